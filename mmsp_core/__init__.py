@@ -1,0 +1,1 @@
+"""MMSP Planner."""

@@ -1,0 +1,1 @@
+"""Compiled kernels on arrays. They know no names, dates or files."""

@@ -1,0 +1,108 @@
+"""When a unit works: its shifts, less downtime."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, time, timedelta
+
+from mmsp_core.model.clock import DAY, WEEK
+from mmsp_core.model.problem import Problem
+
+Span = tuple[int, int]
+"""From a moment up to, but not including, another."""
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time as sorted spans that neither touch nor overlap."""
+    result: list[Span] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        else:
+            result.append((start, end))
+    return result
+
+
+def outside(spans: Iterable[Span], start: int, end: int) -> list[Span]:
+    """What the spans leave free between two moments."""
+    free = []
+    for first, last in merged(spans):
+        free.append((start, min(first, end)))
+        start = max(start, last)
+    return [span for span in (*free, (start, end)) if span[0] < span[1]]
+
+
+class Calendar:
+    """The working time of one unit."""
+
+    def __init__(self, problem: Problem, unit: str) -> None:
+        self.downtime = merged((d.start, d.end) for d in problem.downtime if d.unit in (None, unit))
+        self.weekly_breaks: list[Span] = []  # within the week that begins at the plan start
+        shifts = [shift for shift in problem.shifts if shift.unit in (None, unit)]
+        plan_start = problem.clock.plan_start
+        if shifts and plan_start is not None:
+            midnight = datetime.combine(plan_start.date(), time())
+            monday = problem.clock.from_date(midnight - timedelta(days=plan_start.weekday()))
+            working = [
+                (at + shift.start, at + shift.end + (DAY if shift.end <= shift.start else 0))
+                for shift in shifts
+                for day in shift.days
+                for at in (monday + day * DAY + week * WEEK for week in (-1, 0, 1))
+            ]
+            self.weekly_breaks = outside(working, 0, WEEK)
+
+    @property
+    def always_works(self) -> bool:
+        return not self.downtime and not self.weekly_breaks
+
+    def breaks(self, start: int, end: int) -> list[Span]:
+        """Non-working time between two moments."""
+        spans = list(self.downtime)
+        if self.weekly_breaks:
+            for week in range(start // WEEK * WEEK, end, WEEK):
+                spans += [(week + first, week + last) for first, last in self.weekly_breaks]
+        return merged((max(first, start), min(last, end)) for first, last in spans)
+
+    def windows(self, start: int, end: int) -> list[Span]:
+        """Working time between two moments."""
+        if self.always_works:
+            return [(start, end)] if start < end else []
+        return outside(self.breaks(start, end), start, end)
+
+    def working_time(self, start: int, end: int) -> int:
+        return sum(last - first for first, last in self.windows(start, end))
+
+    def after(self, moment: int, work: int) -> int:
+        """The first moment at which so much working time has passed since `moment`."""
+        for first, last in self._windows_from(moment, WEEK) if work > 0 else ():
+            if last - first >= work:
+                return first + work
+            work -= last - first
+        return moment
+
+    def before(self, moment: int, work: int) -> int:
+        """The last moment from which so much working time passes until `moment`."""
+        for first, last in self._windows_from(moment, -WEEK) if work > 0 else ():
+            if last - first >= work:
+                return last - work
+            work -= last - first
+        return moment
+
+    def earliest(self, moment: int, duration: int, can_pause: bool) -> Span | None:
+        """Start and end of a batch that starts as soon as it can. None if it fits no working window."""
+        if can_pause:
+            return self.after(moment, 1) - 1, self.after(moment, duration)
+        # Once the downtime is over the weeks repeat, so one more week shows every window there is.
+        give_up = max([moment, *(last for _, last in self.downtime)]) + WEEK
+        while moment <= give_up:
+            moment = self.after(moment, 1) - 1
+            breaks = self.breaks(moment, moment + duration)
+            if not breaks:
+                return moment, moment + duration
+            moment = breaks[-1][1]
+        return None
+
+    def _windows_from(self, moment: int, stride: int) -> Iterator[Span]:
+        """Working time without end, forward or backward."""
+        while True:
+            windows = self.windows(min(moment, moment + stride), max(moment, moment + stride))
+            yield from windows if stride > 0 else reversed(windows)
+            moment += stride

@@ -1,0 +1,56 @@
+"""Time. Every moment and duration in the model is a whole number of milliseconds after the plan start.
+
+That makes three decimals of any time unit, and whole minutes, exact.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+MINUTE = 60_000
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+TIME_UNITS = {"minutes": MINUTE, "hours": HOUR, "days": DAY}
+_SYMBOLS = {"minutes": "min", "hours": "h", "days": "d"}
+
+
+def number_text(value: float) -> str:
+    """A figure as a planner reads it: thousands separated, two decimals at most, never a false zero."""
+    decimals = 3 if abs(value) < 1 else 2
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Converts between the model's milliseconds and the book's numbers and dates."""
+
+    unit: str = "hours"
+    plan_start: datetime | None = None
+
+    @property
+    def symbol(self) -> str:
+        return _SYMBOLS[self.unit]
+
+    def from_number(self, value: float) -> int:
+        return round(value * TIME_UNITS[self.unit])
+
+    def to_number(self, time: float) -> float:
+        return time / TIME_UNITS[self.unit]
+
+    def from_date(self, moment: datetime) -> int:
+        if self.plan_start is None:
+            raise ValueError("Dates need a plan start.")
+        return round((moment - self.plan_start) / timedelta(milliseconds=1))
+
+    def to_moment(self, time: int) -> datetime | float:
+        """A date-time where there is a plan start, else a number of time units."""
+        if self.plan_start is None:
+            return self.to_number(time)
+        return self.plan_start + timedelta(milliseconds=time)
+
+    def duration_text(self, time: float) -> str:
+        return f"{number_text(self.to_number(time))} {self.symbol}"
+
+    def moment_text(self, time: int) -> str:
+        moment = self.to_moment(time)
+        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else self.duration_text(time)

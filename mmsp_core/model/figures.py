@@ -1,0 +1,112 @@
+"""The figures of a schedule, and the objectives that rank schedules by them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.timeline import batches, waits
+
+
+class Objective(NamedTuple):
+    goal: str  # in a planner's words
+    label: str  # of the figure that it minimises
+    figure: str  # the field of Figures
+    lateness_first: bool
+
+
+OBJECTIVES = {
+    "flow-time": Objective("On time, with the least stock", "Flow time", "flow_time", True),
+    "tardiness": Objective("As little lateness as possible", "Weighted lateness", "tardiness", False),
+    "earliness": Objective("On time, finishing close to the due dates", "Earliness", "earliness", True),
+    "changeover": Objective("On time, with the least changeover", "Changeover time", "changeover", True),
+    "makespan": Objective("Finish everything as early as possible", "Last end", "makespan", False),
+}
+
+
+class Score(NamedTuple):
+    """What an objective minimises, in time units. Scores compare as tuples: smaller is better."""
+
+    lateness: float  # weighted tardiness where it ranks first, else 0
+    value: float  # the objective's own figure
+
+    def rounded(self) -> "Score":
+        """Without the noise of floating-point sums, so that equal schedules compare equal."""
+        return Score(round(self.lateness, 7), round(self.value, 7))
+
+
+class Outcome(NamedTuple):
+    """How one order fares, in milliseconds."""
+
+    order: Order
+    start: int
+    end: int
+
+    @property
+    def due(self) -> int:
+        return self.end if self.order.due is None else self.order.due
+
+    @property
+    def tardiness(self) -> int:
+        return max(0, self.end - self.due)
+
+    @property
+    def earliness(self) -> int:
+        return max(0, self.due - self.end)
+
+    @property
+    def flow_time(self) -> int:
+        return max(self.due, self.end) - self.start
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Totals, in the book's time unit."""
+
+    on_time: int  # orders
+    late: int
+    tardiness: float  # weighted
+    flow_time: float
+    earliness: float  # also the time that finished orders wait for their due date
+    changeover: float  # without the units' fixed setup
+    makespan: float
+    waiting: float  # between stages
+    idle: float  # working time between a unit's batches that is neither setup nor changeover
+    utilisation: (
+        float  # processing, as a share of the units' working time from their first batch to their last
+    )
+
+    def score(self, objective: str) -> Score:
+        goal = OBJECTIVES[objective]
+        return Score(self.tardiness if goal.lateness_first else 0.0, getattr(self, goal.figure)).rounded()
+
+
+def outcomes(problem: Problem, schedule: Schedule) -> list[Outcome]:
+    """One for each order that has a step, in the book's order."""
+    return [
+        Outcome(order, steps[0].start, max(step.end for step in steps))
+        for order in problem.orders
+        if (steps := schedule.by_order.get(order.name))
+    ]
+
+
+def figures(problem: Problem, schedule: Schedule) -> Figures:
+    number = problem.clock.to_number
+    orders = outcomes(problem, schedule)
+    runs = [batch for row in batches(problem, schedule).values() for batch in row]
+    late = sum(outcome.tardiness > 0 for outcome in orders)
+    working = sum(batch.working for batch in runs)
+    idle = sum(end - start for batch in runs for start, end in batch.idle)
+    manned = working + idle + sum(batch.setup + batch.changeover for batch in runs)
+    return Figures(
+        on_time=len(orders) - late,
+        late=late,
+        tardiness=number(sum(outcome.order.weight * outcome.tardiness for outcome in orders)),
+        flow_time=number(sum(outcome.flow_time for outcome in orders)),
+        earliness=number(sum(outcome.earliness for outcome in orders)),
+        changeover=number(sum(batch.changeover for batch in runs)),
+        makespan=number(max((outcome.end for outcome in orders), default=0)),
+        waiting=number(sum(wait.end - wait.start for wait in waits(problem, schedule) if wait.next_step)),
+        idle=number(idle),
+        utilisation=working / manned if manned else 0.0,
+    )

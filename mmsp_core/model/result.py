@@ -1,0 +1,142 @@
+"""What a run is asked to do, and what it gives back."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.verify import Violation, verify
+
+METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
+RULES = ("new", "old")
+DEFAULT_SECONDS = 10.0
+
+Status = Literal["optimal", "feasible", "impossible", "not-found"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The settings of a run. With neither a time limit nor a generation count it gets ten seconds."""
+
+    objective: str = "flow-time"
+    method: str = "caga-plus"
+    rule: str = "new"
+    time_limit: float | None = None
+    generations: int | None = None
+    seed: int = 0
+    workers: int | None = None  # None: every core
+    chain_size: int | None = None  # None: chosen from the book's size
+    k1: float = 1.0  # k1, k2: crossover probability of agents above and below the mean
+    k2: float = 1.0
+    k3: float = 0.5  # k3, k4: the same for self-learning
+    k4: float = 0.5
+    stop_change: float = 0.01  # caga and ga stop when the mean has changed by less than this...
+    stop_generations: int = 20  # ...so many generations in a row; 0 switches the rule off
+
+    def __post_init__(self) -> None:
+        errors = []
+        for name, choices in (("objective", tuple(OBJECTIVES)), ("method", METHODS), ("rule", RULES)):
+            if getattr(self, name) not in choices:
+                errors.append(
+                    f"There is no {name} {getattr(self, name)!r}. Choose from: {', '.join(choices)}."
+                )
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            errors.append("The time limit must be a number of seconds above 0.")
+        for name, least, most in (
+            ("generations", 0, 10**9),
+            ("seed", 0, 2**63 - 1),
+            ("workers", 1, 256),
+            ("chain_size", 2, 10_000),
+            ("stop_generations", 0, 10**9),
+        ):
+            value = getattr(self, name)
+            if value is not None and not (least <= value <= most and value == int(value)):
+                errors.append(
+                    f"{name.replace('_', ' ').capitalize()} must be a whole number, {least} to {most:,}."
+                )
+        errors += [f"{k} must be 0 to 1." for k in ("k1", "k2", "k3", "k4") if not 0 <= getattr(self, k) <= 1]
+        if not self.stop_change >= 0:
+            errors.append("The change in the stop rule must be 0 or more.")
+        if errors:
+            raise InputError(Notice("error", error) for error in errors)
+
+    @property
+    def budget(self) -> float:
+        """Seconds that the search may take; infinite where only a generation count is set."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return DEFAULT_SECONDS if self.generations is None or self.method in ("milp", "cpsat") else math.inf
+
+
+class Point(NamedTuple):
+    """One moment of a search. Scores are None while no valid schedule is known."""
+
+    seconds: float
+    generation: int
+    evaluations: int
+    best: Score | None
+    mean: Score | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A plan: a schedule with its input and settings.
+
+    `solve` gives only valid schedules. One that the planner made may break rules: see `violations`.
+    """
+
+    problem: Problem
+    options: Options
+    status: Status
+    schedule: Schedule | None  # None where the status is "impossible" or "not-found"
+    bound: Score | None = None  # no schedule is less late, and none that is least late has a smaller value
+    evaluations: int = 0
+    generations: int = 0
+    seconds: float = 0.0  # the search alone
+    history: tuple[Point, ...] = ()
+    stopped: bool = False  # by the planner
+    reason: str = ""  # why there is no schedule
+    origin: Literal["optimised", "edited", "uploaded"] = "optimised"
+
+    @cached_property
+    def violations(self) -> list[Violation]:
+        return verify(self.problem, self.schedule) if self.schedule else []
+
+    @cached_property
+    def figures(self) -> Figures | None:
+        return figures(self.problem, self.schedule) if self.schedule else None
+
+    @property
+    def score(self) -> Score | None:
+        return self.figures.score(self.options.objective) if self.figures else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        """On the objective's own figure."""
+        return self.bound.value if self.bound else None
+
+    @property
+    def verdict(self) -> str:
+        """One sentence on how good the schedule is known to be."""
+        if self.score is None:
+            lead = "No valid schedule exists." if self.status == "impossible" else "None found in time."
+            return f"{lead} {self.reason}".strip()
+        if self.violations:
+            return "Not valid: this schedule breaks rules."
+        if self.status == "optimal":
+            return "Optimal: no better schedule exists."
+        if self.bound is None:
+            return "Valid."
+        label, value, bound = OBJECTIVES[self.options.objective].label, self.score.value, self.bound.value
+        if self.score.lateness > self.bound.lateness:
+            label, value, bound = OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness
+        if value > 2 * bound:  # a percentage of a bound near zero says nothing
+            distance = f"{number_text(value - bound)} {self.problem.clock.symbol}"
+        else:
+            distance = f"{math.ceil(1000 * (value - bound) / bound) / 10 if bound else 0:g}%"
+        return f"{label} is at most {distance} from the best possible."

@@ -1,0 +1,1 @@
+"""What is done with plans: background runs, saving, replanning, explanations."""

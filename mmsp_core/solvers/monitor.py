@@ -1,0 +1,88 @@
+"""The clock, the stop signal and the progress reports that every method shares."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mmsp_core.model.figures import Score
+from mmsp_core.model.result import Options, Point
+from mmsp_core.model.schedule import Schedule
+
+_HISTORY = 1000  # points kept; a longer run keeps every second, then every fourth
+
+
+class Progress(NamedTuple):
+    """What `solve` hands to `on_progress`, on the solving thread."""
+
+    point: Point
+    fraction: float  # of the budget
+    best_schedule: Callable[[], Schedule | None]  # built on demand, and not yet verified
+
+
+class Finding(NamedTuple):
+    """What a method hands back to `solve`."""
+
+    schedule: Schedule | None
+    bound: Score | None = None  # equal to the schedule's score where the method proved it optimal
+    impossible: bool = False
+
+
+class Monitor:
+    """Its clock starts when it is made."""
+
+    def __init__(
+        self,
+        options: Options,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.options = options
+        self.stop = stop or threading.Event()
+        self.generation = 0
+        self.evaluations = 0
+        self._on_progress = on_progress
+        self._points: list[Point] = []
+        self._latest: Point | None = None
+        self._reports = 0
+        self._stride = 1
+        self._began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.options.budget - self.seconds)
+
+    @property
+    def interrupted(self) -> bool:
+        """Stopped by the planner, or out of time."""
+        return self.stop.is_set() or self.remaining == 0
+
+    @property
+    def done(self) -> bool:
+        limit = self.options.generations
+        return self.interrupted or (limit is not None and self.generation >= limit)
+
+    @property
+    def fraction(self) -> float:
+        limit = self.options.generations
+        return min(1.0, max(self.seconds / self.options.budget, self.generation / limit if limit else 0.0))
+
+    @property
+    def history(self) -> tuple[Point, ...]:
+        if self._latest is None or self._latest is self._points[-1]:
+            return tuple(self._points)
+        return (*self._points, self._latest)
+
+    def report(self, best: Score | None, mean: Score | None, schedule: Callable[[], Schedule | None]) -> None:
+        self._latest = Point(self.seconds, self.generation, self.evaluations, best, mean)
+        if self._reports % self._stride == 0:
+            self._points.append(self._latest)
+            if len(self._points) > _HISTORY:
+                self._points, self._stride = self._points[::2], 2 * self._stride
+        self._reports += 1
+        if self._on_progress:
+            self._on_progress(Progress(self._latest, self.fraction, schedule))

@@ -1,0 +1,133 @@
+"""Small problems for tests: written out by hand, or drawn from a seed."""
+
+import random
+from dataclasses import replace
+from datetime import datetime
+
+from mmsp_core.model.clock import HOUR, Clock
+from mmsp_core.model.problem import (
+    PLANT,
+    Downtime,
+    Fixed,
+    Order,
+    Problem,
+    Processing,
+    Resource,
+    ResourceUse,
+    Scope,
+    Shift,
+    Unit,
+)
+from mmsp_core.model.schedule import Schedule, Step
+
+
+def hours(value):
+    return None if value is None else round(value * HOUR)
+
+
+def plant(stages, times, due=None, changeovers=None, **fields):
+    """plant({"Mix": ["M1"]}, {"A": {"M1": 2}}, due={"A": 9}): one order per product, times in hours."""
+    return Problem(
+        stages=tuple(stages),
+        units=tuple(Unit(unit, stage) for stage, units in stages.items() for unit in units),
+        orders=tuple(Order(name, name, hours((due or {}).get(name))) for name in times),
+        recipes={
+            name: {unit: Processing(hours(t)) for unit, t in row.items()} for name, row in times.items()
+        },
+        changeovers={PLANT: {pair: hours(t) for pair, t in changeovers.items()}} if changeovers else {},
+        **fields,
+    )
+
+
+def schedule(*rows):
+    """Rows of (order, stage, unit, start, end), in hours."""
+    return Schedule(tuple(Step(*row[:3], hours(row[3]), hours(row[4])) for row in rows))
+
+
+def random_plant(
+    seed, orders=6, stages=3, units=2, resources=False, calendars=False, fixed=False, forbidden=0.06
+):
+    """Up to `units` units a stage, with releases, weights, setups, families, skips and forbidden pairs.
+
+    Some of these problems have no valid schedule.
+    """
+    rng = random.Random(seed)
+
+    def time(low, high):
+        return hours(rng.randint(2 * low, 2 * high) / 2)
+
+    names = [f"S{s + 1}" for s in range(stages)]
+    products = [f"P{p + 1}" for p in range(max(2, orders * 2 // 3))]
+    plant_units = [
+        Unit(
+            f"U{s + 1}.{u + 1}",
+            stage,
+            available_from=rng.choice([0, 0, time(0, 4)]),
+            setup=rng.choice([0, 0, time(0, 1)]),
+            last_product=rng.choice([None, None, rng.choice(products)]),
+            can_pause=calendars and rng.random() < 0.5,
+        )
+        for s, stage in enumerate(names)
+        for u in range(rng.randint(1, units))
+    ]
+    recipes = {}
+    for product in products:
+        skipped = rng.choice(names) if stages > 1 and rng.random() < 0.2 else None
+        recipes[product] = {}
+        for stage in names:
+            options = [unit.name for unit in plant_units if unit.stage == stage]
+            allowed = [name for name in options if rng.random() < 0.8] or options[:1]
+            if stage != skipped:
+                recipes[product] |= {name: Processing(time(1, 6)) for name in allowed}
+
+    def table(keys, share):
+        pairs = [(a, b) for a in keys for b in keys if a != b and rng.random() < share]
+        return {pair: None if rng.random() < forbidden else time(0, 3) for pair in pairs}
+
+    horizon = int((3 * orders + 5 * stages) * rng.choice([0.6, 1.2, 3]) * (2 if calendars else 1))
+    problem = Problem(
+        stages=tuple(names),
+        units=tuple(plant_units),
+        orders=tuple(
+            Order(
+                f"O{j + 1}",
+                rng.choice(products),
+                due=None if rng.random() < 0.1 else time(horizon // 2, horizon),
+                release=rng.choice([0, 0, time(0, 6)]),
+                weight=rng.choice([1.0, 1.0, 2.0, 0.5]),
+            )
+            for j in range(orders)
+        ),
+        recipes=recipes,
+        families={product: rng.choice("FG") for product in products},
+        changeovers={
+            PLANT: table(products, 0.7) | table("FG", 1),
+            Scope("stage", rng.choice(names)): table(products, 0.5),
+            Scope("unit", rng.choice(plant_units).name): table(products, 0.3),
+        },
+    )
+    if resources:
+        use = [ResourceUse("Crew", rng.randint(1, 3), product=product) for product in products[::2]]
+        use += [ResourceUse("Crew", 1), ResourceUse("Steam", 1.5, stage=names[0])]
+        use += [ResourceUse("Steam", 0.7, unit=plant_units[-1].name)]
+        capacities = (Resource("Crew", rng.randint(3, 5)), Resource("Steam", 2.2))
+        problem = replace(problem, resources=capacities, resource_use=tuple(use))
+    if calendars:
+        anywhere = [None, *(unit.name for unit in plant_units)]
+        starts = [time(0, horizon) for _ in range(3)]
+        night = Shift((0, 1, 2, 3, 4, 5), hours(22), hours(6), rng.choice(anywhere))
+        problem = replace(
+            problem,
+            clock=Clock("hours", datetime(2026, 3, rng.randint(2, 8), rng.randint(0, 23))),
+            downtime=tuple(Downtime(at, at + time(1, 8), rng.choice(anywhere), "Repair") for at in starts),
+            shifts=(Shift((0, 1, 2, 3, 4), hours(6), hours(18), rng.choice(anywhere)), night),
+        )
+    if fixed:
+        held = []
+        for order in rng.sample(problem.orders, min(2, orders)):
+            unit = problem.unit[rng.choice(list(problem.recipe(order)))]
+            first = unit.stage == problem.route(order)[0]
+            start = time(-8, 10) if first else time(6 * stages, 6 * stages + horizon)
+            held.append(Fixed(order.name, unit.stage, unit.name, rng.choice([None, start, start])))
+        problem = replace(problem, fixed=tuple(held), now=rng.choice([None, None, time(0, 5)]))
+    return problem
