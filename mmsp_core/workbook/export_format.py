@@ -1,0 +1,13 @@
+"""The names by which an exported plan is recognised. Old exports must stay readable, so they never change."""
+
+FORMAT_VERSION = 1
+FORMAT_LABEL = "MMSP Planner export format"
+
+SUMMARY, SCHEDULE, ORDER_STATUS, DISPATCH, GANTT, RUN = REPORT_SHEETS = (
+    "Summary",
+    "Schedule",
+    "Order status",
+    "Dispatch",
+    "Gantt",
+    "Run",
+)

@@ -1,0 +1,160 @@
+"""The look of every workbook we write. Text always stays text, whatever it starts with."""
+
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+Cell = str | float | bool | datetime | date | None
+Rows = Sequence[Sequence[Cell]]
+"""A table, header first."""
+
+INK, MUTED, LINE, TINT = "#1F3A5F", "#5F6B7A", "#D9DEE5", "#EEF2F7"
+ALERT, ALERT_TINT = "#B3261E", "#FDECEA"
+HEADER = {"bold": True, "font_color": "white", "bg_color": INK}
+BODY = {"bottom": 1, "bottom_color": LINE}
+TITLE = {"bold": True, "font_size": 16, "font_color": INK}
+
+_DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
+_WIDEST = 60  # characters; longer text wraps
+_PORTRAIT_WIDTH = 90  # characters that fit an upright page
+_A4 = 9
+
+
+class Book:
+    """An Excel workbook in memory."""
+
+    def __init__(self, created: datetime | None = None) -> None:
+        self._buffer = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self._book.set_properties({"author": "MMSP Planner", "created": created or datetime.now()})
+        self._styles: dict[tuple[tuple[str, Any], ...], Format] = {}
+
+    def style(self, **look: Any) -> Format:
+        key = tuple(sorted(look.items()))
+        if key not in self._styles:
+            self._styles[key] = self._book.add_format({"valign": "vcenter"} | look)
+        return self._styles[key]
+
+    def sheet(self, name: str, *, landscape: bool = False) -> Worksheet:
+        """An empty sheet that prints one page wide."""
+        sheet = self._book.add_worksheet(self._sheet_name(name))
+        sheet.hide_gridlines(2)
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.7)
+        sheet.set_footer("&L&8MMSP Planner: &A&C&8&F&R&8Page &P of &N")
+        if landscape:
+            sheet.set_landscape()
+        return sheet
+
+    def table(self, name: str, rows: Rows, *, alerts: Collection[int] = ()) -> Worksheet:
+        """A sheet with a frozen header and filters. `alerts` are the positions of rows to show in red."""
+        header, body = rows[0], rows[1:]
+        columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
+        widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
+        sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
+        for c, (title, cells, width) in enumerate(zip(header, columns, widths, strict=True)):
+            sheet.set_column(c, c, width)
+            numeric = any(map(_is_number, cells))
+            # The indent keeps a right-aligned title clear of its filter button.
+            place = {"align": "right", "indent": 2} if numeric else {"align": "left"}
+            put(sheet, 0, c, title, self.style(**HEADER, **place, text_wrap=True))
+            style_of = self._column_styles(cells, place | {"text_wrap": width >= _WIDEST})
+            for r, cell in enumerate(cells, start=1):
+                put(sheet, r, c, cell, style_of(type(cell), r in alerts))
+        sheet.set_row(0, 22)
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, len(body), len(header) - 1)
+        sheet.repeat_rows(0)
+        return sheet
+
+    def finish(self) -> bytes:
+        self._book.close()
+        return self._buffer.getvalue()
+
+    def _column_styles(self, cells: Sequence[Cell], look: dict[str, Any]) -> Callable[[type, bool], Format]:
+        """Worked out once a column: looking a style up for each cell would double the time."""
+        formats = {datetime: _DATE_TIME, date: _DATE, str: "@"}
+        numbers = _number_format(cells)
+        styles = {}
+        for kind in set(map(type, cells)):
+            plain = BODY | look | {"num_format": formats.get(kind, numbers)}
+            styles[kind, False] = self.style(**plain)
+            styles[kind, True] = self.style(**plain, font_color=ALERT, bg_color=ALERT_TINT)
+        return lambda kind, alert: styles[kind, alert]
+
+    def _sheet_name(self, wanted: str) -> str:
+        """Excel allows 31 characters, none of a few signs, and no name twice."""
+        name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted)[:31].strip("' ") or "Sheet"
+        taken = {sheet.name.lower() for sheet in self._book.worksheets()}
+        candidates = (name, *(f"{name[:25]} ({n})" for n in range(2, len(taken) + 2)))
+        return next(candidate for candidate in candidates if candidate.lower() not in taken)
+
+
+def put(sheet: Worksheet, row: int, column: int, cell: Cell, style: Format) -> None:
+    if cell is None or cell == "":
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(cell, str):
+        if cell.startswith("<r>") and cell.endswith("</r>"):  # xlsxwriter would take it for its own XML
+            sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
+        else:
+            sheet.write_string(row, column, cell, style)
+    elif isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell, style)
+    elif isinstance(cell, date):
+        sheet.write_datetime(row, column, cell, style)
+    elif math.isfinite(cell):
+        sheet.write_number(row, column, cell, style)
+    else:
+        sheet.write_blank(row, column, None, style)
+
+
+def text_width(text: str) -> int:
+    """In characters, of which a Chinese one counts twice."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in text)
+
+
+def without_empty_columns(rows: Rows, keep: int = 0) -> list[list[Cell]]:
+    """The first `keep` columns stay in any case."""
+    used = [c for c in range(len(rows[0])) if c < keep or any(row[c] is not None for row in rows[1:])]
+    return [[row[c] for c in used] for row in rows]
+
+
+def tables_workbook(sheets: Mapping[str, Rows], *, created: datetime | None = None) -> bytes:
+    """A workbook with a styled sheet for each table."""
+    book = Book(created)
+    for name, rows in sheets.items():
+        book.table(name, rows)
+    return book.finish()
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+
+
+def _number_format(cells: Sequence[Cell]) -> str:
+    """The fewest decimals that show the whole column. Whole numbers may be codes, so they stay plain."""
+    numbers = {cell for cell in cells if isinstance(cell, float) and math.isfinite(cell)}
+    for decimals, form in enumerate(("General", "#,##0.0", "#,##0.00", "#,##0.000")):
+        if all(abs(round(number, decimals) - number) < 1e-9 for number in numbers):
+            return form
+    return "#,##0.00" if all(not 0 < abs(number) < 0.01 for number in numbers) else "General"
+
+
+def _column_width(title: Cell, cells: Sequence[Cell]) -> float:
+    def width(cell: Cell) -> int:
+        if isinstance(cell, date):
+            return len(_DATE_TIME if isinstance(cell, datetime) else _DATE)
+        return len(f"{cell:,.2f}") + 2 if _is_number(cell) else text_width(str(cell or ""))
+
+    return min(_WIDEST, 2 + 1.1 * max([text_width(str(title)) + 2, *map(width, set(cells))]))
