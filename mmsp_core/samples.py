@@ -1,0 +1,80 @@
+"""The sample books. `python -m mmsp_core.samples` writes them to sample_data/."""
+
+import csv
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from mmsp_core.folders import site_folder
+from mmsp_core.model.problem import Problem
+from mmsp_core.synthetic.paint import paint_plant
+from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
+from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_core.workbook.write import Table, matrix_tables
+
+_FOLDER = site_folder() / "sample_data"
+_CREATED = datetime(2026, 1, 1)  # a fixed stamp, so that writing them again changes no byte
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    description: str
+    problem: Callable[[], Problem]
+    files: tuple[Path, ...]
+
+
+SAMPLES = {
+    "learn": Sample(
+        "A small plant to learn on",
+        "10 orders, 5 stages and 10 units, in hours. Synthetic data.",
+        lambda: synthetic_plant(10, seed=1, units=(2,) * 5, hours=(3, 10), changeovers_by_stage=False),
+        (_FOLDER / "learn.xlsx",),
+    ),
+    "dated": Sample(
+        "Two weeks in a paint plant",
+        "32 orders with dates, quantities, shifts and downtime. Not all can be on time. Synthetic data.",
+        lambda: paint_plant(seed=1),
+        (_FOLDER / "dated.xlsx",),
+    ),
+    "paper": Sample(
+        "A larger plant",
+        "24 orders, 5 stages and 25 units, with forbidden units and changeovers. Synthetic data.",
+        lambda: synthetic_plant(24, seed=1, changeovers_by_stage=False),
+        (_FOLDER / "paper.xlsx",),
+    ),
+    "resources": Sample(
+        "Shared operators, power and steam",
+        "12 orders, 5 stages and 12 units, with tight due dates. Synthetic data.",
+        lambda: with_shared_resources(
+            synthetic_plant(12, seed=1, units=(3, 2, 3, 2, 2), hours=(4, 12), slack=0.95), seed=1
+        ),
+        (_FOLDER / "resources.xlsx",),
+    ),
+}
+
+PAPER_AS_CSV = tuple(_FOLDER / "paper" / f"{name}.csv" for name in ("orders", "units", "changeovers"))
+
+
+def write_samples(folder: Path) -> None:
+    (folder / "paper").mkdir(parents=True, exist_ok=True)
+    for sample in SAMPLES.values():
+        about: Table = [["About this sample"], [sample.title], [sample.description]]
+        tables = matrix_tables(sample.problem()) | {"Read me": about}
+        (folder / sample.files[0].name).write_bytes(tables_workbook(tables, created=_CREATED))
+    for path, rows in zip(PAPER_AS_CSV, _three_tables(SAMPLES["paper"].problem()), strict=True):
+        with (folder / path.relative_to(_FOLDER)).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def _three_tables(problem: Problem) -> tuple[Table, Table, Table]:
+    """Orders with a column of times for each unit, units, and changeovers."""
+    tables = matrix_tables(problem)
+    times = {row[0]: row[1:] for row in tables["Processing times"]}
+    orders = [[*row, *times[row[1]]] for row in tables["Orders"]]
+    return orders, tables["Units"], tables["Changeovers"]
+
+
+if __name__ == "__main__":
+    write_samples(_FOLDER)
