@@ -1,0 +1,23 @@
+"""The dashboard: `streamlit run app.py`, or `mmsp app`."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from mmsp_core.planning.runs import prepare_in_background
+from mmsp_ui.frame import dress
+from mmsp_ui.running import run_banner
+from mmsp_ui.widgets import PAGES
+
+dress()
+pages = [
+    st.Page(f"pages/{name}.py", title=entry.title, icon=entry.icon, default=name == "data")
+    for name, entry in PAGES.items()
+    if (Path(__file__).parent / f"pages/{name}.py").exists()
+]
+page = st.navigation(pages, position="top")
+prepare_in_background()
+with st.container():  # always there, so that the page below keeps its place when a run starts or ends
+    if page.url_path != "optimise":
+        run_banner()
+page.run()

@@ -1,0 +1,66 @@
+"""The look that all charts share. Every colour reads on a light and on a dark page."""
+
+import html
+import unicodedata
+from collections.abc import Iterable
+
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, RED, GREY = "#2B86C5", "#E69F00", "#009E73", "#D55E00", "#8593A1"
+SERIES = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", RED, "#7B68C8", "#999933")
+"""For lines and a few bars. After Okabe and Ito, whose colours people with colour blindness can tell apart."""
+
+BATCHES = (
+    "#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866",
+    "#BBCC33", "#0F6FAE", "#AA4499", "#117733", "#6A5ACD", "#997700",
+)  # fmt: skip
+"""For many bars side by side: after Paul Tol's light scheme, then darker tones. Labels tell repeats apart."""
+
+GRID = "rgba(128,140,153,0.22)"
+
+
+def text(value: object) -> str:
+    """A user's text, safe in titles, labels and hovers, where plotly reads HTML and templates."""
+    return html.escape(str(value), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def width(name: str) -> int:
+    """In Latin letters; a Chinese character takes two."""
+    if name.isascii():
+        return len(name)
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in name)
+
+
+def short(name: str, room: int = 24) -> str:
+    """A name cut in the middle to fit an axis, since long names tend to differ at the end. Not escaped."""
+    keep = min(len(name), room)
+    cut = name
+    while width(cut) > room:
+        keep -= 1
+        cut = f"{name[: keep - keep // 2]}…{name[len(name) - keep // 2 :]}"
+    return cut
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each name, by first appearance."""
+    return {name: BATCHES[index % len(BATCHES)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def styled(figure: go.Figure, height: int = 340) -> go.Figure:
+    """The shared layout: tight margins, a legend above, and the page's own background and font."""
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 8, "t": 36, "b": 8},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "title": None},
+        hoverlabel={"align": "left", "namelength": -1},
+        paper_bgcolor="rgba(0,0,0,0)",
+        plot_bgcolor="rgba(0,0,0,0)",
+    )
+    figure.update_xaxes(gridcolor=GRID, zeroline=False, automargin=True)
+    figure.update_yaxes(gridcolor=GRID, zeroline=False, automargin=True)
+    return figure

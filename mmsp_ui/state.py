@@ -1,0 +1,120 @@
+"""Each browser tab's work. It lives outside Streamlit's session, which a refresh drops."""
+
+import secrets
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Result
+from mmsp_core.planning.jobs import Job
+
+T = TypeVar("T")
+
+CLOSED_TABS_KEPT = 8
+_HANDOVER_SECONDS = 1.5  # after a refresh, the server may notice a little late that the old page is gone
+
+
+@dataclass
+class Run:
+    """A search whose schedule becomes the tab's plan."""
+
+    problem: Problem
+    options: Options
+    job: Job[Result]
+    collected: bool = False
+
+
+@dataclass
+class Workspace:
+    token: str = field(default_factory=lambda: secrets.token_urlsafe(12))
+    problem: Problem | None = None  # what the next run will solve
+    result: Result | None = None  # the current plan; it carries the problem that it was made for
+    run: Run | None = None  # the latest, running or not
+    values: dict[str, Any] = field(default_factory=dict)  # for any page; keys begin with the page's name
+    session: str = ""  # the Streamlit session that shows it
+    _derived: dict[str, tuple[tuple[object, ...], Any]] = field(default_factory=dict)
+
+    @property
+    def running(self) -> bool:
+        return self.run is not None and self.run.job.active
+
+    @property
+    def busy(self) -> bool:
+        """Running, or with another page's job among its values."""
+        return self.running or any(isinstance(v, Job) and v.active for v in list(self.values.values()))
+
+    def show(self, result: Result) -> None:
+        """Make this the current plan, and its input the current data."""
+        self.problem, self.result = result.problem, result
+
+    def derived(self, name: str, make: Callable[[], T], *sources: object) -> T:
+        """What `make` gives, worked out again only when a source changes. One value is kept per name."""
+        if name not in self._derived or self._derived[name][0] != sources:
+            self._derived[name] = (sources, make())
+        return self._derived[name][1]
+
+    def collect(self) -> None:
+        """Take over the schedule of a run that has ended. A run that found none leaves the plan alone."""
+        if self.run and not self.run.job.active and not self.run.collected:
+            self.run.collected = True
+            if (result := self.run.job.value) and result.schedule:
+                self.result = result
+
+
+class Workspaces:
+    """Those of all open tabs, of tabs with work under way, and of the few that were closed last."""
+
+    def __init__(self, is_open: Callable[[str], bool]) -> None:
+        self._is_open = is_open
+        self._by_token: OrderedDict[str, Workspace] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def attach(self, token: str | None, session: str) -> Workspace:
+        """The workspace of the token, else a new one. An address copied from an open tab gets a copy."""
+        known = self._by_token.get(token or "")
+        if known is None:
+            space = Workspace()
+        elif known.session != session and self._stays_open(known.session):
+            space = Workspace(problem=known.problem, result=known.result)
+        else:
+            space = known
+        space.session = session
+        with self._lock:
+            self._by_token[space.token] = space
+            self._by_token.move_to_end(space.token)
+            closed = [s for s in self._by_token.values() if not s.busy and not self._is_open(s.session)]
+            for stale in closed[:-CLOSED_TABS_KEPT]:
+                del self._by_token[stale.token]
+        return space
+
+    def _stays_open(self, session: str) -> bool:
+        deadline = time.monotonic() + _HANDOVER_SECONDS
+        while self._is_open(session) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return self._is_open(session)
+
+
+_WORKSPACES = Workspaces(
+    lambda session: runtime.exists() and runtime.get_instance().is_active_session(session)
+)
+
+
+def workspace() -> Workspace:
+    """This tab's workspace. The address names it, which is how a refresh finds it again."""
+    if "workspace" not in st.session_state:
+        context = get_script_run_ctx()
+        session = context.session_id if context else ""
+        st.session_state["workspace"] = _WORKSPACES.attach(st.query_params.get("tab"), session)
+    space: Workspace = st.session_state["workspace"]
+    if st.query_params.get("tab") != space.token:
+        st.query_params["tab"] = space.token
+    space.collect()
+    return space

@@ -1,0 +1,89 @@
+"""A real dashboard server and a real Chromium, for the browser tests and the dashboard benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 120  # seconds; a first run compiles the optimiser
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+class Server:
+    """`streamlit run app.py` on a free loopback port. After `kill`, `start` brings it back at the same address."""
+
+    def __init__(self, data_dir):
+        self.data_dir = Path(data_dir)
+        self.log = self.data_dir / "server.log"
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.process = None
+
+    def command(self):
+        options = ["--server.port", str(self.port), "--server.headless", "true"]
+        return [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), *options]
+
+    def start(self):
+        self.data_dir.mkdir(parents=True, exist_ok=True)
+        environment = {**os.environ, "MMSP_DATA_DIR": str(self.data_dir)}
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                self.command(), cwd=self.data_dir, env=environment, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return self
+            time.sleep(0.1)
+        self.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log.read_text(errors='replace')}")
+
+    def kill(self):
+        """Without warning, like a power cut."""
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+def launch_chromium(playwright):
+    """The system's Chromium or Playwright's own; None where there is neither."""
+    found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    for path in (*found, playwright.chromium.executable_path):
+        if path and Path(path).exists():
+            expect.set_options(timeout=PATIENCE * 1000)
+            return playwright.chromium.launch(executable_path=path, args=_QUIET)
+    return None
+
+
+def new_page(browser, width=1440, height=900, scheme="light"):
+    context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
+    context.set_default_timeout(PATIENCE * 1000)
+    return context.new_page()
+
+
+def settle(page):
+    """Wait until the page's script has run to its end, and fail if it raised."""
+    page.wait_for_timeout(200)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    assert page.get_by_test_id("stException").count() == 0, "The page raised; the server's log says why."
+
+
+def go_to(page, title):
+    """Change page by the navigation bar, as a planner does."""
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(title, ignore_case=True)
+    settle(page)
