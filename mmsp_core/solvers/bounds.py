@@ -1,0 +1,211 @@
+"""Lower bounds: each drops some rules, and works out the best that could be done without them."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.problem import Problem
+from mmsp_core.solvers.bounds_stage import Stage, relaxed_stages
+from mmsp_core.solvers.grain import time_grain, weight_grain
+
+_WEIGHT_LEVELS = 10
+
+
+def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Score:
+    """No schedule is less late than this, and none that is least late has a smaller value.
+
+    Pass `on_time` once a valid schedule with no weighted lateness is known. Orders must then queue
+    before their due dates, which raises the bounds on flow time and earliness.
+    """
+    if not problem.orders:
+        return Score(0.0, 0.0)
+    book = _Book(problem)
+    grain = time_grain(problem)
+
+    def rounded_up(time: float, step: float = grain) -> float:
+        noise = 1e-6 + 1e-11 * abs(time)
+        return problem.clock.to_number(math.ceil((time - noise) / step) * step if step else time - noise)
+
+    if objective == "makespan":
+        return Score(0.0, rounded_up(book.makespan())).rounded()
+    lateness = max(0.0, rounded_up(book.tardiness(), grain * (weight_grain(problem) or 0)))
+    if not OBJECTIVES[objective].lateness_first:
+        return Score(0.0, lateness).rounded()
+    if objective == "changeover":
+        value = book.changeover()
+    else:
+        value = book.flow_time(on_time) if objective == "flow-time" else book.earliness(on_time)
+    return Score(lateness, rounded_up(value)).rounded()
+
+
+class _Pool(NamedTuple):
+    """A shared resource, as if it could all be spent on one order at a time."""
+
+    opens: float
+    time: np.ndarray  # by order: how long it would take all of the resource
+    tail: np.ndarray  # by order: processing after its last use
+
+
+class _Book:
+    """The bounds, in milliseconds."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.stages = relaxed_stages(problem)
+        self.end = self.stages[-1].end
+        self.end = np.where(np.isfinite(self.end), self.end, 0)
+        self.due = np.array([np.inf if order.due is None else order.due for order in problem.orders], float)
+        self.weight = np.array([order.weight for order in problem.orders], float)
+        self.pinned = np.any([~np.isnan(stage.pinned) for stage in self.stages], axis=0)
+        self.product = np.unique([order.product for order in problem.orders], return_inverse=True)[1]
+
+    def makespan(self) -> float:
+        bounds = [self.end.max()]
+        for stage in self.stages:
+            if stage.movable.any():
+                bounds += [stage.ends(stage.movable)[-1] + stage.tail[stage.movable].min(), _load(stage)]
+        bounds += [pool.opens + pool.time.sum() + pool.tail[pool.time > 0].min() for pool in self._pools()]
+        return float(max(bounds))
+
+    def tardiness(self) -> float:
+        """Weighted lateness is a stack of layers: the plain lateness of all orders above some weight."""
+        levels = np.unique(self.weight[self.weight > 0])
+        levels = levels[:: max(1, math.ceil(len(levels) / _WEIGHT_LEVELS))]
+        alone = (self.end - self.due).clip(0)
+        pools = list(self._pools())
+        total = self.weight @ alone
+        for level, height in zip(levels, np.diff(levels, prepend=0), strict=True):
+            layer = (self.weight >= level) & np.isfinite(self.due)
+            extra = [0.0]
+            for stage in self.stages:
+                if (chosen := layer & stage.movable).any():
+                    late = _matched(stage.ends(chosen), (self.due - stage.tail)[chosen])
+                    extra.append(late - alone[chosen].sum())
+            for pool in pools:
+                chosen = layer & (pool.time > 0)
+                ends = pool.opens + np.cumsum(np.sort(pool.time[chosen]))
+                extra.append(_matched(ends, (self.due - pool.tail)[chosen]) - alone[chosen].sum())
+            total += height * max(extra)
+        return float(total)
+
+    def flow_time(self, on_time: bool) -> float:
+        head, latest_start = np.zeros(len(self.end)), np.full(len(self.end), np.inf)
+        for stage in self.stages:
+            latest_start = np.fmin(latest_start, stage.pinned - head)
+            head = head + stage.shortest
+        leaves = np.where(np.isfinite(self.due), np.maximum(self.due, self.end), self.end)
+        alone = np.maximum(head, leaves - latest_start).sum()
+        waits = (self._backward_wait(stage, stage.movable) for stage in self.stages if on_time)
+        return float(alone + max(waits, default=0))
+
+    def earliness(self, on_time: bool) -> float:
+        total = 0.0
+        for stage in self.stages:
+            last = stage.visits & (stage.tail == 0) & np.isfinite(self.due)
+            total += (self.due - self.end)[last & ~stage.movable].clip(0).sum()
+            total += self._backward_wait(stage, last) if on_time else 0
+        return float(total)
+
+    def changeover(self) -> float:
+        """In every stage each product is changed to at least once, unless it is first on a unit."""
+        total = 0.0
+        for stage in self.stages:
+            allowed = np.isfinite(stage.duration)
+            other, same, first = (
+                _least_by(self.product[stage.visits], np.where(allowed, times, np.inf)[stage.visits])
+                for times in (stage.from_other, stage.from_same, stage.from_last)
+            )
+            times = np.r_[other, same, first]
+            ceiling = times[np.isfinite(times)].max(initial=0)  # stands in where all are forbidden
+            entry = other.min(axis=1).clip(0, ceiling)
+            repeat = np.minimum(entry, np.minimum(same, first).min(axis=1))
+            repeats = np.unique(self.product[stage.visits], return_counts=True)[1] - 1
+            saved = (entry[:, None] - first).clip(0)
+            by_product = np.sort(saved.max(axis=1))[-len(stage.units) :].sum()
+            total += entry.sum() + repeats @ repeat - min(by_product, saved.max(axis=0, initial=0).sum())
+        return float(total)
+
+    def _backward_wait(self, stage: Stage, chosen: np.ndarray) -> float:
+        """With time mirrored, due dates are releases, and orders that must be on time queue for the stage."""
+        chosen = chosen & np.isfinite(self.due) & (self.weight > 0) & ~self.pinned
+        work = stage.work[chosen]
+        return _least_wait((stage.tail - self.due)[chosen], work.min(axis=1), len(stage.units))
+
+    def _pools(self) -> Iterator[_Pool]:
+        problem = self.problem
+        products = sorted({order.product for order in problem.orders})
+        for resource in problem.resources:
+            if not resource.enforced or resource.capacity <= 0:
+                continue
+            opens, time, tail = np.inf, np.zeros(len(self.end)), np.zeros(len(self.end))
+            for stage in self.stages:
+                amounts = [[problem.amount(resource.name, p, unit) for unit in stage.units] for p in products]
+                allowed = np.isfinite(stage.duration) & stage.movable[:, None]
+                use = np.array(amounts)[self.product] * np.where(allowed, stage.duration, 0)
+                least = np.where(stage.movable, np.where(allowed, use, np.inf).min(axis=1), 0)
+                opens = stage.start[allowed & (least > 0)[:, None]].min(initial=opens)
+                time, tail = time + least / resource.capacity, np.where(least > 0, stage.tail, tail)
+            if time.any():
+                yield _Pool(opens, time, tail)
+
+
+def _least_by(keys: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The least row for each distinct key."""
+    distinct, group = np.unique(keys, return_inverse=True)
+    least = np.full((len(distinct), rows.shape[1]), np.inf)
+    np.minimum.at(least, group, rows)
+    return least
+
+
+def _matched(ends: np.ndarray, dues: np.ndarray) -> float:
+    """Lateness is least where the k-th end meets the k-th due date."""
+    return float((ends - np.sort(dues)).clip(0).sum())
+
+
+def _load(stage: Stage) -> float:
+    """The stage's work, shared evenly among its units, with the time before and after it."""
+    work = stage.work[stage.movable]
+    head = np.where(np.isfinite(work), (stage.start - stage.gap)[stage.movable], np.inf).min(axis=1)
+    work, tail = work.min(axis=1), stage.tail[stage.movable]
+    used = np.arange(1, min(len(stage.units), len(work)) + 1)
+    # Every unit in use waits for a first order and is followed by a last one.
+    bound = ((work.sum() + np.cumsum(np.sort(head) + np.sort(tail))[: len(used)]) / used).min()
+    # The orders that come last, or that have most left to do, may be a bottleneck of their own.
+    for near, far in ((head, tail), (tail, head)):
+        rank = np.argsort(-near)
+        spread = np.cumsum(work[rank]) / len(stage.units)
+        bound = max(bound, (near[rank] + spread + np.minimum.accumulate(far[rank])).max())
+    return float(bound)
+
+
+def _least_wait(releases: np.ndarray, works: np.ndarray, units: int) -> float:
+    """A bound on the total wait of batches for equal units.
+
+    One unit that is `units` times as fast and may interrupt batches, shortest first, has the least sum of
+    mean busy times (Goemans' relaxation). Each of its busy periods bounds the wait of its own batches.
+    """
+    arrivals = sorted(zip(releases.tolist(), works.tolist(), strict=True), reverse=True)
+    total = 0.0
+    while arrivals:
+        now, wait = arrivals[-1][0], 0.0
+        queue: list[list[float]] = []
+        while queue or (arrivals and arrivals[-1][0] <= now):
+            while arrivals and arrivals[-1][0] <= now:
+                release, work = arrivals.pop()
+                heapq.heappush(queue, [work, release, work / units])
+                wait -= work / 2
+            work, release, left = queue[0]
+            until = min(now + left, arrivals[-1][0] if arrivals else math.inf)
+            if work:
+                wait += ((now + until) / 2 - release) * (until - now) * units / work
+            if until == now + left:
+                heapq.heappop(queue)
+            else:
+                queue[0][2] -= until - now
+            now = until
+        total += max(0.0, wait)
+    return total

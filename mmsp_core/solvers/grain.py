@@ -1,0 +1,36 @@
+"""The coarsest steps in which a book's times and weights can be counted.
+
+Some best schedule starts every batch on a multiple of the time grain, so exact models may count in
+grains and bounds may be rounded up to them.
+"""
+
+from math import gcd
+
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.clock import WEEK
+from mmsp_core.model.problem import Problem
+
+
+def time_grain(problem: Problem) -> int:
+    """The greatest common divisor of every duration and moment, in milliseconds."""
+    times: set[int | None] = {problem.now}
+    for order in problem.orders:
+        times |= {order.due, order.release}
+        for unit, processing in problem.recipe(order).items():
+            times.add(processing.time if processing.rate is None else problem.duration(order, unit))
+    for table in problem.changeovers.values():
+        times.update(table.values())
+    times.update(fixed.start for fixed in problem.fixed)
+    times.update(time for unit in problem.units for time in (unit.available_from, unit.setup))
+    times.update(time for downtime in problem.downtime for time in (downtime.start, downtime.end))
+    for name in problem.unit if problem.shifts else ():
+        times.update(time for span in Calendar(problem, name).weekly_breaks for time in (*span, WEEK))
+    return gcd(*filter(None, times)) or 1
+
+
+def weight_grain(problem: Problem) -> float | None:
+    """The greatest common divisor of the weights. None where one has more than three decimals."""
+    thousandths = {order.weight * 1000 for order in problem.orders}
+    if any(abs(weight - round(weight)) > 1e-6 for weight in thousandths):
+        return None
+    return (gcd(*map(round, thousandths)) or 1000) / 1000
