@@ -36,14 +36,15 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
     for unit in problem.units:
         calendar = Calendar(problem, unit.name)
         row = result[unit.name] = []
-        previous, before = None, unit.last_product
+        previous: Step | None = None
+        before = unit.last_product
         for step in schedule.by_unit.get(unit.name, []):
             if step.order not in problem.order:
                 continue
             product = problem.order[step.order].product
             changeover = problem.changeover(unit, before, product) or 0
             prepare_from = calendar.before(step.start, unit.setup + changeover)
-            idle = calendar.windows(previous.end, prepare_from) if previous else []
+            idle: list[Span] = calendar.windows(previous.end, prepare_from) if previous else []
             working = calendar.working_time(step.start, step.end)
             row.append(Batch(step, previous, changeover, unit.setup, prepare_from, working, idle))
             previous, before = step, product
