@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2B86C5", "#E69F00", "#009E73", "#D55E00", "#8593A1"
 SERIES = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", RED, "#7B68C8", "#999933")
-"""For lines and a few bars. After Okabe and Ito, whose colours people with colour blindness can tell apart."""
+"""For lines and a few bars. After Okabe and Ito, for readers with colour blindness."""
 
 BATCHES = (
     "#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866",

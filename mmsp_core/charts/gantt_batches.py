@@ -1,0 +1,109 @@
+"""The batches of a Gantt chart: their colours, labels and hover texts."""
+
+from os.path import commonprefix
+from statistics import median
+
+from mmsp_core.charts.gantt_canvas import Canvas, Strip
+from mmsp_core.charts.style import GREY, RED, colours, short, text, width
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.figures import Outcome
+from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.schedule import Step
+
+LABELLED = 700  # with more bars none is wide enough for a label, and measuring them takes a browser seconds
+BATCH_TRACE = "Batches"
+_LETTERS_ACROSS = 180  # a laptop's chart
+_KEYS = 12  # legend entries
+_LATENESS = {"On time": "#77AADD", "Late": RED, "No due date": GREY}
+
+Palette = dict[str, str]
+
+
+def palette(problems: list[Problem], colour: str) -> Palette:
+    """The colours of one or several plans, so that a name has the same in each."""
+    if colour == "lateness":
+        return _LATENESS
+    if colour == "stage":
+        return colours(stage for problem in problems for stage in problem.stages)
+    orders = (order for problem in problems for order in problem.orders)
+    return colours(order.product if colour == "product" else order.name for order in orders)
+
+
+def colour_key(canvas: Canvas, step: Step) -> str:
+    order = canvas.problem.order[step.order]
+    if canvas.view.colour == "lateness":
+        late = canvas.outcomes[step.order].tardiness > 0
+        return "Late" if late else "No due date" if order.due is None else "On time"
+    return {"order": order.name, "product": order.product, "stage": step.stage}[canvas.view.colour]
+
+
+def title(order: Order) -> str:
+    product = "" if order.product == order.name else f" · {text(short(order.product, 48))}"
+    return f"<b>{text(short(order.name, 48))}</b>{product}"
+
+
+def due_text(canvas: Canvas, outcome: Outcome) -> str:
+    if outcome.order.due is None:
+        return "No due date"
+    late = f"<b>{canvas.clock.duration_text(outcome.tardiness)} late</b>" if outcome.tardiness else "on time"
+    return f"Due {canvas.clock.moment_text(outcome.order.due)}, {late}"
+
+
+def draw_batches(canvas: Canvas, colour_of: Palette) -> None:
+    steps = canvas.steps
+    keys = [colour_key(canvas, step) for step in steps]
+    used = [key for key in colour_of if key in set(keys)] if len(set(keys)) <= _KEYS else []
+    for key in used if canvas.view.colour != "order" else ():
+        canvas.key(text(short(key, 22)), colour_of[key])
+    marker: dict[str, object] = {"color": [colour_of.get(key, GREY) for key in keys]}
+    marker["line"] = {"width": 0.6 if len(steps) <= LABELLED else 0, "color": "rgba(20,30,40,0.55)"}
+    faded = [canvas.traced is not None and step.order != canvas.traced.name for step in steps]
+    if any(faded):
+        marker["opacity"] = [0.28 if fade else 1 for fade in faded]
+    labels = {}
+    if 0 < len(steps) <= LABELLED:
+        inks = [
+            GREY if fade else _ink(colour_of.get(key, GREY)) for key, fade in zip(keys, faded, strict=True)
+        ]
+        labels = {"text": _labels(canvas), "textfont": {"size": 11, "color": inks}}
+    canvas.bars(
+        BATCH_TRACE,
+        [Strip(canvas.row(step), step.start, step.end, _hover(canvas, step)) for step in steps],
+        marker=marker,
+        customdata=[step[:2] for step in steps],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        showlegend=False,
+        **labels,
+    )
+
+
+def _ink(colour: str) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return "#14202B" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#FFFFFF"
+
+
+def _labels(canvas: Canvas) -> list[str]:
+    """Where names are too long for most bars, they lose the beginning that all of them share."""
+    names = [step.order if canvas.view.rows == "unit" else step.unit for step in canvas.steps]
+    typical = median(step.end - step.start for step in canvas.steps)
+    room = int(_LETTERS_ACROSS * typical / max(canvas.span[1] - canvas.span[0], 1))
+    shared = 0
+    if max(map(width, names)) > room:
+        shared = min(len(commonprefix(names)), min(map(len, names)) - 3)  # noqa: RUF071 (no paths)
+    return [text(short(name[shared:] if shared > 1 else name, max(room, 8))) for name in names]
+
+
+def _hover(canvas: Canvas, step: Step) -> str:
+    order, clock = canvas.problem.order[step.order], canvas.clock
+    lines = [
+        title(order),
+        f"{text(short(step.stage, 48))} on {text(short(step.unit, 48))}",
+        f"{clock.moment_text(step.start)} to {clock.moment_text(step.end)}"
+        f" ({clock.duration_text(step.end - step.start)})",
+        due_text(canvas, canvas.outcomes[step.order]),
+    ]
+    if order.quantity is not None:
+        lines.insert(2, f"Quantity {number_text(order.quantity)}")
+    return "<br>".join(lines)

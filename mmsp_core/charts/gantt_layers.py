@@ -1,0 +1,185 @@
+"""What a Gantt chart draws under and over its batches."""
+
+import textwrap
+from collections.abc import Iterable
+from itertools import pairwise
+
+from mmsp_core.charts.gantt_batches import LABELLED, due_text, title
+from mmsp_core.charts.gantt_canvas import BAR, Canvas, Mark, Strip
+from mmsp_core.charts.style import BLUE, GREY, ORANGE, RED, text, translucent
+from mmsp_core.model.calendar import outside
+from mmsp_core.model.timeline import waits
+
+_VIOLET = "#9B6BDF"
+_EDGE = BAR / 2
+_RIM = {"width": 0.8, "color": "#FFFFFF"}  # sets a mark off from the bar under it
+
+
+def _hatched(colour: str, shape: str) -> dict[str, object]:
+    pattern = {"shape": shape, "fgcolor": translucent(colour, 0.5), "size": 7, "solidity": 0.14}
+    return {
+        "pattern": {**pattern, "bgcolor": translucent(colour, 0.1)},
+        "color": colour,
+        "line": {"width": 0},
+    }
+
+
+def _sentences(sentences: Iterable[str]) -> str:
+    """Wrapped, because a hover label never wraps by itself."""
+    return "<br>".join(text(line) for sentence in sentences for line in textwrap.wrap(f"{sentence}.", 64))
+
+
+def _period(canvas: Canvas, start: int, end: int) -> str:
+    return f"{canvas.clock.moment_text(start)} to {canvas.clock.moment_text(end)}"
+
+
+def non_working_time(canvas: Canvas) -> None:
+    """By unit; in the view by order, the time in which no unit works."""
+    problem, (first, last) = canvas.problem, canvas.span
+    if canvas.view.rows == "unit":
+        closed = {row: canvas.calendars[unit].breaks(first, last) for unit, row in canvas.rows.items()}
+        for unit, row in canvas.rows.items():
+            if (available := problem.unit[unit].available_from) > 0:
+                closed[row] = [
+                    (0, available),
+                    *((max(a, available), b) for a, b in closed[row] if b > available),
+                ]
+    else:
+        working = (span for calendar in canvas.calendars.values() for span in calendar.windows(first, last))
+        closed = dict.fromkeys(canvas.rows.values(), outside(working, first, last))
+    strips = (Strip(row, *span, "Not working") for row, spans in closed.items() for span in spans)
+    canvas.bars("Not working", strips, 1, marker={"color": translucent(GREY, 0.2), "line": {"width": 0}})
+    down = (
+        Strip(
+            row, d.start, d.end, f"<b>{text(d.reason or 'Downtime')}</b><br>{_period(canvas, d.start, d.end)}"
+        )
+        for d in problem.downtime
+        for name, row in canvas.rows.items()
+        if d.unit is None or (d.unit == name and canvas.view.rows == "unit")
+    )
+    canvas.bars("Downtime", down, 1, marker=_hatched(GREY, "x"))
+
+
+def changeovers(canvas: Canvas) -> None:
+    strips = []
+    for unit, row in canvas.batches.items():
+        for batch in row:
+            step = batch.step
+            if canvas.shows(step) and batch.prepare_from < step.start:
+                parts = (("Changeover", batch.changeover), ("Setup", batch.setup))
+                hover = ", ".join(
+                    f"{name} {canvas.clock.duration_text(time)}" for name, time in parts if time
+                )
+                before = batch.previous.order if batch.previous else canvas.problem.unit[unit].last_product
+                hover += f"<br>{text(before)} to {text(step.order)}" if before else ""
+                spans = canvas.calendars[unit].windows(batch.prepare_from, step.start)
+                strips += [Strip(canvas.row(step), *span, hover) for span in spans]
+    marker = {"color": "#6B7886", "line": {"width": 0}, "opacity": 0.35 if canvas.traced else 1}
+    canvas.bars("Changeover, setup", strips, BAR / 2, marker=marker)
+
+
+def idle_time(canvas: Canvas) -> None:
+    length = canvas.clock.duration_text
+    strips = []
+    for unit, row in canvas.unit_rows.items():
+        gaps = [span for batch in canvas.batches[unit] for span in batch.idle]
+        total = f"{length(sum(end - start for start, end in gaps))} in all on {text(unit)}"
+        strips += [Strip(row, a, b, f"<b>Idle {length(b - a)}</b><br>{total}") for a, b in gaps]
+    canvas.bars("Unit idle", strips, marker=_hatched(ORANGE, "/"))
+
+
+def waiting(canvas: Canvas) -> None:
+    """By unit, a wait lies along the edge of the row it waits for, so a queue shows darker."""
+    between, for_due = [], []
+    for wait in waits(canvas.problem, canvas.schedule):
+        step = wait.next_step or wait.step
+        if canvas.shows(step):
+            what = f"for {text(step.stage)} on {text(step.unit)}" if wait.next_step else "for its due date"
+            hover = (
+                f"<b>{text(step.order)}</b> waits {canvas.clock.duration_text(wait.end - wait.start)} {what}"
+            )
+            strip = Strip(canvas.row(step), wait.start, wait.end, hover)
+            (between if wait.next_step else for_due).append(strip)
+    place = {"offset": _EDGE} if canvas.view.rows == "unit" else {}
+    for name, strips, colour in (
+        ("Waits for next stage", between, _VIOLET),
+        ("Waits for due date", for_due, BLUE),
+    ):
+        canvas.bars(
+            name, strips, 0.18, marker={"color": translucent(colour, 0.7), "line": {"width": 0}}, **place
+        )
+
+
+def due_dates(canvas: Canvas) -> None:
+    """On the row of each order's last step."""
+    met, missed = [], []
+    for name, outcome in canvas.outcomes.items():
+        step = canvas.schedule.by_order[name][-1]
+        if outcome.order.due is not None and canvas.shows(step):
+            hover = f"{title(outcome.order)}<br>{due_text(canvas, outcome)}"
+            (missed if outcome.tardiness else met).append(
+                Mark(canvas.row(step) - _EDGE, outcome.due, hover, step)
+            )
+    size = 9 if len(canvas.steps) <= LABELLED else 5
+    canvas.marks("Due", met, symbol="triangle-down", size=size, color="#6B7886")
+    canvas.marks("Due, missed", missed, symbol="star-triangle-down", size=size + 2, color=RED)
+
+
+def fixed_steps(canvas: Canvas) -> None:
+    marks = []
+    for step in canvas.steps:
+        if fixed := canvas.problem.fixed_step.get((step.order, step.stage)):
+            hover = f"{text(step.order)} is fixed to this unit{'' if fixed.start is None else ' and time'}"
+            marks.append(Mark(canvas.row(step) + _EDGE, step.start, hover, step))
+    canvas.marks("Fixed", marks, symbol="square", size=7, color="#14202B", line=_RIM)
+    if canvas.problem.now is not None:
+        canvas.upright("Replanned from", canvas.problem.now, color=BLUE, width=2)
+
+
+def restricted_steps(canvas: Canvas) -> None:
+    by_unit, by_changeover = [], []
+    for step in canvas.steps:
+        order, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
+        top, quarter = canvas.row(step) - _EDGE, (step.end - step.start) / 4
+        if reasons := canvas.restrictions.unit_reasons(order, step.stage):
+            by_unit.append(Mark(top, step.start + quarter, _sentences(reasons), step))
+        if reasons := canvas.restrictions.changeover_reasons(order.product, unit):
+            by_changeover.append(Mark(top, step.end - quarter, _sentences(reasons), step))
+    canvas.marks("Has a forbidden unit", by_unit, symbol="circle", size=7, color="#14202B", line=_RIM)
+    canvas.marks("Has a forbidden changeover", by_changeover, symbol="diamond", size=8, color=RED, line=_RIM)
+
+
+def barred_units(canvas: Canvas) -> None:
+    """Those that the traced order may not use."""
+    if order := canvas.traced:
+        why = f"Processing times gives {order.product} no time there"
+        strips = [
+            Strip(canvas.rows[unit], *canvas.span, _sentences([f"{order.name} may not run on {unit}", why]))
+            for stage in canvas.problem.stages
+            for unit in canvas.restrictions.barred_units(order, stage)
+            if unit in canvas.unit_rows
+        ]
+        canvas.bars("May not use this unit", strips, 0.94, marker=_hatched(RED, "\\"))
+
+
+def traced_order(canvas: Canvas) -> None:
+    """Its way through the stages, its due date, and the batches that it may not run next to."""
+    order = canvas.traced
+    if order is None:
+        return
+    steps = [step for step in canvas.schedule.by_order.get(order.name, []) if canvas.shows(step)]
+    path = [[(canvas.row(a), a.end), (canvas.row(b), b.start)] for a, b in pairwise(steps)]
+    canvas.lines("Its way", path, color=BLUE, width=2)
+    if order.due is not None:
+        canvas.upright("Its due date", order.due, color=BLUE, width=1.5, dash="dot")
+    clashes = []
+    for step in canvas.steps:
+        other, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
+        if reason := canvas.restrictions.clash(order, other, unit):
+            clashes.append(Mark(canvas.row(step), (step.start + step.end) / 2, _sentences([reason]), step))
+    canvas.marks("May not follow or precede", clashes, symbol="x", size=11, color=RED, line=_RIM)
+    for step in steps:
+        if step.stage == canvas.view.stage:
+            top, bottom = canvas.row(step) - _EDGE - 0.06, canvas.row(step) + _EDGE + 0.06
+            corners = [(top, step.start), (top, step.end), (bottom, step.end), (bottom, step.start)]
+            canvas.lines("Chosen batch", [[*corners, corners[0]]], color=ORANGE, width=2.5)

@@ -1,0 +1,72 @@
+"""The forbidden units and changeovers (the paper's CP constraints) that bear on an order, in words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from mmsp_core.model.problem import Order, Problem, Unit
+
+_NAMED = 4  # in one sentence
+
+
+def _listed(names: Iterable[str]) -> str:
+    first = list(islice(names, _NAMED + 1))
+    return ", ".join(first[:_NAMED]) + (" and others" if len(first) > _NAMED else "")
+
+
+class Restrictions:
+    """Works from the forbidden pairs, because the pairs of all products can number millions."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._partners: dict[str, set[str]] = defaultdict(set)  # names forbidden next to a name, anywhere
+        for table in problem.changeovers.values():
+            for (before, after), time in table.items():
+                if time is None:
+                    self._partners[before].add(after)
+                    self._partners[after].add(before)
+        self._products: dict[tuple[str, str], set[str]] = defaultdict(set)  # by (unit, changeover name)
+        for order in problem.orders if self._partners else ():
+            for name in problem.changeover_names(order.product):
+                for unit in problem.recipe(order):
+                    self._products[unit, name].add(order.product)
+        self._reasons: dict[tuple[str, str], list[str]] = {}
+
+    def barred_units(self, order: Order, stage: str) -> list[str]:
+        """The stage's units that may not run the order. None where it skips the stage."""
+        units = [unit.name for unit in self.problem.units_of[stage]]
+        barred = [name for name in units if name not in self.problem.recipe(order)]
+        return barred if len(barred) < len(units) else []
+
+    def unit_reasons(self, order: Order, stage: str) -> list[str]:
+        barred = self.barred_units(order, stage)
+        return [f"{order.product} may not run on {_listed(barred)}"] if barred else []
+
+    def changeover_reasons(self, product: str, unit: Unit) -> list[str]:
+        """Only products of this book that the unit can run count, and the unit's last product."""
+        if (product, unit.name) not in self._reasons:
+            change = self.problem.changeover
+            before = _listed(p for p in self._suspects(product, unit) if change(unit, p, product) is None)
+            after = _listed(p for p in self._suspects(product, unit) if change(unit, product, p) is None)
+            reasons = [f"{product} may not directly follow {before}"] if before else []
+            reasons += [f"{product} may not directly precede {after}"] if after else []
+            if change(unit, unit.last_product, product) is None:
+                reasons.append(f"{product} may not come first: the unit last ran {unit.last_product}")
+            self._reasons[product, unit.name] = reasons
+        return self._reasons[product, unit.name]
+
+    def clash(self, order: Order, other: Order, unit: Unit) -> str:
+        """Why the order may not run next to the other on a unit that could take it, or ""."""
+        if order.name == other.name or unit.name not in self.problem.recipe(order):
+            return ""
+        pairs = (("follow", other.product, order.product), ("precede", order.product, other.product))
+        banned = [pair for pair in pairs if self.problem.changeover(unit, *pair[1:]) is None]
+        if not banned:
+            return ""
+        verbs = " or ".join(verb for verb, _, _ in banned)
+        changes = " and ".join(f"from {before} to {after}" for _, before, after in banned)
+        return f"{order.name} may not directly {verbs} {other.name}: changing {changes} is forbidden here"
+
+    def _suspects(self, product: str, unit: Unit) -> Iterator[str]:
+        names = {other for name in self.problem.changeover_names(product) for other in self._partners[name]}
+        yield from sorted({other for name in names for other in self._products[unit.name, name]})
