@@ -7,12 +7,12 @@ from platformdirs import user_data_path
 
 
 def data_folder() -> Path:
-    """Saved plans and remembered choices: MMSP_DATA_DIR, else the user's data folder. It may not exist yet."""
+    """For saved plans and choices: MMSP_DATA_DIR, else the user's data folder. It may not exist yet."""
     chosen = os.environ.get("MMSP_DATA_DIR")
     return Path(chosen).expanduser() if chosen else user_data_path("mmsp-planner", appauthor=False)
 
 
 def site_folder() -> Path:
-    """Holds app.py, pages/, .streamlit/ and sample_data/: inside the package in a wheel, else the checkout."""
+    """Of app.py, pages/, .streamlit/ and sample_data/: in the package if installed, else the checkout."""
     package = Path(__file__).resolve().parent
     return package / "site" if (package / "site").is_dir() else package.parent

@@ -10,8 +10,9 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import submit_run
+from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, workspace
-from mmsp_ui.widgets import link_to
+from mmsp_ui.widgets import link_to, plain
 
 POLL_SECONDS = 0.5
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
@@ -28,10 +29,10 @@ def start_run(
 
 
 def run_now_button(label: str = "Make a schedule") -> None:
-    """Run the loaded data with the default settings, and go to watch it."""
+    """Run the loaded data with the Optimise page's settings, and go to watch it."""
     space = workspace()
     if space.problem and st.button(label, type="primary", icon=":material/play_arrow:", key="run-now"):
-        start_run(space.problem, Options())
+        start_run(space.problem, chosen_options())
         st.switch_page("pages/optimise.py")
 
 
@@ -55,6 +56,13 @@ def follow(job: Job[Any], draw: Callable[[], None]) -> None:
         poll()
 
 
+def follow_run(run: Run, draw: Callable[[], None]) -> None:
+    """For a run that was active when the page began: it may have ended since."""
+    if not run.job.active:
+        st.rerun()
+    follow(run.job, draw)
+
+
 def run_progress(run: Run) -> None:
     """A progress bar that says what the run is doing."""
     job = run.job
@@ -63,11 +71,30 @@ def run_progress(run: Run) -> None:
     elif job.snapshot is None:
         st.progress(0.0, PREPARING)
     else:
-        st.progress(job.snapshot.fraction, "Searching")
+        spent = f"{job.snapshot.points[-1].seconds if job.snapshot.points else 0:,.0f}"
+        budget = f" of {run.options.time_limit:,g}" if run.options.time_limit else ""
+        doing = "Stopping" if job.stop_signal.is_set() else "Searching"
+        st.progress(job.snapshot.fraction, f"{doing}: {spent}{budget} s")
+
+
+def trouble(run: Run) -> None:
+    """Why a run that has ended gave no plan, or could not save it. Nothing if all went well."""
+    job, result = run.job, run.job.value
+    run.reported = True
+    if job.state == "failed":
+        st.error(f"**The run failed.** {plain(job.failure)}", icon=":material/error:")
+    elif result is None or (result.schedule is None and result.stopped):
+        st.info("The run was stopped before it had a schedule.", icon=":material/info:")
+    elif result.schedule is None:
+        cure = "Check the data" if result.status == "impossible" else "Give it more time, or check the data"
+        causes = "forbidden changeovers, fixed steps and working hours"
+        st.error(f"{plain(result.verdict)} {cure}: {causes} are the usual causes.", icon=":material/error:")
+    elif job.snapshot.unsaved:
+        st.warning(plain(job.snapshot.unsaved), icon=":material/warning:")
 
 
 def run_banner() -> None:
-    """The run's progress, for pages other than Optimise."""
+    """The run's progress, for pages other than Optimise; then, once, what went wrong."""
     run = workspace().run
 
     def draw() -> None:
@@ -76,5 +103,7 @@ def run_banner() -> None:
             run_progress(run)
             link_to("optimise", "Watch")
 
-    if run:
-        follow(run.job, draw)
+    if run and not run.collected:
+        follow_run(run, draw)
+    elif run and not run.reported:
+        trouble(run)

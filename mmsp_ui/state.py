@@ -29,7 +29,8 @@ class Run:
     problem: Problem
     options: Options
     job: Job[Result]
-    collected: bool = False
+    collected: bool = False  # it has ended, and the workspace has its schedule
+    reported: bool = False  # the planner has been told of any trouble
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
@@ -39,19 +40,20 @@ _WORD_JOINER = "\u2060"
 
 def plain(text: object) -> str:
     """A user's text, safe wherever Streamlit reads Markdown: labels, messages, captions."""
-    # Streamlit finds addresses, :emoji: and arrows after it has undone the escapes, so those are split unseen.
+    # Streamlit finds addresses, :emoji: and arrows after it has undone the escapes, so split those unseen.
     split = re.sub(r"(?<=:)(?=//|[\w/+-]+:)|(?<=www)(?=\.)|(?=@)|(?<=[<-])(?=[->])", _WORD_JOINER, str(text))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", split).replace("\n", "  \n")
 
 
-def page_header(title: str, purpose: str = "") -> None:
-    """The first call of every page."""
+def page_header(title: str, purpose: str = "") -> DeltaGenerator:
+    """The first call of every page. More can be put on the line that it returns."""
     leave_folder_routing()
     workspace()
-    with st.container(horizontal=True, vertical_alignment="bottom", key="page-header"):
-        st.title(title, anchor=False, width="content")
-        if purpose:
-            st.caption(purpose)
+    line = st.container(horizontal=True, vertical_alignment="center", gap="medium", key="page-header")
+    line.title(title, anchor=False, width="content")
+    if purpose:
+        line.caption(purpose)
+    return line
 
 
 def link_to(page: str, label: str, *, primary: bool = False) -> None:

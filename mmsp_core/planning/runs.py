@@ -8,16 +8,16 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
+from mmsp_core.planning.store import Recorder
 from mmsp_core.solvers.monitor import Progress
-
-_POINTS = 400  # more than a live chart can show
 
 
 class RunProgress(NamedTuple):
     """The snapshot of a run. There is none while the optimiser is still being prepared."""
 
-    points: tuple[Point, ...]
-    fraction: float  # of the budget
+    points: tuple[Point, ...] = ()
+    fraction: float = 0.0  # of the budget
+    unsaved: str = ""  # why the plan could not be saved
 
 
 def submit_run(
@@ -26,15 +26,30 @@ def submit_run(
     """Solve in the background, and save the plan under `name`."""
 
     def work(job: Job[Result]) -> Result:
+        if not wait_until_prepared(job.stop_signal):
+            return Result(problem=problem, options=options, status="not-found", schedule=None, stopped=True)
         from mmsp_core.solvers.solve import solve
 
-        def publish(progress: Progress) -> None:
-            points = job.snapshot.points if job.snapshot else ()
-            job.snapshot = RunProgress((*points[-_POINTS:], progress.point), progress.fraction)
+        recorder = Recorder(problem, options, name)
 
-        return solve(problem, options, start_from=start_from, on_progress=publish, stop=job.stop_signal)
+        def publish(progress: Progress) -> None:
+            recorder.progress(progress)
+            points = _extended(job.snapshot.points if job.snapshot else (), progress.point)
+            job.snapshot = RunProgress(points, progress.fraction, recorder.error)
+
+        result = solve(problem, options, start_from=start_from, on_progress=publish, stop=job.stop_signal)
+        recorder.finish(result)
+        job.snapshot = RunProgress(result.history, 1.0, recorder.error)
+        return result
 
     return QUEUE.submit(work)
+
+
+def _extended(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
+    """The newest point is always there; older ones stay only as densely as a chart can show them."""
+    if len(points) > 1 and points[-1].seconds - points[-2].seconds < max(0.05, point.seconds / 100):
+        points = points[:-1]
+    return (*points, point)
 
 
 @cache
@@ -49,3 +64,12 @@ def prepare_in_background() -> threading.Thread:
     thread = threading.Thread(target=prepare, name="mmsp-prepare", daemon=True)
     thread.start()
     return thread
+
+
+def wait_until_prepared(stop: threading.Event) -> bool:
+    """False if stopped first. Compiling cannot be interrupted, but waiting for it can."""
+    preparation = prepare_in_background()
+    while preparation.is_alive():
+        if stop.wait(0.05):
+            return False
+    return True

@@ -16,7 +16,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 class Server:
-    """`streamlit run app.py` on a free loopback port. After `kill`, `start` brings it back at the same address."""
+    """`streamlit run app.py` on a free loopback port. It can be killed and started again."""
 
     def __init__(self, data_dir):
         self.data_dir = Path(data_dir)

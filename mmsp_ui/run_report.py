@@ -1,0 +1,56 @@
+"""A run on the Optimise page: live while it lasts, then its outcome."""
+
+import streamlit as st
+
+from mmsp_core.charts.convergence import convergence
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.result import Result
+from mmsp_ui.running import run_progress, trouble
+from mmsp_ui.state import Run
+from mmsp_ui.widgets import link_to, plain, show_chart
+
+_STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
+
+
+def show_live(run: Run) -> None:
+    job, options, clock = run.job, run.options, run.problem.clock
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        run_progress(run)
+        if st.button("Stop", icon=":material/stop:", help="Keeps the best plan found so far.", width=130):
+            job.stop()
+            job.wait(_STOP_PATIENCE)
+            st.rerun()
+    points = job.snapshot.points if job.snapshot else ()
+    if points and (best := points[-1].best):
+        lateness = f", weighted lateness **{clock.duration_text(clock.from_number(best.lateness))}**"
+        value = clock.duration_text(clock.from_number(best.value))
+        label = OBJECTIVES[options.objective].label.lower()
+        st.markdown(f"Best so far: {label} **{value}**{lateness if best.lateness else ''}")
+        show_chart(convergence({"": points}, options.objective, clock, seconds=options.time_limit), "search")
+    elif points:
+        st.markdown("No valid schedule yet.")
+
+
+def show_outcome(run: Run) -> None:
+    trouble(run)
+    if run.job.value:
+        show_result(run.job.value)
+
+
+def show_result(result: Result) -> None:
+    if result.figures is None:
+        return
+    late, orders = result.figures.late, len(result.problem.orders)
+    punctual = f"{late:,} of {orders:,} orders late." if late else "Every order is on time."
+    ending = f"{'Stopped' if result.stopped else 'Finished'} after {result.seconds:,.1f} s."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.success(f"**{ending}** {punctual} {plain(result.verdict)}", icon=":material/check_circle:")
+        link_to("schedule", "See the schedule", primary=True)
+    if any(point.best for point in result.history):
+        show_chart(
+            convergence({"": result.history}, result.options.objective, result.problem.clock), "search"
+        )
+        st.caption(
+            "Lower is better. The solid line is the best schedule found, the dotted one the mean of those "
+            "in hand. If the solid line was still falling at the end, a longer time budget will pay."
+        )

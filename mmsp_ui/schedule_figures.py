@@ -1,0 +1,88 @@
+"""A plan in numbers, for the Schedule page."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from mmsp_core.charts.gantt_view import View
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.figures import Figures, outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+
+_MEANINGS = {
+    "On time": "Orders that end by their due date.",
+    "Late": "Orders that end after their due date. In brackets: their lateness times their weight, summed.",
+    "Flow time": "From each order's first start to its due date, or to its end if that is later, summed. "
+    "Less flow time means less stock.",
+    "Waiting": "Time that batches wait between two stages, summed.",
+    "Changeover time": "On all units, without their fixed setup.",
+    "Utilisation": "Processing, as a share of the units' working time from their first batch to their last.",
+}
+
+
+def _time(clock: Clock, value: float) -> str:
+    """Decimals on a large total are noise, and would not fit."""
+    return clock.duration_text(clock.from_number(round(value) if value >= 1000 else value))
+
+
+def headline(figures: Figures, clock: Clock) -> None:
+    late = f"{figures.late:,}" + (f" ({_time(clock, figures.tardiness)})" if figures.late else "")
+    values = (
+        f"{figures.on_time:,} of {figures.on_time + figures.late:,}",
+        late,
+        _time(clock, figures.flow_time),
+        _time(clock, figures.waiting),
+        _time(clock, figures.changeover),
+        f"{figures.utilisation:.0%}",
+    )
+    with st.container(key="headline"):
+        for column, label, value in zip(st.columns(len(values)), _MEANINGS, values, strict=True):
+            column.metric(label, value, help=_MEANINGS[label], border=True)
+
+
+def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
+    """Markdown for the highlights that are on. The totals are the whole plan's."""
+    parts = []
+    if view.idle:
+        where = "" if view.rows == "unit" else " (the rows by unit show where)"
+        parts.append(f"Units stand idle between batches for **{_time(clock, figures.idle)}** in all{where}.")
+    if view.waiting:
+        parts.append(
+            f"Batches wait **{_time(clock, figures.waiting)}** between stages, "
+            f"and **{_time(clock, figures.earliness)}** for their due date."
+        )
+    if view.restrictions:
+        parts.append(
+            "Any step that a forbidden unit or changeover restricts has a mark; point at it for the reason."
+        )
+    return " ".join(parts)
+
+
+def order_table(problem: Problem, schedule: Schedule) -> None:
+    clock = problem.clock
+    late = f"Late by ({clock.symbol})"
+    rows = [
+        {
+            "Order": outcome.order.name,
+            "Product": outcome.order.product,
+            "Start": clock.to_moment(outcome.start),
+            "End": clock.to_moment(outcome.end),
+            "Due": None if outcome.order.due is None else clock.to_moment(outcome.order.due),
+            late: clock.to_number(outcome.tardiness),
+            "Units": " › ".join(step.unit for step in schedule.by_order[outcome.order.name]),
+        }
+        for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
+    ]
+    moment = (
+        st.column_config.DatetimeColumn(format="ddd D MMM YYYY HH:mm")
+        if isinstance(clock.to_moment(0), datetime)
+        else st.column_config.NumberColumn(format=f"%.2f {clock.symbol}")
+    )
+    columns = {
+        "Start": moment,
+        "End": moment,
+        "Due": moment,
+        late: st.column_config.NumberColumn(format="%.2f"),
+    }
+    st.dataframe(rows, column_config=columns, hide_index=True, placeholder="")

@@ -1,0 +1,133 @@
+"""The controls above the Gantt chart, and the order and batch chosen in it."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import streamlit as st
+
+from mmsp_core.charts.gantt_batches import LABELLED
+from mmsp_core.charts.gantt_canvas import row_names
+from mmsp_core.charts.gantt_view import View, extent
+from mmsp_core.model.calendar import Span
+from mmsp_core.model.clock import HOUR, MINUTE
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import kept
+
+ORDER, STEP = "schedule.order", "schedule.step"  # keys of the workspace's values
+
+_HIGHLIGHTS = {"idle": "Idle units", "waiting": "Waiting batches", "restrictions": "Restrictions"}
+_ORDER_ROWS = 50  # at a time, in the view by order
+_STEPS_AT_FIRST = 6000  # a longer plan opens on its beginning
+
+
+def ask_view(problem: Problem, schedule: Schedule) -> View:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rows = kept(
+            st.segmented_control, "Rows", key="schedule.rows", default="unit", required=True,
+            options=("unit", "order"), format_func=lambda kind: f"{kind.capitalize()}s",
+        )  # fmt: skip
+        colour = kept(
+            st.selectbox, "Colour by", key="schedule.colour", default="order", width=130,
+            options=("order", "product", "stage", "lateness"), format_func=str.capitalize,
+        )  # fmt: skip
+        order = kept(
+            st.selectbox, "Trace an order", key=ORDER, default=None, index=None,
+            options=problem.order, placeholder="Choose, or click a batch",
+        )  # fmt: skip
+        highlights = kept(
+            st.pills, "Highlight", key="schedule.highlights", default=[], selection_mode="multi",
+            options=_HIGHLIGHTS, format_func=_HIGHLIGHTS.get,
+            help="Restrictions are forbidden units and changeovers. Trace an order to see its own.",
+        )  # fmt: skip
+        filters = st.container(width="content")
+    chosen = workspace().values.get(STEP)
+    view = View(
+        rows=rows,
+        colour=colour,
+        order=order,
+        stage=chosen[1] if chosen and chosen[0] == order else None,
+        **{name: name in highlights for name in _HIGHLIGHTS},  # type: ignore[arg-type]
+    )
+    used = sum(
+        bool(workspace().values.get(f"schedule.only.{name}"))
+        for name in ("stages", "products", "orders", "late")
+    )
+    label = f"Filters ({used})" if used else "Filters"
+    with filters.popover(label, icon=":material/filter_list:", key="schedule.filters"):
+        view = _ask_filters(problem, schedule, view)
+    if len(schedule.steps) > LABELLED:
+        view = replace(view, period=_ask_period(problem, schedule))
+    return _ask_order_rows(problem, schedule, view) if rows == "order" else view
+
+
+def choose_batch(order: str, stage: str) -> None:
+    workspace().values.update({ORDER: order, STEP: (order, stage)})
+
+
+def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:
+    def only(label: str, options: list[str]) -> set[str]:
+        key = f"schedule.only.{label.lower()}"
+        return set(
+            kept(st.multiselect, label, key=key, default=[], options=options, placeholder="All", width=340)
+        )
+
+    stages = only("Stages", list(problem.stages))
+    products = only("Products", sorted({order.product for order in problem.orders}))
+    names = only("Orders", list(problem.order))
+    late = kept(st.toggle, "Late orders only", key="schedule.only.late", default=False)
+    orders = frozenset(
+        outcome.order.name
+        for outcome in outcomes(problem, schedule)
+        if (not products or outcome.order.product in products)
+        and (not names or outcome.order.name in names)
+        and (not late or outcome.tardiness)
+    )
+    return replace(
+        view,
+        stages=frozenset(stages) or None,
+        orders=orders if products or names or late else None,
+        changeovers=kept(st.toggle, "Show changeovers", key="schedule.changeovers", default=True),
+        due_dates=kept(st.toggle, "Show due dates", key="schedule.due_dates", default=True),
+    )
+
+
+def _ask_period(problem: Problem, schedule: Schedule) -> Span:
+    """Unlike the chart's own zoom, a period outlasts a click, and brings the labels back."""
+    clock, values = problem.clock, workspace().values
+    first, last = extent(problem, schedule, View())
+    grain = HOUR if last - first > 100 * HOUR else MINUTE
+    first, last = first // grain * grain, -(-last // grain) * grain
+    starts = sorted(step.start for step in schedule.steps)
+    opening = starts[_STEPS_AT_FIRST] // grain * grain if len(starts) > _STEPS_AT_FIRST else last
+    low, high = clock.to_moment(first), clock.to_moment(last)
+    start, end = values.get("schedule.period", (None, None))
+    if type(start) is not type(low) or not low <= start <= end <= high:  # of another plan
+        values.pop("schedule.period", None)
+    dated = isinstance(low, datetime)
+    period = kept(
+        st.slider, "Period (narrow it to see the batches' names)", key="schedule.period",
+        default=(low, clock.to_moment(opening)), value=(low, high), min_value=low, max_value=high,
+        step=timedelta(milliseconds=grain) if dated else clock.to_number(grain),
+        format="ddd D MMM HH:mm" if dated else f"%.1f {clock.symbol}",
+    )  # fmt: skip
+    start, end = map(clock.from_date if dated else clock.from_number, period)
+    return start, max(end, start + grain)
+
+
+def _ask_order_rows(problem: Problem, schedule: Schedule, view: View) -> View:
+    names = row_names(problem, schedule, view)
+    if len(names) <= _ORDER_ROWS:
+        return view
+    values = workspace().values
+    if view.order in names and values.get("schedule.paged_to") != view.order:
+        values["schedule.page"] = names.index(view.order) // _ORDER_ROWS * _ORDER_ROWS
+    values["schedule.paged_to"] = view.order
+    first = kept(
+        st.selectbox, "Orders, by their start", key="schedule.page", default=0, width=260,
+        options=range(0, len(names), _ORDER_ROWS),
+        format_func=lambda at: f"{at + 1:,} to {min(at + _ORDER_ROWS, len(names)):,} of {len(names):,}",
+    )  # fmt: skip
+    return replace(view, orders=frozenset(names[first : first + _ORDER_ROWS]), period=None)

@@ -1,0 +1,55 @@
+"""Choose a goal, run, and watch the search."""
+
+import streamlit as st
+
+from mmsp_core.planning.runs import prepare_in_background
+from mmsp_ui import run_report, run_settings
+from mmsp_ui.running import POLL_SECONDS, PREPARING, follow_run, start_run
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import need_problem, page_header
+
+page_header("Optimise", "Say what matters most, and how long the search may take.")
+problem, space = need_problem(), workspace()
+
+with st.container(border=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        run_settings.ask_goal()
+        run_settings.ask_time_budget()
+        pressed = st.button(
+            "Run",
+            type="secondary" if space.result else "primary",
+            icon=":material/play_arrow:",
+            disabled=space.running,
+            width=130,
+        )
+    size = f"{len(problem.orders):,} orders on {len(problem.units):,} units"
+    st.caption(f"{size}. {run_settings.goal_text()}")
+    if problem.resources:
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            problem = run_settings.ask_resources(problem)
+    with st.expander("Advanced", icon=":material/tune:"):
+        run_settings.ask_advanced()
+
+if pressed:
+    start_run(problem, run_settings.chosen_options())
+    st.rerun()
+
+
+@st.fragment(run_every=2 * POLL_SECONDS)
+def say_preparing() -> None:
+    if not prepare_in_background().is_alive():
+        st.rerun()
+    st.info(f"{PREPARING} You can press Run already.", icon=":material/hourglass_top:")
+
+
+run = space.run
+if run and not run.collected:
+    follow_run(run, lambda: run_report.show_live(run))
+elif run and (run.job.value is None or run.job.value.schedule is None or run.job.value is space.result):
+    run_report.show_outcome(run)
+elif space.result and space.result.origin == "optimised":
+    run_report.show_result(space.result)
+elif prepare_in_background().is_alive():
+    say_preparing()
+else:
+    st.info("Press Run. A chart here will show the schedule getting better.", icon=":material/info:")

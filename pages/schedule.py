@@ -1,0 +1,66 @@
+"""The current plan: its figures, its Gantt chart, and what a planner asks of it."""
+
+import streamlit as st
+from mmsp_ui.edit_panel import fix_and_move
+from mmsp_ui.explain_panel import why_late
+from mmsp_ui.promise_panel import promise
+
+from mmsp_core.charts.gantt import gantt
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.notices import Notice
+from mmsp_ui.run_settings import with_every_resource
+from mmsp_ui.schedule_figures import headline, highlight_totals, order_table
+from mmsp_ui.schedule_view import ask_view, choose_batch
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import link_to, need_plan, page_header, plain, show_chart, show_notices
+
+ORDERS, WHY_LATE, EDIT, PROMISE = "Orders", "Why is it late?", "Fix or move", "When can we promise it?"
+
+header = page_header("Schedule")
+result, space = need_plan(), workspace()
+problem, schedule, figures = result.problem, result.schedule, result.figures
+assert schedule is not None and figures is not None
+
+with header:
+    st.caption(f"{OBJECTIVES[result.options.objective].goal}. {plain(result.verdict)}")
+    link_to("export", "Export to Excel")
+show_notices(Notice("error", str(violation)) for violation in result.violations)
+if space.problem and not space.running and with_every_resource(space.problem) != with_every_resource(problem):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning("The data has changed since this plan was made.", icon=":material/warning:")
+        link_to("optimise", "Plan afresh")
+        link_to("replan", "Replan from now")
+if off := [resource.name for resource in problem.resources if not resource.enforced]:
+    st.warning(f"Switched off for this plan: {plain(', '.join(off))}.", icon=":material/power_off:")
+
+headline(figures, problem.clock)
+view = ask_view(problem, schedule)
+if totals := highlight_totals(figures, problem.clock, view):
+    st.markdown(totals)
+
+
+def take_click() -> None:
+    for point in st.session_state["gantt"].selection.points:
+        if batch := point.get("customdata"):
+            choose_batch(*batch)
+            st.session_state["schedule.tab"] = EDIT
+
+
+chart = space.derived("gantt", lambda: gantt(problem, schedule, view), problem, schedule, view)
+show_chart(chart, "gantt", on_select=take_click, selection_mode="points")
+st.caption("Drag across the chart to zoom, double-click to zoom out. Click a batch to trace, fix or move it.")
+
+panels = {
+    WHY_LATE: lambda: why_late(result, view.order),
+    ORDERS: lambda: order_table(problem, schedule),
+    EDIT: lambda: fix_and_move(result, view.order, view.stage),
+    PROMISE: lambda: promise(result),
+}
+if not figures.late:
+    del panels[WHY_LATE]
+for tab, panel in zip(
+    st.tabs(list(panels), key="schedule.tab", on_change="rerun"), panels.values(), strict=True
+):
+    if tab.open:
+        with tab:
+            panel()
