@@ -1,0 +1,26 @@
+"""Random numbers for kernels. The state is an explicit uint64[1], so a seed decides a whole run."""
+
+import math
+
+import numpy as np
+
+from mmsp_core.engine.jit import inline
+from mmsp_core.engine.plant import Array
+
+
+@inline
+def uniform(state: Array) -> float:
+    """In (0, 1), from a 64-bit linear congruential generator with Knuth's constants."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return (np.int64(state[0] >> np.uint64(24)) + 0.5) * 2.0**-40
+
+
+@inline
+def below(state: Array, count: int) -> int:
+    return int(uniform(state) * count)
+
+
+@inline
+def tolerance(state: Array, temperature: float) -> float:
+    """How much worse a move may be and still be taken. Drawn first, so that a bad move can be dropped early."""
+    return -temperature * math.log(uniform(state))

@@ -1,0 +1,52 @@
+"""How kernels are compiled and cached.
+
+Kernels are serial, release the GIL and allocate nothing, so they need no reference counting. numba's cache
+checks only a function's own file, so ours lives in a folder named after all the kernel sources.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _cache_folder() -> str | None:
+    """None where nothing can be written: every start then compiles anew."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    root = os.environ.get("MMSP_CACHE_DIR") or platformdirs.user_cache_dir("mmsp-planner", appauthor=False)
+    folder = Path(root) / hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return str(folder) if os.access(folder, os.W_OK) else None
+
+
+_CACHE = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compiled on first use, and callable from Python."""
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
+    try:
+        return cast(Function, numba.njit(cache=_CACHE is not None, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+def inner(function: Function) -> Function:
+    """Callable from compiled code only, which spares compiling a wrapper."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, and copied into its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,73 @@
+"""The load on shared resources over time.
+
+A profile has a row per change: its moment, then the load of each resource from then on. The first row is at
+-FAR. Only the first `size` rows are in use.
+"""
+
+import numpy as np
+
+from mmsp_core.engine.jit import inline, inner
+from mmsp_core.engine.plant import Array, Plant
+
+
+def blank_profile(plant: Plant) -> Array:
+    """Room for every step."""
+    return np.zeros((len(plant.fixed_load) + 2 * len(plant.steps), 1 + len(plant.capacity)), np.int64)
+
+
+@inline
+def copy_rows(source: Array, target: Array, first: int, size: int) -> int:
+    for row in range(first, size):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+    return size
+
+
+@inline
+def row_at(profile: Array, size: int, moment: int) -> int:
+    """Most moments asked for lie near the end, so the search gallops back from there."""
+    row = size - 1
+    while row > 16 and profile[row - 16, 0] > moment:
+        row -= 16
+    while profile[row, 0] > moment:
+        row -= 1
+    return row
+
+
+@inline
+def clash_end(profile: Array, size: int, demand: Array, capacity: Array, start: int, end: int) -> int:
+    """`start` if the demand fits from start to end; else the end of the last span that it does not fit."""
+    row = row_at(profile, size, end - 1)
+    while True:
+        over = False
+        for resource in range(len(capacity)):
+            over |= profile[row, 1 + resource] + demand[resource] > capacity[resource]
+        if over and row + 1 < size:
+            return profile[row + 1, 0]
+        if profile[row, 0] <= start:
+            return start
+        row -= 1
+
+
+@inline
+def _split(profile: Array, size: int, moment: int) -> tuple[int, int]:
+    """The row that begins at `moment`, made if need be, and the new size."""
+    row = row_at(profile, size, moment)
+    if profile[row, 0] == moment:
+        return row, size
+    for later in range(size, row, -1):
+        for column in range(profile.shape[1]):
+            profile[later, column] = profile[later - 1, column]
+    profile[row + 1, 0] = moment
+    return row + 1, size + 1
+
+
+@inner
+def hold(profile: Array, size: int, demand: Array, start: int, end: int) -> tuple[int, int]:
+    """Add a batch's demand. Returns the first row that changed, and the new size."""
+    first, size = _split(profile, size, start)
+    last, size = _split(profile, size, end)
+    for row in range(first, last):
+        for resource in range(len(demand)):
+            profile[row, 1 + resource] += demand[resource]
+    return first, size

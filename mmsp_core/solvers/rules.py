@@ -1,0 +1,67 @@
+"""The paper's two assignment rules, on a Problem."""
+
+import numpy as np
+
+from mmsp_core.engine import rules
+from mmsp_core.engine.decode import Decoder, decode
+from mmsp_core.engine.plant import FAR, Array, mirror_slots
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers.arrays import OBJECTIVE_CODES, Arrays
+from mmsp_core.solvers.fixed import obstacles
+
+RULE_CODES = {"new": rules.NEW, "old": rules.OLD}
+_TRIES = 200
+
+
+class Rule:
+    """Decodes agents, which are arrays [stages, orders]. One thread at a time may use it."""
+
+    def __init__(self, arrays: Arrays, objective: str, rule: str) -> None:
+        self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
+        backward = arrays.backward()
+        targets = backward.steps["release"][: None if (arrays.orders["due"] < FAR).any() else 0].copy()
+        self._decoder = Decoder(
+            arrays.plant,
+            backward,
+            arrays.orders,
+            targets,
+            rules.blank_board(arrays.plant),
+            np.zeros(len(arrays.blank) - 1, np.int64),
+            arrays.blank.copy(),
+            mirror_slots(arrays.blank),
+        )
+
+    def scores(self, agents: Array) -> Array:
+        """A row per agent: broken rules, lateness and value, in milliseconds."""
+        scores = np.zeros((len(agents), 3))
+        decode(self._decoder, np.ascontiguousarray(agents), *self._codes, scores)
+        return scores
+
+    def schedule(self, agent: Array) -> Schedule | None:
+        """None where the rule finds no valid place for some step."""
+        broken = self.scores(agent[np.newaxis])[0, 0]
+        return None if broken else self._arrays.schedule(self._decoder.slots)
+
+
+def random_agents(rng: np.random.Generator, count: int, arrays: Arrays) -> Array:
+    shape = (count, len(arrays.problem.stages), 1)
+    return rng.permuted(np.tile(np.arange(arrays.count, dtype=np.int32), shape), axis=2)
+
+
+def same_sequences(problem: Problem, objective: str, seed: int = 0) -> dict[str, Schedule | None]:
+    """One random agent decoded by both rules: the first that suits both, else the first that suits either."""
+    found: dict[str, Schedule | None] = {"old": None, "new": None}
+    if any(obstacles(problem)):
+        return found
+    arrays, rng = Arrays(problem), np.random.default_rng(seed)
+    decoders = {name: Rule(arrays, objective, name) for name in found}
+    for _ in range(_TRIES):
+        agent = random_agents(rng, 1, arrays)[0]
+        pair = {name: rule.schedule(agent) for name, rule in decoders.items()}
+        if all(pair.values()) or not any(found.values()):
+            found = pair
+        if all(found.values()):
+            break
+    return {name: plan if plan and not verify(problem, plan) else None for name, plan in found.items()}

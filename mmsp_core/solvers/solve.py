@@ -1,0 +1,100 @@
+"""One way into every method."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from mmsp_core.model.figures import Score, figures
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Result, Status
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers import cpsat, genetic, milp
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.limit import Limit
+from mmsp_core.solvers.monitor import Finding, Monitor, Progress
+from mmsp_core.solvers.warmup import warm_up
+
+_EXACT = {"milp": milp, "cpsat": cpsat}
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    start_from: Schedule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The best verified schedule that the method finds. Compiling is not charged to the time limit.
+
+    `caga-plus` starts from `start_from`, which may be partial or invalid, and among equally good schedules
+    prefers the one nearest to it. Raises InputError where the method cannot take the problem.
+    """
+    options = options or Options()
+    if not problem.orders:
+        raise InputError("There are no orders to schedule. Add at least one to the Orders table.")
+    if reasons := list(dict.fromkeys(obstacles(problem))):
+        return Result(
+            problem=problem, options=options, status="impossible", schedule=None, reason=" ".join(reasons[:5])
+        )
+    if options.method not in _EXACT:
+        warm_up(options.method)
+    elif refusal := _EXACT[options.method].refusal(problem, options.objective):
+        raise InputError(refusal)
+    monitor = Monitor(options, on_progress, stop)
+    limit = Limit(problem, options.objective)
+    finding = _search(problem, monitor, limit, start_from)
+    seconds = monitor.seconds
+    score = None
+    status: Status = "impossible" if finding.impossible else "not-found"
+    if finding.schedule:
+        if violations := verify(problem, finding.schedule):
+            raise RuntimeError(f"The {options.method} method made an invalid schedule. {violations[0]}")
+        score = figures(problem, finding.schedule).score(options.objective)
+    bound = limit.bound(score)
+    if finding.bound is not None:
+        bound = Score(*map(max, bound, finding.bound.rounded()))
+    if score is not None:
+        status = "optimal" if score <= bound else "feasible"
+    return Result(
+        problem=problem,
+        options=options,
+        status=status,
+        schedule=finding.schedule,
+        bound=None if finding.impossible else bound,
+        evaluations=monitor.evaluations,
+        generations=monitor.generation,
+        seconds=seconds,
+        history=monitor.history,
+        stopped=monitor.stop.is_set(),
+        reason="" if finding.schedule else _reason(finding, monitor),
+    )
+
+
+def _search(problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None) -> Finding:
+    method = monitor.options.method
+    if method in _EXACT:
+        return _EXACT[method].run(problem, monitor)
+    workers = monitor.options.workers or cores()
+    with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
+        return genetic.run(Arrays(problem), monitor, limit, pool, workers)
+
+
+def _reason(finding: Finding, monitor: Monitor) -> str:
+    if finding.impossible:
+        return (
+            "The forbidden changeovers, fixed steps and working times cannot all be kept. Relax one of them."
+        )
+    if monitor.stop.is_set():
+        return "The run was stopped before it had a valid schedule."
+    return "Give it more time, or look for forbidden changeovers and fixed steps that leave no way through."
