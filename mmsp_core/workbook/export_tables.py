@@ -24,8 +24,10 @@ TITLE = {"bold": True, "font_size": 16, "font_color": INK}
 
 _DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 _WIDEST = 60  # characters; longer text wraps
-_PORTRAIT_WIDTH = 90  # characters that fit an upright page
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 90, 130  # characters that fit a page
+_TALLEST = 409  # points, the most that Excel allows
 _A4 = 9
+_FONT = {"font_name": "Arial", "font_size": 10}  # every system has it, or a twin of the same widths
 
 
 class Book:
@@ -33,7 +35,9 @@ class Book:
 
     def __init__(self, created: datetime | None = None) -> None:
         self._buffer = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self._book = xlsxwriter.Workbook(
+            self._buffer, {"in_memory": True, "default_format_properties": _FONT}
+        )
         self._book.set_properties({"author": "MMSP Planner", "created": created or datetime.now()})
         self._styles: dict[tuple[tuple[str, Any], ...], Format] = {}
 
@@ -49,31 +53,44 @@ class Book:
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
-        sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.7)
+        sheet.set_margins(left=0.4, right=0.4, top=0.65, bottom=0.7)
         sheet.set_footer("&L&8MMSP Planner: &A&C&8&F&R&8Page &P of &N")
         if landscape:
             sheet.set_landscape()
         return sheet
 
-    def table(self, name: str, rows: Rows, *, alerts: Collection[int] = ()) -> Worksheet:
-        """A sheet with a frozen header and filters. `alerts` are the positions of rows to show in red."""
+    def table(
+        self, name: str, rows: Rows, *, alerts: Collection[int] = (), page_breaks: Sequence[int] = ()
+    ) -> Worksheet:
+        """A sheet with a frozen header and filters.
+
+        `alerts` are the positions of rows to show in red, `page_breaks` of those that begin a printed page.
+        """
         header, body = rows[0], rows[1:]
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
         widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
         sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
+        sheet.set_default_row(row_height("", _WIDEST))
+        heights = {0: 22.0}
         for c, (title, cells, width) in enumerate(zip(header, columns, widths, strict=True)):
             sheet.set_column(c, c, width)
             numeric = any(map(_is_number, cells))
             # The indent keeps a right-aligned title clear of its filter button.
-            place = {"align": "right", "indent": 2} if numeric else {"align": "left"}
+            place = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
             put(sheet, 0, c, title, self.style(**HEADER, **place, text_wrap=True))
             style_of = self._column_styles(cells, place | {"text_wrap": width >= _WIDEST})
             for r, cell in enumerate(cells, start=1):
                 put(sheet, r, c, cell, style_of(type(cell), r in alerts))
-        sheet.set_row(0, 22)
+                if width >= _WIDEST and isinstance(cell, str):
+                    heights[r] = max(heights.get(r, 0), row_height(cell, width))
+        for r, height in heights.items():
+            sheet.set_row(r, height)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(body), len(header) - 1)
         sheet.repeat_rows(0)
+        if page_breaks:  # Excel may ignore them on a sheet that is fitted to the page
+            sheet.set_h_pagebreaks(list(page_breaks))
+            print_across(sheet, sum(widths))
         return sheet
 
     def finish(self) -> bytes:
@@ -82,7 +99,7 @@ class Book:
 
     def _column_styles(self, cells: Sequence[Cell], look: dict[str, Any]) -> Callable[[type, bool], Format]:
         """Worked out once a column: looking a style up for each cell would double the time."""
-        formats = {datetime: _DATE_TIME, date: _DATE, str: "@"}
+        formats = {datetime: _DATE_TIME, date: _DATE, str: "@", int: "General", bool: "General"}
         numbers = _number_format(cells)
         styles = {}
         for kind in set(map(type, cells)):
@@ -115,6 +132,17 @@ def put(sheet: Worksheet, row: int, column: int, cell: Cell, style: Format) -> N
         sheet.write_number(row, column, cell, style)
     else:
         sheet.write_blank(row, column, None, style)
+
+
+def print_across(sheet: Worksheet, characters: float) -> None:
+    """Scales the print so that columns this wide fill a page that lies on its side."""
+    sheet.set_landscape()
+    sheet.set_print_scale(max(10, min(100, int(100 * _LANDSCAPE_WIDTH / characters))))
+
+
+def row_height(text: str, column_width: float) -> float:
+    """In points. Not every spreadsheet program makes room for wrapped text by itself."""
+    return min(_TALLEST, 4 + 13 * max(1, math.ceil(text_width(text) / column_width)))
 
 
 def text_width(text: str) -> int:
@@ -154,7 +182,7 @@ def _number_format(cells: Sequence[Cell]) -> str:
 def _column_width(title: Cell, cells: Sequence[Cell]) -> float:
     def width(cell: Cell) -> int:
         if isinstance(cell, date):
-            return len(_DATE_TIME if isinstance(cell, datetime) else _DATE)
+            return len(_DATE_TIME if isinstance(cell, datetime) else _DATE) - 1  # its signs are narrow
         return len(f"{cell:,.2f}") + 2 if _is_number(cell) else text_width(str(cell or ""))
 
-    return min(_WIDEST, 2 + 1.1 * max([text_width(str(title)) + 2, *map(width, set(cells))]))
+    return min(_WIDEST, 3 + 1.05 * max([text_width(str(title)) + 2, *map(width, set(cells))]))

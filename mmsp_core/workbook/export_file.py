@@ -1,0 +1,66 @@
+"""Saving a workbook: the file is either the old one or the whole new one, never half of it."""
+
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from mmsp_core.model.notices import InputError, Notice
+
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def file_name(title: str) -> str:
+    """A name for a download that every system accepts."""
+    stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "-", title.strip().removesuffix(".xlsx")).strip(". ")
+    return f"{stem[:100] or 'Plan'}.xlsx"
+
+
+def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuses now what would fail, or destroy the input, after a long search."""
+    if path.suffix.lower() != ".xlsx":
+        raise _refusal(path, "The output is an Excel workbook.", "Give it a name that ends in .xlsx.")
+    try:
+        if path.exists():
+            if any(source.exists() and path.samefile(source) for source in inputs):
+                raise _refusal(path, "This is one of the input files.", "Choose another name for the output.")
+            path.open("ab").close()
+        draft = _draft(path)
+        draft.touch()
+        draft.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def save(path: Path, content: bytes) -> None:
+    check_target(path)
+    draft = _draft(path)
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path.resolve())
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _draft(path: Path) -> Path:
+    """Beside the target, because only a rename within one disk is atomic."""
+    return path.resolve().with_name(f".mmsp-{secrets.token_hex(6)}.tmp")
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    missing = isinstance(error, FileNotFoundError)
+    cure = "Create its folder first." if missing else "Close it in Excel, or choose another place."
+    return _refusal(path, f"The file cannot be written ({error.strerror}).", cure)
+
+
+def _refusal(path: Path, message: str, cure: str) -> InputError:
+    return InputError([Notice("error", message, cure, file=str(path))])
