@@ -1,0 +1,80 @@
+"""Installs MMSP Planner into .venv, the first time, and starts it.
+
+python run.py               open the dashboard
+python run.py COMMAND ...   any mmsp command, such as: solve book.xlsx --out plan.xlsx
+python run.py test ...      run the tests; further arguments go to pytest
+python run.py dev           only install, with the tools for tests and checks
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def succeeds(*command: object, quiet: bool = False) -> bool:
+    """Its output goes to standard error, which leaves standard output to the command that was asked for."""
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    try:
+        return subprocess.call(list(map(str, command)), stdout=output, stderr=output) == 0
+    except OSError:
+        return False
+
+
+def install(requirements: str) -> None:
+    """Does nothing if the same requirements were installed before, in this folder."""
+    sources = (ROOT / name for name in (requirements, "requirements.txt", "pyproject.toml"))
+    wanted = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
+    stamp = VENV / f"{requirements}.installed"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
+    pip = (PYTHON, "-m", "pip", "--disable-pip-version-check")
+    if not succeeds(*pip, "--version", quiet=True):
+        succeeds(sys.executable, "-m", "venv", "--clear", VENV)
+    if not succeeds(*pip, "--version", quiet=True):
+        sys.exit("Could not make .venv. On Debian and Ubuntu, first run: sudo apt install python3-venv")
+    if not succeeds(*pip, "install", "--quiet", "--requirement", ROOT / requirements, "--editable", ROOT):
+        sys.exit("The install failed; the lines above say why. Check the network, then run this again.")
+    stamp.write_text(wanted)
+
+
+def hand_over(*arguments: str) -> int:
+    command = [str(PYTHON), "-m", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    # Windows cannot replace a process. Ctrl+C reaches both, and is for the child to deal with.
+    child = subprocess.Popen(command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return child.wait()
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file is the one that older Pythons get to see
+        sys.exit("MMSP Planner needs Python 3.11 or newer: https://www.python.org/downloads/")
+    command = arguments[0] if arguments else "app"
+    if command in ("-h", "--help"):
+        print(__doc__)
+        return 0
+    install("requirements-dev.txt" if command in ("test", "dev") else "requirements.txt")
+    if command == "dev":
+        return 0
+    if command == "test":
+        os.chdir(ROOT)
+        return hand_over("pytest", *arguments[1:])
+    if not arguments or command.startswith("-"):
+        arguments = ["app", *arguments]
+    return hand_over("mmsp_core", *arguments)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Run this again to carry on.")
