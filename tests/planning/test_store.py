@@ -1,0 +1,170 @@
+import shutil
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import fields, replace
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.figures import Score
+from mmsp_core.model.problem import (
+    PLANT,
+    Downtime,
+    Fixed,
+    Order,
+    Problem,
+    Processing,
+    Resource,
+    ResourceUse,
+    Scope,
+    Shift,
+    Unit,
+)
+from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.planning.store import PlanStore, Recorder, StoreError
+from mmsp_core.solvers.monitor import Progress
+from tests.planning.week import small_plan
+from tests.plants import hours, schedule
+
+FORMAT_1 = Path(__file__).parent / "plans-format-1.sqlite"
+
+
+def full_plan():
+    """What FORMAT_1 holds. That file is never written again: it stands for the ones on planners' disks."""
+    extra = (("Customer", "=1+1"), ("Price", 2.5), ("Export", True), ("Ordered", datetime(2026, 2, 1, 9)))
+    problem = Problem(
+        stages=("Mix", "包装"),
+        units=(Unit("M", "Mix", hours(1), hours(0.5), "Q", True, (("Hall", "2"),)), Unit("P", "包装")),
+        orders=(
+            Order("A", "P1", hours(8), hours(1), 2.0, 100.0, {"M": Processing(hours(1), 50.0)}, extra),
+            Order("B", "Q"),
+        ),
+        recipes={"Q": {"P": Processing(hours(2))}},
+        families={"Q": "F"},
+        changeovers={PLANT: {("F", "P1"): hours(0.5)}, Scope("unit", "P"): {("P1", "Q"): None}},
+        resources=(Resource("Crew", 2.5, enforced=False),),
+        resource_use=(ResourceUse("Crew", 1.5, "Q", "包装", "P"),),
+        downtime=(Downtime(hours(20), hours(22), "M", "Repair"),),
+        shifts=(Shift((0, 4), hours(6), hours(22), "P"),),
+        fixed=(Fixed("A", "Mix", "M", hours(2)),),
+        clock=Clock("hours", datetime(2026, 3, 2, 6)),
+        now=hours(1),
+    )
+    settings = {"time_limit": 5.0, "generations": 9, "seed": 2**62, "workers": 2, "chain_size": 30}
+    settings |= {"k1": 0.1, "k2": 0.2, "k3": 0.3, "k4": 0.4, "stop_change": 0.5, "stop_generations": 7}
+    return Result(
+        problem=problem,
+        options=Options(objective="makespan", method="caga", rule="old", **settings),
+        status="feasible",
+        schedule=schedule(("A", "Mix", "M", 2, 5), ("B", "包装", "P", 1, 3)),
+        bound=Score(0, 4.5),
+        evaluations=70,
+        generations=8,
+        seconds=1.5,
+        history=(Point(0.1, 0, 30, None, None), Point(1.5, 8, 70, Score(0, 5), Score(0, 6.5))),
+        stopped=True,
+        reason="None",
+        origin="edited",
+    )
+
+
+def test_format_1_stays_readable(tmp_path):
+    store = PlanStore(Path(shutil.copy(FORMAT_1, tmp_path)))
+    (entry,) = store.entries()
+    assert (entry.name, entry.state, entry.orders, entry.late, entry.value) == ("Week 10", "stopped", 2, 0, 5)
+    assert store.load(entry.id) == full_plan()
+    assert store.load(entry.id).violations == []
+
+
+def test_every_field_is_saved():
+    plan, store = full_plan(), PlanStore()
+    for part in (plan, plan.options, plan.problem, plan.problem.orders[0], plan.problem.units[0]):
+        at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
+        assert not at_default, "A new field needs a place in the stored form, and a value in this test."
+    assert store.load(store.save(plan)) == plan
+
+
+def test_name_rename_and_delete():
+    store, name = PlanStore(), "x'); DROP TABLE plans; -- 周"
+    first, second = store.save(small_plan()), store.save(small_plan(), "Second")
+    assert [entry.name for entry in store.entries()] == ["Second", "Plan 1"]
+    store.rename(first, name)
+    store.delete(second)
+    assert [entry.name for entry in PlanStore().entries()] == [name]
+    with pytest.raises(StoreError, match="deleted"):
+        store.load(second)
+    assert store.save(small_plan()) != second
+
+
+def test_threads_share_a_new_file():
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda _: PlanStore().save(small_plan()), range(12)))
+    assert len(PlanStore().entries()) == 12
+
+
+def run_sql(path, statement):
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute(statement)
+
+
+@pytest.mark.parametrize(
+    ("harm", "message"),
+    [
+        (lambda path: run_sql(path, "PRAGMA user_version = 2"), "newer"),
+        (lambda path: run_sql(path, "PRAGMA application_id = 7"), "no file of saved plans"),
+        (lambda path: path.write_bytes(b"not a database" * 100), "damaged"),
+        (lambda path: path.write_bytes(b"x"), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_never_overwritten(harm, message):
+    store, plan = PlanStore(), small_plan()
+    store.save(plan)
+    harm(store.path)
+    before = store.path.read_bytes()
+    for action in (store.entries, lambda: store.save(plan), lambda: store.delete(1)):
+        with pytest.raises(StoreError, match=message):
+            action()
+    recorder = Recorder(plan.problem, plan.options)
+    recorder.finish(plan)
+    assert "not saved" in recorder.error
+    assert store.path.read_bytes() == before
+
+
+def test_one_damaged_plan_leaves_the_others():
+    store = PlanStore()
+    first, second = store.save(small_plan()), store.save(small_plan())
+    run_sql(store.path, f"UPDATE plans SET run = substr(run, 1, 20) WHERE id = {first}")
+    with pytest.raises(StoreError, match="damaged"):
+        store.load(first)
+    assert store.load(second) == small_plan()
+
+
+def test_a_run_is_one_plan_with_verified_checkpoints():
+    plan, store = small_plan(), PlanStore()
+    recorder = Recorder(plan.problem, plan.options, "Run")
+
+    def report(seconds, value, steps=plan.schedule):
+        recorder.progress(Progress(Point(seconds, 1, 1, Score(0, value), None), 0, lambda: steps))
+        return [store.load(entry.id).seconds for entry in store.entries()]
+
+    assert report(0.1, 9, schedule(("A", "Mix", "M1", 0, 1))) == []
+    assert report(2.2, 8) == [2.2]
+    assert report(3.0, 7) == [2.2]
+    assert report(4.5, 7) == [4.5]
+    assert report(9.0, 7) == [4.5]
+    assert store.entries()[0].state == "unfinished"
+    recorder.finish(replace(plan, stopped=True))
+    assert [(entry.name, entry.state) for entry in store.entries()] == [("Run", "stopped")]
+
+
+def test_a_run_whose_checkpoint_was_deleted_is_still_saved():
+    plan, store = small_plan(), PlanStore()
+    recorder = Recorder(plan.problem, plan.options)
+    recorder.progress(Progress(Point(1, 1, 1, Score(0, 1), None), 0, lambda: plan.schedule))
+    store.delete(recorder.plan_id)
+    recorder.finish(plan)
+    assert store.load(recorder.plan_id) == plan

@@ -1,0 +1,40 @@
+"""A plan small enough to check by hand, and valid plans for random plants."""
+
+from mmsp_core.model.result import Options, Result
+from mmsp_core.solvers.solve import solve
+from tests.plants import plant, random_plant, schedule
+
+QUICK = Options(generations=3, workers=1)
+
+
+def plan_of(problem, steps, **fields):
+    return Result(problem=problem, options=Options(), status="feasible", schedule=steps, **fields)
+
+
+def small_plan(**fields):
+    """M1: A 0-2, B 3-5, C 6-8, with an hour of changeover between. P1: A 2-4, B 5-7, C 8-10. M2 is slow."""
+    times = {name: {"M1": 2, "M2": 5, "P1": 2} for name in "ABC"}
+    changeovers = {(a, b): 1 for a in "ABC" for b in "ABC" if a != b}
+    problem = plant(
+        {"Mix": ["M1", "M2"], "Pack": ["P1"]}, times, {"A": 4, "B": 7, "C": 10}, changeovers, **fields
+    )
+    steps = schedule(
+        *(("A", "Mix", "M1", 0, 2), ("B", "Mix", "M1", 3, 5), ("C", "Mix", "M1", 6, 8)),
+        *(("A", "Pack", "P1", 2, 4), ("B", "Pack", "P1", 5, 7), ("C", "Pack", "P1", 8, 10)),
+    )
+    return plan_of(problem, steps)
+
+
+def random_plans(count):
+    """With resources, calendars and fixed steps, in every mix."""
+    seed = 0
+    while count:
+        seed += 1
+        problem = random_plant(seed, resources=seed % 2, calendars=seed % 3 > 0, fixed=seed % 5 == 0)
+        try:
+            result = solve(problem, QUICK)
+        except ValueError:  # refused before any search: some random plants are impossible
+            continue
+        if result.schedule:
+            count -= 1
+            yield result
