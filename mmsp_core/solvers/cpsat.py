@@ -1,0 +1,48 @@
+"""The `cpsat` method: constraint programming, strong enough to prove small books optimal."""
+
+from functools import partial
+
+from mmsp_core.model.figures import OBJECTIVES, figures
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.solvers.exact_book import Book
+from mmsp_core.solvers.exact_search import common_refusal, search
+from mmsp_core.solvers.monitor import Finding, Monitor
+
+MOST_SUCCESSIONS = 100_000
+MOST_BREAKS = 100_000  # pairs of a step and a break that it may run before or after
+_PROVABLE_STEPS = 55
+_PATIENCE = 1.0  # seconds without a better schedule, after which the proof begins
+
+
+def refusal(problem: Problem, objective: str) -> str | None:
+    """Why this method cannot take the book, if it cannot."""
+    reason = common_refusal(problem, "cpsat", MOST_SUCCESSIONS)
+    if reason is None and problem.orders and (problem.shifts or problem.downtime):
+        book = Book(problem, OBJECTIVES[objective].figure)
+        calendars = ({book.breaks[unit] for unit in task.durations} for task in book.tasks)
+        if sum(len(breaks) for distinct in calendars for breaks in distinct) > MOST_BREAKS:
+            return (
+                "This book is too large for cpsat: it has too many steps for so many breaks in working "
+                "time. Use caga-plus, or fewer orders."
+            )
+    return reason
+
+
+def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Finding:
+    """Search from the hint, if it is valid, and never give back a worse schedule."""
+    from mmsp_core.solvers.exact_cp import IntervalModel  # OR-Tools is slow to import
+
+    if sum(len(problem.route(order)) for order in problem.orders) > _PROVABLE_STEPS:
+        return search(problem, monitor, IntervalModel, hint)
+    if hint is None:
+        # A proof is far quicker from a good schedule, which narrows every step's time window.
+        first = search(problem, monitor, IntervalModel, patience=_PATIENCE)
+        hint = first.schedule
+        if (
+            not hint
+            or monitor.interrupted
+            or first.bound == figures(problem, hint).score(monitor.options.objective)
+        ):
+            return first
+    return search(problem, monitor, partial(IntervalModel, proving=True), hint)

@@ -1,0 +1,261 @@
+"""A problem as the exact models see it: tasks, possible successions and limits, in whole grains of time."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from mmsp_core.model.calendar import Calendar, Span
+from mmsp_core.model.clock import WEEK
+from mmsp_core.model.figures import figures
+from mmsp_core.model.problem import Order, Problem, Unit
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.solvers.grain import time_grain, weight_grain
+
+
+class Task(NamedTuple):
+    """A step that is still to be placed."""
+
+    order: Order
+    stage: str
+    durations: dict[str, int]  # by unit that may run it
+    pinned: bool  # it has a fixed start, which is `earliest`
+    earliest: int  # start
+    latest: int  # end
+
+    @property
+    def shortest(self) -> int:
+        return min(self.durations.values())
+
+
+class Route(NamedTuple):
+    """An order: its tasks by index, first to last."""
+
+    tasks: range
+    due: int | None
+    weight: int
+
+
+class Arc(NamedTuple):
+    """Task `after` may directly follow task `before` on a unit, or be its first where that is None."""
+
+    before: int | None
+    after: int
+    changeover: int
+    gap: int  # working time needed for setup and changeover
+    since: int | None  # a moment that the gap must follow too
+
+
+class Demand(NamedTuple):
+    """An enforced resource, in thousandths."""
+
+    capacity: int
+    amounts: dict[int, dict[str, int]]  # by task that may use it, then by unit
+
+
+class Book:
+    """One model's worth of data: minimise `figure`, a field of Figures.
+
+    With an `incumbent`, a valid schedule, only schedules at least as good count, in lateness too where
+    `keep_lateness` is set. That narrows the tasks' time windows, which rules out most successions.
+    """
+
+    def __init__(
+        self, problem: Problem, figure: str, incumbent: Schedule | None = None, keep_lateness: bool = False
+    ) -> None:
+        self.problem = problem
+        self.figure = figure
+        self.incumbent = incumbent
+        self.grain = time_grain(problem)
+        self._weight = weight_grain(problem) or 1.0
+        self._calendars = {unit.name: Calendar(problem, unit.name) for unit in problem.units}
+        self.limits: dict[str, int] = {}  # by figure
+        if incumbent:
+            reached = figures(problem, incumbent)
+            for name in (figure, "tardiness") if keep_lateness else (figure,):
+                self.limits[name] = math.floor(getattr(reached, name) / self.step(name) + 0.01)
+        self.tasks: list[Task] = []
+        self.routes: list[Route] = []
+        for order in problem.orders:
+            self._add(order)
+        self._narrow()
+
+    def step(self, figure: str) -> float:
+        """What 1 in a model's figure is in the book's time unit."""
+        return self.problem.clock.to_number(self.grain) * (self._weight if figure == "tardiness" else 1)
+
+    @cached_property
+    def arcs(self) -> dict[str, list[Arc]]:
+        """By unit. Forbidden successions, and those that the time windows rule out, are left out."""
+        return {unit.name: list(self._arcs(unit)) for unit in self.problem.units}
+
+    @cached_property
+    def demands(self) -> list[Demand]:
+        found = []
+        for resource in self.problem.resources:
+            amounts = {i: self._amounts(resource.name, task) for i, task in enumerate(self.tasks)}
+            amounts = {i: by_unit for i, by_unit in amounts.items() if any(by_unit.values())}
+            if resource.enforced and amounts:
+                found.append(Demand(round(1000 * resource.capacity), amounts))
+        return found
+
+    @cached_property
+    def span(self) -> Span:
+        """Every moment that a model refers to lies in it."""
+        opens = [unit.available_from // self.grain for unit in self.problem.units]
+        first = min(0, *opens, *(task.earliest for task in self.tasks))
+        return first, max(1, *(max(task.latest, task.earliest + 1) for task in self.tasks))
+
+    @cached_property
+    def breaks(self) -> dict[str, tuple[Span, ...]]:
+        """By unit, its non-working time."""
+        first, last = (moment * self.grain for moment in self.span)
+        return {
+            name: tuple((a // self.grain, b // self.grain) for a, b in calendar.breaks(first, last))
+            for name, calendar in self._calendars.items()
+        }
+
+    def opens(self, task: Task, unit: str) -> int:
+        """The task's earliest start on one unit."""
+        available = self.problem.unit[unit].available_from // self.grain
+        return task.earliest if task.pinned else max(task.earliest, available)
+
+    def placed(self, schedule: Schedule) -> list[tuple[str, int, int]]:
+        """Each task's unit, start and end in a schedule."""
+        steps = (schedule.step[task.order.name, task.stage] for task in self.tasks)
+        return [(step.unit, step.start // self.grain, step.end // self.grain) for step in steps]
+
+    def successions(self, schedule: Schedule) -> set[tuple[str, int | None, int | None]]:
+        """(unit, before, after) in a schedule, with None for the two ends of a unit's sequence."""
+        index = {(task.order.name, task.stage): i for i, task in enumerate(self.tasks)}
+        return {
+            (unit, before, after)
+            for unit in self.problem.unit
+            for before, after in pairwise(
+                [None, *(index[step.order, step.stage] for step in schedule.by_unit.get(unit, [])), None]
+            )
+        }
+
+    def schedule(self, placed: Sequence[tuple[str, int, int]]) -> Schedule:
+        return Schedule(
+            tuple(
+                Step(task.order.name, task.stage, unit, start * self.grain, end * self.grain)
+                for task, (unit, start, end) in zip(self.tasks, placed, strict=True)
+            )
+        )
+
+    def _add(self, order: Order) -> None:
+        problem, first = self.problem, len(self.tasks)
+        for stage in problem.route(order):
+            fixed = problem.fixed_step.get((order.name, stage))
+            durations = {
+                unit.name: duration // self.grain
+                for unit in problem.units_of[stage]
+                if (duration := problem.duration(order, unit.name)) is not None
+                and (fixed is None or fixed.unit == unit.name)
+            }
+            start = fixed.start if fixed else None
+            earliest = max(0, problem.now or 0, order.release) if start is None else start
+            self.tasks.append(Task(order, stage, durations, start is not None, earliest // self.grain, 0))
+        if len(self.tasks) > first:
+            due = None if order.due is None else order.due // self.grain
+            self.routes.append(Route(range(first, len(self.tasks)), due, round(order.weight / self._weight)))
+
+    def _narrow(self) -> None:
+        tasks = self.tasks
+        horizon = min(self._horizon() // self.grain, self.limits.get("makespan", math.inf))
+        spare_flow = self.limits.get("flow_time", math.inf) - sum(task.shortest for task in tasks)
+        for route in self.routes:
+            ready, deadline = -math.inf, horizon
+            if route.due is not None:
+                ready = route.due - sum(tasks[i].shortest for i in route.tasks) - spare_flow
+                if route.weight and "tardiness" in self.limits:
+                    deadline = min(deadline, route.due + self.limits["tardiness"] // route.weight)
+            for i in route.tasks:
+                if not tasks[i].pinned:
+                    tasks[i] = tasks[i]._replace(earliest=int(max(ready, tasks[i].earliest)))
+                ready = tasks[i].earliest + tasks[i].shortest
+            for i in reversed(route.tasks):
+                if tasks[i].pinned:
+                    deadline = min(deadline, self._pinned_end(tasks[i]) // self.grain)
+                tasks[i] = tasks[i]._replace(latest=int(deadline))
+                deadline = tasks[i].earliest if tasks[i].pinned else deadline - tasks[i].shortest
+
+    def _pinned_end(self, task: Task) -> int:
+        ((unit, duration),) = task.durations.items()
+        return self._calendars[unit].after(task.earliest * self.grain, duration * self.grain)
+
+    def _horizon(self) -> int:
+        """In milliseconds: some best schedule ends by then, if there is any.
+
+        After the last moment that the book names, the tasks can at worst run one after the other.
+        """
+        problem = self.problem
+        named = [0, *(unit.available_from for unit in problem.units), *(d.end for d in problem.downtime)]
+        named += [self._pinned_end(t) if t.pinned else t.earliest * self.grain for t in self.tasks]
+        if self.figure in ("flow_time", "earliness"):
+            named += [order.due for order in problem.orders if order.due is not None]
+        moment = self._one_by_one(max(named), len(self.tasks))
+        if self.figure == "flow_time" and problem.shifts:
+            # An order that cannot be late may wait for the moment of the week that suits it best.
+            free = [len(route.tasks) for route in self.routes if route.due is None or not route.weight]
+            moment = self._one_by_one(moment, sum(free))
+            for count in free:
+                moment = self._one_by_one(moment + WEEK, count)
+        return max(moment, *(step.end for step in self.incumbent.steps)) if self.incumbent else moment
+
+    def _one_by_one(self, moment: int, count: int) -> int:
+        """By when so many tasks have ended, however they are chosen."""
+        for _ in range(count):
+            ends = [moment]
+            for unit, gap, duration in self._slowest:
+                calendar = self._calendars[unit.name]
+                if batch := calendar.earliest(calendar.after(moment, gap), duration, unit.can_pause):
+                    ends.append(batch[1])
+            moment = max(ends)
+        return moment
+
+    @cached_property
+    def _slowest(self) -> list[tuple[Unit, int, int]]:
+        """Each unit's longest gap, and its longest batch that fits a week's working time. Milliseconds."""
+        found = []
+        settled = max([0, *(downtime.end for downtime in self.problem.downtime)])
+        for unit in self.problem.units:
+            tasks = [task for task in self.tasks if unit.name in task.durations]
+            products = {task.order.product for task in tasks}
+            changeovers = (
+                self.problem.changeover(unit, before, after) or 0
+                for before in (*products, unit.last_product)
+                for after in products
+            )
+            for duration in sorted({task.durations[unit.name] * self.grain for task in tasks}, reverse=True):
+                if self._calendars[unit.name].earliest(settled, duration, unit.can_pause):
+                    found.append((unit, unit.setup + max(changeovers), duration))
+                    break
+        return found
+
+    def _arcs(self, unit: Unit) -> Iterator[Arc]:
+        now = None if self.problem.now is None else self.problem.now // self.grain
+        opens = unit.available_from // self.grain
+        runs = {i: task for i, task in enumerate(self.tasks) if unit.name in task.durations}
+        for i, before in ((None, None), *runs.items()):
+            product = before.order.product if before else unit.last_product
+            for j, task in runs.items():
+                changeover = self.problem.changeover(unit, product, task.order.product)
+                if changeover is None or i == j:
+                    continue
+                gap = (unit.setup + changeover) // self.grain
+                since = None if before or (task.pinned and task.earliest < opens) else opens
+                if now is not None and not task.pinned and (before is None or before.pinned):
+                    since = now if since is None else max(since, now)
+                ready = before.earliest + before.durations[unit.name] + gap if before else task.earliest
+                if ready + task.durations[unit.name] <= task.latest:
+                    yield Arc(i, j, changeover // self.grain, gap, since)
+
+    def _amounts(self, resource: str, task: Task) -> dict[str, int]:
+        problem = self.problem
+        return {
+            unit: round(1000 * problem.amount(resource, task.order.product, problem.unit[unit]))
+            for unit in task.durations
+        }

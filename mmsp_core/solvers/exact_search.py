@@ -1,0 +1,149 @@
+"""What the exact methods share: lateness first, then the objective's figure; progress, Stop and refusals."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from importlib.util import find_spec
+from queue import SimpleQueue
+from typing import NamedTuple, Protocol
+
+from mmsp_core.model.figures import OBJECTIVES, Score, figures
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers.bounds import lower_bound
+from mmsp_core.solvers.exact_book import Book
+from mmsp_core.solvers.grain import weight_grain
+from mmsp_core.solvers.monitor import Finding, Monitor
+
+_LATENESS_SHARE = 0.7  # of the time, after which a schedule that may be too late gets its figure improved
+_POLL = 0.1  # seconds
+
+
+class Model(Protocol):
+    """A solver's model of a Book."""
+
+    def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
+        """Build and search, passing on each schedule. Gives a bound in the Book's steps: infinite where
+        there is no schedule, minus infinity where nothing is known."""
+
+    def interrupt(self) -> None:
+        """Ask `solve` to return. Called from another thread, again and again until it does."""
+
+
+class _Plan(NamedTuple):
+    score: Score
+    schedule: Schedule
+
+
+def common_refusal(problem: Problem, method: str, most_successions: int) -> str | None:
+    if find_spec("ortools") is None:
+        return f"{method} needs OR-Tools, which is not installed. Install it if your Python has it, or use caga-plus."
+    batches = Counter(unit for order in problem.orders for unit in problem.recipe(order))
+    successions = sum(count * count for count in batches.values())
+    if successions > most_successions:
+        return (
+            f"This book is too large for {method}: its batches can follow each other in {successions:,} "
+            f"ways, and the limit is {most_successions:,}. Use caga-plus, or fewer orders."
+        )
+    if weight_grain(problem) is None:
+        return f"{method} needs weights with at most three decimals. Round them, or use caga-plus."
+    return None
+
+
+def search(
+    problem: Problem,
+    monitor: Monitor,
+    model_of: Callable[[Book], Model],
+    hint: Schedule | None = None,
+    patience: float = math.inf,
+) -> Finding:
+    """The best schedule found, which is the hint itself unless a strictly better one turns up.
+
+    A model is given up once its best schedule has stood for `patience` seconds.
+    """
+    return _Search(problem, monitor, model_of, patience).run(hint)
+
+
+@dataclass
+class _Search:
+    problem: Problem
+    monitor: Monitor
+    model_of: Callable[[Book], Model]
+    patience: float
+    best: _Plan | None = None
+    improved_at: float = 0.0
+
+    @property
+    def objective(self) -> str:
+        return self.monitor.options.objective
+
+    def run(self, hint: Schedule | None) -> Finding:
+        goal = OBJECTIVES[self.objective]
+        self._offer(hint if self.problem.orders else Schedule(()))
+        bound = lower_bound(self.problem, self.objective)
+        if goal.lateness_first and not (self.best and self.best.score.lateness <= bound.lateness):
+            lateness = self._minimise("tardiness", bound.lateness, _LATENESS_SHARE)
+            bound = Score(lateness, bound.value)
+        if self.best and goal.lateness_first and self.best.score.lateness == 0:
+            bound = lower_bound(self.problem, self.objective, on_time=True)
+        if self.best.score > bound if self.best else not goal.lateness_first:
+            bound = Score(bound.lateness, self._minimise(goal.figure, bound.value))
+        if math.inf in bound:
+            return Finding(None, impossible=True)
+        return Finding(self.best.schedule if self.best else None, bound.rounded())
+
+    def _minimise(self, figure: str, floor: float, share: float = 1.0) -> float:
+        """Improve the best plan's figure, and give a bound on it that is no lower than `floor`."""
+        monitor = self.monitor
+        if monitor.interrupted:
+            return floor
+        goal = OBJECTIVES[self.objective]
+        own = figure == goal.figure
+        incumbent = self.best.schedule if self.best else None
+        book = Book(self.problem, figure, incumbent, keep_lateness=own and goal.lateness_first)
+        model = self.model_of(book)
+        found: SimpleQueue[Schedule] = SimpleQueue()
+        leave = (1 - share) * monitor.remaining
+
+        def reached() -> float:
+            return (self.best.score.value if own else self.best.score.lateness) if self.best else math.inf
+
+        # The solver gets a thread of its own, so that this one can report and watch for Stop.
+        with ThreadPoolExecutor(1) as thread:
+            solving = thread.submit(model.solve, monitor.options, monitor.remaining, found.put)
+            try:
+                while not wait([solving], _POLL).done:
+                    self._collect(found)
+                    enough = monitor.remaining < leave or monitor.seconds > self.improved_at + self.patience
+                    if monitor.interrupted or (self.best and enough) or reached() <= floor:
+                        break
+            finally:
+                while not solving.done():
+                    model.interrupt()
+                    wait([solving], _POLL / 5)
+        self._collect(found)
+        bound = solving.result() * book.step(figure)
+        if self.best and bound == math.inf:  # only a hint that lies between the grains can cause this
+            return floor
+        return round(min(reached(), max(floor, bound)), 7)
+
+    def _collect(self, found: SimpleQueue[Schedule]) -> None:
+        # Later schedules are better in the model's figure, so a flood of them need not all be verified.
+        for schedule in reversed([found.get() for _ in range(found.qsize())]):
+            if self._offer(schedule):
+                break
+        best = self.best
+        self.monitor.report(best.score if best else None, None, lambda: best.schedule if best else None)
+
+    def _offer(self, schedule: Schedule | None) -> bool:
+        """Keep the schedule if it is the best so far. Says whether it is valid."""
+        if schedule is None or verify(self.problem, schedule):
+            return False
+        score = figures(self.problem, schedule).score(self.objective)
+        if self.best is None or score < self.best.score:
+            self.best, self.improved_at = _Plan(score, schedule), self.monitor.seconds
+        return True

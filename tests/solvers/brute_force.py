@@ -1,0 +1,135 @@
+"""Tiny books, and their optima by trying every unit and every whole hour. It knows nothing of the solvers."""
+
+import random
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+from itertools import pairwise, product
+
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.clock import HOUR, Clock
+from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.verify import verify
+from tests.plants import hours, plant
+
+HORIZON = 19 * HOUR
+
+
+@cache
+def tiny_book(seed):
+    """Seeds switch resources, fixed steps and calendars on in every combination."""
+    rng = random.Random(seed)
+    stages, names = rng.choice(
+        [
+            ({"S": ["U1", "U2"]}, "ABC"),
+            ({"S": ["U1"]}, "ABC"),
+            ({"S": ["U1"], "T": ["V1", "V2"]}, "AB"),
+            ({"S": ["U1"], "T": ["V1"]}, "AB"),
+        ]
+    )
+    times = {
+        name: {
+            u: rng.randint(1, 3)
+            for units in stages.values()
+            for u in rng.sample(units, rng.randint(1, len(units)))
+        }
+        for name in names
+    }
+    # A long or forbidden changeover makes a third batch in between worth while.
+    changeovers = {(a, b): rng.choice([0, 1, 1, 2, 4, None]) for a in names for b in names if a != b}
+    book = plant(stages, times, {name: rng.choice([None, 3, 5, 8, 10, 12]) for name in names}, changeovers)
+    orders = [
+        replace(order, release=hours(rng.choice([0, 0, 2])), weight=rng.choice([1, 1, 2, 0.5, 0]))
+        for order in book.orders
+    ]
+    if rng.random() < 0.3:
+        orders[-1] = replace(orders[-1], product="A")
+    units = [
+        replace(
+            unit,
+            available_from=hours(rng.choice([0, 0, 2])),
+            setup=hours(rng.choice([0, 0, 0, 1])),
+            last_product=rng.choice([None, None, "A"]),
+            can_pause=rng.random() < 0.5,
+        )
+        for unit in book.units
+    ]
+    book = replace(book, orders=tuple(orders), units=tuple(units))
+    if seed & 1:
+        use = (ResourceUse("Crew", 1.5), ResourceUse("Crew", 0.5, "B", unit=units[-1].name))
+        book = replace(book, resources=(Resource("Crew", 2, rng.random() < 0.9),), resource_use=use)
+    if seed & 2:
+        order = rng.choice(orders)
+        unit = book.unit[rng.choice(list(book.recipe(order)))]
+        fixed = Fixed(order.name, unit.stage, unit.name, hours(rng.choice([None, -4, -1, 1, 5, 7])))
+        book = replace(book, fixed=(fixed,), now=hours(rng.choice([None, 2])))
+    if seed & 4:
+        start = rng.randint(1, 6)
+        downtime = Downtime(hours(start), hours(start + 2), rng.choice([None, "U1"]))
+        shift = Shift(tuple(range(7)), hours(10), hours(9), rng.choice([None, units[-1].name]))
+        book = replace(
+            book, downtime=(downtime,), shifts=(shift,), clock=Clock("hours", datetime(2026, 3, 2))
+        )
+    return book
+
+
+@cache
+def optima(seed):
+    """The best Score for each objective, of the schedules that end by HORIZON. Empty if there is none."""
+    book = tiny_book(seed)
+    best = {}
+    for choice in product(*(_placements(book, order) for order in book.orders)):
+        steps = sorted((step for route in choice for step in route), key=lambda step: (step.unit, step.start))
+        if any(a.unit == b.unit and b.start < a.end for a, b in pairwise(steps)):
+            continue
+        better = {
+            name: score for name, score in _scores(book, choice, steps) if score < best.get(name, (1e9,))
+        }
+        if better and not verify(book, Schedule(tuple(steps))):
+            best |= better
+    return {name: Score(*score) for name, score in best.items()}
+
+
+def _placements(book, order):
+    routes = [()]
+    for stage in book.route(order):
+        fixed = book.fixed_step.get((order.name, stage))
+        starts = [fixed.start] if fixed and fixed.start is not None else range(0, HORIZON, HOUR)
+        steps = [
+            Step(order.name, stage, unit.name, start, Calendar(book, unit.name).after(start, duration))
+            for unit in book.units_of[stage]
+            if (duration := book.duration(order, unit.name))
+            for start in starts
+        ]
+        routes = [
+            (*r, s) for r in routes for s in steps if s.end <= HORIZON and (not r or r[-1].end <= s.start)
+        ]
+    return routes
+
+
+def _scores(book, choice, steps):
+    late = flow = early = changeover = 0
+    for order, route in zip(book.orders, choice, strict=True):
+        end = route[-1].end
+        due = end if order.due is None else order.due
+        late += order.weight * max(0, end - due)
+        flow += max(due, end) - route[0].start
+        early += max(0, due - end)
+    for previous, step in pairwise([None, *steps]):
+        unit = book.unit[step.unit]
+        before = (
+            book.order[previous.order].product
+            if previous and previous.unit == step.unit
+            else unit.last_product
+        )
+        changeover += book.changeover(unit, before, book.order[step.order].product) or 0
+    values = [
+        (late, flow),
+        (0, late),
+        (late, early),
+        (late, changeover),
+        (0, max(step.end for step in steps)),
+    ]
+    return [(name, (a / HOUR, b / HOUR)) for name, (a, b) in zip(OBJECTIVES, values, strict=True)]
