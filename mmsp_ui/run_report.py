@@ -7,7 +7,7 @@ from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Result
 from mmsp_ui.running import run_progress, trouble
 from mmsp_ui.state import Run
-from mmsp_ui.widgets import link_to, plain, show_chart
+from mmsp_ui.widgets import link_to, live_chart, plain, show_chart
 
 _STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
 
@@ -26,7 +26,7 @@ def show_live(run: Run) -> None:
         value = clock.duration_text(clock.from_number(best.value))
         label = OBJECTIVES[options.objective].label.lower()
         st.markdown(f"Best so far: {label} **{value}**{lateness if best.lateness else ''}")
-        show_chart(convergence({"": points}, options.objective, clock, seconds=options.time_limit), "search")
+        live_chart(convergence({"": points}, options.objective, clock, seconds=options.time_limit), "search")
     elif points:
         st.markdown("No valid schedule yet.")
 

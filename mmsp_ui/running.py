@@ -86,9 +86,7 @@ def trouble(run: Run) -> None:
     elif result is None or (result.schedule is None and result.stopped):
         st.info("The run was stopped before it had a schedule.", icon=":material/info:")
     elif result.schedule is None:
-        cure = "Check the data" if result.status == "impossible" else "Give it more time, or check the data"
-        causes = "forbidden changeovers, fixed steps and working hours"
-        st.error(f"{plain(result.verdict)} {cure}: {causes} are the usual causes.", icon=":material/error:")
+        st.error(plain(result.verdict), icon=":material/error:")
     elif job.snapshot.unsaved:
         st.warning(plain(job.snapshot.unsaved), icon=":material/warning:")
 

@@ -58,7 +58,8 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
     label = f"Filters ({used})" if used else "Filters"
     with filters.popover(label, icon=":material/filter_list:", key="schedule.filters"):
         view = _ask_filters(problem, schedule, view)
-    if len(schedule.steps) > LABELLED:
+        tucked_away = st.container()
+    with st.container() if len(schedule.steps) > LABELLED else tucked_away:
         view = replace(view, period=_ask_period(problem, schedule))
     return _ask_order_rows(problem, schedule, view) if rows == "order" else view
 
@@ -94,7 +95,7 @@ def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:
     )
 
 
-def _ask_period(problem: Problem, schedule: Schedule) -> Span:
+def _ask_period(problem: Problem, schedule: Schedule) -> Span | None:
     """Unlike the chart's own zoom, a period outlasts a click, and brings the labels back."""
     clock, values = problem.clock, workspace().values
     first, last = extent(problem, schedule, View())
@@ -103,18 +104,18 @@ def _ask_period(problem: Problem, schedule: Schedule) -> Span:
     starts = sorted(step.start for step in schedule.steps)
     opening = starts[_STEPS_AT_FIRST] // grain * grain if len(starts) > _STEPS_AT_FIRST else last
     low, high = clock.to_moment(first), clock.to_moment(last)
-    start, end = values.get("schedule.period", (None, None))
-    if type(start) is not type(low) or not low <= start <= end <= high:  # of another plan
+    if values.get("schedule.whole") != (low, high):  # another plan: the old period may hide part of it
+        values["schedule.whole"] = low, high
         values.pop("schedule.period", None)
     dated = isinstance(low, datetime)
     period = kept(
-        st.slider, "Period (narrow it to see the batches' names)", key="schedule.period",
+        st.slider, "Period (narrow it to see more names)", key="schedule.period",
         default=(low, clock.to_moment(opening)), value=(low, high), min_value=low, max_value=high,
         step=timedelta(milliseconds=grain) if dated else clock.to_number(grain),
         format="ddd D MMM HH:mm" if dated else f"%.1f {clock.symbol}",
     )  # fmt: skip
     start, end = map(clock.from_date if dated else clock.from_number, period)
-    return start, max(end, start + grain)
+    return None if period == (low, high) else (start, max(end, start + grain))
 
 
 def _ask_order_rows(problem: Problem, schedule: Schedule, view: View) -> View:

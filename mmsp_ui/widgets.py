@@ -144,3 +144,18 @@ def show_chart(figure: "Figure", key: str, **arguments: Any) -> Any:
         "toImageButtonOptions": {"filename": key, "scale": 2},
     }
     return st.plotly_chart(figure, key=key, config=config, **arguments)
+
+
+def live_chart(figure: "Figure", key: str) -> None:
+    """A chart that changes with every poll. The key is made of letters and hyphens.
+
+    Streamlit blanks a chart for a moment whenever it changes, so each new frame is drawn over the last one.
+    """
+    front, frames = st.session_state.get(f"{key}-frames", (1, {}))
+    front = 1 - front
+    frames = {**frames, front: figure.update_layout(paper_bgcolor=None)}  # the page's colour, and opaque
+    st.session_state[f"{key}-frames"] = front, frames
+    with st.container(key=f"frames-{key}"):
+        for slot, frame in sorted(frames.items()):
+            st.plotly_chart(frame, key=f"{key}-{slot}", config={"staticPlot": True})
+    st.html(f"<style>.st-key-{key}-{front} {{ z-index: 1; }}</style>")

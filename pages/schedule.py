@@ -22,7 +22,7 @@ problem, schedule, figures = result.problem, result.schedule, result.figures
 assert schedule is not None and figures is not None
 
 with header:
-    st.caption(f"{OBJECTIVES[result.options.objective].goal}. {plain(result.verdict)}")
+    st.caption(f"Goal: {OBJECTIVES[result.options.objective].goal.lower()}. {plain(result.verdict)}")
     link_to("export", "Export to Excel")
 show_notices(Notice("error", str(violation)) for violation in result.violations)
 if space.problem and not space.running and with_every_resource(space.problem) != with_every_resource(problem):

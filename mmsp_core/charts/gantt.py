@@ -10,7 +10,7 @@ from mmsp_core.charts import gantt_layers as layers
 from mmsp_core.charts.gantt_batches import Palette, draw_batches, palette
 from mmsp_core.charts.gantt_canvas import Canvas, position, row_names
 from mmsp_core.charts.gantt_view import View, extent
-from mmsp_core.charts.style import BLUE, GREY, GRID, RED, short, styled, text, translucent, width
+from mmsp_core.charts.style import BLUE, GREY, GRID, RED, short, short_names, styled, text, translucent, width
 from mmsp_core.model.calendar import Span
 from mmsp_core.model.clock import DAY, Clock, number_text
 from mmsp_core.model.problem import Problem, Resource
@@ -18,10 +18,10 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import resource_load
 
 _PLAIN = View()
-_LETTER = 6.8  # sizes are in pixels
+_LETTER = 6.4  # sizes are in pixels
 _RESOURCE_HEIGHT = 64
 _TOP, _BOTTOM = 62, 30
-_NAME_ROOM, _GROUP_ROOM = 22, 16  # letters
+_NAME_ROOM, _GROUP_ROOM = 26, 18  # letters
 
 
 def gantt(problem: Problem, schedule: Schedule, view: View = _PLAIN) -> go.Figure:
@@ -65,7 +65,7 @@ def _comparable(clocks: list[Clock]) -> list[Clock]:
 
 def _height(problem: Problem, schedule: Schedule, view: View) -> int:
     rows = max(len(row_names(problem, schedule, view)), 1)
-    return rows * min(max(480 // rows, 21), 40)
+    return rows * min(max(440 // rows, 25), 38)  # a lower row has no room for a label
 
 
 def _panels(heights: list[int], gap: int) -> go.Figure:
@@ -124,7 +124,7 @@ def _row_axis(canvas: Canvas) -> None:
     names = list(canvas.rows)
     canvas.figure.layout[f"yaxis{canvas.y[1:]}"].update(
         tickvals=list(range(len(names))),
-        ticktext=[text(short(name, _NAME_ROOM)) for name in names],
+        ticktext=[text(name) for name in short_names(names, _NAME_ROOM)],
         range=[max(len(names), 1) - 0.4, -0.6],
         showgrid=False,
     )
@@ -152,7 +152,7 @@ def _fit_margin(figure: go.Figure) -> go.Figure:
     names = [name for axis in figure.select_yaxes() for name in axis.ticktext or ()]
     letters = min(max((width(note.text) - len("<b></b>") for note in groups), default=0), _GROUP_ROOM)
     letters += min(max([4, *map(width, names)]), _NAME_ROOM)
-    left = round(letters * _LETTER) + 28
+    left = round(letters * _LETTER) + 32
     for note in groups:
         note.xshift = -left
     return figure.update_layout(margin_l=left)
@@ -160,11 +160,11 @@ def _fit_margin(figure: go.Figure) -> go.Figure:
 
 def _time_axis(figure: go.Figure, panel: int, clock: Clock, span: Span) -> None:
     axis = figure.layout[f"xaxis{panel if panel > 1 else ''}"]
-    axis.update(range=[position(clock, time) for time in span], showgrid=True, tickangle=0)
+    axis.update(range=[position(clock, time) for time in span], showgrid=True, tickangle=0, nticks=16)
     if clock.plan_start is None:
         axis.update(type="linear", ticksuffix=f" {clock.symbol}", tickformat=",~r")
     else:
-        stops = [([None, DAY - 1], "%a %d %b %H:%M"), ([DAY, None], "%a %d %b")]
+        stops = [([None, DAY - 1], "%a %d %H:%M"), ([DAY, None], "%a %d %b")]
         axis.update(type="date", tickformatstops=[{"dtickrange": r, "value": form} for r, form in stops])
 
 

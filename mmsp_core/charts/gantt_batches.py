@@ -1,10 +1,9 @@
 """The batches of a Gantt chart: their colours, labels and hover texts."""
 
-from os.path import commonprefix
 from statistics import median
 
 from mmsp_core.charts.gantt_canvas import Canvas, Strip
-from mmsp_core.charts.style import GREY, RED, colours, short, text, width
+from mmsp_core.charts.style import GREY, RED, colours, shared_start, short, text, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import Outcome
 from mmsp_core.model.problem import Order, Problem
@@ -52,9 +51,10 @@ def due_text(canvas: Canvas, outcome: Outcome) -> str:
 def draw_batches(canvas: Canvas, colour_of: Palette) -> None:
     steps = canvas.steps
     keys = [colour_key(canvas, step) for step in steps]
-    used = [key for key in colour_of if key in set(keys)] if len(set(keys)) <= _KEYS else []
-    for key in used if canvas.view.colour != "order" else ():
-        canvas.key(text(short(key, 22)), colour_of[key])
+    used = set(keys)
+    if canvas.view.colour != "order" and len(used) <= _KEYS:
+        for key in (key for key in colour_of if key in used):
+            canvas.key(text(short(key, 30)), colour_of[key])
     marker: dict[str, object] = {"color": [colour_of.get(key, GREY) for key in keys]}
     marker["line"] = {"width": 0.6 if len(steps) <= LABELLED else 0, "color": "rgba(20,30,40,0.55)"}
     faded = [canvas.traced is not None and step.order != canvas.traced.name for step in steps]
@@ -87,12 +87,12 @@ def _ink(colour: str) -> str:
 def _labels(canvas: Canvas) -> list[str]:
     """Where names are too long for most bars, they lose the beginning that all of them share."""
     names = [step.order if canvas.view.rows == "unit" else step.unit for step in canvas.steps]
-    typical = median(step.end - step.start for step in canvas.steps)
-    room = int(_LETTERS_ACROSS * typical / max(canvas.span[1] - canvas.span[0], 1))
-    shared = 0
-    if max(map(width, names)) > room:
-        shared = min(len(commonprefix(names)), min(map(len, names)) - 3)  # noqa: RUF071 (no paths)
-    return [text(short(name[shared:] if shared > 1 else name, max(room, 8))) for name in names]
+    scale = _LETTERS_ACROSS / max(canvas.span[1] - canvas.span[0], 1)
+    rooms = [int(scale * (step.end - step.start)) for step in canvas.steps]
+    shared = min(shared_start(names), min(map(len, names)) - 3)
+    if shared > 1 and max(map(width, names)) > median(rooms):
+        names = [name[shared:] for name in names]
+    return [text(short(name, max(room, 8))) for name, room in zip(names, rooms, strict=True)]
 
 
 def _hover(canvas: Canvas, step: Step) -> str:

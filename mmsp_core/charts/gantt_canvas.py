@@ -16,7 +16,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
 
-BAR = 0.7  # a batch's share of its row's height
+BAR = 0.8  # a batch's share of its row's height
 
 
 class Strip(NamedTuple):

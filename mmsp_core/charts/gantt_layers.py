@@ -141,7 +141,7 @@ def restricted_steps(canvas: Canvas) -> None:
     for step in canvas.steps:
         order, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
         top, quarter = canvas.row(step) - _EDGE, (step.end - step.start) / 4
-        if reasons := canvas.restrictions.unit_reasons(order, step.stage):
+        if reasons := canvas.restrictions.unit_reasons(order, unit.stage):
             by_unit.append(Mark(top, step.start + quarter, _sentences(reasons), step))
         if reasons := canvas.restrictions.changeover_reasons(order.product, unit):
             by_changeover.append(Mark(top, step.end - quarter, _sentences(reasons), step))

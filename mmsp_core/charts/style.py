@@ -2,7 +2,8 @@
 
 import html
 import unicodedata
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 
 import plotly.graph_objects as go
 
@@ -41,6 +42,24 @@ def short(name: str, room: int = 24) -> str:
     return cut
 
 
+def short_names(names: Sequence[str], room: int = 24) -> list[str]:
+    """Each name cut short. Those that would then read the same show where they differ instead."""
+    alike = defaultdict(set)
+    for name in names:
+        alike[short(name, room)].add(name)
+    cuts = {}
+    for cut, group in alike.items():
+        skip = max(shared_start(group) - 2, 0)
+        cuts |= {name: cut if len(group) == 1 else short(f"…{name[skip:]}", room) for name in group}
+    return [cuts[name] for name in names]
+
+
+def shared_start(names: Collection[str]) -> int:
+    """How many first letters all the names have in common."""
+    first, last = min(names), max(names)
+    return next((at for at, letter in enumerate(first) if letter != last[at]), len(first))
+
+
 def colours(names: Iterable[str]) -> dict[str, str]:
     """A colour for each name, by first appearance."""
     return {name: BATCHES[index % len(BATCHES)] for index, name in enumerate(dict.fromkeys(names))}
@@ -58,6 +77,7 @@ def styled(figure: go.Figure, height: int = 340) -> go.Figure:
         margin={"l": 8, "r": 8, "t": 36, "b": 8},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "title": None},
         hoverlabel={"align": "left", "namelength": -1},
+        modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
         paper_bgcolor="rgba(0,0,0,0)",
         plot_bgcolor="rgba(0,0,0,0)",
     )
