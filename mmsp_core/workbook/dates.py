@@ -1,0 +1,120 @@
+"""Dates, times of day and weekdays that are written as text."""
+
+import re
+import unicodedata
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_TIME = (
+    r"(?P<half>上午|下午)? ?(?P<hour>\d{1,2})(?:[:时点](?P<minute>\d\d)分?(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r" ?(?P<m>[ap]\.?m\.?)?"
+)
+_WITH_TIME = re.compile(
+    rf"(?P<day>.*?)(?:[ ,]+|(?<=\d)t|(?<=日))(?:at )?{_TIME} ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
+)
+_WEEKDAY_FIRST = re.compile(rf"^(?:{'|'.join(_WEEKDAYS)}|{'|'.join(day[:3] for day in _WEEKDAYS)})\b[.,]* *")
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text[:100]).lower().lstrip("'").split())
+
+
+@lru_cache(maxsize=65_536)
+def parse_date(text: str, day_first: bool) -> datetime | date | None:
+    """A `date` where the text has no time of day. `day_first` counts only for dates like 03/04/2026."""
+    text = _WEEKDAY_FIRST.sub("", _plain(text))
+    timed = _WITH_TIME.fullmatch(text)
+    try:
+        day = _day(timed["day"] if timed else text, day_first)
+        if day is None or timed is None:
+            return day
+        after_midnight = _after_midnight(timed)
+        return None if after_midnight is None else datetime(day.year, day.month, day.day) + after_midnight
+    except (ValueError, OverflowError):
+        return None
+
+
+def has_zone(text: str) -> bool:
+    timed = _WITH_TIME.fullmatch(_plain(text))
+    return bool(timed and timed["zone"])
+
+
+def parse_time_of_day(text: str) -> timedelta | None:
+    match = re.fullmatch(_TIME, _plain(text))
+    return _after_midnight(match) if match else None
+
+
+def parse_weekdays(text: str) -> tuple[int, ...] | None:
+    """`Mon-Fri`, `Sat, Sun`, `Fri-Mon`, `daily` or `周一至周五`, with 0 for Monday."""
+    text = re.sub(r" ?(?:[-–—~至到]|\bto\b|\bthrough\b) ?", "-", _plain(text))
+    groups = {"daily": "mon-sun", "every day": "mon-sun", "all": "mon-sun", "每天": "mon-sun"}
+    groups |= {
+        "weekdays": "mon-fri",
+        "工作日": "mon-fri",
+        "weekend": "sat-sun",
+        "weekends": "sat-sun",
+        "周末": "sat-sun",
+    }
+    days: set[int] = set()
+    for part in filter(None, re.split(r"[,;/&+、 ]|\band\b", groups.get(text, text))):
+        ends = [_weekday(word) for word in part.split("-")]
+        first, last = ends[0], ends[-1]
+        if first is None or last is None or len(ends) > 2:
+            return None
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return tuple(sorted(days)) or None
+
+
+def _weekday(word: str) -> int | None:
+    if match := re.fullmatch("(?:周|星期)([一二三四五六日天])", word):
+        return min("一二三四五六日天".index(match[1]), 6)
+    word = word.rstrip(".")
+    return next(
+        (day for day, name in enumerate(_WEEKDAYS) if len(word) > 1 and f"{name}s".startswith(word)), None
+    )
+
+
+def _after_midnight(match: re.Match[str]) -> timedelta | None:
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if half := match["m"] or match["half"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if half[0] in "p下" else 0)
+    result = timedelta(hours=hour, minutes=minute, seconds=second)
+    return result if minute < 60 and second < 60 and result <= timedelta(days=1) else None
+
+
+def _day(text: str, day_first: bool) -> date | None:
+    if match := re.fullmatch(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?|(20\d\d)(\d\d)(\d\d)", text):
+        return date(*(int(part) for part in match.groups() if part))
+    if match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", text):
+        day, month = (match[1], match[3]) if day_first else (match[3], match[1])
+        return date(_year(match[4]), int(month), int(day))
+    parts = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b| of\b", "", text))
+    figures = [part for part in parts if part.isdecimal()]
+    if len(parts) != 3 or len(figures) != 2:
+        return None
+    word = next(part for part in parts if not part.isdecimal())
+    months = [number for number, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)]
+    day, year = reversed(figures) if len(figures[0]) == 4 else figures
+    return date(_year(year), months[0], int(day)) if months and len(year) in (2, 4) else None
+
+
+def _year(text: str) -> int:
+    return int(text) + (2000 if len(text) == 2 else 0)

@@ -1,0 +1,24 @@
+"""How much input we take. docs/workbook.md states the same figures."""
+
+MEGABYTE = 2**20
+FILE_BYTES = 50 * MEGABYTE
+UNPACKED_BYTES = 500 * MEGABYTE
+CELLS = 10_000_000  # in one file
+ORDERS = 20_000
+UNITS = 500
+STAGES = 100
+NAME_LENGTH = 255
+YEARS = 100  # of any moment or duration, so that sums of times stay far inside 64 bits
+LARGEST_NUMBER = 1e12
+
+
+class Refusal(Exception):
+    """A file that cannot be read at all. The arguments are what is wrong and the cure."""
+
+
+def too_large(what: str) -> Refusal:
+    return Refusal(f"This file is too large: {what}.", "Copy the tables that the plan needs to a new file.")
+
+
+def password_protected() -> Refusal:
+    return Refusal("This file is protected by a password.", "Save a copy without the password.")

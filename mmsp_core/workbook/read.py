@@ -1,0 +1,160 @@
+"""From files to a problem, with everything that the planner should know about them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.checks import check
+from mmsp_core.workbook.coverage import missing_changeovers
+from mmsp_core.workbook.draft import Draft
+from mmsp_core.workbook.files import File, load
+from mmsp_core.workbook.layout_notices import report_layout
+from mmsp_core.workbook.mapping import FileMapping
+from mmsp_core.workbook.read_changeovers import read_changeovers
+from mmsp_core.workbook.read_constraints import read_downtime, read_fixed, read_resources, read_shifts
+from mmsp_core.workbook.read_orders import read_orders
+from mmsp_core.workbook.read_settings import read_settings
+from mmsp_core.workbook.read_times import read_times
+from mmsp_core.workbook.read_units import read_units
+from mmsp_core.workbook.recognise import recognise, report_missing
+from mmsp_core.workbook.report import Question, Report, counted
+from mmsp_core.workbook.sheets import Place, Sheet
+from mmsp_core.workbook.tables import Table
+from mmsp_core.workbook.vocabulary import ORDERS, PAIR_KINDS, UNITS
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was made of some files. `problem` is None exactly where `notices` holds an error."""
+
+    problem: Problem | None
+    notices: tuple[Notice, ...]
+    questions: tuple[Question, ...] = ()
+    sheets: tuple[Sheet, ...] = ()
+    tables: tuple[Table, ...] = ()
+
+
+def read(
+    *files: File,
+    plan_start: date | str | None = None,
+    mapping: FileMapping | str | Path | None = None,
+    base: Problem | None = None,
+) -> Problem:
+    """The problem in the files, or an InputError with every error in them. See `inspect`."""
+    reading = inspect(*files, plan_start=plan_start, mapping=mapping, base=base)
+    if reading.problem is None:
+        raise InputError(reading.notices)
+    return reading.problem
+
+
+def inspect(
+    *files: File,
+    plan_start: date | str | None = None,
+    mapping: FileMapping | str | Path | None = None,
+    base: Problem | None = None,
+) -> Reading:
+    """Reads the files, and never raises for bad input.
+
+    `plan_start` beats the one in the files. `mapping` may be the path of a mapping file. Tables and settings
+    that the files lack come from `base`, except for its fixed steps and its moment of replanning.
+    """
+    try:
+        mapping = FileMapping.load(mapping) if isinstance(mapping, str | Path) else mapping or FileMapping()
+    except InputError as error:
+        return Reading(None, error.notices)
+    report = Report(mapping.answers)
+    sheets = [sheet for file in files for sheet in load(file, report, mapping.encoding)]
+    if report.errors and not sheets:
+        return Reading(None, report.notices)
+    if base is not None:
+        from mmsp_core.workbook.keep import plant_sheets, with_kept
+
+        sheets = with_kept(sheets, plant_sheets(base), mapping)
+    return interpret(sheets, plan_start, mapping, report.notices)
+
+
+def interpret(
+    sheets: Sequence[Sheet],
+    plan_start: date | str | None,
+    mapping: FileMapping,
+    notices: Sequence[Notice] = (),
+) -> Reading:
+    """The second half of `inspect`, for sheets that are loaded already. `notices` are those of loading."""
+    report = Report(mapping.answers)
+    for notice in notices:
+        report.add(notice)
+    tables = recognise(sheets, mapping.sheets, report)
+    for table in tables:
+        if table.missing:
+            report_missing(table, report)
+    for kind in (ORDERS, UNITS):
+        own = [table for table in tables if table.kind is kind]
+        if not own:
+            columns = " and ".join(group[0] for group in kind.required)
+            cure = f"Add a sheet or file named {kind.name} that has {columns} in its header, or map one of yours."
+            report.error(Place(), f"There is no {kind.name} table.", cure)
+        elif not any(table.missing or table.rows for table in own):
+            report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")
+    problem = _problem(Draft([table for table in tables if not table.missing], report), plan_start)
+    return Reading(
+        None if report.errors else problem,
+        report.notices,
+        tuple(report.questions.values()),
+        tuple(sheets),
+        tuple(tables),
+    )
+
+
+def _problem(draft: Draft, plan_start: date | str | None) -> Problem:
+    """Where there are errors, this is as much of the problem as could be read, to look for more."""
+    report = draft.report
+    now = read_settings(draft, plan_start)
+    stages = read_units(draft)
+    for table in draft.tables:
+        report_layout(table, draft.unit_names, report)
+    orders, families = read_orders(draft)
+    orders, recipes = read_times(draft, orders)
+    changeovers = read_changeovers(draft, families)
+    resources, resource_use = read_resources(draft)
+    problem = Problem(
+        stages=stages,
+        units=tuple(draft.units.values()),
+        orders=tuple(order for order in orders if order.name not in draft.faulty_orders),
+        recipes=recipes,
+        families=families,
+        changeovers=changeovers,
+        resources=resources,
+        resource_use=resource_use,
+        downtime=read_downtime(draft),
+        shifts=read_shifts(draft),
+        clock=draft.clock,
+        now=now,
+    )
+    problem = replace(
+        problem, fixed=tuple(fixed for fixed in read_fixed(draft) if fixed.order in problem.order)
+    )
+    is_whole = not report.errors
+    for notice in check(problem, draft.places):
+        if is_whole or notice.severity == "error":
+            report.add(notice)
+    if not report.errors:
+        _note_missing_changeovers(draft, problem)
+    return problem
+
+
+def _note_missing_changeovers(draft: Draft, problem: Problem) -> None:
+    table = next((table for table in draft.tables if table.kind in PAIR_KINDS and table.rows), None)
+    if table is None:
+        draft.report.note(
+            Place(), "There are no changeovers, so going from one product to another takes no time."
+        )
+        return
+    count, example = missing_changeovers(problem)
+    if example:
+        message = f"No changeover time is given for {counted(count, 'pair')} of ordered products"
+        draft.report.note(
+            table.sheet.place(), f"{message}, such as {example[0]} to {example[1]}. They count as 0."
+        )

@@ -1,0 +1,141 @@
+"""The Orders and Products tables."""
+
+from datetime import date
+
+from mmsp_core.model.problem import Order
+from mmsp_core.workbook.dates import parse_date
+from mmsp_core.workbook.draft import Draft, Entries, elsewhere
+from mmsp_core.workbook.moments import moments
+from mmsp_core.workbook.names import Names
+from mmsp_core.workbook.report import counted, listed, quoted
+from mmsp_core.workbook.values import NOTHING, Values
+from mmsp_core.workbook.vocabulary import ORDERS, PRODUCTS, heading
+
+_HEAVIEST = 1_000_000
+
+
+def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
+    """The orders, still without times of their own, and the family of each product."""
+    orders: list[Order] = []
+    families: Entries[str, str] = Entries()
+    family_names = Names()
+    for values in draft.values(ORDERS):
+        names, products = values.names("Order", required=True), values.names("Product")
+        dues, releases = moments(values, "Due"), moments(values, "Release")
+        weights, quantities = _weights(values), values.numbers("Quantity", words=NOTHING)
+        family_of = values.names("Family")
+        carried = _carried_columns(draft, values)
+        extras = values.extras(carried)
+        for row, name in enumerate(names):
+            if name is None:
+                continue
+            place = values.place(row, "Order")
+            if twin := draft.order_names.get(name):
+                message = f"The order {name} is also in {elsewhere(draft.places['order', twin], place)}."
+                values.error(row, "Order", message, "Give each order one row and a name of its own.")
+                continue
+            product = draft.product_names.add(products[row] or name)
+            draft.places["order", draft.order_names.add(name)] = place
+            for field in ("Product", "Due", "Quantity"):
+                draft.places[field, name] = values.place(
+                    row, field if field in values.table.columns else "Order"
+                )
+            if row in values.bad_rows:
+                draft.faulty_orders.add(name)
+            if family := family_of[row]:
+                families.enter(
+                    product, family_names.add(family), (values, row, "Family"), "The family of {0}"
+                )
+            weight = 1.0 if (given := weights[row]) is None else given
+            orders.append(
+                Order(
+                    name, product, dues[row], releases[row] or 0, weight, quantities[row], None, extras[row]
+                )
+            )
+        _note_missing_dues(values, dues, carried)
+    for values in draft.values(PRODUCTS):
+        is_kept = values.table.sheet.time_unit is not None
+        for row, (product, family) in enumerate(
+            zip(values.names("Product", True), values.names("Family"), strict=True)
+        ):
+            if product and family and not (is_kept and draft.product_names.add(product) in families):
+                source = (values, row, "Family")
+                families.enter(
+                    draft.product_names.add(product), family_names.add(family), source, "The family of {0}"
+                )
+    return orders, dict(families)
+
+
+def unit_columns(draft: Draft, values: Values) -> dict[int, str]:
+    """The columns of an Orders table that hold processing times."""
+    found = {}
+    for column in values.table.other_columns:
+        header = values.table.headers[column]
+        name = (
+            header
+            if header in draft.unit_names or not heading(header).time_unit
+            else header.rpartition("(")[0]
+        )
+        if column not in values.table.unused and (unit := draft.unit_names.get(name)):
+            found[column] = unit
+    return found
+
+
+def _carried_columns(draft: Draft, values: Values) -> list[int]:
+    table = values.table
+    timed = unit_columns(draft, values)
+    carried = [column for column in table.other_columns if column not in timed]
+    absent = Names(unit for unit in draft.units if unit not in timed.values())
+    for column in carried:
+        header = table.headers[column]
+        if timed and column not in table.unused and (unit := absent.nearest(header, 0.75)):
+            cure = f'Did you mean "{unit}"? If not, rename the column or leave it out in the mapping.'
+            draft.report.error(table.header_place(column), f"There is no unit {quoted(header)}.", cure)
+    return sorted([*carried, *([table.columns["Priority"]] if "Priority" in table.columns else [])])
+
+
+def _weights(values: Values) -> list[float | None]:
+    weights = values.numbers("Weight", words=NOTHING)
+    ranked = [row for row, cell in enumerate(values.cells("Priority")) if cell is not None]
+    if ranked and "Weight" not in values.table.columns:
+        text = f"Should {quoted(values.header('Priority'))} decide which late orders matter most? Until you say how, it does not."
+        cure = "Add a Weight column (higher matters more)"
+        answer = values.report.ask("priority", values.place(ranked[0], "Priority"), text, cure, "warning")
+        if answer in ("lowest-first", "highest-first"):
+            ranks = values.numbers("Priority", words=NOTHING)
+            given = [rank for rank in ranks if rank is not None] or [1.0]
+            lowest, highest = min(given), max(given)
+            if answer == "lowest-first":
+                weights = [None if rank is None else highest + 1 - rank for rank in ranks]
+            else:
+                weights = [None if rank is None else rank + max(0.0, 1 - lowest) for rank in ranks]
+    for row, weight in enumerate(weights):
+        if weight is not None and weight > _HEAVIEST:
+            values.error(
+                row, "Weight", f"A weight of {weight:,.0f} is too large.", f"Use {_HEAVIEST:,} at most."
+            )
+    return [None if weight is None else round(weight, 3) for weight in weights]
+
+
+def _note_missing_dues(values: Values, dues: list[int | None], carried: list[int]) -> None:
+    table = values.table
+    if "Due" in table.columns:
+        blank = [row for row, due in enumerate(dues) if due is None and row not in values.bad_rows]
+        if blank:
+            message = f"Due is blank for {counted(len(blank), 'order')}. Such an order is never late."
+            values.report.note(values.place(blank[0], "Due"), message)
+    elif dated := [
+        table.headers[c] for c in carried if c not in table.unused and any(map(_is_date, table.cells(c)[:20]))
+    ]:
+        message = (
+            f"There is no Due column, so no order is ever late. These columns hold dates: {listed(dated)}."
+        )
+        values.report.warning(table.header_place(), message, "If one is the due date, name it Due or map it.")
+    elif table.rows:
+        values.report.note(table.header_place(), "There is no Due column, so no order is ever late.")
+
+
+def _is_date(cell: object) -> bool:
+    return isinstance(cell, date) or (
+        isinstance(cell, str) and any(parse_date(cell, way) for way in (True, False))
+    )

@@ -1,0 +1,63 @@
+"""A schedule from a sheet: one of our exports, or one that the planner made by hand."""
+
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.workbook.files import File, load
+from mmsp_core.workbook.moments import moments
+from mmsp_core.workbook.names import Names
+from mmsp_core.workbook.recognise import report_missing
+from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.tables import Table, find_table
+from mmsp_core.workbook.values import Values
+from mmsp_core.workbook.vocabulary import SCHEDULE, heading
+
+
+def read_schedule(file: File, problem: Problem) -> Schedule:
+    """Needs Order, Unit and Start. Stage and End follow from the problem where they are left out.
+
+    Names that the problem does not know are kept as they are, for the verifier to report.
+    """
+    report = Report()
+    sheets = load(file, report)
+    steps = []
+    if sheets:
+        table = _table(sheets)
+        if table.missing:
+            report_missing(table, report, can_map=False)
+        else:
+            steps = _steps(Values(table, problem.clock, report), problem)
+    if report.errors:
+        raise InputError(report.notices)
+    return Schedule(tuple(steps))
+
+
+def _table(sheets: list[Sheet]) -> Table:
+    def merit(table: Table) -> tuple[bool, bool, int]:
+        return heading(table.sheet.name).key == "schedule", not table.missing, len(table.columns)
+
+    return max((find_table(sheet, SCHEDULE, Names()) for sheet in sheets), key=merit)
+
+
+def _steps(values: Values, problem: Problem) -> list[Step]:
+    def spelt(field: str, known: Names, required: bool) -> list[str | None]:
+        return [name and (known.get(name) or name) for name in values.names(field, required)]
+
+    orders, units = spelt("Order", Names(problem.order), True), spelt("Unit", Names(problem.unit), True)
+    stages = spelt("Stage", Names(problem.stages), False)
+    starts, ends = moments(values, "Start", True), moments(values, "End")
+    calendars = {unit.name: Calendar(problem, unit.name) for unit in problem.units if unit.can_pause}
+    steps = []
+    for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
+        if order is None or unit is None or start is None:
+            continue
+        stage = stages[row] or (problem.unit[unit].stage if unit in problem.unit else "any stage")
+        if end is None:
+            duration = (problem.duration(problem.order[order], unit) if order in problem.order else 0) or 0
+            end = calendars[unit].after(start, duration) if unit in calendars else start + duration
+        elif end < start:
+            values.error(row, "End", "This step ends before it starts.", "Mend the start or the end.")
+        steps.append(Step(order, stage, unit, start, end))
+    return steps
