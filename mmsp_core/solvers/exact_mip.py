@@ -71,7 +71,7 @@ class SuccessionModel:
         )
 
     def interrupt(self) -> None:
-        """SCIP does not heed OR-Tools' interrupter: see exact_process.py."""
+        """SCIP cannot be interrupted, which is why milp.py runs it in a child process."""
 
     def _build(self) -> None:
         book, model, scale = self.book, self.model, self.scale

@@ -1,12 +1,20 @@
 """The `milp` method: the paper's mixed-integer baseline."""
 
+import math
+import time
+from collections.abc import Callable
+
 from mmsp_core.model.problem import Problem
-from mmsp_core.solvers.exact_process import MipProcess
+from mmsp_core.model.result import Options
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.solvers.child import Child, ChildEnded
+from mmsp_core.solvers.exact_book import Book
 from mmsp_core.solvers.exact_search import common_refusal, search
 from mmsp_core.solvers.monitor import Finding, Monitor
 
 MOST_SUCCESSIONS = 20_000
 MOST_STEPS_WITH_RESOURCES = 80  # the model has variables for every pair of them
+_MARGIN = 0.3  # seconds before the time limit at which SCIP should end, so that its bound still arrives
 
 
 def refusal(problem: Problem, objective: str) -> str | None:
@@ -23,4 +31,34 @@ def refusal(problem: Problem, objective: str) -> str | None:
 
 
 def run(problem: Problem, monitor: Monitor) -> Finding:
-    return search(problem, monitor, MipProcess)
+    return search(problem, monitor, _InChild)
+
+
+class _InChild:
+    """SCIP ignores OR-Tools' interrupter. Only ending its process stops it promptly."""
+
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._child = Child()
+        self._interrupted = False
+
+    def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
+        try:
+            with self._child as child:
+                return child.call(
+                    _solve, self._book, options, time.time() + seconds - _MARGIN, listener=found
+                )
+        except ChildEnded:
+            if self._interrupted:
+                return -math.inf
+            raise
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+        self._child.kill()
+
+
+def _solve(book: Book, options: Options, deadline: float, found: Callable[[Schedule], None]) -> float:
+    from mmsp_core.solvers.exact_mip import SuccessionModel  # OR-Tools is slow to import
+
+    return SuccessionModel(book).solve(options, deadline - time.time(), found)

@@ -1,0 +1,88 @@
+"""A study on screen: its progress while it runs, then its table, curves and export."""
+
+import streamlit as st
+
+from mmsp_core.charts.study import mean_curves
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.planning.jobs import Job
+from mmsp_core.planning.runs import prepare_in_background
+from mmsp_core.solvers.study import Study
+from mmsp_core.solvers.study_tables import results_table, study_sheets
+from mmsp_core.workbook.export_file import XLSX_TYPE
+from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_ui.running import PREPARING, queue_text
+from mmsp_ui.widgets import kept, plain, show_chart
+
+_FIGURES = ("Best", "Worst", "Mean", "Standard deviation", "Seconds", "Mean lateness")
+
+
+def show_progress(job: Job[Study | None]) -> None:
+    study: Study | None = job.snapshot
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        if study:
+            st.progress(len(study.runs) / study.total, f"{len(study.runs):,} of {study.total:,} runs done")
+        elif job.state == "queued":
+            st.progress(0.0, queue_text(job))
+        else:
+            st.progress(
+                0.0, PREPARING if prepare_in_background().is_alive() else "The first runs are under way"
+            )
+        st.button("Cancel", icon=":material/stop:", on_click=job.stop, help="Keeps the runs that have ended.")
+    if study:
+        _show_table(study)
+
+
+def show_outcome(job: Job[Study | None]) -> None:
+    study: Study | None = job.snapshot
+    if job.state == "failed":
+        st.error(f"**The study failed.** {plain(job.failure)}", icon=":material/error:")
+    elif study is None:
+        st.info("The study was cancelled before any run had ended.", icon=":material/info:")
+    elif study.cancelled:
+        st.info(f"Cancelled after {len(study.runs):,} of {study.total:,} runs.", icon=":material/info:")
+    if study is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Results", anchor=False)
+        st.download_button(
+            "Download the study",
+            lambda: tables_workbook(study_sheets(study)),
+            "Study.xlsx",
+            XLSX_TYPE,
+            type="primary",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+    _show_table(study)
+    _show_curves(study)
+
+
+def _show_table(study: Study) -> None:
+    goal = OBJECTIVES[study.options.objective]
+    units = " or ".join(dict.fromkeys(book.problem.clock.unit for book in study.books))
+    header, *rows = results_table(study)
+    ranking = " Some runs are late: less lateness ranks first." if "Mean lateness" in header else ""
+    st.caption(f"{goal.label} in {units}; smaller is better.{ranking}")
+    st.dataframe(
+        {title: [row[column] for row in rows] for column, title in enumerate(header)},
+        column_config={title: st.column_config.NumberColumn(format="%,.2f") for title in _FIGURES},
+        hide_index=True,
+        placeholder="",
+        height="content",
+    )
+
+
+def _show_curves(study: Study) -> None:
+    books = {book.name: book for book in study.books}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("Convergence", anchor=False)
+        name = kept(
+            st.selectbox, "Book", key="study.shown", default=study.books[-1].name, options=books, width=340
+        )
+        axis = kept(
+            st.selectbox, "Against", key="study.axis", default="seconds", options=("seconds", "generation"),
+            format_func=str.capitalize, width=170,
+            help="A generation is one round of a search. It costs the methods different amounts of time.",
+        )  # fmt: skip
+    st.caption("Each line is the mean of its runs' best so far; its band is one standard deviation each way.")
+    show_chart(mean_curves(study, books[name], axis), "study-curves")
