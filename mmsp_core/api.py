@@ -1,22 +1,64 @@
 """The public API, imported from `mmsp_core`. Bad input raises InputError, with every error in `notices`."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from threading import Event
 
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation
-from mmsp_core.model.verify import verify as verify_schedule
+from mmsp_core.model.verify import verify as broken_rules
 from mmsp_core.planning.explain import explain
+from mmsp_core.planning.replan import Replanned
+from mmsp_core.planning.replan import replan as replan_at
+from mmsp_core.solvers.monitor import Progress
 from mmsp_core.workbook.export import plan_workbook
 from mmsp_core.workbook.export_file import save
+from mmsp_core.workbook.files import File
+from mmsp_core.workbook.read import read as read_files
+from mmsp_core.workbook.read_schedule import read_schedule
+from mmsp_core.workbook.reopen import reopen
 
-__all__ = ["InputError", "Options", "Problem", "Result", "Schedule", "Step", "Violation"]
+__all__ = ["InputError", "Options", "Problem", "Result", "Schedule", "Step", "Violation"]  # handed on
+
+Moment = datetime | float
+"""A date-time, or a number of the book's time units after the plan start."""
+
+_CENTURY = 100 * 365 * DAY
+
+
+def read(
+    *files: File,
+    plan_start: date | str | None = None,
+    mapping: str | Path | None = None,
+    base: Problem | None = None,
+) -> Problem:
+    """The problem in the files: paths, or (name, bytes). Tables that they lack come from `base`."""
+    return read_files(*files, plan_start=plan_start, mapping=mapping, base=base)
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """The best valid schedule found. Setting `stop` ends the search early and keeps the best so far."""
+    from mmsp_core.solvers.solve import solve as search  # loads numba, which only a search needs
+
+    return search(problem, options, on_progress=on_progress, stop=stop)
+
+
+def verify(problem: Problem, schedule: Schedule | File) -> list[Violation]:
+    """Every rule that a schedule, or the one in a file, breaks. An empty list means that it is valid."""
+    if not isinstance(schedule, Schedule):
+        schedule = read_schedule(schedule, problem)
+    return broken_rules(problem, schedule)
 
 
 def export(result: Result, path: str | Path) -> None:
@@ -30,3 +72,58 @@ def export_bytes(result: Result) -> bytes:
     why = explain(result.problem, result.schedule)
     explanations = {order: explanation.text for order, explanation in why.orders.items()}
     return plan_workbook(result, explanations=explanations, bottleneck=why.bottleneck)
+
+
+def read_plan(file: File) -> Result:
+    """The plan in a workbook that `export` wrote."""
+    if plan := reopen(file):
+        return plan
+    name = file[0] if isinstance(file, tuple) else str(file)
+    cure = "Check the name, and choose a workbook that was written by the Export page or by mmsp solve."
+    raise InputError([Notice("error", "No exported plan can be read from this file.", cure, name)])
+
+
+def replan(
+    plan: Result,
+    now: Moment,
+    *,
+    book: Problem | None = None,
+    freeze: float = 0,
+    downtime: Sequence[tuple[str | None, Moment, Moment]] = (),
+    interrupted: str | None = None,
+    options: Options | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Replanned:
+    """Keep what starts before `now`, or within `freeze` time units of it, and optimise the rest.
+
+    `book` is the new data. `downtime` adds (unit, from, to), where None is the whole plant. If that hits a
+    running batch, `interrupted` must say what becomes of it: "restart", "finish" or "pause".
+    """
+    clock = plan.problem.clock
+    return replan_at(
+        plan,
+        _time(clock, now),
+        book=book,
+        freeze=_time(clock, freeze),
+        breakdowns=[
+            Downtime(_time(clock, start), _time(clock, end), unit, "Breakdown")
+            for unit, start, end in downtime
+        ],
+        interrupted=interrupted,
+        options=options,
+        on_progress=on_progress,
+        stop=stop,
+    )
+
+
+def _time(clock: Clock, moment: Moment) -> int:
+    if isinstance(moment, datetime):
+        if clock.plan_start is None:
+            raise InputError(f"This plan has no dates. Give a number of {clock.unit} instead of {moment}.")
+        time = clock.from_date(moment)
+    else:
+        time = clock.from_number(moment) if abs(moment) < _CENTURY else _CENTURY
+    if abs(time) >= _CENTURY:
+        raise InputError(f"{moment} is more than a century from the plan start. Check the value.")
+    return time

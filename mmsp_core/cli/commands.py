@@ -1,0 +1,180 @@
+"""One function for each command. Each imports the slow parts only when it needs them."""
+
+import json
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+
+from mmsp_core import api
+from mmsp_core.cli import reports
+from mmsp_core.cli.console import Exit, Ticker, say, say_notices, stop_on_ctrl_c
+from mmsp_core.cli.parser import moment
+from mmsp_core.model.clock import Clock, number_text
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Result
+from mmsp_core.planning.changes import change_summary
+from mmsp_core.solvers.monitor import Progress
+from mmsp_core.workbook.export_file import check_target, save
+from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_core.workbook.read import inspect
+from mmsp_core.workbook.read_schedule import read_schedule
+from mmsp_core.workbook.template import template_workbook
+
+
+def app(arguments: Namespace) -> Exit:
+    from mmsp_core.launch import launch
+
+    launch(arguments.port, arguments.host, open_browser=not arguments.no_browser)
+    return Exit.DONE
+
+
+def check(arguments: Namespace) -> Exit:
+    problem = _read(arguments.files, arguments)
+    if arguments.json:
+        _print_json(reports.problem_json(problem))
+    else:
+        print(reports.problem_text(problem))
+    return Exit.DONE
+
+
+def solve(arguments: Namespace) -> Exit:
+    options = _options(arguments, Options())
+    check_target(arguments.out, arguments.files)
+    problem = _read(arguments.files, arguments).without_resources(arguments.without)
+    with stop_on_ctrl_c() as stop:
+        result = api.solve(problem, options, on_progress=_progress(options, problem.clock), stop=stop)
+        return _deliver(result, arguments, {})
+
+
+def verify(arguments: Namespace) -> Exit:
+    problem = _read(arguments.files, arguments).without_resources(arguments.without)
+    schedule = read_schedule(arguments.schedule, problem)
+    plan = Result(problem=problem, options=Options(), status="feasible", schedule=schedule, origin="uploaded")
+    if arguments.json:
+        _print_json(reports.verification_json(plan))
+    else:
+        print(reports.plan_text(plan))
+    return Exit.NO_SCHEDULE if plan.violations else Exit.DONE
+
+
+def replan(arguments: Namespace) -> Exit:
+    check_target(arguments.out, [arguments.plan, *arguments.files])
+    try:
+        downtime = [(unit or None, moment(start), moment(end)) for unit, start, end in arguments.down]
+    except ArgumentTypeError as error:
+        raise InputError(f"--down: {error}") from None
+    plan = api.read_plan(arguments.plan)
+    options = _options(arguments, Options(objective=plan.options.objective, seed=plan.options.seed))
+    book = _read(arguments.files, arguments, base=plan.problem) if arguments.files else None
+    with stop_on_ctrl_c() as stop:
+        result, changes, notices = api.replan(
+            plan,
+            arguments.now,
+            book=book,
+            freeze=arguments.freeze,
+            downtime=downtime,
+            interrupted=arguments.interrupted,
+            options=options,
+            on_progress=_progress(options, plan.problem.clock),
+            stop=stop,
+        )
+        say_notices(notices)
+        code = _deliver(result, arguments, {"changes": list(map(str, changes))})
+    if result.schedule and not arguments.json:
+        print("", change_summary(changes), *changes, sep="\n")
+    return code
+
+
+def study(arguments: Namespace) -> Exit:
+    from mmsp_core.solvers.study import DEFAULT_VARIANTS, run_study, study_books
+    from mmsp_core.solvers.study_tables import study_sheets
+
+    options = _options(arguments, Options())
+    check_target(arguments.out, arguments.files)
+    books = []
+    for files in [[file] for file in arguments.files] if arguments.separate else [arguments.files]:
+        problem = _read(files, arguments).without_resources(arguments.without)
+        books += study_books(files[0].stem, problem, arguments.orders)
+    ticker = Ticker()
+    with stop_on_ctrl_c() as stop:
+        done = run_study(
+            books,
+            arguments.methods or DEFAULT_VARIANTS,
+            options,
+            runs=arguments.runs,
+            exact_seconds=arguments.exact_time_limit,
+            workers=arguments.workers,
+            cluster=arguments.cluster,
+            on_progress=lambda so_far: ticker.say(f"{len(so_far.runs):,} of {so_far.total:,} runs done"),
+            stop=stop,
+        )
+    if all(run.score is None for run in done.runs):
+        say("No run found a valid schedule, so nothing was written.")
+        return Exit.NO_SCHEDULE
+    sheets = study_sheets(done)
+    save(arguments.out, tables_workbook(sheets))
+    print(reports.table_text(sheets["Results"]))
+    say(f"Wrote {len(done.runs):,} of {done.total:,} runs to {arguments.out}.")
+    return Exit.DONE
+
+
+def template(arguments: Namespace) -> Exit:
+    out, content = arguments.out, template_workbook()
+    check_target(out)
+    if out.exists() and out.read_bytes() not in (b"", content):  # it may be the template, filled in
+        cure = "Choose another name, or delete it first."
+        raise InputError([Notice("error", "This file exists and has other content.", cure, file=str(out))])
+    save(out, content)
+    say(f"Wrote {out}.")
+    return Exit.DONE
+
+
+COMMANDS = {command.__name__: command for command in (app, check, solve, verify, replan, study, template)}
+
+
+def _read(files: list[Path], arguments: Namespace, base: Problem | None = None) -> Problem:
+    plan_start = getattr(arguments, "plan_start", None)
+    reading = inspect(*files, plan_start=plan_start, mapping=arguments.mapping, base=base)
+    if reading.problem is None:
+        raise InputError(reading.notices)
+    say_notices(reading.notices)
+    return reading.problem
+
+
+def _options(arguments: Namespace, defaults: Options) -> Options:
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    return replace(defaults, **{name: value for name, value in given.items() if value is not None})
+
+
+def _progress(options: Options, clock: Clock) -> Callable[[Progress], None]:
+    say("Preparing; the very first run compiles the optimiser. Ctrl+C stops and keeps the best plan so far.")
+    ticker, label = Ticker(), OBJECTIVES[options.objective].label.lower()
+
+    def report(progress: Progress) -> None:
+        best, text = progress.point.best, "no valid schedule yet"
+        if best is not None:
+            late = f"weighted lateness {number_text(best.lateness)} {clock.symbol}, " if best.lateness else ""
+            text = f"{late}{label} {number_text(best.value)} {clock.symbol}"
+        ticker.say(f"{progress.point.seconds:6.1f} s {progress.fraction:4.0%}  {text}")
+
+    return report
+
+
+def _deliver(result: Result, arguments: Namespace, more: reports.Json) -> Exit:
+    if result.schedule:
+        api.export(result, arguments.out)
+        say(f"{'Stopped, and wrote the best plan so far to' if result.stopped else 'Wrote'} {arguments.out}.")
+    else:
+        say(result.verdict)
+    if arguments.json:
+        _print_json(reports.result_json(result) | more)
+    elif result.schedule:
+        print(reports.plan_text(result))
+    return Exit.DONE if result.schedule else Exit.NO_SCHEDULE
+
+
+def _print_json(value: reports.Json) -> None:
+    print(json.dumps(value, indent=1, default=str))

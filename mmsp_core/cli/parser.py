@@ -1,0 +1,208 @@
+"""The arguments of every command. Nothing slow is imported here, so that --help answers at once."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import datetime
+from pathlib import Path
+
+from mmsp_core import __version__
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
+
+_EXIT_CODES = "Exit codes: 0 done, 2 bad input, 3 no valid schedule. On 2 and 3 no file is written."
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="mmsp", description="Schedules for multi-stage batch plants.", epilog=_EXIT_CODES
+    )
+    parser.add_argument("--version", action="version", version=f"MMSP Planner {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, add_arguments in (
+        ("app", "open the dashboard", _app),
+        ("check", "show what was understood, with every notice and error", _check),
+        ("solve", "find a schedule and write it to a workbook", _solve),
+        ("verify", "list every rule that a schedule breaks, and its figures", _verify),
+        ("replan", "plan again from a given moment, keeping what has started", _replan),
+        ("study", "compare methods over many runs", _study),
+        ("template", "write an example book that explains itself", _template),
+    ):
+        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        add_arguments(command)
+    return parser
+
+
+def _app(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="where to listen (default: this computer only); the dashboard has no login",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _check(parser: ArgumentParser) -> None:
+    _input(parser)
+    parser.add_argument("--json", action="store_true", help="print the whole normalised problem")
+
+
+def _solve(parser: ArgumentParser) -> None:
+    _input(parser)
+    _output(parser, "PLAN.xlsx")
+    _without(parser)
+    _json(parser)
+    _search(parser)
+
+
+def _verify(parser: ArgumentParser) -> None:
+    _input(parser)
+    parser.add_argument(
+        "--schedule", type=Path, required=True, metavar="PLAN.xlsx", help="an export, or your own table"
+    )
+    _without(parser)
+    _json(parser)
+
+
+def _replan(parser: ArgumentParser) -> None:
+    parser.epilog = "A MOMENT is a date-time such as 2027-03-02T14:00, or time units after the plan start."
+    parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
+    parser.add_argument("files", type=Path, nargs="*", metavar="FILE", help="new tables, such as the orders")
+    _mapping(parser)
+    _output(parser, "NEW.xlsx")
+    parser.add_argument("--now", type=moment, required=True, metavar="MOMENT", help="what has started stays")
+    parser.add_argument(
+        "--freeze", type=_number, default=0.0, metavar="TIME", help="so does what starts this soon after"
+    )
+    parser.add_argument(
+        "--down",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("UNIT", "FROM", "TO"),
+        help='a breakdown between two moments; "" is the whole plant; may be repeated',
+    )
+    parser.add_argument(
+        "--interrupted",
+        choices=("restart", "finish", "pause"),
+        help="what becomes of a running batch that a breakdown hits",
+    )
+    _json(parser)
+    _search(parser, goal="the old plan's")
+
+
+def _study(parser: ArgumentParser) -> None:
+    _input(parser)
+    _output(parser, "STUDY.xlsx")
+    _without(parser)
+    parser.add_argument("--separate", action="store_true", help="each FILE is a book of its own")
+    parser.add_argument("--runs", type=_count, default=30, metavar="N", help="of each method (default: 30)")
+    parser.add_argument(
+        "--methods",
+        nargs="+",
+        metavar="NAME",
+        help="from milp, cpsat, or-ga, nr-ga, or-caga, nr-caga, caga-plus (or/nr: the old and the new rule)",
+    )
+    parser.add_argument(
+        "--orders", type=_count, nargs="+", default=[], metavar="N", help="study the first N orders of a book"
+    )
+    parser.add_argument("--exact-time-limit", type=_number, metavar="SECONDS", help="for milp and cpsat")
+    parser.add_argument("--cluster", metavar="ADDRESS", help="hand the runs to this Dask scheduler")
+    _search(parser, one_method=False)
+
+
+def _template(parser: ArgumentParser) -> None:
+    parser.add_argument("out", type=Path, metavar="OUT.xlsx", help="the workbook to write")
+
+
+def _input(parser: ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="workbooks or CSV files")
+    parser.add_argument(
+        "--plan-start",
+        type=_date_time,
+        metavar="DATE",
+        help="such as 2027-03-01T06:00, for a book with dates",
+    )
+    _mapping(parser)
+
+
+def _mapping(parser: ArgumentParser) -> None:
+    parser.add_argument("--mapping", type=Path, metavar="FILE.json", help="which sheet and column is which")
+
+
+def _output(parser: ArgumentParser, name: str) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar=name, help="the workbook to write")
+
+
+def _without(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--without", action="append", default=[], metavar="RESOURCE", help="switch it off; may be repeated"
+    )
+
+
+def _json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
+
+
+def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method: bool = True) -> None:
+    """Each is named after its field of Options, and stays None unless it is given."""
+    add = parser.add_argument_group("search").add_argument
+    add("--objective", choices=OBJECTIVES, help=f"default: {goal}")
+    if one_method:
+        add("--method", choices=METHODS, help=f"default: {Options.method}")
+        add("--rule", choices=RULES, help=f"how batches are placed on units (default: {Options.rule})")
+    add("--time-limit", type=float, metavar="SECONDS", help=f"default: {DEFAULT_SECONDS:g}")
+    add("--generations", type=int, metavar="N", help="stop after so many; alone, it makes a run repeatable")
+    add("--seed", type=int, metavar="N", help="of the random choices")
+    add("--workers", type=int, metavar="N", help="default: every core")
+    add = parser.add_argument_group("the chain of agents").add_argument
+    add("--chain-size", type=int, metavar="N", help="number of agents (default: by the book's size)")
+    for name, meaning in (
+        ("k1", "crossover probability of agents better than the mean"),
+        ("k2", "crossover probability of the others"),
+        ("k3", "self-learning probability of agents better than the mean"),
+        ("k4", "self-learning probability of the others"),
+    ):
+        add(f"--{name}", type=float, metavar="P", help=f"{meaning} (default: {getattr(Options, name):g})")
+    add("--stop-change", type=float, metavar="X", help="caga and ga stop once the mean changes by less")
+    add("--stop-generations", type=int, metavar="N", help="so many generations in a row; 0: never")
+
+
+def moment(text: str) -> datetime | float:
+    try:
+        return _number(text)
+    except ArgumentTypeError:
+        return _date_time(text)
+
+
+def _date_time(text: str) -> datetime:
+    try:
+        value = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date. Write it like 2027-03-01T06:00.") from None
+    if value.tzinfo is not None:
+        raise ArgumentTypeError(f"{text!r} has a time zone. Give the plant's wall-clock time without one.")
+    return value
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise ArgumentTypeError(f"{text!r} is not a number of 0 or more.")
+    return value
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of 1 or more.")
+    return int(text)
+
+
+def _port(text: str) -> int:
+    if _count(text) > 65535:
+        raise ArgumentTypeError("The highest port is 65535.")
+    return int(text)

@@ -1,0 +1,160 @@
+"""What the commands print, as text and as JSON. In JSON every time is a number in the book's time unit."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from mmsp_core.model.clock import HOUR, number_text
+from mmsp_core.model.figures import Figures
+from mmsp_core.model.problem import Problem, Recipe
+from mmsp_core.model.result import Result
+from mmsp_core.model.verify import Violation
+from mmsp_core.workbook.export_reports import figure_rows
+from mmsp_core.workbook.export_tables import Cell, Rows, text_width
+
+Json = dict[str, Any]
+
+
+def problem_text(problem: Problem) -> str:
+    clock = problem.clock
+    changeovers = [time for table in problem.changeovers.values() for time in table.values()]
+    dated = sum(order.due is not None for order in problem.orders)
+    resources = (f"{r.name} ({number_text(r.capacity) if r.enforced else 'off'})" for r in problem.resources)
+    lines = {
+        "Orders": f"{len(problem.orders):,}, {dated:,} with a due date",
+        "Products": f"{len(problem.products):,}",
+        **{f"Stage {stage}": ", ".join(u.name for u in units) for stage, units in problem.units_of.items()},
+        "Changeovers": changeovers and f"{len(changeovers):,} pairs, {changeovers.count(None):,} forbidden",
+        "Resources": ", ".join(resources),
+        "Downtime rows": len(problem.downtime),
+        "Shift rows": len(problem.shifts),
+        "Fixed steps": len(problem.fixed),
+        "Time unit": clock.unit,
+        "Plan start": clock.plan_start and clock.moment_text(0),
+        "Replan from": problem.now is not None and clock.moment_text(problem.now),
+    }
+    return table_text([(name, str(value)) for name, value in lines.items() if value])
+
+
+def plan_text(plan: Result) -> str:
+    rows = figure_rows(plan.figures, plan.problem.clock.symbol) if plan.figures else []
+    figures = table_text([(name, f"{number_text(value)} {unit}") for name, value, unit in rows])
+    return "\n".join((plan.verdict, *map(str, plan.violations), figures))
+
+
+def table_text(rows: Rows) -> str:
+    def text(cell: Cell) -> str:
+        return number_text(cell) if isinstance(cell, float) else "" if cell is None else str(cell)
+
+    cells = [list(map(text, row)) for row in rows]
+    widths = [max(map(text_width, column)) for column in zip(*cells, strict=True)]
+    padded = ([c + " " * (w - text_width(c)) for c, w in zip(row, widths, strict=True)] for row in cells)
+    return "\n".join("  ".join(row).rstrip() for row in padded)
+
+
+def problem_json(problem: Problem) -> Json:
+    """The same for every way of writing the same book."""
+    clock = problem.clock
+
+    def number(time: int | None) -> float | None:
+        return None if time is None else clock.to_number(time)
+
+    def times(recipe: Recipe) -> Json:
+        units = (unit for unit in problem.unit if unit in recipe)
+        return {unit: {"time": number(recipe[unit].time), "rate": recipe[unit].rate} for unit in units}
+
+    return {
+        "time_unit": clock.unit,
+        "plan_start": clock.plan_start and clock.plan_start.isoformat(),
+        "replan_from": number(problem.now),
+        "stages": problem.stages,
+        "units": [
+            {
+                "unit": unit.name,
+                "stage": unit.stage,
+                "available_from": number(unit.available_from),
+                "setup": number(unit.setup),
+                "last_product": unit.last_product,
+                "can_pause": unit.can_pause,
+                "other_columns": dict(unit.extra),
+            }
+            for unit in problem.units
+        ],
+        "orders": [
+            {
+                "order": order.name,
+                "product": order.product,
+                "due": number(order.due),
+                "release": number(order.release),
+                "weight": order.weight,
+                "quantity": order.quantity,
+                "durations": {u: number(problem.duration(order, u)) for u in times(problem.recipe(order))},
+                "other_columns": dict(order.extra),
+            }
+            for order in problem.orders
+        ],
+        "processing_times": {product: times(problem.recipes[product]) for product in sorted(problem.recipes)},
+        "families": dict(sorted(problem.families.items())),
+        "changeovers": [
+            {"scope": scope.kind, "name": scope.name or None, "from": a, "to": b, "time": number(table[a, b])}
+            for scope, table in sorted(problem.changeovers.items())
+            for a, b in sorted(table)
+        ],
+        "resources": [
+            {"resource": r.name, "capacity": r.capacity, "enforced": r.enforced} for r in problem.resources
+        ],
+        "resource_use": [
+            {
+                "resource": u.resource,
+                "amount": u.amount,
+                "product": u.product,
+                "stage": u.stage,
+                "unit": u.unit,
+            }
+            for u in problem.resource_use
+        ],
+        "downtime": [
+            {"from": number(d.start), "to": number(d.end), "unit": d.unit, "reason": d.reason}
+            for d in problem.downtime
+        ],
+        "shifts": [
+            {"days": s.days, "from_hour": s.start / HOUR, "to_hour": s.end / HOUR, "unit": s.unit}
+            for s in problem.shifts
+        ],
+        "fixed": [
+            {"order": f.order, "stage": f.stage, "unit": f.unit, "start": number(f.start)}
+            for f in problem.fixed
+        ],
+    }
+
+
+def result_json(result: Result) -> Json:
+    options = result.options
+    return {
+        "status": result.status,
+        "verdict": result.verdict,
+        "objective": options.objective,
+        "value": result.score.value if result.score else None,
+        "lower_bound": result.lower_bound,
+        **_figures_json(result),
+        "method": options.method,
+        "rule": options.rule,
+        "seed": options.seed,
+        "generations": result.generations,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "stopped": result.stopped,
+    }
+
+
+def verification_json(result: Result) -> Json:
+    def entry(violation: Violation) -> Json:
+        where = {name: getattr(violation.step, name, None) for name in ("order", "stage", "unit")}
+        return {"rule": violation.rule, "message": violation.message, **where}
+
+    violations = [entry(violation) for violation in result.violations]
+    return {"valid": not violations, "violations": violations, **_figures_json(result)}
+
+
+def _figures_json(result: Result) -> Json:
+    figures = asdict(result.figures) if result.figures else dict.fromkeys(f.name for f in fields(Figures))
+    return figures | {"time_unit": result.problem.clock.unit}

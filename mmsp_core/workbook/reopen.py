@@ -1,0 +1,28 @@
+"""An exported workbook, back to the plan that it was made from."""
+
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.result import Result
+from mmsp_core.workbook.export_format import FORMAT_LABEL, FORMAT_VERSION, RUN
+from mmsp_core.workbook.export_run import result_from
+from mmsp_core.workbook.files import File, load
+from mmsp_core.workbook.mapping import FileMapping
+from mmsp_core.workbook.read import interpret
+from mmsp_core.workbook.read_schedule import read_schedule
+from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import cell_at
+
+
+def reopen(file: File) -> Result | None:
+    """None if the file is no export of ours; InputError if it is one that cannot be read."""
+    sheets = load(file, Report())
+    rows = (row for sheet in sheets if sheet.name == RUN for row in sheet.rows.values())
+    run = {cell_at(row, 0): cell_at(row, 1) for row in rows}
+    if FORMAT_LABEL not in run:
+        return None
+    if run[FORMAT_LABEL] != FORMAT_VERSION:
+        message = "This plan was exported by a newer version of MMSP Planner."
+        raise InputError([Notice("error", message, "Update yours to open it.", sheets[0].file, RUN)])
+    reading = interpret(sheets, None, FileMapping())
+    if reading.problem is None:
+        raise InputError(reading.notices)
+    return result_from(run, reading.problem, read_schedule(file, reading.problem))
