@@ -3,18 +3,16 @@
 import csv
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from mmsp_core.folders import site_folder
 from mmsp_core.model.problem import Problem
 from mmsp_core.synthetic.paint import paint_plant
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
-from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_core.workbook.export_tables import TIMELESS, tables_workbook
 from mmsp_core.workbook.write import Table, matrix_tables
 
 _FOLDER = site_folder() / "sample_data"
-_CREATED = datetime(2026, 1, 1)  # a fixed stamp, so that writing them again changes no byte
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ def write_samples(folder: Path) -> None:
     for sample in SAMPLES.values():
         about: Table = [["About this sample"], [sample.title], [sample.description]]
         tables = matrix_tables(sample.problem()) | {"Read me": about}
-        (folder / sample.files[0].name).write_bytes(tables_workbook(tables, created=_CREATED))
+        (folder / sample.files[0].name).write_bytes(tables_workbook(tables, created=TIMELESS))
     for path, rows in zip(PAPER_AS_CSV, _three_tables(SAMPLES["paper"].problem()), strict=True):
         with (folder / path.relative_to(_FOLDER)).open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)

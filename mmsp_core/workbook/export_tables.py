@@ -21,6 +21,7 @@ ALERT, ALERT_TINT = "#B3261E", "#FDECEA"
 HEADER = {"bold": True, "font_color": "white", "bg_color": INK}
 BODY = {"bottom": 1, "bottom_color": LINE}
 TITLE = {"bold": True, "font_size": 16, "font_color": INK}
+TIMELESS = datetime(2026, 1, 1)  # as `created`, it makes the same content give the same bytes
 
 _DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 _WIDEST = 60  # characters; longer text wraps

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.problem import PLANT, Order, Problem, Processing, Unit
-from mmsp_core.workbook.export_tables import BODY, HEADER, INK, LINE, TINT, TITLE, Book, put
+from mmsp_core.workbook.export_tables import BODY, HEADER, INK, LINE, TIMELESS, TINT, TITLE, Book, put
 from mmsp_core.workbook.write import all_tables, matrix_tables
 
 _INTRODUCTION = (
@@ -129,7 +129,7 @@ def template_workbook() -> bytes:
     problem = template_problem()
     matrices = matrix_tables(problem)
     tables = all_tables(problem) | {name: matrices[name] for name in ("Processing times", "Changeovers")}
-    book = Book()
+    book = Book(TIMELESS)
     _write_guide(book)
     for name in _GUIDE:
         sheet = book.table(name, tables[name])

@@ -1,0 +1,46 @@
+"""Export: the current plan as a workbook for the shop floor."""
+
+import streamlit as st
+
+from mmsp_core.api import export_bytes
+from mmsp_core.workbook.export import CONTENTS
+from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
+from mmsp_ui import widgets
+from mmsp_ui.state import workspace
+
+widgets.page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
+result = widgets.need_plan()
+space = workspace()
+
+if result.violations:
+    st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
+if space.running:
+    st.info("A run is under way. This is the plan from before it.", icon=":material/info:")
+elif space.problem != result.problem:
+    st.warning(
+        "The data has changed since this plan was made. The workbook holds the plan and its older data.",
+        icon=":material/warning:",
+    )
+
+download, contents = st.columns((2, 3), gap="large")
+with download, st.container(border=True):
+    st.subheader("Your plan", anchor=False)
+    if figures := result.figures:
+        st.markdown(f"**{figures.on_time:,} of {len(result.problem.orders):,} orders on time.**")
+    st.markdown(widgets.plain(result.verdict))
+    name = widgets.kept(st.text_input, "File name", key="export.name", default="Production plan")
+    st.download_button(
+        "Download the workbook",
+        lambda: export_bytes(result),  # made on the click, so that the page opens at once
+        file_name=file_name(name),
+        mime=XLSX_TYPE,
+        type="primary",
+        icon=":material/download:",
+        on_click="ignore",
+        width="stretch",
+    )
+    st.caption("Keep the file: dropping it on the Data page opens this plan again.")
+with contents:
+    st.subheader("What is in it", anchor=False)
+    rows = (f"| **{sheet}** | {purpose} |" for sheet, purpose in CONTENTS.items())
+    st.markdown("\n".join(("| Sheet | Shows |", "| --- | --- |", *rows)))
