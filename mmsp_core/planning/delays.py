@@ -1,0 +1,181 @@
+"""Where an order's time goes: every moment that it waits is charged to exactly one cause."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple
+
+from mmsp_core.model.calendar import Calendar, Span, merged, outside
+from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import Batch, batches, resource_load
+
+Cause = Literal[
+    "orders",
+    "changeover",
+    "resource",
+    "downtime",
+    "shift",
+    "unavailable",
+    "replan",
+    "fixed",
+    "idle",
+    "overlap",
+]
+
+
+class Delay(NamedTuple):
+    """Time lost before or during one step. Only "overlap", in a schedule that breaks rules, is negative."""
+
+    step: Step
+    cause: Cause
+    time: int
+    names: tuple[str, ...] = ()  # the orders ahead, the resource, or the reason for the downtime
+
+
+class _Spans:
+    """Sorted spans with running totals, so that a long wait costs no more to measure than a short one."""
+
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self.spans = merged(spans)
+        self._starts = [start for start, _ in self.spans]
+        self._ends = [end for _, end in self.spans]
+        self._totals = [0, *accumulate(end - start for start, end in self.spans)]
+
+    def within(self, start: int, end: int) -> list[Span]:
+        found = self.spans[bisect_right(self._ends, start) : bisect_left(self._starts, end)]
+        if not found or start >= end:
+            return []
+        found[0] = (max(found[0][0], start), found[0][1])
+        found[-1] = (found[-1][0], min(found[-1][1], end))
+        return found
+
+    def time(self, start: int, end: int) -> int:
+        return self._until(end) - self._until(start)
+
+    def _until(self, moment: int) -> int:
+        begun = bisect_left(self._starts, moment)
+        return self._totals[begun] - max(0, self._ends[begun - 1] - moment) if begun else 0
+
+
+class _Free:
+    """Time that no cause has claimed yet."""
+
+    def __init__(self, spans: list[Span], start: int, end: int) -> None:
+        self.spans, self._start, self._end = spans, start, end
+
+    @property
+    def time(self) -> int:
+        return sum(end - start for start, end in self.spans)
+
+    def claim(self, spans: list[Span]) -> list[Span]:
+        """Takes, and returns, the part of these spans that is still free."""
+        if not spans or not self.spans:
+            return []
+        taken = outside(self.spans, self._start, self._end)
+        self.spans = outside([*taken, *spans], self._start, self._end)
+        return outside([*taken, *self.spans], self._start, self._end)
+
+
+class _UnitTime:
+    """One unit's time, divided among what it does."""
+
+    def __init__(self, problem: Problem, unit: Unit, row: list[Batch], start: int, end: int) -> None:
+        free = _Free([(start, end)], start, end)
+        reasons = defaultdict(list)
+        for down in problem.downtime:
+            if down.unit in (None, unit.name):
+                reasons[down.reason].append((down.start, down.end))
+        self.stops: dict[tuple[Cause, tuple[str, ...]], _Spans] = {
+            ("downtime", (reason,) if reason else ()): _Spans(free.claim(spans))
+            for reason, spans in reasons.items()
+        }
+        self.stops["shift", ()] = _Spans(free.claim(Calendar(problem, unit.name).breaks(start, end)))
+        self.busy = _Spans(free.claim([(batch.step.start, batch.step.end) for batch in row]))
+        self.preparing = _Spans(free.claim([(batch.prepare_from, batch.step.start) for batch in row]))
+        self.unavailable = _Spans(free.claim([(start, unit.available_from)]))
+        self.idle = _Spans(free.spans)
+        self._orders = tuple(batch.step.order for batch in row)
+        self._starts = [batch.step.start for batch in row]
+        self._ends = list(accumulate((batch.step.end for batch in row), max))
+
+    def orders(self, start: int, end: int) -> tuple[str, ...]:
+        return self._orders[bisect_right(self._ends, start) : bisect_left(self._starts, end)]
+
+
+class Delays:
+    """Made once for a schedule, then asked order by order."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self._problem = problem
+        self._schedule = schedule
+        rows = batches(problem, schedule)
+        self._batch = {batch.step: batch for row in rows.values() for batch in row}
+        start = min([0, *(step.start for step in schedule.steps)])
+        end = max([1, *(step.end for step in schedule.steps)])
+        self._units = {u.name: _UnitTime(problem, u, rows[u.name], start, end) for u in problem.units}
+        self._loads = {r.name: resource_load(problem, schedule, r.name) for r in problem.resources}
+        self._shortages: dict[tuple[str, float], _Spans] = {}
+
+    def processing(self, order: str) -> int:
+        return sum(self._batch[step].working for step in self._schedule.by_order[order])
+
+    def of(self, order: str, ready: int) -> list[Delay]:
+        """With the processing, these add up to the time from `ready` to the end of the order's last step."""
+        found: list[Delay] = []
+        for step in self._schedule.by_order[order]:
+            causes = self._causes(step, ready)
+            totals: dict[tuple[Cause, tuple[str, ...]], int] = defaultdict(int)
+            for delay in causes:
+                totals[delay.cause, delay.names] += delay.time
+            found += [Delay(step, cause, time, names) for (cause, names), time in totals.items() if time]
+            ready = step.end
+        return found
+
+    def _causes(self, step: Step, arrival: int) -> Iterator[Delay]:
+        unit = self._units[step.unit]
+        if step.start < arrival:
+            yield Delay(step, "overlap", step.start - arrival)
+            arrival = step.start
+        for (cause, names), spans in unit.stops.items():
+            yield Delay(step, cause, spans.time(arrival, step.end), names)  # pauses of the batch included
+        yield Delay(step, "orders", unit.busy.time(arrival, step.start), unit.orders(arrival, step.start))
+        yield Delay(step, "changeover", unit.preparing.time(arrival, step.start))
+        yield Delay(step, "unavailable", unit.unavailable.time(arrival, step.start))
+        free = _Free(unit.idle.within(arrival, step.start), arrival, step.start)
+        if free.spans:
+            for cause, names, barred in self._obstacles(step, arrival):
+                yield Delay(step, cause, sum(end - start for start, end in free.claim(barred)), names)
+            yield Delay(step, "idle", free.time)
+
+    def _obstacles(self, step: Step, arrival: int) -> Iterator[tuple[Cause, tuple[str, ...], list[Span]]]:
+        """Why the batch did not begin while its unit stood idle: the moments that each obstacle bars."""
+        problem, batch = self._problem, self._batch[step]
+        unit = problem.unit[step.unit]
+        preparation = batch.setup + batch.changeover
+        reach = preparation + batch.working  # a batch begun so long before an obstacle would run into it
+
+        fixed = problem.fixed_step.get((step.order, step.stage))
+        has_fixed_start = fixed is not None and fixed.start is not None
+        # Replanning fixes all that has begun, which says nothing about why it began when it did.
+        if has_fixed_start and (problem.now is None or batch.prepare_from >= problem.now):
+            yield "fixed", (), [(arrival, step.start)]
+        if problem.now is not None and not has_fixed_start:
+            yield "replan", (), [(arrival, problem.now)]
+        if not unit.can_pause:
+            for (cause, names), spans in self._units[step.unit].stops.items():
+                yield cause, names, [(a - reach, b) for a, b in spans.within(arrival, step.start)]
+        for resource in problem.resources:
+            amount = problem.amount(resource.name, problem.order[step.order].product, unit)
+            if resource.enforced and amount:
+                short = self._shortage(resource.name, resource.capacity - amount).within(arrival, step.start)
+                yield "resource", (resource.name,), [(a - reach, b - preparation) for a, b in short]
+
+    def _shortage(self, resource: str, most: float) -> _Spans:
+        """When the load is above `most`."""
+        key = (resource, round(most, 3))
+        if key not in self._shortages:
+            levels = pairwise(self._loads[resource])
+            self._shortages[key] = _Spans((a, b) for (a, level), (b, _) in levels if level > key[1])
+        return self._shortages[key]

@@ -1,0 +1,126 @@
+"""Why an order is late, in plain sentences worked out from the schedule."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.timeline import batches
+from mmsp_core.planning.alone import Alone
+from mmsp_core.planning.delays import Cause, Delay, Delays
+
+_NAMED = 3  # orders named in one sentence
+_PHRASES: dict[Cause, str] = {
+    "orders": "behind {}",
+    "changeover": "for changeovers and setup",
+    "resource": "for {}",
+    "downtime": "for downtime",
+    "shift": "outside working hours",
+    "unavailable": "until the unit is available",
+    "replan": "before the moment of replanning",
+    "fixed": "for its fixed start",
+    "idle": "while the unit stands idle",
+    "overlap": "by starting too early, which breaks a rule",
+}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Exactly: lateness = processing + the delays - allowed."""
+
+    lateness: int
+    allowed: int  # from its release to its due date
+    processing: int
+    delays: tuple[Delay, ...]
+    late_alone: int  # how late it would be with the plant to itself
+    sentences: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.sentences)
+
+
+class Explanations(NamedTuple):
+    orders: dict[str, Explanation]  # the late ones, latest first
+    bottleneck: str  # a sentence that names the stage
+
+
+def explain(problem: Problem, schedule: Schedule) -> Explanations:
+    schedule = Schedule(
+        tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
+    )
+    late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
+    explained = {}
+    if late:
+        delays, alone = Delays(problem, schedule), Alone(problem)
+        explained = {o.order.name: _explanation(problem, o, delays, alone) for o in late}
+    return Explanations(explained, _bottleneck(problem, schedule))
+
+
+def _describe(delay: Delay) -> str:
+    """The cause of a delay, worded to follow its length."""
+    if delay.cause == "downtime" and delay.names:
+        return f"for downtime ({delay.names[0]})"
+    return _PHRASES[delay.cause].format(_listed(delay.names))
+
+
+def _listed(names: Sequence[str]) -> str:
+    """The last names, as those are the orders directly ahead."""
+    if len(names) > _NAMED + 1:
+        return f"{', '.join(names[-_NAMED:])} and {len(names) - _NAMED:,} more orders"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alone) -> Explanation:
+    order, length = outcome.order, problem.clock.duration_text
+    ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
+    delays = source.of(order.name, ready)
+    allowed, processing = outcome.due - ready, source.processing(order.name)
+    late_alone = max(0, min(max(alone.ends(order).values()), outcome.end) - outcome.due)
+
+    lost = sum(delay.time for delay in delays)
+    takes = f"{length(processing)} of processing" + (f" and {length(lost)} of waiting" if lost else "")
+    origin = "its release" if ready == order.release > 0 else "its first step" if ready else "the plan start"
+    had = f"had {length(allowed)} from" if allowed >= 0 else f"was due {length(-allowed)} before"
+    sentences = [f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and takes {takes}."]
+    if late_alone:
+        sentences.append(
+            f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
+        )
+    sentences += [_at_step(list(group), problem.clock) for _, group in groupby(delays, lambda d: d.step)]
+    return Explanation(outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences))
+
+
+def _at_step(delays: list[Delay], clock: Clock) -> str:
+    step, length = delays[0].step, clock.duration_text
+    lead = f"At {step.stage} ({step.unit}) it waits {length(sum(delay.time for delay in delays))}"
+    if len(delays) == 1:
+        return f"{lead} {_describe(delays[0])}."
+    parts = (f"{length(d.time)} {_describe(d)}" for d in sorted(delays, key=lambda delay: -delay.time))
+    return f"{lead}: {'; '.join(parts)}."
+
+
+def _bottleneck(problem: Problem, schedule: Schedule) -> str:
+    """The stage with the least spare time. Waiting would mislead: it piles up before the first stage."""
+    if not schedule.steps:
+        return ""
+    start, end = min(step.start for step in schedule.steps), max(step.end for step in schedule.steps)
+    rows = batches(problem, schedule)
+
+    def load(stage: str) -> float:
+        units = [unit.name for unit in problem.units_of[stage]]
+        used = sum(b.working + b.setup + b.changeover for unit in units for b in rows[unit])
+        available = sum(Calendar(problem, unit).working_time(start, end) for unit in units)
+        return used / available if available else 0.0
+
+    loads = {stage: load(stage) for stage in problem.stages}
+    stage = max(loads, key=loads.__getitem__)
+    share = min(1.0, loads[stage])  # the first changeovers lie before `start`
+    return (
+        f"The bottleneck is {stage}: processing and changeovers fill {share:.0%} of its units' working time."
+    )
