@@ -1,0 +1,74 @@
+"""Small, checked changes to a book: what a what-if or a replan needs without a new spreadsheet."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Downtime, Order, Problem, Recipe
+
+
+def with_downtime(problem: Problem, downtime: Sequence[Downtime]) -> Problem:
+    for down in downtime:
+        if down.unit is not None and down.unit not in problem.unit:
+            raise InputError(f"There is no unit {down.unit!r}. The plant has: {', '.join(problem.unit)}.")
+        if down.end <= down.start:
+            raise InputError(f"The downtime of {down.unit or 'the plant'} must end after it begins.")
+    return replace(problem, downtime=tuple(dict.fromkeys((*problem.downtime, *downtime))))
+
+
+def with_capacity(problem: Problem, resource: str, capacity: float) -> Problem:
+    if resource not in {r.name for r in problem.resources}:
+        raise InputError(f"There is no resource {resource!r}.")
+    if not 0 <= capacity < math.inf:
+        raise InputError(f"The capacity of {resource} must be 0 or more.")
+    changed = (
+        replace(r, capacity=round(capacity, 3)) if r.name == resource else r for r in problem.resources
+    )
+    return replace(problem, resources=tuple(changed))
+
+
+def with_due(problem: Problem, order: str, due: int | None) -> Problem:
+    if order not in problem.order:
+        raise InputError(f"There is no order {order!r}.")
+    return replace(
+        problem, orders=tuple(replace(o, due=due) if o.name == order else o for o in problem.orders)
+    )
+
+
+def with_orders(problem: Problem, orders: Sequence[Order]) -> Problem:
+    taken = {name.casefold() for name in problem.order}  # the reader ignores case, so an export must too
+    added = []
+    for order in orders:
+        name = order.name.strip()
+        if not name:
+            raise InputError("Give the new order a name.")
+        if name.casefold() in taken:
+            raise InputError(f"There is an order {name!r} already. Give the new one another name.")
+        taken.add(name.casefold())
+        times = order.recipe or product_recipe(problem, order.product)
+        if order.quantity is not None and not 0 < order.quantity < math.inf:
+            raise InputError(f"The quantity of {name} must be above 0.")
+        if order.quantity is None and needs_quantity(times):
+            raise InputError(f"{order.product} runs at a rate, so {name} needs a quantity.")
+        own = order.recipe if order.product in problem.recipes else times
+        added.append(replace(order, name=name, recipe=own))
+    return replace(problem, orders=(*problem.orders, *added))
+
+
+def product_recipe(problem: Problem, product: str) -> Recipe:
+    """Where the book gives times per order only, those of the product's last order."""
+    recipes = [o.recipe for o in problem.orders if o.product == product and o.recipe]
+    if recipe := problem.recipes.get(product) or (recipes[-1] if recipes else None):
+        return recipe
+    raise InputError(f"There are no processing times for {product!r}. Add them to the book first.")
+
+
+def needs_quantity(recipe: Recipe) -> bool:
+    return any(processing.rate is not None for processing in recipe.values())
+
+
+def unused_name(problem: Problem, prefix: str) -> str:
+    taken = {name.casefold() for name in problem.order}
+    return next(name for n in count(1) if (name := f"{prefix} {n}").casefold() not in taken)

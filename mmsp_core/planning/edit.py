@@ -1,0 +1,110 @@
+"""Fixing, releasing and moving one batch. Each gives a new, valid plan, or says which rule is in the way."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Fixed, Problem
+from mmsp_core.model.result import Options, Result
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.verify import Violation, verify
+from mmsp_core.planning.alone import Alone
+from mmsp_core.planning.history import begun, placed
+
+SEARCH_SECONDS = 2.0  # for the rare move that a repair cannot make room for
+
+
+def fix(plan: Result, order: str, stage: str, *, time: bool = True) -> Result:
+    """Holds a batch to its unit and, unless `time` is false, to its start."""
+    schedule, step = _editable(plan, order, stage)
+    problem = _with_fixed(plan.problem, step, Fixed(order, stage, step.unit, step.start if time else None))
+    return _settled(plan, problem, schedule)
+
+
+def release(plan: Result, order: str, stage: str) -> Result:
+    schedule, step = _editable(plan, order, stage)
+    return _settled(plan, _with_fixed(plan.problem, step, None), schedule)
+
+
+def move(plan: Result, order: str, stage: str, unit: str, start: int | None = None) -> Result:
+    """Fixes a batch to a unit and a start. Without a start, it goes as near its old one as there is room."""
+    schedule, old = _editable(plan, order, stage)
+    if unit not in plan.problem.unit:
+        raise InputError(f"There is no unit {unit!r}.")
+    problem = _with_fixed(plan.problem, old, Fixed(order, stage, unit, start))
+    step = placed(problem, old._replace(unit=unit, start=old.start if start is None else start))
+    for violation in _obstacles(problem, schedule, step):
+        if start is not None or violation.rule == 1:
+            raise InputError(f"This move is impossible. {violation}")
+    return _settled(plan, problem, Schedule(tuple(step if s == old else s for s in schedule.steps)))
+
+
+def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
+    """The search's bound and history belong to the plan before the edit, so they are left behind."""
+    return Result(
+        problem=problem, options=plan.options, status="feasible", schedule=schedule, origin="edited"
+    )
+
+
+def _editable(plan: Result, order: str, stage: str) -> tuple[Schedule, Step]:
+    if plan.schedule is None or (order, stage) not in plan.schedule.step:
+        raise InputError(f"The plan has no batch of {order} in {stage}.")
+    step, now = plan.schedule.step[order, stage], plan.problem.now
+    if now is not None and step in begun(plan.problem, plan.schedule, now):
+        when = plan.problem.clock.moment_text(now)
+        raise InputError(f"{order} had started in {stage} by the replanning at {when}, so it stays.")
+    return plan.schedule, step
+
+
+def _with_fixed(problem: Problem, step: Step, fixed: Fixed | None) -> Problem:
+    others = tuple(f for f in problem.fixed if (f.order, f.stage) != (step.order, step.stage))
+    return replace(problem, fixed=(*others, fixed) if fixed else others)
+
+
+def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Violation]:
+    """What the step breaks wherever the batches that are not fixed may go."""
+    # A fixed start may lie in the past, a move may not: so the step is judged as if it were not fixed.
+    alone = verify(_with_fixed(problem, step, None), Schedule((step,)))
+    yield from (violation for violation in alone if violation.step and violation.rule in (1, 3, 6))
+
+    order, at = problem.order[step.order], problem.clock.moment_text
+    ends = Alone(problem).ends(order)
+    arrival = next((ends[before] for before, stage in pairwise(ends) if stage == step.stage), step.start)
+    if step.start < arrival:
+        text = f"{order.name} cannot reach {step.stage} before {at(arrival)}: its earlier stages come first."
+        yield Violation(2, text, step)
+
+    held = [other for other in _held(problem, schedule) if other[:2] != step[:2]]
+    for other in held:
+        if other.unit == step.unit and other.start < step.end and step.start < other.end:
+            text = f"{other.order} is fixed on {step.unit} from {at(other.start)} to {at(other.end)}"
+            yield Violation(4, f"{text}, and a unit runs one batch at a time.", step)
+    # Changeovers are not judged here, as another batch might yet go between two fixed ones.
+    yield from (v for v in verify(problem, Schedule((*held, step))) if v.rule in (2, 7))
+
+
+def _held(problem: Problem, schedule: Schedule) -> list[Step]:
+    """The batches that have a fixed start."""
+    keys = {(fixed.order, fixed.stage) for fixed in problem.fixed if fixed.start is not None}
+    return [step for step in schedule.steps if (step.order, step.stage) in keys]
+
+
+def _settled(plan: Result, problem: Problem, wish: Schedule) -> Result:
+    broken = verify(problem, wish)
+    if not broken:
+        return edited(plan, problem, wish)
+
+    from mmsp_core.solvers.repair import repair
+    from mmsp_core.solvers.solve import solve
+
+    schedule = repair(problem, wish)
+    if schedule is None or verify(problem, schedule):
+        options = Options(objective=plan.options.objective, time_limit=SEARCH_SECONDS, seed=plan.options.seed)
+        schedule = solve(problem, options, start_from=wish).schedule
+    if schedule is None:
+        # What the fixed batches break among themselves is the likeliest cause.
+        among = verify(problem, Schedule(tuple(_held(problem, wish))))
+        cause = next((v for v in among if v.rule != 1), broken[0])
+        raise InputError(f"No valid plan was found around this batch. {cause}")
+    return edited(plan, problem, schedule)
