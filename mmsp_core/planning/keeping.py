@@ -1,0 +1,73 @@
+"""Holding the kept part of an old plan in place under new data, which may rule some of it out."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import resource_load
+from mmsp_core.model.verify import Violation, verify
+from mmsp_core.planning.history import from_step_on, pinned, placed
+
+
+def keep(
+    problem: Problem, old: Schedule, started: set[Step], held: set[Step]
+) -> tuple[Problem, list[Notice]]:
+    """Fixes both kinds of step. A held one that is ruled out is released; a started one is an InputError."""
+    held, notices = held - started, []
+    kept = started | held
+    # Another batch may go before these, so their changeovers cannot be judged yet.
+    after_a_gap = {b for row in old.by_unit.values() for a, b in pairwise(row) if a not in kept}
+    while True:
+        as_it_was = {placed(problem, step): step for step in started | held}
+        result = pinned(problem, as_it_was)
+        conflicts = list(_conflicts(result, Schedule(tuple(sorted(as_it_was))), after_a_gap))
+        if not conflicts:
+            return result, notices
+        count = len(held)
+        for conflict, steps in conflicts:
+            involved = {as_it_was[step] for step in steps} - started
+            if involved and involved <= held:  # else an earlier conflict has released one of them
+                latest = max(involved, key=lambda step: (step.start, step))
+                held -= from_step_on(old, latest)
+                notices.append(released(latest, conflict.message))
+        if len(held) == count:
+            lead = "The new data contradicts what has already started:"
+            cure = "Correct the data, or replan from another moment."
+            raise InputError(Notice("error", f"{lead} {conflict.message}", cure) for conflict, _ in conflicts)
+
+
+def released(step: Step, reason: str) -> Notice:
+    return Notice(
+        "warning", f"{step.order} cannot stay as it was in {step.stage}, and is planned anew. {reason}"
+    )
+
+
+def _conflicts(
+    problem: Problem, part: Schedule, after_a_gap: set[Step]
+) -> Iterator[tuple[Violation, list[Step]]]:
+    """The rules that a part of a schedule breaks, each with the steps that could give way."""
+    overlapping = {b for row in part.by_unit.values() for a, b in pairwise(row) if b.start < a.end}
+    open_keys = {(s.order, s.stage) for s in after_a_gap} - {(s.order, s.stage) for s in overlapping}
+    for violation in verify(problem, part):
+        step = violation.step
+        if step is None:
+            if violation.rule != 1:  # the other steps are missing on purpose
+                yield violation, _overloading(problem, part)
+        elif violation.rule not in (4, 5) or (step.order, step.stage) not in open_keys:
+            yield violation, [step]
+
+
+def _overloading(problem: Problem, part: Schedule) -> list[Step]:
+    """The steps that hold a resource at the first moment that it is over capacity."""
+
+    def holds(step: Step, resource: str) -> bool:
+        order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
+        return bool(order and unit and problem.amount(resource, order.product, unit))
+
+    for resource in problem.resources:
+        for moment, level in resource_load(problem, part, resource.name) if resource.enforced else ():
+            if level > resource.capacity:
+                return [s for s in part.steps if s.start <= moment < s.end and holds(s, resource.name)]
+    return []
