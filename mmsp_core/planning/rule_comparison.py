@@ -1,0 +1,80 @@
+"""The paper's two comparisons of the old rule with the new, as background jobs."""
+
+from dataclasses import dataclass, replace
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.planning.compare import Comparison, Rows, compare, comparison_sheets
+from mmsp_core.planning.jobs import QUEUE, Job
+from mmsp_core.planning.runs import submit_run, wait_until_prepared
+
+NAMES = {"old": "Old rule", "new": "New rule"}
+_TITLES = (NAMES["old"], NAMES["new"])
+
+
+@dataclass(frozen=True)
+class RuleComparison:
+    problem: Problem
+    options: Options
+    decoding: Job[Comparison | None]  # the same order sequences under each rule
+    runs: dict[str, Job[Result]]  # each rule optimised
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [self.decoding, *self.runs.values()]
+
+    @property
+    def histories(self) -> dict[str, tuple[Point, ...]]:
+        return {NAMES[rule]: job.snapshot.points if job.snapshot else () for rule, job in self.runs.items()}
+
+    def optimised(self) -> Comparison | None:
+        """None until both rules have had their turn."""
+        old, new = self.runs["old"].value, self.runs["new"].value
+        return compare(old, new, _TITLES) if old and new else None
+
+    def sheets(self) -> dict[str, Rows]:
+        found = {}
+        for prefix, comparison in (("Same sequences", self.decoding.value), ("Optimised", self.optimised())):
+            for name, rows in comparison_sheets(comparison).items() if comparison else ():
+                found[f"{prefix}, {name.lower()}"] = rows
+        search: Rows = [["Rule", "Seconds", "Best: weighted lateness first", "Best: the goal's figure"]]
+        for name, points in self.histories.items():
+            search += [[name, round(point.seconds, 2), *point.best] for point in points if point.best]
+        options = self.options
+        settings: Rows = [["Setting", "Value"], ["Objective", options.objective], ["Method", options.method]]
+        settings += [["Seed", str(options.seed)], ["Seconds for each rule", options.time_limit]]
+        return {**found, "Convergence": search, "Settings": settings}
+
+
+def submit_rule_comparison(problem: Problem, objective: str, seconds: float, seed: int) -> RuleComparison:
+    """The published search, since the rule alone places its batches: local search would blur the difference.
+
+    The stop rule is off, so that both rules use the whole budget.
+    """
+    workers = max(1, QUEUE.slots // len(NAMES))
+    options = Options(
+        objective=objective, method="caga", time_limit=seconds, seed=seed, workers=workers, stop_generations=0
+    )
+
+    def decode(job: Job[Comparison | None]) -> Comparison | None:
+        return _same_sequences(problem, options) if wait_until_prepared(job.stop_signal) else None
+
+    decoding = QUEUE.submit(decode)
+    runs = {rule: submit_run(problem, replace(options, rule=rule), name=name) for rule, name in NAMES.items()}
+    return RuleComparison(problem, options, decoding, runs)
+
+
+def _same_sequences(problem: Problem, options: Options) -> Comparison:
+    from mmsp_core.solvers.rules import same_sequences
+
+    schedules = same_sequences(problem, options.objective, options.seed)
+    old, new = (
+        Result(
+            problem=problem,
+            options=replace(options, rule=rule),
+            status="feasible" if schedules[rule] else "not-found",
+            schedule=schedules[rule],
+        )
+        for rule in NAMES
+    )
+    return compare(old, new, _TITLES)
