@@ -1,0 +1,106 @@
+"""Any two plans, and the planner's own schedule against ours, on the Compare page."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.result import Result
+from mmsp_core.planning.compare import compare
+from mmsp_core.planning.store import Entry, PlanStore, StoreError
+from mmsp_core.workbook.read_schedule import read_schedule
+from mmsp_ui.compare_view import show_comparison
+from mmsp_ui.edit_inputs import remember_upload
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import empty_state, kept, need_plan, plain, show_notices
+
+MODE, RULES, PLANS, OWN = "compare.mode", "Old rule and new rule", "Two plans", "Your schedule and ours"
+_CURRENT = "Current plan"
+
+
+def offer_pair(pair: dict[str, Result]) -> NoReturn:
+    """Go to the Compare page with these two named plans."""
+    first, second = pair
+    workspace().values.update(
+        {MODE: PLANS, "compare.pair": pair, "compare.first": first, "compare.second": second}
+    )
+    st.switch_page("pages/compare.py")
+
+
+def compare_plans() -> None:
+    space = workspace()
+    in_hand: dict[str, Result] = dict(space.values.get("compare.pair", {}))
+    if space.result and space.result.schedule:
+        in_hand[_CURRENT] = space.result
+    try:
+        saved = {entry.id: entry for entry in PlanStore().entries() if entry.value is not None}
+    except StoreError as error:
+        st.error(plain(error), icon=":material/error:")
+        saved = {}
+    choices = [*in_hand, *saved]
+    if len(choices) < 2:
+        advice = "Every run is saved. Make a schedule, then another with other data or another goal."
+        empty_state("Two plans are needed", advice, "optimise", "Make a schedule")
+
+    def name(choice: str | int) -> str:
+        return choice if isinstance(choice, str) else saved[choice].name
+
+    def label(choice: str | int) -> str:
+        return choice if isinstance(choice, str) else f"{name(choice)} ({saved[choice].saved:%d %b %H:%M:%S})"
+
+    def ask(title: str, default: str | int) -> tuple[Result, str]:
+        key = f"compare.{title.split()[0].lower()}"
+        choice = kept(st.selectbox, title, key=key, default=default, options=choices, format_func=label)
+        return in_hand[choice] if isinstance(choice, str) else _loaded(key, saved[choice]), name(choice)
+
+    newest = list(saved)[:2] if len(saved) > 1 else choices[:2]
+    try:
+        with st.container(border=True, horizontal=True):
+            first, first_name = ask("First plan", newest[1])
+            second, second_name = ask("Second plan", newest[0])
+    except StoreError as error:
+        st.error(plain(error), icon=":material/error:")
+        return
+    show_comparison(compare(first, second, (first_name, second_name)))
+
+
+def compare_own() -> None:
+    plan, space = need_plan(), workspace()
+    with st.container(border=True):
+        label = "Your schedule, a row for each batch, with the columns Order, Stage, Unit, Start and End"
+        files = remember_upload(label, key="compare.own")
+        st.caption(
+            "It is checked against the current plan's data. An export's Schedule sheet shows the form."
+        )
+    if not files:
+        return
+
+    def read() -> Result:
+        schedule = read_schedule(files[0], plan.problem)
+        return Result(
+            problem=plan.problem,
+            options=plan.options,
+            status="feasible",
+            schedule=schedule,
+            origin="uploaded",
+        )
+
+    try:
+        own = space.derived("compare.own", read, files, plan)
+    except InputError as error:
+        show_notices(error.notices)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Save it as a plan", icon=":material/save:"):
+            try:
+                PlanStore().save(own, files[0][0])
+                st.toast("Saved. You find it on the Plans page.")
+            except StoreError as error:
+                st.error(plain(error), icon=":material/error:")
+        if not own.violations:
+            st.markdown(":material/check: Your schedule keeps every rule.")
+    show_comparison(compare(own, plan, ("Your schedule", "Our plan")))
+
+
+def _loaded(slot: str, entry: Entry) -> Result:
+    return workspace().derived(slot, lambda: PlanStore().load(entry.id), entry)

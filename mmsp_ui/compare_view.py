@@ -1,0 +1,99 @@
+"""One comparison: the sentence, the differences, the orders that gain and lose, and both Gantt charts."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from mmsp_core.charts.compare import MEASURES, order_gains
+from mmsp_core.charts.gantt import stacked_gantts
+from mmsp_core.charts.gantt_view import View
+from mmsp_core.charts.style import short
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.notices import Notice
+from mmsp_core.planning.compare import Comparison, Difference, Rows, comparison_sheets
+from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
+from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import kept, plain, show_chart, show_notices
+
+
+def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:
+    """`sheets` gives the export, where that holds more than this comparison."""
+    sound = all(side.schedule and not side.result.violations for side in comparison.sides)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        box, icon = (st.success, "balance") if sound else (st.warning, "warning")
+        box(f"**{plain(comparison.sentence)}** {plain(comparison.caveat)}", icon=f":material/{icon}:")
+        st.download_button(
+            "Export to Excel", lambda: tables_workbook(sheets() if sheets else comparison_sheets(comparison)),
+            file_name("Comparison"), XLSX_TYPE, icon=":material/download:", on_click="ignore",
+        )  # fmt: skip
+    for side in comparison.sides:
+        show_notices(Notice("error", f"{side.name}: {violation}") for violation in side.result.violations)
+        if side.result.reason:
+            st.caption(plain(f"{side.name}: {side.result.reason}"))
+    if not any(side.schedule for side in comparison.sides):
+        return
+    left, right = st.columns([5, 6], gap="large")
+    with left:
+        _show_differences(comparison)
+    if comparison.orders:
+        with right:
+            _show_gains(comparison)
+    _show_gantts(comparison)
+
+
+def _show_differences(comparison: Comparison) -> None:
+    def cell(value: float | None) -> str:
+        return "–" if value is None else number_text(value)
+
+    first, second = (plain(short(side.name, 22)) for side in comparison.sides)
+    lines = [f"| | {first} | {second} | Difference |", "| --- | ---: | ---: | ---: |"]
+    for difference in comparison.differences:
+        cells = (difference.label, cell(difference.first), cell(difference.second), _change(difference))
+        lines.append(f"| {' | '.join(cells)} |")
+    st.markdown("\n".join(lines))
+
+
+def _change(difference: Difference) -> str:
+    if not difference.change:
+        return "–"
+    sign, colour = ("+", "orange") if difference.change > 0 else ("−", "blue")
+    share = "" if difference.share is None else f" ({abs(difference.share):.0%})"
+    return f":{colour}[{sign}{number_text(abs(difference.change))}{share}]"
+
+
+def _show_gains(comparison: Comparison) -> None:
+    default = {"tardiness": "tardiness", "makespan": "end"}.get(comparison.objective, "flow_time")
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.markdown("**Which orders gain and lose**", width="content")
+        measure = kept(
+            st.segmented_control, "Measured by", key=f"compare.measure.{default}", default=default,
+            options=MEASURES, format_func=MEASURES.get, required=True, label_visibility="collapsed",
+        )  # fmt: skip
+    if any(pair.gain(measure) for pair in comparison.orders):
+        show_chart(order_gains(comparison, measure), "gains")
+    else:
+        st.caption(f"No order differs in its {MEASURES[measure].lower()}.")
+
+
+def _show_gantts(comparison: Comparison) -> None:
+    orders = dict.fromkeys(name for side in comparison.sides for name in side.problem.order)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        colour = kept(
+            st.selectbox, "Colour by", key="compare.colour", default="order", width=130,
+            options=("order", "product", "lateness"), format_func=str.capitalize,
+        )  # fmt: skip
+        order = kept(
+            st.selectbox, "Trace an order", key="compare.order", default=None, index=None, options=orders,
+            placeholder="Choose one", width=260,
+        )  # fmt: skip
+        st.caption("Drag across either chart to zoom both, double-click to zoom out.")
+    view = View(colour=colour, order=order, idle=True)
+    plans = [
+        (side.name + (" (breaks rules)" if side.result.violations else ""), side.problem, side.schedule)
+        for side in comparison.sides
+        if side.schedule
+    ]
+    show_chart(
+        workspace().derived("compare.gantts", lambda: stacked_gantts(plans, view), plans, view), "gantts"
+    )

@@ -1,0 +1,101 @@
+"""Inputs that editing, replanning, promising and what-ifs share."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import streamlit as st
+
+from mmsp_core.model.clock import DAY, MINUTE, Clock
+from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.planning.amend import needs_quantity, product_recipe
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import kept, plain
+
+_REACH = 3650 * DAY  # either side of the plan start
+_WHOLE_PLANT = ""
+
+
+def ask_moment(label: str, clock: Clock, default: int, *, key: str, **arguments: Any) -> int:
+    """A date and time, or a number where the book has no dates. A new default starts the input afresh."""
+    values, shown = workspace().values, clock.to_moment(default)
+    key = f"{key}.{'date' if clock.plan_start else 'number'}"
+    if isinstance(shown, datetime):
+        shown = shown.replace(second=0, microsecond=0)
+    if values.get(f"{key}.default") != shown:
+        values[key] = values[f"{key}.default"] = shown
+    low, high = clock.to_moment(min(default, 0) - _REACH), clock.to_moment(max(default, 0) + _REACH)
+    arguments |= {"key": key, "default": shown, "min_value": low, "max_value": high, "width": 200}
+    if isinstance(shown, datetime):
+        step = timedelta(milliseconds=15 * MINUTE)
+        value = kept(st.datetime_input, label, format="YYYY-MM-DD", step=step, required=True, **arguments)
+    else:
+        value = kept(st.number_input, f"{label} ({clock.symbol})", step=1.0, format="%g", **arguments)
+    if value is None or value == shown:
+        return default  # which may be finer than the input shows
+    return clock.from_date(value) if isinstance(value, datetime) else clock.from_number(value)
+
+
+def ask_downtime(problem: Problem, start: int, *, key: str) -> Downtime:
+    def name(unit: str) -> str:
+        return f"{unit} ({problem.unit[unit].stage})" if unit else "The whole plant"
+
+    units = [*problem.unit, _WHOLE_PLANT]
+    unit = kept(st.selectbox, "Unit", key=f"{key}.unit", default=units[0], options=units, format_func=name)
+    start = ask_moment("Down from", problem.clock, start, key=f"{key}.from")
+    end = ask_moment("Down until", problem.clock, start + DAY // 3, key=f"{key}.until")
+    return Downtime(start, end, unit or None, "Breakdown")
+
+
+def ask_product(problem: Problem, *, key: str) -> tuple[str, float | None]:
+    """A product and its quantity."""
+    products = sorted(problem.products)
+    product = kept(st.selectbox, "Product", key=f"{key}.product", default=products[0], options=products)
+    by_rate = needs_quantity(product_recipe(problem, product))
+    known = (order.quantity for order in problem.orders if order.product == product and order.quantity)
+    quantity = kept(
+        st.number_input, "Quantity", key=f"{key}.quantity.{product}", default=next(known, None), value=None,
+        min_value=0.0, max_value=1e9, step=1.0, format="%g", width=160,
+        placeholder="Needed" if by_rate else "One batch",
+        help=None if by_rate else "This product takes the same time for a batch of any size.",
+    )  # fmt: skip
+    return product, quantity
+
+
+def downtime_text(down: Downtime, clock: Clock) -> str:
+    when = f"from {clock.moment_text(down.start)} until {clock.moment_text(down.end)}"
+    return f"{down.unit or 'The whole plant'} is down {when}"
+
+
+def removed_line(lines: Sequence[str], *, key: str) -> int | None:
+    """Lists the lines, each with a Remove button. The position of the one that was pressed."""
+    pressed = None
+    for position, line in enumerate(lines):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f":material/check: {plain(line)}", width="content")
+            if st.button("Remove", key=f"{key}.remove.{position}", type="tertiary", icon=":material/close:"):
+                pressed = position
+    return pressed
+
+
+def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[str, bytes], ...]:
+    """An uploader whose files outlive a page change, until `forget_upload`."""
+    values = workspace().values
+    if files := values.get(key, ()):
+        if removed_line([", ".join(name for name, _ in files)], key=key) is not None:
+            forget_upload(key)
+            st.rerun()
+        return files
+
+    def take() -> None:
+        chosen = st.session_state[f"{key}.uploader"] or []
+        values[key] = tuple(
+            (f.name, f.getvalue()) for f in (chosen if isinstance(chosen, list) else [chosen])
+        )
+
+    st.file_uploader(label, key=f"{key}.uploader", on_change=take, **arguments)
+    return ()
+
+
+def forget_upload(key: str) -> None:
+    workspace().values.pop(key, None)

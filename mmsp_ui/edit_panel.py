@@ -1,0 +1,131 @@
+"""Fix or move a batch, under the Gantt chart."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.result import Result
+from mmsp_core.model.schedule import Step
+from mmsp_core.planning import edit
+from mmsp_core.planning.changes import change_summary, changes
+from mmsp_core.planning.compare import compare
+from mmsp_ui import plans_current
+from mmsp_ui.edit_inputs import ask_moment
+from mmsp_ui.replan_changes import show_change_table
+from mmsp_ui.schedule_view import choose_batch
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import kept, plain, show_notices
+
+
+def fix_and_move(result: Result, order: str | None, stage: str | None = None) -> None:
+    _last_edit()
+    if step := _ask_batch(result, order, stage):
+        _ask_move(result, step)
+    else:
+        st.caption("Choose a batch here or in the chart, to hold it in place or to move it.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        running = workspace().running
+        if st.button("Undo", icon=":material/undo:", disabled=running or not plans_current.trail().actions):
+            plans_current.undo()
+            st.rerun()
+        if st.button("Optimise the rest", icon=":material/play_arrow:", disabled=running):
+            plans_current.optimise_the_rest()
+            st.rerun()
+        st.caption(f"Fixed batches: {len(result.problem.fixed):,}. Optimising leaves them where they are.")
+
+
+def _last_edit() -> None:
+    edits = plans_current.trail()
+    if not edits.actions:
+        return
+    before, after = edits.plans[-2:]
+    assert before.schedule and after.schedule
+    moved = changes(before.schedule, after.schedule, after.problem.clock)
+    costs = [
+        f"{difference.label} **{'+' if change > 0 else '−'}{number_text(abs(change))}**"
+        for difference in compare(before, after, ("Before", "After")).differences
+        if (change := difference.change)
+    ]
+    cost = f"What it cost: {', '.join(costs)}." if costs else "No figure has changed."
+    st.success(f"**{plain(edits.actions[-1])}** {change_summary(moved)}  \n{cost}", icon=":material/check:")
+    if edits.unsaved:
+        st.warning(plain(edits.unsaved), icon=":material/warning:")
+    if len(moved) > 1:
+        with st.expander("What moved"):
+            show_change_table(moved, after.problem.clock)
+
+
+def _ask_batch(result: Result, order: str | None, stage: str | None) -> Step | None:
+    """The inputs follow the chart's choice, and the other way round."""
+    assert result.schedule is not None
+    by_order = result.schedule.by_order
+
+    def choose_order() -> None:
+        if name := st.session_state["edit.order"]:
+            choose_batch(name, by_order[name][0].stage)
+
+    def choose_stage() -> None:
+        choose_batch(st.session_state["edit.order"], st.session_state["edit.stage"])
+
+    steps = {step.stage: step for step in by_order.get(order or "", ())}
+    step = steps.get(stage or "") or next(iter(steps.values()), None)
+    st.session_state["edit.order"], st.session_state["edit.stage"] = step[:2] if step else (None, None)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        orders = [name for name in result.problem.order if name in by_order]
+        st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=260)
+        st.selectbox("Stage", list(steps), index=None, key="edit.stage", on_change=choose_stage, width=200)
+        if step:
+            _ask_fix(result, step)
+    return step
+
+
+def _ask_fix(result: Result, step: Step) -> None:
+    fixed, at = result.problem.fixed_step.get(step[:2]), result.problem.clock.moment_text
+    name = f"{step.order} in {step.stage}"
+    if (not fixed or fixed.start is None) and _button("Fix here", "push_pin"):
+        _try(lambda: edit.fix(result, step.order, step.stage), f"Fixed {name}.")
+    if fixed and _button("Release", "lock_open"):
+        _try(lambda: edit.release(result, step.order, step.stage), f"Released {name}.")
+    state = "Not fixed" if not fixed else "Fixed to its unit" if fixed.start is None else "Fixed"
+    st.caption(plain(f"{state}. On {step.unit} from {at(step.start)} to {at(step.end)}."))
+
+
+def _ask_move(result: Result, step: Step) -> None:
+    problem, values = result.problem, workspace().values
+
+    def describe(unit: str) -> str:
+        duration = problem.duration(problem.order[step.order], unit)
+        return f"{unit} ({'not allowed' if duration is None else problem.clock.duration_text(duration)})"
+
+    if values.get("edit.step") != step:
+        values.update({"edit.step": step, "edit.unit": step.unit})
+    units = [unit.name for unit in problem.units_of.get(step.stage, ())] or [step.unit]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        unit = kept(
+            st.selectbox, "Move to unit", key="edit.unit", default=units[0], options=units,
+            format_func=describe, width=260,
+        )  # fmt: skip
+        any_time = values.get("edit.any_time", False)
+        start = ask_moment("Start", problem.clock, step.start, key="edit.start", disabled=any_time)
+        pressed = _button("Move", "open_with")
+        kept(st.checkbox, "Whenever there is room", key="edit.any_time", default=False)
+    if pressed:
+        action = f"Moved {step.order} in {step.stage} to {unit}, and fixed it there."
+        _try(lambda: edit.move(result, step.order, step.stage, unit, None if any_time else start), action)
+    show_notices(values.pop("edit.refusal", ()))
+
+
+def _button(label: str, icon: str) -> bool:
+    """Off during a run, whose result would replace the edit."""
+    return st.button(label, icon=f":material/{icon}:", disabled=workspace().running)
+
+
+def _try(make: Callable[[], Result], action: str) -> None:
+    try:
+        plans_current.apply_edit(make(), action)
+    except InputError as refusal:
+        workspace().values["edit.refusal"] = refusal.notices
+    else:
+        st.rerun()

@@ -1,0 +1,96 @@
+"""The saved plans, a line each."""
+
+import streamlit as st
+
+from mmsp_core.model.clock import Clock, number_text
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.planning.store import Entry, PlanStore, StoreError
+from mmsp_ui.plans_current import open_plan
+from mmsp_ui.state import workspace
+from mmsp_ui.whatif import begin_what_if
+from mmsp_ui.widgets import kept, plain
+
+_PER_PAGE = 12
+_BADGES = {
+    "stopped": ":gray-badge[Stopped early]",
+    "unfinished": ":orange-badge[Best of an unfinished run]",
+    "edited": ":blue-badge[Edited]",
+    "uploaded": ":blue-badge[Your own schedule]",
+    "breaks-rules": ":red-badge[Breaks rules]",
+    "no-schedule": ":red-badge[No schedule]",
+}
+
+
+def show_plans(store: PlanStore, entries: list[Entry]) -> None:
+    first = 0
+    if len(entries) > _PER_PAGE:
+        with st.container(horizontal=True):
+            words = kept(st.text_input, "Search by name", key="plans.search", default="", width=320)
+            entries = [entry for entry in entries if words.strip().casefold() in entry.name.casefold()]
+            count = len(entries)
+            first = kept(
+                st.selectbox, "Newest first", key="plans.first", default=0, width=220,
+                options=range(0, max(count, 1), _PER_PAGE),
+                format_func=lambda at: f"Page {at // _PER_PAGE + 1} ({count:,} plans)",
+            )  # fmt: skip
+    for entry in entries[first : first + _PER_PAGE]:
+        try:
+            _show_plan(store, entry)
+        except StoreError as error:
+            st.error(plain(error), icon=":material/error:")
+
+
+def _show_plan(store: PlanStore, entry: Entry) -> None:
+    def pressed(label: str, icon: str, disabled: bool = False) -> bool:
+        return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", disabled=disabled)
+
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"plan-{entry.id}"):
+        st.markdown(f"**{plain(entry.name)}** {_BADGES.get(entry.state, '')}  \n:gray[{_facts(entry)}]")
+        if pressed("Open", "folder_open", disabled=workspace().running):
+            plan = store.load(entry.id)
+            if plan.schedule:
+                open_plan(plan, entry.name)
+                st.switch_page("pages/schedule.py")
+            workspace().problem = plan.problem
+            st.switch_page("pages/optimise.py")
+        if pressed("What if", "alt_route"):
+            begin_what_if(store.load(entry.id), entry.name)
+            st.rerun()
+        if pressed("Rename", "edit"):
+            _rename(store, entry)
+        if pressed("Delete", "delete"):
+            _delete(store, entry)
+
+
+def _facts(entry: Entry) -> str:
+    facts = [f"{entry.saved:%a %d %b %Y %H:%M}", f"{entry.orders:,} orders"]
+    if entry.value is not None:
+        value = f"{number_text(entry.value)} {Clock(entry.time_unit).symbol}"
+        facts += [f"{entry.late:,} late", f"{OBJECTIVES[entry.objective].label.lower()} {value}"]
+    return " · ".join(facts)
+
+
+@st.dialog("Rename the plan")
+def _rename(store: PlanStore, entry: Entry) -> None:
+    with st.form("plans.rename", border=False):
+        name = st.text_input("Name", entry.name, max_chars=200)
+        if st.form_submit_button("Save the name", type="primary"):
+            try:
+                store.rename(entry.id, name)
+                st.rerun()
+            except StoreError as error:
+                st.error(plain(error), icon=":material/error:")
+
+
+@st.dialog("Delete this plan?")
+def _delete(store: PlanStore, entry: Entry) -> None:
+    st.markdown(f"**{plain(entry.name)}** and its data will be deleted for good.")
+    with st.container(horizontal=True):
+        keep, delete = st.button("Keep it"), st.button("Delete for good", type="primary")
+    try:
+        if delete:
+            store.delete(entry.id)
+        if keep or delete:
+            st.rerun()
+    except StoreError as error:
+        st.error(plain(error), icon=":material/error:")

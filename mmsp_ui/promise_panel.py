@@ -1,0 +1,56 @@
+"""When can we promise it, under the Gantt chart."""
+
+import streamlit as st
+
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.result import Result
+from mmsp_core.planning import promise as promising
+from mmsp_core.planning.amend import unused_name
+from mmsp_ui import plans_current
+from mmsp_ui.edit_inputs import ask_moment, ask_product
+from mmsp_ui.schedule_view import choose_batch
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import kept, plain, show_notices
+
+
+def promise(result: Result) -> None:
+    problem, space = result.problem, workspace()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        product, quantity = ask_product(problem, key="promise")
+        release = ask_moment("Start no earlier than", problem.clock, problem.now or 0, key="promise.release")
+        name = kept(
+            st.text_input, "Order name", key="promise.name", default="", max_chars=100, width=200,
+            placeholder=unused_name(problem, "New"),
+        )  # fmt: skip
+        question = (result, product, quantity, release)
+        if st.button("Find the date", icon=":material/search:"):
+            space.values["promise.asked"] = question
+    if space.values.get("promise.asked") != question:
+        added = space.values.get("promise.added")
+        if added and added in problem.order:
+            st.success(f"{plain(added)} is in the plan. To take it back, use Undo under Fix or move.")
+        st.caption("Finds the earliest end for one more order that leaves every planned batch where it is.")
+        return
+    try:
+        with st.spinner("Looking for room"):
+            found = space.derived(
+                "promise",
+                lambda: promising.promise(result, product, quantity, name=name, release=release),
+                *question,
+                name,
+            )
+    except InputError as error:
+        show_notices(error.notices)
+        return
+    at = problem.clock.moment_text
+    with st.container(horizontal=True, vertical_alignment="center"):
+        answer = f"{plain(product)} can be ready at **{plain(at(found.end))}**. Nothing in the plan moves."
+        st.success(answer, icon=":material/event_available:")
+        if st.button("Add the order", type="primary", icon=":material/add:", disabled=space.running):
+            plans_current.apply_edit(found.plan, f"Added {found.order}, due {at(found.end)}.")
+            space.values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
+            choose_batch(*found.steps[0][:2])
+            st.rerun()
+    st.markdown(
+        "\n".join(f"- {plain(f'{s.stage}: {s.unit}, {at(s.start)} to {at(s.end)}')}" for s in found.steps)
+    )

@@ -1,0 +1,148 @@
+"""What if: a copy of a saved plan, run with other data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+from typing import NamedTuple
+
+import streamlit as st
+
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Result
+from mmsp_core.planning.amend import with_capacity, with_downtime, with_due
+from mmsp_core.planning.compare import compare
+from mmsp_core.planning.runs import submit_run
+from mmsp_ui import edit_inputs as inputs
+from mmsp_ui.compare_plans import offer_pair
+from mmsp_ui.plans_current import options_to_continue
+from mmsp_ui.run_settings import ask_time_budget
+from mmsp_ui.running import follow_run, run_progress, trouble
+from mmsp_ui.state import Run, workspace
+from mmsp_ui.widgets import kept, plain, show_notices
+
+_COPY, _JOB = "whatif.copy", "whatif.job"
+
+
+class _Supposition(NamedTuple):
+    text: str
+    apply: Callable[[Problem], Problem]
+
+
+@dataclass
+class _Copy:
+    plan: Result
+    name: str
+    suppositions: list[_Supposition] = field(default_factory=list)
+    run: Run | None = None
+
+    @property
+    def problem(self) -> Problem:
+        return reduce(lambda problem, change: change.apply(problem), self.suppositions, self.plan.problem)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, if {' and '.join(supposition.text for supposition in self.suppositions)}"
+
+
+def begin_what_if(plan: Result, name: str) -> None:
+    workspace().values[_COPY] = _Copy(plan, name)
+
+
+def show_what_if() -> None:
+    """Nothing until a plan has been copied. The run leaves the tab's current plan alone."""
+    values = workspace().values
+    copy: _Copy | None = values.get(_COPY)
+    if copy is None:
+        return
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(f"What if? A copy of {plain(copy.name)}", anchor=False)
+            if st.button("Close", icon=":material/close:", type="tertiary"):
+                del values[_COPY]
+                st.rerun()
+        if copy.run and copy.run.job.active:
+            follow_run(copy.run, partial(_show_progress, copy.run))
+            return
+        _ask_suppositions(copy)
+        if copy.run:
+            _show_outcome(copy, copy.run)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            ask_time_budget()
+            kind = "secondary" if copy.run else "primary"
+            if st.button(
+                "Run the copy", type=kind, icon=":material/play_arrow:", disabled=not copy.suppositions
+            ):
+                problem, options = copy.problem, options_to_continue(copy.plan)
+                values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, name=copy.title)
+                copy.run = Run(problem, options, values[_JOB])
+                st.rerun()
+
+
+def _ask_suppositions(copy: _Copy) -> None:
+    problem = copy.plan.problem
+    asks = {"A unit is down": _ask_downtime, "Another due date": _ask_due}
+    if problem.resources:
+        asks["Another capacity"] = _ask_capacity
+    for tab, (label, ask) in zip(st.tabs(list(asks)), asks.items(), strict=True):
+        with tab:
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                supposition = ask(problem)
+                pressed = st.button("Add the change", icon=":material/add:", key=f"whatif.add.{label}")
+            if pressed:
+                try:
+                    supposition.apply(problem)
+                    copy.suppositions, copy.run = [*copy.suppositions, supposition], None
+                except InputError as error:
+                    show_notices(error.notices)
+    if (position := inputs.removed_line([s.text for s in copy.suppositions], key="whatif")) is not None:
+        del copy.suppositions[position]
+        copy.run = None
+        st.rerun()
+
+
+def _ask_downtime(problem: Problem) -> _Supposition:
+    down = replace(inputs.ask_downtime(problem, problem.now or 0, key="whatif.down"), reason="What if")
+    return _Supposition(inputs.downtime_text(down, problem.clock), partial(with_downtime, downtime=[down]))
+
+
+def _ask_due(problem: Problem) -> _Supposition:
+    order = kept(
+        st.selectbox, "Order", key="whatif.order", default=problem.orders[0].name, options=problem.order
+    )
+    due = inputs.ask_moment("Due", problem.clock, problem.order[order].due or 0, key="whatif.due")
+    text = f"{order} is due at {problem.clock.moment_text(due)}"
+    return _Supposition(text, partial(with_due, order=order, due=due))
+
+
+def _ask_capacity(problem: Problem) -> _Supposition:
+    capacities = {resource.name: resource.capacity for resource in problem.resources}
+    name = kept(
+        st.selectbox, "Resource", key="whatif.resource", default=next(iter(capacities)), options=capacities,
+        format_func=lambda name: f"{name} (now {number_text(capacities[name])})",
+    )  # fmt: skip
+    capacity = kept(
+        st.number_input, "Capacity", key=f"whatif.capacity.{name}", default=capacities[name] + 1.0,
+        min_value=0.0, step=1.0, format="%g", width=200,
+    )  # fmt: skip
+    text = f"{name} has a capacity of {number_text(capacity)}"
+    return _Supposition(text, partial(with_capacity, resource=name, capacity=capacity))
+
+
+def _show_progress(run: Run) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        run_progress(run)
+        if st.button("Stop", icon=":material/stop:", help="Keeps the best plan found so far.", width=130):
+            run.job.stop()
+
+
+def _show_outcome(copy: _Copy, run: Run) -> None:
+    trouble(run)
+    if (result := run.job.value) and result.schedule:
+        before, after = "The original", "The what-if"
+        sentence = compare(copy.plan, result, (before, after)).sentence
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.success(plain(sentence), icon=":material/balance:")
+            if st.button("Compare the two", type="primary", icon=":material/compare_arrows:"):
+                offer_pair({before: copy.plan, after: result})

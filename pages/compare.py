@@ -1,0 +1,16 @@
+"""Two plans side by side: the old rule and the new, any two saved plans, or the planner's own and ours."""
+
+import streamlit as st
+
+from mmsp_ui.compare_plans import MODE, OWN, PLANS, RULES, compare_own, compare_plans
+from mmsp_ui.compare_rules import compare_rules
+from mmsp_ui.widgets import kept, page_header
+
+VIEWS = {RULES: compare_rules, PLANS: compare_plans, OWN: compare_own}
+
+with page_header("Compare"):
+    mode = kept(
+        st.segmented_control, "What to compare", key=MODE, default=RULES, options=VIEWS, required=True,
+        label_visibility="collapsed",
+    )  # fmt: skip
+VIEWS[mode]()

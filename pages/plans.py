@@ -1,0 +1,24 @@
+"""Saved plans: open, rename or delete one, or try a what-if on a copy."""
+
+import streamlit as st
+
+from mmsp_core.planning.store import PlanStore, StoreError
+from mmsp_ui.plans_list import show_plans
+from mmsp_ui.whatif import show_what_if
+from mmsp_ui.widgets import empty_state, page_header, plain
+
+page_header("Plans", "Every run is saved here, with its data and settings.")
+store = PlanStore()
+try:
+    entries = store.entries()
+except StoreError as error:
+    st.error(plain(error), icon=":material/error:")
+    st.caption("You can still make schedules and export them. An exported workbook reopens its plan.")
+    st.stop()
+
+show_what_if()
+if not entries:
+    advice = "Make a schedule, and it appears here by itself. It will still be here after a restart."
+    empty_state("No saved plans yet", advice, "optimise", "Make a schedule")
+show_plans(store, entries)
+st.caption(f"Kept in {plain(store.path)}")
