@@ -1,6 +1,7 @@
 import threading
 import time
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -13,6 +14,7 @@ from mmsp_core.solvers.bounds import lower_bound
 from mmsp_core.solvers.exact_mip import SuccessionModel
 from mmsp_core.solvers.exact_search import search
 from mmsp_core.solvers.monitor import Monitor
+from mmsp_core.solvers.solve import solve
 from tests.plants import hours, plant, random_plant, schedule
 from tests.solvers.brute_force import HORIZON, optima, tiny_book
 
@@ -60,6 +62,20 @@ def test_brute_force_milp_and_cpsat_agree(seed):
             assert_bounded(problem, objective, optimum)
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_no_heuristic_beats_the_optimum(seed):
+    for objective, method in product(OBJECTIVES, ("caga", "ga", "caga-plus")):
+        options = Options(objective=objective, method=method, generations=2, chain_size=6, workers=1)
+        result = solve(tiny_book(seed), options)
+        optimum = optima(seed).get(objective)
+        if result.schedule and max(step.end for step in result.schedule.steps) <= HORIZON:
+            assert result.score >= optimum
+        if result.status == "impossible":
+            assert optimum is None
+        elif optimum:
+            assert result.bound <= optimum
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_models_and_bounds_agree_on_books_too_large_for_brute_force(seed):
     problem = random_plant(seed, 4, 2, resources=seed % 2, calendars=seed % 5 == 4, fixed=seed % 3 == 0)
@@ -88,8 +104,8 @@ def test_a_book_without_a_valid_schedule_is_impossible(method):
 def test_times_that_share_no_coarse_grain(method):
     problem = random_plant(3, 3, 2)
     recipes = {
-        product: {unit: Processing(time.time, rate=7.0) for unit, time in recipe.items()}
-        for product, recipe in problem.recipes.items()
+        name: {unit: Processing(time.time, rate=7.0) for unit, time in recipe.items()}
+        for name, recipe in problem.recipes.items()
     }
     problem = replace(
         problem, recipes=recipes, orders=tuple(replace(o, quantity=10.0) for o in problem.orders)

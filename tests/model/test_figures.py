@@ -1,0 +1,61 @@
+from dataclasses import replace
+
+from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
+from mmsp_core.model.problem import Downtime
+from mmsp_core.model.result import Options, Result
+from tests.plants import hours, plant, schedule
+
+BOOK = plant(
+    {"Mix": ["M"], "Pack": ["P"]},
+    {"A": {"M": 2, "P": 1}, "B": {"M": 3, "P": 2}, "C": {"P": 1}},
+    due={"A": 10, "B": 9},
+    changeovers={("A", "B"): 1},
+)
+BOOK = replace(BOOK, orders=tuple(replace(order, weight=1.5) for order in BOOK.orders))
+PLAN = schedule(
+    ("A", "Mix", "M", 0, 2),
+    ("A", "Pack", "P", 3, 4),
+    ("B", "Mix", "M", 4, 7),
+    ("B", "Pack", "P", 9, 11),
+    ("C", "Pack", "P", 11, 12),
+)
+
+
+def test_figures_worked_out_by_hand():
+    assert figures(BOOK, PLAN) == Figures(
+        on_time=2,
+        late=1,
+        tardiness=1.5 * 2,
+        flow_time=10 + 7 + 1,
+        earliness=6,
+        changeover=2,
+        makespan=12,
+        waiting=1 + 2,
+        idle=1 + 4,
+        utilisation=9 / 16,
+    )
+
+
+def test_lateness_ranks_first_in_three_objectives():
+    scores = {name: figures(BOOK, PLAN).score(name) for name in OBJECTIVES}
+    assert scores == {
+        "flow-time": (3, 18),
+        "tardiness": (0, 3),
+        "earliness": (3, 6),
+        "changeover": (3, 2),
+        "makespan": (0, 12),
+    }
+
+
+def test_downtime_is_not_idle_time():
+    assert figures(replace(BOOK, downtime=(Downtime(hours(4), hours(7), "P"),)), PLAN).idle == 2
+
+
+def test_the_verdict_never_understates_the_gap():
+    def verdict(*bound):
+        return Result(
+            problem=BOOK, options=Options(), status="feasible", schedule=PLAN, bound=Score(*bound)
+        ).verdict
+
+    assert verdict(3, 17.5) == "Flow time is at most 2.9% from the best possible."
+    assert verdict(0, 17.5) == "Weighted lateness is at most 3 h from the best possible."
