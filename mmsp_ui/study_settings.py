@@ -111,7 +111,7 @@ def _ask_effort(exact: bool) -> tuple[Options, int, float]:
     with columns[3]:
         generations = _field(
             st.number_input, "Generations", "generations", None, value=None, min_value=0, max_value=10**9,
-            placeholder="No limit", help="End a run after so many rounds of the search, if time is not up first.",
+            placeholder="No limit", help="End a run after so many rounds, unless time is up first.",
         )  # fmt: skip
     with columns[4]:
         exact_seconds = _field(
