@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.mapping import FileMapping
-from mmsp_core.workbook.recognise import recognise
+from mmsp_core.workbook.recognise import recognise, unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.sheets import Sheet
 from mmsp_core.workbook.tables import Table
@@ -20,35 +20,36 @@ def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
 
 
 def plant_sheets(problem: Problem) -> list[Sheet]:
-    """A problem's tables without what belongs to one plan. They keep their time unit beside any other book."""
-    tables = problem_tables(replace(problem, fixed=(), now=None))
+    """A problem's tables, without what belongs to one plan."""
+    sheets = problem_sheets(replace(problem, fixed=(), now=None), KEPT)
     if problem.families:  # those that stand beside the orders must outlive them
-        tables["Products"] = [["Product", "Family"], *map(list, problem.families.items())]
-    return [
-        replace(Sheet.from_rows(KEPT, name, rows), time_unit=problem.clock.unit)
-        for name, rows in tables.items()
-    ]
+        sheets = [sheet for sheet in sheets if sheet.name != "Products"]
+        sheets.append(Sheet.from_rows(KEPT, "Products", [("Product", "Family"), *problem.families.items()]))
+    return [replace(sheet, kept_unit=problem.clock.unit) for sheet in sheets]
 
 
-def with_kept(new: Sequence[Sheet], old: Sequence[Sheet], mapping: FileMapping) -> list[Sheet]:
-    """The new sheets, and those old ones that hold another table. A whole new book replaces everything."""
-    old = [sheet for sheet in old if sheet.file not in {fresh.file for fresh in new}]
-    old_tables = recognise(old, mapping.sheets, Report())
-    units = [
-        str(cell)
-        for t in old_tables
-        if t.kind is UNITS and not t.missing
-        for cell in t.cells(t.columns["Unit"])
-    ]
-    new_tables = recognise(new, mapping.sheets, Report(), units)
-    if {ORDERS, UNITS} <= {table.kind for table in new_tables}:
+def with_kept(
+    new: Sequence[Sheet], old: Sequence[Sheet], mapping: FileMapping, plant: Problem | None = None
+) -> list[Sheet]:
+    """The new sheets, and those old ones that hold another table. A whole new book replaces everything.
+
+    `plant` is the problem in the old sheets. With it, new orders keep times that stood beside the old ones.
+    """
+    if not old:
         return list(new)
+    old_tables = recognise(old, mapping.sheets, Report())
+    new_tables = recognise(new, mapping.sheets, Report(), list(unit_names(old_tables)))
+    kinds = {table.kind for table in new_tables}
+    if {ORDERS, UNITS} <= kinds:
+        return list(new)
+    if plant is not None and ORDERS in kinds:
+        return with_kept(new, plant_sheets(plant), mapping)
     fresh = {_subject(table) for table in new_tables}
+    gone = {table.sheet for table in old_tables if _subject(table) in fresh}
     # Kept settings give way one by one, so that a new plan start does not drop the time unit.
-    gone = {
-        t.sheet for t in old_tables if _subject(t) in fresh and not (t.kind is SETTINGS and t.sheet.time_unit)
-    }
-    return [*new, *(sheet for sheet in old if sheet not in gone)]
+    gone -= {table.sheet for table in old_tables if table.kind is SETTINGS and table.sheet.kept_unit}
+    titles = {sheet.title for sheet in new}
+    return [*new, *(sheet for sheet in old if sheet not in gone and sheet.title not in titles)]
 
 
 def _subject(table: Table) -> tuple[str, str]:

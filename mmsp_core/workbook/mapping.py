@@ -30,6 +30,14 @@ class FileMapping:
     answers: Mapping[str, str] = field(default_factory=dict)  # see report.CHOICES
     encoding: str | None = None  # of text files that are not Unicode
 
+    def updated(self, newer: "FileMapping") -> "FileMapping":
+        """Both mappings, with the newer one deciding where they speak of the same."""
+        rules = {(rule.sheet, frozenset(rule.columns)): rule for rule in self.sheets}
+        for rule in newer.sheets:
+            rules.pop((rule.sheet, frozenset(rule.columns)), None)
+        answers = {**self.answers, **newer.answers}
+        return FileMapping((*rules.values(), *newer.sheets), answers, newer.encoding or self.encoding)
+
     def to_json(self) -> str:
         sheets = [asdict(rule) for rule in self.sheets]
         encoding = {"encoding": self.encoding} if self.encoding else {}

@@ -26,10 +26,7 @@ def moments(values: Values, field: str, required: bool = False) -> list[int | No
         dated = _without_empty_times(values, cells, dated)
     if dated and values.clock.plan_start is None:
         place = values.place(cells.index(next(iter(dated))), field)
-        cure = "Give it on the Data page, as Plan start in a Settings table, or with --plan-start."
-        values.report.ask(
-            "plan_start", place, "The book has dates, but no plan start. When does the plan begin?", cure
-        )
+        values.report.ask_plan_start(place, "The book has dates, but no plan start.")
 
     def convert(cell: Cell) -> int | None:
         if isinstance(cell, str) and name_key(cell) in NOTHING:
@@ -150,7 +147,7 @@ def _serials(
     else:
         text = f"Is {shown} an Excel date ({first:%d %b %Y}), or a time after the plan start?"
         cure = f'Format the cells as dates, name the column like "{field} ({values.clock.symbol})"'
-        if (answer := values.report.ask("large_numbers", place, text, cure)) != "dates":
+        if values.report.ask("large_numbers", place, text, cure) != "dates":
             return {}
     return {cell: day.date() if large[cell].is_integer() else day for cell, day in dated.items()}
 

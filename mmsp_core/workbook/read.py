@@ -11,6 +11,7 @@ from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
 from mmsp_core.workbook.draft import Draft
 from mmsp_core.workbook.files import File, load
+from mmsp_core.workbook.keep import plant_sheets, with_kept
 from mmsp_core.workbook.layout_notices import report_layout
 from mmsp_core.workbook.mapping import FileMapping
 from mmsp_core.workbook.read_changeovers import read_changeovers
@@ -70,8 +71,6 @@ def inspect(
     if report.errors and not sheets:
         return Reading(None, report.notices)
     if base is not None:
-        from mmsp_core.workbook.keep import plant_sheets, with_kept
-
         sheets = with_kept(sheets, plant_sheets(base), mapping)
     return interpret(sheets, plan_start, mapping, report.notices)
 

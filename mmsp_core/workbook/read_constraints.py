@@ -45,7 +45,7 @@ def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUs
 def _products(draft: Draft, values: Values) -> list[str | None]:
     """Where times stand beside the orders, this table may know products that nothing else does."""
     if any(
-        table.kind.name in ("Processing times", "Rates") and not table.sheet.time_unit
+        table.kind.name in ("Processing times", "Rates") and not table.sheet.kept_unit
         for table in draft.tables
     ):
         return values.known("Product", draft.product_names, "product")
@@ -81,13 +81,7 @@ def read_shifts(draft: Draft) -> tuple[Shift, ...]:
     found = []
     for values in draft.values(SHIFTS):
         if values.table.rows and draft.clock.plan_start is None:
-            cure = "Give it on the Data page, as Plan start in a Settings table, or with --plan-start."
-            draft.report.ask(
-                "plan_start",
-                values.place(0, "Days"),
-                "Shifts need a plan start. When does the plan begin?",
-                cure,
-            )
+            draft.report.ask_plan_start(values.place(0, "Days"), "Shifts need a plan start.")
         columns = (
             values.read("Days", _days, True),
             values.read("From", _time, True),

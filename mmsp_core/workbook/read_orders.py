@@ -54,7 +54,7 @@ def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
             )
         _note_missing_dues(values, dues, carried)
     for values in draft.values(PRODUCTS):
-        is_kept = values.table.sheet.time_unit is not None
+        is_kept = values.table.sheet.kept_unit is not None
         for row, (product, family) in enumerate(
             zip(values.names("Product", True), values.names("Family"), strict=True)
         ):

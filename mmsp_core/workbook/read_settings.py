@@ -66,7 +66,7 @@ def _rows(draft: Draft) -> dict[str, Values]:
                 cure = Names(_SETTINGS.values()).cure(text or "", "Use Plan start or Time unit.")
                 draft.report.warning(values.place(row, "Setting"), message, cure)
                 continue
-            if table.sheet.time_unit is None:
+            if table.sheet.kept_unit is None:
                 given.enter(name, name_key(cell_text(cell)), (values, row, "Value"), "This {0}")
             elif name in given:
                 continue  # a setting kept from an earlier book gives way

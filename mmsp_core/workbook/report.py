@@ -32,6 +32,7 @@ class Question:
     key: str
     text: str
     notice: Notice
+    answer: str | None = None
 
 
 class Report:
@@ -73,15 +74,23 @@ class Report:
 
     def ask(self, key: str, place: Place, text: str, cure: str, severity: Severity = "error") -> str | None:
         """The mapping's answer. Without one the question is put, once."""
-        if answer := self.answers.get(key):
-            self.note(place, f"{text} You answered: {CHOICES[key][answer]}.")
-        elif key not in self.questions:
-            if key in CHOICES:
-                options = " or ".join(f'"{choice}"' for choice in CHOICES[key])
-                cure = f'{cure}, answer on the Data page, or give "{key}": {options} in a mapping file.'
-            self.questions[key] = Question(key, text, Notice(severity, text, cure, *place))
-            self.add(self.questions[key].notice)
+        answer = self.answers.get(key)
+        if answer:
+            notice = Notice("note", f"{text} You answered: {CHOICES[key][answer]}.", "", *place)
+        elif key in CHOICES:
+            options = " or ".join(f'"{choice}"' for choice in CHOICES[key])
+            cure = f'{cure}, answer on the Data page, or give "{key}": {options} in a mapping file.'
+            notice = Notice(severity, text, cure, *place)
+        else:
+            notice = Notice(severity, text, cure, *place)
+        if answer or key not in self.questions:
+            self.questions.setdefault(key, Question(key, text, notice, answer))
+            self.add(notice)
         return answer
+
+    def ask_plan_start(self, place: Place, why: str) -> None:
+        cure = "Give it on the Data page, as Plan start in a Settings table, or with --plan-start."
+        self.ask("plan_start", place, f"{why} When does the plan begin?", cure)
 
 
 def quoted(text: str) -> str:

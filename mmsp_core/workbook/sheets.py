@@ -49,7 +49,7 @@ class Sheet:
     hidden: bool = False
     epoch: datetime = EPOCH_1900
     delimiter: str = ""  # of a text file
-    time_unit: str | None = None  # where it is not the book's: the sheet was kept from an earlier book
+    kept_unit: str | None = None  # of a sheet kept from an earlier book: the time unit of that book
 
     @classmethod
     def from_rows(cls, file: str, name: str, rows: Iterable[Sequence[object]]) -> "Sheet":

@@ -41,7 +41,7 @@ class Values:
     def __init__(self, table: Table, clock: Clock, report: Report) -> None:
         self.table, self.clock, self.report = table, clock, report
         self.bad_rows: set[int] = set()
-        self.book_unit = TIME_UNITS[table.sheet.time_unit or clock.unit]
+        self.book_unit = TIME_UNITS[table.sheet.kept_unit or clock.unit]
 
     def index(self, column: Column) -> int | None:
         return self.table.columns.get(column) if isinstance(column, str) else column

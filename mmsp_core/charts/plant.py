@@ -1,0 +1,125 @@
+"""Charts of the input alone: how much work each stage has, and what changeovers cost."""
+
+import plotly.graph_objects as go
+
+from mmsp_core.charts.style import BLUE, ORANGE, RED, short_names, styled, text, translucent
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.problem import Problem, Scope
+
+MOST_NAMES = 50  # on a side of the heat map
+_MOST_FIGURES = 12  # a side up to which each cell shows its time
+
+
+def work_per_unit(problem: Problem) -> dict[str, float]:
+    """By stage: the time of all batches, each on its fastest unit, shared evenly among the units."""
+    work = dict.fromkeys(problem.stages, 0)
+    for order in problem.orders:
+        fastest: dict[str, int] = {}
+        for name in problem.recipe(order):
+            stage, duration = problem.unit[name].stage, problem.duration(order, name) or 0
+            fastest[stage] = min(duration, fastest.get(stage, duration))
+        for stage, duration in fastest.items():
+            work[stage] += duration
+    return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}
+
+
+def stage_load(problem: Problem) -> go.Figure:
+    clock, stages = problem.clock, problem.stages
+    work = list(work_per_unit(problem).values())
+    rows = list(range(len(stages)))
+    figure = go.Figure(
+        go.Bar(
+            x=[clock.to_number(time) for time in work],
+            y=rows,
+            orientation="h",
+            name="Work per unit",
+            marker_color=BLUE,
+            hovertext=[f"{text(s)}: {clock.duration_text(t)}" for s, t in zip(stages, work, strict=True)],
+            hoverinfo="text",
+        )
+    )
+    if dues := [order.due for order in problem.orders if order.due is not None]:
+        free = [_working_time(problem, stage, max(dues)) for stage in stages]
+        figure.add_scatter(
+            x=[clock.to_number(time) for time in free],
+            y=rows,
+            mode="markers",
+            name="Working time until the last due date",
+            marker={"symbol": "line-ns", "size": 22, "line": {"width": 3, "color": ORANGE}},
+            hovertext=[clock.duration_text(time) for time in free],
+            hoverinfo="text",
+        )
+    styled(figure, max(380, 26 * len(stages))).update_layout(showlegend=True, bargap=0.45)
+    figure.update_xaxes(title=clock.unit.capitalize(), rangemode="tozero")
+    return figure.update_yaxes(
+        tickvals=rows, ticktext=_ticks(list(stages)), autorange="reversed", showgrid=False
+    )
+
+
+def changeover_names(problem: Problem, scope: Scope) -> list[str]:
+    """The products and families of a changeover table that the orders use."""
+    named = {name for pair in problem.changeovers[scope] for name in pair}
+    used = (name for order in problem.orders for name in problem.changeover_names(order.product))
+    return sorted((name for name in dict.fromkeys(used) if name in named), key=_natural)
+
+
+def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
+    """From down the side and to across, for the first MOST_NAMES names."""
+    clock, table = problem.clock, problem.changeovers[scope]
+    names = changeover_names(problem, scope)[:MOST_NAMES]
+
+    def hover(source: str, target: str) -> str:
+        time = table.get((source, target))
+        what = "forbidden" if time is None else clock.duration_text(time)
+        return f"{text(source)} to {text(target)}: {what if (source, target) in table else 'not given'}"
+
+    times = [
+        [None if (time := table.get((a, b))) is None else clock.to_number(time) for b in names] for a in names
+    ]
+    figure = go.Figure(
+        go.Heatmap(
+            z=times,
+            zmin=0,
+            colorscale=[[0, translucent(BLUE, 0.08)], [1, BLUE]],
+            colorbar={"title": clock.symbol, "thickness": 12, "outlinewidth": 0},
+            xgap=1,
+            ygap=1,
+            texttemplate="%{z:.3~g}" if len(names) <= _MOST_FIGURES else None,
+            hovertext=[[hover(a, b) for b in names] for a in names],
+            hoverinfo="text",
+        )
+    )
+    barred = [
+        (x, y) for y, a in enumerate(names) for x, b in enumerate(names) if table.get((a, b), 0) is None
+    ]
+    if barred:
+        across, down = zip(*barred, strict=True)
+        marker = {"symbol": "x", "color": RED, "size": min(14, max(5, 220 // len(names)))}
+        figure.add_scatter(
+            x=across,
+            y=down,
+            mode="markers",
+            name="Forbidden",
+            marker=marker,
+            hoverinfo="skip",
+            showlegend=True,
+        )
+    axis = {"tickvals": list(range(len(names))), "ticktext": _ticks(names), "showgrid": False}
+    styled(figure, max(380, 120 + 14 * len(names)))
+    figure.update_xaxes(title="To", range=[-0.5, len(names) - 0.5], **axis)
+    return figure.update_yaxes(title="From", range=[len(names) - 0.5, -0.5], **axis)
+
+
+def _working_time(problem: Problem, stage: str, end: int) -> float:
+    units = problem.units_of[stage]
+    times = (Calendar(problem, unit.name).working_time(max(0, unit.available_from), end) for unit in units)
+    return sum(times) / len(units)
+
+
+def _ticks(names: list[str]) -> list[str]:
+    return [text(name) for name in short_names(names, 18)]
+
+
+def _natural(name: str) -> tuple[str, int, str]:
+    """P2 before P10."""
+    return name.rstrip("0123456789").casefold(), len(name), name

@@ -1,0 +1,43 @@
+"""What the name of a sheet or file says about the table in it."""
+
+import re
+from typing import NamedTuple
+
+from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, Kind, heading
+
+_BY_KEY = {key: kind for kind in reversed(KINDS.values()) for key in kind.title_keys}
+_CHINESE_KEYS = sorted((key for key in _BY_KEY if key >= "\u4e00"), key=lambda key: (-len(key), key))
+_LONGEST = 4  # words in a table's name
+
+
+class Hint(NamedTuple):
+    kind: Kind
+    exact: bool  # the title is a name of the table, followed by nothing but a stage or unit
+    is_ours: bool = False  # and that name is the one in the docs
+    suffix: str = ""  # what else the title of a changeover table says
+
+
+def file_stem(file: str) -> str:
+    """Without the extension and the "(2)" that a browser adds."""
+    return re.sub(r"( \(\d+\))?\.\w{2,4}$", "", file)
+
+
+def hint_in(title: str) -> Hint | None:
+    """The table whose name covers most of the title, as early in it as can be."""
+    words = heading(title).words
+    for length in range(min(len(words), _LONGEST), 0, -1):
+        for first in range(len(words) - length + 1):
+            part = words[first : first + length]
+            if kind := _BY_KEY.get(key := "".join(part)):
+                exact = first == 0 if kind in PAIR_KINDS else length == len(words)
+                is_ours = exact and key.rstrip("s") == heading(kind.name).key.rstrip("s")
+                return Hint(kind, exact, is_ours, _rest(kind, title, part))
+    for key in _CHINESE_KEYS:  # there are no spaces to cut at
+        if key in title:
+            return Hint(_BY_KEY[key], False, suffix=_rest(_BY_KEY[key], title, (key,)))
+    return None
+
+
+def _rest(kind: Kind, title: str, words: tuple[str, ...]) -> str:
+    pattern = r"[\W_]*".join(map(re.escape, words))
+    return re.sub(pattern, "", title, count=1, flags=re.I).strip(" _-–:.") if kind in PAIR_KINDS else ""

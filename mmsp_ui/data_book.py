@@ -1,0 +1,170 @@
+"""The files on the Data page, and how they become the tab's data. Files with errors never replace it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+from mmsp_core.folders import data_folder
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.export_format import RUN
+from mmsp_core.workbook.files import load
+from mmsp_core.workbook.keep import problem_sheets, with_kept
+from mmsp_core.workbook.mapping import FileMapping
+from mmsp_core.workbook.read import Reading, interpret
+from mmsp_core.workbook.reopen import reopen
+from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_ui.plans_current import open_plan
+from mmsp_ui.state import workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    new: tuple[Sheet, ...]  # of the latest upload
+    old: tuple[Sheet, ...] = ()  # of earlier ones, which fill in what the new ones lack
+    plant: Problem | None = None  # what the old sheets gave
+    mapping: FileMapping = field(default_factory=FileMapping)
+    plan_start: datetime | None = None
+    file_notices: tuple[Notice, ...] = ()
+    is_edited: bool = False
+
+    @cached_property
+    def reading(self) -> Reading:
+        sheets = with_kept(self.new, self.old, self.mapping, self.plant)
+        return interpret(sheets, self.plan_start, self.mapping, self.file_notices)
+
+    @property
+    def kept(self) -> list[Sheet]:
+        return [sheet for sheet in self.reading.sheets if sheet not in self.new]
+
+    def with_sheet(self, before: Sheet | None, after: Sheet) -> "Book":
+        """With one sheet corrected or added."""
+        new, old = (tuple(after if s is before else s for s in part) for part in (self.new, self.kept))
+        return replace(self, new=new if before else (*new, after), old=old, plant=None, is_edited=True)
+
+
+@dataclass
+class _Desk:
+    problem: Problem | None = None  # the workspace's, when this page last looked
+    loaded: Book | None = None  # where that came from
+    draft: Book | None = None  # files that still have errors
+    messages: tuple[Notice, ...] = ()  # about the last upload, shown once
+    version: int = 0
+
+
+def _desk() -> _Desk:
+    space = workspace()
+    desk: _Desk = space.values.setdefault("data.desk", _Desk())
+    if desk.problem is not space.problem:  # another page has changed the data
+        desk.problem, desk.version = space.problem, desk.version + 1
+        desk.loaded = space.problem and Book(tuple(problem_sheets(space.problem, "Current data")))
+    return desk
+
+
+def current_book() -> Book | None:
+    return _desk().draft or _desk().loaded
+
+
+def version() -> int:
+    """Goes into the keys of widgets that must start afresh when the book changes."""
+    return _desk().version
+
+
+def take_messages() -> tuple[Notice, ...]:
+    desk = _desk()
+    messages, desk.messages = desk.messages, ()
+    return messages
+
+
+def put(book: Book) -> None:
+    """Shows the book, and makes it the tab's data if it has no errors."""
+    desk, space = _desk(), workspace()
+    problem = book.reading.problem
+    desk.draft, desk.version = None if problem else book, desk.version + 1
+    if problem:
+        if space.result and space.result.problem.unit.keys().isdisjoint(problem.unit):
+            space.result = None  # of another plant; it is among the saved plans
+        desk.loaded, desk.problem, space.problem = book, problem, problem
+
+
+def discard_draft() -> None:
+    desk = _desk()
+    desk.draft, desk.version = None, desk.version + 1
+
+
+def load_sample(paths: Sequence[Path]) -> None:
+    put(Book(tuple(sheet for path in paths for sheet in load(path, Report()))))
+    workspace().result = None
+
+
+def upload(files: Sequence[tuple[str, bytes]]) -> None:
+    desk, mapping, report = _desk(), _remembered(), Report()
+    sheets = tuple(sheet for file in files for sheet in load(file, report, mapping.encoding))
+    if report.errors:
+        stays = Notice("note", "Nothing was loaded. The data that you had is still here.")
+        desk.messages += (*report.notices, *([stays] if current_book() else []))
+    elif len(files) > 1 or not _reopened(files[0], sheets):
+        book = Book(sheets, mapping=mapping, file_notices=report.notices)
+        if before := current_book():
+            book = replace(book, old=before.reading.sheets, plant=before.reading.problem)
+            if book.kept and _asks_for_start(book):
+                book = replace(book, plan_start=before.plan_start)
+        put(book)
+
+
+def _asks_for_start(book: Book) -> bool:
+    return any(question.key == "plan_start" for question in book.reading.questions)
+
+
+def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
+    """Opens the plan, if the file is an export of ours."""
+    desk = _desk()
+    try:
+        plan = reopen(file) if any(sheet.name == RUN for sheet in sheets) else None
+    except InputError as error:
+        message = "The plan in this export cannot be reopened, so only its tables were read."
+        desk.messages += (Notice("warning", message, str(error).partition("\n")[0]),)
+        return False
+    if plan:
+        discard_draft()
+        open_plan(plan, Path(file[0]).stem)
+        desk.messages += (Notice("note", f"{file[0]} is an exported plan. It is open again, with its data."),)
+    return plan is not None
+
+
+def remap(book: Book, mapping: FileMapping) -> None:
+    """Reads the book with another mapping, and remembers that for the next upload."""
+    put(replace(book, mapping=mapping))
+    _remember(_remembered().updated(mapping))
+
+
+def forget_mapping(book: Book) -> None:
+    put(replace(book, mapping=FileMapping()))
+    _remember(FileMapping())
+
+
+def _mapping_file() -> Path:
+    return data_folder() / "mapping.json"
+
+
+def _remembered() -> FileMapping:
+    try:
+        return FileMapping.load(_mapping_file()) if _mapping_file().exists() else FileMapping()
+    except (InputError, OSError):
+        _desk().messages += (Notice("warning", "The remembered mapping cannot be read, and was not used."),)
+        return FileMapping()
+
+
+def _remember(mapping: FileMapping) -> None:
+    path = _mapping_file()
+    draft = path.with_suffix(f".{workspace().token}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(mapping.to_json(), encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        message = f"The mapping is in use, but cannot be remembered ({error.strerror})."
+        _desk().messages += (Notice("warning", message, "Download it to keep it."),)

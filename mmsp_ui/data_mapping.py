@@ -1,0 +1,151 @@
+"""Where the planner says which sheet is which table, and which column is which."""
+
+from dataclasses import replace
+from itertools import islice
+
+import streamlit as st
+
+from mmsp_core.workbook.mapping import FileMapping, SheetRule
+from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.recognise import rule_for, unit_names
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.tables import Table, find_table, header_candidates, headers_of, likely_header_row
+from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, Kind
+from mmsp_ui import data_book
+from mmsp_ui.data_book import Book
+from mmsp_ui.data_editor import grid_frame
+from mmsp_ui.widgets import plain
+
+_IGNORE = "Ignore this sheet"
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 40
+_FIELDS_IN_A_ROW = 4
+
+
+def needs_mapping(reading: Reading) -> list[Sheet]:
+    """The sheets that lack a column, and those of a file that an error blames as a whole."""
+    blamed = {notice.file for notice in reading.notices if notice.severity == "error" and not notice.cell}
+    found = {table.sheet for table in reading.tables}
+    lacking = [table.sheet for table in reading.tables if table.missing]
+    is_incomplete = "" in blamed
+    return lacking + [s for s in reading.sheets if s not in found and (is_incomplete or s.file in blamed)]
+
+
+def mapper(book: Book) -> None:
+    reading = book.reading
+    tables = {table.sheet: table for table in reading.tables}
+    sheets = {sheet.title: sheet for sheet in reading.sheets}
+    first = next(iter(needs_mapping(reading)), reading.sheets[0])
+    key = f"data-map-{data_book.version()}"
+
+    def label(title: str) -> str:
+        table = tables.get(sheets[title])
+        return f"{title}: {'not read' if table is None else table.kind.name}"
+
+    left, middle, right = st.columns([2, 1, 1])
+    title = left.selectbox("Sheet", list(sheets), list(sheets).index(first.title), label, key=key)
+    sheet, key = sheets[title], f"{key}-{title}"
+    table = tables.get(sheet)
+    names = [*KINDS, _IGNORE]
+    index = names.index(table.kind.name) if table else None
+    name = middle.selectbox("It holds", names, index, key=f"{key}-kind", placeholder="Choose a table")
+    kind = KINDS.get(name or "")
+    guess = (
+        table
+        if table and table.kind is kind
+        else kind and find_table(sheet, kind, unit_names(reading.tables))
+    )
+    row = (
+        guess.header_row if guess and (guess.columns or guess.side is not None) else likely_header_row(sheet)
+    )
+    rows = [index for index, _ in header_candidates(sheet)]
+    row = right.selectbox(
+        "Header in row",
+        rows,
+        rows.index(row) if row in rows else 0,
+        lambda row: str(row + 1),
+        key=f"{key}-{name}",
+    )
+    headers = headers_of(sheet, row)
+    below = list(islice((index for index in sheet.rows if index > row), _PREVIEW_ROWS))
+    st.dataframe(grid_frame(sheet, below, dict(islice(headers.items(), _PREVIEW_COLUMNS))), hide_index=True)
+    rule = SheetRule(sheet.name or sheet.file, None, dict.fromkeys(headers.values()))
+    if kind and guess:
+        rule = _rule(book, rule, kind, guess, f"{key}-{name}-{row}")
+    with st.container(horizontal=True):
+        kind_of_button = "secondary" if reading.problem else "primary"
+        if st.button("Use and remember", type=kind_of_button, icon=":material/check:", disabled=name is None):
+            before = rule_for(sheet, book.mapping.sheets)
+            others = [old for old in book.mapping.sheets if old is not before or old.sheet != rule.sheet]
+            data_book.remap(book, replace(book.mapping, sheets=(*others, rule)))
+            st.rerun()
+        _mapping_buttons(book)
+
+
+def _rule(book: Book, rule: SheetRule, kind: Kind, guess: Table, key: str) -> SheetRule:
+    headers = list(rule.columns)
+    columns = _matrix_columns(guess, key) if guess.side is not None else _fields(kind, guess, headers, key)
+    applies_to = None
+    if kind in PAIR_KINDS:
+        places = ["", *unit_names(book.reading.tables)]
+        applies_to = st.selectbox(
+            "These changeovers apply to",
+            places,
+            places.index(guess.suffix) if guess.suffix in places else 0,
+            lambda place: place or "The whole plant",
+            key=f"{key}-scope",
+            width=320,
+        )
+    is_plain = guess.side is None and not applies_to and not guess.suffix
+    return SheetRule(rule.sheet, kind.name, columns, None if is_plain else applies_to)
+
+
+def _fields(kind: Kind, guess: Table, headers: list[str], key: str) -> dict[str, str | None]:
+    """Every header, with the field that it is."""
+    columns: dict[str, str | None] = dict.fromkeys(headers)
+    required = {group[0] for group in kind.required if len(group) == 1}
+    for count, field in enumerate(kind.columns):
+        if count % _FIELDS_IN_A_ROW == 0:
+            slots = st.columns(_FIELDS_IN_A_ROW)
+        guessed = guess.headers.get(guess.columns.get(field, -1))
+        options = ["", *headers]
+        header = slots[count % _FIELDS_IN_A_ROW].selectbox(
+            f"{field} (required)" if field in required else field,
+            options,
+            options.index(guessed) if guessed in options else 0,
+            lambda header: " ".join(header.split()) or "No column",
+            key=f"{key}-{field}",
+        )
+        if header and columns[header]:
+            st.warning(f"{plain(header)} is chosen twice. It is read as {columns[header]} only.")
+        elif header:
+            columns[header] = field
+    return columns
+
+
+def _matrix_columns(guess: Table, key: str) -> dict[str, str | None]:
+    assert guess.side is not None
+    body = [header for column, header in guess.headers.items() if column > guess.side]
+    unused = [guess.headers[column] for column in guess.unused if column > guess.side]
+    return dict.fromkeys(
+        st.multiselect("This is a matrix. Columns to leave out", body, unused, key=f"{key}-out")
+    )
+
+
+def _mapping_buttons(book: Book) -> None:
+    if book.mapping != FileMapping():
+        st.download_button(
+            "Download the mapping",
+            book.mapping.to_json(),
+            "mapping.json",
+            "application/json",
+            icon=":material/download:",
+            on_click="ignore",
+            help="For the command line: `mmsp solve orders.xlsx --mapping mapping.json ...`",
+        )
+        st.button(
+            "Forget all mappings and answers",
+            type="tertiary",
+            icon=":material/delete:",
+            on_click=data_book.forget_mapping,
+            args=(book,),
+        )

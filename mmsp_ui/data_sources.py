@@ -1,0 +1,66 @@
+"""Where data comes from: the planner's files, a sample, or the template."""
+
+import streamlit as st
+
+from mmsp_core.samples import SAMPLES
+from mmsp_core.workbook import limits
+from mmsp_core.workbook.export_file import XLSX_TYPE
+from mmsp_core.workbook.template import template_workbook
+from mmsp_ui import data_book
+
+_UPLOADS = "data-uploads"
+_LABEL = "Drop your spreadsheets here"
+
+
+def file_drop(hint: str) -> None:
+    """It empties itself after each upload, since the files live on in the workspace."""
+    count = st.session_state.get(_UPLOADS, 0)
+    key = f"data-upload-{count}"
+
+    def take() -> None:
+        if files := st.session_state[key]:
+            data_book.upload([(file.name, file.getvalue()) for file in files])
+            st.session_state[_UPLOADS] = count + 1
+
+    st.file_uploader(
+        f"**{_LABEL}.** {hint}",
+        accept_multiple_files=True,
+        max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
+        key=key,
+        on_change=take,
+    )
+
+
+def template_button() -> None:
+    st.download_button(
+        "Download the template",
+        template_workbook,
+        "MMSP Planner template.xlsx",
+        XLSX_TYPE,
+        icon=":material/download:",
+        on_click="ignore",
+        help="A workbook with example rows, which explains every column.",
+    )
+
+
+def sample_cards() -> None:
+    for column, (key, sample) in zip(st.columns(len(SAMPLES)), SAMPLES.items(), strict=True):
+        with column.container(border=True, height="stretch", vertical_alignment="distribute"):
+            with st.container():
+                st.markdown(f"**{sample.title}**")
+                st.caption(sample.description)
+            st.button(
+                "Load this sample", key=f"sample-{key}", on_click=data_book.load_sample, args=(sample.files,)
+            )
+
+
+def sample_menu() -> None:
+    with st.popover("Load a sample", icon=":material/science:", key=f"data-samples-{data_book.version()}"):
+        for key, sample in SAMPLES.items():
+            st.button(
+                sample.title,
+                key=f"sample-{key}",
+                type="tertiary",
+                on_click=data_book.load_sample,
+                args=(sample.files,),
+            )

@@ -1,0 +1,66 @@
+"""The top of the Data page once there are files: ready to plan, or what stands in the way."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.export_file import XLSX_TYPE
+from mmsp_core.workbook.report import counted, listed
+from mmsp_core.workbook.write import problem_workbook
+from mmsp_ui import data_book
+from mmsp_ui.data_book import Book
+from mmsp_ui.data_overview import headline
+from mmsp_ui.data_questions import plan_start_input
+from mmsp_ui.running import run_now_button
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import link_to, plain
+
+
+def status(book: Book) -> None:
+    problem = book.reading.problem
+    if problem:
+        st.subheader(headline(problem), anchor=False)
+    else:
+        errors = sum(notice.severity == "error" for notice in book.reading.notices)
+        st.subheader(f"{counted(errors, 'thing')} to settle before planning", anchor=False)
+    st.caption(plain(_origin(book)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if problem:
+            _next_steps(book, problem)
+        else:
+            label = "Go back to the data I had" if workspace().problem else "Start again"
+            st.button(label, icon=":material/undo:", on_click=data_book.discard_draft)
+            if book.kept:
+                alone = replace(book, old=(), plant=None)
+                st.button("Use the new files alone", on_click=data_book.put, args=(alone,))
+
+
+def _origin(book: Book) -> str:
+    problem = book.reading.problem
+    sentences = [f"From {listed(dict.fromkeys(sheet.file for sheet in book.new))}."]
+    if kept := [table.kind.name for table in book.reading.tables if table.sheet not in book.new]:
+        sentences.append(f"Kept from before: {listed(dict.fromkeys(kept), 12)}.")
+    if problem and problem.clock.plan_start:
+        sentences.append(f"The plan starts on {problem.clock.moment_text(0)}.")
+    if problem is None and workspace().problem:
+        sentences.append("Until then, the other pages go on using the data that you had.")
+    return " ".join(sentences)
+
+
+def _next_steps(book: Book, problem: Problem) -> None:
+    space = workspace()
+    run_now_button()
+    if space.result and space.result.problem == space.problem:
+        link_to("schedule", "See the schedule")
+    with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{data_book.version()}"):
+        plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")
+    st.download_button(
+        "Clean workbook",
+        lambda: problem_workbook(problem),
+        "Order book.xlsx",
+        XLSX_TYPE,
+        icon=":material/download:",
+        on_click="ignore",
+        help="All tables as they were understood, with your corrections.",
+    )

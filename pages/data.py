@@ -1,0 +1,67 @@
+"""Load the plant and its orders, and see what was understood."""
+
+import streamlit as st
+
+from mmsp_ui import data_book, data_overview, data_sources
+from mmsp_ui.data_editor import editor
+from mmsp_ui.data_mapping import mapper, needs_mapping
+from mmsp_ui.data_questions import questions
+from mmsp_ui.data_status import status
+from mmsp_ui.widgets import page_header, show_notices
+
+page_header("Data", "Your orders, units, processing times and changeovers.")
+book = data_book.current_book()
+
+if book is None:
+    data_sources.file_drop("One workbook or several files, from Excel, LibreOffice or as CSV.")
+    show_notices(data_book.take_messages())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        data_sources.template_button()
+        st.caption("Your own layout will most likely do. If not, we ask which column is which.")
+    st.subheader("Or try a sample", anchor=False)
+    data_sources.sample_cards()
+    st.stop()
+
+reading = book.reading
+left, right = st.columns([3, 2], gap="large")
+with left:
+    status(book)
+with right:
+    data_sources.file_drop("New orders alone keep the plant.")
+    with st.container(horizontal=True):
+        data_sources.sample_menu()
+        data_sources.template_button()
+
+asked = {question.notice for question in reading.questions}
+notices = [notice for notice in reading.notices if notice not in asked]
+notes = [notice for notice in notices if notice.severity == "note"]
+with st.container():
+    show_notices(data_book.take_messages())
+    questions(book)
+    show_notices(notice for notice in notices if notice.severity != "note")
+
+views = {
+    "Correct": lambda: editor(book),
+    "Sheets and columns": lambda: mapper(book),
+    f"Assumptions ({len(notes)})": lambda: (
+        show_notices(notes) if notes else st.caption("Nothing was assumed.")
+    ),
+}
+if problem := reading.problem:
+    views = {
+        "Overview": lambda: data_overview.charts(problem),
+        "Tables": lambda: data_overview.tables(problem),
+        **views,
+    }
+first = (
+    "Sheets and columns"
+    if problem is None and needs_mapping(reading)
+    else "Correct"
+    if book.is_edited
+    else None
+)
+tabs = st.tabs(list(views), default=first, key=f"data-tabs-{data_book.version()}", on_change="rerun")
+for tab, draw in zip(tabs, views.values(), strict=True):
+    if tab.open:
+        with tab:
+            draw()
