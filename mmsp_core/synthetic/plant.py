@@ -92,7 +92,7 @@ def with_shared_resources(problem: Problem, *, seed: int = 0) -> Problem:
 
 
 def _recipe(rng: random.Random, units: Sequence[Unit], hours: tuple[float, float]) -> Recipe:
-    recipe = {}
+    recipe: dict[str, Processing] = {}
     for stage in dict.fromkeys(unit.stage for unit in units):
         names = [unit.name for unit in units if unit.stage == stage]
         allowed = [name for name in names if rng.random() >= _FORBIDDEN_UNITS] or [rng.choice(names)]

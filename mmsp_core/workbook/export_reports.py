@@ -45,9 +45,8 @@ def schedule_report(
     broken = defaultdict(list)
     for violation in violations:
         broken[violation.step].append(str(violation))
-    steps = [
-        step for name in problem.order | dict(schedule.by_order) for step in schedule.by_order.get(name, ())
-    ]
+    names = dict.fromkeys((*problem.order, *schedule.by_order))
+    steps = [step for name in names for step in schedule.by_order.get(name, ())]
     rows = []
     for step in steps:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)

@@ -55,7 +55,7 @@ def run_table(result: Result, schedule: Schedule) -> Table:
         ["Program version", __version__],
         *([label, cell(getattr(result.options, field))] for label, (field, _) in _OPTIONS.items()),
         *([label, getattr(result, field)] for label, (field, _) in _SEARCH.items()),
-        *map(list, zip(_BOUND, result.bound or (), strict=False)),
+        *([label, value] for label, value in zip(_BOUND, result.bound or (), strict=False)),
         [_FINGERPRINT, _fingerprint(result.problem, schedule)],
     ]
 

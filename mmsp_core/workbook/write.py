@@ -10,6 +10,8 @@ from mmsp_core.workbook.export_tables import Cell, tables_workbook, without_empt
 Table = list[list[Cell]]
 
 _FORBIDDEN = "X"
+_MOMENT_COLUMNS = ("Release", "Due", "Available from", "From", "To", "Start")
+_EXCEL_YEAR_2000 = 36_526
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -32,7 +34,7 @@ def all_tables(problem: Problem) -> dict[str, Table]:
         ["Plan start", clock.plan_start],
         ["Replan from", None if problem.now is None else at(problem.now)],
     ]
-    return {
+    tables = {
         "Orders": _orders(problem),
         "Units": _units(problem),
         "Processing times": _processing_times(problem),
@@ -62,6 +64,7 @@ def all_tables(problem: Problem) -> dict[str, Table]:
         ),
         "Settings": _table(["Setting", "Value"], (row for row in settings if row[1] is not None)),
     }
+    return {name: _unmistakable(rows, clock) for name, rows in tables.items()}
 
 
 def matrix_tables(problem: Problem) -> dict[str, Table]:
@@ -100,6 +103,16 @@ def due_cell(clock: Clock, due: int | None) -> Cell:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Table:
     return [list(header), *map(list, rows)]
+
+
+def _unmistakable(rows: Table, clock: Clock) -> Table:
+    """A column of nothing but large numbers could pass for Excel dates, unless its title gives the unit."""
+    for column, title in enumerate(rows[0]):
+        if title in _MOMENT_COLUMNS:
+            numbers = (cell for row in rows if isinstance(cell := row[column], float) and cell)
+            if min(numbers, default=0) >= _EXCEL_YEAR_2000:
+                rows[0][column] = f"{title} ({clock.symbol})"
+    return rows
 
 
 def _orders(problem: Problem) -> Table:

@@ -36,6 +36,12 @@ def test_every_millisecond_survives(clock):
     assert read_back(problem) == problem
 
 
+def test_large_numbers_are_not_taken_for_dates():
+    orders = (Order("A", "A", due=30 * DAY), Order("B", "B", due=31 * DAY))
+    problem = replace(BASE, orders=orders, clock=Clock("minutes"))
+    assert read_back(problem) == problem
+
+
 def test_due_at_midnight_is_the_end_of_the_day_before():
     midnight = 18 * HOUR
     orders = (Order("A", "A", due=midnight, release=midnight), Order("B", "B", due=midnight + HOUR))
