@@ -6,17 +6,17 @@ from mmsp_core.api import export_bytes
 from mmsp_core.workbook.export import CONTENTS
 from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
 from mmsp_ui import widgets
+from mmsp_ui.plans_current import has_newer_data, trail
 from mmsp_ui.state import workspace
 
 widgets.page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
 result = widgets.need_plan()
-space = workspace()
 
 if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
-if space.running:
+if workspace().running:
     st.info("A run is under way. This is the plan from before it.", icon=":material/info:")
-elif space.problem != result.problem:
+elif has_newer_data(result):
     st.warning(
         "The data has changed since this plan was made. The workbook holds the plan and its older data.",
         icon=":material/warning:",
@@ -28,11 +28,10 @@ with download, st.container(border=True):
     if figures := result.figures:
         st.markdown(f"**{figures.on_time:,} of {len(result.problem.orders):,} orders on time.**")
     st.markdown(widgets.plain(result.verdict))
-    name = widgets.kept(st.text_input, "File name", key="export.name", default="Production plan")
     st.download_button(
         "Download the workbook",
         lambda: export_bytes(result),  # made on the click, so that the page opens at once
-        file_name=file_name(name),
+        file_name=file_name(trail().name or "Production plan"),
         mime=XLSX_TYPE,
         type="primary",
         icon=":material/download:",

@@ -24,7 +24,7 @@ TITLE = {"bold": True, "font_size": 16, "font_color": INK}
 TIMELESS = datetime(2026, 1, 1)  # as `created`, it makes the same content give the same bytes
 
 _DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
-_WIDEST = 60  # characters; longer text wraps
+_NAME_WIDTH, _PROSE_WIDTH = 30, 60  # characters; longer text wraps, or the print would shrink
 _PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 90, 130  # characters that fit a page
 _TALLEST = 409  # points, the most that Excel allows
 _A4 = 9
@@ -71,7 +71,7 @@ class Book:
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
         widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
         sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
-        sheet.set_default_row(row_height("", _WIDEST))
+        sheet.set_default_row(row_height("", _NAME_WIDTH))
         heights = {0: 22.0}
         for c, (title, cells, width) in enumerate(zip(header, columns, widths, strict=True)):
             sheet.set_column(c, c, width)
@@ -79,10 +79,11 @@ class Book:
             # The indent keeps a right-aligned title clear of its filter button.
             place = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
             put(sheet, 0, c, title, self.style(**HEADER, **place, text_wrap=True))
-            style_of = self._column_styles(cells, place | {"text_wrap": width >= _WIDEST})
+            heights[0] = max(heights[0], row_height(str(title), width))
+            style_of = self._column_styles(cells, place | {"text_wrap": width >= _NAME_WIDTH})
             for r, cell in enumerate(cells, start=1):
                 put(sheet, r, c, cell, style_of(type(cell), r in alerts))
-                if width >= _WIDEST and isinstance(cell, str):
+                if width >= _NAME_WIDTH and isinstance(cell, str):
                     heights[r] = max(heights.get(r, 0), row_height(cell, width))
         for r, height in heights.items():
             sheet.set_row(r, height)
@@ -100,11 +101,13 @@ class Book:
 
     def _column_styles(self, cells: Sequence[Cell], look: dict[str, Any]) -> Callable[[type, bool], Format]:
         """Worked out once a column: looking a style up for each cell would double the time."""
-        formats = {datetime: _DATE_TIME, date: _DATE, str: "@", int: "General", bool: "General"}
-        numbers = _number_format(cells)
+        kinds = set(map(type, cells))
+        formats = {datetime: _DATE_TIME, date: _DATE, float: _number_format(cells)}
+        if kinds == {str}:
+            formats[str] = "@"  # a name typed over it keeps its leading zeros
         styles = {}
-        for kind in set(map(type, cells)):
-            plain = BODY | look | {"num_format": formats.get(kind, numbers)}
+        for kind in kinds:
+            plain = BODY | look | {"num_format": formats.get(kind, "General")}
             styles[kind, False] = self.style(**plain)
             styles[kind, True] = self.style(**plain, font_color=ALERT, bg_color=ALERT_TINT)
         return lambda kind, alert: styles[kind, alert]
@@ -143,7 +146,7 @@ def print_across(sheet: Worksheet, characters: float) -> None:
 
 def row_height(text: str, column_width: float) -> float:
     """In points. Not every spreadsheet program makes room for wrapped text by itself."""
-    return min(_TALLEST, 4 + 13 * max(1, math.ceil(text_width(text) / column_width)))
+    return min(_TALLEST, 4 + 13 * max(1, math.ceil(text_width(text) / (column_width - 2))))
 
 
 def text_width(text: str) -> int:
@@ -186,4 +189,5 @@ def _column_width(title: Cell, cells: Sequence[Cell]) -> float:
             return len(_DATE_TIME if isinstance(cell, datetime) else _DATE) - 1  # its signs are narrow
         return len(f"{cell:,.2f}") + 2 if _is_number(cell) else text_width(str(cell or ""))
 
-    return min(_WIDEST, 3 + 1.05 * max([text_width(str(title)) + 2, *map(width, set(cells))]))
+    longest = max([text_width(str(title)) + 2, *map(width, set(cells))])
+    return _PROSE_WIDTH if longest > 2 * _PROSE_WIDTH else min(_NAME_WIDTH, 3 + 1.05 * longest)
