@@ -1,18 +1,16 @@
 """The controls above the Gantt chart, and the order and batch chosen in it."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
 
 import streamlit as st
 
 from mmsp_core.charts.gantt_batches import LABELLED
 from mmsp_core.charts.gantt_canvas import row_names
-from mmsp_core.charts.gantt_view import View, extent
-from mmsp_core.model.calendar import Span
-from mmsp_core.model.clock import HOUR, MINUTE
+from mmsp_core.charts.gantt_view import View
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
+from mmsp_ui.schedule_period import ask_period
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import kept
 
@@ -20,7 +18,6 @@ ORDER, STEP = "schedule.order", "schedule.step"  # keys of the workspace's value
 
 _HIGHLIGHTS = {"idle": "Idle units", "waiting": "Waiting batches", "restrictions": "Restrictions"}
 _ORDER_ROWS = 50  # at a time, in the view by order
-_STEPS_AT_FIRST = 6000  # a longer plan opens on its beginning
 
 
 def ask_view(problem: Problem, schedule: Schedule) -> View:
@@ -59,9 +56,10 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
     with filters.popover(label, icon=":material/filter_list:", key="schedule.filters"):
         view = _ask_filters(problem, schedule, view)
         tucked_away = st.container()
+    if rows == "order" and len(problem.orders) > _ORDER_ROWS:
+        return _ask_order_rows(problem, schedule, view)
     with st.container() if len(schedule.steps) > LABELLED else tucked_away:
-        view = replace(view, period=_ask_period(problem, schedule))
-    return _ask_order_rows(problem, schedule, view) if rows == "order" else view
+        return replace(view, period=ask_period(problem, schedule, view))
 
 
 def choose_batch(order: str, stage: str) -> None:
@@ -95,29 +93,6 @@ def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:
     )
 
 
-def _ask_period(problem: Problem, schedule: Schedule) -> Span | None:
-    """Unlike the chart's own zoom, a period outlasts a click, and brings the labels back."""
-    clock, values = problem.clock, workspace().values
-    first, last = extent(problem, schedule, View())
-    grain = HOUR if last - first > 100 * HOUR else MINUTE
-    first, last = first // grain * grain, -(-last // grain) * grain
-    starts = sorted(step.start for step in schedule.steps)
-    opening = starts[_STEPS_AT_FIRST] // grain * grain if len(starts) > _STEPS_AT_FIRST else last
-    low, high = clock.to_moment(first), clock.to_moment(last)
-    if values.get("schedule.whole") != (low, high):  # another plan: the old period may hide part of it
-        values["schedule.whole"] = low, high
-        values.pop("schedule.period", None)
-    dated = isinstance(low, datetime)
-    period = kept(
-        st.slider, "Period (narrow it to see more names)", key="schedule.period",
-        default=(low, clock.to_moment(opening)), value=(low, high), min_value=low, max_value=high,
-        step=timedelta(milliseconds=grain) if dated else clock.to_number(grain),
-        format="ddd D MMM HH:mm" if dated else f"%.1f {clock.symbol}",
-    )  # fmt: skip
-    start, end = map(clock.from_date if dated else clock.from_number, period)
-    return None if period == (low, high) else (start, max(end, start + grain))
-
-
 def _ask_order_rows(problem: Problem, schedule: Schedule, view: View) -> View:
     names = row_names(problem, schedule, view)
     if len(names) <= _ORDER_ROWS:
@@ -131,4 +106,4 @@ def _ask_order_rows(problem: Problem, schedule: Schedule, view: View) -> View:
         options=range(0, len(names), _ORDER_ROWS),
         format_func=lambda at: f"{at + 1:,} to {min(at + _ORDER_ROWS, len(names)):,} of {len(names):,}",
     )  # fmt: skip
-    return replace(view, orders=frozenset(names[first : first + _ORDER_ROWS]), period=None)
+    return replace(view, orders=frozenset(names[first : first + _ORDER_ROWS]))

@@ -175,7 +175,8 @@ def _draw_load(canvas: Canvas, resource: Resource) -> None:
     load = [(min([first, *(time for time, _ in load[:1])]), 0.0), *load]
     load.append((max(last, load[-1][0]), 0.0))
     capacity = number_text(resource.capacity)
-    trace = go.Scatter(
+    canvas.add(
+        "Resource load",
         x=[position(canvas.clock, time) for time, _ in load],
         y=[level for _, level in load],
         mode="lines",
@@ -184,7 +185,6 @@ def _draw_load(canvas: Canvas, resource: Resource) -> None:
         fillcolor=translucent(BLUE, 0.25),
         hovertemplate=f"{text(resource.name)}: %{{y}} of {capacity}<extra></extra>",
     )
-    canvas.add(trace, "Resource load")
     limit = [[(resource.capacity, first), (resource.capacity, last)]]
     if resource.enforced:
         canvas.lines("Capacity", limit, color=RED, width=1.2, dash="dash")

@@ -1,16 +1,21 @@
 """The batches of a Gantt chart: their colours, labels and hover texts."""
 
+from collections import defaultdict
 from statistics import median
 
-from mmsp_core.charts.gantt_canvas import Canvas, Strip
-from mmsp_core.charts.style import GREY, RED, colours, shared_start, short, text, width
+import numpy as np
+
+from mmsp_core.charts.gantt_canvas import Canvas, Strip, position
+from mmsp_core.charts.style import GREY, RED, colours, shared_start, short, text, translucent, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import Outcome
 from mmsp_core.model.problem import Order, Problem
 from mmsp_core.model.schedule import Step
 
 LABELLED = 700  # with more bars none is wide enough for a label, and measuring them takes a browser seconds
-BATCH_TRACE = "Batches"
+CLICKABLE = 1500  # more batches are a pixel or two wide, and are drawn as silhouettes
+_NAME = "Batches"
+_FADED = 0.28
 _LETTERS_ACROSS = 180  # a laptop's chart
 _KEYS = 12  # legend entries
 _LATENESS = {"On time": "#77AADD", "Late": RED, "No due date": GREY}
@@ -49,28 +54,34 @@ def due_text(canvas: Canvas, outcome: Outcome) -> str:
 
 
 def draw_batches(canvas: Canvas, colour_of: Palette) -> None:
-    steps = canvas.steps
-    keys = [colour_key(canvas, step) for step in steps]
-    used = set(keys)
+    keys = {step: colour_key(canvas, step) for step in canvas.steps}
+    used = set(keys.values())
     if canvas.view.colour != "order" and len(used) <= _KEYS:
         for key in (key for key in colour_of if key in used):
             canvas.key(text(short(key, 30)), colour_of[key])
-    marker: dict[str, object] = {"color": [colour_of.get(key, GREY) for key in keys]}
-    marker["line"] = {"width": 0.6 if len(steps) <= LABELLED else 0, "color": "rgba(20,30,40,0.55)"}
-    faded = [canvas.traced is not None and step.order != canvas.traced.name for step in steps]
-    if any(faded):
-        marker["opacity"] = [0.28 if fade else 1 for fade in faded]
+    fills = {step: colour_of.get(key, GREY) for step, key in keys.items()}
+    if len(fills) > CLICKABLE:
+        _draw_crowd(canvas, fills)
+        fills = {step: fill for step, fill in fills.items() if step.order == canvas.view.order}
+    if fills:
+        _draw_bars(canvas, fills)
+
+
+def _draw_bars(canvas: Canvas, fills: dict[Step, str]) -> None:
+    faded = {step for step in fills if canvas.traced and step.order != canvas.traced.name}
+    marker: dict[str, object] = {"color": list(fills.values())}
+    if faded:
+        marker["opacity"] = [_FADED if step in faded else 1 for step in fills]
     labels = {}
-    if 0 < len(steps) <= LABELLED:
-        inks = [
-            GREY if fade else _ink(colour_of.get(key, GREY)) for key, fade in zip(keys, faded, strict=True)
-        ]
-        labels = {"text": _labels(canvas), "textfont": {"size": 11, "color": inks}}
+    if len(canvas.steps) <= LABELLED:
+        inks = [GREY if step in faded else _ink(fill) for step, fill in fills.items()]
+        labels = {"text": _labels(canvas, list(fills)), "textfont": {"size": 11, "color": inks}}
+    marker["line"] = {"width": 0.6 if labels else 0, "color": "rgba(20,30,40,0.55)"}
     canvas.bars(
-        BATCH_TRACE,
-        [Strip(canvas.row(step), step.start, step.end, _hover(canvas, step)) for step in steps],
+        _NAME,
+        [Strip(canvas.row(step), step.start, step.end, _hover(canvas, step)) for step in fills],
         marker=marker,
-        customdata=[step[:2] for step in steps],
+        customdata=[step[:2] for step in fills],
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
@@ -79,16 +90,37 @@ def draw_batches(canvas: Canvas, colour_of: Palette) -> None:
     )
 
 
+def _draw_crowd(canvas: Canvas, fills: dict[Step, str]) -> None:
+    """A silhouette for each colour. An unseen line through the batches' middles carries the hovers."""
+    by_fill = defaultdict(list)
+    for step, fill in fills.items():
+        by_fill[fill].append(Strip(canvas.row(step), step.start, step.end, ""))
+    for fill, strips in by_fill.items():
+        canvas.silhouette(_NAME, strips, translucent(fill, _FADED if canvas.traced else 1), showlegend=False)
+    steps = sorted(fills, key=lambda step: (canvas.row(step), step.start))
+    canvas.add(
+        _NAME,
+        mode="lines",
+        line={"width": 0, "color": GREY},
+        x=np.array([position(canvas.clock, (step.start + step.end) / 2) for step in steps]),
+        y=np.array([canvas.row(step) for step in steps]),
+        hovertext=np.array([_hover(canvas, step) for step in steps], dtype=object),
+        hoverinfo="text",
+        showlegend=False,
+    )
+    canvas.figure.update_layout(hoverdistance=14)
+
+
 def _ink(colour: str) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return "#14202B" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#FFFFFF"
 
 
-def _labels(canvas: Canvas) -> list[str]:
+def _labels(canvas: Canvas, steps: list[Step]) -> list[str]:
     """Where names are too long for most bars, they lose the beginning that all of them share."""
-    names = [step.order if canvas.view.rows == "unit" else step.unit for step in canvas.steps]
+    names = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
     scale = _LETTERS_ACROSS / max(canvas.span[1] - canvas.span[0], 1)
-    rooms = [int(scale * (step.end - step.start)) for step in canvas.steps]
+    rooms = [int(scale * (step.end - step.start)) for step in steps]
     shared = min(shared_start(names), min(map(len, names)) - 3)
     if shared > 1 and max(map(width, names)) > median(rooms):
         names = [name[shared:] for name in names]

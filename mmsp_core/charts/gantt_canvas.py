@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 from mmsp_core.charts.gantt_view import View
 from mmsp_core.charts.restrictions import Restrictions
-from mmsp_core.model.calendar import Calendar, Span
+from mmsp_core.model.calendar import Calendar, Span, merged
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
@@ -17,6 +19,8 @@ from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
 
 BAR = 0.8  # a batch's share of its row's height
+_CROWD = 1000  # more strips or marks than this in a layer are too small to point at, and slow to draw
+_MARKS_ACROSS = 60
 
 
 class Strip(NamedTuple):
@@ -84,35 +88,84 @@ class Canvas:
     def row(self, step: Step) -> int:
         return self.rows[getattr(step, self.view.rows)]
 
-    def add(self, trace: Any, name: str) -> None:
+    def add(self, name: str, **trace: Any) -> None:
         """A name gets one legend entry, however many Gantts share the figure."""
         listed = any(other.name == name for other in self.figure.data)
-        trace.update(name=name, xaxis=self.x, yaxis=self.y)
-        if trace.showlegend is None:
-            trace.showlegend = not listed
-        self.figure.add_trace(trace)
+        place = {"name": name, "xaxis": self.x, "yaxis": self.y}
+        self.figure.add_trace({"type": "scatter", "showlegend": not listed, **place, **trace})
 
-    def bars(self, name: str, strips: Iterable[Strip], height: float = BAR, **style: Any) -> None:
+    def bars(self, name: str, strips: Sequence[Strip], height: float = BAR, **style: Any) -> None:
         """One trace for all strips: plotly is quick with long traces and slow with many."""
-        shown = [strip for strip in strips if self.within(strip.start, strip.end)]
-        if shown:
+        if strips:
             length = self.clock.to_number if self.clock.plan_start is None else int
-            trace = go.Bar(
+            self.add(
+                name,
+                type="bar",
                 orientation="h",
-                y=[strip.row for strip in shown],
-                base=[position(self.clock, strip.start) for strip in shown],
-                x=[length(strip.end - strip.start) for strip in shown],
-                hovertext=[strip.hover for strip in shown],
+                y=[strip.row for strip in strips],
+                base=[position(self.clock, strip.start) for strip in strips],
+                x=[length(strip.end - strip.start) for strip in strips],
+                hovertext=[strip.hover for strip in strips],
                 hoverinfo="text",
                 width=height,
                 **style,
             )
-            self.add(trace, name)
+
+    def silhouette(
+        self,
+        name: str,
+        strips: Iterable[Strip],
+        colour: str,
+        height: float = BAR,
+        shift: float = 0,
+        **style: Any,
+    ) -> None:
+        """The strips as one shape with no hover, which a browser draws many times faster than bars."""
+        corners: list[tuple[float, int]] = []  # a comb for each row; the edges between its teeth have no area
+        for row, in_row in groupby(sorted(strips), key=lambda strip: strip.row):
+            top, bottom = round(row + shift - height / 2, 2), round(row + shift + height / 2, 2)
+            corners.append((top, self.span[0]))
+            for start, end in merged((strip.start, strip.end) for strip in in_row):
+                corners += [(top, start), (bottom, start), (bottom, end), (top, end)]
+            corners.append((top, self.span[0]))
+        x = np.array([position(self.clock, time) for _, time in corners])  # plotly checks a list item by item
+        y = np.array([edge for edge, _ in corners])
+        self.add(name, x=x, y=y, mode="none", fill="toself", fillcolor=colour, hoverinfo="skip", **style)
+
+    def shade(
+        self,
+        name: str,
+        strips: Iterable[Strip],
+        colour: str,
+        height: float = BAR,
+        shift: float = 0,
+        hatch: str = "",
+    ) -> None:
+        """Strips of one colour, `shift` below their row's middle: bars, or the silhouette of a crowd."""
+        shown = [strip for strip in strips if self.within(strip.start, strip.end)]
+        if len(shown) > _CROWD:
+            self.silhouette(name, shown, colour, height, shift)
+            return
+        marker: dict[str, object] = {"color": colour, "line": {"width": 0}}
+        if hatch:
+            marker["pattern"] = {
+                "shape": hatch,
+                "bgcolor": colour,
+                "fgcolor": colour,
+                "fgopacity": 1,
+                "size": 7,
+            }
+        self.bars(name, shown, height, marker=marker, offset=shift - height / 2)
 
     def marks(self, name: str, marks: Iterable[Mark], **marker: Any) -> None:
+        """Of a crowd, one is drawn for all that lie close together."""
         shown = [mark for mark in marks if self.within(mark.time, mark.time)]
+        if len(shown) > _CROWD:
+            cell = (self.span[1] - self.span[0]) / _MARKS_ACROSS
+            shown = list({(mark.row, mark.time // cell): mark for mark in shown}.values())
         if shown:
-            trace = go.Scatter(
+            self.add(
+                name,
                 mode="markers",
                 x=[position(self.clock, mark.time) for mark in shown],
                 y=[mark.row for mark in shown],
@@ -121,7 +174,6 @@ class Canvas:
                 customdata=[mark.step[:2] for mark in shown],
                 marker=marker,
             )
-            self.add(trace, name)
 
     def lines(self, name: str, segments: Sequence[Sequence[tuple[float, float]]], **line: Any) -> None:
         """Each segment runs through its (row, time) points."""
@@ -129,15 +181,16 @@ class Canvas:
         if points:
             x = [point and position(self.clock, point[1]) for point in points]
             y = [point and point[0] for point in points]
-            self.add(go.Scatter(mode="lines", x=x, y=y, line=line, hoverinfo="skip"), name)
+            self.add(name, mode="lines", x=x, y=y, line=line, hoverinfo="skip")
 
     def upright(self, name: str, time: int, **line: Any) -> None:
         self.lines(name, [[(-0.6, time), (len(self.rows) - 0.4, time)]], **line)
 
     def key(self, name: str, colour: str) -> None:
         """A legend entry for some of a trace's bars."""
-        marker = {"symbol": "square", "size": 12, "color": colour}
-        self.add(go.Scatter(x=[None], y=[None], mode="markers", marker=marker), name)
+        self.add(
+            name, x=[None], y=[None], mode="markers", marker={"symbol": "square", "size": 12, "color": colour}
+        )
 
 
 def row_names(problem: Problem, schedule: Schedule, view: View) -> list[str]:

@@ -1,7 +1,7 @@
 """What a Gantt chart draws under and over its batches."""
 
 import textwrap
-from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 
 from mmsp_core.charts.gantt_batches import LABELLED, due_text, title
@@ -10,21 +10,13 @@ from mmsp_core.charts.style import BLUE, GREY, ORANGE, RED, text, translucent
 from mmsp_core.model.calendar import outside
 from mmsp_core.model.timeline import waits
 
-_VIOLET = "#9B6BDF"
+_VIOLET, _SLATE, _INK = "#9B6BDF", "#6B7886", "#14202B"
 _EDGE = BAR / 2
 _RIM = {"width": 0.8, "color": "#FFFFFF"}  # sets a mark off from the bar under it
 
 
-def _hatched(colour: str, shape: str) -> dict[str, object]:
-    pattern = {"shape": shape, "fgcolor": translucent(colour, 0.5), "size": 7, "solidity": 0.14}
-    return {
-        "pattern": {**pattern, "bgcolor": translucent(colour, 0.1)},
-        "color": colour,
-        "line": {"width": 0},
-    }
-
-
-def _sentences(sentences: Iterable[str]) -> str:
+@lru_cache(maxsize=4096)
+def _sentences(*sentences: str) -> str:
     """Wrapped, because a hover label never wraps by itself."""
     return "<br>".join(text(line) for sentence in sentences for line in textwrap.wrap(f"{sentence}.", 64))
 
@@ -48,7 +40,7 @@ def non_working_time(canvas: Canvas) -> None:
         working = (span for calendar in canvas.calendars.values() for span in calendar.windows(first, last))
         closed = dict.fromkeys(canvas.rows.values(), outside(working, first, last))
     strips = (Strip(row, *span, "Not working") for row, spans in closed.items() for span in spans)
-    canvas.bars("Not working", strips, 1, marker={"color": translucent(GREY, 0.2), "line": {"width": 0}})
+    canvas.shade("Not working", strips, translucent(GREY, 0.2), 1)
     down = (
         Strip(
             row, d.start, d.end, f"<b>{text(d.reason or 'Downtime')}</b><br>{_period(canvas, d.start, d.end)}"
@@ -57,7 +49,7 @@ def non_working_time(canvas: Canvas) -> None:
         for name, row in canvas.rows.items()
         if d.unit is None or (d.unit == name and canvas.view.rows == "unit")
     )
-    canvas.bars("Downtime", down, 1, marker=_hatched(GREY, "x"))
+    canvas.shade("Downtime", down, translucent(GREY, 0.4), 1, hatch="x")
 
 
 def changeovers(canvas: Canvas) -> None:
@@ -65,7 +57,8 @@ def changeovers(canvas: Canvas) -> None:
     for unit, row in canvas.batches.items():
         for batch in row:
             step = batch.step
-            if canvas.shows(step) and batch.prepare_from < step.start:
+            preparing = batch.prepare_from < step.start and canvas.within(batch.prepare_from, step.start)
+            if preparing and canvas.shows(step):
                 parts = (("Changeover", batch.changeover), ("Setup", batch.setup))
                 hover = ", ".join(
                     f"{name} {canvas.clock.duration_text(time)}" for name, time in parts if time
@@ -74,8 +67,7 @@ def changeovers(canvas: Canvas) -> None:
                 hover += f"<br>{text(before)} to {text(step.order)}" if before else ""
                 spans = canvas.calendars[unit].windows(batch.prepare_from, step.start)
                 strips += [Strip(canvas.row(step), *span, hover) for span in spans]
-    marker = {"color": "#6B7886", "line": {"width": 0}, "opacity": 0.35 if canvas.traced else 1}
-    canvas.bars("Changeover, setup", strips, BAR / 2, marker=marker)
+    canvas.shade("Changeover, setup", strips, translucent(_SLATE, 0.35 if canvas.traced else 1), BAR / 2)
 
 
 def idle_time(canvas: Canvas) -> None:
@@ -85,7 +77,7 @@ def idle_time(canvas: Canvas) -> None:
         gaps = [span for batch in canvas.batches[unit] for span in batch.idle]
         total = f"{length(sum(end - start for start, end in gaps))} in all on {text(unit)}"
         strips += [Strip(row, a, b, f"<b>Idle {length(b - a)}</b><br>{total}") for a, b in gaps]
-    canvas.bars("Unit idle", strips, marker=_hatched(ORANGE, "/"))
+    canvas.shade("Unit idle", strips, translucent(ORANGE, 0.22), hatch="/")
 
 
 def waiting(canvas: Canvas) -> None:
@@ -93,21 +85,16 @@ def waiting(canvas: Canvas) -> None:
     between, for_due = [], []
     for wait in waits(canvas.problem, canvas.schedule):
         step = wait.next_step or wait.step
-        if canvas.shows(step):
+        if canvas.within(wait.start, wait.end) and canvas.shows(step):
             what = f"for {text(step.stage)} on {text(step.unit)}" if wait.next_step else "for its due date"
             hover = (
                 f"<b>{text(step.order)}</b> waits {canvas.clock.duration_text(wait.end - wait.start)} {what}"
             )
             strip = Strip(canvas.row(step), wait.start, wait.end, hover)
             (between if wait.next_step else for_due).append(strip)
-    place = {"offset": _EDGE} if canvas.view.rows == "unit" else {}
-    for name, strips, colour in (
-        ("Waits for next stage", between, _VIOLET),
-        ("Waits for due date", for_due, BLUE),
-    ):
-        canvas.bars(
-            name, strips, 0.18, marker={"color": translucent(colour, 0.7), "line": {"width": 0}}, **place
-        )
+    shift = 0.5 if canvas.view.rows == "unit" else 0
+    canvas.shade("Waits for next stage", between, translucent(_VIOLET, 0.7), 1 - BAR, shift=shift)
+    canvas.shade("Waits for due date", for_due, translucent(BLUE, 0.7), 1 - BAR, shift=shift)
 
 
 def due_dates(canvas: Canvas) -> None:
@@ -121,7 +108,7 @@ def due_dates(canvas: Canvas) -> None:
                 Mark(canvas.row(step) - _EDGE, outcome.due, hover, step)
             )
     size = 9 if len(canvas.steps) <= LABELLED else 5
-    canvas.marks("Due", met, symbol="triangle-down", size=size, color="#6B7886")
+    canvas.marks("Due", met, symbol="triangle-down", size=size, color=_SLATE)
     canvas.marks("Due, missed", missed, symbol="star-triangle-down", size=size + 2, color=RED)
 
 
@@ -131,7 +118,7 @@ def fixed_steps(canvas: Canvas) -> None:
         if fixed := canvas.problem.fixed_step.get((step.order, step.stage)):
             hover = f"{text(step.order)} is fixed to this unit{'' if fixed.start is None else ' and time'}"
             marks.append(Mark(canvas.row(step) + _EDGE, step.start, hover, step))
-    canvas.marks("Fixed", marks, symbol="square", size=7, color="#14202B", line=_RIM)
+    canvas.marks("Fixed", marks, symbol="square", size=7, color=_INK, line=_RIM)
     if canvas.problem.now is not None:
         canvas.upright("Replanned from", canvas.problem.now, color=BLUE, width=2)
 
@@ -142,10 +129,10 @@ def restricted_steps(canvas: Canvas) -> None:
         order, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
         top, quarter = canvas.row(step) - _EDGE, (step.end - step.start) / 4
         if reasons := canvas.restrictions.unit_reasons(order, unit.stage):
-            by_unit.append(Mark(top, step.start + quarter, _sentences(reasons), step))
+            by_unit.append(Mark(top, step.start + quarter, _sentences(*reasons), step))
         if reasons := canvas.restrictions.changeover_reasons(order.product, unit):
-            by_changeover.append(Mark(top, step.end - quarter, _sentences(reasons), step))
-    canvas.marks("Has a forbidden unit", by_unit, symbol="circle", size=7, color="#14202B", line=_RIM)
+            by_changeover.append(Mark(top, step.end - quarter, _sentences(*reasons), step))
+    canvas.marks("Has a forbidden unit", by_unit, symbol="circle", size=7, color=_INK, line=_RIM)
     canvas.marks("Has a forbidden changeover", by_changeover, symbol="diamond", size=8, color=RED, line=_RIM)
 
 
@@ -154,12 +141,12 @@ def barred_units(canvas: Canvas) -> None:
     if order := canvas.traced:
         why = f"Processing times gives {order.product} no time there"
         strips = [
-            Strip(canvas.rows[unit], *canvas.span, _sentences([f"{order.name} may not run on {unit}", why]))
+            Strip(canvas.rows[unit], *canvas.span, _sentences(f"{order.name} may not run on {unit}", why))
             for stage in canvas.problem.stages
             for unit in canvas.restrictions.barred_units(order, stage)
             if unit in canvas.unit_rows
         ]
-        canvas.bars("May not use this unit", strips, 0.94, marker=_hatched(RED, "\\"))
+        canvas.shade("May not use this unit", strips, translucent(RED, 0.15), 0.94, hatch="\\")
 
 
 def traced_order(canvas: Canvas) -> None:
@@ -176,7 +163,7 @@ def traced_order(canvas: Canvas) -> None:
     for step in canvas.steps:
         other, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
         if reason := canvas.restrictions.clash(order, other, unit):
-            clashes.append(Mark(canvas.row(step), (step.start + step.end) / 2, _sentences([reason]), step))
+            clashes.append(Mark(canvas.row(step), (step.start + step.end) / 2, _sentences(reason), step))
     canvas.marks("May not follow or precede", clashes, symbol="x", size=11, color=RED, line=_RIM)
     for step in steps:
         if step.stage == canvas.view.stage:

@@ -2,9 +2,12 @@ import json
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 from mmsp_core.charts.gantt import gantt, stacked_gantts
+from mmsp_core.charts.gantt_batches import CLICKABLE
+from mmsp_core.charts.gantt_canvas import BAR
 from mmsp_core.charts.gantt_view import View
 from mmsp_core.charts.style import short, short_names, width
 from mmsp_core.model.clock import HOUR, Clock
@@ -183,3 +186,15 @@ def test_long_names_that_differ_only_in_the_middle_stay_apart():
     names = [f"Automatic filling line {number} with labeller, east hall" for number in (1, 2)]
     first, second, other = short_names([*names, "Tank"], 16)
     assert ("1" in first, "2" in second, other) == (True, True, "Tank")
+
+
+def test_a_crowd_of_batches_is_a_few_shapes_of_the_right_area_with_every_hover():
+    names = [f"O{number}" for number in range(CLICKABLE + 1)]
+    problem = plant({"Mix": ["M1", "M2"]}, {name: {"M1": 1, "M2": 1} for name in names})
+    plan = schedule(*((name, "Mix", f"M{at % 2 + 1}", at, at + 1) for at, name in enumerate(names)))
+    *shapes, hovers, traced = gantt(problem, plan, View(order="O7")).select_traces({"name": "Batches"})
+
+    area = sum(abs(np.trapezoid(shape.y, shape.x)) for shape in shapes)
+    assert len(shapes) <= 12 and area == pytest.approx(len(names) * BAR)
+    assert len(hovers.hovertext) == len(names)
+    assert traced.base == (7,)
