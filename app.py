@@ -1,7 +1,5 @@
 """The dashboard: `streamlit run app.py`, or `mmsp app`."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from mmsp_core.planning.runs import prepare_in_background
@@ -13,7 +11,6 @@ dress()
 pages = [
     st.Page(f"pages/{name}.py", title=entry.title, icon=entry.icon, default=name == "data")
     for name, entry in PAGES.items()
-    if (Path(__file__).parent / f"pages/{name}.py").exists()
 ]
 page = st.navigation(pages, position="top")
 prepare_in_background()

@@ -19,6 +19,7 @@ def leave_folder_routing() -> None:
 
     It does so for a deep link, because of the pages/ folder, until `st.navigation` has run once.
     """
-    if PagesManager.uses_pages_directory:
+    if PagesManager.uses_pages_directory and "rerouted" not in st.session_state:
+        st.session_state["rerouted"] = True  # once only: a rerun swallows the click that caused the run
         PagesManager.uses_pages_directory = False
         st.rerun()

@@ -4,12 +4,23 @@ import streamlit as st
 
 from mmsp_core.charts.convergence import convergence
 from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.result import Result
-from mmsp_ui.running import run_progress, trouble
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Result
+from mmsp_ui.running import run_progress
 from mmsp_ui.state import Run
 from mmsp_ui.widgets import link_to, live_chart, plain, show_chart
 
 _STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
+
+
+def show_waiting_chart(problem: Problem, options: Options) -> None:
+    """Also has the browser load its chart library now, so that the first seconds of a run are seen."""
+    figure = convergence({}, options.objective, problem.clock, seconds=options.time_limit)
+    note = "Press Run to watch the schedule get better here."
+    figure.add_annotation(text=note, font_size=15, showarrow=False, xref="paper", yref="paper", x=0.5, y=0.5)
+    show_chart(
+        figure.update_yaxes(showticklabels=False, showgrid=False).update_xaxes(showline=True), "search"
+    )
 
 
 def show_live(run: Run) -> None:
@@ -31,12 +42,6 @@ def show_live(run: Run) -> None:
         st.markdown("No valid schedule yet.")
 
 
-def show_outcome(run: Run) -> None:
-    trouble(run)
-    if run.job.value:
-        show_result(run.job.value)
-
-
 def show_result(result: Result) -> None:
     if result.figures is None:
         return
@@ -44,7 +49,8 @@ def show_result(result: Result) -> None:
     punctual = f"{late:,} of {orders:,} orders late." if late else "Every order is on time."
     ending = f"{'Stopped' if result.stopped else 'Finished'} after {result.seconds:,.1f} s."
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.success(f"**{ending}** {punctual} {plain(result.verdict)}", icon=":material/check_circle:")
+        box = st.info if late else st.success
+        box(f"**{ending}** {punctual} {plain(result.verdict)}", icon=":material/check_circle:")
         link_to("schedule", "See the schedule", primary=True)
     if any(point.best for point in result.history):
         show_chart(

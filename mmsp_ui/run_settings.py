@@ -9,7 +9,7 @@ from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
 from mmsp_core.planning.jobs import usable_cores
-from mmsp_ui.state import workspace
+from mmsp_ui.state import with_every_resource, workspace
 from mmsp_ui.widgets import kept, plain
 
 _METHODS = {
@@ -79,10 +79,6 @@ def ask_resources(problem: Problem) -> Problem:
         if not kept(st.toggle, plain(resource.name), key=key, default=resource.enforced)
     ]
     return with_every_resource(problem).without_resources(off)
-
-
-def with_every_resource(problem: Problem) -> Problem:
-    return replace(problem, resources=tuple(replace(r, enforced=True) for r in problem.resources))
 
 
 def ask_advanced() -> None:

@@ -14,7 +14,7 @@ from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.widgets import link_to, plain
 
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
 
 
@@ -44,7 +44,7 @@ def queue_text(job: Job[Any]) -> str:
 
 
 def follow(job: Job[Any], draw: Callable[[], None]) -> None:
-    """Call `draw` twice a second while the job is active, then run the whole page again."""
+    """Call `draw` at every poll while the job is active, then run the whole page again."""
 
     @st.fragment(run_every=POLL_SECONDS)
     def poll() -> None:

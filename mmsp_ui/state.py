@@ -5,7 +5,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -22,6 +22,11 @@ CLOSED_TABS_KEPT = 8
 _HANDOVER_SECONDS = 1.5  # after a refresh, the server may notice a little late that the old page is gone
 
 
+def with_every_resource(problem: Problem) -> Problem:
+    """Switching a resource off is a setting of one run, and no change of the data."""
+    return replace(problem, resources=tuple(replace(r, enforced=True) for r in problem.resources))
+
+
 @dataclass
 class Run:
     """A search whose schedule becomes the tab's plan."""
@@ -31,6 +36,10 @@ class Run:
     job: Job[Result]
     collected: bool = False  # it has ended, and the workspace has its schedule
     reported: bool = False  # the planner has been told of any trouble
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.job.value is not None and self.job.value.schedule is not None
 
 
 @dataclass
@@ -52,6 +61,10 @@ class Workspace:
         """Running, or with another page's job among its values."""
         return self.running or any(isinstance(v, Job) and v.active for v in list(self.values.values()))
 
+    def has_data(self, problem: Problem) -> bool:
+        """Whether a plan or run of this problem is one of the data now loaded."""
+        return self.problem is not None and with_every_resource(self.problem) == with_every_resource(problem)
+
     def show(self, result: Result) -> None:
         """Make this the current plan, and its input the current data."""
         self.problem, self.result = result.problem, result
@@ -66,8 +79,8 @@ class Workspace:
         """Take over the schedule of a run that has ended. A run that found none leaves the plan alone."""
         if self.run and not self.run.job.active and not self.run.collected:
             self.run.collected = True
-            if (result := self.run.job.value) and result.schedule:
-                self.result = result
+            if self.run.has_schedule:
+                self.result = self.run.job.value
 
 
 class Workspaces:

@@ -1,6 +1,7 @@
 """What every page is made of: header, empty states, notices, charts, and widgets that keep their value."""
 
 import re
+import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
@@ -35,6 +36,7 @@ PAGES = {
 """By the name of the script in pages/."""
 
 _NOTICES_SHOWN = 50
+_FRAME_SECONDS = 2.5
 _WORD_JOINER = "\u2060"
 
 
@@ -49,6 +51,8 @@ def page_header(title: str, purpose: str = "") -> DeltaGenerator:
     """The first call of every page. More can be put on the line that it returns."""
     leave_folder_routing()
     workspace()
+    st.session_state["kept.before"] = st.session_state.get("kept.now", set())
+    st.session_state["kept.now"] = set()
     line = st.container(horizontal=True, vertical_alignment="center", gap="medium", key="page-header")
     line.title(title, anchor=False, width="content")
     if purpose:
@@ -125,8 +129,11 @@ def kept(widget: Callable[..., Any], label: str, *, key: str, default: Any, **ar
         elif value not in options:
             value = default
     values[key] = value
-    if key not in st.session_state or st.session_state[key] != value:
+    # The browser forgets a widget that was not drawn. Telling it every time would wipe what is being typed.
+    on_screen = key in st.session_state.get("kept.before", ())
+    if not on_screen or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    st.session_state.setdefault("kept.now", set()).add(key)
 
     def keep() -> None:
         values[key] = st.session_state[key]
@@ -149,13 +156,15 @@ def show_chart(figure: "Figure", key: str, **arguments: Any) -> Any:
 def live_chart(figure: "Figure", key: str) -> None:
     """A chart that changes with every poll. The key is made of letters and hyphens.
 
-    Streamlit blanks a chart for a moment whenever it changes, so each new frame is drawn over the last one.
+    Streamlit blanks a chart while it changes, so each frame is drawn out of sight and shown at the next poll.
     """
-    front, frames = st.session_state.get(f"{key}-frames", (1, {}))
-    front = 1 - front
-    frames = {**frames, front: figure.update_layout(paper_bgcolor=None)}  # the page's colour, and opaque
-    st.session_state[f"{key}-frames"] = front, frames
+    drawn_at, hidden, frames = st.session_state.get(f"{key}-frames", (0.0, 0, {}))
+    if time.monotonic() - drawn_at > _FRAME_SECONDS:  # left from another run or an earlier visit
+        hidden, frames = 0, {0: figure}
+    hidden = 1 - hidden
+    frames = {**frames, hidden: figure}
+    st.session_state[f"{key}-frames"] = time.monotonic(), hidden, frames
     with st.container(key=f"frames-{key}"):
         for slot, frame in sorted(frames.items()):
             st.plotly_chart(frame, key=f"{key}-{slot}", config={"staticPlot": True})
-    st.html(f"<style>.st-key-{key}-{front} {{ z-index: 1; }}</style>")
+    st.html(f"<style>.st-key-{key}-{hidden} {{ opacity: 0 !important; }}</style>")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mmsp_core.planning.runs import prepare_in_background
 from mmsp_ui import run_report, run_settings
-from mmsp_ui.running import POLL_SECONDS, PREPARING, follow_run, start_run
+from mmsp_ui.running import POLL_SECONDS, PREPARING, follow_run, start_run, trouble
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_problem, page_header
 
@@ -42,14 +42,16 @@ def say_preparing() -> None:
     st.info(f"{PREPARING} You can press Run already.", icon=":material/hourglass_top:")
 
 
-run = space.run
+run, plan = space.run, space.result
 if run and not run.collected:
     follow_run(run, lambda: run_report.show_live(run))
-elif run and (run.job.value is None or run.job.value.schedule is None or run.job.value is space.result):
-    run_report.show_outcome(run)
-elif space.result and space.result.origin == "optimised":
-    run_report.show_result(space.result)
-elif prepare_in_background().is_alive():
-    say_preparing()
+elif run and not run.has_schedule and space.has_data(run.problem):
+    trouble(run)
+elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
+    if run and run.job.value is plan:
+        trouble(run)
+    run_report.show_result(plan)
 else:
-    st.info("Press Run. A chart here will show the schedule getting better.", icon=":material/info:")
+    if prepare_in_background().is_alive():
+        say_preparing()
+    run_report.show_waiting_chart(problem, run_settings.chosen_options())

@@ -1,14 +1,14 @@
 """The current plan: its figures, its Gantt chart, and what a planner asks of it."""
 
 import streamlit as st
+
+from mmsp_core.charts.gantt import gantt
+from mmsp_core.charts.gantt_batches import CLICKABLE
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.notices import Notice
 from mmsp_ui.edit_panel import fix_and_move
 from mmsp_ui.explain_panel import why_late
 from mmsp_ui.promise_panel import promise
-
-from mmsp_core.charts.gantt import gantt
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.notices import Notice
-from mmsp_ui.run_settings import with_every_resource
 from mmsp_ui.schedule_figures import headline, highlight_totals, order_table
 from mmsp_ui.schedule_view import ask_view, choose_batch
 from mmsp_ui.state import workspace
@@ -25,7 +25,7 @@ with header:
     st.caption(f"Goal: {OBJECTIVES[result.options.objective].goal.lower()}. {plain(result.verdict)}")
     link_to("export", "Export to Excel")
 show_notices(Notice("error", str(violation)) for violation in result.violations)
-if space.problem and not space.running and with_every_resource(space.problem) != with_every_resource(problem):
+if space.problem and not space.running and not space.has_data(problem):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The data has changed since this plan was made.", icon=":material/warning:")
         link_to("optimise", "Plan afresh")
@@ -48,7 +48,8 @@ def take_click() -> None:
 
 chart = space.derived("gantt", lambda: gantt(problem, schedule, view), problem, schedule, view)
 show_chart(chart, "gantt", on_select=take_click, selection_mode="points")
-st.caption("Drag across the chart to zoom, double-click to zoom out. Click a batch to trace, fix or move it.")
+click = "In a short period, click a batch" if len(schedule.steps) > CLICKABLE else "Click a batch"
+st.caption(f"Drag across the chart to zoom, double-click to zoom out. {click} to trace, fix or move it.")
 
 panels = {
     WHY_LATE: lambda: why_late(result, view.order),

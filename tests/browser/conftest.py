@@ -28,8 +28,7 @@ def browser():
 def _shared_server(tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("server"))
     yield server
-    if server.process:
-        server.kill()
+    server.kill()
 
 
 @pytest.fixture

@@ -7,8 +7,9 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Literal
 
-from playwright.sync_api import expect
+from playwright.sync_api import Browser, Page, Playwright, expect
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; a first run compiles the optimiser
@@ -18,20 +19,20 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 class Server:
     """`streamlit run app.py` on a free loopback port. It can be killed and started again."""
 
-    def __init__(self, data_dir):
+    def __init__(self, data_dir: str | Path) -> None:
         self.data_dir = Path(data_dir)
         self.log = self.data_dir / "server.log"
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
-        self.process = None
+        self.process: subprocess.Popen[bytes] | None = None
 
-    def command(self):
+    def command(self) -> list[str]:
         options = ["--server.port", str(self.port), "--server.headless", "true"]
         return [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), *options]
 
-    def start(self):
+    def start(self) -> "Server":
         self.data_dir.mkdir(parents=True, exist_ok=True)
         environment = {**os.environ, "MMSP_DATA_DIR": str(self.data_dir)}
         with self.log.open("ab") as log:
@@ -47,19 +48,20 @@ class Server:
         self.kill()
         raise RuntimeError(f"The server did not start:\n{self.log.read_text(errors='replace')}")
 
-    def kill(self):
+    def kill(self) -> None:
         """Without warning, like a power cut."""
-        self.process.kill()
-        self.process.wait()
+        if self.process:
+            self.process.kill()
+            self.process.wait()
 
-    def __enter__(self):
+    def __enter__(self) -> "Server":
         return self.start()
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.kill()
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright: Playwright) -> Browser | None:
     """The system's Chromium or Playwright's own; None where there is neither."""
     found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
     for path in (*found, playwright.chromium.executable_path):
@@ -69,20 +71,22 @@ def launch_chromium(playwright):
     return None
 
 
-def new_page(browser, width=1440, height=900, scheme="light"):
+def new_page(
+    browser: Browser, width: int = 1440, height: int = 900, scheme: Literal["light", "dark"] = "light"
+) -> Page:
     context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
     context.set_default_timeout(PATIENCE * 1000)
     return context.new_page()
 
 
-def settle(page):
+def settle(page: Page) -> None:
     """Wait until the page's script has run to its end, and fail if it raised."""
     page.wait_for_timeout(200)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     assert page.get_by_test_id("stException").count() == 0, "The page raised; the server's log says why."
 
 
-def go_to(page, title):
+def go_to(page: Page, title: str) -> None:
     """Change page by the navigation bar, as a planner does."""
     page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
     expect(page.get_by_role("heading", level=1)).to_contain_text(title, ignore_case=True)

@@ -1,0 +1,175 @@
+"""The dashboard at scale, in Chromium: `python -m benchmarks.dashboard [--orders 5000] [--only large]`."""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import psutil
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+from benchmarks.report import hardware, markdown_row
+from mmsp_core.synthetic.plant import synthetic_plant
+from mmsp_core.workbook.write import problem_workbook
+from mmsp_ui.widgets import PAGES
+from tests.browser.driver import Server, go_to, launch_chromium, new_page, settle
+
+Row = tuple[str, str, str]  # what, measured, target
+
+# These run inside the page: Playwright's own search for text is slow where a chart has thousands of bars.
+_ANSWERED = """title => document.querySelector('h1')?.textContent.toLowerCase().includes(title.toLowerCase())
+    && document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'"""
+_GANTT = "document.querySelector('.st-key-gantt .js-plotly-plot')"
+_REDRAWN = f"{_GANTT} && !{_GANTT}.dataset.seen && {_GANTT}.querySelector('.point, .js-fill')"
+_PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def button(page: Page, label: str) -> Locator:
+    return page.locator("button:visible", has_text=label).first
+
+
+def link(page: Page, title: str) -> Locator:
+    return page.locator("[data-testid=stTopNavLink]:visible", has_text=title).first
+
+
+def timed(page: Page, target: Locator, wait: Callable[[], object]) -> float:
+    """Seconds from a click until what it causes is on the screen."""
+    target.hover()
+    began = time.perf_counter()
+    page.mouse.down()
+    page.mouse.up()
+    wait()
+    page.evaluate(_PAINTED)
+    return time.perf_counter() - began
+
+
+def redraw(page: Page, target: Locator) -> str:
+    page.evaluate(f"{_GANTT}?.setAttribute('data-seen', 'yes')")
+    seconds = timed(page, target, lambda: page.wait_for_function(_REDRAWN))
+    settle(page)
+    return f"{seconds:.1f} s"
+
+
+def fill(page: Page, label: str, value: float) -> None:
+    page.get_by_role("spinbutton", name=label, exact=True).fill(f"{value:g}")
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def ready_to_run(browser: Browser, server: Server, orders: int, seconds: float) -> Page:
+    """A new tab on the Optimise page, with a synthetic book uploaded."""
+    book = server.data_dir / f"plant-{orders}.xlsx"
+    book.write_bytes(problem_workbook(synthetic_plant(orders)))
+    page = new_page(browser)
+    page.goto(server.url)
+    page.locator("input[type=file]").set_input_files(book)
+    button(page, "Make a schedule").wait_for()
+    go_to(page, "Optimise")
+    expect(page.get_by_text("Preparing the optimiser")).to_have_count(0)
+    fill(page, "Time budget (seconds)", seconds)
+    return page
+
+
+def megabytes(server: Server) -> float:
+    assert server.process is not None
+    return psutil.Process(server.process.pid).memory_info().rss / 2**20
+
+
+def large_book(browser: Browser, server: Server, arguments: argparse.Namespace) -> Iterator[Row]:
+    size = f"{arguments.orders:,} orders"
+    page = ready_to_run(browser, server, arguments.orders, 3600)
+    button(page, "Run").click()
+    page.get_by_text("Best so far").wait_for()
+    page.wait_for_timeout(5000)
+    stopping = timed(page, button(page, "Stop"), page.get_by_text("Stopped after").wait_for)
+    yield f"{size}: Stop, until the verified and saved plan is announced", f"{stopping:.1f} s", "1 s"
+
+    yield f"{size}: the Gantt as it opens", redraw(page, link(page, "Schedule")), "3 s"
+    for label in ("Later", "Whole plan", "Idle units", "Waiting batches", "Restrictions"):
+        if button(page, label).count():
+            yield f"{size}: then {label}", redraw(page, button(page, label)), "3 s"
+    yield f"{size}: then a row per order", redraw(page, button(page, "Orders")), "3 s"
+
+    go_to(page, "Export")
+    began = time.perf_counter()
+    with page.expect_download() as download:
+        button(page, "Download the workbook").click()
+    download.value.path()
+    yield f"{size}: export", f"{time.perf_counter() - began:.1f} s", "5 s"
+
+    go_to(page, "Optimise")
+    button(page, "Run").click()
+    page.get_by_text("Best so far").wait_for()
+    answers: dict[str, list[float]] = {entry.title: [] for entry in PAGES.values()}
+    for _ in range(3):
+        for title, seconds in answers.items():
+            seconds.append(
+                timed(page, link(page, title), partial(page.wait_for_function, _ANSWERED, arg=title))
+            )
+            page.wait_for_timeout(1500)
+    for title, seconds in answers.items():
+        measured = f"{median(seconds):.1f} s (slowest of three {max(seconds):.1f} s)"
+        yield f"{size}: {title} page during a run", measured, "1 s"
+    yield f"{size}: the server's memory", f"{megabytes(server):,.0f} MB", ""
+    page.context.close()
+
+
+def five_browsers(browser: Browser, server: Server, arguments: argparse.Namespace) -> Iterator[Row]:
+    pages = [ready_to_run(browser, server, 60, 15) for _ in range(5)]
+    began = time.perf_counter()
+    for page in pages:
+        button(page, "Run").click()
+    for page in pages:
+        page.get_by_test_id("stProgress").or_(page.get_by_text("Finished after")).first.wait_for()
+    queued = sum(page.get_by_text("in the queue").count() for page in pages)
+    for page in pages:
+        page.get_by_text("Finished after").wait_for()
+        page.context.close()
+    measured = f"all finished in {time.perf_counter() - began:.0f} s; {queued} said that they were queueing"
+    yield "Five browsers, 60 orders and 15 s each", measured, "all finish"
+
+
+def many_runs(browser: Browser, server: Server, arguments: argparse.Namespace) -> Iterator[Row]:
+    """Each run's Gantt is drawn, and every fifth run is in a new tab."""
+    memory = []
+    for number in range(arguments.runs):
+        if number % 5 == 0:
+            page = ready_to_run(browser, server, 60, 1)
+        button(page, "Run").click()
+        button(page, "Stop").wait_for()
+        button(page, "Stop").wait_for(state="hidden")
+        redraw(page, link(page, "Schedule"))
+        go_to(page, "Optimise")
+        memory.append(megabytes(server))
+        if number % 5 == 4:
+            page.context.close()
+    counts = sorted({max(arguments.runs * fifth // 5, 1) for fifth in range(1, 6)})
+    measured = ", ".join(f"{memory[count - 1]:,.0f}" for count in counts)
+    yield f"The server's memory after {', '.join(map(str, counts))} runs", f"{measured} MB", "flat"
+
+
+PARTS = {"large": large_book, "browsers": five_browsers, "memory": many_runs}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--orders", type=int, default=1000, help="the size of the large book")
+    parser.add_argument("--runs", type=int, default=100, help="for the memory part")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    arguments = parser.parse_args()
+    print(hardware(), "", markdown_row(("What", "Measured", "Target")), markdown_row(["---"] * 3), sep="\n")
+    with sync_playwright() as playwright:
+        browser = launch_chromium(playwright)
+        if browser is None:
+            raise SystemExit("This benchmark needs Chromium: run `playwright install chromium`.")
+        for part in arguments.only:
+            with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+                for row in PARTS[part](browser, server, arguments):
+                    print(markdown_row(row), flush=True)
+
+
+if __name__ == "__main__":
+    main()
