@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PRODUCT, DEVELOPMENT = "requirements.txt", "requirements-dev.txt"  # the second includes the first
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:
@@ -28,11 +29,12 @@ def succeeds(*command: object, quiet: bool = False) -> bool:
 
 
 def install(requirements: str) -> None:
-    """Does nothing if the same requirements were installed before, in this folder."""
-    sources = (ROOT / name for name in (requirements, "requirements.txt", "pyproject.toml"))
+    """Does nothing if these requirements, or more, were installed before, in this folder."""
+    sources = (ROOT / name for name in (PRODUCT, DEVELOPMENT, "pyproject.toml"))
     wanted = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
-    stamp = VENV / f"{requirements}.installed"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    stamp = VENV / "installed.txt"
+    installed = stamp.read_text() if stamp.exists() and PYTHON.exists() else ""
+    if installed in (f"{requirements} {wanted}", f"{DEVELOPMENT} {wanted}"):
         return
     print("Installing into .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
     pip = (PYTHON, "-m", "pip", "--disable-pip-version-check")
@@ -40,9 +42,10 @@ def install(requirements: str) -> None:
         succeeds(sys.executable, "-m", "venv", "--clear", VENV)
     if not succeeds(*pip, "--version", quiet=True):
         sys.exit("Could not make .venv. On Debian and Ubuntu, first run: sudo apt install python3-venv")
-    if not succeeds(*pip, "install", "--quiet", "--requirement", ROOT / requirements, "--editable", ROOT):
+    packages = ("--requirement", ROOT / requirements, "--editable", ROOT)
+    if not succeeds(*pip, "install", "--quiet", "--no-compile", *packages):
         sys.exit("The install failed; the lines above say why. Check the network, then run this again.")
-    stamp.write_text(wanted)
+    stamp.write_text(f"{requirements} {wanted}")
 
 
 def hand_over(*arguments: str) -> int:
@@ -62,7 +65,7 @@ def main(arguments: "list[str]") -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    install("requirements-dev.txt" if command in ("test", "dev") else "requirements.txt")
+    install(DEVELOPMENT if command in ("test", "dev") else PRODUCT)
     if command == "dev":
         return 0
     if command == "test":
