@@ -6,7 +6,7 @@ from mmsp_core.api import export_bytes
 from mmsp_core.workbook.export import CONTENTS
 from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
 from mmsp_ui import widgets
-from mmsp_ui.plans_current import has_newer_data, trail
+from mmsp_ui.plans_current import trail
 from mmsp_ui.state import workspace
 
 widgets.page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
@@ -16,7 +16,7 @@ if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
 if workspace().running:
     st.info("A run is under way. This is the plan from before it.", icon=":material/info:")
-elif has_newer_data(result):
+elif not workspace().has_data(result.problem):
     st.warning(
         "The data has changed since this plan was made. The workbook holds the plan and its older data.",
         icon=":material/warning:",
