@@ -44,7 +44,7 @@ def compare_rules() -> None:
         if not active.active:  # it ended while the page was being drawn
             st.rerun()
         return
-    if latest.problem != problem:
+    if not workspace().has_data(latest.problem):
         st.warning("The data has changed since this comparison was made.", icon=":material/warning:")
     for failure in dict.fromkeys(job.failure for job in latest.jobs if job.failure):
         st.error(f"**The comparison failed.** {plain(failure)}", icon=":material/error:")

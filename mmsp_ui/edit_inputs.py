@@ -1,36 +1,40 @@
 """Inputs that editing, replanning, promising and what-ifs share."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import streamlit as st
 
-from mmsp_core.model.clock import DAY, MINUTE, Clock
+from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.planning.amend import needs_quantity, product_recipe
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import kept, plain
 
-_REACH = 3650 * DAY  # either side of the plan start
+_REACH = 3650 * DAY  # either side of an input's default
 _WHOLE_PLANT = ""
 
 
 def ask_moment(label: str, clock: Clock, default: int, *, key: str, **arguments: Any) -> int:
     """A date and time, or a number where the book has no dates. A new default starts the input afresh."""
     values, shown = workspace().values, clock.to_moment(default)
-    key = f"{key}.{'date' if clock.plan_start else 'number'}"
     if isinstance(shown, datetime):
         shown = shown.replace(second=0, microsecond=0)
-    if values.get(f"{key}.default") != shown:
-        values[key] = values[f"{key}.default"] = shown
-    low, high = clock.to_moment(min(default, 0) - _REACH), clock.to_moment(max(default, 0) + _REACH)
-    arguments |= {"key": key, "default": shown, "min_value": low, "max_value": high, "width": 200}
+    # Not `kept`: these widgets must be told their value, since one that forgets it jumps to today.
+    earlier_default, value = values.get(key, (None, None))
+    arguments |= {
+        "key": f"{key}.{shown}",
+        "value": value if value is not None and earlier_default == shown else shown,
+        "min_value": clock.to_moment(default - _REACH),
+        "max_value": clock.to_moment(default + _REACH),
+        "width": 200,
+    }
     if isinstance(shown, datetime):
-        step = timedelta(milliseconds=15 * MINUTE)
-        value = kept(st.datetime_input, label, format="YYYY-MM-DD", step=step, required=True, **arguments)
+        value = st.datetime_input(label, format="YYYY-MM-DD", **arguments)
     else:
-        value = kept(st.number_input, f"{label} ({clock.symbol})", step=1.0, format="%g", **arguments)
+        value = st.number_input(f"{label} ({clock.symbol})", step=1.0, format="%g", **arguments)
+    values[key] = (shown, value)
     if value is None or value == shown:
         return default  # which may be finer than the input shows
     return clock.from_date(value) if isinstance(value, datetime) else clock.from_number(value)
@@ -79,11 +83,11 @@ def removed_line(lines: Sequence[str], *, key: str) -> int | None:
 
 
 def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[str, bytes], ...]:
-    """An uploader whose files outlive a page change, until `forget_upload`."""
+    """An uploader whose files outlive a page change, in the workspace's values under `key`."""
     values = workspace().values
     if files := values.get(key, ()):
         if removed_line([", ".join(name for name, _ in files)], key=key) is not None:
-            forget_upload(key)
+            del values[key]
             st.rerun()
         return files
 
@@ -95,7 +99,3 @@ def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[st
 
     st.file_uploader(label, key=f"{key}.uploader", on_change=take, **arguments)
     return ()
-
-
-def forget_upload(key: str) -> None:
-    workspace().values.pop(key, None)

@@ -48,7 +48,7 @@ def _last_edit() -> None:
         for difference in compare(before, after, ("Before", "After")).differences
         if (change := difference.change)
     ]
-    cost = f"What it cost: {', '.join(costs)}." if costs else "No figure has changed."
+    cost = f"What it cost: {', '.join(costs)}." if costs else ""
     st.success(f"**{plain(edits.actions[-1])}** {change_summary(moved)}  \n{cost}", icon=":material/check:")
     if edits.unsaved:
         st.warning(plain(edits.unsaved), icon=":material/warning:")

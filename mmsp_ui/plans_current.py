@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.store import PlanStore, StoreError
-from mmsp_ui.run_settings import chosen_options, with_every_resource
+from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.running import start_run
 from mmsp_ui.state import workspace
 
@@ -77,8 +77,8 @@ def derived_name(how: str) -> str:
 
 def has_newer_data(plan: Result) -> bool:
     """Whether the Data page holds something else than what the plan was made for."""
-    loaded = workspace().problem
-    return loaded is not None and with_every_resource(loaded) != with_every_resource(plan.problem)
+    space = workspace()
+    return space.problem is not None and not space.has_data(plan.problem)
 
 
 def _extend(edits: Trail, result: Result, action: str) -> None:

@@ -45,7 +45,8 @@ def _show_plan(store: PlanStore, entry: Entry) -> None:
         return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", disabled=disabled)
 
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"plan-{entry.id}"):
-        st.markdown(f"**{plain(entry.name)}** {_BADGES.get(entry.state, '')}  \n:gray[{_facts(entry)}]")
+        title = f"**{plain(entry.name)}** {_BADGES.get(entry.state, '')}"
+        st.markdown(f"{title}  \n:gray[{_facts(entry)}]", width="stretch")
         if pressed("Open", "folder_open", disabled=workspace().running):
             plan = store.load(entry.id)
             if plan.schedule:

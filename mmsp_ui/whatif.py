@@ -14,6 +14,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.amend import with_capacity, with_downtime, with_due
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.runs import submit_run
+from mmsp_core.workbook.checks import check
 from mmsp_ui import edit_inputs as inputs
 from mmsp_ui.compare_plans import offer_pair
 from mmsp_ui.plans_current import options_to_continue
@@ -62,22 +63,21 @@ def show_what_if() -> None:
             if st.button("Close", icon=":material/close:", type="tertiary"):
                 del values[_COPY]
                 st.rerun()
-        if copy.run and copy.run.job.active:
-            follow_run(copy.run, partial(_show_progress, copy.run))
-            return
+        running = copy.run if copy.run and copy.run.job.active else None
         _ask_suppositions(copy)
-        if copy.run:
-            _show_outcome(copy, copy.run)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             ask_time_budget()
             kind = "secondary" if copy.run else "primary"
-            if st.button(
-                "Run the copy", type=kind, icon=":material/play_arrow:", disabled=not copy.suppositions
-            ):
+            idle = bool(copy.suppositions) and not running
+            if st.button("Run the copy", type=kind, icon=":material/play_arrow:", disabled=not idle):
                 problem, options = copy.problem, options_to_continue(copy.plan)
                 values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, name=copy.title)
                 copy.run = Run(problem, options, values[_JOB])
                 st.rerun()
+        if running:
+            follow_run(running, partial(_show_progress, running))
+        elif copy.run:
+            _show_outcome(copy, copy.run)
 
 
 def _ask_suppositions(copy: _Copy) -> None:
@@ -91,15 +91,22 @@ def _ask_suppositions(copy: _Copy) -> None:
                 supposition = ask(problem)
                 pressed = st.button("Add the change", icon=":material/add:", key=f"whatif.add.{label}")
             if pressed:
-                try:
-                    supposition.apply(problem)
-                    copy.suppositions, copy.run = [*copy.suppositions, supposition], None
-                except InputError as error:
-                    show_notices(error.notices)
+                _add(copy, supposition)
     if (position := inputs.removed_line([s.text for s in copy.suppositions], key="whatif")) is not None:
         del copy.suppositions[position]
         copy.run = None
         st.rerun()
+
+
+def _add(copy: _Copy, supposition: _Supposition) -> None:
+    """Unless it rules out every schedule."""
+    try:
+        errors = [notice for notice in check(supposition.apply(copy.problem)) if notice.severity == "error"]
+    except InputError as error:
+        errors = list(error.notices)
+    show_notices(errors)
+    if not errors:
+        copy.suppositions, copy.run = [*copy.suppositions, supposition], None
 
 
 def _ask_downtime(problem: Problem) -> _Supposition:

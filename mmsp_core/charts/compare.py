@@ -22,7 +22,7 @@ def order_gains(comparison: Comparison, measure: str) -> go.Figure:
         figure.add_bar(
             x=[at for at, _ in bars],
             y=[clock.to_number(pair.gain(measure)) for _, pair in bars],
-            name=f"Better with {name}: {len(bars):,}",
+            name=f"{name} is better for {len(bars):,}",
             marker={"color": colour, "line_width": 0},
             hoverinfo="text",
             hovertext=[

@@ -132,8 +132,8 @@ class Comparison:
             label, low, high = OBJECTIVES["tardiness"].label, best.lateness, worst.lateness
         share = f" ({number_text(round(100 * (high - low) / high, 1))}%)" if high > 0 else ""
         return (
-            f"{winner.name} is better by {number_text(high - low)} {symbol}{share}: {label.lower()} is "
-            f"{number_text(low)} {symbol} against {number_text(high)} {symbol}."
+            f"{winner.name} is better: {label.lower()} is {number_text(low)} {symbol} against "
+            f"{number_text(high)} {symbol}, which is {number_text(high - low)} {symbol}{share} less."
         )
 
 

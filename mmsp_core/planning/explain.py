@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.calendar import Calendar, merged
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
@@ -59,7 +59,7 @@ def explain(problem: Problem, schedule: Schedule) -> Explanations:
     if late:
         delays, alone = Delays(problem, schedule), Alone(problem)
         explained = {o.order.name: _explanation(problem, o, delays, alone) for o in late}
-    return Explanations(explained, _bottleneck(problem, schedule))
+    return Explanations(explained, _bottleneck(problem, schedule, late))
 
 
 def _describe(delay: Delay) -> str:
@@ -105,22 +105,29 @@ def _at_step(delays: list[Delay], clock: Clock) -> str:
     return f"{lead}: {'; '.join(parts)}."
 
 
-def _bottleneck(problem: Problem, schedule: Schedule) -> str:
-    """The stage with the least spare time. Waiting would mislead: it piles up before the first stage."""
+def _bottleneck(problem: Problem, schedule: Schedule, late: list[Outcome]) -> str:
+    """The stage with the least spare time until the last late order ends, or else the plan.
+
+    Waiting would mislead: it piles up before the first stage, whichever one holds the orders back.
+    """
     if not schedule.steps:
         return ""
-    start, end = min(step.start for step in schedule.steps), max(step.end for step in schedule.steps)
+    start = min(step.start for step in schedule.steps)
+    end = max([outcome.end for outcome in late] or [step.end for step in schedule.steps])
     rows = batches(problem, schedule)
 
     def load(stage: str) -> float:
-        units = [unit.name for unit in problem.units_of[stage]]
-        used = sum(b.working + b.setup + b.changeover for unit in units for b in rows[unit])
-        available = sum(Calendar(problem, unit).working_time(start, end) for unit in units)
+        used = available = 0
+        for unit in problem.units_of[stage]:
+            calendar = Calendar(problem, unit.name)
+            busy = merged((max(b.prepare_from, start), min(b.step.end, end)) for b in rows[unit.name])
+            used += sum(calendar.working_time(*span) for span in busy)
+            available += calendar.working_time(start, end)
         return used / available if available else 0.0
 
     loads = {stage: load(stage) for stage in problem.stages}
     stage = max(loads, key=loads.__getitem__)
-    share = min(1.0, loads[stage])  # the first changeovers lie before `start`
     return (
-        f"The bottleneck is {stage}: processing and changeovers fill {share:.0%} of its units' working time."
+        f"The bottleneck is {stage}: until {problem.clock.moment_text(end)}, processing and changeovers "
+        f"take {loads[stage]:.0%} of its units' working time."
     )

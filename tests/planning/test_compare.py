@@ -27,19 +27,22 @@ def shifted(plan, order, stage, by):
 
 def test_lateness_decides_before_the_goal():
     comparison = compare(shifted(small_plan(), "C", "Pack", 3), small_plan(), NAMES)
-    assert comparison.sentence == "Second is better by 3 h (100%): weighted lateness is 0 h against 3 h."
+    assert (
+        comparison.sentence
+        == "Second is better: weighted lateness is 0 h against 3 h, which is 3 h (100%) less."
+    )
     assert {d.figure: d.change for d in comparison.differences if d.change} == {
         **dict.fromkeys(("flow_time", "tardiness", "idle", "waiting", "makespan"), -3),
         "late": -1,
     }
     gains, losses = order_gains(comparison, "flow_time").data
-    assert (gains.y, losses.y, gains.name) == ((3,), (), "Better with Second: 1")
+    assert (gains.y, losses.y, gains.name) == ((3,), (), "Second is better for 1")
 
 
 def test_the_goal_decides_and_a_tie_is_called_one():
     plan = replace(small_plan(), options=Options(objective="makespan"))
     later = shifted(plan, "C", "Pack", 2.5)
-    assert compare(plan, later, NAMES).sentence.startswith("First is better by 2.5 h (20%): last end is 10 h")
+    assert compare(plan, later, NAMES).sentence.startswith("First is better: last end is 10 h against 12.5 h")
     assert compare(plan, plan, NAMES).sentence.startswith("Both are equally good")
 
 

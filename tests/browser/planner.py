@@ -1,0 +1,43 @@
+"""What a planner does with the mouse and keyboard, for the tests of the week and of Compare."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import settle
+
+
+def press(scope, label):
+    button = scope.get_by_role("button", name=label, exact=True).first
+    button.click()
+    settle(button.page)
+
+
+def open_tab(page, label):
+    page.get_by_role("tab", name=label).click()
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True)
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label, exact=True).click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def download(page, label, path):
+    with page.expect_download() as pending:
+        press(page, label)
+    pending.value.save_as(path)
+    return path
+
+
+def load_sample(page, server, key):
+    page.goto(server.url)
+    page.locator(f".st-key-sample-{key} button").click()
+    expect(page.get_by_role("button", name="Make a schedule")).to_be_visible()
+    settle(page)

@@ -1,0 +1,77 @@
+import time
+
+import openpyxl
+from playwright.sync_api import expect
+
+from mmsp_core.model.clock import HOUR
+from mmsp_core.planning.store import PlanStore
+from mmsp_core.workbook.reopen import reopen
+from tests.browser.driver import PATIENCE, go_to, settle
+from tests.browser.planner import choose, download, enter, load_sample, open_tab, press
+
+
+def run(page, seconds):
+    go_to(page, "Optimise")
+    enter(page, "Time budget (seconds)", seconds)
+    page.get_by_role("button", name="Run").click()
+
+
+def test_plan_break_a_unit_add_a_rush_order_replan_compare_and_export(page, server, tmp_path):
+    load_sample(page, server, "learn")
+    run(page, 1)
+    expect(page.get_by_role("link", name="See the schedule")).to_be_visible()
+    go_to(page, "Export")
+    old = reopen(download(page, "Download the workbook", tmp_path / "old.xlsx"))
+    hit = sorted(old.schedule.steps, key=lambda step: step.start)[10]
+    now = hit.start + HOUR
+
+    go_to(page, "Replan")
+    enter(page, "Replan from (h)", now / HOUR)
+    choose(page, "Unit", hit.unit)
+    press(page, "Add the breakdown")
+    open_tab(page, "Rush order")
+    press(page, "Add the order")
+    expect(page.get_by_text(f"while {hit.order} runs on it")).to_be_visible()
+    expect(page.get_by_role("button", name="Replan", exact=True)).to_be_disabled()
+    page.get_by_text("Run this stage again").click()
+    press(page, "Replan")
+    expect(page.get_by_text("Batches that changed")).to_contain_text("5 new")
+    changes = openpyxl.load_workbook(download(page, "Download the changes", tmp_path / "changes.xlsx"))
+    assert (hit.order, hit.stage) in [row[:2] for row in changes["Changes"].values]
+
+    press(page, "Compare with the old plan")
+    expect(page.get_by_text("After replanning has 1 that the other lacks")).to_be_visible()
+    expect(page.locator(".st-key-gantts")).to_contain_text("Before replanning")
+
+    go_to(page, "Export")
+    new = reopen(download(page, "Download the workbook", tmp_path / "new.xlsx"))
+    assert (new.violations, new.problem.now, "Rush 1" in new.problem.order) == ([], now, True)
+    assert [(d.unit, d.start) for d in new.problem.downtime] == [(hit.unit, now)]
+    assert {step for step in old.schedule.steps if step.start < now} - set(new.schedule.steps) == {hit}
+
+
+def test_killing_the_server_during_a_run_loses_no_plan(page, own_server):
+    load_sample(page, own_server, "paper")
+    run(page, 1)
+    expect(page.get_by_role("link", name="See the schedule")).to_be_visible()
+    run(page, 600)
+    store, deadline = PlanStore(), time.monotonic() + PATIENCE
+    while len(store.entries()) < 2 or store.load(2).seconds < 2:  # a later checkpoint than the first
+        assert time.monotonic() < deadline, "The run wrote no checkpoints."
+        time.sleep(0.2)
+    own_server.kill()
+
+    page.goto(own_server.start().url + "/plans")
+    finished, interrupted = page.locator(".st-key-plan-1"), page.locator(".st-key-plan-2")
+    expect(interrupted).to_contain_text("Best of an unfinished run")
+    assert [store.load(number).violations for number in (1, 2)] == [[], []]
+    press(finished, "Rename")
+    enter(page, "Name", "<b>Week</b> [10](x)")
+    expect(finished).to_contain_text("<b>Week</b> [10](x)")
+    press(finished, "Delete")
+    assert len(store.entries()) == 2
+    press(page, "Delete for good")
+    expect(finished).to_have_count(0)
+    press(interrupted, "Open")
+    expect(page.locator(".st-key-gantt .barlayer")).to_be_attached()
+    settle(page)
