@@ -24,6 +24,7 @@ from mmsp_ui.data_book import Book
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import kept
 
+ROW_COLUMN = {"Row": st.column_config.NumberColumn(width=50, disabled=True, pinned=True)}
 _CELLS_AT_ONCE = 40_000
 _OPTIONAL = (CHANGEOVERS, RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, FIXED, SETTINGS)
 
@@ -47,7 +48,9 @@ def editor(book: Book) -> None:
     key = f"data-editor-{data_book.version()}-{name}-{rows[:1]}"
     with st.form(f"{key}-form", border=False):
         frame = grid_frame(table.sheet, rows, table.headers)
-        st.data_editor(frame, key=key, num_rows="dynamic", disabled=["Row"], hide_index=True, placeholder="")
+        st.data_editor(
+            frame, key=key, num_rows="dynamic", column_config=ROW_COLUMN, hide_index=True, placeholder=""
+        )
         if st.form_submit_button("Apply the changes", icon=":material/check:"):
             columns = dict(zip(frame.columns[1:], table.headers, strict=True))
             data_book.put(

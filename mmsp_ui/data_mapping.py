@@ -13,7 +13,7 @@ from mmsp_core.workbook.tables import Table, find_table, header_candidates, head
 from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, Kind
 from mmsp_ui import data_book
 from mmsp_ui.data_book import Book
-from mmsp_ui.data_editor import grid_frame
+from mmsp_ui.data_editor import ROW_COLUMN, grid_frame
 from mmsp_ui.widgets import plain
 
 _IGNORE = "Ignore this sheet"
@@ -67,7 +67,8 @@ def mapper(book: Book) -> None:
     )
     headers = headers_of(sheet, row)
     below = list(islice((index for index in sheet.rows if index > row), _PREVIEW_ROWS))
-    st.dataframe(grid_frame(sheet, below, dict(islice(headers.items(), _PREVIEW_COLUMNS))), hide_index=True)
+    preview = grid_frame(sheet, below, dict(islice(headers.items(), _PREVIEW_COLUMNS)))
+    st.dataframe(preview, column_config=ROW_COLUMN, hide_index=True)
     rule = SheetRule(sheet.name or sheet.file, None, dict.fromkeys(headers.values()))
     if kind and guess:
         rule = _rule(book, rule, kind, guess, f"{key}-{name}-{row}")
@@ -124,8 +125,8 @@ def _fields(kind: Kind, guess: Table, headers: list[str], key: str) -> dict[str,
 
 def _matrix_columns(guess: Table, key: str) -> dict[str, str | None]:
     assert guess.side is not None
-    body = [header for column, header in guess.headers.items() if column > guess.side]
-    unused = [guess.headers[column] for column in guess.unused if column > guess.side]
+    body = [header for column, header in guess.headers.items() if column != guess.side]
+    unused = [guess.headers[column] for column in sorted(guess.unused) if column != guess.side]
     return dict.fromkeys(
         st.multiselect("This is a matrix. Columns to leave out", body, unused, key=f"{key}-out")
     )

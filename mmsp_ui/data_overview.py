@@ -27,7 +27,7 @@ def charts(problem: Problem) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Load per stage", anchor=False)
-        st.caption("With every batch on its fastest unit, and no changeovers. The longest bar sets the pace.")
+        st.caption("With every batch on its fastest unit, and no changeovers. ")
         show_chart(space.derived("data.load", lambda: stage_load(problem), problem), "load-per-stage")
     with right:
         st.subheader("Changeovers", anchor=False)

@@ -44,7 +44,7 @@ def _origin(book: Book) -> str:
     if problem and problem.clock.plan_start:
         sentences.append(f"The plan starts on {problem.clock.moment_text(0)}.")
     if problem is None and workspace().problem:
-        sentences.append("Until then, the other pages go on using the data that you had.")
+        sentences.append("For now, the other pages go on using the data that you had.")
     return " ".join(sentences)
 
 

@@ -2,11 +2,12 @@
 
 import plotly.graph_objects as go
 
-from mmsp_core.charts.style import BLUE, ORANGE, RED, short_names, styled, text, translucent
+from mmsp_core.charts.style import BLUE, ORANGE, RED, short_names, styled, text
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.problem import Problem, Scope
 
 MOST_NAMES = 50  # on a side of the heat map
+_PALE = "#DCEBF6"  # opaque, so that plotly can choose a readable colour for the figures
 _MOST_FIGURES = 12  # a side up to which each cell shows its time
 
 
@@ -80,7 +81,7 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
         go.Heatmap(
             z=times,
             zmin=0,
-            colorscale=[[0, translucent(BLUE, 0.08)], [1, BLUE]],
+            colorscale=[[0, _PALE], [1, BLUE]],
             colorbar={"title": clock.symbol, "thickness": 12, "outlinewidth": 0},
             xgap=1,
             ygap=1,

@@ -150,7 +150,7 @@ class _Checks:
         calendar = self.calendars[unit.name]
         if unit.can_pause or not calendar.weekly_breaks or calendar.earliest(0, duration, False):
             return None
-        reason = f"on {unit.name} it takes {self.problem.clock.duration_text(duration)}, which fits no working window"
+        reason = f"its {self.problem.clock.duration_text(duration)} on {unit.name} fit no working window"
         return reason, "Lengthen the shifts, set Can pause for the unit, or split the order."
 
     def _fixed_step(self, fixed: Fixed) -> Step | None:

@@ -5,23 +5,14 @@ import unicodedata
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
-_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME = (
-    r"(?P<half>上午|下午)? ?(?P<hour>\d{1,2})(?:[:时点](?P<minute>\d\d)分?(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r"(?P<half>上午|下午)? ?(?P<hour>\d{1,2})"
+    r"(?:[:时点](?P<minute>\d\d)分?(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
     r" ?(?P<m>[ap]\.?m\.?)?"
 )
 _WITH_TIME = re.compile(

@@ -27,6 +27,7 @@ class Draft:
     stage_names: Names = field(default_factory=Names)
     order_names: Names = field(default_factory=Names)
     product_names: Names = field(default_factory=Names)
+    quantity_unit: str | None = None  # where the header of Quantity gives one
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
     places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
 

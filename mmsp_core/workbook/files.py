@@ -23,6 +23,8 @@ def load(file: File, report: Report, encoding: str | None = None) -> list[Sheet]
         if len(data) > limits.FILE_BYTES:
             raise limits.too_large(f"it has more than {limits.FILE_BYTES // limits.MEGABYTE} MB")
         sheets = [sheet for sheet in _sheets(name, data, report, encoding) if sheet.rows]
+        if len(sheets) > limits.SHEETS:
+            raise limits.too_large(f"it has more than {limits.SHEETS:,} sheets")
         if not sheets:
             raise Refusal("This file is empty.", "Choose the file that holds your tables.")
     except Refusal as refusal:

@@ -4,8 +4,8 @@ from mmsp_core.workbook.names import Names, name_key
 from mmsp_core.workbook.recognise import BY_NAME
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.sheets import cell_text, column_letters
-from mmsp_core.workbook.tables import Table
-from mmsp_core.workbook.vocabulary import ORDERS, SETTINGS, UNITS, heading
+from mmsp_core.workbook.tables import Table, unit_in
+from mmsp_core.workbook.vocabulary import CHANGEOVERS, ORDERS, SETTINGS, TIME_KINDS, UNITS, heading
 
 
 def report_layout(table: Table, units: Names, report: Report) -> None:
@@ -47,14 +47,19 @@ def _rivals(table: Table, report: Report) -> None:
 
 
 def _unused_columns(table: Table, units: Names, report: Report) -> None:
-    columns = [c for c in table.other_columns if table.kind is not ORDERS or table.headers[c] not in units]
+    columns = [
+        c for c in table.other_columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)
+    ]
     absent = Names(field for field in table.kind.columns if field not in table.columns)
     for column in columns:
         header = table.headers[column]
         if column in table.unused or column in table.rivals:
             continue
         contained = (field for field in absent if heading(field).key in heading(header).words)
-        if field := absent.nearest(heading(header).key, 0.8) or next(contained, None):
+        if table.kind in TIME_KINDS and CHANGEOVERS.fields.get(heading(header).key, ("",))[0] == "Time":
+            cure = "A setup belongs in Units, and a time between products in Changeovers."
+            report.warning(table.header_place(column), f"The column {quoted(header)} is not used.", cure)
+        elif field := absent.nearest(heading(header).key, 0.8) or next(contained, None):
             cure = f"If it is the {field} column, rename it or say so in the mapping."
             report.warning(
                 table.header_place(column), f"The column {quoted(header)} is not used for planning.", cure
@@ -82,7 +87,7 @@ def _headless_cells(table: Table, report: Report) -> None:
             told.add(column)
             place = table.sheet.place(row, column)
             if table.sheet.delimiter and column > right:
-                cure = f'Put a value that contains "{table.sheet.delimiter}" in quotes, or give the column a header.'
+                cure = f'Put quotes around a value with a "{table.sheet.delimiter}" in it, or add a header.'
                 report.error(place, "This row has more cells than the header.", cure)
             else:
                 message = f"Column {column_letters(column)} has no header, and was ignored."

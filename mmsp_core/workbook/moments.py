@@ -30,8 +30,8 @@ def moments(values: Values, field: str, required: bool = False) -> list[int | No
 
     def convert(cell: Cell) -> int | None:
         if isinstance(cell, str) and name_key(cell) in NOTHING:
-            values.report.note(
-                values.table.header_place(values.index(field)), f"{quoted(cell)} is read as a blank."
+            values.report.warning(
+                values.place(cells.index(cell), field), f"{quoted(cell)} is read as a blank."
             )
             return None
         length: float | None

@@ -70,3 +70,12 @@ def decimal_evidence(texts: Iterable[str]) -> tuple[set[str], str | None]:
             elif marks and re.search("[.,]", match[1]):
                 doubtful = doubtful or text
     return proven, doubtful
+
+
+def mark_by_thousands(texts: Iterable[str]) -> str | None:
+    """Beside a bare 800, the zeros of 1,200 are not decimals, so the other sign is the decimal mark."""
+    distinct = set(texts)
+    signs = {match[1] for text in distinct if (match := re.fullmatch(r"\d{1,3}([.,])\d\d0", text))}
+    if len(signs) == 1 and any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in distinct):
+        return "point" if signs == {","} else "comma"
+    return None

@@ -68,7 +68,7 @@ def inspect(
         return Reading(None, error.notices)
     report = Report(mapping.answers)
     sheets = [sheet for file in files for sheet in load(file, report, mapping.encoding)]
-    if report.errors and not sheets:
+    if report.errors:  # without that file, every other complaint could be a false one
         return Reading(None, report.notices)
     if base is not None:
         sheets = with_kept(sheets, plant_sheets(base), mapping)
@@ -93,7 +93,7 @@ def interpret(
         own = [table for table in tables if table.kind is kind]
         if not own:
             columns = " and ".join(group[0] for group in kind.required)
-            cure = f"Add a sheet or file named {kind.name} that has {columns} in its header, or map one of yours."
+            cure = f"Add a sheet or file with {columns} in its header, or map one of yours."
             report.error(Place(), f"There is no {kind.name} table.", cure)
         elif not any(table.missing or table.rows for table in own):
             report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")

@@ -1,7 +1,7 @@
 """Changeovers: times and forbidden pairs, from rows or matrices, for the plant, a stage or a unit."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -16,7 +16,19 @@ from mmsp_core.workbook.vocabulary import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_
 
 _WORDS = CROSSES | NOTHING | YES | NO
 _FILLERS = frozenset(
-    [*TIME_WORDS, "in", "matrix", "table", "times", "time", "all", "plant", "default", "矩阵", "表"]
+    [
+        *(word for word in TIME_WORDS if word not in "smd"),
+        "in",
+        "matrix",
+        "table",
+        "times",
+        "time",
+        "all",
+        "plant",
+        "default",
+        "矩阵",
+        "表",
+    ]
 )
 Pair = tuple[str, str]
 
@@ -35,6 +47,17 @@ def read_changeovers(draft: Draft, families: Mapping[str, str]) -> dict[Scope, C
     return {scope: table for scope, table in tables.items() if table}
 
 
+def _named_scope(draft: Draft, text: str) -> Scope | None:
+    """From "Mixing", or from "stage 2" where a unit may be called 2 as well."""
+    word, _, rest = text.replace("_", " ").partition(" ")
+    for kind, name in (("stage", text), ("unit", text), (word.lower(), rest)):
+        if kind == "stage" and (stage := draft.stage_names.get(name)):
+            return Scope("stage", stage)
+        if kind == "unit" and (unit := draft.unit_names.get(name)):
+            return Scope("unit", unit)
+    return None
+
+
 def _scope(draft: Draft, table: Table) -> Scope | None:
     """Where the table applies, going by the rest of its name."""
     suffix = table.suffix
@@ -42,15 +65,8 @@ def _scope(draft: Draft, table: Table) -> Scope | None:
         word for word in re.split(r"[\s_()\[\]]+", suffix) if word and name_key(word) not in _FILLERS
     )
     for text in filter(None, (suffix, suffix.strip("()[] "), bare)):
-        if said := re.fullmatch(r"(stage|unit)[ _]+(.+)", text, re.IGNORECASE):
-            if text not in draft.stage_names and text not in draft.unit_names:
-                is_stage = said[1].lower() == "stage"
-                if name := (draft.stage_names if is_stage else draft.unit_names).get(said[2]):
-                    return Scope("stage" if is_stage else "unit", name)
-        if stage := draft.stage_names.get(text):
-            return Scope("stage", stage)
-        if unit := draft.unit_names.get(text):
-            return Scope("unit", unit)
+        if scope := _named_scope(draft, text):
+            return scope
     if not bare:
         return PLANT
     if not draft.units:
@@ -85,10 +101,11 @@ class _Changeovers:
         self.times: dict[Scope, Entries[Pair, int | None]] = defaultdict(Entries)
         self.forbidden: dict[Scope, list[Pair]] = defaultdict(list)  # by a yes or no, which beats a time
         self.strangers = Names()
-        self.seen: tuple[dict[str, Place], dict[str, Place]] = ({}, {})  # as from, and as to
+        self.places: dict[str, Place] = {}  # where each name first stands
+        self.mentions: Counter[str] = Counter()
 
     def read_rows(self, values: Values, scope: Scope) -> None:
-        sources, targets = self._names(values, "From", 0), self._names(values, "To", 1)
+        sources, targets = self._names(values, "From"), self._names(values, "To")
         stages, units = self.draft.stages_and_units(values)
         scopes = [
             Scope("unit", unit) if unit else Scope("stage", stage) if stage else scope
@@ -115,14 +132,15 @@ class _Changeovers:
             values.report.note(
                 table.header_place(), "Going by its corner, this matrix has From across and To down."
             )
-        labels = self._names(values, table.side, int(is_turned))
+        labels = self._names(values, table.side)
         for column in table.other_columns:
             header = " ".join(table.headers[column].split())
             if header not in self.known and header not in self.strangers and _is_remark(values, column):
                 values.report.note(table.header_place(column), f"The column {quoted(header)} was ignored.")
                 continue
             name = self._spelt(header)
-            self.seen[not is_turned].setdefault(name, table.header_place(column))
+            self.places.setdefault(name, table.header_place(column))
+            self.mentions[name] += 1
             pairs = [((name, label) if is_turned else (label, name)) if label else None for label in labels]
             if table.kind is CHANGEOVERS:
                 self._enter(values, column, pairs, [scope] * len(pairs))
@@ -132,11 +150,12 @@ class _Changeovers:
     def _spelt(self, name: str) -> str:
         return self.known.get(name) or self.strangers.add(name)
 
-    def _names(self, values: Values, column: Column, side: int) -> list[str | None]:
+    def _names(self, values: Values, column: Column) -> list[str | None]:
         names = [name and self._spelt(name) for name in values.names(column, required=True)]
+        self.mentions.update(filter(None, names))
         for row, name in enumerate(names):
-            if name and name not in self.seen[side]:
-                self.seen[side][name] = values.place(row, column)
+            if name and name not in self.places:
+                self.places[name] = values.place(row, column)
         return names
 
     def _enter(self, values: Values, column: Column, pairs: list[Pair | None], scopes: list[Scope]) -> None:
@@ -186,33 +205,33 @@ class _Changeovers:
 
     def check_names(self) -> None:
         """Master data may hold any number of other products, so only a likely slip is an error."""
-        report = self.draft.report
+        report, places = self.draft.report, self.places
         last = Names(unit.last_product for unit in self.draft.units.values() if unit.last_product)
-        places = self.seen[1] | self.seen[0]
         strangers = [name for name in self.strangers if name not in last]
         if not strangers or not self.known:
             return
         if all(name in self.strangers for name in places):
             message = f"None of the names in the changeovers is a product or family: {listed(strangers)}."
-            report.error(
-                places[strangers[0]],
-                message,
-                self.known.cure(strangers[0], "Use the names that the orders use."),
-            )
+            cure = self.known.cure(strangers[0], "Use the names that the orders use.")
+            report.error(places[strangers[0]], message, cure)
             return
+        absent = Names(name for name in self.known if name not in places)
         others = []
         for name in strangers:
-            sides = [side for side in self.seen if name in side]
-            meant = self.known.twin(name) or (self.known.nearest(name, 0.75) if len(sides) == 1 else None)
-            if meant and (_digits(meant) == _digits(name) or self.known.twin(name)):
-                cure = f'Did you mean "{meant}"? If not, give it processing times or remove it.'
-                report.error(places[name], f"There is no product or family {quoted(name)}.", cure)
+            is_lone = self.mentions[name] == 1
+            twin = self.known.twin(name) if is_lone else absent.twin(name)
+            near = (self.known if is_lone else absent).nearest(name, 0.75)
+            cure = f'Did you mean "{twin or near}"?' if twin or near else ""
+            message = f"There is no product or family {quoted(name)}."
+            if twin or (is_lone and near and _digits(near) == _digits(name)):
+                report.error(places[name], message, f"{cure} If not, give it processing times or remove it.")
+            elif is_lone or (near and _digits(near) == _digits(name)):
+                report.warning(places[name], f"{message} Its changeovers have no effect.", cure)
             else:
                 others.append(name)
         if others:
             message = f"Changeovers name products or families that are not in this book: {listed(others)}."
-            absent = Names(name for name in self.known if name not in places)
-            report.warning(places[others[0]], message, absent.cure(others[0], "They do no harm."))
+            report.note(places[others[0]], message)
 
     def spell_last_products(self) -> None:
         draft = self.draft
@@ -222,7 +241,7 @@ class _Changeovers:
                 draft.units[unit.name] = replace(unit, last_product=name or unit.last_product)
                 if name is None:
                     meant = self.known.nearest(unit.last_product, 0.75)
-                    message = f"{quoted(unit.last_product)} is not in the changeovers, so {unit.name} needs none before its first batch."
+                    message = f"{quoted(unit.last_product)} is not in the changeovers, so it needs none."
                     tell = draft.report.warning if meant else draft.report.note
                     tell(
                         draft.places["last product", unit.name],

@@ -8,8 +8,10 @@ from mmsp_core.workbook.draft import Draft, Entries, elsewhere
 from mmsp_core.workbook.moments import moments
 from mmsp_core.workbook.names import Names
 from mmsp_core.workbook.report import counted, listed, quoted
+from mmsp_core.workbook.sheets import Cell
+from mmsp_core.workbook.tables import unit_in
 from mmsp_core.workbook.values import NOTHING, Values
-from mmsp_core.workbook.vocabulary import ORDERS, PRODUCTS, heading
+from mmsp_core.workbook.vocabulary import ORDERS, PRODUCTS, TIME_KINDS, heading
 
 _HEAVIEST = 1_000_000
 
@@ -18,12 +20,13 @@ def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
     """The orders, still without times of their own, and the family of each product."""
     orders: list[Order] = []
     families: Entries[str, str] = Entries()
-    family_names = Names()
+    family_names, spellings = Names(), _master_spellings(draft)
     for values in draft.values(ORDERS):
         names, products = values.names("Order", required=True), values.names("Product")
         dues, releases = moments(values, "Due"), moments(values, "Release")
         weights, quantities = _weights(values), values.numbers("Quantity", words=NOTHING)
         family_of = values.names("Family")
+        draft.quantity_unit = heading(values.header("Quantity")).mass
         carried = _carried_columns(draft, values)
         extras = values.extras(carried)
         for row, name in enumerate(names):
@@ -34,7 +37,8 @@ def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
                 message = f"The order {name} is also in {elsewhere(draft.places['order', twin], place)}."
                 values.error(row, "Order", message, "Give each order one row and a name of its own.")
                 continue
-            product = draft.product_names.add(products[row] or name)
+            product = products[row] or name
+            product = draft.product_names.add(spellings.get(product) or product)
             draft.places["order", draft.order_names.add(name)] = place
             for field in ("Product", "Due", "Quantity"):
                 draft.places[field, name] = values.place(
@@ -66,18 +70,23 @@ def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
     return orders, dict(families)
 
 
+def _master_spellings(draft: Draft) -> Names:
+    """Products as the processing times spell them, which a slip of case in an order must not change."""
+    cells: list[Cell] = []
+    for table in (table for table in draft.tables if table.kind in TIME_KINDS):
+        if (column := table.columns.get("Product", table.side)) is not None:
+            cells += table.cells(column)
+        if table.side is not None:
+            cells += table.headers.values()
+    return Names(" ".join(cell.split()) for cell in dict.fromkeys(cells) if isinstance(cell, str))
+
+
 def unit_columns(draft: Draft, values: Values) -> dict[int, str]:
     """The columns of an Orders table that hold processing times."""
-    found = {}
-    for column in values.table.other_columns:
-        header = values.table.headers[column]
-        name = (
-            header
-            if header in draft.unit_names or not heading(header).time_unit
-            else header.rpartition("(")[0]
-        )
-        if column not in values.table.unused and (unit := draft.unit_names.get(name)):
-            found[column] = unit
+    table, found = values.table, {}
+    for column in table.other_columns:
+        if column not in table.unused and (unit := unit_in(table.headers[column], draft.unit_names)):
+            found[column], values.time_units[column] = unit
     return found
 
 
@@ -86,11 +95,14 @@ def _carried_columns(draft: Draft, values: Values) -> list[int]:
     timed = unit_columns(draft, values)
     carried = [column for column in table.other_columns if column not in timed]
     absent = Names(unit for unit in draft.units if unit not in timed.values())
-    for column in carried:
-        header = table.headers[column]
-        if timed and column not in table.unused and (unit := absent.nearest(header, 0.75)):
-            cure = f'Did you mean "{unit}"? If not, rename the column or leave it out in the mapping.'
-            draft.report.error(table.header_place(column), f"There is no unit {quoted(header)}.", cure)
+    for column in (column for column in carried if timed and column not in table.unused):
+        header, place = table.headers[column], table.header_place(column)
+        if absent.nearest(header, 0.75):
+            cure = absent.cure(header, "Rename the column, or leave it out in the mapping.")
+            draft.report.error(place, f"There is no unit {quoted(header)}.", cure)
+        elif draft.unit_names.nearest(header) or min(timed) < column < max(timed):
+            message = f"{quoted(header)} is no unit, so this column is not used for planning."
+            draft.report.warning(place, message, "If it holds times, add it to the units.")
     return sorted([*carried, *([table.columns["Priority"]] if "Priority" in table.columns else [])])
 
 
@@ -98,8 +110,8 @@ def _weights(values: Values) -> list[float | None]:
     weights = values.numbers("Weight", words=NOTHING)
     ranked = [row for row, cell in enumerate(values.cells("Priority")) if cell is not None]
     if ranked and "Weight" not in values.table.columns:
-        text = f"Should {quoted(values.header('Priority'))} decide which late orders matter most? Until you say how, it does not."
-        cure = "Add a Weight column (higher matters more)"
+        text = f"Should {quoted(values.header('Priority'))} decide which late orders matter most?"
+        cure = "So far it does not. Add a Weight column (higher matters more)"
         answer = values.report.ask("priority", values.place(ranked[0], "Priority"), text, cure, "warning")
         if answer in ("lowest-first", "highest-first"):
             ranks = values.numbers("Priority", words=NOTHING)

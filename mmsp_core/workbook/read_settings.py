@@ -105,6 +105,7 @@ def _given(draft: Draft, plan_start: date | str) -> datetime | None:
     days = [day for day in readings if day and day.year in _YEARS]
     if len(days) == 1:
         return as_datetime(days[0]).replace(tzinfo=None)
-    message = f"The plan start {quoted(str(plan_start))} {'can be read in two ways' if days else 'is no usable date'}."
+    fault = "can be read in two ways" if days else "is no usable date"
+    message = f"The plan start {quoted(str(plan_start))} {fault}."
     draft.report.error(Place(), message, "Write it like 2026-03-02 06:00.")
     return None

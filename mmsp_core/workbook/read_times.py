@@ -1,5 +1,6 @@
 """Processing times: from rows, from a matrix either way round, or from unit columns among the orders."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -9,8 +10,9 @@ from mmsp_core.workbook.names import Names, name_key
 from mmsp_core.workbook.read_orders import unit_columns
 from mmsp_core.workbook.report import counted, listed, quoted
 from mmsp_core.workbook.sheets import Place, cell_text
+from mmsp_core.workbook.tables import unit_in
 from mmsp_core.workbook.values import CROSSES, NO, NOTHING, Column, Values
-from mmsp_core.workbook.vocabulary import ORDERS, RATES, TIME_KINDS, heading
+from mmsp_core.workbook.vocabulary import ORDERS, RATES, TIME_KINDS, TIME_WORDS, heading
 
 _BARRED = CROSSES | NOTHING | NO
 _BLANK = frozenset(["nan", "null"])  # how programs write an empty cell
@@ -130,14 +132,15 @@ class _Times:
             for stage in draft.stage_names if owner in needed else ():
                 if stage not in visited and stage not in barred:
                     skips[stage].append(owner[1])
-        self._notices(skips, len(needed & recipes.keys()), {unit for _, _, unit in self.entries})
+        self._notices(skips, {unit for _, _, unit in self.entries})
         return recipes
 
-    def _notices(self, skips: dict[str, list[str]], owners: int, timed: set[str]) -> None:
+    def _notices(self, skips: dict[str, list[str]], timed: set[str]) -> None:
         draft, report = self.draft, self.draft.report
         table = self.entries.place(next(iter(self.entries)))._replace(cell="")
+        used = {unit.stage for unit in draft.units.values() if unit.name in timed}
         for stage, names in skips.items():
-            tell = report.warning if len(names) == owners else report.note
+            tell = report.warning if stage not in used else report.note
             tell(table, f"{stage} is skipped by {listed(names)}: no time is given on any of its units.")
         for unit in draft.units:
             if unit not in timed:
@@ -147,7 +150,7 @@ class _Times:
         if self.zeros:
             report.note(
                 self.zeros[0],
-                f"A time or rate of 0 means that the unit may not be used ({counted(len(self.zeros), 'cell')}).",
+                f"0 means that the unit may not be used ({counted(len(self.zeros), 'cell')}).",
             )
 
     def assigned(self, found: dict[Owner, Recipe]) -> tuple[list[Order], dict[str, Recipe]]:
@@ -166,7 +169,7 @@ class _Times:
             recipe = found.get(("order", order.name), recipes.get(order.product))
             if recipe is None:
                 cure = known.cure(order.product, "Give it a time on at least one unit.")
-                if order.name not in draft.faulty_orders or order.product != order.name:
+                if len(draft.units) == len(draft.unit_names):  # else its times may be on a faulty unit
                     message = f"No unit can run {quoted(order.product)}: it has no processing times."
                     draft.report.error(draft.places["Product", order.name], message, cure)
             elif recipe:
@@ -200,7 +203,22 @@ def _read_rows(times: _Times, values: Values) -> None:
             else [u.name for u in draft.units.values() if u.stage == stage]
         )
         places.append([unit] if unit else in_stage)
+    _check_measures(draft, values)
     times.enter(values, owners, places, "Time", "Rate")
+
+
+def _check_measures(draft: Draft, values: Values) -> None:
+    """A header like "Time (min/kg)" or "Rate (t/shift)" does not mean what its first word does."""
+    for field in ("Time", "Rate"):
+        header = values.header(field)
+        per = re.search(r"(\w*) ?(?:/| per ) ?(\w+)", header.lower().replace("_", " "))
+        place = values.table.header_place(values.index(field))
+        if per and per[2] not in (TIME_WORDS if field == "Rate" else ("batch", "order", "lot", "run")):
+            cure = "Give a Time for the whole batch, or a Rate as quantity per hour."
+            draft.report.error(place, f"{quoted(header)} is measured per {per[2]}.", cure)
+        elif draft.quantity_unit and heading(header).mass not in (None, draft.quantity_unit):
+            message = f"Rates are in {heading(header).mass}, but quantities in {draft.quantity_unit}."
+            draft.report.error(place, message, "Use the same measure for both.")
 
 
 def _read_matrix(times: _Times, values: Values) -> None:
@@ -231,6 +249,8 @@ def _read_matrix(times: _Times, values: Values) -> None:
     owners = times.owners(labels, kind)
     for column in columns:
         header = table.headers[column]
+        if found := unit_in(header, draft.unit_names):
+            header, values.time_units[column] = found
         if names := draft.units_of(header):
             enter(owners, [names] * len(labels), column)
         elif _holds_times(values, column):

@@ -1,19 +1,21 @@
 """Finds a table on a sheet: its header row, its columns and the rows that hold data."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
 from mmsp_core.workbook.names import Names, name_key
+from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.sheets import Cell, Place, Sheet, cell_at, cell_text
+from mmsp_core.workbook.titles import file_stem, time_unit_in
 from mmsp_core.workbook.vocabulary import (
     ORDERS,
     PAIR_KINDS,
     SETTINGS,
     TIME_KINDS,
-    TIME_WORDS,
     Kind,
     heading,
     words_of,
@@ -23,7 +25,7 @@ _HEADER_ROWS = 40  # how far down a header may stand, empty rows aside
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|合计|总计|小计|汇总)( ?[:(].*| \w+s)?"
 )
-_KEYS = ("Product", "Order")
+
 Headers = dict[int, str]
 
 
@@ -49,9 +51,8 @@ class Table:
     @property
     def other_columns(self) -> list[int]:
         """Those with a header that are no field. Of a matrix, its body."""
-        if self.side is not None:
-            return [column for column in self.headers if column > self.side and column not in self.unused]
-        return [column for column in self.headers if column not in self.columns.values()]
+        taken = self.columns.values() if self.side is None else {self.side, *self.unused}
+        return [column for column in self.headers if column not in taken]
 
     @property
     def rows(self) -> list[int]:
@@ -72,18 +73,16 @@ class Table:
 
     @cached_property
     def time_unit(self) -> int | None:
-        """The unit of time that the sheet's name, a matrix's corner or a title gives for the whole table."""
-        corner = self.headers.get(-1 if self.side is None else self.side, "")
-        named = [corner, self.sheet.name or self.sheet.file.rpartition(".")[0]]
-        for text in named:
-            if (unit := heading(text).time_unit) and not re.search(r"(week|day|wk)$", text.lower()):
-                return unit
-        for _, cells in _top_rows(self.sheet, self.header_row):
-            title = " ".join(map(cell_text, cells)).casefold()
-            pattern = r"(?:\bin |[(\[（]|unit ?[:=]? |单位[:： ]*)(min(?:ute)?s?|h|hrs|hours|days|sec(?:onds)?|分钟|小时|天)\b"
-            if match := re.search(pattern, title):
-                return TIME_WORDS[match[1]]
-        return None
+        """The unit of time that a matrix's corner, the sheet's name or a title gives for the whole table."""
+        corner = "" if self.side is None else self.headers.get(self.side, "")
+        titles = [
+            " ".join(headers.values())
+            for row, headers in header_candidates(self.sheet)
+            if row < self.header_row
+        ]
+        names = [corner, self.sheet.name or file_stem(self.sheet.file)]
+        units = [*(time_unit_in(name, is_name=True) for name in names), *map(time_unit_in, titles)]
+        return next(filter(None, units), None)
 
     @cached_property
     def _sorted_rows(self) -> tuple[list[int], list[int]]:
@@ -97,7 +96,7 @@ class Table:
                 filled = [cells[c] for c in used if c < len(cells) and cells[c] is not None]
                 is_data = filled and cells != header and not self._is_total(cells, filled)
                 (rows if is_data else skipped).append(row)
-        remarks = self._remarks_below(rows)
+        remarks = self._remarks_below(rows) or self._sums_below(rows, used)
         return rows[: len(rows) - len(remarks)], sorted(skipped + remarks)
 
     def _is_total(self, cells: list[Cell], filled: list[Cell]) -> bool:
@@ -113,18 +112,34 @@ class Table:
         others = [cell_at(cells, column) for column in names if column is not None]
         return not any(isinstance(cell, str) and cell != label and cell[0].isalpha() for cell in others)
 
+    def _sums_below(self, rows: list[int], used: list[int]) -> list[int]:
+        """A last row of totals that has no label."""
+        grid = self.sheet.rows
+        if len(rows) < 3 or any(
+            isinstance(cell, str) and not parse_number(cell, "point") for cell in grid[rows[-1]]
+        ):
+            return []
+        columns = [[cell_at(grid[row], column) for row in rows] for column in used]
+        return rows[-1:] if columns[0][-1] is None and all(map(_ends_in_sum, columns)) else []
+
     def _remarks_below(self, rows: list[int]) -> list[int]:
         """Lone sentences under the table, such as "Printed on 3 March"."""
         grid = self.sheet.rows
 
         def is_lone(row: int) -> bool:
-            return len(grid[row]) - grid[row].count(None) == 1 and isinstance(grid[row][-1], str)
+            is_sentence = isinstance(text := grid[row][-1], str) and re.search("[ :：]", text)
+            return bool(is_sentence) and len(grid[row]) - grid[row].count(None) == 1
 
         count = next((count for count, row in enumerate(reversed(rows)) if not is_lone(row)), 0)
         for index in range(len(rows) - count, len(rows)):
             if rows[index] > rows[index - 1] + 1 or cell_text(grid[rows[index]][-1]).count(" ") > 2:
                 return rows[index:]
         return []
+
+
+def _ends_in_sum(cells: list[Cell]) -> bool:
+    *parts, total = (parse_number(cell_text(cell), "point") or 0 for cell in cells)
+    return cells[-1] is None or math.isclose(sum(parts), total, rel_tol=1e-3)
 
 
 def headers_of(sheet: Sheet, row: int) -> Headers:
@@ -167,12 +182,16 @@ def find_table(sheet: Sheet, kind: Kind, units: Names, told: Mapping[str, str | 
             kind, sheet, -1, {left: "Setting", left + 1: "Value"}, {"Setting": left, "Value": left + 1}
         )
     if matrix:
-        matrix.unused = _unused(matrix.headers, fields)
+        matrix.unused |= _unused(matrix.headers, fields)
     return matrix or table
 
 
-def _top_rows(sheet: Sheet, end: int) -> list[tuple[int, list[Cell]]]:
-    return [(row, cells) for row, cells in islice(sheet.rows.items(), _HEADER_ROWS) if row < end]
+def unit_in(header: str, units: Names) -> tuple[str, int | None] | None:
+    """The unit that heads a column of times, and the unit of time where the header is like `Mixer (min)`."""
+    if name := units.get(header):
+        return name, None
+    name, time_unit = units.get(re.split(r"[(\[（][^(\[（]*$", header)[0]), heading(header).time_unit
+    return (name, time_unit) if name and time_unit else None
 
 
 def _unused(headers: Headers, told: Mapping[str, str | None]) -> frozenset[int]:
@@ -219,55 +238,63 @@ def _with_lower_header(table: Table, units: Names, told: Mapping[str, str | None
     """A header of two rows has Order and Due in the upper one, beside stages, and the units in the lower."""
     lower = headers_of(table.sheet, table.header_row + 1)
     new = [text for column, text in lower.items() if text != table.headers.get(column)]
-    if new and not table.missing and all(text in units for text in new):
+    if new and not table.missing and all(unit_in(text, units) for text in new):
         order = table.columns["Order"]
         if lower.get(order, table.headers[order]) == table.headers[order]:
             return _listing(table.sheet, table.kind, table.header_row + 1, units, told, table.headers)
     return table
 
 
-def _sides(sheet: Sheet) -> list[int]:
-    """The columns that may name the rows of a matrix."""
-    used = {column for _, headers in header_candidates(sheet) for column in headers}
-    return sorted(used)[:3]
+def _sides(sheet: Sheet, corners: Collection[str]) -> list[int]:
+    """The columns that may name the rows of a matrix: the first few, and any with such a header."""
+    rows = [headers for _, headers in header_candidates(sheet)]
+    named = [column for headers in rows for column, text in headers.items() if name_key(text) in corners]
+    return list(dict.fromkeys([*sorted({column for headers in rows for column in headers})[:3], *named[:3]]))
+
+
+def _matrix(sheet: Sheet, kind: Kind, row: int, side: int, belongs: Callable[[str], object]) -> Table:
+    """Left of the names, only columns with a header that belongs are part of it."""
+    headers = headers_of(sheet, row)
+    beside = frozenset(column for column, text in headers.items() if column < side and not belongs(text))
+    return Table(kind, sheet, row, headers, side=side, unused=beside)
 
 
 def _time_matrix(sheet: Sheet, kind: Kind, units: Names) -> Table | None:
-    candidates = dict(header_candidates(sheet))
+    rows = dict(header_candidates(sheet))
+    sides = _sides(sheet, ("product", "order"))
     across = {
-        row: len({name_key(text) for text in headers.values() if text in units})
-        for row, headers in candidates.items()
+        row: {unit_in(text, units) for text in headers.values()} - {None} for row, headers in rows.items()
     }
-    down = {
-        side: [row for row in candidates if candidates[row].get(side, "") in units] for side in _sides(sheet)
-    }
-    row = max(across, key=across.__getitem__)
-    side = max(down, key=lambda side: len({candidates[row][side] for row in down[side]}))
-    above = [r for r in candidates if down[side] and r < down[side][0] and max(candidates[r]) > side]
-    # Times can pass for units that are numbered, so units down the side must not have units above.
-    if above and not across[above[-1]]:
-        return Table(kind, sheet, above[-1], candidates[above[-1]], side=side)
-    if not across[row]:
+    down = {side: [row for row in rows if rows[row].get(side, "") in units] for side in sides}
+    side = max(down, key=lambda side: len({rows[row][side] for row in down[side]}))
+    above = [row for row in rows if down[side] and row < down[side][0] and max(rows[row]) > side]
+    # Times can pass for units that are numbered, so units down the side need a corner or no units above.
+    if above and (not across[above[-1]] or _field(kind, rows[above[-1]].get(side)) == "Unit"):
+        return _matrix(sheet, kind, above[-1], side, lambda _: False)
+    row = max(across, key=lambda row: len(across[row]))
+    first = next((column for column, text in rows[row].items() if unit_in(text, units)), 0)
+    named = [side for side in sides if _field(kind, rows[row].get(side)) in ("Product", "Order")]
+    choices = named or [side for side in sides if side < first]
+    if not across[row] or not choices:
         return None
-    headers = candidates[row]
-    first = next(column for column, text in headers.items() if text in units)
-    sides = [side for side in _sides(sheet) if side < first]
-    named = [side for side in sides if kind.fields.get(heading(headers.get(side, "")).key, ("",))[0] in _KEYS]
-    return Table(kind, sheet, row, headers, side=(named or sides)[0]) if sides else None
+    return _matrix(sheet, kind, row, choices[0], lambda text: unit_in(text, units))
+
+
+def _field(kind: Kind, header: str | None) -> str | None:
+    return kind.fields.get(heading(header or "").key, (None,))[0]
 
 
 def _pair_matrix(sheet: Sheet, kind: Kind) -> Table | None:
-    """The header is the row that shares most names with a column at the left."""
+    """The header is the row that shares most names with the column beside the matrix."""
     best, most = None, (0, False)
-    for side in _sides(sheet):
-        labels = {
-            row: name_key(cell_text(cell_at(cells, side))) for row, cells in islice(sheet.rows.items(), 2000)
-        }
-        for row, headers in header_candidates(sheet):
-            across = {name_key(text) for column, text in headers.items() if column > side}
-            down = {label for below, label in labels.items() if below > row and label}
-            shared = len(across & down)
+    rows = dict(header_candidates(sheet))
+    for side in _sides(sheet, ("from",)):
+        labels = {row: cell_text(cell_at(cells, side)) for row, cells in sheet.rows.items()}
+        last = {name_key(label): row for row, label in labels.items() if label}
+        for row, headers in rows.items():
+            across = {name_key(text) for column, text in headers.items() if column != side}
+            shared = sum(last.get(name, 0) > row for name in across)
             is_headed = bool({"from", "从"} & {*words_of(headers.get(side, ""))}) and bool(across)
-            if (shared, is_headed) > most and (is_headed or 2 * shared >= min(len(across), len(down))):
-                best, most = Table(kind, sheet, row, headers, side=side), (shared, is_headed)
+            if (shared, is_headed) > most and (is_headed or 2 * shared >= min(len(across), len(last) - 1)):
+                best, most = _matrix(sheet, kind, row, side, Names(labels.values()).get), (shared, is_headed)
     return best

@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, Kind, heading
+from mmsp_core.workbook.names import name_key
+from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, TIME_WORDS, Kind, heading
 
 _BY_KEY = {key: kind for kind in reversed(KINDS.values()) for key in kind.title_keys}
 _CHINESE_KEYS = sorted((key for key in _BY_KEY if key >= "\u4e00"), key=lambda key: (-len(key), key))
@@ -20,6 +21,20 @@ class Hint(NamedTuple):
 def file_stem(file: str) -> str:
     """Without the extension and the "(2)" that a browser adds."""
     return re.sub(r"( \(\d+\))?\.\w{2,4}$", "", file)
+
+
+def time_unit_in(title: str, is_name: bool = False) -> int | None:
+    """From "Times (h)" or "All times in minutes", and from a name like "times_min".
+
+    Not from "Line D", "Orders (day 2)" or "Next 14 days".
+    """
+    text = name_key(title).replace("_", " ")
+    word = "(min(?:ute)?s?|hrs|hours|days|sec(?:onds)?|分钟|小时)"
+    patterns = [rf"[(\[]{word}[)\]]", r"[(\[](h)[)\]]", rf"(?:\bin |units? ?[:=]? |单位[: ]*){word}\b"]
+    if is_name:
+        patterns.append(rf"(?<!\d) {word}$")
+    found = (match[1] for pattern in patterns if (match := re.search(pattern, text)))
+    return TIME_WORDS.get(next(found, ""))
 
 
 def hint_in(title: str) -> Hint | None:

@@ -6,11 +6,11 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
 
-from mmsp_core.model.clock import DAY, TIME_UNITS, Clock
+from mmsp_core.model.clock import DAY, TIME_UNITS, WEEK, Clock
 from mmsp_core.model.problem import Extra
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.names import Names, name_key
-from mmsp_core.workbook.number_text import decimal_evidence, parse_duration, parse_number
+from mmsp_core.workbook.number_text import decimal_evidence, mark_by_thousands, parse_duration, parse_number
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.tables import Table
@@ -41,6 +41,7 @@ class Values:
     def __init__(self, table: Table, clock: Clock, report: Report) -> None:
         self.table, self.clock, self.report = table, clock, report
         self.bad_rows: set[int] = set()
+        self.time_units: dict[int, int | None] = {}  # of columns headed like "Mixer (min)"
         self.book_unit = TIME_UNITS[table.sheet.kept_unit or clock.unit]
 
     def index(self, column: Column) -> int | None:
@@ -175,17 +176,19 @@ class Values:
 
     def time_unit(self, column: Column) -> int:
         """What a plain number in the column counts in."""
-        # A matrix is headed by names, and "Line H" says nothing about hours.
-        own = heading(self.header(column))
-        is_unit = isinstance(column, str) or any(word in TIME_WORDS for word in own.remark)
-        unit = (own.time_unit if is_unit and self.table.side is None else None) or self.table.time_unit
-        if unit and unit != self.book_unit:
+        # Other columns than fields are headed by names, and "Line H" says nothing about hours.
+        own = (
+            heading(self.header(column)).time_unit if isinstance(column, str) else self.time_units.get(column)
+        )
+        unit = own or self.table.time_unit or self.book_unit
+        if unit != TIME_UNITS[self.clock.unit] and self.index(column) is not None:
             word = max(
                 (word for word in TIME_WORDS if TIME_WORDS[word] == unit and word.endswith("s")), key=len
             )
-            what = "this table" if unit == self.table.time_unit else quoted(self.header(column))
-            self.report.note(self.table.header_place(), f"Numbers in {what} are read as {word}.")
-        return unit or self.book_unit
+            what = quoted(self.header(column)) if own else "this table"
+            tell = self.report.warning if unit == WEEK else self.report.note  # it may be a calendar week
+            tell(self.table.header_place(), f"Numbers in {what} are read as {word}.")
+        return unit
 
     def decimal_mark(self, column: Column) -> str:
         """Settled by the column, else by the rest of the table, else by the kind of file, else by asking."""
@@ -196,19 +199,16 @@ class Values:
         if len(marks := proven or self._table_marks) == 1:
             return next(iter(marks))
         place = self.place(cells.index(doubtful), column)
-        delimiter = self.table.sheet.delimiter
+        if not marks and self.table.sheet.delimiter == "," and "." in doubtful:
+            return "point"
         if not marks and "decimal_mark" not in self.report.answers:
-            if delimiter == "," or ("." in doubtful and delimiter != ";"):
-                if delimiter != "," or "," in doubtful:
-                    message = (
-                        f"{quoted(doubtful)} was read with a decimal point, and commas between thousands."
-                    )
-                    self.report.warning(
-                        place, message, "If that is wrong, write it without a thousands mark."
-                    )
-                return "point"
+            mark = mark_by_thousands(map(cell_text, cells)) if column in ("Quantity", "Rate") else None
+            if mark := mark or ("point" if self.table.sheet.delimiter == "," else None):
+                message = f"{quoted(doubtful)} was read as {cell_text(parse_number(doubtful, mark))}."
+                self.report.warning(place, message, "If that is wrong, write it with fewer decimals.")
+                return mark
         text = f"{quoted(doubtful)} can be read in two ways. Which is the decimal mark?"
-        return self.report.ask("decimal_mark", place, text, "Write it without a thousands mark") or "point"
+        return self.report.ask("decimal_mark", place, text, "Write it as a plain number") or "point"
 
     def extras(self, columns: Sequence[int]) -> list[Extra]:
         """The cells of columns that are only carried along."""

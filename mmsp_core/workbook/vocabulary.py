@@ -20,7 +20,11 @@ TIME_WORDS = {
     }.items()
     for word in words.split()
 }
-_MASS_WORDS = frozenset(["kg", "g", "t", "lb", "lbs", "ton", "tons", "tonnes", "mt", "公斤", "千克", "吨"])
+_MASS_WORDS = {
+    word: words.split()[0]
+    for words in ("kg kgs 公斤 千克", "g", "lb lbs", "t ton tons tonnes mt 吨")
+    for word in words.split()
+}
 
 
 class Heading(NamedTuple):
@@ -36,7 +40,7 @@ class Heading(NamedTuple):
 
     @property
     def mass(self) -> str | None:
-        return next((word for word in (*self.remark, *self.words) if word in _MASS_WORDS), None)
+        return next((_MASS_WORDS[word] for word in (*self.remark, *self.words) if word in _MASS_WORDS), None)
 
 
 def words_of(text: str) -> tuple[str, ...]:
@@ -146,9 +150,11 @@ ORDERS = Kind(
         "截止时间 liefertermin",
         "Family": _FAMILY,
         "Release": "releasedate releasetime releaseat earlieststart earlieststartdate notbefore ready "
-        "readydate readytime availablefrom materialavailable 释放时间 投放时间 下达日期 最早开始 最早开始时间",
+        "readydate readytime availablefrom materialavailable 释放时间 投放时间 下达日期 "
+        "最早开始 最早开始时间",
         "Weight": "tardinessweight latenessweight penaltyweight priorityweight 权重",
-        "Quantity": "qty orderquantity orderqty batchsize lotsize amount volume demand 数量 订单数量 批量 menge",
+        "Quantity": "qty orderquantity orderqty batchsize lotsize amount volume demand 数量 "
+        "订单数量 批量 menge",
         "Priority": "prio orderpriority 优先级",
     },
     _each("Order"),
@@ -160,10 +166,12 @@ UNITS = Kind(
     {
         "Unit": _UNIT,
         "Stage": _STAGE,
-        "Available from": "availableat availabledate availabletime available freefrom readytime readyat ready "
+        "Available from": "availableat availabledate availabletime available freefrom "
+        "readytime readyat ready "
         "releasetime release 可用时间 可用起始时间",
         "Setup": "setuptime unitsetup fixedsetup preparationtime 准备时间 设置时间",
-        "Last product": "lastsku lastitem lastmaterial previousproduct currentproduct currentsku initialproduct "
+        "Last product": "lastsku lastitem lastmaterial previousproduct currentproduct "
+        "currentsku initialproduct "
         "initialsku initialstate 上一产品 上个产品 当前产品",
         "Can pause": "pause pausable interruptible resumable 可暂停 可中断",
     },
@@ -210,7 +218,8 @@ _PAIR_COLUMNS = {
 }
 CHANGEOVERS = Kind(
     "Changeovers",
-    "changeovertimes changeovermatrix setups setuptimes setupmatrix transitions transitiontimes cleaningtimes "
+    "changeovertimes changeovermatrix setups setuptimes setupmatrix transitions "
+    "transitiontimes cleaningtimes "
     "cleaningmatrix 转换时间 转换时间表 转换 切换时间 换产时间 换型时间 清洗时间 rüstzeiten",
     _PAIR_COLUMNS,
     (("From",), ("To",), ("Time", "Allowed", "Forbidden")),
@@ -245,7 +254,8 @@ RESOURCES = Kind(
 )
 RESOURCE_USE = Kind(
     "Resource use",
-    "resourceusage resourcedemand resourceneeds resourcerequirements resourceconsumption 资源使用 资源消耗 资源需求",
+    "resourceusage resourcedemand resourceneeds resourcerequirements resourceconsumption "
+    "资源使用 资源消耗 资源需求",
     {
         "Resource": _RESOURCE,
         "Amount": "use usage demand need required consumption quantity qty 用量 需求量 消耗量 数量",
