@@ -16,7 +16,8 @@ from mmsp_core.engine.timing import closing_excess, earliest, ready_for
 NEW = 0  # the paper's: the earliest start in any idle window
 OLD = 1  # He and Hui's: the least changeover plus processing, after the unit's last batch
 SOONEST = 2  # ours: the earliest end in any idle window; a step leaves its home unit only for a clear gain
-GIVEN = 3  # the unit already in the slot, after the unit's last batch: this only times a schedule
+THRIFTY = 3  # ours: like SOONEST, but it also spares the units' time, which matters in a full plant
+GIVEN = 4  # the unit already in the slot, after the unit's last batch: this only times a schedule
 
 
 class Board(NamedTuple):
@@ -80,6 +81,8 @@ def _best_place(
             if rule == SOONEST:
                 away = row.home_unit >= 0 and row.home_unit != unit
                 rank = (flaw, end + 2 * duration * away, duration)
+            elif rule == THRIFTY:
+                rank = (flaw, end + 3 * (duration + max(changeover, 0)), duration)
             elif rule == OLD:
                 rank = (flaw, plant.units[unit].setup + max(changeover, 0) + duration, 0)
             else:  # step 1 of the paper: the first order of a stage takes the fastest unit

@@ -11,7 +11,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result, Status
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
-from mmsp_core.solvers import cpsat, genetic, milp
+from mmsp_core.solvers import cpsat, genetic, milp, plus
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.limit import Limit
@@ -87,6 +87,8 @@ def _search(problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedu
         return _EXACT[method].run(problem, monitor)
     workers = monitor.options.workers or cores()
     with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
+        if method == 'caga-plus':
+            return plus.run(Arrays(problem), monitor, limit, pool, workers, start_from)
         return genetic.run(Arrays(problem), monitor, limit, pool, workers)
 
 

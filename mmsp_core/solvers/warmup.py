@@ -35,4 +35,22 @@ def _published() -> None:
     match_segments(agents, agents, cuts, np.zeros(1, np.int64))
 
 
-_PARTS = {"caga": _published, "caga-plus": _published}
+def _plus() -> None:
+    from mmsp_core.model.problem import Order, Problem, Processing, Unit
+    from mmsp_core.solvers import courses
+    from mmsp_core.solvers.arrays import Arrays
+    from mmsp_core.solvers.chain import Agent, Desk
+    from mmsp_core.solvers.incumbent import Incumbent
+    from dataclasses import replace
+    import numpy as np
+
+    problem = Problem(("S",), (Unit("U", "S"),), (Order("A", "A", 1), Order("B", "A", 1)), {"A": {"U": Processing(1)}})
+    arrays = Arrays(problem)
+    course, slots = courses.tardiness(arrays), arrays.blank.copy()
+    slots["unit"][:-1] = 0
+    Incumbent(arrays, "tardiness").offer(course, slots)
+    for learner in ("dispatch", "sequences", "steplist"):
+        Desk(replace(course, learner=learner)).teach(Agent(np.arange(2), slots), 1.0, 1.0, 1, 1)
+
+
+_PARTS = {"caga-plus": _plus, "caga": _published}
