@@ -43,11 +43,11 @@ def solve(problem: Problem, objective: str, seconds: float, seed: int, workers: 
             job = model.add_job(route.weight, release, horizon, horizon if route.due is None else route.due)
         for i in route.tasks:
             tasks.append(model.add_task(job, latest_end=horizon))
-            for unit, duration in book.tasks[i].durations.items():
-                uses = {k: d.amounts[i][unit] for k, d in enumerate(book.demands) if i in d.amounts}
-                resources = [machines[unit], *(pools[k] for k in uses)]
+            for name, duration in book.tasks[i].durations.items():
+                uses = {k: d.amounts[i][name] for k, d in enumerate(book.demands) if i in d.amounts}
+                resources = [machines[name], *(pools[k] for k in uses)]
                 model.add_mode(tasks[i], resources, duration, [0, *uses.values()])
-                units.append(unit)
+                units.append(name)
         for earlier, later in pairwise(reversed(route.tasks) if mirrored else route.tasks):
             model.add_end_before_start(tasks[earlier], tasks[later])
     for unit in problem.units:

@@ -50,7 +50,8 @@ def measure(problem: Problem, options: Options, rival: bool) -> Outcome:
 
 def _ours(problem: Problem, options: Options) -> Outcome:
     warm_up(options.method)
-    began, valid_at = time.perf_counter(), []
+    began = time.perf_counter()
+    valid_at: list[float] = []
 
     def note(progress: Progress) -> None:
         if progress.point.best and not valid_at:

@@ -84,5 +84,8 @@ def _show_curves(study: Study) -> None:
             format_func=str.capitalize, width=170,
             help="A generation is one round of a search. It costs the methods different amounts of time.",
         )  # fmt: skip
-    st.caption("Each line is the mean of its runs' best so far; its band is one standard deviation each way.")
+    st.caption(
+        "Each line is the mean of its runs' best so far; its band is one standard deviation each way. "
+        "Click a method in the legend to hide it and see the others closer."
+    )
     show_chart(mean_curves(study, books[name], axis), "study-curves")

@@ -1,5 +1,7 @@
 """Compare the methods over many runs."""
 
+from functools import partial
+
 import streamlit as st
 
 from mmsp_core.model.notices import InputError
@@ -23,8 +25,12 @@ with st.container(border=True):
         show_notices(error.notices)
     else:
         with st.container(horizontal=True, vertical_alignment="center"):
-            kind = "secondary" if job else "primary"
-            if st.button("Run the study", type=kind, icon=":material/play_arrow:", disabled=running):
+            if st.button(
+                "Run the study",
+                type="secondary" if job else "primary",
+                icon=":material/play_arrow:",
+                disabled=running,
+            ):
                 values["study.job"] = request.submit()
                 st.rerun()
             st.caption(request.summary)
@@ -34,7 +40,7 @@ if job is None:
         "Press Run the study. A table and mean convergence curves will appear here.", icon=":material/info:"
     )
 elif job.active:
-    follow(job, lambda: show_progress(job))
+    follow(job, partial(show_progress, job))
 elif running:  # it ended while the page was being drawn
     st.rerun()
 else:

@@ -34,7 +34,10 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
     from mmsp_core.solvers.exact_cp import IntervalModel  # OR-Tools is slow to import
 
     if sum(len(problem.route(order)) for order in problem.orders) > _PROVABLE_STEPS:
-        return search(problem, monitor, IntervalModel, hint)
+        from mmsp_core.solvers.repair import repair  # so is numba
+
+        # Left to itself, CP-SAT can spend the whole budget on finding any schedule for such a book.
+        return search(problem, monitor, IntervalModel, hint or repair(problem, Schedule(())))
     if hint is None:
         # A proof is far quicker from a good schedule, which narrows every step's time window.
         first = search(problem, monitor, IntervalModel, patience=_PATIENCE)

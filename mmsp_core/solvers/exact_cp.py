@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
@@ -13,6 +13,8 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact_book import Book, Demand, Route, Task
 from mmsp_core.solvers.exact_cp_sequence import Lane, Sequences
+
+_LARGE = 5_000  # variables, from which a full presolve and the linear relaxation cost more than they give
 
 
 class IntervalModel:
@@ -44,6 +46,9 @@ class IntervalModel:
             # By default one of two workers only looks for better schedules, and so never helps the proof.
             parameters.subsolvers.extend(["no_lp", "default_lp"])
             parameters.num_full_subsolvers = 2
+        if len(self.model.proto.variables) > _LARGE:
+            parameters.max_presolve_iterations = 1
+            parameters.cp_model_probing_level = parameters.symmetry_level = parameters.linearization_level = 0
         status = self.solver.solve(self.model, _Listener(self, found))
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected the model: {self.model.validate()}")
@@ -141,7 +146,7 @@ class IntervalModel:
         return self._worked[i, breaks]
 
     def _working_moment(
-        self, moment: LinearExprT, task: Task, breaks: tuple[Span, ...], when: list[cp_model.LiteralT]
+        self, moment: LinearExpr, task: Task, breaks: tuple[Span, ...], when: Sequence[cp_model.LiteralT]
     ) -> IntVar:
         """Keeps a grain of the task out of the breaks, and gives its moment less the breaks before it."""
         model = self.model

@@ -3,7 +3,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.driver import go_to, settle
+from tests.browser.driver import settle
 
 
 def enter(page, label, value):
@@ -14,8 +14,7 @@ def enter(page, label, value):
 
 
 def test_a_study_runs_survives_a_refresh_is_cancelled_and_exports(page, server, tmp_path):
-    page.goto(server.url)
-    go_to(page, "Study")
+    page.goto(f"{server.url}/study")
     enter(page, "First n orders", "5, 99")
     expect(page.get_by_text("Choose sizes from 1 to 24")).to_be_visible()
     enter(page, "First n orders", "5, 12")
