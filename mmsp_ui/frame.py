@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas  # noqa: F401 (plotly fails if it finds pandas half imported by another thread)
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 

@@ -8,7 +8,7 @@ import streamlit as st
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
-from mmsp_core.planning.jobs import usable_cores
+from mmsp_core.solvers.solve import cores
 from mmsp_ui.state import with_every_resource, workspace
 from mmsp_ui.widgets import kept, plain
 
@@ -135,5 +135,5 @@ def ask_advanced() -> None:
     with third[3]:
         _setting(
             st.number_input, "Cores", "workers", value=None, min_value=1, max_value=256,
-            placeholder=f"All {usable_cores()}", help="How many processor cores the search may use.",
+            placeholder=f"All {cores()}", help="How many processor cores the search may use.",
         )  # fmt: skip

@@ -165,6 +165,7 @@ def live_chart(figure: "Figure", key: str) -> None:
     frames = {**frames, hidden: figure}
     st.session_state[f"{key}-frames"] = time.monotonic(), hidden, frames
     with st.container(key=f"frames-{key}"):
+        # First, so that the frame is hidden before it changes. The span keeps the style in this place.
+        st.html(f"<span></span><style>.st-key-{key}-{hidden} {{ opacity: 0 !important; }}</style>")
         for slot, frame in sorted(frames.items()):
             st.plotly_chart(frame, key=f"{key}-{slot}", config={"staticPlot": True})
-    st.html(f"<style>.st-key-{key}-{hidden} {{ opacity: 0 !important; }}</style>")

@@ -51,4 +51,4 @@ def convergence(
     figure.update_xaxes(
         ticksuffix=" s", hoverformat=".1f", rangemode="tozero", range=seconds and [0, seconds]
     )
-    return styled(figure, 380).update_layout(hovermode="x unified", showlegend=True)
+    return styled(figure, 380 if late else 320).update_layout(hovermode="x unified", showlegend=True)

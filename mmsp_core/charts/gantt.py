@@ -87,7 +87,14 @@ def _panels(heights: list[int], gap: int) -> go.Figure:
     styled(figure, total + _TOP + _BOTTOM)
     return figure.update_layout(
         margin={"t": _TOP, "b": _BOTTOM},
-        legend={"yref": "container", "y": 1, "yanchor": "top", "font_size": 12, "traceorder": "normal"},
+        legend={
+            "xref": "container",
+            "yref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "font_size": 12,
+            "traceorder": "normal",
+        },
         legend_itemclick=False,
         legend_itemdoubleclick=False,
         showlegend=True,
@@ -111,6 +118,7 @@ def _draw(canvas: Canvas, colour_of: Palette) -> None:
         if wanted:
             layer(canvas)
     draw_batches(canvas, colour_of)
+    layers.pauses(canvas)
     if view.due_dates:
         layers.due_dates(canvas)
     if view.restrictions:

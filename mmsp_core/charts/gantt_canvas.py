@@ -21,6 +21,8 @@ from mmsp_core.model.timeline import Batch, batches
 BAR = 0.8  # a batch's share of its row's height
 _CROWD = 1000  # more strips or marks than this in a layer are too small to point at, and slow to draw
 _MARKS_ACROSS = 60
+# Without these a click on any shading fades the whole chart, and one on a faded batch makes plotly fail.
+_STEADY = {state: {"marker": {"opacity": 1}} for state in ("selected", "unselected")}
 
 
 class Strip(NamedTuple):
@@ -92,7 +94,7 @@ class Canvas:
         """A name gets one legend entry, however many Gantts share the figure."""
         listed = any(other.name == name for other in self.figure.data)
         place = {"name": name, "xaxis": self.x, "yaxis": self.y}
-        self.figure.add_trace({"type": "scatter", "showlegend": not listed, **place, **trace})
+        self.figure.add_trace({"type": "scatter", "showlegend": not listed, **place, **_STEADY, **trace})
 
     def bars(self, name: str, strips: Sequence[Strip], height: float = BAR, **style: Any) -> None:
         """One trace for all strips: plotly is quick with long traces and slow with many."""

@@ -70,6 +70,18 @@ def changeovers(canvas: Canvas) -> None:
     canvas.shade("Changeover, setup", strips, translucent(_SLATE, 0.35 if canvas.traced else 1), BAR / 2)
 
 
+def pauses(canvas: Canvas) -> None:
+    """A veil over the breaks that a batch stretches across, which its bar would hide."""
+    strips = [
+        Strip(canvas.row(step), *span, "")
+        for step in canvas.steps
+        if canvas.problem.unit[step.unit].can_pause
+        for span in canvas.calendars[step.unit].breaks(step.start, step.end)
+    ]
+    if strips:
+        canvas.silhouette("Batch paused", strips, translucent(GREY, 0.3 if canvas.traced else 0.55))
+
+
 def idle_time(canvas: Canvas) -> None:
     length = canvas.clock.duration_text
     strips = []
@@ -163,7 +175,8 @@ def traced_order(canvas: Canvas) -> None:
     for step in canvas.steps:
         other, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
         if reason := canvas.restrictions.clash(order, other, unit):
-            clashes.append(Mark(canvas.row(step), (step.start + step.end) / 2, _sentences(reason), step))
+            beside_label = step.start + (step.end - step.start) / 8
+            clashes.append(Mark(canvas.row(step), beside_label, _sentences(reason), step))
     canvas.marks("May not follow or precede", clashes, symbol="x", size=11, color=RED, line=_RIM)
     for step in steps:
         if step.stage == canvas.view.stage:

@@ -1,13 +1,13 @@
 """Work on background threads: one job per core at a time, the others queue in order of arrival."""
 
 import logging
-import os
 import threading
 from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, Literal, TypeVar
 
 from mmsp_core.model.notices import InputError
+from mmsp_core.solvers.solve import cores
 
 T = TypeVar("T")
 State = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -109,9 +109,5 @@ class JobQueue:
         job._end(state)
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-QUEUE = JobQueue(usable_cores())
+QUEUE = JobQueue(cores())
 """The queue that every tab of the dashboard shares."""

@@ -10,6 +10,8 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.store import Recorder
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.warmup import warm_up
 
 
 class RunProgress(NamedTuple):
@@ -28,8 +30,6 @@ def submit_run(
     def work(job: Job[Result]) -> Result:
         if not wait_until_prepared(job.stop_signal):
             return Result(problem=problem, options=options, status="not-found", schedule=None, stopped=True)
-        from mmsp_core.solvers.solve import solve
-
         recorder = Recorder(problem, options, name)
 
         def publish(progress: Progress) -> None:
@@ -55,13 +55,7 @@ def _extended(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
 @cache
 def prepare_in_background() -> threading.Thread:
     """Compile or load the optimiser, once per process, while the planner is still choosing files."""
-
-    def prepare() -> None:
-        from mmsp_core.solvers.warmup import warm_up
-
-        warm_up()
-
-    thread = threading.Thread(target=prepare, name="mmsp-prepare", daemon=True)
+    thread = threading.Thread(target=warm_up, name="mmsp-prepare", daemon=True)
     thread.start()
     return thread
 

@@ -37,6 +37,7 @@ def test_from_three_files_to_a_verified_download(server, page, tmp_path):
 
     start_long_run(page)
     reached = wait_for_chart_to_pass(page, wait_for_chart_to_pass(page, 0))
+    page.wait_for_function("document.querySelector('.js-plotly-plot')?.clientWidth > 1000")
     go_to(page, "Schedule")
     expect(page.get_by_text("Searching:")).to_be_visible()
     go_to(page, "Optimise")
@@ -66,7 +67,7 @@ def test_from_three_files_to_a_verified_download(server, page, tmp_path):
     assert verdict.returncode == 0, verdict.stdout + verdict.stderr
 
 
-def test_three_clicks_give_a_gantt_and_a_fourth_traces_an_order(server, page):
+def test_three_clicks_give_a_gantt_and_each_further_one_traces_an_order(server, page):
     page.goto(server.url)
     page.locator(".st-key-sample-learn button").click()
     button(page, "Make a schedule").click()
@@ -74,15 +75,16 @@ def test_three_clicks_give_a_gantt_and_a_fourth_traces_an_order(server, page):
     expect(page.locator(BATCHES)).to_have_count(10 * 5)
     settle(page)
 
-    batch = page.locator(BATCHES).first
-    order = batch.locator(".bartext").text_content()
-    batch.hover(force=True)
-    expect(page.locator(".hoverlayer")).to_contain_text("Due")
-    page.mouse.down()
-    page.mouse.up()
-    expect(page.get_by_role("combobox", name="Trace an order")).to_have_value(order)
-    expect(page.locator(".legend")).to_contain_text("Chosen batch")
-    expect(button(page, "Fix here")).to_be_visible()
+    names = page.locator(f"{BATCHES} .bartext").all_text_contents()
+    for order in ("O2", "O5"):  # the second is faded when it is clicked
+        page.locator(BATCHES).nth(names.index(order)).hover(force=True)
+        expect(page.locator(".hoverlayer")).to_contain_text(order)
+        page.mouse.down()
+        page.mouse.up()
+        expect(page.get_by_role("combobox", name="Trace an order")).to_have_value(order)
+        expect(page.locator(".legend")).to_contain_text("Chosen batch")
+        expect(button(page, "Fix here")).to_be_visible()
+        settle(page)
 
 
 def test_two_tabs_do_not_disturb_each_other(server, page):

@@ -198,3 +198,10 @@ def test_a_crowd_of_batches_is_a_few_shapes_of_the_right_area_with_every_hover()
     assert len(shapes) <= 12 and area == pytest.approx(len(names) * BAR)
     assert len(hovers.hovertext) == len(names)
     assert traced.base == (7,)
+
+
+def test_a_break_inside_a_batch_stays_visible():
+    units = tuple(replace(unit, can_pause=True) for unit in PROBLEM.units)
+    problem = replace(PROBLEM, units=units, downtime=(Downtime(hours(4), hours(5), "M1"),))
+    veil = trace(gantt(problem, PLAN), "Batch paused")
+    assert {x for x, y in zip(veil.x, veil.y, strict=True) if y > 0} == {4, 5}

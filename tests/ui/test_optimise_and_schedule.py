@@ -114,7 +114,7 @@ def test_a_failed_run_says_why_and_keeps_the_old_plan(monkeypatch):
         raise ZeroDivisionError("division by zero")
 
     space = showing(planned("learn"))
-    monkeypatch.setattr("mmsp_core.solvers.solve.solve", fail)
+    monkeypatch.setattr(runs, "solve", fail)
     assert "division by zero" in words(run_to_end(open_page("optimise", space), space).error)
     assert space.result is planned("learn")
 
