@@ -49,13 +49,14 @@ def run_table(result: Result, schedule: Schedule) -> Table:
     def cell(value: Cell) -> Cell:
         return str(value) if isinstance(value, int) and value >= 10**_EXCEL_DIGITS else value
 
+    bound: Table = [[label, value] for label, value in zip(_BOUND, result.bound or (), strict=False)]
     return [
         ["Item", "Value"],
         [FORMAT_LABEL, FORMAT_VERSION],
         ["Program version", __version__],
         *([label, cell(getattr(result.options, field))] for label, (field, _) in _OPTIONS.items()),
         *([label, getattr(result, field)] for label, (field, _) in _SEARCH.items()),
-        *([label, value] for label, value in zip(_BOUND, result.bound or (), strict=False)),
+        *bound,
         [_FINGERPRINT, _fingerprint(result.problem, schedule)],
     ]
 

@@ -7,7 +7,7 @@ from mmsp_core.workbook.export_run import result_from
 from mmsp_core.workbook.files import File, load
 from mmsp_core.workbook.mapping import FileMapping
 from mmsp_core.workbook.read import interpret
-from mmsp_core.workbook.read_schedule import read_schedule
+from mmsp_core.workbook.read_schedule import schedule_in
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.sheets import cell_at
 
@@ -25,4 +25,4 @@ def reopen(file: File) -> Result | None:
     reading = interpret(sheets, None, FileMapping())
     if reading.problem is None:
         raise InputError(reading.notices)
-    return result_from(run, reading.problem, read_schedule(file, reading.problem))
+    return result_from(run, reading.problem, schedule_in(sheets, reading.problem))

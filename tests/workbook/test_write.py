@@ -38,7 +38,7 @@ def test_every_millisecond_survives(clock):
 
 def test_large_numbers_are_not_taken_for_dates():
     orders = (Order("A", "A", due=30 * DAY), Order("B", "B", due=31 * DAY))
-    problem = replace(BASE, orders=orders, clock=Clock("minutes"))
+    problem = replace(BASE, orders=orders, clock=Clock("minutes"), now=29 * DAY)
     assert read_back(problem) == problem
 
 
