@@ -14,7 +14,7 @@ import sys
 import tempfile
 import time
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from pathlib import Path
 
@@ -23,7 +23,7 @@ import xlsxwriter
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.read import inspect
 
-Tables = dict[str, Iterable[list[object]]]
+Tables = dict[str, Iterable[Sequence[object]]]
 _FIRST_SHEET = "xl/worksheets/sheet1.xml"
 
 

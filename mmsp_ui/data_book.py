@@ -60,7 +60,7 @@ def _desk() -> _Desk:
     desk: _Desk = space.values.setdefault("data.desk", _Desk())
     if desk.problem is not space.problem:  # another page has changed the data
         desk.problem, desk.version = space.problem, desk.version + 1
-        desk.loaded = space.problem and Book(tuple(problem_sheets(space.problem, "Current data")))
+        desk.loaded = Book(tuple(problem_sheets(space.problem, "Current data"))) if space.problem else None
     return desk
 
 

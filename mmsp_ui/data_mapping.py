@@ -1,13 +1,12 @@
 """Where the planner says which sheet is which table, and which column is which."""
 
-from dataclasses import replace
 from itertools import islice
 
 import streamlit as st
 
 from mmsp_core.workbook.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.read import Reading
-from mmsp_core.workbook.recognise import rule_for, unit_names
+from mmsp_core.workbook.recognise import unit_names
 from mmsp_core.workbook.sheets import Sheet
 from mmsp_core.workbook.tables import Table, find_table, header_candidates, headers_of, likely_header_row
 from mmsp_core.workbook.vocabulary import KINDS, PAIR_KINDS, Kind
@@ -73,11 +72,13 @@ def mapper(book: Book) -> None:
     if kind and guess:
         rule = _rule(book, rule, kind, guess, f"{key}-{name}-{row}")
     with st.container(horizontal=True):
-        kind_of_button = "secondary" if reading.problem else "primary"
-        if st.button("Use and remember", type=kind_of_button, icon=":material/check:", disabled=name is None):
-            before = rule_for(sheet, book.mapping.sheets)
-            others = [old for old in book.mapping.sheets if old is not before or old.sheet != rule.sheet]
-            data_book.remap(book, replace(book.mapping, sheets=(*others, rule)))
+        if st.button(
+            "Use and remember",
+            type="secondary" if reading.problem else "primary",
+            icon=":material/check:",
+            disabled=name is None,
+        ):
+            data_book.remap(book, book.mapping.updated(FileMapping((rule,))))
             st.rerun()
         _mapping_buttons(book)
 
@@ -97,7 +98,8 @@ def _rule(book: Book, rule: SheetRule, kind: Kind, guess: Table, key: str) -> Sh
             width=320,
         )
     is_plain = guess.side is None and not applies_to and not guess.suffix
-    return SheetRule(rule.sheet, kind.name, columns, None if is_plain else applies_to)
+    known_by = () if guess.side is None else tuple(headers)
+    return SheetRule(rule.sheet, kind.name, columns, None if is_plain else applies_to, known_by)
 
 
 def _fields(kind: Kind, guess: Table, headers: list[str], key: str) -> dict[str, str | None]:

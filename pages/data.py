@@ -1,5 +1,8 @@
 """Load the plant and its orders, and see what was understood."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from mmsp_ui import data_book, data_overview, data_sources
@@ -40,17 +43,17 @@ with st.container():
     questions(book)
     show_notices(notice for notice in notices if notice.severity != "note")
 
-views = {
-    "Correct": lambda: editor(book),
-    "Sheets and columns": lambda: mapper(book),
+views: dict[str, Callable[[], object]] = {
+    "Correct": partial(editor, book),
+    "Sheets and columns": partial(mapper, book),
     f"Assumptions ({len(notes)})": lambda: (
         show_notices(notes) if notes else st.caption("Nothing was assumed.")
     ),
 }
 if problem := reading.problem:
     views = {
-        "Overview": lambda: data_overview.charts(problem),
-        "Tables": lambda: data_overview.tables(problem),
+        "Overview": partial(data_overview.charts, problem),
+        "Tables": partial(data_overview.tables, problem),
         **views,
     }
 first = (

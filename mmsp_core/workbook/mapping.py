@@ -3,7 +3,7 @@
 import codecs
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,11 @@ class SheetRule:
     table: str | None = None  # None: ignore the sheet
     columns: Mapping[str, str | None] = field(default_factory=dict)  # header -> field, or None for unused
     applies_to: str | None = None  # the stage or unit of a changeover table; "" is the whole plant
+    headers: tuple[str, ...] = ()  # by which to know a matrix, whose columns are no fields
+
+    @property
+    def subject(self) -> tuple[str, frozenset[str]]:
+        return self.sheet, frozenset((*self.columns, *self.headers))
 
 
 @dataclass(frozen=True)
@@ -32,11 +37,9 @@ class FileMapping:
 
     def updated(self, newer: "FileMapping") -> "FileMapping":
         """Both mappings, with the newer one deciding where they speak of the same."""
-        rules = {(rule.sheet, frozenset(rule.columns)): rule for rule in self.sheets}
-        for rule in newer.sheets:
-            rules.pop((rule.sheet, frozenset(rule.columns)), None)
-        answers = {**self.answers, **newer.answers}
-        return FileMapping((*rules.values(), *newer.sheets), answers, newer.encoding or self.encoding)
+        subjects = {rule.subject for rule in newer.sheets}
+        rules = (*(rule for rule in self.sheets if rule.subject not in subjects), *newer.sheets)
+        return FileMapping(rules, {**self.answers, **newer.answers}, newer.encoding or self.encoding)
 
     def to_json(self) -> str:
         sheets = [asdict(rule) for rule in self.sheets]
@@ -78,8 +81,13 @@ def _parsed(content: Any) -> FileMapping:
 
 
 def _rule(content: Any) -> SheetRule:
-    _expect(content, "each of the sheets", {"sheet": str, "table": str, "columns": dict, "applies_to": str})
+    _expect(
+        content,
+        "each of the sheets",
+        {"sheet": str, "table": str, "columns": dict, "applies_to": str, "headers": list},
+    )
     rule = SheetRule(**{key: value for key, value in content.items() if value is not None})
+    rule = replace(rule, headers=tuple(map(str, rule.headers)))
     if not rule.sheet and not rule.columns:
         raise ValueError('each of the sheets needs "sheet" or "columns"')
     if rule.table is not None:

@@ -12,7 +12,7 @@ from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
 from mmsp_core.workbook.values import LONGEST, NOTHING, BadCell, Values
 from mmsp_core.workbook.vocabulary import heading
 
-_SERIALS = (36_526, 62_000)  # the years 2000 to 2069 as Excel counts days
+SERIALS = (36_526, 62_000)  # the years 2000 to 2069 as Excel counts days
 _DATE_FIELDS = ("Due", "Release", "Available from", "From", "To", "Start", "End", "Value")
 _DATE_CURE = "Write a date like 2026-03-31 14:00, or a number of time units after the plan start."
 
@@ -127,7 +127,7 @@ def _serials(
     values: Values, field: str, cells: list[Cell], numbers: dict[Cell, float], unit: int
 ) -> dict[Cell, date | None]:
     """Numbers that are dates which have lost their format."""
-    large = {cell: number for cell, number in numbers.items() if _SERIALS[0] <= number <= _SERIALS[1]}
+    large = {cell: number for cell, number in numbers.items() if SERIALS[0] <= number <= SERIALS[1]}
     header = heading(values.header(field))
     if not large or header.time_unit:
         return {}
@@ -139,10 +139,11 @@ def _serials(
     )
     is_mixed = any(number and cell not in large for cell, number in numbers.items())
     is_near = start is not None and all(abs(day - start) < timedelta(days=3 * 365) for day in dated.values())
-    if field != "Value" and not is_date_column and is_mixed and not (is_near and unit > MINUTE):
+    is_likely = is_date_column or (is_near and unit > MINUTE)
+    if not is_likely and (is_mixed or (field == "Value" and start is None)):
         return {}
     shown = cell_text(next(iter(large)))
-    if field == "Value" or is_date_column or (is_near and unit > MINUTE):
+    if is_likely:
         values.report.note(place, f"Numbers like {shown} are read as Excel dates ({first:%d %b %Y}).")
     else:
         text = f"Is {shown} an Excel date ({first:%d %b %Y}), or a time after the plan start?"

@@ -32,7 +32,7 @@ def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUs
         products = _products(draft, values)
         stages, units = draft.stages_and_units(values)
         for row, (name, amount) in enumerate(zip(used, amounts, strict=True)):
-            if name in resources and amount is not None and row not in values.bad_rows:
+            if name and name in resources and amount is not None and row not in values.bad_rows:
                 key = (name, products[row], None if units[row] else stages[row], units[row])
                 uses.enter(key, round(amount, 3), (values, row, "Amount"), "This amount of {0}")
     for name in resources.keys() - {key[0] for key in uses} if not draft.report.errors else ():

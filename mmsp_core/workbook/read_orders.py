@@ -58,16 +58,18 @@ def read_orders(draft: Draft) -> tuple[list[Order], dict[str, str]]:
             )
         _note_missing_dues(values, dues, carried)
     for values in draft.values(PRODUCTS):
-        is_kept = values.table.sheet.kept_unit is not None
-        for row, (product, family) in enumerate(
-            zip(values.names("Product", True), values.names("Family"), strict=True)
-        ):
-            if product and family and not (is_kept and draft.product_names.add(product) in families):
-                source = (values, row, "Family")
-                families.enter(
-                    draft.product_names.add(product), family_names.add(family), source, "The family of {0}"
-                )
+        _read_families(draft, values, families, family_names)
     return orders, dict(families)
+
+
+def _read_families(draft: Draft, values: Values, families: Entries[str, str], family_names: Names) -> None:
+    is_kept = values.table.sheet.kept_unit is not None
+    for row, (name, family) in enumerate(
+        zip(values.names("Product", True), values.names("Family"), strict=True)
+    ):
+        product = name and draft.product_names.add(name)
+        if product and family and not (is_kept and product in families):
+            families.enter(product, family_names.add(family), (values, row, "Family"), "The family of {0}")
 
 
 def _master_spellings(draft: Draft) -> Names:

@@ -22,13 +22,18 @@ def read_schedule(file: File, problem: Problem) -> Schedule:
     """
     report = Report()
     sheets = load(file, report)
-    steps = []
-    if sheets:
-        table = _table(sheets)
-        if table.missing:
-            report_missing(table, report, can_map=False)
-        else:
-            steps = _steps(Values(table, problem.clock, report), problem)
+    if report.errors:
+        raise InputError(report.notices)
+    return schedule_in(sheets, problem)
+
+
+def schedule_in(sheets: list[Sheet], problem: Problem) -> Schedule:
+    """The same for a file that is loaded already."""
+    report = Report({"large_numbers": "times"} if problem.clock.plan_start is None else {})
+    table = _table(sheets)
+    if table.missing:
+        report_missing(table, report, can_map=False)
+    steps = [] if table.missing else _steps(Values(table, problem.clock, report), problem)
     if report.errors:
         raise InputError(report.notices)
     return Schedule(tuple(steps))

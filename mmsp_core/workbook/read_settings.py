@@ -5,10 +5,11 @@ from datetime import date, datetime
 from mmsp_core.model.clock import TIME_UNITS, Clock
 from mmsp_core.workbook.dates import parse_date
 from mmsp_core.workbook.draft import Draft, Entries
-from mmsp_core.workbook.moments import as_datetime, dates_in, moments
+from mmsp_core.workbook.moments import SERIALS, as_datetime, dates_in, moments
 from mmsp_core.workbook.names import Names, name_key
+from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.sheets import Place, Sheet, cell_text
+from mmsp_core.workbook.sheets import Place, Sheet, cell_text, from_serial
 from mmsp_core.workbook.tables import Table
 from mmsp_core.workbook.values import Values
 from mmsp_core.workbook.vocabulary import SETTINGS, TIME_WORDS, heading
@@ -82,6 +83,9 @@ def _rows(draft: Draft) -> dict[str, Values]:
 
 def _plan_start(values: Values) -> datetime | None:
     (cell,) = cells = values.cells("Value")
+    serial = parse_number(cell_text(cell), "point")
+    if serial and SERIALS[0] <= serial <= SERIALS[1]:
+        return from_serial(serial, values.table.sheet.epoch)
     dated = dates_in(values, "Value", cells, "point", values.book_unit)
     day = dated.get(cell)
     if day and day.year in _YEARS:

@@ -88,6 +88,9 @@ class _Times:
                     )
                 elif processing is None:
                     self.zeros.append(values.place(row, columns[0]))
+            elif rate == 0:
+                cure = "Clear the rate if the time is all it takes, or write X to forbid the unit."
+                values.error(row, "Rate", "This row has a time, but a rate of 0.", cure)
             elif words & (CROSSES | NO):
                 values.error(
                     row,

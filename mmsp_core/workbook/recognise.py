@@ -29,6 +29,7 @@ from mmsp_core.workbook.vocabulary import (
     TIME_KINDS,
     UNITS,
     heading,
+    words_of,
 )
 
 BY_MAPPING = "your mapping"
@@ -37,6 +38,7 @@ BY_SIMILAR_NAME = "part of its name"
 BY_COLUMNS = "its columns"
 _STRENGTH = {BY_COLUMNS: 0, BY_SIMILAR_NAME: 1, BY_NAME: 2, BY_MAPPING: 2}
 _MAP_IT = "say which table and columns it holds on the Data page, or in a mapping file."
+_ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
 
 
@@ -66,7 +68,7 @@ def recognise(
                 Place(sheet.file), "No table was recognised in this file.", f"Remove it, or {_MAP_IT}"
             )
         elif hint := hint_in(sheet.name):
-            message = f"This sheet was ignored: it lacks the columns of {hint.kind.name}."
+            message = f"This sheet was ignored, though its name speaks of {hint.kind.name}."
             report.warning(sheet.place(), message, f"If it is needed, {_MAP_IT}")
         else:
             report.note(sheet.place(), "This sheet was ignored: it is none of the known tables.")
@@ -91,7 +93,7 @@ def rule_for(sheet: Sheet, rules: Sequence[SheetRule]) -> SheetRule | None:
     hint = hint_in(sheet.name or file_stem(sheet.file))
     best: tuple[int, SheetRule | None] = (1, None)
     for rule in rules:
-        headers = {name_key(header) for header in rule.columns}
+        headers = {name_key(header) for header in (*rule.columns, *rule.headers)}
         needed = {name_key(header) for header, field in rule.columns.items() if field}
         shares = (len(headers & row) / len(headers) for row in rows if headers and needed <= row)
         share = max(shares, default=0 if headers else 1)
@@ -151,6 +153,9 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
     named.found_by, named.suffix = BY_NAME if hint.exact else BY_SIMILAR_NAME, hint.suffix
     # Planners also say "products" for their times and "resources" for their units.
     is_binding = hint.is_ours and hint.kind not in (PRODUCTS, RESOURCES)
+    is_aside = not is_alone and bool(_ASIDE & {*words_of(hint.suffix)})
+    if hint.suffix and hint.suffix not in units and (named.missing or is_aside):
+        return _by_columns(sheet, units) if named.missing else None
     if is_binding or (not named.missing and (hint.kind is not SETTINGS or _is_convincing(named))):
         return named
     # A table that we were meant to read must not drop out unnoticed.
@@ -169,6 +174,7 @@ def _by_columns(sheet: Sheet, units: Names) -> Table | None:
     best = max(fitting, key=lambda table: (_evidence(table), len(table.columns)), default=None)
     if best:
         best.found_by = BY_COLUMNS
+        best.suffix = (best.kind is CHANGEOVERS and units.get(sheet.name or file_stem(sheet.file))) or ""
     return best
 
 
@@ -212,7 +218,7 @@ def _strongest(tables: list[Table], report: Report) -> list[Table]:
     def strength(table: Table) -> float:
         return _STRENGTH[table.found_by] - 0.5 * table.sheet.hidden
 
-    kept = []
+    kept: list[Table] = []
     for table in tables:
         kind, place = table.kind.name, table.sheet.place()
         peers = [
@@ -220,7 +226,7 @@ def _strongest(tables: list[Table], report: Report) -> list[Table]:
         ]
         best = max(peers, key=strength)
         is_guess = table.found_by == BY_COLUMNS
-        is_scoped = table.kind in PAIR_KINDS and not is_guess
+        is_scoped = table.kind in PAIR_KINDS and (table.suffix or not is_guess)
         if strength(table) < strength(best) and not is_scoped and table.found_by != BY_MAPPING:
             message = f"This sheet looks like {kind} too, but only {quoted(best.sheet.name)} was read."
             report.warning(place, message, f"To read both, {_MAP_IT}")

@@ -40,17 +40,19 @@ def time_unit_in(title: str, is_name: bool = False) -> int | None:
 def hint_in(title: str) -> Hint | None:
     """The table whose name covers most of the title, as early in it as can be."""
     words = heading(title).words
+    hints = []
     for length in range(min(len(words), _LONGEST), 0, -1):
         for first in range(len(words) - length + 1):
             part = words[first : first + length]
             if kind := _BY_KEY.get(key := "".join(part)):
                 exact = first == 0 if kind in PAIR_KINDS else length == len(words)
                 is_ours = exact and key.rstrip("s") == heading(kind.name).key.rstrip("s")
-                return Hint(kind, exact, is_ours, _rest(kind, title, part))
+                hints.append(Hint(kind, exact, is_ours, _rest(kind, title, part)))
     for key in _CHINESE_KEYS:  # there are no spaces to cut at
         if key in title:
-            return Hint(_BY_KEY[key], False, suffix=_rest(_BY_KEY[key], title, (key,)))
-    return None
+            hints.append(Hint(_BY_KEY[key], False, suffix=_rest(_BY_KEY[key], title, (key,))))
+    # In "Line 1 changeovers" the other words name a unit, not a table.
+    return max(hints, key=lambda hint: hint.exact or hint.kind in PAIR_KINDS, default=None)
 
 
 def _rest(kind: Kind, title: str, words: tuple[str, ...]) -> str:

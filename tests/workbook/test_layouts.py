@@ -39,6 +39,7 @@ SAME = {
     "a repeated header": {"Orders": [*ORDERS[:2], ORDERS[0], *ORDERS[2:]]},
     "a stage written once": {"Units": [UNITS[0], ["M1", "Mix"], ["M2"], ["F1", "Fill"]]},
     "helper sheets": {"Notes": [["Ask Sales"]], "Lookup": [["a", "b"], [1, 2]], "Old orders": ORDERS[:2]},
+    "spare changeovers": {"Changeovers old": CHANGEOVERS, "Changeover notes": [["Rinse twice"]]},
     "an old schedule": {"Week 9": [["Order", "Stage", "Unit", "Start", "End"], ["O1", "Mix", "M1", 0, 2]]},
     "other sheet names": renamed("Order book", "Machines", "Run times", "Setup matrix"),
     "no sheet names": renamed("Sheet1", "Sheet2", "Sheet3", "Sheet4"),
@@ -194,6 +195,12 @@ def test_a_unit_called_like_a_unit_of_time_is_only_a_name():
     )
     assert found.recipes["Red"]["Tank (D)"].time == 1.5 * HOUR
     assert found.changeovers[Scope("unit", "D")] == found.changeovers[PLANT]
+
+
+@pytest.mark.parametrize("title", ["Changeovers Work center 1", "Work center 1 setups", "Work center 1"])
+def test_a_changeover_sheet_named_after_a_stage_applies_there_only(title):
+    found = problem({"Units": [*UNITS[:3], ["F1", "Work center 1"]], "Changeovers": None, title: CHANGEOVERS})
+    assert list(found.changeovers) == [Scope("stage", "Work center 1")]
 
 
 def test_master_data_far_larger_than_the_book():

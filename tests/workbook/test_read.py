@@ -128,6 +128,7 @@ ERRORS = [
         {"Processing times": [*TIMES, ["Red", 9]]},
         "cell B4: The time of Red on M1 differs from the one in cell B2",
     ),
+    ({"Processing times": [["Product", "Unit", "Time", "Rate"], ["Red", "M1", 1, 0]]}, "but a rate of 0"),
     ({"Rates": TIMES, "Processing times": None}, "O1 has no quantity"),
     ({"Processing times": [["Product", "Unit", "Time (min/kg)"], ["Red", "M1", 1]]}, "is measured per kg"),
     (

@@ -151,3 +151,8 @@ def test_what_is_no_whole_date(text):
 )
 def test_weekdays(text, days):
     assert parse_weekdays(text) == days
+
+
+def test_only_the_plan_start_is_a_date_by_default():
+    assert problem({"Settings": [["Plan start", 46083.25]]}).clock.plan_start == datetime(2026, 3, 2, 6)
+    assert problem({"Settings": [["Time unit", "min"], ["Replan from", 41760]]}).now == 41760 * 60_000
