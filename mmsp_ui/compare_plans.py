@@ -37,7 +37,7 @@ def compare_plans() -> None:
     except StoreError as error:
         st.error(plain(error), icon=":material/error:")
         saved = {}
-    choices = [*in_hand, *saved]
+    choices: list[str | int] = [*in_hand, *saved]
     if len(choices) < 2:
         advice = "Every run is saved. Make a schedule, then another with other data or another goal."
         empty_state("Two plans are needed", advice, "optimise", "Make a schedule")
@@ -53,7 +53,7 @@ def compare_plans() -> None:
         choice = kept(st.selectbox, title, key=key, default=default, options=choices, format_func=label)
         return in_hand[choice] if isinstance(choice, str) else _loaded(key, saved[choice]), name(choice)
 
-    newest = list(saved)[:2] if len(saved) > 1 else choices[:2]
+    newest = choices[len(in_hand) :] if len(saved) > 1 else choices
     try:
         with st.container(border=True, horizontal=True):
             first, first_name = ask("First plan", newest[1])

@@ -26,8 +26,12 @@ def compare_rules() -> None:
                 st.number_input, "Seconds for each rule", key="compare.seconds", default=5.0,
                 min_value=1.0, max_value=86_400.0, step=5.0, format="%g", width=210,
             )  # fmt: skip
-            kind = "secondary" if latest else "primary"
-            if st.button("Compare the rules", type=kind, icon=":material/play_arrow:", disabled=bool(active)):
+            if st.button(
+                "Compare the rules",
+                type="secondary" if latest else "primary",
+                icon=":material/play_arrow:",
+                disabled=bool(active),
+            ):
                 options = chosen_options()
                 latest = submit_rule_comparison(problem, options.objective, seconds, options.seed)
                 # The jobs stand among the values themselves, so that the workspace counts as busy.
@@ -38,6 +42,10 @@ def compare_rules() -> None:
             "changeover and processing time. The **new rule** also looks at the idle windows between batches."
         )
     if latest is None:
+        advice = (
+            "Press Compare the rules to see both schedules, one above the other, and what sets them apart."
+        )
+        st.info(advice, icon=":material/info:")
         return
     if active:
         follow(active, lambda: _show_progress(latest))

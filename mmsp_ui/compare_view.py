@@ -33,7 +33,7 @@ def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]
             st.caption(plain(f"{side.name}: {side.result.reason}"))
     if not any(side.schedule for side in comparison.sides):
         return
-    left, right = st.columns([5, 6], gap="large")
+    left, right = st.columns([2, 3], gap="medium")
     with left:
         _show_differences(comparison)
     if comparison.orders:

@@ -75,9 +75,10 @@ def _ask_batch(result: Result, order: str | None, stage: str | None) -> Step | N
     with st.container(horizontal=True, vertical_alignment="bottom"):
         orders = [name for name in result.problem.order if name in by_order]
         st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=260)
-        st.selectbox("Stage", list(steps), index=None, key="edit.stage", on_change=choose_stage, width=200)
         if step:
-            _ask_fix(result, step)
+            st.selectbox("Stage", list(steps), key="edit.stage", on_change=choose_stage, width=200)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                _ask_fix(result, step)
     return step
 
 

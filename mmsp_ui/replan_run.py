@@ -51,8 +51,9 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
         st.warning("A breakdown hits work in hand. Say what becomes of it.", icon=":material/warning:")
         decisions = {
             hit.step.order: kept(
-                st.radio, plain(hit.question(plan.problem.clock)), key=f"replan.decision.{hit.step.order}",
-                default=None, index=None, options=hit.choices, format_func=DECISIONS.get, horizontal=True,
+                st.radio, plain(hit.question(plan.problem.clock)), default=None, index=None, horizontal=True,
+                key=f"replan.decision.{hit.step.order}.{hit.moment}", options=hit.choices,
+                format_func=DECISIONS.get,
             )
             for hit in task.interruptions
         }  # fmt: skip
@@ -91,7 +92,7 @@ def show_outcome() -> bool:
     when = plain(clock.moment_text(new.problem.now or 0))
     st.success(f"**Replanned from {when}.** {change_summary(changes)} {late}", icon=":material/check_circle:")
     show_notices(latest.task.notices)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         link_to("schedule", "See the schedule", primary=True)
         if st.button("Compare with the old plan", icon=":material/compare_arrows:"):
             offer_pair({"Before replanning": latest.old, "After replanning": new})

@@ -67,9 +67,13 @@ def show_what_if() -> None:
         _ask_suppositions(copy)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             ask_time_budget()
-            kind = "secondary" if copy.run else "primary"
             idle = bool(copy.suppositions) and not running
-            if st.button("Run the copy", type=kind, icon=":material/play_arrow:", disabled=not idle):
+            if st.button(
+                "Run the copy",
+                type="secondary" if copy.run else "primary",
+                icon=":material/play_arrow:",
+                disabled=not idle,
+            ):
                 problem, options = copy.problem, options_to_continue(copy.plan)
                 values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, name=copy.title)
                 copy.run = Run(problem, options, values[_JOB])
@@ -153,3 +157,5 @@ def _show_outcome(copy: _Copy, run: Run) -> None:
             st.success(plain(sentence), icon=":material/balance:")
             if st.button("Compare the two", type="primary", icon=":material/compare_arrows:"):
                 offer_pair({before: copy.plan, after: result})
+        if result.score and copy.plan.score and result.score < copy.plan.score:
+            st.caption("The copy has also been searched for longer, which may account for part of its gain.")

@@ -30,8 +30,16 @@ with st.expander("Replan again") if replanned else st.container(border=True):
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         ask_time_budget()
-        kind = "secondary" if replanned else "primary"
-        if st.button("Replan", type=kind, icon=":material/update:", disabled=not task, width=130) and task:
+        if (
+            st.button(
+                "Replan",
+                type="secondary" if replanned else "primary",
+                icon=":material/update:",
+                disabled=not task,
+                width=130,
+            )
+            and task
+        ):
             replan_run.start_replan(plan, task, f"Replanned from {plan.problem.clock.moment_text(now)}")
             st.rerun()
         if task:

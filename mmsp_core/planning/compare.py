@@ -49,7 +49,10 @@ class Difference(NamedTuple):
 
     @property
     def share(self) -> float | None:
-        return self.change / self.first if self.change is not None and self.first else None
+        """Of the first. None where that is so small that a percentage would say nothing."""
+        if self.change is None or not self.first or self.change >= 10 * self.first:
+            return None
+        return self.change / self.first
 
 
 class OrderDifference(NamedTuple):
@@ -175,7 +178,7 @@ def comparison_sheets(comparison: Comparison) -> dict[str, Rows]:
         for step in sorted(side.schedule.steps if side.schedule else (), key=lambda step: step.start):
             steps.append([side.name, *step[:3], clock.to_moment(step.start), clock.to_moment(step.end)])
         broken += [[side.name, violation.rule, violation.message] for violation in side.result.violations]
-    verdict: Rows = [["Verdict"], *([text] for text in (comparison.sentence, comparison.caveat) if text)]
+    verdict: Rows = [[text] for text in ("Verdict", comparison.sentence, comparison.caveat) if text]
     sheets = {
         "Verdict": verdict,
         "Figures": totals,

@@ -15,7 +15,7 @@ def keep(
     problem: Problem, old: Schedule, started: set[Step], held: set[Step]
 ) -> tuple[Problem, list[Notice]]:
     """Fixes both kinds of step. A held one that is ruled out is released; a started one is an InputError."""
-    held, notices = held - started, []
+    held, notices = held - started, list[Notice]()
     kept = started | held
     # Another batch may go before these, so their changeovers cannot be judged yet.
     after_a_gap = {b for row in old.by_unit.values() for a, b in pairwise(row) if a not in kept}

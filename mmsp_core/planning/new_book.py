@@ -1,12 +1,13 @@
 """A new order book, joined to the part of the old plan that has started."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Downtime, Order, Problem, Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
+from mmsp_core.workbook.report import listed
 
 
 def joined(
@@ -23,12 +24,7 @@ def joined(
     book = _respelled(rebased(book, old.clock), old)
 
     missing = [o for o in old.orders if o.name in started.by_order and o.name not in book.order]
-    for order in missing:
-        steps = started.by_order[order.name]
-        if len(steps) < len(old.route(order)) or steps[-1].end > now:
-            notices.append(
-                Notice("warning", f"{order.name} is not in the new book, but has started. It carries on.")
-            )
+    notices += _missing_orders(old, book, started, now)
     book = _with_old_orders(book, old, missing)
 
     # The new book tells what each unit ran last before its own start; the started batches tell it better.
@@ -64,6 +60,21 @@ def joined(
         else:
             fixed[key] = row
     return replace(book, fixed=tuple(fixed.values())), {order.name for order in missing}, notices
+
+
+def _missing_orders(old: Problem, book: Problem, started: Schedule, now: int) -> Iterator[Notice]:
+    dropped, under_way = [], []
+    for order in (order for order in old.orders if order.name not in book.order):
+        steps = started.by_order.get(order.name)
+        if not steps:
+            dropped.append(order.name)
+        elif len(steps) < len(old.route(order)) or steps[-1].end > now:
+            under_way.append(order.name)
+    if dropped:
+        cure = "The new book replaces the old one, so it must list every open order."
+        yield Notice("warning", f"Not in the new book, and no longer planned: {listed(dropped)}.", cure)
+    if under_way:
+        yield Notice("warning", f"Not in the new book, but under way and carried on: {listed(under_way)}.")
 
 
 def _respelled(book: Problem, old: Problem) -> Problem:
@@ -125,7 +136,7 @@ def _as_started(book: Problem, old: Problem, order: Order, steps: Collection[Ste
 
 def _downtime(book: Problem, old: Problem, now: int) -> tuple[tuple[Downtime, ...], list[Downtime]]:
     """The book's downtime with what has begun, and the old downtime that thereby lapses."""
-    listed = {(down.unit, down.start) for down in book.downtime}
-    unlisted = [d for d in old.downtime if (d.unit, d.start) not in listed and d.unit in (None, *book.unit)]
+    known = {(down.unit, down.start) for down in book.downtime}
+    unlisted = [d for d in old.downtime if (d.unit, d.start) not in known and d.unit in (None, *book.unit)]
     past = (down for down in unlisted if down.start <= now)
     return (*past, *book.downtime), [down for down in unlisted if down.start > now]

@@ -108,12 +108,26 @@ def prepare(
             started -= history.with_all_after(schedule, [hit.step])
             held -= later if decision == "pause" else {hit.step, *later}
 
-    finished = {step for step in started if step.end <= now}
+    return _kept(problem, schedule, started, held, dropped, notices)
+
+
+def _kept(
+    problem: Problem,
+    schedule: Schedule,
+    started: set[Step],
+    held: set[Step],
+    dropped: set[str],
+    notices: list[Notice],
+) -> Replanning:
+    """Leaves behind what is over and no longer wanted, and fixes the rest of what stays."""
+    finished = {step for step in started if step.end <= (problem.now or 0)}
     past = history.finished_orders(schedule, finished, dropped)
-    if count := len({step.order for step in past}):
-        notices.append(
-            Notice("note", f"Finished orders that the new book drops, and so does the plan: {count:,}.")
-        )
+    done = {name for name in dropped if finished.issuperset(schedule.by_order[name])}
+    if done:
+        text = f"Finished orders that the new book drops: {len(done):,}."
+        if staying := len(done - {step.order for step in past}):
+            text += f" The plan keeps {staying:,} of them as history, since they ran among open orders."
+        notices.append(Notice("note", text))
     try:
         problem, warnings = keep(history.left_behind(problem, past), schedule, started - past, held - past)
     except InputError:

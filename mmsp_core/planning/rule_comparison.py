@@ -25,7 +25,9 @@ class RuleComparison:
 
     @property
     def histories(self) -> dict[str, tuple[Point, ...]]:
-        return {NAMES[rule]: job.snapshot.points if job.snapshot else () for rule, job in self.runs.items()}
+        """The new rule first, which gives it the colour that it has in the chart of gains."""
+        runs = reversed(self.runs.items())
+        return {NAMES[rule]: job.snapshot.points if job.snapshot else () for rule, job in runs}
 
     def optimised(self) -> Comparison | None:
         """None until both rules have had their turn."""

@@ -16,7 +16,7 @@ def test_one_click_compares_the_rules_both_ways(page, server, tmp_path):
     go_to(page, "Compare")
     enter(page, "Seconds for each rule", 1)
     press(page, "Compare the rules")
-    expect(page.locator(".st-key-curves .legendtext")).to_have_text([re.compile("Old"), re.compile("New")])
+    expect(page.locator(".st-key-curves .legendtext")).to_have_text([re.compile("New"), re.compile("Old")])
     verdict = page.get_by_text(re.compile("rule is better: |equally good"))
     optimised = verdict.inner_text()
 

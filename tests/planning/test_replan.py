@@ -128,13 +128,16 @@ def test_a_book_that_drops_orders():
     problem = done.result.problem
     assert set(problem.order) == {"B", "N"}  # A is finished, B runs, C had not started
     assert (problem.unit["P1"].last_product, problem.unit["P1"].available_from) == ("A", hours(4))
-    assert "B is not in the new book, but has started" in said(done)
+    assert "carried on: B." in said(done)
+    assert "no longer planned: C." in said(done)
     assert {(c.order, c.kind) for c in done.changes} == {("C", "removed"), ("N", "added")}
 
 
 def test_a_finished_order_stays_while_a_changeover_counts_from_it():
     plan = small_plan()
-    assert set(prepare(plan, hours(7), book=book_of(plan, "A", "C")).problem.order) == {"A", "B", "C"}
+    task = prepare(plan, hours(7), book=book_of(plan, "A", "C"))
+    assert set(task.problem.order) == {"A", "B", "C"}
+    assert "keeps 1 of them as history" in said(task)
 
 
 def test_new_times_do_not_rewrite_what_has_started():

@@ -1,10 +1,12 @@
 """A plan small enough to check by hand, and valid plans for random plants."""
 
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
 from mmsp_core.solvers.solve import solve
 from tests.plants import plant, random_plant, schedule
 
-QUICK = Options(generations=3, workers=1)
+QUICK = Options(generations=1, chain_size=2, workers=1)
+_ROUGH = Options(method="caga", generations=1, chain_size=20, workers=1)
 
 
 def plan_of(problem, steps, **fields):
@@ -32,8 +34,8 @@ def random_plans(count):
         seed += 1
         problem = random_plant(seed, resources=seed % 2, calendars=seed % 3 > 0, fixed=seed % 5 == 0)
         try:
-            result = solve(problem, QUICK)
-        except ValueError:  # refused before any search: some random plants are impossible
+            result = solve(problem, _ROUGH)
+        except InputError:  # refused before any search: some random plants are impossible
             continue
         if result.schedule:
             count -= 1
