@@ -17,6 +17,7 @@ from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.reopen import reopen
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.vocabulary import SETTINGS
 from mmsp_ui.plans_current import open_plan
 from mmsp_ui.state import workspace
 
@@ -110,13 +111,13 @@ def upload(files: Sequence[tuple[str, bytes]]) -> None:
         book = Book(sheets, mapping=mapping, file_notices=report.notices)
         if before := current_book():
             book = replace(book, old=before.reading.sheets, plant=before.reading.problem)
-            if book.kept and _asks_for_start(book):
+            if before.plan_start and book.kept and not _has_new_settings(book):
                 book = replace(book, plan_start=before.plan_start)
         put(book)
 
 
-def _asks_for_start(book: Book) -> bool:
-    return any(question.key == "plan_start" for question in book.reading.questions)
+def _has_new_settings(book: Book) -> bool:
+    return any(table.kind is SETTINGS and table.sheet in book.new for table in book.reading.tables)
 
 
 def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:

@@ -16,6 +16,10 @@ page_header("Data", "Your orders, units, processing times and changeovers.")
 book = data_book.current_book()
 
 if book is None:
+    st.markdown(
+        "MMSP Planner turns your order book into a schedule: which batch runs on which unit, and when. "
+        "Load your data here, press one button, and take the plan back to Excel."
+    )
     data_sources.file_drop("One workbook or several files, from Excel, LibreOffice or as CSV.")
     show_notices(data_book.take_messages())
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -5,12 +5,13 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.files import File, load
+from mmsp_core.workbook.find_table import find_table
 from mmsp_core.workbook.moments import moments
 from mmsp_core.workbook.names import Names
 from mmsp_core.workbook.recognise import report_missing
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.sheets import Sheet
-from mmsp_core.workbook.tables import Table, find_table
+from mmsp_core.workbook.tables import Table
 from mmsp_core.workbook.values import Values
 from mmsp_core.workbook.vocabulary import SCHEDULE, heading
 

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from mmsp_core.workbook.export_format import REPORT_SHEETS
+from mmsp_core.workbook.find_table import find_table
 from mmsp_core.workbook.mapping import SheetRule
 from mmsp_core.workbook.names import Names, name_key
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.sheets import Place, Sheet, cell_text
-from mmsp_core.workbook.tables import Table, find_table, header_candidates, likely_header_row
+from mmsp_core.workbook.tables import Table, header_candidates, likely_header_row
 from mmsp_core.workbook.titles import file_stem, hint_in
 from mmsp_core.workbook.vocabulary import (
     ALLOWED,

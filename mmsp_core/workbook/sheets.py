@@ -96,11 +96,15 @@ class Grid:
             self.sheet.rows[index] = cells
 
     def put(self, row: int, column: int, value: Cell) -> None:
-        cells = self.sheet.rows.setdefault(row, [])
-        if column >= len(cells):
-            self._budget.spend(column + 1 - len(cells))
-            cells.extend([None] * (column + 1 - len(cells)))
-        cells[column] = value
+        cells = self.sheet.rows.get(row) or self.sheet.rows.setdefault(row, [])
+        gap = column - len(cells)
+        if gap < 0:
+            cells[column] = value
+            return
+        self._budget.spend(gap + 1)
+        if gap:
+            cells += [None] * gap
+        cells.append(value)
 
     def merge(self, rows: range, columns: range) -> None:
         self._budget.spend(len(rows) * len(columns))

@@ -66,6 +66,8 @@ class Values:
         self.report.error(self.place(row, column), message, cure)
 
     def read(self, column: Column, convert: Callable[[Cell], T], required: bool = False) -> list[T | None]:
+        if not required and self.index(column) is None:
+            return [None] * len(self.table.rows)
         values: list[T | None] = []
         texts: dict[str, T] = {}
         for row, cell in enumerate(self.cells(column)):

@@ -143,7 +143,7 @@ class _Cells(_Text):
         self._stale = stale  # the program that wrote the file calculates nothing, and may save 0 instead
         self._row = self._column = -1
         self._cell: Attributes = {}
-        self._has_formula = False
+        self._has_formula = self._row_is_numbered = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if ":" in tag:
@@ -151,14 +151,17 @@ class _Cells(_Text):
         if tag == "c":
             self._cell, self._has_formula = attributes, False
             self.pieces.clear()
-            if "r" in attributes:
+            if not self._row_is_numbered and "r" in attributes:
                 self._row, self._column = _position(attributes["r"])
+            elif "r" in attributes:
+                self._column = _column(attributes["r"].rstrip("0123456789"))
             else:
                 self._column += 1
         elif tag == "v" or tag == "t":
             self.listening = not self.in_guide
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._row_is_numbered = "r" in attributes
         elif tag == "f":
             self._has_formula = True
         elif tag == "rPh":

@@ -75,7 +75,8 @@ def test_the_plan_start_is_asked_for():
     assert space.problem is None
     app.date_input[0].set_value(date(2026, 3, 4))
     press(app, "Set the plan start")
-    assert space.problem.clock.plan_start == datetime(2026, 3, 4, 6)
+    drop(app, text_file("changeovers.csv", CLEAN["Changeovers"]))
+    assert space.problem.clock.plan_start == datetime(2026, 3, 4, 6) and not app.error
 
 
 def test_an_export_reopens_its_plan():
