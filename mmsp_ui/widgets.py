@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterable
+from inspect import signature
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
@@ -138,7 +139,15 @@ def kept(widget: Callable[..., Any], label: str, *, key: str, default: Any, **ar
     def keep() -> None:
         values[key] = st.session_state[key]
 
-    return widget(label, key=key, on_change=keep, **arguments)
+    return widget(label, key=key, on_change=keep, **_starting_at(widget, value, arguments) | arguments)
+
+
+def _starting_at(widget: Callable[..., Any], value: Any, arguments: dict[str, Any]) -> dict[str, Any]:
+    """A widget in a closed menu is built when the menu opens, and by then knows only its own default."""
+    if "index" in signature(widget).parameters:
+        options = arguments["options"]
+        return {"index": options.index(value)} if value in options else {}
+    return {"value" if "value" in signature(widget).parameters else "default": value}
 
 
 def show_chart(figure: "Figure", key: str, **arguments: Any) -> Any:

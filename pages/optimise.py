@@ -1,5 +1,7 @@
 """Choose a goal, run, and watch the search."""
 
+from functools import partial
+
 import streamlit as st
 
 from mmsp_core.planning.runs import prepare_in_background
@@ -23,6 +25,8 @@ with st.container(border=True):
             width=130,
         )
     size = f"{len(problem.orders):,} orders on {len(problem.units):,} units"
+    if problem.fixed:
+        size += f"; fixed batches, which stay where they are: {len(problem.fixed):,}"
     st.caption(f"{size}. {run_settings.goal_text()}")
     if problem.resources:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -44,7 +48,7 @@ def say_preparing() -> None:
 
 run, plan = space.run, space.result
 if run and not run.collected:
-    follow_run(run, lambda: run_report.show_live(run))
+    follow_run(run, partial(run_report.show_live, run))
 elif run and not run.has_schedule and space.has_data(run.problem):
     trouble(run)
 elif plan and plan.origin == "optimised" and space.has_data(plan.problem):

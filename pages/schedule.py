@@ -1,5 +1,7 @@
 """The current plan: its figures, its Gantt chart, and what a planner asks of it."""
 
+from functools import partial
+
 import streamlit as st
 
 from mmsp_core.charts.gantt import gantt
@@ -46,7 +48,7 @@ def take_click() -> None:
             st.session_state["schedule.tab"] = EDIT
 
 
-chart = space.derived("gantt", lambda: gantt(problem, schedule, view), problem, schedule, view)
+chart = space.derived("gantt", partial(gantt, problem, schedule, view), problem, schedule, view)
 show_chart(chart, "gantt", on_select=take_click, selection_mode="points")
 click = "In a short period, click a batch" if len(schedule.steps) > CLICKABLE else "Click a batch"
 st.caption(f"Drag across the chart to zoom, double-click to zoom out. {click} to trace, fix or move it.")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def _draw_bars(canvas: Canvas, fills: dict[Step, str]) -> None:
     marker: dict[str, object] = {"color": list(fills.values())}
     if faded:
         marker["opacity"] = [_FADED if step in faded else 1 for step in fills]
-    labels = {}
+    labels: dict[str, Any] = {}
     if len(canvas.steps) <= LABELLED:
         inks = [GREY if step in faded else _ink(fill) for step, fill in fills.items()]
         labels = {"text": _labels(canvas, list(fills)), "textfont": {"size": 11, "color": inks}}

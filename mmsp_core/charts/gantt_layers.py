@@ -94,7 +94,8 @@ def idle_time(canvas: Canvas) -> None:
 
 def waiting(canvas: Canvas) -> None:
     """By unit, a wait lies along the edge of the row it waits for, so a queue shows darker."""
-    between, for_due = [], []
+    between: list[Strip] = []
+    for_due: list[Strip] = []
     for wait in waits(canvas.problem, canvas.schedule):
         step = wait.next_step or wait.step
         if canvas.within(wait.start, wait.end) and canvas.shows(step):
@@ -111,7 +112,8 @@ def waiting(canvas: Canvas) -> None:
 
 def due_dates(canvas: Canvas) -> None:
     """On the row of each order's last step."""
-    met, missed = [], []
+    met: list[Mark] = []
+    missed: list[Mark] = []
     for name, outcome in canvas.outcomes.items():
         step = canvas.schedule.by_order[name][-1]
         if outcome.order.due is not None and canvas.shows(step):

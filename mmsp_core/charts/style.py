@@ -47,7 +47,7 @@ def short_names(names: Sequence[str], room: int = 24) -> list[str]:
     alike = defaultdict(set)
     for name in names:
         alike[short(name, room)].add(name)
-    cuts = {}
+    cuts: dict[str, str] = {}
     for cut, group in alike.items():
         skip = max(shared_start(group) - 2, 0)
         cuts |= {name: cut if len(group) == 1 else short(f"…{name[skip:]}", room) for name in group}

@@ -86,6 +86,9 @@ def test_three_clicks_give_a_gantt_and_each_further_one_traces_an_order(server, 
         expect(button(page, "Fix here")).to_be_visible()
         settle(page)
 
+    button(page, "Filters").click()  # drawn for the first time, several reruns after the page was
+    expect(page.get_by_role("switch", name="Show changeovers")).to_be_checked()
+
 
 def test_two_tabs_do_not_disturb_each_other(server, page):
     page.goto(server.url)
