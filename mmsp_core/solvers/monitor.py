@@ -1,5 +1,6 @@
 """The clock, the stop signal and the progress reports that every method shares."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +11,12 @@ from mmsp_core.model.result import Options, Point
 from mmsp_core.model.schedule import Schedule
 
 _HISTORY = 1000  # points kept; a longer run keeps every second, then every fourth
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Progress(NamedTuple):

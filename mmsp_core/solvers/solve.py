@@ -1,6 +1,5 @@
 """One way into every method."""
 
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -15,16 +14,10 @@ from mmsp_core.solvers import cpsat, genetic, milp, plus
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.limit import Limit
-from mmsp_core.solvers.monitor import Finding, Monitor, Progress
+from mmsp_core.solvers.monitor import Finding, Monitor, Progress, cores
 from mmsp_core.solvers.warmup import warm_up
 
 _EXACT = {"milp": milp, "cpsat": cpsat}
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def solve(
