@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from mmsp_core.model.alone import Alone
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Fixed, Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation, verify
-from mmsp_core.planning.alone import Alone
 from mmsp_core.planning.history import begun, placed
 
 SEARCH_SECONDS = 2.0  # for the rare move that a repair cannot make room for

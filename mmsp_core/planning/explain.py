@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendar, merged
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import batches
-from mmsp_core.planning.alone import Alone
 from mmsp_core.planning.delays import Cause, Delay, Delays
 
 _NAMED = 3  # orders named in one sentence

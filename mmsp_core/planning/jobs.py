@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Generic, Literal, TypeVar
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.solvers.solve import cores
+from mmsp_core.solvers.monitor import cores
 
 T = TypeVar("T")
 State = Literal["queued", "running", "done", "failed", "cancelled"]

@@ -1,12 +1,13 @@
 """Checks that need only a problem, not the files it came from."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 
+from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import number_text
+from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Fixed, Order, Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
@@ -38,6 +39,14 @@ class _Checks:
     @cached_property
     def calendars(self) -> Mapping[str, Calendar]:
         return {unit.name: Calendar(self.problem, unit.name) for unit in self.problem.units}
+
+    @cached_property
+    def alone(self) -> Alone:
+        return Alone(self.problem)
+
+    @cached_property
+    def fixed(self) -> Schedule:
+        return fixed_steps(self.problem)
 
     def notice(self, key: tuple[str, ...], message: str, cure: str, severity: Severity = "error") -> Notice:
         return Notice(severity, message, cure, *self.places.get(key, Place()))
@@ -91,41 +100,21 @@ class _Checks:
     def _alone(self, order: Order) -> int | Notice:
         """The earliest end of the order in an empty plant, or why it has none."""
         problem = self.problem
-        by_stage: dict[str, list[Unit]] = defaultdict(list)
-        for name in problem.recipe(order):
-            by_stage[problem.unit[name].stage].append(problem.unit[name])
-        opening = max(0, problem.now or 0, order.release)
+        ends = self.alone.ends(order)
         ready: int | None = None
         free_stage = None
         for stage in problem.stages:
-            units = by_stage.get(stage, [])
             fixed = problem.fixed_step.get((order.name, stage))
             if fixed and (fault := self._fixed_fault(order, fixed, ready, free_stage)):
                 return self.notice(("fixed", order.name, stage), *fault)
-            if fixed and (step := self._fixed_step(fixed)):
-                ready = step.end
-            elif units:
-                units = [problem.unit[fixed.unit]] if fixed else units
-                start = opening if ready is None else max(opening, ready)
-                ends = [end for unit in units if (end := self._end(order, unit, start)) is not None]
-                if not ends:
+            if stage in ends and (order.name, stage) not in self.fixed.step:
+                units, free_stage = self.alone.units(order, stage), stage
+                if all(self._obstacle(order, unit) for unit in units):
                     reason, cure = self._obstacle(order, units[0]) or ("", "")
                     message = f"{order.name} ({order.product}) can run on no unit of {stage}: {reason}."
                     return self.notice(("order", order.name), message, cure)
-                ready, free_stage = min(ends), stage
+            ready = ends.get(stage, ready)
         return ready or 0
-
-    def _end(self, order: Order, unit: Unit, ready: int) -> int | None:
-        problem, calendar = self.problem, self.calendars[unit.name]
-        duration = problem.duration(order, unit.name) or 0
-        if (problem.resources or not calendar.always_works) and self._obstacle(order, unit):
-            return None
-        if calendar.always_works:
-            return max(ready, unit.available_from + unit.setup) + duration
-        span = calendar.earliest(
-            max(ready, calendar.after(unit.available_from, unit.setup)), duration, unit.can_pause
-        )
-        return span[1] if span else None
 
     def _obstacle(self, order: Order, unit: Unit) -> tuple[str, str] | None:
         """Why the batch can never run on the unit, and the cure."""
@@ -136,15 +125,12 @@ class _Checks:
         return self._obstacles[key]
 
     def _shortage(self, order: Order, unit: Unit) -> tuple[str, str] | None:
-        for resource in self.problem.resources:
-            amount = self.problem.amount(resource.name, order.product, unit)
-            if resource.enforced and amount > resource.capacity:
-                reason = f"on {unit.name} it needs {number_text(amount)} of {resource.name}"
-                return (
-                    f"{reason}, and the capacity is {number_text(resource.capacity)}",
-                    "Raise the capacity or lower the amount.",
-                )
-        return None
+        if (resource := self.alone.lacking(order.product, unit)) is None:
+            return None
+        amount = self.problem.amount(resource.name, order.product, unit)
+        reason = f"on {unit.name} it needs {number_text(amount)} of {resource.name}"
+        cure = "Raise the capacity or lower the amount."
+        return f"{reason}, and the capacity is {number_text(resource.capacity)}", cure
 
     def _no_window(self, unit: Unit, duration: int) -> tuple[str, str] | None:
         calendar = self.calendars[unit.name]
@@ -152,14 +138,6 @@ class _Checks:
             return None
         reason = f"its {self.problem.clock.duration_text(duration)} on {unit.name} fit no working window"
         return reason, "Lengthen the shifts, set Can pause for the unit, or split the order."
-
-    def _fixed_step(self, fixed: Fixed) -> Step | None:
-        duration = self.problem.duration(self.problem.order[fixed.order], fixed.unit)
-        if fixed.start is None or duration is None:
-            return None
-        pauses = self.problem.unit[fixed.unit].can_pause
-        end = self.calendars[fixed.unit].after(fixed.start, duration) if pauses else fixed.start + duration
-        return Step(fixed.order, fixed.stage, fixed.unit, fixed.start, end)
 
     def _fixed_fault(
         self, order: Order, fixed: Fixed, ready: int | None, free_stage: str | None
@@ -169,7 +147,7 @@ class _Checks:
                 f"{order.name} is fixed to {fixed.unit}, which may not run {order.product}.",
                 "Choose another unit, or give it a time there.",
             )
-        if (step := self._fixed_step(fixed)) is None:
+        if (step := self.fixed.step.get((order.name, fixed.stage))) is None:
             return None
         subject = f"{order.name} is fixed in {fixed.stage} at {self.at(step.start)}"
         if free_stage and step.start <= max(0, self.problem.now or 0):
@@ -191,8 +169,7 @@ class _Checks:
         return None
 
     def _fixed_clashes(self) -> Iterator[Notice]:
-        problem = self.problem
-        schedule = Schedule(tuple(step for fixed in problem.fixed if (step := self._fixed_step(fixed))))
+        problem, schedule = self.problem, self.fixed
         for name, steps in schedule.by_unit.items():
             for before, step in pairwise(steps):
                 if reason := self._clash(problem.unit[name], before, step):
