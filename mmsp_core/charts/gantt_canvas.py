@@ -54,10 +54,10 @@ class Canvas:
         self.figure, self.problem, self.view, self.span = figure, problem, view, span
         self.clock = problem.clock
         self.x, self.y = ("x", "y") if panel == 1 else (f"x{panel}", f"y{panel}")
-        known = (s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
-        self.schedule = Schedule(tuple(known))
+        known = tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
+        self.schedule = schedule if known == schedule.steps else Schedule(known)  # its look-ups are kept
         self.rows = {name: index for index, name in enumerate(row_names(problem, self.schedule, view))}
-        self.steps = [s for s in self.schedule.steps if self.shows(s) and self.within(s.start, s.end)]
+        self.steps = [s for s in self.schedule.steps if self.within(s.start, s.end) and self.shows(s)]
         self.traced = problem.order.get(view.order or "")
 
     @cached_property

@@ -88,7 +88,8 @@ def idle_time(canvas: Canvas) -> None:
     for unit, row in canvas.unit_rows.items():
         gaps = [span for batch in canvas.batches[unit] for span in batch.idle]
         total = f"{length(sum(end - start for start, end in gaps))} in all on {text(unit)}"
-        strips += [Strip(row, a, b, f"<b>Idle {length(b - a)}</b><br>{total}") for a, b in gaps]
+        shown = (gap for gap in gaps if canvas.within(*gap))
+        strips += [Strip(row, a, b, f"<b>Idle {length(b - a)}</b><br>{total}") for a, b in shown]
     canvas.shade("Unit idle", strips, translucent(ORANGE, 0.22), hatch="/")
 
 
@@ -116,7 +117,7 @@ def due_dates(canvas: Canvas) -> None:
     missed: list[Mark] = []
     for name, outcome in canvas.outcomes.items():
         step = canvas.schedule.by_order[name][-1]
-        if outcome.order.due is not None and canvas.shows(step):
+        if outcome.order.due is not None and canvas.within(outcome.due, outcome.due) and canvas.shows(step):
             hover = f"{title(outcome.order)}<br>{due_text(canvas, outcome)}"
             (missed if outcome.tardiness else met).append(
                 Mark(canvas.row(step) - _EDGE, outcome.due, hover, step)

@@ -1,7 +1,9 @@
 """When a unit works: its shifts, less downtime."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
+from operator import itemgetter
 
 from mmsp_core.model.clock import DAY, WEEK
 from mmsp_core.model.problem import Problem
@@ -30,6 +32,11 @@ def outside(spans: Iterable[Span], start: int, end: int) -> list[Span]:
     return [span for span in (*free, (start, end)) if span[0] < span[1]]
 
 
+def _reaching_into(spans: list[Span], start: int, end: int) -> list[Span]:
+    """Of spans that are merged, those with some time between two moments."""
+    return spans[bisect_right(spans, start, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
+
+
 class Calendar:
     """The working time of one unit."""
 
@@ -55,23 +62,28 @@ class Calendar:
 
     def breaks(self, start: int, end: int) -> list[Span]:
         """Non-working time between two moments."""
-        spans = list(self.downtime)
+        if self.always_works:
+            return []
+        spans = _reaching_into(self.downtime, start, end)
         if self.weekly_breaks:
             for week in range(start // WEEK * WEEK, end, WEEK):
-                spans += [(week + first, week + last) for first, last in self.weekly_breaks]
-        return merged((max(first, start), min(last, end)) for first, last in spans)
+                weekly = _reaching_into(self.weekly_breaks, start - week, end - week)
+                spans += [(week + first, week + last) for first, last in weekly]
+        return merged((max(first, start), min(last, end)) for first, last in spans) if spans else []
 
     def windows(self, start: int, end: int) -> list[Span]:
         """Working time between two moments."""
-        if self.always_works:
-            return [(start, end)] if start < end else []
-        return outside(self.breaks(start, end), start, end)
+        if breaks := self.breaks(start, end):
+            return outside(breaks, start, end)
+        return [(start, end)] if start < end else []
 
     def working_time(self, start: int, end: int) -> int:
         return sum(last - first for first, last in self.windows(start, end))
 
     def after(self, moment: int, work: int) -> int:
         """The first moment at which so much working time has passed since `moment`."""
+        if work > 0 and not self.breaks(moment, moment + work):
+            return moment + work
         for first, last in self._windows_from(moment, WEEK) if work > 0 else ():
             if last - first >= work:
                 return first + work
@@ -80,6 +92,8 @@ class Calendar:
 
     def before(self, moment: int, work: int) -> int:
         """The last moment from which so much working time passes until `moment`."""
+        if work > 0 and not self.breaks(moment - work, moment):
+            return moment - work
         for first, last in self._windows_from(moment, -WEEK) if work > 0 else ():
             if last - first >= work:
                 return last - work
@@ -88,6 +102,8 @@ class Calendar:
 
     def earliest(self, moment: int, duration: int, can_pause: bool) -> Span | None:
         """Start and end of a batch that starts as soon as it can. None if it fits no working window."""
+        if not self.breaks(moment, moment + max(duration, 1)):
+            return moment, moment + duration
         if can_pause:
             return self.after(moment, 1) - 1, self.after(moment, duration)
         # Once the downtime is over the weeks repeat, so one more week shows every window there is.

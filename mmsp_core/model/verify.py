@@ -87,7 +87,7 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
     clock = problem.clock
     for step in steps:
         duration = problem.duration(problem.order[step.order], unit.name)
-        breaks = [] if calendar.always_works else calendar.breaks(step.start, step.end)
+        breaks = calendar.breaks(step.start, step.end)
         paused = sum(last - first for first, last in breaks) if unit.can_pause else 0
         if duration is None:
             yield Violation(1, f"{step.order} may not run on {unit.name}.", step)

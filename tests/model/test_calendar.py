@@ -1,3 +1,4 @@
+import random
 from datetime import datetime
 
 from mmsp_core.model.calendar import Calendar, merged, outside
@@ -48,3 +49,23 @@ def test_a_batch_pauses_or_waits_for_a_window_that_holds_it():
     assert [days.earliest(0, hours(5), can_pause) for can_pause in (True, False)] == spans((0, 73), (90, 95))
     assert days.earliest(hours(2), hours(1), True) == (hours(66), hours(67))
     assert days.earliest(0, hours(9), False) is None
+
+
+def test_the_calendar_agrees_with_counting_hour_by_hour():
+    rng = random.Random(0)
+    for _ in range(200):
+        down = [(at, at + rng.randint(1, 9)) for at in rng.sample(range(-50, 200), 4)]
+        days = calendar(DAYS, downtime=tuple(Downtime(*span) for span in spans(*down)))
+        start, work = rng.randint(-60, 200), rng.randint(1, 8)
+        working = [
+            hour
+            for hour in range(start - 400, start + 400)
+            if (hour + 108) // 24 % 7 < 5  # the plan starts 108 hours into its week
+            and 6 <= (hour + 108) % 24 < 14
+            and not any(first <= hour < last for first, last in down)
+        ]
+        earlier, later = [h for h in working if h < start], [h for h in working if h >= start]
+        unbroken = next(a for a, b in zip(later, later[work - 1 :], strict=False) if b - a == work - 1)
+        assert days.after(hours(start), hours(work)) == hours(later[work - 1] + 1)
+        assert days.before(hours(start), hours(work)) == hours(earlier[-work])
+        assert days.earliest(hours(start), hours(work), False) == (hours(unbroken), hours(unbroken + work))
