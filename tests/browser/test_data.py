@@ -58,3 +58,10 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     problem = read(next_week, mapping=mapping.value.path(), base=SAMPLES["dated"].problem())
     assert f"{problem.clock.to_moment(problem.orders[0].due):%d %b}" == "11 Mar"
     assert read(clean.value.path()) == problem
+
+
+def test_the_data_page_answers_at_its_own_address(page, server):
+    page.goto(server.url + "/data")
+    expect(page.get_by_role("heading", name="Or try a sample")).to_be_visible()
+    settle(page)
+    expect(page.get_by_text("Page not found")).to_have_count(0)
