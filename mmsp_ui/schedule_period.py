@@ -61,7 +61,7 @@ def _opening_end(steps: list[Step]) -> int:
     """A long plan opens on as much of its beginning as can be read."""
     starts = sorted(step.start for step in steps)
     readable = starts[0] + round(_BATCHES_ACROSS * median(step.end - step.start for step in steps))
-    return min(readable, starts[LABELLED * 3 // 4])
+    return min(readable, starts[LABELLED // 2])
 
 
 def _showing(period: Span, steps: list[Step]) -> Span:

@@ -10,7 +10,19 @@ from mmsp_core.charts import gantt_layers as layers
 from mmsp_core.charts.gantt_batches import Palette, draw_batches, palette
 from mmsp_core.charts.gantt_canvas import Canvas, position, row_names
 from mmsp_core.charts.gantt_view import View, extent
-from mmsp_core.charts.style import BLUE, GREY, GRID, RED, short, short_names, styled, text, translucent, width
+from mmsp_core.charts.style import (
+    BLUE,
+    GREY,
+    GRID,
+    LETTER,
+    RED,
+    short,
+    short_names,
+    styled,
+    text,
+    translucent,
+    width,
+)
 from mmsp_core.model.calendar import Span
 from mmsp_core.model.clock import DAY, Clock, number_text
 from mmsp_core.model.problem import Problem, Resource
@@ -18,8 +30,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import resource_load
 
 _PLAIN = View()
-_LETTER = 6.4  # sizes are in pixels
-_RESOURCE_HEIGHT = 64
+_RESOURCE_HEIGHT = 64  # sizes are in pixels
 _TOP, _BOTTOM = 62, 30
 _NAME_ROOM, _GROUP_ROOM = 26, 18  # letters
 
@@ -160,7 +171,7 @@ def _fit_margin(figure: go.Figure) -> go.Figure:
     names = [name for axis in figure.select_yaxes() for name in axis.ticktext or ()]
     letters = min(max((width(note.text) - len("<b></b>") for note in groups), default=0), _GROUP_ROOM)
     letters += min(max([4, *map(width, names)]), _NAME_ROOM)
-    left = round(letters * _LETTER) + 32
+    left = round(letters * LETTER) + 32
     for note in groups:
         note.xshift = -left
     return figure.update_layout(margin_l=left)

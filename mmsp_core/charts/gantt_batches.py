@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from statistics import median
+from string import digits
 from typing import Any
 
 import numpy as np
@@ -118,14 +119,26 @@ def _ink(colour: str) -> str:
 
 
 def _labels(canvas: Canvas, steps: list[Step]) -> list[str]:
-    """Where names are too long for most bars, they lose the beginning that all of them share."""
+    """Where names are too long for most bars, they lose the beginning that they share."""
     names = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
     scale = _LETTERS_ACROSS / max(canvas.span[1] - canvas.span[0], 1)
     rooms = [int(scale * (step.end - step.start)) for step in steps]
-    shared = min(shared_start(names), min(map(len, names)) - 3)
-    if shared > 1 and max(map(width, names)) > median(rooms):
-        names = [name[shared:] for name in names]
+    if max(map(width, names)) > median(rooms):
+        names = _without_common_start(names)
     return [text(short(name, max(room, 8))) for name, room in zip(names, rooms, strict=True)]
+
+
+def _without_common_start(names: list[str]) -> list[str]:
+    """A few that begin otherwise, such as a rush order, stay whole."""
+    distinct = sorted(set(names))
+    odd = len(distinct) // 5
+    usual = distinct[odd : len(distinct) - odd]
+    start = usual[0][: shared_start(usual)]
+    # The usual names may share more digits of a running number than the first and the last do.
+    family = [name for name in distinct if name.startswith(start.rstrip(digits))]
+    shared = min(shared_start(family), min(map(len, family)) - 3)
+    cut = {name: name for name in distinct} | {name: name[shared:] for name in family if shared > 1}
+    return [cut[name] for name in names] if len(set(cut.values())) == len(cut) else names
 
 
 def _hover(canvas: Canvas, step: Step) -> str:

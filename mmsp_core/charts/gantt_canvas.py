@@ -20,7 +20,7 @@ from mmsp_core.model.timeline import Batch, batches
 
 BAR = 0.8  # a batch's share of its row's height
 _CROWD = 1000  # more strips or marks than this in a layer are too small to point at, and slow to draw
-_MARKS_ACROSS = 60
+_THINNED = 500  # marks that stand for a crowd
 # Without these a click on any shading fades the whole chart, and one on a faded batch makes plotly fail.
 _STEADY = {state: {"marker": {"opacity": 1}} for state in ("selected", "unselected")}
 
@@ -163,7 +163,8 @@ class Canvas:
         """Of a crowd, one is drawn for all that lie close together."""
         shown = [mark for mark in marks if self.within(mark.time, mark.time)]
         if len(shown) > _CROWD:
-            cell = (self.span[1] - self.span[0]) / _MARKS_ACROSS
+            across = max(_THINNED // len({mark.row for mark in shown}), 1)
+            cell = (self.span[1] - self.span[0]) / across
             shown = list({(mark.row, mark.time // cell): mark for mark in shown}.values())
         if shown:
             self.add(

@@ -90,7 +90,7 @@ def idle_time(canvas: Canvas) -> None:
         total = f"{length(sum(end - start for start, end in gaps))} in all on {text(unit)}"
         shown = (gap for gap in gaps if canvas.within(*gap))
         strips += [Strip(row, a, b, f"<b>Idle {length(b - a)}</b><br>{total}") for a, b in shown]
-    canvas.shade("Unit idle", strips, translucent(ORANGE, 0.22), hatch="/")
+    canvas.shade("Unit idle", strips, translucent(ORANGE, 0.16), hatch="/")
 
 
 def waiting(canvas: Canvas) -> None:

@@ -2,12 +2,14 @@
 
 import plotly.graph_objects as go
 
-from mmsp_core.charts.style import BLUE, ORANGE, RED, short_names, styled, text
+from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.problem import Problem, Scope
 
 MOST_NAMES = 50  # on a side of the heat map
+_NAME_ROOM = 18  # letters
 _PALE = "#DCEBF6"  # opaque, so that plotly can choose a readable colour for the figures
+_LETTERS_ACROSS = 60  # of half a laptop's screen
 _MOST_FIGURES = 12  # a side up to which each cell shows its time
 
 
@@ -105,10 +107,23 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
             hoverinfo="skip",
             showlegend=True,
         )
-    axis = {"tickvals": list(range(len(names))), "ticktext": _ticks(names), "showgrid": False}
-    styled(figure, max(380, 120 + 14 * len(names)))
-    figure.update_xaxes(title="To", range=[-0.5, len(names) - 0.5], **axis)
-    return figure.update_yaxes(title="From", range=[len(names) - 0.5, -0.5], **axis)
+    # Margins and angle are set here, as plotly would draw the whole map again for each that it works out.
+    letters = min(max(map(width, names), default=0), _NAME_ROOM)
+    upright, room = len(names) * (letters + 1) > _LETTERS_ACROSS, round(letters * LETTER)
+    margin = {"l": room + 52, "r": 64, "t": 44, "b": (room if upright else 14) + 52}
+    axis = {
+        "tickvals": list(range(len(names))),
+        "ticktext": _ticks(names),
+        "showgrid": False,
+        "automargin": False,
+        "ticklabeloverflow": "allow",
+        "title_standoff": 12,
+    }
+    styled(figure, max(280, 14 * len(names)) + margin["t"] + margin["b"]).update_layout(margin=margin)
+    figure.update_xaxes(
+        title_text="To", range=[-0.5, len(names) - 0.5], tickangle=-90 if upright else 0, **axis
+    )
+    return figure.update_yaxes(title_text="From", range=[len(names) - 0.5, -0.5], **axis)
 
 
 def _working_time(problem: Problem, stage: str, end: int) -> float:
@@ -118,7 +133,7 @@ def _working_time(problem: Problem, stage: str, end: int) -> float:
 
 
 def _ticks(names: list[str]) -> list[str]:
-    return [text(name) for name in short_names(names, 18)]
+    return [text(name) for name in short_names(names, _NAME_ROOM)]
 
 
 def _natural(name: str) -> tuple[str, int, str]:

@@ -18,6 +18,7 @@ BATCHES = (
 """For many bars side by side: after Paul Tol's light scheme, then darker tones. Labels tell repeats apart."""
 
 GRID = "rgba(128,140,153,0.22)"
+LETTER = 6.4  # pixels, on an axis
 
 
 def text(value: object) -> str:
@@ -82,5 +83,6 @@ def styled(figure: go.Figure, height: int = 340) -> go.Figure:
         plot_bgcolor="rgba(0,0,0,0)",
     )
     figure.update_xaxes(gridcolor=GRID, zeroline=False, automargin=True)
-    figure.update_yaxes(gridcolor=GRID, zeroline=False, automargin=True)
+    # Hiding the labels that overflow has a browser measure each row's name at every drawing.
+    figure.update_yaxes(gridcolor=GRID, zeroline=False, automargin=True, ticklabeloverflow="allow")
     return figure

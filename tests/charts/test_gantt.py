@@ -188,6 +188,15 @@ def test_long_names_that_differ_only_in_the_middle_stay_apart():
     assert ("1" in first, "2" in second, other) == (True, True, "Tank")
 
 
+@pytest.mark.parametrize(("odd", "first"), [("Rush 1", "101"), ("101", "SO-4101")])
+def test_labels_lose_their_common_start_despite_an_odd_name_unless_two_would_be_alike(odd, first):
+    names = [*(f"SO-{number}" for number in range(4101, 4161)), odd]
+    problem = plant({"Mix": ["M1"]}, {name: {"M1": 1} for name in names})
+    plan = schedule(*((name, "Mix", "M1", at, at + 1) for at, name in enumerate(names)))
+    labels = trace(gantt(problem, plan), "Batches").text
+    assert (labels[0], labels[-1]) == (first, odd)
+
+
 def test_a_crowd_of_batches_is_a_few_shapes_of_the_right_area_with_every_hover():
     names = [f"O{number}" for number in range(CLICKABLE + 1)]
     problem = plant({"Mix": ["M1", "M2"]}, {name: {"M1": 1, "M2": 1} for name in names})
