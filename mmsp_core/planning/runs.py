@@ -1,5 +1,6 @@
 """A search as a background job: its progress, its checkpoints and its saved plan."""
 
+import gc
 import threading
 from functools import cache
 from typing import NamedTuple
@@ -55,9 +56,16 @@ def _extended(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
 @cache
 def prepare_in_background() -> threading.Thread:
     """Compile or load the optimiser, once per process, while the planner is still choosing files."""
-    thread = threading.Thread(target=warm_up, name="mmsp-prepare", daemon=True)
+    thread = threading.Thread(target=_prepare, name="mmsp-prepare", daemon=True)
     thread.start()
     return thread
+
+
+def _prepare() -> None:
+    warm_up()
+    # The libraries' objects live for ever, and every page would stand still while a collection walks them.
+    gc.collect()
+    gc.freeze()
 
 
 def wait_until_prepared(stop: threading.Event) -> bool:
