@@ -7,7 +7,7 @@ from mmsp_core.charts.convergence import convergence
 from mmsp_core.planning.rule_comparison import RuleComparison, submit_rule_comparison
 from mmsp_ui.compare_view import show_comparison
 from mmsp_ui.run_settings import ask_goal, chosen_options
-from mmsp_ui.running import PREPARING, follow, queue_text
+from mmsp_ui.running import PREPARING, follow, queue_text, stop_button
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import kept, live_chart, need_problem, plain, show_chart
 
@@ -68,9 +68,7 @@ def _show_progress(latest: RuleComparison) -> None:
         doing = PREPARING if any(job.state == "running" for job in latest.jobs) else queue_text(runs[0])
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.progress(fraction, doing)
-        if st.button("Stop", icon=":material/stop:", help="Compares the best plans so far.", width=130):
-            for job in latest.jobs:
-                job.stop()
+        stop_button(*latest.jobs, purpose="Compares the best plans so far.")
     if same := latest.decoding.value:
         st.markdown(f"**{SAME}:** {plain(same.sentence)}")
     if curves := _curves(latest):

@@ -20,7 +20,7 @@ from mmsp_ui.widgets import kept, plain, show_chart, show_notices
 def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:
     """`sheets` gives the export, where that holds more than this comparison."""
     sound = all(side.schedule and not side.result.violations for side in comparison.sides)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="comparison-verdict"):
         box, icon = (st.success, "balance") if sound else (st.warning, "warning")
         box(f"**{plain(comparison.sentence)}** {plain(comparison.caveat)}", icon=f":material/{icon}:")
         st.download_button(
@@ -33,8 +33,8 @@ def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]
             st.caption(plain(f"{side.name}: {side.result.reason}"))
     if not any(side.schedule for side in comparison.sides):
         return
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(key="differences"):
         _show_differences(comparison)
     if comparison.orders:
         with right:

@@ -6,11 +6,9 @@ from mmsp_core.charts.convergence import convergence
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
-from mmsp_ui.running import run_progress
+from mmsp_ui.running import run_progress, stop_button
 from mmsp_ui.state import Run
 from mmsp_ui.widgets import link_to, live_chart, plain, show_chart
-
-_STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
 
 
 def show_waiting_chart(problem: Problem, options: Options) -> None:
@@ -27,10 +25,7 @@ def show_live(run: Run) -> None:
     job, options, clock = run.job, run.options, run.problem.clock
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         run_progress(run)
-        if st.button("Stop", icon=":material/stop:", help="Keeps the best plan found so far.", width=130):
-            job.stop()
-            job.wait(_STOP_PATIENCE)
-            st.rerun()
+        stop_button(job)
     points = job.snapshot.points if job.snapshot else ()
     if points and (best := points[-1].best):
         lateness = f", weighted lateness **{clock.duration_text(clock.from_number(best.lateness))}**"

@@ -15,6 +15,7 @@ from mmsp_ui.state import Run, workspace
 from mmsp_ui.widgets import link_to, plain
 
 POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
+_STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
 
 
@@ -75,6 +76,16 @@ def run_progress(run: Run) -> None:
         budget = f" of {run.options.time_limit:,g}" if run.options.time_limit else ""
         doing = "Stopping" if job.stop_signal.is_set() else "Searching"
         st.progress(job.snapshot.fraction, f"{doing}: {spent}{budget} s")
+
+
+def stop_button(*jobs: Job[Any], purpose: str = "Keeps the best plan found so far.") -> None:
+    """Shows the outcome as soon as the jobs have ended, not at the next poll."""
+    if st.button("Stop", icon=":material/stop:", help=purpose, width=130):
+        for job in jobs:
+            job.stop()
+        for job in jobs:
+            job.wait(_STOP_PATIENCE)
+        st.rerun()
 
 
 def trouble(run: Run) -> None:

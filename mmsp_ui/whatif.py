@@ -19,7 +19,7 @@ from mmsp_ui import edit_inputs as inputs
 from mmsp_ui.compare_plans import offer_pair
 from mmsp_ui.plans_current import options_to_continue
 from mmsp_ui.run_settings import ask_time_budget
-from mmsp_ui.running import follow_run, run_progress, trouble
+from mmsp_ui.running import follow_run, run_progress, stop_button, trouble
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.widgets import kept, plain, show_notices
 
@@ -144,8 +144,7 @@ def _ask_capacity(problem: Problem) -> _Supposition:
 def _show_progress(run: Run) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         run_progress(run)
-        if st.button("Stop", icon=":material/stop:", help="Keeps the best plan found so far.", width=130):
-            run.job.stop()
+        stop_button(run.job)
 
 
 def _show_outcome(copy: _Copy, run: Run) -> None:

@@ -14,7 +14,7 @@ LATEST_POINT = (
 
 
 def button(page, name):
-    return page.get_by_role("button", name=name).filter(visible=True)
+    return page.get_by_test_id("stMain").get_by_role("button", name=name).filter(visible=True)
 
 
 def start_long_run(page):
