@@ -13,8 +13,8 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.child import Child, ChildEnded
-from mmsp_core.solvers.monitor import Progress
-from mmsp_core.solvers.solve import cores, solve
+from mmsp_core.solvers.monitor import Progress, cores
+from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import warm_up
 
 RIVAL = "pyjobshop"

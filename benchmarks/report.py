@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from mmsp_core.solvers.solve import cores
+from mmsp_core.solvers.monitor import cores
 
 
 def hardware() -> str:

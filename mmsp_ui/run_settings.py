@@ -8,7 +8,7 @@ import streamlit as st
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
-from mmsp_core.solvers.solve import cores
+from mmsp_core.solvers.monitor import cores
 from mmsp_ui.state import with_every_resource, workspace
 from mmsp_ui.widgets import kept, plain
 

@@ -22,5 +22,5 @@ def below(state: Array, count: int) -> int:
 
 @inline
 def tolerance(state: Array, temperature: float) -> float:
-    """How much worse a move may be and still be taken. Drawn first, so that a bad move can be dropped early."""
+    """How much worse a move may be and still be taken. Drawn first, a bad move can be dropped early."""
     return -temperature * math.log(uniform(state))

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from mmsp_core.engine.jit import inline, kernel
+from mmsp_core.engine.jit import inline, kernel, wide
 from mmsp_core.engine.plant import FAR, Array, Plant
 from mmsp_core.engine.rules import GIVEN, Board, assign
 
@@ -88,7 +86,7 @@ def decode(decoder: Decoder, agents: Array, rule: int, objective: int, scores: A
         if from_due and len(decoder.targets):
             for order in decoder.orders:
                 backward.steps[order.last].release = decoder.targets[order.last]
-            _line_up(agents[i], backward.stages, np.bool_(False), line)
+            _line_up(agents[i], backward.stages, False, line)
             broken, _ = assign(backward, line, rule, decoder.board, decoder.mirrored)
             _reflect(forward.steps, decoder.mirrored, slots)
         if broken:
@@ -100,7 +98,7 @@ def decode(decoder: Decoder, agents: Array, rule: int, objective: int, scores: A
                     backward.steps[order.last].release = -min(target, forward.steps[order.last].limit)
                 _reflect(forward.steps, slots, decoder.mirrored)
                 _sort_by_start(line, decoder.mirrored)
-                broken, _ = assign(backward, line, np.int64(GIVEN), decoder.board, decoder.mirrored)
+                broken, _ = assign(backward, line, wide(GIVEN), decoder.board, decoder.mirrored)
                 _reflect(forward.steps, decoder.mirrored, slots)
         scores[i, 0] = broken
         scores[i, 1], scores[i, 2] = measure(decoder.orders, slots, objective, changeovers)

@@ -2,260 +2,211 @@
 
 The first stage takes the orders in that sequence, every later one as they arrive, and each goes to the unit
 where it ends first. One move thus rearranges all stages, which crosses the wide plateaus of makespan and
-tardiness. WIDTH moves are tried side by side, on coarse times and without calendars, resources or pins; the
-caller times the outcome exactly.
+tardiness. WIDTH moves are tried side by side, on coarse times and without calendars, resources or pins. The
+slots get units and starts in tickets, from which the caller times the schedule exactly.
 
-A ticket is a moment and an order in one int32, the order in the low bits, so that tickets sort by time.
+Dispatching is good at filling an empty plant and poor at emptying a full one. So where it can, it dispatches
+the second half of the sequence backward from the end, and the halves meet on each unit.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from mmsp_core.engine.chance import below, tolerance, uniform
-from mmsp_core.engine.jit import inline, kernel
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant
-from mmsp_core.engine.record import Lesson, Outcome
+from mmsp_core.engine.jit import inline, kernel, part
+from mmsp_core.engine.lesson import Lesson, Outcome
+from mmsp_core.engine.plant import Array, Goal, Plant
 from mmsp_core.engine.simd import WIDTH, if_less, least, load, look_up, masked, most, plus, store, times
-
-_NEVER = 2**29  # the sum of three still fits an int32
-
-
-class Line(NamedTuple):
-    """A plant in tickets, and one thread's scratch space. Stages are counted in the order of time."""
-
-    span: int  # a power of two: one tick in a ticket
-    tick: float  # milliseconds
-    release: Array  # [orders]
-    duration: Array  # [units, orders]; 0 where the stage is skipped, _NEVER where forbidden
-    gap: Array  # [kinds of unit, kinds + 1, kinds]: setup and changeover, the last row for the first batch
-    gap_of: Array  # [units]
-    kind: Array  # [orders]
-    due: Array  # [orders], in tickets
-    weight: Array  # [orders], per unit of a ticket
-    alike: Array  # [stages]: its units differ in nothing, and need no changeover
-    sequence: Array  # [orders]
-    moves: Array  # [7, WIDTH]
-    queues: Array  # [stages + 1, most units + orders, WIDTH]: the tickets as they reach each stage
-    chosen: Array  # [stages, orders, WIDTH]: units
-    busy: Array  # [3 * most units, WIDTH]
-    costs: Array  # [WIDTH]
+from mmsp_core.engine.tickets import NEVER, Tickets
 
 
-def blank_line(plant: Plant, goal: Goal) -> Line:
-    options, steps, count = plant.options, plant.steps[:-1], len(plant.options)
-    sizes = np.diff(plant.first_unit)
-    stage_of, room = np.repeat(np.arange(len(sizes)), sizes), int(sizes.max())
-    active = steps["active"].reshape(-1, count)
-    release = np.where(active, steps["release"].reshape(-1, count), -FAR).max(axis=0)
-    origin = release[active.any(axis=0)].min()
-    release, duration = np.maximum(release - origin, 0), options["duration"].T
-    kind, kinds = steps["kind"][:count], plant.changeover.shape[1]
-    opening = np.zeros((len(duration), kinds), np.int64)
-    opening[:, kind] = np.where(options["opening"] == FAR, FORBIDDEN, np.maximum(options["opening"] - origin, 0)).T
-    traits, gap_of = np.unique(np.column_stack((plant.units["table"], plant.units["setup"], opening)), axis=0, return_inverse=True)
-    changeover = plant.changeover[traits[:, 0]]
-    gap = np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + traits[:, 1, None, None])
-    gap = np.concatenate((gap, traits[:, None, 2:]), axis=1)
-    span = 1 << (count + room).bit_length()
-    slowest = np.maximum.reduceat(duration, plant.first_unit[:-1]) + gap[:, :-1].max()
-    horizon = release.max() + opening.max() + slowest.sum(axis=1).max() + slowest.max(axis=1).sum()
-    grain = np.gcd.reduce(np.concatenate([np.maximum(times, 0).ravel() for times in (release, duration, gap)]))
-    tick = float(grain * math.ceil(2 * horizon / grain / (_NEVER // span)))
-
-    def tickets(time: Array, never: Array | bool = False) -> Array:
-        return np.ascontiguousarray(np.where(never, _NEVER, np.ceil(time / tick) * span), np.int32)
-
-    plain = ~gap.any(axis=(1, 2))[gap_of] & (duration > 0).all(axis=1)
-    same = plain & (duration == duration[plant.first_unit[stage_of]]).all(axis=1)
-    weights = steps["weight"].reshape(-1, count)
-    due = steps["due"].reshape(-1, count)[weights.argmax(axis=0), np.arange(count)]
-    return Line(
-        span,
-        tick,
-        tickets(release),
-        tickets(duration, (duration == 0) & active[stage_of]),
-        tickets(gap, gap == FORBIDDEN),
-        gap_of,
-        kind.astype(np.int32),
-        (due - origin) / tick * span,
-        weights.max(axis=0) * tick / span,
-        np.logical_and.reduceat(same, plant.first_unit[:-1])[plant.stages],
-        np.zeros(count, np.int32),
-        np.zeros((7, WIDTH), np.int32),
-        np.zeros((len(sizes) + 1, room + count, WIDTH), np.int32),
-        np.zeros((len(sizes), count, WIDTH), np.int32),
-        np.zeros((3 * room, WIDTH), np.int32),
-        np.zeros(WIDTH),
-    )
-
-
-@inline
-def _propose(line: Line, rng: Array, knobs: Array) -> None:
+@part
+def _propose(state: Tickets, rng: Array) -> None:
     """In each lane, two runs of the sequence change places. With nothing between them, that is a shift."""
-    count, moves = len(line.sequence), line.moves
+    count, moves = len(state.sequence), state.moves
     for lane in range(WIDTH):
-        distance = 1 + int(uniform(rng) * (uniform(rng) if uniform(rng) < knobs[20] else 1.0) ** 2 * (count - 1))
-        first, kind = below(rng, count - distance), uniform(rng)
-        run = 1 + (below(rng, min(distance, int(knobs[23]))) if uniform(rng) < knobs[22] else 0)
-        left, right = run, distance + 1 - run
-        if kind < knobs[21]:
-            right = min(right, 1 + below(rng, run))
+        distance = 1 + int(uniform(rng) * min(1.0, 2 * uniform(rng)) ** 2 * (count - 1))
+        first = below(rng, count - distance)
+        left = 1 + (below(rng, min(distance, 8)) if uniform(rng) < 0.3 else 0)
+        right = distance + 1 - left
+        if uniform(rng) < 0.3:
+            right = min(right, 1 + below(rng, left))
         if uniform(rng) < 0.5:
             left, right = right, left
         between = distance + 1 - left - right
-        # Four positions, and how far from each position after the first three its order comes.
+        # The four borders of the new runs, then how far away each run's orders come from.
         moves[0, lane], moves[1, lane] = first, first + right
         moves[2, lane], moves[3, lane] = first + right + between, first + distance + 1
         moves[4, lane], moves[5, lane], moves[6, lane] = left + between, left - right, -right - between
 
 
-@inline
-def _enter(line: Line, room: int) -> None:
-    """Queue each lane's sequence for the first stage."""
-    moves, queue = line.moves, line.queues[0]
-    for at in range(len(line.sequence)):
+@part
+def _apply_moves(state: Tickets) -> None:
+    moves = state.moves
+    for at in range(len(state.sequence)):
         shift = if_less(at, load(moves, 2), load(moves, 5), if_less(at, load(moves, 3), load(moves, 6), 0))
         shift = if_less(at, load(moves, 0), 0, if_less(at, load(moves, 1), load(moves, 4), shift))
-        order = look_up(line.sequence, plus(shift, at))
-        store(queue, room + at, plus(order, look_up(line.release, order)))
+        store(state.sequences, at, look_up(state.sequence, plus(shift, at)))
 
 
 @inline
-def _sift(held: Array, size: int, ticket: Array) -> None:
-    """Drop the first of `size` sorted tickets and sort in a new one."""
+def _pass_on(state: Tickets, size: int, at: int, ticket: Array) -> None:
+    """Queue the earliest of the `size` tickets held for the next stage, and hold a new one."""
+    store(state.queue, at - size, load(state.held, 0))
     for place in range(1, size):
-        other = load(held, place)
-        store(held, place - 1, least(ticket, other))
+        other = load(state.held, place)
+        store(state.held, place - 1, least(ticket, other))
         ticket = most(ticket, other)
-    store(held, size - 1, ticket)
+    store(state.held, size - 1, ticket)
 
 
 @inline
-def _alike_stage(line: Line, rank: int, first: int, size: int, room: int) -> None:
-    """An order takes over the unit that is free first, so orders leave as they are taken over from."""
-    count, low = len(line.sequence), line.span - 1
-    arrivals, leavers, held, duration = line.queues[rank], line.queues[rank + 1], line.busy, line.duration[first]
-    for unit in range(size):
-        store(held, unit, count + unit)
-    for at in range(room, room + count):
-        ticket, free = load(arrivals, at), load(held, 0)
-        store(leavers, at - size, free)
-        order = masked(ticket, low)
-        _sift(held, size, plus(masked(most(ticket, free), ~low), plus(order, look_up(duration, order))))
-    for place in range(size):
-        store(leavers, room + count - size + place, load(held, place))
+def _alike_unit(state: Tickets, first: int, ticket: Array) -> Array:
+    """The order's end on the unit that is free first, whose ticket is the earliest held."""
+    low = state.span - 1
+    return plus(
+        masked(most(ticket, load(state.held, 0)), ~low), look_up(state.duration[first], masked(ticket, low))
+    )
 
 
-@inline
-def _unlike_stage(line: Line, rank: int, first: int, size: int, room: int) -> None:
-    """Orders leave through a sorted buffer as long as the stage has units, which sorts them nearly enough."""
-    count, low, kinds = len(line.sequence), line.span - 1, line.gap.shape[2]
-    arrivals, leavers, held = line.queues[rank], line.queues[rank + 1], line.busy
-    for unit in range(size):
-        store(held, unit, 0)
-        store(held, room + unit, 0)  # free from
-        store(held, 2 * room + unit, kinds * kinds)  # the row of the last batch's kind
-    for at in range(count):
-        ticket = load(arrivals, room + at)
-        order, arrival = masked(ticket, low), masked(ticket, ~low)
-        kind, end, chosen, duration = look_up(line.kind, order), plus(_NEVER, _NEVER), plus(0, 0), order
-        for unit in range(size):
-            gap = look_up(line.gap[line.gap_of[first + unit]], plus(load(held, 2 * room + unit), kind))
-            duration = look_up(line.duration[first + unit], order)
-            here = plus(most(arrival, plus(load(held, room + unit), gap)), duration)
-            chosen, end = if_less(here, end, unit, chosen), least(here, end)
-        end, chosen = if_less(0, duration, least(end, _NEVER), arrival), if_less(0, duration, chosen, -1)
-        for unit in range(size):
-            for row, value in ((room + unit, end), (2 * room + unit, times(kind, kinds))):
-                store(held, row, if_less(masked(plus(chosen, -unit), 0xFFFF), 1, value, load(held, row)))
-        store(line.chosen[rank], at, chosen)
-        store(leavers, room + at - size, load(held, 0))
-        _sift(held, size, plus(end, order))
-    for place in range(size):
-        store(leavers, room + count - size + place, load(held, place))
+@part
+def _best_unit(state: Tickets, first: int, size: int, ticket: Array) -> tuple[Array, Array]:
+    """The order's earliest end, and the unit, which is then taken. A skipped stage gives unit -1."""
+    held, low, kinds, units = state.held, state.span - 1, state.gap.shape[2], len(state.meeting)
+    order, arrival = masked(ticket, low), masked(ticket, ~low)
+    kind, end, chosen, duration = look_up(state.kind, order), plus(NEVER, NEVER), plus(first, 0), order
+    for unit in range(first, first + size):
+        gap = look_up(state.gap[state.gap_of[unit]], plus(load(held, 2 * units + unit), kind))
+        duration = look_up(state.duration[unit], order)
+        here = plus(most(arrival, plus(load(held, units + unit), gap)), duration)
+        # A forbidden changeover can be mended later and a forbidden unit cannot, so that one always loses.
+        here = if_less(duration, NEVER, least(here, NEVER), 2 * NEVER)
+        chosen, end = if_less(here, end, unit, chosen), least(here, end)
+    end, chosen = if_less(0, duration, end, arrival), if_less(0, duration, chosen, -1)
+    for unit in range(first, first + size):
+        differs = masked(plus(chosen, -unit), NEVER - 1)
+        store(held, units + unit, if_less(0, differs, load(held, units + unit), end))
+        store(held, 2 * units + unit, if_less(0, differs, load(held, 2 * units + unit), times(kind, kinds)))
+    return end, chosen
 
 
-@inline
-def _price(line: Line, goal: Goal, room: int, knobs: Array) -> None:
-    done, count, low = line.queues[-1], len(line.sequence), line.span - 1
-    for lane in range(WIDTH):
-        line.costs[lane] = 0
-    if goal.makespan:  # the ends before the last count a little, which tilts the plateaus
-        share = (1 - knobs[24]) * line.tick / line.span
-        for at in range(room + count - 1, room + max(0, count - 16) - 1, -1):
-            for lane in range(WIDTH):
-                line.costs[lane] += share * (done[at, lane] & ~low)
-            share *= knobs[24]
-        return
-    for at in range(room, room + count):
-        for lane in range(WIDTH):
-            ticket = done[at, lane]
-            order = np.uint32(ticket & low)
-            line.costs[lane] += line.weight[order] * max(0.0, (ticket & ~low) - line.due[order])
-
-
-@inline
-def _write(plant: Plant, line: Line, lane: int, room: int, steps: Array, slots: Array) -> None:
-    """A lane's order of steps, and their units."""
-    count, low = len(line.sequence), line.span - 1
-    for rank, stage in enumerate(plant.stages):
+@part
+def _dispatch(plant: Plant, state: Tickets, backward: bool, slots: Array, lane: int) -> None:
+    """Take all orders, or one half, through the stages. With a lane, write that lane's slots."""
+    count, units, low, stages = len(state.sequence), len(state.meeting), state.span - 1, len(plant.stages)
+    queue, held = state.queue, state.held
+    share = count if not state.two_way else (count + backward) // 2
+    for at in range(share):
+        order = load(state.sequences, count - 1 - at if backward else at)
+        store(queue, units + at, plus(order, look_up(state.release, order)))
+    for rank in range(stages):
+        stage = stages - 1 - rank if backward else rank
         first, size = plant.first_unit[stage], plant.first_unit[stage + 1] - plant.first_unit[stage]
-        for at in range(count):
-            step = steps[rank * count + at] = stage * count + (line.queues[rank, room + at, lane] & low)
-            if line.alike[rank]:
-                before = line.queues[rank + 1, room + at - size, lane] & low
-                slots[step].unit = first + before - count if before >= count else slots[stage * count + before].unit
-            elif plant.steps[step].active:
-                unit = first + line.chosen[rank, at, lane]
-                while plant.options[step - stage * count, unit].duration == 0:  # where all were barred
-                    unit = first + (unit + 1 - first) % size
-                slots[step].unit = unit
+        for unit in range(size):
+            store(held, unit, 0)
+            store(held, units + first + unit, 0)  # free from
+            store(held, 2 * units + first + unit, state.gap.shape[2] ** 2)  # its row in the table of gaps
+        for at in range(units, units + share):
+            ticket = load(queue, at)
+            end, chosen = (
+                (_alike_unit(state, first, ticket), plus(first, 0))
+                if state.alike
+                else _best_unit(state, first, size, ticket)
+            )
+            if lane >= 0:
+                store(state.moves, 0, end)
+                store(state.moves, 1, chosen)
+                order, unit = queue[at, lane] & low, state.moves[1, lane]
+                if unit >= 0:
+                    start = max(state.moves[0, lane] - state.duration[unit, order], queue[at, lane] & ~low)
+                    slot = slots[stage * count + order]
+                    slot.unit = unit
+                    slot.start = int(state.costs[1, lane]) - state.moves[0, lane] if backward else start
+            _pass_on(state, size, at, plus(end, masked(ticket, low)))
+        for place in range(size):
+            store(queue, units + share - size + place, load(held, place))
+            # The unit that is free first in one direction meets the one that is free last in the other.
+            row = first + (size - 1 - place if backward else place)
+            store(
+                state.meeting,
+                row,
+                plus(masked(load(held, place), ~low), times(load(state.meeting, row), backward)),
+            )
+
+
+@part
+def _price_makespan(plant: Plant, state: Tickets, lane: int, softness: float) -> None:
+    """A soft maximum over the stages, mostly of their units' mean end. That tilts the plateaus."""
+    longest, peak, total = 0, 0.0, 0.0
+    for stage in range(len(plant.stages)):
+        first, end = plant.first_unit[stage], plant.first_unit[stage + 1]
+        top, together = 0, 0
+        for unit in range(first, end):
+            top, together = max(top, state.meeting[unit, lane]), together + state.meeting[unit, lane]
+        state.levels[stage] = level = 0.2 * top + 0.8 * together / (end - first)
+        longest, peak = max(longest, top), max(peak, level)
+    for level in state.levels:
+        total += math.exp((level - peak) / softness) if level > peak - 6 * softness else 0.0
+    state.costs[0, lane], state.costs[1, lane] = peak + softness * math.log(total), longest
+
+
+@part
+def _price_tardiness(state: Tickets, lane: int) -> None:
+    low, total = state.span - 1, 0.0
+    for at in range(len(state.meeting), len(state.queue)):
+        ticket = state.queue[at, lane]
+        order = np.uint32(ticket & low)
+        total += state.weight[order] * max(0.0, (ticket & ~low) - state.due[order])
+    state.costs[0, lane] = state.costs[1, lane] = total
+
+
+@part
+def _step(plant: Plant, goal: Goal, state: Tickets, slots: Array, lane: int) -> int:
+    """Dispatch every lane's sequence, and price it unless a lane is being written. Returns the work done."""
+    for side in range(1 + state.two_way):
+        _dispatch(plant, state, side == 1, slots, lane)
+    for each in range(WIDTH if lane < 0 else 0):
+        if goal.makespan:
+            _price_makespan(plant, state, each, 0.1 * goal.stride / state.tick * state.span)
+        else:
+            _price_tardiness(state, each)
+    looked_up = len(plant.stages) if state.alike else len(plant.stages) + 3 * len(plant.units)
+    return 32 + len(state.sequence) * (3 + looked_up) // 3
 
 
 @kernel
-def learn(plant: Plant, goal: Goal, lesson: Lesson, line: Line) -> Outcome:
-    count, filled = len(line.sequence), 0
-    room = line.queues.shape[1] - count
+def learn(plant: Plant, goal: Goal, lesson: Lesson, state: Tickets) -> Outcome:
+    count, filled, scale = len(state.sequence), 0, state.tick / state.span
     for step in lesson.line:
-        if plant.steps[step].stage == plant.stages[0]:
-            line.sequence[filled], filled = plant.steps[step].order, filled + 1
-    cost, best, moves, uphill, work, knobs = math.inf, lesson.to_beat, 0, 0, 0, lesson.knobs
+        if step < count:
+            state.sequence[filled], filled = step, filled + 1
+    cost, best, moves, uphill, work, writing, last = math.inf, lesson.to_beat, 0, 0, 0, -1, False
     while True:
-        standing = moves == 0 or work >= lesson.work
-        if standing:  # every lane holds the sequence as it is
-            for row in range(len(line.moves)):
-                store(line.moves, row, 0)
-        else:
-            _propose(line, lesson.rng, knobs)
-        _enter(line, room)
-        for rank, stage in enumerate(plant.stages):
-            first, size = plant.first_unit[stage], plant.first_unit[stage + 1] - plant.first_unit[stage]
-            if line.alike[rank]:
-                _alike_stage(line, rank, first, size, room)
-            else:
-                _unlike_stage(line, rank, first, size, room)
-            work += count * (2 if line.alike[rank] else 2 + 2 * size) // 4
-        _price(line, goal, room, knobs)
-        chosen, margin, top, top_value = -1, 0.0, 0, math.inf
-        for lane in range(WIDTH):
-            above = line.costs[lane] - cost
-            if above < 8 * lesson.temperature:
-                above -= tolerance(lesson.rng, lesson.temperature)
-                if above <= margin:
-                    chosen, margin = lane, above
-            value = float(line.queues[-1, -1, lane] // line.span) if goal.makespan else line.costs[lane]
-            if value < top_value:
-                top, top_value = lane, value
-        finished = standing and moves > 0
-        if top_value < best or finished:
-            best = min(best, top_value)
-            _write(plant, line, top, room, lesson.line if finished else lesson.best_line, lesson.slots if finished else lesson.best)
-        if finished:
+        if writing < 0:
+            last = work >= lesson.work
+            _propose(state, lesson.rng)
+            if last or work == 0:  # no lane moves
+                store(state.moves, 0, count)
+            _apply_moves(state)
+        work += _step(plant, goal, state, lesson.slots if last else lesson.best, writing)
+        if writing >= 0 and last:
+            for at in range(len(lesson.line)):
+                lesson.line[at] = at - at % count + state.sequence[at % count]
             return Outcome(cost, 0, best, moves, uphill)
-        moves, work = moves + WIDTH, work + count + 32
+        if writing >= 0 or last:
+            writing = -1 if writing >= 0 else 0
+            continue
+        chosen, margin, moves = -1, 0.0, moves + WIDTH
+        for lane in range(WIDTH):
+            above = state.costs[0, lane] * scale - cost
+            if above < 10 * lesson.temperature:
+                above -= tolerance(lesson.rng, lesson.temperature)
+            if above <= margin:
+                chosen, margin = lane, above
+            if state.costs[1, lane] * scale < best:
+                best, writing = state.costs[1, lane] * scale, lane
         if chosen >= 0:
-            cost, uphill = line.costs[chosen], uphill + (line.costs[chosen] > cost)
+            cost, uphill = state.costs[0, chosen] * scale, uphill + (state.costs[0, chosen] * scale > cost)
             for at in range(count):
-                line.sequence[at] = line.queues[0, room + at, chosen] & (line.span - 1)
+                state.sequence[at] = state.sequences[at, chosen]

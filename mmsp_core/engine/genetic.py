@@ -17,7 +17,7 @@ def reverse_segments(agents: Array, cuts: Array) -> None:
 
 @kernel
 def match_segments(agents: Array, donors: Array, cuts: Array, position: Array) -> None:
-    """Partially matched crossover: swap orders until each segment equals the donor's. `position` is scratch."""
+    """Partially matched crossover: swap orders until each segment is the donor's. `position` is scratch."""
     for agent in range(agents.shape[0]):
         for stage in range(agents.shape[1]):
             orders = agents[agent, stage]

@@ -11,10 +11,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_njit: Any = numba.njit
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+wide = cast(Callable[[Any], int], np.int64)
+"""Indices are stored unsigned, which spares numba's test for negative ones. This makes one a plain integer."""
 
 
 def _cache_folder() -> str | None:
@@ -37,16 +41,33 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
     try:
-        return cast(Function, numba.njit(cache=_CACHE is not None, **_OPTIONS)(function))
+        return cast(Function, _njit(cache=_CACHE is not None, **_OPTIONS)(function))
     finally:
         config.CACHE_DIR = theirs
 
 
+def _helper(function: Function, **options: bool) -> Function:
+    """Compiled once, for int64. numba would compile it again for each literal and each width of integer."""
+    helper: Any = _njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    template = helper.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    helper.get_call_template = lambda args, keywords: template(tuple(map(widened, args)), keywords)
+    return cast(Function, helper)
+
+
 def inner(function: Function) -> Function:
     """Callable from compiled code only, which spares compiling a wrapper."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function)
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, and copied into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=True)
+
+
+def part(function: Function) -> Function:
+    """A long piece of one kernel, called from one place. It is compiled only as part of its caller."""
+    return cast(Function, _njit(inline="always", **_OPTIONS)(function))

@@ -1,7 +1,7 @@
 """The problem as arrays, and the mirror that turns backward scheduling into forward scheduling.
 
-With N orders, step `stage * N + order` is one order in one stage. Units are numbered stage by stage. Times are
-milliseconds. Index -1 means "no step": arrays by step end in a spare row, so it can be read without a test.
+With N orders, step `stage * N + order` is one order in one stage. Units are numbered stage by stage. Times
+are milliseconds. Index -1 means "no step": arrays by step end in a spare row, so it can be read untested.
 """
 
 from typing import Any, NamedTuple
@@ -14,11 +14,11 @@ FORBIDDEN = -1
 
 STEP = np.dtype(
     [
-        ("order", "i4"),
-        ("stage", "i4"),
+        ("order", "u4"),
+        ("stage", "u4"),
         ("before", "i4"),  # the order's previous and next active step
         ("after", "i4"),
-        ("kind", "i4"),  # row and column in the changeover tables
+        ("kind", "u4"),  # row and column in the changeover tables
         ("active", "?"),  # False: skipped, or fixed before anything else may start on its unit
         ("pinned", "?"),  # must run from `release` to `limit`
         ("home_unit", "i2"),  # where an earlier plan had it, or -1
@@ -43,7 +43,7 @@ OPTION = np.dtype(
     align=True,
 )
 UNIT = np.dtype(
-    [("setup", "i8"), ("table", "i4"), ("first_break", "i4"), ("end_break", "i4"), ("can_pause", "?")],
+    [("setup", "i8"), ("table", "u4"), ("first_break", "i4"), ("end_break", "i4"), ("can_pause", "?")],
     align=True,
 )
 ORDER = np.dtype([("first", "i8"), ("last", "i8"), ("due", "i8"), ("weight", "f8")])  # due FAR: it has none

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.jit import inline, kernel
+from mmsp_core.engine.jit import inline, kernel, part, wide
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
 from mmsp_core.engine.resources import blank_profile, copy_rows, hold
 from mmsp_core.engine.timing import closing_excess, earliest, ready_for
@@ -45,7 +45,7 @@ def _insert(board: Board, slots: Array, step: int, unit: int, position: int, sta
     slots[step].unit, slots[step].start, slots[step].end = unit, start, end
 
 
-@inline
+@part
 def _best_place(
     plant: Plant, board: Board, size: int, slots: Array, step: int, rule: int
 ) -> tuple[int, int, int, int]:
@@ -53,7 +53,7 @@ def _best_place(
     row = plant.steps[step]
     arrival = max(row.release, slots[row.before].end)
     best, best_rank = (0, 0, 0, 0), (3, FAR, FAR)
-    first, end_unit = np.int64(plant.first_unit[row.stage]), np.int64(plant.first_unit[row.stage + 1])
+    first, end_unit = wide(plant.first_unit[row.stage]), wide(plant.first_unit[row.stage + 1])
     if rule == GIVEN:
         first, end_unit = slots[step].unit, slots[step].unit + 1
     for unit in range(first, end_unit):
@@ -80,7 +80,8 @@ def _best_place(
                 flaw = max(flaw, 1)
             if rule == SOONEST:
                 away = row.home_unit >= 0 and row.home_unit != unit
-                rank = (flaw, end + 2 * duration * away, duration)
+                stays = row.home_unit == unit and start == row.home_start
+                rank = (flaw, -FAR if stays else end + 2 * duration * away, duration)
             elif rule == THRIFTY:
                 rank = (flaw, end + 3 * (duration + max(changeover, 0)), duration)
             elif rule == OLD:
@@ -93,7 +94,7 @@ def _best_place(
     return best
 
 
-@inline
+@part
 def _audit(plant: Plant, board: Board, slots: Array) -> tuple[int, int]:
     """Counted once all is placed, because a later step can part two batches that may not meet."""
     broken, changeovers = 0, 0
@@ -122,7 +123,7 @@ def assign(plant: Plant, line: Array, rule: int, board: Board, slots: Array) -> 
         board.length[unit] = board.cursor[unit] = 0
     for stage in range(len(plant.stages)):
         board.begun[stage] = False
-    size = copy_rows(plant.fixed_load, board.profile, np.int64(0), len(plant.fixed_load))
+    size = copy_rows(plant.fixed_load, board.profile, 0, len(plant.fixed_load))
     for step in plant.pins:
         if rule != GIVEN:
             row, unit = plant.steps[step], slots[step].unit

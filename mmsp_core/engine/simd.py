@@ -1,7 +1,7 @@
 """Vectors of WIDTH 32-bit integers for kernels, which LLVM maps to whatever the processor has.
 
-numba vectorises loops only when it can prove it safe, and gives up on look-ups in tables. These few operations
-say it outright. An array row is a vector where the array is int32[..., WIDTH] and contiguous.
+numba vectorises loops only when it can prove it safe, and gives up on look-ups in tables. These few
+operations say it outright. A row is a vector where the array is int32[..., WIDTH] and contiguous.
 """
 
 from collections.abc import Callable

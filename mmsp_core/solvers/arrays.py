@@ -13,9 +13,10 @@ from mmsp_core.engine.plant import FAR, FORBIDDEN, OPTION, ORDER, SLOT, STEP, UN
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import Score
+from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.solvers.fixed import first_free_moment, fixed_steps, is_history
+from mmsp_core.solvers.fixed import first_free_moment, is_history
 
 OBJECTIVE_CODES = {
     "flow-time": decode.FLOW_TIME,
@@ -117,7 +118,7 @@ class Arrays:
             for name in problem.recipe(order):
                 fixed = problem.fixed_step.get((order.name, problem.unit[name].stage))
                 if fixed is None or fixed.unit == name:
-                    durations[j, self._unit_index[name]] = problem.duration(order, name)
+                    durations[j, self._unit_index[name]] = problem.duration(order, name) or 0
         return durations
 
     def _steps(self) -> tuple[Array, Array]:
@@ -148,7 +149,7 @@ class Arrays:
         return steps, orders
 
     def _changeovers(self, units: Array) -> tuple[Array, Array]:
-        """Products that no table tells apart share a kind, and units with the same tables share a matrix."""
+        """Products that no table tells apart share a kind; units with the same tables share a matrix."""
         problem = self.problem
         named = {name for table in problem.changeovers.values() for pair in table for name in pair}
         kinds: dict[tuple[str, ...], int] = {}

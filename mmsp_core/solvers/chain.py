@@ -1,165 +1,174 @@
 """The chain of CAGA+: agents on a ring that compete, cross, and learn by simulated annealing."""
 
-import math
-from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from mmsp_core.engine import dispatch, lanes, sequences, steplist
 from mmsp_core.engine.plant import Array, time_order
-from mmsp_core.engine.record import Lesson
-from mmsp_core.engine.rules import GIVEN, assign, blank_board
+from mmsp_core.engine.rules import GIVEN, assign
 from mmsp_core.model.result import Options
 from mmsp_core.solvers.courses import Course
+from mmsp_core.solvers.learning import Agent, Desk
 from mmsp_core.solvers.ranking import adaptive
 
-KNOBS = np.zeros(128)
-for _i, _v in {0:.25,1:.45,2:.55,3:.65,4:.85,8:.2,9:1.,10:2.,11:.1,12:2.,13:1.5,14:1.5,15:.5,16:.25,17:1.,18:4,
- 20:.5,21:.3,22:.2,23:6,24:.5, 30:1.5,31:2.,32:.5,33:.1,34:.6,35:.3,36:.7,37:2.,38:.5,
- 64:.02,65:.001,66:.025,67:.003,68:.015,69:.001,70:30,71:1,72:1,73:1.3,74:1.,75:.8,76:3500,77:0}.items():
-    KNOBS[_i] = _v
+# The share of moves that go uphill, at the start and at the end of a course. The temperature follows it, so
+# nothing depends on the book's scale of times and weights.
+UPHILL = {"sequences": (0.04, 0.002), "dispatch": (0.018, 0.003), "steplist": (0.025, 0.004)}
+ROUNDS = 30  # of competition and crossover in a course; more would end the agents' diversity early
+STEPS_PER_PART = 250  # a schedule is shared out if each agent gets as many
+BOLD = 1.3  # times the temperature, for a lesson taken with probability Pm
 
 
-@dataclass
-class Agent:
-    line: Array
-    slots: Array
-    cost: float = math.inf
-    excess: int = 0
-    form: float = math.nan  # its cost, smoothed over the last lessons
+@dataclass(frozen=True)
+class Parts:
+    """Switches for benchmarks/ablation.py."""
 
-    def copy(self) -> "Agent":
-        return replace(self, line=self.line.copy(), slots=self.slots.copy())
+    starts: bool = True
+    dispatch: bool = True
+    competition: bool = True
+    crossover: bool = True
+    bold_lessons: bool = True
+    sharing_out: bool = True
 
 
-@dataclass
-class Desk:
-    """What one thread works with."""
-
-    course: Course
-    to_beat: float = math.inf
-    moves: int = 0
-    uphill: int = 0
-    found: Array | None = None  # a valid schedule that beats what the desk had seen
-
-    def __post_init__(self) -> None:
-        plant, learner = self.course.plant, self.course.learner
-        self.board = blank_board(plant)
-        self.learn: Callable = {"dispatch": dispatch, "sequences": sequences, "steplist": steplist}[learner].learn
-        self.scratch = dispatch.blank_line(plant, self.course.goal) if learner == "dispatch" else lanes.blank_lanes(plant) if learner == "sequences" else steplist.blank_lists(plant)
-
-    def teach(self, agent: Agent, penalty: float, temperature: float, work: int, seed: int) -> None:
-        plant, goal = self.course.plant, self.course.goal._replace(penalty=penalty)
-        best, best_line, rng = agent.slots.copy(), agent.line.copy(), np.array([seed], np.uint64)
-        lesson = Lesson(agent.line, agent.slots, best, best_line, self.to_beat, temperature, work, rng, KNOBS)
-        outcome = self.learn(plant, goal, lesson, self.scratch)
-        agent.cost, agent.excess = outcome.cost, outcome.excess
-        self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
-        coarse = self.course.learner == "dispatch"
-        if coarse:
-            agent.excess = goal.stride * assign(plant, agent.line, GIVEN, self.board, agent.slots)[0]
-        else:
-            agent.line = time_order(agent.slots)
-        if outcome.best < self.to_beat and not (coarse and assign(plant, best_line, GIVEN, self.board, best)[0]):
-            self.to_beat, self.found = outcome.best, best
+def lesson_work(steps: int) -> int:
+    """Some 10 ms, and more where loading a long schedule would take a large share of that."""
+    return max(200_000, 100 * steps)
 
 
 class Chain:
-    def __init__(self, course: Course, agents: list[Agent], options: Options, rng: np.random.Generator, pool: Executor, workers: int) -> None:
-        self.course, self.agents, self._options, self._rng, self._pool = course, agents, options, rng, pool
-        self.desks = [Desk(course) for _ in range(min(workers, len(agents)))]
-        self.penalty, self.temperature = course.goal.penalty, course.goal.stride * course.goal.penalty / 40
-        self.work = max(250_000, 60 * len(course.plant.steps))
-        self._round, self._lessons = 0, 0
-        at = {"sequences": 64, "dispatch": 66, "steplist": 68}[course.learner]
-        self.hot, self.cold = KNOBS[at], KNOBS[at + 1]
+    def __init__(
+        self,
+        course: Course,
+        agents: list[Agent],
+        options: Options,
+        parts: Parts,
+        rng: np.random.Generator,
+        pool: Executor,
+        workers: int,
+        heat: float,
+    ) -> None:
+        self.agents, self._course, self._options, self._parts = agents, course, options, parts
+        self._rng, self._pool, self._size = rng, pool, len(agents)
+        self.desks = [Desk(course) for _ in range(min(workers, self._size))]
+        self._steps = len(course.plant.steps) - 1
+        self._penalty, self._lessons, self._round = course.goal.penalty, 0, 0
+        self._temperature = heat * course.goal.stride * course.goal.penalty / 20
+        self._cold = UPHILL[course.learner][1]
+        self._hot = max(self._cold, heat * UPHILL[course.learner][0])
+        self._shares_out = (
+            parts.sharing_out
+            and course.learner == "sequences"
+            and not course.goal.makespan
+            and self._steps >= STEPS_PER_PART * self._size
+        )
 
     def generation(self, progress: float) -> int:
-        """Returns the count of moves tried."""
-        pupils = list(self.agents)
-        children: list[tuple[int, Agent]] = []
-        if self._lessons > 2 and int(progress * KNOBS[70]) > self._round:
-            self._round = int(progress * KNOBS[70])
-            if KNOBS[72]:
-                children = self._cross()
-            if KNOBS[71]:
-                self._compete()
-            pupils = self.agents + [child for _, child in children]
-        energy = self._energies()
-        bold = self._rng.random(len(energy)) < adaptive(energy, energy, self._options.k3, self._options.k4)
-        heats = [KNOBS[73] if flag else 1.0 for flag in bold] + [1.0] * len(children)
-        self._teach(pupils, heats)
-        for place, child in children:
-            if self._total(child) < self._total(self.agents[place]):
-                KNOBS[100] += 1
-                self.agents[place] = child
-            KNOBS[101] += 1
+        """One lesson for every agent, at this point of the course. Returns the count of moves tried."""
+        if self._shares_out:
+            self._share_out()
+        else:
+            children = []
+            if self._lessons > 2 and int(progress * ROUNDS) > self._round:
+                self._round = int(progress * ROUNDS)
+                children = self._cross() if self._parts.crossover else []
+                if self._parts.competition:
+                    self._compete()
+            energy = self._energies()
+            bold = self._rng.random(self._size) < adaptive(energy, energy, self._options.k3, self._options.k4)
+            heats = np.where(bold & self._parts.bold_lessons, BOLD, 1.0).tolist() + [1.0] * len(children)
+            self._teach(
+                self.agents + [child for _, child in children], heats, [range(self._steps)] * len(heats)
+            )
+            for place, child in children:
+                if child.cost < self.agents[place].cost:
+                    self.agents[place] = child
         self._lessons += 1
         return self._adapt(progress)
 
-    def _total(self, agent: Agent) -> float:
-        return agent.cost + self.penalty * agent.excess
-
     def _energies(self) -> Array:
+        """As in the paper, 1 / objective. Some courses count from an origin that makes costs negative."""
         forms = np.nan_to_num([agent.form for agent in self.agents])
         return 1 / (forms - forms.min() + abs(forms.min()) + 1)
 
-    def _teach(self, pupils: list[Agent], heats: list[float]) -> None:
-        plant, goal = self.course.plant, self.course.goal
-        if goal.makespan and self.course.learner != "dispatch":
-            end = min(min(desk.to_beat for desk in self.desks), *(agent.slots["end"].max() for agent in pupils))
-            plant.steps["due"] = int(end - KNOBS[74] * goal.stride)
-        jobs = list(zip(pupils, heats, self._rng.integers(2**63, size=len(pupils)).tolist(), strict=True))
+    def _compete(self) -> None:
+        """An agent that is worse than both its neighbours gives way to a copy of the better one."""
+        old = list(self.agents)
+        for place, agent in enumerate(old):
+            stronger, weaker = sorted(
+                (old[place - 1], old[(place + 1) % self._size]), key=lambda other: other.form
+            )
+            if weaker.form < agent.form:
+                self.agents[place] = stronger.copy()
 
-        def work(seat: int) -> None:
-            for agent, heat, seed in jobs[seat :: len(self.desks)]:
-                self.desks[seat].teach(agent, self.penalty, heat * self.temperature, self.work, seed)
-                total = self._total(agent)
-                agent.form = total if math.isnan(agent.form) else (2 * agent.form + total) / 3
+    def _cross(self) -> list[tuple[int, Agent]]:
+        """With probability Pc, a child for each place: up to some moment as one parent, then as the other."""
+        energy, children = self._energies(), []
+        for place in range(self._size):
+            pair = [place, (place + self._rng.choice((-1, 1))) % self._size]
+            chance = adaptive(energy[pair].max(keepdims=True), energy, self._options.k1, self._options.k2)
+            if self._rng.random() < chance[0]:
+                parents = [self.agents[parent] for parent in self._rng.permutation(pair)]
+                owner = np.ones(self._steps + 1, np.int64)
+                owner[time_order(parents[0].slots)[: self._rng.integers(self._steps)]] = 0
+                children.append((place, _spliced(parents, owner)))
+        return children
 
-        others = [self._pool.submit(work, seat) for seat in range(1, len(self.desks))]
-        work(0)
+    def _share_out(self) -> None:
+        """On a long book each agent learns one stretch of the same schedule, and all cross into the next."""
+        whole, size = self.agents[0], self._size
+        inner = (np.arange(1, size) + self._rng.uniform(-0.2, 0.2, size - 1)) * self._steps / size
+        cuts = [0, *inner.astype(int).tolist(), self._steps]
+        pupils = [whole.copy() for _ in range(size)]
+        self._teach(pupils, [1.0] * size, list(map(range, cuts, cuts[1:])))
+        owner = np.zeros(self._steps + 1, np.int64)
+        owner[whole.line] = np.repeat(np.arange(size), np.diff(cuts))
+        child = _spliced(pupils, owner)
+        child.excess = assign(self._course.plant, child.line, GIVEN, self.desks[0].board, child.slots)[0]
+        child.line = time_order(child.slots)
+        self.agents = [child]
+
+    def _teach(self, pupils: list[Agent], heats: list[float], parts: list[range]) -> None:
+        """Which desk teaches whom is fixed, so the threads' timing has no say in the result."""
+        plant, goal = self._course.plant, self._course.goal
+        if goal.makespan and self._course.learner != "dispatch":
+            ends = [desk.to_beat for desk in self.desks] + [agent.slots["end"].max() for agent in pupils]
+            plant.steps["due"] = int(min(ends) - 0.3 * goal.stride)
+        seeds = self._rng.integers(2**63, size=len(pupils)).tolist()
+        jobs, work = list(zip(pupils, heats, seeds, parts, strict=True)), lesson_work(self._steps)
+
+        def sit(seat: int) -> None:
+            for agent, heat, seed, part in jobs[seat :: len(self.desks)]:
+                self.desks[seat].teach(agent, self._penalty, heat * self._temperature, work, seed, part)
+
+        others = [self._pool.submit(sit, seat) for seat in range(1, len(self.desks))]
+        sit(0)
         for other in others:
             other.result()
 
     def _adapt(self, progress: float) -> int:
+        """Steer the temperature, and raise the penalty while most agents break rules."""
         moves, uphill = sum(desk.moves for desk in self.desks), sum(desk.uphill for desk in self.desks)
         for desk in self.desks:
             desk.moves = desk.uphill = 0
-        wanted = self.hot * (self.cold / self.hot) ** progress * moves
-        eagerness = max(0.1, 0.8**self._lessons)
-        self.temperature *= min(3.0, max(1 / 3, (wanted + 3) / (uphill + 3))) ** eagerness
-        floor = self.course.goal.penalty
-        self.temperature = min(max(self.temperature, 1e-4 * floor * self.course.goal.stride), 25 * floor * self.course.goal.stride)
-        invalid = sum(agent.excess > 0 for agent in self.agents) / len(self.agents)
-        self.penalty = min(1e6 * floor, max(floor, self.penalty * (1.3 if invalid >= 0.5 else 0.97)))
-        if KNOBS[77] and self._lessons % int(KNOBS[77]) == 0:
-            print(self.course.learner, self.course.backward, f"{progress:.2f} T {self.temperature / self.course.goal.stride:.3f} up {uphill / moves:.4f} pen {self.penalty:.1f}", [(round(a.cost / 3.6e6), round(a.excess / 3.6e6)) for a in self.agents[:6]])
+        wanted, goal = self._hot * (self._cold / self._hot) ** progress * moves, self._course.goal
+        self._temperature *= min(3.0, max(1 / 3, (wanted + 3) / (uphill + 3))) ** max(
+            0.15, 0.8**self._lessons
+        )
+        scale = goal.penalty * goal.stride
+        self._temperature = min(max(self._temperature, 1e-5 * scale), 25 * scale)
+        invalid = 2 * sum(agent.excess > 0 for agent in self.agents) >= len(self.agents)
+        if self._course.has_costs:
+            self._penalty = min(
+                1e6 * goal.penalty, max(goal.penalty, self._penalty * (1.3 if invalid else 0.97))
+            )
         return moves
 
-    def _compete(self) -> None:
-        """An agent that is worse than both neighbours gives way to a copy of the better one."""
-        old = list(self.agents)
-        for place, agent in enumerate(old):
-            neighbours = sorted((old[place - 1], old[(place + 1) % len(old)]), key=lambda other: other.form)
-            if neighbours[1].form < agent.form and self._rng.random() < KNOBS[71]:
-                self.agents[place] = neighbours[0].copy()
 
-    def _cross(self) -> list[tuple[int, Agent]]:
-        """A child has the early orders as one parent has them, and the rest as the other has."""
-        energy, size, children = self._energies(), len(self.agents), []
-        count = len(self.course.plant.options)
-        for place, agent in enumerate(self.agents):
-            other = (place + self._rng.choice((-1, 1))) % size
-            chance = adaptive(np.array([max(energy[place], energy[other])]), energy, self._options.k1, self._options.k2)
-            if self._rng.random() < chance[0] * KNOBS[72]:
-                head, rest = (agent, self.agents[other])[:: self._rng.choice((-1, 1))]
-                orders = head.line % count
-                early = np.zeros(count, bool)
-                early[orders[np.sort(np.unique(orders, return_index=True)[1])][: self._rng.integers(count)]] = True
-                line = np.concatenate((head.line[early[orders]], rest.line[~early[rest.line % count]]))
-                slots = np.where(np.append(np.tile(early, len(line) // count), False), head.slots, rest.slots)
-                children.append((place, Agent(line, slots)))
-        return children
+def _spliced(parents: list[Agent], owner: Array) -> Agent:
+    """Each step has the unit and turn that its owner gives it. Owners never fall along an order's route."""
+    slots = parents[0].slots.copy()
+    for number, parent in enumerate(parents):
+        slots["unit"][owner == number] = parent.slots["unit"][owner == number]
+    return Agent(np.concatenate([p.line[owner[p.line] == number] for number, p in enumerate(parents)]), slots)

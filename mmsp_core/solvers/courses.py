@@ -5,92 +5,98 @@ from typing import Literal
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Goal, Plant, mirror, mirror_slots
+from mmsp_core.engine.plant import FAR, Array, Goal, Plant, mirror_slots
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.repair import at_home
 
-Learner = Literal["dispatch", "sequences", "steplist"]
+FROM_DUE_DATES = ("flow-time", "earliness")
 
 
 @dataclass(frozen=True)
 class Course:
     plant: Plant
     goal: Goal
-    learner: Learner
-    backward: bool = False
+    learner: Literal["dispatch", "sequences", "steplist"]
+    backward: bool
+    has_costs: bool = True
 
     def forward(self, slots: Array) -> Array:
         """Also the way back, since mirroring twice changes nothing."""
         return mirror_slots(slots) if self.backward else slots
 
-    def by_dispatch(self) -> "Course":
+    def by_dispatch(self) -> "Course | None":
+        """None where dispatching would not see what decides the schedule."""
+        plant = self.plant
+        limited = (plant.steps["limit"][plant.steps["active"]] < FAR).any()
+        if self.learner == "steplist" or len(plant.breaks) or limited or len(plant.options) < 3:
+            return None
         return replace(self, learner="dispatch")
 
 
-def _course(plant: Plant, weight: float, backward: bool = False, **terms: float) -> Course:
+def _course(plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None) -> Course:
+    """Breaking a rule starts out four times as dear as a millisecond of the objective at `weight`."""
     durations = plant.options["duration"]
-    stride = int(durations[durations > 0].mean()) if durations.any() else 1
-    goal = Goal(terms.get("changeover", 0.0), terms.get("moved", 0.0) * stride, "makespan" in terms, 4.0 * weight, stride)
+    stride = int(durations[durations > 0].mean())
+    goal = goal or Goal()
+    goal = goal._replace(moved=goal.moved * stride, penalty=4.0 * weight, stride=stride)
     return Course(plant, goal, "steplist" if plant.options["holds"].any() else "sequences", backward)
 
 
-def _own_steps(plant: Plant) -> Plant:
-    return plant._replace(steps=plant.steps.copy())
+def _own_steps(arrays: Arrays) -> Plant:
+    return arrays.plant._replace(steps=arrays.plant.steps.copy())
 
 
-def can_dispatch(plant: Plant) -> bool:
-    steps = plant.steps[:-1]
-    return len(plant.options) > 2 and not (plant.options["holds"].any() or len(plant.breaks) or len(plant.pins) or (steps["limit"][steps["active"]] < FAR).any())
+def _no_later(arrays: Arrays, latest: Array) -> Plant:
+    plant, last = _own_steps(arrays), arrays.orders["last"]
+    plant.steps["limit"][last] = np.minimum(plant.steps["limit"][last], latest)
+    return plant
+
+
+def validity(arrays: Arrays) -> Course:
+    """Nothing counts but the broken rules."""
+    return replace(_course(_own_steps(arrays)), has_costs=False)
 
 
 def tardiness(arrays: Arrays) -> Course:
-    plant, orders = _own_steps(arrays.plant), arrays.orders
+    plant, orders = _own_steps(arrays), arrays.orders
     plant.steps["due"][orders["last"]] = orders["due"]
     plant.steps["weight"][orders["last"]] = np.where(orders["due"] < FAR, orders["weight"], 0)
     return _course(plant, max(1e-3, float(orders["weight"].mean())))
 
 
-def makespan(arrays: Arrays, backward: bool = False) -> Course:
-    """Each order pays for ending after a moment shortly before the best makespan, which the chain keeps set."""
-    plant, ends = _own_steps(arrays.plant), arrays.orders["last"]
-    if backward:
-        plant, ends = mirror(plant), arrays.orders["first"]
-        plant.steps["release"], plant.steps["limit"], plant.options["closing"] = 0, FAR, FAR
-    plant.steps["weight"][ends] = 1
-    return _course(plant, 1.0, backward, makespan=True)
+def makespan(arrays: Arrays) -> Course:
+    """Each order pays for ending after a moment shortly before the best makespan; the chain sets it."""
+    plant = _own_steps(arrays)
+    plant.steps["weight"][arrays.orders["last"]] = 1
+    return _course(plant, goal=Goal(makespan=True))
 
 
-def from_due_dates(arrays: Arrays, objective: str, ends: Array | None) -> Course:
-    """Flow time or earliness, with no order later than its due date or its entry in `ends`."""
-    plant, orders = arrays.backward(ends), arrays.orders
-    first, last, dated = orders["first"], orders["last"], orders["due"] < FAR
+def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Course:
+    """Flow time, earliness or changeover, with no order later than its due date or its entry in `ends`."""
+    orders = arrays.orders
+    if objective == "changeover":
+        latest = orders["due"] if ends is None else np.maximum(orders["due"], ends)
+        return _course(_no_later(arrays, latest), 0.25, goal=Goal(changeover=1.0))
+    plant, first, last, dated = arrays.backward(ends), orders["first"], orders["last"], orders["due"] < FAR
     if objective == "flow-time":
         plant.steps["weight"][first], plant.steps["due"][first] = 1, plant.steps["release"][last]
-        plant.steps["slope"][last[~dated]] = -1
+        plant.steps["slope"][last[~dated]] = -1  # such an order counts from its own end
     else:
         plant.steps["slope"][last[dated]] = 1
-    return _course(plant, 1.0, backward=True)
-
-
-def _no_later(arrays: Arrays, latest: Array) -> Plant:
-    plant, last = _own_steps(arrays.plant), arrays.orders["last"]
-    plant.steps["limit"][last] = np.minimum(plant.steps["limit"][last], latest)
-    return plant
-
-
-def changeovers(arrays: Arrays, ends: Array) -> Course:
-    return _course(_no_later(arrays, np.maximum(arrays.orders["due"], ends)), 0.25, changeover=1.0)
+    return _course(plant, backward=True)
 
 
 def nearest(arrays: Arrays, objective: str, best: Array, old: Array) -> Course:
     """As few steps as possible away from where `old` has them, with no order faring worse than in `best`."""
     orders = arrays.orders
     ends = best["end"][orders["last"]]
-    if objective in ("flow-time", "earliness"):
+    if objective in FROM_DUE_DATES:
         plant = at_home(arrays.backward(ends), mirror_slots(old))
+        undated = orders["last"][orders["due"] == FAR]
+        plant.steps["release"][undated] = -best["end"][undated]
         held = orders["first" if objective == "flow-time" else "last"]
         plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
-        return _course(plant, 25.0, backward=True, moved=1.0)
+        return _course(plant, 5.0, backward=True, goal=Goal(moved=1.0))
     latest = np.full_like(ends, ends.max()) if objective == "makespan" else np.maximum(orders["due"], ends)
-    changeover = 25.0 * (objective == "changeover")
-    return _course(at_home(_no_later(arrays, latest), old), 25.0, moved=1.0, changeover=changeover)
+    goal = Goal(changeover=20.0 * (objective == "changeover"), moved=1.0)
+    return _course(at_home(_no_later(arrays, latest), old), 5.0, goal=goal)

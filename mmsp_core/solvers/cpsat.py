@@ -11,7 +11,7 @@ from mmsp_core.solvers.monitor import Finding, Monitor
 
 MOST_SUCCESSIONS = 100_000
 MOST_BREAKS = 100_000  # pairs of a step and a break that it may run before or after
-_PROVABLE_STEPS = 55
+PROVABLE_STEPS = 55
 _PATIENCE = 1.0  # seconds without a better schedule, after which the proof begins
 
 
@@ -33,7 +33,7 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
     """Search from the hint, if it is valid, and never give back a worse schedule."""
     from mmsp_core.solvers.exact_cp import IntervalModel  # OR-Tools is slow to import
 
-    if sum(len(problem.route(order)) for order in problem.orders) > _PROVABLE_STEPS:
+    if sum(len(problem.route(order)) for order in problem.orders) > PROVABLE_STEPS:
         from mmsp_core.solvers.repair import repair  # so is numba
 
         # Left to itself, CP-SAT can spend the whole budget on finding any schedule for such a book.

@@ -3,52 +3,63 @@
 import numpy as np
 
 from mmsp_core.engine.decode import measure
-from mmsp_core.engine.plant import FAR, Array, mirror_slots, time_order
+from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots, time_order
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
 from mmsp_core.model.figures import Score
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES, Arrays
-from mmsp_core.solvers.courses import Course
+from mmsp_core.solvers.courses import FROM_DUE_DATES, Course
 
 
 class Incumbent:
-    def __init__(self, arrays: Arrays, objective: str) -> None:
-        self._arrays, self._objective = arrays, objective
+    """Of schedules with one score, it keeps the one with the fewest steps away from `old`."""
+
+    def __init__(self, arrays: Arrays, objective: str, old: Array | None = None) -> None:
+        self._arrays, self._objective, self._old = arrays, objective, old
         self._board, self._backward = blank_board(arrays.plant), arrays.backward()
         self.slots: Array | None = None
         self.score: Score | None = None
+        self.moved = 0
 
     @property
     def ends(self) -> Array | None:
         return None if self.slots is None else self.slots["end"][self._arrays.orders["last"]]
 
-    def offer(self, course: Course, slots: Array) -> Score | None:
-        """The schedule's score, or None if it breaks a rule."""
-        slots = self.timed(course, slots)
-        if slots is None:
-            return None
-        score = self.score_of(*slots)
-        if self.score is None or score < self.score:
-            self.slots, self.score = slots[0], score
+    def keep(self, slots: Array) -> Score:
+        """Consider a valid schedule, with its times as they are."""
+        changeovers = self._timed(self._arrays.plant, slots)[1] if self._objective == "changeover" else 0
+        figures = measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
+        score = self._arrays.score(self._objective, *figures)
+        if self.score is None or score <= self.score:
+            moved = 0 if self._old is None else int(((slots != self._old) & (self._old["unit"] >= 0)).sum())
+            if self.score is None or (score, moved) < (self.score, self.moved):
+                self.slots, self.score, self.moved = slots.copy(), score, moved
         return score
 
-    def score_of(self, slots: Array, changeovers: int) -> Score:
-        figures = measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
-        return self._arrays.score(self._objective, *figures)
-
-    def timed(self, course: Course, slots: Array) -> tuple[Array, int] | None:
-        """The same sequences, as early as possible; for flow time and earliness, then as late as max(due, end)."""
-        arrays, active = self._arrays, self._arrays.plant.steps["active"]
-        slots = np.where(active, course.forward(slots), arrays.blank)
-        from_due = self._objective in ("flow-time", "earliness")
-        broken = changeovers = 0
-        if not course.backward or not from_due:
-            broken, changeovers = assign(arrays.plant, time_order(slots), GIVEN, self._board, slots)
-        if from_due and not broken:
-            orders, plant = arrays.orders, self._backward
+    def offer(self, course: Course, slots: Array) -> Score:
+        """Consider a valid schedule of a course, timed as the objective wants it."""
+        if course.goal.moved:
+            slots = self._homeward(course.plant, slots)
+        elif self._objective in FROM_DUE_DATES and not course.backward:
+            orders, plant = self._arrays.orders, self._backward
             last = orders["last"]
             targets = np.maximum(slots["end"][last], np.where(orders["due"] < FAR, orders["due"], -FAR))
-            plant.steps["release"][last] = -np.minimum(targets, arrays.plant.steps["limit"][last])
-            mirrored = mirror_slots(slots)
-            broken, _ = assign(plant, time_order(mirrored), GIVEN, self._board, mirrored)
-            slots = mirror_slots(mirrored)
-        return None if broken else (slots, changeovers)
+            plant.steps["release"][last] = -np.minimum(targets, self._arrays.plant.steps["limit"][last])
+            slots = mirror_slots(self._timed(plant, mirror_slots(slots))[0])
+        return self.keep(course.forward(slots))
+
+    def _timed(self, plant: Plant, slots: Array) -> tuple[Array, int]:
+        """The same sequences, each step as early as the plant allows. A valid schedule stays valid."""
+        slots = slots.copy()
+        return slots, assign(plant, time_order(slots), GIVEN, self._board, slots)[1]
+
+    def _homeward(self, plant: Plant, slots: Array) -> Array:
+        """The same sequences, with each step waiting for its old start where the limits leave it the time."""
+        steps, backward = plant.steps.copy(), mirror(plant)
+        horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())
+        backward.steps["release"] = np.maximum(backward.steps["release"], -horizon)
+        latest = mirror_slots(self._timed(backward, mirror_slots(slots))[0])
+        wanted = np.where(steps["home_unit"] >= 0, np.minimum(steps["home_start"], latest["start"]), -FAR)
+        steps["release"] = np.maximum(steps["release"], wanted)
+        held = slots.copy()
+        broken, _ = assign(plant._replace(steps=steps), time_order(slots), GIVEN, self._board, held)
+        return slots if broken else held

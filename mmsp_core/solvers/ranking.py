@@ -1,4 +1,4 @@
-"""Which agent is better, and the paper's adaptive probabilities. A score is (broken rules, lateness, value)."""
+"""Which agent is better, and the adaptive probabilities. A score is (broken rules, lateness, value)."""
 
 import numpy as np
 

@@ -18,7 +18,7 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
     """
     if not verify(problem, schedule):
         return schedule
-    if any(obstacles(problem)):
+    if obstacles(problem):
         return None
     arrays = Arrays(problem)
     slots, broken = mended(arrays, arrays.slots(schedule))
@@ -67,7 +67,7 @@ def _by_stage(plant: Plant) -> Array:
 
 
 def _latest_starts(plant: Plant, old: Array) -> Array:
-    """How late each step may start, with its old length, so that its order's fixed steps are still reached."""
+    """How late each step may start, with its old length, and still reach its order's fixed steps."""
     steps = plant.steps
     latest = np.full(len(steps), FAR)
     for stage, row in reversed(list(enumerate(_by_stage(plant)))):

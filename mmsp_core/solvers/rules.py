@@ -53,7 +53,7 @@ def random_agents(rng: np.random.Generator, count: int, arrays: Arrays) -> Array
 def same_sequences(problem: Problem, objective: str, seed: int = 0) -> dict[str, Schedule | None]:
     """One random agent decoded by both rules: the first that suits both, else the first that suits either."""
     found: dict[str, Schedule | None] = {"old": None, "new": None}
-    if any(obstacles(problem)):
+    if obstacles(problem):
         return found
     arrays, rng = Arrays(problem), np.random.default_rng(seed)
     decoders = {name: Rule(arrays, objective, name) for name in found}

@@ -36,14 +36,13 @@ def solve(
     options = options or Options()
     if not problem.orders:
         raise InputError("There are no orders to schedule. Add at least one to the Orders table.")
-    if reasons := list(dict.fromkeys(obstacles(problem))):
+    if reasons := obstacles(problem):
         return Result(
             problem=problem, options=options, status="impossible", schedule=None, reason=" ".join(reasons[:5])
         )
-    if options.method not in _EXACT:
-        warm_up(options.method)
-    elif refusal := _EXACT[options.method].refusal(problem, options.objective):
+    if options.method in _EXACT and (refusal := _EXACT[options.method].refusal(problem, options.objective)):
         raise InputError(refusal)
+    warm_up(options.method, any(resource.enforced for resource in problem.resources))
     monitor = Monitor(options, on_progress, stop)
     limit = Limit(problem, options.objective)
     finding = _search(problem, monitor, limit, start_from)
@@ -80,7 +79,7 @@ def _search(problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedu
         return _EXACT[method].run(problem, monitor)
     workers = monitor.options.workers or cores()
     with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
-        if method == 'caga-plus':
+        if method == "caga-plus":
             return plus.run(Arrays(problem), monitor, limit, pool, workers, start_from)
         return genetic.run(Arrays(problem), monitor, limit, pool, workers)
 

@@ -11,7 +11,8 @@ from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Point
-from mmsp_core.solvers.solve import cores, solve
+from mmsp_core.solvers.monitor import cores
+from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.study_executors import cluster_executor, local_executor
 
 

@@ -1,56 +1,54 @@
 """Compiling the kernels, or loading them from the cache, before any clock runs."""
 
+import gc
 import threading
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from mmsp_core.engine.genetic import match_segments, reverse_segments
+from mmsp_core.model.problem import Order, Problem, Processing, Unit
+from mmsp_core.solvers import courses
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.incumbent import Incumbent
+from mmsp_core.solvers.learning import Agent, Desk
+from mmsp_core.solvers.rules import Rule
+from mmsp_core.solvers.starts import starts
+
+_PARTS = ("rules", "sequences", "dispatch", "steplist", "genetic")
+_NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
 
 
-def is_warm() -> bool:
-    return _ready >= set(_PARTS)
-
-
-def warm_up(method: str | None = None) -> None:
-    """Returns once the kernels of the method, or of all methods, are ready."""
-    for name in _PARTS if method is None else ["caga-plus" if method == "caga-plus" else "caga"]:
+def warm_up(method: str | None = None, shared_resources: bool = True) -> None:
+    """Returns once the kernels that the method needs, or all of them, are ready."""
+    plus = _PARTS[: 4 if shared_resources else 3]
+    for name in _PARTS if method is None else _NEEDS.get(method, plus):
         if name not in _ready:
             with _lock:
-                if name not in _ready:
-                    _PARTS[name]()
-                    _ready.add(name)
+                collecting = gc.isenabled()
+                gc.disable()  # collecting the compiler's millions of objects takes a tenth of its time
+                try:
+                    _try_out(name)
+                finally:
+                    if collecting:
+                        gc.enable()
+                _ready.add(name)
 
 
-def _published() -> None:
-    import numpy as np
-
-    from mmsp_core.engine.genetic import match_segments, reverse_segments
-    from mmsp_core.model.problem import Order, Problem, Processing, Unit
-    from mmsp_core.solvers.arrays import Arrays
-    from mmsp_core.solvers.rules import Rule
-
-    problem = Problem(("S",), (Unit("U", "S"),), (Order("A", "A", 1),), {"A": {"U": Processing(1)}})
-    agents, cuts = np.zeros((1, 1, 1), np.int32), np.zeros((1, 1, 2), np.int64)
-    Rule(Arrays(problem), "flow-time", "new").scores(agents)
-    reverse_segments(agents, cuts)
-    match_segments(agents, agents, cuts, np.zeros(1, np.int64))
-
-
-def _plus() -> None:
-    from mmsp_core.model.problem import Order, Problem, Processing, Unit
-    from mmsp_core.solvers import courses
-    from mmsp_core.solvers.arrays import Arrays
-    from mmsp_core.solvers.chain import Agent, Desk
-    from mmsp_core.solvers.incumbent import Incumbent
-    from dataclasses import replace
-    import numpy as np
-
-    problem = Problem(("S",), (Unit("U", "S"),), (Order("A", "A", 1), Order("B", "A", 1)), {"A": {"U": Processing(1)}})
-    arrays = Arrays(problem)
-    course, slots = courses.tardiness(arrays), arrays.blank.copy()
-    slots["unit"][:-1] = 0
-    Incumbent(arrays, "tardiness").offer(course, slots)
-    for learner in ("dispatch", "sequences", "steplist"):
-        Desk(replace(course, learner=learner)).teach(Agent(np.arange(2), slots), 1.0, 1.0, 1, 1)
-
-
-_PARTS = {"caga-plus": _plus, "caga": _published}
+def _try_out(name: Any) -> None:
+    orders = (Order("A", "P", 1), Order("B", "P", 1))
+    arrays = Arrays(Problem(("S",), (Unit("U", "S"),), orders, {"P": {"U": Processing(1)}}))
+    if name == "genetic":
+        agents, cuts = np.array([[[0, 1]]], np.int32), np.zeros((1, 1, 2), np.int64)
+        Rule(arrays, "flow-time", "new").scores(agents)
+        reverse_segments(agents, cuts)
+        match_segments(agents, agents, cuts, np.zeros(2, np.int64))
+        return
+    course = courses.tardiness(arrays)
+    _, slots = next(starts(course, arrays.blank, np.random.default_rng(0), True))
+    Incumbent(arrays, "tardiness").keep(slots)
+    if name != "rules":
+        Desk(replace(course, learner=name)).teach(Agent.of(slots), 1.0, 1.0, 1, 1, range(2))

@@ -1,4 +1,4 @@
-"""What the local searches share: how a schedule is judged, and how the best one is kept."""
+"""What the three local searches take and give: one slice of simulated annealing for one agent."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,15 @@ from mmsp_core.engine.plant import Array
 
 
 class Lesson(NamedTuple):
-    """One slice of simulated annealing for one agent."""
-
     line: Array  # all steps, each after its order's previous step and its unit's previous batch
-    slots: Array  # the agent's schedule; on entry only its units count
+    slots: Array  # the agent's schedule, changed in place
     best: Array  # receives the best valid schedule met, if it beats `to_beat`
-    best_line: Array
     to_beat: float
     temperature: float
-    work: int  # the slice ends after timing about so many steps
+    work: int  # the lesson ends after about as much work as timing so many steps
     rng: Array
-    knobs: Array
+    first: int  # the search on unit sequences moves only the steps line[first:end]
+    end: int
 
 
 class Outcome(NamedTuple):
@@ -29,7 +27,8 @@ class Outcome(NamedTuple):
 
 
 @inline
-def copy_slots(source: Array, target: Array) -> None:
-    for step in range(len(target) - 1):
-        slot = source[step]
-        target[step].unit, target[step].start, target[step].end = slot.unit, slot.start, slot.end
+def copy_slots(steps: Array, source: Array, target: Array) -> None:
+    for step in range(len(steps)):
+        if steps[step].active:
+            slot = source[step]
+            target[step].unit, target[step].start, target[step].end = slot.unit, slot.start, slot.end

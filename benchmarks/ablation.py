@@ -1,0 +1,71 @@
+"""What each part of CAGA+ adds: the same work with one part switched off.
+
+python -m benchmarks.ablation BOOK:OBJECTIVE:CHAIN... [--lessons 300] [--seeds 3]
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from statistics import mean
+
+from benchmarks.report import markdown_table
+from mmsp_core.model.figures import figures
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options
+from mmsp_core.solvers import plus
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.chain import Parts
+from mmsp_core.solvers.limit import Limit
+from mmsp_core.solvers.monitor import Monitor
+from mmsp_core.workbook.read import read
+
+NO_SEARCH = "all learning (the starts alone)"
+
+
+@cache
+def _book(path: str) -> Problem:
+    return read(path)
+
+
+def value(case: str, without: str, lessons: int, seed: int) -> float:
+    path, objective, size = case.rsplit(":", 2)
+    problem, generations = _book(path), 0 if without == NO_SEARCH else lessons // int(size)
+    options = Options(objective=objective, generations=generations, chain_size=int(size), seed=seed)
+    parts = Parts(**{part.name: part.name != without for part in fields(Parts)})
+    with ThreadPoolExecutor(1) as pool:
+        found = plus.run(Arrays(problem), Monitor(options), Limit(problem, objective), pool, 1, parts=parts)
+    return figures(problem, found.schedule).score(objective).value if found.schedule else float("nan")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="+")
+    parser.add_argument("--lessons", type=int, default=300)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--without", nargs="+", default=[part.name for part in fields(Parts)])
+    arguments = parser.parse_args()
+    removed = [NO_SEARCH, *arguments.without]
+    with ProcessPoolExecutor() as pool:
+        runs = {
+            (case, part): [
+                pool.submit(value, case, part, arguments.lessons, seed) for seed in range(arguments.seeds)
+            ]
+            for case in arguments.cases
+            for part in ("", *removed)
+        }
+        means = {key: mean(run.result() for run in seeds) for key, seeds in runs.items()}
+    header = ["without", *(Path(case.rsplit(":", 2)[0]).stem for case in arguments.cases)]
+    rows = [
+        [
+            part.replace("_", " "),
+            *(f"{means[case, part] / means[case, ''] - 1:+.1%}" for case in arguments.cases),
+        ]
+        for part in removed
+    ]
+    print(markdown_table(header, rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""The engine's speed, as ratios within one run, on one core.
+
+python -m benchmarks.speed [BOOK]     BOOK, for the decoding ratio, defaults to the 24-order sample
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.report import hardware
+from mmsp_core.model.clock import HOUR
+from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.model.result import Options
+from mmsp_core.samples import SAMPLES
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.rules import Rule, random_agents
+from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.warmup import warm_up
+from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
+from mmsp_core.workbook.read import read
+from tests.engine import twins
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def per_decode(problem: Problem) -> float:
+    arrays = Arrays(problem)
+    rule, agents = Rule(arrays, "flow-time", "new"), random_agents(np.random.default_rng(0), 4000, arrays)
+    return min(seconds(lambda: rule.scores(agents)) for _ in range(3)) / len(agents)
+
+
+def per_twin_decode(problem: Problem) -> float:
+    """Only agents that it decodes to the end count."""
+    agents = random_agents(np.random.default_rng(0), 30, Arrays(problem))
+    whole = [agent for agent in agents if twins.decode(problem, agent, "new", True)]
+    return seconds(lambda: [twins.decode(problem, agent, "new", True) for agent in whole]) / len(whole)
+
+
+def per_move(problem: Problem) -> float:
+    result = solve(problem, Options(time_limit=4, workers=1))
+    begun = next(point for point in result.history if point.generation)
+    return (result.seconds - begun.seconds) / (result.evaluations - begun.evaluations)
+
+
+def first_compile() -> str:
+    """In a fresh process with an empty cache."""
+    script = (
+        "import time; t = time.perf_counter(); from mmsp_core.solvers.warmup import warm_up\n"
+        "for args in (('caga-plus', False), ()): warm_up(*args); print(f'{time.perf_counter() - t:.1f}')"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"MMSP_CACHE_DIR": cache}
+        output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    return "{} s for caga-plus without resources, {} s for everything".format(*output.split())
+
+
+def main() -> None:
+    warm_up()
+    print(hardware())
+    book = read(sys.argv[1]) if sys.argv[1:] else SAMPLES["paper"].problem()
+    kernel, twin = per_decode(book), per_twin_decode(book)
+    print(f"New rule: {kernel * 1e6:.1f} µs a decode, {twin / kernel:.0f} times as fast as its plain twin")
+    plain = synthetic_plant(100)
+    base = per_move(plain)
+    print(f"caga-plus: {base * 1e6:.2f} µs a move at 100 orders. Relative to that:")
+    stops = tuple(Downtime(day * 24 * HOUR, (day * 24 + 2) * HOUR) for day in range(3, 90, 7))
+    for name, problem in (
+        ("300 orders", synthetic_plant(300)),
+        ("1,000 orders", synthetic_plant(1000)),
+        ("100 orders with downtime", replace(plain, downtime=stops)),
+        ("100 orders with resources", with_shared_resources(plain)),
+        ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
+    ):
+        print(f"  {name}: {per_move(problem) / base:.2f}")
+    print(f"First compile: {first_compile()}")
+
+
+if __name__ == "__main__":
+    main()

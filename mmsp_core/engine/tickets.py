@@ -1,0 +1,99 @@
+"""A plant on coarse times, for the dispatching search.
+
+A ticket is a moment and an order in one int32, the order in the low bits, so that tickets sort by time.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.simd import WIDTH
+
+NEVER = 2**29  # the sum of three still fits an int32
+
+
+class Tickets(NamedTuple):
+    """The plant's times in tickets, then one thread's scratch space."""
+
+    span: int  # a power of two: one tick
+    tick: float  # in milliseconds
+    release: Array  # [orders]
+    duration: Array  # [units, orders]; 0 where the stage is skipped, NEVER where the unit is forbidden
+    gap: Array  # [tables, kinds + 1, kinds]: setup and changeover; the last row is for a unit's first batch
+    gap_of: Array  # [units]: its table
+    kind: Array  # [orders]
+    due: Array  # [orders]
+    weight: Array  # [orders]
+    alike: bool  # the units of each stage differ in nothing, and need no setup or changeover
+    two_way: bool  # alike, with no releases, and minimising makespan
+    sequence: Array  # [orders]
+    moves: Array  # [7, WIDTH]
+    sequences: Array  # [orders, WIDTH]: the sequence after each lane's move
+    queue: Array  # [units + orders, WIDTH]: tickets between two stages, from row `units` on
+    held: Array  # [3 * units, WIDTH]
+    meeting: Array  # [units, WIDTH]: each unit's time in both directions together
+    levels: Array  # [stages]
+    costs: Array  # [2, WIDTH]: what is minimised, and the objective itself
+
+
+def _gaps(plant: Plant, kind: Array, origin: int) -> tuple[Array, Array]:
+    units, opening = plant.units, plant.options["opening"]
+    first = np.zeros((len(units), plant.changeover.shape[1]), np.int64)
+    first[:, kind] = np.where(opening == FAR, FORBIDDEN, np.maximum(opening - origin, 0)).T
+    traits, gap_of = np.unique(
+        np.column_stack((units["table"], units["setup"], first)), axis=0, return_inverse=True
+    )
+    changeover = plant.changeover[traits[:, 0]]
+    gap = np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + traits[:, 1, None, None])
+    return np.concatenate((gap, traits[:, None, 2:]), axis=1), gap_of
+
+
+def tickets(plant: Plant, makespan: bool) -> Tickets:
+    """For a forward plant. Times stay exact as long as they fit."""
+    count, units = plant.options.shape
+    steps, sizes = plant.steps[:-1].reshape(-1, count), np.diff(plant.first_unit)
+    stage_of, kind = np.repeat(np.arange(len(sizes)), sizes), steps["kind"][0].astype(np.int32)
+    origin = steps["release"][steps["active"]].min()
+    release = np.where(steps["active"], steps["release"] - origin, 0).max(axis=0)
+    duration, (gap, gap_of) = plant.options["duration"].T, _gaps(plant, kind, origin)
+    span = 1 << count.bit_length()
+    slowest = np.maximum.reduceat(duration, plant.first_unit[:-1]) + max(0, gap[:, :-1].max())
+    horizon = release.max() + max(0, gap[:, -1].max()) + slowest.sum(axis=1).max() + slowest.max(axis=1).sum()
+    grain = np.gcd.reduce(
+        np.concatenate([np.maximum(times, 0).ravel() for times in (release, duration, gap)])
+    )
+    tick = float(grain * math.ceil(2 * horizon / grain / (NEVER // span)))
+
+    def coarse(time: Array, never: Array | bool = False) -> Array:
+        return np.ascontiguousarray(np.where(never, NEVER, np.ceil(time / tick) * span), np.int32)
+
+    alike = bool(
+        not gap.any() and duration.all() and (duration == duration[plant.first_unit[stage_of]]).all()
+    )
+    due = steps["due"][steps["weight"].argmax(axis=0), np.arange(count)]
+    moves, sequences, queue, held, meeting = (
+        np.zeros((rows, WIDTH), np.int32) for rows in (7, count, units + count, 3 * units, units)
+    )
+    return Tickets(
+        span=span,
+        tick=tick,
+        release=coarse(release),
+        duration=coarse(duration, (duration == 0) & steps["active"][stage_of]),
+        gap=coarse(gap, gap == FORBIDDEN),
+        gap_of=gap_of,
+        kind=kind,
+        due=(due - origin) / tick * span,
+        weight=steps["weight"].max(axis=0),
+        alike=alike,
+        two_way=bool(alike and makespan and not release.any() and count >= 4 * sizes.max()),
+        sequence=np.zeros(count, np.int32),
+        moves=moves,
+        sequences=sequences,
+        queue=queue,
+        held=held,
+        meeting=meeting,
+        levels=np.zeros(len(sizes)),
+        costs=np.zeros((2, WIDTH)),
+    )

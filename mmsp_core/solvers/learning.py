@@ -1,0 +1,75 @@
+"""An agent of CAGA+, and the desk at which one thread gives it lessons."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mmsp_core.engine import dispatch, sequences, steplist
+from mmsp_core.engine.lanes import blank_lanes
+from mmsp_core.engine.lesson import Lesson
+from mmsp_core.engine.plant import Array, time_order
+from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
+from mmsp_core.engine.tickets import tickets
+from mmsp_core.solvers.courses import Course
+
+_LEARNERS: dict[str, tuple[Any, Any]] = {
+    "dispatch": (dispatch.learn, lambda course: tickets(course.plant, course.goal.makespan)),
+    "sequences": (sequences.learn, lambda course: blank_lanes(course.plant)),
+    "steplist": (steplist.learn, lambda course: steplist.blank_lists(course.plant)),
+}
+
+
+@dataclass
+class Agent:
+    line: Array
+    slots: Array
+    excess: int = 0  # above 0 where it breaks a rule
+    cost: float = math.nan  # with the penalty for its excess
+    form: float = math.nan  # its cost over the last few lessons, in which the heat's noise evens out
+
+    @classmethod
+    def of(cls, slots: Array) -> "Agent":
+        return cls(time_order(slots), slots.copy())
+
+    def copy(self) -> "Agent":
+        return replace(self, line=self.line.copy(), slots=self.slots.copy())
+
+
+class Desk:
+    """Scratch space and running totals of one thread."""
+
+    def __init__(self, course: Course) -> None:
+        self.course, self.board = course, blank_board(course.plant)
+        self._learn, scratch = _LEARNERS[course.learner]
+        self._scratch = scratch(course)
+        self.to_beat = math.inf
+        self.found: Array | None = None  # the best valid schedule, until somebody takes it
+        self.moves = self.uphill = 0
+
+    def teach(
+        self, agent: Agent, penalty: float, temperature: float, work: int, seed: int, part: range
+    ) -> None:
+        best, rng = agent.slots.copy(), np.array([seed], np.uint64)
+        lesson = Lesson(
+            agent.line, agent.slots, best, self.to_beat, temperature, work, rng, part.start, part.stop
+        )
+        outcome = self._learn(
+            self.course.plant, self.course.goal._replace(penalty=penalty), lesson, self._scratch
+        )
+        self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
+        agent.excess, agent.cost = outcome.excess, outcome.cost + penalty * outcome.excess
+        agent.form = agent.cost if math.isnan(agent.form) else (2 * agent.form + agent.cost) / 3
+        improved = outcome.best < self.to_beat
+        if self.course.learner == "dispatch":
+            agent.excess = self._time_exactly(agent.slots)
+            improved = improved and not self._time_exactly(best)
+        else:
+            agent.line = time_order(agent.slots)
+        if improved:
+            self.to_beat, self.found = outcome.best, best
+
+    def _time_exactly(self, slots: Array) -> int:
+        rule = SOONEST if self._scratch.alike else GIVEN
+        return assign(self.course.plant, time_order(slots), rule, self.board, slots)[0]

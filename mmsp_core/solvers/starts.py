@@ -1,0 +1,64 @@
+"""First schedules for CAGA+, from the assignment rules."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.rules import SOONEST, THRIFTY, assign, blank_board
+from mmsp_core.solvers.courses import Course
+
+PLAIN_STARTS = 6
+
+
+def starts(
+    course: Course, blank: Array, rng: np.random.Generator, by_urgency: bool
+) -> Iterator[tuple[int, Array]]:
+    """Schedules without end, each with its count of broken rules.
+
+    The orders go through all stages one by one: by urgency with ever more noise and, if nothing valid has
+    come of that, along a path of allowed changeovers, which cares little for due dates.
+    """
+    plant, count = course.plant, len(course.plant.options)
+    board, steps = blank_board(plant), plant.steps[:-1].reshape(-1, count)
+    urgency = np.where(steps["active"], steps["release"], -FAR).max(axis=0)
+    due = np.where(steps["weight"] > 0, steps["due"], -FAR).max(axis=0)
+    if not course.backward:
+        urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
+    restricted = (plant.changeover == FORBIDDEN).any()
+    for attempt in range(2**62):
+        noise = rng.random(count) * course.goal.stride * (0.01 + attempt // 2)
+        orders = (
+            np.argsort(urgency + noise.astype(np.int64), kind="stable")
+            if by_urgency
+            else rng.permutation(count)
+        )
+        if restricted and attempt >= PLAIN_STARTS:
+            orders = _allowed_path(plant, orders)
+        slots = course.forward(blank).copy()
+        line = (orders[:, np.newaxis] + plant.stages * count).ravel()
+        broken, _ = assign(plant, line, (THRIFTY, SOONEST)[attempt % 2], board, slots)
+        restricted = restricted and broken > 0
+        yield broken, slots
+
+
+def _allowed_path(plant: Plant, orders: Array) -> Array:
+    """Each order may follow the one before on every unit, as far as a greedy choice can see to it.
+
+    Of the kinds that may come next it takes the one with the fewest other ways in, then the most urgent.
+    """
+    kind_of = plant.steps["kind"][orders].astype(np.int64)
+    allowed = (plant.changeover != FORBIDDEN).all(axis=0)
+    left = np.bincount(kind_of, minlength=len(allowed))
+    ways_in, candidates = allowed[left > 0].sum(axis=0), np.ones(len(allowed), bool)
+    path, waiting = [], np.ones(len(orders), bool)
+    while waiting.any():
+        rank = np.where(waiting, ways_in[kind_of] + len(orders) * ~candidates[kind_of], FAR)
+        chosen = int(rank.argmin())
+        kind = kind_of[chosen]
+        batch = np.flatnonzero(waiting & (kind_of == kind)) if allowed[kind, kind] else np.array([chosen])
+        path += orders[batch].tolist()
+        waiting[batch], candidates = False, allowed[kind]
+        left[kind] -= len(batch)
+        ways_in -= allowed[kind] * (left[kind] == 0)
+    return np.array(path)

@@ -1,0 +1,91 @@
+"""The incremental searches against timing from scratch, and against the verifier."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mmsp_core.engine.plant import FAR, time_order
+from mmsp_core.engine.rules import GIVEN, assign
+from mmsp_core.model.clock import HOUR
+from mmsp_core.model.figures import figures
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers import courses
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.learning import Agent, Desk
+from mmsp_core.solvers.starts import starts
+from tests.plants import plant, random_plant
+
+
+def taught(arrays, course, seed):
+    """An agent after a hot lesson, in which many moves are taken and many undone."""
+    _, slots = next(starts(course, arrays.blank, np.random.default_rng(seed), True))
+    agent, desk = Agent.of(slots), Desk(course)
+    desk.teach(agent, 50.0, 2.0 * HOUR, 20_000, seed, range(len(agent.line)))
+    return agent, desk
+
+
+@pytest.mark.parametrize("resources", [False, True])
+@pytest.mark.parametrize("objective", ["tardiness", "flow-time", "changeover"])
+def test_incremental_times_and_costs_are_those_of_the_schedule(objective, resources):
+    valid = 0
+    for seed in range(60):
+        problem = random_plant(
+            seed, orders=8, resources=resources, calendars=bool(seed & 1), fixed=bool(seed & 2)
+        )
+        if obstacles(problem):
+            continue
+        arrays = Arrays(problem)
+        unlimited = np.full(arrays.count, FAR) if objective == "changeover" else None
+        course = (
+            courses.tardiness(arrays)
+            if objective == "tardiness"
+            else courses.after_lateness(arrays, objective, unlimited)
+        )
+        agent, desk = taught(arrays, course, seed)
+        found = arrays.schedule(course.forward(agent.slots))
+        assert bool(agent.excess) == bool(verify(problem, found)), seed
+        if desk.found is not None:
+            assert verify(problem, arrays.schedule(course.forward(desk.found))) == [], seed
+        if not resources:
+            afresh = agent.slots.copy()
+            assign(course.plant, time_order(afresh), GIVEN, desk.board, afresh)
+            assert (afresh == agent.slots).all(), seed
+        if not agent.excess and not problem.fixed and all(order.due for order in problem.orders):
+            assert agent.cost / HOUR == pytest.approx(figures(problem, found).score(objective).value), seed
+            valid += 1
+    assert valid >= 2
+
+
+@pytest.mark.parametrize("units", [1, 3])
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_dispatching_on_identical_units_prices_its_schedule_no_lower_than_it_is(objective, units):
+    rng = np.random.default_rng(units)
+    stages = {stage: [f"{stage}{unit}" for unit in range(units)] for stage in "ABCD"}
+    times = {
+        f"O{order}": {
+            unit: time
+            for row, time in zip(stages.values(), rng.integers(1, 30, 4).tolist(), strict=True)
+            for unit in row
+        }
+        for order in range(15)
+    }
+    problem = plant(stages, times, due=dict.fromkeys(times, 60))
+    arrays = Arrays(problem)
+    _, desk = taught(arrays, getattr(courses, objective)(arrays).by_dispatch(), 0)
+    found = arrays.schedule(desk.found)
+    assert verify(problem, found) == []
+    assert 0.97 * desk.to_beat <= figures(problem, found).score(objective).value * HOUR <= desk.to_beat
+
+
+def test_dispatching_on_unlike_units_gives_valid_schedules_at_its_price():
+    for seed in range(30):
+        problem = random_plant(seed, orders=8, units=3, forbidden=0)
+        problem = replace(problem, orders=tuple(replace(order, release=0) for order in problem.orders))
+        arrays = Arrays(problem)
+        agent, desk = taught(arrays, courses.tardiness(arrays).by_dispatch(), seed)
+        found = arrays.schedule(desk.found)
+        assert agent.excess == 0
+        assert verify(problem, found) == []
+        assert figures(problem, found).tardiness == pytest.approx(desk.to_beat / HOUR), seed
