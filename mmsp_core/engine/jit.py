@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 wide = cast(Callable[[Any], int], np.int64)
-"""Indices are stored unsigned, which spares numba's test for negative ones. This makes one a plain integer."""
+"""Indices are stored unsigned, which spares numba's test for negative ones. This makes one an integer."""
 
 
 def _cache_folder() -> str | None:

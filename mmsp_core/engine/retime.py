@@ -4,7 +4,6 @@ A step's price is what a millisecond's delay of its end costs through the steps 
 convex in those delays, so prices give a low estimate of a move without following it through the schedule.
 """
 
-
 from mmsp_core.engine.jit import inline, part, wide
 from mmsp_core.engine.lanes import Lanes, mark
 from mmsp_core.engine.plant import Goal, Plant

@@ -181,7 +181,7 @@ class Arrays:
         return np.array(kind_of), np.array(matrices)
 
     def _state(self, unit: Unit) -> tuple[int, str | None, int]:
-        """After its history: since when the unit is idle, its last product, and the changeover time so far."""
+        """After its history: since when the unit is idle, its last product, and its changeover time."""
         idle_since, product, total = unit.available_from, unit.last_product, 0
         for step in self._history.by_unit.get(unit.name, []):
             following = self.problem.order[step.order].product
