@@ -2,7 +2,7 @@
 
 python -m benchmarks.ramp BOOK MOMENT
 
-CP-SAT finds the most work that the last stage can have done by MOMENT. The rest must follow on that stage's units.
+CP-SAT finds the most work that the last stage can have done by MOMENT. The rest must follow.
 """
 
 import math
