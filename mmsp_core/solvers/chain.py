@@ -14,10 +14,11 @@ from mmsp_core.solvers.ranking import adaptive
 
 # The share of moves that go uphill, at the start and at the end of a course. The temperature follows it, so
 # nothing depends on the book's scale of times and weights.
-UPHILL = {"sequences": (0.04, 0.002), "dispatch": (0.018, 0.003), "steplist": (0.025, 0.004)}
-ROUNDS = 30  # of competition and crossover in a course; more would end the agents' diversity early
-STEPS_PER_PART = 250  # a schedule is shared out if each agent gets as many
-BOLD = 1.3  # times the temperature, for a lesson taken with probability Pm
+_UPHILL = {"sequences": (0.04, 0.002), "dispatch": (0.026, 0.004), "steplist": (0.025, 0.004)}
+_PLATEAU = 0.7  # times those shares when dispatching for makespan, where more moves change nothing
+_ROUNDS = 30  # of competition and crossover in a course; more would end the agents' diversity early
+_STEPS_PER_PART = 250  # a schedule is shared out if each agent gets as many
+_BOLD = 1.3  # times the temperature, for a lesson taken with probability Pm
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,14 @@ class Chain:
         self._steps = len(course.plant.steps) - 1
         self._penalty, self._lessons, self._round = course.goal.penalty, 0, 0
         self._temperature = heat * course.goal.stride * course.goal.penalty / 20
-        self._cold = UPHILL[course.learner][1]
-        self._hot = max(self._cold, heat * UPHILL[course.learner][0])
+        level = _PLATEAU if course.goal.makespan and course.learner == "dispatch" else 1.0
+        hot, self._cold = (level * share for share in _UPHILL[course.learner])
+        self._hot = max(self._cold, heat * hot)
         self._shares_out = (
             parts.sharing_out
             and course.learner == "sequences"
             and not course.goal.makespan
-            and self._steps >= STEPS_PER_PART * self._size
+            and self._steps >= _STEPS_PER_PART * self._size
         )
 
     def generation(self, progress: float) -> int:
@@ -70,14 +72,14 @@ class Chain:
             self._share_out()
         else:
             children = []
-            if self._lessons > 2 and int(progress * ROUNDS) > self._round:
-                self._round = int(progress * ROUNDS)
+            if self._lessons > 2 and int(progress * _ROUNDS) > self._round:
+                self._round = int(progress * _ROUNDS)
                 children = self._cross() if self._parts.crossover else []
                 if self._parts.competition:
                     self._compete()
             energy = self._energies()
             bold = self._rng.random(self._size) < adaptive(energy, energy, self._options.k3, self._options.k4)
-            heats = np.where(bold & self._parts.bold_lessons, BOLD, 1.0).tolist() + [1.0] * len(children)
+            heats = np.where(bold & self._parts.bold_lessons, _BOLD, 1.0).tolist() + [1.0] * len(children)
             self._teach(
                 self.agents + [child for _, child in children], heats, [range(self._steps)] * len(heats)
             )
