@@ -26,27 +26,31 @@ def copy_rows(source: Array, target: Array, first: int, size: int) -> int:
 @inline
 def row_at(profile: Array, size: int, moment: int) -> int:
     """Most moments asked for lie near the end, so the search gallops back from there."""
-    row = size - 1
-    while row > 16 and profile[row - 16, 0] > moment:
-        row -= 16
+    row, stride = size - 1, 8
+    while stride >= 8:
+        if row > stride and profile[row - stride, 0] > moment:
+            row, stride = row - stride, 2 * stride
+        else:
+            stride //= 2
     while profile[row, 0] > moment:
         row -= 1
     return row
 
 
 @inline
-def clash_end(profile: Array, size: int, demand: Array, capacity: Array, start: int, end: int) -> int:
-    """`start` if the demand fits from start to end; else the end of the last span that it does not fit."""
-    row = row_at(profile, size, end - 1)
-    while True:
+def room_from(
+    profile: Array, size: int, demand: Array, capacity: Array, start: int, end: int, duration: int
+) -> int:
+    """`start` if the demand fits from start to end; else the first later moment with room for `duration`."""
+    row = row_at(profile, size, start)
+    while row + 1 < size and profile[row, 0] < end:
         over = False
         for resource in range(len(capacity)):
             over |= profile[row, 1 + resource] + demand[resource] > capacity[resource]
-        if over and row + 1 < size:
-            return profile[row + 1, 0]
-        if profile[row, 0] <= start:
-            return start
-        row -= 1
+        row += 1
+        if over:
+            start, end = profile[row, 0], profile[row, 0] + duration
+    return start
 
 
 @inline

@@ -63,14 +63,18 @@ def _best_place(
         position, lowest = length, board.cursor[unit] if rule in (OLD, GIVEN) else 0
         while position > lowest and slots[board.queue[unit, position - 1]].start >= arrival + duration:
             position -= 1
+        floor = arrival  # the step cannot start before it, in this window or a later one
         while position <= length:
             previous = board.queue[unit, position - 1] if position else -1
             following = board.queue[unit, position] if position < length else -1
             position += 1
-            if following >= 0 and slots[previous].end + duration > slots[following].start:
+            floor = max(floor, slots[previous].end)
+            if following >= 0 and floor + duration > slots[following].start:
                 continue
             ready, changeover = ready_for(plant, step, unit, previous, slots[previous].end)
-            start, end = earliest(plant, row.order, unit, max(arrival, ready), board.profile, size)
+            start, end = earliest(plant, row.order, unit, max(floor, ready), board.profile, size)
+            if following >= 0 and end > slots[following].start and plant.options[row.order, unit].holds:
+                floor = earliest(plant, row.order, unit, floor, board.profile, size)[0]
             flaw = 2 if changeover == FORBIDDEN else 1 if end > row.limit else 0
             if following >= 0:
                 next_ready, next_changeover = ready_for(plant, following, unit, step, end)

@@ -3,7 +3,7 @@
 from mmsp_core.engine.calendar import after_work, first_window
 from mmsp_core.engine.jit import inline
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant
-from mmsp_core.engine.resources import clash_end
+from mmsp_core.engine.resources import room_from
 
 
 @inline
@@ -42,7 +42,9 @@ def earliest(plant: Plant, order: int, unit: int, moment: int, profile: Array, s
         start, end = in_working_time(plant, unit, moment, option.duration)
         if not option.holds:
             return start, end
-        moment = clash_end(profile, size, plant.demand[order, unit], plant.capacity, start, end)
+        moment = room_from(
+            profile, size, plant.demand[order, unit], plant.capacity, start, end, option.duration
+        )
         if moment == start:
             return start, end
 

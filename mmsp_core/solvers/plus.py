@@ -154,7 +154,7 @@ class Search:
         self._teach(course, agents, until, enough, heat)
 
     def _starts(self, course: Course) -> list[Agent]:
-        ranked = []
+        ranked, began = [], self._progress
         for broken, slots in starts(course, self._arrays.blank, self._rng, self._parts.starts):
             score = None if broken else self.best.offer(course, slots)
             ranked.append((broken, score or Score(0, 0), Agent.of(slots)))
@@ -162,7 +162,7 @@ class Search:
             if score and score == self.best.score:
                 self._report([])
             wanted = PLAIN_STARTS if self._valid() or course.backward else 2 * PLAIN_STARTS
-            if len(ranked) >= wanted or (self._monitor.interrupted and self._valid()):
+            if len(ranked) >= wanted or self._monitor.interrupted or self._progress > began + 0.05:
                 break
         agents = [agent for *_, agent in sorted(ranked, key=lambda row: row[:2])]
         if self._given is not None:
