@@ -32,6 +32,10 @@ def outside(spans: Iterable[Span], start: int, end: int) -> list[Span]:
     return [span for span in (*free, (start, end)) if span[0] < span[1]]
 
 
+def total(spans: Iterable[Span]) -> int:
+    return sum(end - start for start, end in spans)
+
+
 def _reaching_into(spans: list[Span], start: int, end: int) -> list[Span]:
     """Of spans that are merged, those with some time between two moments."""
     return spans[bisect_right(spans, start, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
@@ -55,10 +59,7 @@ class Calendar:
                 for at in (monday + day * DAY + week * WEEK for week in (-1, 0, 1))
             ]
             self.weekly_breaks = outside(working, 0, WEEK)
-
-    @property
-    def always_works(self) -> bool:
-        return not self.downtime and not self.weekly_breaks
+        self.always_works = not self.downtime and not self.weekly_breaks
 
     def breaks(self, start: int, end: int) -> list[Span]:
         """Non-working time between two moments."""
@@ -78,7 +79,9 @@ class Calendar:
         return [(start, end)] if start < end else []
 
     def working_time(self, start: int, end: int) -> int:
-        return sum(last - first for first, last in self.windows(start, end))
+        if breaks := self.breaks(start, end):
+            return end - start - total(breaks)
+        return max(0, end - start)
 
     def after(self, moment: int, work: int) -> int:
         """The first moment at which so much working time has passed since `moment`."""

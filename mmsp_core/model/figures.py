@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mmsp_core.model.calendar import total
 from mmsp_core.model.problem import Order, Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import batches, waits
@@ -72,9 +73,7 @@ class Figures:
     makespan: float
     waiting: float  # between stages
     idle: float  # working time between a unit's batches that is neither setup nor changeover
-    utilisation: (
-        float  # processing, as a share of the units' working time from their first batch to their last
-    )
+    utilisation: float  # processing, as a share of each unit's working time from first batch to last
 
     def score(self, objective: str) -> Score:
         goal = OBJECTIVES[objective]
@@ -96,7 +95,7 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     runs = [batch for row in batches(problem, schedule).values() for batch in row]
     late = sum(outcome.tardiness > 0 for outcome in orders)
     working = sum(batch.working for batch in runs)
-    idle = sum(end - start for batch in runs for start, end in batch.idle)
+    idle = total(span for batch in runs for span in batch.idle)
     manned = working + idle + sum(batch.setup + batch.changeover for batch in runs)
     return Figures(
         on_time=len(orders) - late,

@@ -117,9 +117,7 @@ class Problem:
     shifts: tuple[Shift, ...] = ()
     fixed: tuple[Fixed, ...] = ()
     clock: Clock = field(default_factory=Clock)
-    now: int | None = (
-        None  # set by replanning: only steps with a fixed start, or their changeovers, precede it
-    )
+    now: int | None = None  # of replanning: only steps with a fixed start, and their changeovers, precede it
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -143,6 +141,10 @@ class Problem:
     def products(self) -> frozenset[str]:
         return frozenset(self.recipes) | {order.product for order in self.orders}
 
+    def has_fixed_start(self, order: str, stage: str) -> bool:
+        fixed = self.fixed_step.get((order, stage))
+        return fixed is not None and fixed.start is not None
+
     def recipe(self, order: Order) -> Recipe:
         return self.recipes[order.product] if order.recipe is None else order.recipe
 
@@ -165,10 +167,16 @@ class Problem:
         family = self.families.get(product)
         return (product,) if family is None or family in self.products else (product, family)
 
-    def changeover_tables(self, unit: Unit) -> list[ChangeoverTable]:
+    def changeover_tables(self, unit: Unit) -> tuple[ChangeoverTable, ...]:
         """The tables that apply on a unit, strongest first."""
-        scopes = (Scope("unit", unit.name), Scope("stage", unit.stage), PLANT)
-        return [self.changeovers[scope] for scope in scopes if scope in self.changeovers]
+        return self._changeover_tables[unit.name]
+
+    @cached_property
+    def _changeover_tables(self) -> Mapping[str, tuple[ChangeoverTable, ...]]:
+        def tables(*scopes: Scope) -> tuple[ChangeoverTable, ...]:
+            return tuple(self.changeovers[scope] for scope in scopes if scope in self.changeovers)
+
+        return {u.name: tables(Scope("unit", u.name), Scope("stage", u.stage), PLANT) for u in self.units}
 
     def changeover(self, unit: Unit, before: str | None, after: str) -> int | None:
         """Time between two products on a unit, without the unit's setup. None where it is forbidden."""

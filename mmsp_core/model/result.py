@@ -1,7 +1,7 @@
 """What a run is asked to do, and what it gives back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -25,7 +25,7 @@ class Options:
 
     objective: str = "flow-time"
     method: str = "caga-plus"
-    rule: str = "new"
+    rule: str = "new"  # of caga and ga; the other methods ignore it
     time_limit: float | None = None
     generations: int | None = None
     seed: int = 0
@@ -110,6 +110,13 @@ class Result:
     @cached_property
     def figures(self) -> Figures | None:
         return figures(self.problem, self.schedule) if self.schedule else None
+
+    def with_bound(self, bound: Score) -> "Result":
+        """The same plan, optimal if it reaches the bound. It is not verified or measured a second time."""
+        optimal = self.score is not None and self.score <= bound
+        result = replace(self, bound=bound, status="optimal" if optimal else self.status)
+        vars(result).update(violations=self.violations, figures=self.figures)
+        return result
 
     @property
     def score(self) -> Score | None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 
@@ -40,6 +41,6 @@ class Schedule:
 
     def _grouped(self, field: str) -> dict[str, list[Step]]:
         groups = defaultdict(list)
-        for step in sorted(self.steps, key=lambda step: (step.start, step.end)):
+        for step in sorted(self.steps, key=attrgetter("start", "end")):
             groups[getattr(step, field)].append(step)
         return dict(groups)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
@@ -26,8 +26,8 @@ class Violation(NamedTuple):
 def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     """Every rule that the schedule breaks. An empty list means that it is valid."""
     found = list(_unknown_names(problem, schedule))
-    strangers = {violation.step for violation in found}
-    schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
+    if strangers := {violation.step for violation in found}:
+        schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
     found += _routes(problem, schedule)
     found += _starts(problem, schedule)
     for name, steps in schedule.by_unit.items():
@@ -63,22 +63,14 @@ def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
                 yield Violation(2, f"{text}, before it leaves {earlier.stage} at {at(earlier.end)}.", step)
 
 
-def _has_fixed_start(problem: Problem, step: Step) -> bool:
-    fixed = problem.fixed_step.get((step.order, step.stage))
-    return fixed is not None and fixed.start is not None
-
-
 def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     at = problem.clock.moment_text
+    reasons = ("the plan start", "the moment of replanning", "its release", "the unit is available")
     for step in schedule.steps:
-        earliest, what = max(
-            (0, "the plan start"),
-            (problem.now or 0, "the moment of replanning"),
-            (problem.order[step.order].release, "its release"),
-            (problem.unit[step.unit].available_from, "the unit is available"),
-            key=lambda limit: limit[0],
-        )
-        if step.start < earliest and not _has_fixed_start(problem, step):
+        release, available = problem.order[step.order].release, problem.unit[step.unit].available_from
+        limits = (0, problem.now or 0, release, available)
+        if step.start < (earliest := max(limits)) and not problem.has_fixed_start(step.order, step.stage):
+            what = reasons[limits.index(earliest)]
             text = f"{step.order} starts on {step.unit} at {at(step.start)}, before {what} ({at(earliest)})."
             yield Violation(3, text, step)
 
@@ -88,7 +80,7 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
     for step in steps:
         duration = problem.duration(problem.order[step.order], unit.name)
         breaks = calendar.breaks(step.start, step.end)
-        paused = sum(last - first for first, last in breaks) if unit.can_pause else 0
+        paused = total(breaks) if unit.can_pause else 0
         if duration is None:
             yield Violation(1, f"{step.order} may not run on {unit.name}.", step)
         elif (given := step.end - step.start - paused) != duration:
@@ -113,7 +105,7 @@ def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step
             text = f"{step.order} ({product}) may not directly follow {before} on {unit.name}."
             yield Violation(5, text, step)
         idle_since = previous.end if previous else unit.available_from
-        if problem.now is not None and not _has_fixed_start(problem, step):
+        if problem.now is not None and not problem.has_fixed_start(step.order, step.stage):
             idle_since = max(idle_since, problem.now)
         needed = unit.setup + (changeover or 0)
         if previous and step.start < previous.end:

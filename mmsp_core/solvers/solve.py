@@ -4,12 +4,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from mmsp_core.model.figures import Score, figures
+from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options, Result, Status
+from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
 from mmsp_core.solvers import cpsat, genetic, milp, plus
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
@@ -46,31 +45,26 @@ def solve(
     monitor = Monitor(options, on_progress, stop)
     limit = Limit(problem, options.objective)
     finding = _search(problem, monitor, limit, start_from)
-    seconds = monitor.seconds
-    score = None
-    status: Status = "impossible" if finding.impossible else "not-found"
-    if finding.schedule:
-        if violations := verify(problem, finding.schedule):
-            raise RuntimeError(f"The {options.method} method made an invalid schedule. {violations[0]}")
-        score = figures(problem, finding.schedule).score(options.objective)
-    bound = limit.bound(score)
-    if finding.bound is not None:
-        bound = Score(*map(max, bound, finding.bound.rounded()))
-    if score is not None:
-        status = "optimal" if score <= bound else "feasible"
-    return Result(
+    result = Result(
         problem=problem,
         options=options,
-        status=status,
+        status="feasible" if finding.schedule else "impossible" if finding.impossible else "not-found",
         schedule=finding.schedule,
-        bound=None if finding.impossible else bound,
         evaluations=monitor.evaluations,
         generations=monitor.generation,
-        seconds=seconds,
+        seconds=monitor.seconds,
         history=monitor.history,
         stopped=monitor.stop.is_set(),
         reason="" if finding.schedule else _reason(finding, monitor),
     )
+    if result.violations:
+        raise RuntimeError(f"The {options.method} method made an invalid schedule. {result.violations[0]}")
+    if finding.impossible:
+        return result
+    bound = limit.bound(result.score)
+    if finding.bound is not None:
+        bound = Score(*map(max, bound, finding.bound.rounded()))
+    return result.with_bound(bound)
 
 
 def _search(problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None) -> Finding:

@@ -59,3 +59,11 @@ def test_the_verdict_never_understates_the_gap():
 
     assert verdict(3, 17.5) == "Flow time is at most 2.9% from the best possible."
     assert verdict(0, 17.5) == "Weighted lateness is at most 3 h from the best possible."
+
+
+def test_a_bound_is_added_without_a_second_look_at_the_schedule():
+    plan = Result(problem=BOOK, options=Options(), status="feasible", schedule=PLAN)
+    near, reached = plan.with_bound(Score(3, 17)), plan.with_bound(Score(3, 18))
+    assert (near.status, near.lower_bound, reached.status) == ("feasible", 17, "optimal")
+    assert reached.figures is plan.figures and reached.violations is plan.violations
+    assert replace(reached, schedule=None).figures is None
