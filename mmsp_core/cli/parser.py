@@ -151,7 +151,11 @@ def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method
     add("--objective", choices=OBJECTIVES, help=f"default: {goal}")
     if one_method:
         add("--method", choices=METHODS, help=f"default: {Options.method}")
-        add("--rule", choices=RULES, help=f"how batches are placed on units (default: {Options.rule})")
+        add(
+            "--rule",
+            choices=RULES,
+            help=f"how caga and ga place batches (default: {Options.rule}); the other methods ignore it",
+        )
     add("--time-limit", type=float, metavar="SECONDS", help=f"default: {DEFAULT_SECONDS:g}")
     add("--generations", type=int, metavar="N", help="stop after so many; alone, it makes a run repeatable")
     add("--seed", type=int, metavar="N", help="of the random choices")
