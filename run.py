@@ -71,7 +71,7 @@ def main(arguments: "list[str]") -> int:
     if command == "test":
         os.chdir(ROOT)
         return hand_over("pytest", *arguments[1:])
-    if not arguments or command.startswith("-"):
+    if not arguments or (command.startswith("-") and command != "--version"):
         arguments = ["app", *arguments]
     return hand_over("mmsp_core", *arguments)
 
