@@ -7,6 +7,7 @@ from itertools import count
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Downtime, Order, Problem, Recipe
+from mmsp_core.workbook.names import Names
 
 
 def with_downtime(problem: Problem, downtime: Sequence[Downtime]) -> Problem:
@@ -38,15 +39,15 @@ def with_due(problem: Problem, order: str, due: int | None) -> Problem:
 
 
 def with_orders(problem: Problem, orders: Sequence[Order]) -> Problem:
-    taken = {name.casefold() for name in problem.order}  # the reader ignores case, so an export must too
+    taken = Names(problem.order)  # as the reader tells names apart, or an export would not open again
     added = []
     for order in orders:
-        name = order.name.strip()
+        name = " ".join(order.name.split())
         if not name:
             raise InputError("Give the new order a name.")
-        if name.casefold() in taken:
+        if name in taken:
             raise InputError(f"There is an order {name!r} already. Give the new one another name.")
-        taken.add(name.casefold())
+        taken.add(name)
         times = order.recipe or product_recipe(problem, order.product)
         if order.quantity is not None and not 0 < order.quantity < math.inf:
             raise InputError(f"The quantity of {name} must be above 0.")
@@ -70,5 +71,5 @@ def needs_quantity(recipe: Recipe) -> bool:
 
 
 def unused_name(problem: Problem, prefix: str) -> str:
-    taken = {name.casefold() for name in problem.order}
-    return next(name for n in count(1) if (name := f"{prefix} {n}").casefold() not in taken)
+    taken = Names(problem.order)
+    return next(name for n in count(1) if (name := f"{prefix} {n}") not in taken)

@@ -7,6 +7,7 @@ from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Downtime, Order, Problem, Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
+from mmsp_core.workbook.names import Names
 from mmsp_core.workbook.report import listed
 
 
@@ -78,11 +79,11 @@ def _missing_orders(old: Problem, book: Problem, started: Schedule, now: int) ->
 
 
 def _respelled(book: Problem, old: Problem) -> Problem:
-    """Order names that differ only in case are one order, as they are within a book."""
-    known = {name.casefold(): name for name in old.order if name not in book.order}
+    """Order names that differ only in case or spacing are one order, as they are within a book."""
+    known = Names(name for name in old.order if name not in book.order)
 
     def name(order: str) -> str:
-        return known.get(order.casefold(), order)
+        return known.get(order) or order
 
     return replace(
         book,

@@ -203,3 +203,15 @@ def test_two_replans_in_a_row_on_random_plants():
                 assert change.before is None or change.before.end > now
                 assert change.after is None or change.after.start >= now
     assert solved >= 40
+
+
+@pytest.mark.parametrize("name", ["rush 1", "Rush  1", "Ｒｕｓｈ １"])
+def test_a_rush_order_needs_a_name_that_the_reader_tells_from_the_others(name):
+    with pytest.raises(InputError, match="already"):
+        prepare(small_plan(), hours(1), rush=[Order("Rush 1", "A"), Order(name, "B")])
+
+
+def test_an_order_that_the_new_book_spells_in_full_width_letters_is_the_same_order():
+    plan = small_plan()
+    book = book_of(plan, replace(plan.problem.order["A"], name="Ａ"), "B", "C")
+    assert list(prepare(plan, hours(1), book=book).problem.order) == ["A", "B", "C"]
