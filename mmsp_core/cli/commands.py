@@ -67,7 +67,7 @@ def replan(arguments: Namespace) -> Exit:
     except ArgumentTypeError as error:
         raise InputError(f"--down: {error}") from None
     plan = api.read_plan(arguments.plan)
-    options = _options(arguments, Options(objective=plan.options.objective, seed=plan.options.seed))
+    options = _options(arguments, plan.follow_up_options)
     book = _read(arguments.files, arguments, base=plan.problem) if arguments.files else None
     with stop_on_ctrl_c() as stop:
         result, changes, notices = api.replan(

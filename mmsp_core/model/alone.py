@@ -1,6 +1,8 @@
 """How fast an order could go with the plant to itself."""
 
-from mmsp_core.model.calendar import Calendar
+from itertools import pairwise
+
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.problem import Order, Problem, Resource, Unit
 
@@ -9,7 +11,7 @@ class Alone:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._fixed = fixed_steps(problem).step
-        self._calendars = {unit.name: Calendar(problem, unit.name) for unit in problem.units}
+        self._calendars = Calendars(problem)
         self._set_up = {unit.name: self._first_start(unit) for unit in problem.units}
         self._lacking: dict[tuple[str, str], Resource | None] = {}
 
@@ -27,6 +29,11 @@ class Alone:
                 ready = min((end for end in ends if end is not None), default=ready)
             found[stage] = ready
         return found
+
+    def arrival(self, order: Order, stage: str) -> int | None:
+        """When the order can leave the stage before this one. None where there is none."""
+        ends = self.ends(order)
+        return next((ends[before] for before, this in pairwise(ends) if this == stage), None)
 
     def units(self, order: Order, stage: str) -> list[Unit]:
         """Those of the stage that have a time for the order; only its own if it is fixed to one."""

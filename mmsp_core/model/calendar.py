@@ -125,3 +125,22 @@ class Calendar:
             windows = self.windows(min(moment, moment + stride), max(moment, moment + stride))
             yield from windows if stride > 0 else reversed(windows)
             moment += stride
+
+
+class Calendars(dict[str, Calendar]):
+    """By unit. Each is made when it is first asked for."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__()
+        self._problem = problem
+
+    def __missing__(self, unit: str) -> Calendar:
+        return self.setdefault(unit, Calendar(self._problem, unit))
+
+    def end(self, order: str, unit: str, start: int) -> int | None:
+        """Of a batch that starts then, pauses included. None where the book has no time for it."""
+        problem = self._problem
+        duration = problem.duration(problem.order[order], unit) if order in problem.order else None
+        if duration is None:
+            return None
+        return self[unit].after(start, duration) if problem.unit[unit].can_pause else start + duration

@@ -10,6 +10,8 @@ MINUTE = 60_000
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 WEEK = 7 * DAY
+LONGEST_YEARS = 100  # of any moment or duration, so that sums of times stay far inside 64 bits
+LONGEST = LONGEST_YEARS * 365 * DAY
 TIME_UNITS = {"minutes": MINUTE, "hours": HOUR, "days": DAY}
 _SYMBOLS = {"minutes": "min", "hours": "h", "days": "d"}
 

@@ -55,7 +55,11 @@ class Options:
             ("stop_generations", 0, 10**9),
         ):
             value = getattr(self, name)
-            if value is not None and not (least <= value <= most and value == int(value)):
+            if value is None:
+                continue
+            if least <= value <= most and value == int(value):
+                object.__setattr__(self, name, int(value))  # the methods cannot count with 3.0
+            else:
                 errors.append(
                     f"{name.replace('_', ' ').capitalize()} must be a whole number, {least} to {most:,}."
                 )
@@ -121,6 +125,11 @@ class Result:
     @property
     def score(self) -> Score | None:
         return self.figures.score(self.options.objective) if self.figures else None
+
+    @property
+    def follow_up_options(self) -> Options:
+        """For a search that starts from this plan: its goal and seed, and the default method."""
+        return Options(objective=self.options.objective, seed=self.options.seed)
 
     @property
     def lower_bound(self) -> float | None:

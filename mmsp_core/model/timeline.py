@@ -1,11 +1,12 @@
 """What lies between the steps of a schedule: changeovers, idle time, waiting and resource load."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span
-from mmsp_core.model.problem import Problem
+from mmsp_core.model.problem import Problem, Resource
 from mmsp_core.model.schedule import Schedule, Step
 
 
@@ -72,3 +73,12 @@ def resource_load(problem: Problem, schedule: Schedule, resource: str) -> list[t
     moments = sorted(moment for moment in change if change[moment])
     levels = accumulate(change[moment] for moment in moments)
     return [(moment, level / 1000) for moment, level in zip(moments, levels, strict=True)]
+
+
+def overloads(problem: Problem, schedule: Schedule) -> Iterator[tuple[Resource, int, float]]:
+    """(resource, moment, load) each time that an enforced resource passes its capacity."""
+    for resource in problem.resources:
+        load = resource_load(problem, schedule, resource.name) if resource.enforced else []
+        for (_, before), (moment, level) in pairwise([(0, 0.0), *load]):
+            if level > resource.capacity >= before:
+                yield resource, moment, level

@@ -9,7 +9,7 @@ from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import resource_load
+from mmsp_core.model.timeline import overloads
 
 
 class Violation(NamedTuple):
@@ -122,12 +122,9 @@ def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
-    for resource in problem.resources:
-        load = resource_load(problem, schedule, resource.name) if resource.enforced else []
-        for (_, before), (moment, level) in pairwise([(0, 0.0), *load]):
-            if level > resource.capacity >= before:
-                text = f"{resource.name} is over capacity from {problem.clock.moment_text(moment)}"
-                yield Violation(7, f"{text}: {number_text(level)} of {number_text(resource.capacity)}.")
+    for resource, moment, level in overloads(problem, schedule):
+        text = f"{resource.name} is over capacity from {problem.clock.moment_text(moment)}"
+        yield Violation(7, f"{text}: {number_text(level)} of {number_text(resource.capacity)}.")
 
 
 def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:

@@ -2,14 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.calendar import Calendar, Span, merged, outside
+from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch, batches, resource_load
+from mmsp_core.model.timeline import Batch, resource_load
 
 Cause = Literal[
     "orders",
@@ -67,7 +67,7 @@ class _Free:
 
     @property
     def time(self) -> int:
-        return sum(end - start for start, end in self.spans)
+        return total(self.spans)
 
     def claim(self, spans: list[Span]) -> list[Span]:
         """Takes, and returns, the part of these spans that is still free."""
@@ -107,10 +107,10 @@ class _UnitTime:
 class Delays:
     """Made once for a schedule, then asked order by order."""
 
-    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
+        """`rows` are the schedule's `batches`."""
         self._problem = problem
         self._schedule = schedule
-        rows = batches(problem, schedule)
         self._batch = {batch.step: batch for row in rows.values() for batch in row}
         start = min([0, *(step.start for step in schedule.steps)])
         end = max([1, *(step.end for step in schedule.steps)])
@@ -146,7 +146,7 @@ class Delays:
         free = _Free(unit.idle.within(arrival, step.start), arrival, step.start)
         if free.spans:
             for cause, names, barred in self._obstacles(step, arrival):
-                yield Delay(step, cause, sum(end - start for start, end in free.claim(barred)), names)
+                yield Delay(step, cause, total(free.claim(barred)), names)
             yield Delay(step, "idle", free.time)
 
     def _obstacles(self, step: Step, arrival: int) -> Iterator[tuple[Cause, tuple[str, ...], list[Span]]]:
@@ -156,8 +156,7 @@ class Delays:
         preparation = batch.setup + batch.changeover
         reach = preparation + batch.working  # a batch begun so long before an obstacle would run into it
 
-        fixed = problem.fixed_step.get((step.order, step.stage))
-        has_fixed_start = fixed is not None and fixed.start is not None
+        has_fixed_start = problem.has_fixed_start(step.order, step.stage)
         # Replanning fixes all that has begun, which says nothing about why it began when it did.
         if has_fixed_start and (problem.now is None or batch.prepare_from >= problem.now):
             yield "fixed", (), [(arrival, step.start)]

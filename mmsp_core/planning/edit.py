@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Fixed, Problem
-from mmsp_core.model.result import Options, Result
+from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation, verify
 from mmsp_core.planning.history import begun, placed
@@ -69,9 +68,7 @@ def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Vio
     yield from (violation for violation in alone if violation.step and violation.rule in (1, 3, 6))
 
     order, at = problem.order[step.order], problem.clock.moment_text
-    ends = Alone(problem).ends(order)
-    arrival = next((ends[before] for before, stage in pairwise(ends) if stage == step.stage), step.start)
-    if step.start < arrival:
+    if (arrival := Alone(problem).arrival(order, step.stage)) is not None and step.start < arrival:
         text = f"{order.name} cannot reach {step.stage} before {at(arrival)}: its earlier stages come first."
         yield Violation(2, text, step)
 
@@ -86,8 +83,7 @@ def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Vio
 
 def _held(problem: Problem, schedule: Schedule) -> list[Step]:
     """The batches that have a fixed start."""
-    keys = {(fixed.order, fixed.stage) for fixed in problem.fixed if fixed.start is not None}
-    return [step for step in schedule.steps if (step.order, step.stage) in keys]
+    return [step for step in schedule.steps if problem.has_fixed_start(step.order, step.stage)]
 
 
 def _settled(plan: Result, problem: Problem, wish: Schedule) -> Result:
@@ -99,8 +95,8 @@ def _settled(plan: Result, problem: Problem, wish: Schedule) -> Result:
     from mmsp_core.solvers.solve import solve
 
     schedule = repair(problem, wish)
-    if schedule is None or verify(problem, schedule):
-        options = Options(objective=plan.options.objective, time_limit=SEARCH_SECONDS, seed=plan.options.seed)
+    if schedule is None:
+        options = replace(plan.follow_up_options, time_limit=SEARCH_SECONDS)
         schedule = solve(problem, options, start_from=wish).schedule
     if schedule is None:
         # What the fixed batches break among themselves is the likeliest cause.

@@ -1,6 +1,6 @@
 """Why an order is late, in plain sentences worked out from the schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import Batch, batches
 from mmsp_core.planning.delays import Cause, Delay, Delays
 
 _NAMED = 3  # orders named in one sentence
@@ -55,11 +55,11 @@ def explain(problem: Problem, schedule: Schedule) -> Explanations:
         tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
     )
     late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
-    explained = {}
+    rows, explained = batches(problem, schedule), {}
     if late:
-        delays, alone = Delays(problem, schedule), Alone(problem)
+        delays, alone = Delays(problem, schedule, rows), Alone(problem)
         explained = {o.order.name: _explanation(problem, o, delays, alone) for o in late}
-    return Explanations(explained, _bottleneck(problem, schedule, late))
+    return Explanations(explained, _bottleneck(problem, schedule, rows, late))
 
 
 def _describe(delay: Delay) -> str:
@@ -105,7 +105,9 @@ def _at_step(delays: list[Delay], clock: Clock) -> str:
     return f"{lead}: {'; '.join(parts)}."
 
 
-def _bottleneck(problem: Problem, schedule: Schedule, late: list[Outcome]) -> str:
+def _bottleneck(
+    problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]], late: list[Outcome]
+) -> str:
     """The stage with the least spare time until the last late order ends, or else the plan.
 
     Waiting would mislead: it piles up before the first stage, whichever one holds the orders back.
@@ -114,7 +116,6 @@ def _bottleneck(problem: Problem, schedule: Schedule, late: list[Outcome]) -> st
         return ""
     start = min(step.start for step in schedule.steps)
     end = max([outcome.end for outcome in late] or [step.end for step in schedule.steps])
-    rows = batches(problem, schedule)
 
     def load(stage: str) -> float:
         used = available = 0

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.problem import Fixed, Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import batches
@@ -32,13 +32,8 @@ def from_step_on(schedule: Schedule, step: Step) -> set[Step]:
 
 def placed(problem: Problem, step: Step) -> Step:
     """The step with the end that its start and unit give it. One that may not run there stays as it is."""
-    known = step.order in problem.order and step.unit in problem.unit
-    duration = problem.duration(problem.order[step.order], step.unit) if known else None
-    if duration is None:
-        return step
-    if problem.unit[step.unit].can_pause:
-        return step._replace(end=Calendar(problem, step.unit).after(step.start, duration))
-    return step._replace(end=step.start + duration)
+    end = Calendars(problem).end(step.order, step.unit, step.start)
+    return step if end is None else step._replace(end=end)
 
 
 def pinned(problem: Problem, steps: Iterable[Step]) -> Problem:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import resource_load
+from mmsp_core.model.timeline import overloads
 from mmsp_core.model.verify import Violation, verify
 from mmsp_core.planning.history import from_step_on, pinned, placed
 
@@ -66,8 +66,6 @@ def _overloading(problem: Problem, part: Schedule) -> list[Step]:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
         return bool(order and unit and problem.amount(resource, order.product, unit))
 
-    for resource in problem.resources:
-        for moment, level in resource_load(problem, part, resource.name) if resource.enforced else ():
-            if level > resource.capacity:
-                return [s for s in part.steps if s.start <= moment < s.end and holds(s, resource.name)]
+    for resource, moment, _ in overloads(problem, part):
+        return [s for s in part.steps if s.start <= moment < s.end and holds(s, resource.name)]
     return []

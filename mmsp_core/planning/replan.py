@@ -63,7 +63,7 @@ def replan(
     task = prepare(
         plan, now, book=book, freeze=freeze, breakdowns=breakdowns, rush=rush, interrupted=interrupted
     )
-    options = options or Options(objective=plan.options.objective, seed=plan.options.seed)
+    options = options or plan.follow_up_options
     result = solve(task.problem, options, start_from=task.start_from, on_progress=on_progress, stop=stop)
     return Replanned(result, task.changes(result), task.notices)
 

@@ -9,7 +9,6 @@ ORDERS = 20_000
 UNITS = 500
 STAGES = 100
 NAME_LENGTH = 255
-YEARS = 100  # of any moment or duration, so that sums of times stay far inside 64 bits
 LARGEST_NUMBER = 1e12
 
 

@@ -2,14 +2,13 @@
 
 from datetime import date, datetime, time, timedelta
 
-from mmsp_core.model.clock import DAY, MINUTE
-from mmsp_core.workbook import limits
+from mmsp_core.model.clock import DAY, LONGEST, LONGEST_YEARS, MINUTE
 from mmsp_core.workbook.dates import has_zone, parse_date
 from mmsp_core.workbook.names import name_key
 from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
-from mmsp_core.workbook.values import LONGEST, NOTHING, BadCell, Values
+from mmsp_core.workbook.values import NOTHING, BadCell, Values
 from mmsp_core.workbook.vocabulary import heading
 
 SERIALS = (36_526, 62_000)  # the years 2000 to 2069 as Excel counts days
@@ -44,7 +43,7 @@ def moments(values: Values, field: str, required: bool = False) -> list[int | No
         elif (length := values.length(cell, mark, unit)) is None:
             raise BadCell(f"{quoted(cell_text(cell))} is neither a date nor a number.", _DATE_CURE)
         if abs(length) > LONGEST:
-            message = f"{quoted(cell_text(cell))} is more than {limits.YEARS} years from the plan start."
+            message = f"{quoted(cell_text(cell))} is more than {LONGEST_YEARS} years from the plan start."
             raise BadCell(message, _DATE_CURE)
         return round(length)
 

@@ -1,6 +1,6 @@
 """A schedule from a sheet: one of our exports, or one that the planner made by hand."""
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
@@ -54,16 +54,15 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
     orders, units = spelt("Order", Names(problem.order), True), spelt("Unit", Names(problem.unit), True)
     stages = spelt("Stage", Names(problem.stages), False)
     starts, ends = moments(values, "Start", True), moments(values, "End")
-    calendars = {unit.name: Calendar(problem, unit.name) for unit in problem.units if unit.can_pause}
+    calendars = Calendars(problem)
     steps = []
     for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
         if order is None or unit is None or start is None:
             continue
         stage = stages[row] or (problem.unit[unit].stage if unit in problem.unit else "any stage")
         if end is None:
-            duration = (problem.duration(problem.order[order], unit) if order in problem.order else 0) or 0
-            end = calendars[unit].after(start, duration) if unit in calendars else start + duration
+            end = calendars.end(order, unit, start)
         elif end < start:
             values.error(row, "End", "This step ends before it starts.", "Mend the start or the end.")
-        steps.append(Step(order, stage, unit, start, end))
+        steps.append(Step(order, stage, unit, start, start if end is None else end))
     return steps

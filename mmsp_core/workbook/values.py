@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
 
-from mmsp_core.model.clock import DAY, TIME_UNITS, WEEK, Clock
+from mmsp_core.model.clock import LONGEST, TIME_UNITS, WEEK, Clock
 from mmsp_core.model.problem import Extra
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.names import Names, name_key
@@ -20,7 +20,6 @@ T = TypeVar("T")
 Column = str | int
 """A field of the table, or a column of the sheet."""
 
-LONGEST = limits.YEARS * 365 * DAY
 YES = frozenset(["yes", "y", "true", "ok", "allowed", "ja", "wahr", "✓", "✔", "是", "可以", "允许"])
 NO = frozenset(
     ["no", "n", "false", "not allowed", "forbidden", "nein", "falsch", "否", "不可以", "不允许", "禁止"]
