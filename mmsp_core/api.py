@@ -5,7 +5,7 @@ from datetime import date, datetime
 from pathlib import Path
 from threading import Event
 
-from mmsp_core.model.clock import DAY, Clock
+from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.model.result import Options, Result
@@ -25,10 +25,8 @@ from mmsp_core.workbook.reopen import reopen
 
 __all__ = ["InputError", "Options", "Problem", "Result", "Schedule", "Step", "Violation"]  # handed on
 
-Moment = datetime | float
-"""A date-time, or a number of the book's time units after the plan start."""
-
-_CENTURY = 100 * 365 * DAY
+Moment = date | float
+"""A date-time, the start of a day, or a number of the book's time units after the plan start."""
 
 
 def read(
@@ -118,12 +116,16 @@ def replan(
 
 
 def _time(clock: Clock, moment: Moment) -> int:
-    if isinstance(moment, datetime):
-        if clock.plan_start is None:
-            raise InputError(f"This plan has no dates. Give a number of {clock.unit} instead of {moment}.")
-        time = clock.from_date(moment)
+    if not isinstance(moment, date):
+        time = clock.from_number(moment) if abs(moment) <= LONGEST else None
+    elif clock.plan_start is None:
+        raise InputError(f"This plan has no dates. Give a number of {clock.unit} instead of {moment}.")
+    elif not isinstance(moment, datetime):
+        time = clock.from_date(datetime(moment.year, moment.month, moment.day))
+    elif moment.tzinfo is not None:
+        raise InputError(f"{moment} has a time zone. Give the plant's wall-clock time without one.")
     else:
-        time = clock.from_number(moment) if abs(moment) < _CENTURY else _CENTURY
-    if abs(time) >= _CENTURY:
+        time = clock.from_date(moment)
+    if time is None or abs(time) > LONGEST:
         raise InputError(f"{moment} is more than a century from the plan start. Check the value.")
     return time

@@ -2,13 +2,22 @@
 
 import inspect
 import re
-from dataclasses import fields
-from datetime import datetime
+from dataclasses import asdict, fields
+from datetime import UTC, date, datetime
 
 import pytest
 
 import mmsp_core
+from mmsp_core.cli.parser import build_parser
 from mmsp_core.folders import site_folder
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.figures import Figures
+from mmsp_core.model.notices import Notice
+from mmsp_core.model.problem import Order, Unit
+from mmsp_core.planning.replan import Replanned
+from mmsp_core.solvers.monitor import Progress
+from tests.planning.week import QUICK, small_plan
+from tests.plants import hours
 
 SIGNATURES = {
     "read": "(*files, plan_start=None, mapping=None, base=None)",
@@ -25,6 +34,32 @@ SIGNATURES = {
     "Step": "(order, stage, unit, start, end)",
     "Violation": "(rule, message, step=None)",
 }
+
+READING = "--plan-start --mapping"
+SEARCH = (
+    "--objective --time-limit --generations --seed --workers --chain-size --k1 --k2 --k3 --k4"
+    " --stop-change --stop-generations"
+)
+FLAGS = {
+    "app": "--port --host --no-browser",
+    "check": f"{READING} --json",
+    "solve": f"{READING} {SEARCH} --method --rule --out --without --json",
+    "verify": f"{READING} --schedule --without --json",
+    "replan": f"{SEARCH} --method --rule --mapping --out --now --freeze --down --interrupted --json",
+    "study": f"{READING} {SEARCH} --out --without --separate --runs --methods --orders --exact-time-limit"
+    " --cluster",
+    "template": "",
+}
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_a_command_keeps_its_flags_and_the_manual_names_them(command, capsys):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([command, "--help"])
+    flag = r"--[a-z][\w-]*"
+    flags = set(re.findall(flag, capsys.readouterr().out.partition("\n\n")[0]))
+    assert flags == set(FLAGS[command].split())
+    assert flags <= set(re.findall(flag, (site_folder() / "docs/cli.md").read_text(encoding="utf-8")))
 
 
 def test_the_public_names():
@@ -45,10 +80,33 @@ def test_the_documented_attributes():
         return {*dir(kind), *(field.name for field in fields(kind))}
 
     assert attributes(mmsp_core.Problem) >= {"orders", "units", "stages", "clock", "without_resources"}
+    assert attributes(Clock) >= {"to_moment", "to_number", "from_date", "from_number"}
+    assert attributes(Notice) >= {"severity", "message", "cure", "file", "sheet", "cell"}
+    assert attributes(Order) >= {"name", "product", "due", "release", "weight", "quantity"}
+    assert attributes(Unit) >= {"name", "stage"}
+    assert attributes(Figures) >= {
+        *("on_time", "late", "tardiness", "flow_time", "earliness", "changeover", "makespan"),
+        *("waiting", "idle", "utilisation"),
+    }
+    assert Replanned._fields == ("result", "changes", "notices")
+    assert "fraction" in Progress._fields
     assert attributes(mmsp_core.Result) >= {
         *("problem", "options", "status", "schedule", "figures", "verdict", "lower_bound", "violations"),
         *("seconds", "evaluations", "generations", "stopped"),
     }
+
+
+def test_whole_numbers_may_be_given_as_floats():
+    options = mmsp_core.Options(generations=1.0, seed=2.0, workers=1.0, chain_size=2.0)
+    assert mmsp_core.solve(small_plan().problem, options).schedule
+    assert {type(asdict(options)[name]) for name in ("generations", "seed", "workers", "chain_size")} == {int}
+
+
+def test_a_bare_date_is_the_start_of_its_day_and_a_time_zone_is_refused():
+    plan = small_plan(clock=Clock("hours", datetime(2027, 3, 1, 20)))
+    assert mmsp_core.replan(plan, date(2027, 3, 2), options=QUICK).result.problem.now == hours(4)
+    with pytest.raises(mmsp_core.InputError, match="time zone"):
+        mmsp_core.replan(plan, datetime(2027, 3, 2, tzinfo=UTC))
 
 
 def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
