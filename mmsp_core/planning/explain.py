@@ -42,7 +42,8 @@ class Explanation:
 
     @property
     def text(self) -> str:
-        return " ".join(self.sentences)
+        """A line for each sentence."""
+        return "\n".join(self.sentences)
 
 
 class Explanations(NamedTuple):

@@ -21,10 +21,11 @@ ALERT, ALERT_TINT = "#B3261E", "#FDECEA"
 HEADER = {"bold": True, "font_color": "white", "bg_color": INK}
 BODY = {"bottom": 1, "bottom_color": LINE}
 TITLE = {"bold": True, "font_size": 16, "font_color": INK}
+SHEET_TITLE = "&L&B&A"  # in Excel's code for page headers
 TIMELESS = datetime(2026, 1, 1)  # as `created`, it makes the same content give the same bytes
 
 _DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
-_NAME_WIDTH, _PROSE_WIDTH = 30, 60  # characters; longer text wraps, or the print would shrink
+_NAME_WIDTH, _PROSE_WIDTH = 30, 80  # characters; longer text wraps, or the print would shrink
 _PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 90, 130  # characters that fit a page
 _TALLEST = 409  # points, the most that Excel allows
 _A4 = 9
@@ -55,17 +56,25 @@ class Book:
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(left=0.4, right=0.4, top=0.65, bottom=0.7)
-        sheet.set_footer("&L&8MMSP Planner: &A&C&8&F&R&8Page &P of &N")
+        sheet.set_header(SHEET_TITLE)
+        sheet.set_footer("&L&8MMSP Planner&C&8&F&R&8Page &P of &N")
         if landscape:
             sheet.set_landscape()
         return sheet
 
     def table(
-        self, name: str, rows: Rows, *, alerts: Collection[int] = (), page_breaks: Sequence[int] = ()
+        self,
+        name: str,
+        rows: Rows,
+        *,
+        alerts: Collection[int] = (),
+        page_breaks: Sequence[int] = (),
+        is_report: bool = False,
     ) -> Worksheet:
         """A sheet with a frozen header and filters.
 
         `alerts` are the positions of rows to show in red, `page_breaks` of those that begin a printed page.
+        A report is not for typing in, so its numbers may have formats that would spoil a typed 1:30.
         """
         header, body = rows[0], rows[1:]
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
@@ -80,7 +89,8 @@ class Book:
             place = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
             put(sheet, 0, c, title, self.style(**HEADER, **place, text_wrap=True))
             heights[0] = max(heights[0], row_height(str(title), width))
-            style_of = self._column_styles(cells, place | {"text_wrap": width >= _NAME_WIDTH})
+            look = place | {"text_wrap": width >= _NAME_WIDTH}
+            style_of = self._column_styles(cells, look, is_report, is_prose=width == _PROSE_WIDTH)
             for r, cell in enumerate(cells, start=1):
                 put(sheet, r, c, cell, style_of(type(cell), r in alerts))
                 if width >= _NAME_WIDTH and isinstance(cell, str):
@@ -99,7 +109,9 @@ class Book:
         self._book.close()
         return self._buffer.getvalue()
 
-    def _column_styles(self, cells: Sequence[Cell], look: dict[str, Any]) -> Callable[[type, bool], Format]:
+    def _column_styles(
+        self, cells: Sequence[Cell], look: dict[str, Any], is_report: bool, is_prose: bool
+    ) -> Callable[[type, bool], Format]:
         """Worked out once a column: looking a style up for each cell would double the time."""
         kinds = set(map(type, cells))
         formats = {datetime: _DATE_TIME, date: _DATE, float: _number_format(cells)}
@@ -107,9 +119,14 @@ class Book:
             formats[str] = "@"  # a name typed over it keeps its leading zeros
         styles = {}
         for kind in kinds:
-            plain = BODY | look | {"num_format": formats.get(kind, "General")}
+            form = formats.get(kind, "General")
+            plain = BODY | look | {"num_format": form}
+            if is_report and kind in (int, float):  # LibreOffice drops some indents, but never padding
+                plain |= {"num_format": f"{form}_W_)", "indent": 0}
             styles[kind, False] = self.style(**plain)
-            styles[kind, True] = self.style(**plain, font_color=ALERT, bg_color=ALERT_TINT)
+            styles[kind, True] = self.style(
+                **plain, font_color="black" if is_prose else ALERT, bg_color=ALERT_TINT
+            )
         return lambda kind, alert: styles[kind, alert]
 
     def _sheet_name(self, wanted: str) -> str:
@@ -141,12 +158,17 @@ def put(sheet: Worksheet, row: int, column: int, cell: Cell, style: Format) -> N
 def print_across(sheet: Worksheet, characters: float) -> None:
     """Scales the print so that columns this wide fill a page that lies on its side."""
     sheet.set_landscape()
-    sheet.set_print_scale(max(10, min(100, int(100 * _LANDSCAPE_WIDTH / characters))))
+    sheet.set_print_scale(int(100 * print_scale(characters)))
+
+
+def print_scale(characters: float) -> float:
+    return max(0.1, min(1.0, _LANDSCAPE_WIDTH / characters))
 
 
 def row_height(text: str, column_width: float) -> float:
     """In points. Not every spreadsheet program makes room for wrapped text by itself."""
-    return min(_TALLEST, 4 + 13 * max(1, math.ceil(text_width(text) / (column_width - 2))))
+    lines = sum(max(1, math.ceil(text_width(line) / (column_width - 2))) for line in text.split("\n"))
+    return min(_TALLEST, 4 + 13 * lines)
 
 
 def text_width(text: str) -> int:
@@ -190,4 +212,4 @@ def _column_width(title: Cell, cells: Sequence[Cell]) -> float:
         return len(f"{cell:,.2f}") + 2 if _is_number(cell) else text_width(str(cell or ""))
 
     longest = max([text_width(str(title)) + 2, *map(width, set(cells))])
-    return _PROSE_WIDTH if longest > 2 * _PROSE_WIDTH else min(_NAME_WIDTH, 3 + 1.05 * longest)
+    return _PROSE_WIDTH if longest > 4 * _NAME_WIDTH else min(_NAME_WIDTH, 3 + 1.05 * longest)

@@ -134,7 +134,7 @@ def template_workbook() -> bytes:
     for name in _GUIDE:
         sheet = book.table(name, tables[name])
         sheet.set_tab_color(INK if name in _REQUIRED else LINE)
-        sheet.hide_gridlines(0)  # these sheets are for typing in
+        sheet.hide_gridlines(1)  # only in print: these sheets are for typing in
     return book.finish()
 
 

@@ -8,7 +8,7 @@ from mmsp_core.api import export, export_bytes
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime
+from mmsp_core.model.problem import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options, Result
 from mmsp_core.workbook.export_file import file_name
 from mmsp_core.workbook.export_format import REPORT_SHEETS
@@ -113,6 +113,42 @@ def test_gantt_bars_are_to_scale(dated):
     per_hour = (two_hours - zero) / 2
     for order, _, unit, start, end in STEPS:
         assert bars[unit, order] == (zero + start * per_hour, zero + end * per_hour)
+
+
+def one_unit_gantt(names, length):
+    problem = plant({"Mix": ["M"]}, {name: {"M": length} for name in names})
+    steps = schedule(*((name, "Mix", "M", n * length, (n + 1) * length) for n, name in enumerate(names)))
+    plan = Result(problem=problem, options=Options(), status="feasible", schedule=steps)
+    return opened(export_bytes(plan))["Gantt"]
+
+
+def test_a_name_too_long_for_its_bar_shows_the_part_that_tells_it_apart():
+    sheet = one_unit_gantt([f"SO-2027-{400 + n}-Northern-Builders-Merchants-Ltd" for n in range(24)], 5)
+    assert [cell.value for cell in sheet[4][2:] if cell.value] == [f"…{400 + n}…" for n in range(24)]
+
+
+def test_a_bar_across_a_page_break_is_named_on_both_pages():
+    sheet = one_unit_gantt([f"O{n}" for n in range(25)], 7)
+    (last_on_page,) = (page.id for page in sheet.col_breaks.brk)
+    labels = [cell.value for cell in sheet[4]]
+    assert "O12" in labels[:last_on_page] and labels[last_on_page] == "O12"
+    assert labels.count("O11") == 1
+
+
+def test_the_gantt_has_a_key_to_its_colours():
+    orders = tuple(replace(order, name=f"Order {order.name}") for order in plan().problem.orders)
+    steps = schedule(*((f"Order {step[0]}", *step[1:]) for step in STEPS))
+    named = replace(plan(), problem=replace(plan().problem, orders=orders), schedule=steps)
+    sheet = opened(export_bytes(named))["Gantt"]
+    cells = {cell.value: cell for row in sheet.iter_rows() for cell in row}
+    swatches = [cells[product].offset(column=-2).fill.fgColor.rgb for product in "AB"]
+    assert swatches == [cells[f"Order {product}"].fill.fgColor.rgb for product in "AB"] != swatches[::-1]
+
+
+def test_the_summary_gives_the_highest_load_of_each_resource():
+    crew = {"resources": (Resource("Crew", 5),), "resource_use": (ResourceUse("Crew", 2),)}
+    content = export_bytes(replace(plan(), problem=replace(plan().problem, **crew)))
+    assert dict(sheets(content)["Summary"])["Crew"] == "Highest load 4, capacity 5"
 
 
 def test_broken_rules_show_on_the_summary_the_row_and_every_printed_page():
