@@ -1,7 +1,7 @@
 """The public API, imported from `mmsp_core`. Bad input raises InputError, with every error in `notices`."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from threading import Event
 
@@ -16,6 +16,7 @@ from mmsp_core.planning.explain import explain
 from mmsp_core.planning.replan import Replanned
 from mmsp_core.planning.replan import replan as replan_at
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.workbook.dates import as_datetime
 from mmsp_core.workbook.export import plan_workbook
 from mmsp_core.workbook.export_file import save
 from mmsp_core.workbook.files import File
@@ -120,12 +121,10 @@ def _time(clock: Clock, moment: Moment) -> int:
         time = clock.from_number(moment) if abs(moment) <= LONGEST else None
     elif clock.plan_start is None:
         raise InputError(f"This plan has no dates. Give a number of {clock.unit} instead of {moment}.")
-    elif not isinstance(moment, datetime):
-        time = clock.from_date(datetime(moment.year, moment.month, moment.day))
-    elif moment.tzinfo is not None:
+    elif as_datetime(moment).tzinfo is not None:
         raise InputError(f"{moment} has a time zone. Give the plant's wall-clock time without one.")
     else:
-        time = clock.from_date(moment)
+        time = clock.from_date(as_datetime(moment))
     if time is None or abs(time) > LONGEST:
         raise InputError(f"{moment} is more than a century from the plan start. Check the value.")
     return time

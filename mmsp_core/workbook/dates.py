@@ -109,3 +109,8 @@ def _day(text: str, day_first: bool) -> date | None:
 
 def _year(text: str) -> int:
     return int(text) + (2000 if len(text) == 2 else 0)
+
+
+def as_datetime(day: date) -> datetime:
+    """A bare date is the start of its day."""
+    return day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)

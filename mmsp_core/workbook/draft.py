@@ -40,7 +40,9 @@ class Draft:
         """The unit of that name, else the units of the stage of that name."""
         if unit := self.unit_names.get(name):
             return [unit]
-        stage = self.stage_names.get(name)
+        return self.units_in(self.stage_names.get(name))
+
+    def units_in(self, stage: str | None) -> list[str]:
         return [unit.name for unit in self.units.values() if unit.stage == stage]
 
     def stages_and_units(self, values: Values) -> tuple[list[str | None], list[str | None]]:

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import DAY, LONGEST, LONGEST_YEARS, MINUTE
-from mmsp_core.workbook.dates import has_zone, parse_date
+from mmsp_core.workbook.dates import as_datetime, has_zone, parse_date
 from mmsp_core.workbook.names import name_key
 from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.report import quoted
@@ -49,10 +49,6 @@ def moments(values: Values, field: str, required: bool = False) -> list[int | No
 
     _warn_of_times_of_day(values, field, cells)
     return values.read(field, convert, required)
-
-
-def as_datetime(day: date) -> datetime:
-    return day if isinstance(day, datetime) else datetime.combine(day, time())
 
 
 def dates_in(values: Values, field: str, cells: list[Cell], mark: str, unit: int) -> dict[Cell, date | None]:

@@ -12,7 +12,15 @@ from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.tables import Table
 from mmsp_core.workbook.values import CROSSES, DASHES, NO, NOTHING, YES, Column, Values
-from mmsp_core.workbook.vocabulary import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS, TIME_WORDS, words_of
+from mmsp_core.workbook.vocabulary import (
+    ALLOWED,
+    CHANGEOVERS,
+    FORBIDDEN,
+    PAIR_KINDS,
+    TIME_WORDS,
+    TOTALS,
+    words_of,
+)
 
 _WORDS = CROSSES | NOTHING | YES | NO
 _FILLERS = frozenset(
@@ -256,5 +264,5 @@ def _digits(name: str) -> list[str]:
 
 def _is_remark(values: Values, column: int) -> bool:
     texts: Iterable[str] = (name_key(cell_text(cell)) for cell in values.cells(column) if cell is not None)
-    is_total = name_key(values.table.headers[column]) in ("total", "sum", "average", "合计", "总计")
+    is_total = name_key(values.table.headers[column]) in TOTALS
     return is_total or all(text not in _WORDS and values.length(text, "point", 1) is None for text in texts)

@@ -12,7 +12,7 @@ from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.sheets import Cell, cell_text
 from mmsp_core.workbook.values import BadCell, Values
-from mmsp_core.workbook.vocabulary import DOWNTIME, FIXED, RESOURCE_USE, RESOURCES, SHIFTS
+from mmsp_core.workbook.vocabulary import DOWNTIME, FIXED, RESOURCE_USE, RESOURCES, SHIFTS, TIME_KINDS
 
 
 def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUse, ...]]:
@@ -44,10 +44,7 @@ def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUs
 
 def _products(draft: Draft, values: Values) -> list[str | None]:
     """Where times stand beside the orders, this table may know products that nothing else does."""
-    if any(
-        table.kind.name in ("Processing times", "Rates") and not table.sheet.kept_unit
-        for table in draft.tables
-    ):
+    if any(table.kind in TIME_KINDS and not table.sheet.kept_unit for table in draft.tables):
         return values.known("Product", draft.product_names, "product")
     products = values.names("Product")
     for row, name in enumerate(products):
@@ -99,9 +96,7 @@ def read_shifts(draft: Draft) -> tuple[Shift, ...]:
 def _units(draft: Draft, values: Values) -> list[list[str | None]]:
     """The units of each row, where None is the whole plant."""
     return [
-        [unit]
-        if unit or not stage
-        else [other.name for other in draft.units.values() if other.stage == stage]
+        [unit] if unit or not stage else [*draft.units_in(stage)]
         for stage, unit in zip(*draft.stages_and_units(values), strict=True)
     ]
 

@@ -3,9 +3,9 @@
 from datetime import date, datetime
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
-from mmsp_core.workbook.dates import parse_date
+from mmsp_core.workbook.dates import as_datetime, parse_date
 from mmsp_core.workbook.draft import Draft, Entries
-from mmsp_core.workbook.moments import SERIALS, as_datetime, dates_in, moments
+from mmsp_core.workbook.moments import SERIALS, dates_in, moments
 from mmsp_core.workbook.names import Names, name_key
 from mmsp_core.workbook.number_text import parse_number
 from mmsp_core.workbook.report import quoted

@@ -12,7 +12,7 @@ from mmsp_core.workbook.report import counted, listed, quoted
 from mmsp_core.workbook.sheets import Place, cell_text
 from mmsp_core.workbook.tables import unit_in
 from mmsp_core.workbook.values import CROSSES, NO, NOTHING, Column, Values
-from mmsp_core.workbook.vocabulary import ORDERS, RATES, TIME_KINDS, TIME_WORDS, heading
+from mmsp_core.workbook.vocabulary import ORDERS, RATES, TIME_KINDS, TIME_WORDS, TOTALS, heading
 
 _BARRED = CROSSES | NOTHING | NO
 _BLANK = frozenset(["nan", "null"])  # how programs write an empty cell
@@ -200,12 +200,7 @@ def _read_rows(times: _Times, values: Values) -> None:
         if row not in values.bad_rows and not (owner and (unit or stage)):
             field = "Unit" if owner else "Product"
             values.error(row, field, f"{field} is missing.", "Fill it in, or delete the row.")
-        in_stage = (
-            []
-            if unit or row in values.bad_rows
-            else [u.name for u in draft.units.values() if u.stage == stage]
-        )
-        places.append([unit] if unit else in_stage)
+        places.append([unit] if unit else [] if row in values.bad_rows else draft.units_in(stage))
     _check_measures(draft, values)
     times.enter(values, owners, places, "Time", "Rate")
 
@@ -274,7 +269,7 @@ def _holds_times(values: Values, column: int) -> bool:
         isinstance(cell, str) and values.length(cell, "point", 1) is None and name_key(cell) not in _BARRED
         for cell in cells
     )
-    if is_text or heading(header).key in ("stage", "total", "sum", "average", "合计", "总计", "阶段"):
+    if is_text or heading(header).key in TOTALS | {"stage", "阶段"}:
         values.report.note(
             values.table.header_place(column), f"The column {quoted(header)} holds no times, and was ignored."
         )

@@ -9,12 +9,13 @@ from typing import TypeVar
 from mmsp_core.model.clock import LONGEST, TIME_UNITS, WEEK, Clock
 from mmsp_core.model.problem import Extra
 from mmsp_core.workbook import limits
+from mmsp_core.workbook.dates import as_datetime
 from mmsp_core.workbook.names import Names, name_key
 from mmsp_core.workbook.number_text import decimal_evidence, mark_by_thousands, parse_duration, parse_number
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.tables import Table
-from mmsp_core.workbook.vocabulary import TIME_WORDS, heading
+from mmsp_core.workbook.vocabulary import ORDERS, TIME_WORDS, heading
 
 T = TypeVar("T")
 Column = str | int
@@ -27,6 +28,7 @@ NO = frozenset(
 CROSSES = frozenset("x×✗✘")
 DASHES = frozenset(["-", "--", "–", "—"])
 NOTHING = DASHES | {"n/a", "na", "n.a.", "none", "null", "nan", "nat", "无"}
+_EVERY = DASHES | {"all", "any", "*", "全部", "所有"}
 _NUMERIC_FIELDS = ("Due", "Release", "Weight", "Quantity", "Setup", "Time", "Rate", "Amount", "Capacity")
 
 
@@ -98,15 +100,7 @@ class Values:
             text = _name(cell)
             if found := names.get(text):
                 return found
-            if not required and name_key(text) in {
-                "all",
-                "any",
-                "*",
-                "全部",
-                "所有",
-                f"all {noun}s",
-                *DASHES,
-            }:
+            if not required and name_key(text) in {*_EVERY, f"all {noun}s"}:
                 return None
             if not names and noun != "resource":
                 raise BadCell
@@ -230,7 +224,7 @@ class Values:
     @cached_property
     def _table_marks(self) -> set[str]:
         columns: list[Column] = [*_NUMERIC_FIELDS]
-        if self.table.side is not None or self.table.kind.name == "Orders":
+        if self.table.side is not None or self.table.kind is ORDERS:
             columns += self.table.other_columns
         return decimal_evidence(_texts(cell for column in columns for cell in self.cells(column)))[0]
 
@@ -267,5 +261,5 @@ def _in_range(number: float, cell: Cell, largest: float) -> float:
 
 def _carried(cell: Cell) -> str | float | bool | datetime:
     if isinstance(cell, date):
-        return cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
+        return as_datetime(cell)
     return cell if isinstance(cell, bool | float) and math.isfinite(cell) else cell_text(cell)

@@ -318,3 +318,5 @@ KINDS = {
 """The tables that a problem is made of."""
 TIME_KINDS = (PROCESSING, RATES)
 PAIR_KINDS = (CHANGEOVERS, ALLOWED, FORBIDDEN)
+
+TOTALS = frozenset(["total", "sum", "average", "合计", "总计"])  # as the header of a matrix's column

@@ -6,12 +6,12 @@ from datetime import datetime, time, timedelta
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.problem import ChangeoverTable, Extra, Problem, Recipe
 from mmsp_core.workbook.export_tables import Cell, tables_workbook, without_empty_columns
+from mmsp_core.workbook.moments import SERIALS
 
 Table = list[list[Cell]]
 
 _FORBIDDEN = "X"
 _MOMENT_COLUMNS = ("Release", "Due", "Available from", "From", "To", "Start")
-_EXCEL_YEAR_2000 = 36_526
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -110,7 +110,7 @@ def _unmistakable(rows: Table, clock: Clock) -> Table:
     for column, title in enumerate(rows[0]):
         if title in _MOMENT_COLUMNS:
             numbers = (cell for row in rows if isinstance(cell := row[column], float) and cell)
-            if min(numbers, default=0) >= _EXCEL_YEAR_2000:
+            if min(numbers, default=0) >= SERIALS[0]:
                 rows[0][column] = f"{title} ({clock.symbol})"
     return rows
 
