@@ -14,7 +14,7 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 from benchmarks.report import hardware, markdown_row
 from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_core.workbook.write import problem_workbook
-from mmsp_ui.widgets import PAGES
+from mmsp_ui.navigation import PAGES
 from tests.browser.driver import Server, go_to, launch_chromium, new_page, settle
 
 Row = tuple[str, str, str]  # what, measured, target

@@ -11,8 +11,9 @@ from mmsp_core.planning.store import Entry, PlanStore, StoreError
 from mmsp_core.workbook.read_schedule import read_schedule
 from mmsp_ui.compare_view import show_comparison
 from mmsp_ui.edit_inputs import remember_upload
+from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import empty_state, kept, need_plan, plain, show_notices
+from mmsp_ui.widgets import empty_state, need_plan, show_error, show_notices
 
 MODE, RULES, PLANS, OWN = "compare.mode", "Old rule and new rule", "Two plans", "Your schedule and ours"
 _CURRENT = "Current plan"
@@ -35,7 +36,7 @@ def compare_plans() -> None:
     try:
         saved = {entry.id: entry for entry in PlanStore().entries() if entry.value is not None}
     except StoreError as error:
-        st.error(plain(error), icon=":material/error:")
+        show_error(error)
         saved = {}
     choices: list[str | int] = [*in_hand, *saved]
     if len(choices) < 2:
@@ -59,7 +60,7 @@ def compare_plans() -> None:
             first, first_name = ask("First plan", newest[1])
             second, second_name = ask("Second plan", newest[0])
     except StoreError as error:
-        st.error(plain(error), icon=":material/error:")
+        show_error(error)
         return
     show_comparison(compare(first, second, (first_name, second_name)))
 
@@ -96,7 +97,7 @@ def compare_own() -> None:
                 PlanStore().save(own, files[0][0])
                 st.toast("Saved. You find it on the Plans page.")
             except StoreError as error:
-                st.error(plain(error), icon=":material/error:")
+                show_error(error)
         if not own.violations:
             st.markdown(":material/check: Your schedule keeps every rule.")
     show_comparison(compare(own, plan, ("Your schedule", "Our plan")))

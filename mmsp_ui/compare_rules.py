@@ -6,10 +6,12 @@ from plotly.graph_objects import Figure
 from mmsp_core.charts.convergence import convergence
 from mmsp_core.planning.rule_comparison import RuleComparison, submit_rule_comparison
 from mmsp_ui.compare_view import show_comparison
+from mmsp_ui.kept import kept
+from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.run_settings import ask_goal, chosen_options
-from mmsp_ui.running import PREPARING, follow, queue_text, stop_button
+from mmsp_ui.running import follow, progress_line, waiting_text
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, live_chart, need_problem, plain, show_chart
+from mmsp_ui.widgets import need_problem, plain
 
 _LATEST = "compare.rules"
 SAME, OPTIMISED = "Same order sequences", "Each rule optimised"
@@ -49,8 +51,6 @@ def compare_rules() -> None:
         return
     if active:
         follow(active, lambda: _show_progress(latest))
-        if not active.active:  # it ended while the page was being drawn
-            st.rerun()
         return
     if not workspace().has_data(latest.problem):
         st.warning("The data has changed since this comparison was made.", icon=":material/warning:")
@@ -62,13 +62,9 @@ def compare_rules() -> None:
 def _show_progress(latest: RuleComparison) -> None:
     runs = list(latest.runs.values())
     fraction = sum(job.snapshot.fraction for job in runs if job.snapshot) / len(runs)
-    if any(job.snapshot and job.active for job in runs):
-        doing = "Optimising with each rule"
-    else:
-        doing = PREPARING if any(job.state == "running" for job in latest.jobs) else queue_text(runs[0])
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.progress(fraction, doing)
-        stop_button(*latest.jobs, purpose="Compares the best plans so far.")
+    searching = any(job.snapshot and job.active for job in runs)
+    doing = "Optimising with each rule" if searching else waiting_text(runs[0])
+    progress_line(fraction, doing, *latest.jobs, purpose="Compares the best plans so far.")
     if same := latest.decoding.value:
         st.markdown(f"**{SAME}:** {plain(same.sentence)}")
     if curves := _curves(latest):

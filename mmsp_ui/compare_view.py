@@ -11,10 +11,12 @@ from mmsp_core.charts.style import short
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.notices import Notice
 from mmsp_core.planning.compare import Comparison, Difference, Rows, comparison_sheets
-from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
+from mmsp_core.workbook.export_file import file_name
 from mmsp_core.workbook.export_tables import tables_workbook
+from mmsp_ui.kept import kept
+from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, plain, show_chart, show_notices
+from mmsp_ui.widgets import plain, show_notices, workbook_button
 
 
 def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:
@@ -23,10 +25,11 @@ def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]
     with st.container(horizontal=True, vertical_alignment="center", key="comparison-verdict"):
         box, icon = (st.success, "balance") if sound else (st.warning, "warning")
         box(f"**{plain(comparison.sentence)}** {plain(comparison.caveat)}", icon=f":material/{icon}:")
-        st.download_button(
-            "Export to Excel", lambda: tables_workbook(sheets() if sheets else comparison_sheets(comparison)),
-            file_name("Comparison"), XLSX_TYPE, icon=":material/download:", on_click="ignore",
-        )  # fmt: skip
+        workbook_button(
+            "Export to Excel",
+            lambda: tables_workbook(sheets() if sheets else comparison_sheets(comparison)),
+            file_name("Comparison"),
+        )
     for side in comparison.sides:
         show_notices(Notice("error", f"{side.name}: {violation}") for violation in side.result.violations)
         if side.result.reason:

@@ -21,8 +21,8 @@ from mmsp_core.workbook.vocabulary import (
 from mmsp_core.workbook.write import all_tables
 from mmsp_ui import data_book
 from mmsp_ui.data_book import Book
+from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept
 
 ROW_COLUMN = {"Row": st.column_config.NumberColumn(width=50, disabled=True, pinned=True)}
 _CELLS_AT_ONCE = 40_000

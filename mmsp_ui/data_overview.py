@@ -8,8 +8,10 @@ from mmsp_core.model.problem import Problem, Scope
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.sheets import as_cell, cell_text
 from mmsp_core.workbook.write import Table, problem_tables
+from mmsp_ui.kept import kept
+from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, plain, show_chart
+from mmsp_ui.widgets import plain
 
 _MOST_ROWS = 5_000
 

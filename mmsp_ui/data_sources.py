@@ -4,9 +4,9 @@ import streamlit as st
 
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook import limits
-from mmsp_core.workbook.export_file import XLSX_TYPE
 from mmsp_core.workbook.template import template_workbook
 from mmsp_ui import data_book
+from mmsp_ui.widgets import workbook_button
 
 _UPLOADS = "data-uploads"
 _LABEL = "Drop your spreadsheets here"
@@ -32,13 +32,10 @@ def file_drop(hint: str) -> None:
 
 
 def template_button() -> None:
-    st.download_button(
+    workbook_button(
         "Download the template",
         template_workbook,
         "MMSP Planner template.xlsx",
-        XLSX_TYPE,
-        icon=":material/download:",
-        on_click="ignore",
         help="A workbook with example rows, which explains every column.",
     )
 

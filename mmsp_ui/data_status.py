@@ -5,16 +5,16 @@ from dataclasses import replace
 import streamlit as st
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.export_file import XLSX_TYPE
 from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.write import problem_workbook
 from mmsp_ui import data_book
 from mmsp_ui.data_book import Book
 from mmsp_ui.data_overview import headline
 from mmsp_ui.data_questions import plan_start_input
+from mmsp_ui.navigation import link_to
 from mmsp_ui.running import run_now_button
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import link_to, plain
+from mmsp_ui.widgets import plain, workbook_button
 
 
 def status(book: Book) -> None:
@@ -55,12 +55,9 @@ def _next_steps(book: Book, problem: Problem) -> None:
         link_to("schedule", "See the schedule")
     with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{data_book.version()}"):
         plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")
-    st.download_button(
+    workbook_button(
         "Clean workbook",
         lambda: problem_workbook(problem),
         "Order book.xlsx",
-        XLSX_TYPE,
-        icon=":material/download:",
-        on_click="ignore",
         help="All tables as they were understood, with your corrections.",
     )

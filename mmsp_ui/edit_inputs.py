@@ -9,8 +9,9 @@ import streamlit as st
 from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.planning.amend import needs_quantity, product_recipe
+from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, plain
+from mmsp_ui.widgets import plain
 
 _REACH = 3650 * DAY  # either side of an input's default
 _WHOLE_PLANT = ""

@@ -13,10 +13,11 @@ from mmsp_core.planning.changes import change_summary, changes
 from mmsp_core.planning.compare import compare
 from mmsp_ui import plans_current
 from mmsp_ui.edit_inputs import ask_moment
+from mmsp_ui.kept import kept
 from mmsp_ui.replan_changes import show_change_table
 from mmsp_ui.schedule_view import choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, plain, show_notices
+from mmsp_ui.widgets import plain, show_notices
 
 
 def fix_and_move(result: Result, order: str | None, stage: str | None = None) -> None:

@@ -5,10 +5,11 @@ import streamlit as st
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.planning.store import Entry, PlanStore, StoreError
+from mmsp_ui.kept import kept
 from mmsp_ui.plans_current import open_plan
 from mmsp_ui.state import workspace
 from mmsp_ui.whatif import begin_what_if
-from mmsp_ui.widgets import kept, plain
+from mmsp_ui.widgets import plain, show_error
 
 _PER_PAGE = 12
 _BADGES = {
@@ -37,7 +38,7 @@ def show_plans(store: PlanStore, entries: list[Entry]) -> None:
         try:
             _show_plan(store, entry)
         except StoreError as error:
-            st.error(plain(error), icon=":material/error:")
+            show_error(error)
 
 
 def _show_plan(store: PlanStore, entry: Entry) -> None:
@@ -80,7 +81,7 @@ def _rename(store: PlanStore, entry: Entry) -> None:
                 store.rename(entry.id, name)
                 st.rerun()
             except StoreError as error:
-                st.error(plain(error), icon=":material/error:")
+                show_error(error)
 
 
 @st.dialog("Delete this plan?")
@@ -94,4 +95,4 @@ def _delete(store: PlanStore, entry: Entry) -> None:
         if keep or delete:
             st.rerun()
     except StoreError as error:
-        st.error(plain(error), icon=":material/error:")
+        show_error(error)

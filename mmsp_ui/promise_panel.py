@@ -8,9 +8,10 @@ from mmsp_core.planning import promise as promising
 from mmsp_core.planning.amend import unused_name
 from mmsp_ui import plans_current
 from mmsp_ui.edit_inputs import ask_moment, ask_product
+from mmsp_ui.kept import kept
 from mmsp_ui.schedule_view import choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, plain, show_notices
+from mmsp_ui.widgets import plain, show_notices
 
 
 def promise(result: Result) -> None:

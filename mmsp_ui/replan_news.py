@@ -13,9 +13,10 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.amend import unused_name, with_downtime, with_orders
 from mmsp_core.workbook.read import inspect
 from mmsp_ui import edit_inputs as inputs
+from mmsp_ui.kept import kept
 from mmsp_ui.plans_current import has_newer_data
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, show_notices
+from mmsp_ui.widgets import show_notices
 
 _BREAKDOWNS, _RUSH, _FILES = "replan.breakdowns", "replan.rush", "replan.files"
 _QUARTER = 15 * MINUTE

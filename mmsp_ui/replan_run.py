@@ -10,15 +10,17 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.changes import change_summary, change_table
 from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.replan import DECISIONS, Replanning, Undecided, prepare
-from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
+from mmsp_core.workbook.export_file import file_name
 from mmsp_core.workbook.export_tables import tables_workbook
 from mmsp_ui.compare_plans import offer_pair
+from mmsp_ui.kept import kept
+from mmsp_ui.navigation import link_to
 from mmsp_ui.plans_current import options_to_continue
 from mmsp_ui.replan_changes import show_change_table
 from mmsp_ui.replan_news import News
 from mmsp_ui.running import start_run
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept, link_to, plain, show_notices
+from mmsp_ui.widgets import plain, show_notices, workbook_button
 
 _LATEST = "replan.latest"
 
@@ -97,10 +99,11 @@ def show_outcome() -> bool:
         if st.button("Compare with the old plan", icon=":material/compare_arrows:"):
             offer_pair({"Before replanning": latest.old, "After replanning": new})
         if changes:
-            st.download_button(
-                "Download the changes", lambda: tables_workbook({"Changes": change_table(changes, clock)}),
-                file_name("Changes"), XLSX_TYPE, icon=":material/download:", on_click="ignore",
-            )  # fmt: skip
+            workbook_button(
+                "Download the changes",
+                lambda: tables_workbook({"Changes": change_table(changes, clock)}),
+                file_name("Changes"),
+            )
         if st.button("Go back to the old plan", icon=":material/undo:"):
             space.result, space.problem = latest.old, latest.old_data
             st.rerun()

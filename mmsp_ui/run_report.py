@@ -3,12 +3,15 @@
 import streamlit as st
 
 from mmsp_core.charts.convergence import convergence
+from mmsp_core.charts.style import GRID
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
-from mmsp_ui.running import run_progress, stop_button
+from mmsp_ui.navigation import link_to
+from mmsp_ui.plots import live_chart, show_chart
+from mmsp_ui.running import progress_line, run_status
 from mmsp_ui.state import Run
-from mmsp_ui.widgets import link_to, live_chart, plain, show_chart
+from mmsp_ui.widgets import plain
 
 
 def show_waiting_chart(problem: Problem, options: Options) -> None:
@@ -17,15 +20,13 @@ def show_waiting_chart(problem: Problem, options: Options) -> None:
     note = "Press Run to watch the schedule get better here."
     figure.add_annotation(text=note, font_size=15, showarrow=False, xref="paper", yref="paper", x=0.5, y=0.5)
     show_chart(
-        figure.update_yaxes(showticklabels=False, showgrid=False).update_xaxes(showline=True), "search"
+        figure.update_yaxes(showticklabels=False, showgrid=False).update_xaxes(linecolor=GRID), "search"
     )
 
 
 def show_live(run: Run) -> None:
     job, options, clock = run.job, run.options, run.problem.clock
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        run_progress(run)
-        stop_button(job)
+    progress_line(*run_status(run), job)
     points = job.snapshot.points if job.snapshot else ()
     if points and (best := points[-1].best):
         lateness = f", weighted lateness **{clock.duration_text(clock.from_number(best.lateness))}**"

@@ -9,8 +9,9 @@ from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
 from mmsp_core.solvers.monitor import cores
+from mmsp_ui.kept import kept
 from mmsp_ui.state import with_every_resource, workspace
-from mmsp_ui.widgets import kept, plain
+from mmsp_ui.widgets import plain
 
 _METHODS = {
     "caga-plus": "CAGA+ (recommended)",
@@ -93,10 +94,10 @@ def ask_advanced() -> None:
     exact, published = method in ("milp", "cpsat"), method in ("caga", "ga")
     with first[1]:
         _setting(
-            st.selectbox, "Assignment rule", "rule", options=RULES, disabled=exact,
-            format_func=lambda rule: f"{rule.capitalize()} rule",
-            help="How an order gets its unit. The new rule looks at every idle window; the old rule takes "
-            "the unit with the least changeover and processing time.",
+            st.selectbox, "Assignment rule", "rule", options=RULES, disabled=not published,
+            format_func=lambda rule: f"{rule.capitalize()} rule" if published else "Not used by this method",
+            help="How CAGA and the genetic algorithm give an order its unit. The new rule looks at every "
+            "idle window; the old rule takes the unit with the least changeover and processing time.",
         )  # fmt: skip
     with first[2]:
         _setting(

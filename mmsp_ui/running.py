@@ -9,13 +9,14 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
-from mmsp_core.planning.runs import submit_run
+from mmsp_core.planning.runs import prepare_in_background, submit_run
+from mmsp_ui.navigation import link_to
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, workspace
-from mmsp_ui.widgets import link_to, plain
+from mmsp_ui.widgets import plain, show_error
 
 POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
-_STOP_PATIENCE = 0.7  # seconds; long enough to show the outcome with the same click
+_STOP_PATIENCE = 2.0  # seconds; long enough to show the outcome with the same click
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
 
 
@@ -37,15 +38,18 @@ def run_now_button(label: str = "Make a schedule") -> None:
         st.switch_page("pages/optimise.py")
 
 
-def queue_text(job: Job[Any]) -> str:
-    return (
-        f"Waiting for a free core: number {max(job.place, 1)} in the queue. "
-        f"This computer works on {QUEUE.slots} at a time; yours starts by itself, with its full time."
-    )
+def waiting_text(job: Job[Any]) -> str:
+    """For a job that has nothing to show yet."""
+    if job.state == "queued":
+        return (
+            f"Waiting for a free core: number {max(job.place, 1)} in the queue. "
+            f"This computer works on {QUEUE.slots} at a time; yours starts by itself, with its full time."
+        )
+    return PREPARING if prepare_in_background().is_alive() else "Starting"
 
 
 def follow(job: Job[Any], draw: Callable[[], None]) -> None:
-    """Call `draw` at every poll while the job is active, then run the whole page again."""
+    """Call `draw` now and at every poll, and run the whole page again once the job has ended."""
 
     @st.fragment(run_every=POLL_SECONDS)
     def poll() -> None:
@@ -53,34 +57,28 @@ def follow(job: Job[Any], draw: Callable[[], None]) -> None:
             st.rerun()
         draw()
 
-    if job.active:
-        poll()
+    poll()
 
 
-def follow_run(run: Run, draw: Callable[[], None]) -> None:
-    """For a run that was active when the page began: it may have ended since."""
-    if not run.job.active:
-        st.rerun()
-    follow(run.job, draw)
-
-
-def run_progress(run: Run) -> None:
-    """A progress bar that says what the run is doing."""
+def run_status(run: Run) -> tuple[float, str]:
+    """How far the run is, and what it is doing."""
     job = run.job
-    if job.state == "queued":
-        st.progress(0.0, queue_text(job))
-    elif job.snapshot is None:
-        st.progress(0.0, PREPARING)
-    else:
-        spent = f"{job.snapshot.points[-1].seconds if job.snapshot.points else 0:,.0f}"
-        budget = f" of {run.options.time_limit:,g}" if run.options.time_limit else ""
-        doing = "Stopping" if job.stop_signal.is_set() else "Searching"
-        st.progress(job.snapshot.fraction, f"{doing}: {spent}{budget} s")
+    if job.snapshot is None:
+        return 0.0, waiting_text(job)
+    spent = f"{job.snapshot.points[-1].seconds if job.snapshot.points else 0:,.0f}"
+    budget = f" of {run.options.time_limit:,g}" if run.options.time_limit else ""
+    doing = "Stopping" if job.stop_signal.is_set() else "Searching"
+    return job.snapshot.fraction, f"{doing}: {spent}{budget} s"
 
 
-def stop_button(*jobs: Job[Any], purpose: str = "Keeps the best plan found so far.") -> None:
-    """Shows the outcome as soon as the jobs have ended, not at the next poll."""
-    if st.button("Stop", icon=":material/stop:", help=purpose, width=130):
+def progress_line(
+    fraction: float, doing: str, *jobs: Job[Any], purpose: str = "Keeps the best plan found so far."
+) -> None:
+    """A progress bar and Stop, which shows the outcome once the jobs have ended, not at the next poll."""
+    with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
+        st.progress(fraction, doing)
+        pressed = st.button("Stop", icon=":material/stop:", help=purpose, width=130)
+    if pressed:
         for job in jobs:
             job.stop()
         for job in jobs:
@@ -97,7 +95,7 @@ def trouble(run: Run) -> None:
     elif result is None or (result.schedule is None and result.stopped):
         st.info("The run was stopped before it had a schedule.", icon=":material/info:")
     elif result.schedule is None:
-        st.error(plain(result.verdict), icon=":material/error:")
+        show_error(result.verdict)
     elif job.snapshot.unsaved:
         st.warning(plain(job.snapshot.unsaved), icon=":material/warning:")
 
@@ -109,10 +107,10 @@ def run_banner() -> None:
     def draw() -> None:
         assert run is not None
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            run_progress(run)
+            st.progress(*run_status(run))
             link_to("optimise", "Watch")
 
     if run and not run.collected:
-        follow_run(run, draw)
+        follow(run.job, draw)
     elif run and not run.reported:
         trouble(run)

@@ -1,7 +1,6 @@
 """A plan in numbers, for the Schedule page."""
 
-from datetime import datetime
-
+import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.gantt_view import View
@@ -9,6 +8,8 @@ from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Figures, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import moment_column
 
 _MEANINGS = {
     "On time": "Orders that end by their due date.",
@@ -62,27 +63,25 @@ def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
 def order_table(problem: Problem, schedule: Schedule) -> None:
     clock = problem.clock
     late = f"Late by ({clock.symbol})"
-    rows = [
-        {
-            "Order": outcome.order.name,
-            "Product": outcome.order.product,
-            "Start": clock.to_moment(outcome.start),
-            "End": clock.to_moment(outcome.end),
-            "Due": None if outcome.order.due is None else clock.to_moment(outcome.order.due),
-            late: clock.to_number(outcome.tardiness),
-            "Units": " › ".join(step.unit for step in schedule.by_order[outcome.order.name]),
-        }
-        for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
-    ]
-    moment = (
-        st.column_config.DatetimeColumn(format="ddd D MMM YYYY HH:mm")
-        if isinstance(clock.to_moment(0), datetime)
-        else st.column_config.NumberColumn(format=f"%.2f {clock.symbol}")
+
+    def table() -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "Order": outcome.order.name,
+                "Product": outcome.order.product,
+                "Start": clock.to_moment(outcome.start),
+                "End": clock.to_moment(outcome.end),
+                "Due": None if outcome.order.due is None else clock.to_moment(outcome.order.due),
+                late: clock.to_number(outcome.tardiness) or None,
+                "Units": " › ".join(step.unit for step in schedule.by_order[outcome.order.name]),
+            }
+            for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
+        )
+
+    columns = dict.fromkeys(("Start", "End", "Due"), moment_column(clock))
+    st.dataframe(
+        workspace().derived("schedule.orders", table, problem, schedule),
+        column_config=columns | {late: st.column_config.NumberColumn(format="%,.2f")},
+        hide_index=True,
+        placeholder="",
     )
-    columns = {
-        "Start": moment,
-        "End": moment,
-        "Due": moment,
-        late: st.column_config.NumberColumn(format="%.2f"),
-    }
-    st.dataframe(rows, column_config=columns, hide_index=True, placeholder="")

@@ -11,8 +11,8 @@ from mmsp_core.model.calendar import Span
 from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
+from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept
 
 _KEY = "schedule.period"
 _BATCHES_ACROSS = 36  # of typical length, with room for their labels

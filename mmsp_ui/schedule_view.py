@@ -10,9 +10,9 @@ from mmsp_core.charts.gantt_view import View
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
+from mmsp_ui.kept import kept
 from mmsp_ui.schedule_period import ask_period
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept
 
 ORDER, STEP = "schedule.order", "schedule.step"  # keys of the workspace's values
 
@@ -77,17 +77,19 @@ def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:
     products = only("Products", sorted({order.product for order in problem.orders}))
     names = only("Orders", list(problem.order))
     late = kept(st.toggle, "Late orders only", key="schedule.only.late", default=False)
-    orders = frozenset(
-        outcome.order.name
-        for outcome in outcomes(problem, schedule)
-        if (not products or outcome.order.product in products)
-        and (not names or outcome.order.name in names)
-        and (not late or outcome.tardiness)
-    )
+    orders = None
+    if products or names or late:
+        orders = frozenset(
+            outcome.order.name
+            for outcome in outcomes(problem, schedule)
+            if (not products or outcome.order.product in products)
+            and (not names or outcome.order.name in names)
+            and (not late or outcome.tardiness)
+        )
     return replace(
         view,
         stages=frozenset(stages) or None,
-        orders=orders if products or names or late else None,
+        orders=orders,
         changeovers=kept(st.toggle, "Show changeovers", key="schedule.changeovers", default=True),
         due_dates=kept(st.toggle, "Show due dates", key="schedule.due_dates", default=True),
     )

@@ -5,29 +5,22 @@ import streamlit as st
 from mmsp_core.charts.study import mean_curves
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.planning.jobs import Job
-from mmsp_core.planning.runs import prepare_in_background
 from mmsp_core.solvers.study import Study
 from mmsp_core.solvers.study_tables import results_table, study_sheets
-from mmsp_core.workbook.export_file import XLSX_TYPE
 from mmsp_core.workbook.export_tables import tables_workbook
-from mmsp_ui.running import PREPARING, queue_text
-from mmsp_ui.widgets import kept, plain, show_chart
+from mmsp_ui.kept import kept
+from mmsp_ui.plots import show_chart
+from mmsp_ui.running import progress_line, waiting_text
+from mmsp_ui.widgets import plain, workbook_button
 
 _FIGURES = ("Best", "Worst", "Mean", "Standard deviation", "Seconds", "Mean lateness")
 
 
 def show_progress(job: Job[Study | None]) -> None:
     study: Study | None = job.snapshot
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        if study:
-            st.progress(len(study.runs) / study.total, f"{len(study.runs):,} of {study.total:,} runs done")
-        elif job.state == "queued":
-            st.progress(0.0, queue_text(job))
-        else:
-            st.progress(
-                0.0, PREPARING if prepare_in_background().is_alive() else "The first runs are under way"
-            )
-        st.button("Cancel", icon=":material/stop:", on_click=job.stop, help="Keeps the runs that have ended.")
+    fraction = len(study.runs) / study.total if study else 0.0
+    doing = f"{len(study.runs):,} of {study.total:,} runs done" if study else waiting_text(job)
+    progress_line(fraction, doing, job, purpose="Keeps the runs that have ended.")
     if study:
         _show_table(study)
 
@@ -37,21 +30,18 @@ def show_outcome(job: Job[Study | None]) -> None:
     if job.state == "failed":
         st.error(f"**The study failed.** {plain(job.failure)}", icon=":material/error:")
     elif study is None:
-        st.info("The study was cancelled before any run had ended.", icon=":material/info:")
+        st.info("The study was stopped before any run had ended.", icon=":material/info:")
     elif study.cancelled:
-        st.info(f"Cancelled after {len(study.runs):,} of {study.total:,} runs.", icon=":material/info:")
+        st.info(f"Stopped after {len(study.runs):,} of {study.total:,} runs.", icon=":material/info:")
     if study is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Results", anchor=False)
-        st.download_button(
+        workbook_button(
             "Download the study",
             lambda: tables_workbook(study_sheets(study)),
             "Study.xlsx",
-            XLSX_TYPE,
             type="primary",
-            icon=":material/download:",
-            on_click="ignore",
         )
     _show_table(study)
     _show_curves(study)

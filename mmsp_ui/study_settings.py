@@ -21,8 +21,8 @@ from mmsp_core.solvers.study import (
     run_study,
     study_books,
 )
+from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import kept
 
 _OWN = "Your data"
 

@@ -17,11 +17,12 @@ from mmsp_core.planning.runs import submit_run
 from mmsp_core.workbook.checks import check
 from mmsp_ui import edit_inputs as inputs
 from mmsp_ui.compare_plans import offer_pair
+from mmsp_ui.kept import kept
 from mmsp_ui.plans_current import options_to_continue
 from mmsp_ui.run_settings import ask_time_budget
-from mmsp_ui.running import follow_run, run_progress, stop_button, trouble
+from mmsp_ui.running import follow, progress_line, run_status, trouble
 from mmsp_ui.state import Run, workspace
-from mmsp_ui.widgets import kept, plain, show_notices
+from mmsp_ui.widgets import plain, show_notices
 
 _COPY, _JOB = "whatif.copy", "whatif.job"
 
@@ -79,7 +80,7 @@ def show_what_if() -> None:
                 copy.run = Run(problem, options, values[_JOB])
                 st.rerun()
         if running:
-            follow_run(running, partial(_show_progress, running))
+            follow(running.job, lambda: progress_line(*run_status(running), running.job))
         elif copy.run:
             _show_outcome(copy, copy.run)
 
@@ -139,12 +140,6 @@ def _ask_capacity(problem: Problem) -> _Supposition:
     )  # fmt: skip
     text = f"{name} has a capacity of {number_text(capacity)}"
     return _Supposition(text, partial(with_capacity, resource=name, capacity=capacity))
-
-
-def _show_progress(run: Run) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        run_progress(run)
-        stop_button(run.job)
 
 
 def _show_outcome(copy: _Copy, run: Run) -> None:

@@ -4,13 +4,13 @@ import streamlit as st
 
 from mmsp_core.api import export_bytes
 from mmsp_core.workbook.export import CONTENTS
-from mmsp_core.workbook.export_file import XLSX_TYPE, file_name
-from mmsp_ui import widgets
+from mmsp_core.workbook.export_file import file_name
 from mmsp_ui.plans_current import trail
 from mmsp_ui.state import workspace
+from mmsp_ui.widgets import need_plan, page_header, plain, workbook_button
 
-widgets.page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
-result = widgets.need_plan()
+page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
+result = need_plan()
 
 if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
@@ -27,15 +27,12 @@ with download, st.container(border=True):
     st.subheader("Your plan", anchor=False)
     if figures := result.figures:
         st.markdown(f"**{figures.on_time:,} of {len(result.problem.orders):,} orders on time.**")
-    st.markdown(widgets.plain(result.verdict))
-    st.download_button(
+    st.markdown(plain(result.verdict))
+    workbook_button(
         "Download the workbook",
-        lambda: export_bytes(result),  # made on the click, so that the page opens at once
-        file_name=file_name(trail().name or "Production plan"),
-        mime=XLSX_TYPE,
+        lambda: export_bytes(result),
+        file_name(trail().name or "Production plan"),
         type="primary",
-        icon=":material/download:",
-        on_click="ignore",
         width="stretch",
     )
     st.caption("Keep the file: dropping it on the Data page opens this plan again.")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from mmsp_core.planning.runs import prepare_in_background
 from mmsp_ui import run_report, run_settings
-from mmsp_ui.running import POLL_SECONDS, PREPARING, follow_run, start_run, trouble
+from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, start_run, trouble
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_problem, page_header
 
@@ -48,7 +48,7 @@ def say_preparing() -> None:
 
 run, plan = space.run, space.result
 if run and not run.collected:
-    follow_run(run, partial(run_report.show_live, run))
+    follow(run.job, partial(run_report.show_live, run))
 elif run and not run.has_schedule and space.has_data(run.problem):
     trouble(run)
 elif plan and plan.origin == "optimised" and space.has_data(plan.problem):

@@ -5,14 +5,14 @@ import streamlit as st
 from mmsp_core.planning.store import PlanStore, StoreError
 from mmsp_ui.plans_list import show_plans
 from mmsp_ui.whatif import show_what_if
-from mmsp_ui.widgets import empty_state, page_header, plain
+from mmsp_ui.widgets import empty_state, page_header, plain, show_error
 
 page_header("Plans", "Every run is saved here, with its data and settings.")
 store = PlanStore()
 try:
     entries = store.entries()
 except StoreError as error:
-    st.error(plain(error), icon=":material/error:")
+    show_error(error)
     st.caption("You can still make schedules and export them. An exported workbook reopens its plan.")
     st.stop()
 

@@ -10,11 +10,13 @@ from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.notices import Notice
 from mmsp_ui.edit_panel import fix_and_move
 from mmsp_ui.explain_panel import why_late
+from mmsp_ui.navigation import link_to
+from mmsp_ui.plots import show_chart
 from mmsp_ui.promise_panel import promise
 from mmsp_ui.schedule_figures import headline, highlight_totals, order_table
 from mmsp_ui.schedule_view import ask_view, choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import link_to, need_plan, page_header, plain, show_chart, show_notices
+from mmsp_ui.widgets import need_plan, page_header, plain, show_notices
 
 ORDERS, WHY_LATE, EDIT, PROMISE = "Orders", "Why is it late?", "Fix or move", "When can we promise it?"
 

@@ -39,9 +39,7 @@ if job is None:
     st.info(
         "Press Run the study. A table and mean convergence curves will appear here.", icon=":material/info:"
     )
-elif job.active:
+elif running:
     follow(job, partial(show_progress, job))
-elif running:  # it ended while the page was being drawn
-    st.rerun()
 else:
     show_outcome(job)

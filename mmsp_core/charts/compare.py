@@ -38,5 +38,5 @@ def order_gains(comparison: Comparison, measure: str) -> go.Figure:
         range=[-0.6, max(len(pairs), 8) - 0.4],
         showgrid=False,
     )
-    figure.update_yaxes(title={"text": f"{label}: gain ({clock.symbol})", "font_size": 12})
+    figure.update_yaxes(title=f"{label}: gain ({clock.symbol})")
     return styled(figure, 290).update_layout(barmode="overlay", showlegend=True)

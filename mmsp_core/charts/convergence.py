@@ -46,7 +46,7 @@ def convergence(
                 )
     for axis, (_, label) in panels.items():
         domain = [0.68, 1] if axis == "y2" else [0, 0.6 if late else 1]
-        title = {"text": f"{label} ({clock.symbol})", "font_size": 12}
+        title = f"{label} ({clock.symbol})"
         figure.layout[f"yaxis{axis[1:]}"] = {"title": title, "domain": domain, "tickformat": ",~r"}
     figure.update_xaxes(
         ticksuffix=" s", hoverformat=".1f", rangemode="tozero", range=seconds and [0, seconds]

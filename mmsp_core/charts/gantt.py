@@ -113,6 +113,7 @@ def _panels(heights: list[int], gap: int) -> go.Figure:
         hovermode="closest",
         hoverdistance=3,
         dragmode="zoom",
+        clickmode="event+select",  # as Streamlit would set it, at the price of a second drawing
         uniformtext={"minsize": 9, "mode": "hide"},
     )
 

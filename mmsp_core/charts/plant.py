@@ -115,6 +115,7 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
         "tickvals": list(range(len(names))),
         "ticktext": _ticks(names),
         "showgrid": False,
+        "ticks": "",
         "automargin": False,
         "ticklabeloverflow": "allow",
         "title_standoff": 12,

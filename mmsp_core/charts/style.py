@@ -19,6 +19,7 @@ BATCHES = (
 
 GRID = "rgba(128,140,153,0.22)"
 LETTER = 6.4  # pixels, on an axis
+INK = "#46525F"  # of all lettering; the dashboard's style sheet turns it into the page's own
 
 
 def text(value: object) -> str:
@@ -75,14 +76,24 @@ def styled(figure: go.Figure, height: int = 340) -> go.Figure:
     """The shared layout: tight margins, a legend above, and the page's own background and font."""
     figure.update_layout(
         height=height,
-        margin={"l": 8, "r": 8, "t": 36, "b": 8},
+        font={"family": '"Source Sans", sans-serif', "size": 12, "color": INK},
+        margin={"l": 8, "r": 8, "t": 36, "b": 8, "pad": 6},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "title": None},
-        hoverlabel={"align": "left", "namelength": -1},
+        hoverlabel={
+            "align": "left",
+            "namelength": -1,
+            "bgcolor": "#1B2733",
+            "bordercolor": GREY,
+            "font": {"family": '"Source Sans", sans-serif', "size": 13, "color": "#FFFFFF"},
+        },
         modebar={"bgcolor": "rgba(0,0,0,0)", "color": GREY, "activecolor": BLUE},
         paper_bgcolor="rgba(0,0,0,0)",
         plot_bgcolor="rgba(0,0,0,0)",
     )
-    figure.update_xaxes(gridcolor=GRID, zeroline=False, automargin=True)
+    # Streamlit hands every new chart a copy of itself. Plotly draws it all over again, unless a revision
+    # vouches for the data and there is no template.
+    figure.layout.datarevision, figure.layout.template = 1, None
+    axis = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title_font_size": 12}
+    figure.update_xaxes(showgrid=False, spikecolor=GREY, spikethickness=-2, **axis)
     # Hiding the labels that overflow has a browser measure each row's name at every drawing.
-    figure.update_yaxes(gridcolor=GRID, zeroline=False, automargin=True, ticklabeloverflow="allow")
-    return figure
+    return figure.update_yaxes(ticklabeloverflow="allow", title_standoff=14, **axis)

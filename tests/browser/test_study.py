@@ -3,17 +3,10 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.driver import settle
+from tests.browser.planner import enter
 
 
-def enter(page, label, value):
-    field = page.get_by_label(label, exact=True)
-    field.fill(value)
-    field.press("Enter")
-    settle(page)
-
-
-def test_a_study_runs_survives_a_refresh_is_cancelled_and_exports(page, server, tmp_path):
+def test_a_study_runs_survives_a_refresh_is_stopped_and_exports(page, server, tmp_path):
     page.goto(f"{server.url}/study")
     enter(page, "First n orders", "5, 99")
     expect(page.get_by_text("Choose sizes from 1 to 24")).to_be_visible()
@@ -25,8 +18,8 @@ def test_a_study_runs_survives_a_refresh_is_cancelled_and_exports(page, server, 
 
     page.reload()
     expect(page.get_by_text(re.compile(r"^\d\d+ of 4,000 runs done"))).to_be_visible()
-    page.get_by_role("button", name="Cancel").first.click()
-    expect(page.get_by_text("Cancelled after")).to_be_visible()
+    page.get_by_role("button", name="Stop").first.click()
+    expect(page.get_by_text("Stopped after")).to_be_visible()
     expect(page.locator(".js-plotly-plot .legendtext")).to_have_text(["OR+GA", "NR+GA", "NR+CAGA", "CAGA+"])
 
     with page.expect_download() as download:

@@ -12,8 +12,8 @@ from mmsp_core.planning import runs
 from mmsp_core.planning.jobs import JobQueue
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve
+from mmsp_ui.navigation import PAGES
 from mmsp_ui.state import Workspace
-from mmsp_ui.widgets import PAGES
 from tests.plants import plant, schedule
 
 QUICK = {"optimise.method": "caga", "optimise.generations": 1, "optimise.chain_size": 20}
