@@ -6,7 +6,7 @@ from pathlib import Path
 from threading import Event
 
 from mmsp_core.model.clock import LONGEST, Clock
-from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
@@ -22,7 +22,7 @@ from mmsp_core.workbook.export_file import save
 from mmsp_core.workbook.files import File
 from mmsp_core.workbook.read import read as read_files
 from mmsp_core.workbook.read_schedule import read_schedule
-from mmsp_core.workbook.reopen import reopen
+from mmsp_core.workbook.reopen import open_export
 
 __all__ = ["InputError", "Options", "Problem", "Result", "Schedule", "Step", "Violation"]  # handed on
 
@@ -75,11 +75,7 @@ def export_bytes(result: Result) -> bytes:
 
 def read_plan(file: File) -> Result:
     """The plan in a workbook that `export` wrote."""
-    if plan := reopen(file):
-        return plan
-    name = file[0] if isinstance(file, tuple) else str(file)
-    cure = "Check the name, and choose a workbook that was written by the Export page or by mmsp solve."
-    raise InputError([Notice("error", "No exported plan can be read from this file.", cure, name)])
+    return open_export(file)
 
 
 def replan(

@@ -14,7 +14,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # not every code page has every name
-    arguments = build_parser().parse_args(argv)
+    parser, argv = build_parser(), sys.argv[1:] if argv is None else argv
+    if not argv:
+        parser.exit(Exit.BAD_INPUT, parser.format_help())
+    arguments = parser.parse_args(argv)
     try:
         from mmsp_core.cli.commands import COMMANDS
 

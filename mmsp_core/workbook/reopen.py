@@ -9,12 +9,27 @@ from mmsp_core.workbook.mapping import FileMapping
 from mmsp_core.workbook.read import interpret
 from mmsp_core.workbook.read_schedule import schedule_in
 from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.sheets import cell_at
+from mmsp_core.workbook.sheets import Sheet, cell_at
 
 
 def reopen(file: File) -> Result | None:
     """None if the file is no export of ours; InputError if it is one that cannot be read."""
-    sheets = load(file, Report())
+    return _plan_in(load(file, Report()))
+
+
+def open_export(file: File) -> Result:
+    """The same for a file that must be an export: anything else is an InputError that says why."""
+    report = Report()
+    sheets = load(file, report)
+    if report.errors:
+        raise InputError(report.notices)
+    if plan := _plan_in(sheets):
+        return plan
+    cure = "Choose a workbook that was written by the Export page or by mmsp solve."
+    raise InputError([Notice("error", "No exported plan can be read from this file.", cure, sheets[0].file)])
+
+
+def _plan_in(sheets: list[Sheet]) -> Result | None:
     rows = (row for sheet in sheets if sheet.name == RUN for row in sheet.rows.values())
     run = {cell_at(row, 0): cell_at(row, 1) for row in rows}
     if FORMAT_LABEL not in run:

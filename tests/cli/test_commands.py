@@ -166,6 +166,7 @@ def test_replan_takes_new_orders_and_asks_about_a_running_batch(mmsp, tmp_path):
     ("arguments", "said"),
     [
         (("orders.csv", "--now", 1), "No exported plan"),
+        (("gone.xlsx", "--now", 1), "There is no file"),
         (("plan.xlsx", "--now", "2027-01-01"), "no dates"),
         (("plan.xlsx", "--now", "1e300"), "century"),
         (("plan.xlsx", "--now", 1, "--down", "M1", "noon", 5), "noon"),
@@ -211,3 +212,9 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
         out, _ = process.communicate()
     assert (process.returncode, json.loads(out)["stopped"]) == (0, True)
     assert read_plan(tmp_path / "plan.xlsx").violations == []
+
+
+def test_without_a_command_the_commands_are_listed(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main([])
+    assert "open the dashboard" in capsys.readouterr().err
