@@ -145,6 +145,8 @@ class _Chart:
             if across >= 6 and width <= across * lines:
                 return order, {"text_wrap": True, "font_size": 8}
             order = self._short_names[order]
+            if pixels < points and text_width(order) > across:  # the bar is taller than it is wide
+                return order, {"shrink": True, "rotation": 90, "font_size": 8}
         return order, {"shrink": True}
 
     def _write_background(self, row: int, unit: Unit, line: dict[str, Any]) -> None:
