@@ -11,7 +11,7 @@ from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.run_settings import ask_goal, chosen_options
 from mmsp_ui.running import follow, progress_line, waiting_text
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_problem, plain
+from mmsp_ui.widgets import need_problem, plain, show_error
 
 _LATEST = "compare.rules"
 SAME, OPTIMISED = "Same order sequences", "Each rule optimised"
@@ -52,10 +52,10 @@ def compare_rules() -> None:
     if active:
         follow(active, lambda: _show_progress(latest))
         return
-    if not workspace().has_data(latest.problem):
+    if workspace().has_newer_data(latest.problem):
         st.warning("The data has changed since this comparison was made.", icon=":material/warning:")
     for failure in dict.fromkeys(job.failure for job in latest.jobs if job.failure):
-        st.error(f"**The comparison failed.** {plain(failure)}", icon=":material/error:")
+        show_error(failure, "The comparison failed")
     _show_results(latest)
 
 

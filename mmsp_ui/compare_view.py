@@ -88,9 +88,8 @@ def _show_gantts(comparison: Comparison) -> None:
         )  # fmt: skip
         order = kept(
             st.selectbox, "Trace an order", key="compare.order", default=None, index=None, options=orders,
-            placeholder="Choose one", width=260,
+            placeholder="Choose one", width=420,
         )  # fmt: skip
-        st.caption("Drag across either chart to zoom both, double-click to zoom out.")
     view = View(colour=colour, order=order, idle=True)
     plans = [
         (side.name + (" (breaks rules)" if side.result.violations else ""), side.problem, side.schedule)
@@ -100,3 +99,4 @@ def _show_gantts(comparison: Comparison) -> None:
     show_chart(
         workspace().derived("compare.gantts", lambda: stacked_gantts(plans, view), plans, view), "gantts"
     )
+    st.caption("Drag across either chart to zoom both, double-click to zoom out.")

@@ -29,7 +29,7 @@ def charts(problem: Problem) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Load per stage", anchor=False)
-        st.caption("With every batch on its fastest unit, and no changeovers. ")
+        st.caption("With every batch on its fastest unit, and no changeovers.")
         show_chart(space.derived("data.load", lambda: stage_load(problem), problem), "load-per-stage")
     with right:
         st.subheader("Changeovers", anchor=False)
@@ -84,4 +84,4 @@ def _frame(rows: Table) -> pd.DataFrame:
 
 
 def _scope_name(scope: Scope) -> str:
-    return "Whole plant" if scope.kind == "plant" else f"{scope.kind.capitalize()} {scope.name}"
+    return "Whole plant" if scope.kind == "plant" else f"{scope.kind.capitalize()}: {scope.name}"

@@ -3,13 +3,11 @@
 import streamlit as st
 
 from mmsp_core.samples import SAMPLES
-from mmsp_core.workbook import limits
 from mmsp_core.workbook.template import template_workbook
 from mmsp_ui import data_book
-from mmsp_ui.widgets import workbook_button
+from mmsp_ui.widgets import uploader, workbook_button
 
 _UPLOADS = "data-uploads"
-_LABEL = "Drop your spreadsheets here"
 
 
 def file_drop(hint: str) -> None:
@@ -22,13 +20,7 @@ def file_drop(hint: str) -> None:
             data_book.upload([(file.name, file.getvalue()) for file in files])
             st.session_state[_UPLOADS] = count + 1
 
-    st.file_uploader(
-        f"**{_LABEL}.** {hint}",
-        accept_multiple_files=True,
-        max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
-        key=key,
-        on_change=take,
-    )
+    uploader(f"**Drop your spreadsheets here.** {hint}", accept_multiple_files=True, key=key, on_change=take)
 
 
 def template_button() -> None:

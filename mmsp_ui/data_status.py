@@ -19,13 +19,11 @@ from mmsp_ui.widgets import plain, workbook_button
 
 def status(book: Book) -> None:
     problem = book.reading.problem
-    if problem:
-        st.subheader(headline(problem), anchor=False)
-    else:
-        errors = sum(notice.severity == "error" for notice in book.reading.notices)
-        st.subheader(f"{counted(errors, 'thing')} to settle before planning", anchor=False)
+    errors = sum(notice.severity == "error" for notice in book.reading.notices)
+    title = headline(problem) if problem else f"{counted(errors, 'thing')} to settle before planning"
+    st.subheader(title, anchor=False)
     st.caption(plain(_origin(book)))
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
         if problem:
             _next_steps(book, problem)
         else:
@@ -56,7 +54,7 @@ def _next_steps(book: Book, problem: Problem) -> None:
     with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{data_book.version()}"):
         plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")
     workbook_button(
-        "Clean workbook",
+        "Download a clean workbook",
         lambda: problem_workbook(problem),
         "Order book.xlsx",
         help="All tables as they were understood, with your corrections.",

@@ -11,7 +11,7 @@ from mmsp_core.model.problem import Downtime, Problem
 from mmsp_core.planning.amend import needs_quantity, product_recipe
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain
+from mmsp_ui.widgets import plain, uploader
 
 _REACH = 3650 * DAY  # either side of an input's default
 _WHOLE_PLANT = ""
@@ -72,12 +72,12 @@ def downtime_text(down: Downtime, clock: Clock) -> str:
     return f"{down.unit or 'The whole plant'} is down {when}"
 
 
-def removed_line(lines: Sequence[str], *, key: str) -> int | None:
+def removable_lines(lines: Sequence[str], *, key: str) -> int | None:
     """Lists the lines, each with a Remove button. The position of the one that was pressed."""
     pressed = None
     for position, line in enumerate(lines):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f":material/check: {plain(line)}", width="content")
+        with st.container(horizontal=True, vertical_alignment="center", key=f"entry-{key}-{position}"):
+            st.markdown(f":material/check: {plain(line)}", width="stretch")
             if st.button("Remove", key=f"{key}.remove.{position}", type="tertiary", icon=":material/close:"):
                 pressed = position
     return pressed
@@ -87,7 +87,7 @@ def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[st
     """An uploader whose files outlive a page change, in the workspace's values under `key`."""
     values = workspace().values
     if files := values.get(key, ()):
-        if removed_line([", ".join(name for name, _ in files)], key=key) is not None:
+        if removable_lines([", ".join(name for name, _ in files)], key=key) is not None:
             del values[key]
             st.rerun()
         return files
@@ -98,5 +98,5 @@ def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[st
             (f.name, f.getvalue()) for f in (chosen if isinstance(chosen, list) else [chosen])
         )
 
-    st.file_uploader(label, key=f"{key}.uploader", on_change=take, **arguments)
+    uploader(label, key=f"{key}.uploader", on_change=take, **arguments)
     return ()

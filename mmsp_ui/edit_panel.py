@@ -19,6 +19,8 @@ from mmsp_ui.schedule_view import choose_batch
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import plain, show_notices
 
+_WIDE = 420  # pixels, for the names of orders and units
+
 
 def fix_and_move(result: Result, order: str | None, stage: str | None = None) -> None:
     _last_edit()
@@ -75,23 +77,28 @@ def _ask_batch(result: Result, order: str | None, stage: str | None) -> Step | N
     st.session_state["edit.order"], st.session_state["edit.stage"] = step[:2] if step else (None, None)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         orders = [name for name in result.problem.order if name in by_order]
-        st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=260)
+        st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=_WIDE)
         if step:
             st.selectbox("Stage", list(steps), key="edit.stage", on_change=choose_stage, width=200)
-            with st.container(horizontal=True, vertical_alignment="center"):
-                _ask_fix(result, step)
+            _ask_fix(result, step)
+    if step:
+        st.caption(plain(_whereabouts(result, step)))
     return step
 
 
 def _ask_fix(result: Result, step: Step) -> None:
-    fixed, at = result.problem.fixed_step.get(step[:2]), result.problem.clock.moment_text
+    fixed = result.problem.fixed_step.get(step[:2])
     name = f"{step.order} in {step.stage}"
     if (not fixed or fixed.start is None) and _button("Fix here", "push_pin"):
         _try(lambda: edit.fix(result, step.order, step.stage), f"Fixed {name}.")
     if fixed and _button("Release", "lock_open"):
         _try(lambda: edit.release(result, step.order, step.stage), f"Released {name}.")
+
+
+def _whereabouts(result: Result, step: Step) -> str:
+    fixed, at = result.problem.fixed_step.get(step[:2]), result.problem.clock.moment_text
     state = "Not fixed" if not fixed else "Fixed to its unit" if fixed.start is None else "Fixed"
-    st.caption(plain(f"{state}. On {step.unit} from {at(step.start)} to {at(step.end)}."))
+    return f"{state}. On {step.unit} from {at(step.start)} to {at(step.end)}."
 
 
 def _ask_move(result: Result, step: Step) -> None:
@@ -107,7 +114,7 @@ def _ask_move(result: Result, step: Step) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         unit = kept(
             st.selectbox, "Move to unit", key="edit.unit", default=units[0], options=units,
-            format_func=describe, width=260,
+            format_func=describe, width=_WIDE,
         )  # fmt: skip
         any_time = values.get("edit.any_time", False)
         start = ask_moment("Start", problem.clock, step.start, key="edit.start", disabled=any_time)

@@ -75,12 +75,6 @@ def derived_name(how: str) -> str:
     return f"{name}, {how}" if name else f"{how.capitalize()} plan"
 
 
-def has_newer_data(plan: Result) -> bool:
-    """Whether the Data page holds something else than what the plan was made for."""
-    space = workspace()
-    return space.problem is not None and not space.has_data(plan.problem)
-
-
 def _extend(edits: Trail, result: Result, action: str) -> None:
     edits.plans = [*edits.plans[-_UNDO_STEPS:], result]
     edits.actions = [*edits.actions, action][-_UNDO_STEPS:]
@@ -88,7 +82,7 @@ def _extend(edits: Trail, result: Result, action: str) -> None:
 
 def _make_current(edits: Trail) -> None:
     space, result = workspace(), edits.plans[-1]
-    if space.result and has_newer_data(space.result):
+    if space.result and space.has_newer_data(space.result.problem):
         space.result = result  # an edit must not throw away data that was loaded since
     else:
         space.show(result)

@@ -1,10 +1,13 @@
 """The saved plans, a line each."""
 
+from typing import Any
+
 import streamlit as st
 
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.planning.store import Entry, PlanStore, StoreError
+from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import kept
 from mmsp_ui.plans_current import open_plan
 from mmsp_ui.state import workspace
@@ -34,6 +37,8 @@ def show_plans(store: PlanStore, entries: list[Entry]) -> None:
                 options=range(0, max(count, 1), _PER_PAGE),
                 format_func=lambda at: f"Page {at // _PER_PAGE + 1} ({count:,} plans)",
             )  # fmt: skip
+        if not entries:
+            st.caption("No plan has that in its name.")
     for entry in entries[first : first + _PER_PAGE]:
         try:
             _show_plan(store, entry)
@@ -42,8 +47,8 @@ def show_plans(store: PlanStore, entries: list[Entry]) -> None:
 
 
 def _show_plan(store: PlanStore, entry: Entry) -> None:
-    def pressed(label: str, icon: str, disabled: bool = False) -> bool:
-        return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", disabled=disabled)
+    def pressed(label: str, icon: str, **look: Any) -> bool:
+        return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", **look)
 
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"plan-{entry.id}"):
         title = f"**{plain(entry.name)}** {_BADGES.get(entry.state, '')}"
@@ -58,14 +63,14 @@ def _show_plan(store: PlanStore, entry: Entry) -> None:
         if pressed("What if", "alt_route"):
             begin_what_if(store.load(entry.id), entry.name)
             st.rerun()
-        if pressed("Rename", "edit"):
+        if pressed("Rename", "edit", type="tertiary"):
             _rename(store, entry)
-        if pressed("Delete", "delete"):
+        if pressed("Delete", "delete", type="tertiary"):
             _delete(store, entry)
 
 
 def _facts(entry: Entry) -> str:
-    facts = [f"{entry.saved:%a %d %b %Y %H:%M}", f"{entry.orders:,} orders"]
+    facts = [f"{entry.saved:%a %d %b %Y %H:%M}", counted(entry.orders, "order")]
     if entry.value is not None:
         value = f"{number_text(entry.value)} {Clock(entry.time_unit).symbol}"
         facts += [f"{entry.late:,} late", f"{OBJECTIVES[entry.objective].label.lower()} {value}"]

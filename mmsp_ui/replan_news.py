@@ -14,7 +14,6 @@ from mmsp_core.planning.amend import unused_name, with_downtime, with_orders
 from mmsp_core.workbook.read import inspect
 from mmsp_ui import edit_inputs as inputs
 from mmsp_ui.kept import kept
-from mmsp_ui.plans_current import has_newer_data
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import show_notices
 
@@ -62,7 +61,7 @@ def ask_news(plan: Result, now: int) -> News:
         (_BREAKDOWNS, [inputs.downtime_text(down, clock) for down in breakdowns]),
         (_RUSH, [f"{o.name}: {o.product}, due {clock.moment_text(o.due)}" for o in rush]),
     ):
-        if (position := inputs.removed_line(lines, key=key)) is not None:
+        if (position := inputs.removable_lines(lines, key=key)) is not None:
             del values[key][position]
             st.rerun()
     return News(book, tuple(breakdowns), tuple(rush), readable)
@@ -141,7 +140,7 @@ def _ask_book(plan: Result) -> tuple[Problem | None, bool]:
                 "The Data page can match sheets and columns by hand. Load the files there, then return."
             )
         return reading.problem, reading.problem is not None
-    if has_newer_data(plan) and kept(
+    if space.has_newer_data(plan.problem) and kept(
         st.toggle, "Use the newer data from the Data page", key="replan.loaded", default=True
     ):
         return space.problem, True

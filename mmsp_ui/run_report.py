@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from mmsp_core.charts.convergence import convergence
+from mmsp_core.charts.convergence import convergence, lateness_in
 from mmsp_core.charts.style import GRID
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_ui.navigation import link_to
@@ -25,17 +26,21 @@ def show_waiting_chart(problem: Problem, options: Options) -> None:
 
 
 def show_live(run: Run) -> None:
-    job, options, clock = run.job, run.options, run.problem.clock
-    progress_line(*run_status(run), job)
+    job, options = run.job, run.options
     points = job.snapshot.points if job.snapshot else ()
-    if points and (best := points[-1].best):
-        lateness = f", weighted lateness **{clock.duration_text(clock.from_number(best.lateness))}**"
-        value = clock.duration_text(clock.from_number(best.value))
-        label = OBJECTIVES[options.objective].label.lower()
-        st.markdown(f"Best so far: {label} **{value}**{lateness if best.lateness else ''}")
-        live_chart(convergence({"": points}, options.objective, clock, seconds=options.time_limit), "search")
-    elif points:
-        st.markdown("No valid schedule yet.")
+    fraction, doing = run_status(run)
+    progress_line(fraction, f"{doing}. {_best_text(run, points[-1].best)}" if points else doing, job)
+    if points and points[-1].best:
+        figure = convergence({"": points}, options.objective, run.problem.clock, seconds=options.time_limit)
+        live_chart(figure, "search")
+
+
+def _best_text(run: Run, best: Score | None) -> str:
+    if best is None:
+        return "No valid schedule yet."
+    lateness, value = (f"**{number_text(figure)} {run.problem.clock.symbol}**" for figure in best)
+    text = f"Best so far: {OBJECTIVES[run.options.objective].label.lower()} {value}"
+    return f"{text}, weighted lateness {lateness}." if best.lateness else f"{text}."
 
 
 def show_result(result: Result) -> None:
@@ -52,7 +57,10 @@ def show_result(result: Result) -> None:
         show_chart(
             convergence({"": result.history}, result.options.objective, result.problem.clock), "search"
         )
+        ranking = ""
+        if lateness_in([result.history]):
+            ranking = " Lateness comes first, so the lower curve may rise while the upper one falls."
         st.caption(
-            "Lower is better. The solid line is the best schedule found, the dotted one the mean of those "
-            "in hand. If the solid line was still falling at the end, a longer time budget will pay."
+            f"Lower is better.{ranking} If the best was still improving at the end, a longer time budget "
+            "will pay. The dotted line is the mean of the schedules that the search was working on."
         )

@@ -28,10 +28,10 @@ _GOALS = {
     "makespan": "Ends the last order as early as it can, and ignores due dates.",
 }
 _PROBABILITIES = {
-    "k1": "Crossover probability of agents better than the mean. It falls to 0 for the best agent.",
-    "k2": "Crossover probability of agents worse than the mean.",
-    "k3": "Self-learning probability of agents better than the mean. It falls to 0 for the best agent.",
-    "k4": "Self-learning probability of agents worse than the mean.",
+    "k1": ("Crossover", "better"),
+    "k2": ("Crossover", "worse"),
+    "k3": ("Self-learning", "better"),
+    "k4": ("Self-learning", "worse"),
 }
 _DEFAULTS = Options(time_limit=DEFAULT_SECONDS)
 
@@ -112,11 +112,14 @@ def ask_advanced() -> None:
             help="Stop after so many rounds in which every agent competes, crosses and learns, or when the "
             "time budget ends, whichever comes first.",
         )  # fmt: skip
-    for column, (name, meaning) in zip(second, _PROBABILITIES.items(), strict=True):
+    for column, (name, (operator, side)) in zip(second, _PROBABILITIES.items(), strict=True):
+        fading = " It falls to 0 for the best one." if side == "better" else ""
         with column:
             _setting(
-                st.slider, name, name, min_value=0.0, max_value=1.0, step=0.05, disabled=exact, help=meaning
-            )
+                st.slider, f"{operator}, {side} agents ({name})", name,
+                min_value=0.0, max_value=1.0, step=0.05, disabled=exact,
+                help=f"Its probability for agents (candidate schedules) {side} than the mean.{fading}",
+            )  # fmt: skip
     with third[0]:
         _setting(
             st.number_input, "Stop when the mean changes by less than", "stop_change",
@@ -126,7 +129,8 @@ def ask_advanced() -> None:
     with third[1]:
         _setting(
             st.number_input, "for so many generations in a row", "stop_generations",
-            min_value=0, max_value=10**9, disabled=not published, help="0 switches the stop rule off.",
+            min_value=0, max_value=10**9, disabled=not published,
+            help="A generation is one round of the search. 0 switches the stop rule off.",
         )  # fmt: skip
     with third[2]:
         _setting(

@@ -16,7 +16,7 @@ from mmsp_ui.state import Run, workspace
 from mmsp_ui.widgets import plain, show_error
 
 POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
-_STOP_PATIENCE = 2.0  # seconds; long enough to show the outcome with the same click
+_STOP_PATIENCE = 1.5  # seconds; long enough to show the outcome with the same click
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
 
 
@@ -91,11 +91,12 @@ def trouble(run: Run) -> None:
     job, result = run.job, run.job.value
     run.reported = True
     if job.state == "failed":
-        st.error(f"**The run failed.** {plain(job.failure)}", icon=":material/error:")
+        show_error(job.failure, "The run failed")
     elif result is None or (result.schedule is None and result.stopped):
         st.info("The run was stopped before it had a schedule.", icon=":material/info:")
     elif result.schedule is None:
-        show_error(result.verdict)
+        lead = "No valid schedule exists" if result.status == "impossible" else "The run found no schedule"
+        show_error(result.reason, lead)
     elif job.snapshot.unsaved:
         st.warning(plain(job.snapshot.unsaved), icon=":material/warning:")
 

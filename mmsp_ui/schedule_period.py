@@ -46,7 +46,7 @@ def ask_period(problem: Problem, schedule: Schedule, view: View) -> Span | None:
             st.slider, f"Period: {shown:,} of {len(steps):,} batches", key=_KEY, default=None,
             min_value=clock.to_moment(whole[0]), max_value=clock.to_moment(whole[1]),
             step=timedelta(milliseconds=grain) if clock.plan_start else clock.to_number(grain),
-            format="ddd D MMM HH:mm" if clock.plan_start else f"%g {clock.symbol}",
+            format="ddd D MMM HH:mm" if clock.plan_start else f"%,g {clock.symbol}",
         )  # fmt: skip
         if len(steps) > LABELLED:
             back, on = min(end - start, start - whole[0]), min(end - start, whole[1] - end)

@@ -65,6 +65,10 @@ class Workspace:
         """Whether a plan or run of this problem is one of the data now loaded."""
         return self.problem is not None and with_every_resource(self.problem) == with_every_resource(problem)
 
+    def has_newer_data(self, problem: Problem) -> bool:
+        """Whether the Data page holds something else than this."""
+        return self.problem is not None and not self.has_data(problem)
+
     def show(self, result: Result) -> None:
         """Make this the current plan, and its input the current data."""
         self.problem, self.result = result.problem, result
@@ -78,9 +82,9 @@ class Workspace:
     def collect(self) -> None:
         """Take over the schedule of a run that has ended. A run that found none leaves the plan alone."""
         if self.run and not self.run.job.active and not self.run.collected:
-            self.run.collected = True
             if self.run.has_schedule:
                 self.result = self.run.job.value
+            self.run.collected = True
 
 
 class Workspaces:

@@ -11,7 +11,8 @@ from mmsp_core.workbook.export_tables import tables_workbook
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.running import progress_line, waiting_text
-from mmsp_ui.widgets import plain, workbook_button
+from mmsp_ui.study_settings import METHODS_HELP
+from mmsp_ui.widgets import show_error, workbook_button
 
 _FIGURES = ("Best", "Worst", "Mean", "Standard deviation", "Seconds", "Mean lateness")
 
@@ -28,7 +29,7 @@ def show_progress(job: Job[Study | None]) -> None:
 def show_outcome(job: Job[Study | None]) -> None:
     study: Study | None = job.snapshot
     if job.state == "failed":
-        st.error(f"**The study failed.** {plain(job.failure)}", icon=":material/error:")
+        show_error(job.failure, "The study failed")
     elif study is None:
         st.info("The study was stopped before any run had ended.", icon=":material/info:")
     elif study.cancelled:
@@ -53,9 +54,11 @@ def _show_table(study: Study) -> None:
     header, *rows = results_table(study)
     ranking = " Some runs are late: less lateness ranks first." if "Mean lateness" in header else ""
     st.caption(f"{goal.label} in {units}; smaller is better.{ranking}")
+    columns = {title: [row[column] for row in rows] for column, title in enumerate(header)}
     st.dataframe(
-        {title: [row[column] for row in rows] for column, title in enumerate(header)},
-        column_config={title: st.column_config.NumberColumn(format="%,.2f") for title in _FIGURES},
+        {title: cells for title, cells in columns.items() if title != "Remark" or any(cells)},
+        column_config={title: st.column_config.NumberColumn(format="%,.2f") for title in _FIGURES}
+        | {"Method": st.column_config.TextColumn(help=METHODS_HELP)},
         hide_index=True,
         placeholder="",
         height="content",

@@ -24,6 +24,11 @@ from mmsp_core.solvers.study import (
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 
+METHODS_HELP = (
+    "OR and NR are the old and the new assignment rule. GA is the plain genetic algorithm. CAGA is the "
+    "published method, in which schedules (agents) on a ring compete, cross and learn; CAGA+ adds local "
+    "search. MILP and CP-SAT are exact methods for small books, and run once."
+)
 _OWN = "Your data"
 
 
@@ -79,9 +84,7 @@ def ask_request() -> Request:
         variants = _field(
             st.multiselect, "Methods", "variants", list(DEFAULT_VARIANTS), options=VARIANTS,
             format_func=lambda key: VARIANTS[key].label,
-            help="OR and NR are the old and the new assignment rule. GA is the plain genetic algorithm, CAGA "
-            "the published chain of agents, and CAGA+ adds local search. MILP and CP-SAT are exact methods "
-            "for small books; they run once.",
+            help=METHODS_HELP,
         )  # fmt: skip
     options, runs, exact_seconds = _ask_effort(any(VARIANTS[key].exact for key in variants))
     if not names or not variants:
@@ -111,11 +114,12 @@ def _ask_effort(exact: bool) -> tuple[Options, int, float]:
     with columns[3]:
         generations = _field(
             st.number_input, "Generations", "generations", None, value=None, min_value=0, max_value=10**9,
-            placeholder="No limit", help="End a run after so many rounds, unless time is up first.",
+            placeholder="No limit",
+            help="A generation is one round of a search. A run ends after so many, unless time is up first.",
         )  # fmt: skip
     with columns[4]:
         exact_seconds = _field(
-            st.number_input, "Seconds, exact", "exact_seconds", 30.0, **seconds, disabled=not exact,
+            st.number_input, "Seconds if exact", "exact_seconds", 30.0, **seconds, disabled=not exact,
             help="For the one run of MILP and of CP-SAT.",
         )  # fmt: skip
     with columns[5]:

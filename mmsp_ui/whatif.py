@@ -97,7 +97,7 @@ def _ask_suppositions(copy: _Copy) -> None:
                 pressed = st.button("Add the change", icon=":material/add:", key=f"whatif.add.{label}")
             if pressed:
                 _add(copy, supposition)
-    if (position := inputs.removed_line([s.text for s in copy.suppositions], key="whatif")) is not None:
+    if (position := inputs.removable_lines([s.text for s in copy.suppositions], key="whatif")) is not None:
         del copy.suppositions[position]
         copy.run = None
         st.rerun()

@@ -11,6 +11,7 @@ from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.workbook import limits
 from mmsp_core.workbook.export_file import XLSX_TYPE
 from mmsp_ui.kept import begin_page
 from mmsp_ui.navigation import leave_folder_routing, link_to
@@ -65,9 +66,17 @@ def need_plan() -> Result:
         if space.running:
             advice = "This page fills in when the run ends. Stop it to take the best plan so far."
             empty_state("The schedule is on its way", advice, "optimise", "Watch the run")
+        if space.run and not space.run.has_schedule and space.has_data(space.run.problem):
+            advice = "The last run ended without one. The Optimise page says why."
+            empty_state("No schedule yet", advice, "optimise", "Try again")
         advice = "Your data is loaded. Choose a goal and press Run; it takes about ten seconds."
         empty_state("No schedule yet", advice, "optimise", "Make a schedule")
     return space.result
+
+
+def verdict(result: Result) -> str:
+    """Markdown on how good the plan is known to be. Of an edited one, only that it is valid."""
+    return "It keeps every rule." if result.bound is None and not result.violations else plain(result.verdict)
 
 
 def show_notices(notices: Iterable[Notice]) -> None:
@@ -88,8 +97,13 @@ def show_notices(notices: Iterable[Notice]) -> None:
             box(body, icon=f":material/{icon}:")
 
 
-def show_error(error: object) -> None:
-    st.error(plain(error), icon=":material/error:")
+def show_error(error: object, lead: str = "") -> None:
+    st.error(f"**{lead}.** {plain(error)}" if lead else plain(error), icon=":material/error:")
+
+
+def uploader(label: str, **arguments: Any) -> None:
+    """Takes files as large as the reader does."""
+    st.file_uploader(label, max_upload_size=limits.FILE_BYTES // limits.MEGABYTE, **arguments)
 
 
 def workbook_button(label: str, make: Callable[[], bytes], name: str, **arguments: Any) -> None:

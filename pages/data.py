@@ -20,7 +20,8 @@ if book is None:
         "MMSP Planner turns your order book into a schedule: which batch runs on which unit, and when. "
         "Load your data here, press one button, and take the plan back to Excel."
     )
-    data_sources.file_drop("One workbook or several files, from Excel, LibreOffice or as CSV.")
+    with st.container(key="welcome"):
+        data_sources.file_drop("One workbook or several files, from Excel, LibreOffice or as CSV.")
     show_notices(data_book.take_messages())
     with st.container(horizontal=True, vertical_alignment="center"):
         data_sources.template_button()
@@ -30,11 +31,11 @@ if book is None:
     st.stop()
 
 reading = book.reading
-left, right = st.columns([3, 2], gap="large")
+left, right = st.columns([3, 2], border=True)
 with left:
     status(book)
 with right:
-    data_sources.file_drop("New orders alone keep the plant.")
+    data_sources.file_drop("Next week's orders alone will do.")
     with st.container(horizontal=True):
         data_sources.sample_menu()
         data_sources.template_button()
@@ -60,13 +61,9 @@ if problem := reading.problem:
         "Tables": partial(data_overview.tables, problem),
         **views,
     }
-first = (
-    "Sheets and columns"
-    if problem is None and needs_mapping(reading)
-    else "Correct"
-    if book.is_edited
-    else None
-)
+first = "Correct" if book.is_edited else None
+if problem is None and needs_mapping(reading):
+    first = "Sheets and columns"
 tabs = st.tabs(list(views), default=first, key=f"data-tabs-{data_book.version()}", on_change="rerun")
 for tab, draw in zip(tabs, views.values(), strict=True):
     if tab.open:

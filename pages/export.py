@@ -7,7 +7,7 @@ from mmsp_core.workbook.export import CONTENTS
 from mmsp_core.workbook.export_file import file_name
 from mmsp_ui.plans_current import trail
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, page_header, plain, workbook_button
+from mmsp_ui.widgets import need_plan, page_header, verdict, workbook_button
 
 page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
 result = need_plan()
@@ -16,18 +16,18 @@ if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
 if workspace().running:
     st.info("A run is under way. This is the plan from before it.", icon=":material/info:")
-elif not workspace().has_data(result.problem):
+elif workspace().has_newer_data(result.problem):
     st.warning(
         "The data has changed since this plan was made. The workbook holds the plan and its older data.",
         icon=":material/warning:",
     )
 
-download, contents = st.columns((2, 3), gap="large")
-with download, st.container(border=True):
+download, contents = st.columns((2, 3), border=True)
+with download:
     st.subheader("Your plan", anchor=False)
     if figures := result.figures:
         st.markdown(f"**{figures.on_time:,} of {len(result.problem.orders):,} orders on time.**")
-    st.markdown(plain(result.verdict))
+    st.markdown(verdict(result))
     workbook_button(
         "Download the workbook",
         lambda: export_bytes(result),
@@ -36,7 +36,7 @@ with download, st.container(border=True):
         width="stretch",
     )
     st.caption("Keep the file: dropping it on the Data page opens this plan again.")
-with contents:
+with contents, st.container(key="contents"):
     st.subheader("What is in it", anchor=False)
     rows = (f"| **{sheet}** | {purpose} |" for sheet, purpose in CONTENTS.items())
     st.markdown("\n".join(("| Sheet | Shows |", "| --- | --- |", *rows)))

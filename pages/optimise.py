@@ -5,7 +5,9 @@ from functools import partial
 import streamlit as st
 
 from mmsp_core.planning.runs import prepare_in_background
+from mmsp_core.workbook.report import counted
 from mmsp_ui import run_report, run_settings
+from mmsp_ui.navigation import link_to
 from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, start_run, trouble
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_problem, page_header
@@ -24,14 +26,14 @@ with st.container(border=True):
             disabled=space.running,
             width=130,
         )
-    size = f"{len(problem.orders):,} orders on {len(problem.units):,} units"
+    size = f"{counted(len(problem.orders), 'order')} on {counted(len(problem.units), 'unit')}"
     if problem.fixed:
-        size += f"; fixed batches, which stay where they are: {len(problem.fixed):,}"
+        size += f", with {counted(len(problem.fixed), 'fixed step')} left in place"
     st.caption(f"{size}. {run_settings.goal_text()}")
     if problem.resources:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             problem = run_settings.ask_resources(problem)
-    with st.expander("Advanced", icon=":material/tune:"):
+    with st.expander("Advanced", icon=":material/tune:", type="compact"):
         run_settings.ask_advanced()
 
 if pressed:
@@ -51,6 +53,7 @@ if run and not run.collected:
     follow(run.job, partial(run_report.show_live, run))
 elif run and not run.has_schedule and space.has_data(run.problem):
     trouble(run)
+    link_to("data", "Look at the data")
 elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
     if run and run.job.value is plan:
         trouble(run)

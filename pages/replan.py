@@ -1,9 +1,10 @@
 """Replan from now: keep what has started, take in what has happened, and optimise the rest."""
 
+from typing import Literal
+
 import streamlit as st
 
 from mmsp_ui import replan_news, replan_run
-from mmsp_ui.plans_current import has_newer_data
 from mmsp_ui.run_settings import ask_time_budget
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, page_header, show_notices
@@ -14,11 +15,10 @@ replan_news.forget_news_unless_for(plan)
 
 replanned = replan_run.show_outcome()
 with st.expander("Replan again") if replanned else st.container(border=True):
-    st.subheader("From when?", anchor=False)
     now, freeze = replan_news.ask_when(plan)
 
     st.subheader("What has happened?", anchor=False)
-    if has_newer_data(plan) and not space.running:
+    if space.has_newer_data(plan.problem) and not space.running:
         st.caption("The Data page holds newer data than this plan. See New order book.")
     news = replan_news.ask_news(plan, now)
 
@@ -30,18 +30,12 @@ with st.expander("Replan again") if replanned else st.container(border=True):
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         ask_time_budget()
-        if (
-            st.button(
-                "Replan",
-                type="secondary" if replanned else "primary",
-                icon=":material/update:",
-                disabled=not task,
-                width=130,
-            )
-            and task
-        ):
-            replan_run.start_replan(plan, task, f"Replanned from {plan.problem.clock.moment_text(now)}")
-            st.rerun()
-        if task:
-            staying = sum(row.start is not None for row in task.problem.fixed)
-            st.caption(f"Batches that stay where they are: {staying:,}. The old plan is kept too.")
+        beside = st.container(horizontal=True, vertical_alignment="center")
+    kind: Literal["primary", "secondary"] = "secondary" if replanned else "primary"
+    pressed = beside.button("Replan", type=kind, icon=":material/update:", disabled=not task, width=130)
+    if task and pressed:
+        replan_run.start_replan(plan, task, f"Replanned from {plan.problem.clock.moment_text(now)}")
+        st.rerun()
+    if task:
+        staying = sum(row.start is not None for row in task.problem.fixed)
+        beside.caption(f"Batches that stay where they are: {staying:,}. The old plan is kept too.")

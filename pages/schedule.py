@@ -16,7 +16,7 @@ from mmsp_ui.promise_panel import promise
 from mmsp_ui.schedule_figures import headline, highlight_totals, order_table
 from mmsp_ui.schedule_view import ask_view, choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, page_header, plain, show_notices
+from mmsp_ui.widgets import need_plan, page_header, plain, show_notices, verdict
 
 ORDERS, WHY_LATE, EDIT, PROMISE = "Orders", "Why is it late?", "Fix or move", "When can we promise it?"
 
@@ -26,10 +26,10 @@ problem, schedule, figures = result.problem, result.schedule, result.figures
 assert schedule is not None and figures is not None
 
 with header:
-    st.caption(f"Goal: {OBJECTIVES[result.options.objective].goal.lower()}. {plain(result.verdict)}")
+    st.caption(f"Goal: {OBJECTIVES[result.options.objective].goal.lower()}. {verdict(result)}")
     link_to("export", "Export to Excel")
 show_notices(Notice("error", str(violation)) for violation in result.violations)
-if space.problem and not space.running and not space.has_data(problem):
+if space.has_newer_data(problem) and not space.running:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The data has changed since this plan was made.", icon=":material/warning:")
         link_to("optimise", "Plan afresh")

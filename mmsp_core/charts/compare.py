@@ -36,7 +36,6 @@ def order_gains(comparison: Comparison, measure: str) -> go.Figure:
         tickvals=list(range(len(named))),
         ticktext=[text(short(pair.first.order.name, 14)) for pair in named],
         range=[-0.6, max(len(pairs), 8) - 0.4],
-        showgrid=False,
     )
     figure.update_yaxes(title=f"{label}: gain ({clock.symbol})")
     return styled(figure, 290).update_layout(barmode="overlay", showlegend=True)

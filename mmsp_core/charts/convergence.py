@@ -1,14 +1,19 @@
 """How a search's best and mean improve over time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 
 import plotly.graph_objects as go
 
-from mmsp_core.charts.style import SERIES, styled, text
+from mmsp_core.charts.style import SERIES, styled, text, translucent
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Point
+
+
+def lateness_in(histories: Iterable[Sequence[Point]]) -> bool:
+    """Whether lateness ranks first, and some best plan was late."""
+    return any(point.best and point.best.lateness > 0 for points in histories for point in points)
 
 
 def convergence(
@@ -24,7 +29,7 @@ def convergence(
     Where lateness ranks first and some best plan was late, it gets a panel of its own on top:
     the objective's figure may rise while lateness falls, which alone would look like a fault.
     """
-    late = any(point.best and point.best.lateness > 0 for points in histories.values() for point in points)
+    late = lateness_in(histories.values())
     panels = {"y": ("value", OBJECTIVES[objective].label)}
     if late:
         panels["y2"] = ("lateness", "Lateness")
@@ -39,16 +44,16 @@ def convergence(
                     name=f"{text(name)}, {kind}" if name else kind.capitalize(),
                     mode="lines" if len(known) > 1 else "markers",
                     line={"shape": "hv", "width": 2.5} if kind == "best" else {"dash": "dot", "width": 1.5},
-                    line_color=colour,
+                    line_color=colour if kind == "best" else translucent(colour, 0.6),
                     hovertemplate=f"%{{y:,.2~f}} {clock.symbol}",
                     yaxis=axis,
                     showlegend=axis == "y",
                 )
     for axis, (_, label) in panels.items():
-        domain = [0.68, 1] if axis == "y2" else [0, 0.6 if late else 1]
+        domain = [0.64, 1] if axis == "y2" else [0, 0.55 if late else 1]
         title = f"{label} ({clock.symbol})"
         figure.layout[f"yaxis{axis[1:]}"] = {"title": title, "domain": domain, "tickformat": ",~r"}
     figure.update_xaxes(
         ticksuffix=" s", hoverformat=".1f", rangemode="tozero", range=seconds and [0, seconds]
     )
-    return styled(figure, 380 if late else 320).update_layout(hovermode="x unified", showlegend=True)
+    return styled(figure, 340 if late else 300).update_layout(hovermode="x unified", showlegend=True)

@@ -54,7 +54,9 @@ def stacked_gantts(plans: Sequence[tuple[str, Problem, Schedule]], view: View = 
     plans = [(t, replace(p, clock=clock), s) for (t, p, s), clock in zip(plans, clocks, strict=True)]
     shifts = [clocks[0].from_date(clock.plan_start) if clock.plan_start else 0 for clock in clocks]
     ends = [end + shift for (_, p, s), shift in zip(plans, shifts, strict=True) for end in extent(p, s, view)]
-    figure = _panels([_height(problem, schedule, view) for _, problem, schedule in plans], gap=56)
+    figure = _panels(
+        [_height(problem, schedule, view) for _, problem, schedule in plans], gap=60, top_margin=_TOP + 14
+    )
     colour_of = palette([problem for _, problem, _ in plans], view.colour)
     for panel, ((title, problem, schedule), shift) in enumerate(zip(plans, shifts, strict=True), start=1):
         canvas = Canvas(figure, panel, problem, schedule, view, (min(ends) - shift, max(ends) - shift))
@@ -79,7 +81,7 @@ def _height(problem: Problem, schedule: Schedule, view: View) -> int:
     return rows * min(max(440 // rows, 25), 38)  # a lower row has no room for a label
 
 
-def _panels(heights: list[int], gap: int) -> go.Figure:
+def _panels(heights: list[int], gap: int, top_margin: int = _TOP) -> go.Figure:
     """Plots one above the other that zoom together. Time is written above the first and below the last."""
     total = sum(heights) + gap * (len(heights) - 1)
     figure = go.Figure()
@@ -95,9 +97,10 @@ def _panels(heights: list[int], gap: int) -> go.Figure:
             "showticklabels": panel in (1, len(heights)),
         }
         top -= height + gap
-    styled(figure, total + _TOP + _BOTTOM)
+    bottom = _BOTTOM if len(heights) > 1 else 6
+    styled(figure, total + top_margin + bottom)
     return figure.update_layout(
-        margin={"t": _TOP, "b": _BOTTOM},
+        margin={"t": top_margin, "b": bottom},
         legend={
             "xref": "container",
             "yref": "container",

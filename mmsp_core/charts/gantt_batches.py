@@ -19,6 +19,7 @@ CLICKABLE = 1500  # more batches are a pixel or two wide, and are drawn as silho
 _NAME = "Batches"
 _FADED = 0.28
 _LETTERS_ACROSS = 180  # a laptop's chart
+_SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
 _KEYS = 12  # legend entries
 _LATENESS = {"On time": "#77AADD", "Late": RED, "No due date": GREY}
 
@@ -125,7 +126,9 @@ def _labels(canvas: Canvas, steps: list[Step]) -> list[str]:
     rooms = [int(scale * (step.end - step.start)) for step in steps]
     if max(map(width, names)) > median(rooms):
         names = _without_common_start(names)
-    return [text(short(name, max(room, 8))) for name, room in zip(names, rooms, strict=True)]
+    if median(map(width, names)) > max(median(rooms), _SHORTEST):
+        names = _distinct_ends(names)
+    return [text(short(name, max(room, _SHORTEST))) for name, room in zip(names, rooms, strict=True)]
 
 
 def _without_common_start(names: list[str]) -> list[str]:
@@ -139,6 +142,15 @@ def _without_common_start(names: list[str]) -> list[str]:
     shared = min(shared_start(family), min(map(len, family)) - 3)
     cut = {name: name for name in distinct} | {name: name[shared:] for name in family if shared > 1}
     return [cut[name] for name in names] if len(set(cut.values())) == len(cut) else names
+
+
+def _distinct_ends(names: list[str]) -> list[str]:
+    """Long names of several patterns keep the last few letters, if those tell them apart."""
+    for letters in range(3, _SHORTEST):
+        cut = {name: name[-letters:] if width(name) > _SHORTEST else name for name in names}
+        if len(set(cut.values())) == len(cut):
+            return [cut[name] for name in names]
+    return names
 
 
 def _hover(canvas: Canvas, step: Step) -> str:

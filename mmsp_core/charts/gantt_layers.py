@@ -161,7 +161,7 @@ def barred_units(canvas: Canvas) -> None:
             for unit in canvas.restrictions.barred_units(order, stage)
             if unit in canvas.unit_rows
         ]
-        canvas.shade("May not use this unit", strips, translucent(RED, 0.15), 0.94, hatch="\\")
+        canvas.shade("Forbidden unit", strips, translucent(RED, 0.15), 0.94, hatch="\\")
 
 
 def traced_order(canvas: Canvas) -> None:
@@ -180,7 +180,7 @@ def traced_order(canvas: Canvas) -> None:
         if reason := canvas.restrictions.clash(order, other, unit):
             beside_label = step.start + (step.end - step.start) / 8
             clashes.append(Mark(canvas.row(step), beside_label, _sentences(reason), step))
-    canvas.marks("May not follow or precede", clashes, symbol="x", size=11, color=RED, line=_RIM)
+    canvas.marks("Forbidden neighbour", clashes, symbol="x", size=11, color=RED, line=_RIM)
     for step in steps:
         if step.stage == canvas.view.stage:
             top, bottom = canvas.row(step) - _EDGE - 0.06, canvas.row(step) + _EDGE + 0.06

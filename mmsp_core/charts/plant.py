@@ -53,9 +53,11 @@ def stage_load(problem: Problem) -> go.Figure:
             hoverinfo="text",
         )
     styled(figure, max(380, 26 * len(stages))).update_layout(showlegend=True, bargap=0.45)
-    figure.update_xaxes(title=clock.unit.capitalize(), rangemode="tozero")
+    figure.update_xaxes(
+        title_text=clock.unit.capitalize(), rangemode="tozero", tickformat=",~r", showgrid=True
+    )
     return figure.update_yaxes(
-        tickvals=rows, ticktext=_ticks(list(stages)), autorange="reversed", showgrid=False
+        tickvals=rows, ticktext=_ticks(list(stages), 26), autorange="reversed", showgrid=False
     )
 
 
@@ -133,8 +135,8 @@ def _working_time(problem: Problem, stage: str, end: int) -> float:
     return sum(times) / len(units)
 
 
-def _ticks(names: list[str]) -> list[str]:
-    return [text(name) for name in short_names(names, _NAME_ROOM)]
+def _ticks(names: list[str], room: int = _NAME_ROOM) -> list[str]:
+    return [text(name) for name in short_names(names, room)]
 
 
 def _natural(name: str) -> tuple[str, int, str]:

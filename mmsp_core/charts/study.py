@@ -44,6 +44,6 @@ def mean_curves(study: Study, book: StudyBook, axis: Axis = "seconds") -> go.Fig
             hovertemplate=f"%{{y:,.2~f}} ± %{{customdata:,.2~f}} {symbol}",
             legendgroup=key,
         )
-    figure.update_xaxes(title=axis.capitalize(), rangemode="tozero", hoverformat=".2~f")
+    figure.update_xaxes(title_text=axis.capitalize(), rangemode="tozero", hoverformat=".2~f")
     figure.update_yaxes(title=f"{OBJECTIVES[study.options.objective].label} ({symbol})", tickformat=",~r")
     return styled(figure, 400).update_layout(hovermode="x unified", showlegend=True)

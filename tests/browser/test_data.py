@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.read import read
 from tests.browser.driver import settle
+from tests.browser.planner import choose, load_sample
 
 
 def export(folder, week, rows):
@@ -15,21 +16,8 @@ def drop(page, path):
     page.locator("input[type=file]").set_input_files(path)
 
 
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
-
-
-def load_plant(page, server):
-    page.goto(server.url)
-    page.locator(".st-key-sample-dated button").click()
-    expect(page.get_by_role("heading", name="32 orders")).to_be_visible()
-    settle(page)
-
-
 def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp_path):
-    load_plant(page, own_server)
+    load_sample(page, own_server, "dated")
     drop(
         page, export(tmp_path, 9, ["A1;Navy Satin;08/03/2027;2000", "<b>A2</b>;Wood Primer;09/03/2027;1500"])
     )
@@ -46,7 +34,7 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     page.get_by_text("Day first: 03/04 is 3 April").click()
     expect(page.get_by_role("heading", name="2 orders for 2 products, on 10 units")).to_be_visible()
 
-    load_plant(page, own_server)  # a new tab, a week later
+    load_sample(page, own_server, "dated")  # a new tab, a week later
     next_week = export(tmp_path, 10, ["B1;Navy Satin;10/03/2027;900"])
     drop(page, next_week)
     expect(page.get_by_role("heading", name="1 order for 1 product, on 10 units")).to_be_visible()
@@ -54,7 +42,7 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     with page.expect_download() as mapping:
         page.get_by_role("button", name="Download the mapping").click()
     with page.expect_download() as clean:
-        page.get_by_role("button", name="Clean workbook").click()
+        page.get_by_role("button", name="Download a clean workbook").click()
     problem = read(next_week, mapping=mapping.value.path(), base=SAMPLES["dated"].problem())
     assert f"{problem.clock.to_moment(problem.orders[0].due):%d %b}" == "11 Mar"
     assert read(clean.value.path()) == problem

@@ -101,8 +101,8 @@ def test_a_traced_order_shows_its_way_and_what_it_may_not_do():
     figure = gantt(PROBLEM, PLAN, View(order="A"))
     assert [opacity == 1 for opacity in trace(figure, "Batches").marker.opacity] == [True, False, False] * 2
     assert trace(figure, "Its way").x == (2, 3, None)
-    assert {row for row, _, _ in bars(figure, "May not use this unit")} == {"M2"}
-    ((batch, reason),) = marked(figure, "May not follow or precede").items()
+    assert {row for row, _, _ in bars(figure, "Forbidden unit")} == {"M2"}
+    ((batch, reason),) = marked(figure, "Forbidden neighbour").items()
     assert batch == ("C", "Pack")
     assert reason.startswith("A may not directly precede C")
 
@@ -195,6 +195,13 @@ def test_labels_lose_their_common_start_despite_an_odd_name_unless_two_would_be_
     plan = schedule(*((name, "Mix", "M1", at, at + 1) for at, name in enumerate(names)))
     labels = trace(gantt(problem, plan), "Batches").text
     assert (labels[0], labels[-1]) == (first, odd)
+
+
+def test_long_names_of_two_patterns_are_labelled_by_their_ends():
+    names = [f"{('Customer order ', '华东区客户订单')[number % 2]}{number}" for number in range(4101, 4161)]
+    problem = plant({"Mix": ["M1"]}, {name: {"M1": 1} for name in names})
+    plan = schedule(*((name, "Mix", "M1", at, at + 1) for at, name in enumerate(names)))
+    assert trace(gantt(problem, plan), "Batches").text[:2] == ("101", "102")
 
 
 def test_a_crowd_of_batches_is_a_few_shapes_of_the_right_area_with_every_hover():

@@ -92,10 +92,14 @@ def test_the_papers_words_stay_under_advanced_and_have_help():
     assert len(settings) == 12 and all(setting.help for setting in settings)
 
     hidden = {id(node) for node in advanced}
-    for page in (app, open_page("schedule", showing(planned("resources")))):
+    others = [open_page(name, showing(planned("learn"))) for name in PAGES.keys() - {"optimise", "study"}]
+    for page in (app, *others):
         shown = " ".join(str(node.proto) for node in page.main if id(node) not in hidden)
-        assert "Flow time" in shown
+        assert page.title[0].value in shown
         assert not re.search(r"(?i)\b(agents?|energy|k[1-4]|chain|caga|generations?)\b", shown)
+
+    assert app.selectbox("optimise.rule").disabled  # CAGA+ has no use for it
+    assert not rerun(app.selectbox("optimise.method").set_value("caga")).selectbox("optimise.rule").disabled
 
 
 def test_a_resource_is_switched_off_for_the_run_and_not_in_the_data():
@@ -124,6 +128,7 @@ def test_a_book_with_no_valid_schedule_says_so():
     space = Workspace(problem=plant({"Mix": ["M1"]}, times, changeovers=both_ways), values=dict(QUICK))
     assert "forbidden changeovers" in words(run_to_end(open_page("optimise", space), space).error)
     assert space.result is None
+    assert "last run ended without one" in words(open_page("schedule", space).markdown)
 
 
 def test_a_queued_run_says_so_and_can_be_stopped(monkeypatch):
