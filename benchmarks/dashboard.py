@@ -12,9 +12,11 @@ import psutil
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 from benchmarks.report import hardware, markdown_row
+from mmsp_core.planning.store import PlanStore
 from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_core.workbook.write import problem_workbook
 from mmsp_ui.navigation import PAGES
+from mmsp_ui.state import CLOSED_TABS_KEPT
 from tests.browser.driver import Server, go_to, launch_chromium, new_page, settle
 
 Row = tuple[str, str, str]  # what, measured, target
@@ -46,9 +48,13 @@ def timed(page: Page, target: Locator, wait: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def redraw(page: Page, target: Locator) -> str:
+def draw(page: Page, target: Locator) -> float:
     page.evaluate(f"{_GANTT}?.setAttribute('data-seen', 'yes')")
-    seconds = timed(page, target, lambda: page.wait_for_function(_REDRAWN))
+    return timed(page, target, lambda: page.wait_for_function(_REDRAWN))
+
+
+def redraw(page: Page, target: Locator) -> str:
+    seconds = draw(page, target)
     settle(page)
     return f"{seconds:.1f} s"
 
@@ -59,14 +65,24 @@ def fill(page: Page, label: str, value: float) -> None:
     settle(page)
 
 
-def ready_to_run(browser: Browser, server: Server, orders: int, seconds: float) -> Page:
-    """A new tab on the Optimise page, with a synthetic book uploaded."""
+def visit(page: Page, title: str) -> float:
+    return timed(page, link(page, title), partial(page.wait_for_function, _ANSWERED, arg=title))
+
+
+def upload(page: Page, server: Server, orders: int) -> Page:
+    """Leads the blank tab to the Data page, with a synthetic book loaded."""
     book = server.data_dir / f"plant-{orders}.xlsx"
-    book.write_bytes(problem_workbook(synthetic_plant(orders)))
-    page = new_page(browser)
+    if not book.exists():
+        book.write_bytes(problem_workbook(synthetic_plant(orders)))
     page.goto(server.url)
     page.locator("input[type=file]").set_input_files(book)
     button(page, "Make a schedule").wait_for()
+    return page
+
+
+def ready_to_run(browser: Browser, server: Server, orders: int, seconds: float) -> Page:
+    """A new tab on the Optimise page."""
+    page = upload(new_page(browser), server, orders)
     go_to(page, "Optimise")
     expect(page.get_by_text("Preparing the optimiser")).to_have_count(0)
     fill(page, "Time budget (seconds)", seconds)
@@ -106,9 +122,7 @@ def large_book(browser: Browser, server: Server, arguments: argparse.Namespace) 
     answers: dict[str, list[float]] = {entry.title: [] for entry in PAGES.values()}
     for _ in range(3):
         for title, seconds in answers.items():
-            seconds.append(
-                timed(page, link(page, title), partial(page.wait_for_function, _ANSWERED, arg=title))
-            )
+            seconds.append(visit(page, title))
             page.wait_for_timeout(1500)
     for title, seconds in answers.items():
         measured = f"{median(seconds):.1f} s (slowest of three {max(seconds):.1f} s)"
@@ -133,22 +147,28 @@ def five_browsers(browser: Browser, server: Server, arguments: argparse.Namespac
 
 
 def many_runs(browser: Browser, server: Server, arguments: argparse.Namespace) -> Iterator[Row]:
-    """Each run's Gantt is drawn, and every fifth run is in a new tab."""
-    memory = []
-    for number in range(arguments.runs):
-        if number % 5 == 0:
-            page = ready_to_run(browser, server, 60, 1)
-        button(page, "Run").click()
-        button(page, "Stop").wait_for()
+    """Each run is started, stopped, saved and drawn. Every fifth has a new tab and a new upload.
+
+    Memory rises until as many tabs have been closed as the server keeps, and must be flat from there.
+    """
+    page, began = ready_to_run(browser, server, 60, 10), time.perf_counter()
+    for count in range(1, arguments.runs + 1):
+        button(page, "Make a schedule" if count % 5 == 0 else "Run").click()
+        button(page, "Stop").click()
         button(page, "Stop").wait_for(state="hidden")
-        redraw(page, link(page, "Schedule"))
-        go_to(page, "Optimise")
-        memory.append(megabytes(server))
-        if number % 5 == 4:
-            page.context.close()
-    counts = sorted({max(arguments.runs * fifth // 5, 1) for fifth in range(1, 6)})
-    measured = ", ".join(f"{memory[count - 1]:,.0f}" for count in counts)
-    yield f"The server's memory after {', '.join(map(str, counts))} runs", f"{measured} MB", "flat"
+        draw(page, link(page, "Schedule"))
+        if count % 10 == 0:
+            target = "flat" if count > 5 * (CLOSED_TABS_KEPT + 1) else "rises with each closed tab"
+            yield f"The server's memory after {count} runs", f"{megabytes(server):,.0f} MB", target
+        if count % 5 == 4:
+            page.close()
+            page = upload(page.context.new_page(), server, 60)
+        else:
+            visit(page, "Optimise")
+    page.context.close()
+    saved = sum(entry.value is not None for entry in PlanStore(server.data_dir / "plans.sqlite").entries())
+    measured = f"{saved} plans saved in {time.perf_counter() - began:.0f} s"
+    yield f"{arguments.runs} runs in a row, of 60 orders", measured, "all saved"
 
 
 PARTS = {"large": large_book, "browsers": five_browsers, "memory": many_runs}
