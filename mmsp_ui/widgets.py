@@ -13,11 +13,12 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.export_file import XLSX_TYPE
+from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import begin_page
 from mmsp_ui.navigation import leave_folder_routing, link_to
 from mmsp_ui.state import workspace
 
-_NOTICES_SHOWN = 50
+_NOTICES_IN_SIGHT, _NOTICES_SHOWN = 6, 50  # those between are scrolled to
 _WORD_JOINER = "\u2060"
 
 
@@ -90,11 +91,12 @@ def show_notices(notices: Iterable[Notice]) -> None:
             for notice in notices
             if notice.severity == severity
         ]
+        title = counted(len(lines), severity) if len(lines) > _NOTICES_IN_SIGHT else None
         if len(lines) > _NOTICES_SHOWN:
             lines[_NOTICES_SHOWN:] = [f"And {len(lines) - _NOTICES_SHOWN:,} more."]
         if lines:
             body = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
-            box(body, icon=f":material/{icon}:")
+            box(body, title=title, icon=f":material/{icon}:")
 
 
 def show_error(error: object, lead: str = "") -> None:

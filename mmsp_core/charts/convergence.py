@@ -44,7 +44,7 @@ def convergence(
                     name=f"{text(name)}, {kind}" if name else kind.capitalize(),
                     mode="lines" if len(known) > 1 else "markers",
                     line={"shape": "hv", "width": 2.5} if kind == "best" else {"dash": "dot", "width": 1.5},
-                    line_color=colour if kind == "best" else translucent(colour, 0.6),
+                    line_color=colour if kind == "best" else translucent(colour, 0.8),
                     hovertemplate=f"%{{y:,.2~f}} {clock.symbol}",
                     yaxis=axis,
                     showlegend=axis == "y",
