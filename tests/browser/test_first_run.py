@@ -1,13 +1,15 @@
 import http.client
 import subprocess
 import sys
+import time
 
 from playwright.sync_api import expect
 
 from mmsp_core.samples import PAPER_AS_CSV
-from tests.browser.driver import ROOT, Server, go_to, settle
+from tests.browser.driver import PATIENCE, ROOT, Server, go_to, settle
 
 BATCHES = ".barlayer .point:has(.bartext)"
+TEXT_COLOUR = "rgb(27, 39, 51)"  # the theme's
 LATEST_POINT = (
     "Math.max(...[...document.querySelectorAll('.js-plotly-plot')].map(c => c.data?.[0]?.x.at(-1) ?? 0))"
 )
@@ -28,6 +30,16 @@ def start_long_run(page):
 def wait_for_chart_to_pass(page, seconds):
     page.wait_for_function(f"{LATEST_POINT} > {seconds}")
     return page.evaluate(LATEST_POINT)
+
+
+def point_at(batch, order):
+    """Plotly names a batch only when the mouse moves, and a chart that is still settling misses that."""
+    label, deadline = batch.page.locator(".st-key-gantt .hoverlayer"), time.monotonic() + PATIENCE
+    while not label.text_content().startswith(order):
+        assert time.monotonic() < deadline, f"Pointing at {order} shows: {label.text_content()}"
+        batch.page.mouse.move(0, 0)
+        batch.hover(force=True)
+        batch.page.wait_for_timeout(100)
 
 
 def test_from_three_files_to_a_verified_download(server, page, tmp_path):
@@ -74,17 +86,17 @@ def test_three_clicks_give_a_gantt_and_each_further_one_traces_an_order(server, 
     page.get_by_role("link", name="See the schedule").click()
     expect(page.locator(BATCHES)).to_have_count(10 * 5)
     settle(page)
+    assert page.locator(".xtick text").first.evaluate("tick => getComputedStyle(tick).fill") == TEXT_COLOUR
 
     names = page.locator(f"{BATCHES} .bartext").all_text_contents()
     for order in ("O2", "O5"):  # the second is faded when it is clicked
-        page.locator(BATCHES).nth(names.index(order)).hover(force=True)
-        expect(page.locator(".hoverlayer")).to_contain_text(order)
+        point_at(page.locator(BATCHES).nth(names.index(order)), order)
         page.mouse.down()
         page.mouse.up()
         expect(page.get_by_role("combobox", name="Trace an order")).to_have_value(order)
-        expect(page.locator(".legend")).to_contain_text("Chosen batch")
+        settle(page)  # until the script ends, Streamlit may keep the old chart beside the new
+        expect(page.locator(".legend")).to_contain_text(["Chosen batch"])
         expect(button(page, "Fix here")).to_be_visible()
-        settle(page)
 
     button(page, "Filters").click()  # drawn for the first time, several reruns after the page was
     expect(page.get_by_role("switch", name="Show changeovers")).to_be_checked()
@@ -134,7 +146,7 @@ def test_a_fresh_server_frames_a_deep_link_and_refuses_foreign_host_names(page, 
         expect(page.get_by_role("link", name="Load data")).to_be_visible()
         expect(page.get_by_role("heading", level=1)).to_have_text("Schedule")
         expect(page.get_by_test_id("stSidebar")).to_have_count(0)
-        expect(page.get_by_test_id("stApp")).to_have_css("color", "rgb(27, 39, 51)")  # the theme's
+        expect(page.get_by_test_id("stApp")).to_have_css("color", TEXT_COLOUR)
         go_to(page, "Data")
 
         assert handshake(server, f"localhost:{server.port}") == 101
