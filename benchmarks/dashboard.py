@@ -26,6 +26,7 @@ _ANSWERED = """title => document.querySelector('h1')?.textContent.toLowerCase().
     && document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'"""
 _GANTT = "document.querySelector('.st-key-gantt .js-plotly-plot')"
 _REDRAWN = f"{_GANTT} && !{_GANTT}.dataset.seen && {_GANTT}.querySelector('.point, .js-fill')"
+_STOPPED = "!document.querySelector('[data-testid=stProgress]')"
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
@@ -147,24 +148,25 @@ def five_browsers(browser: Browser, server: Server, arguments: argparse.Namespac
 
 
 def many_runs(browser: Browser, server: Server, arguments: argparse.Namespace) -> Iterator[Row]:
-    """Each run is started, stopped, saved and drawn. Every fifth has a new tab and a new upload.
+    """Each run is started, stopped and saved, every fifth is drawn, and every 25th has a new tab.
 
-    Memory rises until as many tabs have been closed as the server keeps, and must be flat from there.
+    So have the first few: the server keeps some closed tabs, and Streamlit every one for two minutes.
+    A new tab may add its book to the memory until then; a run must add nothing.
     """
     page, began = ready_to_run(browser, server, 60, 10), time.perf_counter()
     for count in range(1, arguments.runs + 1):
-        button(page, "Make a schedule" if count % 5 == 0 else "Run").click()
-        button(page, "Stop").click()
-        button(page, "Stop").wait_for(state="hidden")
-        draw(page, link(page, "Schedule"))
-        if count % 10 == 0:
-            target = "flat" if count > 5 * (CLOSED_TABS_KEPT + 1) else "rises with each closed tab"
-            yield f"The server's memory after {count} runs", f"{megabytes(server):,.0f} MB", target
-        if count % 5 == 4:
+        new_tab = count <= CLOSED_TABS_KEPT or count % 25 == 0
+        if new_tab:
             page.close()
             page = upload(page.context.new_page(), server, 60)
-        else:
+        button(page, "Make a schedule" if new_tab else "Run").click()
+        button(page, "Stop").click()
+        page.wait_for_function(_STOPPED)
+        if count % 5 == 0:
+            draw(page, link(page, "Schedule"))
             visit(page, "Optimise")
+        if count % 10 == 0:
+            yield f"The server's memory after {count} runs", f"{megabytes(server):,.0f} MB", "flat"
     page.context.close()
     saved = sum(entry.value is not None for entry in PlanStore(server.data_dir / "plans.sqlite").entries())
     measured = f"{saved} plans saved in {time.perf_counter() - began:.0f} s"
