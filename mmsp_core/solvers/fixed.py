@@ -1,10 +1,10 @@
 """What is known before any search: which fixed steps are history, and why no schedule can exist."""
 
 from mmsp_core.model.fixed import fixed_steps
+from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Step
 from mmsp_core.model.verify import verify
-from mmsp_core.workbook.checks import check
 
 
 def first_free_moment(problem: Problem, unit: Unit) -> int:
@@ -18,7 +18,7 @@ def is_history(problem: Problem, step: Step) -> bool:
 
 def obstacles(problem: Problem) -> list[str]:
     """Reasons why no valid schedule can exist. There may be others, which only a search finds."""
-    reasons = [str(notice) for notice in check(problem) if notice.severity == "error"]
+    reasons = [str(obstacle) for obstacle in find_obstacles(problem)]
     if reasons or not problem.fixed:
         return reasons
     # Between fixed steps, rules 4 and 5 may yet be kept by a batch in between. In history nothing can be.
