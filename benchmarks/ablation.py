@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
-from statistics import mean
+from statistics import mean, variance
 
 from benchmarks.report import markdown_table
 from mmsp_core.model.figures import figures
@@ -39,11 +39,19 @@ def value(case: str, without: str, lessons: int, seed: int) -> float:
     return figures(problem, found.schedule).score(objective).value if found.schedule else float("nan")
 
 
+def loss(without: list[float], whole: list[float]) -> str:
+    """How much worse the mean is, and the standard error of that."""
+    if without == whole:
+        return "unused"
+    error = (variance(without) / len(without) + variance(whole) / len(whole)) ** 0.5
+    return f"{mean(without) / mean(whole) - 1:+.1%} ± {100 * error / mean(whole):.1f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+")
     parser.add_argument("--lessons", type=int, default=300)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=3, choices=range(2, 100), metavar="N")
     parser.add_argument("--without", nargs="+", default=[part.name for part in fields(Parts)])
     arguments = parser.parse_args()
     removed = [NO_SEARCH, *arguments.without]
@@ -55,13 +63,10 @@ def main() -> None:
             for case in arguments.cases
             for part in ("", *removed)
         }
-        means = {key: mean(run.result() for run in seeds) for key, seeds in runs.items()}
+        found = {key: [run.result() for run in seeds] for key, seeds in runs.items()}
     header = ["without", *(Path(case.rsplit(":", 2)[0]).stem for case in arguments.cases)]
     rows = [
-        [
-            part.replace("_", " "),
-            *(f"{means[case, part] / means[case, ''] - 1:+.1%}" for case in arguments.cases),
-        ]
+        [part.replace("_", " "), *(loss(found[case, part], found[case, ""]) for case in arguments.cases)]
         for part in removed
     ]
     print(markdown_table(header, rows))
