@@ -16,7 +16,6 @@ NODE = np.dtype(
         ("next", "u4"),
         ("unit", "u4"),
         ("stale", "i4"),  # the pass in which it has to be timed again
-        ("foreign", "?"),  # in another agent's part of the schedule
         ("start", "i8"),
         ("end", "i8"),
         ("cost", "f8"),
@@ -69,9 +68,9 @@ def _unlink(state: Lanes, step: int) -> None:
 
 
 @part
-def load(plant: Plant, state: Lanes, line: Array, slots: Array, first: int, end: int) -> None:
+def load(plant: Plant, state: Lanes, line: Array, slots: Array) -> None:
     """Link the steps, all stale."""
-    nodes, count = state.nodes, len(line)
+    nodes, count = state.nodes, len(plant.steps) - 1
     for unit in range(len(plant.units)):
         lane, head = state.lanes[unit], nodes[count + unit]
         lane.head = lane.hint = head.previous = head.next = count + unit
@@ -79,9 +78,8 @@ def load(plant: Plant, state: Lanes, line: Array, slots: Array, first: int, end:
     nodes[-1].end = -FAR
     state.tally[0].edits = state.tally[0].work = 0
     state.tally[0].number = 1
-    for at, step in enumerate(line):
+    for step in line:
         node, slot = nodes[step], slots[step]
-        node.foreign = not first <= at < end
         node.unit, node.start, node.end, node.cost, node.excess, node.stale = (
             slot.unit,
             slot.start,
@@ -123,18 +121,6 @@ def undo_edits(state: Lanes) -> None:
         _unlink(state, edit.step)
         _link(state.nodes, edit.step, edit.previous)
         state.nodes[edit.step].rank = edit.rank
-
-
-@inline
-def trespasses(state: Lanes) -> bool:
-    """Whether the move touches a foreign step, or changes a neighbour of one."""
-    nodes, foreign = state.nodes, False
-    for i in range(state.tally[0].edits):
-        edit = state.edits[i]
-        node = nodes[edit.step]
-        for touched in (edit.step, edit.previous, edit.next, node.previous, node.next):
-            foreign |= nodes[touched].foreign
-    return foreign
 
 
 @inline

@@ -7,15 +7,13 @@ from mmsp_core.engine.plant import Array
 
 
 class Lesson(NamedTuple):
-    line: Array  # all steps, each after its order's previous step and its unit's previous batch
+    line: Array  # the steps, each after its order's previous step and its unit's previous batch
     slots: Array  # the agent's schedule, changed in place
     best: Array  # receives the best valid schedule met, if it beats `to_beat`
     to_beat: float
     temperature: float
     work: int  # the lesson ends after about as much work as timing so many steps
     rng: Array
-    first: int  # the search on unit sequences moves only the steps line[first:end]
-    end: int
 
 
 class Outcome(NamedTuple):

@@ -4,13 +4,13 @@ import math
 
 from mmsp_core.engine.chance import below, tolerance
 from mmsp_core.engine.jit import inline, kernel
-from mmsp_core.engine.lanes import Lanes, load, trespasses, undo_edits, undo_times
+from mmsp_core.engine.lanes import Lanes, load, undo_edits, undo_times
 from mmsp_core.engine.lesson import Lesson, Outcome, copy_slots
 from mmsp_core.engine.moves import propose
 from mmsp_core.engine.plant import FAR, Goal, Plant
 from mmsp_core.engine.retime import EXACT, PROMISING, mark_edits, retime, set_prices
 
-_LONG = 500  # steps; from here on, moves in one stage repay their work better than moves of whole orders
+_LONG = 350  # steps; from here on, moves in one stage repay their work better than moves of whole orders
 
 
 @inline
@@ -24,10 +24,10 @@ def _last_end(state: Lanes) -> float:
 @kernel
 def learn(plant: Plant, goal: Goal, lesson: Lesson, state: Lanes) -> Outcome:
     """The moves sweep through the steps in time order, so each finds its place a few links from the last."""
-    line, rng, tally, share = lesson.line, lesson.rng, state.tally[0], lesson.end - lesson.first
-    load(plant, state, line, lesson.slots, lesson.first, lesson.end)
+    line, rng, tally = lesson.line, lesson.rng, state.tally[0]
+    load(plant, state, line, lesson.slots)
     cost, excess, best, moves, uphill = 0.0, 0, lesson.to_beat, 0, 0
-    at, next_pricing, next_copy = lesson.first + below(rng, share), 0, 0
+    at, next_pricing, next_copy = below(rng, len(line)), 0, 0
     allowed, exact, last_edit = math.inf, True, 0
     while True:
         change, more_excess, verdict = retime(plant, goal, state, last_edit, allowed, exact)
@@ -47,16 +47,13 @@ def learn(plant: Plant, goal: Goal, lesson: Lesson, state: Lanes) -> Outcome:
             undo_edits(state)
         if moves >= next_pricing:
             set_prices(plant, goal, state)
-            next_pricing = moves + share
+            next_pricing = moves + len(line)
         tally.edits = 0
         while tally.edits == 0 and tally.work < lesson.work:
-            at = at + 1 if at + 1 < lesson.end else lesson.first
+            at = at + 1 if at + 1 < len(line) else 0
             moves, tally.work = moves + 1, tally.work + 8
             if plant.steps[line[at]].active:
-                propose(plant, goal, state, line[at], 0.7 if len(line) > _LONG else 0.45, rng)
-            if share < len(line) and trespasses(state):
-                undo_edits(state)
-                tally.edits = 0
+                propose(plant, goal, state, line[at], 0.8 if len(line) > _LONG else 0.45, rng)
         if tally.edits == 0:
             copy_slots(plant.steps, state.nodes, lesson.slots)
             return Outcome(cost, excess, best, moves, uphill)

@@ -44,6 +44,7 @@ class Arrays:
         self.blank = self.slots(self._fixed)
         """Slots with only the fixed starts filled in."""
         self.plant, self.orders = self._build()
+        self.open_steps = int(self.plant.steps["active"].sum())
 
     def step_index(self, order: str, stage: str) -> int:
         return self._stage_index[stage] * self.count + self._order_index[order]

@@ -10,6 +10,7 @@ from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")
+SPACING = 1.15  # of stretches, times their length; the gap keeps neighbours from moving each other's rim
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,24 @@ class Course:
     backward: bool
     has_costs: bool = True
 
+    @property
+    def stretch(self) -> int:
+        """How many steps an agent learns at a time, where a long book is shared out."""
+        return (5 if self.learner == "steplist" else 16) * max(25, len(self.plant.units))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether two stretches fit, with gaps between them."""
+        return bool(self.plant.steps["active"].sum() >= 2 * SPACING * self.stretch)
+
     def forward(self, slots: Array) -> Array:
         """Also the way back, since mirroring twice changes nothing."""
         return mirror_slots(slots) if self.backward else slots
+
+    def aim_before(self, end: float) -> None:
+        """For a makespan, each order pays for ending after a moment shortly before this one."""
+        if self.goal.makespan and self.learner != "dispatch":
+            self.plant.steps["due"] = int(end - 0.3 * self.goal.stride)
 
     def by_dispatch(self) -> "Course | None":
         """None where dispatching would not see what decides the schedule."""
@@ -65,7 +81,6 @@ def tardiness(arrays: Arrays) -> Course:
 
 
 def makespan(arrays: Arrays) -> Course:
-    """Each order pays for ending after a moment shortly before the best makespan; the chain sets it."""
     plant = _own_steps(arrays)
     plant.steps["weight"][arrays.orders["last"]] = 1
     return _course(plant, goal=Goal(makespan=True))

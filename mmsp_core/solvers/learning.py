@@ -1,8 +1,10 @@
-"""An agent of CAGA+, and the desk at which one thread gives it lessons."""
+"""An agent of CAGA+, the desk at which it has lessons, and the threads that give them."""
 
 import math
+from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
 from mmsp_core.engine.tickets import tickets
 from mmsp_core.solvers.courses import Course
 
+T = TypeVar("T")
 _LEARNERS: dict[str, tuple[Any, Any]] = {
     "dispatch": (dispatch.learn, lambda course: tickets(course.plant, course.goal.makespan)),
     "sequences": (sequences.learn, lambda course: blank_lanes(course.plant)),
@@ -40,21 +43,21 @@ class Agent:
 class Desk:
     """Scratch space and running totals of one thread."""
 
-    def __init__(self, course: Course) -> None:
+    def __init__(self, course: Course, to_beat: float = math.inf) -> None:
         self.course, self.board = course, blank_board(course.plant)
         self._learn, scratch = _LEARNERS[course.learner]
         self._scratch = scratch(course)
-        self.to_beat = math.inf
+        self.to_beat = to_beat
         self.found: Array | None = None  # the best valid schedule, until somebody takes it
         self.moves = self.uphill = 0
 
-    def teach(
-        self, agent: Agent, penalty: float, temperature: float, work: int, seed: int, part: range
-    ) -> None:
+    def take_found(self) -> Array | None:
+        found, self.found = self.found, None
+        return found
+
+    def teach(self, agent: Agent, penalty: float, temperature: float, work: int, seed: int) -> None:
         best, rng = agent.slots.copy(), np.array([seed], np.uint64)
-        lesson = Lesson(
-            agent.line, agent.slots, best, self.to_beat, temperature, work, rng, part.start, part.stop
-        )
+        lesson = Lesson(agent.line, agent.slots, best, self.to_beat, temperature, work, rng)
         outcome = self._learn(
             self.course.plant, self.course.goal._replace(penalty=penalty), lesson, self._scratch
         )
@@ -73,3 +76,20 @@ class Desk:
     def _time_exactly(self, slots: Array) -> int:
         rule = SOONEST if self._scratch.alike else GIVEN
         return assign(self.course.plant, time_order(slots), rule, self.board, slots)[0]
+
+
+@dataclass(frozen=True)
+class Workers:
+    pool: Executor
+    count: int
+
+    def each(self, job: Callable[[int, int], T], jobs: int, seats: int | None = None) -> list[T]:
+        """The results of `job(seat, number)`. Seats are fixed, so the threads' timing has no say in them."""
+        seats = seats or self.count
+
+        def sit(seat: int) -> list[T]:
+            return [job(seat, number) for number in range(seat, jobs, seats)]
+
+        others = [self.pool.submit(sit, seat) for seat in range(1, seats)]
+        done = [sit(0), *(other.result() for other in others)]
+        return [done[number % seats][number // seats] for number in range(jobs)]

@@ -51,4 +51,4 @@ def _try_out(name: Any) -> None:
     _, slots = next(starts(course, arrays.blank, np.random.default_rng(0), True))
     Incumbent(arrays, "tardiness").keep(slots)
     if name != "rules":
-        Desk(replace(course, learner=name)).teach(Agent.of(slots), 1.0, 1.0, 1, 1, range(2))
+        Desk(replace(course, learner=name)).teach(Agent.of(slots), 1.0, 1.0, 1, 1)

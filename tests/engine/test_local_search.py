@@ -22,7 +22,7 @@ def taught(arrays, course, seed):
     """An agent after a hot lesson, in which many moves are taken and many undone."""
     _, slots = next(starts(course, arrays.blank, np.random.default_rng(seed), True))
     agent, desk = Agent.of(slots), Desk(course)
-    desk.teach(agent, 50.0, 2.0 * HOUR, 20_000, seed, range(len(agent.line)))
+    desk.teach(agent, 50.0, 2.0 * HOUR, 20_000, seed)
     return agent, desk
 
 

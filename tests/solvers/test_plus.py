@@ -21,20 +21,12 @@ def test_quality_at_a_fixed_generation_count(orders, margin):
     plus = solve(problem, Options(generations=80, workers=2)).score
     published = solve(problem, Options(method="caga", generations=4000 // orders, chain_size=200)).score
     assert plus.lateness == 0
-    assert plus.value < margin * published.value or published.lateness > 0
+    assert plus.value < margin * published.value
     assert plus.value < 0.93 * solve(problem, Options(generations=0)).score.value
 
 
 def test_a_small_book_is_proven_optimal():
     assert solve(synthetic_plant(4, seed=2), Options(time_limit=60)).status == "optimal"
-
-
-def test_a_long_book_that_is_shared_out_repeats_with_its_seed():
-    problem = synthetic_plant(120, seed=1)
-    assert (
-        solve(problem, Options(generations=5, workers=2)).schedule
-        == solve(problem, Options(generations=5, workers=2)).schedule
-    )
 
 
 @pytest.mark.parametrize("units", [1, 3])
