@@ -3,6 +3,7 @@
 This module divides the budget among the courses. Shares are parts of the whole budget, from 0 to 1.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 
@@ -22,6 +23,7 @@ from mmsp_core.solvers.monitor import Finding, Monitor
 from mmsp_core.solvers.repair import mended
 from mmsp_core.solvers.school import School, never
 
+_DRAFT_SHARE = 0.025
 _HOMEWARD_SHARE = 0.15
 
 
@@ -75,6 +77,7 @@ class _Timetable:
         self._school, self._arrays, self._best, self._old = school, school.arrays, school.best, old
         self._objective = school.monitor.options.objective
         self._given: Array | None = None
+        self._lateness = self._draft_at = math.inf
 
     def follow(self) -> None:
         end = 1.0
@@ -111,10 +114,21 @@ class _Timetable:
                     school.teach(course, agents, end)
                     return
         self._forward(lateness, 0.1 * end, self._least_late)
-        if not self._least_late():  # a first draft, for the planner who stops the run early
-            self._after_lateness(0.14 * end)
-            self._forward(lateness, 0.85 * end, self._least_late)
+        self._forward(lateness, 0.85 * end, self._draft_and_check)
         self._after_lateness(end)
+
+    def _draft_and_check(self) -> bool:
+        """Like `_least_late`. Once lateness has stood still for a while, it drafts the rest of the plan.
+
+        Otherwise a run that is stopped early would keep a plan that has cared for nothing but lateness.
+        """
+        score, now = self._best.score, self._school.progress
+        if score is not None and score.lateness < self._lateness:
+            self._lateness, self._draft_at = score.lateness, now + _DRAFT_SHARE
+        elif now >= self._draft_at:
+            self._draft_at = math.inf
+            self._after_lateness(now + _DRAFT_SHARE)
+        return self._least_late()
 
     def _after_lateness(self, until: float) -> None:
         if self._valid():

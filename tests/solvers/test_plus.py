@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 
 import pytest
 
@@ -23,6 +24,13 @@ def test_quality_at_a_fixed_generation_count(orders, margin):
     assert plus.lateness == 0
     assert plus.value < margin * published.value
     assert plus.value < 0.93 * solve(problem, Options(generations=0)).score.value
+
+
+def test_an_overloaded_book_has_a_lean_plan_long_before_the_run_ends():
+    result = solve(SAMPLES["dated"].problem(), Options(generations=120, workers=2))
+    assert result.score.lateness > 0
+    midway = [point.best.value for point in result.history if 30 <= point.generation <= 90]
+    assert median(midway) < 1.3 * result.score.value
 
 
 def test_a_small_book_is_proven_optimal():
