@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from mmsp_core.samples import SAMPLES
-from mmsp_ui.widgets import PAGES
+from mmsp_ui.navigation import PAGES
 from tests.browser.driver import ROOT, Server, go_to, launch_chromium, new_page, settle
 
 
