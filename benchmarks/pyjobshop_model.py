@@ -9,6 +9,7 @@ from itertools import pairwise, permutations
 from pyjobshop import Model, Task
 
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.route import processings
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.book import Book
 
@@ -21,6 +22,8 @@ _GOALS = {
 
 def refusal(problem: Problem, objective: str) -> str | None:
     if objective not in _GOALS or problem.shifts or problem.downtime or problem.fixed or problem.now:
+        return "not modelled"
+    if any(way.setup for order in problem.orders for way in processings(problem.recipe(order))):
         return "not modelled"
     if objective == "flow-time" and any(order.due is None for order in problem.orders):
         return "not modelled"

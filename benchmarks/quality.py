@@ -66,7 +66,7 @@ def family(book: str) -> str:
 def budget(book: str, problem: Problem) -> float:
     if family(book) == "plant":
         return next((seconds for orders, seconds in _PLANT_SECONDS if len(problem.orders) <= orders), 60)
-    return 10 if family(book) == "resources" else 20
+    return {"resources": 10, "flexible": 30, "jobshop": 30}.get(family(book), 20)
 
 
 def family_table(rows: list[Row]) -> str:

@@ -49,7 +49,7 @@ def measure(problem: Problem, options: Options, rival: bool) -> Outcome:
 
 
 def _ours(problem: Problem, options: Options) -> Outcome:
-    warm_up(options.method)
+    warm_up(problem, options)
     began = time.perf_counter()
     valid_at: list[float] = []
 

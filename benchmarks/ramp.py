@@ -42,8 +42,12 @@ def fastest_times(problem: Problem) -> list[list[int]]:
     """In whole time units, rounded down, so that the bound holds for unlike units too."""
     return [
         [
-            int(problem.clock.to_number(min(problem.duration(order, unit.name) or 0 for unit in units)))
-            for units in problem.units_of.values()
+            int(
+                problem.clock.to_number(
+                    min(problem.length(way, order.quantity) for way in step.ways.values())
+                )
+            )
+            for step in problem.recipe(order)
         ]
         for order in problem.orders
     ]

@@ -22,7 +22,7 @@ from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.rules import Rule, random_agents
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import warm_up
-from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
+from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources
 from mmsp_core.workbook.read import read
 from tests.engine import twins
 
@@ -56,12 +56,13 @@ def first_compile() -> str:
     """In a fresh process with an empty cache."""
     script = (
         "import time; t = time.perf_counter(); from mmsp_core.solvers.warmup import warm_up\n"
-        "for args in (('caga-plus', False), ()): warm_up(*args); print(f'{time.perf_counter() - t:.1f}')"
+        "from mmsp_core.synthetic.plant import synthetic_plant\n"
+        "for book in (synthetic_plant(3), None): warm_up(book); print(f'{time.perf_counter() - t:.1f}')"
     )
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"MMSP_CACHE_DIR": cache}
         output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-    return "{} s for caga-plus without resources, {} s for everything".format(*output.split())
+    return "{} s for a flow shop without resources, {} s for everything".format(*output.split())
 
 
 def main() -> None:
@@ -78,6 +79,7 @@ def main() -> None:
         ("300 orders", synthetic_plant(300)),
         ("1,000 orders", synthetic_plant(1000)),
         ("100 orders with downtime", replace(plain, downtime=stops)),
+        ("100 orders with routes", routed_plant(100, steps=5, units=(6, 3, 5, 5, 6))),
         ("100 orders with resources", with_shared_resources(plain)),
         ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
     ):

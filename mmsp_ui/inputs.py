@@ -8,7 +8,8 @@ import streamlit as st
 
 from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.model.problem import Downtime, Problem
-from mmsp_core.planning.editing.amend import needs_quantity, product_recipe
+from mmsp_core.model.route import needs_quantity
+from mmsp_core.planning.editing.amend import product_recipe
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import plain, uploader

@@ -8,16 +8,15 @@ from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.problem import (
     PLANT,
     Downtime,
-    Fixed,
     Order,
     Problem,
-    Processing,
     Resource,
     ResourceUse,
     Scope,
     Shift,
     Unit,
 )
+from mmsp_core.model.route import Operation, Processing
 from mmsp_core.model.schedule import Schedule, Step
 
 
@@ -25,15 +24,33 @@ def hours(value):
     return None if value is None else round(value * HOUR)
 
 
+def route(*steps):
+    """route({"M1": 2, "M2": 3}, {"P": Processing(...)}): a recipe, with plain times in hours."""
+    return tuple(
+        Operation(
+            {unit: t if isinstance(t, Processing) else Processing(hours(t)) for unit, t in step.items()}
+        )
+        for step in steps
+    )
+
+
+def recipe_of(times, stages):
+    if isinstance(times, list):
+        return route(*times)
+    steps = ({unit: times[unit] for unit in units if unit in times} for units in stages.values())
+    return route(*filter(None, steps))
+
+
 def plant(stages, times, due=None, changeovers=None, **fields):
-    """plant({"Mix": ["M1"]}, {"A": {"M1": 2}}, due={"A": 9}): one order per product, times in hours."""
+    """plant({"Mix": ["M1"]}, {"A": {"M1": 2}}, due={"A": 9}): one order per product, times in hours.
+
+    A list of such times is a route, step by step.
+    """
     return Problem(
         stages=tuple(stages),
         units=tuple(Unit(unit, stage) for stage, units in stages.items() for unit in units),
         orders=tuple(Order(name, name, hours((due or {}).get(name))) for name in times),
-        recipes={
-            name: {unit: Processing(hours(t)) for unit, t in row.items()} for name, row in times.items()
-        },
+        recipes={name: recipe_of(row, stages) for name, row in times.items()},
         changeovers={PLANT: {pair: hours(t) for pair, t in changeovers.items()}} if changeovers else {},
         **fields,
     )
@@ -44,11 +61,36 @@ def schedule(*rows):
     return Schedule(tuple(Step(*row[:3], hours(row[3]), hours(row[4])) for row in rows))
 
 
+def some_step(rng, problem, order):
+    """One of the order's steps on a unit that can do it, at no particular time."""
+    place, unit = rng.choice(
+        [(place, unit) for place in problem.places(order) for unit in problem.ways(order, place)]
+    )
+    return Step(order.name, problem.unit[unit].stage, unit, 0, 0, place=place)
+
+
+def random_step(rng, units, time):
+    stage = rng.choice(units).stage
+    options = units if rng.random() < 0.25 else [unit for unit in units if unit.stage == stage]
+    chosen = rng.sample(options, rng.randint(1, min(3, len(options))))
+    setup = rng.random() < 0.3
+    return {unit.name: Processing(time(1, 6), None, time(0, 2) * setup) for unit in units if unit in chosen}
+
+
 def random_plant(
-    seed, orders=6, stages=3, units=2, resources=False, calendars=False, fixed=False, forbidden=0.06
+    seed,
+    orders=6,
+    stages=3,
+    units=2,
+    resources=False,
+    calendars=False,
+    fixed=False,
+    forbidden=0.06,
+    routes=False,
 ):
     """Up to `units` units a stage, with releases, weights, setups, families, skips and forbidden pairs.
 
+    With `routes`, products go their own ways, with revisits, setups and steps that span stages.
     Some of these problems have no valid schedule.
     """
     rng = random.Random(seed)
@@ -73,12 +115,16 @@ def random_plant(
     recipes = {}
     for product in products:
         skipped = rng.choice(names) if stages > 1 and rng.random() < 0.2 else None
-        recipes[product] = {}
+        recipes[product] = ()
         for stage in names:
             options = [unit.name for unit in plant_units if unit.stage == stage]
             allowed = [name for name in options if rng.random() < 0.8] or options[:1]
             if stage != skipped:
-                recipes[product] |= {name: Processing(time(1, 6)) for name in allowed}
+                recipes[product] += route({name: Processing(time(1, 6)) for name in allowed})
+        if routes:
+            recipes[product] = route(
+                *(random_step(rng, plant_units, time) for _ in range(rng.randint(1, stages + 1)))
+            )
 
     def table(keys, share):
         pairs = [(a, b) for a in keys for b in keys if a != b and rng.random() < share]
@@ -125,9 +171,8 @@ def random_plant(
     if fixed:
         held = []
         for order in rng.sample(problem.orders, min(2, orders)):
-            unit = problem.unit[rng.choice(list(problem.recipe(order)))]
-            first = unit.stage == problem.route(order)[0]
-            start = time(-8, 10) if first else time(6 * stages, 6 * stages + horizon)
-            held.append(Fixed(order.name, unit.stage, unit.name, rng.choice([None, start, start])))
+            step = some_step(rng, problem, order)
+            start = time(-8, 10) if step.place == 1 else time(6 * stages, 6 * stages + horizon)
+            held.append(problem.fixing(step, rng.choice([None, start, start])))
         problem = replace(problem, fixed=tuple(held), now=rng.choice([None, None, time(0, 5)]))
     return problem

@@ -58,6 +58,8 @@ def test_a_plant_of_any_size_follows_its_seed():
     problem = synthetic_plant(500, seed=3)
     assert problem == synthetic_plant(500, seed=3) != synthetic_plant(500, seed=4)
     assert (len(problem.orders), len(problem.products)) == (500, 40)
-    assert all(problem.route(order) == problem.stages for order in problem.orders)
-    allowed = sum(map(len, problem.recipes.values())) / (40 * len(problem.units))
+    assert problem.is_flow_shop and {len(recipe) for recipe in problem.recipes.values()} == {5}
+    allowed = sum(len(step.ways) for recipe in problem.recipes.values() for step in recipe) / (
+        40 * len(problem.units)
+    )
     assert allowed == pytest.approx(0.8, abs=0.05)

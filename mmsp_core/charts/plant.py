@@ -1,5 +1,7 @@
 """Charts of the input alone: how much work each stage has, and what changeovers cost."""
 
+from collections import Counter
+
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
@@ -14,15 +16,16 @@ _MOST_FIGURES = 12  # a side up to which each cell shows its time
 
 
 def work_per_unit(problem: Problem) -> dict[str, float]:
-    """By stage: the time of all batches, each on its fastest unit, shared evenly among the units."""
-    work = dict.fromkeys(problem.stages, 0)
+    """By stage: the time of all batches, each on its fastest unit, shared evenly among the units.
+
+    A step that several stages can do is shared among them by their numbers of units for it.
+    """
+    work = dict.fromkeys(problem.stages, 0.0)
     for order in problem.orders:
-        fastest: dict[str, int] = {}
-        for name in problem.recipe(order):
-            stage, duration = problem.unit[name].stage, problem.duration(order, name) or 0
-            fastest[stage] = min(duration, fastest.get(stage, duration))
-        for stage, duration in fastest.items():
-            work[stage] += duration
+        for step in problem.recipe(order):
+            fastest = min(problem.length(way, order.quantity) + way.setup for way in step.ways.values())
+            for stage, count in Counter(problem.unit[name].stage for name in step.ways).items():
+                work[stage] += fastest * count / len(step.ways)
     return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}
 
 

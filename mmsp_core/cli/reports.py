@@ -1,12 +1,14 @@
 """What the commands print, as text and as JSON. In JSON every time is a number in the book's time unit."""
 
+from collections import Counter
 from dataclasses import asdict, fields
 from typing import Any
 
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import Figures
-from mmsp_core.model.problem import Problem, Recipe
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.model.route import Recipe
 from mmsp_core.model.verify import Violation
 from mmsp_core.workbook.export.reports import figure_rows
 from mmsp_core.workbook.files.writer import Cell, Rows, text_width
@@ -62,19 +64,27 @@ def problem_json(problem: Problem) -> Json:
         return None if time is None else clock.to_number(time)
 
     def times(recipe: Recipe) -> Json:
-        units = (unit for unit in problem.unit if unit in recipe)
-        return {unit: {"time": number(recipe[unit].time), "rate": recipe[unit].rate} for unit in units}
+        """Of a unit's first step, where it has several."""
+        ways = {unit: way for step in reversed(recipe) for unit, way in step.ways.items()}
+        return {u: {"time": number(ways[u].time), "rate": ways[u].rate} for u in problem.unit if u in ways}
 
     records = {kind.held_in: record_json(kind, problem) for kind in RECORD_KINDS}
     for order, entry in zip(problem.orders, records["orders"], strict=True):
-        entry["durations"] = {u: number(problem.duration(order, u)) for u in times(problem.recipe(order))}
-        entry["steps"] = [
-            {
-                "stage": stage,
-                "durations": {u: t for u, t in entry["durations"].items() if problem.unit[u].stage == stage},
+        held, recipe = Counter[str](), problem.recipe(order)
+        entry["durations"], entry["steps"] = {}, []
+        for step, stages in zip(recipe, problem.stages_in(recipe), strict=True):
+            lengths = {
+                u: problem.length(step.ways[u], order.quantity) for u in problem.unit if u in step.ways
             }
-            for stage in problem.route(order)
-        ]
+            held.update({unit: length + step.ways[unit].setup for unit, length in lengths.items()})
+            entry["steps"].append(
+                {
+                    "stage": stages[0] if len(stages) == 1 else None,
+                    "durations": {unit: number(length) for unit, length in lengths.items()},
+                    "setups": {unit: number(way.setup) for unit, way in step.ways.items() if way.setup},
+                }
+            )
+        entry["durations"] = {unit: number(held[unit]) for unit in problem.unit if unit in held}
     return {
         "time_unit": clock.unit,
         "plan_start": clock.plan_start and clock.plan_start.isoformat(),
@@ -131,7 +141,8 @@ def result_json(result: Result) -> Json:
 def verification_json(result: Result) -> Json:
     def entry(violation: Violation) -> Json:
         where = {name: getattr(violation.step, name, None) for name in ("order", "stage", "unit")}
-        return {"rule": violation.rule, "message": violation.message, **where}
+        place = (violation.step and violation.step.place) or None
+        return {"rule": violation.rule, "message": violation.message, **where, "step": place}
 
     violations = [entry(violation) for violation in result.violations]
     return {"valid": not violations, "violations": violations, **_figures_json(result)}

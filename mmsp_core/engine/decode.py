@@ -52,11 +52,13 @@ def _reflect(steps: Array, source: Array, target: Array) -> None:
 
 
 @inline
-def _line_up(agent: Array, stages: Array, flipped: bool, line: Array) -> None:
-    count = agent.shape[1]
-    for rank, stage in enumerate(stages):
+def _line_up(plant: Plant, agent: Array, flipped: bool, line: Array) -> None:
+    count, filled = agent.shape[1], 0
+    for level in plant.levels:
         for at in range(count):
-            line[rank * count + at] = stage * count + agent[stage, count - 1 - at if flipped else at]
+            step = plant.grid[level, agent[level, count - 1 - at if flipped else at]]
+            if step >= 0:
+                line[filled], filled = step, filled + 1
 
 
 @inline
@@ -86,11 +88,11 @@ def decode(decoder: Decoder, agents: Array, rule: int, objective: int, scores: A
         if from_due and len(decoder.targets):
             for order in decoder.orders:
                 backward.steps[order.last].release = decoder.targets[order.last]
-            _line_up(agents[i], backward.stages, False, line)
+            _line_up(backward, agents[i], False, line)
             broken, _ = assign(backward, line, rule, decoder.board, decoder.mirrored)
             _reflect(forward.steps, decoder.mirrored, slots)
         if broken:
-            _line_up(agents[i], forward.stages, from_due, line)
+            _line_up(forward, agents[i], from_due, line)
             broken, changeovers = assign(forward, line, rule, decoder.board, slots)
             if from_due and not broken:
                 for order in decoder.orders:

@@ -1,9 +1,12 @@
 """The problem as arrays, and the mirror that turns backward scheduling into forward scheduling.
 
-With N orders, step `stage * N + order` is one order in one stage. Units are numbered stage by stage. Times
-are milliseconds. Index -1 means "no step": arrays by step end in a spare row, so it can be read untested.
+A step is a place in an order's route, and its `before` and `after` are all that the engine knows of routes.
+Steps are numbered level by level, so each comes after those that it waits for. A level is a place in the
+routes or, in a flow shop, a stage. Units are numbered stage by stage. Times are milliseconds. Index -1 means
+"no step": arrays by step end in a spare row, so it can be read untested.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +18,14 @@ FORBIDDEN = -1
 STEP = np.dtype(
     [
         ("order", "u4"),
-        ("stage", "u4"),
+        ("level", "u4"),
         ("before", "i4"),  # the order's previous and next active step
         ("after", "i4"),
         ("kind", "u4"),  # row and column in the changeover tables
-        ("active", "?"),  # False: skipped, or fixed before anything else may start on its unit
+        ("offset", "i4"),  # its option on a unit is options[offset + unit]
+        ("first_unit", "u2"),  # it has an option on each unit from this one...
+        ("end_unit", "u2"),  # ...up to, but not including, this
+        ("active", "?"),  # False: fixed before anything else may start on its unit
         ("pinned", "?"),  # must run from `release` to `limit`
         ("home_unit", "i2"),  # where an earlier plan had it, or -1
         ("release", "i8"),  # earliest start
@@ -34,16 +40,26 @@ STEP = np.dtype(
 )
 OPTION = np.dtype(
     [
-        ("duration", "i8"),  # 0: the order may not run on this unit
+        ("duration", "i8"),  # 0: the step may not run on this unit
+        ("setup", "i8"),  # the step's own, besides the unit's
         ("opening", "i8"),  # earliest start as the unit's first batch; FAR where that is forbidden
         ("closing", "i8"),  # latest end as its last batch; -FAR where that is forbidden
         ("first_changeover", "i8"),
+        ("step", "u4"),
+        ("unit", "u2"),
         ("holds", "?"),  # any resource
     ],
     align=True,
 )
 UNIT = np.dtype(
-    [("setup", "i8"), ("table", "u4"), ("first_break", "i4"), ("end_break", "i4"), ("can_pause", "?")],
+    [
+        ("setup", "i8"),
+        ("table", "u4"),
+        ("first_break", "i4"),
+        ("end_break", "i4"),
+        ("can_pause", "?"),
+        ("has_setups", "?"),  # some step has one of its own here
+    ],
     align=True,
 )
 ORDER = np.dtype([("first", "i8"), ("last", "i8"), ("due", "i8"), ("weight", "f8")])  # due FAR: it has none
@@ -53,13 +69,15 @@ SLOT = np.dtype([("unit", "i8"), ("start", "i8"), ("end", "i8")])
 
 class Plant(NamedTuple):
     steps: Array  # STEP[steps + 1]
-    options: Array  # OPTION[orders, units]
+    options: Array  # OPTION[options]
     units: Array  # UNIT[units]
-    stages: Array  # the stages in the order that time passes through them
-    first_unit: Array  # [stages + 1]
+    grid: Array  # [levels, orders]: the order's step on each level, or -1
+    levels: Array  # in the order that time passes through them
+    first_unit: Array  # [levels + 1] in a flow shop, whose levels have units of their own; else empty
+    mirrored: bool  # a step's own setup then follows it
     changeover: Array  # [tables, kinds, kinds], FORBIDDEN or a time
     breaks: Array  # [breaks, 2], sorted within each unit's range
-    demand: Array  # [orders, units, resources], in thousandths
+    demand: Array  # [options, resources], in thousandths
     capacity: Array  # [resources]
     fixed_load: Array  # the resource profile of the steps with a fixed start (see resources.py)
     pins: Array  # the pinned steps, in time order
@@ -92,7 +110,8 @@ def mirror(plant: Plant) -> Plant:
         steps=steps,
         options=options,
         units=units,
-        stages=plant.stages[::-1].copy(),
+        levels=plant.levels[::-1].copy(),
+        mirrored=not plant.mirrored,
         changeover=plant.changeover.transpose(0, 2, 1).copy(),
         breaks=-plant.breaks[::-1, ::-1].copy(),
         fixed_load=load,
@@ -109,3 +128,25 @@ def mirror_slots(slots: Array) -> Array:
 def time_order(slots: Array) -> Array:
     """All steps by start."""
     return np.argsort(slots["start"][:-1], kind="stable")
+
+
+def is_flow_shop(plant: Plant) -> bool:
+    return len(plant.first_unit) > 0
+
+
+def by_level(plant: Plant) -> Iterator[Array]:
+    """The steps of each level, in the order that time passes through them."""
+    return (row[row >= 0] for row in plant.grid[plant.levels])
+
+
+def order_by_order(plant: Plant, orders: Array) -> Array:
+    """The steps of these orders, each order's in route order."""
+    line = plant.grid[np.ix_(plant.levels, orders)].T.ravel()
+    return line[line >= 0].astype(np.int64)
+
+
+def longest(plant: Plant) -> Array:
+    """By step, the duration on its slowest unit."""
+    found = np.zeros(len(plant.steps), np.int64)
+    np.maximum.at(found, plant.options["step"], plant.options["duration"])
+    return found

@@ -23,17 +23,18 @@ GIVEN = 4  # the unit already in the slot, after the unit's last batch: this onl
 class Board(NamedTuple):
     """Scratch space of one thread."""
 
-    queue: Array  # [units, orders]: each unit's steps in time order
+    queue: Array  # [units, the most steps on one]: each unit's steps in time order
     length: Array  # [units]
     cursor: Array  # [units]: the position after the batch that was placed last
-    begun: Array  # [stages]: whether a step has been placed in it
+    begun: Array  # [levels]: whether a step has been placed in it
     profile: Array
 
 
 def blank_board(plant: Plant) -> Board:
-    orders, units = plant.options.shape
-    counts = [np.zeros(size, np.int64) for size in (units, units, len(plant.stages))]
-    return Board(np.zeros((units, orders), np.int64), *counts, blank_profile(plant))  # type: ignore[call-arg]
+    units = len(plant.units)
+    most = np.bincount(plant.options["unit"]).max()
+    counts = [np.zeros(size, np.int64) for size in (units, units, len(plant.levels))]
+    return Board(np.zeros((units, most), np.int64), *counts, blank_profile(plant))  # type: ignore[call-arg]
 
 
 @inline
@@ -53,11 +54,11 @@ def _best_place(
     row = plant.steps[step]
     arrival = max(row.release, slots[row.before].end)
     best, best_rank = (0, 0, 0, 0), (3, FAR, FAR)
-    first, end_unit = wide(plant.first_unit[row.stage]), wide(plant.first_unit[row.stage + 1])
+    first, end_unit = wide(row.first_unit), wide(row.end_unit)
     if rule == GIVEN:
         first, end_unit = slots[step].unit, slots[step].unit + 1
     for unit in range(first, end_unit):
-        duration, length = plant.options[row.order, unit].duration, board.length[unit]
+        duration, length = plant.options[row.offset + unit].duration, board.length[unit]
         if duration == 0:
             continue
         position, lowest = length, board.cursor[unit] if rule in (OLD, GIVEN) else 0
@@ -72,9 +73,9 @@ def _best_place(
             if following >= 0 and floor + duration > slots[following].start:
                 continue
             ready, changeover = ready_for(plant, step, unit, previous, slots[previous].end)
-            start, end = earliest(plant, row.order, unit, max(floor, ready), board.profile, size)
-            if following >= 0 and end > slots[following].start and plant.options[row.order, unit].holds:
-                floor = earliest(plant, row.order, unit, floor, board.profile, size)[0]
+            start, end = earliest(plant, step, unit, max(floor, ready), board.profile, size)
+            if following >= 0 and end > slots[following].start and plant.options[row.offset + unit].holds:
+                floor = earliest(plant, step, unit, floor, board.profile, size)[0]
             flaw = 2 if changeover == FORBIDDEN else 1 if end > row.limit else 0
             if following >= 0:
                 next_ready, next_changeover = ready_for(plant, following, unit, step, end)
@@ -89,9 +90,10 @@ def _best_place(
             elif rule == THRIFTY:
                 rank = (flaw, end + 3 * (duration + max(changeover, 0)), duration)
             elif rule == OLD:
-                rank = (flaw, plant.units[unit].setup + max(changeover, 0) + duration, 0)
+                setup = plant.units[unit].setup + plant.options[row.offset + unit].setup
+                rank = (flaw, setup + max(changeover, 0) + duration, 0)
             else:  # step 1 of the paper: the first order of a stage takes the fastest unit
-                rank = (flaw, start if board.begun[row.stage] else 0, duration)
+                rank = (flaw, start if board.begun[row.level] else 0, duration)
             if rank < best_rank:
                 best, best_rank = (unit, position - 1, start, end), rank
             break
@@ -125,8 +127,8 @@ def assign(plant: Plant, line: Array, rule: int, board: Board, slots: Array) -> 
     """
     for unit in range(len(plant.units)):
         board.length[unit] = board.cursor[unit] = 0
-    for stage in range(len(plant.stages)):
-        board.begun[stage] = False
+    for level in range(len(plant.levels)):
+        board.begun[level] = False
     size = copy_rows(plant.fixed_load, board.profile, 0, len(plant.fixed_load))
     for step in plant.pins:
         if rule != GIVEN:
@@ -137,7 +139,7 @@ def assign(plant: Plant, line: Array, rule: int, board: Board, slots: Array) -> 
         if row.active and (rule == GIVEN or not row.pinned):
             unit, position, start, end = _best_place(plant, board, size, slots, step, rule)
             _insert(board, slots, step, unit, position, start, end)
-            board.cursor[unit], board.begun[row.stage] = position + 1, True
-            if plant.options[row.order, unit].holds:
-                _, size = hold(board.profile, size, plant.demand[row.order, unit], start, end)
+            board.cursor[unit], board.begun[row.level] = position + 1, True
+            if plant.options[row.offset + unit].holds:
+                _, size = hold(board.profile, size, plant.demand[row.offset + unit], start, end)
     return _audit(plant, board, slots)

@@ -10,17 +10,32 @@ from mmsp_core.engine.resources import room_from
 
 
 @inline
+def option_of(plant: Plant, step: int, unit: int) -> int:
+    """Only for a unit within the step's range."""
+    return plant.steps[step].offset + unit
+
+
+@inline
+def duration_on(plant: Plant, step: int, unit: int) -> int:
+    """On any unit; 0 where the step may not run."""
+    row = plant.steps[step]
+    return plant.options[row.offset + unit].duration if row.first_unit <= unit < row.end_unit else 0
+
+
+@inline
 def ready_for(plant: Plant, step: int, unit: int, previous: int, previous_end: int) -> tuple[int, int]:
     """When the unit is ready for `step` after `previous` (-1: as its first batch), and the changeover.
 
     A FORBIDDEN changeover takes no time, so that an invalid schedule still has sensible times.
     """
     if previous < 0:
-        option = plant.options[plant.steps[step].order, unit]
+        option = plant.options[option_of(plant, step, unit)]
         return (-FAR, FORBIDDEN) if option.opening == FAR else (option.opening, option.first_changeover)
     row = plant.units[unit]
     changeover = plant.changeover[row.table, plant.steps[previous].kind, plant.steps[step].kind]
     gap = row.setup + max(changeover, 0)
+    if row.has_setups:
+        gap += plant.options[option_of(plant, previous if plant.mirrored else step, unit)].setup
     if row.first_break == row.end_break:
         return previous_end + gap, changeover
     return after_work(plant.breaks, row.first_break, row.end_break, previous_end, gap), changeover
@@ -38,16 +53,15 @@ def in_working_time(plant: Plant, unit: int, moment: int, duration: int) -> tupl
 
 
 @inline
-def earliest(plant: Plant, order: int, unit: int, moment: int, profile: Array, size: int) -> tuple[int, int]:
+def earliest(plant: Plant, step: int, unit: int, moment: int, profile: Array, size: int) -> tuple[int, int]:
     """Like `in_working_time`, and within the resources that the profile leaves."""
-    option = plant.options[order, unit]
+    index = option_of(plant, step, unit)
+    option = plant.options[index]
     while True:
         start, end = in_working_time(plant, unit, moment, option.duration)
         if not option.holds:
             return start, end
-        moment = room_from(
-            profile, size, plant.demand[order, unit], plant.capacity, start, end, option.duration
-        )
+        moment = room_from(profile, size, plant.demand[index], plant.capacity, start, end, option.duration)
         if moment == start:
             return start, end
 
@@ -55,7 +69,7 @@ def earliest(plant: Plant, order: int, unit: int, moment: int, profile: Array, s
 @inline
 def closing_excess(plant: Plant, step: int, unit: int, end: int, stride: int) -> int:
     """How badly the step breaks the rules by being the unit's last."""
-    closing = plant.options[plant.steps[step].order, unit].closing
+    closing = plant.options[option_of(plant, step, unit)].closing
     return stride if closing == -FAR else max(0, end - closing)
 
 

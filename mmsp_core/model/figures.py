@@ -71,7 +71,7 @@ class Figures:
     earliness: float  # also the time that finished orders wait for their due date
     changeover: float  # without the units' fixed setup
     makespan: float
-    waiting: float  # between stages
+    waiting: float  # between steps
     idle: float  # working time between a unit's batches that is neither setup nor changeover
     utilisation: float  # processing, as a share of each unit's working time from first batch to last
 

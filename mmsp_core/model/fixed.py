@@ -9,10 +9,10 @@ def fixed_steps(problem: Problem) -> Schedule:
     """The steps that have a fixed start. One fixed to a unit that may not run it is left out."""
     calendars = Calendars(problem)
     steps = []
-    for fixed in problem.fixed:
+    for (order, place), fixed in problem.fixed_step.items():
         if (
             fixed.start is not None
-            and (end := calendars.end(fixed.order, fixed.unit, fixed.start)) is not None
+            and (end := calendars.end(order, place, fixed.unit, fixed.start)) is not None
         ):
-            steps.append(Step(fixed.order, fixed.stage, fixed.unit, fixed.start, end))
+            steps.append(Step(order, fixed.stage, fixed.unit, fixed.start, end, place=place))
     return Schedule(tuple(steps))

@@ -9,12 +9,13 @@ from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.problem import Fixed, Order, Problem, Unit
+from mmsp_core.model.route import processings
 from mmsp_core.model.schedule import Step
 from mmsp_core.model.timeline import overloads
 
 
 class Obstacle(NamedTuple):
-    subject: tuple[str, ...]  # a kind and names, such as ("fixed", order, stage); the reader knows its cell
+    subject: tuple[str, ...]  # a kind and names, such as ("order", name); the reader knows its cell
     message: str
     cure: str
 
@@ -36,7 +37,7 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
 
 def _quantities(problem: Problem) -> Iterator[Obstacle]:
     for order in problem.orders:
-        rates = [step.rate for step in problem.recipe(order).values() if step.rate is not None]
+        rates = [way.rate for way in processings(problem.recipe(order)) if way.rate is not None]
         if rates and not order.quantity:
             message = f"{order.name} has no quantity, but the time of {order.product} comes from a rate."
             yield Obstacle(("Quantity", order.name), message, "Give it a Quantity above 0.")
@@ -61,7 +62,7 @@ class _Finder:
                 if reason := self._clash(self._problem.unit[name], before, step):
                     message = f"{before.order} and {step.order} are fixed on {name}, but {reason}."
                     cure = "Move one of them, or clear its start."
-                    yield Obstacle(("fixed", step.order, step.stage), message, cure)
+                    yield Obstacle(("fixed", step.order, str(step.place)), message, cure)
 
     def fixed_overloads(self) -> Iterator[Obstacle]:
         told = set()
@@ -84,23 +85,23 @@ class _Finder:
                     yield obstacle
 
     def _stuck(self, order: Order) -> Obstacle | None:
-        route, free_stage = self._problem.route(order), None
-        for stage in self._problem.stages:
-            fixed = self._problem.fixed_step.get((order.name, stage))
-            if fixed and (fault := self._fixed_fault(order, fixed, free_stage)):
-                return Obstacle(("fixed", order.name, stage), *fault)
-            if stage in route and (order.name, stage) not in self._fixed.step:
-                units, free_stage = self._alone.units(order, stage), stage
-                if (fault := self._unit_fault(order, units[0])) and all(
-                    self._unit_fault(order, unit) for unit in units
-                ):
-                    message = f"{order.name} ({order.product}) can run on no unit of {stage}: {fault.reason}."
+        problem, free_place = self._problem, 0
+        for place in (0, *problem.places(order)):  # a fixed row that fits no step has place 0
+            fixed = problem.fixed_step.get((order.name, place))
+            if fixed and (fault := self._fixed_fault(order, place, fixed, free_place)):
+                return Obstacle(("fixed", order.name, str(place)), *fault)
+            if place and (order.name, place) not in self._fixed.step:
+                faults = (self._unit_fault(order, place, unit) for unit in self._alone.units(order, place))
+                if (fault := next(faults)) and all(faults):
+                    where = f"no unit of {problem.step_name(order.name, place)}"
+                    message = f"{order.name} ({order.product}) can run on {where}: {fault.reason}."
                     return Obstacle(("order", order.name), message, fault.cure)
+                free_place = place
         return None
 
-    def _unit_fault(self, order: Order, unit: Unit) -> _Fault | None:
+    def _unit_fault(self, order: Order, place: int, unit: Unit) -> _Fault | None:
         """Why the batch can never run on the unit."""
-        duration = self._problem.duration(order, unit.name) or 0
+        duration = self._problem.duration(order, place, unit.name) or 0
         key = (order.product, unit.name, duration)
         if key not in self._unit_faults:
             self._unit_faults[key] = self._shortage(order, unit) or self._no_window(unit, duration)
@@ -125,24 +126,27 @@ class _Finder:
             "Lengthen the shifts, set Can pause for the unit, or split the order.",
         )
 
-    def _fixed_fault(self, order: Order, fixed: Fixed, free_stage: str | None) -> _Fault | None:
-        """`free_stage` is the last earlier stage in which the order has no fixed start."""
-        if self._problem.duration(order, fixed.unit) is None:
+    def _fixed_fault(self, order: Order, place: int, fixed: Fixed, free_place: int) -> _Fault | None:
+        """`free_place` is the order's last earlier step without a fixed start, or 0."""
+        problem = self._problem
+        if problem.duration(order, place, fixed.unit) is None:
+            what = f"step {place} of {order.product}" if fixed.place else order.product
             return _Fault(
-                f"{order.name} is fixed to {fixed.unit}, which may not run {order.product}.",
+                f"{order.name} is fixed to {fixed.unit}, which may not run {what}.",
                 "Choose another unit, or give it a time there.",
             )
-        if (step := self._fixed.step.get((order.name, fixed.stage))) is None:
+        if (step := self._fixed.step.get((order.name, place))) is None:
             return None
-        subject = f"{order.name} is fixed in {fixed.stage} at {self._at(step.start)}"
-        if free_stage and step.start <= self._past:
+        subject = f"{order.name} is fixed in {problem.name_of(step)} at {self._at(step.start)}"
+        if free_place and step.start <= self._past:
+            free = problem.step_name(order.name, free_place)
             return _Fault(
-                f"{subject}, which is past, but has no fixed start in {free_stage}.",
-                f"Add a row with its start in {free_stage}.",
+                f"{subject}, which is past, but has no fixed start in {free}.",
+                f"Add a row with its start in {free}.",
             )
-        if (arrival := self._alone.arrival(order, fixed.stage)) is not None and step.start < arrival:
+        if (arrival := self._alone.arrival(order, place)) is not None and step.start < arrival:
             return _Fault(
-                f"{subject}, but cannot leave the stage before it until {self._at(arrival)}.",
+                f"{subject}, but cannot leave the step before it until {self._at(arrival)}.",
                 "Fix it later, or clear the start.",
             )
         breaks = self._calendars[fixed.unit].breaks(step.start, step.end)
@@ -159,14 +163,20 @@ class _Finder:
             return f"they overlap from {self._at(step.start)}"
         gap = self._calendars[unit.name].working_time(before.end, step.start)
         changeover = problem.changeover(unit, *(problem.order[s.order].product for s in (before, step)))
-        if changeover is not None and gap >= unit.setup + changeover:
+        setup = problem.setup(problem.order[step.order], step.place, unit.name)
+        if changeover is not None and gap >= setup + changeover:
             return None
         # A third batch between the two may make a way, where there is still room for one.
-        others = (order for order in problem.orders if order.name not in (before.order, step.order))
-        shortest = min(filter(None, (problem.duration(order, unit.name) for order in others)), default=None)
-        if shortest and gap >= shortest + 2 * unit.setup and step.start > self._past:
+        others = (
+            problem.duration(order, place, unit.name)
+            for order in problem.orders
+            for place in problem.places(order)
+            if (order.name, place) not in (before.key, step.key)
+        )
+        shortest = min(filter(None, others), default=None)
+        if shortest and gap >= shortest + unit.setup + setup and step.start > self._past:
             return None
         if changeover is None:
             return "the second may not directly follow the first"
-        needed = problem.clock.duration_text(unit.setup + changeover)
+        needed = problem.clock.duration_text(setup + changeover)
         return f"setup and changeover between them take {needed}"

@@ -1,27 +1,19 @@
 """The plant and its order book: validated, named and frozen. Times are milliseconds (see clock.py)."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.route import Processing, Recipe
+from mmsp_core.model.schedule import Step
 
 Extra = tuple[tuple[str, str | float | bool | datetime], ...]
 """Columns we do not use, as (header, value), carried along to the export. Blank cells are left out."""
-
-
-class Processing(NamedTuple):
-    """Duration = time + quantity / rate, with the rate in quantity per time unit."""
-
-    time: int
-    rate: float | None = None
-
-
-Recipe = Mapping[str, Processing]
-"""The units that may run a product. A stage with no unit in it is skipped."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +91,7 @@ class Fixed:
     stage: str
     unit: str
     start: int | None = None
+    place: int | None = None  # in the route; given only where the stage does not tell the step
 
 
 @dataclass(frozen=True)
@@ -133,34 +126,103 @@ class Problem:
         return {stage: tuple(unit for unit in self.units if unit.stage == stage) for stage in self.stages}
 
     @cached_property
-    def fixed_step(self) -> Mapping[tuple[str, str], Fixed]:
-        """By (order, stage)."""
-        return {(fixed.order, fixed.stage): fixed for fixed in self.fixed}
+    def fixed_step(self) -> Mapping[tuple[str, int], Fixed]:
+        """By (order, place). A row that fits no step of the route has place 0."""
+
+        def place(fixed: Fixed) -> int:
+            return fixed.place or next(iter(self.places_for(fixed.order, fixed.unit)), 0)
+
+        return {(fixed.order, place(fixed)): fixed for fixed in self.fixed}
 
     @cached_property
     def products(self) -> frozenset[str]:
         return frozenset(self.recipes) | {order.product for order in self.orders}
 
-    def has_fixed_start(self, order: str, stage: str) -> bool:
-        fixed = self.fixed_step.get((order, stage))
+    def has_fixed_start(self, order: str, place: int) -> bool:
+        fixed = self.fixed_step.get((order, place))
         return fixed is not None and fixed.start is not None
+
+    def fixing(self, step: Step, start: int | None) -> Fixed:
+        """The row that holds a step to its unit, and to this start."""
+        is_told = self.places_in(step.order, step.stage) in ([step.place], [])
+        return Fixed(step.order, step.stage, step.unit, start, None if is_told else step.place)
 
     def recipe(self, order: Order) -> Recipe:
         return self.recipes[order.product] if order.recipe is None else order.recipe
 
-    def route(self, order: Order) -> tuple[str, ...]:
-        """The stages that the order does not skip."""
-        visited = {self.unit[name].stage for name in self.recipe(order)}
-        return tuple(stage for stage in self.stages if stage in visited)
+    def places(self, order: Order) -> range:
+        return range(1, len(self.recipe(order)) + 1)
 
-    def duration(self, order: Order, unit: str) -> int | None:
-        """Working time of the order on the unit, or None where it may not run."""
-        processing = self.recipe(order).get(unit)
-        if processing is None:
-            return None
+    def ways(self, order: Order, place: int) -> Mapping[str, Processing]:
+        """The units that can do a step. None can do one that the route lacks."""
+        recipe = self.recipe(order)
+        return recipe[place - 1].ways if 0 < place <= len(recipe) else {}
+
+    def stages_in(self, recipe: Recipe) -> tuple[tuple[str, ...], ...]:
+        """For each step, the stages of its units."""
+        if id(recipe) not in self._stages_in:
+            found = (tuple(dict.fromkeys(self.unit[name].stage for name in step.ways)) for step in recipe)
+            self._stages_in[id(recipe)] = recipe, tuple(found)
+        return self._stages_in[id(recipe)][1]
+
+    @cached_property
+    def _stages_in(self) -> dict[int, tuple[Recipe, tuple[tuple[str, ...], ...]]]:
+        """Orders share their recipes, which have no hash. Each is kept here, so that its id stays its own."""
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the look-ups, since ids mean nothing in another process."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def follows_stages(self, recipe: Recipe) -> bool:
+        """Whether each step has a stage to itself, in the order of the stages."""
+        steps = self.stages_in(recipe)
+        ranks = [self.stages.index(stages[0]) for stages in steps]
+        return all(len(stages) == 1 for stages in steps) and all(a < b for a, b in pairwise(ranks))
+
+    @cached_property
+    def is_flow_shop(self) -> bool:
+        """Whether all orders follow the stages, as in the paper's plant."""
+        recipes = {id(recipe): recipe for recipe in map(self.recipe, self.orders)}
+        return all(map(self.follows_stages, recipes.values()))
+
+    def places_in(self, order: str, stage: str) -> list[int]:
+        """The steps of the order that have a unit in the stage."""
+        steps = self.stages_in(self.recipe(self.order[order])) if order in self.order else ()
+        return [place for place, stages in enumerate(steps, start=1) if stage in stages]
+
+    def places_for(self, order: str, unit: str) -> list[int]:
+        """The steps that a row with this unit may mean: those that it can do, else those of its stage."""
+        places = self.places_in(order, self.unit[unit].stage) if unit in self.unit else []
+        return [place for place in places if unit in self.ways(self.order[order], place)] or places
+
+    def step_name(self, order: str, place: int, stage: str = "") -> str:
+        """Its stage, with its number where that is not enough. `stage` is where it runs, if that is known."""
+        steps = self.stages_in(self.recipe(self.order[order])) if order in self.order else ()
+        if not 0 < place <= len(steps):
+            return stage or f"step {place}"
+        if not stage and len(steps[place - 1]) > 1:
+            return f"step {place}"
+        stage = stage or steps[place - 1][0]
+        return stage if sum(stage in stages for stages in steps) < 2 else f"{stage} (step {place})"
+
+    def name_of(self, step: Step) -> str:
+        return self.step_name(step.order, step.place, step.stage)
+
+    def duration(self, order: Order, place: int, unit: str) -> int | None:
+        """Working time of a step on the unit, or None where it may not run."""
+        processing = self.ways(order, place).get(unit)
+        return None if processing is None else self.length(processing, order.quantity)
+
+    def length(self, processing: Processing, quantity: float | None) -> int:
         if processing.rate is None:
             return processing.time
-        return max(1, processing.time + self.clock.from_number((order.quantity or 0) / processing.rate))
+        return max(1, processing.time + self.clock.from_number((quantity or 0) / processing.rate))
+
+    def setup(self, order: Order, place: int, unit: str) -> int:
+        """The unit's and the step's own: working time before the step, besides the changeover."""
+        processing = self.ways(order, place).get(unit)
+        return self.unit[unit].setup + (processing.setup if processing else 0)
 
     def changeover_names(self, product: str) -> tuple[str, ...]:
         """The names a product goes by in changeover tables, strongest first."""

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import Violation, verify
@@ -106,6 +107,10 @@ class Result:
     stopped: bool = False  # by the planner
     reason: str = ""  # why there is no schedule
     origin: Literal["optimised", "edited", "uploaded"] = "optimised"
+
+    def __post_init__(self) -> None:
+        if self.schedule is not None:
+            object.__setattr__(self, "schedule", numbered(self.problem, self.schedule))
 
     @cached_property
     def violations(self) -> list[Violation]:

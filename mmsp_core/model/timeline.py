@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem, Resource
 from mmsp_core.model.schedule import Schedule, Step
 
@@ -16,7 +17,7 @@ class Batch(NamedTuple):
     step: Step
     previous: Step | None
     changeover: int  # 0 where it is forbidden; the verifier reports that
-    setup: int
+    setup: int  # the unit's and the step's
     prepare_from: int  # when setup and changeover begin
     working: int  # processing time, without pauses
     idle: list[Span]  # unused working time since the previous batch
@@ -33,6 +34,7 @@ class Wait(NamedTuple):
 
 def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
     """The batches of every unit, in time order. Steps of unknown orders are passed over."""
+    schedule = numbered(problem, schedule)
     result: dict[str, list[Batch]] = {}
     for unit in problem.units:
         calendar = Calendar(problem, unit.name)
@@ -44,10 +46,11 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
                 continue
             product = problem.order[step.order].product
             changeover = problem.changeover(unit, before, product) or 0
-            prepare_from = calendar.before(step.start, unit.setup + changeover)
+            setup = problem.setup(problem.order[step.order], step.place, unit.name)
+            prepare_from = calendar.before(step.start, setup + changeover)
             idle: list[Span] = calendar.windows(previous.end, prepare_from) if previous else []
             working = calendar.working_time(step.start, step.end)
-            row.append(Batch(step, previous, changeover, unit.setup, prepare_from, working, idle))
+            row.append(Batch(step, previous, changeover, setup, prepare_from, working, idle))
             previous, before = step, product
     return result
 

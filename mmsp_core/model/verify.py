@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.clock import number_text
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.route import units_in
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import overloads
 
@@ -25,6 +27,7 @@ class Violation(NamedTuple):
 
 def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     """Every rule that the schedule breaks. An empty list means that it is valid."""
+    schedule = numbered(problem, schedule)
     found = list(_unknown_names(problem, schedule))
     if strangers := {violation.step for violation in found}:
         schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
@@ -48,19 +51,20 @@ def _unknown_names(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
-    runs = Counter((step.order, step.stage) for step in schedule.steps)
-    at = problem.clock.moment_text
+    runs = Counter(step.key for step in schedule.steps)
+    at, name = problem.clock.moment_text, problem.name_of
     for order in problem.orders:
-        route = problem.route(order)
-        for stage in route:
-            if (count := runs[order.name, stage]) != 1:
-                how = f"runs {count} times" if count else "does not run"
-                yield Violation(1, f"{order.name} {how} in {stage}.", schedule.step.get((order.name, stage)))
-        steps = [schedule.step[order.name, stage] for stage in route if runs[order.name, stage]]
-        for earlier, step in pairwise(steps):
+        keys = [(order.name, place) for place in problem.places(order)]
+        for key in keys:
+            if runs[key] != 1:
+                how = f"runs {runs[key]} times" if runs[key] else "does not run"
+                yield Violation(
+                    1, f"{order.name} {how} in {problem.step_name(*key)}.", schedule.step.get(key)
+                )
+        for earlier, step in pairwise(schedule.step[key] for key in keys if runs[key]):
             if step.start < earlier.end:
-                text = f"{order.name} starts {step.stage} at {at(step.start)}"
-                yield Violation(2, f"{text}, before it leaves {earlier.stage} at {at(earlier.end)}.", step)
+                text = f"{order.name} starts {name(step)} at {at(step.start)}"
+                yield Violation(2, f"{text}, before it leaves {name(earlier)} at {at(earlier.end)}.", step)
 
 
 def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -69,7 +73,7 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     for step in schedule.steps:
         release, available = problem.order[step.order].release, problem.unit[step.unit].available_from
         limits = (0, problem.now or 0, release, available)
-        if step.start < (earliest := max(limits)) and not problem.has_fixed_start(step.order, step.stage):
+        if step.start < (earliest := max(limits)) and not problem.has_fixed_start(*step.key):
             what = reasons[limits.index(earliest)]
             text = f"{step.order} starts on {step.unit} at {at(step.start)}, before {what} ({at(earliest)})."
             yield Violation(3, text, step)
@@ -78,11 +82,13 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]) -> Iterator[Violation]:
     clock = problem.clock
     for step in steps:
-        duration = problem.duration(problem.order[step.order], unit.name)
+        duration = problem.duration(problem.order[step.order], step.place, unit.name)
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
         if duration is None:
-            yield Violation(1, f"{step.order} may not run on {unit.name}.", step)
+            is_elsewhere = unit.name in units_in(problem.recipe(problem.order[step.order]))
+            which = f" in step {step.place}" if is_elsewhere else ""
+            yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
         elif (given := step.end - step.start - paused) != duration:
             text = f"{step.order} gets {clock.duration_text(given)} on {unit.name}"
             yield Violation(1, f"{text}, but takes {clock.duration_text(duration)}.", step)
@@ -105,9 +111,9 @@ def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step
             text = f"{step.order} ({product}) may not directly follow {before} on {unit.name}."
             yield Violation(5, text, step)
         idle_since = previous.end if previous else unit.available_from
-        if problem.now is not None and not problem.has_fixed_start(step.order, step.stage):
+        if problem.now is not None and not problem.has_fixed_start(*step.key):
             idle_since = max(idle_since, problem.now)
-        needed = unit.setup + (changeover or 0)
+        needed = problem.setup(problem.order[step.order], step.place, unit.name) + (changeover or 0)
         if previous and step.start < previous.end:
             yield Violation(
                 4, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step
@@ -128,8 +134,8 @@ def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
-    for fixed in problem.fixed:
-        step = schedule.step.get((fixed.order, fixed.stage))
+    for key, fixed in problem.fixed_step.items():
+        step = schedule.step.get(key)
         if step and (step.unit != fixed.unit or fixed.start not in (None, step.start)):
             when = "" if fixed.start is None else f" at {problem.clock.moment_text(fixed.start)}"
             yield Violation(7, f"{fixed.order} is fixed to {fixed.unit}{when}, but is not there.", step)

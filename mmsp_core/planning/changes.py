@@ -5,6 +5,8 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.numbering import numbered
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 
 Kind = Literal["added", "removed", "other unit", "earlier", "later", "other end"]
@@ -16,6 +18,7 @@ class Change(NamedTuple):
     before: Step | None
     after: Step | None
     clock: Clock
+    step_name: str  # the stage, with the step's number where that is not enough
 
     @property
     def kind(self) -> Kind:
@@ -31,7 +34,7 @@ class Change(NamedTuple):
 
     def __str__(self) -> str:
         before, after, at = self.before, self.after, self.clock.moment_text
-        name = f"{self.order} in {self.stage}"
+        name = f"{self.order} in {self.step_name}"
         if after is None:
             return f"{name} is no longer planned."
         if before is None:
@@ -44,12 +47,22 @@ class Change(NamedTuple):
         return f"{name} starts {distance} {self.kind} on {after.unit}, at {at(after.start)}."
 
 
-def changes(before: Schedule, after: Schedule, clock: Clock) -> list[Change]:
-    """In the order in which the shop floor meets them. Both schedules count from the same plan start."""
-    steps = sorted((*before.steps, *after.steps), key=lambda step: step.start)
-    keys = dict.fromkeys((step.order, step.stage) for step in steps)
-    found = (Change(*key, before.step.get(key), after.step.get(key), clock) for key in keys)
-    return [change for change in found if change.before != change.after]
+def changes(before: Schedule, after: Schedule, problem: Problem) -> list[Change]:
+    """In the order in which the shop floor meets them. Both schedules count from the problem's plan start."""
+    old, new = (
+        {(step.order, step.place or step.stage): step for step in numbered(problem, schedule).steps}
+        for schedule in (before, after)
+    )
+    found = []
+    for key in dict.fromkeys(
+        key for key, _ in sorted((*old.items(), *new.items()), key=lambda row: row[1].start)
+    ):
+        if old.get(key) != new.get(key):
+            step = new.get(key) or old[key]
+            is_moved = key in old and old[key].stage != step.stage
+            name = problem.step_name(*step.key) if is_moved else problem.name_of(step)
+            found.append(Change(step.order, step.stage, old.get(key), new.get(key), problem.clock, name))
+    return found
 
 
 def change_summary(found: Sequence[Change]) -> str:
@@ -72,7 +85,7 @@ def change_table(found: Sequence[Change], clock: Clock) -> list[list[str | float
         old, new = change.before, change.after
         rows.append(
             [
-                *(change.order, change.stage, change.kind.capitalize()),
+                *(change.order, change.step_name, change.kind.capitalize()),
                 *((old.unit, clock.to_moment(old.start)) if old else (None, None)),
                 *((new.unit, clock.to_moment(new.start), clock.to_moment(new.end)) if new else (None,) * 3),
             ]

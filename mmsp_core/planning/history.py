@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.problem import Fixed, Problem
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import batches
 
@@ -30,15 +29,9 @@ def from_step_on(schedule: Schedule, step: Step) -> set[Step]:
     return {other for other in schedule.by_order[step.order] if other.start >= step.start}
 
 
-def placed(problem: Problem, step: Step) -> Step:
-    """The step with the end that its start and unit give it. One that may not run there stays as it is."""
-    end = Calendars(problem).end(step.order, step.unit, step.start)
-    return step if end is None else step._replace(end=end)
-
-
 def pinned(problem: Problem, steps: Iterable[Step]) -> Problem:
     """The problem with these steps fixed to their units and starts."""
-    rows = {(s.order, s.stage): Fixed(s.order, s.stage, s.unit, s.start) for s in sorted(steps)}
+    rows = {step.key: problem.fixing(step, step.start) for step in sorted(steps)}
     return replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values()))
 
 
@@ -55,7 +48,7 @@ def left_behind(problem: Problem, finished: Collection[Step]) -> Problem:
 
     All that remains of them is what each unit ran last, and from when it is free.
     """
-    past = Schedule(tuple(finished))
+    past, done = Schedule(tuple(finished)), _places_done(finished)
     units = []
     for unit in problem.units:
         if steps := past.by_unit.get(unit.name):
@@ -66,13 +59,27 @@ def left_behind(problem: Problem, finished: Collection[Step]) -> Problem:
         units.append(unit)
     orders = []
     for order in problem.orders:
-        if done := {step.stage for step in past.by_order.get(order.name, ())}:
-            times = problem.recipe(order).items()
-            order = replace(order, recipe={u: time for u, time in times if problem.unit[u].stage not in done})
-        if order.recipe != {}:
+        if order.name in past.by_order:
+            order = replace(order, recipe=problem.recipe(order)[done.get(order.name, 0) :])
+        if order.recipe != ():
             orders.append(order)
-    fixed = tuple(f for f in problem.fixed if (f.order, f.stage) not in past.step)
-    return replace(problem, units=tuple(units), orders=tuple(orders), fixed=fixed)
+    rest = replace(problem, units=tuple(units), orders=tuple(orders), fixed=())
+    fixed = (
+        rest.fixing(Step(name, row.stage, row.unit, 0, 0, place=place - done.get(name, 0)), row.start)
+        for (name, place), row in problem.fixed_step.items()
+        if not 0 < place <= done.get(name, 0)
+    )
+    return replace(rest, fixed=tuple(fixed))
+
+
+def still_ahead(steps: Iterable[Step], finished: Collection[Step]) -> list[Step]:
+    """The steps that are not finished, with the places that they have once those are left behind."""
+    done = _places_done(finished)
+    return [s._replace(place=max(0, s.place - done.get(s.order, 0))) for s in steps if s not in finished]
+
+
+def _places_done(finished: Iterable[Step]) -> dict[str, int]:
+    return {step.order: step.place for step in sorted(finished, key=lambda step: step.place)}
 
 
 def _neighbours(schedule: Schedule) -> Iterable[tuple[Step, Step]]:

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
-from mmsp_core.model.problem import Problem, Recipe
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.route import Recipe
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.schema.records import shifted
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
@@ -29,7 +30,12 @@ def rebased(problem: Problem, clock: Clock) -> Problem:
     scale = TIME_UNITS[clock.unit] / TIME_UNITS[problem.clock.unit]
 
     def recipe(times: Recipe) -> Recipe:
-        return {unit: p._replace(rate=p.rate and p.rate * scale) for unit, p in times.items()}
+        return tuple(
+            step._replace(
+                ways={u: way._replace(rate=way.rate and way.rate * scale) for u, way in step.ways.items()}
+            )
+            for step in times
+        )
 
     records: dict[str, Any] = {kind.held_in: shifted(kind, problem, shift) for kind in RECORD_KINDS}
     records["orders"] = tuple(replace(o, recipe=o.recipe and recipe(o.recipe)) for o in records["orders"])

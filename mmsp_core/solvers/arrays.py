@@ -14,9 +14,11 @@ from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import Score
 from mmsp_core.model.fixed import fixed_steps
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.solvers.fixed import first_free_moment, is_history
+from mmsp_core.solvers.steps import Steps
 
 OBJECTIVE_CODES = {
     "flow-time": decode.FLOW_TIME,
@@ -33,11 +35,8 @@ class Arrays:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.units = [unit for stage in problem.stages for unit in problem.units_of[stage]]
-        self.count = len(problem.orders)
-        self._unit_index = {unit.name: u for u, unit in enumerate(self.units)}
-        self._order_index = {order.name: j for j, order in enumerate(problem.orders)}
-        self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
+        self._steps = steps = Steps(problem)
+        self.units, self.count = steps.units, len(problem.orders)
         self._calendars = [Calendar(problem, unit.name) for unit in self.units]
         self._fixed = fixed_steps(problem)
         self._history = Schedule(tuple(step for step in self._fixed.steps if is_history(problem, step)))
@@ -46,26 +45,24 @@ class Arrays:
         self.plant, self.orders = self._build()
         self.open_steps = int(self.plant.steps["active"].sum())
 
-    def step_index(self, order: str, stage: str) -> int:
-        return self._stage_index[stage] * self.count + self._order_index[order]
-
     def slots(self, schedule: Schedule) -> Array:
         """Steps that the schedule lacks, or has on a unit that may not run them, get unit -1."""
-        slots = np.zeros(self.count * len(self.problem.stages) + 1, SLOT)
+        problem, steps = self.problem, self._steps
+        slots = np.zeros(len(steps) + 1, SLOT)
         slots["unit"], slots["end"][-1] = -1, -FAR
-        for step in schedule.steps:
-            order = self.problem.order.get(step.order)
-            if order and step.unit in self.problem.recipe(order):
-                index = self.step_index(step.order, self.problem.unit[step.unit].stage)
-                slots[index] = (self._unit_index[step.unit], step.start, step.end)
+        for step in numbered(problem, schedule).steps:
+            order = problem.order.get(step.order)
+            if order and step.unit in problem.ways(order, step.place):
+                slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end)
         return slots
 
     def schedule(self, slots: Array) -> Schedule:
         orders, units = self.problem.orders, self.units
+        rows = zip(self._steps.order.tolist(), self._steps.place.tolist(), slots[:-1].tolist(), strict=True)
         return Schedule(
             tuple(
-                Step(orders[index % self.count].name, units[unit].stage, units[unit].name, start, end)
-                for index, (unit, start, end) in enumerate(slots[:-1].tolist())
+                Step(orders[order].name, units[unit].stage, units[unit].name, start, end, place=place)
+                for order, place, (unit, start, end) in rows
                 if unit >= 0
             )
         )
@@ -92,62 +89,74 @@ class Arrays:
         return plant
 
     def _build(self) -> tuple[Plant, Array]:
-        problem = self.problem
-        sizes = [len(problem.units_of[stage]) for stage in problem.stages]
-        first_unit = np.cumsum([0, *sizes])
-        options, units = np.zeros((self.count, len(self.units)), OPTION), np.zeros(len(self.units), UNIT)
+        problem, table = self.problem, self._steps
+        steps, units = self._linked_steps(), np.zeros(len(self.units), UNIT)
+        options = self._options(steps)
         units["setup"] = [unit.setup for unit in self.units]
         units["can_pause"] = [unit.can_pause for unit in self.units]
-        options["duration"] = self._durations()
-        steps, orders = self._steps()
+        units["has_setups"][options["unit"][options["setup"] > 0]] = True
         kinds, changeover = self._changeovers(units)
-        steps["kind"][:-1] = np.tile(kinds, len(sizes))
-        self._openings(options)
-        breaks, horizon = self._breaks(units, options["duration"], int(changeover.max()))
+        steps["kind"][:-1] = kinds[table.order]
+        products, product_of = np.unique([order.product for order in problem.orders], return_inverse=True)
+        product_of = product_of[table.order[options["step"]]]  # by option
+        self._openings(steps, options, products.tolist(), product_of)
+        breaks, horizon = self._breaks(units, options, int(changeover.max()))
         steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], horizon))
-        demand, capacity, fixed_load = self._resources(options)
+        demand, capacity, fixed_load = self._resources(steps, options, products.tolist(), product_of)
         pins = np.flatnonzero(steps["pinned"])
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
-        stages = np.arange(len(sizes))
-        arrays = (changeover, breaks, demand, capacity, fixed_load, pins)
-        return Plant(steps, options, units, stages, first_unit, *arrays), orders
+        sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]
+        first_unit = np.cumsum(sizes if problem.is_flow_shop else [], dtype=np.int64)
+        routes = (table.grid, np.arange(len(table.grid)), first_unit, False)
+        orders = np.zeros(self.count, ORDER)
+        orders["first"], orders["last"] = table.first, table.last
+        orders["due"] = [FAR if order.due is None else order.due for order in problem.orders]
+        orders["weight"] = [order.weight for order in problem.orders]
+        return Plant(
+            steps, options, units, *routes, changeover, breaks, demand, capacity, fixed_load, pins
+        ), orders
 
-    def _durations(self) -> Array:
-        problem = self.problem
-        durations = np.zeros((self.count, len(self.units)), np.int64)
-        for j, order in enumerate(problem.orders):
-            for name in problem.recipe(order):
-                fixed = problem.fixed_step.get((order.name, problem.unit[name].stage))
-                if fixed is None or fixed.unit == name:
-                    durations[j, self._unit_index[name]] = problem.duration(order, name) or 0
-        return durations
+    def _linked_steps(self) -> Array:
+        problem, table = self.problem, self._steps
+        steps = np.zeros(len(self.blank), STEP)
+        own, fixed = steps[:-1], self.blank[:-1]
+        steps["before"], steps["after"], steps["limit"], steps["home_unit"] = -1, -1, FAR, -1
+        own["order"], own["level"], own["active"] = table.order, table.level, True
+        own["active"][[table.index(*step.key) for step in self._history.steps]] = False
+        own["pinned"] = own["active"] & (fixed["unit"] >= 0)
+        ready = np.array([max(0, problem.now or 0, order.release) for order in problem.orders])
+        for level in table.by_level():
+            past, open_steps = level[~own["active"][level]], level[own["active"][level]]
+            ready[table.order[past]] = np.maximum(ready[table.order[past]], fixed["end"][past])
+            own["release"][open_steps] = ready[table.order[open_steps]]
+        own["release"][own["pinned"]] = fixed["start"][own["pinned"]]
+        own["limit"][own["pinned"]] = fixed["end"][own["pinned"]]
+        later = np.flatnonzero(steps["active"][table.before])  # those that follow an active step
+        linked, past = later[own["active"][later]], later[~own["active"][later]]
+        own["before"][linked], own["after"][table.before[linked]] = table.before[linked], linked
+        own["limit"][table.before[past]] = np.minimum(own["limit"][table.before[past]], fixed["start"][past])
+        return steps
 
-    def _steps(self) -> tuple[Array, Array]:
-        problem = self.problem
-        steps, orders = np.zeros(len(self.blank), STEP), np.zeros(self.count, ORDER)
-        steps["stage"], steps["order"] = np.divmod(np.arange(len(steps)), self.count)
-        before, after, release, limit = (steps[name] for name in ("before", "after", "release", "limit"))
-        before[:], after[:], limit[:], steps["home_unit"] = -1, -1, FAR, -1
-        active, pinned = steps["active"], steps["pinned"]
-        for j, order in enumerate(problem.orders):
-            route = problem.route(order)
-            previous, ready = -1, max(0, problem.now or 0, order.release)
-            for stage in route:
-                step, fixed = self.step_index(order.name, stage), self._fixed.step.get((order.name, stage))
-                if fixed and (order.name, stage) in self._history.step:
-                    if previous >= 0:
-                        limit[previous] = min(limit[previous], fixed.start)
-                    previous, ready = -1, max(ready, fixed.end)
-                    continue
-                active[step], before[step], release[step] = True, previous, ready
-                if fixed:
-                    pinned[step], release[step], limit[step] = True, fixed.start, fixed.end
-                if previous >= 0:
-                    after[previous] = step
-                previous = step
-            first, last = (self.step_index(order.name, route[end]) for end in (0, -1))
-            orders[j] = (first, last, FAR if order.due is None else order.due, order.weight)
-        return steps, orders
+    def _options(self, steps: Array) -> Array:
+        """One for each unit from a step's first to its last; in a flow shop, for all of its stage."""
+        table, own = self._steps, steps[:-1]
+        first, end = np.full(len(table), len(self.units)), np.zeros(len(table), np.int64)
+        np.minimum.at(first, table.way_step, table.way_unit)
+        np.maximum.at(end, table.way_step, table.way_unit + 1)
+        if self.problem.is_flow_shop:
+            borders = np.cumsum([0, *map(len, self.problem.units_of.values())])
+            first, end = borders[table.level], borders[table.level + 1]
+        offset = np.cumsum(end - first) - end
+        own["first_unit"], own["end_unit"], own["offset"] = first, end, offset
+        options = np.zeros((end - first).sum(), OPTION)
+        options["step"] = np.repeat(np.arange(len(table)), end - first)
+        options["unit"] = np.arange(len(options)) - offset[options["step"]]
+        ways = offset[table.way_step] + table.way_unit
+        options["duration"][ways], options["setup"][ways] = table.way_duration, table.way_setup
+        return options
+
+    def _option(self, steps: Array, step: Step) -> int:
+        return int(steps["offset"][self._steps.index(*step.key)]) + self._steps.unit_index[step.unit]
 
     def _changeovers(self, units: Array) -> tuple[Array, Array]:
         """Products that no table tells apart share a kind; units with the same tables share a matrix."""
@@ -190,33 +199,36 @@ class Arrays:
             idle_since, product = step.end, following
         return idle_since, product, total
 
-    def _openings(self, options: Array) -> None:
+    def _openings(self, steps: Array, options: Array, products: list[str], product_of: Array) -> None:
         problem = self.problem
         options["closing"] = FAR
         self._history_changeover = 0
-        products = [order.product for order in problem.orders]
-        for u, unit in enumerate(self.units):
+        by_unit = np.argsort(options["unit"], kind="stable")
+        borders = np.searchsorted(options["unit"][by_unit], np.arange(1, len(self.units)))
+        for unit, calendar, own in zip(self.units, self._calendars, np.split(by_unit, borders), strict=True):
             idle_since, last_product, total = self._state(unit)
             self._history_changeover += total
-            changeovers = {
-                product: problem.changeover(unit, last_product, product) for product in set(products)
-            }
+            times = (problem.changeover(unit, last_product, product) for product in products)
+            changeovers = np.array([FORBIDDEN if time is None else time for time in times])
 
-            def opening(since: int, changeover: int | None, u: int = u, unit: Unit = unit) -> int:
-                if changeover is None:
+            def opening(since: int, gap: int, calendar: Calendar = calendar, unit: Unit = unit) -> int:
+                if gap == FORBIDDEN:
                     return FAR
-                ready = self._calendars[u].after(since, unit.setup + changeover)
-                return max(ready, first_free_moment(problem, unit))
+                return max(calendar.after(since, unit.setup + gap), first_free_moment(problem, unit))
+
+            def gaps(chosen: Array | int, changeovers: Array = changeovers) -> Array:
+                changeover = changeovers[product_of[chosen]]
+                return np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + options["setup"][chosen])
 
             since = idle_since if problem.now is None else max(idle_since, problem.now)
-            openings = {changeover: opening(since, changeover) for changeover in set(changeovers.values())}
-            options["opening"][:, u] = [openings[changeovers[product]] for product in products]
-            options["first_changeover"][:, u] = [changeovers[product] or 0 for product in products]
+            distinct, which = np.unique(gaps(own), return_inverse=True)
+            options["opening"][own] = np.array([opening(since, gap) for gap in distinct.tolist()])[which]
+            options["first_changeover"][own] = changeovers[product_of[own]].clip(0)
             for step in self._fixed.by_unit.get(unit.name, []):  # their changeovers may precede `now`
-                j = self._order_index[step.order]
-                options["opening"][j, u] = opening(idle_since, changeovers[products[j]])
+                option = self._option(steps, step)
+                options["opening"][option] = opening(idle_since, int(gaps(option)))
 
-    def _breaks(self, units: Array, durations: Array, longest_changeover: int) -> tuple[Array, int]:
+    def _breaks(self, units: Array, options: Array, longest_changeover: int) -> tuple[Array, int]:
         """Every unit's breaks, and the moment up to which they are known."""
         problem, horizon = self.problem, FAR
         weekly = [WEEK - sum(b - a for a, b in calendar.weekly_breaks) for calendar in self._calendars]
@@ -225,7 +237,11 @@ class Arrays:
             moments = [moment for order in problem.orders for moment in (order.due or 0, order.release)]
             moments += [down.end for down in problem.downtime] + [step.end for step in self._fixed.steps]
             moments += [unit.available_from for unit in self.units]
-            work = int(durations.max()) + longest_changeover + int(units["setup"].max())
+            work = (
+                int((options["duration"] + options["setup"]).max())
+                + longest_changeover
+                + int(units["setup"].max())
+            )
             serial = len(self.blank) * (2 + work // min(weekly)) * WEEK  # every step on its own
             horizon = min(max(begin, *moments) + serial, begin + _MOST_WEEKS * WEEK)
         last = max([horizon, *(step.end for step in self._fixed.steps)])
@@ -240,29 +256,28 @@ class Arrays:
             units["first_break"][u], units["end_break"][u] = known[key]
         return np.array(spans, np.int64).reshape(-1, 2), horizon
 
-    def _resources(self, options: Array) -> tuple[Array, Array, Array]:
+    def _resources(
+        self, steps: Array, options: Array, products: list[str], product_of: Array
+    ) -> tuple[Array, Array, Array]:
         problem = self.problem
         resources = [resource for resource in problem.resources if resource.enforced]
         capacity = np.array([round(1000 * resource.capacity) for resource in resources], np.int64)
-        by_product = {
-            product: [
-                [round(1000 * problem.amount(r.name, product, u)) for r in resources] for u in self.units
-            ]
-            for product in {order.product for order in problem.orders}
-            if resources
-        }
-        demand = np.zeros((*options.shape, len(resources)), np.int64)
+        demand = np.zeros((len(options), len(resources)), np.int64)
         if resources:
-            demand[:] = [by_product[order.product] for order in problem.orders]
+            by_product = [
+                [[round(1000 * problem.amount(r.name, product, u)) for r in resources] for u in self.units]
+                for product in products
+            ]
+            demand[:] = np.array(by_product)[product_of, options["unit"]]
         changes = [Counter[int]() for _ in resources]
         for step in self._fixed.steps:
-            amounts = demand[self._order_index[step.order], self._unit_index[step.unit]]
+            amounts = demand[self._option(steps, step)]
             for change, amount in zip(changes, amounts.tolist(), strict=True):
                 change[step.start] += amount
                 change[step.end] -= amount
             amounts[:] = 0
         moments = sorted({-FAR}.union(*changes))
         loads = [np.cumsum([change[moment] for moment in moments]) for change in changes]
-        options["duration"][(demand > capacity).any(axis=2)] = 0
-        options["holds"] = demand.any(axis=2)
+        options["duration"][(demand > capacity).any(axis=1)] = 0
+        options["holds"] = demand.any(axis=1)
         return demand, capacity, np.ascontiguousarray(np.array([moments, *loads], np.int64).T)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant
+from mmsp_core.engine.plant import FAR, Array, Plant, by_level, longest
 from mmsp_core.engine.rules import SOONEST, assign, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
@@ -62,19 +62,12 @@ def mended(arrays: Arrays, old: Array) -> tuple[Array, int]:
     return best
 
 
-def _by_stage(plant: Plant) -> Array:
-    return np.arange(len(plant.steps) - 1).reshape(len(plant.stages), -1)
-
-
 def _latest_starts(plant: Plant, old: Array) -> Array:
     """How late each step may start, with its old length, and still reach its order's fixed steps."""
-    steps = plant.steps
+    steps, slowest = plant.steps, longest(plant)
     latest = np.full(len(steps), FAR)
-    for stage, row in reversed(list(enumerate(_by_stage(plant)))):
-        slowest = plant.options["duration"][:, plant.first_unit[stage] : plant.first_unit[stage + 1]].max(
-            axis=1
-        )
-        length = np.where(old["unit"][row] >= 0, old["end"][row] - old["start"][row], slowest)
+    for row in reversed([*by_level(plant)]):
+        length = np.where(old["unit"][row] >= 0, old["end"][row] - old["start"][row], slowest[row])
         bounded = steps["pinned"][steps["after"][row]] | (steps["limit"][row] < steps["limit"][-1])
         end = np.minimum(latest[steps["after"][row]], np.where(bounded, steps["limit"][row], FAR))
         latest[row] = np.where(steps["pinned"][row], steps["release"][row], end - length)
@@ -84,7 +77,7 @@ def _latest_starts(plant: Plant, old: Array) -> Array:
 def _line(plant: Plant, priority: Array) -> Array:
     """The steps by priority, each after its order's previous step."""
     priority = np.append(priority[:-1], -FAR)
-    for row in _by_stage(plant):
+    for row in by_level(plant):
         before = plant.steps["before"][row]
         free_before = np.where(plant.steps["pinned"][before], -FAR, priority[before])
         priority[row] = np.maximum(priority[row], free_before)

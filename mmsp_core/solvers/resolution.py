@@ -9,6 +9,7 @@ from math import gcd
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.route import processings
 
 
 def time_resolution(problem: Problem) -> int:
@@ -16,8 +17,9 @@ def time_resolution(problem: Problem) -> int:
     times: set[int | None] = {problem.now}
     for order in problem.orders:
         times |= {order.due, order.release}
-        for unit, processing in problem.recipe(order).items():
-            times.add(processing.time if processing.rate is None else problem.duration(order, unit))
+    for order in {(id(problem.recipe(order)), order.quantity): order for order in problem.orders}.values():
+        for processing in processings(problem.recipe(order)):
+            times.update((problem.length(processing, order.quantity), processing.setup))
     for table in problem.changeovers.values():
         times.update(table.values())
     times.update(fixed.start for fixed in problem.fixed)

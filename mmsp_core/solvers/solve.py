@@ -43,7 +43,7 @@ def solve(
         )
     if options.method in _EXACT and (refusal := _EXACT[options.method].refusal(problem, options.objective)):
         raise InputError(refusal)
-    warm_up(options.method, any(resource.enforced for resource in problem.resources))
+    warm_up(problem, options)
     monitor = Monitor(options, on_progress, stop)
     limit = Limit(problem, options.objective)
     finding = _search(problem, monitor, limit, start_from)

@@ -9,12 +9,11 @@ from mmsp_core.model.problem import (
     Downtime,
     Order,
     Problem,
-    Processing,
-    Recipe,
     Scope,
     Shift,
     Unit,
 )
+from mmsp_core.model.route import Processing, Recipe, through_stages
 
 _PLAN_START = datetime(2027, 3, 1, 6)  # a Monday
 _MONDAY = -6 * HOUR  # its midnight
@@ -79,11 +78,13 @@ def _at(day: int, hour: int) -> int:
 def _recipe(rng: random.Random, family: str) -> Recipe:
     """Varnish has no pigment, so it skips the mills."""
     extra = {"Mill": rng.choice((0, 30, 60, 90)), "Tint": rng.choice((0, 30, 60))}
-    return {
+    times = {
         name: Processing((minutes + extra.get(stage, 0)) * MINUTE, rate)
         for name, (stage, minutes, rate, barred) in _UNITS.items()
         if family not in barred and (family, stage) != ("Clear", "Mill")
     }
+    stage_of = {name: stage for name, (stage, *_) in _UNITS.items()}
+    return through_stages(times, stage_of, list(dict.fromkeys(stage_of.values())))
 
 
 def _washes(stage: str) -> ChangeoverTable:

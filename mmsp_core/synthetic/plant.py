@@ -11,13 +11,12 @@ from mmsp_core.model.problem import (
     ChangeoverTable,
     Order,
     Problem,
-    Processing,
-    Recipe,
     Resource,
     ResourceUse,
     Scope,
     Unit,
 )
+from mmsp_core.model.route import Operation, Processing, Recipe
 
 _FORBIDDEN_UNITS = 0.2  # share of product-unit pairs
 _FORBIDDEN_CHANGEOVERS = 0.04
@@ -70,6 +69,17 @@ def synthetic_plant(
     )
 
 
+def routed_plant(
+    orders: int, *, seed: int = 0, steps: int = 10, units: Sequence[int] = (5,) * 10, slack: float = 1.6
+) -> Problem:
+    """The same, but each product goes its own way: every step is in a stage drawn at random."""
+    rng, problem = random.Random(seed), synthetic_plant(orders, seed=seed, units=units, slack=slack)
+    recipes = {
+        name: tuple(rng.choice(recipe) for _ in range(steps)) for name, recipe in problem.recipes.items()
+    }
+    return replace(problem, recipes=recipes)
+
+
 def with_shared_resources(problem: Problem, *, seed: int = 0) -> Problem:
     """Operators in the first and fourth stage, power in the second, steam in the first and last.
 
@@ -92,13 +102,15 @@ def with_shared_resources(problem: Problem, *, seed: int = 0) -> Problem:
 
 
 def _recipe(rng: random.Random, units: Sequence[Unit], hours: tuple[float, float]) -> Recipe:
-    recipe: dict[str, Processing] = {}
+    recipe = []
     for stage in dict.fromkeys(unit.stage for unit in units):
         names = [unit.name for unit in units if unit.stage == stage]
         allowed = [name for name in names if rng.random() >= _FORBIDDEN_UNITS] or [rng.choice(names)]
         typical = rng.uniform(*hours)
-        recipe |= {name: Processing(_tenths(typical * rng.uniform(0.7, 1.3))) for name in allowed}
-    return recipe
+        recipe.append(
+            Operation({name: Processing(_tenths(typical * rng.uniform(0.7, 1.3))) for name in allowed})
+        )
+    return tuple(recipe)
 
 
 def _tenths(hours: float) -> int:

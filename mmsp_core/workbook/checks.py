@@ -31,6 +31,25 @@ def _sizes(problem: Problem) -> Iterator[Notice]:
         if count > most:
             message = f"The book has {counted(count, noun)}; the limit is {most:,}."
             yield Notice("error", message, "Plan it in parts.")
+    yield from _route_sizes(problem)
+
+
+def _route_sizes(problem: Problem) -> Iterator[Notice]:
+    """The search keeps a row for each step on every unit from its first to its last."""
+    position = {unit.name: at for at, unit in enumerate(u for row in problem.units_of.values() for u in row)}
+    pairs: dict[int, int] = {}
+    for order in problem.orders:
+        if len(recipe := problem.recipe(order)) > limits.STEPS:
+            message = f"The route of {order.name} has {len(recipe):,} steps; the limit is {limits.STEPS}."
+            yield Notice("error", message, "Join steps that follow each other on one unit.")
+            return
+        if id(recipe) not in pairs:
+            spans = ([position[unit] for unit in step.ways] for step in recipe)
+            pairs[id(recipe)] = sum(max(span) - min(span) + 1 for span in spans)
+    total = sum(pairs[id(problem.recipe(order))] for order in problem.orders)
+    if total > limits.STEPS_TIMES_UNITS and len(problem.orders) <= limits.ORDERS:
+        message = f"Steps and their units make {total:,} pairs; the limit is {limits.STEPS_TIMES_UNITS:,}."
+        yield Notice("error", message, "Plan it in parts, or put units that do the same steps in one stage.")
 
 
 def _obstacles(problem: Problem, places: Places) -> Iterator[Notice]:
@@ -43,7 +62,7 @@ def _late_alone(problem: Problem, places: Places) -> Iterator[Notice]:
     late = [
         (order.name, order.due, end)
         for order in problem.orders
-        if order.due is not None and (end := max(alone.ends(order).values(), default=0)) > order.due
+        if order.due is not None and (end := max(alone.ends(order), default=0)) > order.due
     ]
     for name, due, end in late[:_MOST_LATE]:
         message = (

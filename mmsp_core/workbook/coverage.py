@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from mmsp_core.model.problem import ChangeoverTable, Problem
+from mmsp_core.model.route import units_in
 
 
 def missing_changeovers(problem: Problem) -> tuple[int, tuple[str, str] | None]:
@@ -18,7 +19,7 @@ def missing_changeovers(problem: Problem) -> tuple[int, tuple[str, str] | None]:
             members[name] |= bit[product]
     runs_on: dict[str, set[str]] = defaultdict(set)
     for order in problem.orders:
-        for name in problem.recipe(order):
+        for name in units_in(problem.recipe(order)):
             runs_on[name].add(order.product)
     targets = {id(table): _targets(table, members) for table in problem.changeovers.values()}
     missing = dict.fromkeys(products, 0)

@@ -199,9 +199,7 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
         clock=draft.clock,
         now=now,
     )
-    problem = replace(
-        problem, fixed=tuple(fixed for fixed in read_fixed(draft) if fixed.order in problem.order)
-    )
+    problem = replace(problem, fixed=read_fixed(draft, problem))
     problem = with_variants(problem, draft)
     is_whole = not report.errors
     for notice in check(problem, draft.places):

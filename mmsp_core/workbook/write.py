@@ -2,6 +2,7 @@
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.problem import ChangeoverTable, Problem
+from mmsp_core.model.route import processings
 from mmsp_core.workbook.files.writer import Cell, tables_workbook, without_empty_columns
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.moments import SERIALS
@@ -10,8 +11,7 @@ from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, changeover_rows
 from mmsp_core.workbook.tables.products import PRODUCTS, product_rows
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
-from mmsp_core.workbook.tables.times import PROCESSING, time_rows
-from mmsp_core.workbook.tables.units import natural_order
+from mmsp_core.workbook.tables.times import PROCESSING, needs_steps, time_rows
 
 _FORBIDDEN = "X"
 _OWN_WRITERS = {
@@ -68,21 +68,17 @@ def _unmistakable(kind: Kind, rows: Rows, clock: Clock) -> Rows:
 
 def _has_plain_times(problem: Problem) -> bool:
     by_product = all(order.recipe is None for order in problem.orders)
-    is_in_order = natural_order(unit.stage for unit in problem.units) == problem.stages
-    return (
-        by_product
-        and is_in_order
-        and all(step.rate is None for r in problem.recipes.values() for step in r.values())
-    )
+    ways = (way for recipe in problem.recipes.values() for way in processings(recipe))
+    return by_product and not needs_steps(problem) and not any(way.rate or way.setup for way in ways)
 
 
 def _processing_matrix(problem: Problem) -> Rows:
     number = problem.clock.to_number
     rows: Rows = []
     for product, recipe in problem.recipes.items():
-        visited = {problem.unit[name].stage for name in recipe}
+        visited = {stage for stages in problem.stages_in(recipe) for stage in stages}
         cells: dict[str, Cell] = {unit.name: _FORBIDDEN for unit in problem.units if unit.stage in visited}
-        cells |= {name: number(step.time) for name, step in recipe.items()}
+        cells |= {name: number(way.time) for step in recipe for name, way in step.ways.items()}
         rows.append([product, *map(cells.get, problem.unit)])
     return [["Product", *problem.unit], *rows]
 

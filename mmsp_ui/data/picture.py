@@ -1,12 +1,13 @@
 """Says back what was understood: the stages and their units, with one order's way through them."""
 
+from collections.abc import Iterator
 from html import escape
 
 import streamlit as st
 
 from mmsp_core.charts.style import short
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.problem import Order, Problem, Unit
 from mmsp_ui.kept import kept
 from mmsp_ui.widgets import plain
 
@@ -32,13 +33,25 @@ def _facts(problem: Problem, order: Order) -> str:
     if order.quantity:
         facts.append(f"quantity {number_text(order.quantity)}")
     facts.append("no due date" if order.due is None else f"due {problem.clock.moment_text(order.due)}")
-    return f"{', '.join(facts)}. In each stage it needs one of the blue units, for the time shown."
+    return f"{', '.join(facts)}. In each step it needs one of the blue units, for the time shown."
+
+
+def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit]]]:
+    """A title, the step's place or 0, and units. In a flow shop the skipped stages are shown too."""
+    if problem.is_flow_shop:
+        for stage, units in problem.units_of.items():
+            yield stage, next(iter(problem.places_in(order.name, stage)), 0), list(units)
+        return
+    for place, stages in enumerate(problem.stages_in(problem.recipe(order)), start=1):
+        title = f"{place}. {' or '.join(stages)}" if len(stages) < 3 else f"Step {place}"
+        yield title, place, [unit for stage in stages for unit in problem.units_of[stage]]
 
 
 def plant_html(problem: Problem, order: Order) -> str:
-    most, boxes = max(4, _MOST_UNITS // len(problem.stages)), []
-    for stage, units in problem.units_of.items():
-        times = {unit.name: problem.duration(order, unit.name) for unit in units}
+    steps = list(_boxes(problem, order))
+    most, boxes = max(4, _MOST_UNITS // len(steps)), []
+    for title, place, units in steps:
+        times = {unit.name: problem.duration(order, place, unit.name) for unit in units}
         names = list(times) if len(times) <= most else sorted(times, key=lambda name: times[name] is None)
         chips = [
             f"<span>{escape(short(name))}</span>"
@@ -49,6 +62,6 @@ def plant_html(problem: Problem, order: Order) -> str:
         more = f"<i>and {len(names) - most:,} more</i>" if len(names) > most else ""
         skipped = "" if any(times.values()) else " <i>skipped</i>"
         boxes.append(
-            f"<section><header>{escape(short(stage))}{skipped}</header><div>{''.join(chips)}{more}</div></section>"
+            f"<section><header>{escape(short(title))}{skipped}</header><div>{''.join(chips)}{more}</div></section>"
         )
     return f'<div class="plant">{"<em>→</em>".join(boxes)}</div>'

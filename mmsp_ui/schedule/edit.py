@@ -22,9 +22,9 @@ from mmsp_ui.widgets import plain, show_notices
 _WIDE = 420  # pixels, for the names of orders and units
 
 
-def fix_and_move(result: Result, order: str | None, stage: str | None = None) -> None:
+def fix_and_move(result: Result, order: str | None, place: int | None = None) -> None:
     _last_edit()
-    if step := _ask_batch(result, order, stage):
+    if step := _ask_batch(result, order, place):
         _ask_move(result, step)
     else:
         st.caption("Choose a batch here or in the chart, to hold it in place or to move it.")
@@ -45,7 +45,7 @@ def _last_edit() -> None:
         return
     before, after = edits.plans[-2:]
     assert before.schedule and after.schedule
-    moved = changes(before.schedule, after.schedule, after.problem.clock)
+    moved = changes(before.schedule, after.schedule, after.problem)
     costs = [
         f"{difference.label} **{'+' if change > 0 else '−'}{number_text(abs(change))}**"
         for difference in compare(before, after, ("Before", "After")).differences
@@ -60,26 +60,37 @@ def _last_edit() -> None:
             show_change_table(moved, after.problem.clock)
 
 
-def _ask_batch(result: Result, order: str | None, stage: str | None) -> Step | None:
+def _ask_batch(result: Result, order: str | None, place: int | None) -> Step | None:
     """The inputs follow the chart's choice, and the other way round."""
     assert result.schedule is not None
     by_order = result.schedule.by_order
 
     def choose_order() -> None:
         if name := st.session_state["edit.order"]:
-            choose_batch(name, by_order[name][0].stage)
+            choose_batch(name, by_order[name][0].place)
 
-    def choose_stage() -> None:
-        choose_batch(st.session_state["edit.order"], st.session_state["edit.stage"])
+    def choose_step() -> None:
+        choose_batch(st.session_state["edit.order"], st.session_state["edit.place"])
 
-    steps = {step.stage: step for step in by_order.get(order or "", ())}
-    step = steps.get(stage or "") or next(iter(steps.values()), None)
-    st.session_state["edit.order"], st.session_state["edit.stage"] = step[:2] if step else (None, None)
+    steps = {step.place: step for step in by_order.get(order or "", ())}
+    step = steps.get(place or 0) or next(iter(steps.values()), None)
+    st.session_state["edit.order"], st.session_state["edit.place"] = step.key if step else (None, None)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         orders = [name for name in result.problem.order if name in by_order]
         st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=_WIDE)
         if step:
-            st.selectbox("Stage", list(steps), key="edit.stage", on_change=choose_stage, width=200)
+            label = "Stage" if result.problem.is_flow_shop else "Step"
+            names = {
+                at: each.stage if label == "Stage" else f"{at}. {each.stage}" for at, each in steps.items()
+            }
+            st.selectbox(
+                label,
+                names,
+                format_func=names.__getitem__,
+                key="edit.place",
+                on_change=choose_step,
+                width=200,
+            )
             _ask_fix(result, step)
     if step:
         st.caption(plain(_whereabouts(result, step)))
@@ -87,16 +98,16 @@ def _ask_batch(result: Result, order: str | None, stage: str | None) -> Step | N
 
 
 def _ask_fix(result: Result, step: Step) -> None:
-    fixed = result.problem.fixed_step.get(step[:2])
-    name = f"{step.order} in {step.stage}"
+    fixed = result.problem.fixed_step.get(step.key)
+    name = f"{step.order} in {result.problem.name_of(step)}"
     if (not fixed or fixed.start is None) and _button("Fix here", "push_pin"):
-        _try(lambda: edit.fix(result, step.order, step.stage), f"Fixed {name}.")
+        _try(lambda: edit.fix(result, *step.key), f"Fixed {name}.")
     if fixed and _button("Release", "lock_open"):
-        _try(lambda: edit.release(result, step.order, step.stage), f"Released {name}.")
+        _try(lambda: edit.release(result, *step.key), f"Released {name}.")
 
 
 def _whereabouts(result: Result, step: Step) -> str:
-    fixed, at = result.problem.fixed_step.get(step[:2]), result.problem.clock.moment_text
+    fixed, at = result.problem.fixed_step.get(step.key), result.problem.clock.moment_text
     state = "Not fixed" if not fixed else "Fixed to its unit" if fixed.start is None else "Fixed"
     return f"{state}. On {step.unit} from {at(step.start)} to {at(step.end)}."
 
@@ -105,12 +116,14 @@ def _ask_move(result: Result, step: Step) -> None:
     problem, values = result.problem, workspace().values
 
     def describe(unit: str) -> str:
-        duration = problem.duration(problem.order[step.order], unit)
+        duration = problem.duration(problem.order[step.order], step.place, unit)
         return f"{unit} ({'not allowed' if duration is None else problem.clock.duration_text(duration)})"
 
     if values.get("edit.step") != step:
         values.update({"edit.step": step, "edit.unit": step.unit})
-    units = [unit.name for unit in problem.units_of.get(step.stage, ())] or [step.unit]
+    units = [u.name for u in problem.units if step.place in problem.places_in(step.order, u.stage)] or [
+        step.unit
+    ]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         unit = kept(
             st.selectbox, "Move to unit", key="edit.unit", default=units[0], options=units,
@@ -121,8 +134,8 @@ def _ask_move(result: Result, step: Step) -> None:
         pressed = _button("Move", "open_with")
         kept(st.checkbox, "Whenever there is room", key="edit.any_time", default=False)
     if pressed:
-        action = f"Moved {step.order} in {step.stage} to {unit}, and fixed it there."
-        _try(lambda: edit.move(result, step.order, step.stage, unit, None if any_time else start), action)
+        action = f"Moved {step.order} in {problem.step_name(*step.key)} to {unit}, and fixed it there."
+        _try(lambda: edit.move(result, *step.key, unit, None if any_time else start), action)
     show_notices(values.pop("edit.refusal", ()))
 
 

@@ -50,7 +50,7 @@ def promise(result: Result) -> None:
         if st.button("Add the order", type="primary", icon=":material/add:", disabled=space.running):
             current_plan.apply_edit(found.plan, f"Added {found.order}, due {at(found.end)}.")
             space.values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
-            choose_batch(*found.steps[0][:2])
+            choose_batch(*found.steps[0].key)
             st.rerun()
     st.markdown(
         "\n".join(f"- {plain(f'{s.stage}: {s.unit}, {at(s.start)} to {at(s.end)}')}" for s in found.steps)

@@ -45,7 +45,7 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
         rows=rows,
         colour=colour,
         order=order,
-        stage=chosen[1] if chosen and chosen[0] == order else None,
+        place=chosen[1] if chosen and chosen[0] == order else None,
         **{name: name in highlights for name in _HIGHLIGHTS},  # type: ignore[arg-type]
     )
     used = sum(
@@ -62,8 +62,8 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
         return replace(view, period=ask_period(problem, schedule, view))
 
 
-def choose_batch(order: str, stage: str) -> None:
-    workspace().values.update({ORDER: order, STEP: (order, stage)})
+def choose_batch(order: str, place: int) -> None:
+    workspace().values.update({ORDER: order, STEP: (order, place)})
 
 
 def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:

@@ -26,11 +26,12 @@ def annealed(arrays, phase, seed):
 
 @pytest.mark.parametrize("resources", [False, True])
 @pytest.mark.parametrize("objective", ["tardiness", "flow-time", "changeover"])
-def test_incremental_times_and_costs_are_those_of_the_schedule(objective, resources):
+@pytest.mark.parametrize("routes", [False, True])
+def test_incremental_times_and_costs_are_those_of_the_schedule(objective, resources, routes):
     valid = 0
     for seed in range(60):
         problem = random_plant(
-            seed, orders=8, resources=resources, calendars=bool(seed & 1), fixed=bool(seed & 2)
+            seed, orders=8, resources=resources, calendars=bool(seed & 1), fixed=bool(seed & 2), routes=routes
         )
         if obstacles(problem):
             continue

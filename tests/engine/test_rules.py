@@ -52,10 +52,11 @@ def test_no_schedule_where_the_only_changeover_is_forbidden():
 @pytest.mark.parametrize(
     "features", [{}, {"resources": True}, {"calendars": True}, {"resources": True, "calendars": True}]
 )
-def test_the_kernel_equals_its_twin(features, rule, backward):
+@pytest.mark.parametrize("routes", [False, True])
+def test_the_kernel_equals_its_twin(features, rule, backward, routes):
     compared = 0
     for seed in range(30):
-        problem = random_plant(seed, **features)
+        problem = random_plant(seed, **features, routes=routes)
         orders = tuple(replace(order, due=(order.due or 0) + hours(200)) for order in problem.orders)
         problem = replace(problem, orders=orders)
         agent = random_agents(np.random.default_rng(seed), 1, Arrays(problem))[0]
@@ -68,10 +69,13 @@ def test_the_kernel_equals_its_twin(features, rule, backward):
 
 @pytest.mark.parametrize("rule", ["new", "old"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_what_the_kernel_calls_valid_passes_the_verifier_with_the_same_score(objective, rule):
+@pytest.mark.parametrize("routes", [False, True])
+def test_what_the_kernel_calls_valid_passes_the_verifier_with_the_same_score(objective, rule, routes):
     valid = 0
     for seed in range(80):
-        problem = random_plant(seed, resources=bool(seed & 1), calendars=bool(seed & 2), fixed=bool(seed & 4))
+        problem = random_plant(
+            seed, resources=bool(seed & 1), calendars=bool(seed & 2), fixed=bool(seed & 4), routes=routes
+        )
         if obstacles(problem):
             continue
         arrays = Arrays(problem)

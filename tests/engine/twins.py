@@ -12,12 +12,16 @@ def _product(problem, unit, step):
     return problem.order[step.order].product if step else unit.last_product
 
 
+def _setup(problem, unit, step):
+    return problem.setup(problem.order[step.order], step.place, unit.name)
+
+
 def _gap_holds(problem, unit, calendar, earlier, later):
     changeover = problem.changeover(unit, _product(problem, unit, earlier), _product(problem, unit, later))
     since = earlier.end if earlier else unit.available_from
     if changeover is None or later.start < since:
         return False
-    return calendar.working_time(since, later.start) >= unit.setup + changeover
+    return calendar.working_time(since, later.start) >= _setup(problem, unit, later) + changeover
 
 
 def _resources_hold(problem, placed, step):
@@ -33,16 +37,17 @@ def _resources_hold(problem, placed, step):
     return True
 
 
-def _tries(problem, order, unit, calendar, placed, target, neighbour, backward):
+def _tries(problem, order, place, unit, calendar, placed, target, neighbour, backward):
     """The batch against its target, its neighbour, and every edge of a break or of another batch."""
-    duration, sign = problem.duration(order, unit.name), -1 if backward else 1
+    duration, sign = problem.duration(order, place, unit.name), -1 if backward else 1
     walk = calendar.before if backward else calendar.after
     pair = (order.product, _product(problem, unit, neighbour))
     changeover = problem.changeover(unit, *pair[::-sign])
     moments = {target}
     if neighbour or not backward:
         edge = (neighbour.start if backward else neighbour.end) if neighbour else unit.available_from
-        moments.add(walk(edge, unit.setup + (changeover or 0)))
+        setup = _setup(problem, unit, neighbour) if backward else problem.setup(order, place, unit.name)
+        moments.add(walk(edge, setup + (changeover or 0)))
     if problem.resources:
         moments |= {step.start if backward else step.end for step in placed}
     if not calendar.always_works:
@@ -53,10 +58,10 @@ def _tries(problem, order, unit, calendar, placed, target, neighbour, backward):
         start, end = sorted((moment, other_end))
         working = calendar.working_time(start, end) == duration
         if working and calendar.working_time(start, start + 1) and calendar.working_time(end - 1, end):
-            yield Step(order.name, unit.stage, unit.name, start, end)
+            yield Step(order.name, unit.stage, unit.name, start, end, place=place)
 
 
-def _places(problem, order, unit, placed, target, backward, every_window):
+def _places(problem, order, place, unit, placed, target, backward, every_window):
     """The best valid place in each window of the unit, with the changeover to the batch it leans on."""
     calendar = Calendar(problem, unit.name)
     row = [
@@ -67,7 +72,7 @@ def _places(problem, order, unit, placed, target, backward, every_window):
     windows = list(zip(row, row[1:]))  # noqa: RUF007, B905
     for earlier, later in windows if every_window else [windows[0 if backward else -1]]:
         for step in _tries(
-            problem, order, unit, calendar, placed, target, later if backward else earlier, backward
+            problem, order, place, unit, calendar, placed, target, later if backward else earlier, backward
         ):
             if (
                 step.start >= max(0, order.release)
@@ -88,27 +93,28 @@ def decode(problem, agent, rule, backward):
     """The schedule, or None once an order has no valid place. Backward, all orders need a due date."""
     placed = []
     target = {order.name: order.due if backward else max(0, order.release) for order in problem.orders}
-    for number in sorted(range(len(problem.stages)), reverse=backward):
+    for number in sorted(range(len(agent)), reverse=backward):
         first = True
         for order in (problem.orders[index] for index in agent[number]):
-            units = [
-                unit
-                for unit in problem.units_of[problem.stages[number]]
-                if unit.name in problem.recipe(order)
-            ]
+            place = number + 1
+            if problem.is_flow_shop:
+                place = sum(problem.places_in(order.name, problem.stages[number]))
+            units = [unit for unit in problem.units if unit.name in problem.ways(order, place)]
             if not units:
                 continue
             ranked = []
             for unit in units:
-                duration = problem.duration(order, unit.name)
+                duration = problem.duration(order, place, unit.name)
                 for step, changeover in _places(
-                    problem, order, unit, placed, target[order.name], backward, rule == "new"
+                    problem, order, place, unit, placed, target[order.name], backward, rule == "new"
                 ):
                     closeness = -step.end if backward else step.start
                     if rule == "old":
-                        ranked.append(((unit.setup + changeover + duration,), step))
+                        ranked.append(((_setup(problem, unit, step) + changeover + duration,), step))
                     else:
-                        ranked.append(((0 if first else closeness, duration), step))
+                        ranked.append(
+                            ((0 if first else closeness, duration, units.index(unit), closeness), step)
+                        )
             if not ranked:
                 return None
             step = min(ranked, key=lambda entry: entry[0])[1]

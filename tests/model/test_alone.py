@@ -15,7 +15,7 @@ def with_units(problem, **fields):
 
 
 def ends(problem):
-    return [end / hours(1) for end in Alone(problem).ends(problem.orders[0]).values()]
+    return [end / hours(1) for end in Alone(problem).ends(problem.orders[0])]
 
 
 def test_each_stage_takes_the_unit_that_ends_first():

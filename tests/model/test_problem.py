@@ -3,8 +3,9 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import PLANT, Order, Processing, Resource, ResourceUse, Scope
-from tests.plants import hours, plant
+from mmsp_core.model.problem import PLANT, Order, Resource, ResourceUse, Scope
+from mmsp_core.model.route import Processing
+from tests.plants import hours, plant, route
 
 BOOK = plant({"Mix": ["M"], "Pack": ["P"]}, {"A": {"M": 1, "P": 1}, "B": {"P": 1}})
 MIXER = BOOK.unit["M"]
@@ -32,12 +33,15 @@ def test_a_use_that_names_the_product_wins_and_then_unit_beats_stage():
 
 
 def test_duration_is_time_plus_quantity_over_rate():
-    order = Order("O", "A", quantity=300, recipe={"M": Processing(hours(0.5), rate=120)})
-    assert (BOOK.duration(order, "M"), BOOK.duration(order, "P")) == (hours(3), None)
+    order = Order("O", "A", quantity=300, recipe=route({"M": Processing(hours(0.5), rate=120)}))
+    assert (BOOK.duration(order, 1, "M"), BOOK.duration(order, 1, "P")) == (hours(3), None)
 
 
 def test_a_stage_without_a_unit_for_the_product_is_skipped():
-    assert [BOOK.route(order) for order in BOOK.orders] == [("Mix", "Pack"), ("Pack",)]
+    assert [BOOK.stages_in(BOOK.recipe(order)) for order in BOOK.orders] == [
+        (("Mix",), ("Pack",)),
+        (("Pack",),),
+    ]
 
 
 def test_switching_off_an_unknown_resource_names_the_known_ones():

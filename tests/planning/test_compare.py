@@ -20,7 +20,7 @@ NAMES = ("First", "Second")
 
 
 def shifted(plan, order, stage, by):
-    old = plan.schedule.step[order, stage]
+    old = next(step for step in plan.schedule.steps if step[:2] == (order, stage))
     new = old._replace(start=old.start + hours(by), end=old.end + hours(by))
     return replace(plan, schedule=Schedule(tuple(new if s == old else s for s in plan.schedule.steps)))
 

@@ -28,11 +28,13 @@ def small_plan(**fields):
 
 
 def random_plans(count):
-    """With resources, calendars and fixed steps, in every mix."""
+    """With resources, calendars, fixed steps and routes, in every mix."""
     seed = 0
     while count:
         seed += 1
-        problem = random_plant(seed, resources=seed % 2, calendars=seed % 3 > 0, fixed=seed % 5 == 0)
+        problem = random_plant(
+            seed, resources=seed % 2, calendars=seed % 3 > 0, fixed=seed % 5 == 0, routes=seed % 4 > 1
+        )
         try:
             result = solve(problem, _ROUGH)
         except InputError:  # refused before any search: some random plants are impossible

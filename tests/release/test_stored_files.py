@@ -26,7 +26,7 @@ def expected(release, name):
 def as_released(now, then):
     """`now` without the keys that later versions have added."""
     if isinstance(then, dict) and isinstance(now, dict):
-        added = now.keys() - then.keys() if "time_unit" in then or "other_columns" in then else ()
+        added = now.keys() - then.keys() if then.keys() & {"time_unit", "other_columns", "stage"} else ()
         return {key: as_released(value, then.get(key)) for key, value in now.items() if key not in added}
     if isinstance(then, list) and isinstance(now, list) and len(now) == len(then):
         return list(map(as_released, now, then))

@@ -9,17 +9,18 @@ from itertools import pairwise, product
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.figures import OBJECTIVES, Score
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.problem import Downtime, Resource, ResourceUse, Shift
+from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
-from tests.plants import hours, plant
+from tests.plants import hours, plant, some_step
 
 HORIZON = 19 * HOUR
 
 
 @cache
 def tiny_book(seed):
-    """Seeds switch resources, fixed steps and calendars on in every combination."""
+    """Seeds switch resources, fixed steps and calendars on in every combination; below 0, routes."""
     rng = random.Random(seed)
     stages, names = rng.choice(
         [
@@ -37,6 +38,20 @@ def tiny_book(seed):
         }
         for name in names
     }
+    if seed < 0:
+        units = [unit for row in stages.values() for unit in row]
+        counts = rng.choice([(2, 2), (3, 1), (2, 1)])
+        names = "AB"
+        times = {
+            name: [
+                {
+                    u: Processing(hours(rng.randint(1, 3)), None, hours(rng.choice([0, 0, 1])))
+                    for u in rng.sample(units, rng.choice([1, 1, min(2, len(units))]))
+                }
+                for _ in range(count)
+            ]
+            for name, count in zip(names, counts, strict=True)
+        }
     # A long or forbidden changeover makes a third batch in between worth while.
     changeovers = {(a, b): rng.choice([0, 1, 1, 2, 4, None]) for a in names for b in names if a != b}
     book = plant(stages, times, {name: rng.choice([None, 3, 5, 8, 10, 12]) for name in names}, changeovers)
@@ -44,7 +59,7 @@ def tiny_book(seed):
         replace(order, release=hours(rng.choice([0, 0, 2])), weight=rng.choice([1, 1, 2, 0.5, 0]))
         for order in book.orders
     ]
-    if rng.random() < 0.3:
+    if rng.random() < 0.3 and seed >= 0:
         orders[-1] = replace(orders[-1], product="A")
     units = [
         replace(
@@ -62,8 +77,7 @@ def tiny_book(seed):
         book = replace(book, resources=(Resource("Crew", 2, rng.random() < 0.9),), resource_use=use)
     if seed & 2:
         order = rng.choice(orders)
-        unit = book.unit[rng.choice(list(book.recipe(order)))]
-        fixed = Fixed(order.name, unit.stage, unit.name, hours(rng.choice([None, -4, -1, 1, 5, 7])))
+        fixed = book.fixing(some_step(rng, book, order), hours(rng.choice([None, -4, -1, 1, 5, 7])))
         book = replace(book, fixed=(fixed,), now=hours(rng.choice([None, 2])))
     if seed & 4:
         start = rng.randint(1, 6)
@@ -94,13 +108,20 @@ def optima(seed):
 
 def _placements(book, order):
     routes = [()]
-    for stage in book.route(order):
-        fixed = book.fixed_step.get((order.name, stage))
+    for place in book.places(order):
+        fixed = book.fixed_step.get((order.name, place))
         starts = [fixed.start] if fixed and fixed.start is not None else range(0, HORIZON, HOUR)
         steps = [
-            Step(order.name, stage, unit.name, start, Calendar(book, unit.name).after(start, duration))
-            for unit in book.units_of[stage]
-            if (duration := book.duration(order, unit.name))
+            Step(
+                order.name,
+                unit.stage,
+                unit.name,
+                start,
+                Calendar(book, unit.name).after(start, duration),
+                place=place,
+            )
+            for unit in book.units
+            if (duration := book.duration(order, place, unit.name))
             for start in starts
         ]
         routes = [

@@ -30,11 +30,17 @@ def quick(method, **options):
 
 @pytest.mark.parametrize("method", HEURISTICS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_random_plants_with_every_feature_get_valid_schedules(method, objective):
+@pytest.mark.parametrize("routes", [False, True])
+def test_random_plants_with_every_feature_get_valid_schedules(method, objective, routes):
     valid = 0
     for seed in range(12):
         problem = random_plant(
-            seed, resources=bool(seed & 1), calendars=bool(seed & 2), fixed=seed >= 4, forbidden=0.03
+            seed,
+            resources=bool(seed & 1),
+            calendars=bool(seed & 2),
+            fixed=seed >= 4,
+            forbidden=0.03,
+            routes=routes,
         )
         result = solve(problem, quick(method, objective=objective, seed=seed))
         if result.schedule:

@@ -20,17 +20,16 @@ def load(answers=None, accept=False, **texts):
 
 
 def hours(reading):
-    """Each order's steps, with the hours on each unit."""
+    """Each order's steps, with the hours that it holds each unit: its setup and its duration."""
     problem = reading.problem
     assert problem, "\n".join(map(str, reading.notices))
     return {
         order.name: [
             {
-                unit.name: round(time / HOUR, 4)
-                for unit in problem.units_of[stage]
-                if (time := problem.duration(order, unit.name))
+                unit: round((way.setup + problem.length(way, order.quantity)) / HOUR, 4)
+                for unit, way in step.ways.items()
             }
-            for stage in problem.route(order)
+            for step in problem.recipe(order)
         ]
         for order in problem.orders
     }

@@ -158,7 +158,7 @@ ERRORS = [
         "cell C3: O1 and O2 are fixed on M1, but they overlap",
     ),
     (fixed(["O2", "Mix", "M1", 0], ["O1", "Mix", "M1", 2]), "the second may not directly follow the first"),
-    (fixed(["O1", "Mix", "M1", 0], ["O1", "Fill", "F1", 1]), "cannot leave the stage before it until 1.5 h"),
+    (fixed(["O1", "Mix", "M1", 0], ["O1", "Fill", "F1", 1]), "cannot leave the step before it until 1.5 h"),
     (fixed(["O1", "Fill", "F1", -1]), "which is past, but has no fixed start in Mix"),
     (fixed(["O1", "Mix", "M1", 0]) | {"Downtime": [["From", "To"], [1, 2]]}, "M1 does not work at 1 h"),
     (

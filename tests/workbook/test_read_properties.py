@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.route import units_in
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
@@ -18,8 +19,8 @@ from tests.plants import random_plant
 from tests.workbook.books import CLEAN, text_files, xlsx
 
 
-def sound_plant(seed):
-    plant = random_plant(seed, resources=seed % 2, calendars=seed % 3, fixed=True)
+def sound_plant(seed, routes=False):
+    plant = random_plant(seed, resources=seed % 2, calendars=seed % 3, fixed=True, routes=routes)
     if any(notice.severity == "error" for notice in check(plant)):
         plant = replace(plant, fixed=())
     return replace(plant, clock=Clock(("hours", "minutes", "days")[seed // 3 % 3], plant.clock.plan_start))
@@ -41,6 +42,15 @@ def test_writing_and_reading_loses_nothing(seed):
     assert read(("book.xlsx", problem_workbook(plant))) == plant
     assert read(*text_files(problem_tables(plant))) == plant
     assert interpret(as_sheets(matrix_tables(plant)), None, FileMapping()).problem == plant
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_routes_are_written_and_read_back(seed):
+    plant = without_empty_tables(sound_plant(seed, routes=True))
+    found = read(("book.xlsx", problem_workbook(plant)))
+    # Where all routes agree on another order of the stages, the reader takes that.
+    assert replace(found, stages=plant.stages) == plant
+    assert interpret(as_sheets(matrix_tables(found)), None, FileMapping()).problem == found
 
 
 @pytest.mark.parametrize(
@@ -80,7 +90,7 @@ JUNK = st.one_of(
 )
 BOOKS = [
     form(plant)
-    for plant in (sound_plant(1), SAMPLES["dated"].problem())
+    for plant in (sound_plant(1), sound_plant(2, routes=True), SAMPLES["dated"].problem())
     for form in (problem_tables, matrix_tables)
 ]
 
@@ -115,7 +125,7 @@ def test_missing_changeovers_are_counted_as_the_obvious_way_does(seed):
         for unit in plant.units
         for a in plant.orders
         for b in plant.orders
-        if a.product != b.product and plant.duration(a, unit.name) and plant.duration(b, unit.name)
+        if a.product != b.product and all(unit.name in units_in(plant.recipe(order)) for order in (a, b))
         if not any((a.product, b.product) in table for table in plant.changeover_tables(unit))
     }
     assert missing_changeovers(plant)[0] == len(pairs)

@@ -4,12 +4,13 @@ from datetime import date, datetime
 import pytest
 
 from mmsp_core.model.clock import DAY, HOUR, Clock
-from mmsp_core.model.problem import Order, Processing, Resource, Shift, Unit
+from mmsp_core.model.problem import Order, Resource, Shift, Unit
+from mmsp_core.model.route import Processing
 from mmsp_core.workbook.export.template import template_problem, template_workbook
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.read import inspect, read
 from mmsp_core.workbook.write import all_tables, matrix_tables, problem_tables, problem_workbook
-from tests.plants import plant, random_plant
+from tests.plants import plant, random_plant, route
 from tests.workbook.exports import sheets
 
 DATED = Clock("hours", datetime(2027, 3, 1, 6))
@@ -31,7 +32,10 @@ def test_random_plants_read_back(seed, tables):
 @pytest.mark.parametrize("clock", [DATED, Clock("minutes"), Clock("days"), replace(DATED, unit="days")])
 def test_every_millisecond_survives(clock):
     orders = (Order("A", "A", due=400 * DAY + 1, release=7), Order("B", "B", due=-HOUR - 999))
-    recipes = {"A": {"M1": Processing(HOUR + 1), "K1": Processing(1)}, "B": {"K1": Processing(59_999)}}
+    recipes = {
+        "A": route({"M1": Processing(HOUR + 1)}, {"K1": Processing(1)}),
+        "B": route({"K1": Processing(59_999)}),
+    }
     problem = replace(BASE, orders=orders, recipes=recipes, clock=clock, now=1234)
     assert read_back(problem) == problem
 
@@ -53,12 +57,14 @@ def test_due_at_midnight_is_the_end_of_the_day_before():
 
 
 def test_own_recipes_rates_shifts_and_switches_survive():
-    own = Order("Trial", "A", quantity=70.0, recipe={"M2": Processing(0, 12.5), "K1": Processing(HOUR, 7.0)})
+    own = Order(
+        "Trial", "A", quantity=70.0, recipe=route({"M2": Processing(0, 12.5)}, {"K1": Processing(HOUR, 7.0)})
+    )
     problem = replace(
         BASE,
         orders=(*BASE.orders, own),
         families={"A": "F", "Spare": "G"},
-        recipes={**BASE.recipes, "Spare": {"K1": Processing(HOUR)}},
+        recipes={**BASE.recipes, "Spare": route({"K1": 1})},
         resources=(Resource("Steam", 2.5, enforced=False),),
         shifts=(Shift((0, 2, 6), 22 * HOUR, 0, "M1"), Shift((1, 2, 3), 0, 12 * HOUR + 30_000)),
         clock=DATED,

@@ -84,7 +84,7 @@ def _draw_bars(canvas: Canvas, fills: dict[Step, str]) -> None:
         _NAME,
         [Strip(canvas.row(step), step.start, step.end, _hover(canvas, step)) for step in fills],
         marker=marker,
-        customdata=[step[:2] for step in fills],
+        customdata=[step.key for step in fills],
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
@@ -162,6 +162,8 @@ def _hover(canvas: Canvas, step: Step) -> str:
         f" ({clock.duration_text(step.end - step.start)})",
         due_text(canvas, canvas.outcomes[step.order]),
     ]
+    if not canvas.problem.is_flow_shop and step.place:
+        lines[1] = f"Step {step.place} of {len(canvas.problem.recipe(order))}: {lines[1]}"
     if order.quantity is not None:
         lines.insert(2, f"Quantity {number_text(order.quantity)}")
     return "<br>".join(lines)

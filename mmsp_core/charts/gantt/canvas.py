@@ -14,6 +14,7 @@ from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.calendar import Calendar, Span, merged
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
@@ -55,7 +56,8 @@ class Canvas:
         self.clock = problem.clock
         self.x, self.y = ("x", "y") if panel == 1 else (f"x{panel}", f"y{panel}")
         known = tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
-        self.schedule = schedule if known == schedule.steps else Schedule(known)  # its look-ups are kept
+        schedule = schedule if known == schedule.steps else Schedule(known)  # its look-ups are kept
+        self.schedule = numbered(problem, schedule)
         self.rows = {name: index for index, name in enumerate(row_names(problem, self.schedule, view))}
         self.steps = [s for s in self.schedule.steps if self.within(s.start, s.end) and self.shows(s)]
         self.traced = problem.order.get(view.order or "")
@@ -174,7 +176,7 @@ class Canvas:
                 y=[mark.row for mark in shown],
                 hovertext=[mark.hover for mark in shown],
                 hoverinfo="text",
-                customdata=[mark.step[:2] for mark in shown],
+                customdata=[mark.step.key for mark in shown],
                 marker=marker,
             )
 

@@ -130,7 +130,7 @@ def due_dates(canvas: Canvas) -> None:
 def fixed_steps(canvas: Canvas) -> None:
     marks = []
     for step in canvas.steps:
-        if fixed := canvas.problem.fixed_step.get((step.order, step.stage)):
+        if fixed := canvas.problem.fixed_step.get(step.key):
             hover = f"{text(step.order)} is fixed to this unit{'' if fixed.start is None else ' and time'}"
             marks.append(Mark(canvas.row(step) + _EDGE, step.start, hover, step))
     canvas.marks("Fixed", marks, symbol="square", size=7, color=_INK, line=_RIM)
@@ -143,7 +143,7 @@ def restricted_steps(canvas: Canvas) -> None:
     for step in canvas.steps:
         order, unit = canvas.problem.order[step.order], canvas.problem.unit[step.unit]
         top, quarter = canvas.row(step) - _EDGE, (step.end - step.start) / 4
-        if reasons := canvas.restrictions.unit_reasons(order, unit.stage):
+        if reasons := canvas.restrictions.unit_reasons(order, step.place):
             by_unit.append(Mark(top, step.start + quarter, _sentences(*reasons), step))
         if reasons := canvas.restrictions.changeover_reasons(order.product, unit):
             by_changeover.append(Mark(top, step.end - quarter, _sentences(*reasons), step))
@@ -157,15 +157,14 @@ def barred_units(canvas: Canvas) -> None:
         why = f"Processing times gives {order.product} no time there"
         strips = [
             Strip(canvas.rows[unit], *canvas.span, _sentences(f"{order.name} may not run on {unit}", why))
-            for stage in canvas.problem.stages
-            for unit in canvas.restrictions.barred_units(order, stage)
+            for unit in canvas.restrictions.barred_units(order)
             if unit in canvas.unit_rows
         ]
         canvas.shade("Forbidden unit", strips, translucent(RED, 0.15), 0.94, hatch="\\")
 
 
 def traced_order(canvas: Canvas) -> None:
-    """Its way through the stages, its due date, and the batches that it may not run next to."""
+    """Its way through the plant, its due date, and the batches that it may not run next to."""
     order = canvas.traced
     if order is None:
         return
@@ -182,7 +181,7 @@ def traced_order(canvas: Canvas) -> None:
             clashes.append(Mark(canvas.row(step), beside_label, _sentences(reason), step))
     canvas.marks("Forbidden neighbour", clashes, symbol="x", size=11, color=RED, line=_RIM)
     for step in steps:
-        if step.stage == canvas.view.stage:
+        if step.place == canvas.view.place:
             top, bottom = canvas.row(step) - _EDGE - 0.06, canvas.row(step) + _EDGE + 0.06
             corners = [(top, step.start), (top, step.end), (bottom, step.end), (bottom, step.start)]
             canvas.lines("Chosen batch", [[*corners, corners[0]]], color=ORANGE, width=2.5)

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from mmsp_core.model.problem import Order, Problem, Unit
+from mmsp_core.model.route import units_in
 
 _NAMED = 4  # in one sentence
 
@@ -28,19 +29,23 @@ class Restrictions:
         self._products: dict[tuple[str, str], set[str]] = defaultdict(set)  # by (unit, changeover name)
         for order in problem.orders if self._partners else ():
             for name in problem.changeover_names(order.product):
-                for unit in problem.recipe(order):
+                for unit in units_in(problem.recipe(order)):
                     self._products[unit, name].add(order.product)
         self._reasons: dict[tuple[str, str], list[str]] = {}
 
-    def barred_units(self, order: Order, stage: str) -> list[str]:
-        """The stage's units that may not run the order. None where it skips the stage."""
-        units = [unit.name for unit in self.problem.units_of[stage]]
-        barred = [name for name in units if name not in self.problem.recipe(order)]
-        return barred if len(barred) < len(units) else []
+    def barred_units(self, order: Order) -> list[str]:
+        """The units that may do none of its steps, in the stages that it visits."""
+        recipe = self.problem.recipe(order)
+        visited, used = {*chain(*self.problem.stages_in(recipe))}, units_in(recipe)
+        return [unit.name for unit in self.problem.units if unit.stage in visited and unit.name not in used]
 
-    def unit_reasons(self, order: Order, stage: str) -> list[str]:
-        barred = self.barred_units(order, stage)
-        return [f"{order.product} may not run on {_listed(barred)}"] if barred else []
+    def unit_reasons(self, order: Order, place: int) -> list[str]:
+        """The units of the step's stages that may not do it."""
+        problem, ways = self.problem, self.problem.ways(order, place)
+        stages = problem.stages_in(problem.recipe(order))[place - 1] if ways else ()
+        barred = [unit.name for stage in stages for unit in problem.units_of[stage] if unit.name not in ways]
+        which = "" if problem.step_name(order.name, place) in stages else f" in step {place}"
+        return [f"{order.product} may not run on {_listed(barred)}{which}"] if barred else []
 
     def changeover_reasons(self, product: str, unit: Unit) -> list[str]:
         """Only products of this book that the unit can run count, and the unit's last product."""
@@ -57,7 +62,7 @@ class Restrictions:
 
     def clash(self, order: Order, other: Order, unit: Unit) -> str:
         """Why the order may not run next to the other on a unit that could take it, or ""."""
-        if order.name == other.name or unit.name not in self.problem.recipe(order):
+        if order.name == other.name or unit.name not in units_in(self.problem.recipe(order)):
             return ""
         pairs = (("follow", other.product, order.product), ("precede", order.product, other.product))
         banned = [pair for pair in pairs if self.problem.changeover(unit, *pair[1:]) is None]

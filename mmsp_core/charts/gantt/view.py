@@ -18,8 +18,8 @@ class View:
     waiting: bool = False  # batches that wait for their next stage or their due date
     restrictions: bool = False  # steps that a forbidden unit or changeover restricts
     resources: bool = True  # their load, under a single chart
-    order: str | None = None  # traced through the stages, with what it may not do
-    stage: str | None = None  # with `order`: the chosen batch
+    order: str | None = None  # traced along its route, with what it may not do
+    place: int | None = None  # with `order`: the chosen batch
     stages: frozenset[str] | None = None  # filters; None shows all
     orders: frozenset[str] | None = None
     period: Span | None = None

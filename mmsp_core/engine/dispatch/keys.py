@@ -38,10 +38,19 @@ class CoarsePlant(NamedTuple):
     costs: Array  # [2, WIDTH]: what is minimised, and the objective itself
 
 
-def _gaps(plant: Plant, kind: Array, origin: int) -> tuple[Array, Array]:
-    units, opening = plant.units, plant.options["opening"]
+def _by_unit_and_order(plant: Plant, field: str) -> Array:
+    """0 where the order skips the unit's stage."""
+    table = np.zeros((len(plant.units), plant.grid.shape[1]), np.int64)
+    table[plant.options["unit"], plant.steps["order"][plant.options["step"]]] = plant.options[field]
+    return table
+
+
+def _gaps(plant: Plant, origin: int) -> tuple[Array, Array]:
+    units, options = plant.units, plant.options
     first = np.zeros((len(units), plant.changeover.shape[1]), np.int64)
-    first[:, kind] = np.where(opening == FAR, FORBIDDEN, np.maximum(opening - origin, 0)).T
+    first[options["unit"], plant.steps["kind"][options["step"]]] = np.where(
+        options["opening"] == FAR, FORBIDDEN, np.maximum(options["opening"] - origin, 0)
+    )
     traits, gap_of = np.unique(
         np.column_stack((units["table"], units["setup"], first)), axis=0, return_inverse=True
     )
@@ -52,11 +61,11 @@ def _gaps(plant: Plant, kind: Array, origin: int) -> tuple[Array, Array]:
 
 def has_alike_units(plant: Plant) -> bool:
     """Whether a stage's units differ in nothing, and no batch ever waits for a setup or changeover."""
-    steps, units, duration = plant.steps[:-1], plant.units, plant.options["duration"]
+    steps, units, duration = plant.steps[:-1], plant.units, _by_unit_and_order(plant, "duration")
     first_of_stage = np.repeat(plant.first_unit[:-1], np.diff(plant.first_unit))
     return bool(
         duration.all()
-        and (duration == duration[:, first_of_stage]).all()
+        and (duration == duration[first_of_stage]).all()
         and not units["setup"].any()
         and not plant.changeover[np.unique(units["table"])].any()
         and (plant.options["opening"] <= steps["release"][steps["active"]].min()).all()
@@ -64,13 +73,13 @@ def has_alike_units(plant: Plant) -> bool:
 
 
 def coarse_plant(plant: Plant, makespan: bool) -> CoarsePlant:
-    """For a forward plant. Times stay exact as long as they fit."""
-    count, units = plant.options.shape
-    steps, sizes = plant.steps[:-1].reshape(-1, count), np.diff(plant.first_unit)
-    stage_of, kind = np.repeat(np.arange(len(sizes)), sizes), steps["kind"][0].astype(np.int32)
+    """For a forward flow shop. Times stay exact as long as they fit."""
+    count, units = plant.grid.shape[1], len(plant.units)
+    steps, sizes = plant.steps[plant.grid], np.diff(plant.first_unit)
+    stage_of, kind = np.repeat(np.arange(len(sizes)), sizes), steps["kind"].max(axis=0).astype(np.int32)
     origin = steps["release"][steps["active"]].min()
     release = np.where(steps["active"], steps["release"] - origin, 0).max(axis=0)
-    duration, (gap, gap_of) = plant.options["duration"].T, _gaps(plant, kind, origin)
+    duration, (gap, gap_of) = _by_unit_and_order(plant, "duration"), _gaps(plant, origin)
     span = 1 << count.bit_length()
     slowest = np.maximum.reduceat(duration, plant.first_unit[:-1]) + max(0, gap[:, :-1].max())
     horizon = release.max() + max(0, gap[:, -1].max()) + slowest.sum(axis=1).max() + slowest.max(axis=1).sum()
@@ -91,7 +100,7 @@ def coarse_plant(plant: Plant, makespan: bool) -> CoarsePlant:
         span=span,
         tick=tick,
         release=coarse(release),
-        duration=coarse(duration, (duration == 0) & steps["active"][stage_of]),
+        duration=coarse(duration * steps["active"][stage_of], (duration == 0) & steps["active"][stage_of]),
         gap=coarse(gap, gap == FORBIDDEN),
         gap_of=gap_of,
         kind=kind,

@@ -1,4 +1,4 @@
-"""Self-learning on one sequence of the orders, which a dispatching rule turns into a schedule.
+"""Self-learning in a flow shop on one sequence of the orders, which a dispatching rule turns into a schedule.
 
 The first stage takes the orders in that sequence, every later one as they arrive, and each goes to the unit
 where it ends first. One move thus rearranges all stages, which crosses the wide plateaus of makespan and
@@ -105,7 +105,7 @@ def _best_unit(state: CoarsePlant, first: int, size: int, key: Array) -> tuple[A
 @part
 def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, lane: int) -> None:
     """Take all orders, or one half, through the stages. With a lane, write that lane's slots."""
-    count, units, low, stages = len(state.sequence), len(state.meeting), state.span - 1, len(plant.stages)
+    count, units, low, stages = len(state.sequence), len(state.meeting), state.span - 1, len(plant.levels)
     queue, held = state.queue, state.held
     share = count if not state.two_way else (count + backward) // 2
     for at in range(share):
@@ -131,7 +131,7 @@ def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, la
                 order, unit = queue[at, lane] & low, state.moves[1, lane]
                 if unit >= 0:
                     start = max(state.moves[0, lane] - state.duration[unit, order], queue[at, lane] & ~low)
-                    slot = slots[stage * count + order]
+                    slot = slots[plant.grid[stage, order]]
                     slot.unit = unit
                     slot.start = int(state.costs[1, lane]) - state.moves[0, lane] if backward else start
             _pass_on(state, size, at, plus(end, masked(key, low)))
@@ -148,7 +148,7 @@ def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, la
 def _price_makespan(plant: Plant, state: CoarsePlant, lane: int, softness: float) -> None:
     """A soft maximum over the stages, mostly of their units' mean end. That tilts the plateaus."""
     longest, peak, total = 0, 0.0, 0.0
-    for stage in range(len(plant.stages)):
+    for stage in range(len(plant.levels)):
         first, end = plant.first_unit[stage], plant.first_unit[stage + 1]
         top, together = 0, 0
         for unit in range(first, end):
@@ -180,16 +180,33 @@ def _step(plant: Plant, goal: Goal, state: CoarsePlant, slots: Array, lane: int)
             _price_makespan(plant, state, each, 0.1 * goal.stride / state.tick * state.span)
         else:
             _price_tardiness(state, each)
-    looked_up = len(plant.stages) if state.alike else len(plant.stages) + 3 * len(plant.units)
+    looked_up = len(plant.levels) if state.alike else len(plant.levels) + 3 * len(plant.units)
     return 32 + len(state.sequence) * (3 + looked_up) // 3
+
+
+@inline
+def _first_step(plant: Plant, order: int) -> int:
+    level = 0
+    while plant.grid[level, order] < 0:
+        level += 1
+    return plant.grid[level, order]
+
+
+@part
+def _line_up(plant: Plant, sequence: Array, line: Array) -> None:
+    filled = 0
+    for order in sequence:
+        for level in plant.levels:
+            if plant.grid[level, order] >= 0:
+                line[filled], filled = plant.grid[level, order], filled + 1
 
 
 @kernel
 def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
     count, filled, scale = len(state.sequence), 0, state.tick / state.span
     for step in job.line:
-        if step < count:
-            state.sequence[filled], filled = step, filled + 1
+        if step == _first_step(plant, plant.steps[step].order):
+            state.sequence[filled], filled = plant.steps[step].order, filled + 1
     cost, best, moves, uphill, work, writing, last = math.inf, job.to_beat, 0, 0, 0, -1, False
     while True:
         if writing < 0:
@@ -200,8 +217,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
             _apply_moves(state)
         work += _step(plant, goal, state, job.slots if last else job.best, writing)
         if writing >= 0 and last:
-            for at in range(len(job.line)):
-                job.line[at] = at - at % count + state.sequence[at % count]
+            _line_up(plant, state.sequence, job.line)
             return Outcome(cost, 0, best, moves, uphill)
         if writing >= 0 or last:
             writing = -1 if writing >= 0 else 0

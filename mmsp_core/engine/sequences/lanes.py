@@ -54,14 +54,14 @@ def blank_lanes(plant: Plant) -> Lanes:
 
 
 @inline
-def _link(nodes: Array, step: int, previous: int) -> None:
+def link(nodes: Array, step: int, previous: int) -> None:
     following = nodes[previous].next
     nodes[step].previous, nodes[step].next, nodes[step].unit = previous, following, nodes[previous].unit
     nodes[previous].next = nodes[following].previous = step
 
 
 @inline
-def _unlink(state: Lanes, step: int) -> None:
+def unlink(state: Lanes, step: int) -> None:
     nodes, node = state.nodes, state.nodes[step]
     nodes[node.previous].next, nodes[node.next].previous = node.next, node.previous
     state.lanes[node.unit].hint = node.previous
@@ -69,7 +69,7 @@ def _unlink(state: Lanes, step: int) -> None:
 
 @part
 def load(plant: Plant, state: Lanes, line: Array, slots: Array) -> None:
-    """Link the steps, all stale."""
+    """Link the steps, ranked by their places in the line. They have yet to be timed."""
     nodes, count = state.nodes, len(plant.steps) - 1
     for unit in range(len(plant.units)):
         lane, head = state.lanes[unit], nodes[count + unit]
@@ -78,7 +78,7 @@ def load(plant: Plant, state: Lanes, line: Array, slots: Array) -> None:
     nodes[-1].end = -FAR
     state.tally[0].edits = state.tally[0].work = 0
     state.tally[0].number = 1
-    for step in line:
+    for place, step in enumerate(line):
         node, slot = nodes[step], slots[step]
         node.unit, node.start, node.end, node.cost, node.excess, node.stale = (
             slot.unit,
@@ -89,27 +89,26 @@ def load(plant: Plant, state: Lanes, line: Array, slots: Array) -> None:
             0,
         )
         if plant.steps[step].active:
-            _link(nodes, step, nodes[count + slot.unit].previous)
-            node.rank = nodes[node.previous].rank + 1
-            mark(state, step)
+            link(nodes, step, nodes[count + slot.unit].previous)
+            node.rank = place + 1
+
+
+@inline
+def log_edit(state: Lanes, step: int) -> None:
+    node, edit = state.nodes[step], state.edits[state.tally[0].edits]
+    edit.step, edit.previous, edit.next = step, node.previous, node.next
+    edit.unit, edit.rank = node.unit, node.rank
+    state.tally[0].edits += 1
 
 
 @inline
 def put_after(state: Lanes, step: int, previous: int) -> None:
     """Move a step behind a node of any unit."""
-    nodes, node, tally = state.nodes, state.nodes[step], state.tally[0]
+    nodes, node = state.nodes, state.nodes[step]
     if previous != step and previous != node.previous:
-        edit = state.edits[tally.edits]
-        edit.step, edit.previous, edit.next, edit.unit, edit.rank = (
-            step,
-            node.previous,
-            node.next,
-            node.unit,
-            node.rank,
-        )
-        tally.edits += 1
-        _unlink(state, step)
-        _link(nodes, step, previous)
+        log_edit(state, step)
+        unlink(state, step)
+        link(nodes, step, previous)
         low, high = nodes[previous].rank, nodes[node.next].rank
         node.rank = (low + high) / 2 if high > low else low + 1
 
@@ -118,8 +117,8 @@ def put_after(state: Lanes, step: int, previous: int) -> None:
 def undo_edits(state: Lanes) -> None:
     for i in range(state.tally[0].edits - 1, -1, -1):
         edit = state.edits[i]
-        _unlink(state, edit.step)
-        _link(state.nodes, edit.step, edit.previous)
+        unlink(state, edit.step)
+        link(state.nodes, edit.step, edit.previous)
         state.nodes[edit.step].rank = edit.rank
 
 
@@ -129,6 +128,14 @@ def undo_times(state: Lanes) -> None:
         old = state.timed[i]
         node = state.nodes[old.step]
         node.start, node.end, node.cost, node.excess = old.start, old.end, old.cost, old.excess
+
+
+@inline
+def last_end(state: Lanes) -> float:
+    end = -FAR
+    for lane in state.lanes:
+        end = max(end, state.nodes[state.nodes[lane.head].previous].end)
+    return float(end)
 
 
 @inline

@@ -11,17 +11,17 @@ from mmsp_core.engine.timing import ready_for
 
 @inline
 def _may_run(plant: Plant, step: int, unit: int) -> bool:
-    return plant.options[plant.steps[step].order, unit].duration > 0
+    """For a unit of the step's stage."""
+    return plant.options[plant.steps[step].offset + unit].duration > 0
 
 
 @inline
 def _fast_unit(plant: Plant, step: int, own: int, rng: Array) -> int:
     """The faster of two random units, if either may run the step."""
     row = plant.steps[step]
-    first = plant.first_unit[row.stage]
-    count = plant.first_unit[row.stage + 1] - first
+    first, count = wide(row.first_unit), wide(row.end_unit) - wide(row.first_unit)
     one, other = first + below(rng, count), first + below(rng, count)
-    time, other_time = plant.options[row.order, one].duration, plant.options[row.order, other].duration
+    time, other_time = plant.options[row.offset + one].duration, plant.options[row.offset + other].duration
     return other if other_time > 0 and (time == 0 or other_time < time) else one if time > 0 else own
 
 
@@ -36,8 +36,8 @@ def _good_place(
     nodes, row, count = state.nodes, plant.steps[step], len(plant.steps) - 1
     best, best_end, least = step, nodes[step].end, math.inf
     moment = max(moment, row.release)
-    for unit in range(plant.first_unit[row.stage], plant.first_unit[row.stage + 1]):
-        duration = plant.options[row.order, unit].duration
+    for unit in range(wide(row.first_unit), wide(row.end_unit)):
+        duration = plant.options[row.offset + unit].duration
         if duration == 0:
             continue
         previous = locate(state, unit, moment + duration // 2)
@@ -95,19 +95,19 @@ def _move_orders(plant: Plant, state: Lanes, step: int, partner: int, shift: int
     Mostly the units are chosen anew in each stage, which is ruin and recreate for one or two orders.
     """
     nodes, steps = state.nodes, plant.steps
-    offset, last, span, kind = (
-        wide(steps[partner].order) - wide(steps[step].order),
-        step,
-        uniform(rng),
-        uniform(rng),
-    )
+    order, last, span, kind = wide(steps[partner].order), step, uniform(rng), uniform(rng)
     while span < 0.75 and steps[step].before >= 0:
         step = wide(steps[step].before)
     while not 0.5 <= span < 0.75 and steps[last].after >= 0:
         last = wide(steps[last].after)
-    first, together, arrival, other_arrival = step, offset != 0 and uniform(rng) < 0.4, -FAR, -FAR
+    first, together, arrival, other_arrival = (
+        step,
+        order != steps[step].order and uniform(rng) < 0.4,
+        -FAR,
+        -FAR,
+    )
     while state.tally[0].edits < MOST_EDITS - 2:
-        node, other = nodes[step], step + offset
+        node, other = nodes[step], wide(plant.grid[steps[step].level, order])
         both = together and steps[other].active
         if kind < 0.2:  # the units stay, or are exchanged with the places
             if both:
@@ -142,7 +142,7 @@ def _go_home(plant: Plant, state: Lanes, step: int, onward: bool) -> None:
     while step >= 0 and state.tally[0].edits < MOST_EDITS:
         row = plant.steps[step]
         if row.home_unit >= 0 and _may_run(plant, step, row.home_unit):
-            middle = row.home_start + plant.options[row.order, row.home_unit].duration // 2
+            middle = row.home_start + plant.options[row.offset + row.home_unit].duration // 2
             put_after(state, step, locate(state, row.home_unit, middle))
         step = row.after if onward else -1
 

@@ -1,24 +1,16 @@
-"""Self-learning on explicit unit sequences, for books without shared resources."""
+"""Self-learning on explicit unit sequences, for flow shops without shared resources."""
 
 import math
 
 from mmsp_core.engine.annealing import Outcome, Slice, copy_slots
 from mmsp_core.engine.chance import below, tolerance
-from mmsp_core.engine.jit import inline, kernel
-from mmsp_core.engine.plant import FAR, Goal, Plant
-from mmsp_core.engine.sequences.lanes import Lanes, load, undo_edits, undo_times
+from mmsp_core.engine.jit import kernel
+from mmsp_core.engine.plant import Goal, Plant
+from mmsp_core.engine.sequences.lanes import Lanes, last_end, load, mark, undo_edits, undo_times
 from mmsp_core.engine.sequences.moves import propose
 from mmsp_core.engine.sequences.retime import EXACT, PROMISING, mark_edits, retime, set_prices
 
 _LONG = 350  # steps; from here on, moves in one stage repay their work better than moves of whole orders
-
-
-@inline
-def _last_end(state: Lanes) -> float:
-    end = -FAR
-    for lane in state.lanes:
-        end = max(end, state.nodes[state.nodes[lane.head].previous].end)
-    return float(end)
 
 
 @kernel
@@ -26,6 +18,9 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: Lanes) -> Outcome:
     """The moves sweep through the steps in time order, so each finds its place a few links from the last."""
     line, rng, tally = job.line, job.rng, state.tally[0]
     load(plant, state, line, job.slots)
+    for step in line:
+        if plant.steps[step].active:
+            mark(state, step)
     cost, excess, best, moves, uphill = 0.0, 0, job.to_beat, 0, 0
     at, next_pricing, next_copy = below(rng, len(line)), 0, 0
     allowed, exact, last_edit = math.inf, True, 0
@@ -35,7 +30,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: Lanes) -> Outcome:
             cost, excess = cost + change, excess + more_excess
             uphill += change + goal.penalty * more_excess > 1e-3
             if excess == 0 and tally.work >= next_copy:
-                value = _last_end(state) if goal.makespan else cost
+                value = last_end(state) if goal.makespan else cost
                 if value < best:
                     best, next_copy = value, tally.work + (len(line) > _LONG) * len(line)
                     copy_slots(plant.steps, state.nodes, job.best)

@@ -5,7 +5,7 @@ import math
 from mmsp_core.engine.chance import below, uniform
 from mmsp_core.engine.jit import inline, part, wide
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
-from mmsp_core.engine.timing import ready_for
+from mmsp_core.engine.timing import duration_on, ready_for
 
 ANY = -1  # as a unit: to be chosen when the step is placed
 
@@ -22,17 +22,16 @@ def sort_by_place(line: Array, entries: Array, first: int, end: int) -> None:
 @inline
 def _some_unit(plant: Plant, step: int, own: int, rng: Array) -> int:
     row = plant.steps[step]
-    first = plant.first_unit[row.stage]
-    unit = first + below(rng, plant.first_unit[row.stage + 1] - first)
-    return unit if plant.options[row.order, unit].duration else own
+    unit = wide(row.first_unit) + below(rng, wide(row.end_unit) - wide(row.first_unit))
+    return unit if plant.options[row.offset + unit].duration else own
 
 
 @inline
 def soonest_unit(plant: Plant, entries: Array, last: Array, step: int, rng: Array) -> int:
     """Where the step would end first if no resource were short, give or take some noise."""
     row, best, least = plant.steps[step], 0, math.inf
-    for unit in range(plant.first_unit[row.stage], plant.first_unit[row.stage + 1]):
-        duration = plant.options[row.order, unit].duration
+    for unit in range(wide(row.first_unit), wide(row.end_unit)):
+        duration = plant.options[row.offset + unit].duration
         if duration:
             ready, changeover = ready_for(plant, step, unit, last[unit], entries[last[unit]].end)
             end = max(ready, row.release, entries[row.before].end) + duration * (1 + 0.5 * uniform(rng))
@@ -85,9 +84,11 @@ def propose(plant: Plant, line: Array, entries: Array, position: int, rng: Array
                 break
             step = steps[step].after
         _keep_route(plant, entries, first, position)
-    else:  # two orders change places, in this stage or from it on
-        other = step + wide(steps[other].order) - wide(steps[step].order)
-        if other == step or not steps[other].active or entries[other].place < position:
+    else:  # two orders change places, in one step or from it on; in a flow shop, stage by stage
+        order, is_flow_shop = wide(steps[other].order), len(plant.first_unit) > 0
+        if is_flow_shop:
+            other = plant.grid[steps[step].level, order]
+        if order == steps[step].order or not steps[other].active or entries[other].place < position:
             return -1
         first, second, exchange = step, other, uniform(rng) < 0.7
         while steps[other].active and entries[other].place >= position:
@@ -96,15 +97,12 @@ def propose(plant: Plant, line: Array, entries: Array, position: int, rng: Array
             reach = max(reach, int(one.place), int(two.place))
             if anew:
                 one.unit = two.unit = ANY
-            elif (
-                exchange
-                and plant.options[steps[step].order, two.unit].duration
-                and plant.options[steps[other].order, one.unit].duration
-            ):
+            elif exchange and duration_on(plant, step, two.unit) and duration_on(plant, other, one.unit):
                 one.unit, two.unit = two.unit, one.unit
             if not onward or steps[step].after < 0:
                 break
-            other, step = other + steps[step].after - step, steps[step].after
+            step = steps[step].after
+            other = plant.grid[steps[step].level, order] if is_flow_shop else steps[other].after
         _keep_route(plant, entries, first, position)
         _keep_route(plant, entries, second, position)
     sort_by_place(line, entries, position, min(count, reach + 2))

@@ -15,7 +15,7 @@ from mmsp_core.engine.jit import inline, kernel
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant
 from mmsp_core.engine.resources import blank_profile, copy_rows, hold
 from mmsp_core.engine.steplist.moves import ANY, propose, soonest_unit, sort_by_place
-from mmsp_core.engine.timing import closing_excess, earliest, ready_for, step_cost
+from mmsp_core.engine.timing import closing_excess, earliest, option_of, ready_for, step_cost
 
 ENTRY = np.dtype(
     [("unit", "i8"), ("start", "i8"), ("end", "i8"), ("cost", "f8"), ("excess", "i8"), ("place", "f8")]
@@ -97,10 +97,10 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: Lists) -> Outcome:
                 unit = entry.unit
                 ready, changeover = ready_for(plant, step, unit, last[unit], entries[last[unit]].end)
                 moment = max(ready, row.release, entries[row.before].end)
-                entry.start, entry.end = earliest(plant, row.order, unit, moment, profile, trial_size)
-                if plant.options[row.order, unit].holds:
+                entry.start, entry.end = earliest(plant, step, unit, moment, profile, trial_size)
+                if plant.options[row.offset + unit].holds:
                     first_row, trial_size = hold(
-                        profile, trial_size, plant.demand[row.order, unit], entry.start, entry.end
+                        profile, trial_size, plant.demand[row.offset + unit], entry.start, entry.end
                     )
                     touched = min(touched, first_row)
                 step_price, step_excess = step_cost(
@@ -141,11 +141,10 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: Lists) -> Outcome:
             return Outcome(cost, excess, best, moves, uphill)
         while position < count and (position < begin or _moves_on(plant, line[position], rng)):
             step = line[position]
-            entry, order = entries[step], plant.steps[step].order
+            entry = entries[step]
+            option = option_of(plant, step, entry.unit)
             state.last[0, entry.unit], position = step, position + 1
-            if plant.options[order, entry.unit].holds:
-                first_row, size = hold(
-                    state.profiles[0], size, plant.demand[order, entry.unit], entry.start, entry.end
-                )
+            if plant.options[option].holds:
+                first_row, size = hold(state.profiles[0], size, plant.demand[option], entry.start, entry.end)
                 copy_rows(state.profiles[0], profile, first_row, size)
         begin = 0

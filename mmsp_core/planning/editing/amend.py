@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import count
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Order, Problem, Recipe
+from mmsp_core.model.problem import Downtime, Order, Problem
+from mmsp_core.model.route import Recipe, needs_quantity
 from mmsp_core.workbook.values.names import Names
 
 
@@ -64,10 +65,6 @@ def product_recipe(problem: Problem, product: str) -> Recipe:
     if recipe := problem.recipes.get(product) or (recipes[-1] if recipes else None):
         return recipe
     raise InputError(f"There are no processing times for {product!r}. Add them to the book first.")
-
-
-def needs_quantity(recipe: Recipe) -> bool:
-    return any(processing.rate is not None for processing in recipe.values())
 
 
 def unused_name(problem: Problem, prefix: str) -> str:

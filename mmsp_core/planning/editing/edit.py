@@ -4,35 +4,42 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Fixed, Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation, verify
-from mmsp_core.planning.history import begun, placed
+from mmsp_core.planning.history import begun
 
 SEARCH_SECONDS = 2.0  # for the rare move that a repair cannot make room for
 
 
-def fix(plan: Result, order: str, stage: str, *, time: bool = True) -> Result:
+def fix(plan: Result, order: str, place: int, *, time: bool = True) -> Result:
     """Holds a batch to its unit and, unless `time` is false, to its start."""
-    schedule, step = _editable(plan, order, stage)
-    problem = _with_fixed(plan.problem, step, Fixed(order, stage, step.unit, step.start if time else None))
+    schedule, step = _editable(plan, order, place)
+    problem = _with_fixed(plan.problem, step, plan.problem.fixing(step, step.start if time else None))
     return _settled(plan, problem, schedule)
 
 
-def release(plan: Result, order: str, stage: str) -> Result:
-    schedule, step = _editable(plan, order, stage)
+def release(plan: Result, order: str, place: int) -> Result:
+    schedule, step = _editable(plan, order, place)
     return _settled(plan, _with_fixed(plan.problem, step, None), schedule)
 
 
-def move(plan: Result, order: str, stage: str, unit: str, start: int | None = None) -> Result:
+def move(plan: Result, order: str, place: int, unit: str, start: int | None = None) -> Result:
     """Fixes a batch to a unit and a start. Without a start, it goes as near its old one as there is room."""
-    schedule, old = _editable(plan, order, stage)
+    schedule, old = _editable(plan, order, place)
     if unit not in plan.problem.unit:
         raise InputError(f"There is no unit {unit!r}.")
-    problem = _with_fixed(plan.problem, old, Fixed(order, stage, unit, start))
-    step = placed(problem, old._replace(unit=unit, start=old.start if start is None else start))
+    step = old._replace(
+        stage=plan.problem.unit[unit].stage, unit=unit, start=old.start if start is None else start
+    )
+    if place not in plan.problem.places_in(order, step.stage):
+        what = f"{order} may not run on {unit} in {plan.problem.step_name(order, place)}."
+        raise InputError(f"This move is impossible. {Violation(1, what)}")
+    problem = _with_fixed(plan.problem, old, plan.problem.fixing(step, start))
+    step = Calendars(problem).timed(step)
     for violation in _obstacles(problem, schedule, step):
         if start is not None or violation.rule == 1:
             raise InputError(f"This move is impossible. {violation}")
@@ -46,18 +53,20 @@ def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
     )
 
 
-def _editable(plan: Result, order: str, stage: str) -> tuple[Schedule, Step]:
-    if plan.schedule is None or (order, stage) not in plan.schedule.step:
-        raise InputError(f"The plan has no batch of {order} in {stage}.")
-    step, now = plan.schedule.step[order, stage], plan.problem.now
+def _editable(plan: Result, order: str, place: int) -> tuple[Schedule, Step]:
+    if plan.schedule is None or (order, place) not in plan.schedule.step:
+        raise InputError(f"The plan has no batch of {order} in {plan.problem.step_name(order, place)}.")
+    step, now = plan.schedule.step[order, place], plan.problem.now
     if now is not None and step in begun(plan.problem, plan.schedule, now):
         when = plan.problem.clock.moment_text(now)
-        raise InputError(f"{order} had started in {stage} by the replanning at {when}, so it stays.")
+        raise InputError(
+            f"{order} had started in {plan.problem.name_of(step)} by the replanning at {when}, so it stays."
+        )
     return plan.schedule, step
 
 
 def _with_fixed(problem: Problem, step: Step, fixed: Fixed | None) -> Problem:
-    others = tuple(f for f in problem.fixed if (f.order, f.stage) != (step.order, step.stage))
+    others = tuple(row for key, row in problem.fixed_step.items() if key != step.key)
     return replace(problem, fixed=(*others, fixed) if fixed else others)
 
 
@@ -68,11 +77,11 @@ def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Vio
     yield from (violation for violation in alone if violation.step and violation.rule in (1, 3, 6))
 
     order, at = problem.order[step.order], problem.clock.moment_text
-    if (arrival := Alone(problem).arrival(order, step.stage)) is not None and step.start < arrival:
-        text = f"{order.name} cannot reach {step.stage} before {at(arrival)}: its earlier stages come first."
-        yield Violation(2, text, step)
+    if (arrival := Alone(problem).arrival(order, step.place)) is not None and step.start < arrival:
+        text = f"{order.name} cannot reach {problem.name_of(step)} before {at(arrival)}"
+        yield Violation(2, f"{text}: its earlier steps come first.", step)
 
-    held = [other for other in _held(problem, schedule) if other[:2] != step[:2]]
+    held = [other for other in _held(problem, schedule) if other.key != step.key]
     for other in held:
         if other.unit == step.unit and other.start < step.end and step.start < other.end:
             text = f"{other.order} is fixed on {step.unit} from {at(other.start)} to {at(other.end)}"
@@ -83,7 +92,7 @@ def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Vio
 
 def _held(problem: Problem, schedule: Schedule) -> list[Step]:
     """The batches that have a fixed start."""
-    return [step for step in schedule.steps if problem.has_fixed_start(step.order, step.stage)]
+    return [step for step in schedule.steps if problem.has_fixed_start(*step.key)]
 
 
 def _settled(plan: Result, problem: Problem, wish: Schedule) -> Result:

@@ -156,7 +156,7 @@ class Delays:
         preparation = batch.setup + batch.changeover
         reach = preparation + batch.working  # a batch begun so long before an obstacle would run into it
 
-        has_fixed_start = problem.has_fixed_start(step.order, step.stage)
+        has_fixed_start = problem.has_fixed_start(*step.key)
         # Replanning fixes all that has begun, which says nothing about why it began when it did.
         if has_fixed_start and (problem.now is None or batch.prepare_from >= problem.now):
             yield "fixed", (), [(arrival, step.start)]

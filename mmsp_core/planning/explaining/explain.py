@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendar, merged
-from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import Batch, batches
@@ -55,6 +55,7 @@ def explain(problem: Problem, schedule: Schedule) -> Explanations:
     schedule = Schedule(
         tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
     )
+    schedule = numbered(problem, schedule)
     late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
     rows, explained = batches(problem, schedule), {}
     if late:
@@ -82,7 +83,7 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
     ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
     delays = source.of(order.name, ready)
     allowed, processing = outcome.due - ready, source.processing(order.name)
-    late_alone = max(0, min(max(alone.ends(order).values()), outcome.end) - outcome.due)
+    late_alone = max(0, min(max(alone.ends(order)), outcome.end) - outcome.due)
 
     lost = sum(delay.time for delay in delays)
     takes = f"{length(processing)} of processing" + (f" and {length(lost)} of waiting" if lost else "")
@@ -93,13 +94,14 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
         sentences.append(
             f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
         )
-    sentences += [_at_step(list(group), problem.clock) for _, group in groupby(delays, lambda d: d.step)]
+    sentences += [_at_step(list(group), problem) for _, group in groupby(delays, lambda d: d.step)]
     return Explanation(outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences))
 
 
-def _at_step(delays: list[Delay], clock: Clock) -> str:
-    step, length = delays[0].step, clock.duration_text
-    lead = f"At {step.stage} ({step.unit}) it waits {length(sum(delay.time for delay in delays))}"
+def _at_step(delays: list[Delay], problem: Problem) -> str:
+    step, length = delays[0].step, problem.clock.duration_text
+    where = f"At {step.stage}" if problem.name_of(step) == step.stage else f"In step {step.place}"
+    lead = f"{where} ({step.unit}) it waits {length(sum(delay.time for delay in delays))}"
     if len(delays) == 1:
         return f"{lead} {_describe(delays[0])}."
     parts = (f"{length(d.time)} {_describe(d)}" for d in sorted(delays, key=lambda delay: -delay.time))

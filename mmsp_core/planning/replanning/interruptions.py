@@ -12,7 +12,7 @@ from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import batches
 
 DECISIONS = {
-    "restart": "Run this stage again from the beginning, on any unit",
+    "restart": "Run this step again from the beginning, on any unit",
     "finish": "Let it finish first; the unit stops after it",
     "pause": "Pause it, and carry on after the downtime",
 }

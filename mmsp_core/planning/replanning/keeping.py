@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import overloads
 from mmsp_core.model.verify import Violation, verify
-from mmsp_core.planning.history import from_step_on, pinned, placed
+from mmsp_core.planning.history import from_step_on, pinned
 
 
 def keep(
@@ -19,8 +20,9 @@ def keep(
     kept = started | held
     # Another batch may go before these, so their changeovers cannot be judged yet.
     after_a_gap = {b for row in old.by_unit.values() for a, b in pairwise(row) if a not in kept}
+    calendars = Calendars(problem)
     while True:
-        as_it_was = {placed(problem, step): step for step in started | held}
+        as_it_was = {calendars.timed(step): step for step in started | held}
         result = pinned(problem, as_it_was)
         conflicts = list(_conflicts(result, Schedule(tuple(sorted(as_it_was))), after_a_gap))
         if not conflicts:
@@ -31,16 +33,17 @@ def keep(
             if involved and involved <= held:  # else an earlier conflict has released one of them
                 latest = max(involved, key=lambda step: (step.start, step))
                 held -= from_step_on(old, latest)
-                notices.append(released(latest, conflict.message))
+                notices.append(released(problem, latest, conflict.message))
         if len(held) == count:
             lead = "The new data contradicts what has already started:"
             cure = "Correct the data, or replan from another moment."
             raise InputError(Notice("error", f"{lead} {conflict.message}", cure) for conflict, _ in conflicts)
 
 
-def released(step: Step, reason: str) -> Notice:
+def released(problem: Problem, step: Step, reason: str) -> Notice:
     return Notice(
-        "warning", f"{step.order} cannot stay as it was in {step.stage}, and is planned anew. {reason}"
+        "warning",
+        f"{step.order} cannot stay as it was in {problem.name_of(step)}, and is planned anew. {reason}",
     )
 
 
@@ -49,13 +52,13 @@ def _conflicts(
 ) -> Iterator[tuple[Violation, list[Step]]]:
     """The rules that a part of a schedule breaks, each with the steps that could give way."""
     overlapping = {b for row in part.by_unit.values() for a, b in pairwise(row) if b.start < a.end}
-    open_keys = {(s.order, s.stage) for s in after_a_gap} - {(s.order, s.stage) for s in overlapping}
+    open_keys = {step.key for step in after_a_gap} - {step.key for step in overlapping}
     for violation in verify(problem, part):
         step = violation.step
         if step is None:
             if violation.rule != 1:  # the other steps are missing on purpose
                 yield violation, _overloading(problem, part)
-        elif violation.rule not in (4, 5) or (step.order, step.stage) not in open_keys:
+        elif violation.rule not in (4, 5) or step.key not in open_keys:
             yield violation, [step]
 
 

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.problem import Downtime, Order, Problem, Processing
+from mmsp_core.model.problem import Downtime, Order, Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
+from mmsp_core.planning.replanning.new_routes import as_started, new_places, renumbered
 from mmsp_core.workbook.report import listed
 from mmsp_core.workbook.values.names import Names
 
@@ -46,11 +47,12 @@ def joined(
         notices.append(Notice("warning", f"{text} is not in the new book, so it no longer applies."))
     book = replace(book, units=units, orders=orders, downtime=downtime)
 
-    fixed = {
-        key: row
-        for key, row in old.fixed_step.items()
-        if row.order in book.order and row.unit in book.recipe(book.order[row.order])
-    }
+    fixed, started = {}, renumbered(old, book, started)
+    for (name, place), row in old.fixed_step.items():
+        place = new_places(old, book, book.order[name]).get(place, 0) if name in book.order else 0
+        if place and row.unit in book.ways(book.order[name], place):
+            moved = Step(name, book.unit[row.unit].stage, row.unit, 0, 0, place=place)
+            fixed[moved.key] = book.fixing(moved, row.start)
     for key, row in book.fixed_step.items():
         step = started.step.get(key)
         if step and (row.unit != step.unit or row.start not in (None, step.start)):
@@ -69,7 +71,7 @@ def _missing_orders(old: Problem, book: Problem, started: Schedule, now: int) ->
         steps = started.by_order.get(order.name)
         if not steps:
             dropped.append(order.name)
-        elif len(steps) < len(old.route(order)) or steps[-1].end > now:
+        elif len(steps) < len(old.recipe(order)) or steps[-1].end > now:
             under_way.append(order.name)
     if dropped:
         cure = "The new book replaces the old one, so it must list every open order."
@@ -103,8 +105,11 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
     def carried(order: Order) -> Order:
         if order.recipe is None and order.product in book.recipes:
             return order
-        times = {unit: time for unit, time in old.recipe(order).items() if unit in book.unit}
-        if {old.unit[unit].stage for unit in times} != set(old.route(order)):
+        times = tuple(
+            step._replace(ways={unit: way for unit, way in step.ways.items() if unit in book.unit})
+            for step in old.recipe(order)
+        )
+        if not all(step.ways for step in times):
             text = f"{order.name} has started, but the new book lacks the units that it runs on."
             raise InputError([Notice("error", text, "Keep the units in the book, with downtime if need be.")])
         return replace(order, recipe=times)
@@ -119,20 +124,10 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
 
 
 def _as_started(book: Problem, old: Problem, order: Order, steps: Collection[Step]) -> Order:
-    """A new quantity or a new time applies to the steps that are still to come."""
     if steps and order.product != (product := old.order[order.name].product):
         text = f"{order.name} has started as {product}, but the new book makes it {order.product}."
         raise InputError([Notice("error", text, "Give the new order another name.")])
-    was = old.order.get(order.name)
-    if old.now is not None and was and was.recipe:  # an earlier replanning may have left stages behind
-        done = old.stages[: old.stages.index(old.route(was)[0])]
-        times = {unit: time for unit, time in book.recipe(order).items() if book.unit[unit].stage not in done}
-        order = order if times in ({}, book.recipe(order)) else replace(order, recipe=times)
-    for step in steps:
-        took = old.duration(old.order[order.name], step.unit)
-        if took and step.unit in book.unit and book.duration(order, step.unit) != took:
-            order = replace(order, recipe={**book.recipe(order), step.unit: Processing(took)})
-    return order
+    return as_started(book, old, order, steps)
 
 
 def _downtime(book: Problem, old: Problem, now: int) -> tuple[tuple[Downtime, ...], list[Downtime]]:

@@ -21,6 +21,7 @@ from mmsp_core.planning.replanning.interruptions import (
 )
 from mmsp_core.planning.replanning.keeping import keep, released
 from mmsp_core.planning.replanning.new_book import joined
+from mmsp_core.planning.replanning.new_routes import renumbered
 from mmsp_core.solvers.monitor import Progress
 
 __all__ = ["DECISIONS", "Replanned", "Replanning", "Undecided", "prepare", "replan"]
@@ -41,7 +42,7 @@ class Replanning(NamedTuple):
         return Schedule(tuple(known))
 
     def changes(self, result: Result) -> list[Change]:
-        return changes(self.before, result.schedule, self.problem.clock) if result.schedule else []
+        return changes(self.before, result.schedule, self.problem) if result.schedule else []
 
 
 class Replanned(NamedTuple):
@@ -90,17 +91,19 @@ def prepare(
     Raises Undecided where one is missing.
     """
     old, schedule = plan.problem, _checked(plan, now, freeze)
-    begun = history.begun(old, schedule, now)
+    as_planned, begun = schedule, history.begun(old, schedule, now)
     started = {step for step in begun if step.start < now}
     problem, dropped, notices = old, set[str](), list[Notice]()
     if book is not None:
         problem, dropped, notices = joined(old, book, Schedule(tuple(started)), now)
+        schedule = renumbered(old, problem, schedule)
+        started = {step for step in schedule.steps if step in started}
     problem = with_orders(problem, [replace(order, release=max(order.release, now)) for order in rush])
     problem = replace(with_downtime(problem, breakdowns), now=now)
 
-    frozen = history.with_all_before(schedule, history.begun(old, schedule, now + freeze))
+    frozen = history.with_all_before(schedule, history.begun(old, as_planned, now + freeze))
     problem, held = _held(problem, schedule, frozen, started, notices)
-    hits = interruptions(old, schedule, problem, {step for step in begun if step.order in problem.order})
+    hits = interruptions(old, as_planned, problem, {step for step in begun if step.order in problem.order})
     for hit, decision in _decided(hits, interrupted, problem):
         notices.append(
             Notice("note", hit.question(problem.clock), f"Decided: {DECISIONS[decision].lower()}.")
@@ -134,18 +137,22 @@ def _kept(
         if staying := len(done - {step.order for step in past}):
             text += f" The plan keeps {staying:,} of them as history, since they ran among open orders."
         notices.append(Notice("note", text))
+
+    def without(past: set[Step]) -> Replanning:
+        before = Schedule(tuple(history.still_ahead(schedule.steps, past)))
+        stay = ({step for step in before.steps if step in steps} for steps in (started, held))
+        rest, warnings = keep(history.left_behind(problem, past), before, *stay)
+        return Replanning(rest, before, notices + warnings)
+
     try:
-        problem, warnings = keep(history.left_behind(problem, past), schedule, started - past, held - past)
+        task = without(past)
     except InputError:
         # Fewer operators or other shifts hold from now on, but a book cannot say so.
-        past = finished
-        problem, warnings = keep(history.left_behind(problem, past), schedule, started - past, held - past)
         notices.append(Notice("note", "Finished batches are left out, as the new data would not allow them."))
-    if not problem.orders:
+        task = without(finished)
+    if not task.problem.orders:
         raise InputError("Every order is finished by then, so there is nothing to plan. Add new orders.")
-    return Replanning(
-        problem, Schedule(tuple(s for s in schedule.steps if s not in past)), notices + warnings
-    )
+    return task
 
 
 def _checked(plan: Result, now: int, freeze: int) -> Schedule:
@@ -169,22 +176,22 @@ def _held(
     for step in sorted(set(schedule.steps) - started):
         if step.order not in new.order:
             continue
-        row = new.fixed_step.get((step.order, step.stage))
+        row = new.fixed_step.get(step.key)
         if row and (row.unit, row.start) == (step.unit, step.start):
             held.add(step)
         elif step in frozen and (reason := _objection(new, step)):
-            notices.append(released(step, reason))
+            notices.append(released(new, step, reason))
             ruled_out |= history.from_step_on(schedule, step)
         elif step in frozen:
             held.add(step)
-    keys = {(step.order, step.stage) for step in held}
+    keys = {step.key for step in held}
     rows = tuple(row for key, row in new.fixed_step.items() if key not in keys or row.start is None)
     return replace(new, fixed=rows), held - ruled_out
 
 
 def _objection(problem: Problem, step: Step) -> str:
     """What speaks against freezing a step, where the verifier would excuse it as fixed."""
-    row, unit = problem.fixed_step.get((step.order, step.stage)), problem.unit.get(step.unit)
+    row, unit = problem.fixed_step.get(step.key), problem.unit.get(step.unit)
     if row and (row.unit != step.unit or row.start is not None):
         return "The new book fixes it elsewhere."
     if step.start < problem.order[step.order].release:

@@ -90,6 +90,7 @@ class PlanStore:
                 " VALUES ('', ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 values,
             )
+            _mark_version(db)
             (plan_id,) = db.execute("SELECT last_insert_rowid()").fetchone()
             db.execute("UPDATE plans SET name = ? WHERE id = ?", (_title(name, plan_id), plan_id))
         return plan_id
@@ -106,6 +107,7 @@ class PlanStore:
                 " orders = ?, late = ?, value = ?, time_unit = ?, run = ? WHERE id = ?",
                 values,
             )
+            _mark_version(db)
             return changed.rowcount == 1
 
     def rename(self, plan_id: int, name: str) -> None:
@@ -208,6 +210,11 @@ class Recorder:
             self.error = ""
         except StoreError as error:
             self.error = f"This plan is not saved. {error}"
+
+
+def _mark_version(db: sqlite3.Connection) -> None:
+    """Older plans stay as they are. Once a new one is among them, an older program must refuse the file."""
+    db.execute(f"PRAGMA user_version = {plan_format.VERSION}")
 
 
 def _title(name: str, plan_id: int) -> str:

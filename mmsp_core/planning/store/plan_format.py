@@ -1,8 +1,10 @@
-"""The stored form of a plan, version 1: plain JSON, with times in milliseconds after the plan start.
+"""The stored form of a plan, version 2: plain JSON, with times in milliseconds after the plan start.
 
 A record is stored by its fields: orders and units by name, the others by position. So a new field goes last
 and has a default, which older plans then get. Any other change needs a new VERSION, and the old one must stay
 readable. tests/release holds this module to the plans on planners' disks.
+
+In version 1 a recipe is one table by unit, which the stages divide into steps, and a step has no place.
 """
 
 from collections.abc import Callable
@@ -16,16 +18,15 @@ from mmsp_core.model.problem import (
     Extra,
     Order,
     Problem,
-    Processing,
-    Recipe,
     Scope,
     Unit,
 )
 from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.model.route import Operation, Processing, Recipe, through_stages
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
 
-VERSION = 1
+VERSION = 2
 
 Json = dict[str, Any]
 
@@ -51,7 +52,7 @@ def input_to_json(problem: Problem) -> Json:
 
 
 def input_from_json(data: Json) -> Problem:
-    start = data["plan_start"]
+    data, start = _from_version_1(data), data["plan_start"]
     records: dict[str, Any] = {
         kind.held_in: tuple(_record_from_json(kind.record, stored) for stored in data.get(kind.held_in, ()))
         for kind in RECORD_KINDS
@@ -70,13 +71,28 @@ def input_from_json(data: Json) -> Problem:
     )
 
 
+def _from_version_1(data: Json) -> Json:
+    stage_of = {unit["name"]: unit["stage"] for unit in data["units"]}
+
+    def route(stored: Any) -> Any:
+        if not isinstance(stored, dict):
+            return stored
+        times = {unit: Processing(*way) for unit, way in stored.items()}
+        return _recipe_to_json(through_stages(times, stage_of, data["stages"]))
+
+    return data | {
+        "recipes": {product: route(recipe) for product, recipe in data["recipes"].items()},
+        "orders": [order | {"recipe": route(order["recipe"])} for order in data["orders"]],
+    }
+
+
 def run_to_json(result: Result) -> Json:
     """All of a plan but its input, which a running search need not write again and again."""
     schedule = result.schedule
     return {
         "settings": _settings_to_json(result.options),
         "status": result.status,
-        "schedule": schedule and [[s.order, s.stage, s.unit, s.start, s.end] for s in schedule.steps],
+        "schedule": schedule and [[*s, s.place] for s in schedule.steps],
         "bound": _score_to_json(result.bound),
         "evaluations": result.evaluations,
         "generations": result.generations,
@@ -92,7 +108,7 @@ def run_to_json(result: Result) -> Json:
 
 
 def run_from_json(data: Json, problem: Problem) -> Result:
-    steps = tuple(Step(order=o, stage=s, unit=u, start=a, end=b) for o, s, u, a, b in data["schedule"] or ())
+    steps = tuple(Step(*row[:5], place=row[5] if row[5:] else 0) for row in data["schedule"] or ())
     return Result(
         problem=problem,
         options=_settings_from_json(data["settings"]),
@@ -166,12 +182,12 @@ def _record_from_json(record: Any, stored: Json | list[Any]) -> Any:
     return record(**given)
 
 
-def _recipe_to_json(recipe: Recipe) -> Json:
-    return {unit: [processing.time, processing.rate] for unit, processing in recipe.items()}
+def _recipe_to_json(recipe: Recipe) -> list[Json]:
+    return [{"ways": {unit: list(way) for unit, way in step.ways.items()}} for step in recipe]
 
 
-def _recipe_from_json(data: Json) -> Recipe:
-    return {unit: Processing(time=time, rate=rate) for unit, (time, rate) in data.items()}
+def _recipe_from_json(data: list[Json]) -> Recipe:
+    return tuple(Operation({unit: Processing(*way) for unit, way in step["ways"].items()}) for step in data)
 
 
 def _extra_to_json(extra: Extra) -> list[list[Any]]:

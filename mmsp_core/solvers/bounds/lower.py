@@ -9,7 +9,7 @@ import numpy as np
 
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
-from mmsp_core.solvers.bounds.stage import Stage, relaxed_stages
+from mmsp_core.solvers.bounds.stage import Relaxed, Stage
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
 _WEIGHT_LEVELS = 10
@@ -55,17 +55,19 @@ class _Book:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.stages = relaxed_stages(problem)
-        self.end = self.stages[-1].end
-        self.end = np.where(np.isfinite(self.end), self.end, 0)
+        relaxed = Relaxed(problem)
+        self.stages, self.end, self.processing = relaxed.stages, relaxed.end, relaxed.processing
+        self.queues = [*relaxed.stages, *relaxed.parts]
         self.due = np.array([np.inf if order.due is None else order.due for order in problem.orders], float)
         self.weight = np.array([order.weight for order in problem.orders], float)
-        self.pinned = np.any([~np.isnan(stage.pinned) for stage in self.stages], axis=0)
+        self.latest_start = np.full(len(self.end), np.inf)  # for the sake of its fixed steps
+        for stage in self.stages:
+            np.fmin.at(self.latest_start, stage.order, stage.pinned - stage.head)
         self.product = np.unique([order.product for order in problem.orders], return_inverse=True)[1]
 
     def makespan(self) -> float:
         bounds = [self.end.max()]
-        for stage in self.stages:
+        for stage in self.queues:
             if stage.movable.any():
                 bounds += [stage.ends(stage.movable)[-1] + stage.tail[stage.movable].min(), _load(stage)]
         bounds += [pool.opens + pool.time.sum() + pool.tail[pool.time > 0].min() for pool in self._pools()]
@@ -81,10 +83,11 @@ class _Book:
         for level, height in zip(levels, np.diff(levels, prepend=0), strict=True):
             layer = (self.weight >= level) & np.isfinite(self.due)
             extra = [0.0]
-            for stage in self.stages:
-                if (chosen := layer & stage.movable).any():
-                    late = _matched(stage.ends(chosen), (self.due - stage.tail)[chosen])
-                    extra.append(late - alone[chosen].sum())
+            for stage in self.queues:
+                if (chosen := layer[stage.order] & stage.movable).any():
+                    last = chosen & stage.last_visit
+                    late = _matched(stage.ends(chosen), (self.due[stage.order] - stage.tail)[last])
+                    extra.append(late - alone[stage.order[last]].sum())
             for pool in pools:
                 chosen = layer & (pool.time > 0)
                 ends = pool.opens + np.cumsum(np.sort(pool.time[chosen]))
@@ -93,20 +96,16 @@ class _Book:
         return float(total)
 
     def flow_time(self, on_time: bool) -> float:
-        head, latest_start = np.zeros(len(self.end)), np.full(len(self.end), np.inf)
-        for stage in self.stages:
-            latest_start = np.fmin(latest_start, stage.pinned - head)
-            head = head + stage.shortest
         leaves = np.where(np.isfinite(self.due), np.maximum(self.due, self.end), self.end)
-        alone = np.maximum(head, leaves - latest_start).sum()
-        waits = (self._backward_wait(stage, stage.movable) for stage in self.stages if on_time)
+        alone = np.maximum(self.processing, leaves - self.latest_start).sum()
+        waits = (self._backward_wait(stage, stage.last_visit) for stage in self.queues if on_time)
         return float(alone + max(waits, default=0))
 
     def earliness(self, on_time: bool) -> float:
         total = 0.0
         for stage in self.stages:
-            last = stage.visits & (stage.tail == 0) & np.isfinite(self.due)
-            total += (self.due - self.end)[last & ~stage.movable].clip(0).sum()
+            last = (stage.tail == 0) & np.isfinite(self.due[stage.order])
+            total += (self.due - self.end)[stage.order[last & ~stage.movable]].clip(0).sum()
             total += self._backward_wait(stage, last) if on_time else 0
         return float(total)
 
@@ -114,16 +113,15 @@ class _Book:
         """In every stage each product is changed to at least once, unless it is first on a unit."""
         total = 0.0
         for stage in self.stages:
-            allowed = np.isfinite(stage.duration)
+            product = self.product[stage.order]
             other, same, first = (
-                _least_by(self.product[stage.visits], np.where(allowed, times, np.inf)[stage.visits])
-                for times in (stage.from_other, stage.from_same, stage.from_last)
+                _least_by(product, times) for times in (stage.from_other, stage.from_same, stage.from_last)
             )
             times = np.r_[other, same, first]
             ceiling = times[np.isfinite(times)].max(initial=0)  # stands in where all are forbidden
             entry = other.min(axis=1).clip(0, ceiling)
             repeat = np.minimum(entry, np.minimum(same, first).min(axis=1))
-            repeats = np.unique(self.product[stage.visits], return_counts=True)[1] - 1
+            repeats = np.unique(product, return_counts=True)[1] - 1
             saved = (entry[:, None] - first).clip(0)
             by_product = np.sort(saved.max(axis=1))[-len(stage.units) :].sum()
             total += entry.sum() + repeats @ repeat - min(by_product, saved.max(axis=0, initial=0).sum())
@@ -131,9 +129,11 @@ class _Book:
 
     def _backward_wait(self, stage: Stage, chosen: np.ndarray) -> float:
         """With time mirrored, due dates are releases, and orders that must be on time queue for the stage."""
-        chosen = chosen & np.isfinite(self.due) & (self.weight > 0) & ~self.pinned
+        chosen = (
+            chosen & (np.isfinite(self.due) & (self.weight > 0) & np.isinf(self.latest_start))[stage.order]
+        )
         work = stage.work[chosen]
-        return _least_wait((stage.tail - self.due)[chosen], work.min(axis=1), len(stage.units))
+        return _least_wait((stage.tail - self.due[stage.order])[chosen], work.min(axis=1), len(stage.units))
 
     def _pools(self) -> Iterator[_Pool]:
         problem = self.problem
@@ -141,14 +141,15 @@ class _Book:
         for resource in problem.resources:
             if not resource.enforced or resource.capacity <= 0:
                 continue
-            opens, time, tail = np.inf, np.zeros(len(self.end)), np.zeros(len(self.end))
+            opens, time, tail = np.inf, np.zeros(len(self.end)), np.full(len(self.end), np.inf)
             for stage in self.stages:
                 amounts = [[problem.amount(resource.name, p, unit) for unit in stage.units] for p in products]
                 allowed = np.isfinite(stage.duration) & stage.movable[:, None]
-                use = np.array(amounts)[self.product] * np.where(allowed, stage.duration, 0)
+                use = np.array(amounts)[self.product[stage.order]] * np.where(allowed, stage.duration, 0)
                 least = np.where(stage.movable, np.where(allowed, use, np.inf).min(axis=1), 0)
                 opens = stage.start[allowed & (least > 0)[:, None]].min(initial=opens)
-                time, tail = time + least / resource.capacity, np.where(least > 0, stage.tail, tail)
+                np.add.at(time, stage.order, least / resource.capacity)
+                np.minimum.at(tail, stage.order[least > 0], stage.tail[least > 0])
             if time.any():
                 yield _Pool(opens, time, tail)
 
@@ -172,9 +173,9 @@ def _load(stage: Stage) -> float:
     head = np.where(np.isfinite(work), (stage.start - stage.gap)[stage.movable], np.inf).min(axis=1)
     work, tail = work.min(axis=1), stage.tail[stage.movable]
     used = np.arange(1, min(len(stage.units), len(work)) + 1)
-    # Every unit in use waits for a first order and is followed by a last one.
+    # Every unit in use waits for a first step and is followed by a last one.
     bound = ((work.sum() + np.cumsum(np.sort(head) + np.sort(tail))[: len(used)]) / used).min()
-    # The orders that come last, or that have most left to do, may be a bottleneck of their own.
+    # The steps that come last, or that have most left to do, may be a bottleneck of their own.
     for near, far in ((head, tail), (tail, head)):
         rank = np.argsort(-near)
         spread = np.cumsum(work[rank]) / len(stage.units)

@@ -1,8 +1,9 @@
-"""Each stage as the bounds see it: what every order needs there at least, and when it could be there.
+"""Each stage as the bounds see it: what every step needs there at least, and when it could be there.
 
-Arrays are float milliseconds, infinite where an order may not use a unit.
+Stages that share a step count as one. Arrays are float milliseconds, infinite where a unit may not be used.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +11,9 @@ import numpy as np
 
 from mmsp_core.model.calendar import Calendar, Span, outside
 from mmsp_core.model.clock import WEEK
+from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.solvers.steps import Steps
 
 _NEVER = 2**52
 _MOST_PAIRS = 50_000  # of products to look up; past it, changeovers count as nothing
@@ -48,37 +51,39 @@ class FreeTime:
 
 @dataclass
 class Stage:
-    """Rows are the book's orders and columns the stage's units."""
+    """Rows are the steps that run in the stage, by order and then by place. Columns are its units."""
 
-    units: tuple[Unit, ...]
+    units: list[Unit]
     free_time: list[FreeTime]
+    order: np.ndarray  # these five by step
+    pinned: np.ndarray  # its fixed start, else NaN
+    end: np.ndarray  # the earliest
+    head: np.ndarray  # the least processing in its order's earlier steps
+    tail: np.ndarray  # and in the later ones
     duration: np.ndarray
-    pinned: np.ndarray  # by order: its fixed start, else NaN
+    setup: np.ndarray
     from_other: np.ndarray  # the least changeover from another product
-    from_same: np.ndarray  # the changeover from another order of its own product
+    from_same: np.ndarray  # the changeover from another step of its own product
     from_last: np.ndarray  # the changeover as the unit's first batch
     start: np.ndarray  # the earliest
-    end: np.ndarray  # by order, the earliest; where it skips the stage, its end in the stage before
-    tail: np.ndarray  # by order: the least processing in later stages
-
-    @cached_property
-    def visits(self) -> np.ndarray:
-        return np.isfinite(self.duration).any(axis=1)
 
     @cached_property
     def movable(self) -> np.ndarray:
-        return self.visits & np.isnan(self.pinned)
+        return np.isnan(self.pinned)
 
     @cached_property
-    def shortest(self) -> np.ndarray:
-        """By order; 0 where it skips the stage."""
-        return np.where(self.visits, self.duration.min(axis=1, initial=np.inf), 0)
+    def last_visit(self) -> np.ndarray:
+        """The movable steps that are their orders' last such in this stage."""
+        rows = np.flatnonzero(self.movable)
+        last = np.zeros(len(self.order), bool)
+        last[rows[np.diff(self.order[rows], append=-1) != 0]] = True
+        return last
 
     @cached_property
     def gap(self) -> np.ndarray:
         """The least setup and changeover before a batch that is not its unit's first."""
         least = np.minimum(self.from_other, self.from_same)
-        return np.where(np.isfinite(least), least, 0) + [unit.setup for unit in self.units]
+        return np.where(np.isfinite(least), least, 0) + self.setup
 
     @cached_property
     def work(self) -> np.ndarray:
@@ -88,7 +93,7 @@ class Stage:
     @cached_property
     def prices(self) -> np.ndarray:
         """Weights on the units under which the load is heaviest, so that a fast unit is not counted as
-        taking every order. Any weights give a valid bound; these approach the best by dual ascent."""
+        taking every step. Any weights give a valid bound; these approach the best by dual ascent."""
         work = self.work[self.movable]
         best = prices = np.ones(len(self.units))
         heaviest = 0.0
@@ -101,9 +106,12 @@ class Stage:
         return best
 
     def ends(self, chosen: np.ndarray) -> np.ndarray:
-        """Of the chosen movable orders, the earliest moment by which 1, 2, 3... can have left the stage."""
-        work = self.work[chosen]
-        needed = np.cumsum(np.sort((work * self.prices).min(axis=1)))
+        """The earliest moment by which 1, 2, 3... orders can have left the stage for good.
+
+        `chosen` has all their movable steps.
+        """
+        work, order = self.work[chosen], np.unique(self.order[chosen], return_inverse=True)[1]
+        needed = np.cumsum(np.sort(np.bincount(order, (work * self.prices).min(axis=1))))
         lanes = []
         for u, free in enumerate(self.free_time):
             if (allowed := np.isfinite(work[:, u])).any():
@@ -118,86 +126,123 @@ class Stage:
         after = capacity.searchsorted(needed * (1 - 1e-12)).clip(1)  # rounding must not skip a break
         share = (needed - capacity[after - 1]) / (capacity[after] - capacity[after - 1]).clip(1e-9)
         by_load = moments[after - 1] + share.clip(0, 1) * (moments[after] - moments[after - 1])
-        return np.maximum(by_load, np.sort(self.end[chosen]))
+        return np.maximum(by_load, np.sort(self.end[chosen & self.last_visit]))
 
 
-def relaxed_stages(problem: Problem) -> list[Stage]:
-    """Every stage, with each order taken through the plant as if it were alone."""
-    pinned = _pinned_batches(problem)
-    durations = _durations(problem)
-    release = np.array([max(0, problem.now or 0, order.release) for order in problem.orders], dtype=float)
-    busiest = max(np.where(np.isfinite(d), d, 0).max(axis=1, initial=0).sum() for d in durations.values())
-    horizon = int(min(release.max() + 4 * busiest + 2 * WEEK, 104 * WEEK))  # later breaks are ignored
-    changeovers = _Changeovers(problem)
-    stages: list[Stage] = []
-    end = np.full(len(problem.orders), -np.inf)
-    for name, duration in durations.items():
-        units = problem.units_of[name]
-        from_other, from_same, from_last = np.stack(
-            [changeovers.into(unit, np.isfinite(duration[:, u])) for u, unit in enumerate(units)], axis=2
-        )
-        free_time, start, finish = [], np.zeros_like(duration), np.zeros_like(duration)
-        for u, unit in enumerate(units):
-            held = [span for _, span in pinned.get(unit.name, [])]
-            free = FreeTime(Calendar(problem, unit.name).breaks(0, horizon) + held)
+class Relaxed:
+    """Every order taken through the plant as if it were alone."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._steps = problem, Steps(problem)
+        steps = self._steps
+        self._pinned, self._end = np.full(len(steps), np.nan), np.full(len(steps) + 1, -np.inf)
+        self._held: dict[str, list[Span]] = {}
+        for step in fixed_steps(problem).steps:
+            index = steps.index(*step.key)
+            self._pinned[index], self._end[index] = step.start, step.end
+            self._held.setdefault(step.unit, []).append((step.start, step.end))
+        self._time_alone()
+        shortest = np.full(len(steps) + 1, np.inf)
+        np.minimum.at(shortest, steps.way_step, steps.way_duration)
+        shortest[-1] = 0
+        passed = np.cumsum(shortest[steps.grid], axis=0)
+        self.processing = passed[-1]  # these two by order
+        self.end = self._end[steps.last]
+        self._head = passed[steps.level, steps.order] - shortest[:-1]
+        self._tail = self.processing[steps.order] - passed[steps.level, steps.order]
+
+        stage_of = np.array([problem.stages.index(unit.stage) for unit in steps.units])
+        group_of = _joined(steps, stage_of)
+        self.stages = [self._stage(group_of == group) for group in np.unique(group_of[steps.way_unit])]
+        """Each step is in one of them."""
+        joined = np.unique(stage_of[np.isin(group_of, group_of[group_of != stage_of])])
+        self.parts = [part for stage in joined if len((part := self._stage(stage_of == stage)).order)]
+        """The stages that were joined, each with the steps that can run nowhere else."""
+
+    def _time_alone(self) -> None:
+        problem, steps = self._problem, self._steps
+        release = np.array([max(0, problem.now or 0, order.release) for order in problem.orders], float)
+        busiest = np.bincount(steps.way_unit, steps.way_duration).max()
+        horizon = int(min(release.max() + 4 * busiest + 2 * WEEK, 104 * WEEK))  # later breaks are ignored
+        self._free_time = [
+            FreeTime(Calendar(problem, unit.name).breaks(0, horizon) + self._held.get(unit.name, []))
+            for unit in steps.units
+        ]
+        self._setup = steps.way_setup + np.array([unit.setup for unit in steps.units], float)[steps.way_unit]
+        self._changeovers = np.zeros((3, len(steps.way_step)))
+        self._start = release[steps.order[steps.way_step]]
+        changeovers = _Changeovers(problem)
+        for u, ways in _grouped(steps.way_unit):
+            unit, free = steps.units[u], self._free_time[u]
+            self._changeovers[:, ways] = changeovers.into(unit, steps.order[steps.way_step[ways]])
             opens = np.array(float(max(unit.available_from, problem.now or 0)))
-            if not held and unit.available_from >= 0:
-                least = np.minimum(from_last[:, u], np.minimum(from_other[:, u], from_same[:, u]))
-                opens = free.moment(free.until(opens) + unit.setup + np.where(np.isfinite(least), least, 0))
-            ready = np.maximum(np.maximum(end, release), opens)
-            start[:, u] = free.start(ready, np.ones(1) if unit.can_pause else duration[:, u])
-            finish[:, u] = free.moment(free.until(start[:, u]) + duration[:, u])
-            free_time.append(free)
-        end = np.where(np.isfinite(finish).any(axis=1), finish.min(axis=1), end)
-        starts = np.full(len(end), np.nan)
-        for unit in units:
-            for j, span in pinned.get(unit.name, []):
-                starts[j], end[j] = span
-        tail = np.zeros(len(end))
-        stage = Stage(units, free_time, duration, starts, from_other, from_same, from_last, start, end, tail)
-        for earlier in stages:
-            earlier.tail += stage.shortest
-        stages.append(stage)
-    return stages
+            if unit.name not in self._held and unit.available_from >= 0:
+                least = self._changeovers[:, ways].min(axis=0)
+                gap = self._setup[ways] + np.where(np.isfinite(least), least, 0)
+                opens = free.moment(free.until(opens) + gap)
+            self._start[ways] = np.maximum(self._start[ways], opens)
+        self._end[:-1][np.isnan(self._pinned)] = np.inf
+        for key, ways in _grouped(steps.level[steps.way_step] * len(steps.units) + steps.way_unit):
+            unit, free = steps.units[key % len(steps.units)], self._free_time[key % len(steps.units)]
+            step, duration = steps.way_step[ways], steps.way_duration[ways].astype(float)
+            ready = np.maximum(self._start[ways], self._end[steps.before[step]])
+            self._start[ways] = free.start(ready, np.ones(1) if unit.can_pause else duration)
+            finish = free.moment(free.until(self._start[ways]) + duration)
+            is_free = np.isnan(self._pinned[step])
+            self._end[step[is_free]] = np.minimum(self._end[step], finish)[is_free]
+
+    def _stage(self, units: np.ndarray) -> Stage:
+        """The steps that run on these units alone."""
+        steps, columns = self._steps, np.flatnonzero(units)
+        elsewhere = np.zeros(len(steps), bool)
+        elsewhere[steps.way_step[~units[steps.way_unit]]] = True
+        rows = np.flatnonzero(~elsewhere)
+        rows = rows[np.argsort(steps.order[rows], kind="stable")]
+        ways, row_of = ~elsewhere[steps.way_step], np.zeros(len(steps), np.int64)
+        row_of[rows] = np.arange(len(rows))
+        cells = row_of[steps.way_step[ways]], columns.searchsorted(steps.way_unit[ways])
+
+        def table(by_way: np.ndarray, blank: float = np.inf) -> np.ndarray:
+            found = np.full((len(rows), len(columns)), blank)
+            found[cells] = by_way[ways]
+            return found
+
+        return Stage(
+            [steps.units[u] for u in columns],
+            [self._free_time[u] for u in columns],
+            order=steps.order[rows],
+            pinned=self._pinned[rows],
+            end=self._end[rows],
+            head=self._head[rows],
+            tail=self._tail[rows],
+            duration=table(steps.way_duration),
+            setup=table(self._setup, 0.0),
+            from_other=table(self._changeovers[0]),
+            from_same=table(self._changeovers[1]),
+            from_last=table(self._changeovers[2]),
+            start=table(self._start, 0.0),
+        )
 
 
-def _durations(problem: Problem) -> dict[str, np.ndarray]:
-    """By stage. A fixed step has its own unit only."""
-    column = {unit.name: u for u, unit in enumerate(problem.units)}
-    rows: dict[tuple[int, float | None], list[float]] = {}
-    for order in problem.orders:
-        recipe = problem.recipe(order)
-        if (id(recipe), order.quantity) not in rows:
-            row = rows[id(recipe), order.quantity] = [np.inf] * len(column)
-            for unit in recipe:
-                row[column[unit]] = problem.duration(order, unit) or 0
-    table = np.array([rows[id(problem.recipe(order)), order.quantity] for order in problem.orders], float)
-    index = {order.name: j for j, order in enumerate(problem.orders)}
-    for fixed in problem.fixed:
-        others = [column[unit.name] for unit in problem.units_of[fixed.stage] if unit.name != fixed.unit]
-        table[index[fixed.order], others] = np.inf
-    return {
-        stage: table[:, [column[unit.name] for unit in units]]
-        for stage, units in problem.units_of.items()
-        if units
-    }
+def _grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each distinct key in rising order, with the positions that have it."""
+    positions = np.argsort(keys, kind="stable")
+    distinct, firsts = np.unique(keys[positions], return_index=True)
+    return zip(distinct.tolist(), np.split(positions, firsts[1:]), strict=True)
 
 
-def _pinned_batches(problem: Problem) -> dict[str, list[tuple[int, Span]]]:
-    """By unit, the batches with a fixed start: the order's index and the time it holds."""
-    index = {order.name: j for j, order in enumerate(problem.orders)}
-    calendars = {name: Calendar(problem, name) for name in {fixed.unit for fixed in problem.fixed}}
-    pinned: dict[str, list[tuple[int, Span]]] = {}
-    for fixed in problem.fixed:
-        if fixed.start is not None:
-            duration = problem.duration(problem.order[fixed.order], fixed.unit) or 0
-            end = calendars[fixed.unit].after(fixed.start, duration)
-            pinned.setdefault(fixed.unit, []).append((index[fixed.order], (fixed.start, end)))
-    return pinned
+def _joined(steps: Steps, stage_of: np.ndarray) -> np.ndarray:
+    """By unit, the first of the stages that steps link with its own."""
+    one, group_of = np.zeros(len(steps), np.int64), stage_of.copy()
+    one[steps.way_step] = steps.way_unit
+    for link in np.unique(one[steps.way_step] * len(stage_of) + steps.way_unit).tolist():
+        low, high = sorted(group_of[[*divmod(link, len(stage_of))]])
+        group_of[group_of == high] = low
+    return group_of
 
 
 class _Changeovers:
-    """The least changeovers into each order. Units with the same tables share one matrix."""
+    """The least changeovers into each step. Units with the same tables share one matrix."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -210,16 +255,16 @@ class _Changeovers:
             if len(units) * len(names) ** 2 <= _MOST_PAIRS
         }
 
-    def into(self, unit: Unit, allowed: np.ndarray) -> np.ndarray:
-        """(3, orders): from another product, from the same product, from the unit's last product."""
+    def into(self, unit: Unit, orders: np.ndarray) -> np.ndarray:
+        """For the order of each step that the unit can do: from another product, its own, the unit's last."""
         if self._tables(unit) not in self._matrices:
-            return np.zeros((3, len(allowed)))
+            return np.zeros((3, len(orders)))
         matrix = self._matrices[self._tables(unit)]
-        counts = np.bincount(self._product[allowed], minlength=len(matrix))
+        counts = np.bincount(self._product[orders], minlength=len(matrix))
         possible = (counts > 0)[:, None] & ~np.eye(len(matrix), dtype=bool)
         from_other = np.where(possible, matrix, np.inf).min(axis=0)
         from_same = np.where(counts > 1, matrix.diagonal(), np.inf)
-        return np.array([from_other, from_same, self._row(unit, unit.last_product)])[:, self._product]
+        return np.array([from_other, from_same, self._row(unit, unit.last_product)])[:, self._product[orders]]
 
     def _tables(self, unit: Unit) -> tuple[int, ...]:
         return tuple(map(id, self._problem.changeover_tables(unit)))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mmsp_core.model.calendar import Calendar, Span
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import figures
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Order, Problem, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
@@ -18,7 +19,7 @@ class Task(NamedTuple):
     """A step that is still to be placed."""
 
     order: Order
-    stage: str
+    place: int
     durations: dict[str, int]  # by unit that may run it
     pinned: bool  # it has a fixed start, which is `earliest`
     earliest: int  # start
@@ -66,7 +67,7 @@ class Book:
     ) -> None:
         self.problem = problem
         self.figure = figure
-        self.incumbent = incumbent
+        self.incumbent = incumbent = incumbent and numbered(problem, incumbent)
         self.tick = time_resolution(problem)
         self._weight = weight_resolution(problem) or 1.0
         self._calendars = {unit.name: Calendar(problem, unit.name) for unit in problem.units}
@@ -123,41 +124,41 @@ class Book:
 
     def placed(self, schedule: Schedule) -> list[tuple[str, int, int]]:
         """Each task's unit, start and end in a schedule."""
-        steps = (schedule.step[task.order.name, task.stage] for task in self.tasks)
+        steps = (schedule.step[task.order.name, task.place] for task in self.tasks)
         return [(step.unit, step.start // self.tick, step.end // self.tick) for step in steps]
 
     def successions(self, schedule: Schedule) -> set[tuple[str, int | None, int | None]]:
         """(unit, before, after) in a schedule, with None for the two ends of a unit's sequence."""
-        index = {(task.order.name, task.stage): i for i, task in enumerate(self.tasks)}
+        index = {(task.order.name, task.place): i for i, task in enumerate(self.tasks)}
         return {
             (unit, before, after)
             for unit in self.problem.unit
             for before, after in pairwise(
-                [None, *(index[step.order, step.stage] for step in schedule.by_unit.get(unit, [])), None]
+                [None, *(index[step.key] for step in schedule.by_unit.get(unit, [])), None]
             )
         }
 
     def schedule(self, placed: Sequence[tuple[str, int, int]]) -> Schedule:
+        units, tick = self.problem.unit, self.tick
         return Schedule(
             tuple(
-                Step(task.order.name, task.stage, unit, start * self.tick, end * self.tick)
+                Step(task.order.name, units[unit].stage, unit, start * tick, end * tick, place=task.place)
                 for task, (unit, start, end) in zip(self.tasks, placed, strict=True)
             )
         )
 
     def _add(self, order: Order) -> None:
         problem, first = self.problem, len(self.tasks)
-        for stage in problem.route(order):
-            fixed = problem.fixed_step.get((order.name, stage))
+        for place in problem.places(order):
+            fixed = problem.fixed_step.get((order.name, place))
             durations = {
-                unit.name: duration // self.tick
-                for unit in problem.units_of[stage]
-                if (duration := problem.duration(order, unit.name)) is not None
-                and (fixed is None or fixed.unit == unit.name)
+                unit: problem.length(processing, order.quantity) // self.tick
+                for unit, processing in problem.ways(order, place).items()
+                if fixed is None or fixed.unit == unit
             }
             start = fixed.start if fixed else None
             earliest = max(0, problem.now or 0, order.release) if start is None else start
-            self.tasks.append(Task(order, stage, durations, start is not None, earliest // self.tick, 0))
+            self.tasks.append(Task(order, place, durations, start is not None, earliest // self.tick, 0))
         if len(self.tasks) > first:
             due = None if order.due is None else order.due // self.tick
             self.routes.append(Route(range(first, len(self.tasks)), due, round(order.weight / self._weight)))
@@ -231,7 +232,8 @@ class Book:
             )
             for duration in sorted({task.durations[unit.name] * self.tick for task in tasks}, reverse=True):
                 if self._calendars[unit.name].earliest(settled, duration, unit.can_pause):
-                    found.append((unit, unit.setup + max(changeovers), duration))
+                    setup = max(self.problem.setup(task.order, task.place, unit.name) for task in tasks)
+                    found.append((unit, setup + max(changeovers), duration))
                     break
         return found
 
@@ -243,9 +245,11 @@ class Book:
             product = before.order.product if before else unit.last_product
             for j, task in runs.items():
                 changeover = self.problem.changeover(unit, product, task.order.product)
-                if changeover is None or i == j:
+                if changeover is None or (
+                    before and before.order is task.order and before.place >= task.place
+                ):
                     continue
-                gap = (unit.setup + changeover) // self.tick
+                gap = (self.problem.setup(task.order, task.place, unit.name) + changeover) // self.tick
                 since = None if before or (task.pinned and task.earliest < opens) else opens
                 if now is not None and not task.pinned and (before is None or before.pinned):
                     since = now if since is None else max(since, now)

@@ -100,7 +100,7 @@ class Sequences:
             yield
 
     def _add_pair(self, i: int, j: int) -> None:
-        """One literal for each direction serves all units of the stage, and means that they share one."""
+        """One literal for each direction serves all their units, and means that they share one."""
         for a, b in ((i, j), (j, i)):
             precedes = self._precedes[a, b] = self.model.new_bool_var("")
             self.model.add(self.start[b] >= self.end[a] + self._gap_anywhere[a, b]).only_enforce_if(precedes)

@@ -21,7 +21,7 @@ def refusal(problem: Problem, objective: str) -> str | None:
     """Why this method cannot take the book, if it cannot."""
     if problem.shifts or problem.downtime:
         return "milp does not model shifts or downtime. Use cpsat or caga-plus."
-    steps = sum(len(problem.route(order)) for order in problem.orders)
+    steps = sum(len(problem.recipe(order)) for order in problem.orders)
     if any(resource.enforced for resource in problem.resources) and steps > MOST_STEPS_WITH_RESOURCES:
         return (
             f"This book is too large for milp: with shared resources it takes {MOST_STEPS_WITH_RESOURCES} "

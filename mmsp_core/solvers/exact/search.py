@@ -42,7 +42,9 @@ class _Plan(NamedTuple):
 def common_refusal(problem: Problem, method: str, most_successions: int) -> str | None:
     if find_spec("ortools") is None:
         return f"{method} needs OR-Tools, which is not installed for this Python. Use caga-plus."
-    batches = Counter(unit for order in problem.orders for unit in problem.recipe(order))
+    batches = Counter(
+        unit for order in problem.orders for step in problem.recipe(order) for unit in step.ways
+    )
     successions = sum(count * count for count in batches.values())
     if successions > most_successions:
         return (

@@ -72,8 +72,8 @@ class Population:
         losers = np.flatnonzero(~better(self.scores, self.scores[strongest]))
         challengers = self.agents[strongest[losers]]
         cuts = self._cuts(len(losers))
-        stage = self.rng.integers(cuts.shape[1], size=(len(losers), 1))
-        cuts[np.arange(cuts.shape[1]) != stage] = 0
+        level = self.rng.integers(cuts.shape[1], size=(len(losers), 1))
+        cuts[np.arange(cuts.shape[1]) != level] = 0
         reverse_segments(challengers, cuts)
         self._offer(losers, challengers)
 
@@ -113,10 +113,10 @@ class Population:
         return np.flatnonzero(self.rng.random(self.size) < chance)
 
     def _cuts(self, count: int) -> Array:
-        """Two different positions in each stage, the lower first."""
-        stages, orders = self.agents.shape[1:]
-        one = self.rng.integers(orders, size=(count, stages))
-        other = (one + 1 + self.rng.integers(max(1, orders - 1), size=(count, stages))) % orders
+        """Two different positions on each level, the lower first."""
+        levels, orders = self.agents.shape[1:]
+        one = self.rng.integers(orders, size=(count, levels))
+        other = (one + 1 + self.rng.integers(max(1, orders - 1), size=(count, levels))) % orders
         return np.stack((np.minimum(one, other), np.maximum(one, other)), axis=2)
 
     def _children(self, first: Array, second: Array) -> Array:

@@ -16,7 +16,7 @@ _TRIES = 200
 
 
 class Rule:
-    """Decodes agents, which are arrays [stages, orders]. One thread at a time may use it."""
+    """Decodes agents, which are arrays [levels, orders]. One thread at a time may use it."""
 
     def __init__(self, arrays: Arrays, objective: str, rule: str) -> None:
         self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
@@ -46,7 +46,7 @@ class Rule:
 
 
 def random_agents(rng: np.random.Generator, count: int, arrays: Arrays) -> Array:
-    shape = (count, len(arrays.problem.stages), 1)
+    shape = (count, len(arrays.plant.grid), 1)
     return rng.permuted(np.tile(np.arange(arrays.count, dtype=np.int32), shape), axis=2)
 
 

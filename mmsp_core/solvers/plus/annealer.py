@@ -12,6 +12,8 @@ from mmsp_core.engine.annealing import Slice
 from mmsp_core.engine.dispatch import search as dispatch
 from mmsp_core.engine.dispatch.keys import coarse_plant
 from mmsp_core.engine.plant import Array, time_order
+from mmsp_core.engine.routes import search as routes
+from mmsp_core.engine.routes.network import blank_network
 from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
 from mmsp_core.engine.sequences import search as sequences
 from mmsp_core.engine.sequences.lanes import blank_lanes
@@ -22,6 +24,7 @@ T = TypeVar("T")
 _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "dispatch": (dispatch.anneal, lambda phase: coarse_plant(phase.plant, phase.goal.makespan)),
     "sequences": (sequences.anneal, lambda phase: blank_lanes(phase.plant)),
+    "routes": (routes.anneal, lambda phase: blank_network(phase.plant)),
     "steplist": (steplist.anneal, lambda phase: steplist.blank_lists(phase.plant)),
 }
 

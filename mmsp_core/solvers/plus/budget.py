@@ -83,7 +83,7 @@ def _seconds_before_proof(arrays: Arrays, budget: float) -> float:
 
 def _has_choice(plant: Plant) -> bool:
     """Whether it matters which unit of a stage a step takes."""
-    return len(plant.units) > len(plant.stages) and not has_alike_units(plant)
+    return len(plant.units) > len(plant.levels) and not has_alike_units(plant)
 
 
 class _Strategy:
@@ -171,6 +171,8 @@ class _Strategy:
             handover = search.progress + share * (until - search.progress)
             search.anneal(dispatching, agents, handover, enough, interlude=interlude)
             agents = search.from_best(phase)
+        if search.parts.tabu and self._old is None and (tabu := phase.by_tabu()):
+            phase = tabu
         search.anneal(phase, agents, until, enough, heat, interlude)
 
     def _mend(self, agents: list[Agent]) -> None:

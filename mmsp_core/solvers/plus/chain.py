@@ -24,6 +24,7 @@ class Parts:
 
     starts: bool = True
     dispatch: bool = True
+    tabu: bool = True
     competition: bool = True
     crossover: bool = True
     reheating: bool = True

@@ -5,7 +5,12 @@ from mmsp_core.solvers.plus.phases import Phase
 
 # The share of moves that go uphill, at the start and at the end of a phase. The temperature follows it, so
 # nothing depends on the book's scale of times and weights.
-_UPHILL = {"sequences": (0.04, 0.002), "dispatch": (0.026, 0.004), "steplist": (0.05, 0.008)}
+_UPHILL = {
+    "sequences": (0.04, 0.002),
+    "routes": (0.04, 0.002),
+    "dispatch": (0.026, 0.004),
+    "steplist": (0.05, 0.008),
+}
 _MAKESPAN_LEVEL = 0.7  # on those shares: for a makespan, many moves change nothing
 _LONG_BOOK_LEVEL = 0.3  # a long book whose moves are dear gets too few of them to recover from much heat
 

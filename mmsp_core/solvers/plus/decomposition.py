@@ -11,7 +11,7 @@ from mmsp_core.solvers.plus.cooling import Cooling
 from mmsp_core.solvers.plus.phases import SPACING, Phase
 from mmsp_core.solvers.plus.window import Window
 
-_WORK_PER_STEP = {"sequences": 500, "steplist": 1000}  # of a window, in one slice
+_WORK_PER_STEP = {"sequences": 500, "routes": 500, "steplist": 1000}  # of a window, in one slice
 _GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
 _WINDOWED_WITH_RESOURCES = 0.5  # of a forward phase; the first half settles which orders wait
 _LEAST_COVER = 3  # a generation anneals one step in so many, or timing the whole book would outweigh it
@@ -84,9 +84,10 @@ class Decomposition:
         """With resources the steps go by start, or one might take what a step before it had."""
         plant, whole, line = self._phase.plant, self._whole, self._whole.line
         if self._phase.neighbourhood == "steplist":
-            steps = np.arange(len(plant.steps) - 1).reshape(len(plant.stages), -1)[plant.stages]
+            steps = plant.grid[plant.levels]
             starts = np.where(plant.steps["active"][steps], whole.slots["start"][steps], -FAR)
             line = steps.ravel()[np.argsort(np.maximum.accumulate(starts).ravel(), kind="stable")]
+            line = line[line >= 0]
         whole.excess = assign(plant, line, GIVEN, self._board, whole.slots)[0]
         line = time_order(whole.slots)
         whole.line = line[plant.steps["active"][line]]

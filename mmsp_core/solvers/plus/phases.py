@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Goal, Plant, mirror_slots
+from mmsp_core.engine.plant import FAR, Array, Goal, Plant, is_flow_shop, mirror_slots
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.repair import at_home
 
@@ -27,7 +27,7 @@ _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeov
 class Phase:
     plant: Plant
     goal: Goal
-    neighbourhood: Literal["dispatch", "sequences", "steplist"]
+    neighbourhood: Literal["dispatch", "sequences", "routes", "steplist", "tabu"]
     backward: bool
     has_costs: bool = True
 
@@ -51,13 +51,26 @@ class Phase:
         if self.goal.makespan and self.neighbourhood != "dispatch":
             self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
 
+    @property
+    def _is_unhindered(self) -> bool:
+        """Whether every step can start as soon as its order and its unit are ready."""
+        limited = (self.plant.steps["limit"][self.plant.steps["active"]] < FAR).any()
+        return not (self.neighbourhood == "steplist" or len(self.plant.breaks) or limited)
+
     def by_dispatch(self) -> "Phase | None":
         """None where dispatching would not see what decides the schedule."""
         plant = self.plant
-        limited = (plant.steps["limit"][plant.steps["active"]] < FAR).any()
-        if self.neighbourhood == "steplist" or len(plant.breaks) or limited or len(plant.options) < 3:
-            return None
-        return replace(self, neighbourhood="dispatch")
+        fits = (
+            self.neighbourhood == "sequences"
+            and plant.grid.shape[1] >= 3
+            and not plant.units["has_setups"].any()
+        )
+        return replace(self, neighbourhood="dispatch") if fits and self._is_unhindered else None
+
+    def by_tabu(self) -> "Phase | None":
+        """None unless a critical path decides the cost."""
+        fits = self.neighbourhood == "routes" and self.goal.makespan
+        return replace(self, neighbourhood="tabu") if fits and self._is_unhindered else None
 
 
 def _phase(plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None) -> Phase:
@@ -66,7 +79,9 @@ def _phase(plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal
     stride = int(durations[durations > 0].mean())
     goal = goal or Goal()
     goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
-    return Phase(plant, goal, "steplist" if plant.options["holds"].any() else "sequences", backward)
+    if plant.options["holds"].any():
+        return Phase(plant, goal, "steplist", backward)
+    return Phase(plant, goal, "sequences" if is_flow_shop(plant) else "routes", backward)
 
 
 def _own_steps(arrays: Arrays) -> Plant:

@@ -15,6 +15,7 @@ from mmsp_core.solvers.plus.chain import Chain, Parts
 from mmsp_core.solvers.plus.decomposition import Decomposition, windowed_part
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import Phase
+from mmsp_core.solvers.plus.relinking import Relinking
 from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
 
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
@@ -22,6 +23,7 @@ _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
+_SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
 _STARTS_SHARE = 0.05  # of the budget at most: on a long book, one start takes a noticeable time
 
 
@@ -123,13 +125,18 @@ class Search:
 
     def _chain(
         self, phase: Phase, agents: list[Agent], windowed: bool, until: float, heat: float
-    ) -> Chain | Decomposition:
+    ) -> Chain | Decomposition | Relinking:
+        if phase.neighbourhood == "tabu":
+            options, share = self.monitor.options, until - self.progress
+            seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds
+            seconds *= share * self._workers.count
+            return Relinking(phase, agents, self._rng, self._workers, seconds, options.chain_size)
         size = self._chain_size(phase, until - self.progress)
         copies = [agents[place % len(agents)].copy() for place in range(size)]
         arguments = (phase, copies, heat, self._rng, self._workers)
         return Decomposition(*arguments) if windowed else Chain(*arguments, self.monitor.options, self.parts)
 
-    def _generation(self, phase: Phase, chain: Chain | Decomposition, progress: float) -> None:
+    def _generation(self, phase: Phase, chain: Chain | Decomposition | Relinking, progress: float) -> None:
         moves, found = chain.generation(progress)
         self.monitor.evaluations += moves
         self.monitor.generation += 1

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order
 from mmsp_core.engine.rules import SOONEST, THRIFTY, assign, blank_board
 from mmsp_core.solvers.plus.phases import Phase
 
@@ -17,11 +17,11 @@ def starts(
 ) -> Iterator[tuple[int, Array]]:
     """Schedules without end, each with its count of broken rules.
 
-    The orders go through all stages one by one: by urgency with ever more noise and, if nothing valid has
+    The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
     come of that, along a path of allowed changeovers, which cares little for due dates.
     """
-    plant, count = phase.plant, len(phase.plant.options)
-    board, steps = blank_board(plant), plant.steps[:-1].reshape(-1, count)
+    plant, count = phase.plant, phase.plant.grid.shape[1]
+    board, steps = blank_board(plant), plant.steps[plant.grid]
     urgency = np.where(steps["active"], steps["release"], -FAR).max(axis=0)
     due = np.where(steps["weight"] > 0, steps["due"], -FAR).max(axis=0)
     if not phase.backward:
@@ -37,7 +37,7 @@ def starts(
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
         slots = phase.forward(blank).copy()
-        line = (orders[:, np.newaxis] + plant.stages * count).ravel()
+        line = order_by_order(plant, orders)
         broken, _ = assign(plant, line, (THRIFTY, SOONEST)[attempt % 2], board, slots)
         restricted = restricted and broken > 0
         yield broken, slots
@@ -48,7 +48,7 @@ def _allowed_path(plant: Plant, orders: Array) -> Array:
 
     Of the kinds that may come next it takes the one with the fewest other ways in, then the most urgent.
     """
-    kind_of = plant.steps["kind"][orders].astype(np.int64)
+    kind_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
     allowed = (plant.changeover != FORBIDDEN).all(axis=0)
     left = np.bincount(kind_of, minlength=len(allowed))
     ways_in, candidates = allowed[left > 0].sum(axis=0), np.ones(len(allowed), bool)

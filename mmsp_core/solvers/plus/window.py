@@ -21,25 +21,22 @@ class Window:
     """The steps `whole.line[part]` as a phase and an agent. That line must hold only active steps."""
 
     def __init__(self, phase: Phase, whole: Agent, part: slice) -> None:
-        plant, slots, count = phase.plant, whole.slots, len(phase.plant.options)
+        plant, slots = phase.plant, whole.slots
         earlier, inside, later = whole.line[: part.start], whole.line[part], whole.line[part.stop :]
         before, after = _last_on_units(plant, slots, earlier), _last_on_units(plant, slots, later[::-1])
         members = np.concatenate((before, inside, after))
-        orders = np.unique(members % count)
-        self._part = part
-        self._steps = np.append(np.add.outer(np.arange(len(plant.stages)) * count, orders), -1)
+        self._part, self._steps = part, np.append(np.sort(members), -1)
         local = np.full(len(plant.steps), -1)
-        local[members] = np.searchsorted(self._steps[:-1], members)
+        local[self._steps[:-1]] = np.arange(len(members))
         self._inside, before, after = local[inside], local[before], local[after]
         self.agent = Agent(local[members], slots[self._steps])
         self.pull = _waiting_weight(plant.steps[later], slots[later])
 
-        steps, own = plant.steps[self._steps], self.agent.slots
+        small, own = _part_of(plant, self._steps, local), self.agent.slots
+        steps = small.steps
         _cut_routes(steps, local, slots)
-        steps["order"], steps["active"] = np.arange(len(steps)) % len(orders), local[self._steps] >= 0
         steps["release"][before], steps["limit"][before] = own["start"][before], own["end"][before]
         steps["limit"][after] = own["end"][after]
-        small = plant._replace(steps=steps, options=plant.options[orders], demand=plant.demand[orders])
         _hold_rim(small, own, before, "opening", FAR, -FAR)
         _hold_rim(
             small, own, after, "closing", slots["start"][inside[0]] - _FAR_TOO_LATE * phase.goal.stride, FAR
@@ -59,6 +56,21 @@ class Window:
         own = self.agent.slots
         inside = self._inside[np.argsort(own["start"][self._inside], kind="stable")]
         whole.line[self._part], whole.slots[self._steps[inside]] = self._steps[inside], own[inside]
+
+
+def _part_of(plant: Plant, chosen: Array, local: Array) -> Plant:
+    """The plant with these steps alone, the spare row last. `local` has each step's new number, or -1."""
+    steps = plant.steps[chosen]
+    own = steps[:-1]
+    orders, own["order"] = np.unique(own["order"], return_inverse=True)
+    end = own["end_unit"].astype(np.int64)
+    counts = end - own["first_unit"]
+    offset = np.cumsum(counts) - end
+    kept = np.arange(counts.sum()) + np.repeat(own["offset"] - offset, counts)
+    options, own["offset"] = plant.options[kept], offset
+    options["step"] = local[options["step"]]
+    grid = np.ascontiguousarray(local[plant.grid[:, orders]])
+    return plant._replace(steps=steps, options=options, demand=plant.demand[kept], grid=grid)
 
 
 def _last_on_units(plant: Plant, slots: Array, line: Array) -> Array:
@@ -87,24 +99,25 @@ def _cut_routes(steps: Array, local: Array, slots: Array) -> None:
 
 def _hold_rim(plant: Plant, slots: Array, rim: Array, edge: str, for_others: int, for_rim: int) -> None:
     """Bind these steps to their units, and set the opening or closing there so that it suits only them."""
-    options, order, unit = plant.options, plant.steps["order"][rim], slots["unit"][rim]
-    options[edge][:, unit] = for_others
-    options[edge][order, unit], options["holds"][order, unit] = for_rim, False
-    stage_of = np.repeat(np.arange(len(plant.stages)), np.diff(plant.first_unit))
-    rows, sisters = np.nonzero(stage_of == stage_of[unit, np.newaxis])
-    other = sisters != unit[rows]
-    options["duration"][order[rows[other]], sisters[other]] = 0
+    options, unit = plant.options, slots["unit"][rim]
+    own = plant.steps["offset"][rim] + unit
+    has_rim, bound_to = np.zeros(len(plant.units), bool), np.full(len(plant.steps), -1)
+    has_rim[unit], bound_to[rim] = True, unit
+    options[edge][has_rim[options["unit"]]] = for_others
+    options[edge][own], options["holds"][own] = for_rim, False
+    bound_to = bound_to[options["step"]]
+    options["duration"][(bound_to >= 0) & (bound_to != options["unit"])] = 0
 
 
 def _load(plant: Plant, slots: Array, steps: Array, begin: int, end: int) -> Array:
     """The resource profile of these steps and the fixed ones, between two moments."""
     steps = steps[(slots["end"][steps] > begin) & (slots["start"][steps] < end)]
-    steps = steps[plant.options["holds"][plant.steps["order"][steps], slots["unit"][steps]]]
+    steps = steps[plant.options["holds"][plant.steps["offset"][steps] + slots["unit"][steps]]]
     near, fixed = slots[steps], plant.fixed_load
     moments = np.concatenate(([begin, end], near["start"], near["end"], fixed[:, 0]))
     moments = np.unique(moments.clip(begin, end))
     running = (near["start"] <= moments[:, np.newaxis]) & (moments[:, np.newaxis] < near["end"])
-    load = running @ plant.demand[plant.steps["order"][steps], near["unit"]]
+    load = running @ plant.demand[plant.steps["offset"][steps] + near["unit"]]
     load += fixed[np.searchsorted(fixed[:, 0], moments, "right") - 1, 1:]
     moments[0], load[-1] = -FAR, 0
     return np.column_stack((moments, load))

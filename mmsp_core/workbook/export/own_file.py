@@ -97,8 +97,10 @@ def with_plan(file: OwnFile, plan: Result) -> bytes:
         if not places:
             rest[len(rest) + 1] = [order, *_cells(plan, steps, faults[order])]
         for name, row in places:
-            texts = _texts(workbook[name], row) if len(places) > 1 else set()
-            own = [step for step in steps if {step.unit.casefold(), step.stage.casefold()} & texts]
+            own = [step for step in steps if len(places) > 1 and _names(workbook[name], row, step)]
+            if len(own) > 1:  # a unit that comes twice has a row for each visit
+                alike = [other for _, other in places if _names(workbook[name], other, own[0])]
+                own = [own[alike.index(row)]] if len(alike) == len(own) and row in alike else own
             beside[name][row] = _cells(plan, own if len(own) == 1 else steps, faults[order])
     titles = _titles(plan)
     for name, header_row in file.header_rows.items():
@@ -128,9 +130,11 @@ def _opened(file: OwnFile) -> Any:
     raise InputError([Notice("error", "The plan cannot be added to this file.", cure, file.name)])
 
 
-def _texts(sheet: Any, row: int) -> set[str]:
+def _names(sheet: Any, row: int, step: Step) -> bool:
+    """Whether the row names the step's unit or stage."""
     values = (cell.value for cell in sheet[row + 1] if cell.value is not None)
-    return {cell_text(float(v) if isinstance(v, int | float) else str(v)).casefold() for v in values}
+    texts = {cell_text(float(v) if isinstance(v, int | float) else str(v)).casefold() for v in values}
+    return not texts.isdisjoint((step.unit.casefold(), step.stage.casefold()))
 
 
 def _titles(plan: Result) -> list[str]:

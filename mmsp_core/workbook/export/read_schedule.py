@@ -2,15 +2,17 @@
 
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.files.load import File, load
-from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.recognise.sheets import report_missing
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import moments
+from mmsp_core.workbook.schema.steps import place_in
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import heading
@@ -18,7 +20,7 @@ from mmsp_core.workbook.values.names import Names
 
 
 def read_schedule(file: File, problem: Problem) -> Schedule:
-    """Needs Order, Unit and Start. Stage and End follow from the problem where they are left out.
+    """Needs Order, Unit and Start. Stage, Step and End follow from the problem where they are left out.
 
     Names that the problem does not know are kept as they are, for the verifier to report.
     """
@@ -55,15 +57,21 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
     orders, units = spelt("Order", Names(problem.order), True), spelt("Unit", Names(problem.unit), True)
     stages = spelt("Stage", Names(problem.stages), False)
     starts, ends = moments(values, "Start", True), moments(values, "End")
-    calendars = Calendars(problem)
-    steps = []
+    places = [place_in(cell_text(cell)) for cell in values.cells("Step")]
+    steps, is_open = [], []
     for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
         if order is None or unit is None or start is None:
             continue
-        stage = stages[row] or (problem.unit[unit].stage if unit in problem.unit else "any stage")
-        if end is None:
-            end = calendars.end(order, unit, start)
-        elif end < start:
+        stage, place = stages[row], places[row]
+        if stage and stage not in problem.stages and place_in(stage):  # a column Step without a column Stage
+            place, stage = place_in(stage), None
+        stage = stage or (problem.unit[unit].stage if unit in problem.unit else "any stage")
+        if end is not None and end < start:
             values.error(row, "End", "This step ends before it starts.", "Mend the start or the end.")
-        steps.append(Step(order, stage, unit, start, start if end is None else end))
-    return steps
+        steps.append(Step(order, stage, unit, start, start if end is None else end, place=place))
+        is_open.append(end is None)
+    calendars = Calendars(problem)
+    return [
+        calendars.timed(step) if lacks_end else step
+        for step, lacks_end in zip(numbered(problem, Schedule(tuple(steps))).steps, is_open, strict=True)
+    ]

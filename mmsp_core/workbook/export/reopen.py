@@ -34,7 +34,7 @@ def _plan_in(sheets: list[Sheet]) -> Result | None:
     run = {cell_at(row, 0): cell_at(row, 1) for row in rows}
     if FORMAT_LABEL not in run:
         return None
-    if run[FORMAT_LABEL] != FORMAT_VERSION:
+    if run[FORMAT_LABEL] not in range(1, FORMAT_VERSION + 1):
         message = "This plan was exported by a newer version of MMSP Planner."
         raise InputError([Notice("error", message, "Update yours to open it.", sheets[0].file, RUN)])
     reading = interpret(sheets, None, FileMapping())

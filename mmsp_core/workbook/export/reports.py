@@ -16,7 +16,7 @@ from mmsp_core.workbook.schema.types import due_cell
 
 Batches = Mapping[str, list[Batch]]
 
-_CONTRACT_COLUMNS = ("Order", "Product", "Stage", "Unit", "Start", "End", "Changeover")
+_CONTRACT_COLUMNS = ("Order", "Product", "Stage", "Unit", "Start", "End", "Changeover", "Step")
 
 
 class Report(NamedTuple):
@@ -42,7 +42,7 @@ def schedule_report(
 ) -> Report:
     """One row for each step, order by order. A hand-made schedule may name strangers; they are kept."""
     clock = problem.clock
-    changeover = {batch.step: batch.changeover for row in runs.values() for batch in row}
+    prepared = {batch.step: (batch.changeover, batch.setup) for row in runs.values() for batch in row}
     broken = defaultdict(list)
     for violation in violations:
         broken[violation.step].append(str(violation))
@@ -51,6 +51,7 @@ def schedule_report(
     rows = []
     for step in steps:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
+        changeover, setup = prepared.get(step, (0, 0))
         cells: list[Cell] = [
             step.order,
             order.product if order else None,
@@ -58,8 +59,9 @@ def schedule_report(
             step.unit,
             clock.to_moment(step.start),
             clock.to_moment(step.end),
-            clock.to_number(changeover.get(step, 0)),
-            (clock.to_number(unit.setup) or None) if unit else None,
+            clock.to_number(changeover),
+            step.place or None,
+            clock.to_number(setup) or None,
             order.quantity if order else None,
             due_cell(order.due, clock) if order and order.due is not None else None,
             " ".join(broken.get(step, ())) or None,
@@ -106,7 +108,7 @@ def dispatch_report(
         step: later.unit for steps in schedule.by_order.values() for step, later in pairwise(steps)
     }
     broken = {violation.step for violation in violations}
-    header: list[Cell] = ["Unit", "No.", "Order", "Product", "Quantity", "Prepare from"]
+    header: list[Cell] = ["Unit", "No.", "Order", "Product", "Step", "Quantity", "Prepare from"]
     header += [f"Prepare ({clock.symbol})", "Start", "End", "Then to", "Done"]
     rows, alerts, first_rows = [header], set(), []
     for name, row in runs.items():
@@ -123,6 +125,7 @@ def dispatch_report(
                     number,
                     order.name,
                     order.product,
+                    None if problem.is_flow_shop else f"{step.place} of {len(problem.recipe(order))}",
                     order.quantity,
                     clock.to_moment(batch.prepare_from) if preparing else None,
                     clock.to_number(preparing) or None,

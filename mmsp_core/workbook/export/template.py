@@ -3,7 +3,8 @@
 from datetime import datetime
 
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.problem import PLANT, Order, Problem, Processing, Unit
+from mmsp_core.model.problem import PLANT, Order, Problem, Unit
+from mmsp_core.model.route import Operation, Processing
 from mmsp_core.workbook.files.writer import BODY, HEADER, INK, LINE, TIMELESS, TINT, TITLE, Book, put
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.catalogue import KINDS
@@ -37,7 +38,11 @@ def template_problem() -> Problem:
             for number, (product, day) in enumerate(orders, start=101)
         ),
         recipes={
-            name: {unit: Processing(t * HOUR) for unit, t in row.items()} for name, row in times.items()
+            name: tuple(
+                Operation({unit: Processing(row[unit] * HOUR) for unit in units if unit in row})
+                for units in stages.values()
+            )
+            for name, row in times.items()
         },
         changeovers={
             PLANT: {

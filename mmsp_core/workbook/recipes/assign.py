@@ -1,20 +1,21 @@
 """Gives each order its recipe: its own times, else its product's, its route's, its family's or the units'."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.problem import Order, Processing, Recipe
+from mmsp_core.model.problem import Order
+from mmsp_core.model.route import Recipe, units_in
 from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.workbook.recipes.allowed import limited
 from mmsp_core.workbook.recipes.read import read_times
-from mmsp_core.workbook.recipes.routes import order_stages
+from mmsp_core.workbook.recipes.routes import Routes, order_stages
 from mmsp_core.workbook.recipes.times import ANYONE, Owner, Times
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
-from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.names import Names
 
 _MOST_IDLE = 3  # units without a time that get a warning each
@@ -35,17 +36,17 @@ def assign_recipes(
             cure = "Add a Processing times table, or a column for each unit to the orders."
             draft.report.error(Place(), "There are no processing times.", cure)
         return Assigned(stages, [], {})
-    by_owner: dict[Owner, dict[str, Processing | None]] = defaultdict(dict)
-    for (kind, name, unit), processing in times.entries.items():
-        if unit in draft.units and (kind != "order" or name in draft.order_names):
-            by_owner[kind, name][unit] = processing
-    sources = _sources(draft, orders, families, by_owner)
+    sources = _sources(draft, orders, families, {key[:2] for key in times.entries if key[2] in draft.units})
     needed = {*sources.values()}
-    limited = {owner for o in orders for owner in (("order", o.name), ("product", o.product))} & times.routed
-    stages, unfit = order_stages(times, stages, needed | limited)
-    found = _recipes(times, {owner: row for owner, row in by_owner.items() if owner not in unfit}, needed)
+    stages = order_stages(
+        times, stages, needed | {("order", o.name) for o in orders} | {("product", o.product) for o in orders}
+    )
+    routes, found = Routes(times, stages), {}
+    for owner in routes.cells:
+        if (recipe := routes.recipe(owner, owner in needed or owner[0] == "order")) is not None:
+            found[owner] = recipe
     orders, recipes = _assigned(times, orders, sources, found)
-    _report_skips(times, {owner: found[owner] for owner in found if owner in needed}, by_owner)
+    _report_skips(times, {owner: found[owner] for owner in found if owner in needed})
     for name in families.values():  # as a product, a family would lose its place in the changeovers
         if ("product", name) in needed and all(order.product != name for order in orders):
             recipes.pop(name, None)
@@ -53,7 +54,7 @@ def assign_recipes(
 
 
 def _sources(
-    draft: Draft, orders: Sequence[Order], families: Mapping[str, str], timed: Mapping[Owner, object]
+    draft: Draft, orders: Sequence[Order], families: Mapping[str, str], timed: Collection[Owner]
 ) -> dict[str, Owner]:
     """Whose times each order takes."""
     routes: dict[Owner, str | None] = {}
@@ -73,39 +74,6 @@ def _sources(
     return sources
 
 
-def _recipes(
-    times: Times, by_owner: Mapping[Owner, Mapping[str, Processing | None]], needed: set[Owner]
-) -> dict[Owner, Recipe]:
-    draft, report = times.draft, times.draft.report
-    general = by_owner.get(ANYONE, {})
-    if general and not any(table.kind is UNITS and table.is_ours for table in draft.tables):
-        timed = {
-            draft.units[unit].stage for owner, row in by_owner.items() if owner != ANYONE for unit in row
-        }
-        general = {unit: time for unit, time in general.items() if draft.units[unit].stage not in timed}
-    else:
-        general = {}
-    recipes: dict[Owner, Recipe] = {}
-    for owner, own in by_owner.items():
-        entries = {**general, **own} if general else own
-        recipe = {unit: processing for unit in draft.units if (processing := entries.get(unit))}
-        visited = {draft.units[unit].stage for unit in recipe}
-        barred = {draft.units[unit].stage: unit for unit in own if draft.units[unit].stage not in visited}
-        for stage, unit in barred.items():
-            place, message = (
-                times.entries.place((*owner, unit)),
-                f"No unit of {stage} may run {owner[1] or 'anything'}.",
-            )
-            if owner in needed or owner[0] == "order":
-                cure = "Give it a time on one of them, or leave them all blank to skip the stage."
-                report.error(place, message, cure)
-            elif owner != ANYONE:
-                report.note(place, f"{message} It has no order, and was left out.")
-        if owner in needed or not barred:
-            recipes[owner] = recipe
-    return recipes
-
-
 def _assigned(
     times: Times, orders: list[Order], sources: Mapping[str, Owner], found: Mapping[Owner, Recipe]
 ) -> tuple[list[Order], dict[str, Recipe]]:
@@ -117,45 +85,19 @@ def _assigned(
     for product, (first, *others) in own.items():
         if first is not None and all(other in (first, None) for other in others):
             recipes.setdefault(product, first)
-    recipes = {name: _limited(times, ("product", name), recipe) for name, recipe in recipes.items()}
+    recipes = {name: limited(times, ("product", name), recipe) for name, recipe in recipes.items()}
     assigned, lacking = [], []
     for order in orders:
         recipe = found.get(sources[order.name], recipes.get(order.product))
         if recipe is None:
             lacking.append(order)
         elif recipe:
-            recipe = _limited(
-                times, ("order", order.name), _limited(times, ("product", order.product), recipe)
-            )
+            recipe = limited(times, ("order", order.name), limited(times, ("product", order.product), recipe))
             assigned.append(order if recipe == recipes.get(order.product) else replace(order, recipe=recipe))
     draft = times.draft
     if lacking and len(draft.units) == len(draft.unit_names):  # else their times may be on a faulty unit
         _report_lacking(draft, lacking, Names(recipes), can_leave=bool(assigned))
     return assigned, recipes
-
-
-def _limited(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
-    """Naming some units of a stage rules out its others. A route also rules out the stages that it lacks."""
-    if not (limits := times.limits.get(owner)):
-        return recipe
-    units, place = times.draft.units, times.limit_places[owner]
-    named = {units[unit].stage for unit, is_allowed in limits.items() if is_allowed and unit in units}
-
-    def is_allowed(unit: str) -> bool:
-        return limits.get(unit, units[unit].stage not in named and owner not in times.routed)
-
-    kept = {unit: processing for unit, processing in recipe.items() if is_allowed(unit)}
-    for stage in sorted(named - {units[unit].stage for unit in kept}):
-        wanted = [unit.name for unit in units.values() if unit.stage == stage and limits.get(unit.name)]
-        others = {unit: processing for unit, processing in recipe.items() if units[unit].stage == stage}
-        fate = f"It may use {listed(others)} instead." if others else f"It skips {stage}."
-        message = f"{owner[1]} is to run on {listed(wanted)}, but has no time there. {fate}"
-        times.draft.report.warning(place, message, "Give it a time, or name another unit.")
-        kept |= others
-    gone = {units[unit].stage for unit in recipe} - {units[unit].stage for unit in kept}
-    if gone and owner not in times.routed:
-        times.draft.report.error(place, f"No unit of {min(gone)} may run {owner[1]}.", "Allow one of them.")
-    return {unit: recipe[unit] for unit in recipe if unit in kept} or recipe
 
 
 def _report_lacking(draft: Draft, orders: list[Order], known: Names, can_leave: bool) -> None:
@@ -186,21 +128,25 @@ def _report_lacking(draft: Draft, orders: list[Order], known: Names, can_leave: 
     return None
 
 
-def _report_skips(
-    times: Times, needed: Mapping[Owner, Recipe], entries: Mapping[Owner, Mapping[str, object]]
-) -> None:
+def _report_skips(times: Times, needed: Mapping[Owner, Recipe]) -> None:
     draft, report = times.draft, times.draft.report
     table = times.entries.place(next(iter(times.entries)))._replace(cell="")
     skips: dict[str, list[str]] = defaultdict(list)
+    entered: dict[Owner, list[str]] = defaultdict(list)
+    for kind, name, unit, _ in times.entries:
+        entered[kind, name] += [unit] * (unit in draft.units)
     for owner, recipe in needed.items():
-        named = {draft.units[unit].stage for unit in (*recipe, *entries[owner])}
+        named = {draft.units[unit].stage for unit in (*units_in(recipe), *entered[owner])}
         for stage in draft.stage_names:
             if stage not in named:
                 skips[stage].append(owner[1] or "every product")
     for stage, names in skips.items():
-        tell = report.warning if len(names) == len(needed) else report.note
-        tell(table, f"{stage} is skipped by {listed(names)}: no time is given on any of its units.")
-    timed = {unit for _, _, unit in times.entries}
+        message = f"{stage} is skipped by {listed(names)}: no time is given on any of its units."
+        if len(names) == len(needed):
+            report.warning(table, message)
+        elif not needed.keys() <= times.routes.keys():  # a numbered route says itself where it goes
+            report.note(table, message)
+    timed = {unit for _, _, unit, _ in times.entries}
     idle = [unit for unit in draft.units if unit not in timed]
     if len(idle) > _MOST_IDLE:
         message = f"{len(idle)} units have no processing time, so nothing runs on them: {listed(idle)}."

@@ -2,7 +2,7 @@
 
 import re
 
-from mmsp_core.workbook.files.sheets import Cell, cell_text
+from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.recipes.times import ANYONE, BARRED, Owner, Times
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
@@ -50,20 +50,27 @@ def step_number(cell: Cell) -> float | None:
 def _read_rows(times: Times, values: Values) -> None:
     owners, units = _owners_and_units(times, values)
     measures = {field: field for field in MEASURES if field in values.table.columns}
-    times.enter(values, owners, _first_visits(times, values, owners, units), measures)
+    steps = _steps(values)
+    for row, (owner, step) in enumerate(zip(owners, steps, strict=True)):
+        if owner and step is not None and not times.gives_way(values, owner):
+            _note_step(times.routes[owner][step], times.draft, units[row], values.place(row, "Step"))
+    times.enter(values, owners, units, measures, steps)
     if "Step" not in values.table.columns and not {"Unit", "Stage"}.isdisjoint(values.table.columns):
         _warn_of_repeats(values, owners, units)
 
 
 def _read_limits(times: Times, values: Values) -> None:
     owners, units = _owners_and_units(times, values)
-    _first_visits(times, values, owners, units)
+    steps = _steps(values)
     for row, (owner, allowed) in enumerate(zip(owners, values.flags("Allowed"), strict=True)):
         if owner and units[row]:
-            times.limits[owner].update(dict.fromkeys(units[row], allowed is not False))
+            if (step := steps[row]) is not None and allowed is not False:
+                _note_step(
+                    times.allowed_routes[owner][step], times.draft, units[row], values.place(row, "Step")
+                )
+            else:
+                times.limits[owner].update(dict.fromkeys(units[row], allowed is not False))
             times.limit_places.setdefault(owner, values.place(row, "Unit"))
-            if "Step" in values.table.columns:
-                times.routed.add(owner)
 
 
 def _owners_and_units(times: Times, values: Values) -> tuple[list[Owner | None], list[list[str]]]:
@@ -99,27 +106,19 @@ def _owners_and_units(times: Times, values: Values) -> tuple[list[Owner | None],
     return owners, places
 
 
-def _first_visits(
-    times: Times, values: Values, owners: list[Owner | None], units: list[list[str]]
-) -> list[list[str]]:
-    """Notes the steps. A unit's second visit is left to the check of the routes, and gets no time."""
-    if "Step" not in values.table.columns:
-        return units
-
+def _steps(values: Values) -> list[float | None]:
     def convert(cell: Cell) -> float:
         if (number := step_number(cell)) is None:
             raise BadCell(f"{quoted(cell_text(cell))} is no step number.", "Write a number, such as 10.")
         return number
 
-    first: dict[tuple[Owner, str], float] = {}
-    found = list(units)
-    for row, (owner, step) in enumerate(zip(owners, values.read("Step", convert), strict=True)):
-        if owner and step is not None and not times.gives_way(values, owner):
-            for unit in units[row]:
-                if unit in times.draft.units:
-                    times.routes[owner][step].setdefault(unit, values.place(row, "Step"))
-            found[row] = [unit for unit in units[row] if first.setdefault((owner, unit), step) == step]
-    return found
+    return values.read("Step", convert)
+
+
+def _note_step(step: dict[str, Place], draft: Draft, units: list[str], place: Place) -> None:
+    for unit in units:
+        if unit in draft.units:
+            step.setdefault(unit, place)
 
 
 def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[list[str]]) -> None:
@@ -129,7 +128,7 @@ def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[lis
         if owner and len(units[row]) == 1:
             if (owner, units[row][0]) in seen and owners[row - 1] == owner and units[row - 1] != units[row]:
                 message = f"{owner[1] or 'This table'} has {units[row][0]} twice. It is planned there once."
-                cure = "A second visit to a unit cannot be planned. Else delete the row."
+                cure = "If it goes there twice, number the rows in a column Step. Else delete the row."
                 return values.report.warning(values.place(row, "Unit"), message, cure)
             seen.add((owner, units[row][0]))
     return None

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from mmsp_core.model.problem import Processing
+from mmsp_core.model.route import Processing
 from mmsp_core.workbook.files.sheets import Place, cell_text
 from mmsp_core.workbook.schema.cells import CROSSES, NO, NOTHING, ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
@@ -17,16 +17,19 @@ Owner = tuple[str, str]
 ANYONE: Owner = ("unit", "")  # the owner of a time that a unit has for every product
 Route = dict[float, dict[str, Place]]
 """By step number: the units, and where each is named."""
+Key = tuple[str, str, str, float | None]
+"""The owner, the unit, and the step's number if the row has one."""
 
 
 class Times:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.entries: Entries[tuple[str, str, str], Processing | None] = Entries()
+        self.entries: Entries[Key, Processing | None] = Entries()
         self.routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))
         self.limits: dict[Owner, dict[str, bool]] = defaultdict(dict)  # whether a unit may be used
         self.limit_places: dict[Owner, Place] = {}
-        self.routed: set[Owner] = set()  # whose limits are a whole route
+        self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))  # times elsewhere
+        self.setups: dict[Key, int] = {}  # of rows that leave the time to their unit
         self.zeros: list[Place] = []
         self._fresh: set[Owner] = set()  # whose times from an earlier book give way
 
@@ -45,6 +48,7 @@ class Times:
         owners: Sequence[Owner | None],
         units: list[list[str]],
         measures: Mapping[str, ColumnKey],
+        steps: Sequence[float | None] = (),
     ) -> None:
         """One entry for each row and each of its units. A barred unit is entered as None."""
         columns = list(measures.values())
@@ -56,9 +60,16 @@ class Times:
         for row, owner in enumerate(owners):
             time, rate = times[row], rates[row]
             said = {name_key(cell_text(column[row])) for column in cells if column[row] is not None} - _BLANK
-            if owner is None or (not said and allowed[row] is None) or (is_kept and owner in self._fresh):
+            step, setup = steps[row] if steps else None, setups[row] or 0
+            if owner is None or (is_kept and owner in self._fresh):
                 continue
-            processing: Processing | None = Processing((time or 0) + (setups[row] or 0), rate or None)
+            if not said and allowed[row] is None:
+                self.setups |= {(*owner, unit, step): setup for unit in units[row] if setup}
+                continue
+            # A step takes some time, so where it is all setup, that is its time.
+            processing: Processing | None = (
+                Processing(time or 0, rate or None, setup) if time or rate else Processing(setup)
+            )
             if allowed[row] is False or (said & BARRED and not time and not rate):
                 processing = None
             elif not time and not rate and not (said and setups[row]):
@@ -78,8 +89,9 @@ class Times:
             if not is_kept:
                 self._fresh.add(owner)
             what = "The time on {2}" if owner is ANYONE else "The time of {1} on {2}"
+            what += "" if step is None else " in step {3:g}"
             for unit in units[row]:
-                self.entries.enter((*owner, unit), processing, (values, row, columns[0]), what)
+                self.entries.enter((*owner, unit, step), processing, (values, row, columns[0]), what)
 
     def gives_way(self, values: Values, owner: Owner) -> bool:
         return values.table.sheet.kept_unit is not None and owner in self._fresh

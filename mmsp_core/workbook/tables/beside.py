@@ -21,6 +21,6 @@ ROUTING = (
     TIME,
     PER_PIECE,
     RATE,
-    _beside("Setup", DURATION, "It is added to the time.", words.SETUP),
+    _beside("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
     _beside("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
 )

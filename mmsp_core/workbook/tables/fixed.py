@@ -1,10 +1,12 @@
 """The Fixed table."""
 
-from mmsp_core.model.problem import Fixed
+from mmsp_core.model.problem import Fixed, Problem
+from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
-from mmsp_core.workbook.schema.records import read_fields
-from mmsp_core.workbook.schema.types import MOMENT, NAME
+from mmsp_core.workbook.schema.moments import moments
+from mmsp_core.workbook.schema.steps import read_places
+from mmsp_core.workbook.schema.types import MOMENT, NAME, NUMBER
 from mmsp_core.workbook.tables import words
 
 FIXED = Kind(
@@ -22,22 +24,31 @@ FIXED = Kind(
             "Holds it to a moment too. It may lie before the plan start.",
             f"fixedstart {words.FROM}",
         ),
+        Column(
+            "Step", NUMBER, "place", "Its place in the route, from 1, where a stage comes twice.", words.STEP
+        ),
     ),
-    each("Order", "Stage", "Unit"),
+    (("Order",), ("Stage", "Step"), ("Unit",)),
     Fixed,
     "fixed",
     standard=4,
+    telltale=each("Order", "Stage", "Unit"),
 )
 
 
-def read_fixed(draft: Draft) -> tuple[Fixed, ...]:
+def read_fixed(draft: Draft, problem: Problem) -> tuple[Fixed, ...]:
     found: Entries[tuple[str, str], Fixed] = Entries()
     for values in draft.values(FIXED):
         orders = values.known("Order", draft.order_names, "order", True)
-        stages, units = draft.stages_and_units(values)
-        for row, fields in enumerate(read_fields(values, order=orders, stage=stages, unit=units)):
-            if row not in values.bad_rows:
-                step = fields["order"], fields["stage"]
-                found.enter(step, Fixed(**fields), (values, row, "Unit"), "The place of {0} in {1}")
-                draft.places["fixed", *step] = found.place(step)
+        units = values.known("Unit", draft.unit_names, "unit", True)
+        places = read_places(values, draft, problem, orders, units)
+        rows = zip(orders, units, places, moments(values, "Start"), strict=True)
+        for row, (order, unit, place, start) in enumerate(rows):
+            if order and unit and place is not None and row not in values.bad_rows:
+                step = Step(order, problem.unit[unit].stage, unit, 0, 0, place=place)
+                key = order, problem.step_name(order, place) if place else step.stage
+                found.enter(
+                    key, problem.fixing(step, start), (values, row, "Unit"), "The place of {0} in {1}"
+                )
+                draft.places["fixed", order, str(place)] = found.place(key)
     return tuple(found.values())

@@ -4,6 +4,7 @@ from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.types import (
     MOMENT,
     NAME,
+    TEXT,
 )
 from mmsp_core.workbook.tables import words
 
@@ -14,6 +15,7 @@ SCHEDULE = Kind(
     (
         Column("Order", NAME, words=words.ORDER),
         Column("Stage", NAME, words=words.STAGE),
+        Column("Step", TEXT, words=words.STEP),
         Column("Unit", NAME, words=words.UNIT),
         Column("Start", MOMENT, words=words.FROM),
         Column("End", MOMENT, words=words.TO),

@@ -1,6 +1,9 @@
 """The Processing times and Allowed units tables. The folder `recipes` reads them."""
 
-from mmsp_core.model.problem import Problem, Recipe
+from itertools import compress
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.route import Recipe, processings
 from mmsp_core.workbook.schema.kind import Column, Kind
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
@@ -28,7 +31,7 @@ _COLUMNS = (
         help="The time is for so many pieces.",
         words="baseqty bmsch basismenge quantitébase cantidadbase quantidadebase 基本数量",
     ),
-    Column("Setup", DURATION, "", "It is added to the time.", words.SETUP),
+    Column("Setup", DURATION, "", "Working time on the unit before this step.", words.SETUP),
     Column("Time unit", TEXT, help="Of this row's numbers.", words=f"{words.TIME_UNIT} uom"),
 )
 _OWNER, _WHERE = ("Product", "Order"), ("Unit", "Stage")
@@ -45,6 +48,10 @@ PROCESSING = Kind(
         ("A number", "How long a batch takes on that unit."),
         ("X or blank", "The product cannot run there. Blank on all units of a stage: it skips the stage."),
         ("With rates", "Use the columns Product, Unit, Time, Rate. A batch takes Time + Quantity / Rate."),
+        (
+            "With routes",
+            "Use the columns Product, Step, Unit, Time. Steps run in rising order, on any units.",
+        ),
     ),
     telltale=(_OWNER, _WHERE, MEASURES),
 )
@@ -86,22 +93,38 @@ def owner_names(table: Table) -> list[str]:
     return [name for field in _OWNER for name in table.distinct(table.columns.get(field))]
 
 
-def time_rows(problem: Problem) -> Rows:
-    has_steps = natural_order(unit.stage for unit in problem.units) != problem.stages
-    has_orders = any(order.recipe for order in problem.orders)
-
-    def cells(product: str | None, order: str | None, recipe: Recipe) -> Rows:
-        rows: Rows = []
-        for unit, step in recipe.items():
-            rows.append([product, unit, problem.clock.to_number(step.time) or None, step.rate])
-            if has_orders:
-                rows[-1].append(order)
-            if has_steps:
-                rows[-1] += [problem.unit[unit].stage, problem.stages.index(problem.unit[unit].stage) + 1]
-        return rows
-
+def _recipes(problem: Problem) -> list[tuple[str | None, str | None, Recipe]]:
+    """Each with its product, or its order."""
     return [
-        ["Product", "Unit", "Time", "Rate", *["Order"] * has_orders, *["Stage", "Step"] * has_steps],
-        *(row for product, recipe in problem.recipes.items() for row in cells(product, None, recipe)),
-        *(row for order in problem.orders for row in cells(None, order.name, order.recipe or {})),
+        *((product, None, recipe) for product, recipe in problem.recipes.items()),
+        *((None, order.name, order.recipe) for order in problem.orders if order.recipe),
     ]
+
+
+def needs_steps(problem: Problem) -> bool:
+    """Whether the stages, as the Units table lists them, fail to give every route."""
+    return natural_order(unit.stage for unit in problem.units) != problem.stages or not all(
+        problem.follows_stages(recipe) for *_, recipe in _recipes(problem)
+    )
+
+
+def time_rows(problem: Problem) -> Rows:
+    recipes, number = _recipes(problem), problem.clock.to_number
+    has_steps = needs_steps(problem)
+    is_written = {
+        **dict.fromkeys(("Product", "Unit", "Time", "Rate"), True),
+        "Order": any(order for _, order, _ in recipes),
+        **dict.fromkeys(("Stage", "Step"), has_steps),
+        "Setup": any(way.setup for *_, recipe in recipes for way in processings(recipe)),
+    }
+    rows: Rows = [[*is_written]]
+    rows += (
+        [
+            *(product, unit, number(way.time) or None, way.rate, order),
+            *(problem.unit[unit].stage, place, number(way.setup) or None),
+        ]
+        for product, order, recipe in recipes
+        for place, operation in enumerate(recipe, start=1)
+        for unit, way in operation.ways.items()
+    )
+    return [list(compress(row, is_written.values())) for row in rows]

@@ -32,7 +32,7 @@ UNITS = Kind(
             "Stage",
             NAME,
             "stage",
-            "Orders pass through the stages in the order in which they first appear here.",
+            "Without step numbers, orders pass the stages as they first appear here.",
             words.STAGE,
         ),
         Column(

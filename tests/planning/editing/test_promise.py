@@ -3,16 +3,16 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Processing
+from mmsp_core.model.route import Processing
 from mmsp_core.planning.editing.promise import promise
 from tests.planning.week import plan_of, random_plans, small_plan
-from tests.plants import hours, plant, schedule
+from tests.plants import hours, plant, route, schedule
 
 
 def plan_with_a_gap():
     """A runs 0-2 and B 7-9. C needs an hour of changeover on either side, and makes 10 an hour."""
     problem = plant({"Mix": ["M"]}, {"A": {"M": 2}, "B": {"M": 2}}, None, {("A", "C"): 1, ("C", "B"): 1})
-    problem = replace(problem, recipes={**problem.recipes, "C": {"M": Processing(0, 10.0)}})
+    problem = replace(problem, recipes={**problem.recipes, "C": route({"M": Processing(0, 10.0)})})
     return plan_of(problem, schedule(("A", "Mix", "M", 0, 2), ("B", "Mix", "M", 7, 9)))
 
 

@@ -6,12 +6,13 @@ import pytest
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Fixed, Order, Processing, Resource, ResourceUse
+from mmsp_core.model.problem import Downtime, Fixed, Order, Resource, ResourceUse
+from mmsp_core.model.route import Processing
 from mmsp_core.planning.changes import change_table
 from mmsp_core.planning.replanning.replan import Undecided, prepare, replan
 from mmsp_core.workbook.read import read
 from tests.planning.week import QUICK, random_plans, small_plan
-from tests.plants import hours
+from tests.plants import hours, route
 
 MONDAY = Clock("hours", datetime(2026, 3, 2, 6))
 
@@ -82,7 +83,7 @@ def test_each_decision(decision, spans, unit):
     problem = replace(plan.problem, units=units)
     news = {"breakdowns": down(unit, 4, 6), "interrupted": decision}
     result = replan(replace(plan, problem=problem), hours(4), options=QUICK, **news).result
-    assert result.schedule.step["B", "Mix"][2:] in [("M1", hours(a), hours(b)) for a, b in spans]
+    assert result.schedule.step["B", 1][2:] in [("M1", hours(a), hours(b)) for a, b in spans]
     assert result.violations == []
 
 
@@ -103,13 +104,13 @@ def test_a_breakdown_releases_frozen_and_fixed_batches_and_says_so():
 
 def test_a_book_with_another_plan_start_and_time_unit():
     plan = small_plan(clock=MONDAY)
-    recipes = {**plan.problem.recipes, "D": {"M1": Processing(0, rate=1.0)}}
+    recipes = {**plan.problem.recipes, "D": route({"M1": Processing(0, rate=1.0)})}
     later = Clock("minutes", datetime(2026, 3, 2, 11))
     book = book_of(plan, Order("N", "D", hours(24), hours(1), quantity=90), clock=later, recipes=recipes)
     problem = prepare(plan, hours(5), book=book).problem
     order = problem.order["N"]
     assert (problem.clock, order.due, order.release) == (MONDAY, hours(29), hours(6))
-    assert problem.duration(order, "M1") == hours(1.5)
+    assert problem.duration(order, 1, "M1") == hours(1.5)
 
 
 def test_a_file_with_orders_only():
@@ -119,7 +120,7 @@ def test_a_file_with_orders_only():
     )
     result = replan(plan, hours(4.5), book=book, options=QUICK).result
     assert {order.name: order.due for order in result.problem.orders} == {"B": hours(7), "N": hours(24)}
-    assert result.schedule.step["B", "Mix"] == plan.schedule.step["B", "Mix"]
+    assert result.schedule.step["B", 1] == plan.schedule.step["B", 1]
 
 
 def test_a_book_that_drops_orders():
@@ -142,7 +143,10 @@ def test_a_finished_order_stays_while_a_changeover_counts_from_it():
 
 def test_new_times_do_not_rewrite_what_has_started():
     plan = small_plan()
-    slower = {p: {unit: Processing(hours(4)) for unit in times} for p, times in plan.problem.recipes.items()}
+    slower = {
+        p: route(*(dict.fromkeys(step.ways, 4) for step in times))
+        for p, times in plan.problem.recipes.items()
+    }
     book = book_of(plan, Order("a", "A"), "B", recipes=slower)
     steps = replan(plan, hours(1), book=book, options=QUICK).result.schedule.by_order["A"]
     assert [step.end - step.start for step in steps] == [hours(2), hours(4)]
@@ -155,7 +159,7 @@ def test_fewer_operators_from_now_on():
     assert (done.result.violations, "Finished batches are left out" in said(done)) == ([], True)
     assert fixed(done.result.problem) == {"BPack"}
     again = prepare(done.result, hours(6), book=book_of(plan, "B", "C")).problem
-    assert again.route(again.order["B"]) == ("Pack",)
+    assert again.stages_in(again.recipe(again.order["B"])) == (("Pack",),)
     with pytest.raises(InputError, match="contradicts what has already started: Crew is over"):
         prepare(plan, hours(3.5), book=book)
 

@@ -16,7 +16,6 @@ from mmsp_core.model.problem import (
     Fixed,
     Order,
     Problem,
-    Processing,
     Resource,
     ResourceUse,
     Scope,
@@ -24,10 +23,11 @@ from mmsp_core.model.problem import (
     Unit,
 )
 from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.model.route import Processing
 from mmsp_core.planning.store.database import PlanStore, Recorder, StoreError
 from mmsp_core.solvers.monitor import Progress
 from tests.planning.week import small_plan
-from tests.plants import hours, schedule
+from tests.plants import hours, route, schedule
 
 FORMAT_1 = Path(__file__).parent / "plans-format-1.sqlite"
 
@@ -39,10 +39,10 @@ def full_plan():
         stages=("Mix", "包装"),
         units=(Unit("M", "Mix", hours(1), hours(0.5), "Q", True, (("Hall", "2"),)), Unit("P", "包装")),
         orders=(
-            Order("A", "P1", hours(8), hours(1), 2.0, 100.0, {"M": Processing(hours(1), 50.0)}, extra),
+            Order("A", "P1", hours(8), hours(1), 2.0, 100.0, route({"M": Processing(hours(1), 50.0)}), extra),
             Order("B", "Q"),
         ),
-        recipes={"Q": {"P": Processing(hours(2))}},
+        recipes={"Q": route({"P": 2})},
         families={"Q": "F"},
         changeovers={PLANT: {("F", "P1"): hours(0.5)}, Scope("unit", "P"): {("P1", "Q"): None}},
         resources=(Resource("Crew", 2.5, enforced=False),),
@@ -113,7 +113,7 @@ def run_sql(path, statement):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: run_sql(path, "PRAGMA user_version = 2"), "newer"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 3"), "newer"),
         (lambda path: run_sql(path, "PRAGMA application_id = 7"), "no file of saved plans"),
         (lambda path: path.write_bytes(b"not a database" * 100), "damaged"),
         (lambda path: path.write_bytes(b"x"), "damaged"),

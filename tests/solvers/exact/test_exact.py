@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from mmsp_core.model.figures import OBJECTIVES, Score, figures
-from mmsp_core.model.problem import Downtime, Processing, Resource, ResourceUse
+from mmsp_core.model.problem import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.bounds.lower import lower_bound
@@ -15,7 +15,7 @@ from mmsp_core.solvers.exact.mip_model import SuccessionModel
 from mmsp_core.solvers.exact.search import search
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.solve import solve
-from tests.plants import hours, plant, random_plant, schedule
+from tests.plants import hours, plant, random_plant, route, schedule
 from tests.solvers.brute_force import HORIZON, optima, tiny_book
 
 METHODS = pytest.mark.parametrize("method", [cpsat, milp], ids=["cpsat", "milp"])
@@ -47,7 +47,7 @@ def assert_bounded(problem, objective, optimum):
         assert bound.lateness <= optimum.lateness and bound.value <= optimum.value
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(-16, 16))
 def test_brute_force_milp_and_cpsat_agree(seed):
     problem = tiny_book(seed)
     for objective in OBJECTIVES:
@@ -62,7 +62,7 @@ def test_brute_force_milp_and_cpsat_agree(seed):
             assert_bounded(problem, objective, optimum)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(-16, 16))
 def test_no_heuristic_beats_the_optimum(seed):
     for objective, method in product(OBJECTIVES, ("caga", "ga", "caga-plus")):
         options = Options(objective=objective, method=method, generations=2, chain_size=6, workers=1)
@@ -76,9 +76,12 @@ def test_no_heuristic_beats_the_optimum(seed):
             assert result.bound <= optimum
 
 
+@pytest.mark.parametrize("routes", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_models_and_bounds_agree_on_books_too_large_for_brute_force(seed):
-    problem = random_plant(seed, 4, 2, resources=seed % 2, calendars=seed % 5 == 4, fixed=seed % 3 == 0)
+def test_models_and_bounds_agree_on_books_too_large_for_brute_force(seed, routes):
+    problem = random_plant(
+        seed, 4, 2, resources=seed % 2, calendars=seed % 5 == 4, fixed=seed % 3 == 0, routes=routes
+    )
     objective = list(OBJECTIVES)[seed // 2 % 5]
     (score,) = {proven_score(problem, objective, finding) for finding in findings(problem, objective)}
     if score:
@@ -104,7 +107,7 @@ def test_a_book_without_a_valid_schedule_is_impossible(method):
 def test_times_that_share_no_coarse_tick(method):
     problem = random_plant(3, 3, 2)
     recipes = {
-        name: {unit: Processing(time.time, rate=7.0) for unit, time in recipe.items()}
+        name: route(*({unit: way._replace(rate=7.0) for unit, way in step.ways.items()} for step in recipe))
         for name, recipe in problem.recipes.items()
     }
     problem = replace(

@@ -26,11 +26,17 @@ from tests.plants import random_plant
 
 @pytest.mark.parametrize("resources", [False, True])
 @pytest.mark.parametrize("backward", [False, True])
-def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, resources):
+@pytest.mark.parametrize("routes", [False, True])
+def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, resources, routes):
     changed = 0
     for seed in range(40):
         problem = random_plant(
-            seed, orders=14, resources=resources, calendars=bool(seed & 1), fixed=bool(seed & 2)
+            seed,
+            orders=14,
+            resources=resources,
+            calendars=bool(seed & 1),
+            fixed=bool(seed & 2),
+            routes=routes,
         )
         if obstacles(problem):
             continue
@@ -57,7 +63,7 @@ def long_book(resources):
     problem = synthetic_plant(
         100 if resources else 310, seed=4, units=(3, 2, 3), slack=3 if resources else 1.3
     )
-    unit = next(unit for unit in problem.units_of["S2"] if unit.name in problem.recipe(problem.orders[0]))
+    unit = next(unit for unit in problem.units_of["S2"] if unit.name in problem.ways(problem.orders[0], 2))
     problem = replace(
         problem,
         downtime=(Downtime(300 * HOUR, 320 * HOUR),),

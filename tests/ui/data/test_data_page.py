@@ -67,7 +67,7 @@ def test_new_orders_keep_times_that_stood_beside_the_old_ones():
     beside = [["Order", "Product", "M1", "F1"], ["O1", "Red", 2, 3]]
     drop(app, text_file("orders.csv", beside), text_file("units.csv", CLEAN["Units"]))
     drop(app, text_file("orders.csv", [["Order", "Product"], ["N1", "Red"]]))
-    assert space.problem.duration(space.problem.order["N1"], "F1") == 3 * HOUR
+    assert space.problem.duration(space.problem.order["N1"], 2, "F1") == 3 * HOUR
 
 
 def test_the_plan_start_is_asked_for():

@@ -204,7 +204,7 @@ def test_spoilt_settings_do_not_lose_the_plan():
 
 def test_a_newer_format_is_refused():
     with pytest.raises(InputError, match="newer"):
-        reopen(("plan.xlsx", edited(export_bytes(plan()), "Run", "B2", 2)))
+        reopen(("plan.xlsx", edited(export_bytes(plan()), "Run", "B2", 3)))
 
 
 def test_other_files_are_no_exports():

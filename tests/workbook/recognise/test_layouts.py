@@ -5,8 +5,9 @@ from datetime import datetime, time, timedelta
 import pytest
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.problem import PLANT, Processing, Scope
+from mmsp_core.model.problem import PLANT, Scope
 from mmsp_core.workbook.read import inspect, read
+from tests.plants import route
 from tests.workbook.books import CLEAN, problem, reading, said, text_file, text_files, xlsx
 
 ORDERS, UNITS, TIMES, CHANGEOVERS = CLEAN.values()
@@ -109,7 +110,7 @@ def test_the_clean_book():
     found = problem()
     assert found.stages == ("Mix", "Fill")
     assert [(o.name, o.product, o.due / HOUR) for o in found.orders] == [tuple(row) for row in ORDERS[1:]]
-    assert found.recipes["Red"] == {"M1": Processing(1.5 * HOUR), "F1": Processing(3 * HOUR)}
+    assert found.recipes["Red"] == route({"M1": 1.5}, {"F1": 3})
     assert found.changeovers[PLANT]["Red", "Blue"] == HOUR / 2
     assert found.changeovers[PLANT]["Blue", "Red"] is None
     assert reading().notices == ()
@@ -161,12 +162,12 @@ def test_a_number_and_its_text_are_one_product_and_leading_zeros_stay():
     found = read(
         xlsx(plant, zeros), text_file("times.csv", [["Product", "1"], ["120430", 2], ["0120430", 3]])
     )
-    assert [(o.name, found.duration(o, "1") / HOUR) for o in found.orders] == [("007", 2), ("0008", 3)]
+    assert [(o.name, found.duration(o, 1, "1") / HOUR) for o in found.orders] == [("007", 2), ("0008", 3)]
 
 
 def test_a_long_duration_with_a_date_format():
     found = problem(times([TIMES[0], ["Red", datetime(1900, 1, 1, 6), "X", 3], TIMES[2]]))
-    assert found.recipes["Red"]["M1"].time == 30 * HOUR
+    assert found.recipes["Red"][0].ways["M1"].time == 30 * HOUR
 
 
 def test_a_capable_column_beside_a_rate():
@@ -175,12 +176,14 @@ def test_a_capable_column_beside_a_rate():
         {"Orders": [["Order", "SKU", "Qty"], ["O1", "Red", 600]], "Changeovers": None}
         | times([["sku", "line", "capable", "rate (units/min)"], *rows])
     )
-    assert [found.duration(found.orders[0], unit) for unit in found.unit] == [5 * HOUR, None, HOUR]
+    assert [
+        found.duration(found.orders[0], place, unit) for place, unit in ((1, "M1"), (1, "M2"), (2, "F1"))
+    ] == [5 * HOUR, None, HOUR]
 
 
 def test_a_matrix_of_rates():
     found = problem({"Orders": [["Order", "Product", "Qty"], ["O1", "Red", 6]], "Rates": TIMES} | times(None))
-    assert found.duration(found.orders[0], "M1") == 4 * HOUR
+    assert found.duration(found.orders[0], 1, "M1") == 4 * HOUR
 
 
 def test_a_yes_no_matrix_alone():
@@ -193,7 +196,7 @@ def test_a_unit_called_like_a_unit_of_time_is_only_a_name():
     found = problem(
         units | times([["Product", "Tank (D)", "Line H", "D"], *TIMES[1:]]) | {"Changeovers D": CHANGEOVERS}
     )
-    assert found.recipes["Red"]["Tank (D)"].time == 1.5 * HOUR
+    assert found.recipes["Red"][0].ways["Tank (D)"].time == 1.5 * HOUR
     assert found.changeovers[Scope("unit", "D")] == found.changeovers[PLANT]
 
 

@@ -193,21 +193,6 @@ def test_rates_and_quantities_must_share_their_measure():
     assert "Rates are in kg, but quantities in t" in said(result, "error")
 
 
-@pytest.mark.parametrize(
-    ("steps", "error"),
-    [
-        ("Tea,1,Oven,2 / Tea,2,Mixer,1 / Tea,3,Oven,2 / Jam,1,Oven,1", "cell B4: Tea uses Oven twice"),
-        (
-            "Tea,1,Oven,2 / Tea,2,Mixer,1 / Jam,1,Mixer,1 / Jam,2,Oven,1",
-            "Routes in differing order cannot be planned",
-        ),
-    ],
-)
-def test_routes_that_we_cannot_plan_are_refused_in_one_sentence(steps, error):
-    result = load(accept=True, orders=ORDERS, units=SHOP, routing=f"Product,Sequence,Unit,Time / {steps}")
-    assert error in said(result, "error") and "\n" not in said(result, "error")
-
-
 def test_a_matrix_of_ones_is_asked_about():
     texts = {"orders": ORDERS, "units": LINES, "times": TIMES, "allergens": ",Tea,Jam / Tea,,1 / Jam,,"}
     assert "What does a 1" in said(load(**texts), "warning")

@@ -1,0 +1,43 @@
+"""A route: the steps that a batch takes, and the ways to do each. Steps count from 1, in route order."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+
+class Processing(NamedTuple):
+    """Duration = time + quantity / rate, with the rate in quantity per time unit."""
+
+    time: int
+    rate: float | None = None
+    setup: int = 0  # working time on the unit before the step, besides the unit's own and the changeover
+
+
+class Operation(NamedTuple):
+    """One step of a route. Its units may belong to any stages, and to other steps as well."""
+
+    ways: Mapping[str, Processing]  # by unit
+
+
+Recipe = tuple[Operation, ...]
+
+
+def through_stages(
+    times: Mapping[str, Processing], stage_of: Mapping[str, str], stages: Sequence[str]
+) -> Recipe:
+    """The route of the paper's plant: one step in each stage that has a time, in the stages' order."""
+    ways: dict[str, dict[str, Processing]] = {stage: {} for stage in stages}
+    for unit, processing in times.items():
+        ways[stage_of[unit]][unit] = processing
+    return tuple(Operation(found) for found in ways.values() if found)
+
+
+def units_in(recipe: Recipe) -> list[str]:
+    return list(dict.fromkeys(unit for operation in recipe for unit in operation.ways))
+
+
+def processings(recipe: Recipe) -> Iterable[Processing]:
+    return (processing for operation in recipe for processing in operation.ways.values())
+
+
+def needs_quantity(recipe: Recipe) -> bool:
+    return any(processing.rate is not None for processing in processings(recipe))

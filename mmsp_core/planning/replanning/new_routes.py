@@ -1,0 +1,63 @@
+"""An order under way whose route has changed in the new book: which old step is which new one."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.route import Processing, Recipe
+from mmsp_core.model.schedule import Schedule, Step
+
+
+def new_places(old: Problem, new: Problem, order: Order) -> dict[int, int]:
+    """By old place, for the steps that both routes have. `order` is the new book's."""
+    was, now = old.stages_in(old.recipe(old.order[order.name])), new.stages_in(new.recipe(order))
+    if len(was) == len(now) and all({*a} & {*b} for a, b in zip(was, now, strict=True)):
+        return {place: place for place in range(1, len(was) + 1)}
+    blocks = SequenceMatcher(None, was, now, autojunk=False).get_matching_blocks()
+    places = {a + at: b + at for a, b, size in blocks for at in range(1, size + 1)}
+    for place, stages in enumerate(was, start=1):  # a step that has moved, or has other units now
+        free = (
+            at
+            for at, others in enumerate(now, start=1)
+            if {*stages} & {*others} and at not in places.values()
+        )
+        if place not in places and (found := next(free, None)):
+            places[place] = found
+    return places
+
+
+def renumbered(old: Problem, new: Problem, schedule: Schedule) -> Schedule:
+    """The old schedule with the new book's places; 0 for a step that is gone."""
+    places = {order.name: new_places(old, new, order) for order in new.orders if order.name in old.order}
+    return Schedule(
+        tuple(
+            step._replace(place=places[step.order].get(step.place, 0)) if step.order in places else step
+            for step in schedule.steps
+        )
+    )
+
+
+def as_started(book: Problem, old: Problem, order: Order, steps: Collection[Step]) -> Order:
+    """A new quantity, time or setup applies to the steps that are still to come."""
+    was, recipe = old.order.get(order.name), book.recipe(order)
+    if was is None:
+        return order
+    if old.now is not None and was.recipe:
+        recipe = _rest_of(book, old, was.recipe, recipe)
+    places = new_places(old, book, replace(order, recipe=recipe))
+    for step in steps:
+        at, way = places.get(step.place, 0) - 1, old.ways(was, step.place)[step.unit]
+        if at >= 0 and step.unit in book.unit:
+            took, new = old.length(way, was.quantity), recipe[at].ways.get(step.unit)
+            if new is None or (book.length(new, order.quantity), new.setup) != (took, way.setup):
+                ways = {**recipe[at].ways, step.unit: Processing(took, setup=way.setup)}
+                recipe = (*recipe[:at], recipe[at]._replace(ways=ways), *recipe[at + 1 :])
+    return order if recipe == book.recipe(order) else replace(order, recipe=recipe)
+
+
+def _rest_of(book: Problem, old: Problem, left: Recipe, recipe: Recipe) -> Recipe:
+    """An earlier replanning may have left steps behind, so the new route begins where the old one does."""
+    first, stages = {*old.stages_in(left)[0]}, book.stages_in(recipe)
+    starts = (at for at in range(len(recipe)) if first.intersection(stages[at]))
+    return recipe[min(starts, key=lambda at: abs(len(recipe) - at - len(left)), default=0) :]

@@ -1,0 +1,74 @@
+"""A problem's steps and the ways to do them, as flat arrays. The engine and the bounds both start here."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmsp_core.model.problem import Order, Problem
+
+
+class Steps:
+    """Steps are numbered level by level, and within a level by order.
+
+    A level is a place in the routes. In a flow shop it is a stage, so that a step's number does not depend on
+    the stages that its order skips. Units are numbered stage by stage.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.units = [unit for stage in problem.stages for unit in problem.units_of[stage]]
+        self.unit_index = {unit.name: u for u, unit in enumerate(self.units)}
+        self.order_index = {order.name: j for j, order in enumerate(problem.orders)}
+        self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
+        self._known: dict[tuple[int, float | None], np.ndarray] = {}
+        tables = [self._ways(order) for order in problem.orders]
+        order = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        level, place, unit, duration, setup = np.concatenate(tables).T
+        keys, first, step = np.unique(level * len(tables) + order, return_index=True, return_inverse=True)
+        self.level, self.order = np.divmod(keys, len(tables))  # these three by step
+        self.place = place[first]
+        self.grid = np.full(
+            (len(problem.stages) if problem.is_flow_shop else level.max() + 1, len(tables)), -1
+        )
+        self.grid[self.level, self.order] = np.arange(len(keys))
+        self._by_order = np.argsort(self.order, kind="stable")
+        self._first = np.searchsorted(self.order[self._by_order], np.arange(len(tables) + 1))
+        self.first, self.last = (
+            self._by_order[self._first[:-1]],
+            self._by_order[self._first[1:] - 1],
+        )  # by order
+        self.before = np.full(len(keys), -1)
+        self.before[self._by_order[1:]] = self._by_order[:-1]
+        self.before[self.first] = -1
+
+        only = np.full(len(keys), -1)  # a fixed step has its own unit alone
+        for key, fixed in problem.fixed_step.items():
+            only[self.index(*key)] = self.unit_index[fixed.unit]
+        kept = (only[step] < 0) | (only[step] == unit)
+        self.way_step, self.way_unit = step[kept], unit[kept]  # these four by way
+        self.way_duration, self.way_setup = duration[kept], setup[kept]
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def index(self, order: str, place: int) -> int:
+        return int(self._by_order[self._first[self.order_index[order]] + place - 1])
+
+    def by_level(self) -> Iterator[np.ndarray]:
+        return (row[row >= 0] for row in self.grid)
+
+    def _ways(self, order: Order) -> np.ndarray:
+        """A row for each: level, place, unit, duration and setup."""
+        problem, recipe = self._problem, self._problem.recipe(order)
+        if (id(recipe), order.quantity) not in self._known:
+            levels = [
+                self._stage_index[stages[0]] if problem.is_flow_shop else at
+                for at, stages in enumerate(problem.stages_in(recipe))
+            ]
+            rows = [
+                (levels[at], at + 1, self.unit_index[unit], problem.length(way, order.quantity), way.setup)
+                for at, operation in enumerate(recipe)
+                for unit, way in operation.ways.items()
+            ]
+            self._known[id(recipe), order.quantity] = np.array(rows, np.int64)
+        return self._known[id(recipe), order.quantity]

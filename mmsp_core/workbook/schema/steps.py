@@ -1,0 +1,69 @@
+"""Which step of its order a row means, from its columns Stage, Step and Unit."""
+
+from collections.abc import Sequence
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.files.sheets import cell_text
+from mmsp_core.workbook.report import counted, listed, quoted
+from mmsp_core.workbook.schema.cells import Values
+from mmsp_core.workbook.schema.draft import Draft
+from mmsp_core.workbook.values.numbers import parse_number
+
+
+def place_in(text: str) -> int:
+    """0 where the text is no place in a route."""
+    number = parse_number(text, "point") or 0.0
+    return int(number) if number > 0 and number.is_integer() else 0
+
+
+def read_places(
+    values: Values, draft: Draft, problem: Problem, orders: Sequence[str | None], units: Sequence[str | None]
+) -> list[int | None]:
+    """0 where the order has no step on the unit's stage, and None where the row cannot be used."""
+    places: list[int | None] = []
+    texts = ([cell_text(cell) for cell in values.cells(column)] for column in ("Stage", "Step"))
+    for row, (order, unit, *named) in enumerate(zip(orders, units, *texts, strict=True)):
+        is_known = order and unit and order in problem.order and unit in problem.unit
+        places.append(
+            _place(values, row, draft, problem, order or "", unit or "", *named) if is_known else None
+        )
+    return places
+
+
+def _place(
+    values: Values, row: int, draft: Draft, problem: Problem, order: str, unit: str, stage: str, step: str
+) -> int | None:
+    """A column that is headed Step may hold the stages' names, so a number under Stage may be a place."""
+    actual, column = problem.unit[unit].stage, "Step"
+    possible = problem.places_in(order, actual)
+    is_named = draft.stage_names.get(stage) == actual
+    if not step and place_in(stage) and (not is_named or len(possible) > 1):
+        step, column = stage, "Stage"
+    elif stage and not is_named:
+        if other := draft.stage_names.get(stage):
+            values.error(
+                row, "Unit", f"{unit} belongs to {actual}, not to {other}.", "Mend the unit or the stage."
+            )
+        else:
+            cure = draft.stage_names.cure(stage, "Add the stage or mend the name.")
+            values.error(row, "Stage", f"There is no stage {quoted(stage)}.", cure)
+        return None
+    if place_in(step) in possible:
+        return place_in(step)
+    fitting = problem.places_for(order, unit)
+    steps = f"{'steps' if len(fitting) > 1 else 'step'} {listed(list(map(str, fitting)))}"
+    if step and fitting:
+        count = counted(len(problem.recipe(problem.order[order])), "step")
+        message = (
+            f"{quoted(step)} is no step of {order} in {actual}. It has {count}, and {unit} can do {steps}."
+        )
+        cure = "Count the steps of the route from 1."
+        if not is_named or len(fitting) > 1:
+            values.error(row, column, message, cure)
+            return None
+        values.report.warning(values.place(row, column), f"{message} That one is taken.", cure)
+    elif len(fitting) > 1:
+        message = f"{order} can be on {unit} in {steps}, and this row does not say which is meant."
+        values.error(row, "Stage", message, "Give its number in a column Step.")
+        return None
+    return fitting[0] if fitting else 0
