@@ -9,7 +9,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
-from mmsp_core.planning.runs import prepare_in_background, submit_run
+from mmsp_core.planning.runs import is_preparing, submit_run
 from mmsp_ui.navigation import link_to
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, workspace
@@ -45,7 +45,7 @@ def waiting_text(job: Job[Any]) -> str:
             f"Waiting for a free core: number {max(job.place, 1)} in the queue. "
             f"This computer works on {QUEUE.slots} at a time; yours starts by itself, with its full time."
         )
-    return PREPARING if prepare_in_background().is_alive() else "Starting"
+    return PREPARING if is_preparing() else "Starting"
 
 
 def follow(job: Job[Any], draw: Callable[[], None]) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmsp_core.planning.runs import prepare_in_background
+from mmsp_core.planning.runs import is_preparing, prepare_in_background
 from mmsp_core.workbook.report import counted
 from mmsp_ui import run_settings
 from mmsp_ui.navigation import link_to
@@ -44,7 +44,7 @@ if pressed:
 
 @st.fragment(run_every=2 * POLL_SECONDS)
 def say_preparing() -> None:
-    if not prepare_in_background().is_alive():
+    if not is_preparing():
         st.rerun()
     st.info(f"{PREPARING} You can press Run already.", icon=":material/hourglass_top:")
 
@@ -60,6 +60,6 @@ elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
         trouble(run)
     report.show_result(plan)
 else:
-    if prepare_in_background().is_alive():
+    if prepare_in_background(problem).is_alive():
         say_preparing()
     report.show_waiting_chart(problem, run_settings.chosen_options())

@@ -59,7 +59,7 @@ def submit_rule_comparison(problem: Problem, objective: str, seconds: float, see
     )
 
     def decode(job: Job[Comparison | None]) -> Comparison | None:
-        return _same_sequences(problem, options) if wait_until_prepared(job.stop_signal) else None
+        return _same_sequences(problem, options) if wait_until_prepared(job.stop_signal, problem) else None
 
     decoding = QUEUE.submit(decode)
     runs = {rule: submit_run(problem, replace(options, rule=rule), name=name) for rule, name in NAMES.items()}

@@ -2,7 +2,6 @@
 
 import gc
 import threading
-from functools import cache
 from typing import NamedTuple
 
 from mmsp_core.model.problem import Problem
@@ -12,7 +11,10 @@ from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.store.database import Recorder
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.solvers.solve import solve
-from mmsp_core.solvers.warmup import warm_up
+from mmsp_core.solvers.warmup import parts_for, prepare
+
+_preparations: dict[tuple[str, ...], threading.Thread] = {}
+_lock = threading.Lock()
 
 
 class RunProgress(NamedTuple):
@@ -29,7 +31,7 @@ def submit_run(
     """Solve in the background, and save the plan under `name`."""
 
     def work(job: Job[Result]) -> Result:
-        if not wait_until_prepared(job.stop_signal):
+        if not wait_until_prepared(job.stop_signal, problem):
             return Result(problem=problem, options=options, status="not-found", schedule=None, stopped=True)
         recorder = Recorder(problem, options, name)
 
@@ -53,24 +55,32 @@ def _extended(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
     return (*points, point)
 
 
-@cache
-def prepare_in_background() -> threading.Thread:
-    """Compile or load the optimiser, once per process, while the planner is still choosing files."""
-    thread = threading.Thread(target=_prepare, name="mmsp-prepare", daemon=True)
-    thread.start()
-    return thread
+def prepare_in_background(*problems: Problem) -> threading.Thread:
+    """Compile or load the optimiser for these books, once per process, while the planner is choosing."""
+    parts = parts_for(*problems)
+    with _lock:
+        if parts not in _preparations:
+            thread = threading.Thread(target=_prepare, args=(parts,), name="mmsp-prepare", daemon=True)
+            _preparations[parts] = thread
+            thread.start()
+        return _preparations[parts]
 
 
-def _prepare() -> None:
-    warm_up()
+def is_preparing() -> bool:
+    with _lock:
+        return any(thread.is_alive() for thread in _preparations.values())
+
+
+def _prepare(parts: tuple[str, ...]) -> None:
+    prepare(parts)
     # The libraries' objects live for ever, and every page would stand still while a collection walks them.
     gc.collect()
     gc.freeze()
 
 
-def wait_until_prepared(stop: threading.Event) -> bool:
+def wait_until_prepared(stop: threading.Event, *problems: Problem) -> bool:
     """False if stopped first. Compiling cannot be interrupted, but waiting for it can."""
-    preparation = prepare_in_background()
+    preparation = prepare_in_background(*problems)
     while preparation.is_alive():
         if stop.wait(0.05):
             return False

@@ -19,7 +19,7 @@ from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
 
-_PARTS = ("rules", "sequences", "dispatch", "steplist", "genetic", "routes", "tabu")
+_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "steplist", "genetic"), ("routes", "tabu")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -35,7 +35,16 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
 
 def warm_up(problem: Problem | None = None, options: Options | None = None) -> None:
     """Returns once the kernels that such a run needs, or all of them, are ready."""
-    for name in _PARTS if problem is None else _needs(problem, options or Options()):
+    prepare(_USUAL + _FOR_ROUTES if problem is None else _needs(problem, options or Options()))
+
+
+def parts_for(*problems: Problem) -> tuple[str, ...]:
+    """What any run on these books may need. Without one, what most books need."""
+    return _USUAL + _FOR_ROUTES * any(not problem.is_flow_shop for problem in problems)
+
+
+def prepare(parts: tuple[str, ...]) -> None:
+    for name in parts:
         if name not in _ready:
             with _lock:
                 collecting = gc.isenabled()

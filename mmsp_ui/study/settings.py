@@ -50,7 +50,7 @@ class Request(NamedTuple):
 
     def submit(self) -> Job[Study | None]:
         def work(job: Job[Study | None]) -> Study | None:
-            if not wait_until_prepared(job.stop_signal):
+            if not wait_until_prepared(job.stop_signal, *(book.problem for book in self.books)):
                 return None
             return run_study(
                 self.books,

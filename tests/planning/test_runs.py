@@ -37,7 +37,7 @@ def test_stop_does_not_wait_for_the_compiler(monkeypatch):
     compiled = threading.Event()
     compiler = threading.Thread(target=compiled.wait, args=(60,))
     compiler.start()
-    monkeypatch.setattr(runs, "prepare_in_background", lambda: compiler)
+    monkeypatch.setattr(runs, "prepare_in_background", lambda *_: compiler)
     job = runs.submit_run(SAMPLES["learn"].problem(), ENDLESS)
     job.stop()
 

@@ -10,6 +10,7 @@ from mmsp_core.engine.sequences.lanes import Lanes
 from mmsp_core.engine.timing import duration_on, ready_for
 
 _MOST_STEPS = 12  # of one order that are placed anew; the others are dragged along
+_ONE_STEP = 0.93  # the share of moves that take one step or exchange two; the others take much of an order
 
 
 @inline
@@ -126,9 +127,9 @@ def _go_home(plant: Plant, state: Lanes, step: int, onward: bool) -> None:
 
 
 @part
-def propose(plant: Plant, goal: Goal, state: Lanes, step: int, one_step: float, rng: Array) -> None:
+def propose(plant: Plant, goal: Goal, state: Lanes, step: int, rng: Array) -> None:
     """Make a random move near `step` in time. It may come to nothing."""
-    nodes, count, kind = state.nodes, len(plant.steps) - 1, uniform(rng) / one_step
+    nodes, count, kind = state.nodes, len(plant.steps) - 1, uniform(rng) / _ONE_STEP
     node, shift = nodes[step], (uniform(rng) - uniform(rng)) * goal.stride
     if uniform(rng) < 0.15:
         shift *= math.exp(3 * uniform(rng))
@@ -139,16 +140,16 @@ def propose(plant: Plant, goal: Goal, state: Lanes, step: int, one_step: float, 
     has_partner = other < count and plant.steps[other].order != plant.steps[step].order
     if goal.moved > 0 and uniform(rng) < 0.3:
         _go_home(plant, state, step, kind > 1)
-    elif kind < 0.6 and unit == node.unit:
+    elif kind < 0.65 and unit == node.unit:
         _pass_neighbour(plant, state, step, shift > 0, 1 + int(uniform(rng) ** 3 * 4))
-    elif kind < 0.6:
+    elif kind < 0.65:
         put(state, step, unit, node.rank + shift)
         keep_route(plant, state, step, step)
     elif kind < 1:
         if has_partner:
             _exchange(plant, state, step, other)
     else:
-        span, anew, together = uniform(rng), uniform(rng) < 0.8, has_partner and below(rng, 5) < 2
+        span, anew, together = uniform(rng), uniform(rng) < 0.3, has_partner and below(rng, 5) < 2
         distance = int(nodes[other].rank - node.rank if together else shift)
         _move_order(plant, state, step, distance, span, anew, rng)
         if together:

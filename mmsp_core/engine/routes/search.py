@@ -3,7 +3,7 @@
 import math
 
 from mmsp_core.engine.annealing import Outcome, Slice, copy_slots
-from mmsp_core.engine.chance import below, tolerance
+from mmsp_core.engine.chance import below, tolerance, uniform
 from mmsp_core.engine.jit import kernel
 from mmsp_core.engine.plant import Goal, Plant
 from mmsp_core.engine.routes.moves import changes_sequences, propose
@@ -12,7 +12,8 @@ from mmsp_core.engine.routes.retime import mark_edits, retime, set_prices
 from mmsp_core.engine.sequences.lanes import last_end, load, undo_edits, undo_times
 from mmsp_core.engine.sequences.retime import EXACT, PROMISING
 
-_LONG = 350  # steps; from here on, moves of one step repay their work better than moves of whole orders
+_LONG = 350  # steps; from here on, copying every new best would take longer than finding it
+_UNCRITICAL = 0.2  # how often a step is tried that neither holds up another on its unit nor is held up
 
 
 @kernel
@@ -26,7 +27,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, network: Network) -> Outcome:
         if plant.steps[step].active:
             push(network, step)
     cost, excess, best, moves, uphill = 0.0, 0, job.to_beat, 0, 0
-    at, next_pricing, next_copy = below(rng, len(line)), 0, 0
+    at, visits, next_pricing, next_copy = below(rng, len(line)), 0, 0, 0
     allowed, exact, last_edit = math.inf, True, 0.0
     while True:
         change, more_excess, verdict = retime(plant, goal, network, last_edit, allowed, exact)
@@ -47,15 +48,18 @@ def anneal(plant: Plant, goal: Goal, job: Slice, network: Network) -> Outcome:
                 last_edit, exact = mark_edits(plant, network), True
                 continue
             undo_edits(state)
-        if moves >= next_pricing:
+        if visits >= next_pricing:
             set_prices(plant, goal, nodes, line)
-            next_pricing = moves + len(line)
+            next_pricing = visits + len(line)
         tally.edits = 0
         while tally.edits == 0 and tally.work < job.work:
             at = at + 1 if at + 1 < len(line) else 0
-            moves, tally.work = moves + 1, tally.work + 8
-            if plant.steps[line[at]].active:
-                propose(plant, goal, state, line[at], 0.8 if len(line) > _LONG else 0.6, rng)
+            node = nodes[line[at]]
+            is_critical = node.unit_price > 0 or nodes[node.previous].unit_price > 0
+            visits, tally.work = visits + 1, tally.work + 1
+            if plant.steps[line[at]].active and (is_critical or uniform(rng) < _UNCRITICAL):
+                moves, tally.work = moves + 1, tally.work + 8
+                propose(plant, goal, state, line[at], rng)
                 if not changes_sequences(state):
                     undo_edits(state)
                     tally.edits = 0

@@ -7,7 +7,7 @@ from mmsp_core.solvers.plus.phases import Phase
 # nothing depends on the book's scale of times and weights.
 _UPHILL = {
     "sequences": (0.04, 0.002),
-    "routes": (0.04, 0.002),
+    "routes": (0.06, 0.004),
     "dispatch": (0.026, 0.004),
     "steplist": (0.05, 0.008),
 }
