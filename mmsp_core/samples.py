@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mmsp_core.folders import site_folder
 from mmsp_core.model.problem import Problem
+from mmsp_core.synthetic.chemicals import chemicals_plant, routing_export
 from mmsp_core.synthetic.paint import paint_plant
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from mmsp_core.workbook.files.writer import TIMELESS, tables_workbook
@@ -22,6 +23,7 @@ class Sample:
     description: str
     problem: Callable[[], Problem]
     files: tuple[Path, ...]
+    routing: Callable[[], Rows] | None = None  # in place of our own table of processing times
 
 
 SAMPLES = {
@@ -51,6 +53,13 @@ SAMPLES = {
         ),
         (_FOLDER / "resources.xlsx",),
     ),
+    "routes": Sample(
+        "Fine chemicals, each its own route",
+        "18 orders that return to reactors and dryers, with the routing from an ERP system. Synthetic data.",
+        lambda: chemicals_plant(seed=1),
+        (_FOLDER / "routes.xlsx",),
+        routing_export,
+    ),
 }
 
 PAPER_AS_CSV = tuple(_FOLDER / "paper" / f"{name}.csv" for name in ("orders", "units", "changeovers"))
@@ -60,7 +69,11 @@ def write_samples(folder: Path) -> None:
     (folder / "paper").mkdir(parents=True, exist_ok=True)
     for sample in SAMPLES.values():
         about: Rows = [["About this sample"], [sample.title], [sample.description]]
-        tables = matrix_tables(sample.problem()) | {"Read me": about}
+        tables = matrix_tables(sample.problem())
+        if sample.routing:
+            del tables["Processing times"]
+            tables["Routing"] = sample.routing()
+        tables["Read me"] = about
         (folder / sample.files[0].name).write_bytes(tables_workbook(tables, created=TIMELESS))
     for path, rows in zip(PAPER_AS_CSV, _three_tables(SAMPLES["paper"].problem()), strict=True):
         with (folder / path.relative_to(_FOLDER)).open("w", encoding="utf-8", newline="") as file:

@@ -45,6 +45,7 @@ def test_three_files_hold_the_same_book_as_one():
         ("paper", (24, 5, 25), False),
         ("dated", (32, 4, 10), True),
         ("resources", (12, 5, 12), True),
+        ("routes", (18, 7, 12), False),
     ],
 )
 def test_a_sample_is_as_described(key, shape, late):

@@ -179,8 +179,14 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
     report = draft.report
     now = read_settings(draft, plan_start)
     stages = read_units(draft)
+    steps = {
+        (table.sheet.place(), table.columns["Step"]) for table in draft.tables if "Step" in table.columns
+    }
     for table in as_found:
-        report_layout(table, draft.unit_names, report)
+        is_step = (table.sheet.place(), column := table.columns.get("Stage")) in steps
+        report_layout(
+            table.with_fields(Stage=None, Step=column) if is_step else table, draft.unit_names, report
+        )
     orders, families = read_orders(draft, master_spellings(draft))
     stages, orders, recipes = assign_recipes(draft, stages, orders, families)
     changeovers = read_changeovers(draft, families)

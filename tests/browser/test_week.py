@@ -75,3 +75,15 @@ def test_killing_the_server_during_a_run_loses_no_plan(page, own_server):
     press(interrupted, "Open")
     expect(page.locator(".st-key-gantt .barlayer")).to_be_attached()
     settle(page)
+
+
+def test_the_routed_sample_is_planned_and_exported_with_every_visit(page, server, tmp_path):
+    load_sample(page, server, "routes")
+    run(page, 1)
+    page.get_by_role("link", name="See the schedule").click()
+    expect(page.locator(".st-key-gantt .barlayer")).to_be_attached()
+    go_to(page, "Export")
+    plan = reopen(download(page, "Download the workbook", tmp_path / "plan.xlsx"))
+    ester = next(order.name for order in plan.problem.orders if order.product == "Ester E-12")
+    stages = [step.stage for step in plan.schedule.by_order[ester]]
+    assert (plan.violations, stages) == ([], [*("Reaction", "Distillation") * 2, "Packing"])

@@ -2,8 +2,9 @@
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
+from mmsp_core.model.route import Processing
 from mmsp_core.solvers.solve import solve
-from tests.plants import plant, random_plant, schedule
+from tests.plants import hours, plant, random_plant, schedule
 
 QUICK = Options(generations=1, chain_size=2, workers=1)
 _ROUGH = Options(method="caga", generations=1, chain_size=20, workers=1)
@@ -42,3 +43,17 @@ def random_plans(count):
         if result.schedule:
             count -= 1
             yield result
+
+
+def routed_plan(**fields):
+    """A returns to the reactor: R 0-2, D1 2-3, R 4-6. B dries first, on D1 or the oven: D1 0-1, R 2.5-3.5."""
+    times = {
+        "A": [{"R": 2}, {"D1": 1}, {"R": 2}],
+        "B": [{"D1": 1, "Oven": 2}, {"R": Processing(hours(1), setup=hours(0.5))}],
+    }
+    problem = plant({"React": ["R"], "Dry": ["D1"], "Bake": ["Oven"]}, times, {"A": 5, "B": 9}, **fields)
+    steps = schedule(
+        *(("A", "React", "R", 0, 2), ("A", "Dry", "D1", 2, 3), ("A", "React", "R", 4, 6)),
+        *(("B", "Dry", "D1", 0, 1), ("B", "React", "R", 2.5, 3.5)),
+    )
+    return plan_of(problem, steps)

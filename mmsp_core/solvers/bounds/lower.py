@@ -91,7 +91,7 @@ class _Book:
             for pool in pools:
                 chosen = layer & (pool.time > 0)
                 ends = pool.opens + np.cumsum(np.sort(pool.time[chosen]))
-                extra.append(_matched(ends, (self.due - pool.tail)[chosen]) - alone[chosen].sum())
+                extra.append(_matched(ends, self.due[chosen] - pool.tail[chosen]) - alone[chosen].sum())
             total += height * max(extra)
         return float(total)
 

@@ -73,7 +73,7 @@ def tell_steps(book: Book) -> None:
             continue
         column = table.columns["Stage"]
         labels, title = keys_of(table.cells(column)), quoted(table.title(column))
-        is_numbered = all(number_in(label) is not None for label in labels)
+        is_numbered = 2 * sum(number_in(label) is not None for label in labels) > len(labels)
         if not labels:
             book.swap(table, table.with_fields(Stage=None))
         elif labels & stages or (stages and "Unit" not in table.columns):

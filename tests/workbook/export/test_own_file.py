@@ -103,3 +103,10 @@ def test_a_file_that_only_we_can_read_is_refused_with_a_cure():
     file = repacked(xlsx({"List": ROWS}), "xl/styles.xml", lambda xml: xml.replace(b"gray125", b"tartan"))
     with pytest.raises(InputError, match="save it as a plain"):
         with_plan(*planned(file))
+
+
+def test_two_rows_on_one_machine_each_get_their_own_visit():
+    rows = [*ROWS[:4], ["A", "open", 4, 30, "Mixer", 1]]
+    own, plan = planned(xlsx({"List": rows}), (*STEPS[:2], ("A", "Mixer", "Mixer", 5, 6)))
+    sheet = opened(with_plan(own, plan))["List"]
+    assert [row[:2] for row in added(sheet)[1:]] == [(0, 2), (2, 5), (5, 6)]
