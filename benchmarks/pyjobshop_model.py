@@ -23,6 +23,8 @@ _GOALS = {
 def refusal(problem: Problem, objective: str) -> str | None:
     if objective not in _GOALS or problem.shifts or problem.downtime or problem.fixed or problem.now:
         return "not modelled"
+    if problem.process_rules or problem.attribute_changeovers:
+        return "not modelled"
     if any(way.setup for order in problem.orders for way in processings(problem.recipe(order))):
         return "not modelled"
     if objective == "flow-time" and any(order.due is None for order in problem.orders):

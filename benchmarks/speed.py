@@ -15,7 +15,8 @@ import numpy as np
 
 from benchmarks.report import hardware
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.arrays import Arrays

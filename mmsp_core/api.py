@@ -7,7 +7,8 @@ from threading import Event
 
 from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation

@@ -8,6 +8,7 @@ from pathlib import Path
 from mmsp_core.folders import site_folder
 from mmsp_core.model.problem import Problem
 from mmsp_core.synthetic.chemicals import chemicals_plant, routing_export
+from mmsp_core.synthetic.dairy import dairy_plant
 from mmsp_core.synthetic.paint import paint_plant
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from mmsp_core.workbook.files.writer import TIMELESS, tables_workbook
@@ -59,6 +60,12 @@ SAMPLES = {
         lambda: chemicals_plant(seed=1),
         (_FOLDER / "routes.xlsx",),
         routing_export,
+    ),
+    "dairy": Sample(
+        "A dairy that makes and packs",
+        "Bulk feeds the packs, with vessels, shelf life, allergens and crews by shift. Synthetic data.",
+        lambda: dairy_plant(seed=1),
+        (_FOLDER / "dairy.xlsx",),
     ),
 }
 

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from mmsp_core.model.clock import DAY, Clock
-from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime
 from mmsp_core.model.route import needs_quantity
 from mmsp_core.planning.editing.amend import product_recipe
 from mmsp_ui.kept import kept

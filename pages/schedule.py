@@ -58,7 +58,7 @@ st.caption(f"Drag across the chart to zoom, double-click to zoom out. {click} to
 panels = {
     WHY_LATE: lambda: why_late(result, view.order),
     ORDERS: lambda: order_table(problem, schedule),
-    EDIT: lambda: fix_and_move(result, view.order, view.place),
+    EDIT: lambda: fix_and_move(result, view.order, view.place, view.batch),
     PROMISE: lambda: promise(result),
 }
 if not figures.late:

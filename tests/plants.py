@@ -4,19 +4,11 @@ import random
 from dataclasses import replace
 from datetime import datetime
 
+from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.problem import (
-    PLANT,
-    Downtime,
-    Order,
-    Problem,
-    Resource,
-    ResourceUse,
-    Scope,
-    Shift,
-    Unit,
-)
-from mmsp_core.model.route import Operation, Processing
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Crew, Downtime, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.route import Operation, Processing, Wait
 from mmsp_core.model.schedule import Schedule, Step
 
 
@@ -176,3 +168,79 @@ def random_plant(
             held.append(problem.fixing(step, rng.choice([None, start, start])))
         problem = replace(problem, fixed=tuple(held), now=rng.choice([None, None, time(0, 5)]))
     return problem
+
+
+def with_process_rules(problem, seed, whole_hours=False, most_batches=3):
+    """The problem with waits, vessels, feeds, attributes, overtime and crews, each by chance.
+
+    Its fixed steps stay, as those of batch 1.
+    """
+    rng = random.Random(f"process {seed}")
+
+    def time(low, high):
+        return hours(rng.randint(low, high) if whole_hours else rng.randint(2 * low, 2 * high) / 2)
+
+    def wait():
+        least = rng.choice([0, 0, time(1, 2)])
+        return Wait(least, rng.choice([None, None, least, least + time(1, 6)]), rng.random() < 0.65)
+
+    def table():
+        pairs = rng.sample([(a, b) for a in "xy*" for b in "xy*"], 3)
+        return {pair: None if rng.random() < 0.05 else time(0, 3) for pair in pairs}
+
+    orders = [
+        replace(
+            order,
+            quantity=float(rng.choice([1, 1, rng.randint(1, most_batches)]) * 10),
+            after=tuple(
+                other.name for other in problem.orders[:at] if rng.random() < 0.7 / len(problem.orders)
+            ),
+            extra=rng.choice([(), (("Colour", "x"),), (("Colour", "y"),)]),
+        )
+        for at, order in enumerate(problem.orders)
+    ]
+    problem = replace(
+        problem,
+        orders=tuple(orders),
+        units=tuple(replace(unit, max_batch=rng.choice([None, None, 10.0, 20.0])) for unit in problem.units),
+        recipes={
+            name: tuple(step._replace(wait=wait()) for step in recipe)
+            for name, recipe in problem.recipes.items()
+        },
+        max_batch={name: 10.0 for name in problem.recipes if rng.random() < 0.3},
+        attribute_changeovers={"Colour": {PLANT: table(), Scope("unit", problem.units[0].name): table()}},
+    )
+    if problem.shifts:
+        start = time(0, 20)
+        crews = (
+            Crew(tuple(range(7)), hours(rng.randint(0, 8)), hours(rng.randint(9, 12)), rng.choice([1, 6])),
+        )
+        problem = replace(
+            problem,
+            overtime=(Overtime(start, start + time(1, 8), rng.choice([None, problem.units[-1].name])),),
+            resources=tuple(
+                replace(resource, held_in_pauses=rng.random() < 0.5, crews=rng.choice([(), crews]))
+                for resource in problem.resources
+            ),
+        )
+    fixed = (replace(row, batch=1 if problem.is_split(row.order) else None) for row in problem.fixed)
+    return replace(problem, fixed=tuple(fixed))
+
+
+def process_plant(seed):
+    """Seeds switch resources, calendars, fixed steps and routes on in every combination."""
+    switches = {
+        name: bool(seed >> bit & 1) for bit, name in enumerate(("resources", "calendars", "fixed", "routes"))
+    }
+    return with_process_rules(random_plant(seed, orders=5, units=3, forbidden=0.02, **switches), seed)
+
+
+def with_waits(problem, waits):
+    """`waits` is by (product, place)."""
+    recipes = {
+        name: tuple(
+            step._replace(wait=waits.get((name, at), step.wait)) for at, step in enumerate(recipe, start=1)
+        )
+        for name, recipe in problem.recipes.items()
+    }
+    return replace(problem, recipes=recipes)

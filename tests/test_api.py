@@ -13,7 +13,7 @@ from mmsp_core.folders import site_folder
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Figures
 from mmsp_core.model.notices import Notice
-from mmsp_core.model.problem import Order, Unit
+from mmsp_core.model.records import Order, Unit
 from mmsp_core.planning.replanning.replan import Replanned
 from mmsp_core.solvers.monitor import Progress
 from tests.planning.week import QUICK, small_plan
@@ -31,7 +31,7 @@ SIGNATURES = {
     " seed=0, workers=None, chain_size=None, k1=1.0, k2=1.0, k3=0.5, k4=0.5, stop_change=0.01,"
     " stop_generations=20)",
     "Schedule": "(steps)",
-    "Step": "(order, stage, unit, start, end, *, place=0)",
+    "Step": "(order, stage, unit, start, end, *, place=0, batch=1)",
     "Violation": "(rule, message, step=None)",
 }
 

@@ -46,12 +46,14 @@ def test_three_files_hold_the_same_book_as_one():
         ("dated", (32, 4, 10), True),
         ("resources", (12, 5, 12), True),
         ("routes", (18, 7, 12), False),
+        ("dairy", (24, 5, 9), False),
     ],
 )
 def test_a_sample_is_as_described(key, shape, late):
     problem = SAMPLES[key].problem()
     assert (len(problem.orders), len(problem.stages), len(problem.units)) == shape
-    result = solve(problem, Options(method="caga", generations=10, chain_size=40, workers=1))
+    settings = {"generations": 60} if problem.process_rules else {"method": "caga", "chain_size": 40}
+    result = solve(problem, Options(**{"generations": 10, "workers": 1} | settings))
     assert (result.figures.late > 0) == late
 
 

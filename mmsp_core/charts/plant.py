@@ -6,7 +6,8 @@ import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
 from mmsp_core.model.calendar import Calendar
-from mmsp_core.model.problem import Problem, Scope
+from mmsp_core.model.changeovers import Scope
+from mmsp_core.model.problem import Problem
 
 MOST_NAMES = 50  # on a side of the heat map
 _NAME_ROOM = 18  # letters
@@ -22,10 +23,10 @@ def work_per_unit(problem: Problem) -> dict[str, float]:
     """
     work = dict.fromkeys(problem.stages, 0.0)
     for order in problem.orders:
-        for step in problem.recipe(order):
-            fastest = min(problem.length(way, order.quantity) + way.setup for way in step.ways.values())
-            for stage, count in Counter(problem.unit[name].stage for name in step.ways).items():
-                work[stage] += fastest * count / len(step.ways)
+        for ways in (problem.ways(order, place) for place in problem.places(order)):
+            fastest = min(problem.length(way, problem.batch_size(order)) + way.setup for way in ways.values())
+            for stage, count in Counter(problem.unit[name].stage for name in ways).items():
+                work[stage] += len(problem.batches(order)) * fastest * count / len(ways)
     return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}
 
 

@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import asdict, fields
 from typing import Any
 
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.changeovers import Tables
+from mmsp_core.model.clock import HOUR, number_text
 from mmsp_core.model.figures import Figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
@@ -23,15 +24,18 @@ def problem_text(problem: Problem) -> str:
     clock = problem.clock
     changeovers = [time for table in problem.changeovers.values() for time in table.values()]
     dated = sum(order.due is not None for order in problem.orders)
-    resources = (f"{r.name} ({number_text(r.capacity) if r.enforced else 'off'})" for r in problem.resources)
+    resources = (f"{r.name} ({number_text(r.peak) if r.enforced else 'off'})" for r in problem.resources)
     lines = {
         "Orders": f"{len(problem.orders):,}, {dated:,} with a due date",
         "Products": f"{len(problem.products):,}",
         **{f"Stage {stage}": ", ".join(u.name for u in units) for stage, units in problem.units_of.items()},
         "Changeovers": changeovers and f"{len(changeovers):,} pairs, {changeovers.count(None):,} forbidden",
+        "Changeovers by": ", ".join(problem.attribute_changeovers),
+        "Process rules": ", ".join(problem.process_rules),
         "Resources": ", ".join(resources),
         "Downtime rows": len(problem.downtime),
         "Shift rows": len(problem.shifts),
+        "Overtime rows": len(problem.overtime),
         "Fixed steps": len(problem.fixed),
         "Time unit": clock.unit,
         "Plan start": clock.plan_start and clock.moment_text(0),
@@ -68,10 +72,22 @@ def problem_json(problem: Problem) -> Json:
         ways = {unit: way for step in reversed(recipe) for unit, way in step.ways.items()}
         return {u: {"time": number(ways[u].time), "rate": ways[u].rate} for u in problem.unit if u in ways}
 
+    def pairs(tables: Tables) -> list[Json]:
+        return [
+            {"scope": scope.kind, "name": scope.name or None, "from": a, "to": b, "time": number(table[a, b])}
+            for scope, table in sorted(tables.items())
+            for a, b in sorted(table)
+        ]
+
     records = {kind.held_in: record_json(kind, problem) for kind in RECORD_KINDS}
+    for resource, entry in zip(problem.resources, records["resources"], strict=True):
+        entry["shifts"] = [
+            {"days": days, "from_hour": start / HOUR, "to_hour": end / HOUR, "capacity": capacity}
+            for days, start, end, capacity in resource.crews
+        ]
     for order, entry in zip(problem.orders, records["orders"], strict=True):
         held, recipe = Counter[str](), problem.recipe(order)
-        entry["durations"], entry["steps"] = {}, []
+        entry["durations"], entry["steps"], entry["batches"] = {}, [], len(problem.batches(order))
         for step, stages in zip(recipe, problem.stages_in(recipe), strict=True):
             lengths = {
                 u: problem.length(step.ways[u], order.quantity) for u in problem.unit if u in step.ways
@@ -82,6 +98,11 @@ def problem_json(problem: Problem) -> Json:
                     "stage": stages[0] if len(stages) == 1 else None,
                     "durations": {unit: number(length) for unit, length in lengths.items()},
                     "setups": {unit: number(way.setup) for unit, way in step.ways.items() if way.setup},
+                    **{
+                        "min_wait": number(step.wait.least),
+                        "max_wait": number(step.wait.most),
+                        "storage": step.wait.storage,
+                    },
                 }
             )
         entry["durations"] = {unit: number(held[unit]) for unit in problem.unit if unit in held}
@@ -93,11 +114,12 @@ def problem_json(problem: Problem) -> Json:
         **records,
         "processing_times": {product: times(problem.recipes[product]) for product in sorted(problem.recipes)},
         "families": dict(sorted(problem.families.items())),
-        "changeovers": [
-            {"scope": scope.kind, "name": scope.name or None, "from": a, "to": b, "time": number(table[a, b])}
-            for scope, table in sorted(problem.changeovers.items())
-            for a, b in sorted(table)
-        ],
+        "changeovers": pairs(problem.changeovers),
+        "changeovers_by": {
+            name: pairs(tables) for name, tables in sorted(problem.attribute_changeovers.items())
+        },
+        "attributes": dict(sorted(problem.attributes.items())),
+        "max_batch": dict(sorted(problem.max_batch.items())),
     }
 
 
@@ -142,7 +164,13 @@ def verification_json(result: Result) -> Json:
     def entry(violation: Violation) -> Json:
         where = {name: getattr(violation.step, name, None) for name in ("order", "stage", "unit")}
         place = (violation.step and violation.step.place) or None
-        return {"rule": violation.rule, "message": violation.message, **where, "step": place}
+        return {
+            "rule": violation.rule,
+            "message": violation.message,
+            **where,
+            "step": place,
+            "batch": violation.step and violation.step.batch,
+        }
 
     violations = [entry(violation) for violation in result.violations]
     return {"valid": not violations, "violations": violations, **_figures_json(result)}

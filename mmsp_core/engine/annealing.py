@@ -1,4 +1,4 @@
-"""What the three local searches take and give: one slice of simulated annealing for one agent."""
+"""What the local searches take and give: one slice of simulated annealing for one agent."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,7 @@
 """The problem as arrays, and the mirror that turns backward scheduling into forward scheduling.
 
 A step is a place in an order's route, and its `before` and `after` are all that the engine knows of routes.
+Each batch of a split order is an order here; runs/process.py joins them again.
 Steps are numbered level by level, so each comes after those that it waits for. A level is a place in the
 routes or, in a flow shop, a stage. Units are numbered stage by stage. Times are milliseconds. Index -1 means
 "no step": arrays by step end in a spare row, so it can be read untested.
@@ -104,8 +105,6 @@ def mirror(plant: Plant) -> Plant:
     options["first_changeover"] = 0
     units["first_break"] = len(plant.breaks) - plant.units["end_break"]
     units["end_break"] = len(plant.breaks) - plant.units["first_break"]
-    load = plant.fixed_load[::-1].copy()
-    load[:, 0] = np.append(-FAR, -plant.fixed_load[:0:-1, 0])
     return plant._replace(
         steps=steps,
         options=options,
@@ -114,9 +113,15 @@ def mirror(plant: Plant) -> Plant:
         mirrored=not plant.mirrored,
         changeover=plant.changeover.transpose(0, 2, 1).copy(),
         breaks=-plant.breaks[::-1, ::-1].copy(),
-        fixed_load=load,
+        fixed_load=mirror_profile(plant.fixed_load),
         pins=plant.pins[::-1].copy(),
     )
+
+
+def mirror_profile(profile: Array) -> Array:
+    mirrored = profile[::-1].copy()
+    mirrored[:, 0] = np.append(-FAR, -profile[:0:-1, 0])
+    return mirrored
 
 
 def mirror_slots(slots: Array) -> Array:

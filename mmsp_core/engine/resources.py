@@ -4,10 +4,22 @@ A profile has a row per change: its moment, then the load of each resource from 
 -FAR. Only the first `size` rows are in use.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mmsp_core.engine.jit import inline, inner
-from mmsp_core.engine.plant import Array, Plant
+from mmsp_core.engine.plant import FAR, Array, Plant
+
+
+def profile_of(levels: Sequence[Sequence[tuple[int, float]]]) -> Array:
+    """From each resource's changes, as (moment, level from then on). Before its first, the level is 0."""
+    moments = np.array(sorted({-FAR, *(moment for changes in levels for moment, _ in changes)}))
+    columns = [moments]
+    for changes in levels:
+        passed = np.searchsorted(np.array([moment for moment, _ in changes], np.int64), moments, "right")
+        columns.append(np.array([0, *(round(1000 * level) for _, level in changes)])[passed])
+    return np.ascontiguousarray(np.array(columns, np.int64).T)
 
 
 def blank_profile(plant: Plant) -> Array:
@@ -54,7 +66,7 @@ def room_from(
 
 
 @inline
-def _split(profile: Array, size: int, moment: int) -> tuple[int, int]:
+def split_row(profile: Array, size: int, moment: int) -> tuple[int, int]:
     """The row that begins at `moment`, made if need be, and the new size."""
     row = row_at(profile, size, moment)
     if profile[row, 0] == moment:
@@ -69,8 +81,8 @@ def _split(profile: Array, size: int, moment: int) -> tuple[int, int]:
 @inner
 def hold(profile: Array, size: int, demand: Array, start: int, end: int) -> tuple[int, int]:
     """Add a batch's demand. Returns the first row that changed, and the new size."""
-    first, size = _split(profile, size, start)
-    last, size = _split(profile, size, end)
+    first, size = split_row(profile, size, start)
+    last, size = split_row(profile, size, end)
     for row in range(first, last):
         for resource in range(len(demand)):
             profile[row, 1 + resource] += demand[resource]

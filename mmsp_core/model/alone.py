@@ -2,7 +2,9 @@
 
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.problem import Order, Problem, Resource, Unit
+from mmsp_core.model.links import feeders_first, last_wait
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Resource, Unit
 
 
 class Alone:
@@ -10,31 +12,53 @@ class Alone:
         self._problem = problem
         self._fixed = fixed_steps(problem).step
         self._calendars = Calendars(problem)
+        self._held = {fixed.order for fixed in problem.fixed}
+        self._delivered: dict[str, int] | None = None
         self._set_up: dict[tuple[str, int], int] = {}
         self._lacking: dict[tuple[str, str], Resource | None] = {}
 
-    def ends(self, order: Order) -> list[int]:
+    def ends(self, order: Order, batch: int = 1) -> list[int]:
         """No schedule ends a step earlier. Changeovers are left out: the right neighbour may spare them.
 
         A step that no unit can run takes no time.
         """
-        ready, found = max(0, order.release), []
+        ready, found = max(0, order.release, self.fed(order) or 0), []
         for place in self._problem.places(order):
-            if step := self._fixed.get((order.name, place)):
+            if step := self._fixed.get((order.name, place, batch)):
                 ready = step.end
             else:
-                ends = (self._end(order, place, unit, ready) for unit in self.units(order, place))
+                ends = (self._end(order, place, unit, ready) for unit in self.units(order, place, batch))
                 ready = min((end for end in ends if end is not None), default=ready)
             found.append(ready)
+            ready += self._problem.wait(order, place).least
         return found
 
-    def arrival(self, order: Order, place: int) -> int | None:
-        """When the order can leave the step before this one. None where there is none."""
-        return self.ends(order)[place - 2] if place > 1 else None
+    def end(self, order: Order) -> int:
+        """Of its last batch, if each had the plant to itself."""
+        batches = self._problem.batches(order) if order.name in self._held else (1,)
+        return max(max(self.ends(order, batch), default=0) for batch in batches)
 
-    def units(self, order: Order, place: int) -> list[Unit]:
+    def fed(self, order: Order) -> int | None:
+        """When its feeders let it start. None where it has none."""
+        problem = self._problem
+        if problem.feeds and self._delivered is None:
+            self._delivered = {}
+            for feeder in (other for other in feeders_first(problem) if other.name in problem.feeds):
+                self._delivered[feeder.name] = self.end(feeder) + last_wait(problem, feeder).least
+        return max(map((self._delivered or {}).__getitem__, problem.feeders(order)), default=None)
+
+    def arrival(self, order: Order, place: int, batch: int = 1) -> int | None:
+        """When what comes before this step lets it start. None where there is nothing."""
+        if place <= 1:
+            return self.fed(order)
+        return self.ends(order, batch)[place - 2] + self._problem.wait(order, place - 1).least
+
+    def units(self, order: Order, place: int, batch: int = 1) -> list[Unit]:
         """Those that can do the step; only its own if it is fixed to one."""
-        fixed, ways = self._problem.fixed_step.get((order.name, place)), self._problem.ways(order, place)
+        fixed, ways = (
+            self._problem.fixed_step.get((order.name, place, batch)),
+            self._problem.ways(order, place),
+        )
         return [self._problem.unit[name] for name in ways if fixed is None or fixed.unit == name]
 
     def lacking(self, product: str, unit: Unit) -> Resource | None:
@@ -42,7 +66,7 @@ class Alone:
         problem, key = self._problem, (product, unit.name)
         if key not in self._lacking:
             enforced = (resource for resource in problem.resources if resource.enforced)
-            short = (r for r in enforced if problem.amount(r.name, product, unit) > r.capacity)
+            short = (r for r in enforced if problem.amount(r.name, product, unit) > r.peak)
             self._lacking[key] = next(short, None)
         return self._lacking[key]
 

@@ -1,12 +1,14 @@
-"""When a unit works: its shifts, less downtime."""
+"""When a unit works: its shifts and overtime, less downtime."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from operator import itemgetter
 
-from mmsp_core.model.clock import DAY, WEEK
+from mmsp_core.model.clock import DAY, WEEK, Clock
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Crew, Shift
 from mmsp_core.model.schedule import Step
 
 Span = tuple[int, int]
@@ -42,35 +44,53 @@ def _reaching_into(spans: list[Span], start: int, end: int) -> list[Span]:
     return spans[bisect_right(spans, start, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
 
 
+def weekly_spans(clock: Clock, shift: Shift | Crew) -> list[Span]:
+    """The shift's hours within the week that begins at the plan start."""
+    if (plan_start := clock.plan_start) is None:
+        return [(0, WEEK)]
+    monday = clock.from_date(
+        datetime.combine(plan_start.date(), time()) - timedelta(days=plan_start.weekday())
+    )
+    end = shift.end + (DAY if shift.end <= shift.start else 0)
+    days = (monday + day * DAY + week * WEEK for day in shift.days for week in (-1, 0, 1))
+    return merged((max(0, at + shift.start), min(WEEK, at + end)) for at in days)
+
+
+def _shifts_of(problem: Problem, unit: str) -> list[Shift]:
+    own = [shift for shift in problem.shifts if shift.unit == unit]
+    named = {day for shift in own for day in shift.days}
+    plant = (shift for shift in problem.shifts if shift.unit is None)
+    return own + [
+        replace(shift, days=tuple(day for day in shift.days if day not in named)) for shift in plant
+    ]
+
+
 class Calendar:
     """The working time of one unit."""
 
     def __init__(self, problem: Problem, unit: str) -> None:
         self.downtime = merged((d.start, d.end) for d in problem.downtime if d.unit in (None, unit))
+        self.overtime = merged((o.start, o.end) for o in problem.overtime if o.unit in (None, unit))
         self.weekly_breaks: list[Span] = []  # within the week that begins at the plan start
-        shifts = [shift for shift in problem.shifts if shift.unit in (None, unit)]
-        plan_start = problem.clock.plan_start
-        if shifts and plan_start is not None:
-            midnight = datetime.combine(plan_start.date(), time())
-            monday = problem.clock.from_date(midnight - timedelta(days=plan_start.weekday()))
-            working = [
-                (at + shift.start, at + shift.end + (DAY if shift.end <= shift.start else 0))
-                for shift in shifts
-                for day in shift.days
-                for at in (monday + day * DAY + week * WEEK for week in (-1, 0, 1))
-            ]
+        if shifts := _shifts_of(problem, unit):
+            working = (span for shift in shifts for span in weekly_spans(problem.clock, shift))
             self.weekly_breaks = outside(working, 0, WEEK)
         self.always_works = not self.downtime and not self.weekly_breaks
+        self.settled = max([0, *(spans[-1][1] for spans in (self.downtime, self.overtime) if spans)])
+        """From then on, every week is like the last."""
 
     def breaks(self, start: int, end: int) -> list[Span]:
         """Non-working time between two moments."""
         if self.always_works:
             return []
-        spans = _reaching_into(self.downtime, start, end)
+        spans = []
         if self.weekly_breaks:
             for week in range(start // WEEK * WEEK, end, WEEK):
                 weekly = _reaching_into(self.weekly_breaks, start - week, end - week)
                 spans += [(week + first, week + last) for first, last in weekly]
+            if spans and (overtime := _reaching_into(self.overtime, start, end)):
+                spans = outside([*outside(spans, start, end), *overtime], start, end)
+        spans += _reaching_into(self.downtime, start, end)
         return merged((max(first, start), min(last, end)) for first, last in spans) if spans else []
 
     def windows(self, start: int, end: int) -> list[Span]:
@@ -110,8 +130,7 @@ class Calendar:
             return moment, moment + duration
         if can_pause:
             return self.after(moment, 1) - 1, self.after(moment, duration)
-        # Once the downtime is over the weeks repeat, so one more week shows every window there is.
-        give_up = max([moment, *(last for _, last in self.downtime)]) + WEEK
+        give_up = max(moment, self.settled) + WEEK
         while moment <= give_up:
             moment = self.after(moment, 1) - 1
             breaks = self.breaks(moment, moment + duration)
@@ -150,3 +169,15 @@ class Calendars(dict[str, Calendar]):
         """The step with the end that its start and unit give it. One that may not run there stays as is."""
         end = self.end(step.order, step.place, step.unit, step.start)
         return step if end is None else step._replace(end=end)
+
+
+def with_shifts_added_up(problem: Problem) -> Problem:
+    """For a plan stored in format 1, where a unit worked the plant's shifts besides its own."""
+    named = {(shift.unit, day) for shift in problem.shifts for day in shift.days}
+    copies = (
+        replace(shift, unit=unit, days=tuple(day for day in shift.days if (unit, day) in named))
+        for shift in problem.shifts
+        if shift.unit is None
+        for unit in problem.unit
+    )
+    return replace(problem, shifts=(*problem.shifts, *(shift for shift in copies if shift.days)))

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import total
-from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.calendar import Calendars, total
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import batches, waits
 
@@ -72,7 +73,7 @@ class Figures:
     changeover: float  # without the units' fixed setup
     makespan: float
     waiting: float  # between steps
-    idle: float  # working time between a unit's batches that is neither setup nor changeover
+    idle: float  # working time between a unit's batches in which it is empty and not being prepared
     utilisation: float  # processing, as a share of each unit's working time from first batch to last
 
     def score(self, objective: str) -> Score:
@@ -96,7 +97,11 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     late = sum(outcome.tardiness > 0 for outcome in orders)
     working = sum(batch.working for batch in runs)
     idle = total(span for batch in runs for span in batch.idle)
-    manned = working + idle + sum(batch.setup + batch.changeover for batch in runs)
+    calendars = Calendars(problem)
+    blocked = sum(
+        calendars[b.step.unit].working_time(b.step.end, b.leaves) for b in runs if b.leaves > b.step.end
+    )
+    manned = working + idle + blocked + sum(batch.setup + batch.changeover for batch in runs)
     return Figures(
         on_time=len(orders) - late,
         late=late,

@@ -9,10 +9,10 @@ def fixed_steps(problem: Problem) -> Schedule:
     """The steps that have a fixed start. One fixed to a unit that may not run it is left out."""
     calendars = Calendars(problem)
     steps = []
-    for (order, place), fixed in problem.fixed_step.items():
+    for (order, place, batch), fixed in problem.fixed_step.items():
         if (
             fixed.start is not None
             and (end := calendars.end(order, place, fixed.unit, fixed.start)) is not None
         ):
-            steps.append(Step(order, fixed.stage, fixed.unit, fixed.start, end, place=place))
+            steps.append(Step(order, fixed.stage, fixed.unit, fixed.start, end, place=place, batch=batch))
     return Schedule(tuple(steps))

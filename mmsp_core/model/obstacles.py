@@ -6,21 +6,16 @@ from typing import NamedTuple
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
+from mmsp_core.model.capacity import overloads
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.contradictions import Obstacle, contradictions
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.problem import Fixed, Order, Problem, Unit
-from mmsp_core.model.route import processings
-from mmsp_core.model.schedule import Step
-from mmsp_core.model.timeline import overloads
-
-
-class Obstacle(NamedTuple):
-    subject: tuple[str, ...]  # a kind and names, such as ("order", name); the reader knows its cell
-    message: str
-    cure: str
-
-    def __str__(self) -> str:
-        return f"{self.message} {self.cure}"
+from mmsp_core.model.links import last_keys, leaves, stays
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.reach import DeadEnd, Reach
+from mmsp_core.model.records import Fixed, Order, Unit
+from mmsp_core.model.schedule import Key, Step
+from mmsp_core.model.verify import exchanges, verify
 
 
 class _Fault(NamedTuple):
@@ -29,21 +24,37 @@ class _Fault(NamedTuple):
 
 
 def find_obstacles(problem: Problem) -> list[Obstacle]:
-    if unknown_durations := list(_quantities(problem)):
-        return unknown_durations
+    if found := contradictions(problem):
+        return found
     finder = _Finder(problem)
-    return [*finder.fixed_clashes(), *finder.fixed_overloads(), *finder.stuck_orders()]
+    found = [*finder.fixed_clashes(), *finder.fixed_overloads(), *finder.stuck_orders()]
+    if found or not problem.process_rules or not problem.orders:
+        return found
+    return [*finder.fixed_waits()] or [_dead_end(problem, end) for end in Reach(problem).dead_ends()]
 
 
-def _quantities(problem: Problem) -> Iterator[Obstacle]:
-    for order in problem.orders:
-        rates = [way.rate for way in processings(problem.recipe(order)) if way.rate is not None]
-        if rates and not order.quantity:
-            message = f"{order.name} has no quantity, but the time of {order.product} comes from a rate."
-            yield Obstacle(("Quantity", order.name), message, "Give it a Quantity above 0.")
-        elif rates and (order.quantity or 0) > min(rates) * problem.clock.to_number(LONGEST):
-            message = f"At its rate, {order.name} would take more than {LONGEST_YEARS} years."
-            yield Obstacle(("Quantity", order.name), message, "Check the quantity and the rate.")
+def _dead_end(problem: Problem, end: DeadEnd) -> Obstacle:
+    order, name = end.order, problem.step_name(end.order.name, end.place, end.batch)
+    if step := end.since:
+        message = f"{order.name} cannot start {name} within its longest waits, as {step.order} is fixed in"
+        message += f" {problem.name_of(step)} at {problem.clock.moment_text(step.start)}."
+        return Obstacle(fixed_subject(step.key), message, "Move that step, or lengthen the Max wait.")
+    if end.first_place == end.place:
+        message = f"{order.name} ({order.product}) never has its crew for as long as it takes in {name}."
+        cure = (
+            "Lengthen the resource's hours or, if the batch may pause without it, set Held in pauses to no."
+        )
+        return Obstacle(("order", order.name), message, cure)
+    message = (
+        f"{order.name} ({order.product}) cannot get from {problem.step_name(order.name, end.first_place)}"
+    )
+    message += f" through {name} within its longest waits: that fits no working time, with the setups."
+    cure = "Lengthen the Max wait or the shifts, or set Can pause for the units."
+    return Obstacle(("wait", order.name, str(end.place - 1)), message, cure)
+
+
+def fixed_subject(key: Key) -> tuple[str, ...]:
+    return "fixed", *map(str, key)
 
 
 class _Finder:
@@ -53,6 +64,7 @@ class _Finder:
         self._calendars = Calendars(problem)
         self._alone = Alone(problem)
         self._fixed = fixed_steps(problem)
+        self._staying = stays(problem, self._fixed)
         self._past = max(0, problem.now or 0)  # only fixed steps start before this
         self._unit_faults: dict[tuple[str, str, int], _Fault | None] = {}
 
@@ -62,36 +74,50 @@ class _Finder:
                 if reason := self._clash(self._problem.unit[name], before, step):
                     message = f"{before.order} and {step.order} are fixed on {name}, but {reason}."
                     cure = "Move one of them, or clear its start."
-                    yield Obstacle(("fixed", step.order, str(step.place)), message, cure)
+                    yield Obstacle(fixed_subject(step.key), message, cure)
 
     def fixed_overloads(self) -> Iterator[Obstacle]:
         told = set()
-        for resource, moment, level in overloads(self._problem, self._fixed):
+        for resource, moment, level, capacity in overloads(self._problem, self._fixed):
             if resource not in told:
                 told.add(resource)
                 need = f"The fixed steps need {number_text(level)} of {resource.name} at {self._at(moment)}"
-                message = f"{need}, and the capacity is {number_text(resource.capacity)}."
+                message = f"{need}, and the capacity is {number_text(capacity)}."
                 cure = "Move one of them, or raise the capacity."
                 yield Obstacle(("resource", resource.name), message, cure)
+
+    def fixed_waits(self) -> Iterator[Obstacle]:
+        for rule, message, step in verify(self._problem, self._fixed) if self._fixed.steps else ():
+            if step and rule == 2:
+                yield Obstacle(fixed_subject(step.key), message, "Move one of them, or clear its start.")
+        for _, message, step in exchanges(self._problem, self._staying):
+            yield Obstacle(fixed_subject(step.key) if step else (), message, "Move one of them.")
 
     def stuck_orders(self) -> Iterator[Obstacle]:
         """Those that could not run even in an empty plant. A product's fault is told once."""
         told = set()
-        for order in self._problem.orders:
-            if obstacle := self._stuck(order):
+        held = {(name, batch) for name, _, batch in self._problem.fixed_step}
+        held |= {(order.name, 1) for order in self._problem.orders}
+        rank = {name: at for at, name in enumerate(self._problem.order)}
+        for name, batch in sorted(
+            (key for key in held if key[0] in rank), key=lambda key: (rank[key[0]], key[1])
+        ):
+            if obstacle := self._stuck(order := self._problem.order[name], batch):
                 fault = (order.product, obstacle.message.replace(order.name, ""))
                 if fault not in told:
                     told.add(fault)
                     yield obstacle
 
-    def _stuck(self, order: Order) -> Obstacle | None:
+    def _stuck(self, order: Order, batch: int) -> Obstacle | None:
         problem, free_place = self._problem, 0
         for place in (0, *problem.places(order)):  # a fixed row that fits no step has place 0
-            fixed = problem.fixed_step.get((order.name, place))
+            fixed = problem.fixed_step.get((order.name, place, batch))
             if fixed and (fault := self._fixed_fault(order, place, fixed, free_place)):
-                return Obstacle(("fixed", order.name, str(place)), *fault)
-            if place and (order.name, place) not in self._fixed.step:
-                faults = (self._unit_fault(order, place, unit) for unit in self._alone.units(order, place))
+                return Obstacle(fixed_subject((order.name, place, batch)), *fault)
+            if place and (order.name, place, batch) not in self._fixed.step:
+                faults = (
+                    self._unit_fault(order, place, unit) for unit in self._alone.units(order, place, batch)
+                )
                 if (fault := next(faults)) and all(faults):
                     where = f"no unit of {problem.step_name(order.name, place)}"
                     message = f"{order.name} ({order.product}) can run on {where}: {fault.reason}."
@@ -113,7 +139,7 @@ class _Finder:
         amount = self._problem.amount(resource.name, order.product, unit)
         need = f"on {unit.name} it needs {number_text(amount)} of {resource.name}"
         return _Fault(
-            f"{need}, and the capacity is {number_text(resource.capacity)}",
+            f"{need}, and the capacity is {number_text(resource.peak)}",
             "Raise the capacity or lower the amount.",
         )
 
@@ -128,14 +154,21 @@ class _Finder:
 
     def _fixed_fault(self, order: Order, place: int, fixed: Fixed, free_place: int) -> _Fault | None:
         """`free_place` is the order's last earlier step without a fixed start, or 0."""
-        problem = self._problem
+        problem, batch, vessel = self._problem, fixed.batch or 1, self._problem.unit[fixed.unit].max_batch
+        if batch not in problem.batches(order):
+            return _Fault(
+                f"{order.name} has no batch {batch}.", f"It is made in {len(problem.batches(order)):,}."
+            )
         if problem.duration(order, place, fixed.unit) is None:
+            if vessel is not None and (size := problem.batch_size(order) or 0) > vessel:
+                text = f"{order.name} is fixed to {fixed.unit}, which holds {number_text(vessel)}"
+                return _Fault(f"{text}, but its batches are {number_text(size)}.", "Choose a larger unit.")
             what = f"step {place} of {order.product}" if fixed.place else order.product
             return _Fault(
                 f"{order.name} is fixed to {fixed.unit}, which may not run {what}.",
                 "Choose another unit, or give it a time there.",
             )
-        if (step := self._fixed.step.get((order.name, place))) is None:
+        if (step := self._fixed.step.get((order.name, place, batch))) is None:
             return None
         subject = f"{order.name} is fixed in {problem.name_of(step)} at {self._at(step.start)}"
         if free_place and step.start <= self._past:
@@ -144,9 +177,14 @@ class _Finder:
                 f"{subject}, which is past, but has no fixed start in {free}.",
                 f"Add a row with its start in {free}.",
             )
-        if (arrival := self._alone.arrival(order, place)) is not None and step.start < arrival:
+        for feeder in problem.feeders(order) if place == 1 and step.start <= self._past else ():
+            if not all(key in self._fixed.step for key in last_keys(problem, problem.order[feeder])):
+                text = f"{subject}, which is past, but {feeder}, which feeds it, has no fixed end."
+                return _Fault(text, f"Add rows with the starts of {feeder}, or take it out of After.")
+        if (arrival := self._alone.arrival(order, place, batch)) is not None and step.start < arrival:
+            what = "cannot leave the step before it" if place > 1 else "is not fed"
             return _Fault(
-                f"{subject}, but cannot leave the step before it until {self._at(arrival)}.",
+                f"{subject}, but {what} until {self._at(arrival)}.",
                 "Fix it later, or clear the start.",
             )
         breaks = self._calendars[fixed.unit].breaks(step.start, step.end)
@@ -159,19 +197,27 @@ class _Finder:
 
     def _clash(self, unit: Unit, before: Step, step: Step) -> str | None:
         problem = self._problem
-        if step.start < before.end:
+        left, wait = (
+            leaves(self._staying, before, step),
+            problem.wait(problem.order[before.order], before.place),
+        )
+        if not wait.storage and (before.order, before.place + 1, before.batch) not in self._fixed.step:
+            left = max(before.end + wait.least, self._past)
+        if before.end <= step.start < left:
+            return f"{before.order} has no storage, and stays in the unit until {self._at(left)} at least"
+        if step.start < left:
             return f"they overlap from {self._at(step.start)}"
-        gap = self._calendars[unit.name].working_time(before.end, step.start)
-        changeover = problem.changeover(unit, *(problem.order[s.order].product for s in (before, step)))
+        gap = self._calendars[unit.name].working_time(left, step.start)
+        changeover = problem.between(unit, before.order, step.order)
         setup = problem.setup(problem.order[step.order], step.place, unit.name)
         if changeover is not None and gap >= setup + changeover:
             return None
         # A third batch between the two may make a way, where there is still room for one.
         others = (
-            problem.duration(order, place, unit.name)
+            problem.duration(order, key[1], unit.name)
             for order in problem.orders
-            for place in problem.places(order)
-            if (order.name, place) not in (before.key, step.key)
+            for key in problem.keys(order)
+            if key not in (before.key, step.key)
         )
         shortest = min(filter(None, others), default=None)
         if shortest and gap >= shortest + unit.setup + setup and step.start > self._past:

@@ -1,97 +1,27 @@
 """The plant and its order book: validated, named and frozen. Times are milliseconds (see clock.py)."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
-from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
 
+from mmsp_core.model.changeovers import (
+    ChangeoverTable,
+    Grade,
+    Scope,
+    Tables,
+    by_attribute,
+    longest,
+    tables_on,
+)
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.route import Processing, Recipe
-from mmsp_core.model.schedule import Step
+from mmsp_core.model.records import Downtime, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.route import FREE, Processing, Recipe, Wait
+from mmsp_core.model.schedule import Key, Step
 
-Extra = tuple[tuple[str, str | float | bool | datetime], ...]
-"""Columns we do not use, as (header, value), carried along to the export. Blank cells are left out."""
-
-
-@dataclass(frozen=True)
-class Order:
-    name: str
-    product: str
-    due: int | None = None
-    release: int = 0
-    weight: float = 1.0
-    quantity: float | None = None
-    recipe: Recipe | None = None  # where times are given per order; else the product's recipe holds
-    extra: Extra = ()
-
-
-@dataclass(frozen=True)
-class Unit:
-    name: str
-    stage: str
-    available_from: int = 0
-    setup: int = 0
-    last_product: str | None = None
-    can_pause: bool = False
-    extra: Extra = ()
-
-
-class Scope(NamedTuple):
-    """Where a changeover table applies."""
-
-    kind: Literal["plant", "stage", "unit"]
-    name: str = ""
-
-
-PLANT = Scope("plant")
-ChangeoverTable = Mapping[tuple[str, str], int | None]
-"""(from, to) -> time, by product or family. None forbids the pair."""
-
-
-@dataclass(frozen=True)
-class Resource:
-    name: str
-    capacity: float  # three decimals at most, like amounts
-    enforced: bool = True  # False: its load is shown, but may pass the capacity
-
-
-@dataclass(frozen=True)
-class ResourceUse:
-    resource: str
-    amount: float
-    product: str | None = None
-    stage: str | None = None
-    unit: str | None = None
-
-
-@dataclass(frozen=True)
-class Downtime:
-    start: int
-    end: int
-    unit: str | None = None
-    reason: str = ""
-
-
-@dataclass(frozen=True)
-class Shift:
-    """Weekly working time. It starts on each of `days` (0 is Monday) and runs overnight if end <= start."""
-
-    days: tuple[int, ...]
-    start: int  # after midnight
-    end: int
-    unit: str | None = None
-
-
-@dataclass(frozen=True)
-class Fixed:
-    order: str
-    stage: str
-    unit: str
-    start: int | None = None
-    place: int | None = None  # in the route; given only where the stage does not tell the step
+_ROUNDING = 1 + 1e-9  # a vessel holds a third of three times its size
 
 
 @dataclass(frozen=True)
@@ -111,6 +41,10 @@ class Problem:
     fixed: tuple[Fixed, ...] = ()
     clock: Clock = field(default_factory=Clock)
     now: int | None = None  # of replanning: only steps with a fixed start, and their changeovers, precede it
+    overtime: tuple[Overtime, ...] = ()
+    max_batch: Mapping[str, float] = field(default_factory=dict)  # by product
+    attribute_changeovers: Mapping[str, Tables] = field(default_factory=dict)  # by attribute
+    attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by product; see `grade`
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -126,26 +60,27 @@ class Problem:
         return {stage: tuple(unit for unit in self.units if unit.stage == stage) for stage in self.stages}
 
     @cached_property
-    def fixed_step(self) -> Mapping[tuple[str, int], Fixed]:
-        """By (order, place). A row that fits no step of the route has place 0."""
+    def fixed_step(self) -> Mapping[Key, Fixed]:
+        """A row that fits no step of the route has place 0."""
 
         def place(fixed: Fixed) -> int:
             return fixed.place or next(iter(self.places_for(fixed.order, fixed.unit)), 0)
 
-        return {(fixed.order, place(fixed)): fixed for fixed in self.fixed}
+        return {(fixed.order, place(fixed), fixed.batch or 1): fixed for fixed in self.fixed}
 
     @cached_property
     def products(self) -> frozenset[str]:
         return frozenset(self.recipes) | {order.product for order in self.orders}
 
-    def has_fixed_start(self, order: str, place: int) -> bool:
-        fixed = self.fixed_step.get((order, place))
+    def has_fixed_start(self, order: str, place: int, batch: int) -> bool:
+        fixed = self.fixed_step.get((order, place, batch))
         return fixed is not None and fixed.start is not None
 
     def fixing(self, step: Step, start: int | None) -> Fixed:
         """The row that holds a step to its unit, and to this start."""
         is_told = self.places_in(step.order, step.stage) in ([step.place], [])
-        return Fixed(step.order, step.stage, step.unit, start, None if is_told else step.place)
+        batch = step.batch if self.is_split(step.order) else None
+        return Fixed(step.order, step.stage, step.unit, start, None if is_told else step.place, batch)
 
     def recipe(self, order: Order) -> Recipe:
         return self.recipes[order.product] if order.recipe is None else order.recipe
@@ -154,9 +89,88 @@ class Problem:
         return range(1, len(self.recipe(order)) + 1)
 
     def ways(self, order: Order, place: int) -> Mapping[str, Processing]:
-        """The units that can do a step. None can do one that the route lacks."""
+        """The units that can do a step and hold the batch. None can do a step that the route lacks."""
         recipe = self.recipe(order)
-        return recipe[place - 1].ways if 0 < place <= len(recipe) else {}
+        ways = recipe[place - 1].ways if 0 < place <= len(recipe) else {}
+        if self._vessels and (size := self.batch_size(order)):
+            return {unit: way for unit, way in ways.items() if size <= self._vessels[unit] * _ROUNDING}
+        return ways
+
+    def wait(self, order: Order, place: int) -> Wait:
+        """What holds after a step. After a last one, only towards the orders that it feeds."""
+        recipe = self.recipe(order)
+        if 0 < place == len(recipe) and order.name in self.feeds:
+            return recipe[-1].wait._replace(storage=True)
+        return recipe[place - 1].wait if 0 < place < len(recipe) else FREE
+
+    @cached_property
+    def feeds(self) -> Mapping[str, list[str]]:
+        """By order, those that it feeds. One that feeds none is left out."""
+        found: dict[str, list[str]] = {}
+        for order in self.orders:
+            for name in self.feeders(order):
+                found.setdefault(name, []).append(order.name)
+        return found
+
+    def feeders(self, order: Order) -> list[str]:
+        return [name for name in order.after if name in self.order]
+
+    @cached_property
+    def _vessels(self) -> Mapping[str, float]:
+        """Empty where no unit has a size."""
+        sizes = {unit.name: math.inf if unit.max_batch is None else unit.max_batch for unit in self.units}
+        return sizes if min(sizes.values(), default=math.inf) < math.inf else {}
+
+    def largest_batch(self, order: Order) -> float:
+        """That keeps the product's limit, and has a unit in every step."""
+        steps = self.recipe(order) if self._vessels else ()
+        sizes = (max(map(self._vessels.__getitem__, step.ways)) for step in steps)
+        return min([self.max_batch.get(order.product, math.inf), *sizes])
+
+    @cached_property
+    def splits(self) -> Mapping[str, int]:
+        """By order, its count of batches where that is above 1."""
+        orders = self.orders if self._vessels or self.max_batch else ()
+        shares = {o.name: o.quantity / size for o in orders if o.quantity and (size := self.largest_batch(o))}
+        return {
+            name: math.ceil(min(share, 1e18) / _ROUNDING)
+            for name, share in shares.items()
+            if share > _ROUNDING
+        }
+
+    def is_split(self, order: str) -> bool:
+        return order in self.splits
+
+    def batches(self, order: Order) -> range:
+        return range(1, self.splits.get(order.name, 1) + 1)
+
+    def batch_size(self, order: Order) -> float | None:
+        return order.quantity and order.quantity / self.splits.get(order.name, 1)
+
+    def keys(self, order: Order) -> list[Key]:
+        """Its steps, batch by batch."""
+        return [(order.name, place, batch) for batch in self.batches(order) for place in self.places(order)]
+
+    @cached_property
+    def step_count(self) -> int:
+        return sum(len(self.recipe(order)) * len(self.batches(order)) for order in self.orders)
+
+    @cached_property
+    def process_rules(self) -> tuple[str, ...]:
+        """In words, the rules in this book that tie steps together or to the clock."""
+        kinds = {(id(self.recipe(order)), order.name in self.feeds): order for order in self.orders}
+        waits = {self.wait(order, place) for order in kinds.values() for place in self.places(order)}
+        enforced = [resource for resource in self.resources if resource.enforced]
+        pauses = (self.shifts or self.downtime) and any(unit.can_pause for unit in self.units)
+        used = {
+            "waits between steps": any(wait.least or wait.most is not None for wait in waits),
+            "steps without storage": not all(wait.storage for wait in waits),
+            "orders that are split into batches": self.splits,
+            "orders that feed orders": self.feeds,
+            "capacities that differ by shift": any(resource.crews for resource in enforced),
+            "resources that are freed in pauses": pauses and not all(r.held_in_pauses for r in enforced),
+        }
+        return tuple(name for name, is_used in used.items() if is_used)
 
     def stages_in(self, recipe: Recipe) -> tuple[tuple[str, ...], ...]:
         """For each step, the stages of its units."""
@@ -196,8 +210,16 @@ class Problem:
         places = self.places_in(order, self.unit[unit].stage) if unit in self.unit else []
         return [place for place in places if unit in self.ways(self.order[order], place)] or places
 
-    def step_name(self, order: str, place: int, stage: str = "") -> str:
-        """Its stage, with its number where that is not enough. `stage` is where it runs, if that is known."""
+    def step_name(self, order: str, place: int, batch: int = 0, stage: str = "") -> str:
+        """Its stage, with its numbers where that is not enough. `stage` is where it runs, if known."""
+        name = self._place_name(order, place, stage)
+        return (
+            f"{name} (batch {batch})".replace(") (batch", ", batch")
+            if batch and self.is_split(order)
+            else name
+        )
+
+    def _place_name(self, order: str, place: int, stage: str) -> str:
         steps = self.stages_in(self.recipe(self.order[order])) if order in self.order else ()
         if not 0 < place <= len(steps):
             return stage or f"step {place}"
@@ -207,12 +229,12 @@ class Problem:
         return stage if sum(stage in stages for stages in steps) < 2 else f"{stage} (step {place})"
 
     def name_of(self, step: Step) -> str:
-        return self.step_name(step.order, step.place, step.stage)
+        return self.step_name(*step.key, step.stage)
 
     def duration(self, order: Order, place: int, unit: str) -> int | None:
         """Working time of a step on the unit, or None where it may not run."""
         processing = self.ways(order, place).get(unit)
-        return None if processing is None else self.length(processing, order.quantity)
+        return None if processing is None else self.length(processing, self.batch_size(order))
 
     def length(self, processing: Processing, quantity: float | None) -> int:
         if processing.rate is None:
@@ -235,13 +257,16 @@ class Problem:
 
     @cached_property
     def _changeover_tables(self) -> Mapping[str, tuple[ChangeoverTable, ...]]:
-        def tables(*scopes: Scope) -> tuple[ChangeoverTable, ...]:
-            return tuple(self.changeovers[scope] for scope in scopes if scope in self.changeovers)
+        return {unit.name: tables_on(self.changeovers, unit.name, unit.stage) for unit in self.units}
 
-        return {u.name: tables(Scope("unit", u.name), Scope("stage", u.stage), PLANT) for u in self.units}
+    @cached_property
+    def attribute_tables(self) -> Mapping[str, list[tuple[ChangeoverTable, ...]]]:
+        """By unit, the same for each attribute."""
+        given = self.attribute_changeovers.values()
+        return {u.name: [tables_on(tables, u.name, u.stage) for tables in given] for u in self.units}
 
     def changeover(self, unit: Unit, before: str | None, after: str) -> int | None:
-        """Time between two products on a unit, without the unit's setup. None where it is forbidden."""
+        """What the tables by product say, without the unit's setup. None where it is forbidden."""
         if before is not None:
             for table in self.changeover_tables(unit):
                 for source in self.changeover_names(before):
@@ -249,6 +274,58 @@ class Problem:
                         if (source, target) in table:
                             return table[source, target]
         return 0
+
+    def change(self, unit: Unit, before: Grade, after: Grade) -> int | None:
+        """The whole changeover: the longest that the products or any attribute give."""
+        time = self.changeover(unit, before.product, after.product or "")
+        if not self.attribute_changeovers:
+            return time
+        return longest(
+            (time, *map(by_attribute, self.attribute_tables[unit.name], before.values, after.values))
+        )
+
+    def between(self, unit: Unit, before: str | None, after: str) -> int | None:
+        """The same for two orders. None stands for what the unit ran last."""
+        return self.change(
+            unit, self.last_grade(unit) if before is None else self.grade[before], self.grade[after]
+        )
+
+    @cached_property
+    def grade(self) -> Mapping[str, Grade]:
+        """By order. An attribute's value stands in the order's own columns, or else with its product."""
+        return {order.name: self._grade(order.product, dict(order.extra)) for order in self.orders}
+
+    def _grade(self, product: str, own: Mapping[str, object]) -> Grade:
+        given = {
+            **self.attributes.get(product, {}),
+            **own,
+            "Product": product,
+            "Family": self.families.get(product),
+        }
+        values = (given.get(name) for name in self.attribute_changeovers)
+        return Grade(product, tuple(None if value is None else str(value) for value in values))
+
+    def last_grade(self, unit: Unit) -> Grade:
+        return self._last_grades[unit.name]
+
+    @cached_property
+    def _last_grades(self) -> Mapping[str, Grade]:
+        """From a column such as `Last Colour`, else from Last product: its value, or itself one."""
+
+        def value(unit: Unit, at: int, name: str) -> str | None:
+            last = unit.last_product
+            if (own := dict(unit.extra).get(f"Last {name}")) is not None or last is None:
+                return None if own is None else str(own)
+            known = {grade.values[at] for grade in self.grade.values() if grade.product == last}
+            agreed = known.pop() if len(known) == 1 else None
+            is_value = any(
+                last in pair for table in self.attribute_changeovers[name].values() for pair in table
+            )
+            is_value |= any(grade.values[at] == last for grade in self.grade.values())
+            return self._grade(last, {}).values[at] or agreed or (last if is_value else None)
+
+        names = list(enumerate(self.attribute_changeovers))
+        return {u.name: Grade(u.last_product, tuple(value(u, *name) for name in names)) for u in self.units}
 
     def amount(self, resource: str, product: str, unit: Unit) -> float:
         """How much of a resource a batch holds from its start to its end."""

@@ -12,10 +12,27 @@ class Processing(NamedTuple):
     setup: int = 0  # working time on the unit before the step, besides the unit's own and the changeover
 
 
+class Wait(NamedTuple):
+    """The time after a step, in clock time. After a last step it counts to the orders that it feeds."""
+
+    least: int = 0
+    most: int | None = None
+    storage: bool = True  # False: the batch stays in its unit until its next step starts
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the next step must be placed together with this one."""
+        return self.most is not None or not self.storage
+
+
+FREE = Wait()
+
+
 class Operation(NamedTuple):
     """One step of a route. Its units may belong to any stages, and to other steps as well."""
 
     ways: Mapping[str, Processing]  # by unit
+    wait: Wait = FREE
 
 
 Recipe = tuple[Operation, ...]

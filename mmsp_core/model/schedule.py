@@ -1,11 +1,15 @@
 """A schedule: where and when each step of each order runs."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple, Self
+
+Key = tuple[str, int, int]
+"""Which step it is, wherever and whenever it runs: order, place and batch."""
 
 
 class _Step(NamedTuple):
@@ -19,26 +23,28 @@ class _Step(NamedTuple):
 class Step(_Step):
     """One batch on a unit. Start and end bound the processing, in milliseconds after the plan start.
 
-    `place` is its number in the order's route, from 1; with 0, `numbered` works it out. Programs unpack and
-    compare a step as five values, so the place is an attribute and no sixth one.
+    `place` is its number in the order's route, from 1; with 0, `numbered` works it out. `batch` tells the
+    parts of a split order apart. Programs unpack and compare a step as five values, so both are attributes.
     """
 
     place = 0
+    batch = 1
 
-    def __new__(cls, order: str, stage: str, unit: str, start: int, end: int, *, place: int = 0) -> Self:
+    def __new__(
+        cls, order: str, stage: str, unit: str, start: int, end: int, *, place: int = 0, batch: int = 1
+    ) -> Self:
         step = tuple.__new__(cls, (order, stage, unit, start, end))
-        step.place = place
+        step.place, step.batch = place, batch
         return step
 
     def _replace(self, /, **changes: Any) -> Self:
-        return type(self)(**{**self._asdict(), "place": self.place, **changes})
+        return type(self)(**{**self._asdict(), "place": self.place, "batch": self.batch, **changes})
 
     __replace__ = _replace
 
     @property
-    def key(self) -> tuple[str, int]:
-        """Which step it is, wherever and whenever it runs."""
-        return self.order, self.place
+    def key(self) -> Key:
+        return self.order, self.place, self.batch
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,7 @@ class Schedule:
     steps: tuple[Step, ...]
 
     @cached_property
-    def step(self) -> Mapping[tuple[str, int], Step]:
-        """By (order, place)."""
+    def step(self) -> Mapping[Key, Step]:
         return {step.key: step for step in self.steps}
 
     @cached_property
@@ -62,8 +67,19 @@ class Schedule:
         """Each order's steps by start."""
         return self._grouped("order")
 
-    def _grouped(self, field: str) -> dict[str, list[Step]]:
-        groups = defaultdict(list)
+    @cached_property
+    def by_batch(self) -> Mapping[tuple[str, int], list[Step]]:
+        """The same, by order and batch."""
+        return self._grouped("order", "batch")
+
+    def _grouped(self, *fields: str) -> dict[Any, list[Step]]:
+        groups, key = defaultdict(list), attrgetter(*fields)
         for step in sorted(self.steps, key=attrgetter("start", "end")):
-            groups[getattr(step, field)].append(step)
+            groups[key(step)].append(step)
         return dict(groups)
+
+
+def units_text(steps: Sequence[Step], arrow: str) -> str:
+    """The way of each batch, from steps in time order."""
+    batches = groupby(sorted(steps, key=attrgetter("batch")), attrgetter("batch"))
+    return "; ".join(arrow.join(step.unit for step in own) for _, own in batches)

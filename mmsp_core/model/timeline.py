@@ -1,13 +1,12 @@
-"""What lies between the steps of a schedule: changeovers, idle time, waiting and resource load."""
+"""What lies between the steps of a schedule: changeovers, idle time and waiting."""
 
-from collections import Counter
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span
+from mmsp_core.model.links import leaves, stays
 from mmsp_core.model.numbering import numbered
-from mmsp_core.model.problem import Problem, Resource
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 
 
@@ -20,10 +19,11 @@ class Batch(NamedTuple):
     setup: int  # the unit's and the step's
     prepare_from: int  # when setup and changeover begin
     working: int  # processing time, without pauses
-    idle: list[Span]  # unused working time since the previous batch
+    idle: list[Span]  # unused working time since the previous batch left
+    leaves: int  # its end, or later where the batch has to stay
 
 
-class Wait(NamedTuple):
+class Waiting(NamedTuple):
     """An order waits after `step`: for its next step, or for its due date where `next_step` is None."""
 
     step: Step
@@ -35,53 +35,34 @@ class Wait(NamedTuple):
 def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
     """The batches of every unit, in time order. Steps of unknown orders are passed over."""
     schedule = numbered(problem, schedule)
+    staying = stays(problem, schedule)
     result: dict[str, list[Batch]] = {}
     for unit in problem.units:
         calendar = Calendar(problem, unit.name)
         row = result[unit.name] = []
         previous: Step | None = None
-        before = unit.last_product
         for step in schedule.by_unit.get(unit.name, []):
             if step.order not in problem.order:
                 continue
-            product = problem.order[step.order].product
-            changeover = problem.changeover(unit, before, product) or 0
+            changeover = problem.between(unit, previous.order if previous else None, step.order) or 0
             setup = problem.setup(problem.order[step.order], step.place, unit.name)
             prepare_from = calendar.before(step.start, setup + changeover)
-            idle: list[Span] = calendar.windows(previous.end, prepare_from) if previous else []
+            idle: list[Span] = calendar.windows(leaves(staying, previous), prepare_from) if previous else []
             working = calendar.working_time(step.start, step.end)
-            row.append(Batch(step, previous, changeover, setup, prepare_from, working, idle))
-            previous, before = step, product
+            row.append(
+                Batch(step, previous, changeover, setup, prepare_from, working, idle, leaves(staying, step))
+            )
+            previous = step
     return result
 
 
-def waits(problem: Problem, schedule: Schedule) -> list[Wait]:
+def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:
     found = []
     for order in problem.orders:
-        steps = schedule.by_order.get(order.name, [])
-        found += [Wait(step, later, step.end, later.start) for step, later in pairwise(steps)]
-        if steps and order.due is not None:
-            found.append(Wait(steps[-1], None, steps[-1].end, order.due))
+        for batch in problem.batches(order):
+            steps = schedule.by_batch.get((order.name, batch), [])
+            found += [Waiting(step, later, step.end, later.start) for step, later in pairwise(steps)]
+        if order.due is not None and order.name in schedule.by_order:
+            last = max(schedule.by_order[order.name], key=lambda step: step.end)
+            found.append(Waiting(last, None, last.end, order.due))
     return [wait for wait in found if wait.start < wait.end]
-
-
-def resource_load(problem: Problem, schedule: Schedule, resource: str) -> list[tuple[int, float]]:
-    """(moment, load from then on) at every change. Summed in thousandths, so that 0.1 + 0.2 is 0.3."""
-    change: Counter[int] = Counter()
-    for step in schedule.steps:
-        if step.order in problem.order and step.unit in problem.unit:
-            amount = problem.amount(resource, problem.order[step.order].product, problem.unit[step.unit])
-            change[step.start] += round(amount * 1000)
-            change[step.end] -= round(amount * 1000)
-    moments = sorted(moment for moment in change if change[moment])
-    levels = accumulate(change[moment] for moment in moments)
-    return [(moment, level / 1000) for moment, level in zip(moments, levels, strict=True)]
-
-
-def overloads(problem: Problem, schedule: Schedule) -> Iterator[tuple[Resource, int, float]]:
-    """(resource, moment, load) each time that an enforced resource passes its capacity."""
-    for resource in problem.resources:
-        load = resource_load(problem, schedule, resource.name) if resource.enforced else []
-        for (_, before), (moment, level) in pairwise([(0, 0.0), *load]):
-            if level > resource.capacity >= before:
-                yield resource, moment, level

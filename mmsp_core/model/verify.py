@@ -1,17 +1,19 @@
 """The independent verifier: the seven rules of a valid schedule, in plain Python."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, total
+from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
+from mmsp_core.model.links import leaves, stays, successions
 from mmsp_core.model.numbering import numbered
-from mmsp_core.model.problem import Problem, Unit
-from mmsp_core.model.route import units_in
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
+from mmsp_core.model.route import FREE, Wait, units_in
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import overloads
 
 
 class Violation(NamedTuple):
@@ -32,11 +34,15 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     if strangers := {violation.step for violation in found}:
         schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
     found += _routes(problem, schedule)
+    for succession in successions(problem, schedule):
+        found += _wait(problem, *succession)
     found += _starts(problem, schedule)
+    staying = stays(problem, schedule)
+    found += exchanges(problem, staying)
     for name, steps in schedule.by_unit.items():
         calendar = Calendar(problem, name)
         found += _batches(problem, problem.unit[name], calendar, steps)
-        found += _sequence(problem, problem.unit[name], calendar, steps)
+        found += _sequence(problem, problem.unit[name], calendar, steps, staying)
     found += _resources(problem, schedule)
     found += _fixed(problem, schedule)
     return sorted(found, key=lambda violation: violation.rule)
@@ -48,23 +54,57 @@ def _unknown_names(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             yield Violation(1, f"{step.order} is not in the order book.", step)
         elif step.unit not in problem.unit or problem.unit[step.unit].stage != step.stage:
             yield Violation(1, f"{step.order} runs on {step.unit}, which is no unit of {step.stage}.", step)
+        elif step.batch not in problem.batches(problem.order[step.order]):
+            count = problem.splits.get(step.order, 1)
+            yield Violation(1, f"{step.order} has no batch {step.batch}: it is made in {count:,}.", step)
 
 
 def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     runs = Counter(step.key for step in schedule.steps)
-    at, name = problem.clock.moment_text, problem.name_of
     for order in problem.orders:
-        keys = [(order.name, place) for place in problem.places(order)]
-        for key in keys:
+        for key in problem.keys(order):
             if runs[key] != 1:
                 how = f"runs {runs[key]} times" if runs[key] else "does not run"
                 yield Violation(
                     1, f"{order.name} {how} in {problem.step_name(*key)}.", schedule.step.get(key)
                 )
-        for earlier, step in pairwise(schedule.step[key] for key in keys if runs[key]):
-            if step.start < earlier.end:
-                text = f"{order.name} starts {name(step)} at {at(step.start)}"
-                yield Violation(2, f"{text}, before it leaves {name(earlier)} at {at(earlier.end)}.", step)
+        for batch in problem.batches(order):  # a step that is missing must not hide that the others overlap
+            keys = [(order.name, place, batch) for place in problem.places(order)]
+            for earlier, step in pairwise(schedule.step[key] for key in keys if runs[key]):
+                if step.place > earlier.place + 1:
+                    yield from _wait(problem, earlier, step, FREE)
+
+
+def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[Violation]:
+    given = step.start - earlier.end
+    if wait.least <= given and (wait.most is None or given <= wait.most):
+        return
+    at, length = problem.clock.moment_text, problem.clock.duration_text
+    text = f"{step.order} starts {problem.name_of(step)} at {at(step.start)}"
+    is_fed = earlier.order != step.order
+    what = f"{earlier.order}, which feeds it, ends" if is_fed else f"it leaves {problem.name_of(earlier)}"
+    if given < 0:
+        yield Violation(2, f"{text}, before {what} at {at(earlier.end)}.", step)
+    else:
+        what = what if is_fed else f"{problem.name_of(earlier)} ends"
+        rule = (
+            f"must wait {length(wait.least)}" if given < wait.least else f"may wait {length(wait.most or 0)}"
+        )
+        yield Violation(2, f"{text}, {length(given)} after {what}. It {rule}.", step)
+
+
+def exchanges(problem: Problem, staying: Mapping[Step, Step]) -> Iterator[Violation]:
+    """Batches that each take the next one's unit in the same instant, with nowhere to stand."""
+    moves = {(step.unit, later.start): later for step, later in staying.items() if later.unit != step.unit}
+    while moves:
+        (unit, moment), later = moves.popitem()
+        circle = [later]
+        while (circle[-1].unit, moment) in moves:
+            circle.append(moves.pop((circle[-1].unit, moment)))
+        if circle[-1].unit == unit:
+            names = " and ".join(step.order for step in circle)
+            text = f"{names} exchange units at {problem.clock.moment_text(moment)}"
+            yield Violation(4, f"{text}, but have no storage to stand in.", later)
 
 
 def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -85,7 +125,12 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
         duration = problem.duration(problem.order[step.order], step.place, unit.name)
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
-        if duration is None:
+        if duration is None and (size := problem.batch_size(problem.order[step.order]) or 0) > (
+            unit.max_batch or size
+        ):
+            text = f"{step.order} has batches of {number_text(size)}"
+            yield Violation(1, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
+        elif duration is None:
             is_elsewhere = unit.name in units_in(problem.recipe(problem.order[step.order]))
             which = f" in step {step.place}" if is_elsewhere else ""
             yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
@@ -100,17 +145,20 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
             yield Violation(6, f"{text} ({clock.moment_text(breaks[0][0])}).", step)
 
 
-def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]) -> Iterator[Violation]:
+def _sequence(
+    problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Mapping[Step, Step]
+) -> Iterator[Violation]:
     length = problem.clock.duration_text
     previous: Step | None = None
     for step in steps:
-        before = problem.order[previous.order].product if previous else unit.last_product
-        product = problem.order[step.order].product
-        changeover = problem.changeover(unit, before, product)
+        changeover = problem.between(unit, previous.order if previous else None, step.order)
         if changeover is None:
-            text = f"{step.order} ({product}) may not directly follow {before} on {unit.name}."
+            before = problem.grade[previous.order] if previous else problem.last_grade(unit)
+            text = (
+                f"{step.order} ({problem.grade[step.order]}) may not directly follow {before} on {unit.name}."
+            )
             yield Violation(5, text, step)
-        idle_since = previous.end if previous else unit.available_from
+        left = idle_since = leaves(staying, previous, step) if previous else unit.available_from
         if problem.now is not None and not problem.has_fixed_start(*step.key):
             idle_since = max(idle_since, problem.now)
         needed = problem.setup(problem.order[step.order], step.place, unit.name) + (changeover or 0)
@@ -118,6 +166,9 @@ def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step
             yield Violation(
                 4, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step
             )
+        elif previous and step.start < left:
+            text = f"{step.order} starts on {unit.name} while {previous.order} is still in it"
+            yield Violation(4, f"{text}: that has no storage until {problem.clock.moment_text(left)}.", step)
         # A start before `idle_since` is a fixed one, which needs no gap, or breaks rule 3 already.
         elif step.start >= idle_since and (given := calendar.working_time(idle_since, step.start)) < needed:
             text = f"{step.order} needs {length(needed)} of setup and changeover on {unit.name}"
@@ -128,9 +179,9 @@ def _sequence(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
-    for resource, moment, level in overloads(problem, schedule):
+    for resource, moment, level, capacity in overloads(problem, schedule):
         text = f"{resource.name} is over capacity from {problem.clock.moment_text(moment)}"
-        yield Violation(7, f"{text}: {number_text(level)} of {number_text(resource.capacity)}.")
+        yield Violation(7, f"{text}: {number_text(level)} of {number_text(capacity)}.")
 
 
 def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:

@@ -50,7 +50,10 @@ class Change(NamedTuple):
 def changes(before: Schedule, after: Schedule, problem: Problem) -> list[Change]:
     """In the order in which the shop floor meets them. Both schedules count from the problem's plan start."""
     old, new = (
-        {(step.order, step.place or step.stage): step for step in numbered(problem, schedule).steps}
+        {
+            (step.order, step.place or step.stage, step.batch): step
+            for step in numbered(problem, schedule).steps
+        }
         for schedule in (before, after)
     )
     found = []

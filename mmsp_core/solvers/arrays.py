@@ -4,20 +4,28 @@ A step that is fixed before anything else may start on its unit is history. It l
 as its unit's last batch, its order's release and a load on the resources. Other fixed starts are pins.
 """
 
-from collections import Counter
+from functools import cached_property
 
 import numpy as np
 
 from mmsp_core.engine import decode
 from mmsp_core.engine.plant import FAR, FORBIDDEN, OPTION, ORDER, SLOT, STEP, UNIT, Array, Plant, mirror
+from mmsp_core.engine.resources import profile_of
+from mmsp_core.engine.runs.process import Process
 from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.capacity import resource_load
+from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import Score
 from mmsp_core.model.fixed import fixed_steps
+from mmsp_core.model.links import leaves, stays
 from mmsp_core.model.numbering import numbered
-from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.solvers.fixed import first_free_moment, is_history
+from mmsp_core.solvers.fixed import first_free_moment, history, is_history
+from mmsp_core.solvers.kinds import changeover_matrices
+from mmsp_core.solvers.process.ties import process_of
 from mmsp_core.solvers.steps import Steps
 
 OBJECTIVE_CODES = {
@@ -35,33 +43,66 @@ class Arrays:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._steps = steps = Steps(problem)
-        self.units, self.count = steps.units, len(problem.orders)
+        self.steps = steps = Steps(problem)
+        self.units, self.count = steps.units, len(steps.batches)
         self._calendars = [Calendar(problem, unit.name) for unit in self.units]
         self._fixed = fixed_steps(problem)
-        self._history = Schedule(tuple(step for step in self._fixed.steps if is_history(problem, step)))
+        self._history = history(problem, self._fixed)
+        self._staying = stays(problem, self._fixed)
         self.blank = self.slots(self._fixed)
         """Slots with only the fixed starts filled in."""
         self.plant, self.orders = self._build()
         self.open_steps = int(self.plant.steps["active"].sum())
 
+    @cached_property
+    def process(self) -> Process | None:
+        """None where the book has no process rules."""
+        return (
+            process_of(self.problem, self.steps, self.plant, self.blank, self._horizon)
+            if self.problem.process_rules
+            else None
+        )
+
+    @cached_property
+    def owner(self) -> Array:
+        """By batch, the number of its order."""
+        return np.cumsum([batch == 1 for _, batch in self.steps.batches]) - 1
+
+    def ends(self, slots: Array) -> Array:
+        """By batch, when its whole order ends."""
+        ends = np.full(len(self.problem.orders), -FAR)
+        np.maximum.at(ends, self.owner, slots["end"][self.orders["last"]])
+        return ends[self.owner]
+
     def slots(self, schedule: Schedule) -> Array:
         """Steps that the schedule lacks, or has on a unit that may not run them, get unit -1."""
-        problem, steps = self.problem, self._steps
+        problem, steps = self.problem, self.steps
         slots = np.zeros(len(steps) + 1, SLOT)
         slots["unit"], slots["end"][-1] = -1, -FAR
         for step in numbered(problem, schedule).steps:
             order = problem.order.get(step.order)
-            if order and step.unit in problem.ways(order, step.place):
+            if (
+                order
+                and step.unit in problem.ways(order, step.place)
+                and step.batch in problem.batches(order)
+            ):
                 slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end)
         return slots
 
     def schedule(self, slots: Array) -> Schedule:
-        orders, units = self.problem.orders, self.units
-        rows = zip(self._steps.order.tolist(), self._steps.place.tolist(), slots[:-1].tolist(), strict=True)
+        batches, units = self.steps.batches, self.units
+        rows = zip(self.steps.order.tolist(), self.steps.place.tolist(), slots[:-1].tolist(), strict=True)
         return Schedule(
             tuple(
-                Step(orders[order].name, units[unit].stage, units[unit].name, start, end, place=place)
+                Step(
+                    batches[order][0].name,
+                    units[unit].stage,
+                    units[unit].name,
+                    start,
+                    end,
+                    place=place,
+                    batch=batches[order][1],
+                )
                 for order, place, (unit, start, end) in rows
                 if unit >= 0
             )
@@ -89,20 +130,21 @@ class Arrays:
         return plant
 
     def _build(self) -> tuple[Plant, Array]:
-        problem, table = self.problem, self._steps
+        problem, table = self.problem, self.steps
         steps, units = self._linked_steps(), np.zeros(len(self.units), UNIT)
         options = self._options(steps)
         units["setup"] = [unit.setup for unit in self.units]
         units["can_pause"] = [unit.can_pause for unit in self.units]
         units["has_setups"][options["unit"][options["setup"] > 0]] = True
-        kinds, changeover = self._changeovers(units)
-        steps["kind"][:-1] = kinds[table.order]
-        products, product_of = np.unique([order.product for order in problem.orders], return_inverse=True)
-        product_of = product_of[table.order[options["step"]]]  # by option
-        self._openings(steps, options, products.tolist(), product_of)
-        breaks, horizon = self._breaks(units, options, int(changeover.max()))
-        steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], horizon))
-        demand, capacity, fixed_load = self._resources(steps, options, products.tolist(), product_of)
+        batches, grades = [order for order, _ in table.batches], dict[Grade, int]()
+        grade_of = np.array([grades.setdefault(problem.grade[order.name], len(grades)) for order in batches])
+        kinds, units["table"], changeover = changeover_matrices(problem, list(grades), self.units)
+        steps["kind"][:-1] = kinds[grade_of[table.order]]
+        grade_of = grade_of[table.order[options["step"]]]  # by option
+        self._openings(steps, options, list(grades), grade_of)
+        breaks, self._horizon = self._breaks(units, options, int(changeover.max()))
+        steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], self._horizon))
+        demand, capacity, fixed_load = self._resources(steps, options, list(grades), grade_of)
         pins = np.flatnonzero(steps["pinned"])
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]
@@ -110,21 +152,21 @@ class Arrays:
         routes = (table.grid, np.arange(len(table.grid)), first_unit, False)
         orders = np.zeros(self.count, ORDER)
         orders["first"], orders["last"] = table.first, table.last
-        orders["due"] = [FAR if order.due is None else order.due for order in problem.orders]
-        orders["weight"] = [order.weight for order in problem.orders]
+        orders["due"] = [FAR if order.due is None else order.due for order in batches]
+        orders["weight"] = [order.weight for order in batches]
         return Plant(
             steps, options, units, *routes, changeover, breaks, demand, capacity, fixed_load, pins
         ), orders
 
     def _linked_steps(self) -> Array:
-        problem, table = self.problem, self._steps
+        problem, table = self.problem, self.steps
         steps = np.zeros(len(self.blank), STEP)
         own, fixed = steps[:-1], self.blank[:-1]
         steps["before"], steps["after"], steps["limit"], steps["home_unit"] = -1, -1, FAR, -1
         own["order"], own["level"], own["active"] = table.order, table.level, True
         own["active"][[table.index(*step.key) for step in self._history.steps]] = False
         own["pinned"] = own["active"] & (fixed["unit"] >= 0)
-        ready = np.array([max(0, problem.now or 0, order.release) for order in problem.orders])
+        ready = np.array([max(0, problem.now or 0, order.release) for order, _ in table.batches])
         for level in table.by_level():
             past, open_steps = level[~own["active"][level]], level[own["active"][level]]
             ready[table.order[past]] = np.maximum(ready[table.order[past]], fixed["end"][past])
@@ -139,7 +181,7 @@ class Arrays:
 
     def _options(self, steps: Array) -> Array:
         """One for each unit from a step's first to its last; in a flow shop, for all of its stage."""
-        table, own = self._steps, steps[:-1]
+        table, own = self.steps, steps[:-1]
         first, end = np.full(len(table), len(self.units)), np.zeros(len(table), np.int64)
         np.minimum.at(first, table.way_step, table.way_unit)
         np.maximum.at(end, table.way_step, table.way_unit + 1)
@@ -156,59 +198,27 @@ class Arrays:
         return options
 
     def _option(self, steps: Array, step: Step) -> int:
-        return int(steps["offset"][self._steps.index(*step.key)]) + self._steps.unit_index[step.unit]
+        return int(steps["offset"][self.steps.index(*step.key)]) + self.steps.unit_index[step.unit]
 
-    def _changeovers(self, units: Array) -> tuple[Array, Array]:
-        """Products that no table tells apart share a kind; units with the same tables share a matrix."""
+    def _state(self, unit: Unit) -> tuple[int, Grade, int]:
+        """After its history: since when the unit is idle, what it ran last, and its changeover time."""
         problem = self.problem
-        named = {name for table in problem.changeovers.values() for pair in table for name in pair}
-        kinds: dict[tuple[str, ...], int] = {}
-        kind_of = []
-        for order in problem.orders:
-            product, *family = problem.changeover_names(order.product)
-            names = tuple(name if name in named else "" for name in (product, *(family or [""])))
-            kind_of.append(kinds.setdefault(names, len(kinds)))
-        index = {name: i for i, name in enumerate({name for names in kinds for name in names})}
-        products, families = (np.array([index[names[level]] for names in kinds]) for level in (0, 1))
-        matrices: list[Array] = []
-        known: dict[tuple[int, ...], int] = {}
-        missing = FORBIDDEN - 1
-        for u, unit in enumerate(self.units):
-            tables = problem.changeover_tables(unit)
-            units["table"][u] = known.setdefault(tuple(map(id, tables)), len(known))
-            if len(known) > len(matrices):
-                matrix = np.zeros((len(kinds), len(kinds)), np.int64)
-                for table in reversed(tables):
-                    given = np.full((len(index), len(index)), missing)
-                    for (source, target), time in table.items():
-                        if source in index and target in index:
-                            given[index[source], index[target]] = FORBIDDEN if time is None else time
-                    for rows in (families, products):
-                        for columns in (families, products):
-                            layer = given[np.ix_(rows, columns)]
-                            matrix = np.where(layer == missing, matrix, layer)
-                matrices.append(matrix)
-        return np.array(kind_of), np.array(matrices)
-
-    def _state(self, unit: Unit) -> tuple[int, str | None, int]:
-        """After its history: since when the unit is idle, its last product, and its changeover time."""
-        idle_since, product, total = unit.available_from, unit.last_product, 0
+        idle_since, grade, total = unit.available_from, problem.last_grade(unit), 0
         for step in self._history.by_unit.get(unit.name, []):
-            following = self.problem.order[step.order].product
-            total += self.problem.changeover(unit, product, following) or 0
-            idle_since, product = step.end, following
-        return idle_since, product, total
+            total += problem.change(unit, grade, problem.grade[step.order]) or 0
+            idle_since, grade = leaves(self._staying, step), problem.grade[step.order]
+        return idle_since, grade, total
 
-    def _openings(self, steps: Array, options: Array, products: list[str], product_of: Array) -> None:
+    def _openings(self, steps: Array, options: Array, grades: list[Grade], grade_of: Array) -> None:
         problem = self.problem
         options["closing"] = FAR
         self._history_changeover = 0
         by_unit = np.argsort(options["unit"], kind="stable")
         borders = np.searchsorted(options["unit"][by_unit], np.arange(1, len(self.units)))
         for unit, calendar, own in zip(self.units, self._calendars, np.split(by_unit, borders), strict=True):
-            idle_since, last_product, total = self._state(unit)
+            idle_since, last, total = self._state(unit)
             self._history_changeover += total
-            times = (problem.changeover(unit, last_product, product) for product in products)
+            times = (problem.change(unit, last, grade) for grade in grades)
             changeovers = np.array([FORBIDDEN if time is None else time for time in times])
 
             def opening(since: int, gap: int, calendar: Calendar = calendar, unit: Unit = unit) -> int:
@@ -217,38 +227,43 @@ class Arrays:
                 return max(calendar.after(since, unit.setup + gap), first_free_moment(problem, unit))
 
             def gaps(chosen: Array | int, changeovers: Array = changeovers) -> Array:
-                changeover = changeovers[product_of[chosen]]
+                changeover = changeovers[grade_of[chosen]]
                 return np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + options["setup"][chosen])
 
             since = idle_since if problem.now is None else max(idle_since, problem.now)
             distinct, which = np.unique(gaps(own), return_inverse=True)
             options["opening"][own] = np.array([opening(since, gap) for gap in distinct.tolist()])[which]
-            options["first_changeover"][own] = changeovers[product_of[own]].clip(0)
+            options["first_changeover"][own] = changeovers[grade_of[own]].clip(0)
             for step in self._fixed.by_unit.get(unit.name, []):  # their changeovers may precede `now`
                 option = self._option(steps, step)
-                options["opening"][option] = opening(idle_since, int(gaps(option)))
+                options["opening"][option] = (
+                    -FAR if is_history(problem, step) else opening(idle_since, int(gaps(option)))
+                )
 
     def _breaks(self, units: Array, options: Array, longest_changeover: int) -> tuple[Array, int]:
         """Every unit's breaks, and the moment up to which they are known."""
         problem, horizon = self.problem, FAR
         weekly = [WEEK - sum(b - a for a, b in calendar.weekly_breaks) for calendar in self._calendars]
         begin = max(0, problem.now or 0)
-        if min(weekly) < WEEK:
+        if min(weekly) < WEEK or any(resource.crews for resource in problem.resources):
             moments = [moment for order in problem.orders for moment in (order.due or 0, order.release)]
-            moments += [down.end for down in problem.downtime] + [step.end for step in self._fixed.steps]
+            moments += [calendar.settled for calendar in self._calendars] + [
+                step.end for step in self._fixed.steps
+            ]
             moments += [unit.available_from for unit in self.units]
             work = (
                 int((options["duration"] + options["setup"]).max())
                 + longest_changeover
                 + int(units["setup"].max())
             )
-            serial = len(self.blank) * (2 + work // min(weekly)) * WEEK  # every step on its own
+            wait = max(step.wait.least for order in problem.orders for step in problem.recipe(order))
+            serial = len(self.blank) * ((2 + work // min(weekly)) * WEEK + wait)  # every step on its own
             horizon = min(max(begin, *moments) + serial, begin + _MOST_WEEKS * WEEK)
         last = max([horizon, *(step.end for step in self._fixed.steps)])
         spans: list[tuple[int, int]] = []
         known: dict[tuple[object, ...], tuple[int, int]] = {}
         for u, calendar in enumerate(self._calendars):
-            key = (tuple(calendar.downtime), tuple(calendar.weekly_breaks))
+            key = (tuple(calendar.downtime), tuple(calendar.overtime), tuple(calendar.weekly_breaks))
             if key not in known:
                 own = calendar.breaks(0, last)
                 known[key] = (len(spans), len(spans) + len(own))
@@ -257,27 +272,24 @@ class Arrays:
         return np.array(spans, np.int64).reshape(-1, 2), horizon
 
     def _resources(
-        self, steps: Array, options: Array, products: list[str], product_of: Array
+        self, steps: Array, options: Array, grades: list[Grade], grade_of: Array
     ) -> tuple[Array, Array, Array]:
         problem = self.problem
         resources = [resource for resource in problem.resources if resource.enforced]
-        capacity = np.array([round(1000 * resource.capacity) for resource in resources], np.int64)
+        capacity = np.array([round(1000 * resource.peak) for resource in resources], np.int64)
         demand = np.zeros((len(options), len(resources)), np.int64)
         if resources:
+            products, product_of = np.unique([grade.product or "" for grade in grades], return_inverse=True)
             by_product = [
                 [[round(1000 * problem.amount(r.name, product, u)) for r in resources] for u in self.units]
-                for product in products
+                for product in products.tolist()
             ]
-            demand[:] = np.array(by_product)[product_of, options["unit"]]
-        changes = [Counter[int]() for _ in resources]
+            demand[:] = np.array(by_product)[product_of[grade_of], options["unit"]]
         for step in self._fixed.steps:
-            amounts = demand[self._option(steps, step)]
-            for change, amount in zip(changes, amounts.tolist(), strict=True):
-                change[step.start] += amount
-                change[step.end] -= amount
-            amounts[:] = 0
-        moments = sorted({-FAR}.union(*changes))
-        loads = [np.cumsum([change[moment] for moment in moments]) for change in changes]
+            demand[self._option(steps, step)] = 0
+        fixed_load = profile_of(
+            [resource_load(problem, self._fixed, resource.name) for resource in resources]
+        )
         options["duration"][(demand > capacity).any(axis=1)] = 0
         options["holds"] = demand.any(axis=1)
-        return demand, capacity, np.ascontiguousarray(np.array([moments, *loads], np.int64).T)
+        return demand, capacity, fixed_load

@@ -2,8 +2,9 @@
 
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.obstacles import find_obstacles
-from mmsp_core.model.problem import Problem, Unit
-from mmsp_core.model.schedule import Step
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
+from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
 
 
@@ -14,6 +15,17 @@ def first_free_moment(problem: Problem, unit: Unit) -> int:
 
 def is_history(problem: Problem, step: Step) -> bool:
     return step.start < first_free_moment(problem, problem.unit[step.unit])
+
+
+def history(problem: Problem, fixed: Schedule) -> Schedule:
+    """The fixed steps that the search need not see. It must see a batch that is still in its unit."""
+    past = {step.key: step for step in fixed.steps if is_history(problem, step)}
+
+    def has_left(step: Step) -> bool:
+        wait = problem.wait(problem.order[step.order], step.place)
+        return wait.storage or (step.order, step.place + 1, step.batch) in past
+
+    return Schedule(tuple(filter(has_left, past.values())))
 
 
 def obstacles(problem: Problem) -> list[str]:
@@ -27,3 +39,10 @@ def obstacles(problem: Problem) -> list[str]:
         for violation in verify(problem, fixed_steps(problem))
         if violation.rule in (4, 5) and violation.step and is_history(problem, violation.step)
     ]
+
+
+def lacking_rules(problem: Problem, method: str) -> str:
+    """The refusal of a method that knows no process rules."""
+    *others, last = problem.process_rules
+    rules = f"{', '.join(others)} or {last}" if others else last
+    return f"{method} cannot plan {rules}, which this book has. Use caga-plus or cpsat."

@@ -9,6 +9,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.process.arranger import Arranger
 
 
 def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
@@ -34,8 +35,10 @@ def at_home(plant: Plant, old: Array) -> Plant:
 
 
 def mended(arrays: Arrays, old: Array) -> tuple[Array, int]:
-    """The slots, and how many rules they break."""
+    """The slots, and a number that is 0 if they are valid."""
     plant = at_home(arrays.plant, old)
+    if arrays.process:
+        return Arranger(plant, arrays.process).mended(plant, arrays.blank, old)
     steps, known = plant.steps, old["unit"] >= 0
     free = steps["active"] & ~steps["pinned"]
     latest = _latest_starts(plant, old)

@@ -6,7 +6,7 @@ such ticks, and bounds may be rounded up to them.
 
 from math import gcd
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.calendar import Calendar, weekly_spans
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import processings
@@ -17,11 +17,17 @@ def time_resolution(problem: Problem) -> int:
     times: set[int | None] = {problem.now}
     for order in problem.orders:
         times |= {order.due, order.release}
-    for order in {(id(problem.recipe(order)), order.quantity): order for order in problem.orders}.values():
+    for order in {
+        (id(problem.recipe(order)), problem.batch_size(order)): order for order in problem.orders
+    }.values():
         for processing in processings(problem.recipe(order)):
-            times.update((problem.length(processing, order.quantity), processing.setup))
-    for table in problem.changeovers.values():
-        times.update(table.values())
+            times.update((problem.length(processing, problem.batch_size(order)), processing.setup))
+        times.update(time for step in problem.recipe(order) for time in step.wait[:2])
+    for tables in (problem.changeovers, *problem.attribute_changeovers.values()):
+        times.update(time for table in tables.values() for time in table.values())
+    for crew in (crew for resource in problem.resources for crew in resource.crews):
+        times.update(time for span in weekly_spans(problem.clock, crew) for time in (*span, WEEK))
+    times.update(time for overtime in problem.overtime for time in (overtime.start, overtime.end))
     times.update(fixed.start for fixed in problem.fixed)
     times.update(time for unit in problem.units for time in (unit.available_from, unit.setup))
     times.update(time for downtime in problem.downtime for time in (downtime.start, downtime.end))

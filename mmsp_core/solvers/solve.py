@@ -11,7 +11,7 @@ from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.exact import cpsat, milp
-from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.fixed import lacking_rules, obstacles
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor, Progress, cores
 from mmsp_core.solvers.paper import caga
@@ -43,6 +43,8 @@ def solve(
         )
     if options.method in _EXACT and (refusal := _EXACT[options.method].refusal(problem, options.objective)):
         raise InputError(refusal)
+    if options.method in ("caga", "ga") and problem.process_rules:
+        raise InputError(lacking_rules(problem, options.method))
     warm_up(problem, options)
     monitor = Monitor(options, on_progress, stop)
     limit = Limit(problem, options.objective)

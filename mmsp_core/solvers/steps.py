@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
 
 
 class Steps:
-    """Steps are numbered level by level, and within a level by order.
+    """Steps are numbered level by level, and within a level by order. A split order counts as its batches.
 
     A level is a place in the routes. In a flow shop it is a stage, so that a step's number does not depend on
     the stages that its order skips. Units are numbered stage by stage.
@@ -18,10 +19,11 @@ class Steps:
         self._problem = problem
         self.units = [unit for stage in problem.stages for unit in problem.units_of[stage]]
         self.unit_index = {unit.name: u for u, unit in enumerate(self.units)}
-        self.order_index = {order.name: j for j, order in enumerate(problem.orders)}
+        self.batches = [(order, batch) for order in problem.orders for batch in problem.batches(order)]
+        self._batch_index = {(order.name, batch): j for j, (order, batch) in enumerate(self.batches)}
         self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
         self._known: dict[tuple[int, float | None], np.ndarray] = {}
-        tables = [self._ways(order) for order in problem.orders]
+        tables = [self._ways(order) for order, _ in self.batches]
         order = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         level, place, unit, duration, setup = np.concatenate(tables).T
         keys, first, step = np.unique(level * len(tables) + order, return_index=True, return_inverse=True)
@@ -51,8 +53,8 @@ class Steps:
     def __len__(self) -> int:
         return len(self.order)
 
-    def index(self, order: str, place: int) -> int:
-        return int(self._by_order[self._first[self.order_index[order]] + place - 1])
+    def index(self, order: str, place: int, batch: int) -> int:
+        return int(self._by_order[self._first[self._batch_index[order, batch]] + place - 1])
 
     def by_level(self) -> Iterator[np.ndarray]:
         return (row[row >= 0] for row in self.grid)
@@ -60,15 +62,16 @@ class Steps:
     def _ways(self, order: Order) -> np.ndarray:
         """A row for each: level, place, unit, duration and setup."""
         problem, recipe = self._problem, self._problem.recipe(order)
-        if (id(recipe), order.quantity) not in self._known:
+        size = problem.batch_size(order)
+        if (id(recipe), size) not in self._known:
             levels = [
                 self._stage_index[stages[0]] if problem.is_flow_shop else at
                 for at, stages in enumerate(problem.stages_in(recipe))
             ]
             rows = [
-                (levels[at], at + 1, self.unit_index[unit], problem.length(way, order.quantity), way.setup)
-                for at, operation in enumerate(recipe)
-                for unit, way in operation.ways.items()
+                (levels[at], at + 1, self.unit_index[unit], problem.length(way, size), way.setup)
+                for at in range(len(recipe))
+                for unit, way in problem.ways(order, at + 1).items()
             ]
-            self._known[id(recipe), order.quantity] = np.array(rows, np.int64)
-        return self._known[id(recipe), order.quantity]
+            self._known[id(recipe), size] = np.array(rows, np.int64)
+        return self._known[id(recipe), size]

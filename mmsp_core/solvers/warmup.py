@@ -8,24 +8,29 @@ from typing import Any
 import numpy as np
 
 from mmsp_core.engine.genetic import match_segments, reverse_segments
-from mmsp_core.model.problem import Order, Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Operation, Processing
+from mmsp_core.model.route import FREE, Operation, Processing, Wait
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.rules import Rule
 from mmsp_core.solvers.plus import phases
-from mmsp_core.solvers.plus.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.annealer import Annealer
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
 
 _USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "steplist", "genetic"), ("routes", "tabu")
+_FOR_PROCESSES = ("arrange", "runs", "line")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
 
 
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
+    if problem.process_rules:
+        is_line = options.objective == "makespan" and len(problem.units) == len(problem.stages)
+        return _FOR_PROCESSES[: 1 if options.method == "cpsat" else 2 + is_line]
     own: tuple[str, ...] = ("sequences", "dispatch") if problem.is_flow_shop else ("routes",)
     if not problem.is_flow_shop and options.objective == "makespan":
         own += ("tabu",)
@@ -35,12 +40,16 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
 
 def warm_up(problem: Problem | None = None, options: Options | None = None) -> None:
     """Returns once the kernels that such a run needs, or all of them, are ready."""
-    prepare(_USUAL + _FOR_ROUTES if problem is None else _needs(problem, options or Options()))
+    prepare(
+        _USUAL + _FOR_ROUTES + _FOR_PROCESSES if problem is None else _needs(problem, options or Options())
+    )
 
 
 def parts_for(*problems: Problem) -> tuple[str, ...]:
     """What any run on these books may need. Without one, what most books need."""
-    return _USUAL + _FOR_ROUTES * any(not problem.is_flow_shop for problem in problems)
+    plain = [problem for problem in problems if not problem.process_rules]
+    parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
+    return parts + _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
 
 
 def prepare(parts: tuple[str, ...]) -> None:
@@ -59,17 +68,20 @@ def prepare(parts: tuple[str, ...]) -> None:
 
 def _try_out(name: Any) -> None:
     orders = (Order("A", "P", 1), Order("B", "P", 1))
-    arrays = Arrays(Problem(("S",), (Unit("U", "S"),), orders, {"P": (Operation({"U": Processing(1)}),)}))
+    wait = Wait(most=0) if name in _FOR_PROCESSES else FREE
+    recipe = tuple(Operation({unit: Processing(1)}, wait) for unit in "UV")
+    arrays = Arrays(Problem(("S", "T"), (Unit("U", "S"), Unit("V", "T")), orders, {"P": recipe}))
     if name == "genetic":
-        agents, cuts = np.array([[[0, 1]]], np.int32), np.zeros((1, 1, 2), np.int64)
+        agents, cuts = np.array([[[0, 1], [0, 1]]], np.int32), np.zeros((1, 2, 2), np.int64)
         Rule(arrays, "flow-time", "new").scores(agents)
         reverse_segments(agents, cuts)
         match_segments(agents, agents, cuts, np.zeros(2, np.int64))
         return
     phase = phases.tardiness(arrays)
-    _, slots = next(starts(phase, arrays.blank, np.random.default_rng(0), True))
-    Incumbent(arrays, "tardiness").keep(slots)
-    if name == "tabu":
-        Learner(phase, Agent.of(slots)).learn(1, 1)
-    elif name != "rules":
-        Annealer(replace(phase, neighbourhood=name)).anneal(Agent.of(slots), 1.0, 1.0, 1, 1)
+    _, agent = next(starts(phase, arrays.blank, np.random.default_rng(0), True))
+    if name == "rules":
+        Incumbent(arrays, "tardiness").keep(agent.slots)
+    elif name == "tabu":
+        Learner(phase, agent).learn(1, 1)
+    elif name != "arrange":
+        Annealer(replace(phase, neighbourhood=name)).anneal(agent, 1.0, 1.0, 1, 1)

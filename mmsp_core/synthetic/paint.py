@@ -3,16 +3,10 @@
 import random
 from datetime import datetime
 
+from mmsp_core.model.changeovers import ChangeoverTable, Scope
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.model.problem import (
-    ChangeoverTable,
-    Downtime,
-    Order,
-    Problem,
-    Scope,
-    Shift,
-    Unit,
-)
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Order, Shift, Unit
 from mmsp_core.model.route import Processing, Recipe, through_stages
 
 _PLAN_START = datetime(2027, 3, 1, 6)  # a Monday

@@ -5,17 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from mmsp_core.model.changeovers import PLANT, ChangeoverTable, Scope
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.problem import (
-    PLANT,
-    ChangeoverTable,
-    Order,
-    Problem,
-    Resource,
-    ResourceUse,
-    Scope,
-    Unit,
-)
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Resource, ResourceUse, Unit
 from mmsp_core.model.route import Operation, Processing, Recipe
 
 _FORBIDDEN_UNITS = 0.2  # share of product-unit pairs

@@ -1,5 +1,6 @@
 """What to tell the planner about a book as a whole, once its tables are read."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from mmsp_core.model.alone import Alone
@@ -8,18 +9,34 @@ from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.sheets import Place
-from mmsp_core.workbook.report import counted, listed
+from mmsp_core.workbook.report import Severity, counted, listed
 
 Places = Mapping[tuple[str, ...], Place]
 """The cell of each subject that an Obstacle may have."""
 
 _MOST_LATE = 10  # orders that get a warning of their own
+_MANY_BATCHES = 50  # of one order; more may come of a slip in Max batch
 
 
 def check(problem: Problem, places: Places | None = None) -> list[Notice]:
     """Errors that rule out every schedule or, without any, warnings of orders that must be late."""
     places = places or {}
-    return list(_sizes(problem)) or list(_obstacles(problem, places)) or list(_late_alone(problem, places))
+    errors = list(_sizes(problem)) or list(_obstacles(problem, places))
+    return errors or [*_batches(problem, places), *_late_alone(problem, places)]
+
+
+def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
+    if splits := problem.splits:
+        most = max(splits, key=splits.__getitem__)
+        message = f"Max batch splits {counted(len(splits), 'order')} into {sum(splits.values()):,} batches"
+        severity: Severity = "warning" if splits[most] > _MANY_BATCHES else "note"
+        place = places.get(("Quantity", most), Place())
+        yield Notice(severity, f"{message}; {most} has {splits[most]:,}.", "", *place)
+    if unsized := [o.name for o in problem.orders if not o.quantity and problem.largest_batch(o) < math.inf]:
+        message = f"Without a quantity, Max batch has no effect on {listed(unsized)}."
+        yield Notice(
+            "warning", message, "Give each its Quantity.", *places.get(("Quantity", unsized[0]), Place())
+        )
 
 
 def _sizes(problem: Problem) -> Iterator[Notice]:
@@ -46,8 +63,11 @@ def _route_sizes(problem: Problem) -> Iterator[Notice]:
         if id(recipe) not in pairs:
             spans = ([position[unit] for unit in step.ways] for step in recipe)
             pairs[id(recipe)] = sum(max(span) - min(span) + 1 for span in spans)
-    total = sum(pairs[id(problem.recipe(order))] for order in problem.orders)
-    if total > limits.STEPS_TIMES_UNITS and len(problem.orders) <= limits.ORDERS:
+    total = sum(pairs[id(problem.recipe(o))] * problem.splits.get(o.name, 1) for o in problem.orders)
+    if (
+        total > limits.STEPS_TIMES_UNITS
+        and len(problem.orders) + sum(problem.splits.values()) <= limits.ORDERS
+    ):
         message = f"Steps and their units make {total:,} pairs; the limit is {limits.STEPS_TIMES_UNITS:,}."
         yield Notice("error", message, "Plan it in parts, or put units that do the same steps in one stage.")
 
@@ -62,7 +82,7 @@ def _late_alone(problem: Problem, places: Places) -> Iterator[Notice]:
     late = [
         (order.name, order.due, end)
         for order in problem.orders
-        if order.due is not None and (end := max(alone.ends(order), default=0)) > order.due
+        if order.due is not None and (end := alone.end(order)) > order.due
     ]
     for name, due, end in late[:_MOST_LATE]:
         message = (

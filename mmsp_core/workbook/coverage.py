@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from mmsp_core.model.problem import ChangeoverTable, Problem
+from mmsp_core.model.changeovers import ChangeoverTable
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import units_in
 
 

@@ -15,6 +15,7 @@ from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.products import product_rows
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
@@ -32,7 +33,7 @@ def plant_sheets(problem: Problem) -> list[Sheet]:
     sheets = problem_sheets(replace(problem, fixed=(), now=None), KEPT)
     if problem.families:  # those that stand beside the orders must outlive them
         sheets = [sheet for sheet in sheets if sheet.name != "Products"]
-        sheets.append(Sheet.from_rows(KEPT, "Products", [("Product", "Family"), *problem.families.items()]))
+        sheets.append(Sheet.from_rows(KEPT, "Products", product_rows(problem, all_families=True)))
     return [replace(sheet, kept_unit=problem.clock.unit) for sheet in sheets]
 
 

@@ -1,6 +1,6 @@
 """From files to a problem, with everything that the planner should know about them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -18,20 +18,24 @@ from mmsp_core.workbook.recipes.variants import with_variants
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.notices import report_layout
 from mmsp_core.workbook.recognise.sheets import recognise, report_missing
-from mmsp_core.workbook.recognise.unused import refuse_unsupported
 from mmsp_core.workbook.report import Question, Report, counted
 from mmsp_core.workbook.reshape.reshape import reshape
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.calendars import read_downtime, read_shifts
-from mmsp_core.workbook.tables.changeovers import PAIR_KINDS, read_changeovers
+from mmsp_core.workbook.tables.attributes import read_attributes
+from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime, read_shifts
+from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
+from mmsp_core.workbook.tables.feeds import with_feeders
 from mmsp_core.workbook.tables.fixed import read_fixed
 from mmsp_core.workbook.tables.orders import ORDERS, read_orders
+from mmsp_core.workbook.tables.products import read_batch_limits
+from mmsp_core.workbook.tables.read_changeovers import read_changeovers
 from mmsp_core.workbook.tables.resources import read_resources
 from mmsp_core.workbook.tables.settings import read_settings
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS, read_units
-from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.tables.waits import with_waits
+from mmsp_core.workbook.values.names import Names, name_key
 
 _DAY_START = time(6)
 _STALE = timedelta(days=30)  # a book whose last date is older is an example, not this week's
@@ -87,7 +91,7 @@ def inspect(
         return Reading(None, report.notices)
     if base is not None:
         sheets = with_kept(sheets, plant_sheets(base), mapping)
-    return interpret(sheets, plan_start, mapping, report.notices, accept)
+    return interpret(sheets, plan_start, mapping, report.notices, accept, base.order if base else ())
 
 
 def interpret(
@@ -96,10 +100,14 @@ def interpret(
     mapping: FileMapping,
     notices: Sequence[Notice] = (),
     accept: bool = False,
+    earlier: Collection[str] = (),
 ) -> Reading:
-    """The second half of `inspect`, for sheets that are loaded already. `notices` are those of loading."""
+    """The second half of `inspect`, for sheets that are loaded already. `notices` are those of loading.
+
+    After may name the `earlier` orders, although the book no longer has them.
+    """
     report = Report(mapping.answers, accept)
-    reading = _interpret(sheets, plan_start, mapping, notices, report)
+    reading = _interpret(sheets, plan_start, mapping, notices, report, earlier)
     if (question := report.questions.get("plan_start")) is None or plan_start is not None:
         return reading
     today, dates = datetime.combine(date.today(), _DAY_START), report.order_dates
@@ -114,7 +122,7 @@ def interpret(
         return replace(reading, questions=tuple(asked))
     report = Report(mapping.answers, accept)
     answer = report.put(question, Place())
-    return _interpret(sheets, starts[answer or likely], mapping, notices, report)
+    return _interpret(sheets, starts[answer or likely], mapping, notices, report, earlier)
 
 
 def _interpret(
@@ -123,12 +131,11 @@ def _interpret(
     mapping: FileMapping,
     notices: Sequence[Notice],
     report: Report,
+    earlier: Collection[str],
 ) -> Reading:
     for notice in notices:
         report.add(notice)
     tables = recognise(sheets, mapping.sheets, report)
-    for table in tables:
-        refuse_unsupported(table, report)
     book = reshape(tables, report)
     for table in book.tables:
         if table.missing:
@@ -145,6 +152,8 @@ def _interpret(
         elif not any(table.missing or table.rows for table in own):
             report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")
     draft = Draft([table for table in book.tables if not table.missing], report)
+    listed = (table.distinct(table.columns.get("Order")) for table in tables if table.kind is ORDERS)
+    draft.earlier_orders = Names([*earlier, *(name for names in listed for name in names)])
     problem = _problem(
         draft, plan_start, [t for t in tables if not t.missing and t.sheet.place() not in book.dropped]
     )
@@ -179,6 +188,30 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
     report = draft.report
     now = read_settings(draft, plan_start)
     stages = read_units(draft)
+    orders, families = read_orders(draft, master_spellings(draft))
+    stages, orders, recipes = assign_recipes(draft, stages, orders, families)
+    attributes = read_attributes(draft, with_feeders(draft, orders), [*families.values()])
+    changeovers, by_attribute = read_changeovers(draft, families, attributes.values, attributes.aliases)
+    overtime = read_overtime(draft)
+    resources, resource_use = read_resources(draft)
+    problem = Problem(
+        stages=stages,
+        units=tuple(draft.units.values()),
+        orders=tuple(order for order in attributes.orders if order.name not in draft.faulty_orders),
+        recipes=recipes,
+        families=families,
+        changeovers=changeovers,
+        resources=resources,
+        resource_use=resource_use,
+        downtime=read_downtime(draft, overtime),
+        shifts=read_shifts(draft),
+        clock=draft.clock,
+        now=now,
+        overtime=overtime,
+        max_batch=read_batch_limits(draft),
+        attribute_changeovers=by_attribute,
+        attributes=attributes.of_products,
+    )
     steps = {
         (table.sheet.place(), table.columns["Step"]) for table in draft.tables if "Step" in table.columns
     }
@@ -187,24 +220,7 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
         report_layout(
             table.with_fields(Stage=None, Step=column) if is_step else table, draft.unit_names, report
         )
-    orders, families = read_orders(draft, master_spellings(draft))
-    stages, orders, recipes = assign_recipes(draft, stages, orders, families)
-    changeovers = read_changeovers(draft, families)
-    resources, resource_use = read_resources(draft)
-    problem = Problem(
-        stages=stages,
-        units=tuple(draft.units.values()),
-        orders=tuple(order for order in orders if order.name not in draft.faulty_orders),
-        recipes=recipes,
-        families=families,
-        changeovers=changeovers,
-        resources=resources,
-        resource_use=resource_use,
-        downtime=read_downtime(draft),
-        shifts=read_shifts(draft),
-        clock=draft.clock,
-        now=now,
-    )
+    problem = with_waits(draft, problem)
     problem = replace(problem, fixed=read_fixed(draft, problem))
     problem = with_variants(problem, draft)
     is_whole = not report.errors
@@ -222,6 +238,8 @@ def _note_missing_changeovers(draft: Draft, problem: Problem) -> None:
         draft.report.note(
             Place(), "There are no changeovers, so going from one product to another takes no time."
         )
+        return
+    if problem.attribute_changeovers and not problem.changeovers:
         return
     count, example = missing_changeovers(problem)
     if example:

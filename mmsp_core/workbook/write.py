@@ -1,7 +1,10 @@
 """A problem as clean tables that read back as the same problem."""
 
+from dataclasses import replace
+
+from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.problem import ChangeoverTable, Problem
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import processings
 from mmsp_core.workbook.files.writer import Cell, tables_workbook, without_empty_columns
 from mmsp_core.workbook.schema.kind import Kind
@@ -10,14 +13,18 @@ from mmsp_core.workbook.schema.records import Rows, record_rows
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, changeover_rows
 from mmsp_core.workbook.tables.products import PRODUCTS, product_rows
+from mmsp_core.workbook.tables.resources import RESOURCES, resource_rows
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
 from mmsp_core.workbook.tables.times import PROCESSING, needs_steps, time_rows
+from mmsp_core.workbook.tables.waits import WAITS, wait_rows
 
 _FORBIDDEN = "X"
 _OWN_WRITERS = {
     PROCESSING: time_rows,
     CHANGEOVERS: changeover_rows,
     PRODUCTS: product_rows,
+    RESOURCES: resource_rows,
+    WAITS: wait_rows,
     SETTINGS: setting_rows,
 }
 
@@ -33,10 +40,13 @@ def problem_workbook(problem: Problem) -> bytes:
 
 def all_tables(problem: Problem) -> dict[str, Rows]:
     """Every table in its long form, the empty ones too."""
+    if any(order.after for order in problem.orders):
+        orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
+        problem = replace(problem, orders=orders)
     return {
-        kind.name: _unmistakable(kind, record_rows(kind, problem), problem.clock)
-        if kind.record
-        else _OWN_WRITERS[kind](problem)
+        kind.name: _OWN_WRITERS[kind](problem)
+        if kind in _OWN_WRITERS
+        else _unmistakable(kind, record_rows(kind, problem), problem.clock)
         for kind in KINDS.values()
         if kind.record or kind in _OWN_WRITERS
     }
@@ -46,7 +56,7 @@ def matrix_tables(problem: Problem) -> dict[str, Rows]:
     """The tables as a planner would lay them out by hand: matrices where they fit, and no empty column."""
     tables: dict[str, Rows] = {}
     for name, rows in problem_tables(problem).items():
-        if name == "Changeovers":
+        if name == "Changeovers" and not problem.attribute_changeovers:
             for scope, table in problem.changeovers.items():
                 tables[f"{name} {scope.name}".strip()] = _changeover_matrix(problem.clock, table)
         elif name == "Processing times" and _has_plain_times(problem):

@@ -4,14 +4,16 @@ import streamlit as st
 
 from mmsp_core.workbook.files.sheets import Sheet, cell_position, column_letters
 from mmsp_core.workbook.schema.table import Headers, Table, headers_of, likely_header_row
-from mmsp_core.workbook.tables.calendars import DOWNTIME, SHIFTS
+from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, SHIFTS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import PROCESSING
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_ui.data import loaded
 from mmsp_ui.data.grid import MARK, faulty_cells, grid, with_texts
 from mmsp_ui.data.loaded import Book
@@ -25,10 +27,11 @@ _NEW_HEADERS = {
     UNITS: ("Unit", "Stage"),
     PROCESSING: ("Product", "Unit", "Time", "Rate"),
     CHANGEOVERS: ("From", "To", "Time", "Stage", "Unit"),
+    PRODUCTS: ("Product", "Family", "Max batch"),
     SETTINGS: ("Setting", "Value"),
     **{
         kind: tuple(kind.columns)[: kind.standard]
-        for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, FIXED)
+        for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED)
     },
 }
 

@@ -4,10 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.plant import MOST_NAMES, changeover_map, changeover_names, stage_load
-from mmsp_core.model.problem import Problem, Scope
+from mmsp_core.model.changeovers import Scope
+from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.files.sheets import as_cell, cell_text
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.schema.records import Rows
+from mmsp_core.workbook.tables.changeovers import changeover_rows
 from mmsp_core.workbook.write import problem_tables
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
@@ -35,6 +37,13 @@ def charts(problem: Problem) -> None:
     with right:
         st.subheader("Changeovers", anchor=False)
         scopes = list(problem.changeovers)
+        if by := plain(", ".join(problem.attribute_changeovers)):
+            st.caption(f"{'Also by' if scopes else 'By'} {by}. The longest that applies counts.")
+            if not scopes:
+                st.dataframe(
+                    _frame(changeover_rows(problem)[: _MOST_ROWS + 1]), hide_index=True, placeholder=""
+                )
+                return
         if not scopes:
             st.caption("There are none. Add a Changeovers table if cleaning or retooling takes time.")
             return

@@ -7,7 +7,9 @@ import streamlit as st
 
 from mmsp_core.charts.style import short
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.problem import Order, Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
+from mmsp_core.workbook.report import listed
 from mmsp_ui.kept import kept
 from mmsp_ui.widgets import plain
 
@@ -32,6 +34,12 @@ def _facts(problem: Problem, order: Order) -> str:
     facts = [order.product] * (order.product != order.name)
     if order.quantity:
         facts.append(f"quantity {number_text(order.quantity)}")
+    if problem.is_split(order.name):
+        facts[-1] += f" in {len(problem.batches(order)):,} batches"
+    if feeders := problem.feeders(order):
+        facts.append(f"after {listed(feeders, 3)}")
+    if fed := problem.feeds.get(order.name):
+        facts.append(f"feeds {listed(fed, 3)}")
     facts.append("no due date" if order.due is None else f"due {problem.clock.moment_text(order.due)}")
     return f"{', '.join(facts)}. In each step it needs one of the blue units, for the time shown."
 
@@ -47,6 +55,14 @@ def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit
         yield title, place, [unit for stage in stages for unit in problem.units_of[stage]]
 
 
+def _wait_text(problem: Problem, order: Order, place: int) -> str:
+    (least, most, storage), length = problem.wait(order, place), problem.clock.duration_text
+    parts = [f"rests {length(least)}"] * bool(least) + ["stays in the unit"] * (not storage)
+    if most is not None:
+        parts.append(f"goes on within {length(most)}" if most else "goes on at once")
+    return f"then {', '.join(parts)}" if parts else ""
+
+
 def plant_html(problem: Problem, order: Order) -> str:
     steps = list(_boxes(problem, order))
     most, boxes = max(4, _MOST_UNITS // len(steps)), []
@@ -60,6 +76,7 @@ def plant_html(problem: Problem, order: Order) -> str:
             for name in names[:most]
         ]
         more = f"<i>and {len(names) - most:,} more</i>" if len(names) > most else ""
+        more += f"<i>{wait}</i>" if (wait := _wait_text(problem, order, place)) else ""
         skipped = "" if any(times.values()) else " <i>skipped</i>"
         boxes.append(
             f"<section><header>{escape(short(title))}{skipped}</header><div>{''.join(chips)}{more}</div></section>"

@@ -8,6 +8,7 @@ from mmsp_ui.data import loaded
 from mmsp_ui.widgets import uploader, workbook_button
 
 _UPLOADS = "data-uploads"
+_ACROSS = 3  # cards of samples
 
 
 def file_drop(hint: str) -> None:
@@ -42,7 +43,8 @@ def typing_button() -> None:
 
 
 def sample_cards() -> None:
-    for column, (key, sample) in zip(st.columns(len(SAMPLES)), SAMPLES.items(), strict=True):
+    columns = (column for _ in range(0, len(SAMPLES), _ACROSS) for column in st.columns(_ACROSS))
+    for (key, sample), column in zip(SAMPLES.items(), columns, strict=False):
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):
             with st.container():
                 st.markdown(f"**{sample.title}**")

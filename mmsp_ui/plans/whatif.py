@@ -129,7 +129,7 @@ def _ask_due(problem: Problem) -> _Supposition:
 
 
 def _ask_capacity(problem: Problem) -> _Supposition:
-    capacities = {resource.name: resource.capacity for resource in problem.resources}
+    capacities = {resource.name: resource.peak for resource in problem.resources}
     name = kept(
         st.selectbox, "Resource", key="whatif.resource", default=next(iter(capacities)), options=capacities,
         format_func=lambda name: f"{name} (now {number_text(capacities[name])})",

@@ -9,7 +9,8 @@ import streamlit as st
 
 from mmsp_core.model.clock import DAY, MINUTE
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Order
 from mmsp_core.model.result import Result
 from mmsp_core.planning.editing.amend import unused_name, with_downtime, with_orders
 from mmsp_core.workbook.read import Reading, inspect

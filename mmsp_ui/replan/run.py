@@ -48,20 +48,21 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
 
         return workspace().derived(name, make, plan, now, freeze, news, decisions)
 
-    task = attempt("replan.task", {})
+    task, decisions = attempt("replan.task", {}), dict[str, str]()
     if isinstance(task, Undecided):
-        st.warning("A breakdown hits work in hand. Say what becomes of it.", icon=":material/warning:")
-        decisions = {
-            hit.step.order: kept(
-                st.radio, plain(hit.question(plan.problem.clock)), default=None, index=None, horizontal=True,
-                key=f"replan.decision.{hit.step.order}.{hit.moment}", options=hit.choices,
-                format_func=DECISIONS.get,
-            )
-            for hit in task.interruptions
-        }  # fmt: skip
+        st.warning("The news hits work in hand. Say what becomes of it.", icon=":material/warning:")
+    # One decision may keep another batch waiting for too long, which then needs its own.
+    while isinstance(task, Undecided) and any(hit.step.order not in decisions for hit in task.interruptions):
+        for hit in task.interruptions:
+            if hit.step.order not in decisions:
+                decisions[hit.step.order] = kept(
+                    st.radio, plain(hit.question(plan.problem.clock)), default=None, index=None,
+                    key=f"replan.decision.{hit.step.order}.{hit.moment}", options=hit.choices,
+                    format_func=DECISIONS.get, horizontal=True,
+                )  # fmt: skip
         if not all(decisions.values()):
             return None
-        task = attempt("replan.decided", decisions)
+        task = attempt(f"replan.decided.{len(decisions)}", dict(decisions))
     if isinstance(task, InputError):
         show_notices(task.notices)
         return None

@@ -22,9 +22,9 @@ from mmsp_ui.widgets import plain, show_notices
 _WIDE = 420  # pixels, for the names of orders and units
 
 
-def fix_and_move(result: Result, order: str | None, place: int | None = None) -> None:
+def fix_and_move(result: Result, order: str | None, place: int | None = None, batch: int = 1) -> None:
     _last_edit()
-    if step := _ask_batch(result, order, place):
+    if step := _ask_batch(result, order, place, batch):
         _ask_move(result, step)
     else:
         st.caption("Choose a batch here or in the chart, to hold it in place or to move it.")
@@ -60,25 +60,31 @@ def _last_edit() -> None:
             show_change_table(moved, after.problem.clock)
 
 
-def _ask_batch(result: Result, order: str | None, place: int | None) -> Step | None:
+def _ask_batch(result: Result, order: str | None, place: int | None, batch: int) -> Step | None:
     """The inputs follow the chart's choice, and the other way round."""
     assert result.schedule is not None
     by_order = result.schedule.by_order
 
     def choose_order() -> None:
         if name := st.session_state["edit.order"]:
-            choose_batch(name, by_order[name][0].place)
+            choose_batch(*by_order[name][0].key)
 
     def choose_step() -> None:
-        choose_batch(st.session_state["edit.order"], st.session_state["edit.place"])
+        choose_batch(
+            st.session_state["edit.order"], st.session_state["edit.place"], st.session_state["edit.batch"]
+        )
 
-    steps = {step.place: step for step in by_order.get(order or "", ())}
+    steps = {step.place: step for step in by_order.get(order or "", ()) if step.batch == batch}
     step = steps.get(place or 0) or next(iter(steps.values()), None)
-    st.session_state["edit.order"], st.session_state["edit.place"] = step.key if step else (None, None)
+    for name, value in zip(("order", "place", "batch"), step.key if step else (None, None, 1), strict=True):
+        st.session_state[f"edit.{name}"] = value
     with st.container(horizontal=True, vertical_alignment="bottom"):
         orders = [name for name in result.problem.order if name in by_order]
         st.selectbox("Order", orders, index=None, key="edit.order", on_change=choose_order, width=_WIDE)
         if step:
+            if result.problem.is_split(step.order):
+                batches = result.problem.batches(result.problem.order[step.order])
+                st.selectbox("Batch", batches, key="edit.batch", on_change=choose_step, width=100)
             label = "Stage" if result.problem.is_flow_shop else "Step"
             names = {
                 at: each.stage if label == "Stage" else f"{at}. {each.stage}" for at, each in steps.items()
@@ -135,7 +141,10 @@ def _ask_move(result: Result, step: Step) -> None:
         kept(st.checkbox, "Whenever there is room", key="edit.any_time", default=False)
     if pressed:
         action = f"Moved {step.order} in {problem.step_name(*step.key)} to {unit}, and fixed it there."
-        _try(lambda: edit.move(result, *step.key, unit, None if any_time else start), action)
+        _try(
+            lambda: edit.move(result, step.order, step.place, unit, None if any_time else start, step.batch),
+            action,
+        )
     show_notices(values.pop("edit.refusal", ()))
 
 

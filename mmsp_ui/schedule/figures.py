@@ -7,7 +7,7 @@ from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Figures, outcomes
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.schedule import Schedule, units_text
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import moment_column
 
@@ -76,7 +76,7 @@ def order_table(problem: Problem, schedule: Schedule) -> None:
                 "End": clock.to_moment(outcome.end),
                 "Due": None if outcome.order.due is None else clock.to_moment(outcome.order.due),
                 late: clock.to_number(outcome.tardiness) or None,
-                "Units": " › ".join(step.unit for step in schedule.by_order[outcome.order.name]),
+                "Units": units_text(schedule.by_order[outcome.order.name], " › "),
             }
             for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
         )

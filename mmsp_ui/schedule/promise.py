@@ -53,5 +53,8 @@ def promise(result: Result) -> None:
             choose_batch(*found.steps[0].key)
             st.rerun()
     st.markdown(
-        "\n".join(f"- {plain(f'{s.stage}: {s.unit}, {at(s.start)} to {at(s.end)}')}" for s in found.steps)
+        "\n".join(
+            f"- {plain(f'{found.plan.problem.name_of(s)}: {s.unit}, {at(s.start)} to {at(s.end)}')}"
+            for s in found.steps
+        )
     )

@@ -46,6 +46,7 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
         colour=colour,
         order=order,
         place=chosen[1] if chosen and chosen[0] == order else None,
+        batch=chosen[2] if chosen and chosen[0] == order else 1,
         **{name: name in highlights for name in _HIGHLIGHTS},  # type: ignore[arg-type]
     )
     used = sum(
@@ -62,8 +63,8 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
         return replace(view, period=ask_period(problem, schedule, view))
 
 
-def choose_batch(order: str, place: int) -> None:
-    workspace().values.update({ORDER: order, STEP: (order, place)})
+def choose_batch(order: str, place: int, batch: int) -> None:
+    workspace().values.update({ORDER: order, STEP: (order, place, batch)})
 
 
 def _ask_filters(problem: Problem, schedule: Schedule, view: View) -> View:

@@ -158,7 +158,7 @@ def test_replan_takes_new_orders_and_asks_about_a_running_batch(mmsp, tmp_path):
     new = read_plan("new.xlsx")
     old_steps = read_plan("plan.xlsx").schedule.by_order
     assert new.schedule.by_order["A"] == old_steps["A"]
-    assert new.problem.clock.to_number(new.schedule.step["B", 1].start) == 4
+    assert new.problem.clock.to_number(new.schedule.step["B", 1, 1].start) == 4
     assert new.violations == []
 
 

@@ -18,7 +18,7 @@ from tests.plants import plant, random_plant
 
 def annealed(arrays, phase, seed):
     """An agent after a hot slice of annealing, in which many moves are taken and many undone."""
-    _, slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
+    slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))[1].slots
     agent, annealer = Agent.of(slots), Annealer(phase)
     annealer.anneal(agent, 50.0, 2.0 * HOUR, 20_000, seed)
     return agent, annealer

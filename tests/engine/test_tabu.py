@@ -26,7 +26,7 @@ def test_its_times_are_those_of_the_timing_rules(forbidden):
         arrays = Arrays(problem)
         if not (phase := phases.makespan(arrays).by_tabu()):
             continue
-        _, slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
+        slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))[1].slots
         learner = Learner(phase, Agent.of(slots))
         learner.learn(50_000, seed)
         best = learner.best

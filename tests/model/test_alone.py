@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
 from tests.plants import hours, plant, schedule
 
 

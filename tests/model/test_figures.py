@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
-from mmsp_core.model.problem import Downtime
+from mmsp_core.model.records import Downtime
 from mmsp_core.model.result import Options, Result
 from tests.plants import hours, plant, schedule
 

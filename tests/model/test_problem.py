@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import PLANT, Order, Resource, ResourceUse, Scope
+from mmsp_core.model.records import Order, Resource, ResourceUse
 from mmsp_core.model.route import Processing
 from tests.plants import hours, plant, route
 

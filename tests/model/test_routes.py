@@ -38,6 +38,6 @@ def test_steps_without_places_are_numbered_in_time_order():
 def test_the_verifier_tells_one_visit_from_another(key, changes, said):
     plan = routed_plan()
     steps = dict(plan.schedule.step)
-    step = steps.pop(key)
+    step = steps.pop((*key, 1))
     moved = [step._replace(start=hours(changes[0]), end=hours(changes[1]))] if changes else []
     assert list(map(str, verify(plan.problem, Schedule((*steps.values(), *moved))))) == [said]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
 from mmsp_core.model.verify import verify
 from tests.plants import hours, plant, schedule
 

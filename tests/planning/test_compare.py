@@ -6,7 +6,7 @@ import pytest
 from mmsp_core.charts.compare import order_gains
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Order, Resource
+from mmsp_core.model.records import Order, Resource
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.compare import compare, comparison_sheets

@@ -11,7 +11,7 @@ import pytest
 from mmsp_core.api import export_bytes
 from mmsp_core.charts.gantt.figure import gantt
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Fixed
+from mmsp_core.model.records import Fixed
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.editing.promise import promise
 from mmsp_core.planning.replanning.replan import replan
@@ -29,7 +29,7 @@ def test_a_move_takes_one_visit_and_leaves_the_other():
 
 
 def test_a_step_moves_to_a_unit_of_another_stage_if_its_route_allows():
-    assert edit.move(routed_plan(), "B", 1, "Oven").schedule.step["B", 1][1:3] == ("Bake", "Oven")
+    assert edit.move(routed_plan(), "B", 1, "Oven").schedule.step["B", 1, 1][1:3] == ("Bake", "Oven")
     with pytest.raises(InputError, match="A may not run on Oven"):
         edit.move(routed_plan(), "A", 2, "Oven")
 

@@ -1,10 +1,12 @@
 """A plan small enough to check by hand, and valid plans for random plants."""
 
+from dataclasses import replace
+
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.route import Processing
+from mmsp_core.model.route import Processing, Wait
 from mmsp_core.solvers.solve import solve
-from tests.plants import hours, plant, random_plant, schedule
+from tests.plants import hours, plant, process_plant, random_plant, schedule, with_waits
 
 QUICK = Options(generations=1, chain_size=2, workers=1)
 _ROUGH = Options(method="caga", generations=1, chain_size=20, workers=1)
@@ -28,7 +30,7 @@ def small_plan(**fields):
     return plan_of(problem, steps)
 
 
-def random_plans(count):
+def random_plans(count, process=False):
     """With resources, calendars, fixed steps and routes, in every mix."""
     seed = 0
     while count:
@@ -37,7 +39,7 @@ def random_plans(count):
             seed, resources=seed % 2, calendars=seed % 3 > 0, fixed=seed % 5 == 0, routes=seed % 4 > 1
         )
         try:
-            result = solve(problem, _ROUGH)
+            result = solve(process_plant(seed), QUICK) if process else solve(problem, _ROUGH)
         except InputError:  # refused before any search: some random plants are impossible
             continue
         if result.schedule:
@@ -55,5 +57,23 @@ def routed_plan(**fields):
     steps = schedule(
         *(("A", "React", "R", 0, 2), ("A", "Dry", "D1", 2, 3), ("A", "React", "R", 4, 6)),
         *(("B", "Dry", "D1", 0, 1), ("B", "React", "R", 2.5, 3.5)),
+    )
+    return plan_of(problem, steps)
+
+
+def process_plan(**fields):
+    """Bulk is mixed 0-2, stays in the mixer until the tank takes it 3-5, and rests an hour.
+
+    Pack is filled from it in two batches, 6-8 and 8-10, within five hours. Other is mixed 3-4.
+    """
+    times = {"Bulk": {"M": 2, "T": 2}, "Pack": {"F": 2}, "Other": {"M": 1}}
+    problem = plant({"Mix": ["M"], "Tank": ["T"], "Fill": ["F"]}, times, {"Pack": 9, "Other": 4}, **fields)
+    bulk, pack, other = problem.orders
+    orders = (bulk, replace(pack, quantity=100.0, after=("Bulk",)), replace(other, release=hours(1)))
+    waits = {("Bulk", 1): Wait(0, hours(2), False), ("Bulk", 2): Wait(hours(1), hours(5))}
+    problem = with_waits(replace(problem, orders=orders, max_batch={"Pack": 60.0}), waits)
+    steps = schedule(
+        *(("Bulk", "Mix", "M", 0, 2), ("Bulk", "Tank", "T", 3, 5), ("Other", "Mix", "M", 3, 4)),
+        *(("Pack", "Fill", "F", 6, 8), ("Pack", "Fill", "F", 8, 10)),
     )
     return plan_of(problem, steps)

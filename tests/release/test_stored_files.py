@@ -26,7 +26,8 @@ def expected(release, name):
 def as_released(now, then):
     """`now` without the keys that later versions have added."""
     if isinstance(then, dict) and isinstance(now, dict):
-        added = now.keys() - then.keys() if then.keys() & {"time_unit", "other_columns", "stage"} else ()
+        is_record = then.keys() & {"time_unit", "other_columns", "stage", "capacity"}
+        added = now.keys() - then.keys() if is_record else ()
         return {key: as_released(value, then.get(key)) for key, value in now.items() if key not in added}
     if isinstance(then, list) and isinstance(now, list) and len(now) == len(then):
         return list(map(as_released, now, then))
@@ -70,3 +71,14 @@ def test_the_saved_plans(release, tmp_path):
     assert [entry.name for entry in store.entries()] == ["After the breakdown", "Week 10"]
     for entry in store.entries():
         assert_same_plan(store.load(entry.id), expected(release, entry.name))
+
+
+def test_shifts_that_added_up_and_columns_that_meant_nothing_keep_that_meaning(release, tmp_path):
+    """The book has a unit's shift within the plant's, a circle in After, and a Max batch of 0."""
+    store = PlanStore(Path(shutil.copy(release / "other-meanings.sqlite", tmp_path)))
+    for stored in (store.load(1), mmsp_core.read_plan(release / "other-meanings.xlsx")):
+        mmsp_core.export(stored, tmp_path / "again.xlsx")
+        for plan in (stored, mmsp_core.read_plan(tmp_path / "again.xlsx")):
+            assert (plan.violations, plan.status, plan.problem.process_rules) == ([], "optimal", ())
+            assert plan.problem.clock.to_moment(plan.schedule.by_order["A"][-1].end).hour == 22
+            assert [cell for _, cell in plan.problem.orders[0].extra] == ["B", 0]

@@ -4,16 +4,16 @@ import random
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.figures import OBJECTIVES, Score
-from mmsp_core.model.problem import Downtime, Resource, ResourceUse, Shift
+from mmsp_core.model.records import Downtime, Resource, ResourceUse, Shift
 from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
-from tests.plants import hours, plant, some_step
+from tests.plants import hours, plant, some_step, with_process_rules
 
 HORIZON = 19 * HOUR
 
@@ -48,9 +48,9 @@ def tiny_book(seed):
                     u: Processing(hours(rng.randint(1, 3)), None, hours(rng.choice([0, 0, 1])))
                     for u in rng.sample(units, rng.choice([1, 1, min(2, len(units))]))
                 }
-                for _ in range(count)
+                for _ in range(length)
             ]
-            for name, count in zip(names, counts, strict=True)
+            for name, length in zip(names, counts, strict=True)
         }
     # A long or forbidden changeover makes a third batch in between worth while.
     changeovers = {(a, b): rng.choice([0, 1, 1, 2, 4, None]) for a in names for b in names if a != b}
@@ -90,9 +90,18 @@ def tiny_book(seed):
 
 
 @cache
-def optima(seed):
+def tiny_process_book(seed):
+    """One of those with process rules, and with four steps at most."""
+    for attempt in count():
+        book = with_process_rules(tiny_book(seed), (seed, attempt), whole_hours=True, most_batches=2)
+        if book.step_count <= 4 and book.process_rules:
+            return book
+
+
+@cache
+def optima(seed, process=False):
     """The best Score for each objective, of the schedules that end by HORIZON. Empty if there is none."""
-    book = tiny_book(seed)
+    book = tiny_process_book(seed) if process else tiny_book(seed)
     best = {}
     for choice in product(*(_placements(book, order) for order in book.orders)):
         steps = sorted((step for route in choice for step in route), key=lambda step: (step.unit, step.start))
@@ -107,9 +116,14 @@ def optima(seed):
 
 
 def _placements(book, order):
+    batches = product(*(_routes(book, order, batch) for batch in book.batches(order)))
+    return [sum(routes, ()) for routes in batches]
+
+
+def _routes(book, order, batch):
     routes = [()]
     for place in book.places(order):
-        fixed = book.fixed_step.get((order.name, place))
+        fixed = book.fixed_step.get((order.name, place, batch))
         starts = [fixed.start] if fixed and fixed.start is not None else range(0, HORIZON, HOUR)
         steps = [
             Step(
@@ -119,6 +133,7 @@ def _placements(book, order):
                 start,
                 Calendar(book, unit.name).after(start, duration),
                 place=place,
+                batch=batch,
             )
             for unit in book.units
             if (duration := book.duration(order, place, unit.name))
@@ -127,25 +142,22 @@ def _placements(book, order):
         routes = [
             (*r, s) for r in routes for s in steps if s.end <= HORIZON and (not r or r[-1].end <= s.start)
         ]
-    return routes
+    if not book.process_rules:
+        return routes
+    return [r for r in routes if not any(v.rule in (2, 3, 6) for v in verify(book, Schedule(r)))]
 
 
 def _scores(book, choice, steps):
     late = flow = early = changeover = 0
     for order, route in zip(book.orders, choice, strict=True):
-        end = route[-1].end
+        end = max(step.end for step in route)
         due = end if order.due is None else order.due
         late += order.weight * max(0, end - due)
-        flow += max(due, end) - route[0].start
+        flow += max(due, end) - min(step.start for step in route)
         early += max(0, due - end)
     for previous, step in pairwise([None, *steps]):
-        unit = book.unit[step.unit]
-        before = (
-            book.order[previous.order].product
-            if previous and previous.unit == step.unit
-            else unit.last_product
-        )
-        changeover += book.changeover(unit, before, book.order[step.order].product) or 0
+        before = previous.order if previous and previous.unit == step.unit else None
+        changeover += book.between(book.unit[step.unit], before, step.order) or 0
     values = [
         (late, flow),
         (0, late),

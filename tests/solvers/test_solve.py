@@ -7,7 +7,7 @@ import pytest
 
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Fixed, Resource, ResourceUse
+from mmsp_core.model.records import Fixed, Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve

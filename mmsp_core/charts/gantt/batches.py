@@ -11,7 +11,8 @@ from mmsp_core.charts.gantt.canvas import Canvas, Strip, position
 from mmsp_core.charts.style import GREY, RED, colours, shared_start, short, text, translucent, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import Outcome
-from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Step
 
 LABELLED = 700  # with more bars none is wide enough for a label, and measuring them takes a browser seconds
@@ -71,7 +72,7 @@ def draw_batches(canvas: Canvas, colour_of: Palette) -> None:
 
 
 def _draw_bars(canvas: Canvas, fills: dict[Step, str]) -> None:
-    faded = {step for step in fills if canvas.traced and step.order != canvas.traced.name}
+    faded = {step for step in fills if not canvas.is_lit(step)}
     marker: dict[str, object] = {"color": list(fills.values())}
     if faded:
         marker["opacity"] = [_FADED if step in faded else 1 for step in fills]
@@ -122,13 +123,15 @@ def _ink(colour: str) -> str:
 def _labels(canvas: Canvas, steps: list[Step]) -> list[str]:
     """Where names are too long for most bars, they lose the beginning that they share."""
     names = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
+    parts = [f"/{step.batch}" * canvas.problem.is_split(step.order) for step in steps]
     scale = _LETTERS_ACROSS / max(canvas.span[1] - canvas.span[0], 1)
     rooms = [int(scale * (step.end - step.start)) for step in steps]
     if max(map(width, names)) > median(rooms):
         names = _without_common_start(names)
     if median(map(width, names)) > max(median(rooms), _SHORTEST):
         names = _distinct_ends(names)
-    return [text(short(name, max(room, _SHORTEST))) for name, room in zip(names, rooms, strict=True)]
+    labels = zip(names, rooms, parts, strict=True)
+    return [text(short(name, max(room, _SHORTEST)) + part) for name, room, part in labels]
 
 
 def _without_common_start(names: list[str]) -> list[str]:
@@ -164,6 +167,9 @@ def _hover(canvas: Canvas, step: Step) -> str:
     ]
     if not canvas.problem.is_flow_shop and step.place:
         lines[1] = f"Step {step.place} of {len(canvas.problem.recipe(order))}: {lines[1]}"
-    if order.quantity is not None:
-        lines.insert(2, f"Quantity {number_text(order.quantity)}")
+    if (size := canvas.problem.batch_size(order)) is not None:
+        count = len(canvas.problem.batches(order))
+        part = f"Batch {step.batch} of {count}: {number_text(size)} of" if count > 1 else "Quantity"
+        lines.insert(2, f"{part} {number_text(order.quantity or 0)}")
+    lines += canvas.wait_text(step)
     return "<br>".join(lines)

@@ -14,8 +14,10 @@ from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.calendar import Calendar, Span, merged
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.links import successions
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
 
@@ -67,6 +69,31 @@ class Canvas:
         return batches(self.problem, self.schedule)
 
     @cached_property
+    def successions(self) -> list[tuple[Step, Step, Wait]]:
+        """Empty in a book without process rules."""
+        return list(successions(self.problem, self.schedule)) if self.problem.process_rules else []
+
+    @cached_property
+    def slack(self) -> dict[Step, tuple[Step, int]]:
+        """By step with a longest wait: the last step to start after it, and the time then left."""
+        limited = sorted(
+            (b.start, a, b, wait.most) for a, b, wait in self.successions if wait.most is not None
+        )
+        return {step: (later, step.end + most - start) for start, step, later, most in limited}
+
+    def wait_text(self, step: Step) -> list[str]:
+        """What holds after the step, for its hover."""
+        wait, length = self.problem.wait(self.problem.order[step.order], step.place), self.clock.duration_text
+        lines = [f"Then rests at least {length(wait.least)}"] * bool(wait.least)
+        if wait.most == 0:
+            lines.append("Must go on at once")
+        elif wait.most and step in self.slack:
+            left = self.slack[step][1]
+            state = f"{length(left)} to spare" if left >= 0 else f"<b>{length(-left)} too late</b>"
+            lines.append(f"Must go on by {self.clock.moment_text(step.end + wait.most)}: {state}")
+        return lines + ["No storage: it stays until the next step takes it"] * (not wait.storage)
+
+    @cached_property
     def outcomes(self) -> dict[str, Outcome]:
         return {outcome.order.name: outcome for outcome in outcomes(self.problem, self.schedule)}
 
@@ -85,6 +112,11 @@ class Canvas:
 
     def shows(self, step: Step) -> bool:
         return self.view.admits(step) and getattr(step, self.view.rows) in self.rows
+
+    def is_lit(self, step: Step) -> bool:
+        """With an order traced, only it, its feeders and those that it feeds are."""
+        order = self.traced
+        return not order or step.order in (order.name, *order.after, *self.problem.feeds.get(order.name, ()))
 
     def within(self, start: float, end: float) -> bool:
         return start <= self.span[1] and end >= self.span[0]

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import plotly.graph_objects as go
 
-from mmsp_core.charts.gantt import layers
+from mmsp_core.charts.gantt import layers, process
 from mmsp_core.charts.gantt.batches import Palette, draw_batches, palette
 from mmsp_core.charts.gantt.canvas import Canvas, position, row_names
 from mmsp_core.charts.gantt.view import View, extent
@@ -24,10 +24,11 @@ from mmsp_core.charts.style import (
     width,
 )
 from mmsp_core.model.calendar import Span
+from mmsp_core.model.capacity import capacities, resource_load
 from mmsp_core.model.clock import DAY, Clock, number_text
-from mmsp_core.model.problem import Problem, Resource
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import resource_load
 
 _PLAIN = View()
 _RESOURCE_HEIGHT = 64  # sizes are in pixels
@@ -36,7 +37,7 @@ _NAME_ROOM, _GROUP_ROOM = 26, 18  # letters
 
 
 def gantt(problem: Problem, schedule: Schedule, view: View = _PLAIN) -> go.Figure:
-    """A batch's customdata is its (order, stage)."""
+    """A batch's customdata is its key."""
     resources = problem.resources if view.resources else ()
     span = extent(problem, schedule, view)
     figure = _panels([_height(problem, schedule, view), *(_RESOURCE_HEIGHT for _ in resources)], gap=16)
@@ -132,6 +133,7 @@ def _draw(canvas: Canvas, colour_of: Palette) -> None:
     ):
         if wanted:
             layer(canvas)
+    process.staying(canvas, colour_of)
     draw_batches(canvas, colour_of)
     layers.pauses(canvas)
     if view.due_dates:
@@ -139,6 +141,8 @@ def _draw(canvas: Canvas, colour_of: Palette) -> None:
     if view.restrictions:
         layers.restricted_steps(canvas)
     layers.fixed_steps(canvas)
+    process.longest_waits(canvas)
+    process.feeds(canvas)
     layers.traced_order(canvas)
     _row_axis(canvas)
 
@@ -198,7 +202,7 @@ def _draw_load(canvas: Canvas, resource: Resource) -> None:
     load = resource_load(canvas.problem, canvas.schedule, resource.name)
     load = [(min([first, *(time for time, _ in load[:1])]), 0.0), *load]
     load.append((max(last, load[-1][0]), 0.0))
-    capacity = number_text(resource.capacity)
+    capacity, up_to = number_text(resource.peak), "up to " * bool(resource.crews)
     canvas.add(
         "Resource load",
         x=[position(canvas.clock, time) for time, _ in load],
@@ -207,15 +211,16 @@ def _draw_load(canvas: Canvas, resource: Resource) -> None:
         line={"shape": "hv", "color": BLUE, "width": 1.5},
         fill="tozeroy",
         fillcolor=translucent(BLUE, 0.25),
-        hovertemplate=f"{text(resource.name)}: %{{y}} of {capacity}<extra></extra>",
+        hovertemplate=f"{text(resource.name)}: %{{y}} of {up_to}{capacity}<extra></extra>",
     )
-    limit = [[(resource.capacity, first), (resource.capacity, last)]]
+    levels = [*capacities(canvas.problem, resource, first, last), (last, 0.0)]
+    limit = [[point for (a, level), (b, _) in pairwise(levels) for point in ((level, a), (level, b))]]
     if resource.enforced:
         canvas.lines("Capacity", limit, color=RED, width=1.2, dash="dash")
     else:
         canvas.lines("Capacity, switched off", limit, color=GREY, width=1.2, dash="dot")
-    peak = max(resource.capacity, *(level for _, level in load)) or 1
+    peak = max(resource.peak, *(level for _, level in load)) or 1
     canvas.figure.layout[f"yaxis{canvas.y[1:]}"].update(
-        range=[0, peak * 1.15], tickvals=[0, resource.capacity], ticktext=["0", capacity]
+        range=[0, peak * 1.15], tickvals=[0, resource.peak], ticktext=["0", capacity]
     )
     _group_name(canvas, resource.name, y=0.5, yref=f"{canvas.y} domain")

@@ -8,6 +8,7 @@ from mmsp_core.charts.gantt.batches import LABELLED, due_text, title
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, GREY, ORANGE, RED, text, translucent
 from mmsp_core.model.calendar import outside
+from mmsp_core.model.route import units_in
 from mmsp_core.model.timeline import waits
 
 _VIOLET, _SLATE, _INK = "#9B6BDF", "#6B7886", "#14202B"
@@ -116,7 +117,7 @@ def due_dates(canvas: Canvas) -> None:
     met: list[Mark] = []
     missed: list[Mark] = []
     for name, outcome in canvas.outcomes.items():
-        step = canvas.schedule.by_order[name][-1]
+        step = max(canvas.schedule.by_order[name], key=lambda step: step.end)
         if outcome.order.due is not None and canvas.within(outcome.due, outcome.due) and canvas.shows(step):
             hover = f"{title(outcome.order)}<br>{due_text(canvas, outcome)}"
             (missed if outcome.tardiness else met).append(
@@ -145,7 +146,7 @@ def restricted_steps(canvas: Canvas) -> None:
         top, quarter = canvas.row(step) - _EDGE, (step.end - step.start) / 4
         if reasons := canvas.restrictions.unit_reasons(order, step.place):
             by_unit.append(Mark(top, step.start + quarter, _sentences(*reasons), step))
-        if reasons := canvas.restrictions.changeover_reasons(order.product, unit):
+        if reasons := canvas.restrictions.changeover_reasons(order, unit):
             by_changeover.append(Mark(top, step.end - quarter, _sentences(*reasons), step))
     canvas.marks("Has a forbidden unit", by_unit, symbol="circle", size=7, color=_INK, line=_RIM)
     canvas.marks("Has a forbidden changeover", by_changeover, symbol="diamond", size=8, color=RED, line=_RIM)
@@ -154,9 +155,17 @@ def restricted_steps(canvas: Canvas) -> None:
 def barred_units(canvas: Canvas) -> None:
     """Those that the traced order may not use."""
     if order := canvas.traced:
-        why = f"Processing times gives {order.product} no time there"
+        timed = units_in(canvas.problem.recipe(order))
+        why = {
+            False: f"Processing times gives {order.product} no time there",
+            True: "It is too small for the batch",
+        }
         strips = [
-            Strip(canvas.rows[unit], *canvas.span, _sentences(f"{order.name} may not run on {unit}", why))
+            Strip(
+                canvas.rows[unit],
+                *canvas.span,
+                _sentences(f"{order.name} may not run on {unit}", why[unit in timed]),
+            )
             for unit in canvas.restrictions.barred_units(order)
             if unit in canvas.unit_rows
         ]
@@ -169,7 +178,8 @@ def traced_order(canvas: Canvas) -> None:
     if order is None:
         return
     steps = [step for step in canvas.schedule.by_order.get(order.name, []) if canvas.shows(step)]
-    path = [[(canvas.row(a), a.end), (canvas.row(b), b.start)] for a, b in pairwise(steps)]
+    pairs = pairwise(sorted(steps, key=lambda step: step.batch))
+    path = [[(canvas.row(a), a.end), (canvas.row(b), b.start)] for a, b in pairs if a.batch == b.batch]
     canvas.lines("Its way", path, color=BLUE, width=2)
     if order.due is not None:
         canvas.upright("Its due date", order.due, color=BLUE, width=1.5, dash="dot")
@@ -181,7 +191,7 @@ def traced_order(canvas: Canvas) -> None:
             clashes.append(Mark(canvas.row(step), beside_label, _sentences(reason), step))
     canvas.marks("Forbidden neighbour", clashes, symbol="x", size=11, color=RED, line=_RIM)
     for step in steps:
-        if step.place == canvas.view.place:
+        if (step.place, step.batch) == (canvas.view.place, canvas.view.batch):
             top, bottom = canvas.row(step) - _EDGE - 0.06, canvas.row(step) + _EDGE + 0.06
             corners = [(top, step.start), (top, step.end), (bottom, step.end), (bottom, step.start)]
             canvas.lines("Chosen batch", [[*corners, corners[0]]], color=ORANGE, width=2.5)

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from mmsp_core.model.problem import Order, Problem, Unit
+from mmsp_core.model.changeovers import Grade
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.route import units_in
 
 _NAMED = 4  # in one sentence
@@ -26,18 +28,23 @@ class Restrictions:
                 if time is None:
                     self._partners[before].add(after)
                     self._partners[after].add(before)
-        self._products: dict[tuple[str, str], set[str]] = defaultdict(set)  # by (unit, changeover name)
-        for order in problem.orders if self._partners else ():
-            for name in problem.changeover_names(order.product):
+        tables = (table for some in problem.attribute_changeovers.values() for table in some.values())
+        self._by_attribute = any(None in table.values() for table in tables)
+        self._grades: dict[tuple[str, str], set[Grade]] = defaultdict(set)  # by (unit, changeover name or "")
+        for order in problem.orders if self._partners or self._by_attribute else ():
+            for name in (*problem.changeover_names(order.product), ""):
                 for unit in units_in(problem.recipe(order)):
-                    self._products[unit, name].add(order.product)
-        self._reasons: dict[tuple[str, str], list[str]] = {}
+                    self._grades[unit, name].add(problem.grade[order.name])
+        self._reasons: dict[tuple[Grade, str], list[str]] = {}
 
     def barred_units(self, order: Order) -> list[str]:
         """The units that may do none of its steps, in the stages that it visits."""
         recipe = self.problem.recipe(order)
-        visited, used = {*chain(*self.problem.stages_in(recipe))}, units_in(recipe)
+        visited, used = {*chain(*self.problem.stages_in(recipe))}, self._units(order)
         return [unit.name for unit in self.problem.units if unit.stage in visited and unit.name not in used]
+
+    def _units(self, order: Order) -> set[str]:
+        return {unit for place in self.problem.places(order) for unit in self.problem.ways(order, place)}
 
     def unit_reasons(self, order: Order, place: int) -> list[str]:
         """The units of the step's stages that may not do it."""
@@ -47,31 +54,36 @@ class Restrictions:
         which = "" if problem.step_name(order.name, place) in stages else f" in step {place}"
         return [f"{order.product} may not run on {_listed(barred)}{which}"] if barred else []
 
-    def changeover_reasons(self, product: str, unit: Unit) -> list[str]:
+    def changeover_reasons(self, order: Order, unit: Unit) -> list[str]:
         """Only products of this book that the unit can run count, and the unit's last product."""
+        product = self.problem.grade[order.name]
         if (product, unit.name) not in self._reasons:
-            change = self.problem.changeover
-            before = _listed(p for p in self._suspects(product, unit) if change(unit, p, product) is None)
-            after = _listed(p for p in self._suspects(product, unit) if change(unit, product, p) is None)
+            change, last = self.problem.change, self.problem.last_grade(unit)
+            before = _listed(
+                str(p) for p in self._suspects(product, unit) if change(unit, p, product) is None
+            )
+            after = _listed(str(p) for p in self._suspects(product, unit) if change(unit, product, p) is None)
             reasons = [f"{product} may not directly follow {before}"] if before else []
             reasons += [f"{product} may not directly precede {after}"] if after else []
-            if change(unit, unit.last_product, product) is None:
-                reasons.append(f"{product} may not come first: the unit last ran {unit.last_product}")
+            if change(unit, last, product) is None:
+                reasons.append(f"{product} may not come first: the unit last ran {last}")
             self._reasons[product, unit.name] = reasons
         return self._reasons[product, unit.name]
 
     def clash(self, order: Order, other: Order, unit: Unit) -> str:
         """Why the order may not run next to the other on a unit that could take it, or ""."""
-        if order.name == other.name or unit.name not in units_in(self.problem.recipe(order)):
+        if order.name == other.name or unit.name not in self._units(order):
             return ""
-        pairs = (("follow", other.product, order.product), ("precede", order.product, other.product))
-        banned = [pair for pair in pairs if self.problem.changeover(unit, *pair[1:]) is None]
+        own, others = self.problem.grade[order.name], self.problem.grade[other.name]
+        pairs = (("follow", others, own), ("precede", own, others))
+        banned = [pair for pair in pairs if self.problem.change(unit, *pair[1:]) is None]
         if not banned:
             return ""
         verbs = " or ".join(verb for verb, _, _ in banned)
         changes = " and ".join(f"from {before} to {after}" for _, before, after in banned)
         return f"{order.name} may not directly {verbs} {other.name}: changing {changes} is forbidden here"
 
-    def _suspects(self, product: str, unit: Unit) -> Iterator[str]:
-        names = {other for name in self.problem.changeover_names(product) for other in self._partners[name]}
-        yield from sorted({other for name in names for other in self._products[unit.name, name]})
+    def _suspects(self, grade: Grade, unit: Unit) -> Iterator[Grade]:
+        own = self.problem.changeover_names(grade.product or "")
+        names = {""} if self._by_attribute else {other for name in own for other in self._partners[name]}
+        yield from sorted({other for name in names for other in self._grades[unit.name, name]}, key=str)

@@ -19,7 +19,8 @@ class View:
     restrictions: bool = False  # steps that a forbidden unit or changeover restricts
     resources: bool = True  # their load, under a single chart
     order: str | None = None  # traced along its route, with what it may not do
-    place: int | None = None  # with `order`: the chosen batch
+    place: int | None = None  # with `order`: the chosen step
+    batch: int = 1
     stages: frozenset[str] | None = None  # filters; None shows all
     orders: frozenset[str] | None = None
     period: Span | None = None

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Extra, Order, Resource
 from mmsp_core.model.route import Recipe, needs_quantity
 from mmsp_core.workbook.values.names import Names
 
@@ -25,10 +27,18 @@ def with_capacity(problem: Problem, resource: str, capacity: float) -> Problem:
         raise InputError(f"There is no resource {resource!r}.")
     if not 0 <= capacity < math.inf:
         raise InputError(f"The capacity of {resource} must be 0 or more.")
-    changed = (
-        replace(r, capacity=round(capacity, 3)) if r.name == resource else r for r in problem.resources
-    )
+    changed = (_with_peak(r, capacity) if r.name == resource else r for r in problem.resources)
     return replace(problem, resources=tuple(changed))
+
+
+def _with_peak(resource: Resource, peak: float) -> Resource:
+    """Where the capacity differs by shift, every shift that has any gains or loses as much as the largest."""
+
+    def changed(capacity: float) -> float:
+        return round(max(0, capacity + peak - resource.peak), 3) if capacity or not resource.peak else 0.0
+
+    crews = tuple(crew._replace(capacity=changed(crew.capacity)) for crew in resource.crews)
+    return replace(resource, capacity=changed(resource.capacity), crews=crews)
 
 
 def with_due(problem: Problem, order: str, due: int | None) -> Problem:
@@ -55,8 +65,28 @@ def with_orders(problem: Problem, orders: Sequence[Order]) -> Problem:
         if order.quantity is None and needs_quantity(times):
             raise InputError(f"{order.product} runs at a rate, so {name} needs a quantity.")
         own = order.recipe if order.product in problem.recipes else times
-        added.append(replace(order, name=name, recipe=own))
-    return replace(problem, orders=(*problem.orders, *added))
+        added.append(replace(order, name=name, recipe=own, extra=_with_attributes(problem, order)))
+    problem = replace(problem, orders=(*problem.orders, *added))
+    for obstacle in contradictions(problem) if added else ():
+        raise InputError(str(obstacle))
+    return problem
+
+
+def _with_attributes(problem: Problem, order: Order) -> Extra:
+    """A new order is of the colour, allergen or mould that its product's other orders have."""
+    extra = dict(order.extra)
+    others = [dict(other.extra) for other in problem.orders if other.product == order.product]
+    for name in problem.attribute_changeovers:
+        values = list(dict.fromkeys(other[name] for other in others if name in other))
+        if name in extra or name in problem.attributes.get(order.product, {}):
+            continue
+        if len(values) > 1:
+            raise InputError(
+                f"Orders of {order.product} differ in their {name}, so a new one's changeovers are not"
+                " known. Add it to the order book instead."
+            )
+        extra |= {name: values[0]} if values else {}
+    return tuple(extra.items())
 
 
 def product_recipe(problem: Problem, product: str) -> Recipe:

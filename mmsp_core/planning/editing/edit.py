@@ -6,7 +6,9 @@ from dataclasses import replace
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Fixed, Problem
+from mmsp_core.model.obstacles import find_obstacles
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Fixed
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation, verify
@@ -15,21 +17,21 @@ from mmsp_core.planning.history import begun
 SEARCH_SECONDS = 2.0  # for the rare move that a repair cannot make room for
 
 
-def fix(plan: Result, order: str, place: int, *, time: bool = True) -> Result:
+def fix(plan: Result, order: str, place: int, batch: int = 1, *, time: bool = True) -> Result:
     """Holds a batch to its unit and, unless `time` is false, to its start."""
-    schedule, step = _editable(plan, order, place)
+    schedule, step = _editable(plan, order, place, batch)
     problem = _with_fixed(plan.problem, step, plan.problem.fixing(step, step.start if time else None))
     return _settled(plan, problem, schedule)
 
 
-def release(plan: Result, order: str, place: int) -> Result:
-    schedule, step = _editable(plan, order, place)
+def release(plan: Result, order: str, place: int, batch: int = 1) -> Result:
+    schedule, step = _editable(plan, order, place, batch)
     return _settled(plan, _with_fixed(plan.problem, step, None), schedule)
 
 
-def move(plan: Result, order: str, place: int, unit: str, start: int | None = None) -> Result:
+def move(plan: Result, order: str, place: int, unit: str, start: int | None = None, batch: int = 1) -> Result:
     """Fixes a batch to a unit and a start. Without a start, it goes as near its old one as there is room."""
-    schedule, old = _editable(plan, order, place)
+    schedule, old = _editable(plan, order, place, batch)
     if unit not in plan.problem.unit:
         raise InputError(f"There is no unit {unit!r}.")
     step = old._replace(
@@ -53,10 +55,10 @@ def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
     )
 
 
-def _editable(plan: Result, order: str, place: int) -> tuple[Schedule, Step]:
-    if plan.schedule is None or (order, place) not in plan.schedule.step:
+def _editable(plan: Result, order: str, place: int, batch: int) -> tuple[Schedule, Step]:
+    if plan.schedule is None or (order, place, batch) not in plan.schedule.step:
         raise InputError(f"The plan has no batch of {order} in {plan.problem.step_name(order, place)}.")
-    step, now = plan.schedule.step[order, place], plan.problem.now
+    step, now = plan.schedule.step[order, place, batch], plan.problem.now
     if now is not None and step in begun(plan.problem, plan.schedule, now):
         when = plan.problem.clock.moment_text(now)
         raise InputError(
@@ -77,9 +79,15 @@ def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Vio
     yield from (violation for violation in alone if violation.step and violation.rule in (1, 3, 6))
 
     order, at = problem.order[step.order], problem.clock.moment_text
-    if (arrival := Alone(problem).arrival(order, step.place)) is not None and step.start < arrival:
+    if (
+        arrival := Alone(problem).arrival(order, step.place, step.batch)
+    ) is not None and step.start < arrival:
         text = f"{order.name} cannot reach {problem.name_of(step)} before {at(arrival)}"
-        yield Violation(2, f"{text}: its earlier steps come first.", step)
+        yield Violation(
+            2,
+            f"{text}: {'its earlier steps' if step.place > 1 else 'the orders that feed it'} come first.",
+            step,
+        )
 
     held = [other for other in _held(problem, schedule) if other.key != step.key]
     for other in held:
@@ -103,6 +111,8 @@ def _settled(plan: Result, problem: Problem, wish: Schedule) -> Result:
     from mmsp_core.solvers.repair import repair
     from mmsp_core.solvers.solve import solve
 
+    for obstacle in find_obstacles(problem)[:1] if problem.process_rules else ():
+        raise InputError(f"This move is impossible. {obstacle.message}")
     schedule = repair(problem, wish)
     if schedule is None:
         options = replace(plan.follow_up_options, time_limit=SEARCH_SECONDS)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Order
+from mmsp_core.model.records import Order
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
@@ -20,7 +20,7 @@ class Promise:
 
     @property
     def end(self) -> int:
-        return self.steps[-1].end
+        return max(step.end for step in self.steps)
 
 
 def promise(
@@ -34,13 +34,14 @@ def promise(
     problem = with_orders(plan.problem, [Order(name, product, release=release, quantity=quantity)])
     found = repair(pinned(problem, plan.schedule.steps), plan.schedule)
     steps = tuple(found.by_order[name]) if found else ()
+    steps = tuple(sorted(steps, key=lambda step: step.batch))
     schedule = Schedule((*plan.schedule.steps, *steps))
     if verify(problem, schedule):
         raise InputError(
             f"No place was found for {product} that leaves every other batch where it is."
             " Add it as a rush order on the Replan page, which may move others."
         )
-    order = replace(problem.order[name], due=steps[-1].end)
+    order = replace(problem.order[name], due=max(step.end for step in steps))
     return Promise(
         name, steps, edited(plan, replace(problem, orders=(*plan.problem.orders, order)), schedule)
     )

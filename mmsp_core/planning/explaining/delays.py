@@ -3,13 +3,16 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
-from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.capacity import resource_load, shortages
+from mmsp_core.model.links import last_wait
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch, resource_load
+from mmsp_core.model.timeline import Batch
 
 Cause = Literal[
     "orders",
@@ -22,6 +25,10 @@ Cause = Literal[
     "fixed",
     "idle",
     "overlap",
+    "feed",
+    "least wait",
+    "longest wait",
+    "blocked",
 ]
 
 
@@ -93,15 +100,22 @@ class _UnitTime:
         }
         self.stops["shift", ()] = _Spans(free.claim(Calendar(problem, unit.name).breaks(start, end)))
         self.busy = _Spans(free.claim([(batch.step.start, batch.step.end) for batch in row]))
+        self.blocked = _Spans(free.claim([(batch.step.end, batch.leaves) for batch in row]))
         self.preparing = _Spans(free.claim([(batch.prepare_from, batch.step.start) for batch in row]))
         self.unavailable = _Spans(free.claim([(start, unit.available_from)]))
         self.idle = _Spans(free.spans)
         self._orders = tuple(batch.step.order for batch in row)
+        self._stays = [batch for batch in row if batch.leaves > batch.step.end]
         self._starts = [batch.step.start for batch in row]
         self._ends = list(accumulate((batch.step.end for batch in row), max))
 
     def orders(self, start: int, end: int) -> tuple[str, ...]:
         return self._orders[bisect_right(self._ends, start) : bisect_left(self._starts, end)]
+
+    def blockers(self, start: int, end: int) -> tuple[str, ...]:
+        return tuple(
+            dict.fromkeys(b.step.order for b in self._stays if b.step.end < end and b.leaves > start)
+        )
 
 
 class Delays:
@@ -115,23 +129,44 @@ class Delays:
         start = min([0, *(step.start for step in schedule.steps)])
         end = max([1, *(step.end for step in schedule.steps)])
         self._units = {u.name: _UnitTime(problem, u, rows[u.name], start, end) for u in problem.units}
+        self._span = start, end
         self._loads = {r.name: resource_load(problem, schedule, r.name) for r in problem.resources}
         self._shortages: dict[tuple[str, float], _Spans] = {}
 
+    def _steps(self, order: str) -> list[Step]:
+        """Of the batch that ends last."""
+        last = max(self._schedule.by_order[order], key=lambda step: step.end)
+        return self._schedule.by_batch[order, last.batch]
+
     def processing(self, order: str) -> int:
-        return sum(self._batch[step].working for step in self._schedule.by_order[order])
+        return sum(self._batch[step].working for step in self._steps(order))
 
     def of(self, order: str, ready: int) -> list[Delay]:
         """With the processing, these add up to the time from `ready` to the end of the order's last step."""
         found: list[Delay] = []
-        for step in self._schedule.by_order[order]:
-            causes = self._causes(step, ready)
+        for step in self._steps(order):
+            held = list(self._held(step, ready))
+            causes = (*held, *self._causes(step, ready + sum(delay.time for delay in held)))
             totals: dict[tuple[Cause, tuple[str, ...]], int] = defaultdict(int)
             for delay in causes:
                 totals[delay.cause, delay.names] += delay.time
             found += [Delay(step, cause, time, names) for (cause, names), time in totals.items() if time]
             ready = step.end
         return found
+
+    def _held(self, step: Step, ready: int) -> Iterator[Delay]:
+        """The time in which no unit could have taken it: it is not yet fed, or has to rest."""
+        problem, order, rested = self._problem, self._problem.order[step.order], ready
+        if step.place > 1:
+            rested += problem.wait(order, step.place - 1).least
+        elif feeders := [name for name in problem.feeders(order) if name in self._schedule.by_order]:
+            ends = {name: self._steps(name)[-1].end for name in feeders}
+            rested, name = max(
+                (end + last_wait(problem, problem.order[name]).least, name) for name, end in ends.items()
+            )
+            yield Delay(step, "feed", fed := max(0, min(ends[name], step.start) - ready), (name,))
+            ready += fed
+        yield Delay(step, "least wait", max(0, min(rested, step.start) - ready))
 
     def _causes(self, step: Step, arrival: int) -> Iterator[Delay]:
         unit = self._units[step.unit]
@@ -141,13 +176,17 @@ class Delays:
         for (cause, names), spans in unit.stops.items():
             yield Delay(step, cause, spans.time(arrival, step.end), names)  # pauses of the batch included
         yield Delay(step, "orders", unit.busy.time(arrival, step.start), unit.orders(arrival, step.start))
+        yield Delay(
+            step, "blocked", unit.blocked.time(arrival, step.start), unit.blockers(arrival, step.start)
+        )
         yield Delay(step, "changeover", unit.preparing.time(arrival, step.start))
         yield Delay(step, "unavailable", unit.unavailable.time(arrival, step.start))
         free = _Free(unit.idle.within(arrival, step.start), arrival, step.start)
         if free.spans:
             for cause, names, barred in self._obstacles(step, arrival):
                 yield Delay(step, cause, total(free.claim(barred)), names)
-            yield Delay(step, "idle", free.time)
+            is_tied = self._problem.wait(self._problem.order[step.order], step.place).is_tight
+            yield Delay(step, "longest wait" if is_tied else "idle", free.time)
 
     def _obstacles(self, step: Step, arrival: int) -> Iterator[tuple[Cause, tuple[str, ...], list[Span]]]:
         """Why the batch did not begin while its unit stood idle: the moments that each obstacle bars."""
@@ -168,13 +207,12 @@ class Delays:
         for resource in problem.resources:
             amount = problem.amount(resource.name, problem.order[step.order].product, unit)
             if resource.enforced and amount:
-                short = self._shortage(resource.name, resource.capacity - amount).within(arrival, step.start)
+                short = self._shortage(resource, amount).within(arrival, step.start)
                 yield "resource", (resource.name,), [(a - reach, b - preparation) for a, b in short]
 
-    def _shortage(self, resource: str, most: float) -> _Spans:
-        """When the load is above `most`."""
-        key = (resource, round(most, 3))
-        if key not in self._shortages:
-            levels = pairwise(self._loads[resource])
-            self._shortages[key] = _Spans((a, b) for (a, level), (b, _) in levels if level > key[1])
+    def _shortage(self, resource: Resource, amount: float) -> _Spans:
+        """When there is no room for so much."""
+        if (key := (resource.name, amount)) not in self._shortages:
+            spans = shortages(self._problem, resource, self._loads[resource.name], amount, *self._span)
+            self._shortages[key] = _Spans(spans)
         return self._shortages[key]

@@ -26,6 +26,10 @@ _PHRASES: dict[Cause, str] = {
     "fixed": "for its fixed start",
     "idle": "while the unit stands idle",
     "overlap": "by starting too early, which breaks a rule",
+    "feed": "for {}, which feeds it",
+    "least wait": "for its least wait",
+    "longest wait": "so that what follows can start in time",
+    "blocked": "while {} cannot leave the unit",
 }
 
 
@@ -64,11 +68,13 @@ def explain(problem: Problem, schedule: Schedule) -> Explanations:
     return Explanations(explained, _bottleneck(problem, schedule, rows, late))
 
 
-def _describe(delay: Delay) -> str:
+def _describe(delay: Delay, is_split: bool) -> str:
     """The cause of a delay, worded to follow its length."""
     if delay.cause == "downtime" and delay.names:
         return f"for downtime ({delay.names[0]})"
-    return _PHRASES[delay.cause].format(_listed(delay.names))
+    own = "its own other batches" if is_split else "its own earlier step"
+    names = dict.fromkeys(own if name == delay.step.order else name for name in delay.names)
+    return _PHRASES[delay.cause].format(_listed(list(names)))
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -83,13 +89,16 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
     ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
     delays = source.of(order.name, ready)
     allowed, processing = outcome.due - ready, source.processing(order.name)
-    late_alone = max(0, min(max(alone.ends(order)), outcome.end) - outcome.due)
+    late_alone = max(0, min(alone.end(order), outcome.end) - outcome.due)
 
     lost = sum(delay.time for delay in delays)
     takes = f"{length(processing)} of processing" + (f" and {length(lost)} of waiting" if lost else "")
     origin = "its release" if ready == order.release > 0 else "its first step" if ready else "the plan start"
     had = f"had {length(allowed)} from" if allowed >= 0 else f"was due {length(-allowed)} before"
-    sentences = [f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and takes {takes}."]
+    which = f"the last of its {len(problem.batches(order)):,} batches " * problem.is_split(order.name)
+    sentences = [
+        f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
+    ]
     if late_alone:
         sentences.append(
             f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
@@ -100,11 +109,18 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
 
 def _at_step(delays: list[Delay], problem: Problem) -> str:
     step, length = delays[0].step, problem.clock.duration_text
-    where = f"At {step.stage}" if problem.name_of(step) == step.stage else f"In step {step.place}"
+    is_split = problem.is_split(step.order)
+    where = (
+        f"At {step.stage}"
+        if problem.step_name(step.order, step.place, 0, step.stage) == step.stage
+        else f"In step {step.place}"
+    )
     lead = f"{where} ({step.unit}) it waits {length(sum(delay.time for delay in delays))}"
     if len(delays) == 1:
-        return f"{lead} {_describe(delays[0])}."
-    parts = (f"{length(d.time)} {_describe(d)}" for d in sorted(delays, key=lambda delay: -delay.time))
+        return f"{lead} {_describe(delays[0], is_split)}."
+    parts = (
+        f"{length(d.time)} {_describe(d, is_split)}" for d in sorted(delays, key=lambda delay: -delay.time)
+    )
     return f"{lead}: {'; '.join(parts)}."
 
 
@@ -124,7 +140,7 @@ def _bottleneck(
         used = available = 0
         for unit in problem.units_of[stage]:
             calendar = Calendar(problem, unit.name)
-            busy = merged((max(b.prepare_from, start), min(b.step.end, end)) for b in rows[unit.name])
+            busy = merged((max(b.prepare_from, start), min(b.leaves, end)) for b in rows[unit.name])
             used += sum(calendar.working_time(*span) for span in busy)
             available += calendar.working_time(start, end)
         return used / available if available else 0.0

@@ -1,13 +1,16 @@
-"""Started batches that a breakdown hits. What becomes of each is for the planner to say."""
+"""Started batches that a breakdown hits, or keeps waiting for too long. The planner decides on each."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar, outside
+from mmsp_core.model.calendar import Calendar, Calendars, outside
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.problem import Downtime, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.reach import Reach
+from mmsp_core.model.records import Downtime
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import batches
 
@@ -23,9 +26,13 @@ class Interruption(NamedTuple):
     prepare_from: int
     moment: int  # when the unit stops under it
     choices: tuple[str, ...]  # of DECISIONS
+    spoils: str = ""  # where it is not the unit that stops: the next step, which cannot start in time
 
     def question(self, clock: Clock) -> str:
         step, at = self.step, clock.moment_text
+        if self.spoils:
+            left = f"{step.order} ends on {step.unit} at {at(step.end)}"
+            return f"{left}, but can no longer start {self.spoils} within its longest wait."
         doing = "runs on it" if self.moment >= step.start else "is being set up to run on it"
         batch = f"{step.order} {doing} from {at(step.start)} to {at(step.end)}"
         return f"{step.unit} stops at {at(self.moment)}, while {batch}."
@@ -43,7 +50,7 @@ class Undecided(InputError):
 
 
 def interruptions(old: Problem, schedule: Schedule, new: Problem, started: set[Step]) -> list[Interruption]:
-    """The first batch of each order that loses working time to downtime that the old plan did not know."""
+    """The first step of each batch that loses working time to downtime that the old plan did not know."""
     fresh = set(new.downtime) - set(old.downtime)
     found = []
     for unit, row in batches(old, schedule).items() if fresh else ():
@@ -61,10 +68,53 @@ def interruptions(old: Problem, schedule: Schedule, new: Problem, started: set[S
                 pauses = unit in new.unit and new.unit[unit].can_pause and min(lost) > batch.step.start
                 choices = tuple(choice for choice in DECISIONS if pauses or choice != "pause")
                 found.append(Interruption(batch.step, batch.prepare_from, min(lost), choices))
-    first: dict[str, Interruption] = {}
+    first: dict[tuple[str, int], Interruption] = {}
     for hit in sorted(found, key=lambda hit: (hit.step.start, hit.step)):
-        first.setdefault(hit.step.order, hit)
+        first.setdefault((hit.step.order, hit.step.batch), hit)
     return list(first.values())
+
+
+def spoilt(problem: Problem, started: set[Step]) -> list[Interruption]:
+    """The batches under way that cannot keep a longest wait of their own route. `problem` has them fixed."""
+    known = {step.key: step for step in started}
+    return [
+        Interruption(
+            known[end.since.key],
+            end.since.start,
+            end.since.end,
+            ("restart",),
+            problem.step_name(end.order.name, end.place, end.batch),
+        )
+        for end in (Reach(problem).dead_ends() if problem.process_rules else ())
+        if end.since
+        and end.since.key in known
+        and (end.since.order, end.since.batch) == (end.order.name, end.batch)
+    ]
+
+
+def made_again(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
+    """The earlier steps that a restart takes back too, since the batch cannot wait for it."""
+    found = set()
+    for earlier in reversed([s for s in schedule.by_batch[step.order, step.batch] if s.start < step.start]):
+        wait = problem.wait(problem.order[step.order], earlier.place)
+        if wait.storage and (wait.most is None or earlier.end + wait.most >= _first_chance(problem, step)):
+            break
+        found.add(step := earlier)
+    return found
+
+
+def _first_chance(problem: Problem, step: Step) -> float:
+    """When the step could start again, in an empty plant."""
+    order, calendars = problem.order[step.order], Calendars(problem)
+    spans = (
+        calendars[unit].earliest(
+            calendars[unit].after(problem.now or 0, problem.setup(order, step.place, unit)),
+            problem.duration(order, step.place, unit) or 0,
+            problem.unit[unit].can_pause,
+        )
+        for unit in problem.ways(order, step.place)
+    )
+    return min((span[0] for span in spans if span), default=math.inf)
 
 
 def left_to_finish(old: Problem, new: Problem, hit: Interruption) -> Problem:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.capacity import overloads
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.reach import Reach
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import overloads
 from mmsp_core.model.verify import Violation, verify
 from mmsp_core.planning.history import from_step_on, pinned
 
@@ -24,7 +25,8 @@ def keep(
     while True:
         as_it_was = {calendars.timed(step): step for step in started | held}
         result = pinned(problem, as_it_was)
-        conflicts = list(_conflicts(result, Schedule(tuple(sorted(as_it_was))), after_a_gap))
+        movable = {step for step in as_it_was if as_it_was[step] in held}
+        conflicts = list(_conflicts(result, Schedule(tuple(sorted(as_it_was))), after_a_gap, movable))
         if not conflicts:
             return result, notices
         count = len(held)
@@ -32,7 +34,7 @@ def keep(
             involved = {as_it_was[step] for step in steps} - started
             if involved and involved <= held:  # else an earlier conflict has released one of them
                 latest = max(involved, key=lambda step: (step.start, step))
-                held -= from_step_on(old, latest)
+                held -= from_step_on(problem, old, latest)
                 notices.append(released(problem, latest, conflict.message))
         if len(held) == count:
             lead = "The new data contradicts what has already started:"
@@ -48,7 +50,7 @@ def released(problem: Problem, step: Step, reason: str) -> Notice:
 
 
 def _conflicts(
-    problem: Problem, part: Schedule, after_a_gap: set[Step]
+    problem: Problem, part: Schedule, after_a_gap: set[Step], held: set[Step]
 ) -> Iterator[tuple[Violation, list[Step]]]:
     """The rules that a part of a schedule breaks, each with the steps that could give way."""
     overlapping = {b for row in part.by_unit.values() for a, b in pairwise(row) if b.start < a.end}
@@ -60,6 +62,12 @@ def _conflicts(
                 yield violation, _overloading(problem, part)
         elif violation.rule not in (4, 5) or step.key not in open_keys:
             yield violation, [step]
+    for end in Reach(problem).dead_ends() if problem.process_rules else ():
+        if end.since in held:
+            text = (
+                f"{end.order.name} could not go on to {problem.step_name(end.order.name, end.place)} in time."
+            )
+            yield Violation(2, text, end.since), [end.since]
 
 
 def _overloading(problem: Problem, part: Schedule) -> list[Step]:
@@ -69,6 +77,6 @@ def _overloading(problem: Problem, part: Schedule) -> list[Step]:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
         return bool(order and unit and problem.amount(resource, order.product, unit))
 
-    for resource, moment, _ in overloads(problem, part):
+    for resource, moment, *_ in overloads(problem, part):
         return [s for s in part.steps if s.start <= moment < s.end and holds(s, resource.name)]
     return []

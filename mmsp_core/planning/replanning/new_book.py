@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.problem import Downtime, Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Extra, Order
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
 from mmsp_core.planning.replanning.new_routes import as_started, new_places, renumbered
-from mmsp_core.workbook.report import listed
+from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.values.names import Names
 
 
@@ -27,7 +28,8 @@ def joined(
 
     missing = [o for o in old.orders if o.name in started.by_order and o.name not in book.order]
     notices += _missing_orders(old, book, started, now)
-    book = _with_old_orders(book, old, missing)
+    book, kept = _same_batches(_with_old_orders(book, old, missing), old, started)
+    notices += kept
 
     # The new book tells what each unit ran last before its own start; the started batches tell it better.
     units = tuple(
@@ -35,6 +37,7 @@ def joined(
             unit,
             last_product=old.unit[unit.name].last_product,
             available_from=(unit if unit.available_from > now else old.unit[unit.name]).available_from,
+            extra=_with_last_values(book, unit.extra, old.unit[unit.name].extra),
         )
         if unit.name in started.by_unit
         else unit
@@ -45,13 +48,19 @@ def joined(
     for down in forgotten:
         text = f"The downtime of {down.unit or 'the plant'} from {old.clock.moment_text(down.start)}"
         notices.append(Notice("warning", f"{text} is not in the new book, so it no longer applies."))
-    book = replace(book, units=units, orders=orders, downtime=downtime)
+    past = (extra for extra in old.overtime if extra.start <= now and extra.unit in (None, *book.unit))
+    overtime = tuple(dict.fromkeys((*past, *book.overtime)))
+    book = replace(book, units=units, orders=orders, downtime=downtime, overtime=overtime)
 
     fixed, started = {}, renumbered(old, book, started)
-    for (name, place), row in old.fixed_step.items():
+    for (name, place, batch), row in old.fixed_step.items():
         place = new_places(old, book, book.order[name]).get(place, 0) if name in book.order else 0
-        if place and row.unit in book.ways(book.order[name], place):
-            moved = Step(name, book.unit[row.unit].stage, row.unit, 0, 0, place=place)
+        if (
+            place
+            and batch in book.batches(book.order[name])
+            and row.unit in book.ways(book.order[name], place)
+        ):
+            moved = Step(name, book.unit[row.unit].stage, row.unit, 0, 0, place=place, batch=batch)
             fixed[moved.key] = book.fixing(moved, row.start)
     for key, row in book.fixed_step.items():
         step = started.step.get(key)
@@ -65,13 +74,37 @@ def joined(
     return replace(book, fixed=tuple(fixed.values())), {order.name for order in missing}, notices
 
 
+def _with_last_values(book: Problem, new: Extra, old: Extra) -> Extra:
+    titles = {f"Last {name}" for name in book.attribute_changeovers}
+    return (*(pair for pair in new if pair[0] not in titles), *(pair for pair in old if pair[0] in titles))
+
+
+def _same_batches(book: Problem, old: Problem, started: Schedule) -> tuple[Problem, list[Notice]]:
+    """A split order that is under way keeps its quantity, since its batches are equal."""
+    split = {name for name in started.by_order if book.is_split(name) or old.is_split(name)}
+    changed = [name for name in sorted(split) if book.order[name].quantity != old.order[name].quantity]
+    orders = (
+        replace(o, quantity=old.order[o.name].quantity) if o.name in changed else o for o in book.orders
+    )
+    book = replace(book, orders=tuple(orders))
+    for name in sorted(split):
+        was, now = (len(problem.batches(problem.order[name])) for problem in (old, book))
+        if was != now:
+            text = (
+                f"{name} has started in {counted(was, 'part')}, but the new Max batch would make it {now:,}."
+            )
+            raise InputError([Notice("error", text, "Keep the old Max batch until it is finished.")])
+    text = f"Under way in several batches, so the quantity stays as it was: {listed(changed)}."
+    return book, [Notice("warning", text, "Enter any more as a new order.")] * bool(changed)
+
+
 def _missing_orders(old: Problem, book: Problem, started: Schedule, now: int) -> Iterator[Notice]:
     dropped, under_way = [], []
     for order in (order for order in old.orders if order.name not in book.order):
         steps = started.by_order.get(order.name)
         if not steps:
             dropped.append(order.name)
-        elif len(steps) < len(old.recipe(order)) or steps[-1].end > now:
+        elif len(steps) < len(old.keys(order)) or max(step.end for step in steps) > now:
             under_way.append(order.name)
     if dropped:
         cure = "The new book replaces the old one, so it must list every open order."
@@ -89,7 +122,10 @@ def _respelled(book: Problem, old: Problem) -> Problem:
 
     return replace(
         book,
-        orders=tuple(replace(order, name=name(order.name)) for order in book.orders),
+        orders=tuple(
+            replace(order, name=name(order.name), after=tuple(map(name, order.after)))
+            for order in book.orders
+        ),
         fixed=tuple(replace(row, order=name(row.order)) for row in book.fixed),
     )
 
@@ -119,6 +155,8 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
         orders=(*map(carried, orders), *book.orders),
         families={**{p: family for p, family in old.families.items() if p in gone}, **book.families},
         changeovers=changeovers,
+        max_batch={**{p: size for p, size in old.max_batch.items() if p in gone}, **book.max_batch},
+        attributes={**{p: own for p, own in old.attributes.items() if p in gone}, **book.attributes},
         resource_use=(*(use for use in old.resource_use if use.product in gone), *book.resource_use),
     )
 

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from difflib import SequenceMatcher
 
-from mmsp_core.model.problem import Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
 from mmsp_core.model.route import Processing, Recipe
 from mmsp_core.model.schedule import Schedule, Step
 
@@ -46,11 +47,12 @@ def as_started(book: Problem, old: Problem, order: Order, steps: Collection[Step
     if old.now is not None and was.recipe:
         recipe = _rest_of(book, old, was.recipe, recipe)
     places = new_places(old, book, replace(order, recipe=recipe))
+    size = order.quantity and order.quantity / len(old.batches(was))
     for step in steps:
         at, way = places.get(step.place, 0) - 1, old.ways(was, step.place)[step.unit]
         if at >= 0 and step.unit in book.unit:
-            took, new = old.length(way, was.quantity), recipe[at].ways.get(step.unit)
-            if new is None or (book.length(new, order.quantity), new.setup) != (took, way.setup):
+            took, new = old.length(way, old.batch_size(was)), recipe[at].ways.get(step.unit)
+            if new is None or (book.length(new, size), new.setup) != (took, way.setup):
                 ways = {**recipe[at].ways, step.unit: Processing(took, setup=way.setup)}
                 recipe = (*recipe[:at], recipe[at]._replace(ways=ways), *recipe[at + 1 :])
     return order if recipe == book.recipe(order) else replace(order, recipe=recipe)

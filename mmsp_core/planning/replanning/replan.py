@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.problem import Downtime, Order, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Order
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning import history
@@ -18,6 +19,8 @@ from mmsp_core.planning.replanning.interruptions import (
     Undecided,
     interruptions,
     left_to_finish,
+    made_again,
+    spoilt,
 )
 from mmsp_core.planning.replanning.keeping import keep, released
 from mmsp_core.planning.replanning.new_book import joined
@@ -101,23 +104,42 @@ def prepare(
     problem = with_orders(problem, [replace(order, release=max(order.release, now)) for order in rush])
     problem = replace(with_downtime(problem, breakdowns), now=now)
 
-    frozen = history.with_all_before(schedule, history.begun(old, as_planned, now + freeze))
+    frozen = history.with_all_before(problem, schedule, history.begun(old, as_planned, now + freeze))
     problem, held = _held(problem, schedule, frozen, started, notices)
     hits = interruptions(old, as_planned, problem, {step for step in begun if step.order in problem.order})
-    for hit, decision in _decided(hits, interrupted, problem):
-        notices.append(
-            Notice("note", hit.question(problem.clock), f"Decided: {DECISIONS[decision].lower()}.")
-        )
-        later = history.from_step_on(schedule, hit.step) - {hit.step}
-        if decision == "finish":
-            problem = left_to_finish(old, problem, hit)
-            started -= history.with_all_after(schedule, later)
-        else:
-            # What the old plan shows after this batch can no longer be taken to have happened.
-            started -= history.with_all_after(schedule, [hit.step])
-            held -= later if decision == "pause" else {hit.step, *later}
-
+    hit_batches = {(hit.step.order, hit.step.batch) for hit in hits}
+    others = {step for step in started if (step.order, step.batch) not in hit_batches}
+    hits += spoilt(history.pinned(problem, started), others) if problem.process_rules else []
+    while hits:
+        for hit, decision in _decided(hits, interrupted, problem):
+            notices.append(
+                Notice("note", hit.question(problem.clock), f"Decided: {DECISIONS[decision].lower()}.")
+            )
+            later = history.from_step_on(problem, schedule, hit.step) - {hit.step}
+            if decision == "finish":
+                problem = left_to_finish(old, problem, hit)
+                started -= history.with_all_after(problem, schedule, later)
+            elif decision == "pause":
+                # What the old plan shows after this batch can no longer be taken to have happened.
+                started -= history.with_all_after(problem, schedule, [hit.step])
+                held -= later
+            else:
+                again = made_again(problem, schedule, hit.step)
+                notices += _made_again(problem, again)
+                started -= again | (
+                    {hit.step} if hit.spoils else history.with_all_after(problem, schedule, [hit.step])
+                )
+                held -= {hit.step, *later, *again}
+        hits = spoilt(history.pinned(problem, started), started) if problem.process_rules else []
     return _kept(problem, schedule, started, held, dropped, notices)
+
+
+def _made_again(problem: Problem, steps: set[Step]) -> list[Notice]:
+    if not steps:
+        return []
+    first = min(steps, key=lambda step: step.start)
+    text = f"{first.order} cannot wait that long, so it is made again from {problem.name_of(first)} on."
+    return [Notice("warning", text, "If the batch is still good, relax its wait and replan.")]
 
 
 def _kept(
@@ -130,7 +152,7 @@ def _kept(
 ) -> Replanning:
     """Leaves behind what is over and no longer wanted, and fixes the rest of what stays."""
     finished = {step for step in started if step.end <= (problem.now or 0)}
-    past = history.finished_orders(schedule, finished, dropped)
+    past = history.finished_orders(problem, schedule, finished, dropped)
     done = {name for name in dropped if finished.issuperset(schedule.by_order[name])}
     if done:
         text = f"Finished orders that the new book drops: {len(done):,}."
@@ -149,7 +171,8 @@ def _kept(
     except InputError:
         # Fewer operators or other shifts hold from now on, but a book cannot say so.
         notices.append(Notice("note", "Finished batches are left out, as the new data would not allow them."))
-        task = without(finished)
+        whole = history.finished_orders(problem, schedule, finished, schedule.by_order)
+        task = without(whole if problem.process_rules else finished)  # their waits count from finished steps
     if not task.problem.orders:
         raise InputError("Every order is finished by then, so there is nothing to plan. Add new orders.")
     return task
@@ -181,7 +204,7 @@ def _held(
             held.add(step)
         elif step in frozen and (reason := _objection(new, step)):
             notices.append(released(new, step, reason))
-            ruled_out |= history.from_step_on(schedule, step)
+            ruled_out |= history.from_step_on(new, schedule, step)
         elif step in frozen:
             held.add(step)
     keys = {step.key for step in held}

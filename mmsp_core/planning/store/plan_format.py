@@ -4,7 +4,8 @@ A record is stored by its fields: orders and units by name, the others by positi
 and has a default, which older plans then get. Any other change needs a new VERSION, and the old one must stay
 readable. tests/release holds this module to the plans on planners' disks.
 
-In version 1 a recipe is one table by unit, which the stages divide into steps, and a step has no place.
+In version 1 a recipe is one table by unit, which the stages divide into steps, and a step has no place. Its
+units work the plant's shifts besides their own.
 """
 
 from collections.abc import Callable
@@ -12,17 +13,14 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
+from mmsp_core.model.calendar import with_shifts_added_up
+from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
-from mmsp_core.model.problem import (
-    Extra,
-    Order,
-    Problem,
-    Scope,
-    Unit,
-)
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Crew, Extra, Order, Unit
 from mmsp_core.model.result import Options, Point, Result
-from mmsp_core.model.route import Operation, Processing, Recipe, through_stages
+from mmsp_core.model.route import Operation, Processing, Recipe, Wait, through_stages
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
 
@@ -34,6 +32,7 @@ Json = dict[str, Any]
 def input_to_json(problem: Problem) -> Json:
     start = problem.clock.plan_start
     return {
+        "version": VERSION,
         "time_unit": problem.clock.unit,
         "plan_start": start and start.isoformat(),
         "replan_from": problem.now,
@@ -44,15 +43,19 @@ def input_to_json(problem: Problem) -> Json:
         },
         "recipes": {product: _recipe_to_json(recipe) for product, recipe in problem.recipes.items()},
         "families": dict(problem.families),
-        "changeovers": [
-            {"scope": scope.kind, "name": scope.name, "pairs": [[*pair, t] for pair, t in table.items()]}
-            for scope, table in problem.changeovers.items()
-        ],
+        "changeovers": _tables_to_json(problem.changeovers),
+        "attribute_changeovers": {
+            by: _tables_to_json(own) for by, own in problem.attribute_changeovers.items()
+        },
+        "attributes": {product: dict(values) for product, values in problem.attributes.items()},
+        "max_batch": dict(problem.max_batch),
     }
 
 
 def input_from_json(data: Json) -> Problem:
-    data, start = _from_version_1(data), data["plan_start"]
+    if "version" not in data:
+        return with_shifts_added_up(input_from_json(_from_version_1(data)))
+    start = data["plan_start"]
     records: dict[str, Any] = {
         kind.held_in: tuple(_record_from_json(kind.record, stored) for stored in data.get(kind.held_in, ()))
         for kind in RECORD_KINDS
@@ -63,10 +66,12 @@ def input_from_json(data: Json) -> Problem:
         stages=tuple(data["stages"]),
         recipes={product: _recipe_from_json(recipe) for product, recipe in data["recipes"].items()},
         families=data["families"],
-        changeovers={
-            Scope(kind=table["scope"], name=table["name"]): {(a, b): time for a, b, time in table["pairs"]}
-            for table in data["changeovers"]
+        changeovers=_tables_from_json(data["changeovers"]),
+        attribute_changeovers={
+            by: _tables_from_json(own) for by, own in data["attribute_changeovers"].items()
         },
+        attributes=data["attributes"],
+        max_batch=data["max_batch"],
         **records,
     )
 
@@ -81,6 +86,8 @@ def _from_version_1(data: Json) -> Json:
         return _recipe_to_json(through_stages(times, stage_of, data["stages"]))
 
     return data | {
+        "version": 2,
+        **{name: {} for name in ("attribute_changeovers", "attributes", "max_batch")},
         "recipes": {product: route(recipe) for product, recipe in data["recipes"].items()},
         "orders": [order | {"recipe": route(order["recipe"])} for order in data["orders"]],
     }
@@ -92,7 +99,7 @@ def run_to_json(result: Result) -> Json:
     return {
         "settings": _settings_to_json(result.options),
         "status": result.status,
-        "schedule": schedule and [[*s, s.place] for s in schedule.steps],
+        "schedule": schedule and [[*s, s.place, s.batch] for s in schedule.steps],
         "bound": _score_to_json(result.bound),
         "evaluations": result.evaluations,
         "generations": result.generations,
@@ -108,7 +115,10 @@ def run_to_json(result: Result) -> Json:
 
 
 def run_from_json(data: Json, problem: Problem) -> Result:
-    steps = tuple(Step(*row[:5], place=row[5] if row[5:] else 0) for row in data["schedule"] or ())
+    steps = tuple(
+        Step(*row[:5], **dict(zip(("place", "batch"), row[5:], strict=False)))
+        for row in data["schedule"] or ()
+    )
     return Result(
         problem=problem,
         options=_settings_from_json(data["settings"]),
@@ -182,12 +192,32 @@ def _record_from_json(record: Any, stored: Json | list[Any]) -> Any:
     return record(**given)
 
 
+def _tables_to_json(tables: Tables) -> list[Json]:
+    return [
+        {"scope": scope.kind, "name": scope.name, "pairs": [[*pair, time] for pair, time in table.items()]}
+        for scope, table in tables.items()
+    ]
+
+
+def _tables_from_json(data: list[Json]) -> Tables:
+    return {
+        Scope(table["scope"], table["name"]): {(a, b): time for a, b, time in table["pairs"]}
+        for table in data
+    }
+
+
 def _recipe_to_json(recipe: Recipe) -> list[Json]:
-    return [{"ways": {unit: list(way) for unit, way in step.ways.items()}} for step in recipe]
+    return [
+        {"ways": {unit: list(way) for unit, way in step.ways.items()}, "wait": list(step.wait)}
+        for step in recipe
+    ]
 
 
 def _recipe_from_json(data: list[Json]) -> Recipe:
-    return tuple(Operation({unit: Processing(*way) for unit, way in step["ways"].items()}) for step in data)
+    return tuple(
+        Operation({unit: Processing(*way) for unit, way in step["ways"].items()}, Wait(*step["wait"]))
+        for step in data
+    )
 
 
 def _extra_to_json(extra: Extra) -> list[list[Any]]:
@@ -201,6 +231,7 @@ def _extra_from_json(data: list[list[Any]]) -> Extra:
 _NESTED: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "recipe": (_recipe_to_json, _recipe_from_json),
     "extra": (_extra_to_json, _extra_from_json),
+    "crews": (list, lambda data: tuple(Crew(tuple(days), *rest) for days, *rest in data)),
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
+from mmsp_core.solvers.bounds.relaxation import least_alone, without_process_rules
 from mmsp_core.solvers.bounds.stage import Relaxed, Stage
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
@@ -23,7 +24,8 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
     """
     if not problem.orders:
         return Score(0.0, 0.0)
-    book = _Book(problem)
+    book = _Book(without_process_rules(problem) if problem.process_rules else problem)
+    late_alone, value_alone = least_alone(problem, objective) if problem.process_rules else (0.0, -math.inf)
     tick = time_resolution(problem)
 
     def rounded_up(time: float, step: float = tick) -> float:
@@ -31,15 +33,19 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
         return problem.clock.to_number(math.ceil((time - noise) / step) * step if step else time - noise)
 
     if objective == "makespan":
-        return Score(0.0, rounded_up(book.makespan())).rounded()
-    lateness = max(0.0, rounded_up(book.tardiness(), tick * (weight_resolution(problem) or 0)))
+        return Score(0.0, rounded_up(max(value_alone, book.makespan()))).rounded()
+    lateness = max(
+        0.0, rounded_up(max(late_alone, book.tardiness()), tick * (weight_resolution(problem) or 0))
+    )
     if not OBJECTIVES[objective].lateness_first:
         return Score(0.0, lateness).rounded()
     if objective == "changeover":
         value = book.changeover()
+    elif problem.splits:  # the batches of one order wait side by side, so their times do not add up
+        value = 0.0
     else:
         value = book.flow_time(on_time) if objective == "flow-time" else book.earliness(on_time)
-    return Score(lateness, rounded_up(value)).rounded()
+    return Score(lateness, rounded_up(max(value_alone, value))).rounded()
 
 
 class _Pool(NamedTuple):

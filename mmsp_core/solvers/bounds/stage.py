@@ -12,7 +12,8 @@ import numpy as np
 from mmsp_core.model.calendar import Calendar, Span, outside
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
 from mmsp_core.solvers.steps import Steps
 
 _NEVER = 2**52

@@ -6,12 +6,15 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar, Span
+from mmsp_core.model.calendar import Calendar, Span, total
+from mmsp_core.model.capacity import capacities
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import figures
+from mmsp_core.model.links import links
 from mmsp_core.model.numbering import numbered
-from mmsp_core.model.problem import Order, Problem, Unit
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
 
@@ -20,10 +23,15 @@ class Task(NamedTuple):
 
     order: Order
     place: int
+    batch: int
     durations: dict[str, int]  # by unit that may run it
     pinned: bool  # it has a fixed start, which is `earliest`
     earliest: int  # start
     latest: int  # end
+
+    @property
+    def key(self) -> Key:
+        return self.order.name, self.place, self.batch
 
     @property
     def shortest(self) -> int:
@@ -31,11 +39,26 @@ class Task(NamedTuple):
 
 
 class Route(NamedTuple):
-    """An order: its tasks by index, first to last."""
+    """An order: the tasks of each of its batches by index, first to last."""
 
-    tasks: range
+    batches: list[range]
     due: int | None
     weight: int
+
+    @property
+    def tasks(self) -> range:
+        """Of an order that is not split."""
+        (tasks,) = self.batches
+        return tasks
+
+
+class Lag(NamedTuple):
+    """Each of the `targets` starts between `least` and `most` after the last of the `sources` has ended."""
+
+    sources: list[int]
+    targets: list[int]
+    least: int
+    most: int | None
 
 
 class Arc(NamedTuple):
@@ -53,6 +76,8 @@ class Demand(NamedTuple):
 
     capacity: int
     amounts: dict[int, dict[str, int]]  # by task that may use it, then by unit
+    missing: list[tuple[int, int, int]]  # from, to, and by how much there is less than the capacity
+    held_in_pauses: bool
 
 
 class Book:
@@ -80,6 +105,13 @@ class Book:
         self.routes: list[Route] = []
         for order in problem.orders:
             self._add(order)
+        self._index = {task.key: i for i, task in enumerate(self.tasks)}
+        self.lags: list[Lag] = []
+        self.stays: set[int] = set()  # the tasks that hold their unit until the next one starts
+        for sources, targets, (least, most, storage) in links(problem):
+            ends = ([self._index[key] for key in keys] for keys in (sources, targets))
+            self.lags.append(Lag(next(ends), next(ends), least // self.tick, most and most // self.tick))
+            self.stays.update(() if storage else self.lags[-1].sources)
         self._narrow()
 
     def step(self, figure: str) -> float:
@@ -98,7 +130,14 @@ class Book:
             amounts = {i: self._amounts(resource.name, task) for i, task in enumerate(self.tasks)}
             amounts = {i: by_unit for i, by_unit in amounts.items() if any(by_unit.values())}
             if resource.enforced and amounts:
-                found.append(Demand(round(1000 * resource.capacity), amounts))
+                first, last = (moment * self.tick for moment in self.span)
+                levels = [*capacities(self.problem, resource, first, last), (last, 0)]
+                missing = [
+                    (a // self.tick, b // self.tick, round(1000 * (resource.peak - level)))
+                    for (a, level), (b, _) in pairwise(levels)
+                    if level < resource.peak
+                ]
+                found.append(Demand(round(1000 * resource.peak), amounts, missing, resource.held_in_pauses))
         return found
 
     @cached_property
@@ -124,17 +163,16 @@ class Book:
 
     def placed(self, schedule: Schedule) -> list[tuple[str, int, int]]:
         """Each task's unit, start and end in a schedule."""
-        steps = (schedule.step[task.order.name, task.place] for task in self.tasks)
+        steps = (schedule.step[task.key] for task in self.tasks)
         return [(step.unit, step.start // self.tick, step.end // self.tick) for step in steps]
 
     def successions(self, schedule: Schedule) -> set[tuple[str, int | None, int | None]]:
         """(unit, before, after) in a schedule, with None for the two ends of a unit's sequence."""
-        index = {(task.order.name, task.place): i for i, task in enumerate(self.tasks)}
         return {
             (unit, before, after)
             for unit in self.problem.unit
             for before, after in pairwise(
-                [None, *(index[step.key] for step in schedule.by_unit.get(unit, [])), None]
+                [None, *(self._index[step.key] for step in schedule.by_unit.get(unit, [])), None]
             )
         }
 
@@ -142,42 +180,56 @@ class Book:
         units, tick = self.problem.unit, self.tick
         return Schedule(
             tuple(
-                Step(task.order.name, units[unit].stage, unit, start * tick, end * tick, place=task.place)
+                Step(
+                    task.order.name,
+                    units[unit].stage,
+                    unit,
+                    start * tick,
+                    end * tick,
+                    place=task.place,
+                    batch=task.batch,
+                )
                 for task, (unit, start, end) in zip(self.tasks, placed, strict=True)
             )
         )
 
     def _add(self, order: Order) -> None:
         problem, first = self.problem, len(self.tasks)
-        for place in problem.places(order):
-            fixed = problem.fixed_step.get((order.name, place))
+        for _, place, batch in problem.keys(order):
+            fixed = problem.fixed_step.get((order.name, place, batch))
             durations = {
-                unit: problem.length(processing, order.quantity) // self.tick
+                unit: problem.length(processing, problem.batch_size(order)) // self.tick
                 for unit, processing in problem.ways(order, place).items()
                 if fixed is None or fixed.unit == unit
             }
             start = fixed.start if fixed else None
             earliest = max(0, problem.now or 0, order.release) if start is None else start
-            self.tasks.append(Task(order, place, durations, start is not None, earliest // self.tick, 0))
+            self.tasks.append(
+                Task(order, place, batch, durations, start is not None, earliest // self.tick, 0)
+            )
         if len(self.tasks) > first:
             due = None if order.due is None else order.due // self.tick
-            self.routes.append(Route(range(first, len(self.tasks)), due, round(order.weight / self._weight)))
+            length = len(problem.recipe(order))
+            batches = [range(at, at + length) for at in range(first, len(self.tasks), length)]
+            self.routes.append(Route(batches, due, round(order.weight / self._weight)))
 
     def _narrow(self) -> None:
         tasks = self.tasks
         horizon = min(self._horizon() // self.tick, self.limits.get("makespan", math.inf))
-        spare_flow = self.limits.get("flow_time", math.inf) - sum(task.shortest for task in tasks)
-        for route in self.routes:
+        spare_flow = self.limits.get("flow_time", math.inf) - sum(
+            tasks[i].shortest for route in self.routes for i in route.batches[0]
+        )
+        for route, batch in [(each, batch) for each in self.routes for batch in each.batches]:
             ready, deadline = -math.inf, horizon
             if route.due is not None:
-                ready = route.due - sum(tasks[i].shortest for i in route.tasks) - spare_flow
+                ready = route.due - sum(tasks[i].shortest for i in route.batches[0]) - spare_flow
                 if route.weight and "tardiness" in self.limits:
                     deadline = min(deadline, route.due + self.limits["tardiness"] // route.weight)
-            for i in route.tasks:
+            for i in batch:
                 if not tasks[i].pinned:
                     tasks[i] = tasks[i]._replace(earliest=int(max(ready, tasks[i].earliest)))
                 ready = tasks[i].earliest + tasks[i].shortest
-            for i in reversed(route.tasks):
+            for i in reversed(batch):
                 if tasks[i].pinned:
                     deadline = min(deadline, self._pinned_end(tasks[i]) // self.tick)
                 tasks[i] = tasks[i]._replace(latest=int(deadline))
@@ -193,18 +245,42 @@ class Book:
         After the last moment that the book names, the tasks can at worst run one after the other.
         """
         problem = self.problem
-        named = [0, *(unit.available_from for unit in problem.units), *(d.end for d in problem.downtime)]
+        named = [
+            0,
+            *(unit.available_from for unit in problem.units),
+            *(c.settled for c in self._calendars.values()),
+        ]
         named += [self._pinned_end(t) if t.pinned else t.earliest * self.tick for t in self.tasks]
         if self.figure in ("flow_time", "earliness"):
             named += [order.due for order in problem.orders if order.due is not None]
         moment = self._one_by_one(max(named), len(self.tasks))
-        if self.figure == "flow_time" and problem.shifts:
+        waits = self.tick * sum(lag.least for lag in self.lags)
+        if problem.process_rules and (
+            problem.shifts or any(resource.crews for resource in problem.resources)
+        ):
+            # Tied steps may have to begin at any moment of the week, but a wholly idle week can be cut out.
+            moment = max(named) + waits + len(self.tasks) * (WEEK + self._longest_stretch())
+        elif problem.process_rules:
+            moment += waits
+        elif self.figure == "flow_time" and problem.shifts:
             # An order that cannot be late may wait for the moment of the week that suits it best.
             free = [len(route.tasks) for route in self.routes if route.due is None or not route.weight]
             moment = self._one_by_one(moment, sum(free))
             for count in free:
                 moment = self._one_by_one(moment + WEEK, count)
         return max(moment, *(step.end for step in self.incumbent.steps)) if self.incumbent else moment
+
+    def _longest_stretch(self) -> int:
+        """In clock time, of a task with the gap before it."""
+        stretches = [0]
+        for unit in self.problem.units:
+            durations = [
+                task.durations[unit.name] * self.tick for task in self.tasks if unit.name in task.durations
+            ]
+            weekly = WEEK - total(self._calendars[unit.name].weekly_breaks)
+            gap = max((gap for other, gap, _ in self._slowest if other is unit), default=0)
+            stretches.append(WEEK * ((gap + max(durations, default=0)) // weekly + 1))
+        return max(stretches)
 
     def _one_by_one(self, moment: int, count: int) -> int:
         """By when so many tasks have ended, however they are chosen."""
@@ -221,14 +297,14 @@ class Book:
     def _slowest(self) -> list[tuple[Unit, int, int]]:
         """Each unit's longest gap, and its longest batch that fits a week's working time. Milliseconds."""
         found = []
-        settled = max([0, *(downtime.end for downtime in self.problem.downtime)])
+        settled = max(calendar.settled for calendar in self._calendars.values())
         for unit in self.problem.units:
             tasks = [task for task in self.tasks if unit.name in task.durations]
-            products = {task.order.product for task in tasks}
+            grades = {self.problem.grade[task.order.name] for task in tasks}
             changeovers = (
-                self.problem.changeover(unit, before, after) or 0
-                for before in (*products, unit.last_product)
-                for after in products
+                self.problem.change(unit, before, after) or 0
+                for before in (*grades, self.problem.last_grade(unit))
+                for after in grades
             )
             for duration in sorted({task.durations[unit.name] * self.tick for task in tasks}, reverse=True):
                 if self._calendars[unit.name].earliest(settled, duration, unit.can_pause):
@@ -242,11 +318,15 @@ class Book:
         opens = unit.available_from // self.tick
         runs = {i: task for i, task in enumerate(self.tasks) if unit.name in task.durations}
         for i, before in ((None, None), *runs.items()):
-            product = before.order.product if before else unit.last_product
             for j, task in runs.items():
-                changeover = self.problem.changeover(unit, product, task.order.product)
+                changeover = self.problem.between(
+                    unit, before.order.name if before else None, task.order.name
+                )
                 if changeover is None or (
-                    before and before.order is task.order and before.place >= task.place
+                    before
+                    and before.order is task.order
+                    and before.batch == task.batch
+                    and before.place >= task.place
                 ):
                     continue
                 gap = (self.problem.setup(task.order, task.place, unit.name) + changeover) // self.tick

@@ -8,7 +8,7 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.calendar import Span, outside
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.book import Book, Demand, Route, Task
@@ -66,9 +66,12 @@ class IntervalModel:
         book, model = self.book, self.model
         for task in book.tasks:
             self._add_task(task)
-        for route in book.routes:
-            for i, j in pairwise(route.tasks):
-                model.add(self.start[j] >= self.end[i])
+        for lag in book.lags:
+            end = self._last([self.end[i] for i in lag.sources])
+            for start in (self.start[j] for j in lag.targets):
+                model.add(start >= end + lag.least)
+                if lag.most is not None:
+                    model.add(start <= end + lag.most)
         sequences = Sequences(book, model, self.runs_on, self.start, self.end)
         for unit in book.problem.unit:
             yield from sequences.add(self._add_lane(unit))
@@ -118,12 +121,14 @@ class IntervalModel:
     def _add_lane(self, unit: str) -> Lane:
         model, breaks = self.model, self.book.breaks[unit]
         lane = Lane(
-            unit, {i: runs_on[unit] for i, runs_on in enumerate(self.runs_on) if unit in runs_on}, {}, {}
+            unit, {i: runs_on[unit] for i, runs_on in enumerate(self.runs_on) if unit in runs_on}, {}, {}, {}
         )
         intervals = []
         for i, chosen in lane.runs.items():
             duration = self.book.tasks[i].durations[unit]
             lane.start[i], lane.end[i] = self._working_span(i, breaks)
+            if i in self.book.stays:
+                lane.leave[i] = self._working_leave(i, breaks, chosen)
             if breaks:
                 model.add(lane.end[i] == lane.start[i] + duration).only_enforce_if(chosen)
             intervals.append(model.new_optional_fixed_size_interval_var(self.start[i], duration, chosen, ""))
@@ -145,6 +150,15 @@ class IntervalModel:
             )
         return self._worked[i, breaks]
 
+    def _working_leave(self, i: int, breaks: tuple[Span, ...], chosen: IntVar) -> LinearExprT:
+        """When a batch without storage leaves, on the same clock. That may be in a break."""
+        if not breaks:
+            return self.start[i + 1]
+        task = self.book.tasks[i]._replace(latest=self.book.span[1] + 1)
+        free = self.model.new_int_var(task.earliest, task.latest, "")
+        self.model.add(free >= self.start[i + 1])
+        return self._working_moment(free, task, breaks, [chosen])
+
     def _working_moment(
         self, moment: LinearExpr, task: Task, breaks: tuple[Span, ...], when: Sequence[cp_model.LiteralT]
     ) -> IntVar:
@@ -164,18 +178,38 @@ class IntervalModel:
         return worked
 
     def _add_resource(self, demand: Demand) -> None:
-        amounts = []
+        intervals = [self.model.new_fixed_size_interval_var(a, b - a, "") for a, b, _ in demand.missing]
+        amounts: list[LinearExprT] = [amount for *_, amount in demand.missing]
         for i, by_unit in demand.amounts.items():
+            if not demand.held_in_pauses and any(map(self._pauses, by_unit)):
+                for unit, value in by_unit.items():
+                    pieces = [*self._working_pieces(i, unit)] if value else []
+                    intervals, amounts = intervals + pieces, amounts + [value] * len(pieces)
+                continue
+            intervals.append(self.interval[i])
             amount = self.model.new_int_var_from_domain(cp_model.Domain.from_values([*by_unit.values()]), "")
             for unit, value in by_unit.items():
                 self.model.add(amount == value).only_enforce_if(self.runs_on[i][unit])
             amounts.append(amount)
-        self.model.add_cumulative([self.interval[i] for i in demand.amounts], amounts, demand.capacity)
+        self.model.add_cumulative(intervals, amounts, demand.capacity)
+
+    def _working_pieces(self, i: int, unit: str) -> Iterator[cp_model.IntervalVar]:
+        """What the task has of each working window, if it runs on this unit."""
+        model, task = self.model, self.book.tasks[i]
+        for first, last in outside(self.book.breaks[unit], task.earliest, task.latest):
+            start, end, size = (
+                model.new_int_var(*span, "") for span in ((first, last), (first, last), (0, last - first))
+            )
+            for clamped, moment in ((start, self.start[i]), (end, self.end[i])):
+                model.add_min_equality(clamped, [last, self._largest([first, moment], first, task.latest)])
+            yield model.new_optional_interval_var(start, size, end, self.runs_on[i][unit], "")
 
     def _total(self, figure: str, sequences: Sequences) -> LinearExpr:
         book = self.book
         if figure == "makespan":
-            return self._largest([self.end[route.tasks[-1]] for route in book.routes], *book.span)
+            return self._largest(
+                [self.end[batch[-1]] for route in book.routes for batch in route.batches], *book.span
+            )
         if figure == "changeover":
             arcs = [(unit, arc) for unit, arcs in book.arcs.items() for arc in arcs]
             chosen = [sequences.follows[unit, arc.before, arc.after] for unit, arc in arcs]
@@ -184,19 +218,25 @@ class IntervalModel:
 
     def _share(self, figure: str, route: Route) -> LinearExprT:
         """What one order adds to a figure."""
-        start, end, due = self.start[route.tasks[0]], self.end[route.tasks[-1]], route.due
+        end, due = self._last([self.end[batch[-1]] for batch in route.batches]), route.due
         first, last = self.book.span
         if figure == "flow_time":
             most = max(last, due or last) - first
-            least = sum(self.book.tasks[i].shortest for i in route.tasks)
-            flow = self._largest([end - start] if due is None else [end - start, due - start], least, most)
-            self.model.add(flow >= LinearExpr.sum([self.length[i] for i in route.tasks]))
+            least = sum(self.book.tasks[i].shortest for i in route.batches[0])
+            starts = [self.start[batch[0]] for batch in route.batches]
+            flow = self._largest(
+                [until - start for start in starts for until in (end, due) if until is not None], least, most
+            )
+            self.model.add(flow >= LinearExpr.sum([self.length[i] for i in route.batches[0]]))
             return flow
         if due is None:
             return 0
         if figure == "earliness":
             return self._largest([0, due - end], 0, due - first)
         return route.weight * self._largest([0, end - due], 0, last - due)
+
+    def _last(self, ends: list[IntVar]) -> IntVar:
+        return ends[0] if len(ends) == 1 else self._largest([*ends], *self.book.span)
 
     def _largest(self, values: list[LinearExprT], least: int, most: int) -> IntVar:
         largest = self.model.new_int_var(least, max(least, most), "")

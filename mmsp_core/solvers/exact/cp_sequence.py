@@ -24,6 +24,7 @@ class Lane(NamedTuple):
     runs: dict[int, IntVar]
     start: dict[int, LinearExprT]
     end: dict[int, LinearExprT]
+    leave: dict[int, LinearExprT]  # of those that have no storage
 
 
 class Sequences:
@@ -42,6 +43,7 @@ class Sequences:
         self.end = end
         self.follows: dict[tuple[str, int | None, int | None], IntVar] = {}  # as in Book.successions
         self._precedes: dict[tuple[int, int], IntVar] = {}  # on one unit, directly or not
+        self._turn = {i: model.new_int_var(0, len(book.stays) - 1, "") for i in sorted(book.stays)}
         self._gaps = {unit: self._least_gaps(unit) for unit in book.arcs}
         self._gap_anywhere: dict[tuple[int, int], int] = {}
         for gaps in self._gaps.values():
@@ -58,7 +60,8 @@ class Sequences:
             for pair, gap in gaps.items()
             if pair not in arcs or arcs[pair].gap > gap or arcs[pair].since is not None
         ]
-        if self.book.figure == "changeover" or len(detours) > _DETOURS_PER_BATCH * len(lane.runs):
+        returns = any(i + 1 in lane.runs for i in lane.leave)  # pairs cannot tell that nothing comes between
+        if self.book.figure == "changeover" or returns or len(detours) > _DETOURS_PER_BATCH * len(lane.runs):
             yield from self._add_circuit(lane)
             return
         yield from self._add_pairs(lane, gaps)
@@ -97,7 +100,16 @@ class Sequences:
                 if self.book.breaks[lane.unit] or gaps[a, b] > self._gap_anywhere[a, b]:
                     apart = model.add(lane.start[b] >= lane.end[a] + gaps[a, b])
                     apart.only_enforce_if([self._precedes[a, b], lane.runs[a]])
+                self._add_stay(lane, a, b, gaps[a, b], [self._precedes[a, b], lane.runs[a]])
             yield
+
+    def _add_stay(self, lane: Lane, before: int, after: int, gap: int, when: list[IntVar]) -> None:
+        """The gap counts from when the batch leaves. Batches that move in one instant take turns."""
+        if before in lane.leave and after != before + 1:
+            self.model.add(lane.start[after] >= lane.leave[before] + gap).only_enforce_if(when)
+            if not gap and after - 1 in self._turn:
+                later = len(self._turn) * (self.start[after] - self.start[before + 1])
+                self.model.add(later + self._turn[after - 1] > self._turn[before]).only_enforce_if(when)
 
     def _add_pair(self, i: int, j: int) -> None:
         """One literal for each direction serves all their units, and means that they share one."""
@@ -148,6 +160,7 @@ class Sequences:
         follows = self.follows[lane.unit, arc.before, arc.after] = self.model.new_bool_var("")
         if arc.before is not None:
             self.model.add(lane.start[arc.after] >= lane.end[arc.before] + arc.gap).only_enforce_if(follows)
+            self._add_stay(lane, arc.before, arc.after, arc.gap, [follows])
         if arc.since is not None:
             self.model.add(lane.start[arc.after] >= self._worked(lane, arc.since) + arc.gap).only_enforce_if(
                 follows

@@ -33,7 +33,7 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
     """Search from the hint, if it is valid, and never give back a worse schedule."""
     from mmsp_core.solvers.exact.cp_model import IntervalModel  # OR-Tools is slow to import
 
-    if sum(len(problem.recipe(order)) for order in problem.orders) > PROVABLE_STEPS:
+    if problem.step_count > PROVABLE_STEPS:
         from mmsp_core.solvers.repair import repair  # so is numba
 
         # Left to itself, CP-SAT can spend the whole budget on finding any schedule for such a book.

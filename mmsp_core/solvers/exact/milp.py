@@ -10,6 +10,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.child import Child, ChildEnded
 from mmsp_core.solvers.exact.book import Book
 from mmsp_core.solvers.exact.search import common_refusal, search
+from mmsp_core.solvers.fixed import lacking_rules
 from mmsp_core.solvers.monitor import Finding, Monitor
 
 MOST_SUCCESSIONS = 20_000
@@ -19,9 +20,11 @@ _MARGIN = 0.3  # seconds before the time limit at which SCIP should end, so that
 
 def refusal(problem: Problem, objective: str) -> str | None:
     """Why this method cannot take the book, if it cannot."""
+    if problem.process_rules:
+        return lacking_rules(problem, "milp")
     if problem.shifts or problem.downtime:
         return "milp does not model shifts or downtime. Use cpsat or caga-plus."
-    steps = sum(len(problem.recipe(order)) for order in problem.orders)
+    steps = problem.step_count
     if any(resource.enforced for resource in problem.resources) and steps > MOST_STEPS_WITH_RESOURCES:
         return (
             f"This book is too large for milp: with shared resources it takes {MOST_STEPS_WITH_RESOURCES} "

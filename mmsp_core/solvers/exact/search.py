@@ -43,7 +43,10 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
     if find_spec("ortools") is None:
         return f"{method} needs OR-Tools, which is not installed for this Python. Use caga-plus."
     batches = Counter(
-        unit for order in problem.orders for step in problem.recipe(order) for unit in step.ways
+        unit
+        for order in problem.orders
+        for _, place, _ in problem.keys(order)
+        for unit in problem.ways(order, place)
     )
     successions = sum(count * count for count in batches.values())
     if successions > most_successions:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mmsp_core.engine import line
 from mmsp_core.engine.annealing import Slice
 from mmsp_core.engine.dispatch import search as dispatch
 from mmsp_core.engine.dispatch.keys import coarse_plant
@@ -15,6 +16,8 @@ from mmsp_core.engine.plant import Array, time_order
 from mmsp_core.engine.routes import search as routes
 from mmsp_core.engine.routes.network import blank_network
 from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
+from mmsp_core.engine.runs import search as runs
+from mmsp_core.engine.runs.timetable import ANY
 from mmsp_core.engine.sequences import search as sequences
 from mmsp_core.engine.sequences.lanes import blank_lanes
 from mmsp_core.engine.steplist import search as steplist
@@ -26,6 +29,8 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "sequences": (sequences.anneal, lambda phase: blank_lanes(phase.plant)),
     "routes": (routes.anneal, lambda phase: blank_network(phase.plant)),
     "steplist": (steplist.anneal, lambda phase: steplist.blank_lists(phase.plant)),
+    "runs": (runs.anneal, lambda phase: runs.blank_run_list(phase.plant, phase.process)),
+    "line": (line.anneal, lambda phase: line.blank_line(phase.plant, phase.process)),
 }
 
 
@@ -36,6 +41,7 @@ class Agent:
     excess: int = 0  # above 0 where it breaks a rule
     cost: float = math.nan  # with the penalty for its excess
     form: float = math.nan  # its cost over the last few slices, in which the heat's noise evens out
+    choices: Array | None = None  # with process rules, by step: the unit that it is held to, or ANY
 
     @classmethod
     def of(cls, slots: Array) -> "Agent":
@@ -63,6 +69,9 @@ class Annealer:
     def anneal(self, agent: Agent, penalty: float, temperature: float, work: int, seed: int) -> None:
         best, rng = agent.slots.copy(), np.array([seed], np.uint64)
         job = Slice(agent.line, agent.slots, best, self.to_beat, temperature, work, rng)
+        is_listed = self.phase.neighbourhood == "runs"
+        if is_listed:
+            self._scratch.choices[:] = ANY if agent.choices is None else agent.choices
         outcome = self._kernel(
             self.phase.plant, self.phase.goal._replace(penalty=penalty), job, self._scratch
         )
@@ -73,6 +82,8 @@ class Annealer:
         if self.phase.neighbourhood == "dispatch":
             agent.excess = self._time_exactly(agent.slots)
             improved = improved and not self._time_exactly(best)
+        elif is_listed:
+            agent.choices = self._scratch.choices.copy()
         else:
             agent.line = time_order(agent.slots)
         if improved:

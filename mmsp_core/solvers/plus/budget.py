@@ -22,6 +22,7 @@ from mmsp_core.solvers.plus.chain import Parts
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.search import Search, never, nothing
+from mmsp_core.solvers.process.incumbent import ProcessIncumbent
 from mmsp_core.solvers.repair import mended
 
 _TRIAL_SHARE = 0.05  # for the objective alone, counted back from due dates: a roomy book is on time by then
@@ -43,6 +44,8 @@ _PROVABLE_STEPS_WITH_RESOURCES = 24  # the same, where resources weaken its boun
 _LEAST_PROOF_SECONDS = 2  # starting CP-SAT's process takes much of that
 _SHARE_BEFORE_PROOF, _SHARE_BEFORE_UNLIKELY_PROOF = 0.25, 0.8
 _SECONDS_PER_STEP = 0.03  # in which annealing finds the optimum of so small a book
+_SHARE_BEFORE_RESCUE = 0.3
+_RESCUED_STEPS, _RESCUED_STEPS_WITHOUT_A_LIMIT = 200, 16
 
 
 def run(
@@ -59,13 +62,16 @@ def run(
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
     provable = old is None and _provable(arrays, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
-    best = Incumbent(arrays, options.objective, old)
+    rescue = bool(arrays.process) and not provable and _can_rescue(arrays, options)
+    best = (ProcessIncumbent if arrays.process else Incumbent)(arrays, options.objective, old)
     search = Search(arrays, monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds)
-    _Strategy(search, old).follow()
+    _Strategy(search, old, _SHARE_BEFORE_RESCUE if rescue else 1.0).follow()
     search.report([])
     schedule = None if best.slots is None else arrays.schedule(best.slots)
     if provable and not monitor.interrupted and not limit.reached(best.score):
         return cpsat.run(arrays.problem, monitor, schedule)
+    if schedule is None and rescue and not monitor.interrupted:
+        return cpsat.run(arrays.problem, monitor)
     return Finding(schedule)
 
 
@@ -73,6 +79,13 @@ def _provable(arrays: Arrays, options: Options) -> bool:
     small = arrays.count <= _PROVABLE_ORDERS and arrays.open_steps <= cpsat.PROVABLE_STEPS
     timed = options.generations is None and options.budget >= _LEAST_PROOF_SECONDS
     return small and timed and cpsat.refusal(arrays.problem, options.objective) is None
+
+
+def _can_rescue(arrays: Arrays, options: Options) -> bool:
+    """A list of runs cannot reach every schedule. Where it finds none, CP-SAT may, or prove there is none."""
+    most = _RESCUED_STEPS if options.budget < math.inf else _RESCUED_STEPS_WITHOUT_A_LIMIT
+    open_steps = arrays.open_steps - len(arrays.plant.pins)
+    return open_steps <= most and cpsat.refusal(arrays.problem, options.objective) is None
 
 
 def _seconds_before_proof(arrays: Arrays, budget: float) -> float:
@@ -87,9 +100,13 @@ def _has_choice(plant: Plant) -> bool:
 
 
 class _Strategy:
-    """Which phases the search takes, and until when. `old` is a plan to start from and to stay near."""
+    """Which phases the search takes, and until when. `old` is a plan to start from and to stay near.
 
-    def __init__(self, search: Search, old: Array | None) -> None:
+    It looks for a first valid schedule until the share `patience`.
+    """
+
+    def __init__(self, search: Search, old: Array | None, patience: float) -> None:
+        self._patience = patience
         self._search, self._arrays, self._best, self._old = search, search.arrays, search.best, old
         self._objective = search.monitor.options.objective
         self._given: Array | None = None
@@ -99,7 +116,7 @@ class _Strategy:
         end = 1.0
         if self._old is not None:
             self._given, broken = mended(self._arrays, self._old)
-            end -= _HOMEWARD_SHARE
+            end -= 0 if self._arrays.process else _HOMEWARD_SHARE
             if not broken:
                 self._best.keep(self._given)
         if OBJECTIVES[self._objective].lateness_first:
@@ -178,8 +195,10 @@ class _Strategy:
     def _mend(self, agents: list[Agent]) -> None:
         """Ever longer searches for any valid schedule."""
         search, phase, share = self._search, phases.validity(self._arrays), _FIRST_MENDING_SHARE
-        while not self._valid() and not search.monitor.done and search.progress < 1:
-            search.anneal(phase, agents, min(1.0, search.progress + share), self._valid, _MENDING_HEAT)
+        while not self._valid() and not search.monitor.done and search.progress < self._patience:
+            search.anneal(
+                phase, agents, min(self._patience, search.progress + share), self._valid, _MENDING_HEAT
+            )
             share *= 2
 
     def _homeward(self) -> None:
@@ -187,6 +206,8 @@ class _Strategy:
         if self._old is None or self._given is None or best.slots is None or not best.moved:
             return
         phase = phases.nearest(self._arrays, self._objective, best.slots, self._old)
+        if isinstance(best, ProcessIncumbent):
+            return best.go_home(phase)
         best.offer(phase, phase.forward(best.slots))
         agents = [*search.from_best(phase), Agent.of(phase.forward(self._given))]
         until = min(1.0, search.progress + _HOMEWARD_SHARE)

@@ -117,4 +117,7 @@ def _child(one: Agent, other: Agent, cut: int) -> Agent:
     early[time_order(one.slots)[:cut]] = True
     slots = one.slots.copy()
     slots["unit"][~early] = other.slots["unit"][~early]
-    return Agent(np.concatenate((one.line[early[one.line]], other.line[~early[other.line]])), slots)
+    child = Agent(np.concatenate((one.line[early[one.line]], other.line[~early[other.line]])), slots)
+    if one.choices is not None and other.choices is not None:
+        child.choices = np.where(early, one.choices, other.choices)
+    return child

@@ -10,6 +10,8 @@ _UPHILL = {
     "routes": (0.06, 0.004),
     "dispatch": (0.026, 0.004),
     "steplist": (0.05, 0.008),
+    "runs": (0.06, 0.005),
+    "line": (0.2, 0.03),
 }
 _MAKESPAN_LEVEL = 0.7  # on those shares: for a makespan, many moves change nothing
 _LONG_BOOK_LEVEL = 0.3  # a long book whose moves are dear gets too few of them to recover from much heat
@@ -57,6 +59,8 @@ def _level(phase: Phase) -> float:
     """A factor on the shares of uphill moves."""
     if phase.neighbourhood == "dispatch":
         return _MAKESPAN_LEVEL if phase.goal.makespan else 1.0
+    if phase.process:
+        return 1.0
     return (
         _LONG_BOOK_LEVEL
         if phase.is_long and (phase.neighbourhood == "steplist" or not phase.backward)

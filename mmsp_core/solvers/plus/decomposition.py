@@ -24,7 +24,7 @@ def windowed_part(phase: Phase) -> float:
     Counted back from the due dates, an order's cost is decided near it. Forward, the choice of which orders
     must wait spans the whole book, so windows pay only with resources, where moves are dearest.
     """
-    if not phase.is_long or not phase.has_costs or phase.goal.moved:
+    if not phase.is_long or not phase.has_costs or phase.goal.moved or phase.process:
         return 0.0
     return 1.0 if phase.backward else _WINDOWED_WITH_RESOURCES if phase.neighbourhood == "steplist" else 0.0
 

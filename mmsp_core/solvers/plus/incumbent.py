@@ -22,18 +22,20 @@ class Incumbent:
 
     @property
     def ends(self) -> Array | None:
-        return None if self.slots is None else self.slots["end"][self._arrays.orders["last"]]
+        return None if self.slots is None else self._arrays.ends(self.slots)
 
     def keep(self, slots: Array) -> Score:
         """Consider a valid schedule, with its times as they are."""
-        changeovers = self._timed(self._arrays.plant, slots)[1] if self._objective == "changeover" else 0
-        figures = measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
-        score = self._arrays.score(self._objective, *figures)
+        score = self._arrays.score(self._objective, *self._figures(slots))
         if self.score is None or score <= self.score:
             moved = 0 if self._old is None else int(((slots != self._old) & (self._old["unit"] >= 0)).sum())
             if self.score is None or (score, moved) < (self.score, self.moved):
                 self.slots, self.score, self.moved = slots.copy(), score, moved
         return score
+
+    def _figures(self, slots: Array) -> tuple[float, float]:
+        changeovers = self._timed(self._arrays.plant, slots)[1] if self._objective == "changeover" else 0
+        return measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
 
     def offer(self, phase: Phase, slots: Array) -> Score:
         """Consider a valid schedule of a phase, timed as the objective wants it."""

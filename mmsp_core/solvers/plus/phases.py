@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Goal, Plant, is_flow_shop, mirror_slots
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, is_flow_shop, mirror_slots
+from mmsp_core.engine.runs.process import Process, mirror_process
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.repair import at_home
 
@@ -27,9 +28,10 @@ _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeov
 class Phase:
     plant: Plant
     goal: Goal
-    neighbourhood: Literal["dispatch", "sequences", "routes", "steplist", "tabu"]
+    neighbourhood: Literal["dispatch", "sequences", "routes", "steplist", "tabu", "runs", "line"]
     backward: bool
     has_costs: bool = True
+    process: Process | None = None  # in the plant's direction of time
 
     @property
     def window(self) -> int:
@@ -48,18 +50,20 @@ class Phase:
 
     def aim_before(self, end: float) -> None:
         """For a makespan, each order pays for ending after a moment shortly before this one."""
-        if self.goal.makespan and self.neighbourhood != "dispatch":
+        if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
             self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
 
     @property
     def _is_unhindered(self) -> bool:
         """Whether every step can start as soon as its order and its unit are ready."""
         limited = (self.plant.steps["limit"][self.plant.steps["active"]] < FAR).any()
-        return not (self.neighbourhood == "steplist" or len(self.plant.breaks) or limited)
+        return not (self.plant.options["holds"].any() or len(self.plant.breaks) or limited)
 
     def by_dispatch(self) -> "Phase | None":
         """None where dispatching would not see what decides the schedule."""
         plant = self.plant
+        if self.process:
+            return replace(self, neighbourhood="line") if self._is_line(self.process) else None
         fits = (
             self.neighbourhood == "sequences"
             and plant.grid.shape[1] >= 3
@@ -67,18 +71,34 @@ class Phase:
         )
         return replace(self, neighbourhood="dispatch") if fits and self._is_unhindered else None
 
+    def _is_line(self, process: Process) -> bool:
+        """Whether nothing but one sequence of the batches decides the makespan."""
+        plant, steps = self.plant, self.plant.steps[:-1]
+        is_bare = is_flow_shop(plant) and len(steps) == len(plant.units) * plant.grid.shape[1] == len(
+            plant.options
+        )
+        is_free = steps["active"].all() and np.ptp(steps["release"]) == 0
+        is_unfed = len(process.arcs) == 2 * (steps["after"] >= 0).sum()
+        is_allowed = (plant.changeover != FORBIDDEN).all() and (plant.options["opening"] < FAR).all()
+        fits = is_bare and is_free and is_unfed and is_allowed and plant.grid.shape[1] >= 3
+        return bool(fits and self.goal.makespan and self._is_unhindered)
+
     def by_tabu(self) -> "Phase | None":
         """None unless a critical path decides the cost."""
         fits = self.neighbourhood == "routes" and self.goal.makespan
         return replace(self, neighbourhood="tabu") if fits and self._is_unhindered else None
 
 
-def _phase(plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None) -> Phase:
+def _phase(
+    arrays: Arrays, plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None
+) -> Phase:
     """`weight` is about what a millisecond costs in the objective."""
     durations = plant.options["duration"]
     stride = int(durations[durations > 0].mean())
     goal = goal or Goal()
     goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
+    if process := arrays.process:
+        return Phase(plant, goal, "runs", backward, process=mirror_process(process) if backward else process)
     if plant.options["holds"].any():
         return Phase(plant, goal, "steplist", backward)
     return Phase(plant, goal, "sequences" if is_flow_shop(plant) else "routes", backward)
@@ -96,20 +116,20 @@ def _no_later(arrays: Arrays, latest: Array) -> Plant:
 
 def validity(arrays: Arrays) -> Phase:
     """Nothing counts but the broken rules."""
-    return replace(_phase(_own_steps(arrays)), has_costs=False)
+    return replace(_phase(arrays, _own_steps(arrays)), has_costs=False)
 
 
 def tardiness(arrays: Arrays) -> Phase:
     plant, orders = _own_steps(arrays), arrays.orders
     plant.steps["due"][orders["last"]] = orders["due"]
     plant.steps["weight"][orders["last"]] = np.where(orders["due"] < FAR, orders["weight"], 0)
-    return _phase(plant, max(1e-3, float(orders["weight"].mean())))
+    return _phase(arrays, plant, max(1e-3, float(orders["weight"].mean())))
 
 
 def makespan(arrays: Arrays) -> Phase:
     plant = _own_steps(arrays)
     plant.steps["weight"][arrays.orders["last"]] = 1
-    return _phase(plant, goal=Goal(makespan=True))
+    return _phase(arrays, plant, goal=Goal(makespan=True))
 
 
 def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Phase:
@@ -117,27 +137,27 @@ def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Phase:
     orders = arrays.orders
     if objective == "changeover":
         latest = orders["due"] if ends is None else np.maximum(orders["due"], ends)
-        return _phase(_no_later(arrays, latest), _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0))
+        return _phase(arrays, _no_later(arrays, latest), _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0))
     plant, first, last, dated = arrays.backward(ends), orders["first"], orders["last"], orders["due"] < FAR
     if objective == "flow-time":
         plant.steps["weight"][first], plant.steps["due"][first] = 1, plant.steps["release"][last]
         plant.steps["slope"][last[~dated]] = -1  # such an order counts from its own end
     else:
         plant.steps["slope"][last[dated]] = 1
-    return _phase(plant, backward=True)
+    return _phase(arrays, plant, backward=True)
 
 
 def nearest(arrays: Arrays, objective: str, best: Array, old: Array) -> Phase:
     """As few steps as possible away from where `old` has them, with no order faring worse than in `best`."""
     orders = arrays.orders
-    ends = best["end"][orders["last"]]
+    ends = arrays.ends(best)
     if objective in FROM_DUE_DATES:
         plant = at_home(arrays.backward(ends), mirror_slots(old))
         undated = orders["last"][orders["due"] == FAR]
         plant.steps["release"][undated] = -best["end"][undated]
         held = orders["first" if objective == "flow-time" else "last"]
         plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
-        return _phase(plant, _HOMEWARD_WEIGHT, backward=True, goal=Goal(moved=1.0))
+        return _phase(arrays, plant, _HOMEWARD_WEIGHT, backward=True, goal=Goal(moved=1.0))
     latest = np.full_like(ends, ends.max()) if objective == "makespan" else np.maximum(orders["due"], ends)
     goal = Goal(changeover=_HOMEWARD_CHANGEOVER * (objective == "changeover"), moved=1.0)
-    return _phase(at_home(_no_later(arrays, latest), old), _HOMEWARD_WEIGHT, goal=goal)
+    return _phase(arrays, at_home(_no_later(arrays, latest), old), _HOMEWARD_WEIGHT, goal=goal)

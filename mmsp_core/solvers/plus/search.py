@@ -59,7 +59,7 @@ class Search:
             # Dispatching has only the orders to arrange, but places every step for each move.
             per_step = (
                 _WORK_PER_STEP_AND_ORDER * self.arrays.count
-                if phase.neighbourhood == "dispatch"
+                if phase.neighbourhood in ("dispatch", "line")
                 else _WORK_PER_STEP_AND_STEP * steps
             )
             each = int(share * self._seconds * _WORK_PER_SECOND / (_LEAST_WORK + steps * per_step))
@@ -75,9 +75,9 @@ class Search:
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
         """Agents from the assignment rules, best first, behind the `given` schedule if there is one."""
         ranked, began = [], self.progress
-        for broken, slots in starts(phase, self.arrays.blank, self._rng, self.parts.starts):
-            score = None if broken else self.best.offer(phase, slots)
-            ranked.append((broken, score or Score(0, 0), Agent.of(slots)))
+        for broken, agent in starts(phase, self.arrays.blank, self._rng, self.parts.starts):
+            score = None if broken else self.best.offer(phase, agent.slots)
+            ranked.append((broken, score or Score(0, 0), agent))
             self.monitor.evaluations += 1
             if score and score == self.best.score:
                 self.report([])

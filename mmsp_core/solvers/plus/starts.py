@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order, time_order
 from mmsp_core.engine.rules import SOONEST, THRIFTY, assign, blank_board
+from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
+from mmsp_core.solvers.process.arranger import Arranger
 
 PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more than further starts would
 _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
@@ -14,8 +16,8 @@ _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
 
 def starts(
     phase: Phase, blank: Array, rng: np.random.Generator, by_urgency: bool
-) -> Iterator[tuple[int, Array]]:
-    """Schedules without end, each with its count of broken rules.
+) -> Iterator[tuple[int, Agent]]:
+    """Schedules without end, each with a number that is 0 if it is valid.
 
     The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
     come of that, along a path of allowed changeovers, which cares little for due dates.
@@ -27,6 +29,7 @@ def starts(
     if not phase.backward:
         urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
     restricted = (plant.changeover == FORBIDDEN).any()
+    arranger = phase.process and Arranger(plant, phase.process)
     for attempt in range(2**62):
         noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
         orders = (
@@ -37,10 +40,15 @@ def starts(
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
         slots = phase.forward(blank).copy()
-        line = order_by_order(plant, orders)
-        broken, _ = assign(plant, line, (THRIFTY, SOONEST)[attempt % 2], board, slots)
+        if arranger:
+            broken, line, slots = arranger.first(slots, orders, attempt % 2 == 0, attempt >= PLAIN_STARTS)
+        else:
+            broken, _ = assign(
+                plant, order_by_order(plant, orders), (THRIFTY, SOONEST)[attempt % 2], board, slots
+            )
+            line = time_order(slots)
         restricted = restricted and broken > 0
-        yield broken, slots
+        yield broken, Agent(line, slots)
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:

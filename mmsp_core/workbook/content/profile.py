@@ -143,7 +143,9 @@ class Known:
 
     @cached_property
     def changed_over(self) -> Keys:
-        return frozenset().union(*(pair_keys(table) for table in self.tables if table.kind in PAIR_KINDS))
+        """Unless a table says which column its names come from."""
+        tables = (table for table in self.tables if table.kind in PAIR_KINDS and not keys_in(table, "By"))
+        return frozenset().union(*map(pair_keys, tables))
 
     @cached_property
     def units(self) -> Keys:

@@ -1,6 +1,7 @@
 """The names by which an exported plan is recognised. Old exports must stay readable, so they never change."""
 
-FORMAT_VERSION = 2  # version 1 has no Step: each order passes a stage once, so the stage tells the step
+# Version 1 has no Step or Batch, and its units work the plant's shifts besides their own (see reopen.py).
+FORMAT_VERSION = 2
 FORMAT_LABEL = "MMSP Planner export format"
 
 SUMMARY, SCHEDULE, ORDER_STATUS, DISPATCH, GANTT, RUN = REPORT_SHEETS = (

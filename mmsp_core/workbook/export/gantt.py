@@ -12,7 +12,8 @@ from xlsxwriter.worksheet import Worksheet
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import DAY, number_text
 from mmsp_core.model.figures import outcomes
-from mmsp_core.model.problem import Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import Batch
 from mmsp_core.workbook.export.axis import time_axis

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.result import Result
-from mmsp_core.model.schedule import Step
+from mmsp_core.model.schedule import Step, units_text
 from mmsp_core.workbook.export.format import ADDED_MARK
 from mmsp_core.workbook.files.sheets import Sheet, cell_position, cell_text, column_letters
 from mmsp_core.workbook.read import Reading
@@ -157,7 +157,7 @@ def _cells(plan: Result, steps: Sequence[Step], faults: int) -> list[Any]:
     cells = [
         clock.to_moment(steps[0].start),
         clock.to_moment(max(step.end for step in steps)),
-        " > ".join(step.unit for step in steps),
+        units_text(steps, " > "),
         late,
     ]
     if faults:

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sized
 
 from xlsxwriter.worksheet import Worksheet
 
+from mmsp_core.model.capacity import resource_load
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES, Figures
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Problem, Resource
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Resource
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import batches, resource_load
+from mmsp_core.model.timeline import batches
 from mmsp_core.workbook.export.format import DISPATCH, GANTT, ORDER_STATUS, RUN, SCHEDULE, SUMMARY
 from mmsp_core.workbook.export.gantt import write_gantt
 from mmsp_core.workbook.export.reports import dispatch_report, figure_rows, order_report, schedule_report
@@ -117,7 +119,8 @@ def _summary(result: Result, schedule: Schedule, figures: Figures, bottleneck: s
 
 def _peak(problem: Problem, schedule: Schedule, resource: Resource) -> str:
     peak = max((level for _, level in resource_load(problem, schedule, resource.name)), default=0)
-    return f"Highest load {number_text(peak)}, capacity {number_text(resource.capacity)}"
+    up_to = "up to " * bool(resource.crews)
+    return f"Highest load {number_text(peak)}, capacity {up_to}{number_text(resource.peak)}"
 
 
 def _write_summary(book: Book, result: Result, sections: Sections) -> Worksheet:

@@ -12,7 +12,7 @@ from mmsp_core.workbook.recognise.sheets import report_missing
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import moments
-from mmsp_core.workbook.schema.steps import place_in
+from mmsp_core.workbook.schema.steps import place_in, read_batches
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import heading
@@ -58,6 +58,7 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
     stages = spelt("Stage", Names(problem.stages), False)
     starts, ends = moments(values, "Start", True), moments(values, "End")
     places = [place_in(cell_text(cell)) for cell in values.cells("Step")]
+    batches = read_batches(values, problem, orders)
     steps, is_open = [], []
     for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
         if order is None or unit is None or start is None:
@@ -68,7 +69,11 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
         stage = stage or (problem.unit[unit].stage if unit in problem.unit else "any stage")
         if end is not None and end < start:
             values.error(row, "End", "This step ends before it starts.", "Mend the start or the end.")
-        steps.append(Step(order, stage, unit, start, start if end is None else end, place=place))
+        steps.append(
+            Step(
+                order, stage, unit, start, start if end is None else end, place=place, batch=batches[row] or 1
+            )
+        )
         is_open.append(end is None)
     calendars = Calendars(problem)
     return [

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, outcomes
+from mmsp_core.model.links import successions
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch
@@ -16,7 +17,19 @@ from mmsp_core.workbook.schema.types import due_cell
 
 Batches = Mapping[str, list[Batch]]
 
-_CONTRACT_COLUMNS = ("Order", "Product", "Stage", "Unit", "Start", "End", "Changeover", "Step")
+_CONTRACT_COLUMNS = (
+    "Order",
+    "Product",
+    "Stage",
+    "Unit",
+    "Start",
+    "End",
+    "Changeover",
+    "Step",
+    "Batch",
+    "Quantity",
+)
+_MOST_FED = 8  # orders named as where a batch goes next
 
 
 class Report(NamedTuple):
@@ -42,16 +55,20 @@ def schedule_report(
 ) -> Report:
     """One row for each step, order by order. A hand-made schedule may name strangers; they are kept."""
     clock = problem.clock
-    prepared = {batch.step: (batch.changeover, batch.setup) for row in runs.values() for batch in row}
+    prepared = {
+        batch.step: (batch.changeover, batch.setup, batch.leaves) for row in runs.values() for batch in row
+    }
     broken = defaultdict(list)
     for violation in violations:
         broken[violation.step].append(str(violation))
     names = dict.fromkeys((*problem.order, *schedule.by_order))
-    steps = [step for name in names for step in schedule.by_order.get(name, ())]
+    steps = [
+        step for name in names for step in sorted(schedule.by_order.get(name, ()), key=lambda s: s.batch)
+    ]
     rows = []
     for step in steps:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
-        changeover, setup = prepared.get(step, (0, 0))
+        changeover, setup, leaves = prepared.get(step, (0, 0, step.end))
         cells: list[Cell] = [
             step.order,
             order.product if order else None,
@@ -61,14 +78,16 @@ def schedule_report(
             clock.to_moment(step.end),
             clock.to_number(changeover),
             step.place or None,
+            step.batch,
+            problem.batch_size(order) if order else None,
+            clock.to_moment(leaves) if leaves > step.end else None,
             clock.to_number(setup) or None,
-            order.quantity if order else None,
             due_cell(order.due, clock) if order and order.due is not None else None,
             " ".join(broken.get(step, ())) or None,
         ]
         of_unit = tuple((f"{title} (unit)", value) for title, value in unit.extra) if unit else ()
         rows.append((cells, (order.extra if order else ()) + of_unit))
-    table = with_extras([*_CONTRACT_COLUMNS, "Setup", "Quantity", "Due", "Broken rules"], rows)
+    table = with_extras([*_CONTRACT_COLUMNS, "Leaves", "Setup", "Due", "Broken rules"], rows)
     alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken)
     return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)
 
@@ -105,11 +124,13 @@ def dispatch_report(
     """What each unit does next, a printed page to a unit."""
     clock = problem.clock
     following: dict[Step, str] = {
-        step: later.unit for steps in schedule.by_order.values() for step, later in pairwise(steps)
+        step: later.unit for steps in schedule.by_batch.values() for step, later in pairwise(steps)
     }
+    pairs = successions(problem, schedule) if problem.process_rules else ()
+    deadlines = {step: step.end + wait.most for step, _, wait in pairs if wait.most is not None}
     broken = {violation.step for violation in violations}
-    header: list[Cell] = ["Unit", "No.", "Order", "Product", "Step", "Quantity", "Prepare from"]
-    header += [f"Prepare ({clock.symbol})", "Start", "End", "Then to", "Done"]
+    header: list[Cell] = ["Unit", "No.", "Order", "Product", "Step", "Batch", "Quantity", "Prepare from"]
+    header += [f"Prepare ({clock.symbol})", "Start", "End", "Leaves", "Go on by", "Then to", "Done"]
     rows, alerts, first_rows = [header], set(), []
     for name, row in runs.items():
         for number, batch in enumerate(row, start=1):
@@ -126,12 +147,17 @@ def dispatch_report(
                     order.name,
                     order.product,
                     None if problem.is_flow_shop else f"{step.place} of {len(problem.recipe(order))}",
-                    order.quantity,
+                    f"{step.batch} of {len(problem.batches(order))}"
+                    if problem.is_split(order.name)
+                    else None,
+                    problem.batch_size(order),
                     clock.to_moment(batch.prepare_from) if preparing else None,
                     clock.to_number(preparing) or None,
                     clock.to_moment(step.start),
                     clock.to_moment(step.end),
-                    following.get(step, "Finished"),
+                    clock.to_moment(batch.leaves) if batch.leaves > step.end else None,
+                    clock.to_moment(deadlines[step]) if step in deadlines else None,
+                    following.get(step) or ", ".join(problem.feeds.get(order.name, ["Finished"])[:_MOST_FED]),
                     "☐",
                 ]
             )

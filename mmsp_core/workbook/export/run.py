@@ -10,6 +10,7 @@ from mmsp_core import __version__
 from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Extra
 from mmsp_core.model.result import Options, Result, Status
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.export.format import FORMAT_LABEL, FORMAT_VERSION
@@ -85,10 +86,15 @@ def _fingerprint(problem: Problem, schedule: Schedule) -> str:
     def text(cell: Cell) -> str:
         return str(cell) if cell is None or isinstance(cell, str | date) else f"{cell:.12g}"
 
+    planned = {prefix + name for name in problem.attribute_changeovers for prefix in ("", "Last ")}
+
+    def own(extra: Extra) -> Extra:
+        return tuple(pair for pair in extra if pair[0] in planned)
+
     bare = replace(
         problem,
-        orders=tuple(replace(order, extra=()) for order in problem.orders),
-        units=tuple(replace(unit, extra=()) for unit in problem.units),
+        orders=tuple(replace(order, extra=own(order.extra)) for order in problem.orders),
+        units=tuple(replace(unit, extra=own(unit.extra)) for unit in problem.units),
     )
     tables = [*(rows[1:] for rows in problem_tables(bare).values()), schedule.steps]
     lines = sorted("\t".join(map(text, row)) for rows in tables for row in rows)

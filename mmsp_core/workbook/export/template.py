@@ -2,19 +2,23 @@
 
 from datetime import datetime
 
+from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.problem import PLANT, Order, Problem, Unit
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.route import Operation, Processing
 from mmsp_core.workbook.files.writer import BODY, HEADER, INK, LINE, TIMELESS, TINT, TITLE, Book, put
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.catalogue import KINDS
+from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_core.workbook.write import all_tables, matrix_tables
 
 _INTRODUCTION = (
     "Overwrite the synthetic example on the three dark tabs with your own data, and upload the file.",
     "The grey tabs are optional: fill, empty or delete them. Columns of your own travel on to the export.",
     "A moment is a date, a date with a time, or a number of time units after the plan start.",
-    "A star marks a column that must be filled.",
+    "A star marks a column that must be filled. Add any that is explained here and is not on its tab.",
 )
 _REQUIRED = ("Orders", "Units", "Processing times")
 
@@ -60,7 +64,7 @@ def template_workbook() -> bytes:
     matrices = matrix_tables(problem)
     tables = all_tables(problem) | {name: matrices[name] for name in ("Processing times", "Changeovers")}
     book = Book(TIMELESS)
-    del tables["Products"]  # families stand beside the orders
+    tables["Products"] = [["Product", "Max batch"]]  # families stand beside the orders
     _write_guide(book, [KINDS[name] for name in tables])
     for name, rows in tables.items():
         sheet = book.table(name, rows)
@@ -70,7 +74,8 @@ def template_workbook() -> bytes:
 
 
 def _explained(kind: Kind) -> list[tuple[str, str]]:
-    columns = (column for column in kind.described if column.field or column.derive)
+    is_listed = kind in (PRODUCTS, WAITS)
+    columns = (c for c in kind.described if c.field or c.derive or (is_listed and not c.is_beside))
     return [*((c.name + " *" * kind.needs(c.name), c.help) for c in columns), *kind.tips]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from mmsp_core.model.route import Operation, Processing, Recipe
+from mmsp_core.model.route import FREE, Operation, Processing, Recipe
 from mmsp_core.workbook.recipes.times import Owner, Times
 from mmsp_core.workbook.report import listed
 
@@ -30,7 +30,7 @@ def _rerouted(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
         if wanted and not ways:
             _warn_of_no_time(times, owner, wanted, others)
         if ways or others:
-            steps.append(Operation(ways or others))
+            steps.append(Operation(ways or others, recipe[at - 1].wait if ways else FREE))
     return tuple(steps)
 
 
@@ -45,7 +45,7 @@ def _narrowed(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
         if not ways:
             message = f"No unit of {units[next(iter(operation.ways))].stage} may run {owner[1]}."
             times.draft.report.error(times.limit_places[owner], message, "Allow one of them.")
-        steps.append(Operation(ways or operation.ways))
+        steps.append(operation._replace(ways=ways or operation.ways))
     kept = {unit: time for step in steps for unit, time in step.ways.items()}
     for stage in sorted({units[u].stage for u in named} - {units[u].stage for u in named if u in kept}):
         others = {unit: time for unit, time in kept.items() if units[unit].stage == stage}

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.problem import Order
+from mmsp_core.model.records import Order
 from mmsp_core.model.route import Recipe, units_in
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.recipes.allowed import limited

@@ -10,6 +10,7 @@ from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.table import unit_in
 from mmsp_core.workbook.tables.orders import ORDERS, unit_columns
 from mmsp_core.workbook.tables.times import ALLOWED_UNITS, MEASURES, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.waits import waits_in
 from mmsp_core.workbook.values.headings import TOTALS, heading
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number
@@ -54,6 +55,14 @@ def _read_rows(times: Times, values: Values) -> None:
     for row, (owner, step) in enumerate(zip(owners, steps, strict=True)):
         if owner and step is not None and not times.gives_way(values, owner):
             _note_step(times.routes[owner][step], times.draft, units[row], values.place(row, "Step"))
+    for row, (owner, step, wait) in enumerate(zip(owners, steps, waits_in(values), strict=True)):
+        stages = {times.draft.units[unit].stage for unit in units[row] if unit in times.draft.units}
+        for where in sorted(stages) if step is None else [step]:
+            if owner and wait:
+                times.waits.enter(
+                    (*owner, where), wait, (values, row, "Max wait"), "The wait after this step"
+                )
+                times.draft.wait_places.setdefault(id(wait), values.place(row, "Max wait"))
     times.enter(values, owners, units, measures, steps)
     if "Step" not in values.table.columns and not {"Unit", "Stage"}.isdisjoint(values.table.columns):
         _warn_of_repeats(values, owners, units)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from mmsp_core.model.route import Operation, Processing, Recipe
+from mmsp_core.model.route import FREE, Operation, Processing, Recipe
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.recipes.times import ANYONE, Owner, Route, Times
 from mmsp_core.workbook.report import listed
@@ -85,11 +85,16 @@ class Routes:
                 self._report_barred(owner, number, cells, is_needed)
         if barred and not is_needed:
             return None
-        ways = (
-            {unit: time for unit in sorted(cells, key=self._position.__getitem__) if (time := cells[unit])}
-            for _, cells in steps
+        operations = (self._operation(owner, number, cells) for number, cells in steps)
+        return tuple(operation for operation in operations if operation.ways)
+
+    def _operation(self, owner: Owner, number: float | None, cells: Cells) -> Operation:
+        ways = {unit: time for unit in sorted(cells, key=self._position.__getitem__) if (time := cells[unit])}
+        stages = map(self._stage.__getitem__, ways) if self._times.waits else ()
+        keys = ((*who, where) for where in (number, *stages) if where is not None for who in (owner, ANYONE))
+        return Operation(
+            ways, next((self._times.waits[key] for key in keys if key in self._times.waits), FREE)
         )
-        return tuple(Operation(found) for found in ways if found)
 
     def _numbered(self, owner: Owner, is_needed: bool) -> list[tuple[float | None, Cells]]:
         """A row without a time takes the one that the product, or else the unit, has without a step."""

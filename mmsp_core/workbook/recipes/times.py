@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from mmsp_core.model.route import Processing
+from mmsp_core.model.route import Processing, Wait
 from mmsp_core.workbook.files.sheets import Place, cell_text
 from mmsp_core.workbook.schema.cells import CROSSES, NO, NOTHING, ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
@@ -30,6 +30,7 @@ class Times:
         self.limit_places: dict[Owner, Place] = {}
         self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))  # times elsewhere
         self.setups: dict[Key, int] = {}  # of rows that leave the time to their unit
+        self.waits: Entries[tuple[str, str, float | str], Wait] = Entries()  # by owner, and step or stage
         self.zeros: list[Place] = []
         self._fresh: set[Owner] = set()  # whose times from an earlier book give way
 

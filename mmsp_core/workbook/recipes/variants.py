@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.problem import ChangeoverTable, Problem
+from mmsp_core.model.changeovers import ChangeoverTable
+from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.report import listed
 from mmsp_core.workbook.schema.draft import Draft
 
@@ -44,6 +45,8 @@ def with_variants(problem: Problem, draft: Draft) -> Problem:
         families={**problem.families, **families},
         recipes={**problem.recipes}
         | {name: recipe for product, recipe in problem.recipes.items() for name in variants.get(product, ())},
+        max_batch={name: size for product, size in problem.max_batch.items() for name in names(product)},
+        attributes={name: own for product, own in problem.attributes.items() for name in names(product)},
         changeovers={scope: widened(table) for scope, table in problem.changeovers.items()},
         resource_use=tuple(
             replace(use, product=name)

@@ -8,6 +8,7 @@ from itertools import islice
 from mmsp_core.workbook.export.format import ADDED_MARK
 from mmsp_core.workbook.files.sheets import Sheet, cell_at, cell_text
 from mmsp_core.workbook.recipes.read import step_number
+from mmsp_core.workbook.schema.cells import NO, YES
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import (
     Headers,
@@ -23,6 +24,7 @@ from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_core.workbook.values.headings import TIME_WORDS, TOTALS, heading, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number
@@ -128,6 +130,11 @@ def _listing(
             fields[name] = column
         elif rank < 0 or name_key(headers[fields[name]]) not in told:
             table.rivals[column] = name
+    for column in table.other_columns if "Batch" in kind.columns else ():
+        if (
+            heading(headers[column]).key == "batch" and column not in table.unused
+        ):  # alone, it names the order
+            table = table.with_fields(Batch=column)
     if "Step" in kind.columns and kind is not UNITS:
         _step_beside_stage(table, units)
     return table
@@ -140,9 +147,15 @@ def _first_cells(table: Table, column: int) -> list[str]:
 
 def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
     """Some words have two meanings, and the cells tell which."""
-    if field not in ("Unit", "Time unit", "Step"):
+    if field not in ("Unit", "Time unit", "Step", "After", "Storage"):
         return True
     key, texts = heading(table.headers[column]).key, _first_cells(table, column)
+    if field == "After":
+        return not any(is_date(cell_at(cells, column)) for cells in islice(table.sheet.rows.values(), 100))
+    if field == "Storage":  # it may name a place instead
+        return (
+            not texts or table.kind is WAITS or any(name_key(text) in {*YES, *NO, "0", "1"} for text in texts)
+        )
     if field == "Step":
         return 2 * sum(step_number(text) is not None for text in texts) > len(texts)
     if field == "Time unit":

@@ -65,7 +65,7 @@ def _go_together(table: Table, one: int, other: int) -> bool:
 
 
 def _unused_columns(table: Table, units: Names, report: Report) -> None:
-    columns = [c for c in table.other_columns if c not in table.consumed]
+    columns = [c for c in table.other_columns if c not in table.consumed and c not in table.attributes]
     columns = [c for c in columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)]
     bearing = []
     absent = Names(c.name for c in table.kind.described if c.name not in table.columns and not c.is_beside)

@@ -23,7 +23,7 @@ from mmsp_core.workbook.schema.table import (
     header_candidates,
     likely_header_row,
 )
-from mmsp_core.workbook.tables.calendars import DOWNTIME, PERIODS
+from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
@@ -35,11 +35,12 @@ from mmsp_core.workbook.tables.schedule import SCHEDULE
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import ALLOWED_UNITS, PROCESSING, RATES, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_core.workbook.values.headings import file_stem, heading, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 
 _STRENGTH = {BY_COLUMNS: 0, BY_SIMILAR_NAME: 1, BY_NAME: 2, BY_MAPPING: 2}
-_NEVER_BY_COLUMNS = (RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP, DEMAND_GRID, PERIODS)
+_NEVER_BY_COLUMNS = (RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP, DEMAND_GRID, PERIODS, OVERTIME)
 _ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
 
@@ -163,7 +164,7 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
         return named
     # A table that we were meant to read must not drop out unnoticed.
     is_meant = (hint.exact and hint.kind in (*_ESSENTIAL, *PAIR_KINDS)) or (
-        hint.is_ours and hint.kind is RESOURCES
+        hint.is_ours and (hint.kind is RESOURCES or (hint.kind is PRODUCTS and not named.missing))
     )
     return _by_columns(sheet, units) or (named if is_meant else None)
 
@@ -199,6 +200,8 @@ def _is_convincing(table: Table) -> bool:
         return len(table.other_columns) > 1 and len(table.rows) > 1
     if table.kind is UNITS and 2 * len(table.distinct(table.columns["Unit"])) <= len(table.rows):
         return False
+    if table.kind is WAITS:
+        return not table.other_columns and len(table.columns) > 1
     if table.kind is DOWNTIME:
         return len(table.columns) > 2
     if table.kind is SETTINGS:

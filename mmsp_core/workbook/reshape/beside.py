@@ -23,6 +23,7 @@ from mmsp_core.workbook.tables.times import (
     owner_names,
 )
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAIT_COLUMNS, WAITS
 from mmsp_core.workbook.values.headings import heading, with_time_unit
 from mmsp_core.workbook.values.lists import names_in
 
@@ -32,6 +33,13 @@ def take_times(book: Book) -> None:
         book.tables += (
             _in_lists(table) or _in_pairs(book, table) or _in_rows(book, table) or _in_columns(book, table)
         )
+    for table in (table for table in book.of(ORDERS, PRODUCTS) if not table.missing):
+        waits = {
+            name: c for name, c in table.beside.items() if name in WAIT_COLUMNS and c not in table.consumed
+        }
+        if waits:
+            where = {name: column for name, column in table.beside.items() if name in ("Stage", "Step")}
+            book.tables.append(view(table, WAITS, owner_column(table) | where | waits))
     for table in book.of(UNITS):
         measures = {name: c for name, c in table.beside.items() if name in MEASURES and table.distinct(c)}
         if measures and not table.missing and _needs_unit_times(book, table, measures):

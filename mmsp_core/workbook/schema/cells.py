@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from mmsp_core.model.clock import LONGEST, TIME_UNITS, WEEK, Clock
-from mmsp_core.model.problem import Extra
+from mmsp_core.model.records import Extra
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.report import Report, quoted

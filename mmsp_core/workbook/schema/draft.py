@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.problem import Unit
+from mmsp_core.model.records import Unit
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.schema.cells import BadCell, ColumnKey, Values
@@ -31,6 +31,8 @@ class Draft:
     order_families: dict[str, str] = field(default_factory=dict)  # by order, where they stand in Orders
     quantity_unit: str | None = None  # where the header of Quantity gives one
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
+    earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows
+    wait_places: dict[int, Place] = field(default_factory=dict)  # by the id of a Wait; recipes are copied
     places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
 
     def values(self, *kinds: Kind) -> Iterator[Values]:

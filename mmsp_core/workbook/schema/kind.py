@@ -45,6 +45,7 @@ class Column:
     key: str = ""  # in JSON, if not the name
     shows_default: bool = False  # written out instead of left blank
     is_beside: bool = False  # it belongs to another table, but planners keep it in this one
+    is_rule: bool = False  # it counts even in a table that we wrote, where others beside are only carried
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from mmsp_core.model.problem import Extra, Problem
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Extra
 from mmsp_core.workbook.files.writer import Cell
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.kind import Column, Kind
@@ -41,7 +42,19 @@ def record_rows(kind: Kind, problem: Problem) -> Rows:
         if position < kind.standard or any(cell is not None for cell in cells):
             written[column.name] = cells
     extras = (getattr(record, "extra", ()) for record in records)
-    return with_extras(list(written), zip(zip(*written.values(), strict=True), extras, strict=True))
+    header, *rows = with_extras(list(written), zip(zip(*written.values(), strict=True), extras, strict=True))
+    for at in range(len(written), len(header)):  # a carried column must not pass for one that is left out
+        claim = kind.claim(str(header[at]))
+        if (
+            claim
+            and claim[0] not in written
+            and (kind.columns[claim[0]].field or kind.columns[claim[0]].is_rule)
+        ):
+            header[at] = f"Own {header[at]}"
+    for attribute in problem.attribute_changeovers if kind.held_in == "orders" else ():
+        if attribute not in header and not any(attribute in values for values in problem.attributes.values()):
+            header, rows = [*header, attribute], [[*row, None] for row in rows]
+    return [header, *rows]
 
 
 def record_json(kind: Kind, problem: Problem) -> list[dict[str, Any]]:

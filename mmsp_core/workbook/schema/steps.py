@@ -30,6 +30,18 @@ def read_places(
     return places
 
 
+def read_batches(values: Values, problem: Problem, orders: Sequence[str | None]) -> list[int | None]:
+    """Of split orders only: beside others, a column Batch may hold any lot number."""
+    found: list[int | None] = []
+    for row, (order, cell) in enumerate(zip(orders, values.cells("Batch"), strict=True)):
+        count = problem.splits.get(order or "") if cell is not None else None
+        found.append(place_in(cell_text(cell)) if count else None)
+        if count and not 0 < (found[-1] or 0) <= count:
+            message = f"{order} has no batch {quoted(cell_text(cell))}."
+            values.error(row, "Batch", message, f"Write a number from 1 to {count:,}.")
+    return found
+
+
 def _place(
     values: Values, row: int, draft: Draft, problem: Problem, order: str, unit: str, stage: str, step: str
 ) -> int | None:

@@ -44,6 +44,7 @@ class Table:
     suffix: str = ""  # what follows the table's name in the sheet's name
     beside: dict[str, int] = field(default_factory=dict)  # by field: columns that belong to another table
     consumed: set[int] = field(default_factory=set)  # other columns that were put to use; copies share it
+    attributes: set[int] = field(default_factory=set)  # other columns that changeovers go by; shared too
     only_rows: list[int] | None = None  # the rows with data, where they are settled
     units_down: bool = False  # of a matrix of times: its side is known to name units
     measure: str = ""  # of such a matrix: the column that its cells stand for, if not that of its kind

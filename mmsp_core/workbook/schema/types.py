@@ -1,5 +1,6 @@
 """The kinds of value that a column may hold: how each is read, written to a cell and shown in JSON."""
 
+import re
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import HOUR, Clock
@@ -9,6 +10,7 @@ from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
 from mmsp_core.workbook.schema.kind import ValueType
 from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.values.dates import parse_time_of_day, parse_weekdays
+from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import parse_number
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -67,6 +69,12 @@ def _time_cell(after_midnight: int, clock: Clock) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
+def _names(cell: Cell) -> tuple[str, ...]:
+    names = (" ".join(name.split()) for name in re.split(r"[;；\n]", cell_text(cell)))
+    return tuple(dict.fromkeys(name for name in names if name and name_key(name) not in NOTHING))
+
+
+NAMES = ValueType(lambda values, column, _: values.read(column, _names), lambda names, _: "; ".join(names))
 NAME = ValueType(Values.names)
 TEXT = ValueType(lambda values, column, required: values.read(column, cell_text, required))
 FLAG = ValueType(lambda values, column, _: values.flags(column), lambda flag, _: "yes" if flag else "no")

@@ -1,7 +1,9 @@
 """Columns of the processing times that planners keep beside their orders, products or units."""
 
+from dataclasses import replace
+
 from mmsp_core.workbook.schema.kind import Column, ValueType
-from mmsp_core.workbook.schema.types import DURATION, NAME, NUMBER, TEXT
+from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, TEXT
 from mmsp_core.workbook.tables import words
 
 
@@ -13,6 +15,23 @@ RATE = _beside("Rate", NUMBER, "Quantity per time unit.", words.RATE)
 TIME = _beside("Time", DURATION, "How long a batch takes.", words.PROCESSING_TIME)
 PER_PIECE = _beside("Time per piece", DURATION, "It is multiplied by the quantity.", words.PER_PIECE)
 STEP = _beside("Step", TEXT, "A number: steps run in rising order.", words.STEP)
+WAIT = (
+    Column(
+        "Min wait",
+        DURATION,
+        "",
+        "The least time until the next step, as for cooling.",
+        "minimumwait minwaittime minwaitingtime mindelay minlag 最短等待时间",
+    ),
+    Column(
+        "Max wait",
+        DURATION,
+        "",
+        "The longest, as for shelf life. 0: no wait.",
+        "maximumwait maxwaittime maxwaitingtime maxdelay maxlag maxholdtime 最长等待时间",
+    ),
+    Column("Storage", FLAG, "", "no: the batch stays in its unit until its next step starts."),
+)
 ROUTING = (
     _beside("Unit", NAME, "The unit or units that may run it.", f"{words.MACHINE} {words.UNITS}"),
     _beside("Route", TEXT, "Its stages or units in order, such as Cut, Paint.", words.ROUTE),
@@ -22,5 +41,6 @@ ROUTING = (
     PER_PIECE,
     RATE,
     _beside("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
+    *(replace(column, is_beside=True, is_rule=True) for column in WAIT),
     _beside("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
 )

@@ -1,11 +1,11 @@
-"""The Downtime and Shifts tables."""
+"""The Downtime, Shifts and Overtime tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.clock import DAY
-from mmsp_core.model.problem import Downtime, Shift
+from mmsp_core.model.records import Downtime, Overtime, Shift
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.kind import Column, Kind, each
@@ -67,6 +67,21 @@ SHIFTS = Kind(
     "shifts",
     standard=4,
 )
+OVERTIME = Kind(
+    "Overtime",
+    "Working time besides the shifts. Downtime beats it.",
+    "extrashifts überstunden sonderschichten horasextra 加班 残業",
+    (
+        Column("From", MOMENT, "start", "The moment at which it starts.", words.FROM),
+        Column("To", MOMENT, "end", "The moment at which it ends.", words.TO),
+        Column("Unit", NAME, "unit", "Blank: every unit.", words.UNIT),
+        Column("Stage", NAME, words=words.STAGE),
+    ),
+    each("From", "To"),
+    Overtime,
+    "overtime",
+    standard=3,
+)
 PERIODS = Kind(
     "Working periods",
     "Working time as a list of periods, instead of a weekly pattern.",
@@ -81,9 +96,18 @@ PERIODS = Kind(
 )
 
 
-def read_downtime(draft: Draft) -> tuple[Downtime, ...]:
+def read_overtime(draft: Draft) -> tuple[Overtime, ...]:
+    tables = list(draft.values(OVERTIME))
+    spans = [span for values in tables for span in _spans(draft, values, "overtime")]
+    if spans and not any(table.kind in (SHIFTS, PERIODS) and table.rows for table in draft.tables):
+        message = "There are no shifts, so all units work round the clock, and overtime adds nothing."
+        draft.report.warning(tables[0].table.sheet.place(), message, "Add the Shifts table.")
+    return tuple(Overtime(span.start, span.end, span.unit) for span in spans)
+
+
+def read_downtime(draft: Draft, overtime: Sequence[Overtime]) -> tuple[Downtime, ...]:
     found = [span for values in draft.values(DOWNTIME) for span in _spans(draft, values, "downtime")]
-    return (*found, *_between_periods(draft))
+    return (*found, *_between_periods(draft, overtime))
 
 
 def _spans(draft: Draft, values: Values, noun: str) -> list[Downtime]:
@@ -97,7 +121,7 @@ def _spans(draft: Draft, values: Values, noun: str) -> list[Downtime]:
     return found
 
 
-def _between_periods(draft: Draft) -> Iterator[Downtime]:
+def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Downtime]:
     """Until the last working period ends, what lies outside them is downtime."""
     tables = list(draft.values(PERIODS))
     periods = [span for values in tables for span in _spans(draft, values, "period")]
@@ -106,25 +130,43 @@ def _between_periods(draft: Draft) -> Iterator[Downtime]:
     last = max(period.end for period in periods)
     message = f"The calendar ends at {draft.clock.moment_text(last)}. After that, units never stop."
     draft.report.warning(tables[0].table.sheet.place(), message, "For a weekly pattern, use a Shifts table.")
-    for unit in draft.units if any(period.unit for period in periods) else (None,):
+    for unit in draft.units if any(p.unit for p in periods) or any(o.unit for o in overtime) else (None,):
         own = sorted((period.start, period.end) for period in periods if period.unit in (None, unit))
+        extra = [
+            (span.start, span.end) for span in overtime if span.unit in (None, unit) and span.start < last
+        ]
         covered = 0
-        for start, end in [*own, (last, last)] if own else ():
+        for start, end in [*sorted(own + extra), (last, last)] if own else ():
             if start > covered:
                 yield Downtime(covered, start, unit, "No shift")
             covered = max(covered, end)
 
 
 def read_shifts(draft: Draft) -> tuple[Shift, ...]:
-    found = []
+    """A stage's row becomes one for each of its units, less the days that the unit's own rows name."""
+    found: list[tuple[Shift, bool]] = []
     for values in draft.values(SHIFTS):
         if values.table.rows and draft.clock.plan_start is None:
             draft.report.ask_plan_start(values.place(0, "Days"), "Shifts need a plan start.")
         for _, fields, units in _sound_rows(draft, values):
-            if fields["start"] == DAY:
-                fields |= {"days": tuple(sorted((day + 1) % 7 for day in fields["days"])), "start": 0}
-            found += [replace(Shift(**fields), unit=unit) for unit in units]
-    return tuple(found)
+            found += [
+                (replace(Shift(**from_midnight(fields)), unit=unit), "unit" in fields) for unit in units
+            ]
+    named = {(shift.unit, day) for shift, is_own in found if is_own for day in shift.days}
+    shifts = (
+        shift
+        if is_own
+        else replace(shift, days=tuple(day for day in shift.days if (shift.unit, day) not in named))
+        for shift, is_own in found
+    )
+    return tuple(shift for shift in shifts if shift.days)
+
+
+def from_midnight(fields: dict[str, Any]) -> dict[str, Any]:
+    """Hours that start at 24:00 belong to the next day."""
+    if fields["start"] != DAY:
+        return fields
+    return fields | {"days": tuple(sorted((day + 1) % 7 for day in fields["days"])), "start": 0}
 
 
 def _sound_rows(draft: Draft, values: Values) -> list[tuple[int, dict[str, Any], list[str | None]]]:

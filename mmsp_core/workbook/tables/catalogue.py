@@ -1,6 +1,6 @@
 """Every table that a problem is made of."""
 
-from mmsp_core.workbook.tables.calendars import DOWNTIME, PERIODS, SHIFTS
+from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS, SHIFTS
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
@@ -10,12 +10,13 @@ from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import ALLOWED_UNITS, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAITS
 
 KINDS = {
     kind.name: kind
     for kind in (
         *(ORDERS, UNITS, *TIME_KINDS, *PAIR_KINDS, PRODUCTS),
-        *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, FIXED, SETTINGS),
+        *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, SETTINGS),
         *(DEMAND_GRID, ALLOWED_UNITS, UNITS_BY_STEP, PERIODS),
     )
 }

@@ -1,11 +1,14 @@
 """The Fixed table."""
 
-from mmsp_core.model.problem import Fixed, Problem
+from mmsp_core.model.contradictions import MOST_BATCHES
+from mmsp_core.model.obstacles import fixed_subject
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Fixed
 from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.moments import moments
-from mmsp_core.workbook.schema.steps import read_places
+from mmsp_core.workbook.schema.steps import read_batches, read_places
 from mmsp_core.workbook.schema.types import MOMENT, NAME, NUMBER
 from mmsp_core.workbook.tables import words
 
@@ -27,6 +30,7 @@ FIXED = Kind(
         Column(
             "Step", NUMBER, "place", "Its place in the route, from 1, where a stage comes twice.", words.STEP
         ),
+        Column("Batch", NUMBER, "batch", "Which batch of a split order, from 1."),
     ),
     (("Order",), ("Stage", "Step"), ("Unit",)),
     Fixed,
@@ -42,13 +46,26 @@ def read_fixed(draft: Draft, problem: Problem) -> tuple[Fixed, ...]:
         orders = values.known("Order", draft.order_names, "order", True)
         units = values.known("Unit", draft.unit_names, "unit", True)
         places = read_places(values, draft, problem, orders, units)
-        rows = zip(orders, units, places, moments(values, "Start"), strict=True)
-        for row, (order, unit, place, start) in enumerate(rows):
-            if order and unit and place is not None and row not in values.bad_rows:
-                step = Step(order, problem.unit[unit].stage, unit, 0, 0, place=place)
-                key = order, problem.step_name(order, place) if place else step.stage
+        rows = zip(
+            orders,
+            units,
+            places,
+            moments(values, "Start"),
+            read_batches(values, problem, orders),
+            strict=True,
+        )
+        for row, (order, unit, place, start, named) in enumerate(rows):
+            if not order or not unit or place is None:
+                continue
+            batches = [named] if named else problem.batches(problem.order[order])[:MOST_BATCHES]
+            if len(batches) > 1 and start is not None and row not in values.bad_rows:
+                message = f"{order} has {len(batches):,} batches, and only one of them can start then."
+                values.error(row, "Start", message, "Give its number in a column Batch.")
+            for batch in batches if row not in values.bad_rows else ():
+                step = Step(order, problem.unit[unit].stage, unit, 0, 0, place=place, batch=batch)
+                key = order, problem.name_of(step) if place else step.stage
                 found.enter(
                     key, problem.fixing(step, start), (values, row, "Unit"), "The place of {0} in {1}"
                 )
-                draft.places["fixed", order, str(place)] = found.place(key)
+                draft.places[fixed_subject(step.key)] = found.place(key)
     return tuple(found.values())

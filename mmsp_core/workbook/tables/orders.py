@@ -1,6 +1,6 @@
 """The Orders table."""
 
-from mmsp_core.model.problem import Order
+from mmsp_core.model.records import Order
 from mmsp_core.workbook.report import counted, listed, quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries, elsewhere
@@ -12,6 +12,7 @@ from mmsp_core.workbook.schema.types import (
     DEADLINE,
     MOMENT,
     NAME,
+    NAMES,
     NUMBER,
     TEXT,
 )
@@ -24,7 +25,7 @@ from mmsp_core.workbook.values.names import Names
 
 ORDERS = Kind(
     "Orders",
-    "One row for each batch to make.",
+    "One row for each order.",
     "orderbook orderlist openorders productionorders workorders salesorders jobs demand batches "
     "订单 订单表 订单信息 工单 生产订单 aufträge manufacturingorders prodorders processorders customerorders "
     "parties fertigungsaufträge auftragsliste bedarf commandes ordresfabrication ofs pedidos órdenes ordens "
@@ -47,7 +48,7 @@ ORDERS = Kind(
             "Quantity",
             NUMBER,
             "quantity",
-            "Only needed where Processing times gives a Rate.",
+            "Only needed with a Rate or a Max batch.",
             "qty orderquantity orderqty targetdemand totaldemand batchsize lotsize amount volume "
             "demand 数量 订单数量 批量 menge "
             "remainingquantity remainingqty openquantity openqty quantitytoproduce qtytomanufacture "
@@ -104,6 +105,13 @@ ORDERS = Kind(
             "estado situação stato durum статус 状态 订单状态 状態 ステータス 상태 진행상태",
             is_beside=True,
         ),
+        Column(
+            "After",
+            NAMES,
+            "after",
+            "The orders that must end before it starts, separated by ;",
+            "afterorder afterorders fedby",
+        ),
         *beside.ROUTING,
     ),
     (("Order", "Product"),),
@@ -143,7 +151,7 @@ def read_orders(draft: Draft, spellings: Names) -> tuple[list[Order], dict[str, 
             product = fields.get("product", name)
             product = draft.product_names.add(spellings.get(product) or product)
             draft.places["order", draft.order_names.add(name)] = place
-            for field in ("Product", "Due", "Quantity"):
+            for field in ("Product", "Due", "Quantity", "After"):
                 draft.places[field, name] = values.place(
                     row, field if field in values.table.columns else "Order"
                 )

@@ -1,28 +1,36 @@
 """The Products table."""
 
+from collections.abc import Mapping
+
 from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.files.writer import Cell
+from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.types import (
     NAME,
+    NUMBER,
 )
 from mmsp_core.workbook.tables import beside, words
 from mmsp_core.workbook.values.names import Names
 
 PRODUCTS = Kind(
     "Products",
-    "Families, if they do not stand in Orders.",
+    "What holds for all orders of a product.",
     "families productfamilies skus items materials 产品 产品族 nomenclatures articles artikel produkte "
     "produits productos produtos prodotti номенклатура 品目 製品 품목 제품",
     (
         Column("Product", NAME, help="As in Orders.", words=words.PRODUCT),
         Column("Family", NAME, help="A name for it in Changeovers.", words=words.FAMILY),
+        Column(
+            "Max batch", NUMBER, help="A larger order is split into equal batches.", words=words.MAX_BATCH
+        ),
         *beside.ROUTING,
     ),
     each("Product"),
-    telltale=each("Product", "Family"),
+    telltale=(("Product",), ("Family", "Max batch")),
 )
 
 
@@ -38,8 +46,36 @@ def read_families(draft: Draft, values: Values, families: Entries[str, str], fam
             families.enter(product, family_names.add(family), (values, row, "Family"), "The family of {0}")
 
 
-def product_rows(problem: Problem) -> Rows:
-    """The families that do not stand beside an order."""
-    ordered = {order.product for order in problem.orders}
-    rows: Rows = [[name, family] for name, family in problem.families.items() if name not in ordered]
-    return [["Product", "Family"], *rows]
+def read_batch_limits(draft: Draft) -> dict[str, float]:
+    limits: Entries[str, float] = Entries()
+    for values in (values for values in draft.values(PRODUCTS) if "Max batch" in values.table.columns):
+        rows = zip(values.names("Product", True), NUMBER.read(values, "Max batch", False), strict=True)
+        for row, (name, size) in enumerate(rows):
+            if name and size is not None and (product := known_product(draft, values, row, name)):
+                limits.enter(product, size, (values, row, "Max batch"), "The Max batch of {0}")
+                draft.places["Max batch", "product", product] = limits.place(product)
+    return dict(limits)
+
+
+def known_product(draft: Draft, values: Values, row: int, name: str) -> str:
+    """Master data may have any products, but one that is nearly an ordered one may be a slip."""
+    if name not in draft.product_names and (meant := draft.product_names.twin(name)):
+        message = f"There is no product {quoted(name)}, so this row has no effect."
+        draft.report.warning(values.place(row, "Product"), message, f'Did you mean "{meant}"?')
+    return draft.product_names.get(name) or name
+
+
+def product_rows(problem: Problem, all_families: bool = False) -> Rows:
+    """Without the families that stand beside an order, unless they are asked for."""
+    ordered = set() if all_families else {order.product for order in problem.orders}
+    families = {name: family for name, family in problem.families.items() if name not in ordered}
+    columns: dict[str, Mapping[str, Cell]] = {"Family": families}
+    if problem.max_batch:
+        columns["Max batch"] = problem.max_batch
+    for title in dict.fromkeys(title for values in problem.attributes.values() for title in values):
+        columns[title] = {name: values.get(title) for name, values in problem.attributes.items()}
+    names = dict.fromkeys(name for cells in columns.values() for name in cells)
+    return [
+        ["Product", *columns],
+        *([name, *(cells.get(name) for cells in columns.values())] for name in names),
+    ]

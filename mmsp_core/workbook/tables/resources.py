@@ -1,18 +1,25 @@
 """The Resources and Resource use tables."""
 
 from dataclasses import replace
+from typing import Any
 
-from mmsp_core.model.problem import Resource, ResourceUse
+from mmsp_core.model.calendar import merged, total, weekly_spans
+from mmsp_core.model.clock import DAY
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Crew, Resource, ResourceUse
+from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import Values
-from mmsp_core.workbook.schema.draft import Draft, Entries
+from mmsp_core.workbook.schema.draft import Draft, Entries, elsewhere
 from mmsp_core.workbook.schema.kind import Column, Kind, each
-from mmsp_core.workbook.schema.records import read_fields
-from mmsp_core.workbook.schema.types import AMOUNT, FLAG, NAME
+from mmsp_core.workbook.schema.records import Rows, read_fields, record_rows
+from mmsp_core.workbook.schema.types import AMOUNT, FLAG, NAME, TIME_OF_DAY, WEEKDAYS
 from mmsp_core.workbook.tables import words
+from mmsp_core.workbook.tables.calendars import from_midnight
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.values.names import Names
 
+_HOURS = {"days": "Days", "start": "From", "end": "To"}
 RESOURCES = Kind(
     "Resources",
     "What all units share, such as operators or steam.",
@@ -33,11 +40,23 @@ RESOURCES = Kind(
             "no: the load is shown, but may pass the capacity.",
             shows_default=True,
         ),
+        Column("Held in pauses", FLAG, "held_in_pauses", "no: a batch lets go of it while it pauses."),
+        Column(
+            "Days", WEEKDAYS, help="With From and To: the weekly hours of this capacity.", words="weekdays"
+        ),
+        Column("From", TIME_OF_DAY, help="Such as 06:00.", words="shiftstart"),
+        Column("To", TIME_OF_DAY, help="Such as 14:00. It may be on the next day.", words="shiftend"),
     ),
     each("Resource", "Capacity"),
     Resource,
     "resources",
     standard=3,
+    tips=(
+        (
+            "Days, From, To",
+            "A further row gives the capacity in those weekly hours, such as Mon-Fri, 06:00, 14:00.",
+        ),
+    ),
 )
 RESOURCE_USE = Kind(
     "Resource use",
@@ -66,14 +85,7 @@ RESOURCE_USE = Kind(
 
 def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUse, ...]]:
     names = Names()
-    resources: Entries[str, Resource] = Entries()
-    for values in draft.values(RESOURCES):
-        for row, fields in enumerate(read_fields(values)):
-            name = "name" in fields and names.add(fields["name"])
-            if name and "capacity" in fields:
-                resource = replace(Resource(**fields), name=name)
-                resources.enter(name, resource, (values, row, "Capacity"), "The capacity of {0}")
-                draft.places["resource", name] = resources.place(name)
+    resources = _resources(draft, names)
     uses: Entries[tuple[str | None, ...], ResourceUse] = Entries()
     for values in draft.values(RESOURCE_USE):
         used, products = values.known("Resource", names, "resource", True), _products(draft, values)
@@ -86,8 +98,85 @@ def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUs
                 key = (used[row], products[row], stages[row], units[row])
                 uses.enter(key, ResourceUse(**fields), (values, row, "Amount"), "This amount of {0}")
     for name in resources.keys() - {key[0] for key in uses} if not draft.report.errors else ():
-        draft.report.warning(resources.place(name), f"Nothing uses {name}.", "Add its rows to Resource use.")
+        draft.report.warning(
+            draft.places["resource", name], f"Nothing uses {name}.", "Add its rows to Resource use."
+        )
     return tuple(resources.values()), tuple(uses.values())
+
+
+def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
+    """Outside the hours that its rows name, a resource without a plain row has nothing."""
+    said: Entries[tuple[str, str], Any] = Entries()
+    crews: dict[str, dict[Crew, Place]] = {}
+    for values in draft.values(RESOURCES):
+        hours = {
+            field: RESOURCES.columns[title].type.read(values, title, False) for field, title in _HOURS.items()
+        }
+        for row, fields in enumerate(read_fields(values, **hours)):
+            name = "name" in fields and names.add(fields.pop("name"))
+            if not name or "capacity" not in fields:
+                continue
+            draft.places.setdefault(("resource", name), values.place(row, "Capacity"))
+            own = crews.setdefault(name, {})
+            if not fields.keys().isdisjoint(_HOURS):
+                _add_crew(
+                    draft, values, row, own, {key: fields.pop(key) for key in Crew._fields if key in fields}
+                )
+            for column in (column for column in RESOURCES.described if column.field in fields):
+                what = (
+                    f"The {column.name.lower()} of {{0}}"
+                    if column.field == "capacity"
+                    else f"{column.name} of {{0}}"
+                )
+                said.enter((name, column.field), fields[column.field], (values, row, column.name), what)
+    return {
+        name: replace(
+            Resource(name, 0.0, crews=tuple(own)), **{key[1]: said[key] for key in said if key[0] == name}
+        )
+        for name, own in crews.items()
+    }
+
+
+def _add_crew(
+    draft: Draft, values: Values, row: int, crews: dict[Crew, Place], fields: dict[str, Any]
+) -> None:
+    """Without Days it is every day, and without From and To the whole day."""
+    place = values.place(row, "From")
+    if ("start" in fields) != ("end" in fields) and row not in values.bad_rows:
+        values.error(
+            row,
+            "To" if "start" in fields else "From",
+            "From and To go together.",
+            "Fill in both, or neither.",
+        )
+    if draft.clock.plan_start is None:
+        return draft.report.ask_plan_start(place, "Capacities by shift need a plan start.")
+    crew = Crew(**from_midnight({"days": tuple(range(7)), "start": 0, "end": DAY} | fields))
+    for other in (other for other in crews if other.capacity != crew.capacity):
+        spans = [*weekly_spans(draft.clock, crew), *weekly_spans(draft.clock, other)]
+        if total(merged(spans)) < total(spans):
+            message = f"These hours overlap those in {elsewhere(crews[other], place)}, with another capacity."
+            values.error(
+                row, "From", message, "Give the overlap a row of its own, with the capacity that holds then."
+            )
+    crews[crew] = place
+    return None
+
+
+def resource_rows(problem: Problem) -> Rows:
+    header, *rows = record_rows(RESOURCES, problem)
+    if not any(resource.crews for resource in problem.resources):
+        return [header, *rows]
+    table: Rows = [[*header, *_HOURS.values()]]
+    for resource, row in zip(problem.resources, rows, strict=True):
+        table.append([*row, None, None, None])
+        for crew in resource.crews:
+            hours = (
+                RESOURCES.columns[title].type.cell(getattr(crew, field), problem.clock)
+                for field, title in _HOURS.items()
+            )
+            table.append([resource.name, crew.capacity, *row[2:], *hours])
+    return table
 
 
 def _products(draft: Draft, values: Values) -> list[str | None]:

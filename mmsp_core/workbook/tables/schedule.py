@@ -16,6 +16,7 @@ SCHEDULE = Kind(
         Column("Order", NAME, words=words.ORDER),
         Column("Stage", NAME, words=words.STAGE),
         Column("Step", TEXT, words=words.STEP),
+        Column("Batch", TEXT),
         Column("Unit", NAME, words=words.UNIT),
         Column("Start", MOMENT, words=words.FROM),
         Column("End", MOMENT, words=words.TO),

@@ -8,7 +8,7 @@ from mmsp_core.workbook.schema.kind import Column, Kind
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, TEXT
-from mmsp_core.workbook.tables import words
+from mmsp_core.workbook.tables import beside, words
 from mmsp_core.workbook.tables.units import natural_order
 
 MEASURES = ("Time", "Rate", "Time per piece")
@@ -32,6 +32,7 @@ _COLUMNS = (
         words="baseqty bmsch basismenge quantitébase cantidadbase quantidadebase 基本数量",
     ),
     Column("Setup", DURATION, "", "Working time on the unit before this step.", words.SETUP),
+    *beside.WAIT,
     Column("Time unit", TEXT, help="Of this row's numbers.", words=f"{words.TIME_UNIT} uom"),
 )
 _OWNER, _WHERE = ("Product", "Order"), ("Unit", "Stage")

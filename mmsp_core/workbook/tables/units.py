@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from mmsp_core.model.problem import Unit
+from mmsp_core.model.records import Unit
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, elsewhere
@@ -65,6 +65,7 @@ UNITS = Kind(
             "yes: a batch may stop for a break and go on afterwards.",
             "pause pausable interruptible resumable 可暂停 可中断",
         ),
+        Column("Max batch", NUMBER, "max_batch", "The largest quantity that it holds.", words.MAX_BATCH),
         replace(beside.RATE, help="Quantity per time unit, for products with no time of their own."),
         replace(beside.TIME, words="processingtime processtime batchtime cycletime 加工时间"),
         beside.PER_PIECE,
@@ -104,6 +105,7 @@ def read_units(draft: Draft) -> tuple[str, ...]:
                 values.error(row, "Unit", message, "Give each unit one row and a name of its own.")
                 continue
             draft.places["unit", draft.unit_names.add(name)] = place
+            draft.places["Max batch", "unit", name] = values.place(row, "Max batch")
             draft.places["last product", name] = values.place(row, "Last product")
             if "stage" in fields:
                 fields["stage"] = draft.stage_names.add(fields["stage"])

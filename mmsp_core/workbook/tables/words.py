@@ -118,3 +118,6 @@ def side(*prefixes: str) -> str:
         prefix + noun + ending for prefix in prefixes for noun in nouns for ending in ("", "id", "code")
     ]
     return " ".join(before + [noun + prefixes[0] for noun in nouns])
+
+
+MAX_BATCH = "maxbatchsize maximumbatch maximumbatchsize maxlotsize maximumlotsize maxbatchqty 最大批量"

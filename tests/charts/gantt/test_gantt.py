@@ -11,7 +11,7 @@ from mmsp_core.charts.gantt.figure import gantt, stacked_gantts
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.charts.style import short, short_names, width
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse, Shift
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
 from tests.plants import hours, plant, schedule
@@ -80,11 +80,11 @@ def test_idle_time_and_waits():
 
 def test_the_overview_marks_restricted_steps_with_the_reason():
     figure = gantt(PROBLEM, PLAN, View(restrictions=True))
-    assert marked(figure, "Has a forbidden unit") == {("A", 1): "A may not run on M2."}
+    assert marked(figure, "Has a forbidden unit") == {("A", 1, 1): "A may not run on M2."}
     assert marked(figure, "Has a forbidden changeover") == {
-        ("A", 1): "A may not directly precede C.",
-        ("A", 2): "A may not directly precede C.",
-        ("C", 2): "C may not directly follow A.",  # not on M2, which A cannot use
+        ("A", 1, 1): "A may not directly precede C.",
+        ("A", 2, 1): "A may not directly precede C.",
+        ("C", 2, 1): "C may not directly follow A.",  # not on M2, which A cannot use
     }
 
 
@@ -93,8 +93,8 @@ def test_a_changeover_forbidden_between_families_is_found_unless_the_products_ov
     table = {("Dark", "Light"): None, ("A", "B"): 0}
     problem = replace(PROBLEM, families={"A": "Dark", "B": "Light", "C": "Light"}, changeovers={scope: table})
     reasons = marked(gantt(problem, PLAN, View(restrictions=True)), "Has a forbidden changeover")
-    assert reasons["A", 2] == "A may not directly precede C."
-    assert ("B", 2) not in reasons
+    assert reasons["A", 2, 1] == "A may not directly precede C."
+    assert ("B", 2, 1) not in reasons
 
 
 def test_a_traced_order_shows_its_way_and_what_it_may_not_do():
@@ -103,7 +103,7 @@ def test_a_traced_order_shows_its_way_and_what_it_may_not_do():
     assert trace(figure, "Its way").x == (2, 3, None)
     assert {row for row, _, _ in bars(figure, "Forbidden unit")} == {"M2"}
     ((batch, reason),) = marked(figure, "Forbidden neighbour").items()
-    assert batch == ("C", 2)
+    assert batch == ("C", 2, 1)
     assert reason.startswith("A may not directly precede C")
 
 
@@ -121,7 +121,7 @@ def test_non_working_time_is_shaded_and_not_idle_and_fixed_steps_are_marked():
     figure = gantt(problem, PLAN, View(idle=True))
     assert bars(figure, "Downtime") == {("P1", 4, 5)}
     assert bars(figure, "Unit idle") == {("P1", 5, 6)}
-    assert list(marked(figure, "Fixed")) == [("B", 1)]
+    assert list(marked(figure, "Fixed")) == [("B", 1, 1)]
 
 
 def test_dates_and_shifts():

@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
+from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import PLANT, Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.history import pinned
 from mmsp_core.solvers.solve import solve
@@ -90,7 +91,7 @@ def test_random_moves_give_a_valid_plan_or_a_rule(monkeypatch):
             step.start + hours(rng.randint(-3, 6)),
         )
         try:
-            moved = edit.move(plan, *step.key, unit, start)
+            moved = edit.move(plan, step.order, step.place, unit, start)
         except InputError as refusal:
             assert "Rule" in str(refusal)
         else:

@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse, Shift
 from mmsp_core.planning.explaining.explain import explain
 from tests.planning.week import random_plans, small_plan
 from tests.plants import hours, plant, schedule

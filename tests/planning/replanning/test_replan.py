@@ -6,7 +6,7 @@ import pytest
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Fixed, Order, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Fixed, Order, Resource, ResourceUse
 from mmsp_core.model.route import Processing
 from mmsp_core.planning.changes import change_table
 from mmsp_core.planning.replanning.replan import Undecided, prepare, replan
@@ -83,7 +83,7 @@ def test_each_decision(decision, spans, unit):
     problem = replace(plan.problem, units=units)
     news = {"breakdowns": down(unit, 4, 6), "interrupted": decision}
     result = replan(replace(plan, problem=problem), hours(4), options=QUICK, **news).result
-    assert result.schedule.step["B", 1][2:] in [("M1", hours(a), hours(b)) for a, b in spans]
+    assert result.schedule.step["B", 1, 1][2:] in [("M1", hours(a), hours(b)) for a, b in spans]
     assert result.violations == []
 
 
@@ -120,7 +120,7 @@ def test_a_file_with_orders_only():
     )
     result = replan(plan, hours(4.5), book=book, options=QUICK).result
     assert {order.name: order.due for order in result.problem.orders} == {"B": hours(7), "N": hours(24)}
-    assert result.schedule.step["B", 1] == plan.schedule.step["B", 1]
+    assert result.schedule.step["B", 1, 1] == plan.schedule.step["B", 1, 1]
 
 
 def test_a_book_that_drops_orders():

@@ -8,24 +8,16 @@ from pathlib import Path
 
 import pytest
 
+from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
-from mmsp_core.model.problem import (
-    PLANT,
-    Downtime,
-    Fixed,
-    Order,
-    Problem,
-    Resource,
-    ResourceUse,
-    Scope,
-    Shift,
-    Unit,
-)
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.model.route import Processing
 from mmsp_core.planning.store.database import PlanStore, Recorder, StoreError
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.synthetic.dairy import dairy_plant
 from tests.planning.week import small_plan
 from tests.plants import hours, route, schedule
 
@@ -80,8 +72,14 @@ def test_format_1_stays_readable(tmp_path):
 
 
 def test_every_field_is_saved():
-    plan, store = full_plan(), PlanStore()
-    for part in (plan, plan.options, plan.problem, plan.problem.orders[0], plan.problem.units[0]):
+    plan, store, dairy = full_plan(), PlanStore(), dairy_plant(1)
+    (order, other), (unit, last) = plan.problem.orders, plan.problem.units
+    order, unit = replace(order, after=("B",)), replace(unit, max_batch=500.0)
+    resource = replace(dairy.resources[0], name="Crew", enforced=False)
+    rules = {name: getattr(dairy, name) for name in ("max_batch", "attribute_changeovers", "attributes")}
+    problem = replace(plan.problem, orders=(order, other), units=(unit, last), resources=(resource,), **rules)
+    plan = replace(plan, problem=replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),)))
+    for part in (plan, plan.options, plan.problem, order, unit, resource):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
         assert not at_default, "A new field needs a place in the stored form, and a value in this test."
     assert store.load(store.save(plan)) == plan

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mmsp_core.model.figures import Score
-from mmsp_core.model.problem import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.resolution import time_resolution
 from tests.plants import hours, plant

@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from mmsp_core.model.figures import OBJECTIVES, Score, figures
-from mmsp_core.model.problem import Downtime, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.bounds.lower import lower_bound

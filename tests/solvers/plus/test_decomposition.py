@@ -10,7 +10,7 @@ import pytest
 from mmsp_core.engine.plant import time_order
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.problem import Downtime, Fixed
+from mmsp_core.model.records import Downtime, Fixed
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
@@ -44,7 +44,8 @@ def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, re
         phase = phases.tardiness(arrays)
         if backward:
             phase = phases.after_lateness(arrays, "flow-time", np.full(arrays.count, 2000 * HOUR))
-        broken, slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
+        broken, start = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
+        slots = start.slots
         if broken:
             continue
         line = time_order(slots)

@@ -6,7 +6,7 @@ from statistics import median
 import pytest
 
 from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.problem import Downtime, Fixed, Order
+from mmsp_core.model.records import Downtime, Fixed, Order
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.samples import SAMPLES

@@ -9,7 +9,7 @@ import pytest
 from mmsp_core.charts.study import mean_curves
 from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Fixed
+from mmsp_core.model.records import Downtime, Fixed
 from mmsp_core.model.result import Options, Point
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.study import executors

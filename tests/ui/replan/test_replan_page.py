@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model.problem import Order
+from mmsp_core.model.records import Order
 from mmsp_core.planning.editing.amend import with_orders
 from tests.planning.week import small_plan
 from tests.plants import hours

@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model.problem import Fixed, Order
+from mmsp_core.model.records import Fixed, Order
 from mmsp_core.planning.editing.amend import with_orders
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan
@@ -34,7 +34,7 @@ def test_optimising_the_rest_keeps_the_fixed_batch_and_can_be_undone():
     edited = tab.space.result
     tab.press("Optimise the rest").space.run.job.wait()
     assert tab.run().space.result.origin == "optimised"
-    assert tab.space.result.schedule.step["C", 1] == edited.schedule.step["C", 1]
+    assert tab.space.result.schedule.step["C", 1, 1] == edited.schedule.step["C", 1, 1]
     assert tab.press("Undo").space.result is edited
 
 

@@ -28,15 +28,15 @@ def test_a_plan_that_breaks_rules_or_is_of_older_data_is_marked():
 
 def test_a_long_plan_opens_on_its_beginning_and_follows_the_traced_order():
     app = open_page("schedule", showing(one_unit_plan(800)))
-    assert ("O0", 1) in batches(app) and len(batches(app)) < 50
-    assert ("O0", 1) not in batches(press(app, "Later"))
+    assert ("O0", 1, 1) in batches(app) and len(batches(app)) < 50
+    assert ("O0", 1, 1) not in batches(press(app, "Later"))
 
     rerun(app.selectbox("schedule.order").set_value("O700"))
-    assert ("O700", 1) in batches(app) and len(batches(app)) < 50
+    assert ("O700", 1, 1) in batches(app) and len(batches(app)) < 50
     assert len(batches(press(app, "Whole plan"))) == 800
 
     rerun(app.segmented_control("schedule.rows").set_value("order"))
-    assert batches(app) == [(f"O{number}", 1) for number in range(700, 750)]
+    assert batches(app) == [(f"O{number}", 1, 1) for number in range(700, 750)]
 
 
 def test_the_headline_gives_lateness_in_real_hours_whatever_the_weights():

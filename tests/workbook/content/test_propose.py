@@ -116,20 +116,6 @@ def test_a_column_that_may_bear_on_the_plan_gets_a_warning(header):
     assert f'"{header}"' in said(reading(orders_with(header, 1, 2, 3)), "warning")
 
 
-@pytest.mark.parametrize(
-    ("changes", "what"),
-    [
-        (orders_with("After", None, "O1", None), "orders that feed orders"),
-        ({"Waits": [["Stage", "Min wait"], ["Mix", 2]]}, "waits between steps"),
-        ({"Products": [["Product", "Family", "Max batch"], ["Red", "R", 5]]}, "split into batches"),
-    ],
-)
-def test_rules_that_we_lack_are_refused_by_name(changes, what):
-    assert what in said(reading(changes, accept=True), "error")
-    result = reading(changes, mapping=FileMapping(answers={"unsupported": "ignore"}))
-    assert result.problem and what in said(result, "warning")
-
-
 def test_limits_beside_the_products_are_no_times_on_units():
     result = load(
         accept=True,

@@ -8,7 +8,7 @@ from mmsp_core.api import export, export_bytes
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Downtime, Resource, ResourceUse
+from mmsp_core.model.records import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options, Result
 from mmsp_core.workbook.export.format import REPORT_SHEETS
 from mmsp_core.workbook.export.reopen import reopen

@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model.problem import Fixed
+from mmsp_core.model.records import Fixed
 from mmsp_core.model.route import Processing
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.export.read_schedule import read_schedule

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pytest
 
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.problem import Unit
+from mmsp_core.model.records import Unit
 from mmsp_core.planning.store import plan_format
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.recognise.find_table import find_table

@@ -1,0 +1,75 @@
+"""What ties steps together in time: a batch's route, and the orders that feed orders."""
+
+from collections.abc import Iterator, Mapping
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
+from mmsp_core.model.route import Wait
+from mmsp_core.model.schedule import Key, Schedule, Step
+
+
+class Link(NamedTuple):
+    """Each of the `targets` starts within the wait after the last of the `sources` has ended."""
+
+    sources: list[Key]
+    targets: list[Key]
+    wait: Wait
+
+
+def links(problem: Problem) -> Iterator[Link]:
+    for order in problem.orders:
+        for place in problem.places(order)[:-1]:
+            wait = problem.wait(order, place)
+            for batch in problem.batches(order):
+                yield Link([(order.name, place, batch)], [(order.name, place + 1, batch)], wait)
+    yield from feed_links(problem)
+
+
+def feed_links(problem: Problem) -> Iterator[Link]:
+    for name, fed in problem.feeds.items():
+        order = problem.order[name]
+        targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
+        yield Link(last_keys(problem, order), targets, last_wait(problem, order))
+
+
+def last_keys(problem: Problem, order: Order) -> list[Key]:
+    return [(order.name, len(problem.recipe(order)), batch) for batch in problem.batches(order)]
+
+
+def last_wait(problem: Problem, order: Order) -> Wait:
+    return problem.wait(order, len(problem.recipe(order)))
+
+
+def feeders_first(problem: Problem) -> list[Order]:
+    """Raises graphlib.CycleError for a circle."""
+    if not problem.feeds:
+        return list(problem.orders)
+    graph = {order.name: problem.feeders(order) for order in problem.orders}
+    return [problem.order[name] for name in TopologicalSorter(graph).static_order()]
+
+
+def successions(problem: Problem, schedule: Schedule) -> Iterator[tuple[Step, Step, Wait]]:
+    """Each step of the schedule with one that it waits for: the one that ends last, of a split feeder.
+
+    Where the schedule lacks a part of that feeder, it has no longest wait yet.
+    """
+    known = schedule.step
+    for link in links(problem):
+        if sources := [known[key] for key in link.sources if key in known]:
+            wait = link.wait if len(sources) == len(link.sources) else link.wait._replace(most=None)
+            last = max(sources, key=lambda step: step.end)
+            yield from ((last, known[key], wait) for key in link.targets if key in known)
+
+
+def stays(problem: Problem, schedule: Schedule) -> Mapping[Step, Step]:
+    """The steps after which the batch stays in its unit, each with the step that takes it."""
+    pairs = successions(problem, schedule) if problem.process_rules else ()
+    return {step: later for step, later, wait in pairs if not wait.storage and later.start >= step.end}
+
+
+def leaves(staying: Mapping[Step, Step], step: Step, following: Step | None = None) -> int:
+    """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
+    later = staying.get(step)
+    return step.end if later is None or later == following else later.start

@@ -1,0 +1,72 @@
+"""Changeovers as matrices. Orders that no table tells apart are of one kind."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmsp_core.engine.plant import FORBIDDEN, Array
+from mmsp_core.model.changeovers import ANY_VALUE, ChangeoverTable, Grade
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
+
+_MISSING = FORBIDDEN - 1
+_NEVER = 2**62  # forbidden, where the longer of two times is wanted
+
+
+def changeover_matrices(
+    problem: Problem, grades: Sequence[Grade], units: Sequence[Unit]
+) -> tuple[Array, Array, Array]:
+    """The kind of each grade, the matrix of each unit, and the matrices. Like units share one."""
+    named = {name for table in problem.changeovers.values() for pair in table for name in pair}
+    kinds: dict[tuple[str, ...], int] = {}
+    kind_of = []
+    for grade in grades:
+        product, *family = problem.changeover_names(grade.product or "")
+        names = (name if name in named else "" for name in (product, *(family or [""])))
+        kind_of.append(kinds.setdefault((*names, *(value or "" for value in grade.values)), len(kinds)))
+    products, families, *attributes = zip(*kinds, strict=True)
+    matrices: list[Array] = []
+    known: dict[tuple[int, ...], int] = {}
+    matrix_of = []
+    for unit in units:
+        tables, by_attribute = problem.changeover_tables(unit), problem.attribute_tables[unit.name]
+        key = tuple(id(table) for some in (tables, *by_attribute) for table in some)
+        matrix_of.append(known.setdefault(key, len(known)))
+        if len(known) > len(matrices):
+            matrix = _by_product(tables, products, families)
+            for some, values in zip(by_attribute, attributes, strict=True):
+                matrix = np.maximum(matrix, _by_attribute(some, values))
+            matrices.append(np.where(matrix == _NEVER, FORBIDDEN, matrix))
+    return np.array(kind_of), np.array(matrix_of), np.array(matrices)
+
+
+def _grid(table: ChangeoverTable, index: dict[str, int]) -> Array:
+    given = np.full((len(index), len(index)), _MISSING)
+    for (source, target), time in table.items():
+        if source in index and target in index:
+            given[index[source], index[target]] = _NEVER if time is None else time
+    return given
+
+
+def _by_product(tables: Sequence[ChangeoverTable], products: Sequence[str], families: Sequence[str]) -> Array:
+    index = {name: at for at, name in enumerate({*products, *families})}
+    levels = [np.array([index[name] for name in names]) for names in (families, products)]
+    matrix = np.zeros((len(products), len(products)), np.int64)
+    for table in reversed(tables):
+        given = _grid(table, index)
+        for layer in (given[np.ix_(rows, columns)] for rows in levels for columns in levels):
+            matrix = np.where(layer == _MISSING, matrix, layer)
+    return matrix
+
+
+def _by_attribute(tables: Sequence[ChangeoverTable], values: Sequence[str]) -> Array:
+    index = {name: at for at, name in enumerate(dict.fromkeys((ANY_VALUE, "", *values)))}
+    matrix, differ = np.zeros((len(index), len(index)), np.int64), ~np.eye(len(index), dtype=bool)
+    for table in reversed(tables):
+        given = _grid(table, index)
+        for layer in (given[:1, :1], np.maximum(given[:1], given[:, :1])):
+            matrix = np.where(differ & (layer != _MISSING), layer, matrix)
+        matrix = np.where(given != _MISSING, given, matrix)
+    matrix[1] = matrix[:, 1] = 0
+    chosen = np.array([index[value] for value in values])
+    return matrix[np.ix_(chosen, chosen)]

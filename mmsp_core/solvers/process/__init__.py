@@ -1,0 +1,1 @@
+"""What CAGA+ does differently on a book with process rules."""
