@@ -24,6 +24,9 @@ from mmsp_core.solvers.study.tables import statistics_of
 from mmsp_core.workbook.read import read
 
 _PLANT_SECONDS = ((10, 5), (24, 10), (200, 30))  # (up to so many orders, seconds); 60 beyond
+_FAMILY_SECONDS = {"resources": 10, "dairy": 10} | dict.fromkeys(
+    ("flexible", "jobshop", "nowait", "blocking", "assembly"), 30
+)
 _HEADER = ("Book", "Method", "Seconds", "Reference", "Mean", "Best", "Gap", "Bound", "First plan", "Peak MB")
 
 
@@ -66,7 +69,7 @@ def family(book: str) -> str:
 def budget(book: str, problem: Problem) -> float:
     if family(book) == "plant":
         return next((seconds for orders, seconds in _PLANT_SECONDS if len(problem.orders) <= orders), 60)
-    return {"resources": 10, "flexible": 30, "jobshop": 30}.get(family(book), 20)
+    return _FAMILY_SECONDS.get(family(book), 20)
 
 
 def family_table(rows: list[Row]) -> str:

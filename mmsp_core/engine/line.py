@@ -16,7 +16,7 @@ from mmsp_core.engine.plant import FAR, Array, Goal, Plant
 from mmsp_core.engine.runs.process import Process
 
 CELL = np.dtype([(name, "i8") for name in ("duration", "least", "most", "setup", "opening", "stays")])
-TUNE = [3.0, 4.0]
+_MOST_MOVING = 4  # neighbours that move together; mostly it is one
 
 
 class Line(NamedTuple):
@@ -31,7 +31,6 @@ class Line(NamedTuple):
     rows: Array  # [2, stages]
     costs: Array  # by place
     moving: Array
-    tune: Array
 
 
 def blank_line(plant: Plant, process: Process) -> Line:
@@ -49,8 +48,8 @@ def blank_line(plant: Plant, process: Process) -> Line:
     count, stages = grid.shape
     shapes = (count, (count + 1, stages), (count + 1, stages), (2, stages))
     kinds = plant.steps["kind"][grid[:, 0]].astype(np.int64)
-    scratch: list[Array] = [np.zeros(shape, np.int64) for shape in shapes]
-    return Line(cells, gaps, kinds, *scratch, np.zeros(count + 1), np.zeros(count, np.int64), np.array(TUNE))  # type: ignore[call-arg]
+    sequence, heads, tails, rows = (np.zeros(shape, np.int64) for shape in shapes)
+    return Line(cells, gaps, kinds, sequence, heads, tails, rows, np.zeros(count + 1), sequence.copy())
 
 
 @inline
@@ -138,7 +137,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, line: Line) -> Outcome:
     _time(line, total, 0, 0)
     cost, best, moves, uphill, work = float(line.heads[total, -1]), job.to_beat, 0, 0, 0
     while work < job.work:
-        size = 1 + int(uniform(rng) ** line.tune[0] * min(line.tune[1], total - 1))
+        size = 1 + int(uniform(rng) ** 3 * min(_MOST_MOVING, total - 1))
         count = total - size
         source = below(rng, count + 1)
         for at in range(source, total):

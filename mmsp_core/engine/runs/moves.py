@@ -8,6 +8,10 @@ from mmsp_core.engine.runs.timetable import ANY, Timetable
 
 _RUN, _BATCH, _FAMILY = range(3)  # how much moves along with a run
 _TAKEN = -1  # as a position, while a move is made
+_LEAST_SPAN, _MOST_SPAN, _SPAN_DIVISOR = 12, 40, 12  # how far a run moves: a share of the list, within limits
+
+# The chances that a move picks a unit, that a shift does so too, and that it lets the runs passed pick anew.
+_UNIT_SHARE, _ALSO_UNIT, _RESET_SHARE = 0.2, 0.1, 0.5
 
 
 @inline
@@ -64,14 +68,12 @@ def _shift(
 
 
 @part
-def propose(
-    plant: Plant, process: Process, table: Timetable, spare: Array, first: int, rng: Array, tune: Array
-) -> int:
+def propose(plant: Plant, process: Process, table: Timetable, spare: Array, first: int, rng: Array) -> int:
     """Change the list or the units from position `first` on. Returns the last position concerned."""
     runs, nodes, kind = table.runs, table.nodes, uniform(rng)
     one, last = runs[first], first
-    if kind >= tune[0] and first + 1 < len(runs):
-        extent, span = below(rng, 3), tune[1]
+    if kind >= _UNIT_SHARE and first + 1 < len(runs):
+        extent, span = below(rng, 3), min(max(_LEAST_SPAN, len(runs) // _SPAN_DIVISOR), _MOST_SPAN)
         last = first + 1 + int(uniform(rng) ** 2 * min(span, len(runs) - first - 1))
         other, way = runs[last], below(rng, 3)
         while (
@@ -83,7 +85,7 @@ def propose(
         for later in range(2):
             if way != later:  # the third way is both, which exchanges them
                 _shift(plant, process, table, spare, first, last, one if later else other, extent, later == 1)
-    if kind < tune[0] or uniform(rng) < tune[2]:
+    if kind < _UNIT_SHARE or uniform(rng) < _ALSO_UNIT:
         step = process.members[
             process.borders[one] + below(rng, process.borders[one + 1] - process.borders[one])
         ]
@@ -91,7 +93,7 @@ def propose(
         unit = wide(row.first_unit) + below(rng, wide(row.end_unit) - wide(row.first_unit))
         is_new = plant.options[row.offset + unit].duration and unit != table.kept[step].unit
         nodes[step].choice = unit if is_new else ANY
-    elif uniform(rng) < tune[3]:
+    elif uniform(rng) < _RESET_SHARE:
         for at in range(first, last + 1):
             for member in range(process.borders[runs[at]], process.borders[runs[at] + 1]):
                 nodes[process.members[member]].choice = ANY

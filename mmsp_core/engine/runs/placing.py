@@ -12,8 +12,11 @@ from mmsp_core.engine.runs.process import Process
 from mmsp_core.engine.runs.timetable import ANY, Timetable, close_run, dearer, go_back, insert, remove
 from mmsp_core.engine.timing import closing_excess, in_working_time, ready_for
 
-TUNE = 0.0
+_THRIFT = 4  # where changeovers are the goal, a step ends up to so many hours later to save one
 _LEAST_LIFTS, _LIFTS_PER_GAP = 40, 4  # within a run; lifting across runs costs more, and gets a quarter
+
+# Lifting across runs places all between them again, so a trial gives it some twenty passes' work.
+_LEAST_PATIENCE, _PATIENCE_PER_STEP = 50_000, 60
 
 
 @inline
@@ -147,9 +150,7 @@ def _place_step(plant: Plant, process: Process, goal: Goal, table: Timetable, st
         if nodes[previous].next >= count and closing_excess(plant, step, unit, end, 1):
             flaw = max(flaw, 1)
         is_late = start > last_start or held > 0 or crosses
-        merit = (
-            start if is_late else end + TUNE * duration + (TUNE + 4 * goal.changeover) * max(changeover, 0)
-        )
+        merit = start if is_late else end + _THRIFT * goal.changeover * max(changeover, 0)
         if row.home_unit >= 0 and not is_late:
             merit += 2 * duration * (unit != row.home_unit) - FAR * (
                 unit == row.home_unit and start == row.home_start
@@ -163,7 +164,7 @@ def _place_step(plant: Plant, process: Process, goal: Goal, table: Timetable, st
     late = max(0, node.start - last_start)
     culprit = culprit if late else behind if held or crossing else -1
     if culprit >= 0 and not node.excess and plant.steps[culprit].active and not plant.steps[culprit].pinned:
-        lifted, trial = nodes[culprit], table.tally[0].trial
+        lifted, tally = nodes[culprit], table.tally[0]
         end = lifted.end + max(late, max(held, crossing) * plant.mirrored)
         if process.ties[culprit].run == tie.run:
             if lifts > 0:
@@ -171,10 +172,10 @@ def _place_step(plant: Plant, process: Process, goal: Goal, table: Timetable, st
                 lifted.leave_floor = node.start + crossing if is_held and not plant.mirrored else -FAR
                 return culprit
         else:
-            lifted.lifts = lifted.lifts + 1 if lifted.trial == trial else 1
+            lifted.lifts = lifted.lifts + 1 if lifted.trial == tally.trial else 1
             waiting = wide(process.ties[culprit].end_out) - wide(process.ties[culprit].first_out)
-            if lifted.lifts <= lifts // 4 + waiting:
-                lifted.lifted, lifted.trial = end, trial
+            if lifted.lifts <= lifts // 4 + waiting and tally.work < tally.patience:
+                lifted.lifted, lifted.trial = end, tally.trial
                 return culprit
     node.excess += late + crossing + (0 if plant.mirrored else held)  # mirrored, the seam has it
     insert(plant, process, table, step, previous, goal.stride)
@@ -212,6 +213,7 @@ def place_runs(
     """
     tally = table.tally[0]
     lowest, tally.trial = tally.depth, tally.trial + 1
+    tally.patience = tally.work + _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(plant.steps)
     while tally.depth < stop:
         culprit = _place_run(plant, process, goal, table, table.runs[tally.depth])
         if culprit >= 0:

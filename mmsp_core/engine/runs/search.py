@@ -24,7 +24,8 @@ from mmsp_core.engine.runs.timetable import (
 )
 
 REACH = 10  # a unit's last batches, among which a step looks for a gap; more only slows the search down
-TUNE = [0.2, 30, 0.1, 0.5, 10, 10, 0.3]
+_HORIZON = 10  # runs behind a move, after which a trial that is too dear is given up
+_ADVANCE = 0.3  # the chance that the sweep goes on after a move
 
 
 class RunList(NamedTuple):
@@ -34,12 +35,11 @@ class RunList(NamedTuple):
     table: Timetable
     choices: Array  # by step: the agent's unit, or ANY
     spare: Array
-    tune: Array
 
 
 def blank_run_list(plant: Plant, process: Process) -> RunList:
     choices, spare = np.full(len(plant.steps), ANY), np.zeros(len(process.borders), np.int64)
-    return RunList(process, blank_timetable(plant, process), choices, spare, np.array(TUNE, float))
+    return RunList(process, blank_timetable(plant, process), choices, spare)
 
 
 @part
@@ -80,7 +80,7 @@ def _go_on(plant: Plant, process: Process, goal: Goal, table: Timetable, depth: 
 @kernel
 def anneal(plant: Plant, goal: Goal, job: Slice, state: RunList) -> Outcome:
     """The first trial takes the agent's schedule as it is, and the second places its whole list anew."""
-    process, table, rng, tune = state.process, state.table, job.rng, state.tune
+    process, table, rng = state.process, state.table, job.rng
     tally, count = table.tally[0], len(table.runs)
     clear(plant, process, goal, table, job.line, job.slots)
     table.kept_totals[0], tally.reach = table.totals[0], FAR
@@ -92,9 +92,8 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: RunList) -> Outcome:
         )
     best, moves, uphill, first, last, allowed, at = job.to_beat, 0, 0, 0, -1, math.inf, below(rng, count)
     while count:
-        lowest = place_runs(
-            plant, process, goal, table, count, last + int(tune[4]) if moves > 1 else count, allowed
-        )
+        horizon = last + _HORIZON if moves > 1 else count
+        lowest = place_runs(plant, process, goal, table, count, horizon, allowed)
         change = dearer(goal, table) if moves else 0.0
         is_taken = tally.depth == count and change <= allowed
         if is_taken and tally.excess == 0:
@@ -110,7 +109,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: RunList) -> Outcome:
         if moves == 0:
             for step in range(len(plant.steps) - 1):
                 table.nodes[step].floor, table.nodes[step].choice = -FAR, state.choices[step]
-            tally.reach = int(tune[5])
+            tally.reach = REACH
         if is_taken:
             _keep(process, table, lowest)
             uphill += change > 1e-3
@@ -120,10 +119,10 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: RunList) -> Outcome:
         if moves > 2 and tally.work >= job.work:
             break
         if moves > 1:
-            first = at = (at + (uniform(rng) < tune[6]) * (1 + below(rng, 1 + count // 50))) % count
+            first = at = (at + (uniform(rng) < _ADVANCE) * (1 + below(rng, 1 + count // 50))) % count
             go_back(plant, process, table, first)
             _go_on(plant, process, goal, table, first)
-            last = propose(plant, process, table, state.spare, first, rng, tune)
+            last = propose(plant, process, table, state.spare, first, rng)
     copy_slots(plant.steps, table.kept, job.slots)
     filled = 0
     for step in range(len(plant.steps) - 1):

@@ -40,7 +40,7 @@ NODE = np.dtype(
     align=True,
 )
 TALLY = np.dtype(
-    [(name, "i8") for name in ("depth", "trial", "rows", "excess", "changeover", "work", "reach")]
+    [(name, "i8") for name in ("depth", "trial", "rows", "excess", "changeover", "work", "patience", "reach")]
 )
 TOTAL = np.dtype([("cost", "f8"), ("excess", "i8"), ("changeover", "i8")])
 OWNER = np.dtype([("finish", "i8"), ("begin", "i8")])

@@ -40,6 +40,7 @@ _DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything
 _DISPATCH_WITH_CHOICE = 0.2, 0.6  # among unlike units, its greedy choice is only a start
 
 _PROVABLE_ORDERS = 12  # beyond them CP-SAT seldom finishes within a planner's budget
+_PROVABLE_BATCHES = 24  # with process rules, where feeds and waits leave it fewer sequences to try
 _PROVABLE_STEPS_WITH_RESOURCES = 24  # the same, where resources weaken its bound
 _LEAST_PROOF_SECONDS = 2  # starting CP-SAT's process takes much of that
 _SHARE_BEFORE_PROOF, _SHARE_BEFORE_UNLIKELY_PROOF = 0.25, 0.8
@@ -76,7 +77,8 @@ def run(
 
 
 def _provable(arrays: Arrays, options: Options) -> bool:
-    small = arrays.count <= _PROVABLE_ORDERS and arrays.open_steps <= cpsat.PROVABLE_STEPS
+    most = _PROVABLE_BATCHES if arrays.process else _PROVABLE_ORDERS
+    small = arrays.count <= most and arrays.open_steps <= cpsat.PROVABLE_STEPS
     timed = options.generations is None and options.budget >= _LEAST_PROOF_SECONDS
     return small and timed and cpsat.refusal(arrays.problem, options.objective) is None
 

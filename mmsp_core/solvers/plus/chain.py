@@ -61,7 +61,7 @@ class Chain:
         energy = self._energies()
         reheated = self._rng.random(self._size) < adaptive(energy, energy, self._options.k3, self._options.k4)
         heats = np.where(reheated & self._parts.reheating, _REHEAT, 1.0).tolist() + [1.0] * len(children)
-        self._anneal(self.agents + [child for _, child in children], heats)
+        self._anneal(self.agents + [child for _, child in children], heats, progress)
         for place, child in children:
             if child.cost < self.agents[place].cost:
                 self.agents[place] = child
@@ -94,13 +94,13 @@ class Chain:
                 children.append((place, _child(one, other, int(self._rng.integers(self._steps)))))
         return children
 
-    def _anneal(self, agents: list[Agent], heats: list[float]) -> None:
+    def _anneal(self, agents: list[Agent], heats: list[float], progress: float) -> None:
         cooling = self._cooling
         if self._phase.goal.makespan:
             ends = [annealer.to_beat for annealer in self._annealers] + [
                 agent.slots["end"].max() for agent in agents
             ]
-            self._phase.aim_before(min(ends))
+            self._phase.aim_before(min(ends), progress)
         seeds = self._rng.integers(2**63, size=len(agents)).tolist()
         work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
 

@@ -48,10 +48,16 @@ class Phase:
         """Also the way back, since mirroring twice changes nothing."""
         return mirror_slots(slots) if self.backward else slots
 
-    def aim_before(self, end: float) -> None:
-        """For a makespan, each order pays for ending after a moment shortly before this one."""
+    def aim_before(self, end: float, progress: float = 1.0) -> None:
+        """For a makespan, each order pays for ending after a moment shortly before this one.
+
+        In a long list of runs an early move shakes up all that follows, so at first every order pays.
+        """
         if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
-            self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
+            ahead = _AIM_AHEAD * self.goal.stride
+            if self.process and self.is_long:
+                ahead += (1 - progress) * (end - self.process.hours[:, 0].min())
+            self.plant.steps["due"] = int(end - ahead)
 
     @property
     def _is_unhindered(self) -> bool:
