@@ -98,11 +98,9 @@ def problem_json(problem: Problem) -> Json:
                     "stage": stages[0] if len(stages) == 1 else None,
                     "durations": {unit: number(length) for unit, length in lengths.items()},
                     "setups": {unit: number(way.setup) for unit, way in step.ways.items() if way.setup},
-                    **{
-                        "min_wait": number(step.wait.least),
-                        "max_wait": number(step.wait.most),
-                        "storage": step.wait.storage,
-                    },
+                    "min_wait": number(step.wait.least),
+                    "max_wait": number(step.wait.most),
+                    "storage": step.wait.storage,
                 }
             )
         entry["durations"] = {unit: number(held[unit]) for unit in problem.unit if unit in held}

@@ -76,7 +76,7 @@ def plant_html(problem: Problem, order: Order) -> str:
             for name in names[:most]
         ]
         more = f"<i>and {len(names) - most:,} more</i>" if len(names) > most else ""
-        more += f"<i>{wait}</i>" if (wait := _wait_text(problem, order, place)) else ""
+        more += f'<i class="wait">{wait}</i>' if (wait := _wait_text(problem, order, place)) else ""
         skipped = "" if any(times.values()) else " <i>skipped</i>"
         boxes.append(
             f"<section><header>{escape(short(title))}{skipped}</header><div>{''.join(chips)}{more}</div></section>"

@@ -87,3 +87,14 @@ def test_the_routed_sample_is_planned_and_exported_with_every_visit(page, server
     ester = next(order.name for order in plan.problem.orders if order.product == "Ester E-12")
     stages = [step.stage for step in plan.schedule.by_order[ester]]
     assert (plan.violations, stages) == ([], [*("Reaction", "Distillation") * 2, "Packing"])
+
+
+def test_the_dairy_is_planned_traced_from_bulk_to_packs_and_exported(page, server, tmp_path):
+    load_sample(page, server, "dairy")
+    run(page, 1)
+    page.get_by_role("link", name="See the schedule").click()
+    choose(page, "Trace an order", "B1")
+    expect(page.locator(".st-key-gantt .legend")).to_contain_text("Feeds")
+    go_to(page, "Export")
+    plan = reopen(download(page, "Download the workbook", tmp_path / "plan.xlsx"))
+    assert (plan.violations, max(step.batch for step in plan.schedule.steps)) == ([], 2)

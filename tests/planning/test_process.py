@@ -108,9 +108,10 @@ def test_why_late_knows_feeds_rests_and_blocked_units():
     plan = process_plan()
     orders = (*plan.problem.orders[:2], replace(plan.problem.orders[2], due=hours(2)))
     found = explain(replace(plan.problem, orders=orders), plan.schedule).orders
-    assert found["Pack"].sentences[-1] == (
+    assert found["Pack"].sentences[-2:] == (
         "At Fill (F) it waits 8 h: 5 h for Bulk, which feeds it; 2 h behind its own other batches;"
-        " 1 h for its least wait."
+        " 1 h for its least wait.",
+        "At Tank (T) Bulk waits 1 h so that what follows can start in time.",
     )
     assert found["Other"].sentences[-1].endswith("1 h behind Bulk; 1 h while Bulk cannot leave the unit.")
 

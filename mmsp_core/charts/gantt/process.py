@@ -23,14 +23,7 @@ def staying(canvas: Canvas, colour_of: Palette) -> None:
                     colour_of.get(colour_key(canvas, step), GREY), 0.6 if canvas.is_lit(step) else 0.2
                 )
             )
-    pattern = {
-        "shape": "|",
-        "bgcolor": fills,
-        "fgcolor": _BROWN,
-        "fgopacity": 0.8,
-        "size": 4,
-        "solidity": 0.25,
-    }
+    pattern = {"shape": "|", "fillmode": "overlay", "fgcolor": _BROWN, "size": 5, "solidity": 0.2}
     canvas.bars("Blocks its unit", strips, marker={"color": fills, "pattern": pattern, "line": {"width": 0}})
 
 

@@ -1,6 +1,6 @@
 """Why an order is late, in plain sentences worked out from the schedule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -104,10 +104,22 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
             f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
         )
     sentences += [_at_step(list(group), problem) for _, group in groupby(delays, lambda d: d.step)]
+    sentences += [
+        text for delay in delays if delay.cause == "feed" for text in _feeder(problem, source, delay.names[0])
+    ]
     return Explanation(outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences))
 
 
-def _at_step(delays: list[Delay], problem: Problem) -> str:
+def _feeder(problem: Problem, source: Delays, name: str) -> Iterator[str]:
+    """Where it waits longest. It may have no due date, and so no explanation of its own."""
+    delays = source.of(name, max(problem.order[name].release, 0))
+    steps = [list(group) for _, group in groupby(delays, lambda delay: delay.step)]
+    longest = max(steps, key=lambda group: sum(delay.time for delay in group), default=[])
+    if sum(delay.time for delay in longest) > 0:
+        yield _at_step(longest, problem, name)
+
+
+def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:
     step, length = delays[0].step, problem.clock.duration_text
     is_split = problem.is_split(step.order)
     where = (
@@ -115,7 +127,7 @@ def _at_step(delays: list[Delay], problem: Problem) -> str:
         if problem.step_name(step.order, step.place, 0, step.stage) == step.stage
         else f"In step {step.place}"
     )
-    lead = f"{where} ({step.unit}) it waits {length(sum(delay.time for delay in delays))}"
+    lead = f"{where} ({step.unit}) {who} waits {length(sum(delay.time for delay in delays))}"
     if len(delays) == 1:
         return f"{lead} {_describe(delays[0], is_split)}."
     parts = (

@@ -126,6 +126,8 @@ class _Strategy:
         else:
             phase = phases.makespan if self._objective == "makespan" else phases.tardiness
             self._forward(phase(self._arrays), end)
+        if self._old is None and isinstance(self._best, ProcessIncumbent):
+            self._best.close_up()
         self._homeward()
 
     def _least_late(self) -> bool:

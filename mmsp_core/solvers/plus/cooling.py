@@ -10,7 +10,7 @@ _UPHILL = {
     "routes": (0.06, 0.004),
     "dispatch": (0.026, 0.004),
     "steplist": (0.05, 0.008),
-    "runs": (0.06, 0.005),
+    "runs": (0.025, 0.002),
     "line": (0.2, 0.03),
 }
 _MAKESPAN_LEVEL = 0.7  # on those shares: for a makespan, many moves change nothing

@@ -47,6 +47,19 @@ class ProcessIncumbent(Incumbent):
             slots = mirror_slots(self._arranger.settled(plant, mirror_slots(slots)))
         return self.keep(phase.forward(slots))
 
+    def close_up(self) -> None:
+        """Start steps as late as the orders' ends allow, so that none spoils or blocks a unit for nothing."""
+        if self.slots is None or self.score is None or self._objective in FROM_DUE_DATES:
+            return
+        arrays, slots = self._arrays, self.slots
+        plant, last = arrays.backward(arrays.ends(slots)), arrays.orders["last"]
+        assert arrays.process
+        final = last[(arrays.process.ties["first_out"] == arrays.process.ties["end_out"])[last]]
+        plant.steps["release"][final] = -slots["end"][final]
+        slots = mirror_slots(self._arranger.settled(plant, mirror_slots(slots)))
+        if (score := arrays.score(self._objective, *self._figures(slots))) <= self.score:
+            self.slots, self.score = slots, score
+
     def go_home(self, phase: Phase) -> None:
         """Bring runs back to where the old plan had them, as far as the phase's limits allow."""
         assert phase.process and self.slots is not None and self._old is not None

@@ -128,6 +128,13 @@ def test_bulk_is_made_just_in_time_for_its_packs_under_the_default_goal():
     )
 
 
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_batch_is_made_earlier_only_to_stand_in_its_unit(objective):
+    problem = plant({"Mix": ["M"], "Tank": ["T"]}, {name: {"M": 1, "T": 5} for name in "ABC"})
+    problem = with_waits(problem, {(name, 1): Wait(most=hours(3), storage=False) for name in "ABC"})
+    assert solve(problem, Options(objective=objective, generations=2, workers=1)).figures.waiting == 0
+
+
 @pytest.mark.parametrize("method", ["caga", "ga", "milp"])
 def test_the_other_methods_refuse_by_name(method):
     with pytest.raises(
