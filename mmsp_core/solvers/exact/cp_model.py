@@ -18,9 +18,11 @@ _LARGE = 5_000  # variables, from which a full presolve and the linear relaxatio
 
 
 class IntervalModel:
-    def __init__(self, book: Book, proving: bool = False) -> None:
+    def __init__(self, book: Book, proving: bool = False, effort: float | None = None) -> None:
+        """`effort` limits the search in CP-SAT's own measure of work, so that it can be repeated exactly."""
         self.book = book
         self.proving = proving
+        self.effort = effort
         self.model = cp_model.CpModel()
         self.solver = cp_model.CpSolver()
         self.start: list[IntVar] = []  # these five by task
@@ -42,6 +44,8 @@ class IntervalModel:
         parameters.max_time_in_seconds = seconds
         parameters.random_seed = options.seed % 2**31
         parameters.catch_sigint_signal = False
+        if self.effort is not None:
+            parameters.num_workers, parameters.max_deterministic_time = 1, self.effort
         if self.proving and (options.workers or os.cpu_count()) == 2:
             # By default one of two workers only looks for better schedules, and so never helps the proof.
             parameters.subsolvers.extend(["no_lp", "default_lp"])

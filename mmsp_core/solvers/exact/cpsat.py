@@ -13,6 +13,7 @@ MOST_SUCCESSIONS = 100_000
 MOST_BREAKS = 100_000  # pairs of a step and a break that it may run before or after
 PROVABLE_STEPS = 55
 _PATIENCE = 1.0  # seconds without a better schedule, after which the proof begins
+_BRIEF_EFFORT = 2.0  # a few seconds
 
 
 def refusal(problem: Problem, objective: str) -> str | None:
@@ -49,3 +50,10 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
         ):
             return first
     return search(problem, monitor, partial(IntervalModel, proving=True), hint)
+
+
+def run_briefly(problem: Problem, monitor: Monitor) -> Finding:
+    """For runs without a time limit: it ends by itself, and always at the same point."""
+    from mmsp_core.solvers.exact.cp_model import IntervalModel
+
+    return search(problem, monitor, partial(IntervalModel, effort=_BRIEF_EFFORT))

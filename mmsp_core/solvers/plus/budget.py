@@ -72,7 +72,7 @@ def run(
     if provable and not monitor.interrupted and not limit.reached(best.score):
         return cpsat.run(arrays.problem, monitor, schedule)
     if schedule is None and rescue and not monitor.interrupted:
-        return cpsat.run(arrays.problem, monitor)
+        return (cpsat.run if options.budget < math.inf else cpsat.run_briefly)(arrays.problem, monitor)
     return Finding(schedule)
 
 

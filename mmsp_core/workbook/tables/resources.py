@@ -108,12 +108,15 @@ def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
     """Outside the hours that its rows name, a resource without a plain row has nothing."""
     said: Entries[tuple[str, str], Any] = Entries()
     crews: dict[str, dict[Crew, Place]] = {}
+    unread = set()  # resources with a faulty row
     for values in draft.values(RESOURCES):
         hours = {
             field: RESOURCES.columns[title].type.read(values, title, False) for field, title in _HOURS.items()
         }
         for row, fields in enumerate(read_fields(values, **hours)):
             name = "name" in fields and names.add(fields.pop("name"))
+            if name and row in values.bad_rows:
+                unread.add(name)
             if not name or "capacity" not in fields:
                 continue
             draft.places.setdefault(("resource", name), values.place(row, "Capacity"))
@@ -122,6 +125,8 @@ def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
                 _add_crew(
                     draft, values, row, own, {key: fields.pop(key) for key in Crew._fields if key in fields}
                 )
+                if draft.clock.plan_start is None:
+                    unread.add(name)
             for column in (column for column in RESOURCES.described if column.field in fields):
                 what = (
                     f"The {column.name.lower()} of {{0}}"
@@ -129,6 +134,8 @@ def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
                     else f"{column.name} of {{0}}"
                 )
                 said.enter((name, column.field), fields[column.field], (values, row, column.name), what)
+    for name in unread:  # its capacity is not known, so no batch is blamed for needing too much
+        said[name, "enforced"] = False
     return {
         name: replace(
             Resource(name, 0.0, crews=tuple(own)), **{key[1]: said[key] for key in said if key[0] == name}

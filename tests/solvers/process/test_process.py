@@ -83,6 +83,11 @@ def test_the_annealer_calls_valid_what_the_verifier_does(objective):
     assert priced >= 20 or objective == "flow-time"
 
 
+def test_a_run_without_a_time_limit_ends_where_no_plan_can_be_found_or_ruled_out(monkeypatch):
+    monkeypatch.setattr(cpsat, "_BRIEF_EFFORT", 0.05)
+    assert solve(process_plant(235), Options(generations=1, workers=1)).status == "not-found"
+
+
 def line_book(seed):
     rng, units = random.Random(seed), "UVWX"
     times = {name: {unit: rng.randint(1, 9) for unit in units} for name in "ABCDE"}

@@ -122,6 +122,13 @@ def test_what_cannot_be_is_an_error_with_its_cell(tables, words):
     assert words in said(reading(tables), "error")
 
 
+@pytest.mark.parametrize(("start", "settings"), [("06:00", {}), ("soon", STARTED)])
+def test_no_batch_is_blamed_for_a_capacity_that_could_not_be_read(start, settings):
+    tables = {"Resource use": CREW["Resource use"], "Resources": [HOURS, ["Crew", 2, "Mon", start, "15:00"]]}
+    errors = [notice for notice in reading(tables | settings).notices if notice.severity == "error"]
+    assert [notice.cell for notice in errors] == ["D2"]
+
+
 def test_after_is_spelt_as_the_orders_are_and_may_name_one_that_has_ended():
     assert problem(orders_with("After", None, None, "o1 ;O2")).orders[2].after == ("O1", "O2")
     closed = {
