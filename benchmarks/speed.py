@@ -18,6 +18,7 @@ from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime
 from mmsp_core.model.result import Options
+from mmsp_core.model.route import Wait
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.rules import Rule, random_agents
@@ -53,17 +54,25 @@ def per_move(problem: Problem) -> float:
     return (result.seconds - begun.seconds) / (result.evaluations - begun.evaluations)
 
 
-def first_compile() -> str:
-    """In a fresh process with an empty cache."""
+def without_storage(problem: Problem) -> Problem:
+    recipes = {
+        product: tuple(step._replace(wait=Wait(storage=False)) for step in recipe)
+        for product, recipe in problem.recipes.items()
+    }
+    return replace(problem, recipes=recipes)
+
+
+def first_compile(sample: str | None) -> float:
+    """Of all that runs on a sample may need, or of everything. In a fresh process with an empty cache."""
     script = (
-        "import time; t = time.perf_counter(); from mmsp_core.solvers.warmup import warm_up\n"
-        "from mmsp_core.synthetic.plant import synthetic_plant\n"
-        "for book in (synthetic_plant(3), None): warm_up(book); print(f'{time.perf_counter() - t:.1f}')"
+        "import time; t = time.perf_counter(); from mmsp_core.solvers.warmup import *\n"
+        "from mmsp_core.samples import SAMPLES\n"
+        + (f"prepare(parts_for(SAMPLES[{sample!r}].problem()))" if sample else "warm_up()")
+        + "\nprint(time.perf_counter() - t)"
     )
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"MMSP_CACHE_DIR": cache}
-        output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-    return "{} s for a flow shop without resources, {} s for everything".format(*output.split())
+        return float(subprocess.check_output([sys.executable, "-c", script], env=environment, text=True))
 
 
 def main() -> None:
@@ -81,11 +90,19 @@ def main() -> None:
         ("1,000 orders", synthetic_plant(1000)),
         ("100 orders with downtime", replace(plain, downtime=stops)),
         ("100 orders with routes", routed_plant(100, steps=5, units=(6, 3, 5, 5, 6))),
+        ("100 orders without storage", without_storage(plain)),
         ("100 orders with resources", with_shared_resources(plain)),
         ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
     ):
         print(f"  {name}: {per_move(problem) / base:.2f}")
-    print(f"First compile: {first_compile()}")
+    print("First compile:")
+    for name, sample in (
+        ("a flow shop", "paper"),
+        ("routes", "routes"),
+        ("process rules", "dairy"),
+        ("everything", None),
+    ):
+        print(f"  {name}: {first_compile(sample):.0f} s")
 
 
 if __name__ == "__main__":
