@@ -27,6 +27,10 @@ _lock = threading.Lock()
 _ready: set[str] = set()
 
 
+def _is_long_flow_shop(problem: Problem) -> bool:
+    return problem.is_flow_shop and problem.step_count >= phases.LEAST_LONG
+
+
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     if problem.process_rules:
         is_line = options.objective == "makespan" and len(problem.units) == len(problem.stages)
@@ -34,6 +38,8 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     own: tuple[str, ...] = ("sequences", "dispatch") if problem.is_flow_shop else ("routes",)
     if not problem.is_flow_shop and options.objective == "makespan":
         own += ("tabu",)
+    if _is_long_flow_shop(problem) and options.objective != "makespan":
+        own += ("routes",)
     shared = ("steplist",) if any(resource.enforced for resource in problem.resources) else ()
     return _NEEDS.get(options.method, ("rules", *own, *shared))
 
@@ -49,7 +55,9 @@ def parts_for(*problems: Problem) -> tuple[str, ...]:
     """What any run on these books may need. Without one, what most books need."""
     plain = [problem for problem in problems if not problem.process_rules]
     parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
-    return parts + _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
+    if any(not problem.is_flow_shop for problem in plain):
+        return parts + _FOR_ROUTES
+    return parts + ("routes",) * any(map(_is_long_flow_shop, plain))
 
 
 def prepare(parts: tuple[str, ...]) -> None:

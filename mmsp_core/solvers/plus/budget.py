@@ -7,8 +7,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 
-from mmsp_core.engine.dispatch.keys import has_alike_units
-from mmsp_core.engine.plant import Array, Plant
+from mmsp_core.engine.plant import Array
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
@@ -94,11 +93,6 @@ def _seconds_before_proof(arrays: Arrays, budget: float) -> float:
     if arrays.plant.options["holds"].any() and arrays.open_steps > _PROVABLE_STEPS_WITH_RESOURCES:
         return _SHARE_BEFORE_UNLIKELY_PROOF * budget
     return min(_SHARE_BEFORE_PROOF * budget, _SECONDS_PER_STEP * arrays.open_steps)
-
-
-def _has_choice(plant: Plant) -> bool:
-    """Whether it matters which unit of a stage a step takes."""
-    return len(plant.units) > len(plant.levels) and not has_alike_units(plant)
 
 
 class _Strategy:
@@ -188,7 +182,7 @@ class _Strategy:
                 return
             agents = search.from_best(phase)
         elif search.parts.dispatch and self._old is None and (dispatching := phase.by_dispatch()):
-            share, heat = _DISPATCH_WITH_CHOICE if _has_choice(phase.plant) else _DISPATCH_WITHOUT_CHOICE
+            share, heat = _DISPATCH_WITH_CHOICE if phase.has_choice else _DISPATCH_WITHOUT_CHOICE
             handover = search.progress + share * (until - search.progress)
             search.anneal(dispatching, agents, handover, enough, interlude=interlude)
             agents = search.from_best(phase)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from mmsp_core.engine.dispatch.keys import has_alike_units
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, is_flow_shop, mirror_slots
 from mmsp_core.engine.runs.process import Process, mirror_process
 from mmsp_core.solvers.arrays import Arrays
@@ -17,6 +18,7 @@ _WINDOW_DEPTH, _WINDOW_DEPTH_WITH_RESOURCES = 16, 5
 _LEAST_WINDOW_UNITS = (
     25  # a smaller plant gets windows as long, or cutting them would cost more than it saves
 )
+LEAST_LONG = 2 * SPACING * _WINDOW_DEPTH * _LEAST_WINDOW_UNITS  # steps of a long book without resources
 _AIM_AHEAD = 0.3  # mean durations before the makespan, so that all orders near the end feel a pull
 _FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
 _CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
@@ -43,6 +45,11 @@ class Phase:
     def is_long(self) -> bool:
         """Whether two windows fit, with gaps between them."""
         return bool(self.plant.steps["active"].sum() >= 2 * SPACING * self.window)
+
+    @property
+    def has_choice(self) -> bool:
+        """Whether it matters which unit of a stage a step takes."""
+        return len(self.plant.units) > len(self.plant.levels) and not has_alike_units(self.plant)
 
     def forward(self, slots: Array) -> Array:
         """Also the way back, since mirroring twice changes nothing."""
@@ -110,6 +117,12 @@ def _phase(
     return Phase(plant, goal, "sequences" if is_flow_shop(plant) else "routes", backward)
 
 
+def _general_if_long(phase: Phase) -> Phase:
+    """For lateness and changeovers on a long book with unlike units, the flow shop's own searches lose."""
+    is_better = phase.neighbourhood == "sequences" and phase.is_long and phase.has_choice
+    return replace(phase, neighbourhood="routes") if is_better else phase
+
+
 def _own_steps(arrays: Arrays) -> Plant:
     return arrays.plant._replace(steps=arrays.plant.steps.copy())
 
@@ -129,7 +142,7 @@ def tardiness(arrays: Arrays) -> Phase:
     plant, orders = _own_steps(arrays), arrays.orders
     plant.steps["due"][orders["last"]] = orders["due"]
     plant.steps["weight"][orders["last"]] = np.where(orders["due"] < FAR, orders["weight"], 0)
-    return _phase(arrays, plant, max(1e-3, float(orders["weight"].mean())))
+    return _general_if_long(_phase(arrays, plant, max(1e-3, float(orders["weight"].mean()))))
 
 
 def makespan(arrays: Arrays) -> Phase:
@@ -143,7 +156,8 @@ def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Phase:
     orders = arrays.orders
     if objective == "changeover":
         latest = orders["due"] if ends is None else np.maximum(orders["due"], ends)
-        return _phase(arrays, _no_later(arrays, latest), _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0))
+        phase = _phase(arrays, _no_later(arrays, latest), _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0))
+        return _general_if_long(phase)
     plant, first, last, dated = arrays.backward(ends), orders["first"], orders["last"], orders["due"] < FAR
     if objective == "flow-time":
         plant.steps["weight"][first], plant.steps["due"][first] = 1, plant.steps["release"][last]
