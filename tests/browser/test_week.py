@@ -33,7 +33,7 @@ def test_plan_break_a_unit_add_a_rush_order_replan_compare_and_export(page, serv
     press(page, "Add the order")
     expect(page.get_by_text(f"while {hit.order} runs on it")).to_be_visible()
     expect(page.get_by_role("button", name="Replan", exact=True)).to_be_disabled()
-    page.get_by_text("Run this stage again").click()
+    page.get_by_text("Run this step again").click()
     press(page, "Replan")
     expect(page.get_by_text("Batches that changed")).to_contain_text("5 new")
     changes = openpyxl.load_workbook(download(page, "Download the changes", tmp_path / "changes.xlsx"))
