@@ -14,6 +14,17 @@ from playwright.sync_api import Browser, Page, Playwright, expect
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; a first run compiles the optimiser
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# A busy server is slow to say that its script runs, so a page also tells when it awaits an answer.
+_WATCH_TRAFFIC = """{
+    const send = WebSocket.prototype.send, answered = () => { window.unanswered = false; };
+    window.sent = 0;
+    WebSocket.prototype.send = function (data) {
+        window.sent += 1;
+        window.unanswered = true;
+        this.addEventListener("message", answered);
+        send.call(this, data);
+    };
+}"""
 
 
 class Server:
@@ -76,12 +87,15 @@ def new_page(
 ) -> Page:
     context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
     context.set_default_timeout(PATIENCE * 1000)
+    context.add_init_script(_WATCH_TRAFFIC)
     return context.new_page()
 
 
 def settle(page: Page) -> None:
     """Wait until the page's script has run to its end, and fail if it raised."""
-    page.wait_for_timeout(200)
+    page.wait_for_timeout(100)
+    page.wait_for_function("!window.unanswered")
+    page.wait_for_timeout(100)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     assert page.get_by_test_id("stException").count() == 0, "The page raised; the server's log says why."
 

@@ -1,3 +1,4 @@
+from contextlib import contextmanager
 from datetime import timedelta
 
 import openpyxl
@@ -29,6 +30,7 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     expect(page.get_by_text('"Wanted" as Due')).to_be_visible()
     open_tab(page, "Sheets and columns")
     page.get_by_role("button", name="Use and remember").click()
+    settle(page)
     page.get_by_text("Day first: 03/04 is 3 April").click()
     expect(page.get_by_role("heading", name="2 orders for 2 products, on 10 units")).to_be_visible()
 
@@ -104,20 +106,28 @@ def test_from_an_untidy_list_to_the_plan_in_the_planners_own_file(page, own_serv
     assert not plan.violations and rows[3] == (None,) * 4 and (tmp_path / name).read_bytes() == content
 
 
+@contextmanager
+def telling_the_server(page):
+    """The grid waits a moment before it does."""
+    sent = page.evaluate("window.sent")
+    yield
+    page.wait_for_function("sent => window.sent > sent", arg=sent)
+    settle(page)
+
+
 def type_row(page, texts):
     """Into the first row of an empty grid."""
     grid = page.get_by_test_id("stDataFrame")
-    grid.click(position={"x": 200, "y": 52})
-    settle(page)
+    with telling_the_server(page):
+        grid.click(position={"x": 200, "y": 52})
     for text in texts:
         editor = page.locator(".gdg-input")
         page.keyboard.press(text[0])
         expect(editor).to_be_focused()
         editor.fill(text)
-        page.keyboard.press("Tab")
+        with telling_the_server(page):
+            page.keyboard.press("Tab")
         expect(editor).to_have_count(0)
-        page.wait_for_timeout(300)  # the grid waits a moment before it tells the server
-        settle(page)
 
 
 def test_a_plant_is_typed_in_and_no_cell_needs_a_button(page, server):
