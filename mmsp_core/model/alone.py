@@ -5,6 +5,7 @@ from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.links import feeders_first, last_wait
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Resource, Unit
+from mmsp_core.model.route import Processing
 
 
 class Alone:
@@ -23,11 +24,13 @@ class Alone:
         A step that no unit can run takes no time.
         """
         ready, found = max(0, order.release, self.fed(order) or 0), []
+        size = self._problem.batch_size(order)
         for place in self._problem.places(order):
             if step := self._fixed.get((order.name, place, batch)):
                 ready = step.end
             else:
-                ends = (self._end(order, place, unit, ready) for unit in self.units(order, place, batch))
+                ways, units = self._problem.ways(order, place), self.units(order, place, batch)
+                ends = (self._end(order.product, size, unit, ways[unit.name], ready) for unit in units)
                 ready = min((end for end in ends if end is not None), default=ready)
             found.append(ready)
             ready += self._problem.wait(order, place).least
@@ -78,10 +81,9 @@ class Alone:
             self._set_up[unit.name, setup] = self._calendars[unit.name].after(idle_since, setup)
         return self._set_up[unit.name, setup]
 
-    def _end(self, order: Order, place: int, unit: Unit, ready: int) -> int | None:
-        if self.lacking(order.product, unit):
+    def _end(self, product: str, size: float | None, unit: Unit, way: Processing, ready: int) -> int | None:
+        if self.lacking(product, unit):
             return None
-        start = max(ready, self._first_start(unit, self._problem.setup(order, place, unit.name)))
-        duration = self._problem.duration(order, place, unit.name) or 0
-        span = self._calendars[unit.name].earliest(start, duration, unit.can_pause)
+        start = max(ready, self._first_start(unit, unit.setup + way.setup))
+        span = self._calendars[unit.name].earliest(start, self._problem.length(way, size), unit.can_pause)
         return span[1] if span else None
