@@ -28,7 +28,9 @@ _ready: set[str] = set()
 
 
 def _is_long_flow_shop(problem: Problem) -> bool:
-    return problem.is_flow_shop and problem.step_count >= phases.LEAST_LONG
+    """With a choice of units, so that `phases` may give it the search for routes."""
+    has_choice = len(problem.units) > len(problem.stages)
+    return problem.is_flow_shop and has_choice and problem.step_count >= phases.LEAST_LONG
 
 
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:

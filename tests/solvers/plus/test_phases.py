@@ -22,6 +22,7 @@ def test_a_long_flow_shop_with_unlike_units_takes_the_general_search(orders, uni
     monkeypatch.setattr(warmup, "prepare", compiled.extend)
     warmup.warm_up(problem, Options(objective="tardiness"))
     assert expected in compiled and expected in warmup.parts_for(problem)
+    assert ("routes" in compiled) == ("routes" in warmup.parts_for(problem)) == (expected == "routes")
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "changeover", "flow-time"])
