@@ -65,7 +65,8 @@ def without_storage(problem: Problem) -> Problem:
 def first_compile(sample: str | None) -> float:
     """Of all that runs on a sample may need, or of everything. In a fresh process with an empty cache."""
     script = (
-        "import time; t = time.perf_counter(); from mmsp_core.solvers.warmup import *\n"
+        "import time; t = time.perf_counter()\n"
+        "from mmsp_core.solvers.warmup import parts_for, prepare, warm_up\n"
         "from mmsp_core.samples import SAMPLES\n"
         + (f"prepare(parts_for(SAMPLES[{sample!r}].problem()))" if sample else "warm_up()")
         + "\nprint(time.perf_counter() - t)"

@@ -29,8 +29,7 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     )
     expect(page.get_by_text('"Wanted" as Due')).to_be_visible()
     open_tab(page, "Sheets and columns")
-    page.get_by_role("button", name="Use and remember").click()
-    settle(page)
+    press(page, "Use and remember")
     page.get_by_text("Day first: 03/04 is 3 April").click()
     expect(page.get_by_role("heading", name="2 orders for 2 products, on 10 units")).to_be_visible()
 
