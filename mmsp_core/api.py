@@ -1,6 +1,6 @@
 """The public API, imported from `mmsp_core`. Bad input raises InputError, with every error in `notices`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from threading import Event
@@ -8,7 +8,7 @@ from threading import Event
 from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation
@@ -90,24 +90,25 @@ def replan(
     book: Problem | None = None,
     freeze: float = 0,
     downtime: Sequence[tuple[str | None, Moment, Moment]] = (),
-    interrupted: str | None = None,
+    interrupted: str | Mapping[str, str] | None = None,
     options: Options | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Replanned:
     """Keep what starts before `now`, or within `freeze` time units of it, and optimise the rest.
 
-    `book` is the new data. `downtime` adds (unit, from, to), where None is the whole plant. If that hits a
-    running batch, `interrupted` must say what becomes of it: "restart", "finish" or "pause".
+    `book` is the new data, progress included. `downtime` adds (unit, from, to), where None is the whole
+    plant. If that hits a running batch, `interrupted` must say what becomes of it: "restart", "finish" or
+    "pause", for all or by order, as in {"A": "pause", "*": "restart"}.
     """
     clock = plan.problem.clock
     return replan_at(
         plan,
-        _time(clock, now),
+        time_of(clock, now),
         book=book,
-        freeze=_time(clock, freeze),
+        freeze=time_of(clock, freeze),
         breakdowns=[
-            Downtime(_time(clock, start), _time(clock, end), unit, "Breakdown")
+            Downtime(time_of(clock, start), time_of(clock, end), unit, BREAKDOWN)
             for unit, start, end in downtime
         ],
         interrupted=interrupted,
@@ -117,7 +118,7 @@ def replan(
     )
 
 
-def _time(clock: Clock, moment: Moment) -> int:
+def time_of(clock: Clock, moment: Moment) -> int:
     if not isinstance(moment, date):
         time = clock.from_number(moment) if abs(moment) <= LONGEST else None
     elif clock.plan_start is None:

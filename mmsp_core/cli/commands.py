@@ -10,18 +10,22 @@ from mmsp_core import api
 from mmsp_core.cli import reports
 from mmsp_core.cli.console import Exit, Ticker, say, say_notices, stop_on_ctrl_c
 from mmsp_core.cli.parser import moment
+from mmsp_core.model import today
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.changes import change_summary
+from mmsp_core.planning.replanning.interruptions import OTHERS
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from mmsp_core.workbook.export.read_schedule import read_schedule
 from mmsp_core.workbook.export.template import template_workbook
 from mmsp_core.workbook.files.save import check_target, save
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.read import Reading, inspect
+from mmsp_core.workbook.report import counted
 
 
 def app(arguments: Namespace) -> Exit:
@@ -47,6 +51,9 @@ def solve(arguments: Namespace) -> Exit:
     options = _options(arguments, Options())
     check_target(arguments.out, arguments.files)
     problem = _read(arguments.files, arguments).without_resources(arguments.without)
+    if today.present(problem) > (problem.now or 0):
+        text = f"This plan counts from {problem.clock.moment_text(problem.now or 0)}, which is past."
+        say_notices([Notice("warning", text, "To plan from the present, give a later Plan start.")])
     with stop_on_ctrl_c() as stop:
         result = api.solve(problem, options, on_progress=_progress(options, problem.clock), stop=stop)
         return _deliver(result, arguments, {})
@@ -70,18 +77,20 @@ def replan(arguments: Namespace) -> Exit:
     except ArgumentTypeError as error:
         raise InputError(f"--down: {error}") from None
     plan = api.read_plan(arguments.plan)
-    options = _options(arguments, plan.follow_up_options)
+    options, clock = _options(arguments, plan.follow_up_options), plan.problem.clock
+    if arguments.now is None and clock.plan_start is None:
+        raise InputError(f"This plan has no dates. Give --now, in {clock.unit} after its start.")
     book = _read(arguments.files, arguments, base=plan.problem) if arguments.files else None
     with stop_on_ctrl_c() as stop:
         result, changes, notices = api.replan(
             plan,
-            arguments.now,
+            clock.to_moment(today.present(plan.problem)) if arguments.now is None else arguments.now,
             book=book,
             freeze=arguments.freeze,
             downtime=downtime,
-            interrupted=arguments.interrupted,
+            interrupted={order or OTHERS: choice for order, choice in arguments.interrupted},
             options=options,
-            on_progress=_progress(options, plan.problem.clock),
+            on_progress=_progress(options, clock),
             stop=stop,
         )
         say_notices(notices)
@@ -89,6 +98,22 @@ def replan(arguments: Namespace) -> Exit:
     if result.schedule and not arguments.json:
         print("", change_summary(changes), *changes, sep="\n")
     return code
+
+
+def dispatch(arguments: Namespace) -> Exit:
+    check_target(arguments.out, [arguments.plan])
+    plan = api.read_plan(arguments.plan)
+    clock = plan.problem.clock
+    day = today.present(plan.problem) if arguments.day is None else api.time_of(clock, arguments.day)
+    period = today.day_of(clock, day)
+    if arguments.shift:
+        shifts = today.shifts_of(plan.problem, period)
+        if arguments.shift > len(shifts):
+            raise InputError(f"That day has {counted(len(shifts), 'shift')}. Give another --shift, or none.")
+        period = shifts[arguments.shift - 1]
+    save(arguments.out, dispatch_workbook(plan, arguments.plan.stem, period, today.wall_clock()))
+    say(f"Wrote {arguments.out}, for {clock.moment_text(period[0])} to {clock.moment_text(period[1])}.")
+    return Exit.DONE
 
 
 def study(arguments: Namespace) -> Exit:
@@ -135,7 +160,9 @@ def template(arguments: Namespace) -> Exit:
     return Exit.DONE
 
 
-COMMANDS = {command.__name__: command for command in (app, check, solve, verify, replan, study, template)}
+COMMANDS = {
+    command.__name__: command for command in (app, check, solve, verify, replan, dispatch, study, template)
+}
 
 
 def _read(files: list[Path], arguments: Namespace, base: Problem | None = None) -> Problem:

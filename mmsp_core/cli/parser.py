@@ -24,6 +24,7 @@ def build_parser() -> ArgumentParser:
         ("solve", "find a schedule and write it to a workbook", _solve),
         ("verify", "list every rule that a schedule breaks, and its figures", _verify),
         ("replan", "plan again from a given moment, keeping what has started", _replan),
+        ("dispatch", "write the shop floor's lists for a day or a shift", _dispatch),
         ("study", "compare methods over many runs", _study),
         ("template", "write an example book that explains itself", _template),
     ):
@@ -68,10 +69,14 @@ def _verify(parser: ArgumentParser) -> None:
 def _replan(parser: ArgumentParser) -> None:
     parser.epilog = "A MOMENT is a date-time such as 2027-03-02T14:00, or time units after the plan start."
     parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
-    parser.add_argument("files", type=Path, nargs="*", metavar="FILE", help="new tables, such as the orders")
+    parser.add_argument(
+        "files", type=Path, nargs="*", metavar="FILE", help="new tables, such as orders or progress"
+    )
     _mapping(parser)
     _output(parser, "NEW.xlsx")
-    parser.add_argument("--now", type=moment, required=True, metavar="MOMENT", help="what has started stays")
+    parser.add_argument(
+        "--now", type=moment, metavar="MOMENT", help="what has started stays (default: the present)"
+    )
     parser.add_argument(
         "--freeze", type=_number, default=0.0, metavar="TIME", help="so does what starts this soon after"
     )
@@ -85,11 +90,21 @@ def _replan(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--interrupted",
-        choices=("restart", "finish", "pause"),
-        help="what becomes of a running batch that a breakdown hits",
+        type=_decision,
+        action="append",
+        default=[],
+        metavar="[ORDER=]CHOICE",
+        help="restart, finish or pause: for a running batch that a breakdown hits; may be repeated",
     )
     _json(parser)
     _search(parser, goal="the old plan's")
+
+
+def _dispatch(parser: ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
+    _output(parser, "LIST.xlsx")
+    parser.add_argument("--day", type=moment, metavar="MOMENT", help="such as 2027-03-02 (default: today)")
+    parser.add_argument("--shift", type=_count, metavar="N", help="only that day's first, second, ... shift")
 
 
 def _study(parser: ArgumentParser) -> None:
@@ -179,6 +194,14 @@ def moment(text: str) -> datetime | float:
         return _number(text)
     except ArgumentTypeError:
         return _date_time(text)
+
+
+def _decision(text: str) -> tuple[str, str]:
+    """The order, which is empty for all, and the choice."""
+    order, _, choice = text.rpartition("=")
+    if choice not in ("restart", "finish", "pause"):
+        raise ArgumentTypeError(f"{text!r} is no choice. Write restart, finish or pause, or as in A=pause.")
+    return order, choice
 
 
 def _date_time(text: str) -> datetime:

@@ -10,6 +10,7 @@ from mmsp_core.model.figures import Figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.route import Recipe
+from mmsp_core.model.slack import slack_text
 from mmsp_core.model.verify import Violation
 from mmsp_core.workbook.export.reports import figure_rows
 from mmsp_core.workbook.files.writer import Cell, Rows, text_width
@@ -37,6 +38,9 @@ def problem_text(problem: Problem) -> str:
         "Shift rows": len(problem.shifts),
         "Overtime rows": len(problem.overtime),
         "Fixed steps": len(problem.fixed),
+        "Progress rows": len(problem.progress),
+        "Safety margin": problem.margin and clock.duration_text(problem.margin),
+        "Lateness tolerance": problem.tolerance and clock.duration_text(problem.tolerance),
         "Time unit": clock.unit,
         "Plan start": clock.plan_start and clock.moment_text(0),
         "Replan from": problem.now is not None and clock.moment_text(problem.now),
@@ -47,7 +51,8 @@ def problem_text(problem: Problem) -> str:
 def plan_text(plan: Result) -> str:
     rows = figure_rows(plan.figures, plan.problem.clock.symbol) if plan.figures else []
     figures = table_text([(name, f"{number_text(value)} {unit}") for name, value, unit in rows])
-    return "\n".join((plan.verdict, *map(str, plan.violations), figures))
+    advice = (slack_text(plan.problem, plan.schedule) if plan.schedule else "", plan.tip)
+    return "\n".join((plan.verdict, *map(str, plan.violations), figures, *filter(None, advice)))
 
 
 def table_text(rows: Rows) -> str:
@@ -108,6 +113,8 @@ def problem_json(problem: Problem) -> Json:
         "time_unit": clock.unit,
         "plan_start": clock.plan_start and clock.plan_start.isoformat(),
         "replan_from": number(problem.now),
+        "safety_margin": number(problem.margin),
+        "lateness_tolerance": number(problem.tolerance),
         "stages": problem.stages,
         **records,
         "processing_times": {product: times(problem.recipes[product]) for product in sorted(problem.recipes)},
@@ -144,6 +151,7 @@ def result_json(result: Result) -> Json:
     return {
         "status": result.status,
         "verdict": result.verdict,
+        "tip": result.tip,
         "objective": options.objective,
         "value": result.score.value if result.score else None,
         "lower_bound": result.lower_bound,

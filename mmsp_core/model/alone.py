@@ -13,7 +13,7 @@ class Alone:
         self._problem = problem
         self._fixed = fixed_steps(problem).step
         self._calendars = Calendars(problem)
-        self._held = {fixed.order for fixed in problem.fixed}
+        self._held = {key[0] for key in (*problem.fixed_step, *self._fixed)}
         self._delivered: dict[str, int] | None = None
         self._set_up: dict[tuple[str, int], int] = {}
         self._lacking: dict[tuple[str, str], Resource | None] = {}
@@ -76,9 +76,8 @@ class Alone:
     def _first_start(self, unit: Unit, setup: int) -> int:
         """Setup may precede the plan start, but not the moment of replanning."""
         if (unit.name, setup) not in self._set_up:
-            now = self._problem.now
-            idle_since = unit.available_from if now is None else max(unit.available_from, now)
-            self._set_up[unit.name, setup] = self._calendars[unit.name].after(idle_since, setup)
+            ready = self._calendars[unit.name].after(self._problem.prepares_from(unit), setup)
+            self._set_up[unit.name, setup] = max(ready, self._problem.now or 0)
         return self._set_up[unit.name, setup]
 
     def _end(self, product: str, size: float | None, unit: Unit, way: Processing, ready: int) -> int | None:

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from mmsp_core.model.clock import DAY, WEEK, Clock
-from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Crew, Shift
 from mmsp_core.model.schedule import Step
+
+if TYPE_CHECKING:
+    from mmsp_core.model.problem import Problem
 
 Span = tuple[int, int]
 """From a moment up to, but not including, another."""
@@ -56,7 +59,7 @@ def weekly_spans(clock: Clock, shift: Shift | Crew) -> list[Span]:
     return merged((max(0, at + shift.start), min(WEEK, at + end)) for at in days)
 
 
-def _shifts_of(problem: Problem, unit: str) -> list[Shift]:
+def _shifts_of(problem: "Problem", unit: str) -> list[Shift]:
     own = [shift for shift in problem.shifts if shift.unit == unit]
     named = {day for shift in own for day in shift.days}
     plant = (shift for shift in problem.shifts if shift.unit is None)
@@ -68,7 +71,7 @@ def _shifts_of(problem: Problem, unit: str) -> list[Shift]:
 class Calendar:
     """The working time of one unit."""
 
-    def __init__(self, problem: Problem, unit: str) -> None:
+    def __init__(self, problem: "Problem", unit: str) -> None:
         self.downtime = merged((d.start, d.end) for d in problem.downtime if d.unit in (None, unit))
         self.overtime = merged((o.start, o.end) for o in problem.overtime if o.unit in (None, unit))
         self.weekly_breaks: list[Span] = []  # within the week that begins at the plan start
@@ -150,7 +153,7 @@ class Calendar:
 class Calendars(dict[str, Calendar]):
     """By unit. Each is made when it is first asked for."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: "Problem") -> None:
         super().__init__()
         self._problem = problem
 
@@ -171,7 +174,7 @@ class Calendars(dict[str, Calendar]):
         return step if end is None else step._replace(end=end)
 
 
-def with_shifts_added_up(problem: Problem) -> Problem:
+def with_shifts_added_up(problem: "Problem") -> "Problem":
     """For a plan stored in format 1, where a unit worked the plant's shifts besides its own."""
     named = {(shift.unit, day) for shift in problem.shifts for day in shift.days}
     copies = (

@@ -1,7 +1,7 @@
 """Shared resources over time: how much there is, and how much a schedule holds."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -72,10 +72,22 @@ def shortages(
 
 
 def overloads(problem: Problem, schedule: Schedule) -> Iterator[Overload]:
-    """Each time that an enforced resource passes its capacity."""
+    """Each time that an enforced resource passes its capacity, unless facts alone hold it."""
+    facts = problem.past.steps
+    planned = Schedule(tuple(step for step in schedule.steps if step.key not in facts)) if facts else schedule
     for resource in problem.resources:
         load, was_over = resource_load(problem, schedule, resource.name) if resource.enforced else [], False
+        own = dict(resource_load(problem, planned, resource.name) if facts and load else load)
+        load, planned_load = _also_at(load, own), 0.0
         for level in spare(problem, resource, load, load[0][0], load[-1][0]) if load else ():
-            if level.load > level.capacity and not was_over:
+            planned_load = own.get(level.moment, planned_load)
+            is_over = level.load > level.capacity and planned_load > 0
+            if is_over and not was_over:
                 yield level
-            was_over = level.load > level.capacity
+            was_over = is_over
+
+
+def _also_at(levels: Levels, moments: Iterable[int]) -> Levels:
+    """The same levels, with an entry for each of these moments too."""
+    given, level = dict(levels), 0.0
+    return [(at, level := given.get(at, level)) for at in sorted({*given, *moments})]

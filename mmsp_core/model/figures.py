@@ -23,6 +23,7 @@ OBJECTIVES = {
     "earliness": Objective("On time, finishing close to the due dates", "Earliness", "earliness", True),
     "changeover": Objective("On time, with the least changeover", "Changeover time", "changeover", True),
     "makespan": Objective("Finish everything as early as possible", "Last end", "makespan", False),
+    "safe": Objective("On time, with room for surprises", "Changeover time", "changeover", True),
 }
 
 
@@ -63,7 +64,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Figures:
-    """Totals, in the book's time unit."""
+    """Totals over the open orders, in the book's time unit. Those of units count what is still to come."""
 
     on_time: int  # orders
     late: int
@@ -75,25 +76,28 @@ class Figures:
     waiting: float  # between steps
     idle: float  # working time between a unit's batches in which it is empty and not being prepared
     utilisation: float  # processing, as a share of each unit's working time from first batch to last
+    finished: int = 0  # orders that are done, and count in no other figure
+    finished_late: int = 0
 
     def score(self, objective: str) -> Score:
         goal = OBJECTIVES[objective]
         return Score(self.tardiness if goal.lateness_first else 0.0, getattr(self, goal.figure)).rounded()
 
 
-def outcomes(problem: Problem, schedule: Schedule) -> list[Outcome]:
-    """One for each order that has a step, in the book's order."""
+def outcomes(problem: Problem, schedule: Schedule, finished: bool = False) -> list[Outcome]:
+    """One for each open order that has a step, or for each finished one, in the book's order."""
     return [
         Outcome(order, steps[0].start, max(step.end for step in steps))
         for order in problem.orders
-        if (steps := schedule.by_order.get(order.name))
+        if (order.name in problem.past.finished) == finished and (steps := schedule.by_order.get(order.name))
     ]
 
 
 def figures(problem: Problem, schedule: Schedule) -> Figures:
     number = problem.clock.to_number
     orders = outcomes(problem, schedule)
-    runs = [batch for row in batches(problem, schedule).values() for batch in row]
+    facts, done = problem.past.steps, outcomes(problem, schedule, finished=True) if problem.progress else []
+    runs = [b for row in batches(problem, schedule).values() for b in row if b.step.key not in facts]
     late = sum(outcome.tardiness > 0 for outcome in orders)
     working = sum(batch.working for batch in runs)
     idle = total(span for batch in runs for span in batch.idle)
@@ -113,4 +117,6 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
         waiting=number(sum(wait.end - wait.start for wait in waits(problem, schedule) if wait.next_step)),
         idle=number(idle),
         utilisation=working / manned if manned else 0.0,
+        finished=len(done),
+        finished_late=sum(outcome.tardiness > 0 for outcome in done),
     )

@@ -6,9 +6,9 @@ from mmsp_core.model.schedule import Schedule, Step
 
 
 def fixed_steps(problem: Problem) -> Schedule:
-    """The steps that have a fixed start. One fixed to a unit that may not run it is left out."""
+    """The facts, and the steps with a fixed start. One fixed to a unit that may not run it is left out."""
     calendars = Calendars(problem)
-    steps = []
+    steps = list(problem.past.steps.values())
     for (order, place, batch), fixed in problem.fixed_step.items():
         if (
             fixed.start is not None

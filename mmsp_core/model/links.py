@@ -19,11 +19,16 @@ class Link(NamedTuple):
 
 
 def links(problem: Problem) -> Iterator[Link]:
+    """A step that has started waits for nothing."""
+    facts = problem.past.steps
     for order in problem.orders:
         for place in problem.places(order)[:-1]:
             wait = problem.wait(order, place)
             for batch in problem.batches(order):
-                yield Link([(order.name, place, batch)], [(order.name, place + 1, batch)], wait)
+                if (target := (order.name, place + 1, batch)) not in facts:
+                    fact = facts.get(source := (order.name, place, batch))
+                    has_left = fact is not None and not problem.past.is_in_its_unit(fact)
+                    yield Link([source], [target], wait._replace(storage=True) if has_left else wait)
     yield from feed_links(problem)
 
 
@@ -31,7 +36,8 @@ def feed_links(problem: Problem) -> Iterator[Link]:
     for name, fed in problem.feeds.items():
         order = problem.order[name]
         targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
-        yield Link(last_keys(problem, order), targets, last_wait(problem, order))
+        if targets := [key for key in targets if key not in problem.past.steps]:
+            yield Link(last_keys(problem, order), targets, last_wait(problem, order))
 
 
 def last_keys(problem: Problem, order: Order) -> list[Key]:

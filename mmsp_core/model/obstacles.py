@@ -26,6 +26,10 @@ class _Fault(NamedTuple):
 def find_obstacles(problem: Problem) -> list[Obstacle]:
     if found := contradictions(problem):
         return found
+    if problem.past.faults:
+        return [
+            Obstacle(("progress", row.order), message, cure) for row, message, cure in problem.past.faults
+        ]
     finder = _Finder(problem)
     found = [*finder.fixed_clashes(), *finder.fixed_overloads(), *finder.stuck_orders()]
     if found or not problem.process_rules or not problem.orders:
@@ -36,7 +40,12 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
 def _dead_end(problem: Problem, end: DeadEnd) -> Obstacle:
     order, name = end.order, problem.step_name(end.order.name, end.place, end.batch)
     if step := end.since:
-        message = f"{order.name} cannot start {name} within its longest waits, as {step.order} is fixed in"
+        message = f"{order.name} cannot start {name} within its longest waits, as {step.order}"
+        if step.key in problem.past.steps:
+            message += f" leaves {problem.name_of(step)} at {problem.clock.moment_text(step.end)}."
+            cure = f"If it is still good, lengthen the Max wait. If not, report {step.order} as not started."
+            return Obstacle(("progress", step.order), message, cure)
+        message += " is fixed in"
         message += f" {problem.name_of(step)} at {problem.clock.moment_text(step.start)}."
         return Obstacle(fixed_subject(step.key), message, "Move that step, or lengthen the Max wait.")
     if end.first_place == end.place:
@@ -71,6 +80,8 @@ class _Finder:
     def fixed_clashes(self) -> Iterator[Obstacle]:
         for name, steps in self._fixed.by_unit.items():
             for before, step in pairwise(steps):
+                if step.key in self._problem.past.steps:
+                    continue
                 if reason := self._clash(self._problem.unit[name], before, step):
                     message = f"{before.order} and {step.order} are fixed on {name}, but {reason}."
                     cure = "Move one of them, or clear its start."
@@ -97,7 +108,7 @@ class _Finder:
         """Those that could not run even in an empty plant. A product's fault is told once."""
         told = set()
         held = {(name, batch) for name, _, batch in self._problem.fixed_step}
-        held |= {(order.name, 1) for order in self._problem.orders}
+        held |= {(order.name, 1) for order in self._problem.open_orders}
         rank = {name: at for at, name in enumerate(self._problem.order)}
         for name, batch in sorted(
             (key for key in held if key[0] in rank), key=lambda key: (rank[key[0]], key[1])
@@ -185,7 +196,9 @@ class _Finder:
             what = "cannot leave the step before it" if place > 1 else "is not fed"
             return _Fault(
                 f"{subject}, but {what} until {self._at(arrival)}.",
-                "Fix it later, or clear the start.",
+                "Fix it later, or clear the start."
+                + " If it really happened so, put the rows in a table named Progress."
+                * (step.start <= self._past),
             )
         breaks = self._calendars[fixed.unit].breaks(step.start, step.end)
         if breaks and (not self._problem.unit[fixed.unit].can_pause or breaks[0][0] == step.start):
@@ -201,14 +214,21 @@ class _Finder:
             leaves(self._staying, before, step),
             problem.wait(problem.order[before.order], before.place),
         )
-        if not wait.storage and (before.order, before.place + 1, before.batch) not in self._fixed.step:
+        has_left = before.key in problem.past.steps and not problem.past.is_in_its_unit(before)
+        if (
+            not wait.storage
+            and not has_left
+            and (before.order, before.place + 1, before.batch) not in self._fixed.step
+        ):
             left = max(before.end + wait.least, self._past)
         if before.end <= step.start < left:
             return f"{before.order} has no storage, and stays in the unit until {self._at(left)} at least"
         if step.start < left:
             return f"they overlap from {self._at(step.start)}"
         gap = self._calendars[unit.name].working_time(left, step.start)
-        changeover = problem.between(unit, before.order, step.order)
+        changeover = problem.between(
+            unit, None if before.key in problem.past.steps else before.order, step.order
+        )
         setup = problem.setup(problem.order[step.order], step.place, unit.name)
         if changeover is not None and gap >= setup + changeover:
             return None

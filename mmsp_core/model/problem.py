@@ -17,7 +17,8 @@ from mmsp_core.model.changeovers import (
 )
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.past import Past
+from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.route import FREE, Processing, Recipe, Wait
 from mmsp_core.model.schedule import Key, Step
 
@@ -40,11 +41,15 @@ class Problem:
     shifts: tuple[Shift, ...] = ()
     fixed: tuple[Fixed, ...] = ()
     clock: Clock = field(default_factory=Clock)
-    now: int | None = None  # of replanning: only steps with a fixed start, and their changeovers, precede it
+    now: int | None = None  # of replanning: only facts, fixed starts and their changeovers precede it
     overtime: tuple[Overtime, ...] = ()
     max_batch: Mapping[str, float] = field(default_factory=dict)  # by product
     attribute_changeovers: Mapping[str, Tables] = field(default_factory=dict)  # by attribute
     attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by product; see `grade`
+    progress: tuple[Fact, ...] = ()
+    margin: int = 0  # orders should end so long before they are due
+    tolerance: int = 0  # so much lateness is not worth a changeover
+    sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # by table, the name of its file
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -60,7 +65,23 @@ class Problem:
         return {stage: tuple(unit for unit in self.units if unit.stage == stage) for stage in self.stages}
 
     @cached_property
+    def past(self) -> Past:
+        return Past(self)
+
+    @cached_property
+    def open_orders(self) -> tuple[Order, ...]:
+        return tuple(order for order in self.orders if order.name not in self.past.finished)
+
+    def margin_of(self, order: Order) -> int:
+        return self.margin if order.margin is None else order.margin
+
+    @cached_property
     def fixed_step(self) -> Mapping[Key, Fixed]:
+        """The rows that still hold: a fact beats them."""
+        return {key: row for key, row in self.fixed_rows.items() if key not in self.past.steps}
+
+    @cached_property
+    def fixed_rows(self) -> Mapping[Key, Fixed]:
         """A row that fits no step of the route has place 0."""
 
         def place(fixed: Fixed) -> int:
@@ -74,7 +95,12 @@ class Problem:
 
     def has_fixed_start(self, order: str, place: int, batch: int) -> bool:
         fixed = self.fixed_step.get((order, place, batch))
-        return fixed is not None and fixed.start is not None
+        return (fixed is not None and fixed.start is not None) or (order, place, batch) in self.past.steps
+
+    def thawed(self) -> "Problem":
+        """Without the rows of a frozen period."""
+        lasting = tuple(row for row in self.fixed if not row.frozen)
+        return self if len(lasting) == len(self.fixed) else replace(self, fixed=lasting)
 
     def fixing(self, step: Step, start: int | None) -> Fixed:
         """The row that holds a step to its unit, and to this start."""
@@ -285,7 +311,7 @@ class Problem:
         )
 
     def between(self, unit: Unit, before: str | None, after: str) -> int | None:
-        """The same for two orders. None stands for what the unit ran last."""
+        """The same for two orders. None stands for what the unit ran last, facts included."""
         return self.change(
             unit, self.last_grade(unit) if before is None else self.grade[before], self.grade[after]
         )
@@ -305,8 +331,25 @@ class Problem:
         values = (given.get(name) for name in self.attribute_changeovers)
         return Grade(product, tuple(None if value is None else str(value) for value in values))
 
+    def last_order(self, unit: Unit) -> str | None:
+        """That was in the unit, done or aborted, unless its Last product is newer."""
+        visit = self.past.last.get(unit.name)
+        return visit.step.order if visit and (unit.last_at is None or unit.last_at < visit.step.end) else None
+
     def last_grade(self, unit: Unit) -> Grade:
-        return self._last_grades[unit.name]
+        return self.grade[order] if (order := self.last_order(unit)) else self._last_grades[unit.name]
+
+    def free_from(self, unit: Unit) -> int:
+        visit = self.past.last.get(unit.name)
+        return max(unit.available_from, visit.left) if visit else unit.available_from
+
+    def prepares_from(self, unit: Unit, grade: Grade | None = None) -> int:
+        """When setup and changeover may begin: now, unless they are under way for this grade, or for any."""
+        if self.now is None:
+            return self.free_from(unit)
+        row = self.past.prepared.get(unit.name)
+        is_begun = row and row.start is not None and grade in (None, self.grade[row.order])
+        return max(self.free_from(unit), min(self.now, row.start or 0) if row and is_begun else self.now)
 
     @cached_property
     def _last_grades(self) -> Mapping[str, Grade]:

@@ -38,8 +38,8 @@ class Reach:
     def dead_ends(self) -> Iterator[DeadEnd]:
         """One for each batch that has one. Of batches that are alike, only the first is looked at."""
         problem, seen = self._problem, set()
-        held = {(name, batch) for name, _, batch in problem.fixed_step}
-        for order in problem.orders:
+        held = {(name, batch) for name, _, batch in (*problem.fixed_step, *self._fixed)}
+        for order in problem.open_orders:
             if (
                 not self._crewed
                 and all(step.wait.most is None for step in problem.recipe(order))
@@ -77,8 +77,10 @@ class Reach:
         for place in problem.places(order):
             wait, reached = problem.wait(order, place - 1), {}
             if step := self._fixed.get((order.name, place, batch)):
-                if wait.most is not None and not any(
-                    a <= step.start < b for a, b in self._arrivals(order, place, step.unit, ends)
+                if (
+                    step.key not in problem.past.steps
+                    and wait.most is not None
+                    and not any(a <= step.start < b for a, b in self._arrivals(order, place, step.unit, ends))
                 ):
                     yield DeadEnd(order, place, batch, first_place, since or step)
                     return
@@ -88,13 +90,14 @@ class Reach:
                 ready = max(floor, min(spans[0][0] for spans in ends.values()) + wait.least)
                 latest, since, first_place = None, None, place
             for unit in self._alone.units(order, place, batch):
-                opens = max(ready, unit.available_from)
+                opens = max(ready, problem.free_from(unit))
                 stop = max(opens, self._settled) + WEEK if latest is None else latest + 1
                 arrivals = (
                     [(opens, stop)] if wait.most is None else self._arrivals(order, place, unit.name, ends)
                 )
                 spans = (
-                    self._ends(order, place, unit, max(a, floor, unit.available_from), b) for a, b in arrivals
+                    self._ends(order, place, unit, max(a, floor, problem.free_from(unit)), b)
+                    for a, b in arrivals
                 )
                 if found := merged(span for some in spans for span in some):
                     reached[unit.name] = found

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from mmsp_core.model.route import Recipe
+from mmsp_core.model.schedule import Key, Step
 
 Extra = tuple[tuple[str, str | float | bool | datetime], ...]
 """Columns we do not use, as (header, value), carried along to the export. Blank cells are left out."""
@@ -21,6 +22,7 @@ class Order:
     recipe: Recipe | None = None  # where times are given per order; else the product's recipe holds
     extra: Extra = ()
     after: tuple[str, ...] = ()  # the orders that feed it; one that is not in the book has ended
+    margin: int | None = None  # it should end so long before it is due; None: the plant's
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Unit:
     can_pause: bool = False
     extra: Extra = ()
     max_batch: float | None = None
+    last_at: int | None = None  # when `last_product` held; None: before every batch of the plan
+    last_given: str | None = None  # the planner's Last product, where batches since have replaced it
 
 
 class Crew(NamedTuple):
@@ -64,6 +68,9 @@ class ResourceUse:
     product: str | None = None
     stage: str | None = None
     unit: str | None = None
+
+
+BREAKDOWN = "Breakdown"  # the reason of downtime that is given to a replanning
 
 
 @dataclass(frozen=True)
@@ -102,3 +109,35 @@ class Fixed:
     start: int | None = None
     place: int | None = None  # in the route; given only where the stage does not tell the step
     batch: int | None = None  # given only where the order is split
+    frozen: bool = False  # by a replanning, and only until the next one
+
+
+DONE, RUNNING, NOT_STARTED, ABORTED, SET_UP = "done", "running", "not started", "aborted", "set up"
+AS_PLANNED, END_ASSUMED = "as planned", "end assumed"  # nobody has reported the step, or its end
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A row of the Progress table. past.py works out what it leaves blank."""
+
+    order: str
+    stage: str | None = None
+    unit: str | None = None
+    start: int | None = None
+    end: int | None = None
+    remaining: int | None = None  # working time, from the problem's `now`
+    status: str = ""
+    place: int | None = None
+    batch: int | None = None
+    planned_unit: str | None = None  # these three as the plan had them when the step began
+    planned_start: int | None = None
+    planned_end: int | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.order, self.place or 0, self.batch or 1
+
+    def as_step(self, start: int, end: int) -> Step:
+        return Step(
+            self.order, self.stage or "", self.unit or "", start, end, place=self.key[1], batch=self.key[2]
+        )

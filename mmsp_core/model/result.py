@@ -18,6 +18,8 @@ RULES = ("new", "old")
 DEFAULT_SECONDS = 10.0
 
 Status = Literal["optimal", "feasible", "impossible", "not-found"]
+Hold = Literal["ties", "steady", "all"]
+"""How firmly a search holds to an earlier plan: among equals, unless a move pays, or while it is valid."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +108,7 @@ class Result:
     history: tuple[Point, ...] = ()
     stopped: bool = False  # by the planner
     reason: str = ""  # why there is no schedule
+    tip: str = ""  # what a small change of the settings would gain
     origin: Literal["optimised", "edited", "uploaded"] = "optimised"
 
     def __post_init__(self) -> None:
@@ -153,6 +156,8 @@ class Result:
             return "Optimal: no better schedule exists."
         if self.bound is None:
             return "Valid."
+        if self.options.objective == "safe" and self.score.lateness <= self.bound.lateness:
+            return "No schedule is less late." if self.score.lateness else "Valid, and on time."
         label, value, bound = OBJECTIVES[self.options.objective].label, self.score.value, self.bound.value
         if self.score.lateness > self.bound.lateness:
             label, value, bound = OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness

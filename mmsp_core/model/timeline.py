@@ -35,7 +35,7 @@ class Waiting(NamedTuple):
 def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
     """The batches of every unit, in time order. Steps of unknown orders are passed over."""
     schedule = numbered(problem, schedule)
-    staying = stays(problem, schedule)
+    staying, facts = stays(problem, schedule), problem.past.steps
     result: dict[str, list[Batch]] = {}
     for unit in problem.units:
         calendar = Calendar(problem, unit.name)
@@ -44,10 +44,21 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
         for step in schedule.by_unit.get(unit.name, []):
             if step.order not in problem.order:
                 continue
-            changeover = problem.between(unit, previous.order if previous else None, step.order) or 0
+            if step.key in facts:  # nobody knows how it was prepared
+                working = (
+                    calendar.working_time(step.start, step.end) if unit.can_pause else step.end - step.start
+                )
+                row.append(Batch(step, previous, 0, 0, step.start, working, [], leaves(staying, step)))
+                previous = step
+                continue
+            before = previous.order if previous and previous.key not in facts else None
+            changeover = problem.between(unit, before, step.order) or 0
             setup = problem.setup(problem.order[step.order], step.place, unit.name)
             prepare_from = calendar.before(step.start, setup + changeover)
-            idle: list[Span] = calendar.windows(leaves(staying, previous), prepare_from) if previous else []
+            idle: list[Span] = []
+            if previous:
+                since = leaves(staying, previous)
+                idle = calendar.windows(since if before else max(since, problem.past.now), prepare_from)
             working = calendar.working_time(step.start, step.end)
             row.append(
                 Batch(step, previous, changeover, setup, prepare_from, working, idle, leaves(staying, step))
@@ -58,7 +69,7 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
 
 def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:
     found = []
-    for order in problem.orders:
+    for order in problem.open_orders:
         for batch in problem.batches(order):
             steps = schedule.by_batch.get((order.name, batch), [])
             found += [Waiting(step, later, step.end, later.start) for step, later in pairwise(steps)]

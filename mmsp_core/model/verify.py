@@ -1,4 +1,7 @@
-"""The independent verifier: the seven rules of a valid schedule, in plain Python."""
+"""The independent verifier: the seven rules of a valid schedule, in plain Python.
+
+No rule judges a fact. The steps that follow one are judged by what it left in its unit, aborted or not.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -37,11 +40,11 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     for succession in successions(problem, schedule):
         found += _wait(problem, *succession)
     found += _starts(problem, schedule)
-    staying = stays(problem, schedule)
+    staying, facts = stays(problem, schedule), problem.past.steps
     found += exchanges(problem, staying)
     for name, steps in schedule.by_unit.items():
         calendar = Calendar(problem, name)
-        found += _batches(problem, problem.unit[name], calendar, steps)
+        found += _batches(problem, problem.unit[name], calendar, [s for s in steps if s.key not in facts])
         found += _sequence(problem, problem.unit[name], calendar, steps, staying)
     found += _resources(problem, schedule)
     found += _fixed(problem, schedule)
@@ -71,7 +74,7 @@ def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         for batch in problem.batches(order):  # a step that is missing must not hide that the others overlap
             keys = [(order.name, place, batch) for place in problem.places(order)]
             for earlier, step in pairwise(schedule.step[key] for key in keys if runs[key]):
-                if step.place > earlier.place + 1:
+                if step.place > earlier.place + 1 and step.key not in problem.past.steps:
                     yield from _wait(problem, earlier, step, FREE)
 
 
@@ -149,18 +152,21 @@ def _sequence(
     problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Mapping[Step, Step]
 ) -> Iterator[Violation]:
     length = problem.clock.duration_text
-    previous: Step | None = None
-    for step in steps:
-        changeover = problem.between(unit, previous.order if previous else None, step.order)
-        if changeover is None:
-            before = problem.grade[previous.order] if previous else problem.last_grade(unit)
+    visit = problem.past.last.get(unit.name)
+    previous, is_first = visit.step if visit else None, True
+    for step in (step for step in steps if step.key not in problem.past.steps):
+        before = problem.last_grade(unit) if is_first or not previous else problem.grade[previous.order]
+        if (changeover := problem.change(unit, before, problem.grade[step.order])) is None:
             text = (
                 f"{step.order} ({problem.grade[step.order]}) may not directly follow {before} on {unit.name}."
             )
             yield Violation(5, text, step)
         left = idle_since = leaves(staying, previous, step) if previous else unit.available_from
-        if problem.now is not None and not problem.has_fixed_start(*step.key):
-            idle_since = max(idle_since, problem.now)
+        if visit and is_first:
+            idle_since = max(idle_since, visit.left)
+        is_own = previous is not None and staying.get(previous) == step  # it has not left the unit
+        if problem.now is not None and not problem.has_fixed_start(*step.key) and not is_own:
+            idle_since = max(idle_since, problem.prepares_from(unit, problem.grade[step.order]))
         needed = problem.setup(problem.order[step.order], step.place, unit.name) + (changeover or 0)
         if previous and step.start < previous.end:
             yield Violation(
@@ -175,7 +181,7 @@ def _sequence(
             after = f" after {previous.order}" if previous else ""
             yield Violation(4, f"{text}{after}, but gets {length(given)}.", step)
         if previous is None or step.end > previous.end:
-            previous = step
+            previous, is_first = step, False
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -185,6 +191,11 @@ def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    at = problem.clock.moment_text
+    for key, fact in problem.past.steps.items():
+        if (step := schedule.step.get(key)) and step != fact:
+            where = f"{fact.unit} from {at(fact.start)} to {at(fact.end)}"
+            yield Violation(7, f"{fact.order} was really on {where}, but is not there.", step)
     for key, fixed in problem.fixed_step.items():
         step = schedule.step.get(key)
         if step and (step.unit != fixed.unit or fixed.start not in (None, step.start)):

@@ -5,7 +5,7 @@ import threading
 from typing import NamedTuple
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.model.result import Hold, Options, Point, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.store.database import Recorder
@@ -23,12 +23,19 @@ class RunProgress(NamedTuple):
     points: tuple[Point, ...] = ()
     fraction: float = 0.0  # of the budget
     unsaved: str = ""  # why the plan could not be saved
+    plan_id: int | None = None  # once it has ended, and is saved
 
 
 def submit_run(
-    problem: Problem, options: Options, *, start_from: Schedule | None = None, name: str = ""
+    problem: Problem,
+    options: Options,
+    *,
+    start_from: Schedule | None = None,
+    hold: Hold = "ties",
+    name: str = "",
+    is_live: bool = False,
 ) -> Job[Result]:
-    """Solve in the background, and save the plan under `name`."""
+    """Solve in the background, and save the plan under `name`, as the live one if `is_live`."""
 
     def work(job: Job[Result]) -> Result:
         if not wait_until_prepared(job.stop_signal, problem):
@@ -40,9 +47,11 @@ def submit_run(
             points = _extended(job.snapshot.points if job.snapshot else (), progress.point)
             job.snapshot = RunProgress(points, progress.fraction, recorder.error)
 
-        result = solve(problem, options, start_from=start_from, on_progress=publish, stop=job.stop_signal)
-        recorder.finish(result)
-        job.snapshot = RunProgress(result.history, 1.0, recorder.error)
+        result = solve(
+            problem, options, start_from=start_from, hold=hold, on_progress=publish, stop=job.stop_signal
+        )
+        recorder.finish(result, is_live)
+        job.snapshot = RunProgress(result.history, 1.0, recorder.error, recorder.plan_id)
         return result
 
     return QUEUE.submit(work)

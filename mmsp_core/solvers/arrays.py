@@ -1,7 +1,8 @@
 """From a Problem to the engine's arrays, and from the engine's slots back to a Schedule.
 
-A step that is fixed before anything else may start on its unit is history. It leaves the search, and lives on
-as its unit's last batch, its order's release and a load on the resources. Other fixed starts are pins.
+A fact, or a step fixed before anything else may start on its unit, is history. It leaves the search,
+and lives on as its unit's last batch, its order's release and a load on the resources.
+Other fixed starts are pins.
 """
 
 from functools import cached_property
@@ -16,7 +17,7 @@ from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.capacity import resource_load
 from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.clock import WEEK
-from mmsp_core.model.figures import Score
+from mmsp_core.model.figures import OBJECTIVES, Score, outcomes
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.links import leaves, stays
 from mmsp_core.model.numbering import numbered
@@ -34,6 +35,7 @@ OBJECTIVE_CODES = {
     "tardiness": decode.TARDINESS,
     "changeover": decode.CHANGEOVER,
     "makespan": decode.MAKESPAN,
+    "safe": decode.CHANGEOVER,
 }
 _MOST_WEEKS = 520  # of shifts; no step may end after them
 
@@ -52,6 +54,7 @@ class Arrays:
         self.blank = self.slots(self._fixed)
         """Slots with only the fixed starts filled in."""
         self.plant, self.orders = self._build()
+        self._finished_flow = sum(o.end - o.start for o in outcomes(problem, self._fixed, finished=True))
         self.open_steps = int(self.plant.steps["active"].sum())
 
     @cached_property
@@ -67,6 +70,18 @@ class Arrays:
     def owner(self) -> Array:
         """By batch, the number of its order."""
         return np.cumsum([batch == 1 for _, batch in self.steps.batches]) - 1
+
+    @cached_property
+    def aim(self) -> Array:
+        """By batch, its due date less its margin."""
+        margins = [self.problem.margin_of(order) for order, _ in self.steps.batches]
+        return np.where(self.orders["due"] < FAR, self.orders["due"] - np.array(margins), FAR)
+
+    @cached_property
+    def stride(self) -> int:
+        """A typical batch's duration."""
+        durations = self.plant.options["duration"]
+        return int(durations[durations > 0].mean())
 
     def ends(self, slots: Array) -> Array:
         """By batch, when its whole order ends."""
@@ -87,6 +102,8 @@ class Arrays:
                 and step.batch in problem.batches(order)
             ):
                 slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end)
+        for key, step in problem.past.steps.items():
+            slots[steps.index(*key)] = (steps.unit_index[step.unit], step.start, step.end)
         return slots
 
     def schedule(self, slots: Array) -> Schedule:
@@ -110,17 +127,19 @@ class Arrays:
 
     def score(self, objective: str, lateness: float, value: float) -> Score:
         """The engine's figures in the book's time unit."""
-        if objective == "changeover":
+        if OBJECTIVES[objective].figure == "changeover":
             value += self._history_changeover
+        elif objective == "flow-time":
+            value -= self._finished_flow
         number = self.problem.clock.to_number
         return Score(number(float(lateness)), number(float(value))).rounded()
 
     def backward(self, ends: Array | None = None) -> Plant:
-        """The mirrored plant. An order is released at its due date, or at its entry in `ends` if later.
+        """The mirrored plant. An order is released at its aim, or at its entry in `ends` if later.
 
         One without a due date is released with the last that has one.
         """
-        due = self.orders["due"]
+        due = self.aim
         targets = np.where(due < FAR, due, due[due < FAR].max(initial=0))
         plant, last = mirror(self.plant), self.orders["last"]
         targets = targets if ends is None else np.maximum(targets, ends)
@@ -152,7 +171,8 @@ class Arrays:
         routes = (table.grid, np.arange(len(table.grid)), first_unit, False)
         orders = np.zeros(self.count, ORDER)
         orders["first"], orders["last"] = table.first, table.last
-        orders["due"] = [FAR if order.due is None else order.due for order in batches]
+        finished = problem.past.finished
+        orders["due"] = [FAR if o.due is None or o.name in finished else o.due for o in batches]
         orders["weight"] = [order.weight for order in batches]
         return Plant(
             steps, options, units, *routes, changeover, breaks, demand, capacity, fixed_load, pins
@@ -203,8 +223,8 @@ class Arrays:
     def _state(self, unit: Unit) -> tuple[int, Grade, int]:
         """After its history: since when the unit is idle, what it ran last, and its changeover time."""
         problem = self.problem
-        idle_since, grade, total = unit.available_from, problem.last_grade(unit), 0
-        for step in self._history.by_unit.get(unit.name, []):
+        idle_since, grade, total = problem.free_from(unit), problem.last_grade(unit), 0
+        for step in (s for s in self._history.by_unit.get(unit.name, []) if s.key not in problem.past.steps):
             total += problem.change(unit, grade, problem.grade[step.order]) or 0
             idle_since, grade = leaves(self._staying, step), problem.grade[step.order]
         return idle_since, grade, total
@@ -230,15 +250,21 @@ class Arrays:
                 changeover = changeovers[grade_of[chosen]]
                 return np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + options["setup"][chosen])
 
-            since = idle_since if problem.now is None else max(idle_since, problem.now)
-            distinct, which = np.unique(gaps(own), return_inverse=True)
-            options["opening"][own] = np.array([opening(since, gap) for gap in distinct.tolist()])[which]
+            sinces = np.array([problem.prepares_from(unit, grade) for grade in grades]).clip(idle_since)
+            sinces = np.full_like(sinces, idle_since) if problem.now is None else sinces
+            for since in np.unique(sinces).tolist():
+                alike = own[sinces[grade_of[own]] == since]
+                distinct, which = np.unique(gaps(alike), return_inverse=True)
+                options["opening"][alike] = np.array([opening(since, gap) for gap in distinct.tolist()])[
+                    which
+                ]
             options["first_changeover"][own] = changeovers[grade_of[own]].clip(0)
             for step in self._fixed.by_unit.get(unit.name, []):  # their changeovers may precede `now`
                 option = self._option(steps, step)
                 options["opening"][option] = (
                     -FAR if is_history(problem, step) else opening(idle_since, int(gaps(option)))
                 )
+                options["first_changeover"][option] *= step.key not in problem.past.steps
 
     def _breaks(self, units: Array, options: Array, longest_changeover: int) -> tuple[Array, int]:
         """Every unit's breaks, and the moment up to which they are known."""
@@ -290,6 +316,7 @@ class Arrays:
         fixed_load = profile_of(
             [resource_load(problem, self._fixed, resource.name) for resource in resources]
         )
+        fixed_load[:, 1:] = fixed_load[:, 1:].clip(None, capacity)  # facts may pass it
         options["duration"][(demand > capacity).any(axis=1)] = 0
         options["holds"] = demand.any(axis=1)
         return demand, capacity, fixed_load

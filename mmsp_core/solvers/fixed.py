@@ -6,15 +6,16 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
+from mmsp_core.model.walls import walled_in
 
 
 def first_free_moment(problem: Problem, unit: Unit) -> int:
     """Only a fixed step may start on the unit before this."""
-    return max(0, problem.now or 0, unit.available_from)
+    return max(0, problem.now or 0, problem.free_from(unit))
 
 
 def is_history(problem: Problem, step: Step) -> bool:
-    return step.start < first_free_moment(problem, problem.unit[step.unit])
+    return step.key in problem.past.steps or step.start < first_free_moment(problem, problem.unit[step.unit])
 
 
 def history(problem: Problem, fixed: Schedule) -> Schedule:
@@ -22,6 +23,8 @@ def history(problem: Problem, fixed: Schedule) -> Schedule:
     past = {step.key: step for step in fixed.steps if is_history(problem, step)}
 
     def has_left(step: Step) -> bool:
+        if step.key in problem.past.steps:
+            return not problem.past.is_in_its_unit(step)
         wait = problem.wait(problem.order[step.order], step.place)
         return wait.storage or (step.order, step.place + 1, step.batch) in past
 
@@ -30,7 +33,7 @@ def history(problem: Problem, fixed: Schedule) -> Schedule:
 
 def obstacles(problem: Problem) -> list[str]:
     """Reasons why no valid schedule can exist. There may be others, which only a search finds."""
-    reasons = [str(obstacle) for obstacle in find_obstacles(problem)]
+    reasons = [str(obstacle) for obstacle in find_obstacles(problem) or walled_in(problem)]
     if reasons or not problem.fixed:
         return reasons
     # Between fixed steps, rules 4 and 5 may yet be kept by a batch in between. In history nothing can be.

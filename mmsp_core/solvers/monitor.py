@@ -33,6 +33,7 @@ class Finding(NamedTuple):
     schedule: Schedule | None
     bound: Score | None = None  # equal to the schedule's score where the method proved it optimal
     impossible: bool = False
+    tip: str = ""
 
 
 class Monitor:

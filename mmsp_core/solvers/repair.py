@@ -34,9 +34,11 @@ def at_home(plant: Plant, old: Array) -> Plant:
     return plant._replace(steps=steps)
 
 
-def mended(arrays: Arrays, old: Array) -> tuple[Array, int]:
-    """The slots, and a number that is 0 if they are valid."""
+def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Array, int]:
+    """The slots, and a number that is 0 if they are valid. No step starts before its entry in `floors`."""
     plant = at_home(arrays.plant, old)
+    if floors is not None:
+        plant.steps["release"] = np.maximum(plant.steps["release"], floors)
     if arrays.process:
         return Arranger(plant, arrays.process).mended(plant, arrays.blank, old)
     steps, known = plant.steps, old["unit"] >= 0

@@ -29,6 +29,9 @@ def time_resolution(problem: Problem) -> int:
         times.update(time for span in weekly_spans(problem.clock, crew) for time in (*span, WEEK))
     times.update(time for overtime in problem.overtime for time in (overtime.start, overtime.end))
     times.update(fixed.start for fixed in problem.fixed)
+    times.update(time for step in problem.past.steps.values() for time in (step.start, step.end))
+    times.update(problem.prepares_from(unit) for unit in problem.units)
+    times.update(problem.free_from(unit) for unit in problem.units)
     times.update(time for unit in problem.units for time in (unit.available_from, unit.setup))
     times.update(time for downtime in problem.downtime for time in (downtime.start, downtime.end))
     for name in problem.unit if problem.shifts else ():

@@ -3,19 +3,25 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
-from mmsp_core.model.figures import Score
-from mmsp_core.model.notices import InputError
+from mmsp_core.model.contradictions import contradictions
+from mmsp_core.model.figures import Score, figures
+from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options, Result
+from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.slack import due_earlier, has_margins
+from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.exact import cpsat, milp
+from mmsp_core.solvers.exact.clash import clash
 from mmsp_core.solvers.fixed import lacking_rules, obstacles
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor, Progress, cores
 from mmsp_core.solvers.paper import caga
-from mmsp_core.solvers.plus import budget
+from mmsp_core.solvers.plus import budget, steady
+from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
 from mmsp_core.solvers.warmup import warm_up
 
 _EXACT = {"milp": milp, "cpsat": cpsat}
@@ -26,17 +32,20 @@ def solve(
     options: Options | None = None,
     *,
     start_from: Schedule | None = None,
+    hold: Hold = "ties",
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
     """The best verified schedule that the method finds. Compiling is not charged to the time limit.
 
-    `caga-plus` starts from `start_from`, which may be partial or invalid, and among equally good schedules
-    prefers the one nearest to it. Raises InputError where the method cannot take the problem.
+    `caga-plus` starts from `start_from`, which may be partial or invalid, and holds to it as `hold` says.
+    Raises InputError where the method cannot take the problem.
     """
     options = options or Options()
     if not problem.orders:
         raise InputError("There are no orders to schedule. Add at least one to the Orders table.")
+    if not contradictions(problem) and problem.past.faults:
+        raise InputError(Notice("error", message, cure) for _, message, cure in problem.past.faults)
     if reasons := obstacles(problem):
         return Result(
             problem=problem, options=options, status="impossible", schedule=None, reason=" ".join(reasons[:5])
@@ -45,10 +54,17 @@ def solve(
         raise InputError(refusal)
     if options.method in ("caga", "ga") and problem.process_rules:
         raise InputError(lacking_rules(problem, options.method))
+    limit = Limit(problem, options.objective)
+    if start_from and hold == "all" and not verify(problem, start_from):
+        return _bounded(
+            Result(problem=problem, options=options, status="feasible", schedule=start_from), limit
+        )
     warm_up(problem, options)
     monitor = Monitor(options, on_progress, stop)
-    limit = Limit(problem, options.objective)
-    finding = _search(problem, monitor, limit, start_from)
+    finding = _search(problem, monitor, limit, start_from, hold != "ties")
+    if finding.schedule is None and not monitor.stop.is_set():
+        reason = clash(problem, monitor.stop, finding.impossible)
+        finding = finding._replace(impossible=finding.impossible or bool(reason), tip=reason)
     result = Result(
         problem=problem,
         options=options,
@@ -59,27 +75,55 @@ def solve(
         seconds=monitor.seconds,
         history=monitor.history,
         stopped=monitor.stop.is_set(),
-        reason="" if finding.schedule else _reason(finding, monitor),
+        reason="" if finding.schedule else finding.tip or _reason(finding, monitor),
+        tip=finding.tip if finding.schedule else "",
     )
     if result.violations:
         raise RuntimeError(f"The {options.method} method made an invalid schedule. {result.violations[0]}")
-    if finding.impossible:
-        return result
-    bound = limit.bound(result.score)
-    if finding.bound is not None:
-        bound = Score(*map(max, bound, finding.bound.rounded()))
-    return result.with_bound(bound)
+    return result if finding.impossible else _bounded(result, limit, finding.bound)
 
 
-def _search(problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None) -> Finding:
-    method = monitor.options.method
-    if method in _EXACT:
-        return _EXACT[method].run(problem, monitor)
-    workers = monitor.options.workers or cores()
+def _search(
+    problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None, is_steady: bool
+) -> Finding:
+    options = monitor.options
+    workers = options.workers or cores()
     with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
-        if method == "caga-plus":
-            return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from)
-        return caga.run(Arrays(problem), monitor, limit, pool, workers)
+        if options.method == "caga-plus":
+            return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from, is_steady=is_steady)
+        is_shifted = options.objective == "safe" or (has_margins(problem) and options.objective != "makespan")
+        aimed = due_earlier(problem, options.objective) if is_shifted else problem
+        if options.method in _EXACT:
+            finding = _EXACT[options.method].run(aimed, monitor)
+        else:
+            finding = caga.run(Arrays(aimed), monitor, Limit(aimed, options.objective), pool, workers)
+    if is_shifted and (schedule := finding.schedule):  # the curve so far counts from the earlier dates
+        monitor.report(figures(problem, schedule).score(options.objective), None, lambda: schedule)
+        finding = finding._replace(bound=None)
+    if start_from and is_steady and finding.schedule:
+        return finding._replace(
+            schedule=steady.unless_it_pays(problem, options, start_from, finding.schedule)
+        )
+    return finding
+
+
+def _bounded(result: Result, limit: Limit, proven: Score | None = None) -> Result:
+    """A plan that keeps its margins is measured against those that do. One that is short of them, or of the
+    room that `safe` wants, may have the best figures and yet not be the best.
+    """
+    problem, objective, bound = result.problem, result.options.objective, limit.bound(result.score)
+    if proven is not None:
+        bound = Score(*map(max, bound, proven.rounded()))
+    if result.schedule is None or not (has_margins(problem) or objective == "safe"):
+        return result.with_bound(bound)
+    aimed = due_earlier(problem, objective)
+    if figures(aimed, result.schedule).late:
+        return replace(result, bound=bound)
+    if objective in FROM_DUE_DATES:
+        margins = sum(problem.margin_of(order) for order in problem.open_orders if order.due is not None)
+        value = Limit(aimed, objective).bound(Score(0, 0)).value + problem.clock.to_number(margins)
+        bound = Score(0, max(bound.value, value)).rounded()
+    return result.with_bound(bound)
 
 
 def _reason(finding: Finding, monitor: Monitor) -> str:

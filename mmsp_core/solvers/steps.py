@@ -46,9 +46,16 @@ class Steps:
         only = np.full(len(keys), -1)  # a fixed step has its own unit alone
         for key, fixed in problem.fixed_step.items():
             only[self.index(*key)] = self.unit_index[fixed.unit]
+        facts = [  # one way each, even on a unit that was not meant for it
+            (self.index(*key), self.unit_index[fact.unit], max(1, fact.end - fact.start), 0)
+            for key, fact in problem.past.steps.items()
+        ]
+        only[[index for index, *_ in facts]] = len(self.units)
         kept = (only[step] < 0) | (only[step] == unit)
-        self.way_step, self.way_unit = step[kept], unit[kept]  # these four by way
-        self.way_duration, self.way_setup = duration[kept], setup[kept]
+        ways = (step[kept], unit[kept], duration[kept], setup[kept])
+        added = np.array(facts, np.int64).reshape(-1, len(ways)).T
+        joined: list[np.ndarray] = [np.append(own, more) for own, more in zip(ways, added, strict=True)]
+        self.way_step, self.way_unit, self.way_duration, self.way_setup = joined  # these four by way
 
     def __len__(self) -> int:
         return len(self.order)

@@ -15,6 +15,7 @@ from mmsp_core.model.route import FREE, Operation, Processing, Wait
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.rules import Rule
 from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Annealer
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
@@ -87,10 +88,10 @@ def _try_out(name: Any) -> None:
         reverse_segments(agents, cuts)
         match_segments(agents, agents, cuts, np.zeros(2, np.int64))
         return
-    phase = phases.tardiness(arrays)
+    phase = phases.tardiness(Aims(arrays, "tardiness"))
     _, agent = next(starts(phase, arrays.blank, np.random.default_rng(0), True))
     if name == "rules":
-        Incumbent(arrays, "tardiness").keep(agent.slots)
+        Incumbent(Aims(arrays, "tardiness")).keep(agent.slots)
     elif name == "tabu":
         Learner(phase, agent).learn(1, 1)
     elif name != "arrange":

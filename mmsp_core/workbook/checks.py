@@ -7,6 +7,7 @@ from mmsp_core.model.alone import Alone
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.walls import walled_in
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import Severity, counted, listed
@@ -22,7 +23,13 @@ def check(problem: Problem, places: Places | None = None) -> list[Notice]:
     """Errors that rule out every schedule or, without any, warnings of orders that must be late."""
     places = places or {}
     errors = list(_sizes(problem)) or list(_obstacles(problem, places))
-    return errors or [*_batches(problem, places), *_late_alone(problem, places)]
+    return errors or [*_walls(problem, places), *_batches(problem, places), *_late_alone(problem, places)]
+
+
+def _walls(problem: Problem, places: Places) -> Iterator[Notice]:
+    """No errors, since a replanning may know better what the units ran last."""
+    for subject, message, cure in walled_in(problem):
+        yield Notice("warning", f"No schedule exists. {message}", cure, *places.get(subject, Place()))
 
 
 def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
@@ -79,10 +86,11 @@ def _obstacles(problem: Problem, places: Places) -> Iterator[Notice]:
 
 def _late_alone(problem: Problem, places: Places) -> Iterator[Notice]:
     alone, at = Alone(problem), problem.clock.moment_text
+    started = {key[0] for key in problem.past.steps}
     late = [
         (order.name, order.due, end)
         for order in problem.orders
-        if order.due is not None and (end := alone.end(order)) > order.due
+        if order.due is not None and order.name not in started and (end := alone.end(order)) > order.due
     ]
     for name, due, end in late[:_MOST_LATE]:
         message = (

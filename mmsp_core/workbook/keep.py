@@ -16,6 +16,7 @@ from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import product_rows
+from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
@@ -30,7 +31,7 @@ def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
 
 def plant_sheets(problem: Problem) -> list[Sheet]:
     """A problem's tables, without what belongs to one plan."""
-    sheets = problem_sheets(replace(problem, fixed=(), now=None), KEPT)
+    sheets = problem_sheets(replace(problem, fixed=(), progress=(), now=None), KEPT)
     if problem.families:  # those that stand beside the orders must outlive them
         sheets = [sheet for sheet in sheets if sheet.name != "Products"]
         sheets.append(Sheet.from_rows(KEPT, "Products", product_rows(problem, all_families=True)))
@@ -80,7 +81,7 @@ def _leans_on_orders(tables: Sequence[Table]) -> bool:
         is_ours
         or not has_times
         or is_plain(tables, unit_names(tables))
-        or any(t.kind is FIXED for t in tables)
+        or any(t.kind in (FIXED, PROGRESS) for t in tables)
     )
 
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
+from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.past import at_least_until_its_facts
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
@@ -29,6 +31,7 @@ from mmsp_core.workbook.tables.feeds import with_feeders
 from mmsp_core.workbook.tables.fixed import read_fixed
 from mmsp_core.workbook.tables.orders import ORDERS, read_orders
 from mmsp_core.workbook.tables.products import read_batch_limits
+from mmsp_core.workbook.tables.progress import PROGRESS, read_progress
 from mmsp_core.workbook.tables.read_changeovers import read_changeovers
 from mmsp_core.workbook.tables.resources import read_resources
 from mmsp_core.workbook.tables.settings import read_settings
@@ -78,7 +81,7 @@ def inspect(
     """Reads the files, and never raises for bad input.
 
     `plan_start` beats the one in the files. `mapping` may be the path of a mapping file. Tables and settings
-    that the files lack come from `base`, except for its fixed steps and its moment of replanning. With
+    that the files lack come from `base`, except for its fixed steps, progress and moment of replanning. With
     `accept`, each open question takes its suggested answer.
     """
     try:
@@ -152,6 +155,7 @@ def _interpret(
         elif not any(table.missing or table.rows for table in own):
             report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")
     draft = Draft([table for table in book.tables if not table.missing], report)
+    draft.has_plan = bool(earlier)
     listed = (table.distinct(table.columns.get("Order")) for table in tables if table.kind is ORDERS)
     draft.earlier_orders = Names([*earlier, *(name for names in listed for name in names)])
     problem = _problem(
@@ -186,7 +190,7 @@ def _with_sample(question: Question, tables: Sequence[Table]) -> Question:
 def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Table]) -> Problem:
     """Where there are errors, this is as much of the problem as could be read, to look for more."""
     report = draft.report
-    now = read_settings(draft, plan_start)
+    settings = read_settings(draft, plan_start)
     stages = read_units(draft)
     orders, families = read_orders(draft, master_spellings(draft))
     stages, orders, recipes = assign_recipes(draft, stages, orders, families)
@@ -206,11 +210,12 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
         downtime=read_downtime(draft, overtime),
         shifts=read_shifts(draft),
         clock=draft.clock,
-        now=now,
         overtime=overtime,
         max_batch=read_batch_limits(draft),
         attribute_changeovers=by_attribute,
         attributes=attributes.of_products,
+        sources={t.kind.name: t.sheet.file for t in draft.tables if not t.sheet.kept_unit},
+        **settings,
     )
     steps = {
         (table.sheet.place(), table.columns["Step"]) for table in draft.tables if "Step" in table.columns
@@ -223,12 +228,27 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
     problem = with_waits(draft, problem)
     problem = replace(problem, fixed=read_fixed(draft, problem))
     problem = with_variants(problem, draft)
+    problem = _with_progress(draft, problem)
     is_whole = not report.errors
-    for notice in check(problem, draft.places):
+    # Until the old plan has filled in what the rows leave open, it is not known what they rule out.
+    is_open = problem.progress and (draft.has_plan or not is_whole or problem.past.faults)
+    for notice in check(replace(problem, progress=(), fixed=()) if is_open else problem, draft.places):
         if is_whole or notice.severity == "error":
             report.add(notice)
     if not report.errors:
         _note_missing_changeovers(draft, problem)
+    return problem
+
+
+def _with_progress(draft: Draft, problem: Problem) -> Problem:
+    if not any(table.kind is PROGRESS for table in draft.tables) or contradictions(problem):
+        return problem
+    told = replace(problem, progress=read_progress(draft, problem))
+    problem = at_least_until_its_facts(told)
+    if problem.now != told.now and not draft.has_plan:
+        until = problem.clock.moment_text(problem.now or 0)
+        message = f"Progress reaches to {until}, so nothing new starts earlier."
+        draft.report.note(Place(), message, "If it is later by now, give the setting Replan from.")
     return problem
 
 

@@ -28,6 +28,7 @@ CHOICES: Mapping[str, Mapping[str, str]] = {
         "ignore": "Do not use it",
     },
     "dash": {"forbidden": "The changeover is forbidden", "none": "It takes no time"},
+    "last_day": {"worked": "Work goes on on the last day of a downtime", "off": "The last day is off too"},
     "plan_start": {"today": "Today", "tomorrow": "Tomorrow", "first-date": "On the book's first date"},
 }
 """The questions that have one answer for all files: key -> answer -> the answer in words."""

@@ -43,6 +43,10 @@ def all_tables(problem: Problem) -> dict[str, Rows]:
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
         problem = replace(problem, orders=orders)
+    if any(row.order not in problem.order for row in problem.progress):
+        problem = replace(
+            problem, progress=tuple(row for row in problem.progress if row.order in problem.order)
+        )
     return {
         kind.name: _OWN_WRITERS[kind](problem)
         if kind in _OWN_WRITERS

@@ -9,6 +9,7 @@ from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import PROCESSING
@@ -31,7 +32,7 @@ _NEW_HEADERS = {
     SETTINGS: ("Setting", "Value"),
     **{
         kind: tuple(kind.columns)[: kind.standard]
-        for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED)
+        for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS)
     },
 }
 

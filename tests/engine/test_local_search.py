@@ -11,9 +11,15 @@ from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.starts import starts
 from tests.plants import plant, random_plant
+
+
+def dispatching(arrays, objective):
+    phase = phases.makespan(arrays) if objective == "makespan" else phases.tardiness(Aims(arrays, objective))
+    return phase.by_dispatch()
 
 
 def annealed(arrays, phase, seed):
@@ -38,9 +44,9 @@ def test_incremental_times_and_costs_are_those_of_the_schedule(objective, resour
         arrays = Arrays(problem)
         unlimited = np.full(arrays.count, FAR) if objective == "changeover" else None
         phase = (
-            phases.tardiness(arrays)
+            phases.tardiness(Aims(arrays, "tardiness"))
             if objective == "tardiness"
-            else phases.after_lateness(arrays, objective, unlimited)
+            else phases.after_lateness(Aims(arrays, objective), unlimited)
         )
         agent, annealer = annealed(arrays, phase, seed)
         found = arrays.schedule(phase.forward(agent.slots))
@@ -72,7 +78,7 @@ def test_dispatching_on_identical_units_prices_its_schedule_no_lower_than_it_is(
     }
     problem = plant(stages, times, due=dict.fromkeys(times, 60))
     arrays = Arrays(problem)
-    _, annealer = annealed(arrays, getattr(phases, objective)(arrays).by_dispatch(), 0)
+    _, annealer = annealed(arrays, dispatching(arrays, objective), 0)
     found = arrays.schedule(annealer.found)
     assert verify(problem, found) == []
     assert (
@@ -88,7 +94,7 @@ def test_dispatching_times_its_schedule_as_the_timing_rules_do(objective, forbid
     for seed in range(40):
         problem = random_plant(seed, orders=8, units=3, forbidden=forbidden)
         arrays = Arrays(problem)
-        _, annealer = annealed(arrays, getattr(phases, objective)(arrays).by_dispatch(), seed)
+        _, annealer = annealed(arrays, dispatching(arrays, objective), seed)
         if annealer.found is None:
             continue
         found = arrays.schedule(annealer.found)

@@ -36,7 +36,7 @@ def test_figures_worked_out_by_hand():
     )
 
 
-def test_lateness_ranks_first_in_three_objectives():
+def test_lateness_ranks_first_in_four_objectives():
     scores = {name: figures(BOOK, PLAN).score(name) for name in OBJECTIVES}
     assert scores == {
         "flow-time": (3, 18),
@@ -44,6 +44,7 @@ def test_lateness_ranks_first_in_three_objectives():
         "earliness": (3, 6),
         "changeover": (3, 2),
         "makespan": (0, 12),
+        "safe": (3, 2),
     }
 
 

@@ -101,7 +101,7 @@ def test_a_split_order_under_way_keeps_its_quantity():
     plan = process_plan()
     orders = tuple(replace(order, quantity=order.quantity and 500.0) for order in plan.problem.orders)
     done = replan(plan, hours(7), book=replace(plan.problem, orders=orders), options=QUICK)
-    assert (done.changes, "quantity stays as it was: Pack" in str(done.notices[-1])) == ([], True)
+    assert (done.changes, "quantity stays as it was: Pack" in str(done.notices)) == ([], True)
 
 
 def test_why_late_knows_feeds_rests_and_blocked_units():

@@ -16,6 +16,7 @@ from mmsp_core.model.verify import verify
 from tests.plants import hours, plant, some_step, with_process_rules
 
 HORIZON = 19 * HOUR
+PLAIN_GOALS = [name for name in OBJECTIVES if name != "safe"]  # whose figure alone says which plan is best
 
 
 @cache
@@ -158,11 +159,5 @@ def _scores(book, choice, steps):
     for previous, step in pairwise([None, *steps]):
         before = previous.order if previous and previous.unit == step.unit else None
         changeover += book.between(book.unit[step.unit], before, step.order) or 0
-    values = [
-        (late, flow),
-        (0, late),
-        (late, early),
-        (late, changeover),
-        (0, max(step.end for step in steps)),
-    ]
-    return [(name, (a / HOUR, b / HOUR)) for name, (a, b) in zip(OBJECTIVES, values, strict=True)]
+    values = [(late, flow), (0, late), (late, early), (late, changeover), (0, max(s.end for s in steps))]
+    return [(name, (a / HOUR, b / HOUR)) for name, (a, b) in zip(PLAIN_GOALS, values, strict=True)]

@@ -106,12 +106,13 @@ def test_a_step_that_needs_more_than_there_is_is_impossible_unless_the_resource_
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
-def test_none_found_differs_from_impossible(method):
+def test_two_orders_that_cannot_share_their_only_unit_are_named(method):
     problem = plant(
         {"Mix": ["M"]}, {"A": {"M": 1}, "B": {"M": 1}}, changeovers={("A", "B"): None, ("B", "A"): None}
     )
     result = solve(problem, quick(method))
-    assert (result.status, result.schedule) == ("not-found", None)
+    assert (result.status, result.schedule) == ("impossible", None)
+    assert "A and B both need M, where A to B and B to A are forbidden" in result.reason
 
 
 def test_bad_options_are_named_all_at_once():

@@ -14,6 +14,7 @@ from mmsp_core.model.figures import Outcome
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Step
+from mmsp_core.model.today import state_of
 
 LABELLED = 700  # with more bars none is wide enough for a label, and measuring them takes a browser seconds
 CLICKABLE = 1500  # more batches are a pixel or two wide, and are drawn as silhouettes
@@ -171,5 +172,10 @@ def _hover(canvas: Canvas, step: Step) -> str:
         count = len(canvas.problem.batches(order))
         part = f"Batch {step.batch} of {count}: {number_text(size)} of" if count > 1 else "Quantity"
         lines.insert(2, f"{part} {number_text(order.quantity or 0)}")
+    if step.key in canvas.problem.past.steps:
+        lines.append(state_of(canvas.problem, step, canvas.problem.past.now))
+    if planned := canvas.planned.get(step):
+        period = f"{clock.moment_text(planned.start)} to {clock.moment_text(planned.end)}"
+        lines.append(f"Planned on {text(short(planned.unit, 48))}, {period}")
     lines += canvas.wait_text(step)
     return "<br>".join(lines)

@@ -20,6 +20,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
+from mmsp_core.model.today import deviations
 
 BAR = 0.8  # a batch's share of its row's height
 _CROWD = 1000  # more strips or marks than this in a layer are too small to point at, and slow to draw
@@ -95,7 +96,13 @@ class Canvas:
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        return {outcome.order.name: outcome for outcome in outcomes(self.problem, self.schedule)}
+        both = (outcomes(self.problem, self.schedule, finished) for finished in (False, True))
+        return {outcome.order.name: outcome for found in both for outcome in found}
+
+    @cached_property
+    def planned(self) -> dict[Step, Step]:
+        """By fact or aborted run, where the plan had it if that was elsewhere."""
+        return {row.actual: row.planned for row in deviations(self.problem)}
 
     @cached_property
     def calendars(self) -> dict[str, Calendar]:

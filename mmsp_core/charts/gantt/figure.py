@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import plotly.graph_objects as go
 
-from mmsp_core.charts.gantt import layers, process
+from mmsp_core.charts.gantt import facts, layers, process
 from mmsp_core.charts.gantt.batches import Palette, draw_batches, palette
 from mmsp_core.charts.gantt.canvas import Canvas, position, row_names
 from mmsp_core.charts.gantt.view import View, extent
@@ -134,7 +134,9 @@ def _draw(canvas: Canvas, colour_of: Palette) -> None:
         if wanted:
             layer(canvas)
     process.staying(canvas, colour_of)
+    facts.aborted(canvas)
     draw_batches(canvas, colour_of)
+    facts.over(canvas)
     layers.pauses(canvas)
     if view.due_dates:
         layers.due_dates(canvas)

@@ -64,7 +64,9 @@ def changeovers(canvas: Canvas) -> None:
                 hover = ", ".join(
                     f"{name} {canvas.clock.duration_text(time)}" for name, time in parts if time
                 )
-                before = batch.previous.order if batch.previous else canvas.problem.unit[unit].last_product
+                before = batch.previous and batch.previous.order
+                if not batch.previous or batch.previous.key in canvas.problem.past.steps:
+                    before = canvas.problem.last_order(own := canvas.problem.unit[unit]) or own.last_product
                 hover += f"<br>{text(before)} to {text(step.order)}" if before else ""
                 spans = canvas.calendars[unit].windows(batch.prepare_from, step.start)
                 strips += [Strip(canvas.row(step), *span, hover) for span in spans]
@@ -133,6 +135,7 @@ def fixed_steps(canvas: Canvas) -> None:
     for step in canvas.steps:
         if fixed := canvas.problem.fixed_step.get(step.key):
             hover = f"{text(step.order)} is fixed to this unit{'' if fixed.start is None else ' and time'}"
+            hover += ", until the next update" * fixed.frozen
             marks.append(Mark(canvas.row(step) + _EDGE, step.start, hover, step))
     canvas.marks("Fixed", marks, symbol="square", size=7, color=_INK, line=_RIM)
     if canvas.problem.now is not None:

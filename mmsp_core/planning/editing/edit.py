@@ -12,7 +12,6 @@ from mmsp_core.model.records import Fixed
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation, verify
-from mmsp_core.planning.history import begun
 
 SEARCH_SECONDS = 2.0  # for the rare move that a repair cannot make room for
 
@@ -58,18 +57,20 @@ def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
 def _editable(plan: Result, order: str, place: int, batch: int) -> tuple[Schedule, Step]:
     if plan.schedule is None or (order, place, batch) not in plan.schedule.step:
         raise InputError(f"The plan has no batch of {order} in {plan.problem.step_name(order, place)}.")
-    step, now = plan.schedule.step[order, place, batch], plan.problem.now
-    if now is not None and step in begun(plan.problem, plan.schedule, now):
-        when = plan.problem.clock.moment_text(now)
+    step, past = plan.schedule.step[order, place, batch], plan.problem.past
+    if step.key in past.steps or (plan.problem.now is not None and step.start < past.now):
+        when = plan.problem.clock.moment_text(past.now)
         raise InputError(
-            f"{order} had started in {plan.problem.name_of(step)} by the replanning at {when}, so it stays."
+            f"{order} had started in {plan.problem.name_of(step)} by {when}, so it stays."
+            " If it has not, report its progress."
         )
     return plan.schedule, step
 
 
 def _with_fixed(problem: Problem, step: Step, fixed: Fixed | None) -> Problem:
-    others = tuple(row for key, row in problem.fixed_step.items() if key != step.key)
-    return replace(problem, fixed=(*others, fixed) if fixed else others)
+    others = [row for row in problem.fixed if row.order != step.order]
+    others += (row for key, row in problem.fixed_step.items() if key[0] == step.order and key != step.key)
+    return replace(problem, fixed=(*others, fixed) if fixed else (*others,))
 
 
 def _obstacles(problem: Problem, schedule: Schedule, step: Step) -> Iterator[Violation]:

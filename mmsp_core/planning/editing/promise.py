@@ -39,7 +39,7 @@ def promise(
     if verify(problem, schedule):
         raise InputError(
             f"No place was found for {product} that leaves every other batch where it is."
-            " Add it as a rush order on the Replan page, which may move others."
+            " Add it as a rush order on the Today page, which may move others."
         )
     order = replace(problem.order[name], due=max(step.end for step in steps))
     return Promise(

@@ -173,8 +173,9 @@ class Delays:
         if step.start < arrival:
             yield Delay(step, "overlap", step.start - arrival)
             arrival = step.start
-        for (cause, names), spans in unit.stops.items():
-            yield Delay(step, cause, spans.time(arrival, step.end), names)  # pauses of the batch included
+        ran_through = step.key in self._problem.past.steps and not self._problem.unit[step.unit].can_pause
+        for (cause, names), spans in unit.stops.items():  # pauses of the batch included
+            yield Delay(step, cause, spans.time(arrival, step.start if ran_through else step.end), names)
         yield Delay(step, "orders", unit.busy.time(arrival, step.start), unit.orders(arrival, step.start))
         yield Delay(
             step, "blocked", unit.blocked.time(arrival, step.start), unit.blockers(arrival, step.start)
@@ -196,8 +197,7 @@ class Delays:
         reach = preparation + batch.working  # a batch begun so long before an obstacle would run into it
 
         has_fixed_start = problem.has_fixed_start(*step.key)
-        # Replanning fixes all that has begun, which says nothing about why it began when it did.
-        if has_fixed_start and (problem.now is None or batch.prepare_from >= problem.now):
+        if step.key in problem.fixed_step and has_fixed_start and step.start >= (problem.now or step.start):
             yield "fixed", (), [(arrival, step.start)]
         if problem.now is not None and not has_fixed_start:
             yield "replan", (), [(arrival, problem.now)]

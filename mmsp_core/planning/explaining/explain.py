@@ -1,7 +1,7 @@
 """Why an order is late, in plain sentences worked out from the schedule."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import Batch, batches
 from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
+from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
 
 _NAMED = 3  # orders named in one sentence
 _PHRASES: dict[Cause, str] = {
@@ -41,7 +42,7 @@ class Explanation:
     allowed: int  # from its release to its due date
     processing: int
     delays: tuple[Delay, ...]
-    late_alone: int  # how late it would be with the plant to itself
+    late_alone: int  # how late it would be with the plant to itself, and with no setback
     sentences: tuple[str, ...]
 
     @property
@@ -63,9 +64,17 @@ def explain(problem: Problem, schedule: Schedule) -> Explanations:
     late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
     rows, explained = batches(problem, schedule), {}
     if late:
-        delays, alone = Delays(problem, schedule, rows), Alone(problem)
-        explained = {o.order.name: _explanation(problem, o, delays, alone) for o in late}
+        delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)
+        alone = Alone(_undisturbed(problem))
+        explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in late}
     return Explanations(explained, _bottleneck(problem, schedule, rows, late))
+
+
+def _undisturbed(problem: Problem) -> Problem:
+    """As the book had it before anything happened, or was fixed."""
+    units = (replace(u, available_from=min(0, u.available_from)) if u.last_at else u for u in problem.units)
+    downtime = tuple(down for down in problem.downtime if not is_mishap(problem, down))
+    return replace(problem, units=tuple(units), downtime=downtime, progress=(), fixed=(), now=None)
 
 
 def _describe(delay: Delay, is_split: bool) -> str:
@@ -84,7 +93,9 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
-def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alone) -> Explanation:
+def _explanation(
+    problem: Problem, outcome: Outcome, source: Delays, alone: Alone, setbacks: Setbacks
+) -> Explanation:
     order, length = outcome.order, problem.clock.duration_text
     ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
     delays = source.of(order.name, ready)
@@ -99,6 +110,7 @@ def _explanation(problem: Problem, outcome: Outcome, source: Delays, alone: Alon
     sentences = [
         f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
     ]
+    sentences += setbacks.of(order.name)
     if late_alone:
         sentences.append(
             f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
@@ -143,9 +155,10 @@ def _bottleneck(
 
     Waiting would mislead: it piles up before the first stage, whichever one holds the orders back.
     """
-    if not schedule.steps:
+    if not problem.open_orders or not schedule.steps:
         return ""
     start = min(step.start for step in schedule.steps)
+    start = max(start, problem.past.now) if problem.progress else start
     end = max([outcome.end for outcome in late] or [step.end for step in schedule.steps])
 
     def load(stage: str) -> float:

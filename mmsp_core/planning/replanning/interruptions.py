@@ -1,29 +1,32 @@
 """Started batches that a breakdown hits, or keeps waiting for too long. The planner decides on each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar, Calendars, outside
+from mmsp_core.model.calendar import Calendars, outside
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import Reach
-from mmsp_core.model.records import Downtime
-from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.records import AS_PLANNED, DONE, Downtime
+from mmsp_core.model.schedule import Key, Step
+from mmsp_core.planning.replanning.carried_out import CarriedOut
 
 DECISIONS = {
     "restart": "Run this step again from the beginning, on any unit",
     "finish": "Let it finish first; the unit stops after it",
     "pause": "Pause it, and carry on after the downtime",
 }
+OTHERS = "*"
+Decisions = str | Mapping[str, str] | None
+"""One of DECISIONS for all, or one for each `Interruption.name`, order or OTHERS."""
 
 
 class Interruption(NamedTuple):
     step: Step
-    prepare_from: int
+    name: str  # the order, or as in A/2 one of its batches
     moment: int  # when the unit stops under it
     choices: tuple[str, ...]  # of DECISIONS
     spoils: str = ""  # where it is not the unit that stops: the next step, which cannot start in time
@@ -31,10 +34,9 @@ class Interruption(NamedTuple):
     def question(self, clock: Clock) -> str:
         step, at = self.step, clock.moment_text
         if self.spoils:
-            left = f"{step.order} ends on {step.unit} at {at(step.end)}"
+            left = f"{self.name} ends on {step.unit} at {at(step.end)}"
             return f"{left}, but can no longer start {self.spoils} within its longest wait."
-        doing = "runs on it" if self.moment >= step.start else "is being set up to run on it"
-        batch = f"{step.order} {doing} from {at(step.start)} to {at(step.end)}"
+        batch = f"{self.name} runs on it from {at(step.start)} to {at(step.end)}"
         return f"{step.unit} stops at {at(self.moment)}, while {batch}."
 
 
@@ -44,63 +46,109 @@ class Undecided(InputError):
     def __init__(self, interruptions: Sequence[Interruption], clock: Clock) -> None:
         self.interruptions = tuple(interruptions)
         super().__init__(
-            Notice("error", hit.question(clock), f"Say what becomes of it: {' or '.join(hit.choices)}.")
+            Notice(
+                "error",
+                hit.question(clock),
+                f"Say what becomes of it: {' or '.join(hit.choices)}, as in {hit.name}={hit.choices[0]}.",
+            )
             for hit in interruptions
         )
 
 
-def interruptions(old: Problem, schedule: Schedule, new: Problem, started: set[Step]) -> list[Interruption]:
-    """The first step of each batch that loses working time to downtime that the old plan did not know."""
-    fresh = set(new.downtime) - set(old.downtime)
-    found = []
-    for unit, row in batches(old, schedule).items() if fresh else ():
-        stops = [down for down in fresh if down.unit in (None, unit)]
-        calendar = Calendar(old, unit)
-        for batch in (batch for batch in row if batch.step in started):
-            lost = [
-                start
-                for down in stops
-                for start, _ in calendar.windows(
-                    max(down.start, batch.prepare_from), min(down.end, batch.step.end)
-                )
-            ]
-            if lost:
-                pauses = unit in new.unit and new.unit[unit].can_pause and min(lost) > batch.step.start
-                choices = tuple(choice for choice in DECISIONS if pauses or choice != "pause")
-                found.append(Interruption(batch.step, batch.prepare_from, min(lost), choices))
-    first: dict[tuple[str, int], Interruption] = {}
-    for hit in sorted(found, key=lambda hit: (hit.step.start, hit.step)):
-        first.setdefault((hit.step.order, hit.step.batch), hit)
-    return list(first.values())
+def settled(
+    old: Problem, new: Problem, record: CarriedOut, decisions: Decisions
+) -> tuple[Problem, list[Notice]]:
+    """Applies the decisions to the record. The new problem then has its facts."""
+    notices, decided = list[Notice](), set(old.past.steps) - old.past.running
+    stopped = Calendars(replace(old, downtime=(*old.downtime, *new.downtime)))
+    while hits := _stopped(old, new, record, decided) or _spoilt(replace(new, progress=record.progress())):
+        for hit, decision in _decided(hits, decisions, new.clock):
+            step = hit.step
+            notices.append(
+                Notice("note", hit.question(new.clock), f"Decided: {DECISIONS[decision].lower()}.")
+            )
+            decided.add(step.key)
+            if decision == "finish":
+                new = _left_to_finish(old, new, step)
+            elif decision == "pause":
+                record.pause(step, stopped)
+            else:
+                again = list(_made_again(new, record.steps, step))
+                stays = hit.spoils and not new.wait(new.order[step.order], step.place).storage
+                record.abort(step, record.now if stays else min(record.now, hit.moment))
+                for earlier in again:
+                    record.abort(earlier, earlier.end)
+                if again:
+                    first = new.name_of(again[-1])
+                    text = f"{step.order} cannot wait that long, so it is made again from {first} on."
+                    notices.append(
+                        Notice("warning", text, "If the batch is still good, relax its wait and replan.")
+                    )
+        record.sweep()
+    return replace(new, progress=record.progress()), notices
 
 
-def spoilt(problem: Problem, started: set[Step]) -> list[Interruption]:
-    """The batches under way that cannot keep a longest wait of their own route. `problem` has them fixed."""
-    known = {step.key: step for step in started}
+def _decided(hits: list[Interruption], given: Decisions, clock: Clock) -> list[tuple[Interruption, str]]:
+    told = {OTHERS: given} if isinstance(given, str) else given or {}
+    found = [(hit, told.get(hit.name) or told.get(hit.step.order) or told.get(OTHERS, "")) for hit in hits]
+    if undecided := [hit for hit, decision in found if decision not in hit.choices]:
+        raise Undecided(undecided, clock)
+    return found
+
+
+def _name(problem: Problem, step: Step) -> str:
+    return f"{step.order}/{step.batch}" if problem.is_split(step.order) else step.order
+
+
+def _stopped(old: Problem, new: Problem, record: CarriedOut, decided: set[Key]) -> list[Interruption]:
+    """The first step of each batch that loses working time to downtime that the old plan did not know.
+
+    One that was only planned to start while its unit was down has not started.
+    """
+    fresh, calendars = set(new.downtime) - set(old.downtime), Calendars(old)
+    found: dict[tuple[str, int], Interruption] = {}
+    for key, step in sorted(record.steps.items(), key=lambda item: item[1].start) if fresh else ():
+        if key in decided or record.rows[key].status == DONE or key[::2] in found:
+            continue
+        since = record.now if key in record.reported else step.start
+        stops = (down for down in fresh if down.unit in (None, step.unit))
+        spans = (
+            calendars[step.unit].windows(max(down.start, since), min(down.end, step.end)) for down in stops
+        )
+        if (moment := min((lost[0][0] for lost in spans if lost), default=None)) is None:
+            continue
+        if moment == step.start and record.rows[key].status == AS_PLANNED:
+            record.forget(step)
+            record.sweep()
+            return _stopped(old, new, record, decided)
+        choices = tuple(choice for choice in DECISIONS if new.unit[step.unit].can_pause or choice != "pause")
+        found[key[::2]] = Interruption(step, _name(new, step), moment, choices)
+    return list(found.values())
+
+
+def _spoilt(problem: Problem) -> list[Interruption]:
+    """The batches under way that cannot keep a longest wait of their own route."""
+    problem = replace(problem, fixed=())
     return [
         Interruption(
-            known[end.since.key],
-            end.since.start,
+            end.since,
+            _name(problem, end.since),
             end.since.end,
             ("restart",),
             problem.step_name(end.order.name, end.place, end.batch),
         )
         for end in (Reach(problem).dead_ends() if problem.process_rules else ())
-        if end.since
-        and end.since.key in known
-        and (end.since.order, end.since.batch) == (end.order.name, end.batch)
+        if end.since and (end.since.order, end.since.batch) == (end.order.name, end.batch)
     ]
 
 
-def made_again(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
+def _made_again(problem: Problem, steps: Mapping[Key, Step], step: Step) -> Iterator[Step]:
     """The earlier steps that a restart takes back too, since the batch cannot wait for it."""
-    found = set()
-    for earlier in reversed([s for s in schedule.by_batch[step.order, step.batch] if s.start < step.start]):
+    while earlier := steps.get((step.order, step.place - 1, step.batch)):
         wait = problem.wait(problem.order[step.order], earlier.place)
         if wait.storage and (wait.most is None or earlier.end + wait.most >= _first_chance(problem, step)):
-            break
-        found.add(step := earlier)
-    return found
+            return
+        yield (step := earlier)
 
 
 def _first_chance(problem: Problem, step: Step) -> float:
@@ -117,9 +165,9 @@ def _first_chance(problem: Problem, step: Step) -> float:
     return min((span[0] for span in spans if span), default=math.inf)
 
 
-def left_to_finish(old: Problem, new: Problem, hit: Interruption) -> Problem:
+def _left_to_finish(old: Problem, new: Problem, step: Step) -> Problem:
     """The new downtime with the batch's time cut out of it, on that unit only."""
-    unit, busy = hit.step.unit, (hit.prepare_from, hit.step.end)
+    unit, busy = step.unit, (step.start, step.end)
     downtime: list[Downtime] = []
     for down in new.downtime:
         if (

@@ -1,11 +1,13 @@
-"""Holding the kept part of an old plan in place under new data, which may rule some of it out."""
+"""Holding fixed and frozen batches in place under the news, which may rule some of them out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
+from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
-from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import Reach
 from mmsp_core.model.schedule import Schedule, Step
@@ -13,40 +15,71 @@ from mmsp_core.model.verify import Violation, verify
 from mmsp_core.planning.history import from_step_on, pinned
 
 
-def keep(
-    problem: Problem, old: Schedule, started: set[Step], held: set[Step]
-) -> tuple[Problem, list[Notice]]:
-    """Fixes both kinds of step. A held one that is ruled out is released; a started one is an InputError."""
-    held, notices = held - started, list[Notice]()
-    kept = started | held
+def keep(problem: Problem, old: Schedule, frozen: set[Step]) -> tuple[Problem, list[Notice]]:
+    """The steps that are frozen, or fixed where the old plan has them, stay unless they are ruled out."""
+    facts, notices, held = problem.past.steps, list[Notice](), set[Step]()
+    rows = {key: row for key, row in problem.fixed_rows.items() if key not in facts}
+    ahead = sorted(step for step in old.steps if step.order in problem.order and step.key not in facts)
+    own = {s.key for s in ahead if (row := rows.get(s.key)) and (row.unit, row.start) == (s.unit, s.start)}
+    problem = replace(problem, fixed=tuple(row for key, row in rows.items() if key not in own))
+    ruled_out: set[Step] = set()
+    for step in (step for step in ahead if step.key in own or step in frozen):
+        if reason := _objection(problem, step, step.key in own):
+            notices += [_released(problem, step, reason)] * (
+                step.key in own or step.start >= problem.past.now
+            )
+            ruled_out |= from_step_on(problem, old, step)
+        held.add(step)
+    held = {step for step in held - ruled_out if step.key in own or _is_reached(problem, old, step, held)}
     # Another batch may go before these, so their changeovers cannot be judged yet.
-    after_a_gap = {b for row in old.by_unit.values() for a, b in pairwise(row) if a not in kept}
+    after_a_gap = {
+        b for row in old.by_unit.values() for a, b in pairwise(row) if a not in held and a.key not in facts
+    }
     calendars = Calendars(problem)
-    while True:
-        as_it_was = {calendars.timed(step): step for step in started | held}
-        result = pinned(problem, as_it_was)
-        movable = {step for step in as_it_was if as_it_was[step] in held}
-        conflicts = list(_conflicts(result, Schedule(tuple(sorted(as_it_was))), after_a_gap, movable))
-        if not conflicts:
-            return result, notices
-        count = len(held)
-        for conflict, steps in conflicts:
-            involved = {as_it_was[step] for step in steps} - started
+    while held:
+        as_it_was = {calendars.timed(step): step for step in held}
+        count, part = len(held), Schedule((*facts.values(), *sorted(as_it_was)))
+        for conflict, steps in list(
+            _conflicts(pinned(problem, as_it_was), part, after_a_gap, set(as_it_was))
+        ):
+            involved = {as_it_was[step] for step in steps if step in as_it_was}
             if involved and involved <= held:  # else an earlier conflict has released one of them
                 latest = max(involved, key=lambda step: (step.start, step))
                 held -= from_step_on(problem, old, latest)
-                notices.append(released(problem, latest, conflict.message))
+                notices.append(_released(problem, latest, conflict.message))
         if len(held) == count:
-            lead = "The new data contradicts what has already started:"
-            cure = "Correct the data, or replan from another moment."
-            raise InputError(Notice("error", f"{lead} {conflict.message}", cure) for conflict, _ in conflicts)
+            break
+    lasting = {step for step in held if step.key in own}
+    return pinned(pinned(problem, lasting), held - lasting, frozen=True), notices
 
 
-def released(problem: Problem, step: Step, reason: str) -> Notice:
+def _is_reached(problem: Problem, old: Schedule, step: Step, held: set[Step]) -> bool:
+    """A step is frozen only behind those of its batch."""
+    earlier = (other for other in old.by_batch[step.order, step.batch] if other.place < step.place)
+    return all(other in held or other.key in problem.past.steps for other in earlier)
+
+
+def _released(problem: Problem, step: Step, reason: str) -> Notice:
     return Notice(
         "warning",
         f"{step.order} cannot stay as it was in {problem.name_of(step)}, and is planned anew. {reason}",
     )
+
+
+def _objection(problem: Problem, step: Step, is_fixed: bool) -> str:
+    """What speaks against holding a step, where the verifier would excuse it as fixed."""
+    row, unit = problem.fixed_step.get(step.key), problem.unit.get(step.unit)
+    if step.start < problem.past.now:
+        return "It has not started."
+    if not step.place or unit is None:
+        return "The new book does not have it so."
+    if is_fixed:
+        return ""
+    if row and (row.unit != step.unit or row.start is not None):
+        return "The new book fixes it elsewhere."
+    if step.start < problem.order[step.order].release:
+        return "Its release is later now."
+    return f"{unit.name} is not available by then." if step.start < unit.available_from else ""
 
 
 def _conflicts(
@@ -62,6 +95,14 @@ def _conflicts(
                 yield violation, _overloading(problem, part)
         elif violation.rule not in (4, 5) or step.key not in open_keys:
             yield violation, [step]
+    alone = Alone(problem)
+    for step in sorted(held):
+        arrival = alone.arrival(problem.order[step.order], step.place, step.batch)
+        if arrival is not None and arrival > step.start:
+            yield (
+                Violation(2, f"It cannot be there before {problem.clock.moment_text(arrival)}.", step),
+                [step],
+            )
     for end in Reach(problem).dead_ends() if problem.process_rules else ():
         if end.since in held:
             text = (

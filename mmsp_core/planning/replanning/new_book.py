@@ -1,22 +1,38 @@
 """A new order book, joined to the part of the old plan that has started."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Extra, Order
+from mmsp_core.model.records import Downtime, Extra, Fixed, Order, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
-from mmsp_core.planning.replanning.new_routes import as_started, new_places, renumbered
+from mmsp_core.planning.replanning.new_routes import as_far_as_it_got, new_places, renumbered
 from mmsp_core.workbook.report import counted, listed
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.values.names import Names
+
+_PLANT = (
+    "changeovers",
+    "attribute_changeovers",
+    "resources",
+    "resource_use",
+    "shifts",
+    "margin",
+    "tolerance",
+)
 
 
 def joined(
-    old: Problem, book: Problem, started: Schedule, now: int
-) -> tuple[Problem, set[str], list[Notice]]:
-    """The book on the old plan's clock, the started orders that it lacked, and notices."""
+    old: Problem, book: Problem, started: Schedule, told: Collection[str], now: int
+) -> tuple[Problem, set[str] | None, list[Notice]]:
+    """The book on the old plan's clock, the orders that it lists, and notices.
+
+    Old orders that have `started`, or whose progress is `told`, come along. Files without a table of orders
+    list none. The progress is the book's own.
+    """
     if old.clock.plan_start is None and book.clock.plan_start is not None:
         raise InputError("The new book has dates and the plan has none. Give both a plan start, or neither.")
     notices = []
@@ -25,53 +41,126 @@ def joined(
         text = f"The new book starts at {at(book_start)}, but batches may start from {at(now)}."
         notices.append(Notice("warning", text, "Replan from the later moment if they may not."))
     book = _respelled(rebased(book, old.clock), old)
+    listing = set(book.order) if not book.sources or ORDERS.name in book.sources else None
+    known = set(old.progress)
+    book = replace(book, progress=tuple(row for row in book.progress if row not in known))
 
-    missing = [o for o in old.orders if o.name in started.by_order and o.name not in book.order]
-    notices += _missing_orders(old, book, started, now)
+    under_way = {*started.by_order, *told, *(row.order for row in book.progress)}
+    missing = [order for order in old.orders if order.name in under_way and order.name not in book.order]
+    _check_units(book, [*started.steps, *old.past.aborted], now)
     book, kept = _same_batches(_with_old_orders(book, old, missing), old, started)
     notices += kept
 
-    # The new book tells what each unit ran last before its own start; the started batches tell it better.
-    units = tuple(
-        replace(
-            unit,
-            last_product=old.unit[unit.name].last_product,
-            available_from=(unit if unit.available_from > now else old.unit[unit.name]).available_from,
-            extra=_with_last_values(book, unit.extra, old.unit[unit.name].extra),
+    stated_at = book_start if (old.now or 0) < book_start <= now else now
+    units = [_as_it_is(book, old, unit, unit.name in started.by_unit, now, stated_at) for unit in book.units]
+    if same := [
+        u.name for u, given in zip(units, book.units, strict=True) if _is_overruled(given, u, started)
+    ]:
+        text = (
+            f"The Last product of {listed(same)} is as in the book before, so the batches since then count."
         )
-        if unit.name in started.by_unit
-        else unit
-        for unit in book.units
-    )
-    orders = tuple(_as_started(book, old, o, started.by_order.get(o.name, ())) for o in book.orders)
+        notices.append(Notice("note", text, "If it holds again, say since when in a column Last product at."))
+    orders = tuple(_as_started(book, old, o, o.name in started.by_order) for o in book.orders)
     downtime, forgotten = _downtime(book, old, now)
     for down in forgotten:
         text = f"The downtime of {down.unit or 'the plant'} from {old.clock.moment_text(down.start)}"
         notices.append(Notice("warning", f"{text} is not in the new book, so it no longer applies."))
     past = (extra for extra in old.overtime if extra.start <= now and extra.unit in (None, *book.unit))
     overtime = tuple(dict.fromkeys((*past, *book.overtime)))
-    book = replace(book, units=units, orders=orders, downtime=downtime, overtime=overtime)
+    book = replace(book, units=tuple(units), orders=orders, downtime=downtime, overtime=overtime)
+    fixed = _fixed(old, book, renumbered(old, book, started), notices)
+    sources = {table: file for table, file in old.sources.items() if table != PROGRESS.name} | {
+        **book.sources
+    }
+    return replace(book, fixed=fixed, sources=sources), listing, notices
 
-    fixed, started = {}, renumbered(old, book, started)
-    for (name, place, batch), row in old.fixed_step.items():
+
+def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
+    """In all that bears on the orders that are not `over`."""
+
+    def data(problem: Problem) -> object:
+        orders = (order for order in problem.orders if order.name not in over)
+        now = new.now or 0
+        return (
+            {
+                o.name: (replace(o, recipe=problem.recipe(o), extra=(), after=()), problem.grade[o.name])
+                for o in orders
+            },
+            {
+                (u.name, u.stage, u.setup, u.can_pause, u.max_batch, max(now, u.available_from))
+                for u in problem.units
+            },
+            [{span for span in spans if span.end > now} for spans in (problem.downtime, problem.overtime)],
+            {key: row for key, row in problem.thawed().fixed_rows.items() if key not in new.past.steps},
+            [getattr(problem, name) for name in _PLANT],
+        )
+
+    is_cleaned = any(unit.last_at == new.now and unit.last_given == unit.last_product for unit in new.units)
+    return data(old) == data(new) and not is_cleaned
+
+
+def _check_units(book: Problem, steps: list[Step], now: int) -> None:
+    for step in steps:
+        if step.unit not in book.unit and (step.order in book.order or step.end > now):
+            text = f"{step.order} has started on {step.unit}, but the new book lacks that unit."
+            raise InputError([Notice("error", text, "Keep the unit in the book, with downtime if need be.")])
+
+
+def _as_it_is(book: Problem, old: Problem, unit: Unit, has_run: bool, now: int, stated_at: int) -> Unit:
+    """The batches tell best what a unit ran last, unless the new book says something new about it."""
+    was = old.unit.get(unit.name)
+    if was is None or (not has_run and was.last_at is None):
+        return unit
+    unit = replace(unit, available_from=(unit if unit.available_from > now else was).available_from)
+    if unit.last_at is not None and (was.last_at is None or unit.last_at > was.last_at):
+        return replace(unit, last_given=unit.last_product)
+    given = was.last_product if was.last_at is None else was.last_given
+    if unit.last_at is None and unit.last_product not in (None, given):
+        return replace(unit, last_at=stated_at, last_given=unit.last_product)
+    extra = _with_last_values(book, unit.extra, was.extra)
+    return replace(
+        unit, last_product=was.last_product, last_at=was.last_at, last_given=was.last_given, extra=extra
+    )
+
+
+def _is_overruled(given: Unit, unit: Unit, started: Schedule) -> bool:
+    is_stale = unit.last_at is None or unit.last_product != given.last_product
+    return (
+        given.last_product is not None and given.last_at is None and is_stale and unit.name in started.by_unit
+    )
+
+
+def _fixed(old: Problem, book: Problem, started: Schedule, notices: list[Notice]) -> tuple[Fixed, ...]:
+    """A new Fixed table replaces the old one. A frozen period is over with the next replanning."""
+    fixed = {}
+    for (name, place, batch), row in old.thawed().fixed_step.items():
         place = new_places(old, book, book.order[name]).get(place, 0) if name in book.order else 0
-        if (
+        is_valid = (
             place
             and batch in book.batches(book.order[name])
             and row.unit in book.ways(book.order[name], place)
-        ):
+        )
+        if is_valid:
             moved = Step(name, book.unit[row.unit].stage, row.unit, 0, 0, place=place, batch=batch)
             fixed[moved.key] = book.fixing(moved, row.start)
-    for key, row in book.fixed_step.items():
+    given = book.thawed().fixed_rows
+    if given:
+        if freed := dict.fromkeys(key[0] for key in fixed if key not in given and key not in started.step):
+            notices.append(
+                Notice("warning", f"Not in the new Fixed table, and free to move again: {listed(freed)}.")
+            )
+        fixed = {}
+    for key, row in given.items():
         step = started.step.get(key)
         if step and (row.unit != step.unit or row.start not in (None, step.start)):
             text = (
                 f"The new book fixes {row.order} in {row.stage} elsewhere, but it has started on {step.unit}."
             )
-            notices.append(Notice("warning", f"{text} It stays there."))
+            cure = "If the row tells what really happened, put it in a table named Progress."
+            notices.append(Notice("warning", f"{text} It stays there.", cure))
         else:
             fixed[key] = row
-    return replace(book, fixed=tuple(fixed.values())), {order.name for order in missing}, notices
+    return tuple(fixed.values())
 
 
 def _with_last_values(book: Problem, new: Extra, old: Extra) -> Extra:
@@ -98,21 +187,6 @@ def _same_batches(book: Problem, old: Problem, started: Schedule) -> tuple[Probl
     return book, [Notice("warning", text, "Enter any more as a new order.")] * bool(changed)
 
 
-def _missing_orders(old: Problem, book: Problem, started: Schedule, now: int) -> Iterator[Notice]:
-    dropped, under_way = [], []
-    for order in (order for order in old.orders if order.name not in book.order):
-        steps = started.by_order.get(order.name)
-        if not steps:
-            dropped.append(order.name)
-        elif len(steps) < len(old.keys(order)) or max(step.end for step in steps) > now:
-            under_way.append(order.name)
-    if dropped:
-        cure = "The new book replaces the old one, so it must list every open order."
-        yield Notice("warning", f"Not in the new book, and no longer planned: {listed(dropped)}.", cure)
-    if under_way:
-        yield Notice("warning", f"Not in the new book, but under way and carried on: {listed(under_way)}.")
-
-
 def _respelled(book: Problem, old: Problem) -> Problem:
     """Order names that differ only in case or spacing are one order, as they are within a book."""
     known = Names(name for name in old.order if name not in book.order)
@@ -127,12 +201,14 @@ def _respelled(book: Problem, old: Problem) -> Problem:
             for order in book.orders
         ),
         fixed=tuple(replace(row, order=name(row.order)) for row in book.fixed),
+        progress=tuple(replace(row, order=name(row.order)) for row in book.progress),
     )
 
 
 def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Problem:
     """Their products come along, with the changeovers that the next batches will need."""
-    gone = {order.product for order in orders} - book.products
+    last = (unit.last_product for unit in old.units if unit.last_at is not None and unit.last_product)
+    gone = {*(order.product for order in orders), *last} - book.products
     changeovers = dict(book.changeovers)
     for scope, table in old.changeovers.items() if gone else ():
         if pairs := {pair: time for pair, time in table.items() if not gone.isdisjoint(pair)}:
@@ -161,11 +237,11 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
     )
 
 
-def _as_started(book: Problem, old: Problem, order: Order, steps: Collection[Step]) -> Order:
-    if steps and order.product != (product := old.order[order.name].product):
+def _as_started(book: Problem, old: Problem, order: Order, has_started: bool) -> Order:
+    if has_started and order.product != (product := old.order[order.name].product):
         text = f"{order.name} has started as {product}, but the new book makes it {order.product}."
         raise InputError([Notice("error", text, "Give the new order another name.")])
-    return as_started(book, old, order, steps)
+    return as_far_as_it_got(book, old, order)
 
 
 def _downtime(book: Problem, old: Problem, now: int) -> tuple[tuple[Downtime, ...], list[Downtime]]:

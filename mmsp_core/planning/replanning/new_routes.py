@@ -1,13 +1,12 @@
 """An order under way whose route has changed in the new book: which old step is which new one."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from difflib import SequenceMatcher
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
-from mmsp_core.model.route import Processing, Recipe
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.route import Recipe
+from mmsp_core.model.schedule import Schedule
 
 
 def new_places(old: Problem, new: Problem, order: Order) -> dict[int, int]:
@@ -39,27 +38,16 @@ def renumbered(old: Problem, new: Problem, schedule: Schedule) -> Schedule:
     )
 
 
-def as_started(book: Problem, old: Problem, order: Order, steps: Collection[Step]) -> Order:
-    """A new quantity, time or setup applies to the steps that are still to come."""
+def as_far_as_it_got(book: Problem, old: Problem, order: Order) -> Order:
+    """A plan of format 1 may have cut finished steps from a route. They must not come back."""
     was, recipe = old.order.get(order.name), book.recipe(order)
-    if was is None:
+    if was is None or old.now is None or not was.recipe:
         return order
-    if old.now is not None and was.recipe:
-        recipe = _rest_of(book, old, was.recipe, recipe)
-    places = new_places(old, book, replace(order, recipe=recipe))
-    size = order.quantity and order.quantity / len(old.batches(was))
-    for step in steps:
-        at, way = places.get(step.place, 0) - 1, old.ways(was, step.place)[step.unit]
-        if at >= 0 and step.unit in book.unit:
-            took, new = old.length(way, old.batch_size(was)), recipe[at].ways.get(step.unit)
-            if new is None or (book.length(new, size), new.setup) != (took, way.setup):
-                ways = {**recipe[at].ways, step.unit: Processing(took, setup=way.setup)}
-                recipe = (*recipe[:at], recipe[at]._replace(ways=ways), *recipe[at + 1 :])
-    return order if recipe == book.recipe(order) else replace(order, recipe=recipe)
+    rest = _rest_of(book, old, was.recipe, recipe)
+    return order if rest == recipe else replace(order, recipe=rest)
 
 
 def _rest_of(book: Problem, old: Problem, left: Recipe, recipe: Recipe) -> Recipe:
-    """An earlier replanning may have left steps behind, so the new route begins where the old one does."""
     first, stages = {*old.stages_in(left)[0]}, book.stages_in(recipe)
     starts = (at for at in range(len(recipe)) if first.intersection(stages[at]))
     return recipe[min(starts, key=lambda at: abs(len(recipe) - at - len(left)), default=0) :]

@@ -1,48 +1,50 @@
-"""Replan from now: what has started stays, and the rest is optimised from the old plan."""
+"""Replan from now: what has started becomes fact, and the rest is optimised from the old plan."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Order
-from mmsp_core.model.result import Options, Result
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.records import SET_UP, Downtime, Fact, Order
+from mmsp_core.model.result import Hold, Options, Result
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.timeline import batches
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import with_downtime, with_orders
-from mmsp_core.planning.replanning.interruptions import (
-    DECISIONS,
-    Interruption,
-    Undecided,
-    interruptions,
-    left_to_finish,
-    made_again,
-    spoilt,
-)
-from mmsp_core.planning.replanning.keeping import keep, released
-from mmsp_core.planning.replanning.new_book import joined
-from mmsp_core.planning.replanning.new_routes import renumbered
+from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
+from mmsp_core.planning.replanning.interruptions import DECISIONS, Decisions, Undecided, settled
+from mmsp_core.planning.replanning.keeping import keep
+from mmsp_core.planning.replanning.leaving import remembering, tidied
+from mmsp_core.planning.replanning.new_book import has_same_data, joined
+from mmsp_core.planning.replanning.new_routes import new_places, renumbered
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.workbook.report import listed
 
-__all__ = ["DECISIONS", "Replanned", "Replanning", "Undecided", "prepare", "replan"]
+__all__ = ["DECISIONS", "Replanned", "Replanning", "Undecided", "advanced", "prepare", "replan"]
 
 
 class Replanning(NamedTuple):
     """What there is to solve."""
 
-    problem: Problem  # with `now`, and a Fixed row for every step that stays
+    problem: Problem  # with `now`, the facts, and a Fixed row for every other step that stays
     before: Schedule  # the old plan, less the finished steps that the problem leaves behind
     notices: list[Notice]
+    stands_for: str = ""  # where there is no news: the goal for which the old plan was made
 
     @property
     def start_from(self) -> Schedule:
+        problem = self.problem
         known = (
-            s for s in self.before.steps if s.order in self.problem.order and s.unit in self.problem.unit
+            s for s in self.before.steps if s.order in problem.order and s.unit in problem.unit and s.place
         )
-        return Schedule(tuple(known))
+        return Schedule(tuple(({step.key: step for step in known} | problem.past.steps).values()))
+
+    def hold(self, options: Options) -> Hold:
+        return "all" if options.objective == self.stands_for else "steady"
 
     def changes(self, result: Result) -> list[Change]:
         return changes(self.before, result.schedule, self.problem) if result.schedule else []
@@ -58,23 +60,23 @@ def replan(
     plan: Result,
     now: int,
     *,
-    book: Problem | None = None,
-    freeze: int = 0,
-    breakdowns: Sequence[Downtime] = (),
-    rush: Sequence[Order] = (),
-    interrupted: str | Mapping[str, str] | None = None,
     options: Options | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    **news: Any,
 ) -> Replanned:
     """`prepare`, then solve. All times are on the old plan's clock, and so is the result."""
     from mmsp_core.solvers.solve import solve
 
-    task = prepare(
-        plan, now, book=book, freeze=freeze, breakdowns=breakdowns, rush=rush, interrupted=interrupted
+    task, options = prepare(plan, now, **news), options or plan.follow_up_options
+    result = solve(
+        task.problem,
+        options,
+        start_from=task.start_from,
+        hold=task.hold(options),
+        on_progress=on_progress,
+        stop=stop,
     )
-    options = options or plan.follow_up_options
-    result = solve(task.problem, options, start_from=task.start_from, on_progress=on_progress, stop=stop)
     return Replanned(result, task.changes(result), task.notices)
 
 
@@ -83,99 +85,62 @@ def prepare(
     now: int,
     *,
     book: Problem | None = None,
+    progress: Sequence[Fact] = (),
     freeze: int = 0,
     breakdowns: Sequence[Downtime] = (),
     rush: Sequence[Order] = (),
-    interrupted: str | Mapping[str, str] | None = None,
+    interrupted: Decisions = None,
 ) -> Replanning:
-    """Batches that begin before `now` + `freeze` stay. `book` replaces the plan's data.
+    """Batches that start before `now` stay, and so do those that begin within `freeze` of it.
 
-    `interrupted` is one of DECISIONS for all started batches that new downtime hits, or one for each order.
-    Raises Undecided where one is missing.
+    `book` replaces the plan's data. `progress` comes on top of the book's own. Raises Undecided where
+    `interrupted` does not say what becomes of a started batch that new downtime hits.
     """
-    old, schedule = plan.problem, _checked(plan, now, freeze)
-    as_planned, begun = schedule, history.begun(old, schedule, now)
-    started = {step for step in begun if step.start < now}
-    problem, dropped, notices = old, set[str](), list[Notice]()
+    old, as_planned = plan.problem, _checked(plan, now, freeze)
+    problem = replace(old.thawed(), progress=())
+    started = Schedule(
+        tuple(step for step in as_planned.steps if step.start < now or step.key in old.past.steps)
+    )
+    notices, listing, schedule, earlier = list[Notice](), None, as_planned, facts_of(old, now)
     if book is not None:
-        problem, dropped, notices = joined(old, book, Schedule(tuple(started)), now)
-        schedule = renumbered(old, problem, schedule)
-        started = {step for step in schedule.steps if step in started}
+        told = {row.order for row in (*old.progress, *progress)}
+        problem, listing, notices = joined(old, book, started, told, now)
+        progress = (*problem.progress, *progress)
+        schedule, earlier = renumbered(old, problem, as_planned), _renumbered_facts(old, problem, earlier)
+        lost = (s for s in schedule.steps if s.key[1] == 0 and s.start < now)  # no longer in their routes
+        problem = remembering(problem, old, lost)
     problem = with_orders(problem, [replace(order, release=max(order.release, now)) for order in rush])
-    problem = replace(with_downtime(problem, breakdowns), now=now)
+    problem = replace(with_downtime(problem, breakdowns), now=now, progress=())
 
-    frozen = history.with_all_before(problem, schedule, history.begun(old, as_planned, now + freeze))
-    problem, held = _held(problem, schedule, frozen, started, notices)
-    hits = interruptions(old, as_planned, problem, {step for step in begun if step.order in problem.order})
-    hit_batches = {(hit.step.order, hit.step.batch) for hit in hits}
-    others = {step for step in started if (step.order, step.batch) not in hit_batches}
-    hits += spoilt(history.pinned(problem, started), others) if problem.process_rules else []
-    while hits:
-        for hit, decision in _decided(hits, interrupted, problem):
-            notices.append(
-                Notice("note", hit.question(problem.clock), f"Decided: {DECISIONS[decision].lower()}.")
-            )
-            later = history.from_step_on(problem, schedule, hit.step) - {hit.step}
-            if decision == "finish":
-                problem = left_to_finish(old, problem, hit)
-                started -= history.with_all_after(problem, schedule, later)
-            elif decision == "pause":
-                # What the old plan shows after this batch can no longer be taken to have happened.
-                started -= history.with_all_after(problem, schedule, [hit.step])
-                held -= later
-            else:
-                again = made_again(problem, schedule, hit.step)
-                notices += _made_again(problem, again)
-                started -= again | (
-                    {hit.step} if hit.spoils else history.with_all_after(problem, schedule, [hit.step])
-                )
-                held -= {hit.step, *later, *again}
-        hits = spoilt(history.pinned(problem, started), started) if problem.process_rules else []
-    return _kept(problem, schedule, started, held, dropped, notices)
-
-
-def _made_again(problem: Problem, steps: set[Step]) -> list[Notice]:
-    if not steps:
-        return []
-    first = min(steps, key=lambda step: step.start)
-    text = f"{first.order} cannot wait that long, so it is made again from {problem.name_of(first)} on."
-    return [Notice("warning", text, "If the batch is still good, relax its wait and replan.")]
-
-
-def _kept(
-    problem: Problem,
-    schedule: Schedule,
-    started: set[Step],
-    held: set[Step],
-    dropped: set[str],
-    notices: list[Notice],
-) -> Replanning:
-    """Leaves behind what is over and no longer wanted, and fixes the rest of what stays."""
-    finished = {step for step in started if step.end <= (problem.now or 0)}
-    past = history.finished_orders(problem, schedule, finished, dropped)
-    done = {name for name in dropped if finished.issuperset(schedule.by_order[name])}
-    if done:
-        text = f"Finished orders that the new book drops: {len(done):,}."
-        if staying := len(done - {step.order for step in past}):
-            text += f" The plan keeps {staying:,} of them as history, since they ran among open orders."
-        notices.append(Notice("note", text))
-
-    def without(past: set[Step]) -> Replanning:
-        before = Schedule(tuple(history.still_ahead(schedule.steps, past)))
-        stay = ({step for step in before.steps if step in steps} for steps in (started, held))
-        rest, warnings = keep(history.left_behind(problem, past), before, *stay)
-        return Replanning(rest, before, notices + warnings)
-
-    try:
-        task = without(past)
-    except InputError:
-        # Fewer operators or other shifts hold from now on, but a book cannot say so.
-        notices.append(Notice("note", "Finished batches are left out, as the new data would not allow them."))
-        whole = history.finished_orders(problem, schedule, finished, schedule.by_order)
-        task = without(whole if problem.process_rules else finished)  # their waits count from finished steps
-    if not task.problem.orders:
+    record = CarriedOut(_as_it_ran(old, problem), _known(problem, schedule), earlier, progress)
+    problem, decided = settled(old, problem, record, interrupted)
+    notices += [*decided, *_ruled_out(problem, record)]
+    problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
+    over = problem.past.finished
+    problem, left = tidied(problem, old, listing and {*listing, *(problem.order.keys() - old.order.keys())})
+    if not problem.orders:
         raise InputError("Every order is finished by then, so there is nothing to plan. Add new orders.")
-    return task
+
+    before = Schedule(tuple(s for s in schedule.steps if s.order in problem.order or s.order not in over))
+    begun = history.begun(old, as_planned, now + freeze) if freeze else ()
+    problem, released = keep(
+        problem, before, history.with_all_before(problem, before, set(before.steps) & {*begun})
+    )
+    is_quiet = record.is_as_planned and has_same_data(old, problem, over)
+    return Replanning(problem, before, notices + left + released, plan.options.objective * is_quiet)
+
+
+def advanced(plan: Result, now: int) -> Result:
+    """The same schedule, with all that it starts before `now` taken to have run as planned."""
+    old, schedule = plan.problem, plan.schedule
+    if schedule is None or plan.violations or now <= old.past.now:
+        return plan
+    problem = replace(old, now=now, progress=())
+    problem = replace(problem, progress=CarriedOut(problem, schedule, facts_of(old, now), ()).progress())
+    problem = replace(problem, progress=(*problem.progress, *_set_up(old, schedule, problem, schedule)))
+    return Result(
+        problem=problem, options=plan.options, status="feasible", schedule=schedule, origin=plan.origin
+    )
 
 
 def _checked(plan: Result, now: int, freeze: int) -> Schedule:
@@ -191,45 +156,53 @@ def _checked(plan: Result, now: int, freeze: int) -> Schedule:
     return plan.schedule
 
 
-def _held(
-    new: Problem, schedule: Schedule, frozen: set[Step], started: set[Step], notices: list[Notice]
-) -> tuple[Problem, set[Step]]:
-    """The steps to keep if the new data allows it, and the problem without their Fixed rows."""
-    held, ruled_out = set(started), set()
-    for step in sorted(set(schedule.steps) - started):
-        if step.order not in new.order:
-            continue
-        row = new.fixed_step.get(step.key)
-        if row and (row.unit, row.start) == (step.unit, step.start):
-            held.add(step)
-        elif step in frozen and (reason := _objection(new, step)):
-            notices.append(released(new, step, reason))
-            ruled_out |= history.from_step_on(new, schedule, step)
-        elif step in frozen:
-            held.add(step)
-    keys = {step.key for step in held}
-    rows = tuple(row for key, row in new.fixed_step.items() if key not in keys or row.start is None)
-    return replace(new, fixed=rows), held - ruled_out
+def _known(problem: Problem, schedule: Schedule) -> Schedule:
+    return Schedule(tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit))
 
 
-def _objection(problem: Problem, step: Step) -> str:
-    """What speaks against freezing a step, where the verifier would excuse it as fixed."""
-    row, unit = problem.fixed_step.get(step.key), problem.unit.get(step.unit)
-    if row and (row.unit != step.unit or row.start is not None):
-        return "The new book fixes it elsewhere."
-    if step.start < problem.order[step.order].release:
-        return "Its release is later now."
-    if unit and step.start < unit.available_from:
-        return f"{unit.name} is not available by then."
-    return ""
+def _renumbered_facts(old: Problem, new: Problem, rows: list[Fact]) -> list[Fact]:
+    places = {name: new_places(old, new, new.order[name]) for name in {row.order for row in rows}}
+    moved = (replace(row, place=places[row.order].get(row.key[1], 0)) for row in rows)
+    return [row for row in moved if row.place and row.unit in new.unit]
 
 
-def _decided(
-    hits: list[Interruption], interrupted: str | Mapping[str, str] | None, problem: Problem
-) -> list[tuple[Interruption, str]]:
-    def decision(hit: Interruption) -> str:
-        return interrupted if isinstance(interrupted, str) else (interrupted or {}).get(hit.step.order, "")
+def _as_it_ran(old: Problem, new: Problem) -> Problem:
+    """New shifts and capacities hold from now on. Stops that lie in the past have happened."""
+    now = new.now or 0
+    stops = (replace(down, end=min(down.end, now)) for down in new.downtime if down.start < now)
+    return replace(
+        new,
+        shifts=old.shifts,
+        overtime=(*old.overtime, *(extra for extra in new.overtime if extra.end <= now)),
+        downtime=(*old.downtime, *stops),
+        resources=old.resources,
+        resource_use=old.resource_use,
+    )
 
-    if undecided := [hit for hit in hits if decision(hit) not in hit.choices]:
-        raise Undecided(undecided, problem.clock)
-    return [(hit, decision(hit)) for hit in hits]
+
+def _ruled_out(problem: Problem, record: CarriedOut) -> Iterator[Notice]:
+    if names := [
+        f"{step.order} in {problem.name_of(step)}" for step in sorted(record.ruled_out, key=lambda s: s.start)
+    ]:
+        text = f"By the facts, these cannot have run as planned, and are planned anew: {listed(names)}."
+        yield Notice("warning", text, "If one has run, report its progress.")
+
+
+def _set_up(old: Problem, as_planned: Schedule, new: Problem, schedule: Schedule) -> Iterator[Fact]:
+    """A changeover under way ties the unit to no batch, but need not be done again for the same product."""
+    now, facts, calendars = new.now or 0, new.past.steps, Calendars(new)
+    was = Calendars(replace(old, downtime=(*old.downtime, *new.downtime)))
+    places = {step: step.place for step in schedule.steps}
+    for unit, row in batches(old, as_planned).items():
+        for batch in (batch for batch in row if batch.prepare_from < now <= batch.step.start):
+            step, visit = batch.step._replace(place=places[batch.step]), new.past.last.get(unit)
+            is_next = visit is None or visit.left <= batch.prepare_from
+            if (
+                is_next
+                and step.order in new.order
+                and unit in new.unit
+                and step.place
+                and step.key not in facts
+            ):
+                since = calendars[unit].before(now, was[unit].working_time(batch.prepare_from, now))
+                yield Fact(step.order, step.stage, unit, since, None, None, SET_UP, step.place, step.batch)

@@ -32,6 +32,7 @@ CREATE TABLE plans (
     input BLOB NOT NULL,  -- input and run: JSON (plan_format.py), compressed with zlib
     run BLOB NOT NULL
 )"""
+_LIVE_TABLE = "CREATE TABLE IF NOT EXISTS live (plan INTEGER NOT NULL)"  # one row at most
 
 
 class StoreError(Exception):
@@ -67,6 +68,30 @@ class PlanStore:
             )
             return [Entry(row[0], row[1], datetime.fromisoformat(row[2]), *row[3:]) for row in rows]
 
+    def name(self, plan_id: int) -> str | None:
+        """None if it has been deleted."""
+        with self._open() as db:
+            return next(
+                (name for (name,) in db.execute("SELECT name FROM plans WHERE id = ?", (plan_id,))), None
+            )
+
+    def live(self) -> int | None:
+        """The plan that the plant works to. Until one is chosen, that is the newest valid one."""
+        with self._open() as db:
+            is_chosen = db.execute("SELECT 1 FROM sqlite_master WHERE name = 'live'").fetchone()
+            chosen = "id IN (SELECT plan FROM live) DESC, " if is_chosen else ""
+            row = db.execute(
+                "SELECT id FROM plans WHERE state NOT IN ('no-schedule', 'breaks-rules')"
+                f" ORDER BY {chosen}id DESC LIMIT 1"
+            ).fetchone()
+        return row and row[0]
+
+    def make_live(self, plan_id: int) -> None:
+        with self._open() as db:
+            db.execute(_LIVE_TABLE)
+            db.execute("DELETE FROM live")
+            db.execute("INSERT INTO live VALUES (?)", (plan_id,))
+
     def load(self, plan_id: int) -> Result:
         with self._open() as db:
             row = db.execute("SELECT input, run FROM plans WHERE id = ?", (plan_id,)).fetchone()
@@ -81,6 +106,7 @@ class PlanStore:
     def save(self, result: Result, name: str = "", *, finished: bool = True) -> int:
         """Adds a plan and returns its number, which also names a plan that has no name."""
         values = (_packed(plan_format.input_to_json(result.problem)), *_run_columns(result, finished))
+        live = self.live()
         with self._open() as db:
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise self._damaged()
@@ -93,6 +119,10 @@ class PlanStore:
             _mark_version(db)
             (plan_id,) = db.execute("SELECT last_insert_rowid()").fetchone()
             db.execute("UPDATE plans SET name = ? WHERE id = ?", (_title(name, plan_id), plan_id))
+            if live:  # it stays so, although it is no longer the newest
+                db.execute(_LIVE_TABLE)
+                db.execute("DELETE FROM live WHERE plan NOT IN (SELECT id FROM plans)")
+                db.execute("INSERT INTO live SELECT ? WHERE NOT EXISTS (SELECT 1 FROM live)", (live,))
         return plan_id
 
     def update(
@@ -197,16 +227,18 @@ class Recorder:
         if best.schedule and not best.violations:
             self._write(best, finished=False)
 
-    def finish(self, result: Result) -> None:
-        self._write(result, finished=True)
+    def finish(self, result: Result, is_live: bool = False) -> None:
+        self._write(result, finished=True, is_live=is_live and result.schedule is not None)
 
-    def _write(self, result: Result, finished: bool) -> None:
+    def _write(self, result: Result, finished: bool, is_live: bool = False) -> None:
         same_input = result.problem is self._problem
         try:
             if self.plan_id is None or not self._store.update(
                 self.plan_id, result, finished=finished, same_input=same_input
             ):
                 self.plan_id = self._store.save(result, self._name, finished=finished)
+            if is_live:
+                self._store.make_live(self.plan_id)
             self.error = ""
         except StoreError as error:
             self.error = f"This plan is not saved. {error}"

@@ -49,6 +49,9 @@ def input_to_json(problem: Problem) -> Json:
         },
         "attributes": {product: dict(values) for product, values in problem.attributes.items()},
         "max_batch": dict(problem.max_batch),
+        "margin": problem.margin,
+        "tolerance": problem.tolerance,
+        "sources": dict(problem.sources),
     }
 
 
@@ -72,6 +75,9 @@ def input_from_json(data: Json) -> Problem:
         },
         attributes=data["attributes"],
         max_batch=data["max_batch"],
+        margin=data.get("margin", 0),
+        tolerance=data.get("tolerance", 0),
+        sources=data.get("sources", {}),
         **records,
     )
 
@@ -110,6 +116,7 @@ def run_to_json(result: Result) -> Json:
         ],
         "stopped": result.stopped,
         "reason": result.reason,
+        "tip": result.tip,
         "origin": result.origin,
     }
 
@@ -134,6 +141,7 @@ def run_from_json(data: Json, problem: Problem) -> Result:
         ),
         stopped=data["stopped"],
         reason=data["reason"],
+        tip=data.get("tip", ""),
         origin=data["origin"],
     )
 

@@ -22,10 +22,14 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
     Pass `on_time` once a valid schedule with no weighted lateness is known. Orders must then queue
     before their due dates, which raises the bounds on flow time and earliness.
     """
-    if not problem.orders:
-        return Score(0.0, 0.0)
-    book = _Book(without_process_rules(problem) if problem.process_rules else problem)
-    late_alone, value_alone = least_alone(problem, objective) if problem.process_rules else (0.0, -math.inf)
+    is_plain = not problem.process_rules and not problem.progress
+    plain = problem if is_plain else without_process_rules(problem)
+    late_alone, value_alone = (0.0, -math.inf) if is_plain else least_alone(problem, objective)
+    if not plain.orders:
+        lateness, value = (problem.clock.to_number(max(0, time)) for time in (late_alone, value_alone))
+        first = lateness * OBJECTIVES[objective].lateness_first
+        return Score(first, lateness if objective == "tardiness" else value).rounded()
+    book = _Book(plain)
     tick = time_resolution(problem)
 
     def rounded_up(time: float, step: float = tick) -> float:
@@ -39,7 +43,7 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
     )
     if not OBJECTIVES[objective].lateness_first:
         return Score(0.0, lateness).rounded()
-    if objective == "changeover":
+    if OBJECTIVES[objective].figure == "changeover":
         value = book.changeover()
     elif problem.splits:  # the batches of one order wait side by side, so their times do not add up
         value = 0.0

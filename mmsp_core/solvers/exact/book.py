@@ -17,9 +17,12 @@ from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
+PAST = ""
+"""The unit of a task that stands for facts. It has no sequence and no breaks."""
+
 
 class Task(NamedTuple):
-    """A step that is still to be placed."""
+    """A step that is still to be placed, or what has happened before the first such step of a batch."""
 
     order: Order
     place: int
@@ -104,7 +107,8 @@ class Book:
         self.tasks: list[Task] = []
         self.routes: list[Route] = []
         for order in problem.orders:
-            self._add(order)
+            if order.name not in problem.past.finished or order.name in problem.feeds:
+                self._add(order)
         self._index = {task.key: i for i, task in enumerate(self.tasks)}
         self.lags: list[Lag] = []
         self.stays: set[int] = set()  # the tasks that hold their unit until the next one starts
@@ -151,28 +155,35 @@ class Book:
     def breaks(self) -> dict[str, tuple[Span, ...]]:
         """By unit, its non-working time."""
         first, last = (moment * self.tick for moment in self.span)
-        return {
+        return {PAST: ()} | {
             name: tuple((a // self.tick, b // self.tick) for a, b in calendar.breaks(first, last))
             for name, calendar in self._calendars.items()
         }
 
     def opens(self, task: Task, unit: str) -> int:
         """The task's earliest start on one unit."""
-        available = self.problem.unit[unit].available_from // self.tick
-        return task.earliest if task.pinned else max(task.earliest, available)
+        if task.pinned:
+            return task.earliest
+        return max(task.earliest, self.problem.free_from(self.problem.unit[unit]) // self.tick)
 
     def placed(self, schedule: Schedule) -> list[tuple[str, int, int]]:
         """Each task's unit, start and end in a schedule."""
-        steps = (schedule.step[task.key] for task in self.tasks)
-        return [(step.unit, step.start // self.tick, step.end // self.tick) for step in steps]
+        return [
+            (PAST, task.earliest, task.latest)
+            if PAST in task.durations
+            else (step.unit, step.start // self.tick, step.end // self.tick)
+            for task in self.tasks
+            for step in [schedule.step[task.key]]
+        ]
 
     def successions(self, schedule: Schedule) -> set[tuple[str, int | None, int | None]]:
         """(unit, before, after) in a schedule, with None for the two ends of a unit's sequence."""
         return {
             (unit, before, after)
             for unit in self.problem.unit
+            for keys in [[step.key for step in schedule.by_unit.get(unit, [])]]
             for before, after in pairwise(
-                [None, *(self._index[step.key] for step in schedule.by_unit.get(unit, [])), None]
+                [None, *(self._index[key] for key in keys if key not in self.problem.past.steps), None]
             )
         }
 
@@ -190,28 +201,47 @@ class Book:
                     batch=task.batch,
                 )
                 for task, (unit, start, end) in zip(self.tasks, placed, strict=True)
+                if unit != PAST
             )
+            + tuple(self.problem.past.steps.values())
         )
 
     def _add(self, order: Order) -> None:
-        problem, first = self.problem, len(self.tasks)
-        for _, place, batch in problem.keys(order):
-            fixed = problem.fixed_step.get((order.name, place, batch))
-            durations = {
-                unit: problem.length(processing, problem.batch_size(order)) // self.tick
-                for unit, processing in problem.ways(order, place).items()
-                if fixed is None or fixed.unit == unit
-            }
-            start = fixed.start if fixed else None
-            earliest = max(0, problem.now or 0, order.release) if start is None else start
-            self.tasks.append(
-                Task(order, place, batch, durations, start is not None, earliest // self.tick, 0)
-            )
-        if len(self.tasks) > first:
+        problem, batches = self.problem, []
+        for batch in problem.batches(order):
+            first = len(self.tasks)
+            self.tasks += self._facts(order, batch)
+            for place in (
+                at for at in problem.places(order) if (order.name, at, batch) not in problem.past.steps
+            ):
+                fixed = problem.fixed_step.get((order.name, place, batch))
+                durations = {
+                    unit: problem.length(processing, problem.batch_size(order)) // self.tick
+                    for unit, processing in problem.ways(order, place).items()
+                    if fixed is None or fixed.unit == unit
+                }
+                start = fixed.start if fixed else None
+                earliest = max(0, problem.now or 0, order.release) if start is None else start
+                self.tasks.append(
+                    Task(order, place, batch, durations, start is not None, earliest // self.tick, 0)
+                )
+            batches.append(range(first, len(self.tasks)))
+        if batches[0] and order.name not in problem.past.finished:
             due = None if order.due is None else order.due // self.tick
-            length = len(problem.recipe(order))
-            batches = [range(at, at + length) for at in range(first, len(self.tasks), length)]
             self.routes.append(Route(batches, due, round(order.weight / self._weight)))
+
+    def _facts(self, order: Order, batch: int) -> Iterator[Task]:
+        """One task for all that is over, and one for the rest of a running step, which holds resources."""
+        past = self.problem.past
+        steps = [
+            step for at in self.problem.places(order) if (step := past.steps.get((order.name, at, batch)))
+        ]
+        if steps:
+            last = steps[-1]
+            start = min(step.start for step in steps)
+            for a, b in pairwise([start, *[past.now] * (start < past.now < last.end), last.end]):
+                a, b = a // self.tick, b // self.tick
+                yield Task(order, last.place, batch, {PAST: b - a}, True, a, b)
 
     def _narrow(self) -> None:
         tasks = self.tasks
@@ -229,7 +259,7 @@ class Book:
                 if not tasks[i].pinned:
                     tasks[i] = tasks[i]._replace(earliest=int(max(ready, tasks[i].earliest)))
                 ready = tasks[i].earliest + tasks[i].shortest
-            for i in reversed(batch):
+            for i in (i for i in reversed(batch) if PAST not in tasks[i].durations):
                 if tasks[i].pinned:
                     deadline = min(deadline, self._pinned_end(tasks[i]) // self.tick)
                 tasks[i] = tasks[i]._replace(latest=int(deadline))
@@ -237,6 +267,8 @@ class Book:
 
     def _pinned_end(self, task: Task) -> int:
         ((unit, duration),) = task.durations.items()
+        if unit == PAST:
+            return task.latest * self.tick
         return self._calendars[unit].after(task.earliest * self.tick, duration * self.tick)
 
     def _horizon(self) -> int:
@@ -247,7 +279,7 @@ class Book:
         problem = self.problem
         named = [
             0,
-            *(unit.available_from for unit in problem.units),
+            *map(problem.free_from, problem.units),
             *(c.settled for c in self._calendars.values()),
         ]
         named += [self._pinned_end(t) if t.pinned else t.earliest * self.tick for t in self.tasks]
@@ -314,8 +346,7 @@ class Book:
         return found
 
     def _arcs(self, unit: Unit) -> Iterator[Arc]:
-        now = None if self.problem.now is None else self.problem.now // self.tick
-        opens = unit.available_from // self.tick
+        opens = self.problem.free_from(unit) // self.tick
         runs = {i: task for i, task in enumerate(self.tasks) if unit.name in task.durations}
         for i, before in ((None, None), *runs.items()):
             for j, task in runs.items():
@@ -331,7 +362,8 @@ class Book:
                     continue
                 gap = (self.problem.setup(task.order, task.place, unit.name) + changeover) // self.tick
                 since = None if before or (task.pinned and task.earliest < opens) else opens
-                if now is not None and not task.pinned and (before is None or before.pinned):
+                if self.problem.now is not None and not task.pinned and (before is None or before.pinned):
+                    now = self.problem.prepares_from(unit, self.problem.grade[task.order.name]) // self.tick
                     since = now if since is None else max(since, now)
                 ready = before.earliest + before.durations[unit.name] + gap if before else task.earliest
                 if ready + task.durations[unit.name] <= task.latest:
@@ -339,6 +371,10 @@ class Book:
 
     def _amounts(self, resource: str, task: Task) -> dict[str, int]:
         problem = self.problem
+        if PAST in task.durations:
+            unit = problem.unit[problem.past.steps[task.key].unit]
+            is_held = task.latest * self.tick > problem.past.now
+            return {PAST: round(1000 * problem.amount(resource, task.order.product, unit)) * is_held}
         return {
             unit: round(1000 * problem.amount(resource, task.order.product, problem.unit[unit]))
             for unit in task.durations

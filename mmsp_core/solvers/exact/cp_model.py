@@ -120,7 +120,7 @@ class IntervalModel:
         self.runs_on.append(runs_on)
 
     def _pauses(self, unit: str) -> bool:
-        return self.book.problem.unit[unit].can_pause and bool(self.book.breaks[unit])
+        return bool(self.book.breaks[unit]) and self.book.problem.unit[unit].can_pause
 
     def _add_lane(self, unit: str) -> Lane:
         model, breaks = self.model, self.book.breaks[unit]

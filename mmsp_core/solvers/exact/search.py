@@ -4,11 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from queue import SimpleQueue
 from typing import NamedTuple, Protocol
 
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.capacity import overloads
 from mmsp_core.model.figures import OBJECTIVES, Score, figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
@@ -44,7 +46,7 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
         return f"{method} needs OR-Tools, which is not installed for this Python. Use caga-plus."
     batches = Counter(
         unit
-        for order in problem.orders
+        for order in problem.open_orders
         for _, place, _ in problem.keys(order)
         for unit in problem.ways(order, place)
     )
@@ -54,9 +56,26 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
             f"This book is too large for {method}: its batches can follow each other in {successions:,} "
             f"ways, and the limit is {most_successions:,}. Use caga-plus, or fewer orders."
         )
+    if rule := _beyond_the_models(problem):
+        return f"{method} cannot plan around {rule}. Use caga-plus."
     if weight_resolution(problem) is None:
         return f"{method} needs weights with at most three decimals. Round them, or use caga-plus."
     return None
+
+
+def _beyond_the_models(problem: Problem) -> str:
+    """The models take a fact for a stretch of time on no unit, which keeps the capacities."""
+    past = problem.past
+    if any(map(past.is_in_its_unit, past.steps.values())):
+        return "a batch that is in a unit and has no storage"
+    running = [past.steps[key]._replace(start=past.now) for key in past.running]
+    if running and any(overloads(replace(problem, progress=()), Schedule(tuple(running)))):
+        return "running batches that pass a capacity"
+    if not all(r.held_in_pauses for r in problem.resources) and any(
+        Calendar(problem, step.unit).breaks(step.start, step.end) for step in running
+    ):
+        return "a running batch that frees a resource in its pauses"
+    return ""
 
 
 def search(

@@ -1,40 +1,120 @@
 """The best valid schedule of a CAGA+ run, by the objective itself rather than by what a phase minimises."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mmsp_core.engine.decode import measure
 from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots, time_order
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
-from mmsp_core.model.figures import Score
-from mmsp_core.solvers.arrays import OBJECTIVE_CODES, Arrays
+from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.solvers.arrays import OBJECTIVE_CODES
+from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, SAFE_MOVE, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
 
 
-class Incumbent:
-    """Of schedules with one score, it keeps the one with the fewest steps away from `old`."""
+class Merit(NamedTuple):
+    """What ranks schedules before any tie is broken. Smaller is better."""
 
-    def __init__(self, arrays: Arrays, objective: str, old: Array | None = None) -> None:
-        self._arrays, self._objective, self._old = arrays, objective, old
-        self._board, self._backward = blank_board(arrays.plant), arrays.backward()
+    lateness: float  # beyond the tolerance; 0 for a makespan
+    shortfall: float  # of the margins
+    value: float  # the objective's own figure; for `safe`, what it pays
+
+
+class Incumbent:
+    """Of schedules with one merit, it keeps the nearest to `old`, then as a planner would choose."""
+
+    def __init__(self, aims: Aims, old: Array | None = None) -> None:
+        self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
+        self._board, self._backward = blank_board(self._arrays.plant), self._arrays.backward()
         self.slots: Array | None = None
         self.score: Score | None = None
+        self.merit = Merit(np.inf, np.inf, np.inf)
+        self._rank: tuple[float, ...] = (np.inf,)
         self.moved = 0
 
     @property
     def ends(self) -> Array | None:
         return None if self.slots is None else self._arrays.ends(self.slots)
 
+    def at_home(self, slots: Array) -> Array:
+        """By step, whether it is where `old` has it."""
+        return (
+            np.zeros(len(slots), bool)
+            if self._old is None
+            else (slots == self._old) & (self._old["unit"] >= 0)
+        )
+
     def keep(self, slots: Array) -> Score:
         """Consider a valid schedule, with its times as they are."""
-        score = self._arrays.score(self._objective, *self._figures(slots))
-        if self.score is None or score <= self.score:
-            moved = 0 if self._old is None else int(((slots != self._old) & (self._old["unit"] >= 0)).sum())
-            if self.score is None or (score, moved) < (self.score, self.moved):
-                self.slots, self.score, self.moved = slots.copy(), score, moved
+        score, merit = self.judged(slots)
+        first = merit._replace(value=merit.value + self._price_of_moves(slots))
+        if first <= self._rank[:3]:
+            moved = (
+                0 if self._old is None else int((self._old["unit"] >= 0).sum() - self.at_home(slots).sum())
+            )
+            if (rank := (*first, moved, *self.ties(slots))) < self._rank:
+                self.slots, self.score, self.merit, self.moved, self._rank = (
+                    slots.copy(),
+                    score,
+                    merit,
+                    moved,
+                    rank,
+                )
         return score
 
+    def take(self, slots: Array) -> None:
+        """This valid schedule, even if it is worse."""
+        self._rank = (np.inf,)
+        self.keep(slots)
+
+    def judged(self, slots: Array) -> tuple[Score, Merit]:
+        aims, objective = self.aims, self._objective
+        score = self._arrays.score(objective, *self._figures(slots))
+        merit = (
+            Merit(score.value, 0, 0) if objective == "tardiness" else Merit(score.lateness, 0, score.value)
+        )
+        if objective != "makespan" and (aims.has_margins or aims.tolerance or objective == "safe"):
+            ends, value = self._arrays.ends(slots), merit.value
+            if objective == "safe":
+                waits = (slots["start"] - self._arrays.problem.past.now)[aims.on_bottleneck].sum()
+                value = (
+                    aims.beyond(ends, aims.safe)
+                    + SAFE_CHANGEOVER * self.changeovers(slots)
+                    + SAFE_DELAY * waits
+                )
+            merit = Merit(aims.beyond(ends, aims.late_from), aims.beyond(ends, aims.latest), value)
+        return score, merit
+
+    def ties(self, slots: Array) -> tuple[float, ...]:
+        aims, ends = self.aims, self._arrays.ends(slots)
+        late, changeovers = aims.beyond(ends, aims.due), self.changeovers(slots)
+        return (
+            (late, aims.beyond(ends, aims.latest), changeovers)
+            if self._objective == "makespan"
+            else (changeovers, late)
+        )
+
+    def _price_of_moves(self, slots: Array) -> float:
+        """As in engine/timing.py."""
+        if self._objective != "safe" or self._old is None:
+            return 0.0
+        old, stride = self._old, self._arrays.stride
+        shift = abs(slots["start"] - old["start"])
+        moves = (slots["unit"] != old["unit"]) + (shift > 0) / 2 + shift / (shift + stride) / 2
+        return float(SAFE_MOVE * stride * moves[old["unit"] >= 0].sum())
+
+    def changeovers(self, slots: Array) -> int:
+        plant = self._arrays.plant
+        line = np.flatnonzero(plant.steps["active"])
+        line = line[np.lexsort((slots["start"][line], slots["unit"][line]))]
+        units, kinds = slots["unit"][line], plant.steps["kind"][line]
+        following = plant.changeover[plant.units["table"][units], np.roll(kinds, 1), kinds]
+        first = plant.options["first_changeover"][plant.steps["offset"][line] + units]
+        return int(np.where(np.diff(units, prepend=-1) == 0, following, first).sum())
+
     def _figures(self, slots: Array) -> tuple[float, float]:
-        changeovers = self._timed(self._arrays.plant, slots)[1] if self._objective == "changeover" else 0
+        changeovers = self.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
         return measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
 
     def offer(self, phase: Phase, slots: Array) -> Score:
@@ -42,24 +122,43 @@ class Incumbent:
         if phase.goal.moved:
             slots = self._homeward(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
-            orders, plant = self._arrays.orders, self._backward
-            last = orders["last"]
-            targets = np.maximum(slots["end"][last], np.where(orders["due"] < FAR, orders["due"], -FAR))
+            last, plant, aim = self._arrays.orders["last"], self._backward, self._arrays.aim
+            targets = np.maximum(slots["end"][last], np.where(aim < FAR, aim, -FAR))
             plant.steps["release"][last] = -np.minimum(targets, self._arrays.plant.steps["limit"][last])
-            slots = mirror_slots(self._timed(plant, mirror_slots(slots))[0])
+            slots = self.as_late_as_can_be(plant, slots)
         return self.keep(phase.forward(slots))
 
-    def _timed(self, plant: Plant, slots: Array) -> tuple[Array, int]:
+    def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
+        """The same sequences, within the releases of that mirrored plant."""
+        return mirror_slots(self._timed(backward, mirror_slots(slots)))
+
+    def closed_up(self, slots: Array, latest: Array) -> Array:
+        """Each step as late as its order's end and `latest` allow, so that none waits for nothing."""
+        plant, last = self._arrays.backward(self._arrays.ends(slots)), self._final_steps()
+        plant.steps["release"][last] = -slots["end"][last]
+        plant.steps["release"] = np.maximum(plant.steps["release"], -np.maximum(latest, slots["end"]))
+        return self.as_late_as_can_be(plant, slots)
+
+    def _final_steps(self) -> Array:
+        return self._arrays.orders["last"]
+
+    def _timed(self, plant: Plant, slots: Array) -> Array:
         """The same sequences, each step as early as the plant allows. A valid schedule stays valid."""
         slots = slots.copy()
-        return slots, assign(plant, time_order(slots), GIVEN, self._board, slots)[1]
+        assign(plant, time_order(slots), GIVEN, self._board, slots)
+        return slots
 
     def _homeward(self, plant: Plant, slots: Array) -> Array:
         """The same sequences, with each step waiting for its old start where the limits leave it the time."""
         steps, backward = plant.steps.copy(), mirror(plant)
         horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())
         backward.steps["release"] = np.maximum(backward.steps["release"], -horizon)
-        latest = mirror_slots(self._timed(backward, mirror_slots(slots))[0])
+        if self._objective == "safe":  # no order gives up room for it
+            paying = steps["weight"] > 0
+            backward.steps["release"][paying] = np.maximum(
+                backward.steps["release"], -np.maximum(steps["due"], slots["end"])
+            )[paying]
+        latest = mirror_slots(self._timed(backward, mirror_slots(slots)))
         wanted = np.where(steps["home_unit"] >= 0, np.minimum(steps["home_start"], latest["start"]), -FAR)
         steps["release"] = np.maximum(steps["release"], wanted)
         held = slots.copy()

@@ -9,6 +9,7 @@ from mmsp_core.engine.dispatch.keys import has_alike_units
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, is_flow_shop, mirror_slots
 from mmsp_core.engine.runs.process import Process, mirror_process
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, SAFE_MOVE, Aims
 from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")
@@ -22,6 +23,7 @@ LEAST_LONG = 2 * SPACING * _WINDOW_DEPTH * _LEAST_WINDOW_UNITS  # steps of a lon
 _AIM_AHEAD = 0.3  # mean durations before the makespan, so that all orders near the end feel a pull
 _FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
 _CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
+_TOLERATED_WEIGHT = 0.01  # lateness within the tolerance counts only where no changeover does
 _HOMEWARD_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
 _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeovers that were saved
 
@@ -34,6 +36,7 @@ class Phase:
     backward: bool
     has_costs: bool = True
     process: Process | None = None  # in the plant's direction of time
+    is_tie: bool = False  # it goes on although the objective has reached its bound
 
     @property
     def window(self) -> int:
@@ -106,9 +109,7 @@ def _phase(
     arrays: Arrays, plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None
 ) -> Phase:
     """`weight` is about what a millisecond costs in the objective."""
-    durations = plant.options["duration"]
-    stride = int(durations[durations > 0].mean())
-    goal = goal or Goal()
+    stride, goal = arrays.stride, goal or Goal()
     goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
     if process := arrays.process:
         return Phase(plant, goal, "runs", backward, process=mirror_process(process) if backward else process)
@@ -138,11 +139,23 @@ def validity(arrays: Arrays) -> Phase:
     return replace(_phase(arrays, _own_steps(arrays)), has_costs=False)
 
 
-def tardiness(arrays: Arrays) -> Phase:
-    plant, orders = _own_steps(arrays), arrays.orders
-    plant.steps["due"][orders["last"]] = orders["due"]
-    plant.steps["weight"][orders["last"]] = np.where(orders["due"] < FAR, orders["weight"], 0)
-    return _general_if_long(_phase(arrays, plant, max(1e-3, float(orders["weight"].mean()))))
+def _charged(aims: Aims, plant: Plant, moments: Array, factor: float = 1.0) -> float:
+    """Orders pay their weight for ending after these moments. Returns the mean weight."""
+    orders = aims.arrays.orders
+    plant.steps["due"][orders["last"]] = moments
+    plant.steps["weight"][orders["last"]] = np.where(moments < FAR, factor * orders["weight"], 0)
+    return max(1e-3, float(orders["weight"].mean()))
+
+
+def tardiness(aims: Aims) -> Phase:
+    plant = _own_steps(aims.arrays)
+    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from)))
+
+
+def margins(aims: Aims, ends: Array) -> Phase:
+    """What the orders lack of their margins, with none later than it is in `ends`."""
+    plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
+    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.latest)))
 
 
 def makespan(arrays: Arrays) -> Phase:
@@ -151,15 +164,16 @@ def makespan(arrays: Arrays) -> Phase:
     return _phase(arrays, plant, goal=Goal(makespan=True))
 
 
-def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Phase:
-    """Flow time, earliness or changeover, with no order later than its due date or its entry in `ends`."""
-    orders = arrays.orders
-    if objective == "changeover":
-        latest = orders["due"] if ends is None else np.maximum(orders["due"], ends)
-        phase = _phase(arrays, _no_later(arrays, latest), _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0))
-        return _general_if_long(phase)
+def after_lateness(aims: Aims, ends: Array | None, old: Array | None = None) -> Phase:
+    """The objective's own figure, with no order later than it should be or than its entry in `ends`."""
+    arrays, orders = aims.arrays, aims.arrays.orders
+    latest = aims.latest if ends is None else np.maximum(aims.latest, ends)
+    if aims.objective == "safe":
+        return _safe(aims, _no_later(arrays, latest), old)
+    if aims.objective not in FROM_DUE_DATES:
+        return _least_changeover(aims, latest)
     plant, first, last, dated = arrays.backward(ends), orders["first"], orders["last"], orders["due"] < FAR
-    if objective == "flow-time":
+    if aims.objective == "flow-time":
         plant.steps["weight"][first], plant.steps["due"][first] = 1, plant.steps["release"][last]
         plant.steps["slope"][last[~dated]] = -1  # such an order counts from its own end
     else:
@@ -167,17 +181,94 @@ def after_lateness(arrays: Arrays, objective: str, ends: Array | None) -> Phase:
     return _phase(arrays, plant, backward=True)
 
 
-def nearest(arrays: Arrays, objective: str, best: Array, old: Array) -> Phase:
-    """As few steps as possible away from where `old` has them, with no order faring worse than in `best`."""
-    orders = arrays.orders
-    ends = arrays.ends(best)
-    if objective in FROM_DUE_DATES:
-        plant = at_home(arrays.backward(ends), mirror_slots(old))
-        undated = orders["last"][orders["due"] == FAR]
-        plant.steps["release"][undated] = -best["end"][undated]
-        held = orders["first" if objective == "flow-time" else "last"]
-        plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
-        return _phase(arrays, plant, _HOMEWARD_WEIGHT, backward=True, goal=Goal(moved=1.0))
-    latest = np.full_like(ends, ends.max()) if objective == "makespan" else np.maximum(orders["due"], ends)
-    goal = Goal(changeover=_HOMEWARD_CHANGEOVER * (objective == "changeover"), moved=1.0)
-    return _phase(arrays, at_home(_no_later(arrays, latest), old), _HOMEWARD_WEIGHT, goal=goal)
+def _least_changeover(aims: Aims, latest: Array) -> Phase:
+    plant = _no_later(aims.arrays, latest)
+    if aims.tolerance:
+        _charged(aims, plant, aims.due, _TOLERATED_WEIGHT)
+    return _general_if_long(_phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0)))
+
+
+def _safe(aims: Aims, plant: Plant, old: Array | None) -> Phase:
+    """Orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
+    weight = _charged(aims, plant, aims.safe)
+    plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
+    goal = Goal(changeover=SAFE_CHANGEOVER, moved=0.0 if old is None else SAFE_MOVE)
+    plant = plant if old is None else at_home(plant, old)
+    return _general_if_long(_phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal))
+
+
+def _no_worse(aims: Aims, best: Array) -> Array:
+    """For the goals that count forward: by when each order must end to fare as well as in `best`."""
+    ends = aims.arrays.ends(best)
+    latest = np.maximum(aims.latest, ends)
+    return np.minimum(latest, ends.max()) if aims.objective == "makespan" else latest
+
+
+def _backward_no_worse(aims: Aims, best: Array) -> Plant:
+    """The same for those that count back. An order without a due date may be anywhere before its end."""
+    orders, plant = aims.arrays.orders, aims.arrays.backward(aims.arrays.ends(best))
+    undated = orders["last"][aims.due == FAR]
+    plant.steps["release"][undated] = -best["end"][undated]
+    held = orders["first" if aims.objective == "flow-time" else "last"]
+    plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
+    return plant
+
+
+def punctual_within(aims: Aims, best: Array, moments: Array) -> Phase:
+    """The least lateness against these moments that keeps the makespan. Against margins, none gets later."""
+    ends = aims.arrays.ends(best)
+    latest = (
+        np.full_like(ends, ends.max())
+        if moments is aims.due
+        else np.maximum(aims.due, ends).clip(None, ends.max())
+    )
+    plant = _no_later(aims.arrays, latest)
+    return replace(_phase(aims.arrays, plant, _charged(aims, plant, moments)), is_tie=True)
+
+
+def thrifty(aims: Aims, best: Array) -> Phase:
+    """The least changeover, with no order faring worse than in `best`."""
+    if aims.objective in FROM_DUE_DATES:
+        plant = _backward_no_worse(aims, best)
+        phase = _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
+    else:
+        phase = _least_changeover(aims, _no_worse(aims, best))
+    return replace(
+        phase, is_tie=True, neighbourhood="sequences" if _is_spared(aims, phase) else phase.neighbourhood
+    )
+
+
+def _is_spared(aims: Aims, phase: Phase) -> bool:
+    """A makespan needs no search for routes on a flow shop, so its ties are not worth compiling one."""
+    return aims.objective == "makespan" and phase.neighbourhood == "routes" and is_flow_shop(phase.plant)
+
+
+def nearest(aims: Aims, best: Array, old: Array, planned_for: str = "") -> Phase:
+    """As few steps as possible away from where `old` has them, with no order faring worse than in `best`.
+
+    Where `old` was `planned_for` another objective, that tells the direction in which its steps are timed.
+    """
+    arrays, goal = aims.arrays, Goal(moved=1.0)
+    if (planned_for or aims.objective) in FROM_DUE_DATES:
+        plant = arrays.backward(arrays.ends(best)) if planned_for else _backward_no_worse(aims, best)
+        undated = arrays.orders["last"][aims.due == FAR]
+        known = undated[old["unit"][undated] >= 0]
+        plant.steps["release"][known] = np.maximum(-old["end"], -arrays.plant.steps["limit"])[known]
+        for own in arrays.orders["first"][aims.due == FAR], undated:
+            plant.steps["limit"][own] = -arrays.plant.steps["release"][own]
+        phase = _phase(arrays, at_home(plant, mirror_slots(old)), _HOMEWARD_WEIGHT, backward=True, goal=goal)
+    else:
+        goal = goal._replace(changeover=_HOMEWARD_CHANGEOVER * (aims.objective == "changeover"))
+        phase = _phase(
+            arrays, at_home(_no_later(arrays, _no_worse(aims, best)), old), _HOMEWARD_WEIGHT, goal=goal
+        )
+    return replace(phase, is_tie=True)
+
+
+def not_before(phase: Phase, old: Array, best: Array | None) -> Phase:
+    """No step starts before `old` has it, unless it does so in `best`."""
+    steps = phase.plant.steps.copy()
+    floors = old["start"] if best is None else np.minimum(old["start"], best["start"])
+    is_held = (old["unit"] >= 0) & ~steps["pinned"]
+    steps["release"][is_held] = np.maximum(steps["release"], floors)[is_held]
+    return replace(phase, plant=phase.plant._replace(steps=steps))

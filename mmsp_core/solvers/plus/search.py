@@ -1,13 +1,13 @@
 """One run of CAGA+: its agents, the best schedule so far, and the loop over a phase's generations."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 
 import numpy as np
 
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.figures import Score
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus.annealer import Agent, Workers
@@ -40,7 +40,6 @@ class Search:
 
     def __init__(
         self,
-        arrays: Arrays,
         monitor: Monitor,
         limit: Limit,
         best: Incumbent,
@@ -48,9 +47,23 @@ class Search:
         parts: Parts,
         seconds: float,
     ) -> None:
-        self.arrays, self.monitor, self.limit, self.best, self.parts = arrays, monitor, limit, best, parts
-        self._workers, self._seconds = workers, seconds
+        self.arrays, self.monitor, self.limit, self.best = best.aims.arrays, monitor, limit, best
+        self.workers, self.parts, self._seconds = workers, parts, seconds
         self._rng = np.random.default_rng(monitor.options.seed)
+        self._shown, self._began, self._length = best, 0.0, 1.0
+
+    def part(self, until: float, best: Incumbent | None = None, limit: Limit | None = None) -> "Search":
+        """A search of its own, from now until that share. What is reported stays this one's best."""
+        part = copy(self)
+        part.best, part.limit = best or self.best, limit or self.limit
+        part.arrays, part._began = part.best.aims.arrays, self.progress
+        part._length = max(until - self.progress, 1e-9)
+        return part
+
+    def share_of(self, seconds: float, generations: int) -> float:
+        """Whichever of the two this run counts in."""
+        counted = self.monitor.options.generations
+        return (generations / counted if counted else seconds / self._seconds) / self._length
 
     def _chain_size(self, phase: Phase, share: float) -> int:
         """As many agents as so much of the budget can anneal well, and the same number for each worker."""
@@ -62,15 +75,18 @@ class Search:
                 if phase.neighbourhood in ("dispatch", "line")
                 else _WORK_PER_STEP_AND_STEP * steps
             )
-            each = int(share * self._seconds * _WORK_PER_SECOND / (_LEAST_WORK + steps * per_step))
+            each = int(
+                share * self._length * self._seconds * _WORK_PER_SECOND / (_LEAST_WORK + steps * per_step)
+            )
         each = min(max(each, 1), _FEW_AGENTS + each // _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS)
-        return options.chain_size or max(2, self._workers.count * each)
+        return options.chain_size or max(2, self.workers.count * each)
 
     @property
     def progress(self) -> float:
         """From 0 to 1. By generations where they are set, so that the clock has no say in the result."""
         generations = self.monitor.options.generations
-        return self.monitor.generation / generations if generations else self.monitor.seconds / self._seconds
+        whole = self.monitor.generation / generations if generations else self.monitor.seconds / self._seconds
+        return (whole - self._began) / self._length
 
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
         """Agents from the assignment rules, best first, behind the `given` schedule if there is one."""
@@ -121,7 +137,11 @@ class Search:
                 agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
 
     def _is_over(self, phase: Phase) -> bool:
-        return self.monitor.done or (not phase.goal.moved and self.limit.reached(self.best.score))
+        if self.monitor.done or phase.is_tie:
+            return self.monitor.done
+        aims = self.best.aims
+        is_plain = aims.objective != "safe" and not (aims.has_margins and self.best.merit.shortfall)
+        return is_plain and self.limit.reached(self.best.score)
 
     def _chain(
         self, phase: Phase, agents: list[Agent], windowed: bool, until: float, heat: float
@@ -129,11 +149,11 @@ class Search:
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
             seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds
-            seconds *= share * self._workers.count
-            return Relinking(phase, agents, self._rng, self._workers, seconds, options.chain_size)
+            seconds *= share * self.workers.count
+            return Relinking(phase, agents, self._rng, self.workers, seconds, options.chain_size)
         size = self._chain_size(phase, until - self.progress)
         copies = [agents[place % len(agents)].copy() for place in range(size)]
-        arguments = (phase, copies, heat, self._rng, self._workers)
+        arguments = (phase, copies, heat, self._rng, self.workers)
         return Decomposition(*arguments) if windowed else Chain(*arguments, self.monitor.options, self.parts)
 
     def _generation(self, phase: Phase, chain: Chain | Decomposition | Relinking, progress: float) -> None:
@@ -145,8 +165,9 @@ class Search:
         self.report([self.best.offer(phase, agent.slots) for agent in chain.agents if not agent.excess])
 
     def report(self, scores: list[Score]) -> None:
-        mean = Score(*np.mean(scores, axis=0).tolist()) if scores else None
-        slots = self.best.slots
+        mean = Score(*np.mean(scores, axis=0).tolist()) if scores and self.best is self._shown else None
+        best = self._shown if self._shown.slots is not None else self.best
+        slots = best.slots
         self.monitor.report(
-            self.best.score, mean, (lambda: None) if slots is None else partial(self.arrays.schedule, slots)
+            best.score, mean, (lambda: None) if slots is None else partial(self.arrays.schedule, slots)
         )

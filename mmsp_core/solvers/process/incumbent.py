@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, mirror_slots
+from mmsp_core.engine.plant import FAR, Array, Plant, mirror_slots
 from mmsp_core.engine.runs.process import mirror_process
 from mmsp_core.model.figures import Score
-from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
 from mmsp_core.solvers.process.arranger import Arranger
@@ -14,8 +14,9 @@ _HOMEWARD_PASSES = 4  # a run that goes home may make room for one that was trie
 
 
 class ProcessIncumbent(Incumbent):
-    def __init__(self, arrays: Arrays, objective: str, old: Array | None = None) -> None:
-        super().__init__(arrays, objective, old)
+    def __init__(self, aims: Aims, old: Array | None = None) -> None:
+        super().__init__(aims, old)
+        arrays = aims.arrays
         assert arrays.process
         self._arranger = Arranger(self._backward, mirror_process(arrays.process))
         self._firsts = np.flatnonzero(np.diff(arrays.owner, prepend=-1))
@@ -28,37 +29,23 @@ class ProcessIncumbent(Incumbent):
         lateness = float(orders["weight"][firsts] @ (end - due).clip(0))
         if self._objective in ("tardiness", "makespan"):
             return 0.0, lateness if self._objective == "tardiness" else end.max()
-        if self._objective == "changeover":
-            return lateness, self._changeovers(slots)
+        if self._objective in ("changeover", "safe"):
+            return lateness, self.changeovers(slots)
         return lateness, (np.maximum(due, end) - (start if self._objective == "flow-time" else end)).sum()
-
-    def _changeovers(self, slots: Array) -> int:
-        plant = self._arrays.plant
-        line = np.flatnonzero(plant.steps["active"])
-        line = line[np.lexsort((slots["start"][line], slots["unit"][line]))]
-        units, kinds = slots["unit"][line], plant.steps["kind"][line]
-        following = plant.changeover[plant.units["table"][units], np.roll(kinds, 1), kinds]
-        first = plant.options["first_changeover"][plant.steps["offset"][line] + units]
-        return int(np.where(np.diff(units, prepend=-1) == 0, following, first).sum())
 
     def offer(self, phase: Phase, slots: Array) -> Score:
         if self._objective in FROM_DUE_DATES and not phase.backward:
-            plant = self._arrays.backward(self._arrays.ends(slots))
-            slots = mirror_slots(self._arranger.settled(plant, mirror_slots(slots)))
+            slots = self.as_late_as_can_be(self._arrays.backward(self._arrays.ends(slots)), slots)
         return self.keep(phase.forward(slots))
 
-    def close_up(self) -> None:
-        """Start steps as late as the orders' ends allow, so that none spoils or blocks a unit for nothing."""
-        if self.slots is None or self.score is None or self._objective in FROM_DUE_DATES:
-            return
-        arrays, slots = self._arrays, self.slots
-        plant, last = arrays.backward(arrays.ends(slots)), arrays.orders["last"]
-        assert arrays.process
-        final = last[(arrays.process.ties["first_out"] == arrays.process.ties["end_out"])[last]]
-        plant.steps["release"][final] = -slots["end"][final]
-        slots = mirror_slots(self._arranger.settled(plant, mirror_slots(slots)))
-        if (score := arrays.score(self._objective, *self._figures(slots))) <= self.score:
-            self.slots, self.score = slots, score
+    def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
+        return mirror_slots(self._arranger.settled(backward, mirror_slots(slots)))
+
+    def _final_steps(self) -> Array:
+        """A feeder may end later, so that it does not spoil while it waits."""
+        assert self._arrays.process
+        ties, last = self._arrays.process.ties, self._arrays.orders["last"]
+        return last[(ties["first_out"] == ties["end_out"])[last]]
 
     def go_home(self, phase: Phase) -> None:
         """Bring runs back to where the old plan had them, as far as the phase's limits allow."""
@@ -71,3 +58,7 @@ class ProcessIncumbent(Incumbent):
         for _ in range(_HOMEWARD_PASSES):
             slots = arranger.settled(phase.plant, slots, phase.forward(wanted))
             self.keep(phase.forward(slots))
+
+
+def incumbent_for(aims: Aims, old: Array | None = None) -> Incumbent:
+    return (ProcessIncumbent if aims.arrays.process else Incumbent)(aims, old)

@@ -12,10 +12,12 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.slack import slack_text
 from mmsp_core.model.timeline import batches
+from mmsp_core.workbook.export.dispatch import dispatch_report
 from mmsp_core.workbook.export.format import DISPATCH, GANTT, ORDER_STATUS, RUN, SCHEDULE, SUMMARY
 from mmsp_core.workbook.export.gantt import write_gantt
-from mmsp_core.workbook.export.reports import dispatch_report, figure_rows, order_report, schedule_report
+from mmsp_core.workbook.export.reports import figure_rows, order_report, schedule_report
 from mmsp_core.workbook.export.run import run_table
 from mmsp_core.workbook.files.writer import (
     ALERT,
@@ -102,6 +104,7 @@ def _summary(result: Result, schedule: Schedule, figures: Figures, bottleneck: s
         "First batch starts": at(min((step.start for step in schedule.steps), default=0)),
         "Last batch ends": at(max((step.end for step in schedule.steps), default=0)),
         "Replanned from": "" if problem.now is None else at(problem.now),
+        "Slack": slack_text(problem, schedule),
         "Bottleneck": bottleneck,
         "Resources switched off": ignored,
     }

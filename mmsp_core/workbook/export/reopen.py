@@ -17,7 +17,7 @@ from mmsp_core.workbook.schema.table import headers_of
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.units import UNITS
 
-_NEWER = ("After", "Max batch", "Min wait", "Max wait", "Storage")
+_NEWER = ("After", "Max batch", "Min wait", "Max wait", "Storage", "Margin")
 
 
 def reopen(file: File) -> Result | None:

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, outcomes
-from mmsp_core.model.links import successions
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import Batch
+from mmsp_core.model.today import deviations, state_of
 from mmsp_core.model.verify import Violation
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.schema.records import Rows, with_extras
@@ -29,7 +28,12 @@ _CONTRACT_COLUMNS = (
     "Batch",
     "Quantity",
 )
-_MOST_FED = 8  # orders named as where a batch goes next
+_STATUSES = {
+    (False, False): "On time",
+    (False, True): "Late",
+    (True, False): "Finished",
+    (True, True): "Finished late",
+}
 
 
 class Report(NamedTuple):
@@ -43,10 +47,16 @@ def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
     return [
         ("Orders on time", figures.on_time, ""),
         ("Orders late", figures.late, ""),
-        *((goal.label, getattr(figures, goal.figure), symbol) for goal in OBJECTIVES.values()),
+        *(
+            (goal.label, getattr(figures, goal.figure), symbol)
+            for name, goal in OBJECTIVES.items()
+            if name != "safe"
+        ),
         ("Waiting between stages", figures.waiting, symbol),
         ("Idle time on units", figures.idle, symbol),
         ("Utilisation", round(100 * figures.utilisation, 1), "%"),
+        *[("Finished, and not counted above", figures.finished, "")] * bool(figures.finished),
+        *[("Finished late", figures.finished_late, "")] * bool(figures.finished),
     ]
 
 
@@ -65,7 +75,7 @@ def schedule_report(
     steps = [
         step for name in names for step in sorted(schedule.by_order.get(name, ()), key=lambda s: s.batch)
     ]
-    rows = []
+    rows, planned = [], {row.actual: row.planned for row in deviations(problem)}
     for step in steps:
         order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
         changeover, setup, leaves = prepared.get(step, (0, 0, step.end))
@@ -84,18 +94,23 @@ def schedule_report(
             clock.to_number(setup) or None,
             due_cell(order.due, clock) if order and order.due is not None else None,
             " ".join(broken.get(step, ())) or None,
+            state_of(problem, step, problem.past.now) if step.key in problem.past.steps else None,
+            clock.to_number(step.end - planned[step].end) if step in planned else None,
         ]
         of_unit = tuple((f"{title} (unit)", value) for title, value in unit.extra) if unit else ()
         rows.append((cells, (order.extra if order else ()) + of_unit))
-    table = with_extras([*_CONTRACT_COLUMNS, "Leaves", "Setup", "Due", "Broken rules"], rows)
+    more = ["Leaves", "Setup", "Due", "Broken rules", "How far", f"Behind plan ({clock.symbol})"]
+    table = with_extras([*_CONTRACT_COLUMNS, *more], rows)
     alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken)
     return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)
 
 
 def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str, str]) -> Report:
-    """The latest orders come first."""
+    """The latest orders come first, and the finished ones last."""
     clock = problem.clock
     ranked = sorted(outcomes(problem, schedule), key=lambda outcome: -outcome.tardiness)
+    late = frozenset(row for row, outcome in enumerate(ranked, start=1) if outcome.tardiness)
+    ranked += outcomes(problem, schedule, finished=True)
     header = ["Order", "Product", "Status", "End", "Due"]
     header += [f"Late by ({clock.symbol})", f"Early by ({clock.symbol})", "Why it is late"]
     rows = [
@@ -103,7 +118,7 @@ def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str
             (
                 outcome.order.name,
                 outcome.order.product,
-                "Late" if outcome.tardiness else "On time",
+                _STATUSES[outcome.order.name in problem.past.finished, outcome.tardiness > 0],
                 clock.to_moment(outcome.end),
                 None if outcome.order.due is None else due_cell(outcome.order.due, clock),
                 clock.to_number(outcome.tardiness),
@@ -114,51 +129,4 @@ def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str
         )
         for outcome in ranked
     ]
-    late = frozenset(row for row, outcome in enumerate(ranked, start=1) if outcome.tardiness)
     return Report(without_empty_columns(with_extras(header, rows), keep=2), late)
-
-
-def dispatch_report(
-    problem: Problem, schedule: Schedule, runs: Batches, violations: list[Violation]
-) -> Report:
-    """What each unit does next, a printed page to a unit."""
-    clock = problem.clock
-    following: dict[Step, str] = {
-        step: later.unit for steps in schedule.by_batch.values() for step, later in pairwise(steps)
-    }
-    pairs = successions(problem, schedule) if problem.process_rules else ()
-    deadlines = {step: step.end + wait.most for step, _, wait in pairs if wait.most is not None}
-    broken = {violation.step for violation in violations}
-    header: list[Cell] = ["Unit", "No.", "Order", "Product", "Step", "Batch", "Quantity", "Prepare from"]
-    header += [f"Prepare ({clock.symbol})", "Start", "End", "Leaves", "Go on by", "Then to", "Done"]
-    rows, alerts, first_rows = [header], set(), []
-    for name, row in runs.items():
-        for number, batch in enumerate(row, start=1):
-            step, order = batch.step, problem.order[batch.step.order]
-            if number == 1:
-                first_rows.append(len(rows))
-            if step in broken:
-                alerts.add(len(rows))
-            preparing = batch.setup + batch.changeover
-            rows.append(
-                [
-                    name,
-                    number,
-                    order.name,
-                    order.product,
-                    None if problem.is_flow_shop else f"{step.place} of {len(problem.recipe(order))}",
-                    f"{step.batch} of {len(problem.batches(order))}"
-                    if problem.is_split(order.name)
-                    else None,
-                    problem.batch_size(order),
-                    clock.to_moment(batch.prepare_from) if preparing else None,
-                    clock.to_number(preparing) or None,
-                    clock.to_moment(step.start),
-                    clock.to_moment(step.end),
-                    clock.to_moment(batch.leaves) if batch.leaves > step.end else None,
-                    clock.to_moment(deadlines[step]) if step in deadlines else None,
-                    following.get(step) or ", ".join(problem.feeds.get(order.name, ["Finished"])[:_MOST_FED]),
-                    "☐",
-                ]
-            )
-    return Report(without_empty_columns(rows, keep=4), frozenset(alerts), tuple(first_rows[1:]))

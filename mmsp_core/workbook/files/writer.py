@@ -70,13 +70,15 @@ class Book:
         alerts: Collection[int] = (),
         page_breaks: Sequence[int] = (),
         is_report: bool = False,
+        lead: Sequence[str] = (),
     ) -> Worksheet:
         """A sheet with a frozen header and filters.
 
         `alerts` are the positions of rows to show in red, `page_breaks` of those that begin a printed page.
         A report is not for typing in, so its numbers may have formats that would spoil a typed 1:30.
+        `lead` is a title and further lines above the header, on every printed page.
         """
-        header, body = rows[0], rows[1:]
+        header, body, top = rows[0], rows[1:], len(lead)
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
         widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
         sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
@@ -87,21 +89,24 @@ class Book:
             numeric = any(map(_is_number, cells))
             # The indent keeps a right-aligned title clear of its filter button.
             place = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
-            put(sheet, 0, c, title, self.style(**HEADER, **place, text_wrap=True))
+            put(sheet, top, c, title, self.style(**HEADER, **place, text_wrap=True))
             heights[0] = max(heights[0], row_height(str(title), width))
             look = place | {"text_wrap": width >= _NAME_WIDTH}
             style_of = self._column_styles(cells, look, is_report, is_prose=width == _PROSE_WIDTH)
             for r, cell in enumerate(cells, start=1):
-                put(sheet, r, c, cell, style_of(type(cell), r in alerts))
+                put(sheet, top + r, c, cell, style_of(type(cell), r in alerts))
                 if width >= _NAME_WIDTH and isinstance(cell, str):
                     heights[r] = max(heights.get(r, 0), row_height(cell, width))
         for r, height in heights.items():
-            sheet.set_row(r, height)
-        sheet.freeze_panes(1, 1)
-        sheet.autofilter(0, 0, len(body), len(header) - 1)
-        sheet.repeat_rows(0)
+            sheet.set_row(top + r, height)
+        for r, line in enumerate(lead):
+            sheet.set_row(r, 22 if r else 28)
+            put(sheet, r, 0, line, self.style(font_color=MUTED) if r else self.style(**TITLE))
+        sheet.freeze_panes(top + 1, 1)
+        sheet.autofilter(top, 0, top + len(body), len(header) - 1)
+        sheet.repeat_rows(0, top)
         if page_breaks:  # Excel may ignore them on a sheet that is fitted to the page
-            sheet.set_h_pagebreaks(list(page_breaks))
+            sheet.set_h_pagebreaks([top + r for r in page_breaks])
             print_across(sheet, sum(widths))
         return sheet
 

@@ -21,6 +21,7 @@ from mmsp_core.workbook.schema.table import (
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS, pair_side
 from mmsp_core.workbook.tables.demand import DEMAND_GRID, is_date
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
@@ -116,6 +117,8 @@ def _listing(
                 claim = side, _LAST_RANK
             if claim and kind is ORDERS and claim[1] > 0 and text in units:
                 claim = None
+            if claim and claim[0] == "Margin" and not _is_a_time(table, column):
+                claim = None
             if claim and claim[0] == "Weight" and heading(text).mass:
                 claim = None
             if claim and claim[0] == "Time" and "Rate" in kind.columns and _is_rate(text):
@@ -135,9 +138,26 @@ def _listing(
             heading(headers[column]).key == "batch" and column not in table.unused
         ):  # alone, it names the order
             table = table.with_fields(Batch=column)
+    if kind is PROGRESS:
+        table = _actual_before_planned(table)
     if "Step" in kind.columns and kind is not UNITS:
         _step_beside_stage(table, units)
     return table
+
+
+def _actual_before_planned(table: Table) -> Table:
+    """Beside `Actual start`, a plain `Start` is the planned one."""
+    for column, name in list(table.rivals.items()):
+        if name in ("Start", "End") and heading(table.headers[column]).key in ACTUAL:
+            table = table.with_fields(**{name: column, f"Planned {name.lower()}": table.columns[name]})
+    return table
+
+
+def _is_a_time(table: Table, column: int) -> bool:
+    """A margin may be one of profit."""
+    header, texts = table.headers[column], _first_cells(table, column)
+    is_money = any(re.search("[%$€£¥]", text) for text in (header, *texts))
+    return not is_money and (not heading(header).remark or heading(header).time_unit is not None)
 
 
 def _first_cells(table: Table, column: int) -> list[str]:

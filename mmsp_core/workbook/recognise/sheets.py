@@ -30,6 +30,7 @@ from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
 from mmsp_core.workbook.tables.resources import RESOURCES
 from mmsp_core.workbook.tables.schedule import SCHEDULE
 from mmsp_core.workbook.tables.settings import SETTINGS
@@ -155,6 +156,9 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
     named.found_by, named.suffix = BY_NAME if hint.exact else BY_SIMILAR_NAME, hint.suffix
     # Planners also say "products" for their times and "resources" for their units.
     is_binding = hint.is_ours and hint.kind not in (PRODUCTS, RESOURCES)
+    if hint.kind is PROGRESS and not hint.exact and not named.columns.keys() & {"Stage", "Step", "Unit"}:
+        return _by_columns(sheet, units)  # such as the orders under "Work in progress"
+    is_binding &= hint.kind is not PROGRESS or "Order" in named.columns
     is_aside = not is_alone and bool(_ASIDE & {*words_of(hint.suffix)})
     if hint.suffix and hint.suffix not in units and (not named.is_telling or is_aside):
         return None if named.is_telling else _by_columns(sheet, units)
@@ -171,6 +175,9 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
 
 def _by_columns(sheet: Sheet, units: Names) -> Table | None:
     schedule = find_table(sheet, SCHEDULE, units)
+    if _is_convincing(progress := find_table(sheet, PROGRESS, units)):
+        progress.found_by = BY_COLUMNS
+        return progress
     if not schedule.missing and "End" in schedule.columns:
         return None
     kinds = (kind for kind in KINDS.values() if kind not in _NEVER_BY_COLUMNS)
@@ -200,6 +207,15 @@ def _is_convincing(table: Table) -> bool:
         return len(table.other_columns) > 1 and len(table.rows) > 1
     if table.kind is UNITS and 2 * len(table.distinct(table.columns["Unit"])) <= len(table.rows):
         return False
+    if table.kind is PROGRESS:
+        is_actual = any(heading(header).key in ACTUAL for header in table.headers.values())
+        is_stated = "Start" in table.columns and table.columns.keys() & {"Remaining", "Status"}
+        names_a_step = table.columns.keys() & {"Stage", "Step", "Unit"}
+        return bool(
+            (is_actual or (is_stated and "Product" not in table.columns))
+            and names_a_step
+            and not table.other_columns
+        )
     if table.kind is WAITS:
         return not table.other_columns and len(table.columns) > 1
     if table.kind is DOWNTIME:

@@ -32,6 +32,7 @@ class Draft:
     quantity_unit: str | None = None  # where the header of Quantity gives one
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
     earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows
+    has_plan: bool = False  # it is read for a replanning
     wait_places: dict[int, Place] = field(default_factory=dict)  # by the id of a Wait; recipes are copied
     places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
 

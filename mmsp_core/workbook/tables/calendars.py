@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from mmsp_core.model.clock import DAY
@@ -9,6 +10,7 @@ from mmsp_core.model.records import Downtime, Overtime, Shift
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.kind import Column, Kind, each
+from mmsp_core.workbook.schema.moments import dates_in
 from mmsp_core.workbook.schema.records import read_fields
 from mmsp_core.workbook.schema.types import (
     MOMENT,
@@ -18,6 +20,8 @@ from mmsp_core.workbook.schema.types import (
     WEEKDAYS,
 )
 from mmsp_core.workbook.tables import words
+
+_Row = tuple[int, dict[str, Any], list[str | None]]
 
 DOWNTIME = Kind(
     "Downtime",
@@ -98,7 +102,7 @@ PERIODS = Kind(
 
 def read_overtime(draft: Draft) -> tuple[Overtime, ...]:
     tables = list(draft.values(OVERTIME))
-    spans = [span for values in tables for span in _spans(draft, values, "overtime")]
+    spans = [span for values in tables for span in _spans(values, _sound_rows(draft, values), "overtime")]
     if spans and not any(table.kind in (SHIFTS, PERIODS) and table.rows for table in draft.tables):
         message = "There are no shifts, so all units work round the clock, and overtime adds nothing."
         draft.report.warning(tables[0].table.sheet.place(), message, "Add the Shifts table.")
@@ -106,13 +110,30 @@ def read_overtime(draft: Draft) -> tuple[Overtime, ...]:
 
 
 def read_downtime(draft: Draft, overtime: Sequence[Overtime]) -> tuple[Downtime, ...]:
-    found = [span for values in draft.values(DOWNTIME) for span in _spans(draft, values, "downtime")]
+    found = [span for values in draft.values(DOWNTIME) for span in _downtime(draft, values)]
     return (*found, *_between_periods(draft, overtime))
 
 
-def _spans(draft: Draft, values: Values, noun: str) -> list[Downtime]:
+def _downtime(draft: Draft, values: Values) -> list[Downtime]:
+    """A bare date under To means the start of that day, which a planner who lists holidays seldom does."""
+    cells, rows = values.cells("To"), _sound_rows(draft, values)
+    days = dates_in(values, "To", cells, values.decimal_mark("To"), values.time_unit("To"))
+    bare = [(row, fields, day) for row, fields, _ in rows if type(day := days.get(cells[row])) is date]
+    if bare:
+        text = f"This downtime ends as {bare[0][2]:%A %d %b %Y} begins, so that day is worked. Is that meant?"
+        cure = "Write the time too"
+        if (
+            draft.report.ask("last_day", values.place(bare[0][0], "To"), text, cure, "worked", "worked")
+            == "off"
+        ):
+            for _, fields, _ in bare:
+                fields["end"] += DAY
+    return _spans(values, rows, "downtime")
+
+
+def _spans(values: Values, rows: list[_Row], noun: str) -> list[Downtime]:
     found = []
-    for row, fields, units in _sound_rows(draft, values):
+    for row, fields, units in rows:
         if fields["end"] <= fields["start"]:
             cure = "Make To later than From. A date with no time means the start of that day."
             values.error(row, "To", f"This {noun} does not end after it starts.", cure)
@@ -124,7 +145,7 @@ def _spans(draft: Draft, values: Values, noun: str) -> list[Downtime]:
 def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Downtime]:
     """Until the last working period ends, what lies outside them is downtime."""
     tables = list(draft.values(PERIODS))
-    periods = [span for values in tables for span in _spans(draft, values, "period")]
+    periods = [span for values in tables for span in _spans(values, _sound_rows(draft, values), "period")]
     if not periods:
         return
     last = max(period.end for period in periods)
@@ -169,7 +190,7 @@ def from_midnight(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | {"days": tuple(sorted((day + 1) % 7 for day in fields["days"])), "start": 0}
 
 
-def _sound_rows(draft: Draft, values: Values) -> list[tuple[int, dict[str, Any], list[str | None]]]:
+def _sound_rows(draft: Draft, values: Values) -> list[_Row]:
     """Each row without a fault, with its fields and its units, where None is the whole plant."""
     stages, units = draft.stages_and_units(values)
     return [

@@ -6,6 +6,7 @@ from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import ALLOWED_UNITS, TIME_KINDS, UNITS_BY_STEP
@@ -16,7 +17,7 @@ KINDS = {
     kind.name: kind
     for kind in (
         *(ORDERS, UNITS, *TIME_KINDS, *PAIR_KINDS, PRODUCTS),
-        *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, SETTINGS),
+        *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS, SETTINGS),
         *(DEMAND_GRID, ALLOWED_UNITS, UNITS_BY_STEP, PERIODS),
     )
 }

@@ -1,5 +1,7 @@
 """The Fixed table."""
 
+from dataclasses import replace
+
 from mmsp_core.model.contradictions import MOST_BATCHES
 from mmsp_core.model.obstacles import fixed_subject
 from mmsp_core.model.problem import Problem
@@ -9,7 +11,7 @@ from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.schema.steps import read_batches, read_places
-from mmsp_core.workbook.schema.types import MOMENT, NAME, NUMBER
+from mmsp_core.workbook.schema.types import FLAG, MOMENT, NAME, NUMBER
 from mmsp_core.workbook.tables import words
 
 FIXED = Kind(
@@ -31,6 +33,7 @@ FIXED = Kind(
             "Step", NUMBER, "place", "Its place in the route, from 1, where a stage comes twice.", words.STEP
         ),
         Column("Batch", NUMBER, "batch", "Which batch of a split order, from 1."),
+        Column("Frozen", FLAG, "frozen", "yes: only until the next replan."),
     ),
     (("Order",), ("Stage", "Step"), ("Unit",)),
     Fixed,
@@ -41,10 +44,11 @@ FIXED = Kind(
 
 
 def read_fixed(draft: Draft, problem: Problem) -> tuple[Fixed, ...]:
-    found: Entries[tuple[str, str], Fixed] = Entries()
+    found: Entries[tuple[str, str, bool], Fixed] = Entries()
     for values in draft.values(FIXED):
         orders = values.known("Order", draft.order_names, "order", True)
         units = values.known("Unit", draft.unit_names, "unit", True)
+        frozen = values.flags("Frozen")
         places = read_places(values, draft, problem, orders, units)
         rows = zip(
             orders,
@@ -63,9 +67,8 @@ def read_fixed(draft: Draft, problem: Problem) -> tuple[Fixed, ...]:
                 values.error(row, "Start", message, "Give its number in a column Batch.")
             for batch in batches if row not in values.bad_rows else ():
                 step = Step(order, problem.unit[unit].stage, unit, 0, 0, place=place, batch=batch)
-                key = order, problem.name_of(step) if place else step.stage
-                found.enter(
-                    key, problem.fixing(step, start), (values, row, "Unit"), "The place of {0} in {1}"
-                )
+                key = order, problem.name_of(step) if place else step.stage, bool(frozen[row])
+                fixed = replace(problem.fixing(step, start), frozen=bool(frozen[row]))
+                found.enter(key, fixed, (values, row, "Unit"), "The place of {0} in {1}")
                 draft.places[fixed_subject(step.key)] = found.place(key)
-    return tuple(found.values())
+    return tuple(sorted(found.values(), key=lambda fixed: fixed.frozen))

@@ -10,6 +10,7 @@ from mmsp_core.workbook.schema.table import unit_in
 from mmsp_core.workbook.schema.types import (
     AMOUNT,
     DEADLINE,
+    DURATION,
     MOMENT,
     NAME,
     NAMES,
@@ -111,6 +112,13 @@ ORDERS = Kind(
             "after",
             "The orders that must end before it starts, separated by ;",
             "afterorder afterorders fedby",
+        ),
+        Column(
+            "Margin",
+            DURATION,
+            "margin",
+            "It should end so long before it is due. Blank: the plant's Safety margin.",
+            "safetymargin",
         ),
         *beside.ROUTING,
     ),

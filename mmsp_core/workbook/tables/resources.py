@@ -187,8 +187,12 @@ def resource_rows(problem: Problem) -> Rows:
 
 
 def _products(draft: Draft, values: Values) -> list[str | None]:
-    """Where times stand beside the orders, this table may know products that nothing else does."""
-    if any(table.kind in TIME_KINDS and not table.sheet.kept_unit for table in draft.tables):
+    """Where times stand beside the orders, this table may know products that nothing else does.
+
+    So may an export of such a book, although its times have a table of their own.
+    """
+    times = (table for table in draft.tables if table.kind in TIME_KINDS and not table.sheet.kept_unit)
+    if not values.table.is_ours and any(times):
         return values.known("Product", draft.product_names, "product")
     products = values.names("Product")
     for row, name in enumerate(products):

@@ -1,23 +1,27 @@
 """The Settings table."""
 
+from dataclasses import replace
 from datetime import date, datetime
+from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.files.sheets import Place, Sheet, cell_text, from_serial
+from mmsp_core.workbook.files.sheets import Place, cell_text, from_serial
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
-from mmsp_core.workbook.schema.moments import SERIALS, dates_in, moments
+from mmsp_core.workbook.schema.moments import SERIALS, dates_in
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import (
+    DURATION,
+    MOMENT,
     NAME,
     TEXT,
 )
 from mmsp_core.workbook.values.dates import as_datetime, parse_date
-from mmsp_core.workbook.values.headings import TIME_WORDS, heading
+from mmsp_core.workbook.values.headings import TIME_WORDS, heading, with_time_unit
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number
 
@@ -28,8 +32,15 @@ _SETTINGS = {
         "startdate starttime 计划开始 计划开始时间 计划开始日期 开始时间",
         "Time unit": "timeunit timeunits unitoftime 时间单位",
         "Replan from": "replanfrom",
+        "Safety margin": "safetymargin margin safetytime sicherheitszeit 安全余量",
+        "Lateness tolerance": "latenesstolerance tolerance",
     }.items()
     for word in words.split()
+}
+_TIMES = {
+    "Replan from": ("now", MOMENT),
+    "Safety margin": ("margin", DURATION),
+    "Lateness tolerance": ("tolerance", DURATION),
 }
 _YEARS = range(1990, 2200)
 
@@ -38,13 +49,15 @@ SETTINGS = Kind(
     "For the whole book.",
     "parameters options config configuration 设置 参数",
     (
-        Column("Setting", NAME, "", "Time unit or Plan start.", "parameter option key name 设置 设置项 参数"),
+        Column("Setting", NAME, "", "One of those below.", "parameter option key name 设置 设置项 参数"),
         Column("Value", TEXT, words="值 数值"),
     ),
     each("Setting", "Value"),
     tips=(
         ("Time unit", "minutes, hours or days: the unit of every duration."),
         ("Plan start", "Nothing new starts earlier. Needed for dates and shifts."),
+        ("Safety margin", "Orders should end so long before they are due."),
+        ("Lateness tolerance", "So much lateness is accepted where it saves changeovers."),
     ),
 )
 
@@ -56,12 +69,14 @@ def setting_rows(problem: Problem) -> Rows:
         ["Time unit", clock.unit],
         ["Plan start", clock.plan_start],
         ["Replan from", None if problem.now is None else clock.to_moment(problem.now)],
+        ["Safety margin", clock.to_number(problem.margin) or None],
+        ["Lateness tolerance", clock.to_number(problem.tolerance) or None],
     ]
     return [row for row in rows if row[1] is not None]
 
 
-def read_settings(draft: Draft, plan_start: date | str | None) -> int | None:
-    """Sets the draft's clock, and returns the moment of replanning."""
+def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]:
+    """Sets the draft's clock, and returns the problem's other fields."""
     rows = _rows(draft)
     unit, start = "hours", None
     if values := rows.get("Time unit"):
@@ -80,9 +95,19 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> int | None:
             )
         start = given
     draft.clock = Clock(unit, start)
-    if values := rows.get("Replan from"):
-        return moments(Values(values.table, draft.clock, draft.report), "Value")[0]
-    return None
+    fields = {}
+    for name, (field, kind) in _TIMES.items():
+        if name in rows:
+            (fields[field],) = kind.read(_in_its_unit(rows[name], draft), "Value", False)
+    return {field: value for field, value in fields.items() if value is not None}
+
+
+def _in_its_unit(values: Values, draft: Draft) -> Values:
+    """As in `Safety margin (min)`."""
+    table = values.table
+    title = with_time_unit("Value", heading(values.names("Setting")[0] or "").time_unit)
+    headers = table.headers | ({table.columns["Value"]: title} if title != "Value" else {})
+    return Values(replace(table, headers=headers), draft.clock, draft.report)
 
 
 def _rows(draft: Draft) -> dict[str, Values]:
@@ -97,7 +122,9 @@ def _rows(draft: Draft) -> dict[str, Values]:
                 continue
             if name is None:
                 message = f"The setting {quoted(text or '')} is not known, and was ignored."
-                cure = Names(_SETTINGS.values()).cure(text or "", "Use Plan start or Time unit.")
+                cure = Names(_SETTINGS.values()).cure(
+                    text or "", "Use Plan start, Time unit or Safety margin."
+                )
                 draft.report.warning(values.place(row, "Setting"), message, cure)
                 continue
             if table.sheet.kept_unit is None:
@@ -105,9 +132,7 @@ def _rows(draft: Draft) -> dict[str, Values]:
             elif name in given:
                 continue  # a setting kept from an earlier book gives way
             index = table.rows[row]
-            sheet = Sheet(
-                table.sheet.file, table.sheet.name, {index: table.sheet.rows[index]}, epoch=table.sheet.epoch
-            )
+            sheet = replace(table.sheet, rows={index: table.sheet.rows[index]})
             rows[name] = Values(
                 Table(SETTINGS, sheet, -1, table.headers, table.columns), draft.clock, draft.report
             )

@@ -66,6 +66,10 @@ UNITS = Kind(
             "pause pausable interruptible resumable 可暂停 可中断",
         ),
         Column("Max batch", NUMBER, "max_batch", "The largest quantity that it holds.", words.MAX_BATCH),
+        Column(
+            "Last product at", MOMENT, "last_at", "When that was so. Blank: before every batch of the plan."
+        ),
+        Column("Last product given", NAME, "last_given", "Written by a replan: your own Last product."),
         replace(beside.RATE, help="Quantity per time unit, for products with no time of their own."),
         replace(beside.TIME, words="processingtime processtime batchtime cycletime 加工时间"),
         beside.PER_PIECE,

@@ -18,7 +18,8 @@ MONDAY = Clock("hours", datetime(2026, 3, 2, 6))
 
 
 def fixed(problem):
-    return {row.order + row.stage for row in problem.fixed}
+    """What stays: facts, and steps that are fixed or frozen."""
+    return {row.order + row.stage for row in (*problem.fixed, *problem.past.steps.values())}
 
 
 def down(unit, start, end):
@@ -38,8 +39,8 @@ def said(task):
     [
         (0, 0, set()),
         (2, 0, {"AMix"}),
-        (2.5, 0, {"AMix", "APack", "BMix"}),  # B's changeover has begun
-        (4.5, 0, {"AMix", "APack", "BMix", "BPack"}),
+        (2.5, 0, {"AMix", "APack"}),  # B's changeover has begun, which does not bind it
+        (4.5, 0, {"AMix", "APack", "BMix"}),
         (1, 2, {"AMix", "APack", "BMix"}),
     ],
 )
@@ -74,7 +75,7 @@ def test_a_breakdown_under_a_running_batch_is_put_to_the_planner():
 
 
 @pytest.mark.parametrize(
-    ("decision", "spans"), [("finish", [(3, 5)]), ("pause", [(3, 7)]), ("restart", [(7, 9), (10, 12)])]
+    ("decision", "spans"), [("finish", [(3, 5)]), ("pause", [(3, 7)]), ("restart", [(6, 8), (10, 12)])]
 )
 @pytest.mark.parametrize("unit", ["M1", None])
 def test_each_decision(decision, spans, unit):
@@ -90,7 +91,7 @@ def test_each_decision(decision, spans, unit):
 def test_a_breakdown_reported_late_undoes_what_followed_the_batch():
     task = prepare(small_plan(), hours(5.5), breakdowns=down("M1", 4, 9), interrupted="restart")
     assert fixed(task.problem) == {"AMix", "APack"}
-    assert "C is being set up" in said(task)
+    assert [(run.order, run.unit, run.end) for run in task.problem.past.aborted] == [("B", "M1", hours(4))]
 
 
 def test_a_breakdown_releases_frozen_and_fixed_batches_and_says_so():
@@ -134,11 +135,11 @@ def test_a_book_that_drops_orders():
     assert {(c.order, c.kind) for c in done.changes} == {("C", "removed"), ("N", "added")}
 
 
-def test_a_finished_order_stays_while_a_changeover_counts_from_it():
+def test_a_finished_order_leaves_and_its_unit_remembers_it():
     plan = small_plan()
-    task = prepare(plan, hours(7), book=book_of(plan, "A", "C"))
-    assert set(task.problem.order) == {"A", "B", "C"}
-    assert "keeps 1 of them as history" in said(task)
+    problem = prepare(plan, hours(7), book=book_of(plan, "A", "C")).problem
+    assert (set(problem.order), problem.past.finished) == ({"A", "C"}, {"A"})
+    assert problem.last_grade(problem.unit["P1"]).product == "B"
 
 
 def test_new_times_do_not_rewrite_what_has_started():
@@ -156,12 +157,11 @@ def test_fewer_operators_from_now_on():
     plan = small_plan(resources=(Resource("Crew", 2),), resource_use=(ResourceUse("Crew", 1),))
     book = replace(plan.problem, resources=(Resource("Crew", 1),))
     done = replan(plan, hours(5), book=book, freeze=hours(9), options=QUICK)
-    assert (done.result.violations, "Finished batches are left out" in said(done)) == ([], True)
-    assert fixed(done.result.problem) == {"BPack"}
-    again = prepare(done.result, hours(6), book=book_of(plan, "B", "C")).problem
-    assert again.stages_in(again.recipe(again.order["B"])) == (("Pack",),)
-    with pytest.raises(InputError, match="contradicts what has already started: Crew is over"):
-        prepare(plan, hours(3.5), book=book)
+    assert (done.result.violations, done.result.problem.past.finished) == ([], {"A"})
+    assert fixed(done.result.problem) == {"AMix", "APack", "BMix", "BPack"}
+    two_running = replan(plan, hours(3.5), book=book, options=QUICK).result
+    assert two_running.violations == []
+    assert two_running.schedule.step["B", 2, 1].start >= hours(5)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.model.route import Processing
 from mmsp_core.planning.store.database import PlanStore, Recorder, StoreError
@@ -74,15 +74,37 @@ def test_format_1_stays_readable(tmp_path):
 def test_every_field_is_saved():
     plan, store, dairy = full_plan(), PlanStore(), dairy_plant(1)
     (order, other), (unit, last) = plan.problem.orders, plan.problem.units
-    order, unit = replace(order, after=("B",)), replace(unit, max_batch=500.0)
+    order, unit = (
+        replace(order, after=("B",), margin=hours(2)),
+        replace(unit, max_batch=500.0, last_at=hours(1), last_given="R"),
+    )
+    fact = Fact("B", "包装", "P", 0, hours(1), hours(2), "running", 1, 1, "P", hours(3), hours(4))
     resource = replace(dairy.resources[0], name="Crew", enforced=False)
     rules = {name: getattr(dairy, name) for name in ("max_batch", "attribute_changeovers", "attributes")}
     problem = replace(plan.problem, orders=(order, other), units=(unit, last), resources=(resource,), **rules)
-    plan = replace(plan, problem=replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),)))
-    for part in (plan, plan.options, plan.problem, order, unit, resource):
+    problem = replace(
+        problem, progress=(fact,), margin=hours(1), tolerance=hours(3), sources={"Units": "u.csv"}
+    )
+    frozen = Fixed("A", "Mix", "M", hours(2), 1, 1, frozen=True)
+    problem = replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),), fixed=(frozen,))
+    plan = replace(plan, problem=problem, tip="Try this.")
+    for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
         assert not at_default, "A new field needs a place in the stored form, and a value in this test."
-    assert store.load(store.save(plan)) == plan
+    loaded = store.load(store.save(plan))
+    assert (loaded, loaded.problem.sources) == (plan, {"Units": "u.csv"})
+
+
+def test_one_plan_is_live_and_until_one_is_chosen_it_is_the_newest():
+    store = PlanStore()
+    assert store.live() is None
+    first, second, third = (store.save(small_plan()) for _ in range(3))
+    assert store.live() == first
+    store.make_live(second)
+    assert PlanStore().live() == second
+    store.save(replace(small_plan(), schedule=None, status="not-found"))
+    store.delete(second)
+    assert store.live() == third
 
 
 def test_name_rename_and_delete():

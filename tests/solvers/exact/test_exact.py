@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from mmsp_core.model.figures import OBJECTIVES, Score, figures
+from mmsp_core.model.figures import Score, figures
 from mmsp_core.model.records import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
@@ -16,7 +16,7 @@ from mmsp_core.solvers.exact.search import search
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.solve import solve
 from tests.plants import hours, plant, random_plant, route, schedule
-from tests.solvers.brute_force import HORIZON, optima, tiny_book
+from tests.solvers.brute_force import HORIZON, PLAIN_GOALS, optima, tiny_book
 
 METHODS = pytest.mark.parametrize("method", [cpsat, milp], ids=["cpsat", "milp"])
 
@@ -50,7 +50,7 @@ def assert_bounded(problem, objective, optimum):
 @pytest.mark.parametrize("seed", range(-16, 16))
 def test_brute_force_milp_and_cpsat_agree(seed):
     problem = tiny_book(seed)
-    for objective in OBJECTIVES:
+    for objective in PLAIN_GOALS:
         optimum = optima(seed).get(objective)
         for finding in findings(problem, objective):
             score = proven_score(problem, objective, finding)
@@ -64,7 +64,7 @@ def test_brute_force_milp_and_cpsat_agree(seed):
 
 @pytest.mark.parametrize("seed", range(-16, 16))
 def test_no_heuristic_beats_the_optimum(seed):
-    for objective, method in product(OBJECTIVES, ("caga", "ga", "caga-plus")):
+    for objective, method in product(PLAIN_GOALS, ("caga", "ga", "caga-plus")):
         options = Options(objective=objective, method=method, generations=2, chain_size=6, workers=1)
         result = solve(tiny_book(seed), options)
         optimum = optima(seed).get(objective)
@@ -82,7 +82,7 @@ def test_models_and_bounds_agree_on_books_too_large_for_brute_force(seed, routes
     problem = random_plant(
         seed, 4, 2, resources=seed % 2, calendars=seed % 5 == 4, fixed=seed % 3 == 0, routes=routes
     )
-    objective = list(OBJECTIVES)[seed // 2 % 5]
+    objective = PLAIN_GOALS[seed // 2 % 5]
     (score,) = {proven_score(problem, objective, finding) for finding in findings(problem, objective)}
     if score:
         assert_bounded(problem, objective, score)

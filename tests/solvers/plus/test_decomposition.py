@@ -16,6 +16,7 @@ from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.starts import starts
 from mmsp_core.solvers.plus.window import Window
@@ -41,9 +42,9 @@ def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, re
         if obstacles(problem):
             continue
         arrays = Arrays(problem)
-        phase = phases.tardiness(arrays)
+        phase = phases.tardiness(Aims(arrays, "tardiness"))
         if backward:
-            phase = phases.after_lateness(arrays, "flow-time", np.full(arrays.count, 2000 * HOUR))
+            phase = phases.after_lateness(Aims(arrays, "flow-time"), np.full(arrays.count, 2000 * HOUR))
         broken, start = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
         slots = start.slots
         if broken:
@@ -80,7 +81,7 @@ def test_a_long_book_is_valid_and_gains_on_its_starts(objective, resources):
     problem = long_book(resources)
     if objective == "tardiness":
         problem = replace(problem, orders=tuple(replace(o, due=o.due // 3) for o in problem.orders))
-    assert phases.tardiness(Arrays(problem)).is_long
+    assert phases.tardiness(Aims(Arrays(problem), "tardiness")).is_long
     started, learnt = (
         solve(problem, Options(objective=objective, generations=count, workers=2)) for count in (0, 25)
     )

@@ -5,6 +5,7 @@ from mmsp_core.model.verify import verify
 from mmsp_core.solvers import warmup
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.plant import synthetic_plant
 
@@ -16,9 +17,9 @@ from mmsp_core.synthetic.plant import synthetic_plant
 def test_a_long_flow_shop_with_unlike_units_takes_the_general_search(orders, units, expected, monkeypatch):
     problem, compiled = synthetic_plant(orders, units=units, slack=0.9), []
     arrays = Arrays(problem)
-    assert phases.tardiness(arrays).neighbourhood == expected
-    assert phases.after_lateness(arrays, "changeover", None).neighbourhood == expected
-    assert phases.after_lateness(arrays, "flow-time", None).neighbourhood == "sequences"
+    assert phases.tardiness(Aims(arrays, "tardiness")).neighbourhood == expected
+    assert phases.after_lateness(Aims(arrays, "changeover"), None).neighbourhood == expected
+    assert phases.after_lateness(Aims(arrays, "flow-time"), None).neighbourhood == "sequences"
     monkeypatch.setattr(warmup, "prepare", compiled.extend)
     warmup.warm_up(problem, Options(objective="tardiness"))
     assert expected in compiled and expected in warmup.parts_for(problem)

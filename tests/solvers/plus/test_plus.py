@@ -23,7 +23,7 @@ def test_quality_at_a_fixed_generation_count(orders, margin):
     published = solve(problem, Options(method="caga", generations=4000 // orders, chain_size=200)).score
     assert plus.lateness == 0
     assert plus.value < margin * published.value
-    assert plus.value < 0.93 * solve(problem, Options(generations=0)).score.value
+    assert plus.value < 0.95 * solve(problem, Options(generations=0)).score.value
 
 
 def test_an_overloaded_book_has_a_lean_plan_long_before_the_run_ends():

@@ -19,18 +19,19 @@ from mmsp_core.solvers.exact import cpsat
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Annealer
 from mmsp_core.solvers.plus.starts import starts
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.dairy import dairy_plant
 from tests.plants import hours, plant, process_plant, with_waits
-from tests.solvers.brute_force import HORIZON, optima, tiny_process_book
+from tests.solvers.brute_force import HORIZON, PLAIN_GOALS, optima, tiny_process_book
 
 
 @pytest.mark.parametrize("seed", range(-24, 24))
 def test_brute_force_and_cpsat_agree_and_the_search_finds_a_plan_wherever_there_is_one(seed):
     problem = tiny_process_book(seed)
-    for objective in OBJECTIVES:
+    for objective in PLAIN_GOALS:
         optimum = optima(seed, process=True).get(objective)
         finding = cpsat.run(problem, Monitor(Options(objective=objective, time_limit=120, workers=1)))
         result = solve(problem, Options(objective=objective, generations=2, workers=1))
@@ -69,9 +70,9 @@ def test_the_annealer_calls_valid_what_the_verifier_does(objective):
             continue
         arrays = Arrays(problem)
         phase = (
-            phases.tardiness(arrays)
+            phases.tardiness(Aims(arrays, "tardiness"))
             if objective == "tardiness"
-            else phases.after_lateness(arrays, objective, np.full(arrays.count, hours(200)))
+            else phases.after_lateness(Aims(arrays, objective), np.full(arrays.count, hours(200)))
         )
         _, agent = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))
         Annealer(phase).anneal(agent, 5.0, 2.0 * HOUR, 10_000, seed)

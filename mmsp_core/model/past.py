@@ -1,0 +1,170 @@
+"""What really happened: the steps that are done or running, and what they have left in the units.
+
+These are facts, so no rule judges them. The rules begin with the first step that is still to come.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.progress import Located
+from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, NOT_STARTED, RUNNING, Fact
+from mmsp_core.model.schedule import Key, Schedule, Step
+
+if TYPE_CHECKING:
+    from mmsp_core.model.problem import Problem
+
+
+class Visit(NamedTuple):
+    """The last batch that was in a unit."""
+
+    step: Step
+    left: int  # its end, or later where it had no storage
+
+
+class Past:
+    """`planned` is the plan that the shop floor worked to. It fills in what a row leaves out."""
+
+    def __init__(self, problem: "Problem", planned: Schedule | None = None) -> None:
+        self._problem, self._planned = problem, planned.step if planned else {}
+        self._calendars, self.now = Calendars(problem), problem.now or 0
+        located = Located(problem, problem.progress, planned)
+        self.faults = located.faults
+        self.rows: dict[Key, Fact] = {}
+        self.steps: dict[Key, Step] = {}
+        self.running: set[Key] = set()
+        self.reopened = {key for key, row in located.steps.items() if row.status == NOT_STARTED}
+        self.implied: set[Key] = set()  # done, as a later step has started
+        self._guessed: set[Key] = set()  # the implied ones whose unit nobody knows
+        self._resolve((self._fixed_rows() if problem.progress else {}) | located.steps)
+        self.others = located.others
+        self.aborted = [self._aborted(row) for row in located.others if row.status == ABORTED]
+        self.prepared = {row.unit: row for row in located.others if row.status != ABORTED}
+        """By unit, the row of the batch for which it has been set up since that row's start."""
+        self.last = self._last_visits()
+        counts = Counter(key[0] for key in self.steps if key not in self.running)
+        self.finished = {
+            name for name, count in counts.items() if count == len(problem.keys(problem.order[name]))
+        }
+        """The orders whose every step is done."""
+
+    def _fixed_rows(self) -> dict[Key, Fact]:
+        """A start that is fixed in the past is a fact like the others."""
+        rows = (
+            (key, row) for key, row in self._problem.fixed_rows.items() if row.start is not None and key[1]
+        )
+        return {
+            key: Fact(key[0], row.stage, row.unit, row.start, end, place=key[1], batch=key[2])
+            for key, row in rows
+            if (start := row.start or 0) < self.now
+            and (end := self._calendars.end(*key[:2], row.unit, start)) is not None
+        }
+
+    def _resolve(self, rows: dict[Key, Fact]) -> None:
+        """Each batch from its last step back, since a step has ended by the time that the next one starts."""
+        reached: dict[tuple[str, int], int] = {}
+        for name, place, batch in rows.keys() - self.reopened:
+            reached[name, batch] = max(place, reached.get((name, batch), 0))
+        for name, place, batch in (key for key in self.reopened if key[::2] in reached):
+            started = (
+                at for at in range(min(place - 1, reached[name, batch]), 0, -1) if (name, at, batch) in rows
+            )
+            reached[name, batch] = next((at for at in started if (name, at, batch) not in self.reopened), 0)
+        starts: dict[str | None, list[int]] = {}
+        for row in rows.values():
+            starts.setdefault(row.unit, []).extend([] if row.start is None else [row.start])
+        for (name, batch), last in sorted(reached.items()):
+            over_by = None
+            for key in ((name, place, batch) for place in range(last, 0, -1)):
+                row = rows.get(key) or self._implied(key)
+                if row.end is None and row.remaining is None and row.start is not None:
+                    successors = [start for start in starts[row.unit] if start > row.start]
+                    over_by = min([*successors, *([] if over_by is None else [over_by])], default=None)
+                start, end, is_running = self._times(key, row, over_by)
+                self.rows[key], self.steps[key], over_by = row, row.as_step(start, end), start
+                self.running.update([key] * is_running)
+
+    def _implied(self, key: Key) -> Fact:
+        problem, planned = self._problem, self._planned.get(key)
+        units = list(problem.ways(problem.order[key[0]], key[1]))
+        unit = planned.unit if planned else units[0]
+        self.implied.add(key)
+        self._guessed.update([key] * (not planned and len(units) > 1))
+        return Fact(key[0], problem.unit[unit].stage, unit, status=AS_PLANNED, place=key[1], batch=key[2])
+
+    def _times(self, key: Key, row: Fact, over_by: int | None) -> tuple[int, int, bool]:
+        """Start, end, and whether it is running. `over_by` is a moment by which it must have ended."""
+        unit, usual, planned = row.unit or "", self._usual(key, row.unit or ""), self._planned.get(key)
+        start, end = row.start, row.end
+        if end is not None:
+            if start is None:
+                start = planned.start if planned and planned.start < end else self._after(unit, end, -usual)
+            return start, end, end > self.now
+        if over_by is not None or row.status == DONE:
+            latest = self.now if over_by is None else over_by
+            if start is None:
+                start = (
+                    planned.start if planned and planned.start < latest else self._after(unit, latest, -usual)
+                )
+            return start, max(start, min(latest, self._after(unit, start, usual))), False
+        if start is None:
+            worked = 0 if row.remaining is None else max(0, usual - row.remaining)
+            start = (
+                planned.start
+                if planned and planned.start < self.now
+                else self._after(unit, self.now, -worked)
+            )
+        if row.remaining is not None:
+            return (
+                start,
+                max(start, self._after(unit, self.now, row.remaining)),
+                row.remaining > 0 or row.status == RUNNING,
+            )
+        return start, max(self.now, self._after(unit, start, usual)), True
+
+    def _usual(self, key: Key, unit: str) -> int:
+        """On a unit that was not meant for it, a batch takes as long as on its fastest."""
+        problem, order = self._problem, self._problem.order[key[0]]
+        ways = problem.ways(order, key[1])
+        return min(problem.duration(order, key[1], name) or 0 for name in ([unit] if unit in ways else ways))
+
+    def _after(self, unit: str, moment: int, work: int) -> int:
+        """A batch that cannot pause runs on through a break."""
+        if not self._problem.unit[unit].can_pause:
+            return moment + work
+        calendar = self._calendars[unit]
+        return calendar.after(moment, work) if work > 0 else calendar.before(moment, -work)
+
+    def _aborted(self, row: Fact) -> Step:
+        end = self.now if row.end is None else row.end
+        return row.as_step(end if row.start is None else row.start, end)
+
+    def _last_visits(self) -> dict[str, Visit]:
+        problem, found = self._problem, dict[str, Visit]()
+        visits = [Visit(step, step.end) for step in self.aborted]
+        for key, step in self.steps.items():
+            later = self.steps.get((step.order, step.place + 1, step.batch))
+            stayed = later and not problem.wait(problem.order[step.order], step.place).storage
+            if key not in self._guessed:
+                visits.append(Visit(step, max(step.end, later.start) if later and stayed else step.end))
+        for step, left in sorted(visits, key=lambda visit: (visit.step.end, visit.step.start)):
+            found[step.unit] = Visit(step, max(left, found[step.unit].left) if step.unit in found else left)
+        return found
+
+    def is_in_its_unit(self, step: Step) -> bool:
+        """Whether a batch without storage has yet to leave the unit of this step."""
+        problem, last = self._problem, self.last.get(step.unit)
+        has_gone_on = (step.order, step.place + 1, step.batch) in self.steps
+        has_storage = problem.wait(problem.order[step.order], step.place).storage
+        return not (has_gone_on or has_storage) and last is not None and last.step is self.steps[step.key]
+
+    def is_done(self, key: Key) -> bool:
+        return key in self.steps and key not in self.running
+
+
+def at_least_until_its_facts(problem: "Problem") -> "Problem":
+    """What has happened lies in the past, so nothing new starts before the last moment that is reported."""
+    rows = (row for row in problem.progress if row.status != NOT_STARTED)
+    moments = [at for row in rows for at in (row.start, row.end) if at is not None]
+    return replace(problem, now=max(moments)) if max(moments, default=0) > (problem.now or 0) else problem

@@ -1,0 +1,103 @@
+"""Which step each row of the Progress table speaks of, and on which unit."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from mmsp_core.model.records import ABORTED, DONE, NOT_STARTED, SET_UP, Fact
+from mmsp_core.model.schedule import Key, Schedule
+
+if TYPE_CHECKING:
+    from mmsp_core.model.problem import Problem
+
+
+class Fault(NamedTuple):
+    """Why a row cannot be used."""
+
+    row: Fact
+    message: str
+    cure: str
+
+
+class Located:
+    """The rows with their place, batch and unit filled in. Of two about one step, the later one holds."""
+
+    def __init__(
+        self,
+        problem: "Problem",
+        rows: Iterable[Fact],
+        planned: Schedule | None = None,
+        closed: Mapping[Key, Fact] | None = None,
+    ) -> None:
+        """`closed` has the steps that were reported as done before."""
+        self._closed = closed or {}
+        self._problem, self._planned = problem, planned.step if planned else {}
+        self.steps: dict[Key, Fact] = {}
+        self.others: list[Fact] = []  # aborted runs, and units that are set up
+        self.faults: list[Fault] = []
+        for row in (row for row in rows if row.order in problem.order):
+            for part in self._by_step(row):
+                for batch in self._batches(part):
+                    self._add(row, replace(part, batch=batch))
+
+    def _by_step(self, row: Fact) -> Iterator[Fact]:
+        """A row that names no step is about the whole order: its first start, and its last end."""
+        problem, order = self._problem, self._problem.order[row.order]
+        places = problem.places(order)
+        if row.place in places:
+            yield row
+        elif row.place or row.stage or row.unit:
+            found = problem.places_for(order.name, row.unit) if row.unit else []
+            found = [] if row.place else found or problem.places_in(order.name, row.stage or "")
+            if len(found) == 1:
+                yield replace(row, place=found[0])
+            elif found:
+                message = f"{order.name} comes to {row.stage or row.unit} more than once."
+                self.faults.append(Fault(row, message, "Give the place in its route in a column Step."))
+            else:
+                what = f"step {row.place}" if row.place else f"step in {row.stage or row.unit}"
+                self.faults.append(Fault(row, f"{order.name} has no {what}.", "Mend the stage or the step."))
+        elif len(places) > 1 and (row.end is not None or row.status == DONE):
+            if row.start is not None:
+                yield replace(row, place=1, end=None, remaining=None, status=DONE)
+            yield replace(row, place=places[-1], start=None, status=DONE)
+        else:
+            yield replace(row, place=1)
+
+    def _batches(self, row: Fact) -> Iterable[int]:
+        """Without a number, rows with times take the batches in turn, and one without speaks of all."""
+        batches = self._problem.batches(self._problem.order[row.order])
+        if len(batches) == 1 or row.batch:
+            return [row.key[2] if row.key[2] in batches else 1]
+        if (row.start, row.end, row.remaining) == (None, None, None) or not (
+            row.stage or row.unit or row.place
+        ):
+            return batches
+
+        def turn(batch: int) -> tuple[bool, bool, int]:
+            step = self._planned.get(key := (row.order, row.place or 0, batch))
+            is_closed = key in self._closed and self._closed[key].start != row.start
+            return (
+                key in self.steps or is_closed,
+                bool(step and row.unit and step.unit != row.unit),
+                step.start if step else 0,
+            )
+
+        return [min(batches, key=turn)]
+
+    def _add(self, source: Fact, row: Fact) -> None:
+        problem, key = self._problem, row.key
+        units, planned = list(problem.ways(problem.order[row.order], key[1])), self._planned.get(key)
+        held = problem.fixed_rows.get(key)
+        unit = row.unit or (planned and planned.unit) or (held and held.unit) or None
+        unit = unit or (units[0] if len(units) == 1 or row.status == NOT_STARTED else None)
+        name = f"{row.order} in {problem.step_name(*key)}"
+        if unit is None:
+            cure = f"Write it in a column Unit: {', '.join(units)}."
+            self.faults.append(Fault(source, f"The progress of {name} does not say on which unit.", cure))
+        elif unit not in problem.unit or key[1] not in problem.places_in(row.order, problem.unit[unit].stage):
+            self.faults.append(Fault(source, f"{unit} is no unit for {name}.", "Mend the unit or the step."))
+        elif row.status in (ABORTED, SET_UP):
+            self.others.append(replace(row, unit=unit, stage=problem.unit[unit].stage))
+        else:
+            self.steps[key] = replace(row, unit=unit, stage=problem.unit[unit].stage)

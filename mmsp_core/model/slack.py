@@ -1,0 +1,87 @@
+"""Room for surprises: by when an order should end, and how much time a plan leaves to spare."""
+
+import os
+from dataclasses import replace
+from typing import NamedTuple
+
+from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
+from mmsp_core.model.schedule import Schedule
+
+ROOM = float(os.environ.get("ROOM", 2))  # times an order's own processing
+_RISKY = 0.25  # the same, for the slack below which a small mishap makes an order late
+
+
+class Slack(NamedTuple):
+    order: Order
+    end: int
+    time: int  # working time from its end until it is due; below 0, the clock time by which it is late
+    is_short: bool
+
+
+def processing(problem: Problem, order: Order) -> int:
+    """Of one batch on its fastest units."""
+    size = problem.batch_size(order)
+    ways = (problem.ways(order, place).values() for place in problem.places(order))
+    return sum(min((problem.length(way, size) for way in step), default=0) for step in ways)
+
+
+def aim(problem: Problem, order: Order) -> int | None:
+    """Its due date, less its margin."""
+    return None if order.due is None else order.due - problem.margin_of(order)
+
+
+def safe_ends(problem: Problem) -> dict[str, int]:
+    """By dated order: from then on, there would be the working time to make it again before it is due."""
+    calendars = Calendars(problem)
+    return {
+        order.name: calendars[_last_unit(problem, order)].before(
+            moment, int(ROOM * processing(problem, order))
+        )
+        for order in problem.open_orders
+        if (moment := aim(problem, order)) is not None
+    }
+
+
+def _last_unit(problem: Problem, order: Order) -> str:
+    return next(iter(problem.recipe(order)[-1].ways))
+
+
+def has_margins(problem: Problem) -> bool:
+    return any(order.due is not None and problem.margin_of(order) for order in problem.open_orders)
+
+
+def due_earlier(problem: Problem, objective: str) -> Problem:
+    """Each order due when the objective wants it to end, for the methods that know nothing but due dates."""
+    safe = safe_ends(problem) if objective == "safe" else {}
+    orders = (
+        replace(order, due=safe.get(order.name, aim(problem, order)), margin=None) for order in problem.orders
+    )
+    return replace(problem, orders=tuple(orders), margin=0)
+
+
+def slacks(problem: Problem, schedule: Schedule) -> list[Slack]:
+    """Of the open orders that have a due date, least first."""
+    calendars, found = Calendars(problem), []
+    for order, _, end in outcomes(problem, schedule):
+        if order.due is not None:
+            spare = calendars[_last_unit(problem, order)].working_time(end, order.due)
+            is_short = spare < _RISKY * processing(problem, order) or end > order.due - problem.margin_of(
+                order
+            )
+            found.append(Slack(order, end, spare if end <= order.due else order.due - end, is_short))
+    return sorted(found, key=lambda slack: slack.time)
+
+
+def slack_text(problem: Problem, schedule: Schedule) -> str:
+    """A sentence on the orders that are only just on time. Empty where there is none."""
+    on_time = [slack for slack in slacks(problem, schedule) if slack.time >= 0]
+    if not (short := [slack for slack in on_time if slack.is_short]):
+        return ""
+    most = max(slack.time for slack in short)
+    spare = f"at most {problem.clock.duration_text(most)}" if most else "no time"
+    count = "any" if short == on_time else f"{len(short):,}"
+    share = f"{count} of the {len(on_time):,} orders on time" if short[1:] else short[0].order.name
+    return f"There is {spare} to spare for {share}, so a short stop causes lateness."

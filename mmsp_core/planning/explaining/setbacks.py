@@ -1,0 +1,116 @@
+"""The breakdowns, overruns and moves behind a late order, along the batches that it had to wait for."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.links import last_keys, last_wait
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import BREAKDOWN, Downtime
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import Batch
+from mmsp_core.model.today import deviations
+
+_NAMED = 3
+_FARTHEST = 60  # batches back
+
+
+def is_mishap(problem: Problem, down: Downtime) -> bool:
+    """In a plan that is being carried out, any stop of a single unit may be one."""
+    return down.reason == BREAKDOWN or (problem.now is not None and down.unit is not None)
+
+
+class Setbacks:
+    """Made once for a schedule, whose `batches` are `rows`."""
+
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
+        self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
+        self._batch = {batch.step.key: batch for row in rows.values() for batch in row}
+        self._stops = [down for down in problem.downtime if is_mishap(problem, down)]
+        self._planned = {d.actual.key: d.planned for d in deviations(problem) if d.state != "aborted"}
+        self._at = cache(
+            lambda key: (tuple(self._events(schedule.step[key])), self._awaited(schedule.step[key]))
+        )
+
+    def of(self, order: str) -> list[str]:
+        """A sentence for each of the nearest few."""
+        problem = self._problem
+        if not (self._stops or problem.progress or problem.fixed):
+            return []
+        found: dict[str, None] = {}
+        own = self._schedule.by_order[order]
+        for step in reversed(own):
+            found.update(dict.fromkeys(self._at(step.key)[0]))
+        ahead: Step | None = max(own, key=lambda step: step.end)
+        for _ in range(_FARTHEST):
+            if ahead is None or len(found) >= _NAMED:
+                break
+            events, ahead = self._at(ahead.key)
+            found.update(dict.fromkeys(events))
+        return [f"Behind it: {event}." for event in found][:_NAMED]
+
+    def _sources(self, step: Step) -> list[tuple[int, Step]]:
+        """Its batch's step before, or its feeders' last ones, each with the moment that it lets it start."""
+        problem, order, known = self._problem, self._problem.order[step.order], self._schedule.step
+        keys = [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
+        if step.place == 1:
+            feeders = map(problem.order.__getitem__, problem.feeders(order))
+            keys = [
+                (key, last_wait(problem, other)) for other in feeders for key in last_keys(problem, other)
+            ]
+        return [(known[key].end + wait.least, known[key]) for key, wait in keys if key in known]
+
+    def _awaited(self, step: Step) -> Step | None:
+        """The step without which this one could have started sooner."""
+        problem, batch, calendar = self._problem, self._batch[step.key], self._calendars[step.unit]
+        unit, found = problem.unit[step.unit], self._sources(step)
+        if previous := batch.previous:
+            gap = problem.between(unit, previous.order, step.order) or 0
+            gap += problem.setup(problem.order[step.order], step.place, step.unit)
+            found.append((calendar.after(self._batch[previous.key].leaves, gap), previous))
+        if not found or step.key in problem.fixed_step:
+            return None
+        ready, awaited = max(found)
+        span = calendar.earliest(ready, max(1, batch.working), unit.can_pause)
+        is_tight = (span and span[0] >= step.start) or batch.prepare_from <= problem.past.now <= step.start
+        is_shared = any(
+            problem.amount(r.name, problem.order[step.order].product, unit) for r in problem.resources
+        )
+        return awaited if is_tight or is_shared else None
+
+    def _events(self, step: Step) -> Iterator[str]:
+        problem, clock = self._problem, self._problem.clock
+        name, at = f"{step.order} in {problem.name_of(step)}", clock.moment_text
+        for run in problem.past.aborted:
+            if run.key == step.key:
+                yield f"{name} was aborted on {run.unit} at {at(run.end)}, and had to start again"
+        order, planned = problem.order[step.order], self._planned.get(step.key)
+        arrival = max([order.release, *(ready for ready, _ in self._sources(step))])
+        since = (
+            arrival if step.key in problem.past.steps or step.place > 1 else max(arrival, problem.past.now)
+        )
+        hits = [
+            down
+            for down in self._stops
+            if down.unit in (None, *problem.ways(order, step.place)) and down.end > since
+            if down.start < (step.end if down.unit in (None, step.unit) else step.start)
+        ]
+        for down in reversed(hits):
+            what = f"{down.unit or 'the plant'} is down from {at(down.start)} to {at(down.end)}"
+            yield f"{what} ({down.reason})" if down.reason else what
+        if planned and step.end > planned.end:
+            if (delay := step.start - planned.start) > 0:
+                yield f"{name} started {clock.duration_text(delay)} later than planned"
+            calendar = self._calendars[step.unit]
+            overrun = self._batch[step.key].working - calendar.working_time(planned.start, planned.end)
+            if overrun > 0:
+                yield f"{name} overran by {clock.duration_text(overrun)}"
+        elif step.key in problem.past.steps and not planned:
+            usual = problem.duration(order, step.place, step.unit)
+            if usual and (overrun := self._batch[step.key].working - usual) > 0:
+                yield f"{name} overran by {clock.duration_text(overrun)}"
+        if (row := problem.fixed_step.get(step.key)) and (
+            row.start is not None or len(problem.ways(order, step.place)) > 1
+        ):
+            when = "" if row.start is None else f" at {at(row.start)}"
+            yield f"{name} is {'frozen' if row.frozen else 'fixed by hand'} on {row.unit}{when}"

@@ -1,0 +1,276 @@
+"""What has been carried out by now: the reports, and the old plan as far as they allow."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.capacity import overloads
+from mmsp_core.model.links import last_keys, last_wait
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.past import Past
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.progress import Located
+from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, RUNNING, SET_UP, Fact
+from mmsp_core.model.schedule import Key, Schedule, Step
+
+
+class CarriedOut:
+    """`problem` has the new book, with the working times and resources under which the plan ran.
+
+    `earlier` are the old plan's own facts, each with its start and end.
+    """
+
+    def __init__(
+        self, problem: Problem, planned: Schedule, earlier: Sequence[Fact], reports: Sequence[Fact]
+    ) -> None:
+        self._problem, self._planned, self.now = problem, planned, problem.now or 0
+        self._calendars = Calendars(problem)
+        self.aborted = [row for row in earlier if row.status == ABORTED]
+        self.rows: dict[Key, Fact] = {
+            step.key: self._with_plan(_row(step, AS_PLANNED))
+            for step in planned.steps
+            if step.start < self.now and step.place
+        } | {row.key: row for row in earlier if row.status != ABORTED}
+        self._expected = dict(self.rows)
+        self.reported: set[Key] = set()
+        self._work: dict[Key, int] = {}  # what a paused batch still needs
+        if reports:
+            self._take_in(reports)
+        self._told = {key for key in self._expected if key not in self.rows}
+        self.sweep()
+
+    @property
+    def steps(self) -> dict[Key, Step]:
+        return {key: _step(row) for key, row in self.rows.items()}
+
+    @property
+    def opened(self) -> list[Step]:
+        """The steps that the old plan had begun by now, and that are still to be made."""
+        return [_step(row) for key, row in self._expected.items() if key not in self.rows]
+
+    @property
+    def ruled_out(self) -> list[Step]:
+        """Those of them that nobody has spoken of."""
+        return [step for step in self.opened if step.key not in self._told]
+
+    @property
+    def is_as_planned(self) -> bool:
+        return self.steps == {key: _step(row) for key, row in self._expected.items()}
+
+    def is_running(self, key: Key) -> bool:
+        return self.rows[key].status == RUNNING or _step(self.rows[key]).end > self.now
+
+    def abort(self, step: Step, end: int) -> None:
+        self.aborted.append(replace(self.rows.pop(step.key), end=max(step.start, end), status=ABORTED))
+        self._told.update((step.order, place, step.batch) for place in self._places_from(step.key))
+
+    def forget(self, step: Step) -> None:
+        """It cannot have begun."""
+        del self.rows[step.key]
+
+    def pause(self, step: Step, calendars: Calendars) -> None:
+        """`calendars` have the stop. The batch keeps the work that it had left."""
+        since, calendar = self.now if step.key in self.reported else step.start, calendars[step.unit]
+        end = calendar.after(since, self._calendars[step.unit].working_time(since, step.end))
+        self.rows[step.key] = replace(self.rows[step.key], end=end)
+        self._work[step.key] = calendar.working_time(self.now, end)
+
+    def progress(self) -> tuple[Fact, ...]:
+        """A running step tells the work that is left, so that new shifts apply to that alone."""
+
+        def stated(key: Key, row: Fact) -> Fact:
+            step = _step(row)
+            if not self.is_running(key):
+                return row
+            left = self._work.get(key, self._calendars[step.unit].working_time(self.now, step.end))
+            left = left if self._problem.unit[step.unit].can_pause else step.end - self.now
+            return replace(
+                row, end=None, remaining=left, status=row.status if row.status == AS_PLANNED else RUNNING
+            )
+
+        rows = sorted(self.rows.items(), key=lambda item: _step(item[1]).start)
+        return (*(stated(key, row) for key, row in rows), *self.aborted)
+
+    def _with_plan(self, row: Fact) -> Fact:
+        if (step := self._planned.step.get(row.key)) is None:
+            return row
+        return replace(row, planned_unit=step.unit, planned_start=step.start, planned_end=step.end)
+
+    def _places_from(self, key: Key) -> range:
+        return self._problem.places(self._problem.order[key[0]])[key[1] - 1 :]
+
+    def _take_in(self, reports: Sequence[Fact]) -> None:
+        problem = self._problem
+        closed = [row for row in self.rows.values() if row.status == DONE]
+        located = Located(problem, reports, self._planned, {row.key: row for row in closed})
+        _refuse(problem, located)
+        for row in (row for row in located.others if row.status == ABORTED):
+            self._reported_aborted(row)
+        firm = [
+            row for key, row in self.rows.items() if row.status != AS_PLANNED and key not in located.steps
+        ]
+        past = Past(replace(problem, progress=(*firm, *located.steps.values()), fixed=()), self._planned)
+        for name, place, batch in past.reopened:
+            for at in self._places_from((name, place, batch)):
+                self.rows.pop((name, at, batch), None)
+        for key, step in past.steps.items():
+            old, later = self.rows.get(key), past.steps.get((step.order, step.place + 1, step.batch))
+            if key in located.steps:
+                is_told = located.steps[key].end is not None or located.steps[key].status == DONE
+                status = RUNNING if key in past.running else DONE if is_told or not later else END_ASSUMED
+                self.reported.add(key)
+            elif key in past.implied:
+                status = END_ASSUMED
+                step = _step(old) if old and later and _step(old).end <= later.start else step
+            else:
+                continue
+            plan = old or self._with_plan(_row(step, status))
+            self.rows[key] = replace(
+                plan, stage=step.stage, unit=step.unit, start=step.start, end=step.end, status=status
+            )
+        self._end_before_their_successors()
+
+    def _reported_aborted(self, row: Fact) -> None:
+        """A file that lists all progress so far names the same abort every day."""
+        if any(old.key == row.key and row.start in (None, old.start) for old in self.aborted):
+            return
+        run = self.rows.get(row.key) or self._with_plan(replace(row, start=self.now))
+        start = run.start if row.start is None else row.start
+        end = self.now if row.end is None else row.end
+        self.aborted.append(
+            replace(run, stage=row.stage, unit=row.unit, start=start, end=end, status=ABORTED)
+        )
+        for place in self._places_from(row.key):
+            self.rows.pop((row.order, place, row.key[2]), None)
+
+    def _end_before_their_successors(self) -> None:
+        """Where only the start was ever reported."""
+        firm = Schedule(tuple(_step(row) for row in self.rows.values() if row.status != AS_PLANNED))
+        for steps in (*firm.by_unit.values(), *firm.by_batch.values()):
+            for step, later in pairwise(steps):
+                row = self.rows[step.key]
+                if row.status == END_ASSUMED and step.start < later.start < _step(row).end:
+                    self.rows[step.key] = replace(row, end=later.start)
+
+    def sweep(self) -> None:
+        """Opens the steps that are only taken to have run, where the facts do not allow it."""
+        while not self.is_as_planned and (keys := [*self._out_of_turn(), *self._crowded()] or self._short()):
+            for key in keys:
+                self.rows.pop(key, None)
+
+    def _out_of_turn(self) -> Iterator[Key]:
+        problem, steps = self._problem, self.steps
+        for key, step in sorted(steps.items(), key=lambda item: item[1].start):
+            order = problem.order[step.order]
+            awaited = [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
+            if step.place == 1:
+                feeders = map(problem.order.__getitem__, problem.feeders(order))
+                awaited = [(last, last_wait(problem, o)) for o in feeders for last in last_keys(problem, o)]
+            for other, wait in awaited if self.rows[key].status == AS_PLANNED else ():
+                was, now = self._expected.get(other), steps.get(other)
+                if was and (now is None or (now != _step(was) and now.end + wait.least > step.start)):
+                    del steps[key]
+                    yield key
+                    break
+
+    def _crowded(self) -> Iterator[Key]:
+        """On each unit, the first that would not have fitted between the batches around it."""
+        steps = self.steps
+        planned = Schedule(tuple(map(_step, self._expected.values()))).by_unit
+        before = {b.key: a for row in planned.values() for a, b in pairwise(row)}
+        assumed = {id(step) for key, step in steps.items() if self.rows[key].status == AS_PLANNED}
+        for row in Schedule((*steps.values(), *map(_step, self.aborted))).by_unit.values():
+            last: Step | None = None
+            for step, following in zip(row, [*row[1:], None], strict=True):
+                if id(step) in assumed and (
+                    (following and id(following) not in assumed and following.start < step.end)
+                    or not self._could_follow(last, step, steps, last == before.get(step.key))
+                ):
+                    yield step.key
+                    break
+                last = step if last is None or step.end >= last.end else last
+
+    def _could_follow(
+        self, last: Step | None, step: Step, steps: Mapping[Key, Step], as_planned: bool
+    ) -> bool:
+        problem, unit = self._problem, self._problem.unit[step.unit]
+        left = last.end if last else None
+        if (
+            last
+            and steps.get(last.key) is last
+            and not problem.wait(problem.order[last.order], last.place).storage
+        ):
+            onward = (last.order, last.place + 1, last.batch)
+            if onward not in steps:
+                return False
+            as_planned &= onward in self._expected and steps[onward] == _step(self._expected[onward])
+            left = last.end if onward == step.key else max(last.end, steps[onward].start)
+        if as_planned:
+            return True
+        is_replaced = last is None or (unit.last_at is not None and last.end <= unit.last_at)
+        changeover = problem.between(unit, None if is_replaced or not last else last.order, step.order)
+        if changeover is None or left is None:
+            return changeover is not None
+        needed = changeover + problem.setup(problem.order[step.order], step.place, unit.name)
+        return left <= step.start and self._calendars[unit.name].working_time(left, step.start) >= needed
+
+    def _short(self) -> list[Key]:
+        """One that would have lacked a resource which a batch held when it was not planned to."""
+        problem, steps = self._problem, self.steps
+        moved = [
+            s for key, s in steps.items() if key not in self._expected or s != _step(self._expected[key])
+        ]
+        firm = tuple(row for row in self.rows.values() if row.status != AS_PLANNED)
+        for resource, moment, *_ in overloads(
+            replace(problem, progress=firm, fixed=()), Schedule((*steps.values(),))
+        ):
+            holders = [
+                step
+                for step in steps.values()
+                if step.start <= moment < step.end
+                and problem.amount(resource.name, problem.order[step.order].product, problem.unit[step.unit])
+            ]
+            assumed = [
+                step for step in holders if self.rows[step.key].status == AS_PLANNED and step not in moved
+            ]
+            if assumed and any(step in moved for step in holders):
+                return [max(assumed, key=lambda step: step.start).key]
+        return []
+
+
+def facts_of(problem: Problem, now: int) -> list[Fact]:
+    """Its facts, to be carried to a later moment. What was running is taken to go on as planned."""
+    past = problem.past
+
+    def carried(key: Key, row: Fact) -> Fact:
+        step, status = past.steps[key], row.status if row.status in (AS_PLANNED, END_ASSUMED) else DONE
+        if key in past.running and status != AS_PLANNED:
+            status = RUNNING if now == past.now else END_ASSUMED
+        return replace(row, start=step.start, end=step.end, remaining=None, status=status)
+
+    aborted = zip((row for row in past.others if row.status != SET_UP), past.aborted, strict=True)
+    return [
+        *(carried(key, row) for key, row in past.rows.items()),
+        *(replace(row, start=step.start, end=step.end) for row, step in aborted),
+    ]
+
+
+def _refuse(problem: Problem, located: Located) -> None:
+    errors = [Notice("error", message, cure) for _, message, cure in located.faults]
+    at = problem.clock.moment_text
+    for row in (*located.steps.values(), *located.others):
+        if row.start is not None and row.start > (problem.now or 0):
+            text = f"{row.order} is reported to have started in {row.stage} at {at(row.start)}"
+            cure = "Mend the start, or replan from a later moment."
+            errors.append(Notice("error", f"{text}, which is after {at(problem.now or 0)}.", cure))
+    if errors:
+        raise InputError(errors)
+
+
+def _row(step: Step, status: str) -> Fact:
+    return Fact(step.order, step.stage, step.unit, step.start, step.end, None, status, step.place, step.batch)
+
+
+def _step(row: Fact) -> Step:
+    return row.as_step(row.start or 0, row.end or 0)

@@ -1,0 +1,92 @@
+"""Orders that leave the plan. All that stays of them is what they left in the units."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from mmsp_core.model.clock import WEEK
+from mmsp_core.model.notices import Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import AS_PLANNED, END_ASSUMED, Unit
+from mmsp_core.model.schedule import Step
+from mmsp_core.workbook.report import listed
+
+KEPT_FOR = WEEK  # a finished order, where no order book says whether it is closed
+
+
+def tidied(problem: Problem, old: Problem, book: Collection[str] | None) -> tuple[Problem, list[Notice]]:
+    """Without the orders that are over. `book` has the orders that a new order book lists.
+
+    A finished order that is still listed stays, or tomorrow's book would bring it back as a new one.
+    """
+    past = problem.past
+    ends: dict[str, int] = {}
+    for step in past.steps.values():
+        ends[step.order] = max(step.end, ends.get(step.order, step.end))
+    if book is None:
+        leaving = {name for name in past.finished if ends[name] + KEPT_FOR <= past.now}
+    else:
+        leaving = {
+            name for name in problem.order if name not in book and (name in past.finished or name not in ends)
+        }
+    awaited = {
+        feeder
+        for order in problem.orders
+        if order.name not in leaving
+        and any((order.name, 1, batch) not in past.steps for batch in problem.batches(order))
+        for feeder in problem.feeders(order)
+    }
+    leaving -= awaited & past.finished  # their waits still count
+    notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
+    rest = remembering(
+        problem, problem, (s for s in (*past.steps.values(), *past.aborted) if s.order in leaving)
+    )
+    return replace(
+        rest,
+        orders=tuple(order for order in problem.orders if order.name not in leaving),
+        progress=tuple(row for row in problem.progress if row.order not in leaving),
+        fixed=tuple(row for row in problem.fixed if row.order not in leaving),
+    ), notices
+
+
+def _notices(
+    problem: Problem, old: Problem, book: Collection[str], started: Collection[str]
+) -> Iterator[Notice]:
+    past, unlisted = problem.past, [name for name in old.order if name not in book]
+    if dropped := [name for name in unlisted if name not in started]:
+        cure = "The new book replaces the old one, so it must list every open order."
+        yield Notice("warning", f"Not in the new book, and no longer planned: {listed(dropped)}.", cure)
+    if under_way := [name for name in unlisted if name in started and name not in past.finished]:
+        yield Notice("warning", f"Not in the new book, but under way and carried on: {listed(under_way)}.")
+    if closed := past.finished.intersection(unlisted):
+        yield Notice("note", f"Finished orders that the new book drops: {len(closed):,}.")
+    unconfirmed = (
+        row.order
+        for (name, place, _), row in past.rows.items()
+        if name in past.finished and name in book and row.status in (AS_PLANNED, END_ASSUMED)
+        if place == len(problem.recipe(problem.order[name]))
+    )
+    if names := dict.fromkeys(unconfirmed):
+        text = f"Still listed in the new book, but taken to be finished as planned: {listed(names)}."
+        yield Notice(
+            "warning", text, 'If one was not made, report its progress with the status "not started".'
+        )
+
+
+def remembering(problem: Problem, source: Problem, steps: Iterable[Step]) -> Problem:
+    """The units know these steps of `source` as their Last product, which later facts replace."""
+    units = dict(problem.unit)
+    for step in sorted((step for step in steps if step.unit in units), key=lambda step: step.end):
+        unit = units[step.unit] = replace(
+            units[step.unit], available_from=max(units[step.unit].available_from, step.end)
+        )
+        if unit.last_at is None or unit.last_at < step.end:
+            units[step.unit] = _after(unit, source, step)
+    return replace(problem, units=tuple(units.values()))
+
+
+def _after(unit: Unit, source: Problem, step: Step) -> Unit:
+    product, values = source.grade[step.order]
+    titles = {f"Last {name}": value for name, value in zip(source.attribute_changeovers, values, strict=True)}
+    extra = tuple((title, cell) for title, cell in (dict(unit.extra) | titles).items() if cell is not None)
+    given = unit.last_product if unit.last_at is None else unit.last_given
+    return replace(unit, last_product=product, last_at=step.end, last_given=given, extra=extra)

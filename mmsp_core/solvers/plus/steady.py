@@ -1,0 +1,85 @@
+"""A replanning that moves only what it must, or what cuts lateness or gains a little more than nothing.
+
+The free search's plan has to beat one in which every step that can stay, stays.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mmsp_core.engine.plant import Array
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.limit import Limit
+from mmsp_core.solvers.plus.aims import Aims
+from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus.search import Search
+from mmsp_core.solvers.plus.strategy import Strategy, go_home
+from mmsp_core.solvers.process.incumbent import incumbent_for
+from mmsp_core.solvers.repair import mended
+
+LEAST_GAIN = 0.02
+_HELD, _FREE, _NEAREST = 0.12, 0.8, 0.9  # the shares at which these searches end
+
+
+def replan(search: Search, old: Array, patience: float) -> None:
+    best, aims = search.best, search.best.aims
+    given, broken = mended(search.arrays, old)
+    held = None if broken else _around_the_unmoved(search, given, _HELD)
+    if held is not None:
+        best.keep(held)
+    Strategy(search.part(1.0 if aims.objective == "safe" else _FREE), old, patience / _FREE).follow()
+    if best.slots is None:
+        return
+    if aims.objective not in ("safe", "makespan") and (held is None or _is_less_late(best, best.slots, held)):
+        near = incumbent_for(Aims(search.arrays, "tardiness", aims.tolerance), old)
+        near.keep(best.slots)
+        go_home(search.part(_NEAREST, near), old, 1.0, aims.objective)
+        assert near.slots is not None
+        held = _around_the_unmoved(search, near.slots, 1.0)
+    if held is not None and not _pays(best, best.slots, held):
+        best.take(held)
+
+
+def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Schedule) -> Schedule:
+    """For the methods that cannot start from a plan: theirs, or the old one mended."""
+    arrays = Arrays(problem)
+    given, broken = mended(arrays, arrays.slots(old))
+    judge = incumbent_for(Aims(arrays, options.objective))
+    return new if broken or _pays(judge, arrays.slots(new), given) else arrays.schedule(given)
+
+
+def _pays(judge: Incumbent, moved: Array, held: Array) -> bool:
+    """Whether the schedule that moves more is so much better."""
+    new, old = (judge.judged(slots)[1] for slots in (moved, held))
+    if judge.aims.objective == "makespan" and new.value <= old.value:
+        return judge.ties(moved)[:2] < judge.ties(held)[:2] or new.value < (1 - LEAST_GAIN) * old.value
+    return new[:2] < old[:2] or (new[:2] == old[:2] and new.value < old.value * (1 - LEAST_GAIN))
+
+
+def _is_less_late(judge: Incumbent, one: Array, other: Array) -> bool:
+    return judge.judged(one)[1][:2] < judge.judged(other)[1][:2]
+
+
+def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
+    """The valid schedule, with the steps that are new or have to move anyway placed as well as can be."""
+    arrays, aims = search.arrays, search.best.aims
+    is_open = arrays.plant.steps["active"] & ~arrays.plant.steps["pinned"]
+    staying = is_open & search.best.at_home(slots)
+    if not (is_open & ~staying).any() or search.monitor.done:
+        return slots
+    part = slots.copy()
+    part["unit"][~staying] = -1
+    problem = arrays.problem
+    rows = {step.key: problem.fixing(step, step.start) for step in arrays.schedule(part).steps}
+    around = Arrays(replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values())))
+    best = incumbent_for(Aims(around, aims.objective))
+    best.keep(slots)
+    Strategy(search.part(until, best, Limit(around.problem, aims.objective))).follow()
+    assert best.slots is not None
+    # A fixed step may have been prepared before now, which these may not.
+    is_valid = np.array_equal(best.slots, slots) or not verify(problem, arrays.schedule(best.slots))
+    return best.slots if is_valid else slots

@@ -1,0 +1,188 @@
+"""Which phases CAGA+ takes, and until when. Shares are parts of its search's budget, from 0 to 1."""
+
+import math
+from collections.abc import Callable
+
+from mmsp_core.engine.plant import Array
+from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.solvers.plus import finishing, phases
+from mmsp_core.solvers.plus.annealer import Agent
+from mmsp_core.solvers.plus.phases import Phase
+from mmsp_core.solvers.plus.search import Search, never, nothing
+from mmsp_core.solvers.process.incumbent import ProcessIncumbent
+from mmsp_core.solvers.repair import mended
+
+_TRIAL_SHARE = 0.05  # for the objective alone, counted back from due dates: a roomy book is on time by then
+_QUIET_SHARE = 0.1  # for lateness before any draft; most books reach their least lateness within it
+_LATENESS_SHARE = 0.85  # at most, so that the objective's own figure always gets its turn
+_SAFE_LATENESS_SHARE = 0.5  # the same, where that figure guards against tomorrow's lateness
+_MARGIN_SHARE = 0.3  # of what is left after lateness; that gets as much less
+_DRAFT_SHARE = 0.025  # how long lateness must stand still before a draft, and how long that takes
+_HOMEWARD_SHARE = 0.15  # at the end of a replan, to bring steps back to where they were
+_FIRST_MENDING_SHARE = 0.02  # it doubles, since short searches suit small faults and long ones the rest
+_TIES_SHARE = 0.02  # kept back for ties. Where the bound is reached early, they get up to...
+_TIES_SECONDS_PER_STEP = 0.01  # ...so long
+_TIES_GENERATIONS = 12
+
+# Heats are factors on a phase's first temperature. The better the start, the less of it may melt.
+_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT = 0.1, 0.2, 0.3
+
+# The share of a phase for dispatching, and the heat after it.
+_DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything
+_DISPATCH_WITH_CHOICE = 0.2, 0.6  # among unlike units, its greedy choice is only a start
+
+
+class Strategy:
+    """`old` is a plan to start from and to stay near. It looks for a first valid one until `patience`."""
+
+    def __init__(self, search: Search, old: Array | None = None, patience: float = 1.0) -> None:
+        self._patience = patience
+        self._search, self._arrays, self._best, self._old = search, search.arrays, search.best, old
+        self._aims, self._objective = search.best.aims, search.best.aims.objective
+        self._given: Array | None = None
+        self._lateness = self._draft_at = math.inf
+
+    def follow(self, breaks_ties: bool = True) -> None:
+        end, search = 1.0, self._search
+        if self._old is not None:
+            self._given, broken = mended(self._arrays, self._old)
+            end -= 0 if self._arrays.process or self._objective == "safe" else _HOMEWARD_SHARE
+            if not broken:
+                self._best.keep(self._given)
+        elif breaks_ties and finishing.has_ties(search):
+            end -= max(_TIES_SHARE, min(0.1, 2 / (search.monitor.options.generations or math.inf)))
+        if OBJECTIVES[self._objective].lateness_first:
+            self._lateness_first(end)
+        elif self._objective == "makespan":
+            self._forward(phases.makespan(self._arrays), end)
+        else:
+            self._forward(phases.tardiness(self._aims), self._before_margins(end), self._least_late)
+            self._margins(end)
+        if self._old is not None:
+            go_home(search, self._old, 1.0)
+        elif breaks_ties:
+            share = search.share_of(_TIES_SECONDS_PER_STEP * self._arrays.open_steps, _TIES_GENERATIONS)
+            finishing.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
+        finishing.tidy(self._best)
+
+    def _least_late(self) -> bool:
+        score, bound = self._best.score, self._search.limit.bound()
+        if score is None:
+            return False
+        return not self._best.merit.lateness or (
+            score.value <= bound.value if self._objective == "tardiness" else score.lateness <= bound.lateness
+        )
+
+    def _keeps_margins(self) -> bool:
+        return self._least_late() and not (self._aims.has_margins and self._best.merit.shortfall)
+
+    def _valid(self) -> bool:
+        return self._best.score is not None
+
+    def _before_margins(self, until: float) -> float:
+        return until * (1 - _MARGIN_SHARE * self._aims.has_margins)
+
+    def _lateness_first(self, end: float) -> None:
+        """Most books can be on time, so that is tried in the cheapest ways first."""
+        search, lateness = self._search, phases.tardiness(self._aims)
+        if self._objective in phases.FROM_DUE_DATES:
+            phase = phases.after_lateness(self._aims, None)
+            agents = search.starts(phase, self._given)
+            if not self._least_late():
+                search.starts(lateness, self._given)
+            if search.limit.bound().lateness == 0:
+                search.anneal(phase, agents, _TRIAL_SHARE * end, self._keeps_margins, _TRIAL_HEAT)
+                if self._keeps_margins():
+                    search.anneal(phase, agents, end)
+                    return
+        until = (_SAFE_LATENESS_SHARE if self._objective == "safe" else _LATENESS_SHARE) * end
+        self._forward(lateness, _QUIET_SHARE * end, self._least_late)
+        self._forward(lateness, self._before_margins(until), self._least_late, self._draft_when_stalled)
+        self._margins(until)
+        self._after_lateness(end)
+
+    def _margins(self, until: float) -> None:
+        best, search = self._best, self._search
+        if self._aims.has_margins and best.slots is not None and best.merit.shortfall:
+            phase = phases.margins(self._aims, self._arrays.ends(best.slots))
+            search.anneal(phase, search.from_best(phase), until, lambda: not best.merit.shortfall)
+
+    def _draft_when_stalled(self) -> None:
+        """Once lateness has stood still for a while, draft the rest of the plan.
+
+        Otherwise a run that is stopped early would keep a plan that has cared for nothing but lateness.
+        """
+        score, now = self._best.score, self._search.progress
+        if score is not None and score.lateness < self._lateness:
+            self._lateness, self._draft_at = score.lateness, now + _DRAFT_SHARE
+        elif now >= self._draft_at:
+            self._draft_at = math.inf
+            self._after_lateness(now + _DRAFT_SHARE)
+
+    def _after_lateness(self, until: float) -> None:
+        if self._valid():
+            phase = phases.after_lateness(self._aims, self._best.ends, self._old)
+            agents = self._search.from_best(phase)
+            if phase.goal.moved and self._given is not None:
+                agents.append(Agent.of(self._given))
+            self._search.anneal(phase, agents, until)
+
+    def _forward(
+        self,
+        phase: Phase,
+        until: float,
+        enough: Callable[[], bool] = never,
+        interlude: Callable[[], None] = nothing,
+    ) -> None:
+        if enough():
+            return
+        search = self._search
+        agents, heat = search.starts(phase, self._given), 1.0
+        if not self._valid():
+            self._mend(agents)
+            if not self._valid():
+                return
+            agents = search.from_best(phase)
+        elif search.parts.dispatch and self._old is None and (dispatching := phase.by_dispatch()):
+            share, heat = _DISPATCH_WITH_CHOICE if phase.has_choice else _DISPATCH_WITHOUT_CHOICE
+            handover = search.progress + share * (until - search.progress)
+            search.anneal(dispatching, agents, handover, enough, interlude=interlude)
+            agents = search.from_best(phase)
+        if search.parts.tabu and self._old is None and (tabu := phase.by_tabu()):
+            phase = tabu
+        search.anneal(phase, agents, until, enough, heat, interlude)
+
+    def _mend(self, agents: list[Agent]) -> None:
+        """Ever longer searches for any valid schedule."""
+        search, phase, share = self._search, phases.validity(self._arrays), _FIRST_MENDING_SHARE
+        while not self._valid() and not search.monitor.done and search.progress < self._patience:
+            search.anneal(
+                phase, agents, min(self._patience, search.progress + share), self._valid, _MENDING_HEAT
+            )
+            share *= 2
+
+
+def go_home(search: Search, old: Array, until: float, objective: str = "") -> None:
+    """Brings steps back to where `old` has them. With an `objective`, only lateness has to be kept.
+
+    A search starts steps as early as it can, so at first none may be earlier than it was. Then some may.
+    """
+    best, given = search.best, None
+    until = min(until, search.progress + _HOMEWARD_SHARE) if not objective else until
+    for is_first in (True, False):
+        if (
+            best.slots is None
+            or not best.moved
+            or (best.aims.objective == "safe" and not best.aims.arrays.process)
+        ):
+            return
+        phase = phases.nearest(best.aims, best.slots, old, objective)
+        if isinstance(best, ProcessIncumbent):
+            return best.go_home(phase)
+        best.offer(phase, phase.forward(best.slots))
+        given = mended(search.arrays, old)[0] if given is None else given
+        if not phase.backward:
+            phase = phases.not_before(phase, old, None if is_first else best.slots)
+        agents = [*search.from_best(phase), Agent.of(phase.forward(given))]
+        end = (search.progress + until) / 2 if is_first and not phase.backward else until
+        search.anneal(phase, agents, end, lambda: not best.moved, _HOMEWARD_HEAT)

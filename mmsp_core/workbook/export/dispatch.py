@@ -1,0 +1,103 @@
+"""What each unit does next, a printed page to a unit: for the whole plan, or for one day or shift."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import pairwise
+
+from mmsp_core.model.calendar import Span
+from mmsp_core.model.links import successions
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Result
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.timeline import Batch, batches
+from mmsp_core.model.verify import Violation
+from mmsp_core.workbook.export.reports import Batches, Report
+from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
+
+LIST = "Dispatch list"  # which the reader takes for a Progress table
+_MOST_FED = 8  # orders named as where a batch goes next
+_TO_FILL_IN = ("Actual start", "Actual end", "Remaining")
+
+Line = dict[str, Cell]
+
+
+def dispatch_report(
+    problem: Problem, schedule: Schedule, runs: Batches, violations: list[Violation]
+) -> Report:
+    """The sheet of an exported plan."""
+    clock, broken = problem.clock, {violation.step for violation in violations}
+    header = ["Unit", "No.", "Order", "Product", "Step", "Batch", "Quantity", "Prepare from"]
+    header += [f"Prepare ({clock.symbol})", "Start", "End", "Leaves", "Go on by", "Then to", "Done"]
+    lines, alerts = [], set()
+    for batch, line in _lines(problem, schedule, runs):
+        step, order = batch.step, problem.order[batch.step.order]
+        line[f"Prepare ({clock.symbol})"] = clock.to_number(batch.setup + batch.changeover) or None
+        line["Step"] = line["Step"] and f"{step.place} of {len(problem.recipe(order))}"
+        line["Batch"] = line["Batch"] and f"{step.batch} of {len(problem.batches(order))}"
+        lines.append(line | {"Done": "☐"})
+        alerts.update([len(lines)] * (step in broken))
+    return Report(_table(header, lines, keep=4), frozenset(alerts), _page_breaks(lines))
+
+
+def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime) -> bytes:
+    """The batches that are not finished, and are run or prepared in the period. It uploads as progress."""
+    problem, schedule, at = plan.problem, plan.schedule, plan.problem.clock.moment_text
+    if schedule is None or plan.violations:
+        raise InputError(f"Only a valid plan can go to the shop floor. {plan.verdict}")
+    lines = [
+        line | {"Planned start": line["Start"], "Planned end": line["End"]}
+        for batch, line in _lines(problem, schedule, batches(problem, schedule))
+        if batch.prepare_from < period[1]
+        and (
+            batch.leaves > period[0] or (batch.leaves == period[0] and batch.step.key in problem.past.running)
+        )
+    ]
+    header = ["Unit", "Order", "Product", "Stage", "Step", "Batch", "Quantity", "Prepare from"]
+    header += ["Planned start", "Planned end", "Go on by", "Then to"]
+    table = _table(header, lines, keep=4)
+    to_fill_in = [*_TO_FILL_IN[:-1], f"{_TO_FILL_IN[-1]} ({problem.clock.symbol})"]
+    rows = [[*table[0], *to_fill_in], *table[1:]]
+    lead = (
+        f"Dispatch list, {at(period[0])} to {at(period[1])}",
+        f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}.{'' if lines else ' No batch is due to run.'}",
+    )
+    book = Book(issued)
+    book.table(LIST, rows, page_breaks=_page_breaks(lines), lead=lead).set_landscape()
+    return book.finish()
+
+
+def _lines(problem: Problem, schedule: Schedule, runs: Batches) -> Iterator[tuple[Batch, Line]]:
+    at = problem.clock.to_moment
+    following = {step: later.unit for steps in schedule.by_batch.values() for step, later in pairwise(steps)}
+    pairs = successions(problem, schedule) if problem.process_rules else ()
+    deadlines = {step: step.end + wait.most for step, _, wait in pairs if wait.most is not None}
+    for name, row in runs.items():
+        for number, batch in enumerate((b for b in row if not problem.past.is_done(b.step.key)), start=1):
+            step, order = batch.step, problem.order[batch.step.order]
+            fed = problem.feeds.get(order.name, ["Finished"])[:_MOST_FED]
+            line: Line = {
+                "Unit": name,
+                "No.": number,
+                "Order": order.name,
+                "Product": order.product,
+                "Stage": step.stage,
+                "Step": None if problem.is_flow_shop else step.place,
+                "Batch": step.batch if problem.is_split(order.name) else None,
+                "Quantity": problem.batch_size(order),
+                "Prepare from": at(batch.prepare_from) if batch.setup + batch.changeover else None,
+                "Start": at(step.start),
+                "End": at(step.end),
+                "Leaves": at(batch.leaves) if batch.leaves > step.end else None,
+                "Go on by": at(deadlines[step]) if step in deadlines else None,
+                "Then to": following.get(step) or ", ".join(fed),
+            }
+            yield batch, line
+
+
+def _table(header: list[str], lines: list[Line], keep: int) -> list[list[Cell]]:
+    return without_empty_columns([header, *([line[title] for title in header] for line in lines)], keep)
+
+
+def _page_breaks(lines: list[Line]) -> tuple[int, ...]:
+    return tuple(at for at, (a, b) in enumerate(pairwise(lines), start=2) if a["Unit"] != b["Unit"])
