@@ -1,7 +1,7 @@
 """The sample books. `python -m mmsp_core.samples` writes them to sample_data/."""
 
 import csv
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.write import matrix_tables
 
 _FOLDER = site_folder() / "sample_data"
+_MARK = " (sample)"
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,15 @@ SAMPLES = {
 }
 
 PAPER_AS_CSV = tuple(_FOLDER / "paper" / f"{name}.csv" for name in ("orders", "units", "changeovers"))
+
+
+def as_uploads(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
+    """Under names by which a plan of theirs is known for a sample."""
+    return [(f"{path.stem}{_MARK}{path.suffix}", path.read_bytes()) for path in paths]
+
+
+def is_sample(problem: Problem) -> bool:
+    return Path(problem.sources.get("Orders", "")).stem.endswith(_MARK)
 
 
 def write_samples(folder: Path) -> None:

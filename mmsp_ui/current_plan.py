@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_ui import live
+from mmsp_ui.present import up_to_now
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.running import start_run
 from mmsp_ui.state import workspace
@@ -18,16 +20,15 @@ class Trail:
 
     plans: list[Result]
     actions: list[str] = field(default_factory=list)  # what led to each plan after the first
-    name: str = ""
     saved_as: int | None = None  # all edits of one plan share one saved plan
     unsaved: str = ""  # why saving failed
     optimising: Job[Result] | None = None
 
 
-def open_plan(result: Result, name: str = "") -> None:
+def open_plan(result: Result, name: str = "", plan_id: int | None = None) -> None:
     space = workspace()
-    space.show(result)
-    space.values["plans.trail"] = Trail([result], name=name)
+    space.show(result, plan_id)
+    space.values.update({"plans.trail": Trail([result]), live.UNSAVED_NAME: name})
 
 
 def trail() -> Trail:
@@ -58,7 +59,9 @@ def undo() -> None:
 
 def optimise_the_rest() -> None:
     edits, space = trail(), workspace()
-    plan = edits.plans[-1]
+    plan = up_to_now(edits.plans[-1])
+    if space.has_data(edits.plans[-1].problem):
+        space.problem = plan.problem
     start_run(
         plan.problem, options_to_continue(plan), start_from=plan.schedule, name=derived_name("optimised")
     )
@@ -71,8 +74,7 @@ def options_to_continue(plan: Result) -> Options:
 
 
 def derived_name(how: str) -> str:
-    name = trail().name
-    return f"{name}, {how}" if name else f"{how.capitalize()} plan"
+    return f"{live.plan_name().removesuffix(', edited').removesuffix(', optimised')}, {how}"
 
 
 def _extend(edits: Trail, result: Result, action: str) -> None:
@@ -82,13 +84,17 @@ def _extend(edits: Trail, result: Result, action: str) -> None:
 
 def _make_current(edits: Trail) -> None:
     space, result = workspace(), edits.plans[-1]
+    name, was_live = derived_name("edited"), live.is_live()
     if space.result and space.has_newer_data(space.result.problem):
         space.result = result  # an edit must not throw away data that was loaded since
     else:
-        space.show(result)
+        space.show(result, space.plan_id)
     try:
         if edits.saved_as is None or not PlanStore().update(edits.saved_as, result):
-            edits.saved_as = PlanStore().save(result, derived_name("edited"))
+            edits.saved_as = PlanStore().save(result, name)
+        space.plan_id = edits.saved_as
+        if was_live:
+            PlanStore().make_live(edits.saved_as)
         edits.unsaved = ""
     except StoreError as error:
         edits.unsaved = f"This edit is not saved. {error}"

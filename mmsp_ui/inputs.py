@@ -8,12 +8,13 @@ import streamlit as st
 
 from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.route import needs_quantity
 from mmsp_core.planning.editing.amend import product_recipe
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, uploader
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import uploader
 
 _REACH = 3650 * DAY  # either side of an input's default
 _WHOLE_PLANT = ""
@@ -43,30 +44,47 @@ def ask_moment(label: str, clock: Clock, default: int, *, key: str, **arguments:
     return clock.from_date(value) if isinstance(value, datetime) else clock.from_number(value)
 
 
-def ask_downtime(problem: Problem, start: int, *, key: str) -> Downtime:
+def ask_unit(problem: Problem, label: str = "Unit", *, key: str, **arguments: Any) -> Any:
+    """Empty for the whole plant."""
+
     def name(unit: str) -> str:
         return f"{unit} ({problem.unit[unit].stage})" if unit else "The whole plant"
 
     units = [*problem.unit, _WHOLE_PLANT]
-    unit = kept(st.selectbox, "Unit", key=f"{key}.unit", default=units[0], options=units, format_func=name)
+    return kept(
+        st.selectbox,
+        label,
+        key=f"{key}.unit",
+        options=units,
+        format_func=name,
+        **{"default": units[0]} | arguments,
+    )
+
+
+def ask_downtime(problem: Problem, start: int, *, key: str, unit: str | None = None) -> Downtime:
+    """It asks for the unit unless one is given."""
+    unit = ask_unit(problem, key=key) if unit is None else unit
     start = ask_moment("Down from", problem.clock, start, key=f"{key}.from")
     end = ask_moment("Down until", problem.clock, start + DAY // 3, key=f"{key}.until")
-    return Downtime(start, end, unit or None, "Breakdown")
+    return Downtime(start, end, unit or None, BREAKDOWN)
 
 
 def ask_product(problem: Problem, *, key: str) -> tuple[str, float | None]:
     """A product and its quantity."""
     products = sorted(problem.products)
     product = kept(st.selectbox, "Product", key=f"{key}.product", default=products[0], options=products)
+    return product, ask_quantity(problem, product, key=key)
+
+
+def ask_quantity(problem: Problem, product: str, *, key: str) -> float | None:
     by_rate = needs_quantity(product_recipe(problem, product))
     known = (order.quantity for order in problem.orders if order.product == product and order.quantity)
-    quantity = kept(
+    return kept(
         st.number_input, "Quantity", key=f"{key}.quantity.{product}", default=next(known, None), value=None,
         min_value=0.0, max_value=1e9, step=1.0, format="%g", width=160,
         placeholder="Needed" if by_rate else "One batch",
         help=None if by_rate else "This product takes the same time for a batch of any size.",
     )  # fmt: skip
-    return product, quantity
 
 
 def downtime_text(down: Downtime, clock: Clock) -> str:

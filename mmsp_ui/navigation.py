@@ -14,9 +14,9 @@ PAGES = {
     "data": PageEntry("Data", ":material/table_view:"),
     "optimise": PageEntry("Optimise", ":material/play_circle:"),
     "schedule": PageEntry("Schedule", ":material/view_timeline:"),
+    "replan": PageEntry("Today", ":material/today:"),
     "export": PageEntry("Export", ":material/download:"),
     "compare": PageEntry("Compare", ":material/compare_arrows:"),
-    "replan": PageEntry("Replan", ":material/update:"),
     "plans": PageEntry("Plans", ":material/folder_open:"),
     "study": PageEntry("Study", ":material/science:"),
 }

@@ -19,7 +19,8 @@ from mmsp_core.workbook.export.own_file import (
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.report import counted, listed
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_notices, workbook_button
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices, workbook_button
 
 _KEY = "export.own_files"
 _QUICK_BYTES = 500_000  # a larger file takes seconds to copy, so it waits to be asked for

@@ -11,7 +11,7 @@ from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
 from mmsp_core.solvers.monitor import cores
 from mmsp_ui.kept import kept
 from mmsp_ui.state import with_every_resource, workspace
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _METHODS = {
     "caga-plus": "CAGA+ (recommended)",
@@ -21,7 +21,8 @@ _METHODS = {
     "cpsat": "CP-SAT, exact",
 }
 _GOALS = {
-    "flow-time": "Meets due dates first, then starts each order as late as it safely can.",
+    "safe": "Does urgent work early, keeps the bottleneck ahead, and groups changeovers where that is safe.",
+    "flow-time": "Plans backward: meets due dates first, then starts each order at the last moment.",
     "tardiness": "Counts only lateness, times each order's weight. Orders may end long before they are due.",
     "earliness": "Meets due dates first, then keeps finished goods out of the warehouse.",
     "changeover": "Meets due dates first, then groups products so that units need the least cleaning.",
@@ -43,15 +44,38 @@ def _setting(widget: Any, label: str, field: str, **arguments: Any) -> Any:
 def chosen_options() -> Options:
     """The settings as the planner last left them."""
     values = workspace().values
-    return replace(
-        _DEFAULTS, **{f: values[f"optimise.{f}"] for f in vars(_DEFAULTS) if f"optimise.{f}" in values}
-    )
+    chosen = {f: values[f"optimise.{f}"] for f in vars(_DEFAULTS) if f"optimise.{f}" in values}
+    return replace(_DEFAULTS, **chosen | {"objective": values.get(_goal_key(), _suggested_goal())})
+
+
+def _suggested_goal() -> str:
+    """Books with real dates are lived with; the others are mostly studied."""
+    problem = workspace().problem
+    is_real = problem and problem.clock.plan_start and any(order.due is not None for order in problem.orders)
+    return "safe" if is_real else _DEFAULTS.objective
+
+
+def _goal_key() -> str:
+    return "optimise.objective" + ".dated" * (_suggested_goal() == "safe")
 
 
 def ask_goal() -> None:
-    _setting(
-        st.selectbox, "Goal", "objective", options=OBJECTIVES, format_func=lambda name: OBJECTIVES[name].goal
-    )
+    first = _suggested_goal()
+    kept(
+        st.selectbox, "Goal", key=_goal_key(), default=first, options=dict.fromkeys((first, *OBJECTIVES)),
+        format_func=lambda name: OBJECTIVES[name].goal,
+    )  # fmt: skip
+
+
+def offer_other_goal() -> None:
+    """In one click, between the safe plan and the backward one."""
+    if _suggested_goal() == "safe":
+        is_safe = chosen_options().objective == "safe"
+        st.button(
+            "Plan backward from the due dates instead" if is_safe else "Leave room for surprises instead",
+            type="tertiary", icon=":material/swap_horiz:",
+            on_click=workspace().values.update, args=({_goal_key(): "flow-time" if is_safe else "safe"},),
+        )  # fmt: skip
 
 
 def goal_text() -> str:

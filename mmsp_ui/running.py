@@ -1,19 +1,23 @@
 """Starting a run from any page, and following it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options
+from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import is_preparing, submit_run
+from mmsp_ui import live
 from mmsp_ui.navigation import link_to
+from mmsp_ui.present import from_now
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, workspace
-from mmsp_ui.widgets import plain, show_error
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_error
 
 POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
 _STOP_PATIENCE = 1.5  # seconds; long enough to show the outcome with the same click
@@ -21,20 +25,35 @@ PREPARING = "Preparing the optimiser. This takes longest after installing, and i
 
 
 def start_run(
-    problem: Problem, options: Options, *, start_from: Schedule | None = None, name: str = ""
+    problem: Problem,
+    options: Options,
+    *,
+    start_from: Schedule | None = None,
+    hold: Hold = "ties",
+    name: str = "",
 ) -> None:
     """Search in the background; the schedule found becomes the tab's plan. An earlier run is stopped."""
     space = workspace()
     if space.run:
         space.run.job.stop()
-    space.run = Run(problem, options, submit_run(problem, options, start_from=start_from, name=name))
+    is_live = live.is_live() if start_from else live.takes_over(problem)
+    job = submit_run(problem, options, start_from=start_from, hold=hold, name=name, is_live=is_live)
+    space.run = Run(problem, options, job)
+
+
+def run_afresh(problem: Problem) -> None:
+    """With the Optimise page's settings."""
+    space, later = workspace(), from_now(problem)
+    start_run(later, chosen_options())
+    if space.problem and later.progress is not problem.progress:
+        space.problem = replace(space.problem, now=later.now, progress=later.progress)
 
 
 def run_now_button(label: str = "Make a schedule") -> None:
     """Run the loaded data with the Optimise page's settings, and go to watch it."""
     space = workspace()
     if space.problem and st.button(label, type="primary", icon=":material/play_arrow:", key="run-now"):
-        start_run(space.problem, chosen_options())
+        run_afresh(space.problem)
         st.switch_page("pages/optimise.py")
 
 

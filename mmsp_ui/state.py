@@ -47,6 +47,8 @@ class Workspace:
     token: str = field(default_factory=lambda: secrets.token_urlsafe(12))
     problem: Problem | None = None  # what the next run will solve
     result: Result | None = None  # the current plan; it carries the problem that it was made for
+    plan_id: int | None = None  # under which the current plan is saved
+    is_new: bool = True  # until its first page has been shown
     run: Run | None = None  # the latest, running or not
     values: dict[str, Any] = field(default_factory=dict)  # for any page; keys begin with the page's name
     session: str = ""  # the Streamlit session that shows it
@@ -62,16 +64,20 @@ class Workspace:
         return self.running or any(isinstance(v, Job) and v.active for v in list(self.values.values()))
 
     def has_data(self, problem: Problem) -> bool:
-        """Whether a plan or run of this problem is one of the data now loaded."""
-        return self.problem is not None and with_every_resource(self.problem) == with_every_resource(problem)
+        """Whether a plan or run of this problem is one of the data now loaded, from whichever moment."""
+        if self.problem is None:
+            return False
+        return with_every_resource(self.problem) == with_every_resource(
+            replace(problem, now=self.problem.now)
+        )
 
     def has_newer_data(self, problem: Problem) -> bool:
         """Whether the Data page holds something else than this."""
         return self.problem is not None and not self.has_data(problem)
 
-    def show(self, result: Result) -> None:
+    def show(self, result: Result, plan_id: int | None = None) -> None:
         """Make this the current plan, and its input the current data."""
-        self.problem, self.result = result.problem, result
+        self.problem, self.result, self.plan_id = result.problem, result, plan_id
 
     def derived(self, name: str, make: Callable[[], T], *sources: object) -> T:
         """What `make` gives, worked out again only when a source changes. One value is kept per name."""
@@ -83,7 +89,7 @@ class Workspace:
         """Take over the schedule of a run that has ended. A run that found none leaves the plan alone."""
         if self.run and not self.run.job.active and not self.run.collected:
             if self.run.has_schedule:
-                self.result = self.run.job.value
+                self.result, self.plan_id = self.run.job.value, self.run.job.snapshot.plan_id
             self.run.collected = True
 
 
@@ -101,7 +107,7 @@ class Workspaces:
         if known is None:
             space = Workspace()
         elif known.session != session and self._stays_open(known.session):
-            space = Workspace(problem=known.problem, result=known.result)
+            space = Workspace(problem=known.problem, result=known.result, plan_id=known.plan_id, is_new=False)
         else:
             space = known
         space.session = session

@@ -1,6 +1,5 @@
 """What every page is made of: a header, empty states, messages and downloads."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
@@ -15,18 +14,12 @@ from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.save import XLSX_TYPE
 from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import begin_page
+from mmsp_ui.live import plan_line
 from mmsp_ui.navigation import leave_folder_routing, link_to
 from mmsp_ui.state import workspace
+from mmsp_ui.text import plain
 
 _NOTICES_IN_SIGHT, _NOTICES_SHOWN = 6, 50  # those between are scrolled to
-_WORD_JOINER = "\u2060"
-
-
-def plain(text: object) -> str:
-    """A user's text, safe wherever Streamlit reads Markdown: labels, messages, captions."""
-    # Streamlit finds addresses, :emoji: and arrows after it has undone the escapes, so split those unseen.
-    split = re.sub(r"(?<=:)(?=//|[\w/+-]+:)|(?<=www)(?=\.)|(?=@)|(?<=[<-])(?=[->])", _WORD_JOINER, str(text))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", split).replace("\n", "  \n")
 
 
 def page_header(title: str, purpose: str = "") -> DeltaGenerator:
@@ -34,6 +27,8 @@ def page_header(title: str, purpose: str = "") -> DeltaGenerator:
     leave_folder_routing()
     workspace()
     begin_page()
+    with st.container(key="plan-line-place"):  # always there, so that the page below keeps its place
+        plan_line()
     line = st.container(horizontal=True, vertical_alignment="center", gap="medium", key="page-header")
     line.title(title, anchor=False, width="content")
     if purpose:

@@ -5,7 +5,8 @@ import streamlit as st
 from mmsp_core.api import export_bytes
 from mmsp_core.workbook.export.plan import CONTENTS
 from mmsp_core.workbook.files.save import file_name
-from mmsp_ui.current_plan import trail
+from mmsp_ui.live import plan_name
+from mmsp_ui.navigation import link_to
 from mmsp_ui.own_files import offer_own_files
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, page_header, verdict, workbook_button
@@ -27,18 +28,19 @@ download, contents = st.columns((2, 3))
 with download.container(border=True):
     st.subheader("Your plan", anchor=False)
     if figures := result.figures:
-        st.markdown(f"**{figures.on_time:,} of {len(result.problem.orders):,} orders on time.**")
+        st.markdown(f"**{figures.on_time:,} of {figures.on_time + figures.late:,} orders on time.**")
     st.markdown(verdict(result))
     workbook_button(
         "Download the workbook",
         lambda: export_bytes(result),
-        file_name(trail().name or "Production plan"),
+        file_name(plan_name()),
         type="primary",
         width="stretch",
     )
     st.caption("Keep the file: dropping it on the Data page opens this plan again.")
 with download:
     offer_own_files(result)
+    link_to("replan", "Lists for one day or shift")
 with contents.container(border=True), st.container(key="contents"):
     st.subheader("What is in it", anchor=False)
     rows = (f"| **{sheet}** | {purpose} |" for sheet, purpose in CONTENTS.items())

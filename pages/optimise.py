@@ -9,7 +9,8 @@ from mmsp_core.workbook.report import counted
 from mmsp_ui import run_settings
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise import report
-from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, start_run, trouble
+from mmsp_ui.present import ask_own_time, now_for
+from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, run_afresh, trouble
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_problem, page_header
 
@@ -27,10 +28,15 @@ with st.container(border=True):
             disabled=space.running,
             width=130,
         )
-    size = f"{counted(len(problem.orders), 'order')} on {counted(len(problem.units), 'unit')}"
+    size = f"{counted(len(problem.open_orders), 'order')} on {counted(len(problem.units), 'unit')}"
     if problem.fixed:
         size += f", with {counted(len(problem.fixed), 'fixed step')} left in place"
-    st.caption(f"{size}. {run_settings.goal_text()}")
+    if (now := now_for(problem)) > (problem.now or 0):
+        size += f", from now ({problem.clock.moment_text(now)})"
+    with st.container(horizontal=True, vertical_alignment="center", key="goal-line"):
+        st.caption(f"{size}. {run_settings.goal_text()}")
+        run_settings.offer_other_goal()
+        ask_own_time(problem)
     if problem.resources:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             problem = run_settings.ask_resources(problem)
@@ -38,7 +44,7 @@ with st.container(border=True):
         run_settings.ask_advanced()
 
 if pressed:
-    start_run(problem, run_settings.chosen_options())
+    run_afresh(problem)
     st.rerun()
 
 

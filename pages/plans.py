@@ -5,7 +5,8 @@ import streamlit as st
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_ui.plans.saved import show_plans
 from mmsp_ui.plans.whatif import show_what_if
-from mmsp_ui.widgets import empty_state, page_header, plain, show_error
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import empty_state, page_header, show_error
 
 page_header("Plans", "Every run is saved here, with its data and settings.")
 store = PlanStore()

@@ -1,41 +1,53 @@
-"""Replan from now: keep what has started, take in what has happened, and optimise the rest."""
-
-from typing import Literal
+"""Today: how the plan stands, what has happened, and one button to update it."""
 
 import streamlit as st
 
-from mmsp_ui.replan import news, run
+from mmsp_core.model import today
+from mmsp_ui.kept import kept
+from mmsp_ui.present import has_own_time
+from mmsp_ui.replan import lists, news, run, standing, when
 from mmsp_ui.run_settings import ask_time_budget
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, page_header, show_notices
 
-page_header("Replan", "Something has happened? Keep what has started, and optimise the rest.")
+header = page_header("Today")
 plan, space = need_plan(), workspace()
+clock = plan.problem.clock
 news.forget_news_unless_for(plan)
 
-replanned = run.show_outcome()
-with st.expander("Replan again") if replanned else st.container(border=True):
-    now, freeze = news.ask_when(plan)
+with header:
+    date_line = st.container()
+    now = when.ask_now(plan)
+    lists.offer_lists(plan, now, is_next=run.is_fresh())
+if not has_own_time(plan.problem):
+    is_ahead = now > clock.from_date(today.wall_clock())
+    date_line.caption(f"{'Looking ahead to ' * is_ahead}{clock.moment_text(now)}")
 
-    st.subheader("What has happened?", anchor=False)
-    if space.has_newer_data(plan.problem) and not space.running:
-        st.caption("The Data page holds newer data than this plan. See New order book.")
+with st.container():
+    run.show_outcome()
+standing.show_standing(plan, now)
+
+with st.container(border=True):
     told = news.ask_news(plan, now)
-
-    task = None
-    if not told.readable:
-        st.error("The new order book cannot be read. Its tab says why.", icon=":material/error:")
-    elif not space.running and (task := run.ask_decisions(plan, now, freeze, told)):
-        show_notices(notice for notice in task.notices if notice.severity == "warning")
-
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        ask_time_budget()
-        beside = st.container(horizontal=True, vertical_alignment="center")
-    kind: Literal["primary", "secondary"] = "secondary" if replanned else "primary"
-    pressed = beside.button("Replan", type=kind, icon=":material/update:", disabled=not task, width=130)
-    if task and pressed:
-        run.start_replan(plan, task, f"Replanned from {plan.problem.clock.moment_text(now)}")
-        st.rerun()
-    if task:
-        staying = sum(row.start is not None for row in task.problem.fixed)
-        beside.caption(f"Batches that stay where they are: {staying:,}. The old plan is kept too.")
+    freeze, task = clock.from_number(space.values.get("replan.freeze", 0.0)), None
+    with st.container():
+        if told.readable and not space.running and (task := run.ask_decisions(plan, now, freeze, told)):
+            show_notices(notice for notice in task.notices if notice.severity == "warning")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(
+            "Update the plan", icon=":material/update:", disabled=not task,
+            type="secondary" if run.is_fresh() else "primary",
+        )  # fmt: skip
+        with st.popover("Settings", icon=":material/tune:", key="replan.settings"):
+            kept(
+                st.number_input, f"Frozen period ({clock.symbol})", key="replan.freeze", default=0.0,
+                min_value=0.0, max_value=1e6, step=1.0, format="%g", width=210,
+                help="Batches that begin so soon stay where they are, until the next update.",
+            )  # fmt: skip
+            ask_time_budget()
+        frozen = f", and so does all in the next {clock.duration_text(freeze)}" * bool(freeze)
+        st.caption(f"What has started stays{frozen}. The rest moves only if it must, or if that pays.")
+if task and pressed:
+    run.start_replan(plan, task, f"Updated {clock.moment_text(now)}")
+    st.rerun()
+standing.show_deviations(plan)

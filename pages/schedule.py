@@ -8,6 +8,7 @@ from mmsp_core.charts.gantt.batches import CLICKABLE
 from mmsp_core.charts.gantt.figure import gantt
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.notices import Notice
+from mmsp_core.model.slack import slack_text
 from mmsp_ui.navigation import link_to
 from mmsp_ui.plots import show_chart
 from mmsp_ui.schedule.edit import fix_and_move
@@ -16,7 +17,8 @@ from mmsp_ui.schedule.figures import headline, highlight_totals, order_table
 from mmsp_ui.schedule.promise import promise
 from mmsp_ui.schedule.view import ask_view, choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, page_header, plain, show_notices, verdict
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import need_plan, page_header, show_notices, verdict
 
 ORDERS, WHY_LATE, EDIT, PROMISE = "Orders", "Why is it late?", "Fix or move", "When can we promise it?"
 
@@ -33,11 +35,13 @@ if space.has_newer_data(problem) and not space.running:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The data has changed since this plan was made.", icon=":material/warning:")
         link_to("optimise", "Plan afresh")
-        link_to("replan", "Replan from now")
+        link_to("replan", "Update the plan")
 if off := [resource.name for resource in problem.resources if not resource.enforced]:
     st.warning(f"Switched off for this plan: {plain(', '.join(off))}.", icon=":material/power_off:")
 
 headline(problem, schedule, figures)
+if slack := space.derived("slack", partial(slack_text, problem, schedule), result):
+    st.caption(f":material/hourglass_bottom: {plain(slack)}")
 view = ask_view(problem, schedule)
 if totals := highlight_totals(figures, problem.clock, view):
     st.markdown(totals)

@@ -94,6 +94,9 @@ class Goal(NamedTuple):
     stride: int = (
         1  # a typical batch's duration: the scale of moves, and the excess of a forbidden changeover
     )
+    play: int = 0  # above 0: a step may slide by about so much without counting as moved...
+    near: int = 0  # ...and one that was to start after this moment moves for a part of the price
+    far_price: float = 0.0
 
 
 def mirror(plant: Plant) -> Plant:

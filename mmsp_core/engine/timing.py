@@ -82,6 +82,12 @@ def step_cost(
     cost = row.weight * max(0, end - row.due) + row.slope * start + goal.changeover * max(changeover, 0)
     if goal.moved > 0 and row.home_unit >= 0:
         shift = abs(start - row.home_start)
-        # Half for moving at all; the other half grows with the distance, which leads the search home.
-        cost += goal.moved * ((unit != row.home_unit) + (shift > 0) / 2 + shift / (shift + goal.stride) / 2)
+        if goal.play:
+            slid = (shift / goal.play) ** 6
+            moves = 1.0 if unit != row.home_unit else slid / (1 + slid)
+            cost += goal.moved * moves * (1.0 if row.home_start < goal.near else goal.far_price)
+        else:  # half for moving at all; the other half grows with the distance, which leads the search home
+            cost += goal.moved * (
+                (unit != row.home_unit) + (shift > 0) / 2 + shift / (shift + goal.stride) / 2
+            )
     return cost, max(0, end - row.limit) + (goal.stride if changeover == FORBIDDEN else 0)

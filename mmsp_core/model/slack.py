@@ -1,6 +1,5 @@
 """Room for surprises: by when an order should end, and how much time a plan leaves to spare."""
 
-import os
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Schedule
 
-ROOM = float(os.environ.get("ROOM", 2))  # times an order's own processing
+ROOM = 2  # times an order's own processing
 _RISKY = 0.25  # the same, for the slack below which a small mishap makes an order late
 
 
@@ -34,12 +33,10 @@ def aim(problem: Problem, order: Order) -> int | None:
 
 
 def safe_ends(problem: Problem) -> dict[str, int]:
-    """By dated order: from then on, there would be the working time to make it again before it is due."""
+    """By dated order: the last end that leaves the working time to make it twice more before it is due."""
     calendars = Calendars(problem)
     return {
-        order.name: calendars[_last_unit(problem, order)].before(
-            moment, int(ROOM * processing(problem, order))
-        )
+        order.name: calendars[_last_unit(problem, order)].before(moment, ROOM * processing(problem, order))
         for order in problem.open_orders
         if (moment := aim(problem, order)) is not None
     }

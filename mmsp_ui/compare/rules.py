@@ -11,7 +11,8 @@ from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.run_settings import ask_goal, chosen_options
 from mmsp_ui.running import follow, progress_line, waiting_text
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_problem, plain, show_error
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import need_problem, show_error
 
 _LATEST = "compare.rules"
 SAME, OPTIMISED = "Same order sequences", "Each rule optimised"

@@ -16,7 +16,8 @@ from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_notices, workbook_button
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices, workbook_button
 
 
 def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:

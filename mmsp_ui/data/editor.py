@@ -20,7 +20,7 @@ from mmsp_ui.data.grid import MARK, faulty_cells, grid, with_texts
 from mmsp_ui.data.loaded import Book
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _CELLS_AT_ONCE = 40_000
 _NEW_HEADERS = {

@@ -9,6 +9,7 @@ from pathlib import Path
 from mmsp_core.folders import data_folder
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.samples import as_uploads
 from mmsp_core.workbook.export.format import RUN
 from mmsp_core.workbook.export.own_file import Upload
 from mmsp_core.workbook.export.reopen import reopen
@@ -23,7 +24,7 @@ from mmsp_ui.current_plan import open_plan
 from mmsp_ui.own_files import remember_own_files
 from mmsp_ui.state import workspace
 
-TYPED = "Typed here"
+TYPED, _CURRENT = "Typed here", "Current data"
 _FIRST_TABLES = {
     "Units": ("Unit", "Stage"),
     "Processing times": ("Product", "Unit", "Time (hours)"),
@@ -79,7 +80,7 @@ def _state() -> _State:
     state: _State = space.values.setdefault("data.state", _State())
     if state.problem is not space.problem:  # another page has changed the data
         state.problem, state.version = space.problem, state.version + 1
-        state.loaded = Book(tuple(problem_sheets(space.problem, "Current data"))) if space.problem else None
+        state.loaded = Book(tuple(problem_sheets(space.problem, _CURRENT))) if space.problem else None
     return state
 
 
@@ -104,6 +105,9 @@ def put(book: Book, is_typed: bool = False) -> None:
     problem = book.reading.problem
     state.draft, state.version = None if problem else book, state.version + (not is_typed)
     if problem:
+        if space.problem and _CURRENT in problem.sources.values():
+            own = {table: file for table, file in problem.sources.items() if file != _CURRENT}
+            problem = replace(problem, sources={**space.problem.sources, **own})
         if space.result and space.result.problem.unit.keys().isdisjoint(problem.unit):
             space.result = None  # of another plant; it is among the saved plans
         state.loaded, state.problem, space.problem = book, problem, problem
@@ -117,7 +121,7 @@ def discard_draft() -> None:
 
 
 def load_sample(paths: Sequence[Path]) -> None:
-    put(Book(tuple(sheet for path in paths for sheet in load(path, Report()))))
+    put(Book(tuple(sheet for file in as_uploads(paths) for sheet in load(file, Report()))))
     workspace().result = None
 
 

@@ -19,7 +19,7 @@ from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_ui.data import loaded
 from mmsp_ui.data.grid import ROW_COLUMN, grid_frame
 from mmsp_ui.data.loaded import Book
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _IGNORE = "Ignore this sheet"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 40

@@ -14,7 +14,7 @@ from mmsp_core.workbook.write import problem_tables
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _MOST_ROWS = 5_000
 

@@ -11,7 +11,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.workbook.report import listed
 from mmsp_ui.kept import kept
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _MOST_ORDERS = 2_000  # to choose from
 _MOST_UNITS = 24  # in the whole picture, where stages have more than a few each

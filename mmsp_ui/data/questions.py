@@ -11,7 +11,7 @@ from mmsp_core.charts.style import short
 from mmsp_core.workbook.report import Question, counted
 from mmsp_ui.data import loaded
 from mmsp_ui.data.loaded import Book
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _LETTERS_IN_A_LINE, _CELL_LETTERS = 45, 28
 

@@ -12,9 +12,11 @@ from mmsp_ui.data.loaded import Book
 from mmsp_ui.data.overview import headline
 from mmsp_ui.data.questions import plan_start_input
 from mmsp_ui.navigation import link_to
+from mmsp_ui.present import now_for
 from mmsp_ui.running import run_now_button
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, workbook_button
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import workbook_button
 
 _HOW_TO_TYPE = (
     "**Units:** each machine and its stage, first stage first. **Processing times:** how long each product "
@@ -48,6 +50,8 @@ def _origin(book: Book) -> str:
         sentences.append(f"Kept from before: {listed(dict.fromkeys(kept), 12)}.")
     if problem and problem.clock.plan_start:
         sentences.append(f"The plan starts on {problem.clock.moment_text(0)}.")
+    if problem and now_for(problem) > (problem.now or 0):
+        sentences.append("That is past, so a new schedule begins now.")
     if problem is None and workspace().problem:
         sentences.append("For now, the other pages go on using the data that you had.")
     return " ".join(sentences)
@@ -56,7 +60,7 @@ def _origin(book: Book) -> str:
 def _next_steps(book: Book, problem: Problem) -> None:
     space = workspace()
     run_now_button()
-    if space.result and space.result.problem == space.problem:
+    if space.result and space.has_data(space.result.problem):
         link_to("schedule", "See the schedule")
     with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{loaded.version()}"):
         plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")

@@ -8,11 +8,12 @@ from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
+from mmsp_core.model.slack import slack_text
 from mmsp_ui.navigation import link_to
 from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.running import progress_line, run_status
 from mmsp_ui.state import Run
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 
 def show_waiting_chart(problem: Problem, options: Options) -> None:
@@ -44,15 +45,17 @@ def _best_text(run: Run, best: Score | None) -> str:
 
 
 def show_result(result: Result) -> None:
-    if result.figures is None:
+    if result.figures is None or result.schedule is None:
         return
-    late, orders = result.figures.late, len(result.problem.orders)
+    late, orders = result.figures.late, len(result.problem.open_orders)
     punctual = f"{late:,} of {orders:,} orders late." if late else "Every order is on time."
     ending = f"{'Stopped' if result.stopped else 'Finished'} after {result.seconds:,.1f} s."
     with st.container(horizontal=True, vertical_alignment="center"):
         box = st.info if late else st.success
         box(f"**{ending}** {punctual} {plain(result.verdict)}", icon=":material/check_circle:")
         link_to("schedule", "See the schedule", primary=True)
+    if advice := f"{slack_text(result.problem, result.schedule)} {result.tip}".strip():
+        st.caption(f":material/lightbulb: {plain(advice)}")
     if any(point.best for point in result.history):
         show_chart(
             convergence({"": result.history}, result.options.objective, result.problem.clock), "search"

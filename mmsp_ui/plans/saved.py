@@ -11,8 +11,10 @@ from mmsp_core.workbook.report import counted
 from mmsp_ui.current_plan import open_plan
 from mmsp_ui.kept import kept
 from mmsp_ui.plans.whatif import begin_what_if
+from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_error
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_error
 
 _PER_PAGE = 12
 _BADGES = {
@@ -41,27 +43,29 @@ def show_plans(store: PlanStore, entries: list[Entry]) -> None:
             st.caption("No plan has that in its name.")
     for entry in entries[first : first + _PER_PAGE]:
         try:
-            _show_plan(store, entry)
+            _show_plan(store, entry, entry.id == store.live())
         except StoreError as error:
             show_error(error)
 
 
-def _show_plan(store: PlanStore, entry: Entry) -> None:
+def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
     def pressed(label: str, icon: str, **look: Any) -> bool:
         return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", **look)
 
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"plan-{entry.id}"):
-        title = f"**{plain(entry.name)}** {_BADGES.get(entry.state, '')}"
+        title = (
+            f"**{plain(entry.name)}** {':green-badge[Live plan] ' * is_live}{_BADGES.get(entry.state, '')}"
+        )
         st.markdown(f"{title}  \n:gray[{_facts(entry)}]", width="stretch")
         if pressed("Open", "folder_open", disabled=workspace().running):
             plan = store.load(entry.id)
             if plan.schedule:
-                open_plan(plan, entry.name)
+                open_plan(plan, entry.name, entry.id)
                 st.switch_page("pages/schedule.py")
             workspace().problem = plan.problem
             st.switch_page("pages/optimise.py")
         if pressed("What if", "alt_route"):
-            begin_what_if(store.load(entry.id), entry.name)
+            begin_what_if(up_to_now(store.load(entry.id)), entry.name)
             st.rerun()
         if pressed("Rename", "edit", type="tertiary"):
             _rename(store, entry)

@@ -22,7 +22,8 @@ from mmsp_ui.kept import kept
 from mmsp_ui.run_settings import ask_time_budget
 from mmsp_ui.running import follow, progress_line, run_status, trouble
 from mmsp_ui.state import Run, workspace
-from mmsp_ui.widgets import plain, show_notices
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices
 
 _COPY, _JOB = "whatif.copy", "whatif.job"
 

@@ -1,1 +1,1 @@
-"""The parts of the Replan page."""
+"""The parts of the Today page."""

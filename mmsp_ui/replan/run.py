@@ -1,9 +1,10 @@
-"""A replanning on the Replan page: the decisions that it needs, its run, and what came of it."""
+"""A replanning on the Today page: the decisions that it needs, its run, and what came of it."""
 
 from dataclasses import dataclass
 
 import streamlit as st
 
+from mmsp_core.model.figures import outcomes
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
@@ -12,6 +13,7 @@ from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.replanning.replan import DECISIONS, Replanning, Undecided, prepare
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
+from mmsp_ui import live
 from mmsp_ui.changes import show_change_table
 from mmsp_ui.compare.plans import offer_pair
 from mmsp_ui.current_plan import options_to_continue
@@ -20,7 +22,8 @@ from mmsp_ui.navigation import link_to
 from mmsp_ui.replan.news import News
 from mmsp_ui.running import start_run
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_notices, workbook_button
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices, workbook_button
 
 _LATEST = "replan.latest"
 
@@ -28,6 +31,7 @@ _LATEST = "replan.latest"
 @dataclass(frozen=True)
 class _Replan:
     old: Result
+    old_id: int | None
     old_data: Problem | None
     task: Replanning
     job: Job[Result]
@@ -41,7 +45,7 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
             try:
                 return prepare(
                     plan, now, book=news.book, freeze=freeze, breakdowns=news.breakdowns, rush=news.rush,
-                    interrupted=decisions,
+                    progress=news.progress, interrupted=decisions,
                 )  # fmt: skip
             except InputError as error:
                 return error
@@ -52,12 +56,12 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
     if isinstance(task, Undecided):
         st.warning("The news hits work in hand. Say what becomes of it.", icon=":material/warning:")
     # One decision may keep another batch waiting for too long, which then needs its own.
-    while isinstance(task, Undecided) and any(hit.step.order not in decisions for hit in task.interruptions):
+    while isinstance(task, Undecided) and any(hit.name not in decisions for hit in task.interruptions):
         for hit in task.interruptions:
-            if hit.step.order not in decisions:
-                decisions[hit.step.order] = kept(
+            if hit.name not in decisions:
+                decisions[hit.name] = kept(
                     st.radio, plain(hit.question(plan.problem.clock)), default=None, index=None,
-                    key=f"replan.decision.{hit.step.order}.{hit.moment}", options=hit.choices,
+                    key=f"replan.decision.{hit.name}.{hit.moment}", options=hit.choices,
                     format_func=DECISIONS.get, horizontal=True,
                 )  # fmt: skip
         if not all(decisions.values()):
@@ -71,32 +75,45 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
 
 def start_replan(plan: Result, task: Replanning, name: str) -> None:
     space = workspace()
-    start_run(task.problem, options_to_continue(plan), start_from=task.start_from, name=name)
+    options = options_to_continue(plan)
+    start_run(task.problem, options, start_from=task.start_from, hold=task.hold(options), name=name)
     assert space.run is not None
-    space.values[_LATEST] = _Replan(plan, space.problem, task, space.run.job)
+    space.values[_LATEST] = _Replan(plan, space.plan_id, space.problem, task, space.run.job)
     space.problem = task.problem
 
 
-def show_outcome() -> bool:
-    """What changed, if the current plan is the latest replanning's."""
+def is_fresh() -> bool:
+    """Whether the current plan is the latest replanning's."""
+    latest: _Replan | None = workspace().values.get(_LATEST)
+    return latest is not None and not latest.job.active and latest.job.value is workspace().result
+
+
+def show_outcome() -> None:
+    """What changed, where the plan `is_fresh`."""
     space = workspace()
     latest: _Replan | None = space.values.get(_LATEST)
     if latest is None or latest.job.active:
-        return False
+        return
     new = latest.job.value
     if new is None or new is not space.result:
         if space.result is latest.old and space.problem is latest.task.problem:  # it found no schedule
             space.problem = latest.old_data
-        return False
+        return
 
-    assert new.figures and latest.old.figures
+    assert new.figures and latest.old.schedule
     changes, clock = latest.task.changes(new), new.problem.clock
-    late = f"Late orders: {new.figures.late:,}, against {latest.old.figures.late:,} before."
+    before = sum(
+        o.tardiness > 0
+        and o.order.name not in new.problem.past.finished
+        and o.order.name in new.problem.order
+        for o in outcomes(latest.old.problem, latest.old.schedule)
+    )
+    late = f"Late orders: {new.figures.late:,}, against {before:,} before."
     when = plain(clock.moment_text(new.problem.now or 0))
-    st.success(f"**Replanned from {when}.** {change_summary(changes)} {late}", icon=":material/check_circle:")
+    st.success(f"**Updated as of {when}.** {change_summary(changes)} {late}", icon=":material/check_circle:")
     show_notices(latest.task.notices)
     with st.container(horizontal=True, vertical_alignment="center"):
-        link_to("schedule", "See the schedule", primary=True)
+        link_to("schedule", "See the schedule")
         if st.button("Compare with the old plan", icon=":material/compare_arrows:"):
             offer_pair({"Before replanning": latest.old, "After replanning": new})
         if changes:
@@ -106,8 +123,11 @@ def show_outcome() -> bool:
                 file_name("Changes"),
             )
         if st.button("Go back to the old plan", icon=":material/undo:"):
-            space.result, space.problem = latest.old, latest.old_data
+            was_live = live.is_live()
+            space.result, space.problem, space.plan_id = latest.old, latest.old_data, latest.old_id
+            if was_live:
+                live.make_live()
             st.rerun()
     if changes:
-        show_change_table(changes, clock)
-    return True
+        with st.expander("What changed", icon=":material/swap_horiz:"):
+            show_change_table(changes, clock)

@@ -11,13 +11,17 @@ from mmsp_core.model.schedule import Step
 from mmsp_core.planning.changes import change_summary, changes
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.editing import edit
+from mmsp_core.planning.replanning.replan import advanced
 from mmsp_ui import current_plan
 from mmsp_ui.changes import show_change_table
 from mmsp_ui.inputs import ask_moment
 from mmsp_ui.kept import kept
+from mmsp_ui.present import up_to_now
+from mmsp_ui.schedule.progress import ask_report
 from mmsp_ui.schedule.view import choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_notices
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices
 
 _WIDE = 420  # pixels, for the names of orders and units
 
@@ -26,8 +30,9 @@ def fix_and_move(result: Result, order: str | None, place: int | None = None, ba
     _last_edit()
     if step := _ask_batch(result, order, place, batch):
         _ask_move(result, step)
+        ask_report(result, step)
     else:
-        st.caption("Choose a batch here or in the chart, to hold it in place or to move it.")
+        st.caption("Choose a batch here or in the chart, to fix it, move it or report its progress.")
     with st.container(horizontal=True, vertical_alignment="center"):
         running = workspace().running
         if st.button("Undo", icon=":material/undo:", disabled=running or not current_plan.trail().actions):
@@ -44,6 +49,7 @@ def _last_edit() -> None:
     if not edits.actions:
         return
     before, after = edits.plans[-2:]
+    before = advanced(before, after.problem.past.now)  # so that both count the same orders
     assert before.schedule and after.schedule
     moved = changes(before.schedule, after.schedule, after.problem)
     costs = [
@@ -107,14 +113,16 @@ def _ask_fix(result: Result, step: Step) -> None:
     fixed = result.problem.fixed_step.get(step.key)
     name = f"{step.order} in {result.problem.name_of(step)}"
     if (not fixed or fixed.start is None) and _button("Fix here", "push_pin"):
-        _try(lambda: edit.fix(result, *step.key), f"Fixed {name}.")
+        _try(lambda: edit.fix(up_to_now(result), *step.key), f"Fixed {name}.")
     if fixed and _button("Release", "lock_open"):
-        _try(lambda: edit.release(result, *step.key), f"Released {name}.")
+        _try(lambda: edit.release(up_to_now(result), *step.key), f"Released {name}.")
 
 
 def _whereabouts(result: Result, step: Step) -> str:
     fixed, at = result.problem.fixed_step.get(step.key), result.problem.clock.moment_text
     state = "Not fixed" if not fixed else "Fixed to its unit" if fixed.start is None else "Fixed"
+    state = "Frozen until the next update" if fixed and fixed.frozen else state
+    state = "Started" if step.key in result.problem.past.steps else state
     return f"{state}. On {step.unit} from {at(step.start)} to {at(step.end)}."
 
 
@@ -142,7 +150,9 @@ def _ask_move(result: Result, step: Step) -> None:
     if pressed:
         action = f"Moved {step.order} in {problem.step_name(*step.key)} to {unit}, and fixed it there."
         _try(
-            lambda: edit.move(result, step.order, step.place, unit, None if any_time else start, step.batch),
+            lambda: edit.move(
+                up_to_now(result), step.order, step.place, unit, None if any_time else start, step.batch
+            ),
             action,
         )
     show_notices(values.pop("edit.refusal", ()))

@@ -5,7 +5,7 @@ import streamlit as st
 from mmsp_core.model.result import Result
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain
+from mmsp_ui.text import plain
 
 _SHOWN = 10
 

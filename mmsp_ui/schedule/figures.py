@@ -12,7 +12,7 @@ from mmsp_ui.state import workspace
 from mmsp_ui.widgets import moment_column
 
 _MEANINGS = {
-    "On time": "Orders that end by their due date.",
+    "On time": "Open orders that end by their due date. Finished orders count in no figure.",
     "Late": "Orders that end after their due date. In brackets: how late they are, summed.",
     "Flow time": "From each order's first start to its due date, or to its end if that is later, summed. "
     "Less flow time means less stock.",

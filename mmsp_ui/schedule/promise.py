@@ -9,16 +9,20 @@ from mmsp_core.planning.editing.amend import unused_name
 from mmsp_ui import current_plan
 from mmsp_ui.inputs import ask_moment, ask_product
 from mmsp_ui.kept import kept
+from mmsp_ui.present import ask_own_time, now_for, steady_now, up_to_now
 from mmsp_ui.schedule.view import choose_batch
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import plain, show_notices
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices
 
 
 def promise(result: Result) -> None:
     problem, space = result.problem, workspace()
+    ask_own_time(problem)
+    earliest = steady_now(problem, "promise.release")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         product, quantity = ask_product(problem, key="promise")
-        release = ask_moment("Start no earlier than", problem.clock, problem.now or 0, key="promise.release")
+        release = ask_moment("Start no earlier than", problem.clock, earliest, key="promise.release")
         name = kept(
             st.text_input, "Order name", key="promise.name", default="", max_chars=100, width=200,
             placeholder=unused_name(problem, "New"),
@@ -36,7 +40,8 @@ def promise(result: Result) -> None:
         with st.spinner("Looking for room"):
             found = space.derived(
                 "promise",
-                lambda: promising.promise(result, product, quantity, name=name, release=release),
+                lambda: promising.promise(up_to_now(result), product, quantity, name=name, release=release),
+                now_for(problem),
                 *question,
                 name,
             )

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from mmsp_core.planning.store.database import PlanStore
 from tests.browser.driver import Server, launch_chromium, new_page
 
 
@@ -33,7 +34,10 @@ def _shared_server(tmp_path_factory):
 
 @pytest.fixture
 def server(browser, _shared_server):
-    """Shared by all tests, and so are its saved plans."""
+    """Shared by all tests. Each finds no saved plan, or it would open on the live one."""
+    store = PlanStore(_shared_server.data_dir / "plans.sqlite")
+    for entry in store.entries():
+        store.delete(entry.id)
     return _shared_server if _shared_server.process else _shared_server.start()
 
 

@@ -7,7 +7,7 @@ from mmsp_core.model.clock import HOUR
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.export.reopen import reopen
 from tests.browser.driver import PATIENCE, go_to, settle
-from tests.browser.planner import choose, download, enter, load_sample, open_tab, press
+from tests.browser.planner import choose, download, enter, load_sample, press
 
 
 def run(page, seconds):
@@ -25,16 +25,14 @@ def test_plan_break_a_unit_add_a_rush_order_replan_compare_and_export(page, serv
     hit = sorted(old.schedule.steps, key=lambda step: step.start)[10]
     now = hit.start + HOUR
 
-    go_to(page, "Replan")
-    enter(page, "Replan from (h)", now / HOUR)
-    choose(page, "Unit", hit.unit)
-    press(page, "Add the breakdown")
-    open_tab(page, "Rush order")
-    press(page, "Add the order")
+    go_to(page, "Today")
+    enter(page, "As of (h)", now / HOUR)
+    choose(page, "Breakdown of", hit.unit)
+    choose(page, "Rush order for", old.problem.orders[0].product)
     expect(page.get_by_text(f"while {hit.order} runs on it")).to_be_visible()
-    expect(page.get_by_role("button", name="Replan", exact=True)).to_be_disabled()
+    expect(page.get_by_role("button", name="Update the plan", exact=True)).to_be_disabled()
     page.get_by_text("Run this step again").click()
-    press(page, "Replan")
+    press(page, "Update the plan")
     expect(page.get_by_text("Batches that changed")).to_contain_text("5 new")
     changes = openpyxl.load_workbook(download(page, "Download the changes", tmp_path / "changes.xlsx"))
     assert (hit.order, hit.stage) in [row[:2] for row in changes["Changes"].values]

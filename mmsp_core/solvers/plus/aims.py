@@ -1,22 +1,24 @@
 """By when each order should end, and how a schedule measures up. Arrays are by batch, in milliseconds."""
 
-import os
+import math
 from functools import cached_property
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array
+from mmsp_core.engine.plant import FAR, Array, Goal
+from mmsp_core.model.clock import DAY
 from mmsp_core.model.slack import safe_ends
 from mmsp_core.solvers.arrays import Arrays
 
 TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little lateness may save changeovers
 
 # What the goal `safe` pays, against 1 for each millisecond of room that an order lacks.
-SAFE_CHANGEOVER = float(os.environ.get("CO", 4))
-SAFE_MOVE = float(os.environ.get("MV", 1))  # times a mean duration, for each step that a replanning moves
-SAFE_DELAY = float(
-    os.environ.get("DL", 0.02)
-)  # for each millisecond by which work on the bottleneck starts later
+SAFE_CHANGEOVER = 4.0
+SAFE_DELAY = 0.1  # for each millisecond by which work on the bottleneck starts later
+_MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
+_NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations
+_PLAY = 1.4  # mean durations by which a step may slide with its queue before it counts as moved
+_BUSY = 0.9  # of the busiest stage's load; such a stage is a bottleneck too
 
 
 class Aims:
@@ -38,18 +40,25 @@ class Aims:
         return round(float(self._weights @ (ends - moments).clip(0)), 3)
 
     @cached_property
+    def safe_goal(self) -> Goal:
+        """Of a replanning. The coming day is promised to the shop floor; what lies beyond is a draft."""
+        stride = self.arrays.stride
+        near = self.arrays.problem.past.now + max(DAY, _NEAR_BATCHES * stride)
+        return Goal(SAFE_CHANGEOVER, _MOVE, play=math.ceil(_PLAY * stride), near=near, far_price=_FAR_MOVE)
+
+    @cached_property
     def safe(self) -> Array:
         ends = safe_ends(self.arrays.problem)
         return np.array([ends.get(order.name, FAR) for order, _ in self.arrays.steps.batches])
 
     @cached_property
     def on_bottleneck(self) -> Array:
-        """By step: whether it is in the stage whose units have the most open work each."""
+        """By step: whether it is in a stage whose units have the most open work each, or nearly."""
         arrays, steps = self.arrays, self.arrays.steps
         stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
         shares = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
         work = np.bincount(stage_of[steps.way_unit], shares * arrays.plant.steps["active"][steps.way_step])
-        busiest = (work / np.bincount(stage_of)[: len(work)]).argmax()
+        loads = work / np.bincount(stage_of)[: len(work)]
         found = np.zeros(len(steps) + 1, bool)
-        found[steps.way_step[stage_of[steps.way_unit] == busiest]] = True
+        found[steps.way_step[(loads >= _BUSY * loads.max())[stage_of[steps.way_unit]]]] = True
         return found & arrays.plant.steps["active"]

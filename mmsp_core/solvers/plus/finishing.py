@@ -3,8 +3,6 @@
 Changeovers come first, as they cost work. Then orders without a due date go early, and waits are closed up.
 """
 
-import os
-
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array
@@ -59,17 +57,12 @@ def tidy(best: Incumbent) -> None:
         return
     _pull_undated(best)
     aims, slots = best.aims, best.slots
-    if aims.objective in phases.FROM_DUE_DATES or os.environ.get("NOCLOSE"):
+    if aims.objective in phases.FROM_DUE_DATES:
         return
     latest = np.where(best.at_home(slots), slots["end"], FAR)
-    if aims.objective == "safe":  # a wait is slack as well, for as long as its order is short of room
-        plant = aims.arrays.backward(aims.arrays.ends(slots))
-        last = aims.arrays.orders["last"]
-        plant.steps["release"][last] = -np.maximum(
-            slots["end"][last], np.minimum(aims.safe, slots["end"].max())
-        )
+    if aims.objective == "safe":  # an order that is short of room, or a bottleneck, gives up no time
         urgent = (aims.arrays.ends(slots) > aims.safe)[aims.arrays.steps.order]
-        latest[:-1][urgent] = slots["end"][:-1][urgent]
+        latest = np.where(np.append(urgent, False) | aims.on_bottleneck, slots["end"], latest)
     closed = best.closed_up(slots, latest)
     if best.judged(closed)[0] <= best.judged(slots)[0]:
         best.take(closed)

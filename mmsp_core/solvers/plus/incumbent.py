@@ -9,7 +9,7 @@ from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots, time
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES
-from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, SAFE_MOVE, Aims
+from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
 
 
@@ -99,10 +99,11 @@ class Incumbent:
         """As in engine/timing.py."""
         if self._objective != "safe" or self._old is None:
             return 0.0
-        old, stride = self._old, self._arrays.stride
-        shift = abs(slots["start"] - old["start"])
-        moves = (slots["unit"] != old["unit"]) + (shift > 0) / 2 + shift / (shift + stride) / 2
-        return float(SAFE_MOVE * stride * moves[old["unit"] >= 0].sum())
+        old, goal = self._old, self.aims.safe_goal
+        slid = ((slots["start"] - old["start"]) / goal.play) ** 6
+        moves = np.where(slots["unit"] != old["unit"], 1, slid / (1 + slid))
+        moves *= np.where(old["start"] < goal.near, 1, goal.far_price)
+        return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
 
     def changeovers(self, slots: Array) -> int:
         plant = self._arrays.plant

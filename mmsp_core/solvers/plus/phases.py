@@ -9,7 +9,7 @@ from mmsp_core.engine.dispatch.keys import has_alike_units
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, is_flow_shop, mirror_slots
 from mmsp_core.engine.runs.process import Process, mirror_process
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, SAFE_MOVE, Aims
+from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
 from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")
@@ -24,6 +24,7 @@ _AIM_AHEAD = 0.3  # mean durations before the makespan, so that all orders near 
 _FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
 _CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
 _TOLERATED_WEIGHT = 0.01  # lateness within the tolerance counts only where no changeover does
+_BESIDE_LATENESS = 0.3  # the share of their prices that `safe` pays for moves and changeovers meanwhile
 _HOMEWARD_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
 _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeovers that were saved
 
@@ -152,6 +153,13 @@ def tardiness(aims: Aims) -> Phase:
     return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from)))
 
 
+def tardiness_near(aims: Aims, old: Array) -> Phase:
+    """For `safe`: of the many ways to be least late, one that moves and changes over little."""
+    plant, goal, share = at_home(_own_steps(aims.arrays), old), aims.safe_goal, _BESIDE_LATENESS
+    goal = goal._replace(changeover=share * goal.changeover, moved=share * goal.moved)
+    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal))
+
+
 def margins(aims: Aims, ends: Array) -> Phase:
     """What the orders lack of their margins, with none later than it is in `ends`."""
     plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
@@ -192,7 +200,7 @@ def _safe(aims: Aims, plant: Plant, old: Array | None) -> Phase:
     """Orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
     weight = _charged(aims, plant, aims.safe)
     plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
-    goal = Goal(changeover=SAFE_CHANGEOVER, moved=0.0 if old is None else SAFE_MOVE)
+    goal = Goal(changeover=SAFE_CHANGEOVER) if old is None else aims.safe_goal
     plant = plant if old is None else at_home(plant, old)
     return _general_if_long(_phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal))
 

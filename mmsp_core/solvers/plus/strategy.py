@@ -85,7 +85,9 @@ class Strategy:
     def _lateness_first(self, end: float) -> None:
         """Most books can be on time, so that is tried in the cheapest ways first."""
         search, lateness = self._search, phases.tardiness(self._aims)
-        if self._objective in phases.FROM_DUE_DATES:
+        if self._objective == "safe" and self._old is not None:
+            lateness = phases.tardiness_near(self._aims, self._old)
+        elif self._objective in phases.FROM_DUE_DATES:
             phase = phases.after_lateness(self._aims, None)
             agents = search.starts(phase, self._given)
             if not self._least_late():

@@ -13,7 +13,7 @@ def test_replanning_takes_newer_data_and_can_be_taken_back():
     plan = small_plan()
     tab = opened("replan", plan)
     newer = tab.space.problem = with_orders(plan.problem, [Order("D", "A")])
-    tab.run().set("number_input", "Replan from (h)", 4.0).press("Replan").space.run.job.wait()
+    tab.run().set("number_input", "As of (h)", 4.0).press("Update the plan").space.run.job.wait()
     assert "2 new" in tab.run().says("success")
     assert tab.space.problem.now == tab.space.result.problem.now == hours(4)
     tab.press("Go back to the old plan")
