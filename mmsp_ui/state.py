@@ -64,8 +64,8 @@ class Workspace:
         return self.running or any(isinstance(v, Job) and v.active for v in list(self.values.values()))
 
     def has_data(self, problem: Problem) -> bool:
-        """Whether a plan or run of this problem is one of the data now loaded, from whichever moment."""
-        if self.problem is None:
+        """Whether a plan or run of this problem is one of the data now loaded, from its moment or later."""
+        if self.problem is None or (problem.now or 0) < (self.problem.now or 0):
             return False
         return with_every_resource(self.problem) == with_every_resource(
             replace(problem, now=self.problem.now)

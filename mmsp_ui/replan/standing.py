@@ -13,7 +13,7 @@ from mmsp_ui.text import plain
 from mmsp_ui.widgets import moment_column
 
 _LISTED = 100
-_HEIGHT = 152  # pixels; a longer list scrolls
+_HEIGHT = 170  # pixels; a longer list scrolls
 
 
 def short_moment(clock: Clock, moment: int, now: int) -> str:

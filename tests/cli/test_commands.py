@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+from datetime import datetime
 from typing import NamedTuple
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from mmsp_core import read_plan
 from mmsp_core.cli.main import main
 from mmsp_core.folders import site_folder
+from mmsp_core.model import today
 from mmsp_core.samples import SAMPLES
 from tests.workbook.exports import sheets
 
@@ -234,3 +236,18 @@ def test_questions_come_as_json_and_accept_answers_them(mmsp, tmp_path):
     (tmp_path / "mapping.json").write_text(json.dumps({"sheet": "yes", question["key"]: "alternatives"}))
     out = mmsp("check", "orders.csv", "--json", "--mapping", "mapping.json").out
     assert [step["durations"] for step in json.loads(out)["orders"][0]["steps"]] == [{"M1": 2, "K1": 3}]
+
+
+def test_a_dated_plan_is_replanned_and_listed_for_the_present(mmsp, tmp_path, monkeypatch):
+    monkeypatch.setattr(today, "wall_clock", lambda: datetime(2027, 3, 1, 8))
+    (tmp_path / "dated.csv").write_text("Order,Due,V1,V2\nA,6,6,\nB,6,,6\n")
+    (tmp_path / "units.csv").write_text("Unit,Stage,Can pause\nV1,Mix,yes\nV2,Mix,no\n")
+    first = mmsp(
+        "solve", "dated.csv", "units.csv", "--plan-start", "2027-03-01T06:00", "--out", "p.xlsx", *QUICK
+    )
+    assert "which is past" in first.err
+    choices = ("--interrupted", "A=pause", "--interrupted", "restart")
+    outcome = mmsp("replan", "p.xlsx", "--down", "", "2", "3", *choices, "--out", "q.xlsx", "--json", *QUICK)
+    assert json.loads(outcome.out)["tardiness"] == 1 + 3
+    assert "Mon 01 Mar 2027 00:00 to" in mmsp("dispatch", "q.xlsx", "--out", "list.xlsx").err
+    assert mmsp("dispatch", "q.xlsx", "--shift", "2", "--out", "list.xlsx").code == 2

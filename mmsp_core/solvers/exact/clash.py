@@ -22,6 +22,7 @@ from mmsp_core.workbook.report import listed
 
 _SECONDS, _EFFORT_A_TRY = 8.0, 1.0
 _MOST_STEPS = 200
+_NAMED = 6  # of each kind of rule
 
 
 def clash(problem: Problem, stop: threading.Event, is_proven: bool) -> str:
@@ -44,7 +45,12 @@ def clash(problem: Problem, stop: threading.Event, is_proven: bool) -> str:
         rest = _only(problem, problem.order.keys() - {order.name})
         if not _goes_between(problem, order) and has_none(rest):
             problem = rest
-    rules = "; ".join(listed(found) for rule in _RULES if (found := dict.fromkeys(rule.instances(problem))))
+    found = [list(dict.fromkeys(rule.instances(problem))) for rule in _RULES]
+    rules = "; ".join(
+        "; ".join(texts[:_NAMED]) + f"; and {len(texts) - _NAMED:,} more of that kind" * (len(texts) > _NAMED)
+        for texts in found
+        if texts
+    )
     names = listed([order.name for order in problem.open_orders])
     return f"No schedule of {names} keeps all of these: {rules}. Relax one of them." if rules else ""
 
@@ -98,8 +104,8 @@ def _forbidden(problem: Problem) -> Iterator[str]:
     for unit, names in _users(problem):
         for a, b in product([None, *names], names):
             if a != b and problem.between(unit, a, b) is None:
-                before = f"{problem.last_grade(unit)}, which it ran last," if a is None else problem.grade[a]
-                yield f"on {unit.name}, {before} to {problem.grade[b]} is forbidden"
+                before = f"{problem.last_grade(unit)} (which it ran last)" if a is None else problem.grade[a]
+                yield f"{before} to {problem.grade[b]} is forbidden on {unit.name}"
 
 
 def _changeovers(problem: Problem) -> Iterator[str]:

@@ -64,7 +64,7 @@ def test_a_failed_run_says_why_and_keeps_the_old_plan(monkeypatch):
 def test_a_book_with_no_valid_schedule_says_so():
     times, both_ways = {"A": {"M1": 1}, "B": {"M1": 1}}, {("A", "B"): None, ("B", "A"): None}
     space = Workspace(problem=plant({"Mix": ["M1"]}, times, changeovers=both_ways), values=dict(QUICK))
-    assert "forbidden changeovers" in words(run_to_end(open_page("optimise", space), space).error)
+    assert "A and B both need M1" in words(run_to_end(open_page("optimise", space), space).error)
     assert space.result is None
     assert "last run ended without one" in words(open_page("schedule", space).markdown)
 

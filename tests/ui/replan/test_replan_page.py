@@ -1,7 +1,12 @@
+from datetime import datetime
+
 import pytest
 
+from mmsp_core.model import today
+from mmsp_core.model.clock import Clock
 from mmsp_core.model.records import Order
 from mmsp_core.planning.editing.amend import with_orders
+from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan
 from tests.plants import hours
 from tests.ui.week import opened
@@ -18,3 +23,37 @@ def test_replanning_takes_newer_data_and_can_be_taken_back():
     assert tab.space.problem.now == tab.space.result.problem.now == hours(4)
     tab.press("Go back to the old plan")
     assert (tab.space.result, tab.space.problem) == (plan, newer)
+
+
+def dated_plan(monkeypatch, hour, **fields):
+    monkeypatch.setattr(today, "wall_clock", lambda: datetime(2026, 3, 2, hour))
+    return small_plan(clock=Clock("hours", datetime(2026, 3, 2, 6)), **fields)
+
+
+def test_a_breakdown_that_is_only_typed_counts_and_the_update_is_live(monkeypatch):
+    plan = dated_plan(monkeypatch, 11)
+    tab = opened("replan", plan)
+    tab.space.plan_id = PlanStore().save(plan, "Monday")
+    tab.run()
+    assert "**B** on P1 until 13:00" in tab.says("markdown") and "**Monday**" in tab.says("markdown")
+    tab.set("selectbox", "Breakdown of", "M1").press("Update the plan").space.run.job.wait()
+    live = PlanStore().load(PlanStore().live())
+    assert [(down.unit, down.start) for down in live.problem.downtime] == [("M1", hours(5))]
+    tab.run().press("Go back to the old plan")
+    assert PlanStore().live() == 1
+
+
+@pytest.mark.parametrize(("orders", "start"), [("orders.csv", 30), ("paint (sample).xlsx", 0)])
+def test_nothing_is_planned_in_the_past_but_a_sample(monkeypatch, orders, start):
+    plan = dated_plan(monkeypatch, 12, sources={"Orders": orders})
+    monkeypatch.setattr(today, "wall_clock", lambda: datetime(2026, 3, 3, 12))
+    tab = opened("optimise", plan).press("Run")
+    tab.space.run.job.wait()
+    new = tab.run().space.result
+    assert (new.options.objective, min(step.start for step in new.schedule.steps)) == ("safe", hours(start))
+    assert not tab.space.has_newer_data(new.problem)
+
+
+def test_no_promise_lies_in_the_past(monkeypatch):
+    tab = opened("schedule", dated_plan(monkeypatch, 20), "When can we promise it?").press("Find the date")
+    assert "Tue 03 Mar 2026 0" in tab.says("success")
