@@ -48,6 +48,7 @@ FLAGS = {
     "replan": f"{SEARCH} --method --rule --mapping --accept --out --now --freeze --down --interrupted --json",
     "study": f"{READING} {SEARCH} --out --without --separate --runs --methods --orders --exact-time-limit"
     " --cluster",
+    "dispatch": "--out --day --shift",
     "template": "",
 }
 

@@ -52,7 +52,7 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server, tmp_path)
     expect(page.get_by_text("monday.csv")).to_be_visible()
     settle(page)
     press(page, "Update the plan")
-    expect(page.get_by_text("Updated as of")).to_contain_text("Late orders: 1, against 0 before")
+    expect(page.get_by_text("Batches that changed")).to_contain_text("Late orders: 1, against 0 before")
     settle(page)
     sheet = openpyxl.load_workbook(download(page, "Print today's list", tmp_path / "list.xlsx")).active
     assert page.evaluate("window.clicks") + 1 <= 6  # and one to drop the file

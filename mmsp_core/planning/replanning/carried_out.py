@@ -62,6 +62,10 @@ class CarriedOut:
         return self.rows[key].status == RUNNING or _step(self.rows[key]).end > self.now
 
     def abort(self, step: Step, end: int) -> None:
+        """It has left its unit by the time that the next batch was in it."""
+        end = min(
+            [end, *(s.start for s in self.steps.values() if s.unit == step.unit and s.start > step.start)]
+        )
         self.aborted.append(replace(self.rows.pop(step.key), end=max(step.start, end), status=ABORTED))
         self._told.update((step.order, place, step.batch) for place in self._places_from(step.key))
 
