@@ -83,7 +83,7 @@ def step_cost(
     if goal.moved > 0 and row.home_unit >= 0:
         shift = abs(start - row.home_start)
         if goal.play:
-            slid = (shift / goal.play) ** 6
+            slid = (shift / goal.play) ** 12
             moves = 1.0 if unit != row.home_unit else slid / (1 + slid)
             cost += goal.moved * moves * (1.0 if row.home_start < goal.near else goal.far_price)
         else:  # half for moving at all; the other half grows with the distance, which leads the search home

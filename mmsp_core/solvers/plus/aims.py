@@ -14,10 +14,10 @@ TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little
 
 # What the goal `safe` pays, against 1 for each millisecond of room that an order lacks.
 SAFE_CHANGEOVER = 4.0
-SAFE_DELAY = 0.1  # for each millisecond by which work on the bottleneck starts later
+SAFE_DELAY = 0.13  # for each millisecond by which work on the bottleneck starts later
 _MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
 _NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations
-_PLAY = 1.4  # mean durations by which a step may slide with its queue before it counts as moved
+_PLAY = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
 _BUSY = 0.9  # of the busiest stage's load; such a stage is a bottleneck too
 
 

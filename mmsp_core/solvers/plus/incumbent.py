@@ -100,7 +100,7 @@ class Incumbent:
         if self._objective != "safe" or self._old is None:
             return 0.0
         old, goal = self._old, self.aims.safe_goal
-        slid = ((slots["start"] - old["start"]) / goal.play) ** 6
+        slid = ((slots["start"] - old["start"]) / goal.play) ** 12
         moves = np.where(slots["unit"] != old["unit"], 1, slid / (1 + slid))
         moves *= np.where(old["start"] < goal.near, 1, goal.far_price)
         return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
@@ -121,6 +121,8 @@ class Incumbent:
     def offer(self, phase: Phase, slots: Array) -> Score:
         """Consider a valid schedule of a phase, timed as the objective wants it."""
         if phase.goal.moved:
+            if phase.goal.play:  # steps that slide forward a little leave no unit idle
+                self.keep(slots)
             slots = self._homeward(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
             last, plant, aim = self._arrays.orders["last"], self._backward, self._arrays.aim
