@@ -75,7 +75,7 @@ def upload(page: Page, server: Server, orders: int) -> Page:
     book = server.data_dir / f"plant-{orders}.xlsx"
     if not book.exists():
         book.write_bytes(problem_workbook(synthetic_plant(orders)))
-    page.goto(server.url)
+    page.goto(f"{server.url}/data")
     page.locator("input[type=file]").set_input_files(book)
     button(page, "Make a schedule").wait_for()
     return page

@@ -157,7 +157,7 @@ class Result:
         if self.bound is None:
             return "Valid."
         if self.options.objective == "safe" and self.score.lateness <= self.bound.lateness:
-            return "No schedule is less late." if self.score.lateness else "Valid, and on time."
+            return "No schedule is less late." if self.score.lateness else "Valid."
         label, value, bound = OBJECTIVES[self.options.objective].label, self.score.value, self.bound.value
         if self.score.lateness > self.bound.lateness:
             label, value, bound = OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness

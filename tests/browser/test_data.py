@@ -1,5 +1,5 @@
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import openpyxl
 from playwright.sync_api import expect
@@ -100,7 +100,8 @@ def test_from_an_untidy_list_to_the_plan_in_the_planners_own_file(page, own_serv
     copy = download(page, "Download your file with the plan", tmp_path / "copy.xlsx")
     rows = list(openpyxl.load_workbook(copy).active.iter_rows(min_row=4, min_col=11, values_only=True))
     (start, end, unit, late), laser = rows[:2]
-    assert (end - start, unit, late) == (timedelta(hours=3), "Press 1", 0) and laser[1] <= start
+    assert (end - start, unit) == (timedelta(hours=3), "Press 1") and laser[1] <= start
+    assert late > 0 and start > datetime.now()  # the list is years old, and nothing is planned in the past
     assert start == plan.problem.clock.to_moment(plan.schedule.by_order["5001"][1].start)
     assert not plan.violations and rows[3] == (None,) * 4 and (tmp_path / name).read_bytes() == content
 

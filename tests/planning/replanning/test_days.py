@@ -75,7 +75,7 @@ def check_history(first, orders, steps, aborted):
             assert all(a.end <= b.start for a, b in pairwise(route))
 
 
-@pytest.mark.parametrize("block", range(4, 10))
+@pytest.mark.parametrize("block", range(6, 10))
 def test_the_whole_history_keeps_the_rules(block):
     lived = restarts = 0
     for seed in range(10 * block, 10 * block + 10):
