@@ -9,7 +9,7 @@ from mmsp_core.planning.editing.amend import with_orders
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan
 from tests.plants import hours
-from tests.ui.week import opened
+from tests.ui.week import editing, opened
 
 pytestmark = pytest.mark.usefixtures("clicks_arrive")
 
@@ -57,3 +57,12 @@ def test_nothing_is_planned_in_the_past_but_a_sample(monkeypatch, orders, start)
 def test_no_promise_lies_in_the_past(monkeypatch):
     tab = opened("schedule", dated_plan(monkeypatch, 20), "When can we promise it?").press("Find the date")
     assert "Tue 03 Mar 2026 0" in tab.says("success")
+
+
+def test_progress_reported_under_the_chart_goes_into_the_update(monkeypatch):
+    tab = editing(dated_plan(monkeypatch, 13))
+    tab.widget("number_input", "Still needs (h)").set_value(4.0)
+    tab.press("Report it")
+    tab.app.switch_page("pages/replan.py")
+    tab.run().press("Update the plan").space.run.job.wait()
+    assert tab.run().space.result.schedule.step["C", 1, 1][3:] == (hours(6), hours(11))
