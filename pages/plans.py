@@ -11,7 +11,7 @@ from mmsp_ui.widgets import empty_state, page_header, show_error
 page_header("Plans", "Every run is saved here, with its data and settings.")
 store = PlanStore()
 try:
-    entries = store.entries()
+    entries, live = store.entries(), store.live()
 except StoreError as error:
     show_error(error)
     st.caption("You can still make schedules and export them. An exported workbook reopens its plan.")
@@ -21,5 +21,5 @@ show_what_if()
 if not entries:
     advice = "Make a schedule, and it appears here by itself. It will still be here after a restart."
     empty_state("No saved plans yet", advice, "optimise", "Make a schedule")
-show_plans(store, entries)
+show_plans(store, entries, live)
 st.caption(f"Kept in {plain(store.path)}")

@@ -27,7 +27,7 @@ _BADGES = {
 }
 
 
-def show_plans(store: PlanStore, entries: list[Entry]) -> None:
+def show_plans(store: PlanStore, entries: list[Entry], live: int | None) -> None:
     first = 0
     if len(entries) > _PER_PAGE:
         with st.container(horizontal=True):
@@ -43,7 +43,7 @@ def show_plans(store: PlanStore, entries: list[Entry]) -> None:
             st.caption("No plan has that in its name.")
     for entry in entries[first : first + _PER_PAGE]:
         try:
-            _show_plan(store, entry, entry.id == store.live())
+            _show_plan(store, entry, entry.id == live)
         except StoreError as error:
             show_error(error)
 
