@@ -79,3 +79,12 @@ def leaves(staying: Mapping[Step, Step], step: Step, following: Step | None = No
     """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
     later = staying.get(step)
     return step.end if later is None or later == following else later.start
+
+
+def awaited_by(problem: Problem, step: Step) -> list[tuple[Key, Wait]]:
+    """Its batch's step before, or its feeders' last ones, each with the wait after it."""
+    order = problem.order[step.order]
+    if step.place != 1:
+        return [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
+    feeders = map(problem.order.__getitem__, problem.feeders(order))
+    return [(key, last_wait(problem, feeder)) for feeder in feeders for key in last_keys(problem, feeder)]

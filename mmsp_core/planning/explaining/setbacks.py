@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.links import last_keys, last_wait
+from mmsp_core.model.links import awaited_by
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.schedule import Schedule, Step
@@ -50,14 +50,8 @@ class Setbacks:
         return [f"Behind it: {event}." for event in found][:_NAMED]
 
     def _sources(self, step: Step) -> list[tuple[int, Step]]:
-        """Its batch's step before, or its feeders' last ones, each with the moment that it lets it start."""
-        problem, order, known = self._problem, self._problem.order[step.order], self._schedule.step
-        keys = [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
-        if step.place == 1:
-            feeders = map(problem.order.__getitem__, problem.feeders(order))
-            keys = [
-                (key, last_wait(problem, other)) for other in feeders for key in last_keys(problem, other)
-            ]
+        """The steps that it waits for, each with the moment that it lets it start."""
+        known, keys = self._schedule.step, awaited_by(self._problem, step)
         return [(known[key].end + wait.least, known[key]) for key, wait in keys if key in known]
 
     def _awaited(self, step: Step) -> Step | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
-from mmsp_core.model.links import last_keys, last_wait
+from mmsp_core.model.links import awaited_by
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import Past
 from mmsp_core.model.problem import Problem
@@ -166,12 +166,7 @@ class CarriedOut:
     def _out_of_turn(self) -> Iterator[Key]:
         problem, steps = self._problem, self.steps
         for key, step in sorted(steps.items(), key=lambda item: item[1].start):
-            order = problem.order[step.order]
-            awaited = [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
-            if step.place == 1:
-                feeders = map(problem.order.__getitem__, problem.feeders(order))
-                awaited = [(last, last_wait(problem, o)) for o in feeders for last in last_keys(problem, o)]
-            for other, wait in awaited if self.rows[key].status == AS_PLANNED else ():
+            for other, wait in awaited_by(problem, step) if self.rows[key].status == AS_PLANNED else ():
                 was, now = self._expected.get(other), steps.get(other)
                 if was and (now is None or (now != _step(was) and now.end + wait.least > step.start)):
                     del steps[key]
