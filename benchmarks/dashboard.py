@@ -11,6 +11,7 @@ from statistics import median
 import psutil
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
+from benchmarks.board import dragging
 from benchmarks.report import hardware, markdown_row
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.synthetic.plant import synthetic_plant
@@ -24,8 +25,8 @@ Row = tuple[str, str, str]  # what, measured, target
 # These run inside the page: Playwright's own search for text is slow where a chart has thousands of bars.
 _ANSWERED = """title => document.querySelector('h1')?.textContent.toLowerCase().includes(title.toLowerCase())
     && document.querySelector('[data-testid=stApp]').dataset.testScriptState == 'notRunning'"""
-_GANTT = "document.querySelector('.st-key-gantt .js-plotly-plot')"
-_REDRAWN = f"{_GANTT} && !{_GANTT}.dataset.seen && {_GANTT}.querySelector('.point, .js-fill')"
+_SCENE = "document.querySelector('.board[data-state=ready]')?.board.scene"
+_REDRAWN = f"{_SCENE} && !{_SCENE}.isSeen"
 _STOPPED = "!document.querySelector('[data-testid=stProgress]')"
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
@@ -50,7 +51,7 @@ def timed(page: Page, target: Locator, wait: Callable[[], object]) -> float:
 
 
 def draw(page: Page, target: Locator) -> float:
-    page.evaluate(f"{_GANTT}?.setAttribute('data-seen', 'yes')")
+    page.evaluate(f"void Object.assign({_SCENE} ?? {{}}, {{ isSeen: true }})")
     return timed(page, target, lambda: page.wait_for_function(_REDRAWN))
 
 
@@ -105,10 +106,11 @@ def large_book(browser: Browser, server: Server, arguments: argparse.Namespace) 
     yield f"{size}: Stop, until the verified and saved plan is announced", f"{stopping:.1f} s", "1 s"
 
     yield f"{size}: the Gantt as it opens", redraw(page, link(page, "Schedule")), "3 s"
-    for label in ("Later", "Whole plan", "Idle units", "Waiting batches", "Restrictions"):
-        if button(page, label).count():
-            yield f"{size}: then {label}", redraw(page, button(page, label)), "3 s"
-    yield f"{size}: then a row per order", redraw(page, button(page, "Orders")), "3 s"
+    for label in ("Idle units", "Waiting batches", "Restrictions"):
+        yield f"{size}: then {label}", redraw(page, button(page, label)), "3 s"
+    button(page, "View").click()
+    yield f"{size}: then a row per order", redraw(page, page.get_by_role("radio", name="Orders")), "3 s"
+    page.keyboard.press("Escape")
 
     go_to(page, "Export")
     began = time.perf_counter()
@@ -173,7 +175,7 @@ def many_runs(browser: Browser, server: Server, arguments: argparse.Namespace) -
     yield f"{arguments.runs} runs in a row, of 60 orders", measured, "all saved"
 
 
-PARTS = {"large": large_book, "browsers": five_browsers, "memory": many_runs}
+PARTS = {"large": large_book, "board": dragging, "browsers": five_browsers, "memory": many_runs}
 
 
 def main() -> None:

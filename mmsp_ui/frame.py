@@ -12,3 +12,6 @@ def dress() -> None:
     st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide")
     st.logo(str(_ASSETS / "logo.svg"), size="large")
     st.html(_ASSETS / "style.css")
+    with st.container(key="script"):
+        script = (_ASSETS / "history.js").read_text(encoding="utf-8")
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

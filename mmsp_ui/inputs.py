@@ -32,8 +32,8 @@ def ask_moment(label: str, clock: Clock, default: int, *, key: str, **arguments:
         "value": value if value is not None and earlier_default == shown else shown,
         "min_value": clock.to_moment(default - _REACH),
         "max_value": clock.to_moment(default + _REACH),
-        "width": 200,
     }
+    arguments.setdefault("width", 200)
     if isinstance(shown, datetime):
         value = st.datetime_input(label, format="YYYY-MM-DD", **arguments)
     else:

@@ -6,6 +6,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_core.samples import is_sample
 from mmsp_core.workbook.report import listed
+from mmsp_ui.run_settings import adopt
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
@@ -18,7 +19,8 @@ def open_live_plan() -> bool:
     is_new, space.is_new = space.is_new, False
     try:
         if is_new and space.problem is None and (plan_id := store.live()):
-            space.show(store.load(plan_id), plan_id)
+            space.show(plan := store.load(plan_id), plan_id)
+            adopt(plan.options)
             return True
     except StoreError:  # the Plans page says what is wrong
         pass

@@ -7,19 +7,11 @@ import streamlit as st
 
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
-from mmsp_core.solvers.monitor import cores
+from mmsp_core.model.result import DEFAULT_SECONDS, Options
 from mmsp_ui.kept import kept
 from mmsp_ui.state import with_every_resource, workspace
 from mmsp_ui.text import plain
 
-_METHODS = {
-    "caga-plus": "CAGA+ (recommended)",
-    "caga": "CAGA, as published",
-    "ga": "Genetic algorithm",
-    "milp": "MILP, exact",
-    "cpsat": "CP-SAT, exact",
-}
 _GOALS = {
     "safe": "Does urgent work early, keeps the bottleneck ahead, and groups changeovers where that is safe.",
     "flow-time": "Plans backward: meets due dates first, then starts each order at the last moment.",
@@ -28,16 +20,12 @@ _GOALS = {
     "changeover": "Meets due dates first, then groups products so that units need the least cleaning.",
     "makespan": "Ends the last order as early as it can, and ignores due dates.",
 }
-_PROBABILITIES = {
-    "k1": ("Crossover", "better"),
-    "k2": ("Crossover", "worse"),
-    "k3": ("Self-learning", "better"),
-    "k4": ("Self-learning", "worse"),
-}
 _DEFAULTS = Options(time_limit=DEFAULT_SECONDS)
+_LONGEST = 86_400.0  # seconds
+LARGEST_SEED = 2**53 - 1  # that a browser counts exactly
 
 
-def _setting(widget: Any, label: str, field: str, **arguments: Any) -> Any:
+def ask_setting(widget: Any, label: str, field: str, **arguments: Any) -> Any:
     return kept(widget, label, key=f"optimise.{field}", default=getattr(_DEFAULTS, field), **arguments)
 
 
@@ -83,9 +71,9 @@ def goal_text() -> str:
 
 
 def ask_time_budget() -> None:
-    _setting(
+    ask_setting(
         st.number_input, "Time budget (seconds)", "time_limit",
-        min_value=1.0, max_value=86_400.0, step=5.0, format="%g", width=210,
+        min_value=1.0, max_value=_LONGEST, step=5.0, format="%g", width=210,
         help="Ten seconds suit a few dozen orders; give hundreds a minute. You can stop at any time.",
     )  # fmt: skip
 
@@ -106,63 +94,12 @@ def ask_resources(problem: Problem) -> Problem:
     return with_every_resource(problem).without_resources(off)
 
 
-def ask_advanced() -> None:
-    first, second, third = st.columns(4), st.columns(4), st.columns(4)
-    with first[0]:
-        method = _setting(
-            st.selectbox, "Method", "method", options=METHODS, format_func=_METHODS.get,
-            help="CAGA is the chain-based agent genetic algorithm: schedules (agents) on a ring compete, "
-            "cross and learn. CAGA+ adds local search and gives the best plans. The exact methods can "
-            "prove a plan optimal, but only for small books.",
-        )  # fmt: skip
-    exact, published = method in ("milp", "cpsat"), method in ("caga", "ga")
-    with first[1]:
-        _setting(
-            st.selectbox, "Assignment rule", "rule", options=RULES, disabled=not published,
-            format_func=lambda rule: f"{rule.capitalize()} rule" if published else "Not used by this method",
-            help="How CAGA and the genetic algorithm give an order its unit. The new rule looks at every "
-            "idle window; the old rule takes the unit with the least changeover and processing time.",
-        )  # fmt: skip
-    with first[2]:
-        _setting(
-            st.number_input, "Chain size", "chain_size", value=None, min_value=2, max_value=10_000,
-            placeholder="Automatic", disabled=exact,
-            help="How many agents (candidate schedules) sit on the ring. Empty: chosen from the book's size.",
-        )  # fmt: skip
-    with first[3]:
-        _setting(
-            st.number_input, "Generations", "generations", value=None, min_value=0, max_value=10**9,
-            placeholder="No limit", disabled=exact,
-            help="Stop after so many rounds in which every agent competes, crosses and learns, or when the "
-            "time budget ends, whichever comes first.",
-        )  # fmt: skip
-    for column, (name, (operator, side)) in zip(second, _PROBABILITIES.items(), strict=True):
-        fading = " It falls to 0 for the best one." if side == "better" else ""
-        with column:
-            _setting(
-                st.slider, f"{operator}, {side} agents ({name})", name,
-                min_value=0.0, max_value=1.0, step=0.05, disabled=exact,
-                help=f"Its probability for agents (candidate schedules) {side} than the mean.{fading}",
-            )  # fmt: skip
-    with third[0]:
-        _setting(
-            st.number_input, "Stop when the mean changes by less than", "stop_change",
-            min_value=0.0, step=0.01, format="%g", disabled=not published,
-            help="The stop rule of CAGA and the genetic algorithm, on the mean objective of all agents.",
-        )  # fmt: skip
-    with third[1]:
-        _setting(
-            st.number_input, "for so many generations in a row", "stop_generations",
-            min_value=0, max_value=10**9, disabled=not published,
-            help="A generation is one round of the search. 0 switches the stop rule off.",
-        )  # fmt: skip
-    with third[2]:
-        _setting(
-            st.number_input, "Seed", "seed", min_value=0, max_value=2**53 - 1,
-            help="Starts the random choices. The same seed, cores and generations give the same schedule.",
-        )  # fmt: skip
-    with third[3]:
-        _setting(
-            st.number_input, "Cores", "workers", value=None, min_value=1, max_value=256,
-            placeholder=f"All {cores()}", help="How many processor cores the search may use.",
-        )  # fmt: skip
+def adopt(options: Options) -> None:
+    """Makes a plan's settings the page's, as far as its inputs reach."""
+    settings = vars(options) | {
+        **{name: float(getattr(options, name)) for name in ("k1", "k2", "k3", "k4", "stop_change")},
+        "time_limit": min(max(float(options.time_limit or DEFAULT_SECONDS), 1.0), _LONGEST),
+        "seed": min(options.seed, LARGEST_SEED),
+    }
+    values = {f"optimise.{field}": value for field, value in settings.items() if field != "objective"}
+    workspace().values.update(values | {_goal_key(): options.objective})

@@ -8,7 +8,7 @@ from mmsp_core.planning.runs import is_preparing, prepare_in_background
 from mmsp_core.workbook.report import counted
 from mmsp_ui import run_settings
 from mmsp_ui.navigation import link_to
-from mmsp_ui.optimise import report
+from mmsp_ui.optimise import controls, report
 from mmsp_ui.present import ask_own_time, now_for
 from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, run_afresh, trouble
 from mmsp_ui.state import workspace
@@ -40,8 +40,6 @@ with st.container(border=True):
     if problem.resources:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             problem = run_settings.ask_resources(problem)
-    with st.expander("Advanced", icon=":material/tune:", type="compact"):
-        run_settings.ask_advanced()
 
 if pressed:
     run_afresh(problem)
@@ -56,16 +54,25 @@ def say_preparing() -> None:
 
 
 run, plan = space.run, space.result
-if run and not run.collected:
-    follow(run.job, partial(report.show_live, run))
-elif run and not run.has_schedule and space.has_data(run.problem):
-    trouble(run)
-    link_to("data", "Look at the data")
-elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
-    if run and run.job.value is plan:
+with st.container(horizontal=True, wrap=False, gap="medium"):
+    outcome = st.container()
+    with st.container(border=True, width=430, key="chain"):
+        controls.ask_chain()
+with st.expander("Advanced", icon=":material/tune:", type="compact"):
+    controls.ask_advanced()
+with outcome:
+    if run and not run.collected:
+        follow(run.job, partial(report.show_live, run))
+    elif run and not run.has_schedule and space.has_data(run.problem):
         trouble(run)
-    report.show_result(plan)
-else:
-    if prepare_in_background(problem).is_alive():
-        say_preparing()
-    report.show_waiting_chart(problem, run_settings.chosen_options())
+        link_to("data", "Look at the data")
+    elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
+        if run and run.job.value is plan:
+            trouble(run)
+        report.show_result(plan)
+    else:
+        if prepare_in_background(problem).is_alive():
+            say_preparing()
+        report.show_waiting_chart(problem, run_settings.chosen_options())
+        if plan and plan.origin == "edited" and space.has_data(plan.problem):
+            st.caption(f"The open plan has been edited. {controls.settings_text(plan.options)}")

@@ -1,6 +1,8 @@
 """The look that all charts share. Every colour reads on a light and on a dark page."""
 
 import html
+import re
+import string
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -12,10 +14,14 @@ SERIES = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", RED, "#7B68C8", "#999933")
 """For lines and a few bars. After Okabe and Ito, for readers with colour blindness."""
 
 BATCHES = (
-    "#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866",
-    "#BBCC33", "#0F6FAE", "#AA4499", "#117733", "#6A5ACD", "#997700",
+    "#77AADD", "#EEDD88", "#44BB99", "#FFC4D0", "#99DDFF", "#F2B279", "#BBCC33",
+    "#B9A2E8", "#1F6FB2", "#A8DDB5", "#C9A227", "#CC88BB", "#27804A",
 )  # fmt: skip
-"""For many bars side by side: after Paul Tol's light scheme, then darker tones. Labels tell repeats apart."""
+"""For many bars side by side: after Paul Tol's light scheme, without a red. Labels tell repeats apart.
+
+Their count is a prime, so that orders numbered in steps of 2, 5 or 10 use them all.
+"""
+LATE, MOVED = "#E0262D", "#7A2FF0"
 
 GRID = "rgba(128,140,153,0.22)"
 LETTER = 6.4  # pixels, on an axis
@@ -65,6 +71,12 @@ def shared_start(names: Collection[str]) -> int:
 def colours(names: Iterable[str]) -> dict[str, str]:
     """A colour for each name, by first appearance."""
     return {name: BATCHES[index % len(BATCHES)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def own_colour(name: str) -> str:
+    """It depends on the name alone, so no other order changes it. Names that count up all differ."""
+    parts = re.findall(r"[0-9]{1,18}|.", name)
+    return BATCHES[sum(int(p) if p[0] in string.digits else ord(p) for p in parts) % len(BATCHES)]
 
 
 def translucent(colour: str, opacity: float) -> str:

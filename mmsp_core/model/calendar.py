@@ -142,6 +142,20 @@ class Calendar:
             moment = breaks[-1][1]
         return None
 
+    def latest(self, moment: int, duration: int, can_pause: bool) -> Span | None:
+        """The same for a batch that ends as late as it can, and by this moment."""
+        if not self.breaks(moment - max(duration, 1), moment):
+            return moment - duration, moment
+        if can_pause:
+            return self.before(moment, duration), self.before(moment, 1) + 1
+        while moment >= 0:
+            moment = self.before(moment, 1) + 1
+            breaks = self.breaks(moment - duration, moment)
+            if not breaks:
+                return moment - duration, moment
+            moment = breaks[0][0]
+        return None
+
     def _windows_from(self, moment: int, stride: int) -> Iterator[Span]:
         """Working time without end, forward or backward."""
         while True:

@@ -53,6 +53,13 @@ class Clock:
     def duration_text(self, time: float) -> str:
         return f"{number_text(self.to_number(time))} {self.symbol}"
 
+    def due_text(self, time: int) -> str:
+        """Due at midnight is due on the day before, which is how the planner wrote it."""
+        moment = self.to_moment(time)
+        if isinstance(moment, datetime) and moment.time() == datetime.min.time():
+            return f"{moment - timedelta(days=1):%a %d %b %Y} 24:00"
+        return self.moment_text(time)
+
     def moment_text(self, time: int) -> str:
         moment = self.to_moment(time)
         return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else self.duration_text(time)

@@ -45,17 +45,20 @@ class RuleComparison:
         options = self.options
         settings: Rows = [["Setting", "Value"], ["Objective", options.objective], ["Method", options.method]]
         settings += [["Seed", str(options.seed)], ["Seconds for each rule", options.time_limit]]
+        settings += [["Chain size", options.chain_size or "Automatic"]]
+        settings += [[name, getattr(options, name)] for name in ("k1", "k2", "k3", "k4")]
         return {**found, "Convergence": search, "Settings": settings}
 
 
-def submit_rule_comparison(problem: Problem, objective: str, seconds: float, seed: int) -> RuleComparison:
+def submit_rule_comparison(problem: Problem, settings: Options, seconds: float) -> RuleComparison:
     """The published search, since the rule alone places its batches: local search would blur the difference.
 
-    The stop rule is off, so that both rules use the whole budget.
+    The goal, seed, chain size and k1 to k4 are those of `settings`. The stop rule is off, so that
+    both rules use the whole budget.
     """
     workers = max(1, QUEUE.slots // len(NAMES))
-    options = Options(
-        objective=objective, method="caga", time_limit=seconds, seed=seed, workers=workers, stop_generations=0
+    options = replace(
+        settings, method="caga", time_limit=seconds, generations=None, workers=workers, stop_generations=0
     )
 
     def decode(job: Job[Comparison | None]) -> Comparison | None:

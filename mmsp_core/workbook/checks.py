@@ -93,9 +93,8 @@ def _late_alone(problem: Problem, places: Places) -> Iterator[Notice]:
         if order.due is not None and order.name not in started and (end := alone.end(order)) > order.due
     ]
     for name, due, end in late[:_MOST_LATE]:
-        message = (
-            f"{name} cannot be on time even alone: it is due at {at(due)} and cannot end before {at(end)}."
-        )
+        when = f"it is due at {problem.clock.due_text(due)} and cannot end before {at(end)}"
+        message = f"{name} cannot be on time even alone: {when}."
         cure = "It is planned as little late as can be."
         yield Notice("warning", message, cure, *places.get(("Due", name), Place()))
     if more := [name for name, _, _ in late[_MOST_LATE:]]:

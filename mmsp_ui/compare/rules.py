@@ -7,6 +7,7 @@ from mmsp_core.charts.convergence import convergence
 from mmsp_core.planning.rule_comparison import RuleComparison, submit_rule_comparison
 from mmsp_ui.compare.view import show_comparison
 from mmsp_ui.kept import kept
+from mmsp_ui.optimise.controls import chain_text
 from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.run_settings import ask_goal, chosen_options
 from mmsp_ui.running import follow, progress_line, waiting_text
@@ -42,14 +43,14 @@ def compare_rules() -> None:
                 icon=":material/play_arrow:",
                 disabled=bool(active),
             ):
-                options = chosen_options()
-                latest = submit_rule_comparison(problem, options.objective, seconds, options.seed)
+                latest = submit_rule_comparison(problem, chosen_options(), seconds)
                 # The jobs stand among the values themselves, so that the workspace counts as busy.
                 values.update({_LATEST: latest} | {f"compare.job.{n}": j for n, j in enumerate(latest.jobs)})
                 st.rerun()
         st.caption(
             "A rule gives each batch its unit and time. The **old rule** takes the unit with the least "
-            "changeover and processing time. The **new rule** also looks at the idle windows between batches."
+            "changeover and processing time. The **new rule** also looks at the idle windows between "
+            f"batches. Both get the published search, as set on Optimise: {chain_text(chosen_options())}."
         )
     if latest is None:
         advice = (

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from mmsp_core.charts.compare import MEASURES, order_gains
-from mmsp_core.charts.gantt.figure import stacked_gantts
+from mmsp_core.charts.gantt.board import Board
+from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.charts.style import short
 from mmsp_core.model.clock import number_text
@@ -13,6 +14,7 @@ from mmsp_core.model.notices import Notice
 from mmsp_core.planning.compare import Comparison, Difference, Rows, comparison_sheets
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
+from mmsp_ui.board.component import show_board
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
@@ -81,23 +83,17 @@ def _show_gains(comparison: Comparison) -> None:
 
 
 def _show_gantts(comparison: Comparison) -> None:
-    orders = dict.fromkeys(name for side in comparison.sides for name in side.problem.order)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", key="gantts-line"):
+        st.subheader("Both plans", anchor=False)
         colour = kept(
-            st.selectbox, "Colour by", key="compare.colour", default="order", width=130,
-            options=("order", "product", "lateness"), format_func=str.capitalize,
+            st.segmented_control, "Colour by", key="compare.colour", default="order", required=True,
+            options=("order", "product", "lateness"), format_func=lambda name: f"By {name}",
+            label_visibility="collapsed",
         )  # fmt: skip
-        order = kept(
-            st.selectbox, "Trace an order", key="compare.order", default=None, index=None, options=orders,
-            placeholder="Choose one", width=420,
-        )  # fmt: skip
-    view = View(colour=colour, order=order, idle=True)
+    view = View(colour=colour, idle=True)
     plans = [
-        (side.name + (" (breaks rules)" if side.result.violations else ""), side.problem, side.schedule)
+        Plan(side.problem, side.schedule, side.name + " (breaks rules)" * bool(side.result.violations))
         for side in comparison.sides
         if side.schedule
     ]
-    show_chart(
-        workspace().derived("compare.gantts", lambda: stacked_gantts(plans, view), plans, view), "gantts"
-    )
-    st.caption("Drag across either chart to zoom both, double-click to zoom out.")
+    show_board("compare", workspace().derived("compare.board", lambda: Board(plans, view), plans, view))

@@ -40,7 +40,7 @@ def _facts(problem: Problem, order: Order) -> str:
         facts.append(f"after {listed(feeders, 3)}")
     if fed := problem.feeds.get(order.name):
         facts.append(f"feeds {listed(fed, 3)}")
-    facts.append("no due date" if order.due is None else f"due {problem.clock.moment_text(order.due)}")
+    facts.append("no due date" if order.due is None else f"due {problem.clock.due_text(order.due)}")
     return f"{', '.join(facts)}. In each step it needs one of the blue units, for the time shown."
 
 

@@ -9,7 +9,9 @@ from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.slack import slack_text
+from mmsp_core.workbook.report import counted
 from mmsp_ui.navigation import link_to
+from mmsp_ui.optimise.controls import settings_text
 from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.running import progress_line, run_status
 from mmsp_ui.state import Run
@@ -39,9 +41,13 @@ def show_live(run: Run) -> None:
 def _best_text(run: Run, best: Score | None) -> str:
     if best is None:
         return "No valid schedule yet."
-    lateness, value = (f"**{number_text(figure)} {run.problem.clock.symbol}**" for figure in best)
-    text = f"Best so far: {OBJECTIVES[run.options.objective].label.lower()} {value}"
-    return f"{text}, weighted lateness {lateness}." if best.lateness else f"{text}."
+    return f"Best so far: {_score_text(best, run.options, run.problem)}."
+
+
+def _score_text(score: Score, options: Options, problem: Problem) -> str:
+    lateness, value = (f"**{number_text(figure)} {problem.clock.symbol}**" for figure in score)
+    text = f"{OBJECTIVES[options.objective].label.lower()} {value}"
+    return f"{text}, weighted lateness {lateness}" if score.lateness else text
 
 
 def show_result(result: Result) -> None:
@@ -50,12 +56,12 @@ def show_result(result: Result) -> None:
     late, orders = result.figures.late, len(result.problem.open_orders)
     punctual = f"{late:,} of {orders:,} orders late." if late else "Every order is on time."
     ending = f"{'Stopped' if result.stopped else 'Finished'} after {result.seconds:,.1f} s."
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         box = st.info if late else st.success
-        box(f"**{ending}** {punctual} {plain(result.verdict)}", icon=":material/check_circle:")
+        text = f"**{ending}** {punctual} {plain(result.verdict)}  \n{_final_text(result)}"
+        with st.container():
+            box(text, icon=":material/check_circle:")
         link_to("schedule", "See the schedule", primary=True)
-    if advice := f"{slack_text(result.problem, result.schedule)} {result.tip}".strip():
-        st.caption(f":material/lightbulb: {plain(advice)}")
     if any(point.best for point in result.history):
         show_chart(
             convergence({"": result.history}, result.options.objective, result.problem.clock), "search"
@@ -67,3 +73,16 @@ def show_result(result: Result) -> None:
             f"Lower is better.{ranking} If the best was still improving at the end, a longer time budget "
             "will pay. The dotted line is the mean of the schedules that the search was working on."
         )
+    if advice := f"{slack_text(result.problem, result.schedule)} {result.tip}".strip():
+        st.caption(f":material/lightbulb: {plain(advice)}")
+    st.caption(settings_text(result.options))
+
+
+def _final_text(result: Result) -> str:
+    assert result.score is not None
+    text = f"Final value: {_score_text(result.score, result.options, result.problem)}"
+    return (
+        f"{text}, after **{counted(result.generations, 'generation')}**."
+        if result.generations
+        else f"{text}."
+    )

@@ -125,7 +125,7 @@ def _ask_due(problem: Problem) -> _Supposition:
         st.selectbox, "Order", key="whatif.order", default=problem.orders[0].name, options=problem.order
     )
     due = inputs.ask_moment("Due", problem.clock, problem.order[order].due or 0, key="whatif.due")
-    text = f"{order} is due at {problem.clock.moment_text(due)}"
+    text = f"{order} is due at {problem.clock.due_text(due)}"
     return _Supposition(text, partial(with_due, order=order, due=due))
 
 

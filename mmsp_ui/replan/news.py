@@ -120,7 +120,7 @@ def _ask_rush_orders(problem: Problem, now: int) -> tuple[Order, ...]:
         order = Order(name.strip() or suggestion, product, due, weight=weight, quantity=quantity)
 
     def text(order: Order) -> str:
-        return f"{order.name}: {order.product}, due {problem.clock.moment_text(order.due or 0)}"
+        return f"{order.name}: {order.product}, due {problem.clock.due_text(order.due or 0)}"
 
     return _listed(_RUSH, order, text, "Another rush order", f"{key}.product")
 

@@ -1,29 +1,40 @@
-"""Why is it late, under the Gantt chart."""
+"""Why is it late: for the latest orders under the board, and for the chosen one beside it."""
 
 import streamlit as st
 
 from mmsp_core.model.result import Result
-from mmsp_core.planning.explaining.explain import explain
+from mmsp_core.planning.explaining.explain import Explanation, Explanations, explain
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
 _SHOWN = 10
 
 
-def why_late(result: Result, order: str | None) -> None:
-    """The traced order if it is late, else the latest ones."""
+def why_late(result: Result) -> None:
+    late, bottleneck = _explained(result, "latest", slice(_SHOWN))
+    st.markdown(f"**{plain(bottleneck)}**" if late else f"No order is late. {plain(bottleneck)}")
+    for explanation in late.values():
+        with st.container(border=True):
+            _show(explanation)
+    if result.figures and (others := result.figures.late - len(late)):
+        st.caption(f"Other late orders: {others:,}. Click one to read about it; the export has them all.")
+
+
+def why_this_is_late(result: Result, order: str) -> None:
+    if explanation := _explained(result, "chosen", order).orders.get(order):
+        _show(explanation)
+    else:
+        st.caption(
+            f"{plain(order)} is {'finished' if order in result.problem.past.finished else 'not late'}."
+        )
+
+
+def _explained(result: Result, slot: str, only: slice | str) -> Explanations:
     problem, schedule = result.problem, result.schedule
     assert schedule is not None
-    late, bottleneck = workspace().derived("explanations", lambda: explain(problem, schedule), result)
-    st.markdown(f"**{plain(bottleneck)}**")
-    if order and order not in late:
-        st.caption(f"{plain(order)} is on time. These are not:")
-    names = [order] if order in late else list(late)[:_SHOWN]
-    for name in names:
-        first, *rest = map(plain, late[name].sentences)
-        with st.container(border=True):
-            st.markdown("\n".join([first, *(f"- {sentence}" for sentence in rest)]))
-    if others := len(late) - len(names):
-        st.caption(
-            f"Other late orders: {others:,}. Trace one above to read about it; the export has them all."
-        )
+    return workspace().derived(f"explanations.{slot}", lambda: explain(problem, schedule, only), result, only)
+
+
+def _show(explanation: Explanation) -> None:
+    first, *rest = map(plain, explanation.sentences)
+    st.markdown("\n".join([first, *(f"- {sentence}" for sentence in rest)]))

@@ -1,12 +1,15 @@
 """A plan in numbers, for the Schedule page."""
 
+from datetime import datetime, time
+
 import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.clock import MINUTE, Clock
 from mmsp_core.model.figures import Figures, outcomes
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, units_text
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import moment_column
@@ -40,9 +43,9 @@ def headline(problem: Problem, schedule: Schedule, figures: Figures) -> None:
         _time(clock, figures.changeover),
         f"{figures.utilisation:.0%}",
     )
-    with st.container(key="headline"):
-        for column, label, value in zip(st.columns(len(values)), _MEANINGS, values, strict=True):
-            column.metric(label, value, help=_MEANINGS[label], border=True)
+    with st.container(key="headline", horizontal=True, horizontal_alignment="distribute", wrap=False):
+        for label, value in zip(_MEANINGS, values, strict=True):
+            st.metric(label, value, help=_MEANINGS[label], width="content")
 
 
 def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
@@ -57,14 +60,20 @@ def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
             f"and **{_time(clock, figures.earliness)}** for their due date."
         )
     if view.restrictions:
-        parts.append(
-            "Any step that a forbidden unit or changeover restricts has a mark; point at it for the reason."
-        )
+        parts.append("A mark shows where a forbidden unit or changeover holds a batch up; point at it.")
     return " ".join(parts)
 
 
-def order_table(problem: Problem, schedule: Schedule) -> None:
-    clock = problem.clock
+def due_moment(clock: Clock, due: int) -> datetime | float:
+    """A table sorts dates but cannot say 24:00, so the end of a day reads 23:59."""
+    moment = clock.to_moment(due)
+    is_midnight = isinstance(moment, datetime) and moment.time() == time()
+    return clock.to_moment(due - MINUTE) if is_midnight else moment
+
+
+def order_table(result: Result) -> None:
+    problem, schedule, clock = result.problem, result.schedule, result.problem.clock
+    assert schedule is not None
     late = f"Late by ({clock.symbol})"
 
     def table() -> pd.DataFrame:
@@ -74,7 +83,7 @@ def order_table(problem: Problem, schedule: Schedule) -> None:
                 "Product": outcome.order.product,
                 "Start": clock.to_moment(outcome.start),
                 "End": clock.to_moment(outcome.end),
-                "Due": None if outcome.order.due is None else clock.to_moment(outcome.order.due),
+                "Due": None if outcome.order.due is None else due_moment(clock, outcome.order.due),
                 late: clock.to_number(outcome.tardiness) or None,
                 "Units": units_text(schedule.by_order[outcome.order.name], " › "),
             }

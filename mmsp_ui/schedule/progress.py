@@ -1,4 +1,4 @@
-"""Report how the chosen batch really went, under the Gantt chart."""
+"""Report how the chosen batch really went, beside the board."""
 
 import streamlit as st
 
@@ -14,18 +14,16 @@ def ask_report(plan: Result, step: Step) -> None:
     """It goes into the grid of the Today page, where the plan is updated."""
     clock = plan.problem.clock
     hint = "14:30" if clock.plan_start else clock.unit
-    with (
-        st.expander("Report progress", icon=":material/fact_check:"),
-        st.form(f"progress.{step.key}", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    with st.form(f"progress.{step.key}", border=False):
+        times, rest = st.container(horizontal=True, wrap=False), st.container(horizontal=True, wrap=False)
         report = Report(
-            st.text_input("Actual start", placeholder=hint, width=160),
-            st.text_input("Actual end", placeholder=hint, width=160),
-            st.number_input(f"Still needs ({clock.symbol})", 0.0, 1e6, None, format="%g", width=160),
-            st.selectbox("Status", STATUSES, index=None, placeholder="As the times say", width=180) or "",
+            times.text_input("Actual start", placeholder=hint),
+            times.text_input("Actual end", placeholder=hint),
+            rest.number_input(f"Still needs ({clock.symbol})", 0.0, 1e6, None, format="%g"),
+            rest.selectbox("Status", STATUSES, index=None, placeholder="") or "",
         )
-        pressed = st.form_submit_button("Report it", icon=":material/today:")
+        pressed = st.form_submit_button("Report it", icon=":material/today:", width="stretch")
+        st.caption("This takes you to Today, where the plan is updated.")
     if pressed and report != Report():
         news.forget_news_unless_for(plan)
         try:

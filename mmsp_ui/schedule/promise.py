@@ -1,4 +1,4 @@
-"""When can we promise it, under the Gantt chart."""
+"""When can we promise it, under the board."""
 
 import streamlit as st
 
@@ -7,10 +7,11 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.editing import promise as promising
 from mmsp_core.planning.editing.amend import unused_name
 from mmsp_ui import current_plan
+from mmsp_ui.board.component import choose
 from mmsp_ui.inputs import ask_moment, ask_product
 from mmsp_ui.kept import kept
 from mmsp_ui.present import ask_own_time, now_for, steady_now, up_to_now
-from mmsp_ui.schedule.view import choose_batch
+from mmsp_ui.schedule.view import BOARD
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices
@@ -33,7 +34,7 @@ def promise(result: Result) -> None:
     if space.values.get("promise.asked") != question:
         added = space.values.get("promise.added")
         if added and added in problem.order:
-            st.success(f"{plain(added)} is in the plan. To take it back, use Undo under Fix or move.")
+            st.success(f"{plain(added)} is in the plan. Undo takes it back.")
         st.caption("Finds the earliest end for one more order that leaves every planned batch where it is.")
         return
     try:
@@ -55,7 +56,7 @@ def promise(result: Result) -> None:
         if st.button("Add the order", type="primary", icon=":material/add:", disabled=space.running):
             current_plan.apply_edit(found.plan, f"Added {found.order}, due {at(found.end)}.")
             space.values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
-            choose_batch(*found.steps[0].key)
+            choose(BOARD, found.steps[0].key, trace=True)
             st.rerun()
     st.markdown(
         "\n".join(

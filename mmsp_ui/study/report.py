@@ -6,7 +6,7 @@ from mmsp_core.charts.study import mean_curves
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.planning.jobs import Job
 from mmsp_core.solvers.study.runs import Study
-from mmsp_core.solvers.study.tables import results_table, study_sheets
+from mmsp_core.solvers.study.tables import LATENESS, results_table, study_sheets
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
@@ -14,7 +14,7 @@ from mmsp_ui.running import progress_line, waiting_text
 from mmsp_ui.study.settings import METHODS_HELP
 from mmsp_ui.widgets import show_error, workbook_button
 
-_FIGURES = ("Best", "Worst", "Mean", "Standard deviation", "Seconds", "Mean lateness")
+_FIGURES = ("Best", "Worst", "Mean", "Standard deviation", "Seconds", *LATENESS)
 
 
 def show_progress(job: Job[Study | None]) -> None:
@@ -52,8 +52,10 @@ def _show_table(study: Study) -> None:
     goal = OBJECTIVES[study.options.objective]
     units = " or ".join(dict.fromkeys(book.problem.clock.unit for book in study.books))
     header, *rows = results_table(study)
-    ranking = " Some runs are late: less lateness ranks first." if "Mean lateness" in header else ""
-    st.caption(f"{goal.label} in {units}; smaller is better.{ranking}")
+    st.caption(f"{goal.label} in {units}; smaller is better.")
+    if LATENESS[0] in header:
+        ranking = "Some runs are late, and lateness ranks first: Best is the least late run"
+        st.info(f"{ranking}, so its {goal.label.lower()} may be above the Worst's.", icon=":material/info:")
     columns = {title: [row[column] for row in rows] for column, title in enumerate(header)}
     st.dataframe(
         {title: cells for title, cells in columns.items() if title != "Remark" or any(cells)},

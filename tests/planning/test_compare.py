@@ -87,7 +87,7 @@ def test_what_if_changes():
 
 
 def test_both_rules_get_the_same_seed_and_budget():
-    both = submit_rule_comparison(small_plan().problem, "flow-time", 0.2, seed=7)
+    both = submit_rule_comparison(small_plan().problem, Options(seed=7, chain_size=6, k3=0.2), 0.2)
     assert all(job.wait(300) and job.state == "done" for job in both.jobs)
     for comparison in (both.decoding.value, both.optimised()):
         old, new = (side.result for side in comparison.sides)

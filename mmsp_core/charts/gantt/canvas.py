@@ -1,69 +1,67 @@
-"""One Gantt's place in a figure: its rows, its time axis, and the bars and marks that layers put there."""
+"""One plan's place on a board: its rows, and the strips, marks and lines that layers put there.
+
+All text is plain. A hover's first line is its heading.
+"""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from functools import cached_property
-from itertools import groupby
 from typing import Any, NamedTuple
 
-import numpy as np
-import plotly.graph_objects as go
-
-from mmsp_core.charts.gantt.restrictions import Restrictions
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.calendar import Calendar, Span, merged
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.calendar import Calendars, Span
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.links import successions
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
 from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
 from mmsp_core.model.today import deviations
 
 BAR = 0.8  # a batch's share of its row's height
-_CROWD = 1000  # more strips or marks than this in a layer are too small to point at, and slow to draw
-_THINNED = 500  # marks that stand for a crowd
-# Without these a click on any shading fades the whole chart, and one on a faded batch makes plotly fail.
-_STEADY = {state: {"marker": {"opacity": 1}} for state in ("selected", "unselected")}
+
+Json = dict[str, Any]
+
+
+class Plan(NamedTuple):
+    problem: Problem
+    schedule: Schedule
+    title: str = ""  # where several share the board
+    now: int | None = None
+    earlier: Schedule | None = None  # before the last edit
 
 
 class Strip(NamedTuple):
     row: int
     start: int
     end: int
-    hover: str  # HTML
+    hover: str = ""
 
 
 class Mark(NamedTuple):
     row: float
-    time: float
-    hover: str  # HTML
-    step: Step  # chosen by a click
-
-
-def position(clock: Clock, time: float) -> str | float:
-    """A moment on the axis. Dates go as text, because a browser shifts numbers by its time zone."""
-    moment = clock.to_moment(round(time))
-    return moment.isoformat(" ") if isinstance(moment, datetime) else moment
+    time: int
+    hover: str
 
 
 class Canvas:
-    """Steps of unknown orders or units are left out, so that any hand-made schedule can be drawn."""
+    """Steps of unknown orders or units are left out, so that any hand-made schedule can be drawn.
 
-    def __init__(
-        self, figure: go.Figure, panel: int, problem: Problem, schedule: Schedule, view: View, span: Span
-    ) -> None:
-        self.figure, self.problem, self.view, self.span = figure, problem, view, span
-        self.clock = problem.clock
-        self.x, self.y = ("x", "y") if panel == 1 else (f"x{panel}", f"y{panel}")
+    `top` is the number of its first row on the board, and `shift` its plan start on the board's clock.
+    """
+
+    def __init__(self, plan: Plan, view: View, span: Span, top: int = 0, shift: int = 0) -> None:
+        problem, schedule = plan.problem, plan.schedule
+        self.plan, self.problem, self.clock, self.view = plan, problem, problem.clock, view
+        self.span, self.shift = (span[0] - shift, span[1] - shift), shift
         known = tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
         schedule = schedule if known == schedule.steps else Schedule(known)  # its look-ups are kept
         self.schedule = numbered(problem, schedule)
-        self.rows = {name: index for index, name in enumerate(row_names(problem, self.schedule, view))}
-        self.steps = [s for s in self.schedule.steps if self.within(s.start, s.end) and self.shows(s)]
-        self.traced = problem.order.get(view.order or "")
+        self.rows = {name: top + at for at, name in enumerate(_row_names(problem, self.schedule, view))}
+        self.steps = [step for step in self.schedule.steps if self.shows(step)]
+        self.calendars = Calendars(problem)
+        self.layers: list[Json] = []
 
     @cached_property
     def batches(self) -> dict[str, list[Batch]]:
@@ -90,7 +88,7 @@ class Canvas:
             lines.append("Must go on at once")
         elif wait.most and step in self.slack:
             left = self.slack[step][1]
-            state = f"{length(left)} to spare" if left >= 0 else f"<b>{length(-left)} too late</b>"
+            state = f"{length(left)} to spare" if left >= 0 else f"{length(-left)} too late"
             lines.append(f"Must go on by {self.clock.moment_text(step.end + wait.most)}: {state}")
         return lines + ["No storage: it stays until the next step takes it"] * (not wait.storage)
 
@@ -104,14 +102,6 @@ class Canvas:
         """By fact or aborted run, where the plan had it if that was elsewhere."""
         return {row.actual: row.planned for row in deviations(self.problem)}
 
-    @cached_property
-    def calendars(self) -> dict[str, Calendar]:
-        return {unit.name: Calendar(self.problem, unit.name) for unit in self.problem.units}
-
-    @cached_property
-    def restrictions(self) -> Restrictions:
-        return Restrictions(self.problem)
-
     @property
     def unit_rows(self) -> dict[str, int]:
         """Empty in the view by order."""
@@ -120,131 +110,58 @@ class Canvas:
     def shows(self, step: Step) -> bool:
         return self.view.admits(step) and getattr(step, self.view.rows) in self.rows
 
-    def is_lit(self, step: Step) -> bool:
-        """With an order traced, only it, its feeders and those that it feeds are."""
-        order = self.traced
-        return not order or step.order in (order.name, *order.after, *self.problem.feeds.get(order.name, ()))
-
-    def within(self, start: float, end: float) -> bool:
-        return start <= self.span[1] and end >= self.span[0]
-
     def row(self, step: Step) -> int:
         return self.rows[getattr(step, self.view.rows)]
 
-    def add(self, name: str, **trace: Any) -> None:
-        """A name gets one legend entry, however many Gantts share the figure."""
-        listed = any(other.name == name for other in self.figure.data)
-        place = {"name": name, "xaxis": self.x, "yaxis": self.y}
-        self.figure.add_trace({"type": "scatter", "showlegend": not listed, **place, **_STEADY, **trace})
+    def strip(self, step: Step, hover: str = "") -> Strip:
+        return Strip(self.row(step), step.start, step.end, hover)
 
-    def bars(self, name: str, strips: Sequence[Strip], height: float = BAR, **style: Any) -> None:
-        """One trace for all strips: plotly is quick with long traces and slow with many."""
-        if strips:
-            length = self.clock.to_number if self.clock.plan_start is None else int
-            self.add(
-                name,
-                type="bar",
-                orientation="h",
-                y=[strip.row for strip in strips],
-                base=[position(self.clock, strip.start) for strip in strips],
-                x=[length(strip.end - strip.start) for strip in strips],
-                hovertext=[strip.hover for strip in strips],
-                hoverinfo="text",
-                width=height,
-                **style,
-            )
-
-    def silhouette(
-        self,
-        name: str,
-        strips: Iterable[Strip],
-        colour: str,
-        height: float = BAR,
-        shift: float = 0,
-        **style: Any,
-    ) -> None:
-        """The strips as one shape with no hover, which a browser draws many times faster than bars."""
-        corners: list[tuple[float, int]] = []  # a comb for each row; the edges between its teeth have no area
-        for row, in_row in groupby(sorted(strips), key=lambda strip: strip.row):
-            top, bottom = round(row + shift - height / 2, 2), round(row + shift + height / 2, 2)
-            corners.append((top, self.span[0]))
-            for start, end in merged((strip.start, strip.end) for strip in in_row):
-                corners += [(top, start), (bottom, start), (bottom, end), (top, end)]
-            corners.append((top, self.span[0]))
-        x = np.array([position(self.clock, time) for _, time in corners])  # plotly checks a list item by item
-        y = np.array([edge for edge, _ in corners])
-        self.add(name, x=x, y=y, mode="none", fill="toself", fillcolor=colour, hoverinfo="skip", **style)
+    def due_text(self, order: Order) -> str:
+        if order.due is None:
+            return "No due date"
+        late = self.outcomes[order.name].tardiness
+        state = f"{self.clock.duration_text(late)} late" if late else "on time"
+        return f"Due {self.clock.due_text(order.due)}, {state}"
 
     def shade(
-        self,
-        name: str,
-        strips: Iterable[Strip],
-        colour: str,
-        height: float = BAR,
-        shift: float = 0,
-        hatch: str = "",
+        self, name: str, strips: Iterable[Strip], fill: str = "", height: float = BAR, **style: Any
     ) -> None:
-        """Strips of one colour, `shift` below their row's middle: bars, or the silhouette of a crowd."""
-        shown = [strip for strip in strips if self.within(strip.start, strip.end)]
-        if len(shown) > _CROWD:
-            self.silhouette(name, shown, colour, height, shift)
-            return
-        marker: dict[str, object] = {"color": colour, "line": {"width": 0}}
-        if hatch:
-            marker["pattern"] = {
-                "shape": hatch,
-                "bgcolor": colour,
-                "fgcolor": colour,
-                "fgopacity": 1,
-                "size": 7,
-            }
-        self.bars(name, shown, height, marker=marker, offset=shift - height / 2)
+        """A strip may lie `below` its row's middle, fill `rows` rows, have a `hatch` or an `edge`.
 
-    def marks(self, name: str, marks: Iterable[Mark], **marker: Any) -> None:
-        """Of a crowd, one is drawn for all that lie close together."""
-        shown = [mark for mark in marks if self.within(mark.time, mark.time)]
-        if len(shown) > _CROWD:
-            across = max(_THINNED // len({mark.row for mark in shown}), 1)
-            cell = (self.span[1] - self.span[0]) / across
-            shown = list({(mark.row, mark.time // cell): mark for mark in shown}.values())
-        if shown:
-            self.add(
-                name,
-                mode="markers",
-                x=[position(self.clock, mark.time) for mark in shown],
-                y=[mark.row for mark in shown],
-                hovertext=[mark.hover for mark in shown],
-                hoverinfo="text",
-                customdata=[mark.step.key for mark in shown],
-                marker=marker,
-            )
+        It is drawn `over` the batches or under them. Its hover may be a `note` in its batch's own.
+        Where it is `closed`, a dragged batch snaps to its ends. `on` is its colour in the legend.
+        """
+        shift = self.shift
+        items = [(s.row, s.start + shift, s.end + shift, s.hover) for s in strips] if shift else list(strips)
+        self._add("strips", name, items, fill=fill, height=height, **style)
 
-    def lines(self, name: str, segments: Sequence[Sequence[tuple[float, float]]], **line: Any) -> None:
+    def marks(self, name: str, marks: Iterable[Mark], symbol: str, colour: str, size: int) -> None:
+        items = [(mark.row, mark.time + self.shift, mark.hover) for mark in marks]
+        self._add("marks", name, items, symbol=symbol, colour=colour, size=size)
+
+    def lines(
+        self, name: str, segments: Iterable[Sequence[tuple[float, int]]], colour: str, **style: Any
+    ) -> None:
         """Each segment runs through its (row, time) points."""
-        points = [point for segment in segments for point in (*segment, None)]
-        if points:
-            x = [point and position(self.clock, point[1]) for point in points]
-            y = [point and point[0] for point in points]
-            self.add(name, mode="lines", x=x, y=y, line=line, hoverinfo="skip")
+        items = [[(row, time + self.shift) for row, time in segment] for segment in segments]
+        self._add("lines", name, items, colour=colour, **style)
 
-    def upright(self, name: str, time: int, **line: Any) -> None:
-        self.lines(name, [[(-0.6, time), (len(self.rows) - 0.4, time)]], **line)
+    def upright(self, name: str, time: int, colour: str, **style: Any) -> None:
+        if rows := list(self.rows.values()):
+            self.lines(name, [[(rows[0] - 0.5, time), (rows[-1] + 0.5, time)]], colour, **style)
 
-    def key(self, name: str, colour: str) -> None:
-        """A legend entry for some of a trace's bars."""
-        self.add(
-            name, x=[None], y=[None], mode="markers", marker={"symbol": "square", "size": 12, "color": colour}
-        )
+    def take_layers(self) -> list[Json]:
+        layers, self.layers = self.layers, []
+        return layers
+
+    def _add(self, kind: str, name: str, items: Sequence[object], **style: Any) -> None:
+        if items:
+            self.layers.append({"kind": kind, "name": name, "items": items, **style})
 
 
-def row_names(problem: Problem, schedule: Schedule, view: View) -> list[str]:
+def _row_names(problem: Problem, schedule: Schedule, view: View) -> list[str]:
     """Units by stage, or orders by their first start."""
     if view.rows == "unit":
         stages = [stage for stage in problem.stages if view.stages is None or stage in view.stages]
         return [unit.name for stage in stages for unit in problem.units_of[stage]]
-    start, end = view.period or (float("-inf"), float("inf"))
-    return [
-        name
-        for name, steps in schedule.by_order.items()
-        if name in problem.order and any(view.admits(s) and s.start <= end and s.end >= start for s in steps)
-    ]
+    return [name for name, steps in schedule.by_order.items() if any(map(view.admits, steps))]

@@ -1,29 +1,52 @@
-"""What really happened, on a Gantt chart."""
+"""How the batches on a board stand: late, done, running, frozen, fixed or just moved."""
 
-from mmsp_core.charts.gantt.canvas import BAR, Canvas, Strip
-from mmsp_core.charts.style import GREY, ORANGE, RED, text, translucent
+from mmsp_core.charts.gantt.batches import state_text
+from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
+from mmsp_core.charts.style import GREEN, GREY, INK, LATE, MOVED, ORANGE, RED, translucent
+from mmsp_core.model.schedule import Step
+
+_BAND = 0.2  # of a row
 
 
 def aborted(canvas: Canvas) -> None:
+    at, runs = canvas.clock.moment_text, filter(canvas.shows, canvas.problem.past.aborted)
+    strips = (canvas.strip(run, f"{run.order}\nAborted at {at(run.end)}") for run in runs)
+    canvas.shade("Aborted", strips, translucent(RED, 0.6), hatch="/")
+
+
+def states(canvas: Canvas) -> None:
+    problem, now = canvas.problem, canvas.plan.now
+    state = {step: text for step in canvas.steps if (text := state_text(problem, step, now).lower())}
+
+    def having(word: str) -> list[Strip]:
+        return [canvas.strip(step) for step, text in state.items() if word in text]
+
+    canvas.shade("Done", having("done"), translucent("#B4BDC6", 0.88), over=True)
+    canvas.shade("Frozen", having("frozen"), translucent("#FFFFFF", 0.75), over=True, hatch="/", on=GREY)
+    if canvas.view.colour != "lateness":
+        late = (step for step in canvas.steps if canvas.outcomes[step.order].tardiness)
+        strips = [canvas.strip(step) for step in late if "done" not in state.get(step, "")]
+        canvas.shade("Late order", strips, LATE, _BAND, below=(BAR - _BAND) / 2, over=True)
+        canvas.shade("", strips, edge=LATE, over=True, thickness=1.2)
+    canvas.shade("Running", having("running"), edge=GREEN, over=True, thickness=3)
+    pins = (Mark(strip.row - BAR / 2 + 0.1, strip.start, "Fixed") for strip in having("fixed"))
+    canvas.marks("Fixed", pins, "square", INK, 8)
+    planned = filter(canvas.shows, canvas.planned.values())
+    strips = [canvas.strip(step, f"{step.order}\nIt was planned here") for step in planned]
+    canvas.shade("Was planned", strips, ORANGE, (1 - BAR) * 0.7, below=0.5, over=True)
+    if now is not None:
+        canvas.upright("Now", now, GREEN, thickness=2)
+
+
+def moved(canvas: Canvas) -> None:
+    """By the last edit."""
+    if (earlier := canvas.plan.earlier) is None:
+        return
     at = canvas.clock.moment_text
-    strips = [
-        Strip(canvas.row(run), run.start, run.end, f"<b>{text(run.order)}</b> was aborted at {at(run.end)}")
-        for run in canvas.problem.past.aborted
-        if canvas.within(run.start, run.end) and canvas.shows(run)
-    ]
-    canvas.shade("Aborted", strips, translucent(RED, 0.35), hatch="/")
 
+    def origin(step: Step) -> str:
+        old = earlier.step.get(step.key)
+        return f"Moved from {old.unit}, {at(old.start)}" if old else "New"
 
-def over(canvas: Canvas) -> None:
-    """A veil over the batches that are done, and a line under each step that was planned otherwise."""
-    done = [
-        Strip(canvas.row(s), s.start, s.end, "") for s in canvas.steps if canvas.problem.past.is_done(s.key)
-    ]
-    if done:
-        canvas.silhouette("Done", done, translucent(GREY, 0.5))
-    strips = [
-        Strip(canvas.row(step), step.start, step.end, f"<b>{text(step.order)}</b> was planned here")
-        for step in canvas.planned.values()
-        if canvas.within(step.start, step.end) and canvas.shows(step)
-    ]
-    canvas.shade("Was planned", strips, translucent(ORANGE, 1), (1 - BAR) * 0.7, shift=0.5)
+    strips = (canvas.strip(s, origin(s)) for s in canvas.steps if earlier.step.get(s.key) != s)
+    canvas.shade("Just moved", strips, edge=MOVED, over=True, thickness=2.5, note=True)

@@ -1,89 +1,100 @@
-"""The forbidden units and changeovers (the paper's CP constraints) that bear on an order, in words."""
+"""Where a forbidden unit or changeover (the paper's CP constraints) costs something.
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+A batch is marked if it waits, and would start well before, or sooner be done, but for the restriction.
+It is taken to need on a forbidden unit what the other products suggest.
+"""
 
-from mmsp_core.model.changeovers import Grade
-from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
-from mmsp_core.model.route import units_in
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cache
+from statistics import median
 
-_NAMED = 4  # in one sentence
+from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark
+from mmsp_core.charts.style import INK, LATE
+from mmsp_core.model.calendar import Span
+from mmsp_core.model.schedule import Step
+from mmsp_core.planning.editing.edit import has_started
+from mmsp_core.planning.editing.timetable import Timetable
+
+_WORTH = 0.25  # of a batch's own length: a smaller gain is no cost
+_GAPS = 40  # that are looked at on one unit, for one batch
+_SAMPLE = 200  # steps, for telling how fast a unit is
 
 
-def _listed(names: Iterable[str]) -> str:
-    first = list(islice(names, _NAMED + 1))
-    return ", ".join(first[:_NAMED]) + (" and others" if len(first) > _NAMED else "")
+def costly_restrictions(canvas: Canvas) -> None:
+    costs, by_unit, by_changeover = _Costs(canvas), [], []
+    for step in canvas.steps:
+        if step.place and not has_started(canvas.problem, step, canvas.plan.now):
+            row, middle = canvas.row(step) - BAR / 2 + 0.1, (step.start + step.end) // 2
+            if text := costs.of_units(step):
+                by_unit.append(Mark(row, middle, text))
+            if text := costs.of_changeovers(step):
+                by_changeover.append(Mark(row, (middle + step.end) // 2, text))
+    canvas.marks("Forbidden unit would help", by_unit, "circle", INK, 9)
+    canvas.marks("Forbidden gap would help", by_changeover, "diamond", LATE, 10)
 
 
-class Restrictions:
-    """Works from the forbidden pairs, because the pairs of all products can number millions."""
+class _Costs:
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas, self._problem = canvas, canvas.problem
+        self._table = Timetable(canvas.problem, canvas.schedule)
+        self._pace = cache(self._pace_of)
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._partners: dict[str, set[str]] = defaultdict(set)  # names forbidden next to a name, anywhere
-        for table in problem.changeovers.values():
-            for (before, after), time in table.items():
-                if time is None:
-                    self._partners[before].add(after)
-                    self._partners[after].add(before)
-        tables = (table for some in problem.attribute_changeovers.values() for table in some.values())
-        self._by_attribute = any(None in table.values() for table in tables)
-        self._grades: dict[tuple[str, str], set[Grade]] = defaultdict(set)  # by (unit, changeover name or "")
-        for order in problem.orders if self._partners or self._by_attribute else ():
-            for name in (*problem.changeover_names(order.product), ""):
-                for unit in units_in(problem.recipe(order)):
-                    self._grades[unit, name].add(problem.grade[order.name])
-        self._reasons: dict[tuple[Grade, str], list[str]] = {}
+    def of_units(self, step: Step) -> str:
+        problem, length = self._problem, self._canvas.clock.duration_text
+        order = problem.order[step.order]
+        ways, own = problem.ways(order, step.place), problem.duration(order, step.place, step.unit) or 0
+        for unit in (unit.name for unit in problem.units_of[step.stage] if unit.name not in ways):
+            takes = round(own * self._pace(step.unit, unit))
+            for _, _, (start, end) in self._gaps(step, unit, takes):
+                if (gain := max(step.end - end, 0)) and start <= step.start:
+                    how = "is faster, and free" if takes < (1 - _WORTH) * own else "stands free"
+                    cost = f"That unit {how}: it would end about {length(gain)} sooner."
+                    return f"{step.order} may not run on {unit}\n{cost}"
+        return ""
 
-    def barred_units(self, order: Order) -> list[str]:
-        """The units that may do none of its steps, in the stages that it visits."""
-        recipe = self.problem.recipe(order)
-        visited, used = {*chain(*self.problem.stages_in(recipe))}, self._units(order)
-        return [unit.name for unit in self.problem.units if unit.stage in visited and unit.name not in used]
+    def of_changeovers(self, step: Step) -> str:
+        problem, table = self._problem, self._table
+        order = problem.order[step.order]
+        for unit in problem.ways(order, step.place):
+            for before, after, (_, end) in self._gaps(
+                step, unit, problem.duration(order, step.place, unit) or 0
+            ):
+                if table.preparation(unit, before, step) is None:
+                    rule = f"follow {before.order if before else 'what the unit ran last'}"
+                elif after and table.preparation(unit, step, after) is None:
+                    rule = f"precede {after.order}"
+                else:
+                    break  # the first gap is open to it, so something else keeps it out
+                gain = self._canvas.clock.duration_text(step.end - end)
+                cost = f"In that gap on {unit} it would end about {gain} sooner."
+                return f"{step.order} may not directly {rule}\n{cost}"
+        return ""
 
-    def _units(self, order: Order) -> set[str]:
-        return {unit for place in self.problem.places(order) for unit in self.problem.ways(order, place)}
+    def _gaps(self, step: Step, unit: str, takes: int) -> Iterator[tuple[Step | None, Step | None, Span]]:
+        """Between which steps, and when, it could run there and end sooner by a time that is worth it."""
+        table, problem = self._table, self._problem
+        order, calendar, row = problem.order[step.order], table.calendars[unit], table.rows[unit]
+        soonest = max(table.arrival(step), table.opens(step, unit), self._canvas.plan.now or 0)
+        if not table.earlier(step) and not self._canvas.outcomes[order.name].tardiness:
+            soonest = max(soonest, step.start)  # a first step that is in time waits for nothing
+        by, setup = step.end - _WORTH * (step.end - step.start), problem.unit[unit].setup
+        first = bisect_right(row, soonest, key=lambda other: other.start)
+        for index in range(first, min(first + _GAPS, len(row) + 1)):
+            before, after = table.around(unit, index)
+            free = calendar.after(before.end, setup) if before else problem.free_from(problem.unit[unit])
+            span = calendar.earliest(max(soonest, free), takes, problem.unit[unit].can_pause)
+            if span is None or span[1] > by:
+                return
+            if after is None or calendar.after(span[1], setup) <= after.start:
+                there = step._replace(unit=unit, start=span[0], end=span[1])
+                if not any(table.shortages(there, lambda _: True)):
+                    yield before, after, span
 
-    def unit_reasons(self, order: Order, place: int) -> list[str]:
-        """The units of the step's stages that may not do it."""
-        problem, ways = self.problem, self.problem.ways(order, place)
-        stages = problem.stages_in(problem.recipe(order))[place - 1] if ways else ()
-        barred = [unit.name for stage in stages for unit in problem.units_of[stage] if unit.name not in ways]
-        which = "" if problem.step_name(order.name, place) in stages else f" in step {place}"
-        return [f"{order.product} may not run on {_listed(barred)}{which}"] if barred else []
-
-    def changeover_reasons(self, order: Order, unit: Unit) -> list[str]:
-        """Only products of this book that the unit can run count, and the unit's last product."""
-        product = self.problem.grade[order.name]
-        if (product, unit.name) not in self._reasons:
-            change, last = self.problem.change, self.problem.last_grade(unit)
-            before = _listed(
-                str(p) for p in self._suspects(product, unit) if change(unit, p, product) is None
-            )
-            after = _listed(str(p) for p in self._suspects(product, unit) if change(unit, product, p) is None)
-            reasons = [f"{product} may not directly follow {before}"] if before else []
-            reasons += [f"{product} may not directly precede {after}"] if after else []
-            if change(unit, last, product) is None:
-                reasons.append(f"{product} may not come first: the unit last ran {last}")
-            self._reasons[product, unit.name] = reasons
-        return self._reasons[product, unit.name]
-
-    def clash(self, order: Order, other: Order, unit: Unit) -> str:
-        """Why the order may not run next to the other on a unit that could take it, or ""."""
-        if order.name == other.name or unit.name not in self._units(order):
-            return ""
-        own, others = self.problem.grade[order.name], self.problem.grade[other.name]
-        pairs = (("follow", others, own), ("precede", own, others))
-        banned = [pair for pair in pairs if self.problem.change(unit, *pair[1:]) is None]
-        if not banned:
-            return ""
-        verbs = " or ".join(verb for verb, _, _ in banned)
-        changes = " and ".join(f"from {before} to {after}" for _, before, after in banned)
-        return f"{order.name} may not directly {verbs} {other.name}: changing {changes} is forbidden here"
-
-    def _suspects(self, grade: Grade, unit: Unit) -> Iterator[Grade]:
-        own = self.problem.changeover_names(grade.product or "")
-        names = {""} if self._by_attribute else {other for name in own for other in self._partners[name]}
-        yield from sorted({other for name in names for other in self._grades[unit.name, name]}, key=str)
+    def _pace_of(self, unit: str, other: str) -> float:
+        """How many times as long the other takes, over steps that both may do."""
+        problem, ratios = self._problem, []
+        for step in self._table.rows[other][:_SAMPLE] + self._table.rows[unit][:_SAMPLE]:
+            here, there = (problem.duration(problem.order[step.order], step.place, u) for u in (unit, other))
+            ratios += [there / here] if here and there else []
+        return median(ratios or [1.0])

@@ -1,4 +1,4 @@
-"""What a Gantt chart shows: its rows, its stretch of time and its highlights."""
+"""What a board shows: its rows, its highlights and its stretch of time."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -16,26 +16,18 @@ class View:
     due_dates: bool = True
     idle: bool = False  # gaps on units
     waiting: bool = False  # batches that wait for their next stage or their due date
-    restrictions: bool = False  # steps that a forbidden unit or changeover restricts
-    resources: bool = True  # their load, under a single chart
-    order: str | None = None  # traced along its route, with what it may not do
-    place: int | None = None  # with `order`: the chosen step
-    batch: int = 1
+    restrictions: bool = False  # where a forbidden unit or changeover costs something
     stages: frozenset[str] | None = None  # filters; None shows all
     orders: frozenset[str] | None = None
-    period: Span | None = None
 
     def admits(self, step: Step) -> bool:
-        """Whether the step passes the filters, whenever it runs."""
         return (self.stages is None or step.stage in self.stages) and (
             self.orders is None or step.order in self.orders
         )
 
 
 def extent(problem: Problem, schedule: Schedule, view: View) -> Span:
-    """The time on the axis. Distant due dates are left off, since they would squeeze the batches."""
-    if view.period:
-        return view.period
+    """The whole plan. Distant due dates are left off, since they would squeeze the batches."""
     steps = [step for step in schedule.steps if view.admits(step)]
     if not steps:
         return 0, problem.clock.from_number(1)
@@ -45,4 +37,4 @@ def extent(problem: Problem, schedule: Schedule, view: View) -> Span:
     dues = [order.due for order in orders if view.due_dates and order.due is not None]
     end = max([end, *(due for due in dues if due <= end + reach)])
     margin = max((end - start) // 80, 1)
-    return (0 if 0 <= start <= reach else start - margin), end + margin
+    return (0 if 0 <= start <= reach else start) - margin, end + margin

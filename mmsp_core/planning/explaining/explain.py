@@ -56,17 +56,19 @@ class Explanations(NamedTuple):
     bottleneck: str  # a sentence that names the stage
 
 
-def explain(problem: Problem, schedule: Schedule) -> Explanations:
+def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None)) -> Explanations:
+    """Of all late orders, of a slice of them, or of the one named."""
     schedule = Schedule(
         tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
     )
     schedule = numbered(problem, schedule)
     late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
     rows, explained = batches(problem, schedule), {}
-    if late:
+    wanted = late[only] if isinstance(only, slice) else [o for o in late if o.order.name == only]
+    if wanted:
         delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)
         alone = Alone(_undisturbed(problem))
-        explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in late}
+        explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in wanted}
     return Explanations(explained, _bottleneck(problem, schedule, rows, late))
 
 

@@ -11,6 +11,7 @@ from mmsp_core.solvers.study.runs import VARIANTS, Run, Study
 Axis = Literal["seconds", "generation"]
 Table = list[list[str | float | None]]
 
+LATENESS = ("Lateness of best", "Lateness of worst", "Mean lateness")  # columns, where some run is late
 _CURVE_POINTS = 100
 
 
@@ -63,7 +64,7 @@ def results_table(study: Study) -> Table:
     """A row for each book and method that has a run, header first."""
     header = ["Book", "Orders", "Method", "Runs", "Best", "Worst", "Mean", "Standard deviation", "Seconds"]
     late = any(run.score and run.score.lateness for run in study.runs)
-    table: Table = [[*header, *(["Mean lateness"] if late else []), "Remark"]]
+    table: Table = [[*header, *(LATENESS if late else []), "Remark"]]
     for book in study.books:
         for key in study.variants:
             if not (runs := study.runs_of(book.name, key)):
@@ -74,7 +75,7 @@ def results_table(study: Study) -> Table:
                 if found
                 else [None] * 4
             )
-            lateness = [found.mean.lateness if found else None] if late else []
+            lateness = [score and score.lateness for score in (found or [None] * 3)[:3]] if late else []
             seconds = round(fmean(run.seconds for run in runs), 2)
             names = (book.name, len(book.problem.orders), VARIANTS[key].label, len(runs))
             table.append([*names, *values, seconds, *lateness, _remark(runs)])
@@ -98,7 +99,9 @@ def _remark(runs: list[Run]) -> str:
         "found no schedule": sum(not run.score for run in runs),
         "proven optimal": sum(run.optimal for run in runs),
     }
-    return " ".join(f"{count} of {len(runs)} {what}." for what, count in counts.items() if count)
+    remarks = [f"{count} of {len(runs)} {what}." for what, count in counts.items() if count]
+    scores = [run.score for run in runs if run.score]
+    return " ".join(remarks + ["Lateness ranks first."] * (min(scores).value > max(scores).value))
 
 
 def _runs_table(study: Study) -> Table:

@@ -1,0 +1,41 @@
+"""What the board needs to know while a batch is held: where it may go, and why not elsewhere."""
+
+from mmsp_core.charts.gantt.canvas import Canvas, Json
+from mmsp_core.charts.gantt.tracing import barring
+from mmsp_core.model.schedule import Step
+from mmsp_core.planning.editing.edit import has_started
+from mmsp_core.planning.editing.timetable import Timetable
+
+
+def guide(canvas: Canvas, step: Step) -> Json:
+    """By row, `units` has the batch's `length` and its `first` start there, or `why` it is forbidden.
+
+    `sides` has, for each batch on those units, its key, the first start after it and the last end before it.
+    None stands for a forbidden changeover.
+    """
+    problem, now = canvas.problem, canvas.plan.now
+    if has_started(problem, step, now):
+        return {"stays": f"{step.order} has started here, so it stays\nIf it has not, report its progress."}
+    order, table = problem.order[step.order], Timetable(problem, canvas.schedule)
+    ways, units, sides = problem.ways(order, step.place), {}, []
+    stages = problem.stages_in(problem.recipe(order))[step.place - 1] if ways else ()
+    for unit, row in canvas.unit_rows.items():
+        if unit not in ways:
+            is_barred = problem.unit[unit].stage in stages
+            elsewhere = (
+                f"{unit} is in another stage\nThis step of {step.order} runs in {' or '.join(stages)}."
+            )
+            units[row] = {
+                "why": barring(problem, order, unit) if is_barred else elsewhere,
+                "barred": is_barred,
+            }
+            continue
+        opens, first = max(table.opens(step, unit), now or 0), table.ready(unit, None, step)
+        length = problem.duration(order, step.place, unit)
+        units[row] = {"length": length, "opens": opens, "first": None if first is None else max(first, opens)}
+        for other in table.rows[unit]:
+            if other.key != step.key:
+                work = table.preparation(unit, step, other)
+                end = None if work is None else table.calendars[unit].before(other.start, work)
+                sides.append((other.key, table.ready(unit, other, step), end))
+    return {"units": units, "sides": sides, "arrival": table.arrival(step)}

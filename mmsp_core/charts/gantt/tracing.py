@@ -1,0 +1,67 @@
+"""What a board adds for one order: its way through the plant, and all that it may not do."""
+
+from itertools import chain, pairwise
+
+from mmsp_core.charts.gantt import process
+from mmsp_core.charts.gantt.canvas import Canvas, Mark, Strip
+from mmsp_core.charts.style import BLUE, LATE, translucent
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.route import units_in
+
+
+def kin(problem: Problem, order: Order) -> list[str]:
+    """Itself, its feeders and those that it feeds."""
+    return [order.name, *problem.feeders(order), *problem.feeds.get(order.name, ())]
+
+
+def way(canvas: Canvas, order: Order) -> None:
+    steps = filter(canvas.shows, canvas.schedule.by_order.get(order.name, []))
+    pairs = pairwise(sorted(steps, key=lambda step: step.batch))
+    path = ([(canvas.row(a), a.end), (canvas.row(b), b.start)] for a, b in pairs if a.batch == b.batch)
+    canvas.lines("Its way", path, BLUE, thickness=2)
+    if order.due is not None:
+        canvas.upright("Its due date", order.due, BLUE, thickness=1.5, dash="dot")
+    process.feeds(canvas, order.name)
+    process.longest_waits(canvas, kin(canvas.problem, order))
+
+
+def restrictions(canvas: Canvas, order: Order) -> None:
+    problem = canvas.problem
+    visited = set(chain(*problem.stages_in(problem.recipe(order))))
+    usable = {unit for place in problem.places(order) for unit in problem.ways(order, place)}
+    barred = (
+        Strip(row, *canvas.span, barring(problem, order, name))
+        for name, row in canvas.unit_rows.items()
+        if problem.unit[name].stage in visited and name not in usable
+    )
+    canvas.shade("Forbidden unit", barred, translucent(LATE, 0.25), 0.94, hatch="\\")
+    clashes = (
+        Mark(canvas.row(step), step.start + (step.end - step.start) // 8, reason)
+        for step in canvas.steps
+        if step.unit in usable and step.order != order.name
+        if (reason := _clash(problem, order, problem.order[step.order], problem.unit[step.unit]))
+    )
+    canvas.marks("Forbidden neighbour", clashes, "x", LATE, 11)
+
+
+def barring(problem: Problem, order: Order, unit: str) -> str:
+    """Why it may not run on a unit of one of its stages."""
+    is_timed = unit in units_in(problem.recipe(order))
+    is_small = is_timed and not any(unit in problem.ways(order, place) for place in problem.places(order))
+    why = (
+        "It is too small for the batch"
+        if is_small
+        else f"Processing times gives {order.product} no time there"
+    )
+    return f"{order.name} may not run on {unit}\n{why}{' for this step' * (is_timed and not is_small)}."
+
+
+def _clash(problem: Problem, order: Order, other: Order, unit: Unit) -> str:
+    own, others = problem.grade[order.name], problem.grade[other.name]
+    pairs = (("follow", others, own), ("precede", own, others))
+    if not (banned := [pair for pair in pairs if problem.change(unit, *pair[1:]) is None]):
+        return ""
+    verbs = " or ".join(verb for verb, _, _ in banned)
+    changes = " and ".join(f"from {before} to {after}" for _, before, after in banned)
+    return f"{order.name} may not directly {verbs} {other.name}\nChanging {changes} is forbidden here."

@@ -1,0 +1,175 @@
+// Layers and batches as plotly traces, for the times and rows of one sheet.
+// All strips of one look are a single shape, because plotly is quick with long traces and slow with many.
+
+import { middle } from "./scene.js";
+
+export const BAR = 0.8; // a batch's share of its row's height
+const PAGE_INK = "#46525F"; // stands for the page's text colour, as in charts/style.py
+const MARK_CELL = 7; // pixels; of marks that lie closer, one is drawn
+
+// Plotly reads tags and entities in its labels.
+export const plain = (text) => text.replace(/[&<>$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+
+export function inkOn(fill) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(fill.slice(at, at + 2), 16));
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 125 ? "#14202B" : "#FFFFFF";
+}
+
+const ruler = globalThis.document.createElement("canvas").getContext("2d");
+const widths = new Map();
+
+function textWidth(text) {
+  if (!widths.has(text)) {
+    ruler.font = '11px "Source Sans", sans-serif';
+    widths.set(text, ruler.measureText(text).width);
+  }
+  return widths.get(text);
+}
+
+export class Sheet {
+  constructor(view, from, to, ink) {
+    Object.assign(this, { from, to, ink, perPixel: view.perPixel, rowHeight: view.rowHeight });
+    this.first = view.rowAt(0) - 1;
+    this.last = view.rowAt(view.height) + 1;
+  }
+
+  holds(row, start, end, rows = 1) {
+    return start <= this.to && end >= this.from && row <= this.last && row + rows > this.first;
+  }
+
+  colour(name) {
+    return name === PAGE_INK ? this.ink : name;
+  }
+
+  layer(layer) {
+    return this[layer.kind](layer);
+  }
+
+  strips({ name, items, fill, edge, hatch, thickness = 1, height = BAR, below = 0, rows = 1, inset = 0 }) {
+    const x = [];
+    const y = [];
+    const [wide, high] = [(thickness * this.perPixel) / 2, thickness / this.rowHeight / 2];
+    for (const [row, start, end] of items) {
+      if (!this.holds(row, start, end, rows)) continue;
+      const left = Math.max(start, this.from - 4 * wide);
+      const right = Math.max(
+        Math.min(end, this.to + 4 * wide) - inset * this.perPixel,
+        left + this.perPixel / 2,
+      );
+      const top = row + below - height / 2;
+      const bottom = row + rows - 1 + below + height / 2;
+      if (!edge) {
+        x.push(left, right, right, left, NaN);
+        y.push(top, top, bottom, bottom, NaN);
+        continue;
+      }
+      // A frame: once around the outside, and back around the inside.
+      const thin = Math.min(wide, (right - left) / 4);
+      const [l, r, t, b] = [left - thin, right + thin, top - high, bottom + high];
+      const [il, ir, it, ib] = [left + thin, right - thin, top + high, bottom - high];
+      x.push(l, r, r, l, l, il, il, ir, ir, il, NaN);
+      y.push(t, t, b, b, t, it, ib, ib, it, it, NaN);
+    }
+    const colour = this.colour(edge ?? fill);
+    const look = hatch
+      ? { fillcolor: "rgba(0,0,0,0)", fillpattern: { shape: hatch, fgcolor: colour, fgopacity: 1, size: 7 } }
+      : { fillcolor: colour };
+    const points = { x: Float64Array.from(x), y: Float64Array.from(y) };
+    return { name: plain(name), ...points, mode: "none", fill: "toself", line: { simplify: false }, ...look };
+  }
+
+  marks({ name, items, symbol, colour, size }) {
+    const cell = MARK_CELL * this.perPixel;
+    const shown = items.filter(([row, time]) => this.holds(row, time, time));
+    const kept = [
+      ...new Map(shown.map((item) => [`${item[0]} ${Math.round(item[1] / cell)}`, item])).values(),
+    ];
+    const marker = {
+      symbol,
+      size: Math.min(size, this.rowHeight * 0.55),
+      color: this.colour(colour),
+      line: { width: 0.8, color: colour === PAGE_INK ? "#8593A1" : "#FFFFFF" },
+    };
+    return { name, x: kept.map((item) => item[1]), y: kept.map((item) => item[0]), mode: "markers", marker };
+  }
+
+  lines({ name, items, colour, thickness, dash }) {
+    const points = items.flatMap((segment) => [...segment, [null, null]]);
+    const line = { color: colour, width: thickness, dash };
+    return {
+      name,
+      x: points.map((point) => point[1]),
+      y: points.map((point) => point[0]),
+      mode: "lines",
+      line,
+    };
+  }
+
+  visible(batches) {
+    return batches.filter((batch) => this.holds(batch.row, batch.start, batch.end));
+  }
+
+  // The style's strips, where these batches are.
+  over(batches, style) {
+    return this.strips({ ...style, items: batches.map((batch) => [batch.row, batch.start, batch.end]) });
+  }
+
+  bars(batches) {
+    const byFill = new Map();
+    for (const batch of batches) {
+      (byFill.get(batch.fill) ?? byFill.set(batch.fill, []).get(batch.fill)).push(batch);
+    }
+    return [...byFill].map(([fill, own]) => this.over(own, { name: "Batches", fill, inset: 0.7 }));
+  }
+
+  // Where whole names are too long for many bars, all get their brief ones.
+  labels(batches, view) {
+    const size = Math.min(11, Math.floor(this.rowHeight * BAR) - 1);
+    const fits = (batch, field) =>
+      (textWidth(batch[field]) * size) / 11 + 2 <= (batch.end - batch.start) / this.perPixel;
+    const count = (field) => batches.filter((batch) => fits(batch, field)).length;
+    const field = count("label") >= 0.8 * count("brief") ? "label" : "brief";
+    const shown = size < 8 ? [] : batches.filter((batch) => fits(batch, field));
+    // A bar that is cut by the window's edge has its label in the part that can be seen.
+    const place = (batch) => {
+      const room = (textWidth(batch[field]) / 2 + 4) * this.perPixel;
+      const seen = Math.min(Math.max(middle(batch), view.from + room), view.to - room);
+      const isCut = batch.start < view.to && batch.end > view.from && batch.end - batch.start > 2 * room;
+      return isCut ? Math.min(Math.max(seen, batch.start + room), batch.end - room) : middle(batch);
+    };
+    return {
+      name: "Labels",
+      x: shown.map(place),
+      y: shown.map((batch) => batch.row),
+      text: shown.map((batch) => plain(batch[field])),
+      mode: "text",
+      textfont: { size, color: shown.map((batch) => inkOn(batch.fill)) },
+    };
+  }
+
+  // A resource's load and its capacity, which are lists of [time, level].
+  load({ name, load, capacity, enforced }, yaxis) {
+    const stairs = (levels) => {
+      const opening = levels.findLast(([time]) => time <= this.from)?.[1] ?? 0;
+      const points = [[this.from, opening], ...levels.filter(([time]) => time > this.from && time < this.to)];
+      points.push([this.to, points.at(-1)[1]]);
+      return {
+        name: plain(name),
+        x: points.map((p) => p[0]),
+        y: points.map((p) => p[1]),
+        mode: "lines",
+        yaxis,
+      };
+    };
+    const limit = enforced ? { color: "#D55E00", dash: "dash" } : { color: "#8593A1", dash: "dot" };
+    return [
+      {
+        ...stairs(load),
+        line: { shape: "hv", color: "#2B86C5", width: 1.2 },
+        fill: "tozeroy",
+        fillcolor: "rgba(43,134,197,0.25)",
+      },
+      { ...stairs(capacity), line: { shape: "hv", width: 1.2, ...limit } },
+    ];
+  }
+}
