@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.store.database import PlanStore, StoreError
@@ -30,6 +31,7 @@ class Trail:
     undone: list[Edit] = field(default_factory=list)
     last: Edit | None = None  # what the page tells of: an edit, or its undoing
     saved_as: int | None = None  # all edits of one plan share one saved plan
+    saved_input: Problem | None = None
     unsaved: str = ""  # why saving failed
     optimising: Job[Result] | None = None
 
@@ -108,11 +110,11 @@ def _make_current(edits: Trail) -> None:
     else:
         space.show(result, space.plan_id)
     try:
-        if edits.saved_as is None or not PlanStore().update(edits.saved_as, result):
-            edits.saved_as = PlanStore().save(result, name)
-        space.plan_id = edits.saved_as
-        if was_live:
-            PlanStore().make_live(edits.saved_as)
-        edits.unsaved = ""
+        store, same_input = PlanStore(), result.problem is edits.saved_input
+        if edits.saved_as is None or not store.update(edits.saved_as, result, same_input=same_input):
+            edits.saved_as = store.save(result, name)
+        if was_live and space.plan_id != edits.saved_as:
+            store.make_live(edits.saved_as)
+        space.plan_id, edits.saved_input, edits.unsaved = edits.saved_as, result.problem, ""
     except StoreError as error:
         edits.unsaved = f"This edit is not saved. {error}"

@@ -53,4 +53,4 @@ def places(page: Page) -> dict[tuple[str, int], tuple[str, int, int]]:
 
 
 def labels(page: Page) -> list[str]:
-    return page.locator(".board-plot .textpoint text").all_text_contents()
+    return page.locator(".board-labels text").all_text_contents()

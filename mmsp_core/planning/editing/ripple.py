@@ -19,11 +19,12 @@ from mmsp_core.planning.editing.timetable import Timetable
 
 # How far a step looks for a gap before it pushes, in typical lengths of a batch, and whether it pulls.
 _MANNERS = ((0, True), (2, True), (10, True), (math.inf, True), (0, False), (4, False))
-_HEAT = 200  # placements, of all manners together
+_HEAT = 120  # placements, of all manners together
 _WORK, _WORK_PER_STEP = 3000, 1  # the same, for a whole edit
 _COST = attrgetter("cost")
 _BACK = 4  # the same, for a gap before the time that it had
 _OTHER_UNIT = 2  # a change of unit disturbs like a shift by so many of them; any move at all, like one more
+_FAR = 8  # a shift by so many counts double, so that no batch is sent weeks away to spare a few others
 _TURNS = 16  # that one step may have; steps that are tied by longest waits can chase each other for ever
 _EARLIER, _LATER, _CHECK = range(3)
 
@@ -219,7 +220,8 @@ class _Ripple:
 
     def _charge(self, step: Step) -> None:
         old, order = self._old[step.key], self._problem.order[step.order]
-        cost = abs(step.start - old.start) + self._typical * (step != old)
+        shift = abs(step.start - old.start)
+        cost = shift * (1 + shift / (_FAR * self._typical)) + self._typical * (step != old)
         cost += _OTHER_UNIT * self._typical * (step.unit != old.unit)
         if order.due is not None and step.place == len(self._problem.recipe(order)):
             cost += 2 * max(0, step.end - max(old.end, order.due))

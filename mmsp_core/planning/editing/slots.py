@@ -18,10 +18,13 @@ def first_slot(
 ) -> Step | None:
     """It starts between `start` and `limit`."""
     row, start = table.rows[unit], max(start, table.opens(step, unit))
+    length = table.duration(step, unit)
     for index in range(bisect_right(row, start, key=lambda other: other.end), len(row) + 1):
         before, after = table.around(unit, index)
         if before and before.end > limit:
             break
+        if after and after.start - (before.end if before else start) < length and is_firm(after):
+            continue
         if (ready := table.ready(unit, before, step)) is None:
             continue
         if after and table.preparation(unit, step, after) is None:
@@ -44,11 +47,13 @@ def last_slot(
     table: Timetable, step: Step, unit: str, end: int, limit: float, is_firm: IsFirm
 ) -> Step | None:
     """It ends between `limit` and `end`."""
-    row, opens = table.rows[unit], table.opens(step, unit)
+    row, opens, length = table.rows[unit], table.opens(step, unit), table.duration(step, unit)
     for index in range(bisect_left(row, end, key=lambda other: other.start), -1, -1):
         before, after = table.around(unit, index)
         if after and after.start < limit:
             break
+        if before and (after.start if after else end) - before.end < length and is_firm(before):
+            continue
         work = table.preparation(unit, step, after) if after else 0
         if work is None or (ready := table.ready(unit, before, step)) is None:
             continue

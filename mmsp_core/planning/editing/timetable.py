@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterator
 from copy import copy
+from functools import cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class Timetable:
         }
         self._running = [step for step in facts.values() if step.end > problem.past.now]
         self._resources = [resource for resource in problem.resources if resource.enforced]
+        self._preparation = cache(self._preparation_of)
         self._amounts: dict[tuple[str, str, str], float] = {}
 
     def copy(self) -> "Timetable":
@@ -68,19 +70,16 @@ class Timetable:
 
     def earliest(self, step: Step, unit: str, moment: int) -> Step | None:
         """The step in the unit's working time, from this moment on. None if it is too long for any shift."""
-        span = self.calendars[unit].earliest(moment, *self._length(step, unit))
+        span = self.calendars[unit].earliest(moment, self.duration(step, unit), self.problem.unit[unit].can_pause)
         return span and self._timed(step, unit, span)
 
     def latest(self, step: Step, unit: str, moment: int) -> Step | None:
         """The same, ending by this moment."""
-        span = self.calendars[unit].latest(moment, *self._length(step, unit))
+        span = self.calendars[unit].latest(moment, self.duration(step, unit), self.problem.unit[unit].can_pause)
         return span and self._timed(step, unit, span)
 
-    def _length(self, step: Step, unit: str) -> tuple[int, bool]:
-        problem = self.problem
-        return problem.duration(problem.order[step.order], step.place, unit) or 0, problem.unit[
-            unit
-        ].can_pause
+    def duration(self, step: Step, unit: str) -> int:
+        return self.problem.duration(self.problem.order[step.order], step.place, unit) or 0
 
     def _timed(self, step: Step, unit: str, span: Span) -> Step:
         return Step(
@@ -94,11 +93,12 @@ class Timetable:
 
     def preparation(self, unit: str, before: Step | None, step: Step) -> int | None:
         """Setup and changeover. None where the changeover is forbidden."""
+        return self._preparation(unit, before.order if before else None, step.order, step.place)
+
+    def _preparation_of(self, unit: str, before: str | None, order: str, place: int) -> int | None:
         problem = self.problem
-        changeover = problem.between(problem.unit[unit], before.order if before else None, step.order)
-        if changeover is None:
-            return None
-        return changeover + problem.setup(problem.order[step.order], step.place, unit)
+        changeover = problem.between(problem.unit[unit], before, order)
+        return None if changeover is None else changeover + problem.setup(problem.order[order], place, unit)
 
     def ready(self, unit: str, before: Step | None, step: Step) -> int | None:
         """When the unit can start the step as the next after `before`, or as its first."""

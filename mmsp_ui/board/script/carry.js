@@ -2,8 +2,9 @@
 
 import { Aim } from "./aim.js";
 import { AXIS } from "./frame.js";
+import { inkOn } from "./labels.js";
 import { idOf, middle } from "./scene.js";
-import { BAR, inkOn } from "./traces.js";
+import { BAR } from "./traces.js";
 
 const SPRING = 260; // milliseconds
 const KEY_STRIDE = 24; // pixels, at least

@@ -2,6 +2,7 @@
 // It is drawn again when the slide nears its edge, and once it has come to rest.
 
 import { AXIS, LOAD } from "./frame.js";
+import { Labels, labelSize, labelsOf } from "./labels.js";
 import { idOf } from "./scene.js";
 import { plain, Sheet } from "./traces.js";
 
@@ -15,6 +16,7 @@ const INK = "#46525F";
 export class Chart {
   #board;
   #plotly;
+  #labels;
   #drawn = null;
   #isStale = true;
   #frame = 0;
@@ -23,6 +25,7 @@ export class Chart {
   constructor(board, plotly) {
     this.#board = board;
     this.#plotly = plotly;
+    this.#labels = new Labels(board.frame.labels);
   }
 
   // After the view has moved. With `isStale`, what it shows has changed too.
@@ -41,7 +44,7 @@ export class Chart {
     const shift = view.x(this.#drawn.from);
     const isSame = Math.abs(view.length / this.#drawn.length - 1) < 1e-6 && view.top === this.#drawn.top;
     if (!isSame || Math.abs(shift) > SPARE * view.width) return false;
-    frame.plot.style.transform = `translateX(${Math.round(shift)}px)`;
+    frame.sheet.style.transform = `translateX(${Math.round(shift)}px)`;
     const settle =
       () => (this.#board.isPanning ? (this.#timer = setTimeout(settle, REST)) : this.refresh(true));
     this.#timer = setTimeout(settle, REST);
@@ -51,10 +54,12 @@ export class Chart {
   #draw() {
     const { view, frame } = this.#board;
     const spare = Math.round(SPARE * view.width);
-    const { data, layout } = this.#figure(spare);
+    const { data, layout, labels } = this.#figure(spare);
     this.#plotly.react(frame.plot, data, layout, { staticPlot: true });
-    Object.assign(frame.plot.style, { left: `${-spare}px`, transform: "none" });
-    frame.names.scrollTop = view.top;
+    this.#labels.show(labels, view);
+    frame.plot.style.left = `${-spare}px`;
+    frame.sheet.style.transform = "none";
+    if (view.top !== this.#drawn?.top) frame.names.scrollTop = view.top;
     this.#drawn = { from: view.from, length: view.length, top: view.top };
     this.#isStale = false;
     this.#board.drawn();
@@ -63,7 +68,9 @@ export class Chart {
   // As a picture with the rows' names, which on the page are not part of the chart.
   download() {
     const { view, scene, frame } = this.#board;
-    const { data, layout } = this.#figure(0, "#14202B", "#FFFFFF");
+    const { data, layout, labels } = this.#figure(0, "#14202B", "#FFFFFF");
+    const [x, y, text, color] = ["time", "row", "text", "ink"].map((name) => labels.map((label) => label[name]));
+    data.push({ x, y, text: text.map(plain), mode: "text", textfont: { color, size: labelSize(view) } });
     const room = frame.names.offsetWidth + 20;
     const names = scene.rows.map((row) => plain(row.name ?? row.title));
     Object.assign(layout.yaxis, {
@@ -84,7 +91,8 @@ export class Chart {
   #figure(spare, ink = this.#board.frame.ink, paper = this.#board.frame.paper) {
     const { view, scene } = this.#board;
     const sheet = new Sheet(view, view.timeAt(-spare), view.timeAt(view.width + spare), ink);
-    const data = this.#traces(sheet, paper).filter((trace) => trace.x.length);
+    const batches = sheet.visible(scene.batches);
+    const data = this.#traces(sheet, batches, paper).filter((trace) => trace.x.length);
     const height = view.height + LOAD * scene.loads.length;
     const ticks = scene.clock.ticks(sheet.from, sheet.to, TICK_ROOM * view.perPixel);
     const isCut = ({ time, label }) =>
@@ -123,16 +131,19 @@ export class Chart {
       layout[`yaxis${at + 2}`] = { range: [0, 1.1 * (peak || 1)], domain, visible: false };
       data.push(...sheet.load(load, `y${at + 2}`));
     });
-    return { data, layout };
+    return { data, layout, labels: labelsOf(batches, view, (batch) => this.#isFaded(batch)) };
   }
 
-  #traces(sheet, paper) {
+  #isFaded(batch) {
+    const { carry, focus: { lit } } = this.#board;
+    return carry ? batch === carry.batch : lit.length > 0 && !lit.includes(batch.order);
+  }
+
+  #traces(sheet, batches, paper) {
     const { scene, focus, carry, view, chosen } = this.#board;
-    const batches = sheet.visible(scene.batches);
     const layers = [...scene.layers, ...(carry ? carry.layers : focus.layers)];
     const drawn = (test) => layers.filter(test).map((layer) => sheet.layer(layer));
-    const lit = new Set(carry ? [] : focus.lit);
-    const faded = batches.filter((batch) => (lit.size && !lit.has(batch.order)) || batch === carry?.batch);
+    const faded = batches.filter((batch) => this.#isFaded(batch));
     const borders = [...scene.rows.keys()].filter((at) =>
       at === 0 || scene.rows[at].group !== scene.rows[at - 1].group
     );
@@ -151,7 +162,6 @@ export class Chart {
       ...drawn((layer) => layer.kind === "strips" && !layer.over),
       ...sheet.bars(batches),
       ...drawn((layer) => layer.over),
-      sheet.labels(batches, view),
       { ...sheet.over(faded, { name: "Faded", fill: paper, height: 0.94 }), opacity: 0.66 },
       sheet.over(carry ? [] : outlined, { name: "Chosen", edge: INK, thickness: 2.5, height: 0.94 }),
       ...drawn((layer) => layer.kind !== "strips"),

@@ -21,7 +21,7 @@ export class Frame {
   constructor(root) {
     this.root = root;
     for (
-      const name of ["search", "window", "plot", "names", "loads", "legend", "ghost", "tip", "said", "help"]
+      const name of ["search", "window", "sheet", "plot", "labels", "names", "loads", "legend", "ghost", "tip", "said"]
     ) {
       this[name] = root.querySelector(`.board-${name}`);
     }

@@ -1,30 +1,12 @@
 // Layers and batches as plotly traces, for the times and rows of one sheet.
 // All strips of one look are a single shape, because plotly is quick with long traces and slow with many.
 
-import { middle } from "./scene.js";
-
 export const BAR = 0.8; // a batch's share of its row's height
 const PAGE_INK = "#46525F"; // stands for the page's text colour, as in charts/style.py
 const MARK_CELL = 7; // pixels; of marks that lie closer, one is drawn
 
 // Plotly reads tags and entities in its labels.
 export const plain = (text) => text.replace(/[&<>$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
-
-export function inkOn(fill) {
-  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(fill.slice(at, at + 2), 16));
-  return 0.299 * red + 0.587 * green + 0.114 * blue > 125 ? "#14202B" : "#FFFFFF";
-}
-
-const ruler = globalThis.document.createElement("canvas").getContext("2d");
-const widths = new Map();
-
-function textWidth(text) {
-  if (!widths.has(text)) {
-    ruler.font = '11px "Source Sans", sans-serif';
-    widths.set(text, ruler.measureText(text).width);
-  }
-  return widths.get(text);
-}
 
 export class Sheet {
   constructor(view, from, to, ink) {
@@ -120,31 +102,6 @@ export class Sheet {
       (byFill.get(batch.fill) ?? byFill.set(batch.fill, []).get(batch.fill)).push(batch);
     }
     return [...byFill].map(([fill, own]) => this.over(own, { name: "Batches", fill, inset: 0.7 }));
-  }
-
-  // Where whole names are too long for many bars, all get their brief ones.
-  labels(batches, view) {
-    const size = Math.min(11, Math.floor(this.rowHeight * BAR) - 1);
-    const fits = (batch, field) =>
-      (textWidth(batch[field]) * size) / 11 + 2 <= (batch.end - batch.start) / this.perPixel;
-    const count = (field) => batches.filter((batch) => fits(batch, field)).length;
-    const field = count("label") >= 0.8 * count("brief") ? "label" : "brief";
-    const shown = size < 8 ? [] : batches.filter((batch) => fits(batch, field));
-    // A bar that is cut by the window's edge has its label in the part that can be seen.
-    const place = (batch) => {
-      const room = (textWidth(batch[field]) / 2 + 4) * this.perPixel;
-      const seen = Math.min(Math.max(middle(batch), view.from + room), view.to - room);
-      const isCut = batch.start < view.to && batch.end > view.from && batch.end - batch.start > 2 * room;
-      return isCut ? Math.min(Math.max(seen, batch.start + room), batch.end - room) : middle(batch);
-    };
-    return {
-      name: "Labels",
-      x: shown.map(place),
-      y: shown.map((batch) => batch.row),
-      text: shown.map((batch) => plain(batch[field])),
-      mode: "text",
-      textfont: { size, color: shown.map((batch) => inkOn(batch.fill)) },
-    };
   }
 
   // A resource's load and its capacity, which are lists of [time, level].
