@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from mmsp_core.samples import SAMPLES
 from mmsp_ui.navigation import PAGES
+from tests.browser import board
 from tests.browser.driver import ROOT, Server, go_to, launch_chromium, new_page, settle
 
 
@@ -58,7 +59,11 @@ def use_the_dashboard(env, work):
         background = tuple(bytes.fromhex(theme["backgroundColor"][1:]))
         expect(page.get_by_test_id("stApp")).to_have_css("background-color", f"rgb{background}")
         page.locator(".st-key-sample-learn button").click()
-        expect(page.get_by_role("button", name="Make a schedule")).to_be_visible()
+        page.get_by_role("button", name="Make a schedule").click()
+        page.get_by_text("Best so far").wait_for()
+        page.get_by_role("button", name="Stop").last.click()
+        page.get_by_role("link", name="See the schedule").click()
+        board.ready(page)
         for entry in PAGES.values():
             go_to(page, entry.title)
 

@@ -47,11 +47,12 @@ def is_live() -> bool:
 def takes_over(problem: Problem) -> bool:
     """Whether a plan that is made afresh becomes the live one.
 
-    It replaces a sample, or the open live plan of the same data where nothing has happened yet.
+    It replaces a sample, or the open live plan of the same data before its first batch has started.
     """
     space, store = workspace(), PlanStore()
-    if space.result and is_live() and space.has_data(space.result.problem) and not problem.progress:
-        return True
+    if (plan := space.result) and plan.schedule and is_live() and space.has_data(plan.problem):
+        has_begun = problem.progress or any(step.start < (problem.now or 0) for step in plan.schedule.steps)
+        return not has_begun or is_sample(plan.problem)
     try:
         plan_id = store.live()
         return plan_id is None or is_sample(store.load(plan_id).problem)

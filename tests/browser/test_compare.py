@@ -4,11 +4,10 @@ import openpyxl
 from playwright.sync_api import expect
 
 from mmsp_core.planning.store.database import PlanStore
+from tests.browser import board
 from tests.browser.driver import go_to, settle
 from tests.browser.planner import download, enter, load_sample, open_tab, press
 from tests.planning.week import small_plan
-
-RANGES = "chart => [chart._fullLayout.xaxis.range, chart._fullLayout.xaxis2.range]"
 
 
 def test_one_click_compares_the_rules_both_ways(page, server, tmp_path):
@@ -26,19 +25,11 @@ def test_one_click_compares_the_rules_both_ways(page, server, tmp_path):
         expect(page.get_by_role("cell", name=figure)).to_be_visible()
     expect(page.locator(".st-key-gains .bars .point").first).to_be_attached()
 
-    chart = page.locator(".st-key-gantts .js-plotly-plot")
-    expect(chart).to_contain_text("Unit idle")
-    whole, _ = chart.evaluate(RANGES)
-    upper = chart.locator(".nsewdrag").first
-    upper.scroll_into_view_if_needed()
-    box = upper.bounding_box()
-    page.mouse.move(box["x"] + 200, box["y"] + box["height"] / 2)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 500, box["y"] + box["height"] / 2, steps=5)
-    page.mouse.up()
-    page.wait_for_function(f"chart => ({RANGES})(chart)[0][0] > {whole[0]}", arg=chart.element_handle())
-    first, second = chart.evaluate(RANGES)
-    assert first == second != whole
+    board.ready(page)
+    expect(page.locator(".board-legend")).to_contain_text("Unit idle")
+    expect(page.locator(".board-names header")).to_have_text(["Old rule", "New rule"])
+    assert page.locator(".board").bounding_box()["height"] < 900 - 60
+    assert page.locator(".board-names").evaluate("names => names.scrollHeight == names.clientHeight")
 
     book = openpyxl.load_workbook(download(page, "Export to Excel", tmp_path / "rules.xlsx"))
     assert book["Optimised, verdict"]["A2"].value == optimised
@@ -57,7 +48,7 @@ def test_a_hand_made_schedule_is_checked_and_compared(page, server):
     upload = {"name": "mine.csv", "mimeType": "text/csv", "buffer": rows.encode()}
     page.locator("input[type=file]").set_input_files(upload)
     expect(page.get_by_text("Rule 4: B and A are on M1 at the same time")).to_be_visible()
-    expect(page.locator(".st-key-gantts")).to_contain_text("Your schedule (breaks rules)")
+    expect(page.locator(".board-names")).to_contain_text("Your schedule (breaks rules)")
     press(page, "Save it as a plan")
     go_to(page, "Plans")
     expect(page.locator("[class*=st-key-plan-]").filter(has_text="mine.csv")).to_contain_text("Breaks rules")

@@ -1,14 +1,13 @@
 import http.client
 import subprocess
 import sys
-import time
 
 from playwright.sync_api import expect
 
 from mmsp_core.samples import PAPER_AS_CSV
-from tests.browser.driver import PATIENCE, ROOT, Server, go_to, settle
+from tests.browser import board
+from tests.browser.driver import ROOT, Server, go_to, settle
 
-BATCHES = ".barlayer .point:has(.bartext)"
 TEXT_COLOUR = "rgb(27, 39, 51)"  # the theme's
 LATEST_POINT = (
     "Math.max(...[...document.querySelectorAll('.js-plotly-plot')].map(c => c.data?.[0]?.x.at(-1) ?? 0))"
@@ -32,16 +31,6 @@ def wait_for_chart_to_pass(page, seconds):
     return page.evaluate(LATEST_POINT)
 
 
-def point_at(batch, order):
-    """Plotly names a batch only when the mouse moves, and a chart that is still settling misses that."""
-    label, deadline = batch.page.locator(".st-key-gantt .hoverlayer"), time.monotonic() + PATIENCE
-    while not label.text_content().startswith(order):
-        assert time.monotonic() < deadline, f"Pointing at {order} shows: {label.text_content()}"
-        batch.page.mouse.move(0, 0)
-        batch.hover(force=True)
-        batch.page.wait_for_timeout(100)
-
-
 def test_from_three_files_to_a_verified_download(server, page, tmp_path):
     page.goto(server.url)
     page.locator("input[type=file]").set_input_files(PAPER_AS_CSV)
@@ -49,7 +38,7 @@ def test_from_three_files_to_a_verified_download(server, page, tmp_path):
 
     start_long_run(page)
     reached = wait_for_chart_to_pass(page, wait_for_chart_to_pass(page, 0))
-    page.wait_for_function("document.querySelector('.js-plotly-plot')?.clientWidth > 1000")
+    page.wait_for_function("document.querySelector('.js-plotly-plot')?.clientWidth > 700")
     go_to(page, "Schedule")
     expect(page.get_by_text("Searching:")).to_be_visible()
     go_to(page, "Optimise")
@@ -60,7 +49,9 @@ def test_from_three_files_to_a_verified_download(server, page, tmp_path):
     expect(page.get_by_text("Stopped after")).to_be_visible()
 
     page.get_by_role("link", name="See the schedule").click()
-    expect(page.locator(BATCHES)).to_have_count(24 * 5)
+    board.ready(page)
+    assert len(board.places(page)) == 24 * 5
+    expect(page.locator(".board-names span").nth(24)).to_be_in_viewport(ratio=1)
     go_to(page, "Export")
     with page.expect_download() as download:
         button(page, "Download the workbook").click()
@@ -79,26 +70,16 @@ def test_from_three_files_to_a_verified_download(server, page, tmp_path):
     assert verdict.returncode == 0, verdict.stdout + verdict.stderr
 
 
-def test_three_clicks_give_a_gantt_and_each_further_one_traces_an_order(server, page):
+def test_three_clicks_give_a_gantt(server, page):
     page.goto(server.url)
     page.locator(".st-key-sample-learn button").click()
     button(page, "Make a schedule").click()
     page.get_by_role("link", name="See the schedule").click()
-    expect(page.locator(BATCHES)).to_have_count(10 * 5)
-    settle(page)
+    board.ready(page)
+    assert set(board.labels(page)) == {f"O{number}" for number in range(1, 11)}
     assert page.locator(".xtick text").first.evaluate("tick => getComputedStyle(tick).fill") == TEXT_COLOUR
 
-    names = page.locator(f"{BATCHES} .bartext").all_text_contents()
-    for order in ("O2", "O5"):  # the second is faded when it is clicked
-        point_at(page.locator(BATCHES).nth(names.index(order)), order)
-        page.mouse.down()
-        page.mouse.up()
-        expect(page.get_by_role("combobox", name="Trace an order")).to_have_value(order)
-        settle(page)  # until the script ends, Streamlit may keep the old chart beside the new
-        expect(page.locator(".legend")).to_contain_text(["Chosen batch"])
-        expect(button(page, "Fix here")).to_be_visible()
-
-    button(page, "Filters").click()  # drawn for the first time, several reruns after the page was
+    button(page, "View").click()  # drawn for the first time, several reruns after the page was
     expect(page.get_by_role("switch", name="Show changeovers")).to_be_checked()
 
 

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from mmsp_core.model.clock import HOUR
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.export.reopen import reopen
+from tests.browser import board
 from tests.browser.driver import PATIENCE, go_to, settle
 from tests.browser.planner import choose, download, enter, load_sample, press
 
@@ -39,7 +40,7 @@ def test_plan_break_a_unit_add_a_rush_order_replan_compare_and_export(page, serv
 
     press(page, "Compare with the old plan")
     expect(page.get_by_text("After replanning has 1 that the other lacks")).to_be_visible()
-    expect(page.locator(".st-key-gantts")).to_contain_text("Before replanning")
+    expect(page.locator(".board-names")).to_contain_text("Before replanning")
 
     go_to(page, "Export")
     new = reopen(download(page, "Download the workbook", tmp_path / "new.xlsx"))
@@ -71,7 +72,7 @@ def test_killing_the_server_during_a_run_loses_no_plan(page, own_server):
     press(page, "Delete for good")
     expect(finished).to_have_count(0)
     press(interrupted, "Open")
-    expect(page.locator(".st-key-gantt .barlayer")).to_be_attached()
+    board.ready(page)
     settle(page)
 
 
@@ -79,7 +80,7 @@ def test_the_routed_sample_is_planned_and_exported_with_every_visit(page, server
     load_sample(page, server, "routes")
     run(page, 1)
     page.get_by_role("link", name="See the schedule").click()
-    expect(page.locator(".st-key-gantt .barlayer")).to_be_attached()
+    board.ready(page)
     go_to(page, "Export")
     plan = reopen(download(page, "Download the workbook", tmp_path / "plan.xlsx"))
     ester = next(order.name for order in plan.problem.orders if order.product == "Ester E-12")
@@ -91,8 +92,9 @@ def test_the_dairy_is_planned_traced_from_bulk_to_packs_and_exported(page, serve
     load_sample(page, server, "dairy")
     run(page, 1)
     page.get_by_role("link", name="See the schedule").click()
-    choose(page, "Trace an order", "B1")
-    expect(page.locator(".st-key-gantt .legend")).to_contain_text("Feeds")
+    board.ready(page)
+    enter(page, "Find an order", "B1")
+    expect(page.locator(".board-legend")).to_contain_text("Feeds")
     go_to(page, "Export")
     plan = reopen(download(page, "Download the workbook", tmp_path / "plan.xlsx"))
     assert (plan.violations, max(step.batch for step in plan.schedule.steps)) == ([], 2)

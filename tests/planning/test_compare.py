@@ -86,12 +86,17 @@ def test_what_if_changes():
         amend.with_capacity(problem, "Crew", -1)
 
 
-def test_both_rules_get_the_same_seed_and_budget():
+def test_both_rules_get_the_same_seed_chain_and_budget():
     both = submit_rule_comparison(small_plan().problem, Options(seed=7, chain_size=6, k3=0.2), 0.2)
     assert all(job.wait(300) and job.state == "done" for job in both.jobs)
     for comparison in (both.decoding.value, both.optimised()):
         old, new = (side.result for side in comparison.sides)
-        assert (old.options.rule, old.options.seed) == ("old", 7)
+        assert (old.options.rule, old.options.seed, old.options.chain_size, old.options.k3) == (
+            "old",
+            7,
+            6,
+            0.2,
+        )
         assert new.options == replace(old.options, rule="new")
         assert old.violations == new.violations == []
     assert {entry.name for entry in PlanStore().entries()} == {"Old rule", "New rule"}

@@ -8,19 +8,19 @@ from functools import partial
 import pytest
 
 from mmsp_core.api import export_bytes
-from mmsp_core.charts.gantt.figure import gantt
-from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Downtime, Order
 from mmsp_core.model.route import Wait
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.editing.amend import with_orders
+from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.replanning.replan import Undecided, replan
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.export.reopen import reopen
+from tests.charts.gantt.scenes import Shown
 from tests.planning.week import QUICK, process_plan, random_plans
 from tests.plants import hours, with_waits
 from tests.workbook.exports import records, sheets
@@ -35,13 +35,13 @@ def down(unit, start, end):
 
 
 def test_moving_a_pack_later_takes_its_bulk_along():
-    moved = edit.move(process_plan(), "Pack", 1, "F", hours(20), batch=2)
-    assert (moved.violations, starts(moved, "Pack"), starts(moved, "Bulk")) == ([], [16, 20], [9, 13])
+    moved = move(process_plan(), ("Pack", 1, 2), "F", hours(20))
+    assert (moved.violations, starts(moved, "Pack"), starts(moved, "Bulk")) == ([], [16, 20], [10, 13])
 
 
 def test_a_move_that_would_spoil_fixed_bulk_is_refused():
     with pytest.raises(InputError, match=r"after Bulk, which feeds it, ends\. It may wait 5 h"):
-        edit.move(edit.fix(process_plan(), "Bulk", 2), "Pack", 1, "F", hours(11), batch=2)
+        move(edit.fix(process_plan(), ("Bulk", 2, 1)), ("Pack", 1, 2), "F", hours(11))
 
 
 def test_a_promise_is_split_and_goes_round_a_blocked_unit():
@@ -125,16 +125,14 @@ def test_the_export_has_batches_and_when_a_batch_leaves():
 def test_the_gantt_shows_the_stay_the_time_left_and_the_feeds():
     plan = process_plan()
     problem = with_waits(plan.problem, {("Bulk", 2): Wait(most=hours(3))})
-    traces = {trace.name: trace for trace in gantt(problem, plan.schedule, View(order="Bulk")).data}
-    assert (traces["Blocks its unit"].base, traces["Blocks its unit"].x) == ((2,), (1,))
-    assert "Must go on by 4 h: 1 h to spare" in traces["Batches"].hovertext[0]
-    assert traces["Longest wait nearly over"].x == (8,)
-    assert traces["Feeds"].x == (5, 6, None, 5, 8, None)
-    assert traces["Batches"].text[-2:] == ("Pack/1", "Pack/2")
+    shown = Shown(problem, plan.schedule, key=("Bulk", 1, 1))
+    assert shown.strips("Blocks its unit") == {("M", 2, 3)}
+    assert "Must go on by 4 h: 1 h to spare" in shown.batches["notes"][0]
+    assert [time for _, time, _ in shown.marks("Longest wait nearly over")] == [8]
+    assert (shown.times("Feeds"), shown.focus["lit"]) == ([[5, 6], [5, 8]], ["Bulk", "Pack"])
 
 
-def test_random_plans_are_stored_explained_edited_promised_and_replanned(monkeypatch):
-    monkeypatch.setattr(edit, "SEARCH_SECONDS", 0.05)
+def test_random_plans_are_stored_explained_edited_promised_and_replanned():
     rng, done = random.Random(0), dict.fromkeys(("moved", "promised", "replanned"), 0)
     for plan in random_plans(30, process=True):
         problem, steps = plan.problem, plan.schedule
@@ -151,9 +149,7 @@ def test_random_plans_are_stored_explained_edited_promised_and_replanned(monkeyp
             "freeze": rng.choice([0, hours(5)]),
         }
         attempts = {
-            "moved": partial(
-                edit.move, plan, step.order, step.place, step.unit, step.start + hours(3), step.batch
-            ),
+            "moved": partial(move, plan, step.key, step.unit, step.start + hours(3)),
             "promised": lambda plan=plan: promise(plan, "P1", 20).plan,
             "replanned": lambda plan=plan, now=now, news=news: (
                 replan(plan, now, interrupted="restart", options=QUICK, **news).result

@@ -41,9 +41,14 @@ def words(elements):
     return " ".join(element.value for element in elements).replace("\\", "")
 
 
+def scene(app):
+    (board,) = app.get("bidi_component")
+    return json.loads(json.loads(board.proto.json)["scene"])
+
+
 def batches(app):
-    traces = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
-    return [tuple(batch) for trace in traces if trace["name"] == "Batches" for batch in trace["customdata"]]
+    columns = scene(app)["plans"][0]["columns"]
+    return list(zip(columns["order"], columns["place"], columns["batch"], strict=True))
 
 
 @cache

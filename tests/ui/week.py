@@ -39,5 +39,5 @@ class Tab:
         return " ".join(element.value for element in self.app.get(kind)).replace("\\", "")
 
 
-def editing(plan):
-    return opened("schedule", plan, "Fix or move", **{"schedule.order": "C"})
+def editing(plan, action="Fix"):
+    return opened("schedule", plan, **{"schedule.chosen": ("C", 1, 1), "schedule.action": action})

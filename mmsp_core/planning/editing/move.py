@@ -132,11 +132,12 @@ class _Edit:
         places = list(self._places(old, unit, start, before, after))
         if not places:
             _refuse(Violation(6, f"{old.order} is longer than any working time of {unit}."))
-        own = frozenset(step.key for step in (*kept, after) if step)
+        own = frozenset(step.key for step in (*kept, before, after) if step)
         if not partner and not self.plan.violations:
             places[1:] = (step for step in places[1:] if step != old)
         stays = (own, frozenset([partner.key] if partner else []))
-        wishes = (Wish(step, self.lifted, partner, stay) for stay in stays for step in places)
+        backed = self._backed(old, unit, before, after)
+        wishes = (Wish(step, self.lifted, partner, backed, stay) for stay in stays for step in places)
         for schedule in () if self.plan.violations else rippled(self.table, wishes):
             if not (result := self._result(schedule)).violations:
                 return result
@@ -149,14 +150,31 @@ class _Edit:
         """Where it is wanted. Then later ones, in case its earlier steps cannot be brought forward so far."""
         rest = self.rest
         soonest = max(rest.opens(old, unit), rest.ready(unit, before, old) or 0, self._arrival(old))
-        if after and self.problem.has_fixed_start(*after.key):
-            end = rest.calendars[unit].before(after.start, rest.preparation(unit, old, after) or 0)
-            start = min(start, last.start) if (last := rest.latest(old, unit, end)) else start
+        if (
+            after
+            and self.problem.has_fixed_start(*after.key)
+            and (last := self._just_before(old, unit, after))
+        ):
+            start = min(start, last.start)
         start = max(start, soonest)
         way = max(rest.arrival(old) - start, 0)
         delays = (min(way, math.ceil(way * share / _TIDY) * _TIDY) for share in _SHARES)
         found = (rest.earliest(old, unit, start + delay) for delay in delays)
         yield from dict.fromkeys(step for step in found if step)
+
+    def _just_before(self, old: Step, unit: str, after: Step) -> Step | None:
+        rest = self.rest
+        return rest.latest(
+            old, unit, rest.calendars[unit].before(after.start, rest.preparation(unit, old, after) or 0)
+        )
+
+    def _backed(self, old: Step, unit: str, before: Step | None, after: Step | None) -> Step | None:
+        """Between two that leave it no room, it may as well push the first back as the second on."""
+        step = self._just_before(old, unit, after) if before and after else None
+        is_tight = (
+            step and step.start >= self.rest.opens(old, unit) and not self.rest.may_follow(before, step)
+        )
+        return step if is_tight else None
 
     def _result(self, schedule: Schedule) -> Result:
         """A batch that was fixed is so in its new place."""

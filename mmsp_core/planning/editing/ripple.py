@@ -6,6 +6,7 @@ disturbs least is taken.
 
 import heapq
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -17,22 +18,26 @@ from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.planning.editing.slots import IsFirm, first_slot, last_slot
 from mmsp_core.planning.editing.timetable import Timetable
 
-# How far a step looks for a gap before it pushes, in typical lengths of a batch, and whether it pulls.
-_MANNERS = ((0, True), (2, True), (10, True), (math.inf, True), (0, False), (4, False))
+_EARLIER, _LATER, _CHECK = range(3)
+# How far a step looks for a gap before it pushes, in typical lengths of a batch, and which way it pushes.
+# None is the way that it moves itself. Plans that are made backward have their room at the beginning.
+_MANNERS = ((0, None), (2, None), (10, None), (math.inf, None), (0, _LATER), (4, _LATER), (0, _EARLIER))
 _HEAT = 120  # placements, of all manners together
-_WORK, _WORK_PER_STEP = 3000, 1  # the same, for a whole edit
+_WORK, _WORK_PER_STEP = 3000, 2  # the same, for a whole edit
 _COST = attrgetter("cost")
 _BACK = 4  # the same, for a gap before the time that it had
 _OTHER_UNIT = 2  # a change of unit disturbs like a shift by so many of them; any move at all, like one more
-_FAR = 8  # a shift by so many counts double, so that no batch is sent weeks away to spare a few others
+_LATE = 4  # the same, for an order that becomes late
+_FAR = 16  # a shift by so many counts double, so that no batch is sent weeks away to spare a few others
 _TURNS = 16  # that one step may have; steps that are tied by longest waits can chase each other for ever
-_EARLIER, _LATER, _CHECK = range(3)
+_WEDGES = 6  # places that a step tries for pushing others earlier
 
 
 class Wish(NamedTuple):
     step: Step  # where it is to be
     lifted: Sequence[Step]  # where it and its partner were
     partner: Step | None = None  # of a swap: it goes to this unit, and from this start on
+    backed: Step | None = None  # in a gap that is too short: the same, ending where the gap does
     kept: frozenset[Key] = frozenset()  # the new neighbours, which may be pushed but not sent elsewhere
 
 
@@ -47,8 +52,8 @@ class _Stuck(Exception):
 def rippled(table: Timetable, wishes: Iterable[Wish]) -> Iterator[Schedule]:
     """For one wish after the other, schedules with it, the least disturbed first. They are not yet verified.
 
-    The manners race, and the one that has disturbed least so far has the turn. A long race is left to two:
-    the cheapest that only pushes, and the one that never does.
+    The manners race, and the one that has disturbed least so far has the turn. A long race is left to few:
+    the cheapest that pushes on, the one that pushes back, and the one that never pushes.
     """
     steps = table.at.values()
     typical = sum(step.end - step.start for step in steps) // len(steps) + 1
@@ -57,8 +62,8 @@ def rippled(table: Timetable, wishes: Iterable[Wish]) -> Iterator[Schedule]:
         racing = [_Ripple(table, wish, typical, *manner) for manner in _MANNERS]
         for turn, _ in enumerate(work):
             if turn == _HEAT:
-                pushing = sorted((ripple for ripple in racing if not ripple.reach), key=_COST)
-                racing = pushing[:1] + [ripple for ripple in racing if ripple.reach == math.inf] or racing[:1]
+                kinds = {(r.reach, r.way == _EARLIER): r for r in sorted(racing, key=_COST, reverse=True)}
+                racing = [ripple for ripple in kinds.values() if ripple.reach in (0, math.inf)] or racing[:1]
             ripple = min(racing, key=_COST)
             with suppress(_Stuck):
                 if ripple.advance():
@@ -70,12 +75,10 @@ def rippled(table: Timetable, wishes: Iterable[Wish]) -> Iterator[Schedule]:
 
 
 class _Ripple:
-    """`pulls`: a step that must be earlier sends those in its way earlier too, and not behind itself."""
-
-    def __init__(self, table: Timetable, wish: Wish, typical: int, reach: float, pulls: bool) -> None:
+    def __init__(self, table: Timetable, wish: Wish, typical: int, reach: float, way: int | None) -> None:
         self.table, self.cost = table.copy(), 0.0
         self._problem, self._old, self._wish = table.problem, table.at, wish
-        self._typical, self.reach, self._pulls = typical, reach * typical, pulls
+        self._typical, self.reach, self.way = typical, reach * typical, way
         self._queue: list[tuple[int, int, int, int, Step]] = []
         self._ticks = count()
         self._turns: Counter[Key] = Counter()
@@ -90,7 +93,10 @@ class _Ripple:
                 self._take_out(step)
             if wish.partner:
                 self._ask(_LATER, wish.partner.start, wish.partner)
-            self._place(wish.step, None, self._is_held)
+            if self.way == _EARLIER and wish.backed:
+                self._place(wish.backed, None, self._is_held, _EARLIER)
+            else:
+                self._place(wish.step, None, self._is_held, _LATER)
             return True
         while self._queue:
             _, moment, task, _, step = heapq.heappop(self._queue)
@@ -167,13 +173,33 @@ class _Ripple:
                 slots += (slot for slot in found if slot and (task == _EARLIER or slot.start >= arrival))
                 reach = min([reach, *map(disturbance, slots)])
         if slots:
-            return self._place(min(slots, key=disturbance), task, _always)
+            return self._place(min(slots, key=disturbance), task, _always, task)
+        if task == _LATER and self.way == _EARLIER and self._wedge(step, moment):
+            return None
+        way = _LATER if self.way == _LATER else task
         for some in ([step.unit], units):
             if slots := [
                 s for unit in some if (s := find(table, step, unit, moment, sign * math.inf, is_firm))
             ]:
-                return self._place(min(slots, key=disturbance), task, is_firm)
+                return self._place(min(slots, key=disturbance), task, is_firm, way)
         raise _Stuck
+
+    def _wedge(self, step: Step, moment: int) -> bool:
+        """Into the first gap of its unit, or else just before a later step. Those ahead of it go earlier."""
+        table, unit = self.table, step.unit
+        row, end = table.rows[unit], moment + table.duration(step, unit)
+        first = bisect_left(row, end, key=lambda other: other.start)
+        for after in row[first : first + _WEDGES]:
+
+            def is_firm(other: Step, edge: int = after.start) -> bool:
+                return other.start >= edge or other.key in self._costs or self._is_held(other)
+
+            slot = first_slot(table, step, unit, moment, after.start, _always)
+            slot = slot or last_slot(table, step, unit, after.start, end, is_firm)
+            if slot and slot.start >= moment:
+                self._place(slot, _LATER, is_firm, _EARLIER)
+                return True
+        return False
 
     def _units(self, step: Step) -> list[str]:
         problem = self._problem
@@ -181,9 +207,9 @@ class _Ripple:
             return [step.unit]
         return list(problem.ways(problem.order[step.order], step.place))
 
-    def _place(self, step: Step, task: int | None, is_firm: IsFirm) -> None:
-        """`task` is None for the planner's own batch."""
-        table, way = self.table, _EARLIER if task == _EARLIER and self._pulls else _LATER
+    def _place(self, step: Step, task: int | None, is_firm: IsFirm, way: int) -> None:
+        """`task` is the way that it has moved, and None for the planner's own batch. Others go this `way`."""
+        table = self.table
         for other in table.overlapping(step.unit, step.start, step.end):
             self._lift(other, way)
         while shortage := next(table.shortages(step, _always), None):
@@ -192,7 +218,7 @@ class _Ripple:
             self._lift((min if way == _EARLIER else max)(yielding, key=lambda other: other.start), way)
         table.put(step)
         before, _ = table.around(step.unit, table.index(step))
-        if task == _EARLIER and before and not table.may_follow(before, step):
+        if _EARLIER in (task, way) and before and not table.may_follow(before, step):
             self._lift(before, way)
         self._ask(_CHECK, step.start, step)
         self._check_follower(step)
@@ -225,5 +251,6 @@ class _Ripple:
         cost += _OTHER_UNIT * self._typical * (step.unit != old.unit)
         if order.due is not None and step.place == len(self._problem.recipe(order)):
             cost += 2 * max(0, step.end - max(old.end, order.due))
+            cost += _LATE * self._typical * (old.end <= order.due < step.end)
         self.cost += cost - self._costs.get(step.key, 0)
         self._costs[step.key] = cost

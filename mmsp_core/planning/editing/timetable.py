@@ -70,12 +70,16 @@ class Timetable:
 
     def earliest(self, step: Step, unit: str, moment: int) -> Step | None:
         """The step in the unit's working time, from this moment on. None if it is too long for any shift."""
-        span = self.calendars[unit].earliest(moment, self.duration(step, unit), self.problem.unit[unit].can_pause)
+        span = self.calendars[unit].earliest(
+            moment, self.duration(step, unit), self.problem.unit[unit].can_pause
+        )
         return span and self._timed(step, unit, span)
 
     def latest(self, step: Step, unit: str, moment: int) -> Step | None:
         """The same, ending by this moment."""
-        span = self.calendars[unit].latest(moment, self.duration(step, unit), self.problem.unit[unit].can_pause)
+        span = self.calendars[unit].latest(
+            moment, self.duration(step, unit), self.problem.unit[unit].can_pause
+        )
         return span and self._timed(step, unit, span)
 
     def duration(self, step: Step, unit: str) -> int:

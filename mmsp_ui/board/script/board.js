@@ -21,6 +21,7 @@ export class Board {
   isPanning = false;
   requests = new Requests();
   #refusal = 0;
+  #ink = "";
 
   constructor(root, plotly, name) {
     this.frame = new Frame(root);
@@ -46,7 +47,8 @@ export class Board {
 
   show({ scene, focus, answer, movable, locked }, trigger) {
     const isFirst = !this.scene;
-    Object.assign(this, { focus, movable, locked });
+    const isSame = scene === this.scene?.text && JSON.stringify(focus) === JSON.stringify(this.focus);
+    Object.assign(this, { focus: isSame ? this.focus : focus, movable, locked });
     this.frame.root.classList.toggle("movable", movable);
     if (scene !== this.scene?.text) {
       this.scene = new Scene(scene);
@@ -54,24 +56,28 @@ export class Board {
       this.frame.list(this.scene);
       if (this.carry && !this.carry.isDropped) this.carry.end();
     }
-    this.#fit();
+    this.#fit(!isSame);
     this.requests.trigger = trigger;
     this.requests.receive(answer);
     if (this.requests.isIdle && idOf(focus.key) !== idOf(this.chosen)) {
       this.chosen = focus.key;
+      this.chart.refresh(true);
       if (this.batch && !isFirst) this.view.reveal(this.batch);
     }
   }
 
-  #fit() {
+  #fit(isStale = false) {
     if (!this.scene) return;
+    const look = () => [this.view.width, this.view.height, this.view.rowHeight].join();
+    const before = look();
     this.frame.fit(this.view, this.scene);
-    this.chart.refresh(true);
+    this.chart.refresh(isStale || look() !== before || this.frame.ink !== this.#ink);
+    this.#ink = this.frame.ink;
   }
 
   // `data-state` tells a test or a benchmark when the answer is on the screen.
-  drawn() {
-    this.frame.showLegend(this.scene, this.carry ? this.carry.layers : this.focus.layers);
+  drawn(isAnew) {
+    if (isAnew) this.frame.showLegend(this.scene, this.carry ? this.carry.layers : this.focus.layers);
     this.frame.root.dataset.state = this.requests.isIdle ? "ready" : "busy";
   }
 

@@ -34,7 +34,9 @@ export class Chart {
     this.#frame ||= globalThis.requestAnimationFrame(() => {
       this.#frame = 0;
       clearTimeout(this.#timer);
-      if (this.#isStale || !this.#slide()) this.#draw();
+      const isAnew = this.#isStale || !this.#slide();
+      if (isAnew) this.#draw();
+      this.#board.drawn(isAnew);
       this.#board.carry?.show();
     });
   }
@@ -47,7 +49,7 @@ export class Chart {
     frame.sheet.style.transform = `translateX(${Math.round(shift)}px)`;
     const settle =
       () => (this.#board.isPanning ? (this.#timer = setTimeout(settle, REST)) : this.refresh(true));
-    this.#timer = setTimeout(settle, REST);
+    if (shift) this.#timer = setTimeout(settle, REST);
     return true;
   }
 
@@ -62,14 +64,15 @@ export class Chart {
     if (view.top !== this.#drawn?.top) frame.names.scrollTop = view.top;
     this.#drawn = { from: view.from, length: view.length, top: view.top };
     this.#isStale = false;
-    this.#board.drawn();
   }
 
   // As a picture with the rows' names, which on the page are not part of the chart.
   download() {
     const { view, scene, frame } = this.#board;
     const { data, layout, labels } = this.#figure(0, "#14202B", "#FFFFFF");
-    const [x, y, text, color] = ["time", "row", "text", "ink"].map((name) => labels.map((label) => label[name]));
+    const [x, y, text, color] = ["time", "row", "text", "ink"].map((name) =>
+      labels.map((label) => label[name])
+    );
     data.push({ x, y, text: text.map(plain), mode: "text", textfont: { color, size: labelSize(view) } });
     const room = frame.names.offsetWidth + 20;
     const names = scene.rows.map((row) => plain(row.name ?? row.title));
@@ -92,7 +95,8 @@ export class Chart {
     const { view, scene } = this.#board;
     const sheet = new Sheet(view, view.timeAt(-spare), view.timeAt(view.width + spare), ink);
     const batches = sheet.visible(scene.batches);
-    const data = this.#traces(sheet, batches, paper).filter((trace) => trace.x.length);
+    const parts = this.#parts(sheet, batches, paper);
+    const data = parts.filter((part) => part.x?.length);
     const height = view.height + LOAD * scene.loads.length;
     const ticks = scene.clock.ticks(sheet.from, sheet.to, TICK_ROOM * view.perPixel);
     const isCut = ({ time, label }) =>
@@ -105,6 +109,7 @@ export class Chart {
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       showlegend: false,
+      shapes: parts.filter((part) => part.path),
       xaxis: {
         type: "linear",
         range: [sheet.from, sheet.to],
@@ -139,7 +144,7 @@ export class Chart {
     return carry ? batch === carry.batch : lit.length > 0 && !lit.includes(batch.order);
   }
 
-  #traces(sheet, batches, paper) {
+  #parts(sheet, batches, paper) {
     const { scene, focus, carry, view, chosen } = this.#board;
     const layers = [...scene.layers, ...(carry ? carry.layers : focus.layers)];
     const drawn = (test) => layers.filter(test).map((layer) => sheet.layer(layer));

@@ -21,7 +21,19 @@ export class Frame {
   constructor(root) {
     this.root = root;
     for (
-      const name of ["search", "window", "sheet", "plot", "labels", "names", "loads", "legend", "ghost", "tip", "said"]
+      const name of [
+        "search",
+        "window",
+        "sheet",
+        "plot",
+        "labels",
+        "names",
+        "loads",
+        "legend",
+        "ghost",
+        "tip",
+        "said",
+      ]
     ) {
       this[name] = root.querySelector(`.board-${name}`);
     }

@@ -1,8 +1,9 @@
-// Layers and batches as plotly traces, for the times and rows of one sheet.
-// All strips of one look are a single shape, because plotly is quick with long traces and slow with many.
+// Layers and batches as plotly traces and shapes, for the times and rows of one sheet.
+// All strips of one look are a single shape, because plotly is quick with long ones and slow with many.
 
 export const BAR = 0.8; // a batch's share of its row's height
 const PAGE_INK = "#46525F"; // stands for the page's text colour, as in charts/style.py
+const CLEAR = "rgba(0,0,0,0)";
 const MARK_CELL = 7; // pixels; of marks that lie closer, one is drawn
 
 // Plotly reads tags and entities in its labels.
@@ -27,37 +28,38 @@ export class Sheet {
     return this[layer.kind](layer);
   }
 
+  // One shape. Only a hatched one is a trace, since shapes have no patterns.
   strips({ name, items, fill, edge, hatch, thickness = 1, height = BAR, below = 0, rows = 1, inset = 0 }) {
-    const x = [];
-    const y = [];
-    const [wide, high] = [(thickness * this.perPixel) / 2, thickness / this.rowHeight / 2];
-    for (const [row, start, end] of items) {
-      if (!this.holds(row, start, end, rows)) continue;
-      const left = Math.max(start, this.from - 4 * wide);
-      const right = Math.max(
-        Math.min(end, this.to + 4 * wide) - inset * this.perPixel,
-        left + this.perPixel / 2,
-      );
-      const top = row + below - height / 2;
-      const bottom = row + rows - 1 + below + height / 2;
-      if (!edge) {
-        x.push(left, right, right, left, NaN);
-        y.push(top, top, bottom, bottom, NaN);
-        continue;
-      }
-      // A frame: once around the outside, and back around the inside.
-      const thin = Math.min(wide, (right - left) / 4);
-      const [l, r, t, b] = [left - thin, right + thin, top - high, bottom + high];
-      const [il, ir, it, ib] = [left + thin, right - thin, top + high, bottom - high];
-      x.push(l, r, r, l, l, il, il, ir, ir, il, NaN);
-      y.push(t, t, b, b, t, it, ib, ib, it, it, NaN);
+    const boxes = items.filter(([row, start, end]) => this.holds(row, start, end, rows)).map(
+      ([row, start, end]) => {
+        const left = Math.max(start, this.from - 4 * this.perPixel);
+        const right = Math.min(end, this.to + 4 * this.perPixel) - inset * this.perPixel;
+        const [top, bottom] = [row + below - height / 2, row + rows - 1 + below + height / 2];
+        return [left, Math.max(right, left + this.perPixel / 2), top, bottom];
+      },
+    );
+    if (hatch) {
+      return {
+        name,
+        x: boxes.flatMap(([left, right]) => [left, right, right, left, null]),
+        y: boxes.flatMap(([, , top, bottom]) => [top, top, bottom, bottom, null]),
+        mode: "none",
+        fill: "toself",
+        fillcolor: CLEAR,
+        fillpattern: { shape: hatch, fgcolor: fill, fgopacity: 1, size: 7 },
+      };
     }
-    const colour = this.colour(edge ?? fill);
-    const look = hatch
-      ? { fillcolor: "rgba(0,0,0,0)", fillpattern: { shape: hatch, fgcolor: colour, fgopacity: 1, size: 7 } }
-      : { fillcolor: colour };
-    const points = { x: Float64Array.from(x), y: Float64Array.from(y) };
-    return { name: plain(name), ...points, mode: "none", fill: "toself", line: { simplify: false }, ...look };
+    const path = ([left, right, top, bottom]) =>
+      `M${Math.round(left)},${top.toFixed(3)}H${Math.round(right)}V${bottom.toFixed(3)}H${Math.round(left)}Z`;
+    return {
+      name,
+      type: "path",
+      path: boxes.map(path).join(""),
+      layer: "between",
+      fillrule: "nonzero",
+      fillcolor: fill ?? CLEAR,
+      line: { color: this.colour(edge), width: edge ? thickness : 0 },
+    };
   }
 
   marks({ name, items, symbol, colour, size }) {

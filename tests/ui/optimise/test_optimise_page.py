@@ -1,8 +1,15 @@
+import json
 import re
+from base64 import b64decode
+from dataclasses import replace
 
+import numpy as np
+
+from mmsp_core.model.clock import number_text
 from mmsp_core.model.result import Options
 from mmsp_core.planning import runs
 from mmsp_core.planning.jobs import JobQueue
+from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.samples import SAMPLES
 from mmsp_ui.navigation import PAGES
 from mmsp_ui.state import Workspace
@@ -23,16 +30,36 @@ def test_settings_outlast_the_session_and_reach_the_run():
     assert space.result.verdict in words([*app.success, *app.info])
 
 
-def test_the_papers_words_stay_under_advanced_and_have_help():
-    app = open_page("optimise", showing(planned("resources")))
-    (advanced,) = app.main.expander or app.main.status
-    settings = [*advanced.selectbox, *advanced.number_input, *advanced.slider]
-    assert len(settings) == 12 and all(setting.help for setting in settings)
+def test_the_chain_is_set_beside_the_chart_and_reset():
+    space = Workspace(problem=SAMPLES["learn"].problem())
+    app = press(open_page("optimise", space), "Use the published CAGA")
+    rerun(app.slider("optimise.k2").set_value(0.25))
+    crossover = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"][0]
+    assert np.frombuffer(b64decode(crossover["y"]["bdata"]))[[0, 41, -1]].round(2).tolist() == [0.25, 1, 0]
+    assert "k2 = 0.25" in words(open_page("compare", space).caption)
+    assert space.values["optimise.method"] == "caga"
+    app = press(open_page("optimise", space), "Reset")
+    assert (app.selectbox("optimise.method").value, app.slider("optimise.k2").value) == ("caga-plus", 1)
 
-    hidden = {id(node) for node in advanced}
-    others = [open_page(name, showing(planned("learn"))) for name in PAGES.keys() - {"optimise", "study"}]
-    for page in (app, *others):
-        shown = " ".join(str(node.proto) for node in page.main if id(node) not in hidden)
+
+def test_a_reopened_plan_shows_its_settings_generations_and_value():
+    plan = replace(planned("learn"), options=Options(method="caga", chain_size=30, k3=1, time_limit=3))
+    PlanStore().save(plan)
+    app = open_page("optimise", Workspace())
+    assert (app.number_input("optimise.chain_size").value, app.slider("optimise.k3").value) == (30, 1)
+    assert "Made with CAGA, as published, new rule, chain size 30" in words(app.caption)
+    assert f"**{number_text(plan.score.value)} h**" in words([*app.success, *app.info])
+    assert "after **1 generation**" in words([*app.success, *app.info])
+
+
+def test_the_papers_words_have_help_and_stay_off_the_planners_pages():
+    app = open_page("optimise", showing(planned("resources")))
+    settings = [*app.selectbox[1:], *app.number_input, *app.slider]
+    assert len(settings) == 13 and all(setting.help for setting in settings)
+
+    for name in PAGES.keys() - {"optimise", "study", "compare"}:
+        page = open_page(name, showing(planned("learn")))
+        shown = " ".join(str(node.proto) for node in page.main)
         assert page.title[0].value in shown
         assert not re.search(r"(?i)\b(agents?|energy|k[1-4]|chain|caga|generations?)\b", shown)
 

@@ -59,8 +59,8 @@ def test_no_promise_lies_in_the_past(monkeypatch):
     assert "Tue 03 Mar 2026 0" in tab.says("success")
 
 
-def test_progress_reported_under_the_chart_goes_into_the_update(monkeypatch):
-    tab = editing(dated_plan(monkeypatch, 13))
+def test_progress_reported_beside_the_board_goes_into_the_update(monkeypatch):
+    tab = editing(dated_plan(monkeypatch, 13), "Progress")
     tab.widget("number_input", "Still needs (h)").set_value(4.0)
     tab.press("Report it")
     tab.app.switch_page("pages/replan.py")

@@ -3,7 +3,7 @@ from dataclasses import replace
 from mmsp_core.samples import SAMPLES
 from tests.planning.week import small_plan
 from tests.plants import hours, schedule
-from tests.ui.pages import batches, one_unit_plan, open_page, planned, press, rerun, showing, words
+from tests.ui.pages import batches, one_unit_plan, open_page, planned, rerun, showing, words
 
 
 def test_the_schedule_page_shows_the_figures_and_filters_the_batches():
@@ -24,19 +24,6 @@ def test_a_plan_that_breaks_rules_or_is_of_older_data_is_marked():
     app = open_page("schedule", space)
     assert "on M1 at the same time" in words(app.error)
     assert "data has changed" in words(app.warning)
-
-
-def test_a_long_plan_opens_on_its_beginning_and_follows_the_traced_order():
-    app = open_page("schedule", showing(one_unit_plan(800)))
-    assert ("O0", 1, 1) in batches(app) and len(batches(app)) < 50
-    assert ("O0", 1, 1) not in batches(press(app, "Later"))
-
-    rerun(app.selectbox("schedule.order").set_value("O700"))
-    assert ("O700", 1, 1) in batches(app) and len(batches(app)) < 50
-    assert len(batches(press(app, "Whole plan"))) == 800
-
-    rerun(app.segmented_control("schedule.rows").set_value("order"))
-    assert batches(app) == [(f"O{number}", 1, 1) for number in range(700, 750)]
 
 
 def test_the_headline_gives_lateness_in_real_hours_whatever_the_weights():
