@@ -21,7 +21,7 @@ BATCHES = (
 
 Their count is a prime, so that orders numbered in steps of 2, 5 or 10 use them all.
 """
-LATE, MOVED = "#E0262D", "#7A2FF0"
+LATE, MOVED, DONE = "#E0262D", "#7A2FF0", "#BCC4CC"
 
 GRID = "rgba(128,140,153,0.22)"
 LETTER = 6.4  # pixels, on an axis

@@ -55,7 +55,11 @@ def test_drag_swap_refusal_and_undo_with_a_zoom_that_stays(page, server):
     expect(page.locator(".board-legend")).to_contain_text("Just moved")
     expect(page.get_by_role("button", name="Fix this batch")).to_be_in_viewport(ratio=1)
 
-    board.drag(page, at(page, "M1", 1), at(page, "M1", 4))
+    board.hold(page, at(page, "M1", 1), at(page, "M1", 4))
+    page.get_by_text("Idle units").dispatch_event("click")  # a new scene, as when the clock moves on
+    expect(page.locator(".board-legend")).to_contain_text("Unit idle")
+    page.mouse.up()
+    board.ready(page)
     swapped = mixing(page)
     assert (swapped["B"], swapped["A"]) == (("M1", 0), ("M1", 3))
     saved = store.load(store.live())
@@ -126,4 +130,4 @@ def test_a_long_plan_is_searched_edited_and_scrolled_and_its_names_stay_text(pag
     page.mouse.wheel(0, 2000)
     expect(page.locator(".board-names span").last).to_be_in_viewport()
     expect(page.locator(".board-labels text")).to_have_count(0)
-    expect(page.locator(".board .xtick").nth(12)).to_be_in_viewport()
+    expect(page.locator(".board .xtick").nth(6)).to_be_in_viewport()

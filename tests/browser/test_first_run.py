@@ -9,9 +9,8 @@ from tests.browser import board
 from tests.browser.driver import ROOT, Server, go_to, settle
 
 TEXT_COLOUR = "rgb(27, 39, 51)"  # the theme's
-LATEST_POINT = (
-    "Math.max(...[...document.querySelectorAll('.js-plotly-plot')].map(c => c.data?.[0]?.x.at(-1) ?? 0))"
-)
+CURVES = "[...document.querySelectorAll('[class*=st-key-search] .js-plotly-plot')]"
+LATEST_POINT = f"Math.max(...{CURVES}.map(c => c.data?.[0]?.x.at(-1) ?? 0))"
 
 
 def button(page, name):

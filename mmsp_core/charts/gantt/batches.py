@@ -5,7 +5,7 @@ from statistics import median
 from string import digits
 
 from mmsp_core.charts.gantt.canvas import Canvas, Json
-from mmsp_core.charts.style import GREY, LATE, colours, own_colour, shared_start, short, width
+from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
@@ -46,6 +46,7 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
     problem, steps, shift = canvas.problem, canvas.steps, canvas.shift
     orders = (problem.order[name] for name in dict.fromkeys(step.order for step in steps))
     labels = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
+    done = {step for step in steps if "done" in state_text(problem, step, canvas.plan.now).lower()}
     return {
         "orders": [(order.name, title(order), canvas.due_text(order)) for order in orders],
         "briefs": list(brief_names(list(dict.fromkeys(labels))).items()),
@@ -58,7 +59,9 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
             "row": [canvas.row(step) for step in steps],
             "start": [step.start + shift for step in steps],
             "end": [step.end + shift for step in steps],
-            "fill": [colour_of.get(colour_key(canvas, step), GREY) for step in steps],
+            "fill": [
+                DONE if step in done else colour_of.get(colour_key(canvas, step), GREY) for step in steps
+            ],
             "what": [whereabouts(problem, step) for step in steps],
             "notes": ["\n".join(notes(canvas, step)) for step in steps],
         },

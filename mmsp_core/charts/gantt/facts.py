@@ -2,7 +2,7 @@
 
 from mmsp_core.charts.gantt.batches import state_text
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
-from mmsp_core.charts.style import GREEN, GREY, INK, LATE, MOVED, ORANGE, RED, translucent
+from mmsp_core.charts.style import DONE, GREEN, GREY, INK, LATE, MOVED, ORANGE, RED, translucent
 from mmsp_core.model.schedule import Step
 
 _BAND = 0.2  # of a row
@@ -21,7 +21,7 @@ def states(canvas: Canvas) -> None:
     def having(word: str) -> list[Strip]:
         return [canvas.strip(step) for step, text in state.items() if word in text]
 
-    canvas.shade("Done", having("done"), translucent("#B4BDC6", 0.88), over=True)
+    canvas.shade("Done", having("done"), DONE, BAR / 2)  # their bars have this colour
     canvas.shade("Frozen", having("frozen"), translucent("#FFFFFF", 0.75), over=True, hatch="/", on=GREY)
     if canvas.view.colour != "lateness":
         late = (step for step in canvas.steps if canvas.outcomes[step.order].tardiness)

@@ -54,7 +54,7 @@ export class Board {
       this.scene = new Scene(scene);
       this.view.adopt(this.scene);
       this.frame.list(this.scene);
-      if (this.carry && !this.carry.isDropped) this.carry.end();
+      this.carry?.carryOn();
     }
     this.#fit(!isSame);
     this.requests.trigger = trigger;
@@ -77,7 +77,9 @@ export class Board {
 
   // `data-state` tells a test or a benchmark when the answer is on the screen.
   drawn(isAnew) {
-    if (isAnew) this.frame.showLegend(this.scene, this.carry ? this.carry.layers : this.focus.layers);
+    if (isAnew) {
+      this.frame.showLegend(this.scene, this.view, this.carry ? this.carry.layers : this.focus.layers);
+    }
     this.frame.root.dataset.state = this.requests.isIdle ? "ready" : "busy";
   }
 
@@ -119,9 +121,9 @@ export class Board {
   }
 
   #press(name) {
-    const { view, batch } = this;
-    const x = batch && view.x(middle(batch));
-    const centre = x > 0 && x < view.width ? x : view.width / 2;
+    const { view, batch, scene } = this;
+    const interests = [batch && middle(batch), scene.now].filter(Number.isFinite).map(view.x);
+    const centre = interests.find((x) => x > 0 && x < view.width) ?? view.width / 2;
     if (name === "Picture") this.chart.download();
     else if (name === "In" || name === "Out") view.zoom(name === "In" ? 0.6 : 1 / 0.6, centre);
     else view.show(name, view.timeAt(centre));

@@ -28,7 +28,7 @@ export class Carry {
   get aim() {
     const { scene, view, focus } = this.#board;
     const guide = idOf(focus.key) === idOf(this.batch.key) ? focus.guide : null;
-    if (this.#aim?.guide !== guide) this.#aim = new Aim(scene, view, this.batch, guide);
+    if (!this.#aim || this.#aim.guide !== guide) this.#aim = new Aim(scene, view, this.batch, guide);
     return this.#aim;
   }
 
@@ -64,6 +64,15 @@ export class Carry {
       },
       { kind: "marks", name: "Forbidden neighbour", items: crosses, symbol: "x", colour: RED, size: 12 },
     ].filter((layer) => layer.items.length);
+  }
+
+  // In a new scene, which may come at any moment: the line for now moves on every minute.
+  carryOn() {
+    const { scene } = this.#board;
+    const batch = scene.batch(this.batch.key);
+    this.#aim = null;
+    if (batch && this.#where.row < scene.rows.length) this.batch = batch;
+    else this.end();
   }
 
   moveTo(row, time) {

@@ -33,6 +33,7 @@ export class Frame {
         "ghost",
         "tip",
         "said",
+        "help",
       ]
     ) {
       this[name] = root.querySelector(`.board-${name}`);
@@ -99,7 +100,7 @@ export class Frame {
     view.width = Math.max(this.window.clientWidth, 50);
   }
 
-  showLegend(scene, layers) {
+  showLegend(scene, view, layers) {
     const named = new Map([...scene.layers, ...layers].filter((layer) => layer.name).map((l) => [l.name, l]));
     const colours = scene.keys.map(([name, fill]) => ({ name, fill, kind: "strips" }));
     const entries = [...colours, ...named.values()].map((layer) => {
@@ -115,6 +116,12 @@ export class Frame {
       return entry;
     });
     if (!scene.batches.length) entries.unshift(element("b", "", "No batch passes the filters"));
+    const [first, last] = [view.rowAt(1), view.rowAt(view.height - 1)].map((row) => Math.round(row) + 1);
+    if (last - first + 1 < scene.rows.length) {
+      entries.unshift(
+        element("b", "", `Rows ${first} to ${last} of ${scene.rows.length}: drag for the others`),
+      );
+    }
     this.legend.replaceChildren(...entries);
   }
 

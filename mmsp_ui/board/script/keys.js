@@ -5,7 +5,8 @@ import { middle, nearest } from "./scene.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const ZOOMS = { "+": 0.7, "=": 0.7, "-": 1 / 0.7 };
-const HAVE_OWN_KEYS = "input, textarea, canvas, [role=dialog], [role=listbox], [role=slider]";
+const HAVE_OWN_KEYS =
+  "input:not([type=checkbox]), textarea, canvas, [role=dialog], [role=listbox], [role=slider]";
 const HAVE_OWN_ARROWS = "[role=tab], [role=radio], [role=radiogroup], [role=toolbar]";
 
 export function followKeys(board) {

@@ -30,7 +30,10 @@ export function labelSize(view) {
 export function labelsOf(batches, view, isPale) {
   const size = labelSize(view);
   const room = (text) => ((textWidth(text) * size) / SIZE.most + 2) * view.perPixel;
-  const fitting = (field) => batches.filter((batch) => room(batch[field]) <= batch.end - batch.start);
+  const inSight = batches.filter((batch) =>
+    Math.abs(view.y(batch.row) - view.height / 2) < view.height / 2 - 3
+  );
+  const fitting = (field) => inSight.filter((batch) => room(batch[field]) <= batch.end - batch.start);
   const field = fitting("label").length >= 0.8 * fitting("brief").length ? "label" : "brief";
   return (size < SIZE.least ? [] : fitting(field)).map((batch) => {
     // A bar that is cut by the window's edge has its label in the part that can be seen.
@@ -38,7 +41,7 @@ export function labelsOf(batches, view, isPale) {
     const seen = Math.min(Math.max(middle(batch), view.from + half), view.to - half);
     const isInView = batch.start < view.to && batch.end > view.from;
     const time = isInView ? Math.min(Math.max(seen, batch.start + half), batch.end - half) : middle(batch);
-    return { text: batch[field], time, row: batch.row, ink: isPale(batch) ? "#66727F" : inkOn(batch.fill) };
+    return { text: batch[field], time, row: batch.row, ink: isPale(batch) ? "#8593A1" : inkOn(batch.fill) };
   });
 }
 

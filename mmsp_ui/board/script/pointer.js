@@ -33,6 +33,7 @@ export function followPointer(board) {
     press = { first: point, last: point, batch: batchAt(board, point), hasMoved: false };
     frame.window.setPointerCapture(event.pointerId);
     frame.root.focus({ preventScroll: true, focusVisible: false });
+    frame.help.open = false;
     board.refuse("");
     if (press.batch) board.choose(press.batch);
   });
@@ -47,9 +48,10 @@ export function followPointer(board) {
     if (!press.hasMoved) {
       if (Math.hypot(point.x - press.first.x, point.y - press.first.y) < CLICK) return;
       press.hasMoved = true;
-      board.isPanning = !(press.batch && board.movable);
+      const batch = board.movable && board.scene.batch(press.batch?.key);
+      board.isPanning = !batch;
       if (!board.isPanning) {
-        board.hold(new Carry(board, press.batch, view.timeAt(press.first.x) - press.batch.start));
+        board.hold(new Carry(board, batch, view.timeAt(press.first.x) - batch.start));
         globalThis.requestAnimationFrame(scrollAtEdges);
       }
     }
