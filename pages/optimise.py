@@ -7,6 +7,7 @@ import streamlit as st
 from mmsp_core.planning.runs import is_preparing, prepare_in_background
 from mmsp_core.workbook.report import counted
 from mmsp_ui import run_settings
+from mmsp_ui.board.component import preload
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise import controls, report
 from mmsp_ui.present import ask_own_time, now_for
@@ -56,10 +57,7 @@ def say_preparing() -> None:
 run, plan = space.run, space.result
 with st.container(horizontal=True, wrap=False, gap="medium"):
     outcome = st.container()
-    with st.container(border=True, width=430, key="chain"):
-        controls.ask_chain()
-with st.expander("Advanced", icon=":material/tune:", type="compact"):
-    controls.ask_advanced()
+    chain = st.container(border=True, width=430, key="chain")
 with outcome:
     if run and not run.collected:
         follow(run.job, partial(report.show_live, run))
@@ -76,3 +74,9 @@ with outcome:
         report.show_waiting_chart(problem, run_settings.chosen_options())
         if plan and plan.origin == "edited" and space.has_data(plan.problem):
             st.caption(f"The open plan has been edited. {controls.settings_text(plan.options)}")
+with chain:
+    controls.ask_chain()
+with st.expander("Advanced", icon=":material/tune:", type="compact"):
+    controls.ask_advanced()
+if not space.running:
+    preload()

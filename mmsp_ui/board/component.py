@@ -67,6 +67,12 @@ def show_board(
     mount(key=key, data=data, on_request_change=take)
 
 
+def preload() -> None:
+    """Has the browser fetch the board's scripts now, so that it opens at once later."""
+    with st.container(key="preload"):
+        v2.component("mmsp_preload", js=_sources()["js"])(key="preload-board", data=_addresses())
+
+
 @cache
 def _sources() -> dict[str, Any]:
     files = {"html": "board.html", "css": "board.css", "js": "script/mount.js"}

@@ -67,7 +67,8 @@ def ask_chain() -> None:
                 min_value=0.0, max_value=1.0, step=0.05, disabled=is_exact,
                 help=f"The chance for agents (candidate schedules) that are {side} than the mean.{fading}",
             )  # fmt: skip
-    st.plotly_chart(chances(chosen_options()), key="chances", config={"staticPlot": True}, theme=None)
+    figure = workspace().derived("optimise.chances", lambda: chances(options), options)
+    st.plotly_chart(figure, key="chances", config={"staticPlot": True}, theme=None)
 
 
 def _reset() -> None:

@@ -15,7 +15,9 @@ function loadPlotly(address) {
 export default function mount({ data, parentElement, setTriggerValue }) {
   const address = (path) => new URL(path, globalThis.document.baseURI).href;
   const root = parentElement.querySelector(".board");
-  Promise.all([import(address(data.script)), loadPlotly(address(data.plotly))]).then(
+  const loading = Promise.all([import(address(data.script)), loadPlotly(address(data.plotly))]);
+  if (!root) return; // it is only loaded ahead
+  loading.then(
     ([{ Board }, plotly]) => {
       root.board ??= new Board(root, plotly, data.name);
       root.board.show(data, (request) => setTriggerValue("request", request));

@@ -30,6 +30,14 @@ def dated_plan(monkeypatch, hour, **fields):
     return small_plan(clock=Clock("hours", datetime(2026, 3, 2, 6)), **fields)
 
 
+@pytest.mark.parametrize(("hour", "live"), [(6, 2), (11, 1)])
+def test_a_fresh_run_replaces_the_live_plan_only_until_that_has_begun(monkeypatch, hour, live):
+    tab = opened("optimise", plan := dated_plan(monkeypatch, hour))
+    tab.space.plan_id = PlanStore().save(plan)
+    tab.run().press("Run").space.run.job.wait()
+    assert PlanStore().live() == live
+
+
 def test_a_breakdown_that_is_only_typed_counts_and_the_update_is_live(monkeypatch):
     plan = dated_plan(monkeypatch, 11)
     tab = opened("replan", plan)
