@@ -79,7 +79,10 @@ class _Edit:
         self.plan, self.lifted = plan, [editable(plan, key) for key in keys]
         assert plan.schedule is not None
         self.problem = with_fixed(plan.problem, dict.fromkeys(keys))
-        self.table = Timetable(self.problem, plan.schedule)
+        known = (
+            s for s in plan.schedule.steps if s.order in self.problem.order and s.unit in self.problem.unit
+        )
+        self.table = Timetable(self.problem, Schedule(tuple(known)) if plan.violations else plan.schedule)
         self.rest = self.table.copy()
         for step in self.lifted:
             self.rest.lift(step)
@@ -141,7 +144,7 @@ class _Edit:
         for schedule in () if self.plan.violations else rippled(self.table, wishes):
             if not (result := self._result(schedule)).violations:
                 return result
-        self._explain(places[0], partner)
+        self._check_held(places[0])
         return self._by_dispatching([places[0], *([self.table.calendars.timed(partner)] if partner else [])])
 
     def _places(
@@ -186,7 +189,7 @@ class _Edit:
                 rows[old.key] = replace(moved, frozen=row.frozen)
         return edited(self.plan, with_fixed(problem, rows), schedule)
 
-    def _explain(self, step: Step, partner: Step | None) -> None:
+    def _check_held(self, step: Step) -> None:
         """Refuses what the batches that cannot move rule out."""
         problem = self.problem
         held = [other for other in self.rest.at.values() if problem.has_fixed_start(*other.key)]

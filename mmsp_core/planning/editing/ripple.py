@@ -22,15 +22,18 @@ _EARLIER, _LATER, _CHECK = range(3)
 # How far a step looks for a gap before it pushes, in typical lengths of a batch, and which way it pushes.
 # None is the way that it moves itself. Plans that are made backward have their room at the beginning.
 _MANNERS = ((0, None), (2, None), (10, None), (math.inf, None), (0, _LATER), (4, _LATER), (0, _EARLIER))
-_HEAT = 120  # placements, of all manners together
-_WORK, _WORK_PER_STEP = 3000, 2  # the same, for a whole edit
 _COST = attrgetter("cost")
-_BACK = 4  # the same, for a gap before the time that it had
-_OTHER_UNIT = 2  # a change of unit disturbs like a shift by so many of them; any move at all, like one more
-_LATE = 4  # the same, for an order that becomes late
-_FAR = 16  # a shift by so many counts double, so that no batch is sent weeks away to spare a few others
-_TURNS = 16  # that one step may have; steps that are tied by longest waits can chase each other for ever
-_WEDGES = 6  # places that a step tries for pushing others earlier
+
+# In placements:
+_HEAT = 120  # of all manners together, before most leave the race
+_WORK, _WORK_PER_STEP = 3000, 2  # for a whole edit
+_TURNS = 16  # of one step; steps that are tied by longest waits can chase each other for ever
+_WEDGES = 6  # that a step tries for pushing others earlier
+
+# In typical lengths of a batch. A step costs its shift, and one of these for moving at all.
+_OTHER_UNIT, _LATE = 2, 4  # further costs: of a change of unit, and of an order that becomes late
+_FAR = 16  # a shift by so much counts double, so that no batch is sent weeks away to spare a few others
+_BACK = 4  # how far a step that is pushed on looks back for a gap
 
 
 class Wish(NamedTuple):
@@ -107,9 +110,8 @@ class _Ripple:
         return False
 
     def _is_held(self, step: Step) -> bool:
-        return (step.key in self._tied and step.key in self._costs) or self._problem.has_fixed_start(
-            *step.key
-        )
+        key = step.key
+        return (key in self._tied and key in self._costs) or self._problem.has_fixed_start(*key)
 
     def _ask(self, task: int, moment: int, step: Step) -> None:
         """After the tied steps comes what goes earlier, from the latest end back. Then the rest, by time."""
@@ -144,6 +146,7 @@ class _Ripple:
                 self._lift(before if before and self._is_held(step) else step, _LATER)
 
     def _find_place(self, step: Step, task: int, moment: int) -> None:
+        """From this start on, or up to this end: a gap within reach, else a place that others must leave."""
         table, sign = self.table, 1 if task == _LATER else -1
         arrival, least = table.arrival(step), table.wait(step).least
         needed = min((later.start - least for later in table.later(step)), default=math.inf)
@@ -161,28 +164,27 @@ class _Ripple:
             harm = abs(slot.start - home) + (2 * dragged + self._typical) * (dragged > 0)
             return harm + _OTHER_UNIT * self._typical * (slot.unit != step.unit)
 
-        units, slots = self._units(step), list[Step]()
-        if self.reach and step.key not in self._wish.kept and step.key not in self._tied:
-            reach = self.reach
-            for unit in sorted(units, key=lambda unit: unit != step.unit):
-                found = [find(table, step, unit, moment, moment + sign * reach, _always)]
-                if task == _LATER and arrival < moment and self._turns[step.key] < 2:
-                    end = home + step.end - step.start
-                    limit = max(arrival, end - min(reach, _BACK * self._typical))
-                    found.append(last_slot(table, step, unit, end, limit, _always))
-                slots += (slot for slot in found if slot and (task == _EARLIER or slot.start >= arrival))
-                reach = min([reach, *map(disturbance, slots)])
-        if slots:
-            return self._place(min(slots, key=disturbance), task, _always, task)
-        if task == _LATER and self.way == _EARLIER and self._wedge(step, moment):
-            return None
-        way = _LATER if self.way == _LATER else task
-        for some in ([step.unit], units):
-            if slots := [
-                s for unit in some if (s := find(table, step, unit, moment, sign * math.inf, is_firm))
-            ]:
-                return self._place(min(slots, key=disturbance), task, is_firm, way)
-        raise _Stuck
+        units, reach, gaps = self._units(step), self.reach, list[Step]()
+        may_leave = reach and step.key not in self._wish.kept and step.key not in self._tied
+        looks_back = task == _LATER and arrival < moment and self._turns[step.key] < 2
+        for unit in sorted(units, key=lambda unit: unit != step.unit) if may_leave else ():
+            found = [find(table, step, unit, moment, moment + sign * reach, _always)]
+            if looks_back:
+                end = home + step.end - step.start
+                limit = max(arrival, end - min(reach, _BACK * self._typical))
+                found.append(last_slot(table, step, unit, end, limit, _always))
+            gaps += (slot for slot in found if slot and (task == _EARLIER or slot.start >= arrival))
+            reach = min([reach, *map(disturbance, gaps)])
+
+        def pushing(some: list[str]) -> list[Step]:
+            return [s for unit in some if (s := find(table, step, unit, moment, sign * math.inf, is_firm))]
+
+        if gaps:
+            self._place(min(gaps, key=disturbance), task, _always, task)
+        elif not (task == _LATER and self.way == _EARLIER and self._wedge(step, moment)):
+            if not (slots := pushing([step.unit]) or pushing(units)):
+                raise _Stuck
+            self._place(min(slots, key=disturbance), task, is_firm, _LATER if self.way == _LATER else task)
 
     def _wedge(self, step: Step, moment: int) -> bool:
         """Into the first gap of its unit, or else just before a later step. Those ahead of it go earlier."""

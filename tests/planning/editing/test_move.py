@@ -126,6 +126,8 @@ def test_a_forbidden_neighbour_and_a_fixed_partner_are_refused():
 
 def test_a_move_mends_a_plan_that_broke_rules():
     plan = line({"A": 0, "B": 1, "C": 9})
+    stranger = schedule(("Z", "Mix", "M2", 0, 1)).steps
+    plan = replace(plan, schedule=replace(plan.schedule, steps=plan.schedule.steps + stranger))
     assert plan.violations and ("C", "M2", 9) in moved(plan, move(plan, C, "M2", hours(9)))
 
 
