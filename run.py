@@ -8,15 +8,18 @@ python run.py dev           only install, with the tools for tests and checks
 
 import hashlib
 import os
+import platform
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PRODUCT, DEVELOPMENT = "requirements.txt", "requirements-dev.txt"  # the second includes the first
+_NEEDS_RUNTIME = "import llvmlite.binding"
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:
@@ -26,6 +29,19 @@ def succeeds(*command: object, quiet: bool = False) -> bool:
         return subprocess.call(list(map(str, command)), stdout=output, stderr=output) == 0
     except OSError:
         return False
+
+
+def unsupported() -> str:
+    """The cure on a computer for which the libraries are not ready-made."""
+    system = sysconfig.get_platform()
+    if system == "win-arm64":
+        return "There are no libraries for Python on ARM. Install the 64-bit (x64) Python, and delete .venv."
+    if system.startswith("macosx") and platform.machine() == "x86_64":
+        return (
+            "There are no libraries for Intel Macs. On one, use a dashboard that another computer shares"
+            " (docs/install.md). On Apple silicon, install the Python made for it, and delete .venv."
+        )
+    return ""
 
 
 def install(requirements: str) -> None:
@@ -44,7 +60,13 @@ def install(requirements: str) -> None:
         sys.exit("Could not make .venv. On Debian and Ubuntu, first run: sudo apt install python3-venv")
     packages = ("--requirement", ROOT / requirements, "--editable", ROOT)
     if not succeeds(*pip, "install", "--quiet", "--no-compile", *packages):
-        sys.exit("The install failed; the lines above say why. Check the network, then run this again.")
+        cure = unsupported() or "Check the network, then run this again."
+        sys.exit(f"The install failed; the lines above say why. {cure}")
+    if sys.platform == "win32" and not succeeds(PYTHON, "-c", _NEEDS_RUNTIME, quiet=True):
+        sys.exit(
+            "The optimiser needs the Microsoft Visual C++ Redistributable (x64). Install it from"
+            " https://aka.ms/vs/17/release/vc_redist.x64.exe, then run this again."
+        )
     stamp.write_text(f"{requirements} {wanted}")
 
 
