@@ -41,9 +41,25 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
     try:
-        return cast(Function, _njit(cache=_CACHE is not None, **_OPTIONS)(function))
+        compiled = _njit(cache=_CACHE is not None, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = theirs
+    _forgive_damage(compiled._cache)
+    return cast(Function, compiled)
+
+
+def _forgive_damage(cache: Any) -> None:
+    """A file that a power cut or a full disk left cut short is compiled anew, not failed on for ever."""
+    load = cache.load_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling damaged bytes raises errors of every kind
+            cache.flush()
+            return None
+
+    cache.load_overload = load_or_forget
 
 
 def _helper(function: Function, **options: bool) -> Function:

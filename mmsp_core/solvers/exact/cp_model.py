@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
 from mmsp_core.model.calendar import Span, outside
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.book import Book, Demand, Route, Task
@@ -55,7 +56,12 @@ class IntervalModel:
             parameters.cp_model_probing_level = parameters.symmetry_level = parameters.linearization_level = 0
         status = self.solver.solve(self.model, _Listener(self, found))
         if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT rejected the model: {self.model.validate()}")
+            if "overflow" not in (fault := self.model.validate()):
+                raise RuntimeError(f"CP-SAT rejected the model: {fault}")
+            if options.method == "cpsat":
+                cure = "Round the weights and times, or use caga-plus."
+                raise InputError(f"The numbers in this book are too large or too fine for cpsat. {cure}")
+            return -math.inf  # another method has asked for help, and goes on without
         if status == cp_model.INFEASIBLE:
             return math.inf
         # Stopped before its search began, the solver gives 0, which is no bound on a negative makespan.
