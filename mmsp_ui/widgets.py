@@ -1,17 +1,19 @@
 """What every page is made of: a header, empty states, messages and downloads."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NoReturn
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.notices import Notice
+from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.save import XLSX_TYPE
+from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import begin_page
 from mmsp_ui.live import plan_line
@@ -106,8 +108,17 @@ def uploader(label: str, **arguments: Any) -> None:
 def workbook_button(label: str, make: Callable[[], bytes], name: str, **arguments: Any) -> None:
     """The workbook is made on the click, so that the page opens at once."""
     st.download_button(
-        label, make, name, XLSX_TYPE, icon=":material/download:", on_click="ignore", **arguments
-    )
+        label, partial(_made_or_why_not, make), name, XLSX_TYPE, icon=":material/download:",
+        on_click="ignore", **arguments,
+    )  # fmt: skip
+
+
+def _made_or_why_not(make: Callable[[], bytes]) -> bytes:
+    """By then the page cannot be written to, so the file itself says what is wrong."""
+    try:
+        return make()
+    except InputError as error:
+        return tables_workbook({"Not written": [["The workbook could not be written"], [str(error)]]})
 
 
 def moment_column(clock: Clock) -> Any:

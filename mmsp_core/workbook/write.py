@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from xlsxwriter.worksheet import Worksheet
+
 from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import processings
-from mmsp_core.workbook.files.writer import Cell, tables_workbook, without_empty_columns
+from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.schema.records import Rows, record_rows
@@ -35,7 +37,17 @@ def problem_tables(problem: Problem) -> dict[str, Rows]:
 
 
 def problem_workbook(problem: Problem) -> bytes:
-    return tables_workbook(problem_tables(problem))
+    book = Book()
+    write_problem(book, problem)
+    return book.finish()
+
+
+def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
+    """A thousand products have more changeovers than a sheet has rows."""
+    sheets = []
+    for name, rows in problem_tables(problem).items():
+        sheets += book.long_table(name, rows) if name == CHANGEOVERS.name else [book.table(name, rows)]
+    return sheets
 
 
 def all_tables(problem: Problem) -> dict[str, Rows]:

@@ -15,6 +15,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step, units_text
 from mmsp_core.workbook.export.format import ADDED_MARK
 from mmsp_core.workbook.files.sheets import Sheet, cell_position, cell_text, column_letters
+from mmsp_core.workbook.files.writer import fitted
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.tables.orders import ORDERS
 
@@ -161,9 +162,7 @@ def _cells(plan: Result, steps: Sequence[Step], faults: int) -> list[Any]:
         late,
     ]
     if faults:
-        cells.append(
-            " ".join(v.message for v in plan.violations if v.step and v.step.order == order.name)[:32_000]
-        )
+        cells.append(" ".join(v.message for v in plan.violations if v.step and v.step.order == order.name))
     return cells
 
 
@@ -187,7 +186,7 @@ def _add_columns(sheet: Any, header_row: int, titles: list[str], rows: Mapping[i
 
 
 def _put(cell: Any, value: Any, model: Any) -> None:
-    cell.value = re.sub("[\x00-\x08\x0b-\x1f]", " ", value) if isinstance(value, str) else value
+    cell.value = re.sub("[\x00-\x08\x0b-\x1f]", " ", fitted(value)) if isinstance(value, str) else value
     if isinstance(value, str):
         cell.data_type = "s"  # a name that begins with = is no formula
     if model is not None:

@@ -29,11 +29,12 @@ from mmsp_core.workbook.files.writer import (
     TITLE,
     Book,
     Cell,
+    fitted,
     put,
     row_height,
 )
 from mmsp_core.workbook.report import counted
-from mmsp_core.workbook.write import problem_tables
+from mmsp_core.workbook.write import write_problem
 
 CONTENTS = {
     SUMMARY: "The main figures, and how good the plan is known to be.",
@@ -78,8 +79,8 @@ def plan_workbook(
     for sheet in sheets:
         sheet.set_tab_color(ALERT if result.violations else INK)
         sheet.set_header(f"{SHEET_TITLE}{warning}&R&8{_time_note(problem.clock)}")
-    for name, rows in problem_tables(problem).items():
-        book.table(name, rows).set_tab_color(LINE)
+    for sheet in write_problem(book, problem):
+        sheet.set_tab_color(LINE)
     return book.finish()
 
 
@@ -110,7 +111,7 @@ def _summary(result: Result, schedule: Schedule, figures: Figures, bottleneck: s
     }
     return {
         "Broken rules": [
-            (f"Rule {violation.rule}", violation.message, "") for violation in result.violations
+            (f"Rule {violation.rule}", fitted(violation.message), "") for violation in result.violations
         ],
         "Plan": [(name, text, "") for name, text in plan.items() if text],
         "Figures": list(figure_rows(figures, problem.clock.symbol)),

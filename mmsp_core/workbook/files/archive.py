@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from xml.parsers import expat
 
 from mmsp_core.workbook import limits
@@ -49,14 +50,33 @@ class Archive:
         parser.CharacterDataHandler = text
         parser.StartDoctypeDeclHandler = _refuse_entities
         depth = since_tag = 0
+        is_shallow = False
         for chunk in self._chunks(part):
             tags = chunk.count(b"<")
             depth += tags - 2 * chunk.count(b"</") - chunk.count(b"/>")
             since_tag = 0 if tags else since_tag + len(chunk)
-            if depth > _DEEPEST or since_tag > _LONGEST_TAG:
+            if since_tag > _LONGEST_TAG:
                 raise expat.ExpatError
+            if depth > _DEEPEST and not is_shallow:  # a quick guess, which comments and CDATA mislead
+                self._check_depth(part)
+                is_shallow = True
             parser.Parse(thin(chunk), False)
         parser.Parse(b"", True)
+
+    def _check_depth(self, part: str) -> None:
+        depth = 0
+
+        def count(change: int, *_: object) -> None:
+            nonlocal depth
+            if (depth := depth + change) > _DEEPEST:
+                raise expat.ExpatError
+
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = partial(count, 1), partial(count, -1)
+        parser.StartDoctypeDeclHandler = _refuse_entities
+        with self._zip.open(self._parts[part.lower()]) as stream:
+            while chunk := stream.read(_LONGEST_TAG):
+                parser.Parse(chunk, False)
 
     def elements(self, part: str, *tags: str) -> list[tuple[str, Attributes]]:
         """The elements with these tags in a small part, with namespace prefixes taken off."""

@@ -34,6 +34,9 @@ def wrong_kind() -> Refusal:
 
 def delimited_sheet(file: str, data: bytes, encoding: str | None, report: Report) -> Sheet:
     text = _decoded(file, data, encoding, report).lstrip("\ufeff").rstrip("\x1a\x00")
+    if text.lstrip().startswith("<") and re.search(r"(?i)office:spreadsheet|<table[\s>]", text[:100_000]):
+        message = "This file holds its tables as XML or as a web page, which cannot be read."
+        raise Refusal(message, "Open it in Excel and save it as .xlsx.")
     if "\x00" in text or re.match(r'\s*(<[?!a-zA-Z][^,;\t]*>|\{\s*"|\[\s*[\[{]|\{\\rtf)', text[:500]):
         raise wrong_kind()
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE)

@@ -9,6 +9,7 @@ from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Budget, Cell, Grid, 
 from mmsp_core.workbook.files.xlsx import iso_cell
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_ASIDES = ("office:annotation", "draw:", "dr3d:", "text:ruby-text", "text:note")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -33,18 +34,19 @@ class _Content:
         self._cells: list[Cell] = []
         self._cell: Attributes = {}
         self._pieces: list[str] = []
-        self._in_paragraph = self._in_comment = False
+        self._in_paragraph = False
+        self._aside = 0  # how deep within a comment, a drawing or a pronunciation guide
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if tag in _CELLS:
+        if self._aside or tag.startswith(_ASIDES):
+            self._aside += 1
+        elif tag in _CELLS:
             self._cell, self._pieces = attributes, []
         elif tag == "text:p":
             self._in_paragraph = True
             self.text("\n")
         elif tag in ("text:s", "text:tab", "text:line-break"):
             self.text(" ")
-        elif tag == "office:annotation":
-            self._in_comment = True
         elif tag == "table:table-row":
             self._repeats = int(attributes.get("table:number-rows-repeated", 1))
             self._cells, self._column = [], 0
@@ -59,16 +61,16 @@ class _Content:
             self._hidden_styles.add(self._style)
 
     def text(self, piece: str) -> None:
-        if self._in_paragraph and not self._in_comment:
+        if self._in_paragraph and not self._aside:
             self._pieces.append(piece)
 
     def end(self, tag: str) -> None:
-        if tag in _CELLS:
+        if self._aside:
+            self._aside -= 1
+        elif tag in _CELLS:
             self._end_cell()
         elif tag == "text:p":
             self._in_paragraph = False
-        elif tag == "office:annotation":
-            self._in_comment = False
         elif tag == "table:table-row":
             if self._cells:
                 _check_size(self._repeats * len(self._cells))

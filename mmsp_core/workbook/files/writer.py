@@ -12,6 +12,9 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.workbook.files.sheets import column_letters
+
 Cell = str | float | bool | datetime | date | None
 Rows = Sequence[Sequence[Cell]]
 """A table, header first."""
@@ -23,6 +26,8 @@ BODY = {"bottom": 1, "bottom_color": LINE}
 TITLE = {"bold": True, "font_size": 16, "font_color": INK}
 SHEET_TITLE = "&L&B&A"  # in Excel's code for page headers
 TIMELESS = datetime(2026, 1, 1)  # as `created`, it makes the same content give the same bytes
+
+ROWS, COLUMNS, LETTERS = 1_048_576, 16_384, 32_767  # the most that Excel holds, in a sheet and in a cell
 
 _DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 _NAME_WIDTH, _PROSE_WIDTH = 30, 80  # characters; longer text wraps, or the print would shrink
@@ -79,6 +84,11 @@ class Book:
         `lead` is a title and further lines above the header, on every printed page.
         """
         header, body, top = rows[0], rows[1:], len(lead)
+        if top + len(rows) > ROWS or len(header) > COLUMNS:
+            size = f"{len(rows):,} rows and {len(header):,} columns"
+            raise _refusal(name, "", f"This table has {size}, and a sheet holds {ROWS:,} and {COLUMNS:,}.")
+        if is_report:
+            body = [[fitted(cell) if isinstance(cell, str) else cell for cell in row] for row in body]
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
         widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
         sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
@@ -109,6 +119,11 @@ class Book:
             sheet.set_h_pagebreaks([top + r for r in page_breaks])
             print_across(sheet, sum(widths))
         return sheet
+
+    def long_table(self, name: str, rows: Rows) -> list[Worksheet]:
+        """It goes on in further sheets if it must. Only for tables whose parts the reader puts together."""
+        header, each = rows[0], ROWS - 1
+        return [self.table(name, [header, *rows[at : at + each]]) for at in range(1, max(len(rows), 2), each)]
 
     def finish(self) -> bytes:
         self._book.close()
@@ -143,21 +158,37 @@ class Book:
 
 
 def put(sheet: Worksheet, row: int, column: int, cell: Cell, style: Format) -> None:
-    if cell is None or cell == "":
-        sheet.write_blank(row, column, None, style)
-    elif isinstance(cell, str):
+    """Raises InputError for what does not fit. xlsxwriter would cut it short or drop it without a word."""
+    if _write(sheet, row, column, cell, style):
+        place = f"{column_letters(column)}{row + 1}"
+        if isinstance(cell, str) and len(cell) > LETTERS:
+            message = f"This text has {len(cell):,} characters, and a cell holds {LETTERS:,}: {cell[:30]}…"
+            raise _refusal(sheet.name, place, message, "Shorten it in your own file.")
+        raise _refusal(sheet.name, place, "This cell lies outside of what a sheet holds.")
+
+
+def _write(sheet: Worksheet, row: int, column: int, cell: Cell, style: Format) -> int:
+    if isinstance(cell, str) and cell:
         if cell.startswith("<r>") and cell.endswith("</r>"):  # xlsxwriter would take it for its own XML
-            sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
-        else:
-            sheet.write_string(row, column, cell, style)
-    elif isinstance(cell, bool):
-        sheet.write_boolean(row, column, cell, style)
-    elif isinstance(cell, date):
-        sheet.write_datetime(row, column, cell, style)
-    elif math.isfinite(cell):
-        sheet.write_number(row, column, cell, style)
-    else:
-        sheet.write_blank(row, column, None, style)
+            return sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
+        return sheet.write_string(row, column, cell, style)
+    if isinstance(cell, bool):
+        return sheet.write_boolean(row, column, cell, style)
+    if isinstance(cell, date):
+        return sheet.write_datetime(row, column, cell, style)
+    if isinstance(cell, str) or cell is None or not math.isfinite(cell):
+        return sheet.write_blank(row, column, None, style)
+    return sheet.write_number(row, column, cell, style)
+
+
+def _refusal(sheet: str, cell: str, message: str, cure: str = "Plan fewer orders at a time.") -> InputError:
+    return InputError([Notice("error", message, cure, "The new workbook", sheet, cell)])
+
+
+def fitted(text: str) -> str:
+    """For our own sentences, which nothing reads back: where one is too long for a cell, it says so."""
+    ending = " … (the rest does not fit in a cell)"
+    return text if len(text) <= LETTERS else text[: LETTERS - len(ending)] + ending
 
 
 def print_across(sheet: Worksheet, characters: float) -> None:

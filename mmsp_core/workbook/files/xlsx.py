@@ -25,10 +25,11 @@ from mmsp_core.workbook.files.sheets import (
     text_cell,
 )
 
-# Built-in formats are known by number alone. Those from 27 up are East Asian.
+# Built-in formats are known by number alone. Those from 27 up are East Asian. Of these, 34, 35, 55 and 56
+# are dates in Japanese and times in Chinese: as dates, they read a fraction of a day as a time all the same.
 BUILT_IN_FORMATS = {
-    **dict.fromkeys([*range(14, 18), *range(27, 32), 36, *range(50, 55), 57, 58], "yyyy-mm-dd"),
-    **dict.fromkeys([*range(18, 23), *range(32, 36), 45, 46, 47, 55, 56], "h:mm"),
+    **dict.fromkeys([*range(14, 18), *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy-mm-dd"),
+    **dict.fromkeys([*range(18, 23), 32, 33, 45, 46, 47], "h:mm"),
 }
 _TRUE = ("1", "true")
 # Sheets formatted down to the last row hold millions of these.
@@ -88,7 +89,8 @@ def _formats(archive: Archive, part: str) -> dict[str, str]:
 
 def _unescaped(text: str) -> str | None:
     if "_x" in text:
-        text = re.sub("_x(00[0-9A-Fa-f]{2}|FFF[EF])_", lambda match: chr(int(match[1], 16)), text)
+        text = re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # an emoji takes two
     return text_cell(text)
 
 
@@ -143,13 +145,13 @@ class _Cells(_Text):
         self._stale = stale  # the program that wrote the file calculates nothing, and may save 0 instead
         self._row = self._column = -1
         self._cell: Attributes = {}
-        self._has_formula = self._row_is_numbered = False
+        self._has_formula = self._has_value = self._row_is_numbered = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if ":" in tag:
             tag = local(tag)
         if tag == "c":
-            self._cell, self._has_formula = attributes, False
+            self._cell, self._has_formula, self._has_value = attributes, False, False
             self.pieces.clear()
             if not self._row_is_numbered and "r" in attributes:
                 self._row, self._column = _position(attributes["r"])
@@ -157,8 +159,13 @@ class _Cells(_Text):
                 self._column = _column(attributes["r"].rstrip("0123456789"))
             else:
                 self._column += 1
-        elif tag == "v" or tag == "t":
+        elif tag == "v":
+            self.listening, self._has_value = not self._has_value, True
+        elif tag == "t":
             self.listening = not self.in_guide
+        elif tag == "is":  # some programs save the same text as a value too
+            self._has_value = True
+            self.pieces.clear()
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
             self._row_is_numbered = "r" in attributes
@@ -181,7 +188,7 @@ class _Cells(_Text):
 
     def _value(self, text: str) -> Cell:
         kind = self._cell.get("t", "n")
-        if kind in ("str", "inlineStr"):
+        if kind in ("str", "inlineStr") and self._has_value:
             return _unescaped(text)
         if self._has_formula and (not text or (self._stale and text == "0")):
             return NO_SAVED_VALUE

@@ -217,7 +217,7 @@ def repeated():
         ),
         ("a.pdf", lambda: b"%PDF-1.7", "not a spreadsheet"),
         ("a.csv", lambda: b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x00\x01", "not a spreadsheet"),
-        ("a.xls", lambda: b"<html><table></table></html>", "not a spreadsheet"),
+        ("a.xls", lambda: b"<html><table></table></html>", "as a web page"),
         ("a.docx", lambda: zipped({"_rels/.rels": "", "word/document.xml": ""}), "not a spreadsheet"),
         ("a.csv", lambda: b'Order,Due\n"O1,3\nO2,4\n', "Row 2 has a quotation mark"),
         ("a.csv", lambda: b"a" * (limits.FILE_BYTES + 1), "more than 50 MB"),
