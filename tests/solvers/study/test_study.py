@@ -111,6 +111,14 @@ def test_the_table_gives_the_standard_deviation_and_counts_failures(worked_out):
     ]
 
 
+def test_a_best_above_the_worst_says_that_lateness_ranks_first(worked_out):
+    scores = (Score(0, 9), Score(2, 5))
+    runs = tuple(run._replace(score=score) for run, score in zip(worked_out.runs, scores, strict=False))
+    row = dict(zip(*results_table(replace(worked_out, runs=runs)), strict=True))
+    assert (row["Best"], row["Worst"], row["Lateness of best"], row["Lateness of worst"]) == (9, 5, 0, 2)
+    assert row["Remark"] == "Lateness ranks first."
+
+
 def test_the_mean_curve_begins_when_every_run_has_a_schedule(worked_out):
     for axis, scale in (("seconds", 1), ("generation", 10)):
         first, *_, last = mean_curve(worked_out.runs, axis)
