@@ -30,6 +30,7 @@ class Trail:
     done: list[Edit] = field(default_factory=list)
     undone: list[Edit] = field(default_factory=list)
     last: Edit | None = None  # what the page tells of: an edit, or its undoing
+    refusal: str = ""  # why the edit after that was not made
     saved_as: int | None = None  # all edits of one plan share one saved plan
     saved_input: Problem | None = None
     unsaved: str = ""  # why saving failed
@@ -53,7 +54,7 @@ def trail() -> Trail:
     assert space.result is not None
     found: Trail | None = space.values.get("plans.trail")
     if found and found.optimising and found.optimising.value is space.result:
-        found.optimising = None
+        found.optimising, found.refusal = None, ""
         found.add(space.result, "Optimised the rest.")
     if found is None or found.plan is not space.result:
         found = space.values["plans.trail"] = Trail(space.result)
@@ -103,7 +104,7 @@ def derived_name(how: str) -> str:
 
 
 def _make_current(edits: Trail) -> None:
-    space, result = workspace(), edits.plan
+    space, result, edits.refusal = workspace(), edits.plan, ""
     name, was_live = derived_name("edited"), live.is_live()
     if space.result and space.has_newer_data(space.result.problem):
         space.result = result  # an edit must not throw away data that was loaded since

@@ -42,10 +42,9 @@ with st.container(key="plan-notices"):  # always there, so that the board keeps 
         st.warning(plain(edits.unsaved), icon=":material/warning:")
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="board-line"):
-    undoing = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        undo_line()
     view = ask_view(problem, schedule)
-with undoing:
-    undo_line(result)
 
 plan = Plan(
     problem, schedule, now=now_for(problem) or problem.now, earlier=edits.last and edits.last.before.schedule

@@ -4,7 +4,7 @@ That makes three decimals of any time unit, and whole minutes, exact.
 """
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 MINUTE = 60_000
 HOUR = 60 * MINUTE
@@ -53,12 +53,16 @@ class Clock:
     def duration_text(self, time: float) -> str:
         return f"{number_text(self.to_number(time))} {self.symbol}"
 
-    def due_text(self, time: int) -> str:
+    def day_ending(self, time: int) -> date | None:
         """Due at midnight is due on the day before, which is how the planner wrote it."""
         moment = self.to_moment(time)
         if isinstance(moment, datetime) and moment.time() == datetime.min.time():
-            return f"{moment - timedelta(days=1):%a %d %b %Y} 24:00"
-        return self.moment_text(time)
+            return moment.date() - timedelta(days=1)
+        return None
+
+    def due_text(self, time: int) -> str:
+        day = self.day_ending(time)
+        return f"{day:%a %d %b %Y} 24:00" if day else self.moment_text(time)
 
     def moment_text(self, time: int) -> str:
         moment = self.to_moment(time)

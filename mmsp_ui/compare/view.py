@@ -83,7 +83,7 @@ def _show_gains(comparison: Comparison) -> None:
 
 
 def _show_gantts(comparison: Comparison) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="gantts-line"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Both plans", anchor=False)
         colour = kept(
             st.segmented_control, "Colour by", key="compare.colour", default="order", required=True,

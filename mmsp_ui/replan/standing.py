@@ -47,20 +47,12 @@ def show_standing(plan: Result, now: int) -> None:
     first, second, third = st.columns(3)
     with first:
         _card("Running now", len(found.running), running, idle)
-    with second:
-        _card(
-            "Overdue",
-            len(found.overdue),
-            [*map(fate, found.overdue[:_LISTED])],
-            "No open order is past its due date.",
-        )
-    with third:
-        _card(
-            "At risk",
-            len(found.at_risk),
-            [*map(fate, found.at_risk[:_LISTED])],
-            "Every other order has time to spare.",
-        )
+    for column, title, slacks, without in (
+        (second, "Overdue", found.overdue, "No open order is past its due date."),
+        (third, "At risk", found.at_risk, "Every other order has time to spare."),
+    ):
+        with column:
+            _card(title, len(slacks), [*map(fate, slacks[:_LISTED])], without)
 
 
 def _card(title: str, count: int, lines: Sequence[str], without: str) -> None:

@@ -13,7 +13,6 @@ from mmsp_ui.board.component import Request
 from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
 
-REFUSAL = "schedule.refusal"  # key of the workspace's values: the plan, and why it stayed as it was
 LOCKED = "A run is under way, and its plan would replace the edit."
 
 
@@ -24,23 +23,13 @@ def take_request(request: Request) -> None:
     elif kind == "swap":
         _swap(tuple(request["key"]), tuple(request["other"]))
     elif not workspace().running:
-        undo() if kind == "undo" else redo()
+        (current_plan.undo if kind == "undo" else current_plan.redo)()
 
 
 def quietly(action: Callable[..., None], *arguments: Any) -> None:
     """For a button. The line above the board tells of a refusal."""
     with suppress(InputError):
         action(*arguments)
-
-
-def undo() -> None:
-    workspace().values.pop(REFUSAL, None)
-    current_plan.undo()
-
-
-def redo() -> None:
-    workspace().values.pop(REFUSAL, None)
-    current_plan.redo()
 
 
 def move_batch(key: Key, unit: str, start: int) -> None:
@@ -80,13 +69,11 @@ def _to_come(plan: Result, steps: Iterable[Step]) -> list[Key]:
 
 
 def _apply(make: Callable[[Result], tuple[Result, str]]) -> None:
-    space = workspace()
-    assert space.result is not None
-    space.values.pop(REFUSAL, None)
+    edits = current_plan.trail()
     try:
-        if space.running:
+        if workspace().running:
             raise InputError(LOCKED)
-        current_plan.apply_edit(*make(up_to_now(space.result)))
+        current_plan.apply_edit(*make(up_to_now(edits.plan)))
     except InputError as error:
-        space.values[REFUSAL] = space.result, str(error)
+        edits.refusal = str(error)
         raise

@@ -1,6 +1,6 @@
 """A plan in numbers, for the Schedule page."""
 
-from datetime import datetime, time
+from datetime import datetime
 
 import pandas as pd
 import streamlit as st
@@ -66,9 +66,7 @@ def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
 
 def due_moment(clock: Clock, due: int) -> datetime | float:
     """A table sorts dates but cannot say 24:00, so the end of a day reads 23:59."""
-    moment = clock.to_moment(due)
-    is_midnight = isinstance(moment, datetime) and moment.time() == time()
-    return clock.to_moment(due - MINUTE) if is_midnight else moment
+    return clock.to_moment(due - MINUTE if clock.day_ending(due) else due)
 
 
 def order_table(result: Result) -> None:

@@ -5,14 +5,12 @@ from typing import NamedTuple
 import streamlit as st
 
 from mmsp_core.model.figures import OBJECTIVES, outcomes
-from mmsp_core.model.result import Result
 from mmsp_core.planning.changes import changes
 from mmsp_core.planning.replanning.replan import advanced
 from mmsp_core.workbook.report import counted
 from mmsp_ui import current_plan
 from mmsp_ui.changes import show_change_table
 from mmsp_ui.current_plan import Edit
-from mmsp_ui.schedule import edit
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
@@ -22,11 +20,11 @@ class _Outcome(NamedTuple):
     costs: list[str]  # Markdown
 
 
-def undo_line(result: Result) -> None:
+def undo_line() -> None:
     edits, space = current_plan.trail(), workspace()
     for label, action, possible, keys in (
-        ("Undo", edit.undo, edits.done, "Ctrl+Z"),
-        ("Redo", edit.redo, edits.undone, "Ctrl+Y"),
+        ("Undo", current_plan.undo, edits.done, "Ctrl+Z"),
+        ("Redo", current_plan.redo, edits.undone, "Ctrl+Y"),
     ):
         st.button(
             label,
@@ -35,9 +33,8 @@ def undo_line(result: Result) -> None:
             disabled=space.running or not possible,
             help=keys,
         )
-    refused, refusal = space.values.get(edit.REFUSAL, (None, ""))
-    if refused is result:
-        text = f":red[**Not possible.** {plain(refusal)}]"
+    if edits.refusal:
+        text = f":red[**Not possible.** {plain(edits.refusal)}]"
     elif last := edits.last:
         moved, costs = space.derived("schedule.outcome", lambda: _outcome(last), last)
         count = f" {moved:,} {'batch' if moved == 1 else 'batches'} moved." * bool(moved)
@@ -51,10 +48,8 @@ def undo_line(result: Result) -> None:
 
 def _outcome(last: Edit) -> _Outcome:
     now = max(plan.problem.past.now for plan in last[:2])
-    before, after = (
-        advanced(last.before, now),
-        advanced(last.after, now),
-    )  # so that both count the same orders
+    # Both as of one moment, so that they count the same orders.
+    before, after = advanced(last.before, now), advanced(last.after, now)
     assert before.schedule and after.schedule and before.figures and after.figures
     clock, goal = after.problem.clock, OBJECTIVES[after.options.objective]
     lateness = [

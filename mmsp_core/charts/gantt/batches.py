@@ -10,7 +10,6 @@ from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Step
-from mmsp_core.model.today import state_of
 
 _SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
 _LATENESS = {"On time": "#77AADD", "Late": LATE, "No due date": GREY}
@@ -46,7 +45,6 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
     problem, steps, shift = canvas.problem, canvas.steps, canvas.shift
     orders = (problem.order[name] for name in dict.fromkeys(step.order for step in steps))
     labels = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
-    done = {step for step in steps if "done" in state_text(problem, step, canvas.plan.now).lower()}
     return {
         "orders": [(order.name, title(order), canvas.due_text(order)) for order in orders],
         "briefs": list(brief_names(list(dict.fromkeys(labels))).items()),
@@ -60,7 +58,8 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
             "start": [step.start + shift for step in steps],
             "end": [step.end + shift for step in steps],
             "fill": [
-                DONE if step in done else colour_of.get(colour_key(canvas, step), GREY) for step in steps
+                DONE if step in canvas.done else colour_of.get(colour_key(canvas, step), GREY)
+                for step in steps
             ],
             "what": [whereabouts(problem, step) for step in steps],
             "notes": ["\n".join(notes(canvas, step)) for step in steps],
@@ -112,24 +111,9 @@ def notes(canvas: Canvas, step: Step) -> list[str]:
         count = len(problem.batches(order))
         part = f"Batch {step.batch} of {count}: {number_text(size)} of" if count > 1 else "Quantity"
         lines.append(f"{part} {number_text(order.quantity or 0)}")
-    if state := state_text(problem, step, canvas.plan.now):
+    if state := canvas.states.get(step):
         lines.append(state)
     if planned := canvas.planned.get(step):
         period = f"{clock.moment_text(planned.start)} to {clock.moment_text(planned.end)}"
         lines.append(f"Planned on {planned.unit}, {period}")
     return lines + canvas.wait_text(step) if problem.process_rules else lines
-
-
-def state_text(problem: Problem, step: Step, now: int | None) -> str:
-    """Empty for a batch that is still to come, and free to move."""
-    if step.key in problem.past.steps or (now is not None and step.start < now):
-        return state_of(problem, step, max(now or 0, problem.past.now))
-    if not (fixed := problem.fixed_step.get(step.key)):
-        return ""
-    return (
-        "Frozen until the next update"
-        if fixed.frozen
-        else "Fixed to its unit"
-        if fixed.start is None
-        else "Fixed"
-    )

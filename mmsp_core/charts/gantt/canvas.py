@@ -17,7 +17,8 @@ from mmsp_core.model.records import Order
 from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
-from mmsp_core.model.today import deviations
+from mmsp_core.model.today import deviations, state_of
+from mmsp_core.planning.editing.edit import has_started
 
 BAR = 0.8  # a batch's share of its row's height
 
@@ -101,6 +102,22 @@ class Canvas:
     def planned(self) -> dict[Step, Step]:
         """By fact or aborted run, where the plan had it if that was elsewhere."""
         return {row.actual: row.planned for row in deviations(self.problem)}
+
+    @cached_property
+    def states(self) -> dict[Step, str]:
+        """In words. A batch that is still to come, and free to move, has none."""
+        problem, now, found = self.problem, self.plan.now, {}
+        for step in self.schedule.steps:
+            if has_started(problem, step, now):
+                found[step] = state_of(problem, step, max(now or 0, problem.past.now))
+            elif fixed := problem.fixed_step.get(step.key):
+                pinned = "Fixed to its unit" if fixed.start is None else "Fixed"
+                found[step] = "Frozen until the next update" if fixed.frozen else pinned
+        return found
+
+    @cached_property
+    def done(self) -> set[Step]:
+        return {step for step, state in self.states.items() if state in ("Done", "Taken as done")}
 
     @property
     def unit_rows(self) -> dict[str, int]:

@@ -1,6 +1,5 @@
 """How the batches on a board stand: late, done, running, frozen, fixed or just moved."""
 
-from mmsp_core.charts.gantt.batches import state_text
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import DONE, GREEN, GREY, INK, LATE, MOVED, ORANGE, RED, translucent
 from mmsp_core.model.schedule import Step
@@ -15,26 +14,24 @@ def aborted(canvas: Canvas) -> None:
 
 
 def states(canvas: Canvas) -> None:
-    problem, now = canvas.problem, canvas.plan.now
-    state = {step: text for step in canvas.steps if (text := state_text(problem, step, now).lower())}
-
     def having(word: str) -> list[Strip]:
-        return [canvas.strip(step) for step, text in state.items() if word in text]
+        return [canvas.strip(step) for step in canvas.steps if canvas.states.get(step, "").startswith(word)]
 
-    canvas.shade("Done", having("done"), DONE, BAR / 2)  # their bars have this colour
-    canvas.shade("Frozen", having("frozen"), translucent("#FFFFFF", 0.75), over=True, hatch="/", on=GREY)
+    done = (canvas.strip(step) for step in canvas.steps if step in canvas.done)
+    canvas.shade("Done", done, DONE, BAR / 2)  # their bars have this colour
+    canvas.shade("Frozen", having("Frozen"), translucent("#FFFFFF", 0.75), over=True, hatch="/", on=GREY)
     if canvas.view.colour != "lateness":
         late = (step for step in canvas.steps if canvas.outcomes[step.order].tardiness)
-        strips = [canvas.strip(step) for step in late if "done" not in state.get(step, "")]
+        strips = [canvas.strip(step) for step in late if step not in canvas.done]
         canvas.shade("Late order", strips, LATE, _BAND, below=(BAR - _BAND) / 2, over=True)
         canvas.shade("", strips, edge=LATE, over=True, thickness=1.2)
-    canvas.shade("Running", having("running"), edge=GREEN, over=True, thickness=3)
-    pins = (Mark(strip.row - BAR / 2 + 0.1, strip.start, "Fixed") for strip in having("fixed"))
+    canvas.shade("Running", having("Running"), edge=GREEN, over=True, thickness=3)
+    pins = (Mark(strip.row - BAR / 2 + 0.1, strip.start, "Fixed") for strip in having("Fixed"))
     canvas.marks("Fixed", pins, "square", INK, 8)
     planned = filter(canvas.shows, canvas.planned.values())
     strips = [canvas.strip(step, f"{step.order}\nIt was planned here") for step in planned]
     canvas.shade("Was planned", strips, ORANGE, (1 - BAR) * 0.7, below=0.5, over=True)
-    if now is not None:
+    if (now := canvas.plan.now) is not None:
         canvas.upright("Now", now, GREEN, thickness=2)
 
 

@@ -35,7 +35,5 @@ def guide(canvas: Canvas, step: Step) -> Json:
         units[row] = {"length": length, "opens": opens, "first": None if first is None else max(first, opens)}
         for other in table.rows[unit]:
             if other.key != step.key:
-                work = table.preparation(unit, step, other)
-                end = None if work is None else table.calendars[unit].before(other.start, work)
-                sides.append((other.key, table.ready(unit, other, step), end))
+                sides.append((other.key, table.ready(unit, other, step), table.closes(unit, step, other)))
     return {"units": units, "sides": sides, "arrival": table.arrival(step)}

@@ -47,7 +47,7 @@ class _Costs:
         for unit in (unit.name for unit in problem.units_of[step.stage] if unit.name not in ways):
             takes = round(own * self._pace(step.unit, unit))
             for _, _, (start, end) in self._gaps(step, unit, takes):
-                if (gain := max(step.end - end, 0)) and start <= step.start:
+                if start <= step.start and (gain := step.end - end):
                     how = "is faster, and free" if takes < (1 - _WORTH) * own else "stands free"
                     cost = f"That unit {how}: it would end about {length(gain)} sooner."
                     return f"{step.order} may not run on {unit}\n{cost}"

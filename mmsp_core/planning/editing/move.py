@@ -166,10 +166,8 @@ class _Edit:
         yield from dict.fromkeys(step for step in found if step)
 
     def _just_before(self, old: Step, unit: str, after: Step) -> Step | None:
-        rest = self.rest
-        return rest.latest(
-            old, unit, rest.calendars[unit].before(after.start, rest.preparation(unit, old, after) or 0)
-        )
+        closes = self.rest.closes(unit, old, after)
+        return None if closes is None else self.rest.latest(old, unit, closes)
 
     def _backed(self, old: Step, unit: str, before: Step | None, after: Step | None) -> Step | None:
         """Between two that leave it no room, it may as well push the first back as the second on."""

@@ -54,10 +54,10 @@ def last_slot(
             break
         if before and (after.start if after else end) - before.end < length and is_firm(before):
             continue
-        work = table.preparation(unit, step, after) if after else 0
-        if work is None or (ready := table.ready(unit, before, step)) is None:
+        closes = table.closes(unit, step, after) if after else end
+        if closes is None or (ready := table.ready(unit, before, step)) is None:
             continue
-        moment = min(end, table.calendars[unit].before(after.start, work)) if after else end
+        moment = min(end, closes)
         lowest = max(opens, table.ready(unit, None, step) or 0) if before and not is_firm(before) else ready
         while (slot := table.latest(step, unit, moment)) and slot.start >= max(opens, lowest):
             if slot.end < limit or (before and slot.end <= before.start):

@@ -116,6 +116,11 @@ class Timetable:
             free = max(free, problem.prepares_from(problem.unit[unit], problem.grade[step.order]))
         return self.calendars[unit].after(free, work)
 
+    def closes(self, unit: str, step: Step, after: Step) -> int | None:
+        """The last end from which the unit can still prepare for `after`. None where that is forbidden."""
+        work = self.preparation(unit, step, after)
+        return None if work is None else self.calendars[unit].before(after.start, work)
+
     def may_follow(self, before: Step | None, step: Step) -> bool:
         ready = self.ready(step.unit, before, step)
         return ready is not None and ready <= step.start

@@ -1,7 +1,7 @@
 """The kinds of value that a column may hold: how each is read, written to a cell and shown in JSON."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.workbook.files.sheets import Cell, cell_text
@@ -18,10 +18,7 @@ _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 def due_cell(due: int, clock: Clock) -> date | float:
     """A cell cannot tell midnight from a bare date, which as a due date means the end of that day."""
-    moment = clock.to_moment(due)
-    if isinstance(moment, datetime) and moment.time() == time():
-        return moment.date() - timedelta(days=1)
-    return moment
+    return clock.day_ending(due) or clock.to_moment(due)
 
 
 def _in_time_units(length: int, clock: Clock) -> float:

@@ -4,14 +4,13 @@
 import { AXIS, LOAD } from "./frame.js";
 import { Labels, labelSize, labelsOf } from "./labels.js";
 import { idOf } from "./scene.js";
-import { plain, Sheet } from "./traces.js";
+import { PAGE_INK, plain, Sheet } from "./traces.js";
 
 const SPARE = 0.6; // of the window's width, on either side
 const REST = 150; // milliseconds
 const TICK_ROOM = 78; // pixels
 const LETTER = 6; // pixels
 const GRID = "rgba(128,140,153,0.22)";
-const INK = "#46525F";
 
 export class Chart {
   #board;
@@ -105,7 +104,7 @@ export class Chart {
       width: view.width + 2 * spare,
       height: AXIS + height,
       margin: { l: 0, r: 0, t: AXIS, b: 0, pad: 2 },
-      font: { family: '"Source Sans", sans-serif', size: 12, color: INK },
+      font: { family: '"Source Sans", sans-serif', size: 12, color: PAGE_INK },
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       showlegend: false,
@@ -168,7 +167,7 @@ export class Chart {
       ...sheet.bars(batches),
       ...drawn((layer) => layer.over),
       { ...sheet.over(faded, { name: "Faded", fill: paper, height: 0.94 }), opacity: 0.66 },
-      sheet.over(carry ? [] : outlined, { name: "Chosen", edge: INK, thickness: 2.5, height: 0.94 }),
+      sheet.over(carry ? [] : outlined, { name: "Chosen", edge: PAGE_INK, thickness: 2.5, height: 0.94 }),
       ...drawn((layer) => layer.kind !== "strips"),
     ];
   }

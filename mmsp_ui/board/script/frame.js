@@ -6,7 +6,7 @@ const FOOT = 40; // left free under the chart, for the legend
 const ROW = { least: 16, compared: 11, most: 38 };
 const SUGGESTED = 2000; // orders that the search box lists
 
-export function element(tag, className, text = "") {
+function element(tag, className, text = "") {
   return Object.assign(globalThis.document.createElement(tag), { className, textContent: text });
 }
 

@@ -2,7 +2,7 @@
 // All strips of one look are a single shape, because plotly is quick with long ones and slow with many.
 
 export const BAR = 0.8; // a batch's share of its row's height
-const PAGE_INK = "#46525F"; // stands for the page's text colour, as in charts/style.py
+export const PAGE_INK = "#46525F"; // stands for the page's text colour, as in charts/style.py
 const CLEAR = "rgba(0,0,0,0)";
 const MARK_CELL = 7; // pixels; of marks that lie closer, one is drawn
 
