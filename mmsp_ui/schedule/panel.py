@@ -54,7 +54,9 @@ def _show_plan(result: Result, canvas: Canvas) -> None:
         width="stretch",
     )
     _fix_before(canvas, moment, "Fix them")
-    _rest(result, canvas)
+    if fixed := _fixed(canvas):
+        _button("Unfix all", "lock_open", edit.unfix, fixed, "every batch")
+    _rest(canvas)
 
 
 def _show_batch(result: Result, canvas: Canvas, step: Step) -> None:
@@ -111,7 +113,7 @@ def _ask_fix(result: Result, canvas: Canvas, step: Step) -> None:
         if any(rows):
             _button(f"Unfix {label}", "lock_open", edit.unfix, steps, what)
     _fix_before(canvas, step.start, "Fix all that starts before it")
-    _rest(result, canvas)
+    _rest(canvas)
 
 
 def _fix_before(canvas: Canvas, moment: int, label: str) -> None:
@@ -121,15 +123,18 @@ def _fix_before(canvas: Canvas, moment: int, label: str) -> None:
     )
 
 
-def _rest(result: Result, canvas: Canvas) -> None:
-    fixed = [canvas.schedule.step[key] for key in result.problem.fixed_step if key in canvas.schedule.step]
-    if fixed and not chosen(BOARD):
-        _button("Unfix all", "lock_open", edit.unfix, fixed, "every batch")
+def _fixed(canvas: Canvas) -> list[Step]:
+    return [canvas.schedule.step[key] for key in canvas.problem.fixed_step if key in canvas.schedule.step]
+
+
+def _rest(canvas: Canvas) -> None:
     st.button(
         "Optimise the rest", icon=":material/play_arrow:", width="stretch", disabled=workspace().running,
         on_click=current_plan.optimise_the_rest,
     )  # fmt: skip
-    st.caption(f"Fixed batches: {len(fixed):,}. Optimising leaves them in place, and may move all others.")
+    st.caption(
+        f"Fixed batches: {len(_fixed(canvas)):,}. Optimising leaves them in place, and may move all others."
+    )
 
 
 def _ask_move(result: Result, step: Step) -> None:

@@ -16,7 +16,8 @@ export class Requests {
   // `answered` is given the refusal, or nothing. Of several choices in a row, only the last matters.
   send(request, answered) {
     if (request.kind === "choose" && this.#waiting.at(-1)?.request.kind === "choose") {
-      request.trace ||= this.#waiting.pop().request.trace && request.key !== null;
+      const earlier = this.#waiting.pop().request;
+      request.trace ||= earlier.trace && request.key !== null;
     }
     this.#waiting.push({ request: { ...request, id: `${Date.now()} ${Math.random()}` }, answered });
     if (!this.#sent) this.#next();

@@ -43,6 +43,12 @@ def test_a_batch_an_order_and_all_before_a_moment_are_fixed_at_once():
     assert tab.press("Unfix all").space.problem.fixed == ()
 
 
+def test_all_can_be_unfixed_after_the_chosen_order_has_left_the_book():
+    plan = small_plan(fixed=(Fixed("A", "Mix", "M1", 0),))
+    tab = opened("schedule", plan, **{"schedule.chosen": ("Gone", 1, 1)})
+    assert tab.press("Unfix all").space.problem.fixed == ()
+
+
 def test_optimising_the_rest_keeps_the_fixed_batch_and_can_be_undone():
     tab = editing(moved_to_the_slow_unit(small_plan()).space.result).press("Fix this batch")
     edited = tab.space.result
