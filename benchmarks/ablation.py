@@ -1,6 +1,6 @@
-"""What each part of CAGA+ adds: the same work with one part switched off.
+"""What each part of CAGA+ adds: the same time on one core, with one part switched off.
 
-python -m benchmarks.ablation BOOK:OBJECTIVE:CHAIN... [--slices 300] [--seeds 3]
+python -m benchmarks.ablation BOOK:OBJECTIVE:CHAIN... [--seconds 5] [--seeds 3]
 """
 
 import argparse
@@ -19,9 +19,11 @@ from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus import budget
 from mmsp_core.solvers.plus.chain import Parts
+from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.workbook.read import read
 
 NO_SEARCH = "all learning (the starts alone)"
+_RING = ("competition", "crossover", "reheating")  # without it, the agents are independent annealers
 
 
 @cache
@@ -29,11 +31,16 @@ def _book(path: str) -> Problem:
     return read(path)
 
 
-def value(case: str, without: str, slices: int, seed: int) -> float:
+def value(case: str, without: str, seconds: float, seed: int) -> float:
     path, objective, size = case.rsplit(":", 2)
-    problem, generations = _book(path), 0 if without == NO_SEARCH else slices // int(size)
-    options = Options(objective=objective, generations=generations, chain_size=int(size), seed=seed)
-    parts = Parts(**{part.name: part.name != without for part in fields(Parts)})
+    problem, generations = _book(path), 0 if without == NO_SEARCH else None
+    options = Options(
+        objective=objective, time_limit=seconds, generations=generations, chain_size=int(size), seed=seed
+    )
+    parts = Parts(
+        **{part.name: part.name not in (_RING if without == "ring" else (without,)) for part in fields(Parts)}
+    )
+    warm_up(problem, options)
     with ThreadPoolExecutor(1) as pool:
         found = budget.run(Arrays(problem), Monitor(options), Limit(problem, objective), pool, 1, parts=parts)
     return figures(problem, found.schedule).score(objective).value if found.schedule else float("nan")
@@ -41,8 +48,6 @@ def value(case: str, without: str, slices: int, seed: int) -> float:
 
 def loss(without: list[float], whole: list[float]) -> str:
     """How much worse the mean is, and the standard error of that."""
-    if without == whole:
-        return "unused"
     error = (variance(without) / len(without) + variance(whole) / len(whole)) ** 0.5
     return f"{mean(without) / mean(whole) - 1:+.1%} ± {100 * error / mean(whole):.1f}"
 
@@ -50,15 +55,15 @@ def loss(without: list[float], whole: list[float]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+")
-    parser.add_argument("--slices", type=int, default=300)
+    parser.add_argument("--seconds", type=float, default=5)
     parser.add_argument("--seeds", type=int, default=3, choices=range(2, 100), metavar="N")
-    parser.add_argument("--without", nargs="+", default=[part.name for part in fields(Parts)])
+    parser.add_argument("--without", nargs="+", default=["ring", *(part.name for part in fields(Parts))])
     arguments = parser.parse_args()
     removed = [NO_SEARCH, *arguments.without]
     with ProcessPoolExecutor() as pool:
         runs = {
             (case, part): [
-                pool.submit(value, case, part, arguments.slices, seed) for seed in range(arguments.seeds)
+                pool.submit(value, case, part, arguments.seconds, seed) for seed in range(arguments.seeds)
             ]
             for case in arguments.cases
             for part in ("", *removed)

@@ -48,10 +48,11 @@ def per_twin_decode(problem: Problem) -> float:
     return seconds(lambda: [twins.decode(problem, agent, "new", True) for agent in whole]) / len(whole)
 
 
-def per_move(problem: Problem) -> float:
-    result = solve(problem, Options(time_limit=4, workers=1))
-    begun = next(point for point in result.history if point.generation)
-    return (result.seconds - begun.seconds) / (result.evaluations - begun.evaluations)
+def per_move(problem: Problem, objective: str = "flow-time") -> float:
+    """In the second half of a run, where it works on the objective's own figure."""
+    points = solve(problem, Options(objective=objective, time_limit=4, workers=1)).history
+    first, last = (next((p for p in points if p.seconds > moment), points[-1]) for moment in (2, 3.6))
+    return (last.seconds - first.seconds) / (last.evaluations - first.evaluations)
 
 
 def without_storage(problem: Problem) -> Problem:
@@ -96,6 +97,14 @@ def main() -> None:
         ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
     ):
         print(f"  {name}: {per_move(problem) / base:.2f}")
+    for objective, slack in (("tardiness", 0.8), ("changeover", 2.0)):
+        short, *longer = (
+            per_move(synthetic_plant(orders, slack=slack), objective) for orders in (200, 1000, 3000)
+        )
+        ratios = " and ".join(f"{time / short:.2f}" for time in longer)
+        print(
+            f"  {objective}, 200 orders: {short / base:.2f}; 1,000 and 3,000 orders take {ratios} times that"
+        )
     print("First compile:")
     for name, sample in (
         ("a flow shop", "paper"),

@@ -19,6 +19,8 @@ _njit: Any = numba.njit
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 wide = cast(Callable[[Any], int], np.int64)
 """Indices are stored unsigned, which spares numba's test for negative ones. This makes one an integer."""
+index = cast(Callable[[int], int], np.uint64)
+"""And this makes an integer such an index."""
 
 
 def _cache_folder() -> str | None:

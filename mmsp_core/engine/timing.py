@@ -23,8 +23,8 @@ def duration_on(plant: Plant, step: int, unit: int) -> int:
 
 
 @inline
-def ready_for(plant: Plant, step: int, unit: int, previous: int, previous_end: int) -> tuple[int, int]:
-    """When the unit is ready for `step` after `previous` (-1: as its first batch), and the changeover.
+def gap_before(plant: Plant, step: int, unit: int, previous: int) -> tuple[int, int]:
+    """The working time between `previous` and `step`, and the changeover in it. After -1, the unit's opening.
 
     A FORBIDDEN changeover takes no time, so that an invalid schedule still has sensible times.
     """
@@ -36,6 +36,15 @@ def ready_for(plant: Plant, step: int, unit: int, previous: int, previous_end: i
     gap = row.setup + max(changeover, 0)
     if row.has_setups:
         gap += plant.options[option_of(plant, previous if plant.mirrored else step, unit)].setup
+    return gap, changeover
+
+
+@inline
+def ready_for(plant: Plant, step: int, unit: int, previous: int, previous_end: int) -> tuple[int, int]:
+    """When the unit is ready for `step` after `previous` (-1: as its first batch), and the changeover."""
+    row, (gap, changeover) = plant.units[unit], gap_before(plant, step, unit, previous)
+    if previous < 0:
+        return gap, changeover
     if row.first_break == row.end_break:
         return previous_end + gap, changeover
     return after_work(plant.breaks, row.first_break, row.end_break, previous_end, gap), changeover
@@ -74,20 +83,27 @@ def closing_excess(plant: Plant, step: int, unit: int, end: int, stride: int) ->
 
 
 @inline
+def moving_cost(plant: Plant, goal: Goal, step: int, unit: int, start: int) -> float:
+    """For being away from where an earlier plan had the step."""
+    row = plant.steps[step]
+    if row.home_unit < 0:
+        return 0.0
+    shift = abs(start - row.home_start)
+    if goal.play:
+        slid = (shift / goal.play) ** 12
+        moves = 1.0 if unit != row.home_unit else slid / (1 + slid)
+        return goal.moved * moves * (1.0 if row.home_start < goal.near else goal.far_price)
+    # Half for moving at all; the other half grows with the distance, which leads the search home.
+    return goal.moved * ((unit != row.home_unit) + (shift > 0) / 2 + shift / (shift + goal.stride) / 2)
+
+
+@inline
 def step_cost(
     plant: Plant, goal: Goal, step: int, unit: int, start: int, end: int, changeover: int
 ) -> tuple[float, int]:
     """The step's cost, and its excess: how badly it breaks the rules."""
     row = plant.steps[step]
     cost = row.weight * max(0, end - row.due) + row.slope * start + goal.changeover * max(changeover, 0)
-    if goal.moved > 0 and row.home_unit >= 0:
-        shift = abs(start - row.home_start)
-        if goal.play:
-            slid = (shift / goal.play) ** 12
-            moves = 1.0 if unit != row.home_unit else slid / (1 + slid)
-            cost += goal.moved * moves * (1.0 if row.home_start < goal.near else goal.far_price)
-        else:  # half for moving at all; the other half grows with the distance, which leads the search home
-            cost += goal.moved * (
-                (unit != row.home_unit) + (shift > 0) / 2 + shift / (shift + goal.stride) / 2
-            )
+    if goal.moved > 0:
+        cost += moving_cost(plant, goal, step, unit, start)
     return cost, max(0, end - row.limit) + (goal.stride if changeover == FORBIDDEN else 0)

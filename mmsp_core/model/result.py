@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.numbering import numbered
@@ -16,6 +15,8 @@ from mmsp_core.model.verify import Violation, verify
 METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")
 DEFAULT_SECONDS = 10.0
+_TELLING_GAP = 0.25  # a bound further below the plan says more about the bound than about the plan
+_SETTLED = 0.005  # a gain in the last quarter of a search
 
 Status = Literal["optimal", "feasible", "impossible", "not-found"]
 Hold = Literal["ties", "steady", "all"]
@@ -156,13 +157,40 @@ class Result:
             return "Optimal: no better schedule exists."
         if self.bound is None:
             return "Valid."
-        if self.options.objective == "safe" and self.score.lateness <= self.bound.lateness:
+        if self._is_least_late:
             return "No schedule is less late." if self.score.lateness else "Valid."
-        label, value, bound = OBJECTIVES[self.options.objective].label, self.score.value, self.bound.value
+        label, value, bound = self._open_figure
+        if not self.could_be_much_better:
+            distance = math.ceil(1000 * (value - bound) / bound) / 10 if bound else 0
+            return f"{label} is at most {distance:g}% from the best possible."
+        late = [point.best for point in self.history if point.best and point.seconds >= 0.75 * self.seconds]
+        if len(late) < 2:
+            return "Valid."
+        earlier = late[0].lateness if self.score.lateness > self.bound.lateness else late[0].value
+        if value < (1 - _SETTLED) * earlier:
+            return (
+                f"{label} was still falling: by {1 - value / earlier:.1%} in the last quarter of the search."
+            )
+        return f"{label} had settled by the end of the search. A longer one may still find better."
+
+    @property
+    def _is_least_late(self) -> bool:
+        """Under `safe`, nothing more can be said."""
+        assert self.score is not None and self.bound is not None
+        return self.options.objective == "safe" and self.score.lateness <= self.bound.lateness
+
+    @property
+    def _open_figure(self) -> tuple[str, float, float]:
+        """The first that may not be the least: its label, value and bound."""
+        assert self.score is not None and self.bound is not None
         if self.score.lateness > self.bound.lateness:
-            label, value, bound = OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness
-        if value > 2 * bound:  # a percentage of a bound near zero says nothing
-            distance = f"{number_text(value - bound)} {self.problem.clock.symbol}"
-        else:
-            distance = f"{math.ceil(1000 * (value - bound) / bound) / 10 if bound else 0:g}%"
-        return f"{label} is at most {distance} from the best possible."
+            return OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness
+        return OBJECTIVES[self.options.objective].label, self.score.value, self.bound.value
+
+    @property
+    def could_be_much_better(self) -> bool:
+        """As far as its bound can tell."""
+        if self.score is None or self.bound is None or self.violations or self._is_least_late:
+            return False
+        _, value, bound = self._open_figure
+        return value > (1 + _TELLING_GAP) * bound

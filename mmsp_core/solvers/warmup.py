@@ -13,6 +13,7 @@ from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.result import Options
 from mmsp_core.model.route import FREE, Operation, Processing, Wait
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
 from mmsp_core.solvers.paper.rules import Rule
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
@@ -21,17 +22,18 @@ from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
 
-_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "steplist", "genetic"), ("routes", "tabu")
+_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic", "sweep"), ("routes", "tabu")
 _FOR_PROCESSES = ("arrange", "runs", "line")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
 
 
-def _is_long_flow_shop(problem: Problem) -> bool:
-    """With a choice of units, so that `phases` may give it the search for routes."""
-    has_choice = len(problem.units) > len(problem.stages)
-    return problem.is_flow_shop and has_choice and problem.step_count >= phases.LEAST_LONG
+def _is_swept(problem: Problem, objective: str) -> bool:
+    """Whether `phases` may choose sweeps."""
+    has_choice = len(problem.units) > len(problem.stages) or not problem.is_flow_shop
+    is_long = has_choice and problem.step_count >= phases.LEAST_LONG and objective != "makespan"
+    return is_long or any(resource.enforced for resource in problem.resources)
 
 
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
@@ -41,10 +43,9 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     own: tuple[str, ...] = ("sequences", "dispatch") if problem.is_flow_shop else ("routes",)
     if not problem.is_flow_shop and options.objective == "makespan":
         own += ("tabu",)
-    if _is_long_flow_shop(problem) and options.objective != "makespan":
-        own += ("routes",)
-    shared = ("steplist",) if any(resource.enforced for resource in problem.resources) else ()
-    return _NEEDS.get(options.method, ("rules", *own, *shared))
+    own += ("sweep",) * _is_swept(problem, options.objective)
+    own += ("paths",) * (seconds_for_bound(problem, options) > 0)
+    return _NEEDS.get(options.method, ("rules", *own))
 
 
 def warm_up(problem: Problem | None = None, options: Options | None = None) -> None:
@@ -58,9 +59,7 @@ def parts_for(*problems: Problem) -> tuple[str, ...]:
     """What any run on these books may need. Without one, what most books need."""
     plain = [problem for problem in problems if not problem.process_rules]
     parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
-    if any(not problem.is_flow_shop for problem in plain):
-        return parts + _FOR_ROUTES
-    return parts + ("routes",) * any(map(_is_long_flow_shop, plain))
+    return parts + _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
 
 
 def prepare(parts: tuple[str, ...]) -> None:
@@ -92,6 +91,8 @@ def _try_out(name: Any) -> None:
     _, agent = next(starts(phase, arrays.blank, np.random.default_rng(0), True))
     if name == "rules":
         Incumbent(Aims(arrays, "tardiness")).keep(agent.slots)
+    elif name == "paths":
+        priced_bound(arrays, "tardiness", agent.slots, 0.01)
     elif name == "tabu":
         Learner(phase, agent).learn(1, 1)
     elif name != "arrange":

@@ -67,6 +67,8 @@ def ask_chain() -> None:
                 min_value=0.0, max_value=1.0, step=0.05, disabled=is_exact,
                 help=f"The chance for agents (candidate schedules) that are {side} than the mean.{fading}",
             )  # fmt: skip
+    if options.method == "caga-plus":
+        st.caption("k1 to k4 make no measurable difference to CAGA+. They steer the published CAGA.")
     figure = workspace().derived("optimise.chances", lambda: chances(options), options)
     st.plotly_chart(figure, key="chances", config={"staticPlot": True}, theme=None)
 

@@ -1,5 +1,7 @@
 """A run on the Optimise page: live while it lasts, then its outcome."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mmsp_core.charts.convergence import convergence, lateness_in
@@ -7,15 +9,17 @@ from mmsp_core.charts.style import GRID
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options, Result
+from mmsp_core.model.result import DEFAULT_SECONDS, Options, Result
 from mmsp_core.model.slack import slack_text
 from mmsp_core.workbook.report import counted
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise.controls import settings_text
 from mmsp_ui.plots import live_chart, show_chart
-from mmsp_ui.running import progress_line, run_status
+from mmsp_ui.running import progress_line, run_status, start_run
 from mmsp_ui.state import Run
 from mmsp_ui.text import plain
+
+_MOST_SECONDS = 300
 
 
 def show_waiting_chart(problem: Problem, options: Options) -> None:
@@ -61,7 +65,9 @@ def show_result(result: Result) -> None:
         text = f"**{ending}** {punctual} {plain(result.verdict)}  \n{_final_text(result)}"
         with st.container():
             box(text, icon=":material/check_circle:")
-        link_to("schedule", "See the schedule", primary=True)
+        with st.container(width="content"):
+            link_to("schedule", "See the schedule", primary=True)
+            _offer_more(result)
     if any(point.best for point in result.history):
         show_chart(
             convergence({"": result.history}, result.options.objective, result.problem.clock), "search"
@@ -70,12 +76,25 @@ def show_result(result: Result) -> None:
         if lateness_in([result.history]):
             ranking = " Lateness comes first, so the lower curve may rise while the upper one falls."
         st.caption(
-            f"Lower is better.{ranking} If the best was still improving at the end, a longer time budget "
-            "will pay. The dotted line is the mean of the schedules that the search was working on."
+            f"Lower is better.{ranking} "
+            "The dotted line is the mean of the schedules that the search was working on."
         )
     if advice := f"{slack_text(result.problem, result.schedule)} {result.tip}".strip():
         st.caption(f":material/lightbulb: {plain(advice)}")
     st.caption(settings_text(result.options))
+
+
+def _offer_more(result: Result) -> None:
+    """Where no bound says that the plan is good enough."""
+    if not result.could_be_much_better:
+        return
+    seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
+    purpose = "Goes on from this plan, and keeps it unless it finds a better one."
+    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:", help=purpose, width="stretch"):
+        start_run(
+            result.problem, replace(result.follow_up_options, time_limit=seconds), start_from=result.schedule
+        )
+        st.rerun()
 
 
 def _final_text(result: Result) -> str:

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.records import Downtime
-from mmsp_core.model.result import Options, Result
+from mmsp_core.model.result import Options, Point, Result
 from tests.plants import hours, plant, schedule
 
 BOOK = plant(
@@ -59,7 +59,23 @@ def test_the_verdict_never_understates_the_gap():
         ).verdict
 
     assert verdict(3, 17.5) == "Flow time is at most 2.9% from the best possible."
-    assert verdict(0, 17.5) == "Weighted lateness is at most 3 h from the best possible."
+    assert verdict(2.5, 17.5) == "Weighted lateness is at most 20% from the best possible."
+
+
+def test_a_bound_that_says_nothing_gives_way_to_the_course_of_the_search():
+    def verdict(*lateness):
+        history = tuple(Point(at, at, at, Score(late, 18), None) for at, late in enumerate(lateness))
+        ran = {"history": history, "seconds": len(history) - 1}
+        return Result(
+            problem=BOOK, options=Options(), status="feasible", schedule=PLAN, bound=Score(0, 17.5), **ran
+        ).verdict
+
+    assert (
+        verdict(9, 8, 7, 4, 3)
+        == "Weighted lateness was still falling: by 25.0% in the last quarter of the search."
+    )
+    assert verdict(9, 8, 7, 3, 3).startswith("Weighted lateness had settled")
+    assert verdict() == "Valid."
 
 
 def test_a_bound_is_added_without_a_second_look_at_the_schedule():

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.dispatch.simd import WIDTH
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.simd import WIDTH
 
 NEVER = 2**29  # the sum of three still fits an int32
 

@@ -16,7 +16,9 @@ import numpy as np
 from mmsp_core.engine.annealing import Outcome, Slice
 from mmsp_core.engine.chance import below, tolerance, uniform
 from mmsp_core.engine.dispatch.keys import NEVER, CoarsePlant
-from mmsp_core.engine.dispatch.simd import (
+from mmsp_core.engine.jit import inline, kernel, part
+from mmsp_core.engine.plant import Array, Goal, Plant
+from mmsp_core.engine.simd import (
     WIDTH,
     if_less,
     least,
@@ -28,8 +30,6 @@ from mmsp_core.engine.dispatch.simd import (
     store,
     times,
 )
-from mmsp_core.engine.jit import inline, kernel, part
-from mmsp_core.engine.plant import Array, Goal, Plant
 
 
 @part

@@ -20,7 +20,8 @@ from mmsp_core.engine.runs import search as runs
 from mmsp_core.engine.runs.timetable import ANY
 from mmsp_core.engine.sequences import search as sequences
 from mmsp_core.engine.sequences.lanes import blank_lanes
-from mmsp_core.engine.steplist import search as steplist
+from mmsp_core.engine.sweep import search as sweep
+from mmsp_core.engine.sweep.state import blank_sweep
 from mmsp_core.solvers.plus.phases import Phase
 
 T = TypeVar("T")
@@ -28,7 +29,7 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "dispatch": (dispatch.anneal, lambda phase: coarse_plant(phase.plant, phase.goal.makespan)),
     "sequences": (sequences.anneal, lambda phase: blank_lanes(phase.plant)),
     "routes": (routes.anneal, lambda phase: blank_network(phase.plant)),
-    "steplist": (steplist.anneal, lambda phase: steplist.blank_lists(phase.plant)),
+    "sweep": (sweep.anneal, lambda phase: blank_sweep(phase.plant, phase.goal)),
     "runs": (runs.anneal, lambda phase: runs.blank_run_list(phase.plant, phase.process)),
     "line": (line.anneal, lambda phase: line.blank_line(phase.plant, phase.process)),
 }

@@ -1,6 +1,6 @@
 """CAGA+: good starts from the assignment rules, then a chain of agents that learn by local search.
 
-This module divides the budget among the search, the proof of a small book and the finishing touches.
+This module divides the budget among the search, the proof or the bound, and the finishing touches.
 """
 
 import math
@@ -13,6 +13,7 @@ from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
 from mmsp_core.solvers.exact import cpsat
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor
@@ -53,8 +54,9 @@ def run(
     best = incumbent_for(Aims(arrays, options.objective), old)
     provable = old is None and _provable(best.aims, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
+    pricing = 0.0 if provable or is_steady else seconds_for_bound(arrays.problem, options)
     rescue = bool(arrays.process) and not provable and _can_rescue(arrays, options)
-    search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds)
+    search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds - pricing)
     patience = _SHARE_BEFORE_RESCUE if rescue else 1.0
     if old is not None and is_steady:
         steady.replan(search, old, patience)
@@ -72,6 +74,9 @@ def run(
         finishing.tidy(best)
     if best.slots is None:
         return finding
+    if pricing and not monitor.stop.is_set() and not limit.reached(best.score):
+        bound = priced_bound(arrays, options.objective, best.slots, pricing, monitor.stop.is_set)
+        finding = finding._replace(bound=bound)
     return finding._replace(schedule=arrays.schedule(best.slots), tip=_tip(search) if old is None else "")
 
 

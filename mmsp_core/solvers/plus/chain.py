@@ -12,6 +12,7 @@ from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
+_ROUNDS_OF_LONG_SWEEPS = 300  # these never settle, so that diversity is worth nothing and no child survives
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
@@ -25,6 +26,7 @@ class Parts:
     starts: bool = True
     dispatch: bool = True
     tabu: bool = True
+    triage: bool = True
     competition: bool = True
     crossover: bool = True
     reheating: bool = True
@@ -45,6 +47,7 @@ class Chain:
         self.agents, self._phase, self._cooling = agents, phase, Cooling(phase, heat)
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
+        self._is_long_sweep = phase.neighbourhood == "sweep" and phase.is_long
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
@@ -52,10 +55,10 @@ class Chain:
 
         Returns the count of moves tried, and the best valid schedules that the agents passed on their way.
         """
-        children = []
-        if self._cooling.generations > _SETTLING_GENERATIONS and int(progress * _ROUNDS) > self._round:
-            self._round = int(progress * _ROUNDS)
-            children = self._cross() if self._parts.crossover else []
+        children, due = [], int(progress * (_ROUNDS_OF_LONG_SWEEPS if self._is_long_sweep else _ROUNDS))
+        if self._cooling.generations > _SETTLING_GENERATIONS and due > self._round:
+            self._round = due
+            children = self._cross() if self._parts.crossover and not self._is_long_sweep else []
             if self._parts.competition:
                 self._compete()
         energy = self._energies()
@@ -102,7 +105,7 @@ class Chain:
             ]
             self._phase.aim_before(min(ends), progress)
         seeds = self._rng.integers(2**63, size=len(agents)).tolist()
-        work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
+        work = _SLICE_WORK if self._is_long_sweep else max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
 
         def learn(thread: int, place: int) -> None:
             temperature = heats[place] * cooling.temperature

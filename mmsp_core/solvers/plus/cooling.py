@@ -9,15 +9,16 @@ _UPHILL = {
     "sequences": (0.04, 0.002),
     "routes": (0.06, 0.004),
     "dispatch": (0.026, 0.004),
-    "steplist": (0.05, 0.008),
+    "sweep": (0.005, 0.0007),
     "runs": (0.025, 0.002),
     "line": (0.2, 0.03),
 }
 _MAKESPAN_LEVEL = 0.7  # on those shares: for a makespan, many moves change nothing
+_RESOURCES_LEVEL, _CHANGEOVER_LEVEL = 1.8, 0.45  # of sweeps, whose screen passes more and fewer moves there
 _LONG_BOOK_LEVEL = 0.3  # a long book whose moves are dear gets too few of them to recover from much heat
 
 # Temperatures count in penalties for one mean duration. The steering soon corrects the first guess.
-_FIRST_GUESS_DIVISOR, _COLDEST, _HOTTEST = 20, 1e-5, 25
+_FIRST_GUESS_DIVISOR, _STAKE_GUESS, _COLDEST, _HOTTEST = 20, 4, 1e-5, 25
 # One generation's count of uphill moves is noisy, so the steering is damped, and ever more so.
 _PRIOR_MOVES, _LARGEST_RATIO, _GAIN_DECAY, _LEAST_GAIN = 3, 3.0, 0.8, 0.15
 # The penalty rises fast and falls slowly, which keeps most agents valid most of the time.
@@ -31,6 +32,8 @@ class Cooling:
         self._phase, self.generations = phase, 0
         self.penalty = phase.goal.penalty
         self.temperature = heat * phase.goal.stride * phase.goal.penalty / _FIRST_GUESS_DIVISOR
+        if phase.neighbourhood == "sweep":  # it multiplies the temperature by the stake
+            self.temperature /= _STAKE_GUESS
         hot, self._cold = (_level(phase) * share for share in _UPHILL[phase.neighbourhood])
         self._hot = max(self._cold, heat * hot)
 
@@ -59,10 +62,9 @@ def _level(phase: Phase) -> float:
     """A factor on the shares of uphill moves."""
     if phase.neighbourhood == "dispatch":
         return _MAKESPAN_LEVEL if phase.goal.makespan else 1.0
-    if phase.process:
-        return 1.0
-    return (
-        _LONG_BOOK_LEVEL
-        if phase.is_long and (phase.neighbourhood == "steplist" or not phase.backward)
-        else 1.0
-    )
+    if phase.neighbourhood == "sweep":
+        has_resources = phase.plant.options["holds"].any()
+        return (_RESOURCES_LEVEL if has_resources else 1.0) * (
+            _CHANGEOVER_LEVEL if phase.goal.changeover else 1.0
+        )
+    return _LONG_BOOK_LEVEL if phase.is_long and not phase.backward and not phase.process else 1.0

@@ -4,29 +4,28 @@ import math
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, time_order
+from mmsp_core.engine.plant import Array, time_order
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
 from mmsp_core.solvers.plus.annealer import Agent, Annealer, Workers
 from mmsp_core.solvers.plus.cooling import Cooling
 from mmsp_core.solvers.plus.phases import SPACING, Phase
 from mmsp_core.solvers.plus.window import Window
 
-_WORK_PER_STEP = {"sequences": 500, "routes": 500, "steplist": 1000}  # of a window, in one slice
+_WORK_PER_STEP = 500  # of a window, in one slice
 _GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
-_WINDOWED_WITH_RESOURCES = 0.5  # of a forward phase; the first half settles which orders wait
 _LEAST_COVER = 3  # a generation anneals one step in so many, or timing the whole book would outweigh it
-_WALL_PENALTY, _WALL_PER_PULL = 2, 0.2  # a window's wall is hard, and harder where more waits behind it
+_WALL_PENALTY, _WALL_PER_PULL = 2, 0.5  # a window's wall is hard, and harder where more waits behind it
+_PULL_PER_HEAT = 20  # there every delay is dearer, too
 
 
-def windowed_part(phase: Phase) -> float:
-    """How much of the phase's time, at its end, is spent on windows.
-
-    Counted back from the due dates, an order's cost is decided near it. Forward, the choice of which orders
-    must wait spans the whole book, so windows pay only with resources, where moves are dearest.
-    """
-    if not phase.is_long or not phase.has_costs or phase.goal.moved or phase.process:
-        return 0.0
-    return 1.0 if phase.backward else _WINDOWED_WITH_RESOURCES if phase.neighbourhood == "steplist" else 0.0
+def is_decomposed(phase: Phase) -> bool:
+    """Counted back from its due date, an order's cost is decided near it. Forward, a delay spreads far."""
+    return (
+        phase.backward
+        and phase.is_long
+        and phase.neighbourhood in ("sequences", "routes")
+        and not phase.goal.moved
+    )
 
 
 class Decomposition:
@@ -49,7 +48,6 @@ class Decomposition:
     def generation(self, progress: float) -> tuple[int, list[Array]]:
         """Like `Chain.generation`. Where agents outnumber the places, the best agent of each place counts."""
         self._offset = (self._offset + _GOLDEN) % 1
-        self._phase.aim_before(self._whole.slots["end"].max())
         seeds = self._rng.integers(2**63, size=self._jobs).tolist()
 
         def learn(_: int, job: int) -> list[tuple[Window, Annealer]]:
@@ -75,19 +73,14 @@ class Decomposition:
     def _anneal(self, part: slice, seed: int) -> tuple[Window, Annealer]:
         window = Window(self._phase, self._whole, part)
         annealer = Annealer(window.phase, to_beat=-math.inf)
-        work = _WORK_PER_STEP[self._phase.neighbourhood] * (part.stop - part.start)
+        work = _WORK_PER_STEP * (part.stop - part.start)
         penalty = _WALL_PENALTY * self._cooling.penalty + _WALL_PER_PULL * window.pull
-        annealer.anneal(window.agent, penalty, self._cooling.temperature, work, seed)
+        heat = math.sqrt(1 + window.pull / _PULL_PER_HEAT)
+        annealer.anneal(window.agent, penalty, heat * self._cooling.temperature, work, seed)
         return window, annealer
 
     def _time(self) -> None:
-        """With resources the steps go by start, or one might take what a step before it had."""
-        plant, whole, line = self._phase.plant, self._whole, self._whole.line
-        if self._phase.neighbourhood == "steplist":
-            steps = plant.grid[plant.levels]
-            starts = np.where(plant.steps["active"][steps], whole.slots["start"][steps], -FAR)
-            line = steps.ravel()[np.argsort(np.maximum.accumulate(starts).ravel(), kind="stable")]
-            line = line[line >= 0]
-        whole.excess = assign(plant, line, GIVEN, self._board, whole.slots)[0]
+        plant, whole = self._phase.plant, self._whole
+        whole.excess = assign(plant, whole.line, GIVEN, self._board, whole.slots)[0]
         line = time_order(whole.slots)
         whole.line = line[plant.steps["active"][line]]

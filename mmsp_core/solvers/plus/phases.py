@@ -14,8 +14,7 @@ from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")
 SPACING = 1.15  # of windows, times their length; the gap keeps neighbours from moving each other's rim
-# A window's steps for each unit: enough to rearrange, and fewer where resources make a move dear.
-_WINDOW_DEPTH, _WINDOW_DEPTH_WITH_RESOURCES = 16, 5
+_WINDOW_DEPTH = 16  # a window's steps for each unit: enough to rearrange
 _LEAST_WINDOW_UNITS = (
     25  # a smaller plant gets windows as long, or cutting them would cost more than it saves
 )
@@ -33,7 +32,7 @@ _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeov
 class Phase:
     plant: Plant
     goal: Goal
-    neighbourhood: Literal["dispatch", "sequences", "routes", "steplist", "tabu", "runs", "line"]
+    neighbourhood: Literal["dispatch", "sequences", "routes", "sweep", "tabu", "runs", "line"]
     backward: bool
     has_costs: bool = True
     process: Process | None = None  # in the plant's direction of time
@@ -42,8 +41,7 @@ class Phase:
     @property
     def window(self) -> int:
         """How many steps an agent learns at a time, where a long book is decomposed."""
-        depth = _WINDOW_DEPTH_WITH_RESOURCES if self.neighbourhood == "steplist" else _WINDOW_DEPTH
-        return depth * max(_LEAST_WINDOW_UNITS, len(self.plant.units))
+        return _WINDOW_DEPTH * max(_LEAST_WINDOW_UNITS, len(self.plant.units))
 
     @property
     def is_long(self) -> bool:
@@ -54,6 +52,10 @@ class Phase:
     def has_choice(self) -> bool:
         """Whether it matters which unit of a stage a step takes."""
         return len(self.plant.units) > len(self.plant.levels) and not has_alike_units(self.plant)
+
+    def lateness(self, slots: Array) -> float:
+        """What the steps pay for ending after their due moments."""
+        return float(self.plant.steps["weight"] @ (slots["end"] - self.plant.steps["due"]).clip(0))
 
     def forward(self, slots: Array) -> Array:
         """Also the way back, since mirroring twice changes nothing."""
@@ -115,14 +117,14 @@ def _phase(
     if process := arrays.process:
         return Phase(plant, goal, "runs", backward, process=mirror_process(process) if backward else process)
     if plant.options["holds"].any():
-        return Phase(plant, goal, "steplist", backward)
+        return Phase(plant, goal, "sweep", backward)
     return Phase(plant, goal, "sequences" if is_flow_shop(plant) else "routes", backward)
 
 
-def _general_if_long(phase: Phase) -> Phase:
-    """For lateness and changeovers on a long book with unlike units, the flow shop's own searches lose."""
-    is_better = phase.neighbourhood == "sequences" and phase.is_long and phase.has_choice
-    return replace(phase, neighbourhood="routes") if is_better else phase
+def _swept_if_long(phase: Phase) -> Phase:
+    """For lateness and changeovers. A flow shop's own searches win only if its units are alike."""
+    is_better = phase.neighbourhood == "routes" or (phase.neighbourhood == "sequences" and phase.has_choice)
+    return replace(phase, neighbourhood="sweep") if is_better and phase.is_long else phase
 
 
 def _own_steps(arrays: Arrays) -> Plant:
@@ -150,20 +152,20 @@ def _charged(aims: Aims, plant: Plant, moments: Array, factor: float = 1.0) -> f
 
 def tardiness(aims: Aims) -> Phase:
     plant = _own_steps(aims.arrays)
-    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from)))
+    return _swept_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from)))
 
 
 def tardiness_near(aims: Aims, old: Array) -> Phase:
     """For `safe`: of the many ways to be least late, one that moves and changes over little."""
     plant, goal, share = at_home(_own_steps(aims.arrays), old), aims.safe_goal, _BESIDE_LATENESS
     goal = goal._replace(changeover=share * goal.changeover, moved=share * goal.moved)
-    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal))
+    return _swept_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal))
 
 
 def margins(aims: Aims, ends: Array) -> Phase:
     """What the orders lack of their margins, with none later than it is in `ends`."""
     plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
-    return _general_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.latest)))
+    return _swept_if_long(_phase(aims.arrays, plant, _charged(aims, plant, aims.latest)))
 
 
 def makespan(arrays: Arrays) -> Phase:
@@ -193,7 +195,7 @@ def _least_changeover(aims: Aims, latest: Array) -> Phase:
     plant = _no_later(aims.arrays, latest)
     if aims.tolerance:
         _charged(aims, plant, aims.due, _TOLERATED_WEIGHT)
-    return _general_if_long(_phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0)))
+    return _swept_if_long(_phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0)))
 
 
 def _safe(aims: Aims, plant: Plant, old: Array | None) -> Phase:
@@ -202,7 +204,7 @@ def _safe(aims: Aims, plant: Plant, old: Array | None) -> Phase:
     plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
     goal = Goal(changeover=SAFE_CHANGEOVER) if old is None else aims.safe_goal
     plant = plant if old is None else at_home(plant, old)
-    return _general_if_long(_phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal))
+    return _swept_if_long(_phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal))
 
 
 def _no_worse(aims: Aims, best: Array) -> Array:
@@ -241,14 +243,9 @@ def thrifty(aims: Aims, best: Array) -> Phase:
         phase = _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
     else:
         phase = _least_changeover(aims, _no_worse(aims, best))
-    return replace(
-        phase, is_tie=True, neighbourhood="sequences" if _is_spared(aims, phase) else phase.neighbourhood
-    )
-
-
-def _is_spared(aims: Aims, phase: Phase) -> bool:
-    """A makespan needs no search for routes on a flow shop, so its ties are not worth compiling one."""
-    return aims.objective == "makespan" and phase.neighbourhood == "routes" and is_flow_shop(phase.plant)
+    if aims.objective == "makespan":  # its ties are not worth compiling another search
+        phase = replace(phase, neighbourhood=makespan(aims.arrays).neighbourhood)
+    return replace(phase, is_tie=True)
 
 
 def nearest(aims: Aims, best: Array, old: Array, planned_for: str = "") -> Phase:

@@ -12,7 +12,7 @@ from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus.annealer import Agent, Workers
 from mmsp_core.solvers.plus.chain import Chain, Parts
-from mmsp_core.solvers.plus.decomposition import Decomposition, windowed_part
+from mmsp_core.solvers.plus.decomposition import Decomposition, is_decomposed
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.relinking import Relinking
@@ -21,6 +21,7 @@ from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
+_SWEEP_SAVING = 8  # on the last of these: with resources, runs end far apart, and a choice among more pays
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
@@ -73,7 +74,9 @@ class Search:
             per_step = (
                 _WORK_PER_STEP_AND_ORDER * self.arrays.count
                 if phase.neighbourhood in ("dispatch", "line")
-                else _WORK_PER_STEP_AND_STEP * steps
+                else _WORK_PER_STEP_AND_STEP
+                * steps
+                // (_SWEEP_SAVING if phase.neighbourhood == "sweep" else 1)
             )
             each = int(
                 share * self._length * self._seconds * _WORK_PER_SECOND / (_LEAST_WORK + steps * per_step)
@@ -91,16 +94,23 @@ class Search:
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
         """Agents from the assignment rules, best first, behind the `given` schedule if there is one."""
         ranked, began = [], self.progress
-        for broken, agent in starts(phase, self.arrays.blank, self._rng, self.parts.starts):
+
+        def is_late() -> bool:
+            return self.progress > began + _STARTS_SHARE
+
+        for broken, agent in starts(phase, self.arrays.blank, self._rng, self.parts.starts, is_late):
             score = None if broken else self.best.offer(phase, agent.slots)
             ranked.append((broken, score or Score(0, 0), agent))
             self.monitor.evaluations += 1
             if score and score == self.best.score:
                 self.report([])
             wanted = PLAIN_STARTS if self.best.score is not None or phase.backward else 2 * PLAIN_STARTS
-            if len(ranked) >= wanted or self.monitor.interrupted or self.progress > began + _STARTS_SHARE:
+            if len(ranked) >= wanted or self.monitor.interrupted:
                 break
         agents = [agent for *_, agent in sorted(ranked, key=lambda row: row[:2])]
+        if phase.neighbourhood == "sweep" and phase.is_long and phase.plant.steps["weight"].any():
+            # A few forbidden changeovers are soon mended; a start that avoids them all never recovers.
+            agents.sort(key=lambda agent: phase.lateness(agent.slots))
         if given is not None:
             agents.insert(0, Agent.of(phase.forward(given)))
         return agents
@@ -122,19 +132,16 @@ class Search:
 
         Before each generation the `interlude` may do other work, and then `enough` may end the phase.
         """
-        part = windowed_part(phase) if self.parts.decomposition else 0.0
-        whole = [(False, until - part * (until - self.progress))] if part < 1 else []
-        for windowed, end in [*whole, (True, until)] if part > 0 else whole:
-            chain, began = None, 0.0
-            while self.progress < end and not self._is_over(phase):
-                interlude()
-                if enough():
-                    break
-                if chain is None:
-                    chain, began = self._chain(phase, agents, windowed, end, heat), self.progress
-                self._generation(phase, chain, (self.progress - began) / max(end - began, 1e-9))
-            if chain:
-                agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
+        chain, began = None, 0.0
+        while self.progress < until and not self._is_over(phase):
+            interlude()
+            if enough():
+                break
+            if chain is None:
+                chain, began = self._chain(phase, agents, until, heat), self.progress
+            self._generation(phase, chain, (self.progress - began) / max(until - began, 1e-9))
+        if chain:
+            agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
 
     def _is_over(self, phase: Phase) -> bool:
         if self.monitor.done or phase.is_tie:
@@ -144,7 +151,7 @@ class Search:
         return is_plain and self.limit.reached(self.best.score)
 
     def _chain(
-        self, phase: Phase, agents: list[Agent], windowed: bool, until: float, heat: float
+        self, phase: Phase, agents: list[Agent], until: float, heat: float
     ) -> Chain | Decomposition | Relinking:
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
@@ -154,7 +161,9 @@ class Search:
         size = self._chain_size(phase, until - self.progress)
         copies = [agents[place % len(agents)].copy() for place in range(size)]
         arguments = (phase, copies, heat, self._rng, self.workers)
-        return Decomposition(*arguments) if windowed else Chain(*arguments, self.monitor.options, self.parts)
+        if self.parts.decomposition and is_decomposed(phase):
+            return Decomposition(*arguments)
+        return Chain(*arguments, self.monitor.options, self.parts)
 
     def _generation(self, phase: Phase, chain: Chain | Decomposition | Relinking, progress: float) -> None:
         moves, found = chain.generation(progress)

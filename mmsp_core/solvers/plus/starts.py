@@ -1,6 +1,6 @@
 """First schedules for CAGA+, from the assignment rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,12 +15,13 @@ _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
 
 
 def starts(
-    phase: Phase, blank: Array, rng: np.random.Generator, by_urgency: bool
+    phase: Phase, blank: Array, rng: np.random.Generator, by_urgency: bool, is_late: Callable[[], bool] = bool
 ) -> Iterator[tuple[int, Agent]]:
-    """Schedules without end, each with a number that is 0 if it is valid.
+    """Schedules until it `is_late`, each with a number that is 0 if it is valid.
 
     The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
-    come of that, along a path of allowed changeovers, which cares little for due dates.
+    come of that, along a path of allowed changeovers, which cares little for due dates. That has its turn
+    however late it is.
     """
     plant, count = phase.plant, phase.plant.grid.shape[1]
     board, steps = blank_board(plant), plant.steps[plant.grid]
@@ -30,7 +31,8 @@ def starts(
         urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
     restricted = (plant.changeover == FORBIDDEN).any()
     arranger = phase.process and Arranger(plant, phase.process)
-    for attempt in range(2**62):
+    attempt = 0
+    while True:
         noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
         orders = (
             np.argsort(urgency + noise.astype(np.int64), kind="stable")
@@ -49,6 +51,18 @@ def starts(
             line = time_order(slots)
         restricted = restricted and broken > 0
         yield broken, Agent(line, slots)
+        attempt += 1
+        if is_late():
+            if attempt > PLAIN_STARTS or not restricted or phase.backward:
+                return
+            attempt = PLAIN_STARTS
+
+
+def by_rule(phase: Phase, blank: Array, orders: Array) -> Agent:
+    """The orders go through their routes in this turn."""
+    slots = phase.forward(blank).copy()
+    assign(phase.plant, order_by_order(phase.plant, orders), THRIFTY, blank_board(phase.plant), slots)
+    return Agent.of(slots)
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:

@@ -9,6 +9,7 @@ from mmsp_core.solvers.plus import finishing, phases
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.search import Search, never, nothing
+from mmsp_core.solvers.plus.triage import suits, triage
 from mmsp_core.solvers.process.incumbent import ProcessIncumbent
 from mmsp_core.solvers.repair import mended
 
@@ -95,10 +96,11 @@ class Strategy:
             if search.limit.bound().lateness == 0:
                 search.anneal(phase, agents, _TRIAL_SHARE * end, self._keeps_margins, _TRIAL_HEAT)
                 if self._keeps_margins():
+                    self._triage(phase, agents, end)
                     search.anneal(phase, agents, end)
                     return
         until = (_SAFE_LATENESS_SHARE if self._objective == "safe" else _LATENESS_SHARE) * end
-        self._forward(lateness, _QUIET_SHARE * end, self._least_late)
+        self._forward(lateness, _QUIET_SHARE * end, self._least_late, is_brief=True)
         self._forward(lateness, self._before_margins(until), self._least_late, self._draft_when_stalled)
         self._margins(until)
         self._after_lateness(end)
@@ -127,6 +129,9 @@ class Strategy:
             agents = self._search.from_best(phase)
             if phase.goal.moved and self._given is not None:
                 agents.append(Agent.of(self._given))
+            if phase.backward and self._old is None and not self._best.merit.lateness and suits(phase):
+                agents += self._search.starts(phase, None)
+                self._triage(phase, agents, until)
             self._search.anneal(phase, agents, until)
 
     def _forward(
@@ -135,6 +140,7 @@ class Strategy:
         until: float,
         enough: Callable[[], bool] = never,
         interlude: Callable[[], None] = nothing,
+        is_brief: bool = False,
     ) -> None:
         if enough():
             return
@@ -150,9 +156,18 @@ class Strategy:
             handover = search.progress + share * (until - search.progress)
             search.anneal(dispatching, agents, handover, enough, interlude=interlude)
             agents = search.from_best(phase)
+        if not is_brief:
+            self._triage(phase, agents, until, enough)
         if search.parts.tabu and self._old is None and (tabu := phase.by_tabu()):
             phase = tabu
         search.anneal(phase, agents, until, enough, heat, interlude)
+
+    def _triage(
+        self, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool] = never
+    ) -> None:
+        """Not in a replanning, whose old plan has made that choice."""
+        if self._old is None:
+            triage(self._search, phase, agents, until, enough)
 
     def _mend(self, agents: list[Agent]) -> None:
         """Ever longer searches for any valid schedule."""

@@ -42,13 +42,6 @@ class Window:
             small, own, after, "closing", slots["start"][inside[0]] - _FAR_TOO_LATE * phase.goal.stride, FAR
         )
         steps["slope"][after] += self.pull / max(1, len(after))
-        if phase.neighbourhood == "steplist":
-            # The load is cut to the window's time, so its steps must stay there.
-            begin, end = slots["start"][inside].min() - phase.goal.stride, slots["end"][inside].max()
-            steps["release"][self._inside] = np.maximum(steps["release"][self._inside], begin)
-            steps["limit"][self._inside] = np.minimum(steps["limit"][self._inside], end)
-            outside = np.concatenate((earlier, later))
-            small = small._replace(fixed_load=_load(plant, slots, outside, begin, end))
         self.phase = replace(phase, plant=small._replace(pins=plant.pins[:0]))
 
     def paste(self, whole: Agent) -> None:
@@ -104,20 +97,6 @@ def _hold_rim(plant: Plant, slots: Array, rim: Array, edge: str, for_others: int
     has_rim, bound_to = np.zeros(len(plant.units), bool), np.full(len(plant.steps), -1)
     has_rim[unit], bound_to[rim] = True, unit
     options[edge][has_rim[options["unit"]]] = for_others
-    options[edge][own], options["holds"][own] = for_rim, False
+    options[edge][own] = for_rim
     bound_to = bound_to[options["step"]]
     options["duration"][(bound_to >= 0) & (bound_to != options["unit"])] = 0
-
-
-def _load(plant: Plant, slots: Array, steps: Array, begin: int, end: int) -> Array:
-    """The resource profile of these steps and the fixed ones, between two moments."""
-    steps = steps[(slots["end"][steps] > begin) & (slots["start"][steps] < end)]
-    steps = steps[plant.options["holds"][plant.steps["offset"][steps] + slots["unit"][steps]]]
-    near, fixed = slots[steps], plant.fixed_load
-    moments = np.concatenate(([begin, end], near["start"], near["end"], fixed[:, 0]))
-    moments = np.unique(moments.clip(begin, end))
-    running = (near["start"] <= moments[:, np.newaxis]) & (moments[:, np.newaxis] < near["end"])
-    load = running @ plant.demand[plant.steps["offset"][steps] + near["unit"]]
-    load += fixed[np.searchsorted(fixed[:, 0], moments, "right") - 1, 1:]
-    moments[0], load[-1] = -FAR, 0
-    return np.column_stack((moments, load))

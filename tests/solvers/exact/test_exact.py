@@ -16,6 +16,7 @@ from mmsp_core.solvers.exact.search import search
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.solve import solve
 from tests.plants import hours, plant, random_plant, route, schedule
+from tests.solvers.bounds.test_priced import bounded
 from tests.solvers.brute_force import HORIZON, PLAIN_GOALS, optima, tiny_book
 
 METHODS = pytest.mark.parametrize("method", [cpsat, milp], ids=["cpsat", "milp"])
@@ -45,6 +46,9 @@ def assert_bounded(problem, objective, optimum):
     for on_time in {False, optimum.lateness == 0}:
         bound = lower_bound(problem, objective, on_time)
         assert bound.lateness <= optimum.lateness and bound.value <= optimum.value
+    if objective in ("tardiness", "flow-time") and not problem.process_rules:
+        priced = bounded(problem, objective)[1] or Score(0, 0)
+        assert priced.lateness <= optimum.lateness and priced.value <= optimum.value
 
 
 @pytest.mark.parametrize("seed", range(-16, 16))

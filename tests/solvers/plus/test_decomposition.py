@@ -1,4 +1,4 @@
-"""Long books, which the agents learn in windows."""
+"""Long books, which the agents learn in windows or by sweeps."""
 
 import math
 from dataclasses import replace
@@ -25,16 +25,14 @@ from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from tests.plants import random_plant
 
 
-@pytest.mark.parametrize("resources", [False, True])
 @pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize("routes", [False, True])
-def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, resources, routes):
+def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, routes):
     changed = 0
     for seed in range(40):
         problem = random_plant(
             seed,
             orders=14,
-            resources=resources,
             calendars=bool(seed & 1),
             fixed=bool(seed & 2),
             routes=routes,
@@ -62,9 +60,7 @@ def test_a_window_that_keeps_within_its_walls_fits_back_in_as_it_is(backward, re
 
 
 def long_book(resources):
-    problem = synthetic_plant(
-        100 if resources else 310, seed=4, units=(3, 2, 3), slack=3 if resources else 1.3
-    )
+    problem = synthetic_plant(310, seed=4, units=(3, 2, 3), slack=3 if resources else 1.3)
     unit = next(unit for unit in problem.units_of["S2"] if unit.name in problem.ways(problem.orders[0], 2))
     problem = replace(
         problem,

@@ -12,9 +12,9 @@ from mmsp_core.synthetic.plant import synthetic_plant
 
 @pytest.mark.parametrize(
     ("orders", "units", "expected"),
-    [(60, (6, 3, 5, 5, 6), "sequences"), (200, (6, 3, 5, 5, 6), "routes"), (200, (1,) * 5, "sequences")],
+    [(60, (6, 3, 5, 5, 6), "sequences"), (200, (6, 3, 5, 5, 6), "sweep"), (200, (1,) * 5, "sequences")],
 )
-def test_a_long_flow_shop_with_unlike_units_takes_the_general_search(orders, units, expected, monkeypatch):
+def test_a_long_flow_shop_with_unlike_units_is_swept(orders, units, expected, monkeypatch):
     problem, compiled = synthetic_plant(orders, units=units, slack=0.9), []
     arrays = Arrays(problem)
     assert phases.tardiness(Aims(arrays, "tardiness")).neighbourhood == expected
@@ -23,7 +23,7 @@ def test_a_long_flow_shop_with_unlike_units_takes_the_general_search(orders, uni
     monkeypatch.setattr(warmup, "prepare", compiled.extend)
     warmup.warm_up(problem, Options(objective="tardiness"))
     assert expected in compiled and expected in warmup.parts_for(problem)
-    assert ("routes" in compiled) == ("routes" in warmup.parts_for(problem)) == (expected == "routes")
+    assert ("sweep" in compiled) == (expected == "sweep") and "routes" not in compiled
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "changeover", "flow-time"])

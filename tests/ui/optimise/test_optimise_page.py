@@ -11,7 +11,10 @@ from mmsp_core.planning import runs
 from mmsp_core.planning.jobs import JobQueue
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.samples import SAMPLES
+from mmsp_core.solvers.solve import solve
+from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_ui.navigation import PAGES
+from mmsp_ui.optimise import report
 from mmsp_ui.state import Workspace
 from tests.plants import plant
 from tests.ui.pages import QUICK, open_page, planned, press, rerun, run_to_end, showing, words
@@ -28,6 +31,17 @@ def test_settings_outlast_the_session_and_reach_the_run():
         objective="makespan", method="caga", seed=7, generations=1, chain_size=20, time_limit=10
     )
     assert space.result.verdict in words([*app.success, *app.info])
+
+
+def test_a_plan_with_no_telling_bound_can_be_searched_on(monkeypatch):
+    monkeypatch.setattr(report, "DEFAULT_SECONDS", 0.5)
+    problem = synthetic_plant(30, slack=0.5)
+    first = solve(problem, Options(objective="tardiness", generations=0))
+    space = Workspace(problem=problem, result=first)
+    app = open_page("optimise", space)
+    assert "best possible" not in words(app.info) and "no measurable difference" in words(app.caption)
+    press(app, "Search 0.5 s more")
+    assert space.run.job.wait(120) and space.run.job.value.score < first.score
 
 
 def test_the_chain_is_set_beside_the_chart_and_reset():

@@ -1,0 +1,159 @@
+"""Vectors for kernels, which LLVM maps to whatever the processor has: WIDTH int32, or LANES float64.
+
+numba vectorises loops only when it can prove it safe, and gives up on look-ups in tables. These few
+operations say it outright. A row is a vector where the array is contiguous and its last axis is that long.
+A number stands for a vector of it, and a set of lanes is an integer with a bit for each.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+WIDTH, LANES = 16, 8
+ALL_LANES = 2**LANES - 1
+_INT, _BITS = ir.IntType(32), ir.IntType(LANES)
+
+
+class _Vector(types.Type):
+    def __init__(self, element: Any, shape: Any) -> None:
+        super().__init__(f"vector({element})")
+        self.element, self.shape = element, shape
+
+
+@register_model(_Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: _Vector) -> None:
+        super().__init__(manager, numba_type, numba_type.shape)
+
+
+_INTEGERS = _Vector(types.int32, ir.VectorType(_INT, WIDTH))
+_FLOATS = _Vector(types.float64, ir.VectorType(ir.DoubleType(), LANES))
+
+
+def _kind(arguments: tuple[Any, ...]) -> _Vector:
+    """Floats if any argument has them."""
+    has_floats = any(getattr(kind, "dtype", kind) in (_FLOATS, types.float64) for kind in arguments)
+    return _FLOATS if has_floats else _INTEGERS
+
+
+def _operation(result: Any = None, scalars: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
+    """Make an intrinsic of a function that emits code.
+
+    It gets arrays as pointers to vectors, the arguments numbered in `scalars` as int64, the rest as vectors.
+    """
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = _kind(signature.args)
+
+            def plain(number: int, kind: Any, value: Any) -> Any:
+                if isinstance(kind, types.Array):
+                    data = context.make_array(kind)(context, builder, value).data
+                    return builder.bitcast(data, vector.shape.as_pointer())
+                if number in scalars:
+                    return context.cast(builder, value, kind, types.int64)
+                if kind == vector:
+                    return value
+                value = context.cast(builder, value, kind, vector.element)
+                first = builder.insert_element(vector.shape(ir.Undefined), value, _INT(0))
+                count = vector.shape.count
+                return builder.shuffle_vector(first, first, ir.VectorType(_INT, count)([0] * count))
+
+            value = emit(builder, *map(plain, range(len(values)), signature.args, values))
+            return context.get_dummy_value() if result == types.void else value
+
+        def typed(*arguments: Any) -> Any:
+            return (result or _kind(arguments))(*arguments), lower
+
+        # numba reads the number of arguments from the signature of the typing function.
+        typers = (
+            lambda context, a: typed(a),
+            lambda context, a, b: typed(a, b),
+            lambda context, a, b, c: typed(a, b, c),
+            lambda context, a, b, c, d: typed(a, b, c, d),
+        )
+        typer = typers[emit.__code__.co_argcount - 2]
+        typer.__name__ = typer.__qualname__ = emit.__name__
+        return intrinsic(typer)
+
+    return decorate
+
+
+def _is_less(builder: Any, a: Any, b: Any) -> Any:
+    return (builder.fcmp_ordered if a.type == _FLOATS.shape else builder.icmp_signed)("<", a, b)
+
+
+@_operation()
+def spread(builder: Any, value: Any) -> Any:
+    return value
+
+
+@_operation(scalars=(1,))
+def load(builder: Any, data: Any, row: Any) -> Any:
+    return builder.load(builder.gep(data, [row]), align=4)
+
+
+@_operation(types.void, scalars=(1,))
+def store(builder: Any, data: Any, row: Any, value: Any) -> None:
+    builder.store(value, builder.gep(data, [row]), align=4)
+
+
+@_operation()
+def look_up(builder: Any, table: Any, index: Any) -> Any:
+    """table[index], lane by lane, in an int32 array read as flat. Nothing checks the bounds."""
+    found, table = index.type(ir.Undefined), builder.bitcast(table, _INT.as_pointer())
+    for lane in map(_INT, range(WIDTH)):
+        offset = builder.zext(builder.extract_element(index, lane), ir.IntType(64))
+        found = builder.insert_element(found, builder.load(builder.gep(table, [offset])), lane)
+    return found
+
+
+@_operation()
+def if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(_is_less(builder, a, b), then, otherwise)
+
+
+@_operation(types.int64)
+def less(builder: Any, a: Any, b: Any) -> Any:
+    """The lanes in which a < b, of floats."""
+    return builder.zext(builder.bitcast(_is_less(builder, a, b), _BITS), ir.IntType(64))
+
+
+@_operation(scalars=(0,))
+def pick(builder: Any, lanes: Any, then: Any, otherwise: Any) -> Any:
+    """Of floats."""
+    chosen = builder.bitcast(builder.trunc(lanes, _BITS), ir.VectorType(ir.IntType(1), LANES))
+    return builder.select(chosen, then, otherwise)
+
+
+@_operation(types.int64, scalars=(0,))
+def first_lane(builder: Any, lanes: Any) -> Any:
+    return builder.cttz(lanes, ir.IntType(1)(1))
+
+
+@_operation()
+def plus(builder: Any, a: Any, b: Any) -> Any:
+    return (builder.fadd if a.type == _FLOATS.shape else builder.add)(a, b)
+
+
+@_operation()
+def times(builder: Any, a: Any, b: Any) -> Any:
+    return (builder.fmul if a.type == _FLOATS.shape else builder.mul)(a, b)
+
+
+@_operation()
+def masked(builder: Any, a: Any, b: Any) -> Any:
+    return builder.and_(a, b)
+
+
+@_operation()
+def least(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(_is_less(builder, a, b), a, b)
+
+
+@_operation()
+def most(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(_is_less(builder, a, b), b, a)
