@@ -39,6 +39,7 @@ def starts(
             if by_urgency
             else rng.permutation(count)
         )
+        orders = orders if arranger else _awaited_first(plant, orders)
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
         slots = phase.forward(blank).copy()
@@ -61,8 +62,16 @@ def starts(
 def by_rule(phase: Phase, blank: Array, orders: Array) -> Agent:
     """The orders go through their routes in this turn."""
     slots = phase.forward(blank).copy()
-    assign(phase.plant, order_by_order(phase.plant, orders), THRIFTY, blank_board(phase.plant), slots)
+    line = order_by_order(phase.plant, _awaited_first(phase.plant, orders))
+    assign(phase.plant, line, THRIFTY, blank_board(phase.plant), slots)
     return Agent.of(slots)
+
+
+def _awaited_first(plant: Plant, orders: Array) -> Array:
+    """An order that has to reach a fixed step in time cannot wait for its turn."""
+    steps = plant.steps
+    awaited = steps["order"][steps["active"] & ~steps["pinned"] & steps["pinned"][steps["after"]]]
+    return orders[np.argsort(~np.isin(orders, awaited), kind="stable")]
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:
