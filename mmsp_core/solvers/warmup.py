@@ -22,8 +22,9 @@ from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
 
-_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic", "sweep"), ("routes", "tabu")
+_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic"), ("routes", "tabu")
 _FOR_PROCESSES = ("arrange", "runs", "line")
+EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -50,16 +51,15 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
 
 def warm_up(problem: Problem | None = None, options: Options | None = None) -> None:
     """Returns once the kernels that such a run needs, or all of them, are ready."""
-    prepare(
-        _USUAL + _FOR_ROUTES + _FOR_PROCESSES if problem is None else _needs(problem, options or Options())
-    )
+    prepare(EVERYTHING if problem is None else _needs(problem, options or Options()))
 
 
 def parts_for(*problems: Problem) -> tuple[str, ...]:
     """What any run on these books may need. Without one, what most books need."""
     plain = [problem for problem in problems if not problem.process_rules]
     parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
-    return parts + _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
+    parts += _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
+    return parts + ("sweep",) * any(_is_swept(problem, "tardiness") for problem in plain)
 
 
 def prepare(parts: tuple[str, ...]) -> None:

@@ -21,9 +21,9 @@ from mmsp_core.solvers.arrays import Arrays
 _SHARE, _LEAST_BUDGET, _MOST_SECONDS = 0.04, 2, 2.0
 _LEVELS = (8, 0.3), (4, 0.12), (2, 0.06), (1, 0.04)  # the cells' size, and the first step of the prices
 _ROUNDS = 200  # on each level, at most
-_MOMENTUM, _BASE = 0.9, 0.3  # a price grows in proportion to itself and so much of a typical weight
+_MOMENTUM, _BASE = 0.7, 1.0  # a price grows in proportion to itself and so much of a typical weight
 _CELLS_PER_SECOND = 4e8  # times ways, roughly; it only sizes the cells
-_FINEST, _FINEST_PROOF, _MOST_CELLS = 30, 300, 1_000_000  # cells in a mean duration; and in all rows
+_FINEST, _FINEST_PROOF, _MOST_CELLS = 120, 300, 1_000_000  # cells in a mean duration; and in all rows
 _REACH = 6  # mean durations by which an order may end later than in the round before
 _PROOF_SHARE = 0.15
 

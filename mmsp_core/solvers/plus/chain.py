@@ -12,7 +12,7 @@ from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
-_ROUNDS_OF_LONG_SWEEPS = 300  # these never settle, so that diversity is worth nothing and no child survives
+_ROUNDS_OF_LONG_SWEEPS = 300  # their few agents are far from settled, and a child does not catch up
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
