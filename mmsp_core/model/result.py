@@ -16,7 +16,7 @@ METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")
 DEFAULT_SECONDS = 10.0
 _TELLING_GAP = 0.25  # a bound further below the plan says more about the bound than about the plan
-_SETTLED = 0.005  # a gain in the last quarter of a search
+_SETTLED = 0.01  # a gain in the second half of a search
 
 Status = Literal["optimal", "feasible", "impossible", "not-found"]
 Hold = Literal["ties", "steady", "all"]
@@ -163,15 +163,15 @@ class Result:
         if not self.could_be_much_better:
             distance = math.ceil(1000 * (value - bound) / bound) / 10 if bound else 0
             return f"{label} is at most {distance:g}% from the best possible."
-        late = [point.best for point in self.history if point.best and point.seconds >= 0.75 * self.seconds]
+        late = [point.best for point in self.history if point.best and point.seconds >= self.seconds / 2]
         if len(late) < 2:
             return "Valid."
         earlier = late[0].lateness if self.score.lateness > self.bound.lateness else late[0].value
         if value < (1 - _SETTLED) * earlier:
             return (
-                f"{label} was still falling: by {1 - value / earlier:.1%} in the last quarter of the search."
+                f"{label} was still falling: by {1 - value / earlier:.1%} in the second half of the search."
             )
-        return f"{label} had settled by the end of the search. A longer one may still find better."
+        return f"{label} had settled halfway through. A longer search may still find better."
 
     @property
     def _is_least_late(self) -> bool:

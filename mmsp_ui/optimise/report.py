@@ -89,8 +89,7 @@ def _offer_more(result: Result) -> None:
     if not result.could_be_much_better:
         return
     seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
-    purpose = "Goes on from this plan, and keeps it unless it finds a better one."
-    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:", help=purpose, width="stretch"):
+    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:", width="stretch"):
         start_run(
             result.problem, replace(result.follow_up_options, time_limit=seconds), start_from=result.schedule
         )

@@ -71,10 +71,10 @@ def test_a_bound_that_says_nothing_gives_way_to_the_course_of_the_search():
         ).verdict
 
     assert (
-        verdict(9, 8, 7, 4, 3)
-        == "Weighted lateness was still falling: by 25.0% in the last quarter of the search."
+        verdict(9, 8, 4, 3, 3)
+        == "Weighted lateness was still falling: by 25.0% in the second half of the search."
     )
-    assert verdict(9, 8, 7, 3, 3).startswith("Weighted lateness had settled")
+    assert verdict(9, 8, 3, 3, 3).startswith("Weighted lateness had settled")
     assert verdict() == "Valid."
 
 

@@ -13,6 +13,7 @@ from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
 _ROUNDS_OF_LONG_SWEEPS = 300  # their few agents are far from settled, and a child does not catch up
+_RESTART_PENALTY = 10
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
@@ -70,6 +71,11 @@ class Chain:
                 self.agents[place] = child
         found = [slots for annealer in self._annealers if (slots := annealer.take_found()) is not None]
         return self._cooling.adapt(progress, self._annealers, self.agents), found
+
+    def restart(self, agent: Agent) -> None:
+        """From this valid agent, with less readiness to break rules."""
+        self.agents[:] = [agent.copy() for _ in self.agents]
+        self._cooling.penalty *= _RESTART_PENALTY
 
     def _energies(self) -> Array:
         """As in the paper, 1 / objective. Some phases count from an origin that makes costs negative."""

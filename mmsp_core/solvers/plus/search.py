@@ -25,6 +25,7 @@ _SWEEP_SAVING = 8  # on the last of these: with resources, runs end far apart, a
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
+_LOST_GENERATIONS = 2  # without a valid agent
 _STARTS_SHARE = 0.05  # of the budget at most: on a long book, one start takes a noticeable time
 
 
@@ -132,7 +133,8 @@ class Search:
 
         Before each generation the `interlude` may do other work, and then `enough` may end the phase.
         """
-        chain, began = None, 0.0
+        chain, began, lost = None, 0.0, 0
+        is_cramped = phase.neighbourhood == "sweep" and self._is_best_at_a_limit(phase, agents[0])
         while self.progress < until and not self._is_over(phase):
             interlude()
             if enough():
@@ -140,8 +142,20 @@ class Search:
             if chain is None:
                 chain, began = self._chain(phase, agents, until, heat), self.progress
             self._generation(phase, chain, (self.progress - began) / max(until - began, 1e-9))
+            lost = lost + 1 if all(agent.excess for agent in chain.agents) else 0
+            if is_cramped and isinstance(chain, Chain) and lost >= _LOST_GENERATIONS:
+                chain.restart(self.from_best(phase)[0])
+                lost = 0
         if chain:
             agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
+
+    def _is_best_at_a_limit(self, phase: Phase, agent: Agent) -> bool:
+        """Sweeps that break such limits seldom find their way back, so they must start again."""
+        steps = phase.plant.steps
+        is_best = self.best.slots is not None and np.array_equal(agent.slots, phase.forward(self.best.slots))
+        return is_best and bool(
+            ((agent.slots["end"] >= steps["limit"]) & steps["active"] & ~steps["pinned"]).any()
+        )
 
     def _is_over(self, phase: Phase) -> bool:
         if self.monitor.done or phase.is_tie:
