@@ -98,7 +98,7 @@ def test_a_line_that_breaks_the_routes_is_put_right():
     for seed in range(8):
         for arrays, phase, agent in swept(seed, resources=True):
             agent.line = np.random.default_rng(seed).permutation(agent.line)
-            Annealer(phase).anneal(agent, 50.0, HOUR, 300, seed)
+            Annealer(phase).anneal(agent, 50.0, 1.0 * HOUR, 300, seed)
             assert bool(agent.excess) == bool(
                 verify(arrays.problem, arrays.schedule(phase.forward(agent.slots)))
             )

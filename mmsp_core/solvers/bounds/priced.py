@@ -21,9 +21,9 @@ from mmsp_core.solvers.arrays import Arrays
 _SHARE, _LEAST_BUDGET, _MOST_SECONDS = 0.04, 2, 2.0
 _LEVELS = (8, 0.3), (4, 0.12), (2, 0.06), (1, 0.04)  # the cells' size, and the first step of the prices
 _ROUNDS = 200  # on each level, at most
-_MOMENTUM, _BASE = 0.7, 1.0  # a price grows in proportion to itself and so much of a typical weight
+_MOMENTUM, _BASE = 0.9, 0.3  # a price grows in proportion to itself and so much of a typical weight
 _CELLS_PER_SECOND = 4e8  # times ways, roughly; it only sizes the cells
-_FINEST, _FINEST_PROOF, _MOST_CELLS = 120, 300, 1_000_000  # cells in a mean duration; and in all rows
+_FINEST, _FINEST_PROOF, _MOST_CELLS = 60, 300, 1_000_000  # cells in a mean duration; and in all rows
 _REACH = 6  # mean durations by which an order may end later than in the round before
 _PROOF_SHARE = 0.15
 
@@ -118,8 +118,7 @@ class _Relaxation:
         cell = tick * max(1, round(cell / tick))  # rounding then loses less, or nothing
         market = self._market(cell, True)
         self._route(market)
-        paths, capacity = market.jobs["cost"].sum(), market.paid[:, -1].sum()
-        return max(0.0, cell * float(paths - capacity - 1e-9 * (paths + capacity)))
+        return max(0.0, cell * _value(market))
 
     def _horizons(self) -> Array:
         """A late order may go anywhere."""
@@ -162,18 +161,28 @@ class _Relaxation:
     def _ascend(self, market: Market, step: float, until: float, stopped: Callable[[], bool]) -> None:
         """All orders rush to whatever is cheap, so the overload is smoothed over rounds and over time."""
         began, base = time.perf_counter(), _BASE * self._weight.mean()
-        overload, mean = np.zeros_like(self._prices), self._prices
+        overload, mean, best, highest = np.zeros_like(self._prices), self._prices, self._prices, -np.inf
         for done in range(_ROUNDS):
             progress = max(done / _ROUNDS, (time.perf_counter() - began) / max(until - began, 1e-9))
             if progress >= 1 or stopped():
                 break
             overload = _MOMENTUM * overload + (1 - _MOMENTUM) * self._route(market)
+            if (value := _value(market)) > highest:
+                best, highest = self._prices, value
             change = overload.clip(-2, 2)
             binding = np.where((self._prices > 0) | (change > 0), change, 0)
             change = change + _smoothed(binding, 4) + _smoothed(binding, 16)
             self._prices = (self._prices + step * 0.2**progress * (self._prices + base) * change).clip(0)
             mean = 0.9 * mean + 0.1 * self._prices
         self._prices = mean
+        self._route(market)
+        self._prices = mean if _value(market) > highest else best
+
+
+def _value(market: Market) -> float:
+    """Of the prices that were last tried, less what rounding may have added."""
+    paths, capacity = market.jobs["cost"].sum(), market.paid[:, -1].sum()
+    return float(paths - capacity - 1e-9 * (paths + capacity))
 
 
 def _smoothed(rows: Array, reach: int) -> Array:
