@@ -76,6 +76,8 @@ def main():
         work.mkdir()
         make_read_only(env)
         before = contents(env)
+        if "--after-input" in sys.argv:
+            sys.stdin.read()
         use_the_command_line(env, work)
         use_the_dashboard(env, work)
         if written := contents(env).items() ^ before.items():
