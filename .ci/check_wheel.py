@@ -60,8 +60,7 @@ def use_the_dashboard(env, work):
         expect(page.get_by_test_id("stApp")).to_have_css("background-color", f"rgb{background}")
         page.locator(".st-key-sample-learn button").click()
         page.get_by_role("button", name="Make a schedule").click()
-        page.get_by_text("Best so far").wait_for()
-        page.get_by_role("button", name="Stop").last.click()
+        page.get_by_text("Finished after").wait_for()  # so small a book may be proven before Stop is pressed
         page.get_by_role("link", name="See the schedule").click()
         board.ready(page)
         for entry in PAGES.values():
