@@ -158,3 +158,10 @@ def longest(plant: Plant) -> Array:
     found = np.zeros(len(plant.steps), np.int64)
     np.maximum.at(found, plant.options["step"], plant.options["duration"])
     return found
+
+
+def shortest(plant: Plant) -> Array:
+    """The same on its fastest; 0 for a step without any."""
+    found, usable = longest(plant), plant.options[plant.options["duration"] > 0]
+    np.minimum.at(found, usable["step"], usable["duration"])
+    return found

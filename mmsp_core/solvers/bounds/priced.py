@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mmsp_core.engine.paths import JOB, WAY, Market, cheapest_paths
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order, shortest
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
@@ -56,9 +56,7 @@ def priced_bound(
         return (
             Score(number(value), 0.0) if OBJECTIVES[objective].lateness_first else Score(0.0, number(value))
         )
-    usable = arrays.plant.options[arrays.plant.options["duration"] > 0]
-    fastest = np.where(steps["active"], np.inf, 0)
-    np.minimum.at(fastest, usable["step"], usable["duration"])
+    fastest = np.where(steps["active"], shortest(arrays.plant)[:-1], 0)
     begun = ~steps["active"][orders["first"]] & (orders["due"] < FAR)
     waited = np.where(begun, orders["due"] - slots["start"][orders["first"]], 0)
     return Score(0.0, number(value + np.maximum(np.bincount(steps["order"], fastest), waited)[~chosen].sum()))

@@ -1,5 +1,6 @@
 """The chain of CAGA+: agents on a ring that compete, cross, and learn by simulated annealing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
 _ROUNDS_OF_LONG_SWEEPS = 300  # their few agents are far from settled, and a child does not catch up
-_RESTART_PENALTY = 10
+_LOST_GENERATIONS, _RESTART_PENALTY = 2, 10
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
@@ -35,6 +36,8 @@ class Parts:
 
 
 class Chain:
+    """Where no agent is valid any more, all start again from the `refuge`, less ready to break rules."""
+
     def __init__(
         self,
         phase: Phase,
@@ -44,11 +47,12 @@ class Chain:
         workers: Workers,
         options: Options,
         parts: Parts,
+        refuge: Callable[[], Agent] | None = None,
     ) -> None:
         self.agents, self._phase, self._cooling = agents, phase, Cooling(phase, heat)
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
-        self._is_long_sweep = phase.neighbourhood == "sweep" and phase.is_long
+        self._is_long_sweep, self._refuge, self._lost = phase.is_long_sweep, refuge, 0
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
@@ -56,6 +60,7 @@ class Chain:
 
         Returns the count of moves tried, and the best valid schedules that the agents passed on their way.
         """
+        self._restart_if_lost()
         children, due = [], int(progress * (_ROUNDS_OF_LONG_SWEEPS if self._is_long_sweep else _ROUNDS))
         if self._cooling.generations > _SETTLING_GENERATIONS and due > self._round:
             self._round = due
@@ -72,10 +77,12 @@ class Chain:
         found = [slots for annealer in self._annealers if (slots := annealer.take_found()) is not None]
         return self._cooling.adapt(progress, self._annealers, self.agents), found
 
-    def restart(self, agent: Agent) -> None:
-        """From this valid agent, with less readiness to break rules."""
-        self.agents[:] = [agent.copy() for _ in self.agents]
-        self._cooling.penalty *= _RESTART_PENALTY
+    def _restart_if_lost(self) -> None:
+        self._lost = self._lost + 1 if all(agent.excess for agent in self.agents) else 0
+        if self._refuge and self._lost >= _LOST_GENERATIONS:
+            self.agents[:] = [self._refuge() for _ in self.agents]
+            self._cooling.penalty *= _RESTART_PENALTY
+            self._lost = 0
 
     def _energies(self) -> Array:
         """As in the paper, 1 / objective. Some phases count from an origin that makes costs negative."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant
+from mmsp_core.engine.plant import FAR, Array, Plant, shortest
 
 _ROUNDS = 1000  # a longer book sends several orders at a time
 _LEAD = 1.15  # an order's time in the plant, against its processing
@@ -26,10 +26,7 @@ class Fluid:
             np.maximum.at(found, order, values)
             return found
 
-        fastest = np.full(len(plant.steps), np.inf)
-        usable = plant.options[plant.options["duration"] > 0]
-        np.minimum.at(fastest, usable["step"], usable["duration"])
-        fastest = fastest[open_steps]
+        fastest = shortest(plant)[open_steps]
         self._loads = _loads(plant, steps, slots, stage_of, fastest, order)
         self._lead = _LEAD * np.bincount(order, fastest)
         self._release = by_order(np.where(steps["before"] < 0, steps["release"], -np.inf))

@@ -49,6 +49,10 @@ class Phase:
         return bool(self.plant.steps["active"].sum() >= 2 * SPACING * self.window)
 
     @property
+    def is_long_sweep(self) -> bool:
+        return self.neighbourhood == "sweep" and self.is_long
+
+    @property
     def has_choice(self) -> bool:
         """Whether it matters which unit of a stage a step takes."""
         return len(self.plant.units) > len(self.plant.levels) and not has_alike_units(self.plant)

@@ -25,7 +25,6 @@ _SWEEP_SAVING = 8  # on the last of these: with resources, runs end far apart, a
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
-_LOST_GENERATIONS = 2  # without a valid agent
 _STARTS_SHARE = 0.05  # of the budget at most: on a long book, one start takes a noticeable time
 
 
@@ -109,7 +108,7 @@ class Search:
             if len(ranked) >= wanted or self.monitor.interrupted:
                 break
         agents = [agent for *_, agent in sorted(ranked, key=lambda row: row[:2])]
-        if phase.neighbourhood == "sweep" and phase.is_long and phase.plant.steps["weight"].any():
+        if phase.is_long_sweep and phase.plant.steps["weight"].any():
             # A few forbidden changeovers are soon mended; a start that avoids them all never recovers.
             agents.sort(key=lambda agent: phase.lateness(agent.slots))
         if given is not None:
@@ -133,8 +132,7 @@ class Search:
 
         Before each generation the `interlude` may do other work, and then `enough` may end the phase.
         """
-        chain, began, lost = None, 0.0, 0
-        is_cramped = phase.neighbourhood == "sweep" and self._is_best_at_a_limit(phase, agents[0])
+        chain, began = None, 0.0
         while self.progress < until and not self._is_over(phase):
             interlude()
             if enough():
@@ -142,10 +140,6 @@ class Search:
             if chain is None:
                 chain, began = self._chain(phase, agents, until, heat), self.progress
             self._generation(phase, chain, (self.progress - began) / max(until - began, 1e-9))
-            lost = lost + 1 if all(agent.excess for agent in chain.agents) else 0
-            if is_cramped and isinstance(chain, Chain) and lost >= _LOST_GENERATIONS:
-                chain.restart(self.from_best(phase)[0])
-                lost = 0
         if chain:
             agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
 
@@ -177,7 +171,9 @@ class Search:
         arguments = (phase, copies, heat, self._rng, self.workers)
         if self.parts.decomposition and is_decomposed(phase):
             return Decomposition(*arguments)
-        return Chain(*arguments, self.monitor.options, self.parts)
+        is_cramped = phase.neighbourhood == "sweep" and self._is_best_at_a_limit(phase, agents[0])
+        refuge = (lambda: self.from_best(phase)[0]) if is_cramped else None
+        return Chain(*arguments, self.monitor.options, self.parts, refuge)
 
     def _generation(self, phase: Phase, chain: Chain | Decomposition | Relinking, progress: float) -> None:
         moves, found = chain.generation(progress)
