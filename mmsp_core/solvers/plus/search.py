@@ -21,7 +21,7 @@ from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
-_SWEEP_SAVING = 8  # on the last of these: with resources, runs end far apart, and a choice among more pays
+_SWEEP_SAVING = 8  # with resources, runs end far apart, and a choice among more pays
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
@@ -71,16 +71,12 @@ class Search:
         options, steps, each = self.monitor.options, self.arrays.open_steps, 1
         if options.generations is None:
             # Dispatching has only the orders to arrange, but places every step for each move.
-            per_step = (
-                _WORK_PER_STEP_AND_ORDER * self.arrays.count
-                if phase.neighbourhood in ("dispatch", "line")
-                else _WORK_PER_STEP_AND_STEP
-                * steps
-                // (_SWEEP_SAVING if phase.neighbourhood == "sweep" else 1)
-            )
-            each = int(
-                share * self._length * self._seconds * _WORK_PER_SECOND / (_LEAST_WORK + steps * per_step)
-            )
+            if phase.neighbourhood in ("dispatch", "line"):
+                work = _LEAST_WORK + _WORK_PER_STEP_AND_ORDER * steps * self.arrays.count
+            else:
+                work = _LEAST_WORK + _WORK_PER_STEP_AND_STEP * steps**2
+            work /= _SWEEP_SAVING if phase.neighbourhood == "sweep" else 1
+            each = int(share * self._length * self._seconds * _WORK_PER_SECOND / work)
         each = min(max(each, 1), _FEW_AGENTS + each // _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS)
         return options.chain_size or max(2, self.workers.count * each)
 
