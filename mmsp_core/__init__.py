@@ -16,16 +16,18 @@ __all__ = [
     "Schedule",
     "Step",
     "Violation",
+    "advise",
     "export",
     "read",
     "read_plan",
     "replan",
+    "risk",
     "solve",
     "verify",
 ]
 
 if TYPE_CHECKING:
-    from mmsp_core.api import export, read, read_plan, replan, solve, verify
+    from mmsp_core.api import advise, export, read, read_plan, replan, risk, solve, verify
     from mmsp_core.model.notices import InputError
     from mmsp_core.model.problem import Problem
     from mmsp_core.model.result import Options, Result

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from threading import Event
+from typing import TYPE_CHECKING
 
 from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.notices import InputError
@@ -13,6 +14,9 @@ from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import Violation
 from mmsp_core.model.verify import verify as broken_rules
+from mmsp_core.planning.advice.advice import Advice
+from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD, Assumptions
+from mmsp_core.planning.advice.tables import advice_report, risk_reports
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.replanning.replan import Replanned
 from mmsp_core.planning.replanning.replan import replan as replan_at
@@ -24,6 +28,9 @@ from mmsp_core.workbook.files.load import File
 from mmsp_core.workbook.files.save import save
 from mmsp_core.workbook.read import read as read_files
 from mmsp_core.workbook.values.dates import as_datetime
+
+if TYPE_CHECKING:
+    from mmsp_core.planning.advice.risk import Risk
 
 __all__ = ["InputError", "Options", "Problem", "Result", "Schedule", "Step", "Violation"]  # handed on
 
@@ -65,17 +72,59 @@ def verify(problem: Problem, schedule: Schedule | File) -> list[Violation]:
     return broken_rules(problem, schedule)
 
 
-def export(result: Result, path: str | Path) -> None:
-    """Write the plan as an .xlsx workbook. An existing file is replaced only by a complete new one."""
-    save(Path(path), export_bytes(result))
+def export(
+    result: Result, path: str | Path, *, risk: "Risk | None" = None, advice: Advice | None = None
+) -> None:
+    """Write the plan as an .xlsx workbook. An existing file is replaced only by a complete new one.
+
+    It has the plan's `risk`, by default at the usual spread, and its `advice` if that is given.
+    """
+    save(Path(path), export_bytes(result, risk, advice))
 
 
-def export_bytes(result: Result) -> bytes:
+def export_bytes(result: Result, chances: "Risk | None" = None, advice: Advice | None = None) -> bytes:
     if result.schedule is None or result.violations:  # where rules are broken, the delays do not add up
         return plan_workbook(result)
+    answered = (given.plan.schedule for given in (chances, advice) if given)
+    if any(schedule and set(schedule.steps) != set(result.schedule.steps) for schedule in answered):
+        raise InputError("That risk or advice was worked out for another plan. Ask again for this one.")
     why = explain(result.problem, result.schedule)
     explanations = {order: explanation.text for order, explanation in why.orders.items()}
-    return plan_workbook(result, explanations=explanations, bottleneck=why.bottleneck)
+    reports = risk_reports(chances or risk(result)) if result.problem.open_orders else {}
+    reports |= advice_report(advice) if advice else {}
+    bottleneck = advice.bottleneck if advice and advice.bottleneck else why.bottleneck
+    return plan_workbook(result, explanations=explanations, bottleneck=bottleneck, advice=reports)
+
+
+def risk(
+    plan: Result,
+    *,
+    spread: float = DEFAULT_SPREAD,
+    breakdowns: tuple[float, float] | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+) -> "Risk":
+    """How safe the plan is, if each batch takes up to `spread` of its time less or more.
+
+    `breakdowns` is a unit's mean running time between two, and the time for a repair, in time units.
+    """
+    from mmsp_core.planning.advice.risk import Risk
+
+    return Risk(plan, Assumptions(spread=spread, breakdowns=breakdowns, runs=runs, seed=seed))
+
+
+def advise(
+    plan: Result,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Advice], None] | None = None,
+    stop: Event | None = None,
+) -> Advice:
+    """Which change to the plant would help most. Setting `stop` keeps the levers tried so far."""
+    from mmsp_core.planning.advice.trials import advise as tried
+
+    return tried(plan, time_limit, seed, on_progress, stop)
 
 
 def read_plan(file: File) -> Result:

@@ -10,6 +10,7 @@ from mmsp_ui.frame import dress
 class PageEntry(NamedTuple):
     title: str
     icon: str
+    is_listed: bool = True  # in the menu
 
 
 PAGES = {
@@ -18,9 +19,10 @@ PAGES = {
     "schedule": PageEntry("Schedule", ":material/view_timeline:"),
     "replan": PageEntry("Today", ":material/today:"),
     "export": PageEntry("Export", ":material/download:"),
+    "advice": PageEntry("Advice", ":material/lightbulb:"),
     "compare": PageEntry("Compare", ":material/compare_arrows:"),
     "plans": PageEntry("Plans", ":material/folder_open:"),
-    "study": PageEntry("Study", ":material/science:"),
+    "study": PageEntry("Study", ":material/science:", is_listed=False),
 }
 """By the name of the script in pages/."""
 
@@ -30,12 +32,17 @@ _ROUTED = "routed"
 def navigation() -> st.Page:
     """Draws the bar at the top, and gives the page that the address asks for."""
     st.session_state[_ROUTED] = True
-    title, icon = PAGES["data"]
+    title, icon, _ = PAGES["data"]
     # Streamlit serves the first page at "/" alone, yet reserves its path. Under another, /data is free.
     home = st.Page("pages/data.py", title=title, icon=icon, url_path="home", default=True)
     to_home = st.Page(lambda: st.switch_page(home), title=title, url_path="data", visibility="hidden")
     others = [
-        st.Page(f"pages/{name}.py", title=entry.title, icon=entry.icon)
+        st.Page(
+            f"pages/{name}.py",
+            title=entry.title,
+            icon=entry.icon,
+            visibility="visible" if entry.is_listed else "hidden",
+        )
         for name, entry in PAGES.items()
         if name != "data"
     ]

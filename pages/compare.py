@@ -5,6 +5,7 @@ import streamlit as st
 from mmsp_ui.compare.plans import MODE, OWN, PLANS, RULES, compare_own, compare_plans
 from mmsp_ui.compare.rules import compare_rules
 from mmsp_ui.kept import kept
+from mmsp_ui.navigation import link_to
 from mmsp_ui.widgets import page_header
 
 VIEWS = {RULES: compare_rules, PLANS: compare_plans, OWN: compare_own}
@@ -14,4 +15,5 @@ with page_header("Compare"):
         st.segmented_control, "What to compare", key=MODE, default=RULES, options=VIEWS, required=True,
         label_visibility="collapsed",
     )  # fmt: skip
+    link_to("study", "Study the methods")
 VIEWS[mode]()

@@ -6,6 +6,7 @@ from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.model.notices import Notice
 from mmsp_ui import current_plan
+from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import show_board
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
@@ -47,7 +48,11 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=
     view = ask_view(problem, schedule)
 
 plan = Plan(
-    problem, schedule, now=now_for(problem) or problem.now, earlier=edits.last and edits.last.before.schedule
+    problem,
+    schedule,
+    now=now_for(problem) or problem.now,
+    earlier=edits.last and edits.last.before.schedule,
+    chances=risk_of(result).chances if view.colour == "risk" and not result.violations else None,
 )
 board = space.derived("schedule.board", lambda: Board([plan], view), plan, view)
 with st.container(horizontal=True, wrap=False, key="board-row"):

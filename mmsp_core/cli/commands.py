@@ -1,6 +1,5 @@
 """One function for each command. Each imports the slow parts only when it needs them."""
 
-import json
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import fields, replace
@@ -8,7 +7,8 @@ from pathlib import Path
 
 from mmsp_core import api
 from mmsp_core.cli import reports
-from mmsp_core.cli.console import Exit, Ticker, say, say_notices, stop_on_ctrl_c
+from mmsp_core.cli.advice import advise, risk
+from mmsp_core.cli.console import Exit, Ticker, print_json, say, say_notices, stop_on_ctrl_c
 from mmsp_core.cli.parser import moment
 from mmsp_core.model import today
 from mmsp_core.model.clock import Clock, number_text
@@ -38,10 +38,10 @@ def app(arguments: Namespace) -> Exit:
 def check(arguments: Namespace) -> Exit:
     reading = _inspect(arguments.files, arguments)
     if arguments.json and reading.problem is None:
-        _print_json(reports.refusal_json(reading))
+        print_json(reports.refusal_json(reading))
     problem = _problem_in(reading)
     if arguments.json:
-        _print_json(reports.problem_json(problem))
+        print_json(reports.problem_json(problem))
     else:
         print(reports.problem_text(problem))
     return Exit.DONE
@@ -64,7 +64,7 @@ def verify(arguments: Namespace) -> Exit:
     schedule = read_schedule(arguments.schedule, problem)
     plan = Result(problem=problem, options=Options(), status="feasible", schedule=schedule, origin="uploaded")
     if arguments.json:
-        _print_json(reports.verification_json(plan))
+        print_json(reports.verification_json(plan))
     else:
         print(reports.plan_text(plan))
     return Exit.NO_SCHEDULE if plan.violations else Exit.DONE
@@ -161,7 +161,8 @@ def template(arguments: Namespace) -> Exit:
 
 
 COMMANDS = {
-    command.__name__: command for command in (app, check, solve, verify, replan, dispatch, study, template)
+    command.__name__: command
+    for command in (app, check, solve, verify, replan, dispatch, risk, advise, study, template)
 }
 
 
@@ -209,11 +210,7 @@ def _deliver(result: Result, arguments: Namespace, more: reports.Json) -> Exit:
     else:
         say(result.verdict)
     if arguments.json:
-        _print_json(reports.result_json(result) | more)
+        print_json(reports.result_json(result) | more)
     elif result.schedule:
         print(reports.plan_text(result))
     return Exit.DONE if result.schedule else Exit.NO_SCHEDULE
-
-
-def _print_json(value: reports.Json) -> None:
-    print(json.dumps(value, indent=1, default=str))

@@ -1,5 +1,6 @@
-"""Talking to the person at the terminal, on standard error: standard output is for results."""
+"""Talking to the person at the terminal. Standard output is for results, and standard error for the rest."""
 
+import json
 import signal
 import sys
 import threading
@@ -21,6 +22,10 @@ class Exit(IntEnum):
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=1, default=str))
 
 
 def say_notices(notices: Iterable[Notice]) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from mmsp_core import __version__
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
+from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD
 
 _EXIT_CODES = "Exit codes: 0 done, 2 bad input, 3 no valid schedule. On 2 and 3 no file is written."
 
@@ -25,6 +26,8 @@ def build_parser() -> ArgumentParser:
         ("verify", "list every rule that a schedule breaks, and its figures", _verify),
         ("replan", "plan again from a given moment, keeping what has started", _replan),
         ("dispatch", "write the shop floor's lists for a day or a shift", _dispatch),
+        ("risk", "give each order's chance of being on time", _risk),
+        ("advise", "rank the changes to the plant that would help most", _advise),
         ("study", "compare methods over many runs", _study),
         ("template", "write an example book that explains itself", _template),
     ):
@@ -105,6 +108,39 @@ def _dispatch(parser: ArgumentParser) -> None:
     _output(parser, "LIST.xlsx")
     parser.add_argument("--day", type=moment, metavar="MOMENT", help="such as 2027-03-02 (default: today)")
     parser.add_argument("--shift", type=_count, metavar="N", help="only that day's first, second, ... shift")
+
+
+def _risk(parser: ArgumentParser) -> None:
+    _asking(parser)
+    parser.add_argument(
+        "--spread",
+        type=_number,
+        default=DEFAULT_SPREAD,
+        metavar="SHARE",
+        help=f"a batch takes up to so much less or more (default: {DEFAULT_SPREAD})",
+    )
+    parser.add_argument(
+        "--breakdowns",
+        type=_number,
+        nargs=2,
+        metavar=("EVERY", "REPAIR"),
+        help="a unit's mean running time between two, and the time for a repair (default: none)",
+    )
+    parser.add_argument("--runs", type=_count, metavar="N", help="default: 1,000, or fewer for a long book")
+
+
+def _advise(parser: ArgumentParser) -> None:
+    _asking(parser)
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="in all (default: 20, or more for a long book)"
+    )
+
+
+def _asking(parser: ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
+    parser.add_argument("--out", type=Path, metavar="NEW.xlsx", help="write the plan again, with the answer")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices")
+    _json(parser)
 
 
 def _study(parser: ArgumentParser) -> None:

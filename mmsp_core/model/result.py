@@ -19,8 +19,8 @@ _TELLING_GAP = 0.25  # a bound further below the plan says more about the bound 
 _SETTLED = 0.01  # a gain in the second half of a search
 
 Status = Literal["optimal", "feasible", "impossible", "not-found"]
-Hold = Literal["ties", "steady", "all"]
-"""How firmly a search holds to an earlier plan: among equals, unless a move pays, or while it is valid."""
+Hold = Literal["start", "ties", "steady", "all"]
+"""How firmly a search holds to an earlier plan: to start from, in ties, unless a move pays, or wholly."""
 
 
 @dataclass(frozen=True, kw_only=True)

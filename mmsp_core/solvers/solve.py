@@ -61,7 +61,7 @@ def solve(
         )
     warm_up(problem, options)
     monitor = Monitor(options, on_progress, stop)
-    finding = _search(problem, monitor, limit, start_from, hold != "ties")
+    finding = _search(problem, monitor, limit, start_from, hold)
     if finding.schedule is None and not monitor.stop.is_set():
         reason = clash(problem, monitor.stop, finding.impossible)
         finding = finding._replace(impossible=finding.impossible or bool(reason), tip=reason)
@@ -84,13 +84,13 @@ def solve(
 
 
 def _search(
-    problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None, is_steady: bool
+    problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None, hold: Hold
 ) -> Finding:
     options = monitor.options
     workers = options.workers or cores()
     with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
         if options.method == "caga-plus":
-            return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from, is_steady=is_steady)
+            return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from, hold=hold)
         is_shifted = options.objective == "safe" or (has_margins(problem) and options.objective != "makespan")
         aimed = due_earlier(problem, options.objective) if is_shifted else problem
         if options.method in _EXACT:
@@ -100,7 +100,7 @@ def _search(
     if is_shifted and (schedule := finding.schedule):  # the curve so far counts from the earlier dates
         monitor.report(figures(problem, schedule).score(options.objective), None, lambda: schedule)
         finding = finding._replace(bound=None)
-    if start_from and is_steady and finding.schedule:
+    if start_from and hold in ("steady", "all") and finding.schedule:
         return finding._replace(
             schedule=steady.unless_it_pays(problem, options, start_from, finding.schedule)
         )

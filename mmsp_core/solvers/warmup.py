@@ -21,10 +21,11 @@ from mmsp_core.solvers.plus.annealer import Annealer
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.solvers.script import Player
 
 _USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic"), ("routes", "tabu")
 _FOR_PROCESSES = ("arrange", "runs", "line")
-EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep")
+EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep", "play")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -93,6 +94,8 @@ def _try_out(name: Any) -> None:
         Incumbent(Aims(arrays, "tardiness")).keep(agent.slots)
     elif name == "paths":
         priced_bound(arrays, "tardiness", agent.slots, 0.01)
+    elif name == "play":
+        Player(arrays.problem, arrays.schedule(agent.slots)).play(*np.ones((2, 1, 4), np.int64))
     elif name == "tabu":
         Learner(phase, agent).learn(1, 1)
     elif name != "arrange":

@@ -35,6 +35,7 @@ from mmsp_core.workbook.tables.progress import PROGRESS, read_progress
 from mmsp_core.workbook.tables.read_changeovers import read_changeovers
 from mmsp_core.workbook.tables.resources import read_resources
 from mmsp_core.workbook.tables.settings import read_settings
+from mmsp_core.workbook.tables.spread import with_spreads
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS, read_units
 from mmsp_core.workbook.tables.waits import with_waits
@@ -217,6 +218,7 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
         sources={t.kind.name: t.sheet.file for t in draft.tables if not t.sheet.kept_unit},
         **settings,
     )
+    problem = with_spreads(draft, problem)
     steps = {
         (table.sheet.place(), table.columns["Step"]) for table in draft.tables if "Step" in table.columns
     }

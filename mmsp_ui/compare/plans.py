@@ -13,18 +13,20 @@ from mmsp_ui.compare.view import show_comparison
 from mmsp_ui.inputs import remember_upload
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
+from mmsp_ui.text import plain
 from mmsp_ui.widgets import empty_state, need_plan, show_error, show_notices
 
 MODE, RULES, PLANS, OWN = "compare.mode", "Old rule and new rule", "Two plans", "Your schedule and ours"
 _CURRENT = "Current plan"
 
 
-def offer_pair(pair: dict[str, Result]) -> NoReturn:
-    """Go to the Compare page with these two named plans."""
+def offer_pair(pair: dict[str, Result], change: str = "") -> NoReturn:
+    """Go to the Compare page with these two named plans. `change` is what the second supposes."""
     first, second = pair
     workspace().values.update(
         {MODE: PLANS, "compare.pair": pair, "compare.first": first, "compare.second": second}
     )
+    workspace().values["compare.change"] = pair[second], change
     st.switch_page("pages/compare.py")
 
 
@@ -62,6 +64,9 @@ def compare_plans() -> None:
     except StoreError as error:
         show_error(error)
         return
+    supposed, change = space.values.get("compare.change", (None, ""))
+    if change and (first is supposed or second is supposed):
+        st.markdown(f"The change: **{plain(change)}**")
     show_comparison(compare(first, second, (first_name, second_name)))
 
 

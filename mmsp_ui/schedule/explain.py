@@ -4,6 +4,8 @@ import streamlit as st
 
 from mmsp_core.model.result import Result
 from mmsp_core.planning.explaining.explain import Explanation, Explanations, explain
+from mmsp_ui.advice.asked import advice_for
+from mmsp_ui.navigation import link_to
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
@@ -11,13 +13,21 @@ _SHOWN = 10
 
 
 def why_late(result: Result) -> None:
-    late, bottleneck = _explained(result, "latest", slice(_SHOWN))
-    st.markdown(f"**{plain(bottleneck)}**" if late else f"No order is late. {plain(bottleneck)}")
+    late, bottleneck = _explained(result, "latest", slice(_SHOWN)).orders, plain(bottleneck_of(result))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{bottleneck}**" if late else f"No order is late. {bottleneck}")
+        link_to("advice", "What would help?" if late else "How safe is it?")
     for explanation in late.values():
         with st.container(border=True):
             _show(explanation)
     if result.figures and (others := result.figures.late - len(late)):
         st.caption(f"Other late orders: {others:,}. Click one to read about it; the export has them all.")
+
+
+def bottleneck_of(result: Result) -> str:
+    """What the advice has found, once there is any."""
+    advice = advice_for(result)
+    return advice.bottleneck if advice else _explained(result, "latest", slice(_SHOWN)).bottleneck
 
 
 def why_this_is_late(result: Result, order: str) -> None:

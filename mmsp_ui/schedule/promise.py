@@ -1,12 +1,16 @@
 """When can we promise it, under the board."""
 
+from typing import Literal
+
 import streamlit as st
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
+from mmsp_core.planning.advice.tables import chance_text
 from mmsp_core.planning.editing import promise as promising
 from mmsp_core.planning.editing.amend import unused_name
 from mmsp_ui import current_plan
+from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import choose
 from mmsp_ui.inputs import ask_moment, ask_product
 from mmsp_ui.kept import kept
@@ -49,18 +53,36 @@ def promise(result: Result) -> None:
     except InputError as error:
         show_notices(error.notices)
         return
-    at = problem.clock.moment_text
+    at, risk = problem.clock.moment_text, risk_of(found.plan, "promise")
+    _, chance, _, safe_end, _ = next(row for row in risk.orders if row.order == found.order)
     with st.container(horizontal=True, vertical_alignment="center"):
-        answer = f"{plain(product)} can be ready at **{plain(at(found.end))}**. Nothing in the plan moves."
+        answer = f"{plain(product)} can be ready at **{plain(at(found.end))}**"
+        answer += f", with a chance of {chance_text(chance)}. Nothing in the plan moves."
+        if is_shaky := safe_end > found.end:
+            answer += f"  \nNine times in ten it is ready by **{plain(at(safe_end))}**."
         st.success(answer, icon=":material/event_available:")
-        if st.button("Add the order", type="primary", icon=":material/add:", disabled=space.running):
-            current_plan.apply_edit(found.plan, f"Added {found.order}, due {at(found.end)}.")
-            space.values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
-            choose(BOARD, found.steps[0].key, trace=True)
-            st.rerun()
+        for label, due in {
+            "Add the order": found.end,
+            **({"Add it with the safe date": safe_end} if is_shaky else {}),
+        }.items():
+            kind: Literal["primary", "secondary"] = (
+                "primary" if due == max(safe_end, found.end) else "secondary"
+            )
+            if st.button(label, type=kind, icon=":material/add:", disabled=space.running):
+                _add(found, due)
+    st.caption(f"{plain(risk.basis)} The Advice page sets that.")
     st.markdown(
         "\n".join(
             f"- {plain(f'{found.plan.problem.name_of(s)}: {s.unit}, {at(s.start)} to {at(s.end)}')}"
             for s in found.steps
         )
     )
+
+
+def _add(found: promising.Promise, due: int) -> None:
+    current_plan.apply_edit(
+        found.due_at(due), f"Added {found.order}, due {found.plan.problem.clock.moment_text(due)}."
+    )
+    workspace().values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
+    choose(BOARD, found.steps[0].key, trace=True)
+    st.rerun()

@@ -10,6 +10,7 @@ from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 
 BOARD = "schedule"  # its name
+COLOUR = "schedule.colour"
 
 _HIGHLIGHTS = {"idle": "Idle units", "waiting": "Waiting batches", "restrictions": "Restrictions"}
 _FILTERS = ("stages", "products", "orders", "late")
@@ -28,8 +29,8 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
                 options=("unit", "order"), format_func=lambda kind: f"{kind.capitalize()}s",
             )  # fmt: skip
             colour = kept(
-                st.selectbox, "Colour by", key="schedule.colour", default="order", width=150,
-                options=("order", "product", "stage", "lateness"), format_func=str.capitalize,
+                st.selectbox, "Colour by", key=COLOUR, default="order", width=150,
+                options=("order", "product", "stage", "lateness", "risk"), format_func=str.capitalize,
             )  # fmt: skip
         return View(
             rows=rows,

@@ -13,6 +13,9 @@ from mmsp_core.model.schedule import Step
 
 _SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
 _LATENESS = {"On time": "#77AADD", "Late": LATE, "No due date": GREY}
+_CHANCES = {0.9: "On time: 90% or more", 0.5: "50% to 90%", 0.1: "10% to 50%", 0.0: "Under 10%"}
+_UNKNOWN = "No chance to give"
+_RISKS = dict(zip((*_CHANCES.values(), _UNKNOWN), ("#77AADD", "#EEDD88", "#F2A050", LATE, GREY), strict=True))
 
 Palette = Mapping[str, str]
 
@@ -21,6 +24,8 @@ def palette(problems: Sequence[Problem], colour: str) -> Palette:
     """The colours of one or several plans, so that a name has the same in each."""
     if colour == "lateness":
         return _LATENESS
+    if colour == "risk":
+        return _RISKS
     if colour == "stage":
         return colours(stage for problem in problems for stage in problem.stages)
     if colour == "product":
@@ -33,6 +38,9 @@ def colour_key(canvas: Canvas, step: Step) -> str:
     if canvas.view.colour == "lateness":
         late = canvas.outcomes[step.order].tardiness > 0
         return "Late" if late else "No due date" if order.due is None else "On time"
+    if canvas.view.colour == "risk":
+        chance = (canvas.plan.chances or {}).get(step.order, -1)
+        return next((name for least, name in _CHANCES.items() if chance >= least), _UNKNOWN)
     return {"order": order.name, "product": order.product, "stage": step.stage}[canvas.view.colour]
 
 

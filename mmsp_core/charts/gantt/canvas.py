@@ -3,7 +3,7 @@
 All text is plain. A hover's first line is its heading.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import Batch, batches
 from mmsp_core.model.today import deviations, state_of
+from mmsp_core.planning.advice.tables import chance_text
 from mmsp_core.planning.editing.edit import has_started
 
 BAR = 0.8  # a batch's share of its row's height
@@ -31,6 +32,7 @@ class Plan(NamedTuple):
     title: str = ""  # where several share the board
     now: int | None = None
     earlier: Schedule | None = None  # before the last edit
+    chances: Mapping[str, float] | None = None  # by order, of being on time
 
 
 class Strip(NamedTuple):
@@ -138,6 +140,8 @@ class Canvas:
             return "No due date"
         late = self.outcomes[order.name].tardiness
         state = f"{self.clock.duration_text(late)} late" if late else "on time"
+        if (chance := (self.plan.chances or {}).get(order.name)) is not None:
+            state += f"; its chance is {chance_text(chance)}"
         return f"Due {self.clock.due_text(order.due)}, {state}"
 
     def shade(

@@ -6,8 +6,7 @@ It is taken to need on a forbidden unit what the other products suggest.
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cache
-from statistics import median
+from functools import cache, partial
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark
 from mmsp_core.charts.style import INK, LATE
@@ -15,10 +14,10 @@ from mmsp_core.model.calendar import Span
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_core.planning.editing.timetable import Timetable
+from mmsp_core.planning.explaining.pace import pace
 
 _WORTH = 0.25  # of a batch's own length: a smaller gain is no cost
 _GAPS = 40  # that are looked at on one unit, for one batch
-_SAMPLE = 200  # steps, for telling how fast a unit is
 
 
 def costly_restrictions(canvas: Canvas) -> None:
@@ -38,7 +37,7 @@ class _Costs:
     def __init__(self, canvas: Canvas) -> None:
         self._canvas, self._problem = canvas, canvas.problem
         self._table = Timetable(canvas.problem, canvas.schedule)
-        self._pace = cache(self._pace_of)
+        self._pace = cache(partial(pace, canvas.problem, canvas.schedule))
 
     def of_units(self, step: Step) -> str:
         problem, length = self._problem, self._canvas.clock.duration_text
@@ -90,11 +89,3 @@ class _Costs:
                 there = step._replace(unit=unit, start=span[0], end=span[1])
                 if not any(table.shortages(there, lambda _: True)):
                     yield before, after, span
-
-    def _pace_of(self, unit: str, other: str) -> float:
-        """How many times as long the other takes, over steps that both may do."""
-        problem, ratios = self._problem, []
-        for step in self._table.rows[other][:_SAMPLE] + self._table.rows[unit][:_SAMPLE]:
-            here, there = (problem.duration(problem.order[step.order], step.place, u) for u in (unit, other))
-            ratios += [there / here] if here and there else []
-        return median(ratios or [1.0])

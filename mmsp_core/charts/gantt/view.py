@@ -11,7 +11,7 @@ from mmsp_core.model.schedule import Schedule, Step
 @dataclass(frozen=True, kw_only=True)
 class View:
     rows: Literal["unit", "order"] = "unit"
-    colour: Literal["order", "product", "stage", "lateness"] = "order"
+    colour: Literal["order", "product", "stage", "lateness", "risk"] = "order"
     changeovers: bool = True
     due_dates: bool = True
     idle: bool = False  # gaps on units

@@ -7,7 +7,7 @@ from mmsp_core.model.records import Order
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
-from mmsp_core.planning.editing.amend import unused_name, with_orders
+from mmsp_core.planning.editing.amend import unused_name, with_due, with_orders
 from mmsp_core.planning.editing.edit import edited
 from mmsp_core.planning.history import pinned
 
@@ -21,6 +21,9 @@ class Promise:
     @property
     def end(self) -> int:
         return max(step.end for step in self.steps)
+
+    def due_at(self, due: int) -> Result:
+        return replace(self.plan, problem=with_due(self.plan.problem, self.order, due))
 
 
 def promise(

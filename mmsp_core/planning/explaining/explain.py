@@ -1,17 +1,17 @@
 """Why an order is late, in plain sentences worked out from the schedule."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
 from mmsp_core.model.alone import Alone
-from mmsp_core.model.calendar import Calendar, merged
 from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import Batch, batches
+from mmsp_core.model.timeline import batches
+from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
 
@@ -53,7 +53,7 @@ class Explanation:
 
 class Explanations(NamedTuple):
     orders: dict[str, Explanation]  # the late ones, latest first
-    bottleneck: str  # a sentence that names the stage
+    bottleneck: str  # a sentence that names it
 
 
 def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None)) -> Explanations:
@@ -69,7 +69,7 @@ def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None
         delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)
         alone = Alone(_undisturbed(problem))
         explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in wanted}
-    return Explanations(explained, _bottleneck(problem, schedule, rows, late))
+    return Explanations(explained, Strains(problem, schedule, rows).sentence)
 
 
 def _undisturbed(problem: Problem) -> Problem:
@@ -148,33 +148,3 @@ def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:
         f"{length(d.time)} {_describe(d, is_split)}" for d in sorted(delays, key=lambda delay: -delay.time)
     )
     return f"{lead}: {'; '.join(parts)}."
-
-
-def _bottleneck(
-    problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]], late: list[Outcome]
-) -> str:
-    """The stage with the least spare time until the last late order ends, or else the plan.
-
-    Waiting would mislead: it piles up before the first stage, whichever one holds the orders back.
-    """
-    if not problem.open_orders or not schedule.steps:
-        return ""
-    start = min(step.start for step in schedule.steps)
-    start = max(start, problem.past.now) if problem.progress else start
-    end = max([outcome.end for outcome in late] or [step.end for step in schedule.steps])
-
-    def load(stage: str) -> float:
-        used = available = 0
-        for unit in problem.units_of[stage]:
-            calendar = Calendar(problem, unit.name)
-            busy = merged((max(b.prepare_from, start), min(b.leaves, end)) for b in rows[unit.name])
-            used += sum(calendar.working_time(*span) for span in busy)
-            available += calendar.working_time(start, end)
-        return used / available if available else 0.0
-
-    loads = {stage: load(stage) for stage in problem.stages}
-    stage = max(loads, key=loads.__getitem__)
-    return (
-        f"The bottleneck is {stage}: until {problem.clock.moment_text(end)}, processing and changeovers "
-        f"take {loads[stage]:.0%} of its units' working time."
-    )

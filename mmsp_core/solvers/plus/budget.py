@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from mmsp_core.model.clock import MINUTE
-from mmsp_core.model.result import Options
+from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
@@ -46,19 +46,21 @@ def run(
     workers: int,
     start_from: Schedule | None = None,
     parts: Parts | None = None,
-    is_steady: bool = False,
+    hold: Hold = "ties",
 ) -> Finding:
     if not arrays.open_steps:
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
-    best = incumbent_for(Aims(arrays, options.objective), old)
+    best = incumbent_for(Aims(arrays, options.objective), None if hold == "start" else old)
     provable = old is None and _provable(best.aims, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
-    pricing = 0.0 if provable or is_steady else seconds_for_bound(arrays.problem, options)
+    pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
     rescue = bool(arrays.process) and not provable and _can_rescue(arrays, options)
     search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds - pricing)
     patience = _SHARE_BEFORE_RESCUE if rescue else 1.0
-    if old is not None and is_steady:
+    if old is not None and hold == "start":
+        Strategy(search, None, patience).polish(old)
+    elif old is not None and hold != "ties":
         steady.replan(search, old, patience)
     else:
         Strategy(search, old, patience).follow(breaks_ties=not provable)

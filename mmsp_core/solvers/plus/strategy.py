@@ -26,7 +26,7 @@ _TIES_SECONDS_PER_STEP = 0.01  # ...so long
 _TIES_GENERATIONS = 12
 
 # Heats are factors on a phase's first temperature. The better the start, the less of it may melt.
-_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT = 0.1, 0.2, 0.3
+_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.3
 
 # The share of a phase for dispatching, and the heat after it.
 _DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything
@@ -65,6 +65,28 @@ class Strategy:
             share = search.share_of(_TIES_SECONDS_PER_STEP * self._arrays.open_steps, _TIES_GENERATIONS)
             finishing.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
         finishing.tidy(self._best)
+
+    def polish(self, start: Array) -> None:
+        """A short search that keeps what is good in `start`. A full one would have to find it all again."""
+        search, best, aims = self._search, self._best, self._aims
+        given, broken = mended(self._arrays, start)
+        if broken:
+            return self.follow()
+        best.keep(given)
+
+        def improve(phase: Phase, until: float, enough: Callable[[], bool] = never) -> None:
+            search.anneal(phase, search.from_best(phase), until, enough, _POLISHING_HEAT)
+
+        if self._objective == "makespan":
+            phase = phases.makespan(self._arrays)
+            improve(phase.by_tabu() or phase, 1.0)
+        else:
+            until = _LATENESS_SHARE if OBJECTIVES[self._objective].lateness_first else 1.0
+            improve(phases.tardiness(aims), self._before_margins(until), self._least_late)
+            self._margins(until)
+            if until < 1:
+                improve(phases.after_lateness(aims, best.ends), 1.0)
+        return finishing.tidy(best)
 
     def _least_late(self) -> bool:
         score, bound = self._best.score, self._search.limit.bound()

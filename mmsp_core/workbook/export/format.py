@@ -12,5 +12,6 @@ SUMMARY, SCHEDULE, ORDER_STATUS, DISPATCH, GANTT, RUN = REPORT_SHEETS = (
     "Gantt",
     "Run",
 )
+RISK, WEAK_SPOTS, ADVICE = ADVICE_SHEETS = "Risk", "Weak spots", "Advice"  # each only where there is any
 
 ADDED_MARK = "MMSP)"  # ends the title of each column that is added to a planner's own file

@@ -15,9 +15,18 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import slack_text
 from mmsp_core.model.timeline import batches
 from mmsp_core.workbook.export.dispatch import dispatch_report
-from mmsp_core.workbook.export.format import DISPATCH, GANTT, ORDER_STATUS, RUN, SCHEDULE, SUMMARY
+from mmsp_core.workbook.export.format import (
+    ADVICE,
+    DISPATCH,
+    GANTT,
+    ORDER_STATUS,
+    RISK,
+    RUN,
+    SCHEDULE,
+    SUMMARY,
+)
 from mmsp_core.workbook.export.gantt import write_gantt
-from mmsp_core.workbook.export.reports import figure_rows, order_report, schedule_report
+from mmsp_core.workbook.export.reports import Report, figure_rows, order_report, schedule_report
 from mmsp_core.workbook.export.run import run_table
 from mmsp_core.workbook.files.writer import (
     ALERT,
@@ -43,6 +52,8 @@ CONTENTS = {
     DISPATCH: "What each unit does next. It prints a page for each unit.",
     GANTT: "The plan as a picture.",
     RUN: "The settings and the seed.",
+    RISK: "Each order's chance of being on time. Weak spots has the batches whose slip hurts most.",
+    ADVICE: "What would help most, if you have asked for it.",
     "Grey tabs": "The input. Upload this file to open the plan again.",
 }
 _MEANINGS = {
@@ -55,7 +66,11 @@ _LABEL_WIDTH, _SUMMARY_WIDTH = 28, 76  # characters
 
 
 def plan_workbook(
-    result: Result, *, explanations: Mapping[str, str] | None = None, bottleneck: str = ""
+    result: Result,
+    *,
+    explanations: Mapping[str, str] | None = None,
+    bottleneck: str = "",
+    advice: Mapping[str, Report] | None = None,
 ) -> bytes:
     """`explanations` says for each late order why it is late; `bottleneck` is a sentence for the summary."""
     problem, schedule, figures = result.problem, result.schedule, result.figures
@@ -68,12 +83,17 @@ def plan_workbook(
         DISPATCH: dispatch_report(problem, schedule, runs, result.violations),
     }
     book = Book()
-    sheets = [_write_summary(book, result, _summary(result, schedule, figures, bottleneck))]
-    sheets += [
-        book.table(name, r.rows, alerts=r.alerts, page_breaks=r.page_breaks, is_report=True)
-        for name, r in reports.items()
-    ]
+
+    def written(tables: Mapping[str, Report]) -> list[Worksheet]:
+        return [
+            book.table(name, r.rows, alerts=r.alerts, page_breaks=r.page_breaks, is_report=True, lead=r.lead)
+            for name, r in tables.items()
+        ]
+
+    sections = _summary(result, schedule, figures, bottleneck, {RISK, ADVICE} - set(advice or ()))
+    sheets = [_write_summary(book, result, sections), *written(reports)]
     sheets += [write_gantt(book, problem, schedule, runs), book.table(RUN, run_table(result, schedule))]
+    sheets += written(advice or {})
     # A page may reach the shop floor without the summary.
     warning = f'&C&B&K{ALERT[1:]}NOT VALID: see the sheet "{SUMMARY}"' if result.violations else ""
     for sheet in sheets:
@@ -94,7 +114,9 @@ Sections = dict[str, list[tuple[str, Cell, str]]]
 """Heading -> lines of (name, value, the value's unit)."""
 
 
-def _summary(result: Result, schedule: Schedule, figures: Figures, bottleneck: str) -> Sections:
+def _summary(
+    result: Result, schedule: Schedule, figures: Figures, bottleneck: str, absent: set[str]
+) -> Sections:
     problem, at = result.problem, result.problem.clock.moment_text
     ignored = ", ".join(resource.name for resource in problem.resources if not resource.enforced)
     sizes: dict[str, Sized] = {"order": problem.orders, "stage": problem.stages, "unit": problem.units}
@@ -116,7 +138,7 @@ def _summary(result: Result, schedule: Schedule, figures: Figures, bottleneck: s
         "Plan": [(name, text, "") for name, text in plan.items() if text],
         "Figures": list(figure_rows(figures, problem.clock.symbol)),
         "Resources": [(r.name, _peak(problem, schedule, r), "") for r in problem.resources],
-        "In this workbook": [(name, text, "") for name, text in CONTENTS.items()],
+        "In this workbook": [(name, text, "") for name, text in CONTENTS.items() if name not in absent],
         "Terms": [(name, text, "") for name, text in _MEANINGS.items()],
     }
 

@@ -40,6 +40,7 @@ class Report(NamedTuple):
     rows: Rows
     alerts: frozenset[int] = frozenset()  # positions of the rows that need attention
     page_breaks: tuple[int, ...] = ()  # positions of the rows that begin a printed page
+    lead: tuple[str, ...] = ()  # a title and further lines above the header
 
 
 def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:

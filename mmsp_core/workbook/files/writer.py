@@ -110,8 +110,12 @@ class Book:
         for r, height in heights.items():
             sheet.set_row(top + r, height)
         for r, line in enumerate(lead):
-            sheet.set_row(r, 22 if r else 28)
-            put(sheet, r, 0, line, self.style(font_color=MUTED) if r else self.style(**TITLE))
+            look = {"font_color": MUTED} if r else TITLE
+            if is_long := len(header) > 1 and text_width(line) > sum(widths):
+                look = look | {"text_wrap": True}
+                sheet.merge_range(r, 0, r, len(header) - 1, "", self.style(**look))
+            sheet.set_row(r, row_height(line, sum(widths)) + 5 if is_long else 22 if r else 28)
+            put(sheet, r, 0, line, self.style(**look))
         sheet.freeze_panes(top + 1, 1)
         sheet.autofilter(top, 0, top + len(body), len(header) - 1)
         sheet.repeat_rows(0, top)

@@ -1,5 +1,6 @@
 """Makes visible what was guessed about a table's layout, and what was left out."""
 
+from mmsp_core.model.spread import is_spread
 from mmsp_core.workbook.files.sheets import cell_text, column_letters
 from mmsp_core.workbook.recognise.unused import BEARING
 from mmsp_core.workbook.report import Report, listed, quoted
@@ -76,6 +77,9 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
         contained = (field for field in absent if heading(field).key in heading(header).words)
         if table.kind in TIME_KINDS and CHANGEOVERS.fields.get(heading(header).key, ("",))[0] == "Time":
             cure = "A time between products belongs in Changeovers."
+            report.warning(table.header_place(column), f"The column {quoted(header)} is not used.", cure)
+        elif is_spread(header):
+            cure = "A spread of durations belongs in Orders, Products or Units."
             report.warning(table.header_place(column), f"The column {quoted(header)} is not used.", cure)
         elif field := absent.nearest(heading(header).key, 0.8) or next(contained, None):
             cure = f"If it is the {field} column, rename it or say so in the mapping."

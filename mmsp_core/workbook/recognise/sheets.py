@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from mmsp_core.workbook.content.profile import keys_in, overlap
 from mmsp_core.workbook.content.propose import propose
 from mmsp_core.workbook.content.senses import senses
-from mmsp_core.workbook.export.format import ADDED_MARK, REPORT_SHEETS
+from mmsp_core.workbook.export.format import ADDED_MARK, ADVICE_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.recognise.mapping import SheetRule
@@ -133,9 +133,9 @@ def _without_reports(sheets: list[Sheet]) -> list[Sheet]:
     sheets = [sheet for sheet in sheets if not sheet.name.endswith(ADDED_MARK)]
     names = {(sheet.file, sheet.name) for sheet in sheets}
     ours = {file for file, _ in names if {(file, ORDERS.name), (file, UNITS.name)} <= names}
-    return [
-        sheet for sheet in sheets if sheet.file not in ours or sheet.name not in (*REPORT_SHEETS, "Read me")
-    ]
+    reports = {(file, name) for file in ours for name in (*REPORT_SHEETS, "Read me")}
+    reports |= {(file, name) for file in ours if (file, RUN) in names for name in ADVICE_SHEETS}
+    return [sheet for sheet in sheets if (sheet.file, sheet.name) not in reports]
 
 
 def _mapped(sheet: Sheet, rule: SheetRule, units: Names) -> Table | None:

@@ -1,0 +1,1 @@
+"""How safe a plan is, and what would help most."""

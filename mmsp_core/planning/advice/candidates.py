@@ -1,0 +1,67 @@
+"""Which levers are worth a search: those that relieve what is fullest."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.planning.advice.hours import longer_hours
+from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.advice.lifting import allowing, barred_work, permitting
+from mmsp_core.planning.advice.more import another_unit, more_of
+from mmsp_core.planning.explaining.bottleneck import Strains
+
+_MOST = 10
+_LEAST_SHORTAGE = 0.05  # of the time, for a resource
+
+
+def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[Lever]:
+    """The likeliest of each kind comes first, so that a short search still covers all kinds."""
+    sources = (_resources, _units, _hours, _barred_units, _changeovers)
+    ranked = [list(islice(source(problem, schedule, strains), 4)) for source in sources]
+    order = {strain.name: rank for rank, strain in reversed(list(enumerate(strains.ranked)))}
+    found = [
+        (at > 0, order.get(lever.at, 1), at, kind, lever)
+        for kind, levers in enumerate(ranked)
+        for at, lever in enumerate(levers)
+    ]
+    return [row[-1] for row in sorted(found, key=lambda row: row[:-1])][:_MOST]
+
+
+def _resources(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:
+    resources = {resource.name: resource for resource in problem.resources}
+    for strain in strains.ranked:
+        if strain.kind == "resource" and strain.load >= _LEAST_SHORTAGE:
+            yield from more_of(problem, resources[strain.name], set(strains.amounts(strain.name).values()))
+
+
+def _units(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:
+    for strain in strains.ranked:
+        if strain.kind != "resource" and strain.load:
+            yield another_unit(problem, strain.units, strains.busy)
+
+
+def _hours(problem: Problem, schedule: Schedule, strains: Strains) -> Iterator[Lever]:
+    until = max(step.end for step in schedule.steps)
+    stages = [strain.name for strain in strains.ranked if strain.kind != "resource" and strain.load]
+    if closed := strains.most_closed:  # second, since orders may lie still there without filling it
+        stages = list(dict.fromkeys([*stages[:1], closed.name, *stages[1:]]))
+    for stage in stages:
+        yield from longer_hours(problem, stage, until)
+
+
+def _barred_units(problem: Problem, schedule: Schedule, strains: Strains) -> Iterator[Lever]:
+    barred = barred_work(problem, strains.busy)
+
+    def promise(unit: str) -> float:
+        stage = strains.of("stage", problem.unit[unit].stage)
+        return stage.load**4 * min(barred[unit].total(), strains.spare(unit))
+
+    for unit in sorted(barred, key=promise, reverse=True)[:2]:
+        if lever := allowing(problem, schedule, unit, set(barred[unit])):
+            yield lever
+
+
+def _changeovers(problem: Problem, *_: object) -> Iterator[Lever]:
+    if lever := permitting(problem):
+        yield lever

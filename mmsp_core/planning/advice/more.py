@@ -1,0 +1,105 @@
+"""Levers that add to the plant: more of a resource, or another unit."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from mmsp_core.model.calendar import Calendar, outside
+from mmsp_core.model.capacity import shortages
+from mmsp_core.model.changeovers import Scope, Tables
+from mmsp_core.model.clock import WEEK, number_text
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Downtime, Resource, Unit
+from mmsp_core.model.route import Operation
+from mmsp_core.model.schedule import Step
+from mmsp_core.planning.advice.lever import Lever, with_operations
+from mmsp_core.planning.editing.amend import with_capacity
+from mmsp_core.workbook.values.names import Names
+
+_COUNTABLE = 20  # people, tools or moulds; more is taken for steam or power
+
+
+def more_of(problem: Problem, resource: Resource, amounts: Collection[float]) -> Iterator[Lever]:
+    name, peak = resource.name, round(resource.peak + _one_more(resource.peak, amounts), 3)
+    text = f"{name}: {number_text(peak)} instead of {number_text(resource.peak)}"
+    if len({resource.capacity, *(crew.capacity for crew in resource.crews)} - {0}) > 1:
+        text = f"{name}: {number_text(peak - resource.peak)} more in every shift"
+    yield Lever("resource", name, text, with_capacity(problem, name, peak), name)
+    if resource.crews and _is_missed(problem, resource):
+        full = replace(resource, capacity=resource.peak, crews=())
+        resources = tuple(full if other is resource else other for other in problem.resources)
+        text = f"{name}: {number_text(resource.peak)} in all working hours"
+        yield Lever("resource", name, text, replace(problem, resources=resources), name)
+
+
+def _one_more(capacity: float, amounts: Collection[float]) -> float:
+    """The least that lets another batch in. Where all need two operators, a fifth is of no use."""
+    if capacity > _COUNTABLE or any(amount % 1 for amount in amounts):
+        return min(amounts)
+    step = math.gcd(*map(int, amounts))
+    return step - capacity % step
+
+
+def _is_missed(problem: Problem, resource: Resource) -> bool:
+    """Whether it is below its peak at some hour of the week in which a unit works."""
+    full = outside(shortages(problem, resource, [], resource.peak, 0, WEEK), 0, WEEK)
+    return any(outside([*full, *Calendar(problem, unit).weekly_breaks], 0, WEEK) for unit in problem.unit)
+
+
+def another_unit(problem: Problem, units: Collection[str], busy: Mapping[Step, int]) -> Lever:
+    """Like the one of these that could do most of their work, and fastest."""
+    worth = dict.fromkeys(units, 0.0)
+    for step, time in busy.items():
+        order = problem.order[step.order]
+        if step.unit in worth and (own := problem.duration(order, step.place, step.unit)):
+            for unit in worth.keys() & problem.ways(order, step.place):
+                worth[unit] += time * own / (problem.duration(order, step.place, unit) or own)
+    model = problem.unit[max(worth, key=worth.__getitem__)]
+    where = f" in {model.stage}" * (model.stage != model.name)
+    return Lever(
+        "unit", model.name, f"One more unit like {model.name}{where}", _with_twin(problem, model), model.stage
+    )
+
+
+def _with_twin(problem: Problem, model: Unit) -> Problem:
+    """It is clean and free from now on, and has no downtime of its own."""
+    taken = Names([*problem.unit, *problem.stages])
+    names = (f"{model.name} (new{f' {n}' * (n > 1)})" for n in count(1))
+    name = next(name for name in names if name not in taken)
+    twin = Unit(name, model.stage, setup=model.setup, can_pause=model.can_pause, max_batch=model.max_batch)
+    at = problem.units.index(model) + 1
+
+    def widened(_: str, step: Operation) -> Operation:
+        return (
+            step._replace(ways={**step.ways, name: step.ways[model.name]})
+            if model.name in step.ways
+            else step
+        )
+
+    def tables(given: Tables) -> Tables:
+        own = given.get(Scope("unit", model.name))
+        return given if own is None else {**given, Scope("unit", name): own}
+
+    def rows(given: tuple[Any, ...]) -> tuple[Any, ...]:
+        return *given, *(replace(row, unit=name) for row in given if row.unit == model.name)
+
+    return replace(
+        with_operations(problem, widened),
+        units=(*problem.units[:at], twin, *problem.units[at:]),
+        changeovers=tables(problem.changeovers),
+        attribute_changeovers={by: tables(own) for by, own in problem.attribute_changeovers.items()},
+        resource_use=rows(problem.resource_use),
+        shifts=rows(problem.shifts),
+        overtime=rows(problem.overtime),
+        downtime=(*problem.downtime, *_shared_downtime(problem, model, name)),
+    )
+
+
+def _shared_downtime(problem: Problem, model: Unit, name: str) -> Iterator[Downtime]:
+    """What stops a whole stage of several units would stop one more."""
+    units = {unit.name for unit in problem.units_of[model.stage]}
+    for down in problem.downtime if len(units) > 1 else ():
+        if down.unit == model.name and all(replace(down, unit=unit) in problem.downtime for unit in units):
+            yield replace(down, unit=name)

@@ -1,0 +1,149 @@
+"""How safe a plan is: it is played through many times, with durations that vary."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, Array
+from mmsp_core.engine.play import Plays
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.result import Result
+from mmsp_core.model.schedule import Step
+from mmsp_core.model.spread import own_spreads
+from mmsp_core.planning.advice.assumptions import Assumptions
+from mmsp_core.solvers.script import Player
+
+SURE = 0.9
+_RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 5_000_000
+_MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake
+_SUSPECTS, _SLIPS, _TRIAL_SHARE = 10, 5, 0.1  # each suspect is tried in that share of the runs
+
+
+class OrderRisk(NamedTuple):
+    """Times are milliseconds after the plan start, as in a Step."""
+
+    order: str
+    on_time: float  # a chance; 1 without a due date
+    planned_end: int
+    safe_end: int  # it has ended by then nine times in ten
+    due: int | None
+
+
+class Slip(NamedTuple):
+    step: Step
+    longer: int  # by the whole of its spread
+    harm: int  # the mean rise in weighted lateness or, where no order has a due date, in the last end
+
+
+class Overrun(NamedTuple):
+    step: Step  # that starts after a longest wait is over
+    chance: float
+
+
+class Risk:
+    """`orders` has the open ones, least safe first. `overruns` has the likeliest first."""
+
+    def __init__(self, plan: Result, assumptions: Assumptions) -> None:
+        if plan.schedule is None or plan.violations:
+            raise InputError("Only a plan that keeps every rule can be played through. Optimise first.")
+        self.plan, self.assumptions = plan, assumptions
+        self._outcomes = outcomes(plan.problem, plan.schedule)
+        self._player = Player(plan.problem, plan.schedule)
+        steps = self._player.steps
+        self.runs = assumptions.runs or min(_RUNS, max(_FEWEST_RUNS, _STEPS_IN_ALL_RUNS // len(steps)))
+        if self.runs * len(self._outcomes) > _MOST_ENDS:
+            raise InputError(f"Ask for at most {_MOST_ENDS // len(self._outcomes):,} runs of so many orders.")
+        by_order, by_unit = own_spreads(plan.problem)
+        self._has_own = bool(by_order or by_unit)
+        self._spreads = np.array(
+            [by_order.get(s.order, by_unit.get(s.unit, assumptions.spread)) for s in steps]
+        )
+        self._charge_last_steps()
+        ends, overruns, self._stakes = [], np.zeros(len(steps)), np.zeros(len(steps))
+        for plays in self._plays(self.runs):
+            ends.append(self._order_ends(plays))
+            overruns, self._stakes = overruns + plays.overruns, self._stakes + plays.stakes
+        self._ends = np.concatenate(ends)
+        self.orders = self._orders()
+        self.safe_end = int(np.quantile(self._ends.max(axis=1, initial=0), SURE, method="higher"))
+        self.longest_waits = self._player.longest_waits
+        found = (Overrun(steps[at], float(overruns[at] / self.runs)) for at in np.flatnonzero(overruns))
+        self.overruns = sorted(found, key=lambda overrun: -overrun.chance)
+
+    @cached_property
+    def chances(self) -> dict[str, float]:
+        """Of the orders that have a due date."""
+        return {row.order: row.on_time for row in self.orders if row.due is not None}
+
+    @property
+    def basis(self) -> str:
+        assumed = self.assumptions.text(self.plan.problem.clock, self._has_own)
+        return f"These chances rest on an assumption, not on your plant's history: that {assumed}."
+
+    @cached_property
+    def slips(self) -> list[Slip]:
+        """The batches whose overrun hurts most.
+
+        The suspects are long batches that late orders waited for. Each is tried on the same draws.
+        """
+        longer = (self._spreads * self._player.turns["work"]).round().astype(np.int64)
+        blame, runs = self._stakes * longer, max(1, round(_TRIAL_SHARE * self.runs))
+        usual, found = self._harm(self._ends[:runs]), []
+        for at in np.argsort(-blame, kind="stable")[: min(_SUSPECTS, np.count_nonzero(blame))].tolist():
+            ends = np.concatenate([self._order_ends(plays) for plays in self._plays(runs, at)])
+            found.append(Slip(self._player.steps[at], int(longer[at]), round(self._harm(ends) - usual)))
+        return sorted((slip for slip in found if slip.harm > 0), key=lambda slip: -slip.harm)[:_SLIPS]
+
+    def _charge_last_steps(self) -> None:
+        problem, steps, turns = self.plan.problem, self._player.steps, self._player.turns
+        number = {outcome.order.name: at for at, outcome in enumerate(self._outcomes)}
+        lasts = sorted(
+            (number[step.order], at)
+            for at, step in enumerate(steps)
+            if step.order in number and step.place == len(problem.recipe(problem.order[step.order]))
+        )
+        owners, self._lasts = np.array(lasts, np.int64).reshape(-1, 2).T
+        self._firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        orders = [outcome.order for outcome in self._outcomes]
+        self._due = np.array([FAR if order.due is None else order.due for order in orders], np.int64)
+        self._weights = np.array([order.weight for order in orders])
+        if (self._due < FAR).any():
+            turns["due"][self._lasts], turns["weight"][self._lasts] = self._due[owners], self._weights[owners]
+        else:
+            turns["due"][self._lasts], turns["weight"][self._lasts] = max(step.end for step in steps), 1
+
+    def _plays(self, runs: int, slipping: int | None = None) -> Iterator[Plays]:
+        """The first so many. The `slipping` step always takes its longest."""
+        planned, clock = self._player.turns["work"], self.plan.problem.clock
+        lengths, mishaps = (np.random.default_rng([self.assumptions.seed, stream]) for stream in (0, 1))
+        at_a_time = max(1, _STEPS_AT_A_TIME // len(planned))
+        for done in range(0, runs, at_a_time):
+            draws = lengths.uniform(-1, 1, (min(at_a_time, runs - done), len(planned)))
+            if slipping is not None:
+                draws[:, slipping] = 1
+            work = planned + (draws * (self._spreads * planned)).astype(np.int64)
+            repairs = np.zeros_like(work)
+            if self.assumptions.breakdowns:
+                every, repair = map(clock.from_number, self.assumptions.breakdowns)
+                repairs = repair * mishaps.poisson(planned / float(every), work.shape)
+            yield self._player.play(work, repairs)
+
+    def _order_ends(self, plays: Plays) -> Array:
+        return np.maximum.reduceat(plays.ends[:, self._lasts], self._firsts, axis=1)
+
+    def _harm(self, ends: Array) -> float:
+        if (self._due < FAR).any():
+            return float(((ends - self._due).clip(0) @ self._weights).mean())
+        return float(ends.max(axis=1, initial=0).mean())
+
+    def _orders(self) -> list[OrderRisk]:
+        chances = (self._ends <= self._due).mean(axis=0).tolist()
+        safe = np.quantile(self._ends, SURE, axis=0, method="higher").tolist()
+        rows = (
+            OrderRisk(outcome.order.name, chance, outcome.end, end, outcome.order.due)
+            for outcome, chance, end in zip(self._outcomes, chances, safe, strict=True)
+        )
+        return sorted(rows, key=lambda row: (row.on_time, FAR if row.due is None else row.due - row.safe_end))

@@ -1,0 +1,115 @@
+"""Risk and advice in words and rows, for the page, the export and the command line."""
+
+from typing import TYPE_CHECKING
+
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.schedule import Step
+from mmsp_core.planning.advice.advice import Advice
+from mmsp_core.workbook.export.format import ADVICE, RISK, WEAK_SPOTS
+from mmsp_core.workbook.export.reports import Report
+from mmsp_core.workbook.files.writer import Cell, without_empty_columns
+from mmsp_core.workbook.report import counted
+from mmsp_core.workbook.schema.types import due_cell
+
+if TYPE_CHECKING:
+    from mmsp_core.planning.advice.risk import Risk
+
+_AT_RISK = 0.9
+
+
+def chance_text(chance: float) -> str:
+    """Only what always or never happened reads as certain."""
+    return f"{chance if chance in (0, 1) else min(0.99, max(0.01, chance)):.0%}"
+
+
+def headline(risk: "Risk") -> str:
+    dated = [row for row in risk.orders if row.due is not None]
+    if not dated:
+        at = risk.plan.problem.clock.moment_text
+        return f"No order has a due date. Nine times in ten, all is done by {at(risk.safe_end)}."
+    planned = [row for row in dated if row.due is not None and row.planned_end <= row.due]
+    expected, shaky = sum(row.on_time for row in dated), sum(row.on_time < _AT_RISK for row in planned)
+    text = f"Expect about {round(expected):,} of {counted(len(dated), 'order')} on time"
+    text += f"; the plan has {len(planned):,}."
+    if shaky:
+        return f"{text} {shaky:,} of those {'has' if shaky == 1 else 'have'} a chance below 90%."
+    return f"{text} Each of those has a chance of 90% or more." if planned else text
+
+
+def _batch(risk: "Risk", step: Step) -> str:
+    problem = risk.plan.problem
+    return f"{step.order} in {problem.name_of(step)} ({step.unit}, {problem.clock.moment_text(step.start)})"
+
+
+def _harm(risk: "Risk") -> str:
+    if not risk.chances:
+        return "to the last end"
+    is_weighted = any(order.weight != 1 for order in risk.plan.problem.open_orders)
+    return f"of {'weighted ' * is_weighted}lateness"
+
+
+def slip_lines(risk: "Risk") -> list[str]:
+    clock = risk.plan.problem.clock
+
+    def length(time: int) -> str:
+        value = clock.to_number(time)
+        return f"{number_text(round(value, 1) if value >= 1 else round(value, 2) or value)} {clock.symbol}"
+
+    return [
+        f"{_batch(risk, s.step)}: {length(s.longer)} longer adds {length(s.harm)} {_harm(risk)}."
+        for s in risk.slips
+    ]
+
+
+def overrun_text(risk: "Risk") -> str:
+    """Empty for a plan without longest waits."""
+    if not risk.longest_waits:
+        return ""
+    mean, waits = (
+        sum(overrun.chance for overrun in risk.overruns),
+        counted(risk.longest_waits, "longest wait"),
+    )
+    if not mean:
+        return f"Of {waits}, none would be overrun."
+    count = number_text(round(mean, 1)) if mean >= 0.1 else "under 0.1"
+    return f"Of {waits}, {count} would be overrun on average."
+
+
+def overrun_lines(risk: "Risk", most: int | None = None) -> list[str]:
+    return [
+        f"Before {_batch(risk, o.step)}: a chance of {chance_text(o.chance)}." for o in risk.overruns[:most]
+    ]
+
+
+def order_rows(risk: "Risk") -> list[list[Cell]]:
+    problem, clock = risk.plan.problem, risk.plan.problem.clock
+    rows: list[list[Cell]] = [
+        ["Order", "Product", "Chance on time (%)", "Due", "Planned end", "Nine times in ten by"]
+    ]
+    for row in risk.orders:
+        dated = (None, None) if row.due is None else (round(100 * row.on_time, 1), due_cell(row.due, clock))
+        ends = map(clock.to_moment, (row.planned_end, row.safe_end))
+        rows.append([row.order, problem.order[row.order].product, *dated, *ends])
+    return without_empty_columns(rows, keep=2)
+
+
+def option_rows(advice: Advice) -> list[list[Cell]]:
+    gain = f"Gain in {advice.figure.lower()} ({advice.plan.problem.clock.symbol})"
+    rows: list[list[Cell]] = [["Lever", "Kind", gain, "Late orders"]]
+    rows += [[o.text, o.kind.capitalize(), o.gain, o.late] for o in advice.options]
+    return rows
+
+
+def risk_reports(risk: "Risk") -> dict[str, Report]:
+    alerts = frozenset(at for at, row in enumerate(risk.orders, start=1) if row.on_time < _AT_RISK)
+    reports = {
+        RISK: Report(order_rows(risk), alerts, lead=("How safe is this plan?", headline(risk), risk.basis))
+    }
+    rows: list[list[Cell]] = [["Slip that hurts most", line] for line in slip_lines(risk)]
+    rows += [["Longest waits", line] for line in filter(None, (overrun_text(risk), *overrun_lines(risk)))]
+    return reports | ({WEAK_SPOTS: Report([["What", "Where, and how much"], *rows])} if rows else {})
+
+
+def advice_report(advice: Advice) -> dict[str, Report]:
+    lead = tuple(filter(None, ("What would help most?", advice.bottleneck, advice.summary, advice.method)))
+    return {ADVICE: Report(option_rows(advice), lead=lead)}

@@ -1,0 +1,166 @@
+"""What is fullest while orders are late: a stage, a few of its units, its working hours, or a resource.
+
+Waiting would mislead: it piles up before the first stage, whatever holds the orders back.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from mmsp_core.model.calendar import Calendars, Span, merged, outside, total
+from mmsp_core.model.capacity import resource_load, shortages
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Resource
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import Batch
+from mmsp_core.workbook.report import listed
+
+_FULL = 0.6  # below this load, nothing is called a bottleneck
+_MUCH_CLOSED = 0.25
+_CLEARLY = 0.1  # by so much some units must be fuller than their stage, to be named instead
+_GROUPS = 200  # sets of units that are looked at, the most used first
+
+
+class Strain(NamedTuple):
+    kind: Literal["stage", "units", "resource"]
+    name: str  # of the stage or the resource
+    load: float  # of units, their busy share of the working time; of a resource, the share at its limit
+    units: tuple[str, ...] = ()
+    closed: float = 0.0  # the share of the time in which these do not work
+
+
+class Strains:
+    """Measured until the last late order ends, or else the plan. `rows` are the schedule's `batches`."""
+
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
+        self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
+        found = outcomes(problem, schedule)
+        self.end = max([o.end for o in found if o.tardiness] or [o.end for o in found], default=0)
+        start = min((step.start for step in schedule.steps), default=0)
+        self.start = min(self.end, max(start, problem.past.now) if problem.progress else start)
+        self._open = {unit: self._calendars[unit].working_time(self.start, self.end) for unit in problem.unit}
+        self.busy: dict[Step, int] = {
+            batch.step: time for row in rows.values() for batch in row if (time := self._busy(batch))
+        }
+        """By step, the working time that it takes of its unit, with its changeover."""
+
+    def _busy(self, batch: Batch) -> int:
+        span = max(batch.prepare_from, self.start), min(batch.leaves, self.end)
+        return self._calendars[batch.step.unit].working_time(*span) if span[0] < span[1] else 0
+
+    @cached_property
+    def ranked(self) -> list[Strain]:
+        """Fullest first. There is one entry for each stage."""
+        return sorted([*self._of_units(), *self._of_resources()], key=lambda strain: -round(strain.load, 2))
+
+    def _of_units(self) -> Iterator[Strain]:
+        problem, confined = self._problem, defaultdict[str, Counter[frozenset[str]]](Counter)
+        for step, time in self.busy.items():
+            ways = problem.ways(problem.order[step.order], step.place)
+            confined[step.stage][frozenset(ways) | {step.unit}] += time
+        for stage, units in problem.units_of.items():
+            work, names = confined[stage], frozenset(unit.name for unit in units)
+            whole = self._strain("stage", stage, names, work.total())
+            parts = (
+                self._strain("units", stage, group, sum(t for ways, t in work.items() if ways <= group))
+                for group, _ in work.most_common(_GROUPS)
+                if group < names
+            )
+            part = max(parts, key=lambda strain: strain.load, default=whole)
+            yield part if part.load > whole.load + _CLEARLY else whole
+
+    def _strain(
+        self, kind: Literal["stage", "units"], stage: str, units: frozenset[str], work: int
+    ) -> Strain:
+        available, whole = sum(self._open[unit] for unit in units), len(units) * (self.end - self.start)
+        names = tuple(unit.name for unit in self._problem.units_of[stage] if unit.name in units)
+        load = min(1.0, work / available) if available else 0.0
+        return Strain(kind, stage, load, names, 1 - available / whole if whole else 0.0)
+
+    def spare(self, unit: str) -> int:
+        """Its unused working time."""
+        return self._open[unit] - sum(self.busy.get(step, 0) for step in self._schedule.by_unit.get(unit, ()))
+
+    def amounts(self, resource: str) -> dict[Step, float]:
+        """Of the steps that hold any."""
+        problem = self._problem
+        found = (
+            (step, problem.amount(resource, problem.order[step.order].product, problem.unit[step.unit]))
+            for step in self.busy
+        )
+        return {step: amount for step, amount in found if amount}
+
+    def _of_resources(self) -> Iterator[Strain]:
+        problem = self._problem
+        for resource in (resource for resource in problem.resources if resource.enforced):
+            amounts = self.amounts(resource.name)
+            if amounts and self._can_run_short(resource):
+                usual = sorted(amounts.values())[len(amounts) // 2]
+                load = resource_load(problem, self._schedule, resource.name)
+                short = shortages(problem, resource, load, usual, self.start, self.end)
+                working = self._working({step.unit for step in amounts})
+                closed = outside(working, self.start, self.end)
+                spare = total(outside([*short, *closed], self.start, self.end))
+                yield Strain("resource", resource.name, 1 - spare / total(working))
+
+    def _can_run_short(self, resource: Resource) -> bool:
+        """Whether all units at once could ask for more than it has."""
+        problem = self._problem
+        named = {use.product for use in problem.resource_use if use.product} | {""}
+        most = sum(max(problem.amount(resource.name, name, unit) for name in named) for unit in problem.units)
+        return round(most, 3) > min([resource.capacity, *(crew.capacity for crew in resource.crews)])
+
+    def _working(self, units: set[str]) -> list[Span]:
+        return merged(span for unit in units for span in self._calendars[unit].windows(self.start, self.end))
+
+    @property
+    def sentence(self) -> str:
+        if not self.busy:
+            return ""
+        fullest = self.ranked[0]
+        if fullest.load >= _FULL:
+            return self.naming(fullest)
+        if idlest := self.most_closed:
+            return self.naming(idlest, for_its_hours=True)
+        until = self._problem.clock.moment_text(self.end)
+        return (
+            f"Nothing is a bottleneck: until {until}, the fullest is {fullest.name}, at {fullest.load:.0%}."
+        )
+
+    @cached_property
+    def most_closed(self) -> Strain | None:
+        """The stage at which late orders lose most time outside its hours, if that is much of their time."""
+        problem, lost, taken = self._problem, Counter[str](), 0
+        for outcome in (outcome for outcome in outcomes(problem, self._schedule) if outcome.tardiness):
+            last = max(self._schedule.by_order[outcome.order.name], key=lambda step: step.end)
+            arrival = since = max(self.start, outcome.order.release)
+            for step in self._schedule.by_batch[last.order, last.batch]:
+                lost[step.stage] += total(self._calendars[step.unit].breaks(arrival, max(arrival, step.end)))
+                arrival = max(arrival, step.end)
+            taken += arrival - since
+        stage, time = max(lost.items(), key=lambda pair: pair[1], default=("", 0))
+        return self.of("stage", stage) if time > _MUCH_CLOSED * taken else None
+
+    def of(self, kind: str, name: str) -> Strain:
+        """The entry of a resource, or else of a stage."""
+        return next(
+            s for s in self.ranked if s.name == name and (s.kind == "resource") == (kind == "resource")
+        )
+
+    def naming(self, strain: Strain, for_its_hours: bool | None = None) -> str:
+        until = f"until {self._problem.clock.moment_text(self.end)}"
+        if strain.kind == "resource":
+            limit = f"there is none to spare for a usual batch in {strain.load:.0%} of the working time"
+            return f"The bottleneck is {strain.name}: {until}, {limit}."
+        name, whose = strain.name, "its units' working time"
+        work = "processing and changeovers"
+        if strain.kind == "units":
+            name, work = f"{listed(strain.units)} in {strain.name}", "batches that may run nowhere else"
+            whose = "their working time" if len(strain.units) > 1 else "its working time"
+        load = f"{work} take {strain.load:.0%} of {whose}"
+        if strain.closed >= _MUCH_CLOSED if for_its_hours is None else for_its_hours:
+            closed = f"it is closed {strain.closed:.0%} of the time"
+            return f"The bottleneck is {name}, with its working hours: {until}, {closed}, and {load}."
+        return f"The bottleneck is {name}: {until}, {load}."

@@ -1,0 +1,79 @@
+"""What would help most, on the Advice page."""
+
+import streamlit as st
+
+from mmsp_core.model.result import Result
+from mmsp_core.planning.advice.advice import Advice, Option
+from mmsp_core.planning.advice.trials import usual_seconds
+from mmsp_core.planning.jobs import Job
+from mmsp_ui.advice.asked import ask_for_advice, job_for
+from mmsp_ui.compare.plans import offer_pair
+from mmsp_ui.running import follow, progress_line, waiting_text
+from mmsp_ui.schedule.explain import bottleneck_of
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_error
+
+_LONGER = 3
+
+
+def show_levers(plan: Result) -> None:
+    st.subheader("What would help most?", anchor=False)
+    job = job_for(plan)
+    if job and job.active:
+        follow(job, lambda: _show_progress(job))
+        return
+    st.markdown(f"**{plain(bottleneck_of(plan))}**")
+    advice = job.value if job else None
+    if job and job.failure:
+        show_error(job.failure, "The search for advice failed")
+    if advice:
+        _show(advice)
+    else:
+        st.markdown(
+            "Tries more of a resource, longer hours, another unit and lifted restrictions, each in a plan of"
+            " its own, and ranks them by what they gain. Your plan stays as it is."
+        )
+    if advice and advice.figure and not advice.value:
+        return
+    is_whole = advice is not None and not advice.stopped
+    seconds = usual_seconds(plan.problem) * (_LONGER if is_whole else 1)
+    label = f"Try again for {seconds} s" if is_whole else f"Try the levers ({seconds} s)"
+    if st.button(label, type="secondary" if is_whole else "primary", icon=":material/play_arrow:"):
+        ask_for_advice(plan, seconds)
+        st.rerun()
+
+
+def _show_progress(job: Job[Advice]) -> None:
+    advice: Advice | None = job.snapshot
+    doing = f"Trying: {plain(advice.trying)}" if advice else waiting_text(job)
+    progress_line(advice.fraction if advice else 0.0, doing, job, purpose="Keeps the levers tried so far.")
+    if advice:
+        _show(advice)
+
+
+def _show(advice: Advice) -> None:
+    for option in (option for option in advice.options if option.gain):
+        _show_option(advice, option)
+    if advice.summary:
+        st.info(plain(advice.summary), icon=":material/info:")
+    if idle := [option.text for option in advice.options if not option.gain]:
+        with st.expander(f"No gain beyond the noise: {len(idle)}", expanded=len(idle) == len(advice.options)):
+            st.markdown("\n".join(f"- {plain(text)}" for text in idle))
+    if advice.searching_gains > advice.noise:
+        text = f"{advice.figure} falls by {advice.time(advice.searching_gains)}"
+        if _line("With no change to the plant, a longer search helps", text, "unchanged"):
+            offer_pair({"Your plan": advice.plan, "Searched on": advice.unchanged})
+    if advice.method:
+        st.caption(plain(advice.method))
+
+
+def _show_option(advice: Advice, option: Option) -> None:
+    if _line(option.text, advice.gain_text(option), f"{option.kind} {option.text}"):
+        offer_pair({"The plant as it is": advice.unchanged, "With the change": option.plan}, option.text)
+
+
+def _line(title: str, gain: str, key: str) -> bool:
+    """Whether Compare was pressed."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"lever-{hash(key)}"):
+        st.markdown(f"**{plain(title)}**  \n{plain(gain)}")
+        return st.button("Compare", icon=":material/compare_arrows:", key=f"advice.compare.{hash(key)}")
