@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice import tables
 from mmsp_core.planning.advice.risk import Risk
@@ -27,6 +28,10 @@ def show_safety(plan: Result) -> None:
     risk = risk_of(plan)
     st.markdown(f"**{plain(tables.headline(risk))}**  \n:gray[{plain(risk.basis)}]")
     _show_orders(risk)
+    if plan.options.objective != "safe" and tables.shaky(risk):
+        st.caption(
+            f'The goal "{OBJECTIVES["safe"].goal}", or a Safety margin in Settings, makes a plan safer.'
+        )
     if slips := tables.slip_lines(risk):
         _show_list("The slips that hurt most", slips)
     if overruns := tables.overrun_text(risk):

@@ -32,7 +32,6 @@ class Advice:
     options: tuple[Option, ...] = ()  # best first
     bottleneck: str = ""
     untried: int = 0  # levers
-    seconds: float = 0.0  # of each search
     fraction: float = 0.0  # of the work
     trying: str = ""  # empty once it has ended
     stopped: bool = False

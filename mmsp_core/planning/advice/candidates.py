@@ -32,7 +32,7 @@ def _resources(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Leve
     resources = {resource.name: resource for resource in problem.resources}
     for strain in strains.ranked:
         if strain.kind == "resource" and strain.load >= _LEAST_SHORTAGE:
-            yield from more_of(problem, resources[strain.name], set(strains.amounts(strain.name).values()))
+            yield from more_of(problem, resources[strain.name], strains.amounts(strain.name).values())
 
 
 def _units(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:

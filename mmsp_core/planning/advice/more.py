@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from statistics import median_high
 from typing import Any
 
 from mmsp_core.model.calendar import Calendar, outside
@@ -22,11 +23,14 @@ _COUNTABLE = 20  # people, tools or moulds; more is taken for steam or power
 
 
 def more_of(problem: Problem, resource: Resource, amounts: Collection[float]) -> Iterator[Lever]:
-    name, peak = resource.name, round(resource.peak + _one_more(resource.peak, amounts), 3)
-    text = f"{name}: {number_text(peak)} instead of {number_text(resource.peak)}"
-    if len({resource.capacity, *(crew.capacity for crew in resource.crews)} - {0}) > 1:
-        text = f"{name}: {number_text(peak - resource.peak)} more in every shift"
-    yield Lever("resource", name, text, with_capacity(problem, name, peak), name)
+    """One more, and, like another unit, enough for one more batch. `amounts` are the planned batches'."""
+    name, usual = resource.name, median_high(amounts)
+    is_even = len({resource.capacity, *(crew.capacity for crew in resource.crews)} - {0}) < 2
+    for more in sorted({min(usual, _one_more(resource.peak, amounts)), usual}):
+        peak = round(resource.peak + more, 3)
+        text = f"{number_text(peak)} instead of {number_text(resource.peak)}"
+        text = text if is_even else f"{number_text(more)} more in every shift"
+        yield Lever("resource", name, f"{name}: {text}", with_capacity(problem, name, peak), name)
     if resource.crews and _is_missed(problem, resource):
         full = replace(resource, capacity=resource.peak, crews=())
         resources = tuple(full if other is resource else other for other in problem.resources)
@@ -35,9 +39,9 @@ def more_of(problem: Problem, resource: Resource, amounts: Collection[float]) ->
 
 
 def _one_more(capacity: float, amounts: Collection[float]) -> float:
-    """The least that lets another batch in. Where all need two operators, a fifth is of no use."""
+    """Of what is counted in heads or pieces. Where all batches need two operators, a fifth is of no use."""
     if capacity > _COUNTABLE or any(amount % 1 for amount in amounts):
-        return min(amounts)
+        return math.inf
     step = math.gcd(*map(int, amounts))
     return step - capacity % step
 

@@ -20,6 +20,7 @@ SURE = 0.9
 _RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 5_000_000
 _MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake
 _SUSPECTS, _SLIPS, _TRIAL_SHARE = 10, 5, 0.1  # each suspect is tried in that share of the runs
+_LEAST_HARM = 0.05  # times the slip
 
 
 class OrderRisk(NamedTuple):
@@ -95,7 +96,9 @@ class Risk:
         for at in np.argsort(-blame, kind="stable")[: min(_SUSPECTS, np.count_nonzero(blame))].tolist():
             ends = np.concatenate([self._order_ends(plays) for plays in self._plays(runs, at)])
             found.append(Slip(self._player.steps[at], int(longer[at]), round(self._harm(ends) - usual)))
-        return sorted((slip for slip in found if slip.harm > 0), key=lambda slip: -slip.harm)[:_SLIPS]
+        return sorted(
+            (slip for slip in found if slip.harm > _LEAST_HARM * slip.longer), key=lambda slip: -slip.harm
+        )[:_SLIPS]
 
     def _charge_last_steps(self) -> None:
         problem, steps, turns = self.plan.problem, self._player.steps, self._player.turns

@@ -22,17 +22,25 @@ def chance_text(chance: float) -> str:
     return f"{chance if chance in (0, 1) else min(0.99, max(0.01, chance)):.0%}"
 
 
+def _planned_on_time(risk: "Risk") -> list[float]:
+    return [row.on_time for row in risk.orders if row.due is not None and row.planned_end <= row.due]
+
+
+def shaky(risk: "Risk") -> int:
+    """How many orders are on time in the plan, but not nine times in ten."""
+    return sum(chance < _AT_RISK for chance in _planned_on_time(risk))
+
+
 def headline(risk: "Risk") -> str:
     dated = [row for row in risk.orders if row.due is not None]
     if not dated:
         at = risk.plan.problem.clock.moment_text
         return f"No order has a due date. Nine times in ten, all is done by {at(risk.safe_end)}."
-    planned = [row for row in dated if row.due is not None and row.planned_end <= row.due]
-    expected, shaky = sum(row.on_time for row in dated), sum(row.on_time < _AT_RISK for row in planned)
+    planned, expected = _planned_on_time(risk), sum(row.on_time for row in dated)
     text = f"Expect about {round(expected):,} of {counted(len(dated), 'order')} on time"
     text += f"; the plan has {len(planned):,}."
-    if shaky:
-        return f"{text} {shaky:,} of those {'has' if shaky == 1 else 'have'} a chance below 90%."
+    if count := shaky(risk):
+        return f"{text} {count:,} of those {'has' if count == 1 else 'have'} a chance below 90%."
     return f"{text} Each of those has a chance of 90% or more." if planned else text
 
 

@@ -1,33 +1,31 @@
-"""Searching the plant with each lever, and without any for as long."""
+"""Searching the plant with each lever, and without any for as long.
+
+Every search starts from the plan and takes the same time. The unchanged plant never has fewer than a lever.
+"""
 
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from statistics import fmean
-from typing import get_args
+from typing import Any
 
-from mmsp_core.model.figures import OBJECTIVES, outcomes
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.slack import safe_ends
 from mmsp_core.model.timeline import batches
 from mmsp_core.model.verify import verify
 from mmsp_core.planning.advice.advice import Advice, Option
 from mmsp_core.planning.advice.candidates import candidates
-from mmsp_core.planning.advice.lever import Kind, Lever
+from mmsp_core.planning.advice.gains import Trial, measure_for, noise_in, ranked
+from mmsp_core.planning.advice.lever import Lever
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare
 
 _SECONDS, _STEPS_PER_SECOND, _MOST_SECONDS = 20, 50, 300  # by default: more for a long book
-_UNCHANGED_RUNS, _RUNS = 4, 2
-_SEARCHING = 0.85  # the share of the time that is not preparing and verifying
-_LEAST_NOISE = 0.005  # runs from one plan may agree by chance
-_ALWAYS_TRIED = 3
-
-Measure = Callable[[Result], float]
+_UNCHANGED_RUNS, _RUNS = 3, 2  # a lever whose first search gains nothing gets no second
+_FINALISTS, _FINALS = 3, 2  # the best levers, and the unchanged plant, get so many more searches
+_ALWAYS_TRIED = 3  # levers, even if the time has run out
 
 
 def usual_seconds(problem: Problem) -> int:
@@ -52,25 +50,6 @@ def advise(
     return _Trials(plan, options, on_progress, stop or threading.Event()).run()
 
 
-def _measure(plan: Result) -> tuple[str, Measure]:
-    """What the plan's goal would cut next."""
-    problem, objective = plan.problem, plan.options.objective
-    if plan.figures and plan.figures.tardiness and objective != "makespan":
-        objective = "tardiness"
-    if objective != "safe":
-        goal = OBJECTIVES[objective]
-        return goal.label, lambda result: getattr(result.figures, goal.figure)
-    safe = safe_ends(problem)
-
-    def lacking(result: Result) -> float:
-        found = outcomes(result.problem, result.schedule) if result.schedule else []
-        return problem.clock.to_number(
-            sum(order.weight * max(0, end - safe.get(order.name, end)) for order, _, end in found)
-        )
-
-    return "Lack of room before due dates", lacking
-
-
 class _Trials:
     def __init__(
         self, plan: Result, options: Options, report: Callable[[Advice], None] | None, stop: threading.Event
@@ -81,107 +60,104 @@ class _Trials:
         self._began = time.perf_counter()
         self._strains = Strains(plan.problem, plan.schedule, batches(plan.problem, plan.schedule))
         self._levers = candidates(plan.problem, plan.schedule, self._strains)
-        self._total, self._done = _UNCHANGED_RUNS + sum(map(_runs_of, self._levers)), 0
-        each = _SEARCHING * options.budget / self._total
+        self._total = _UNCHANGED_RUNS + _RUNS * len(self._levers) + _FINALS * (1 + _FINALISTS)
+        self._done, each = 0, options.budget / self._total
         self._options = replace(options, time_limit=None if options.generations else each)
-        self._relieved: dict[str, Lever] = {}
+        self._measure, self._unchanged, self._trials = measure_for(plan), list[Result](), list[Trial]()
         self._advice = Advice(
-            plan=plan,
-            unchanged=plan,
-            bottleneck=self._strains.sentence,
-            untried=len(self._levers),
-            seconds=each,
+            plan=plan, unchanged=plan, bottleneck=self._strains.sentence, untried=len(self._levers)
         )
 
     def run(self) -> Advice:
-        self._publish(trying="The plant as it is")
-        measure = self._without_a_lever()
+        self._without_a_lever()
         for number, lever in enumerate(self._levers if self._advice.value else ()):
-            if self._stop.is_set() or (number >= _ALWAYS_TRIED and self._is_late(lever)):
+            if self._stop.is_set() or (number >= _ALWAYS_TRIED and not self._has_time_for(_RUNS)):
                 break
-            self._publish(trying="Which restrictions matter" if lever.narrowed else lever.text)
-            self._try(lever, measure)
+            self._try(lever)
+        for _ in range(_FINALS):
+            self._final()
         untried = self._advice.untried if self._advice.value else 0
         return replace(self._advice, trying="", fraction=1.0, untried=untried, stopped=self._stop.is_set())
 
-    def _is_late(self, lever: Lever) -> bool:
+    def _has_time_for(self, runs: int) -> bool:
         spent = time.perf_counter() - self._began
-        return not self._options.generations and spent * (1 + _runs_of(lever) / 2 / self._done) > self._limit
+        return bool(self._options.generations) or spent * (1 + runs / max(1, self._done)) <= self._limit
 
-    def _publish(self, **changes: object) -> None:
-        self._advice = replace(self._advice, fraction=self._done / self._total, **changes)  # type: ignore[arg-type]
+    def _publish(self, **changes: Any) -> None:
+        self._advice = replace(self._advice, fraction=min(0.99, self._done / self._total), **changes)
         if self._report:
             self._report(self._advice)
 
-    def _search(self, problem: Problem, runs: int) -> list[Result]:
-        """Each from the plan. None of them if the planner stops it, as they would have had less time."""
-        found = []
-        for _ in range(runs):
-            if not self._stop.is_set():
-                options = replace(self._options, seed=(self._options.seed + self._done) % 2**63)
-                found.append(
-                    solve(problem, options, start_from=self._plan.schedule, hold="start", stop=self._stop)
-                )
-                self._done += 1
-                self._publish()
-        return [] if self._stop.is_set() else [result for result in found if result.schedule]
+    def _search(self, problem: Problem, trying: str) -> list[Result]:
+        """One plan, or none. A search that the planner stops has had less time, and does not count."""
+        if self._stop.is_set():
+            return []
+        self._publish(trying=trying)
+        options = replace(self._options, seed=(self._options.seed + self._done) % 2**63)
+        found = solve(problem, options, start_from=self._plan.schedule, hold="start", stop=self._stop)
+        self._done += 1
+        return [found] if found.schedule and not found.stopped else []
 
-    def _without_a_lever(self) -> Measure:
-        plan = self._plan
-        figure, measure = _measure(plan)
-        runs = self._search(plan.problem, _UNCHANGED_RUNS) or [plan] if measure(plan) else [plan]
+    def _search_unchanged(self) -> None:
+        self._unchanged += self._search(self._plan.problem, "the plant as it is")
+
+    def _search_with(self, trial: Trial) -> None:
+        for plan in self._search(trial.lever.problem, trial.lever.text):
+            trial.plans.append(plan)
+            if plan.schedule and not verify(self._plan.problem, plan.schedule):
+                trial.needless.append(plan)
+
+    def _without_a_lever(self) -> None:
+        for _ in range(_UNCHANGED_RUNS if self._measure.of(self._plan) else 0):
+            self._search_unchanged()
         if not self._stop.is_set():
-            figure, measure = _measure(min(runs, key=lambda run: run.score or ()))
-            values, best = list(map(measure, runs)), min([plan, *runs], key=lambda run: _rank(run, measure))
-            noise = max(max(values) - min(values), _LEAST_NOISE * measure(best))
-            gained = round(measure(plan) - measure(best), 7)
-            self._publish(
-                figure=figure, unchanged=best, value=measure(best), noise=noise, searching_gains=gained
-            )
-        return measure
+            self._unchanged = self._unchanged or [self._plan]
+            self._measure = measure_for(self._measure.best(self._unchanged))
+            self._judge()
 
-    def _try(self, wide: Lever, measure: Measure) -> None:
+    def _try(self, wide: Lever) -> None:
         lever: Lever | None = wide
         if wide.narrowed:
-            pilot = next((run.schedule for run in self._search(wide.problem, 1)), None)
+            pilot = next(
+                (run.schedule for run in self._search(wide.problem, "which restrictions matter")), None
+            )
             lever = wide.narrowed(pilot) if pilot else None
-        if lever is None:
-            self._total -= _RUNS
-        else:
-            self._publish(trying=lever.text)
-        runs = self._search(lever.problem, _RUNS) if lever else []
-        if self._stop.is_set():
-            return
-        self._publish(untried=self._advice.untried - 1)
-        if lever and runs:
-            best, value = min(runs, key=lambda run: _rank(run, measure)), self._advice.value
-            assert best.schedule is not None
-            is_clear = value - fmean(map(measure, runs)) > self._advice.noise
-            is_used = is_clear and verify(self._plan.problem, best.schedule)
-            gain = round(value - measure(best), 7) if is_used else 0.0
-            self._add(Option(lever.kind, lever.target, lever.text, gain, best), lever)
+        if lever:
+            self._search_with(trial := Trial(lever))
+            if any(self._measure.of(plan) < self._advice.value for plan in trial.plans):
+                self._search_with(trial)
+            self._trials += [trial] if trial.plans and not self._stop.is_set() else []
+        if not self._stop.is_set():
+            self._judge(untried=self._advice.untried - 1)
 
-    def _add(self, option: Option, lever: Lever) -> None:
-        kinds, self._relieved[option.text] = get_args(Kind), lever
-        options = sorted((*self._advice.options, option), key=lambda o: (-o.gain, kinds.index(o.kind)))
-        bottleneck = (
-            self._bottleneck(self._relieved[options[0].text]) if options[0].gain else self._strains.sentence
+    def _final(self) -> None:
+        best = ranked(self._measure, self._advice.value, 0.0, self._trials)[:_FINALISTS]
+        finalists = [trial for gain, trial in best if gain]
+        if finalists and self._has_time_for(1 + len(finalists)):
+            self._search_unchanged()
+            for trial in finalists:
+                self._search_with(trial)
+            self._judge()
+
+    def _judge(self, **changes: Any) -> None:
+        measure, unchanged = self._measure, self._measure.best([self._plan, *self._unchanged])
+        value, noise = measure.of(unchanged), noise_in(measure, self._unchanged, self._trials)
+        gains = ranked(measure, value, noise, self._trials)
+        self._publish(
+            figure=measure.label,
+            unchanged=unchanged,
+            value=value,
+            searching_gains=round(measure.of(self._plan) - value, 7),
+            noise=noise,
+            options=tuple(Option(*t.lever[:3], gain, measure.best(t.plans)) for gain, t in gains),
+            bottleneck=self._bottleneck(gains[0][1].lever)
+            if gains and gains[0][0]
+            else self._strains.sentence,
+            **changes,
         )
-        self._publish(options=tuple(options), bottleneck=bottleneck)
 
     def _bottleneck(self, best: Lever) -> str:
         """What the best lever relieves."""
         if not best.at:
             return f"The bottleneck is a forbidden changeover: {best.target}."
         return self._strains.naming(self._strains.of(best.kind, best.at), best.kind == "overtime" or None)
-
-
-def _runs_of(lever: Lever) -> int:
-    return _RUNS + bool(lever.narrowed)
-
-
-def _rank(run: Result, measure: Measure) -> tuple[float, ...]:
-    """Lateness comes first where the goal says so."""
-    score = run.score
-    assert score is not None
-    return score.lateness, measure(run), score.value

@@ -6,6 +6,8 @@ Waiting would mislead: it piles up before the first stage, whatever holds the or
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
+from statistics import median_high, median_low
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendars, Span, merged, outside, total
@@ -20,6 +22,8 @@ from mmsp_core.workbook.report import listed
 _FULL = 0.6  # below this load, nothing is called a bottleneck
 _MUCH_CLOSED = 0.25
 _CLEARLY = 0.1  # by so much some units must be fuller than their stage, to be named instead
+# Where a resource is short, a search spends units on changeovers and slow ways. So their load counts less.
+_FILLED, _SATURATED = 0.08, 0.95
 _GROUPS = 200  # sets of units that are looked at, the most used first
 
 
@@ -29,6 +33,11 @@ class Strain(NamedTuple):
     load: float  # of units, their busy share of the working time; of a resource, the share at its limit
     units: tuple[str, ...] = ()
     closed: float = 0.0  # the share of the time in which these do not work
+
+
+def _tightness(strain: Strain) -> float:
+    load = round(strain.load, 2)
+    return max(load, min(load + _FILLED, _SATURATED)) if strain.kind == "resource" else load
 
 
 class Strains:
@@ -53,7 +62,7 @@ class Strains:
     @cached_property
     def ranked(self) -> list[Strain]:
         """Fullest first. There is one entry for each stage."""
-        return sorted([*self._of_units(), *self._of_resources()], key=lambda strain: -round(strain.load, 2))
+        return sorted([*self._of_units(), *self._of_resources()], key=_tightness, reverse=True)
 
     def _of_units(self) -> Iterator[Strain]:
         problem, confined = self._problem, defaultdict[str, Counter[frozenset[str]]](Counter)
@@ -93,17 +102,22 @@ class Strains:
         return {step: amount for step, amount in found if amount}
 
     def _of_resources(self) -> Iterator[Strain]:
+        """What is free for less than a batch's length is of no use to it."""
         problem = self._problem
         for resource in (resource for resource in problem.resources if resource.enforced):
             amounts = self.amounts(resource.name)
             if amounts and self._can_run_short(resource):
-                usual = sorted(amounts.values())[len(amounts) // 2]
                 load = resource_load(problem, self._schedule, resource.name)
-                short = shortages(problem, resource, load, usual, self.start, self.end)
+                short = shortages(
+                    problem, resource, load, median_high(amounts.values()), self.start, self.end
+                )
                 working = self._working({step.unit for step in amounts})
-                closed = outside(working, self.start, self.end)
-                spare = total(outside([*short, *closed], self.start, self.end))
-                yield Strain("resource", resource.name, 1 - spare / total(working))
+                length = median_low(step.end - step.start for step in amounts)
+                gaps = [(a, b) for (_, a), (b, _) in pairwise(short) if b - a < length]
+                spare = outside(
+                    [*short, *gaps, *outside(working, self.start, self.end)], self.start, self.end
+                )
+                yield Strain("resource", resource.name, 1 - total(spare) / total(working))
 
     def _can_run_short(self, resource: Resource) -> bool:
         """Whether all units at once could ask for more than it has."""
@@ -152,7 +166,7 @@ class Strains:
     def naming(self, strain: Strain, for_its_hours: bool | None = None) -> str:
         until = f"until {self._problem.clock.moment_text(self.end)}"
         if strain.kind == "resource":
-            limit = f"there is none to spare for a usual batch in {strain.load:.0%} of the working time"
+            limit = f"there is no room for one more batch in {strain.load:.0%} of the working time"
             return f"The bottleneck is {strain.name}: {until}, {limit}."
         name, whose = strain.name, "its units' working time"
         work = "processing and changeovers"

@@ -26,7 +26,7 @@ _TIES_SECONDS_PER_STEP = 0.01  # ...so long
 _TIES_GENERATIONS = 12
 
 # Heats are factors on a phase's first temperature. The better the start, the less of it may melt.
-_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.3
+_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.6
 
 # The share of a phase for dispatching, and the heat after it.
 _DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything

@@ -151,12 +151,18 @@ def test_every_lever_is_a_book_that_reads_back():
 
 @pytest.mark.parametrize(
     ("capacity", "amounts", "more"),
-    [(4, {1, 2}, 5), (4, {2}, 6), (3, {2}, 4), (500, {80, 120}, 580), (2.2, {0.7}, 2.9)],
+    [
+        (4, [1, 1, 2], [5]),
+        (4, [2], [6]),
+        (10, [2, 3, 4], [11, 13]),
+        (500, [80, 120], [620]),
+        (2.2, [0.7], [2.9]),
+    ],
 )
 def test_one_more_of_a_resource_lets_another_batch_in(capacity, amounts, more):
     problem = roomy(resources=(Resource("Operators", capacity),))
-    (lever,) = more_of(problem, problem.resources[0], amounts)
-    assert lever.problem.resources[0].capacity == more
+    levers = more_of(problem, problem.resources[0], amounts)
+    assert [lever.problem.resources[0].capacity for lever in levers] == more
 
 
 def test_longer_hours_begin_now_and_bring_a_crew():
