@@ -23,7 +23,9 @@ SIGNATURES = {
     "read": "(*files, plan_start=None, mapping=None, base=None, accept=False)",
     "solve": "(problem, options=None, *, on_progress=None, stop=None)",
     "verify": "(problem, schedule)",
-    "export": "(result, path)",
+    "export": "(result, path, *, risk=None, advice=None)",
+    "risk": "(plan, *, spread=0.15, breakdowns=None, runs=None, seed=0)",
+    "advise": "(plan, *, time_limit=None, seed=0, on_progress=None, stop=None)",
     "read_plan": "(file)",
     "replan": "(plan, now, *, book=None, freeze=0, downtime=(), interrupted=None, options=None,"
     " on_progress=None, stop=None)",
@@ -49,6 +51,8 @@ FLAGS = {
     "study": f"{READING} {SEARCH} --out --without --separate --runs --methods --orders --exact-time-limit"
     " --cluster",
     "dispatch": "--out --day --shift",
+    "risk": "--spread --breakdowns --runs --seed --out --json",
+    "advise": "--time-limit --seed --out --json",
     "template": "",
 }
 

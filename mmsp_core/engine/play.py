@@ -15,8 +15,8 @@ from mmsp_core.engine.resources import row_at, split_row
 
 TURN = np.dtype(
     [
-        ("start", "i8"),  # as planned
-        ("earliest", "i8"),  # where a longest wait hurries it; of a started step, when its rest begins
+        ("start", "i8"),  # it waits for this moment...
+        ("earliest", "i8"),  # ...or for this, if a longest wait presses. Of a started step: when it goes on
         ("work", "i8"),  # as planned; of a started step, what is left
         ("gap", "i8"),  # setup and changeover
         ("week", "i8"),  # its unit's working time in a week

@@ -32,6 +32,7 @@ class Player:
         self._set_times()
         self._script = Script(self.turns, *self._links(), self._holds(), breaks, *self._capacities())
         self._scratch = blank_scratch(self._script)
+        self._free_the_prompt()
 
     def play(self, work: Array, repairs: Array) -> Plays:
         """Each row is one play."""
@@ -47,6 +48,17 @@ class Player:
         turns, script = self.turns[~self.turns["has_started"]], self._script
         limited = np.append(0, np.cumsum(script.links["most"][script.awaited] < FAR))
         return int((limited[turns["end_link"]] > limited[turns["first_link"]]).sum())
+
+    def _free_the_prompt(self) -> None:
+        """A step that the plan starts as soon as its batch and unit are ready does so in every play.
+
+        Not one with a longest wait after it: starting early might spoil it.
+        """
+        turns, work = self.turns, self.turns["work"][None].copy()
+        self.play(work, 0 * work)
+        may_spoil = np.append(self._script.links["most"] < FAR, False)[turns["link"]]
+        prompt = (self._scratch.causes >= 0) & ~may_spoil
+        turns["start"][prompt] = turns["earliest"][prompt]
 
     def _has_started(self, step: Step) -> bool:
         return step.key in self._problem.past.steps or step.start < self._problem.past.now
@@ -113,7 +125,7 @@ class Player:
             pauses = unit.can_pause and calendar.after(going, left) == step.end  # a fact keeps no calendar
             return going, left if pauses else step.end - going, 0, pauses, True
         earliest = step.start
-        if problem.process_rules and not problem.has_fixed_start(*step.key):
+        if not problem.has_fixed_start(*step.key):
             opens = calendar.after(max(now, problem.free_from(unit)), gap)
             earliest = min(earliest, max(opens, problem.order[step.order].release))
         if previous := self._previous.get(step.key):  # a fixed start may have less than it needs

@@ -1,5 +1,7 @@
 """What would help most, on the Advice page."""
 
+import zlib
+
 import streamlit as st
 
 from mmsp_core.model.result import Result
@@ -8,8 +10,10 @@ from mmsp_core.planning.advice.trials import usual_seconds
 from mmsp_core.planning.jobs import Job
 from mmsp_ui.advice.asked import ask_for_advice, job_for
 from mmsp_ui.compare.plans import offer_pair
+from mmsp_ui.current_plan import apply_edit
 from mmsp_ui.running import follow, progress_line, waiting_text
 from mmsp_ui.schedule.explain import bottleneck_of
+from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_error
 
@@ -59,21 +63,23 @@ def _show(advice: Advice) -> None:
     if idle := [option.text for option in advice.options if not option.gain]:
         with st.expander(f"No gain beyond the noise: {len(idle)}", expanded=len(idle) == len(advice.options)):
             st.markdown("\n".join(f"- {plain(text)}" for text in idle))
-    if advice.searching_gains > advice.noise:
+    if advice.searching_gains > advice.noise and not advice.trying:
         text = f"{advice.figure} falls by {advice.time(advice.searching_gains)}"
-        if _line("With no change to the plant, a longer search helps", text, "unchanged"):
-            offer_pair({"Your plan": advice.plan, "Searched on": advice.unchanged})
+        if _line("A longer search helps, with no change to the plant", text, "Use that plan", "check"):
+            apply_edit(advice.unchanged, "Took the plan of a longer search.")
+            st.switch_page("pages/schedule.py")
     if advice.method:
         st.caption(plain(advice.method))
 
 
 def _show_option(advice: Advice, option: Option) -> None:
-    if _line(option.text, advice.gain_text(option), f"{option.kind} {option.text}"):
-        offer_pair({"The plant as it is": advice.unchanged, "With the change": option.plan}, option.text)
+    if _line(option.text, advice.gain_text(option), "Compare", "compare_arrows"):
+        offer_pair({"The present plant": advice.unchanged, "The changed plant": option.plan}, option.text)
 
 
-def _line(title: str, gain: str, key: str) -> bool:
-    """Whether Compare was pressed."""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"lever-{hash(key)}"):
-        st.markdown(f"**{plain(title)}**  \n{plain(gain)}")
-        return st.button("Compare", icon=":material/compare_arrows:", key=f"advice.compare.{hash(key)}")
+def _line(title: str, gain: str, label: str, icon: str) -> bool:
+    """Whether its button was pressed. Its key stays the same while the ranking changes."""
+    key = f"lever-{zlib.crc32(title.encode(errors='replace'))}"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=key):
+        st.markdown(f"**{plain(title)}**  \n{plain(gain)}", width="stretch")
+        return st.button(label, icon=f":material/{icon}:", key=f"advice.{key}", disabled=workspace().running)

@@ -6,7 +6,7 @@ import streamlit as st
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice import tables
-from mmsp_core.planning.advice.risk import Risk
+from mmsp_core.planning.advice.risk import SURE, Risk
 from mmsp_ui.advice.assumed import ask_assumptions, risk_of
 from mmsp_ui.schedule.figures import due_moment
 from mmsp_ui.schedule.view import COLOUR
@@ -43,6 +43,7 @@ def _show_list(title: str, lines: list[str]) -> None:
 
 
 def _show_orders(risk: Risk) -> None:
+    """First those that only look on time: the plan itself tells which are late."""
     clock = risk.plan.problem.clock
     table = pd.DataFrame(
         {
@@ -52,7 +53,9 @@ def _show_orders(risk: Risk) -> None:
             "Planned end": clock.to_moment(row.planned_end),
             _SAFE: clock.to_moment(row.safe_end),
         }
-        for row in risk.orders
+        for row in sorted(
+            risk.orders, key=lambda row: (row.on_time >= SURE, row.planned_end > (row.due or 0))
+        )
     )
     moment = (
         st.column_config.DatetimeColumn(format="ddd D MMM HH:mm")

@@ -13,7 +13,7 @@ from mmsp_core.model.schedule import Step
 
 _SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
 _LATENESS = {"On time": "#77AADD", "Late": LATE, "No due date": GREY}
-_CHANCES = {0.9: "On time: 90% or more", 0.5: "50% to 90%", 0.1: "10% to 50%", 0.0: "Under 10%"}
+_CHANCES = {0.9: "Chance on time: 90% or more", 0.5: "50% to 90%", 0.1: "10% to 50%", 0.0: "Under 10%"}
 _UNKNOWN = "No chance to give"
 _RISKS = dict(zip((*_CHANCES.values(), _UNKNOWN), ("#77AADD", "#EEDD88", "#F2A050", LATE, GREY), strict=True))
 

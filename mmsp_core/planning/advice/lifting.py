@@ -49,7 +49,7 @@ def allowing(problem: Problem, schedule: Schedule, unit: str, products: Collecti
         return allowing(problem, schedule, unit, chosen) if chosen else None
 
     changed = with_operations(problem, widened)
-    text = f"Let {unit} run {_all_of(sorted(products))}, in times that are estimated from the other units"
+    text = f"Let {unit} run {_all_of(sorted(products))} (at an estimated pace)"
     lever = Lever("restriction", unit, text, changed, stage, narrowed if len(products) > _AT_ONCE else None)
     return lever if changed.splits == problem.splits else None
 

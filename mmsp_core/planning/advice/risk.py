@@ -17,7 +17,7 @@ from mmsp_core.planning.advice.assumptions import Assumptions
 from mmsp_core.solvers.script import Player
 
 SURE = 0.9
-_RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 5_000_000
+_RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 2_500_000
 _MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake
 _SUSPECTS, _SLIPS, _TRIAL_SHARE = 10, 5, 0.1  # each suspect is tried in that share of the runs
 _LEAST_HARM = 0.05  # times the slip

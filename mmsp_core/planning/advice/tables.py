@@ -37,16 +37,19 @@ def headline(risk: "Risk") -> str:
         at = risk.plan.problem.clock.moment_text
         return f"No order has a due date. Nine times in ten, all is done by {at(risk.safe_end)}."
     planned, expected = _planned_on_time(risk), sum(row.on_time for row in dated)
-    text = f"Expect about {round(expected):,} of {counted(len(dated), 'order')} on time"
-    text += f"; the plan has {len(planned):,}."
+    text = f"Expect about {round(expected):,} of {counted(len(dated), 'order')} on time."
     if count := shaky(risk):
-        return f"{text} {count:,} of those {'has' if count == 1 else 'have'} a chance below 90%."
-    return f"{text} Each of those has a chance of 90% or more." if planned else text
+        verb = "has" if count == 1 else "have"
+        return (
+            f"{text} Of the {len(planned):,} that the plan has on time, {count:,} {verb} a chance below 90%."
+        )
+    return f"{text} Each that the plan has on time has a chance of 90% or more." if planned else text
 
 
 def _batch(risk: "Risk", step: Step) -> str:
     problem = risk.plan.problem
-    return f"{step.order} in {problem.name_of(step)} ({step.unit}, {problem.clock.moment_text(step.start)})"
+    where = f" on {step.unit}" * (step.unit != step.stage)
+    return f"{step.order} in {problem.name_of(step)}{where}, from {problem.clock.moment_text(step.start)}"
 
 
 def _harm(risk: "Risk") -> str:

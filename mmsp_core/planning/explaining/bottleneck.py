@@ -145,17 +145,17 @@ class Strains:
 
     @cached_property
     def most_closed(self) -> Strain | None:
-        """The stage at which late orders lose most time outside its hours, if that is much of their time."""
-        problem, lost, taken = self._problem, Counter[str](), 0
+        """The stage at which late orders lose most time outside its hours, if that counts for much."""
+        problem, lost, much = self._problem, Counter[str](), 0.0
         for outcome in (outcome for outcome in outcomes(problem, self._schedule) if outcome.tardiness):
             last = max(self._schedule.by_order[outcome.order.name], key=lambda step: step.end)
             arrival = since = max(self.start, outcome.order.release)
             for step in self._schedule.by_batch[last.order, last.batch]:
                 lost[step.stage] += total(self._calendars[step.unit].breaks(arrival, max(arrival, step.end)))
                 arrival = max(arrival, step.end)
-            taken += arrival - since
+            much += min(outcome.tardiness, _MUCH_CLOSED * (arrival - since))
         stage, time = max(lost.items(), key=lambda pair: pair[1], default=("", 0))
-        return self.of("stage", stage) if time > _MUCH_CLOSED * taken else None
+        return self.of("stage", stage) if time and time >= much else None
 
     def of(self, kind: str, name: str) -> Strain:
         """The entry of a resource, or else of a stage."""

@@ -101,12 +101,13 @@ def test_one_batch():
     )
 
 
-def test_a_batch_inherits_a_delay_and_never_starts_early():
-    """B is on time with 1/2 where A is early, and with 1/4 where it is late."""
-    problem = plant(
-        {"Mix": ["M"]}, {"A": {"M": 10}, "B": {"M": 10}}, due={"B": 21}, changeovers={("A", "B"): 1}
-    )
-    assert chance(planned(problem, ("A", "Mix", "M", 0, 10), ("B", "Mix", "M", 11, 21)), "B") == 3 / 8
+def test_a_batch_follows_at_once_or_waits_for_its_time_as_in_the_plan():
+    """Two draws add up to a triangle. If B waits, it is on time with 1/2 where A is early, else with 1/4."""
+    times, changeovers = {"A": {"M": 10}, "B": {"M": 10}}, {("A", "B"): 1}
+    problem, first = plant({"Mix": ["M"]}, times, {"B": 23}, changeovers), ("A", "Mix", "M", 0, 10)
+    assert chance(planned(problem, first, ("B", "Mix", "M", 11, 21)), "B") == 7 / 8
+    problem = plant({"Mix": ["M"]}, times, {"B": 21.001}, changeovers)
+    assert chance(planned(problem, first, ("B", "Mix", "M", 11.001, 21.001)), "B") == 3 / 8
 
 
 def test_a_shared_operator_passes_a_delay_on():
@@ -163,7 +164,7 @@ def test_a_batch_that_may_not_wait_goes_on_early():
 
 
 def test_the_slip_that_hurts_most_is_the_one_that_late_orders_wait_for():
-    """A's 2 h delay B and C by 2 h each, against 0.5 h on average. D is longer, but has time to spare."""
+    """A's 2 h delay B and C by 2 h each. D is longer, but has time to spare."""
     times = {"A": {"M": 10}, "B": {"M": 1}, "C": {"M": 1}, "D": {"N": 30}}
     problem = plant({"Mix": ["M", "N"]}, times, due={"B": 5, "C": 5, "D": 99})
     rows = [
@@ -174,7 +175,7 @@ def test_the_slip_that_hurts_most_is_the_one_that_late_orders_wait_for():
     ]
     slips = risk(planned(problem, *rows), spread=0.2, runs=RUNS).slips
     assert [slip.step.order for slip in slips] == ["A", "B", "C"]
-    assert (slips[0].longer, slips[0].harm) == (hours(2), pytest.approx(hours(3), rel=0.06))
+    assert (slips[0].longer, slips[0].harm) == (hours(2), pytest.approx(hours(4), rel=0.06))
 
 
 def test_a_spread_column_beats_the_control_and_an_order_its_product_and_unit():
