@@ -57,7 +57,7 @@ def levers() -> list[str]:
 
 
 def false_gains(plan: Result) -> int:
-    """Among levers that change nothing. The check that a plan needs its lever is off, or it would catch all."""
+    """Among levers that change nothing. The check that a plan needs its lever would catch all, so is off."""
     placebos = [Lever("restriction", "Nothing", "Nothing", plan.problem)] * _PLACEBOS
     with patch.object(trials, "candidates", return_value=placebos), patch.object(trials, "verify"):
         return sum(option.gain > 0 for option in advise(plan, time_limit=10).options)

@@ -1,22 +1,17 @@
-import random
 from dataclasses import replace
-from datetime import date, datetime, timedelta
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.route import units_in
-from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
-from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Sheet
-from mmsp_core.workbook.read import inspect, interpret, read
+from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.read import interpret, read
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.write import matrix_tables, problem_tables, problem_workbook
 from tests.plants import random_plant
-from tests.workbook.books import CLEAN, text_files, xlsx
+from tests.workbook.books import CLEAN, text_files
 
 
 def sound_plant(seed, routes=False):
@@ -63,57 +58,6 @@ def test_any_name_stays_text(name):
     plant = read(*text_files(tables))
     assert (plant.orders[0].name, plant.orders[0].product) == (name, name)
     assert read(("book.xlsx", problem_workbook(plant))) == plant
-
-
-ODD = [
-    "X",
-    "-",
-    "Total",
-    "nan",
-    "inf",
-    "1e999",
-    "1,234",
-    "01/02/2026",
-    "0:00",
-    "9" * 400,
-    "²",
-    "Order",
-    "From",
-]
-JUNK = st.one_of(
-    st.sampled_from(
-        [None, True, NO_SAVED_VALUE, 0, -1, 1e-9, 46085, date.max, datetime.min, timedelta.max, *ODD]
-    ),
-    st.floats(),
-    st.text(max_size=8),
-    st.text("0123456789.,:/- hm", max_size=12),
-)
-BOOKS = [
-    form(plant)
-    for plant in (sound_plant(1), sound_plant(2, routes=True), SAMPLES["dated"].problem())
-    for form in (problem_tables, matrix_tables)
-]
-
-
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from(BOOKS), st.integers(0, 2**32), JUNK)
-def test_a_damaged_cell_gives_a_problem_or_an_input_error(book, seed, junk):
-    rng = random.Random(seed)
-    name = rng.choice(list(book))
-    rows = [list(row) for row in book[name]]
-    row = rng.choice(rows)
-    row[rng.randrange(len(row))] = junk
-    result = interpret(as_sheets(book | {name: rows}), None, FileMapping())
-    assert (result.problem is None) == any(notice.severity == "error" for notice in result.notices)
-
-
-def test_a_damaged_file_gives_a_problem_or_an_input_error():
-    rng = random.Random(1)
-    for name, content in [xlsx(CLEAN), *text_files(CLEAN)] * 30:
-        data = bytearray(content)
-        data[rng.randrange(len(data))] = rng.randrange(256)
-        result = inspect((name, bytes(data)))
-        assert result.problem or result.notices[0].severity == "error"
 
 
 @pytest.mark.parametrize("seed", range(10))

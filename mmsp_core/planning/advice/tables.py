@@ -86,7 +86,7 @@ def overrun_text(risk: "Risk") -> str:
     return f"Of {waits}, {count} would be overrun on average."
 
 
-def overrun_lines(risk: "Risk", most: int | None = None) -> list[str]:
+def overrun_lines(risk: "Risk", most: int) -> list[str]:
     return [
         f"Before {_batch(risk, o.step)}: a chance of {chance_text(o.chance)}." for o in risk.overruns[:most]
     ]
@@ -116,9 +116,23 @@ def risk_reports(risk: "Risk") -> dict[str, Report]:
     reports = {
         RISK: Report(order_rows(risk), alerts, lead=("How safe is this plan?", headline(risk), risk.basis))
     }
-    rows: list[list[Cell]] = [["Slip that hurts most", line] for line in slip_lines(risk)]
-    rows += [["Longest waits", line] for line in filter(None, (overrun_text(risk), *overrun_lines(risk)))]
-    return reports | ({WEAK_SPOTS: Report([["What", "Where, and how much"], *rows])} if rows else {})
+    return reports | ({WEAK_SPOTS: _weak_spots(risk)} if risk.slips or risk.longest_waits else {})
+
+
+def _weak_spots(risk: "Risk") -> Report:
+    problem, clock = risk.plan.problem, risk.plan.problem.clock
+
+    def where(step: Step) -> list[Cell]:
+        return [step.order, problem.name_of(step), step.unit, clock.to_moment(step.start)]
+
+    lengths = (
+        f"{title} ({clock.symbol})" for title in ("If longer by", f"Adds {_harm(risk).removeprefix('of ')}")
+    )
+    rows: list[list[Cell]] = [["What", "Order", "Step", "Unit", "Start", *lengths, "Chance (%)"]]
+    rows += [["Slip", *where(s.step), *map(clock.to_number, (s.longer, s.harm)), None] for s in risk.slips]
+    rows += [["Waits too long", *where(o.step), None, None, round(100 * o.chance, 1)] for o in risk.overruns]
+    lead = ("The slips that hurt most", overrun_text(risk), risk.basis)
+    return Report(without_empty_columns(rows, keep=5), lead=tuple(filter(None, lead)))
 
 
 def advice_report(advice: Advice) -> dict[str, Report]:

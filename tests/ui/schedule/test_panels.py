@@ -68,3 +68,9 @@ def test_one_click_adds_a_promised_order():
     tab = opened("schedule", small_plan(), "When can we promise it?").press("Find the date")
     assert "ready at **13 h**" in tab.says("success")
     assert tab.press("Add the order").space.problem.order["New 1"].due == hours(13)
+
+
+def test_a_promise_comes_with_its_chance_and_a_safe_date():
+    tab = opened("schedule", small_plan(), "When can we promise it?").press("Find the date")
+    assert "with a chance of" in tab.says("success")
+    assert hours(13) < tab.press("Add it with the safe date").space.problem.order["New 1"].due < hours(15)
