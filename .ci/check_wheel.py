@@ -52,6 +52,8 @@ def use_the_dashboard(env, work):
 
     with Installed(work) as server, sync_playwright() as playwright:
         page = new_page(launch_chromium(playwright), scheme="dark")
+        own, outside = (server.url, "blob:", "data:"), []
+        page.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))
         page.goto(server.url)
         expect(page.get_by_text(SAMPLES["learn"].title)).to_be_visible()
         settle(page)
@@ -63,8 +65,9 @@ def use_the_dashboard(env, work):
         page.get_by_text("Finished after").wait_for()  # so small a book may be proven before Stop is pressed
         page.get_by_role("link", name="See the schedule").click()
         board.ready(page)
-        for entry in PAGES.values():
+        for entry in (entry for entry in PAGES.values() if entry.is_listed):
             go_to(page, entry.title)
+        assert not outside, f"The dashboard asked for {outside}"
 
 
 def main():

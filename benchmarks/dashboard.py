@@ -122,14 +122,13 @@ def large_book(browser: Browser, server: Server, arguments: argparse.Namespace) 
     go_to(page, "Optimise")
     button(page, "Run").click()
     page.get_by_text("Best so far").wait_for()
-    answers: dict[str, list[float]] = {entry.title: [] for entry in PAGES.values()}
+    answers: dict[str, list[float]] = {entry.title: [] for entry in PAGES.values() if entry.is_listed}
     for _ in range(3):
         for title, seconds in answers.items():
             seconds.append(visit(page, title))
             page.wait_for_timeout(1500)
-    for title, seconds in answers.items():
-        measured = f"{median(seconds):.1f} s (slowest of three {max(seconds):.1f} s)"
-        yield f"{size}: {title} page during a run", measured, "1 s"
+    measured = ", ".join(f"{title} {median(seconds):.1f} s" for title, seconds in answers.items())
+    yield f"{size}: each page during a run, median of three", measured, "1 s"
     yield f"{size}: the server's memory", f"{megabytes(server):,.0f} MB", ""
     page.context.close()
 
@@ -167,7 +166,7 @@ def many_runs(browser: Browser, server: Server, arguments: argparse.Namespace) -
         if count % 5 == 0:
             draw(page, link(page, "Schedule"))
             visit(page, "Optimise")
-        if count % 10 == 0:
+        if count == 10 or count % 50 == 0:
             yield f"The server's memory after {count} runs", f"{megabytes(server):,.0f} MB", "flat"
     page.context.close()
     saved = sum(entry.value is not None for entry in PlanStore(server.data_dir / "plans.sqlite").entries())

@@ -75,13 +75,14 @@ def budget(book: str, problem: Problem) -> float:
 def family_table(rows: list[Row]) -> str:
     groups = defaultdict(list)
     for row in rows:
-        groups[family(row.book), row.method].append(row.gap)
+        groups[family(row.book), row.method].append(row)
     cells = []
-    for names, all_gaps in groups.items():
-        gaps = [gap for gap in all_gaps if gap is not None]
-        figures = (f"{fmean(gaps):+.2f}%", f"{max(gaps):+.2f}%") if gaps else ("", "")
-        cells.append([*names, f"{len(gaps)} of {len(all_gaps)}", *figures])
-    return markdown_table(("Family", "Method", "Books with a gap", "Mean gap", "Worst gap"), cells)
+    for names, own in groups.items():
+        gaps = [row.gap for row in own if row.gap is not None]
+        each = (f"{r.book.rpartition('-')[2]}: {'none' if r.gap is None else f'{r.gap:.1f}'}" for r in own)
+        mean = f"{fmean(gaps):+.2f}%" if len(gaps) == len(own) else ""
+        cells.append([*names, "/".join(dict.fromkeys(f"{row.seconds:g}" for row in own)), mean, "; ".join(each)])
+    return markdown_table(("family", "method", "seconds", "mean gap", "gap by book"), cells)
 
 
 def against_rival(rows: list[Row], method: str) -> str:
@@ -110,6 +111,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the budgets of our methods")
     parser.add_argument("--workers", type=int, help="default: every core")
     parser.add_argument("--pyjobshop", type=float, metavar="SECONDS", help="also run it, once a book")
+    parser.add_argument("--brief", action="store_true", help="only a row for each family")
     parser.add_argument("--out", type=Path, metavar="FILE.md", help="also write the report here")
     arguments = parser.parse_args()
     if not (arguments.folder / "references.csv").is_file():
@@ -144,7 +146,8 @@ def main() -> None:
     if not rows:
         sys.exit("No book matches --only and --skip.")
     command = shlex.join("FOLDER" if Path(word) == arguments.folder else word for word in sys.argv[1:])
-    parts = [markdown_table(_HEADER, [row.cells() for row in rows]), family_table(rows)]
+    parts = [] if arguments.brief else [markdown_table(_HEADER, [row.cells() for row in rows])]
+    parts.append(family_table(rows))
     parts += [against_rival(rows, method) for method in arguments.methods if arguments.pyjobshop]
     parts.append(
         f"Mean of {len(arguments.seeds)} seeds; first plan and memory are the worst of them. "

@@ -66,7 +66,7 @@ def main() -> None:
     warm_up()
     print(hardware())
     if arguments.orders:
-        print(first_plans(arguments.orders), flush=True)
+        print(first_plans(arguments.orders), end="\n\n", flush=True)
     if arguments.books:
         print(special_searches(arguments.books, arguments.seconds, arguments.seeds))
 

@@ -8,12 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.report import hardware
+from benchmarks.report import hardware, markdown_table
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime
@@ -77,18 +77,14 @@ def first_compile(sample: str | None) -> float:
         return float(subprocess.check_output([sys.executable, "-c", script], env=environment, text=True))
 
 
-def main() -> None:
-    warm_up()
-    print(hardware())
-    book = read(sys.argv[1]) if sys.argv[1:] else SAMPLES["paper"].problem()
+def rows(book: Problem) -> Iterator[tuple[str, str]]:
     kernel, twin = per_decode(book), per_twin_decode(book)
-    print(f"New rule: {kernel * 1e6:.1f} µs a decode, {twin / kernel:.0f} times as fast as its plain twin")
+    yield "The compiled new rule against its plain twin", f"{twin / kernel:,.0f} times as fast"
     plain = synthetic_plant(100)
     base = per_move(plain)
-    print(f"caga-plus: {base * 1e6:.2f} µs a move at 100 orders. Relative to that:")
+    yield "A move of CAGA+ at 100 orders", f"{base * 1e6:.2f} µs"
     stops = tuple(Downtime(day * 24 * HOUR, (day * 24 + 2) * HOUR) for day in range(3, 90, 7))
     for name, problem in (
-        ("300 orders", synthetic_plant(300)),
         ("1,000 orders", synthetic_plant(1000)),
         ("100 orders with downtime", replace(plain, downtime=stops)),
         ("100 orders with routes", routed_plant(100, steps=5, units=(6, 3, 5, 5, 6))),
@@ -96,23 +92,19 @@ def main() -> None:
         ("100 orders with resources", with_shared_resources(plain)),
         ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
     ):
-        print(f"  {name}: {per_move(problem) / base:.2f}")
+        yield f"At {name}", f"{per_move(problem) / base:.1f} times that"
     for objective, slack in (("tardiness", 0.8), ("changeover", 2.0)):
-        short, *longer = (
-            per_move(synthetic_plant(orders, slack=slack), objective) for orders in (200, 1000, 3000)
-        )
-        ratios = " and ".join(f"{time / short:.2f}" for time in longer)
-        print(
-            f"  {objective}, 200 orders: {short / base:.2f}; 1,000 and 3,000 orders take {ratios} times that"
-        )
-    print("First compile:")
-    for name, sample in (
-        ("a flow shop", "paper"),
-        ("routes", "routes"),
-        ("process rules", "dairy"),
-        ("everything", None),
-    ):
-        print(f"  {name}: {first_compile(sample):.0f} s")
+        moves = (per_move(synthetic_plant(orders, slack=slack), objective) for orders in (200, 1000, 3000))
+        ratios = ", ".join(f"{time / base:.1f}" for time in moves)
+        yield f"For {objective}, at 200, 1,000 and 3,000 orders", f"{ratios} times"
+    for name, sample in (("a flow shop", "paper"), ("process rules", "dairy"), ("everything", None)):
+        yield f"First compile, for {name}", f"{first_compile(sample):.0f} s"
+
+
+def main() -> None:
+    warm_up()
+    book = read(sys.argv[1]) if sys.argv[1:] else SAMPLES["paper"].problem()
+    print(hardware(), markdown_table(("what", "measured"), list(rows(book))), sep="\n\n")
 
 
 if __name__ == "__main__":

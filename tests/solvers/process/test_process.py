@@ -25,10 +25,11 @@ from mmsp_core.solvers.plus.starts import starts
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.dairy import dairy_plant
 from tests.plants import hours, plant, process_plant, with_waits
+from tests.seeds import cases
 from tests.solvers.brute_force import HORIZON, PLAIN_GOALS, optima, tiny_process_book
 
 
-@pytest.mark.parametrize("seed", range(-24, 24))
+@pytest.mark.parametrize("seed", cases(range(-10, 10), range(-24, 24)))
 def test_brute_force_and_cpsat_agree_and_the_search_finds_a_plan_wherever_there_is_one(seed):
     problem = tiny_process_book(seed)
     for objective in PLAIN_GOALS:
@@ -52,14 +53,14 @@ def test_brute_force_and_cpsat_agree_and_the_search_finds_a_plan_wherever_there_
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_random_plants_get_valid_schedules_with_the_score_that_the_search_saw(objective):
     valid = 0
-    for seed in range(40):
+    for seed in (seeds := range(cases(20, 40))):
         problem = process_plant(seed)
         result = solve(problem, Options(objective=objective, generations=3, workers=2, seed=seed))
         if result.schedule:
             assert (result.violations, result.history[-1].best) == ([], result.score), seed
             assert result.bound <= result.score
             valid += 1
-    assert valid >= 20
+    assert valid >= len(seeds) / 2
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "flow-time", "changeover"])
