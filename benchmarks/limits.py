@@ -105,7 +105,7 @@ def solved(tables: Tables, megabytes: int, seconds: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--memory-cap", type=int, default=2048, metavar="MB")
+    parser.add_argument("--memory-cap", type=int, default=4096, metavar="MB")
     parser.add_argument("--time-cap", type=float, default=120, metavar="SECONDS")
     parser.add_argument("--only", default="", metavar="WORD", help="run the cases with this in their name")
     arguments = parser.parse_args()

@@ -45,7 +45,9 @@ def main() -> None:
             words = (w.replace("FOLDER", arguments.folder) for w in shlex.split(command)[1:])
             call = [sys.executable, *(arguments.release if word == "RELEASE" else word for word in words)]
             output = subprocess.check_output(call, encoding="utf-8")
-            PAGE.write_text(rewritten(PAGE.read_text(encoding="utf-8"), {command: output}.get), encoding="utf-8")
+            PAGE.write_text(
+                rewritten(PAGE.read_text(encoding="utf-8"), {command: output}.get), encoding="utf-8"
+            )
 
 
 if __name__ == "__main__":

@@ -81,7 +81,9 @@ def family_table(rows: list[Row]) -> str:
         gaps = [row.gap for row in own if row.gap is not None]
         each = (f"{r.book.rpartition('-')[2]}: {'none' if r.gap is None else f'{r.gap:.1f}'}" for r in own)
         mean = f"{fmean(gaps):+.2f}%" if len(gaps) == len(own) else ""
-        cells.append([*names, "/".join(dict.fromkeys(f"{row.seconds:g}" for row in own)), mean, "; ".join(each)])
+        cells.append(
+            [*names, "/".join(dict.fromkeys(f"{row.seconds:g}" for row in own)), mean, "; ".join(each)]
+        )
     return markdown_table(("family", "method", "seconds", "mean gap", "gap by book"), cells)
 
 

@@ -23,6 +23,7 @@ from mmsp_core.workbook.export.reopen import reopen
 from tests.charts.gantt.scenes import Shown
 from tests.planning.week import QUICK, process_plan, random_plans
 from tests.plants import hours, with_waits
+from tests.seeds import cases
 from tests.workbook.exports import records, sheets
 
 
@@ -134,7 +135,7 @@ def test_the_gantt_shows_the_stay_the_time_left_and_the_feeds():
 
 def test_random_plans_are_stored_explained_edited_promised_and_replanned():
     rng, done = random.Random(0), dict.fromkeys(("moved", "promised", "replanned"), 0)
-    for plan in random_plans(30, process=True):
+    for plan in random_plans(cases(18, 30), process=True):
         problem, steps = plan.problem, plan.schedule
         assert PlanStore().load(PlanStore().save(plan)).problem == problem
         again = reopen(("plan.xlsx", export_bytes(plan)))
@@ -160,4 +161,4 @@ def test_random_plans_are_stored_explained_edited_promised_and_replanned():
                 if (result := attempt()).schedule:
                     assert result.violations == []
                     done[name] += 1
-    assert min(done.values()) >= 12, done
+    assert min(done.values()) >= cases(6, 12), done

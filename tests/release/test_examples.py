@@ -17,7 +17,9 @@ def run_examples(page, monkeypatch):
     shutil.copytree(site_folder() / "sample_data", "sample_data")
     served, commands = [], []
     monkeypatch.setattr(launch, "launch", lambda port, *_, **__: served.append(port))  # it would never return
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+    for language, code in re.findall(
+        r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL
+    ):
         if language == "python":
             exec(code, {})
         for line in code.splitlines() if language == "sh" else ():
@@ -28,7 +30,9 @@ def run_examples(page, monkeypatch):
     return commands
 
 
-@pytest.mark.parametrize("page", sorted(Path(__file__).parent.glob("*/examples.md")), ids=lambda p: p.parent.name)
+@pytest.mark.parametrize(
+    "page", sorted(Path(__file__).parent.glob("*/examples.md")), ids=lambda p: p.parent.name
+)
 def test_a_releases_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert set(run_examples(page, monkeypatch)) >= {"template", "check", "solve", "verify", "replan", "study"}

@@ -31,6 +31,8 @@ Cause = Literal[
     "blocked",
 ]
 
+_MOST_NAMES = 200  # of the batches ahead; naming all would take time by the square of the book's size
+
 
 class Delay(NamedTuple):
     """Time lost before or during one step. Only "overlap", in a schedule that breaks rules, is negative."""
@@ -39,6 +41,7 @@ class Delay(NamedTuple):
     cause: Cause
     time: int
     names: tuple[str, ...] = ()  # the orders ahead, the resource, or the reason for the downtime
+    unnamed: int = 0  # further batches ahead
 
 
 class _Spans:
@@ -109,8 +112,11 @@ class _UnitTime:
         self._starts = [batch.step.start for batch in row]
         self._ends = list(accumulate((batch.step.end for batch in row), max))
 
-    def orders(self, start: int, end: int) -> tuple[str, ...]:
-        return self._orders[bisect_right(self._ends, start) : bisect_left(self._starts, end)]
+    def orders(self, start: int, end: int) -> tuple[tuple[str, ...], int]:
+        """Of the last batches, and the count of the others."""
+        first, last = bisect_right(self._ends, start), bisect_left(self._starts, end)
+        unnamed = max(0, last - first - _MOST_NAMES)
+        return self._orders[first + unnamed : last], unnamed
 
     def blockers(self, start: int, end: int) -> tuple[str, ...]:
         return tuple(
@@ -147,10 +153,10 @@ class Delays:
         for step in self._steps(order):
             held = list(self._held(step, ready))
             causes = (*held, *self._causes(step, ready + sum(delay.time for delay in held)))
-            totals: dict[tuple[Cause, tuple[str, ...]], int] = defaultdict(int)
+            totals: dict[Delay, int] = defaultdict(int)
             for delay in causes:
-                totals[delay.cause, delay.names] += delay.time
-            found += [Delay(step, cause, time, names) for (cause, names), time in totals.items() if time]
+                totals[delay._replace(time=0)] += delay.time
+            found += [delay._replace(time=time) for delay, time in totals.items() if time]
             ready = step.end
         return found
 
@@ -176,7 +182,7 @@ class Delays:
         ran_through = step.key in self._problem.past.steps and not self._problem.unit[step.unit].can_pause
         for (cause, names), spans in unit.stops.items():  # pauses of the batch included
             yield Delay(step, cause, spans.time(arrival, step.start if ran_through else step.end), names)
-        yield Delay(step, "orders", unit.busy.time(arrival, step.start), unit.orders(arrival, step.start))
+        yield Delay(step, "orders", unit.busy.time(arrival, step.start), *unit.orders(arrival, step.start))
         yield Delay(
             step, "blocked", unit.blocked.time(arrival, step.start), unit.blockers(arrival, step.start)
         )

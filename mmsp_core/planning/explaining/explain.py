@@ -85,6 +85,9 @@ def _describe(delay: Delay, is_split: bool) -> str:
         return f"for downtime ({delay.names[0]})"
     own = "its own other batches" if is_split else "its own earlier step"
     names = dict.fromkeys(own if name == delay.step.order else name for name in delay.names)
+    if delay.unnamed:
+        more = delay.unnamed + len(delay.names) - _NAMED
+        return f"behind {', '.join(list(names)[-_NAMED:])} and {more:,} more batches"
     return _PHRASES[delay.cause].format(_listed(list(names)))
 
 

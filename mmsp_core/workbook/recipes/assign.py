@@ -96,15 +96,15 @@ def _assigned(
             assigned.append(order if recipe == recipes.get(order.product) else replace(order, recipe=recipe))
     draft = times.draft
     if lacking and len(draft.units) == len(draft.unit_names):  # else their times may be on a faulty unit
-        _report_lacking(draft, lacking, Names(recipes), can_leave=bool(assigned))
+        _report_lacking(draft, lacking, Names(recipes), assigned)
     return assigned, recipes
 
 
-def _report_lacking(draft: Draft, orders: list[Order], known: Names, can_leave: bool) -> None:
+def _report_lacking(draft: Draft, orders: list[Order], known: Names, assigned: list[Order]) -> None:
     """A likely slip is an error. Whole products without times may be none of this plant's."""
     report, products = draft.report, list(dict.fromkeys(order.product for order in orders))
     if (
-        can_leave
+        assigned
         and not report.errors
         and not any(known.nearest(name, 0.8) for name in products[:3] if len(products) <= 3)
     ):
@@ -118,6 +118,7 @@ def _report_lacking(draft: Draft, orders: list[Order], known: Names, can_leave: 
         place = draft.places["Product", orders[0].name]
         if report.put(question, place, "Give each a time on at least one unit") == "leave":
             names = listed([order.name for order in orders])
+            draft.left_out.update(set(products) - {order.product for order in assigned})
             return report.warning(
                 place, f"These orders have no processing times, and are not planned: {names}."
             )

@@ -31,6 +31,7 @@ class Draft:
     order_families: dict[str, str] = field(default_factory=dict)  # by order, where they stand in Orders
     quantity_unit: str | None = None  # where the header of Quantity gives one
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
+    left_out: set[str] = field(default_factory=set)  # products without times, whose orders are not planned
     earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows
     has_plan: bool = False  # it is read for a replanning
     wait_places: dict[int, Place] = field(default_factory=dict)  # by the id of a Wait; recipes are copied

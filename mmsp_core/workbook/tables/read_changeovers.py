@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope, Tables
 from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
+from mmsp_core.workbook.limits import NAME_LENGTH
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.cells import CROSSES, DASHES, NO, NOTHING, YES, ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
@@ -41,9 +42,8 @@ def read_changeovers(
 
     Also spells each unit's last product as the other tables do.
     """
-    reader = _Changeovers(
-        draft, Names([*draft.product_names, *families.values(), *draft.order_families.values()])
-    )
+    products = (name for name in draft.product_names if name not in draft.left_out)
+    reader = _Changeovers(draft, Names([*products, *families.values(), *draft.order_families.values()]))
     others = {name: _Changeovers(draft, Names([ANY_VALUE, *known])) for name, known in attributes.items()}
     for values in draft.values(*PAIR_KINDS):
         if (scope := _scope(draft, values.table)) is None:
@@ -173,6 +173,9 @@ class _Changeovers:
             if header not in self.known and header not in self.strangers and _is_remark(values, column):
                 values.report.note(table.header_place(column), f"The column {quoted(header)} was ignored.")
                 continue
+            if len(header) > NAME_LENGTH:
+                message = f"This name has {len(header):,} characters."
+                values.report.error(table.header_place(column), message, f"Shorten it to {NAME_LENGTH}.")
             name = self._spelt(header)
             self.places.setdefault(name, table.header_place(column))
             self.mentions[name] += 1

@@ -16,6 +16,7 @@ from mmsp_core.solvers.exact.search import search
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.solve import solve
 from tests.plants import hours, plant, random_plant, route, schedule
+from tests.seeds import cases
 from tests.solvers.bounds.test_priced import bounded
 from tests.solvers.brute_force import HORIZON, PLAIN_GOALS, optima, tiny_book
 
@@ -51,7 +52,7 @@ def assert_bounded(problem, objective, optimum):
         assert priced.lateness <= optimum.lateness and priced.value <= optimum.value
 
 
-@pytest.mark.parametrize("seed", range(-16, 16))
+@pytest.mark.parametrize("seed", cases(range(-8, 8), range(-16, 16)))
 def test_brute_force_milp_and_cpsat_agree(seed):
     problem = tiny_book(seed)
     for objective in PLAIN_GOALS:
@@ -66,7 +67,7 @@ def test_brute_force_milp_and_cpsat_agree(seed):
             assert_bounded(problem, objective, optimum)
 
 
-@pytest.mark.parametrize("seed", range(-16, 16))
+@pytest.mark.parametrize("seed", cases(range(-8, 8), range(-16, 16)))
 def test_no_heuristic_beats_the_optimum(seed):
     for objective, method in product(PLAIN_GOALS, ("caga", "ga", "caga-plus")):
         options = Options(objective=objective, method=method, generations=2, chain_size=6, workers=1)
