@@ -52,7 +52,12 @@ def convergence(
     for axis, (_, label) in panels.items():
         domain = [0.64, 1] if axis == "y2" else [0, 0.55 if late else 1]
         title = f"{label} ({clock.symbol})"
-        figure.layout[f"yaxis{axis[1:]}"] = {"title": title, "domain": domain, "tickformat": ",~r"}
+        figure.layout[f"yaxis{axis[1:]}"] = {
+            "title": title,
+            "domain": domain,
+            "tickformat": ",~r",
+            "rangemode": "nonnegative",
+        }
     figure.update_xaxes(
         ticksuffix=" s", hoverformat=".1f", rangemode="tozero", range=seconds and [0, seconds]
     )

@@ -12,6 +12,7 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 LONGEST_YEARS = 100  # of any moment or duration, so that sums of times stay far inside 64 bits
 LONGEST = LONGEST_YEARS * 365 * DAY
+_LONG = 10 * HOUR
 TIME_UNITS = {"minutes": MINUTE, "hours": HOUR, "days": DAY}
 _SYMBOLS = {"minutes": "min", "hours": "h", "days": "d"}
 
@@ -51,7 +52,18 @@ class Clock:
         return self.plan_start + timedelta(milliseconds=time)
 
     def duration_text(self, time: float) -> str:
+        """Nobody counts a day in minutes."""
+        if self.unit == "minutes" and abs(time) >= _LONG:
+            return f"{number_text(time / HOUR)} h"
+        return self._number_text(time)
+
+    def _number_text(self, time: float) -> str:
         return f"{number_text(self.to_number(time))} {self.symbol}"
+
+    def rough_text(self, time: float) -> str:
+        """Of an estimate: three digits."""
+        unit = HOUR if self.unit == "minutes" and abs(time) >= _LONG else TIME_UNITS[self.unit]
+        return self.duration_text(float(f"{time / unit:.3g}") * unit)
 
     def day_ending(self, time: int) -> date | None:
         """Due at midnight is due on the day before, which is how the planner wrote it."""
@@ -66,4 +78,4 @@ class Clock:
 
     def moment_text(self, time: int) -> str:
         moment = self.to_moment(time)
-        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else self.duration_text(time)
+        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else self._number_text(time)

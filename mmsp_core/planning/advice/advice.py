@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mmsp_core.model.clock import number_text
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.lever import Kind
 from mmsp_core.workbook.report import counted
@@ -37,7 +36,8 @@ class Advice:
     stopped: bool = False
 
     def time(self, value: float) -> str:
-        return f"{number_text(round(value, 1) if value >= 10 else value)} {self.plan.problem.clock.symbol}"
+        clock = self.plan.problem.clock
+        return clock.rough_text(clock.from_number(value))
 
     def gain_text(self, option: Option) -> str:
         if not option.gain:

@@ -30,9 +30,10 @@ def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[L
 
 def _resources(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:
     resources = {resource.name: resource for resource in problem.resources}
-    for strain in strains.ranked:
-        if strain.kind == "resource" and strain.load >= _LEAST_SHORTAGE:
-            yield from more_of(problem, resources[strain.name], strains.amounts(strain.name).values())
+    short = (s.name for s in strains.ranked if s.kind == "resource" and s.load >= _LEAST_SHORTAGE)
+    levers = [list(more_of(problem, resources[name], strains.amounts(name).values())) for name in short]
+    yield from (lever for rank, own in enumerate(levers) for lever in (own[:1] if rank else own))
+    yield from (lever for own in levers[1:] for lever in own[1:])
 
 
 def _units(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:

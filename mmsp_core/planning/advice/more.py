@@ -23,10 +23,10 @@ _COUNTABLE = 20  # people, tools or moulds; more is taken for steam or power
 
 
 def more_of(problem: Problem, resource: Resource, amounts: Collection[float]) -> Iterator[Lever]:
-    """One more, and, like another unit, enough for one more batch. `amounts` are the planned batches'."""
+    """Like another unit, enough for one more batch; and one more. `amounts` are the planned batches'."""
     name, usual = resource.name, median_high(amounts)
     is_even = len({resource.capacity, *(crew.capacity for crew in resource.crews)} - {0}) < 2
-    for more in sorted({min(usual, _one_more(resource.peak, amounts)), usual}):
+    for more in sorted({min(usual, _one_more(resource.peak, amounts)), usual}, reverse=True):
         peak = round(resource.peak + more, 3)
         text = f"{number_text(peak)} instead of {number_text(resource.peak)}"
         text = text if is_even else f"{number_text(more)} more in every shift"

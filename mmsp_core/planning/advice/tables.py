@@ -60,12 +60,7 @@ def _harm(risk: "Risk") -> str:
 
 
 def slip_lines(risk: "Risk") -> list[str]:
-    clock = risk.plan.problem.clock
-
-    def length(time: int) -> str:
-        value = clock.to_number(time)
-        return f"{number_text(round(value, 1) if value >= 1 else round(value, 2) or value)} {clock.symbol}"
-
+    length = risk.plan.problem.clock.rough_text
     return [
         f"{_batch(risk, s.step)}: {length(s.longer)} longer adds {length(s.harm)} {_harm(risk)}."
         for s in risk.slips

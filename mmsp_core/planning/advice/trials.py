@@ -1,6 +1,7 @@
 """Searching the plant with each lever, and without any for as long.
 
-Every search starts from the plan and takes the same time. The unchanged plant never has fewer than a lever.
+Every search takes the same time, and the unchanged plant never has fewer than a lever. They start from the
+plan. Since a lever's search may hit on a better sequence by luck, the unchanged plant then starts from that.
 """
 
 import threading
@@ -23,7 +24,10 @@ from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare
 
 _SECONDS, _STEPS_PER_SECOND, _MOST_SECONDS = 20, 50, 300  # by default: more for a long book
-_UNCHANGED_RUNS, _RUNS = 3, 2  # a lever whose first search gains nothing gets no second
+_UNCHANGED_RUNS, _RUNS = (
+    3,
+    2,
+)  # the latter on average: a lever that gains nothing at first takes one, others three
 _FINALISTS, _FINALS = 3, 2  # the best levers, and the unchanged plant, get so many more searches
 _ALWAYS_TRIED = 3  # levers, even if the time has run out
 
@@ -64,6 +68,7 @@ class _Trials:
         self._done, each = 0, options.budget / self._total
         self._options = replace(options, time_limit=None if options.generations else each)
         self._measure, self._unchanged, self._trials = measure_for(plan), list[Result](), list[Trial]()
+        self._returned: list[Result] = []  # of the unchanged plant, searched from a lever's plan
         self._advice = Advice(
             plan=plan, unchanged=plan, bottleneck=self._strains.sentence, untried=len(self._levers)
         )
@@ -88,13 +93,15 @@ class _Trials:
         if self._report:
             self._report(self._advice)
 
-    def _search(self, problem: Problem, trying: str) -> list[Result]:
+    def _search(self, problem: Problem, trying: str, start: Result | None = None) -> list[Result]:
         """One plan, or none. A search that the planner stops has had less time, and does not count."""
         if self._stop.is_set():
             return []
         self._publish(trying=trying)
         options = replace(self._options, seed=(self._options.seed + self._done) % 2**63)
-        found = solve(problem, options, start_from=self._plan.schedule, hold="start", stop=self._stop)
+        found = solve(
+            problem, options, start_from=(start or self._plan).schedule, hold="start", stop=self._stop
+        )
         self._done += 1
         return [found] if found.schedule and not found.stopped else []
 
@@ -106,6 +113,19 @@ class _Trials:
             trial.plans.append(plan)
             if plan.schedule and not verify(self._plan.problem, plan.schedule):
                 trial.needless.append(plan)
+            else:
+                self._share(plan, trial.lever)
+
+    def _share(self, plan: Result, lever: Lever) -> None:
+        """What can be done with less of a resource can be done with more."""
+        for other in self._trials if lever.kind == "resource" else ():
+            if other.lever is not lever and other.lever.target == lever.target:
+                shared = replace(plan, problem=other.lever.problem, status="feasible", bound=None)
+                if (
+                    self._measure.of(shared) < min(map(self._measure.of, other.plans))
+                    and not shared.violations
+                ):
+                    other.plans.append(shared)
 
     def _without_a_lever(self) -> None:
         for _ in range(_UNCHANGED_RUNS if self._measure.of(self._plan) else 0):
@@ -126,7 +146,11 @@ class _Trials:
             self._search_with(trial := Trial(lever))
             if any(self._measure.of(plan) < self._advice.value for plan in trial.plans):
                 self._search_with(trial)
-            self._trials += [trial] if trial.plans and not self._stop.is_set() else []
+                self._returned += self._search(
+                    self._plan.problem, lever.text, self._measure.best(trial.plans)
+                )
+            if trial.plans and not self._stop.is_set():
+                self._trials.append(trial)
         if not self._stop.is_set():
             self._judge(untried=self._advice.untried - 1)
 
@@ -140,7 +164,10 @@ class _Trials:
             self._judge()
 
     def _judge(self, **changes: Any) -> None:
-        measure, unchanged = self._measure, self._measure.best([self._plan, *self._unchanged])
+        measure, unchanged = (
+            self._measure,
+            self._measure.best([self._plan, *self._unchanged, *self._returned]),
+        )
         value, noise = measure.of(unchanged), noise_in(measure, self._unchanged, self._trials)
         gains = ranked(measure, value, noise, self._trials)
         self._publish(

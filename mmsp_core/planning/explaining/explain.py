@@ -144,7 +144,8 @@ def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:
         if problem.step_name(step.order, step.place, 0, step.stage) == step.stage
         else f"In step {step.place}"
     )
-    lead = f"{where} ({step.unit}) {who} waits {length(sum(delay.time for delay in delays))}"
+    where += f" ({step.unit})" * (where != f"At {step.unit}")
+    lead = f"{where} {who} waits {length(sum(delay.time for delay in delays))}"
     if len(delays) == 1:
         return f"{lead} {_describe(delays[0], is_split)}."
     parts = (

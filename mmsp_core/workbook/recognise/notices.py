@@ -30,9 +30,10 @@ def report_layout(table: Table, units: Names, report: Report) -> None:
         first = table.skipped_rows[0]
         column, text = next((c, cell) for c, cell in enumerate(table.sheet.rows[first]) if cell is not None)
         rows = listed([str(row + 1) for row in table.skipped_rows])
-        message = (
-            f"Rows left out as totals, headings or remarks: {rows} (starting {quoted(cell_text(text))})."
-        )
+        message = f"Row {rows} was left out as a total, heading or remark"
+        if len(table.skipped_rows) > 1:
+            message = f"Rows {rows} were left out as totals, headings or remarks"
+        message += f" (starting {quoted(cell_text(text))})."
         report.warning(table.sheet.place(first, column), message)
     _rivals(table, report)
     if table.side is None:
