@@ -141,7 +141,7 @@ def test_every_guess_is_told():
     assert '"Deadline" as Due' in notes
     assert "Read as Changeovers, going by its columns" in said(reading(SAME["no sheet names"]), "note")
     assert "sheet Old orders: This sheet looks like Orders" in said(reading(SAME["helper sheets"]), "warning")
-    assert "cell A5: Rows left out" in said(reading(SAME["a totals row"]), "warning")
+    assert "cell A5: Row 5 was left out" in said(reading(SAME["a totals row"]), "warning")
 
 
 def test_a_doubtful_column_is_pointed_out():
