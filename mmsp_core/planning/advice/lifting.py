@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
+from statistics import median_high
 
 from mmsp_core.model.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.problem import Problem
@@ -67,7 +68,7 @@ def _all_of(names: list[str]) -> str:
 
 
 def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Lever | None:
-    """These changeovers, or all that the open orders could need. Each takes as long as the longest other."""
+    """These changeovers, or all that the open orders could need. Each takes the median of the others."""
     given = {"": problem.changeovers, **problem.attribute_changeovers}
     if pairs is None:
         grades = {problem.grade[order.name] for order in problem.open_orders}
@@ -83,13 +84,12 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
         }
     if not pairs:
         return None
-    longest = max(
-        time or 0 for tables in given.values() for table in tables.values() for time in table.values()
-    )
+    rows = (row for tables in given.values() for table in tables.values() for row in table.items())
+    usual = median_high([time for (a, b), time in rows if time is not None and (a != b or time)] or [0])
 
     def lifted(by: str, tables: Tables) -> Tables:
         return {
-            scope: {pair: longest if t is None and (by, *pair) in pairs else t for pair, t in table.items()}
+            scope: {pair: usual if t is None and (by, *pair) in pairs else t for pair, t in table.items()}
             for scope, table in tables.items()
         }
 
@@ -103,7 +103,7 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
         attribute_changeovers={by: lifted(by, own) for by, own in problem.attribute_changeovers.items()},
     )
     target = _all_of([f"{by} {a} to {b}".strip().replace(ANY_VALUE, "any") for by, a, b in sorted(pairs)])
-    cleaning = f", in {problem.clock.duration_text(longest)} like the longest other" * bool(longest)
+    cleaning = f", in a usual {problem.clock.duration_text(usual)}" * bool(usual)
     text = f"Allow the changeover{'s' * (len(pairs) > 1)} {target}{cleaning}"
     return Lever("restriction", target, text, changed, "", narrowed if len(pairs) > _AT_ONCE else None)
 

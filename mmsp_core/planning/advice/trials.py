@@ -24,10 +24,8 @@ from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare
 
 _SECONDS, _STEPS_PER_SECOND, _MOST_SECONDS = 20, 50, 300  # by default: more for a long book
-_UNCHANGED_RUNS, _RUNS = (
-    3,
-    2,
-)  # the latter on average: a lever that gains nothing at first takes one, others three
+_UNCHANGED_RUNS = 3
+_RUNS = 2  # for a lever, on average: one if that gains nothing, else three
 _FINALISTS, _FINALS = 3, 2  # the best levers, and the unchanged plant, get so many more searches
 _ALWAYS_TRIED = 3  # levers, even if the time has run out
 
@@ -75,8 +73,9 @@ class _Trials:
 
     def run(self) -> Advice:
         self._without_a_lever()
-        for number, lever in enumerate(self._levers if self._advice.value else ()):
-            if self._stop.is_set() or (number >= _ALWAYS_TRIED and not self._has_time_for(_RUNS)):
+        for number, lever in enumerate(self._levers):
+            is_late = number >= _ALWAYS_TRIED and not self._has_time_for(_RUNS)
+            if self._stop.is_set() or is_late or not self._advice.value:
                 break
             self._try(lever)
         for _ in range(_FINALS):
@@ -164,10 +163,8 @@ class _Trials:
             self._judge()
 
     def _judge(self, **changes: Any) -> None:
-        measure, unchanged = (
-            self._measure,
-            self._measure.best([self._plan, *self._unchanged, *self._returned]),
-        )
+        measure = self._measure
+        unchanged = measure.best([self._plan, *self._unchanged, *self._returned])
         value, noise = measure.of(unchanged), noise_in(measure, self._unchanged, self._trials)
         gains = ranked(measure, value, noise, self._trials)
         self._publish(
@@ -177,14 +174,14 @@ class _Trials:
             searching_gains=round(measure.of(self._plan) - value, 7),
             noise=noise,
             options=tuple(Option(*t.lever[:3], gain, measure.best(t.plans)) for gain, t in gains),
-            bottleneck=self._bottleneck(gains[0][1].lever)
-            if gains and gains[0][0]
-            else self._strains.sentence,
+            bottleneck=self._bottleneck(next((trial.lever for gain, trial in gains if gain), None)),
             **changes,
         )
 
-    def _bottleneck(self, best: Lever) -> str:
+    def _bottleneck(self, best: Lever | None) -> str:
         """What the best lever relieves."""
+        if best is None:
+            return self._strains.sentence
         if not best.at:
             return f"The bottleneck is a forbidden changeover: {best.target}."
         return self._strains.naming(self._strains.of(best.kind, best.at), best.kind == "overtime" or None)

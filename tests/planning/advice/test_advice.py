@@ -85,7 +85,7 @@ def planned(problem, objective="tardiness"):
         (short_of_hours, "overtime", "Pack", "An extra shift", "Pack, with its working hours"),
         (short_of_a_saturday, "overtime", "Pack", "Saturdays", "Pack, with its working hours"),
         (with_a_barred_unit, "restriction", "P2", "Let P2 run A", "P1 in Pack"),
-        (with_a_forbidden_changeover, "restriction", "Dark to Light", "in 1 h", None),
+        (with_a_forbidden_changeover, "restriction", "Dark to Light", "in a usual 1 h", None),
     ],
 )
 def test_the_lever_of_the_known_bottleneck_ranks_first(problem, kind, target, words, bottleneck):
