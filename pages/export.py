@@ -4,6 +4,7 @@ import streamlit as st
 
 from mmsp_core.api import export_bytes
 from mmsp_core.planning.advice.risk import Risk
+from mmsp_core.planning.replanning.replan import advanced
 from mmsp_core.workbook.export.plan import CONTENTS
 from mmsp_core.workbook.files.save import file_name
 from mmsp_ui.advice.asked import advice_for
@@ -11,12 +12,13 @@ from mmsp_ui.advice.assumed import assumptions
 from mmsp_ui.live import plan_name
 from mmsp_ui.navigation import link_to
 from mmsp_ui.own_files import offer_own_files
+from mmsp_ui.present import now_for
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, page_header, verdict, workbook_button
 
 page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
 result = need_plan()
-assumed, advice = assumptions(result.problem.clock), advice_for(result)
+assumed, advice, now = assumptions(result.problem.clock), advice_for(result), now_for(result.problem)
 
 if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
@@ -36,7 +38,9 @@ with download.container(border=True):
     st.markdown(verdict(result))
     workbook_button(
         "Download the workbook",
-        lambda: export_bytes(result, None if result.violations else Risk(result, assumed), advice),
+        lambda: export_bytes(
+            result, None if result.violations else Risk(advanced(result, now), assumed), advice
+        ),
         file_name(plan_name()),
         type="primary",
         width="stretch",
