@@ -102,7 +102,7 @@ def _risk_json(found: "Risk") -> Json:
             _step_json(s.step) | {"longer": number(s.longer), "harm": number(s.harm)} for s in found.slips
         ],
         "overruns": [_step_json(overrun.step) | {"chance": overrun.chance} for overrun in found.overruns],
-        "mean_overruns": sum(overrun.chance for overrun in found.overruns),
+        "mean_overruns": found.mean_overruns,
         "spread": assumed.spread,
         "breakdowns": assumed.breakdowns,
         "runs": found.runs,

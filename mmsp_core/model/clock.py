@@ -23,6 +23,10 @@ def number_text(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def _text(time: float, unit: str) -> str:
+    return f"{number_text(time / TIME_UNITS[unit])} {_SYMBOLS[unit]}"
+
+
 @dataclass(frozen=True)
 class Clock:
     """Converts between the model's milliseconds and the book's numbers and dates."""
@@ -52,18 +56,16 @@ class Clock:
         return self.plan_start + timedelta(milliseconds=time)
 
     def duration_text(self, time: float) -> str:
-        """Nobody counts a day in minutes."""
-        if self.unit == "minutes" and abs(time) >= _LONG:
-            return f"{number_text(time / HOUR)} h"
-        return self._number_text(time)
-
-    def _number_text(self, time: float) -> str:
-        return f"{number_text(self.to_number(time))} {self.symbol}"
+        return _text(time, self._unit_for(time))
 
     def rough_text(self, time: float) -> str:
         """Of an estimate: three digits."""
-        unit = HOUR if self.unit == "minutes" and abs(time) >= _LONG else TIME_UNITS[self.unit]
+        unit = TIME_UNITS[self._unit_for(time)]
         return self.duration_text(float(f"{time / unit:.3g}") * unit)
+
+    def _unit_for(self, duration: float) -> str:
+        """Nobody counts a day in minutes."""
+        return "hours" if self.unit == "minutes" and abs(duration) >= _LONG else self.unit
 
     def day_ending(self, time: int) -> date | None:
         """Due at midnight is due on the day before, which is how the planner wrote it."""
@@ -78,4 +80,4 @@ class Clock:
 
     def moment_text(self, time: int) -> str:
         moment = self.to_moment(time)
-        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else self._number_text(time)
+        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else _text(time, self.unit)

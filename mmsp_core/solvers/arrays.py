@@ -24,6 +24,7 @@ from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.solvers.breaks import break_table
 from mmsp_core.solvers.fixed import first_free_moment, history, is_history
 from mmsp_core.solvers.kinds import changeover_matrices
 from mmsp_core.solvers.process.ties import process_of
@@ -286,16 +287,9 @@ class Arrays:
             serial = len(self.blank) * ((2 + work // min(weekly)) * WEEK + wait)  # every step on its own
             horizon = min(max(begin, *moments) + serial, begin + _MOST_WEEKS * WEEK)
         last = max([horizon, *(step.end for step in self._fixed.steps)])
-        spans: list[tuple[int, int]] = []
-        known: dict[tuple[object, ...], tuple[int, int]] = {}
-        for u, calendar in enumerate(self._calendars):
-            key = (tuple(calendar.downtime), tuple(calendar.overtime), tuple(calendar.weekly_breaks))
-            if key not in known:
-                own = calendar.breaks(0, last)
-                known[key] = (len(spans), len(spans) + len(own))
-                spans += own
-            units["first_break"][u], units["end_break"][u] = known[key]
-        return np.array(spans, np.int64).reshape(-1, 2), horizon
+        breaks, rows = break_table(self._calendars, 0, last)
+        units["first_break"], units["end_break"] = rows.T
+        return breaks, horizon
 
     def _resources(
         self, steps: Array, options: Array, grades: list[Grade], grade_of: Array

@@ -4,13 +4,14 @@ import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array
 from mmsp_core.engine.play import HOLD, LINK, TURN, Plays, Script, blank_scratch, play
-from mmsp_core.model.calendar import Calendars, Span, total
+from mmsp_core.model.calendar import Calendars, total
 from mmsp_core.model.capacity import capacities
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.links import leaves, links, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.model.timeline import batches
+from mmsp_core.solvers.breaks import break_table
 
 _AHEAD = 8 * WEEK  # calendars reach so far past the plan, and twice its length besides
 
@@ -89,19 +90,12 @@ class Player:
         return list(found.values())
 
     def _breaks(self) -> Array:
-        spans: list[Span] = []
-        known: dict[tuple[object, ...], tuple[int, int, int]] = {}
-        of_unit = {}
-        for unit in self._schedule.by_unit:
-            calendar = self._calendars[unit]
-            key = tuple(calendar.downtime), tuple(calendar.overtime), tuple(calendar.weekly_breaks)
-            if key not in known:
-                first, spans = len(spans), spans + calendar.breaks(*self._span)
-                known[key] = first, len(spans), WEEK - total(calendar.weekly_breaks)
-            of_unit[unit] = known[key]
-        rows = np.array([of_unit[step.unit] for step in self.steps])
-        self.turns["first_break"], self.turns["end_break"], self.turns["week"] = rows.T
-        return np.array(spans, np.int64).reshape(-1, 2)
+        number = {unit: at for at, unit in enumerate(self._schedule.by_unit)}
+        calendars, own = [self._calendars[unit] for unit in number], [number[s.unit] for s in self.steps]
+        breaks, rows = break_table(calendars, *self._span)
+        self.turns["first_break"], self.turns["end_break"] = rows[own].T
+        self.turns["week"] = np.array([WEEK - total(calendar.weekly_breaks) for calendar in calendars])[own]
+        return breaks
 
     def _set_times(self) -> None:
         prepared = {b.step.key: b.setup + b.changeover for row in self._batches.values() for b in row}

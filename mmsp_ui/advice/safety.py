@@ -6,7 +6,8 @@ import streamlit as st
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice import tables
-from mmsp_core.planning.advice.risk import SURE, Risk
+from mmsp_core.planning.advice.assumptions import SURE
+from mmsp_core.planning.advice.risk import Risk
 from mmsp_ui.advice.assumed import ask_assumptions, risk_of
 from mmsp_ui.schedule.figures import due_moment
 from mmsp_ui.schedule.view import COLOUR

@@ -7,6 +7,7 @@ from mmsp_core.model.clock import LONGEST, Clock, number_text
 from mmsp_core.model.notices import InputError, Notice
 
 DEFAULT_SPREAD = 0.15
+SURE = 0.9  # nine times in ten
 _MOST_RUNS, _MOST_REPAIR = 100_000, 10  # the latter times the running time between breakdowns
 
 

@@ -51,9 +51,7 @@ def measure_for(plan: Result) -> Measure:
 class Trial:
     lever: Lever
     plans: list[Result] = field(default_factory=list)
-    needless: list[Result] = field(
-        default_factory=list
-    )  # of those, the ones that the unchanged plant can run
+    needless: list[Result] = field(default_factory=list)  # those that the unchanged plant can run
 
 
 def noise_in(measure: Measure, unchanged: Sequence[Result], trials: Sequence[Trial]) -> float:

@@ -13,10 +13,9 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
 from mmsp_core.model.spread import own_spreads
-from mmsp_core.planning.advice.assumptions import Assumptions
+from mmsp_core.planning.advice.assumptions import SURE, Assumptions
 from mmsp_core.solvers.script import Player
 
-SURE = 0.9
 _RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 2_500_000
 _MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake
 _SUSPECTS, _SLIPS, _TRIAL_SHARE = 10, 5, 0.1  # each suspect is tried in that share of the runs
@@ -73,6 +72,7 @@ class Risk:
         self.longest_waits = self._player.longest_waits
         found = (Overrun(steps[at], float(overruns[at] / self.runs)) for at in np.flatnonzero(overruns))
         self.overruns = sorted(found, key=lambda overrun: -overrun.chance)
+        self.mean_overruns = sum(overrun.chance for overrun in self.overruns)
 
     @cached_property
     def chances(self) -> dict[str, float]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.advice.advice import Advice
+from mmsp_core.planning.advice.assumptions import SURE
 from mmsp_core.workbook.export.format import ADVICE, RISK, WEAK_SPOTS
 from mmsp_core.workbook.export.reports import Report
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
@@ -13,8 +14,6 @@ from mmsp_core.workbook.schema.types import due_cell
 
 if TYPE_CHECKING:
     from mmsp_core.planning.advice.risk import Risk
-
-_AT_RISK = 0.9
 
 
 def chance_text(chance: float) -> str:
@@ -28,7 +27,7 @@ def _planned_on_time(risk: "Risk") -> list[float]:
 
 def shaky(risk: "Risk") -> int:
     """How many orders are on time in the plan, but not nine times in ten."""
-    return sum(chance < _AT_RISK for chance in _planned_on_time(risk))
+    return sum(chance < SURE for chance in _planned_on_time(risk))
 
 
 def headline(risk: "Risk") -> str:
@@ -71,10 +70,7 @@ def overrun_text(risk: "Risk") -> str:
     """Empty for a plan without longest waits."""
     if not risk.longest_waits:
         return ""
-    mean, waits = (
-        sum(overrun.chance for overrun in risk.overruns),
-        counted(risk.longest_waits, "longest wait"),
-    )
+    mean, waits = risk.mean_overruns, counted(risk.longest_waits, "longest wait")
     if not mean:
         return f"Of {waits}, none would be overrun."
     count = number_text(round(mean, 1)) if mean >= 0.1 else "under 0.1"
@@ -107,7 +103,7 @@ def option_rows(advice: Advice) -> list[list[Cell]]:
 
 
 def risk_reports(risk: "Risk") -> dict[str, Report]:
-    alerts = frozenset(at for at, row in enumerate(risk.orders, start=1) if row.on_time < _AT_RISK)
+    alerts = frozenset(at for at, row in enumerate(risk.orders, start=1) if row.on_time < SURE)
     reports = {
         RISK: Report(order_rows(risk), alerts, lead=("How safe is this plan?", headline(risk), risk.basis))
     }

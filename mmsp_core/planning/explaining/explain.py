@@ -53,7 +53,7 @@ class Explanation:
 
 class Explanations(NamedTuple):
     orders: dict[str, Explanation]  # the late ones, latest first
-    bottleneck: str  # a sentence that names it
+    bottleneck: str  # a sentence that names it; empty where one order is asked about
 
 
 def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None)) -> Explanations:
@@ -69,7 +69,9 @@ def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None
         delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)
         alone = Alone(_undisturbed(problem))
         explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in wanted}
-    return Explanations(explained, Strains(problem, schedule, rows).sentence)
+    return Explanations(
+        explained, Strains(problem, schedule, rows).sentence if isinstance(only, slice) else ""
+    )
 
 
 def _undisturbed(problem: Problem) -> Problem:
