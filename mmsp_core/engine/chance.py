@@ -4,15 +4,21 @@ import math
 
 import numpy as np
 
-from mmsp_core.engine.jit import inline
+from mmsp_core.engine.jit import inline, wide
 from mmsp_core.engine.plant import Array
 
 
 @inline
-def uniform(state: Array) -> float:
-    """In (0, 1), from a 64-bit linear congruential generator with Knuth's constants."""
+def bits(state: Array) -> int:
+    """40 of them, from a 64-bit linear congruential generator with Knuth's constants."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(state[0] >> np.uint64(24)) + 0.5) * 2.0**-40
+    return wide(state[0] >> np.uint64(24))
+
+
+@inline
+def uniform(state: Array) -> float:
+    """In (0, 1)."""
+    return (bits(state) + 0.5) * 2.0**-40
 
 
 @inline

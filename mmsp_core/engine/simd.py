@@ -1,4 +1,4 @@
-"""Vectors for kernels, which LLVM maps to whatever the processor has: WIDTH int32, or LANES float64.
+"""Vectors for kernels: WIDTH int32, LANES float64 or SINKS float32, in whatever registers there are.
 
 numba vectorises loops only when it can prove it safe, and gives up on look-ups in tables. These few
 operations say it outright. A row is a vector where the array is contiguous and its last axis is that long.
@@ -8,11 +8,13 @@ A number stands for a vector of it, and a set of lanes is an integer with a bit 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-WIDTH, LANES = 16, 8
+WIDTH, LANES, SINKS = 16, 8, 32
+_CACHE_LINE = 64
 ALL_LANES = 2**LANES - 1
 _INT, _BITS = ir.IntType(32), ir.IntType(LANES)
 
@@ -31,12 +33,21 @@ class _Model(models.PrimitiveModel):
 
 _INTEGERS = _Vector(types.int32, ir.VectorType(_INT, WIDTH))
 _FLOATS = _Vector(types.float64, ir.VectorType(ir.DoubleType(), LANES))
+_SINGLES = _Vector(types.float32, ir.VectorType(ir.FloatType(), SINKS))
+
+
+def aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray[Any, Any]:
+    """Zeros that begin on a cache line, so that no vector takes more lines than it must."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    spare = np.zeros(size + _CACHE_LINE, np.uint8)
+    first = -spare.ctypes.data % _CACHE_LINE
+    return spare[first : first + size].view(dtype).reshape(shape)
 
 
 def _kind(arguments: tuple[Any, ...]) -> _Vector:
     """Floats if any argument has them."""
-    has_floats = any(getattr(kind, "dtype", kind) in (_FLOATS, types.float64) for kind in arguments)
-    return _FLOATS if has_floats else _INTEGERS
+    kinds = {getattr(kind, "dtype", kind) for kind in arguments}
+    return next((vector for vector in (_SINGLES, _FLOATS) if kinds & {vector, vector.element}), _INTEGERS)
 
 
 def _operation(result: Any = None, scalars: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
@@ -83,7 +94,7 @@ def _operation(result: Any = None, scalars: tuple[int, ...] = ()) -> Callable[[C
 
 
 def _is_less(builder: Any, a: Any, b: Any) -> Any:
-    return (builder.fcmp_ordered if a.type == _FLOATS.shape else builder.icmp_signed)("<", a, b)
+    return (builder.icmp_signed if a.type == _INTEGERS.shape else builder.fcmp_ordered)("<", a, b)
 
 
 @_operation()
@@ -136,12 +147,21 @@ def first_lane(builder: Any, lanes: Any) -> Any:
 
 @_operation()
 def plus(builder: Any, a: Any, b: Any) -> Any:
-    return (builder.fadd if a.type == _FLOATS.shape else builder.add)(a, b)
+    return (builder.add if a.type == _INTEGERS.shape else builder.fadd)(a, b)
 
 
 @_operation()
 def times(builder: Any, a: Any, b: Any) -> Any:
-    return (builder.fmul if a.type == _FLOATS.shape else builder.mul)(a, b)
+    return (builder.mul if a.type == _INTEGERS.shape else builder.fmul)(a, b)
+
+
+@_operation(types.float64)
+def total(builder: Any, value: Any) -> Any:
+    """The sum of all lanes, of float32."""
+    while (half := value.type.count // 2) > 0:
+        lanes = (ir.VectorType(_INT, half)(list(range(first, first + half))) for first in (0, half))
+        value = builder.fadd(*(builder.shuffle_vector(value, value, chosen) for chosen in lanes))
+    return builder.fpext(builder.extract_element(value, _INT(0)), ir.DoubleType())
 
 
 @_operation()

@@ -25,7 +25,7 @@ from mmsp_core.solvers.script import Player
 
 _USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic"), ("routes", "tabu")
 _FOR_PROCESSES = ("arrange", "runs", "line")
-EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep", "play")
+EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep", "play", "tails")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -38,6 +38,12 @@ def _is_swept(problem: Problem, objective: str) -> bool:
     return is_long or any(resource.enforced for resource in problem.resources)
 
 
+def _is_raced(problem: Problem, objective: str) -> bool:
+    """Whether `race` may try moves from tails."""
+    is_free = problem.is_flow_shop and not any(resource.enforced for resource in problem.resources)
+    return is_free and _is_swept(problem, objective)
+
+
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     if problem.process_rules:
         is_line = options.objective == "makespan" and len(problem.units) == len(problem.stages)
@@ -46,6 +52,7 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     if not problem.is_flow_shop and options.objective == "makespan":
         own += ("tabu",)
     own += ("sweep",) * _is_swept(problem, options.objective)
+    own += ("tails",) * _is_raced(problem, options.objective)
     own += ("paths",) * (seconds_for_bound(problem, options) > 0)
     return _NEEDS.get(options.method, ("rules", *own))
 
@@ -60,7 +67,8 @@ def parts_for(*problems: Problem) -> tuple[str, ...]:
     plain = [problem for problem in problems if not problem.process_rules]
     parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
     parts += _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
-    return parts + ("sweep",) * any(_is_swept(problem, "tardiness") for problem in plain)
+    parts += ("sweep",) * any(_is_swept(problem, "tardiness") for problem in plain)
+    return parts + ("tails",) * any(_is_raced(problem, "tardiness") for problem in plain)
 
 
 def prepare(parts: tuple[str, ...]) -> None:

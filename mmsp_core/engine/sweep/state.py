@@ -10,7 +10,7 @@ import numpy as np
 
 from mmsp_core.engine.jit import inline, inner, wide
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant
-from mmsp_core.engine.simd import LANES, store
+from mmsp_core.engine.simd import LANES, aligned, store
 from mmsp_core.engine.timing import gap_before, option_of
 
 ANY = -1  # as a unit: to be chosen when the step is placed
@@ -90,10 +90,7 @@ class Sweep(NamedTuple):
 
 
 def _vectors(*shape: int) -> Array:
-    """Each on a cache line of its own."""
-    spare = np.zeros((int(np.prod(shape)) + 1) * LANES)
-    first = -spare.ctypes.data // spare.itemsize % LANES
-    return spare[first : first + len(spare) - LANES].reshape(*shape, LANES)
+    return aligned((*shape, LANES), np.float64)
 
 
 def _style(plant: Plant, goal: Goal) -> Style:

@@ -22,6 +22,8 @@ from mmsp_core.engine.sequences import search as sequences
 from mmsp_core.engine.sequences.lanes import blank_lanes
 from mmsp_core.engine.sweep import search as sweep
 from mmsp_core.engine.sweep.state import blank_sweep
+from mmsp_core.engine.tails import search as tails
+from mmsp_core.engine.tails.state import blank_tails
 from mmsp_core.solvers.plus.phases import Phase
 
 T = TypeVar("T")
@@ -30,6 +32,7 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "sequences": (sequences.anneal, lambda phase: blank_lanes(phase.plant)),
     "routes": (routes.anneal, lambda phase: blank_network(phase.plant)),
     "sweep": (sweep.anneal, lambda phase: blank_sweep(phase.plant, phase.goal)),
+    "tails": (tails.anneal, lambda phase: blank_tails(phase.plant)),
     "runs": (runs.anneal, lambda phase: runs.blank_run_list(phase.plant, phase.process)),
     "line": (line.anneal, lambda phase: line.blank_line(phase.plant, phase.process)),
 }
@@ -58,7 +61,7 @@ class Annealer:
     def __init__(self, phase: Phase, to_beat: float = math.inf) -> None:
         self.phase, self.board = phase, blank_board(phase.plant)
         self._kernel, scratch = _NEIGHBOURHOODS[phase.neighbourhood]
-        self._scratch = scratch(phase)
+        self.scratch = scratch(phase)
         self.to_beat = to_beat
         self.found: Array | None = None  # the best valid schedule, until somebody takes it
         self.moves = self.uphill = 0
@@ -72,10 +75,8 @@ class Annealer:
         job = Slice(agent.line, agent.slots, best, self.to_beat, temperature, work, rng)
         is_listed = self.phase.neighbourhood == "runs"
         if is_listed:
-            self._scratch.choices[:] = ANY if agent.choices is None else agent.choices
-        outcome = self._kernel(
-            self.phase.plant, self.phase.goal._replace(penalty=penalty), job, self._scratch
-        )
+            self.scratch.choices[:] = ANY if agent.choices is None else agent.choices
+        outcome = self._kernel(self.phase.plant, self.phase.goal._replace(penalty=penalty), job, self.scratch)
         self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
         agent.excess, agent.cost = outcome.excess, outcome.cost + penalty * outcome.excess
         agent.form = agent.cost if math.isnan(agent.form) else (2 * agent.form + agent.cost) / 3
@@ -84,14 +85,14 @@ class Annealer:
             agent.excess = self._time_exactly(agent.slots)
             improved = improved and not self._time_exactly(best)
         elif is_listed:
-            agent.choices = self._scratch.choices.copy()
-        else:
+            agent.choices = self.scratch.choices.copy()
+        elif self.phase.neighbourhood != "tails":  # it keeps the line in an order of its own
             agent.line = time_order(agent.slots)
         if improved:
             self.to_beat, self.found = outcome.best, best
 
     def _time_exactly(self, slots: Array) -> int:
-        rule = SOONEST if self._scratch.alike else GIVEN
+        rule = SOONEST if self.scratch.alike else GIVEN
         return assign(self.phase.plant, time_order(slots), rule, self.board, slots)[0]
 
 

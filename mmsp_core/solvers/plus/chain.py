@@ -28,6 +28,7 @@ class Parts:
     starts: bool = True
     dispatch: bool = True
     tabu: bool = True
+    tails: bool = True
     triage: bool = True
     competition: bool = True
     crossover: bool = True

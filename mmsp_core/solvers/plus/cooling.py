@@ -10,11 +10,13 @@ _UPHILL = {
     "routes": (0.06, 0.004),
     "dispatch": (0.026, 0.004),
     "sweep": (0.005, 0.0007),
+    "tails": (0.016, 0.0019),
     "runs": (0.025, 0.002),
     "line": (0.2, 0.03),
 }
 _MAKESPAN_LEVEL = 0.7  # on those shares: for a makespan, many moves change nothing
 _RESOURCES_LEVEL, _CHANGEOVER_LEVEL = 1.8, 0.45  # of sweeps, whose screen passes more and fewer moves there
+_LATENESS_LEVEL = 0.65  # of moves from tails, where the punctual orders take up many without a change
 _LONG_BOOK_LEVEL = 0.3  # a long book whose moves are dear gets too few of them to recover from much heat
 
 # Temperatures count in penalties for one mean duration. The steering soon corrects the first guess.
@@ -62,6 +64,8 @@ def _level(phase: Phase) -> float:
     """A factor on the shares of uphill moves."""
     if phase.neighbourhood == "dispatch":
         return _MAKESPAN_LEVEL if phase.goal.makespan else 1.0
+    if phase.neighbourhood == "tails":
+        return 1.0 if phase.backward else _LATENESS_LEVEL
     if phase.neighbourhood == "sweep":
         has_resources = phase.plant.options["holds"].any()
         return (_RESOURCES_LEVEL if has_resources else 1.0) * (

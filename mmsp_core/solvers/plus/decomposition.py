@@ -12,7 +12,7 @@ from mmsp_core.solvers.plus.phases import SPACING, Phase
 from mmsp_core.solvers.plus.window import Window
 
 _WORK_PER_STEP = 500  # of a window, in one slice
-_GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
+GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
 _LEAST_COVER = 3  # a generation anneals one step in so many, or timing the whole book would outweigh it
 _WALL_PENALTY, _WALL_PER_PULL = 2, 0.5  # a window's wall is hard, and harder where more waits behind it
 _PULL_PER_HEAT = 20  # there every delay is dearer, too
@@ -47,7 +47,7 @@ class Decomposition:
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
         """Like `Chain.generation`. Where agents outnumber the places, the best agent of each place counts."""
-        self._offset = (self._offset + _GOLDEN) % 1
+        self._offset = (self._offset + GOLDEN) % 1
         seeds = self._rng.integers(2**63, size=self._jobs).tolist()
 
         def learn(_: int, job: int) -> list[tuple[Window, Annealer]]:

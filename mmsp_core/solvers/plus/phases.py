@@ -6,7 +6,17 @@ from typing import Literal
 import numpy as np
 
 from mmsp_core.engine.dispatch.keys import has_alike_units
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, is_flow_shop, mirror_slots
+from mmsp_core.engine.plant import (
+    FAR,
+    FORBIDDEN,
+    Array,
+    Goal,
+    Plant,
+    by_level,
+    is_flow_shop,
+    mirror_slots,
+    shortest,
+)
 from mmsp_core.engine.runs.process import Process, mirror_process
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
@@ -32,7 +42,7 @@ _HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeov
 class Phase:
     plant: Plant
     goal: Goal
-    neighbourhood: Literal["dispatch", "sequences", "routes", "sweep", "tabu", "runs", "line"]
+    neighbourhood: Literal["dispatch", "sequences", "routes", "sweep", "tails", "tabu", "runs", "line"]
     backward: bool
     has_costs: bool = True
     process: Process | None = None  # in the plant's direction of time
@@ -50,7 +60,7 @@ class Phase:
 
     @property
     def is_long_sweep(self) -> bool:
-        return self.neighbourhood == "sweep" and self.is_long
+        return self.neighbourhood in ("sweep", "tails") and self.is_long
 
     @property
     def has_choice(self) -> bool:
@@ -60,6 +70,15 @@ class Phase:
     def lateness(self, slots: Array) -> float:
         """What the steps pay for ending after their due moments."""
         return float(self.plant.steps["weight"] @ (slots["end"] - self.plant.steps["due"]).clip(0))
+
+    def lateness_alone(self) -> float:
+        """What they would pay if each order had the plant to itself."""
+        steps, ends = self.plant.steps, self.plant.steps["release"] + shortest(self.plant)
+        durations = ends - steps["release"]
+        for level in by_level(self.plant):
+            later = level[steps["before"][level] >= 0]
+            ends[later] = np.maximum(ends[later], ends[steps["before"][later]] + durations[later])
+        return float(steps["weight"] @ ((ends - steps["due"]).clip(0) * steps["active"]))
 
     def forward(self, slots: Array) -> Array:
         """Also the way back, since mirroring twice changes nothing."""
@@ -105,6 +124,14 @@ class Phase:
         is_allowed = (plant.changeover != FORBIDDEN).all() and (plant.options["opening"] < FAR).all()
         fits = is_bare and is_free and is_unfed and is_allowed and plant.grid.shape[1] >= 3
         return bool(fits and self.goal.makespan and self._is_unhindered)
+
+    def by_tails(self) -> "Phase | None":
+        """None unless the orders' ends are all that costs, and nothing hinders a step but other steps."""
+        plant, goal = self.plant, self.goal
+        is_hindered = self.process or plant.options["holds"].any() or len(plant.breaks) or len(plant.pins)
+        has_other_costs = goal.makespan or goal.moved or goal.changeover or plant.steps["slope"].any()
+        fits = is_flow_shop(plant) and not is_hindered and not has_other_costs
+        return replace(self, neighbourhood="tails") if fits else None
 
     def by_tabu(self) -> "Phase | None":
         """None unless a critical path decides the cost."""

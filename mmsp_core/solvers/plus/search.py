@@ -16,8 +16,10 @@ from mmsp_core.solvers.plus.decomposition import Decomposition, is_decomposed
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.relinking import Relinking
+from mmsp_core.solvers.plus.shares import Shares, is_shared
 from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
 
+_Population = Chain | Decomposition | Relinking | Shares
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
@@ -154,9 +156,7 @@ class Search:
         is_plain = aims.objective != "safe" and not (aims.has_margins and self.best.merit.shortfall)
         return is_plain and self.limit.reached(self.best.score)
 
-    def _chain(
-        self, phase: Phase, agents: list[Agent], until: float, heat: float
-    ) -> Chain | Decomposition | Relinking:
+    def _chain(self, phase: Phase, agents: list[Agent], until: float, heat: float) -> _Population:
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
             seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds
@@ -165,13 +165,15 @@ class Search:
         size = self._chain_size(phase, until - self.progress)
         copies = [agents[place % len(agents)].copy() for place in range(size)]
         arguments = (phase, copies, heat, self._rng, self.workers)
+        if self.parts.decomposition and is_shared(phase):
+            return Shares(*arguments)
         if self.parts.decomposition and is_decomposed(phase):
             return Decomposition(*arguments)
         is_cramped = phase.neighbourhood == "sweep" and self._is_best_at_a_limit(phase, agents[0])
         refuge = (lambda: self.from_best(phase)[0]) if is_cramped else None
         return Chain(*arguments, self.monitor.options, self.parts, refuge)
 
-    def _generation(self, phase: Phase, chain: Chain | Decomposition | Relinking, progress: float) -> None:
+    def _generation(self, phase: Phase, chain: _Population, progress: float) -> None:
         moves, found = chain.generation(progress)
         self.monitor.evaluations += moves
         self.monitor.generation += 1

@@ -8,6 +8,7 @@ from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.solvers.plus import finishing, phases
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
+from mmsp_core.solvers.plus.race import race
 from mmsp_core.solvers.plus.search import Search, never, nothing
 from mmsp_core.solvers.plus.triage import suits, triage
 from mmsp_core.solvers.process.incumbent import ProcessIncumbent
@@ -118,8 +119,7 @@ class Strategy:
             if search.limit.bound().lateness == 0:
                 search.anneal(phase, agents, _TRIAL_SHARE * end, self._keeps_margins, _TRIAL_HEAT)
                 if self._keeps_margins():
-                    self._triage(phase, agents, end)
-                    search.anneal(phase, agents, end)
+                    search.anneal(self._prepare(phase, agents, end), agents, end)
                     return
         until = (_SAFE_LATENESS_SHARE if self._objective == "safe" else _LATENESS_SHARE) * end
         self._forward(lateness, _QUIET_SHARE * end, self._least_late, is_brief=True)
@@ -153,7 +153,7 @@ class Strategy:
                 agents.append(Agent.of(self._given))
             if phase.backward and self._old is None and not self._best.merit.lateness and suits(phase):
                 agents += self._search.starts(phase, None)
-                self._triage(phase, agents, until)
+                phase = self._prepare(phase, agents, until)
             self._search.anneal(phase, agents, until)
 
     def _forward(
@@ -179,17 +179,19 @@ class Strategy:
             search.anneal(dispatching, agents, handover, enough, interlude=interlude)
             agents = search.from_best(phase)
         if not is_brief:
-            self._triage(phase, agents, until, enough)
+            phase = self._prepare(phase, agents, until, enough)
         if search.parts.tabu and self._old is None and (tabu := phase.by_tabu()):
             phase = tabu
         search.anneal(phase, agents, until, enough, heat, interlude)
 
-    def _triage(
+    def _prepare(
         self, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool] = never
-    ) -> None:
-        """Not in a replanning, whose old plan has made that choice."""
+    ) -> Phase:
+        """Better agents and the better neighbourhood. A replanning starts from its old plan as it is."""
         if self._old is None:
+            phase = race(self._search, phase, agents, until, enough)
             triage(self._search, phase, agents, until, enough)
+        return phase
 
     def _mend(self, agents: list[Agent]) -> None:
         """Ever longer searches for any valid schedule."""

@@ -23,7 +23,9 @@ _LEAST_SAVING = 0.04
 
 def suits(phase: Phase) -> bool:
     has_time_costs = (phase.plant.steps["weight"] > 0).any() and not phase.goal.makespan
-    is_busy = phase.neighbourhood == "sweep" or (phase.backward and phase.is_long and not phase.process)
+    is_busy = phase.neighbourhood in ("sweep", "tails") or (
+        phase.backward and phase.is_long and not phase.process
+    )
     return bool(has_time_costs and is_busy and phase.plant.grid.shape[1] >= _LEAST_ORDERS)
 
 

@@ -1,0 +1,90 @@
+"""Cutting a stretch out of the list as small tables, so that its moves need nothing else."""
+
+from mmsp_core.engine.jit import inline, wide
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Plant
+from mmsp_core.engine.simd import SINKS, load, plus, store
+from mmsp_core.engine.tails.listing import closing
+from mmsp_core.engine.tails.sinks import from_outside, order_tail
+from mmsp_core.engine.tails.state import AHEAD, ENTRY, HEAD, ROOM, TAIL, Tails
+from mmsp_core.engine.timing import gap_before, option_of
+
+_HORIZON = 250  # orders; on a wider one, the far groups get so large that their sampling misleads
+
+
+@inline
+def cut(plant: Plant, state: Tails, first: int, last: int, most_items: int) -> None:
+    """The stretch from this position on."""
+    stretch, end = state.stretch[0], first
+    state.counts[:] = 0
+    while end < last and state.counts[plant.steps[state.line[end]].level] < most_items:
+        step, stage = state.line[end], wide(plant.steps[state.line[end]].level)
+        state.counts[stage] += 1
+        state.nodes[step].item, end = stage * ROOM + state.counts[stage], end + 1
+    stretch.first, stretch.end, stretch.origin = first, end, state.nodes[state.line[first]].start
+    stretch.horizon = min(len(state.line), end + _HORIZON * len(plant.levels))
+
+
+@inline
+def _item_of(state: Tails, step: int) -> int:
+    node, stretch = state.nodes[step], state.stretch[0]
+    return node.item if stretch.first <= node.place < stretch.end else -1
+
+
+@inline
+def _tabulate(plant: Plant, state: Tails, stage: int, unit: int) -> None:
+    """Where no batch is ahead, the gap to it leads from the unit's closing to the moment 0."""
+    queue, items, origin = state.queues[unit], state.items[stage * ROOM :], state.stretch[0].origin
+    for one in range(state.counts[stage] + 1):
+        previous, row = items[one].step if one else queue.behind, (unit * ROOM + one) * ROOM
+        if one:
+            state.durations[unit * ROOM + one] = plant.options[option_of(plant, previous, unit)].duration
+        for other in range(1, state.counts[stage] + 2):
+            at, step = (AHEAD, queue.ahead) if other > state.counts[stage] else (other, items[other].step)
+            gap, is_barred = -FAR, False
+            if step >= 0:
+                gap, changeover = gap_before(plant, step, unit, previous)
+                gap, is_barred = gap - origin * (previous < 0), changeover == FORBIDDEN
+            elif previous >= 0:
+                gap = origin - closing(plant, state, previous, unit)
+                is_barred = plant.options[option_of(plant, previous, unit)].closing == -FAR
+            state.gaps[row + at], state.barred[row + at] = gap, is_barred
+
+
+@inline
+def take_out(plant: Plant, state: Tails) -> None:
+    nodes, stretch, turns, none = state.nodes, state.stretch[0], state.turns, load(state.single, SINKS)
+    for queue in state.queues:
+        queue.length = 0
+    for step in state.line[stretch.first : stretch.end]:
+        node, row = nodes[step], plant.steps[step]
+        queue, item = state.queues[node.unit], state.items[node.item]
+        queue.length, queue.ahead = queue.length + 1, node.next
+        turns[node.unit * ROOM + queue.length].item = node.item % ROOM
+        item.step, item.before, item.after = step, _item_of(state, row.before), _item_of(state, row.after)
+        item.release = from_outside(plant, state, step) - stretch.origin
+        item.limit = min(node.limit, nodes[row.after].latest if item.after < 0 else FAR) - stretch.origin
+        store(state.exits, node.item, plus(order_tail(state, step), stretch.origin - node.end))
+    for stage in plant.levels:
+        for unit in range(plant.first_unit[stage], plant.first_unit[stage + 1]):
+            queue, first, tail = state.queues[unit], unit * ROOM, none
+            last, ahead = first + queue.length + 1, nodes[queue.ahead]
+            turns[first].end = nodes[queue.behind].end - stretch.origin if queue.behind >= 0 else 0
+            turns[last].item, turns[last].latest = AHEAD, (ahead.latest - stretch.origin) * (queue.ahead >= 0)
+            if 0 <= ahead.place < stretch.horizon:
+                tail = plus(load(state.far_tails, queue.ahead), stretch.origin - ahead.start)
+            store(state.chains, 3 * first + HEAD, none)
+            store(state.chains, 3 * last + TAIL, tail)
+            store(state.chains, 3 * last + ENTRY, none)
+            _tabulate(plant, state, stage, unit)
+
+
+@inline
+def put_back(plant: Plant, state: Tails) -> None:
+    place = state.stretch[0].first
+    for stage in plant.levels:
+        for unit in range(plant.first_unit[stage], plant.first_unit[stage + 1]):
+            queue = state.queues[unit]
+            for turn in state.turns[unit * ROOM + 1 : unit * ROOM + 1 + queue.length]:
+                step = state.items[stage * ROOM + turn.item].step
+                state.nodes[step].unit, state.nodes[step].end = unit, int(turn.end) + state.stretch[0].origin
+                state.line[place], queue.behind, place = step, step, place + 1

@@ -1,0 +1,61 @@
+"""Moves from tails on many orders: the workers have one schedule, and each learns a share of it."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from mmsp_core.engine.plant import Array
+from mmsp_core.engine.rules import GIVEN, assign
+from mmsp_core.solvers.plus.annealer import Agent, Annealer, Workers
+from mmsp_core.solvers.plus.cooling import Cooling
+from mmsp_core.solvers.plus.decomposition import GOLDEN
+from mmsp_core.solvers.plus.phases import Phase
+
+# In orders. Between two shares some stay as they are, or both would change one changeover and use one slack.
+_GAP, _LEAST_SHARE = 28, 90
+_MOVES_PER_STEP = 64  # in one generation
+
+
+def _shares(phase: Phase) -> int:
+    return int(phase.plant.steps["active"].sum()) // (_LEAST_SHARE * len(phase.plant.levels))
+
+
+def is_shared(phase: Phase) -> bool:
+    return phase.neighbourhood == "tails" and _shares(phase) > 1
+
+
+class Shares:
+    def __init__(
+        self, phase: Phase, agents: list[Agent], heat: float, rng: np.random.Generator, workers: Workers
+    ) -> None:
+        self._phase, self._rng, self._workers, self._cooling = phase, rng, workers, Cooling(phase, heat)
+        self._whole, self._offset = agents[0], 0.0
+        self._whole.line = self._whole.line[phase.plant.steps["active"][self._whole.line]]
+        self._annealers = [Annealer(phase, -math.inf) for _ in range(min(workers.count, _shares(phase)))]
+
+    @property
+    def agents(self) -> list[Agent]:
+        return [self._whole]
+
+    def generation(self, progress: float) -> tuple[int, list[Array]]:
+        """Like `Chain.generation`. The first worker has the two ends, which make up one share."""
+        self._offset = (self._offset + GOLDEN) % 1
+        plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
+        steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
+        cuts = (int((place + self._offset) * steps / count) for place in range(count))
+        parts = list(pairwise((0, *cuts, steps)))
+
+        def learn(thread: int, job: int) -> Agent:
+            agent, annealer, (first, end) = whole.copy(), self._annealers[thread], parts[job]
+            first = min(end, first + _GAP * len(plant.levels)) if job else 0
+            annealer.scratch.share[:], work = (first, end), _MOVES_PER_STEP * (end - first)
+            annealer.anneal(agent, cooling.penalty, cooling.temperature, work, seeds[job])
+            return agent
+
+        # Each has first sorted the whole line in the same way, so their parts have every step once.
+        for agent, (first, end) in zip(self._workers.each(learn, count + 1, count), parts, strict=True):
+            own = whole.line[first:end] = agent.line[first:end]
+            whole.slots["unit"][own] = agent.slots["unit"][own]
+        whole.excess = assign(plant, whole.line, GIVEN, self._annealers[0].board, whole.slots)[0]
+        return cooling.adapt(progress, self._annealers, self.agents), []

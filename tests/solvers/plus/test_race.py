@@ -1,0 +1,60 @@
+"""The choice of moves from tails on long flow shops, and the workers' shares of one schedule."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from mmsp_core.model.clock import HOUR
+from mmsp_core.model.result import Options
+from mmsp_core.model.verify import verify
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.plus import phases, strategy
+from mmsp_core.solvers.plus.aims import Aims
+from mmsp_core.solvers.plus.annealer import Workers
+from mmsp_core.solvers.plus.race import race
+from mmsp_core.solvers.plus.shares import Shares
+from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.solvers.solve import solve
+from mmsp_core.synthetic.plant import synthetic_plant
+from tests.plants import plant
+
+
+def winner(problem, objective, monkeypatch):
+    won = []
+    monkeypatch.setattr(strategy, "race", lambda *given: won.append(race(*given)) or won[-1])
+    result = solve(problem, Options(objective=objective, generations=100, workers=2))
+    assert verify(problem, result.schedule) == []
+    return won[-1].neighbourhood
+
+
+def test_tails_win_where_queues_are_long(monkeypatch):
+    assert winner(synthetic_plant(400, slack=0.6), "tardiness", monkeypatch) == "tails"
+
+
+def test_they_lose_where_products_have_to_travel_far(monkeypatch):
+    problem = synthetic_plant(500, units=(12, 12), slack=0.85)
+    assert winner(problem, "tardiness", monkeypatch) == "sweep"
+
+
+@pytest.mark.parametrize("workers", [1, 2, 5])
+def test_the_shares_join_into_a_valid_and_better_schedule(workers):
+    problem = synthetic_plant(300)
+    arrays, rng = Arrays(problem), np.random.default_rng(0)
+    phase = phases.after_lateness(Aims(arrays, "flow-time"), None).by_tails()
+    agent = next(starts(phase, arrays.blank, rng, True))[1]
+    before = phase.lateness(agent.slots)
+    with ThreadPoolExecutor(workers) as pool:
+        shares = Shares(phase, [agent], 0.3, rng, Workers(pool, workers))
+        for generation in range(15):
+            shares.generation(generation / 15)
+            assert sorted(agent.line) == list(range(arrays.open_steps))
+    assert verify(problem, arrays.schedule(phase.forward(agent.slots))) == []
+    assert phase.lateness_alone() < phase.lateness(agent.slots) < 0.95 * before
+
+
+def test_orders_alone_pay_only_for_their_own_processing():
+    times = {"A": {"M": 2, "N": 1, "P": 4}, "B": {"M": 3, "P": 3}}
+    arrays = Arrays(plant({"Mix": ["M", "N"], "Pack": ["P"]}, times, due={"A": 4, "B": 9}))
+    assert math.isclose(phases.tardiness(Aims(arrays, "tardiness")).lateness_alone(), 1 * HOUR)
