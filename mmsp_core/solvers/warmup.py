@@ -19,6 +19,7 @@ from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Annealer
 from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus.race import may_race
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
 from mmsp_core.solvers.script import Player
@@ -38,12 +39,6 @@ def _is_swept(problem: Problem, objective: str) -> bool:
     return is_long or any(resource.enforced for resource in problem.resources)
 
 
-def _is_raced(problem: Problem, objective: str) -> bool:
-    """Whether `race` may try moves from tails."""
-    is_free = problem.is_flow_shop and not any(resource.enforced for resource in problem.resources)
-    return is_free and _is_swept(problem, objective)
-
-
 def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     if problem.process_rules:
         is_line = options.objective == "makespan" and len(problem.units) == len(problem.stages)
@@ -52,7 +47,7 @@ def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
     if not problem.is_flow_shop and options.objective == "makespan":
         own += ("tabu",)
     own += ("sweep",) * _is_swept(problem, options.objective)
-    own += ("tails",) * _is_raced(problem, options.objective)
+    own += ("tails",) * ("sweep" in own and may_race(problem))
     own += ("paths",) * (seconds_for_bound(problem, options) > 0)
     return _NEEDS.get(options.method, ("rules", *own))
 
@@ -67,8 +62,8 @@ def parts_for(*problems: Problem) -> tuple[str, ...]:
     plain = [problem for problem in problems if not problem.process_rules]
     parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
     parts += _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
-    parts += ("sweep",) * any(_is_swept(problem, "tardiness") for problem in plain)
-    return parts + ("tails",) * any(_is_raced(problem, "tardiness") for problem in plain)
+    swept = [problem for problem in plain if _is_swept(problem, "tardiness")]
+    return parts + ("sweep",) * bool(swept) + ("tails",) * any(map(may_race, swept))
 
 
 def prepare(parts: tuple[str, ...]) -> None:

@@ -71,6 +71,15 @@ def _is_past_a_limit(phase, agent):
     return assign(phase.plant, agent.line, GIVEN, Annealer(phase).board, agent.slots.copy())[0] > 0
 
 
+def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
+    problem = synthetic_plant(1500, slack=0.8)
+    _, phase, agent = begin(problem, "tardiness")
+    before, annealer = phase.lateness(agent.slots), Annealer(phase)
+    annealer.scratch.share[:] = 0, 1000
+    annealer.anneal(agent, 4.0, 0.3 * HOUR, 200_000, 0)
+    assert phase.lateness(agent.slots) < 0.97 * before
+
+
 def test_no_move_breaks_a_limit_however_hot():
     arrays, _, agent = begin(synthetic_plant(80, slack=0.8), "tardiness")
     phase = phases.tardiness(Aims(arrays, "tardiness")).by_tails()

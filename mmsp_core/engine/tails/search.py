@@ -8,7 +8,7 @@ from mmsp_core.engine.simd import SINKS, load, most, plus, store
 from mmsp_core.engine.tails.listing import set_latest, sort_list, time_list, write
 from mmsp_core.engine.tails.moves import MOVES_PER_PASS, anneal_stage, cost_of
 from mmsp_core.engine.tails.queues import set_heads, set_tails
-from mmsp_core.engine.tails.sinks import choose_lanes, find_sinks, set_far_tails
+from mmsp_core.engine.tails.sinks import choose_lanes, find_sinks, set_far_tails, set_stakes
 from mmsp_core.engine.tails.state import FLOOR, MOST_ITEMS, ROOM, TAIL, Tails
 from mmsp_core.engine.tails.stretch import cut, put_back, take_out
 
@@ -75,19 +75,20 @@ def _pass_on(
 @inline
 def _anneal_stretch(plant: Plant, goal: Goal, state: Tails, job: Slice, passes: int) -> tuple[int, int]:
     """A first pass without moves finds what is at stake. Where many orders wait, any move is dear."""
-    moves, uphill, heat, left = 0, 0, 0.0, 1
-    choose_lanes(state, job.rng)
+    moves, uphill, heat, fine, left = 0, 0, 0.0, 0.0, 1
+    choose_lanes(goal, state, job.rng)
     set_far_tails(plant, state)
     take_out(plant, state)
     while left:
         _pass_back(plant, state)
-        fine = heat * goal.penalty * goal.stride
         tried, taken, exits = _pass_on(plant, state, heat * job.temperature, fine, job.rng)
         moves, uphill, left = moves + tried, uphill + taken, left - 1
         if heat == 0:
             floor, delay = load(state.sinks, FLOOR), _PROBE * goal.stride
             stake = cost_of(state, most(floor, plus(exits, delay))) - cost_of(state, most(floor, exits))
-            heat, left = (1 + max(0.0, stake) / (delay * state.weight * _CROWD)) ** _HEAT_POWER, passes
+            crowd = max(0.0, stake) / (delay * state.weight * _CROWD)
+            heat, left = (1 + crowd) ** _HEAT_POWER, passes
+            fine = max(heat, crowd) * goal.penalty * goal.stride  # more than skipping a changeover saves
     put_back(plant, state)
     return moves, uphill
 
@@ -115,6 +116,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: Tails) -> Outcome:
         sort_list(state, first if sweeps else 0, last if sweeps else count)
         set_latest(plant, state)
         find_sinks(plant, goal, state)
+        set_stakes(plant, state)
         for step in line[:first]:
             queue = state.queues[nodes[step].unit]
             queue.behind, queue.ahead = step, nodes[step].next

@@ -1,7 +1,8 @@
 """What lies behind the stretch: which sinks get a lane, and the tails that lead to them.
 
 Near orders have a lane each. Further off, ever larger groups share one: chains have merged by then, so one
-late order stands for all the late ones, and the punctual ones count by the first that would be late.
+late order stands for all the late ones, and the punctual ones count by the first that would be late. The last
+lane is for the rest: orders with much room, and all past the horizon. Without it their slack would be wasted.
 """
 
 from mmsp_core.engine.chance import uniform
@@ -11,51 +12,75 @@ from mmsp_core.engine.simd import SINKS, load, most, plus, store
 from mmsp_core.engine.tails.state import FLOOR, WEIGHT, Tails
 from mmsp_core.engine.timing import option_of
 
+_REST, _NO_LANE = SINKS - 1, SINKS
 _LEAST_GROUPS = 4
+_ROOMY = 6  # mean durations before its due date
+# The horizon. With more sinks, the far groups get so large that sampling them misleads.
+_MOST_SINKS, _MOST_STEPS = 250, 3000
 
 
 @inline
 def find_sinks(plant: Plant, goal: Goal, state: Tails) -> None:
     """A step that is past a limit is one too, and pays the penalty."""
-    count = 0
+    nodes, count = state.nodes, 0
     for step in state.line:
-        node, row, sink = state.nodes[step], plant.steps[step], state.found[count]
+        node, row, sink = nodes[step], plant.steps[step], state.found[count]
         limit = row.limit
         if node.next < 0 and state.queues[node.unit].overrun > -FAR:
             limit = min(limit, plant.options[option_of(plant, step, node.unit)].closing)
         sink.step, sink.place, sink.weight, sink.lateness = step, node.place, row.weight, node.end - row.due
         if node.end > limit:
             sink.weight, sink.lateness = row.weight + goal.penalty, node.end - limit
-        node.lane, node.margin, count = SINKS, max(0.0, -sink.lateness), count + (sink.weight > 0)
+        node.lane, node.margin = _REST, max(0.0, -sink.lateness) if sink.weight > 0 else FAR
+        node.price, count = sink.weight * (sink.lateness > 0), count + (node.margin < _ROOMY * goal.stride)
     state.found[count].place, state.stretch[0].sink = len(state.line), 0
 
 
 @inline
-def _sinks_before(state: Tails, first: int, place: int) -> int:
-    while state.found[first].place < place:
-        first += 1
-    return first
+def set_stakes(plant: Plant, state: Tails) -> None:
+    """What each step stands for, should the horizon fall on it."""
+    nodes, stake = state.nodes, 0.0
+    nodes[-1].slack = FAR
+    for step in state.line[::-1]:
+        node = nodes[step]
+        following, after = nodes[node.next], nodes[node.after]
+        node.slack = min(node.margin, node.unit_slack + following.slack, node.order_slack + after.slack)
+        stake += node.price
+        if node.unit_slack == 0 and nodes[plant.steps[node.next].before].end < following.start:
+            node.price += following.price * (following.start > plant.steps[node.next].release)
+        if node.order_slack == 0:
+            node.price += after.price * (after.start > plant.steps[node.after].release)
+        node.stake = stake = stake - node.price * (node.start == plant.steps[step].release)
 
 
 @inline
-def choose_lanes(state: Tails, rng: Array) -> None:
+def _sinks_before(state: Tails, first: int, place: int, most_sinks: int) -> int:
+    end = first
+    while state.found[end].place < place and end - first < most_sinks:
+        end += 1
+    return end
+
+
+@inline
+def choose_lanes(goal: Goal, state: Tails, rng: Array) -> None:
     stretch = state.stretch[0]
-    first = stretch.sink = _sinks_before(state, stretch.sink, stretch.first)
-    near, last = (
-        _sinks_before(state, first, stretch.end) - first,
-        _sinks_before(state, first, stretch.horizon),
-    )
-    singles = min(SINKS - _LEAST_GROUPS, (near + SINKS) // 2 - 1)
-    growth, reach = max(1, last - first - singles) ** (1 / (SINKS - singles)), 1.0
-    for lane in range(SINKS):
+    first = stretch.sink = _sinks_before(state, stretch.sink, stretch.first, len(state.line))
+    beyond = _sinks_before(state, first, stretch.end, len(state.line))
+    furthest = min(len(state.line), stretch.end + _MOST_STEPS)
+    near, last = beyond - first, _sinks_before(state, beyond, furthest, _MOST_SINKS)
+    stretch.horizon = min(furthest, state.found[last].place)
+    singles = min(_REST - _LEAST_GROUPS, (near + SINKS) // 2 - 1)
+    growth, reach = max(1, last - first - singles) ** (1 / (_REST - singles)), 1.0
+    stake = state.nodes[state.line[stretch.horizon]].stake if stretch.horizon < len(state.line) else 0.0
+    state.sinks[WEIGHT, _REST] = max(state.weight, stake)
+    state.sinks[FLOOR, _REST] = -goal.stride * (stake > state.weight)
+    for lane in range(_REST):
         reach *= growth if lane >= singles else 1.0
         end = min(last, max(first + 1, (stretch.sink + singles + int(reach + 0.5)) * (lane >= singles)))
         late, lateness, heaviest, chosen = 0.0, 0.0, 0.0, -1
         for sink in state.found[first:end]:
-            state.nodes[sink.step].lane, heaviest = (
-                lane if sink.lateness <= 0 else SINKS,
-                max(heaviest, sink.weight),
-            )
+            state.nodes[sink.step].lane = lane if sink.lateness <= 0 else _NO_LANE
+            heaviest = max(heaviest, sink.weight)
             if sink.lateness > 0:
                 late, lateness = late + sink.weight, lateness + sink.weight * sink.lateness
                 chosen = wide(sink.step) if uniform(rng) * late < sink.weight else chosen
@@ -66,27 +91,33 @@ def choose_lanes(state: Tails, rng: Array) -> None:
 
 
 @inline
+def far_tail(state: Tails, step: int) -> Array:
+    """It counts from the step's start. Any step before the stretch's end, or none, has no such tail."""
+    node, stretch = state.nodes[step], state.stretch[0]
+    if stretch.end <= node.place < stretch.horizon:
+        return load(state.far_tails, step)
+    return plus(load(state.single, _REST if node.place >= stretch.horizon else _NO_LANE), -node.slack)
+
+
+@inline
 def order_tail(state: Tails, step: int) -> Array:
     """From the step's end, through its own sink and through its order's next step if that is far."""
-    node, stretch = state.nodes[step], state.stretch[0]
-    tail = plus(load(state.single, node.lane), -node.margin)
-    if stretch.end <= state.nodes[node.after].place < stretch.horizon:
-        tail = most(tail, plus(load(state.far_tails, node.after), -node.order_slack))
-    return tail
+    node = state.nodes[step]
+    own = plus(load(state.single, node.lane), -node.margin)
+    return most(own, plus(far_tail(state, node.after), -node.order_slack))
 
 
 @inline
 def set_far_tails(plant: Plant, state: Tails) -> None:
-    """Up to the horizon. Each counts from its step's own start, which keeps long chains exact in floats.
+    """Up to the horizon. Counting each from its step's own start keeps long chains exact in floats.
 
     The floor rises to the delays that no move in the stretch can undo.
     """
     nodes, stretch, floor = state.nodes, state.stretch[0], load(state.sinks, FLOOR)
     for place in range(stretch.horizon - 1, stretch.end - 1, -1):
         step = wide(state.line[place])
-        node, tail = nodes[step], order_tail(state, step)
-        if 0 <= nodes[node.next].place < stretch.horizon:
-            tail = most(tail, plus(load(state.far_tails, node.next), -node.unit_slack))
+        node = nodes[step]
+        tail = most(order_tail(state, step), plus(far_tail(state, node.next), -node.unit_slack))
         store(state.far_tails, step, tail)
         floor = most(floor, plus(tail, from_outside(plant, state, step) - node.start))
     store(state.sinks, FLOOR, floor)

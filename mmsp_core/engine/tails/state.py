@@ -33,6 +33,9 @@ NODE = np.dtype(
         ("latest", "i8"),  # the last start that breaks no limit
         *((name, "f4") for name in ("unit_slack", "order_slack")),  # until `next` and `after` start
         ("margin", "f4"),  # by how much it may end later for nothing, if it is a sink
+        ("slack", "f4"),  # and before any sink pays for it
+        ("price", "f4"),  # the weight of the late sinks that wait for it
+        ("stake", "f4"),  # and of those from it on that wait for an earlier step
         ("lane", "i4"),
     ]
 )

@@ -4,11 +4,9 @@ from mmsp_core.engine.jit import inline, wide
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Plant
 from mmsp_core.engine.simd import SINKS, load, plus, store
 from mmsp_core.engine.tails.listing import closing
-from mmsp_core.engine.tails.sinks import from_outside, order_tail
+from mmsp_core.engine.tails.sinks import far_tail, from_outside, order_tail
 from mmsp_core.engine.tails.state import AHEAD, ENTRY, HEAD, ROOM, TAIL, Tails
 from mmsp_core.engine.timing import gap_before, option_of
-
-_HORIZON = 250  # orders; on a wider one, the far groups get so large that their sampling misleads
 
 
 @inline
@@ -21,7 +19,6 @@ def cut(plant: Plant, state: Tails, first: int, last: int, most_items: int) -> N
         state.counts[stage] += 1
         state.nodes[step].item, end = stage * ROOM + state.counts[stage], end + 1
     stretch.first, stretch.end, stretch.origin = first, end, state.nodes[state.line[first]].start
-    stretch.horizon = min(len(state.line), end + _HORIZON * len(plant.levels))
 
 
 @inline
@@ -66,12 +63,11 @@ def take_out(plant: Plant, state: Tails) -> None:
         store(state.exits, node.item, plus(order_tail(state, step), stretch.origin - node.end))
     for stage in plant.levels:
         for unit in range(plant.first_unit[stage], plant.first_unit[stage + 1]):
-            queue, first, tail = state.queues[unit], unit * ROOM, none
+            queue, first = state.queues[unit], unit * ROOM
             last, ahead = first + queue.length + 1, nodes[queue.ahead]
             turns[first].end = nodes[queue.behind].end - stretch.origin if queue.behind >= 0 else 0
             turns[last].item, turns[last].latest = AHEAD, (ahead.latest - stretch.origin) * (queue.ahead >= 0)
-            if 0 <= ahead.place < stretch.horizon:
-                tail = plus(load(state.far_tails, queue.ahead), stretch.origin - ahead.start)
+            tail = plus(far_tail(state, queue.ahead), stretch.origin - ahead.start)
             store(state.chains, 3 * first + HEAD, none)
             store(state.chains, 3 * last + TAIL, tail)
             store(state.chains, 3 * last + ENTRY, none)

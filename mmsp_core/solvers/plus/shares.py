@@ -14,7 +14,8 @@ from mmsp_core.solvers.plus.phases import Phase
 
 # In orders. Between two shares some stay as they are, or both would change one changeover and use one slack.
 _GAP, _LEAST_SHARE = 28, 90
-_MOVES_PER_STEP = 64  # in one generation
+_MOVES_PER_STEP, _LEAST_MOVES = 64, 400_000  # in one generation
+_CLASH = 1.02  # a whole so much dearer than any part alone shows that two have used the same slack
 
 
 def _shares(phase: Phase) -> int:
@@ -44,18 +45,22 @@ class Shares:
         plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
         steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
         cuts = (int((place + self._offset) * steps / count) for place in range(count))
-        parts = list(pairwise((0, *cuts, steps)))
+        parts, moves = list(pairwise((0, *cuts, steps))), max(_MOVES_PER_STEP, _LEAST_MOVES // steps)
 
         def learn(thread: int, job: int) -> Agent:
             agent, annealer, (first, end) = whole.copy(), self._annealers[thread], parts[job]
             first = min(end, first + _GAP * len(plant.levels)) if job else 0
-            annealer.scratch.share[:], work = (first, end), _MOVES_PER_STEP * (end - first)
+            annealer.scratch.share[:], work = (first, end), moves * (end - first)
             annealer.anneal(agent, cooling.penalty, cooling.temperature, work, seeds[job])
             return agent
 
+        learnt = self._workers.each(learn, count + 1, count)
         # Each has first sorted the whole line in the same way, so their parts have every step once.
-        for agent, (first, end) in zip(self._workers.each(learn, count + 1, count), parts, strict=True):
+        for agent, (first, end) in zip(learnt, parts, strict=True):
             own = whole.line[first:end] = agent.line[first:end]
             whole.slots["unit"][own] = agent.slots["unit"][own]
         whole.excess = assign(plant, whole.line, GIVEN, self._annealers[0].board, whole.slots)[0]
+        costs = [self._phase.lateness(agent.slots) for agent in learnt]
+        if self._phase.lateness(whole.slots) > _CLASH * max(costs):
+            self._whole = learnt[costs.index(min(costs))]
         return cooling.adapt(progress, self._annealers, self.agents), []

@@ -49,6 +49,7 @@ def test_the_shares_join_into_a_valid_and_better_schedule(workers):
         shares = Shares(phase, [agent], 0.3, rng, Workers(pool, workers))
         for generation in range(15):
             shares.generation(generation / 15)
+            [agent] = shares.agents
             assert sorted(agent.line) == list(range(arrays.open_steps))
     assert verify(problem, arrays.schedule(phase.forward(agent.slots))) == []
     assert phase.lateness_alone() < phase.lateness(agent.slots) < 0.95 * before
