@@ -52,7 +52,8 @@ def ask_chain() -> None:
         ask_setting(
             st.number_input, "Chain size", "chain_size", value=None, min_value=2, max_value=10_000,
             placeholder="Automatic", disabled=is_exact,
-            help="How many agents (candidate schedules) sit on the ring. Empty: chosen from the book's size.",
+            help="How many agents (candidate schedules) sit on the ring. Empty: chosen from the book's size."
+            " On some 200 orders or more, CAGA+ may use one schedule instead; this then has no effect.",
         )  # fmt: skip
         st.button(
             "Back to CAGA+" if is_published else "Use the published CAGA", on_click=values.update,

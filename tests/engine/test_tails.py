@@ -10,6 +10,7 @@ from mmsp_core.model.clock import HOUR
 from mmsp_core.model.figures import figures
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Agent, Annealer
@@ -50,6 +51,21 @@ def test_times_and_costs_are_those_of_the_schedule(objective):
             assert agent.cost / HOUR == pytest.approx(figures(problem, found).score(objective).value), seed
             valid += 1
     assert valid >= 10 and uphill > 1000
+
+
+def test_steps_that_are_done_keep_their_places():
+    tried = 0
+    for seed in range(60):
+        problem = dated(seed, "tardiness", 30, fixed=True)
+        if obstacles(problem):
+            continue
+        arrays, phase, agent = begin(problem, "tardiness", seed)
+        if phase is not None:
+            Annealer(phase).anneal(agent, 50.0, 2.0 * HOUR, 30_000, seed)
+            assert sorted(agent.line) == list(range(len(agent.line))), seed
+            assert bool(agent.excess) == bool(verify(problem, arrays.schedule(agent.slots))), seed
+            tried += arrays.open_steps < len(agent.line)
+    assert tried >= 3
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "flow-time"])

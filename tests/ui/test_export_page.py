@@ -3,6 +3,7 @@ from dataclasses import replace
 from streamlit.testing.v1 import AppTest
 
 from mmsp_core.folders import site_folder
+from mmsp_core.model.clock import HOUR
 from mmsp_core.model.result import Options, Result
 from mmsp_ui.state import Workspace
 from tests.plants import plant, schedule
@@ -31,6 +32,17 @@ def test_a_valid_plan_downloads_without_a_warning():
     page = export_page(problem=PROBLEM, result=PLAN)
     assert len(page.get("download_button")) == 1
     assert not page.warning and not page.error
+
+
+def test_the_chances_count_from_now(monkeypatch):
+    risks = []
+    export_page(problem=PROBLEM, result=PLAN)  # so that no module is first imported with the stand-ins
+    monkeypatch.setattr("mmsp_ui.present.now_for", lambda problem: 4 * HOUR)
+    monkeypatch.setattr("mmsp_core.api.export_bytes", lambda plan, risk, advice: risks.append(risk))
+    monkeypatch.setattr("mmsp_core.planning.advice.risk.Risk", lambda plan, assumed: plan)
+    monkeypatch.setattr("mmsp_ui.widgets.workbook_button", lambda label, make, *_, **__: make())
+    export_page(problem=PROBLEM, result=PLAN)
+    assert [plan.problem.now for plan in risks] == [4 * HOUR]
 
 
 def test_a_broken_plan_and_changed_data_are_pointed_out():

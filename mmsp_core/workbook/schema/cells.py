@@ -101,13 +101,13 @@ class Values:
         return "The name of this row" if column == self.table.side else self.table.title(column)
 
     def names(self, column: ColumnKey, required: bool = False) -> list[str | None]:
-        return self.read(column, _name, required)
+        return self.read(column, as_name, required)
 
     def known(self, column: ColumnKey, names: Names, noun: str, required: bool = False) -> list[str | None]:
         """Names that another table must have. Where that table could not be read, they are not blamed."""
 
         def convert(cell: Cell) -> str | None:
-            text = _name(cell)
+            text = as_name(cell)
             if found := names.get(text):
                 return found
             if not required and name_key(text) in {*_EVERY, f"all {noun}s"}:
@@ -271,7 +271,7 @@ def _texts(cells: Iterable[Cell]) -> Iterable[str]:
     return dict.fromkeys(cell for cell in cells if isinstance(cell, str))
 
 
-def _name(cell: Cell) -> str:
+def as_name(cell: Cell) -> str:
     text = " ".join(cell_text(cell).split())
     if len(text) > limits.NAME_LENGTH:
         raise BadCell(f"This name has {len(text):,} characters.", f"Shorten it to {limits.NAME_LENGTH}.")

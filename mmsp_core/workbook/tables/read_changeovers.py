@@ -7,9 +7,18 @@ from dataclasses import replace
 
 from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope, Tables
 from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
-from mmsp_core.workbook.limits import NAME_LENGTH
 from mmsp_core.workbook.report import listed, quoted
-from mmsp_core.workbook.schema.cells import CROSSES, DASHES, NO, NOTHING, YES, ColumnKey, Values
+from mmsp_core.workbook.schema.cells import (
+    CROSSES,
+    DASHES,
+    NO,
+    NOTHING,
+    YES,
+    BadCell,
+    ColumnKey,
+    Values,
+    as_name,
+)
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
@@ -173,9 +182,10 @@ class _Changeovers:
             if header not in self.known and header not in self.strangers and _is_remark(values, column):
                 values.report.note(table.header_place(column), f"The column {quoted(header)} was ignored.")
                 continue
-            if len(header) > NAME_LENGTH:
-                message = f"This name has {len(header):,} characters."
-                values.report.error(table.header_place(column), message, f"Shorten it to {NAME_LENGTH}.")
+            try:
+                as_name(header)
+            except BadCell as bad:
+                values.report.error(table.header_place(column), *bad.args)
             name = self._spelt(header)
             self.places.setdefault(name, table.header_place(column))
             self.mentions[name] += 1
