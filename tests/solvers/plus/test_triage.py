@@ -43,7 +43,7 @@ def test_triage_makes_a_long_overloaded_book_less_late():
     for is_on in (False, True):
         monitor = Monitor(Options(objective="tardiness", generations=45))
         with ThreadPoolExecutor(2) as pool:
-            limit, parts = Limit(problem, "tardiness"), Parts(triage=is_on)
+            limit, parts = Limit(problem, "tardiness"), Parts(triage=is_on, tails=False)
             schedule = budget.run(Arrays(problem), monitor, limit, pool, 2, parts=parts).schedule
         found[is_on] = figures(problem, schedule).score("tardiness").value
     assert found[True] < 0.93 * found[False]
