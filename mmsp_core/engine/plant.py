@@ -153,6 +153,12 @@ def order_by_order(plant: Plant, orders: Array) -> Array:
     return line[line >= 0].astype(np.int64)
 
 
+def typical_weight(plant: Plant) -> float:
+    """What a millisecond costs, on average, in the steps that pay for time."""
+    weights = abs(plant.steps["weight"] + plant.steps["slope"])
+    return float(weights[weights > 0].mean()) if weights.any() else 1.0
+
+
 def longest(plant: Plant) -> Array:
     """By step, the duration on its slowest unit."""
     found = np.zeros(len(plant.steps), np.int64)

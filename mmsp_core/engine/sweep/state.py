@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmsp_core.engine.jit import inline, inner, wide
-from mmsp_core.engine.plant import FAR, Array, Goal, Plant
+from mmsp_core.engine.plant import FAR, Array, Goal, Plant, typical_weight
 from mmsp_core.engine.simd import LANES, aligned, store
 from mmsp_core.engine.timing import gap_before, option_of
 
@@ -95,14 +95,13 @@ def _vectors(*shape: int) -> Array:
 
 def _style(plant: Plant, goal: Goal) -> Style:
     """The screen is blind to resources, and saving a changeover takes whole runs from further away."""
-    weights = abs(plant.steps["weight"] + plant.steps["slope"])
+    weights = plant.steps["weight"] + plant.steps["slope"]
     sight = (_SIGHT if weights.any() or goal.moved else _SIGHT_FOR_LIMITS) * max(
         _LEAST_UNITS, len(plant.units)
     )
     orders, unscreened, lanes = (0.1, 0.03, LANES) if len(plant.capacity) else (0.005, 0.003, 5)
     onward, longer, kin = (0.6, 0.5, 0.3) if goal.changeover else (0.25, 0.1, 0.0)
-    weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
-    return Style(orders, unscreened, onward, longer, kin, lanes, sight, weight)
+    return Style(orders, unscreened, onward, longer, kin, lanes, sight, typical_weight(plant))
 
 
 def blank_sweep(plant: Plant, goal: Goal) -> Sweep:

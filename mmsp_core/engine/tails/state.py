@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant, shortest
+from mmsp_core.engine.plant import FAR, Array, Plant, shortest, typical_weight
 from mmsp_core.engine.simd import SINKS, aligned
 
 NOWHERE = -float(FAR)  # in a tail: no chain leads to this sink
@@ -61,7 +61,7 @@ QUEUE = np.dtype(
 )
 STRETCH = np.dtype(
     [
-        *((name, "i8") for name in ("first", "end", "horizon")),  # places; nothing past the horizon is priced
+        *((name, "i8") for name in ("first", "end", "horizon")),  # places; past the horizon, one lane is all
         ("origin", "i8"),
         ("sink", "i8"),  # the first from the stretch on
     ]
@@ -104,7 +104,7 @@ def _geometric(chance: float) -> Array:
 
 def blank_tails(plant: Plant) -> Tails:
     steps, units, stages = len(plant.steps), len(plant.units), len(plant.levels)
-    active, weights = plant.steps["active"], plant.steps["weight"]
+    active = plant.steps["active"]
     work = np.bincount(plant.steps["level"][active], shortest(plant)[active], stages)[plant.levels]
     leads = np.zeros(stages, np.int64)
     leads[plant.levels] = _LEAD * (np.cumsum(work) - work) / plant.grid.shape[1]
@@ -116,7 +116,7 @@ def blank_tails(plant: Plant) -> Tails:
         nodes=np.zeros(steps, NODE),
         line=np.zeros(active.sum(), np.uint32),
         share=np.array([0, active.sum()]),
-        weight=float(weights[weights > 0].mean()) if weights.any() else 1.0,
+        weight=typical_weight(plant),
         leads=leads,
         stretch=np.zeros(1, STRETCH),
         found=np.zeros(steps, SINK),
