@@ -7,7 +7,7 @@ from mmsp_core.model.calendar import Calendars, total
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import batches, waits
+from mmsp_core.model.timeline import unit_steps, waits
 
 
 class Objective(NamedTuple):
@@ -97,7 +97,7 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     number = problem.clock.to_number
     orders = outcomes(problem, schedule)
     facts, done = problem.past.steps, outcomes(problem, schedule, finished=True) if problem.progress else []
-    runs = [b for row in batches(problem, schedule).values() for b in row if b.step.key not in facts]
+    runs = [b for row in unit_steps(problem, schedule).values() for b in row if b.step.key not in facts]
     late = sum(outcome.tardiness > 0 for outcome in orders)
     working = sum(batch.working for batch in runs)
     idle = total(span for batch in runs for span in batch.idle)

@@ -10,7 +10,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 
 
-class Batch(NamedTuple):
+class UnitStep(NamedTuple):
     """A step as its unit sees it. Setup and changeover are shown as late as they can run."""
 
     step: Step
@@ -32,11 +32,11 @@ class Waiting(NamedTuple):
     end: int
 
 
-def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
-    """The batches of every unit, in time order. Steps of unknown orders are passed over."""
+def unit_steps(problem: Problem, schedule: Schedule) -> dict[str, list[UnitStep]]:
+    """The steps of every unit, in time order. Steps of unknown orders are passed over."""
     schedule = numbered(problem, schedule)
     staying, facts = stays(problem, schedule), problem.past.steps
-    result: dict[str, list[Batch]] = {}
+    result: dict[str, list[UnitStep]] = {}
     for unit in problem.units:
         calendar = Calendar(problem, unit.name)
         row = result[unit.name] = []
@@ -48,7 +48,7 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
                 working = (
                     calendar.working_time(step.start, step.end) if unit.can_pause else step.end - step.start
                 )
-                row.append(Batch(step, previous, 0, 0, step.start, working, [], leaves(staying, step)))
+                row.append(UnitStep(step, previous, 0, 0, step.start, working, [], leaves(staying, step)))
                 previous = step
                 continue
             before = previous.order if previous and previous.key not in facts else None
@@ -61,10 +61,15 @@ def batches(problem: Problem, schedule: Schedule) -> dict[str, list[Batch]]:
                 idle = calendar.windows(since if before else max(since, problem.past.now), prepare_from)
             working = calendar.working_time(step.start, step.end)
             row.append(
-                Batch(step, previous, changeover, setup, prepare_from, working, idle, leaves(staying, step))
+                UnitStep(
+                    step, previous, changeover, setup, prepare_from, working, idle, leaves(staying, step)
+                )
             )
             previous = step
     return result
+
+
+batches = unit_steps  # the name under which solvers/script.py imports it
 
 
 def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:

@@ -7,12 +7,12 @@ from itertools import pairwise
 from mmsp_core.model.links import feed_links, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 
 
 def begun(problem: Problem, schedule: Schedule, moment: int) -> set[Step]:
     """A batch has begun once its setup and changeover have."""
-    rows = batches(problem, schedule).values()
+    rows = unit_steps(problem, schedule).values()
     return {batch.step for row in rows for batch in row if batch.prepare_from < moment}
 
 

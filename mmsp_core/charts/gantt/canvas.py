@@ -16,7 +16,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch, batches
+from mmsp_core.model.timeline import UnitStep, unit_steps
 from mmsp_core.model.today import deviations, state_of
 from mmsp_core.planning.advice.tables import chance_text
 from mmsp_core.planning.editing.edit import has_started
@@ -67,8 +67,8 @@ class Canvas:
         self.layers: list[Json] = []
 
     @cached_property
-    def batches(self) -> dict[str, list[Batch]]:
-        return batches(self.problem, self.schedule)
+    def unit_steps(self) -> dict[str, list[UnitStep]]:
+        return unit_steps(self.problem, self.schedule)
 
     @cached_property
     def successions(self) -> list[tuple[Step, Step, Wait]]:

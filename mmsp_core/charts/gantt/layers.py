@@ -35,7 +35,7 @@ def non_working_time(canvas: Canvas) -> None:
 
 def changeovers(canvas: Canvas) -> None:
     strips, length = [], canvas.clock.duration_text
-    for unit, row in canvas.batches.items():
+    for unit, row in canvas.unit_steps.items():
         for batch in row:
             step = batch.step
             if batch.prepare_from < step.start and canvas.shows(step):
@@ -64,7 +64,7 @@ def pauses(canvas: Canvas) -> None:
 def idle_time(canvas: Canvas) -> None:
     length, strips = canvas.clock.duration_text, []
     for unit, row in canvas.unit_rows.items():
-        gaps = [span for batch in canvas.batches[unit] for span in batch.idle]
+        gaps = [span for batch in canvas.unit_steps[unit] for span in batch.idle]
         total = f"{length(sum(end - start for start, end in gaps))} in all on {unit}"
         strips += [Strip(row, a, b, f"Idle {length(b - a)}\n{total}") for a, b in gaps]
     canvas.shade("Unit idle", strips, translucent(ORANGE, 0.3), BAR / 2)

@@ -11,7 +11,7 @@ _TIGHT = 0.1  # of a longest wait; with less left, it is marked without being tr
 
 def staying(canvas: Canvas) -> None:
     length, strips = canvas.clock.duration_text, []
-    for batch in (batch for row in canvas.batches.values() for batch in row) if canvas.successions else ():
+    for batch in (batch for row in canvas.unit_steps.values() for batch in row) if canvas.successions else ():
         step = batch.step
         if batch.leaves > step.end and canvas.shows(step):
             hover = (

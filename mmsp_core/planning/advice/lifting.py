@@ -10,7 +10,7 @@ from mmsp_core.model.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import Operation, Processing
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.advice.lever import Lever, with_operations
 from mmsp_core.planning.explaining.pace import pace
 
@@ -118,7 +118,7 @@ def _names(problem: Problem, grade: Grade) -> Iterator[tuple[str, str]]:
 def _needed(problem: Problem, trial: Schedule) -> Iterator[_Pair]:
     """Every row that could be behind a forbidden changeover of the trial."""
     facts = problem.past.steps
-    for name, row in batches(problem, trial).items():
+    for name, row in unit_steps(problem, trial).items():
         unit = problem.unit[name]
         for step, previous, *_ in (batch for batch in row if batch.step.key not in facts):
             is_first = previous is None or previous.key in facts

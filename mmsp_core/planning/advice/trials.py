@@ -13,7 +13,7 @@ from typing import Any
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.model.verify import verify
 from mmsp_core.planning.advice.advice import Advice, Option
 from mmsp_core.planning.advice.candidates import candidates
@@ -60,7 +60,7 @@ class _Trials:
         self._plan, self._report, self._stop, self._limit = plan, report, stop, options.budget
         prepare(parts_for(plan.problem))
         self._began = time.perf_counter()
-        self._strains = Strains(plan.problem, plan.schedule, batches(plan.problem, plan.schedule))
+        self._strains = Strains(plan.problem, plan.schedule, unit_steps(plan.problem, plan.schedule))
         self._levers = candidates(plan.problem, plan.schedule, self._strains)
         self._total = _UNCHANGED_RUNS + _RUNS * len(self._levers) + _FINALS * (1 + _FINALISTS)
         self._done, each = 0, options.budget / self._total

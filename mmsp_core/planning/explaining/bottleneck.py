@@ -16,7 +16,7 @@ from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 from mmsp_core.workbook.report import listed
 
 _FULL = 0.6  # below this load, nothing is called a bottleneck
@@ -41,9 +41,9 @@ def _tightness(strain: Strain) -> float:
 
 
 class Strains:
-    """Measured until the last late order ends, or else the plan. `rows` are the schedule's `batches`."""
+    """Measured until the last late order ends, or else the plan. `rows` are the schedule's `unit_steps`."""
 
-    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[UnitStep]]) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
         found = outcomes(problem, schedule)
         self.end = max([o.end for o in found if o.tardiness] or [o.end for o in found], default=0)
@@ -55,7 +55,7 @@ class Strains:
         }
         """By step, the working time that it takes of its unit, with its changeover."""
 
-    def _busy(self, batch: Batch) -> int:
+    def _busy(self, batch: UnitStep) -> int:
         span = max(batch.prepare_from, self.start), min(batch.leaves, self.end)
         return self._calendars[batch.step.unit].working_time(*span) if span[0] < span[1] else 0
 

@@ -12,7 +12,7 @@ from mmsp_core.model.links import last_wait
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 
 Cause = Literal[
     "orders",
@@ -91,7 +91,7 @@ class _Free:
 class _UnitTime:
     """One unit's time, divided among what it does."""
 
-    def __init__(self, problem: Problem, unit: Unit, row: list[Batch], start: int, end: int) -> None:
+    def __init__(self, problem: Problem, unit: Unit, row: list[UnitStep], start: int, end: int) -> None:
         free = _Free([(start, end)], start, end)
         reasons = defaultdict(list)
         for down in problem.downtime:
@@ -127,8 +127,8 @@ class _UnitTime:
 class Delays:
     """Made once for a schedule, then asked order by order."""
 
-    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
-        """`rows` are the schedule's `batches`."""
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[UnitStep]]) -> None:
+        """`rows` are the schedule's `unit_steps`."""
         self._problem = problem
         self._schedule = schedule
         self._batch = {batch.step: batch for row in rows.values() for batch in row}

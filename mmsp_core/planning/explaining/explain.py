@@ -10,7 +10,7 @@ from mmsp_core.model.figures import Outcome, outcomes
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
@@ -63,7 +63,7 @@ def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None
     )
     schedule = numbered(problem, schedule)
     late = sorted((o for o in outcomes(problem, schedule) if o.tardiness), key=lambda o: -o.tardiness)
-    rows, explained = batches(problem, schedule), {}
+    rows, explained = unit_steps(problem, schedule), {}
     wanted = late[only] if isinstance(only, slice) else [o for o in late if o.order.name == only]
     if wanted:
         delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)

@@ -8,7 +8,7 @@ from mmsp_core.model.links import awaited_by
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 from mmsp_core.model.today import deviations
 
 _NAMED = 3
@@ -23,7 +23,7 @@ def is_mishap(problem: Problem, down: Downtime) -> bool:
 class Setbacks:
     """Made once for a schedule, whose `batches` are `rows`."""
 
-    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[Batch]]) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[UnitStep]]) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
         self._batch = {batch.step.key: batch for row in rows.values() for batch in row}
         self._stops = [down for down in problem.downtime if is_mishap(problem, down)]

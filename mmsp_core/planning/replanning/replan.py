@@ -11,7 +11,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import SET_UP, Downtime, Fact, Order
 from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import with_downtime, with_orders
@@ -193,7 +193,7 @@ def _set_up(old: Problem, as_planned: Schedule, new: Problem, schedule: Schedule
     now, facts, calendars = new.now or 0, new.past.steps, Calendars(new)
     was = Calendars(replace(old, downtime=(*old.downtime, *new.downtime)))
     places = {step: step.place for step in schedule.steps}
-    for unit, row in batches(old, as_planned).items():
+    for unit, row in unit_steps(old, as_planned).items():
         for batch in (batch for batch in row if batch.prepare_from < now <= batch.step.start):
             step, visit = batch.step._replace(place=places[batch.step]), new.past.last.get(unit)
             is_next = visit is None or visit.left <= batch.prepare_from

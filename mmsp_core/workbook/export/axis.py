@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 
 # (slot, slots between two labels of the time axis); a label's span divides a day or is whole days.
 _DATED_SCALES = (
@@ -40,7 +40,7 @@ class Axis(NamedTuple):
         return math.ceil(self.slots / self.label_every / pages) * self.label_every
 
 
-def time_axis(clock: Clock, every_batch: list[Batch]) -> Axis:
+def time_axis(clock: Clock, every_batch: list[UnitStep]) -> Axis:
     """One page if the labels fit on it, else as many as they need."""
     first = min(batch.prepare_from for batch in every_batch)
     last = max(first + 1, *(batch.step.end for batch in every_batch))

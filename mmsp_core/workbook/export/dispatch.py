@@ -10,9 +10,9 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import Batch, batches
+from mmsp_core.model.timeline import UnitStep, unit_steps
 from mmsp_core.model.verify import Violation
-from mmsp_core.workbook.export.reports import Batches, Report
+from mmsp_core.workbook.export.reports import Report, UnitSteps
 from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
 
 LIST = "Dispatch list"  # which the reader takes for a Progress table
@@ -23,7 +23,7 @@ Line = dict[str, Cell]
 
 
 def dispatch_report(
-    problem: Problem, schedule: Schedule, runs: Batches, violations: list[Violation]
+    problem: Problem, schedule: Schedule, runs: UnitSteps, violations: list[Violation]
 ) -> Report:
     """The sheet of an exported plan."""
     clock, broken = problem.clock, {violation.step for violation in violations}
@@ -47,7 +47,7 @@ def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime) -
         raise InputError(f"Only a valid plan can go to the shop floor. {plan.verdict}")
     lines = [
         line | {"Planned start": line["Start"], "Planned end": line["End"]}
-        for batch, line in _lines(problem, schedule, batches(problem, schedule))
+        for batch, line in _lines(problem, schedule, unit_steps(problem, schedule))
         if batch.prepare_from < period[1]
         and (
             batch.leaves > period[0] or (batch.leaves == period[0] and batch.step.key in problem.past.running)
@@ -67,7 +67,7 @@ def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime) -
     return book.finish()
 
 
-def _lines(problem: Problem, schedule: Schedule, runs: Batches) -> Iterator[tuple[Batch, Line]]:
+def _lines(problem: Problem, schedule: Schedule, runs: UnitSteps) -> Iterator[tuple[UnitStep, Line]]:
     at = problem.clock.to_moment
     following = {step: later.unit for steps in schedule.by_batch.values() for step, later in pairwise(steps)}
     pairs = successions(problem, schedule) if problem.process_rules else ()

@@ -15,10 +15,10 @@ from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 from mmsp_core.workbook.export.axis import time_axis
 from mmsp_core.workbook.export.format import GANTT
-from mmsp_core.workbook.export.reports import Batches
+from mmsp_core.workbook.export.reports import UnitSteps
 from mmsp_core.workbook.files.writer import (
     ALERT,
     BODY,
@@ -49,7 +49,7 @@ _PAGE_POINTS, _HEADING_POINTS, _KEY_POINTS = 480, 60, 16  # heights: of a page, 
 _LOWEST, _TALLEST = 24, 54  # points, of a unit's row
 
 
-def write_gantt(book: Book, problem: Problem, schedule: Schedule, runs: Batches) -> Worksheet:
+def write_gantt(book: Book, problem: Problem, schedule: Schedule, runs: UnitSteps) -> Worksheet:
     sheet = book.sheet(GANTT, landscape=True)
     if any(runs.values()):
         _Chart(book, sheet, problem, schedule, runs).write()
@@ -58,7 +58,7 @@ def write_gantt(book: Book, problem: Problem, schedule: Schedule, runs: Batches)
 
 class _Chart:
     def __init__(
-        self, book: Book, sheet: Worksheet, problem: Problem, schedule: Schedule, runs: Batches
+        self, book: Book, sheet: Worksheet, problem: Problem, schedule: Schedule, runs: UnitSteps
     ) -> None:
         self._book, self._sheet, self._problem, self._runs = book, sheet, problem, runs
         self._axis = time_axis(problem.clock, [batch for row in runs.values() for batch in row])
@@ -118,7 +118,7 @@ class _Chart:
             self._write_bar(row, first, last, order, look, height)
         return len(self._runs[unit.name]) - len(bars)
 
-    def _bars(self, run: list[Batch]) -> Iterator[tuple[int, int, str]]:
+    def _bars(self, run: list[UnitStep]) -> Iterator[tuple[int, int, str]]:
         """(first slot, the slot after the last, order). No two share a slot, so a short one may get none."""
         axis, free = self._axis, 0
         for batch in run:
@@ -167,7 +167,7 @@ class _Chart:
         key = "Colour: product. Red: late order. Dark grey: setup and changeover. Light grey: not working."
         scale = f"A column is {clock.duration_text(axis.slot)}; the sheet Schedule has the exact times."
         if hidden:
-            scale += f" Batches too short or too close to draw: {hidden}."
+            scale += f" UnitSteps too short or too close to draw: {hidden}."
         put(sheet, 0, 0, "Plan by unit", book.style(bold=True, font_size=14, font_color=INK))
         for row, text in enumerate((key, scale)):
             sheet.set_row(row, 19)

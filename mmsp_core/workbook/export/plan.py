@@ -13,7 +13,7 @@ from mmsp_core.model.records import Resource
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import slack_text
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.workbook.export.dispatch import dispatch_report
 from mmsp_core.workbook.export.format import (
     ADVICE,
@@ -76,7 +76,7 @@ def plan_workbook(
     problem, schedule, figures = result.problem, result.schedule, result.figures
     if schedule is None or figures is None:
         raise InputError(f"There is no schedule to export. {result.verdict}")
-    runs = batches(problem, schedule)
+    runs = unit_steps(problem, schedule)
     reports = {
         SCHEDULE: schedule_report(problem, schedule, runs, result.violations),
         ORDER_STATUS: order_report(problem, schedule, explanations or {}),

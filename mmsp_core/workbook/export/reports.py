@@ -7,14 +7,14 @@ from typing import NamedTuple
 from mmsp_core.model.figures import OBJECTIVES, Figures, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import Batch
+from mmsp_core.model.timeline import UnitStep
 from mmsp_core.model.today import deviations, state_of
 from mmsp_core.model.verify import Violation
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.schema.records import Rows, with_extras
 from mmsp_core.workbook.schema.types import due_cell
 
-Batches = Mapping[str, list[Batch]]
+UnitSteps = Mapping[str, list[UnitStep]]
 
 _CONTRACT_COLUMNS = (
     "Order",
@@ -62,7 +62,7 @@ def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
 
 
 def schedule_report(
-    problem: Problem, schedule: Schedule, runs: Batches, violations: list[Violation]
+    problem: Problem, schedule: Schedule, runs: UnitSteps, violations: list[Violation]
 ) -> Report:
     """One row for each step, order by order. A hand-made schedule may name strangers; they are kept."""
     clock = problem.clock

@@ -8,7 +8,7 @@ from mmsp_core import Options, read, solve
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import WEEK, Clock
 from mmsp_core.model.records import Crew, Resource, ResourceUse, Shift
-from mmsp_core.model.timeline import batches
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.advice import trials
 from mmsp_core.planning.advice.candidates import candidates
 from mmsp_core.planning.advice.hours import longer_hours
@@ -138,7 +138,9 @@ def test_every_lever_is_a_book_that_reads_back():
     kinds = set()
     for seed in (3, 7, 10, 11, 15):
         plan = solve(process_plant(seed), Options(objective="tardiness", generations=1, chain_size=2))
-        strains = plan.schedule and Strains(plan.problem, plan.schedule, batches(plan.problem, plan.schedule))
+        strains = plan.schedule and Strains(
+            plan.problem, plan.schedule, unit_steps(plan.problem, plan.schedule)
+        )
         for lever in candidates(plan.problem, plan.schedule, strains) if strains else ():
             again = read(("book.xlsx", problem_workbook(lever.problem)))
             assert (again.unit.keys(), set(again.overtime)) == (
