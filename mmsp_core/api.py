@@ -90,6 +90,7 @@ def export_bytes(result: Result, chances: "Risk | None" = None, advice: Advice |
         raise InputError("That risk or advice was worked out for another plan. Ask again for this one.")
     why = explain(result.problem, result.schedule)
     explanations = {order: explanation.text for order, explanation in why.orders.items()}
+    result.problem.refuse_given_batches("exported")
     reports = risk_reports(chances or risk(result)) if result.problem.open_orders else {}
     reports |= advice_report(advice) if advice else {}
     bottleneck = advice.bottleneck if advice and advice.bottleneck else why.bottleneck

@@ -1,6 +1,7 @@
 """Charts of the input alone: how much work each stage has, and what changeovers cost."""
 
 from collections import Counter
+from itertools import product
 
 import plotly.graph_objects as go
 
@@ -23,10 +24,12 @@ def work_per_unit(problem: Problem) -> dict[str, float]:
     """
     work = dict.fromkeys(problem.stages, 0.0)
     for order in problem.orders:
-        for ways in (problem.ways(order, place) for place in problem.places(order)):
-            fastest = min(problem.length(way, problem.batch_size(order)) + way.setup for way in ways.values())
+        copies = Counter(batch.quantity for batch in problem.batches_of(order))
+        for batch, place in product(problem.one_of_each_size(order), problem.places(order)):
+            ways, size = problem.ways(order, place, batch), problem.batch_size(order, batch)
+            fastest = min(problem.length(way, size) + way.setup for way in ways.values())
             for stage, count in Counter(problem.unit[name].stage for name in ways).items():
-                work[stage] += len(problem.batches(order)) * fastest * count / len(ways)
+                work[stage] += copies[size] * fastest * count / len(ways)
     return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}
 
 

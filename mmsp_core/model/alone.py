@@ -24,12 +24,12 @@ class Alone:
         A step that no unit can run takes no time.
         """
         ready, found = max(0, order.release, self.fed(order) or 0), []
-        size = self._problem.batch_size(order)
+        size = self._problem.batch_size(order, batch)
         for place in self._problem.places(order):
             if step := self._fixed.get((order.name, place, batch)):
                 ready = step.end
             else:
-                ways, units = self._problem.ways(order, place), self.units(order, place, batch)
+                ways, units = self._problem.ways(order, place, batch), self.units(order, place, batch)
                 ends = (self._end(order.product, size, unit, ways[unit.name], ready) for unit in units)
                 ready = min((end for end in ends if end is not None), default=ready)
             found.append(ready)
@@ -37,17 +37,21 @@ class Alone:
         return found
 
     def end(self, order: Order) -> int:
-        """Of its last batch, if each had the plant to itself."""
-        batches = self._problem.batches(order) if order.name in self._held else (1,)
-        return max(max(self.ends(order, batch), default=0) for batch in batches)
+        """Of the last batch that serves it, if each had the plant to itself."""
+        problem, distinct = self._problem, {}
+        for name, number, quantity, _ in problem.serving(order):
+            distinct[name, quantity, number if name in self._held else None] = problem.order[name], number
+        return max((end for batch in distinct.values() for end in self.ends(*batch)), default=0)
 
     def fed(self, order: Order) -> int | None:
         """When its feeders let it start. None where it has none."""
         problem = self._problem
         if problem.feeds and self._delivered is None:
             self._delivered = {}
-            for feeder in (other for other in feeders_first(problem) if other.name in problem.feeds):
-                self._delivered[feeder.name] = self.end(feeder) + last_wait(problem, feeder).least
+            for name in (name for fed in feeders_first(problem) for name in problem.feeders(fed)):
+                if name not in self._delivered:
+                    feeder = problem.order[name]
+                    self._delivered[name] = self.end(feeder) + last_wait(problem, feeder).least
         return max(map((self._delivered or {}).__getitem__, problem.feeders(order)), default=None)
 
     def arrival(self, order: Order, place: int, batch: int = 1) -> int | None:
@@ -60,7 +64,7 @@ class Alone:
         """Those that can do the step; only its own if it is fixed to one."""
         fixed, ways = (
             self._problem.fixed_step.get((order.name, place, batch)),
-            self._problem.ways(order, place),
+            self._problem.ways(order, place, batch),
         )
         return [self._problem.unit[name] for name in ways if fixed is None or fixed.unit == name]
 

@@ -174,17 +174,19 @@ class Calendars(dict[str, Calendar]):
     def __missing__(self, unit: str) -> Calendar:
         return self.setdefault(unit, Calendar(self._problem, unit))
 
-    def end(self, order: str, place: int, unit: str, start: int) -> int | None:
+    def end(self, order: str, place: int, unit: str, start: int, batch: int = 1) -> int | None:
         """Of a batch that starts then, pauses included. None where the book has no time for it."""
         problem = self._problem
-        duration = problem.duration(problem.order[order], place, unit) if order in problem.order else None
+        duration = (
+            problem.duration(problem.order[order], place, unit, batch) if order in problem.order else None
+        )
         if duration is None:
             return None
         return self[unit].after(start, duration) if problem.unit[unit].can_pause else start + duration
 
     def timed(self, step: Step) -> Step:
         """The step with the end that its start and unit give it. One that may not run there stays as is."""
-        end = self.end(step.order, step.place, step.unit, step.start)
+        end = self.end(step.order, step.place, step.unit, step.start, step.batch)
         return step if end is None else step._replace(end=end)
 
 

@@ -1,9 +1,11 @@
 """Orders that make no sense whatever the schedule: their quantities, their batches and their feeds."""
 
+from collections import Counter
 from collections.abc import Iterator
 from graphlib import CycleError
 from typing import NamedTuple
 
+from mmsp_core.model.batches import ROUNDING, Batch
 from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
 from mmsp_core.model.links import feeders_first
 from mmsp_core.model.problem import Problem
@@ -26,7 +28,40 @@ class Obstacle(NamedTuple):
 
 def contradictions(problem: Problem) -> list[Obstacle]:
     """While there is one, the book's steps cannot even be listed."""
-    return [*_quantities(problem), *_vessels(problem), *_circles(problem), *_waits(problem), *_sizes(problem)]
+    checks = _given_batches, _quantities, _vessels, _circles, _waits, _sizes
+    return [obstacle for check in checks for obstacle in check(problem)]
+
+
+def _given_batches(problem: Problem) -> Iterator[Obstacle]:
+    counts = Counter((batch.order, batch.number) for batch in problem.given_batches)
+    for batch in problem.given_batches:
+        if fault := _batch_fault(problem, batch, counts):
+            message = f"Batch {batch.number} of {batch.order} {fault}."
+            yield Obstacle(("order", batch.order), message, "Mend the given batches.")
+
+
+def _batch_fault(problem: Problem, batch: Batch, counts: Counter[tuple[str, int]]) -> str:
+    """What is wrong with a given batch, if anything. `counts` says how often each is given."""
+    for name in (batch.order, *(share.order for share in batch.serves)):
+        if name not in problem.order:
+            return f"names {name}, which is not in the order book"
+    order, size = problem.order[batch.order], batch.quantity or 0
+    if counts[batch.order, batch.number] > 1:
+        return "is given more than once"
+    if batch.number != 1 and (batch.number < 1 or (batch.order, batch.number - 1) not in counts):
+        return "is out of turn: an order's batches are numbered from 1, without gaps"
+    if not batch.serves:
+        return "serves no order"
+    if not all(quantity >= 0 for quantity in (size, *(share.quantity or 0 for share in batch.serves))):
+        return "has a quantity or a share below 0"
+    if size > (largest := problem.largest_batch(order)) * ROUNDING:
+        return f"has a quantity of {number_text(size)}, but Max batch allows {number_text(largest)}"
+    rates = [way.rate for way in processings(problem.recipe(order)) if way.rate is not None]
+    if rates and not size:
+        return f"has no quantity, but the time of {order.product} comes from a rate"
+    if rates and size > min(rates) * problem.clock.to_number(LONGEST):
+        return f"would take more than {LONGEST_YEARS} years at its rate"
+    return ""
 
 
 def _quantities(problem: Problem) -> Iterator[Obstacle]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendars, total
+from mmsp_core.model.links import serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Schedule
@@ -85,11 +86,12 @@ class Figures:
 
 
 def outcomes(problem: Problem, schedule: Schedule, finished: bool = False) -> list[Outcome]:
-    """One for each open order that has a step, or for each finished one, in the book's order."""
+    """One for each open order that a step serves, or for each finished one, in the book's order."""
     return [
         Outcome(order, steps[0].start, max(step.end for step in steps))
         for order in problem.orders
-        if (order.name in problem.past.finished) == finished and (steps := schedule.by_order.get(order.name))
+        if (order.name in problem.past.finished) == finished
+        and (steps := serving_steps(problem, schedule, order.name))
     ]
 
 

@@ -12,7 +12,7 @@ def fixed_steps(problem: Problem) -> Schedule:
     for (order, place, batch), fixed in problem.fixed_step.items():
         if (
             fixed.start is not None
-            and (end := calendars.end(order, place, fixed.unit, fixed.start)) is not None
+            and (end := calendars.end(order, place, fixed.unit, fixed.start, batch)) is not None
         ):
             steps.append(Step(order, fixed.stage, fixed.unit, fixed.start, end, place=place, batch=batch))
     return Schedule(tuple(steps))

@@ -41,7 +41,28 @@ def feed_links(problem: Problem) -> Iterator[Link]:
 
 
 def last_keys(problem: Problem, order: Order) -> list[Key]:
-    return [(order.name, len(problem.recipe(order)), batch) for batch in problem.batches(order)]
+    """The last step of each batch that serves the order."""
+    return [(b.order, len(problem.recipe(problem.order[b.order])), b.number) for b in problem.serving(order)]
+
+
+def serving_steps(problem: Problem, schedule: Schedule, order: str) -> list[Step]:
+    """The steps of the batches that serve the order, by start."""
+    if not problem.served_by_others:
+        return schedule.by_order.get(order, [])
+    batches = problem.serving(problem.order[order])
+    steps = (step for batch in batches for step in schedule.by_batch.get((batch.order, batch.number), ()))
+    return sorted(steps, key=lambda step: (step.start, step.end))
+
+
+def served_by(problem: Problem, step: Step) -> list[str]:
+    """The orders that the step's batch serves."""
+    batch = problem.batch.get((step.order, step.batch)) if problem.served_by_others else None
+    return [share.order for share in batch.serves] if batch else [step.order]
+
+
+def last_step(problem: Problem, schedule: Schedule, order: str) -> Step:
+    """The step with which the order ends. The schedule must have one that serves it."""
+    return max(serving_steps(problem, schedule, order), key=lambda step: step.end)
 
 
 def last_wait(problem: Problem, order: Order) -> Wait:
@@ -49,10 +70,12 @@ def last_wait(problem: Problem, order: Order) -> Wait:
 
 
 def feeders_first(problem: Problem) -> list[Order]:
-    """Raises graphlib.CycleError for a circle."""
+    """Orders whose batches serve a feeder count as feeders. Raises graphlib.CycleError for a circle."""
     if not problem.feeds:
         return list(problem.orders)
     graph = {order.name: problem.feeders(order) for order in problem.orders}
+    for feeders in graph.values():
+        feeders += [batch.order for name in feeders for batch in problem.served_by_others.get(name, ())]
     return [problem.order[name] for name in TopologicalSorter(graph).static_order()]
 
 

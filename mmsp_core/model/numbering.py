@@ -44,7 +44,7 @@ def _with_batches(problem: Problem, schedule: Schedule) -> Schedule:
             ranked = (
                 (
                     step.place not in (0, place + 1),
-                    step.unit not in problem.ways(order, place + 1),
+                    step.unit not in problem.ways(order, place + 1, batch),
                     end > step.start,
                     -place,
                     end,
@@ -66,7 +66,7 @@ def _matched(problem: Problem, order: Order, steps: list[Step]) -> Iterator[tupl
     taken, last = set[int](), 0
     for step in steps:
         ranked = (
-            (place in taken, step.unit not in problem.ways(order, place), place < last, place)
+            (place in taken, step.unit not in problem.ways(order, place, step.batch), place < last, place)
             for place in problem.places_in(order.name, step.stage)
         )
         place = min(ranked, default=(0,))[-1]

@@ -15,7 +15,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import DeadEnd, Reach
 from mmsp_core.model.records import Fixed, Order, Unit
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.verify import exchanges, verify
+from mmsp_core.model.verify import exchanges, faulty_shares, verify
 
 
 class _Fault(NamedTuple):
@@ -26,6 +26,8 @@ class _Fault(NamedTuple):
 def find_obstacles(problem: Problem) -> list[Obstacle]:
     if found := contradictions(problem):
         return found
+    if faults := list(faulty_shares(problem)):
+        return [Obstacle(("order", name), message, "Mend the given batches.") for name, message in faults]
     if problem.past.faults:
         return [
             Obstacle(("progress", row.order), message, cure) for row, message, cure in problem.past.faults
@@ -108,7 +110,9 @@ class _Finder:
         """Those that could not run even in an empty plant. A product's fault is told once."""
         told = set()
         held = {(name, batch) for name, _, batch in self._problem.fixed_step}
-        held |= {(order.name, 1) for order in self._problem.open_orders}
+        held |= {
+            (o.name, batch) for o in self._problem.open_orders for batch in self._problem.one_of_each_size(o)
+        }
         rank = {name: at for at, name in enumerate(self._problem.order)}
         for name, batch in sorted(
             (key for key in held if key[0] in rank), key=lambda key: (rank[key[0]], key[1])
@@ -127,7 +131,8 @@ class _Finder:
                 return Obstacle(fixed_subject((order.name, place, batch)), *fault)
             if place and (order.name, place, batch) not in self._fixed.step:
                 faults = (
-                    self._unit_fault(order, place, unit) for unit in self._alone.units(order, place, batch)
+                    self._unit_fault(order, place, batch, unit)
+                    for unit in self._alone.units(order, place, batch)
                 )
                 if (fault := next(faults)) and all(faults):
                     where = f"no unit of {problem.step_name(order.name, place)}"
@@ -136,9 +141,9 @@ class _Finder:
                 free_place = place
         return None
 
-    def _unit_fault(self, order: Order, place: int, unit: Unit) -> _Fault | None:
+    def _unit_fault(self, order: Order, place: int, batch: int, unit: Unit) -> _Fault | None:
         """Why the batch can never run on the unit."""
-        duration = self._problem.duration(order, place, unit.name) or 0
+        duration = self._problem.duration(order, place, unit.name, batch) or 0
         key = (order.product, unit.name, duration)
         if key not in self._unit_faults:
             self._unit_faults[key] = self._shortage(order, unit) or self._no_window(unit, duration)
@@ -170,10 +175,11 @@ class _Finder:
             return _Fault(
                 f"{order.name} has no batch {batch}.", f"It is made in {len(problem.batches(order)):,}."
             )
-        if problem.duration(order, place, fixed.unit) is None:
-            if vessel is not None and (size := problem.batch_size(order) or 0) > vessel:
+        if problem.duration(order, place, fixed.unit, batch) is None:
+            if vessel is not None and (size := problem.batch_size(order, batch) or 0) > vessel:
                 text = f"{order.name} is fixed to {fixed.unit}, which holds {number_text(vessel)}"
-                return _Fault(f"{text}, but its batches are {number_text(size)}.", "Choose a larger unit.")
+                which = f"batch {batch} is" if problem.one_of_each_size(order)[1:] else "batches are"
+                return _Fault(f"{text}, but its {which} {number_text(size)}.", "Choose a larger unit.")
             what = f"step {place} of {order.product}" if fixed.place else order.product
             return _Fault(
                 f"{order.name} is fixed to {fixed.unit}, which may not run {what}.",
@@ -229,12 +235,12 @@ class _Finder:
         changeover = problem.between(
             unit, None if before.key in problem.past.steps else before.order, step.order
         )
-        setup = problem.setup(problem.order[step.order], step.place, unit.name)
+        setup = problem.setup(problem.order[step.order], step.place, unit.name, step.batch)
         if changeover is not None and gap >= setup + changeover:
             return None
         # A third batch between the two may make a way, where there is still room for one.
         others = (
-            problem.duration(order, key[1], unit.name)
+            problem.duration(order, key[1], unit.name, key[2])
             for order in problem.orders
             for key in problem.keys(order)
             if key not in (before.key, step.key)

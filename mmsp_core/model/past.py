@@ -43,11 +43,20 @@ class Past:
         self.prepared = {row.unit: row for row in located.others if row.status != ABORTED}
         """By unit, the row of the batch for which it has been set up since that row's start."""
         self.last = self._last_visits()
-        counts = Counter(key[0] for key in self.steps if key not in self.running)
-        self.finished = {
-            name for name, count in counts.items() if count == len(problem.keys(problem.order[name]))
+        self.finished = self._finished()
+        """The orders whose own batches are all done, and so are those that serve them."""
+
+    def _finished(self) -> set[str]:
+        problem = self._problem
+        done = Counter((name, batch) for name, _, batch in self.steps.keys() - self.running)
+        whole = {key for key, count in done.items() if count == len(problem.recipe(problem.order[key[0]]))}
+        counts, shared = Counter(name for name, _ in whole), problem.served_by_others
+        return {
+            name
+            for name in counts.keys() | (shared.keys() & problem.order.keys())
+            if counts[name] == len(problem.batches(problem.order[name]))
+            and all((batch.order, batch.number) in whole for batch in shared.get(name, ()))
         }
-        """The orders whose every step is done."""
 
     def _fixed_rows(self) -> dict[Key, Fact]:
         """A start that is fixed in the past is a fact like the others."""
@@ -58,7 +67,7 @@ class Past:
             key: Fact(key[0], row.stage, row.unit, row.start, end, place=key[1], batch=key[2])
             for key, row in rows
             if (start := row.start or 0) < self.now
-            and (end := self._calendars.end(*key[:2], row.unit, start)) is not None
+            and (end := self._calendars.end(*key[:2], row.unit, start, key[2])) is not None
         }
 
     def _resolve(self, rows: dict[Key, Fact]) -> None:
@@ -87,7 +96,7 @@ class Past:
 
     def _implied(self, key: Key) -> Fact:
         problem, planned = self._problem, self._planned.get(key)
-        units = list(problem.ways(problem.order[key[0]], key[1]))
+        units = list(problem.ways(problem.order[key[0]], key[1], key[2]))
         unit = planned.unit if planned else units[0]
         self.implied.add(key)
         self._guessed.update([key] * (not planned and len(units) > 1))
@@ -126,8 +135,10 @@ class Past:
     def _usual(self, key: Key, unit: str) -> int:
         """On a unit that was not meant for it, a batch takes as long as on its fastest."""
         problem, order = self._problem, self._problem.order[key[0]]
-        ways = problem.ways(order, key[1])
-        return min(problem.duration(order, key[1], name) or 0 for name in ([unit] if unit in ways else ways))
+        ways = problem.ways(order, key[1], key[2])
+        return min(
+            problem.duration(order, key[1], name, key[2]) or 0 for name in ([unit] if unit in ways else ways)
+        )
 
     def _after(self, unit: str, moment: int, work: int) -> int:
         """A batch that cannot pause runs on through a break."""

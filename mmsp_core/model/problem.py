@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 
+from mmsp_core.model.batches import ROUNDING, Batch, equal_batches, fewest_batches
 from mmsp_core.model.changeovers import (
     ChangeoverTable,
     Grade,
@@ -21,8 +22,6 @@ from mmsp_core.model.past import Past
 from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.route import FREE, Processing, Recipe, Wait
 from mmsp_core.model.schedule import Key, Step
-
-_ROUNDING = 1 + 1e-9  # a vessel holds a third of three times its size
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class Problem:
     margin: int = 0  # orders should end so long before they are due
     tolerance: int = 0  # so much lateness is not worth a changeover
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # by table, the name of its file
+    given_batches: tuple[Batch, ...] = ()  # they replace the derived ones of their orders; see `batches_of`
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -85,7 +85,7 @@ class Problem:
         """A row that fits no step of the route has place 0."""
 
         def place(fixed: Fixed) -> int:
-            return fixed.place or next(iter(self.places_for(fixed.order, fixed.unit)), 0)
+            return fixed.place or next(iter(self.places_for(fixed.order, fixed.unit, fixed.batch or 1)), 0)
 
         return {(fixed.order, place(fixed), fixed.batch or 1): fixed for fixed in self.fixed}
 
@@ -114,12 +114,12 @@ class Problem:
     def places(self, order: Order) -> range:
         return range(1, len(self.recipe(order)) + 1)
 
-    def ways(self, order: Order, place: int) -> Mapping[str, Processing]:
+    def ways(self, order: Order, place: int, batch: int = 1) -> Mapping[str, Processing]:
         """The units that can do a step and hold the batch. None can do a step that the route lacks."""
         recipe = self.recipe(order)
         ways = recipe[place - 1].ways if 0 < place <= len(recipe) else {}
-        if self._vessels and (size := self.batch_size(order)):
-            return {unit: way for unit, way in ways.items() if size <= self._vessels[unit] * _ROUNDING}
+        if self._vessels and (size := self.batch_size(order, batch)):
+            return {unit: way for unit, way in ways.items() if size <= self._vessels[unit] * ROUNDING}
         return ways
 
     def wait(self, order: Order, place: int) -> Wait:
@@ -154,24 +154,96 @@ class Problem:
         return min([self.max_batch.get(order.product, math.inf), *sizes])
 
     @cached_property
+    def batch(self) -> Mapping[tuple[str, int], Batch]:
+        """All batches by order and number, in the order of the orders and then by number."""
+        return {(b.order, b.number): b for order in self.orders for b in self.batches_of(order)}
+
+    def batches_of(self, order: Order) -> tuple[Batch, ...]:
+        """Those that are made under its name, by number.
+
+        Unless they are given, they are the fewest equal ones that make what other orders' batches leave of
+        its quantity. There are none where those serve it wholly.
+        """
+        if order.name in self._given:
+            return self._given[order.name]
+        return equal_batches(order.name, len(self.batches(order)), self.batch_size(order))
+
+    def serving(self, order: Order) -> tuple[Batch, ...]:
+        """The batches that serve it, its own first. It starts with the earliest and ends with the latest."""
+        own = (b for b in self.batches_of(order) if any(share.order == order.name for share in b.serves))
+        return (*own, *self.served_by_others.get(order.name, ()))
+
+    @cached_property
+    def served_by_others(self) -> Mapping[str, list[Batch]]:
+        """By order, the batches of other orders that serve it. It is empty where no batch is shared."""
+        found: dict[str, list[Batch]] = {}
+        for batch in (batch for batches in self._given.values() for batch in batches):
+            for name in dict.fromkeys(share.order for share in batch.serves if share.order != batch.order):
+                found.setdefault(name, []).append(batch)
+        return found
+
+    @cached_property
+    def _given(self) -> Mapping[str, tuple[Batch, ...]]:
+        """By order. Only orders with given batches are listed."""
+        found: dict[str, list[Batch]] = {}
+        for batch in sorted(self.given_batches, key=lambda batch: batch.number):
+            found.setdefault(batch.order, []).append(batch)
+        return {name: tuple(found[name]) for name in self.order if name in found} if found else {}
+
+    def _left_to_make(self, order: Order) -> float | None:
+        """Its quantity, less what other orders' batches give it."""
+        if not order.quantity or order.name not in self.served_by_others:
+            return order.quantity
+        shares = (share for batch in self.served_by_others[order.name] for share in batch.serves)
+        received = sum(share.quantity or 0 for share in shares if share.order == order.name)
+        return order.quantity - received if order.quantity > received * ROUNDING else 0.0
+
+    @cached_property
+    def _batch_counts(self) -> Mapping[str, int]:
+        """By order, where it is not 1. No batch is listed for this, since a mistyped book may have 1e18."""
+
+        def count(order: Order) -> int:
+            if order.name in self._given:
+                return len(self._given[order.name])
+            if not (quantity := self._left_to_make(order)):
+                return 0 if order.name in self.served_by_others else 1
+            return fewest_batches(quantity, self.largest_batch(order))
+
+        orders = self.orders if self._vessels or self.max_batch or self.given_batches else ()
+        return {order.name: found for order in orders if (found := count(order)) != 1}
+
+    @cached_property
     def splits(self) -> Mapping[str, int]:
         """By order, its count of batches where that is above 1."""
-        orders = self.orders if self._vessels or self.max_batch else ()
-        shares = {o.name: o.quantity / size for o in orders if o.quantity and (size := self.largest_batch(o))}
-        return {
-            name: math.ceil(min(share, 1e18) / _ROUNDING)
-            for name, share in shares.items()
-            if share > _ROUNDING
-        }
+        return {name: count for name, count in self._batch_counts.items() if count > 1}
 
     def is_split(self, order: str) -> bool:
         return order in self.splits
 
     def batches(self, order: Order) -> range:
-        return range(1, self.splits.get(order.name, 1) + 1)
+        """The numbers of `batches_of`."""
+        return range(1, self._batch_counts.get(order.name, 1) + 1)
 
-    def batch_size(self, order: Order) -> float | None:
-        return order.quantity and order.quantity / self.splits.get(order.name, 1)
+    def batch_size(self, order: Order, batch: int = 1) -> float | None:
+        """The quantity of one of `batches_of`, without listing them."""
+        if given := self._given.get(order.name):
+            return given[batch - 1].quantity if 0 < batch <= len(given) else None
+        quantity = self._left_to_make(order)
+        return quantity and quantity / self.splits.get(order.name, 1)
+
+    def one_of_each_size(self, order: Order) -> list[int]:
+        """The number of its first batch of each size. Batches of one size have the same units and times."""
+        if given := self._given.get(order.name):
+            return sorted({batch.quantity: batch.number for batch in reversed(given)}.values())
+        return [*self.batches(order)[:1]]
+
+    def refuse_given_batches(self, action: str) -> None:
+        """For an action that has no place for them, such as "saved", and would give another problem."""
+        if self.given_batches:
+            raise InputError(
+                f"This book cannot be {action}: the given batches of {self.given_batches[0].order} would be"
+                " lost. Clear given_batches, so that the batches follow from Quantity and Max batch."
+            )
 
     def keys(self, order: Order) -> list[Key]:
         """Its steps, batch by batch."""
@@ -192,6 +264,8 @@ class Problem:
             "waits between steps": any(wait.least or wait.most is not None for wait in waits),
             "steps without storage": not all(wait.storage for wait in waits),
             "orders that are split into batches": self.splits,
+            "batches of unequal size": any(self.one_of_each_size(self.order[o])[1:] for o in self._given),
+            "batches that serve other orders": self.served_by_others,
             "orders that feed orders": self.feeds,
             "capacities that differ by shift": any(resource.crews for resource in enforced),
             "resources that are freed in pauses": pauses and not all(r.held_in_pauses for r in enforced),
@@ -231,10 +305,10 @@ class Problem:
         steps = self.stages_in(self.recipe(self.order[order])) if order in self.order else ()
         return [place for place, stages in enumerate(steps, start=1) if stage in stages]
 
-    def places_for(self, order: str, unit: str) -> list[int]:
+    def places_for(self, order: str, unit: str, batch: int = 1) -> list[int]:
         """The steps that a row with this unit may mean: those that it can do, else those of its stage."""
         places = self.places_in(order, self.unit[unit].stage) if unit in self.unit else []
-        return [place for place in places if unit in self.ways(self.order[order], place)] or places
+        return [place for place in places if unit in self.ways(self.order[order], place, batch)] or places
 
     def step_name(self, order: str, place: int, batch: int = 0, stage: str = "") -> str:
         """Its stage, with its numbers where that is not enough. `stage` is where it runs, if known."""
@@ -257,19 +331,19 @@ class Problem:
     def name_of(self, step: Step) -> str:
         return self.step_name(*step.key, step.stage)
 
-    def duration(self, order: Order, place: int, unit: str) -> int | None:
+    def duration(self, order: Order, place: int, unit: str, batch: int = 1) -> int | None:
         """Working time of a step on the unit, or None where it may not run."""
-        processing = self.ways(order, place).get(unit)
-        return None if processing is None else self.length(processing, self.batch_size(order))
+        processing = self.ways(order, place, batch).get(unit)
+        return None if processing is None else self.length(processing, self.batch_size(order, batch))
 
     def length(self, processing: Processing, quantity: float | None) -> int:
         if processing.rate is None:
             return processing.time
         return max(1, processing.time + self.clock.from_number((quantity or 0) / processing.rate))
 
-    def setup(self, order: Order, place: int, unit: str) -> int:
+    def setup(self, order: Order, place: int, unit: str, batch: int = 1) -> int:
         """The unit's and the step's own: working time before the step, besides the changeover."""
-        processing = self.ways(order, place).get(unit)
+        processing = self.ways(order, place, batch).get(unit)
         return self.unit[unit].setup + (processing.setup if processing else 0)
 
     def changeover_names(self, product: str) -> tuple[str, ...]:

@@ -47,7 +47,7 @@ class Located:
         if row.place in places:
             yield row
         elif row.place or row.stage or row.unit:
-            found = problem.places_for(order.name, row.unit) if row.unit else []
+            found = problem.places_for(order.name, row.unit, row.batch or 1) if row.unit else []
             found = [] if row.place else found or problem.places_in(order.name, row.stage or "")
             if len(found) == 1:
                 yield replace(row, place=found[0])
@@ -87,7 +87,7 @@ class Located:
 
     def _add(self, source: Fact, row: Fact) -> None:
         problem, key = self._problem, row.key
-        units, planned = list(problem.ways(problem.order[row.order], key[1])), self._planned.get(key)
+        units, planned = list(problem.ways(problem.order[row.order], key[1], key[2])), self._planned.get(key)
         held = problem.fixed_rows.get(key)
         unit = row.unit or (planned and planned.unit) or (held and held.unit) or None
         unit = unit or (units[0] if len(units) == 1 or row.status == NOT_STARTED else None)

@@ -48,7 +48,12 @@ class Reach:
                 continue
             is_bound = self._deadline(order) is not None
             for batch in problem.batches(order):
-                kind = (id(problem.recipe(order)), order.product, order.quantity, order.release)
+                kind = (
+                    id(problem.recipe(order)),
+                    order.product,
+                    problem.batch_size(order, batch),
+                    order.release,
+                )
                 if is_bound or (order.name, batch) in held:
                     yield from self._follow(order, batch, 0)
                 elif kind not in seen:
@@ -80,7 +85,9 @@ class Reach:
                 if (
                     step.key not in problem.past.steps
                     and wait.most is not None
-                    and not any(a <= step.start < b for a, b in self._arrivals(order, place, step.unit, ends))
+                    and not any(
+                        a <= step.start < b for a, b in self._arrivals(order, place, batch, step.unit, ends)
+                    )
                 ):
                     yield DeadEnd(order, place, batch, first_place, since or step)
                     return
@@ -93,10 +100,12 @@ class Reach:
                 opens = max(ready, problem.free_from(unit))
                 stop = max(opens, self._settled) + WEEK if latest is None else latest + 1
                 arrivals = (
-                    [(opens, stop)] if wait.most is None else self._arrivals(order, place, unit.name, ends)
+                    [(opens, stop)]
+                    if wait.most is None
+                    else self._arrivals(order, place, batch, unit.name, ends)
                 )
                 spans = (
-                    self._ends(order, place, unit, max(a, floor, problem.free_from(unit)), b)
+                    self._ends(order, place, batch, unit, max(a, floor, problem.free_from(unit)), b)
                     for a, b in arrivals
                 )
                 if found := merged(span for some in spans for span in some):
@@ -105,9 +114,11 @@ class Reach:
                 yield DeadEnd(order, place, batch, first_place, since)
                 return
 
-    def _arrivals(self, order: Order, place: int, unit: str, ends: dict[str, list[Span]]) -> list[Span]:
+    def _arrivals(
+        self, order: Order, place: int, batch: int, unit: str, ends: dict[str, list[Span]]
+    ) -> list[Span]:
         """Where a longest wait precedes the step. On the same unit, that wait must hold the setup."""
-        wait, setup = self._problem.wait(order, place - 1), self._problem.setup(order, place, unit)
+        wait, setup = self._problem.wait(order, place - 1), self._problem.setup(order, place, unit, batch)
         most = wait.most or 0
         return merged(
             (first + least, last + most)
@@ -116,10 +127,12 @@ class Reach:
             for first, last in spans
         )
 
-    def _ends(self, order: Order, place: int, unit: Unit, first: int, stop: int) -> Iterator[Span]:
+    def _ends(
+        self, order: Order, place: int, batch: int, unit: Unit, first: int, stop: int
+    ) -> Iterator[Span]:
         """Of a batch that starts from `first` on, and before `stop`."""
         problem, calendar = self._problem, self._calendars[unit.name]
-        duration = problem.duration(order, place, unit.name) or 0
+        duration = problem.duration(order, place, unit.name, batch) or 0
         if first >= stop:
             return
         until = calendar.after(stop, duration)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from mmsp_core.model.batches import Batch
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
@@ -21,10 +22,16 @@ class Slack(NamedTuple):
 
 
 def processing(problem: Problem, order: Order) -> int:
-    """Of one batch on its fastest units."""
-    size = problem.batch_size(order)
-    ways = (problem.ways(order, place).values() for place in problem.places(order))
-    return sum(min((problem.length(way, size) for way in step), default=0) for step in ways)
+    """Of the longest batch that serves it, on its fastest units."""
+    distinct = {(batch.order, batch.quantity): batch for batch in problem.serving(order)}
+    return max((sum(fastest_times(problem, batch)) for batch in distinct.values()), default=0)
+
+
+def fastest_times(problem: Problem, batch: Batch) -> list[int]:
+    """For each step of the batch, its working time on the fastest unit that holds it."""
+    order = problem.order[batch.order]
+    steps = (problem.ways(order, place, batch.number).values() for place in problem.places(order))
+    return [min((problem.length(way, batch.quantity) for way in ways), default=0) for ways in steps]
 
 
 def aim(problem: Problem, order: Order) -> int | None:

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span
-from mmsp_core.model.links import leaves, stays
+from mmsp_core.model.links import last_step, leaves, serving_steps, stays
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
@@ -53,7 +53,7 @@ def unit_steps(problem: Problem, schedule: Schedule) -> dict[str, list[UnitStep]
                 continue
             before = previous.order if previous and previous.key not in facts else None
             changeover = problem.between(unit, before, step.order) or 0
-            setup = problem.setup(problem.order[step.order], step.place, unit.name)
+            setup = problem.setup(problem.order[step.order], step.place, unit.name, step.batch)
             prepare_from = calendar.before(step.start, setup + changeover)
             idle: list[Span] = []
             if previous:
@@ -78,7 +78,7 @@ def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:
         for batch in problem.batches(order):
             steps = schedule.by_batch.get((order.name, batch), [])
             found += [Waiting(step, later, step.end, later.start) for step, later in pairwise(steps)]
-        if order.due is not None and order.name in schedule.by_order:
-            last = max(schedule.by_order[order.name], key=lambda step: step.end)
+        if order.due is not None and serving_steps(problem, schedule, order.name):
+            last = last_step(problem, schedule, order.name)
             found.append(Waiting(last, None, last.end, order.due))
     return [wait for wait in found if wait.start < wait.end]

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from mmsp_core.model.batches import ROUNDING
 from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
@@ -36,6 +37,7 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     found = list(_unknown_names(problem, schedule))
     if strangers := {violation.step for violation in found}:
         schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
+    found += (Violation(1, message) for _, message in faulty_shares(problem))
     found += _routes(problem, schedule)
     for succession in successions(problem, schedule):
         found += _wait(problem, *succession)
@@ -58,8 +60,28 @@ def _unknown_names(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         elif step.unit not in problem.unit or problem.unit[step.unit].stage != step.stage:
             yield Violation(1, f"{step.order} runs on {step.unit}, which is no unit of {step.stage}.", step)
         elif step.batch not in problem.batches(problem.order[step.order]):
-            count = problem.splits.get(step.order, 1)
+            count = len(problem.batches(problem.order[step.order]))
             yield Violation(1, f"{step.order} has no batch {step.batch}: it is made in {count:,}.", step)
+
+
+def faulty_shares(problem: Problem) -> Iterator[tuple[str, str]]:
+    """An order and a message, wherever a batch gives more than it has or an order gets less than it wants."""
+    if not problem.given_batches:
+        return  # equal batches are derived from the quantity, so they add up to it
+    received: dict[str, float] = {}
+    for name, number, quantity, serves in problem.batch.values():
+        given = sum(share.quantity or 0 for share in serves)
+        if given > (quantity or 0) * ROUNDING:
+            text = f"Batch {number} of {name} gives {number_text(given)} to orders"
+            yield name, f"{text}, but its quantity is {number_text(quantity or 0)}."
+        for share in serves:
+            received[share.order] = received.get(share.order, 0) + (share.quantity or 0)
+    for order in problem.orders:
+        if order.name not in received:
+            yield order.name, f"No batch serves {order.name}."
+        elif received[order.name] * ROUNDING < (wanted := order.quantity or 0):
+            text = f"{order.name} gets {number_text(received[order.name])} from its batches"
+            yield order.name, f"{text}, but its quantity is {number_text(wanted)}."
 
 
 def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -125,16 +147,17 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]) -> Iterator[Violation]:
     clock = problem.clock
     for step in steps:
-        duration = problem.duration(problem.order[step.order], step.place, unit.name)
+        order = problem.order[step.order]
+        duration = problem.duration(order, step.place, unit.name, step.batch)
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
-        if duration is None and (size := problem.batch_size(problem.order[step.order]) or 0) > (
-            unit.max_batch or size
-        ):
-            text = f"{step.order} has batches of {number_text(size)}"
+        size = problem.batch_size(order, step.batch) or 0
+        if duration is None and size > (unit.max_batch or size):
+            which = "a batch" if problem.one_of_each_size(order)[1:] else "batches"
+            text = f"{step.order} has {which} of {number_text(size)}"
             yield Violation(1, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
         elif duration is None:
-            is_elsewhere = unit.name in units_in(problem.recipe(problem.order[step.order]))
+            is_elsewhere = unit.name in units_in(problem.recipe(order))
             which = f" in step {step.place}" if is_elsewhere else ""
             yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
         elif (given := step.end - step.start - paused) != duration:
@@ -167,7 +190,9 @@ def _sequence(
         is_own = previous is not None and staying.get(previous) == step  # it has not left the unit
         if problem.now is not None and not problem.has_fixed_start(*step.key) and not is_own:
             idle_since = max(idle_since, problem.prepares_from(unit, problem.grade[step.order]))
-        needed = problem.setup(problem.order[step.order], step.place, unit.name) + (changeover or 0)
+        needed = problem.setup(problem.order[step.order], step.place, unit.name, step.batch) + (
+            changeover or 0
+        )
         if previous and step.start < previous.end:
             yield Violation(
                 4, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step

@@ -77,12 +77,13 @@ def _open_steps(problem: Problem) -> dict[tuple[Grade, tuple[str, ...]], tuple[s
     found: dict[tuple[Grade, tuple[str, ...]], tuple[str, int]] = {}
     touched, seen = {key[0] for key in (*problem.fixed_step, *problem.past.steps)}, set[object]()
     for order in problem.open_orders:
-        kind = (id(problem.recipe(order)), problem.grade[order.name], problem.batch_size(order))
+        sizes = tuple(problem.batch_size(order, batch) for batch in problem.one_of_each_size(order))
+        kind = (id(problem.recipe(order)), problem.grade[order.name], sizes)
         if kind in seen and order.name not in touched:
             continue
         seen.update([kind] * (order.name not in touched))
         for key in (key for key in problem.keys(order) if key not in problem.past.steps):
             row = problem.fixed_step.get(key)
-            units = (row.unit,) if row else tuple(problem.ways(order, key[1]))
+            units = (row.unit,) if row else tuple(problem.ways(order, key[1], key[2]))
             found.setdefault((problem.grade[order.name], units), key[:2])
     return found

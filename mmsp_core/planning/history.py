@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.links import feed_links, stays
+from mmsp_core.model.links import feed_links, served_by, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import unit_steps
@@ -24,11 +24,12 @@ def with_all_before(problem: Problem, schedule: Schedule, steps: Iterable[Step])
 def from_step_on(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
     """The step, the later ones of its batch, and the orders that it feeds."""
     found = {other for other in schedule.by_batch[step.order, step.batch] if other.start >= step.start}
-    waiting = list(problem.feeds.get(step.order, ()))
+    waiting = [fed for name in served_by(problem, step) for fed in problem.feeds.get(name, ())]
     while waiting:
-        if not found.issuperset(steps := schedule.by_order.get(name := waiting.pop(), ())):
+        if not found.issuperset(steps := schedule.by_order.get(waiting.pop(), ())):
             found.update(steps)
-            waiting += problem.feeds.get(name, ())
+            served = {order for other in steps for order in served_by(problem, other)}
+            waiting += (fed for order in served for fed in problem.feeds.get(order, ()))
     return found
 
 

@@ -17,12 +17,16 @@ def time_resolution(problem: Problem) -> int:
     times: set[int | None] = {problem.now}
     for order in problem.orders:
         times |= {order.due, order.release}
-    for order in {
-        (id(problem.recipe(order)), problem.batch_size(order)): order for order in problem.orders
-    }.values():
-        for processing in processings(problem.recipe(order)):
-            times.update((problem.length(processing, problem.batch_size(order)), processing.setup))
-        times.update(time for step in problem.recipe(order) for time in step.wait[:2])
+    sized = (
+        (problem.recipe(order), problem.batch_size(order, batch))
+        for order in problem.orders
+        for batch in problem.one_of_each_size(order)
+    )
+    for recipe, size in {(id(recipe), size): (recipe, size) for recipe, size in sized}.values():
+        for processing in processings(recipe):
+            times.update((problem.length(processing, size), processing.setup))
+    for recipe in {id(recipe): recipe for recipe in map(problem.recipe, problem.orders)}.values():
+        times.update(time for step in recipe for time in step.wait[:2])
     for tables in (problem.changeovers, *problem.attribute_changeovers.values()):
         times.update(time for table in tables.values() for time in table.values())
     for crew in (crew for resource in problem.resources for crew in resource.crews):

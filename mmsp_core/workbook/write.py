@@ -52,6 +52,7 @@ def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
 
 def all_tables(problem: Problem) -> dict[str, Rows]:
     """Every table in its long form, the empty ones too."""
+    problem.refuse_given_batches("written to a workbook")
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
         problem = replace(problem, orders=orders)

@@ -8,6 +8,7 @@ import streamlit as st
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.clock import MINUTE, Clock
 from mmsp_core.model.figures import Figures, outcomes
+from mmsp_core.model.links import serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, units_text
@@ -83,7 +84,7 @@ def order_table(result: Result) -> None:
                 "End": clock.to_moment(outcome.end),
                 "Due": None if outcome.order.due is None else due_moment(clock, outcome.order.due),
                 late: clock.to_number(outcome.tardiness) or None,
-                "Units": units_text(schedule.by_order[outcome.order.name], " › "),
+                "Units": units_text(serving_steps(problem, schedule, outcome.order.name), " › "),
             }
             for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
         )

@@ -141,7 +141,8 @@ def _ask_move(result: Result, step: Step) -> None:
     problem = result.problem
     order = problem.order[step.order]
     lengths = {
-        unit: problem.duration(order, step.place, unit) or 0 for unit in problem.ways(order, step.place)
+        unit: problem.duration(order, step.place, unit, step.batch) or 0
+        for unit in problem.ways(order, step.place, step.batch)
     }
     units = list(lengths)
     # Each place of each batch has its own inputs, or the browser would keep the last one's words.

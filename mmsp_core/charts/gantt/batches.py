@@ -7,6 +7,7 @@ from string import digits
 from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
+from mmsp_core.model.links import served_by
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Step
@@ -36,8 +37,11 @@ def palette(problems: Sequence[Problem], colour: str) -> Palette:
 def colour_key(canvas: Canvas, step: Step) -> str:
     order = canvas.problem.order[step.order]
     if canvas.view.colour == "lateness":
-        late = canvas.outcomes[step.order].tardiness > 0
-        return "Late" if late else "No due date" if order.due is None else "On time"
+        served = [
+            canvas.outcomes[name] for name in served_by(canvas.problem, step) if name in canvas.outcomes
+        ]
+        is_dated = any(outcome.order.due is not None for outcome in served)
+        return "Late" if any(o.tardiness for o in served) else "On time" if is_dated else "No due date"
     if canvas.view.colour == "risk":
         chance = (canvas.plan.chances or {}).get(step.order, -1)
         return next((name for least, name in _CHANCES.items() if chance >= least), _UNKNOWN)
@@ -115,10 +119,12 @@ def whereabouts(problem: Problem, step: Step) -> str:
 def notes(canvas: Canvas, step: Step) -> list[str]:
     problem, clock, lines = canvas.problem, canvas.clock, []
     order = problem.order[step.order]
-    if (size := problem.batch_size(order)) is not None:
+    if (size := problem.batch_size(order, step.batch)) is not None:
         count = len(problem.batches(order))
-        part = f"Batch {step.batch} of {count}: {number_text(size)} of" if count > 1 else "Quantity"
-        lines.append(f"{part} {number_text(order.quantity or 0)}")
+        part = f"Batch {step.batch} of {count}: {number_text(size)} of {number_text(order.quantity or 0)}"
+        lines.append(part if count > 1 else f"Quantity {number_text(size)}")
+    if (served := served_by(problem, step)) != [step.order]:
+        lines.append(f"Serves {', '.join(served)}")
     if state := canvas.states.get(step):
         lines.append(state)
     if planned := canvas.planned.get(step):

@@ -17,7 +17,7 @@ def guide(canvas: Canvas, step: Step) -> Json:
     if has_started(problem, step, now):
         return {"stays": f"{step.order} has started here, so it stays\nIf it has not, report its progress."}
     order, table = problem.order[step.order], Timetable(problem, canvas.schedule)
-    ways, units, sides = problem.ways(order, step.place), {}, []
+    ways, units, sides = problem.ways(order, step.place, step.batch), {}, []
     stages = problem.stages_in(problem.recipe(order))[step.place - 1] if ways else ()
     for unit, row in canvas.unit_rows.items():
         if unit not in ways:
@@ -26,12 +26,12 @@ def guide(canvas: Canvas, step: Step) -> Json:
                 f"{unit} is in another stage\nThis step of {step.order} runs in {' or '.join(stages)}."
             )
             units[row] = {
-                "why": barring(problem, order, unit) if is_barred else elsewhere,
+                "why": barring(problem, order, unit, step.batch) if is_barred else elsewhere,
                 "barred": is_barred,
             }
             continue
         opens, first = max(table.opens(step, unit), now or 0), table.ready(unit, None, step)
-        length = problem.duration(order, step.place, unit)
+        length = problem.duration(order, step.place, unit, step.batch)
         units[row] = {"length": length, "opens": opens, "first": None if first is None else max(first, opens)}
         for other in table.rows[unit]:
             if other.key != step.key:

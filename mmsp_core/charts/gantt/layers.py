@@ -4,6 +4,7 @@ from mmsp_core.charts.gantt.batches import title
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, GREY, LATE, ORANGE, translucent
 from mmsp_core.model.calendar import outside
+from mmsp_core.model.links import last_step
 from mmsp_core.model.timeline import waits
 
 _VIOLET, _SLATE = "#9B6BDF", "#6B7886"
@@ -91,7 +92,7 @@ def due_dates(canvas: Canvas) -> None:
     met: list[Mark] = []
     missed: list[Mark] = []
     for name, outcome in canvas.outcomes.items():
-        step = max(canvas.schedule.by_order[name], key=lambda step: step.end)
+        step = last_step(canvas.problem, canvas.schedule, name)
         if outcome.order.due is not None and canvas.shows(step):
             hover = f"{title(outcome.order)}\n{canvas.due_text(outcome.order)}"
             (missed if outcome.tardiness else met).append(

@@ -42,7 +42,10 @@ class _Costs:
     def of_units(self, step: Step) -> str:
         problem, length = self._problem, self._canvas.clock.duration_text
         order = problem.order[step.order]
-        ways, own = problem.ways(order, step.place), problem.duration(order, step.place, step.unit) or 0
+        ways, own = (
+            problem.ways(order, step.place, step.batch),
+            problem.duration(order, step.place, step.unit, step.batch) or 0,
+        )
         for unit in (unit.name for unit in problem.units_of[step.stage] if unit.name not in ways):
             takes = round(own * self._pace(step.unit, unit))
             for _, _, (start, end) in self._gaps(step, unit, takes):
@@ -55,9 +58,9 @@ class _Costs:
     def of_changeovers(self, step: Step) -> str:
         problem, table = self._problem, self._table
         order = problem.order[step.order]
-        for unit in problem.ways(order, step.place):
+        for unit in problem.ways(order, step.place, step.batch):
             for before, after, (_, end) in self._gaps(
-                step, unit, problem.duration(order, step.place, unit) or 0
+                step, unit, problem.duration(order, step.place, unit, step.batch) or 0
             ):
                 if table.preparation(unit, before, step) is None:
                     rule = f"follow {before.order if before else 'what the unit ran last'}"

@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 from mmsp_core.charts.gantt import process
 from mmsp_core.charts.gantt.canvas import Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, LATE, translucent
+from mmsp_core.model.links import serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.route import units_in
@@ -16,9 +17,13 @@ def kin(problem: Problem, order: Order) -> list[str]:
 
 
 def way(canvas: Canvas, order: Order) -> None:
-    steps = filter(canvas.shows, canvas.schedule.by_order.get(order.name, []))
-    pairs = pairwise(sorted(steps, key=lambda step: step.batch))
-    path = ([(canvas.row(a), a.end), (canvas.row(b), b.start)] for a, b in pairs if a.batch == b.batch)
+    steps = filter(canvas.shows, serving_steps(canvas.problem, canvas.schedule, order.name))
+    pairs = pairwise(sorted(steps, key=lambda step: (step.order, step.batch)))
+    path = (
+        [(canvas.row(a), a.end), (canvas.row(b), b.start)]
+        for a, b in pairs
+        if (a.order, a.batch) == (b.order, b.batch)
+    )
     canvas.lines("Its way", path, BLUE, thickness=2)
     if order.due is not None:
         canvas.upright("Its due date", order.due, BLUE, thickness=1.5, dash="dot")
@@ -29,7 +34,7 @@ def way(canvas: Canvas, order: Order) -> None:
 def restrictions(canvas: Canvas, order: Order) -> None:
     problem = canvas.problem
     visited = set(chain(*problem.stages_in(problem.recipe(order))))
-    usable = {unit for place in problem.places(order) for unit in problem.ways(order, place)}
+    usable = _usable(problem, order, problem.one_of_each_size(order) or [1])
     barred = (
         Strip(row, *canvas.span, barring(problem, order, name))
         for name, row in canvas.unit_rows.items()
@@ -45,10 +50,17 @@ def restrictions(canvas: Canvas, order: Order) -> None:
     canvas.marks("Forbidden neighbour", clashes, "x", LATE, 11)
 
 
-def barring(problem: Problem, order: Order, unit: str) -> str:
+def _usable(problem: Problem, order: Order, batches: list[int]) -> set[str]:
+    """The units that can do some step of one of these batches."""
+    return {
+        unit for batch in batches for at in problem.places(order) for unit in problem.ways(order, at, batch)
+    }
+
+
+def barring(problem: Problem, order: Order, unit: str, batch: int = 1) -> str:
     """Why it may not run on a unit of one of its stages."""
     is_timed = unit in units_in(problem.recipe(order))
-    is_small = is_timed and not any(unit in problem.ways(order, place) for place in problem.places(order))
+    is_small = is_timed and unit not in _usable(problem, order, [batch])
     why = (
         "It is too small for the batch"
         if is_small

@@ -57,9 +57,9 @@ def another_unit(problem: Problem, units: Collection[str], busy: Mapping[Step, i
     worth = dict.fromkeys(units, 0.0)
     for step, time in busy.items():
         order = problem.order[step.order]
-        if step.unit in worth and (own := problem.duration(order, step.place, step.unit)):
-            for unit in worth.keys() & problem.ways(order, step.place):
-                worth[unit] += time * own / (problem.duration(order, step.place, unit) or own)
+        if step.unit in worth and (own := problem.duration(order, step.place, step.unit, step.batch)):
+            for unit in worth.keys() & problem.ways(order, step.place, step.batch):
+                worth[unit] += time * own / (problem.duration(order, step.place, unit, step.batch) or own)
     model = problem.unit[max(worth, key=worth.__getitem__)]
     where = f" in {model.stage}" * (model.stage != model.name)
     return Lever(

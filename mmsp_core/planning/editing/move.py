@@ -91,7 +91,7 @@ class _Edit:
         problem = self.problem
         if unit not in problem.unit:
             raise InputError(f"There is no unit {unit!r}.")
-        if unit not in problem.ways(problem.order[step.order], step.place):
+        if unit not in problem.ways(problem.order[step.order], step.place, step.batch):
             name = problem.step_name(step.order, step.place)
             _refuse(Violation(1, f"{step.order} may not run on {unit} in {name}."))
 

@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 from mmsp_core.model.calendar import Calendars, Span, merged, outside, total
 from mmsp_core.model.capacity import resource_load, shortages
 from mmsp_core.model.figures import outcomes
+from mmsp_core.model.links import last_step
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule, Step
@@ -67,7 +68,7 @@ class Strains:
     def _of_units(self) -> Iterator[Strain]:
         problem, confined = self._problem, defaultdict[str, Counter[frozenset[str]]](Counter)
         for step, time in self.busy.items():
-            ways = problem.ways(problem.order[step.order], step.place)
+            ways = problem.ways(problem.order[step.order], step.place, step.batch)
             confined[step.stage][frozenset(ways) | {step.unit}] += time
         for stage, units in problem.units_of.items():
             work, names = confined[stage], frozenset(unit.name for unit in units)
@@ -148,7 +149,7 @@ class Strains:
         """The stage at which late orders lose most time outside its hours, if that counts for much."""
         problem, lost, much = self._problem, Counter[str](), 0.0
         for outcome in (outcome for outcome in outcomes(problem, self._schedule) if outcome.tardiness):
-            last = max(self._schedule.by_order[outcome.order.name], key=lambda step: step.end)
+            last = last_step(problem, self._schedule, outcome.order.name)
             arrival = since = max(self.start, outcome.order.release)
             for step in self._schedule.by_batch[last.order, last.batch]:
                 lost[step.stage] += total(self._calendars[step.unit].breaks(arrival, max(arrival, step.end)))

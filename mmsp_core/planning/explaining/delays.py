@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
 from mmsp_core.model.capacity import resource_load, shortages
-from mmsp_core.model.links import last_wait
+from mmsp_core.model.links import last_step, last_wait, serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.schedule import Schedule, Step
@@ -141,8 +141,8 @@ class Delays:
 
     def _steps(self, order: str) -> list[Step]:
         """Of the batch that ends last."""
-        last = max(self._schedule.by_order[order], key=lambda step: step.end)
-        return self._schedule.by_batch[order, last.batch]
+        last = last_step(self._problem, self._schedule, order)
+        return self._schedule.by_batch[last.order, last.batch]
 
     def processing(self, order: str) -> int:
         return sum(self._batch[step].working for step in self._steps(order))
@@ -165,7 +165,9 @@ class Delays:
         problem, order, rested = self._problem, self._problem.order[step.order], ready
         if step.place > 1:
             rested += problem.wait(order, step.place - 1).least
-        elif feeders := [name for name in problem.feeders(order) if name in self._schedule.by_order]:
+        elif feeders := [
+            name for name in problem.feeders(order) if serving_steps(problem, self._schedule, name)
+        ]:
             ends = {name: self._steps(name)[-1].end for name in feeders}
             rested, name = max(
                 (end + last_wait(problem, problem.order[name]).least, name) for name, end in ends.items()

@@ -113,7 +113,8 @@ def _explanation(
     takes = f"{length(processing)} of processing" + (f" and {length(lost)} of waiting" if lost else "")
     origin = "its release" if ready == order.release > 0 else "its first step" if ready else "the plan start"
     had = f"had {length(allowed)} from" if allowed >= 0 else f"was due {length(-allowed)} before"
-    which = f"the last of its {len(problem.batches(order)):,} batches " * problem.is_split(order.name)
+    count = len(problem.serving(order))
+    which = f"the last of its {count:,} batches " * (count > 1)
     sentences = [
         f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
     ]

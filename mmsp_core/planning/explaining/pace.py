@@ -12,6 +12,8 @@ def pace(problem: Problem, schedule: Schedule, unit: str, other: str) -> float:
     """How many times as long the other takes, over steps that both may do."""
     ratios = []
     for step in (step for name in (other, unit) for step in schedule.by_unit.get(name, [])[:_SAMPLE]):
-        here, there = (problem.duration(problem.order[step.order], step.place, u) for u in (unit, other))
+        here, there = (
+            problem.duration(problem.order[step.order], step.place, u, step.batch) for u in (unit, other)
+        )
         ratios += [there / here] if here and there else []
     return median(ratios or [1.0])

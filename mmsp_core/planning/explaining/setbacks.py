@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.links import awaited_by
+from mmsp_core.model.links import awaited_by, serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.schedule import Schedule, Step
@@ -38,7 +38,7 @@ class Setbacks:
         if not (self._stops or problem.progress or problem.fixed):
             return []
         found: dict[str, None] = {}
-        own = self._schedule.by_order[order]
+        own = serving_steps(problem, self._schedule, order)
         for step in reversed(own):
             found.update(dict.fromkeys(self._at(step.key)[0]))
         ahead: Step | None = max(own, key=lambda step: step.end)
@@ -60,7 +60,7 @@ class Setbacks:
         unit, found = problem.unit[step.unit], self._sources(step)
         if previous := batch.previous:
             gap = problem.between(unit, previous.order, step.order) or 0
-            gap += problem.setup(problem.order[step.order], step.place, step.unit)
+            gap += problem.setup(problem.order[step.order], step.place, step.unit, step.batch)
             found.append((calendar.after(self._batch[previous.key].leaves, gap), previous))
         if not found or step.key in problem.fixed_step:
             return None
@@ -86,7 +86,7 @@ class Setbacks:
         hits = [
             down
             for down in self._stops
-            if down.unit in (None, *problem.ways(order, step.place)) and down.end > since
+            if down.unit in (None, *problem.ways(order, step.place, step.batch)) and down.end > since
             if down.start < (step.end if down.unit in (None, step.unit) else step.start)
         ]
         for down in reversed(hits):
@@ -100,11 +100,11 @@ class Setbacks:
             if overrun > 0:
                 yield f"{name} overran by {clock.duration_text(overrun)}"
         elif step.key in problem.past.steps and not planned:
-            usual = problem.duration(order, step.place, step.unit)
+            usual = problem.duration(order, step.place, step.unit, step.batch)
             if usual and (overrun := self._batch[step.key].working - usual) > 0:
                 yield f"{name} overran by {clock.duration_text(overrun)}"
         if (row := problem.fixed_step.get(step.key)) and (
-            row.start is not None or len(problem.ways(order, step.place)) > 1
+            row.start is not None or len(problem.ways(order, step.place, step.batch)) > 1
         ):
             when = "" if row.start is None else f" at {at(row.start)}"
             yield f"{name} is {'frozen' if row.frozen else 'fixed by hand'} on {row.unit}{when}"

@@ -211,7 +211,7 @@ class CarriedOut:
         changeover = problem.between(unit, None if is_replaced or not last else last.order, step.order)
         if changeover is None or left is None:
             return changeover is not None
-        needed = changeover + problem.setup(problem.order[step.order], step.place, unit.name)
+        needed = changeover + problem.setup(problem.order[step.order], step.place, unit.name, step.batch)
         return left <= step.start and self._calendars[unit.name].working_time(left, step.start) >= needed
 
     def _short(self) -> list[Key]:

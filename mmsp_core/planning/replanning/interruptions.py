@@ -156,11 +156,11 @@ def _first_chance(problem: Problem, step: Step) -> float:
     order, calendars = problem.order[step.order], Calendars(problem)
     spans = (
         calendars[unit].earliest(
-            calendars[unit].after(problem.now or 0, problem.setup(order, step.place, unit)),
-            problem.duration(order, step.place, unit) or 0,
+            calendars[unit].after(problem.now or 0, problem.setup(order, step.place, unit, step.batch)),
+            problem.duration(order, step.place, unit, step.batch) or 0,
             problem.unit[unit].can_pause,
         )
-        for unit in problem.ways(order, step.place)
+        for unit in problem.ways(order, step.place, step.batch)
     )
     return min((span[0] for span in spans if span), default=math.inf)
 

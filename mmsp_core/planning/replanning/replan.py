@@ -144,6 +144,7 @@ def advanced(plan: Result, now: int) -> Result:
 
 
 def _checked(plan: Result, now: int, freeze: int) -> Schedule:
+    plan.problem.refuse_given_batches("replanned")
     if plan.schedule is None:
         raise InputError("This plan has no schedule to replan from.")
     if plan.violations:

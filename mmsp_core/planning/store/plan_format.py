@@ -30,6 +30,7 @@ Json = dict[str, Any]
 
 
 def input_to_json(problem: Problem) -> Json:
+    problem.refuse_given_batches("saved")
     start = problem.clock.plan_start
     return {
         "version": VERSION,

@@ -45,8 +45,8 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
         return Score(0.0, lateness).rounded()
     if OBJECTIVES[objective].figure == "changeover":
         value = book.changeover()
-    elif problem.splits:  # the batches of one order wait side by side, so their times do not add up
-        value = 0.0
+    elif problem.splits or problem.served_by_others:
+        value = 0.0  # the batches of one order wait side by side, so their times do not add up
     else:
         value = book.flow_time(on_time) if objective == "flow-time" else book.earliness(on_time)
     return Score(lateness, rounded_up(max(value_alone, value))).rounded()

@@ -3,30 +3,39 @@
 from dataclasses import replace
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.batches import Batch
+from mmsp_core.model.links import serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fixed, Order
 from mmsp_core.model.route import Operation, Recipe
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.slack import fastest_times
 
 
 def without_process_rules(problem: Problem) -> Problem:
     """Each batch is an order, with its share of the weight: an order is as late as its latest batch.
 
     Feeds become releases, waits are dropped, and a resource always has its largest capacity. What has
-    started is cut from the routes.
+    started is cut from the routes. A shared batch counts only for the order under which it is made.
     """
     alone, recipes, orders = Alone(problem), dict[tuple[int, float | None, int], Recipe](), list[Order]()
     fixed, facts, now = list[Fixed](), problem.past.steps, problem.now
     for order in problem.open_orders:
-        size, count, places = problem.batch_size(order), len(problem.batches(order)), problem.places(order)
-        for batch in problem.batches(order):
+        serving, places = problem.serving(order), problem.places(order)
+        weights = {
+            batch.number: order.weight / len(serving) for batch in serving if batch.order == order.name
+        }
+        for _, batch, size, _ in problem.batches_of(order):
             name, done = f"{batch} {order.name}", sum((order.name, place, batch) in facts for place in places)
             if (key := (id(problem.recipe(order)), size, done)) not in recipes:
-                recipes[key] = tuple(Operation(problem.ways(order, place)) for place in places[done:])
+                recipes[key] = tuple(Operation(problem.ways(order, place, batch)) for place in places[done:])
             ready = facts[order.name, done, batch].end if done else alone.fed(order) or 0
             release = max(order.release, ready, now or 0)
             if recipes[key]:
                 orders.append(
-                    Order(name, order.product, order.due, release, order.weight / count, size, recipes[key])
+                    Order(
+                        name, order.product, order.due, release, weights.get(batch, 0.0), size, recipes[key]
+                    )
                 )
             rows = ((place, problem.fixed_step.get((order.name, place, batch))) for place in places)
             fixed += (replace(row, order=name, place=at - done, batch=None) for at, row in rows if row)
@@ -45,6 +54,7 @@ def without_process_rules(problem: Problem) -> Problem:
             replace(resource, capacity=resource.peak, crews=()) for resource in problem.resources
         ),
         max_batch={},
+        given_batches=(),
     )
 
 
@@ -56,18 +66,18 @@ def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
     lateness = sum(order.weight * max(0, end - order.due) for order, end in pairs if order.due is not None)
     if objective != "flow-time":
         return lateness, max(ends, default=0) * (objective == "makespan")
-    starts: dict[str, int] = {}
-    for step in problem.past.steps.values():
-        starts[step.order] = min(step.start, starts.get(step.order, step.start))
+    facts = Schedule(tuple(problem.past.steps.values()))
+    starts = {o.name: steps[0].start for o, _ in pairs if (steps := serving_steps(problem, facts, o.name))}
     return lateness, sum(
         max(end, end if order.due is None else order.due) - starts[order.name]
         if order.name in starts
-        else _least_flow(problem, order)
+        else max((_least_flow(problem, batch) for batch in problem.serving(order)), default=0)
         for order, end in pairs
     )
 
 
-def _least_flow(problem: Problem, order: Order) -> int:
-    places = problem.places(order)
-    times = ([problem.duration(order, at, unit) or 0 for unit in problem.ways(order, at)] for at in places)
-    return sum(map(min, times)) + sum(problem.wait(order, place).least for place in places[:-1])
+def _least_flow(problem: Problem, batch: Batch) -> int:
+    order = problem.order[batch.order]
+    return sum(fastest_times(problem, batch)) + sum(
+        problem.wait(order, place).least for place in problem.places(order)[:-1]
+    )

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from mmsp_core.model.batches import Batch
 from mmsp_core.model.calendar import Calendar, Span, total
 from mmsp_core.model.capacity import capacities
 from mmsp_core.model.clock import WEEK
@@ -42,7 +43,7 @@ class Task(NamedTuple):
 
 
 class Route(NamedTuple):
-    """An order: the tasks of each of its batches by index, first to last."""
+    """An order: the tasks of each batch that serves it by index, first to last."""
 
     batches: list[range]
     due: int | None
@@ -106,6 +107,7 @@ class Book:
                 self.limits[name] = math.floor(getattr(reached, name) / self.step(name) + 0.01)
         self.tasks: list[Task] = []
         self.routes: list[Route] = []
+        self._added: dict[tuple[str, int], range] = {}  # the tasks of each batch
         for order in problem.orders:
             if order.name not in problem.past.finished or order.name in problem.feeds:
                 self._add(order)
@@ -207,28 +209,33 @@ class Book:
         )
 
     def _add(self, order: Order) -> None:
-        problem, batches = self.problem, []
-        for batch in problem.batches(order):
-            first = len(self.tasks)
-            self.tasks += self._facts(order, batch)
-            for place in (
-                at for at in problem.places(order) if (order.name, at, batch) not in problem.past.steps
-            ):
-                fixed = problem.fixed_step.get((order.name, place, batch))
-                durations = {
-                    unit: problem.length(processing, problem.batch_size(order)) // self.tick
-                    for unit, processing in problem.ways(order, place).items()
-                    if fixed is None or fixed.unit == unit
-                }
-                start = fixed.start if fixed else None
-                earliest = max(0, problem.now or 0, order.release) if start is None else start
-                self.tasks.append(
-                    Task(order, place, batch, durations, start is not None, earliest // self.tick, 0)
-                )
-            batches.append(range(first, len(self.tasks)))
-        if batches[0] and order.name not in problem.past.finished:
+        batches = [tasks for batch in self.problem.serving(order) if (tasks := self._tasks_of(batch))]
+        if batches and order.name not in self.problem.past.finished:
             due = None if order.due is None else order.due // self.tick
             self.routes.append(Route(batches, due, round(order.weight / self._weight)))
+
+    def _tasks_of(self, batch: Batch) -> range:
+        """They are added only once, however many orders the batch serves."""
+        problem, order, number = self.problem, self.problem.order[batch.order], batch.number
+        if (order.name, number) in self._added:
+            return self._added[order.name, number]
+        first = len(self.tasks)
+        self.tasks += self._facts(order, number)
+        for place in (
+            at for at in problem.places(order) if (order.name, at, number) not in problem.past.steps
+        ):
+            fixed = problem.fixed_step.get((order.name, place, number))
+            durations = {
+                unit: problem.length(processing, batch.quantity) // self.tick
+                for unit, processing in problem.ways(order, place, number).items()
+                if fixed is None or fixed.unit == unit
+            }
+            start = fixed.start if fixed else None
+            earliest = max(0, problem.now or 0, order.release) if start is None else start
+            self.tasks.append(
+                Task(order, place, number, durations, start is not None, earliest // self.tick, 0)
+            )
+        return self._added.setdefault((order.name, number), range(first, len(self.tasks)))
 
     def _facts(self, order: Order, batch: int) -> Iterator[Task]:
         """One task for all that is over, and one for the rest of a running step, which holds resources."""
@@ -340,7 +347,9 @@ class Book:
             )
             for duration in sorted({task.durations[unit.name] * self.tick for task in tasks}, reverse=True):
                 if self._calendars[unit.name].earliest(settled, duration, unit.can_pause):
-                    setup = max(self.problem.setup(task.order, task.place, unit.name) for task in tasks)
+                    setup = max(
+                        self.problem.setup(task.order, task.place, unit.name, task.batch) for task in tasks
+                    )
                     found.append((unit, setup + max(changeovers), duration))
                     break
         return found
@@ -360,7 +369,9 @@ class Book:
                     and before.place >= task.place
                 ):
                     continue
-                gap = (self.problem.setup(task.order, task.place, unit.name) + changeover) // self.tick
+                gap = (
+                    self.problem.setup(task.order, task.place, unit.name, task.batch) + changeover
+                ) // self.tick
                 since = None if before or (task.pinned and task.earliest < opens) else opens
                 if self.problem.now is not None and not task.pinned and (before is None or before.pinned):
                     now = self.problem.prepares_from(unit, self.problem.grade[task.order.name]) // self.tick

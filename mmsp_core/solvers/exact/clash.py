@@ -69,8 +69,12 @@ def _is_impossible(problem: Problem) -> bool:
 
 
 def _only(problem: Problem, names: set[str]) -> Problem:
+    """Orders that share a batch stay too, since leaving one out would change what the others make."""
+    shared = problem.served_by_others
+    names = {*names, *shared, *(batch.order for batches in shared.values() for batch in batches)}
     return replace(
         problem,
+        given_batches=tuple(batch for batch in problem.given_batches if batch.order in names),
         orders=tuple(order for order in problem.orders if order.name in names),
         fixed=tuple(row for row in problem.fixed if row.order in names),
         progress=tuple(row for row in problem.progress if row.order in names),

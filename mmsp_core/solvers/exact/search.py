@@ -47,8 +47,8 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
     batches = Counter(
         unit
         for order in problem.open_orders
-        for _, place, _ in problem.keys(order)
-        for unit in problem.ways(order, place)
+        for _, place, batch in problem.keys(order)
+        for unit in problem.ways(order, place, batch)
     )
     successions = sum(count * count for count in batches.values())
     if successions > most_successions:

@@ -84,7 +84,7 @@ def _lines(problem: Problem, schedule: Schedule, runs: UnitSteps) -> Iterator[tu
                 "Stage": step.stage,
                 "Step": None if problem.is_flow_shop else step.place,
                 "Batch": step.batch if problem.is_split(order.name) else None,
-                "Quantity": problem.batch_size(order),
+                "Quantity": problem.batch_size(order, step.batch),
                 "Prepare from": at(batch.prepare_from) if batch.setup + batch.changeover else None,
                 "Start": at(step.start),
                 "End": at(step.end),

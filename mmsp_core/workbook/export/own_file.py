@@ -89,6 +89,7 @@ def losses(file: OwnFile) -> list[str]:
 def with_plan(file: OwnFile, plan: Result) -> bytes:
     """Orders that have no row in the file, as in a grid of demand, go to a sheet of their own."""
     assert plan.schedule is not None
+    plan.problem.refuse_given_batches("written into your own file")
     workbook = _opened(file)
     beside: dict[str, dict[int, list[Any]]] = defaultdict(dict)
     rest: dict[int, list[Any]] = {}

@@ -90,7 +90,7 @@ def schedule_report(
             clock.to_number(changeover),
             step.place or None,
             step.batch,
-            problem.batch_size(order) if order else None,
+            problem.batch_size(order, step.batch) if order else None,
             clock.to_moment(leaves) if leaves > step.end else None,
             clock.to_number(setup) or None,
             due_cell(order.due, clock) if order and order.due is not None else None,

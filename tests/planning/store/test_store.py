@@ -90,7 +90,8 @@ def test_every_field_is_saved():
     plan = replace(plan, problem=problem, tip="Try this.")
     for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
-        assert not at_default, "A new field needs a place in the stored form, and a value in this test."
+        unsaved = set(at_default) - {"given_batches"}  # a problem that has some is refused
+        assert not unsaved, "A new field needs a place in the stored form, and a value in this test."
     loaded = store.load(store.save(plan))
     assert (loaded, loaded.problem.sources) == (plan, {"Units": "u.csv"})
 
