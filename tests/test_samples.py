@@ -57,6 +57,14 @@ def test_a_sample_is_as_described(key, shape, late):
     assert (result.figures.late > 0) == late
 
 
+@pytest.mark.parametrize("rule", ["new", "old"])
+@pytest.mark.parametrize("method", ["caga", "ga"])
+@pytest.mark.parametrize("key", SAMPLES)
+def test_the_papers_methods_plan_every_sample(key, method, rule):
+    result = solve(SAMPLES[key].problem(), Options(method=method, rule=rule, chain_size=60, generations=15))
+    assert result.schedule and not result.violations
+
+
 def test_a_plant_of_any_size_follows_its_seed():
     problem = synthetic_plant(500, seed=3)
     assert problem == synthetic_plant(500, seed=3) != synthetic_plant(500, seed=4)

@@ -8,11 +8,14 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 import platformdirs
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit
@@ -36,6 +39,11 @@ def _cache_folder() -> str | None:
 
 
 _CACHE = _cache_folder()
+
+
+def is_missing(package: str) -> bool:
+    """Whether the cache is in use, and has nothing yet of this folder of kernels."""
+    return _CACHE is not None and not any(Path(_CACHE).glob(f"{package}_*/*.nbc"))
 
 
 def kernel(function: Function) -> Function:
@@ -64,9 +72,41 @@ def _forgive_damage(cache: Any) -> None:
     cache.load_overload = load_or_forget
 
 
+class _Unfinished(JITCodeLibrary):
+    """A helper's code, kept only to be linked into kernels, which are then optimised and assembled whole.
+
+    numba would also do both for each helper on its own, with all that it calls, and never run the result.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+
+class _HelperCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Unfinished(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
 def _helper(function: Function, **options: bool) -> Function:
     """Compiled once, for int64. numba would compile it again for each literal and each width of integer."""
-    helper: Any = _njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    helper: Any = _njit(no_cpython_wrapper=True, pipeline_class=_HelperCompiler, **_OPTIONS, **options)(
+        function
+    )
     template = helper.get_call_template
 
     def widened(kind: Any) -> Any:

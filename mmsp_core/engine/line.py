@@ -13,7 +13,6 @@ from mmsp_core.engine.annealing import Outcome, Slice
 from mmsp_core.engine.chance import below, uniform
 from mmsp_core.engine.jit import inline, inner, kernel
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant
-from mmsp_core.engine.runs.process import Process
 
 CELL = np.dtype([(name, "i8") for name in ("duration", "least", "most", "setup", "opening", "stays")])
 _MOST_MOVING = 4  # neighbours that move together; mostly it is one
@@ -33,10 +32,10 @@ class Line(NamedTuple):
     moving: Array
 
 
-def blank_line(plant: Plant, process: Process) -> Line:
+def blank_line(plant: Plant) -> Line:
     grid = plant.grid.T
-    options, ties = plant.options[plant.steps["offset"][grid] + np.arange(grid.shape[1])], process.ties[grid]
-    cells, arcs = np.zeros(grid.shape, CELL), process.arcs[ties["first_out"][:, :-1]]
+    options, ties = plant.options[plant.steps["offset"][grid] + np.arange(grid.shape[1])], plant.steps[grid]
+    cells, arcs = np.zeros(grid.shape, CELL), plant.lags[ties["first_out"][:, :-1]]
     cells["duration"], cells["setup"] = options["duration"], options["setup"] + plant.units["setup"]
     cells["opening"], cells["stays"] = (
         np.maximum(options["opening"], plant.steps["release"][grid]),
@@ -132,7 +131,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, line: Line) -> Outcome:
     sequence, costs, rng, filled = line.sequence, line.costs, job.rng, 0
     for step in job.line:
         if plant.steps[step].level == 0:
-            sequence[filled], filled = plant.steps[step].order, filled + 1
+            sequence[filled], filled = plant.steps[step].batch, filled + 1
     total, stages = len(sequence), len(plant.units)
     _time(line, total, 0, 0)
     cost, best, moves, uphill, work = float(line.heads[total, -1]), job.to_beat, 0, 0, 0

@@ -1,13 +1,21 @@
 """The problem as arrays, and the mirror that turns backward scheduling into forward scheduling.
 
-A step is a place in an order's route, and its `before` and `after` are all that the engine knows of routes.
-Each batch of a split order is an order here; runs/process.py joins them again.
-Steps are numbered level by level, so each comes after those that it waits for. A level is a place in the
-routes or, in a flow shop, a stage. Units are numbered stage by stage. Times are milliseconds. Index -1 means
-"no step": arrays by step end in a spare row, so it can be read untested.
+The engine knows no table of the workbook. It knows five things, and solvers/arrays.py makes them from a
+problem:
+
+- lags: the least and the most time from one step's end to another's start;
+- calendars: the breaks in which a unit does not work;
+- each unit's sequence, with its changeovers and the batches that stay in it;
+- resources, of which a running step holds some amount;
+- cost terms.
+
+Steps are numbered level by level. A level is a place in the routes or, in a flow shop, a stage. Units are
+numbered stage by stage. Times are milliseconds. Index -1 means "no step": arrays by step end in a spare row,
+so it can be read untested.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,46 +23,78 @@ import numpy as np
 Array = np.ndarray[Any, Any]
 FAR = 2**58  # later than any moment; sums of a few still fit an int64
 FORBIDDEN = -1
+ANY = -1  # as a unit: the one that suits when the step is placed
 
 STEP = np.dtype(
     [
-        ("order", "u4"),
+        ("batch", "u4"),
         ("level", "u4"),
-        ("before", "i4"),  # the order's previous and next active step
+        ("before", "i4"),  # the batch's previous and next active step
         ("after", "i4"),
         ("kind", "u4"),  # row and column in the changeover tables
         ("offset", "i4"),  # its option on a unit is options[offset + unit]
         ("first_unit", "u2"),  # it has an option on each unit from this one...
         ("end_unit", "u2"),  # ...up to, but not including, this
         ("active", "?"),  # False: fixed before anything else may start on its unit
-        ("pinned", "?"),  # must run from `release` to `limit`
+        ("pinned", "?"),  # it must start at its release
         ("home_unit", "i2"),  # where an earlier plan had it, or -1
+        ("home_next", "i4"),  # the step that followed it there, or -1
         ("release", "i8"),  # earliest start
         ("limit", "i8"),  # latest end
-        # A local search minimises the sum of weight * max(0, end - due) + slope * start.
+        # A search minimises the sum of weight * max(0, end - due) + slope * start, and the joint terms.
         ("due", "i8"),
         ("weight", "f8"),
         ("slope", "f8"),
         ("home_start", "i8"),
+        ("last_start", "i8"),  # these two come from longest waits after and before a fixed step
+        ("first_end", "i8"),
+        ("first_in", "u4"),  # its lags from the steps that it waits for...
+        ("end_in", "u4"),
+        ("first_out", "u4"),  # ...and to those that wait for it
+        ("end_out", "u4"),
+        ("term", "i4"),  # its first joint term, or -1
+        ("behind", "i4"),  # the step before it, where the batch has no storage between the two; else -1
+        ("ahead", "i4"),  # likewise the step after it
+        ("stays", "?"),  # it holds its unit until `ahead` starts
+        ("claims", "?"),  # it holds its unit from the end of `behind`, which is the same in mirrored time
     ],
     align=True,
 )
+LAG = np.dtype([("step", "i8"), ("least", "i8"), ("most", "i8")])  # `step` is the other end; FAR: no most
+TERM = np.dtype(
+    [
+        ("step", "i4"),
+        ("next", "i4"),  # the step's next term, or -1
+        ("order", "i4"),
+        ("sibling", "i4"),  # the order's terms form a ring
+        ("due", "i8"),
+        ("weight", "f8"),
+        ("slope", "f8"),
+    ],
+    align=True,
+)
+"""An order that several batches serve pays once: for the last end in its ring, and for the first start."""
 OPTION = np.dtype(
     [
         ("duration", "i8"),  # 0: the step may not run on this unit
         ("setup", "i8"),  # the step's own, besides the unit's
+        ("teardown", "i8"),  # the same after the step, which is where mirrored time has its setup
         ("opening", "i8"),  # earliest start as the unit's first batch; FAR where that is forbidden
         ("closing", "i8"),  # latest end as its last batch; -FAR where that is forbidden
         ("first_changeover", "i8"),
+        ("first_hold", "u4"),
+        ("end_hold", "u4"),
         ("step", "u4"),
         ("unit", "u2"),
-        ("holds", "?"),  # any resource
     ],
     align=True,
 )
+HOLD = np.dtype([("resource", "u4"), ("in_pauses", "?"), ("amount", "i8")], align=True)  # in thousandths
 UNIT = np.dtype(
     [
         ("setup", "i8"),
+        ("opens", "i8"),  # steps that are not pinned run between these two moments
+        ("closes", "i8"),
         ("table", "u4"),
         ("first_break", "i4"),
         ("end_break", "i4"),
@@ -63,7 +103,8 @@ UNIT = np.dtype(
     ],
     align=True,
 )
-ORDER = np.dtype([("first", "i8"), ("last", "i8"), ("due", "i8"), ("weight", "f8")])  # due FAR: it has none
+SHARE = np.dtype([("order", "i8"), ("first", "i8"), ("last", "i8"), ("due", "i8"), ("weight", "f8")])
+"""One batch that serves one order: the batch's first and last step, and the order's due date, or FAR."""
 SLOT = np.dtype([("unit", "i8"), ("start", "i8"), ("end", "i8")])
 """A schedule is an array of slots, by step."""
 
@@ -72,16 +113,19 @@ class Plant(NamedTuple):
     steps: Array  # STEP[steps + 1]
     options: Array  # OPTION[options]
     units: Array  # UNIT[units]
-    grid: Array  # [levels, orders]: the order's step on each level, or -1
+    grid: Array  # [levels, batches]: the batch's step on each level, or -1
     levels: Array  # in the order that time passes through them
     first_unit: Array  # [levels + 1] in a flow shop, whose levels have units of their own; else empty
-    mirrored: bool  # a step's own setup then follows it
     changeover: Array  # [tables, kinds, kinds], FORBIDDEN or a time
     breaks: Array  # [breaks, 2], sorted within each unit's range
-    demand: Array  # [options, resources], in thousandths
-    capacity: Array  # [resources]
-    fixed_load: Array  # the resource profile of the steps with a fixed start (see resources.py)
+    lags: Array  # LAG: each stands twice, once for either end
+    terms: Array  # TERM
+    holds: Array  # HOLD
+    supply: Array  # [spans, 3]: from, to, and how much of a resource the fixed steps leave then
+    first_span: Array  # [resources + 1]; each resource's spans reach from -FAR to FAR
     pins: Array  # the pinned steps, in time order
+    pace: Array  # see calendar.paced; empty without shifts
+    tick: int  # all of the book's times are multiples of it
 
 
 class Goal(NamedTuple):
@@ -97,34 +141,42 @@ class Goal(NamedTuple):
     play: int = 0  # above 0: a step may slide by about so much without counting as moved...
     near: int = 0  # ...and one that was to start after this moment moves for a part of the price
     far_price: float = 0.0
+    work: float = 0.0  # per millisecond of processing, which spares the units where nothing else does
+
+
+def _exchanged(rows: Array, pairs: dict[str, str], moments: dict[str, str]) -> Array:
+    """A copy in which each pair of fields has changed places. Moments change their sign as well."""
+    found = rows.copy()
+    for one, other in pairs.items():
+        found[one], found[other] = rows[other], rows[one]
+    for one, other in moments.items():
+        found[one], found[other] = -rows[other], -rows[one]
+    return found
 
 
 def mirror(plant: Plant) -> Plant:
     """The same plant with time running backward: moment t becomes -t."""
-    steps, options, units = plant.steps.copy(), plant.options.copy(), plant.units.copy()
-    steps["before"], steps["after"] = plant.steps["after"], plant.steps["before"]
-    steps["release"], steps["limit"] = -plant.steps["limit"], -plant.steps["release"]
-    options["opening"], options["closing"] = -plant.options["closing"], -plant.options["opening"]
+    links = {"before": "after", "first_in": "first_out", "end_in": "end_out", "behind": "ahead"}
+    steps = _exchanged(
+        plant.steps, {**links, "stays": "claims"}, {"release": "limit", "last_start": "first_end"}
+    )
+    options = _exchanged(plant.options, {"setup": "teardown"}, {"opening": "closing"})
     options["first_changeover"] = 0
-    units["first_break"] = len(plant.breaks) - plant.units["end_break"]
-    units["end_break"] = len(plant.breaks) - plant.units["first_break"]
+    units = _exchanged(plant.units, {"first_break": "end_break"}, {"opens": "closes"})
+    for name in ("first_break", "end_break"):
+        units[name] = len(plant.breaks) - units[name]
+    spans = [plant.supply[first:end][::-1, [1, 0, 2]] for first, end in pairwise(plant.first_span)]
     return plant._replace(
         steps=steps,
         options=options,
         units=units,
         levels=plant.levels[::-1].copy(),
-        mirrored=not plant.mirrored,
         changeover=plant.changeover.transpose(0, 2, 1).copy(),
         breaks=-plant.breaks[::-1, ::-1].copy(),
-        fixed_load=mirror_profile(plant.fixed_load),
+        supply=np.ascontiguousarray(np.concatenate([plant.supply[:0], *spans]) * [-1, -1, 1]),
         pins=plant.pins[::-1].copy(),
+        pace=plant.pace[-1:] - plant.pace[::-1],
     )
-
-
-def mirror_profile(profile: Array) -> Array:
-    mirrored = profile[::-1].copy()
-    mirrored[:, 0] = np.append(-FAR, -profile[:0:-1, 0])
-    return mirrored
 
 
 def mirror_slots(slots: Array) -> Array:
@@ -147,15 +199,24 @@ def by_level(plant: Plant) -> Iterator[Array]:
     return (row[row >= 0] for row in plant.grid[plant.levels])
 
 
-def order_by_order(plant: Plant, orders: Array) -> Array:
-    """The steps of these orders, each order's in route order."""
-    line = plant.grid[np.ix_(plant.levels, orders)].T.ravel()
+def batch_by_batch(plant: Plant, batches: Array) -> Array:
+    """The steps of these batches, each batch's in route order."""
+    line = plant.grid[np.ix_(plant.levels, batches)].T.ravel()
     return line[line >= 0].astype(np.int64)
+
+
+def due_and_weight(plant: Plant) -> tuple[Array, Array]:
+    """By step, for rules of thumb: a joint term counts as the step's own, with its part of the weight."""
+    steps, terms = plant.steps, plant.terms[plant.terms["weight"] > 0]
+    due, weight = np.where(steps["weight"] > 0, steps["due"], FAR), steps["weight"].copy()
+    np.minimum.at(due, terms["step"], terms["due"])
+    np.add.at(weight, terms["step"], terms["weight"] / np.bincount(terms["order"])[terms["order"]])
+    return due, weight
 
 
 def typical_weight(plant: Plant) -> float:
     """What a millisecond costs, on average, in the steps that pay for time."""
-    weights = abs(plant.steps["weight"] + plant.steps["slope"])
+    weights = np.concatenate([abs(rows["weight"] + rows["slope"]) for rows in (plant.steps, plant.terms)])
     return float(weights[weights > 0].mean()) if weights.any() else 1.0
 
 

@@ -1,221 +1,109 @@
 """Playing a plan through with other durations. Each unit keeps its sequence.
 
 Steps take their turns in the order of their planned starts, so a resource goes to the one that was to have it
-first. Unlike the searches this knows no invalid outcome: a rule that cannot be kept is run over.
+first. `time_step` times each, so a play keeps every rule that it knows. Unlike the searches a play lifts no
+step and knows no invalid outcome: a rule that cannot be kept is run over.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.calendar import after_work, first_window, next_break
-from mmsp_core.engine.jit import inline, inner, kernel
-from mmsp_core.engine.plant import FAR, Array
-from mmsp_core.engine.resources import row_at, split_row
+from mmsp_core.engine.jit import inline, inner, kernel, wide
+from mmsp_core.engine.plant import FAR, Array, Plant
+from mmsp_core.engine.timetable import Timetable, as_step, clear, leaves, prepared, put, seat, time_step
 
 TURN = np.dtype(
     [
+        ("step", "i8"),
+        ("unit", "i8"),
+        ("previous", "i8"),  # the node before it on its unit
         ("start", "i8"),  # it waits for this moment...
         ("earliest", "i8"),  # ...or for this, if a longest wait presses. Of a started step: when it goes on
         ("work", "i8"),  # as planned; of a started step, what is left
-        ("gap", "i8"),  # setup and changeover
+        ("most_gap", "i8"),  # the plan may leave a fixed start less time to prepare than it needs
         ("week", "i8"),  # its unit's working time in a week
-        ("due", "i8"),  # ending later costs the weight
-        ("weight", "f8"),
-        ("previous", "i8"),  # on its unit, or -1
-        ("taker", "i8"),  # the step whose start lets that one leave the unit, or -1
-        ("link", "i8"),  # that waits for it, or -1
-        ("first_link", "i8"),  # it waits for the links in `awaited` from here...
-        ("end_link", "i8"),  # ...up to here
-        ("first_hold", "i8"),
-        ("end_hold", "i8"),
-        ("first_break", "i8"),
-        ("end_break", "i8"),
         ("can_pause", "?"),
         ("has_started", "?"),
     ],
     align=True,
 )
-LINK = np.dtype([("least", "i8"), ("most", "i8"), ("ended", "i8"), ("last", "i8")])  # two of them scratch
-HOLD = np.dtype([("resource", "i8"), ("amount", "i8"), ("in_pauses", "?")], align=True)
-_MOMENT, _LOAD, _FREED_BY = range(3)
+CHARGE = np.dtype([("step", "i8"), ("due", "i8"), ("weight", "f8")])
+"""If the step ends after `due`, an order of this weight is late."""
 
 
 class Script(NamedTuple):
     turns: Array  # TURN[steps]
-    links: Array  # LINK[links]
-    awaited: Array
-    holds: Array  # HOLD[holds]
-    breaks: Array  # [breaks, 2]
-    capacities: Array  # [spans, 3]: from, to and level. Each resource's last span is its peak, for ever
-    first_capacity: Array  # [resources + 1]
-
-
-class Scratch(NamedTuple):
-    loads: Array  # [resources, rows, 3]
-    sizes: Array  # [resources]
-    causes: Array  # by step, the one that held it up, or -1
-    stakes: Array  # by step, the weight of the late orders behind it
+    charges: Array  # CHARGE
+    causes: Array  # by step, in the latest play: the step that held it up, or -1
+    stakes: Array  # by step, in the latest play: the weight of the late orders behind it
 
 
 class Plays(NamedTuple):
-    """The first four are [plays, steps]. The last two are by step, and add up over the plays."""
+    """The first four are [plays, turns]. The last two are by turn, and add up over the plays."""
 
     work: Array
     repairs: Array
     starts: Array
     ends: Array
-    overruns: Array  # of a longest wait before it
+    overruns: Array  # of a longest wait before it; solvers/script.py counts them from the times
     stakes: Array
 
 
-def blank_scratch(script: Script) -> Scratch:
-    resources, steps = len(script.first_capacity) - 1, len(script.turns)
-    rows = 2 * (steps + len(script.breaks) + 1)
-    loads, sizes = np.zeros((resources, rows, 3), np.int64), np.zeros(resources, np.int64)
-    return Scratch(loads, sizes, np.zeros(steps, np.int64), np.zeros(steps))
+@inner
+def start_from(plant: Plant, table: Timetable, step: int, moment: int, duration: int) -> int:
+    """Time a seated step as if it were released at this moment and took so long."""
+    node = table.nodes[step]
+    node.release, node.duration, node.hindered = moment, duration, True  # hindered, it reports `ready`
+    time_step(plant, table, step)
+    return wide(node.start)
 
 
 @inline
-def _held_until(script: Script, step: int, hold: int, start: int, end: int) -> tuple[int, int]:
-    """The end of the first stretch in which the resource is held, and the start of the next."""
-    turn = script.turns[step]
-    if script.holds[hold].in_pauses:
-        return end, end
-    at = next_break(script.breaks, turn.first_break, turn.end_break, start)
-    if at == turn.end_break:
-        return end, end
-    return min(end, script.breaks[at, 0]), script.breaks[at, 1]
-
-
-@inner
-def _shortage(script: Script, scratch: Scratch, step: int, start: int, end: int) -> tuple[int, int]:
-    """Until when the step first lacks a resource, and which step frees it then. `start` if it lacks none."""
-    turn, spans = script.turns[step], script.capacities
-    for hold in range(turn.first_hold, turn.end_hold):
-        resource, moment = script.holds[hold].resource, start
-        load, size = scratch.loads[resource], scratch.sizes[resource]
-        while moment < end:
-            pause, resumed = _held_until(script, step, hold, moment, end)
-            row = row_at(load, size, moment)
-            span = next_break(
-                spans, script.first_capacity[resource], script.first_capacity[resource + 1], moment
-            )
-            while moment < pause:
-                change = load[row + 1, _MOMENT] if row + 1 < size else FAR
-                moment = min(change, spans[span, 1])
-                if load[row, _LOAD] + script.holds[hold].amount > spans[span, 2]:
-                    return moment, load[row + 1, _FREED_BY] if moment == change else -1
-                row, span = row + (moment == change), span + (moment == spans[span, 1])
-            moment = resumed
-    return start, -1
-
-
-@inner
-def _take(script: Script, scratch: Scratch, step: int, start: int, end: int) -> None:
-    turn = script.turns[step]
-    for hold in range(turn.first_hold, turn.end_hold):
-        resource, moment = script.holds[hold].resource, start
-        load = scratch.loads[resource]
-        while moment < end:
-            pause, resumed = _held_until(script, step, hold, moment, end)
-            if moment < pause:
-                first, size = split_row(load, scratch.sizes[resource], moment)
-                last, scratch.sizes[resource] = split_row(load, size, pause)
-                load[last, _FREED_BY] = step
-                for row in range(first, last):
-                    load[row, _LOAD] += script.holds[hold].amount
-            moment = resumed
-
-
-@inline
-def _end(script: Script, step: int, start: int, work: int) -> int:
-    turn = script.turns[step]
-    if turn.can_pause:
-        return after_work(script.breaks, turn.first_break, turn.end_break, start, work)
-    return start + work
-
-
-@inner
-def _fit(script: Script, scratch: Scratch, step: int, moment: int, work: int, limit: int) -> tuple[int, int]:
-    """The first start with working time and resources, and the step that frees them. Maybe past `limit`."""
-    turn, holder = script.turns[step], -1
-    last = min(turn.end_break, next_break(script.breaks, turn.first_break, turn.end_break, limit) + 1)
-    while True:
-        start = first_window(script.breaks, turn.first_break, last, moment, 1 if turn.can_pause else work)
-        if start > limit:
-            return start, holder
-        moment, freed_by = _shortage(script, scratch, step, start, _end(script, step, start, work))
-        if moment == start:
-            return start, holder
-        holder = freed_by
-
-
-@inline
-def _ready(script: Script, step: int, starts: Array, ends: Array) -> tuple[int, int]:
-    """When the plan, the batch and the unit let it start, and the step that it waits for."""
-    turn = script.turns[step]
-    ready, wanted, cause = -FAR, turn.start, -1
-    for at in range(turn.first_link, turn.end_link):
-        link = script.links[script.awaited[at]]
-        wanted = min(wanted, link.ended + link.most)
-        if link.ended + link.least > ready:
-            ready, cause = link.ended + link.least, link.last
-    if turn.previous >= 0:
-        left = ends[turn.previous] if turn.taker < 0 else starts[turn.taker]
-        prepared = after_work(script.breaks, turn.first_break, turn.end_break, left, turn.gap)
-        if prepared > ready:
-            ready, cause = prepared, turn.previous if turn.taker < 0 else turn.taker
+def _start(plant: Plant, table: Timetable, turn: Any, work: int) -> tuple[int, int]:
+    """When a seated step starts, and the step that it has waited for, or -1."""
+    nodes, node, row = table.nodes, table.nodes[turn.step], plant.steps[turn.step]
+    wanted, ready, cause = turn.start, -FAR, -1
+    for lag in plant.lags[row.first_in : row.end_in]:
+        wanted = min(wanted, nodes[lag.step].end + lag.most)
+        if nodes[lag.step].end + lag.least > ready:
+            ready, cause = nodes[lag.step].end + lag.least, lag.step
     wanted = max(wanted, turn.earliest)
-    return (ready, cause) if ready >= wanted else (wanted, -1)
-
-
-@inline
-def _start(script: Script, scratch: Scratch, step: int, ready: int, work: int) -> tuple[int, int]:
-    """A batch that has grown too long for all of a week's shifts starts as if it had not, and runs over."""
-    turn = script.turns[step]
-    start, holder = _fit(script, scratch, step, ready, min(work, turn.work), FAR)
-    if work > turn.work:
-        limit = after_work(script.breaks, turn.first_break, turn.end_break, start, turn.week)
-        later, freed_by = _fit(script, scratch, step, start, work, limit)
-        if start < later <= limit:
-            return later, freed_by
-    return start, holder
-
-
-@inline
-def _play(script: Script, scratch: Scratch, plays: Plays, number: int) -> None:
-    starts, ends = plays.starts[number], plays.ends[number]
-    for step in range(len(script.turns)):
-        turn, work, repair = script.turns[step], plays.work[number, step], plays.repairs[number, step]
-        start, going, cause = turn.start, turn.earliest, -1
-        if not turn.has_started:
-            ready, cause = _ready(script, step, starts, ends)
-            start, holder = _start(script, scratch, step, ready, work)
-            going, cause, is_overrun = start, holder if holder >= 0 else cause, False
-            for at in range(turn.first_link, turn.end_link):
-                link = script.links[script.awaited[at]]
-                is_overrun |= start > link.ended + link.most
-            plays.overruns[step] += is_overrun
-        end = _end(script, step, going, work)
-        end = after_work(script.breaks, turn.first_break, turn.end_break, end, repair)
-        starts[step], ends[step], scratch.causes[step] = start, end, cause
-        scratch.stakes[step] = turn.weight if end > turn.due else 0.0
-        _take(script, scratch, step, going, end)
-        if turn.link >= 0 and end > script.links[turn.link].ended:
-            script.links[turn.link].ended, script.links[turn.link].last = end, step
+    start = start_from(plant, table, turn.step, wanted, min(work, turn.work))
+    if node.ready > ready:
+        ready, cause = node.ready, as_step(plant, turn.previous)
+        if cause >= 0 and leaves(plant, table, cause, turn.step) > nodes[cause].end:
+            cause = wide(plant.steps[cause].ahead)
+    cause = node.holder if node.holder >= 0 else cause if ready >= wanted else -1
+    if work > turn.work:  # one that is too long for all of a week's shifts starts as if it were not
+        later = start_from(plant, table, turn.step, start, work)
+        if start < later <= prepared(plant, table, turn.unit, start, turn.week):
+            return later, node.holder if node.holder >= 0 else cause
+    return start, cause
 
 
 @kernel
-def play(script: Script, scratch: Scratch, plays: Plays) -> None:
+def play(plant: Plant, table: Timetable, script: Script, plays: Plays) -> None:
+    causes, stakes = script.causes, script.stakes
     for number in range(len(plays.work)):
-        for resource in range(len(scratch.sizes)):
-            scratch.sizes[resource] = 1
-            scratch.loads[resource, 0, _MOMENT], scratch.loads[resource, 0, _LOAD] = -FAR, 0
-        for link in script.links:
-            link.ended = -FAR
-        _play(script, scratch, plays, number)
-        for step in range(len(script.turns) - 1, -1, -1):
-            plays.stakes[step] += scratch.stakes[step]
-            if scratch.causes[step] >= 0:
-                scratch.stakes[scratch.causes[step]] += scratch.stakes[step]
+        clear(plant, table)
+        for at, turn in enumerate(script.turns):
+            node, work = table.nodes[turn.step], plays.work[number, at]
+            seat(plant, table, turn.step, turn.unit, turn.previous)
+            node.gap = min(node.gap, turn.most_gap)
+            start, going, cause = turn.start, turn.earliest, -1
+            if not turn.has_started:
+                start, cause = _start(plant, table, turn, work)
+                going = start
+            end = prepared(plant, table, turn.unit, going, work) if turn.can_pause else going + work
+            node.start, node.end = start, prepared(plant, table, turn.unit, end, plays.repairs[number, at])
+            put(plant, table, turn.step)
+            plays.starts[number, at], plays.ends[number, at] = node.start, node.end
+            causes[turn.step], stakes[turn.step] = cause, 0.0
+        for charge in script.charges:
+            stakes[charge.step] += charge.weight * (table.nodes[charge.step].end > charge.due)
+        for at in range(len(script.turns) - 1, -1, -1):
+            step = script.turns[at].step
+            plays.stakes[at] += stakes[step]
+            if causes[step] >= 0:
+                stakes[causes[step]] += stakes[step]

@@ -69,9 +69,6 @@ def unit_steps(problem: Problem, schedule: Schedule) -> dict[str, list[UnitStep]
     return result
 
 
-batches = unit_steps  # the name under which solvers/script.py imports it
-
-
 def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:
     found = []
     for order in problem.open_orders:

@@ -6,29 +6,30 @@ Other fixed starts are pins.
 """
 
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from mmsp_core.engine import decode
-from mmsp_core.engine.plant import FAR, FORBIDDEN, OPTION, ORDER, SLOT, STEP, UNIT, Array, Plant, mirror
-from mmsp_core.engine.resources import profile_of
-from mmsp_core.engine.runs.process import Process
+from mmsp_core.engine.plant import FAR, FORBIDDEN, OPTION, SHARE, SLOT, STEP, TERM, UNIT, Array, Plant, mirror
 from mmsp_core.model.calendar import Calendar
-from mmsp_core.model.capacity import resource_load
 from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import OBJECTIVES, Score, outcomes
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.links import leaves, stays
+from mmsp_core.model.links import feeders_first, leaves, stays
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.solvers.breaks import break_table
+from mmsp_core.solvers.breaks import break_table, pace_of
 from mmsp_core.solvers.fixed import first_free_moment, history, is_history
 from mmsp_core.solvers.kinds import changeover_matrices
-from mmsp_core.solvers.process.ties import process_of
+from mmsp_core.solvers.lags import add_lags
+from mmsp_core.solvers.lines import Lines
+from mmsp_core.solvers.resolution import time_resolution
 from mmsp_core.solvers.steps import Steps
+from mmsp_core.solvers.supply import add_holds, supply_of
 
 OBJECTIVE_CODES = {
     "flow-time": decode.FLOW_TIME,
@@ -44,39 +45,46 @@ _MOST_WEEKS = 520  # of shifts; no step may end after them
 class Arrays:
     """One problem in the engine's terms."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, finished: Schedule | None = None) -> None:
+        """To time a `finished` schedule again, no step is history or a pin: each has its lags and holds."""
+        self.problem, self._is_finished = problem, finished is not None
         self.steps = steps = Steps(problem)
         self.units, self.count = steps.units, len(steps.batches)
         self._calendars = [Calendar(problem, unit.name) for unit in self.units]
-        self._fixed = fixed_steps(problem)
+        self._fixed = fixed_steps(problem) if finished is None else Schedule(())
         self._history = history(problem, self._fixed)
         self._staying = stays(problem, self._fixed)
-        self.blank = self.slots(self._fixed)
-        """Slots with only the fixed starts filled in."""
-        self.plant, self.orders = self._build()
+        self.blank = self.slots(self._fixed if finished is None else finished)
+        """Slots with only the fixed starts filled in, or with a finished schedule's times and no units."""
+        if self._is_finished:
+            self.blank["unit"] = -1
+        self.shares = self._shares()
+        """Arrays by share follow these rows, which go by order."""
+        self.plant = self._build()
         self._finished_flow = sum(o.end - o.start for o in outcomes(problem, self._fixed, finished=True))
         self.open_steps = int(self.plant.steps["active"].sum())
 
     @cached_property
-    def process(self) -> Process | None:
-        """None where the book has no process rules."""
-        return (
-            process_of(self.problem, self.steps, self.plant, self.blank, self._horizon)
-            if self.problem.process_rules
-            else None
-        )
+    def rules(self) -> frozenset[str]:
+        """In words, what the plant has beyond routes, changeovers, releases and due dates."""
+        plant = self.plant
+        used = {"breaks": len(plant.breaks), "resources": len(plant.holds), "fixed starts": len(plant.pins)}
+        return frozenset((*self.problem.process_rules, *(name for name, count in used.items() if count)))
 
     @cached_property
-    def owner(self) -> Array:
-        """By batch, the number of its order."""
-        return np.cumsum([batch == 1 for _, batch in self.steps.batches]) - 1
+    def lines(self) -> Lines:
+        problem, depth = self.problem, dict[str, int]()
+        for order in feeders_first(problem) if problem.feeds else ():
+            feeders = (problem.order[name] for name in problem.feeders(order))
+            makers = (batch.order for feeder in feeders for batch in problem.serving(feeder))
+            depth[order.name] = max((depth[name] + 1 for name in makers), default=0)
+        return Lines(self.plant, np.array([depth.get(order.name, 0) for order, _ in self.steps.batches]))
 
     @cached_property
     def aim(self) -> Array:
-        """By batch, its due date less its margin."""
-        margins = [self.problem.margin_of(order) for order, _ in self.steps.batches]
-        return np.where(self.orders["due"] < FAR, self.orders["due"] - np.array(margins), FAR)
+        """By share, its due date less its margin."""
+        margins = np.array([self.problem.margin_of(order) for order in self.problem.orders])
+        return np.where(self.shares["due"] < FAR, self.shares["due"] - margins[self.shares["order"]], FAR)
 
     @cached_property
     def stride(self) -> int:
@@ -85,10 +93,21 @@ class Arrays:
         return int(durations[durations > 0].mean())
 
     def ends(self, slots: Array) -> Array:
-        """By batch, when its whole order ends."""
+        """By share, when its whole order ends."""
         ends = np.full(len(self.problem.orders), -FAR)
-        np.maximum.at(ends, self.owner, slots["end"][self.orders["last"]])
-        return ends[self.owner]
+        np.maximum.at(ends, self.shares["order"], slots["end"][self.shares["last"]])
+        return ends[self.shares["order"]]
+
+    def charge(self, plant: Plant, side: Literal["first", "last"], **terms: Array | float) -> None:
+        """Set `due`, `weight` or `slope` for the orders' first or last steps. The values go by share."""
+        joint = self._is_joint
+        rows = np.arange(joint.sum()) + (side == "last") * joint.sum()
+        for name, given in terms.items():
+            values = np.broadcast_to(given, len(joint))
+            plant.steps[name][self.shares[side][~joint]], plant.terms[name][rows] = (
+                values[~joint],
+                values[joint],
+            )
 
     def slots(self, schedule: Schedule) -> Array:
         """Steps that the schedule lacks, or has on a unit that may not run them, get unit -1."""
@@ -97,11 +116,8 @@ class Arrays:
         slots["unit"], slots["end"][-1] = -1, -FAR
         for step in numbered(problem, schedule).steps:
             order = problem.order.get(step.order)
-            if (
-                order
-                and step.unit in problem.ways(order, step.place)
-                and step.batch in problem.batches(order)
-            ):
+            is_known = (step.order, step.batch) in problem.batch
+            if order and is_known and step.unit in problem.ways(order, step.place, step.batch):
                 slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end)
         for key, step in problem.past.steps.items():
             slots[steps.index(*key)] = (steps.unit_index[step.unit], step.start, step.end)
@@ -109,7 +125,7 @@ class Arrays:
 
     def schedule(self, slots: Array) -> Schedule:
         batches, units = self.steps.batches, self.units
-        rows = zip(self.steps.order.tolist(), self.steps.place.tolist(), slots[:-1].tolist(), strict=True)
+        rows = zip(self.steps.batch.tolist(), self.steps.place.tolist(), slots[:-1].tolist(), strict=True)
         return Schedule(
             tuple(
                 Step(
@@ -142,62 +158,123 @@ class Arrays:
         """
         due = self.aim
         targets = np.where(due < FAR, due, due[due < FAR].max(initial=0))
-        plant, last = mirror(self.plant), self.orders["last"]
-        targets = targets if ends is None else np.maximum(targets, ends)
-        plant.steps["release"][last] = -np.minimum(targets, self.plant.steps["limit"][last])
-        pins = plant.pins
-        plant.steps["release"][pins] = -self.blank["end"][pins]
+        plant = mirror(self.plant)
+        plant = plant._replace(terms=plant.terms.copy())
+        self.end_by(plant, targets if ends is None else np.maximum(targets, ends))
         return plant
 
-    def _build(self) -> tuple[Plant, Array]:
+    def end_by(self, backward: Plant, targets: Array) -> None:
+        """Release the batches of a mirrored plant at these moments, which go by share."""
+        last, limits = self.shares["last"], self.plant.steps["limit"]
+        backward.steps["release"][last] = -limits[last]
+        np.maximum.at(backward.steps["release"], last, -targets)
+        backward.steps["release"][backward.pins] = -limits[backward.pins]
+
+    def _shares(self) -> Array:
+        problem, table, finished = self.problem, self.steps, self.problem.past.finished
+        number = {key: at for at, key in enumerate(problem.batch)}
+        rows = [
+            (
+                at,
+                0,
+                number[batch.order, batch.number],
+                FAR if order.due is None or order.name in finished else order.due,
+                order.weight,
+            )
+            for at, order in enumerate(problem.orders)
+            for batch in problem.serving(order)
+        ]
+        shares = np.array(rows, SHARE)
+        shares["first"], shares["last"] = table.first[shares["last"]], table.last[shares["last"]]
+        return shares
+
+    @cached_property
+    def _is_joint(self) -> Array:
+        """By share: whether its order has other batches, or its batch other orders."""
+        order, last = self.shares["order"], self.shares["last"]
+        return (np.bincount(order)[order] > 1) | (np.bincount(last)[last] > 1)
+
+    def _terms(self, steps: Array) -> Array:
+        """For the first steps of the joint shares, and then for their last."""
+        shares = self.shares[self._is_joint]
+        terms, order, count = np.zeros(2 * len(shares), TERM), shares["order"], len(shares)
+        following = np.where(np.diff(order, append=-1), np.searchsorted(order, order), np.arange(count) + 1)
+        terms["step"], terms["order"] = np.append(shares["first"], shares["last"]), np.tile(order, 2)
+        terms["sibling"] = np.append(following, count + following)
+        for at, step in enumerate(terms["step"].tolist()):
+            terms["next"][at], steps["term"][step] = steps["term"][step], at
+        return terms
+
+    def _build(self) -> Plant:
         problem, table = self.problem, self.steps
         steps, units = self._linked_steps(), np.zeros(len(self.units), UNIT)
-        options = self._options(steps)
+        lags, options = add_lags(problem, table, steps, self.blank), self._options(steps)
+        units["opens"], units["closes"] = -FAR, FAR
         units["setup"] = [unit.setup for unit in self.units]
         units["can_pause"] = [unit.can_pause for unit in self.units]
         units["has_setups"][options["unit"][options["setup"] > 0]] = True
         batches, grades = [order for order, _ in table.batches], dict[Grade, int]()
         grade_of = np.array([grades.setdefault(problem.grade[order.name], len(grades)) for order in batches])
         kinds, units["table"], changeover = changeover_matrices(problem, list(grades), self.units)
-        steps["kind"][:-1] = kinds[grade_of[table.order]]
-        grade_of = grade_of[table.order[options["step"]]]  # by option
+        steps["kind"][:-1] = kinds[grade_of[table.batch]]
+        grade_of = grade_of[table.batch[options["step"]]]  # by option
         self._openings(steps, options, list(grades), grade_of)
-        breaks, self._horizon = self._breaks(units, options, int(changeover.max()))
-        steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], self._horizon))
-        demand, capacity, fixed_load = self._resources(steps, options, list(grades), grade_of)
+        breaks, horizon = self._breaks(units, options, int(changeover.max()))
+        steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], horizon))
+        resources = [resource for resource in problem.resources if resource.enforced]
+        self.capacity = np.array([round(1000 * resource.peak) for resource in resources], np.int64)
+        self.demand = self._demand(resources, steps, options, list(grades), grade_of)
+        """[options, resources]. These two are in thousandths."""
+        options["duration"][(self.demand > self.capacity).any(axis=1)] = 0
         pins = np.flatnonzero(steps["pinned"])
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
+        fixed = self.blank[pins]
+        options["duration"][steps["offset"][pins] + fixed["unit"]] = fixed["end"] - fixed["start"]
+        for (
+            unit,
+            start,
+            _,
+        ) in fixed.tolist():  # a batch of the past that is still in its unit hides the opening
+            if start < (opens := first_free_moment(problem, self.units[unit])):
+                units["opens"][unit] = opens
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]
-        first_unit = np.cumsum(sizes if problem.is_flow_shop else [], dtype=np.int64)
-        routes = (table.grid, np.arange(len(table.grid)), first_unit, False)
-        orders = np.zeros(self.count, ORDER)
-        orders["first"], orders["last"] = table.first, table.last
-        finished = problem.past.finished
-        orders["due"] = [FAR if o.due is None or o.name in finished else o.due for o in batches]
-        orders["weight"] = [order.weight for order in batches]
+        supply, first_span = supply_of(problem, resources, self._fixed, horizon)
         return Plant(
-            steps, options, units, *routes, changeover, breaks, demand, capacity, fixed_load, pins
-        ), orders
+            steps=steps,
+            options=options,
+            units=units,
+            grid=table.grid,
+            levels=np.arange(len(table.grid)),
+            first_unit=np.cumsum(sizes if problem.is_flow_shop else [], dtype=np.int64),
+            changeover=changeover,
+            breaks=breaks,
+            lags=lags,
+            terms=self._terms(steps),
+            holds=add_holds(resources, self.demand, options),
+            supply=supply,
+            first_span=first_span,
+            pins=pins,
+            pace=pace_of(self._calendars),
+            tick=time_resolution(problem) if problem.process_rules else 1,
+        )
 
     def _linked_steps(self) -> Array:
         problem, table = self.problem, self.steps
         steps = np.zeros(len(self.blank), STEP)
         own, fixed = steps[:-1], self.blank[:-1]
-        steps["before"], steps["after"], steps["limit"], steps["home_unit"] = -1, -1, FAR, -1
-        own["order"], own["level"], own["active"] = table.order, table.level, True
+        for name in ("before", "after", "behind", "ahead", "term", "home_unit", "home_next"):
+            steps[name] = -1
+        steps["limit"], steps["last_start"], steps["first_end"] = FAR, FAR, -FAR
+        own["batch"], own["level"], own["active"] = table.batch, table.level, True
         own["active"][[table.index(*step.key) for step in self._history.steps]] = False
         own["pinned"] = own["active"] & (fixed["unit"] >= 0)
         ready = np.array([max(0, problem.now or 0, order.release) for order, _ in table.batches])
-        for level in table.by_level():
-            past, open_steps = level[~own["active"][level]], level[own["active"][level]]
-            ready[table.order[past]] = np.maximum(ready[table.order[past]], fixed["end"][past])
-            own["release"][open_steps] = ready[table.order[open_steps]]
+        own["release"] = ready[table.batch] * own["active"]
         own["release"][own["pinned"]] = fixed["start"][own["pinned"]]
         own["limit"][own["pinned"]] = fixed["end"][own["pinned"]]
         later = np.flatnonzero(steps["active"][table.before])  # those that follow an active step
-        linked, past = later[own["active"][later]], later[~own["active"][later]]
+        linked = later[own["active"][later]]
         own["before"][linked], own["after"][table.before[linked]] = table.before[linked], linked
-        own["limit"][table.before[past]] = np.minimum(own["limit"][table.before[past]], fixed["start"][past])
         return steps
 
     def _options(self, steps: Array) -> Array:
@@ -286,18 +363,18 @@ class Arrays:
             wait = max(step.wait.least for order in problem.orders for step in problem.recipe(order))
             serial = len(self.blank) * ((2 + work // min(weekly)) * WEEK + wait)  # every step on its own
             horizon = min(max(begin, *moments) + serial, begin + _MOST_WEEKS * WEEK)
+            if self._is_finished:  # there is room for it to take three times as long
+                horizon = begin + 3 * max(0, int(self.blank["end"].max()) - begin) + 8 * WEEK
         last = max([horizon, *(step.end for step in self._fixed.steps)])
         breaks, rows = break_table(self._calendars, 0, last)
         units["first_break"], units["end_break"] = rows.T
         return breaks, horizon
 
-    def _resources(
-        self, steps: Array, options: Array, grades: list[Grade], grade_of: Array
-    ) -> tuple[Array, Array, Array]:
-        problem = self.problem
-        resources = [resource for resource in problem.resources if resource.enforced]
-        capacity = np.array([round(1000 * resource.peak) for resource in resources], np.int64)
-        demand = np.zeros((len(options), len(resources)), np.int64)
+    def _demand(
+        self, resources: list[Resource], steps: Array, options: Array, grades: list[Grade], grade_of: Array
+    ) -> Array:
+        """Fixed steps have none, since the supply is what they leave."""
+        problem, demand = self.problem, np.zeros((len(options), len(resources)), np.int64)
         if resources:
             products, product_of = np.unique([grade.product or "" for grade in grades], return_inverse=True)
             by_product = [
@@ -307,10 +384,4 @@ class Arrays:
             demand[:] = np.array(by_product)[product_of[grade_of], options["unit"]]
         for step in self._fixed.steps:
             demand[self._option(steps, step)] = 0
-        fixed_load = profile_of(
-            [resource_load(problem, self._fixed, resource.name) for resource in resources]
-        )
-        fixed_load[:, 1:] = fixed_load[:, 1:].clip(None, capacity)  # facts may pass it
-        options["duration"][(demand > capacity).any(axis=1)] = 0
-        options["holds"] = demand.any(axis=1)
-        return demand, capacity, fixed_load
+        return demand

@@ -1,9 +1,11 @@
 """Calendars as the engine's table of breaks."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mmsp_core.engine.calendar import PACE_CELLS, WEEK
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.calendar import Calendar, Span
 
@@ -21,3 +23,14 @@ def break_table(calendars: Iterable[Calendar], start: int, end: int) -> tuple[Ar
             spans += own
         rows.append(known[key])
     return np.array(spans, np.int64).reshape(-1, 2), np.array(rows, np.int64).reshape(-1, 2)
+
+
+def pace_of(calendars: Sequence[Calendar]) -> Array:
+    """The table of `engine.calendar.paced`: the clock runs with the share of the units that are at work."""
+    if not any(calendar.weekly_breaks for calendar in calendars):
+        return np.zeros(0)
+    moments = np.linspace(0, WEEK, PACE_CELLS + 1)
+    worked = len(calendars) * moments
+    for spans, count in Counter(tuple(calendar.weekly_breaks) for calendar in calendars).items():
+        worked -= count * sum((moments.clip(start, end) - start for start, end in spans), 0 * moments)
+    return worked * WEEK / worked[-1] if worked[-1] else np.zeros(0)

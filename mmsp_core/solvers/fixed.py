@@ -42,10 +42,3 @@ def obstacles(problem: Problem) -> list[str]:
         for violation in verify(problem, fixed_steps(problem))
         if violation.rule in (4, 5) and violation.step and is_history(problem, violation.step)
     ]
-
-
-def lacking_rules(problem: Problem, method: str) -> str:
-    """The refusal of a method that knows no process rules."""
-    *others, last = problem.process_rules
-    rules = f"{', '.join(others)} or {last}" if others else last
-    return f"{method} cannot plan {rules}, which this book has. Use caga-plus or cpsat."

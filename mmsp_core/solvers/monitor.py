@@ -3,7 +3,8 @@
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from mmsp_core.model.figures import Score
@@ -55,6 +56,15 @@ class Monitor:
         self._reports = 0
         self._stride = 1
         self._began = time.perf_counter()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For compiling, which is not charged to the time limit."""
+        since = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._began += time.perf_counter() - since
 
     @property
     def seconds(self) -> float:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant, by_level, longest
+from mmsp_core.engine.plant import FAR, Array, Plant, longest
 from mmsp_core.engine.rules import SOONEST, assign, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.process.arranger import Arranger
 
 
 def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
@@ -31,6 +30,9 @@ def at_home(plant: Plant, old: Array) -> Plant:
     """The plant, knowing where an earlier schedule had each step."""
     steps = plant.steps.copy()
     steps["home_unit"], steps["home_start"] = old["unit"], old["start"]
+    turn = np.lexsort((old["start"], old["unit"]))
+    units = old["unit"][turn]
+    steps["home_next"][turn[:-1]] = np.where((units[:-1] == units[1:]) & (units[1:] >= 0), turn[1:], -1)
     return plant._replace(steps=steps)
 
 
@@ -39,51 +41,30 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
     plant = at_home(arrays.plant, old)
     if floors is not None:
         plant.steps["release"] = np.maximum(plant.steps["release"], floors)
-    if arrays.process:
-        return Arranger(plant, arrays.process).mended(plant, arrays.blank, old)
-    steps, known = plant.steps, old["unit"] >= 0
+    steps, lines, board = plant.steps, arrays.lines, blank_board(plant)
     free = steps["active"] & ~steps["pinned"]
-    latest = _latest_starts(plant, old)
+    known = free & (old["unit"] >= 0)
+    limits = np.where(steps["limit"] < steps["limit"][-1], steps["limit"], FAR)
+    latest = lines.latest_starts(limits, np.where(known, old["end"] - old["start"], longest(plant)))
     wanted = np.where(known, old["start"], FAR)  # new steps come last, unless they are in a hurry
     # A step that must now be earlier for the sake of a fixed one goes first, and takes any window it finds.
     hurried = free & (latest < wanted) & (latest < FAR // 2)
-    steps["release"] = np.where(
-        free & known & ~hurried, np.maximum(steps["release"], wanted), steps["release"]
-    )
+    releases = np.where(known & ~hurried, np.maximum(steps["release"], wanted), steps["release"])
+    # What is tied to a fixed step has the least choice, so it may have to go first as well.
+    is_tied = (steps["last_start"] < FAR) | (steps["first_end"] > -FAR) | steps["pinned"]
+    is_tied = free & np.isin(lines.group, lines.group[is_tied])
+    moments = np.where(free, np.minimum(wanted, latest), -FAR)
     best: tuple[Array, int] | None = None
-    for slack in (0, 1, 4, None):
-        trial = plant._replace(steps=steps.copy())
-        if slack is not None:
-            lead = slack * int(plant.options["duration"].max())
-            trial.steps["release"][hurried] = np.maximum(steps["release"], latest - lead)[hurried]
-        slots = arrays.blank.copy()
-        line = _line(plant, np.where(hurried, -FAR, np.where(steps["pinned"], steps["release"], wanted)))
-        broken, _ = assign(trial, line, SOONEST, blank_board(plant), slots)
+    for slack, urgent in ((0, hurried), *((slack, hurried | is_tied) for slack in (0, 1, 4, None))):
+        lead = FAR if slack is None else slack * int(plant.options["duration"].max())
+        trial, slots = plant._replace(steps=steps.copy()), arrays.blank.copy()
+        trial.steps["release"][hurried] = np.maximum(releases, latest - lead)[hurried]
+        trial.steps["release"][~hurried] = releases[~hurried]
+        line = lines.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
+        broken, _ = assign(trial, line, SOONEST, FAR, board, slots)
         if best is None or broken < best[1]:
             best = slots, broken
-        if not broken or not hurried.any():
+        if not broken:
             break
     assert best is not None
     return best
-
-
-def _latest_starts(plant: Plant, old: Array) -> Array:
-    """How late each step may start, with its old length, and still reach its order's fixed steps."""
-    steps, slowest = plant.steps, longest(plant)
-    latest = np.full(len(steps), FAR)
-    for row in reversed([*by_level(plant)]):
-        length = np.where(old["unit"][row] >= 0, old["end"][row] - old["start"][row], slowest[row])
-        bounded = steps["pinned"][steps["after"][row]] | (steps["limit"][row] < steps["limit"][-1])
-        end = np.minimum(latest[steps["after"][row]], np.where(bounded, steps["limit"][row], FAR))
-        latest[row] = np.where(steps["pinned"][row], steps["release"][row], end - length)
-    return latest
-
-
-def _line(plant: Plant, priority: Array) -> Array:
-    """The steps by priority, each after its order's previous step."""
-    priority = np.append(priority[:-1], -FAR)
-    for row in by_level(plant):
-        before = plant.steps["before"][row]
-        free_before = np.where(plant.steps["pinned"][before], -FAR, priority[before])
-        priority[row] = np.maximum(priority[row], free_before)
-    return np.argsort(priority[:-1], kind="stable")

@@ -1,54 +1,71 @@
-"""From a valid schedule to the script that engine/play.py plays."""
+"""A finished schedule in the engine's terms: to play it through, or to ask why one of its steps waits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array
-from mmsp_core.engine.play import HOLD, LINK, TURN, Plays, Script, blank_scratch, play
-from mmsp_core.model.calendar import Calendars, total
-from mmsp_core.model.capacity import capacities
+from mmsp_core.engine.play import CHARGE, TURN, Plays, Script, play
+from mmsp_core.engine.probe import CALENDAR, FIRST_HOLD, OTHER_RULES, lay_out, probe
+from mmsp_core.engine.timetable import blank_timetable
+from mmsp_core.model.calendar import Calendars, Span, total
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.links import leaves, links, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.timeline import batches
-from mmsp_core.solvers.breaks import break_table
-
-_AHEAD = 8 * WEEK  # calendars reach so far past the plan, and twice its length besides
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.fixed import first_free_moment
 
 
 class Player:
-    """Arrays by step follow `steps`."""
+    """Plays a schedule that keeps every rule. Arrays by turn follow `steps`."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
-        self._staying, self._batches = stays(problem, schedule), batches(problem, schedule)
+        self._arrays, self._staying = Arrays(problem, schedule), stays(problem, schedule)
+        self._table = blank_timetable(self._arrays.plant)
         self._previous = self._previous_steps()
         self.steps = self._in_turn()
-        self._number = {step.key: number for number, step in enumerate(self.steps)}
-        first, last = min(step.start for step in self.steps), max(step.end for step in self.steps)
-        self._span = min(first, problem.past.now), last + 2 * (last - first) + _AHEAD
-        self.turns = np.zeros(len(self.steps), TURN)
-        self.turns["due"] = FAR
-        breaks = self._breaks()
-        self._set_times()
-        self._script = Script(self.turns, *self._links(), self._holds(), breaks, *self._capacities())
-        self._scratch = blank_scratch(self._script)
+        self.turn_of = {step.key: turn for turn, step in enumerate(self.steps)}
+        self.turns = np.array([self._turn(step) for step in self.steps], TURN)
+        count = len(self._arrays.steps)
+        self._script = Script(self.turns, np.zeros(0, CHARGE), np.zeros(count, np.int64), np.zeros(count))
+        self._find_longest_waits()
         self._free_the_prompt()
+
+    def charge(self, turns: Array, due: Array | int, weight: Array | float) -> None:
+        """What is at stake: an order of this weight is late if the step ends after `due`."""
+        charges = np.zeros(len(turns), CHARGE)
+        charges["step"], charges["due"], charges["weight"] = self.turns["step"][turns], due, weight
+        self._script = self._script._replace(charges=charges)
 
     def play(self, work: Array, repairs: Array) -> Plays:
         """Each row is one play."""
         count = len(self.steps)
         times = np.empty_like(work), np.empty_like(work)
         plays = Plays(work, repairs, *times, np.zeros(count, np.int64), np.zeros(count))
-        play(self._script, self._scratch, plays)
-        return plays
+        play(self._arrays.plant, self._table, self._script, plays)
+        target, link, most = self._waits.T
+        ended = np.maximum.reduceat(plays.ends[:, self._sources], self._first_source, axis=1)
+        is_overrun = np.zeros(work.shape[::-1], bool)
+        np.logical_or.at(is_overrun, target, (plays.starts[:, target] > ended[:, link] + most).T)
+        return plays._replace(overruns=is_overrun.sum(axis=1))
 
     @property
     def longest_waits(self) -> int:
         """The count of steps that have one before them."""
-        turns, script = self.turns[~self.turns["has_started"]], self._script
-        limited = np.append(0, np.cumsum(script.links["most"][script.awaited] < FAR))
-        return int((limited[turns["end_link"]] > limited[turns["first_link"]]).sum())
+        return len(np.unique(self._waits[:, 0]))
+
+    def _find_longest_waits(self) -> None:
+        """Each counts from the last of its sources to end, which may be another in every play."""
+        found, turn = [link for link in links(self._problem) if link.wait.most is not None], self.turn_of
+        self._sources = np.array([turn[key] for link in found for key in link.sources], np.int64)
+        self._first_source = np.cumsum([0, *(len(link.sources) for link in found)])[:-1]
+        rows = [(turn[key], at, link.wait.most) for at, link in enumerate(found) for key in link.targets]
+        waits = np.array(rows, np.int64).reshape(-1, 3)
+        self._waits = waits[~self.turns["has_started"][waits[:, 0]]]
 
     def _free_the_prompt(self) -> None:
         """A step that the plan starts as soon as its batch and unit are ready does so in every play.
@@ -57,8 +74,8 @@ class Player:
         """
         turns, work = self.turns, self.turns["work"][None].copy()
         self.play(work, 0 * work)
-        may_spoil = np.append(self._script.links["most"] < FAR, False)[turns["link"]]
-        prompt = (self._scratch.causes >= 0) & ~may_spoil
+        prompt = self._script.causes[turns["step"]] >= 0
+        prompt[self._sources] = False
         turns["start"][prompt] = turns["earliest"][prompt]
 
     def _has_started(self, step: Step) -> bool:
@@ -76,6 +93,7 @@ class Player:
         return found
 
     def _taker(self, step: Step) -> Step | None:
+        """The step whose start lets the batch before this one leave the unit."""
         taker = self._staying.get(self._previous[step.key]) if step.key in self._previous else None
         return taker if taker and taker.key != step.key and taker.start <= step.start else None
 
@@ -89,85 +107,86 @@ class Player:
             found.update((link.key, link) for link in reversed(chain))
         return list(found.values())
 
-    def _breaks(self) -> Array:
-        number = {unit: at for at, unit in enumerate(self._schedule.by_unit)}
-        calendars, own = [self._calendars[unit] for unit in number], [number[s.unit] for s in self.steps]
-        breaks, rows = break_table(calendars, *self._span)
-        self.turns["first_break"], self.turns["end_break"] = rows[own].T
-        self.turns["week"] = np.array([WEEK - total(calendar.weekly_breaks) for calendar in calendars])[own]
-        return breaks
-
-    def _set_times(self) -> None:
-        prepared = {b.step.key: b.setup + b.changeover for row in self._batches.values() for b in row}
-        rows = [self._times(step, prepared[step.key]) for step in self.steps]
-        names = ("earliest", "work", "gap", "can_pause", "has_started")
-        for name, column in zip(names, zip(*rows, strict=True), strict=True):
-            self.turns[name] = column
-        self.turns["start"] = [step.start for step in self.steps]
-        for name, others in (
-            ("previous", (self._previous.get(step.key) for step in self.steps)),
-            ("taker", map(self._taker, self.steps)),
-        ):
-            self.turns[name] = [self._number[other.key] if other else -1 for other in others]
-
-    def _times(self, step: Step, gap: int) -> tuple[int, int, int, bool, bool]:
-        problem, calendar, now = self._problem, self._calendars[step.unit], self._problem.past.now
-        unit = problem.unit[step.unit]
+    def _turn(self, step: Step) -> tuple[int, ...]:
+        """A row of TURN."""
+        problem, plant, numbers = self._problem, self._arrays.plant, self._arrays.steps
+        calendar, unit, previous = (
+            self._calendars[step.unit],
+            problem.unit[step.unit],
+            self._previous.get(step.key),
+        )
+        number, on = numbers.index(*step.key), numbers.unit_index[step.unit]
+        seat = number, on, numbers.index(*previous.key) if previous else len(plant.steps) + on
+        week = WEEK - total(calendar.weekly_breaks)
         if self._has_started(step):
-            going = min(max(now, step.start), step.end)
+            going = min(max(problem.past.now, step.start), step.end)
             left = calendar.working_time(going, step.end)
             pauses = unit.can_pause and calendar.after(going, left) == step.end  # a fact keeps no calendar
-            return going, left if pauses else step.end - going, 0, pauses, True
-        earliest = step.start
-        if not problem.has_fixed_start(*step.key):
-            opens = calendar.after(max(now, problem.free_from(unit)), gap)
-            earliest = min(earliest, max(opens, problem.order[step.order].release))
-        if previous := self._previous.get(step.key):  # a fixed start may have less than it needs
-            gap = min(gap, calendar.working_time(leaves(self._staying, previous, step), step.start))
-        return earliest, calendar.working_time(step.start, step.end), gap, unit.can_pause, False
+            return *seat, step.start, going, left if pauses else step.end - going, FAR, week, pauses, True
+        earliest = max(first_free_moment(problem, unit), problem.order[step.order].release)
+        if previous is None or self._has_started(previous):
+            earliest = max(earliest, plant.options["opening"][plant.steps["offset"][number] + on])
+        earliest = step.start if problem.has_fixed_start(*step.key) else min(earliest, step.start)
+        most_gap = step.start  # the gap of a unit's first batch is a moment
+        if previous:
+            most_gap = calendar.working_time(leaves(self._staying, previous, step), step.start)
+        work = calendar.working_time(step.start, step.end)
+        return *seat, step.start, earliest, work, most_gap, week, unit.can_pause, False
 
-    def _links(self) -> tuple[Array, Array]:
-        found, number = list(links(self._problem)), self._number
-        table = np.zeros(len(found), LINK)
-        table["least"] = [link.wait.least for link in found]
-        table["most"] = [FAR if link.wait.most is None else link.wait.most for link in found]
-        sources = [(number[key], at) for at, link in enumerate(found) for key in link.sources]
-        steps, own = np.array(sources, np.int64).reshape(-1, 2).T
-        self.turns["link"] = -1
-        self.turns["link"][steps] = own
-        targets = sorted((number[key], at) for at, link in enumerate(found) for key in link.targets)
-        steps, awaited = np.array(targets, np.int64).reshape(-1, 2).T.copy()
-        self.turns["first_link"], self.turns["end_link"] = _ranges(steps, len(self.steps))
-        return table, awaited
 
-    def _holds(self) -> Array:
-        problem, resources = self._problem, [r for r in self._problem.resources if r.enforced]
-        holds = [
-            (number, (at, round(1000 * amount), resource.held_in_pauses))
-            for number, step in enumerate(self.steps)
-            for at, resource in enumerate(resources)
-            if (
-                amount := problem.amount(
-                    resource.name, problem.order[step.order].product, problem.unit[step.unit]
-                )
-            )
+class Lost(NamedTuple):
+    """The idle time of its unit that a step could not have used."""
+
+    to_breaks: list[tuple[int, int]]  # the start and the length of each gap that is too short before one
+    to_other_rules: int  # that the engine's timing knows, and that have no entry of their own here
+    to_resources: dict[str, int]
+
+
+class Prober:
+    """Asks the engine's timing about any schedule, even one that lacks steps or breaks rules."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        problem = replace(problem, progress=(), fixed=(), now=None)  # so that the past has its crews too
+        self._arrays = arrays = Arrays(problem, schedule)
+        self._resources = [resource.name for resource in problem.resources if resource.enforced]
+        self._table, slots = blank_timetable(arrays.plant), arrays.blank.copy()
+        slots["start"], slots["end"] = -FAR, -FAR
+        first, end = (arrays.plant.steps[name].tolist() for name in ("first_unit", "end_unit"))
+        laid: dict[int, Step] = {}
+        for step in schedule.steps:
+            if (step.order, step.batch) in problem.batch and step.place in problem.places(
+                problem.order[step.order]
+            ):
+                number, unit = arrays.steps.index(*step.key), arrays.steps.unit_index[step.unit]
+                if first[number] <= unit < end[number]:
+                    slots[number], laid[number] = (unit, step.start, step.end), step
+        self._number = {step: number for number, step in laid.items()}
+        lay_out(arrays.plant, self._table, slots)
+
+    def lost(self, step: Step, work: int, preparation: int, idle: Sequence[Span]) -> Lost:
+        """`idle` are spans of working time. Nothing is known of a step on a unit foreign to its route."""
+        arrays, plant = self._arrays, self._arrays.plant
+        if step not in self._number:
+            return Lost([], 0, {})
+        number = self._number[step]
+        at = plant.steps["offset"][number] + arrays.steps.unit_index[step.unit]
+        holds = plant.holds[plant.options["first_hold"][at] : plant.options["end_hold"][at]]
+        names = [self._resources[resource] for resource in holds["resource"].tolist()]
+        for name, resource, amount in zip(names, holds["resource"], holds["amount"], strict=True):
+            if amount > arrays.capacity[resource]:  # the timing would look for room for ever
+                return Lost([], 0, {name: total(idle)})
+        lost = np.zeros((len(idle), FIRST_HOLD + len(holds)), np.int64)
+        probe(
+            plant,
+            self._table,
+            number,
+            max(1, work),
+            preparation,
+            np.array(idle, np.int64).reshape(-1, 2),
+            lost,
+        )
+        gaps = [
+            (start, time) for (start, _), time in zip(idle, lost[:, CALENDAR].tolist(), strict=True) if time
         ]
-        steps = np.array([number for number, _ in holds], np.int64)
-        self.turns["first_hold"], self.turns["end_hold"] = _ranges(steps, len(self.steps))
-        return np.array([hold for _, hold in holds], HOLD)
-
-    def _capacities(self) -> tuple[Array, Array]:
-        spans: list[tuple[int, int, int]] = []
-        borders = [0]
-        for resource in (resource for resource in self._problem.resources if resource.enforced):
-            levels = [*capacities(self._problem, resource, *self._span), (self._span[1], resource.peak)]
-            ends = [*(moment for moment, _ in levels[1:]), FAR]
-            spans += [(at, end, round(1000 * level)) for (at, level), end in zip(levels, ends, strict=True)]
-            borders.append(len(spans))
-        return np.array(spans, np.int64).reshape(-1, 3), np.array(borders, np.int64)
-
-
-def _ranges(owners: Array, count: int) -> tuple[Array, Array]:
-    """Where each number's entries begin and end in a sorted array."""
-    borders = np.searchsorted(owners, np.arange(count + 1))
-    return borders[:-1], borders[1:]
+        sums = lost.sum(axis=0).tolist()
+        return Lost(gaps, sums[OTHER_RULES], dict(zip(names, sums[FIRST_HOLD:], strict=True)))

@@ -16,7 +16,7 @@ from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.exact.clash import clash
-from mmsp_core.solvers.fixed import lacking_rules, obstacles
+from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor, Progress, cores
 from mmsp_core.solvers.paper import caga
@@ -52,8 +52,6 @@ def solve(
         )
     if options.method in _EXACT and (refusal := _EXACT[options.method].refusal(problem, options.objective)):
         raise InputError(refusal)
-    if options.method in ("caga", "ga") and problem.process_rules:
-        raise InputError(lacking_rules(problem, options.method))
     limit = Limit(problem, options.objective)
     if start_from and hold == "all" and not verify(problem, start_from):
         return _bounded(

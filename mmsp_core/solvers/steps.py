@@ -9,7 +9,7 @@ from mmsp_core.model.records import Order
 
 
 class Steps:
-    """Steps are numbered level by level, and within a level by order. A split order counts as its batches.
+    """Steps are numbered level by level, and within a level by batch.
 
     A level is a place in the routes. In a flow shop it is a stage, so that a step's number does not depend on
     the stages that its order skips. Units are numbered stage by stage.
@@ -19,28 +19,28 @@ class Steps:
         self._problem = problem
         self.units = [unit for stage in problem.stages for unit in problem.units_of[stage]]
         self.unit_index = {unit.name: u for u, unit in enumerate(self.units)}
-        self.batches = [(order, batch) for order in problem.orders for batch in problem.batches(order)]
+        self.batches = [(problem.order[name], number) for name, number in problem.batch]
         self._batch_index = {(order.name, batch): j for j, (order, batch) in enumerate(self.batches)}
         self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
         self._known: dict[tuple[int, float | None], np.ndarray] = {}
-        tables = [self._ways(order) for order, _ in self.batches]
-        order = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        tables = [self._ways(order, number) for order, number in self.batches]
+        batch = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         level, place, unit, duration, setup = np.concatenate(tables).T
-        keys, first, step = np.unique(level * len(tables) + order, return_index=True, return_inverse=True)
-        self.level, self.order = np.divmod(keys, len(tables))  # these three by step
+        keys, first, step = np.unique(level * len(tables) + batch, return_index=True, return_inverse=True)
+        self.level, self.batch = np.divmod(keys, len(tables))  # these three by step
         self.place = place[first]
         self.grid = np.full(
             (len(problem.stages) if problem.is_flow_shop else level.max() + 1, len(tables)), -1
         )
-        self.grid[self.level, self.order] = np.arange(len(keys))
-        self._by_order = np.argsort(self.order, kind="stable")
-        self._first = np.searchsorted(self.order[self._by_order], np.arange(len(tables) + 1))
+        self.grid[self.level, self.batch] = np.arange(len(keys))
+        self._by_batch = np.argsort(self.batch, kind="stable")
+        self._first = np.searchsorted(self.batch[self._by_batch], np.arange(len(tables) + 1))
         self.first, self.last = (
-            self._by_order[self._first[:-1]],
-            self._by_order[self._first[1:] - 1],
-        )  # by order
+            self._by_batch[self._first[:-1]],
+            self._by_batch[self._first[1:] - 1],
+        )  # by batch
         self.before = np.full(len(keys), -1)
-        self.before[self._by_order[1:]] = self._by_order[:-1]
+        self.before[self._by_batch[1:]] = self._by_batch[:-1]
         self.before[self.first] = -1
 
         only = np.full(len(keys), -1)  # a fixed step has its own unit alone
@@ -58,18 +58,18 @@ class Steps:
         self.way_step, self.way_unit, self.way_duration, self.way_setup = joined  # these four by way
 
     def __len__(self) -> int:
-        return len(self.order)
+        return len(self.batch)
 
     def index(self, order: str, place: int, batch: int) -> int:
-        return int(self._by_order[self._first[self._batch_index[order, batch]] + place - 1])
+        return int(self._by_batch[self._first[self._batch_index[order, batch]] + place - 1])
 
     def by_level(self) -> Iterator[np.ndarray]:
         return (row[row >= 0] for row in self.grid)
 
-    def _ways(self, order: Order) -> np.ndarray:
+    def _ways(self, order: Order, batch: int) -> np.ndarray:
         """A row for each: level, place, unit, duration and setup."""
         problem, recipe = self._problem, self._problem.recipe(order)
-        size = problem.batch_size(order)
+        size = problem.batch_size(order, batch)
         if (id(recipe), size) not in self._known:
             levels = [
                 self._stage_index[stages[0]] if problem.is_flow_shop else at
@@ -78,7 +78,7 @@ class Steps:
             rows = [
                 (levels[at], at + 1, self.unit_index[unit], problem.length(way, size), way.setup)
                 for at in range(len(recipe))
-                for unit, way in problem.ways(order, at + 1).items()
+                for unit, way in problem.ways(order, at + 1, batch).items()
             ]
             self._known[id(recipe), size] = np.array(rows, np.int64)
         return self._known[id(recipe), size]

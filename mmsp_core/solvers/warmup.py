@@ -2,88 +2,90 @@
 
 import gc
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from mmsp_core.engine.decode import TARDINESS, measure
 from mmsp_core.engine.genetic import match_segments, reverse_segments
+from mmsp_core.engine.jit import is_missing
+from mmsp_core.engine.plant import FAR, SLOT
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import FREE, Operation, Processing, Wait
+from mmsp_core.model.route import Operation, Processing
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
+from mmsp_core.solvers.bounds.priced import priced_bound
+from mmsp_core.solvers.child import Child
+from mmsp_core.solvers.monitor import cores
 from mmsp_core.solvers.paper.rules import Rule
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Annealer
-from mmsp_core.solvers.plus.incumbent import Incumbent
-from mmsp_core.solvers.plus.race import may_race
+from mmsp_core.solvers.plus.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.relinking import Learner
-from mmsp_core.solvers.plus.starts import starts
-from mmsp_core.solvers.script import Player
+from mmsp_core.solvers.plus.starts import by_rule
+from mmsp_core.solvers.script import Player, Prober
 
-_USUAL, _FOR_ROUTES = ("rules", "sequences", "dispatch", "paths", "genetic"), ("routes", "tabu")
-_FOR_PROCESSES = ("arrange", "runs", "line")
-EVERYTHING = (*_USUAL, *_FOR_ROUTES, *_FOR_PROCESSES, "sweep", "play", "tails")
+EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
 
 
-def _is_swept(problem: Problem, objective: str) -> bool:
-    """Whether `phases` may choose sweeps."""
-    has_choice = len(problem.units) > len(problem.stages) or not problem.is_flow_shop
-    is_long = has_choice and problem.step_count >= phases.LEAST_LONG and objective != "makespan"
-    return is_long or any(resource.enforced for resource in problem.resources)
-
-
-def _needs(problem: Problem, options: Options) -> tuple[str, ...]:
-    if problem.process_rules:
-        is_line = options.objective == "makespan" and len(problem.units) == len(problem.stages)
-        return _FOR_PROCESSES[: 1 if options.method == "cpsat" else 2 + is_line]
-    own: tuple[str, ...] = ("sequences", "dispatch") if problem.is_flow_shop else ("routes",)
-    if not problem.is_flow_shop and options.objective == "makespan":
-        own += ("tabu",)
-    own += ("sweep",) * _is_swept(problem, options.objective)
-    own += ("tails",) * ("sweep" in own and may_race(problem))
-    own += ("paths",) * (seconds_for_bound(problem, options) > 0)
-    return _NEEDS.get(options.method, ("rules", *own))
-
-
 def warm_up(problem: Problem | None = None, options: Options | None = None) -> None:
-    """Returns once the kernels that such a run needs, or all of them, are ready."""
-    prepare(EVERYTHING if problem is None else _needs(problem, options or Options()))
+    """Returns once the kernels that such a run is likely to need, or all of them, are ready.
+
+    A run that needs another specialist after all stops its clock to prepare it.
+    """
+    method = (options or Options()).method
+    prepare(EVERYTHING if problem is None else _NEEDS.get(method, _for_caga_plus(problem)))
+
+
+def _for_caga_plus(problem: Problem) -> tuple[str, ...]:
+    if problem.process_rules:
+        return "general", "rules"
+    is_long = problem.is_flow_shop and problem.step_count >= phases.LEAST_LONG
+    return "general", "rules", "paths", "dispatch" if problem.is_flow_shop else "tabu", *["tails"] * is_long
 
 
 def parts_for(*problems: Problem) -> tuple[str, ...]:
-    """What any run on these books may need. Without one, what most books need."""
-    plain = [problem for problem in problems if not problem.process_rules]
-    parts = _USUAL * (bool(plain) or not problems) + _FOR_PROCESSES * (len(plain) < len(problems))
-    parts += _FOR_ROUTES * any(not problem.is_flow_shop for problem in plain)
-    swept = [problem for problem in plain if _is_swept(problem, "tardiness")]
-    return parts + ("sweep",) * bool(swept) + ("tails",) * any(map(may_race, swept))
+    """What the dashboard is likely to need for these books. Without one, what it needs for any."""
+    own = (part for problem in problems for part in _for_caga_plus(problem))
+    return tuple(dict.fromkeys(("general", "rules", *own, "play", "genetic")))
 
 
 def prepare(parts: tuple[str, ...]) -> None:
-    for name in parts:
-        if name not in _ready:
-            with _lock:
-                collecting = gc.isenabled()
-                gc.disable()  # collecting the compiler's millions of objects takes a tenth of its time
-                try:
-                    _try_out(name)
-                finally:
-                    if collecting:
-                        gc.enable()
-                _ready.add(name)
+    """The general search takes as long as the usual others together. So a second core compiles those."""
+    if _ready.issuperset(parts):
+        return
+    with _lock:
+        others = tuple(name for name in parts if name != "general")
+        if 0 < len(others) < len(parts) and is_missing("general") and cores() > 1:
+            with ThreadPoolExecutor(1) as thread, Child() as child:
+                call = thread.submit(child.call, prepare, others)
+                _compile("general")
+                wait([call])  # whatever it has failed to do is done below
+        for name in parts:
+            _compile(name)
+
+
+def _compile(name: str) -> None:
+    if name not in _ready:
+        collecting = gc.isenabled()
+        gc.disable()  # collecting the compiler's millions of objects takes a tenth of its time
+        try:
+            _try_out(name)
+        finally:
+            if collecting:
+                gc.enable()
+        _ready.add(name)
 
 
 def _try_out(name: Any) -> None:
     orders = (Order("A", "P", 1), Order("B", "P", 1))
-    wait = Wait(most=0) if name in _FOR_PROCESSES else FREE
-    recipe = tuple(Operation({unit: Processing(1)}, wait) for unit in "UV")
+    recipe = tuple(Operation({unit: Processing(1)}) for unit in "UV")
     arrays = Arrays(Problem(("S", "T"), (Unit("U", "S"), Unit("V", "T")), orders, {"P": recipe}))
     if name == "genetic":
         agents, cuts = np.array([[[0, 1], [0, 1]]], np.int32), np.zeros((1, 2, 2), np.int64)
@@ -92,14 +94,17 @@ def _try_out(name: Any) -> None:
         match_segments(agents, agents, cuts, np.zeros(2, np.int64))
         return
     phase = phases.tardiness(Aims(arrays, "tardiness"))
-    _, agent = next(starts(phase, arrays.blank, np.random.default_rng(0), True))
+    agent = Agent.of(np.array([(0, 0, 1), (0, 1, 2), (1, 1, 2), (1, 2, 3), (-1, 0, -FAR)], SLOT))
     if name == "rules":
-        Incumbent(Aims(arrays, "tardiness")).keep(agent.slots)
+        by_rule(phase, arrays, np.arange(2))
+        measure(arrays.shares, agent.slots, TARDINESS, 0)
     elif name == "paths":
         priced_bound(arrays, "tardiness", agent.slots, 0.01)
     elif name == "play":
-        Player(arrays.problem, arrays.schedule(agent.slots)).play(*np.ones((2, 1, 4), np.int64))
+        schedule = arrays.schedule(agent.slots)
+        Player(arrays.problem, schedule).play(*np.ones((2, 1, 4), np.int64))
+        Prober(arrays.problem, schedule).lost(schedule.steps[0], 1, 0, [(0, 1)])
     elif name == "tabu":
         Learner(phase, agent).learn(1, 1)
-    elif name != "arrange":
+    else:
         Annealer(replace(phase, neighbourhood=name)).anneal(agent, 1.0, 1.0, 1, 1)

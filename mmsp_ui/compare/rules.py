@@ -21,13 +21,6 @@ SAME, OPTIMISED = "Same order sequences", "Each rule optimised"
 
 def compare_rules() -> None:
     problem, values = need_problem(), workspace().values
-    if problem.process_rules:
-        rules = ", ".join(problem.process_rules)
-        st.info(
-            f"The two published rules cannot plan what this book has: {rules}. You can compare two plans.",
-            icon=":material/info:",
-        )
-        return
     latest: RuleComparison | None = values.get(_LATEST)
     active = next((job for job in latest.jobs if job.active), None) if latest else None
     with st.container(border=True):

@@ -5,11 +5,12 @@ import random
 import numpy as np
 import pytest
 
+from mmsp_core.engine.plant import FAR
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus import phases, specialists
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import starts
@@ -24,16 +25,16 @@ def test_its_times_are_those_of_the_timing_rules(forbidden):
     for seed in range(40):
         problem = random_plant(seed, orders=8, units=3, forbidden=forbidden, routes=True)
         arrays = Arrays(problem)
-        if not (phase := phases.makespan(arrays).by_tabu()):
+        if not (phase := specialists.tabu(phases.makespan(arrays))):
             continue
-        slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))[1].slots
+        slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
         learner = Learner(phase, Agent.of(slots))
         learner.learn(50_000, seed)
         best = learner.best
         assert bool(best.excess) == bool(verify(problem, arrays.schedule(best.slots))), seed
         if not best.excess:
             afresh = best.slots.copy()
-            assign(phase.plant, best.line, GIVEN, blank_board(phase.plant), afresh)
+            assign(phase.plant, best.line, GIVEN, FAR, blank_board(phase.plant), afresh)
             assert (afresh == best.slots).all(), seed
             improved += best.slots["end"].max() < slots["end"].max()
     assert improved >= 20

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mmsp_core.engine.plant import FAR
 from mmsp_core.engine.rules import GIVEN, assign
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.figures import figures
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.plus import phases
+from mmsp_core.solvers.plus import phases, specialists
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.starts import starts
@@ -23,8 +24,8 @@ def begin(problem, objective, seed=0):
     arrays = Arrays(problem)
     aims = Aims(arrays, objective)
     phase = phases.tardiness(aims) if objective == "tardiness" else phases.after_lateness(aims, None)
-    slots = next(starts(phase, arrays.blank, np.random.default_rng(seed), True))[1].slots
-    return arrays, phase.by_tails(), Agent.of(slots)
+    slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
+    return arrays, replace(phase, neighbourhood="tails"), Agent.of(slots)
 
 
 def dated(seed, objective, orders, **rules):
@@ -43,7 +44,7 @@ def test_times_and_costs_are_those_of_the_schedule(objective):
         annealer = Annealer(phase)
         annealer.anneal(agent, 50.0, 2.0 * HOUR, 30_000, seed)
         found, afresh = arrays.schedule(phase.forward(agent.slots)), agent.slots.copy()
-        assign(phase.plant, agent.line, GIVEN, annealer.board, afresh)
+        assign(phase.plant, agent.line, GIVEN, FAR, annealer.board, afresh)
         assert (afresh == agent.slots).all(), seed
         uphill += annealer.uphill
         assert bool(agent.excess) == bool(verify(problem, found)), seed
@@ -84,7 +85,7 @@ def test_while_each_order_has_a_lane_no_cold_move_makes_a_plan_worse(objective):
 
 
 def _is_past_a_limit(phase, agent):
-    return assign(phase.plant, agent.line, GIVEN, Annealer(phase).board, agent.slots.copy())[0] > 0
+    return assign(phase.plant, agent.line, GIVEN, FAR, Annealer(phase).board, agent.slots.copy())[0] > 0
 
 
 def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
@@ -98,8 +99,8 @@ def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
 
 def test_no_move_breaks_a_limit_however_hot():
     arrays, _, agent = begin(synthetic_plant(80, slack=0.8), "tardiness")
-    phase = phases.tardiness(Aims(arrays, "tardiness")).by_tails()
-    last = arrays.orders["last"][::7]
+    phase = replace(phases.tardiness(Aims(arrays, "tardiness")), neighbourhood="tails")
+    last = arrays.shares["last"][::7]
     phase.plant.steps["limit"][last] = limits = agent.slots["end"][last] + HOUR
     before = agent.slots.copy()
     Annealer(phase).anneal(agent, 1e-6, 100.0 * HOUR, 50_000, 0)
@@ -107,13 +108,13 @@ def test_no_move_breaks_a_limit_however_hot():
 
 
 def test_it_is_not_offered_where_it_would_overlook_a_rule_or_a_cost():
-    plain = synthetic_plant(10)
-    assert begin(plain, "flow-time")[1].neighbourhood == "tails"
+    plain = synthetic_plant(200)
+    assert specialists.tails(begin(plain, "flow-time")[1])
     for problem, objective in (
         (with_shared_resources(plain), "tardiness"),
-        (random_plant(1, orders=8, calendars=True), "tardiness"),
-        (random_plant(1, orders=8, routes=True), "tardiness"),
+        (random_plant(1, orders=400, calendars=True), "tardiness"),
+        (random_plant(1, orders=400, routes=True), "tardiness"),
         (plain, "changeover"),
         (plain, "earliness"),
     ):
-        assert begin(problem, objective)[1] is None
+        assert specialists.tails(begin(problem, objective)[1]) is None

@@ -4,7 +4,7 @@ from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.gantt.tracing import barring
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
-from mmsp_core.planning.editing.timetable import Timetable
+from mmsp_core.planning.editing.rows import Rows
 
 
 def guide(canvas: Canvas, step: Step) -> Json:
@@ -16,7 +16,7 @@ def guide(canvas: Canvas, step: Step) -> Json:
     problem, now = canvas.problem, canvas.plan.now
     if has_started(problem, step, now):
         return {"stays": f"{step.order} has started here, so it stays\nIf it has not, report its progress."}
-    order, table = problem.order[step.order], Timetable(problem, canvas.schedule)
+    order, rows = problem.order[step.order], Rows(problem, canvas.schedule)
     ways, units, sides = problem.ways(order, step.place, step.batch), {}, []
     stages = problem.stages_in(problem.recipe(order))[step.place - 1] if ways else ()
     for unit, row in canvas.unit_rows.items():
@@ -30,10 +30,10 @@ def guide(canvas: Canvas, step: Step) -> Json:
                 "barred": is_barred,
             }
             continue
-        opens, first = max(table.opens(step, unit), now or 0), table.ready(unit, None, step)
+        opens, first = max(rows.opens(step, unit), now or 0), rows.ready(unit, None, step)
         length = problem.duration(order, step.place, unit, step.batch)
         units[row] = {"length": length, "opens": opens, "first": None if first is None else max(first, opens)}
-        for other in table.rows[unit]:
+        for other in rows.of[unit]:
             if other.key != step.key:
-                sides.append((other.key, table.ready(unit, other, step), table.closes(unit, step, other)))
-    return {"units": units, "sides": sides, "arrival": table.arrival(step)}
+                sides.append((other.key, rows.ready(unit, other, step), rows.closes(unit, step, other)))
+    return {"units": units, "sides": sides, "arrival": rows.arrival(step)}

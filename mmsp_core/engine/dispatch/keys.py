@@ -41,7 +41,7 @@ class CoarsePlant(NamedTuple):
 def _by_unit_and_order(plant: Plant, field: str) -> Array:
     """0 where the order skips the unit's stage."""
     table = np.zeros((len(plant.units), plant.grid.shape[1]), np.int64)
-    table[plant.options["unit"], plant.steps["order"][plant.options["step"]]] = plant.options[field]
+    table[plant.options["unit"], plant.steps["batch"][plant.options["step"]]] = plant.options[field]
     return table
 
 

@@ -205,8 +205,8 @@ def _line_up(plant: Plant, sequence: Array, line: Array) -> None:
 def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
     count, filled, scale = len(state.sequence), 0, state.tick / state.span
     for step in job.line:
-        if step == _first_step(plant, plant.steps[step].order):
-            state.sequence[filled], filled = plant.steps[step].order, filled + 1
+        if step == _first_step(plant, plant.steps[step].batch):
+            state.sequence[filled], filled = plant.steps[step].batch, filled + 1
     cost, best, moves, uphill, work, writing, last = math.inf, job.to_beat, 0, 0, 0, -1, False
     while True:
         if writing < 0:

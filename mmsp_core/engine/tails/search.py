@@ -47,7 +47,7 @@ def _pass_on(
     plant: Plant, state: Tails, temperature: float, fine: float, rng: Array
 ) -> tuple[int, int, Array]:
     """Anneal each stage in turn. Returns the moves tried, those taken uphill, and the delays that leave."""
-    exits, moves, uphill, onward = load(state.single, SINKS), 0, 0, -1 if plant.mirrored else 1
+    exits, moves, uphill, onward = load(state.single, SINKS), 0, 0, -1 if plant.levels[0] > 0 else 1
     for stage in plant.levels:
         units = wide(plant.first_unit[stage]), wide(plant.first_unit[stage + 1])
         for item in state.items[stage * ROOM + 1 : stage * ROOM + 1 + state.counts[stage]]:

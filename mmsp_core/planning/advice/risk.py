@@ -9,6 +9,7 @@ import numpy as np
 from mmsp_core.engine.plant import FAR, Array
 from mmsp_core.engine.play import Plays
 from mmsp_core.model.figures import outcomes
+from mmsp_core.model.links import last_keys
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
@@ -101,22 +102,21 @@ class Risk:
         )[:_SLIPS]
 
     def _charge_last_steps(self) -> None:
-        problem, steps, turns = self.plan.problem, self._player.steps, self._player.turns
-        number = {outcome.order.name: at for at, outcome in enumerate(self._outcomes)}
-        lasts = sorted(
-            (number[step.order], at)
-            for at, step in enumerate(steps)
-            if step.order in number and step.place == len(problem.recipe(problem.order[step.order]))
-        )
+        """An order ends with the last of the batches that serve it, and a batch may serve several."""
+        player, orders = self._player, [outcome.order for outcome in self._outcomes]
+        lasts = [
+            (at, player.turn_of[key])
+            for at, order in enumerate(orders)
+            for key in last_keys(self.plan.problem, order)
+        ]
         owners, self._lasts = np.array(lasts, np.int64).reshape(-1, 2).T
         self._firsts = np.flatnonzero(np.diff(owners, prepend=-1))
-        orders = [outcome.order for outcome in self._outcomes]
         self._due = np.array([FAR if order.due is None else order.due for order in orders], np.int64)
         self._weights = np.array([order.weight for order in orders])
         if (self._due < FAR).any():
-            turns["due"][self._lasts], turns["weight"][self._lasts] = self._due[owners], self._weights[owners]
+            player.charge(self._lasts, self._due[owners], self._weights[owners])
         else:
-            turns["due"][self._lasts], turns["weight"][self._lasts] = max(step.end for step in steps), 1
+            player.charge(self._lasts, max(step.end for step in player.steps), 1)
 
     def _plays(self, runs: int, slipping: int | None = None) -> Iterator[Plays]:
         """The first so many. The `slipping` step always takes its longest."""

@@ -1,24 +1,17 @@
 """Moving a batch, or swapping two. Each gives a new, valid plan, or says which rule is in the way."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NoReturn
 
 from mmsp_core.model.alone import Alone
-from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.model.verify import Violation, verify
 from mmsp_core.planning.editing.edit import editable, edited, with_fixed
-from mmsp_core.planning.editing.ripple import Wish, rippled
-from mmsp_core.planning.editing.timetable import Timetable
-
-_SHARES = (0, 0.25, 0.5, 1)  # of the way to where its earlier steps need not move
-_TIDY = 15 * MINUTE
+from mmsp_core.planning.editing.rows import Rows
 
 
 def move(plan: Result, key: Key, unit: str, start: int) -> Result:
@@ -29,12 +22,10 @@ def move(plan: Result, key: Key, unit: str, start: int) -> Result:
     edit = _Edit(plan, key)
     (old,) = edit.lifted
     edit.check_unit(old, unit)
-    row = edit.rest.rows[unit]
-    index = bisect_right(row, 2 * start, key=lambda other: other.start + other.end)
-    before, after = edit.rest.around(unit, index)
+    before, after = edit.rows.around(unit, start, without=old)
     edit.check_neighbours(old, unit, before, after)
-    is_next = max(edit.table.opens(old, unit), before.start if before else 0) <= start
-    is_next &= start <= (edit.rest.ready(unit, before, old) or 0)
+    is_next = max(edit.rows.opens(old, unit), before.start if before else 0) <= start
+    is_next &= start <= (edit.rows.ready(unit, before, old) or 0)
     if not is_next:
         edit.check_time(old, unit, start)
     return edit.carry_out(old, unit, start, before, after)
@@ -51,8 +42,7 @@ def swap(plan: Result, key: Key, other: Key) -> Result:
     for step in edit.lifted:
         place = takes[step.key]
         edit.check_unit(step, place.unit)
-        index = edit.table.index(place)
-        sides = edit.table.around(place.unit, index)[0], edit.table.around(place.unit, index + 1)[1]
+        sides = edit.rows.around(place.unit, place.start, without=place)
         neighbours[step] = [side and takes.get(side.key, side) for side in sides]
         edit.check_neighbours(step, place.unit, *neighbours[step])
     before, after = neighbours[second]
@@ -73,7 +63,7 @@ def _whereabouts(problem: Problem, step: Step) -> str:
 
 
 class _Edit:
-    """`table` is the plan as it is, and `rest` the same without the lifted steps."""
+    """`lifted` are the steps that the planner moves, and `problem` has none of them fixed."""
 
     def __init__(self, plan: Result, *keys: Key) -> None:
         self.plan, self.lifted = plan, [editable(plan, key) for key in keys]
@@ -82,10 +72,7 @@ class _Edit:
         known = (
             s for s in plan.schedule.steps if s.order in self.problem.order and s.unit in self.problem.unit
         )
-        self.table = Timetable(self.problem, Schedule(tuple(known)) if plan.violations else plan.schedule)
-        self.rest = self.table.copy()
-        for step in self.lifted:
-            self.rest.lift(step)
+        self.rows = Rows(self.problem, Schedule(tuple(known)) if plan.violations else plan.schedule)
 
     def check_unit(self, step: Step, unit: str) -> None:
         problem = self.problem
@@ -98,7 +85,7 @@ class _Edit:
     def check_neighbours(self, step: Step, unit: str, before: Step | None, after: Step | None) -> None:
         problem = self.problem
         for first, second in ((before, step), (step, after)):
-            if second and self.table.preparation(unit, first, second) is None:
+            if second and self.rows.preparation(unit, first, second) is None:
                 last = f"{problem.last_grade(problem.unit[unit])}, which the unit ran last"
                 text = f"{second.order} may not directly follow {first.order if first else last} on {unit}"
                 _refuse(Violation(5, f"{text}: that changeover is forbidden."))
@@ -106,10 +93,10 @@ class _Edit:
     def check_time(self, step: Step, unit: str, start: int) -> None:
         """What the step would break there even with the plant to itself."""
         problem, at = self.problem, self.problem.clock.moment_text
-        wanted = self.table.calendars.timed(
+        wanted = self.rows.calendars.timed(
             step._replace(stage=problem.unit[unit].stage, unit=unit, start=start)
         )
-        if start < self.table.opens(step, unit) or wanted != self.table.earliest(step, unit, start):
+        if start < self.rows.opens(step, unit) or wanted != self.rows.fitted(step, unit, start):
             for violation in verify(problem, Schedule((wanted,))):
                 if violation.step and violation.rule in (3, 6):
                     _refuse(violation)
@@ -132,49 +119,44 @@ class _Edit:
         kept: Sequence[Step] = (),
     ) -> Result:
         """`before` and `after` are to be its neighbours."""
-        places = list(self._places(old, unit, start, before, after))
-        if not places:
-            _refuse(Violation(6, f"{old.order} is longer than any working time of {unit}."))
-        own = frozenset(step.key for step in (*kept, before, after) if step)
-        if not partner and not self.plan.violations:
-            places[1:] = (step for step in places[1:] if step != old)
-        stays = (own, frozenset([partner.key] if partner else []))
-        backed = self._backed(old, unit, before, after)
-        wishes = (Wish(step, self.lifted, partner, backed, stay) for stay in stays for step in places)
-        for schedule in () if self.plan.violations else rippled(self.table, wishes):
-            if not (result := self._result(schedule)).violations:
-                return result
-        self._check_held(places[0])
-        return self._by_dispatching([places[0], *([self.table.calendars.timed(partner)] if partner else [])])
+        from mmsp_core.planning.editing.ripple import Wish, rippled  # it loads numba, which is slow
 
-    def _places(
-        self, old: Step, unit: str, start: int, before: Step | None, after: Step | None
-    ) -> Iterator[Step]:
-        """Where it is wanted. Then later ones, in case its earlier steps cannot be brought forward so far."""
-        rest = self.rest
-        soonest = max(rest.opens(old, unit), rest.ready(unit, before, old) or 0, self._arrival(old))
-        if (
-            after
-            and self.problem.has_fixed_start(*after.key)
-            and (last := self._just_before(old, unit, after))
-        ):
+        step = self._place(old, unit, start, before, after)
+        neighbours = frozenset(other.key for other in (*kept, before, after) if other)
+        backed = self._backed(old, unit, before, after)
+        wish = Wish(step, partner, backed, before.key if before else None, neighbours)
+        # It may have to wait for its earlier steps. A further delay by its own length is no longer the move.
+        waiting = self.rows.fitted(old, unit, max(step.start, self.rows.arrival(old))) or step
+        for schedule in () if self.plan.violations else rippled(self.problem, self.rows.schedule, wish):
+            placed = schedule.step[old.key]
+            if placed.start > waiting.start:
+                self._check_held(step)
+            is_near = placed.start < waiting.end and (placed != old or step == old or partner is not None)
+            if is_near and not (result := self._result(schedule)).violations:
+                return result
+        self._check_held(step)
+        return self._by_dispatching([step, *([self.rows.calendars.timed(partner)] if partner else [])])
+
+    def _place(self, old: Step, unit: str, start: int, before: Step | None, after: Step | None) -> Step:
+        """Where it is wanted: clear of the batch before it, and of a fixed one after it."""
+        rows = self.rows
+        soonest = max(rows.opens(old, unit), rows.ready(unit, before, old) or 0, self._arrival(old))
+        is_held = after and self.problem.has_fixed_start(*after.key)
+        if after and is_held and (last := self._just_before(old, unit, after)):
             start = min(start, last.start)
-        start = max(start, soonest)
-        way = max(rest.arrival(old) - start, 0)
-        delays = (min(way, math.ceil(way * share / _TIDY) * _TIDY) for share in _SHARES)
-        found = (rest.earliest(old, unit, start + delay) for delay in delays)
-        yield from dict.fromkeys(step for step in found if step)
+        if not (step := rows.fitted(old, unit, max(start, soonest))):
+            _refuse(Violation(6, f"{old.order} is longer than any working time of {unit}."))
+        return step
 
     def _just_before(self, old: Step, unit: str, after: Step) -> Step | None:
-        closes = self.rest.closes(unit, old, after)
-        return None if closes is None else self.rest.latest(old, unit, closes)
+        closes = self.rows.closes(unit, old, after)
+        return None if closes is None else self.rows.fitted(old, unit, closes, ending=True)
 
     def _backed(self, old: Step, unit: str, before: Step | None, after: Step | None) -> Step | None:
         """Between two that leave it no room, it may as well push the first back as the second on."""
         step = self._just_before(old, unit, after) if before and after else None
-        is_tight = (
-            step and step.start >= self.rest.opens(old, unit) and not self.rest.may_follow(before, step)
-        )
+        ready = self.rows.ready(unit, before, old) or 0
+        is_tight = step and self.rows.opens(old, unit) <= step.start < ready
         return step if is_tight else None
 
     def _result(self, schedule: Schedule) -> Result:
@@ -190,7 +172,7 @@ class _Edit:
     def _check_held(self, step: Step) -> None:
         """Refuses what the batches that cannot move rule out."""
         problem = self.problem
-        held = [other for other in self.rest.at.values() if problem.has_fixed_start(*other.key)]
+        held = [other for other in self.rows.schedule.steps if problem.has_fixed_start(*other.key)]
         for other in held:
             if other.unit == step.unit and other.start < step.end and step.start < other.end:
                 _refuse(Violation(4, f"{_whereabouts(problem, other)}, and a unit runs one batch at a time."))
@@ -204,7 +186,7 @@ class _Edit:
         from mmsp_core.solvers.repair import repair
 
         problem = self.problem
-        wish = Schedule(tuple((self.table.at | {step.key: step for step in steps}).values()))
+        wish = Schedule(tuple((dict(self.rows.schedule.step) | {step.key: step for step in steps}).values()))
         pins = {step.key: problem.fixing(step, step.start if step is steps[0] else None) for step in steps}
         schedule = repair(with_fixed(problem, pins), wish)
         if schedule and not (result := self._result(schedule)).violations:

@@ -1,18 +1,20 @@
 """Where an order's time goes: every moment that it waits is charged to exactly one cause."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
-from mmsp_core.model.capacity import resource_load, shortages
 from mmsp_core.model.links import last_step, last_wait, serving_steps
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Resource, Unit
+from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import UnitStep
+from mmsp_core.solvers.script import Prober
 
 Cause = Literal[
     "orders",
@@ -29,6 +31,7 @@ Cause = Literal[
     "least wait",
     "longest wait",
     "blocked",
+    "rule",
 ]
 
 _MOST_NAMES = 200  # of the batches ahead; naming all would take time by the square of the book's size
@@ -63,6 +66,10 @@ class _Spans:
 
     def time(self, start: int, end: int) -> int:
         return self._until(end) - self._until(start)
+
+    def next_start(self, moment: int) -> float:
+        at = bisect_right(self._ends, moment)
+        return self._starts[at] if at < len(self._starts) else math.inf
 
     def _until(self, moment: int) -> int:
         begun = bisect_left(self._starts, moment)
@@ -118,6 +125,10 @@ class _UnitTime:
         unnamed = max(0, last - first - _MOST_NAMES)
         return self._orders[first + unnamed : last], unnamed
 
+    def next_stop(self, moment: int) -> tuple[Cause, tuple[str, ...]]:
+        """The cause of the first break that is not over at this moment."""
+        return min(self.stops, key=lambda stop: self.stops[stop].next_start(moment))
+
     def blockers(self, start: int, end: int) -> tuple[str, ...]:
         return tuple(
             dict.fromkeys(b.step.order for b in self._stays if b.step.end < end and b.leaves > start)
@@ -135,14 +146,15 @@ class Delays:
         start = min([0, *(step.start for step in schedule.steps)])
         end = max([1, *(step.end for step in schedule.steps)])
         self._units = {u.name: _UnitTime(problem, u, rows[u.name], start, end) for u in problem.units}
-        self._span = start, end
-        self._loads = {r.name: resource_load(problem, schedule, r.name) for r in problem.resources}
-        self._shortages: dict[tuple[str, float], _Spans] = {}
+
+    @cached_property
+    def _prober(self) -> Prober:
+        return Prober(self._problem, self._schedule)
 
     def _steps(self, order: str) -> list[Step]:
-        """Of the batch that ends last."""
+        """Of the batch that ends last. They go by end, since they may overlap where rules are broken."""
         last = last_step(self._problem, self._schedule, order)
-        return self._schedule.by_batch[last.order, last.batch]
+        return sorted(self._schedule.by_batch[last.order, last.batch], key=lambda step: step.end)
 
     def processing(self, order: str) -> int:
         return sum(self._batch[step].working for step in self._steps(order))
@@ -190,37 +202,25 @@ class Delays:
         )
         yield Delay(step, "changeover", unit.preparing.time(arrival, step.start))
         yield Delay(step, "unavailable", unit.unavailable.time(arrival, step.start))
-        free = _Free(unit.idle.within(arrival, step.start), arrival, step.start)
-        if free.spans:
-            for cause, names, barred in self._obstacles(step, arrival):
-                yield Delay(step, cause, total(free.claim(barred)), names)
+        if idle := unit.idle.within(arrival, step.start):
+            barred = list(self._obstacles(step, _Free(idle, arrival, step.start)))
+            yield from barred
             is_tied = self._problem.wait(self._problem.order[step.order], step.place).is_tight
-            yield Delay(step, "longest wait" if is_tied else "idle", free.time)
+            left = total(idle) - sum(delay.time for delay in barred)
+            yield Delay(step, "longest wait" if is_tied else "idle", left)
 
-    def _obstacles(self, step: Step, arrival: int) -> Iterator[tuple[Cause, tuple[str, ...], list[Span]]]:
-        """Why the batch did not begin while its unit stood idle: the moments that each obstacle bars."""
+    def _obstacles(self, step: Step, idle: _Free) -> Iterator[Delay]:
+        """Why the batch did not begin while its unit stood idle. The engine's timing knows the rules."""
         problem, batch = self._problem, self._batch[step]
-        unit = problem.unit[step.unit]
-        preparation = batch.setup + batch.changeover
-        reach = preparation + batch.working  # a batch begun so long before an obstacle would run into it
-
         has_fixed_start = problem.has_fixed_start(*step.key)
         if step.key in problem.fixed_step and has_fixed_start and step.start >= (problem.now or step.start):
-            yield "fixed", (), [(arrival, step.start)]
+            yield Delay(step, "fixed", idle.time)
+            return
         if problem.now is not None and not has_fixed_start:
-            yield "replan", (), [(arrival, problem.now)]
-        if not unit.can_pause:
-            for (cause, names), spans in self._units[step.unit].stops.items():
-                yield cause, names, [(a - reach, b) for a, b in spans.within(arrival, step.start)]
-        for resource in problem.resources:
-            amount = problem.amount(resource.name, problem.order[step.order].product, unit)
-            if resource.enforced and amount:
-                short = self._shortage(resource, amount).within(arrival, step.start)
-                yield "resource", (resource.name,), [(a - reach, b - preparation) for a, b in short]
-
-    def _shortage(self, resource: Resource, amount: float) -> _Spans:
-        """When there is no room for so much."""
-        if (key := (resource.name, amount)) not in self._shortages:
-            spans = shortages(self._problem, resource, self._loads[resource.name], amount, *self._span)
-            self._shortages[key] = _Spans(spans)
-        return self._shortages[key]
+            yield Delay(step, "replan", total(idle.claim([(idle.spans[0][0], problem.now)])))
+        lost = self._prober.lost(step, batch.working, batch.setup + batch.changeover, idle.spans)
+        for moment, time in lost.to_breaks:
+            cause, names = self._units[step.unit].next_stop(moment)
+            yield Delay(step, cause, time, names)
+        yield Delay(step, "rule", lost.to_other_rules)
+        yield from (Delay(step, "resource", time, (name,)) for name, time in lost.to_resources.items())

@@ -31,6 +31,7 @@ _PHRASES: dict[Cause, str] = {
     "least wait": "for its least wait",
     "longest wait": "so that what follows can start in time",
     "blocked": "while {} cannot leave the unit",
+    "rule": "for another rule of the plant",
 }
 
 

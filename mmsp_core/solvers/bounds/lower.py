@@ -14,6 +14,7 @@ from mmsp_core.solvers.bounds.stage import Relaxed, Stage
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
 _WEIGHT_LEVELS = 10
+_MOST_STEPS_ALONE = 10_000  # timing each batch alone is plain Python, and adds little on a longer book
 
 
 def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Score:
@@ -24,7 +25,8 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
     """
     is_plain = not problem.process_rules and not problem.progress
     plain = problem if is_plain else without_process_rules(problem)
-    late_alone, value_alone = (0.0, -math.inf) if is_plain else least_alone(problem, objective)
+    is_worth_it = not is_plain and problem.step_count - len(problem.past.steps) <= _MOST_STEPS_ALONE
+    late_alone, value_alone = least_alone(problem, objective) if is_worth_it else (0.0, -math.inf)
     if not plain.orders:
         lateness, value = (problem.clock.to_number(max(0, time)) for time in (late_alone, value_alone))
         first = lateness * OBJECTIVES[objective].lateness_first

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mmsp_core.engine.paths import JOB, WAY, Market, cheapest_paths
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order, shortest
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, shortest
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
@@ -43,11 +43,11 @@ def priced_bound(
     arrays: Arrays, objective: str, slots: Array, seconds: float, stopped: Callable[[], bool] = bool
 ) -> Score | None:
     """On lateness or, where the valid schedule `slots` has none, on flow time. Not for process rules."""
-    orders, steps, number = arrays.orders, arrays.plant.steps[:-1], arrays.problem.clock.to_number
-    closed = np.bincount(steps["order"], ~steps["active"]) > 0
+    orders, steps, number = arrays.shares, arrays.plant.steps[:-1], arrays.problem.clock.to_number
+    closed = np.bincount(steps["batch"], ~steps["active"]) > 0
     chosen = (orders["due"] < FAR) & (orders["weight"] > 0)
     is_late = (chosen & (slots["end"][orders["last"]] > orders["due"])).any()
-    chosen &= (np.bincount(steps["order"], steps["pinned"]) == 0) & steps["active"][orders["last"]]
+    chosen &= (np.bincount(steps["batch"], steps["pinned"]) == 0) & steps["active"][orders["last"]]
     chosen &= is_late | ~closed
     if objective == "makespan" or not chosen.any() or not (is_late or objective == "flow-time"):
         return None
@@ -59,7 +59,7 @@ def priced_bound(
     fastest = np.where(steps["active"], shortest(arrays.plant)[:-1], 0)
     begun = ~steps["active"][orders["first"]] & (orders["due"] < FAR)
     waited = np.where(begun, orders["due"] - slots["start"][orders["first"]], 0)
-    return Score(0.0, number(value + np.maximum(np.bincount(steps["order"], fastest), waited)[~chosen].sum()))
+    return Score(0.0, number(value + np.maximum(np.bincount(steps["batch"], fastest), waited)[~chosen].sum()))
 
 
 def _least_gaps(plant: Plant, options: Array) -> Array:
@@ -77,24 +77,24 @@ class _Relaxation:
 
     def __init__(self, arrays: Arrays, chosen: Array, slots: Array, mirrored: bool) -> None:
         plant, self._mirrored, self._stride = arrays.plant, mirrored, arrays.stride
-        line = order_by_order(plant, chosen)
+        line = batch_by_batch(plant, chosen)
         line = line[plant.steps["active"][line]][:: -1 if mirrored else 1]
         rank = np.full(len(plant.steps), len(line))
         rank[line] = np.arange(len(line))
         ways = np.flatnonzero((plant.options["duration"] > 0) & (rank[plant.options["step"]] < len(line)))
         ways = ways[np.argsort(rank[plant.options["step"][ways]], kind="stable")]
-        self._options, self._shares = plant.options[ways], plant.demand[ways] / plant.capacity.clip(1)
+        self._options, self._shares = plant.options[ways], arrays.demand[ways] / arrays.capacity.clip(1)
         self._first_way = np.searchsorted(rank[self._options["step"]], np.arange(len(line) + 1))
         self._gaps = _least_gaps(plant, self._options)
-        self._first = np.flatnonzero(np.diff(plant.steps["order"][line].astype(np.int64), prepend=-1))
-        orders = arrays.orders[plant.steps["order"][line[self._first]]]
+        self._first = np.flatnonzero(np.diff(plant.steps["batch"][line].astype(np.int64), prepend=-1))
+        orders = arrays.shares[plant.steps["batch"][line[self._first]]]
         release = -orders["due"] if mirrored else plant.steps["release"][line[self._first]]
         ends = -slots["start"][orders["first"]] if mirrored else slots["end"][orders["last"]]
         self._release, self._ends = release - release.min(), (ends - release.min()).astype(float)
         self._due = self._release if mirrored else orders["due"] - release.min()
         self._weight = np.ones(len(orders)) if mirrored else orders["weight"]
         self._span = float(self._ends.max()) + _REACH * self._stride
-        self._prices, self._moments = np.zeros((len(plant.units) + len(plant.capacity), 1)), np.zeros(1)
+        self._prices, self._moments = np.zeros((len(plant.units) + len(arrays.capacity), 1)), np.zeros(1)
         self._cell = 1
 
     def bound(self, seconds: float, stopped: Callable[[], bool]) -> float:

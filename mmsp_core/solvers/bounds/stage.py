@@ -149,8 +149,8 @@ class Relaxed:
         passed = np.cumsum(shortest[steps.grid], axis=0)
         self.processing = passed[-1]  # these two by order
         self.end = self._end[steps.last]
-        self._head = passed[steps.level, steps.order] - shortest[:-1]
-        self._tail = self.processing[steps.order] - passed[steps.level, steps.order]
+        self._head = passed[steps.level, steps.batch] - shortest[:-1]
+        self._tail = self.processing[steps.batch] - passed[steps.level, steps.batch]
 
         stage_of = np.array([problem.stages.index(unit.stage) for unit in steps.units])
         group_of = _joined(steps, stage_of)
@@ -171,11 +171,11 @@ class Relaxed:
         ]
         self._setup = steps.way_setup + np.array([unit.setup for unit in steps.units], float)[steps.way_unit]
         self._changeovers = np.zeros((3, len(steps.way_step)))
-        self._start = release[steps.order[steps.way_step]]
+        self._start = release[steps.batch[steps.way_step]]
         changeovers = _Changeovers(problem)
         for u, ways in _grouped(steps.way_unit):
             unit, free = steps.units[u], self._free_time[u]
-            self._changeovers[:, ways] = changeovers.into(unit, steps.order[steps.way_step[ways]])
+            self._changeovers[:, ways] = changeovers.into(unit, steps.batch[steps.way_step[ways]])
             opens = np.array(float(max(unit.available_from, problem.now or 0)))
             if unit.name not in self._held and unit.available_from >= 0:
                 least = self._changeovers[:, ways].min(axis=0)
@@ -198,7 +198,7 @@ class Relaxed:
         elsewhere = np.zeros(len(steps), bool)
         elsewhere[steps.way_step[~units[steps.way_unit]]] = True
         rows = np.flatnonzero(~elsewhere)
-        rows = rows[np.argsort(steps.order[rows], kind="stable")]
+        rows = rows[np.argsort(steps.batch[rows], kind="stable")]
         ways, row_of = ~elsewhere[steps.way_step], np.zeros(len(steps), np.int64)
         row_of[rows] = np.arange(len(rows))
         cells = row_of[steps.way_step[ways]], columns.searchsorted(steps.way_unit[ways])
@@ -211,7 +211,7 @@ class Relaxed:
         return Stage(
             [steps.units[u] for u in columns],
             [self._free_time[u] for u in columns],
-            order=steps.order[rows],
+            order=steps.batch[rows],
             pinned=self._pinned[rows],
             end=self._end[rows],
             head=self._head[rows],

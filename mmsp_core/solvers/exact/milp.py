@@ -10,7 +10,6 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.child import Child, ChildEnded
 from mmsp_core.solvers.exact.book import Book
 from mmsp_core.solvers.exact.search import common_refusal, search
-from mmsp_core.solvers.fixed import lacking_rules
 from mmsp_core.solvers.monitor import Finding, Monitor
 
 MOST_SUCCESSIONS = 20_000
@@ -21,7 +20,9 @@ _MARGIN = 0.3  # seconds before the time limit at which SCIP should end, so that
 def refusal(problem: Problem, objective: str) -> str | None:
     """Why this method cannot take the book, if it cannot."""
     if problem.process_rules:
-        return lacking_rules(problem, "milp")
+        *others, last = problem.process_rules
+        rules = f"{', '.join(others)} or {last}" if others else last
+        return f"milp cannot plan {rules}, which this book has. Use caga-plus or cpsat."
     if problem.shifts or problem.downtime:
         return "milp does not model shifts or downtime. Use cpsat or caga-plus."
     steps = problem.step_count

@@ -21,14 +21,15 @@ class Rule:
     def __init__(self, arrays: Arrays, objective: str, rule: str) -> None:
         self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
         backward = arrays.backward()
-        targets = backward.steps["release"][: None if (arrays.orders["due"] < FAR).any() else 0].copy()
+        targets = backward.steps["release"][: None if (arrays.shares["due"] < FAR).any() else 0].copy()
         self._decoder = Decoder(
             arrays.plant,
             backward,
-            arrays.orders,
+            arrays.shares,
             targets,
             rules.blank_board(arrays.plant),
             np.zeros(len(arrays.blank) - 1, np.int64),
+            np.zeros((2, len(arrays.blank) + len(arrays.plant.lags)), np.int64),
             arrays.blank.copy(),
             mirror_slots(arrays.blank),
         )

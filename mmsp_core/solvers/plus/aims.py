@@ -1,4 +1,4 @@
-"""By when each order should end, and how a schedule measures up. Arrays are by batch, in milliseconds."""
+"""By when each order should end, and how a schedule measures up. Arrays are by share, in milliseconds."""
 
 import math
 from functools import cached_property
@@ -26,15 +26,14 @@ class Aims:
 
     def __init__(self, arrays: Arrays, objective: str, tolerance: int | None = None) -> None:
         self.arrays, self.objective, problem = arrays, objective, arrays.problem
-        self.due: Array = arrays.orders["due"]
+        self.due: Array = arrays.shares["due"]
         self.tolerance = (problem.tolerance if tolerance is None else tolerance) * (objective in TOLERANT)
         self.has_margins = bool((arrays.aim < self.due).any())
         self.late_from = np.where(self.due < FAR, self.due + self.tolerance, FAR)
         self.latest = np.where(arrays.aim < self.due, arrays.aim, self.late_from)
         """The end up to which nothing ranks before the objective's own figure."""
-        self._weights = np.where(
-            np.diff(arrays.owner, prepend=-1), arrays.orders["weight"], 0
-        )  # once an order
+        is_first = np.diff(arrays.shares["order"], prepend=-1) > 0
+        self._weights = arrays.shares["weight"] * is_first  # an order counts once
 
     def beyond(self, ends: Array, moments: Array) -> float:
         return round(float(self._weights @ (ends - moments).clip(0)), 3)
@@ -48,8 +47,8 @@ class Aims:
 
     @cached_property
     def safe(self) -> Array:
-        ends = safe_ends(self.arrays.problem)
-        return np.array([ends.get(order.name, FAR) for order, _ in self.arrays.steps.batches])
+        problem, ends = self.arrays.problem, safe_ends(self.arrays.problem)
+        return np.array([ends.get(order.name, FAR) for order in problem.orders])[self.arrays.shares["order"]]
 
     @cached_property
     def on_bottleneck(self) -> Array:

@@ -24,7 +24,6 @@ from mmsp_core.solvers.plus.chain import Parts
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy
-from mmsp_core.solvers.process.incumbent import incumbent_for
 
 _PROVABLE_ORDERS = 12  # beyond them CP-SAT seldom finishes within a planner's budget
 _PROVABLE_BATCHES = 24  # with process rules, where feeds and waits leave it fewer sequences to try
@@ -51,11 +50,11 @@ def run(
     if not arrays.open_steps:
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
-    best = incumbent_for(Aims(arrays, options.objective), None if hold == "start" else old)
+    best = Incumbent(Aims(arrays, options.objective), None if hold == "start" else old)
     provable = old is None and _provable(best.aims, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
     pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
-    rescue = bool(arrays.process) and not provable and _can_rescue(arrays, options)
+    rescue = bool(arrays.problem.process_rules) and not provable and _can_rescue(arrays, options)
     search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds - pricing)
     patience = _SHARE_BEFORE_RESCUE if rescue else 1.0
     if old is not None and hold == "start":
@@ -100,7 +99,7 @@ def _tip(search: Search) -> str:
     )
     if not is_wanted or not best.changeovers(best.slots):
         return ""
-    lax, ends = incumbent_for(Aims(arrays, "changeover", _TRIED_TOLERANCE)), arrays.ends(best.slots)
+    lax, ends = Incumbent(Aims(arrays, "changeover", _TRIED_TOLERANCE)), arrays.ends(best.slots)
     lax.keep(best.slots)
     trial, phase = _afterthought(search, lax), replace(phases.after_lateness(lax.aims, ends), is_tie=True)
     trial.anneal(phase, trial.from_best(phase), 1.0)
@@ -109,7 +108,9 @@ def _tip(search: Search) -> str:
     saved, most = best.changeovers(best.slots) - lax.changeovers(lax.slots), int(late.max())
     if not most or saved < max(_TRIED_TOLERANCE, _LEAST_SAVING * late.sum()):
         return ""
-    names = ", ".join(dict.fromkeys(arrays.steps.batches[at][0].name for at in np.flatnonzero(late)))
+    names = ", ".join(
+        dict.fromkeys(arrays.problem.orders[at].name for at in arrays.shares["order"][late > 0])
+    )
     minutes = math.ceil(int((arrays.ends(lax.slots) - best.aims.due)[late > 0].max()) / MINUTE)
     return (
         f"With {names} up to {minutes} min late, changeovers would take {clock.duration_text(saved)} less."
@@ -122,7 +123,7 @@ def _provable(aims: Aims, options: Options) -> bool:
     arrays = aims.arrays
     if aims.has_margins or aims.tolerance or aims.objective == "safe":
         return False
-    most = _PROVABLE_BATCHES if arrays.process else _PROVABLE_ORDERS
+    most = _PROVABLE_BATCHES if arrays.problem.process_rules else _PROVABLE_ORDERS
     small = arrays.count <= most and arrays.open_steps <= cpsat.PROVABLE_STEPS
     timed = options.generations is None and options.budget >= _LEAST_PROOF_SECONDS
     return small and timed and cpsat.refusal(arrays.problem, options.objective) is None
@@ -136,6 +137,6 @@ def _can_rescue(arrays: Arrays, options: Options) -> bool:
 
 
 def _seconds_before_proof(arrays: Arrays, budget: float) -> float:
-    if arrays.plant.options["holds"].any() and arrays.open_steps > _PROVABLE_STEPS_WITH_RESOURCES:
+    if len(arrays.plant.holds) and arrays.open_steps > _PROVABLE_STEPS_WITH_RESOURCES:
         return _SHARE_BEFORE_UNLIKELY_PROOF * budget
     return min(_SHARE_BEFORE_PROOF * budget, _SECONDS_PER_STEP * arrays.open_steps)

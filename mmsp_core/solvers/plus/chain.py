@@ -1,5 +1,6 @@
 """The chain of CAGA+: agents on a ring that compete, cross, and learn by simulated annealing."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,12 +14,11 @@ from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
-_ROUNDS_OF_LONG_SWEEPS = 300  # their few agents are far from settled, and a child does not catch up
 _LOST_GENERATIONS, _RESTART_PENALTY = 2, 10
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
-_SLICE_WORK, _SLICE_WORK_PER_STEP = 200_000, 100
+_SLICE_WORK, _SLICE_WORK_PER_STEP = 200_000, 30
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,6 @@ class Parts:
     competition: bool = True
     crossover: bool = True
     reheating: bool = True
-    decomposition: bool = True
 
 
 class Chain:
@@ -53,7 +52,7 @@ class Chain:
         self.agents, self._phase, self._cooling = agents, phase, Cooling(phase, heat)
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
-        self._is_long_sweep, self._refuge, self._lost = phase.is_long_sweep, refuge, 0
+        self._refuge, self._lost = refuge, 0
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
@@ -62,21 +61,41 @@ class Chain:
         Returns the count of moves tried, and the best valid schedules that the agents passed on their way.
         """
         self._restart_if_lost()
-        children, due = [], int(progress * (_ROUNDS_OF_LONG_SWEEPS if self._is_long_sweep else _ROUNDS))
-        if self._cooling.generations > _SETTLING_GENERATIONS and due > self._round:
-            self._round = due
-            children = self._cross() if self._parts.crossover and not self._is_long_sweep else []
-            if self._parts.competition:
-                self._compete()
-        energy = self._energies()
-        reheated = self._rng.random(self._size) < adaptive(energy, energy, self._options.k3, self._options.k4)
-        heats = np.where(reheated & self._parts.reheating, _REHEAT, 1.0).tolist() + [1.0] * len(children)
-        self._anneal(self.agents + [child for _, child in children], heats, progress)
-        for place, child in children:
-            if child.cost < self.agents[place].cost:
-                self.agents[place] = child
+        if self._phase.is_long and self._phase.neighbourhood == "general":
+            self._share_out(progress)
+        else:
+            self._explore(progress)
         found = [slots for annealer in self._annealers if (slots := annealer.take_found()) is not None]
         return self._cooling.adapt(progress, self._annealers, self.agents), found
+
+    def _explore(self, progress: float) -> None:
+        """On a short book the agents go their own ways, and meet now and then."""
+        children, due = [], int(progress * _ROUNDS)
+        if self._cooling.generations > _SETTLING_GENERATIONS and due > self._round:
+            self._round = due
+            for place, other in self._pairs():
+                one, two = (self.agents[parent] for parent in self._rng.permutation([place, other]))
+                early = time_order(one.slots)[: self._rng.integers(self._steps)]
+                children.append((place, _early_from(one, two, early)))
+            self._compete()
+        self._anneal(self.agents + [child for _, child in children], progress)
+        self._admit(children)
+
+    def _share_out(self, progress: float) -> None:
+        """On a long book each agent learns another stretch of the plan, and crossover joins their gains."""
+        begins = (self.agents[0].share + np.arange(self._size) / self._size) % 1
+        for agent, begin in zip(self.agents, begins.tolist(), strict=True):
+            agent.share, agent.form = begin, math.nan
+        self._anneal(self.agents, progress)
+        children = [
+            (place, _stretch_from(self.agents[other], self.agents[place], begins[other], 1 / self._size))
+            for place, other in self._pairs()
+        ]
+        self._anneal([child for _, child in children], progress, only_time=True)
+        self._admit(children)
+        offset = self.agents[0].share
+        self._compete()
+        self.agents[0].share = offset
 
     def _restart_if_lost(self) -> None:
         self._lost = self._lost + 1 if all(agent.excess for agent in self.agents) else 0
@@ -85,41 +104,45 @@ class Chain:
             self._cooling.penalty *= _RESTART_PENALTY
             self._lost = 0
 
-    def _energies(self) -> Array:
-        """As in the paper, 1 / objective. Some phases count from an origin that makes costs negative."""
+    def _chosen(self, better: float, worse: float) -> Array:
+        """By agent, whether its chance of equation 5 or 6 has come up. Energy is 1 / objective.
+
+        Some phases count from an origin that makes costs negative.
+        """
         forms = np.nan_to_num([agent.form for agent in self.agents])
-        return 1 / (forms - forms.min() + abs(forms.min()) + 1)
+        energy = 1 / (forms - forms.min() + abs(forms.min()) + 1)
+        return self._rng.random(self._size) < adaptive(energy, energy, better, worse)
+
+    def _pairs(self) -> list[tuple[int, int]]:
+        """With probability Pc, each place and one of its neighbours."""
+        places = np.flatnonzero(self._chosen(self._options.k1, self._options.k2) & self._parts.crossover)
+        others = (places + self._rng.choice((-1, 1), len(places))) % self._size
+        return list(zip(places.tolist(), others.tolist(), strict=True))
+
+    def _admit(self, children: list[tuple[int, Agent]]) -> None:
+        for place, child in children:
+            if child.cost < self.agents[place].cost:
+                self.agents[place] = child
 
     def _compete(self) -> None:
         """An agent that is worse than both its neighbours gives way to a copy of the better one."""
         old = list(self.agents)
-        for place, agent in enumerate(old):
-            stronger, weaker = sorted(
-                (old[place - 1], old[(place + 1) % self._size]), key=lambda other: other.form
-            )
+        for place, agent in enumerate(old if self._parts.competition else ()):
+            neighbours = old[place - 1], old[(place + 1) % self._size]
+            stronger, weaker = sorted(neighbours, key=lambda other: other.form)
             if weaker.form < agent.form:
                 self.agents[place] = stronger.copy()
 
-    def _cross(self) -> list[tuple[int, Agent]]:
-        """With probability Pc, a child for each place: up to some moment as one parent, then as the other."""
-        energy, children = self._energies(), []
-        for place in range(self._size):
-            pair = [place, (place + self._rng.choice((-1, 1))) % self._size]
-            chance = adaptive(energy[pair].max(keepdims=True), energy, self._options.k1, self._options.k2)
-            if self._rng.random() < chance[0]:
-                one, other = (self.agents[parent] for parent in self._rng.permutation(pair))
-                children.append((place, _child(one, other, int(self._rng.integers(self._steps)))))
-        return children
-
-    def _anneal(self, agents: list[Agent], heats: list[float], progress: float) -> None:
+    def _anneal(self, agents: list[Agent], progress: float, only_time: bool = False) -> None:
+        """The chain's own agents come first. With probability Pm, their slice is hotter."""
         cooling = self._cooling
-        if self._phase.goal.makespan:
-            ends = [annealer.to_beat for annealer in self._annealers] + [
-                agent.slots["end"].max() for agent in agents
-            ]
-            self._phase.aim_before(min(ends), progress)
+        if self._phase.goal.makespan and not only_time:
+            ends = [annealer.to_beat for annealer in self._annealers]
+            self._phase.aim_before(min(*ends, *(agent.slots["end"].max() for agent in agents)))
+        reheated = self._chosen(self._options.k3, self._options.k4) & self._parts.reheating
+        heats = np.where(reheated, _REHEAT, 1.0).tolist() + [1.0] * len(agents)
         seeds = self._rng.integers(2**63, size=len(agents)).tolist()
-        work = _SLICE_WORK if self._is_long_sweep else max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
+        work = 0 if only_time else max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
 
         def learn(thread: int, place: int) -> None:
             temperature = heats[place] * cooling.temperature
@@ -128,13 +151,18 @@ class Chain:
         self._workers.each(learn, len(agents), len(self._annealers))
 
 
-def _child(one: Agent, other: Agent, cut: int) -> Agent:
-    """The steps that are first in one parent keep its units and turns, and the rest the other's."""
-    early = np.zeros(len(one.slots), bool)
-    early[time_order(one.slots)[:cut]] = True
-    slots = one.slots.copy()
-    slots["unit"][~early] = other.slots["unit"][~early]
-    child = Agent(np.concatenate((one.line[early[one.line]], other.line[~early[other.line]])), slots)
-    if one.choices is not None and other.choices is not None:
-        child.choices = np.where(early, one.choices, other.choices)
-    return child
+def _early_from(one: Agent, other: Agent, early: Array) -> Agent:
+    """These steps come first, with the units and turns of one parent. The rest have the other's."""
+    is_early = np.zeros(len(one.slots), bool)
+    is_early[early] = True
+    line = np.concatenate((one.line[is_early[one.line]], other.line[~is_early[other.line]]))
+    return Agent(line, np.where(is_early, one.slots, other.slots))
+
+
+def _stretch_from(donor: Agent, agent: Agent, begin: float, length: float) -> Agent:
+    """The agent, with the donor's units and turns in one stretch of its line. That may run over the end."""
+    places = (np.arange(len(agent.line)) / len(agent.line) - begin) % 1 < length
+    is_given, line = np.zeros(len(agent.slots), bool), agent.line.copy()
+    is_given[line[places]] = True
+    line[places] = donor.line[is_given[donor.line]]
+    return Agent(line, np.where(is_given, donor.slots, agent.slots), share=agent.share)

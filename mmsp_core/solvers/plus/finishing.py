@@ -6,6 +6,7 @@ Changeovers come first, as they cost work. Then orders without a due date go ear
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array
+from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.search import Search
@@ -14,7 +15,6 @@ from mmsp_core.solvers.repair import mended
 _HEAT = 0.5
 _TRIES = 10  # for each order without a due date, ever later
 _STEPS_TIMED = 400_000  # in all those tries together; then the other orders stay where they are
-_STEPS_TIMED_WITH_PROCESS_RULES = 40_000
 
 
 def has_ties(search: Search) -> bool:
@@ -61,11 +61,17 @@ def tidy(best: Incumbent) -> None:
         return
     latest = np.where(best.at_home(slots), slots["end"], FAR)
     if aims.objective == "safe":  # an order that is short of room, or a bottleneck, gives up no time
-        urgent = (aims.arrays.ends(slots) > aims.safe)[aims.arrays.steps.order]
-        latest = np.where(np.append(urgent, False) | aims.on_bottleneck, slots["end"], latest)
+        urgent = _steps_for(aims.arrays, aims.arrays.ends(slots) > aims.safe)
+        latest = np.where(urgent | aims.on_bottleneck, slots["end"], latest)
     closed = best.closed_up(slots, latest)
     if best.judged(closed)[0] <= best.judged(slots)[0]:
         best.take(closed)
+
+
+def _steps_for(arrays: Arrays, chosen: Array) -> Array:
+    """By step, whether its batch has one of the chosen shares."""
+    batch = arrays.steps.batch
+    return np.append(np.isin(batch, batch[arrays.shares["last"][chosen]]), False)
 
 
 def _pull_undated(best: Incumbent) -> None:
@@ -73,12 +79,11 @@ def _pull_undated(best: Incumbent) -> None:
     arrays, aims = best.aims.arrays, best.aims
     if (aims.due == FAR).all():
         return
-    owner = np.append(arrays.owner[arrays.steps.order], -1)
     is_open = arrays.plant.steps["active"] & ~arrays.plant.steps["pinned"]
-    tries = (_STEPS_TIMED_WITH_PROCESS_RULES if arrays.process else _STEPS_TIMED) // len(owner)
-    for order in np.unique(arrays.owner[aims.due == FAR]).tolist():
+    tries = _STEPS_TIMED // len(is_open)
+    for order in np.unique(arrays.shares["order"][(aims.due == FAR) & best.is_final]).tolist():
         assert best.slots is not None
-        own, floor = is_open & (owner == order), -FAR
+        own, floor = is_open & _steps_for(arrays, arrays.shares["order"] == order), -FAR
         for attempt in range(
             min(tries, _TRIES) if own.any() and not best.at_home(best.slots)[own].all() else 0
         ):

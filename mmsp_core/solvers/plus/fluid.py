@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant, shortest
+from mmsp_core.engine.plant import FAR, Array, Plant, due_and_weight, shortest
+from mmsp_core.solvers.arrays import Arrays
 
 _ROUNDS = 1000  # a longer book sends several orders at a time
 _LEAD = 1.15  # an order's time in the plant, against its processing
@@ -14,12 +15,12 @@ _DEPTH, _SPREAD = 20, 3  # in orders: how far a stage may run ahead, and how far
 class Fluid:
     """Each stage and each resource is a pipe with a clock of its own. Arrays are by order with open steps."""
 
-    def __init__(self, plant: Plant, stage_of: Array, pilot: Array) -> None:
+    def __init__(self, arrays: Arrays, plant: Plant, pilot: Array) -> None:
         steps = plant.steps[:-1]
         open_steps = np.flatnonzero(steps["active"])
         steps, slots = steps[open_steps], pilot[open_steps]
-        self._orders, order = np.unique(steps["order"], return_inverse=True)
-        self._count = plant.grid.shape[1]
+        self._family = arrays.lines.family
+        self._orders, order = np.unique(self._family[steps["batch"]], return_inverse=True)
 
         def by_order(values: Array) -> Array:
             found = np.full(len(self._orders), -np.inf)
@@ -27,13 +28,17 @@ class Fluid:
             return found
 
         fastest = shortest(plant)[open_steps]
-        self._loads = _loads(plant, steps, slots, stage_of, fastest, order)
-        self._lead = _LEAD * np.bincount(order, fastest)
-        self._release = by_order(np.where(steps["before"] < 0, steps["release"], -np.inf))
-        self._weight, ends = by_order(steps["weight"]), by_order(slots["end"])
-        self._due = np.where(
-            self._weight > 0, by_order(np.where(steps["weight"] > 0, steps["due"], -np.inf)), FAR
-        )
+        self._loads = _loads(arrays, plant, steps, slots, fastest, order)
+        waits = np.zeros(len(plant.steps))
+        lags = plant.lags[: len(plant.lags) // 2]
+        np.maximum.at(waits, lags["step"], lags["least"])
+        by_batch = np.bincount(steps["batch"], _LEAD * fastest + waits[open_steps])
+        self._lead = by_order(by_batch[steps["batch"]])
+        self._release = by_order(np.where(steps["first_in"] == steps["end_in"], steps["release"], -np.inf))
+        due, weight = (values[open_steps] for values in due_and_weight(plant))
+        self._weight, ends = np.bincount(order, weight), by_order(slots["end"])
+        dues = np.bincount(order, weight * np.where(weight > 0, due, 0)) / self._weight.clip(1e-9)
+        self._due = np.where(self._weight > 0, dues, FAR)
         self._sequence = np.argsort(ends - self._lead)
         low, high = 0.9, 4.0
         for _ in range(12):  # for the pace at which the orders end as they do in the pilot, on average
@@ -73,11 +78,14 @@ class Fluid:
             waiting = np.delete(waiting, chosen)
         sequence = np.concatenate(sent)
         saved = 1 - self._cost(sequence, pace) / max(1.0, self._cost(self._sequence, pace))
-        return np.append(np.setdiff1d(np.arange(self._count), self._orders), self._orders[sequence]), saved
+        turns = np.full(len(self._family), -1)
+        turns[self._orders[sequence]] = np.arange(len(sequence))
+        return np.argsort(turns[self._family], kind="stable"), saved
 
 
-def _loads(plant: Plant, steps: Array, slots: Array, stage_of: Array, fastest: Array, order: Array) -> Array:
+def _loads(arrays: Arrays, plant: Plant, steps: Array, slots: Array, fastest: Array, order: Array) -> Array:
     """[orders, pipes]: each step's shortest duration, and what the pilot adds to those in its stage."""
+    stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
     unit, stage = slots["unit"], stage_of[slots["unit"]]
     option = steps["offset"] + unit
     turns = np.lexsort((slots["start"], unit))
@@ -91,8 +99,8 @@ def _loads(plant: Plant, steps: Array, slots: Array, stage_of: Array, fastest: A
     closed = np.r_[0, np.cumsum(np.diff(plant.breaks.clip(begin, end)))]
     open_share = 1 - (closed[plant.units["end_break"]] - closed[plant.units["first_break"]]) / (end - begin)
     width = np.bincount(stage_of, open_share * (np.bincount(unit, minlength=len(stage_of)) > 0))
-    loads = np.zeros((order.max() + 1, len(width) + len(plant.capacity)))
+    loads = np.zeros((order.max() + 1, len(width) + len(arrays.capacity)))
     np.add.at(loads, (order, stage), work / width[stage])
-    held = _PACKING * (fastest / open_share[unit])[:, None] * plant.demand[option] / plant.capacity.clip(1)
+    held = _PACKING * (fastest / open_share[unit])[:, None] * arrays.demand[option] / arrays.capacity.clip(1)
     np.add.at(loads[:, len(width) :], order, held)
     return loads

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mmsp_core.engine.decode import measure
-from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots, time_order
-from mmsp_core.engine.rules import GIVEN, assign, blank_board
+from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES
 from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
+from mmsp_core.solvers.timer import Timer
 
 
 class Merit(NamedTuple):
@@ -26,7 +26,9 @@ class Incumbent:
 
     def __init__(self, aims: Aims, old: Array | None = None) -> None:
         self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
-        self._board, self._backward = blank_board(self._arrays.plant), self._arrays.backward()
+        self.timer, self._backward = Timer(self._arrays.plant, self._arrays.stride), self._arrays.backward()
+        steps, last = self._arrays.plant.steps, self._arrays.shares["last"]
+        self.is_final = (steps["first_out"] == steps["end_out"])[last]  # by share: it feeds no open step
         self.slots: Array | None = None
         self.score: Score | None = None
         self.merit = Merit(np.inf, np.inf, np.inf)
@@ -116,40 +118,41 @@ class Incumbent:
 
     def _figures(self, slots: Array) -> tuple[float, float]:
         changeovers = self.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
-        return measure(self._arrays.orders, slots, OBJECTIVE_CODES[self._objective], changeovers)
+        return measure(self._arrays.shares, slots, OBJECTIVE_CODES[self._objective], changeovers)
 
-    def offer(self, phase: Phase, slots: Array) -> Score:
-        """Consider a valid schedule of a phase, timed as the objective wants it."""
+    def offer(self, phase: Phase, slots: Array) -> Score | None:
+        """Consider a valid schedule of a phase, timed as the objective wants it.
+
+        One of a relaxed phase has no score if it cannot keep the whole plant's rules.
+        """
+        if phase.whole:
+            slots, excess = self.timer.timed(phase.whole.plant, slots)
+            if excess:
+                return None
         if phase.goal.moved:
             if phase.goal.play:  # steps that slide forward a little leave no unit idle
                 self.keep(slots)
             slots = self._homeward(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
-            last, plant, aim = self._arrays.orders["last"], self._backward, self._arrays.aim
-            targets = np.maximum(slots["end"][last], np.where(aim < FAR, aim, -FAR))
-            plant.steps["release"][last] = -np.minimum(targets, self._arrays.plant.steps["limit"][last])
-            slots = self.as_late_as_can_be(plant, slots)
+            arrays = self._arrays
+            is_held = (arrays.aim == FAR) & self.is_final  # a feeder without a due date follows what it feeds
+            arrays.end_by(self._backward, np.maximum(arrays.ends(slots), np.where(is_held, -FAR, arrays.aim)))
+            slots = self.as_late_as_can_be(self._backward, slots)
         return self.keep(phase.forward(slots))
 
     def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
         """The same sequences, within the releases of that mirrored plant."""
-        return mirror_slots(self._timed(backward, mirror_slots(slots)))
+        return mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
 
     def closed_up(self, slots: Array, latest: Array) -> Array:
         """Each step as late as its order's end and `latest` allow, so that none waits for nothing."""
-        plant, last = self._arrays.backward(self._arrays.ends(slots)), self._final_steps()
+        plant, last = (
+            self._arrays.backward(self._arrays.ends(slots)),
+            self._arrays.shares["last"][self.is_final],
+        )
         plant.steps["release"][last] = -slots["end"][last]
         plant.steps["release"] = np.maximum(plant.steps["release"], -np.maximum(latest, slots["end"]))
         return self.as_late_as_can_be(plant, slots)
-
-    def _final_steps(self) -> Array:
-        return self._arrays.orders["last"]
-
-    def _timed(self, plant: Plant, slots: Array) -> Array:
-        """The same sequences, each step as early as the plant allows. A valid schedule stays valid."""
-        slots = slots.copy()
-        assign(plant, time_order(slots), GIVEN, self._board, slots)
-        return slots
 
     def _homeward(self, plant: Plant, slots: Array) -> Array:
         """The same sequences, with each step waiting for its old start where the limits leave it the time."""
@@ -161,9 +164,7 @@ class Incumbent:
             backward.steps["release"][paying] = np.maximum(
                 backward.steps["release"], -np.maximum(steps["due"], slots["end"])
             )[paying]
-        latest = mirror_slots(self._timed(backward, mirror_slots(slots)))
+        latest = mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
         wanted = np.where(steps["home_unit"] >= 0, np.minimum(steps["home_start"], latest["start"]), -FAR)
         steps["release"] = np.maximum(steps["release"], wanted)
-        held = slots.copy()
-        broken, _ = assign(plant._replace(steps=steps), time_order(slots), GIVEN, self._board, held)
-        return slots if broken else held
+        return self.timer.if_valid(plant._replace(steps=steps), slots)

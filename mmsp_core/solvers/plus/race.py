@@ -6,10 +6,7 @@ queues are long, and loses where a few late orders or rare products have to trav
 
 from collections.abc import Callable
 
-import numpy as np
-
-from mmsp_core.engine.tails.state import MOST_ITEMS
-from mmsp_core.model.problem import Problem
+from mmsp_core.solvers.plus import specialists
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.search import Search
@@ -18,19 +15,12 @@ _SHARE, _HEAT = 0.04, 0.3  # of the phase, for each
 _ALLOWANCE = 1.2  # on the cost that can be avoided: from about level, moves from tails pull ahead
 
 
-def may_race(problem: Problem) -> bool:
-    """What the book alone tells, so that the search is not compiled for nothing."""
-    is_hindered = problem.shifts or problem.downtime or any(each.enforced for each in problem.resources)
-    return problem.is_flow_shop and not is_hindered
-
-
 def race(
     search: Search, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool]
 ) -> Phase:
     """The winner, for a phase that lasts until that share. What it has found replaces the agents."""
-    is_open = search.parts.tails and phase.is_long and may_race(search.arrays.problem)
-    rival = phase.by_tails() if is_open else None
-    if rival is None or not phase.has_choice or np.diff(phase.plant.first_unit).max() > MOST_ITEMS:
+    rival = specialists.tails(search.plain(phase, agents)) if search.parts.tails else None
+    if rival is None:
         return phase
 
     def cost(agent: Agent) -> float:

@@ -89,7 +89,7 @@ class Relinking:
 
     def _child(self) -> Agent:
         """Each order's times lie somewhere between those that its parents give it."""
-        rng, order = self._rng, self._phase.plant.steps["order"]
+        rng, order = self._rng, self._phase.plant.steps["batch"]
         parents = self._settled if len(self._settled) > 1 else [learner.best for learner in self._learners]
         one, other = (parents[at].slots for at in rng.choice(len(parents), 2, replace=len(parents) < 2))
         share = rng.uniform(0.2, 0.8, order.max() + 1)[order]

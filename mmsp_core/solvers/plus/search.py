@@ -12,14 +12,14 @@ from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus.annealer import Agent, Workers
 from mmsp_core.solvers.plus.chain import Chain, Parts
-from mmsp_core.solvers.plus.decomposition import Decomposition, is_decomposed
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.relinking import Relinking
-from mmsp_core.solvers.plus.shares import Shares, is_shared
+from mmsp_core.solvers.plus.shares import Shares
 from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
+from mmsp_core.solvers.warmup import prepare
 
-_Population = Chain | Decomposition | Relinking | Shares
+_Population = Chain | Relinking | Shares
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
@@ -27,6 +27,7 @@ _SWEEP_SAVING = 8  # with resources, runs end far apart, and a choice among more
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
+_BARELY = 0.002  # of the length of the plan: the mean delay up to which rules barely bind
 _STARTS_SHARE = 0.05  # of the budget at most: on a long book, one start takes a noticeable time
 
 
@@ -52,7 +53,7 @@ class Search:
     ) -> None:
         self.arrays, self.monitor, self.limit, self.best = best.aims.arrays, monitor, limit, best
         self.workers, self.parts, self._seconds = workers, parts, seconds
-        self._rng = np.random.default_rng(monitor.options.seed)
+        self.rng = np.random.default_rng(monitor.options.seed)
         self._shown, self._began, self._length = best, 0.0, 1.0
 
     def part(self, until: float, best: Incumbent | None = None, limit: Limit | None = None) -> "Search":
@@ -77,7 +78,7 @@ class Search:
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_ORDER * steps * self.arrays.count
             else:
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_STEP * steps**2
-            work /= _SWEEP_SAVING if phase.neighbourhood == "sweep" else 1
+            work /= _SWEEP_SAVING if phase.neighbourhood == "general" else 1
             each = int(share * self._length * self._seconds * _WORK_PER_SECOND / work)
         each = min(max(each, 1), _FEW_AGENTS + each // _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS)
         return options.chain_size or max(2, self.workers.count * each)
@@ -91,27 +92,39 @@ class Search:
 
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
         """Agents from the assignment rules, best first, behind the `given` schedule if there is one."""
+        if self.monitor.interrupted and self.best.slots is not None:
+            return self.from_best(phase)
         ranked, began = [], self.progress
 
         def is_late() -> bool:
             return self.progress > began + _STARTS_SHARE
 
-        for broken, agent in starts(phase, self.arrays.blank, self._rng, self.parts.starts, is_late):
+        for broken, agent in starts(phase, self.arrays, self.rng, self.parts.starts, is_late):
             score = None if broken else self.best.offer(phase, agent.slots)
             ranked.append((broken, score or Score(0, 0), agent))
             self.monitor.evaluations += 1
             if score and score == self.best.score:
                 self.report([])
             wanted = PLAIN_STARTS if self.best.score is not None or phase.backward else 2 * PLAIN_STARTS
-            if len(ranked) >= wanted or self.monitor.interrupted:
+            is_over = self.monitor.stop.is_set() or (self.monitor.interrupted and self.best.score)
+            if len(ranked) >= wanted or is_over:
                 break
         agents = [agent for *_, agent in sorted(ranked, key=lambda row: row[:2])]
-        if phase.is_long_sweep and phase.plant.steps["weight"].any():
+        if phase.is_long and not phase.backward:
             # A few forbidden changeovers are soon mended; a start that avoids them all never recovers.
             agents.sort(key=lambda agent: phase.lateness(agent.slots))
         if given is not None:
             agents.insert(0, Agent.of(phase.forward(given)))
         return agents
+
+    def plain(self, phase: Phase, agents: list[Agent]) -> Phase:
+        """The phase without its rules, if those cost the first agent next to nothing. Else it stays."""
+        if not phase.rules or self.arrays.problem.feeds or self.monitor.done:
+            return phase
+        relaxed, slots = phase.relaxed(), agents[0].slots
+        free = self.best.timer.timed(relaxed.plant, slots)[0]
+        delay = (self.best.timer.timed(phase.plant, slots)[0]["end"] - free["end"])[:-1].mean()
+        return relaxed if delay < _BARELY * np.ptp(free["end"][:-1]) else phase
 
     def from_best(self, phase: Phase) -> list[Agent]:
         assert self.best.slots is not None
@@ -157,19 +170,19 @@ class Search:
         return is_plain and self.limit.reached(self.best.score)
 
     def _chain(self, phase: Phase, agents: list[Agent], until: float, heat: float) -> _Population:
+        with self.monitor.paused():
+            prepare((phase.neighbourhood,))
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
             seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds
             seconds *= share * self.workers.count
-            return Relinking(phase, agents, self._rng, self.workers, seconds, options.chain_size)
+            return Relinking(phase, agents, self.rng, self.workers, seconds, options.chain_size)
         size = self._chain_size(phase, until - self.progress)
         copies = [agents[place % len(agents)].copy() for place in range(size)]
-        arguments = (phase, copies, heat, self._rng, self.workers)
-        if self.parts.decomposition and is_shared(phase):
+        arguments = (phase, copies, heat, self.rng, self.workers)
+        if phase.neighbourhood == "tails":
             return Shares(*arguments)
-        if self.parts.decomposition and is_decomposed(phase):
-            return Decomposition(*arguments)
-        is_cramped = phase.neighbourhood == "sweep" and self._is_best_at_a_limit(phase, agents[0])
+        is_cramped = phase.neighbourhood == "general" and self._is_best_at_a_limit(phase, agents[0])
         refuge = (lambda: self.from_best(phase)[0]) if is_cramped else None
         return Chain(*arguments, self.monitor.options, self.parts, refuge)
 
@@ -179,7 +192,8 @@ class Search:
         self.monitor.generation += 1
         for slots in found:
             self.best.offer(phase, slots)
-        self.report([self.best.offer(phase, agent.slots) for agent in chain.agents if not agent.excess])
+        scores = [self.best.offer(phase, agent.slots) for agent in chain.agents if not agent.excess]
+        self.report([score for score in scores if score])
 
     def report(self, scores: list[Score]) -> None:
         mean = Score(*np.mean(scores, axis=0).tolist()) if scores and self.best is self._shown else None

@@ -5,25 +5,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from mmsp_core.engine.plant import Array
+from mmsp_core.engine.plant import FAR, Array
 from mmsp_core.engine.rules import GIVEN, assign
 from mmsp_core.solvers.plus.annealer import Agent, Annealer, Workers
 from mmsp_core.solvers.plus.cooling import Cooling
-from mmsp_core.solvers.plus.decomposition import GOLDEN
 from mmsp_core.solvers.plus.phases import Phase
 
 # In orders. Between two shares some stay as they are, or both would change one changeover and use one slack.
 _GAP, _LEAST_SHARE = 28, 90
 _MOVES_PER_STEP, _LEAST_MOVES = 64, 400_000  # in one generation
+_GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
 _CLASH = 1.02  # a whole so much dearer than any part alone shows that two have used the same slack
 
 
 def _shares(phase: Phase) -> int:
-    return int(phase.plant.steps["active"].sum()) // (_LEAST_SHARE * len(phase.plant.levels))
-
-
-def is_shared(phase: Phase) -> bool:
-    return phase.neighbourhood == "tails" and _shares(phase) > 1
+    return max(1, int(phase.plant.steps["active"].sum()) // (_LEAST_SHARE * len(phase.plant.levels)))
 
 
 class Shares:
@@ -41,7 +37,7 @@ class Shares:
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
         """Like `Chain.generation`. The first worker has the two ends, which make up one share."""
-        self._offset = (self._offset + GOLDEN) % 1
+        self._offset = (self._offset + _GOLDEN) % 1
         plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
         steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
         cuts = (int((place + self._offset) * steps / count) for place in range(count))
@@ -59,7 +55,7 @@ class Shares:
         for agent, (first, end) in zip(learnt, parts, strict=True):
             own = whole.line[first:end] = agent.line[first:end]
             whole.slots["unit"][own] = agent.slots["unit"][own]
-        whole.excess = assign(plant, whole.line, GIVEN, self._annealers[0].board, whole.slots)[0]
+        whole.excess = assign(plant, whole.line, GIVEN, FAR, self._annealers[0].board, whole.slots)[0]
         costs = [self._phase.lateness(agent.slots) for agent in learnt]
         if self._phase.lateness(whole.slots) > _CLASH * max(costs):
             self._whole = learnt[costs.index(min(costs))]

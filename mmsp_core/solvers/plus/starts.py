@@ -1,21 +1,29 @@
 """First schedules for CAGA+, from the assignment rules."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, order_by_order, time_order
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, due_and_weight, longest
 from mmsp_core.engine.rules import SOONEST, THRIFTY, assign, blank_board
+from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
-from mmsp_core.solvers.process.arranger import Arranger
 
 PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more than further starts would
+_REACH = 600  # steps by which a first schedule lets one stage run ahead of the others
+_TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
+_CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
 _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
 
 
 def starts(
-    phase: Phase, blank: Array, rng: np.random.Generator, by_urgency: bool, is_late: Callable[[], bool] = bool
+    phase: Phase,
+    arrays: Arrays,
+    rng: np.random.Generator,
+    by_urgency: bool,
+    is_late: Callable[[], bool] = bool,
 ) -> Iterator[tuple[int, Agent]]:
     """Schedules until it `is_late`, each with a number that is 0 if it is valid.
 
@@ -24,13 +32,12 @@ def starts(
     however late it is.
     """
     plant, count = phase.plant, phase.plant.grid.shape[1]
-    board, steps = blank_board(plant), plant.steps[plant.grid]
+    steps, (dues, weights) = plant.steps[plant.grid], due_and_weight(plant)
     urgency = np.where(steps["active"], steps["release"], -FAR).max(axis=0)
-    due = np.where(steps["weight"] > 0, steps["due"], -FAR).max(axis=0)
+    due = np.where(weights > 0, dues, -FAR)[plant.grid].max(axis=0)
     if not phase.backward:
         urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
     restricted = (plant.changeover == FORBIDDEN).any()
-    arranger = phase.process and Arranger(plant, phase.process)
     attempt = 0
     while True:
         noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
@@ -39,19 +46,16 @@ def starts(
             if by_urgency
             else rng.permutation(count)
         )
-        orders = orders if arranger else _awaited_first(plant, orders)
+        orders = _awaited_first(plant, orders)
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
-        slots = phase.forward(blank).copy()
-        if arranger:
-            broken, line, slots = arranger.first(slots, orders, attempt % 2 == 0, attempt >= PLAIN_STARTS)
+        rule = (THRIFTY, SOONEST)[attempt % 2]
+        if phase.goal.makespan and by_urgency and attempt % 3 != 1 and attempt < PLAIN_STARTS:
+            broken, agent = _longest_first(phase, arrays, rule, rng)
         else:
-            broken, _ = assign(
-                plant, order_by_order(plant, orders), (THRIFTY, SOONEST)[attempt % 2], board, slots
-            )
-            line = time_order(slots)
+            broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3))
         restricted = restricted and broken > 0
-        yield broken, Agent(line, slots)
+        yield broken, agent
         attempt += 1
         if is_late():
             if attempt > PLAIN_STARTS or not restricted or phase.backward:
@@ -59,19 +63,74 @@ def starts(
             attempt = PLAIN_STARTS
 
 
-def by_rule(phase: Phase, blank: Array, orders: Array) -> Agent:
-    """The orders go through their routes in this turn."""
-    slots = phase.forward(blank).copy()
-    line = order_by_order(phase.plant, _awaited_first(phase.plant, orders))
-    assign(phase.plant, line, THRIFTY, blank_board(phase.plant), slots)
-    return Agent.of(slots)
+def by_rule(
+    phase: Phase, arrays: Arrays, batches: Array, rule: int = THRIFTY, by_family: bool = False
+) -> tuple[int, Agent]:
+    """The batches go through their routes in this turn, as far as their feeders allow."""
+    line = batch_by_batch(phase.plant, arrays.lines.feeders_first(batches, by_family, phase.backward))
+    return _assigned(phase, arrays, line, rule)
 
 
-def _awaited_first(plant: Plant, orders: Array) -> Array:
-    """An order that has to reach a fixed step in time cannot wait for its turn."""
+def _longest_first(phase: Phase, arrays: Arrays, rule: int, rng: np.random.Generator) -> tuple[int, Agent]:
+    """For a makespan: the step with the most work still behind it goes first, so that all end together."""
+    lengths = longest(phase.plant)
+    latest = arrays.lines.latest_starts(np.zeros_like(lengths), lengths)
+    noise = rng.integers(2 * phase.goal.stride, size=len(latest))
+    return _assigned(phase, arrays, arrays.lines.in_turn(latest + noise, by_group=True), rule)
+
+
+def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
+    """For the least changeover: batches of one kind come forward to run together, within the limits."""
+    plant, found = phase.plant, None
+    limits = np.where(plant.steps["active"], plant.steps["limit"], FAR)[plant.grid].min(axis=0)
+    kinds, dated = (
+        plant.steps["kind"][plant.grid.max(axis=0)].tolist(),
+        limits[limits < plant.steps["limit"][-1]],
+    )
+    for share in _CAMPAIGNS if len(dated) else ():
+        leaders, turns, reach = dict[int, int](), limits.copy(), share * np.ptp(dated)
+        for batch in np.argsort(limits, kind="stable").tolist():
+            if limits[batch] - leaders.get(kinds[batch], -FAR) > reach:
+                leaders[kinds[batch]] = limits[batch]
+            turns[batch] = leaders[kinds[batch]]
+        _, agent = by_rule(phase, arrays, _awaited_first(plant, np.lexsort((limits, turns))))
+        if (agent.slots["end"] > plant.steps["limit"]).any():
+            break
+        found = agent
+    return found
+
+
+def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Generator) -> list[Agent]:
+    """The best valid schedules met while whole families of batches change their turns, the best first.
+
+    A family that longest waits tie together may have to jump a weekend in one piece. No small move does that.
+    """
+    family = np.unique(arrays.lines.family, return_inverse=True)[1]
+    begins = np.full(len(family), FAR)
+    np.minimum.at(begins, arrays.steps.batch, first.slots["end"][:-1])
+    turns, found, least = rng.permutation(family.max() + 1), dict[float, Agent](), math.inf
+    for _ in range(min(_TRIES_PER_PAIR * len(turns) ** 2, _STEPS_TRIED // len(first.slots))):
+        one, other = rng.integers(len(turns), size=2)
+        trial = np.insert(np.delete(turns, one), other, turns[one])
+        broken, agent = by_rule(phase, arrays, np.lexsort((begins, np.argsort(trial)[family])), SOONEST, True)
+        if not broken:
+            found[cost := phase.lateness(agent.slots)] = agent
+            turns, least = (trial, cost) if cost <= _WORSE * least else (turns, least)
+    return [found[cost] for cost in sorted(found)[:PLAIN_STARTS]]
+
+
+def _assigned(phase: Phase, arrays: Arrays, line: Array, rule: int) -> tuple[int, Agent]:
+    plant, slots = phase.plant, phase.forward(arrays.blank).copy()
+    broken, _ = assign(plant, line, rule, max(_REACH, 8 * len(plant.units)), blank_board(plant), slots)
+    return broken, Agent.of(slots)
+
+
+def _awaited_first(plant: Plant, batches: Array) -> Array:
+    """A batch that is tied to a fixed step cannot wait for its turn."""
     steps = plant.steps
-    awaited = steps["order"][steps["active"] & ~steps["pinned"] & steps["pinned"][steps["after"]]]
-    return orders[np.argsort(~np.isin(orders, awaited), kind="stable")]
+    is_tied = steps["pinned"][steps["after"]] | steps["pinned"][steps["behind"]] | (steps["last_start"] < FAR)
+    awaited = steps["batch"][steps["active"] & ~steps["pinned"] & is_tied]
+    return batches[np.argsort(~np.isin(batches, awaited), kind="stable")]
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:

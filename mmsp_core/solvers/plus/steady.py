@@ -18,7 +18,6 @@ from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy, go_home
-from mmsp_core.solvers.process.incumbent import incumbent_for
 from mmsp_core.solvers.repair import mended
 
 LEAST_GAIN = 0.02
@@ -35,7 +34,7 @@ def replan(search: Search, old: Array, patience: float) -> None:
     if best.slots is None:
         return
     if aims.objective not in ("safe", "makespan") and (held is None or _is_less_late(best, best.slots, held)):
-        near = incumbent_for(Aims(search.arrays, "tardiness", aims.tolerance), old)
+        near = Incumbent(Aims(search.arrays, "tardiness", aims.tolerance), old)
         near.keep(best.slots)
         go_home(search.part(_NEAREST, near), old, 1.0, aims.objective)
         assert near.slots is not None
@@ -48,7 +47,7 @@ def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Sched
     """For the methods that cannot start from a plan: theirs, or the old one mended."""
     arrays = Arrays(problem)
     given, broken = mended(arrays, arrays.slots(old))
-    judge = incumbent_for(Aims(arrays, options.objective))
+    judge = Incumbent(Aims(arrays, options.objective))
     return new if broken or _pays(judge, arrays.slots(new), given) else arrays.schedule(given)
 
 
@@ -76,7 +75,7 @@ def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     problem = arrays.problem
     rows = {step.key: problem.fixing(step, step.start) for step in arrays.schedule(part).steps}
     around = Arrays(replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values())))
-    best = incumbent_for(Aims(around, aims.objective))
+    best = Incumbent(Aims(around, aims.objective))
     best.keep(slots)
     Strategy(search.part(until, best, Limit(around.problem, aims.objective))).follow()
     assert best.slots is not None

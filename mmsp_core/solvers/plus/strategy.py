@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.solvers.plus import finishing, phases
+from mmsp_core.solvers.plus import finishing, phases, specialists
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.race import race
 from mmsp_core.solvers.plus.search import Search, never, nothing
+from mmsp_core.solvers.plus.starts import in_campaigns
 from mmsp_core.solvers.plus.triage import suits, triage
-from mmsp_core.solvers.process.incumbent import ProcessIncumbent
 from mmsp_core.solvers.repair import mended
 
 _TRIAL_SHARE = 0.05  # for the objective alone, counted back from due dates: a roomy book is on time by then
@@ -28,6 +28,7 @@ _TIES_GENERATIONS = 12
 
 # Heats are factors on a phase's first temperature. The better the start, the less of it may melt.
 _TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.6
+_RELAXED_SHARE, _AFTER_RELAXED_HEAT = 0.9, 0.1
 
 # The share of a phase for dispatching, and the heat after it.
 _DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything
@@ -48,7 +49,7 @@ class Strategy:
         end, search = 1.0, self._search
         if self._old is not None:
             self._given, broken = mended(self._arrays, self._old)
-            end -= 0 if self._arrays.process or self._objective == "safe" else _HOMEWARD_SHARE
+            end -= 0 if self._objective == "safe" else _HOMEWARD_SHARE
             if not broken:
                 self._best.keep(self._given)
         elif breaks_ties and finishing.has_ties(search):
@@ -80,7 +81,7 @@ class Strategy:
 
         if self._objective == "makespan":
             phase = phases.makespan(self._arrays)
-            improve(phase.by_tabu() or phase, 1.0)
+            improve(specialists.tabu(phase) or phase, 1.0)
         else:
             until = _LATENESS_SHARE if OBJECTIVES[self._objective].lateness_first else 1.0
             improve(phases.tardiness(aims), self._before_margins(until), self._least_late)
@@ -90,9 +91,9 @@ class Strategy:
         return finishing.tidy(best)
 
     def _least_late(self) -> bool:
-        score, bound = self._best.score, self._search.limit.bound()
-        if score is None:
+        if (score := self._best.score) is None:
             return False
+        bound = self._search.limit.bound()
         return not self._best.merit.lateness or (
             score.value <= bound.value if self._objective == "tardiness" else score.lateness <= bound.lateness
         )
@@ -111,7 +112,7 @@ class Strategy:
         search, lateness = self._search, phases.tardiness(self._aims)
         if self._objective == "safe" and self._old is not None:
             lateness = phases.tardiness_near(self._aims, self._old)
-        elif self._objective in phases.FROM_DUE_DATES:
+        elif self._objective in phases.FROM_DUE_DATES and not search.monitor.interrupted:
             phase = phases.after_lateness(self._aims, None)
             agents = search.starts(phase, self._given)
             if not self._least_late():
@@ -119,7 +120,7 @@ class Strategy:
             if search.limit.bound().lateness == 0:
                 search.anneal(phase, agents, _TRIAL_SHARE * end, self._keeps_margins, _TRIAL_HEAT)
                 if self._keeps_margins():
-                    search.anneal(self._prepare(phase, agents, end), agents, end)
+                    self._anneal(self._prepare(phase, agents, end), agents, end)
                     return
         until = (_SAFE_LATENESS_SHARE if self._objective == "safe" else _LATENESS_SHARE) * end
         self._forward(lateness, _QUIET_SHARE * end, self._least_late, is_brief=True)
@@ -154,7 +155,9 @@ class Strategy:
             if phase.backward and self._old is None and not self._best.merit.lateness and suits(phase):
                 agents += self._search.starts(phase, None)
                 phase = self._prepare(phase, agents, until)
-            self._search.anneal(phase, agents, until)
+            elif self._objective == "changeover" and self._old is None and phase.is_long and not self._search.monitor.done:
+                agents[:0] = filter(None, [in_campaigns(phase, self._arrays)])
+            self._anneal(phase, agents, until)
 
     def _forward(
         self,
@@ -173,15 +176,44 @@ class Strategy:
             if not self._valid():
                 return
             agents = search.from_best(phase)
-        elif search.parts.dispatch and self._old is None and (dispatching := phase.by_dispatch()):
-            share, heat = _DISPATCH_WITH_CHOICE if phase.has_choice else _DISPATCH_WITHOUT_CHOICE
+        plain = search.plain(phase, agents) if self._old is None else None
+        if (
+            plain
+            and search.parts.dispatch
+            and (dispatching := specialists.dispatching(phase) or specialists.dispatching(plain))
+        ):
+            share, heat = (
+                _DISPATCH_WITH_CHOICE if specialists.has_choice(phase.plant) else _DISPATCH_WITHOUT_CHOICE
+            )
             handover = search.progress + share * (until - search.progress)
             search.anneal(dispatching, agents, handover, enough, interlude=interlude)
             agents = search.from_best(phase)
         if not is_brief:
             phase = self._prepare(phase, agents, until, enough)
-        if search.parts.tabu and self._old is None and (tabu := phase.by_tabu()):
+        if plain and search.parts.tabu and (tabu := specialists.tabu(plain)):
             phase = tabu
+        self._anneal(phase, agents, until, enough, heat, interlude)
+
+    def _anneal(
+        self,
+        phase: Phase,
+        agents: list[Agent],
+        until: float,
+        enough: Callable[[], bool] = never,
+        heat: float = 1.0,
+        interlude: Callable[[], None] = nothing,
+    ) -> None:
+        """A specialist that has left out rules hands its plan to the general search in good time."""
+        search = self._search
+        if phase.whole:
+            handover = search.progress + _RELAXED_SHARE * (until - search.progress)
+            search.anneal(phase, agents, handover, enough, heat, interlude)
+            phase, heat = phase.whole, _AFTER_RELAXED_HEAT
+            agents[:] = (
+                [min([agents[0], *search.from_best(phase)], key=lambda agent: phase.lateness(agent.slots))]
+                if not phase.goal.makespan
+                else search.from_best(phase)
+            )
         search.anneal(phase, agents, until, enough, heat, interlude)
 
     def _prepare(
@@ -211,15 +243,9 @@ def go_home(search: Search, old: Array, until: float, objective: str = "") -> No
     best, given = search.best, None
     until = min(until, search.progress + _HOMEWARD_SHARE) if not objective else until
     for is_first in (True, False):
-        if (
-            best.slots is None
-            or not best.moved
-            or (best.aims.objective == "safe" and not best.aims.arrays.process)
-        ):
+        if best.slots is None or not best.moved or best.aims.objective == "safe":
             return
         phase = phases.nearest(best.aims, best.slots, old, objective)
-        if isinstance(best, ProcessIncumbent):
-            return best.go_home(phase)
         best.offer(phase, phase.forward(best.slots))
         given = mended(search.arrays, old)[0] if given is None else given
         if not phase.backward:

@@ -8,11 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mmsp_core.engine.plant import due_and_weight
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.fluid import Fluid
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.search import Search, never
-from mmsp_core.solvers.plus.starts import by_rule
+from mmsp_core.solvers.plus.starts import better_turns, by_rule
 
 _LEAST_ORDERS = 40  # annealing alone can rearrange fewer
 _SHARE, _HEAT = 0.07, 0.3  # of the phase, for the pilot and again for its rivals
@@ -22,18 +23,27 @@ _LEAST_SAVING = 0.04
 
 
 def suits(phase: Phase) -> bool:
-    has_time_costs = (phase.plant.steps["weight"] > 0).any() and not phase.goal.makespan
-    is_busy = phase.neighbourhood in ("sweep", "tails") or (
-        phase.backward and phase.is_long and not phase.process
-    )
+    has_time_costs = due_and_weight(phase.plant)[1].any() and not phase.goal.makespan
+    is_busy = phase.is_long or (len(phase.plant.holds) and not phase.backward)
     return bool(has_time_costs and is_busy and phase.plant.grid.shape[1] >= _LEAST_ORDERS)
+
+
+def _try_turns(search: Search, phase: Phase, agents: list[Agent]) -> None:
+    """Where orders feed each other in a few families, their turns can simply be tried."""
+    if search.arrays.lines.has_tied_feeds and not phase.goal.makespan:
+        found = better_turns(phase, search.arrays, agents[0], search.rng)
+        agents[:] = sorted([*found, *agents[:1]], key=lambda agent: phase.lateness(agent.slots))
 
 
 def triage(
     search: Search, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool] = never
 ) -> None:
     """Replace the agents by better starts, for a phase that lasts until that share."""
-    if not search.parts.triage or not suits(phase):
+    if not search.parts.triage or search.monitor.done:
+        return
+    if len(np.unique(search.arrays.lines.family)) < min(_LEAST_ORDERS, search.arrays.count):
+        return _try_turns(search, phase, agents)
+    if not suits(phase):
         return
     share = _SHARE * (until - search.progress)
 
@@ -53,8 +63,7 @@ def triage(
     pilot = tried([min(agents, key=cost)])
     if enough() or search.monitor.done:
         return
-    stages = np.unique([unit.stage for unit in search.arrays.units], return_inverse=True)[1]
-    fluid = Fluid(phase.plant, stages, pilot.slots)
+    fluid = Fluid(search.arrays, phase.plant, pilot.slots)
     found = [fluid.triage(haste) for haste in _HASTES]
     if max(saved for _, saved in found) > _LEAST_SAVING:
-        tried([by_rule(phase, search.arrays.blank, orders) for orders, _ in found])
+        tried([by_rule(phase, search.arrays, orders, by_family=True)[1] for orders, _ in found])

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from mmsp_core import InputError, Options, Result, Schedule, risk, solve
+from mmsp_core.model.batches import Batch, Share
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import outcomes
-from mmsp_core.model.records import Crew, Fact, Resource, ResourceUse, Shift
+from mmsp_core.model.records import Crew, Fact, Fixed, Resource, ResourceUse, Shift
 from mmsp_core.model.route import Wait
 from mmsp_core.model.verify import verify
 from mmsp_core.planning.replanning.replan import advanced
@@ -176,6 +177,22 @@ def test_the_slip_that_hurts_most_is_the_one_that_late_orders_wait_for():
     slips = risk(planned(problem, *rows), spread=0.2, runs=RUNS).slips
     assert [slip.step.order for slip in slips] == ["A", "B", "C"]
     assert (slips[0].longer, slips[0].harm) == (hours(2), pytest.approx(hours(4), rel=0.06))
+
+
+def test_an_order_without_a_batch_of_its_own_has_the_chance_of_the_one_that_serves_it():
+    """The batch takes 8 to 12 h."""
+    problem = plant({"Mix": ["M"]}, {"A": {"M": 10}, "B": {"M": 10}}, due={"A": 11, "B": 9})
+    orders = tuple(replace(order, product="A", quantity=1.0) for order in problem.orders)
+    shared = Batch("A", 1, 2.0, (Share("A", 1.0), Share("B", 1.0)))
+    plan = planned(replace(problem, orders=orders, given_batches=(shared,)), ("A", "Mix", "M", 0, 10))
+    assert (chance(plan, "A"), chance(plan, "B")) == (0.75, 0.25)
+    assert [slip.step.order for slip in risk(plan).slips] == ["A"]
+
+
+def test_a_fixed_start_gives_way_to_a_delay_but_is_never_early():
+    problem = plant({"Mix": ["M"]}, {"A": {"M": 10}, "B": {"M": 10}}, due={"B": 20})
+    problem = replace(problem, fixed=(Fixed("B", "Mix", "M", hours(10)),))
+    assert chance(planned(problem, ("A", "Mix", "M", 0, 10), ("B", "Mix", "M", 10, 20)), "B") == 3 / 8
 
 
 def test_a_spread_column_beats_the_control_and_an_order_its_product_and_unit():

@@ -1,5 +1,8 @@
 import random
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -68,6 +71,12 @@ def test_in_a_backward_plan_room_is_made_at_the_beginning():
     starts = {f"O{at}": 10 + 2 * at for at in range(8)}
     plan = line({"X": 100} | starts, due={name: start + 2 for name, start in starts.items()})
     assert moved(plan, move(plan, ("X", 1, 1), "M1", hours(12))) == {("X", "M1", 10), ("O0", "M1", 8)}
+
+
+def test_drawing_the_board_and_judging_a_drop_need_no_engine():
+    modules = "mmsp_core.charts.gantt.guide, mmsp_core.charts.gantt.restrictions, " + move.__module__
+    code = f"import sys, {modules}; assert 'numba' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3], check=True)
 
 
 def test_the_gap_that_it_leaves_closes_over_no_forbidden_changeover():
@@ -139,7 +148,7 @@ def test_random_edits_give_a_valid_plan_or_a_rule_and_leave_the_past_alone(proce
         problem = plan.problem
         free = [step for step in plan.schedule.steps if not problem.has_fixed_start(*step.key)]
         for step in rng.sample(free, min(len(free), 5)):
-            unit = rng.choice(list(problem.ways(problem.order[step.order], step.place)))
+            unit = rng.choice(list(problem.ways(problem.order[step.order], step.place, step.batch)))
             other = rng.choice([None, *(s for s in free if s.unit == unit and s is not step)][:3])
             start = step.start + hours(rng.randint(-3, 6))
             try:

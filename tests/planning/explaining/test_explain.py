@@ -1,8 +1,10 @@
+import random
 from dataclasses import replace
 from datetime import datetime
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.records import Crew, Downtime, Fact, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.explaining.explain import explain
 from tests.planning.week import random_plans, small_plan
 from tests.plants import hours, plant, schedule
@@ -51,6 +53,57 @@ def test_a_resource_is_blamed_only_while_it_is_short():
     assert causes(problem.without_resources(["Crew"]), steps, "B") == {("idle",): 4}
 
 
+def test_a_gap_that_would_have_held_the_batch_is_not_charged_to_the_break():
+    down = (Downtime(hours(4), hours(5), "M", "Repair"),)
+    problem = plant({"Mix": ["M"]}, {"A": {"M": 3}}, {"A": 4}, downtime=down)
+    assert causes(problem, schedule(("A", "Mix", "M", 5, 8)), "A") == {
+        ("downtime", "Repair"): 1,
+        ("idle",): 4,
+    }
+
+
+def test_each_resource_is_blamed_for_what_it_adds():
+    times = {"A": {"M": 2}, "B": {"N": 5}, "C": {"O": 1}}
+    uses = [
+        ResourceUse(name, 1, product=product)
+        for name, who in (("Crew", "AC"), ("Steam", "BC"))
+        for product in who
+    ]
+    shared = {"resources": (Resource("Crew", 1), Resource("Steam", 1)), "resource_use": tuple(uses)}
+    problem = plant({"Mix": ["M", "N", "O"]}, times, {"C": 1}, **shared)
+    steps = schedule(("A", "Mix", "M", 0, 2), ("B", "Mix", "N", 0, 5), ("C", "Mix", "O", 5, 6))
+    assert causes(problem, steps, "C") == {("resource", "Crew"): 2, ("resource", "Steam"): 3}
+
+
+def test_a_running_batch_has_waited_for_its_crew():
+    crew = Resource("Crew", 0, crews=(Crew((0,), hours(3), hours(11), 1),))
+    shared = {"resources": (crew,), "resource_use": (ResourceUse("Crew", 1),)}
+    past = {"now": hours(4), "progress": (Fact("A", "Mix", "M", hours(3)),)}
+    clock = Clock("hours", datetime(2026, 3, 2))
+    problem = plant({"Mix": ["M"]}, {"A": {"M": 2}}, {"A": 2}, clock=clock, **shared, **past)
+    assert causes(problem, schedule(("A", "Mix", "M", 3, 5)), "A") == {("resource", "Crew"): 3}
+
+
+def test_a_batch_that_needs_more_than_there_is_waits_for_that_resource():
+    crew = {"resources": (Resource("Crew", 1),), "resource_use": (ResourceUse("Crew", 2),)}
+    problem = plant({"Mix": ["M"]}, {"A": {"M": 1}}, {"A": 1}, **crew)
+    assert causes(problem, schedule(("A", "Mix", "M", 4, 5)), "A") == {("resource", "Crew"): 4}
+
+
+def test_schedules_that_break_rules_at_random_add_up():
+    rng = random.Random(0)
+    for plan in (*random_plans(12), *random_plans(12, process=True)):
+        units, steps = list(plan.problem.unit), []
+        for step in plan.schedule.steps:
+            shift, unit = hours(rng.randint(0, 30)), rng.choice([step.unit] * 3 + units[:1])
+            steps += [step._replace(unit=unit, start=step.start + shift, end=step.end + shift)] * (
+                rng.random() < 0.9
+            )
+        for found in explain(plan.problem, Schedule(tuple(steps))).orders.values():
+            assert all(delay.time > 0 for delay in found.delays if delay.cause != "overlap")
+            assert found.processing + sum(d.time for d in found.delays) - found.allowed == found.lateness
+
+
 def test_fixed_starts_and_replanning_are_causes():
     problem, steps = plant({"Mix": ["M"]}, {"A": {"M": 1}}, {"A": 1}), schedule(("A", "Mix", "M", 4, 5))
     assert causes(replace(problem, now=hours(4)), steps, "A") == {("replan",): 4}
@@ -80,6 +133,12 @@ def test_the_parts_add_up_on_random_plants():
             assert found.late_alone <= found.lateness
             seen |= {delay.cause for delay in found.delays}
     assert seen >= {"orders", "changeover", "resource", "downtime", "shift"}
+
+
+def test_every_rule_that_the_timing_knows_has_its_own_sentence():
+    for plan in random_plans(40, process=True):
+        for found in explain(plan.problem, plan.schedule).orders.values():
+            assert "rule" not in {delay.cause for delay in found.delays}
 
 
 def test_a_long_queue_is_counted_and_not_listed():

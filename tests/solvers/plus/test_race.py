@@ -10,7 +10,7 @@ from mmsp_core.model.clock import HOUR
 from mmsp_core.model.result import Options
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases, strategy
+from mmsp_core.solvers.plus import phases, specialists, strategy
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Workers
 from mmsp_core.solvers.plus.race import race
@@ -35,15 +35,15 @@ def test_tails_win_where_queues_are_long(monkeypatch):
 
 def test_they_lose_where_products_have_to_travel_far(monkeypatch):
     problem = synthetic_plant(500, units=(12, 12), slack=0.85)
-    assert winner(problem, "tardiness", monkeypatch) == "sweep"
+    assert winner(problem, "tardiness", monkeypatch) == "general"
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
 def test_the_shares_join_into_a_valid_and_better_schedule(workers):
     problem = synthetic_plant(300)
     arrays, rng = Arrays(problem), np.random.default_rng(0)
-    phase = phases.after_lateness(Aims(arrays, "flow-time"), None).by_tails()
-    agent = next(starts(phase, arrays.blank, rng, True))[1]
+    phase = specialists.tails(phases.after_lateness(Aims(arrays, "flow-time"), None))
+    agent = next(starts(phase, arrays, rng, True))[1]
     before = phase.lateness(agent.slots)
     with ThreadPoolExecutor(workers) as pool:
         shares = Shares(phase, [agent], 0.3, rng, Workers(pool, workers))

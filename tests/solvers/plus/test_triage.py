@@ -24,8 +24,8 @@ def triaged(due, **fields):
     problem = replace(problem, orders=(replace(problem.orders[0], **fields), *problem.orders[1:]))
     arrays = Arrays(problem)
     phase = phases.tardiness(Aims(arrays, "tardiness"))
-    pilot = by_rule(phase, arrays.blank, np.arange(10))
-    orders, saved = Fluid(phase.plant, np.zeros(1, int), pilot.slots).triage(1.0)
+    pilot = by_rule(phase, arrays, np.arange(10))[1]
+    orders, saved = Fluid(arrays, phase.plant, pilot.slots).triage(1.0)
     return orders.tolist().index(0), saved
 
 
@@ -52,5 +52,5 @@ def test_triage_makes_a_long_overloaded_book_less_late():
 def test_a_path_of_allowed_changeovers_is_tried_however_late_it_is():
     arrays = Arrays(synthetic_plant(1000, slack=0.8))
     phase, rng = phases.tardiness(Aims(arrays, "tardiness")), np.random.default_rng(0)
-    broken = [broken > 0 for broken, _ in starts(phase, arrays.blank, rng, True, lambda: True)]
+    broken = [broken > 0 for broken, _ in starts(phase, arrays, rng, True, lambda: True)]
     assert broken == [True, False] and len(broken) < PLAIN_STARTS

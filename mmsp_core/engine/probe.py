@@ -1,0 +1,49 @@
+"""Asking a finished timetable why a step did not start while its unit stood idle."""
+
+from mmsp_core.engine.calendar import before_work, next_break
+from mmsp_core.engine.jit import kernel, wide
+from mmsp_core.engine.plant import FAR, Array, Plant
+from mmsp_core.engine.play import start_from
+from mmsp_core.engine.timetable import Timetable, clear, in_working_time, prepared, put, seat, take_out
+from mmsp_core.engine.timing import option_of
+
+CALENDAR, OTHER_RULES, FIRST_HOLD = range(3)
+
+
+@kernel
+def lay_out(plant: Plant, table: Timetable, slots: Array) -> None:
+    """Put each step that has a unit where its slot says, whatever rules that breaks."""
+    clear(plant, table)
+    for step in range(len(plant.steps) - 1):
+        node, slot = table.nodes[step], slots[step]
+        node.start, node.end = slot.start, slot.end
+        if slot.unit >= 0:
+            seat(plant, table, step, slot.unit, len(plant.steps) + slot.unit)
+            node.gap = -FAR  # only the resources and the lags count: the caller knows when a unit is idle
+            put(plant, table, step)
+
+
+@kernel
+def probe(plant: Plant, table: Timetable, step: int, work: int, gap: int, idle: Array, lost: Array) -> None:
+    """Offer the step each of the `idle` spans, in which the unit would first be prepared for `gap`.
+
+    `lost[span]` receives how much of the span passes before the rules let the preparation begin. They count
+    one by one: the calendar, then all that `time_step` knows but resources, then each of the step's holds.
+    """
+    node = table.nodes[step]
+    unit, start, end = wide(node.unit), node.start, node.end
+    row, option = plant.units[unit], plant.options[option_of(plant, step, unit)]
+    take_out(plant, table, step)
+    for span in range(len(idle)):
+        since, until = idle[span, 0], idle[span, 1]
+        moment, _ = in_working_time(plant, table, unit, prepared(plant, table, unit, since, gap), work)
+        for rule in range(lost.shape[1]):
+            if rule > CALENDAR:
+                option.end_hold = option.first_hold + rule - OTHER_RULES  # the last round restores it
+                if since < until:
+                    moment = start_from(plant, table, step, moment, work)
+            at = next_break(plant.breaks, row, table.near_break[unit], moment)
+            begins = min(until, max(since, before_work(plant.breaks, row, at, moment, gap)))
+            lost[span, rule], since = begins - since, begins
+    node.start, node.end = start, end
+    put(plant, table, step)

@@ -1,1 +1,0 @@
-"""The local search on explicit unit sequences, for books without shared resources."""

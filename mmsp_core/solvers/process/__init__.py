@@ -1,1 +1,0 @@
-"""What CAGA+ does differently on a book with process rules."""
