@@ -135,9 +135,7 @@ class Goal(NamedTuple):
     moved: float = 0.0  # per step that is away from its home unit, and per step away from its home start
     makespan: bool = False  # the best schedule is the one that ends first, whatever it costs
     penalty: float = 1.0  # per millisecond past a limit
-    stride: int = (
-        1  # a typical batch's duration: the scale of moves, and the excess of a forbidden changeover
-    )
+    stride: int = 1  # a typical batch's duration: the scale of moves, and a forbidden changeover's excess
     play: int = 0  # above 0: a step may slide by about so much without counting as moved...
     near: int = 0  # ...and one that was to start after this moment moves for a part of the price
     far_price: float = 0.0

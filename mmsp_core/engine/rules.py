@@ -151,7 +151,7 @@ def _best_place(plant: Plant, board: Board, step: int, rule: int, given: int) ->
                     break
                 if not flaw and ready == FAR and _will_be_parted(plant, table, step, following):
                     break
-                if node.hindered and node.ready <= nodes[following].end:  # no later window lets it start sooner
+                if node.hindered and node.ready <= nodes[following].end:  # no later window starts sooner
                     least_end = max(least_end, node.start + duration)
             previous = following
         culprit, end = _lift_for(plant, table, step) if node.has_rules else (-1, 0)

@@ -230,11 +230,8 @@ class Arrays:
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
         fixed = self.blank[pins]
         options["duration"][steps["offset"][pins] + fixed["unit"]] = fixed["end"] - fixed["start"]
-        for (
-            unit,
-            start,
-            _,
-        ) in fixed.tolist():  # a batch of the past that is still in its unit hides the opening
+        # A batch of the past that is still in its unit hides the opening.
+        for unit, start, _ in fixed.tolist():
             if start < (opens := first_free_moment(problem, self.units[unit])):
                 units["opens"][unit] = opens
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]

@@ -43,6 +43,7 @@ def begun(problem, objective, seed):
     else:
         ends = None if objective in phases.FROM_DUE_DATES else np.full(len(arrays.shares), hours(5000))
         phase = phases.after_lateness(aims, ends)
+        phase = replace(phase, goal=phase.goal._replace(work=0.0))  # no figure has that term
     return arrays, phase, next(starts(phase, arrays, np.random.default_rng(seed), True))[1]
 
 
@@ -72,9 +73,8 @@ def test_it_calls_valid_what_the_verifier_does_and_costs_what_the_figures_say(ob
         valid += 1
         is_dated = all(order.due for order in problem.orders)
         if not problem.fixed and objective != "earliness" and (is_dated or objective != "flow-time"):
-            assert annealer.to_beat / HOUR == pytest.approx(figures(problem, best).score(objective).value), (
-                seed
-            )
+            value = figures(problem, best).score(objective).value
+            assert annealer.to_beat / HOUR == pytest.approx(value), seed
             priced += 1
     assert valid >= 6 and (priced >= 3 or objective == "earliness")
 

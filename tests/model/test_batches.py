@@ -225,7 +225,7 @@ def test_cpsat_proves_the_optimum(problem, objective, value):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_cpsat_and_the_bounds_agree_with_the_verifier_on_random_shares(seed):
+def test_cpsat_the_bounds_and_the_searches_agree_with_the_verifier_on_random_shares(seed):
     rng = random.Random(seed)
     given = []
     for name, number in (("A", 1), ("A", 2), ("B", 1), ("C", 1)):
@@ -238,7 +238,13 @@ def test_cpsat_and_the_bounds_agree_with_the_verifier_on_random_shares(seed):
     problem = replace(problem, recipes={"Sauce": route({"Big": MIXING, "Small": MIXING}, {"Big": 1})})
     assert not find_obstacles(problem)
     for objective in OBJECTIVES:
-        proven(problem, objective)
+        optimum = proven(problem, objective)
+        for method in ("caga-plus", "caga"):
+            result = mmsp_core.solve(problem, Options(objective=objective, method=method, generations=4))
+            assert (result.violations, result.history[-1].best) == ([], result.score)
+            assert optimum <= result.score
+            if method == "caga-plus" and objective in ("tardiness", "makespan"):
+                assert result.score == optimum
 
 
 def test_what_would_lose_given_batches_is_refused(tmp_path):

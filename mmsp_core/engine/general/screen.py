@@ -12,9 +12,8 @@ from mmsp_core.engine.plant import FORBIDDEN, Goal, Plant
 from mmsp_core.engine.timetable import as_step, in_working_time
 from mmsp_core.engine.timing import gap_before, option_of, step_cost
 
-_DOUBT = (
-    0.15  # the share of the stake that is charged beyond the slack; a move's gains often make up for more
-)
+# The share of the stake that is charged beyond the slack. A move's gains often make up for more.
+_DOUBT = 0.15
 
 
 @inline

@@ -15,10 +15,8 @@ from mmsp_core.engine.timetable import as_step
 from mmsp_core.engine.timing import closing_excess, gap_before, step_cost
 
 # The plan beyond the cut is made to fit, so uneven delays cost something even where their mean is 0.
-_SPREAD, _WORST = (
-    0.2,
-    0.5,
-)  # the shares of the stake that their standard deviation costs, and the worst of them
+# These are the shares of the stake that their standard deviation costs, and the worst of them.
+_SPREAD, _WORST = 0.2, 0.5
 
 
 @inline

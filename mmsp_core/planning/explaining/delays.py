@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
 from mmsp_core.model.links import last_step, last_wait, serving_steps
@@ -14,7 +14,9 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import UnitStep
-from mmsp_core.solvers.script import Prober
+
+if TYPE_CHECKING:
+    from mmsp_core.solvers.script import Prober
 
 Cause = Literal[
     "orders",
@@ -148,7 +150,9 @@ class Delays:
         self._units = {u.name: _UnitTime(problem, u, rows[u.name], start, end) for u in problem.units}
 
     @cached_property
-    def _prober(self) -> Prober:
+    def _prober(self) -> "Prober":
+        from mmsp_core.solvers.script import Prober  # it loads numba, which `mmsp check` should not wait for
+
         return Prober(self._problem, self._schedule)
 
     def _steps(self, order: str) -> list[Step]:

@@ -130,7 +130,7 @@ def _provable(aims: Aims, options: Options) -> bool:
 
 
 def _can_rescue(arrays: Arrays, options: Options) -> bool:
-    """A list of runs cannot reach every schedule. Where it finds none, CP-SAT may, or prove there is none."""
+    """The search cannot reach every schedule. Where it finds none, CP-SAT may, or prove there is none."""
     most = _RESCUED_STEPS if options.budget < math.inf else _RESCUED_STEPS_WITHOUT_A_LIMIT
     open_steps = arrays.open_steps - len(arrays.plant.pins)
     return open_steps <= most and cpsat.refusal(arrays.problem, options.objective) is None

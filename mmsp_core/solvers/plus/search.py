@@ -23,7 +23,7 @@ _Population = Chain | Relinking | Shares
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
-_SWEEP_SAVING = 8  # with resources, runs end far apart, and a choice among more pays
+_GENERAL_SAVING = 8  # runs of the general search end far apart, so a choice among more agents pays
 # For each worker. Past a few agents, annealing each longer pays more than adding others.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
@@ -78,7 +78,7 @@ class Search:
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_ORDER * steps * self.arrays.count
             else:
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_STEP * steps**2
-            work /= _SWEEP_SAVING if phase.neighbourhood == "general" else 1
+            work /= _GENERAL_SAVING if phase.neighbourhood == "general" else 1
             each = int(share * self._length * self._seconds * _WORK_PER_SECOND / work)
         each = min(max(each, 1), _FEW_AGENTS + each // _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS)
         return options.chain_size or max(2, self.workers.count * each)
@@ -155,7 +155,7 @@ class Search:
             agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
 
     def _is_best_at_a_limit(self, phase: Phase, agent: Agent) -> bool:
-        """Sweeps that break such limits seldom find their way back, so they must start again."""
+        """Agents that break such limits seldom find their way back, so they must start again."""
         steps = phase.plant.steps
         is_best = self.best.slots is not None and np.array_equal(agent.slots, phase.forward(self.best.slots))
         return is_best and bool(

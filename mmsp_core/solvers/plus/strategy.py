@@ -152,10 +152,11 @@ class Strategy:
             agents = self._search.from_best(phase)
             if phase.goal.moved and self._given is not None:
                 agents.append(Agent.of(self._given))
-            if phase.backward and self._old is None and not self._best.merit.lateness and suits(phase):
+            is_new = self._old is None and not self._search.monitor.done
+            if phase.backward and is_new and not self._best.merit.lateness and suits(phase):
                 agents += self._search.starts(phase, None)
                 phase = self._prepare(phase, agents, until)
-            elif self._objective == "changeover" and self._old is None and phase.is_long and not self._search.monitor.done:
+            elif self._objective == "changeover" and is_new and phase.is_long:
                 agents[:0] = filter(None, [in_campaigns(phase, self._arrays)])
             self._anneal(phase, agents, until)
 
@@ -209,11 +210,11 @@ class Strategy:
             handover = search.progress + _RELAXED_SHARE * (until - search.progress)
             search.anneal(phase, agents, handover, enough, heat, interlude)
             phase, heat = phase.whole, _AFTER_RELAXED_HEAT
-            agents[:] = (
-                [min([agents[0], *search.from_best(phase)], key=lambda agent: phase.lateness(agent.slots))]
-                if not phase.goal.makespan
-                else search.from_best(phase)
+            (best,) = search.from_best(phase)
+            is_ahead = not phase.goal.makespan and phase.lateness(agents[0].slots) <= phase.lateness(
+                best.slots
             )
+            agents[:] = [agents[0] if is_ahead else best]
         search.anneal(phase, agents, until, enough, heat, interlude)
 
     def _prepare(
