@@ -9,7 +9,7 @@ from mmsp_core.model.changeovers import PLANT, ChangeoverTable, Scope
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Resource, ResourceUse, Unit
-from mmsp_core.model.route import Operation, Processing, Recipe
+from mmsp_core.model.route import Operation, Processing, Recipe, Wait
 
 _FORBIDDEN_UNITS = 0.2  # share of product-unit pairs
 _FORBIDDEN_CHANGEOVERS = 0.04
@@ -92,6 +92,12 @@ def with_shared_resources(problem: Problem, *, seed: int = 0) -> Problem:
         for stage in where
     )
     return replace(problem, resources=tuple(resource for resource, *_ in demands), resource_use=tuple(use))
+
+
+def with_wait(problem: Problem, wait: Wait) -> Problem:
+    """Every product waits like this after its first step."""
+    recipes = {name: (first._replace(wait=wait), *rest) for name, (first, *rest) in problem.recipes.items()}
+    return replace(problem, recipes=recipes)
 
 
 def _recipe(rng: random.Random, units: Sequence[Unit], hours: tuple[float, float]) -> Recipe:
