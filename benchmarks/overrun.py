@@ -3,11 +3,12 @@
     python -m benchmarks.overrun [--orders 20000] [--only WORD]
 
 The books are synthetic. Each is run twice: with a limit of 2 s, and with a limit of a minute but stopped
-after 2 s of search. The times are those of the search, without reading the book and verifying the plan.
+after 6 s. The first figure is the search alone. The second includes verifying the plan and its figures.
 """
 
 import argparse
 import threading
+import time
 from dataclasses import replace
 from datetime import datetime
 
@@ -17,12 +18,12 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Shift
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.route import Wait
-from mmsp_core.solvers.monitor import Progress
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait
 
-_SECONDS = 2
+_SECONDS, _STOP_AFTER = 2, 6
+_HEADER = ("rules", "objective", "a search of 2 s takes", "from Stop to the verified plan")
 
 
 def in_two_shifts(problem: Problem) -> Problem:
@@ -35,24 +36,17 @@ def in_two_shifts(problem: Problem) -> Problem:
 
 
 def books(orders: int) -> dict[str, Problem]:
-    plain = synthetic_plant(orders, units=(5, 5, 5), hours=(2, 6), slack=1.5)
+    plain = synthetic_plant(orders, units=(5, 5, 5), hours=(0.5, 2), slack=1.2)
     real = in_two_shifts(with_wait(plain, Wait(HOUR, 30 * HOUR)))
     return {"none": plain, "waits and shifts": real, "waits, shifts and crews": with_shared_resources(real)}
 
 
 def stopped(problem: Problem, options: Options) -> tuple[Result, float]:
     """The run, and for how long it went on after Stop."""
-    stop, pressed = threading.Event(), [float(_SECONDS)]
-    timer = threading.Timer(0, stop.set)
-
-    def arm(progress: Progress) -> None:
-        if timer.ident is None:
-            pressed[0] = max(_SECONDS, progress.point.seconds)
-            timer.interval = pressed[0] - progress.point.seconds
-            timer.start()
-
-    result = solve(problem, replace(options, time_limit=60), on_progress=arm, stop=stop)
-    return result, result.seconds - pressed[0]
+    stop, began = threading.Event(), time.perf_counter()
+    threading.Timer(_STOP_AFTER, stop.set).start()
+    result = solve(problem, replace(options, time_limit=60), stop=stop)
+    return result, time.perf_counter() - began - _STOP_AFTER
 
 
 def main() -> None:
@@ -63,7 +57,7 @@ def main() -> None:
     parser.add_argument("--method", default="caga-plus")
     arguments = parser.parse_args()
     warm_up()
-    print(hardware(), markdown_table(("rules", "objective", "limit of 2 s", "after Stop"), []), sep="\n\n")
+    print(hardware(), markdown_table(_HEADER, []), sep="\n\n")
     for name, problem in books(arguments.orders).items():
         for objective in arguments.objectives if arguments.only in name else ():
             options = Options(method=arguments.method, objective=objective, time_limit=_SECONDS)

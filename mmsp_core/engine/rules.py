@@ -46,11 +46,12 @@ class Board(NamedTuple):
     table: Timetable
     latest: Array  # by unit, the node that was placed there last; then by step, the one that it replaced
     begun: Array  # by level: how many of its steps are placed
+    halt: Array  # [1]: another thread may set it, and `assign` then gives up
 
 
 def blank_board(plant: Plant) -> Board:
     latest = np.zeros(len(plant.units) + len(plant.steps), np.int64)
-    return Board(blank_timetable(plant), latest, np.zeros(len(plant.levels), np.int64))
+    return Board(blank_timetable(plant), latest, np.zeros(len(plant.levels), np.int64), np.zeros(1, bool))
 
 
 @inner
@@ -215,6 +216,8 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
     at, furthest, patience = 0, -1, _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(line)
     not_before, pending, first_end = -FAR, -FAR, FAR
     while at < len(line):
+        if board.halt[0]:
+            return len(line), 0
         step = line[at]
         node, row = nodes[step], plant.steps[step]
         if at > furthest and at % reach == 0:

@@ -12,6 +12,7 @@ from mmsp_core.model.result import Options, Point
 from mmsp_core.model.schedule import Schedule
 
 _HISTORY = 1000  # points kept; a longer run keeps every second, then every fourth
+_GRACE = 1.0  # seconds that work in hand may take once a run is interrupted
 
 
 def cores() -> int:
@@ -65,6 +66,23 @@ class Monitor:
             yield
         finally:
             self._began += time.perf_counter() - since
+
+    @contextmanager
+    def halting(self, halt: Callable[[], None]) -> Iterator[None]:
+        """Calls `halt` from another thread if the work within goes on well after the run is interrupted."""
+        is_over = threading.Event()
+
+        def watch() -> None:
+            while not self.interrupted and not is_over.wait(_GRACE / 5):
+                pass
+            if not is_over.wait(_GRACE):
+                halt()
+
+        threading.Thread(target=watch, name="mmsp-watch", daemon=True).start()
+        try:
+            yield
+        finally:
+            is_over.set()
 
     @property
     def seconds(self) -> float:

@@ -6,6 +6,7 @@ candidates can be decoded on several threads, and the result does not depend on 
 
 import math
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from mmsp_core.solvers.ranking import adaptive, better, energies, ranked
 
 _STEPS_PER_SLICE = 100_000  # decoded by a thread between two looks at the clock
 _STEPS_PER_THREAD = 5_000  # less is not worth handing over
+_STEPS_WATCHED = 5_000  # with crews, one agent of so many steps takes a second, and a longer one minutes
 
 
 def published_size(orders: int) -> int:
@@ -99,6 +101,10 @@ class Population:
         else:
             self.agents[top], self.scores[top] = self.best, self.best_score
 
+    def _halt(self) -> None:
+        for rule in self._rules:
+            rule.halt()
+
     def _crossing(self, first: Array, second: Array) -> tuple[Array, Array]:
         """The pairs that cross, by equation 5."""
         energy = energies(self.scores)
@@ -148,11 +154,11 @@ class Population:
                 break
             batch = agents[first : first + size]
             parts = np.array_split(batch, min(len(self._rules), 1 + len(batch) * steps // _STEPS_PER_THREAD))
-            others = [
-                self._pool.submit(Rule.scores, *job) for job in zip(self._rules[1:], parts[1:], strict=False)
-            ]
-            own = self._rules[0].scores(parts[0])
-            scores[first : first + size] = np.concatenate((own, *(other.result() for other in others)))
+            jobs = zip(self._rules[1:], parts[1:], strict=False)
+            with self._monitor.halting(self._halt) if steps > _STEPS_WATCHED else nullcontext():
+                others = [self._pool.submit(Rule.scores, *job) for job in jobs]
+                own = self._rules[0].scores(parts[0])
+                scores[first : first + size] = np.concatenate((own, *(other.result() for other in others)))
             self._monitor.evaluations += len(batch)
         return scores
 
@@ -173,7 +179,7 @@ def run(arrays: Arrays, monitor: Monitor, limit: Limit, pool: Executor, workers:
         schedule = partial(_best_schedule, arrays, options, population.best)
         monitor.report(best, mean, schedule)
         if monitor.done or settled(mean) or limit.reached(best):
-            return Finding(schedule())
+            return Finding(schedule() if best else None)
         if options.method == "ga":
             population.mixed_generation()
         else:

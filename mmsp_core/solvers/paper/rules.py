@@ -34,6 +34,10 @@ class Rule:
             mirror_slots(arrays.blank),
         )
 
+    def halt(self) -> None:
+        """From any thread: the agent in hand, and all after it, count as breaking every rule."""
+        self._decoder.board.halt[0] = True
+
     def scores(self, agents: Array) -> Array:
         """A row per agent: broken rules, lateness and value, in milliseconds."""
         scores = np.zeros((len(agents), 3))

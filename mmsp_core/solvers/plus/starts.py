@@ -12,7 +12,9 @@ from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 
 PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more than further starts would
-_REACH = 600  # steps by which a first schedule lets one stage run ahead of the others
+# The steps by which a first schedule lets one stage run ahead of the others. Each is a gap that may be tried,
+# which is slow under calendars and crews. So with rules, the reach times the book's steps is limited too.
+_REACH, _REACH_TIMES_STEPS, _LEAST_REACH_PER_UNIT = 600, 4_000_000, 8
 _TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
 _CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
 _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
@@ -121,7 +123,9 @@ def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Gene
 
 def _assigned(phase: Phase, arrays: Arrays, line: Array, rule: int) -> tuple[int, Agent]:
     plant, slots = phase.plant, phase.forward(arrays.blank).copy()
-    broken, _ = assign(plant, line, rule, max(_REACH, 8 * len(plant.units)), blank_board(plant), slots)
+    reach = min(_REACH, _REACH_TIMES_STEPS // len(line)) if phase.rules else _REACH
+    reach = max(reach, _LEAST_REACH_PER_UNIT * len(plant.units))
+    broken, _ = assign(plant, line, rule, reach, blank_board(plant), slots)
     return broken, Agent.of(slots)
 
 

@@ -1,10 +1,15 @@
+import threading
+
 import numpy as np
 import pytest
 
 from mmsp_core.model.figures import Score
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
+from mmsp_core.solvers import monitor
+from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.caga import StopRule
+from mmsp_core.solvers.paper.rules import Rule, random_agents
 from mmsp_core.solvers.ranking import adaptive, energies, ranked
 from mmsp_core.solvers.solve import solve
 
@@ -44,3 +49,20 @@ def test_the_best_never_gets_worse_and_the_workers_make_no_difference(method):
 def test_caga_stops_by_its_own_rule():
     result = solve(SAMPLES["learn"].problem(), Options(method="caga", generations=5000, chain_size=10))
     assert 20 <= result.generations < 5000
+
+
+def test_a_halted_rule_gives_up_its_agents_as_broken():
+    arrays = Arrays(SAMPLES["paper"].problem())
+    rule, agents = Rule(arrays, "tardiness", "new"), random_agents(np.random.default_rng(0), 20, arrays)
+    assert not rule.scores(agents)[:, 0].all()
+    rule.halt()
+    assert rule.scores(agents)[:, 0].all()
+
+
+def test_work_that_outlasts_stop_is_halted_and_other_work_is_not(monkeypatch):
+    monkeypatch.setattr(monitor, "_GRACE", 0.01)
+    clock, halted = monitor.Monitor(Options(time_limit=600)), threading.Event()
+    with clock.halting(halted.set):
+        assert not halted.wait(0.05)
+        clock.stop.set()
+        assert halted.wait(30)
