@@ -38,11 +38,16 @@ class Aims:
     def beyond(self, ends: Array, moments: Array) -> float:
         return round(float(self._weights @ (ends - moments).clip(0)), 3)
 
+    @property
+    def day(self) -> int:
+        """The time from one update of the plan to the next. Where batches take days, it is longer."""
+        return max(DAY, _NEAR_BATCHES * self.arrays.stride)
+
     @cached_property
     def safe_goal(self) -> Goal:
         """Of a replanning. The coming day is promised to the shop floor; what lies beyond is a draft."""
         stride = self.arrays.stride
-        near = self.arrays.problem.past.now + max(DAY, _NEAR_BATCHES * stride)
+        near = self.arrays.problem.past.now + self.day
         return Goal(SAFE_CHANGEOVER, _MOVE, play=math.ceil(_PLAY * stride), near=near, far_price=_FAR_MOVE)
 
     @cached_property
@@ -52,12 +57,18 @@ class Aims:
 
     @cached_property
     def on_bottleneck(self) -> Array:
-        """By step: whether it is in a stage whose units have the most open work each, or nearly."""
-        arrays, steps = self.arrays, self.arrays.steps
+        """By step: whether it is in a stage whose units have the most open work each, or nearly.
+
+        A batch without storage gains that stage nothing until it leaves, so its next step counts instead.
+        """
+        arrays, steps, rows = self.arrays, self.arrays.steps, self.arrays.plant.steps
         stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
         shares = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
         work = np.bincount(stage_of[steps.way_unit], shares * arrays.plant.steps["active"][steps.way_step])
         loads = work / np.bincount(stage_of)[: len(work)]
         found = np.zeros(len(steps) + 1, bool)
         found[steps.way_step[(loads >= _BUSY * loads.max())[stage_of[steps.way_unit]]]] = True
-        return found & arrays.plant.steps["active"]
+        staying = np.flatnonzero(found & rows["stays"])
+        found[staying] = False
+        found[rows["ahead"][staying]] = True
+        return found & rows["active"]

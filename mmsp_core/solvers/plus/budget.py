@@ -17,13 +17,14 @@ from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
 from mmsp_core.solvers.exact import cpsat
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor
-from mmsp_core.solvers.plus import finishing, phases, steady
+from mmsp_core.solvers.plus import phases, steady, ties
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Workers
 from mmsp_core.solvers.plus.chain import Parts
 from mmsp_core.solvers.plus.incumbent import Incumbent
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy
+from mmsp_core.solvers.plus.tidying import tidy
 
 _PROVABLE_ORDERS = 12  # beyond them CP-SAT seldom finishes within a planner's budget
 _PROVABLE_BATCHES = 24  # with process rules, where feeds and waits leave it fewer sequences to try
@@ -71,8 +72,8 @@ def run(
         finding = (cpsat.run if options.budget < math.inf else cpsat.run_briefly)(arrays.problem, monitor)
     if finding.schedule and (provable or best.slots is None):
         best.take(arrays.slots(finding.schedule))
-        finishing.break_ties(_afterthought(search, best), 1.0)
-        finishing.tidy(best)
+        ties.break_ties(_afterthought(search, best), 1.0)
+        tidy(best)
     if best.slots is None:
         return finding
     if pricing and not monitor.stop.is_set() and not limit.reached(best.score):

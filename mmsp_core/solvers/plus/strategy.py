@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.solvers.plus import finishing, phases, specialists
+from mmsp_core.solvers.plus import phases, specialists, ties
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.race import race
 from mmsp_core.solvers.plus.search import Search, never, nothing
 from mmsp_core.solvers.plus.starts import in_campaigns
+from mmsp_core.solvers.plus.tidying import tidy
 from mmsp_core.solvers.plus.triage import suits, triage
 from mmsp_core.solvers.repair import mended
 
@@ -52,7 +53,7 @@ class Strategy:
             end -= 0 if self._objective == "safe" else _HOMEWARD_SHARE
             if not broken:
                 self._best.keep(self._given)
-        elif breaks_ties and finishing.has_ties(search):
+        elif breaks_ties and ties.has_ties(search):
             end -= max(_TIES_SHARE, min(0.1, 2 / (search.monitor.options.generations or math.inf)))
         if OBJECTIVES[self._objective].lateness_first:
             self._lateness_first(end)
@@ -65,8 +66,8 @@ class Strategy:
             go_home(search, self._old, 1.0)
         elif breaks_ties:
             share = search.share_of(_TIES_SECONDS_PER_STEP * self._arrays.open_steps, _TIES_GENERATIONS)
-            finishing.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
-        finishing.tidy(self._best)
+            ties.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
+        tidy(self._best)
 
     def polish(self, start: Array) -> None:
         """A short search that keeps what is good in `start`. A full one would have to find it all again."""
@@ -88,7 +89,7 @@ class Strategy:
             self._margins(until)
             if until < 1:
                 improve(phases.after_lateness(aims, best.ends), 1.0)
-        return finishing.tidy(best)
+        return tidy(best)
 
     def _least_late(self) -> bool:
         if (score := self._best.score) is None:

@@ -1,0 +1,143 @@
+"""The last touches to a plan, without a search: no batch waits, or blocks a unit, for nothing.
+
+No order fares worse for them, and steps that are where the old plan had them stay.
+"""
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, Array, mirror_slots
+from mmsp_core.engine.rules import SOONEST, assign, blank_board
+from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
+from mmsp_core.solvers.repair import at_home, mended
+
+_TRIES = 10  # for each order without a due date, ever later
+_STEPS_TIMED = 400_000  # in all tries of one kind together; then the other orders stay where they are
+
+
+def tidy(best: Incumbent) -> None:
+    if best.slots is None:
+        return
+    _pull_undated(best)
+    _postpone_first_steps(best)
+    _postpone_blockers(best)
+    is_closed = best.aims.objective in FROM_DUE_DATES
+    for tidied in (_unblocked,) if is_closed else (_closed_up, _unblocked):
+        slots = tidied(best, best.slots)
+        if best.judged(slots)[0] <= best.judged(best.slots)[0]:
+            best.take(slots)
+
+
+def _postpone_first_steps(best: Incumbent) -> None:
+    """A first step that is more than a day too early takes the last idle window before it is needed.
+
+    Closing up cannot do that, since it keeps each unit's sequence. On a unit with changeovers, the sequence
+    is worth keeping.
+    """
+    assert best.slots is not None
+    aims, plant, slots = best.aims, best.aims.arrays.plant, best.slots
+    steps, lead = plant.steps, aims.day * (aims.objective == "safe")
+    needed = slots["start"][steps["after"]] - lead
+    is_loose = ~plant.changeover.any(axis=(1, 2))[plant.units["table"][slots["unit"]]]
+    is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.at_home(slots)
+    is_loose &= (steps["first_in"] == steps["end_in"]) & (steps["after"] >= 0)
+    is_loose &= (needed - slots["end"] > aims.day) & ~(aims.on_bottleneck & (aims.objective == "safe"))
+    if not is_loose.any():
+        return
+    mirrored = mirror_slots(slots)
+    backward = at_home(aims.arrays.backward(), mirrored)
+    backward.steps["release"] = np.where(is_loose, np.maximum(-needed, -steps["limit"]), mirrored["start"])
+    line = np.argsort((backward.steps["release"] + 2 * aims.day * is_loose)[:-1], kind="stable")
+    broken, _ = assign(backward, line, SOONEST, FAR, blank_board(plant), mirrored)
+    if not broken and _is_no_worse(best, mirror_slots(mirrored)):
+        best.take(mirror_slots(mirrored))
+
+
+def _postpone_blockers(best: Incumbent) -> None:
+    """A batch that would sit in its unit for more than a day is made later, if no order suffers."""
+    assert best.slots is not None
+    plant = best.aims.arrays.plant
+    ahead = plant.steps["ahead"]
+    is_free = plant.steps["stays"] & plant.steps["active"] & ~plant.steps["pinned"]
+    is_parked = best.slots["start"][ahead] - best.slots["end"] > best.aims.day
+    for step in np.flatnonzero(is_free & is_parked)[: _STEPS_TIMED // len(ahead) // _TRIES]:
+        slots, steps = best.slots, plant.steps.copy()
+        steps["release"][steps["active"]] = slots["start"][steps["active"]]
+        steps["release"][step] = slots["start"][ahead[step]] - best.aims.day
+        later, excess = best.timer.timed(plant._replace(steps=steps), slots)
+        is_kept = (best.at_home(later) >= best.at_home(slots)).all()
+        if not excess and is_kept and _is_no_worse(best, later):
+            best.take(later)
+
+
+def _closed_up(best: Incumbent, slots: Array) -> Array:
+    """For `safe`, the bottleneck gives up no time, and an order that is short of room stays a day ahead."""
+    aims, latest = best.aims, np.where(best.at_home(slots), slots["end"], FAR)
+    if aims.objective == "safe":
+        latest = np.where(aims.on_bottleneck, slots["end"], latest)
+        urgent = _steps_for(aims.arrays, aims.arrays.ends(slots) > aims.safe)
+        urgent &= ~aims.arrays.plant.steps["stays"]
+        latest = np.where(urgent, best.closed_up(slots, latest)["end"] - aims.day, latest)
+    return best.closed_up(slots, latest)
+
+
+def _unblocked(best: Incumbent, slots: Array) -> Array:
+    """A batch without storage leaves its unit as soon as the next one can take it. Nothing else moves."""
+    plant = best.aims.arrays.plant
+    steps = plant.steps.copy()
+    is_called = steps["stays"][steps["behind"]] & ~best.at_home(slots)
+    is_called[best.aims.arrays.shares["last"][best.is_final]] = False
+    if not is_called.any():
+        return slots
+    is_held = steps["active"] & ~is_called
+    steps["release"][is_held] = slots["start"][is_held]
+    return best.timer.if_valid(plant._replace(steps=steps), slots)
+
+
+def _steps_for(arrays: Arrays, chosen: Array) -> Array:
+    """By step, whether its batch has one of the chosen shares."""
+    batch = arrays.steps.batch
+    return np.append(np.isin(batch, batch[arrays.shares["last"][chosen]]), False)
+
+
+def _pull_undated(best: Incumbent) -> None:
+    """Each takes the first free time in which it costs no more. Nothing else moves."""
+    arrays, aims = best.aims.arrays, best.aims
+    if (aims.due == FAR).all():
+        return
+    is_open = arrays.plant.steps["active"] & ~arrays.plant.steps["pinned"]
+    tries = _STEPS_TIMED // len(is_open)
+    for order in np.unique(arrays.shares["order"][(aims.due == FAR) & best.is_final]).tolist():
+        assert best.slots is not None
+        own, floor = is_open & _steps_for(arrays, arrays.shares["order"] == order), -FAR
+        for attempt in range(
+            min(tries, _TRIES) if own.any() and not best.at_home(best.slots)[own].all() else 0
+        ):
+            tries -= 1
+            found = _earliest(best, own, floor)
+            if found is None or found["end"][own].max() >= best.slots["end"][own].max():
+                break
+            if _is_no_worse(best, found):
+                best.take(found)
+                break
+            floor = int(found["start"][own].min()) + arrays.stride * 2**attempt // 2
+
+
+def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
+    assert best.slots is not None
+    others = best.slots.copy()
+    others["unit"][own] = -1
+    slots, broken = mended(best.aims.arrays, others, np.where(own, floor, -FAR))
+    if broken or (slots != best.slots)[~own].any():
+        return None
+    return best.closed_up(slots, np.where(own, FAR, slots["end"]))
+
+
+def _is_no_worse(best: Incumbent, slots: Array) -> bool:
+    """Counted back from the due dates, any early work costs changeovers, so there they have no say."""
+    assert best.slots is not None
+    merit = best.judged(slots)[1]
+    if best.aims.objective in FROM_DUE_DATES:
+        return merit <= best.merit
+    return (merit, best.ties(slots)) <= (best.merit, best.ties(best.slots))
