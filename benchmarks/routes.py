@@ -33,12 +33,9 @@ def first_plans(orders: int) -> str:
 
 
 def value(problem: Problem, options: Options, is_special: bool) -> float:
-    """Without `first_unit`, the engine does not know a flow shop from any other."""
-    arrays = Arrays(problem)
-    if not is_special:
-        arrays.plant = arrays.plant._replace(first_unit=arrays.plant.first_unit[:0])
+    arrays, limit = Arrays(problem), Limit(problem, options.objective)
+    parts = Parts(dispatch=is_special, tabu=is_special, tails=is_special)
     with ThreadPoolExecutor(cores()) as pool:
-        limit, parts = Limit(problem, options.objective), Parts(tabu=is_special)
         schedule = budget.run(arrays, Monitor(options), limit, pool, cores(), None, parts).schedule
     assert schedule
     return figures(problem, schedule).score(options.objective).value

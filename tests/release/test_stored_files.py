@@ -1,6 +1,6 @@
 """What planners stored with a release opens whole in every later one.
 
-Each folder here is named after the commit that wrote its files, from a synthetic book with every table.
+Each folder here is named after the commit that wrote its files, from a synthetic book that uses what it knew.
 Never write those files again: they stand for the ones on planners' disks.
 """
 
@@ -16,7 +16,7 @@ from mmsp_core.cli.reports import problem_json
 from mmsp_core.planning.store.database import PlanStore
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+EACH_RELEASE = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
 def expected(release, name):
@@ -49,11 +49,13 @@ def assert_same_plan(plan, stored):
     assert plan.violations == []
 
 
+@EACH_RELEASE
 def test_the_book_with_its_mapping(release):
     problem = mmsp_core.read(release / "book.xlsx", mapping=release / "mapping.json")
     assert_same_problem(problem, expected(release, "Week 10")["problem"])
 
 
+@EACH_RELEASE
 def test_the_export(release):
     plan = mmsp_core.read_plan(release / "export.xlsx")
     stored = expected(release, "After the breakdown")
@@ -62,10 +64,13 @@ def test_the_export(release):
             "Weight (input)" if title == "Weight" else title: cell
             for title, cell in order["other_columns"].items()
         }
+    if own := stored.get("in_export"):  # it leaves out a bound of 0, and Batch where an order has only one
+        stored["problem"]["progress"], stored["lower_bound"] = own["progress"], own["lower_bound"]
     assert_same_plan(plan, stored)
     assert plan.origin == "optimised", "Its fingerprint no longer matches."
 
 
+@EACH_RELEASE
 def test_the_saved_plans(release, tmp_path):
     store = PlanStore(Path(shutil.copy(release / "plans.sqlite", tmp_path)))
     assert [entry.name for entry in store.entries()] == ["After the breakdown", "Week 10"]
@@ -73,8 +78,9 @@ def test_the_saved_plans(release, tmp_path):
         assert_same_plan(store.load(entry.id), expected(release, entry.name))
 
 
-def test_shifts_that_added_up_and_columns_that_meant_nothing_keep_that_meaning(release, tmp_path):
+def test_shifts_that_added_up_and_columns_that_meant_nothing_keep_that_meaning(tmp_path):
     """The book has a unit's shift within the plant's, a circle in After, and a Max batch of 0."""
+    release = Path(__file__).parent / "3519994"
     store = PlanStore(Path(shutil.copy(release / "other-meanings.sqlite", tmp_path)))
     for stored in (store.load(1), mmsp_core.read_plan(release / "other-meanings.xlsx")):
         mmsp_core.export(stored, tmp_path / "again.xlsx")
