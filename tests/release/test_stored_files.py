@@ -64,8 +64,6 @@ def test_the_export(release):
             "Weight (input)" if title == "Weight" else title: cell
             for title, cell in order["other_columns"].items()
         }
-    if own := stored.get("in_export"):  # it leaves out a bound of 0, and Batch where an order has only one
-        stored["problem"]["progress"], stored["lower_bound"] = own["progress"], own["lower_bound"]
     assert_same_plan(plan, stored)
     assert plan.origin == "optimised", "Its fingerprint no longer matches."
 

@@ -140,7 +140,10 @@ def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fa
         stage=stages,
         place=places,
         unit=values.known("Unit", draft.unit_names, "unit"),
-        batch=[b if o in problem.order else n for o, b, n in zip(orders, batches, numbers, strict=True)],
+        batch=[  # a 1 stays as an export wrote it, or the export's fingerprint would no longer match
+            batch if order in problem.order and number != 1 else number
+            for order, batch, number in zip(orders, batches, numbers, strict=True)
+        ],
         start=_actual(values, "Start", planned[0]),
         end=_actual(values, "End", planned[1]),
         planned_start=planned[0],
