@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -21,12 +22,17 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.route import Wait
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.limit import Limit
+from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.paper.rules import Rule, random_agents
-from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.plus import budget
+from mmsp_core.solvers.plus.chain import Parts
 from mmsp_core.solvers.warmup import warm_up
-from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources
+from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources, with_wait
 from mmsp_core.workbook.read import read
 from tests.engine import twins
+
+_SIZES = 100, 1000, 3000  # orders
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -48,10 +54,15 @@ def per_twin_decode(problem: Problem) -> float:
     return seconds(lambda: [twins.decode(problem, agent, "new", True) for agent in whole]) / len(whole)
 
 
-def per_move(problem: Problem, objective: str = "flow-time") -> float:
-    """In the second half of a run, where it works on the objective's own figure."""
-    points = solve(problem, Options(objective=objective, time_limit=4, workers=1)).history
-    first, last = (next((p for p in points if p.seconds > moment), points[-1]) for moment in (2, 3.6))
+def per_move(problem: Problem) -> float:
+    """Of the general search, for lateness, in the second half of a run."""
+    options = Options(objective="tardiness", time_limit=4, workers=1)
+    arrays, limit, parts = Arrays(problem), Limit(problem, "tardiness"), Parts(dispatch=False, tails=False)
+    monitor = Monitor(options)
+    with ThreadPoolExecutor(1) as pool:
+        budget.run(arrays, monitor, limit, pool, 1, parts=parts)
+    points = monitor.history
+    first, last = (next((p for p in points if p.seconds > moment), points[-1]) for moment in (1.5, 3.3))
     return (last.seconds - first.seconds) / (last.evaluations - first.evaluations)
 
 
@@ -80,23 +91,21 @@ def first_compile(sample: str | None) -> float:
 def rows(book: Problem) -> Iterator[tuple[str, str]]:
     kernel, twin = per_decode(book), per_twin_decode(book)
     yield "The compiled new rule against its plain twin", f"{twin / kernel:,.0f} times as fast"
-    plain = synthetic_plant(100)
-    base = per_move(plain)
-    yield "A move of CAGA+ at 100 orders", f"{base * 1e6:.2f} µs"
-    stops = tuple(Downtime(day * 24 * HOUR, (day * 24 + 2) * HOUR) for day in range(3, 90, 7))
-    for name, problem in (
-        ("1,000 orders", synthetic_plant(1000)),
-        ("100 orders with downtime", replace(plain, downtime=stops)),
-        ("100 orders with routes", routed_plant(100, steps=5, units=(6, 3, 5, 5, 6))),
-        ("100 orders without storage", without_storage(plain)),
-        ("100 orders with resources", with_shared_resources(plain)),
-        ("1,000 orders with resources", with_shared_resources(synthetic_plant(1000))),
+    busy = [synthetic_plant(orders, slack=0.8) for orders in _SIZES]
+    base = per_move(busy[0])
+    yield "A move of the general search at 100 orders", f"{base * 1e6:.2f} µs"
+    stops = tuple(Downtime(day * 24 * HOUR, (day * 24 + 2) * HOUR) for day in range(3, 1000, 7))
+    for name, change in (
+        ("downtime", lambda problem: replace(problem, downtime=stops)),
+        ("a longest wait", lambda problem: with_wait(problem, Wait(most=4 * HOUR))),
+        ("no storage", without_storage),
+        ("resources", with_shared_resources),
     ):
-        yield f"At {name}", f"{per_move(problem) / base:.1f} times that"
-    for objective, slack in (("tardiness", 0.8), ("changeover", 2.0)):
-        moves = (per_move(synthetic_plant(orders, slack=slack), objective) for orders in (200, 1000, 3000))
-        ratios = ", ".join(f"{time / base:.1f}" for time in moves)
-        yield f"For {objective}, at 200, 1,000 and 3,000 orders", f"{ratios} times"
+        ratios = ", ".join(f"{per_move(change(book)) / base:.1f}" for book in busy)
+        yield f"With {name}, at 100, 1,000 and 3,000 orders", f"{ratios} times that"
+    routed = (routed_plant(orders, steps=5, units=(6, 3, 5, 5, 6), slack=0.8) for orders in _SIZES)
+    ratios = ", ".join(f"{per_move(book) / base:.1f}" for book in routed)
+    yield "With routes, at 100, 1,000 and 3,000 orders", f"{ratios} times that"
     for name, sample in (("a flow shop", "paper"), ("process rules", "dairy"), ("everything", None)):
         yield f"First compile, for {name}", f"{first_compile(sample):.0f} s"
 

@@ -53,7 +53,7 @@ def ask_chain() -> None:
             st.number_input, "Chain size", "chain_size", value=None, min_value=2, max_value=10_000,
             placeholder="Automatic", disabled=is_exact,
             help="How many agents (candidate schedules) sit on the ring. Empty: chosen from the book's size."
-            " On some 200 orders or more, CAGA+ may use one schedule instead; this then has no effect.",
+            " On a long book, each agent improves another stretch of the plan.",
         )  # fmt: skip
         st.button(
             "Back to CAGA+" if is_published else "Use the published CAGA", on_click=values.update,
@@ -69,7 +69,9 @@ def ask_chain() -> None:
                 help=f"The chance for agents (candidate schedules) that are {side} than the mean.{fading}",
             )  # fmt: skip
     if options.method == "caga-plus":
-        st.caption("k1 to k4 make no measurable difference to CAGA+. They steer the published CAGA.")
+        st.caption(
+            "In CAGA+, crossover pays from some 200 orders on. On short books, k1 to k4 matter little."
+        )
     figure = workspace().derived("optimise.chances", lambda: chances(options), options)
     st.plotly_chart(figure, key="chances", config={"staticPlot": True}, theme=None)
 

@@ -19,6 +19,8 @@ _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
 _SLICE_WORK, _SLICE_WORK_PER_STEP = 200_000, 30
+# On a short book many agents share the time limit, and each has to pass through many temperatures.
+_SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP = 70_000, 200
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Chain:
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
         self._refuge, self._lost = refuge, 0
+        self._work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
+        if phase.neighbourhood == "general" and not phase.is_long and options.generations is None:
+            self._work = max(_SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP * self._steps)
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
@@ -142,7 +147,7 @@ class Chain:
         reheated = self._chosen(self._options.k3, self._options.k4) & self._parts.reheating
         heats = np.where(reheated, _REHEAT, 1.0).tolist() + [1.0] * len(agents)
         seeds = self._rng.integers(2**63, size=len(agents)).tolist()
-        work = 0 if only_time else max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
+        work = 0 if only_time else self._work
 
         def learn(thread: int, place: int) -> None:
             temperature = heats[place] * cooling.temperature
