@@ -69,9 +69,7 @@ def ask_chain() -> None:
                 help=f"The chance for agents (candidate schedules) that are {side} than the mean.{fading}",
             )  # fmt: skip
     if options.method == "caga-plus":
-        st.caption(
-            "In CAGA+, crossover pays from some 200 orders on. On short books, k1 to k4 matter little."
-        )
+        st.caption("In CAGA+, crossover pays on long books with rules. On others, k1 to k4 matter little.")
     figure = workspace().derived("optimise.chances", lambda: chances(options), options)
     st.plotly_chart(figure, key="chances", config={"staticPlot": True}, theme=None)
 

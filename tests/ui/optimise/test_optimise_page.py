@@ -39,7 +39,7 @@ def test_a_plan_with_no_telling_bound_can_be_searched_on(monkeypatch):
     first = solve(problem, Options(objective="tardiness", generations=0))
     space = Workspace(problem=problem, result=first)
     app = open_page("optimise", space)
-    assert "best possible" not in words(app.info) and "no measurable difference" in words(app.caption)
+    assert "best possible" not in words(app.info) and "crossover pays on long books" in words(app.caption)
     press(app, "Search 0.5 s more")
     assert space.run.job.wait(120) and space.run.job.value.score < first.score
 
