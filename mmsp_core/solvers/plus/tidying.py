@@ -39,7 +39,8 @@ def _postpone_first_steps(best: Incumbent) -> None:
     aims, plant, slots = best.aims, best.aims.arrays.plant, best.slots
     steps, lead = plant.steps, aims.day * (aims.objective == "safe")
     needed = slots["start"][steps["after"]] - lead
-    is_loose = ~plant.changeover.any(axis=(1, 2))[plant.units["table"][slots["unit"]]]
+    has_changeovers = np.array([table.any() for table in plant.changeover])[plant.units["table"]]
+    is_loose = ~has_changeovers[slots["unit"]]
     is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.at_home(slots)
     is_loose &= (steps["first_in"] == steps["end_in"]) & (steps["after"] >= 0)
     is_loose &= (needed - slots["end"] > aims.day) & ~(aims.on_bottleneck & (aims.objective == "safe"))
