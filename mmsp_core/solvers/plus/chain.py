@@ -21,6 +21,7 @@ _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its st
 _SLICE_WORK, _SLICE_WORK_PER_STEP = 200_000, 30
 # On a short book many agents share the time limit, and each has to pass through many temperatures.
 _SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP = 70_000, 200
+_TIE_SLICE = 0.3  # of that, because the phase that breaks ties has only the last part of the time limit
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ class Chain:
         self._refuge, self._lost = refuge, 0
         self._work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
         if phase.neighbourhood == "general" and not phase.is_long and options.generations is None:
-            self._work = max(_SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP * self._steps)
+            work = max(_SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP * self._steps)
+            self._work = int(work * (_TIE_SLICE if phase.is_tie else 1))
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
