@@ -63,7 +63,7 @@ class Row(NamedTuple):
 
 
 def family(book: str) -> str:
-    return book.rpartition("-")[0] or book
+    return book.partition("-")[0]
 
 
 def budget(book: str, problem: Problem) -> float:

@@ -179,11 +179,7 @@ class Strategy:
                 return
             agents = search.from_best(phase)
         plain = search.plain(phase, agents) if self._old is None else None
-        if (
-            plain
-            and search.parts.dispatch
-            and (dispatching := specialists.dispatching(phase) or specialists.dispatching(plain))
-        ):
+        if plain and (dispatching := self._dispatching(phase, plain, is_brief)):
             share, heat = (
                 _DISPATCH_WITH_CHOICE if specialists.has_choice(phase.plant) else _DISPATCH_WITHOUT_CHOICE
             )
@@ -195,6 +191,12 @@ class Strategy:
         if plain and search.parts.tabu and (tabu := specialists.tabu(plain)):
             phase = tabu
         self._anneal(phase, agents, until, enough, heat, interlude)
+
+    def _dispatching(self, phase: Phase, plain: Phase, is_brief: bool) -> Phase | None:
+        """Where moves from tails will follow, they make better use of the time."""
+        if not self._search.parts.dispatch or (not is_brief and specialists.tails(plain)):
+            return None
+        return specialists.dispatching(phase) or specialists.dispatching(plain)
 
     def _anneal(
         self,
