@@ -79,7 +79,7 @@ def family_table(rows: list[Row]) -> str:
     cells = []
     for names, own in groups.items():
         gaps = [row.gap for row in own if row.gap is not None]
-        each = (f"{r.book.rpartition('-')[2]}: {'none' if r.gap is None else f'{r.gap:.1f}'}" for r in own)
+        each = (f"{r.book.partition('-')[2]}: {'none' if r.gap is None else f'{r.gap:.1f}'}" for r in own)
         mean = f"{fmean(gaps):+.2f}%" if len(gaps) == len(own) else ""
         cells.append(
             [*names, "/".join(dict.fromkeys(f"{row.seconds:g}" for row in own)), mean, "; ".join(each)]
