@@ -162,7 +162,8 @@ def _best_place(plant: Plant, board: Board, step: int, rule: int, given: int) ->
             best, best_rank = (unit, previous, node.start, node.end, culprit, end), rank
     unit, previous, node.start, node.end, culprit, end = best
     seat(plant, table, step, unit, previous)
-    return culprit if best_rank[0] < 2 else -1, end
+    # The search soon mends a forbidden changeover, but not a step that is left weeks before its successor.
+    return culprit if best_rank[0] != 2 else -1, end
 
 
 @inline

@@ -26,7 +26,8 @@ _MOVES_PER_STEP, _MOST_FOCUS = 14, 3  # half of them go by the step's price, up 
 # The ways to time the whole line. Each is tried where the one before breaks a longest wait: by lifting steps
 # as far as is needed; with the floors that the kept times give; and the line as it was before the sweep.
 _BY_LIFTING, _BY_FLOORS, _AS_IT_WAS = range(3)
-_ROUNDS, _ROUNDS_FOR_ALL = 5, 60  # of lifting, for a trial and for the whole line
+_ROUNDS, _ROUNDS_FOR_ALL = 5, 60  # of lifting, for a trial and for each piece of the whole line
+_PIECE = 256  # steps
 
 
 @inner
@@ -98,14 +99,22 @@ def _try(
 
     Returns how much dearer it is, and the first position that was placed anew. In the last of so many
     `rounds` nothing is lifted. A move that gets that far is given up.
+
+    A long stretch settles piece by piece. One lift may call for the next all along it, and a round over all
+    steps for each of those would take the square of the book's length.
     """
     tally, count, is_move = state.tally[0], state.line.shape[1] - 1, heat.allowed < math.inf
+    left, cut = rounds, tally.cut
+    tally.cut = cut if is_move else min(cut, first + _PIECE)
     while True:
-        tally.lifted, rounds = count, rounds - 1
-        change = attempt(plant, goal, state, first, edited, heat, rounds > 0, rng)
+        tally.lifted, left = count, left - 1
+        change = attempt(plant, goal, state, first, edited, heat, left > 0, rng)
+        if tally.lifted == count and tally.cut < cut:
+            tally.cut, left = min(cut, tally.cut + _PIECE), rounds if left > 0 else 0
+            continue
         if change > heat.allowed or tally.lifted == count:
             return change, first
-        if is_move and (rounds == 1 or tally.lifts > MOST_LIFTS):
+        if is_move and (left == 1 or tally.lifts > MOST_LIFTS):
             return math.inf, first
         first = min(first, run_start(state, tally.lifted))
         take_back(plant, state, first if is_move else run_start(state, tally.lifted))

@@ -3,17 +3,21 @@
 from dataclasses import replace
 from statistics import fmean
 
+import numpy as np
 import pytest
 
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.records import Downtime, Fixed
 from mmsp_core.model.result import Options
+from mmsp_core.model.route import Wait
+from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
+from mmsp_core.solvers.plus.starts import by_rule
 from mmsp_core.solvers.solve import solve
-from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
+from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait
 from tests.plants import random_plant
 
 
@@ -51,6 +55,25 @@ def test_on_a_long_overloaded_book_the_heavy_orders_go_first():
         return fmean(max(0, found.by_order[order.name][-1].end - order.due) for order in orders)
 
     assert mean_lateness(2) < mean_lateness(0.5) / 3
+
+
+OVERLOADED_WITH_WAITS = with_wait(synthetic_plant(1500, slack=0.8), Wait(most=4 * HOUR))
+
+
+def test_a_start_that_has_to_break_a_changeover_keeps_the_waits():
+    arrays = Arrays(OVERLOADED_WITH_WAITS)
+    by_due_date = np.argsort([order.due for order in OVERLOADED_WITH_WAITS.orders])
+    _, start = by_rule(phases.tardiness(Aims(arrays, "tardiness")), arrays, by_due_date)
+    forbidden_changeover = 5
+    assert {v.rule for v in verify(arrays.problem, arrays.schedule(start.slots))} == {forbidden_changeover}
+
+
+def test_a_long_overloaded_book_with_waits_loses_most_of_its_lateness():
+    started, learnt = (
+        solve(OVERLOADED_WITH_WAITS, Options(objective="tardiness", generations=count, workers=2))
+        for count in (0, 80)
+    )
+    assert learnt.score.value < started.score.value / 2
 
 
 def test_a_long_book_repeats_with_its_seed():
