@@ -12,6 +12,7 @@ _GUIDES = -3  # as a unit: that of the step whose place it takes
 _HOPELESS = 8  # temperatures
 _THRIFTY_REACH = 12  # batches on one unit, among which a partner is chosen for its changeover
 _LONGEST_ROW = 4
+_LARGEST_GROUP = MOST_EDITS // 2  # steps; a move has two groups, and a route may be longer than both
 
 # The shares of the moves that take a step with what follows from it, or the steps of a run; that change turns
 # at a resource; and that bring a step back to where an earlier plan had it.
@@ -89,6 +90,7 @@ def _gather(
     """
     group, nodes, count, done = state.groups[side], state.table.nodes, 1, 0
     group[0] = state.line[1, run_start(state, wide(nodes[step].position))]
+    most = min(most, _LARGEST_GROUP)
     while done < count < most:
         row, done = plant.steps[group[done]], done + 1
         outs = wide(row.end_out) - wide(row.first_out)

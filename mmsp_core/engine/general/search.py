@@ -104,7 +104,7 @@ def _try(
     steps for each of those would take the square of the book's length.
     """
     tally, count, is_move = state.tally[0], state.line.shape[1] - 1, heat.allowed < math.inf
-    left, cut = rounds, tally.cut
+    left, cut, began = rounds, tally.cut, tally.depth
     tally.cut = cut if is_move else min(cut, first + _PIECE)
     while True:
         tally.lifted, left = count, left - 1
@@ -112,9 +112,11 @@ def _try(
         if tally.lifted == count and tally.cut < cut:
             tally.cut, left = min(cut, tally.cut + _PIECE), rounds if left > 0 else 0
             continue
-        if change > heat.allowed or tally.lifted == count:
+        if tally.lifted == count:
             return change, first
-        if is_move and (left == 1 or tally.lifts > MOST_LIFTS):
+        if is_move and (change > heat.allowed or left == 1 or tally.lifts > MOST_LIFTS):
+            # A step that counted on a lift must not stay placed, even if it lies before the move.
+            take_back(plant, state, began)
             return math.inf, first
         first = min(first, run_start(state, tally.lifted))
         take_back(plant, state, first if is_move else run_start(state, tally.lifted))
