@@ -40,7 +40,7 @@ def dragging(
     store = PlanStore(server.data_dir / "plans.sqlite")
     for orders in dict.fromkeys((200, arguments.orders)):
         plan = solve(synthetic_plant(orders), Options(time_limit=5))
-        store.make_live(store.save(plan))
+        store.make_live(store.save(plan), in_place_of=store.live())
         page = new_page(browser)
         page.goto(f"{server.url}/schedule")
         board.ready(page)

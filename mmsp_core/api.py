@@ -82,9 +82,11 @@ def export(
     save(Path(path), export_bytes(result, risk, advice))
 
 
-def export_bytes(result: Result, chances: "Risk | None" = None, advice: Advice | None = None) -> bytes:
+def export_bytes(
+    result: Result, chances: "Risk | None" = None, advice: Advice | None = None, caution: str = ""
+) -> bytes:
     if result.schedule is None or result.violations:  # where rules are broken, the delays do not add up
-        return plan_workbook(result)
+        return plan_workbook(result, caution=caution)
     answered = (given.plan.schedule for given in (chances, advice) if given)
     if any(schedule and set(schedule.steps) != set(result.schedule.steps) for schedule in answered):
         raise InputError("That risk or advice was worked out for another plan. Ask again for this one.")
@@ -94,7 +96,9 @@ def export_bytes(result: Result, chances: "Risk | None" = None, advice: Advice |
     reports = risk_reports(chances or risk(result)) if result.problem.open_orders else {}
     reports |= advice_report(advice) if advice else {}
     bottleneck = advice.bottleneck if advice and advice.bottleneck else why.bottleneck
-    return plan_workbook(result, explanations=explanations, bottleneck=bottleneck, advice=reports)
+    return plan_workbook(
+        result, explanations=explanations, bottleneck=bottleneck, advice=reports, caution=caution
+    )
 
 
 def risk(

@@ -1,19 +1,24 @@
-"""The tab's current plan: opening one, and the edits that can be undone and redone."""
+"""Edits of the tab's plan. Each is saved as a revision, and can be undone and redone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mmsp_core.model.problem import Problem
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.jobs import Job
-from mmsp_core.planning.store.database import PlanStore, StoreError
-from mmsp_ui import live
+from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
+from mmsp_ui import live, saved_plan
 from mmsp_ui.present import up_to_now
-from mmsp_ui.run_settings import adopt, chosen_options
-from mmsp_ui.running import start_run
-from mmsp_ui.state import workspace
+from mmsp_ui.run_settings import chosen_options
+from mmsp_ui.running import run_on
+from mmsp_ui.state import Overtaken, workspace
 
 _UNDO_STEPS = 30
+_OPTIMISED = "Optimised the rest."
+
+Make = Callable[[Result], tuple[Result, str]]
+"""From a plan to the edited one, and a sentence on what was done. It may raise InputError."""
 
 
 class Edit(NamedTuple):
@@ -24,28 +29,18 @@ class Edit(NamedTuple):
 
 @dataclass
 class Trail:
-    """The planner's edits of one plan."""
+    """This tab's edits of its plan, since anybody else last changed that."""
 
     plan: Result  # the current one
     done: list[Edit] = field(default_factory=list)
     undone: list[Edit] = field(default_factory=list)
     last: Edit | None = None  # what the page tells of: an edit, or its undoing
     refusal: str = ""  # why the edit after that was not made
-    saved_as: int | None = None  # all edits of one plan share one saved plan
-    saved_input: Problem | None = None
-    unsaved: str = ""  # why saving failed
     optimising: Job[Result] | None = None
 
     def add(self, result: Result, action: str) -> None:
         self.last = Edit(self.plan, result, action)
         self.plan, self.done, self.undone = result, [*self.done, self.last][-_UNDO_STEPS:], []
-
-
-def open_plan(result: Result, name: str = "", plan_id: int | None = None) -> None:
-    space = workspace()
-    space.show(result, plan_id)
-    adopt(result.options)
-    space.values.update({"plans.trail": Trail(result), live.UNSAVED_NAME: name})
 
 
 def trail() -> Trail:
@@ -55,41 +50,55 @@ def trail() -> Trail:
     found: Trail | None = space.values.get("plans.trail")
     if found and found.optimising and found.optimising.value is space.result:
         found.optimising, found.refusal = None, ""
-        found.add(space.result, "Optimised the rest.")
+        found.add(space.result, _OPTIMISED)
     if found is None or found.plan is not space.result:
         found = space.values["plans.trail"] = Trail(space.result)
     return found
 
 
-def apply_edit(result: Result, action: str) -> None:
-    edits = trail()
+def change(
+    make: Make, what: str, is_safe: Callable[[Result, Result], bool] = lambda seen, newest: True
+) -> None:
+    """Makes an edit on the plan's newest revision, if that `is_safe` against the one that the planner saw.
+
+    Otherwise it raises InputError, and the page offers to make it again. `what` is such as "Your move".
+    """
+    space, before, seen = workspace(), saved_plan.entry(), trail().plan
+    try:
+        how, after, edits = live.catch_up(), saved_plan.entry(), trail()
+        if how and after and not (before and before.plan == after.plan and is_safe(seen, edits.plan)):
+            raise MovedOn(how)
+        result, action = make(up_to_now(edits.plan))
+        _save(result, action)
+    except MovedOn as error:
+        space.overtaken = Overtaken(str(error), what, lambda: change(make, what))
+        raise InputError("The plan has moved on meanwhile.") from None
+    space.overtaken = Overtaken(how) if how else None
     edits.add(result, action)
-    _make_current(edits)
+    edits.refusal = ""
 
 
 def undo() -> None:
     edits = trail()
-    if edits.done:
+    if edits.done and _step_to(edits.done[-1].before, action := f"Undone: {edits.done[-1].action}", "Undo"):
         edits.undone.append(edit := edits.done.pop())
-        edits.plan, edits.last = edit.before, Edit(edit.after, edit.before, f"Undone: {edit.action}")
-        _make_current(edits)
+        edits.plan, edits.last, edits.refusal = edit.before, Edit(edit.after, edit.before, action), ""
 
 
 def redo() -> None:
     edits = trail()
-    if edits.undone:
+    if edits.undone and _step_to(edits.undone[-1].after, edits.undone[-1].action, "Redo"):
         edits.done.append(edit := edits.undone.pop())
-        edits.plan, edits.last = edit.after, edit
-        _make_current(edits)
+        edits.plan, edits.last, edits.refusal = edit.after, edit, ""
 
 
 def optimise_the_rest() -> None:
+    live.catch_up()
     edits, space = trail(), workspace()
     plan = up_to_now(edits.plan)
-    if space.has_data(edits.plan.problem):
-        space.problem = plan.problem
-    start_run(
-        plan.problem, options_to_continue(plan), start_from=plan.schedule, name=derived_name("optimised")
+    options = options_to_continue(plan)
+    run_on(
+        plan.problem, options, plan.schedule, action=_OPTIMISED, change="Your search", again=optimise_the_rest
     )
     edits.optimising = space.run.job if space.run else None
 
@@ -99,23 +108,24 @@ def options_to_continue(plan: Result) -> Options:
     return replace(chosen_options(), objective=plan.options.objective, method="caga-plus", rule="new")
 
 
-def derived_name(how: str) -> str:
-    return f"{live.plan_name().removesuffix(', edited').removesuffix(', optimised')}, {how}"
-
-
-def _make_current(edits: Trail) -> None:
-    space, result, edits.refusal = workspace(), edits.plan, ""
-    name, was_live = derived_name("edited"), live.is_live()
-    if space.result and space.has_newer_data(space.result.problem):
-        space.result = result  # an edit must not throw away data that was loaded since
-    else:
-        space.show(result, space.plan_id)
+def _step_to(result: Result, action: str, what: str) -> bool:
+    """Never past another tab's change, which it would wipe out."""
     try:
-        store, same_input = PlanStore(), result.problem is edits.saved_input
-        if edits.saved_as is None or not store.update(edits.saved_as, result, same_input=same_input):
-            edits.saved_as = store.save(result, name)
-        if was_live and space.plan_id != edits.saved_as:
-            store.make_live(edits.saved_as)
-        space.plan_id, edits.saved_input, edits.unsaved = edits.saved_as, result.problem, ""
+        _save(result, action)
+    except MovedOn as error:
+        workspace().overtaken = Overtaken(str(error), what)
+        return False
+    return True
+
+
+def _save(result: Result, action: str) -> None:
+    """Raises MovedOn. Other trouble leaves the edit in this tab, unsaved."""
+    space, plan_id = workspace(), None
+    try:
+        if parent := saved_plan.saved_id():
+            plan_id = PlanStore().revise(parent, result, action, is_live=space.is_live)
+    except MovedOn:
+        raise
     except StoreError as error:
-        edits.unsaved = f"This edit is not saved. {error}"
+        space.values[saved_plan.UNSAVED] = f"This edit is not saved. {error}"
+    space.move_to(result, plan_id)

@@ -1,93 +1,147 @@
-"""Which saved plan is open, and which one the plant works to."""
+"""Which plan the tab has open, and how it keeps up with what other tabs do to that plan."""
 
-import streamlit as st
+from contextlib import suppress
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.model.result import Result
+from mmsp_core.planning.given import Given
+from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
+from mmsp_core.planning.store.news import DATA, Upload
 from mmsp_core.samples import is_sample
-from mmsp_core.workbook.report import listed
-from mmsp_ui.run_settings import adopt
-from mmsp_ui.state import workspace
-from mmsp_ui.text import plain
+from mmsp_ui import saved_plan
+from mmsp_ui.run_settings import adopt, forget_adopted
+from mmsp_ui.state import Overtaken, workspace
 
-UNSAVED_NAME = "plans.unsaved_name"  # key of the workspace's values: the export that the plan came from
+_DATA_ROW = "plans.data_row"  # key of the workspace's values: the news that the tab's newer data is
+
+
+def open_plan(result: Result, name: str = "", plan_id: int | None = None) -> None:
+    """An experiment's settings were chosen for it alone, so they do not become the page's."""
+    space = workspace()
+    space.show(result, plan_id)
+    space.is_live, space.overtaken = False, None
+    space.values.update({saved_plan.NAME: name, _DATA_ROW: None})
+    if result.experiment:
+        forget_adopted()
+    else:
+        adopt(result.options)
+
+
+def close_plan() -> None:
+    """For data of another plant."""
+    space = workspace()
+    space.result, space.plan_id, space.is_live, space.overtaken = None, None, False, None
+    space.values[_DATA_ROW] = None
+    space.unsaved_news.clear()
+    forget_adopted()
 
 
 def open_live_plan() -> bool:
     """In a new tab, if there is one."""
     space, store = workspace(), PlanStore()
     is_new, space.is_new = space.is_new, False
-    try:
+    with suppress(StoreError):  # the Plans page says what is wrong
         if is_new and space.problem is None and (plan_id := store.live()):
-            space.show(plan := store.load(plan_id), plan_id)
-            adopt(plan.options)
+            open_plan(store.load(plan_id), plan_id=plan_id)
+            space.is_live = True
             return True
-    except StoreError:  # the Plans page says what is wrong
-        pass
     return False
 
 
-def plan_name() -> str:
+def catch_up() -> str:
+    """Shows the newest revision of the tab's plan. Returns what others have done to it since, if anything."""
+    space, store, how = workspace(), PlanStore(), ""
+    if space.result is None or space.plan_id is None or space.running:
+        return how
+    with suppress(StoreError):
+        newest, how = store.newest(space.plan_id, space.is_live)
+        if newest is None:
+            space.plan_id = None
+        elif newest.id != space.plan_id:
+            space.move_to(store.load(newest.id), newest.id)
+        if how and not (space.overtaken and space.overtaken.refused):
+            space.overtaken = Overtaken(how)
+        space.is_live = newest is not None and store.live() == newest.id
+        if newest:
+            space.values[saved_plan.NAME] = newest.name
+            _follow_newer_data()
+    return how
+
+
+def keep_newer_data(tables: Given) -> None:
+    """Tables that are changed beside an open plan are news for it: they wait for its next update."""
     space = workspace()
-    try:
-        saved = space.plan_id and PlanStore().name(space.plan_id)
-    except StoreError:
-        saved = None
-    return saved or space.values.get(UNSAVED_NAME) or "Unsaved plan"
+    assert space.result is not None
+    is_changed = space.has_newer_data(space.result.problem)
+    if is_changed or space.values.get(_DATA_ROW):
+        row = saved_plan.tell(DATA, "", Upload(tables, saved_plan.saved_id()) if is_changed else None)
+        space.values[_DATA_ROW] = row if is_changed else None
 
 
-def is_live() -> bool:
+def drop_newer_data() -> None:
     space = workspace()
-    try:
-        return space.result is not None and space.plan_id is not None and PlanStore().live() == space.plan_id
-    except StoreError:
-        return False
+    assert space.result is not None
+    saved_plan.tell(DATA, "", None)
+    space.problem, space.given, space.values[_DATA_ROW] = space.result.problem, None, None
 
 
-def takes_over(problem: Problem) -> bool:
-    """Whether a plan that is made afresh becomes the live one.
+def part_with_newer_data() -> None:
+    """Tables that get a plan of their own must not slip into the open plan's next update as well."""
+    space = workspace()
+    if space.result and space.values.get(_DATA_ROW):
+        saved_plan.tell(DATA, "", None)
+    space.values[_DATA_ROW] = None
+
+
+def _follow_newer_data() -> None:
+    space, news = workspace(), saved_plan.open_news()
+    assert space.result is not None
+    if (row := news.rows.get((DATA, ""))) != space.values.get(_DATA_ROW):
+        tables: Given | None = news.items[DATA, ""].content if (DATA, "") in news.items else None
+        problem = tables and tables.problem_after(space.result.problem)
+        space.problem, space.given = (problem, tables) if problem else (space.result.problem, None)
+        space.values[_DATA_ROW] = row
+
+
+def takes_over(problem: Problem) -> tuple[bool, int | None]:
+    """Whether a plan that is made afresh becomes the live one, and in place of which revision.
 
     It replaces a sample, or the open live plan of the same data before its first batch has started.
     """
     space, store = workspace(), PlanStore()
-    if (plan := space.result) and plan.schedule and is_live() and space.has_data(plan.problem):
+    if (plan := space.result) and plan.schedule and space.is_live and space.has_data(plan.problem):
         has_begun = problem.progress or any(step.start < (problem.now or 0) for step in plan.schedule.steps)
-        return not has_begun or is_sample(plan.problem)
+        return not has_begun or is_sample(plan.problem), space.plan_id
     try:
         plan_id = store.live()
-        return plan_id is None or is_sample(store.load(plan_id).problem)
+        return plan_id is None or is_sample(store.load(plan_id).problem), plan_id
     except StoreError:
-        return False
+        return False, None
 
 
-def make_live() -> None:
+def make_live(in_place_of: int | None) -> None:
     space, store = workspace(), PlanStore()
-    assert space.result is not None
     try:
-        if space.plan_id is None or store.name(space.plan_id) is None:
-            space.plan_id = store.save(space.result, plan_name())
-        store.make_live(space.plan_id)
+        if plan_id := saved_plan.saved_id():
+            if (chosen := store.make_live(plan_id, in_place_of=in_place_of)) != plan_id:
+                space.move_to(store.load(chosen), chosen)
+            space.is_live, space.overtaken = True, None
+    except MovedOn as error:
+        space.overtaken = Overtaken(str(error), "Your choice of the live plan")
     except StoreError as error:
-        st.toast(plain(error), icon=":material/error:")
+        space.values[saved_plan.UNSAVED] = str(error)
 
 
-def plan_line() -> None:
-    """For the top of every page."""
-    space = workspace()
-    problem = space.result.problem if space.result else space.problem
-    if problem is None:
-        return
-    files = listed(dict.fromkeys(problem.sources.values()), 3)
-    origin = f" :gray[from {plain(files)}]" * bool(files)
-    with st.container(horizontal=True, vertical_alignment="center", key="plan-line"):
-        if space.result is None:
-            st.markdown(
-                f":gray[No plan is open. The data is]{origin}" if files else ":gray[No plan is open.]"
-            )
-        elif is_live():
-            st.markdown(f":green-badge[Live plan] **{plain(plan_name())}**{origin}")
-        else:
-            st.markdown(f":gray-badge[Not live] **{plain(plan_name())}**{origin}", width="content")
-            if space.result.schedule and not space.result.violations:
-                purpose = "The live plan is the one that the plant works to. The dashboard opens on it."
-                st.button("Make it the live plan", type="tertiary", on_click=make_live, help=purpose)
+def go_back(newest: int, to: int, action: str = "") -> None:
+    """To an earlier revision of any plan, of which the planner took `newest` to be the last."""
+    space, store = workspace(), PlanStore()
+    is_open = space.result is not None and space.plan_id == newest
+    try:
+        number = store.go_back(newest, to, action, is_live=is_open and space.is_live)
+        if is_open:
+            space.move_to(store.load(number), number)
+            space.overtaken = None
+    except MovedOn as error:
+        space.overtaken = Overtaken(str(error), "Going back")
+    except StoreError as error:
+        space.values[saved_plan.UNSAVED] = str(error)

@@ -1,6 +1,5 @@
 """The planner's own order books, which the Export page offers back with the plan in them."""
 
-from collections.abc import Iterable
 from pathlib import PurePath
 
 import streamlit as st
@@ -11,27 +10,22 @@ from mmsp_core.workbook.export.own_file import (
     ALWAYS_LOST,
     REST_SHEET,
     OwnFile,
-    Upload,
     losses,
-    own_files,
     with_plan,
 )
-from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.report import counted, listed
+from mmsp_ui import saved_plan
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices, workbook_button
 
-_KEY = "export.own_files"
 _QUICK_BYTES = 500_000  # a larger file takes seconds to copy, so it waits to be asked for
 
 
-def remember_own_files(reading: Reading, uploads: Iterable[Upload]) -> None:
-    workspace().values[_KEY] = own_files(reading, uploads)
-
-
 def offer_own_files(plan: Result) -> None:
-    files: list[OwnFile] = [file for file in workspace().values.get(_KEY, ()) if file.holds(plan)]
+    """Only those that this plan was made from: a newer file gets no times of an older plan."""
+    tables = saved_plan.plan_tables()
+    files = [file for file in tables.own_files if file.holds(plan)] if tables else []
     for file in files:
         with st.container(border=True):
             _offer(file, plan, [name for name in plan.problem.order if not file.rows.get(name)])

@@ -21,6 +21,7 @@ _GOALS = {
     "makespan": "Ends the last order as early as it can, and ignores due dates.",
 }
 _DEFAULTS = Options(time_limit=DEFAULT_SECONDS)
+_ADOPTED = "optimise-adopted"  # key of the workspace's values
 _LONGEST = 86_400.0  # seconds
 LARGEST_SEED = 2**53 - 1  # that a browser counts exactly
 
@@ -95,11 +96,22 @@ def ask_resources(problem: Problem) -> Problem:
 
 
 def adopt(options: Options) -> None:
-    """Makes a plan's settings the page's, as far as its inputs reach."""
+    """Makes a plan's settings the page's, as far as its inputs reach, until another book is opened."""
+    forget_adopted()
     settings = vars(options) | {
         **{name: float(getattr(options, name)) for name in ("k1", "k2", "k3", "k4", "stop_change")},
         "time_limit": min(max(float(options.time_limit or DEFAULT_SECONDS), 1.0), _LONGEST),
         "seed": min(options.seed, LARGEST_SEED),
     }
     values = {f"optimise.{field}": value for field, value in settings.items() if field != "objective"}
-    workspace().values.update(values | {_goal_key(): options.objective})
+    own = workspace().values
+    own[_ADOPTED] = {key: (own.get(key), value) for key, value in values.items()}
+    own.update(values | {_goal_key(): options.objective})
+
+
+def forget_adopted() -> None:
+    """Back to the planner's own settings. Any that they have changed since are theirs."""
+    values = workspace().values
+    for key, (before, adopted) in values.pop(_ADOPTED, {}).items():
+        if values.get(key) == adopted and values.pop(key, None) is not None and before is not None:
+            values[key] = before

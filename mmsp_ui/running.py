@@ -9,9 +9,12 @@ import streamlit as st
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import is_preparing, submit_run
-from mmsp_ui import live
+from mmsp_core.planning.store.recorder import Destination
+from mmsp_core.workbook.report import listed
+from mmsp_ui import live, saved_plan
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import from_now
 from mmsp_ui.run_settings import chosen_options
@@ -24,29 +27,57 @@ _STOP_PATIENCE = 1.5  # seconds; long enough to show the outcome with the same c
 PREPARING = "Preparing the optimiser. This takes longest after installing, and is not taken from your time."
 
 
-def start_run(
+def run_afresh(problem: Problem) -> None:
+    """With the Optimise page's settings. The result is a plan of its own, and becomes the tab's."""
+    space, later = workspace(), from_now(problem)
+    off = [resource.name for resource in problem.resources if not resource.enforced]
+    is_live, replaces = live.takes_over(later)
+    to = Destination(
+        given=saved_plan.data_tables(),
+        experiment=f"{listed(off)} switched off" if off else "",
+        is_live=is_live,
+        replaces=replaces,
+    )
+    live.part_with_newer_data()
+    options = chosen_options()
+    _start(Run(later, options, submit_run(later, options, to=to)))
+    if space.problem and later.progress is not problem.progress:
+        space.problem = replace(space.problem, now=later.now, progress=later.progress)
+
+
+def run_on(
     problem: Problem,
     options: Options,
+    start_from: Schedule | None,
     *,
-    start_from: Schedule | None = None,
+    action: str,
+    change: str,
+    again: Callable[[], None],
     hold: Hold = "ties",
-    name: str = "",
+    heard: int | None = None,
+    tables: Given | None = None,
 ) -> None:
-    """Search in the background; the schedule found becomes the tab's plan. An earlier run is stopped."""
+    """A search whose result is the open plan's next revision, which its history calls `action`.
+
+    If others have changed the plan by then, this `change` is refused, and `again` is offered.
+    An update says which news it has `heard`, and which `tables` came with that.
+    """
+    space = workspace()
+    assert space.result is not None
+    parent, space.overtaken = saved_plan.saved_id(), None
+    name = f"{saved_plan.plan_name()}: {action}".removesuffix(".")  # for as long as it is a plan of its own
+    to = Destination(
+        name, tables, space.result.experiment, parent, action, heard, space.is_live and bool(parent)
+    )
+    job = submit_run(problem, options, start_from=start_from, hold=hold, to=to)
+    _start(Run(problem, options, job, change, again, takes_data=heard is not None))
+
+
+def _start(run: Run) -> None:
     space = workspace()
     if space.run:
         space.run.job.stop()
-    is_live = live.is_live() if start_from else live.takes_over(problem)
-    job = submit_run(problem, options, start_from=start_from, hold=hold, name=name, is_live=is_live)
-    space.run = Run(problem, options, job)
-
-
-def run_afresh(problem: Problem) -> None:
-    """With the Optimise page's settings."""
-    space, later = workspace(), from_now(problem)
-    start_run(later, chosen_options())
-    if space.problem and later.progress is not problem.progress:
-        space.problem = replace(space.problem, now=later.now, progress=later.progress)
+    space.run = run
 
 
 def run_now_button(label: str = "Make a schedule") -> None:

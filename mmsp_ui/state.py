@@ -6,7 +6,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 from streamlit import runtime
@@ -14,6 +14,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import Job
 
 T = TypeVar("T")
@@ -27,6 +28,14 @@ def with_every_resource(problem: Problem) -> Problem:
     return replace(problem, resources=tuple(replace(r, enforced=True) for r in problem.resources))
 
 
+class Overtaken(NamedTuple):
+    """Somebody else has changed the open plan."""
+
+    how: str
+    refused: str = ""  # this tab's change that was not made because of that, such as "Your update"
+    again: Callable[[], None] | None = None  # makes it on the newest revision
+
+
 @dataclass
 class Run:
     """A search whose schedule becomes the tab's plan."""
@@ -34,6 +43,9 @@ class Run:
     problem: Problem
     options: Options
     job: Job[Result]
+    change: str = ""  # where it is to become the open plan's next revision: what it is, as in Overtaken
+    again: Callable[[], None] | None = None
+    takes_data: bool = False  # it takes in the data that was loaded since the plan was made
     collected: bool = False  # it has ended, and the workspace has its schedule
     reported: bool = False  # the planner has been told of any trouble
 
@@ -47,7 +59,11 @@ class Workspace:
     token: str = field(default_factory=lambda: secrets.token_urlsafe(12))
     problem: Problem | None = None  # what the next run will solve
     result: Result | None = None  # the current plan; it carries the problem that it was made for
-    plan_id: int | None = None  # under which the current plan is saved
+    given: Given | None = None  # the planner's tables behind `problem`; None: those of the saved plan
+    plan_id: int | None = None  # the saved revision that `result` is
+    is_live: bool = False  # it was live when the tab last looked, so the tab follows what is live
+    overtaken: Overtaken | None = None
+    unsaved_news: dict[tuple[str, Any], Any] = field(default_factory=dict)  # that the store could not take
     is_new: bool = True  # until its first page has been shown
     run: Run | None = None  # the latest, running or not
     values: dict[str, Any] = field(default_factory=dict)  # for any page; keys begin with the page's name
@@ -77,7 +93,14 @@ class Workspace:
 
     def show(self, result: Result, plan_id: int | None = None) -> None:
         """Make this the current plan, and its input the current data."""
-        self.problem, self.result, self.plan_id = result.problem, result, plan_id
+        self.problem, self.given, self.result, self.plan_id = result.problem, None, result, plan_id
+        self.unsaved_news.clear()
+
+    def move_to(self, result: Result, plan_id: int | None) -> None:
+        """Show another revision of the plan, without throwing away data that was loaded since."""
+        if not (self.result and self.has_newer_data(self.result.problem)):
+            self.problem, self.given = result.problem, None if plan_id else self.given
+        self.result, self.plan_id = result, plan_id
 
     def derived(self, name: str, make: Callable[[], T], *sources: object) -> T:
         """What `make` gives, worked out again only when a source changes. One value is kept per name."""
@@ -87,10 +110,20 @@ class Workspace:
 
     def collect(self) -> None:
         """Take over the schedule of a run that has ended. A run that found none leaves the plan alone."""
-        if self.run and not self.run.job.active and not self.run.collected:
-            if self.run.has_schedule:
-                self.result, self.plan_id = self.run.job.value, self.run.job.snapshot.plan_id
-            self.run.collected = True
+        run = self.run
+        if run is None or run.job.active or run.collected:
+            return
+        run.collected, result, saved = True, run.job.value, run.job.snapshot
+        if result is None or result.schedule is None:
+            return
+        if saved.moved_on:
+            self.overtaken = Overtaken(saved.moved_on, run.change, run.again)
+        elif run.takes_data:
+            self.show(result, saved.plan_id)
+        elif run.change:
+            self.move_to(result, saved.plan_id)
+        else:
+            self.result, self.plan_id, self.is_live = result, saved.plan_id, False
 
 
 class Workspaces:
@@ -107,7 +140,8 @@ class Workspaces:
         if known is None:
             space = Workspace()
         elif known.session != session and self._stays_open(known.session):
-            space = Workspace(problem=known.problem, result=known.result, plan_id=known.plan_id, is_new=False)
+            space = Workspace(problem=known.problem, given=known.given, result=known.result, is_new=False)
+            space.plan_id, space.is_live = known.plan_id, known.is_live
         else:
             space = known
         space.session = session

@@ -16,8 +16,8 @@ from mmsp_core.workbook.files.save import XLSX_TYPE
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import begin_page
-from mmsp_ui.live import plan_line
 from mmsp_ui.navigation import leave_folder_routing, link_to
+from mmsp_ui.plan_line import plan_line
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
@@ -103,6 +103,20 @@ def show_error(error: object, lead: str = "") -> None:
 def uploader(label: str, **arguments: Any) -> None:
     """Takes files as large as the reader does."""
     st.file_uploader(label, max_upload_size=limits.FILE_BYTES // limits.MEGABYTE, **arguments)
+
+
+def file_drop(
+    label: str, take: Callable[[list[tuple[str, bytes]]], None], *, key: str, **arguments: Any
+) -> None:
+    """It hands over each upload and empties itself, ready for the next."""
+    count = st.session_state.get(f"{key}-count", 0)
+
+    def hand_over() -> None:
+        if files := st.session_state[f"{key}-{count}"]:
+            take([(file.name, file.getvalue()) for file in files])
+            st.session_state[f"{key}-count"] = count + 1
+
+    uploader(label, accept_multiple_files=True, key=f"{key}-{count}", on_change=hand_over, **arguments)
 
 
 def workbook_button(label: str, make: Callable[[], bytes], name: str, **arguments: Any) -> None:

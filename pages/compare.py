@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from mmsp_ui.compare.plans import MODE, OWN, PLANS, RULES, compare_own, compare_plans
+from mmsp_ui.compare.own import compare_own
+from mmsp_ui.compare.plans import MODE, OWN, PLANS, RULES, compare_plans
 from mmsp_ui.compare.rules import compare_rules
 from mmsp_ui.kept import kept
 from mmsp_ui.navigation import link_to

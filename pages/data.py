@@ -23,7 +23,7 @@ if book is None:
         "Load your data here, press one button, and take the plan back to Excel."
     )
     with st.container(key="welcome"):
-        sources.file_drop("One workbook or several files, from Excel, LibreOffice or as CSV.")
+        sources.ask_files("One workbook or several files, from Excel, LibreOffice or as CSV.")
     show_notices(loaded.take_messages())
     with st.container(horizontal=True, vertical_alignment="center"):
         sources.template_button()
@@ -38,13 +38,14 @@ left, right = st.columns([3, 2], border=True)
 with left:
     status(book)
 with right:
-    sources.file_drop("Next week's orders alone will do.")
+    sources.ask_files("Next week's orders alone will do.")
     with st.container(horizontal=True):
         sources.sample_menu()
+        sources.typing_button()
         sources.template_button()
 
 asked = {question.notice for question in reading.questions}
-notices = [notice for notice in reading.notices if notice not in asked and not book.is_unfinished]
+notices = [notice for notice in reading.notices if notice not in asked and not loaded.is_unfinished(book)]
 notes = [notice for notice in notices if notice.severity == "note"]
 problem = reading.problem
 with st.container():

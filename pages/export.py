@@ -9,16 +9,17 @@ from mmsp_core.workbook.export.plan import CONTENTS
 from mmsp_core.workbook.files.save import file_name
 from mmsp_ui.advice.asked import advice_for
 from mmsp_ui.advice.assumed import assumptions
-from mmsp_ui.live import plan_name
 from mmsp_ui.navigation import link_to
 from mmsp_ui.own_files import offer_own_files
 from mmsp_ui.present import now_for
+from mmsp_ui.saved_plan import caution, plan_title
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, page_header, verdict, workbook_button
 
 page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
 result = need_plan()
 assumed, advice, now = assumptions(result.problem.clock), advice_for(result), now_for(result.problem)
+why_not = caution()
 
 if result.violations:
     st.error("This plan breaks rules. Its report sheets will say so in red.", icon=":material/error:")
@@ -39,9 +40,9 @@ with download.container(border=True):
     workbook_button(
         "Download the workbook",
         lambda: export_bytes(
-            result, None if result.violations else Risk(advanced(result, now), assumed), advice
+            result, None if result.violations else Risk(advanced(result, now), assumed), advice, why_not()
         ),
-        file_name(plan_name()),
+        file_name(plan_title()),
         type="primary",
         width="stretch",
     )

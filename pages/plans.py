@@ -8,7 +8,7 @@ from mmsp_ui.plans.whatif import show_what_if
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import empty_state, page_header, show_error
 
-page_header("Plans", "Every run is saved here, with its data and settings.")
+page_header("Plans", "Every plan is saved here, with its data, its settings and its history.")
 store = PlanStore()
 try:
     entries, live = store.entries(), store.live()

@@ -13,7 +13,7 @@ from mmsp_ui.widgets import need_plan, page_header, show_notices
 header = page_header("Today")
 plan, space = need_plan(), workspace()
 clock = plan.problem.clock
-news.forget_news_unless_for(plan)
+news.forget_choices_unless_for(plan)
 
 with header:
     date_line = st.container()
@@ -47,7 +47,7 @@ with st.container(border=True):
             ask_time_budget()
         frozen = f", and so does all in the next {clock.duration_text(freeze)}" * bool(freeze)
         st.caption(f"What has started stays{frozen}. The rest moves only if it must, or if that pays.")
-if task and pressed:
-    run.start_replan(plan, task, f"Updated {clock.moment_text(now)}")
+if (space.values.pop(run.AGAIN, False) or pressed) and task:
+    run.start_replan(plan, task, told)
     st.rerun()
 standing.show_deviations(plan)

@@ -39,8 +39,6 @@ with st.container(key="plan-notices"):  # always there, so that the board keeps 
             link_to("replan", "Update the plan")
     if off := [resource.name for resource in problem.resources if not resource.enforced]:
         st.warning(f"Switched off for this plan: {plain(', '.join(off))}.", icon=":material/power_off:")
-    if edits.unsaved:
-        st.warning(plain(edits.unsaved), icon=":material/warning:")
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="board-line"):
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):

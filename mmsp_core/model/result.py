@@ -111,6 +111,7 @@ class Result:
     reason: str = ""  # why there is no schedule
     tip: str = ""  # what a small change of the settings would gain
     origin: Literal["optimised", "edited", "uploaded"] = "optimised"
+    experiment: str = ""  # why it is no plan to work to, such as "A what-if"
 
     def __post_init__(self) -> None:
         if self.schedule is not None:

@@ -7,8 +7,10 @@ from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.planning.compare import Comparison, Rows, compare, comparison_sheets
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import submit_run, wait_until_prepared
+from mmsp_core.planning.store.recorder import Destination
 
 NAMES = {"old": "Old rule", "new": "New rule"}
+_EXPERIMENT = "A test of one rule"
 _TITLES = (NAMES["old"], NAMES["new"])
 
 
@@ -65,7 +67,10 @@ def submit_rule_comparison(problem: Problem, settings: Options, seconds: float) 
         return _same_sequences(problem, options) if wait_until_prepared(job.stop_signal, problem) else None
 
     decoding = QUEUE.submit(decode)
-    runs = {rule: submit_run(problem, replace(options, rule=rule), name=name) for rule, name in NAMES.items()}
+    runs = {
+        rule: submit_run(problem, replace(options, rule=rule), to=Destination(name, experiment=_EXPERIMENT))
+        for rule, name in NAMES.items()
+    }
     return RuleComparison(problem, options, decoding, runs)
 
 

@@ -2,13 +2,14 @@
 
 import gc
 import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Hold, Options, Point, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.jobs import QUEUE, Job
-from mmsp_core.planning.store.database import Recorder
+from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare
@@ -24,6 +25,7 @@ class RunProgress(NamedTuple):
     fraction: float = 0.0  # of the budget
     unsaved: str = ""  # why the plan could not be saved
     plan_id: int | None = None  # once it has ended, and is saved
+    moved_on: str = ""  # what others did to the plan meanwhile, so that this run has not changed it
 
 
 def submit_run(
@@ -32,15 +34,15 @@ def submit_run(
     *,
     start_from: Schedule | None = None,
     hold: Hold = "ties",
-    name: str = "",
-    is_live: bool = False,
+    to: Destination | None = None,
 ) -> Job[Result]:
-    """Solve in the background, and save the plan under `name`, as the live one if `is_live`."""
+    """Solve in the background, and save the result. Without a destination, it is a plan of its own."""
+    to = to or Destination()
 
     def work(job: Job[Result]) -> Result:
         if not wait_until_prepared(job.stop_signal, problem):
             return Result(problem=problem, options=options, status="not-found", schedule=None, stopped=True)
-        recorder = Recorder(problem, options, name)
+        recorder = Recorder(problem, options, to)
 
         def publish(progress: Progress) -> None:
             recorder.progress(progress)
@@ -50,8 +52,9 @@ def submit_run(
         result = solve(
             problem, options, start_from=start_from, hold=hold, on_progress=publish, stop=job.stop_signal
         )
-        recorder.finish(result, is_live)
-        job.snapshot = RunProgress(result.history, 1.0, recorder.error, recorder.plan_id)
+        result = replace(result, experiment=to.experiment) if to.experiment else result
+        recorder.finish(result)
+        job.snapshot = RunProgress(result.history, 1.0, recorder.error, recorder.plan_id, recorder.moved_on)
         return result
 
     return QUEUE.submit(work)

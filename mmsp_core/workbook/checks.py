@@ -1,7 +1,7 @@
 """What to tell the planner about a book as a whole, once its tables are read."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.notices import Notice
@@ -19,11 +19,15 @@ _MOST_LATE = 10  # orders that get a warning of their own
 _MANY_BATCHES = 50  # of one order; more may come of a slip in Max batch
 
 
-def check(problem: Problem, places: Places | None = None) -> list[Notice]:
-    """Errors that rule out every schedule or, without any, warnings of orders that must be late."""
+def check(problem: Problem, places: Places | None = None, under_way: Collection[str] = ()) -> list[Notice]:
+    """Errors that rule out every schedule or, without any, warnings of orders that must be late.
+
+    An order that may be `under_way` or finished gets no such warning: only its plan knows how far it is.
+    """
     places = places or {}
     errors = list(_sizes(problem)) or list(_obstacles(problem, places))
-    return errors or [*_walls(problem, places), *_batches(problem, places), *_late_alone(problem, places)]
+    late = _late_alone(problem, places, under_way)
+    return errors or [*_walls(problem, places), *_batches(problem, places), *late]
 
 
 def _walls(problem: Problem, places: Places) -> Iterator[Notice]:
@@ -84,9 +88,9 @@ def _obstacles(problem: Problem, places: Places) -> Iterator[Notice]:
         yield Notice("error", message, cure, *places.get(subject, Place()))
 
 
-def _late_alone(problem: Problem, places: Places) -> Iterator[Notice]:
+def _late_alone(problem: Problem, places: Places, under_way: Collection[str]) -> Iterator[Notice]:
     alone, at = Alone(problem), problem.clock.moment_text
-    started = {key[0] for key in problem.past.steps}
+    started = {*under_way, *(key[0] for key in problem.past.steps)}
     late = [
         (order.name, order.due, end)
         for order in problem.orders

@@ -5,24 +5,26 @@ from dataclasses import replace
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.content.profile import Known
-from mmsp_core.workbook.content.propose import is_plain
+from mmsp_core.workbook.content.propose import has_unit_columns
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import recognise, unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.reshape.reshape import reshape
-from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.schema.records import Rows
+from mmsp_core.workbook.schema.table import Table, header_candidates
+from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import product_rows
 from mmsp_core.workbook.tables.progress import PROGRESS
-from mmsp_core.workbook.tables.settings import SETTINGS
+from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.write import problem_tables
 
-KEPT = "Loaded before"
+KEPT, FAMILIES = "Loaded before", "Product families"
 
 
 def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
@@ -43,23 +45,47 @@ def with_kept(
 ) -> list[Sheet]:
     """The new sheets, and those old ones that hold another table. A whole new book replaces everything.
 
-    `plant` is the problem in the old sheets. With it, new orders keep times that stood beside the old ones.
+    `plant` is the problem in the old sheets. With it, new orders keep the settings, and the times and
+    families that stood beside the old ones.
     """
     if not old:
         return list(new)
-    old_tables = recognise(old, mapping.sheets, Report())
+    all_old = recognise(old, mapping.sheets, Report())
+    old_tables = _without_twins(all_old, new)
     new_tables = recognise(new, mapping.sheets, Report(), old_tables)
     kinds = {table.kind for table in new_tables}
-    if {ORDERS, UNITS} <= kinds or _is_another_plant(new, old_tables, mapping):
+    if {ORDERS, UNITS} <= kinds or _is_another_plant(new, all_old, mapping):
         return list(new)
-    if plant is not None and kinds & {ORDERS, DEMAND_GRID} and _leans_on_orders(old_tables):
-        return with_kept(new, plant_sheets(plant), mapping)
-    fresh = {_subject(table) for table in new_tables}
-    gone = {table.sheet for table in old_tables if _subject(table) in fresh}
+    fresh, added = {_subject(table) for table in new_tables}, []
+    gone = {table.sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
     # Kept settings give way one by one, so that a new plan start does not drop the time unit.
-    gone -= {table.sheet for table in old_tables if table.kind is SETTINGS and table.sheet.kept_unit}
-    titles = {sheet.title for sheet in new}
-    return [*new, *(sheet for sheet in old if sheet not in gone and sheet.title not in titles)]
+    gone -= {table.sheet for table in all_old if table.kind is SETTINGS and table.sheet.kept_unit}
+    if plant is not None and kinds & {ORDERS, DEMAND_GRID}:
+        if _has_times_by_order(all_old):
+            return with_kept(new, plant_sheets(plant), mapping)
+        gone |= {table.sheet for table in all_old if table.kind in (FIXED, PROGRESS, SETTINGS)}
+        added = [_kept(plant, SETTINGS.name, setting_rows(replace(plant, now=None)))]
+        if plant.families and any(t.kind is ORDERS and "Family" in t.columns for t in all_old):
+            added.append(_kept(plant, FAMILIES, [["Product", "Family"], *map(list, plant.families.items())]))
+    titles = {sheet.title for sheet in (*new, *added)}
+    return [*new, *(sheet for sheet in old if sheet not in gone and sheet.title not in titles), *added]
+
+
+def _kept(problem: Problem, name: str, rows: Rows) -> Sheet:
+    return replace(Sheet.from_rows(KEPT, name, rows), kept_unit=problem.clock.unit)
+
+
+def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]:
+    """A new sheet that is headed like exactly one old table replaces it, whatever its file is called.
+
+    Matrices of changeovers are headed alike for every stage, so they go by their names alone.
+    """
+    twins = []
+    for sheet in new:
+        rows = [[*headers.values()] for _, headers in header_candidates(sheet)]
+        alike = [t for t in tables if t.kind not in PAIR_KINDS and [*t.headers.values()] in rows]
+        twins += alike * (len(alike) == 1)
+    return [table for table in tables if table not in twins]
 
 
 def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:
@@ -71,18 +97,15 @@ def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping
     return not (here.units & (there.units | there.stages) or here.products & there.products)
 
 
-def _leans_on_orders(tables: Sequence[Table]) -> bool:
-    """Whether the old sheets would say less, or something wrong, without the old orders."""
-    orders = [table for table in tables if table.kind is ORDERS]
-    has_times = any(table.kind in TIME_KINDS and "Order" not in table.columns for table in tables)
-    has_times |= any({*MEASURES} & {*table.beside} for table in tables if table.kind is not ORDERS)
-    is_ours = any(table.is_ours or "Family" in table.columns for table in orders)
-    return (
-        is_ours
-        or not has_times
-        or is_plain(tables, unit_names(tables))
-        or any(t.kind in (FIXED, PROGRESS) for t in tables)
+def _has_times_by_order(tables: Sequence[Table]) -> bool:
+    """Whether the old sheets would lack times without the old orders."""
+    by_order = any(
+        table.kind in TIME_KINDS and "Order" in table.columns and table.distinct(table.columns["Order"])
+        for table in tables
     )
+    has_times = any(table.kind in TIME_KINDS for table in tables)
+    has_times |= any({*MEASURES} & {*table.beside} for table in tables if table.kind is not ORDERS)
+    return by_order or not has_times or has_unit_columns(tables, unit_names(tables))
 
 
 def _subject(table: Table) -> tuple[str, str]:

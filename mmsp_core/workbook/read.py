@@ -160,7 +160,10 @@ def _interpret(
     listed = (table.distinct(table.columns.get("Order")) for table in tables if table.kind is ORDERS)
     draft.earlier_orders = Names([*earlier, *(name for names in listed for name in names)])
     problem = _problem(
-        draft, plan_start, [t for t in tables if not t.missing and t.sheet.place() not in book.dropped]
+        draft,
+        plan_start,
+        [t for t in tables if not t.missing and t.sheet.place() not in book.dropped],
+        earlier,
     )
     return Reading(
         None if report.errors else problem,
@@ -188,7 +191,9 @@ def _with_sample(question: Question, tables: Sequence[Table]) -> Question:
     return replace(question, sample=table.sample(shown, (index for index in table.rows if index >= row)))
 
 
-def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Table]) -> Problem:
+def _problem(
+    draft: Draft, plan_start: date | str | None, as_found: Sequence[Table], earlier: Collection[str]
+) -> Problem:
     """Where there are errors, this is as much of the problem as could be read, to look for more."""
     report = draft.report
     settings = read_settings(draft, plan_start)
@@ -234,7 +239,9 @@ def _problem(draft: Draft, plan_start: date | str | None, as_found: Sequence[Tab
     is_whole = not report.errors
     # Until the old plan has filled in what the rows leave open, it is not known what they rule out.
     is_open = problem.progress and (draft.has_plan or not is_whole or problem.past.faults)
-    for notice in check(replace(problem, progress=(), fixed=()) if is_open else problem, draft.places):
+    under_way = {*earlier, *(row.order for row in problem.progress if is_open)}
+    checked = replace(problem, progress=(), fixed=()) if is_open else problem
+    for notice in check(checked, draft.places, under_way):
         if is_whole or notice.severity == "error":
             report.add(notice)
     if not report.errors:

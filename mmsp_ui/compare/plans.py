@@ -1,20 +1,17 @@
-"""Any two plans, and the planner's own schedule against ours, on the Compare page."""
+"""Any two plans, on the Compare page."""
 
 from typing import NoReturn
 
 import streamlit as st
 
-from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
-from mmsp_core.workbook.export.read_schedule import read_schedule
 from mmsp_ui.compare.view import show_comparison
-from mmsp_ui.inputs import remember_upload
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import empty_state, need_plan, show_error, show_notices
+from mmsp_ui.widgets import empty_state, show_error
 
 MODE, RULES, PLANS, OWN = "compare.mode", "Old rule and new rule", "Two plans", "Your schedule and ours"
 _CURRENT = "Current plan"
@@ -46,7 +43,9 @@ def compare_plans() -> None:
         empty_state("Two plans are needed", advice, "optimise", "Make a schedule")
 
     def name(choice: str | int) -> str:
-        return choice if isinstance(choice, str) else saved[choice].name
+        if isinstance(choice, str):
+            return choice
+        return saved[choice].name + " (experiment)" * bool(saved[choice].experiment)
 
     def label(choice: str | int) -> str:
         return choice if isinstance(choice, str) else f"{name(choice)} ({saved[choice].saved:%d %b %H:%M:%S})"
@@ -68,44 +67,6 @@ def compare_plans() -> None:
     if change and (first is supposed or second is supposed):
         st.markdown(f"The change: **{plain(change)}**")
     show_comparison(compare(first, second, (first_name, second_name)))
-
-
-def compare_own() -> None:
-    plan, space = need_plan(), workspace()
-    with st.container(border=True):
-        label = "Your schedule, a row for each batch, with the columns Order, Stage, Unit, Start and End"
-        files = remember_upload(label, key="compare.own")
-        st.caption(
-            "It is checked against the current plan's data. An export's Schedule sheet shows the form."
-        )
-    if not files:
-        return
-
-    def read() -> Result:
-        schedule = read_schedule(files[0], plan.problem)
-        return Result(
-            problem=plan.problem,
-            options=plan.options,
-            status="feasible",
-            schedule=schedule,
-            origin="uploaded",
-        )
-
-    try:
-        own = space.derived("compare.own", read, files, plan)
-    except InputError as error:
-        show_notices(error.notices)
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Save it as a plan", icon=":material/save:"):
-            try:
-                PlanStore().save(own, files[0][0])
-                st.toast("Saved. You find it on the Plans page.")
-            except StoreError as error:
-                show_error(error)
-        if not own.violations:
-            st.markdown(":material/check: Your schedule keeps every rule.")
-    show_comparison(compare(own, plan, ("Your schedule", "Our plan")))
 
 
 def _loaded(slot: str, entry: Entry) -> Result:

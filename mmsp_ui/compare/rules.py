@@ -84,7 +84,7 @@ def _show_results(latest: RuleComparison) -> None:
             old, new = (f"{side.result.seconds:.1f} s" for side in optimised.sides)
             st.caption(
                 f"Each rule searches for the order sequences that suit it best, from the same seed. "
-                f"The old rule had {old}, the new rule {new}. Both plans are saved."
+                f"The old rule had {old}, the new rule {new}. Both plans are saved as experiments."
             )
             show_comparison(optimised, latest.sheets)
             if curves := _curves(latest):

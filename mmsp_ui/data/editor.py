@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from mmsp_core.planning.given import Given
 from mmsp_core.workbook.files.sheets import Sheet, cell_position, column_letters
 from mmsp_core.workbook.schema.table import Headers, Table, headers_of, likely_header_row
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, SHIFTS
@@ -17,7 +18,6 @@ from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_ui.data import loaded
 from mmsp_ui.data.grid import MARK, faulty_cells, grid, with_texts
-from mmsp_ui.data.loaded import Book
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
@@ -37,7 +37,7 @@ _NEW_HEADERS = {
 }
 
 
-def editor(book: Book) -> None:
+def editor(book: Given) -> None:
     reading = book.reading
     tables = {table.sheet.title: table for table in reading.tables}
     sheets = {
@@ -93,7 +93,7 @@ def _headers(sheet: Sheet, row: int, table: Table | None) -> Headers:
     return dict(sorted((named | dict.fromkeys(filled, "")).items()))
 
 
-def _column_menu(book: Book, sheet: Sheet, row: int, headers: Headers, table: Table | None) -> None:
+def _column_menu(book: Given, sheet: Sheet, row: int, headers: Headers, table: Table | None) -> None:
     key, new = f"data-column-{loaded.version()}-{sheet.title}", max(map(len, sheet.rows.values()))
     absent = (
         {}
@@ -124,7 +124,7 @@ def _column_menu(book: Book, sheet: Sheet, row: int, headers: Headers, table: Ta
             st.rerun()
 
 
-def _add_table_menu(book: Book) -> None:
+def _add_table_menu(book: Given) -> None:
     present = {table.kind for table in book.reading.tables}
     with st.popover("Add a table", icon=":material/add:", key=f"data-add-{loaded.version()}"):
         for kind, headers in _NEW_HEADERS.items():
@@ -139,6 +139,6 @@ def _add_table_menu(book: Book) -> None:
                 )
 
 
-def _add_table(book: Book, sheet: Sheet) -> None:
+def _add_table(book: Given, sheet: Sheet) -> None:
     loaded.put(book.with_sheet(None, sheet))
     workspace().values["data.edited"] = sheet.title

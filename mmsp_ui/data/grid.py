@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from mmsp_core.planning.given import Given
 from mmsp_core.workbook.files.sheets import (
     Cell,
     Sheet,
@@ -18,7 +19,6 @@ from mmsp_core.workbook.files.sheets import (
     text_cell,
 )
 from mmsp_ui.data import loaded
-from mmsp_ui.data.loaded import Book
 
 ROW_COLUMN = {"Row": st.column_config.NumberColumn(width=50, disabled=True, pinned=True)}
 MARK = "⚠️"  # Streamlit cannot colour a cell that can be edited
@@ -42,11 +42,13 @@ class _Shown:
     marked: Cells
 
 
-def faulty_cells(book: Book, sheet: Sheet) -> set[str]:
+def faulty_cells(book: Given, sheet: Sheet) -> set[str]:
     return {n.cell for n in book.reading.faults if (n.file, n.sheet) == (sheet.file, sheet.name)}
 
 
-def grid(book: Book, sheet: Sheet, rows: Sequence[int], headers: Mapping[int, str], settings: object) -> None:
+def grid(
+    book: Given, sheet: Sheet, rows: Sequence[int], headers: Mapping[int, str], settings: object
+) -> None:
     """It starts afresh when the `settings` by which the rows were chosen change."""
     shown: _Shown | None = st.session_state.get(_KEY)
     faults, settings = faulty_cells(book, sheet), (settings, loaded.version())

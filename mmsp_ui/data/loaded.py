@@ -1,30 +1,23 @@
 """The files on the Data page, and how they become the tab's data. Files with errors never replace it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mmsp_core.folders import data_folder
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.planning.given import Given
 from mmsp_core.samples import as_uploads
 from mmsp_core.workbook.export.format import RUN
-from mmsp_core.workbook.export.own_file import Upload
 from mmsp_core.workbook.export.reopen import reopen
-from mmsp_core.workbook.files.load import load
 from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.keep import problem_sheets, with_kept
-from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping
-from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_ui.current_plan import open_plan
-from mmsp_ui.own_files import remember_own_files
+from mmsp_ui import live, saved_plan
+from mmsp_ui.run_settings import forget_adopted
 from mmsp_ui.state import workspace
 
-TYPED, _CURRENT = "Typed here", "Current data"
+TYPED = "Typed here"
 _FIRST_TABLES = {
     "Units": ("Unit", "Stage"),
     "Processing times": ("Product", "Unit", "Time (hours)"),
@@ -32,65 +25,43 @@ _FIRST_TABLES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Book:
-    new: tuple[Sheet, ...]  # of the latest upload
-    old: tuple[Sheet, ...] = ()  # of earlier ones, which fill in what the new ones lack
-    plant: Problem | None = None  # what the old sheets gave
-    mapping: FileMapping = field(default_factory=FileMapping)
-    plan_start: datetime | None = None
-    file_notices: tuple[Notice, ...] = ()
-    is_edited: bool = False
-    uploads: tuple[Upload, ...] = ()  # the files of these sheets
-
-    @cached_property
-    def reading(self) -> Reading:
-        sheets = with_kept(self.new, self.old, self.mapping, self.plant)
-        return interpret(sheets, self.plan_start, self.mapping, self.file_notices)
-
-    @property
-    def kept(self) -> list[Sheet]:
-        return [sheet for sheet in self.reading.sheets if sheet not in self.new]
-
-    @property
-    def is_unfinished(self) -> bool:
-        """Whether it is being typed in from nothing, and one of its first tables is still empty."""
-        return (
-            any(s.file == TYPED and s.name in _FIRST_TABLES and len(s.rows) == 1 for s in self.new)
-            and not self.reading.problem
-        )
-
-    def with_sheet(self, before: Sheet | None, after: Sheet) -> "Book":
-        """With one sheet corrected or added."""
-        new, old = (tuple(after if s is before else s for s in part) for part in (self.new, self.kept))
-        return replace(self, new=new if before else (*new, after), old=old, plant=None, is_edited=True)
-
-
 @dataclass
 class _State:
     problem: Problem | None = None  # the workspace's, when this page last looked
-    loaded: Book | None = None  # where that came from
-    draft: Book | None = None  # files that still have errors
+    loaded: Given | None = None  # the tables that give it
+    draft: Given | None = None  # files that still have errors
     messages: tuple[Notice, ...] = ()  # about the last upload, shown once
     version: int = 0
 
 
 def _state() -> _State:
-    space = workspace()
-    state: _State = space.values.setdefault("data.state", _State())
-    if state.problem is not space.problem:  # another page has changed the data
-        state.problem, state.version = space.problem, state.version + 1
-        state.loaded = Book(tuple(problem_sheets(space.problem, _CURRENT))) if space.problem else None
+    return workspace().values.setdefault("data.state", _State())
+
+
+def _current_state() -> _State:
+    space, state = workspace(), _state()
+    if state.problem is not space.problem:  # another page or tab has changed the data
+        state.problem, state.version, state.loaded = space.problem, state.version + 1, None
+        if space.problem:
+            tables = saved_plan.data_tables()
+            state.loaded = tables.as_of(space.problem) if tables else Given.of(space.problem)
     return state
 
 
-def current_book() -> Book | None:
-    return _state().draft or _state().loaded
+def current_book() -> Given | None:
+    state = _current_state()
+    return state.draft or state.loaded
 
 
 def version() -> int:
     """Goes into the keys of widgets that must start afresh when the book changes."""
-    return _state().version
+    return _current_state().version
+
+
+def is_unfinished(book: Given) -> bool:
+    """Whether it is being typed in from nothing, and one of its first tables is still empty."""
+    is_empty = (s.file == TYPED and s.name in _FIRST_TABLES and len(s.rows) == 1 for s in book.new)
+    return any(is_empty) and not book.reading.problem
 
 
 def take_messages() -> tuple[Notice, ...]:
@@ -99,64 +70,46 @@ def take_messages() -> tuple[Notice, ...]:
     return messages
 
 
-def put(book: Book, is_typed: bool = False) -> None:
+def put(book: Given, is_typed: bool = False) -> None:
     """Shows the book, and makes it the tab's data if it has no errors. Typing must not reset the widgets."""
-    state, space = _state(), workspace()
-    problem = book.reading.problem
+    state, space = _current_state(), workspace()
+    problem = book.problem_after(space.problem)
     state.draft, state.version = None if problem else book, state.version + (not is_typed)
     if problem:
-        if space.problem and _CURRENT in problem.sources.values():
-            own = {table: file for table, file in problem.sources.items() if file != _CURRENT}
-            problem = replace(problem, sources={**space.problem.sources, **own})
         if space.result and space.result.problem.unit.keys().isdisjoint(problem.unit):
-            space.result = None  # of another plant; it is among the saved plans
-        state.loaded, state.problem, space.problem = book, problem, problem
-        if book.uploads or not book.is_edited:
-            remember_own_files(book.reading, book.uploads)
+            live.close_plan()  # of another plant; it is among the saved plans
+        state.loaded, state.problem, space.problem, space.given = book, problem, problem, book
+        if space.result:
+            live.keep_newer_data(book)
 
 
 def discard_draft() -> None:
-    state = _state()
+    state = _current_state()
     state.draft, state.version = None, state.version + 1
 
 
 def load_sample(paths: Sequence[Path]) -> None:
-    put(Book(tuple(sheet for file in as_uploads(paths) for sheet in load(file, Report()))))
-    workspace().result = None
+    live.close_plan()
+    put(Given.from_files(as_uploads(paths), FileMapping()))
 
 
 def upload(files: Sequence[tuple[str, bytes]]) -> None:
-    state, mapping, report = _state(), remembered(), Report()
-    sheets = tuple(sheet for file in files for sheet in load(file, report, mapping.encoding))
-    if report.errors:
+    state = _state()
+    try:
+        book = Given.from_files(files, remembered())
+    except InputError as error:
         stays = Notice("note", "Nothing was loaded. The data that you had is still here.")
-        state.messages += (*report.notices, *([stays] if current_book() else []))
-    elif len(files) > 1 or not _reopened(files[0], sheets):
-        book = Book(sheets, mapping=mapping, file_notices=report.notices, uploads=uploads_of(files, sheets))
-        if before := current_book():
-            book = replace(book, old=before.reading.sheets, plant=before.reading.problem)
-            earlier = (upload for upload in before.uploads if upload.name not in dict(files))
-            still_read = {sheet.file for sheet in book.kept}
-            book = replace(book, uploads=(*book.uploads, *(u for u in earlier if u.name in still_read)))
-            if before.plan_start and book.kept and not _has_new_settings(book):
-                book = replace(book, plan_start=before.plan_start)
-        put(book)
-
-
-def uploads_of(files: Sequence[tuple[str, bytes]], sheets: Sequence[Sheet]) -> tuple[Upload, ...]:
-    return tuple(Upload(name, content, [s for s in sheets if s.file == name]) for name, content in files)
+        state.messages += (*error.notices, *([stays] if current_book() else []))
+        return
+    if len(files) > 1 or not _reopened(files[0], book.new):
+        forget_adopted()
+        before = current_book()
+        put(before.with_upload(book) if before else book)
 
 
 def start_from_nothing() -> None:
-    put(
-        Book(
-            tuple(Sheet.from_rows(TYPED, name, [row]) for name, row in _FIRST_TABLES.items()), is_edited=True
-        )
-    )
-
-
-def _has_new_settings(book: Book) -> bool:
-    return any(table.kind is SETTINGS and table.sheet in book.new for table in book.reading.tables)
+    sheets = (Sheet.from_rows(TYPED, name, [row]) for name, row in _FIRST_TABLES.items())
+    put(Given(tuple(sheets), is_edited=True))
 
 
 def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
@@ -170,25 +123,33 @@ def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
         return False
     if plan:
         discard_draft()
-        open_plan(plan, Path(file[0]).stem)
+        live.open_plan(plan, Path(file[0]).stem)
         state.messages += (
             Notice("note", f"{file[0]} is an exported plan. It is open again, with its data."),
         )
     return plan is not None
 
 
-def remap(book: Book, mapping: FileMapping) -> None:
+def remap(book: Given, mapping: FileMapping) -> None:
     """Reads the book with another mapping, and remembers that for the next upload."""
     put(replace(book, mapping=mapping))
-    lasting = {
-        key: answer for key, answer in mapping.answers.items() if answer != "first-date"
-    }  # fits one book
-    _remember(remembered().updated(replace(mapping, answers=lasting)))
+    _remember_lasting(mapping)
 
 
-def forget_mapping(book: Book) -> None:
+def remember_answers(answers: Mapping[str, str]) -> None:
+    """For questions that are asked on other pages."""
+    _remember(remembered().updated(FileMapping(answers=answers)))
+
+
+def forget_mapping(book: Given) -> None:
     put(replace(book, mapping=FileMapping()))
     _remember(FileMapping())
+
+
+def _remember_lasting(mapping: FileMapping) -> None:
+    """The book's first date fits that one book."""
+    lasting = {key: answer for key, answer in mapping.answers.items() if answer != "first-date"}
+    _remember(remembered().updated(replace(mapping, answers=lasting)))
 
 
 def _mapping_file() -> Path:

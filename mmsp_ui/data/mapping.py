@@ -4,6 +4,7 @@ from itertools import islice
 
 import streamlit as st
 
+from mmsp_core.planning.given import Given
 from mmsp_core.workbook.content.grids import open_grid
 from mmsp_core.workbook.content.profile import Known
 from mmsp_core.workbook.files.sheets import Sheet
@@ -18,7 +19,6 @@ from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_ui.data import loaded
 from mmsp_ui.data.grid import ROW_COLUMN, grid_frame
-from mmsp_ui.data.loaded import Book
 from mmsp_ui.text import plain
 
 _IGNORE = "Ignore this sheet"
@@ -36,7 +36,7 @@ def needs_mapping(reading: Reading) -> list[Sheet]:
     return lacking + [s for s in reading.sheets if s not in found and (is_incomplete or s.file in blamed)]
 
 
-def mapper(book: Book) -> None:
+def mapper(book: Given) -> None:
     reading = book.reading
     tables = {table.sheet: table for table in reading.tables}
     sheets = {sheet.title: sheet for sheet in reading.sheets}
@@ -92,7 +92,7 @@ def mapper(book: Book) -> None:
         _mapping_buttons(book)
 
 
-def _rule(book: Book, rule: SheetRule, kind: Kind, guess: Table, key: str) -> SheetRule:
+def _rule(book: Given, rule: SheetRule, kind: Kind, guess: Table, key: str) -> SheetRule:
     headers = list(rule.columns)
     columns = _matrix_columns(guess, key) if guess.side is not None else _fields(kind, guess, headers, key)
     applies_to = None
@@ -151,7 +151,7 @@ def _matrix_columns(guess: Table, key: str) -> dict[str, str | None]:
     )
 
 
-def _mapping_buttons(book: Book) -> None:
+def _mapping_buttons(book: Given) -> None:
     if book.mapping != FileMapping():
         st.download_button(
             "Download the mapping",

@@ -1,25 +1,45 @@
 """What the files leave open, put to the planner."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
+from functools import partial
 from html import escape
 
 import streamlit as st
 
 from mmsp_core.charts.style import short
+from mmsp_core.planning.given import Given
 from mmsp_core.workbook.report import Question, counted
 from mmsp_ui.data import loaded
-from mmsp_ui.data.loaded import Book
 from mmsp_ui.text import plain
 
 _LETTERS_IN_A_LINE, _CELL_LETTERS = 45, 28
 
 
-def questions(book: Book) -> None:
-    """The answers stay in sight, because one from last week may not fit this week's file."""
-    waiting = [question for question in book.reading.questions if question.answer is None]
-    answered = [question for question in book.reading.questions if question.answer]
+def questions(book: Given) -> None:
+    def take(answers: Mapping[str, str]) -> None:
+        loaded.remap(book, replace(book.mapping, answers={**book.mapping.answers, **answers}))
+
+    own_start = partial(plan_start_input, book, "Or choose the moment:", "asked")
+    key, is_stuck = f"data-{loaded.version()}", not book.reading.problem
+    ask_questions(book.reading.questions, take, key=key, is_stuck=is_stuck, own_start=own_start)
+
+
+def ask_questions(
+    asked: Sequence[Question],
+    take: Callable[[Mapping[str, str]], None],
+    *,
+    key: str,
+    is_stuck: bool = False,
+    own_start: Callable[[], None] | None = None,
+) -> None:
+    """On any page. The answers stay in sight, because one from last week may not fit this week's file.
+
+    `is_stuck` says that the files cannot be used as things stand. `own_start` asks for any other plan start.
+    """
+    waiting = [question for question in asked if question.answer is None]
+    answered = [question for question in asked if question.answer]
     if waiting:
         with st.container(border=True, key="questions"):
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -28,30 +48,29 @@ def questions(book: Book) -> None:
                 )
                 st.button(
                     "Take the suggested answers",
-                    type="secondary" if book.reading.problem else "primary",
+                    type="primary" if is_stuck or any(q.is_blocking for q in waiting) else "secondary",
                     icon=":material/done_all:",
-                    on_click=_answer,
-                    args=(book, {question.key: question.suggested for question in waiting}),
+                    on_click=take,
+                    args=({question.key: question.suggested for question in waiting},),
                 )
             for question in waiting:
                 st.divider()
-                _show(book, question)
+                _show(question, take, key, own_start)
     if answered:
         words = (question.answers[question.answer or ""].partition(": ")[0] for question in answered)
-        with st.expander(
-            f"Your answers: {plain(' · '.join(words))}", expanded=not waiting and not book.reading.problem
-        ):
+        with st.expander(f"Your answers: {plain(' · '.join(words))}", expanded=not waiting and is_stuck):
             for question in answered:
-                _show(book, question)
+                _show(question, take, key, own_start)
 
 
-def _answer(book: Book, answers: Mapping[str, str]) -> None:
-    loaded.remap(book, replace(book.mapping, answers={**book.mapping.answers, **answers}))
-
-
-def _show(book: Book, question: Question) -> None:
+def _show(
+    question: Question,
+    take: Callable[[Mapping[str, str]], None],
+    key: str,
+    own_start: Callable[[], None] | None,
+) -> None:
     left, right = st.columns(2, gap="medium")
-    key = f"data-answer-{question.key}-{loaded.version()}"
+    key = f"answer-{question.key}-{question.answer}-{key}"
 
     def label(answer: str) -> str:
         tags = ["suggested"] * (answer == question.suggested) + ["used so far"] * (answer == question.assumed)
@@ -66,11 +85,11 @@ def _show(book: Book, question: Question) -> None:
         label,
         key,
         horizontal=sum(map(len, question.answers.values())) < _LETTERS_IN_A_LINE,
-        on_change=lambda: _answer(book, {question.key: st.session_state[key]}),
+        on_change=lambda: take({question.key: st.session_state[key]}),
     )
     with right:
-        if question.key == "plan_start":
-            plan_start_input(book, "Or choose the moment:", "asked")
+        if question.key == "plan_start" and own_start:
+            own_start()
         else:
             st.html(_sample(question))
 
@@ -86,7 +105,7 @@ def _sample(question: Question) -> str:
     return f'<div class="sample"><small>{escape(question.notice.place)}</small><table>{table}</table></div>'
 
 
-def plan_start_input(book: Book, label: str, key: str = "menu") -> None:
+def plan_start_input(book: Given, label: str, key: str = "menu") -> None:
     problem = book.reading.problem
     start = (problem and problem.clock.plan_start) or datetime.combine(date.today(), time(6))
     with st.form(f"data-start-form-{key}-{loaded.version()}", border=False):

@@ -5,23 +5,13 @@ import streamlit as st
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.export.template import template_workbook
 from mmsp_ui.data import loaded
-from mmsp_ui.widgets import uploader, workbook_button
+from mmsp_ui.widgets import file_drop, workbook_button
 
-_UPLOADS = "data-uploads"
 _ACROSS = 3  # cards of samples
 
 
-def file_drop(hint: str) -> None:
-    """It empties itself after each upload, since the files live on in the workspace."""
-    count = st.session_state.get(_UPLOADS, 0)
-    key = f"data-upload-{count}"
-
-    def take() -> None:
-        if files := st.session_state[key]:
-            loaded.upload([(file.name, file.getvalue()) for file in files])
-            st.session_state[_UPLOADS] = count + 1
-
-    uploader(f"**Drop your spreadsheets here.** {hint}", accept_multiple_files=True, key=key, on_change=take)
+def ask_files(hint: str) -> None:
+    file_drop(f"**Drop your spreadsheets here.** {hint}", loaded.upload, key="data-upload")
 
 
 def template_button() -> None:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from mmsp_core.model.problem import Problem
+from mmsp_core.planning.given import Given
 from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.write import problem_workbook
+from mmsp_ui import live
 from mmsp_ui.data import loaded
-from mmsp_ui.data.loaded import Book
 from mmsp_ui.data.overview import headline
 from mmsp_ui.data.questions import plan_start_input
 from mmsp_ui.navigation import link_to
@@ -24,14 +25,14 @@ _HOW_TO_TYPE = (
 )
 
 
-def status(book: Book) -> None:
+def status(book: Given) -> None:
     problem = book.reading.problem
     errors = sum(notice.severity == "error" for notice in book.reading.notices)
     is_asked = any(question.is_blocking for question in book.reading.questions)
     title = headline(problem) if problem else f"{counted(errors, 'thing')} to settle before planning"
     title = "A few answers, and we can plan" if is_asked else title
-    st.subheader("Fill in three tables" if book.is_unfinished else title, anchor=False)
-    st.caption(_HOW_TO_TYPE if book.is_unfinished else plain(_origin(book)))
+    st.subheader("Fill in three tables" if loaded.is_unfinished(book) else title, anchor=False)
+    st.caption(_HOW_TO_TYPE if loaded.is_unfinished(book) else plain(_origin(book)))
     with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
         if problem:
             _next_steps(book, problem)
@@ -43,7 +44,7 @@ def status(book: Book) -> None:
                 st.button("Use the new files alone", on_click=loaded.put, args=(alone,))
 
 
-def _origin(book: Book) -> str:
+def _origin(book: Given) -> str:
     problem = book.reading.problem
     sentences = [f"From {listed(dict.fromkeys(sheet.file for sheet in book.new))}."]
     if kept := [table.kind.name for table in book.reading.tables if table.sheet not in book.new]:
@@ -57,11 +58,15 @@ def _origin(book: Book) -> str:
     return " ".join(sentences)
 
 
-def _next_steps(book: Book, problem: Problem) -> None:
+def _next_steps(book: Given, problem: Problem) -> None:
     space = workspace()
     run_now_button()
     if space.result and space.has_data(space.result.problem):
         link_to("schedule", "See the schedule")
+    elif space.result and space.result.schedule and not space.running:
+        link_to("replan", "Update the plan")
+        purpose = "Back to the data that the open plan was made from."
+        st.button("Undo the changes", icon=":material/undo:", on_click=live.drop_newer_data, help=purpose)
     with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{loaded.version()}"):
         plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")
     workbook_button(

@@ -14,8 +14,8 @@ from mmsp_core.workbook.report import counted
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise.controls import settings_text
 from mmsp_ui.plots import live_chart, show_chart
-from mmsp_ui.running import progress_line, run_status, start_run
-from mmsp_ui.state import Run
+from mmsp_ui.running import progress_line, run_on, run_status
+from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
 
 _MOST_SECONDS = 300
@@ -91,10 +91,21 @@ def _offer_more(result: Result) -> None:
         return
     seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
     if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:", width="stretch"):
-        start_run(
-            result.problem, replace(result.follow_up_options, time_limit=seconds), start_from=result.schedule
-        )
+        _search_on(seconds)
         st.rerun()
+
+
+def _search_on(seconds: float) -> None:
+    plan = workspace().result
+    assert plan is not None
+    run_on(
+        plan.problem,
+        replace(plan.follow_up_options, time_limit=seconds),
+        plan.schedule,
+        action=f"Searched {seconds:g} s more.",
+        change="Your longer search",
+        again=lambda: _search_on(seconds),
+    )
 
 
 def _final_text(result: Result) -> str:

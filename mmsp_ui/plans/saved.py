@@ -4,12 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from mmsp_core.model.clock import Clock, number_text
-from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
 from mmsp_core.workbook.report import counted
-from mmsp_ui.current_plan import open_plan
 from mmsp_ui.kept import kept
+from mmsp_ui.live import close_plan, open_plan
+from mmsp_ui.plans.facts import facts
+from mmsp_ui.plans.history import show_history
 from mmsp_ui.plans.whatif import begin_what_if
 from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
@@ -50,19 +50,26 @@ def show_plans(store: PlanStore, entries: list[Entry], live: int | None) -> None
 
 def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
     def pressed(label: str, icon: str, **look: Any) -> bool:
-        return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.id}", **look)
+        return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.plan}", **look)
 
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"plan-{entry.id}"):
-        title = (
-            f"**{plain(entry.name)}** {':green-badge[Live plan] ' * is_live}{_BADGES.get(entry.state, '')}"
+    card = st.container(border=True, key=f"plan-{entry.plan}")
+    with card.container(horizontal=True, vertical_alignment="center"):
+        badges = ":green-badge[Live plan] " * is_live + _BADGES.get(entry.state, "")
+        badges += f" :orange-badge[Experiment: {plain(entry.experiment)}]" * bool(entry.experiment)
+        st.markdown(f"**{plain(entry.name)}** {badges}  \n:gray[{facts(entry)}]", width="stretch")
+        has_history = entry.revision > 1 and kept(
+            st.toggle, f"History ({entry.revision:,})", key=f"plans.history.{entry.plan}", default=False
         )
-        st.markdown(f"{title}  \n:gray[{_facts(entry)}]", width="stretch")
         if pressed("Open", "folder_open", disabled=workspace().running):
             plan = store.load(entry.id)
             if plan.schedule:
                 open_plan(plan, entry.name, entry.id)
                 st.switch_page("pages/schedule.py")
-            workspace().problem = plan.problem
+            close_plan()
+            workspace().problem, workspace().given = (
+                plan.problem,
+                store.given(entry.given) if entry.given else None,
+            )
             st.switch_page("pages/optimise.py")
         if pressed("What if", "alt_route"):
             begin_what_if(up_to_now(store.load(entry.id)), entry.name)
@@ -70,15 +77,10 @@ def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
         if pressed("Rename", "edit", type="tertiary"):
             _rename(store, entry)
         if pressed("Delete", "delete", type="tertiary"):
-            _delete(store, entry)
-
-
-def _facts(entry: Entry) -> str:
-    facts = [f"{entry.saved:%a %d %b %Y %H:%M}", counted(entry.orders, "order")]
-    if entry.value is not None:
-        value = f"{number_text(entry.value)} {Clock(entry.time_unit).symbol}"
-        facts += [f"{entry.late:,} late", f"{OBJECTIVES[entry.objective].label.lower()} {value}"]
-    return " · ".join(facts)
+            _delete(store, entry, is_live)
+    if has_history:
+        with card:
+            show_history(store, entry)
 
 
 @st.dialog("Rename the plan")
@@ -94,8 +96,13 @@ def _rename(store: PlanStore, entry: Entry) -> None:
 
 
 @st.dialog("Delete this plan?")
-def _delete(store: PlanStore, entry: Entry) -> None:
-    st.markdown(f"**{plain(entry.name)}** and its data will be deleted for good.")
+def _delete(store: PlanStore, entry: Entry, is_live: bool) -> None:
+    history = f", its {counted(entry.revision, 'revision')}" * (entry.revision > 1)
+    st.markdown(f"**{plain(entry.name)}**{history} and its data will be deleted for good.")
+    if is_live:
+        st.warning(
+            "This is the live plan. All progress that was reported goes with it.", icon=":material/warning:"
+        )
     with st.container(horizontal=True):
         keep, delete = st.button("Keep it"), st.button("Delete for good", type="primary")
     try:

@@ -14,6 +14,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.editing.amend import with_capacity, with_downtime, with_due
 from mmsp_core.planning.runs import submit_run
+from mmsp_core.planning.store.recorder import Destination
 from mmsp_core.workbook.checks import check
 from mmsp_ui import inputs
 from mmsp_ui.compare.plans import offer_pair
@@ -77,7 +78,8 @@ def show_what_if() -> None:
                 disabled=not idle,
             ):
                 problem, options = copy.problem, options_to_continue(copy.plan)
-                values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, name=copy.title)
+                to = Destination(copy.title, experiment="A what-if")
+                values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, to=to)
                 copy.run = Run(problem, options, values[_JOB])
                 st.rerun()
         if running:

@@ -12,37 +12,30 @@ from mmsp_core.model.records import Fact
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
+from mmsp_core.planning.store.news import PROGRESS
+from mmsp_ui import saved_plan
 from mmsp_ui.replan.standing import short_moment
-from mmsp_ui.state import workspace
 
-REPORTS = "replan.reports"  # key of the workspace's values
+Reports = dict[Key, Report]
 _COLUMNS = dict(zip(Report._fields, ("Actual start", "Actual end", "Still needs", "Status"), strict=True))
 _STEADY = 10 * MINUTE
 _HEIGHT = 283  # pixels
 _RANKS = {"Running": 0, "Taken as done": 1, "To come": 2, "Done": 3}
 
 
-def _reports() -> dict[Key, Report]:
-    return workspace().values.setdefault(REPORTS, {})
-
-
-def add_report(step: Step, report: Report) -> None:
-    _reports()[step.key] = report
-    st.session_state.pop("replan.grid", None)
-
-
-def ask_progress(plan: Result, now: int) -> tuple[Fact, ...]:
+def ask_progress(plan: Result, now: int, reports: Reports) -> tuple[Fact, ...]:
     """Raises InputError, once the grid is drawn, for what cannot be used."""
-    problem, reports = plan.problem, _reports()
+    problem = plan.problem
     # The rows stay as they are while the planner types, or the grid would lose the cursor.
     about = (plan, today.day_of(problem.clock, now), now if not problem.clock.plan_start else None)
     shown: Any = st.session_state.get("replan.grid")
     is_stale = shown is None or shown[0] != about or (not reports and not 0 <= now - shown[1] < _STEADY)
-    if is_stale or f"replan.grid.{shown[2]}" not in st.session_state:
-        steps = _todays_steps(plan, now)
+    if is_stale or shown[-1] != reports or f"replan.grid.{shown[2]}" not in st.session_state:
+        steps = _todays_steps(plan, now, reports)
         count = st.session_state["replan.grids"] = st.session_state.get("replan.grids", 0) + 1
-        shown = st.session_state["replan.grid"] = (about, now, count, steps, _frame(plan, steps, now))
-    *_, count, steps, frame = shown
+        frame = _frame(plan, steps, now, reports)
+        shown = st.session_state["replan.grid"] = (about, now, count, steps, frame, dict(reports))
+    *_, count, steps, frame, in_grid = shown
     if not steps:
         st.caption("No batch has run since the last update, and none is planned for this day.")
         return ()
@@ -51,7 +44,11 @@ def ask_progress(plan: Result, now: int) -> tuple[Fact, ...]:
         for row, cells in st.session_state[f"replan.grid.{count}"]["edited_rows"].items():
             typed = {**frame.iloc[int(row)], **cells}
             given = {field: typed[title] for field, title in _COLUMNS.items() if not pd.isna(typed[title])}
-            reports[steps[int(row)].key] = Report(**given)
+            key, report = steps[int(row)].key, Report(**given)
+            if report != in_grid.get(key, Report()):
+                in_grid.pop(key, None)
+                in_grid.update({key: report} if report != Report() else {})
+                saved_plan.tell(PROGRESS, key, in_grid.get(key))
 
     st.data_editor(
         frame, key=f"replan.grid.{count}", on_change=keep, hide_index=True, placeholder="",
@@ -59,7 +56,7 @@ def ask_progress(plan: Result, now: int) -> tuple[Fact, ...]:
         disabled=[title for title in frame if title not in _COLUMNS.values()],
     )  # fmt: skip
     facts, errors = [], list[Notice]()
-    for step in (step for step in steps if reports.get(step.key, Report()) != Report()):
+    for step in (step for step in steps if step.key in reports):
         try:
             facts.append(fact_of(problem, step, reports[step.key], now))
         except InputError as error:
@@ -69,11 +66,11 @@ def ask_progress(plan: Result, now: int) -> tuple[Fact, ...]:
     return tuple(facts)
 
 
-def _todays_steps(plan: Result, now: int) -> list[Step]:
+def _todays_steps(plan: Result, now: int, told: Reports) -> list[Step]:
     """And all since the last update. Those that most likely need a word come first."""
     assert plan.schedule is not None
     problem, (first, last) = plan.problem, today.day_of(plan.problem.clock, now)
-    since, told = min(first, problem.past.now), _reports()
+    since = min(first, problem.past.now)
     steps = (s for s in plan.schedule.steps if (s.start < last and s.end >= since) or s.key in told)
 
     def rank(step: Step) -> tuple[bool, int, int]:
@@ -82,7 +79,7 @@ def _todays_steps(plan: Result, now: int) -> list[Step]:
     return sorted(steps, key=rank)
 
 
-def _frame(plan: Result, steps: list[Step], now: int) -> pd.DataFrame:
+def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.DataFrame:
     problem, clock = plan.problem, plan.problem.clock
     rows = [
         {
@@ -90,7 +87,7 @@ def _frame(plan: Result, steps: list[Step], now: int) -> pd.DataFrame:
             "Unit": step.unit,
             "In the plan": f"{short_moment(clock, step.start, now)} to {short_moment(clock, step.end, now)}",
             "State": today.state_of(problem, step, now),
-            **dict(zip(_COLUMNS.values(), _reports().get(step.key, Report()), strict=True)),
+            **dict(zip(_COLUMNS.values(), reports.get(step.key, Report()), strict=True)),
         }
         for step in steps
     ]

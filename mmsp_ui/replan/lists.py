@@ -11,7 +11,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from mmsp_core.workbook.files.save import file_name
 from mmsp_ui.kept import kept
-from mmsp_ui.live import plan_name
+from mmsp_ui.saved_plan import caution, plan_title
 from mmsp_ui.widgets import workbook_button
 
 _DAYS = 15  # on offer
@@ -19,7 +19,8 @@ _DAYS = 15  # on offer
 
 def offer_lists(plan: Result, now: int, is_next: bool) -> None:
     """`is_next` says that this is the planner's next step."""
-    clock, name, first = plan.problem.clock, plan_name(), today.day_of(plan.problem.clock, now)
+    clock, name, first = plan.problem.clock, plan_title(), today.day_of(plan.problem.clock, now)
+    why_not = caution()
 
     def day_text(ahead: int) -> str:
         moment = clock.to_moment(first[0] + ahead * DAY)
@@ -43,7 +44,7 @@ def offer_lists(plan: Result, now: int, is_next: bool) -> None:
     with button:
         workbook_button(
             "Print today's list" if period == first else f"Print the list for {what}",
-            lambda: dispatch_workbook(plan, name, period, today.wall_clock()),
+            lambda: dispatch_workbook(plan, name, period, today.wall_clock(), why_not()),
             file_name(
                 f"Dispatch list {start:%Y-%m-%d %H%M}"
                 if isinstance(start, datetime)

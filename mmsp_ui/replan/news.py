@@ -1,6 +1,10 @@
-"""What has happened since the plan was made, as the Today page asks for it."""
+"""What has happened since the plan was made, as the Today page asks for it.
 
-from collections.abc import Callable, Sequence
+Everything is stored as it is typed. So it is there after a refresh or a restart, and in every other tab.
+"""
+
+import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -13,99 +17,132 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Order
 from mmsp_core.model.result import Result
 from mmsp_core.planning.editing.amend import unused_name
-from mmsp_core.workbook.read import Reading, inspect
-from mmsp_core.workbook.recognise.mapping import FileMapping
-from mmsp_ui import inputs
-from mmsp_ui.data.loaded import remembered, uploads_of
+from mmsp_core.planning.replanning.intake import Intake
+from mmsp_core.planning.store.news import DATA, DOWN, FILE, PROGRESS, RUSH
+from mmsp_core.workbook.report import counted, listed
+from mmsp_ui import inputs, saved_plan
 from mmsp_ui.kept import kept
-from mmsp_ui.own_files import remember_own_files
-from mmsp_ui.replan import grid, when
+from mmsp_ui.replan import files, grid, when
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import show_notices
 
-_BREAKDOWNS, _RUSH, _FILES = "replan.breakdowns", "replan.rush", "replan.files"
+_INPUTS = {DOWN: "replan.down.", RUSH: "replan.order."}  # how the keys of each kind's inputs begin
 T = TypeVar("T")
 
 
 class News(NamedTuple):
-    book: Problem | None
+    intake: Intake
     progress: tuple[Fact, ...]
     breakdowns: tuple[Downtime, ...]
     rush: tuple[Order, ...]
     readable: bool  # False while a file or the grid has errors
+    heard: int  # the last row of news among all this
+    summary: str  # such as "2 reports, a breakdown of M1, the rush order R1"
 
 
 def ask_news(plan: Result, now: int) -> News:
     """All that is typed counts, whether or not another line is begun."""
     clock, errors = plan.problem.clock, list[Notice]()
+    before = saved_plan.open_news()
     batches, others = st.columns((5, 3), gap="medium")
     with batches:
         st.markdown("**Progress.** A batch without a report is taken to run as planned.")
         try:
-            progress = grid.ask_progress(plan, now)
+            progress = grid.ask_progress(plan, now, before.of(PROGRESS))
         except InputError as error:
             progress, errors = (), list(error.notices)
         show_notices(errors)
     with others:
-        book, readable = _ask_book(plan)
-        problem = replace(book or plan.problem, clock=clock)  # the inputs count on the plan's clock
-        breakdowns = _ask_breakdowns(problem, when.default_moment(plan, now))
-        rush = _ask_rush_orders(problem, when.default_moment(plan, now))
-    return News(book, progress, breakdowns, rush, readable and not errors)
+        taken = files.ask_files(plan)
+        problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock
+        is_typing = any(f"{prefix}line" in workspace().values for prefix in _INPUTS.values())
+        moment = when.default_moment(plan, now, is_held=is_typing)
+        breakdowns = _ask_breakdowns(problem, moment)
+        rush = _ask_rush_orders(problem, moment)
+    files.show_notices_and_questions(taken)
+    news = saved_plan.open_news()
+    if any(news.of(kind) != shown for kind, shown in ((DOWN, breakdowns), (RUSH, rush))) or any(
+        news.of(kind) != before.of(kind) for kind in (PROGRESS, FILE, DATA)
+    ):
+        st.rerun()  # more has come in while the page was drawn, and an update must not pass over that
+    parts = [counted(len(progress), "report")] * bool(progress)
+    parts += [f"a breakdown of {down.unit or 'the whole plant'}" for down in breakdowns.values()]
+    parts += [f"the rush order {order.name}" for order in rush.values()]
+    parts += [*news.of(FILE), *["changed tables"] * bool(news.of(DATA))]
+    readable = taken.is_readable and not errors
+    return News(
+        taken, progress, (*breakdowns.values(),), (*rush.values(),), readable, news.last, listed(parts)
+    )
 
 
-def forget_news_unless_for(plan: Result) -> None:
-    """What was entered for one plan is part of the next, or does not concern it."""
-    values = workspace().values
+def forget_choices_unless_for(plan: Result) -> None:
+    """The moment and the decisions were chosen for one plan. They outlive an edit, but no update."""
+    values, saved = workspace().values, saved_plan.entry()
+    about = (saved.plan, saved.heard) if saved else None
     if values.get("replan.plan") is not plan:
-        values["replan.plan"] = plan
         when.forget()
-        stale = (
-            _BREAKDOWNS,
-            _RUSH,
-            _FILES,
-            grid.REPORTS,
-            "replan.decision.",
-            "replan.down.",
-            "replan.order.",
-        )
-        for key in [key for key in values if key.startswith(stale)]:
-            del values[key]
+        if values.get("replan.about") != about:
+            _forget("replan.decision.")
+    values.update({"replan.plan": plan, "replan.about": about})
 
 
-def _listed(key: str, typed: T | None, text: Callable[[T], str], label: str, blank: str) -> tuple[T, ...]:
-    """The lines that are put aside under `key`, and the one being typed. `blank` is its first input's key."""
+def _forget(prefix: str) -> None:
     values = workspace().values
-    entered: list[T] = values.setdefault(key, [])
+    for key in [key for key in values if key.startswith(prefix)]:
+        del values[key]
+
+
+def _ask_lines(
+    kind: str, ask: Callable[[list[T]], T | None], text: Callable[[T], str], label: str
+) -> dict[str, T]:
+    """One line that is being typed in this tab, and below it all others. `ask` gets those others."""
+    values, prefix, lines = workspace().values, _INPUTS[kind], saved_plan.open_news().of(kind)
+    own = values.get(f"{prefix}line")
+    if own and own not in lines:  # an update has taken it in, or another tab has removed it
+        own = None
+        _forget(prefix)
+    others = {key: line for key, line in lines.items() if key != own}
+    typed = ask([*others.values()])
+    if typed != lines.get(own):
+        own = own or secrets.token_hex(6)
+        saved_plan.tell(kind, own, typed)
+        values[f"{prefix}line"] = own
     if typed and st.button(label, icon=":material/add:", type="tertiary"):
-        entered.append(typed)
-        values.update({blank: None, "replan.order.name": ""} if key == _RUSH else {blank: None})
+        _forget(prefix)
         st.rerun()
-    if (position := inputs.removable_lines([*map(text, entered)], key=key)) is not None:
-        del entered[position]
-        st.rerun()
-    return (*entered, typed) if typed else tuple(entered)
+    for key, line in others.items():
+        if inputs.removable_lines([text(line)], key=f"replan.line.{key}") is not None:
+            saved_plan.tell(kind, key, None)
+            st.rerun()
+    return others | {own: typed} if own and typed else others
 
 
-def _ask_breakdowns(problem: Problem, now: int) -> tuple[Downtime, ...]:
-    key, down = "replan.down", None
-    unit = inputs.ask_unit(problem, "Breakdown of", key=key, default=None, index=None, placeholder="No unit")
-    if unit is not None:
+def _ask_breakdowns(problem: Problem, now: int) -> dict[str, Downtime]:
+    key = _INPUTS[DOWN].removesuffix(".")
+
+    def ask(_: list[Downtime]) -> Downtime | None:
+        unit = inputs.ask_unit(
+            problem, "Breakdown of", key=key, default=None, index=None, placeholder="No unit"
+        )
+        if unit is None:
+            return None
         with st.container(horizontal=True):
-            down = inputs.ask_downtime(problem, now, key=key, unit=unit)
-    text = partial(inputs.downtime_text, clock=problem.clock)
-    return _listed(_BREAKDOWNS, down, text, "Another breakdown", f"{key}.unit")
+            return inputs.ask_downtime(problem, now, key=key, unit=unit)
+
+    return _ask_lines(DOWN, ask, partial(inputs.downtime_text, clock=problem.clock), "Another breakdown")
 
 
-def _ask_rush_orders(problem: Problem, now: int) -> tuple[Order, ...]:
-    key, order = "replan.order", None
-    product = kept(
-        st.selectbox, "Rush order for", key=f"{key}.product", default=None, index=None,
-        options=sorted(problem.products), placeholder="No product",
-    )  # fmt: skip
-    if product is not None:
-        entered = workspace().values.get(_RUSH, [])
-        suggestion = unused_name(replace(problem, orders=(*problem.orders, *entered)), "Rush")
+def _ask_rush_orders(problem: Problem, now: int) -> dict[str, Order]:
+    key = _INPUTS[RUSH].removesuffix(".")
+
+    def ask(others: list[Order]) -> Order | None:
+        product = kept(
+            st.selectbox, "Rush order for", key=f"{key}.product", default=None, index=None,
+            options=sorted(problem.products), placeholder="No product",
+        )  # fmt: skip
+        if product is None:
+            return None
+        suggestion = unused_name(replace(problem, orders=(*problem.orders, *others)), "Rush")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             due = inputs.ask_moment("Due", problem.clock, now + 2 * DAY, key=f"{key}.due")
             quantity = inputs.ask_quantity(problem, product, key=key)
@@ -117,39 +154,9 @@ def _ask_rush_orders(problem: Problem, now: int) -> tuple[Order, ...]:
                 st.number_input, "Weight", key=f"{key}.weight", default=1.0, min_value=0.0, max_value=1e6,
                 step=1.0, format="%g", width=160, help="Its lateness counts so many times another's.",
             )  # fmt: skip
-        order = Order(name.strip() or suggestion, product, due, weight=weight, quantity=quantity)
+        return Order(name.strip() or suggestion, product, due, weight=weight, quantity=quantity)
 
     def text(order: Order) -> str:
         return f"{order.name}: {order.product}, due {problem.clock.due_text(order.due or 0)}"
 
-    return _listed(_RUSH, order, text, "Another rush order", f"{key}.product")
-
-
-def _read_book(files: Sequence[tuple[str, bytes]], mapping: FileMapping, plan: Result) -> Reading:
-    reading = inspect(*files, mapping=mapping, base=plan.problem)
-    if reading.problem:
-        remember_own_files(reading, uploads_of(files, reading.sheets))
-    return reading
-
-
-def _ask_book(plan: Result) -> tuple[Problem | None, bool]:
-    space = workspace()
-    label = "Files: all open orders, progress, or a filled-in list"
-    files = inputs.remember_upload(
-        label, key=_FILES, accept_multiple_files=True, help="Tables that the files lack stay as they are."
-    )
-    if files:
-        mapping = remembered()
-        reading = space.derived("replan.book", lambda: _read_book(files, mapping, plan), files, mapping, plan)
-        show_notices(notice for notice in reading.notices if notice.severity != "note")
-        if reading.problem is None:
-            st.caption(
-                "The Data page asks what is unclear, and remembers your answers. Load the files there, "
-                "then return."
-            )
-        return reading.problem, reading.problem is not None
-    if space.has_newer_data(plan.problem) and kept(
-        st.toggle, "Use the newer data from the Data page", key="replan.loaded", default=True
-    ):
-        return space.problem, True
-    return None, True
+    return _ask_lines(RUSH, ask, text, "Another rush order")

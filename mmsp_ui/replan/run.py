@@ -6,7 +6,6 @@ import streamlit as st
 
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.changes import change_summary, change_table
 from mmsp_core.planning.jobs import Job
@@ -20,19 +19,19 @@ from mmsp_ui.current_plan import options_to_continue
 from mmsp_ui.kept import kept
 from mmsp_ui.navigation import link_to
 from mmsp_ui.replan.news import News
-from mmsp_ui.running import start_run
+from mmsp_ui.running import run_on
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices, workbook_button
 
 _LATEST = "replan.latest"
+AGAIN = "replan.again"  # key of the workspace's values: the page is to start the update without a click
 
 
 @dataclass(frozen=True)
 class _Replan:
     old: Result
     old_id: int | None
-    old_data: Problem | None
     task: Replanning
     job: Job[Result]
 
@@ -44,7 +43,7 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
         def make() -> Replanning | InputError:
             try:
                 return prepare(
-                    plan, now, book=news.book, freeze=freeze, breakdowns=news.breakdowns, rush=news.rush,
+                    plan, now, book=news.intake.book, freeze=freeze, breakdowns=news.breakdowns, rush=news.rush,
                     progress=news.progress, interrupted=decisions,
                 )  # fmt: skip
             except InputError as error:
@@ -73,13 +72,28 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
     return task
 
 
-def start_replan(plan: Result, task: Replanning, name: str) -> None:
-    space = workspace()
-    options = options_to_continue(plan)
-    start_run(task.problem, options, start_from=task.start_from, hold=task.hold(options), name=name)
+def start_replan(plan: Result, task: Replanning, news: News) -> None:
+    space, options = workspace(), options_to_continue(plan)
+    when = plan.problem.clock.moment_text(task.problem.now or 0)
+    run_on(
+        task.problem,
+        options,
+        task.start_from,
+        action=f"Updated as of {when}{f', with {news.summary}' * bool(news.summary)}.",
+        change="Your update",
+        again=_update_again,
+        hold=task.hold(options),
+        heard=news.heard,
+        tables=news.intake.tables,
+    )
     assert space.run is not None
-    space.values[_LATEST] = _Replan(plan, space.plan_id, space.problem, task, space.run.job)
-    space.problem = task.problem
+    space.values[_LATEST] = _Replan(plan, space.plan_id, task, space.run.job)
+
+
+def _update_again() -> None:
+    """The news is still open, so it only takes the Today page."""
+    workspace().values[AGAIN] = True
+    st.switch_page("pages/replan.py")
 
 
 def is_fresh() -> bool:
@@ -96,8 +110,6 @@ def show_outcome() -> None:
         return
     new = latest.job.value
     if new is None or new is not space.result:
-        if space.result is latest.old and space.problem is latest.task.problem:  # it found no schedule
-            space.problem = latest.old_data
         return
 
     assert new.figures and latest.old.schedule
@@ -123,10 +135,10 @@ def show_outcome() -> None:
                 file_name("Changes"),
             )
         if st.button("Go back to the old plan", icon=":material/undo:"):
-            was_live = live.is_live()
-            space.result, space.problem, space.plan_id = latest.old, latest.old_data, latest.old_id
-            if was_live:
-                live.make_live()
+            if space.plan_id and latest.old_id:
+                live.go_back(space.plan_id, latest.old_id, "Took back the update.")
+            else:
+                space.show(latest.old)
             st.rerun()
     if changes:
         with st.expander("What changed", icon=":material/swap_horiz:"):

@@ -8,7 +8,7 @@ from mmsp_ui.kept import kept
 from mmsp_ui.present import has_own_time, now_for, steady_now
 from mmsp_ui.state import workspace
 
-_OTHER, _CHOSEN = "replan.other_moment", "replan.chosen"
+_OTHER, _CHOSEN, _ANCHOR = "replan.other_moment", "replan.chosen", "replan.anchor"
 
 
 def ask_now(plan: Result) -> int:
@@ -25,11 +25,13 @@ def chosen_now(plan: Result) -> int:
     return workspace().values.get(_CHOSEN, now_for(plan.problem))
 
 
-def default_moment(plan: Result, now: int) -> int:
-    """For the inputs of a breakdown or a rush order."""
-    return now if _CHOSEN in workspace().values else steady_now(plan.problem, "replan", now)
+def default_moment(plan: Result, now: int, is_held: bool) -> int:
+    """For the inputs of a breakdown or a rush order. A new one would wipe them, so it `is_held` in use."""
+    values = workspace().values
+    if _CHOSEN in values:
+        return now
+    return values[_ANCHOR] if is_held and _ANCHOR in values else steady_now(plan.problem, "replan", now)
 
 
 def forget() -> None:
-    for key in (_CHOSEN, "replan.anchor"):
-        workspace().values.pop(key, None)
+    workspace().values.pop(_CHOSEN, None)

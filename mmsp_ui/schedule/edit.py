@@ -10,7 +10,6 @@ from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.editing import edit, move
 from mmsp_ui import current_plan
 from mmsp_ui.board.component import Request
-from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
 
 LOCKED = "A run is under way, and its plan would replace the edit."
@@ -47,33 +46,45 @@ def move_batch(key: Key, unit: str, start: int) -> None:
         late = ", as early as it can there" * (step.start > start)
         return moved, f"Moved {key[0]} to {unit}, {at(step.start)}{late}."
 
-    _apply(make)
+    _apply(make, "Your move", [key])
 
 
 def _swap(key: Key, other: Key) -> None:
-    _apply(lambda plan: (move.swap(plan, key, other), f"Swapped {key[0]} and {other[0]}."))
+    _apply(
+        lambda plan: (move.swap(plan, key, other), f"Swapped {key[0]} and {other[0]}."),
+        "Your swap",
+        [key, other],
+    )
 
 
 def fix(steps: Iterable[Step], what: str) -> None:
-    _apply(lambda plan: (edit.fix(plan, *_to_come(plan, steps)), f"Fixed {what}."))
+    keys = [step.key for step in steps]
+    _apply(lambda plan: (edit.fix(plan, *_to_come(plan, keys)), f"Fixed {what}."), "Your fixing", keys)
 
 
 def unfix(steps: Iterable[Step], what: str) -> None:
-    _apply(lambda plan: (edit.unfix(plan, *_to_come(plan, steps)), f"Unfixed {what}."))
+    keys = [step.key for step in steps]
+    _apply(lambda plan: (edit.unfix(plan, *_to_come(plan, keys)), f"Unfixed {what}."), "Your unfixing", keys)
 
 
-def _to_come(plan: Result, steps: Iterable[Step]) -> list[Key]:
-    if keys := edit.still_to_come(plan, steps):
-        return keys
+def _to_come(plan: Result, keys: list[Key]) -> list[Key]:
+    assert plan.schedule is not None
+    if found := edit.still_to_come(plan, filter(None, map(plan.schedule.step.get, keys))):
+        return found
     raise InputError("None of those batches is still to come.")
 
 
-def _apply(make: Callable[[Result], tuple[Result, str]]) -> None:
-    edits = current_plan.trail()
+def _apply(make: current_plan.Make, what: str, keys: list[Key]) -> None:
+    """After another tab's change it is still made, if the batches concerned are as the planner saw them."""
+
+    def as_seen(plan: Result) -> list[object]:
+        assert plan.schedule is not None
+        return [(plan.schedule.step.get(key), plan.problem.fixed_step.get(key)) for key in keys]
+
     try:
         if workspace().running:
             raise InputError(LOCKED)
-        current_plan.apply_edit(*make(up_to_now(edits.plan)))
+        current_plan.change(make, what, lambda seen, newest: as_seen(seen) == as_seen(newest))
     except InputError as error:
-        edits.refusal = str(error)
+        current_plan.trail().refusal = str(error)
         raise

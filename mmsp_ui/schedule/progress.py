@@ -6,7 +6,9 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
-from mmsp_ui.replan import grid, news, when
+from mmsp_core.planning.store.news import PROGRESS
+from mmsp_ui import saved_plan
+from mmsp_ui.replan import news, when
 from mmsp_ui.widgets import show_notices
 
 
@@ -25,12 +27,12 @@ def ask_report(plan: Result, step: Step) -> None:
         pressed = st.form_submit_button("Report it", icon=":material/today:", width="stretch")
         st.caption("This takes you to Today, where the plan is updated.")
     if pressed and report != Report():
-        news.forget_news_unless_for(plan)
+        news.forget_choices_unless_for(plan)
         try:
             if plan.problem.clock.plan_start:  # without dates, the moment is asked for on that page
                 fact_of(plan.problem, step, report, when.chosen_now(plan))
         except InputError as error:
             show_notices(error.notices)
             return
-        grid.add_report(step, report)
+        saved_plan.tell(PROGRESS, step.key, report)
         st.switch_page("pages/replan.py")

@@ -4,6 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
+from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.tables import chance_text
@@ -15,15 +16,20 @@ from mmsp_ui.board.component import choose
 from mmsp_ui.inputs import ask_moment, ask_product
 from mmsp_ui.kept import kept
 from mmsp_ui.present import ask_own_time, now_for, steady_now, up_to_now
+from mmsp_ui.schedule.edit import quietly
 from mmsp_ui.schedule.view import BOARD
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices
 
+_DRIFT = 5 * MINUTE  # the clock runs on between the answer and the click, and the order's end with it
+
 
 def promise(result: Result) -> None:
     problem, space = result.problem, workspace()
     ask_own_time(problem)
+    if refusal := space.values.pop("promise.refusal", ""):
+        st.warning(plain(refusal), icon=":material/warning:")
     earliest = steady_now(problem, "promise.release")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         product, quantity = ask_product(problem, key="promise")
@@ -32,7 +38,7 @@ def promise(result: Result) -> None:
             st.text_input, "Order name", key="promise.name", default="", max_chars=100, width=200,
             placeholder=unused_name(problem, "New"),
         )  # fmt: skip
-        question = (result, product, quantity, release)
+        question = (product, quantity, release)
         if st.button("Find the date", icon=":material/search:"):
             space.values["promise.asked"] = question
     if space.values.get("promise.asked") != question:
@@ -46,6 +52,7 @@ def promise(result: Result) -> None:
             found = space.derived(
                 "promise",
                 lambda: promising.promise(up_to_now(result), product, quantity, name=name, release=release),
+                result,
                 now_for(problem),
                 *question,
                 name,
@@ -68,8 +75,10 @@ def promise(result: Result) -> None:
             kind: Literal["primary", "secondary"] = (
                 "primary" if due == max(safe_end, found.end) else "secondary"
             )
-            if st.button(label, type=kind, icon=":material/add:", disabled=space.running):
-                _add(found, due)
+            st.button(
+                label, type=kind, icon=":material/add:", disabled=space.running, on_click=quietly,
+                args=(_add, product, quantity, name, release, due),
+            )  # fmt: skip
     st.caption(f"{plain(risk.basis)} The Advice page sets that.")
     st.markdown(
         "\n".join(
@@ -79,10 +88,24 @@ def promise(result: Result) -> None:
     )
 
 
-def _add(found: promising.Promise, due: int) -> None:
-    current_plan.apply_edit(
-        found.due_at(due), f"Added {found.order}, due {found.plan.problem.clock.moment_text(due)}."
-    )
-    workspace().values.update({"promise.name": "", "promise.added": found.order, "promise.asked": None})
-    choose(BOARD, found.steps[0].key, trace=True)
-    st.rerun()
+def _add(product: str, quantity: float | None, name: str, release: int, due: int) -> None:
+    """It looks for room once more, since time or another tab may have taken it."""
+    added: list[promising.Promise] = []
+
+    def make(plan: Result) -> tuple[Result, str]:
+        found, at = (
+            promising.promise(plan, product, quantity, name=name, release=release),
+            plan.problem.clock.moment_text,
+        )
+        if found.end > due + _DRIFT:
+            raise InputError(f"{product} was not added. By now it cannot be ready before {at(found.end)}.")
+        added.append(found)
+        return found.due_at(max(due, found.end)), f"Added {found.order}, due {at(max(due, found.end))}."
+
+    try:
+        current_plan.change(make, "Your promise")
+    except InputError as error:
+        current_plan.trail().refusal = workspace().values["promise.refusal"] = str(error)
+        raise
+    workspace().values.update({"promise.name": "", "promise.added": added[0].order, "promise.asked": None})
+    choose(BOARD, added[0].steps[0].key, trace=True)

@@ -10,7 +10,7 @@ from tests.planning.advice.test_advice import planned, short_of_operators
 
 def test_chances_and_levers_reach_the_board_compare_and_the_export(page, server, tmp_path):
     store = PlanStore(server.data_dir / "plans.sqlite")
-    store.make_live(store.save(planned(short_of_operators())))
+    store.save(planned(short_of_operators()))
     page.goto(f"{server.url}/advice")
     expect(page.get_by_text("The bottleneck is Operators")).to_be_visible()
     expect(page.get_by_text("Of the 3 that the plan has on time, 1 has a chance below 90%")).to_be_visible()

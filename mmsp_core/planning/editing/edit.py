@@ -24,7 +24,12 @@ def unfix(plan: Result, *keys: Key) -> Result:
 def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
     """The search's bound and history belong to the plan before the edit, so they are left behind."""
     return Result(
-        problem=problem, options=plan.options, status="feasible", schedule=schedule, origin="edited"
+        problem=problem,
+        options=plan.options,
+        status="feasible",
+        schedule=schedule,
+        origin="edited",
+        experiment=plan.experiment,
     )
 
 

@@ -13,10 +13,13 @@ from mmsp_core.workbook.report import listed
 KEPT_FOR = WEEK  # a finished order, where no order book says whether it is closed
 
 
-def tidied(problem: Problem, old: Problem, book: Collection[str] | None) -> tuple[Problem, list[Notice]]:
+def tidied(
+    problem: Problem, old: Problem, book: Collection[str] | None, reported: Collection[str]
+) -> tuple[Problem, list[Notice]]:
     """Without the orders that are over. `book` has the orders that a new order book lists.
 
     A finished order that is still listed stays, or tomorrow's book would bring it back as a new one.
+    So does one whose progress has just been `reported`, or no plan would ever hold its actual times.
     """
     past = problem.past
     ends: dict[str, int] = {}
@@ -36,6 +39,7 @@ def tidied(problem: Problem, old: Problem, book: Collection[str] | None) -> tupl
         for feeder in problem.feeders(order)
     }
     leaving -= awaited & past.finished  # their waits still count
+    leaving -= past.finished.intersection(reported)
     notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
     rest = remembering(
         problem, problem, (s for s in (*past.steps.values(), *past.aborted) if s.order in leaving)

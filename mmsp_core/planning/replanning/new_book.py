@@ -99,6 +99,32 @@ def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
     return data(old) == data(new) and not is_cleaned
 
 
+def with_last_products(book: Problem, old: Problem) -> Problem:
+    """Where the book's Last product is as it was given before, the batches since then know better."""
+    shift = offset(old.clock, book.clock)
+
+    def as_it_is(unit: Unit) -> Unit:
+        was = old.unit.get(unit.name)
+        if (
+            was is None
+            or was.last_at is None
+            or unit.last_at is not None
+            or unit.last_product != was.last_given
+        ):
+            return unit
+        extra = _with_last_values(book, unit.extra, was.extra)
+        return replace(
+            unit,
+            last_product=was.last_product,
+            last_at=was.last_at + shift,
+            last_given=was.last_given,
+            extra=extra,
+        )
+
+    units = tuple(map(as_it_is, book.units))
+    return book if units == book.units else replace(book, units=units)
+
+
 def _check_units(book: Problem, steps: list[Step], now: int) -> None:
     for step in steps:
         if step.unit not in book.unit and (step.order in book.order or step.end > now):

@@ -77,6 +77,7 @@ def replan(
         on_progress=on_progress,
         stop=stop,
     )
+    result = replace(result, experiment=plan.experiment) if plan.experiment else result
     return Replanned(result, task.changes(result), task.notices)
 
 
@@ -117,7 +118,8 @@ def prepare(
     notices += [*decided, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
     over = problem.past.finished
-    problem, left = tidied(problem, old, listing and {*listing, *(problem.order.keys() - old.order.keys())})
+    listing = listing and {*listing, *(problem.order.keys() - old.order.keys())}
+    problem, left = tidied(problem, old, listing, reported={row.order for row in progress})
     if not problem.orders:
         raise InputError("Every order is finished by then, so there is nothing to plan. Add new orders.")
 
@@ -139,7 +141,12 @@ def advanced(plan: Result, now: int) -> Result:
     problem = replace(problem, progress=CarriedOut(problem, schedule, facts_of(old, now), ()).progress())
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, schedule, problem, schedule)))
     return Result(
-        problem=problem, options=plan.options, status="feasible", schedule=schedule, origin=plan.origin
+        problem=problem,
+        options=plan.options,
+        status="feasible",
+        schedule=schedule,
+        origin=plan.origin,
+        experiment=plan.experiment,
     )
 
 

@@ -1,49 +1,33 @@
-"""Saved plans, in one SQLite file in the user's data folder."""
+"""Saved plans. A plan is a line of revisions, and a revision never changes.
 
-import json
-import math
+Every change names the revision that it was made on. If that is no longer the newest, it is refused with
+MovedOn, so two people can never overwrite each other.
+"""
+
 import sqlite3
-import zlib
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mmsp_core.folders import data_folder
-from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import Options, Result
-from mmsp_core.planning.store import plan_format
-from mmsp_core.solvers.monitor import Progress
+from mmsp_core.model.result import Result
+from mmsp_core.planning.given import Given
+from mmsp_core.planning.store import given_format, news, plan_format
+from mmsp_core.planning.store.file import StoreError, opened, packed, part, put_part, readable, unpacked
 
-CHECKPOINT_SECONDS = 2.0
-_APPLICATION_ID = int.from_bytes(b"MMSP")
-_TABLE = """
-CREATE TABLE plans (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,  -- never reused, so that a stale tab cannot hit another plan
-    name TEXT NOT NULL,
-    saved TEXT NOT NULL,
-    state TEXT NOT NULL,
-    objective TEXT NOT NULL,
-    orders INTEGER NOT NULL,
-    late INTEGER,
-    value REAL,
-    time_unit TEXT NOT NULL,
-    input BLOB NOT NULL,  -- input and run: JSON (plan_format.py), compressed with zlib
-    run BLOB NOT NULL
-)"""
-_LIVE_TABLE = "CREATE TABLE IF NOT EXISTS live (plan INTEGER NOT NULL)"  # one row at most
+__all__ = ["Entry", "MovedOn", "PlanStore", "StoreError"]
 
-
-class StoreError(Exception):
-    """Saved plans cannot be read or written. The message is a sentence for the planner."""
+_PLANT = ("recipes", "changeovers", "attribute_changeovers")  # the bulk of an input, and rarely changed
+_CONTENT = "state, objective, orders, late, value, time_unit, input, run, experiment, heard, given"
+_ACTIONS_TOLD = 3
 
 
 class Entry(NamedTuple):
-    """What the list of plans shows, read without loading the plan."""
+    """What lists show of a revision, read without loading it."""
 
     id: int
-    name: str
+    name: str  # of its plan
     saved: datetime
     state: str  # optimised, stopped, unfinished, edited, uploaded, breaks-rules or no-schedule
     objective: str
@@ -51,210 +35,267 @@ class Entry(NamedTuple):
     late: int | None
     value: float | None  # of the objective
     time_unit: str
+    plan: int  # the id of its plan's first revision
+    revision: int  # from 1
+    action: str  # what made it, such as "Swapped A and B."
+    experiment: str  # see Result.experiment
+    heard: int  # it has taken in the news up to this id
+    given: str | None  # names the planner's tables that it rests on
+
+    @property
+    def title(self) -> str:
+        return self.name + f", revision {self.revision}" * (self.revision > 1)
+
+
+class MovedOn(StoreError):
+    """Somebody else has changed the plan, or chosen another live one. The message says what they did."""
 
 
 class PlanStore:
-    """Each call is a transaction on its own connection, so threads and processes may share the file."""
-
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or data_folder() / "plans.sqlite"
 
     def entries(self) -> list[Entry]:
-        """Newest first."""
-        with self._open() as db:
-            rows = db.execute(
-                "SELECT id, name, saved, state, objective, orders, late, value, time_unit"
-                " FROM plans ORDER BY id DESC"
-            )
-            return [Entry(row[0], row[1], datetime.fromisoformat(row[2]), *row[3:]) for row in rows]
+        """The newest revision of each plan, newest first."""
+        with opened(self.path) as db:
+            return _entries(db, "id IN (SELECT max(id) FROM plans GROUP BY plan)")
 
-    def name(self, plan_id: int) -> str | None:
-        """None if it has been deleted."""
-        with self._open() as db:
-            return next(
-                (name for (name,) in db.execute("SELECT name FROM plans WHERE id = ?", (plan_id,))), None
-            )
+    def revisions(self, plan: int) -> list[Entry]:
+        """Newest first."""
+        with opened(self.path) as db:
+            return _entries(db, "plan = ?", plan)
+
+    def entry(self, revision: int) -> Entry | None:
+        """None if its plan has been deleted."""
+        with opened(self.path) as db:
+            return _entry(db, revision)
 
     def live(self) -> int | None:
-        """The plan that the plant works to. Until one is chosen, that is the newest valid one."""
-        with self._open() as db:
-            is_chosen = db.execute("SELECT 1 FROM sqlite_master WHERE name = 'live'").fetchone()
-            chosen = "id IN (SELECT plan FROM live) DESC, " if is_chosen else ""
-            row = db.execute(
-                "SELECT id FROM plans WHERE state NOT IN ('no-schedule', 'breaks-rules')"
-                f" ORDER BY {chosen}id DESC LIMIT 1"
-            ).fetchone()
-        return row and row[0]
+        """The revision that the plant works to."""
+        with opened(self.path) as db:
+            return _live(db)
 
-    def make_live(self, plan_id: int) -> None:
-        with self._open() as db:
-            db.execute(_LIVE_TABLE)
-            db.execute("DELETE FROM live")
-            db.execute("INSERT INTO live VALUES (?)", (plan_id,))
+    def newest(self, revision: int, is_live: bool = False) -> tuple[Entry | None, str]:
+        """What has taken this revision's place, if anything, and sentences on how. Else the revision itself.
 
-    def load(self, plan_id: int) -> Result:
-        with self._open() as db:
-            row = db.execute("SELECT input, run FROM plans WHERE id = ?", (plan_id,)).fetchone()
-        if row is None:
-            raise StoreError("This plan has been deleted.")
-        try:
-            stored_input, run = (json.loads(zlib.decompress(blob)) for blob in row)
-            return plan_format.run_from_json(run, plan_format.input_from_json(stored_input))
-        except (zlib.error, ValueError, LookupError, TypeError) as error:
-            raise StoreError("This plan is damaged and cannot be opened. The others are unharmed.") from error
+        For one that `is_live` to the caller, that may be another plan which has been made live since.
+        """
+        with opened(self.path) as db:
+            return _newest(db, revision, is_live)
 
-    def save(self, result: Result, name: str = "", *, finished: bool = True) -> int:
-        """Adds a plan and returns its number, which also names a plan that has no name."""
-        values = (_packed(plan_format.input_to_json(result.problem)), *_run_columns(result, finished))
-        live = self.live()
-        with self._open() as db:
-            if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
-                raise self._damaged()
-            db.execute(
-                "INSERT INTO plans"
-                " (name, input, saved, state, objective, orders, late, value, time_unit, run)"
-                " VALUES ('', ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                values,
-            )
-            _mark_version(db)
-            (plan_id,) = db.execute("SELECT last_insert_rowid()").fetchone()
-            db.execute("UPDATE plans SET name = ? WHERE id = ?", (_title(name, plan_id), plan_id))
-            if live:  # it stays so, although it is no longer the newest
-                db.execute(_LIVE_TABLE)
+    def load(self, revision: int) -> Result:
+        with opened(self.path) as db, readable("This plan"):
+            query = "SELECT input, run, experiment FROM plans WHERE id = ?"
+            if (row := db.execute(query, (revision,)).fetchone()) is None:
+                raise StoreError("This plan has been deleted.")
+            stored_input, run = unpacked(row[0]), unpacked(row[1])
+            stored_input |= unpacked(part(db, stored_input["plant"])) if "plant" in stored_input else {}
+        with readable("This plan"):
+            result = plan_format.run_from_json(run, plan_format.input_from_json(stored_input))
+        return replace(result, experiment=row[2]) if row[2] else result
+
+    def given(self, digest: str) -> Given:
+        """The planner's tables, by the name that an Entry or a piece of news has for them."""
+        with opened(self.path) as db, readable("The copy of your files"):
+            return given_format.load(db, digest)
+
+    def save(self, result: Result, name: str = "", *, given: Given | None = None) -> int:
+        """Adds a plan and returns its number, which also names a plan that has no name.
+
+        It is live if there is no live plan, unless it is an experiment, the planner's own or not valid.
+        """
+        with opened(self.path, to_write=True) as db:
+            number = begin_plan(db, name)
+            write(db, number, result, given=given)
+            if _live(db) is None and result.origin != "uploaded":
+                take_over(db, number, None)
+        return number
+
+    def revise(self, parent: int, result: Result, action: str, *, is_live: bool = False) -> int:
+        """Adds a revision after `parent`, which must be the newest, and live if `is_live`."""
+        with opened(self.path, to_write=True) as db:
+            before = still_newest(db, parent, is_live)
+            number = begin_plan(db, "")
+            append(db, number, before, action)
+            write(db, number, result)
+        return number
+
+    def go_back(self, parent: int, to: int, action: str = "", *, is_live: bool = False) -> int:
+        """Adds a revision that is like an earlier one. News that came in after that one is news again."""
+        with opened(self.path, to_write=True) as db:
+            before, earlier = still_newest(db, parent, is_live), _entry(db, to)
+            if earlier is None or earlier.plan != before.plan:
+                raise StoreError("That revision belongs to another plan.")
+            number = _copy(db, before, to, action or f"Went back to revision {earlier.revision}.")
+            db.execute("UPDATE plans SET experiment = ? WHERE id = ?", (before.experiment, number))
+        return number
+
+    def make_live(self, revision: int, *, in_place_of: int | None) -> int:
+        """`in_place_of` is the live revision that the planner knew of. Returns the new one.
+
+        An experiment is none from then on, which takes a revision of its own.
+        """
+        with opened(self.path, to_write=True) as db:
+            chosen = still_newest(db, revision, False)
+            if (live := _live(db)) not in (in_place_of, None):
+                raise MovedOn(_newest(db, in_place_of or 0, True)[1])
+            if chosen.experiment:
+                revision = _copy(
+                    db, chosen, revision, "Chosen as the live plan, and no longer an experiment."
+                )
+                db.execute("UPDATE plans SET experiment = '' WHERE id = ?", (revision,))
+            if not take_over(db, revision, live):
+                raise StoreError("Only a valid plan can be the live one.")
+        return revision
+
+    def rename(self, revision: int, name: str) -> None:
+        with opened(self.path, to_write=True) as db:
+            if entry := _entry(db, revision):
+                db.execute("UPDATE plans SET name = ? WHERE plan = ?", (_title(name, entry.plan), entry.plan))
+
+    def delete(self, revision: int) -> None:
+        """The whole plan, with its history, its news and the files that no other plan rests on."""
+        with opened(self.path, to_write=True) as db:
+            if entry := _entry(db, revision):
+                for table in ("plans", "news", "uses"):
+                    db.execute(f"DELETE FROM {table} WHERE plan = ?", (entry.plan,))
                 db.execute("DELETE FROM live WHERE plan NOT IN (SELECT id FROM plans)")
-                db.execute("INSERT INTO live SELECT ? WHERE NOT EXISTS (SELECT 1 FROM live)", (live,))
-        return plan_id
-
-    def update(
-        self, plan_id: int, result: Result, *, finished: bool = True, same_input: bool = False
-    ) -> bool:
-        """Replaces a plan and keeps its name. False if it has been deleted."""
-        packed_input = None if same_input else _packed(plan_format.input_to_json(result.problem))
-        values = (packed_input, *_run_columns(result, finished), plan_id)
-        with self._open() as db:
-            changed = db.execute(
-                "UPDATE plans SET input = coalesce(?, input), saved = ?, state = ?, objective = ?,"
-                " orders = ?, late = ?, value = ?, time_unit = ?, run = ? WHERE id = ?",
-                values,
-            )
-            _mark_version(db)
-            return changed.rowcount == 1
-
-    def rename(self, plan_id: int, name: str) -> None:
-        with self._open() as db:
-            db.execute("UPDATE plans SET name = ? WHERE id = ?", (_title(name, plan_id), plan_id))
-
-    def delete(self, plan_id: int) -> None:
-        with self._open() as db:
-            db.execute("DELETE FROM plans WHERE id = ?", (plan_id,))
-
-    @contextmanager
-    def _open(self) -> Iterator[sqlite3.Connection]:
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, timeout=10)) as db, db:
-                self._check_format(db)
-                yield db
-        except (sqlite3.OperationalError, OSError) as error:
-            raise StoreError(f"The saved plans in {self.path} cannot be reached: {error}.") from error
-        except sqlite3.DatabaseError as error:
-            raise self._damaged() from error
-
-    def _check_format(self, db: sqlite3.Connection) -> None:
-        def is_empty() -> bool:
-            return db.execute("SELECT count(*) FROM sqlite_master").fetchone() == (0,)
-
-        def pragma(name: str) -> int:
-            return db.execute(f"PRAGMA {name}").fetchone()[0]
-
-        if is_empty() and pragma("user_version") == 0:
-            # SQLite takes a file of one byte for an empty one, and would write over it.
-            if self.path.stat().st_size == 1:
-                raise self._damaged()
-            db.execute("BEGIN IMMEDIATE")
-            if is_empty():  # another thread may have come first
-                db.execute(_TABLE)
-                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                db.execute(f"PRAGMA user_version = {plan_format.VERSION}")
-            db.commit()
-        if pragma("application_id") != _APPLICATION_ID:
-            raise self._damaged()
-        if pragma("user_version") > plan_format.VERSION:
-            raise StoreError(
-                f"The saved plans in {self.path} were written by a newer MMSP Planner."
-                " The file is left as it is. Update the program to use them."
-            )
-
-    def _damaged(self) -> StoreError:
-        return StoreError(
-            f"{self.path} is damaged, or is no file of saved plans. It is left as it is."
-            " Put a backup in its place, or move it away to start a new one."
-        )
+                db.execute("DELETE FROM parts WHERE digest NOT IN (SELECT digest FROM uses)")
 
 
-class Recorder:
-    """Saves one run: its best schedule every few seconds, then its result.
-
-    Trouble with saving never ends the run. It is left in `error`.
-    """
-
-    def __init__(
-        self, problem: Problem, options: Options, name: str = "", store: PlanStore | None = None
-    ) -> None:
-        self.plan_id: int | None = None
-        self.error = ""
-        self._problem = problem
-        self._options = options
-        self._name = name
-        self._store = store or PlanStore()
-        self._saved_at = -math.inf
-        self._saved_score: object = None
-
-    def progress(self, progress: Progress) -> None:
-        point = progress.point
-        if point.best in (None, self._saved_score) or point.seconds < self._saved_at + CHECKPOINT_SECONDS:
-            return
-        self._saved_at, self._saved_score = point.seconds, point.best
-        best = Result(
-            problem=self._problem,
-            options=self._options,
-            status="feasible",
-            schedule=progress.best_schedule(),
-            evaluations=point.evaluations,
-            generations=point.generation,
-            seconds=point.seconds,
-        )
-        if best.schedule and not best.violations:
-            self._write(best, finished=False)
-
-    def finish(self, result: Result, is_live: bool = False) -> None:
-        self._write(result, finished=True, is_live=is_live and result.schedule is not None)
-
-    def _write(self, result: Result, finished: bool, is_live: bool = False) -> None:
-        same_input = result.problem is self._problem
-        try:
-            if self.plan_id is None or not self._store.update(
-                self.plan_id, result, finished=finished, same_input=same_input
-            ):
-                self.plan_id = self._store.save(result, self._name, finished=finished)
-            if is_live:
-                self._store.make_live(self.plan_id)
-            self.error = ""
-        except StoreError as error:
-            self.error = f"This plan is not saved. {error}"
+# The steps of a write. Each is called within one transaction, here and by the recorder of a run.
 
 
-def _mark_version(db: sqlite3.Connection) -> None:
-    """Older plans stay as they are. Once a new one is among them, an older program must refuse the file."""
-    db.execute(f"PRAGMA user_version = {plan_format.VERSION}")
+def begin_plan(db: sqlite3.Connection, name: str) -> int:
+    """An empty row that is a plan of its own. `write` fills it."""
+    number = db.execute(
+        "INSERT INTO plans (name, saved, state, objective, orders, time_unit, input, run)"
+        " VALUES ('', '', '', '', 0, '', '', '')"
+    ).lastrowid
+    assert number is not None
+    db.execute("UPDATE plans SET plan = id, name = ? WHERE id = ?", (_title(name, number), number))
+    return number
 
 
-def _title(name: str, plan_id: int) -> str:
-    return " ".join(name.split()) or f"Plan {plan_id}"
+def still_newest(db: sqlite3.Connection, revision: int, is_live: bool) -> Entry:
+    newest, how = _newest(db, revision, is_live)
+    if newest is None or newest.id != revision:
+        raise MovedOn(how)
+    return newest
 
 
-def _packed(data: plan_format.Json) -> bytes:
-    return zlib.compress(json.dumps(data, separators=(",", ":")).encode(), level=1)
+def append(db: sqlite3.Connection, number: int, parent: Entry, action: str) -> None:
+    """Makes a row the revision after `parent`. It inherits its tables, its mark and its being live."""
+    db.execute(
+        "UPDATE plans SET name = ?, plan = ?, revision = ?, action = ?, experiment = ?, heard = ?, given = ?"
+        " WHERE id = ?",
+        (
+            *(parent.name, parent.plan, parent.revision + 1, action),
+            *(parent.experiment, parent.heard, parent.given, number),
+        ),
+    )
+    db.execute("UPDATE live SET plan = ? WHERE plan = ?", (number, parent.id))
+    db.execute("DELETE FROM uses WHERE plan = ?", (number,))
+
+
+def write(
+    db: sqlite3.Connection,
+    number: int,
+    result: Result,
+    *,
+    finished: bool = True,
+    with_input: bool = True,
+    given: Given | None = None,
+) -> None:
+    (plan,) = db.execute("SELECT plan FROM plans WHERE id = ?", (number,)).fetchone()
+    columns: dict[str, Any] = {
+        "saved": _now(),
+        "state": _state(result, finished),
+        "objective": result.options.objective,
+        "orders": len(result.problem.orders),
+        "late": result.figures.late if result.figures else None,
+        "value": result.score.value if result.score else None,
+        "time_unit": result.problem.clock.unit,
+        "run": packed(plan_format.run_to_json(result)),
+    }
+    if result.experiment:
+        columns["experiment"] = result.experiment
+    if with_input:
+        stored = plan_format.input_to_json(result.problem)
+        plant = put_part(db, plan, packed({name: stored.pop(name) for name in _PLANT}))
+        columns["input"] = packed(stored | {"plant": plant})
+    if given:
+        columns["given"] = given_format.save(db, plan, given)
+    settings = ", ".join(f"{name} = ?" for name in columns)
+    db.execute(f"UPDATE plans SET {settings} WHERE id = ?", (*columns.values(), number))
+
+
+def take_over(db: sqlite3.Connection, number: int, live: int | None) -> bool:
+    """Makes the revision live if it may be, and if `live` still is. Open news of the plant comes along."""
+    new, old = _entry(db, number), _entry(db, _live(db) or 0)
+    if new is None or new.experiment or new.state in ("no-schedule", "breaks-rules"):
+        return False
+    if old and old.id != live:
+        return False
+    if old and old.plan != new.plan and _plant_of(db, old.id) & _plant_of(db, number):
+        news.hand_over(db, old.plan, old.heard, new.plan)
+    db.execute("DELETE FROM live")
+    db.execute("INSERT INTO live VALUES (?)", (number,))
+    return True
+
+
+def _plant_of(db: sqlite3.Connection, revision: int) -> set[tuple[str, bool]]:
+    """Its units, each with whether the plan has dates. A plan that is damaged has none."""
+    try:
+        with readable("This plan"):
+            stored = unpacked(db.execute("SELECT input FROM plans WHERE id = ?", (revision,)).fetchone()[0])
+            return {(unit["name"], bool(stored["plan_start"])) for unit in stored["units"]}
+    except StoreError:
+        return set()
+
+
+def _copy(db: sqlite3.Connection, parent: Entry, original: int, action: str) -> int:
+    number = begin_plan(db, "")
+    append(db, number, parent, action)
+    db.execute(
+        f"UPDATE plans SET saved = ?, ({_CONTENT}) = (SELECT {_CONTENT} FROM plans WHERE id = ?) WHERE id = ?",
+        (_now(), original, number),
+    )
+    return number
+
+
+def _entries(db: sqlite3.Connection, condition: str, *values: object) -> list[Entry]:
+    query = f"SELECT {', '.join(Entry._fields)} FROM plans WHERE {condition} ORDER BY id DESC"
+    return [Entry(*row[:2], datetime.fromisoformat(row[2]), *row[3:]) for row in db.execute(query, values)]
+
+
+def _entry(db: sqlite3.Connection, revision: int) -> Entry | None:
+    return next(iter(_entries(db, "id = ?", revision)), None)
+
+
+def _live(db: sqlite3.Connection) -> int | None:
+    return next((number for (number,) in db.execute("SELECT plan FROM live")), None)
+
+
+def _newest(db: sqlite3.Connection, revision: int, is_live: bool) -> tuple[Entry | None, str]:
+    seen, live = _entry(db, revision), _entry(db, _live(db) or 0) if is_live else None
+    if live and (seen is None or live.plan != seen.plan):
+        return live, f'"{live.title}" has become the live plan.'
+    if seen is None:
+        return None, "The plan has been deleted."
+    later = _entries(db, "plan = ? AND revision > ?", seen.plan, seen.revision)
+    told = [f"{entry.saved:%H:%M}: {entry.action}" for entry in reversed(later[:_ACTIONS_TOLD])]
+    if (untold := len(later) - len(told)) > 0:
+        told.insert(0, f"{untold:,} earlier {'change' if untold == 1 else 'changes'}, and then")
+    return later[0] if later else seen, " ".join(told)
+
+
+def _title(name: str, plan: int) -> str:
+    return " ".join(name.split()) or f"Plan {plan}"
+
+
+def _now() -> str:
+    return datetime.now().isoformat(timespec="seconds")
 
 
 def _state(result: Result, finished: bool) -> str:
@@ -265,16 +306,3 @@ def _state(result: Result, finished: bool) -> str:
     if not finished:
         return "unfinished"
     return "stopped" if result.stopped else result.origin
-
-
-def _run_columns(result: Result, finished: bool) -> tuple[object, ...]:
-    return (
-        datetime.now().isoformat(timespec="seconds"),
-        _state(result, finished),
-        result.options.objective,
-        len(result.problem.orders),
-        result.figures.late if result.figures else None,
-        result.score.value if result.score else None,
-        result.problem.clock.unit,
-        _packed(plan_format.run_to_json(result)),
-    )

@@ -1,4 +1,4 @@
-"""The stored form of a plan, version 2: plain JSON, with times in milliseconds after the plan start.
+"""The stored form of one revision, version 2: plain JSON, with times in milliseconds after the plan start.
 
 A record is stored by its fields: orders and units by name, the others by position. So a new field goes last
 and has a default, which older plans then get. Any other change needs a new VERSION, and the old one must stay

@@ -13,7 +13,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import UnitStep, unit_steps
 from mmsp_core.model.verify import Violation
 from mmsp_core.workbook.export.reports import Report, UnitSteps
-from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
+from mmsp_core.workbook.files.writer import ALERT, Book, Cell, without_empty_columns
 
 LIST = "Dispatch list"  # which the reader takes for a Progress table
 _MOST_FED = 8  # orders named as where a batch goes next
@@ -40,8 +40,17 @@ def dispatch_report(
     return Report(_table(header, lines, keep=4), frozenset(alerts), _page_breaks(lines))
 
 
-def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime) -> bytes:
-    """The batches that are not finished, and are run or prepared in the period. It uploads as progress."""
+def caution_for(plan: Result) -> str:
+    """What every printed page of an experiment says. The words before the colon are its short form."""
+    return f"EXPERIMENT: not for the shop floor. {plan.experiment}." if plan.experiment else ""
+
+
+def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime, caution: str = "") -> bytes:
+    """The batches that are not finished, and are run or prepared in the period. It uploads as progress.
+
+    `caution` says why nobody should work to this plan, and heads every page.
+    """
+    caution = caution or caution_for(plan)
     problem, schedule, at = plan.problem, plan.schedule, plan.problem.clock.moment_text
     if schedule is None or plan.violations:
         raise InputError(f"Only a valid plan can go to the shop floor. {plan.verdict}")
@@ -63,7 +72,13 @@ def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime) -
         f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}.{'' if lines else ' No batch is due to run.'}",
     )
     book = Book(issued)
-    book.table(LIST, rows, page_breaks=_page_breaks(lines), lead=lead).set_landscape()
+    sheet = book.table(
+        LIST, rows, page_breaks=_page_breaks(lines), lead=(caution, *lead) if caution else lead
+    )
+    sheet.set_landscape()
+    if caution:
+        sheet.set_tab_color(ALERT)
+        sheet.set_header(f"&C&B&K{ALERT[1:]}{caution.partition(':')[0]}")
     return book.finish()
 
 

@@ -148,6 +148,7 @@ def _titles(plan: Result) -> list[str]:
         "Planned units (",
         f"Late by ({clock.symbol}, ",
     ]
+    titles = [title.replace("Planned", "Experiment:") if plan.experiment else title for title in titles]
     return [title + ADDED_MARK for title in (*titles, *["This plan breaks rules ("] * bool(plan.violations))]
 
 

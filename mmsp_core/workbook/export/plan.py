@@ -14,7 +14,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import slack_text
 from mmsp_core.model.timeline import unit_steps
-from mmsp_core.workbook.export.dispatch import dispatch_report
+from mmsp_core.workbook.export.dispatch import caution_for, dispatch_report
 from mmsp_core.workbook.export.format import (
     ADVICE,
     DISPATCH,
@@ -71,8 +71,13 @@ def plan_workbook(
     explanations: Mapping[str, str] | None = None,
     bottleneck: str = "",
     advice: Mapping[str, Report] | None = None,
+    caution: str = "",
 ) -> bytes:
-    """`explanations` says for each late order why it is late; `bottleneck` is a sentence for the summary."""
+    """`explanations` says for each late order why it is late; `bottleneck` is a sentence for the summary.
+
+    `caution` says why nobody should work to this plan, such as "OUT OF DATE". An experiment has its own.
+    """
+    caution = caution or caution_for(result)
     problem, schedule, figures = result.problem, result.schedule, result.figures
     if schedule is None or figures is None:
         raise InputError(f"There is no schedule to export. {result.verdict}")
@@ -91,13 +96,14 @@ def plan_workbook(
         ]
 
     sections = _summary(result, schedule, figures, bottleneck, {RISK, ADVICE} - set(advice or ()))
-    sheets = [_write_summary(book, result, sections), *written(reports)]
+    sheets = [_write_summary(book, result, sections, caution), *written(reports)]
     sheets += [write_gantt(book, problem, schedule, runs), book.table(RUN, run_table(result, schedule))]
     sheets += written(advice or {})
     # A page may reach the shop floor without the summary.
-    warning = f'&C&B&K{ALERT[1:]}NOT VALID: see the sheet "{SUMMARY}"' if result.violations else ""
+    mark = "NOT VALID" if result.violations else caution.partition(":")[0]
+    warning = f'&C&B&K{ALERT[1:]}{mark}: see the sheet "{SUMMARY}"' if mark else ""
     for sheet in sheets:
-        sheet.set_tab_color(ALERT if result.violations else INK)
+        sheet.set_tab_color(ALERT if mark else INK)
         sheet.set_header(f"{SHEET_TITLE}{warning}&R&8{_time_note(problem.clock)}")
     for sheet in write_problem(book, problem):
         sheet.set_tab_color(LINE)
@@ -149,13 +155,14 @@ def _peak(problem: Problem, schedule: Schedule, resource: Resource) -> str:
     return f"Highest load {number_text(peak)}, capacity {up_to}{number_text(resource.peak)}"
 
 
-def _write_summary(book: Book, result: Result, sections: Sections) -> Worksheet:
+def _write_summary(book: Book, result: Result, sections: Sections, caution: str) -> Worksheet:
     sheet = book.sheet(SUMMARY)
     sheet.set_column(0, 0, _LABEL_WIDTH)
     sheet.set_column(1, 1, _SUMMARY_WIDTH)
     sheet.set_row(0, 30)
     put(sheet, 0, 0, "Production plan", book.style(**TITLE))
-    put(sheet, 1, 0, result.verdict, book.style(bold=True, font_color=ALERT if result.violations else INK))
+    colour = ALERT if result.violations or caution else INK
+    put(sheet, 1, 0, f"{caution} {result.verdict}".strip(), book.style(bold=True, font_color=colour))
     row, text_look = 1, {"align": "left", "indent": 1, "text_wrap": True}
     for heading, lines in sections.items():
         if not lines:

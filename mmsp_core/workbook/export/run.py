@@ -43,7 +43,7 @@ _SEARCH: Fields = {
     "Evaluations": ("evaluations", int),
 }
 _BOUND = ("Lower bound on lateness", "Lower bound")
-_FINGERPRINT = "Fingerprint"
+_FINGERPRINT, _EXPERIMENT = "Fingerprint", "Experiment"
 _EXCEL_DIGITS = 15
 
 
@@ -59,6 +59,7 @@ def run_table(result: Result, schedule: Schedule) -> Rows:
         *([label, cell(getattr(result.options, field))] for label, (field, _) in _OPTIONS.items()),
         *([label, getattr(result, field)] for label, (field, _) in _SEARCH.items()),
         *bound,
+        *([_EXPERIMENT, why] for why in [result.experiment] if why),
         [_FINGERPRINT, _fingerprint(result.problem, schedule)],
     ]
 
@@ -75,9 +76,12 @@ def result_from(run: Mapping[Any, Any], problem: Problem, schedule: Schedule) ->
         bound = Score(*(float(run[label]) for label in _BOUND)) if set(_BOUND) <= run.keys() else None
     except (InputError, TypeError, ValueError):
         options, search, bound = Options(), {}, None  # spoilt settings are no reason to lose the plan
-    if search.get("status") in get_args(Status) and run.get(_FINGERPRINT) == _fingerprint(problem, schedule):
-        return Result(problem=problem, options=options, schedule=schedule, bound=bound, **search)
-    return Result(problem=problem, options=options, schedule=schedule, status="feasible", origin="uploaded")
+    if search.get("status") not in get_args(Status) or run.get(_FINGERPRINT) != _fingerprint(
+        problem, schedule
+    ):
+        search, bound = {"status": "feasible", "origin": "uploaded"}, None
+    search["experiment"] = str(run.get(_EXPERIMENT) or "")
+    return Result(problem=problem, options=options, schedule=schedule, bound=bound, **search)
 
 
 def _fingerprint(problem: Problem, schedule: Schedule) -> str:

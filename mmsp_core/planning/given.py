@@ -1,0 +1,151 @@
+"""The planner's tables as they were given, so that each can be corrected or replaced on its own.
+
+A problem knows less than its tables. A machine list with one rate for each machine serves any product,
+but the problem has only the times of the products that were ordered.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+
+from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
+from mmsp_core.planning.replanning.new_book import has_same_data, with_last_products
+from mmsp_core.workbook.export.own_file import OwnFile, Upload, own_files
+from mmsp_core.workbook.files.load import load
+from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.keep import plant_sheets, problem_sheets, with_kept
+from mmsp_core.workbook.read import Reading, interpret
+from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.schema.kind import Kind
+from mmsp_core.workbook.tables.calendars import DOWNTIME
+from mmsp_core.workbook.tables.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.progress import PROGRESS
+from mmsp_core.workbook.tables.settings import SETTINGS
+
+CURRENT = "Current data"  # stands for the file of a table that is written from a plan
+_OF_THE_PLAN = (ORDERS, DEMAND_GRID, FIXED, PROGRESS, DOWNTIME, SETTINGS)  # what edits and updates change
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    new: tuple[Sheet, ...]  # of the latest upload
+    old: tuple[Sheet, ...] = ()  # of earlier ones, which fill in what the new ones lack
+    plant: Problem | None = None  # what the old sheets gave, or the plan has made of them
+    mapping: FileMapping = field(default_factory=FileMapping)
+    plan_start: datetime | None = None  # it beats the one in the sheets
+    file_notices: tuple[Notice, ...] = ()
+    is_edited: bool = False
+    uploads: tuple[Upload, ...] = ()  # the files of the new sheets
+    earlier_files: tuple[OwnFile, ...] = ()  # in which the orders stand, unless the uploads have orders
+    for_update: Problem | None = None  # the plan's problem, whose orders Progress and After may name
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Given":
+        """Our own tables, where the planner's are not known."""
+        return cls(tuple(problem_sheets(problem, CURRENT)))
+
+    @classmethod
+    def from_files(cls, files: Sequence[tuple[str, bytes]], mapping: FileMapping) -> "Given":
+        """Raises InputError for a file that cannot be opened. Faults in its tables are in `reading`."""
+        report = Report()
+        sheets = tuple(sheet for file in files for sheet in load(file, report, mapping.encoding))
+        if report.errors:
+            raise InputError(report.notices)
+        uploads = (Upload(name, content, [s for s in sheets if s.file == name]) for name, content in files)
+        return cls(sheets, mapping=mapping, file_notices=report.notices, uploads=tuple(uploads))
+
+    @cached_property
+    def reading(self) -> Reading:
+        plant = None if self.is_edited else self.plant
+        reading = self._read(with_kept(self.new, self.old, self.mapping, plant))
+        if plant and not _fits(reading, plant) and self._brings(reading, ORDERS, DEMAND_GRID):
+            # The old sheets may speak of the old orders, or count in the old time unit. Ours do neither.
+            plain = self._read(with_kept(self.new, plant_sheets(plant), self.mapping))
+            reading = plain if plain.problem else reading
+        if reading.problem and self.plant:
+            return replace(reading, problem=with_last_products(reading.problem, self.plant))
+        return reading
+
+    @property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return self.reading.sheets if self.old else self.new
+
+    @property
+    def kept(self) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if sheet not in self.new]
+
+    @property
+    def settled_start(self) -> datetime | None:
+        """An answer such as "today" must not give another day when the sheets are read again."""
+        if self.plan_start or "plan_start" not in self.mapping.answers or not self.reading.problem:
+            return self.plan_start
+        is_asked = any(question.key == "plan_start" for question in self.reading.questions)
+        return self.reading.problem.clock.plan_start if is_asked else None
+
+    @cached_property
+    def own_files(self) -> tuple[OwnFile, ...]:
+        """The Excel files that this book's orders stand in, to be given back with the plan in them."""
+        if not self.uploads:
+            return self.earlier_files
+        files = {upload.name for upload in self.uploads}
+        if any(t.kind in (ORDERS, DEMAND_GRID) and t.sheet.file in files for t in self.reading.tables):
+            return tuple(own_files(self.reading, self.uploads))
+        return self.earlier_files
+
+    def with_sheet(self, before: Sheet | None, after: Sheet) -> "Given":
+        """With one sheet corrected or added."""
+        new, old = (tuple(after if s is before else s for s in part) for part in (self.new, self.kept))
+        return replace(self, new=new if before else (*new, after), old=old, is_edited=True)
+
+    def with_upload(self, upload: "Given") -> "Given":
+        """The uploaded tables in place of their like. All others stay."""
+        joined = replace(
+            upload,
+            old=self.sheets,
+            plant=self.reading.problem,
+            mapping=self.mapping.updated(upload.mapping),
+            earlier_files=self.own_files,
+        )
+        if self.plan_start and joined.kept and not joined._brings(joined.reading, SETTINGS):
+            return replace(joined, plan_start=self.plan_start)
+        return joined
+
+    def as_of(self, problem: Problem) -> "Given":
+        """These tables, as a plan has carried them on: with its new orders, breakdowns and progress.
+
+        The plant's tables stay as they were given, if they still give the plan's times that way.
+        """
+        read = self.reading.problem
+        if read and replace(read, now=None) == replace(problem, now=None):
+            return self
+        ours = replace(Given.of(problem), earlier_files=self.own_files)
+        names = {kind.name for kind in _OF_THE_PLAN}
+        theirs = dict.fromkeys(t.sheet for t in self.reading.tables if t.kind not in _OF_THE_PLAN)
+        sheets = (*(sheet for sheet in ours.new if sheet.name in names), *theirs)
+        mixed = replace(ours, new=sheets, plant=problem, mapping=self.mapping)
+        read = mixed.reading.problem
+        return mixed if read and has_same_data(problem, read, ()) else ours
+
+    def problem_after(self, before: Problem | None) -> Problem | None:
+        """What the tables give. One that was written from `before` still names the file that it came from."""
+        problem = self.reading.problem
+        if problem is None or before is None or CURRENT not in problem.sources.values():
+            return problem
+        own = {table: file for table, file in problem.sources.items() if file != CURRENT}
+        return replace(problem, sources={**before.sources, **own})
+
+    def _read(self, sheets: Sequence[Sheet]) -> Reading:
+        earlier = self.for_update.order if self.for_update else ()
+        return interpret(sheets, self.plan_start, self.mapping, self.file_notices, earlier=earlier)
+
+    def _brings(self, reading: Reading, *kinds: Kind) -> bool:
+        return any(table.kind in kinds and table.sheet in self.new for table in reading.tables)
+
+
+def _fits(reading: Reading, plant: Problem) -> bool:
+    return reading.problem is not None and reading.problem.clock.unit == plant.clock.unit

@@ -1,0 +1,33 @@
+"""What the plant would lose track of by working to another plan, or to an earlier revision."""
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import AS_PLANNED, BREAKDOWN, SET_UP
+from mmsp_core.planning.rebase import offset
+from mmsp_core.workbook.report import counted, listed
+
+
+def losses(old: Problem, new: Problem) -> list[str]:
+    """What `old` knows and `new` does not, such as "2 open orders: New 1, Rush 1". Nothing for two plants."""
+    if old.unit.keys().isdisjoint(new.unit):
+        return []
+    shift = offset(old.clock, new.clock)
+    orders = [order.name for order in old.open_orders if order.name not in new.order]
+    told = {row.key for row in new.progress if row.status not in (AS_PLANNED, SET_UP)}
+    reported = dict.fromkeys(
+        row.order for row in old.progress if row.status not in (AS_PLANNED, SET_UP) and row.key not in told
+    )
+    stops = {(down.unit, down.start) for down in new.downtime}
+    broken = [
+        down.unit or "the whole plant"
+        for down in old.downtime
+        if down.reason == BREAKDOWN and (down.unit, down.start + shift) not in stops
+    ]
+    return [
+        f"{what}: {listed(names)}"
+        for what, names in (
+            (counted(len(orders), "open order"), orders),
+            (f"the reported progress of {counted(len(reported), 'order')}", reported),
+            (counted(len(broken), "breakdown"), broken),
+        )
+        if names
+    ]

@@ -1,0 +1,122 @@
+"""What has happened to a plan: progress, breakdowns, rush orders and files, from the moment they are told.
+
+Rows are only ever added. A later one with the same kind and key corrects an earlier one or takes it back.
+A revision remembers the last row that it has taken in, so all after that is open news for it.
+"""
+
+import json
+import sqlite3
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.records import BREAKDOWN, Downtime, Order
+from mmsp_core.model.schedule import Key
+from mmsp_core.planning.given import Given
+from mmsp_core.planning.rebase import offset
+from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.store import given_format
+from mmsp_core.planning.store.file import StoreError, opened, part, put_part, readable
+
+PROGRESS, DOWN, RUSH, FILE, DATA = "progress", "breakdown", "rush order", "file", "data"
+
+_OPEN = """
+SELECT id, kind, key, content FROM news WHERE id IN
+(SELECT max(id) FROM news WHERE plan = ? AND id > ? GROUP BY kind, key) ORDER BY id"""
+
+
+class Upload(NamedTuple):
+    """A file that was dropped on Today, or the tables that were changed on the Data page."""
+
+    content: Any  # bytes, or Given
+    revision: int | None  # that was open then. The upload cannot know of what came later.
+
+
+@dataclass
+class OpenNews:
+    """All that no update has taken in yet, by kind and key. The key of progress is the step's."""
+
+    items: dict[tuple[str, Any], Any] = field(default_factory=dict)
+    rows: dict[tuple[str, Any], int] = field(default_factory=dict)  # the id of each item's row
+    last: int = 0  # the id of the last row, which a revision that takes all this in has `heard`
+
+    def of(self, kind: str) -> dict[Any, Any]:
+        return {key: value for (own, key), value in self.items.items() if own == kind}
+
+
+def tell(path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any) -> int:
+    """`value` is a Report, a Downtime, an Order or an Upload, by its kind. None takes the news back.
+
+    Returns the id of its row.
+    """
+    with opened(path, to_write=True) as db:
+        if not db.execute("SELECT 1 FROM plans WHERE plan = ?", (plan,)).fetchone():
+            raise StoreError("The plan has been deleted.")
+        start = clock.plan_start and clock.plan_start.isoformat()
+        content = None if value is None else json.dumps(_stored(db, plan, value) | {"plan_start": start})
+        return _add(db, plan, kind, json.dumps(key), content)
+
+
+def last_told(path: Path, plan: int) -> int:
+    """It changes with every piece of news, and is cheap to ask for."""
+    with opened(path) as db:
+        return db.execute("SELECT coalesce(max(id), 0) FROM news WHERE plan = ?", (plan,)).fetchone()[0]
+
+
+def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews | None = None) -> OpenNews:
+    """`known` is an earlier answer for the same `heard`. What it holds is not read again."""
+    news = OpenNews(dict(known.items), dict(known.rows), known.last) if known else OpenNews(last=heard)
+    with opened(path) as db, readable("The news of this plan"):
+        for news.last, kind, text, content in db.execute(_OPEN, (plan, news.last)).fetchall():
+            key = tuple(key) if isinstance(key := json.loads(text), list) else key
+            if content is None:
+                news.items.pop((kind, key), None)
+                news.rows.pop((kind, key), None)
+            else:
+                news.items[kind, key] = _restored(db, kind, json.loads(content), clock)
+                news.rows[kind, key] = news.last
+    return news
+
+
+def hand_over(db: sqlite3.Connection, old: int, heard: int, new: int) -> None:
+    """A breakdown is the plant's, whichever plan is live. Changed tables belong to the plan they change."""
+    for _, kind, key, content in db.execute(_OPEN, (old, heard)).fetchall():
+        if content is not None and kind != DATA:
+            _add(db, old, kind, key, None)
+            _add(db, new, kind, key, content)
+            if kind == FILE:
+                put_part(db, new, part(db, json.loads(content)["part"]))
+
+
+def _add(db: sqlite3.Connection, plan: int, kind: str, key: str, content: str | None) -> int:
+    row = (plan, datetime.now().isoformat(timespec="seconds"), kind, key, content)
+    added = db.execute("INSERT INTO news (plan, told, kind, key, content) VALUES (?, ?, ?, ?, ?)", row)
+    return added.lastrowid or 0
+
+
+def _stored(db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | Upload) -> dict[str, Any]:
+    if isinstance(value, Report):
+        return {"report": list(value)}
+    if isinstance(value, Downtime):
+        return {"unit": value.unit, "start": value.start, "end": value.end}
+    if isinstance(value, Order):
+        return {name: getattr(value, name) for name in ("name", "product", "due", "weight", "quantity")}
+    is_tables = isinstance(value.content, Given)
+    digest = given_format.save(db, plan, value.content) if is_tables else put_part(db, plan, value.content)
+    return {"part": digest, "revision": value.revision}
+
+
+def _restored(db: sqlite3.Connection, kind: str, stored: dict[str, Any], clock: Clock) -> Any:
+    """Moments count from the plan start under which they were told, which another plan need not share."""
+    start = stored.pop("plan_start")
+    shift = offset(replace(clock, plan_start=start and datetime.fromisoformat(start)), clock)
+    if kind == PROGRESS:
+        return Report(*stored["report"])
+    if kind == DOWN:
+        return Downtime(stored["start"] + shift, stored["end"] + shift, stored["unit"], BREAKDOWN)
+    if kind == RUSH:
+        return Order(**stored | {"due": stored["due"] + shift})
+    content = given_format.load(db, stored["part"]) if kind == DATA else part(db, stored["part"])
+    return Upload(content, stored["revision"])

@@ -1,0 +1,51 @@
+"""The planner's own schedule against ours, on the Compare page."""
+
+import streamlit as st
+
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.result import Result
+from mmsp_core.planning.compare import compare
+from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.workbook.export.read_schedule import read_schedule
+from mmsp_ui.compare.view import show_comparison
+from mmsp_ui.inputs import remember_upload
+from mmsp_ui.state import workspace
+from mmsp_ui.widgets import need_plan, show_error, show_notices
+
+
+def compare_own() -> None:
+    plan, space = need_plan(), workspace()
+    with st.container(border=True):
+        label = "Your schedule, a row for each batch, with the columns Order, Stage, Unit, Start and End"
+        files = remember_upload(label, key="compare.own")
+        st.caption(
+            "It is checked against the current plan's data. An export's Schedule sheet shows the form."
+        )
+    if not files:
+        return
+
+    def read() -> Result:
+        schedule = read_schedule(files[0], plan.problem)
+        return Result(
+            problem=plan.problem,
+            options=plan.options,
+            status="feasible",
+            schedule=schedule,
+            origin="uploaded",
+        )
+
+    try:
+        own = space.derived("compare.own", read, files, plan)
+    except InputError as error:
+        show_notices(error.notices)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Save it as a plan", icon=":material/save:"):
+            try:
+                PlanStore().save(own, files[0][0])
+                st.toast("Saved. You find it on the Plans page.")
+            except StoreError as error:
+                show_error(error)
+        if not own.violations:
+            st.markdown(":material/check: Your schedule keeps every rule.")
+    show_comparison(compare(own, plan, ("Your schedule", "Our plan")))
