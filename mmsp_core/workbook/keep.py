@@ -66,7 +66,8 @@ def with_kept(
         gone |= {table.sheet for table in all_old if table.kind in (FIXED, PROGRESS, SETTINGS)}
         added = [_kept(plant, SETTINGS.name, setting_rows(replace(plant, now=None)))]
         if plant.families and any(t.kind is ORDERS and "Family" in t.columns for t in all_old):
-            added.append(_kept(plant, FAMILIES, [["Product", "Family"], *map(list, plant.families.items())]))
+            rows: Rows = [[product, family] for product, family in plant.families.items()]
+            added.append(_kept(plant, FAMILIES, [["Product", "Family"], *rows]))
     titles = {sheet.title for sheet in (*new, *added)}
     return [*new, *(sheet for sheet in old if sheet not in gone and sheet.title not in titles), *added]
 

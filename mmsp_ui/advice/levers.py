@@ -1,17 +1,20 @@
 """What would help most, on the Advice page."""
 
 import zlib
+from dataclasses import replace
 
 import streamlit as st
 
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.advice import Advice, Option
 from mmsp_core.planning.advice.trials import usual_seconds
 from mmsp_core.planning.jobs import Job
 from mmsp_ui.advice.asked import ask_for_advice, job_for
 from mmsp_ui.compare.plans import offer_pair
-from mmsp_ui.current_plan import apply_edit
+from mmsp_ui.current_plan import change
 from mmsp_ui.running import follow, progress_line, waiting_text
+from mmsp_ui.schedule.edit import quietly
 from mmsp_ui.schedule.explain import bottleneck_of
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
@@ -66,10 +69,23 @@ def _show(advice: Advice) -> None:
     if advice.searching_gains > advice.noise and not advice.trying:
         text = f"{advice.figure} falls by {advice.time(advice.searching_gains)}"
         if _line("A longer search helps, with no change to the plant", text, "Use that plan", "check"):
-            apply_edit(advice.unchanged, "Took the plan of a longer search.")
+            _take(advice.unchanged)
             st.switch_page("pages/schedule.py")
     if advice.method:
         st.caption(plain(advice.method))
+
+
+def _take(better: Result) -> None:
+    """It was searched from the plan as this tab saw it, so it cannot follow another tab's change."""
+    seen = workspace().result
+
+    def make(_: Result) -> tuple[Result, str]:
+        assert seen is not None
+        if workspace().result is not seen:
+            raise InputError("That search was for the plan as it was before. Ask for advice again.")
+        return replace(better, experiment=seen.experiment), "Took the plan of a longer search."
+
+    quietly(change, make, "The plan of the longer search", lambda *_: False)
 
 
 def _show_option(advice: Advice, option: Option) -> None:

@@ -56,8 +56,11 @@ def show_notices_and_questions(taken: Intake) -> None:
 
 
 def _read(plan: Result, files: dict[str, Upload], data: Upload | None, mapping: FileMapping) -> Intake:
-    own = data.content if data else saved_plan.plan_tables()
-    tables = own if data else own.as_of(plan.problem) if own else Given.of(plan.problem)
+    if data:
+        tables: Given = data.content
+    else:
+        own = saved_plan.plan_tables()
+        tables = own.as_of(plan.problem) if own else Given.of(plan.problem)
     contents = [(name, upload.content) for name, upload in files.items()]
     known = _known([*files.values(), *filter(None, [data])])
     return intake(plan.problem, tables, contents, mapping, are_changed=bool(data), known=known)

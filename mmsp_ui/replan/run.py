@@ -43,8 +43,8 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
         def make() -> Replanning | InputError:
             try:
                 return prepare(
-                    plan, now, book=news.intake.book, freeze=freeze, breakdowns=news.breakdowns, rush=news.rush,
-                    progress=news.progress, interrupted=decisions,
+                    plan, now, book=news.intake.book, freeze=freeze, breakdowns=news.breakdowns,
+                    rush=news.rush, progress=news.progress, interrupted=decisions,
                 )  # fmt: skip
             except InputError as error:
                 return error

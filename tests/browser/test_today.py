@@ -60,7 +60,7 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server, tmp_path)
     live = store.load(store.live())
     assert (store.live(), set(live.problem.order), live.violations) == (2, {"A", "B", "C"}, [])
     assert 7 * HOUR <= live.schedule.step["A", 1, 1].end <= 7 * HOUR + 10 * MINUTE
-    assert sheet["A2"].value.startswith("Plan: Updated")
+    assert sheet["A2"].value.startswith("Plan: This week, revision 2.")
     assert [cell.value for cell in sheet[4][:2]] == ["Vat", "A"]
     go_to(page, "Schedule")
     expect(page.get_by_text("Behind it: A in Mix overran by 3")).to_be_visible()

@@ -4,13 +4,14 @@ import time
 from mmsp_core.model.result import Options, Point
 from mmsp_core.planning import runs
 from mmsp_core.planning.store.database import PlanStore
+from mmsp_core.planning.store.recorder import Destination
 from mmsp_core.samples import SAMPLES
 
 ENDLESS = Options(method="caga", time_limit=600, stop_generations=0, workers=1)
 
 
 def test_a_stopped_run_keeps_and_saves_its_best_plan():
-    job = runs.submit_run(SAMPLES["paper"].problem(), ENDLESS, name="Week 12")
+    job = runs.submit_run(SAMPLES["paper"].problem(), ENDLESS, to=Destination("Week 12"))
     while job.active and not (job.snapshot and job.snapshot.points[-1].best):
         time.sleep(0.02)
     seen = job.snapshot.points[-1].best

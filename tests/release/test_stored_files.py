@@ -76,6 +76,17 @@ def test_the_saved_plans(release, tmp_path):
         assert_same_plan(store.load(entry.id), expected(release, entry.name))
 
 
+@EACH_RELEASE
+def test_the_live_plan_stays_live_and_can_be_revised(release, tmp_path):
+    store = PlanStore(Path(shutil.copy(release / "plans.sqlite", tmp_path)))
+    live = store.entry(store.live())
+    assert live.name == "After the breakdown"
+    revised = store.revise(live.id, store.load(live.id), "Nothing.", is_live=True)
+    assert store.live() == revised
+    for revision in (live.id, revised):
+        assert_same_plan(store.load(revision), expected(release, live.name))
+
+
 def test_shifts_that_added_up_and_columns_that_meant_nothing_keep_that_meaning(tmp_path):
     """The book has a unit's shift within the plant's, a circle in After, and a Max batch of 0."""
     release = Path(__file__).parent / "3519994"

@@ -38,7 +38,7 @@ def test_the_chances_count_from_now(monkeypatch):
     risks = []
     export_page(problem=PROBLEM, result=PLAN)  # so that no module is first imported with the stand-ins
     monkeypatch.setattr("mmsp_ui.present.now_for", lambda problem: 4 * HOUR)
-    monkeypatch.setattr("mmsp_core.api.export_bytes", lambda plan, risk, advice: risks.append(risk))
+    monkeypatch.setattr("mmsp_core.api.export_bytes", lambda plan, risk, *_: risks.append(risk))
     monkeypatch.setattr("mmsp_core.planning.advice.risk.Risk", lambda plan, assumed: plan)
     monkeypatch.setattr("mmsp_ui.widgets.workbook_button", lambda label, make, *_, **__: make())
     export_page(problem=PROBLEM, result=PLAN)

@@ -75,6 +75,7 @@ def _with_gains(book: Problem, known: Problem, problem: Problem) -> Problem:
         return book
     known, problem = rebased(known, book.clock), rebased(problem, book.clock)
     later = [o for o in problem.orders if o.name not in known.order and o.name not in book.order]
+    later = [o if o.product in book.recipes else replace(o, recipe=problem.recipe(o)) for o in later]
     stops = (down for down in problem.downtime if down not in known.downtime)
     book = with_downtime(with_orders(book, later), [d for d in stops if d.unit in (None, *book.unit)])
     stale = set(known.progress)

@@ -95,7 +95,9 @@ def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
             [getattr(problem, name) for name in _PLANT],
         )
 
-    is_cleaned = any(unit.last_at == new.now and unit.last_given == unit.last_product for unit in new.units)
+    is_cleaned = any(
+        unit.last_at == (new.now or 0) and unit.last_given == unit.last_product for unit in new.units
+    )
     return data(old) == data(new) and not is_cleaned
 
 

@@ -257,16 +257,16 @@ def _plant_of(db: sqlite3.Connection, revision: int) -> set[tuple[str, bool]]:
 def _copy(db: sqlite3.Connection, parent: Entry, original: int, action: str) -> int:
     number = begin_plan(db, "")
     append(db, number, parent, action)
-    db.execute(
-        f"UPDATE plans SET saved = ?, ({_CONTENT}) = (SELECT {_CONTENT} FROM plans WHERE id = ?) WHERE id = ?",
-        (_now(), original, number),
-    )
+    content = f"({_CONTENT}) = (SELECT {_CONTENT} FROM plans WHERE id = ?)"
+    db.execute(f"UPDATE plans SET saved = ?, {content} WHERE id = ?", (_now(), original, number))
     return number
 
 
 def _entries(db: sqlite3.Connection, condition: str, *values: object) -> list[Entry]:
     query = f"SELECT {', '.join(Entry._fields)} FROM plans WHERE {condition} ORDER BY id DESC"
-    return [Entry(*row[:2], datetime.fromisoformat(row[2]), *row[3:]) for row in db.execute(query, values)]
+    return [
+        Entry(row[0], row[1], datetime.fromisoformat(row[2]), *row[3:]) for row in db.execute(query, values)
+    ]
 
 
 def _entry(db: sqlite3.Connection, revision: int) -> Entry | None:

@@ -65,7 +65,8 @@ def _sheet_to_json(sheet: Sheet) -> dict[str, Any]:
 
 def _sheet_from_json(stored: dict[str, Any]) -> Sheet:
     rows = {index: [*map(_cell_from_json, cells)] for index, cells in stored["rows"]}
-    return Sheet(**stored | {"epoch": datetime.fromisoformat(stored["epoch"]), "rows": rows})
+    stored.update(epoch=datetime.fromisoformat(stored["epoch"]), rows=rows)
+    return Sheet(**stored)
 
 
 def _cell_to_json(cell: Cell) -> Any:

@@ -69,14 +69,15 @@ def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews |
     """`known` is an earlier answer for the same `heard`. What it holds is not read again."""
     news = OpenNews(dict(known.items), dict(known.rows), known.last) if known else OpenNews(last=heard)
     with opened(path) as db, readable("The news of this plan"):
-        for news.last, kind, text, content in db.execute(_OPEN, (plan, news.last)).fetchall():
-            key = tuple(key) if isinstance(key := json.loads(text), list) else key
+        for row, kind, text, content in db.execute(_OPEN, (plan, news.last)).fetchall():
+            stored_key, news.last = json.loads(text), row
+            key = tuple(stored_key) if isinstance(stored_key, list) else stored_key
             if content is None:
                 news.items.pop((kind, key), None)
                 news.rows.pop((kind, key), None)
             else:
                 news.items[kind, key] = _restored(db, kind, json.loads(content), clock)
-                news.rows[kind, key] = news.last
+                news.rows[kind, key] = row
     return news
 
 

@@ -52,6 +52,7 @@ def run_table(result: Result, schedule: Schedule) -> Rows:
         return str(value) if isinstance(value, int) and value >= 10**_EXCEL_DIGITS else value
 
     bound: Rows = [[label, value] for label, value in zip(_BOUND, result.bound or (), strict=False)]
+    marks: Rows = [[_EXPERIMENT, result.experiment]] if result.experiment else []
     return [
         ["Item", "Value"],
         [FORMAT_LABEL, FORMAT_VERSION],
@@ -59,7 +60,7 @@ def run_table(result: Result, schedule: Schedule) -> Rows:
         *([label, cell(getattr(result.options, field))] for label, (field, _) in _OPTIONS.items()),
         *([label, getattr(result, field)] for label, (field, _) in _SEARCH.items()),
         *bound,
-        *([_EXPERIMENT, why] for why in [result.experiment] if why),
+        *marks,
         [_FINGERPRINT, _fingerprint(result.problem, schedule)],
     ]
 

@@ -15,7 +15,8 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.model.route import Processing
-from mmsp_core.planning.store.database import PlanStore, Recorder, StoreError
+from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.synthetic.dairy import dairy_plant
 from tests.planning.week import small_plan
@@ -87,25 +88,13 @@ def test_every_field_is_saved():
     )
     frozen = Fixed("A", "Mix", "M", hours(2), 1, 1, frozen=True)
     problem = replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),), fixed=(frozen,))
-    plan = replace(plan, problem=problem, tip="Try this.")
+    plan = replace(plan, problem=problem, tip="Try this.", experiment="A what-if")
     for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
         unsaved = set(at_default) - {"given_batches"}  # a problem that has some is refused
         assert not unsaved, "A new field needs a place in the stored form, and a value in this test."
     loaded = store.load(store.save(plan))
     assert (loaded, loaded.problem.sources) == (plan, {"Units": "u.csv"})
-
-
-def test_one_plan_is_live_and_until_one_is_chosen_it_is_the_newest():
-    store = PlanStore()
-    assert store.live() is None
-    first, second, third = (store.save(small_plan()) for _ in range(3))
-    assert store.live() == first
-    store.make_live(second)
-    assert PlanStore().live() == second
-    store.save(replace(small_plan(), schedule=None, status="not-found"))
-    store.delete(second)
-    assert store.live() == third
 
 
 def test_name_rename_and_delete():
@@ -134,7 +123,7 @@ def run_sql(path, statement):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: run_sql(path, "PRAGMA user_version = 3"), "newer"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 4"), "newer"),
         (lambda path: run_sql(path, "PRAGMA application_id = 7"), "no file of saved plans"),
         (lambda path: path.write_bytes(b"not a database" * 100), "damaged"),
         (lambda path: path.write_bytes(b"x"), "damaged"),
@@ -149,7 +138,7 @@ def test_a_file_that_cannot_be_used_is_never_overwritten(harm, message):
     for action in (store.entries, lambda: store.save(plan), lambda: store.delete(1)):
         with pytest.raises(StoreError, match=message):
             action()
-    recorder = Recorder(plan.problem, plan.options)
+    recorder = Recorder(plan.problem, plan.options, Destination())
     recorder.finish(plan)
     assert "not saved" in recorder.error
     assert store.path.read_bytes() == before
@@ -166,7 +155,7 @@ def test_one_damaged_plan_leaves_the_others():
 
 def test_a_run_is_one_plan_with_verified_checkpoints():
     plan, store = small_plan(), PlanStore()
-    recorder = Recorder(plan.problem, plan.options, "Run")
+    recorder = Recorder(plan.problem, plan.options, Destination("Run"))
 
     def report(seconds, value, steps=plan.schedule):
         recorder.progress(Progress(Point(seconds, 1, 1, Score(0, value), None), 0, lambda: steps))
@@ -184,7 +173,7 @@ def test_a_run_is_one_plan_with_verified_checkpoints():
 
 def test_a_run_whose_checkpoint_was_deleted_is_still_saved():
     plan, store = small_plan(), PlanStore()
-    recorder = Recorder(plan.problem, plan.options)
+    recorder = Recorder(plan.problem, plan.options, Destination())
     recorder.progress(Progress(Point(1, 1, 1, Score(0, 1), None), 0, lambda: plan.schedule))
     store.delete(recorder.plan_id)
     recorder.finish(plan)

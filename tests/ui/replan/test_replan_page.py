@@ -48,7 +48,8 @@ def test_a_breakdown_that_is_only_typed_counts_and_the_update_is_live(monkeypatc
     live = PlanStore().load(PlanStore().live())
     assert [(down.unit, down.start) for down in live.problem.downtime] == [("M1", hours(5))]
     tab.run().press("Go back to the old plan")
-    assert PlanStore().live() == 1
+    assert PlanStore().load(PlanStore().live()) == plan
+    assert "M1 is down from" in tab.says("markdown"), "It has still happened."
 
 
 @pytest.mark.parametrize(("orders", "start"), [("orders.csv", 30), ("paint (sample).xlsx", 0)])

@@ -22,7 +22,7 @@ def test_a_move_shows_its_cost_is_saved_and_can_be_undone_and_redone():
     (entry,) = PlanStore().entries()
     assert PlanStore().load(entry.id) == edited
     assert (tab.press("Undo").space.result, tab.widget("button", "Undo").disabled) == (plan, True)
-    assert PlanStore().load(entry.id) == plan
+    assert (PlanStore().load(entry.id), PlanStore().load(PlanStore().live())) == (edited, plan)
     assert (tab.press("Redo").space.result, tab.widget("button", "Redo").disabled) == (edited, True)
 
 
