@@ -77,7 +77,8 @@ def confirm_losses(lost: Sequence[str], whose: str, label: str, go_on: Callable[
 def _show_plan(plan: Result, origin: str) -> None:
     space, saved = workspace(), saved_plan.entry()
     name = f"**{plain(saved_plan.plan_name())}**"
-    name += f" :gray[revision {saved.revision},]" if saved and saved.revision > 1 and origin else ""
+    if saved and saved.revision > 1:
+        name += f" :gray[revision {saved.revision}{',' * bool(origin)}]"
     if space.is_live and saved:
         st.markdown(f":green-badge[Live plan] {name}{origin}")
         return
