@@ -10,7 +10,7 @@ from mmsp_core.planning.store import recorder
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan
 from tests.plants import hours
-from tests.ui.week import opened
+from tests.ui.week import on_the_live_plan, opened
 
 pytestmark = pytest.mark.usefixtures("clicks_arrive")
 PROMISE = "When can we promise it?"
@@ -28,7 +28,7 @@ def live_orders(store):
 
 
 def board(action):
-    return opened("schedule", **{"schedule.chosen": ("C", 1, 1), "schedule.action": action})
+    return on_the_live_plan("schedule", **{"schedule.chosen": ("C", 1, 1), "schedule.action": action})
 
 
 def update(tab):
@@ -41,8 +41,8 @@ def promise(tab):
 
 
 def test_an_update_from_an_older_tab_keeps_a_later_promise(store):
-    first = promise(opened("schedule", tab=PROMISE))
-    second = opened("replan")
+    first = promise(on_the_live_plan("schedule", tab=PROMISE))
+    second = on_the_live_plan("replan")
     promise(first)
     update(second.set("selectbox", "Rush order for", "B"))
     assert live_orders(store) == ["A", "B", "C", "New 1", "New 2", "Rush 1"]
@@ -51,7 +51,7 @@ def test_an_update_from_an_older_tab_keeps_a_later_promise(store):
 
 
 def test_a_rush_order_typed_in_each_tab_is_planned_once(store):
-    first, second = opened("replan"), opened("replan")
+    first, second = on_the_live_plan("replan"), on_the_live_plan("replan")
     first.set("selectbox", "Rush order for", "A")
     update(second.set("selectbox", "Rush order for", "B"))
     update(first)
@@ -68,7 +68,7 @@ def test_an_update_that_is_overtaken_is_refused_and_can_be_applied_again(store, 
         finish(self, result)
 
     monkeypatch.setattr(recorder.Recorder, "finish", overtaken)
-    tab = update(opened("replan").set("selectbox", "Rush order for", "B"))
+    tab = update(on_the_live_plan("replan").set("selectbox", "Rush order for", "B"))
     assert "Your update was not applied" in tab.says("warning") and "Fixed something." in tab.says("warning")
     assert live_orders(store) == ["A", "B", "C"]
     tab.press("Apply it again").space.run.job.wait()
@@ -77,7 +77,7 @@ def test_an_update_that_is_overtaken_is_refused_and_can_be_applied_again(store, 
 
 def test_an_edit_is_made_on_the_newest_revision_if_its_batch_has_not_moved(store):
     fixing = board("Fix")
-    promise(opened("schedule", tab=PROMISE))
+    promise(on_the_live_plan("schedule", tab=PROMISE))
     fixing.press("Fix this batch")
     problem = store.load(store.live()).problem
     assert ("New 1" in problem.order, list(problem.fixed_step)) == (True, [("C", 1, 1)])
@@ -93,25 +93,25 @@ def test_an_edit_of_a_batch_that_has_moved_is_refused_with_what_changed(store):
 
 
 def test_a_date_that_another_tab_has_just_given_away_is_not_promised(store):
-    late = opened("schedule", tab=PROMISE).press("Find the date")
-    promise(opened("schedule", tab=PROMISE))
+    late = on_the_live_plan("schedule", tab=PROMISE).press("Find the date")
+    promise(on_the_live_plan("schedule", tab=PROMISE))
     assert "cannot be ready before" in late.press("Add the order").says("warning")
     assert live_orders(store) == ["A", "B", "C", "New 1"]
 
 
 def test_undo_never_wipes_out_another_tabs_change(store):
     fixing = board("Fix").press("Fix this batch")
-    promise(opened("schedule", tab=PROMISE))
+    promise(on_the_live_plan("schedule", tab=PROMISE))
     assert "Undo was not applied" in fixing.press("Undo").says("warning")
     assert "New 1" in live_orders(store)
 
 
 def test_what_is_typed_on_today_outlives_an_edit_and_the_tab(store):
-    today = opened("replan").set("number_input", "As of (h)", 1.0)
+    today = on_the_live_plan("replan").set("number_input", "As of (h)", 1.0)
     today.set("selectbox", "Breakdown of", "M2").set("selectbox", "Rush order for", "B")
     board("Fix").press("Fix this batch")
     assert today.run().widget("selectbox", "Breakdown of").value == "M2"
-    problem = update(opened("replan").set("number_input", "As of (h)", 1.0)).space.result.problem
+    problem = update(on_the_live_plan("replan").set("number_input", "As of (h)", 1.0)).space.result.problem
     assert ([(d.unit, d.start) for d in problem.downtime], "Rush 1" in problem.order) == (
         [("M2", hours(1))],
         True,
@@ -120,8 +120,8 @@ def test_what_is_typed_on_today_outlives_an_edit_and_the_tab(store):
 
 def test_making_an_older_plan_live_says_what_it_lacks(store):
     store.save(small_plan(), "Other")
-    promise(opened("schedule", tab=PROMISE))
-    other = opened("plans")
+    promise(on_the_live_plan("schedule", tab=PROMISE))
+    other = on_the_live_plan("plans")
     other.app.button("plans.folder_open.2").click()
     assert "1 open order: New 1" in other.run().press("Make it the live plan").says("markdown")
     assert store.entry(store.live()).name == "Week"
@@ -129,7 +129,7 @@ def test_making_an_older_plan_live_says_what_it_lacks(store):
 
 def test_the_history_leads_back(store):
     board("Fix").press("Fix this batch")
-    tab = opened("plans").set("toggle", "History (2)", True)
+    tab = on_the_live_plan("plans").set("toggle", "History (2)", True)
     assert "Fixed C in Mix." in tab.says("markdown")
     assert tab.press("Go back to this").space.result == small_plan() == store.load(store.live())
 
@@ -151,7 +151,7 @@ def test_no_experiment_becomes_live_or_passes_on_its_rule():
 
 def test_a_plans_settings_hold_for_its_own_book_alone():
     PlanStore().save(replace(small_plan(), options=Options(method="caga", rule="old")))
-    tab = opened("data")
+    tab = opened("plans").press("Open")
     assert tab.space.values["optimise.rule"] == "old"
     tab.app.switch_page("pages/data.py")
     tab.run().app.button("sample-learn").click()

@@ -3,11 +3,22 @@
 from streamlit.testing.v1 import AppTest
 
 from mmsp_core.folders import site_folder
+from mmsp_core.planning.store.database import PlanStore
 from mmsp_ui.state import Workspace
 
 
 def opened(page, plan=None, tab=None, **values):
-    space = Workspace(problem=plan and plan.problem, result=plan, values=values)
+    return _opened(page, Workspace(problem=plan and plan.problem, result=plan, values=values), tab)
+
+
+def on_the_live_plan(page, tab=None, **values):
+    """Another browser tab. AppTest may run a page without app.py, which opens that plan."""
+    store, space = PlanStore(), Workspace(values=values, is_live=True, is_new=False)
+    space.show(store.load(store.live()), store.live())
+    return _opened(page, space, tab)
+
+
+def _opened(page, space, tab):
     space.values["optimise.generations"] = 3
     app = AppTest.from_file(site_folder() / "app.py", default_timeout=300)
     app.session_state["workspace"] = space
