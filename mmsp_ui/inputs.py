@@ -96,7 +96,9 @@ def removable_lines(lines: Sequence[str], *, key: str) -> int | None:
     """Lists the lines, each with a Remove button. The position of the one that was pressed."""
     pressed = None
     for position, line in enumerate(lines):
-        with st.container(horizontal=True, vertical_alignment="center", key=f"entry-{key}-{position}"):
+        with st.container(
+            horizontal=True, vertical_alignment="center", wrap=False, key=f"entry-{key}-{position}"
+        ):
             st.markdown(f":material/check: {plain(line)}", width="stretch")
             if st.button("Remove", key=f"{key}.remove.{position}", type="tertiary", icon=":material/close:"):
                 pressed = position

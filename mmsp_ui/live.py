@@ -74,7 +74,9 @@ def keep_newer_data(tables: Given) -> None:
     assert space.result is not None
     is_changed = space.has_newer_data(space.result.problem)
     if is_changed or space.values.get(_DATA_ROW):
-        row = saved_plan.tell(DATA, "", Upload(tables, saved_plan.saved_id()) if is_changed else None)
+        earlier = saved_plan.open_news().of(DATA).get("")  # a further change still rests on its revision
+        revision = earlier.revision if earlier else saved_plan.saved_id()
+        row = saved_plan.tell(DATA, "", Upload(tables, revision) if is_changed else None)
         space.values[_DATA_ROW] = row if is_changed else None
 
 

@@ -17,7 +17,7 @@ from mmsp_ui.state import Overtaken, workspace
 from mmsp_ui.text import plain
 
 WATCH_SECONDS = 2.0
-_WATCHED = "plan-line.watched"
+_WATCHED, _PAGE = "plan-line.watched", "plan-line.page"  # keys of the session's state
 
 
 class _Pulse(NamedTuple):
@@ -28,10 +28,14 @@ class _Pulse(NamedTuple):
     told: int
 
 
-def plan_line() -> None:
+def plan_line(page: str) -> None:
+    """A refusal stays until it is dealt with. Mere news is gone with the page that told it."""
+    space, is_other_page = workspace(), st.session_state.get(_PAGE, page) != page
+    st.session_state[_PAGE] = page
+    if is_other_page and space.overtaken and not space.overtaken.refused:
+        space.overtaken = None
     pulse = _pulse()  # before catching up, so that nothing slips through between the two
     live.catch_up()
-    space = workspace()
     if problem := space.result.problem if space.result else space.problem:
         files = listed(dict.fromkeys(problem.sources.values()), 3)
         origin = f" :gray[from {plain(files)}]" * bool(files)

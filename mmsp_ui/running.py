@@ -13,12 +13,11 @@ from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import is_preparing, submit_run
 from mmsp_core.planning.store.recorder import Destination
-from mmsp_core.workbook.report import listed
 from mmsp_ui import live, saved_plan
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import from_now
 from mmsp_ui.run_settings import chosen_options
-from mmsp_ui.state import Run, workspace
+from mmsp_ui.state import Run, switched_off, workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_error
 
@@ -30,11 +29,10 @@ PREPARING = "Preparing the optimiser. This takes longest after installing, and i
 def run_afresh(problem: Problem) -> None:
     """With the Optimise page's settings. The result is a plan of its own, and becomes the tab's."""
     space, later = workspace(), from_now(problem)
-    off = [resource.name for resource in problem.resources if not resource.enforced]
     is_live, replaces = live.takes_over(later)
     to = Destination(
         given=saved_plan.data_tables(),
-        experiment=f"{listed(off)} switched off" if off else "",
+        experiment=switched_off(problem),
         is_live=is_live,
         replaces=replaces,
     )
@@ -66,6 +64,7 @@ def run_on(
     assert space.result is not None
     parent, space.overtaken = saved_plan.saved_id(), None
     name = f"{saved_plan.plan_name()}: {action}".removesuffix(".")  # for as long as it is a plan of its own
+    tables = tables or saved_plan.plan_tables()
     to = Destination(
         name, tables, space.result.experiment, parent, action, heard, space.is_live and bool(parent)
     )

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.store import news
@@ -56,20 +57,24 @@ def saved_id() -> int | None:
 def caution() -> Callable[[], str]:
     """For a download: why nobody should work to this plan. That is asked at the click, which may be later."""
     space = workspace()
-    is_experiment = space.result is not None and bool(space.result.experiment)  # that mark is its own
-    return str if is_experiment else partial(_caution, space.plan_id, space.is_live)
+    assert space.result is not None
+    return partial(_caution, space.result, space.plan_id, space.is_live)
 
 
-def _caution(plan_id: int | None, was_live: bool) -> str:
+def _caution(plan: Result, plan_id: int | None, was_live: bool) -> str:
+    """An experiment has a mark of its own."""
+    if plan.experiment:
+        return ""
     store = PlanStore()
     try:
         newest, how = store.newest(plan_id, was_live) if plan_id else (None, "")
         live = store.entry(store.live() or 0)
+        is_rival = live and live.id != plan_id and not store.units(live.id).isdisjoint(plan.problem.unit)
     except StoreError:
         return ""
     if newest and newest.id != plan_id:
         return f"OUT OF DATE: the plan has moved on. {how}"
-    return f'NOT THE LIVE PLAN: the plant works to "{live.title}".' if live and live.id != plan_id else ""
+    return f'NOT THE LIVE PLAN: the plant works to "{live.title}".' if live and is_rival else ""
 
 
 def plan_tables() -> Given | None:

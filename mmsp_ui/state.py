@@ -16,6 +16,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import Job
+from mmsp_core.workbook.report import listed
 
 T = TypeVar("T")
 
@@ -26,6 +27,12 @@ _HANDOVER_SECONDS = 1.5  # after a refresh, the server may notice a little late 
 def with_every_resource(problem: Problem) -> Problem:
     """Switching a resource off is a setting of one run, and no change of the data."""
     return replace(problem, resources=tuple(replace(r, enforced=True) for r in problem.resources))
+
+
+def switched_off(problem: Problem) -> str:
+    """What makes a plan of this problem an experiment, if anything."""
+    names = [resource.name for resource in problem.resources if not resource.enforced]
+    return f"{listed(names)} switched off" if names else ""
 
 
 class Overtaken(NamedTuple):

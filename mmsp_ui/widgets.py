@@ -30,7 +30,7 @@ def page_header(title: str, purpose: str = "") -> DeltaGenerator:
     workspace()
     begin_page()
     with st.container(key="plan-line-place"):  # always there, so that the page below keeps its place
-        plan_line()
+        plan_line(title)
     line = st.container(horizontal=True, vertical_alignment="center", gap="medium", key="page-header")
     line.title(title, anchor=False, width="content")
     if purpose:

@@ -21,5 +21,5 @@ show_what_if()
 if not entries:
     advice = "Make a schedule, and it appears here by itself. It will still be here after a restart."
     empty_state("No saved plans yet", advice, "optimise", "Make a schedule")
-show_plans(store, entries, live)
+show_plans(store, sorted(entries, key=lambda entry: entry.id != live), live)
 st.caption(f"Kept in {plain(store.path)}")

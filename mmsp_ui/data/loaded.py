@@ -15,7 +15,7 @@ from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_ui import live, saved_plan
 from mmsp_ui.run_settings import forget_adopted
-from mmsp_ui.state import workspace
+from mmsp_ui.state import switched_off, workspace
 
 TYPED = "Typed here"
 _FIRST_TABLES = {
@@ -123,6 +123,7 @@ def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
         return False
     if plan:
         discard_draft()
+        plan = replace(plan, experiment=plan.experiment or switched_off(plan.problem))
         live.open_plan(plan, Path(file[0]).stem)
         state.messages += (
             Notice("note", f"{file[0]} is an exported plan. It is open again, with its data."),

@@ -33,7 +33,8 @@ def status(book: Given) -> None:
     title = "A few answers, and we can plan" if is_asked else title
     st.subheader("Fill in three tables" if loaded.is_unfinished(book) else title, anchor=False)
     st.caption(_HOW_TO_TYPE if loaded.is_unfinished(book) else plain(_origin(book)))
-    with st.container(horizontal=True, vertical_alignment="bottom", height="stretch"):
+    foot = st.container(vertical_alignment="bottom", height="stretch")
+    with foot.container(horizontal=True, vertical_alignment="center"):
         if problem:
             _next_steps(book, problem)
         else:

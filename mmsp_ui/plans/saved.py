@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
 from mmsp_core.workbook.report import counted
 from mmsp_ui.kept import kept
@@ -66,13 +67,10 @@ def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
                 open_plan(plan, entry.name, entry.id)
                 st.switch_page("pages/schedule.py")
             close_plan()
-            workspace().problem, workspace().given = (
-                plan.problem,
-                store.given(entry.given) if entry.given else None,
-            )
+            workspace().problem, workspace().given = plan.problem, _tables(store, entry)
             st.switch_page("pages/optimise.py")
         if pressed("What if", "alt_route"):
-            begin_what_if(up_to_now(store.load(entry.id)), entry.name)
+            begin_what_if(up_to_now(store.load(entry.id)), entry.name, _tables(store, entry))
             st.rerun()
         if pressed("Rename", "edit", type="tertiary"):
             _rename(store, entry)
@@ -81,6 +79,10 @@ def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
     if has_history:
         with card:
             show_history(store, entry)
+
+
+def _tables(store: PlanStore, entry: Entry) -> Given | None:
+    return store.given(entry.given) if entry.given else None
 
 
 @st.dialog("Rename the plan")

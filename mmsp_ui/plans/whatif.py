@@ -13,6 +13,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.editing.amend import with_capacity, with_downtime, with_due
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.runs import submit_run
 from mmsp_core.planning.store.recorder import Destination
 from mmsp_core.workbook.checks import check
@@ -38,6 +39,7 @@ class _Supposition(NamedTuple):
 class _Copy:
     plan: Result
     name: str
+    tables: Given | None
     suppositions: list[_Supposition] = field(default_factory=list)
     run: Run | None = None
 
@@ -50,8 +52,8 @@ class _Copy:
         return f"{self.name}, if {' and '.join(supposition.text for supposition in self.suppositions)}"
 
 
-def begin_what_if(plan: Result, name: str) -> None:
-    workspace().values[_COPY] = _Copy(plan, name)
+def begin_what_if(plan: Result, name: str, tables: Given | None) -> None:
+    workspace().values[_COPY] = _Copy(plan, name, tables)
 
 
 def show_what_if() -> None:
@@ -78,7 +80,7 @@ def show_what_if() -> None:
                 disabled=not idle,
             ):
                 problem, options = copy.problem, options_to_continue(copy.plan)
-                to = Destination(copy.title, experiment="A what-if")
+                to = Destination(copy.title, copy.tables, experiment="A what-if")
                 values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, to=to)
                 copy.run = Run(problem, options, values[_JOB])
                 st.rerun()

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
-from mmsp_core.model.clock import DAY
+from mmsp_core.model.clock import DAY, number_text
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Order
@@ -37,7 +37,7 @@ class News(NamedTuple):
     rush: tuple[Order, ...]
     readable: bool  # False while a file or the grid has errors
     heard: int  # the last row of news among all this
-    summary: str  # such as "2 reports, a breakdown of M1, the rush order R1"
+    summary: str  # such as "2 reports, a breakdown of M1 and the rush order R1"
 
 
 def ask_news(plan: Result, now: int) -> News:
@@ -55,7 +55,7 @@ def ask_news(plan: Result, now: int) -> News:
     with others:
         taken = files.ask_files(plan)
         problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock
-        is_typing = any(f"{prefix}line" in workspace().values for prefix in _INPUTS.values())
+        is_typing = any(workspace().values.get(f"{prefix}line") for prefix in _INPUTS.values())
         moment = when.default_moment(plan, now, is_held=is_typing)
         breakdowns = _ask_breakdowns(problem, moment)
         rush = _ask_rush_orders(problem, moment)
@@ -69,10 +69,9 @@ def ask_news(plan: Result, now: int) -> News:
     parts += [f"a breakdown of {down.unit or 'the whole plant'}" for down in breakdowns.values()]
     parts += [f"the rush order {order.name}" for order in rush.values()]
     parts += [*news.of(FILE), *["changed tables"] * bool(news.of(DATA))]
+    summary = " and ".join(filter(None, (listed(parts[:-1]), *parts[-1:])))
     readable = taken.is_readable and not errors
-    return News(
-        taken, progress, (*breakdowns.values(),), (*rush.values(),), readable, news.last, listed(parts)
-    )
+    return News(taken, progress, (*breakdowns.values(),), (*rush.values(),), readable, news.last, summary)
 
 
 def forget_choices_unless_for(plan: Result) -> None:
@@ -106,7 +105,7 @@ def _ask_lines(
     if typed != lines.get(own):
         own = own or secrets.token_hex(6)
         saved_plan.tell(kind, own, typed)
-        values[f"{prefix}line"] = own
+        values[f"{prefix}line"] = own if typed else None
     if typed and st.button(label, icon=":material/add:", type="tertiary"):
         _forget(prefix)
         st.rerun()
@@ -157,6 +156,7 @@ def _ask_rush_orders(problem: Problem, now: int) -> dict[str, Order]:
         return Order(name.strip() or suggestion, product, due, weight=weight, quantity=quantity)
 
     def text(order: Order) -> str:
-        return f"{order.name}: {order.product}, due {problem.clock.due_text(order.due or 0)}"
+        amount = f"{number_text(order.quantity)} of " if order.quantity else ""
+        return f"{order.name}: {amount}{order.product}, due {problem.clock.due_text(order.due or 0)}"
 
     return _ask_lines(RUSH, ask, text, "Another rush order")

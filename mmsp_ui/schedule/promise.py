@@ -42,8 +42,8 @@ def promise(result: Result) -> None:
         if st.button("Find the date", icon=":material/search:"):
             space.values["promise.asked"] = question
     if space.values.get("promise.asked") != question:
-        added = space.values.get("promise.added")
-        if added and added in problem.order:
+        added, plan = space.values.get("promise.added", ("", None))
+        if plan is result:
             st.success(f"{plain(added)} is in the plan. Undo takes it back.")
         st.caption("Finds the earliest end for one more order that leaves every planned batch where it is.")
         return
@@ -107,5 +107,6 @@ def _add(product: str, quantity: float | None, name: str, release: int, due: int
     except InputError as error:
         current_plan.trail().refusal = workspace().values["promise.refusal"] = str(error)
         raise
-    workspace().values.update({"promise.name": "", "promise.added": added[0].order, "promise.asked": None})
+    done = added[0].order, workspace().result
+    workspace().values.update({"promise.name": "", "promise.added": done, "promise.asked": None})
     choose(BOARD, added[0].steps[0].key, trace=True)

@@ -89,7 +89,7 @@ def test_the_second_week_starts_from_the_stored_plant_after_a_restart(page, own_
 
     page.goto(own_server.url)
     drop(page, week("week 1.xlsx", ["W1", "Red", 400]), machines(100))
-    page.get_by_text("Steps in a row").click()
+    page.get_by_text("Steps in a row: an order").click()
     settle(page)
     press(page, "Take the suggested answers")
     go_to(page, "Optimise")
@@ -102,7 +102,7 @@ def test_the_second_week_starts_from_the_stored_plant_after_a_restart(page, own_
 
     own_server.kill()
     page.goto(own_server.start().url)
-    expect(page.get_by_text("Rush 1: Red, due")).to_be_visible()
+    expect(page.get_by_text("Rush 1: 400 of Red, due")).to_be_visible()
     expect(page.get_by_text("week 2.xlsx")).to_be_visible()
     assert own_copy() == "week 1 with plan.xlsx", "This week's file gets no times before it is planned."
     go_to(page, "Today")

@@ -12,6 +12,7 @@ from mmsp_core.planning.given import Given
 from mmsp_core.planning.replanning.intake import intake
 from mmsp_core.planning.replanning.replan import prepare
 from mmsp_core.planning.store.database import PlanStore
+from mmsp_core.samples import SAMPLES, as_uploads
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Sheet
 from mmsp_core.workbook.recognise.mapping import FileMapping
@@ -166,3 +167,12 @@ def test_the_answer_today_keeps_its_day():
     dated = orders(("W1", "Red", 400, date.today() + timedelta(days=3)))
     plan, tables = restarted(text_file("week 1.csv", dated), text_file("list.csv", MACHINES))
     assert tables.plan_start == plan.problem.clock.plan_start is not None
+
+
+@pytest.mark.parametrize("key", SAMPLES)
+def test_a_plan_under_way_keeps_the_tables_of_every_sample(key):
+    plan, tables = restarted(*as_uploads(SAMPLES[key].files))
+    problem = prepare(plan, plan.schedule.steps[len(plan.schedule.steps) // 2].start + 1).problem
+    shown = tables.as_of(problem)
+    assert shown.reading.problem.sources["Units"].endswith("(sample).xlsx")
+    assert shown.reading.problem.past.steps == problem.past.steps

@@ -157,3 +157,38 @@ def test_a_plans_settings_hold_for_its_own_book_alone():
     tab.run().app.button("sample-learn").click()
     assert not {"optimise.rule", "optimise.method"} & tab.run().space.values.keys()
     assert tab.widget("button", "Type it in instead")
+
+
+def test_a_breakdown_can_be_cleared_and_another_chosen(store):
+    tab = (
+        on_the_live_plan("replan")
+        .set("selectbox", "Breakdown of", "M1")
+        .set("selectbox", "Breakdown of", None)
+    )
+    problem = update(tab.set("selectbox", "Breakdown of", "M2")).space.result.problem
+    assert [down.unit for down in problem.downtime] == ["M2"]
+
+
+def test_changed_tables_wait_in_every_tab_and_drop_no_later_promise(store):
+    data = on_the_live_plan("data")
+    times = b"Product,Unit,Time\nA,M1,1\nA,P1,1\nB,M1,1\nB,P1,1\nC,M1,1\nC,P1,%d\n"
+    data.set(
+        "file_uploader", data.app.file_uploader[0].label, [("processing times.csv", times % 1, "text/csv")]
+    )
+    promise(on_the_live_plan("schedule", tab=PROMISE))
+    data.run().set(
+        "file_uploader", data.app.file_uploader[0].label, [("processing times.csv", times % 5, "text/csv")]
+    )
+    today = on_the_live_plan("replan")
+    assert "changed on the Data page" in today.says("markdown")
+    problem = update(today).space.result.problem
+    assert (problem.duration(problem.order["C"], 2, "P1"), "New 1" in problem.order) == (hours(5), True)
+    assert data.run().space.problem == problem
+
+
+def test_without_a_store_an_update_still_takes_what_was_typed():
+    PlanStore().path.write_bytes(b"rubbish" * 100)
+    tab = opened("replan", small_plan()).set("selectbox", "Rush order for", "B")
+    assert "not saved" in tab.run().says("warning")
+    assert "Rush 1" in update(tab).space.result.problem.order
+    assert tab.run().widget("selectbox", "Rush order for").value is None

@@ -94,6 +94,11 @@ class PlanStore:
             result = plan_format.run_from_json(run, plan_format.input_from_json(stored_input))
         return replace(result, experiment=row[2]) if row[2] else result
 
+    def units(self, revision: int) -> set[str]:
+        """Two plans that share one are taken to be of the same plant."""
+        with opened(self.path) as db:
+            return {name for name, _ in _plant_of(db, revision)}
+
     def given(self, digest: str) -> Given:
         """The planner's tables, by the name that an Entry or a piece of news has for them."""
         with opened(self.path) as db, readable("The copy of your files"):

@@ -9,7 +9,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +58,7 @@ _VERSION_3 = (
 _LIVE_AS_BEFORE = """
 SELECT id FROM plans WHERE state NOT IN ('no-schedule', 'breaks-rules')
 ORDER BY id IN (SELECT plan FROM live) DESC, id DESC LIMIT 1"""
-# They told an experiment by its name alone.
+# They told a what-if, or a test of one rule, by its name alone.
 _EXPERIMENTS_AS_BEFORE = """
 UPDATE plans SET experiment = CASE WHEN instr(name, ', if ') THEN 'A what-if' ELSE 'A test of one rule' END
 WHERE (name IN ('Old rule', 'New rule') OR instr(name, ', if ')) AND id NOT IN (SELECT plan FROM live)"""
@@ -153,8 +153,18 @@ def _make_current(db: sqlite3.Connection, path: Path) -> None:
         db.execute("DELETE FROM live")
         db.executemany("INSERT INTO live VALUES (?)", live)
         db.execute(_EXPERIMENTS_AS_BEFORE)
+        _mark_resources_switched_off(db)
         db.execute(f"PRAGMA user_version = {VERSION}")
     db.commit()
+
+
+def _mark_resources_switched_off(db: sqlite3.Connection) -> None:
+    for (number,) in db.execute("SELECT id FROM plans WHERE id NOT IN (SELECT plan FROM live)").fetchall():
+        with suppress(StoreError), readable("This plan"):
+            stored = unpacked(db.execute("SELECT input FROM plans WHERE id = ?", (number,)).fetchone()[0])
+            if names := [name for name, _, is_enforced, *_ in stored["resources"] if not is_enforced]:
+                mark = f"{', '.join(names)} switched off"
+                db.execute("UPDATE plans SET experiment = ? WHERE id = ? AND experiment = ''", (mark, number))
 
 
 def _check(db: sqlite3.Connection, path: Path) -> None:

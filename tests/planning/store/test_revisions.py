@@ -189,5 +189,6 @@ def test_older_files_keep_their_live_plan_and_get_their_experiments_marked(tmp_p
         run_sql(path, f"INSERT INTO plans (name, {columns}) SELECT '{name}', {columns} FROM plans LIMIT 1")
     run_sql(path, "CREATE TABLE live AS SELECT 1 AS plan")
     store = PlanStore(path)
-    assert [entry.experiment for entry in store.entries()] == ["", "A what-if", "A test of one rule", ""]
+    marks = ["Crew switched off", "A what-if", "A test of one rule", ""]
+    assert [entry.experiment for entry in store.entries()] == marks
     assert store.live() == 1
