@@ -52,9 +52,11 @@ def with_kept(
         return list(new)
     all_old = recognise(old, mapping.sheets, Report())
     old_tables = _without_twins(all_old, new)
+    if has_machine_list := _has_machine_list(new, all_old, mapping):
+        old_tables = [t for t in old_tables if t.kind is not UNITS and not _is_alike_for_all_products(t)]
     new_tables = recognise(new, mapping.sheets, Report(), old_tables)
     kinds = {table.kind for table in new_tables}
-    if {ORDERS, UNITS} <= kinds or _is_another_plant(new, all_old, mapping):
+    if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping):
         return list(new)
     fresh, added = {_subject(table) for table in new_tables}, []
     gone = {table.sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
@@ -87,6 +89,28 @@ def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]
         alike = [t for t in tables if t.kind not in PAIR_KINDS and [*t.headers.values()] in rows]
         twins += alike * (len(alike) == 1)
     return [table for table in tables if table not in twins]
+
+
+def _has_machine_list(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:
+    """Whether a new file lists the old plant's units, each with one rate or time for all products."""
+    if all(sum(other.file == sheet.file for other in new) > 1 for sheet in new):
+        return False
+    tables = recognise(new, mapping.sheets, Report(), [t for t in old_tables if t.kind is ORDERS])
+    known = unit_names(old_tables)
+    return not any(table.kind in TIME_KINDS for table in tables) and any(
+        {*MEASURES} & {*table.beside}
+        and any(name in known for name in table.distinct(table.columns.get("Unit")))
+        for table in tables
+        if table.kind is UNITS
+    )
+
+
+def _is_alike_for_all_products(table: Table) -> bool:
+    """Such times say no more than a machine list does, so a new one replaces them."""
+    if table.kind is not PROCESSING or "Unit" not in table.columns:
+        return False
+    columns = [table.texts(table.columns[name]) for name in ("Unit", *MEASURES) if name in table.columns]
+    return len(set(zip(*columns, strict=True))) == len(set(columns[0]))
 
 
 def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:

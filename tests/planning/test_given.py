@@ -176,3 +176,48 @@ def test_a_plan_under_way_keeps_the_tables_of_every_sample(key):
     shown = tables.as_of(problem)
     assert shown.reading.problem.sources["Units"].endswith("(sample).xlsx")
     assert shown.reading.problem.past.steps == problem.past.steps
+
+
+@pytest.mark.parametrize("name", ["list.csv", "machines.csv"])
+def test_a_machine_list_also_replaces_times_that_an_older_plan_has_from_one(name):
+    plan, tables = restarted(text_file("week 1.csv", WEEK_1), text_file("list.csv", MACHINES))
+    files = text_file(name, FASTER), text_file("week 2.csv", WEEK_2)
+    alone, both = (
+        answered(Given.of(plan.problem).with_upload(Given.from_files(own, tables.mapping)))
+        for own in (files[:1], files)
+    )
+    assert (mixing(alone.reading.problem, "W1"), mixing(both.reading.problem, "W3")) == (1, 2)
+
+
+def test_orders_and_a_machine_list_at_once_leave_the_other_tables():
+    changeovers = text_file("changeovers.csv", [["From", "To", "Time"], ["Blue", "Red", 2]])
+    plan, tables = restarted(
+        text_file("week 1.csv", WEEK_1), text_file("machines.csv", MACHINES), changeovers
+    )
+    book = taken_in(
+        plan.problem, tables, text_file("week 2.csv", [*WEEK_2, WEEK_1[1]]), text_file("machines.csv", FASTER)
+    ).book
+    assert (book.changeovers, mixing(book, "W3")) == (plan.problem.changeovers, 2)
+
+
+def test_a_rate_beside_the_units_does_not_replace_times_by_product():
+    plan, _ = restarted(*text_files(CLEAN))
+    units = [
+        ["Unit", "Stage", "Output (kg/h)"],
+        *([unit.name, unit.stage, 100] for unit in plan.problem.units),
+    ]
+    assert (
+        taken_in(plan.problem, Given.of(plan.problem), text_file("units.csv", units)).book.recipes
+        == plan.problem.recipes
+    )
+
+
+def test_changeovers_of_a_product_that_is_not_ordered_this_week_come_back_with_it():
+    changeovers = text_file(
+        "changeovers.csv", [["From", "To", "Time"], ["Blue", "Red", 2], ["Blue", "Green", 3]]
+    )
+    plan, tables = restarted(
+        text_file("week 1.csv", WEEK_1), text_file("machines.csv", MACHINES), changeovers
+    )
+    book = taken_in(plan.problem, tables, text_file("week 2.csv", WEEK_2)).book
+    assert book.between(book.unit["Mixer"], "W2", "W3") == hours(3)
