@@ -13,6 +13,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.progress import Located
 from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, RUNNING, SET_UP, Fact
 from mmsp_core.model.schedule import Key, Schedule, Step
+from mmsp_core.workbook.report import listed
 
 
 class CarriedOut:
@@ -34,6 +35,7 @@ class CarriedOut:
         } | {row.key: row for row in earlier if row.status != ABORTED}
         self._expected = dict(self.rows)
         self.reported: set[Key] = set()
+        self._rewritten: dict[Key, list[Step]] = {}  # by reported step: the earlier ones that it has moved
         self._work: dict[Key, int] = {}  # what a paused batch still needs
         if reports:
             self._take_in(reports)
@@ -53,6 +55,23 @@ class CarriedOut:
     def ruled_out(self) -> list[Step]:
         """Those of them that nobody has spoken of."""
         return [step for step in self.opened if step.key not in self._told]
+
+    @property
+    def warnings(self) -> Iterator[Notice]:
+        """One for each report that lies so early that the batch's earlier steps must have run earlier too."""
+        problem = self._problem
+        for key, earlier in self._rewritten.items():
+            step = _step(self.rows[key]) if key in self.rows else None
+            if step is not None:
+                names = listed([problem.name_of(other) for other in sorted(earlier, key=lambda s: s.place)])
+                text = (
+                    f"By the report, {step.order} began in {problem.name_of(step)} at"
+                    f" {problem.clock.moment_text(step.start)}. So it is taken to have run earlier than"
+                    f" planned in {names} too."
+                )
+                yield Notice(
+                    "warning", text, "If the day or the time is wrong, report it again with its date."
+                )
 
     @property
     def is_as_planned(self) -> bool:
@@ -108,7 +127,7 @@ class CarriedOut:
         problem = self._problem
         closed = [row for row in self.rows.values() if row.status == DONE]
         located = Located(problem, reports, self._planned, {row.key: row for row in closed})
-        _refuse(problem, located)
+        _refuse(problem, located, self.aborted)
         for row in (row for row in located.others if row.status == ABORTED):
             self._reported_aborted(row)
         firm = [
@@ -127,6 +146,7 @@ class CarriedOut:
             elif key in past.implied:
                 status = END_ASSUMED
                 step = _step(old) if old and later and _step(old).end <= later.start else step
+                self._note_if_rewritten(step, located)
             else:
                 continue
             plan = old or self._with_plan(_row(step, status))
@@ -134,6 +154,14 @@ class CarriedOut:
                 plan, stage=step.stage, unit=step.unit, start=step.start, end=step.end, status=status
             )
         self._end_before_their_successors()
+
+    def _note_if_rewritten(self, step: Step, located: Located) -> None:
+        """`step` is implied by a later one. That it merely ends a little sooner is an everyday matter."""
+        planned = self._planned.step.get(step.key)
+        later = ((step.order, place, step.batch) for place in self._places_from(step.key))
+        cause = next((key for key in later if key in located.steps), None)
+        if planned and cause and step.start < planned.start:
+            self._rewritten.setdefault(cause, []).append(step)
 
     def _reported_aborted(self, row: Fact) -> None:
         """A file that lists all progress so far names the same abort every day."""
@@ -255,14 +283,22 @@ def facts_of(problem: Problem, now: int) -> list[Fact]:
     ]
 
 
-def _refuse(problem: Problem, located: Located) -> None:
+def _refuse(problem: Problem, located: Located, aborted: Sequence[Fact]) -> None:
+    """`aborted` are the plan's own aborted runs, which a breakdown that is yet to begin may end after now."""
     errors = [Notice("error", message, cure) for _, message, cure in located.faults]
-    at = problem.clock.moment_text
+    at, now = problem.clock.moment_text, problem.now or 0
+    known = {(row.key, row.end) for row in aborted}
+    mend = "Mend it, with its date if it was on an earlier day" if problem.clock.plan_start else "Mend it"
     for row in (*located.steps.values(), *located.others):
-        if row.start is not None and row.start > (problem.now or 0):
+        if row.start is not None and row.start > now:
             text = f"{row.order} is reported to have started in {row.stage} at {at(row.start)}"
-            cure = "Mend the start, or replan from a later moment."
-            errors.append(Notice("error", f"{text}, which is after {at(problem.now or 0)}.", cure))
+            cure = f"{mend}, or replan from a later moment."
+        elif row.end is not None and row.end > now and (row.key, row.end) not in known:
+            text = f"{row.order} is reported to have ended in {row.stage} at {at(row.end)}"
+            cure = f"{mend}. If it is still running, clear the end and give Remaining."
+        else:
+            continue
+        errors.append(Notice("error", f"{text}, which is after {at(now)}.", cure))
     if errors:
         raise InputError(errors)
 

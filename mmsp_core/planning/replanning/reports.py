@@ -1,15 +1,18 @@
 """Progress as a planner types it beside a batch."""
 
-from datetime import datetime, timedelta
+from collections.abc import Callable
+from datetime import datetime
 from typing import NamedTuple
 
-from mmsp_core.model.clock import DAY, LONGEST
+from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import ABORTED, DONE, NOT_STARTED, RUNNING, Fact
 from mmsp_core.model.schedule import Step
 from mmsp_core.model.today import day_of
-from mmsp_core.workbook.values.dates import parse_date, parse_time_of_day
+from mmsp_core.workbook.actual_times import CURE, Planned, time_of_day
+from mmsp_core.workbook.values.dates import parse_date
 
 STATUSES = (DONE, RUNNING, NOT_STARTED, ABORTED)
 
@@ -22,11 +25,16 @@ class Report(NamedTuple):
 
 
 def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
-    name = f"{step.order} in {problem.name_of(step)}"
-    end = _moment(problem, report.end, step.end, now, f"The actual end of {name}")
-    start = _moment(problem, report.start, step.start, now, f"The actual start of {name}")
+    name, clock = f"{step.order} in {problem.name_of(step)}", problem.clock
+    calendar = Calendar(problem, step.unit) if step.unit in problem.unit else None
+    planned = Planned(clock, step.start, step.end, calendar, (day_of(clock, now)[0], now))
+    start = _moment(clock, report.start, planned.actual_start, now, f"The actual start of {name}")
+    end = _moment(
+        clock, report.end, lambda at: planned.actual_end(at, start), now, f"The actual end of {name}"
+    )
     if start is not None and end is not None and end < start:
-        raise InputError(f"{name} ends before it starts. Mend the start or the end.")
+        cure = "Mend the start or the end. If it ended on a later day, add the date."
+        raise InputError(f"{name} ends before it starts. {cure}")
     if end is not None and (report.remaining or report.status in (RUNNING, NOT_STARTED)):
         raise InputError(f"{name} has an actual end, but is also reported as unfinished. Clear one of them.")
     if start is None and step.key in problem.past.steps and report.status != NOT_STARTED:
@@ -37,9 +45,9 @@ def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
     )
 
 
-def _moment(problem: Problem, text: str, planned: int, now: int, what: str) -> int | None:
-    """A time of day is the one nearest to the planned moment that is not still to come."""
-    clock, text = problem.clock, text.strip()
+def _moment(clock: Clock, text: str, on_its_day: Callable[[int], int], now: int, what: str) -> int | None:
+    """`on_its_day` makes a moment of a time of day."""
+    text = text.strip()
     if not text:
         return None
     found: int | None = None
@@ -48,16 +56,15 @@ def _moment(problem: Problem, text: str, planned: int, now: int, what: str) -> i
             found = clock.from_number(float(text.replace(",", ".")))
         except (ValueError, OverflowError):
             found = None
-    elif (hour := parse_time_of_day(text)) is not None:
-        found = day_of(clock, planned)[0] + hour // timedelta(milliseconds=1)
-        found += round((planned - found) / DAY) * DAY
-        found -= DAY * (found > now and day_of(clock, found) != day_of(clock, now))
+    elif (time := time_of_day(text)) is not None:
+        found = on_its_day(time)
     elif isinstance(moment := parse_date(text, True), datetime) and moment == parse_date(text, False):
         found = clock.from_date(moment)
     if found is None or abs(found) > LONGEST:
-        cure = "14:30, or 2027-03-01 14:30" if clock.plan_start else f"a number of {clock.unit}"
-        raise InputError(f'{what}, "{text}", is no time. Write {cure}.')
+        cure = CURE if clock.plan_start else f"Write a number of {clock.unit}."
+        raise InputError(f'{what}, "{text}", is no time. {cure}')
     if found > now:
         cure = "If it is still running, say how long it still needs."
+        cure += " If it was on an earlier day, add the date." * bool(clock.plan_start)
         raise InputError(f"{what} is {clock.moment_text(found)}, which is still to come. {cure}")
     return found

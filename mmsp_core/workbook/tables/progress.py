@@ -1,9 +1,5 @@
 """The Progress table."""
 
-from dataclasses import replace
-from datetime import datetime, time, timedelta
-
-from mmsp_core.model.clock import DAY
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.progress import Located
 from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, NOT_STARTED, RUNNING, SET_UP, Fact
@@ -12,12 +8,11 @@ from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
 from mmsp_core.workbook.schema.draft import Draft, elsewhere
 from mmsp_core.workbook.schema.kind import Column, Kind, ValueType
-from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.schema.records import read_fields
 from mmsp_core.workbook.schema.steps import place_in, read_batches
 from mmsp_core.workbook.schema.types import DURATION, MOMENT, NAME, NUMBER, TEXT
 from mmsp_core.workbook.tables import words
-from mmsp_core.workbook.values.dates import parse_time_of_day
+from mmsp_core.workbook.tables.read_actuals import read_actuals
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import name_key
 
@@ -106,7 +101,8 @@ def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
             if fact.order not in problem.order and fact.order not in draft.earlier_orders:
                 strangers.setdefault(fact.order, row)
             elif fact.start is not None and fact.end is not None and fact.end < fact.start:
-                values.error(row, "End", "This step ends before it starts.", "Mend the start or the end.")
+                cure = "Mend the start or the end. If it ended on a later day, add the date."
+                values.error(row, "End", "This step ends before it starts.", cure)
             else:
                 found.setdefault(fact, (values, row))
                 draft.places.setdefault(("progress", fact.order), values.place(row, "Order"))
@@ -133,21 +129,18 @@ def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fa
     )
     batches = read_batches(values, problem, orders)
     numbers = (place_in(cell_text(cell)) or None for cell in values.cells("Batch"))
-    planned = moments(values, "Planned start"), moments(values, "Planned end")
+    units = values.known("Unit", draft.unit_names, "unit")
     rows = read_fields(
         values,
         order=orders,
         stage=stages,
         place=places,
-        unit=values.known("Unit", draft.unit_names, "unit"),
+        unit=units,
         batch=[  # a 1 stays as an export wrote it, or the export's fingerprint would no longer match
             batch if order in problem.order and number != 1 else number
             for order, batch, number in zip(orders, batches, numbers, strict=True)
         ],
-        start=_actual(values, "Start", planned[0]),
-        end=_actual(values, "End", planned[1]),
-        planned_start=planned[0],
-        planned_end=planned[1],
+        **read_actuals(values, problem, units),
     )
     return [
         (row, Fact(**fields))
@@ -171,25 +164,6 @@ def _step(draft: Draft, values: Values, row: int) -> tuple[str | None, int | Non
                 row, column, f"There is no stage {quoted(text)}.", draft.stage_names.cure(text, "Mend it.")
             )
     return stage, place
-
-
-def _actual(values: Values, column: str, planned: list[int | None]) -> list[int | None]:
-    """Beside a planned time, a bare time of day is the one that lies nearest to it."""
-    cells, clock = values.cells(column), values.clock
-    hours = [parse_time_of_day(cell) if isinstance(cell, str) else cell for cell in cells]
-    near = {
-        values.table.rows[row]: (hour, at)
-        for row, (hour, at) in enumerate(zip(hours, planned, strict=True))
-        if isinstance(hour, timedelta) and at is not None and clock.plan_start
-    }
-    if not near or clock.plan_start is None:
-        return moments(values, column)
-    others = replace(values.table, only_rows=[row for row in values.table.rows if row not in near])
-    found = dict(zip(others.rows, moments(Values(others, clock, values.report), column), strict=True))
-    for row, (hour, at) in near.items():
-        first = clock.from_date(datetime.combine(clock.plan_start.date(), time()) + hour)
-        found[row] = first + round((at - first) / DAY) * DAY
-    return [found[row] for row in values.table.rows]
 
 
 def _check(draft: Draft, problem: Problem, found: dict[Fact, tuple[Values, int]]) -> None:
