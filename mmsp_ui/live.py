@@ -6,7 +6,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
-from mmsp_core.planning.store.news import DATA, Upload
+from mmsp_core.planning.store.news import DATA, Received
 from mmsp_core.samples import is_sample
 from mmsp_ui import saved_plan
 from mmsp_ui.run_settings import adopt, forget_adopted
@@ -76,7 +76,7 @@ def keep_newer_data(tables: Given) -> None:
     if is_changed or space.values.get(_DATA_ROW):
         earlier = saved_plan.open_news().of(DATA).get("")  # a further change still rests on its revision
         revision = earlier.revision if earlier else saved_plan.saved_id()
-        row = saved_plan.tell(DATA, "", Upload(tables, revision) if is_changed else None)
+        row = saved_plan.tell(DATA, "", Received(tables, revision) if is_changed else None)
         space.values[_DATA_ROW] = row if is_changed else None
 
 

@@ -9,7 +9,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.replanning.intake import Intake, intake
 from mmsp_core.planning.store.database import PlanStore, StoreError
-from mmsp_core.planning.store.news import DATA, FILE, Upload
+from mmsp_core.planning.store.news import DATA, FILE, Received
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_ui import inputs, live, saved_plan
 from mmsp_ui.data.loaded import remember_answers, remembered
@@ -24,7 +24,7 @@ def ask_files(plan: Result) -> Intake:
 
     def take(files: list[tuple[str, bytes]]) -> None:
         for name, content in files:
-            saved_plan.tell(FILE, name, Upload(content, saved_plan.saved_id()))
+            saved_plan.tell(FILE, name, Received(content, saved_plan.saved_id()))
 
     label = "Files: all open orders, progress, a filled-in list, or a table of the plant"
     file_drop(label, take, key="replan-files", help="Tables that the files lack stay as they are.")
@@ -55,7 +55,7 @@ def show_notices_and_questions(taken: Intake) -> None:
     show_notices(notice for notice in taken.notices if notice.severity != "note" and notice not in asked)
 
 
-def _read(plan: Result, files: dict[str, Upload], data: Upload | None, mapping: FileMapping) -> Intake:
+def _read(plan: Result, files: dict[str, Received], data: Received | None, mapping: FileMapping) -> Intake:
     if data:
         tables: Given = data.content
     else:
@@ -66,7 +66,7 @@ def _read(plan: Result, files: dict[str, Upload], data: Upload | None, mapping: 
     return intake(plan.problem, tables, contents, mapping, are_changed=bool(data), known=known)
 
 
-def _known(uploads: list[Upload]) -> Problem | None:
+def _known(uploads: list[Received]) -> Problem | None:
     """The plan's problem when the first of them came, if it has been revised since."""
     store, saved = PlanStore(), saved_plan.entry()
     with suppress(StoreError):

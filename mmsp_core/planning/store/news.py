@@ -27,7 +27,7 @@ SELECT id, kind, key, content FROM news WHERE id IN
 (SELECT max(id) FROM news WHERE plan = ? AND id > ? GROUP BY kind, key) ORDER BY id"""
 
 
-class Upload(NamedTuple):
+class Received(NamedTuple):
     """A file that was dropped on Today, or the tables that were changed on the Data page."""
 
     content: Any  # bytes, or Given
@@ -47,7 +47,7 @@ class OpenNews:
 
 
 def tell(path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any) -> int:
-    """`value` is a Report, a Downtime, an Order or an Upload, by its kind. None takes the news back.
+    """`value` is a Report, a Downtime, an Order or something Received, by its kind. None takes the news back.
 
     Returns the id of its row.
     """
@@ -97,7 +97,7 @@ def _add(db: sqlite3.Connection, plan: int, kind: str, key: str, content: str | 
     return added.lastrowid or 0
 
 
-def _stored(db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | Upload) -> dict[str, Any]:
+def _stored(db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | Received) -> dict[str, Any]:
     if isinstance(value, Report):
         return {"report": list(value)}
     if isinstance(value, Downtime):
@@ -120,4 +120,4 @@ def _restored(db: sqlite3.Connection, kind: str, stored: dict[str, Any], clock: 
     if kind == RUSH:
         return Order(**stored | {"due": stored["due"] + shift})
     content = given_format.load(db, stored["part"]) if kind == DATA else part(db, stored["part"])
-    return Upload(content, stored["revision"])
+    return Received(content, stored["revision"])

@@ -16,7 +16,7 @@ from mmsp_core.planning.replanning.reports import Report
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
 from mmsp_core.planning.store.file import opened
-from mmsp_core.planning.store.news import DOWN, FILE, PROGRESS, RUSH, Upload
+from mmsp_core.planning.store.news import DOWN, FILE, PROGRESS, RUSH, Received
 from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.monitor import Progress
 from tests.planning.store.test_store import FORMAT_1, run_sql
@@ -156,12 +156,12 @@ def test_open_news_goes_with_the_plant_to_the_next_live_plan():
     monday, tuesday = (Clock("hours", datetime(2026, 3, day, 6)) for day in (2, 3))
     old, new = (store.save(small_plan(clock=clock)) for clock in (monday, tuesday))
     tell(store, old, DOWN, "line", replace(STOP, start=hours(30), end=hours(32)), monday)
-    tell(store, old, FILE, "list.xlsx", Upload(b"bytes", old), monday)
+    tell(store, old, FILE, "list.xlsx", Received(b"bytes", old), monday)
     store.make_live(new, in_place_of=old)
     store.delete(old)
     assert open_news(store, new, tuesday) == {
         (DOWN, "line"): replace(STOP, start=hours(6), end=hours(8)),
-        (FILE, "list.xlsx"): Upload(b"bytes", old),
+        (FILE, "list.xlsx"): Received(b"bytes", old),
     }
     elsewhere = store.save(one_unit_plan(2))
     assert not open_news(store, store.make_live(elsewhere, in_place_of=new))
