@@ -44,8 +44,28 @@ def unsupported() -> str:
     return ""
 
 
+def use_utf8_if_needed() -> None:
+    """Where the locale cannot spell this folder's name, neither venv nor numba can work in it."""
+    try:
+        str(ROOT).encode()
+    except UnicodeEncodeError:
+        os.environ["PYTHONUTF8"] = "1"
+
+
+def mend_path_file() -> None:
+    """Makes the editable install name this folder by a relative path, if its full one is not plain ASCII.
+
+    pip writes that file in UTF-8. Python may read it in the locale's encoding, and then does not start.
+    """
+    for packages in (*VENV.glob("lib/python*/site-packages"), VENV / "Lib" / "site-packages"):
+        for file in packages.glob("*mmsp_planner*.pth"):
+            if not file.read_bytes().isascii():
+                file.write_text(f"{os.path.relpath(ROOT, packages)}\n", encoding="ascii")
+
+
 def install(requirements: str) -> None:
     """Does nothing if these requirements, or more, were installed before, in this folder."""
+    mend_path_file()
     sources = (ROOT / name for name in (PRODUCT, DEVELOPMENT, "pyproject.toml"))
     wanted = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
     stamp = VENV / "installed.txt"
@@ -62,6 +82,7 @@ def install(requirements: str) -> None:
     if not succeeds(*pip, "install", "--quiet", "--no-compile", *packages):
         cure = unsupported() or "Check the network, then run this again."
         sys.exit(f"The install failed; the lines above say why. {cure}")
+    mend_path_file()
     if sys.platform == "win32" and not succeeds(PYTHON, "-c", _NEEDS_RUNTIME, quiet=True):
         sys.exit(
             "The optimiser needs the Microsoft Visual C++ Redistributable (x64). Install it from"
@@ -87,6 +108,7 @@ def main(arguments: "list[str]") -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
+    use_utf8_if_needed()
     install(DEVELOPMENT if command in ("test", "dev") else PRODUCT)
     if command == "dev":
         return 0

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import venv
+
 import pytest
 
 import run
@@ -37,3 +41,43 @@ def test_a_failed_install_names_its_cure(system, machine, failing, cure, monkeyp
     monkeypatch.setattr(run.sys, "platform", "win32" if system.startswith("win") else "darwin")
     with pytest.raises(SystemExit, match=cure):
         run.install(run.PRODUCT)
+
+
+def test_a_python_in_a_folder_that_the_locale_cannot_spell_starts(monkeypatch, tmp_path):
+    """pip is played by a function that leaves the path file as an editable install does."""
+    root = tmp_path / "Łukasz"
+    venv.create(root / ".venv", symlinks=os.name != "nt")
+    for name in (run.PRODUCT, run.DEVELOPMENT, "pyproject.toml", "in_the_checkout.py"):
+        (root / name).touch()
+    python, packages = root / run.PYTHON.relative_to(run.ROOT), next(root.rglob("site-packages"))
+
+    def leave_path_file():
+        (packages / "_editable_impl_mmsp_planner.pth").write_text(f"{root}\n{root}", encoding="utf-8")
+
+    def succeeds(*command, quiet=False):
+        if "install" in command:
+            leave_path_file()
+        return True
+
+    def finds_the_checkout():
+        command = [python, "-c", "import in_the_checkout"]
+        return subprocess.run(command, cwd=tmp_path, env=os.environ | {"LC_ALL": "C"}).returncode == 0
+
+    for name, value in {"ROOT": root, "VENV": root / ".venv", "PYTHON": python, "succeeds": succeeds}.items():
+        monkeypatch.setattr(run, name, value)
+    run.install(run.PRODUCT)
+    assert finds_the_checkout()
+    leave_path_file()
+    monkeypatch.setattr(run, "succeeds", lambda *_, **__: pytest.fail("Nothing needs installing again."))
+    run.install(run.PRODUCT)
+    assert finds_the_checkout()
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"), [("Łukasz", "0"), ("\udcc5\udc81ukasz", "1")], ids=["read", "unread"]
+)
+def test_utf8_is_switched_on_only_where_the_folders_name_could_not_be_read(name, mode, monkeypatch):
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    monkeypatch.setattr(run, "ROOT", run.ROOT / name)
+    run.use_utf8_if_needed()
+    assert os.environ["PYTHONUTF8"] == mode

@@ -7,6 +7,7 @@ checks only a function's own file, so ours lives in a folder named after all the
 import hashlib
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -48,28 +49,43 @@ def is_missing(package: str) -> bool:
 
 def kernel(function: Function) -> Function:
     """Compiled on first use, and callable from Python."""
-    config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
-    try:
-        compiled = _njit(cache=_CACHE is not None, **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = theirs
-    _forgive_damage(compiled._cache)
+    compiled = _njit(**_OPTIONS)(function)
+    if _CACHE is not None:
+        _keep_in(_CACHE, compiled)
     return cast(Function, compiled)
 
 
-def _forgive_damage(cache: Any) -> None:
-    """A file that a power cut or a full disk left cut short is compiled anew, not failed on for ever."""
-    load = cache.load_overload
+def _keep_in(folder: str, compiled: Any) -> None:
+    """In this folder or nowhere. In one of numba's choice, a kernel would outlive a change to its helpers."""
+    config: Any = numba.config
+    theirs = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, "UserProvidedCacheLocator"
+    try:
+        with suppress(RuntimeError):  # numba's way to say that it cannot write there
+            compiled.enable_caching()
+            _forgive_failures(compiled._cache)
+    finally:
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = theirs
 
-    def load_or_forget(*arguments: Any) -> Any:
-        try:
-            return load(*arguments)
-        except Exception:  # unpickling damaged bytes raises errors of every kind
-            cache.flush()
-            return None
 
-    cache.load_overload = load_or_forget
+def _forgive_failures(cache: Any) -> None:
+    """The cache only saves time. What cannot be read or written is forgotten, and compiled anew next time.
+
+    A power cut may leave a file cut short, the disk may be full, and the folder may be removed or locked.
+    """
+
+    def forgiving(operation: Callable[..., Any]) -> Callable[..., Any]:
+        def attempt(*arguments: Any) -> Any:
+            try:
+                return operation(*arguments)
+            except Exception:  # both read the index, and unpickling damaged bytes raises errors of every kind
+                with suppress(OSError):
+                    cache.flush()
+                return None
+
+        return attempt
+
+    cache.load_overload, cache.save_overload = forgiving(cache.load_overload), forgiving(cache.save_overload)
 
 
 class _Unfinished(JITCodeLibrary):
