@@ -35,7 +35,7 @@ download, contents = st.columns((2, 3))
 with download.container(border=True):
     st.subheader("Your plan", anchor=False)
     if figures := result.figures:
-        st.markdown(f"**{figures.on_time:,} of {figures.on_time + figures.late:,} orders on time.**")
+        st.markdown(f"**{figures.punctuality}**")
     st.markdown(verdict(result))
     workbook_button(
         "Download the workbook",

@@ -67,7 +67,7 @@ class Outcome(NamedTuple):
 class Figures:
     """Totals over the open orders, in the book's time unit. Those of units count what is still to come."""
 
-    on_time: int  # orders
+    on_time: int  # orders that are not late, the undated ones among them
     late: int
     tardiness: float  # weighted
     flow_time: float
@@ -79,6 +79,27 @@ class Figures:
     utilisation: float  # processing, as a share of each unit's working time from first batch to last
     finished: int = 0  # orders that are done, and count in no other figure
     finished_late: int = 0
+    undated: int = 0  # orders without a due date
+
+    @property
+    def dated(self) -> int:
+        """The orders that have a due date. Only these are shown to a planner as on time or late."""
+        return self.dated_on_time + self.late
+
+    @property
+    def dated_on_time(self) -> int:
+        return self.on_time - self.undated
+
+    @property
+    def punctuality(self) -> str:
+        """In words, such as: 46 of 56 orders on time. 33 more have no due date."""
+        if not self.dated:
+            return "No order has a due date." if self.undated else "No order is open."
+        more = f" {self.undated:,} more {'has' if self.undated == 1 else 'have'} no due date."
+        count = (
+            f"{self.dated_on_time:,} of {self.dated:,} {'order' if self.dated == 1 else 'orders'} on time."
+        )
+        return count + more * bool(self.undated)
 
     def score(self, objective: str) -> Score:
         goal = OBJECTIVES[objective]
@@ -121,4 +142,5 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
         utilisation=working / manned if manned else 0.0,
         finished=len(done),
         finished_late=sum(outcome.tardiness > 0 for outcome in done),
+        undated=sum(outcome.order.due is None for outcome in orders),
     )

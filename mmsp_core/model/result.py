@@ -15,6 +15,7 @@ from mmsp_core.model.verify import Violation, verify
 METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")
 DEFAULT_SECONDS = 10.0
+ENDED_BY_RULE = "The stop rule ended this run early"  # how the tip of such a run begins
 _TELLING_GAP = 0.25  # a bound further below the plan says more about the bound than about the plan
 _SETTLED = 0.01  # a gain in the second half of a search
 
@@ -109,7 +110,7 @@ class Result:
     history: tuple[Point, ...] = ()
     stopped: bool = False  # by the planner
     reason: str = ""  # why there is no schedule
-    tip: str = ""  # what a small change of the settings would gain
+    tip: str = ""  # what a small change of the settings would gain, or that the stop rule ended the run
     origin: Literal["optimised", "edited", "uploaded"] = "optimised"
     experiment: str = ""  # why it is no plan to work to, such as "A what-if"
 

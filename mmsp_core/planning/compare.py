@@ -9,7 +9,9 @@ from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, figures, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.model.room import LACK_OF_ROOM, SAFE_CHANGEOVER, lack_of_room
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.slack import aim, safe_ends
 from mmsp_core.planning.rebase import offset, rebased, rebased_schedule
 
 Rows = list[list[str | float | datetime | None]]
@@ -37,7 +39,7 @@ class Side(NamedTuple):
 
 
 class Difference(NamedTuple):
-    figure: str  # the field of Figures
+    figure: str  # the field of Figures, or "room"
     label: str
     first: float | None
     second: float | None
@@ -83,7 +85,10 @@ class Comparison:
         def value(side: Side, figure: str) -> float | None:
             return getattr(side.figures, figure) if side.figures else None
 
-        return [
+        room = (
+            [Difference("room", f"{LACK_OF_ROOM} ({self.clock.symbol})", *self._lacks)] if self._lacks else []
+        )
+        return room + [
             Difference(
                 figure,
                 label if figure == "late" else f"{label} ({self.clock.symbol})",
@@ -92,6 +97,25 @@ class Comparison:
             )
             for figure, label in _FIGURES.items()
         ]
+
+    @cached_property
+    def _lacks(self) -> tuple[float, float] | None:
+        """The room that each plan lacks, where the goal asks for room.
+
+        As in the advice, an order that is due alike in both plans has the first plan's safe end in both.
+        """
+        one, other = (side.problem for side in self.sides)
+        first, second = (side.schedule for side in self.sides)
+        if self.objective != "safe" or first is None or second is None:
+            return None
+        ends = safe_ends(one)
+        shared = {
+            name: end
+            for name, end in ends.items()
+            if name in other.order and aim(other, other.order[name]) == aim(one, one.order[name])
+        }
+        lacks = lack_of_room(one, first, ends), lack_of_room(other, second, safe_ends(other) | shared)
+        return round(lacks[0], 7), round(lacks[1], 7)
 
     @cached_property
     def orders(self) -> list[OrderDifference]:
@@ -124,20 +148,35 @@ class Comparison:
         return f"The totals are not over the same orders: {'; '.join(extra)}." if extra else ""
 
     def _ranking(self, first: Figures, second: Figures) -> str:
-        goal, symbol = OBJECTIVES[self.objective], self.clock.symbol
-        scores = first.score(self.objective), second.score(self.objective)
-        if scores[0] == scores[1]:
-            value = number_text(scores[0].value)
-            return f"Both are equally good: {goal.label.lower()} is {value} {symbol} in each."
-        winner, best, worst = (self.first, *scores) if scores[0] < scores[1] else (self.second, *scores[::-1])
-        label, low, high = goal.label, best.value, worst.value
-        if best.lateness < worst.lateness:
-            label, low, high = OBJECTIVES["tardiness"].label, best.lateness, worst.lateness
+        """The first figure that differs decides."""
+        goal = OBJECTIVES[self.objective]
+        lateness, values = zip(first.score(self.objective), second.score(self.objective), strict=True)
+        if lateness[0] != lateness[1]:
+            return self._winner(OBJECTIVES["tardiness"].label, lateness)
+        if self._lacks and (room := self._lacks[0] - self._lacks[1]):
+            changeover = values[0] - values[1]
+            # The advice goes by room alone, and the search sets a price on changeovers. They may disagree.
+            if room * (room + SAFE_CHANGEOVER * changeover) > 0:
+                return self._winner(LACK_OF_ROOM, self._lacks)
+            roomy, lean = self.sides[::-1] if room > 0 else self.sides
+            return (
+                f"Neither is clearly better: {roomy.name} lacks {self._time(abs(room))} less room before due "
+                f"dates, but {lean.name} has {self._time(abs(changeover))} less changeover time."
+            )
+        if values[0] != values[1]:
+            return self._winner(goal.label, values)
+        return f"Both are equally good: {goal.label.lower()} is {self._time(values[0])} in each."
+
+    def _winner(self, label: str, values: tuple[float, ...]) -> str:
+        low, high = sorted(values)
         share = f" ({number_text(round(100 * (high - low) / high, 1))}%)" if high > 0 else ""
         return (
-            f"{winner.name} is better: {label.lower()} is {number_text(low)} {symbol} against "
-            f"{number_text(high)} {symbol}, which is {number_text(high - low)} {symbol}{share} less."
+            f"{self.sides[values.index(low)].name} is better: {label.lower()} is {self._time(low)} against "
+            f"{self._time(high)}, which is {self._time(high - low)}{share} less."
         )
+
+    def _time(self, value: float) -> str:
+        return f"{number_text(value)} {self.clock.symbol}"
 
 
 def compare(

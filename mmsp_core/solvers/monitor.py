@@ -14,6 +14,9 @@ from mmsp_core.model.schedule import Schedule
 _HISTORY = 1000  # points kept; a longer run keeps every second, then every fourth
 _GRACE = 1.0  # seconds that work in hand may take once a run is interrupted
 
+Ending = Callable[[Schedule], tuple[Score, Schedule]]
+"""For a method's best schedule: the score of the plan that the run would end with, and that plan."""
+
 
 def cores() -> int:
     """Those that this process may use."""
@@ -52,6 +55,8 @@ class Monitor:
         self.generation = 0
         self.evaluations = 0
         self._on_progress = on_progress
+        self._ending: Ending | None = None
+        self._shown: dict[Score, tuple[Score, Schedule]] = {}  # the ending of the latest best, by its score
         self._points: list[Point] = []
         self._latest: Point | None = None
         self._reports = 0
@@ -66,6 +71,19 @@ class Monitor:
             yield
         finally:
             self._began += time.perf_counter() - since
+
+    @contextmanager
+    def showing(self, ending: Ending) -> Iterator[None]:
+        """For a method whose best schedule, or whose score for it, is not what the run would end with.
+
+        Within, each report shows the `ending` of the method's best schedule. The method's mean is left out,
+        as it cannot be set beside that.
+        """
+        self._ending = ending
+        try:
+            yield
+        finally:
+            self._ending = None
 
     @contextmanager
     def halting(self, halt: Callable[[], None]) -> Iterator[None]:
@@ -114,6 +132,11 @@ class Monitor:
         return (*self._points, self._latest)
 
     def report(self, best: Score | None, mean: Score | None, schedule: Callable[[], Schedule | None]) -> None:
+        if self._ending and best is not None:
+            if best not in self._shown and (found := schedule()):
+                self._shown = {best: self._ending(found)}
+            best, kept = self._shown.get(best, (None, None))
+            mean, schedule = None, lambda: kept
         self._latest = Point(self.seconds, self.generation, self.evaluations, best, mean)
         if self._reports % self._stride == 0:
             self._points.append(self._latest)

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 
 from mmsp_core.model.contradictions import contradictions
@@ -76,6 +77,9 @@ def solve(
         reason="" if finding.schedule else finding.tip or _reason(finding, monitor),
         tip=finding.tip if finding.schedule else "",
     )
+    if result.score and result.score != (result.history[-1].best if result.history else None):
+        monitor.report(result.score, None, lambda: finding.schedule)  # the curve lacks the finishing touches
+        result = replace(result, history=monitor.history)
     if result.violations:
         raise RuntimeError(f"The {options.method} method made an invalid schedule. {result.violations[0]}")
     return result if finding.impossible else _bounded(result, limit, finding.bound)
@@ -91,18 +95,21 @@ def _search(
             return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from, hold=hold)
         is_shifted = options.objective == "safe" or (has_margins(problem) and options.objective != "makespan")
         aimed = due_earlier(problem, options.objective) if is_shifted else problem
-        if options.method in _EXACT:
-            finding = _EXACT[options.method].run(aimed, monitor)
-        else:
-            finding = caga.run(Arrays(aimed), monitor, Limit(aimed, options.objective), pool, workers)
-    if is_shifted and (schedule := finding.schedule):  # the curve so far counts from the earlier dates
-        monitor.report(figures(problem, schedule).score(options.objective), None, lambda: schedule)
+        held = start_from if hold in ("steady", "all") else None
+
+        def ending(found: Schedule) -> tuple[Score, Schedule]:
+            """These methods know neither the true due dates, where they aim earlier, nor the old plan."""
+            kept = steady.unless_it_pays(problem, options, held, found) if held else found
+            return figures(problem, kept).score(options.objective), kept
+
+        with monitor.showing(ending) if is_shifted or held else nullcontext():
+            if options.method in _EXACT:
+                finding = _EXACT[options.method].run(aimed, monitor)
+            else:
+                finding = caga.run(Arrays(aimed), monitor, Limit(aimed, options.objective), pool, workers)
+    if finding.schedule and is_shifted:
         finding = finding._replace(bound=None)
-    if start_from and hold in ("steady", "all") and finding.schedule:
-        return finding._replace(
-            schedule=steady.unless_it_pays(problem, options, start_from, finding.schedule)
-        )
-    return finding
+    return finding._replace(schedule=ending(finding.schedule)[1]) if finding.schedule and held else finding
 
 
 def _bounded(result: Result, limit: Limit, proven: Score | None = None) -> Result:

@@ -21,6 +21,8 @@ from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices, workbook_button
 
+_MEASURE_FOR = {"tardiness": "tardiness", "makespan": "end", "safe": "end"}
+
 
 def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:
     """`sheets` gives the export, where that holds more than this comparison."""
@@ -69,7 +71,7 @@ def _change(difference: Difference) -> str:
 
 
 def _show_gains(comparison: Comparison) -> None:
-    default = {"tardiness": "tardiness", "makespan": "end"}.get(comparison.objective, "flow_time")
+    default = _MEASURE_FOR.get(comparison.objective, "flow_time")
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown("**Which orders gain and lose**", width="content")
         measure = kept(

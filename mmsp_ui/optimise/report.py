@@ -8,7 +8,7 @@ from mmsp_core.charts.convergence import convergence, lateness_in
 from mmsp_core.charts.style import GRID
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import DEFAULT_SECONDS, Options, Result
+from mmsp_core.model.result import DEFAULT_SECONDS, ENDED_BY_RULE, Options, Result
 from mmsp_core.model.slack import slack_text
 from mmsp_core.workbook.report import counted
 from mmsp_ui.navigation import link_to
@@ -58,12 +58,11 @@ def _score_text(score: Score, options: Options, problem: Problem) -> str:
 def show_result(result: Result) -> None:
     if result.figures is None or result.schedule is None:
         return
-    late, orders = result.figures.late, len(result.problem.open_orders)
-    punctual = f"{late:,} of {orders:,} orders late." if late else "Every order is on time."
-    ending = f"{'Stopped' if result.stopped else 'Finished'} after {result.seconds:,.1f} s."
+    how = "Ended by the stop rule" if result.tip.startswith(ENDED_BY_RULE) else "Finished"
+    ending = f"{'Stopped' if result.stopped else how} after {result.seconds:,.1f} s."
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        box = st.info if late else st.success
-        text = f"**{ending}** {punctual} {plain(result.verdict)}  \n{_final_text(result)}"
+        box = st.info if result.figures.late else st.success
+        text = f"**{ending}** {result.figures.punctuality} {plain(result.verdict)}  \n{_final_text(result)}"
         with st.container():
             box(text, icon=":material/check_circle:")
         with st.container(width="content"):
@@ -73,16 +72,21 @@ def show_result(result: Result) -> None:
         show_chart(
             convergence({"": result.history}, result.options.objective, result.problem.clock), "search"
         )
-        ranking = ""
-        if lateness_in([result.history]):
-            ranking = " Lateness comes first, so the lower curve may rise while the upper one falls."
-        st.caption(
-            f"Lower is better.{ranking} "
-            "The dotted line is the mean of the schedules that the search was working on."
-        )
-    if advice := f"{slack_text(result.problem, result.schedule)} {result.tip}".strip():
+        st.caption(_chart_note(result))
+    if advice := f"{result.tip} {slack_text(result.problem, result.schedule)}".strip():
         st.caption(f":material/lightbulb: {plain(advice)}")
     st.caption(settings_text(result.options))
+
+
+def _chart_note(result: Result) -> str:
+    notes = ["The solid line is the plan that Stop would have kept. Lower is better."]
+    if lateness_in([result.history]):
+        notes.append("Lateness comes first, so the lower curve may rise while the upper one falls.")
+    if result.options.objective == "safe":
+        notes.append("A curve may also rise where the search gains room before the due dates.")
+    if any(point.mean for point in result.history):
+        notes.append("The dotted line is the mean of the schedules that the search was working on.")
+    return " ".join(notes)
 
 
 def _offer_more(result: Result) -> None:

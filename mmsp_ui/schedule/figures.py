@@ -16,7 +16,8 @@ from mmsp_ui.state import workspace
 from mmsp_ui.widgets import moment_column
 
 _MEANINGS = {
-    "On time": "Open orders that end by their due date. Finished orders count in no figure.",
+    "On time": "Of the open orders that have a due date, those that end by it. "
+    "Finished orders count in no figure.",
     "Late": "Orders that end after their due date. In brackets: how late they are, summed.",
     "Flow time": "From each order's first start to its due date, or to its end if that is later, summed. "
     "Less flow time means less stock.",
@@ -37,7 +38,7 @@ def headline(problem: Problem, schedule: Schedule, figures: Figures) -> None:
         lateness = sum(outcome.tardiness for outcome in outcomes(problem, schedule))
         late += f" ({_time(clock, clock.to_number(lateness))})"
     values = (
-        f"{figures.on_time:,} of {figures.on_time + figures.late:,}",
+        f"{figures.dated_on_time:,} of {figures.dated:,}" if figures.dated else "No due dates",
         late,
         _time(clock, figures.flow_time),
         _time(clock, figures.waiting),

@@ -34,6 +34,7 @@ def test_figures_worked_out_by_hand():
         waiting=1 + 2,
         idle=1 + 4,
         utilisation=9 / 16,
+        undated=1,
     )
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from statistics import fmean, stdev
 from typing import NamedTuple, get_args
 
-from mmsp_core.model.figures import OBJECTIVES, outcomes
+from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import Result
+from mmsp_core.model.room import LACK_OF_ROOM, lack_of_room
 from mmsp_core.model.slack import safe_ends
 from mmsp_core.planning.advice.lever import Kind, Lever
 
@@ -39,12 +40,9 @@ def measure_for(plan: Result) -> Measure:
     safe = safe_ends(problem)
 
     def lacking(result: Result) -> float:
-        found = outcomes(result.problem, result.schedule) if result.schedule else []
-        return problem.clock.to_number(
-            sum(order.weight * max(0, end - safe.get(order.name, end)) for order, _, end in found)
-        )
+        return lack_of_room(result.problem, result.schedule, safe) if result.schedule else 0.0
 
-    return Measure("Lack of room before due dates", lacking)
+    return Measure(LACK_OF_ROOM, lacking)
 
 
 @dataclass

@@ -14,7 +14,7 @@ import numpy as np
 from mmsp_core.engine.genetic import match_segments, reverse_segments
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.figures import Score
-from mmsp_core.model.result import Options
+from mmsp_core.model.result import ENDED_BY_RULE, Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
@@ -43,6 +43,15 @@ class StopRule:
         self._calm = self._calm + 1 if change < self._options.stop_change else 0
         self._previous = mean
         return 0 < self._options.stop_generations <= self._calm
+
+    @property
+    def explanation(self) -> str:
+        streak = f"{self._calm:,} generations in a row" if self._calm > 1 else "one generation"
+        return (
+            f"{ENDED_BY_RULE}: the mean had changed by less than"
+            f" {self._options.stop_change:g} for {streak}. To use the whole budget, set the stop rule's"
+            " generations to 0."
+        )
 
 
 class Population:
@@ -178,8 +187,10 @@ def run(arrays: Arrays, monitor: Monitor, limit: Limit, pool: Executor, workers:
             mean = arrays.score(options.objective, *valid.mean(axis=0))
         schedule = partial(_best_schedule, arrays, options, population.best)
         monitor.report(best, mean, schedule)
-        if monitor.done or settled(mean) or limit.reached(best):
+        if monitor.done or limit.reached(best):
             return Finding(schedule() if best else None)
+        if settled(mean):
+            return Finding(schedule(), tip=settled.explanation)
         if options.method == "ga":
             population.mixed_generation()
         else:

@@ -7,13 +7,13 @@ import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array, Goal
 from mmsp_core.model.clock import DAY
+from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.model.slack import safe_ends
 from mmsp_core.solvers.arrays import Arrays
 
 TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little lateness may save changeovers
 
-# What the goal `safe` pays, against 1 for each millisecond of room that an order lacks.
-SAFE_CHANGEOVER = 4.0
+# What the goal `safe` pays besides changeovers, against 1 for each millisecond of room that an order lacks.
 SAFE_DELAY = 0.13  # for each millisecond by which work on the bottleneck starts later
 _MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
 _NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations

@@ -7,8 +7,9 @@ import numpy as np
 from mmsp_core.engine.decode import measure
 from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots
 from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES
-from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
+from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
 from mmsp_core.solvers.timer import Timer
 

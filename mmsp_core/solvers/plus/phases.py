@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant, by_level, due_and_weight, mirror_slots, shortest
+from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus.aims import SAFE_CHANGEOVER, SAFE_DELAY, Aims
+from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
 from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")

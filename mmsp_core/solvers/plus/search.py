@@ -54,6 +54,7 @@ class Search:
         self.arrays, self.monitor, self.limit, self.best = best.aims.arrays, monitor, limit, best
         self.workers, self.parts, self._seconds = workers, parts, seconds
         self.rng = np.random.default_rng(monitor.options.seed)
+        self.kept: Callable[[Array], Array] | None = None  # what a replanning would keep, given its best
         self._shown, self._began, self._length = best, 0.0, 1.0
 
     def part(self, until: float, best: Incumbent | None = None, limit: Limit | None = None) -> "Search":
@@ -198,7 +199,10 @@ class Search:
     def report(self, scores: list[Score]) -> None:
         mean = Score(*np.mean(scores, axis=0).tolist()) if scores and self.best is self._shown else None
         best = self._shown if self._shown.slots is not None else self.best
-        slots = best.slots
+        slots, score = best.slots, best.score
+        if self.kept and slots is not None and best is self._shown:
+            slots = self.kept(slots)
+            score = score if slots is best.slots else best.judged(slots)[0]
         self.monitor.report(
-            best.score, mean, (lambda: None) if slots is None else partial(self.arrays.schedule, slots)
+            score, mean, (lambda: None) if slots is None else partial(self.arrays.schedule, slots)
         )

@@ -28,8 +28,13 @@ def replan(search: Search, old: Array, patience: float) -> None:
     best, aims = search.best, search.best.aims
     given, broken = mended(search.arrays, old)
     held = None if broken else _around_the_unmoved(search, given, _HELD)
+
+    def kept(slots: Array) -> Array:
+        return slots if held is None or _pays(best, slots, held) else held
+
     if held is not None:
         best.keep(held)
+    search.kept = kept
     Strategy(search.part(1.0 if aims.objective == "safe" else _FREE), old, patience / _FREE).follow()
     if best.slots is None:
         return
@@ -39,8 +44,8 @@ def replan(search: Search, old: Array, patience: float) -> None:
         go_home(search.part(_NEAREST, near), old, 1.0, aims.objective)
         assert near.slots is not None
         held = _around_the_unmoved(search, near.slots, 1.0)
-    if held is not None and not _pays(best, best.slots, held):
-        best.take(held)
+    if (slots := kept(best.slots)) is not best.slots:
+        best.take(slots)
 
 
 def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Schedule) -> Schedule:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from mmsp_core.model.figures import OBJECTIVES, Figures, outcomes
+from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import UnitStep
@@ -28,12 +28,6 @@ _CONTRACT_COLUMNS = (
     "Batch",
     "Quantity",
 )
-_STATUSES = {
-    (False, False): "On time",
-    (False, True): "Late",
-    (True, False): "Finished",
-    (True, True): "Finished late",
-}
 
 
 class Report(NamedTuple):
@@ -46,8 +40,9 @@ class Report(NamedTuple):
 def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
     """(name, value, unit) for each figure of a plan."""
     return [
-        ("Orders on time", figures.on_time, ""),
+        ("Orders on time", figures.dated_on_time, ""),
         ("Orders late", figures.late, ""),
+        *[("Orders without a due date", figures.undated, "")] * bool(figures.undated),
         *(
             (goal.label, getattr(figures, goal.figure), symbol)
             for name, goal in OBJECTIVES.items()
@@ -106,6 +101,12 @@ def schedule_report(
     return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)
 
 
+def _status(problem: Problem, outcome: Outcome) -> str:
+    if outcome.order.name in problem.past.finished:
+        return "Finished late" if outcome.tardiness else "Finished"
+    return "No due date" if outcome.order.due is None else "Late" if outcome.tardiness else "On time"
+
+
 def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str, str]) -> Report:
     """The latest orders come first, and the finished ones last."""
     clock = problem.clock
@@ -119,7 +120,7 @@ def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str
             (
                 outcome.order.name,
                 outcome.order.product,
-                _STATUSES[outcome.order.name in problem.past.finished, outcome.tardiness > 0],
+                _status(problem, outcome),
                 clock.to_moment(outcome.end),
                 None if outcome.order.due is None else due_cell(outcome.order.due, clock),
                 clock.to_number(outcome.tardiness),

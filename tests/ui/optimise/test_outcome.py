@@ -1,0 +1,27 @@
+"""What the pages say of a finished run."""
+
+from dataclasses import replace
+
+from mmsp_core.model.result import Options
+from mmsp_core.samples import SAMPLES
+from mmsp_core.solvers.solve import solve
+from tests.planning.mornings import VAT, planned
+from tests.ui.pages import open_page, showing, words
+
+
+def test_a_run_that_the_stop_rule_ended_says_so_first():
+    options = Options(method="caga", generations=9, chain_size=10, stop_change=1e9, stop_generations=2)
+    early = solve(SAMPLES["learn"].problem(), options)
+    app = open_page("optimise", showing(early))
+    assert "Ended by the stop rule after" in words([*app.success, *app.info])
+    assert "set the stop rule's generations to 0" in words(app.caption)
+    app = open_page("optimise", showing(replace(early, tip="")))
+    assert "Finished after" in words([*app.success, *app.info])
+
+
+def test_no_page_counts_an_order_without_a_due_date_as_on_time():
+    plan = planned(orders="Order,Due,Vat\nA,1,2\nB,20,1\nC,,1\nD,,1", **VAT)
+    count = "1 of 2 orders on time. 2 more have no due date."
+    assert count in words(open_page("optimise", showing(plan)).info)
+    assert count in words(open_page("export", showing(plan)).markdown)
+    assert {m.label: m.value for m in open_page("schedule", showing(plan)).metric}["On time"] == "1 of 2"
