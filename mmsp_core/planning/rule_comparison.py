@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.planning.compare import Comparison, Rows, compare, comparison_sheets
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import submit_run, wait_until_prepared
 from mmsp_core.planning.store.recorder import Destination
@@ -52,11 +53,13 @@ class RuleComparison:
         return {**found, "Convergence": search, "Settings": settings}
 
 
-def submit_rule_comparison(problem: Problem, settings: Options, seconds: float) -> RuleComparison:
+def submit_rule_comparison(
+    problem: Problem, settings: Options, seconds: float, tables: Given | None = None
+) -> RuleComparison:
     """The published search, since the rule alone places its batches: local search would blur the difference.
 
     The goal, seed, chain size and k1 to k4 are those of `settings`. The stop rule is off, so that
-    both rules use the whole budget.
+    both rules use the whole budget. The planner's `tables` are saved with both plans.
     """
     workers = max(1, QUEUE.slots // len(NAMES))
     options = replace(
@@ -68,7 +71,7 @@ def submit_rule_comparison(problem: Problem, settings: Options, seconds: float) 
 
     decoding = QUEUE.submit(decode)
     runs = {
-        rule: submit_run(problem, replace(options, rule=rule), to=Destination(name, experiment=_EXPERIMENT))
+        rule: submit_run(problem, replace(options, rule=rule), to=Destination(name, tables, _EXPERIMENT))
         for rule, name in NAMES.items()
     }
     return RuleComparison(problem, options, decoding, runs)

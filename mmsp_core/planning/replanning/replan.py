@@ -115,7 +115,7 @@ def prepare(
 
     record = CarriedOut(_as_it_ran(old, problem), _known(problem, schedule), earlier, progress)
     problem, decided = settled(old, problem, record, interrupted)
-    notices += [*decided, *_ruled_out(problem, record)]
+    notices += [*decided, *record.warnings, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
     over = problem.past.finished
     listing = listing and {*listing, *(problem.order.keys() - old.order.keys())}
