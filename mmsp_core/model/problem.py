@@ -1,19 +1,22 @@
 """The plant and its order book: validated, named and frozen. Times are milliseconds (see clock.py)."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 
 from mmsp_core.model.batches import ROUNDING, Batch, equal_batches, fewest_batches
 from mmsp_core.model.changeovers import (
+    ANY_VALUE,
+    EVERY_BATCH,
     ChangeoverTable,
     Grade,
     Scope,
     Tables,
     by_attribute,
     longest,
+    several_values,
     tables_on,
 )
 from mmsp_core.model.clock import Clock
@@ -50,6 +53,8 @@ class Problem:
     tolerance: int = 0  # so much lateness is not worth a changeover
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # by table, the name of its file
     given_batches: tuple[Batch, ...] = ()  # they replace the derived ones of their orders; see `batches_of`
+    literal_attributes: bool = False  # see literal.py
+    quantity_unit: str = field(default="", compare=False)  # such as kg; later files are converted to it
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -380,9 +385,50 @@ class Problem:
         time = self.changeover(unit, before.product, after.product or "")
         if not self.attribute_changeovers:
             return time
-        return longest(
-            (time, *map(by_attribute, self.attribute_tables[unit.name], before.values, after.values))
-        )
+        times = [time]
+        for name, tables, source, target in zip(
+            self.attribute_changeovers,
+            self.attribute_tables[unit.name],
+            before.values,
+            after.values,
+            strict=False,
+        ):
+            # Nothing is known of a unit that is empty, or whose Last product is none of the book's.
+            if source is not None or before.product in self.products:
+                times.append(self.attribute_change(name, tables, source, target))
+        return longest(times)
+
+    def attribute_change(
+        self, name: str, tables: Sequence[ChangeoverTable], before: str | None, after: str | None
+    ) -> int | None:
+        """What these tables of one attribute say of two of its cells."""
+        if not tables or (self.literal_attributes and None in (before, after)):
+            return 0
+        key = (name, before, after, *map(id, tables))
+        if key not in self._attribute_changes:
+            sets = (
+                frozenset([cell]) if cell and self.literal_attributes else self.values_in(name, cell)
+                for cell in (before, after)
+            )
+            self._attribute_changes[key] = by_attribute(tables, next(sets), next(sets), name == EVERY_BATCH)
+        return self._attribute_changes[key]
+
+    @cached_property
+    def _attribute_changes(self) -> dict[tuple[object, ...], int | None]:
+        return {}
+
+    def values_in(self, attribute: str, cell: str | None) -> frozenset[str]:
+        if not cell or attribute in ("Product", "Family", EVERY_BATCH):
+            return frozenset([cell] if cell else [])
+        return several_values(cell, self._named_values[attribute])
+
+    @cached_property
+    def _named_values(self) -> Mapping[str, Mapping[str, str]]:
+        """By attribute, the values that its tables name, by their lower case."""
+        return {
+            name: {value.casefold(): value for table in tables.values() for pair in table for value in pair}
+            for name, tables in self.attribute_changeovers.items()
+        }
 
     def between(self, unit: Unit, before: str | None, after: str) -> int | None:
         """The same for two orders. None stands for what the unit ran last, facts included."""
@@ -402,6 +448,8 @@ class Problem:
             "Product": product,
             "Family": self.families.get(product),
         }
+        if EVERY_BATCH in self.attribute_changeovers and product in self.products:
+            given[EVERY_BATCH] = self._named_values[EVERY_BATCH].get(product.casefold(), ANY_VALUE)
         values = (given.get(name) for name in self.attribute_changeovers)
         return Grade(product, tuple(None if value is None else str(value) for value in values))
 

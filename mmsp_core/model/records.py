@@ -37,6 +37,7 @@ class Unit:
     max_batch: float | None = None
     last_at: int | None = None  # when `last_product` held; None: before every batch of the plan
     last_given: str | None = None  # the planner's Last product, where batches since have replaced it
+    efficiency: float | None = None  # 0.5 for 50%; the times in the recipes allow for it already
 
 
 class Crew(NamedTuple):

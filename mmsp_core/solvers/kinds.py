@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmsp_core.engine.plant import FORBIDDEN, Array
-from mmsp_core.model.changeovers import ANY_VALUE, ChangeoverTable, Grade
+from mmsp_core.model.changeovers import ANY_VALUE, EVERY_BATCH, ChangeoverTable, Grade
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 
@@ -34,8 +34,10 @@ def changeover_matrices(
         matrix_of.append(known.setdefault(key, len(known)))
         if len(known) > len(matrices):
             matrix = _by_product(tables, products, families)
-            for some, values in zip(by_attribute, attributes, strict=True):
-                matrix = np.maximum(matrix, _by_attribute(some, values))
+            for name, some, values in zip(
+                problem.attribute_changeovers, by_attribute, attributes, strict=True
+            ):
+                matrix = np.maximum(matrix, _by_attribute(problem, name, some, values))
             matrices.append(np.where(matrix == _NEVER, FORBIDDEN, matrix))
     return np.array(kind_of), np.array(matrix_of), np.array(matrices)
 
@@ -59,14 +61,22 @@ def _by_product(tables: Sequence[ChangeoverTable], products: Sequence[str], fami
     return matrix
 
 
-def _by_attribute(tables: Sequence[ChangeoverTable], values: Sequence[str]) -> Array:
+def _by_attribute(
+    problem: Problem, attribute: str, tables: Sequence[ChangeoverTable], values: Sequence[str]
+) -> Array:
+    """Single values are looked up all at once. The model is asked about blanks and cells with several."""
     index = {name: at for at, name in enumerate(dict.fromkeys((ANY_VALUE, "", *values)))}
-    matrix, differ = np.zeros((len(index), len(index)), np.int64), ~np.eye(len(index), dtype=bool)
+    matrix = np.zeros((len(index), len(index)), np.int64)
+    differ = ~np.eye(len(index), dtype=bool) | (attribute == EVERY_BATCH)
     for table in reversed(tables):
         given = _grid(table, index)
         for layer in (given[:1, :1], np.maximum(given[:1], given[:, :1])):
             matrix = np.where(differ & (layer != _MISSING), layer, matrix)
         matrix = np.where(given != _MISSING, given, matrix)
-    matrix[1] = matrix[:, 1] = 0
+    cells = dict.fromkeys(values)
+    for odd in (cell for cell in cells if problem.values_in(attribute, cell) != {cell}):
+        for before, after in (pair for cell in cells for pair in ((odd, cell), (cell, odd))):
+            time = problem.attribute_change(attribute, tables, before or None, after or None)
+            matrix[index[before], index[after]] = _NEVER if time is None else time
     chosen = np.array([index[value] for value in values])
     return matrix[np.ix_(chosen, chosen)]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.literal import literal_warnings
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
@@ -27,7 +28,7 @@ def check(problem: Problem, places: Places | None = None, under_way: Collection[
     places = places or {}
     errors = list(_sizes(problem)) or list(_obstacles(problem, places))
     late = _late_alone(problem, places, under_way)
-    return errors or [*_walls(problem, places), *_batches(problem, places), *late]
+    return errors or [*literal_warnings(problem), *_walls(problem, places), *_batches(problem, places), *late]
 
 
 def _walls(problem: Problem, places: Places) -> Iterator[Notice]:

@@ -6,11 +6,13 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from mmsp_core.model.contradictions import contradictions
+from mmsp_core.model.literal import as_stored
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import at_least_until_its_facts
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
+from mmsp_core.workbook.export.format import older_exports
 from mmsp_core.workbook.files.load import File, load
 from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position
 from mmsp_core.workbook.keep import plant_sheets, with_kept
@@ -25,16 +27,20 @@ from mmsp_core.workbook.reshape.reshape import reshape
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.attributes import read_attributes
-from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime, read_shifts
+from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
+from mmsp_core.workbook.tables.cleanup import with_cleanups
+from mmsp_core.workbook.tables.efficiency import with_efficiencies
 from mmsp_core.workbook.tables.feeds import with_feeders
 from mmsp_core.workbook.tables.fixed import read_fixed
 from mmsp_core.workbook.tables.orders import ORDERS, read_orders
+from mmsp_core.workbook.tables.places import add_places, with_places
 from mmsp_core.workbook.tables.products import read_batch_limits
 from mmsp_core.workbook.tables.progress import PROGRESS, read_progress
 from mmsp_core.workbook.tables.read_changeovers import read_changeovers
 from mmsp_core.workbook.tables.resources import read_resources
 from mmsp_core.workbook.tables.settings import read_settings
+from mmsp_core.workbook.tables.shifts import read_shifts
 from mmsp_core.workbook.tables.spread import with_spreads
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS, read_units
@@ -140,7 +146,7 @@ def _interpret(
     for notice in notices:
         report.add(notice)
     tables = recognise(sheets, mapping.sheets, report)
-    book = reshape(tables, report)
+    book = reshape(tables, report, older_exports(sheets))
     for table in book.tables:
         if table.missing:
             report_missing(table, report)
@@ -156,6 +162,7 @@ def _interpret(
         elif not any(table.missing or table.rows for table in own):
             report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")
     draft = Draft([table for table in book.tables if not table.missing], report)
+    draft.older_exports = book.older_exports
     draft.has_plan = bool(earlier)
     listed = (table.distinct(table.columns.get("Order")) for table in tables if table.kind is ORDERS)
     draft.earlier_orders = Names([*earlier, *(name for names in listed for name in names)])
@@ -165,6 +172,7 @@ def _interpret(
         [t for t in tables if not t.missing and t.sheet.place() not in book.dropped],
         earlier,
     )
+    problem = replace(problem, quantity_unit=book.quantity_unit) if book.quantity_unit else problem
     return Reading(
         None if report.errors else problem,
         report.notices,
@@ -200,6 +208,7 @@ def _problem(
     stages = read_units(draft)
     orders, families = read_orders(draft, master_spellings(draft))
     stages, orders, recipes = assign_recipes(draft, stages, orders, families)
+    places = add_places(draft)
     attributes = read_attributes(draft, with_feeders(draft, orders), [*families.values()])
     changeovers, by_attribute = read_changeovers(draft, families, attributes.values, attributes.aliases)
     overtime = read_overtime(draft)
@@ -218,12 +227,12 @@ def _problem(
         clock=draft.clock,
         overtime=overtime,
         max_batch=read_batch_limits(draft),
-        attribute_changeovers=by_attribute,
+        attribute_changeovers=with_cleanups(draft, by_attribute),
         attributes=attributes.of_products,
         sources={t.kind.name: t.sheet.file for t in draft.tables if not t.sheet.kept_unit},
         **settings,
     )
-    problem = with_spreads(draft, problem)
+    problem = with_spreads(draft, with_efficiencies(with_places(problem, places)))
     steps = {
         (table.sheet.place(), table.columns["Step"]) for table in draft.tables if "Step" in table.columns
     }
@@ -236,6 +245,8 @@ def _problem(
     problem = replace(problem, fixed=read_fixed(draft, problem))
     problem = with_variants(problem, draft)
     problem = _with_progress(draft, problem)
+    if any(table.kind in PAIR_KINDS and table.sheet.file in draft.older_exports for table in draft.tables):
+        problem = problem if report.errors else as_stored(problem)
     is_whole = not report.errors
     # Until the old plan has filled in what the rows leave open, it is not known what they rule out.
     is_open = problem.progress and (draft.has_plan or not is_whole or problem.past.faults)
@@ -263,6 +274,8 @@ def _with_progress(draft: Draft, problem: Problem) -> Problem:
 
 def _note_missing_changeovers(draft: Draft, problem: Problem) -> None:
     table = next((table for table in draft.tables if table.kind in PAIR_KINDS and table.rows), None)
+    if table is None and problem.attribute_changeovers:
+        return
     if table is None:
         draft.report.note(
             Place(), "There are no changeovers, so going from one product to another takes no time."

@@ -36,7 +36,7 @@ CHOICES: Mapping[str, Mapping[str, str]] = {
 TOPICS = frozenset(
     str.split(
         "sheet skip which repeats closed machine units line new_units numbers period time_unit marks "
-        "no_times after crew unsupported"
+        "no_times after crew unsupported status same_step colon measure break column"
     )
 )
 """Of the questions about one table. Their keys are a topic, a colon and a digest of what was asked about."""

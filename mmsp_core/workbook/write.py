@@ -14,6 +14,7 @@ from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.schema.records import Rows, record_rows
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, changeover_rows
+from mmsp_core.workbook.tables.efficiency import at_full_speed
 from mmsp_core.workbook.tables.products import PRODUCTS, product_rows
 from mmsp_core.workbook.tables.resources import RESOURCES, resource_rows
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
@@ -53,6 +54,7 @@ def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
 def all_tables(problem: Problem) -> dict[str, Rows]:
     """Every table in its long form, the empty ones too."""
     problem.refuse_given_batches("written to a workbook")
+    problem = at_full_speed(problem)
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
         problem = replace(problem, orders=orders)
@@ -77,7 +79,7 @@ def matrix_tables(problem: Problem) -> dict[str, Rows]:
             for scope, table in problem.changeovers.items():
                 tables[f"{name} {scope.name}".strip()] = _changeover_matrix(problem.clock, table)
         elif name == "Processing times" and _has_plain_times(problem):
-            tables[name] = _processing_matrix(problem)
+            tables[name] = _processing_matrix(at_full_speed(problem))
         else:
             tables[name] = without_empty_columns(rows)
     return tables

@@ -14,6 +14,7 @@ import pytest
 import mmsp_core
 from mmsp_core.cli.reports import problem_json
 from mmsp_core.planning.store.database import PlanStore
+from mmsp_core.workbook.read import inspect
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
 EACH_RELEASE = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -97,3 +98,25 @@ def test_shifts_that_added_up_and_columns_that_meant_nothing_keep_that_meaning(t
             assert (plan.violations, plan.status, plan.problem.process_rules) == ([], "optimal", ())
             assert plan.problem.clock.to_moment(plan.schedule.by_order["A"][-1].end).hour == 22
             assert [cell for _, cell in plan.problem.orders[0].extra] == ["B", 0]
+
+
+def test_blanks_short_days_and_carried_columns_keep_their_meaning(tmp_path):
+    """The book has a blank allergen, one cell with two, a day to 23:59, a family #NV, tonnes beside kilos,
+    and the columns Efficiency, Cleanup time and Job Capacity."""
+    release = Path(__file__).parent / "49f7691"
+    export = release / "other-meanings.xlsx"
+    store = PlanStore(Path(shutil.copy(release / "other-meanings.sqlite", tmp_path)))
+    opened = mmsp_core.read_plan(export)
+    assert mmsp_core.verify(mmsp_core.read(export, accept=True), export) == []
+    for stored in (store.load(1), opened, store.load(store.save(opened, "Again"))):
+        mmsp_core.export(stored, tmp_path / "again.xlsx")
+        for plan in (stored, mmsp_core.read_plan(tmp_path / "again.xlsx")):
+            (unit,) = plan.problem.units
+            assert (plan.violations, plan.status) == ([], "optimal")
+            assert [cell for _, cell in unit.extra] == ["50%", "1", "2"]
+            assert [order.quantity for order in plan.problem.orders] == [3, 1000, 500, 500]
+            assert [plan.problem.between(unit, *pair) for pair in ("AB", "CD")] == [0, 0]
+        for file in (export, tmp_path / "again.xlsx"):
+            assert any(
+                "keeps the meaning" in n.message for n in inspect(file).notices if n.severity == "warning"
+            )

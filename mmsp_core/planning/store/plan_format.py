@@ -5,7 +5,8 @@ and has a default, which older plans then get. Any other change needs a new VERS
 readable. tests/release holds this module to the plans on planners' disks.
 
 In version 1 a recipe is one table by unit, which the stages divide into steps, and a step has no place. Its
-units work the plant's shifts besides their own.
+units work the plant's shifts besides their own. A plan without `literal_attributes` was made while they were
+all read literally.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from mmsp_core.model.calendar import with_shifts_added_up
 from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
+from mmsp_core.model.literal import as_stored
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Crew, Extra, Order, Unit
 from mmsp_core.model.result import Options, Point, Result
@@ -53,6 +55,8 @@ def input_to_json(problem: Problem) -> Json:
         "margin": problem.margin,
         "tolerance": problem.tolerance,
         "sources": dict(problem.sources),
+        "literal_attributes": problem.literal_attributes,
+        "quantity_unit": problem.quantity_unit,
     }
 
 
@@ -64,7 +68,7 @@ def input_from_json(data: Json) -> Problem:
         kind.held_in: tuple(_record_from_json(kind.record, stored) for stored in data.get(kind.held_in, ()))
         for kind in RECORD_KINDS
     }
-    return Problem(
+    problem = Problem(
         clock=Clock(unit=data["time_unit"], plan_start=start and datetime.fromisoformat(start)),
         now=data["replan_from"],
         stages=tuple(data["stages"]),
@@ -79,8 +83,11 @@ def input_from_json(data: Json) -> Problem:
         margin=data.get("margin", 0),
         tolerance=data.get("tolerance", 0),
         sources=data.get("sources", {}),
+        literal_attributes=data.get("literal_attributes", False),
+        quantity_unit=data.get("quantity_unit", ""),
         **records,
     )
+    return problem if "literal_attributes" in data else as_stored(problem)
 
 
 def _from_version_1(data: Json) -> Json:

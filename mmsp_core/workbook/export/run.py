@@ -16,6 +16,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.export.format import FORMAT_LABEL, FORMAT_VERSION
 from mmsp_core.workbook.files.writer import Cell
 from mmsp_core.workbook.schema.records import Rows
+from mmsp_core.workbook.schema.types import SHARP
 from mmsp_core.workbook.write import problem_tables
 
 Fields = dict[str, tuple[str, Callable[[Any], Any]]]
@@ -77,18 +78,22 @@ def result_from(run: Mapping[Any, Any], problem: Problem, schedule: Schedule) ->
         bound = Score(*(float(run[label]) for label in _BOUND)) if set(_BOUND) <= run.keys() else None
     except (InputError, TypeError, ValueError):
         options, search, bound = Options(), {}, None  # spoilt settings are no reason to lose the plan
-    if search.get("status") not in get_args(Status) or run.get(_FINGERPRINT) != _fingerprint(
-        problem, schedule
-    ):
+    fingerprint = _fingerprint(problem, schedule, is_older=run.get(FORMAT_LABEL) in (1, 2))
+    if search.get("status") not in get_args(Status) or run.get(_FINGERPRINT) != fingerprint:
         search, bound = {"status": "feasible", "origin": "uploaded"}, None
     search["experiment"] = str(run.get(_EXPERIMENT) or "")
     return Result(problem=problem, options=options, schedule=schedule, bound=bound, **search)
 
 
-def _fingerprint(problem: Problem, schedule: Schedule) -> str:
-    """Blind to the order of rows and to carried-along columns, which change no plan."""
+def _fingerprint(problem: Problem, schedule: Schedule, is_older: bool = False) -> str:
+    """Blind to the order of rows and to carried-along columns, which change no plan.
+
+    An older export lacks the marks by which this version writes down what it meant.
+    """
 
     def text(cell: Cell) -> str:
+        if is_older and isinstance(cell, str) and cell[:2].isdecimal():
+            return cell.removesuffix(SHARP)
         return str(cell) if cell is None or isinstance(cell, str | date) else f"{cell:.12g}"
 
     planned = {prefix + name for name in problem.attribute_changeovers for prefix in ("", "Last ")}
@@ -98,6 +103,7 @@ def _fingerprint(problem: Problem, schedule: Schedule) -> str:
 
     bare = replace(
         problem,
+        literal_attributes=problem.literal_attributes and not is_older,
         orders=tuple(replace(order, extra=own(order.extra)) for order in problem.orders),
         units=tuple(replace(unit, extra=own(unit.extra)) for unit in problem.units),
     )

@@ -8,7 +8,8 @@ from collections import Counter
 from functools import lru_cache
 from itertools import islice
 
-from mmsp_core.workbook.files.sheets import Budget, Cell, Grid, Place, Sheet, error_cell, text_cell
+from mmsp_core.workbook.files.code_pages import likely_code_pages
+from mmsp_core.workbook.files.sheets import Budget, Cell, Grid, Place, Sheet, text_cell
 from mmsp_core.workbook.limits import Refusal
 from mmsp_core.workbook.report import Report
 
@@ -19,12 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = "\t;,|"  # on a tie the earlier wins, since a comma may be a decimal mark
-_ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"])
-_SCRIPTS = (  # an encoding, the letters of its language, and what other languages are unlikely to give in it
-    ("CP932", "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]", "[\u3041-\u30fc]{2}|[\u4e00-\u9fff]{2}"),
-    ("EUC-KR", "[\uac00-\ud7a3]", "(?s)(?:[\uac00-\ud7a3]{2}.*?){4}"),
-    ("Windows-1251", "[А-яЁё№]", "[А-Я][а-я]{4}|[а-я]{7}"),
-)
+_FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 _SAVE_AS_UTF8 = 'Save it as "CSV UTF-8" or as an Excel workbook.'
 
 
@@ -62,7 +58,7 @@ def delimited_sheet(file: str, data: bytes, encoding: str | None, report: Report
 def _cell(text: str) -> Cell:
     if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
         text = text[2:-1]
-    return error_cell(text) if text in _ERRORS else text_cell(text)
+    return text_cell(text)
 
 
 def _regularity(text: str, delimiter: str) -> int:
@@ -87,40 +83,22 @@ def _decoded(file: str, data: bytes, encoding: str | None, report: Report) -> st
         return text
     if re.search(b"[\x00-\x08\x0e-\x19]", data[:2000]):
         raise wrong_kind()
-    name = encoding or _likely_encoding(data)
+    name, *others = [encoding] if encoding else likely_code_pages(data) or ["Windows-1252"]
     try:
-        if re.search(b"\xef\xbb\xbf|\xc3[\xa0-\xbc]", data) and name == "Windows-1252":
+        if _is_partly_utf8(data) and not encoding:
             raise Refusal("This file mixes two text encodings.", _SAVE_AS_UTF8)
         text = data.decode(name)
     except UnicodeError:
         raise Refusal("The text of this file is in an encoding that we do not know.", _SAVE_AS_UTF8) from None
-    if word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text):
+    if word := _FOREIGN_WORD.search(text):
         message = f'The file is not in UTF-8. It was read as {name}, which gives words like "{word[0]}".'
-        report.warning(Place(file), message, f"If that looks wrong: {_SAVE_AS_UTF8}")
+        if others and (other := _FOREIGN_WORD.search(data.decode(others[0]))):
+            message += f' It could also be in {others[0]}, which gives "{other[0]}".'
+        cure = f'If that looks wrong: {_SAVE_AS_UTF8} Or name its "encoding" in a mapping file.'
+        report.warning(Place(file), message, cure)
     return text
 
 
-def _likely_encoding(data: bytes) -> str:
-    """Korean passes for Chinese, and Russian for either, so the scripts that can be told best come first."""
-    start = data[:200_000].rpartition(b"\n")[0] or data
-    for name, letters, telling in _SCRIPTS:
-        text = start.decode(name, "replace")
-        foreign = "".join(re.findall(r"[^\x00-\x7f]", text))
-        is_all = "\ufffd" not in text and len(re.findall(letters, foreign)) >= 0.97 * len(foreign)
-        if is_all and re.search(telling, text) and not re.search(f"[a-z]{letters}[a-z]", text):
-            return name
-    return "GB18030" if _is_chinese(data) else "Windows-1252"
-
-
-def _is_chinese(data: bytes) -> bool:
-    """Accented Latin letters often pass for GBK too, but as rare characters or alone inside a word."""
-    try:
-        text = data.decode("gb18030")[:200_000]
-    except UnicodeDecodeError:
-        return False
-    foreign = "".join(re.findall(r"[^\x00-\x7f]", text))
-    common = len(foreign.encode("gb2312", "ignore")) // 2
-    in_words = len(
-        re.findall(r"(?<=[a-z])[^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]", text)
-    )
-    return common >= 0.8 * len(foreign) and 2 * in_words < len(foreign)
+def _is_partly_utf8(data: bytes) -> bool:
+    """Asian code pages have such bytes too, but not as one accented letter between plain ones."""
+    return bool(re.search(b"\xef\xbb\xbf|[A-Za-z]\xc3[\xa0-\xbc](?![\x80-\xff])|\xc3[\xa0-\xbc][a-z]", data))

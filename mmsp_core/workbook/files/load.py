@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from mmsp_core.workbook import limits
+from mmsp_core.workbook.export.format import export_version
 from mmsp_core.workbook.files.archive import Archive
 from mmsp_core.workbook.files.delimited import delimited_sheet, wrong_kind
+from mmsp_core.workbook.files.error_texts import mark_errors
 from mmsp_core.workbook.files.ods import ods_sheets
 from mmsp_core.workbook.files.sheets import Place, Sheet
 from mmsp_core.workbook.files.xlsx import xlsx_sheets
@@ -30,6 +32,9 @@ def load(file: File, report: Report, encoding: str | None = None) -> list[Sheet]
     except Refusal as refusal:
         report.error(Place(name), *refusal.args)
         return []
+    if export_version(sheets) is None:  # in an export, such a text is a name that the plan has
+        for sheet in sheets:
+            mark_errors(sheet)
     return sheets
 
 

@@ -46,6 +46,9 @@ def assign_recipes(
         if (recipe := routes.recipe(owner, owner in needed or owner[0] == "order")) is not None:
             found[owner] = recipe
     orders, recipes = _assigned(times, orders, sources, found)
+    for order in orders if times.cleanups else ():
+        for unit, time in times.cleanups.get(sources[order.name], {}).items():
+            draft.cleanups[unit, order.product] = max(time, draft.cleanups.get((unit, order.product), 0))
     _report_skips(times, {owner: found[owner] for owner in found if owner in needed})
     for name in families.values():  # as a product, a family would lose its place in the changeovers
         if ("product", name) in needed and all(order.product != name for order in orders):

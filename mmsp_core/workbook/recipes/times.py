@@ -7,6 +7,8 @@ from mmsp_core.model.route import Processing, Wait
 from mmsp_core.workbook.files.sheets import Place, cell_text
 from mmsp_core.workbook.schema.cells import CROSSES, NO, NOTHING, ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
+from mmsp_core.workbook.schema.types import SHARE
+from mmsp_core.workbook.tables.efficiency import slowed
 from mmsp_core.workbook.values.names import name_key
 
 BARRED = CROSSES | NOTHING | NO
@@ -31,6 +33,7 @@ class Times:
         self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))  # times elsewhere
         self.setups: dict[Key, int] = {}  # of rows that leave the time to their unit
         self.waits: Entries[tuple[str, str, float | str], Wait] = Entries()  # by owner, and step or stage
+        self.cleanups: dict[Owner, dict[str, int]] = defaultdict(dict)  # by unit
         self.zeros: list[Place] = []
         self._fresh: set[Owner] = set()  # whose times from an earlier book give way
 
@@ -56,6 +59,8 @@ class Times:
         allowed = values.flags("Allowed")
         times, rates = _times_and_rates(values, measures)
         setups = values.durations("Setup", BARRED)
+        shares = SHARE.read(values, "Runs at", False)
+        cleanups = values.durations("Cleanup", NOTHING)
         cells = [values.cells(column) for column in columns]
         is_kept = values.table.sheet.kept_unit is not None
         for row, owner in enumerate(owners):
@@ -69,7 +74,9 @@ class Times:
                 continue
             # A step takes some time, so where it is all setup, that is its time.
             processing: Processing | None = (
-                Processing(time or 0, rate or None, setup) if time or rate else Processing(setup)
+                slowed(Processing(time or 0, rate or None, setup), shares[row])
+                if time or rate
+                else Processing(setup)
             )
             if allowed[row] is False or (said & BARRED and not time and not rate):
                 processing = None
@@ -93,6 +100,8 @@ class Times:
             what += "" if step is None else " in step {3:g}"
             for unit in units[row]:
                 self.entries.enter((*owner, unit, step), processing, (values, row, columns[0]), what)
+                if (cleanup := cleanups[row]) is not None:
+                    self.cleanups[owner][unit] = max(cleanup, self.cleanups[owner].get(unit, 0))
 
     def gives_way(self, values: Values, owner: Owner) -> bool:
         return values.table.sheet.kept_unit is not None and owner in self._fresh
@@ -120,6 +129,8 @@ def _times_and_rates(
         ]
     if "Time per piece" in measures:
         bases = values.numbers("Base quantity", words=NOTHING)
+        if scales := values.scales(measures["Time per piece"]):
+            bases = [(base or 1) * scale for base, scale in zip(bases, scales, strict=True)]
         for row, length in enumerate(values.exact_durations(measures["Time per piece"], BARRED)):
             if length:
                 rest = book_unit / rate if (rate := rates[row]) else 0

@@ -21,6 +21,7 @@ from mmsp_core.workbook.schema.table import (
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS, pair_side
 from mmsp_core.workbook.tables.demand import DEMAND_GRID, is_date
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS, UNITS_BY_STEP
@@ -182,7 +183,20 @@ def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
         return key != "uom" or (
             bool(texts) and all(name_key(text) in TIME_WORDS.keys() - {"m"} for text in texts)
         )
-    return key != "unit" or not texts or not all(name_key(t) in _MEASURES and t not in units for t in texts)
+    return key != "unit" or not texts or not _holds_measures(table, column, texts, units)
+
+
+def _holds_measures(table: Table, column: int, texts: list[str], units: Names) -> bool:
+    """A column Unit may hold kg and l, but vessels may be called S, M and L too."""
+    if not all(name_key(text) in _MEASURES and text not in units for text in texts):
+        return False
+    claims = (table.kind.claim(text) for other, text in table.headers.items() if other != column)
+    if table.kind in (ORDERS, PRODUCTS) or any(claim and claim[0] == "Unit" for claim in claims):
+        return True
+    is_lettered = all(len(text) == 1 and text.isupper() for text in texts)
+    if table.kind is UNITS:
+        return len(set(texts)) < len(texts) or not (is_lettered or table.is_ours)
+    return not is_lettered or len(set(texts)) < 2 or {*texts} <= {"H", "D", "M"}
 
 
 def _step_beside_stage(table: Table, units: Names) -> None:

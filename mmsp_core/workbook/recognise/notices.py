@@ -1,17 +1,26 @@
 """Makes visible what was guessed about a table's layout, and what was left out."""
 
+import re
+
 from mmsp_core.model.spread import is_spread
+from mmsp_core.workbook.content.profile import number_in
+from mmsp_core.workbook.content.senses import Stems
 from mmsp_core.workbook.files.sheets import cell_text, column_letters
 from mmsp_core.workbook.recognise.unused import BEARING
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import BY_NAME, Table, unit_in
-from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
+from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
+from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
+from mmsp_core.workbook.tables.demand import is_date
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names, name_key
+
+_TIMED = Stems("time. zeit. temps tiempo tempo. factor faktor 时间 時間")
+_BOOKKEEPING = Stems("creat modif changed updat install purchas built angelegt geändert")
 
 
 def report_layout(table: Table, units: Names, report: Report) -> None:
@@ -87,7 +96,7 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
             report.warning(
                 table.header_place(column), f"The column {quoted(header)} is not used for planning.", cure
             )
-        elif (column in table.beside.values() or header in BEARING) and len(table.distinct(column)) > 0:
+        elif _may_bear(table, column):
             bearing.append(column)
     if bearing:
         names = listed([quoted(table.title(column)) for column in bearing], 12)
@@ -100,6 +109,21 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
         report.note(
             table.header_place(columns[0]), f"{fate}: {listed([table.headers[c] for c in columns], 12)}."
         )
+
+
+def _may_bear(table: Table, column: int) -> bool:
+    """In a table of the plant, a date, a time or a percentage is seldom a remark, whatever its header."""
+    header, cells = table.headers[column], [cell for cell in table.cells(column) if cell is not None][:20]
+    if column in table.beside.values() or header in BEARING:
+        return bool(cells)
+    if table.kind not in (UNITS, SHIFTS, PERIODS, *TIME_KINDS, *PAIR_KINDS) or header in _BOOKKEEPING:
+        return False
+    if header in _TIMED and any(number_in(cell) for cell in cells):
+        return True
+    return any(
+        heading(header).time_unit or is_date(cell) or re.fullmatch(r"[\d.,]+ ?%|\d+:\d\d.*", cell_text(cell))
+        for cell in cells
+    )
 
 
 def _headless_cells(table: Table, report: Report) -> None:

@@ -23,6 +23,8 @@ BEARING = Stems(
     "mould mold. allergen delay period. week. overlap processing_time duration bom. reihenfolge maschine "
     "arbeitsplatz warte liegezeit kapazit rüst werkzeug schicht verfügbar vorgänger attente séquence statut "
     "máquina espera secuencia disponib estado molde turno parag parada attesa macchina 顺序 状态 设备 机器 "
+    "effective valid. validity expir gültig validité vigencia vigência validade cleanup clean_up teardown "
+    "reinigung nettoyage limpieza break. lunch pause wirkungsgrad rendement eficien 生效 有效 休息 效率 "
     "等待 产能 模具 前置 班次 順序 設備 能力 金型 순서 상태 설비 대기 금형"
 )
 

@@ -24,6 +24,8 @@ class Book:
     is_plain: bool  # it has our three tables, so that numbers without a unit mean what the manual says
     order_rows: dict[str, list[Place]] = field(default_factory=dict)  # of orders that have several
     dropped: set[Place] = field(default_factory=set)  # sheets that an answer has ruled out
+    older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
+    quantity_unit: str = ""  # what all quantities count in, where the files say it
 
     def of(self, *kinds: Kind) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]

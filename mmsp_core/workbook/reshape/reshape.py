@@ -19,8 +19,11 @@ from mmsp_core.workbook.reshape import (
     units,
 )
 from mmsp_core.workbook.reshape.book import Book
+from mmsp_core.workbook.reshape.date_and_time import join_dates_and_times
+from mmsp_core.workbook.reshape.measures.quantities import convert_quantities
 from mmsp_core.workbook.reshape.measures.time_unit import ask_time_unit
 from mmsp_core.workbook.reshape.measures.times import read_measures
+from mmsp_core.workbook.reshape.unit_rules import take_unit_rules
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.values.dates import parse_weekdays
@@ -28,13 +31,15 @@ from mmsp_core.workbook.values.dates import parse_weekdays
 _HOURS_IN_A_DAY = 24
 
 
-def reshape(tables: Sequence[Table], report: Report) -> Book:
-    book = Book(list(tables), report, is_plain(tables, unit_names(tables)))
+def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[str] = frozenset()) -> Book:
+    book = Book(list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports)
     for step in (
         joins.join,
         _periods,
+        join_dates_and_times,
         steps.join_grids,
         marks.read_marks,
+        take_unit_rules,
         units.find_stage_column,
         orders.from_grids,
         orders.choose_sheet,
@@ -42,6 +47,7 @@ def reshape(tables: Sequence[Table], report: Report) -> Book:
         orders.name_orders,
         orders.settle_repeats,
         beside.take_times,
+        steps.part_operations,
         steps.tell_steps,
         bindings.take_routes,
         orders.merge_repeats,
@@ -49,6 +55,7 @@ def reshape(tables: Sequence[Table], report: Report) -> Book:
         units.list_units,
         stages.give_stages,
         read_measures,
+        convert_quantities,
         ask_time_unit,
     ):
         step(book)

@@ -1,5 +1,6 @@
 """Leaves out the orders that are closed or cancelled."""
 
+import re
 from dataclasses import replace
 
 from mmsp_core.workbook.content.senses import Stems, senses
@@ -8,6 +9,7 @@ from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.schema.cells import CROSSES, NO, YES
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.values.headings import words_of
 from mmsp_core.workbook.values.names import name_key
 
 _CLOSED = Stems(
@@ -18,6 +20,21 @@ _CLOSED = Stems(
     "completat evaso gesloten geannuleerd gereed afgerond zakończ zamknięt anulowan iptal kapalı tamamlandı "
     "закрыт отмен заверш выполнен 完成 完工 关闭 取消 结案 作废 完了 中止 キャンセル 완료 취소 마감"
 )
+_SAP_CLOSED = frozenset(str.split("teco clsd dlfl dlv cnf tabg abgs lovm glft ruck"))
+# Words that may stand beside one of those without changing what is closed.
+_OF_THE_ORDER = Stems(
+    "order job. work. wo. production manufactur technical fully all. and. by. customer invoiced billed paid "
+    "short. is. auftrag technisch voll komplett gemeldet und. ordre commande of. orden pedido ordem ordine "
+    "tecnica techniquement заказ"
+)
+_ASIAN_CLOSED = re.compile(
+    "(?:订单|工单|生产|生産|製造|생산|작업|全部|技术性?)?已?[^\\x00-\\u2fff]{2}[了済]?み?|キャンセル済?み?"
+)
+_OF_A_PART = Stems(
+    "material component kit pick staging payment invoic billing credit design drawing engineering artwork "
+    "tool setup purchas procure matière 物料 材料 자재"
+)
+_MOST_ASKED = 12  # words of one column; with more of them it holds remarks
 _NOT_YET = Stems(
     "not. non. no. un. to. part nicht teil parcial parzial pas. não. niet. nie. не. частичн 未 部分 待 "
     "一部 미 부분"
@@ -53,32 +70,55 @@ def _closed(table: Table, column: int) -> list[str]:
     return [text for text in texts if text in _CLOSED and text not in _NOT_YET]
 
 
-def _open_orders(book: Book, table: Table, column: int) -> Table:
-    report, title, place = book.report, quoted(table.title(column)), table.header_place(column)
-    statuses = table.distinct(column)
-    closed = _closed(table, column)
-    table.consumed.add(column)
-    if unknown := [
-        text for text in statuses if text not in closed and text not in _OPEN and name_key(text) not in NO
-    ]:
-        message = f"Orders whose {title} is {listed(unknown)} are planned like any other."
-        report.warning(place, message, "If they should not be, delete their rows or write Closed.")
-    if not closed:
-        return table
-    rows = dict(zip(table.rows, table.texts(column), strict=True))
-    gone = [row for row, text in rows.items() if text in closed]
-    question = Question(
-        question_key("closed", [title]),
-        f"{title} is {listed(closed)} in {counted(len(gone), 'row')}. Leave them out of the plan?",
-        {"drop": "Yes, leave them out", "keep": "No, plan them too"},
-        "keep" if table.is_ours else "drop",
-        table.sample([column, *table.columns.values()], gone),
-        assumed="keep"
-        if table.is_ours
-        else "drop",  # our exports carry the column of orders that were planned
+def _says_only_closed(text: str) -> bool:
+    """Order complete does, and Material complete does not."""
+    words = words_of(text)
+    if _SAP_CLOSED & {*words} and all(len(word) <= 4 for word in words):  # a list of codes
+        return True
+    return all(
+        _ASIAN_CLOSED.fullmatch(word) if word >= "\u3040" else word in _CLOSED or word in _OF_THE_ORDER
+        for word in words
+        if not word.isdecimal() and len(word) > 1
     )
-    if report.choose(question, place) == "keep":
-        return table
-    if len(gone) == len(rows) and len(book.of(ORDERS)) == 1:
-        report.refuse(place, "Every order is closed, so there is nothing to plan.", "Load the open orders.")
-    return replace(table, only_rows=[row for row, text in rows.items() if text not in closed])
+
+
+def _open_orders(book: Book, table: Table, column: int) -> Table:
+    """One answer covers the words that plainly mean closed. Each word that is not known has its own."""
+    title, seeming = table.title(column), _closed(table, column)
+    is_ticked = all(name_key(text) in YES | CROSSES for text in seeming)
+    closed = [text for text in seeming if (is_ticked or _says_only_closed(text)) and title not in _OF_A_PART]
+    unknown = [
+        text
+        for text in table.distinct(column)
+        if text not in closed and (text in seeming or (text not in _OPEN and name_key(text) not in NO))
+    ]
+    unknown.sort(key=lambda text: text not in seeming)
+    table.consumed.add(column)
+    gone = {text for text in unknown[:_MOST_ASKED] if _is_dropped(book, table, column, [text], "status")}
+    if rest := unknown[_MOST_ASKED:]:
+        message = f"Orders whose {quoted(title)} is {listed(rest)} are planned like any other."
+        cure = "If they should not be, delete their rows or write Closed."
+        book.report.warning(table.header_place(column), message, cure)
+    if closed and _is_dropped(book, table, column, closed, "closed"):
+        gone.update(closed)
+    rows = [row for row, text in zip(table.rows, table.texts(column), strict=True) if text not in gone]
+    if gone and not rows and len(book.of(ORDERS)) == 1:
+        message = "Every order is closed, so there is nothing to plan."
+        book.report.refuse(table.header_place(column), message, "Load the open orders.")
+    return replace(table, only_rows=rows) if gone else table
+
+
+def _is_dropped(book: Book, table: Table, column: int, words: list[str], topic: str) -> bool:
+    title = quoted(table.title(column))
+    rows = [row for row, text in zip(table.rows, table.texts(column), strict=True) if text in words]
+    # Our exports carry the column of orders that were planned.
+    likely = "drop" if topic == "closed" and not table.is_ours else "keep"
+    question = Question(
+        question_key(topic, [title] if topic == "closed" else [title, *words]),
+        f"{title} is {listed(words)} in {counted(len(rows), 'row')}. Leave them out of the plan?",
+        {"drop": "Yes, leave them out", "keep": "No, plan them too"},
+        likely,
+        table.sample([column, *table.columns.values()], rows),
+        assumed=likely,
+    )
+    return book.report.choose(question, table.header_place(column)) == "drop"

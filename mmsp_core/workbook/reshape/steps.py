@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from mmsp_core.workbook.content.grids import is_twin
-from mmsp_core.workbook.content.profile import keys_in, keys_of, number_in
-from mmsp_core.workbook.files.sheets import Cell
+from mmsp_core.workbook.content.profile import keys_in, keys_of, number_in, profile_of
+from mmsp_core.workbook.content.senses import Stems
+from mmsp_core.workbook.files.sheets import Cell, cell_at, cell_text
 from mmsp_core.workbook.recipes.read import step_number
 from mmsp_core.workbook.report import Question, listed, question_key, quoted
 from mmsp_core.workbook.reshape.book import Book, made, traced, with_cells, with_column
@@ -15,6 +16,12 @@ from mmsp_core.workbook.tables.times import MEASURES, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import time_unit_in, with_time_unit
 from mmsp_core.workbook.values.names import name_key
+
+_OPERATION = Stems(
+    "operat operac operaz task activit description process vorgang arbeitsgang tätigkeit kurztext "
+    "beschreibung tâche tarea actividad descrip bewerking операц 工序 作業 작업"
+)
+_ALTERNATIVE = Stems("alt. alternat option preference backup ausweich")
 
 
 def owners_of(table: Table) -> list[str]:
@@ -89,6 +96,69 @@ def tell_steps(book: Book) -> None:
             book.swap(table, _with_steps(table, column).with_fields(Stage=None))
         else:
             book.swap(table, _with_steps(_as_stations(book, table), column))
+
+
+def part_operations(book: Book) -> None:
+    """Rows of one step are the ways to do it, but an ERP system gives one number to operations that may
+    run side by side, and all of those must run."""
+    for table in book.of(*TIME_KINDS):
+        if (numbered := _step_column(book, table)) is None or _is_written_by_us(table):
+            continue
+        if (column := _operation_column(table, numbered)) is None:
+            continue
+        steps = [step_number(cell) for cell in table.cells(numbered)]
+        keys = list(zip(owners_of(table), steps, strict=True))
+        labels = [name_key(text) for text in table.texts(column)]
+        found: dict[tuple[str, float | None], dict[str, int]] = defaultdict(
+            dict
+        )  # each operation's first row
+        for key, label, row in zip(keys, labels, table.rows, strict=True):
+            if label and key[1] is not None:
+                found[key].setdefault(label, row)
+        rows = next((list(named.values()) for named in found.values() if len(named) > 1), None)
+        if rows and _all_must_run(book, table, numbered, column, rows):
+            cells = [
+                key[1] + [*found[key]].index(label) / 1000 if label and key[1] is not None else cell
+                for key, label, cell in zip(keys, labels, table.cells(numbered), strict=True)
+            ]
+            book.swap(table, with_cells(table, numbered, cells))
+
+
+def _step_column(book: Book, table: Table) -> int | None:
+    """A column that is headed Step counts as Stage until `tell_steps` has seen its numbers."""
+    column = table.columns.get("Stage")
+    if "Step" in table.columns or column is None or "Unit" not in table.columns:
+        return table.columns.get("Step")
+    is_stage = any(keys_in(units, "Stage") & keys_in(table, "Stage") for units in book.of(UNITS))
+    return column if profile_of(table, column).has_numbers and not is_stage else None
+
+
+def _is_written_by_us(table: Table) -> bool:
+    titles = [title for title in table.headers.values() if title not in ("Order", "Setup")]
+    return titles == ["Product", "Unit", "Time", "Rate", "Stage", "Step"]
+
+
+def _operation_column(table: Table, numbered: int) -> int | None:
+    """The column that says what is done in a row."""
+    named = (c for c in table.other_columns if table.title(c) in _OPERATION and c not in table.unused)
+    texts = (c for c in named if not profile_of(table, c).has_numbers)
+    stage = None if table.columns.get("Stage") == numbered else table.columns.get("Stage")
+    return next(texts, stage) if stage is None or table.title(stage) == "Stage" else stage
+
+
+def _all_must_run(book: Book, table: Table, numbered: int, column: int, rows: list[int]) -> bool:
+    names = [cell_text(cell_at(table.sheet.rows[row], column)) for row in rows]
+    is_manual = name_key(table.title(column)) == "stage"  # the manual lets a step have units of any stages
+    is_marked = any(text in _ALTERNATIVE for text in (*table.headers.values(), *names))
+    question = Question(
+        question_key("same_step", table.headers.values()),
+        f"{listed(names)} have the same {quoted(table.title(numbered))}. Must all of them run?",
+        {"series": "Yes, one after the other", "alternatives": "No, an order needs only one of them"},
+        "alternatives" if is_manual or is_marked else "series",
+        table.sample([*table.columns.values(), column], rows),
+        assumed="alternatives" if is_manual else None,
+    )
+    return book.report.choose(question, table.sheet.place(rows[1], numbered)) == "series"
 
 
 def _with_steps(table: Table, column: int) -> Table:

@@ -6,11 +6,12 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
 
-from mmsp_core.model.clock import LONGEST, TIME_UNITS, WEEK, Clock
+from mmsp_core.model.clock import DAY, LONGEST, MINUTE, TIME_UNITS, WEEK, Clock
 from mmsp_core.model.records import Extra
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.report import Report, quoted
+from mmsp_core.workbook.schema.colons import long_with_colon, minutes_and_seconds, says_mm_ss
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.values.dates import as_datetime
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading
@@ -145,7 +146,15 @@ class Values:
                 )
             return _in_range(number, cell, limits.LARGEST_NUMBER)
 
-        return self.read(column, convert, required)
+        numbers = self.read(column, convert, required)
+        if scales := self.scales(column):
+            return [n and float(f"{n * scale:.15g}") for n, scale in zip(numbers, scales, strict=True)]
+        return numbers
+
+    def scales(self, column: ColumnKey) -> list[float]:
+        """For each row, what brings its quantity to the book's measure. Empty if none needs that."""
+        given = self.table.scales.get(column if isinstance(column, str) else "")
+        return [given.get(row, 1.0) for row in self.table.rows] if given else []
 
     def durations(self, column: ColumnKey, words: Collection[str] = ()) -> list[int | None]:
         """Milliseconds from 0 up. A cell with one of the `words` counts as blank."""
@@ -167,10 +176,14 @@ class Values:
             return [None] * len(self.table.rows)
         mark = self.decimal_mark(column)
 
+        minutes = self._minutes_and_seconds(column)
+
         def converter(unit: float) -> Callable[[Cell], T | None]:
             def convert(cell: Cell) -> T | None:
                 if not isinstance(cell, float) and name_key(cell_text(cell)) in words:
                     return None
+                if cell in minutes and (unit <= MINUTE or says_mm_ss(self.header(column))):
+                    return finish(_in_range(minutes[cell], cell, LONGEST))
                 if (length := self.length(cell, mark, unit)) is None:
                     what = "a date, not a duration" if isinstance(cell, date) else "not a duration"
                     raise BadCell(
@@ -183,6 +196,23 @@ class Values:
         units = self.row_units(column)
         columns = {unit: self.read(column, converter(unit)) for unit in set(units)}
         return [columns[unit][row] for row, unit in enumerate(units)]
+
+    def _minutes_and_seconds(self, column: ColumnKey) -> dict[Cell, float]:
+        """The lengths of cells like 45:30, where the table says that it counts in minutes or seconds."""
+        header = self.header(column)
+        own = heading(header).time_unit if isinstance(column, str) else self.time_units.get(column)
+        said = (
+            self.table.periods.get(column if isinstance(column, str) else "") or own or self.table.time_unit
+        )
+        said = said or (MINUTE if says_mm_ss(header) else DAY)
+        units = [unit or said for unit in self._row_units]
+        cells = self.cells(column)
+        if self.book_unit == MINUTE and min(units, default=0) == DAY and (long := long_with_colon(cells)):
+            message = f"{quoted(long)} is read as hours and minutes."
+            cure = "If it is minutes and seconds, add (mm:ss) to the header."
+            self.report.warning(self.place(cells.index(long), column), message, cure)
+        short = [cell for cell, unit in zip(cells, units, strict=True) if unit <= MINUTE]
+        return minutes_and_seconds(short, header, self.report, lambda c: self.place(cells.index(c), column))
 
     @staticmethod
     def length(cell: Cell, mark: str, unit: float) -> float | None:

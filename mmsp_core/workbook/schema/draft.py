@@ -29,7 +29,8 @@ class Draft:
     order_names: Names = field(default_factory=Names)
     product_names: Names = field(default_factory=Names)
     order_families: dict[str, str] = field(default_factory=dict)  # by order, where they stand in Orders
-    quantity_unit: str | None = None  # where the header of Quantity gives one
+    older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
+    cleanups: dict[tuple[str, str], int] = field(default_factory=dict)  # by unit and product, from the times
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
     left_out: set[str] = field(default_factory=set)  # products without times, whose orders are not planned
     earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows

@@ -120,14 +120,16 @@ def _day_first(values: Values, field: str, cells: list[Cell], texts: list[str]) 
         )
         return way
     text = f"Does {quoted(doubtful)} have the day or the month first?"
-    likely = "month-first" if _span(texts, False) < _span(texts, True) else "day-first"
+    start = values.clock.plan_start
+    likely = "month-first" if _span(texts, False, start) < _span(texts, True, start) else "day-first"
     answer = values.report.ask("dates", place, text, "Write the dates like 2026-03-31", likely)
     return None if answer is None else answer == "day-first"
 
 
-def _span(texts: list[str], day_first: bool) -> timedelta:
-    """Read the wrong way round, the dates of one book lie months apart."""
+def _span(texts: list[str], day_first: bool, plan_start: datetime | None) -> timedelta:
+    """Read the wrong way round, the dates of one book lie months apart, or far from its plan start."""
     days = [as_datetime(day) for text in texts if (day := parse_date(text, day_first))]
+    days += [plan_start] if plan_start else []
     return max(days) - min(days)
 
 

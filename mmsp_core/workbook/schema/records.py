@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from mmsp_core.model.changeovers import EVERY_BATCH
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Extra
 from mmsp_core.workbook.files.writer import Cell
@@ -52,7 +53,10 @@ def record_rows(kind: Kind, problem: Problem) -> Rows:
         ):
             header[at] = f"Own {header[at]}"
     for attribute in problem.attribute_changeovers if kind.held_in == "orders" else ():
-        if attribute not in header and not any(attribute in values for values in problem.attributes.values()):
+        is_elsewhere = attribute == EVERY_BATCH or any(
+            attribute in own for own in problem.attributes.values()
+        )
+        if attribute not in header and not is_elsewhere:
             header, rows = [*header, attribute], [[*row, None] for row in rows]
     return [header, *rows]
 

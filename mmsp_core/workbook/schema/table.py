@@ -49,6 +49,8 @@ class Table:
     units_down: bool = False  # of a matrix of times: its side is known to name units
     measure: str = ""  # of such a matrix: the column that its cells stand for, if not that of its kind
     periods: dict[str, float] = field(default_factory=dict)  # by field or "": what a plain number counts in
+    # By field or "", and by row: what brings a quantity to the book's measure, such as 1000 from t to kg.
+    scales: dict[str, dict[int, float]] = field(default_factory=dict)
 
     @property
     def missing(self) -> list[str]:

@@ -1,9 +1,10 @@
 """The kinds of value that a column may hold: how each is read, written to a cell and shown in JSON."""
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from mmsp_core.model.clock import HOUR, Clock
+from mmsp_core.model.clock import HOUR, MINUTE, Clock
 from mmsp_core.workbook.files.sheets import Cell, cell_text
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
@@ -11,7 +12,9 @@ from mmsp_core.workbook.schema.kind import ValueType
 from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.values.dates import parse_time_of_day, parse_weekdays
 from mmsp_core.workbook.values.names import name_key
-from mmsp_core.workbook.values.numbers import parse_number
+from mmsp_core.workbook.values.numbers import parse_number, plain
+
+SHARP = " sharp"  # after an end like 23:59 that is not to be taken for the full hour
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -39,11 +42,12 @@ def _days(cell: Cell) -> tuple[int, ...]:
     raise BadCell(f"{quoted(cell_text(cell))} is no list of weekdays.", "Write it like Mon-Fri or Sat, Sun.")
 
 
-def _time(cell: Cell) -> int:
+def time_of_day(cell: Cell) -> int:
     """Milliseconds after midnight."""
     value: Cell = cell
     if isinstance(cell, str):
-        value = parse_number(cell, "point") if (parsed := parse_time_of_day(cell)) is None else parsed
+        parsed = parse_time_of_day(cell.removesuffix(SHARP))
+        value = parse_number(cell, "point") if parsed is None else parsed
     if isinstance(value, datetime) and value.year <= 1904:
         value = value - value.replace(hour=0, minute=0, second=0, microsecond=0)
     if isinstance(value, float) and 0 < value < 1:
@@ -66,6 +70,34 @@ def _time_cell(after_midnight: int, clock: Clock) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
+def next_quarter(end: int) -> int | None:
+    """The quarter of an hour that an end like 13:59 or 23:59:59 falls just short of."""
+    lacking = -end % (15 * MINUTE)
+    return end + lacking if 0 < lacking <= MINUTE else None
+
+
+def _end_cell(end: int, clock: Clock) -> str:
+    return _time_cell(end, clock) + (SHARP if next_quarter(end) else "")
+
+
+def _shares(values: Values, column: str, required: bool) -> list[float | None]:
+    """50%, 50 and 0.5 are all a half. A spreadsheet stores a cell that shows 50% as 0.5."""
+    mark = values.decimal_mark(column)
+
+    def convert(cell: Cell) -> float | None:
+        text = plain(cell_text(cell))
+        if text in NOTHING:
+            return None
+        number = cell if isinstance(cell, float) else parse_number(text.removesuffix("%"), mark)
+        if number and 0 < number <= 1000 and (text.endswith("%") or number >= 10):
+            return round(number / 100, 9)
+        if number and 0.01 <= number <= 2:
+            return round(number, 9)
+        raise BadCell(f"{quoted(cell_text(cell))} is no efficiency.", "Write it like 85%, or leave it blank.")
+
+    return values.read(column, convert, required)
+
+
 def _names(cell: Cell) -> tuple[str, ...]:
     names = (" ".join(name.split()) for name in re.split(r"[;；\n]", cell_text(cell)))
     return tuple(dict.fromkeys(name for name in names if name and name_key(name) not in NOTHING))
@@ -77,6 +109,7 @@ TEXT = ValueType(lambda values, column, required: values.read(column, cell_text,
 FLAG = ValueType(lambda values, column, _: values.flags(column), lambda flag, _: "yes" if flag else "no")
 NUMBER = ValueType(_numbers, is_number=True)
 AMOUNT = ValueType(_amounts, is_number=True)  # to three decimals, so that sums are exact
+SHARE = ValueType(_shares, lambda share, _: f"{share * 100:.10g}%", is_number=True)
 DURATION = ValueType(
     lambda values, column, _: values.durations(column, NOTHING),
     _in_time_units,
@@ -89,5 +122,8 @@ MOMENT = ValueType(
 DEADLINE = ValueType(moments, due_cell, _in_time_units, is_number=True, is_moment=True)
 WEEKDAYS = ValueType(lambda values, column, required: values.read(column, _days, required), _days_cell)
 TIME_OF_DAY = ValueType(
-    lambda values, column, required: values.read(column, _time, required), _time_cell, lambda at, _: at / HOUR
+    lambda values, column, required: values.read(column, time_of_day, required),
+    _time_cell,
+    lambda at, _: at / HOUR,
 )
+END_OF_HOURS = replace(TIME_OF_DAY, cell=_end_cell)

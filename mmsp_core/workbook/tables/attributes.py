@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from mmsp_core.model.changeovers import EVERY_BATCH
 from mmsp_core.model.records import Extra, Order
 from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.report import quoted
@@ -14,7 +15,7 @@ from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS, known_product
 from mmsp_core.workbook.values.names import Names, name_key
 
-_OWN = ("Product", "Family")
+_OWN = ("Product", "Family", EVERY_BATCH)
 
 
 class Attributes(NamedTuple):
@@ -28,10 +29,13 @@ def read_attributes(draft: Draft, orders: list[Order], families: list[str]) -> A
     """Also spells the values that the units last ran."""
     aliases = _aliases(draft)
     values = {name: Names() for name in aliases.values()}
-    for name, known in zip(_OWN, ([*draft.product_names], families), strict=True):
+    for name, known in zip(_OWN, ([*draft.product_names], families, [*draft.product_names]), strict=True):
         if name in values:
             values[name] = Names(known)
     titles = Names(name for name in values if name not in _OWN)
+    for rows in draft.values(ORDERS):
+        for column in rows.table.attributes:
+            rows.names(column)  # for its errors: #N/A must not pass for a value
     entries: Entries[tuple[str, str], str] = Entries()
     for rows in draft.values(PRODUCTS):
         for column in rows.table.other_columns:

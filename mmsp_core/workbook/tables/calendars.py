@@ -5,21 +5,27 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from mmsp_core.model.clock import DAY
+from mmsp_core.model.clock import DAY, MINUTE
 from mmsp_core.model.records import Downtime, Overtime, Shift
+from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.moments import dates_in
 from mmsp_core.workbook.schema.records import read_fields
 from mmsp_core.workbook.schema.types import (
+    END_OF_HOURS,
     MOMENT,
     NAME,
+    SHARP,
     TEXT,
     TIME_OF_DAY,
     WEEKDAYS,
+    next_quarter,
+    time_of_day,
 )
 from mmsp_core.workbook.tables import words
+from mmsp_core.workbook.tables.breaks import break_rows
 
 _Row = tuple[int, dict[str, Any], list[str | None]]
 
@@ -51,13 +57,13 @@ SHIFTS = Kind(
             WEEKDAYS,
             "days",
             "Such as Mon-Fri or Sat, Sun.",
-            "day weekdays weekday workingdays dayofweek 星期 工作日 tage wochentage jours dias giorni dagen "
-            "曜日 요일",
+            "day weekdays weekday workingdays dayofweek dayof 星期 工作日 tage wochentage wochentag jours "
+            "dias giorni dagen 曜日 요일",
         ),
         Column("From", TIME_OF_DAY, "start", "Such as 06:00.", f"{words.FROM} shiftstart", key="from_hour"),
         Column(
             "To",
-            TIME_OF_DAY,
+            END_OF_HOURS,
             "end",
             "Such as 22:00. It may be on the next day.",
             f"{words.TO} shiftend",
@@ -102,7 +108,7 @@ PERIODS = Kind(
 
 def read_overtime(draft: Draft) -> tuple[Overtime, ...]:
     tables = list(draft.values(OVERTIME))
-    spans = [span for values in tables for span in _spans(values, _sound_rows(draft, values), "overtime")]
+    spans = [span for values in tables for span in _spans(values, sound_rows(draft, values), "overtime")]
     if spans and not any(table.kind in (SHIFTS, PERIODS) and table.rows for table in draft.tables):
         message = "There are no shifts, so all units work round the clock, and overtime adds nothing."
         draft.report.warning(tables[0].table.sheet.place(), message, "Add the Shifts table.")
@@ -116,7 +122,7 @@ def read_downtime(draft: Draft, overtime: Sequence[Overtime]) -> tuple[Downtime,
 
 def _downtime(draft: Draft, values: Values) -> list[Downtime]:
     """A bare date under To means the start of that day, which a planner who lists holidays seldom does."""
-    cells, rows = values.cells("To"), _sound_rows(draft, values)
+    cells, rows = values.cells("To"), sound_rows(draft, values)
     days = dates_in(values, "To", cells, values.decimal_mark("To"), values.time_unit("To"))
     bare = [(row, fields, day) for row, fields, _ in rows if type(day := days.get(cells[row])) is date]
     if bare:
@@ -145,7 +151,12 @@ def _spans(values: Values, rows: list[_Row], noun: str) -> list[Downtime]:
 def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Downtime]:
     """Until the last working period ends, what lies outside them is downtime."""
     tables = list(draft.values(PERIODS))
-    periods = [span for values in tables for span in _spans(values, _sound_rows(draft, values), "period")]
+    periods: list[Downtime] = []
+    for values in tables:
+        rows, breaks = sound_rows(draft, values), break_rows(values)
+        periods += _spans(values, [row for row in rows if row[0] not in breaks], "period")
+        pauses = _spans(values, [row for row in rows if row[0] in breaks], "break")
+        yield from (replace(pause, reason="Break") for pause in pauses)
     if not periods:
         return
     last = max(period.end for period in periods)
@@ -158,29 +169,25 @@ def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Dow
         ]
         covered = 0
         for start, end in [*sorted(own + extra), (last, last)] if own else ():
-            if start > covered:
+            if start > covered + (
+                MINUTE if covered else 0
+            ):  # one may end at 23:59, and the next start at 00:00
                 yield Downtime(covered, start, unit, "No shift")
             covered = max(covered, end)
 
 
-def read_shifts(draft: Draft) -> tuple[Shift, ...]:
-    """A stage's row becomes one for each of its units, less the days that the unit's own rows name."""
-    found: list[tuple[Shift, bool]] = []
-    for values in draft.values(SHIFTS):
-        if values.table.rows and draft.clock.plan_start is None:
-            draft.report.ask_plan_start(values.place(0, "Days"), "Shifts need a plan start.")
-        for _, fields, units in _sound_rows(draft, values):
-            found += [
-                (replace(Shift(**from_midnight(fields)), unit=unit), "unit" in fields) for unit in units
-            ]
-    named = {(shift.unit, day) for shift, is_own in found if is_own for day in shift.days}
-    shifts = (
-        shift
-        if is_own
-        else replace(shift, days=tuple(day for day in shift.days if (shift.unit, day) not in named))
-        for shift, is_own in found
-    )
-    return tuple(shift for shift in shifts if shift.days)
+def whole_ends(draft: Draft, values: Values) -> list[int | None]:
+    """The times of day under To. 23:59 means midnight, and 13:59 means 14:00 where a row starts then."""
+    ends = values.read("To", time_of_day)
+    if values.table.sheet.file in draft.older_exports:
+        return ends
+    starts = {DAY, *values.read("From", time_of_day)}
+    for row, (end, cell) in enumerate(zip(ends, values.cells("To"), strict=True)):
+        if end and (whole := next_quarter(end)) and whole in starts and not cell_text(cell).endswith(SHARP):
+            ends[row] = whole
+            message = "An end such as 23:59 is read as the full minute, so that work goes on without a gap."
+            values.report.note(values.table.header_place(values.index("To")), message)
+    return ends
 
 
 def from_midnight(fields: dict[str, Any]) -> dict[str, Any]:
@@ -190,7 +197,7 @@ def from_midnight(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | {"days": tuple(sorted((day + 1) % 7 for day in fields["days"])), "start": 0}
 
 
-def _sound_rows(draft: Draft, values: Values) -> list[_Row]:
+def sound_rows(draft: Draft, values: Values) -> list[_Row]:
     """Each row without a fault, with its fields and its units, where None is the whole plant."""
     stages, units = draft.stages_and_units(values)
     return [

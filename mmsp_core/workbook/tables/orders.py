@@ -21,7 +21,6 @@ from mmsp_core.workbook.tables import beside, words
 from mmsp_core.workbook.tables.demand import is_date
 from mmsp_core.workbook.tables.priority import read_weights
 from mmsp_core.workbook.tables.products import PRODUCTS, read_families
-from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names
 
 ORDERS = Kind(
@@ -140,7 +139,6 @@ def read_orders(draft: Draft, spellings: Names) -> tuple[list[Order], dict[str, 
     family_names = Names()
     for values in draft.values(ORDERS):
         family_of = values.names("Family")
-        draft.quantity_unit = heading(values.header("Quantity")).mass
         carried = _carried_columns(draft, values)
         rows = read_fields(
             values,

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope, Tables
+from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope, Tables, several_values
 from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.cells import (
@@ -285,9 +285,14 @@ class _Changeovers:
 
     def check_values(self, attribute: str) -> None:
         """A value that no order has this week is no fault, unless it is nearly one that the rows lack."""
-        absent = Names(name for name in self.known if name not in self.places)
-        for name in self.strangers:
-            if meant := absent.nearest(name, 0.75):
+        named = {name.casefold(): name for name in self.places}
+        ordered = Names(value for cell in self.known for value in several_values(cell, named))
+        absent = Names(name for name in ordered if name not in self.places)
+        for name in (name for name in self.strangers if name not in ordered):
+            if any(part.strip() in ordered for part in re.split("[;,]", name)):
+                message = f"No order has exactly the {attribute} {quoted(name)}, so this row has no effect."
+                self.draft.report.warning(self.places[name], message, "Give each value a row of its own.")
+            elif meant := absent.nearest(name, 0.75):
                 message = f"No order has the {attribute} {quoted(name)}, so this row has no effect."
                 self.draft.report.warning(self.places[name], message, f'Did you mean "{meant}"?')
 

@@ -13,9 +13,9 @@ from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries, elsewhere
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.records import Rows, read_fields, record_rows
-from mmsp_core.workbook.schema.types import AMOUNT, FLAG, NAME, TIME_OF_DAY, WEEKDAYS
+from mmsp_core.workbook.schema.types import AMOUNT, END_OF_HOURS, FLAG, NAME, TIME_OF_DAY, WEEKDAYS
 from mmsp_core.workbook.tables import words
-from mmsp_core.workbook.tables.calendars import from_midnight
+from mmsp_core.workbook.tables.calendars import from_midnight, whole_ends
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.values.names import Names
 
@@ -45,7 +45,7 @@ RESOURCES = Kind(
             "Days", WEEKDAYS, help="With From and To: the weekly hours of this capacity.", words="weekdays"
         ),
         Column("From", TIME_OF_DAY, help="Such as 06:00.", words="shiftstart"),
-        Column("To", TIME_OF_DAY, help="Such as 14:00. It may be on the next day.", words="shiftend"),
+        Column("To", END_OF_HOURS, help="Such as 14:00. It may be on the next day.", words="shiftend"),
     ),
     each("Resource", "Capacity"),
     Resource,
@@ -113,6 +113,7 @@ def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
         hours = {
             field: RESOURCES.columns[title].type.read(values, title, False) for field, title in _HOURS.items()
         }
+        hours["end"] = whole_ends(draft, values)
         for row, fields in enumerate(read_fields(values, **hours)):
             name = "name" in fields and names.add(fields.pop("name"))
             if name and row in values.bad_rows:

@@ -34,6 +34,8 @@ _SETTINGS = {
         "Replan from": "replanfrom",
         "Safety margin": "safetymargin margin safetytime sicherheitszeit 安全余量",
         "Lateness tolerance": "latenesstolerance tolerance",
+        "Quantity unit": "quantityunit",
+        "Attribute values": "attributevalues",
     }.items()
     for word in words.split()
 }
@@ -42,6 +44,7 @@ _TIMES = {
     "Safety margin": ("margin", DURATION),
     "Lateness tolerance": ("tolerance", DURATION),
 }
+_LITERAL = "literal"
 _YEARS = range(1990, 2200)
 
 SETTINGS = Kind(
@@ -62,6 +65,10 @@ SETTINGS = Kind(
 )
 
 
+def setting_named(text: str) -> str | None:
+    return _SETTINGS.get(heading(text).key)
+
+
 def setting_rows(problem: Problem) -> Rows:
     clock = problem.clock
     rows: Rows = [
@@ -71,6 +78,8 @@ def setting_rows(problem: Problem) -> Rows:
         ["Replan from", None if problem.now is None else clock.to_moment(problem.now)],
         ["Safety margin", clock.to_number(problem.margin) or None],
         ["Lateness tolerance", clock.to_number(problem.tolerance) or None],
+        ["Quantity unit", problem.quantity_unit or None],
+        ["Attribute values", _LITERAL if problem.literal_attributes else None],
     ]
     return [row for row in rows if row[1] is not None]
 
@@ -95,7 +104,18 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]
             )
         start = given
     draft.clock = Clock(unit, start)
-    fields = {}
+    fields: dict[str, Any] = {}
+    if values := rows.get("Quantity unit"):
+        fields["quantity_unit"] = values.names("Value")[0]
+    if values := rows.get("Attribute values"):
+        fields["literal_attributes"] = True
+        if name_key(text := values.names("Value")[0] or "") != _LITERAL:
+            values.error(
+                0,
+                "Value",
+                f"{quoted(text)} is no way to read attributes.",
+                "Write literal, or delete the row.",
+            )
     for name, (field, kind) in _TIMES.items():
         if name in rows:
             (fields[field],) = kind.read(_in_its_unit(rows[name], draft), "Value", False)
@@ -117,7 +137,7 @@ def _rows(draft: Draft) -> dict[str, Values]:
     for values in draft.values(SETTINGS):
         table = values.table
         for row, (text, cell) in enumerate(zip(values.names("Setting"), values.cells("Value"), strict=True)):
-            name = _SETTINGS.get(heading(text or "").key)
+            name = setting_named(text or "")
             if cell is None:
                 continue
             if name is None:

@@ -7,7 +7,7 @@ from mmsp_core.model.route import Recipe, processings
 from mmsp_core.workbook.schema.kind import Column, Kind
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, TEXT
+from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, SHARE, TEXT
 from mmsp_core.workbook.tables import beside, words
 from mmsp_core.workbook.tables.units import natural_order
 
@@ -32,6 +32,8 @@ _COLUMNS = (
         words="baseqty bmsch basismenge quantitébase cantidadbase quantidadebase 基本数量",
     ),
     Column("Setup", DURATION, "", "Working time on the unit before this step.", words.SETUP),
+    Column("Cleanup", DURATION, "", "Working time on the unit after this step.", words.CLEANUP),
+    Column("Runs at", SHARE, "", "At 50%, this step takes twice its time.", words.EFFICIENCY),
     *beside.WAIT,
     Column("Time unit", TEXT, help="Of this row's numbers.", words=f"{words.TIME_UNIT} uom"),
 )

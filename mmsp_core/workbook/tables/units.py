@@ -16,6 +16,7 @@ from mmsp_core.workbook.schema.types import (
     MOMENT,
     NAME,
     NUMBER,
+    SHARE,
 )
 from mmsp_core.workbook.tables import beside, words
 
@@ -70,6 +71,29 @@ UNITS = Kind(
             "Last product at", MOMENT, "last_at", "When that was so. Blank: before every batch of the plan."
         ),
         Column("Last product given", NAME, "last_given", "Written by a replan: your own Last product."),
+        Column(
+            "Runs at",
+            SHARE,
+            "efficiency",
+            "Its efficiency. At 50%, every batch takes twice its time.",
+            words.EFFICIENCY,
+            is_beside=True,
+        ),
+        Column(
+            "Cleanup", DURATION, "", "A time after every batch.", words.CLEANUP, is_beside=True, is_rule=True
+        ),
+        Column(
+            "Places",
+            NUMBER,
+            help="So many batches run in it at once, each on its own clock.",
+            words="jobcapacity paralleljobs concurrentjobs simultaneousjobs maxjobs maxconcurrentjobs "
+            "maxparalleljobs jobsatonce jobsinparallel parallelorders concurrentorders simultaneousorders "
+            "ordersatonce parallelbatches concurrentbatches simultaneousbatches batchesatonce "
+            "parallelcapacity concurrency slots parallelslots numberofslots plätze parallelaufträge "
+            "paralleleaufträge gleichzeitigeaufträge einzelkapazitäten trabajossimultáneos 并行数 同时加工数",
+            is_beside=True,
+            is_rule=True,
+        ),
         replace(beside.RATE, help="Quantity per time unit, for products with no time of their own."),
         replace(beside.TIME, words="processingtime processtime batchtime cycletime 加工时间"),
         beside.PER_PIECE,

@@ -96,17 +96,30 @@ SETUP = (
     "tempspréparation tiempopreparación tempopreparação temposetup tempoattrezzaggio insteltijd "
     "hazırlıksüresi времяналадки 段取時間 段取り時間 준비시간 셋업시간"
 )
+EFFICIENCY = (
+    "efficiency timeefficiency efficiencyfactor efficiencypercent efficiencypct efficiencyrate "
+    "efficiencypercentage machineefficiency eff speedfactor performancefactor effizienz wirkungsgrad "
+    "leistungsgrad zeitgrad efficacité efficience rendement eficiencia eficiência efficienza efficiëntie "
+    "efektywność verimlilik эффективность 效率 効率 효율"
+)
+CLEANUP = (
+    "cleanuptime cleanupafter cleanupduration cleanafter cleaningafter cleaningafterbatch cleandown "
+    "cleandowntime teardown teardowntime timeafterprod timeafterproduction timestop postprocessingtime "
+    "abrüstzeit abrüsten nachbereitungszeit aufräumzeit 清理时间 後段取時間 片付け時間 정리시간"
+)
 TIME_UNIT = "timeunit timeunits timeuom unitoftime 时间单位 zeiteinheit"
 ALLOWED = (
     "allowed capable eligible canrun feasible permitted qualified compatible 允许 是否允许 可加工 可生产"
 )
 FROM = (
-    "from start starttime startdate starts begin since fromdate fromtime 从 开始 开始时间 开始日期 "
+    "from start starttime startdate starts begin since fromdate fromtime workfrom hourfrom "
+    "从 开始 开始时间 开始日期 "
     "von beginn début datedébut desde inicio fechainicio datainício inizio van od başlangıç начало 開始 "
     "開始時刻 開始日時 시작 시작시간"
 )
 TO = (
-    "to end endtime enddate ends until finish todate totime 到 至 结束 结束时间 结束日期 "
+    "to end endtime enddate ends until finish todate totime workto hourto "
+    "到 至 结束 结束时间 结束日期 "
     "bis ende fin datefin hasta fechafin fim datafim fine tot bitiş конец 終了 終了時刻 終了日時 종료 "
     "종료시간"
 )

@@ -10,7 +10,7 @@ from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options, Result
-from mmsp_core.workbook.export.format import REPORT_SHEETS
+from mmsp_core.workbook.export.format import FORMAT_VERSION, REPORT_SHEETS
 from mmsp_core.workbook.export.reopen import reopen
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
@@ -204,7 +204,7 @@ def test_spoilt_settings_do_not_lose_the_plan():
 
 def test_a_newer_format_is_refused():
     with pytest.raises(InputError, match="newer"):
-        reopen(("plan.xlsx", edited(export_bytes(plan()), "Run", "B2", 3)))
+        reopen(("plan.xlsx", edited(export_bytes(plan()), "Run", "B2", FORMAT_VERSION + 1)))
 
 
 def test_other_files_are_no_exports():

@@ -86,8 +86,8 @@ def test_orders_that_only_sound_closed_are_planned(status):
     assert list(hours(load(orders=f"Order,Product,Status / A,Tea,{status}", **PLANT))) == ["A"]
 
 
-def test_an_unknown_status_gets_a_warning():
-    assert "is On hold are planned" in said(
+def test_an_unknown_status_is_asked_about():
+    assert "is On hold in 1 row" in said(
         load(orders="Order,Product,Status / A,Tea,On hold", **PLANT), "warning"
     )
 

@@ -188,11 +188,6 @@ def test_work_on_unlisted_units_may_be_added_or_left_out():
     assert list(hours(load({"new_units": "leave"}, **texts))) == ["A"]
 
 
-def test_rates_and_quantities_must_share_their_measure():
-    result = load(orders="Order,Quantity (t) / A,2", units=LINES, rates="Order,Unit,Rate (kg/h) / A,K1,5")
-    assert "Rates are in kg, but quantities in t" in said(result, "error")
-
-
 def test_a_matrix_of_ones_is_asked_about():
     texts = {"orders": ORDERS, "units": LINES, "times": TIMES, "allergens": ",Tea,Jam / Tea,,1 / Jam,,"}
     assert "What does a 1" in said(load(**texts), "warning")

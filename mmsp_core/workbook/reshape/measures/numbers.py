@@ -7,9 +7,8 @@ from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import MEASURES, RATES
-from mmsp_core.workbook.values.headings import TIME_WORDS, heading
+from mmsp_core.workbook.values.headings import TIME_WORDS
 from mmsp_core.workbook.values.per import PIECE, per
 
 
@@ -47,17 +46,6 @@ def ask_about(
     key = question_key(topic, [re.sub(r"\d{2,}", "", numbers.title)])
     question = Question(key, text, answers, suggested, table.sample([*names, *numbers.columns]), assumed)
     return book.report.choose(question, numbers.place)
-
-
-def check_mass(book: Book, numbers: Numbers) -> None:
-    mass = heading(numbers.title).mass if numbers.key else None
-    for table in book.of(ORDERS) if mass else ():
-        if (ordered := heading(table.title(table.columns.get("Quantity", -1))).mass) not in (None, mass):
-            message = (
-                f"{'Rates are in' if numbers.field == 'Rate' else 'Times are per'} {mass}, but "
-                f"quantities in {ordered}."
-            )
-            book.report.error(numbers.place, message, "Use the same measure for both.")
 
 
 def refuse_per(book: Book, numbers: Numbers, word: str) -> None:

@@ -9,7 +9,7 @@ from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.recipes.times import BARRED
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.reshape.book import Book, with_cells
-from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, check_mass, refuse_per
+from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, refuse_per
 from mmsp_core.workbook.reshape.measures.time_unit import has_time_unit
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.table import Table
@@ -32,7 +32,6 @@ _PERIOD_WORDS = {
 
 def read_rate(book: Book, table: Table, numbers: Numbers) -> Table:
     title, (count, word) = numbers.title, per(numbers.title)
-    check_mass(book, numbers)
     if numbers.key and title in senses.PER_PERSON:
         table = _for_whole_crew(book, table, numbers)
         word = "" if word in senses.PER_PERSON else word

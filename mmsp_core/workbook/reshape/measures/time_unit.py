@@ -59,8 +59,9 @@ def ask_time_unit(book: Book) -> None:
 
 def _durations(table: Table) -> list[Numbers]:
     found = [numbers for numbers in numbers_of(table) if numbers.field != "Rate" and numbers.columns]
-    if (column := table.columns.get("Setup")) is not None:
-        found.append(Numbers("Setup", "Setup", table.title(column), table.header_place(column), [column]))
+    for field in ("Setup", "Cleanup"):
+        if (column := table.columns.get(field)) is not None:
+            found.append(Numbers(field, field, table.title(column), table.header_place(column), [column]))
     return found
 
 

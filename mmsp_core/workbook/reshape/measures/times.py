@@ -6,12 +6,13 @@ from mmsp_core.model.clock import HOUR
 from mmsp_core.workbook.content import senses
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.reshape.book import Book, with_column
-from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, check_mass, numbers_of, refuse_per
+from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of, refuse_per
 from mmsp_core.workbook.reshape.measures.rates import read_rate
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
+from mmsp_core.workbook.values.measures import known_measure
 from mmsp_core.workbook.values.per import PIECE, per
 
 _BATCH = frozenset(str.split("batch order lot run job charge los lote 批 ロット"))
@@ -30,7 +31,7 @@ def read_measures(book: Book) -> None:
 def _time(book: Book, table: Table, numbers: Numbers) -> Table:
     count, word = per(numbers.title)
     is_per_piece = (
-        numbers.field == "Time per piece" or word in PIECE or bool(word and heading(f"({word})").mass)
+        numbers.field == "Time per piece" or word in PIECE or (word != "m" and bool(known_measure(word)))
     )
     if word and not is_per_piece and word not in _BATCH and numbers.key and word not in TIME_WORDS:
         refuse_per(book, numbers, word)
@@ -67,7 +68,6 @@ def _time(book: Book, table: Table, numbers: Numbers) -> Table:
         return replace(table, periods={**table.periods, numbers.key: spelt})
     if not is_per_piece or (numbers.field == "Time" and "Time per piece" in table.columns):
         return table
-    check_mass(book, numbers)
     if numbers.field == "Time":
         book.report.note(numbers.place, f"{quoted(numbers.title)} is multiplied by each order's quantity.")
     table = _as(table, numbers, "Time per piece")

@@ -1,0 +1,132 @@
+"""Joins a column of days and a column of times of day, such as Start date and Start time, into moments."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+
+from mmsp_core.model.clock import DAY, Clock
+from mmsp_core.workbook.content.profile import number_in
+from mmsp_core.workbook.content.senses import Stems
+from mmsp_core.workbook.files.sheets import Cell, cell_text, from_serial
+from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.reshape.book import Book, with_column
+from mmsp_core.workbook.schema.cells import Values
+from mmsp_core.workbook.schema.moments import SERIALS, dates_in
+from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.schema.types import time_of_day
+from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME
+from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.values.dates import as_datetime, parse_date, parse_time_of_day
+from mmsp_core.workbook.values.headings import heading
+
+_STARTS = Stems(
+    "start begin from. anfang von. début inicio inizio desde van. od. rozpocz başla начал 开始 開始 시작"
+)
+_ENDS = Stems(
+    "end. ends. ende enddat endzeit endtime finish to. until stop bis. fin. fim. fine. hasta eind tot. "
+    "zakończ bitiş конец окончан 结束 終了 종료"
+)
+_DAYS = frozenset(str.split("date day datum tag jour fecha dia data dag tarih дата 日期 日付 날짜"))
+_TIMES = Stems("time. hour. uhrzeit zeit. heure hora. ora. tijd godzina saat время 时间 時刻 시간")
+_OTHER_DATES = Stems("due deadline deliver release actual ist. setup set_up prepar changeover")
+
+
+def join_dates_and_times(book: Book) -> None:
+    for table in book.of(DOWNTIME, OVERTIME, FIXED):
+        start, end = ("Start", None) if table.kind is FIXED else ("From", "To")
+        book.swap(table, with_moments(table, start, end, Clock(), book.report))
+
+
+def with_moments(table: Table, start: str, end: str | None, clock: Clock, report: Report) -> Table:
+    """The table with whole moments in these two fields.
+
+    One column such as Date may serve both. An end that is then not after the start is on the next day.
+    """
+    if not table.rows or not table.columns:
+        return table
+    start_day, start_time = _day_and_time(table, start, _STARTS)
+    end_day, end_time = _day_and_time(table, end, _ENDS) if end else (None, None)
+    if start_day is None:
+        named = (c for c in _usable(table) if heading(table.title(c)).key in _DAYS)
+        start_day = next((column for column in named if _mostly(table, column, _is_day)), None)
+    if start_day is None or start_time is None:
+        return table
+    starts = _moments(table, start, start_day, start_time, clock, report)
+    joined = with_column(table, start, starts, start_time)
+    if end and end_time is not None:
+        ends = _moments(table, end, start_day if end_day is None else end_day, end_time, clock, report)
+        if end_day is None:
+            ends = list(map(_overnight, starts, ends))
+        joined = with_column(joined, end, ends, end_time)
+    table.consumed.update(c for c in (start_day, start_time, end_day, end_time) if c is not None)
+    return joined
+
+
+def _usable(table: Table) -> list[int]:
+    return [c for c in table.headers if c not in table.unused and table.title(c) not in _OTHER_DATES]
+
+
+def _day_and_time(table: Table, field: str, side: Stems) -> tuple[int | None, int | None]:
+    own = table.columns.get(field)
+    columns = [
+        c for c in _usable(table) if c == own or table.rivals.get(c) == field or table.title(c) in side
+    ]
+    day = next((column for column in columns if _mostly(table, column, _is_day)), None)
+    if side is _STARTS:  # a plain Time beside the start's day
+        columns += [c for c in _usable(table) if heading(table.title(c)).key in ("time", "uhrzeit", "hora")]
+    times = (c for c in columns if c != day and _mostly(table, c, _is_time))
+    typed = (  # such as 6 or 13.20, which only the header tells from a duration
+        c
+        for c in columns
+        if day not in (None, c) and table.title(c) in side and table.title(c) in _TIMES
+        if _mostly(table, c, lambda cell: number_in(cell) is not None and not _is_day(cell))
+    )
+    return day, next(times, next(typed, None))
+
+
+def _mostly(table: Table, column: int, fits: Callable[[Cell], bool]) -> bool:
+    cells = [cell for cell in table.cells(column)[:50] if cell is not None]
+    return 2 * sum(map(fits, cells)) > len(cells)
+
+
+def _is_day(cell: Cell) -> bool:
+    if (number := number_in(cell)) is not None and SERIALS[0] <= number <= SERIALS[1]:
+        return number.is_integer()
+    text = cell_text(cell)
+    day = cell if isinstance(cell, date) else parse_date(text, True) or parse_date(text, False)
+    return day is not None and as_datetime(day).time() == time()
+
+
+def _is_time(cell: Cell) -> bool:
+    return isinstance(cell, timedelta) or (isinstance(cell, str) and parse_time_of_day(cell) is not None)
+
+
+def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report: Report) -> list[Cell]:
+    """A day that cannot be read stays as it is, so that it is reported like any other."""
+    values = Values(table.with_fields(**{field: day}), clock, report)
+    cells = [
+        from_serial(number, table.sheet.epoch)
+        if (number := number_in(cell)) and SERIALS[0] <= number <= SERIALS[1]
+        else cell
+        for cell in values.cells(field)
+    ]
+    days = dates_in(values, field, cells, "point", DAY)
+    found: list[Cell] = []
+    for row, (cell, after_midnight) in enumerate(zip(cells, values.read(hour, time_of_day), strict=True)):
+        known = days.get(cell)
+        if known and after_midnight is not None:
+            cell = datetime.combine(as_datetime(known).date(), time()) + timedelta(
+                milliseconds=after_midnight
+            )
+        elif cell is None and after_midnight is not None:
+            values.error(row, day, "This row has a time of day, but no date.", "Fill in the date.")
+        elif known and table.kind not in (DOWNTIME, OVERTIME) and row not in values.bad_rows:
+            if field == "Start":
+                values.error(row, hour, "This row has a date, but no time of day.", "Fill in the time.")
+            cell = None if field == "End" else cell
+        found.append(cell)
+    return found
+
+
+def _overnight(start: Cell, end: Cell) -> Cell:
+    is_next_day = isinstance(start, datetime) and isinstance(end, datetime) and end < start
+    return end + timedelta(days=1) if is_next_day and isinstance(end, datetime) else end
