@@ -13,6 +13,7 @@ from mmsp_core.cli.parser import moment
 from mmsp_core.model import today
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.literal import literal_warnings
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
@@ -20,11 +21,12 @@ from mmsp_core.planning.changes import change_summary
 from mmsp_core.planning.replanning.interruptions import OTHERS
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
-from mmsp_core.workbook.export.read_schedule import read_schedule
+from mmsp_core.workbook.export.read_schedule import inspect_schedule
 from mmsp_core.workbook.export.template import template_workbook
 from mmsp_core.workbook.files.save import check_target, save
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.read import Reading, inspect
+from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import counted
 
 
@@ -61,7 +63,10 @@ def solve(arguments: Namespace) -> Exit:
 
 def verify(arguments: Namespace) -> Exit:
     problem = _read(arguments.files, arguments).without_resources(arguments.without)
-    schedule = read_schedule(arguments.schedule, problem)
+    mapping = FileMapping.load(arguments.mapping) if arguments.mapping else FileMapping()
+    reading = inspect_schedule(arguments.schedule, problem, mapping, arguments.accept)
+    schedule = reading.or_raise()
+    say_notices(reading.notices)
     plan = Result(problem=problem, options=Options(), status="feasible", schedule=schedule, origin="uploaded")
     if arguments.json:
         print_json(reports.verification_json(plan))
@@ -77,6 +82,7 @@ def replan(arguments: Namespace) -> Exit:
     except ArgumentTypeError as error:
         raise InputError(f"--down: {error}") from None
     plan = api.read_plan(arguments.plan)
+    say_notices(() if arguments.files else literal_warnings(plan.problem))  # reading files warns of it too
     options, clock = _options(arguments, plan.follow_up_options), plan.problem.clock
     if arguments.now is None and clock.plan_start is None:
         raise InputError(f"This plan has no dates. Give --now, in {clock.unit} after its start.")
@@ -103,6 +109,7 @@ def replan(arguments: Namespace) -> Exit:
 def dispatch(arguments: Namespace) -> Exit:
     check_target(arguments.out, [arguments.plan])
     plan = api.read_plan(arguments.plan)
+    say_notices(literal_warnings(plan.problem))
     clock = plan.problem.clock
     day = today.present(plan.problem) if arguments.day is None else api.time_of(clock, arguments.day)
     period = today.day_of(clock, day)

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
 from mmsp_core.planning.store.database import PlanStore, StoreError
-from mmsp_core.workbook.export.read_schedule import read_schedule
+from mmsp_core.workbook.export.read_schedule import ScheduleReading, inspect_schedule
 from mmsp_ui.compare.view import show_comparison
+from mmsp_ui.data.loaded import remember_answers, remembered
+from mmsp_ui.data.questions import ask_questions
 from mmsp_ui.inputs import remember_upload
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import need_plan, show_error, show_notices
@@ -24,20 +25,25 @@ def compare_own() -> None:
     if not files:
         return
 
-    def read() -> Result:
-        schedule = read_schedule(files[0], plan.problem)
-        return Result(
+    mapping = remembered()
+
+    def read() -> tuple[ScheduleReading, Result | None]:
+        reading = inspect_schedule(files[0], plan.problem, mapping)
+        if reading.schedule is None:
+            return reading, None
+        return reading, Result(
             problem=plan.problem,
             options=plan.options,
             status="feasible",
-            schedule=schedule,
+            schedule=reading.schedule,
             origin="uploaded",
         )
 
-    try:
-        own = space.derived("compare.own", read, files, plan)
-    except InputError as error:
-        show_notices(error.notices)
+    reading, own = space.derived("compare.own", read, files, plan, mapping)
+    asked = {question.notice for question in reading.questions}
+    ask_questions(reading.questions, remember_answers, key="compare")
+    show_notices(notice for notice in reading.notices if notice.severity != "note" and notice not in asked)
+    if own is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Save it as a plan", icon=":material/save:"):

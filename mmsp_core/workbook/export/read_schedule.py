@@ -1,15 +1,20 @@
 """A schedule from a sheet: one of our exports, or one that the planner made by hand."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.notices import InputError
+from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.files.load import File, load
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
+from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import report_missing
-from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.report import Question, Report
+from mmsp_core.workbook.reshape.date_and_time import with_moments
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.schema.steps import place_in, read_batches
@@ -19,35 +24,67 @@ from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names
 
 
+class ScheduleReading(NamedTuple):
+    """What was made of a file. `schedule` is None exactly where `notices` holds an error."""
+
+    schedule: Schedule | None
+    notices: tuple[Notice, ...]
+    questions: tuple[Question, ...] = ()
+
+    def or_raise(self) -> Schedule:
+        if self.schedule is None:
+            raise InputError(self.notices)
+        return self.schedule
+
+
 def read_schedule(file: File, problem: Problem) -> Schedule:
+    """The schedule in the file, or an InputError with every error in it. See `inspect_schedule`."""
+    return inspect_schedule(file, problem, FileMapping()).or_raise()
+
+
+def inspect_schedule(
+    file: File, problem: Problem, mapping: FileMapping, accept: bool = False
+) -> ScheduleReading:
     """Needs Order, Unit and Start. Stage, Step and End follow from the problem where they are left out.
 
-    Names that the problem does not know are kept as they are, for the verifier to report.
+    Names that the problem does not know are kept as they are, for the verifier to report. Questions take
+    their answers from the mapping or, with `accept`, the suggested ones.
     """
-    report = Report()
-    sheets = load(file, report)
-    if report.errors:
-        raise InputError(report.notices)
-    return schedule_in(sheets, problem)
+    report = Report({**mapping.answers, **_settled(problem)}, accept)
+    sheets = load(file, report, mapping.encoding)
+    return ScheduleReading(None, report.notices) if report.errors else _reading(sheets, problem, report)
 
 
 def schedule_in(sheets: list[Sheet], problem: Problem) -> Schedule:
-    """The same for a file that is loaded already."""
-    report = Report({"large_numbers": "times"} if problem.clock.plan_start is None else {})
-    table = _table(sheets)
+    """The same for an export that is loaded already."""
+    return _reading(sheets, problem, Report(_settled(problem))).or_raise()
+
+
+def _settled(problem: Problem) -> dict[str, str]:
+    """A plan without a start has no dates."""
+    return {"large_numbers": "times"} if problem.clock.plan_start is None else {}
+
+
+def _reading(sheets: list[Sheet], problem: Problem, report: Report) -> ScheduleReading:
+    given = _table(sheets, Names(problem.unit))
+    table = with_moments(given, "Start", "End", problem.clock, report)
     if table.missing:
         report_missing(table, report, can_map=False)
     steps = [] if table.missing else _steps(Values(table, problem.clock, report), problem)
-    if report.errors:
-        raise InputError(report.notices)
-    return Schedule(tuple(steps))
+    # The plan start belongs to the book, so no answer given here could settle it.
+    questions = tuple(
+        replace(question, sample=question.sample or given.sample())
+        for question in report.questions.values()
+        if question.key != "plan_start"
+    )
+    return ScheduleReading(None if report.errors else Schedule(tuple(steps)), report.notices, questions)
 
 
-def _table(sheets: list[Sheet]) -> Table:
+def _table(sheets: list[Sheet], units: Names) -> Table:
     def merit(table: Table) -> tuple[bool, bool, int]:
         return heading(table.sheet.name).key == "schedule", not table.missing, len(table.columns)
 
-    return max((find_table(sheet, SCHEDULE, Names()) for sheet in sheets), key=merit)
+    return max((find_table(sheet, SCHEDULE, units) for sheet in sheets), key=merit)
 
 
 def _steps(values: Values, problem: Problem) -> list[Step]:
