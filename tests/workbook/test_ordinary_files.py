@@ -302,10 +302,10 @@ def test_vessels_may_be_named_like_measures(reading, problem, names):
     assert "".join(problem(**book).recipes["Jam"][0].ways) == names
 
 
-@pytest.mark.parametrize("word", ["Material complete", "On hold", "Setup done", "材料完成"])
+@pytest.mark.parametrize("word", ["Material complete", "On hold", "Setup done", "材料完成", "자재 완료"])
 def test_last_weeks_answer_does_not_cover_a_new_status(reading, word):
     (question,) = reading(Orders="Order,Product,Status | W1,Jam,Open | W2,Jam,Closed").questions
-    orders = f"Order,Product,Status | W1,Jam,{word} | W2,Jam,Closed | W3,Jam,REL TECO | W4,Jam,Open"
+    orders = f"Order,Product,Status | W1,Jam,{word} | W2,Jam,已完成 | W3,Jam,REL TECO | W4,Jam,Open"
     found = reading({question.key: "drop"}, Orders=orders)
     assert (list(found.problem.order), topics(found)) == (["W1", "W4"], ["status"])
     answers = {question.key: "drop" for question in found.questions}

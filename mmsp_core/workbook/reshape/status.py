@@ -27,9 +27,7 @@ _OF_THE_ORDER = Stems(
     "short. is. auftrag technisch voll komplett gemeldet und. ordre commande of. orden pedido ordem ordine "
     "tecnica techniquement заказ"
 )
-_ASIAN_CLOSED = re.compile(
-    "(?:订单|工单|生产|生産|製造|생산|작업|全部|技术性?)?已?[^\\x00-\\u2fff]{2}[了済]?み?|キャンセル済?み?"
-)
+_ASIAN_FILLERS = re.compile("订单|工单|生产|生産|製造|생산|작업|全部|技术性?|已|済み?")
 _OF_A_PART = Stems(
     "material component kit pick staging payment invoic billing credit design drawing engineering artwork "
     "tool setup purchas procure matière 物料 材料 자재"
@@ -75,10 +73,12 @@ def _says_only_closed(text: str) -> bool:
     words = words_of(text)
     if _SAP_CLOSED & {*words} and all(len(word) <= 4 for word in words):  # a list of codes
         return True
+    bare = (_ASIAN_FILLERS.sub("", word) for word in words if not word.isdecimal())
+    # Chinese and Korean have no space between such words, and each of theirs for closed has two signs.
     return all(
-        _ASIAN_CLOSED.fullmatch(word) if word >= "\u3040" else word in _CLOSED or word in _OF_THE_ORDER
-        for word in words
-        if not word.isdecimal() and len(word) > 1
+        word in _OF_THE_ORDER or (word in _CLOSED and (word < "\u3400" or len(word) == 2))
+        for word in bare
+        if len(word) > 1
     )
 
 

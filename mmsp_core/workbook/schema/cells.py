@@ -206,6 +206,8 @@ class Values:
         )
         said = said or (MINUTE if says_mm_ss(header) else DAY)
         units = [unit or said for unit in self._row_units]
+        if min(self.book_unit, *units, DAY) > MINUTE:
+            return {}
         cells = self.cells(column)
         if self.book_unit == MINUTE and min(units, default=0) == DAY and (long := long_with_colon(cells)):
             message = f"{quoted(long)} is read as hours and minutes."

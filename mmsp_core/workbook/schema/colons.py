@@ -20,7 +20,7 @@ def says_mm_ss(header: str) -> bool:
 
 def long_with_colon(cells: Sequence[Cell]) -> str | None:
     """A text like 45:30, which as hours is suspiciously long for a book that counts in minutes."""
-    texts = (cell for cell in cells if isinstance(cell, str) and _TWO_PARTS.fullmatch(cell))
+    texts = (cell for cell in cells if isinstance(cell, str) and ":" in cell and _TWO_PARTS.fullmatch(cell))
     return next((text for text in texts if (parse_duration(text, "point") or 0) >= _LONG), None)
 
 
