@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.literal import literal_warnings
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
@@ -70,6 +71,11 @@ def need_plan() -> Result:
         advice = "Your data is loaded. Choose a goal and press Run; it takes about ten seconds."
         empty_state("No schedule yet", advice, "optimise", "Make a schedule")
     return space.result
+
+
+def show_stored_meaning(problem: Problem) -> None:
+    """Of a plan that was stored when its tables were read otherwise. Mostly nothing."""
+    show_notices(workspace().derived("plans.literal", lambda: literal_warnings(problem), problem))
 
 
 def verdict(result: Result) -> str:

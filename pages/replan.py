@@ -8,7 +8,7 @@ from mmsp_ui.present import has_own_time
 from mmsp_ui.replan import lists, news, run, standing, when
 from mmsp_ui.run_settings import ask_time_budget
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, page_header, show_notices
+from mmsp_ui.widgets import need_plan, page_header, show_notices, show_stored_meaning
 
 header = page_header("Today")
 plan, space = need_plan(), workspace()
@@ -24,6 +24,7 @@ if not has_own_time(plan.problem):
     date_line.caption(f"{'Looking ahead to ' * is_ahead}{clock.moment_text(now)}")
 
 with st.container():
+    show_stored_meaning(plan.problem)
     run.show_outcome()
 standing.show_standing(plan, now)
 

@@ -19,7 +19,7 @@ from mmsp_ui.schedule.promise import promise
 from mmsp_ui.schedule.view import BOARD, ask_view
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import need_plan, page_header, show_notices
+from mmsp_ui.widgets import need_plan, page_header, show_notices, show_stored_meaning
 
 header = page_header("Schedule")
 result, space = need_plan(), workspace()
@@ -32,6 +32,7 @@ with header:
     link_to("export", "Export to Excel")
 with st.container(key="plan-notices"):  # always there, so that the board keeps its place
     show_notices(Notice("error", str(violation)) for violation in result.violations)
+    show_stored_meaning(problem)
     if space.has_newer_data(problem) and not space.running:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("The data has changed since this plan was made.", icon=":material/warning:")

@@ -186,7 +186,9 @@ def with_process_rules(problem, seed, whole_hours=False, most_batches=3):
 
     def table():
         pairs = rng.sample([(a, b) for a in "xy*" for b in "xy*"], 3)
-        return {pair: None if rng.random() < 0.05 else time(0, 3) for pair in pairs}
+        rows = {pair: None if rng.random() < 0.05 else time(0, 3) for pair in pairs}
+        # A ban on any value also holds against blanks, and would leave few plants with a schedule.
+        return {pair: value for pair, value in rows.items() if value is not None or "*" not in pair}
 
     orders = [
         replace(

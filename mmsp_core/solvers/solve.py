@@ -77,9 +77,6 @@ def solve(
         reason="" if finding.schedule else finding.tip or _reason(finding, monitor),
         tip=finding.tip if finding.schedule else "",
     )
-    if result.score and result.score != (result.history[-1].best if result.history else None):
-        monitor.report(result.score, None, lambda: finding.schedule)  # the curve lacks the finishing touches
-        result = replace(result, history=monitor.history)
     if result.violations:
         raise RuntimeError(f"The {options.method} method made an invalid schedule. {result.violations[0]}")
     return result if finding.impossible else _bounded(result, limit, finding.bound)

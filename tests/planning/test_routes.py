@@ -66,8 +66,8 @@ def test_a_routed_plan_is_saved_among_released_ones_which_older_programs_then_re
             return db.execute("PRAGMA user_version").fetchone()[0]
 
     store, plan = PlanStore(path), edit.fix(routed_plan(), ("A", 3, 1))
-    old = store.load(1)
     assert version() == 1
+    old = store.load(1)
     again = store.load(store.save(plan))
     assert (again.problem, again.schedule.step) == (plan.problem, plan.schedule.step)
     assert (version() > 1, store.load(1)) == (True, old)

@@ -17,6 +17,7 @@ from mmsp_core.workbook.values.names import Names
 _PLANT = (
     "changeovers",
     "attribute_changeovers",
+    "literal_attributes",
     "resources",
     "resource_use",
     "shifts",

@@ -8,6 +8,7 @@ from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import Known, Profile, overlap
 from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.schema.moments import is_monthly
+from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import MEASURES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
@@ -180,7 +181,8 @@ def as_units(guess: Guess, known: Known) -> float:
     )
     guess.take("Stage", lambda c: c.refers_to(known.stages), lambda c: c.has_text and guess.says(c, "Stage"))
     guess.take("Last product", lambda c: c.header in senses.ON_THE_UNIT and c.refers_to(known.products))
-    if not any(table.kind in TIME_KINDS or {*MEASURES} & {*table.fields} for table in known.tables):
+    others = (table for table in known.tables if table.kind not in PAIR_KINDS)  # a changeover has a Time too
+    if not any(table.kind in TIME_KINDS or {*MEASURES} & {*table.fields} for table in others):
         take_measure(guess)
     unit = guess.get("Unit") or (
         guess.get("Stage") if guess.has("Count", *MEASURES) or guess.is_titled else None

@@ -77,7 +77,7 @@ def test_every_field_is_saved():
     (order, other), (unit, last) = plan.problem.orders, plan.problem.units
     order, unit = (
         replace(order, after=("B",), margin=hours(2)),
-        replace(unit, max_batch=500.0, last_at=hours(1), last_given="R"),
+        replace(unit, max_batch=500.0, efficiency=0.5, last_at=hours(1), last_given="R"),
     )
     fact = Fact("B", "包装", "P", 0, hours(1), hours(2), "running", 1, 1, "P", hours(3), hours(4))
     resource = replace(dairy.resources[0], name="Crew", enforced=False)
@@ -86,6 +86,7 @@ def test_every_field_is_saved():
     problem = replace(
         problem, progress=(fact,), margin=hours(1), tolerance=hours(3), sources={"Units": "u.csv"}
     )
+    problem = replace(problem, literal_attributes=True, quantity_unit="kg")
     frozen = Fixed("A", "Mix", "M", hours(2), 1, 1, frozen=True)
     problem = replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),), fixed=(frozen,))
     plan = replace(plan, problem=problem, tip="Try this.", experiment="A what-if")
