@@ -170,7 +170,7 @@ def random_plant(
     return problem
 
 
-def with_process_rules(problem, seed, whole_hours=False, most_batches=3):
+def with_process_rules(problem, seed, whole_hours=False, most_batches=3, wildcard_bans=True):
     """The problem with waits, vessels, feeds, attributes, overtime and crews, each by chance.
 
     Its fixed steps stay, as those of batch 1.
@@ -187,8 +187,11 @@ def with_process_rules(problem, seed, whole_hours=False, most_batches=3):
     def table():
         pairs = rng.sample([(a, b) for a in "xy*" for b in "xy*"], 3)
         rows = {pair: None if rng.random() < 0.05 else time(0, 3) for pair in pairs}
-        # A ban on any value also holds against blanks, and would leave few plants with a schedule.
-        return {pair: value for pair, value in rows.items() if value is not None or "*" not in pair}
+        return {
+            pair: value
+            for pair, value in rows.items()
+            if wildcard_bans or value is not None or "*" not in pair
+        }
 
     orders = [
         replace(
@@ -229,12 +232,13 @@ def with_process_rules(problem, seed, whole_hours=False, most_batches=3):
     return replace(problem, fixed=tuple(fixed))
 
 
-def process_plant(seed):
+def process_plant(seed, wildcard_bans=True):
     """Seeds switch resources, calendars, fixed steps and routes on in every combination."""
     switches = {
         name: bool(seed >> bit & 1) for bit, name in enumerate(("resources", "calendars", "fixed", "routes"))
     }
-    return with_process_rules(random_plant(seed, orders=5, units=3, forbidden=0.02, **switches), seed)
+    problem = random_plant(seed, orders=5, units=3, forbidden=0.02, **switches)
+    return with_process_rules(problem, seed, wildcard_bans=wildcard_bans)
 
 
 def with_waits(problem, waits):

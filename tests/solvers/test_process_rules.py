@@ -54,7 +54,8 @@ def test_brute_force_and_cpsat_agree_and_the_search_finds_a_plan_wherever_there_
 def test_random_plants_get_valid_schedules_with_the_score_that_the_search_saw(objective):
     valid = 0
     for seed in range(cases(20, 40)):
-        problem = process_plant(seed)
+        # A ban on any value also holds against blanks, and makes some plants impossible.
+        problem = process_plant(seed, wildcard_bans=False)
         result = solve(problem, Options(objective=objective, generations=3, workers=2, seed=seed))
         if result.schedule:
             assert (result.violations, result.history[-1].best) == ([], result.score), seed

@@ -109,7 +109,7 @@ class PlanStore:
 
         It is live if there is no live plan, unless it is an experiment, the planner's own or not valid.
         """
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, to_write=True, for_new_plan=True) as db:
             number = begin_plan(db, name)
             write(db, number, result, given=given)
             if _live(db) is None and result.origin != "uploaded":

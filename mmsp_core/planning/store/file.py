@@ -71,16 +71,17 @@ class StoreError(Exception):
 
 
 @contextmanager
-def opened(path: Path, *, to_write: bool = False) -> Iterator[sqlite3.Connection]:
+def opened(path: Path, *, to_write: bool = False, for_new_plan: bool = False) -> Iterator[sqlite3.Connection]:
     """One transaction on a connection of its own, so threads and processes may share the file.
 
     A writer has the file to itself from its first read on: what it has checked still holds when it writes.
+    The search for damage reads the whole file, so it precedes only the first write and every new plan.
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, timeout=_SQLITE_PATIENCE)) as db, db:
             _make_current(db, path)
-            if to_write and path not in _checked:  # this reads the whole file, so it is done once
+            if for_new_plan or (to_write and path not in _checked):
                 _check(db, path)
                 _checked.add(path)
             db.execute("BEGIN IMMEDIATE" if to_write else "BEGIN")

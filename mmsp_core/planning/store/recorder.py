@@ -38,16 +38,14 @@ class Destination(NamedTuple):
 class Recorder:
     """Trouble with saving never ends the run. It is left in `error`, or in `moved_on`."""
 
-    def __init__(
-        self, problem: Problem, options: Options, to: Destination, store: PlanStore | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, options: Options, to: Destination) -> None:
         self.plan_id: int | None = None
         self.error = ""
         self.moved_on = ""  # what others did meanwhile, so that the result is not the next revision
         self._problem = problem
         self._options = options
         self._to = to
-        self._path = (store or PlanStore()).path
+        self._path = PlanStore().path
         self._saved_at = -math.inf
         self._saved_score: object = None
 
@@ -77,7 +75,7 @@ class Recorder:
     def _write(self, result: Result, finished: bool) -> None:
         """Until it is finished, the run is a plan of its own, which a crash leaves behind."""
         try:
-            with opened(self._path, to_write=True) as db:
+            with opened(self._path, to_write=True, for_new_plan=self.plan_id is None) as db:
                 is_kept = db.execute(_UNTOUCHED, {"id": self.plan_id}).fetchone()
                 number = self.plan_id if is_kept and self.plan_id else database.begin_plan(db, self._to.name)
                 if finished:

@@ -145,6 +145,23 @@ def test_a_file_that_cannot_be_used_is_never_overwritten(harm, message):
     assert store.path.read_bytes() == before
 
 
+def test_damage_that_arises_while_the_program_runs_is_found_before_the_next_plan():
+    store, plan = PlanStore(), small_plan()
+    store.save(plan)
+    with closing(sqlite3.connect(store.path)) as db:
+        (page,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'news_of_plan'").fetchone()
+        (size,) = db.execute("PRAGMA page_size").fetchone()
+    content = bytearray(store.path.read_bytes())
+    content[(page - 1) * size : page * size] = bytes(size)
+    store.path.write_bytes(content)
+    with pytest.raises(StoreError, match="damaged"):
+        store.save(plan)
+    recorder = Recorder(plan.problem, plan.options, Destination())
+    recorder.finish(plan)
+    assert "damaged" in recorder.error
+    assert store.path.read_bytes() == content
+
+
 def test_one_damaged_plan_leaves_the_others():
     store = PlanStore()
     first, second = store.save(small_plan()), store.save(small_plan())
