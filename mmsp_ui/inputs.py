@@ -105,8 +105,8 @@ def removable_lines(lines: Sequence[str], *, key: str) -> int | None:
     return pressed
 
 
-def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[str, bytes], ...]:
-    """An uploader whose files outlive a page change, in the workspace's values under `key`."""
+def remember_upload(label: str, *, key: str) -> tuple[tuple[str, bytes], ...]:
+    """An uploader whose file outlives a page change, in the workspace's values under `key`."""
     values = workspace().values
     if files := values.get(key, ()):
         if removable_lines([", ".join(name for name, _ in files)], key=key) is not None:
@@ -115,10 +115,8 @@ def remember_upload(label: str, *, key: str, **arguments: Any) -> tuple[tuple[st
         return files
 
     def take() -> None:
-        chosen = st.session_state[f"{key}.uploader"] or []
-        values[key] = tuple(
-            (f.name, f.getvalue()) for f in (chosen if isinstance(chosen, list) else [chosen])
-        )
+        file = st.session_state[f"{key}.uploader"]
+        values[key] = ((file.name, file.getvalue()),) if file else ()
 
-    uploader(label, key=f"{key}.uploader", on_change=take, **arguments)
+    uploader(label, key=f"{key}.uploader", on_change=take)
     return ()

@@ -7,11 +7,11 @@ from mmsp_core.planning.compare import compare
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_core.workbook.export.read_schedule import ScheduleReading, inspect_schedule
 from mmsp_ui.compare.view import show_comparison
-from mmsp_ui.data.loaded import remember_answers, remembered
-from mmsp_ui.data.questions import ask_questions
+from mmsp_ui.data.loaded import remembered
+from mmsp_ui.data.questions import show_questions_and_notices
 from mmsp_ui.inputs import remember_upload
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, show_error, show_notices
+from mmsp_ui.widgets import need_plan, show_error
 
 
 def compare_own() -> None:
@@ -40,9 +40,7 @@ def compare_own() -> None:
         )
 
     reading, own = space.derived("compare.own", read, files, plan, mapping)
-    asked = {question.notice for question in reading.questions}
-    ask_questions(reading.questions, remember_answers, key="compare")
-    show_notices(notice for notice in reading.notices if notice.severity != "note" and notice not in asked)
+    show_questions_and_notices(reading.questions, reading.notices, key="compare")
     if own is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -134,7 +134,9 @@ def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
 def remap(book: Given, mapping: FileMapping) -> None:
     """Reads the book with another mapping, and remembers that for the next upload."""
     put(replace(book, mapping=mapping))
-    _remember_lasting(mapping)
+    # The book's first date fits that one book.
+    lasting = {key: answer for key, answer in mapping.answers.items() if answer != "first-date"}
+    _remember(remembered().updated(replace(mapping, answers=lasting)))
 
 
 def remember_answers(answers: Mapping[str, str]) -> None:
@@ -145,12 +147,6 @@ def remember_answers(answers: Mapping[str, str]) -> None:
 def forget_mapping(book: Given) -> None:
     put(replace(book, mapping=FileMapping()))
     _remember(FileMapping())
-
-
-def _remember_lasting(mapping: FileMapping) -> None:
-    """The book's first date fits that one book."""
-    lasting = {key: answer for key, answer in mapping.answers.items() if answer != "first-date"}
-    _remember(remembered().updated(replace(mapping, answers=lasting)))
 
 
 def _mapping_file() -> Path:

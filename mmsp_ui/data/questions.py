@@ -10,9 +10,10 @@ import streamlit as st
 
 from mmsp_core.charts.style import short
 from mmsp_core.planning.given import Given
-from mmsp_core.workbook.report import Question, counted
+from mmsp_core.workbook.report import Notice, Question, counted
 from mmsp_ui.data import loaded
 from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices
 
 _LETTERS_IN_A_LINE, _CELL_LETTERS = 45, 28
 
@@ -23,10 +24,17 @@ def questions(book: Given) -> None:
 
     own_start = partial(plan_start_input, book, "Or choose the moment:", "asked")
     key, is_stuck = f"data-{loaded.version()}", not book.reading.problem
-    ask_questions(book.reading.questions, take, key=key, is_stuck=is_stuck, own_start=own_start)
+    _ask(book.reading.questions, take, key=key, is_stuck=is_stuck, own_start=own_start)
 
 
-def ask_questions(
+def show_questions_and_notices(asked: Sequence[Question], notices: Sequence[Notice], *, key: str) -> None:
+    """For files that are dropped outside the Data page. A notice that became a question is not repeated."""
+    _ask(asked, loaded.remember_answers, key=key)
+    covered = {question.notice for question in asked}
+    show_notices(notice for notice in notices if notice.severity != "note" and notice not in covered)
+
+
+def _ask(
     asked: Sequence[Question],
     take: Callable[[Mapping[str, str]], None],
     *,
@@ -34,7 +42,7 @@ def ask_questions(
     is_stuck: bool = False,
     own_start: Callable[[], None] | None = None,
 ) -> None:
-    """On any page. The answers stay in sight, because one from last week may not fit this week's file.
+    """The answers stay in sight, because one from last week may not fit this week's file.
 
     `is_stuck` says that the files cannot be used as things stand. `own_start` asks for any other plan start.
     """

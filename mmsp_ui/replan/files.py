@@ -12,10 +12,9 @@ from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_core.planning.store.news import DATA, FILE, Received
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_ui import inputs, live, saved_plan
-from mmsp_ui.data.loaded import remember_answers, remembered
-from mmsp_ui.data.questions import ask_questions
+from mmsp_ui.data.loaded import remembered
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import file_drop, show_notices
+from mmsp_ui.widgets import file_drop
 
 
 def ask_files(plan: Result) -> Intake:
@@ -47,12 +46,6 @@ def ask_files(plan: Result) -> Intake:
         return Intake()
     mapping = remembered()
     return space.derived("replan.book", lambda: _read(plan, files, data, mapping), plan, files, data, mapping)
-
-
-def show_notices_and_questions(taken: Intake) -> None:
-    asked = {question.notice for question in taken.questions}
-    ask_questions(taken.questions, remember_answers, key="replan")
-    show_notices(notice for notice in taken.notices if notice.severity != "note" and notice not in asked)
 
 
 def _read(plan: Result, files: dict[str, Received], data: Received | None, mapping: FileMapping) -> Intake:

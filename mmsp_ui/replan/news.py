@@ -21,6 +21,7 @@ from mmsp_core.planning.replanning.intake import Intake
 from mmsp_core.planning.store.news import DATA, DOWN, FILE, PROGRESS, RUSH
 from mmsp_core.workbook.report import counted, listed
 from mmsp_ui import inputs, saved_plan
+from mmsp_ui.data.questions import show_questions_and_notices
 from mmsp_ui.kept import kept
 from mmsp_ui.replan import files, grid, when
 from mmsp_ui.state import workspace
@@ -59,7 +60,7 @@ def ask_news(plan: Result, now: int) -> News:
         moment = when.default_moment(plan, now, is_held=is_typing)
         breakdowns = _ask_breakdowns(problem, moment)
         rush = _ask_rush_orders(problem, moment)
-    files.show_notices_and_questions(taken)
+    show_questions_and_notices(taken.questions, taken.notices, key="replan")
     news = saved_plan.open_news()
     if any(news.of(kind) != shown for kind, shown in ((DOWN, breakdowns), (RUSH, rush))) or any(
         news.of(kind) != before.of(kind) for kind in (PROGRESS, FILE, DATA)
@@ -75,7 +76,7 @@ def ask_news(plan: Result, now: int) -> News:
 
 
 def forget_choices_unless_for(plan: Result) -> None:
-    """The moment and the decisions were chosen for one plan. They outlive an edit, but no update."""
+    """The moment was chosen for one revision. The decisions outlive an edit, but no update."""
     values, saved = workspace().values, saved_plan.entry()
     about = (saved.plan, saved.heard) if saved else None
     if values.get("replan.plan") is not plan:

@@ -100,6 +100,16 @@ def test_verify_lists_every_broken_rule(mmsp, tmp_path):
     assert (report["valid"], [entry["rule"] for entry in report["violations"]]) == (False, [2, 4])
 
 
+def test_verify_takes_answers_about_the_schedule_from_the_mapping(mmsp, tmp_path):
+    starts = {"A,M1": "08:00", "A,K1": "10:00", "B,M1": "10:00", "B,K1": "14:00"}
+    rows = "".join(f"{step},03/02/2027 {start}\n" for step, start in starts.items())
+    (tmp_path / "mine.csv").write_text("Order,Unit,Start\n" + rows)
+    (tmp_path / "map.json").write_text(json.dumps({"format": 1, "dates": "month-first"}))
+    command = ("verify", *BOOK, "--plan-start", "2027-03-02T08:00", "--schedule", "mine.csv")
+    assert mmsp(*command).code == 2
+    assert mmsp(*command, "--mapping", "map.json").code == 0
+
+
 def test_no_valid_schedule_leaves_the_old_file(mmsp, tmp_path):
     (tmp_path / "changeovers.csv").write_text("From,To,Time\nA,B,X\nB,A,X\n")
     (tmp_path / "plan.xlsx").write_bytes(b"last week")

@@ -109,9 +109,8 @@ def part_operations(book: Book) -> None:
         steps = [step_number(cell) for cell in table.cells(numbered)]
         keys = list(zip(owners_of(table), steps, strict=True))
         labels = [name_key(text) for text in table.texts(column)]
-        found: dict[tuple[str, float | None], dict[str, int]] = defaultdict(
-            dict
-        )  # each operation's first row
+        # This holds each operation's first row.
+        found: dict[tuple[str, float | None], dict[str, int]] = defaultdict(dict)
         for key, label, row in zip(keys, labels, table.rows, strict=True):
             if label and key[1] is not None:
                 found[key].setdefault(label, row)

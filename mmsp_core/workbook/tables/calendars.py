@@ -169,9 +169,8 @@ def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Dow
         ]
         covered = 0
         for start, end in [*sorted(own + extra), (last, last)] if own else ():
-            if start > covered + (
-                MINUTE if covered else 0
-            ):  # one may end at 23:59, and the next start at 00:00
+            # One shift may end at 23:59, and the next start at 00:00.
+            if start > covered + (MINUTE if covered else 0):
                 yield Downtime(covered, start, unit, "No shift")
             covered = max(covered, end)
 

@@ -26,9 +26,8 @@ def read_actuals(values: Values, problem: Problem, units: Sequence[str | None]) 
     planned_starts, planned_ends = (moments(values, column) for column in _PLANNED)
     calendars, period = Calendars(problem), _period(values)
     steps: dict[int, Planned] = {}
-    counted: set[int] = (
-        set()
-    )  # the rows that count their planned times from the plan start, and so the others
+    # The rows that count their planned times from the plan start count their actual times so too.
+    counted: set[int] = set()
     for row, cells in enumerate(zip(*map(values.cells, _PLANNED), strict=True)):
         known = [at for at in (planned_starts[row], planned_ends[row]) if at is not None]
         if known and values.clock.plan_start and any(map(_is_date, cells)):
