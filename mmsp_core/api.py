@@ -7,6 +7,7 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from mmsp_core.model.clock import LONGEST, Clock
+from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, Downtime
@@ -69,7 +70,7 @@ def verify(problem: Problem, schedule: Schedule | File) -> list[Violation]:
     """Every rule that a schedule, or the one in a file, breaks. An empty list means that it is valid."""
     if not isinstance(schedule, Schedule):
         schedule = read_schedule(schedule, problem)
-    return broken_rules(problem, schedule)
+    return broken_rules(*as_made(problem, schedule))
 
 
 def export(
@@ -92,8 +93,9 @@ def export_bytes(
         raise InputError("That risk or advice was worked out for another plan. Ask again for this one.")
     why = explain(result.problem, result.schedule)
     explanations = {order: explanation.text for order, explanation in why.orders.items()}
-    result.problem.refuse_given_batches("exported")
-    reports = risk_reports(chances or risk(result)) if result.problem.open_orders else {}
+    reports = (
+        risk_reports(chances or risk(result)) if result.schedule.steps and result.problem.open_orders else {}
+    )
     reports |= advice_report(advice) if advice else {}
     bottleneck = advice.bottleneck if advice and advice.bottleneck else why.bottleneck
     return plan_workbook(

@@ -11,6 +11,7 @@ from mmsp_core.synthetic.chemicals import chemicals_plant, routing_export
 from mmsp_core.synthetic.dairy import dairy_plant
 from mmsp_core.synthetic.paint import paint_plant
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
+from mmsp_core.synthetic.sauces import sauce_plant
 from mmsp_core.workbook.files.writer import TIMELESS, tables_workbook
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.write import matrix_tables
@@ -26,6 +27,7 @@ class Sample:
     problem: Callable[[], Problem]
     files: tuple[Path, ...]
     routing: Callable[[], Rows] | None = None  # in place of our own table of processing times
+    is_listed: bool = True  # in the dashboard; the others only go with the manual
 
 
 SAMPLES = {
@@ -62,14 +64,22 @@ SAMPLES = {
         (_FOLDER / "routes.xlsx",),
         routing_export,
     ),
+    "sauces": Sample(
+        "A sauce plant that makes and packs",
+        "36 customer lines, with components, stock, deliveries, shelf life and crews. Synthetic data.",
+        lambda: sauce_plant(seed=1),
+        (_FOLDER / "sauces.xlsx",),
+    ),
     "dairy": Sample(
         "A dairy that makes and packs",
         "Bulk feeds the packs, with vessels, shelf life, allergens and crews by shift. Synthetic data.",
         lambda: dairy_plant(seed=1),
         (_FOLDER / "dairy.xlsx",),
+        is_listed=False,
     ),
 }
 
+LISTED_SAMPLES = {key: sample for key, sample in SAMPLES.items() if sample.is_listed}
 PAPER_AS_CSV = tuple(_FOLDER / "paper" / f"{name}.csv" for name in ("orders", "units", "changeovers"))
 
 

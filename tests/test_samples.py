@@ -46,6 +46,7 @@ def test_three_files_hold_the_same_book_as_one():
         ("dated", (32, 4, 10), True),
         ("resources", (12, 5, 12), True),
         ("routes", (18, 7, 12), False),
+        ("sauces", (36, 4, 7), True),
         ("dairy", (24, 5, 9), False),
     ],
 )
@@ -61,7 +62,10 @@ def test_a_sample_is_as_described(key, shape, late):
 @pytest.mark.parametrize("method", ["caga", "ga"])
 @pytest.mark.parametrize("key", SAMPLES)
 def test_the_papers_methods_plan_every_sample(key, method, rule):
-    result = solve(SAMPLES[key].problem(), Options(method=method, rule=rule, chain_size=60, generations=15))
+    generations = 3 if key == "sauces" else 15
+    result = solve(
+        SAMPLES[key].problem(), Options(method=method, rule=rule, chain_size=60, generations=generations)
+    )
     assert result.schedule and not result.violations
 
 

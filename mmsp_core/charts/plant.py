@@ -71,7 +71,8 @@ def stage_load(problem: Problem) -> go.Figure:
 def changeover_names(problem: Problem, scope: Scope) -> list[str]:
     """The products and families of a changeover table that the orders use."""
     named = {name for pair in problem.changeovers[scope] for name in pair}
-    used = (name for order in problem.orders for name in problem.changeover_names(order.product))
+    products = (item for order in problem.orders for item in problem.bill.below(order.product))
+    used = (name for product in dict.fromkeys(products) for name in problem.changeover_names(product))
     return sorted((name for name in dict.fromkeys(used) if name in named), key=_natural)
 
 

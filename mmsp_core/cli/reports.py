@@ -7,6 +7,7 @@ from typing import Any
 from mmsp_core.model.changeovers import Tables
 from mmsp_core.model.clock import HOUR, number_text
 from mmsp_core.model.figures import Figures
+from mmsp_core.model.materials.made import made_quantities
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.route import Recipe
@@ -17,6 +18,7 @@ from mmsp_core.workbook.files.writer import Cell, Rows, text_width
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.schema.records import record_json
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
+from mmsp_core.workbook.tables.products import RULE_COLUMNS
 
 Json = dict[str, Any]
 
@@ -27,13 +29,15 @@ def problem_text(problem: Problem) -> str:
     dated = sum(order.due is not None for order in problem.orders)
     resources = (f"{r.name} ({number_text(r.peak) if r.enforced else 'off'})" for r in problem.resources)
     lines = {
-        "Orders": f"{len(problem.orders):,}, {dated:,} with a due date",
+        "Orders": f"{len(problem.book_orders):,}, {dated:,} with a due date",
         "Products": f"{len(problem.products):,}",
         **{f"Stage {stage}": ", ".join(u.name for u in units) for stage, units in problem.units_of.items()},
         "Changeovers": changeovers and f"{len(changeovers):,} pairs, {changeovers.count(None):,} forbidden",
         "Changeovers by": ", ".join(problem.attribute_changeovers),
         "Process rules": ", ".join(problem.process_rules),
         "Resources": ", ".join(resources),
+        "Component rows": len(problem.components),
+        "Stock rows": len(problem.stock),
         "Downtime rows": len(problem.downtime),
         "Shift rows": len(problem.shifts),
         "Overtime rows": len(problem.overtime),
@@ -52,7 +56,8 @@ def plan_text(plan: Result) -> str:
     rows = figure_rows(plan.figures, plan.problem.clock.symbol) if plan.figures else []
     figures = table_text([(name, f"{number_text(value)} {unit}") for name, value, unit in rows])
     advice = (slack_text(plan.problem, plan.schedule) if plan.schedule else "", plan.tip)
-    return "\n".join((plan.verdict, *map(str, plan.violations), figures, *filter(None, advice)))
+    left_out = (f"{name} is not planned. {reason}" for name, reason in plan.unplanned)
+    return "\n".join((plan.verdict, *map(str, plan.violations), *left_out, figures, *filter(None, advice)))
 
 
 def table_text(rows: Rows) -> str:
@@ -125,6 +130,16 @@ def problem_json(problem: Problem) -> Json:
         },
         "attributes": dict(sorted(problem.attributes.items())),
         "max_batch": dict(sorted(problem.max_batch.items())),
+        "products": {
+            name: {
+                column.name.lower().replace(" ", "_"): None
+                if value is None
+                else column.type.json(value, clock)
+                for column, value in zip(RULE_COLUMNS, rules, strict=True)
+            }
+            for name, rules in sorted(problem.product_rules.items())
+        },
+        "split": "to fit" if problem.is_free_to_split else "equally",
     }
 
 
@@ -156,6 +171,7 @@ def result_json(result: Result) -> Json:
         "value": result.score.value if result.score else None,
         "lower_bound": result.lower_bound,
         **_figures_json(result),
+        "made": made_quantities(result.problem) if result.schedule else {},
         "method": options.method,
         "rule": options.rule,
         "seed": options.seed,
@@ -184,4 +200,5 @@ def verification_json(result: Result) -> Json:
 
 def _figures_json(result: Result) -> Json:
     figures = asdict(result.figures) if result.figures else dict.fromkeys(f.name for f in fields(Figures))
-    return figures | {"time_unit": result.problem.clock.unit}
+    unplanned = [row._asdict() for row in result.unplanned]
+    return figures | {"unplanned": unplanned, "time_unit": result.problem.clock.unit}

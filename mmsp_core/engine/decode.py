@@ -31,7 +31,11 @@ def measure(shares: Array, slots: Array, objective: int, changeovers: int) -> tu
         start, end = min(start, slots[share.first].start), max(end, slots[share.last].end)
         if at + 1 < len(shares) and shares[at + 1].order == share.order:
             continue
-        due = end if share.due == FAR else share.due
+        if not share.counts:
+            start, end = FAR, -FAR
+            continue
+        end = max(end + share.rest, share.arrival)
+        due = end if share.due == FAR else share.due + share.rest
         tardiness += share.weight * max(0, end - due)
         if objective == FLOW_TIME:
             value += max(due, end) - start

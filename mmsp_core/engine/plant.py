@@ -3,7 +3,7 @@
 The engine knows no table of the workbook. It knows five things, and solvers/arrays.py makes them from a
 problem:
 
-- lags: the least and the most time from one step's end to another's start;
+- lags: the least and the most time from one step's end to another's start, or the most to its end;
 - calendars: the breaks in which a unit does not work;
 - each unit's sequence, with its changeovers and the batches that stay in it;
 - resources, of which a running step holds some amount;
@@ -60,7 +60,16 @@ STEP = np.dtype(
     ],
     align=True,
 )
-LAG = np.dtype([("step", "i8"), ("least", "i8"), ("most", "i8")])  # `step` is the other end; FAR: no most
+LAG = np.dtype(
+    [
+        ("step", "i4"),  # the other end
+        ("to_end", "?"),  # `most` counts to the later step's end, not to its start
+        ("from_start", "?"),  # it counts from the earlier step's start, which is the same in mirrored time
+        ("least", "i8"),
+        ("most", "i8"),  # FAR: there is none
+    ],
+    align=True,
+)
 TERM = np.dtype(
     [
         ("step", "i4"),
@@ -103,8 +112,20 @@ UNIT = np.dtype(
     ],
     align=True,
 )
-SHARE = np.dtype([("order", "i8"), ("first", "i8"), ("last", "i8"), ("due", "i8"), ("weight", "f8")])
-"""One batch that serves one order: the batch's first and last step, and the order's due date, or FAR."""
+SHARE = np.dtype(
+    [
+        ("order", "i8"),
+        ("first", "i8"),  # the batch's first and last step
+        ("last", "i8"),
+        ("due", "i8"),  # by when the last step should end, or FAR
+        ("weight", "f8"),
+        ("rest", "i8"),  # the order ends so long after that step...
+        ("arrival", "i8"),  # ...and not before this moment
+        ("counts", "?"),  # in the figures
+    ],
+    align=True,
+)
+"""One batch that serves one order."""
 SLOT = np.dtype([("unit", "i8"), ("start", "i8"), ("end", "i8")])
 """A schedule is an array of slots, by step."""
 
@@ -169,6 +190,7 @@ def mirror(plant: Plant) -> Plant:
         options=options,
         units=units,
         levels=plant.levels[::-1].copy(),
+        lags=_exchanged(plant.lags, {"to_end": "from_start"}, {}),
         changeover=plant.changeover.transpose(0, 2, 1).copy(),
         breaks=-plant.breaks[::-1, ::-1].copy(),
         supply=np.ascontiguousarray(np.concatenate([plant.supply[:0], *spans]) * [-1, -1, 1]),

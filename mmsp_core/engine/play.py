@@ -65,7 +65,7 @@ def _start(plant: Plant, table: Timetable, turn: Any, work: int) -> tuple[int, i
     nodes, node, row = table.nodes, table.nodes[turn.step], plant.steps[turn.step]
     wanted, ready, cause = turn.start, -FAR, -1
     for lag in plant.lags[row.first_in : row.end_in]:
-        wanted = min(wanted, nodes[lag.step].end + lag.most)
+        wanted = min(wanted, nodes[lag.step].end + lag.most - lag.to_end * turn.work)
         if nodes[lag.step].end + lag.least > ready:
             ready, cause = nodes[lag.step].end + lag.least, lag.step
     wanted = max(wanted, turn.earliest)

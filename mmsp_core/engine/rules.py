@@ -189,7 +189,9 @@ def _audit(plant: Plant, table: Timetable) -> tuple[int, int]:
             )
             broken += overrun(plant, table, step) > 0 or is_exchange(plant, table, step)
             for lag in plant.lags[row.first_in : row.end_in]:
-                broken += not lag.least <= node.start - nodes[lag.step].end <= lag.most
+                since = nodes[lag.step].start if lag.from_start else nodes[lag.step].end
+                spanned = (node.end if lag.to_end else node.start) - since
+                broken += node.start - nodes[lag.step].end < lag.least or spanned > lag.most
     return broken, changeovers
 
 

@@ -289,7 +289,14 @@ def is_exchange(plant: Plant, table: Timetable, step: int) -> bool:
 def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
     """How late the source of one of its lags must end, for a timed step to be in time."""
     node, row = table.nodes[index(step)], plant.steps[index(step)]
-    end = node.start - lag.most
+    end, source = (node.end if lag.to_end else node.start) - lag.most, table.nodes[index(lag.step)]
+    if lag.from_start:  # so far, `end` is the start that it needs
+        is_too_early = end > source.start
+        end = (
+            in_working_time(plant, table, source.unit, end, source.duration)[1]
+            if is_too_early
+            else source.end
+        )
     if row.claims and lag.step == row.behind and node.previous != row.behind:
         end = max(end, node.ready)
     return end

@@ -2,10 +2,11 @@
 
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.links import feeders_first, last_wait
+from mmsp_core.model.links import feeders_first, last_wait, suppliers
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Resource, Unit
 from mmsp_core.model.route import Processing
+from mmsp_core.model.schedule import Key
 
 
 class Alone:
@@ -14,7 +15,9 @@ class Alone:
         self._fixed = fixed_steps(problem).step
         self._calendars = Calendars(problem)
         self._held = {key[0] for key in (*problem.fixed_step, *self._fixed)}
-        self._delivered: dict[str, int] | None = None
+        self._has_begun = False
+        self._delivered: dict[str, int] = {}
+        self._supplied: dict[tuple[str, int], int] = {}
         self._set_up: dict[tuple[str, int], int] = {}
         self._lacking: dict[tuple[str, str], Resource | None] = {}
 
@@ -29,6 +32,7 @@ class Alone:
             if step := self._fixed.get((order.name, place, batch)):
                 ready = step.end
             else:
+                ready = max(ready, self.supplied((order.name, place, batch)) or ready)
                 ways, units = self._problem.ways(order, place, batch), self.units(order, place, batch)
                 ends = (self._end(order.product, size, unit, ways[unit.name], ready) for unit in units)
                 ready = min((end for end in ends if end is not None), default=ready)
@@ -40,25 +44,44 @@ class Alone:
         """Of the last batch that serves it, if each had the plant to itself."""
         problem, distinct = self._problem, {}
         for name, number, quantity, _ in problem.serving(order):
-            distinct[name, quantity, number if name in self._held else None] = problem.order[name], number
-        return max((end for batch in distinct.values() for end in self.ends(*batch)), default=0)
+            is_apart = name in self._held or problem.supplies
+            distinct[name, quantity, number if is_apart else None] = problem.order[name], number
+        ends = (end + problem.rest(order) for batch in distinct.values() for end in self.ends(*batch))
+        return max([*ends, problem.arrival(order) or 0] if problem.chooses_batches else ends, default=0)
+
+    def supplied(self, key: Key) -> int | None:
+        """When the material that a step draws on is there. None where it draws on none."""
+        problem = self._problem
+        if key not in problem.supplies_to:
+            return None
+        self._follow_feeders()
+        made = (self._supplied[last[::2]] + wait.least for last, wait in suppliers(problem, key))
+        return max([*made, *(row.source.moment for row in problem.supplies_to[key])])
 
     def fed(self, order: Order) -> int | None:
         """When its feeders let it start. None where it has none."""
         problem = self._problem
-        if problem.feeds and self._delivered is None:
-            self._delivered = {}
-            for name in (name for fed in feeders_first(problem) for name in problem.feeders(fed)):
-                if name not in self._delivered:
-                    feeder = problem.order[name]
-                    self._delivered[name] = self.end(feeder) + last_wait(problem, feeder).least
-        return max(map((self._delivered or {}).__getitem__, problem.feeders(order)), default=None)
+        self._follow_feeders()
+        return max(map(self._delivered.__getitem__, problem.feeders(order)), default=None)
+
+    def _follow_feeders(self) -> None:
+        """Works out the ends that others wait for, once. Each asks only for those before it."""
+        problem, has_begun, self._has_begun = self._problem, self._has_begun, True
+        for order in feeders_first(problem) if problem.awaited and not has_begun else ():
+            for feeder in (
+                problem.order[name] for name in problem.feeders(order) if name not in self._delivered
+            ):
+                least = last_wait(problem, feeder).least - problem.rest(feeder)  # `end` has the rest in it
+                self._delivered[feeder.name] = self.end(feeder) + least if problem.serving(feeder) else 0
+            for batch in (at for at in problem.batches(order) if (order.name, at) in problem.supplies_from):
+                self._supplied[order.name, batch] = self.ends(order, batch)[-1]
 
     def arrival(self, order: Order, place: int, batch: int = 1) -> int | None:
         """When what comes before this step lets it start. None where there is nothing."""
-        if place <= 1:
-            return self.fed(order)
-        return self.ends(order, batch)[place - 2] + self._problem.wait(order, place - 1).least
+        moments = [self.supplied((order.name, place, batch)), self.fed(order) if place <= 1 else None]
+        if place > 1:
+            moments.append(self.ends(order, batch)[place - 2] + self._problem.wait(order, place - 1).least)
+        return max((moment for moment in moments if moment is not None), default=None)
 
     def units(self, order: Order, place: int, batch: int = 1) -> list[Unit]:
         """Those that can do the step; only its own if it is fixed to one."""

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 ROUNDING = 1 + 1e-9  # a vessel holds a third of three times its size
+MOST_BATCHES = 20_000  # in a book whose orders are split
 
 
 class Share(NamedTuple):
@@ -19,7 +20,7 @@ class Batch(NamedTuple):
     order: str
     number: int  # from 1 and without gaps, among the batches of its order
     quantity: float | None
-    serves: tuple[Share, ...]  # what these leave of the quantity is surplus
+    serves: tuple[Share, ...]  # its own order first; what these leave is for steps to draw on, or surplus
 
 
 def fewest_batches(quantity: float | None, largest: float) -> int:

@@ -1,18 +1,18 @@
-"""Orders that make no sense whatever the schedule: their quantities, their batches and their feeds."""
+"""Orders that make no sense whatever the schedule: their quantities, batches, feeds and components."""
 
-from collections import Counter
+import math
 from collections.abc import Iterator
 from graphlib import CycleError
 from typing import NamedTuple
 
-from mmsp_core.model.batches import ROUNDING, Batch
+from mmsp_core.model.batches import MOST_BATCHES
 from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
 from mmsp_core.model.links import feeders_first
+from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
-from mmsp_core.model.route import processings
+from mmsp_core.model.route import Recipe, processings
 
-MOST_BATCHES = 20_000  # where orders are split
 MOST_FEEDS = 1_000_000  # pairs of a batch and one that it feeds
 MOST_GRADES = 3_000  # of orders that changeovers by attribute tell apart; the search has a matrix of them
 
@@ -28,40 +28,44 @@ class Obstacle(NamedTuple):
 
 def contradictions(problem: Problem) -> list[Obstacle]:
     """While there is one, the book's steps cannot even be listed."""
-    checks = _given_batches, _quantities, _vessels, _circles, _waits, _sizes
-    return [obstacle for check in checks for obstacle in check(problem)]
+    checks = _quantities, _vessels, _circles, _waits, _sizes
+    return [*_materials(problem)] or [obstacle for check in checks for obstacle in check(problem)]
 
 
-def _given_batches(problem: Problem) -> Iterator[Obstacle]:
-    counts = Counter((batch.order, batch.number) for batch in problem.given_batches)
-    for batch in problem.given_batches:
-        if fault := _batch_fault(problem, batch, counts):
-            message = f"Batch {batch.number} of {batch.order} {fault}."
-            yield Obstacle(("order", batch.order), message, "Mend the given batches.")
+def _materials(problem: Problem) -> Iterator[Obstacle]:
+    bill, limits = problem.bill, AllLimits(problem)
+    try:
+        items = bill.items if problem.chooses_batches else []
+    except CycleError as error:
+        circle = error.args[1]
+        message = f"{circle[0]} would be a component of itself: {' needs '.join(circle)}."
+        yield Obstacle(("component", *circle[:2]), message, "Take one of these rows out of Components.")
+        return
+    routes = {(item, id(problem.recipes[item])): (item, None) for item in items if item in problem.recipes}
+    own = {(o.product, id(o.recipe)): (o.product, o.recipe) for o in problem.orders if o.recipe}
+    for product, recipe in (routes | own).values() if items else ():
+        if not limits.of(product, recipe).ranges:
+            yield _no_size(problem, product, recipe or problem.recipes[product])
+    for order in problem.orders if items else ():
+        if not order.quantity and (order.product in bill.parts or not problem.recipe(order)):
+            message = f"{order.name} has no quantity, so its need of material is not known."
+            yield Obstacle(("Quantity", order.name), message, "Give it a Quantity above 0.")
+        elif order.make and not problem.recipe(order):
+            message = f"{order.name} is to be made, but {order.product} has no processing times."
+            yield Obstacle(("order", order.name), message, "Give it times, or clear Make.")
 
 
-def _batch_fault(problem: Problem, batch: Batch, counts: Counter[tuple[str, int]]) -> str:
-    """What is wrong with a given batch, if anything. `counts` says how often each is given."""
-    for name in (batch.order, *(share.order for share in batch.serves)):
-        if name not in problem.order:
-            return f"names {name}, which is not in the order book"
-    order, size = problem.order[batch.order], batch.quantity or 0
-    if counts[batch.order, batch.number] > 1:
-        return "is given more than once"
-    if batch.number != 1 and (batch.number < 1 or (batch.order, batch.number - 1) not in counts):
-        return "is out of turn: an order's batches are numbered from 1, without gaps"
-    if not batch.serves:
-        return "serves no order"
-    if not all(quantity >= 0 for quantity in (size, *(share.quantity or 0 for share in batch.serves))):
-        return "has a quantity or a share below 0"
-    if size > (largest := problem.largest_batch(order)) * ROUNDING:
-        return f"has a quantity of {number_text(size)}, but Max batch allows {number_text(largest)}"
-    rates = [way.rate for way in processings(problem.recipe(order)) if way.rate is not None]
-    if rates and not size:
-        return f"has no quantity, but the time of {order.product} comes from a rate"
-    if rates and size > min(rates) * problem.clock.to_number(LONGEST):
-        return f"would take more than {LONGEST_YEARS} years at its rate"
-    return ""
+def _no_size(problem: Problem, product: str, recipe: Recipe) -> Obstacle:
+    """It blames the highest Min batch that a batch cannot avoid, against the lowest such Max batch."""
+    steps = [[problem.unit[name] for name in step.ways] for step in recipe]
+    lows = [min((u.holds[0], "unit", u.name) for u in units) for units in steps]
+    highs = [max((u.holds[1], "unit", u.name) for u in units) for units in steps]
+    least, *low = max([*lows, (problem.rules_of(product).min_batch or 0, "product", product)])
+    most, *high = min([*highs, (problem.max_batch.get(product, math.inf), "product", product)])
+    limits = f"the Min batch of {low[1]} is {number_text(least)}, and the Max batch of {high[1]} is"
+    why = f"{limits} {number_text(most)}" if least > most or not most else "its steps have none in common"
+    subject = ("Min batch", *low) if most else ("Max batch", *high)
+    return Obstacle(subject, f"No batch size suits {product}: {why}.", "Mend Min batch or Max batch.")
 
 
 def _quantities(problem: Problem) -> Iterator[Obstacle]:
@@ -118,7 +122,7 @@ def _waits(problem: Problem) -> Iterator[Obstacle]:
 
 def _sizes(problem: Problem) -> Iterator[Obstacle]:
     splits = problem.splits
-    count = len(problem.orders) + sum(splits.values()) - len(splits)
+    count = len(problem.sizes) or len(problem.orders) + sum(splits.values()) - len(splits)
     pairs = sum(splits.get(name, 1) * splits.get(o, 1) for name, fed in problem.feeds.items() for o in fed)
     if splits and (count > MOST_BATCHES or pairs > MOST_FEEDS):
         order = problem.order[max(splits, key=splits.__getitem__)]

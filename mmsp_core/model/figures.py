@@ -45,6 +45,7 @@ class Outcome(NamedTuple):
     order: Order
     start: int
     end: int
+    is_made: bool = True  # False where stock or deliveries serve it wholly; it then has no flow to count
 
     @property
     def due(self) -> int:
@@ -56,11 +57,11 @@ class Outcome(NamedTuple):
 
     @property
     def earliness(self) -> int:
-        return max(0, self.due - self.end)
+        return max(0, self.due - self.end) * self.is_made
 
     @property
     def flow_time(self) -> int:
-        return max(self.due, self.end) - self.start
+        return (max(self.due, self.end) - self.start) * self.is_made
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Figures:
     finished: int = 0  # orders that are done, and count in no other figure
     finished_late: int = 0
     undated: int = 0  # orders without a due date
+    unplanned: int = 0  # orders that are left out for want of material, and count in no other figure
 
     @property
     def dated(self) -> int:
@@ -93,13 +95,15 @@ class Figures:
     @property
     def punctuality(self) -> str:
         """In words, such as: 46 of 56 orders on time. 33 more have no due date."""
+        short = f" {self.unplanned:,} more cannot be planned." * bool(self.unplanned)
         if not self.dated:
-            return "No order has a due date." if self.undated else "No order is open."
+            none = "No order can be planned." if short else "No order is open."
+            return f"No order has a due date.{short}" if self.undated else none
         more = f" {self.undated:,} more {'has' if self.undated == 1 else 'have'} no due date."
         count = (
             f"{self.dated_on_time:,} of {self.dated:,} {'order' if self.dated == 1 else 'orders'} on time."
         )
-        return count + more * bool(self.undated)
+        return count + more * bool(self.undated) + short
 
     def score(self, objective: str) -> Score:
         goal = OBJECTIVES[objective]
@@ -107,13 +111,17 @@ class Figures:
 
 
 def outcomes(problem: Problem, schedule: Schedule, finished: bool = False) -> list[Outcome]:
-    """One for each open order that a step serves, or for each finished one, in the book's order."""
-    return [
-        Outcome(order, steps[0].start, max(step.end for step in steps))
-        for order in problem.orders
-        if (order.name in problem.past.finished) == finished
-        and (steps := serving_steps(problem, schedule, order.name))
-    ]
+    """One for each open order that is served, or for each finished one, in the book's order."""
+    found = []
+    for order in filter(problem.counts, problem.orders):
+        if (order.name in problem.past.finished) == finished:
+            steps, arrival = serving_steps(problem, schedule, order.name), problem.arrival(order)
+            if steps:
+                end = max(step.end for step in steps) + problem.rest(order)
+                found.append(Outcome(order, steps[0].start, end if arrival is None else max(end, arrival)))
+            elif arrival is not None and not problem.serving(order):
+                found.append(Outcome(order, arrival, arrival, is_made=False))
+    return found
 
 
 def figures(problem: Problem, schedule: Schedule) -> Figures:
@@ -143,4 +151,5 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
         finished=len(done),
         finished_late=sum(outcome.tardiness > 0 for outcome in done),
         undated=sum(outcome.order.due is None for outcome in orders),
+        unplanned=len(problem.allotment.lacking),
     )

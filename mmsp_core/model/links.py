@@ -1,9 +1,10 @@
-"""What ties steps together in time: a batch's route, and the orders that feed orders."""
+"""What ties steps together in time: a batch's route, the orders that feed orders, and supplies."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from mmsp_core.model.materials.records import MADE
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.route import Wait
@@ -18,8 +19,22 @@ class Link(NamedTuple):
     wait: Wait
 
 
+class Life(NamedTuple):
+    """A Use within: the step `last` ends at most so long after the step `first` has."""
+
+    first: Key
+    last: Key
+    most: int
+
+
 def links(problem: Problem) -> Iterator[Link]:
     """A step that has started waits for nothing."""
+    yield from given_links(problem)
+    yield from supply_links(problem)
+
+
+def given_links(problem: Problem) -> Iterator[Link]:
+    """Those that the book states. Supplies are a plan's own choice."""
     facts = problem.past.steps
     for order in problem.orders:
         for place in problem.places(order)[:-1]:
@@ -36,8 +51,29 @@ def feed_links(problem: Problem) -> Iterator[Link]:
     for name, fed in problem.feeds.items():
         order = problem.order[name]
         targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
-        if targets := [key for key in targets if key not in problem.past.steps]:
-            yield Link(last_keys(problem, order), targets, last_wait(problem, order))
+        targets = [key for key in targets if key not in problem.past.steps]
+        if targets and (sources := last_keys(problem, order)):
+            yield Link(sources, targets, last_wait(problem, order))
+
+
+def supply_links(problem: Problem) -> Iterator[Link]:
+    for (name, batch), supplies in problem.supplies_from.items():
+        order = problem.order[name]
+        if targets := list(dict.fromkeys(row.key for row in supplies if row.key not in problem.past.steps)):
+            yield Link([(name, len(problem.recipe(order)), batch)], targets, last_wait(problem, order))
+
+
+def lives(problem: Problem) -> Iterator[Life]:
+    """From each batch that has a Use within to the steps that draw on it, or else to its own last step."""
+    for order in problem.orders if problem.product_rules else ():
+        most, last = problem.rules_of(order.product).use_within, len(problem.recipe(order))
+        for batch in problem.batches(order) if most is not None else ():
+            drawing = dict.fromkeys(row.key for row in problem.supplies_from.get((order.name, batch), ()))
+            ahead = [key for key in drawing if key not in problem.past.steps]
+            own = [(order.name, last, batch)] * (
+                last > 1 and (order.name, last, batch) not in problem.past.steps
+            )
+            yield from (Life((order.name, 1, batch), key, most or 0) for key in ahead or own)
 
 
 def last_keys(problem: Problem, order: Order) -> list[Key]:
@@ -70,22 +106,27 @@ def last_wait(problem: Problem, order: Order) -> Wait:
 
 
 def feeders_first(problem: Problem) -> list[Order]:
-    """Orders whose batches serve a feeder count as feeders. Raises graphlib.CycleError for a circle."""
-    if not problem.feeds:
+    """Suppliers, and what serves a feeder, count as feeders. Raises graphlib.CycleError for a circle."""
+    if not problem.awaited:
         return list(problem.orders)
     graph = {order.name: problem.feeders(order) for order in problem.orders}
     for feeders in graph.values():
         feeders += [batch.order for name in feeders for batch in problem.served_by_others.get(name, ())]
+    for (name, _), supplies in problem.supplies_from.items():
+        for row in supplies:
+            graph[row.order].append(name)
     return [problem.order[name] for name in TopologicalSorter(graph).static_order()]
 
 
-def successions(problem: Problem, schedule: Schedule) -> Iterator[tuple[Step, Step, Wait]]:
+def successions(
+    problem: Problem, schedule: Schedule, among: Callable[[Problem], Iterator[Link]] = links
+) -> Iterator[tuple[Step, Step, Wait]]:
     """Each step of the schedule with one that it waits for: the one that ends last, of a split feeder.
 
     Where the schedule lacks a part of that feeder, it has no longest wait yet.
     """
     known = schedule.step
-    for link in links(problem):
+    for link in among(problem):
         if sources := [known[key] for key in link.sources if key in known]:
             wait = link.wait if len(sources) == len(link.sources) else link.wait._replace(most=None)
             last = max(sources, key=lambda step: step.end)
@@ -94,7 +135,7 @@ def successions(problem: Problem, schedule: Schedule) -> Iterator[tuple[Step, St
 
 def stays(problem: Problem, schedule: Schedule) -> Mapping[Step, Step]:
     """The steps after which the batch stays in its unit, each with the step that takes it."""
-    pairs = successions(problem, schedule) if problem.process_rules else ()
+    pairs = successions(problem, schedule, given_links) if problem.process_rules else ()
     return {step: later for step, later, wait in pairs if not wait.storage and later.start >= step.end}
 
 
@@ -105,9 +146,17 @@ def leaves(staying: Mapping[Step, Step], step: Step, following: Step | None = No
 
 
 def awaited_by(problem: Problem, step: Step) -> list[tuple[Key, Wait]]:
-    """Its batch's step before, or its feeders' last ones, each with the wait after it."""
-    order = problem.order[step.order]
+    """Its batch's step before, or its feeders' last ones, and its suppliers', each with the wait after it."""
+    order, supplying = problem.order[step.order], suppliers(problem, step.key)
     if step.place != 1:
-        return [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1))]
+        return [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1)), *supplying]
     feeders = map(problem.order.__getitem__, problem.feeders(order))
-    return [(key, last_wait(problem, feeder)) for feeder in feeders for key in last_keys(problem, feeder)]
+    feeding = [(key, last_wait(problem, feeder)) for feeder in feeders for key in last_keys(problem, feeder)]
+    return feeding + supplying
+
+
+def suppliers(problem: Problem, key: Key) -> list[tuple[Key, Wait]]:
+    """The last step of each batch that this step draws on, with the wait after it."""
+    sources = (row.source for row in problem.supplies_to.get(key, ()) if row.source.kind == MADE)
+    batches = ((problem.order[source.order], source.batch) for source in dict.fromkeys(sources))
+    return [((o.name, len(problem.recipe(o)), batch), last_wait(problem, o)) for o, batch in batches]

@@ -10,12 +10,13 @@ from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.contradictions import Obstacle, contradictions
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.links import last_keys, leaves, stays
+from mmsp_core.model.links import last_keys, leaves, lives, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import DeadEnd, Reach
 from mmsp_core.model.records import Fixed, Order, Unit
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.verify import exchanges, faulty_shares, verify
+from mmsp_core.model.slack import fastest_times
+from mmsp_core.model.verify import exchanges, verify
 
 
 class _Fault(NamedTuple):
@@ -26,8 +27,6 @@ class _Fault(NamedTuple):
 def find_obstacles(problem: Problem) -> list[Obstacle]:
     if found := contradictions(problem):
         return found
-    if faults := list(faulty_shares(problem)):
-        return [Obstacle(("order", name), message, "Mend the given batches.") for name, message in faults]
     if problem.past.faults:
         return [
             Obstacle(("progress", row.order), message, cure) for row, message, cure in problem.past.faults
@@ -36,7 +35,29 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
     found = [*finder.fixed_clashes(), *finder.fixed_overloads(), *finder.stuck_orders()]
     if found or not problem.process_rules or not problem.orders:
         return found
-    return [*finder.fixed_waits()] or [_dead_end(problem, end) for end in Reach(problem).dead_ends()]
+    return [*finder.fixed_waits(), *_too_slow(problem)] or [
+        _dead_end(problem, end) for end in Reach(problem).dead_ends()
+    ]
+
+
+def _too_slow(problem: Problem) -> Iterator[Obstacle]:
+    """Products that pass their Use within even on the fastest units, and with the least waits."""
+    length, told = problem.clock.duration_text, set()
+    for first, last, most in lives(problem):
+        order = problem.order[first[0]]
+        is_drawn_on = last[0] != order.name
+        waits = [step.wait.least for step in problem.recipe(order)][: None if is_drawn_on else -1]
+        times = fastest_times(problem, problem.batch[first[::2]])[1:]
+        times += [fastest_times(problem, problem.batch[last[::2]])[last[1] - 1]] * is_drawn_on
+        if sum(waits) + sum(times) > most and order.product not in told and first not in problem.past.steps:
+            told.add(order.product)
+            message = (
+                f"{order.product} must be used within {length(most)} of its first step, but {last[0]}"
+                f" cannot end {problem.step_name(*last)} until {length(sum(waits) + sum(times))} after that."
+            )
+            yield Obstacle(
+                ("Use within", "product", order.product), message, "Lengthen Use within, or check the times."
+            )
 
 
 def _dead_end(problem: Problem, end: DeadEnd) -> Obstacle:
@@ -200,6 +221,7 @@ class _Finder:
                 return _Fault(text, f"Add rows with the starts of {feeder}, or take it out of After.")
         if (arrival := self._alone.arrival(order, place, batch)) is not None and step.start < arrival:
             what = "cannot leave the step before it" if place > 1 else "is not fed"
+            what = "lacks material" if arrival == self._alone.supplied(step.key) else what
             return _Fault(
                 f"{subject}, but {what} until {self._at(arrival)}.",
                 "Fix it later, or clear the start."

@@ -5,6 +5,7 @@ These are facts, so no rule judges them. The rules begin with the first step tha
 
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from mmsp_core.model.calendar import Calendars
@@ -43,11 +44,13 @@ class Past:
         self.prepared = {row.unit: row for row in located.others if row.status != ABORTED}
         """By unit, the row of the batch for which it has been set up since that row's start."""
         self.last = self._last_visits()
-        self.finished = self._finished()
-        """The orders whose own batches are all done, and so are those that serve them."""
 
-    def _finished(self) -> set[str]:
+    @cached_property
+    def finished(self) -> set[str]:
+        """The orders whose own batches are all done, and so is all else that serves them."""
         problem = self._problem
+        if not self.steps:
+            return set()
         done = Counter((name, batch) for name, _, batch in self.steps.keys() - self.running)
         whole = {key for key, count in done.items() if count == len(problem.recipe(problem.order[key[0]]))}
         counts, shared = Counter(name for name, _ in whole), problem.served_by_others
@@ -56,12 +59,17 @@ class Past:
             for name in counts.keys() | (shared.keys() & problem.order.keys())
             if counts[name] == len(problem.batches(problem.order[name]))
             and all((batch.order, batch.number) in whole for batch in shared.get(name, ()))
+            and name not in problem.allotment.lacking
+            and (problem.arrival(problem.order[name]) or 0) <= self.now
         }
 
     def _fixed_rows(self) -> dict[Key, Fact]:
         """A start that is fixed in the past is a fact like the others."""
+        problem = self._problem
         rows = (
-            (key, row) for key, row in self._problem.fixed_rows.items() if row.start is not None and key[1]
+            (key, row)
+            for key, row in problem.fixed_rows.items()
+            if row.start is not None and key[1] and problem.batches(problem.order[key[0]])
         )
         return {
             key: Fact(key[0], row.stage, row.unit, row.start, end, place=key[1], batch=key[2])
@@ -96,7 +104,8 @@ class Past:
 
     def _implied(self, key: Key) -> Fact:
         problem, planned = self._problem, self._planned.get(key)
-        units = list(problem.ways(problem.order[key[0]], key[1], key[2]))
+        order = problem.order[key[0]]
+        units = list(problem.ways(order, key[1], key[2]) or problem.recipe(order)[key[1] - 1].ways)
         unit = planned.unit if planned else units[0]
         self.implied.add(key)
         self._guessed.update([key] * (not planned and len(units) > 1))
@@ -135,10 +144,9 @@ class Past:
     def _usual(self, key: Key, unit: str) -> int:
         """On a unit that was not meant for it, a batch takes as long as on its fastest."""
         problem, order = self._problem, self._problem.order[key[0]]
-        ways = problem.ways(order, key[1], key[2])
-        return min(
-            problem.duration(order, key[1], name, key[2]) or 0 for name in ([unit] if unit in ways else ways)
-        )
+        ways = problem.ways(order, key[1], key[2]) or problem.recipe(order)[key[1] - 1].ways
+        quantity = problem.quantity_in(*key)
+        return min(problem.length(ways[name], quantity) for name in ([unit] if unit in ways else ways))
 
     def _after(self, unit: str, moment: int, work: int) -> int:
         """A batch that cannot pause runs on through a break."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 
-from mmsp_core.model.batches import ROUNDING, Batch, equal_batches, fewest_batches
+from mmsp_core.model.batches import ROUNDING, Batch, Share, equal_batches, fewest_batches
 from mmsp_core.model.changeovers import (
     ANY_VALUE,
     EVERY_BATCH,
@@ -20,9 +20,33 @@ from mmsp_core.model.changeovers import (
     tables_on,
 )
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.materials.allotment import Allotment
+from mmsp_core.model.materials.amounts import quantity_of
+from mmsp_core.model.materials.bill import Bill
+from mmsp_core.model.materials.records import (
+    MADE,
+    NO_RULES,
+    BatchSize,
+    Component,
+    ProductRules,
+    Stock,
+    Supply,
+)
+from mmsp_core.model.materials.stores import Stores
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.past import Past
-from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records import (
+    ABORTED,
+    Downtime,
+    Fact,
+    Fixed,
+    Order,
+    Overtime,
+    Resource,
+    ResourceUse,
+    Shift,
+    Unit,
+)
 from mmsp_core.model.route import FREE, Processing, Recipe, Wait
 from mmsp_core.model.schedule import Key, Step
 
@@ -52,9 +76,15 @@ class Problem:
     margin: int = 0  # orders should end so long before they are due
     tolerance: int = 0  # so much lateness is not worth a changeover
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # by table, the name of its file
-    given_batches: tuple[Batch, ...] = ()  # they replace the derived ones of their orders; see `batches_of`
     literal_attributes: bool = False  # see literal.py
     quantity_unit: str = field(default="", compare=False)  # such as kg; later files are converted to it
+    components: tuple[Component, ...] = ()
+    stock: tuple[Stock, ...] = ()
+    product_rules: Mapping[str, ProductRules] = field(default_factory=dict)  # by item
+    splits_to_fit: bool = False  # batches may differ in size, as in a book that plans materials
+    lead_times_from: int = 0
+    sizes: tuple[BatchSize, ...] = ()  # all batches, where `chooses_batches`; see materials/made.py
+    supplies: tuple[Supply, ...] = field(default=(), compare=False)  # of the steps; they tie batches together
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -77,13 +107,23 @@ class Problem:
     def open_orders(self) -> tuple[Order, ...]:
         return tuple(order for order in self.orders if order.name not in self.past.finished)
 
+    @cached_property
+    def book_orders(self) -> tuple[Order, ...]:
+        """Without those that a plan has proposed."""
+        return tuple(order for order in self.orders if not order.proposed)
+
+    def counts(self, order: Order) -> bool:
+        """Whether it has a part in the figures. A proposed order has none, nor has an unplanned one."""
+        return not order.proposed and order.name not in self.allotment.lacking
+
     def margin_of(self, order: Order) -> int:
         return self.margin if order.margin is None else order.margin
 
     @cached_property
     def fixed_step(self) -> Mapping[Key, Fixed]:
-        """The rows that still hold: a fact beats them."""
-        return {key: row for key, row in self.fixed_rows.items() if key not in self.past.steps}
+        """The rows that still hold: a fact beats them, and so does a shortage that leaves their batch out."""
+        rows = ((key, row) for key, row in self.fixed_rows.items() if key not in self.past.steps)
+        return {key: row for key, row in rows if not self.chooses_batches or self.has_batch(*key[::2])}
 
     @cached_property
     def fixed_rows(self) -> Mapping[Key, Fixed]:
@@ -114,7 +154,8 @@ class Problem:
         return Fixed(step.order, step.stage, step.unit, start, None if is_told else step.place, batch)
 
     def recipe(self, order: Order) -> Recipe:
-        return self.recipes[order.product] if order.recipe is None else order.recipe
+        """Empty for a product that is bought."""
+        return self.recipes.get(order.product, ()) if order.recipe is None else order.recipe
 
     def places(self, order: Order) -> range:
         return range(1, len(self.recipe(order)) + 1)
@@ -124,13 +165,17 @@ class Problem:
         recipe = self.recipe(order)
         ways = recipe[place - 1].ways if 0 < place <= len(recipe) else {}
         if self._vessels and (size := self.batch_size(order, batch)):
-            return {unit: way for unit, way in ways.items() if size <= self._vessels[unit] * ROUNDING}
+            filled = (
+                math.inf if (order.name, batch) in self.made else size * ROUNDING
+            )  # it cannot be topped up
+            holds = self._vessels
+            return {u: w for u, w in ways.items() if holds[u][0] <= filled and size <= holds[u][1] * ROUNDING}
         return ways
 
     def wait(self, order: Order, place: int) -> Wait:
-        """What holds after a step. After a last one, only towards the orders that it feeds."""
+        """What holds after a step. After a last one, only towards what it feeds or supplies."""
         recipe = self.recipe(order)
-        if 0 < place == len(recipe) and order.name in self.feeds:
+        if 0 < place == len(recipe) and order.name in self.awaited:
             return recipe[-1].wait._replace(storage=True)
         return recipe[place - 1].wait if 0 < place < len(recipe) else FREE
 
@@ -143,19 +188,24 @@ class Problem:
                 found.setdefault(name, []).append(order.name)
         return found
 
+    @cached_property
+    def awaited(self) -> frozenset[str]:
+        """The orders that feed others, or whose batches supply others' steps."""
+        return frozenset((*self.feeds, *(name for name, _ in self.supplies_from)))
+
     def feeders(self, order: Order) -> list[str]:
         return [name for name in order.after if name in self.order]
 
     @cached_property
-    def _vessels(self) -> Mapping[str, float]:
+    def _vessels(self) -> Mapping[str, tuple[float, float]]:
         """Empty where no unit has a size."""
-        sizes = {unit.name: math.inf if unit.max_batch is None else unit.max_batch for unit in self.units}
-        return sizes if min(sizes.values(), default=math.inf) < math.inf else {}
+        sizes = {unit.name: unit.holds for unit in self.units}
+        return sizes if any(holds != (0, math.inf) for holds in sizes.values()) else {}
 
     def largest_batch(self, order: Order) -> float:
         """That keeps the product's limit, and has a unit in every step."""
         steps = self.recipe(order) if self._vessels else ()
-        sizes = (max(map(self._vessels.__getitem__, step.ways)) for step in steps)
+        sizes = (max(self._vessels[unit][1] for unit in step.ways) for step in steps)
         return min([self.max_batch.get(order.product, math.inf), *sizes])
 
     @cached_property
@@ -166,55 +216,51 @@ class Problem:
     def batches_of(self, order: Order) -> tuple[Batch, ...]:
         """Those that are made under its name, by number.
 
-        Unless they are given, they are the fewest equal ones that make what other orders' batches leave of
-        its quantity. There are none where those serve it wholly.
+        Unless the plan chooses them, they are the fewest equal ones. There are none where stock or other
+        orders' batches serve it wholly.
         """
-        if order.name in self._given:
-            return self._given[order.name]
+        if self.chooses_batches:
+            return self._chosen.get(order.name, ())
         return equal_batches(order.name, len(self.batches(order)), self.batch_size(order))
 
     def serving(self, order: Order) -> tuple[Batch, ...]:
         """The batches that serve it, its own first. It starts with the earliest and ends with the latest."""
-        own = (b for b in self.batches_of(order) if any(share.order == order.name for share in b.serves))
-        return (*own, *self.served_by_others.get(order.name, ()))
+        return (*self.batches_of(order), *self.served_by_others.get(order.name, ()))
 
     @cached_property
     def served_by_others(self) -> Mapping[str, list[Batch]]:
         """By order, the batches of other orders that serve it. It is empty where no batch is shared."""
         found: dict[str, list[Batch]] = {}
-        for batch in (batch for batches in self._given.values() for batch in batches):
-            for name in dict.fromkeys(share.order for share in batch.serves if share.order != batch.order):
-                found.setdefault(name, []).append(batch)
+        for batch in (batch for batches in self._chosen.values() for batch in batches):
+            for share in batch.serves[1:]:
+                found.setdefault(share.order, []).append(batch)
         return found
 
     @cached_property
-    def _given(self) -> Mapping[str, tuple[Batch, ...]]:
-        """By order. Only orders with given batches are listed."""
-        found: dict[str, list[Batch]] = {}
-        for batch in sorted(self.given_batches, key=lambda batch: batch.number):
-            found.setdefault(batch.order, []).append(batch)
-        return {name: tuple(found[name]) for name in self.order if name in found} if found else {}
+    def _chosen(self) -> Mapping[str, tuple[Batch, ...]]:
+        shares = {(size.order, size.batch): {size.order: 0} for size in self.sizes}
+        for supply in (supply for rows in self.allotment.to_orders.values() for supply in rows):
+            if supply.source.kind == MADE:
+                shares[supply.source.order, supply.source.batch][supply.order] = supply.amount
 
-    def _left_to_make(self, order: Order) -> float | None:
-        """Its quantity, less what other orders' batches give it."""
-        if not order.quantity or order.name not in self.served_by_others:
-            return order.quantity
-        shares = (share for batch in self.served_by_others[order.name] for share in batch.serves)
-        received = sum(share.quantity or 0 for share in shares if share.order == order.name)
-        return order.quantity - received if order.quantity > received * ROUNDING else 0.0
+        def batch(size: BatchSize) -> Batch:
+            serves = (Share(name, quantity_of(n)) for name, n in shares[size.order, size.batch].items())
+            return Batch(
+                size.order, size.batch, self.batch_size(self.order[size.order], size.batch), (*serves,)
+            )
+
+        return {name: tuple(map(batch, sizes)) for name, sizes in self.sizes_of.items()}
 
     @cached_property
     def _batch_counts(self) -> Mapping[str, int]:
         """By order, where it is not 1. No batch is listed for this, since a mistyped book may have 1e18."""
 
         def count(order: Order) -> int:
-            if order.name in self._given:
-                return len(self._given[order.name])
-            if not (quantity := self._left_to_make(order)):
-                return 0 if order.name in self.served_by_others else 1
-            return fewest_batches(quantity, self.largest_batch(order))
+            if self.chooses_batches:
+                return len(self.sizes_of.get(order.name, ()))
+            return fewest_batches(order.quantity, self.largest_batch(order))
 
-        orders = self.orders if self._vessels or self.max_batch or self.given_batches else ()
+        orders = self.orders if self._vessels or self.max_batch or self.chooses_batches else ()
         return {order.name: found for order in orders if (found := count(order)) != 1}
 
     @cached_property
@@ -229,26 +275,121 @@ class Problem:
         """The numbers of `batches_of`."""
         return range(1, self._batch_counts.get(order.name, 1) + 1)
 
+    def has_batch(self, order: str, number: int) -> bool:
+        return order in self.order and number in self.batches(self.order[order])
+
     def batch_size(self, order: Order, batch: int = 1) -> float | None:
-        """The quantity of one of `batches_of`, without listing them."""
-        if given := self._given.get(order.name):
-            return given[batch - 1].quantity if 0 < batch <= len(given) else None
-        quantity = self._left_to_make(order)
-        return quantity and quantity / self.splits.get(order.name, 1)
+        """The quantity of one of `batches_of`, without listing them: what its steps still have to process."""
+        if self.chooses_batches:
+            return self.quantity_in(order.name, len(self.recipe(order)), batch)
+        return order.quantity and order.quantity / self.splits.get(order.name, 1)
+
+    def quantity_in(self, order: str, place: int, batch: int) -> float | None:
+        """What goes into a step: the batch's size, or what an earlier step is reported to have made of it."""
+        if not self.chooses_batches:
+            return self.batch_size(self.order[order], batch)
+        if (reports := self.made.get((order, batch))) and min(reports) < place:
+            return reports[max(at for at in reports if at < place)]
+        sizes = self.sizes_of.get(order, ())
+        return sizes[batch - 1].quantity if 0 < batch <= len(sizes) else None
 
     def one_of_each_size(self, order: Order) -> list[int]:
         """The number of its first batch of each size. Batches of one size have the same units and times."""
-        if given := self._given.get(order.name):
-            return sorted({batch.quantity: batch.number for batch in reversed(given)}.values())
-        return [*self.batches(order)[:1]]
+        if not self.chooses_batches:
+            return [1]
+        return sorted({self.batch_size(order, at): at for at in reversed(self.batches(order))}.values())
 
-    def refuse_given_batches(self, action: str) -> None:
-        """For an action that has no place for them, such as "saved", and would give another problem."""
-        if self.given_batches:
-            raise InputError(
-                f"This book cannot be {action}: the given batches of {self.given_batches[0].order} would be"
-                " lost. Clear given_batches, so that the batches follow from Quantity and Max batch."
-            )
+    @cached_property
+    def plans_materials(self) -> bool:
+        return bool(self.components) or any(row.is_given for row in self.stock)
+
+    @cached_property
+    def is_free_to_split(self) -> bool:
+        return self.plans_materials or self.splits_to_fit
+
+    @cached_property
+    def chooses_batches(self) -> bool:
+        """Whether its batches are those in `sizes`. If not, they follow from Quantity and Max batch."""
+        rules = (rules._replace(use_within=None, lead_time=None) for rules in self.product_rules.values())
+        return (
+            self.is_free_to_split
+            or bool(self.sizes or self.made or self.stock)
+            or any(own != NO_RULES for own in rules)
+            or any(unit.min_batch for unit in self.units)
+        )
+
+    @cached_property
+    def sizes_of(self) -> Mapping[str, Sequence[BatchSize]]:
+        """By order that has any, by number."""
+        found: dict[str, list[BatchSize]] = {}
+        for size in (size for size in self.sizes if size.order in self.order):
+            found.setdefault(size.order, []).append(size)
+        return found
+
+    @cached_property
+    def made(self) -> Mapping[tuple[str, int], Mapping[int, float]]:
+        """By order and batch, and then by place, the good quantities that Progress reports."""
+        found: dict[tuple[str, int], dict[int, float]] = {}
+        for row in self.progress:
+            if row.made is not None and row.status != ABORTED:
+                found.setdefault(row.key[::2], {})[row.key[1]] = row.made
+        return found
+
+    def rules_of(self, item: str) -> ProductRules:
+        return self.product_rules.get(item, NO_RULES)
+
+    def may_merge(self, one: Order, other: Order) -> bool:
+        """Whether their due dates let two orders of one product share a batch."""
+        window = self.rules_of(one.product).merge_within
+        if window is None or one.due is None or other.due is None:
+            return window is not None and one.due == other.due
+        return abs(one.due - other.due) <= window
+
+    @cached_property
+    def bill(self) -> Bill:
+        return Bill(self)
+
+    @cached_property
+    def stores(self) -> Stores:
+        return Stores(self)
+
+    @cached_property
+    def allotment(self) -> Allotment:
+        return Allotment(self)
+
+    @cached_property
+    def supplies_to(self) -> Mapping[Key, Sequence[Supply]]:
+        """By step. Those of batches that the problem no longer has are left out."""
+        found: dict[Key, list[Supply]] = {}
+        for row in self.supplies:
+            if self.has_batch(row.order, row.batch) and (
+                not row.source.order or self.has_batch(*row.source[2:])
+            ):
+                found.setdefault(row.key, []).append(row)
+        return found
+
+    @cached_property
+    def supplies_from(self) -> Mapping[tuple[str, int], Sequence[Supply]]:
+        """The same by the batch that gives them."""
+        found: dict[tuple[str, int], list[Supply]] = {}
+        for row in (row for rows in self.supplies_to.values() for row in rows if row.source.kind == MADE):
+            found.setdefault((row.source.order, row.source.batch), []).append(row)
+        return found
+
+    def release(self, key: Key) -> int:
+        """Of a step: its order's, or when the last delivery or purchase that it draws on is there."""
+        arrivals = (row.source.moment for row in self.supplies_to.get(key, ()) if row.source.moment)
+        return max([self.order[key[0]].release, *arrivals])
+
+    def arrival(self, order: Order) -> int | None:
+        """When the stock, deliveries and purchases that serve the order itself are there, if any do."""
+        rows = self.allotment.to_orders.get(order.name, ())
+        return max((row.source.moment for row in rows if row.source.kind != MADE), default=None)
+
+    def rest(self, order: Order) -> int:
+        """In a book that plans materials, a batch is there only after the Min wait of its last step."""
+        recipe = self.recipe(order)
+        return recipe[-1].wait.least if recipe and self.plans_materials else 0
 
     def keys(self, order: Order) -> list[Key]:
         """Its steps, batch by batch."""
@@ -261,7 +402,7 @@ class Problem:
     @cached_property
     def process_rules(self) -> tuple[str, ...]:
         """In words, the rules in this book that tie steps together or to the clock."""
-        kinds = {(id(self.recipe(order)), order.name in self.feeds): order for order in self.orders}
+        kinds = {(id(self.recipe(order)), order.name in self.awaited): order for order in self.orders}
         waits = {self.wait(order, place) for order in kinds.values() for place in self.places(order)}
         enforced = [resource for resource in self.resources if resource.enforced]
         pauses = (self.shifts or self.downtime) and any(unit.can_pause for unit in self.units)
@@ -269,9 +410,11 @@ class Problem:
             "waits between steps": any(wait.least or wait.most is not None for wait in waits),
             "steps without storage": not all(wait.storage for wait in waits),
             "orders that are split into batches": self.splits,
-            "batches of unequal size": any(self.one_of_each_size(self.order[o])[1:] for o in self._given),
+            "batches of unequal size": any(self.one_of_each_size(self.order[o])[1:] for o in self.sizes_of),
             "batches that serve other orders": self.served_by_others,
             "orders that feed orders": self.feeds,
+            "materials": self.plans_materials,
+            "a Use within": any(rules.use_within is not None for rules in self.product_rules.values()),
             "capacities that differ by shift": any(resource.crews for resource in enforced),
             "resources that are freed in pauses": pauses and not all(r.held_in_pauses for r in enforced),
         }

@@ -1,6 +1,6 @@
 """Which step each row of the Progress table speaks of, and on which unit."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -35,10 +35,13 @@ class Located:
         self.steps: dict[Key, Fact] = {}
         self.others: list[Fact] = []  # aborted runs, and units that are set up
         self.faults: list[Fault] = []
-        for row in (row for row in rows if row.order in problem.order):
+        known = (row for row in rows if row.order in problem.order)
+        for row in (row for row in known if problem.batches(problem.order[row.order])):
             for part in self._by_step(row):
-                for batch in self._batches(part):
-                    self._add(row, replace(part, batch=batch))
+                batches = self._batches(part)
+                made = part.made and part.made / len(batches)
+                for batch in batches:
+                    self._add(row, replace(part, batch=batch, made=made))
 
     def _by_step(self, row: Fact) -> Iterator[Fact]:
         """A row that names no step is about the whole order: its first start, and its last end."""
@@ -59,12 +62,12 @@ class Located:
                 self.faults.append(Fault(row, f"{order.name} has no {what}.", "Mend the stage or the step."))
         elif len(places) > 1 and (row.end is not None or row.status == DONE):
             if row.start is not None:
-                yield replace(row, place=1, end=None, remaining=None, status=DONE)
+                yield replace(row, place=1, end=None, remaining=None, status=DONE, made=None)
             yield replace(row, place=places[-1], start=None, status=DONE)
         else:
             yield replace(row, place=1)
 
-    def _batches(self, row: Fact) -> Iterable[int]:
+    def _batches(self, row: Fact) -> Sequence[int]:
         """Without a number, rows with times take the batches in turn, and one without speaks of all."""
         batches = self._problem.batches(self._problem.order[row.order])
         if len(batches) == 1 or row.batch:

@@ -68,7 +68,7 @@ class Reach:
         problem, found = self._problem, []
         for feeder in map(problem.order.__getitem__, problem.feeders(order)):
             keys, most = last_keys(problem, feeder), last_wait(problem, feeder).most
-            if most is not None and all(key in self._fixed for key in keys):
+            if most is not None and keys and all(key in self._fixed for key in keys):
                 last = max((self._fixed[key] for key in keys), key=lambda step: step.end)
                 found.append((last.end + most, last))
         return min(found, default=None)

@@ -1,5 +1,6 @@
 """The rows of a book: orders, units, resources and calendars. Times are milliseconds (see clock.py)."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -23,6 +24,8 @@ class Order:
     extra: Extra = ()
     after: tuple[str, ...] = ()  # the orders that feed it; one that is not in the book has ended
     margin: int | None = None  # it should end so long before it is due; None: the plant's
+    make: bool = False  # a work order: it is made in full, whatever is in stock
+    proposed: bool = False  # by a plan, to make a component; it is in no book and in no figure
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Unit:
     last_at: int | None = None  # when `last_product` held; None: before every batch of the plan
     last_given: str | None = None  # the planner's Last product, where batches since have replaced it
     efficiency: float | None = None  # 0.5 for 50%; the times in the recipes allow for it already
+    min_batch: float | None = None
+
+    @property
+    def holds(self) -> tuple[float, float]:
+        """The least and the largest batch."""
+        return self.min_batch or 0, math.inf if self.max_batch is None else self.max_batch
 
 
 class Crew(NamedTuple):
@@ -133,6 +142,7 @@ class Fact:
     planned_unit: str | None = None  # these three as the plan had them when the step began
     planned_start: int | None = None
     planned_end: int | None = None
+    made: float | None = None  # the good quantity, where the step is done
 
     @property
     def key(self) -> Key:

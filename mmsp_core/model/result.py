@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
+from mmsp_core.model.materials.made import as_made
+from mmsp_core.model.materials.shortages import Unplanned, unplanned
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import Violation, verify
@@ -97,6 +98,7 @@ class Result:
     """A plan: a schedule with its input and settings.
 
     `solve` gives only valid schedules. One that the planner made may break rules: see `violations`.
+    Where the plan chooses its batches, `problem` is the book with those batches and its proposed orders.
     """
 
     problem: Problem
@@ -116,7 +118,14 @@ class Result:
 
     def __post_init__(self) -> None:
         if self.schedule is not None:
-            object.__setattr__(self, "schedule", numbered(self.problem, self.schedule))
+            problem, schedule = as_made(self.problem, self.schedule)
+            object.__setattr__(self, "problem", problem)
+            object.__setattr__(self, "schedule", schedule)
+
+    @cached_property
+    def unplanned(self) -> list[Unplanned]:
+        """The orders that are left out for want of material, each with its reason."""
+        return unplanned(self.problem) if self.schedule else []
 
     @cached_property
     def violations(self) -> list[Violation]:

@@ -14,5 +14,5 @@ def lack_of_room(problem: Problem, schedule: Schedule, safe_ends: Mapping[str, i
     """By how much the open orders end after their safe ends, weighted and in the book's time unit."""
     found = outcomes(problem, schedule)
     return problem.clock.to_number(
-        sum(order.weight * max(0, end - safe_ends.get(order.name, end)) for order, _, end in found)
+        sum(order.weight * max(0, end - safe_ends.get(order.name, end)) for order, _, end, _ in found)
     )

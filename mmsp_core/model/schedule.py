@@ -24,21 +24,36 @@ class Step(_Step):
     """One batch on a unit. Start and end bound the processing, in milliseconds after the plan start.
 
     `place` is its number in the order's route, from 1; with 0, `numbered` works it out. `batch` tells the
-    parts of a split order apart. Programs unpack and compare a step as five values, so both are attributes.
+    parts of a split order apart. Where a plan chooses its batches, `product` and `quantity` are the batch's.
+    Programs unpack and compare a step as five values, so all these are attributes.
     """
 
     place = 0
     batch = 1
+    product = ""
+    quantity: float | None = None
 
     def __new__(
-        cls, order: str, stage: str, unit: str, start: int, end: int, *, place: int = 0, batch: int = 1
+        cls,
+        order: str,
+        stage: str,
+        unit: str,
+        start: int,
+        end: int,
+        *,
+        place: int = 0,
+        batch: int = 1,
+        product: str = "",
+        quantity: float | None = None,
     ) -> Self:
         step = tuple.__new__(cls, (order, stage, unit, start, end))
         step.place, step.batch = place, batch
+        if product or quantity:
+            step.product, step.quantity = product, quantity
         return step
 
     def _replace(self, /, **changes: Any) -> Self:
-        return type(self)(**{**self._asdict(), "place": self.place, "batch": self.batch, **changes})
+        return type(self)(**{**self._asdict(), **vars(self), **changes})
 
     __replace__ = _replace
 

@@ -50,7 +50,9 @@ def safe_ends(problem: Problem) -> dict[str, int]:
 
 
 def _last_unit(problem: Problem, order: Order) -> str:
-    return next(iter(problem.recipe(order)[-1].ways))
+    """For a product that is bought, any unit's working time will do."""
+    recipe = problem.recipe(order)
+    return next(iter(recipe[-1].ways)) if recipe else problem.units[0].name
 
 
 def has_margins(problem: Problem) -> bool:
@@ -69,7 +71,7 @@ def due_earlier(problem: Problem, objective: str) -> Problem:
 def slacks(problem: Problem, schedule: Schedule) -> list[Slack]:
     """Of the open orders that have a due date, least first."""
     calendars, found = Calendars(problem), []
-    for order, _, end in outcomes(problem, schedule):
+    for order, _, end, _ in outcomes(problem, schedule):
         if order.due is not None:
             spare = calendars[_last_unit(problem, order)].working_time(end, order.due)
             is_short = spare < _RISKY * processing(problem, order) or end > order.due - problem.margin_of(

@@ -1,4 +1,4 @@
-"""The independent verifier: the seven rules of a valid schedule, in plain Python.
+"""The independent verifier: the rules of a valid schedule, in plain Python.
 
 No rule judges a fact. The steps that follow one are judged by what it left in its unit, aborted or not.
 """
@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.batches import ROUNDING
 from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.links import leaves, stays, successions
+from mmsp_core.model.links import given_links, leaves, stays, successions
+from mmsp_core.model.materials.verify import material_rules
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
@@ -37,9 +37,8 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     found = list(_unknown_names(problem, schedule))
     if strangers := {violation.step for violation in found}:
         schedule = Schedule(tuple(step for step in schedule.steps if step not in strangers))
-    found += (Violation(1, message) for _, message in faulty_shares(problem))
     found += _routes(problem, schedule)
-    for succession in successions(problem, schedule):
+    for succession in successions(problem, schedule, given_links):
         found += _wait(problem, *succession)
     found += _starts(problem, schedule)
     staying, facts = stays(problem, schedule), problem.past.steps
@@ -50,6 +49,7 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
         found += _sequence(problem, problem.unit[name], calendar, steps, staying)
     found += _resources(problem, schedule)
     found += _fixed(problem, schedule)
+    found += (Violation(*broken) for broken in material_rules(problem, schedule))
     return sorted(found, key=lambda violation: violation.rule)
 
 
@@ -62,26 +62,6 @@ def _unknown_names(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         elif step.batch not in problem.batches(problem.order[step.order]):
             count = len(problem.batches(problem.order[step.order]))
             yield Violation(1, f"{step.order} has no batch {step.batch}: it is made in {count:,}.", step)
-
-
-def faulty_shares(problem: Problem) -> Iterator[tuple[str, str]]:
-    """An order and a message, wherever a batch gives more than it has or an order gets less than it wants."""
-    if not problem.given_batches:
-        return  # equal batches are derived from the quantity, so they add up to it
-    received: dict[str, float] = {}
-    for name, number, quantity, serves in problem.batch.values():
-        given = sum(share.quantity or 0 for share in serves)
-        if given > (quantity or 0) * ROUNDING:
-            text = f"Batch {number} of {name} gives {number_text(given)} to orders"
-            yield name, f"{text}, but its quantity is {number_text(quantity or 0)}."
-        for share in serves:
-            received[share.order] = received.get(share.order, 0) + (share.quantity or 0)
-    for order in problem.orders:
-        if order.name not in received:
-            yield order.name, f"No batch serves {order.name}."
-        elif received[order.name] * ROUNDING < (wanted := order.quantity or 0):
-            text = f"{order.name} gets {number_text(received[order.name])} from its batches"
-            yield order.name, f"{text}, but its quantity is {number_text(wanted)}."
 
 
 def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -156,6 +136,11 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
             which = "a batch" if problem.one_of_each_size(order)[1:] else "batches"
             text = f"{step.order} has {which} of {number_text(size)}"
             yield Violation(1, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
+        elif duration is None and 0 < size < (unit.min_batch or 0):
+            text = f"{step.order} has a batch of {number_text(size)}"
+            yield Violation(
+                9, f"{text}, but the Min batch of {unit.name} is {number_text(unit.holds[0])}.", step
+            )
         elif duration is None:
             is_elsewhere = unit.name in units_in(problem.recipe(order))
             which = f" in step {step.place}" if is_elsewhere else ""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 
+from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.planning.replanning.new_book import has_same_data, with_last_products
@@ -23,12 +24,14 @@ from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.calendars import DOWNTIME
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
 
 CURRENT = "Current data"  # stands for the file of a table that is written from a plan
-_OF_THE_PLAN = (ORDERS, DEMAND_GRID, FIXED, PROGRESS, DOWNTIME, SETTINGS)  # what edits and updates change
+# What edits and updates change.
+_OF_THE_PLAN = (ORDERS, DEMAND_GRID, FIXED, PROGRESS, DOWNTIME, SETTINGS, STOCK, DELIVERIES, SETTLED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +124,7 @@ class Given:
         The plant's tables stay as they were given, if they still give the plan's times that way.
         """
         read = self.reading.problem
-        if read and replace(read, now=None) == replace(problem, now=None):
+        if read and replace(read, now=None) == replace(as_book(problem), now=None):
             return self
         ours = replace(Given.of(problem), earlier_files=self.own_files)
         names = {kind.name for kind in _OF_THE_PLAN}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.links import feed_links, served_by, stays
+from mmsp_core.model.links import feed_links, served_by, stays, supply_links
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import unit_steps
@@ -22,14 +22,15 @@ def with_all_before(problem: Problem, schedule: Schedule, steps: Iterable[Step])
 
 
 def from_step_on(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
-    """The step, the later ones of its batch, and the orders that it feeds."""
-    found = {other for other in schedule.by_batch[step.order, step.batch] if other.start >= step.start}
-    waiting = [fed for name in served_by(problem, step) for fed in problem.feeds.get(name, ())]
+    """The step, the later ones of its batch, and all that it feeds or supplies."""
+    found, waiting = set[Step](), [step]
     while waiting:
-        if not found.issuperset(steps := schedule.by_order.get(waiting.pop(), ())):
-            found.update(steps)
-            served = {order for other in steps for order in served_by(problem, other)}
-            waiting += (fed for order in served for fed in problem.feeds.get(order, ()))
+        if (first := waiting.pop()) not in found:
+            found.update(s for s in schedule.by_batch[first.order, first.batch] if s.start >= first.start)
+            fed = (name for order in served_by(problem, first) for name in problem.feeds.get(order, ()))
+            waiting += (other for name in fed for other in reversed(schedule.by_order.get(name, ())))
+            drawing = (row.key for row in problem.supplies_from.get((first.order, first.batch), ()))
+            waiting += (schedule.step[key] for key in drawing if key in schedule.step)
     return found
 
 
@@ -53,7 +54,7 @@ def _neighbours(problem: Problem, schedule: Schedule) -> Iterable[tuple[Step, St
         if step in staying:  # the unit is not free before that batch has gone on
             yield staying[step], following
     known = schedule.step
-    for sources, targets, _ in feed_links(problem):
+    for sources, targets, _ in (*feed_links(problem), *supply_links(problem)):
         yield from ((known[a], known[b]) for a in sources for b in targets if a in known and b in known)
 
 

@@ -11,7 +11,7 @@ def losses(old: Problem, new: Problem) -> list[str]:
     if old.unit.keys().isdisjoint(new.unit):
         return []
     shift = offset(old.clock, new.clock)
-    orders = [order.name for order in old.open_orders if order.name not in new.order]
+    orders = [order.name for order in old.open_orders if order.name not in new.order and not order.proposed]
     told = {row.key for row in new.progress if row.status not in (AS_PLANNED, SET_UP)}
     reported = dict.fromkeys(
         row.order for row in old.progress if row.status not in (AS_PLANNED, SET_UP) and row.key not in told

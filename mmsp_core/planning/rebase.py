@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
+from mmsp_core.model.materials.records import Source, Stock
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import Recipe
 from mmsp_core.model.schedule import Schedule
@@ -37,10 +38,21 @@ def rebased(problem: Problem, clock: Clock) -> Problem:
             for step in times
         )
 
+    def source(own: Source) -> Source:
+        return own._replace(moment=own.moment + shift) if own.moment else own
+
+    def dated(row: Stock) -> Stock:
+        """A count without a moment of its own was taken at the book's plan start."""
+        is_blank = row.is_given and (row.arrives, row.counted) == (None, None)
+        return replace(row, counted=shift) if is_blank and shift else row
+
     records: dict[str, Any] = {kind.held_in: shifted(kind, problem, shift) for kind in RECORD_KINDS}
     records["orders"] = tuple(replace(o, recipe=o.recipe and recipe(o.recipe)) for o in records["orders"])
+    records["stock"] = tuple(map(dated, records["stock"]))
     return replace(
         problem,
+        lead_times_from=problem.lead_times_from + shift * bool(problem.product_rules),
+        supplies=tuple(row._replace(source=source(row.source)) for row in problem.supplies),
         clock=clock,
         now=None if problem.now is None else problem.now + shift,
         recipes={product: recipe(times) for product, times in problem.recipes.items()},

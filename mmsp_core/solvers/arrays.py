@@ -17,7 +17,7 @@ from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import OBJECTIVES, Score, outcomes
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.links import feeders_first, leaves, stays
+from mmsp_core.model.links import feeders_first, leaves, stays, suppliers
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource, Unit
@@ -62,6 +62,9 @@ class Arrays:
         """Arrays by share follow these rows, which go by order."""
         self.plant = self._build()
         self._finished_flow = sum(o.end - o.start for o in outcomes(problem, self._fixed, finished=True))
+        self._from_stock = (
+            [o for o in outcomes(problem, self._fixed) if not o.is_made] if problem.stock else []
+        )
         self.open_steps = int(self.plant.steps["active"].sum())
 
     @cached_property
@@ -74,9 +77,10 @@ class Arrays:
     @cached_property
     def lines(self) -> Lines:
         problem, depth = self.problem, dict[str, int]()
-        for order in feeders_first(problem) if problem.feeds else ():
+        for order in feeders_first(problem) if problem.awaited else ():
             feeders = (problem.order[name] for name in problem.feeders(order))
-            makers = (batch.order for feeder in feeders for batch in problem.serving(feeder))
+            makers = [batch.order for feeder in feeders for batch in problem.serving(feeder)]
+            makers += (last[0] for key in problem.keys(order) for last, _ in suppliers(problem, key))
             depth[order.name] = max((depth[name] + 1 for name in makers), default=0)
         return Lines(self.plant, np.array([depth.get(order.name, 0) for order, _ in self.steps.batches]))
 
@@ -148,6 +152,11 @@ class Arrays:
             value += self._history_changeover
         elif objective == "flow-time":
             value -= self._finished_flow
+        elif objective == "makespan":
+            value = max([value, *(outcome.end for outcome in self._from_stock)])
+        waited = sum(outcome.order.weight * outcome.tardiness for outcome in self._from_stock)
+        lateness += waited * OBJECTIVES[objective].lateness_first
+        value += waited * (objective == "tardiness")
         number = self.problem.clock.to_number
         return Score(number(float(lateness)), number(float(value))).rounded()
 
@@ -178,10 +187,16 @@ class Arrays:
                 at,
                 0,
                 number[batch.order, batch.number],
-                FAR if order.due is None or order.name in finished else order.due,
+                FAR if order.due is None or order.name in finished or not counts else order.due - rest,
                 order.weight,
+                rest,
+                -FAR if arrival is None else arrival,
+                counts,
             )
             for at, order in enumerate(problem.orders)
+            for rest, arrival, counts in [
+                (problem.rest(order), problem.arrival(order), problem.counts(order))
+            ]
             for batch in problem.serving(order)
         ]
         shares = np.array(rows, SHARE)
@@ -266,7 +281,11 @@ class Arrays:
         own["active"][[table.index(*step.key) for step in self._history.steps]] = False
         own["pinned"] = own["active"] & (fixed["unit"] >= 0)
         ready = np.array([max(0, problem.now or 0, order.release) for order, _ in table.batches])
-        own["release"] = ready[table.batch] * own["active"]
+        own["release"] = ready[table.batch]
+        for key in problem.supplies_to:
+            at = table.index(*key)
+            own["release"][at] = max(own["release"][at], problem.release(key))
+        own["release"] *= own["active"]
         own["release"][own["pinned"]] = fixed["start"][own["pinned"]]
         own["limit"][own["pinned"]] = fixed["end"][own["pinned"]]
         later = np.flatnonzero(steps["active"][table.before])  # those that follow an active step
@@ -348,6 +367,7 @@ class Arrays:
         begin = max(0, problem.now or 0)
         if min(weekly) < WEEK or any(resource.crews for resource in problem.resources):
             moments = [moment for order in problem.orders for moment in (order.due or 0, order.release)]
+            moments += [supply.source.moment for supply in problem.supplies]
             moments += [calendar.settled for calendar in self._calendars] + [
                 step.end for step in self._fixed.steps
             ]

@@ -1,13 +1,15 @@
-"""A problem's routes, waits and feeds as the engine's lags."""
+"""A problem's routes, waits, feeds and supplies as the engine's lags."""
 
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, LAG, Array
-from mmsp_core.model.links import links
+from mmsp_core.model.links import links, lives
 from mmsp_core.model.problem import Problem
 from mmsp_core.solvers.steps import Steps
 
-_ARC = np.dtype([*((name, "i8") for name in ("source", "target", "least", "most")), ("stays", "?")])
+_ARC = np.dtype(
+    [*((name, "i8") for name in ("source", "target", "least", "most")), ("stays", "?"), ("to_end", "?")]
+)
 
 
 def add_lags(problem: Problem, table: Steps, steps: Array, fixed: Array) -> Array:
@@ -21,12 +23,13 @@ def add_lags(problem: Problem, table: Steps, steps: Array, fixed: Array) -> Arra
     late, early = late[~is_open[late["source"]]], early[~is_open[early["target"]]]
     ended, starts = fixed["end"][late["source"]], fixed["start"][early["target"]]
     np.maximum.at(steps["release"], late["target"], ended + late["least"])
-    np.minimum.at(
-        steps["last_start"], late["target"], np.where(late["most"] < FAR, ended + late["most"], FAR)
-    )
+    latest = np.where(late["most"] < FAR, ended + late["most"], FAR)
+    np.minimum.at(steps["last_start"], late["target"], np.where(late["to_end"], FAR, latest))
+    np.minimum.at(steps["limit"], late["target"], np.where(late["to_end"], latest, FAR))
     np.minimum.at(steps["limit"], early["source"], starts - early["least"])
+    until = np.where(early["to_end"], fixed["end"][early["target"]], starts)
     np.maximum.at(
-        steps["first_end"], early["source"], np.where(early["most"] < FAR, starts - early["most"], -FAR)
+        steps["first_end"], early["source"], np.where(early["most"] < FAR, until - early["most"], -FAR)
     )
 
     arcs["stays"] &= steps["active"][arcs["source"]] & steps["active"][arcs["target"]]
@@ -37,7 +40,9 @@ def add_lags(problem: Problem, table: Steps, steps: Array, fixed: Array) -> Arra
     lags = np.zeros((2, len(arcs)), LAG)
     for half, (side, own, other) in enumerate((("in", "target", "source"), ("out", "source", "target"))):
         rows = arcs[np.argsort(arcs[own], kind="stable")]
-        lags[half]["step"], lags[half]["least"], lags[half]["most"] = rows[other], rows["least"], rows["most"]
+        lags[half]["step"] = rows[other]
+        for name in ("least", "most", "to_end"):
+            lags[half][name] = rows[name]
         borders = half * len(arcs) + np.searchsorted(rows[own], np.arange(len(steps) + 1))
         steps[f"first_{side}"], steps[f"end_{side}"] = borders[:-1], borders[1:]
     return lags.ravel()
@@ -63,6 +68,8 @@ def _arcs(problem: Problem, table: Steps, is_open: Array, fixed: Array) -> Array
         )
         for target in (table.index(*key) for key in link.targets):
             rows += [
-                (s, target, least, FAR if most is None or s != last else most, not storage) for s in sources
+                (s, target, least, FAR if most is None or s != last else most, not storage, False)
+                for s in sources
             ]
+    rows += [(table.index(*a), table.index(*b), 0, most, False, True) for a, b, most in lives(problem)]
     return np.array(rows, _ARC)

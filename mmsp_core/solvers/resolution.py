@@ -16,7 +16,9 @@ def time_resolution(problem: Problem) -> int:
     """The greatest common divisor of every duration and moment, in milliseconds."""
     times: set[int | None] = {problem.now}
     for order in problem.orders:
-        times |= {order.due, order.release}
+        times |= {order.due, order.release, problem.arrival(order)}
+    times.update(supply.source.moment for supply in problem.supplies)
+    times.update(rules.use_within for rules in problem.product_rules.values())
     sized = (
         (problem.recipe(order), problem.batch_size(order, batch))
         for order in problem.orders

@@ -12,7 +12,7 @@ from mmsp_core.engine.probe import CALENDAR, FIRST_HOLD, OTHER_RULES, lay_out, p
 from mmsp_core.engine.timetable import blank_timetable
 from mmsp_core.model.calendar import Calendars, Span, total
 from mmsp_core.model.clock import WEEK
-from mmsp_core.model.links import leaves, links, stays
+from mmsp_core.model.links import leaves, links, lives, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.arrays import Arrays
@@ -51,12 +51,14 @@ class Player:
         ended = np.maximum.reduceat(plays.ends[:, self._sources], self._first_source, axis=1)
         is_overrun = np.zeros(work.shape[::-1], bool)
         np.logical_or.at(is_overrun, target, (plays.starts[:, target] > ended[:, link] + most).T)
+        first, last, life = self._lives.T
+        np.logical_or.at(is_overrun, last, (plays.ends[:, last] > plays.ends[:, first] + life).T)
         return plays._replace(overruns=is_overrun.sum(axis=1))
 
     @property
     def longest_waits(self) -> int:
-        """The count of steps that have one before them."""
-        return len(np.unique(self._waits[:, 0]))
+        """The count of steps that have one before them, or that must end within a Use within."""
+        return len(np.union1d(self._waits[:, 0], self._lives[:, 1]))
 
     def _find_longest_waits(self) -> None:
         """Each counts from the last of its sources to end, which may be another in every play."""
@@ -66,6 +68,8 @@ class Player:
         rows = [(turn[key], at, link.wait.most) for at, link in enumerate(found) for key in link.targets]
         waits = np.array(rows, np.int64).reshape(-1, 3)
         self._waits = waits[~self.turns["has_started"][waits[:, 0]]]
+        clocks = [(turn[first], turn[last], most) for first, last, most in lives(self._problem)]
+        self._lives = np.array(clocks, np.int64).reshape(-1, 3)
 
     def _free_the_prompt(self) -> None:
         """A step that the plan starts as soon as its batch and unit are ready does so in every play.
@@ -75,7 +79,7 @@ class Player:
         turns, work = self.turns, self.turns["work"][None].copy()
         self.play(work, 0 * work)
         prompt = self._script.causes[turns["step"]] >= 0
-        prompt[self._sources] = False
+        prompt[self._sources] = prompt[self._lives[:, 0]] = False
         turns["start"][prompt] = turns["earliest"][prompt]
 
     def _has_started(self, step: Step) -> bool:
@@ -123,7 +127,7 @@ class Player:
             left = calendar.working_time(going, step.end)
             pauses = unit.can_pause and calendar.after(going, left) == step.end  # a fact keeps no calendar
             return *seat, step.start, going, left if pauses else step.end - going, FAR, week, pauses, True
-        earliest = max(first_free_moment(problem, unit), problem.order[step.order].release)
+        earliest = max(first_free_moment(problem, unit), problem.release(step.key))
         if previous is None or self._has_started(previous):
             earliest = max(earliest, plant.options["opening"][plant.steps["offset"][number] + on])
         earliest = step.start if problem.has_fixed_start(*step.key) else min(earliest, step.start)

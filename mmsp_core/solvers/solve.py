@@ -1,5 +1,6 @@
 """One way into every method."""
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,8 @@ from dataclasses import replace
 
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.figures import Score, figures
+from mmsp_core.model.materials.made import as_made, stamped
+from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Hold, Options, Result
@@ -15,6 +18,9 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import due_earlier, has_margins
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.batching.numbering import in_order_of_start
+from mmsp_core.solvers.batching.relay import Relay
+from mmsp_core.solvers.batching.search import best_batches, unchanged_part
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.exact.clash import clash
 from mmsp_core.solvers.fixed import obstacles
@@ -26,6 +32,7 @@ from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
 from mmsp_core.solvers.warmup import warm_up
 
 _EXACT = {"milp": milp, "cpsat": cpsat}
+_LEAST_SECONDS = 0.001
 
 
 def solve(
@@ -45,8 +52,83 @@ def solve(
     options = options or Options()
     if not problem.orders:
         raise InputError("There are no orders to schedule. Add at least one to the Orders table.")
-    if not contradictions(problem) and problem.past.faults:
-        raise InputError(Notice("error", message, cure) for _, message, cure in problem.past.faults)
+    if not contradictions(problem):
+        if start_from and hold == "all" and problem.sizes and not verify(problem, start_from):
+            return _as_it_stands(problem, options, start_from)
+        given, problem = problem, netted(problem, plan=start_from)
+        if problem.past.faults:
+            raise InputError(Notice("error", message, cure) for _, message, cure in problem.past.faults)
+        if problem.chooses_batches:
+            start_from = unchanged_part(start_from, given, problem)
+            return _with_best_batches(problem, options, start_from, hold, on_progress, stop)
+    return schedule_batches(problem, options, start_from, hold, on_progress, stop)
+
+
+def _with_best_batches(
+    first: Problem,
+    options: Options,
+    start_from: Schedule | None,
+    hold: Hold,
+    on_progress: Callable[[Progress], None] | None,
+    stop: threading.Event | None,
+) -> Result:
+    """The batches are chosen first, and then scheduled."""
+    if not first.sizes:  # stock serves all orders that can be served
+        return _as_it_stands(first, options, Schedule(()))
+    warm_up(first, replace(options, method="caga-plus"))
+    warm_up(first, options)
+    relay = Relay(Monitor(options, on_progress, stop), has_plan=start_from is not None)
+    monitor = relay.monitor
+    chosen = first if hold == "start" else best_batches(first, monitor, start_from, relay.show_trial).problem
+    rest = (
+        replace(options, time_limit=max(monitor.remaining, _LEAST_SECONDS))
+        if options.budget < math.inf
+        else options
+    )
+    start = unchanged_part(start_from, first, chosen)
+    found = schedule_batches(
+        chosen, rest, start, "steady" if hold == "all" else hold, relay.passing(chosen), monitor.stop
+    )
+    schedule = relay.ending(found)
+    if schedule and start_from is None:
+        schedule = in_order_of_start(*as_made(first, schedule))
+    result = replace(
+        found,
+        problem=first,
+        options=options,
+        schedule=schedule,
+        status="feasible" if schedule else found.status,
+        reason="" if schedule else found.reason,
+        evaluations=monitor.evaluations,
+        seconds=monitor.seconds,
+        history=monitor.history,
+    )
+    if result.violations:
+        raise RuntimeError(f"The {options.method} method made an invalid schedule. {result.violations[0]}")
+    return _without_proof(result)
+
+
+def _as_it_stands(problem: Problem, options: Options, schedule: Schedule) -> Result:
+    return _without_proof(
+        Result(problem=problem, options=options, status="feasible", schedule=stamped(problem, schedule))
+    )
+
+
+def _without_proof(result: Result) -> Result:
+    """Other batches might do better than any bound on these. Only a figure of 0 is known to be the least."""
+    is_plain = not has_margins(result.problem) and result.options.objective != "safe"
+    return result.with_bound(Score(0.0, 0.0)) if result.schedule and is_plain else replace(result, bound=None)
+
+
+def schedule_batches(
+    problem: Problem,
+    options: Options,
+    start_from: Schedule | None = None,
+    hold: Hold = "ties",
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The same as `solve`, with the problem's batches and supplies as they are."""
     if reasons := obstacles(problem):
         return Result(
             problem=problem, options=options, status="impossible", schedule=None, reason=" ".join(reasons[:5])

@@ -22,7 +22,7 @@ class Steps:
         self.batches = [(problem.order[name], number) for name, number in problem.batch]
         self._batch_index = {(order.name, batch): j for j, (order, batch) in enumerate(self.batches)}
         self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
-        self._known: dict[tuple[int, float | None], np.ndarray] = {}
+        self._known: dict[tuple[int, float | None, bool], np.ndarray] = {}
         tables = [self._ways(order, number) for order, number in self.batches]
         batch = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         level, place, unit, duration, setup = np.concatenate(tables).T
@@ -70,7 +70,8 @@ class Steps:
         """A row for each: level, place, unit, duration and setup."""
         problem, recipe = self._problem, self._problem.recipe(order)
         size = problem.batch_size(order, batch)
-        if (id(recipe), size) not in self._known:
+        key = id(recipe), size, (order.name, batch) in problem.made  # such a batch is spared any Min batch
+        if key not in self._known:
             levels = [
                 self._stage_index[stages[0]] if problem.is_flow_shop else at
                 for at, stages in enumerate(problem.stages_in(recipe))
@@ -80,5 +81,5 @@ class Steps:
                 for at in range(len(recipe))
                 for unit, way in problem.ways(order, at + 1, batch).items()
             ]
-            self._known[id(recipe), size] = np.array(rows, np.int64)
-        return self._known[id(recipe), size]
+            self._known[key] = np.array(rows, np.int64)
+        return self._known[key]

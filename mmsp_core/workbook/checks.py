@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.literal import literal_warnings
-from mmsp_core.model.notices import Notice
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.materials.shortages import unplanned
+from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.walls import walled_in
@@ -26,15 +30,34 @@ def check(problem: Problem, places: Places | None = None, under_way: Collection[
     An order that may be `under_way` or finished gets no such warning: only its plan knows how far it is.
     """
     places = places or {}
-    errors = list(_sizes(problem)) or list(_obstacles(problem, places))
+    if problem.chooses_batches and not (list(_sizes(problem)) or contradictions(problem)):
+        try:
+            problem = netted(problem)  # a first guess, which the search may better
+        except InputError as error:
+            return list(error.notices)
+    # Other supplies than those of the first guess may do better, so what rests on them is no error.
+    unsupplied = replace(problem, supplies=()) if problem.supplies else problem
+    errors = list(_sizes(problem)) or list(_obstacles(unsupplied, places))
     late = _late_alone(problem, places, under_way)
-    return errors or [*literal_warnings(problem), *_walls(problem, places), *_batches(problem, places), *late]
+    batches = _shortages(problem, places, under_way) if problem.plans_materials else _batches(problem, places)
+    return errors or [*literal_warnings(problem), *_walls(problem, places), *batches, *late]
 
 
 def _walls(problem: Problem, places: Places) -> Iterator[Notice]:
     """No errors, since a replanning may know better what the units ran last."""
     for subject, message, cure in walled_in(problem):
         yield Notice("warning", f"No schedule exists. {message}", cure, *places.get(subject, Place()))
+
+
+def _shortages(problem: Problem, places: Places, under_way: Collection[str]) -> Iterator[Notice]:
+    """Only its plan knows what is left for an update."""
+    for name, reason in () if under_way else unplanned(problem)[:_MOST_LATE]:
+        cure = "Add a delivery, or give the item a Lead time."
+        yield Notice(
+            "warning", f"{name} cannot be planned. {reason}", cure, *places.get(("order", name), Place())
+        )
+    if not under_way and (more := list(problem.allotment.lacking)[_MOST_LATE:]):
+        yield Notice("warning", f"Material is also short for {listed(more)}.")
 
 
 def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
@@ -53,7 +76,7 @@ def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
 
 def _sizes(problem: Problem) -> Iterator[Notice]:
     for noun, count, most in (
-        ("order", len(problem.orders), limits.ORDERS),
+        ("order", len(problem.book_orders), limits.ORDERS),
         ("unit", len(problem.units), limits.UNITS),
         ("stage", len(problem.stages), limits.STAGES),
     ):
@@ -90,6 +113,8 @@ def _obstacles(problem: Problem, places: Places) -> Iterator[Notice]:
 
 
 def _late_alone(problem: Problem, places: Places, under_way: Collection[str]) -> Iterator[Notice]:
+    if problem.chooses_batches:  # other batches may be sooner than these
+        return
     alone, at = Alone(problem), problem.clock.moment_text
     started = {*under_way, *(key[0] for key in problem.past.steps)}
     late = [

@@ -12,7 +12,7 @@ def missing_changeovers(problem: Problem) -> tuple[int, tuple[str, str] | None]:
 
     Sets of products are bits of an integer, so that thousands of products do not cost millions of steps.
     """
-    products = list(dict.fromkeys(order.product for order in problem.orders))
+    products = list(dict.fromkeys(order.product for order in problem.orders if problem.recipe(order)))
     bit = {product: 1 << index for index, product in enumerate(products)}
     members: dict[str, int] = defaultdict(int)
     for product in products:

@@ -16,6 +16,7 @@ from mmsp_core.workbook.schema.table import Table, header_candidates
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import product_rows
 from mmsp_core.workbook.tables.progress import PROGRESS
@@ -59,13 +60,15 @@ def with_kept(
     if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping):
         return list(new)
     fresh, added = {_subject(table) for table in new_tables}, []
+    if any(table.kind is STOCK and "From" in table.columns for table in new_tables):  # it lists them too
+        fresh.add((DELIVERIES.name, ""))
     gone = {table.sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
     # Kept settings give way one by one, so that a new plan start does not drop the time unit.
     gone -= {table.sheet for table in all_old if table.kind is SETTINGS and table.sheet.kept_unit}
     if plant is not None and kinds & {ORDERS, DEMAND_GRID}:
         if _has_times_by_order(all_old):
             return with_kept(new, plant_sheets(plant), mapping)
-        gone |= {table.sheet for table in all_old if table.kind in (FIXED, PROGRESS, SETTINGS)}
+        gone |= {table.sheet for table in all_old if table.kind in (FIXED, PROGRESS, SETTLED, SETTINGS)}
         added = [_kept(plant, SETTINGS.name, setting_rows(replace(plant, now=None)))]
         if plant.families and any(t.kind is ORDERS and "Family" in t.columns for t in all_old):
             rows: Rows = [[product, family] for product, family in plant.families.items()]
@@ -81,12 +84,17 @@ def _kept(problem: Problem, name: str, rows: Rows) -> Sheet:
 def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]:
     """A new sheet that is headed like exactly one old table replaces it, whatever its file is called.
 
-    Matrices of changeovers are headed alike for every stage, so they go by their names alone.
+    Matrices of changeovers are headed alike for every stage, and stock may be like deliveries. So these go
+    by their names alone.
     """
     twins = []
     for sheet in new:
         rows = [[*headers.values()] for _, headers in header_candidates(sheet)]
-        alike = [t for t in tables if t.kind not in PAIR_KINDS and [*t.headers.values()] in rows]
+        alike = [
+            t
+            for t in tables
+            if t.kind not in (*PAIR_KINDS, STOCK, DELIVERIES) and [*t.headers.values()] in rows
+        ]
         twins += alike * (len(alike) == 1)
     return [table for table in tables if table not in twins]
 

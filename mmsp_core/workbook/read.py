@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.literal import as_stored
+from mmsp_core.model.materials.made import in_full, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import at_least_until_its_facts
 from mmsp_core.model.problem import Problem
@@ -25,6 +26,7 @@ from mmsp_core.workbook.recognise.sheets import recognise, report_missing
 from mmsp_core.workbook.report import Question, Report, counted
 from mmsp_core.workbook.reshape.reshape import reshape
 from mmsp_core.workbook.schema.draft import Draft
+from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.attributes import read_attributes
 from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime
@@ -32,12 +34,13 @@ from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.cleanup import with_cleanups
 from mmsp_core.workbook.tables.efficiency import with_efficiencies
 from mmsp_core.workbook.tables.feeds import with_feeders
-from mmsp_core.workbook.tables.fixed import read_fixed
+from mmsp_core.workbook.tables.fixed import FIXED, read_fixed
 from mmsp_core.workbook.tables.orders import ORDERS, read_orders
 from mmsp_core.workbook.tables.places import add_places, with_places
-from mmsp_core.workbook.tables.products import read_batch_limits
+from mmsp_core.workbook.tables.products import read_batch_limits, read_product_rules
 from mmsp_core.workbook.tables.progress import PROGRESS, read_progress
 from mmsp_core.workbook.tables.read_changeovers import read_changeovers
+from mmsp_core.workbook.tables.read_materials import with_materials, with_settled_batches
 from mmsp_core.workbook.tables.resources import read_resources
 from mmsp_core.workbook.tables.settings import read_settings
 from mmsp_core.workbook.tables.shifts import read_shifts
@@ -183,6 +186,7 @@ def _interpret(
         {
             name: book.order_rows.get(name_key(name)) or [draft.places["order", name]]
             for name in draft.order_names
+            if name not in problem.order or not problem.order[name].proposed
         },
     )
 
@@ -213,6 +217,7 @@ def _problem(
     changeovers, by_attribute = read_changeovers(draft, families, attributes.values, attributes.aliases)
     overtime = read_overtime(draft)
     resources, resource_use = read_resources(draft)
+    max_batch = read_batch_limits(draft)
     problem = Problem(
         stages=stages,
         units=tuple(draft.units.values()),
@@ -226,7 +231,8 @@ def _problem(
         shifts=read_shifts(draft),
         clock=draft.clock,
         overtime=overtime,
-        max_batch=read_batch_limits(draft),
+        max_batch=max_batch,
+        product_rules=read_product_rules(draft, max_batch),
         attribute_changeovers=with_cleanups(draft, by_attribute),
         attributes=attributes.of_products,
         sources={t.kind.name: t.sheet.file for t in draft.tables if not t.sheet.kept_unit},
@@ -241,10 +247,12 @@ def _problem(
         report_layout(
             table.with_fields(Stage=None, Step=column) if is_step else table, draft.unit_names, report
         )
-    problem = with_waits(draft, problem)
-    problem = replace(problem, fixed=read_fixed(draft, problem))
+    problem = with_settled_batches(draft, with_materials(draft, with_waits(draft, problem)))
+    problem = replace(problem, fixed=read_fixed(draft, _with_batches(draft, problem, FIXED)))
     problem = with_variants(problem, draft)
     problem = _with_progress(draft, problem)
+    if problem.chooses_batches and not (draft.has_plan or report.errors or contradictions(problem)):
+        problem = with_work_orders(problem)
     if any(table.kind in PAIR_KINDS and table.sheet.file in draft.older_exports for table in draft.tables):
         problem = problem if report.errors else as_stored(problem)
     is_whole = not report.errors
@@ -260,10 +268,23 @@ def _problem(
     return problem
 
 
+def _with_batches(draft: Draft, problem: Problem, kind: Kind) -> Problem:
+    """For reading a table that names batches. An order that no plan has sized is taken to be made in full."""
+    if not problem.chooses_batches or contradictions(problem):
+        return problem
+    tables = (table for table in draft.tables if table.kind is kind)
+    named = Names(name for table in tables for name in table.distinct(table.columns.get("Order")))
+    try:
+        return in_full(problem, (order for order in problem.orders if order.name in named))
+    except InputError as error:
+        draft.report.add(error.notices[0])
+        return problem
+
+
 def _with_progress(draft: Draft, problem: Problem) -> Problem:
     if not any(table.kind is PROGRESS for table in draft.tables) or contradictions(problem):
         return problem
-    told = replace(problem, progress=read_progress(draft, problem))
+    told = replace(problem, progress=read_progress(draft, _with_batches(draft, problem, PROGRESS)))
     problem = at_least_until_its_facts(told)
     if problem.now != told.now and not draft.has_plan:
         until = problem.clock.moment_text(problem.now or 0)

@@ -1,11 +1,13 @@
 """A problem as clean tables that read back as the same problem."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import processings
 from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
@@ -15,6 +17,7 @@ from mmsp_core.workbook.schema.records import Rows, record_rows
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, changeover_rows
 from mmsp_core.workbook.tables.efficiency import at_full_speed
+from mmsp_core.workbook.tables.materials import DELIVERIES, STOCK, delivery_rows, on_hand_rows
 from mmsp_core.workbook.tables.products import PRODUCTS, product_rows
 from mmsp_core.workbook.tables.resources import RESOURCES, resource_rows
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
@@ -22,13 +25,15 @@ from mmsp_core.workbook.tables.times import PROCESSING, needs_steps, time_rows
 from mmsp_core.workbook.tables.waits import WAITS, wait_rows
 
 _FORBIDDEN = "X"
-_OWN_WRITERS = {
+_OWN_WRITERS: dict[Kind, Callable[[Problem], Rows]] = {
     PROCESSING: time_rows,
     CHANGEOVERS: changeover_rows,
     PRODUCTS: product_rows,
     RESOURCES: resource_rows,
     WAITS: wait_rows,
     SETTINGS: setting_rows,
+    STOCK: on_hand_rows,
+    DELIVERIES: lambda problem: _unmistakable(DELIVERIES, delivery_rows(problem), problem.clock),
 }
 
 
@@ -53,8 +58,7 @@ def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
 
 def all_tables(problem: Problem) -> dict[str, Rows]:
     """Every table in its long form, the empty ones too."""
-    problem.refuse_given_batches("written to a workbook")
-    problem = at_full_speed(problem)
+    problem = at_full_speed(as_book(problem))
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
         problem = replace(problem, orders=orders)
@@ -62,6 +66,7 @@ def all_tables(problem: Problem) -> dict[str, Rows]:
         problem = replace(
             problem, progress=tuple(row for row in problem.progress if row.order in problem.order)
         )
+    problem = replace(problem, orders=problem.book_orders) if problem.sizes else problem
     return {
         kind.name: _OWN_WRITERS[kind](problem)
         if kind in _OWN_WRITERS

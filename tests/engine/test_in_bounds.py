@@ -13,6 +13,7 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.route import Wait
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources
+from mmsp_core.synthetic.sauces import sauce_plant
 from tests.plants import process_plant
 
 
@@ -33,6 +34,7 @@ def strained_books():
     yield replace(many, orders=(*feeders, replace(last, after=tuple(order.name for order in feeders))))
     yield with_shared_resources(synthetic_plant(40, units=(30, 1, 30, 1, 30)))
     yield from map(process_plant, range(6))
+    yield sauce_plant(12)  # steps with several lags, some of which count to an end
 
 
 def test_no_kernel_leaves_its_arrays(tmp_path):

@@ -5,37 +5,42 @@ from dataclasses import replace
 
 import pytest
 
-import mmsp_core
 from mmsp_core.charts.plant import work_per_unit
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.batches import Batch, Share
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.figures import OBJECTIVES, figures, outcomes
+from mmsp_core.model.materials.made import with_sizes
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.materials.records import BatchSize, ProductRules
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fact, Fixed, Order, Unit
-from mmsp_core.model.result import Options, Result
+from mmsp_core.model.result import Options
 from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
 from mmsp_core.planning.explaining.explain import explain
-from mmsp_core.planning.replanning.replan import replan
-from mmsp_core.planning.store.plan_format import input_to_json
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.monitor import Monitor
+from mmsp_core.solvers.solve import schedule_batches
 from tests.charts.gantt.scenes import Shown
 from tests.plants import hours, route
 
 MIXING = Processing(0, rate=10)
 
 
-def book(orders, *given, **fields):
-    """Both mixers make 10 an hour. Big holds 100 and Small holds 30."""
+def book(orders, *sizes, **fields):
+    """Both mixers make 10 an hour. Big holds 100 and Small 30. `sizes` are (order, number, quantity)."""
     units = Unit("Big", "Mix", max_batch=100), Unit("Small", "Mix", max_batch=30)
     recipes = {"Sauce": route({"Big": MIXING, "Small": MIXING})}
-    return Problem(("Mix",), units, tuple(orders), recipes, given_batches=given, **fields)
+    problem = Problem(("Mix",), units, tuple(orders), recipes, **fields)
+    if not sizes:
+        return problem
+    problem = replace(problem, product_rules={"Sauce": ProductRules(merge_within=hours(100))})
+    return with_sizes(problem, (BatchSize(name, "Sauce", *rest) for name, *rest in sizes))
 
 
 def order(name, quantity, due=None, **fields):
@@ -71,12 +76,10 @@ def proven(problem, objective):
     return score
 
 
-UNEQUAL = book([order("A", 100, due=5)], batch("A", 2, 80, A=80), batch("A", 1, 20, A=20))
-SHARED = book([order("A", 40, due=5), order("B", 20, due=2, weight=2)], batch("A", 1, 60, A=40, B=20))
+UNEQUAL = book([order("A", 100, due=5)], ("A", 2, 80), ("A", 1, 20))
+SHARED = book([order("A", 40, due=5), order("B", 20, due=2, weight=2)], ("A", 1, 60))
 FROM_TWO = book(
-    [order("A", 40, due=9), order("B", 10, due=9), order("C", 30, due=4)],
-    batch("A", 1, 50, A=40, C=10),
-    batch("B", 1, 30, B=10, C=20),
+    [order("A", 40, due=9), order("B", 10, due=9), order("C", 30, due=4)], ("A", 1, 50), ("B", 1, 30)
 )
 
 
@@ -89,17 +92,16 @@ def test_by_default_equal_batches_serve_their_own_order():
     assert all(problem.serving(each) == problem.batches_of(each) for each in problem.orders)
 
 
-def test_an_order_makes_only_what_other_batches_leave():
-    problem = book([order("A", 40), order("B", 220)], batch("A", 1, 100, A=40, B=60))
-    own = batch("B", 1, 80, B=80), batch("B", 2, 80, B=80)
-    assert problem.batches_of(problem.order["B"]) == own
-    assert problem.serving(problem.order["B"]) == (*own, problem.batch["A", 1])
+def test_an_order_takes_its_own_batches_first_and_then_what_others_leave():
+    problem = book([order("A", 40), order("B", 140)], ("A", 1, 100), ("B", 1, 80))
+    assert problem.serving(problem.order["B"]) == (batch("B", 1, 80, B=80), batch("A", 1, 100, A=40, B=60))
 
 
 def test_an_absurd_count_is_refused_without_listing_the_batches():
-    problem = book([order("A", 40), order("B", 1e30, after=("A",))], batch("A", 1, 60, A=40, B=20))
-    problem = replace(problem, recipes={"Sauce": route({"Big": 1})})
+    problem = replace(book([order("B", 1e30)]), recipes={"Sauce": route({"Big": 1})})
     assert "splits B into" in str(contradictions(problem)[0])
+    with pytest.raises(InputError, match="would take more than 20,000 batches of 100"):
+        netted(replace(problem, splits_to_fit=True))
 
 
 def test_each_batch_has_its_own_units_and_times():
@@ -151,7 +153,7 @@ def test_an_order_starts_with_the_first_batch_that_serves_it_and_ends_with_the_l
 
 
 def test_a_feeder_ends_with_the_batches_that_serve_it():
-    problem = replace(SHARED, orders=(*SHARED.orders, order("C", 10, after=("B",))))
+    problem = book((*SHARED.orders, order("C", 10, after=("B",))), ("A", 1, 60), ("C", 1, 10))
     assert "Rule 2: C starts Mix at 5 h" in said(
         problem, mixed(("A", 1, "Big", 0, 6), ("C", 1, "Small", 5, 6))
     )
@@ -173,34 +175,22 @@ def test_an_order_is_finished_when_all_batches_that_serve_it_are():
 
 
 @pytest.mark.parametrize(
-    ("given", "text"),
+    ("quantity", "text"),
     [
-        (batch("A", 1, 70, A=40, B=20), ""),
-        (batch("A", 1, 50, A=40, B=20), "Batch 1 of A gives 60 to orders, but its quantity is 50."),
-        (batch("A", 1, 50, A=30, B=20), "A gets 30 from its batches, but its quantity is 40."),
-        (batch("A", 1, 50, B=20), "No batch serves A."),
+        (70, ""),
+        (50, "Rule 8: B lacks 20 of its 20, though no material is short."),
+        (30, "Rule 8: A lacks 10 of its 40, though no material is short."),
     ],
 )
-def test_the_shares_cover_each_order_and_fit_their_batch(given, text):
-    problem = replace(SHARED, given_batches=(given,))
-    assert said(problem, mixed(("A", 1, "Big", 0, given.quantity / 10))) == (text and f"Rule 1: {text}")
-    assert " ".join(obstacle.message for obstacle in find_obstacles(problem)) == text
+def test_the_batches_must_cover_each_order(quantity, text):
+    problem = book(SHARED.orders, ("A", 1, quantity), *[("B", 1, 20)] * (quantity == 30))
+    rows = [("A", 1, "Big", 0, quantity / 10), *[("B", 1, "Small", 0, 2)] * (quantity == 30)]
+    assert said(problem, mixed(*rows)) == text
 
 
-@pytest.mark.parametrize(
-    ("given", "text"),
-    [
-        ([batch("A", 1, 60, A=40, Z=20)], "names Z, which is not in the order book"),
-        ([batch("A", 1, 20, A=20)] * 2, "is given more than once"),
-        ([batch("A", 2, 40, A=40)], "numbered from 1, without gaps"),
-        ([batch("A", 1, 40)], "serves no order"),
-        ([batch("A", 1, 40, A=50, B=-10)], "below 0"),
-        ([batch("A", 1, 120, A=40)], "has a quantity of 120, but Max batch allows 100"),
-        ([batch("A", 1, None, A=None)], "has no quantity"),
-    ],
-)
-def test_given_batches_that_make_no_sense_are_named(given, text):
-    assert text in find_obstacles(replace(SHARED, given_batches=tuple(given)))[0].message
+def test_batches_that_fit_no_order_are_dropped():
+    sizes = BatchSize("A", "Sauce", 2, 10), BatchSize("B", "Soup", 1, 10), BatchSize("Z", "Soup", 1, 10)
+    assert with_sizes(SHARED, sizes).sizes == ()
 
 
 def test_the_process_rules_name_them_and_milp_refuses_them():
@@ -227,36 +217,24 @@ def test_cpsat_proves_the_optimum(problem, objective, value):
 @pytest.mark.parametrize("seed", range(12))
 def test_cpsat_the_bounds_and_the_searches_agree_with_the_verifier_on_random_shares(seed):
     rng = random.Random(seed)
-    given = []
-    for name, number in (("A", 1), ("A", 2), ("B", 1), ("C", 1)):
-        shares = {served: rng.choice((10, 20)) for served in rng.sample("ABCD", rng.randint(1, 2))}
-        given.append(batch(name, number, sum(shares.values()), **shares))
-    given.append(batch("B", 2, 10, A=2, B=2, C=2, D=2))
-    wanted = {name: sum(s.quantity for b in given for s in b.serves if s.order == name) for name in "ABCD"}
+    sizes = [
+        (name, number, rng.choice((20, 30, 40))) for name, number in (("A", 1), ("A", 2), ("B", 1), ("C", 1))
+    ]
+    rest = sum(size for *_, size in sizes) - 40
+    wanted = {"A": 20, "B": 10, "C": 10, "D": rest - 10, "E": 10}
     orders = (order(name, wanted[name], rng.randint(2, 16), weight=rng.randint(1, 3)) for name in wanted)
-    problem = book(orders, *given)
+    problem = book(orders, *sizes)
     problem = replace(problem, recipes={"Sauce": route({"Big": MIXING, "Small": MIXING}, {"Big": 1})})
     assert not find_obstacles(problem)
     for objective in OBJECTIVES:
         optimum = proven(problem, objective)
         for method in ("caga-plus", "caga"):
-            result = mmsp_core.solve(problem, Options(objective=objective, method=method, generations=4))
+            options = Options(objective=objective, method=method, generations=4)
+            result = schedule_batches(problem, options)
             assert (result.violations, result.history[-1].best) == ([], result.score)
             assert optimum <= result.score
             if method == "caga-plus" and objective in ("tardiness", "makespan"):
                 assert result.score == optimum
-
-
-def test_what_would_lose_given_batches_is_refused(tmp_path):
-    plan = Result(problem=SHARED, options=Options(), status="feasible", schedule=mixed(("A", 1, "Big", 0, 6)))
-    for action in (
-        lambda: input_to_json(SHARED),
-        lambda: mmsp_core.export(plan, tmp_path / "plan.xlsx"),
-        lambda: replan(plan, hours(1)),
-    ):
-        with pytest.raises(InputError, match="the given batches of A would be lost"):
-            action()
-    assert not list(tmp_path.iterdir())
 
 
 def test_the_board_shows_what_a_shared_batch_holds_and_whom_it_serves():

@@ -8,11 +8,16 @@ from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.links import served_by
+from mmsp_core.model.materials.records import DELIVERY, ON_HAND, TO_BUY
+from mmsp_core.model.materials.shortages import destinations
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.schedule import Step
+from mmsp_core.workbook.report import listed
 
 _SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
+_MOST_ITEMS = 4  # components that a hover names
+_SOURCES = {ON_HAND: "stock", DELIVERY: "a delivery", TO_BUY: "a purchase"}
 _LATENESS = {"On time": "#77AADD", "Late": LATE, "No due date": GREY}
 _CHANCES = {0.9: "Chance on time: 90% or more", 0.5: "50% to 90%", 0.1: "10% to 50%", 0.0: "Under 10%"}
 _UNKNOWN = "No chance to give"
@@ -37,15 +42,21 @@ def palette(problems: Sequence[Problem], colour: str) -> Palette:
 def colour_key(canvas: Canvas, step: Step) -> str:
     order = canvas.problem.order[step.order]
     if canvas.view.colour == "lateness":
-        served = [
-            canvas.outcomes[name] for name in served_by(canvas.problem, step) if name in canvas.outcomes
-        ]
+        served = [canvas.outcomes[name] for name in _ends_up_in(canvas, step) if name in canvas.outcomes]
         is_dated = any(outcome.order.due is not None for outcome in served)
         return "Late" if any(o.tardiness for o in served) else "On time" if is_dated else "No due date"
     if canvas.view.colour == "risk":
-        chance = (canvas.plan.chances or {}).get(step.order, -1)
+        chances = canvas.plan.chances or {}
+        chance = min((chances[name] for name in _ends_up_in(canvas, step) if name in chances), default=-1)
         return next((name for least, name in _CHANCES.items() if chance >= least), _UNKNOWN)
     return {"order": order.name, "product": order.product, "stage": step.stage}[canvas.view.colour]
+
+
+def _ends_up_in(canvas: Canvas, step: Step) -> list[str]:
+    """A batch of bulk is as late, or as much at risk, as the orders that are made of it."""
+    problem = canvas.problem
+    is_supplier = (step.order, step.batch) in problem.supplies_from
+    return destinations(problem, step.order, step.batch) if is_supplier else served_by(problem, step)
 
 
 def title(order: Order) -> str:
@@ -116,15 +127,32 @@ def whereabouts(problem: Problem, step: Step) -> str:
     return f"Step {step.place} of {len(problem.recipe(problem.order[step.order]))}: {where}"
 
 
+def _material_notes(canvas: Canvas, step: Step) -> list[str]:
+    problem, lines = canvas.problem, []
+    origins: dict[str, dict[str, None]] = {}
+    for item, _, source, *_ in problem.supplies_to.get(step.key, ()):
+        origins.setdefault(item, {})[source.order or _SOURCES[source.kind]] = None
+    for item, names in list(origins.items())[:_MOST_ITEMS]:
+        lines.append(f"Takes {item} from {listed(names, 3)}")
+    if drawing := dict.fromkeys(row.order for row in problem.supplies_from.get((step.order, step.batch), ())):
+        lines.append(f"Goes into {listed(drawing, 4)}")
+    life = problem.rules_of(problem.order[step.order].product).use_within
+    if life is not None and (first := canvas.schedule.step.get((step.order, 1, step.batch))):
+        lines.append(f"Use by {canvas.clock.moment_text(first.end + life)}")
+    return lines
+
+
 def notes(canvas: Canvas, step: Step) -> list[str]:
     problem, clock, lines = canvas.problem, canvas.clock, []
     order = problem.order[step.order]
-    if (size := problem.batch_size(order, step.batch)) is not None:
+    if (size := problem.quantity_in(*step.key)) is not None:
         count = len(problem.batches(order))
-        part = f"Batch {step.batch} of {count}: {number_text(size)} of {number_text(order.quantity or 0)}"
+        part = f"Batch {step.batch} of {count}: {number_text(size)}"
+        part += f" of {number_text(order.quantity or 0)}" * (not problem.chooses_batches)
         lines.append(part if count > 1 else f"Quantity {number_text(size)}")
     if (served := served_by(problem, step)) != [step.order]:
-        lines.append(f"Serves {', '.join(served)}")
+        lines.append(f"Serves {listed(served)}")
+    lines += _material_notes(canvas, step)
     if state := canvas.states.get(step):
         lines.append(state)
     if planned := canvas.planned.get(step):

@@ -126,6 +126,9 @@ class Canvas:
         """Empty in the view by order."""
         return self.rows if self.view.rows == "unit" else {}
 
+    def is_late(self, order: str) -> bool:
+        return order in self.outcomes and self.outcomes[order].tardiness > 0
+
     def shows(self, step: Step) -> bool:
         return self.view.admits(step) and getattr(step, self.view.rows) in self.rows
 
@@ -136,8 +139,12 @@ class Canvas:
         return Strip(self.row(step), step.start, step.end, hover)
 
     def due_text(self, order: Order) -> str:
+        if order.proposed:
+            return "Proposed by the plan"
         if order.due is None:
             return "No due date"
+        if order.name not in self.outcomes:
+            return f"Due {self.clock.due_text(order.due)}, but not planned in full"
         late = self.outcomes[order.name].tardiness
         state = f"{self.clock.duration_text(late)} late" if late else "on time"
         if (chance := (self.plan.chances or {}).get(order.name)) is not None:

@@ -21,7 +21,7 @@ def states(canvas: Canvas) -> None:
     canvas.shade("Done", done, DONE, BAR / 2)  # their bars have this colour
     canvas.shade("Frozen", having("Frozen"), translucent("#FFFFFF", 0.75), over=True, hatch="/", on=GREY)
     if canvas.view.colour not in ("lateness", "risk"):
-        late = (step for step in canvas.steps if canvas.outcomes[step.order].tardiness)
+        late = (step for step in canvas.steps if canvas.is_late(step.order))
         strips = [canvas.strip(step) for step in late if step not in canvas.done]
         canvas.shade("Late order", strips, LATE, _BAND, below=(BAR - _BAND) / 2, over=True)
         canvas.shade("", strips, edge=LATE, over=True, thickness=1.2)

@@ -91,7 +91,7 @@ def due_dates(canvas: Canvas) -> None:
     """On the row of each order's last step."""
     met: list[Mark] = []
     missed: list[Mark] = []
-    for name, outcome in canvas.outcomes.items():
+    for name, outcome in (pair for pair in canvas.outcomes.items() if pair[1].is_made):
         step = last_step(canvas.problem, canvas.schedule, name)
         if outcome.order.due is not None and canvas.shows(step):
             hover = f"{title(outcome.order)}\n{canvas.due_text(outcome.order)}"

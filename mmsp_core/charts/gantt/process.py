@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import RED
+from mmsp_core.model.materials.shortages import origins
 
 _GREEN, _BROWN = "#2E8B57", "#A9763F"
 _TIGHT = 0.1  # of a longest wait; with less left, it is marked without being traced
@@ -39,10 +40,12 @@ def longest_waits(canvas: Canvas, orders: Collection[str] | None = None) -> None
 
 
 def feeds(canvas: Canvas, order: str) -> None:
-    """From its feeders, and to the orders that it feeds."""
+    """From its feeders and all that supplies it, and to the orders that it feeds or supplies."""
+    behind = set(origins(canvas.problem, canvas.problem.order[order]))
     paths = (
         [(canvas.row(a), a.end), (canvas.row(b), b.start)]
         for a, b, _ in canvas.successions
-        if a.order != b.order and order in (a.order, b.order) and canvas.shows(a) and canvas.shows(b)
+        if a.order != b.order and (order in (a.order, b.order) or (b.order, b.batch) in behind)
+        if canvas.shows(a) and canvas.shows(b)
     )
     canvas.lines("Feeds", paths, _GREEN, thickness=2, dash="dash")

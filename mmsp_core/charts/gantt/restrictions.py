@@ -82,7 +82,7 @@ class _Costs:
         rows, problem = self._rows, self._problem
         order, calendar, row = problem.order[step.order], rows.calendars[unit], rows.of[unit]
         soonest = max(rows.arrival(step), rows.opens(step, unit), self._canvas.plan.now or 0)
-        if not awaited_by(problem, step) and not self._canvas.outcomes[order.name].tardiness:
+        if not awaited_by(problem, step) and not self._canvas.is_late(order.name):
             soonest = max(soonest, step.start)  # a first step that is in time waits for nothing
         by, setup = step.end - _WORTH * (step.end - step.start), problem.unit[unit].setup
         first = bisect_right(row, soonest, key=lambda other: other.start)

@@ -6,14 +6,20 @@ from mmsp_core.charts.gantt import process
 from mmsp_core.charts.gantt.canvas import Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, LATE, translucent
 from mmsp_core.model.links import serving_steps
+from mmsp_core.model.materials.shortages import origins
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.route import units_in
 
 
 def kin(problem: Problem, order: Order) -> list[str]:
-    """Itself, its feeders and those that it feeds."""
-    return [order.name, *problem.feeders(order), *problem.feeds.get(order.name, ())]
+    """Itself, its feeders and all that supplies it, and those that it feeds or supplies."""
+    supplying = (name for name, _ in origins(problem, order))
+    drawing = (
+        row.order for at in problem.batches(order) for row in problem.supplies_from.get((order.name, at), ())
+    )
+    fed = problem.feeds.get(order.name, ())
+    return list(dict.fromkeys((order.name, *problem.feeders(order), *supplying, *fed, *drawing)))
 
 
 def way(canvas: Canvas, order: Order) -> None:

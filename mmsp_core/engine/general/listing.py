@@ -140,7 +140,13 @@ def set_floors(plant: Plant, state: State, play: int) -> None:
         for lag in plant.lags[row.first_out : row.end_out]:
             if not state.table.nodes[lag.step].joined:
                 if lag.most < FAR:
-                    was.floor = max(was.floor, kept[lag.step].start - max(lag.most, lag.least + play))
+                    later = kept[lag.step]
+                    most = (
+                        lag.most
+                        - lag.to_end * (later.end - later.start)
+                        - lag.from_start * (was.end - was.start)
+                    )
+                    was.floor = max(was.floor, later.start - max(most, lag.least + play))
                 if plant.steps[lag.step].claims and play == 0:
                     was.floor = max(was.floor, was.end)
 

@@ -5,6 +5,7 @@ from itertools import islice
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.planning.advice.deliveries import sooner_supplies
 from mmsp_core.planning.advice.hours import longer_hours
 from mmsp_core.planning.advice.lever import Lever
 from mmsp_core.planning.advice.lifting import allowing, barred_work, permitting
@@ -17,7 +18,7 @@ _LEAST_SHORTAGE = 0.05  # of the time, for a resource
 
 def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[Lever]:
     """The likeliest of each kind comes first, so that a short search still covers all kinds."""
-    sources = (_resources, _units, _hours, _barred_units, _changeovers)
+    sources = (_deliveries, _resources, _units, _hours, _barred_units, _changeovers)
     ranked = [list(islice(source(problem, schedule, strains), 4)) for source in sources]
     order = {strain.name: rank for rank, strain in reversed(list(enumerate(strains.ranked)))}
     found = [
@@ -26,6 +27,10 @@ def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[L
         for at, lever in enumerate(levers)
     ]
     return [row[-1] for row in sorted(found, key=lambda row: row[:-1])][:_MOST]
+
+
+def _deliveries(problem: Problem, schedule: Schedule, _: Strains) -> Iterator[Lever]:
+    return sooner_supplies(problem, schedule)
 
 
 def _resources(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:

@@ -8,13 +8,13 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import Operation, Recipe
 from mmsp_core.model.schedule import Schedule
 
-Kind = Literal["restriction", "overtime", "resource", "unit"]
+Kind = Literal["restriction", "delivery", "overtime", "resource", "unit"]
 """Roughly from the cheapest to the dearest."""
 
 
 class Lever(NamedTuple):
     kind: Kind
-    target: str  # the unit, resource, stage or changeovers
+    target: str  # the unit, resource, stage, item or changeovers
     text: str
     problem: Problem
     at: str = ""  # the stage or resource that it relieves

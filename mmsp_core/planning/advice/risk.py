@@ -50,6 +50,8 @@ class Risk:
     def __init__(self, plan: Result, assumptions: Assumptions) -> None:
         if plan.schedule is None or plan.violations:
             raise InputError("Only a plan that keeps every rule can be played through. Optimise first.")
+        if not plan.schedule.steps:
+            raise InputError("This plan makes nothing, so there is nothing to play through.")
         self.plan, self.assumptions = plan, assumptions
         self._outcomes = outcomes(plan.problem, plan.schedule)
         self._player = Player(plan.problem, plan.schedule)
@@ -111,6 +113,11 @@ class Risk:
         ]
         owners, self._lasts = np.array(lasts, np.int64).reshape(-1, 2).T
         self._firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        problem, self._made = self.plan.problem, owners[self._firsts]  # the others are served from stock
+        self._rests = np.array([problem.rest(orders[at]) for at in self._made], np.int64)
+        self._arrivals = np.array(
+            [-FAR if (at := problem.arrival(o)) is None else at for o in orders], np.int64
+        )
         self._due = np.array([FAR if order.due is None else order.due for order in orders], np.int64)
         self._weights = np.array([order.weight for order in orders])
         if (self._due < FAR).any():
@@ -135,7 +142,10 @@ class Risk:
             yield self._player.play(work, repairs)
 
     def _order_ends(self, plays: Plays) -> Array:
-        return np.maximum.reduceat(plays.ends[:, self._lasts], self._firsts, axis=1)
+        ends = np.tile(self._arrivals, (len(plays.ends), 1))
+        made = np.maximum.reduceat(plays.ends[:, self._lasts], self._firsts, axis=1) + self._rests
+        ends[:, self._made] = np.maximum(ends[:, self._made], made)
+        return ends
 
     def _harm(self, ends: Array) -> float:
         if (self._due < FAR).any():

@@ -182,6 +182,8 @@ class _Trials:
         """What the best lever relieves."""
         if best is None:
             return self._strains.sentence
+        if best.kind == "delivery":
+            return f"The bottleneck is material: {best.target} comes too late."
         if not best.at:
             return f"The bottleneck is a forbidden changeover: {best.target}."
         return self._strains.naming(self._strains.of(best.kind, best.at), best.kind == "overtime" or None)

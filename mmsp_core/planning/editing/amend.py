@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.notices import InputError
@@ -11,6 +12,25 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Extra, Order, Resource
 from mmsp_core.model.route import Recipe, needs_quantity
 from mmsp_core.workbook.values.names import Names
+
+
+class NewArrival(NamedTuple):
+    """The deliveries of an item that were to come at one moment come at another."""
+
+    item: str
+    planned: int
+    arrives: int
+
+
+def with_arrival(problem: Problem, arrival: NewArrival) -> Problem:
+    item, planned, arrives = arrival
+    is_meant = [(row.item, row.arrives) == (item, planned) for row in problem.stock]
+    if not any(is_meant):
+        raise InputError(f"There is no delivery of {item} at {problem.clock.moment_text(planned)}.")
+    rows = zip(problem.stock, is_meant, strict=True)
+    return replace(
+        problem, stock=tuple(replace(row, arrives=arrives) if moves else row for row, moves in rows)
+    )
 
 
 def with_downtime(problem: Problem, downtime: Sequence[Downtime]) -> Problem:
@@ -59,10 +79,11 @@ def with_orders(problem: Problem, orders: Sequence[Order]) -> Problem:
         if name in taken:
             raise InputError(f"There is an order {name!r} already. Give the new one another name.")
         taken.add(name)
-        times = order.recipe or product_recipe(problem, order.product)
+        is_bought = order.product in problem.bill.tracked - problem.bill.made
+        times = None if is_bought else order.recipe or product_recipe(problem, order.product)
         if order.quantity is not None and not 0 < order.quantity < math.inf:
             raise InputError(f"The quantity of {name} must be above 0.")
-        if order.quantity is None and needs_quantity(times):
+        if order.quantity is None and times and needs_quantity(times):
             raise InputError(f"{order.product} runs at a rate, so {name} needs a quantity.")
         own = order.recipe if order.product in problem.recipes else times
         added.append(replace(order, name=name, recipe=own, extra=_with_attributes(problem, order)))

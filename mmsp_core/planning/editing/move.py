@@ -1,10 +1,12 @@
 """Moving a batch, or swapping two. Each gives a new, valid plan, or says which rule is in the way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.materials.verify import STOCK
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
@@ -19,7 +21,7 @@ def move(plan: Result, key: Key, unit: str, start: int) -> Result:
 
     The batch is fixed afterwards only if it was before.
     """
-    edit = _Edit(plan, key)
+    edit = _Edit(plan, {key: start})
     (old,) = edit.lifted
     edit.check_unit(old, unit)
     before, after = edit.rows.around(unit, start, without=old)
@@ -33,7 +35,7 @@ def move(plan: Result, key: Key, unit: str, start: int) -> Result:
 
 def swap(plan: Result, key: Key, other: Key) -> Result:
     """Each takes the other's unit and turn."""
-    edit = _Edit(plan, key, other)
+    edit = _Edit(plan, {key: editable(plan, other).start, other: editable(plan, key).start})
     if plan.problem.has_fixed_start(*other):
         _refuse(Violation(7, f"{_whereabouts(plan.problem, edit.lifted[1])}. Unfix it first."))
     first, second = sorted(edit.lifted, key=lambda step: step.start)
@@ -62,13 +64,23 @@ def _whereabouts(problem: Problem, step: Step) -> str:
     return f"{step.order} {state} on {step.unit}, from {at(step.start)} to {at(step.end)}"
 
 
+def _supplied_for(problem: Problem, schedule: Schedule, starts: Mapping[Key, int]) -> Problem:
+    """A step that is moved before its delivery takes the stock of later steps, which then wait instead."""
+    if all(start >= problem.release(key) for key, start in starts.items() if key in problem.supplies_to):
+        return problem
+    wish = Schedule(tuple(step._replace(start=starts.get(step.key, step.start)) for step in schedule.steps))
+    supplied = netted(problem, plan=wish)
+    return supplied if supplied.sizes == problem.sizes else problem
+
+
 class _Edit:
     """`lifted` are the steps that the planner moves, and `problem` has none of them fixed."""
 
-    def __init__(self, plan: Result, *keys: Key) -> None:
-        self.plan, self.lifted = plan, [editable(plan, key) for key in keys]
+    def __init__(self, plan: Result, starts: Mapping[Key, int]) -> None:
+        """`starts` says about when each is to start."""
+        self.plan, self.lifted = plan, [editable(plan, key) for key in starts]
         assert plan.schedule is not None
-        self.problem = with_fixed(plan.problem, dict.fromkeys(keys))
+        self.problem = _supplied_for(with_fixed(plan.problem, dict.fromkeys(starts)), plan.schedule, starts)
         known = (
             s for s in plan.schedule.steps if s.order in self.problem.order and s.unit in self.problem.unit
         )
@@ -103,6 +115,11 @@ class _Edit:
         if start < (arrival := self._arrival(step)):
             cause = "its earlier steps" if step.place > 1 else "the orders that feed it"
             text = f"{step.order} cannot reach {problem.name_of(step)} before {at(arrival)}"
+            if arrival == Alone(problem).supplied(step.key):
+                supplies = problem.supplies_to[step.key]
+                late = next((row for row in supplies if row.source.moment == arrival), None)
+                late = late or next(row for row in supplies if row.source.order)
+                _refuse(Violation(STOCK, f"{text}: its {late.item} is not there sooner."))
             _refuse(Violation(2, f"{text}: {cause} come first."))
 
     def _arrival(self, step: Step) -> int:

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule, Step
@@ -11,16 +16,16 @@ from mmsp_core.planning.editing.amend import unused_name, with_due, with_orders
 from mmsp_core.planning.editing.edit import edited
 from mmsp_core.planning.history import pinned
 
+# For the new order's batches, and its components'. The first that ends soonest is taken.
+_CHOICES = (Choices(), Choices(Style(vessels=-1)), Choices(CAUTIOUS, uses_leftovers=False))
+
 
 @dataclass(frozen=True)
 class Promise:
     order: str
-    steps: tuple[Step, ...]
+    steps: tuple[Step, ...]  # that are new: its own, and those of its components. None if stock serves it.
+    end: int
     plan: Result  # the plan with the order in it, due when it ends
-
-    @property
-    def end(self) -> int:
-        return max(step.end for step in self.steps)
 
     def due_at(self, due: int) -> Result:
         return replace(self.plan, problem=with_due(self.plan.problem, self.order, due))
@@ -29,22 +34,37 @@ class Promise:
 def promise(
     plan: Result, product: str, quantity: float | None = None, *, name: str = "", release: int = 0
 ) -> Promise:
-    from mmsp_core.solvers.repair import repair
-
     if plan.schedule is None or plan.violations:
         raise InputError("A promise needs a valid plan to fit into. Optimise first.")
-    name = name.strip() or unused_name(plan.problem, "New")
+    name = " ".join(name.split()) or unused_name(plan.problem, "New")
     problem = with_orders(plan.problem, [Order(name, product, release=release, quantity=quantity)])
-    found = repair(pinned(problem, plan.schedule.steps), plan.schedule)
-    steps = tuple(found.by_order[name]) if found else ()
-    steps = tuple(sorted(steps, key=lambda step: step.batch))
-    schedule = Schedule((*plan.schedule.steps, *steps))
-    if verify(problem, schedule):
+    held = pinned(problem, plan.schedule.steps)
+    options = [netted(held, own, plan.schedule) for own in _CHOICES[: None if held.chooses_batches else 1]]
+    if all(name in option.allotment.lacking for option in options):
+        reason = next(reason for order, reason in unplanned(options[0]) if order == name)
+        raise InputError(f"{product} cannot be promised with the material that the plan leaves. {reason}")
+    found = [fitted for option in options if (fitted := _fitted(plan, option, name))]
+    if not found:
         raise InputError(
             f"No place was found for {product} that leaves every other batch where it is."
             " Add it as a rush order on the Today page, which may move others."
         )
-    order = replace(problem.order[name], due=max(step.end for step in steps))
-    return Promise(
-        name, steps, edited(plan, replace(problem, orders=(*plan.problem.orders, order)), schedule)
-    )
+    return min(found, key=lambda fitted: fitted.end)
+
+
+def _fitted(plan: Result, held: Problem, name: str) -> Promise | None:
+    """`held` has the new order with its batches, and every step of the plan fixed."""
+    from mmsp_core.solvers.repair import repair
+
+    assert plan.schedule is not None
+    is_whole = held.allotment.lacking.keys() <= plan.problem.allotment.lacking.keys()
+    found = repair(held, plan.schedule) if is_whole else None
+    if found is None:
+        return None
+    new = (step for step in found.steps if step.key not in plan.schedule.step)
+    steps = tuple(sorted(new, key=lambda step: (step.order == name, step.order, step.batch, step.start)))
+    problem, schedule = replace(held, fixed=plan.problem.fixed), Schedule((*plan.schedule.steps, *steps))
+    ended = [outcome.end for outcome in outcomes(problem, schedule) if outcome.order.name == name]
+    end = max([problem.past.now, problem.order[name].release, *ended])
+    promised = edited(plan, with_due(problem, name, end), schedule)
+    return None if verify(promised.problem, schedule) else Promise(name, steps, end, promised)

@@ -32,7 +32,7 @@ class Rows:
     def opens(self, step: Step, unit: str) -> int:
         """Before then it may not start, whatever else runs."""
         problem = self.problem
-        return max(0, problem.now or 0, problem.order[step.order].release, problem.unit[unit].available_from)
+        return max(0, problem.now or 0, problem.release(step.key), problem.unit[unit].available_from)
 
     def arrival(self, step: Step) -> int:
         """When the steps that it waits for let it start, if they stay where they are."""

@@ -148,7 +148,9 @@ class Strains:
     def most_closed(self) -> Strain | None:
         """The stage at which late orders lose most time outside its hours, if that counts for much."""
         problem, lost, much = self._problem, Counter[str](), 0.0
-        for outcome in (outcome for outcome in outcomes(problem, self._schedule) if outcome.tardiness):
+        for outcome in (
+            outcome for outcome in outcomes(problem, self._schedule) if outcome.tardiness and outcome.is_made
+        ):
             last = last_step(problem, self._schedule, outcome.order.name)
             arrival = since = max(self.start, outcome.order.release)
             for step in self._schedule.by_batch[last.order, last.batch]:

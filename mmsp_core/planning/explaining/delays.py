@@ -9,7 +9,8 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
-from mmsp_core.model.links import last_step, last_wait, serving_steps
+from mmsp_core.model.links import last_step, last_wait, serving_steps, suppliers
+from mmsp_core.model.materials.records import TO_BUY, Supply
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
@@ -30,6 +31,7 @@ Cause = Literal[
     "idle",
     "overlap",
     "feed",
+    "material",
     "least wait",
     "longest wait",
     "blocked",
@@ -45,8 +47,14 @@ class Delay(NamedTuple):
     step: Step
     cause: Cause
     time: int
-    names: tuple[str, ...] = ()  # the orders ahead, the resource, or the reason for the downtime
+    names: tuple[str, ...] = ()  # the orders ahead, the resource, the downtime's reason, or what arrives
     unnamed: int = 0  # further batches ahead
+
+
+def arrival_text(problem: Problem, supply: Supply) -> str:
+    """Such as "Paste arrives, at Thu 04 Mar 06:00"."""
+    what = "can be bought" if supply.source.kind == TO_BUY else "arrives"
+    return f"{supply.item} {what}, at {problem.clock.moment_text(supply.source.moment)}"
 
 
 class _Spans:
@@ -143,7 +151,7 @@ class Delays:
     def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[UnitStep]]) -> None:
         """`rows` are the schedule's `unit_steps`."""
         self._problem = problem
-        self._schedule = schedule
+        self.schedule = schedule
         self._batch = {batch.step: batch for row in rows.values() for batch in row}
         start = min([0, *(step.start for step in schedule.steps)])
         end = max([1, *(step.end for step in schedule.steps)])
@@ -153,12 +161,12 @@ class Delays:
     def _prober(self) -> "Prober":
         from mmsp_core.solvers.script import Prober  # it loads numba, which `mmsp check` should not wait for
 
-        return Prober(self._problem, self._schedule)
+        return Prober(self._problem, self.schedule)
 
     def _steps(self, order: str) -> list[Step]:
         """Of the batch that ends last. They go by end, since they may overlap where rules are broken."""
-        last = last_step(self._problem, self._schedule, order)
-        return sorted(self._schedule.by_batch[last.order, last.batch], key=lambda step: step.end)
+        last = last_step(self._problem, self.schedule, order)
+        return sorted(self.schedule.by_batch[last.order, last.batch], key=lambda step: step.end)
 
     def processing(self, order: str) -> int:
         return sum(self._batch[step].working for step in self._steps(order))
@@ -177,12 +185,27 @@ class Delays:
         return found
 
     def _held(self, step: Step, ready: int) -> Iterator[Delay]:
-        """The time in which no unit could have taken it: it is not yet fed, or has to rest."""
+        """The time in which no unit could have taken it: it is not yet fed or supplied, or has to rest."""
+        waited = list(self._for_feeders(step, ready))
+        yield from waited
+        problem, ready = self._problem, ready + sum(delay.time for delay in waited)
+        made = ((self.schedule.step.get(key), wait) for key, wait in suppliers(problem, step.key))
+        batches = [(last.end + wait.least, last.order) for last, wait in made if last]
+        supplies = [row for row in problem.supplies_to.get(step.key, ()) if row.source.moment]
+        if supply := max(supplies, key=lambda row: row.source.moment, default=None):
+            lost = max(0, min(supply.source.moment, step.start) - ready)
+            yield Delay(step, "material", lost, (arrival_text(problem, supply),))
+            ready += lost
+        if batches:
+            moment, name = max(batches)
+            yield Delay(step, "feed", max(0, min(moment, step.start) - ready), (name,))
+
+    def _for_feeders(self, step: Step, ready: int) -> Iterator[Delay]:
         problem, order, rested = self._problem, self._problem.order[step.order], ready
         if step.place > 1:
             rested += problem.wait(order, step.place - 1).least
         elif feeders := [
-            name for name in problem.feeders(order) if serving_steps(problem, self._schedule, name)
+            name for name in problem.feeders(order) if serving_steps(problem, self.schedule, name)
         ]:
             ends = {name: self._steps(name)[-1].end for name in feeders}
             rested, name = max(
@@ -209,7 +232,9 @@ class Delays:
         if idle := unit.idle.within(arrival, step.start):
             barred = list(self._obstacles(step, _Free(idle, arrival, step.start)))
             yield from barred
-            is_tied = self._problem.wait(self._problem.order[step.order], step.place).is_tight
+            order = self._problem.order[step.order]
+            is_tied = self._problem.wait(order, step.place).is_tight
+            is_tied |= self._problem.rules_of(order.product).use_within is not None
             left = total(idle) - sum(delay.time for delay in barred)
             yield Delay(step, "longest wait" if is_tied else "idle", left)
 

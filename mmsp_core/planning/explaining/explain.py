@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.links import last_step
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.explaining.bottleneck import Strains
-from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
+from mmsp_core.planning.explaining.delays import Cause, Delay, Delays, arrival_text
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
 
 _NAMED = 3  # orders named in one sentence
+_DEEPEST = 6  # levels of components that an explanation follows
 _PHRASES: dict[Cause, str] = {
     "orders": "behind {}",
     "changeover": "for changeovers and setup",
@@ -28,6 +30,7 @@ _PHRASES: dict[Cause, str] = {
     "idle": "while the unit stands idle",
     "overlap": "by starting too early, which breaks a rule",
     "feed": "for {}, which feeds it",
+    "material": "until {}",
     "least wait": "for its least wait",
     "longest wait": "so that what follows can start in time",
     "blocked": "while {} cannot leave the unit",
@@ -105,8 +108,12 @@ def _explanation(
     problem: Problem, outcome: Outcome, source: Delays, alone: Alone, setbacks: Setbacks
 ) -> Explanation:
     order, length = outcome.order, problem.clock.duration_text
+    if problem.arrival(order) == outcome.end:
+        return _for_a_delivery(problem, outcome)
     ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
     delays = source.of(order.name, ready)
+    if rest := problem.rest(order):
+        delays.append(Delay(last_step(problem, source.schedule, order.name), "least wait", rest))
     allowed, processing = outcome.due - ready, source.processing(order.name)
     late_alone = max(0, min(alone.end(order), outcome.end) - outcome.due)
 
@@ -121,8 +128,9 @@ def _explanation(
     ]
     sentences += setbacks.of(order.name)
     if late_alone:
+        how = "With these batches and supplies, it" if problem.chooses_batches else "It"
         sentences.append(
-            f"It cannot be on time even alone in the plant, but would be {length(late_alone)} late."
+            f"{how} cannot be on time even alone in the plant, but would be {length(late_alone)} late."
         )
     sentences += [_at_step(list(group), problem) for _, group in groupby(delays, lambda d: d.step)]
     sentences += [
@@ -131,13 +139,29 @@ def _explanation(
     return Explanation(outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences))
 
 
+def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
+    """Of an order that ends when the last of its product arrives."""
+    order, end = outcome.order, outcome.end
+    supply = max(problem.allotment.to_orders[order.name], key=lambda row: row.source.moment)
+    why = f"it waits until {arrival_text(problem, supply)}" if end else "it was due before the plan start"
+    delay = Delay(Step(order.name, "", "", end, end), "material", end, (arrival_text(problem, supply),))
+    sentence = f"{order.name} ends {problem.clock.duration_text(outcome.tardiness)} late: {why}."
+    return Explanation(outcome.tardiness, outcome.due, 0, (delay,), outcome.tardiness, (sentence,))
+
+
 def _feeder(problem: Problem, source: Delays, name: str) -> Iterator[str]:
-    """Where it waits longest. It may have no due date, and so no explanation of its own."""
-    delays = source.of(name, max(problem.order[name].release, 0))
-    steps = [list(group) for _, group in groupby(delays, lambda delay: delay.step)]
-    longest = max(steps, key=lambda group: sum(delay.time for delay in group), default=[])
-    if sum(delay.time for delay in longest) > 0:
-        yield _at_step(longest, problem, name)
+    """Where it waits longest. It may have no due date, and so no explanation of its own.
+
+    In a book that plans materials, it goes on to what that waits for, down to a delivery.
+    """
+    for _ in range(_DEEPEST if problem.plans_materials else 1):
+        delays = source.of(name, max(problem.order[name].release, 0))
+        steps = [list(group) for _, group in groupby(delays, lambda delay: delay.step)]
+        longest = max(steps, key=lambda group: sum(delay.time for delay in group), default=[])
+        if sum(delay.time for delay in longest) > 0:
+            yield _at_step(longest, problem, name)
+        if not (name := next((delay.names[0] for delay in longest if delay.cause == "feed"), "")):
+            return
 
 
 def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:

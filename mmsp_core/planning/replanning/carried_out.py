@@ -7,6 +7,8 @@ from itertools import pairwise
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.links import awaited_by
+from mmsp_core.model.materials.ledger import Ledger
+from mmsp_core.model.materials.records import DELIVERY, Supply
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import Past
 from mmsp_core.model.problem import Problem
@@ -33,7 +35,7 @@ class CarriedOut:
             for step in planned.steps
             if step.start < self.now and step.place
         } | {row.key: row for row in earlier if row.status != ABORTED}
-        self._expected = dict(self.rows)
+        self._expected, self._were_facts = dict(self.rows), {row.key for row in earlier}
         self.reported: set[Key] = set()
         self._rewritten: dict[Key, list[Step]] = {}  # by reported step: the earlier ones that it has moved
         self._work: dict[Key, int] = {}  # what a paused batch still needs
@@ -150,8 +152,15 @@ class CarriedOut:
             else:
                 continue
             plan = old or self._with_plan(_row(step, status))
+            made = located.steps[key].made if key in located.steps else None
             self.rows[key] = replace(
-                plan, stage=step.stage, unit=step.unit, start=step.start, end=step.end, status=status
+                plan,
+                stage=step.stage,
+                unit=step.unit,
+                start=step.start,
+                end=step.end,
+                status=status,
+                made=plan.made if made is None and status != RUNNING else made,
             )
         self._end_before_their_successors()
 
@@ -187,9 +196,38 @@ class CarriedOut:
 
     def sweep(self) -> None:
         """Opens the steps that are only taken to have run, where the facts do not allow it."""
-        while not self.is_as_planned and (keys := [*self._out_of_turn(), *self._crowded()] or self._short()):
+        while keys := self._ruled_out_by_others() or self._without_material():
             for key in keys:
                 self.rows.pop(key, None)
+
+    def _ruled_out_by_others(self) -> list[Key]:
+        return [] if self.is_as_planned else [*self._out_of_turn(), *self._crowded()] or self._short()
+
+    def _without_material(self) -> list[Key]:
+        """Those that would have drawn on a delivery that has not come, or on more than a batch has made."""
+        problem, reported = (
+            self._problem,
+            {k[::2] for k, row in self.rows.items() if k in self.reported and row.made is not None},
+        )
+
+        def is_doubtful(supply: Supply) -> bool:
+            source = supply.source
+            is_gone = source.kind == DELIVERY and source not in problem.stores.pool(supply.item)
+            return is_gone or source[2:] in reported
+
+        assumed = (
+            k for k, row in self.rows.items() if row.status == AS_PLANNED and k not in self._were_facts
+        )
+        doubtful = [key for key in assumed if any(map(is_doubtful, problem.supplies_to.get(key, ())))]
+        if not doubtful:
+            return []
+        onward = {(key[0], place, key[2]) for key in doubtful for place in self._places_from(key)}
+        certain = tuple(row for key, row in self.rows.items() if key not in onward)
+        ledger = Ledger(
+            replace(problem, progress=(*certain, *self.aborted), fixed=()), Schedule((*self.steps.values(),))
+        )
+        keys = (lack.draw.step.key for lack in ledger.lacks if lack.stale is None)
+        return [key for key in keys if key in doubtful]
 
     def _out_of_turn(self) -> Iterator[Key]:
         problem, steps = self._problem, self.steps

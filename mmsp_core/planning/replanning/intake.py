@@ -65,17 +65,21 @@ def _with_true_sources(book: Problem, known: Problem, dropped: set[str]) -> Prob
     sources = {table: file for table, file in book.sources.items() if file != CURRENT}
     before = known.sources.get(ORDERS.name, CURRENT)
     file = sources.pop(ORDERS.name, before)
-    if file in dropped or file != before or book.order.keys() != known.order.keys():
+    if file in dropped or file != before or _names(book) != _names(known):
         sources[ORDERS.name] = file
     return replace(book, sources=sources or {UNITS.name: known.sources.get(UNITS.name, CURRENT)})
+
+
+def _names(problem: Problem) -> set[str]:
+    return {order.name for order in problem.book_orders}
 
 
 def _with_gains(book: Problem, known: Problem, problem: Problem) -> Problem:
     if known is problem:
         return book
     known, problem = rebased(known, book.clock), rebased(problem, book.clock)
-    later = [o for o in problem.orders if o.name not in known.order and o.name not in book.order]
-    later = [o if o.product in book.recipes else replace(o, recipe=problem.recipe(o)) for o in later]
+    later = [o for o in problem.book_orders if o.name not in known.order and o.name not in book.order]
+    later = [o if o.product in book.recipes else replace(o, recipe=problem.recipe(o) or None) for o in later]
     stops = (down for down in problem.downtime if down not in known.downtime)
     book = with_downtime(with_orders(book, later), [d for d in stops if d.unit in (None, *book.unit)])
     stale = set(known.progress)

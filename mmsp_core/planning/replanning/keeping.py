@@ -7,6 +7,7 @@ from itertools import pairwise
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
+from mmsp_core.model.materials.verify import STOCK
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import Reach
@@ -90,6 +91,8 @@ def _conflicts(
     open_keys = {step.key for step in after_a_gap} - {step.key for step in overlapping}
     for violation in verify(problem, part):
         step = violation.step
+        if violation.rule >= STOCK:  # what supplies the part is missing too; its arrival is judged below
+            continue
         if step is None:
             if violation.rule != 1:  # the other steps are missing on purpose
                 yield violation, _overloading(problem, part)

@@ -8,6 +8,7 @@ from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import AS_PLANNED, END_ASSUMED, Unit
 from mmsp_core.model.schedule import Step
+from mmsp_core.planning.replanning.materials import booked_out, is_still_fresh
 from mmsp_core.workbook.report import listed
 
 KEPT_FOR = WEEK  # a finished order, where no order book says whether it is closed
@@ -25,12 +26,16 @@ def tidied(
     ends: dict[str, int] = {}
     for step in past.steps.values():
         ends[step.order] = max(step.end, ends.get(step.order, step.end))
+    for name in past.finished - ends.keys():  # other orders' batches have served it
+        ends[name] = max(ends[batch.order] for batch in problem.served_by_others[name])
+    long_over = {name for name in past.finished if ends[name] + KEPT_FOR <= past.now}
     if book is None:
-        leaving = {name for name in past.finished if ends[name] + KEPT_FOR <= past.now}
+        leaving = long_over
     else:
-        leaving = {
-            name for name in problem.order if name not in book and (name in past.finished or name not in ends)
-        }
+        unlisted = (order.name for order in problem.book_orders if order.name not in book)
+        leaving = {name for name in unlisted if name in past.finished or name not in ends}
+        leaving |= {name for name in long_over if problem.order[name].proposed}
+    leaving -= {name for name in leaving & past.finished if is_still_fresh(problem, name, ends[name])}
     awaited = {
         feeder
         for order in problem.orders
@@ -42,20 +47,23 @@ def tidied(
     leaving -= past.finished.intersection(reported)
     notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
     rest = remembering(
-        problem, problem, (s for s in (*past.steps.values(), *past.aborted) if s.order in leaving)
+        booked_out(problem, old, leaving),
+        problem,
+        (s for s in (*past.steps.values(), *past.aborted) if s.order in leaving),
     )
     return replace(
         rest,
         orders=tuple(order for order in problem.orders if order.name not in leaving),
         progress=tuple(row for row in problem.progress if row.order not in leaving),
         fixed=tuple(row for row in problem.fixed if row.order not in leaving),
+        sizes=tuple(size for size in rest.sizes if size.order not in leaving),
     ), notices
 
 
 def _notices(
     problem: Problem, old: Problem, book: Collection[str], started: Collection[str]
 ) -> Iterator[Notice]:
-    past, unlisted = problem.past, [name for name in old.order if name not in book]
+    past, unlisted = problem.past, [order.name for order in old.book_orders if order.name not in book]
     if dropped := [name for name in unlisted if name not in started]:
         cure = "The new book replaces the old one, so it must list every open order."
         yield Notice("warning", f"Not in the new book, and no longer planned: {listed(dropped)}.", cure)

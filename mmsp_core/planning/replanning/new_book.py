@@ -8,6 +8,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Extra, Fixed, Order, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
+from mmsp_core.planning.replanning.materials import with_old_materials
 from mmsp_core.planning.replanning.new_routes import as_far_as_it_got, new_places, renumbered
 from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.tables.orders import ORDERS
@@ -23,6 +24,10 @@ _PLANT = (
     "shifts",
     "margin",
     "tolerance",
+    "components",
+    "stock",
+    "product_rules",
+    "splits_to_fit",
 )
 
 
@@ -42,17 +47,31 @@ def joined(
         text = f"The new book starts at {at(book_start)}, but batches may start from {at(now)}."
         notices.append(Notice("warning", text, "Replan from the later moment if they may not."))
     book = _respelled(rebased(book, old.clock), old)
-    listing = set(book.order) if not book.sources or ORDERS.name in book.sources else None
+    listing = (
+        {order.name for order in book.book_orders}
+        if not book.sources or ORDERS.name in book.sources
+        else None
+    )
     known = set(old.progress)
     book = replace(book, progress=tuple(row for row in book.progress if row not in known))
 
     under_way = {*started.by_order, *told, *(row.order for row in book.progress)}
     missing = [order for order in old.orders if order.name in under_way and order.name not in book.order]
+    # A proposed order comes along with its batch. If its product has lost its route, it becomes a work order.
+    missing = [
+        replace(order, proposed=False, make=True) if order.proposed else order
+        for order in missing
+        if not order.proposed or order.product not in book.recipes
+    ]
     _check_units(book, [*started.steps, *old.past.aborted], now)
-    book, kept = _same_batches(_with_old_orders(book, old, missing), old, started)
+    stated_at = book_start if (old.now or 0) < book_start <= now else now
+    book = _with_old_orders(book, old, missing)
+    if old.chooses_batches:
+        book, kept = with_old_materials(book, old, started, book_start, stated_at)
+    else:
+        book, kept = _same_batches(book, old, started)
     notices += kept
 
-    stated_at = book_start if (old.now or 0) < book_start <= now else now
     units = [_as_it_is(book, old, unit, unit.name in started.by_unit, now, stated_at) for unit in book.units]
     if same := [
         u.name for u, given in zip(units, book.units, strict=True) if _is_overruled(given, u, started)
@@ -80,7 +99,7 @@ def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
     """In all that bears on the orders that are not `over`."""
 
     def data(problem: Problem) -> object:
-        orders = (order for order in problem.orders if order.name not in over)
+        orders = (order for order in problem.book_orders if order.name not in over)
         now = new.now or 0
         return (
             {
@@ -88,7 +107,7 @@ def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
                 for o in orders
             },
             {
-                (u.name, u.stage, u.setup, u.can_pause, u.max_batch, max(now, u.available_from))
+                (u.name, u.stage, u.setup, u.can_pause, u.holds, max(now, u.available_from))
                 for u in problem.units
             },
             [{span for span in spans if span.end > now} for spans in (problem.downtime, problem.overtime)],
@@ -244,7 +263,7 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
             changeovers[scope] = {**pairs, **changeovers.get(scope, {})}
 
     def carried(order: Order) -> Order:
-        if order.recipe is None and order.product in book.recipes:
+        if order.recipe is None and (order.product in book.recipes or not old.recipe(order)):
             return order
         times = tuple(
             step._replace(ways={unit: way for unit, way in step.ways.items() if unit in book.unit})

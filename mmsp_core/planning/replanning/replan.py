@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.materials.made import sizes_in, with_sizes, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import SET_UP, Downtime, Fact, Order
@@ -14,11 +15,12 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
-from mmsp_core.planning.editing.amend import with_downtime, with_orders
+from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_downtime, with_orders
 from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
 from mmsp_core.planning.replanning.interruptions import DECISIONS, Decisions, Undecided, settled
 from mmsp_core.planning.replanning.keeping import keep
 from mmsp_core.planning.replanning.leaving import remembering, tidied
+from mmsp_core.planning.replanning.materials import material_warnings, renetted
 from mmsp_core.planning.replanning.new_book import has_same_data, joined
 from mmsp_core.planning.replanning.new_routes import new_places, renumbered
 from mmsp_core.solvers.monitor import Progress
@@ -90,6 +92,7 @@ def prepare(
     freeze: int = 0,
     breakdowns: Sequence[Downtime] = (),
     rush: Sequence[Order] = (),
+    deliveries: Sequence[NewArrival] = (),
     interrupted: Decisions = None,
 ) -> Replanning:
     """Batches that start before `now` stay, and so do those that begin within `freeze` of it.
@@ -98,6 +101,8 @@ def prepare(
     `interrupted` does not say what becomes of a started batch that new downtime hits.
     """
     old, as_planned = plan.problem, _checked(plan, now, freeze)
+    if (book and book.chooses_batches) or any(row.made is not None for row in progress):
+        old = old if old.chooses_batches else with_sizes(old, sizes_in(old))
     problem = replace(old.thawed(), progress=())
     started = Schedule(
         tuple(step for step in as_planned.steps if step.start < now or step.key in old.past.steps)
@@ -111,13 +116,22 @@ def prepare(
         lost = (s for s in schedule.steps if s.key[1] == 0 and s.start < now)  # no longer in their routes
         problem = remembering(problem, old, lost)
     problem = with_orders(problem, [replace(order, release=max(order.release, now)) for order in rush])
+    problem = with_work_orders(replace(problem, progress=tuple(progress)))
     problem = replace(with_downtime(problem, breakdowns), now=now, progress=())
+    for arrival in deliveries:
+        try:
+            problem = with_arrival(problem, arrival)
+        except InputError as error:  # a new book has come meanwhile, and knows better
+            notices.append(Notice("warning", str(error), "So its new date has no effect."))
 
     record = CarriedOut(_as_it_ran(old, problem), _known(problem, schedule), earlier, progress)
     problem, decided = settled(old, problem, record, interrupted)
     notices += [*decided, *record.warnings, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
     over = problem.past.finished
+    is_quiet = record.is_as_planned and all(row.made is None for row in progress)
+    # Orders that leave change the stock, so a plan with batches of its own is compared before that.
+    is_same = is_quiet and problem.chooses_batches and has_same_data(old.thawed(), problem, over)
     listing = listing and {*listing, *(problem.order.keys() - old.order.keys())}
     problem, left = tidied(problem, old, listing, reported={row.order for row in progress})
     if not problem.orders:
@@ -125,10 +139,13 @@ def prepare(
 
     before = Schedule(tuple(s for s in schedule.steps if s.order in problem.order or s.order not in over))
     begun = history.begun(old, as_planned, now + freeze) if freeze else ()
+    frozen = set(before.steps) & {*begun}
+    problem, standing = (problem, before) if is_same else renetted(problem, before, frozen)
     problem, released = keep(
-        problem, before, history.with_all_before(problem, before, set(before.steps) & {*begun})
+        problem, standing, history.with_all_before(problem, standing, frozen & {*standing.steps})
     )
-    is_quiet = record.is_as_planned and has_same_data(old, problem, over)
+    notices += material_warnings(old, problem)
+    is_quiet = is_quiet and (is_same if problem.chooses_batches else has_same_data(old, problem, over))
     return Replanning(problem, before, notices + left + released, plan.options.objective * is_quiet)
 
 
@@ -151,7 +168,6 @@ def advanced(plan: Result, now: int) -> Result:
 
 
 def _checked(plan: Result, now: int, freeze: int) -> Schedule:
-    plan.problem.refuse_given_batches("replanned")
     if plan.schedule is None:
         raise InputError("This plan has no schedule to replan from.")
     if plan.violations:
@@ -165,7 +181,10 @@ def _checked(plan: Result, now: int, freeze: int) -> Schedule:
 
 
 def _known(problem: Problem, schedule: Schedule) -> Schedule:
-    return Schedule(tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit))
+    known = (s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
+    return Schedule(
+        tuple(s for s in known if not problem.chooses_batches or problem.has_batch(s.order, s.batch))
+    )
 
 
 def _renumbered_facts(old: Problem, new: Problem, rows: list[Fact]) -> list[Fact]:
@@ -207,7 +226,7 @@ def _set_up(old: Problem, as_planned: Schedule, new: Problem, schedule: Schedule
             is_next = visit is None or visit.left <= batch.prepare_from
             if (
                 is_next
-                and step.order in new.order
+                and new.has_batch(step.order, step.batch)
                 and unit in new.unit
                 and step.place
                 and step.key not in facts

@@ -1,6 +1,7 @@
 """Progress as a planner types it beside a batch."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Report(NamedTuple):
     end: str = ""
     remaining: float | None = None  # in the book's time unit
     status: str = ""
+    made: float | None = None  # the good quantity
 
 
 def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
@@ -35,14 +37,15 @@ def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
     if start is not None and end is not None and end < start:
         cure = "Mend the start or the end. If it ended on a later day, add the date."
         raise InputError(f"{name} ends before it starts. {cure}")
-    if end is not None and (report.remaining or report.status in (RUNNING, NOT_STARTED)):
-        raise InputError(f"{name} has an actual end, but is also reported as unfinished. Clear one of them.")
+    if (end, report.made) != (None, None) and (report.remaining or report.status in (RUNNING, NOT_STARTED)):
+        what = "a quantity made" if end is None else "an actual end"
+        raise InputError(f"{name} has {what}, but is also reported as unfinished. Clear one of them.")
     if start is None and step.key in problem.past.steps and report.status != NOT_STARTED:
         start = step.start if end is None or step.start <= end else None
     remaining = None if report.remaining is None else problem.clock.from_number(report.remaining)
-    return Fact(
-        step.order, step.stage, step.unit, start, end, remaining, report.status, step.place, step.batch
-    )
+    status = report.status or DONE * (report.made is not None and end is None)
+    row = Fact(step.order, step.stage, step.unit, start, end, remaining, status, step.place, step.batch)
+    return replace(row, made=report.made)
 
 
 def _moment(clock: Clock, text: str, on_its_day: Callable[[int], int], now: int, what: str) -> int | None:

@@ -217,7 +217,7 @@ def write(
         "saved": _now(),
         "state": _state(result, finished),
         "objective": result.options.objective,
-        "orders": len(result.problem.orders),
+        "orders": len(result.problem.book_orders),
         "late": result.figures.late if result.figures else None,
         "value": result.score.value if result.score else None,
         "time_unit": result.problem.clock.unit,

@@ -1,4 +1,4 @@
-"""What has happened to a plan: progress, breakdowns, rush orders and files, from the moment they are told.
+"""What has happened to a plan: progress, breakdowns, rush orders, deliveries and files, as soon as told.
 
 Rows are only ever added. A later one with the same kind and key corrects an earlier one or takes it back.
 A revision remembers the last row that it has taken in, so all after that is open news for it.
@@ -14,13 +14,15 @@ from typing import Any, NamedTuple
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.records import BREAKDOWN, Downtime, Order
 from mmsp_core.model.schedule import Key
+from mmsp_core.planning.editing.amend import NewArrival
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.rebase import offset
 from mmsp_core.planning.replanning.reports import Report
 from mmsp_core.planning.store import given_format
 from mmsp_core.planning.store.file import StoreError, opened, part, put_part, readable
 
-PROGRESS, DOWN, RUSH, FILE, DATA = "progress", "breakdown", "rush order", "file", "data"
+PROGRESS, DOWN, RUSH, DELIVERY = "progress", "breakdown", "rush order", "delivery"
+FILE, DATA = "file", "data"
 
 _OPEN = """
 SELECT id, kind, key, content FROM news WHERE id IN
@@ -47,9 +49,9 @@ class OpenNews:
 
 
 def tell(path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any) -> int:
-    """`value` is a Report, a Downtime, an Order or something Received, by its kind. None takes the news back.
+    """`value` is a Report, a Downtime, an Order, a NewArrival or something Received, by its kind.
 
-    Returns the id of its row.
+    None takes the news back. Returns the id of its row.
     """
     with opened(path, to_write=True) as db:
         if not db.execute("SELECT 1 FROM plans WHERE plan = ?", (plan,)).fetchone():
@@ -97,11 +99,15 @@ def _add(db: sqlite3.Connection, plan: int, kind: str, key: str, content: str | 
     return added.lastrowid or 0
 
 
-def _stored(db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | Received) -> dict[str, Any]:
+def _stored(
+    db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | NewArrival | Received
+) -> dict[str, Any]:
     if isinstance(value, Report):
         return {"report": list(value)}
     if isinstance(value, Downtime):
         return {"unit": value.unit, "start": value.start, "end": value.end}
+    if isinstance(value, NewArrival):
+        return value._asdict()
     if isinstance(value, Order):
         return {name: getattr(value, name) for name in ("name", "product", "due", "weight", "quantity")}
     is_tables = isinstance(value.content, Given)
@@ -117,6 +123,8 @@ def _restored(db: sqlite3.Connection, kind: str, stored: dict[str, Any], clock: 
         return Report(*stored["report"])
     if kind == DOWN:
         return Downtime(stored["start"] + shift, stored["end"] + shift, stored["unit"], BREAKDOWN)
+    if kind == DELIVERY:
+        return NewArrival(stored["item"], stored["planned"] + shift, stored["arrives"] + shift)
     if kind == RUSH:
         return Order(**stored | {"due": stored["due"] + shift})
     content = given_format.load(db, stored["part"]) if kind == DATA else part(db, stored["part"])

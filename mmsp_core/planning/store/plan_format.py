@@ -19,6 +19,7 @@ from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
 from mmsp_core.model.literal import as_stored
+from mmsp_core.model.materials.records import ProductRules
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Crew, Extra, Order, Unit
 from mmsp_core.model.result import Options, Point, Result
@@ -32,7 +33,6 @@ Json = dict[str, Any]
 
 
 def input_to_json(problem: Problem) -> Json:
-    problem.refuse_given_batches("saved")
     start = problem.clock.plan_start
     return {
         "version": VERSION,
@@ -57,6 +57,9 @@ def input_to_json(problem: Problem) -> Json:
         "sources": dict(problem.sources),
         "literal_attributes": problem.literal_attributes,
         "quantity_unit": problem.quantity_unit,
+        "product_rules": {item: list(rules) for item, rules in problem.product_rules.items()},
+        "splits_to_fit": problem.splits_to_fit,
+        "lead_times_from": problem.lead_times_from,
     }
 
 
@@ -85,6 +88,9 @@ def input_from_json(data: Json) -> Problem:
         sources=data.get("sources", {}),
         literal_attributes=data.get("literal_attributes", False),
         quantity_unit=data.get("quantity_unit", ""),
+        product_rules={item: ProductRules(*own) for item, own in data.get("product_rules", {}).items()},
+        splits_to_fit=data.get("splits_to_fit", False),
+        lead_times_from=data.get("lead_times_from", 0),
         **records,
     )
     return problem if "literal_attributes" in data else as_stored(problem)
@@ -113,7 +119,8 @@ def run_to_json(result: Result) -> Json:
     return {
         "settings": _settings_to_json(result.options),
         "status": result.status,
-        "schedule": schedule and [[*s, s.place, s.batch] for s in schedule.steps],
+        "schedule": schedule
+        and [[*s, s.place, s.batch, *[s.product, s.quantity] * bool(s.product)] for s in schedule.steps],
         "bound": _score_to_json(result.bound),
         "evaluations": result.evaluations,
         "generations": result.generations,
@@ -131,7 +138,7 @@ def run_to_json(result: Result) -> Json:
 
 def run_from_json(data: Json, problem: Problem) -> Result:
     steps = tuple(
-        Step(*row[:5], **dict(zip(("place", "batch"), row[5:], strict=False)))
+        Step(*row[:5], **dict(zip(("place", "batch", "product", "quantity"), row[5:], strict=False)))
         for row in data["schedule"] or ()
     )
     return Result(

@@ -23,7 +23,7 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
     Pass `on_time` once a valid schedule with no weighted lateness is known. Orders must then queue
     before their due dates, which raises the bounds on flow time and earliness.
     """
-    is_plain = not problem.process_rules and not problem.progress
+    is_plain = not (problem.process_rules or problem.progress or problem.chooses_batches)
     plain = problem if is_plain else without_process_rules(problem)
     is_worth_it = not is_plain and problem.step_count - len(problem.past.steps) <= _MOST_STEPS_ALONE
     late_alone, value_alone = least_alone(problem, objective) if is_worth_it else (0.0, -math.inf)
@@ -47,7 +47,7 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
         return Score(0.0, lateness).rounded()
     if OBJECTIVES[objective].figure == "changeover":
         value = book.changeover()
-    elif problem.splits or problem.served_by_others:
+    elif problem.splits or problem.chooses_batches:
         value = 0.0  # the batches of one order wait side by side, so their times do not add up
     else:
         value = book.flow_time(on_time) if objective == "flow-time" else book.earliness(on_time)

@@ -34,7 +34,7 @@ def seconds_for_bound(problem: Problem, options: Options) -> float:
     is_dated = options.objective != "makespan" and any(order.due is not None for order in problem.orders)
     return (
         min(_SHARE * options.budget, _MOST_SECONDS)
-        if is_timed and is_dated and not problem.process_rules
+        if is_timed and is_dated and not (problem.process_rules or problem.chooses_batches)
         else 0.0
     )
 

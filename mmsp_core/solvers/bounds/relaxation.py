@@ -23,7 +23,9 @@ def without_process_rules(problem: Problem) -> Problem:
     for order in problem.open_orders:
         serving, places = problem.serving(order), problem.places(order)
         weights = {
-            batch.number: order.weight / len(serving) for batch in serving if batch.order == order.name
+            batch.number: order.weight / len(serving) * problem.counts(order)
+            for batch in serving
+            if batch.order == order.name
         }
         for _, batch, size, _ in problem.batches_of(order):
             name, done = f"{batch} {order.name}", sum((order.name, place, batch) in facts for place in places)
@@ -41,12 +43,14 @@ def without_process_rules(problem: Problem) -> Problem:
             fixed += (replace(row, order=name, place=at - done, batch=None) for at, row in rows if row)
     units = (
         replace(u, available_from=problem.prepares_from(u), last_product=problem.last_grade(u).product)
+        if problem.progress
+        else u
         for u in problem.units
     )
     return replace(
         problem,
         orders=tuple(orders),
-        units=tuple(units) if problem.progress else problem.units,
+        units=tuple(replace(unit, min_batch=None) for unit in units),
         now=None if problem.progress else now,
         progress=(),
         fixed=tuple(fixed),
@@ -54,15 +58,20 @@ def without_process_rules(problem: Problem) -> Problem:
             replace(resource, capacity=resource.peak, crews=()) for resource in problem.resources
         ),
         max_batch={},
-        given_batches=(),
+        components=(),
+        stock=(),
+        product_rules={},
+        splits_to_fit=False,
+        sizes=(),
+        supplies=(),
     )
 
 
 def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
     """Weighted lateness, and the last end or the flow time, with every batch alone but keeping its waits."""
     alone = Alone(problem)
-    ends = [alone.end(order) for order in problem.open_orders]
-    pairs = list(zip(problem.open_orders, ends, strict=True))
+    pairs = [(order, alone.end(order)) for order in problem.open_orders if problem.counts(order)]
+    ends = [end for _, end in pairs]
     lateness = sum(order.weight * max(0, end - order.due) for order, end in pairs if order.due is not None)
     if objective != "flow-time":
         return lateness, max(ends, default=0) * (objective == "makespan")

@@ -11,7 +11,7 @@ from mmsp_core.model.calendar import Calendar, Span, total
 from mmsp_core.model.capacity import capacities
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.figures import figures
-from mmsp_core.model.links import links
+from mmsp_core.model.links import links, lives
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
@@ -48,6 +48,9 @@ class Route(NamedTuple):
     batches: list[range]
     due: int | None
     weight: int
+    rest: int = 0  # it ends so long after its last batch...
+    arrival: int | None = None  # ...and not before this moment
+    counts: bool = True  # in the figures
 
     @property
     def tasks(self) -> range:
@@ -63,6 +66,7 @@ class Lag(NamedTuple):
     targets: list[int]
     least: int
     most: int | None
+    to_end: bool = False  # `most` counts to their ends
 
 
 class Arc(NamedTuple):
@@ -109,15 +113,24 @@ class Book:
         self.routes: list[Route] = []
         self._added: dict[tuple[str, int], range] = {}  # the tasks of each batch
         for order in problem.orders:
-            if order.name not in problem.past.finished or order.name in problem.feeds:
+            if order.name not in problem.past.finished or order.name in problem.awaited:
                 self._add(order)
         self._index = {task.key: i for i, task in enumerate(self.tasks)}
         self.lags: list[Lag] = []
+        self._last_ends: dict[int, float] = {}  # by task
         self.stays: set[int] = set()  # the tasks that hold their unit until the next one starts
         for sources, targets, (least, most, storage) in links(problem):
             ends = ([self._index[key] for key in keys] for keys in (sources, targets))
             self.lags.append(Lag(next(ends), next(ends), least // self.tick, most and most // self.tick))
             self.stays.update(() if storage else self.lags[-1].sources)
+        for first, last, life in lives(problem):
+            if first in problem.past.steps:  # the facts of a batch are one task, which may end later
+                self._last_ends[self._index[last]] = min(
+                    (problem.past.steps[first].end + life) // self.tick,
+                    self._last_ends.get(self._index[last], math.inf),
+                )
+            else:
+                self.lags.append(Lag([self._index[first]], [self._index[last]], 0, life // self.tick, True))
         self._narrow()
 
     def step(self, figure: str) -> float:
@@ -211,8 +224,10 @@ class Book:
     def _add(self, order: Order) -> None:
         batches = [tasks for batch in self.problem.serving(order) if (tasks := self._tasks_of(batch))]
         if batches and order.name not in self.problem.past.finished:
-            due = None if order.due is None else order.due // self.tick
-            self.routes.append(Route(batches, due, round(order.weight / self._weight)))
+            counts, arrival = self.problem.counts(order), self.problem.arrival(order)
+            due = None if order.due is None or not counts else order.due // self.tick
+            times = self.problem.rest(order) // self.tick, arrival and arrival // self.tick
+            self.routes.append(Route(batches, due, round(order.weight / self._weight), *times, counts))
 
     def _tasks_of(self, batch: Batch) -> range:
         """They are added only once, however many orders the batch serves."""
@@ -231,7 +246,8 @@ class Book:
                 if fixed is None or fixed.unit == unit
             }
             start = fixed.start if fixed else None
-            earliest = max(0, problem.now or 0, order.release) if start is None else start
+            earliest = max(0, problem.now or 0, problem.release((order.name, place, number)))
+            earliest = earliest if start is None else start
             self.tasks.append(
                 Task(order, place, number, durations, start is not None, earliest // self.tick, 0)
             )
@@ -252,12 +268,15 @@ class Book:
 
     def _narrow(self) -> None:
         tasks = self.tasks
-        horizon = min(self._horizon() // self.tick, self.limits.get("makespan", math.inf))
+        horizon: float = self._horizon() // self.tick
         spare_flow = self.limits.get("flow_time", math.inf) - sum(
-            tasks[i].shortest for route in self.routes for i in route.batches[0]
+            tasks[i].shortest for route in self.routes if route.counts for i in route.batches[0]
         )
         for route, batch in [(each, batch) for each in self.routes for batch in each.batches]:
-            ready, deadline = -math.inf, horizon
+            ready, deadline = (
+                -math.inf,
+                min(horizon, self.limits.get("makespan", horizon) if route.counts else horizon),
+            )
             if route.due is not None:
                 ready = route.due - sum(tasks[i].shortest for i in route.batches[0]) - spare_flow
                 if route.weight and "tardiness" in self.limits:
@@ -267,6 +286,7 @@ class Book:
                     tasks[i] = tasks[i]._replace(earliest=int(max(ready, tasks[i].earliest)))
                 ready = tasks[i].earliest + tasks[i].shortest
             for i in (i for i in reversed(batch) if PAST not in tasks[i].durations):
+                deadline = min(deadline, self._last_ends.get(i, deadline))
                 if tasks[i].pinned:
                     deadline = min(deadline, self._pinned_end(tasks[i]) // self.tick)
                 tasks[i] = tasks[i]._replace(latest=int(deadline))

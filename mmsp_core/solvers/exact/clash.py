@@ -74,7 +74,7 @@ def _only(problem: Problem, names: set[str]) -> Problem:
     names = {*names, *shared, *(batch.order for batches in shared.values() for batch in batches)}
     return replace(
         problem,
-        given_batches=tuple(batch for batch in problem.given_batches if batch.order in names),
+        sizes=tuple(size for size in problem.sizes if size.order in names),
         orders=tuple(order for order in problem.orders if order.name in names),
         fixed=tuple(row for row in problem.fixed if row.order in names),
         progress=tuple(row for row in problem.progress if row.order in names),

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
@@ -78,10 +79,10 @@ class IntervalModel:
             self._add_task(task)
         for lag in book.lags:
             end = self._last([self.end[i] for i in lag.sources])
-            for start in (self.start[j] for j in lag.targets):
-                model.add(start >= end + lag.least)
+            for j in lag.targets:
+                model.add(self.start[j] >= end + lag.least)
                 if lag.most is not None:
-                    model.add(start <= end + lag.most)
+                    model.add((self.end if lag.to_end else self.start)[j] <= end + lag.most)
         sequences = Sequences(book, model, self.runs_on, self.start, self.end)
         for unit in book.problem.unit:
             yield from sequences.add(self._add_lane(unit))
@@ -217,19 +218,17 @@ class IntervalModel:
     def _total(self, figure: str, sequences: Sequences) -> LinearExpr:
         book = self.book
         if figure == "makespan":
-            return self._largest(
-                [self.end[batch[-1]] for route in book.routes for batch in route.batches], *book.span
-            )
+            ends: list[LinearExprT] = [self._end(route) for route in book.routes if route.counts]
+            return self._largest(ends or [0], book.span[0], self._last_moment)
         if figure == "changeover":
             arcs = [(unit, arc) for unit, arcs in book.arcs.items() for arc in arcs]
             chosen = [sequences.follows[unit, arc.before, arc.after] for unit, arc in arcs]
             return LinearExpr.weighted_sum(chosen, [arc.changeover for _, arc in arcs])
-        return LinearExpr.sum([self._share(figure, route) for route in book.routes])
+        return LinearExpr.sum([self._share(figure, route) for route in book.routes if route.counts])
 
     def _share(self, figure: str, route: Route) -> LinearExprT:
         """What one order adds to a figure."""
-        end, due = self._last([self.end[batch[-1]] for batch in route.batches]), route.due
-        first, last = self.book.span
+        end, due, first, last = self._end(route), route.due, self.book.span[0], self._last_moment
         if figure == "flow_time":
             most = max(last, due or last) - first
             least = sum(self.book.tasks[i].shortest for i in route.batches[0])
@@ -244,6 +243,18 @@ class IntervalModel:
         if figure == "earliness":
             return self._largest([0, due - end], 0, due - first)
         return route.weight * self._largest([0, end - due], 0, last - due)
+
+    def _end(self, route: Route) -> LinearExpr:
+        end = self._last([self.end[batch[-1]] for batch in route.batches]) + route.rest
+        if route.arrival is None:
+            return end
+        return self._largest([end, route.arrival], self.book.span[0], self._last_moment)
+
+    @cached_property
+    def _last_moment(self) -> int:
+        """At which an order can end."""
+        last = self.book.span[1]
+        return max([last, *(max(last + route.rest, route.arrival or 0) for route in self.book.routes)])
 
     def _last(self, ends: list[IntVar]) -> IntVar:
         return ends[0] if len(ends) == 1 else self._largest([*ends], *self.book.span)

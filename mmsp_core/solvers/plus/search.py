@@ -120,7 +120,8 @@ class Search:
 
     def plain(self, phase: Phase, agents: list[Agent]) -> Phase:
         """The phase without its rules, if those cost the first agent next to nothing. Else it stays."""
-        if not phase.rules or self.arrays.problem.feeds or self.monitor.done:
+        problem = self.arrays.problem
+        if not phase.rules or problem.awaited or problem.product_rules or self.monitor.done:
             return phase
         relaxed, slots = phase.relaxed(), agents[0].slots
         free = self.best.timer.timed(relaxed.plant, slots)[0]

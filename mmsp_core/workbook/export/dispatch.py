@@ -66,6 +66,7 @@ def dispatch_workbook(plan: Result, name: str, period: Span, issued: datetime, c
     header += ["Planned start", "Planned end", "Go on by", "Then to"]
     table = _table(header, lines, keep=4)
     to_fill_in = [*_TO_FILL_IN[:-1], f"{_TO_FILL_IN[-1]} ({problem.clock.symbol})"]
+    to_fill_in += ["Made"] * problem.chooses_batches
     rows = [[*table[0], *to_fill_in], *table[1:]]
     lead = (
         f"Dispatch list, {at(period[0])} to {at(period[1])}",
@@ -90,7 +91,10 @@ def _lines(problem: Problem, schedule: Schedule, runs: UnitSteps) -> Iterator[tu
     for name, row in runs.items():
         for number, batch in enumerate((b for b in row if not problem.past.is_done(b.step.key)), start=1):
             step, order = batch.step, problem.order[batch.step.order]
-            fed = problem.feeds.get(order.name, ["Finished"])[:_MOST_FED]
+            drawing = (row.order for row in problem.supplies_from.get((order.name, step.batch), ()))
+            fed = list(dict.fromkeys((*problem.feeds.get(order.name, ()), *drawing)))[:_MOST_FED] or [
+                "Finished"
+            ]
             line: Line = {
                 "Unit": name,
                 "No.": number,
@@ -99,7 +103,7 @@ def _lines(problem: Problem, schedule: Schedule, runs: UnitSteps) -> Iterator[tu
                 "Stage": step.stage,
                 "Step": None if problem.is_flow_shop else step.place,
                 "Batch": step.batch if problem.is_split(order.name) else None,
-                "Quantity": problem.batch_size(order, step.batch),
+                "Quantity": problem.quantity_in(*step.key),
                 "Prepare from": at(batch.prepare_from) if batch.setup + batch.changeover else None,
                 "Start": at(step.start),
                 "End": at(step.end),

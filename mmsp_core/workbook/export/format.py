@@ -6,7 +6,7 @@ from mmsp_core.workbook.files.sheets import Cell, Sheet, cell_at
 
 # Version 1 has no Step or Batch, and its units work the plant's shifts besides their own (see reopen.py).
 # Up to version 2, attributes are read literally, a shift to 23:59 stops then, and columns such as Efficiency
-# are only carried along.
+# and Min batch are only carried along.
 FORMAT_VERSION = 3
 FORMAT_LABEL = "MMSP Planner export format"
 
@@ -18,7 +18,14 @@ SUMMARY, SCHEDULE, ORDER_STATUS, DISPATCH, GANTT, RUN = REPORT_SHEETS = (
     "Gantt",
     "Run",
 )
-RISK, WEAK_SPOTS, ADVICE = ADVICE_SHEETS = "Risk", "Weak spots", "Advice"  # each only where there is any
+# Each of these is there only where it has anything to say.
+RISK, WEAK_SPOTS, ADVICE, SUPPLIES, SHORTAGES = OCCASIONAL_SHEETS = (
+    "Risk",
+    "Weak spots",
+    "Advice",
+    "Supplies",
+    "Shortages",
+)
 
 ADDED_MARK = "MMSP)"  # ends the title of each column that is added to a planner's own file
 

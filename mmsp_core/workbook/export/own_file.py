@@ -8,9 +8,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.links import serving_steps
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.records import Order
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step, units_text
 from mmsp_core.workbook.export.format import ADDED_MARK
@@ -89,21 +93,27 @@ def losses(file: OwnFile) -> list[str]:
 def with_plan(file: OwnFile, plan: Result) -> bytes:
     """Orders that have no row in the file, as in a grid of demand, go to a sheet of their own."""
     assert plan.schedule is not None
-    plan.problem.refuse_given_batches("written into your own file")
     workbook = _opened(file)
     beside: dict[str, dict[int, list[Any]]] = defaultdict(dict)
     rest: dict[int, list[Any]] = {}
     faults = Counter(violation.step.order for violation in plan.violations if violation.step)
-    for order, steps in plan.schedule.by_order.items():
-        places = file.rows.get(order, ())
+    problem, reasons = plan.problem, dict(plan.unplanned)
+    ends = {o.order.name: o.end for done in (False, True) for o in outcomes(problem, plan.schedule, done)}
+    for order in dict.fromkeys((*plan.schedule.by_order, *ends, *reasons)):
+        if order not in problem.order:
+            continue
+        places, steps = file.rows.get(order, ()), serving_steps(problem, plan.schedule, order)
+        cells = partial(
+            _cells, plan, problem.order[order], ends.get(order), faults[order], reasons.get(order)
+        )
         if not places:
-            rest[len(rest) + 1] = [order, *_cells(plan, steps, faults[order])]
+            rest[len(rest) + 1] = [order, *cells(steps)]
         for name, row in places:
             own = [step for step in steps if len(places) > 1 and _names(workbook[name], row, step)]
             if len(own) > 1:  # a unit that comes twice has a row for each visit
                 alike = [other for _, other in places if _names(workbook[name], other, own[0])]
                 own = [own[alike.index(row)]] if len(alike) == len(own) and row in alike else own
-            beside[name][row] = _cells(plan, own if len(own) == 1 else steps, faults[order])
+            beside[name][row] = cells(own if len(own) == 1 else steps)
     titles = _titles(plan)
     for name, header_row in file.header_rows.items():
         _add_columns(workbook[name], header_row, titles, beside[name])
@@ -152,11 +162,15 @@ def _titles(plan: Result) -> list[str]:
     return [title + ADDED_MARK for title in (*titles, *["This plan breaks rules ("] * bool(plan.violations))]
 
 
-def _cells(plan: Result, steps: Sequence[Step], faults: int) -> list[Any]:
-    assert plan.schedule is not None
-    clock, order = plan.problem.clock, plan.problem.order[steps[0].order]
-    end = max(step.end for step in plan.schedule.by_order[order.name])
-    late = None if order.due is None else round(clock.to_number(max(0, end - order.due)), 3)
+def _cells(
+    plan: Result, order: Order, end: int | None, faults: int, unplanned: str | None, steps: Sequence[Step]
+) -> list[Any]:
+    """`end` is the whole order's, and `unplanned` the reason for which it is left out."""
+    clock = plan.problem.clock
+    late = None if order.due is None or end is None else round(clock.to_number(max(0, end - order.due)), 3)
+    if unplanned or not steps:
+        how = f"Not planned. {unplanned}" if unplanned else "From stock"
+        return [None, None if end is None else clock.to_moment(end), how, late]
     cells = [
         clock.to_moment(steps[0].start),
         clock.to_moment(max(step.end for step in steps)),

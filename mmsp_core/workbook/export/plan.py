@@ -19,13 +19,17 @@ from mmsp_core.workbook.export.format import (
     ADVICE,
     DISPATCH,
     GANTT,
+    OCCASIONAL_SHEETS,
     ORDER_STATUS,
     RISK,
     RUN,
     SCHEDULE,
+    SHORTAGES,
     SUMMARY,
+    SUPPLIES,
 )
 from mmsp_core.workbook.export.gantt import write_gantt
+from mmsp_core.workbook.export.materials import material_reports
 from mmsp_core.workbook.export.reports import Report, figure_rows, order_report, schedule_report
 from mmsp_core.workbook.export.run import run_table
 from mmsp_core.workbook.files.writer import (
@@ -50,6 +54,8 @@ CONTENTS = {
     SCHEDULE: "Every batch with its unit, start and end.",
     ORDER_STATUS: "When each order ends, how late it is and why.",
     DISPATCH: "What each unit does next. It prints a page for each unit.",
+    SUPPLIES: "Where each order and each batch gets its material from.",
+    SHORTAGES: "What is to be bought, and what leaves orders unplanned.",
     GANTT: "The plan as a picture.",
     RUN: "The settings and the seed.",
     RISK: "Each order's chance of being on time. Weak spots has the batches whose slip hurts most.",
@@ -87,6 +93,7 @@ def plan_workbook(
         ORDER_STATUS: order_report(problem, schedule, explanations or {}),
         DISPATCH: dispatch_report(problem, schedule, runs, result.violations),
     }
+    reports |= material_reports(problem, schedule)
     book = Book()
 
     def written(tables: Mapping[str, Report]) -> list[Worksheet]:
@@ -95,7 +102,9 @@ def plan_workbook(
             for name, r in tables.items()
         ]
 
-    sections = _summary(result, schedule, figures, bottleneck, {RISK, ADVICE} - set(advice or ()))
+    sections = _summary(
+        result, schedule, figures, bottleneck, {*OCCASIONAL_SHEETS} - {*reports, *(advice or ())}
+    )
     sheets = [_write_summary(book, result, sections, caution), *written(reports)]
     sheets += [write_gantt(book, problem, schedule, runs), book.table(RUN, run_table(result, schedule))]
     sheets += written(advice or {})
@@ -125,7 +134,7 @@ def _summary(
 ) -> Sections:
     problem, at = result.problem, result.problem.clock.moment_text
     ignored = ", ".join(resource.name for resource in problem.resources if not resource.enforced)
-    sizes: dict[str, Sized] = {"order": problem.orders, "stage": problem.stages, "unit": problem.units}
+    sizes: dict[str, Sized] = {"order": problem.book_orders, "stage": problem.stages, "unit": problem.units}
     plan = {
         "Goal": OBJECTIVES[result.options.objective].goal,
         "Size": ", ".join(counted(len(things), noun) for noun, things in sizes.items()),

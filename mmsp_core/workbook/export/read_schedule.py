@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.files.load import File, load
@@ -95,7 +95,10 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
     stages = spelt("Stage", Names(problem.stages), False)
     starts, ends = moments(values, "Start", True), moments(values, "End")
     places = [place_in(cell_text(cell)) for cell in values.cells("Step")]
-    batches = read_batches(values, problem, orders)
+    batches = read_batches(values, problem, orders, is_known=False)
+    blank = [None] * len(orders)
+    products = spelt("Product", Names(problem.products), False) if problem.chooses_batches else blank
+    quantities = values.numbers("Quantity") if problem.chooses_batches else blank
     steps, is_open = [], []
     for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
         if order is None or unit is None or start is None:
@@ -109,11 +112,12 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
         steps.append(
             Step(
                 order, stage, unit, start, start if end is None else end, place=place, batch=batches[row] or 1
-            )
+            )._replace(product=products[row] or "", quantity=quantities[row])
         )
         is_open.append(end is None)
+    problem, schedule = as_made(problem, Schedule(tuple(steps)))
     calendars = Calendars(problem)
     return [
         calendars.timed(step) if lacks_end else step
-        for step, lacks_end in zip(numbered(problem, Schedule(tuple(steps))).steps, is_open, strict=True)
+        for step, lacks_end in zip(schedule.steps, is_open, strict=True)
     ]

@@ -1,11 +1,13 @@
 """The tables of an exported plan."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, outcomes
+from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Extra
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import UnitStep
 from mmsp_core.model.today import deviations, state_of
@@ -42,6 +44,7 @@ def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
     return [
         ("Orders on time", figures.dated_on_time, ""),
         ("Orders late", figures.late, ""),
+        *[("Orders left unplanned", figures.unplanned, "")] * bool(figures.unplanned),
         *[("Orders without a due date", figures.undated, "")] * bool(figures.undated),
         *(
             (goal.label, getattr(figures, goal.figure), symbol)
@@ -85,7 +88,7 @@ def schedule_report(
             clock.to_number(changeover),
             step.place or None,
             step.batch,
-            problem.batch_size(order, step.batch) if order else None,
+            problem.quantity_in(*step.key) if order else None,
             clock.to_moment(leaves) if leaves > step.end else None,
             clock.to_number(setup) or None,
             due_cell(order.due, clock) if order and order.due is not None else None,
@@ -104,18 +107,25 @@ def schedule_report(
 def _status(problem: Problem, outcome: Outcome) -> str:
     if outcome.order.name in problem.past.finished:
         return "Finished late" if outcome.tardiness else "Finished"
+    if not outcome.is_made and not outcome.tardiness:
+        return "From stock"
     return "No due date" if outcome.order.due is None else "Late" if outcome.tardiness else "On time"
 
 
 def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str, str]) -> Report:
-    """The latest orders come first, and the finished ones last."""
+    """The unplanned orders come first, then the latest, and the finished ones last."""
     clock = problem.clock
-    ranked = sorted(outcomes(problem, schedule), key=lambda outcome: -outcome.tardiness)
-    late = frozenset(row for row, outcome in enumerate(ranked, start=1) if outcome.tardiness)
+    ranked, left_out = sorted(outcomes(problem, schedule), key=lambda o: -o.tardiness), unplanned(problem)
+    late = frozenset(range(1, len(left_out) + sum(outcome.tardiness > 0 for outcome in ranked) + 1))
     ranked += outcomes(problem, schedule, finished=True)
     header = ["Order", "Product", "Status", "End", "Due"]
     header += [f"Late by ({clock.symbol})", f"Early by ({clock.symbol})", "Why it is late"]
-    rows = [
+    rows: list[tuple[Sequence[Cell], Extra]] = []
+    for name, reason in left_out:
+        order = problem.order[name]
+        due = None if order.due is None else due_cell(order.due, clock)
+        rows.append(((name, order.product, "Unplanned", None, due, None, None, reason), order.extra))
+    rows += [
         (
             (
                 outcome.order.name,

@@ -16,6 +16,7 @@ from mmsp_core.workbook.report import Question, counted, listed, question_key, q
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.read_materials import material_names
 from mmsp_core.workbook.values.names import Names
 
 _MOST_IDLE = 3  # units without a time that get a warning each
@@ -36,8 +37,9 @@ def assign_recipes(
             cure = "Add a Processing times table, or a column for each unit to the orders."
             draft.report.error(Place(), "There are no processing times.", cure)
         return Assigned(stages, [], {})
-    sources = _sources(draft, orders, families, {key[:2] for key in times.entries if key[2] in draft.units})
-    needed = {*sources.values()}
+    timed = {key[:2] for key in times.entries if key[2] in draft.units}
+    sources, of_parts = _sources(draft, orders, families, timed), _sources_of_parts(draft, families, timed)
+    needed = {*sources.values(), *of_parts.values()}
     stages = order_stages(
         times, stages, needed | {("order", o.name) for o in orders} | {("product", o.product) for o in orders}
     )
@@ -45,13 +47,23 @@ def assign_recipes(
     for owner in routes.cells:
         if (recipe := routes.recipe(owner, owner in needed or owner[0] == "order")) is not None:
             found[owner] = recipe
+    found |= {("product", item): found[owner] for item, owner in of_parts.items() if owner in found}
+    owners = {**{order.product: sources[order.name] for order in orders}, **of_parts}
+    draft.step_numbers = {name: routes.numbers.get(owner, []) for name, owner in owners.items()}
+    draft.step_numbers |= {name: own for (kind, name), own in routes.numbers.items() if kind == "product"}
     orders, recipes = _assigned(times, orders, sources, found)
+    for item, owner in of_parts.items() if times.cleanups else ():
+        draft.cleanups |= {(unit, item): time for unit, time in times.cleanups.get(owner, {}).items()}
     for order in orders if times.cleanups else ():
         for unit, time in times.cleanups.get(sources[order.name], {}).items():
             draft.cleanups[unit, order.product] = max(time, draft.cleanups.get((unit, order.product), 0))
     _report_skips(times, {owner: found[owner] for owner in found if owner in needed})
     for name in families.values():  # as a product, a family would lose its place in the changeovers
-        if ("product", name) in needed and all(order.product != name for order in orders):
+        if (
+            ("product", name) in needed
+            and name not in of_parts
+            and all(order.product != name for order in orders)
+        ):
             recipes.pop(name, None)
     return Assigned(stages, orders, recipes)
 
@@ -77,6 +89,23 @@ def _sources(
     return sources
 
 
+def _sources_of_parts(
+    draft: Draft, families: Mapping[str, str], timed: Collection[Owner]
+) -> dict[str, Owner]:
+    """The same for the components that are made. The units' own times serve only one that has components."""
+    parents, names = material_names(draft, "Product"), material_names(draft, "Component")
+    parts = [Order(item, item) for item in (draft.product_names.get(name) or name for name in names)]
+    sources = _sources(
+        draft, parts, families, {owner for owner in timed if owner[0] != "order" or owner == ANYONE}
+    )
+    made = {
+        item: owner
+        for item, owner in sources.items()
+        if owner in timed and (owner != ANYONE or item in parents)
+    }
+    return {draft.product_names.add(item): owner for item, owner in made.items()}
+
+
 def _assigned(
     times: Times, orders: list[Order], sources: Mapping[str, Owner], found: Mapping[Owner, Recipe]
 ) -> tuple[list[Order], dict[str, Recipe]]:
@@ -89,10 +118,12 @@ def _assigned(
         if first is not None and all(other in (first, None) for other in others):
             recipes.setdefault(product, first)
     recipes = {name: limited(times, ("product", name), recipe) for name, recipe in recipes.items()}
-    assigned, lacking = [], []
+    assigned, lacking, stocked = [], [], material_names(times.draft, "Item")
     for order in orders:
         recipe = found.get(sources[order.name], recipes.get(order.product))
-        if recipe is None:
+        if recipe is None and order.product in stocked:  # it is bought, and sold as it is
+            assigned.append(order)
+        elif recipe is None:
             lacking.append(order)
         elif recipe:
             recipe = limited(times, ("order", order.name), limited(times, ("product", order.product), recipe))
@@ -148,7 +179,8 @@ def _report_skips(times: Times, needed: Mapping[Owner, Recipe]) -> None:
         message = f"{stage} is skipped by {listed(names)}: no time is given on any of its units."
         if len(names) == len(needed):
             report.warning(table, message)
-        elif not needed.keys() <= times.routes.keys():  # a numbered route says itself where it goes
+        elif not needed.keys() <= times.routes.keys() and not material_names(draft, "Component"):
+            # A numbered route says itself where it goes, and nobody expects bulk to be packed.
             report.note(table, message)
     timed = {unit for _, _, unit, _ in times.entries}
     idle = [unit for unit in draft.units if unit not in timed]

@@ -68,6 +68,7 @@ class Routes:
                 self.cells[kind, name][step][unit] = processing
         of_units = self.cells.get(ANYONE, {}).values()
         self._of_units = {unit: time for cells in of_units for unit, time in cells.items()}
+        self.numbers: dict[Owner, list[float | None]] = {}  # of the steps in each recipe made so far
         self._general: Cells = {}  # the units' own times, in stages for which no product has any
         if not any(table.kind is UNITS and table.is_ours for table in draft.tables):
             timed = {
@@ -85,6 +86,7 @@ class Routes:
                 self._report_barred(owner, number, cells, is_needed)
         if barred and not is_needed:
             return None
+        self.numbers[owner] = [number for number, cells in steps if any(cells.values())]
         operations = (self._operation(owner, number, cells) for number, cells in steps)
         return tuple(operation for operation in operations if operation.ways)
 

@@ -20,6 +20,7 @@ from mmsp_core.workbook.schema.table import (
 )
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS, pair_side
 from mmsp_core.workbook.tables.demand import DEMAND_GRID, is_date
+from mmsp_core.workbook.tables.materials import COMPONENTS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
@@ -27,6 +28,7 @@ from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.tables.waits import WAITS
+from mmsp_core.workbook.tables.words import PARENT
 from mmsp_core.workbook.values.headings import TIME_WORDS, TOTALS, heading, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number
@@ -120,6 +122,8 @@ def _listing(
                 claim = None
             if claim and claim[0] == "Margin" and not _is_a_time(table, column):
                 claim = None
+            if claim and claim[0] == "Make" and not _is_yes_or_no(table, column):
+                claim = None
             if claim and claim[0] == "Weight" and heading(text).mass:
                 claim = None
             if claim and claim[0] == "Time" and "Rate" in kind.columns and _is_rate(text):
@@ -139,11 +143,26 @@ def _listing(
             heading(headers[column]).key == "batch" and column not in table.unused
         ):  # alone, it names the order
             table = table.with_fields(Batch=column)
+    if kind is COMPONENTS and "Component" not in table.columns:
+        table = _item_beside_parent(table)
     if kind is PROGRESS:
         table = _actual_before_planned(table)
-    if "Step" in kind.columns and kind is not UNITS:
+    if "Step" in kind.columns and kind not in (UNITS, COMPONENTS):
         _step_beside_stage(table, units)
     return table
+
+
+def _item_beside_parent(table: Table) -> Table:
+    """Beside `Parent`, a plain `Item` or `Material` is the component."""
+    rival = next((column for column, name in table.rivals.items() if name == "Product"), None)
+    is_parent = rival is not None and heading(table.title(table.columns["Product"])).key in PARENT.split()
+    return table.with_fields(Component=rival) if is_parent else table
+
+
+def _is_yes_or_no(table: Table, column: int) -> bool:
+    """A column Make may as well name a brand."""
+    words = [name_key(text).removesuffix(".0") for text in _first_cells(table, column)]
+    return 2 * sum(word in YES | NO | {"0", "1"} for word in words) >= len(words)
 
 
 def _actual_before_planned(table: Table) -> Table:
@@ -178,7 +197,9 @@ def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
             not texts or table.kind is WAITS or any(name_key(text) in {*YES, *NO, "0", "1"} for text in texts)
         )
     if field == "Step":
-        return 2 * sum(step_number(text) is not None for text in texts) > len(texts)
+        return table.kind is COMPONENTS or 2 * sum(step_number(text) is not None for text in texts) > len(
+            texts
+        )
     if field == "Time unit":
         return key != "uom" or (
             bool(texts) and all(name_key(text) in TIME_WORDS.keys() - {"m"} for text in texts)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from mmsp_core.workbook.content.profile import keys_in, overlap
 from mmsp_core.workbook.content.propose import propose
 from mmsp_core.workbook.content.senses import senses
-from mmsp_core.workbook.export.format import ADDED_MARK, ADVICE_SHEETS, REPORT_SHEETS, RUN
+from mmsp_core.workbook.export.format import ADDED_MARK, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.recognise.mapping import SheetRule
@@ -28,6 +28,14 @@ from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.materials import (
+    COMPONENTS,
+    DELIVERIES,
+    MATERIAL_KINDS,
+    ON_HAND_WORDS,
+    SETTLED,
+    STOCK,
+)
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
@@ -41,7 +49,10 @@ from mmsp_core.workbook.values.headings import file_stem, heading, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 
 _STRENGTH = {BY_COLUMNS: 0, BY_SIMILAR_NAME: 1, BY_NAME: 2, BY_MAPPING: 2}
-_NEVER_BY_COLUMNS = (RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP, DEMAND_GRID, PERIODS, OVERTIME)
+_NEVER_BY_COLUMNS = (
+    *(RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP),
+    *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED),
+)
 _ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
 
@@ -64,6 +75,7 @@ def recognise(
     units = unit_names([*context, *_strongest(first_look, Report())])
     found = {sheet: table_of(sheet, units) for sheet in sheets}
     by_words = _with_times_by_order([table for table in found.values() if table], units)
+    by_words = _with_outgoing_deliveries(by_words, context, units)
     others = [sheet for sheet, table in found.items() if table is None and sheet not in ruled]
     strongest = _strongest(by_words, report)
     tables = sorted(propose(strongest, others, units, report, context), key=lambda t: sheets.index(t.sheet))
@@ -134,7 +146,7 @@ def _without_reports(sheets: list[Sheet]) -> list[Sheet]:
     names = {(sheet.file, sheet.name) for sheet in sheets}
     ours = {file for file, _ in names if {(file, ORDERS.name), (file, UNITS.name)} <= names}
     reports = {(file, name) for file in ours for name in (*REPORT_SHEETS, "Read me")}
-    reports |= {(file, name) for file in ours if (file, RUN) in names for name in ADVICE_SHEETS}
+    reports |= {(file, name) for file in ours if (file, RUN) in names for name in OCCASIONAL_SHEETS}
     return [sheet for sheet in sheets if (sheet.file, sheet.name) not in reports]
 
 
@@ -154,6 +166,10 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
         return _by_columns(sheet, units)
     named = find_table(sheet, hint.kind, units)
     named.found_by, named.suffix = BY_NAME if hint.exact else BY_SIMILAR_NAME, hint.suffix
+    if hint.kind in MATERIAL_KINDS:  # a sheet of such a name may well be somebody's notes
+        is_nearly = len(named.missing) == 1 and (len(named.columns) > 1 or len(named.headers) < 3)
+        is_meant = not named.missing or (hint.exact and is_nearly)
+        return named if is_meant else _by_columns(sheet, units)
     # Planners also say "products" for their times and "resources" for their units.
     is_binding = hint.is_ours and hint.kind not in (PRODUCTS, RESOURCES)
     if hint.kind is PROGRESS and not hint.exact and not named.columns.keys() & {"Stage", "Step", "Unit"}:
@@ -193,6 +209,8 @@ def _evidence(table: Table) -> float:
     """A table with more required columns is less likely to fit by chance."""
     if table.side is not None:
         return 2.5 if table.kind is CHANGEOVERS else 0.5
+    if table.kind in MATERIAL_KINDS:  # `_is_convincing` has seen words that no other table has
+        return 4
     if table.kind is ORDERS and ("Due" in table.columns or "Quantity" in table.columns):
         return 3.5 if "Due" in table.columns else 2.2
     return len(table.kind.telltale or table.kind.required) - 0.1 * (table.kind is FIXED)
@@ -216,6 +234,13 @@ def _is_convincing(table: Table) -> bool:
             and names_a_step
             and not table.other_columns
         )
+    if table.kind in (STOCK, DELIVERIES):
+        is_on_hand = heading(table.title(table.columns["Quantity"])).key in ON_HAND_WORDS.split()
+        orders = find_table(table.sheet, ORDERS, Names())
+        is_more = "Due" in orders.columns or len(find_table(table.sheet, PRODUCTS, Names()).fields) > 1
+        return "Supplier" in table.columns if table.kind is DELIVERIES else is_on_hand and not is_more
+    if table.kind is COMPONENTS:
+        return not find_table(table.sheet, ORDERS, Names()).columns.keys() & {"Order", "Due"}
     if table.kind is WAITS:
         return not table.other_columns and len(table.columns) > 1
     if table.kind is DOWNTIME:
@@ -241,6 +266,19 @@ def _with_times_by_order(tables: list[Table], units: Names) -> list[Table]:
                 times.found_by = BY_COLUMNS
                 tables[index] = times
     return tables
+
+
+def _with_outgoing_deliveries(tables: list[Table], context: Sequence[Table], units: Names) -> list[Table]:
+    """Where nothing else lists orders, a sheet called Deliveries lists those to the customers."""
+    if any(table.kind in (ORDERS, DEMAND_GRID) for table in (*tables, *context)):
+        return tables
+
+    def as_orders(table: Table) -> Table:
+        orders = find_table(table.sheet, ORDERS, units)
+        orders.found_by = BY_COLUMNS
+        return orders if orders.is_telling and "Due" in orders.columns else table
+
+    return [as_orders(t) if t.kind is DELIVERIES and t.found_by != BY_MAPPING else t for t in tables]
 
 
 def _strongest(tables: list[Table], report: Report) -> list[Table]:

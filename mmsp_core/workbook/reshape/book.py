@@ -11,6 +11,7 @@ from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.times import TIME_KINDS, matrix_names
 from mmsp_core.workbook.values.lists import names_in
+from mmsp_core.workbook.values.measures import Measure
 from mmsp_core.workbook.values.names import Names
 
 Traced = tuple[Cell, Place]
@@ -25,6 +26,9 @@ class Book:
     order_rows: dict[str, list[Place]] = field(default_factory=dict)  # of orders that have several
     dropped: set[Place] = field(default_factory=set)  # sheets that an answer has ruled out
     older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
+    ordered_in: dict[str, Measure] = field(default_factory=dict)  # by product, once its orders are converted
+    plant_measures: dict[str, Measure] = field(default_factory=dict)  # by dimension, of rates and batch sizes
+    converted_orders: str = ""  # the measure to which some have been
     quantity_unit: str = ""  # what all quantities count in, where the files say it
 
     def of(self, *kinds: Kind) -> list[Table]:

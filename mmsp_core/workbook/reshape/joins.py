@@ -42,7 +42,7 @@ def _join(book: Book, master: Table, field: str) -> None:
         master.consumed.update((main, own))
         book.swap(master, master.with_fields(**{field: main}))
     for table in [table for table in book.tables if table.kind is not master.kind and table.side is None]:
-        sides = ("From", "To") if table.kind in PAIR_KINDS else ("Last product",)
+        sides = ("From", "To") if table.kind in PAIR_KINDS else ("Last product", "Component", "Item")
         for name in (field, *(sides if field == "Product" else ())):
             if (column := table.fields.get(name)) is None:
                 continue

@@ -20,12 +20,14 @@ from mmsp_core.workbook.reshape import (
 )
 from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.reshape.date_and_time import join_dates_and_times
+from mmsp_core.workbook.reshape.measures.items import convert_items
 from mmsp_core.workbook.reshape.measures.quantities import convert_quantities
 from mmsp_core.workbook.reshape.measures.time_unit import ask_time_unit
 from mmsp_core.workbook.reshape.measures.times import read_measures
 from mmsp_core.workbook.reshape.unit_rules import take_unit_rules
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
+from mmsp_core.workbook.tables.products import RULE_COLUMNS
 from mmsp_core.workbook.values.dates import parse_weekdays
 
 _HOURS_IN_A_DAY = 24
@@ -34,6 +36,7 @@ _HOURS_IN_A_DAY = 24
 def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[str] = frozenset()) -> Book:
     book = Book(list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports)
     for step in (
+        _only_carried,
         joins.join,
         _periods,
         join_dates_and_times,
@@ -56,10 +59,18 @@ def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[st
         stages.give_stages,
         read_measures,
         convert_quantities,
+        convert_items,
         ask_time_unit,
     ):
         step(book)
     return book
+
+
+def _only_carried(book: Book) -> None:
+    """In an older export, a column such as Make or Min batch was the planner's own."""
+    for table in (table for table in book.tables[:] if table.sheet.file in book.older_exports):
+        if newer := table.columns.keys() & {"Make", *(column.name for column in RULE_COLUMNS)}:
+            book.swap(table, table.with_fields(**dict.fromkeys(newer)))
 
 
 def _periods(book: Book) -> None:

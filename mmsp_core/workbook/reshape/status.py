@@ -8,6 +8,7 @@ from mmsp_core.workbook.report import Question, counted, listed, question_key, q
 from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.schema.cells import CROSSES, NO, YES
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.tables.materials import DELIVERIES
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.values.headings import words_of
 from mmsp_core.workbook.values.names import name_key
@@ -45,7 +46,7 @@ _OPEN = Stems(
 
 
 def drop_closed(book: Book) -> None:
-    for original in book.of(ORDERS):
+    for original in book.of(ORDERS, DELIVERIES):
         table = original
         for column in original.other_columns if not original.missing else ():
             if column == table.beside.get("Status") or _is_another_status(table, column):
@@ -102,7 +103,7 @@ def _open_orders(book: Book, table: Table, column: int) -> Table:
     if closed and _is_dropped(book, table, column, closed, "closed"):
         gone.update(closed)
     rows = [row for row, text in zip(table.rows, table.texts(column), strict=True) if text not in gone]
-    if gone and not rows and len(book.of(ORDERS)) == 1:
+    if gone and not rows and table.kind is ORDERS and len(book.of(ORDERS)) == 1:
         message = "Every order is closed, so there is nothing to plan."
         book.report.refuse(table.header_place(column), message, "Load the open orders.")
     return replace(table, only_rows=rows) if gone else table

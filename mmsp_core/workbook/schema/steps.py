@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mmsp_core.model.batches import MOST_BATCHES
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.report import counted, listed, quoted
@@ -30,8 +31,16 @@ def read_places(
     return places
 
 
-def read_batches(values: Values, problem: Problem, orders: Sequence[str | None]) -> list[int | None]:
-    """Of split orders only: beside others, a column Batch may hold any lot number."""
+def read_batches(
+    values: Values, problem: Problem, orders: Sequence[str | None], is_known: bool = True
+) -> list[int | None]:
+    """Of split orders only: beside others, a column Batch may hold any lot number.
+
+    Where a plan chooses the batches and the problem's are not known to be those, any small number counts.
+    """
+    if problem.chooses_batches and not is_known:
+        numbers = (place_in(cell_text(cell)) for cell in values.cells("Batch"))
+        return [number if 0 < number <= MOST_BATCHES else None for number in numbers]
     found: list[int | None] = []
     for row, (order, cell) in enumerate(zip(orders, values.cells("Batch"), strict=True)):
         count = problem.splits.get(order or "") if cell is not None else None

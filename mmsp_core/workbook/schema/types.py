@@ -93,7 +93,8 @@ def _shares(values: Values, column: str, required: bool) -> list[float | None]:
             return round(number / 100, 9)
         if number and 0.01 <= number <= 2:
             return round(number, 9)
-        raise BadCell(f"{quoted(cell_text(cell))} is no efficiency.", "Write it like 85%, or leave it blank.")
+        what = "yield" if column == "Yield" else "efficiency"
+        raise BadCell(f"{quoted(cell_text(cell))} is no {what}.", "Write it like 85%, or leave it blank.")
 
     return values.read(column, convert, required)
 

@@ -4,6 +4,7 @@ from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS, SHI
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.materials import COMPONENTS, DELIVERIES, SETTLED, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.progress import PROGRESS
@@ -18,6 +19,7 @@ KINDS = {
     for kind in (
         *(ORDERS, UNITS, *TIME_KINDS, *PAIR_KINDS, PRODUCTS),
         *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS, SETTINGS),
+        *(COMPONENTS, STOCK, DELIVERIES, SETTLED),
         *(DEMAND_GRID, ALLOWED_UNITS, UNITS_BY_STEP, PERIODS),
     )
 }

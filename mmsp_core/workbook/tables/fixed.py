@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.contradictions import MOST_BATCHES
+from mmsp_core.model.batches import MOST_BATCHES
 from mmsp_core.model.obstacles import fixed_subject
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fixed
@@ -55,7 +55,7 @@ def read_fixed(draft: Draft, problem: Problem) -> tuple[Fixed, ...]:
             units,
             places,
             moments(values, "Start"),
-            read_batches(values, problem, orders),
+            read_batches(values, problem, orders, is_known=not draft.has_plan),
             strict=True,
         )
         for row, (order, unit, place, start, named) in enumerate(rows):

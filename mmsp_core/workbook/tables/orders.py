@@ -11,6 +11,7 @@ from mmsp_core.workbook.schema.types import (
     AMOUNT,
     DEADLINE,
     DURATION,
+    FLAG,
     MOMENT,
     NAME,
     NAMES,
@@ -48,7 +49,7 @@ ORDERS = Kind(
             "Quantity",
             NUMBER,
             "quantity",
-            "Only needed with a Rate or a Max batch.",
+            "Needed with a Rate, batch sizes or materials.",
             "qty orderquantity orderqty targetdemand totaldemand batchsize lotsize amount volume "
             "demand 数量 订单数量 批量 menge "
             "remainingquantity remainingqty openquantity openqty quantitytoproduce qtytomanufacture "
@@ -119,6 +120,7 @@ ORDERS = Kind(
             "It should end so long before it is due. Blank: the plant's Safety margin.",
             "safetymargin",
         ),
+        Column("Make", FLAG, "make", "yes: it is made in full, whatever is in stock."),
         *beside.ROUTING,
     ),
     (("Order", "Product"),),

@@ -83,9 +83,16 @@ PROGRESS = Kind(
         Column("Planned unit", NAME, "planned_unit", "Written by a replan, to set plan against fact."),
         Column("Planned start", MOMENT, "planned_start", "Beside it, Start may be a time of day alone."),
         Column("Planned end", MOMENT, "planned_end", "The same for End."),
+        Column(
+            "Made",
+            NUMBER,
+            "made",
+            "The good quantity of a step that is done. What is missing is planned again.",
+            "quantitymade qtymade madequantity madeqty",
+        ),
         *(Column(name, TEXT) for name in ("Product", "Quantity", "Prepare from", "Go on by", "Then to")),
     ),
-    (("Order",), ("Start", "End", "Remaining", "Status")),
+    (("Order",), ("Start", "End", "Remaining", "Status", "Made")),
     Fact,
     "progress",
     standard=7,
@@ -127,7 +134,7 @@ def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fa
     stages, places = (
         zip(*(_step(draft, values, row) for row in range(len(orders))), strict=True) if orders else ((), ())
     )
-    batches = read_batches(values, problem, orders)
+    batches = read_batches(values, problem, orders, is_known=not draft.has_plan)
     numbers = (place_in(cell_text(cell)) or None for cell in values.cells("Batch"))
     units = values.known("Unit", draft.unit_names, "unit")
     rows = read_fields(
@@ -142,6 +149,14 @@ def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fa
         ],
         **read_actuals(values, problem, units),
     )
+    for row, fields in enumerate(rows):
+        if "made" in fields and ("remaining" in fields or fields.get("status") in (RUNNING, NOT_STARTED)):
+            cure = "Clear Made until it is done."
+            values.error(
+                row, "Made", "Made is the good quantity of a finished step, and this one is not.", cure
+            )
+        elif "made" in fields and "end" not in fields:
+            fields.setdefault("status", DONE)
     return [
         (row, Fact(**fields))
         for row, fields in enumerate(rows)

@@ -4,6 +4,7 @@ from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.types import (
     MOMENT,
     NAME,
+    NUMBER,
     TEXT,
 )
 from mmsp_core.workbook.tables import words
@@ -20,6 +21,8 @@ SCHEDULE = Kind(
         Column("Unit", NAME, words=words.UNIT),
         Column("Start", MOMENT, words=words.FROM),
         Column("End", MOMENT, words=words.TO),
+        Column("Product", NAME),  # these two count where a plan chooses its batches
+        Column("Quantity", NUMBER, words="qty"),
     ),
     each("Order", "Unit", "Start"),
 )

@@ -36,6 +36,8 @@ _SETTINGS = {
         "Lateness tolerance": "latenesstolerance tolerance",
         "Quantity unit": "quantityunit",
         "Attribute values": "attributevalues",
+        "Split": "split",
+        "Lead times from": "leadtimesfrom",
     }.items()
     for word in words.split()
 }
@@ -43,8 +45,9 @@ _TIMES = {
     "Replan from": ("now", MOMENT),
     "Safety margin": ("margin", DURATION),
     "Lateness tolerance": ("tolerance", DURATION),
+    "Lead times from": ("lead_times_from", MOMENT),
 }
-_LITERAL = "literal"
+_LITERAL, _TO_FIT, _EQUALLY = "literal", "to fit", "equally"
 _YEARS = range(1990, 2200)
 
 SETTINGS = Kind(
@@ -61,6 +64,7 @@ SETTINGS = Kind(
         ("Plan start", "Nothing new starts earlier. Needed for dates and shifts."),
         ("Safety margin", "Orders should end so long before they are due."),
         ("Lateness tolerance", "So much lateness is accepted where it saves changeovers."),
+        ("Split", "to fit: an order's batches may differ in size, to use every vessel."),
     ),
 )
 
@@ -80,6 +84,8 @@ def setting_rows(problem: Problem) -> Rows:
         ["Lateness tolerance", clock.to_number(problem.tolerance) or None],
         ["Quantity unit", problem.quantity_unit or None],
         ["Attribute values", _LITERAL if problem.literal_attributes else None],
+        ["Split", _TO_FIT if problem.splits_to_fit else None],
+        ["Lead times from", clock.to_moment(problem.lead_times_from) if problem.lead_times_from else None],
     ]
     return [row for row in rows if row[1] is not None]
 
@@ -116,6 +122,11 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]
                 f"{quoted(text)} is no way to read attributes.",
                 "Write literal, or delete the row.",
             )
+    if values := rows.get("Split"):
+        text = values.names("Value")[0] or ""
+        fields["splits_to_fit"] = name_key(text) == _TO_FIT
+        if name_key(text) not in (_TO_FIT, _EQUALLY):
+            values.error(0, "Value", f"{quoted(text)} is no way to split.", "Write to fit, or equally.")
     for name, (field, kind) in _TIMES.items():
         if name in rows:
             (fields[field],) = kind.read(_in_its_unit(rows[name], draft), "Value", False)

@@ -19,6 +19,7 @@ from mmsp_core.workbook.schema.types import (
     SHARE,
 )
 from mmsp_core.workbook.tables import beside, words
+from mmsp_core.workbook.tables.products import check_batch_limits
 
 UNITS = Kind(
     "Units",
@@ -67,6 +68,7 @@ UNITS = Kind(
             "pause pausable interruptible resumable 可暂停 可中断",
         ),
         Column("Max batch", NUMBER, "max_batch", "The largest quantity that it holds.", words.MAX_BATCH),
+        Column("Min batch", NUMBER, "min_batch", "The least quantity that it can run.", words.MIN_BATCH),
         Column(
             "Last product at", MOMENT, "last_at", "When that was so. Blank: before every batch of the plan."
         ),
@@ -133,7 +135,9 @@ def read_units(draft: Draft) -> tuple[str, ...]:
                 values.error(row, "Unit", message, "Give each unit one row and a name of its own.")
                 continue
             draft.places["unit", draft.unit_names.add(name)] = place
-            draft.places["Max batch", "unit", name] = values.place(row, "Max batch")
+            for limit in ("Min batch", "Max batch"):
+                draft.places[limit, "unit", name] = values.place(row, limit)
+            check_batch_limits(values, row, fields.get("min_batch"), fields.get("max_batch"))
             draft.places["last product", name] = values.place(row, "Last product")
             if "stage" in fields:
                 fields["stage"] = draft.stage_names.add(fields["stage"])

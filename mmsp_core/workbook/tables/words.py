@@ -134,3 +134,19 @@ def side(*prefixes: str) -> str:
 
 
 MAX_BATCH = "maxbatchsize maximumbatch maximumbatchsize maxlotsize maximumlotsize maxbatchqty 最大批量"
+MIN_BATCH = "minbatchsize minimumbatch minimumbatchsize minlotsize minimumlotsize minbatchqty 最小批量"
+PARENT = _named(
+    "parent parentitem parentpart parentproduct parentmaterial parentsku assembly finishedgood "
+    "finishedproduct",
+    "headermaterial kopfmaterial baugruppe 父项 母件 親品目 모품목",
+)
+COMPONENT = _named(
+    "component componentitem componentpart componentmaterial componentsku child childitem childpart "
+    "ingredient",
+    "rawmaterial components bomlinescomponent componentscomponent idnrk komponente composant componente 子项 "
+    "子件 组件 子品目 자품목",
+)
+STILL_TO_COME = (
+    "openquantity openqty outstandingquantity outstandingqty remainingquantity remainingqty qtyremaining "
+    "stilltobedelivered pendingqty offenemenge"
+)

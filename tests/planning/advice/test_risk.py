@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mmsp_core import InputError, Options, Result, Schedule, risk, solve
-from mmsp_core.model.batches import Batch, Share
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import outcomes
+from mmsp_core.model.materials.records import BatchSize, ProductRules
 from mmsp_core.model.records import Crew, Fact, Fixed, Resource, ResourceUse, Shift
 from mmsp_core.model.route import Wait
 from mmsp_core.model.verify import verify
@@ -183,8 +183,8 @@ def test_an_order_without_a_batch_of_its_own_has_the_chance_of_the_one_that_serv
     """The batch takes 8 to 12 h."""
     problem = plant({"Mix": ["M"]}, {"A": {"M": 10}, "B": {"M": 10}}, due={"A": 11, "B": 9})
     orders = tuple(replace(order, product="A", quantity=1.0) for order in problem.orders)
-    shared = Batch("A", 1, 2.0, (Share("A", 1.0), Share("B", 1.0)))
-    plan = planned(replace(problem, orders=orders, given_batches=(shared,)), ("A", "Mix", "M", 0, 10))
+    shared = {"sizes": (BatchSize("A", "A", 1, 2.0),), "product_rules": {"A": ProductRules(None, hours(2))}}
+    plan = planned(replace(problem, orders=orders, **shared), ("A", "Mix", "M", 0, 10))
     assert (chance(plan, "A"), chance(plan, "B")) == (0.75, 0.25)
     assert [slip.step.order for slip in risk(plan).slips] == ["A"]
 

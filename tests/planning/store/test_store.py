@@ -11,6 +11,7 @@ import pytest
 from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.figures import Score
+from mmsp_core.model.materials.records import BatchSize, Component, ProductRules, Stock
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
 from mmsp_core.model.result import Options, Point, Result
@@ -76,10 +77,10 @@ def test_every_field_is_saved():
     plan, store, dairy = full_plan(), PlanStore(), dairy_plant(1)
     (order, other), (unit, last) = plan.problem.orders, plan.problem.units
     order, unit = (
-        replace(order, after=("B",), margin=hours(2)),
-        replace(unit, max_batch=500.0, efficiency=0.5, last_at=hours(1), last_given="R"),
+        replace(order, after=("B",), margin=hours(2), make=True),
+        replace(unit, max_batch=500.0, efficiency=0.5, last_at=hours(1), last_given="R", min_batch=1.0),
     )
-    fact = Fact("B", "包装", "P", 0, hours(1), hours(2), "running", 1, 1, "P", hours(3), hours(4))
+    fact = Fact("B", "包装", "P", 0, hours(1), hours(2), "running", 1, 1, "P", hours(3), hours(4), 5.0)
     resource = replace(dairy.resources[0], name="Crew", enforced=False)
     rules = {name: getattr(dairy, name) for name in ("max_batch", "attribute_changeovers", "attributes")}
     problem = replace(plan.problem, orders=(order, other), units=(unit, last), resources=(resource,), **rules)
@@ -89,10 +90,15 @@ def test_every_field_is_saved():
     problem = replace(problem, literal_attributes=True, quantity_unit="kg")
     frozen = Fixed("A", "Mix", "M", hours(2), 1, 1, frozen=True)
     problem = replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),), fixed=(frozen,))
+    component, stock = Component(order.product, "Salt", 0.5, 1), Stock("Salt", 900.0, 1, hours(1), -2.0)
+    rules = {"Salt": ProductRules(1.0, 2, 0.9, 3, 4)}
+    problem = replace(problem, components=(component,), stock=(stock,), product_rules=rules)
+    sizes = (BatchSize("A", order.product, 1, 7.0, 1.0),)
+    problem = replace(problem, splits_to_fit=True, lead_times_from=hours(1), sizes=sizes)
     plan = replace(plan, problem=problem, tip="Try this.", experiment="A what-if")
-    for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen):
+    for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen, stock, *sizes):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
-        unsaved = set(at_default) - {"given_batches"}  # a problem that has some is refused
+        unsaved = set(at_default) - {"proposed"}  # tests/planning/test_materials.py saves such orders
         assert not unsaved, "A new field needs a place in the stored form, and a value in this test."
     loaded = store.load(store.save(plan))
     assert (loaded, loaded.problem.sources) == (plan, {"Units": "u.csv"})

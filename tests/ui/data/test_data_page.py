@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 from mmsp_core.api import export_bytes
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.result import Options, Result
-from mmsp_core.samples import SAMPLES
+from mmsp_core.samples import LISTED_SAMPLES, SAMPLES
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_ui.data.grid import MARK, edited
 from mmsp_ui.data.picture import plant_html
@@ -34,7 +34,7 @@ def press(app, label):
     assert not app.exception
 
 
-@pytest.mark.parametrize("key", SAMPLES)
+@pytest.mark.parametrize("key", LISTED_SAMPLES)
 def test_a_sample_loads_with_one_click(key):
     app, space = opened()
     app.button(f"sample-{key}").click().run()

@@ -63,6 +63,11 @@ def convert_quantities(book: Book) -> None:
     if not plant:  # our own Orders only carry such a column along
         ordered = [counted for counted in ordered if not counted.table.is_ours]
     used = _distinct(ordered)
+    book.plant_measures = {measure.dimension: measure for measure in reversed(plant)}
+    pairs = (
+        pair for counted in ordered for pair in zip(_products(counted.table), counted.measures, strict=True)
+    )
+    book.ordered_in = {product: measure for product, measure in pairs if measure}
     if not (rated or sized) or not (used or setting):
         return
     is_open = rated and not (setting or plant) and len(used) > len({measure.dimension for measure in used})
@@ -71,6 +76,10 @@ def convert_quantities(book: Book) -> None:
     alike = [measure for measure in used if [m.dimension for m in used].count(measure.dimension) == 1]
     candidates = [*filter(None, [setting]), *alike, *plant, *used]
     base = {measure.dimension: measure for measure in reversed(candidates)}
+    book.plant_measures = base
+    changed = (base[m.dimension].symbol for m in book.ordered_in.values() if m.size != base[m.dimension].size)
+    book.converted_orders = next(changed, "")
+    book.ordered_in = {product: base[measure.dimension] for product, measure in book.ordered_in.items()}
     for counted in ordered:
         _check_dimensions(book, counted, rated, setting)
     latest: dict[Table, Table] = {}
@@ -93,7 +102,7 @@ def _setting(book: Book) -> Measure | None:
     return None
 
 
-def _measure_column(table: Table) -> int | None:
+def measure_column(table: Table) -> int | None:
     """By its header, if it holds no units of time. Under a vague one, a measure must be known."""
     for column in table.other_columns if table.side is None else ():
         title = table.title(column)
@@ -118,7 +127,7 @@ def _of_products(book: Book) -> dict[str, Measure]:
     for table in book.of(PRODUCTS):
         if table.missing or table.sheet.file in book.older_exports:
             continue
-        if (column := _measure_column(table)) is not None:
+        if (column := measure_column(table)) is not None:
             pairs = zip(owners_of(table), map(measure_named, table.texts(column)), strict=True)
             found |= {product: measure for product, measure in pairs if measure}
     return found
@@ -136,7 +145,7 @@ def _counted(
     """A quantity goes by its row before its header. A rate's row may be an order's, so its header decides."""
     headed = measure_in(title or table.title(column))
     is_settled = field != "Quantity" and (headed or table.is_ours)
-    beside = None if is_settled else _measure_column(table)
+    beside = None if is_settled else measure_column(table)
     texts = [""] * len(table.rows) if beside is None else table.texts(beside)
     named = {text: measure_named(text) for text in set(texts)}
     products = _products(table) if of_products else texts
@@ -173,9 +182,9 @@ def _title_with_measure(book: Book, table: Table, numbers: Numbers) -> str:
 
 
 def _sizes(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
-    """Largest batches, and the quantities that single steps have."""
+    """Limits of batches, and the quantities that single steps have."""
     fields = [
-        *((t, "Max batch") for t in book.of(UNITS, PRODUCTS)),
+        *((t, limit) for t in book.of(UNITS, PRODUCTS) for limit in ("Max batch", "Min batch")),
         *((t, "Quantity") for t in book.of(*TIME_KINDS)),
     ]
     return [

@@ -1,0 +1,84 @@
+"""What there is of each item before anything is planned: stock, deliveries, and what the facts have changed.
+
+Stock is counted at one moment. A batch that ended by then, and a step that started before, are in the count.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from mmsp_core.model.materials.amounts import amount_of
+from mmsp_core.model.materials.records import DELIVERY, ON_HAND, BatchSize, Pool, Source, take_in_turn
+from mmsp_core.model.schedule import Step
+
+if TYPE_CHECKING:
+    from mmsp_core.model.problem import Problem
+
+
+class Draw(NamedTuple):
+    """A step takes so much of an item when it starts."""
+
+    step: Step
+    amount: int
+    is_fact: bool
+
+
+class Stores:
+    def __init__(self, problem: "Problem") -> None:
+        self._problem, past = problem, problem.past
+        self._pools: dict[str, Pool] = {}
+        self.counted: dict[str, int] = {}
+        """By item that is on hand, when it was counted."""
+        self._read_stock()
+        self.begun = {(step.order, step.batch) for step in (*past.steps.values(), *past.aborted)}
+        self.drawn: dict[str, list[Draw]] = {}
+        """By item, what has been drawn since it was counted. A run that was aborted has used up its share."""
+        for item, draw in self.draws((*past.steps.values(), *past.aborted), is_fact=True):
+            self.drawn.setdefault(item, []).append(draw)
+
+    def _read_stock(self) -> None:
+        changes: dict[str, float] = {}
+        for row in sorted(self._problem.stock, key=lambda row: (row.arrives is not None, row.arrives)):
+            source = Source(ON_HAND) if row.arrives is None else Source(DELIVERY, max(0, row.arrives))
+            pool = self._pools.setdefault(row.item, {})
+            pool[source] = pool.get(source, 0) + amount_of(row.quantity)
+            changes[row.item] = changes.get(row.item, 0) + row.change
+            if row.arrives is None and row.is_given:
+                self.counted[row.item] = row.counted or 0
+        for item, change in changes.items():
+            pool, on_hand = self._pools[item], Source(ON_HAND)
+            pool = {on_hand: pool.pop(on_hand, 0) + amount_of(max(0, change)), **pool}
+            self._pools[item] = pool = {source: amount for source, amount in pool.items() if amount}
+            take_in_turn(pool, amount_of(max(0, -change)))
+
+    def pool(self, item: str) -> Pool:
+        """A copy of its stock and deliveries, the earliest first."""
+        return dict(self._pools.get(item, {}))
+
+    def draws(self, steps: Iterable[Step], is_fact: bool) -> Iterator[tuple[str, Draw]]:
+        """With their items. Those that are in the count are left out."""
+        problem = self._problem
+        for step in steps if problem.bill.parts else ():
+            order = problem.order[step.order]
+            last = len(problem.recipe(order))
+            for row, amount in problem.bill.needs(order.product, problem.quantity_in(*step.key)):
+                counted = self.counted.get(row.item, -math.inf if row.item in problem.bill.made else 0)
+                if amount and min(row.place, last) == step.place and step.start >= counted:
+                    yield row.item, Draw(step, amount, is_fact)
+
+    def output(self, size: BatchSize) -> int:
+        """The good amount of a batch. Made in its last step says that itself, and needs no yield."""
+        problem = self._problem
+        share, quantity = problem.rules_of(size.product).good_share or 1, size.quantity
+        if reports := problem.made.get((size.order, size.batch)):
+            quantity = reports[place := max(reports)]
+            share = 1 if place == len(problem.recipe(problem.order[size.order])) else share
+        return amount_of((quantity or 0) * share)
+
+    def is_counted(self, size: BatchSize) -> bool:
+        """Whether the batch's output is part of what is on hand."""
+        problem = self._problem
+        if (size.order, size.batch) not in self.begun or size.product not in self.counted:
+            return False
+        key = size.order, len(problem.recipe(problem.order[size.order])), size.batch
+        return problem.past.is_done(key) and problem.past.steps[key].end <= self.counted[size.product]

@@ -1,0 +1,59 @@
+"""Levers that bring material forward: an earlier delivery, or a shorter Lead time."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mmsp_core.model.clock import DAY, HOUR, number_text
+from mmsp_core.model.figures import outcomes
+from mmsp_core.model.materials.records import DELIVERY, Source
+from mmsp_core.model.materials.shortages import all_supplies, destinations
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.editing.amend import NewArrival, with_arrival
+
+
+def sooner_supplies(problem: Problem, schedule: Schedule) -> Iterator[Lever]:
+    """For the material that late orders depend on, the most lateness first.
+
+    Each comes forward by as much as its latest order is late. Where no order has a due date, what the last
+    one depends on comes at once.
+    """
+    now, results = problem.past.now, outcomes(problem, schedule) if problem.stock else []
+    late = {outcome.order.name: outcome.tardiness for outcome in results}
+    if results and all(outcome.order.due is None for outcome in results):
+        last = max(results, key=lambda outcome: outcome.end)
+        late[last.order.name] = last.end - now
+    behind: dict[tuple[str, Source], set[str]] = defaultdict(set)
+    for item, _, source, order, _, batch in all_supplies(problem):
+        if source.moment > now:
+            behind[item, source].update(
+                name for name in destinations(problem, order, batch) if late.get(name)
+            )
+
+    def lateness(names: set[str]) -> float:
+        return sum(problem.order[name].weight * late[name] for name in names)
+
+    for (item, source), names in sorted(behind.items(), key=lambda pair: -lateness(pair[1])):
+        if names:
+            most = max(late[name] for name in names)
+            step = (
+                DAY if problem.clock.plan_start or most > DAY else HOUR
+            )  # a supplier is asked in whole days
+            yield _lever(problem, item, source, max(now, source.moment + most // -step * step))
+
+
+def _lever(problem: Problem, item: str, source: Source, sooner: int) -> Lever:
+    at, length = problem.clock.moment_text, problem.clock.duration_text
+    if source.kind == DELIVERY:
+        quantity = sum(
+            row.quantity for row in problem.stock if (row.item, row.arrives) == (item, source.moment)
+        )
+        text = f"Have the {number_text(quantity)} of {item} delivered {at(sooner)}, not {at(source.moment)}"
+        return Lever("delivery", item, text, with_arrival(problem, NewArrival(item, source.moment, sooner)))
+    rules = problem.rules_of(item)._replace(lead_time=sooner - problem.lead_times_from)
+    text = f"Buy {item} for {at(sooner)}, which is {length(source.moment - sooner)} within its Lead time"
+    return Lever(
+        "delivery", item, text, replace(problem, product_rules={**problem.product_rules, item: rules})
+    )

@@ -1,0 +1,63 @@
+"""One curve for both searches: that for the batches, and that for their schedule."""
+
+from collections.abc import Callable
+from functools import partial
+
+from mmsp_core.model.figures import Score
+from mmsp_core.model.materials.made import stamped
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Result
+from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.slack import has_margins
+from mmsp_core.solvers.batching.trial import Trial
+from mmsp_core.solvers.monitor import Monitor, Progress
+
+
+class Relay:
+    """The best trial's schedule is what Stop keeps, until the second search has a better one.
+
+    Only the default method counts it, since any other is to show what it finds itself.
+    """
+
+    def __init__(self, monitor: Monitor, has_plan: bool) -> None:
+        self.monitor, self._has_plan = monitor, has_plan
+        self._trial: Trial | None = None
+
+    def show_trial(self, trial: Trial) -> None:
+        if trial.schedule and self.monitor.options.method == "caga-plus":
+            self._trial = trial
+            if not self._has_plan:  # an update would keep the old plan instead, mended
+                self.monitor.report(trial.score, None, partial(stamped, trial.problem, trial.schedule))
+
+    def passing(self, problem: Problem) -> Callable[[Progress], None]:
+        """What takes the second search's reports."""
+        monitor, before = self.monitor, self.monitor.evaluations
+
+        def on_progress(progress: Progress) -> None:
+            point = progress.point
+            monitor.generation, monitor.evaluations = point.generation, before + point.evaluations
+            rival = self._rival(point.best)
+
+            def schedule() -> Schedule | None:
+                found = rival.schedule if rival else progress.best_schedule()
+                return found and stamped(problem, found)
+
+            monitor.report(rival.score if rival else point.best, point.mean, schedule)
+
+        return on_progress
+
+    def ending(self, found: Result) -> Schedule | None:
+        """The stamped schedule that the run ends with, which is also the curve's last point."""
+        rival = self._rival(found.score)
+        schedule = stamped(rival.problem, rival.schedule) if rival and rival.schedule else found.schedule
+        self.monitor.report(rival.score if rival else found.score, None, lambda: schedule)
+        return schedule
+
+    def _rival(self, score: Score | None) -> Trial | None:
+        """The trial, if it is better. Where more counts than the score shows, it must be less late."""
+        trial, objective = self._trial, self.monitor.options.objective
+        if trial is None or trial.score is None or score is None:
+            return trial
+        if self._has_plan or objective == "safe" or has_margins(trial.problem) or trial.problem.tolerance:
+            return trial if trial.score.lateness < score.lateness and not trial.problem.tolerance else None
+        return trial if trial.score < score else None
