@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from mmsp_core.model.clock import DAY, Clock
+from mmsp_core.model.clock import DAY, Clock, number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, Downtime
 from mmsp_core.model.route import needs_quantity
-from mmsp_core.planning.editing.amend import product_recipe
+from mmsp_core.planning.editing.amend import NewArrival, product_recipe
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
@@ -77,7 +77,7 @@ def ask_product(problem: Problem, *, key: str) -> tuple[str, float | None]:
 
 
 def ask_quantity(problem: Problem, product: str, *, key: str) -> float | None:
-    by_rate = needs_quantity(product_recipe(problem, product))
+    by_rate = problem.plans_materials or needs_quantity(product_recipe(problem, product))
     known = (order.quantity for order in problem.orders if order.product == product and order.quantity)
     return kept(
         st.number_input, "Quantity", key=f"{key}.quantity.{product}", default=next(known, None), value=None,
@@ -85,6 +85,35 @@ def ask_quantity(problem: Problem, product: str, *, key: str) -> float | None:
         placeholder="Needed" if by_rate else "One batch",
         help=None if by_rate else "This product takes the same time for a batch of any size.",
     )  # fmt: skip
+
+
+def deliveries_in(problem: Problem) -> dict[tuple[str, int], float]:
+    """The quantities that had not come by the last update, by item and moment, the earliest first."""
+    found: dict[tuple[str, int], float] = {}
+    for row in sorted(problem.stock, key=lambda row: row.arrives or 0):
+        if row.arrives is not None and row.arrives >= (row.arrives if problem.now is None else problem.now):
+            found[row.item, row.arrives] = found.get((row.item, row.arrives), 0) + row.quantity
+    return found
+
+
+def ask_arrival(problem: Problem, label: str, *, key: str, **arguments: Any) -> NewArrival | None:
+    """One of the deliveries, and when it comes instead. None while none is chosen."""
+    quantities, at = deliveries_in(problem), problem.clock.moment_text
+    chosen = kept(
+        st.selectbox, label, key=f"{key}.delivery", options=quantities,
+        format_func=lambda own: f"{own[0]}, {number_text(quantities[own])}, due {at(own[1])}", **arguments,
+    )  # fmt: skip
+    if chosen is None:
+        return None
+    item, planned = chosen
+    return NewArrival(
+        item, planned, ask_moment("Arrives", problem.clock, planned + DAY, key=f"{key}.arrives")
+    )
+
+
+def arrival_text(arrival: NewArrival, clock: Clock) -> str:
+    item, planned, arrives = arrival
+    return f"{item} arrives {clock.moment_text(arrives)}, not {clock.moment_text(planned)}"
 
 
 def downtime_text(down: Downtime, clock: Clock) -> str:

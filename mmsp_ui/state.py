@@ -12,6 +12,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.given import Given
@@ -90,9 +91,13 @@ class Workspace:
         """Whether a plan or run of this problem is one of the data now loaded, from its moment or later."""
         if self.problem is None or (problem.now or 0) < (self.problem.now or 0):
             return False
-        return with_every_resource(self.problem) == with_every_resource(
-            replace(problem, now=self.problem.now)
-        )
+        loaded = self.problem
+
+        def is_same() -> bool:
+            own = with_every_resource(as_book(problem))
+            return with_every_resource(as_book(loaded)) == replace(own, now=loaded.now)
+
+        return problem is loaded or is_same()
 
     def has_newer_data(self, problem: Problem) -> bool:
         """Whether the Data page holds something else than this."""

@@ -12,6 +12,10 @@ if plan.violations:
     empty_state("This plan breaks rules", "Advice needs a plan that can be run.", "schedule", "Mend it")
 if not plan.problem.open_orders:
     empty_state("Every order is finished", "Load new orders to plan on.", "replan", "Update the plan")
+if not (plan.schedule and plan.schedule.steps):
+    empty_state(
+        "This plan makes nothing", "Stock serves its orders, or material is short.", "schedule", "See why"
+    )
 
 safety, levers = st.columns((11, 9), border=True)
 with levers:

@@ -29,7 +29,8 @@ with st.container(border=True):
             disabled=space.running,
             width=130,
         )
-    size = f"{counted(len(problem.open_orders), 'order')} on {counted(len(problem.units), 'unit')}"
+    count = sum(not order.proposed for order in problem.open_orders)
+    size = f"{counted(count, 'order')} on {counted(len(problem.units), 'unit')}"
     if problem.fixed:
         size += f", with {counted(len(problem.fixed), 'fixed step')} left in place"
     if (now := now_for(problem)) > (problem.now or 0):

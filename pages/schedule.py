@@ -10,7 +10,7 @@ from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import show_board
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
-from mmsp_ui.schedule import edit
+from mmsp_ui.schedule import edit, materials
 from mmsp_ui.schedule.explain import why_late
 from mmsp_ui.schedule.figures import headline, order_table
 from mmsp_ui.schedule.last_edit import undo_line, what_moved
@@ -33,6 +33,7 @@ with header:
 with st.container(key="plan-notices"):  # always there, so that the board keeps its place
     show_notices(Notice("error", str(violation)) for violation in result.violations)
     show_stored_meaning(problem)
+    materials.show_unplanned(result)
     if space.has_newer_data(problem) and not space.running:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("The data has changed since this plan was made.", icon=":material/warning:")
@@ -51,7 +52,9 @@ plan = Plan(
     schedule,
     now=now_for(problem) or problem.now,
     earlier=edits.last and edits.last.before.schedule,
-    chances=risk_of(result).chances if view.colour == "risk" and not result.violations else None,
+    chances=risk_of(result).chances
+    if view.colour == "risk" and schedule.steps and not result.violations
+    else None,
 )
 board = space.derived("schedule.board", lambda: Board([plan], view), plan, view)
 with st.container(horizontal=True, wrap=False, key="board-row"):
@@ -63,12 +66,13 @@ with st.container(horizontal=True, wrap=False, key="board-row"):
 panels = {
     "Why is it late?": lambda: why_late(result),
     "Orders": lambda: order_table(result),
+    **({materials.TAB: lambda: materials.show_materials(result)} if problem.chooses_batches else {}),
     "What moved": what_moved,
     "When can we promise it?": lambda: promise(result),
 }
 first = space.values.setdefault("schedule.tab", "Why is it late?" if figures.late else "Orders")
-if "schedule.tab" not in st.session_state:
-    st.session_state["schedule.tab"] = first
+if st.session_state.get("schedule.tab") not in panels:
+    st.session_state["schedule.tab"] = first if first in panels else "Orders"
 tabs = st.tabs(list(panels), key="schedule.tab", on_change="rerun")
 for tab, (title, panel) in zip(tabs, panels.items(), strict=True):
     if tab.open:

@@ -8,8 +8,9 @@ from mmsp_core.workbook.schema.table import Headers, Table, headers_of, likely_h
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, SHIFTS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
 from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.tables.materials import COMPONENTS, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.products import PRODUCTS, RULE_COLUMNS
 from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
 from mmsp_core.workbook.tables.settings import SETTINGS
@@ -28,12 +29,14 @@ _NEW_HEADERS = {
     UNITS: ("Unit", "Stage"),
     PROCESSING: ("Product", "Unit", "Time", "Rate"),
     CHANGEOVERS: ("From", "To", "Time", "Stage", "Unit"),
-    PRODUCTS: ("Product", "Family", "Max batch"),
+    PRODUCTS: ("Product", "Family", "Max batch", *(column.name for column in RULE_COLUMNS)),
     SETTINGS: ("Setting", "Value"),
     **{
         kind: tuple(kind.columns)[: kind.standard]
         for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS)
     },
+    COMPONENTS: ("Product", "Component", "Amount"),
+    STOCK: ("Item", "Quantity", "From"),
 }
 
 

@@ -5,6 +5,8 @@ import streamlit as st
 
 from mmsp_core.charts.plant import MOST_NAMES, changeover_map, changeover_names, stage_load
 from mmsp_core.model.changeovers import Scope
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.files.sheets import as_cell, cell_text
 from mmsp_core.workbook.report import counted
@@ -20,11 +22,23 @@ _MOST_ROWS = 5_000
 
 
 def headline(problem: Problem) -> str:
-    products = len({order.product for order in problem.orders})
+    products = len({order.product for order in problem.book_orders})
     return (
-        f"{counted(len(problem.orders), 'order')} for {counted(products, 'product')}, "
+        f"{counted(len(problem.book_orders), 'order')} for {counted(products, 'product')}, "
         f"on {counted(len(problem.units), 'unit')} in {counted(len(problem.stages), 'stage')}"
     )
+
+
+def with_batches(problem: Problem) -> Problem:
+    """Where a plan chooses the batches, the Data page shows a first guess at them."""
+
+    def guess() -> Problem:
+        try:
+            return netted(problem)
+        except InputError:  # an update's book, which only its plan completes
+            return problem
+
+    return workspace().derived("data.batches", guess, problem) if problem.chooses_batches else problem
 
 
 def charts(problem: Problem) -> None:
@@ -33,7 +47,9 @@ def charts(problem: Problem) -> None:
     with left:
         st.subheader("Load per stage", anchor=False)
         st.caption("With every batch on its fastest unit, and no changeovers.")
-        show_chart(space.derived("data.load", lambda: stage_load(problem), problem), "load-per-stage")
+        show_chart(
+            space.derived("data.load", lambda: stage_load(with_batches(problem)), problem), "load-per-stage"
+        )
     with right:
         st.subheader("Changeovers", anchor=False)
         scopes = list(problem.changeovers)

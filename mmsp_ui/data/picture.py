@@ -10,6 +10,7 @@ from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.workbook.report import listed
+from mmsp_ui.data.overview import with_batches
 from mmsp_ui.kept import kept
 from mmsp_ui.text import plain
 
@@ -18,10 +19,13 @@ _MOST_UNITS = 24  # in the whole picture, where stages have more than a few each
 
 
 def picture(problem: Problem) -> None:
+    problem = with_batches(problem)
+    names = [order.name for order in problem.orders if problem.batches(order)][:_MOST_ORDERS]
+    if not names:
+        return
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("**Your plant, and the way of order**", width="content")
-            names = [order.name for order in problem.orders[:_MOST_ORDERS]]
             arguments = {"options": names, "label_visibility": "collapsed", "width": 240}
             order = problem.order[
                 kept(st.selectbox, "Order", key="data.traced", default=names[0], **arguments)
@@ -36,6 +40,8 @@ def _facts(problem: Problem, order: Order) -> str:
         facts.append(f"quantity {number_text(order.quantity)}")
     if problem.is_split(order.name):
         facts[-1] += f" in {len(problem.batches(order)):,} batches"
+    if parts := [row.item for row in problem.components if row.product == order.product]:
+        facts.append(f"needs {listed(parts, 3)}")
     if feeders := problem.feeders(order):
         facts.append(f"after {listed(feeders, 3)}")
     if fed := problem.feeds.get(order.name):

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mmsp_core.samples import SAMPLES
+from mmsp_core.samples import LISTED_SAMPLES
 from mmsp_core.workbook.export.template import template_workbook
 from mmsp_ui.data import loaded
 from mmsp_ui.widgets import file_drop, workbook_button
@@ -33,8 +33,8 @@ def typing_button() -> None:
 
 
 def sample_cards() -> None:
-    columns = (column for _ in range(0, len(SAMPLES), _ACROSS) for column in st.columns(_ACROSS))
-    for (key, sample), column in zip(SAMPLES.items(), columns, strict=False):
+    columns = (column for _ in range(0, len(LISTED_SAMPLES), _ACROSS) for column in st.columns(_ACROSS))
+    for (key, sample), column in zip(LISTED_SAMPLES.items(), columns, strict=False):
         with column.container(border=True, height="stretch", vertical_alignment="distribute"):
             with st.container():
                 st.markdown(f"**{sample.title}**")
@@ -46,7 +46,7 @@ def sample_cards() -> None:
 
 def sample_menu() -> None:
     with st.popover("Load a sample", icon=":material/science:", key=f"data-samples-{loaded.version()}"):
-        for key, sample in SAMPLES.items():
+        for key, sample in LISTED_SAMPLES.items():
             st.button(
                 sample.title,
                 key=f"sample-{key}",

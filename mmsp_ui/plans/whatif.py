@@ -12,7 +12,7 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
-from mmsp_core.planning.editing.amend import with_capacity, with_downtime, with_due
+from mmsp_core.planning.editing.amend import with_arrival, with_capacity, with_downtime, with_due
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.runs import submit_run
 from mmsp_core.planning.store.recorder import Destination
@@ -93,6 +93,8 @@ def show_what_if() -> None:
 def _ask_suppositions(copy: _Copy) -> None:
     problem = copy.plan.problem
     asks = {"A unit is down": _ask_downtime, "Another due date": _ask_due}
+    if inputs.deliveries_in(problem):
+        asks["A delivery moves"] = _ask_arrival
     if problem.resources:
         asks["Another capacity"] = _ask_capacity
     for tab, (label, ask) in zip(st.tabs(list(asks)), asks.items(), strict=True):
@@ -125,12 +127,18 @@ def _ask_downtime(problem: Problem) -> _Supposition:
 
 
 def _ask_due(problem: Problem) -> _Supposition:
-    order = kept(
-        st.selectbox, "Order", key="whatif.order", default=problem.orders[0].name, options=problem.order
-    )
+    names = [order.name for order in problem.book_orders]
+    order = kept(st.selectbox, "Order", key="whatif.order", default=problem.orders[0].name, options=names)
     due = inputs.ask_moment("Due", problem.clock, problem.order[order].due or 0, key="whatif.due")
     text = f"{order} is due at {problem.clock.due_text(due)}"
     return _Supposition(text, partial(with_due, order=order, due=due))
+
+
+def _ask_arrival(problem: Problem) -> _Supposition:
+    first = next(iter(inputs.deliveries_in(problem)))
+    arrival = inputs.ask_arrival(problem, "Delivery", key="whatif.arrival", default=first)
+    assert arrival is not None
+    return _Supposition(inputs.arrival_text(arrival, problem.clock), partial(with_arrival, arrival=arrival))
 
 
 def _ask_capacity(problem: Problem) -> _Supposition:

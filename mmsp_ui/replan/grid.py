@@ -17,7 +17,8 @@ from mmsp_ui import saved_plan
 from mmsp_ui.replan.standing import short_moment
 
 Reports = dict[Key, Report]
-_COLUMNS = dict(zip(Report._fields, ("Actual start", "Actual end", "Still needs", "Status"), strict=True))
+_TITLES = "Actual start", "Actual end", "Still needs", "Status", "Made"
+_COLUMNS = dict(zip(Report._fields, _TITLES, strict=True))
 _STEADY = 10 * MINUTE
 _HEIGHT = 283  # pixels
 _RANKS = {"Running": 0, "Taken as done": 1, "To come": 2, "Done": 3}
@@ -92,7 +93,7 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
         for step in steps
     ]
     frame = pd.DataFrame(rows)
-    return frame.astype({_COLUMNS["remaining"]: float}) if rows else frame
+    return frame.astype({_COLUMNS["remaining"]: float, _COLUMNS["made"]: float}) if rows else frame
 
 
 def _config(plan: Result) -> dict[str, Any]:
@@ -110,4 +111,8 @@ def _config(plan: Result) -> dict[str, Any]:
             min_value=0.0, max_value=1e6, width=115,
         ),
         "Status": column.SelectboxColumn(options=STATUSES, help="Where the times do not tell.", width=100),
+        "Made": column.NumberColumn(
+            help="The good quantity, if not as planned. What is missing is planned again.",
+            min_value=0.0, max_value=1e9, width=70,
+        ) if any(order.quantity for order in plan.problem.orders) else None,
     }  # fmt: skip

@@ -16,9 +16,9 @@ from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Order
 from mmsp_core.model.result import Result
-from mmsp_core.planning.editing.amend import unused_name
+from mmsp_core.planning.editing.amend import NewArrival, unused_name
 from mmsp_core.planning.replanning.intake import Intake
-from mmsp_core.planning.store.news import DATA, DOWN, FILE, PROGRESS, RUSH
+from mmsp_core.planning.store.news import DATA, DELIVERY, DOWN, FILE, PROGRESS, RUSH
 from mmsp_core.workbook.report import counted, listed
 from mmsp_ui import inputs, saved_plan
 from mmsp_ui.data.questions import show_questions_and_notices
@@ -27,7 +27,8 @@ from mmsp_ui.replan import files, grid, when
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import show_notices
 
-_INPUTS = {DOWN: "replan.down.", RUSH: "replan.order."}  # how the keys of each kind's inputs begin
+# How the keys of each kind's inputs begin.
+_INPUTS = {DOWN: "replan.down.", RUSH: "replan.order.", DELIVERY: "replan.delivery."}
 T = TypeVar("T")
 
 
@@ -36,6 +37,7 @@ class News(NamedTuple):
     progress: tuple[Fact, ...]
     breakdowns: tuple[Downtime, ...]
     rush: tuple[Order, ...]
+    deliveries: tuple[NewArrival, ...]
     readable: bool  # False while a file or the grid has errors
     heard: int  # the last row of news among all this
     summary: str  # such as "2 reports, a breakdown of M1 and the rush order R1"
@@ -59,20 +61,24 @@ def ask_news(plan: Result, now: int) -> News:
         is_typing = any(workspace().values.get(f"{prefix}line") for prefix in _INPUTS.values())
         moment = when.default_moment(plan, now, is_held=is_typing)
         breakdowns = _ask_breakdowns(problem, moment)
+        deliveries = _ask_deliveries(plan.problem)
         rush = _ask_rush_orders(problem, moment)
     show_questions_and_notices(taken.questions, taken.notices, key="replan")
     news = saved_plan.open_news()
-    if any(news.of(kind) != shown for kind, shown in ((DOWN, breakdowns), (RUSH, rush))) or any(
+    typed = (DOWN, breakdowns), (RUSH, rush), (DELIVERY, deliveries)
+    if any(news.of(kind) != shown for kind, shown in typed) or any(
         news.of(kind) != before.of(kind) for kind in (PROGRESS, FILE, DATA)
     ):
         st.rerun()  # more has come in while the page was drawn, and an update must not pass over that
     parts = [counted(len(progress), "report")] * bool(progress)
     parts += [f"a breakdown of {down.unit or 'the whole plant'}" for down in breakdowns.values()]
+    parts += [f"a new date for {arrival.item}" for arrival in deliveries.values()]
     parts += [f"the rush order {order.name}" for order in rush.values()]
     parts += [*news.of(FILE), *["changed tables"] * bool(news.of(DATA))]
     summary = " and ".join(filter(None, (listed(parts[:-1]), *parts[-1:])))
     readable = taken.is_readable and not errors
-    return News(taken, progress, (*breakdowns.values(),), (*rush.values(),), readable, news.last, summary)
+    lines = (*breakdowns.values(),), (*rush.values(),), (*deliveries.values(),)
+    return News(taken, progress, *lines, readable, news.last, summary)
 
 
 def forget_choices_unless_for(plan: Result) -> None:
@@ -130,6 +136,18 @@ def _ask_breakdowns(problem: Problem, now: int) -> dict[str, Downtime]:
             return inputs.ask_downtime(problem, now, key=key, unit=unit)
 
     return _ask_lines(DOWN, ask, partial(inputs.downtime_text, clock=problem.clock), "Another breakdown")
+
+
+def _ask_deliveries(problem: Problem) -> dict[str, NewArrival]:
+    def ask(_: list[NewArrival]) -> NewArrival | None:
+        if not inputs.deliveries_in(problem):
+            return None
+        key = _INPUTS[DELIVERY].removesuffix(".")
+        return inputs.ask_arrival(
+            problem, "Late delivery of", key=key, default=None, index=None, placeholder="No delivery"
+        )
+
+    return _ask_lines(DELIVERY, ask, partial(inputs.arrival_text, clock=problem.clock), "Another delivery")
 
 
 def _ask_rush_orders(problem: Problem, now: int) -> dict[str, Order]:

@@ -44,7 +44,7 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
             try:
                 return prepare(
                     plan, now, book=news.intake.book, freeze=freeze, breakdowns=news.breakdowns,
-                    rush=news.rush, progress=news.progress, interrupted=decisions,
+                    rush=news.rush, deliveries=news.deliveries, progress=news.progress, interrupted=decisions,
                 )  # fmt: skip
             except InputError as error:
                 return error

@@ -33,6 +33,8 @@ def bottleneck_of(result: Result) -> str:
 def why_this_is_late(result: Result, order: str) -> None:
     if explanation := _explained(result, "chosen", order).orders.get(order):
         _show(explanation)
+    elif result.problem.order[order].proposed:
+        st.caption(f"{plain(order)} has no due date. Choose an order that it goes into.")
     else:
         st.caption(
             f"{plain(order)} is {'finished' if order in result.problem.past.finished else 'not late'}."

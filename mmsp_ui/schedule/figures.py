@@ -85,7 +85,8 @@ def order_table(result: Result) -> None:
                 "End": clock.to_moment(outcome.end),
                 "Due": None if outcome.order.due is None else due_moment(clock, outcome.order.due),
                 late: clock.to_number(outcome.tardiness) or None,
-                "Units": units_text(serving_steps(problem, schedule, outcome.order.name), " › "),
+                "Units": units_text(serving_steps(problem, schedule, outcome.order.name), " › ")
+                or "From stock",
             }
             for outcome in sorted(outcomes(problem, schedule), key=lambda o: (-o.tardiness, o.start))
         )

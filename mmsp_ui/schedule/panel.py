@@ -80,7 +80,7 @@ def _show_batch(result: Result, canvas: Canvas, step: Step) -> None:
         f"Until {at(step.end)}",
         *notes(canvas, step),
     ]
-    colour = "red" if canvas.outcomes[order.name].tardiness else "gray"
+    colour = "red" if canvas.is_late(order.name) else "gray"
     due = f":{colour}[{plain(canvas.due_text(order))}]"
     st.markdown("  \n".join([*map(plain, lines), due]))
     part = kept(

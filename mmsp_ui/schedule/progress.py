@@ -16,6 +16,7 @@ def ask_report(plan: Result, step: Step) -> None:
     """It goes into the grid of the Today page, where the plan is updated."""
     clock = plan.problem.clock
     hint = "14:30" if clock.plan_start else clock.unit
+    has_quantity = plan.problem.quantity_in(*step.key) is not None
     with st.form(f"progress.{step.key}", border=False):
         times, rest = st.container(horizontal=True, wrap=False), st.container(horizontal=True, wrap=False)
         report = Report(
@@ -23,6 +24,7 @@ def ask_report(plan: Result, step: Step) -> None:
             times.text_input("Actual end", placeholder=hint),
             rest.number_input(f"Still needs ({clock.symbol})", 0.0, 1e6, None, format="%g"),
             rest.selectbox("Status", STATUSES, index=None, placeholder="") or "",
+            st.number_input("Made, if not as planned", 0.0, 1e9, None, format="%g") if has_quantity else None,
         )
         pressed = st.form_submit_button("Report it", icon=":material/today:", width="stretch")
         st.caption("This takes you to Today, where the plan is updated.")

@@ -60,8 +60,10 @@ def promise(result: Result) -> None:
     except InputError as error:
         show_notices(error.notices)
         return
-    at, risk = problem.clock.moment_text, risk_of(found.plan, "promise")
-    _, chance, _, safe_end, _ = next(row for row in risk.orders if row.order == found.order)
+    at, chance, safe_end = problem.clock.moment_text, 1.0, found.end
+    risk = risk_of(found.plan, "promise") if found.plan.schedule and found.plan.schedule.steps else None
+    if row := next((row for row in (risk.orders if risk else ()) if row.order == found.order), None):
+        chance, safe_end = row.on_time, row.safe_end
     with st.container(horizontal=True, vertical_alignment="center"):
         answer = f"{plain(product)} can be ready at **{plain(at(found.end))}**"
         answer += f", with a chance of {chance_text(chance)}. Nothing in the plan moves."
@@ -79,13 +81,17 @@ def promise(result: Result) -> None:
                 label, type=kind, icon=":material/add:", disabled=space.running, on_click=quietly,
                 args=(_add, product, quantity, name, release, due),
             )  # fmt: skip
-    st.caption(f"{plain(risk.basis)} The Advice page sets that.")
-    st.markdown(
-        "\n".join(
-            f"- {plain(f'{found.plan.problem.name_of(s)}: {s.unit}, {at(s.start)} to {at(s.end)}')}"
-            for s in found.steps
-        )
-    )
+    if risk:
+        st.caption(f"{plain(risk.basis)} The Advice page sets that.")
+    st.markdown("\n".join(f"- {plain(line)}" for line in _lines(found)))
+
+
+def _lines(found: promising.Promise) -> list[str]:
+    problem, at, lines = found.plan.problem, found.plan.problem.clock.moment_text, []
+    for step in found.steps:
+        name = f"{step.order} in " * (step.order != found.order) + problem.name_of(step)
+        lines.append(f"{name}: {step.unit}, {at(step.start)} to {at(step.end)}")
+    return lines or ["Nothing has to be made: it comes from the stock, or from what the plan leaves over."]
 
 
 def _add(product: str, quantity: float | None, name: str, release: int, due: int) -> None:
@@ -109,4 +115,4 @@ def _add(product: str, quantity: float | None, name: str, release: int, due: int
         raise
     done = added[0].order, workspace().result
     workspace().values.update({"promise.name": "", "promise.added": done, "promise.asked": None})
-    choose(BOARD, added[0].steps[0].key, trace=True)
+    choose(BOARD, next((step.key for step in added[0].steps if step.order == done[0]), None), trace=True)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.figures import outcomes
+from mmsp_core.model.materials.shortages import origins
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_ui.kept import kept
@@ -22,6 +23,7 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
         options=_HIGHLIGHTS, format_func=_HIGHLIGHTS.get, label_visibility="collapsed",
     )  # fmt: skip
     used = sum(bool(workspace().values.get(f"schedule.only.{name}")) for name in _FILTERS)
+    usual = "product" if problem.components else "order"  # which shows the campaigns
     with st.popover(f"View ({used})" if used else "View", icon=":material/tune:", key="schedule.filters"):
         with st.container(horizontal=True):
             rows = kept(
@@ -29,7 +31,7 @@ def ask_view(problem: Problem, schedule: Schedule) -> View:
                 options=("unit", "order"), format_func=lambda kind: f"{kind.capitalize()}s",
             )  # fmt: skip
             colour = kept(
-                st.selectbox, "Colour by", key=COLOUR, default="order", width=150,
+                st.selectbox, "Colour by", key=COLOUR, default=usual, width=150,
                 options=("order", "product", "stage", "lateness", "risk"), format_func=str.capitalize,
             )  # fmt: skip
         return View(
@@ -56,10 +58,12 @@ def _ask_orders(problem: Problem, schedule: Schedule) -> frozenset[str] | None:
     late = kept(st.toggle, "Late orders only", key="schedule.only.late", default=False)
     if not (products or names or late):
         return None
-    return frozenset(
-        outcome.order.name
-        for outcome in outcomes(problem, schedule)
-        if (not products or outcome.order.product in products)
-        and (not names or outcome.order.name in names)
-        and (not late or outcome.tardiness)
+    tardy = {outcome.order.name for outcome in outcomes(problem, schedule) if outcome.tardiness}
+    chosen = (
+        order
+        for order in problem.open_orders
+        if (not products or order.product in products)
+        and (not names or order.name in names)
+        and (not late or order.name in tardy)
     )
+    return frozenset(name for order in chosen for name, _ in origins(problem, order))
