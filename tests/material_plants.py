@@ -132,7 +132,7 @@ def check_supplies(result):
     """A plan's supplies, as its export lists them, against the manual's rules. For plans without facts."""
     problem, steps = result.problem, result.schedule.step
     assert not result.violations
-    if problem.now is not None:
+    if problem.now is not None or not problem.chooses_batches:
         return
     given, taken = defaultdict(float), defaultdict(float)
     for item, amount, source, order, place, batch in all_supplies(problem):

@@ -96,6 +96,10 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
     return frame.astype({_COLUMNS["remaining"]: float, _COLUMNS["made"]: float}) if rows else frame
 
 
+def asks_made(plan: Result) -> bool:
+    return any(order.quantity for order in plan.problem.orders)
+
+
 def _config(plan: Result) -> dict[str, Any]:
     clock, column = plan.problem.clock, st.column_config
     how = (
@@ -114,5 +118,5 @@ def _config(plan: Result) -> dict[str, Any]:
         "Made": column.NumberColumn(
             help="The good quantity, if not as planned. What is missing is planned again.",
             min_value=0.0, max_value=1e9, width=70,
-        ) if any(order.quantity for order in plan.problem.orders) else None,
+        ) if asks_made(plan) else None,
     }  # fmt: skip

@@ -47,7 +47,7 @@ def ask_news(plan: Result, now: int) -> News:
     """All that is typed counts, whether or not another line is begun."""
     clock, errors = plan.problem.clock, list[Notice]()
     before = saved_plan.open_news()
-    batches, others = st.columns((5, 3), gap="medium")
+    batches, others = st.columns((7, 3) if grid.asks_made(plan) else (5, 3), gap="medium")
     with batches:
         st.markdown("**Progress.** A batch without a report is taken to run as planned.")
         try:

@@ -55,6 +55,7 @@ def _show_shortages(result: Result, short: list[Shortage]) -> None:
             "Item": row.item,
             "Quantity": row.quantity,
             "Needed by": None if row.needed_by is None else clock.to_moment(row.needed_by),
+            "Order by": None if row.order_by is None else clock.to_moment(row.order_by),
             "What it means": row.meaning,
             "Orders": listed(row.orders, 12),
         }
@@ -62,6 +63,7 @@ def _show_shortages(result: Result, short: list[Shortage]) -> None:
     ]
     columns = {
         "Needed by": moment_column(clock),
+        "Order by": moment_column(clock) if any(row.can_be_bought for row in short) else None,
         "Quantity": st.column_config.NumberColumn(format="localized"),
     }
     st.dataframe(pd.DataFrame(rows), column_config=columns, hide_index=True, placeholder="")

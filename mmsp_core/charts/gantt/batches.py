@@ -8,6 +8,7 @@ from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.links import served_by
+from mmsp_core.model.materials.made import proposed_parts
 from mmsp_core.model.materials.records import DELIVERY, ON_HAND, TO_BUY
 from mmsp_core.model.materials.shortages import destinations
 from mmsp_core.model.problem import Problem
@@ -16,6 +17,7 @@ from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.report import listed
 
 _SHORTEST = 8  # letters; a label is hidden rather than cut to fewer
+_PRODUCT_LETTERS = 4
 _MOST_ITEMS = 4  # components that a hover names
 _SOURCES = {ON_HAND: "stock", DELIVERY: "a delivery", TO_BUY: "a purchase"}
 _LATENESS = {"On time": "#77AADD", "Late": LATE, "No due date": GREY}
@@ -91,7 +93,16 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
 
 
 def brief_names(names: list[str]) -> dict[str, str]:
-    """For bars that are too short for the whole name."""
+    """For bars that are too short for the whole name. "Mayonnaise #12" becomes "Mayo #12"."""
+    parts = {name: proposed_parts(name) for name in names}
+    products = list(dict.fromkeys(product for product, _ in parts.values() if product))
+    starts = {product: product[:_PRODUCT_LETTERS].rstrip() for product in products}
+    starts = starts if len(set(starts.values())) == len(starts) else _briefs(products)
+    proposed = {name: f"{starts[product]} #{number}" for name, (product, number) in parts.items() if product}
+    return _briefs([name for name in names if name not in proposed]) | proposed
+
+
+def _briefs(names: list[str]) -> dict[str, str]:
     briefs = _without_common_start(names) if names else []
     if briefs and median(map(width, briefs)) > _SHORTEST:
         briefs = _distinct_ends(briefs)

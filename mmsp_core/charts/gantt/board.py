@@ -73,13 +73,17 @@ class Board:
         return json.dumps(scene, separators=(",", ":"))
 
     def focus(self, key: Key | None, traced: bool, movable: bool = False) -> Json:
-        """On the chosen batch. With its order traced, only those that are `lit` keep their colour."""
+        """On the chosen batch. If any orders are `lit`, only those keep their colour.
+
+        An order lights up when it is traced or, in a book with components, as soon as it is chosen.
+        """
         found: Json = {"key": key, "traced": traced, "layers": [], "lit": [], "guide": None}
         for canvas in self.canvases:
             if key and (order := canvas.problem.order.get(key[0])):
                 if traced:
                     tracing.restrictions(canvas, order)
-                    found["lit"] += tracing.kin(canvas.problem, order)
+                kin = tracing.kin(canvas.problem, order)
+                found["lit"] += kin if traced or (canvas.problem.components and kin[1:]) else []
                 tracing.way(canvas, order)
                 found["layers"] += canvas.take_layers()
                 if movable and (step := canvas.schedule.step.get(key)):

@@ -23,7 +23,11 @@ class Shortage(NamedTuple):
     quantity: float
     needed_by: int | None  # for unplanned orders, their first due date
     orders: tuple[str, ...]
-    can_be_bought: bool  # within its Lead time, and the plan counts on that
+    order_by: int | None = None  # for what the plan counts on being bought within its Lead time
+
+    @property
+    def can_be_bought(self) -> bool:
+        return self.order_by is not None
 
     @property
     def meaning(self) -> str:
@@ -119,7 +123,7 @@ def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
     for item, amount in short.items():
         users = [order for order in orders if item in problem.bill.below(order.product)]
         due = min((order.due for order in users if order.due is not None), default=None)
-        found.append(Shortage(item, quantity_of(amount), due, tuple(order.name for order in users), False))
+        found.append(Shortage(item, quantity_of(amount), due, tuple(order.name for order in users)))
     return found + sorted(_purchases(problem, schedule), key=lambda row: row.needed_by or 0)
 
 
@@ -133,7 +137,8 @@ def _purchases(problem: Problem, schedule: Schedule) -> Iterable[Shortage]:
     for (item, _), rows in days.items():
         names = dict.fromkeys(name for _, row in rows for name in destinations(problem, row.order, row.batch))
         quantity = quantity_of(sum(supply.amount for _, supply in rows))
-        yield Shortage(item, quantity, min(moment for moment, _ in rows), tuple(names), True)
+        first = min(moment for moment, _ in rows)
+        yield Shortage(item, quantity, first, tuple(names), first - (problem.rules_of(item).lead_time or 0))
 
 
 def all_supplies(problem: Problem) -> list[Supply]:

@@ -1,17 +1,16 @@
 """Levers that bring material forward: an earlier delivery, or a shorter Lead time."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from mmsp_core.model.clock import DAY, HOUR, number_text
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.materials.records import DELIVERY, Source
-from mmsp_core.model.materials.shortages import all_supplies, destinations
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.advice.lever import Lever
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival
+from mmsp_core.planning.explaining.supplies import awaited_supplies
 
 
 def sooner_supplies(problem: Problem, schedule: Schedule) -> Iterator[Lever]:
@@ -25,23 +24,10 @@ def sooner_supplies(problem: Problem, schedule: Schedule) -> Iterator[Lever]:
     if results and all(outcome.order.due is None for outcome in results):
         last = max(results, key=lambda outcome: outcome.end)
         late[last.order.name] = last.end - now
-    behind: dict[tuple[str, Source], set[str]] = defaultdict(set)
-    for item, _, source, order, _, batch in all_supplies(problem):
-        if source.moment > now:
-            behind[item, source].update(
-                name for name in destinations(problem, order, batch) if late.get(name)
-            )
-
-    def lateness(names: set[str]) -> float:
-        return sum(problem.order[name].weight * late[name] for name in names)
-
-    for (item, source), names in sorted(behind.items(), key=lambda pair: -lateness(pair[1])):
-        if names:
-            most = max(late[name] for name in names)
-            step = (
-                DAY if problem.clock.plan_start or most > DAY else HOUR
-            )  # a supplier is asked in whole days
-            yield _lever(problem, item, source, max(now, source.moment + most // -step * step))
+    for item, source, names in awaited_supplies(problem, late):
+        most = max(late[name] for name in names)
+        step = DAY if problem.clock.plan_start or most > DAY else HOUR  # a supplier is asked in whole days
+        yield _lever(problem, item, source, max(now, source.moment + most // -step * step))
 
 
 def _lever(problem: Problem, item: str, source: Source, sooner: int) -> Lever:

@@ -18,6 +18,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import UnitStep
+from mmsp_core.planning.explaining.supplies import material_bottleneck
 from mmsp_core.workbook.report import listed
 
 _FULL = 0.6  # below this load, nothing is called a bottleneck
@@ -132,8 +133,8 @@ class Strains:
 
     @property
     def sentence(self) -> str:
-        if not self.busy:
-            return ""
+        if (material := material_bottleneck(self._problem, self._schedule)) or not self.busy:
+            return material
         fullest = self.ranked[0]
         if fullest.load >= _FULL:
             return self.naming(fullest)

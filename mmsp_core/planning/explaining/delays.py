@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
 from mmsp_core.model.links import last_step, last_wait, serving_steps, suppliers
-from mmsp_core.model.materials.records import TO_BUY, Supply
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import UnitStep
+from mmsp_core.planning.explaining.supplies import arrival_text
 
 if TYPE_CHECKING:
     from mmsp_core.solvers.script import Prober
@@ -49,12 +49,6 @@ class Delay(NamedTuple):
     time: int
     names: tuple[str, ...] = ()  # the orders ahead, the resource, the downtime's reason, or what arrives
     unnamed: int = 0  # further batches ahead
-
-
-def arrival_text(problem: Problem, supply: Supply) -> str:
-    """Such as "Paste arrives, at Thu 04 Mar 06:00"."""
-    what = "can be bought" if supply.source.kind == TO_BUY else "arrives"
-    return f"{supply.item} {what}, at {problem.clock.moment_text(supply.source.moment)}"
 
 
 class _Spans:
@@ -194,7 +188,7 @@ class Delays:
         supplies = [row for row in problem.supplies_to.get(step.key, ()) if row.source.moment]
         if supply := max(supplies, key=lambda row: row.source.moment, default=None):
             lost = max(0, min(supply.source.moment, step.start) - ready)
-            yield Delay(step, "material", lost, (arrival_text(problem, supply),))
+            yield Delay(step, "material", lost, (arrival_text(problem, supply.item, supply.source),))
             ready += lost
         if batches:
             moment, name = max(batches)

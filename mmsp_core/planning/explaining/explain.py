@@ -13,8 +13,9 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.explaining.bottleneck import Strains
-from mmsp_core.planning.explaining.delays import Cause, Delay, Delays, arrival_text
+from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
+from mmsp_core.planning.explaining.supplies import arrival_text
 
 _NAMED = 3  # orders named in one sentence
 _DEEPEST = 6  # levels of components that an explanation follows
@@ -143,8 +144,9 @@ def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
     """Of an order that ends when the last of its product arrives."""
     order, end = outcome.order, outcome.end
     supply = max(problem.allotment.to_orders[order.name], key=lambda row: row.source.moment)
-    why = f"it waits until {arrival_text(problem, supply)}" if end else "it was due before the plan start"
-    delay = Delay(Step(order.name, "", "", end, end), "material", end, (arrival_text(problem, supply),))
+    arrival = arrival_text(problem, supply.item, supply.source)
+    why = f"it waits until {arrival}" if end else "it was due before the plan start"
+    delay = Delay(Step(order.name, "", "", end, end), "material", end, (arrival,))
     sentence = f"{order.name} ends {problem.clock.duration_text(outcome.tardiness)} late: {why}."
     return Explanation(outcome.tardiness, outcome.due, 0, (delay,), outcome.tardiness, (sentence,))
 

@@ -37,8 +37,10 @@ def _supplies(problem: Problem, schedule: Schedule) -> Report:
 
 def _shortages(problem: Problem, schedule: Schedule) -> Report:
     found = shortages(problem, schedule)
-    rows: Rows = [["Item", "Quantity", "Needed by", "Orders", "What it means"]]
+    rows: Rows = [["Item", "Quantity", "Needed by", "Orders", "What it means", "Order by"]]
     for row in found:
-        needed_by = None if row.needed_by is None else problem.clock.to_moment(row.needed_by)
-        rows.append([row.item, row.quantity, needed_by, fitted("; ".join(row.orders)), row.meaning])
+        needed_by, order_by = (
+            None if time is None else problem.clock.to_moment(time) for time in (row.needed_by, row.order_by)
+        )
+        rows.append([row.item, row.quantity, needed_by, fitted("; ".join(row.orders)), row.meaning, order_by])
     return Report(rows, frozenset(at for at, row in enumerate(found, start=1) if not row.can_be_bought))

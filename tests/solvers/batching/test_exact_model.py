@@ -155,7 +155,6 @@ def test_the_search_comes_close_to_the_optimum_over_all_sizes_and_the_verifier_a
         made, schedule = as_made(problem, exact.schedule())
         assert (verify(made, schedule), figures(made, schedule).tardiness) == ([], least[-1]), seed
         assert least[-1] <= found[-1], seed
-    print(found, least)
     assert sum(least) > 0 and sum(found) <= 1.15 * sum(least)
 
 
