@@ -1,12 +1,22 @@
 """How fast an order could go with the plant to itself."""
 
-from mmsp_core.model.calendar import Calendars
+from typing import NamedTuple
+
+from mmsp_core.model.calendar import Calendar, Calendars
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.links import feeders_first, last_wait, suppliers
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Resource, Unit
-from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Key
+
+
+class _Option(NamedTuple):
+    """A way to run a step."""
+
+    calendar: Calendar
+    first_start: int
+    length: int
+    can_pause: bool
 
 
 class Alone:
@@ -20,6 +30,7 @@ class Alone:
         self._supplied: dict[tuple[str, int], int] = {}
         self._set_up: dict[tuple[str, int], int] = {}
         self._lacking: dict[tuple[str, str], Resource | None] = {}
+        self._known_options: dict[tuple[object, ...], set[_Option]] = {}
 
     def ends(self, order: Order, batch: int = 1) -> list[int]:
         """No schedule ends a step earlier. Changeovers are left out: the right neighbour may spare them.
@@ -27,15 +38,16 @@ class Alone:
         A step that no unit can run takes no time.
         """
         ready, found = max(0, order.release, self.fed(order) or 0), []
-        size = self._problem.batch_size(order, batch)
         for place in self._problem.places(order):
             if step := self._fixed.get((order.name, place, batch)):
                 ready = step.end
             else:
                 ready = max(ready, self.supplied((order.name, place, batch)) or ready)
-                ways, units = self._problem.ways(order, place, batch), self.units(order, place, batch)
-                ends = (self._end(order.product, size, unit, ways[unit.name], ready) for unit in units)
-                ready = min((end for end in ends if end is not None), default=ready)
+                spans = (
+                    calendar.earliest(max(ready, first_start), length, can_pause)
+                    for calendar, first_start, length, can_pause in self._options(order, place, batch)
+                )
+                ready = min((span[1] for span in spans if span), default=ready)
             found.append(ready)
             ready += self._problem.wait(order, place).least
         return found
@@ -107,9 +119,22 @@ class Alone:
             self._set_up[unit.name, setup] = max(ready, self._problem.now or 0)
         return self._set_up[unit.name, setup]
 
-    def _end(self, product: str, size: float | None, unit: Unit, way: Processing, ready: int) -> int | None:
-        if self.lacking(product, unit):
-            return None
-        start = max(ready, self._first_start(unit, unit.setup + way.setup))
-        span = self._calendars[unit.name].earliest(start, self._problem.length(way, size), unit.can_pause)
-        return span[1] if span else None
+    def _options(self, order: Order, place: int, batch: int) -> set[_Option]:
+        """Alike units count once, and alike batches are looked at once."""
+        problem, step = self._problem, (order.name, place, batch)
+        size, fixed = problem.quantity_in(*step), problem.fixed_step.get(step)
+        is_apart = fixed or step[::2] in problem.made
+        key = step if is_apart else (id(problem.recipe(order)), order.product, place, size)
+        if key not in self._known_options:
+            ways = problem.ways(order, place, batch)
+            self._known_options[key] = {
+                _Option(
+                    self._calendars[unit.name],
+                    self._first_start(unit, unit.setup + ways[unit.name].setup),
+                    problem.length(ways[unit.name], size),
+                    unit.can_pause,
+                )
+                for unit in self.units(order, place, batch)
+                if not self.lacking(order.product, unit)
+            }
+        return self._known_options[key]

@@ -165,14 +165,16 @@ class Calendar:
 
 
 class Calendars(dict[str, Calendar]):
-    """By unit. Each is made when it is first asked for."""
+    """By unit. Each is made when it is first asked for, and units with the same hours share one."""
 
     def __init__(self, problem: "Problem") -> None:
         super().__init__()
-        self._problem = problem
+        self._problem, self._distinct = problem, dict[tuple[tuple[Span, ...], ...], Calendar]()
 
     def __missing__(self, unit: str) -> Calendar:
-        return self.setdefault(unit, Calendar(self._problem, unit))
+        own = Calendar(self._problem, unit)
+        hours = tuple(own.weekly_breaks), tuple(own.downtime), tuple(own.overtime)
+        return self.setdefault(unit, self._distinct.setdefault(hours, own))
 
     def end(self, order: str, place: int, unit: str, start: int, batch: int = 1) -> int | None:
         """Of a batch that starts then, pauses included. None where the book has no time for it."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mmsp_core.model.alone import Alone
-from mmsp_core.model.calendar import Calendars, Span, merged, outside
+from mmsp_core.model.calendar import Calendar, Calendars, Span, merged, outside
 from mmsp_core.model.capacity import shortages
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.fixed import fixed_steps
@@ -28,12 +28,24 @@ class DeadEnd(NamedTuple):
     since: Step | None  # the step with a fixed start from which these waits count
 
 
+class _Run(NamedTuple):
+    """All that decides when a step can end on a unit."""
+
+    calendar: Calendar
+    duration: int
+    can_pause: bool
+    amounts: tuple[float, ...]  # of the resources that have crews
+    first: int
+    stop: int
+
+
 class Reach:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._calendars, self._alone = problem, Calendars(problem), Alone(problem)
         self._fixed = fixed_steps(problem).step
         self._settled = max(self._calendars[unit.name].settled for unit in problem.units)
         self._crewed = [resource for resource in problem.resources if resource.enforced and resource.crews]
+        self._known_ends: dict[_Run, list[Span]] = {}
 
     def dead_ends(self) -> Iterator[DeadEnd]:
         """One for each batch that has one. Of batches that are alike, only the first is looked at."""
@@ -127,21 +139,23 @@ class Reach:
             for first, last in spans
         )
 
-    def _ends(
-        self, order: Order, place: int, batch: int, unit: Unit, first: int, stop: int
-    ) -> Iterator[Span]:
-        """Of a batch that starts from `first` on, and before `stop`."""
-        problem, calendar = self._problem, self._calendars[unit.name]
+    def _ends(self, order: Order, place: int, batch: int, unit: Unit, first: int, stop: int) -> list[Span]:
+        """Of a batch that starts from `first` on, and before `stop`. Alike units are looked at once."""
+        problem = self._problem
+        amounts = tuple(problem.amount(resource.name, order.product, unit) for resource in self._crewed)
         duration = problem.duration(order, place, unit.name, batch) or 0
-        if first >= stop:
-            return
+        run = _Run(self._calendars[unit.name], duration, unit.can_pause, amounts, first, stop)
+        if run not in self._known_ends:
+            self._known_ends[run] = list(self._ends_of(run)) if first < stop else []
+        return self._known_ends[run]
+
+    def _ends_of(self, run: _Run) -> Iterator[Span]:
+        calendar, duration, can_pause, amounts, first, stop = run
         until = calendar.after(stop, duration)
         breaks = calendar.breaks(first, until)
-        barred = [] if unit.can_pause else list(breaks)
-        for resource in self._crewed:
-            short = shortages(
-                problem, resource, [], problem.amount(resource.name, order.product, unit), first, until
-            )
+        barred = [] if can_pause else list(breaks)
+        for resource, amount in zip(self._crewed, amounts, strict=True):
+            short = shortages(self._problem, resource, [], amount, first, until)
             is_held = resource.held_in_pauses
             barred += short if is_held else outside([*breaks, *outside(short, first, until)], first, until)
         for opens, closes in outside(barred, first, until):

@@ -32,7 +32,6 @@ from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
 from mmsp_core.solvers.warmup import warm_up
 
 _EXACT = {"milp": milp, "cpsat": cpsat}
-_LEAST_SECONDS = 0.001
 
 
 def solve(
@@ -80,11 +79,7 @@ def _with_best_batches(
     relay = Relay(Monitor(options, on_progress, stop), has_plan=start_from is not None)
     monitor = relay.monitor
     chosen = first if hold == "start" else best_batches(first, monitor, start_from, relay.show_trial).problem
-    rest = (
-        replace(options, time_limit=max(monitor.remaining, _LEAST_SECONDS))
-        if options.budget < math.inf
-        else options
-    )
+    rest = replace(options, time_limit=relay.seconds_left) if options.budget < math.inf else options
     start = unchanged_part(start_from, first, chosen)
     found = schedule_batches(
         chosen, rest, start, "steady" if hold == "all" else hold, relay.passing(chosen), monitor.stop

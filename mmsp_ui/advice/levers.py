@@ -37,8 +37,9 @@ def show_levers(plan: Result) -> None:
         _show(advice)
     else:
         st.markdown(
-            "Tries more of a resource, longer hours, another unit and lifted restrictions, each in a plan of"
-            " its own, and ranks them by what they gain. Your plan stays as it is."
+            "Tries earlier deliveries, more of a resource, longer hours, another unit and lifted"
+            " restrictions, each in a plan of its own, and ranks them by what they gain."
+            " Your plan stays as it is."
         )
     if advice and advice.figure and not advice.value:
         return

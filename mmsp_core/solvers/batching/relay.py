@@ -12,6 +12,8 @@ from mmsp_core.model.slack import has_margins
 from mmsp_core.solvers.batching.trial import Trial
 from mmsp_core.solvers.monitor import Monitor, Progress
 
+_LEAST_SECONDS = 0.001
+
 
 class Relay:
     """The best trial's schedule is what Stop keeps, until the second search has a better one.
@@ -22,8 +24,16 @@ class Relay:
     def __init__(self, monitor: Monitor, has_plan: bool) -> None:
         self.monitor, self._has_plan = monitor, has_plan
         self._trial: Trial | None = None
+        self._first_trial_seconds = 0.0
+
+    @property
+    def seconds_left(self) -> float:
+        """For the second search. Preparing it and verifying its plan take about as long as two trials."""
+        around = min(2 * self._first_trial_seconds, self.monitor.remaining / 3)
+        return max(self.monitor.remaining - around, _LEAST_SECONDS)
 
     def show_trial(self, trial: Trial) -> None:
+        self._first_trial_seconds = self._first_trial_seconds or self.monitor.seconds
         if trial.schedule and self.monitor.options.method == "caga-plus":
             self._trial = trial
             if not self._has_plan:  # an update would keep the old plan instead, mended

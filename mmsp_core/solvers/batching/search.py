@@ -77,14 +77,16 @@ class _Descent:
             bool(is_settled)
             or is_spent
             or monitor.interrupted
-            or monitor.seconds > share * self._options.budget
+            or monitor.seconds + self._trial_seconds > share * self._options.budget
         )
 
     def _trial(self, problem: Problem) -> Trial:
         self._trials_left -= 1
         self._monitor.evaluations += 1
-        old = unchanged_part(self._plan, self._first, problem)
-        return tried(problem, self._options, self._workers, old, self._monitor.stop)
+        old, began = unchanged_part(self._plan, self._first, problem), self._monitor.seconds
+        trial = tried(problem, self._options, self._workers, old, self._monitor.stop)
+        self._trial_seconds = self._monitor.seconds - began  # the next will take about as long
+        return trial
 
     def _try(self, choices: Choices) -> None:
         if choices == self._choices:
