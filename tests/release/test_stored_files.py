@@ -9,14 +9,17 @@ import shutil
 from dataclasses import asdict
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import mmsp_core
 from mmsp_core.cli.reports import problem_json
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.read import inspect
+from mmsp_core.workbook.write import problem_workbook
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
+OPTIONS = mmsp_core.Options(objective="makespan", generations=3)
 EACH_RELEASE = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -120,3 +123,26 @@ def test_blanks_short_days_and_carried_columns_keep_their_meaning(tmp_path):
             assert any(
                 "keeps the meaning" in n.message for n in inspect(file).notices if n.severity == "warning"
             )
+
+
+def test_own_columns_that_are_now_the_names_of_rules_stay_carried(tmp_path):
+    """Orders has Make and Room, and Units has Min batch, Max load, Load by and two columns on cleaning."""
+    release = Path(__file__).parent / "49f7691"
+    store = PlanStore(Path(shutil.copy(release / "own-columns.sqlite", tmp_path)))
+    clean = mmsp_core.solve(mmsp_core.read(release / "own-columns-clean.xlsx"), OPTIONS)
+    for stored in (store.load(1), mmsp_core.read_plan(release / "own-columns.xlsx"), clean):
+        mmsp_core.export(stored, tmp_path / "again.xlsx")
+        (tmp_path / "book.xlsx").write_bytes(problem_workbook(stored.problem))
+        again = mmsp_core.read_plan(tmp_path / "again.xlsx")
+        assert stored.violations == again.violations == [] and stored.figures.makespan == 8
+        for problem in (stored.problem, again.problem, mmsp_core.read(tmp_path / "book.xlsx", accept=True)):
+            assert (problem.chooses_batches, problem.process_rules) == (False, ())
+            assert [cell for _, cell in problem.units[0].extra] == [60, 500, "Forklift", 2, 5]
+            assert [cell for _, cell in problem.order["B"].extra] == ["yes", 2]
+
+
+def test_a_rule_that_the_planner_has_since_added_to_such_a_workbook_counts(tmp_path):
+    book = openpyxl.load_workbook(Path(__file__).parent / "49f7691" / "own-columns-clean.xlsx")
+    book.properties.lastModifiedBy = "Planning"
+    book.save(tmp_path / "saved.xlsx")
+    assert mmsp_core.read(tmp_path / "saved.xlsx").unit["M1"].min_batch == 60

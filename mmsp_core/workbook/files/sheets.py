@@ -11,6 +11,8 @@ from mmsp_core.workbook import limits
 
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)
+AUTHOR, CATEGORY = "MMSP Planner", "Workbook format 3"
+"""Among the properties of every workbook that we write. Releases up to 1.1 gave no category."""
 _UNNAMED = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|planilha|blad|arkusz|sayfa|лист|工作表) ?\d*", re.I)
 
 
@@ -51,6 +53,7 @@ class Sheet:
     epoch: datetime = EPOCH_1900
     delimiter: str = ""  # of a text file
     kept_unit: str | None = None  # of a sheet kept from an earlier book: the time unit of that book
+    is_older: bool = False  # a release up to 1.1 wrote its file, and nobody has saved that since
     origin: Callable[[int, int], Place] | None = None  # of a sheet made from another: where a cell stands
 
     @classmethod

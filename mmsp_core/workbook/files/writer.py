@@ -13,7 +13,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.workbook.files.sheets import column_letters
+from mmsp_core.workbook.files.sheets import AUTHOR, CATEGORY, column_letters
 
 Cell = str | float | bool | datetime | date | None
 Rows = Sequence[Sequence[Cell]]
@@ -45,7 +45,9 @@ class Book:
         self._book = xlsxwriter.Workbook(
             self._buffer, {"in_memory": True, "default_format_properties": _FONT}
         )
-        self._book.set_properties({"author": "MMSP Planner", "created": created or datetime.now()})
+        self._book.set_properties(
+            {"author": AUTHOR, "category": CATEGORY, "created": created or datetime.now()}
+        )
         self._styles: dict[tuple[tuple[str, Any], ...], Format] = {}
 
     def style(self, **look: Any) -> Format:

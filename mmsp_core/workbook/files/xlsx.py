@@ -7,11 +7,14 @@ to see both a formula and its value.
 
 import posixpath
 import re
+from contextlib import suppress
 from datetime import date, datetime, time
 from functools import lru_cache, partial
+from xml.parsers.expat import ExpatError
 
 from mmsp_core.workbook.files.archive import Archive, Attributes, local
 from mmsp_core.workbook.files.sheets import (
+    AUTHOR,
     EPOCH_1900,
     EPOCH_1904,
     NO_SAVED_VALUE,
@@ -48,15 +51,28 @@ def xlsx_sheets(file: str, archive: Archive) -> list[Sheet]:
         archive.walk(parts["sharedStrings"], strings.start, strings.end, strings.text)
     formats = _formats(archive, parts["styles"]) if parts.get("styles", "") in archive else {}
     epoch = EPOCH_1904 if settings.get("date1904") in _TRUE else EPOCH_1900
-    sheets = []
+    sheets, is_older = [], _is_older(archive)
     for tag, found in elements:
         if tag == "sheet" and links.get(found.get("id", ""), ("", ""))[0] == "worksheet":
             sheet = Sheet(file, found["name"], hidden=found.get("state", "visible") != "visible", epoch=epoch)
-            grid = Grid(sheet, budget)
+            sheet.is_older, grid = is_older, Grid(sheet, budget)
             cells = _Cells(grid, strings.all, formats, settings.get("fullCalcOnLoad") in _TRUE)
             archive.walk(links[found["id"]][1], cells.start, cells.end, cells.text, _without_empty_cells)
             sheets.append(grid.finish())
     return sheets
+
+
+def _is_older(archive: Archive) -> bool:
+    part, tags, properties = "docProps/core.xml", [""], dict[str, str]()
+    if part in archive:
+        with suppress(ExpatError):  # the sheets can be read all the same
+            archive.walk(
+                part,
+                lambda tag, _: tags.append(local(tag)),
+                text=lambda text: properties.update({tags[-1]: properties.get(tags[-1], "") + text.strip()}),
+            )
+    is_ours = properties.get("lastModifiedBy") == AUTHOR and "category" not in properties
+    return is_ours and properties.get("created") == properties.get("modified")
 
 
 def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:

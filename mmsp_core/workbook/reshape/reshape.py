@@ -6,7 +6,7 @@ from dataclasses import replace
 from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.content.propose import is_plain
 from mmsp_core.workbook.recognise.sheets import unit_names
-from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.report import Report, listed
 from mmsp_core.workbook.reshape import (
     beside,
     bindings,
@@ -67,10 +67,13 @@ def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[st
 
 
 def _only_carried(book: Book) -> None:
-    """In an older export, a column such as Make or Min batch was the planner's own."""
-    for table in (table for table in book.tables[:] if table.sheet.file in book.older_exports):
-        if newer := table.columns.keys() & {"Make", *(column.name for column in RULE_COLUMNS)}:
+    """In a workbook that an earlier release wrote, a column such as Make was the planner's own."""
+    for table in (t for t in book.tables[:] if t.sheet.is_older or t.sheet.file in book.older_exports):
+        if newer := sorted(table.columns.keys() & {"Make", *(column.name for column in RULE_COLUMNS)}):
             book.swap(table, table.with_fields(**dict.fromkeys(newer)))
+            message = f"An earlier version wrote this workbook, and only carried along {listed(newer)}."
+            cure = "To plan with that, copy the table into a workbook of your own."
+            book.report.note(table.header_place(table.columns[newer[0]]), message, cure)
 
 
 def _periods(book: Book) -> None:
