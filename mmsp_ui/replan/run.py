@@ -123,7 +123,7 @@ def show_outcome() -> None:
     late = f"Late orders: {new.figures.late:,}, against {before:,} before."
     when = plain(clock.moment_text(new.problem.now or 0))
     st.success(f"**Updated as of {when}.** {change_summary(changes)} {late}", icon=":material/check_circle:")
-    show_notices(latest.task.notices)
+    show_notices(latest.task.notices_with(new))
     with st.container(horizontal=True, vertical_alignment="center"):
         link_to("schedule", "See the schedule")
         if st.button("Compare with the old plan", icon=":material/compare_arrows:"):

@@ -88,13 +88,23 @@ def test_the_routed_sample_is_planned_and_exported_with_every_visit(page, server
     assert (plan.violations, stages) == ([], [*("Reaction", "Distillation") * 2, "Packing"])
 
 
-def test_the_dairy_is_planned_traced_from_bulk_to_packs_and_exported(page, server, tmp_path):
-    load_sample(page, server, "dairy")
+def test_sauces_are_planned_from_customer_lines_and_a_delivery_comes_late(page, server, tmp_path):
+    load_sample(page, server, "sauces")
     run(page, 1)
     page.get_by_role("link", name="See the schedule").click()
     board.ready(page)
-    enter(page, "Find an order", "B1")
-    expect(page.locator(".board-legend")).to_contain_text("Feeds")
+    expect(page.get_by_text("The bottleneck is material")).to_contain_text("Peanut paste arrives")
+    unit, start, end = board.places(page)["SO-101", 1]
+    page.mouse.click(*board.point(page, unit, (start + end) / 2))
+    board.ready(page)
+    lit = {name.partition(" #")[0] for name in page.evaluate(f"{board.BOARD}.focus.lit")}
+    assert lit == {"SO-101", "Barbecue", "Tomato base"}
+
+    go_to(page, "Today")
+    choose(page, "Late delivery of", "Peanut paste")
+    press(page, "Update the plan")
+    expect(page.get_by_text("Batches that changed")).to_be_visible()
     go_to(page, "Export")
     plan = reopen(download(page, "Download the workbook", tmp_path / "plan.xlsx"))
-    assert (plan.violations, max(step.batch for step in plan.schedule.steps)) == ([], 2)
+    first_satay = min(step.start for step in plan.schedule.steps if step.product == "Satay")
+    assert (plan.violations, plan.unplanned) == ([], []) and first_satay >= (4 * 24 + 10) * HOUR

@@ -51,6 +51,11 @@ class Replanning(NamedTuple):
     def changes(self, result: Result) -> list[Change]:
         return changes(self.before, result.schedule, self.problem) if result.schedule else []
 
+    def notices_with(self, result: Result) -> list[Notice]:
+        """Only the search may find that a batch will not keep."""
+        later = material_warnings(self.problem, result.problem) if result.schedule else ()
+        return list(dict.fromkeys((*self.notices, *later)))
+
 
 class Replanned(NamedTuple):
     result: Result
@@ -80,7 +85,7 @@ def replan(
         stop=stop,
     )
     result = replace(result, experiment=plan.experiment) if plan.experiment else result
-    return Replanned(result, task.changes(result), task.notices)
+    return Replanned(result, task.changes(result), task.notices_with(result))
 
 
 def prepare(

@@ -94,20 +94,22 @@ def read_product_rules(draft: Draft, max_batch: Mapping[str, float]) -> dict[str
             for row, (name, value) in enumerate(rows):
                 if name and value is not None and (value or column.field != "min_batch"):
                     key = known_product(draft, values, row, name), column.name
-                    entries.enter(key, value, (values, row, column.name), "The {1} of {0}")
-                    draft.places[column.name, "product", key[0]] = entries.place(key)
-                    if column.field == "min_batch":
-                        check_batch_limits(values, row, value, max_batch.get(key[0]))
+                    if column.field != "min_batch" or are_in_order(values, row, value, max_batch.get(key[0])):
+                        entries.enter(key, value, (values, row, column.name), "The {1} of {0}")
+                        draft.places[column.name, "product", key[0]] = entries.place(key)
     return {
         name: ProductRules(*(entries.get((name, column.name)) for column in RULE_COLUMNS))
         for name, _ in entries
     }
 
 
-def check_batch_limits(values: Values, row: int, least: float | None, most: float | None) -> None:
+def are_in_order(values: Values, row: int, least: float | None, most: float | None) -> bool:
+    """Of a Min batch and a Max batch. Where they are not, that is reported."""
     if least and most and least > most:
         message = f"This Min batch of {number_text(least)} is above the Max batch of {number_text(most)}."
         values.error(row, "Min batch", message, "Mend one of the two.")
+        return False
+    return True
 
 
 def known_product(draft: Draft, values: Values, row: int, name: str) -> str:

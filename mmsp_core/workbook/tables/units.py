@@ -19,7 +19,7 @@ from mmsp_core.workbook.schema.types import (
     SHARE,
 )
 from mmsp_core.workbook.tables import beside, words
-from mmsp_core.workbook.tables.products import check_batch_limits
+from mmsp_core.workbook.tables.products import are_in_order
 
 UNITS = Kind(
     "Units",
@@ -137,7 +137,8 @@ def read_units(draft: Draft) -> tuple[str, ...]:
             draft.places["unit", draft.unit_names.add(name)] = place
             for limit in ("Min batch", "Max batch"):
                 draft.places[limit, "unit", name] = values.place(row, limit)
-            check_batch_limits(values, row, fields.get("min_batch"), fields.get("max_batch"))
+            if not are_in_order(values, row, fields.get("min_batch"), fields.get("max_batch")):
+                del fields["min_batch"]
             draft.places["last product", name] = values.place(row, "Last product")
             if "stage" in fields:
                 fields["stage"] = draft.stage_names.add(fields["stage"])
