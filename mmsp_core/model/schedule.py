@@ -95,6 +95,6 @@ class Schedule:
 
 
 def units_text(steps: Sequence[Step], arrow: str) -> str:
-    """The way of each batch, from steps in time order."""
+    """The ways that the batches take, each once, from steps in time order."""
     batches = groupby(sorted(steps, key=attrgetter("order", "batch")), attrgetter("order", "batch"))
-    return "; ".join(arrow.join(step.unit for step in own) for _, own in batches)
+    return "; ".join(dict.fromkeys(arrow.join(step.unit for step in own) for _, own in batches))

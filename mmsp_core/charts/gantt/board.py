@@ -18,7 +18,7 @@ from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Key
 
 _PLAIN = View()
-_KEYS = 13  # colours that the legend names
+_KEYS = 26  # colours that the legend names
 _EPOCH = datetime(1970, 1, 1)
 
 

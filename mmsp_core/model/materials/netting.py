@@ -241,7 +241,8 @@ class _Netting:
     def _split(
         self, item: str, limits: Limits, turn: Sequence[float], amount: int, style: Style
     ) -> list[float]:
-        quantities = limits.split(amount, turn, style.parts if self._given.is_free_to_split else 1)
+        parts = min(style.parts, limits.unit_count) if self._given.is_free_to_split else 1
+        quantities = limits.split(amount, turn, parts)
         self._count += len(quantities)
         if self._count > MOST_BATCHES:
             raise InputError(

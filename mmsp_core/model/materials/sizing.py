@@ -31,6 +31,8 @@ class Limits:
             shared = ((max(a, c), min(b, d)) for a, b in self.ranges for c, d in vessels)
             self.ranges = _united([(a, b) for a, b in shared if a <= b and b])
         self.largest = self.ranges[-1][1] if self.ranges else 0.0
+        self.unit_count = len({unit for step in recipe for unit in step.ways})
+        """No more of its batches can be at work at once."""
         self.highest_minimum = max([own[0], *(problem.unit[u].holds[0] for s in recipe for u in s.ways)])
         """A batch that is larger than this has not been made so to reach a Min batch."""
 

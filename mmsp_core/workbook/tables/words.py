@@ -103,7 +103,7 @@ EFFICIENCY = (
     "efektywność verimlilik эффективность 效率 効率 효율"
 )
 CLEANUP = (
-    "cleanuptime cleanupafter cleanupduration cleanafter cleaningafter cleaningafterbatch cleandown "
+    "cleanuptime cleanupafter cleanupduration cleaningafterbatch cleandown "
     "cleandowntime teardown teardowntime timeafterprod timeafterproduction timestop postprocessingtime "
     "abrüstzeit abrüsten nachbereitungszeit aufräumzeit 清理时间 後段取時間 片付け時間 정리시간"
 )
