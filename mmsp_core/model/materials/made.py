@@ -16,7 +16,7 @@ from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.progress import Located
-from mmsp_core.model.records import NOT_STARTED, SET_UP, Order
+from mmsp_core.model.records import NOT_STARTED, SET_UP, Fact, Fixed, Order
 from mmsp_core.model.schedule import Schedule, Step
 
 _PROPOSED = re.compile(r"(.+) #(\d{1,9})")
@@ -79,15 +79,20 @@ def made_quantities(problem: Problem) -> dict[str, float]:
 
 def held_sizes(problem: Problem) -> list[BatchSize]:
     """The batches that have begun or are fixed, and their orders' earlier ones. No search sizes these."""
+    return _sizes_up_to(problem, problem.fixed)
+
+
+def _sizes_up_to(problem: Problem, rows: Iterable[Fixed | Fact]) -> list[BatchSize]:
     last: dict[str, int] = {}
-    for name, batch in (*problem.stores.begun, *((row.order, row.batch or 1) for row in problem.fixed)):
+    for name, batch in (*problem.stores.begun, *((row.order, row.batch or 1) for row in rows)):
         last[name] = max(batch, last.get(name, 0))
     return [size for size in problem.sizes if size.batch <= last.get(size.order, 0)]
 
 
 def as_book(problem: Problem) -> Problem:
-    """Without the batches that a search is free to choose anew."""
-    return with_sizes(problem, held_sizes(problem)) if problem.sizes else problem
+    """Without the batches that a search is free to choose anew, unless a unit is being set up for them."""
+    rows = *problem.fixed, *(row for row in problem.progress if row.status == SET_UP)
+    return with_sizes(problem, _sizes_up_to(problem, rows)) if problem.sizes else problem
 
 
 def in_full(problem: Problem, orders: Iterable[Order]) -> Problem:

@@ -5,6 +5,7 @@ that draw on it get their supplies, and what they still lack is made in proposed
 """
 
 import math
+from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -80,6 +81,7 @@ class _Netting:
         self._numbers: dict[str, int] = {}  # by product, the highest in a proposed order's name
         for product, number in map(proposed_parts, problem.order):
             self._numbers[product] = max(number, self._numbers.get(product, 0))
+        self._replaced: dict[str, deque[str]] = {}  # by product, the proposed orders that are formed anew
         self._needs: dict[str, list[Need]] = {item: [] for item in problem.bill.items}
         self._supplies: list[Supply] = []
         self._left: dict[str, Pool] = {}
@@ -156,6 +158,8 @@ class _Netting:
             own = problem.sizes_of.get(order.name, ())
             is_kept = order.proposed and order.name not in self.without and self._kept(order) is not None
             self._sizes[order.name] = [size for size in own if size in self._held or is_kept]
+        replaced = (o.name for o in orders if o.proposed and not self._sizes[o.name])
+        self._replaced[item] = deque(name for name in replaced if name not in self.without)
         self._size_orders(item, orders)
         _, pool, lacking = allot(problem, item, orders, self._sizes)
         self._lacking |= lacking
@@ -281,11 +285,17 @@ class _Netting:
     ) -> list[tuple[BatchSize, int]]:
         limits, found = self._limits.of(item), []
         for quantity in self._split(item, limits, turn, amount, self._choices.style_of(item)):
-            number = self._numbers[item] = self._numbers.get(item, 0) + 1
-            proposed.append(size := BatchSize(proposed_name(item, number), item, 1, quantity))
+            proposed.append(size := BatchSize(self._new_name(item), item, 1, quantity))
             self._sizes[size.order] = [size]
             found.append((size, limits.good(quantity)))
         return found
+
+    def _new_name(self, item: str) -> str:
+        """A batch that replaces one of the earlier plan takes over its name."""
+        if replaced := self._replaced.get(item):
+            return replaced.popleft()
+        self._numbers[item] = self._numbers.get(item, 0) + 1
+        return proposed_name(item, self._numbers[item])
 
     def _add_needs(self, order: Order, sizes: Sequence[BatchSize], pegging: Pegging) -> None:
         """Each step is taken to start when the earlier plan has it, or else just in time."""

@@ -115,7 +115,9 @@ class Pegging:
             earlier = (row.source for row in self._earlier_supplies(step.key) if row.source in real)
             for source in (*earlier, *real):
                 is_bought = bought_from is not None and bought_from <= step.start < source.moment
-                amount -= 0 if is_bought else take(pool, source, amount)
+                if taken := 0 if is_bought else take(pool, source, amount):
+                    self.supplies.append(Supply(self._item, taken, source, *step.key))
+                    amount -= taken
                 if not amount:
                     break
 

@@ -186,7 +186,7 @@ def material_warnings(old: Problem, new: Problem) -> Iterator[Notice]:
             left = new.allotment.left[item].get(Source(MADE, 0, *key), 0)
             if lost and left and key not in new.made:
                 quantity = number_text(quantity_of(sum(row.amount for row in lost)))
-                text = f"{key[0]} will not keep until {listed([row.order for row in lost])} can use it."
+                text = f"{key[0]} will not keep until {listed(dict.fromkeys(row.order for row in lost))} can use it."
                 yield Notice(
                     "warning",
                     f"{text} So {quantity} of {item} is supplied anew.",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.netting import netted
@@ -10,12 +11,13 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.batching.moves import moves
-from mmsp_core.solvers.batching.trial import Trial, tried
+from mmsp_core.solvers.batching.trial import Trial, searched, tried
 from mmsp_core.solvers.monitor import Monitor, cores
 from mmsp_core.solvers.plus.annealer import Workers
 from mmsp_core.solvers.plus.steady import LEAST_GAIN
 
 _SHARE, _SHARE_WITHOUT_A_PLAN = 0.35, 0.6  # of the time limit, at most
+_SHARE_FOR_THE_PRESENT = 0.12
 # Where the result must not depend on the clock: so many steps in all trials together, and so many trials.
 _STEPS_TRIED, _MOST_TRIALS = 4_000, 40
 
@@ -54,6 +56,8 @@ class _Descent:
         self._trials_left = most if is_counted else math.inf
         self._choices, self._seen = Choices(), {(first.sizes, frozenset(first.supplies))}
         self._best = self._trial(first)
+        if plan and not self._is_over():
+            self._best = self._searched(self._best, plan)
         on_better(self._best)
 
     def run(self) -> Trial:
@@ -87,6 +91,13 @@ class _Descent:
         trial = tried(problem, self._options, self._workers, old, self._monitor.stop)
         self._trial_seconds = self._monitor.seconds - began  # the next will take about as long
         return trial
+
+    def _searched(self, trial: Trial, plan: Schedule) -> Trial:
+        """Other batches upset the floor, so they must beat what a search can make of the present ones."""
+        options = self._options
+        limit = None if options.budget == math.inf else _SHARE_FOR_THE_PRESENT * options.budget
+        monitor = Monitor(replace(options, time_limit=limit), stop=self._monitor.stop)
+        return searched(trial, monitor, self._workers, plan)
 
     def _try(self, choices: Choices) -> None:
         if choices == self._choices:

@@ -109,4 +109,22 @@ def tried(
         ):
             if not broken:
                 best.offer(phase, agent.slots)
-    return Trial(problem, None if best.slots is None else arrays.schedule(best.slots), best.score, best.merit)
+    return _trial(arrays, best)
+
+
+def searched(trial: Trial, monitor: Monitor, workers: Workers, old: Schedule) -> Trial:
+    """The trial of an update after a real search, for as long as the `monitor` allows."""
+    arrays, objective = Arrays(trial.problem), monitor.options.objective
+    best = Incumbent(Aims(arrays, objective))
+    if trial.schedule is not None:
+        best.keep(arrays.slots(trial.schedule))
+    search = Search(
+        monitor, _NoLimit(trial.problem, objective), best, workers, Parts(), monitor.options.budget
+    )
+    Strategy(search).polish(arrays.slots(trial.schedule or old))
+    return _trial(arrays, best)
+
+
+def _trial(arrays: Arrays, best: Incumbent) -> Trial:
+    schedule = None if best.slots is None else arrays.schedule(best.slots)
+    return Trial(arrays.problem, schedule, best.score, best.merit)
