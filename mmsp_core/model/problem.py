@@ -361,7 +361,7 @@ class Problem:
     def supplies_to(self) -> Mapping[Key, Sequence[Supply]]:
         """By step. Those of batches that the problem no longer has are left out."""
         found: dict[Key, list[Supply]] = {}
-        for row in self.supplies:
+        for row in (row for row in self.supplies if row.place):
             if self.has_batch(row.order, row.batch) and (
                 not row.source.order or self.has_batch(*row.source[2:])
             ):

@@ -1,4 +1,4 @@
-"""A plan with materials through its life: updates, promises, edits, explanations, advice, saving and export."""
+"""A plan with materials through its life: updates, promises, edits, explanations, advice and export."""
 
 from dataclasses import replace
 
@@ -6,8 +6,10 @@ import pytest
 
 import mmsp_core
 from mmsp_core.model.clock import HOUR
+from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.levels import movements
-from mmsp_core.model.materials.made import made_quantities
+from mmsp_core.model.materials.made import made_quantities, with_sizes
+from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import shortages
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Downtime, Fact, Order
@@ -93,6 +95,55 @@ def test_bulk_that_will_not_keep_through_a_breakdown_is_made_again():
     found = updated(plan, 2, breakdowns=[Downtime(hours(2), hours(30), "Line")])
     assert [name for name, *_ in runs(found.result, "Sauce")] == ["Sauce #1", "Sauce #2"]
     assert any("Sauce #1 will not keep until A can use it" in notice.message for notice in found.notices)
+
+
+def test_a_restarted_step_draws_again_and_is_not_tied_to_the_bulk_that_it_lost():
+    tables = {
+        "orders": "Order,Product,Quantity,Due\nA,Bottle,300,20",
+        "products": "Product,Use within\nSauce,8",
+    }
+    down = [Downtime(hours(3), hours(30), "Line")]
+    later = updated(planned(book(**tables), "tardiness"), 3, breakdowns=down, interrupted="restart").result
+    assert runs(later, "Bottle") == [("A", 300, 30, 33)]
+    assert [row.source.order for row in later.problem.supplies_to["A", 1, 1]] == ["Sauce #2"]
+
+
+def test_an_aborted_batch_that_cannot_be_made_again_leaves_its_order_out_and_blocks_no_other():
+    orders = "Order,Product,Quantity,Due\nA,Bottle,300,5\nB,Bottle,100,90"
+    stock = "Item,Quantity\nPaste,1200"
+    plan = planned(book(orders=orders, stock=stock, products="Product,Use within\nSauce,4"), "tardiness")
+    down = [Downtime(hours(1), hours(3), "Mixer")]
+    later = updated(plan, 1, breakdowns=down, interrupted="restart").result
+    assert later.unplanned == [("A", "It is short of 900 of Paste.")]
+    assert ([name for name, *_ in runs(later, "Bottle")], level(later, "Paste")) == (["B"], 0)
+
+
+def test_a_changeover_under_way_goes_with_a_batch_that_the_plan_drops(plan):
+    row = Fact("A", "Fill", "Line", 0, status="set up", place=1, batch=2)
+    assert with_sizes(replace(plan.problem, progress=(row,)), plan.problem.sizes).progress == ()
+
+
+def test_an_export_keeps_the_changeover_that_is_under_way_for_a_proposed_order(tmp_path):
+    problem = book(
+        orders="Order,Product,Quantity,Due\nA,Bottle,300,20",
+        units="Unit,Stage,Last product\nMixer,Mix,Soup\nLine,Fill,",
+        changeovers="From,To,Time\nSoup,Sauce,4",
+    )
+    later = updated(planned(problem, "tardiness"), 3).result
+    mmsp_core.export(later, tmp_path / "plan.xlsx")
+    assert runs(later)[0] == ("Sauce #1", 1800, 4, 6)
+    assert mmsp_core.read_plan(tmp_path / "plan.xlsx").violations == []
+
+
+def test_batches_that_are_formed_anew_take_over_the_names_of_the_old_ones(plan):
+    anew = netted(plan.problem, Choices(anew=frozenset(plan.problem.bill.items)), plan.schedule)
+    assert [order.name for order in anew.orders if order.proposed] == ["Sauce #1", "Sauce #2"]
+
+
+def test_an_order_that_past_draws_leave_short_is_told_what_it_lacks():
+    plan = planned(book(stock="Item,Quantity\nPaste,2200"), "tardiness")
+    found = updated(plan, 15, rush=[Order("R", "Bottle", hours(40), quantity=100.0)])
+    assert [n.message for n in found.notices] == ["R is left out of the plan. It is short of 200 of Paste."]
 
 
 def test_the_same_stock_in_a_new_book_carries_on_and_another_is_a_new_count(plan):

@@ -50,14 +50,17 @@ def with_sizes(problem: Problem, sizes: Iterable[BatchSize]) -> Problem:
     orders = (*book.values(), *in_turn)
     rank = {order.name: at for at, order in enumerate(orders)}
     gone = problem.order.keys() - rank.keys()
+
+    def is_void(row: Fact) -> bool:
+        is_dropped = row.status == SET_UP and (row.batch or 0) > counts.get(row.order, 0)
+        return is_dropped or row.order in gone
+
     return replace(
         problem,
         orders=orders,
         sizes=tuple(sorted(kept, key=lambda size: rank[size.order])),
-        fixed=tuple(row for row in problem.fixed if row.order not in gone) if gone else problem.fixed,
-        progress=tuple(row for row in problem.progress if row.order not in gone)
-        if gone
-        else problem.progress,
+        fixed=tuple(row for row in problem.fixed if row.order not in gone),
+        progress=tuple(row for row in problem.progress if not is_void(row)),
     )
 
 

@@ -119,10 +119,9 @@ class _Netting:
             missing, each = sum(need.amount for need in needs), self._content(item)
             users = [order for order in ranked if each.get(order.product)]
             if not users:
-                name, place, batch = needs[0].key
                 raise InputError(
-                    f"{name} is under way, but lacks {number_text(quantity_of(missing))} of {item} in"
-                    f" {problem.step_name(name, place, batch)}. Add a delivery or a Lead time for {item}."
+                    f"Work that is under way lacks {number_text(quantity_of(missing))} of {item}, for"
+                    f" {needs[0].key[0]}. Add a delivery or a Lead time for {item}."
                 )
             for order in users:
                 found.add(order.name)

@@ -75,7 +75,10 @@ Pool = dict[Source, int]
 
 
 class Supply(NamedTuple):
-    """So much of an item goes to a step or, where `place` and `batch` are 0, to the order itself."""
+    """So much of an item goes to a step or, where `place` and `batch` are 0, to the order itself.
+
+    Where only `place` is 0, it went into a run that was aborted.
+    """
 
     item: str
     amount: int

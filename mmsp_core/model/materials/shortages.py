@@ -130,7 +130,8 @@ def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
 def _purchases(problem: Problem, schedule: Schedule) -> Iterable[Shortage]:
     days: dict[tuple[str, int], list[tuple[int, Supply]]] = {}
     for supply in all_supplies(problem):
-        if supply.source.kind == TO_BUY and supply.key not in problem.past.steps:
+        is_used_up = supply.key in problem.past.steps or (supply.batch and not supply.place)
+        if supply.source.kind == TO_BUY and not is_used_up:
             step, due = schedule.step.get(supply.key), problem.order[supply.order].due
             moment = step.start if step else max(supply.source.moment, due or 0)
             days.setdefault((supply.item, moment // DAY), []).append((moment, supply))

@@ -33,8 +33,10 @@ class Stores:
         self.begun = {(step.order, step.batch) for step in (*past.steps.values(), *past.aborted)}
         self.drawn: dict[str, list[Draw]] = {}
         """By item, what has been drawn since it was counted. A run that was aborted has used up its share."""
-        for item, draw in self.draws((*past.steps.values(), *past.aborted), is_fact=True):
+        for item, draw in self.draws(past.steps.values(), is_fact=True):
             self.drawn.setdefault(item, []).append(draw)
+        for item, draw in self.draws(past.aborted, is_fact=True):  # apart from the step that runs again
+            self.drawn.setdefault(item, []).append(draw._replace(step=draw.step._replace(place=0)))
 
     def _read_stock(self) -> None:
         changes: dict[str, float] = {}

@@ -6,9 +6,9 @@ from dataclasses import replace
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import AS_PLANNED, END_ASSUMED, Unit
+from mmsp_core.model.records import ABORTED, AS_PLANNED, END_ASSUMED, Unit
 from mmsp_core.model.schedule import Step
-from mmsp_core.planning.replanning.materials import booked_out, is_still_fresh
+from mmsp_core.planning.replanning.materials import aborted_runs_booked_out, booked_out, is_still_fresh
 from mmsp_core.workbook.report import listed
 
 KEPT_FOR = WEEK  # a finished order, where no order book says whether it is closed
@@ -58,6 +58,12 @@ def tidied(
         fixed=tuple(row for row in problem.fixed if row.order not in leaving),
         sizes=tuple(size for size in rest.sizes if size.order not in leaving),
     ), notices
+
+
+def without_aborted_runs(problem: Problem) -> Problem:
+    """They live on in the stock and as their units' Last product. Their batches need then not run again."""
+    rest = remembering(aborted_runs_booked_out(problem), problem, problem.past.aborted)
+    return replace(rest, progress=tuple(row for row in problem.progress if row.status != ABORTED))
 
 
 def _notices(

@@ -105,9 +105,23 @@ def booked_out(problem: Problem, old: Problem, leaving: Collection[str]) -> Prob
     """
     if not problem.chooses_batches or not leaving:
         return problem
-    stores, facts = problem.stores, Ledger(problem, Schedule(tuple(problem.past.steps.values())))
-    changes, used = Counter[str](), Counter[Source]()
-    for item, amount, source, *_ in _taken_along(problem, old, leaving, facts):
+    facts = _facts(problem)
+    return _booked(problem, facts, _taken_along(problem, old, leaving, facts), leaving)
+
+
+def aborted_runs_booked_out(problem: Problem) -> Problem:
+    """The same for what all aborted runs have used up."""
+    facts = _facts(problem)
+    return _booked(problem, facts, (supply for supply in facts.supplies if not supply.place), ())
+
+
+def _facts(problem: Problem) -> Ledger:
+    return Ledger(problem, Schedule(tuple(problem.past.steps.values())))
+
+
+def _booked(problem: Problem, facts: Ledger, gone: Iterable[Supply], leaving: Collection[str]) -> Problem:
+    stores, changes, used = problem.stores, Counter[str](), Counter[Source]()
+    for item, amount, source, *_ in gone:
         if source.kind == MADE and source.order not in leaving and not _is_in_the_count(problem, source):
             used[source] += amount
         elif source.kind != TO_BUY:
@@ -186,7 +200,8 @@ def material_warnings(old: Problem, new: Problem) -> Iterator[Notice]:
             left = new.allotment.left[item].get(Source(MADE, 0, *key), 0)
             if lost and left and key not in new.made:
                 quantity = number_text(quantity_of(sum(row.amount for row in lost)))
-                text = f"{key[0]} will not keep until {listed(dict.fromkeys(row.order for row in lost))} can use it."
+                users = listed(dict.fromkeys(row.order for row in lost))
+                text = f"{key[0]} will not keep until {users} can use it."
                 yield Notice(
                     "warning",
                     f"{text} So {quantity} of {item} is supplied anew.",

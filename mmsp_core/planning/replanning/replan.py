@@ -19,7 +19,7 @@ from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_down
 from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
 from mmsp_core.planning.replanning.interruptions import DECISIONS, Decisions, Undecided, settled
 from mmsp_core.planning.replanning.keeping import keep
-from mmsp_core.planning.replanning.leaving import remembering, tidied
+from mmsp_core.planning.replanning.leaving import remembering, tidied, without_aborted_runs
 from mmsp_core.planning.replanning.materials import material_warnings, renetted
 from mmsp_core.planning.replanning.new_book import has_same_data, joined
 from mmsp_core.planning.replanning.new_routes import new_places, renumbered
@@ -145,7 +145,12 @@ def prepare(
     before = Schedule(tuple(s for s in schedule.steps if s.order in problem.order or s.order not in over))
     begun = history.begun(old, as_planned, now + freeze) if freeze else ()
     frozen = set(before.steps) & {*begun}
-    problem, standing = (problem, before) if is_same else renetted(problem, before, frozen)
+    try:
+        problem, standing = (problem, before) if is_same else renetted(problem, before, frozen)
+    except InputError:  # the material may not be enough to run an aborted batch again
+        if not problem.past.aborted:
+            raise
+        problem, standing = renetted(without_aborted_runs(problem), before, frozen)
     problem, released = keep(
         problem, standing, history.with_all_before(problem, standing, frozen & {*standing.steps})
     )

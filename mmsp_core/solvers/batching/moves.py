@@ -42,6 +42,11 @@ def moves(problem: Problem, urgent: Sequence[Order], horizon: int) -> Iterator[M
             yield partial(_for_order, problem, order, change)
 
 
+def last_resort(problem: Problem) -> Choices:
+    """It ties the fewest steps together, and none to a batch that has begun and will spoil."""
+    return Choices(CAUTIOUS, anew=frozenset(problem.bill.items), uses_leftovers=False)
+
+
 def _changes(problem: Problem, turns: int) -> Iterator[dict[str, Any]]:
     """Each gives some fields of a Style."""
     yield from ({"reach": reach} for reach in _REACHES)

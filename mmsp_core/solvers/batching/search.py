@@ -10,7 +10,7 @@ from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.batching.moves import moves
+from mmsp_core.solvers.batching.moves import last_resort, moves
 from mmsp_core.solvers.batching.trial import Trial, searched, tried
 from mmsp_core.solvers.monitor import Monitor, cores
 from mmsp_core.solvers.plus.annealer import Workers
@@ -62,6 +62,8 @@ class _Descent:
 
     def run(self) -> Trial:
         choices = None
+        if self._best.schedule is None and self._first.progress and not self._monitor.interrupted:
+            self._try(last_resort(self._first))
         while choices is not self._choices and not self._is_over():
             choices, problem = self._choices, self._best.problem
             ends = [step.end for step in self._best.schedule.steps] if self._best.schedule else []

@@ -153,4 +153,4 @@ def test_the_stock_over_time_and_what_is_to_be_bought():
         -400,
         0,
     )
-    assert shortages(plan.problem, plan.schedule) == [("Paste", 1050, hours(3), ("B",), True)]
+    assert shortages(plan.problem, plan.schedule) == [("Paste", 1050, hours(3), ("B",), 0)]
