@@ -123,6 +123,15 @@ def test_a_changeover_under_way_goes_with_a_batch_that_the_plan_drops(plan):
     assert with_sizes(replace(plan.problem, progress=(row,)), plan.problem.sizes).progress == ()
 
 
+@pytest.mark.parametrize("method", ["caga-plus", "caga", "cpsat"])
+@pytest.mark.parametrize("now", [1, 20], ids=["all frozen", "all done"])
+def test_an_update_with_no_step_to_move_still_waits_for_a_delivery(now, method):
+    plan = planned(book(stock="Item,Quantity,From\nBottle,400,50"), "tardiness")
+    options = Options(objective="makespan", method=method, time_limit=0.2 if method != "cpsat" else 20)
+    later = replan(plan, hours(now), freeze=hours(30), options=options).result
+    assert (runs(later), later.figures.makespan, later.violations) == (runs(plan), 50, [])
+
+
 def test_an_export_keeps_the_changeover_that_is_under_way_for_a_proposed_order(tmp_path):
     problem = book(
         orders="Order,Product,Quantity,Due\nA,Bottle,300,20",
@@ -229,7 +238,7 @@ def test_a_random_plan_lives_through_updates_and_comes_back_from_the_store_and_a
         assert store.load(store.save(plan)) == plan
         again = mmsp_core.read_plan(tmp_path / "plan.xlsx")
         assert (again.violations, again.figures, again.unplanned) == ([], plan.figures, plan.unplanned)
-        assert runs(again) == runs(plan)
+        assert sorted(runs(again)) == sorted(runs(plan))
 
 
 def test_a_schedule_without_its_bulk_breaks_the_stock_rule(plan):

@@ -57,7 +57,7 @@ class _Descent:
         self._choices, self._seen = Choices(), {(first.sizes, frozenset(first.supplies))}
         self._best = self._trial(first)
         if plan and not self._is_over():
-            self._best = self._searched(self._best, plan)
+            self._best = self._searched(self._best)
         on_better(self._best)
 
     def run(self) -> Trial:
@@ -94,12 +94,12 @@ class _Descent:
         self._trial_seconds = self._monitor.seconds - began  # the next will take about as long
         return trial
 
-    def _searched(self, trial: Trial, plan: Schedule) -> Trial:
+    def _searched(self, trial: Trial) -> Trial:
         """Other batches upset the floor, so they must beat what a search can make of the present ones."""
         options = self._options
         limit = None if options.budget == math.inf else _SHARE_FOR_THE_PRESENT * options.budget
         monitor = Monitor(replace(options, time_limit=limit), stop=self._monitor.stop)
-        return searched(trial, monitor, self._workers, plan)
+        return searched(trial, monitor, self._workers)
 
     def _try(self, choices: Choices) -> None:
         if choices == self._choices:

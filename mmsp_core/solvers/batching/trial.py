@@ -112,16 +112,17 @@ def tried(
     return _trial(arrays, best)
 
 
-def searched(trial: Trial, monitor: Monitor, workers: Workers, old: Schedule) -> Trial:
+def searched(trial: Trial, monitor: Monitor, workers: Workers) -> Trial:
     """The trial of an update after a real search, for as long as the `monitor` allows."""
-    arrays, objective = Arrays(trial.problem), monitor.options.objective
+    if trial.schedule is None or not (arrays := Arrays(trial.problem)).open_steps:
+        return trial
+    objective = monitor.options.objective
     best = Incumbent(Aims(arrays, objective))
-    if trial.schedule is not None:
-        best.keep(arrays.slots(trial.schedule))
+    best.keep(arrays.slots(trial.schedule))
     search = Search(
         monitor, _NoLimit(trial.problem, objective), best, workers, Parts(), monitor.options.budget
     )
-    Strategy(search).polish(arrays.slots(trial.schedule or old))
+    Strategy(search).polish(arrays.slots(trial.schedule))
     return _trial(arrays, best)
 
 

@@ -146,7 +146,8 @@ class Search:
         Before each generation the `interlude` may do other work, and then `enough` may end the phase.
         """
         chain, began = None, 0.0
-        while self.progress < until and not self._is_over(phase):
+        # A kernel counts its work in steps, so without any it would never return.
+        while self.arrays.open_steps and self.progress < until and not self._is_over(phase):
             interlude()
             if enough():
                 break

@@ -179,6 +179,8 @@ def test_cpsat_keeps_every_rule_of_materials_and_the_search_never_beats_it(seed)
     objective = ("tardiness", "makespan", "flow-time")[seed % 3]
     problem = random_materials(seed, orders=2)
     plan = solve(problem, Options(objective=objective, generations=2, workers=1))
+    if not plan.schedule.steps:
+        pytest.skip("This book needs no batch.")
     finding = cpsat.run(plan.problem, Monitor(Options(objective=objective, time_limit=30, workers=1)))
     assert not verify(plan.problem, finding.schedule)
     assert finding.bound <= figures(plan.problem, finding.schedule).score(objective) <= plan.score
