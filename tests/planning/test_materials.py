@@ -241,6 +241,26 @@ def test_a_random_plan_lives_through_updates_and_comes_back_from_the_store_and_a
         assert sorted(runs(again)) == sorted(runs(plan))
 
 
+@pytest.mark.parametrize("seed", range(cases(11, 200)))
+def test_whatever_is_frozen_of_a_random_plan_still_gets_its_material(seed):
+    plan = planned(random_materials(seed), "tardiness")
+    options = Options(objective="flow-time", generations=2, workers=1)
+    for freeze in (hours(6), hours(20), hours(900)) if plan.schedule.steps else ():
+        later = replan(plan, 0, freeze=freeze, options=options).result
+        assert later.schedule and not later.violations, later.reason
+        assert {step for step in plan.schedule.steps if step.start < freeze} <= set(later.schedule.steps)
+
+
+def test_an_early_fixed_step_gets_the_stock_and_a_late_one_what_is_bought():
+    problem = book(
+        orders="Order,Product,Quantity\nA,Sauce,200\nB,Sauce,200",
+        stock="Item,Quantity\nPaste,100",
+        products="Product,Lead time\nPaste,10",
+        fixed="Order,Stage,Unit,Start\nA,Mix,Mixer,1\nB,Mix,Mixer,12",
+    )
+    assert runs(planned(problem)) == [("A", 200, 1, 3), ("B", 200, 12, 14)]
+
+
 def test_a_schedule_without_its_bulk_breaks_the_stock_rule(plan):
     packing = Schedule(tuple(step for step in plan.schedule.steps if step.product == "Bottle"))
     assert {violation.rule for violation in replace(plan, schedule=packing).violations} == {8}

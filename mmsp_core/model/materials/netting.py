@@ -111,7 +111,11 @@ class _Netting:
         problem, found = self._given, set[str]()
         started, fixed = {name for name, _ in problem.stores.begun}, {row.order for row in problem.fixed}
         makers = (order for order in problem.orders if self._sizes.get(order.name))
-        ranked = sorted(makers, key=lambda o: (o.name not in started, o.name not in fixed, by_importance(o)))
+
+        def freedom(order: Order) -> tuple[bool, bool]:
+            return order.name not in started, order.name not in fixed
+
+        ranked = sorted(makers, key=lambda order: (freedom(order), by_importance(order)))
         ranked = [
             o for o in reversed(ranked) if o.name not in self.without and (not o.proposed or o.name in fixed)
         ]
@@ -123,7 +127,8 @@ class _Netting:
                     f"Work that is under way lacks {number_text(quantity_of(missing))} of {item}, for"
                     f" {needs[0].key[0]}. Add a delivery or a Lead time for {item}."
                 )
-            for order in users:
+            # The amounts are estimates, so a fixed order goes only in a later pass, if it still has to.
+            for order in (order for order in users if freedom(order) == freedom(users[0])):
                 found.add(order.name)
                 missing -= amount_of(
                     each[order.product] * sum(s.quantity or 0 for s in self._sizes[order.name])

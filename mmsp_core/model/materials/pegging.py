@@ -122,10 +122,10 @@ class Pegging:
                     break
 
     def buy(self) -> None:
-        """Fixed steps take the last delivery that is in time. Then it is first come, first served."""
+        """Fixed steps, the earliest first, take the last delivery that is in time. Then the others follow."""
         bought_from, sources = self._problem.bill.bought_from(self._item), list(self._pool)
         moments = [source.moment for source in sources]
-        for need in (need for need in reversed(self._needs) if need.is_fixed):
+        for need in (need for need in self._needs if need.is_fixed):
             for source in reversed(sources[: bisect_right(moments, need.time)]):
                 self._give(need, source)
         for need in sorted(self._needs, key=lambda need: not need.is_fixed):
