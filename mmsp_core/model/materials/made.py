@@ -94,7 +94,7 @@ def _sizes_up_to(problem: Problem, rows: Iterable[Fixed | Fact]) -> list[BatchSi
 
 def as_book(problem: Problem) -> Problem:
     """Without the batches that a search is free to choose anew, unless a unit is being set up for them."""
-    rows = *problem.fixed, *(row for row in problem.progress if row.status == SET_UP)
+    rows: list[Fixed | Fact] = [*problem.fixed, *(row for row in problem.progress if row.status == SET_UP)]
     return with_sizes(problem, _sizes_up_to(problem, rows)) if problem.sizes else problem
 
 
