@@ -63,5 +63,14 @@ class Bill:
             return None, None
         return self._problem.rules_of(item).use_within, recipe[-1].wait.most if recipe else None
 
+    def life_in_stock(self, item: str) -> int | None:
+        """What is left of its Use within when a batch is there, at best: its own route takes the rest."""
+        if (life := self.keeps(item)[0]) is None:
+            return None
+        recipe = self._problem.recipes.get(item, ())
+        waits = sum(step.wait.least for step in recipe)
+        later_steps = sum(min(way.time for way in step.ways.values()) for step in recipe[1:])
+        return life - waits - later_steps
+
     def is_perishable(self, item: str) -> bool:
         return self.keeps(item) != (None, None)

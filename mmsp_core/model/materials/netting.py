@@ -180,7 +180,8 @@ class _Netting:
         else:
             pegging.buy()
         self._supplies += pegging.supplies
-        self.short |= {item: pegging.short} if pegging.missing else {}
+        if short := pegging.short:
+            self.short[item] = short
         for order in (order for order in orders if not order.proposed):
             self._add_needs(order, self._sizes[order.name], pegging)
         for size in proposed:

@@ -33,12 +33,8 @@ class Span:
     """The needs that one batch serves. They must lie close enough for it to keep, and to be merged."""
 
     def __init__(self, problem: Problem, item: str) -> None:
-        self._life, self._wait = problem.bill.keeps(item)
+        self._life, self._wait = problem.bill.life_in_stock(item), problem.bill.keeps(item)[1]
         self._window = problem.rules_of(item).merge_within
-        if self._life is not None:  # its own route takes part of that time
-            recipe = problem.recipes.get(item, ())
-            self._life -= sum(step.wait.least for step in recipe)
-            self._life -= sum(min(way.time for way in step.ways.values()) for step in recipe[1:])
         self.needs: list[Need] = []
         self.amount = self._work = 0
         self._first, self._last = math.inf, -math.inf
@@ -78,10 +74,6 @@ class Pegging:
         self.spans: dict[Source, Span] = {}
         """By batch that supplies any step."""
         self._take_for_facts()
-
-    @property
-    def missing(self) -> int:
-        return sum(need.amount for need in self._needs)
 
     @property
     def short(self) -> list[Need]:

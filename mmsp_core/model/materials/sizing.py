@@ -73,10 +73,7 @@ class Limits:
             max(self._within(self._longest_run(u), w) for u, w in step.ways.items()) for step in self._recipe
         )
         for row in problem.bill.parts.get(self._product, ()):
-            life, recipe = problem.rules_of(row.item).use_within, problem.recipes.get(row.item)
-            if life is not None and recipe:
-                life -= sum(step.wait.least for step in recipe)
-                life -= sum(min(way.time for way in step.ways.values()) for step in recipe[1:])
+            if problem.recipes.get(row.item) and (life := problem.bill.life_in_stock(row.item)) is not None:
                 ways = self._recipe[min(row.place, len(self._recipe)) - 1].ways.values()
                 found = min(found, max(self._within(life, way) for way in ways))
         return found if found > 0 else math.inf  # no size helps, and the obstacles say why

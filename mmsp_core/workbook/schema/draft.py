@@ -29,9 +29,7 @@ class Draft:
     order_names: Names = field(default_factory=Names)
     product_names: Names = field(default_factory=Names)
     order_families: dict[str, str] = field(default_factory=dict)  # by order, where they stand in Orders
-    step_numbers: dict[str, list[float | None]] = field(
-        default_factory=dict
-    )  # by product, as its route has them
+    step_numbers: dict[str, list[float | None]] = field(default_factory=dict)  # by product, from its route
     older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
     cleanups: dict[tuple[str, str], int] = field(default_factory=dict)  # by unit and product, from the times
     faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks

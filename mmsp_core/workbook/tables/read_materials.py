@@ -13,7 +13,7 @@ from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.records import read_fields
 from mmsp_core.workbook.schema.steps import place_in
 from mmsp_core.workbook.tables import words
-from mmsp_core.workbook.tables.materials import COMPONENTS, DELIVERIES, SETTLED, STOCK
+from mmsp_core.workbook.tables.materials import COMPONENTS, DELIVERIES, MATERIAL_KINDS, SETTLED, STOCK
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names, name_key
 
@@ -22,7 +22,7 @@ _ALIKE = 0.8  # how much of two names must agree for one to pass for a misspelli
 
 def material_names(draft: Draft, column: str) -> Names:
     """All that stand in this column of the tables of materials, before those are read."""
-    tables = (table for table in draft.tables if table.kind in (COMPONENTS, STOCK, DELIVERIES))
+    tables = (table for table in draft.tables if table.kind in MATERIAL_KINDS)
     return Names(name for table in tables for name in table.distinct(table.columns.get(column)))
 
 
