@@ -141,7 +141,7 @@ def check_supplies(result):
         if place and source.order:
             recipe, step = problem.recipe(problem.order[source.order]), steps[order, place, batch]
             first, last = steps[source.order, 1, source.batch], steps[source.order, len(recipe), source.batch]
-            least, most, _ = recipe[-1].wait
+            least, most = recipe[-1].wait[:2]
             life = problem.rules_of(item).use_within
             assert first.product == item and least <= step.start - last.end <= (
                 1e18 if most is None else most

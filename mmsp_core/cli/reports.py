@@ -6,6 +6,7 @@ from typing import Any
 
 from mmsp_core.model.changeovers import Tables
 from mmsp_core.model.clock import HOUR, number_text
+from mmsp_core.model.equipment.loads import named_loads
 from mmsp_core.model.figures import Figures
 from mmsp_core.model.materials.made import made_quantities
 from mmsp_core.model.problem import Problem
@@ -111,6 +112,8 @@ def problem_json(problem: Problem) -> Json:
                     "min_wait": number(step.wait.least),
                     "max_wait": number(step.wait.most),
                     "storage": step.wait.storage,
+                    "until_emptied": step.wait.until_emptied,
+                    "send_ahead": step.wait.send_ahead,
                 }
             )
         entry["durations"] = {unit: number(held[unit]) for unit in problem.unit if unit in held}
@@ -172,6 +175,7 @@ def result_json(result: Result) -> Json:
         "lower_bound": result.lower_bound,
         **_figures_json(result),
         "made": made_quantities(result.problem) if result.schedule else {},
+        "loads": len(named_loads(result.problem, result.schedule)) if result.schedule else 0,
         "method": options.method,
         "rule": options.rule,
         "seed": options.seed,

@@ -64,7 +64,7 @@ def _line_up(plant: Plant, agent: Array, flipped: bool, line: Array, scratch: Ar
     """Level by level, in the agent's order. That is all on the paper's plant.
 
     Elsewhere a step first calls up those that it waits for, and is followed at once by those that a longest
-    wait or a lack of storage ties to it.
+    wait, a lack of storage or a tank ties to it.
     """
     turns, stack, count, filled = scratch[0], scratch[1], agent.shape[1], 0
     for rank, level in enumerate(plant.levels):
@@ -88,7 +88,7 @@ def _line_up(plant: Plant, agent: Array, flipped: bool, line: Array, scratch: Ar
                     awaited = lag.step
         line[filled], turns[step], filled, bottom = step, -1, filled + 1, depth
         for lag in plant.lags[plant.steps[step].first_out : plant.steps[step].end_out]:
-            if lag.most < FAR or lag.step == plant.steps[step].ahead:
+            if lag.most < FAR or lag.empties or lag.step == plant.steps[step].ahead:
                 at, depth = depth, depth + 1
                 while at > bottom and turns[stack[at - 1]] < turns[lag.step]:
                     stack[at], at = stack[at - 1], at - 1
@@ -114,12 +114,13 @@ def decode(decoder: Decoder, agents: Array, rule: int, objective: int, scores: A
 
     Flow time and earliness are decoded backward from the due dates. Where that breaks a rule, as on an
     overloaded book, the agent is decoded forward, and each step then moves as late as max(due, end) allows.
+    With equipment it is only decoded forward, to a draft.
     """
     forward, backward, slots, line = decoder.forward, decoder.backward, decoder.slots, decoder.line
     from_due = objective in (FLOW_TIME, EARLINESS)
     for i in range(len(agents)):
         broken, changeovers = 1, 0
-        if from_due and len(decoder.targets):
+        if from_due and len(decoder.targets) and len(forward.fittings) == 0:
             for share in decoder.shares:
                 backward.steps[share.last].release = decoder.targets[share.last]
             _line_up(backward, agents[i], False, line, decoder.turns)
@@ -128,7 +129,7 @@ def decode(decoder: Decoder, agents: Array, rule: int, objective: int, scores: A
         if broken:
             _line_up(forward, agents[i], from_due, line, decoder.turns)
             broken, changeovers = assign(forward, line, rule, wide(FAR), decoder.board, slots)
-            if from_due and not broken:
+            if from_due and not broken and len(forward.fittings) == 0:
                 for share in decoder.shares:
                     target = max(slots[share.last].end, -FAR if share.due == FAR else share.due)
                     if forward.steps[share.last].first_out < forward.steps[share.last].end_out:

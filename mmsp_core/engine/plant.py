@@ -5,8 +5,8 @@ problem:
 
 - lags: the least and the most time from one step's end to another's start, or the most to its end;
 - calendars: the breaks in which a unit does not work;
-- each unit's sequence, with its changeovers and the batches that stay in it;
-- resources, of which a running step holds some amount;
+- each unit's sequence, with its changeovers, cleanings and loads, and the batches that stay in it;
+- resources, of which a step holds some amount before, while and after it runs;
 - cost terms.
 
 Steps are numbered level by level. A level is a place in the routes or, in a flow shop, a stage. Units are
@@ -55,6 +55,7 @@ STEP = np.dtype(
         ("term", "i4"),  # its first joint term, or -1
         ("behind", "i4"),  # the step before it, where the batch has no storage between the two; else -1
         ("ahead", "i4"),  # likewise the step after it
+        ("load", "i4"),  # neighbours in a line that have the same number share a load; -1: it never does
         ("stays", "?"),  # it holds its unit until `ahead` starts
         ("claims", "?"),  # it holds its unit from the end of `behind`, which is the same in mirrored time
     ],
@@ -65,8 +66,12 @@ LAG = np.dtype(
         ("step", "i4"),  # the other end
         ("to_end", "?"),  # `most` counts to the later step's end, not to its start
         ("from_start", "?"),  # it counts from the earlier step's start, which is the same in mirrored time
-        ("least", "i8"),
+        ("empties", "?"),  # the earlier step holds its unit until the later one ends
+        ("fills", "?"),  # the later step holds its unit from the earlier one's start: the same, mirrored
+        ("is_buffered", "?"),  # the batch holds a resource between the two
+        ("least", "i8"),  # below 0 where a part is sent ahead, and then only a guide
         ("most", "i8"),  # FAR: there is none
+        ("rest", "i8"),  # the least time between the two for each part of the batch
     ],
     align=True,
 )
@@ -98,17 +103,54 @@ OPTION = np.dtype(
     ],
     align=True,
 )
-HOLD = np.dtype([("resource", "u4"), ("in_pauses", "?"), ("amount", "i8")], align=True)  # in thousandths
+FITTING = np.dtype(
+    [
+        ("release", "i8"),  # on this unit, from the fixed steps that it waits for...
+        ("first_end", "i8"),
+        ("waits_since", "i8"),  # ...and since when it waits after one
+        ("held_until", "i8"),  # by the fixed steps that empty it
+        ("first_part", "i8"),  # its working time for the quantity that it sends ahead, or 0
+        ("last_part", "i8"),  # the same for the quantity that is sent ahead to it
+        ("fill", "f8"),  # the share of a load that it takes
+        ("load_class", "i4"),  # the steps of a load have the same; -1 on a unit without loads
+        ("series", "i4"),  # after a step with the same, it needs no setup of its own; else -1
+        ("first_from", "i8"),  # as the unit's first batch: when the preparation may begin, or -FAR...
+        ("first_setup", "i8"),
+        ("first_needs", "i8"),  # ...and its entry as in `Plant.needs`
+        ("most_cleanings", "i8"),  # within it; the profiles have room for so many
+        ("home_prepare", "i8"),  # where an earlier plan had its preparation, and how long that was, or -1
+        ("home_gap", "i8"),
+    ],
+    align=True,
+)
+"""What the rules of equipment add to an option."""
+HOLD = np.dtype(
+    [
+        ("resource", "u4"),
+        ("in_pauses", "?"),
+        ("amount", "i8"),  # while the step runs. All amounts are in thousandths
+        ("lasts", "i8"),  # the working time for which it holds that, or FAR
+        ("preparing", "i8"),  # in its setup and changeover, and in cleanings
+        ("need", "i8"),  # the resource's bit in `Plant.needs`, or 0
+        ("before", "i8"),  # while the batch waits for this step...
+        ("after", "i8"),  # ...and for its next
+    ],
+    align=True,
+)
 UNIT = np.dtype(
     [
         ("setup", "i8"),
         ("opens", "i8"),  # steps that are not pinned run between these two moments
         ("closes", "i8"),
+        ("clean_after", "i8"),  # the most that it runs between two cleanings, or 0
+        ("clean_time", "i8"),
+        ("run", "i8"),  # since the last one, before its first batch
         ("table", "u4"),
         ("first_break", "i4"),
         ("end_break", "i4"),
         ("can_pause", "?"),
         ("has_setups", "?"),  # some step has one of its own here
+        ("counts_batches", "?"),  # `clean_after` and `run` do, and not working time
     ],
     align=True,
 )
@@ -126,8 +168,11 @@ SHARE = np.dtype(
     align=True,
 )
 """One batch that serves one order."""
-SLOT = np.dtype([("unit", "i8"), ("start", "i8"), ("end", "i8")])
-"""A schedule is an array of slots, by step."""
+SLOT = np.dtype([(name, "i8") for name in ("unit", "start", "end", "prepare", "gap")])
+"""A schedule is an array of slots, by step.
+
+With equipment, `prepare` is when the step's preparation begins, and `gap` is its working time. Else both are 0.
+"""
 
 
 class Plant(NamedTuple):
@@ -147,6 +192,9 @@ class Plant(NamedTuple):
     pins: Array  # the pinned steps, in time order
     pace: Array  # see calendar.paced; empty without shifts
     tick: int  # all of the book's times are multiples of it
+    fittings: Array  # FITTING[options]; empty in a book without equipment
+    pipes: Array  # [units, units]: the time on the way, or FORBIDDEN; empty without connections
+    needs: Array  # like `changeover`, a bit for each resource that it holds; empty where none does
 
 
 class Goal(NamedTuple):
@@ -174,7 +222,11 @@ def _exchanged(rows: Array, pairs: dict[str, str], moments: dict[str, str]) -> A
 
 
 def mirror(plant: Plant) -> Plant:
-    """The same plant with time running backward: moment t becomes -t."""
+    """The same plant with time running backward: moment t becomes -t.
+
+    Equipment has only a near mirror image. A unit is cleaned after a run and not before one, for example. So
+    such a plant's mirrored schedules are drafts, and count only once they have been timed forward.
+    """
     links = {"before": "after", "first_in": "first_out", "end_in": "end_out", "behind": "ahead"}
     steps = _exchanged(
         plant.steps, {**links, "stays": "claims"}, {"release": "limit", "last_start": "first_end"}
@@ -185,12 +237,20 @@ def mirror(plant: Plant) -> Plant:
     for name in ("first_break", "end_break"):
         units[name] = len(plant.breaks) - units[name]
     spans = [plant.supply[first:end][::-1, [1, 0, 2]] for first, end in pairwise(plant.first_span)]
+    fittings = _exchanged(plant.fittings, {"first_part": "last_part"}, {})
+    for name in ("release", "first_end", "held_until", "first_from"):
+        fittings[name] = -FAR
+    fittings["waits_since"], fittings["home_gap"], units["run"] = FAR, -1, 0
     return plant._replace(
+        fittings=fittings,
+        holds=_exchanged(plant.holds, {"before": "after"}, {}),
+        pipes=plant.pipes.T.copy(),
+        needs=plant.needs.transpose(0, 2, 1).copy(),
         steps=steps,
         options=options,
         units=units,
         levels=plant.levels[::-1].copy(),
-        lags=_exchanged(plant.lags, {"to_end": "from_start"}, {}),
+        lags=_exchanged(plant.lags, {"to_end": "from_start", "empties": "fills"}, {}),
         changeover=plant.changeover.transpose(0, 2, 1).copy(),
         breaks=-plant.breaks[::-1, ::-1].copy(),
         supply=np.ascontiguousarray(np.concatenate([plant.supply[:0], *spans]) * [-1, -1, 1]),
@@ -203,6 +263,19 @@ def mirror_slots(slots: Array) -> Array:
     mirrored = slots.copy()
     mirrored["start"][:-1], mirrored["end"][:-1] = -slots["end"][:-1], -slots["start"][:-1]
     return mirrored
+
+
+def differs(slots: Array, others: Array) -> Array:
+    """By step, whether it has another unit or other times. When it is prepared does not count."""
+    return (
+        (slots["unit"] != others["unit"])
+        | (slots["start"] != others["start"])
+        | (slots["end"] != others["end"])
+    )
+
+
+def has_equipment(plant: Plant) -> bool:
+    return len(plant.fittings) > 0
 
 
 def time_order(slots: Array) -> Array:

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mmsp_core.engine.equipment import gather, pass_on
 from mmsp_core.engine.jit import inline, inner, kernel, wide
+from mmsp_core.engine.nodes import Timetable, as_step, prepared
 from mmsp_core.engine.plant import FAR, Array, Plant
-from mmsp_core.engine.timetable import Timetable, as_step, clear, leaves, prepared, put, seat, time_step
+from mmsp_core.engine.timetable import clear, leaves, put, seat, time_step
 
 TURN = np.dtype(
     [
@@ -25,6 +27,7 @@ TURN = np.dtype(
         ("week", "i8"),  # its unit's working time in a week
         ("can_pause", "?"),
         ("has_started", "?"),
+        ("shares_load", "?"),  # with the turn before it
     ],
     align=True,
 )
@@ -34,6 +37,7 @@ CHARGE = np.dtype([("step", "i8"), ("due", "i8"), ("weight", "f8")])
 
 class Script(NamedTuple):
     turns: Array  # TURN[steps]
+    line: Array  # their steps
     charges: Array  # CHARGE
     causes: Array  # by step, in the latest play: the step that held it up, or -1
     stakes: Array  # by step, in the latest play: the weight of the late orders behind it
@@ -55,6 +59,8 @@ def start_from(plant: Plant, table: Timetable, step: int, moment: int, duration:
     """Time a seated step as if it were released at this moment and took so long."""
     node = table.nodes[step]
     node.release, node.duration, node.hindered = moment, duration, True  # hindered, it reports `ready`
+    if len(plant.fittings):
+        table.visits[step].work = duration
     time_step(plant, table, step)
     return wide(node.start)
 
@@ -87,16 +93,24 @@ def play(plant: Plant, table: Timetable, script: Script, plays: Plays) -> None:
     causes, stakes = script.causes, script.stakes
     for number in range(len(plays.work)):
         clear(plant, table)
+        for turn in script.turns:
+            table.nodes[turn.step].joined = turn.shares_load
         for at, turn in enumerate(script.turns):
             node, work = table.nodes[turn.step], plays.work[number, at]
             seat(plant, table, turn.step, turn.unit, turn.previous)
             node.gap = min(node.gap, turn.most_gap)
             start, going, cause = turn.start, turn.earliest, -1
+            if len(plant.fittings):
+                gather(plant, table, script.line, at)
             if not turn.has_started:
                 start, cause = _start(plant, table, turn, work)
                 going = start
+            if len(plant.fittings):
+                work = pass_on(plant, table, turn.step, work, turn.has_started)
             end = prepared(plant, table, turn.unit, going, work) if turn.can_pause else going + work
             node.start, node.end = start, prepared(plant, table, turn.unit, end, plays.repairs[number, at])
+            if len(plant.fittings) and table.visits[turn.step].leader != turn.step:
+                node.end, cause = table.nodes[turn.previous].end, wide(table.visits[turn.step].leader)
             put(plant, table, turn.step)
             plays.starts[number, at], plays.ends[number, at] = node.start, node.end
             causes[turn.step], stakes[turn.step] = cause, 0.0

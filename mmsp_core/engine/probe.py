@@ -2,9 +2,10 @@
 
 from mmsp_core.engine.calendar import before_work, next_break
 from mmsp_core.engine.jit import kernel, wide
+from mmsp_core.engine.nodes import Timetable, in_working_time, prepared
 from mmsp_core.engine.plant import FAR, Array, Plant
 from mmsp_core.engine.play import start_from
-from mmsp_core.engine.timetable import Timetable, clear, in_working_time, prepared, put, seat, take_out
+from mmsp_core.engine.timetable import clear, put, seat, take_out
 from mmsp_core.engine.timing import option_of
 
 CALENDAR, OTHER_RULES, FIRST_HOLD = range(3)

@@ -26,7 +26,14 @@ def blank_profiles(plant: Plant) -> tuple[Array, Array]:
         units = plant.units[np.unique(users["unit"])]
         lets_go = not holds["in_pauses"][holds["resource"] == resource].all()
         pauses = lets_go * (units["end_break"] - units["first_break"]).max(initial=0) * len(units)
-        rooms[resource] = 2 * (len(np.unique(users["step"])) + pauses) + 4
+        spans = len(np.unique(users["step"])) + pauses
+        if len(
+            plant.fittings
+        ):  # a preparation, two parts of the run and a wait, and the cleanings in between
+            cleanings = np.zeros(len(plant.steps), np.int64)
+            np.maximum.at(cleanings, options["step"], plant.fittings["most_cleanings"])
+            spans = 5 * spans + 2 * cleanings.sum()
+        rooms[resource] = 2 * spans + 4
     uses = np.zeros(count, USE)
     uses["first"], uses["span"] = np.cumsum(rooms) - rooms, plant.first_span[:-1]
     profiles = np.zeros(rooms.sum(), CHANGE)

@@ -2,26 +2,27 @@
 
 They are written forward. The paper's backward rules are the same code on the mirrored plant, where "ends
 latest without passing its target" reads "starts earliest, and not before its release".
+
+With equipment, what they give is a draft: a step that takes an idle window changes how the next one there is
+prepared, and that one is not timed again. solvers/placing.py makes a schedule of the draft.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from mmsp_core.engine.equipment import gather, is_follower, is_tank
 from mmsp_core.engine.jit import inline, inner, kernel, part, wide
+from mmsp_core.engine.nodes import Timetable, as_step, blank_timetable, prepared, write_slot
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
 from mmsp_core.engine.timetable import (
-    Timetable,
     arrival,
-    as_step,
-    blank_timetable,
     clear,
     enters,
     is_exchange,
     leaves,
     needed_end,
     overrun,
-    prepared,
     put,
     seat,
     take_out,
@@ -115,14 +116,28 @@ def _rank(plant: Plant, board: Board, step: int, rule: int) -> tuple[int, int]:
     return node.start if board.begun[row.level] else 0, node.duration
 
 
+@inner
+def _time_again(plant: Plant, table: Timetable, line: Array, at: int) -> None:
+    """Its load and its preparation are those of the place that was tried last, not of the best."""
+    gather(plant, table, line, at)
+    time_step(plant, table, line[at])
+
+
 @part
-def _best_place(plant: Plant, board: Board, step: int, rule: int, given: int) -> tuple[int, int]:
+def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, given: int) -> tuple[int, int]:
     """Seat and time the step where the rule wants it, and return `_lift_for` there.
 
     Each unit offers its first idle window that holds the step, or else the place after its last batch.
     """
-    table, nodes, row, count = board.table, board.table.nodes, plant.steps[step], len(plant.steps) - 1
-    node, soonest = nodes[step], arrival(plant, table, step)
+    table, nodes, step, count = board.table, board.table.nodes, line[at], len(plant.steps) - 1
+    row, node, soonest = plant.steps[step], nodes[step], arrival(plant, table, step)
+    is_equipped = len(plant.fittings) > 0
+    if is_equipped and is_follower(table, line, at):
+        rule, given, board.latest[nodes[line[at - 1]].unit] = (
+            GIVEN,
+            wide(nodes[line[at - 1]].unit),
+            line[at - 1],
+        )
     best, best_rank = (0, 0, 0, 0, -1, 0), (4, FAR, FAR)
     if row.ahead >= 0 and plant.steps[row.ahead].claims and nodes[row.ahead].placed:
         other = wide(nodes[row.ahead].previous)
@@ -139,11 +154,19 @@ def _best_place(plant: Plant, board: Board, step: int, rule: int, given: int) ->
         while True:
             following = wide(nodes[previous].next)
             is_last, free = following > count, nodes[previous].end if previous < count else -FAR
-            if is_last or max(free + duration, least_end) <= nodes[following].start:
+            is_window = is_last or max(free + duration, least_end) <= nodes[following].start
+            if is_equipped and not is_last:  # nobody knows yet for how long a tank will be held
+                is_window = (is_window and not is_tank(plant, step)) or is_follower(table, line, at)
+            if is_window:
                 seat(plant, table, step, unit, previous)
+                is_whole = not is_equipped or gather(plant, table, line, at)
                 time_step(plant, table, step)
                 is_late = node.end > row.limit or (node.hindered and overrun(plant, table, step) > 0)
                 flaw = 3 if node.changeover == FORBIDDEN else 2 * is_late
+                if is_equipped:
+                    flaw = 3 if table.visits[step].flaws else max(flaw, int(not is_whole))
+                    if is_follower(table, line, at):
+                        break
                 if is_last:
                     flaw = max(flaw, 2 * (closing_excess(plant, step, unit, node.end, 1) > 0))
                     break
@@ -162,6 +185,8 @@ def _best_place(plant: Plant, board: Board, step: int, rule: int, given: int) ->
             best, best_rank = (unit, previous, node.start, node.end, culprit, end), rank
     unit, previous, node.start, node.end, culprit, end = best
     seat(plant, table, step, unit, previous)
+    if is_equipped:
+        _time_again(plant, table, line, at)
     # The search soon mends a forbidden changeover, but not a step that is left weeks before its successor.
     return culprit if best_rank[0] != 2 else -1, end
 
@@ -214,8 +239,11 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
         while plant.options[plant.steps[step].offset + unit].duration == 0:
             unit += 1
         seat(plant, table, step, unit, nodes[len(plant.steps) + unit].previous)
-        node.start, node.end, node.placed = node.release, node.release + node.duration, True
+        node.start, node.end = node.release, node.release + node.duration
+        put(plant, table, step)
         _link(table, step)
+    for at in range(1, len(line) if len(plant.fittings) else 0):
+        nodes[line[at]].joined = 0 <= plant.steps[line[at]].load == plant.steps[line[at - 1]].load
     at, furthest, patience = 0, -1, _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(line)
     not_before, pending, first_end = -FAR, -FAR, FAR
     while at < len(line):
@@ -229,7 +257,7 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
             if at > furthest and row.first_in == row.end_in:
                 node.release = max(node.release, not_before)
             furthest = max(furthest, at)
-            culprit, end = _best_place(plant, board, step, rule, slots[step].unit)
+            culprit, end = _best_place(plant, board, line, at, rule, slots[step].unit)
             if (
                 culprit >= 0
                 and not plant.steps[culprit].pinned
@@ -237,7 +265,8 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
                 and patience > 0
             ):
                 nodes[culprit].floor, nodes[culprit].lifts = end, nodes[culprit].lifts + 1
-                while at > nodes[culprit].position:
+                first = table.visits[culprit].leader if len(plant.fittings) else culprit
+                while at > nodes[first].position:
                     at, patience = at - 1, patience - 1
                     other = nodes[line[at]]
                     if other.placed and not plant.steps[line[at]].pinned:
@@ -254,9 +283,5 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
         node.position, at = at, at + 1
     for step in range(len(plant.steps) - 1):
         if nodes[step].placed:
-            slots[step].unit, slots[step].start, slots[step].end = (
-                nodes[step].unit,
-                nodes[step].start,
-                nodes[step].end,
-            )
+            write_slot(table, step, slots)
     return _audit(plant, table)

@@ -8,67 +8,17 @@ where, and in which order.
 A longest wait cannot be kept by starting later. There `needed_end` says how late the step before has to end,
 and the caller lifts that one: it takes it out, raises its floor and places it again.
 
-Nodes are the steps, then the spare row, then a head for each unit, which stands before its first batch.
+The rules of equipment are in equipment.py. With them, `gather` follows `seat` and forms the step's load.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from mmsp_core.engine.calendar import after_work, before_work, first_window, next_break
+from mmsp_core.engine.equipment import equip, follow, vacated
+from mmsp_core.engine.holding import buffer_from, hold, hold_in_phases, resources_from, resources_in_phases
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.plant import FAR, Array, Plant
-from mmsp_core.engine.resources import add_load, blank_profiles, shortage
+from mmsp_core.engine.nodes import Timetable, as_step, in_working_time, prepared, start_for
+from mmsp_core.engine.plant import FAR, Plant
 from mmsp_core.engine.timing import gap_before, option_of
-
-NODE = np.dtype(
-    [
-        ("start", "i8"),
-        ("end", "i8"),
-        ("release", "i8"),
-        ("least", "i8"),  # the lag from `before`
-        ("gap", "i8"),  # the working time that it needs after `previous`; after a head, the unit's opening
-        ("duration", "i8"),
-        ("before", "u4"),  # the first of the steps that it waits for, or the spare row
-        ("previous", "u4"),  # on its unit
-        ("unit", "u2"),
-        ("placed", "?"),
-        ("has_rules", "?"),  # more than one plain lag holds it
-        ("hindered", "?"),  # such rules do, or its unit's calendar, a resource or the batch before it
-        ("holds", "?"),  # some resource
-        ("joined", "?"),  # it is tied to the step before it in the line, and the two move together
-        ("changeover", "i8"),
-        ("excess", "i8"),  # by how much it breaks a longest wait or a lack of storage
-        ("ready", "i8"),  # these two only where it is hindered: when its unit is prepared for it...
-        ("holder", "i4"),  # ...and the step that freed a resource for it, or -1
-        ("position", "u4"),  # in the line
-        ("next", "u4"),  # on its unit; only the assignment rules keep this
-        ("lifts", "u4"),  # how often the assignment rules have lifted it
-        ("lifted_for", "u4"),  # in the search: the node that held up the step that lifted it
-        ("floor", "i8"),  # it may not end earlier
-    ],
-    align=True,
-)
-
-
-class Timetable(NamedTuple):
-    """Scratch space of one thread."""
-
-    nodes: Array  # NODE[steps + 1 + units]
-    near_break: Array  # by unit: the break that was needed last
-    profiles: Array  # these two are described in resources.py
-    uses: Array
-
-
-def blank_timetable(plant: Plant) -> Timetable:
-    nodes = np.zeros(len(plant.steps) + len(plant.units), NODE)
-    return Timetable(nodes, plant.units["first_break"].astype(np.int64), *blank_profiles(plant))
-
-
-@inline
-def as_step(plant: Plant, node: int) -> int:
-    """-1 for a head."""
-    return node if node < len(plant.steps) - 1 else -1
 
 
 @inner
@@ -86,6 +36,9 @@ def clear(plant: Plant, table: Timetable) -> None:
             node.has_rules |= plant.lags[at].most < FAR
         for at in range(wide(row.first_out), wide(row.end_out)):
             node.has_rules |= plant.lags[at].most < FAR
+    for step in range(len(table.visits)):
+        visit, table.nodes[step].has_rules = table.visits[step], True
+        visit.leader, visit.mate, visit.gap, visit.cleanings = step, -1, 0, 0
     table.nodes[spare].end = -FAR
     for unit in range(len(plant.units)):
         head = table.nodes[spare + 1 + unit]
@@ -113,6 +66,14 @@ def seat(plant: Plant, table: Timetable, step: int, unit: int, previous: int) ->
 @inline
 def leaves(plant: Plant, table: Timetable, node: int, following: int) -> int:
     """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
+    if len(plant.fittings):
+        return vacated(plant, table, node, following)[0]
+    return _taken_out(plant, table, node, following)
+
+
+@inline
+def _taken_out(plant: Plant, table: Timetable, node: int, following: int) -> int:
+    """The same in a book without equipment, where only a lack of storage keeps a batch in its unit."""
     row = plant.steps[as_step(plant, node)]
     if row.stays and row.ahead != following and table.nodes[row.ahead].placed:
         return table.nodes[row.ahead].start
@@ -126,69 +87,6 @@ def enters(plant: Plant, table: Timetable, step: int, previous: int) -> int:
     if row.claims and row.behind != previous and table.nodes[row.behind].placed:
         return table.nodes[row.behind].end
     return table.nodes[index(step)].start
-
-
-@inline
-def _break_at(plant: Plant, table: Timetable, unit: int, moment: int) -> int:
-    at = next_break(plant.breaks, plant.units[index(unit)], table.near_break[index(unit)], moment)
-    table.near_break[index(unit)] = at
-    return at
-
-
-@inline
-def prepared(plant: Plant, table: Timetable, unit: int, moment: int, gap: int) -> int:
-    """When a unit that is free from this moment on has had so much working time."""
-    return after_work(
-        plant.breaks, plant.units[index(unit)], _break_at(plant, table, unit, moment), moment, gap
-    )
-
-
-@inline
-def in_working_time(plant: Plant, table: Timetable, unit: int, moment: int, duration: int) -> tuple[int, int]:
-    """Start and end of a batch that starts as soon after `moment` as the unit's calendar lets it."""
-    row, at = plant.units[index(unit)], _break_at(plant, table, unit, moment)
-    start, at = first_window(plant.breaks, row, at, moment, 1 if row.can_pause else duration)
-    return start, after_work(plant.breaks, row, at, start, duration)
-
-
-@inline
-def _start_for(plant: Plant, table: Timetable, unit: int, end: int, duration: int) -> int:
-    """The first start from which a batch ends no earlier than this."""
-    row = plant.units[index(unit)]
-    if not row.can_pause:
-        return end - duration
-    last, at = first_window(
-        plant.breaks, row, _break_at(plant, table, unit, end - plant.tick), end - plant.tick, 1
-    )
-    return before_work(plant.breaks, row, at, last + plant.tick, duration)
-
-
-@inline
-def _held_until(plant: Plant, table: Timetable, node: Any, in_pauses: bool, moment: int) -> tuple[int, int]:
-    """Until when a step holds a resource from this moment on, and when it takes it again."""
-    if not in_pauses:
-        at = _break_at(plant, table, node.unit, moment)
-        if at < plant.units[node.unit].end_break and plant.breaks[index(at), 0] < node.end:
-            return max(moment, plant.breaks[index(at), 0]), plant.breaks[index(at), 1]
-    return node.end, node.end
-
-
-@inline
-def _resources_from(plant: Plant, table: Timetable, step: int) -> int:
-    """The step's start if it has its resources; else a later moment, before which it cannot have them."""
-    node = table.nodes[index(step)]
-    option = plant.options[option_of(plant, step, node.unit)]
-    for at in range(wide(option.first_hold), wide(option.end_hold)):
-        hold, moment = plant.holds[index(at)], node.start
-        while moment < node.end:
-            until, resumed = _held_until(plant, table, node, hold.in_pauses, moment)
-            use = table.uses[hold.resource]
-            free, holder = shortage(plant.supply, table.profiles, use, hold.amount, moment, until)
-            if free > moment:
-                node.holder = holder
-                return free
-            moment = resumed
-    return node.start
 
 
 @inline
@@ -209,56 +107,55 @@ def time_step(plant: Plant, table: Timetable, step: int) -> None:
         node.start = max(moment, nodes[node.previous].end + node.gap)
         node.end = node.start + node.duration
         return
-    node.ready, node.holder = node.gap, -1
-    if node.previous < len(plant.steps):
-        node.ready = prepared(plant, table, node.unit, leaves(plant, table, node.previous, step), node.gap)
-    moment = max(arrival(plant, table, step) if node.has_rules else moment, node.ready)
+    floor, is_equipped = node.floor, len(plant.fittings) > 0
+    if is_equipped:
+        if table.visits[index(step)].leader != step:
+            follow(plant, table, step)
+            return
+        moment, floor = equip(plant, table, step)
+    else:
+        node.ready, node.holder = node.gap, -1
+        if node.previous < len(plant.steps):
+            free = _taken_out(plant, table, node.previous, step)
+            node.ready = prepared(plant, table, node.unit, free, node.gap)
+        moment = max(arrival(plant, table, step) if node.has_rules else moment, node.ready)
     if node.has_rules and plant.steps[index(step)].pinned:
         node.start, node.end = moment, moment + node.duration
         return
     moment = max(moment, plant.units[node.unit].opens)
-    if node.floor > moment + node.duration:
-        moment = max(moment, _start_for(plant, table, node.unit, node.floor, node.duration))
+    if floor > moment + node.duration:
+        moment = max(moment, start_for(plant, table, node.unit, floor, node.duration))
     while True:
         node.start, node.end = in_working_time(plant, table, node.unit, moment, node.duration)
-        moment = _resources_from(plant, table, step) if node.holds else node.start
+        if not node.holds:
+            return
+        moment = (
+            resources_in_phases(plant, table, step) if is_equipped else resources_from(plant, table, step)
+        )
         if moment == node.start:
             return
 
 
 @inline
-def _load(plant: Plant, table: Timetable, step: int, sign: int) -> None:
-    node = table.nodes[index(step)]
-    option = plant.options[option_of(plant, step, node.unit)]
-    for at in range(wide(option.first_hold), wide(option.end_hold)):
-        hold, moment = plant.holds[index(at)], node.start
-        while moment < node.end:
-            until, resumed = _held_until(plant, table, node, hold.in_pauses, moment)
-            if moment < until:  # a fact may start in a break
-                add_load(
-                    table.profiles,
-                    table.uses[hold.resource],
-                    sign * hold.amount,
-                    moment,
-                    until,
-                    sign * (step + 1) - 1,
-                )
-            moment = resumed
+def _hold(plant: Plant, table: Timetable, step: int, sign: int) -> None:
+    if len(plant.fittings):
+        hold_in_phases(plant, table, step, sign)
+    elif table.nodes[index(step)].holds:
+        hold(plant, table, step, sign)
 
 
 @inline
 def put(plant: Plant, table: Timetable, step: int) -> None:
     """The timed step now holds its resources."""
     table.nodes[index(step)].placed = True
-    if table.nodes[index(step)].holds:
-        _load(plant, table, step, 1)
+    _hold(plant, table, step, 1)
 
 
 @inline
 def take_out(plant: Plant, table: Timetable, step: int) -> None:
+    """The step that it waits for must still be where it was when this one was put."""
     table.nodes[index(step)].placed = False
-    if table.nodes[index(step)].holds:
-        _load(plant, table, step, -1)
+    _hold(plant, table, step, -1)
 
 
 @inline
@@ -290,13 +187,15 @@ def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
     """How late the source of one of its lags must end, for a timed step to be in time."""
     node, row = table.nodes[index(step)], plant.steps[index(step)]
     end, source = (node.end if lag.to_end else node.start) - lag.most, table.nodes[index(lag.step)]
+    start = -FAR
     if lag.from_start:  # so far, `end` is the start that it needs
-        is_too_early = end > source.start
-        end = (
-            in_working_time(plant, table, source.unit, end, source.duration)[1]
-            if is_too_early
-            else source.end
-        )
+        start, end = end, source.end
+    if lag.fills and node.previous != lag.step:
+        start = max(start, node.ready)
+    if start > source.start:
+        end = max(end, in_working_time(plant, table, source.unit, start, source.duration)[1])
+    if lag.is_buffered:
+        end = max(end, buffer_from(plant, table, step))
     if row.claims and lag.step == row.behind and node.previous != row.behind:
         end = max(end, node.ready)
     return end
@@ -306,4 +205,10 @@ def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
 def overrun(plant: Plant, table: Timetable, step: int) -> int:
     """By how much a timed step passes the moments that fixed steps set, besides its limit."""
     node, row = table.nodes[index(step)], plant.steps[index(step)]
-    return 0 if row.pinned else max(0, node.start - row.last_start, node.end - plant.units[node.unit].closes)
+    excess = (
+        0 if row.pinned else max(0, node.start - row.last_start, node.end - plant.units[node.unit].closes)
+    )
+    if len(plant.fittings):  # it may have waited too long after a fixed step
+        since = plant.fittings[option_of(plant, step, node.unit)].waits_since
+        excess += max(0, buffer_from(plant, table, step) - since) if since < FAR else 0
+    return excess

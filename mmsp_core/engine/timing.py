@@ -18,6 +18,15 @@ def duration_on(plant: Plant, step: int, unit: int) -> int:
 
 
 @inline
+def _is_one_series(plant: Plant, step: int, unit: int, previous: int) -> bool:
+    """Whether the two share the step's own setup."""
+    if len(plant.fittings) == 0:
+        return False
+    series = plant.fittings[option_of(plant, step, unit)].series
+    return bool(series >= 0 and series == plant.fittings[option_of(plant, previous, unit)].series)
+
+
+@inline
 def gap_before(plant: Plant, step: int, unit: int, previous: int) -> tuple[int, int]:
     """The working time between `previous` and `step`, and the changeover in it. After -1, the unit's opening.
 
@@ -29,7 +38,7 @@ def gap_before(plant: Plant, step: int, unit: int, previous: int) -> tuple[int, 
     row = plant.units[index(unit)]
     changeover = plant.changeover[row.table, plant.steps[index(previous)].kind, plant.steps[index(step)].kind]
     gap = row.setup + max(changeover, 0)
-    if row.has_setups:
+    if row.has_setups and not _is_one_series(plant, step, unit, previous):
         gap += plant.options[option_of(plant, step, unit)].setup
         gap += plant.options[option_of(plant, previous, unit)].teardown
     return gap, changeover

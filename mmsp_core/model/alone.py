@@ -17,6 +17,7 @@ class _Option(NamedTuple):
     first_start: int
     length: int
     can_pause: bool
+    first_part: int  # its time for the quantity that is sent ahead, or 0
 
 
 class Alone:
@@ -29,7 +30,7 @@ class Alone:
         self._delivered: dict[str, int] = {}
         self._supplied: dict[tuple[str, int], int] = {}
         self._set_up: dict[tuple[str, int], int] = {}
-        self._lacking: dict[tuple[str, str], Resource | None] = {}
+        self._lacking: dict[tuple[str, str, int], Resource | None] = {}
         self._known_options: dict[tuple[object, ...], set[_Option]] = {}
 
     def ends(self, order: Order, batch: int = 1) -> list[int]:
@@ -37,19 +38,24 @@ class Alone:
 
         A step that no unit can run takes no time.
         """
-        ready, found = max(0, order.release, self.fed(order) or 0), []
+        return [end for end, _ in self._times(order, batch)]
+
+    def _times(self, order: Order, batch: int) -> list[tuple[int, int]]:
+        """For each step, its earliest end and the earliest start of the next."""
+        ready, found = max(0, order.release, self.fed(order) or 0), list[tuple[int, int]]()
         for place in self._problem.places(order):
+            wait = self._problem.wait(order, place)
             if step := self._fixed.get((order.name, place, batch)):
-                ready = step.end
+                end, onward = step.end, step.start if wait.send_ahead else step.end
             else:
-                ready = max(ready, self.supplied((order.name, place, batch)) or ready)
-                spans = (
-                    calendar.earliest(max(ready, first_start), length, can_pause)
-                    for calendar, first_start, length, can_pause in self._options(order, place, batch)
-                )
-                ready = min((span[1] for span in spans if span), default=ready)
-            found.append(ready)
-            ready += self._problem.wait(order, place).least
+                ready, ends, parts = max(ready, self.supplied((order.name, place, batch)) or ready), [], []
+                for calendar, first_start, length, can_pause, part in self._options(order, place, batch):
+                    if span := calendar.earliest(max(ready, first_start), length, can_pause):
+                        ends.append(span[1])
+                        parts.append(span[0] + part if part else span[1])
+                end, onward = min(ends, default=ready), min(parts, default=ready)
+                end = max(end, found[-1][0]) if found else end
+            found.append((end, ready := onward + wait.least))
         return found
 
     def end(self, order: Order) -> int:
@@ -92,7 +98,7 @@ class Alone:
         """When what comes before this step lets it start. None where there is nothing."""
         moments = [self.supplied((order.name, place, batch)), self.fed(order) if place <= 1 else None]
         if place > 1:
-            moments.append(self.ends(order, batch)[place - 2] + self._problem.wait(order, place - 1).least)
+            moments.append(self._times(order, batch)[place - 2][1])
         return max((moment for moment in moments if moment is not None), default=None)
 
     def units(self, order: Order, place: int, batch: int = 1) -> list[Unit]:
@@ -103,12 +109,12 @@ class Alone:
         )
         return [self._problem.unit[name] for name in ways if fixed is None or fixed.unit == name]
 
-    def lacking(self, product: str, unit: Unit) -> Resource | None:
-        """A resource of which one batch on the unit needs more than there is."""
-        problem, key = self._problem, (product, unit.name)
+    def lacking(self, product: str, unit: Unit, place: int = 0) -> Resource | None:
+        """A resource of which one batch on the unit, or its changeover, needs more than there is."""
+        problem, key = self._problem, (product, unit.name, place)
         if key not in self._lacking:
-            enforced = (resource for resource in problem.resources if resource.enforced)
-            short = (r for r in enforced if problem.amount(r.name, product, unit) > r.peak)
+            needs = ((r, problem.equipment.need(r.name, product, unit, place)) for r in problem.resources)
+            short = (r for r, need in needs if r.enforced and max(need.run, need.changeover) > r.peak)
             self._lacking[key] = next(short, None)
         return self._lacking[key]
 
@@ -124,17 +130,20 @@ class Alone:
         problem, step = self._problem, (order.name, place, batch)
         size, fixed = problem.quantity_in(*step), problem.fixed_step.get(step)
         is_apart = fixed or step[::2] in problem.made
-        key = step if is_apart else (id(problem.recipe(order)), order.product, place, size)
+        key = step if is_apart else (id(problem.recipe(order)), order.product, place, size, order.room)
         if key not in self._known_options:
             ways = problem.ways(order, place, batch)
             self._known_options[key] = {
                 _Option(
                     self._calendars[unit.name],
-                    self._first_start(unit, unit.setup + ways[unit.name].setup),
+                    self._first_start(
+                        unit, unit.setup + ways[unit.name].setup * (not ways[unit.name].setup_once)
+                    ),
                     problem.length(ways[unit.name], size),
                     unit.can_pause,
+                    problem.equipment.part(step, unit.name, problem.wait(order, place).send_ahead),
                 )
                 for unit in self.units(order, place, batch)
-                if not self.lacking(order.product, unit)
+                if not self.lacking(order.product, unit, place)
             }
         return self._known_options[key]

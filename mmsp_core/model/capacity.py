@@ -1,12 +1,14 @@
 """Shared resources over time: how much there is, and how much a schedule holds."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendars, Span, merged, weekly_spans
+from mmsp_core.model.calendar import Span, merged, weekly_spans
 from mmsp_core.model.clock import WEEK
+from mmsp_core.model.equipment.holds import Held, holds
+from mmsp_core.model.equipment.records import PHASES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule
@@ -23,16 +25,16 @@ class Overload(NamedTuple):
 
 
 def resource_load(problem: Problem, schedule: Schedule, resource: str) -> Levels:
+    named = (other for other in problem.resources if other.name == resource)
+    return levels_of(holds(problem, schedule, next(named, Resource(resource, 0.0))))
+
+
+def levels_of(held: Iterable[Held]) -> Levels:
     """Summed in thousandths, so that 0.1 + 0.2 is 0.3."""
     change: Counter[int] = Counter()
-    is_held = all(other.held_in_pauses for other in problem.resources if other.name == resource)
-    calendars = Calendars(problem)
-    for step in schedule.steps:
-        if step.order in problem.order and step.unit in problem.unit:
-            amount = problem.amount(resource, problem.order[step.order].product, problem.unit[step.unit])
-            for start, end in [step[3:]] if is_held else calendars[step.unit].windows(step.start, step.end):
-                change[start] += round(amount * 1000)
-                change[end] -= round(amount * 1000)
+    for _, start, end, amount, _, _ in held:
+        change[start] += round(amount * 1000)
+        change[end] -= round(amount * 1000)
     moments = sorted(moment for moment in change if change[moment])
     levels = accumulate(change[moment] for moment in moments)
     return [(moment, level / 1000) for moment, level in zip(moments, levels, strict=True)]
@@ -71,13 +73,15 @@ def shortages(
     return merged((a.moment, b.moment) for a, b in pairwise(levels) if round(a.load + amount, 3) > a.capacity)
 
 
-def overloads(problem: Problem, schedule: Schedule) -> Iterator[Overload]:
-    """Each time that an enforced resource passes its capacity, unless facts alone hold it."""
-    facts = problem.past.steps
-    planned = Schedule(tuple(step for step in schedule.steps if step.key not in facts)) if facts else schedule
-    for resource in problem.resources:
-        load, was_over = resource_load(problem, schedule, resource.name) if resource.enforced else [], False
-        own = dict(resource_load(problem, planned, resource.name) if facts and load else load)
+def overloads(problem: Problem, schedule: Schedule, phases: Collection[str] = PHASES) -> Iterator[Overload]:
+    """Each time that an enforced resource passes its capacity, unless facts alone hold it.
+
+    Where the schedule lacks steps, only what is held in runs is certain. Ask for that phase alone then.
+    """
+    for resource in (resource for resource in problem.resources if resource.enforced):
+        held = [each for each in holds(problem, schedule, resource) if each.during in phases]
+        load, was_over = levels_of(held), False
+        own = dict(levels_of(each for each in held if not each.is_fact) if problem.past.steps else load)
         load, planned_load = _also_at(load, own), 0.0
         for level in spare(problem, resource, load, load[0][0], load[-1][0]) if load else ():
             planned_load = own.get(level.moment, planned_load)

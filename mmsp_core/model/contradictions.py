@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from graphlib import CycleError
 from typing import NamedTuple
 
-from mmsp_core.model.batches import MOST_BATCHES
+from mmsp_core.model.batches import MOST_BATCHES, ROUNDING
 from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
+from mmsp_core.model.equipment.lookup import sizes_on
 from mmsp_core.model.links import feeders_first
 from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
@@ -29,7 +30,33 @@ class Obstacle(NamedTuple):
 def contradictions(problem: Problem) -> list[Obstacle]:
     """While there is one, the book's steps cannot even be listed."""
     checks = _quantities, _vessels, _circles, _waits, _sizes
-    return [*_materials(problem)] or [obstacle for check in checks for obstacle in check(problem)]
+    return (
+        [*_pieces(problem)]
+        or [*_materials(problem)]
+        or [obstacle for check in checks for obstacle in check(problem)]
+    )
+
+
+def _pieces(problem: Problem) -> Iterator[Obstacle]:
+    """One piece that is too large for every unit of a step."""
+    if not problem.equipment.has_loads:
+        return
+    named = problem.recipes.items() if problem.plans_materials else ()
+    routes = {("product", name): (problem.rules_of(name).room, recipe) for name, recipe in named}
+    for order in problem.orders:
+        owner = ("product", order.product) if order.room is None else ("order", order.name)
+        routes[owner] = problem.equipment.room(order), problem.recipe(order)
+    for (kind, name), (room, recipe) in routes.items():
+        for step in recipe if room else ():
+            largest = max((problem.unit[unit] for unit in step.ways), key=lambda u: u.max_load or math.inf)
+            if room and largest.max_load and room > largest.max_load * ROUNDING:
+                message = (
+                    f"One piece of {name} takes {number_text(room)}, but no unit of its step holds so much:"
+                    f" the Max load of {largest.name} is {number_text(largest.max_load)}."
+                )
+                cure = "Check that Room and Max load are in the same measure."
+                yield Obstacle(("Room", kind, name), message, cure)
+                break
 
 
 def _materials(problem: Problem) -> Iterator[Obstacle]:
@@ -84,8 +111,13 @@ def _limit_of(problem: Problem, order: Order) -> tuple[str, str, str]:
     size = problem.largest_batch(order)
     if problem.max_batch.get(order.product) == size:
         return "Max batch", "product", order.product
-    units = (unit for step in problem.recipe(order) for unit in step.ways)
-    return "Max batch", "unit", next((unit for unit in units if problem.unit[unit].max_batch == size), "")
+    units = (problem.unit[name] for step in problem.recipe(order) for name in step.ways)
+    unit = next((unit for unit in units if sizes_on(unit, problem.equipment.room(order))[1] == size), None)
+    return (
+        "Max batch" if unit is None or unit.max_batch == size else "Max load",
+        "unit",
+        unit.name if unit else "",
+    )
 
 
 def _vessels(problem: Problem) -> Iterator[Obstacle]:
@@ -126,8 +158,8 @@ def _sizes(problem: Problem) -> Iterator[Obstacle]:
     pairs = sum(splits.get(name, 1) * splits.get(o, 1) for name, fed in problem.feeds.items() for o in fed)
     if splits and (count > MOST_BATCHES or pairs > MOST_FEEDS):
         order = problem.order[max(splits, key=splits.__getitem__)]
-        message = f"A Max batch of {number_text(problem.largest_batch(order))} splits {order.name} into"
-        message += f" {splits[order.name]:,} batches. The book then has "
+        message = f"A {_limit_of(problem, order)[0]} of {number_text(problem.largest_batch(order))}"
+        message += f" splits {order.name} into {splits[order.name]:,} batches. The book then has "
         if count > MOST_BATCHES:
             message += f"{count:,}; the limit is {MOST_BATCHES:,}."
         else:

@@ -128,7 +128,12 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     number = problem.clock.to_number
     orders = outcomes(problem, schedule)
     facts, done = problem.past.steps, outcomes(problem, schedule, finished=True) if problem.progress else []
-    runs = [b for row in unit_steps(problem, schedule).values() for b in row if b.step.key not in facts]
+    runs = [
+        b
+        for row in unit_steps(problem, schedule).values()
+        for b in row
+        if b.is_leader and b.step.key not in facts
+    ]
     late = sum(outcome.tardiness > 0 for outcome in orders)
     working = sum(batch.working for batch in runs)
     idle = total(span for batch in runs for span in batch.idle)
@@ -136,7 +141,10 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     blocked = sum(
         calendars[b.step.unit].working_time(b.step.end, b.leaves) for b in runs if b.leaves > b.step.end
     )
-    manned = working + idle + blocked + sum(batch.setup + batch.changeover for batch in runs)
+    manned = working + idle + blocked + sum(batch.preparation for batch in runs)
+    manned += sum(
+        len(b.interruptions) * problem.unit[b.step.unit].clean_time for b in runs if b.interruptions
+    )
     return Figures(
         on_time=len(orders) - late,
         late=late,

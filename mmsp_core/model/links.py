@@ -1,6 +1,6 @@
 """What ties steps together in time: a batch's route, the orders that feed orders, and supplies."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -133,15 +133,55 @@ def successions(
             yield from ((last, known[key], wait) for key in link.targets if key in known)
 
 
-def stays(problem: Problem, schedule: Schedule) -> Mapping[Step, Step]:
-    """The steps after which the batch stays in its unit, each with the step that takes it."""
+class Stays(dict[Step, Step]):
+    """The steps after which a batch has no storage, each with the step whose start takes it out.
+
+    `tanks` has those after which it stays until it is emptied, each with the steps that empty it.
+    """
+
+    tanks: Mapping[Step, Sequence[Step]] = {}
+
+
+def stays(problem: Problem, schedule: Schedule, with_supplies: bool = True) -> Stays:
+    """The verifier leaves out the supplies of a search, and lets the stock ledger judge those tanks."""
     pairs = successions(problem, schedule, given_links) if problem.process_rules else ()
-    return {step: later for step, later, wait in pairs if not wait.storage and later.start >= step.end}
+    found = Stays((a, b) for a, b, wait in pairs if not wait.storage and b.start >= a.end)
+    if problem.equipment.has_tanks:
+        tanks, known = dict[Step, list[Step]](), schedule.step
+        for source, target in emptyings(problem, with_supplies):
+            if source in known and target in known:
+                tanks.setdefault(known[source], []).append(known[target])
+        found.tanks = tanks
+    return found
 
 
-def leaves(staying: Mapping[Step, Step], step: Step, following: Step | None = None) -> int:
+def emptyings(problem: Problem, with_supplies: bool = True) -> Iterator[tuple[Key, Key]]:
+    """Each step after which a batch stays until it is emptied, with each step that empties it.
+
+    Those that have started are among them. A batch that has been followed in its unit has been moved out.
+    """
+
+    def is_held(key: Key) -> bool:
+        fact, order = problem.past.steps.get(key), problem.order[key[0]]
+        is_there = fact is None or problem.past.is_last_in_its_unit(fact)
+        return is_there and problem.recipe(order)[key[1] - 1].wait.until_emptied
+
+    for order in problem.orders:
+        own = (key for key in problem.keys(order) if key[1] < len(problem.recipe(order)) and is_held(key))
+        yield from ((key, (key[0], key[1] + 1, key[2])) for key in own)
+    for name, fed in problem.feeds.items():
+        targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
+        yield from ((a, b) for a in last_keys(problem, problem.order[name]) if is_held(a) for b in targets)
+    for (name, batch), supplies in problem.supplies_from.items() if with_supplies else ():
+        if is_held(last := (name, len(problem.recipe(problem.order[name])), batch)):
+            yield from ((last, key) for key in dict.fromkeys(row.key for row in supplies))
+
+
+def leaves(staying: Stays, step: Step, following: Step | None = None) -> int:
     """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
     later = staying.get(step)
+    if staying.tanks and step in staying.tanks:
+        return max([step.end, *(taker.end for taker in staying.tanks[step] if taker != following)])
     return step.end if later is None or later == following else later.start
 
 

@@ -9,6 +9,9 @@ from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.contradictions import Obstacle, contradictions
+from mmsp_core.model.equipment.obstacles import equipment_obstacles
+from mmsp_core.model.equipment.records import RUN
+from mmsp_core.model.equipment.verify import LOADS
 from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.links import last_keys, leaves, lives, stays
 from mmsp_core.model.problem import Problem
@@ -33,6 +36,7 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
         ]
     finder = _Finder(problem)
     found = [*finder.fixed_clashes(), *finder.fixed_overloads(), *finder.stuck_orders()]
+    found = found or [*equipment_obstacles(problem)]
     if found or not problem.process_rules or not problem.orders:
         return found
     return [*finder.fixed_waits(), *_too_slow(problem)] or [
@@ -45,6 +49,8 @@ def _too_slow(problem: Problem) -> Iterator[Obstacle]:
     length, told = problem.clock.duration_text, set()
     for first, last, most in lives(problem):
         order = problem.order[first[0]]
+        if any(step.wait.send_ahead for step in problem.recipe(order)):  # its times do not add up
+            continue
         is_drawn_on = last[0] != order.name
         waits = [step.wait.least for step in problem.recipe(order)][: None if is_drawn_on else -1]
         times = fastest_times(problem, problem.batch[first[::2]])[1:]
@@ -98,12 +104,13 @@ class _Finder:
         self._fixed = fixed_steps(problem)
         self._staying = stays(problem, self._fixed)
         self._past = max(0, problem.now or 0)  # only fixed steps start before this
-        self._unit_faults: dict[tuple[str, str, int], _Fault | None] = {}
+        self._unit_faults: dict[tuple[str, str, int, int], _Fault | None] = {}
 
     def fixed_clashes(self) -> Iterator[Obstacle]:
         for name, steps in self._fixed.by_unit.items():
             for before, step in pairwise(steps):
-                if step.key in self._problem.past.steps:
+                is_one_load = self._problem.unit[name].max_load is not None and before.start == step.start
+                if step.key in self._problem.past.steps or is_one_load:
                     continue
                 if reason := self._clash(self._problem.unit[name], before, step):
                     message = f"{before.order} and {step.order} are fixed on {name}, but {reason}."
@@ -112,7 +119,7 @@ class _Finder:
 
     def fixed_overloads(self) -> Iterator[Obstacle]:
         told = set()
-        for resource, moment, level, capacity in overloads(self._problem, self._fixed):
+        for resource, moment, level, capacity in overloads(self._problem, self._fixed, [RUN]):
             if resource not in told:
                 told.add(resource)
                 need = f"The fixed steps need {number_text(level)} of {resource.name} at {self._at(moment)}"
@@ -121,8 +128,10 @@ class _Finder:
                 yield Obstacle(("resource", resource.name), message, cure)
 
     def fixed_waits(self) -> Iterator[Obstacle]:
+        """Where a load or a cleaning may lengthen a fixed step, the wait after it is not yet known."""
+        rules = {LOADS} if any(unit.stretches_batches for unit in self._problem.units) else {2}
         for rule, message, step in verify(self._problem, self._fixed) if self._fixed.steps else ():
-            if step and rule == 2:
+            if step and rule in rules:
                 yield Obstacle(fixed_subject(step.key), message, "Move one of them, or clear its start.")
         for _, message, step in exchanges(self._problem, self._staying):
             yield Obstacle(fixed_subject(step.key) if step else (), message, "Move one of them.")
@@ -165,15 +174,16 @@ class _Finder:
     def _unit_fault(self, order: Order, place: int, batch: int, unit: Unit) -> _Fault | None:
         """Why the batch can never run on the unit."""
         duration = self._problem.duration(order, place, unit.name, batch) or 0
-        key = (order.product, unit.name, duration)
+        key = (order.product, unit.name, duration, place)
         if key not in self._unit_faults:
-            self._unit_faults[key] = self._shortage(order, unit) or self._no_window(unit, duration)
+            self._unit_faults[key] = self._shortage(order, unit, place) or self._no_window(unit, duration)
         return self._unit_faults[key]
 
-    def _shortage(self, order: Order, unit: Unit) -> _Fault | None:
-        if (resource := self._alone.lacking(order.product, unit)) is None:
+    def _shortage(self, order: Order, unit: Unit, place: int) -> _Fault | None:
+        if (resource := self._alone.lacking(order.product, unit, place)) is None:
             return None
-        amount = self._problem.amount(resource.name, order.product, unit)
+        own = self._problem.equipment.need(resource.name, order.product, unit, place)
+        amount = max(own.run, own.changeover)
         need = f"on {unit.name} it needs {number_text(amount)} of {resource.name}"
         return _Fault(
             f"{need}, and the capacity is {number_text(resource.peak)}",
@@ -245,6 +255,7 @@ class _Finder:
         has_left = before.key in problem.past.steps and not problem.past.is_in_its_unit(before)
         if (
             not wait.storage
+            and not wait.send_ahead
             and not has_left
             and (before.order, before.place + 1, before.batch) not in self._fixed.step
         ):
@@ -257,7 +268,7 @@ class _Finder:
         changeover = problem.between(
             unit, None if before.key in problem.past.steps else before.order, step.order
         )
-        setup = problem.setup(problem.order[step.order], step.place, unit.name, step.batch)
+        setup = problem.setup(problem.order[step.order], step.place, unit.name, step.batch, before)
         if changeover is not None and gap >= setup + changeover:
             return None
         # A third batch between the two may make a way, where there is still room for one.

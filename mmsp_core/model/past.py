@@ -88,19 +88,33 @@ class Past:
                 at for at in range(min(place - 1, reached[name, batch]), 0, -1) if (name, at, batch) in rows
             )
             reached[name, batch] = next((at for at in started if (name, at, batch) not in self.reopened), 0)
-        starts: dict[str | None, list[int]] = {}
+        starts, loads = dict[str | None, list[int]](), self._load_times(rows)
         for row in rows.values():
             starts.setdefault(row.unit, []).extend([] if row.start is None else [row.start])
         for (name, batch), last in sorted(reached.items()):
             over_by = None
             for key in ((name, place, batch) for place in range(last, 0, -1)):
                 row = rows.get(key) or self._implied(key)
+                if key in rows and row.start is not None and self._sends_ahead(key):
+                    over_by = None
                 if row.end is None and row.remaining is None and row.start is not None:
                     successors = [start for start in starts[row.unit] if start > row.start]
                     over_by = min([*successors, *([] if over_by is None else [over_by])], default=None)
-                start, end, is_running = self._times(key, row, over_by)
+                start, end, is_running = self._times(key, row, over_by, loads)
                 self.rows[key], self.steps[key], over_by = row, row.as_step(start, end), start
                 self.running.update([key] * is_running)
+
+    def _sends_ahead(self, key: Key) -> bool:
+        return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
+
+    def _load_times(self, rows: dict[Key, Fact]) -> dict[tuple[str, int | None], int]:
+        """By unit and start, the usual time of each load that is reported."""
+        found: dict[tuple[str, int | None], int] = {}
+        for key, row in rows.items() if self._problem.equipment.has_loads else ():
+            if row.unit and row.start is not None and self._problem.unit[row.unit].max_load is not None:
+                load = row.unit, row.start
+                found[load] = max(self._usual(key, row.unit), found.get(load, 0))
+        return found
 
     def _implied(self, key: Key) -> Fact:
         problem, planned = self._problem, self._planned.get(key)
@@ -111,10 +125,12 @@ class Past:
         self._guessed.update([key] * (not planned and len(units) > 1))
         return Fact(key[0], problem.unit[unit].stage, unit, status=AS_PLANNED, place=key[1], batch=key[2])
 
-    def _times(self, key: Key, row: Fact, over_by: int | None) -> tuple[int, int, bool]:
+    def _times(
+        self, key: Key, row: Fact, over_by: int | None, loads: dict[tuple[str, int | None], int]
+    ) -> tuple[int, int, bool]:
         """Start, end, and whether it is running. `over_by` is a moment by which it must have ended."""
         unit, usual, planned = row.unit or "", self._usual(key, row.unit or ""), self._planned.get(key)
-        start, end = row.start, row.end
+        start, end, usual = row.start, row.end, loads.get((unit, row.start), usual)
         if end is not None:
             if start is None:
                 start = planned.start if planned and planned.start < end else self._after(unit, end, -usual)
@@ -173,10 +189,15 @@ class Past:
 
     def is_in_its_unit(self, step: Step) -> bool:
         """Whether a batch without storage has yet to leave the unit of this step."""
-        problem, last = self._problem, self.last.get(step.unit)
+        problem = self._problem
         has_gone_on = (step.order, step.place + 1, step.batch) in self.steps
         has_storage = problem.wait(problem.order[step.order], step.place).storage
-        return not (has_gone_on or has_storage) and last is not None and last.step is self.steps[step.key]
+        return not (has_gone_on or has_storage) and self.is_last_in_its_unit(step)
+
+    def is_last_in_its_unit(self, step: Step) -> bool:
+        """Of a step that has started: whether no other has been in its unit since."""
+        last = self.last.get(step.unit)
+        return last is not None and last.step is self.steps[step.key]
 
     def is_done(self, key: Key) -> bool:
         return key in self.steps and key not in self.running

@@ -20,6 +20,8 @@ from mmsp_core.model.changeovers import (
     tables_on,
 )
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.equipment.lookup import Equipment, sizes_on
+from mmsp_core.model.equipment.records import ChangeoverRow, Connection
 from mmsp_core.model.materials.allotment import Allotment
 from mmsp_core.model.materials.amounts import quantity_of
 from mmsp_core.model.materials.bill import Bill
@@ -85,6 +87,8 @@ class Problem:
     lead_times_from: int = 0
     sizes: tuple[BatchSize, ...] = ()  # all batches, where `chooses_batches`; see materials/made.py
     supplies: tuple[Supply, ...] = field(default=(), compare=False)  # of the steps; they tie batches together
+    connections: tuple[Connection, ...] = ()
+    changeover_resources: Mapping[ChangeoverRow, str] = field(default_factory=dict)  # each holds one of it
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -168,15 +172,18 @@ class Problem:
             filled = (
                 math.inf if (order.name, batch) in self.made else size * ROUNDING
             )  # it cannot be topped up
-            holds = self._vessels
+            holds = self._vessels_for(order)
             return {u: w for u, w in ways.items() if holds[u][0] <= filled and size <= holds[u][1] * ROUNDING}
+        if self._vessels and self.equipment.has_loads:  # an order without a quantity is one piece
+            fill, units = self.equipment.fill((order.name, place, batch)), self.unit
+            return {u: w for u, w in ways.items() if fill <= (units[u].max_load or math.inf) * ROUNDING}
         return ways
 
     def wait(self, order: Order, place: int) -> Wait:
         """What holds after a step. After a last one, only towards what it feeds or supplies."""
         recipe = self.recipe(order)
         if 0 < place == len(recipe) and order.name in self.awaited:
-            return recipe[-1].wait._replace(storage=True)
+            return recipe[-1].wait._replace(storage=True, send_ahead=None)
         return recipe[place - 1].wait if 0 < place < len(recipe) else FREE
 
     @cached_property
@@ -199,13 +206,19 @@ class Problem:
     @cached_property
     def _vessels(self) -> Mapping[str, tuple[float, float]]:
         """Empty where no unit has a size."""
-        sizes = {unit.name: unit.holds for unit in self.units}
+        sizes = {unit.name: sizes_on(unit, None) for unit in self.units}
         return sizes if any(holds != (0, math.inf) for holds in sizes.values()) else {}
+
+    def _vessels_for(self, order: Order) -> Mapping[str, tuple[float, float]]:
+        """A load holds fewer pieces of an order that takes more room."""
+        if not self.equipment.has_loads or (room := self.equipment.room(order)) is None:
+            return self._vessels
+        return {unit.name: sizes_on(unit, room) for unit in self.units}
 
     def largest_batch(self, order: Order) -> float:
         """That keeps the product's limit, and has a unit in every step."""
-        steps = self.recipe(order) if self._vessels else ()
-        sizes = (max(self._vessels[unit][1] for unit in step.ways) for step in steps)
+        holds = self._vessels_for(order)
+        sizes = (max(holds[unit][1] for unit in step.ways) for step in (self.recipe(order) if holds else ()))
         return min([self.max_batch.get(order.product, math.inf), *sizes])
 
     @cached_property
@@ -310,7 +323,9 @@ class Problem:
     @cached_property
     def chooses_batches(self) -> bool:
         """Whether its batches are those in `sizes`. If not, they follow from Quantity and Max batch."""
-        rules = (rules._replace(use_within=None, lead_time=None) for rules in self.product_rules.values())
+        rules = (
+            own._replace(use_within=None, lead_time=None, room=None) for own in self.product_rules.values()
+        )
         return (
             self.is_free_to_split
             or bool(self.sizes or self.made or self.stock)
@@ -348,6 +363,10 @@ class Problem:
     @cached_property
     def bill(self) -> Bill:
         return Bill(self)
+
+    @cached_property
+    def equipment(self) -> Equipment:
+        return Equipment(self)
 
     @cached_property
     def stores(self) -> Stores:
@@ -418,7 +437,7 @@ class Problem:
             "capacities that differ by shift": any(resource.crews for resource in enforced),
             "resources that are freed in pauses": pauses and not all(r.held_in_pauses for r in enforced),
         }
-        return tuple(name for name, is_used in used.items() if is_used)
+        return (*(name for name, is_used in used.items() if is_used), *self.equipment.rules)
 
     def stages_in(self, recipe: Recipe) -> tuple[tuple[str, ...], ...]:
         """For each step, the stages of its units."""
@@ -489,10 +508,14 @@ class Problem:
             return processing.time
         return max(1, processing.time + self.clock.from_number((quantity or 0) / processing.rate))
 
-    def setup(self, order: Order, place: int, unit: str, batch: int = 1) -> int:
-        """The unit's and the step's own: working time before the step, besides the changeover."""
-        processing = self.ways(order, place, batch).get(unit)
-        return self.unit[unit].setup + (processing.setup if processing else 0)
+    def setup(self, order: Order, place: int, unit: str, batch: int = 1, after: Step | None = None) -> int:
+        """The unit's and the step's own: working time before the step, besides the changeover.
+
+        `after` is the step before it on the unit, with which it may share its own.
+        """
+        way, own = self.ways(order, place, batch).get(unit), self.unit[unit]
+        is_shared = way and way.setup_once and after and after.key[:2] == (order.name, place)
+        return own.setup + (way.setup if way and not (is_shared and own.max_load is None) else 0)
 
     def changeover_names(self, product: str) -> tuple[str, ...]:
         """The names a product goes by in changeover tables, strongest first."""
@@ -635,18 +658,9 @@ class Problem:
         names = list(enumerate(self.attribute_changeovers))
         return {u.name: Grade(u.last_product, tuple(value(u, *name) for name in names)) for u in self.units}
 
-    def amount(self, resource: str, product: str, unit: Unit) -> float:
-        """How much of a resource a batch holds from its start to its end."""
-        places = ((unit.stage, unit.name), (None, unit.name), (unit.stage, None), (None, None))
-        for named in (product, None):
-            for stage, name in places:
-                if (resource, named, stage, name) in self._amounts:
-                    return self._amounts[resource, named, stage, name]
-        return 0.0
-
-    @cached_property
-    def _amounts(self) -> Mapping[tuple[str, str | None, str | None, str | None], float]:
-        return {(use.resource, use.product, use.stage, use.unit): use.amount for use in self.resource_use}
+    def amount(self, resource: str, product: str, unit: Unit, place: int = 0) -> float:
+        """How much of a resource a batch holds when it starts. Without a place, rows for one step are left out."""
+        return self.equipment.need(resource, product, unit, place).run
 
     def without_resources(self, names: Collection[str]) -> "Problem":
         """The same problem with these resources switched off."""

@@ -15,6 +15,7 @@ from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.links import last_keys, last_wait
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.route import FREE
 from mmsp_core.model.schedule import Step
 
 
@@ -65,6 +66,7 @@ class Reach:
                     order.product,
                     problem.batch_size(order, batch),
                     order.release,
+                    order.room,
                 )
                 if is_bound or (order.name, batch) in held:
                     yield from self._follow(order, batch, 0)
@@ -80,7 +82,12 @@ class Reach:
         problem, found = self._problem, []
         for feeder in map(problem.order.__getitem__, problem.feeders(order)):
             keys, most = last_keys(problem, feeder), last_wait(problem, feeder).most
-            if most is not None and keys and all(key in self._fixed for key in keys):
+            known = (
+                problem.past.steps
+                if problem.equipment.is_elastic(feeder, len(problem.recipe(feeder)))
+                else self._fixed
+            )
+            if most is not None and keys and all(key in known for key in keys):
                 last = max((self._fixed[key] for key in keys), key=lambda step: step.end)
                 found.append((last.end + most, last))
         return min(found, default=None)
@@ -93,6 +100,9 @@ class Reach:
         ends: dict[str, list[Span]] = {}  # of the step before, by unit
         for place in problem.places(order):
             wait, reached = problem.wait(order, place - 1), {}
+            is_fact = (order.name, place - 1, batch) in problem.past.steps
+            if is_open := problem.equipment.is_elastic(order, place - 1) and (wait.send_ahead or not is_fact):
+                wait = FREE  # when the step before lets this one start is not known here
             if step := self._fixed.get((order.name, place, batch)):
                 if (
                     step.key not in problem.past.steps
@@ -106,7 +116,9 @@ class Reach:
                 ends, since = {step.unit: [(step.end, step.end + 1)]}, step
                 continue
             if place > 1 and wait.most is None:
-                ready = max(floor, min(spans[0][0] for spans in ends.values()) + wait.least)
+                ready = (
+                    ready if is_open else max(floor, min(spans[0][0] for spans in ends.values()) + wait.least)
+                )
                 latest, since, first_place = None, None, place
             for unit in self._alone.units(order, place, batch):
                 opens = max(ready, problem.free_from(unit))
@@ -142,7 +154,10 @@ class Reach:
     def _ends(self, order: Order, place: int, batch: int, unit: Unit, first: int, stop: int) -> list[Span]:
         """Of a batch that starts from `first` on, and before `stop`. Alike units are looked at once."""
         problem = self._problem
-        amounts = tuple(problem.amount(resource.name, order.product, unit) for resource in self._crewed)
+        needs = (
+            problem.equipment.need(resource.name, order.product, unit, place) for resource in self._crewed
+        )
+        amounts = tuple(need.run * (need.lasts is None) for need in needs)
         duration = problem.duration(order, place, unit.name, batch) or 0
         run = _Run(self._calendars[unit.name], duration, unit.can_pause, amounts, first, stop)
         if run not in self._known_ends:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+from mmsp_core.model.equipment.records import RUN, Usage
 from mmsp_core.model.route import Recipe
 from mmsp_core.model.schedule import Key, Step
 
@@ -26,6 +27,7 @@ class Order:
     margin: int | None = None  # it should end so long before it is due; None: the plant's
     make: bool = False  # a work order: it is made in full, whatever is in stock
     proposed: bool = False  # by a plan, to make a component; it is in no book and in no figure
+    room: float | None = None  # what one piece takes of a load; None: its product's
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,23 @@ class Unit:
     last_given: str | None = None  # the planner's Last product, where batches since have replaced it
     efficiency: float | None = None  # 0.5 for 50%; the times in the recipes allow for it already
     min_batch: float | None = None
+    max_load: float | None = None  # it runs several batches at once, up to so much Quantity times Room
+    load_by: str | None = None  # the column in which they must agree; None: Product
+    clean_after: Usage | None = None  # the most that it runs between two cleanings
+    clean_time: int = 0
+    run_since_clean: Usage | None = None  # as the planner gave it, before every batch of the plan
+    run_counted: Usage | None = None  # the same as a replanning has counted it...
+    run_counted_at: int | None = None  # ...up to this moment
+
+    @property
+    def cleans_within(self) -> bool:
+        """Whether a cleaning may interrupt a batch."""
+        return self.can_pause and self.clean_after is not None and not self.clean_after.in_batches
+
+    @property
+    def stretches_batches(self) -> bool:
+        """Whether a batch may take longer than its own time: in a load, or for a cleaning."""
+        return self.max_load is not None or self.cleans_within
 
     @property
     def holds(self) -> tuple[float, float]:
@@ -78,6 +97,9 @@ class ResourceUse:
     product: str | None = None
     stage: str | None = None
     unit: str | None = None
+    during: tuple[str, ...] = (RUN,)
+    lasts: int | None = None  # only for so much working time from the start of the run
+    place: int | None = None  # only in this step of the route
 
 
 BREAKDOWN = "Breakdown"  # the reason of downtime that is given to a replanning

@@ -10,6 +10,7 @@ class Processing(NamedTuple):
     time: int
     rate: float | None = None
     setup: int = 0  # working time on the unit before the step, besides the unit's own and the changeover
+    setup_once: bool = False  # batches of one order that follow each other on the unit share `setup`
 
 
 class Wait(NamedTuple):
@@ -18,11 +19,13 @@ class Wait(NamedTuple):
     least: int = 0
     most: int | None = None
     storage: bool = True  # False: the batch stays in its unit until its next step starts
+    until_emptied: bool = False  # it stays in its unit until all steps that wait for it have ended
+    send_ahead: float | None = None  # the next step may start when this quantity is done
 
     @property
     def is_tight(self) -> bool:
         """Whether the next step must be placed together with this one."""
-        return self.most is not None or not self.storage
+        return self.most is not None or not self.storage or self.until_emptied
 
 
 FREE = Wait()

@@ -25,6 +25,7 @@ class Step(_Step):
 
     `place` is its number in the order's route, from 1; with 0, `numbered` works it out. `batch` tells the
     parts of a split order apart. Where a plan chooses its batches, `product` and `quantity` are the batch's.
+    Where a resource or a cleaning depends on it, `prepare` says when its setup and changeover run.
     Programs unpack and compare a step as five values, so all these are attributes.
     """
 
@@ -32,6 +33,7 @@ class Step(_Step):
     batch = 1
     product = ""
     quantity: float | None = None
+    prepare: tuple[int, int] | None = None
 
     def __new__(
         cls,
@@ -45,12 +47,27 @@ class Step(_Step):
         batch: int = 1,
         product: str = "",
         quantity: float | None = None,
+        prepare: tuple[int, int] | None = None,
     ) -> Self:
         step = tuple.__new__(cls, (order, stage, unit, start, end))
         step.place, step.batch = place, batch
         if product or quantity:
             step.product, step.quantity = product, quantity
+        if prepare:
+            step.prepare = prepare
         return step
+
+    def __eq__(self, other: object) -> bool:
+        """Two batches of one order may share a load. They then differ in nothing but their numbers."""
+        is_equal = tuple.__eq__(self, other)
+        if is_equal is True and isinstance(other, Step) and self.place and other.place:
+            return self.batch == other.batch
+        return is_equal
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
     def _replace(self, /, **changes: Any) -> Self:
         return type(self)(**{**self._asdict(), **vars(self), **changes})

@@ -4,20 +4,24 @@ No rule judges a fact. The steps that follow one are judged by what it left in i
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.links import given_links, leaves, stays, successions
+from mmsp_core.model.equipment.loads import work_of
+from mmsp_core.model.equipment.verify import CLEANING, LOADS, TANKS, equipment_rules
+from mmsp_core.model.links import Stays, given_links, leaves, stays, successions
 from mmsp_core.model.materials.verify import material_rules
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.route import FREE, Wait, units_in
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.schedule import Key, Schedule, Step
+from mmsp_core.model.timeline import UnitStep, unit_steps
+from mmsp_core.model.turns import turns
 
 
 class Violation(NamedTuple):
@@ -41,15 +45,21 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
     for succession in successions(problem, schedule, given_links):
         found += _wait(problem, *succession)
     found += _starts(problem, schedule)
-    staying, facts = stays(problem, schedule), problem.past.steps
+    staying, facts = stays(problem, schedule, with_supplies=False), problem.past.steps
+    rows = unit_steps(problem, schedule) if problem.equipment.rules else {}
     found += exchanges(problem, staying)
     for name, steps in schedule.by_unit.items():
         calendar = Calendar(problem, name)
-        found += _batches(problem, problem.unit[name], calendar, [s for s in steps if s.key not in facts])
+        planned, lengths = (
+            [step for step in steps if step.key not in facts],
+            _lengths(problem, rows.get(name, ())),
+        )
+        found += _batches(problem, problem.unit[name], calendar, planned, lengths)
         found += _sequence(problem, problem.unit[name], calendar, steps, staying)
     found += _resources(problem, schedule)
     found += _fixed(problem, schedule)
     found += (Violation(*broken) for broken in material_rules(problem, schedule))
+    found += (Violation(*broken) for broken in equipment_rules(problem, schedule, rows))
     return sorted(found, key=lambda violation: violation.rule)
 
 
@@ -76,13 +86,18 @@ def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         for batch in problem.batches(order):  # a step that is missing must not hide that the others overlap
             keys = [(order.name, place, batch) for place in problem.places(order)]
             for earlier, step in pairwise(schedule.step[key] for key in keys if runs[key]):
-                if step.place > earlier.place + 1 and step.key not in problem.past.steps:
+                if (
+                    step.place > earlier.place + 1
+                    and step.key not in problem.past.steps
+                    and not problem.equipment.sends_ahead
+                ):
                     yield from _wait(problem, earlier, step, FREE)
 
 
 def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[Violation]:
     given = step.start - earlier.end
-    if wait.least <= given and (wait.most is None or given <= wait.most):
+    is_ready = wait.least <= given or wait.send_ahead  # rule 15 judges a batch that is sent ahead
+    if is_ready and (wait.most is None or given <= wait.most):
         return
     at, length = problem.clock.moment_text, problem.clock.duration_text
     text = f"{step.order} starts {problem.name_of(step)} at {at(step.start)}"
@@ -124,7 +139,28 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             yield Violation(3, text, step)
 
 
-def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]) -> Iterator[Violation]:
+def _lengths(problem: Problem, row: Sequence[UnitStep]) -> dict[Key, tuple[int, str]]:
+    """For the steps that a load or a cleaning makes longer: their working time, and the reason in words."""
+    found = {}
+    for batch in row:
+        if len(batch.load) > 1 or batch.interruptions:
+            count, unit = len(batch.interruptions), problem.unit[batch.step.unit]
+            why = " in this load" * (len(batch.load) > 1)
+            why += f" with {count:,} {'cleaning' if count == 1 else 'cleanings'}" * bool(count)
+            found[batch.step.key] = (
+                work_of(problem, batch.load or (batch.step,)) + count * unit.clean_time,
+                why,
+            )
+    return found
+
+
+def _batches(
+    problem: Problem,
+    unit: Unit,
+    calendar: Calendar,
+    steps: list[Step],
+    lengths: Mapping[Key, tuple[int, str]],
+) -> Iterator[Violation]:
     clock = problem.clock
     for step in steps:
         order = problem.order[step.order]
@@ -132,7 +168,13 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
         size = problem.batch_size(order, step.batch) or 0
-        if duration is None and size > (unit.max_batch or size):
+        takes, why = lengths.get(step.key, (duration or 0, ""))
+        if duration is None and unit.max_load and (fill := problem.equipment.fill(step.key)) > unit.max_load:
+            text = f"{step.order} takes {number_text(fill)} of a load"
+            yield Violation(
+                LOADS, f"{text}, but the Max load of {unit.name} is {number_text(unit.max_load)}.", step
+            )
+        elif duration is None and size > (unit.max_batch or size):
             which = "a batch" if problem.one_of_each_size(order)[1:] else "batches"
             text = f"{step.order} has {which} of {number_text(size)}"
             yield Violation(1, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
@@ -145,9 +187,10 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
             is_elsewhere = unit.name in units_in(problem.recipe(order))
             which = f" in step {step.place}" if is_elsewhere else ""
             yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
-        elif (given := step.end - step.start - paused) != duration:
+        elif (given := step.end - step.start - paused) != takes:
             text = f"{step.order} gets {clock.duration_text(given)} on {unit.name}"
-            yield Violation(1, f"{text}, but takes {clock.duration_text(duration)}.", step)
+            rule = CLEANING if "cleaning" in why else LOADS if why else 1
+            yield Violation(rule, f"{text}, but takes {clock.duration_text(takes)}{why}.", step)
         if unit.can_pause:
             breaks = [span for span in breaks if span[0] == step.start or span[1] == step.end]
         if breaks:
@@ -157,41 +200,35 @@ def _batches(problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step]
 
 
 def _sequence(
-    problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Mapping[Step, Step]
+    problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Stays
 ) -> Iterator[Violation]:
-    length = problem.clock.duration_text
-    visit = problem.past.last.get(unit.name)
-    previous, is_first = visit.step if visit else None, True
-    for step in (step for step in steps if step.key not in problem.past.steps):
-        before = problem.last_grade(unit) if is_first or not previous else problem.grade[previous.order]
-        if (changeover := problem.change(unit, before, problem.grade[step.order])) is None:
-            text = (
-                f"{step.order} ({problem.grade[step.order]}) may not directly follow {before} on {unit.name}."
+    length, at = problem.clock.duration_text, problem.clock.moment_text
+    for load, before, grades, changeover, setup, left, free in turns(problem, unit, steps, staying):
+        step, previous = load[0], before[-1] if before else None
+        if changeover is None:
+            pairs = ((a, b) for a in grades for b in load)
+            grade, follower = next(
+                p for p in pairs if problem.change(unit, p[0], problem.grade[p[1].order]) is None
             )
-            yield Violation(5, text, step)
-        left = idle_since = leaves(staying, previous, step) if previous else unit.available_from
-        if visit and is_first:
-            idle_since = max(idle_since, visit.left)
-        is_own = previous is not None and staying.get(previous) == step  # it has not left the unit
-        if problem.now is not None and not problem.has_fixed_start(*step.key) and not is_own:
-            idle_since = max(idle_since, problem.prepares_from(unit, problem.grade[step.order]))
-        needed = problem.setup(problem.order[step.order], step.place, unit.name, step.batch) + (
-            changeover or 0
-        )
+            text = f"{follower.order} ({problem.grade[follower.order]}) may not directly follow {grade}"
+            yield Violation(5, f"{text} on {unit.name}.", follower)
+        needed = setup + (changeover or 0)
         if previous and step.start < previous.end:
             yield Violation(
                 4, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step
             )
         elif previous and step.start < left:
-            text = f"{step.order} starts on {unit.name} while {previous.order} is still in it"
-            yield Violation(4, f"{text}: that has no storage until {problem.clock.moment_text(left)}.", step)
-        # A start before `idle_since` is a fixed one, which needs no gap, or breaks rule 3 already.
-        elif step.start >= idle_since and (given := calendar.working_time(idle_since, step.start)) < needed:
+            last = max(before, key=lambda other: leaves(staying, other, step))
+            text = f"{step.order} starts on {unit.name} while {last.order} is still in it"
+            if last in staying.tanks:
+                yield Violation(TANKS, f"{text}: that is not emptied until {at(left)}.", step)
+            else:
+                yield Violation(4, f"{text}: that has no storage until {at(left)}.", step)
+        # A start before `free` is a fixed one, which needs no gap, or breaks rule 3 already.
+        elif step.start >= free and (given := calendar.working_time(free, step.start)) < needed:
             text = f"{step.order} needs {length(needed)} of setup and changeover on {unit.name}"
             after = f" after {previous.order}" if previous else ""
             yield Violation(4, f"{text}{after}, but gets {length(given)}.", step)
-        if previous is None or step.end > previous.end:
-            previous, is_first = step, False
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:

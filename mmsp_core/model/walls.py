@@ -78,7 +78,7 @@ def _open_steps(problem: Problem) -> dict[tuple[Grade, tuple[str, ...]], tuple[s
     touched, seen = {key[0] for key in (*problem.fixed_step, *problem.past.steps)}, set[object]()
     for order in problem.open_orders:
         sizes = tuple(problem.batch_size(order, batch) for batch in problem.one_of_each_size(order))
-        kind = (id(problem.recipe(order)), problem.grade[order.name], sizes)
+        kind = (id(problem.recipe(order)), problem.grade[order.name], sizes, order.room)
         if kind in seen and order.name not in touched:
             continue
         seen.update([kind] * (order.name not in touched))

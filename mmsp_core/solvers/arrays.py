@@ -2,34 +2,55 @@
 
 A fact, or a step fixed before anything else may start on its unit, is history. It leaves the search,
 and lives on as its unit's last batch, its order's release and a load on the resources.
-Other fixed starts are pins.
+Other fixed starts are pins. With equipment, other batches decide how such a step is prepared and how long it
+takes. There it stays open, with a release and a last start that leave it no room.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from mmsp_core.engine import decode
-from mmsp_core.engine.plant import FAR, FORBIDDEN, OPTION, SHARE, SLOT, STEP, TERM, UNIT, Array, Plant, mirror
+from mmsp_core.engine.plant import (
+    FAR,
+    FORBIDDEN,
+    OPTION,
+    SHARE,
+    SLOT,
+    STEP,
+    TERM,
+    UNIT,
+    Array,
+    Plant,
+    has_equipment,
+    mirror,
+)
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.clock import WEEK
+from mmsp_core.model.equipment.holds import waiting_already
 from mmsp_core.model.figures import OBJECTIVES, Score, outcomes
-from mmsp_core.model.fixed import fixed_steps
+from mmsp_core.model.fixed import first_free_moment, fixed_steps, is_history
 from mmsp_core.model.links import feeders_first, leaves, stays, suppliers
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import unit_steps
+from mmsp_core.model.turns import turns
 from mmsp_core.solvers.breaks import break_table, pace_of
-from mmsp_core.solvers.fixed import first_free_moment, history, is_history
-from mmsp_core.solvers.kinds import changeover_matrices
+from mmsp_core.solvers.fittings import Fittings
+from mmsp_core.solvers.fixed import history
+from mmsp_core.solvers.kinds import changeover_matrices, changeover_needs
 from mmsp_core.solvers.lags import add_lags
 from mmsp_core.solvers.lines import Lines
 from mmsp_core.solvers.resolution import time_resolution
 from mmsp_core.solvers.steps import Steps
-from mmsp_core.solvers.supply import add_holds, supply_of
+from mmsp_core.solvers.supply import add_holds, demands, for_whole_loads, supply_of
+from mmsp_core.solvers.timer import Timer
 
 OBJECTIVE_CODES = {
     "flow-time": decode.FLOW_TIME,
@@ -51,7 +72,11 @@ class Arrays:
         self.steps = steps = Steps(problem)
         self.units, self.count = steps.units, len(steps.batches)
         self._calendars = [Calendar(problem, unit.name) for unit in self.units]
-        self._fixed = fixed_steps(problem) if finished is None else Schedule(())
+        self._held = self._fixed = fixed_steps(problem) if finished is None else Schedule(())
+        if problem.equipment.rules:
+            self._fixed = Schedule(tuple(step for step in self._held.steps if is_history(problem, step)))
+        self.fixed_starts = self._times(step for step in self._held.steps if step.key not in self._fixed.step)
+        """The slots of the fixed starts that stay open. Other steps have no unit here."""
         self._history = history(problem, self._fixed)
         self._staying = stays(problem, self._fixed)
         self.blank = self.slots(self._fixed if finished is None else finished)
@@ -85,6 +110,16 @@ class Arrays:
         return Lines(self.plant, np.array([depth.get(order.name, 0) for order, _ in self.steps.batches]))
 
     @cached_property
+    def timer(self) -> Timer:
+        """For the thread that runs the search."""
+        return Timer(self.plant, self.stride)
+
+    @cached_property
+    def is_free(self) -> Array:
+        """By step, whether a search may choose its start."""
+        return self.plant.steps["active"] & ~self.plant.steps["pinned"] & (self.fixed_starts["unit"] < 0)
+
+    @cached_property
     def aim(self) -> Array:
         """By share, its due date less its margin."""
         margins = np.array([self.problem.margin_of(order) for order in self.problem.orders])
@@ -115,36 +150,77 @@ class Arrays:
 
     def slots(self, schedule: Schedule) -> Array:
         """Steps that the schedule lacks, or has on a unit that may not run them, get unit -1."""
-        problem, steps = self.problem, self.steps
+        problem, schedule = self.problem, numbered(self.problem, schedule)
+        known = [
+            step
+            for step in schedule.steps
+            if (step.order, step.batch) in problem.batch
+            and step.unit in problem.ways(problem.order[step.order], step.place, step.batch)
+        ]
+        slots = self._times([*known, *problem.past.steps.values()])
+        for row in unit_steps(problem, Schedule((*known,))).values() if problem.equipment.rules else ():
+            for first in (batch for batch in row if batch.is_leader):
+                own = [self.steps.index(*step.key) for step in first.load or [first.step]]
+                slots["prepare"][own], slots["gap"][own] = first.prepare_from, first.preparation
+        return slots
+
+    def _times(self, given: Iterable[Step]) -> Array:
+        steps = self.steps
         slots = np.zeros(len(steps) + 1, SLOT)
         slots["unit"], slots["end"][-1] = -1, -FAR
-        for step in numbered(problem, schedule).steps:
-            order = problem.order.get(step.order)
-            is_known = (step.order, step.batch) in problem.batch
-            if order and is_known and step.unit in problem.ways(order, step.place, step.batch):
-                slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end)
-        for key, step in problem.past.steps.items():
-            slots[steps.index(*key)] = (steps.unit_index[step.unit], step.start, step.end)
+        for step in given:
+            slots[steps.index(*step.key)] = (steps.unit_index[step.unit], step.start, step.end, 0, 0)
         return slots
 
     def schedule(self, slots: Array) -> Schedule:
-        batches, units = self.steps.batches, self.units
-        rows = zip(self.steps.batch.tolist(), self.steps.place.tolist(), slots[:-1].tolist(), strict=True)
+        units, is_equipped = self.units, has_equipment(self.plant)
+        rows = enumerate(zip(self.steps.keys, slots[:-1].tolist(), strict=True))
         return Schedule(
             tuple(
                 Step(
-                    batches[order][0].name,
+                    order,
                     units[unit].stage,
                     units[unit].name,
                     start,
                     end,
                     place=place,
-                    batch=batches[order][1],
+                    batch=batch,
+                    prepare=self._preparation(step, slots[step]) if is_equipped and gap > 0 else None,
                 )
-                for order, place, (unit, start, end) in rows
+                for step, ((order, place, batch), (unit, start, end, _, gap)) in rows
                 if unit >= 0
             )
         )
+
+    def _preparation(self, step: int, slot: Array) -> tuple[int, int] | None:
+        """Where a resource decides when it runs, or its length tells that it is a cleaning."""
+        plant, calendar, gap = self.plant, self._calendars[slot["unit"]], int(slot["gap"])
+        option = plant.options[plant.steps["offset"][step] + slot["unit"]]
+        holds = plant.holds[option["first_hold"] : option["end_hold"]]
+        if not plant.steps["active"][step] or plant.steps["pinned"][step]:
+            return None
+        if holds["preparing"].any() or holds["need"].any():
+            return int(slot["prepare"]), calendar.after(int(slot["prepare"]), gap)
+        is_told = self.units[slot["unit"]].clean_after is not None
+        return (calendar.before(int(slot["start"]), gap), int(slot["start"])) if is_told else None
+
+    def changeovers(self, slots: Array) -> int:
+        """The total of the steps that are not history. A load has the longest among its steps."""
+        plant = self.plant
+        line = np.flatnonzero(plant.steps["active"])
+        line = line[np.lexsort((slots["start"][line], slots["unit"][line]))]
+        units, kinds = slots["unit"][line], plant.steps["kind"][line]
+        tables, is_first = plant.units["table"][units], np.diff(units, prepend=-1) != 0
+        first = plant.options["first_changeover"][plant.steps["offset"][line] + units]
+        if not self.problem.equipment.has_loads or not (plant.changeover.any() or first.any()):
+            return int(np.where(is_first, first, plant.changeover[tables, np.roll(kinds, 1), kinds]).sum())
+        borders = [*np.flatnonzero(is_first | (np.diff(slots["start"][line], prepend=0) != 0)), len(line)]
+        total, before = 0, kinds[:0]
+        for at, end in pairwise(borders):
+            own = kinds[at:end]
+            times = first[at:end] if is_first[at] else plant.changeover[tables[at], before[:, None], own]
+            total, before = total + int(times.max()), own
+        return total
 
     def score(self, objective: str, lateness: float, value: float) -> Score:
         """The engine's figures in the book's time unit."""
@@ -223,7 +299,9 @@ class Arrays:
     def _build(self) -> Plant:
         problem, table = self.problem, self.steps
         steps, units = self._linked_steps(), np.zeros(len(self.units), UNIT)
-        lags, options = add_lags(problem, table, steps, self.blank), self._options(steps)
+        lags, options = add_lags(problem, table, steps, self.blank, self.fixed_starts), self._options(steps)
+        fittings = Fittings(problem, table, steps, options, self._fixed.step)
+        fittings.cleanings(units)
         units["opens"], units["closes"] = -FAR, FAR
         units["setup"] = [unit.setup for unit in self.units]
         units["can_pause"] = [unit.can_pause for unit in self.units]
@@ -233,14 +311,14 @@ class Arrays:
         kinds, units["table"], changeover = changeover_matrices(problem, list(grades), self.units)
         steps["kind"][:-1] = kinds[grade_of[table.batch]]
         grade_of = grade_of[table.batch[options["step"]]]  # by option
-        self._openings(steps, options, list(grades), grade_of)
+        self._openings(steps, options, fittings.rows, list(grades), grade_of)
         breaks, horizon = self._breaks(units, options, int(changeover.max()))
         steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], horizon))
         resources = [resource for resource in problem.resources if resource.enforced]
         self.capacity = np.array([round(1000 * resource.peak) for resource in resources], np.int64)
-        self.demand = self._demand(resources, steps, options, list(grades), grade_of)
-        """[options, resources]. These two are in thousandths."""
-        options["duration"][(self.demand > self.capacity).any(axis=1)] = 0
+        demand = self._demand(resources, steps, options, fittings.rows)
+        self.demand = demand["amount"]
+        """[options, resources], while a step runs. These two are in thousandths."""
         pins = np.flatnonzero(steps["pinned"])
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
         fixed = self.blank[pins]
@@ -262,19 +340,22 @@ class Arrays:
             breaks=breaks,
             lags=lags,
             terms=self._terms(steps),
-            holds=add_holds(resources, self.demand, options),
+            holds=add_holds(demand, options),
             supply=supply,
             first_span=first_span,
             pins=pins,
             pace=pace_of(self._calendars),
             tick=time_resolution(problem) if problem.process_rules else 1,
+            fittings=fittings.rows,
+            pipes=fittings.pipes(),
+            needs=changeover_needs(problem, list(grades), self.units),
         )
 
     def _linked_steps(self) -> Array:
         problem, table = self.problem, self.steps
         steps = np.zeros(len(self.blank), STEP)
         own, fixed = steps[:-1], self.blank[:-1]
-        for name in ("before", "after", "behind", "ahead", "term", "home_unit", "home_next"):
+        for name in ("before", "after", "behind", "ahead", "term", "home_unit", "home_next", "load"):
             steps[name] = -1
         steps["limit"], steps["last_start"], steps["first_end"] = FAR, FAR, -FAR
         own["batch"], own["level"], own["active"] = table.batch, table.level, True
@@ -288,6 +369,8 @@ class Arrays:
         own["release"] *= own["active"]
         own["release"][own["pinned"]] = fixed["start"][own["pinned"]]
         own["limit"][own["pinned"]] = fixed["end"][own["pinned"]]
+        is_held = self.fixed_starts["unit"] >= 0
+        steps["release"][is_held] = steps["last_start"][is_held] = self.fixed_starts["start"][is_held]
         later = np.flatnonzero(steps["active"][table.before])  # those that follow an active step
         linked = later[own["active"][later]]
         own["before"][linked], own["after"][table.before[linked]] = table.before[linked], linked
@@ -314,23 +397,30 @@ class Arrays:
     def _option(self, steps: Array, step: Step) -> int:
         return int(steps["offset"][self.steps.index(*step.key)]) + self.steps.unit_index[step.unit]
 
-    def _state(self, unit: Unit) -> tuple[int, Grade, int]:
-        """After its history: since when the unit is idle, what it ran last, and its changeover time."""
-        problem = self.problem
+    def _state(self, unit: Unit) -> tuple[int, Grade, int, Step | None]:
+        """After its history: since when the unit is idle, what it ran last, its changeover time and last step."""
+        problem, visit = self.problem, self.problem.past.last.get(unit.name)
         idle_since, grade, total = problem.free_from(unit), problem.last_grade(unit), 0
-        for step in (s for s in self._history.by_unit.get(unit.name, []) if s.key not in problem.past.steps):
-            total += problem.change(unit, grade, problem.grade[step.order]) or 0
-            idle_since, grade = leaves(self._staying, step), problem.grade[step.order]
-        return idle_since, grade, total
+        if (last := visit.step if visit else None) and last in self._staying.tanks:
+            idle_since = max(idle_since, leaves(self._staying, last))
+        for turn in turns(problem, unit, self._history.by_unit.get(unit.name, []), self._staying):
+            total, last = total + (turn.changeover or 0), turn.load[-1]
+            idle_since, grade = max(leaves(self._staying, s) for s in turn.load), problem.grade[last.order]
+        return idle_since, grade, total, last
 
-    def _openings(self, steps: Array, options: Array, grades: list[Grade], grade_of: Array) -> None:
-        problem = self.problem
+    def _openings(
+        self, steps: Array, options: Array, fittings: Array, grades: list[Grade], grade_of: Array
+    ) -> None:
+        problem, setups = self.problem, options["setup"].copy()
         options["closing"] = FAR
         self._history_changeover = 0
         by_unit = np.argsort(options["unit"], kind="stable")
         borders = np.searchsorted(options["unit"][by_unit], np.arange(1, len(self.units)))
         for unit, calendar, own in zip(self.units, self._calendars, np.split(by_unit, borders), strict=True):
-            idle_since, last, total = self._state(unit)
+            idle_since, last, total, before = self._state(unit)
+            for at in own[options["setup"][own] > 0] if before and problem.equipment.shares_setups else ():
+                name, place, batch = self.steps.keys[options["step"][at]]
+                setups[at] = problem.setup(problem.order[name], place, unit.name, batch, before) - unit.setup
             self._history_changeover += total
             times = (problem.change(unit, last, grade) for grade in grades)
             changeovers = np.array([FORBIDDEN if time is None else time for time in times])
@@ -342,7 +432,7 @@ class Arrays:
 
             def gaps(chosen: Array | int, changeovers: Array = changeovers) -> Array:
                 changeover = changeovers[grade_of[chosen]]
-                return np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + options["setup"][chosen])
+                return np.where(changeover == FORBIDDEN, FORBIDDEN, changeover + setups[chosen])
 
             sinces = np.array([problem.prepares_from(unit, grade) for grade in grades]).clip(idle_since)
             sinces = np.full_like(sinces, idle_since) if problem.now is None else sinces
@@ -353,12 +443,23 @@ class Arrays:
                     which
                 ]
             options["first_changeover"][own] = changeovers[grade_of[own]].clip(0)
-            for step in self._fixed.by_unit.get(unit.name, []):  # their changeovers may precede `now`
+            if len(fittings):
+                fittings["first_from"][own], fittings["first_setup"][own] = (
+                    sinces[grade_of[own]],
+                    unit.setup + setups[own],
+                )
+                for bit, name in enumerate(problem.equipment.changeovers_of):
+                    is_held = np.array(
+                        [problem.equipment.changeover_holds(name, unit, last, g) for g in grades]
+                    )
+                    fittings["first_needs"][own] |= is_held[grade_of[own]] << bit
+            for step in self._held.by_unit.get(unit.name, []):  # their changeovers may precede `now`
                 option = self._option(steps, step)
                 options["opening"][option] = (
                     -FAR if is_history(problem, step) else opening(idle_since, int(gaps(option)))
                 )
                 options["first_changeover"][option] *= step.key not in problem.past.steps
+                fittings["first_from"][option : option + 1] = idle_since
 
     def _breaks(self, units: Array, options: Array, longest_changeover: int) -> tuple[Array, int]:
         """Every unit's breaks, and the moment up to which they are known."""
@@ -369,7 +470,7 @@ class Arrays:
             moments = [moment for order in problem.orders for moment in (order.due or 0, order.release)]
             moments += [supply.source.moment for supply in problem.supplies]
             moments += [calendar.settled for calendar in self._calendars] + [
-                step.end for step in self._fixed.steps
+                step.end for step in self._held.steps
             ]
             moments += [unit.available_from for unit in self.units]
             work = (
@@ -377,28 +478,41 @@ class Arrays:
                 + longest_changeover
                 + int(units["setup"].max())
             )
+            limits = np.where(
+                units["counts_batches"] | (units["clean_after"] == 0), FAR, units["clean_after"]
+            )
+            work += int((units["clean_time"] * (2 + work // limits)).max())
             wait = max(step.wait.least for order in problem.orders for step in problem.recipe(order))
+            wait += max((row.time for row in problem.connections), default=0)
             serial = len(self.blank) * ((2 + work // min(weekly)) * WEEK + wait)  # every step on its own
             horizon = min(max(begin, *moments) + serial, begin + _MOST_WEEKS * WEEK)
             if self._is_finished:  # there is room for it to take three times as long
                 horizon = begin + 3 * max(0, int(self.blank["end"].max()) - begin) + 8 * WEEK
-        last = max([horizon, *(step.end for step in self._fixed.steps)])
+        last = max([horizon, *(step.end for step in self._held.steps)])
         breaks, rows = break_table(self._calendars, 0, last)
         units["first_break"], units["end_break"] = rows.T
         return breaks, horizon
 
-    def _demand(
-        self, resources: list[Resource], steps: Array, options: Array, grades: list[Grade], grade_of: Array
-    ) -> Array:
-        """Fixed steps have none, since the supply is what they leave."""
-        problem, demand = self.problem, np.zeros((len(options), len(resources)), np.int64)
-        if resources:
-            products, product_of = np.unique([grade.product or "" for grade in grades], return_inverse=True)
-            by_product = [
-                [[round(1000 * problem.amount(r.name, product, u)) for r in resources] for u in self.units]
-                for product in products.tolist()
-            ]
-            demand[:] = np.array(by_product)[product_of[grade_of], options["unit"]]
+    def _demand(self, resources: list[Resource], steps: Array, options: Array, fittings: Array) -> Array:
+        """HOLD[options, resources]. Fixed steps have none, since the supply is what they leave.
+
+        An option that needs more than there is loses its duration.
+        """
+        problem, demand = self.problem, demands(self.problem, resources, self.steps, options)
         for step in self._fixed.steps:
             demand[self._option(steps, step)] = 0
+        options["duration"][
+            (np.maximum(demand["amount"], demand["preparing"]) > self.capacity).any(axis=1)
+        ] = 0
+        if problem.equipment.has_loads:
+            for_whole_loads(demand, options, fittings)
+        for at, resource in enumerate(
+            resources if self._fixed.steps and problem.equipment.has_phases else ()
+        ):
+            for key, held in waiting_already(problem, resource).items():
+                own = options["step"] == self.steps.index(*key)
+                demand["before"][own, at], fittings["waits_since"][own] = (
+                    round(1000 * held.amount),
+                    held.start,
+                )
         return demand

@@ -1,28 +1,24 @@
 """What is known before any search: which fixed steps are history, and why no schedule can exist."""
 
-from mmsp_core.model.fixed import fixed_steps
+from mmsp_core.model.equipment.verify import TANKS
+from mmsp_core.model.fixed import fixed_steps, is_history
+from mmsp_core.model.links import emptyings
 from mmsp_core.model.obstacles import find_obstacles
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
 from mmsp_core.model.walls import walled_in
 
 
-def first_free_moment(problem: Problem, unit: Unit) -> int:
-    """Only a fixed step may start on the unit before this."""
-    return max(0, problem.now or 0, problem.free_from(unit))
-
-
-def is_history(problem: Problem, step: Step) -> bool:
-    return step.key in problem.past.steps or step.start < first_free_moment(problem, problem.unit[step.unit])
-
-
 def history(problem: Problem, fixed: Schedule) -> Schedule:
     """The fixed steps that the search need not see. It must see a batch that is still in its unit."""
     past = {step.key: step for step in fixed.steps if is_history(problem, step)}
+    pairs = emptyings(problem) if past and problem.equipment.has_tanks else ()
+    unemptied = {source for source, target in pairs if target not in past}
 
     def has_left(step: Step) -> bool:
+        if step.key in unemptied:
+            return False
         if step.key in problem.past.steps:
             return not problem.past.is_in_its_unit(step)
         wait = problem.wait(problem.order[step.order], step.place)
@@ -40,5 +36,5 @@ def obstacles(problem: Problem) -> list[str]:
     return [
         violation.message
         for violation in verify(problem, fixed_steps(problem))
-        if violation.rule in (4, 5) and violation.step and is_history(problem, violation.step)
+        if violation.rule in (4, 5, TANKS) and violation.step and is_history(problem, violation.step)
     ]

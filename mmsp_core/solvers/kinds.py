@@ -42,6 +42,13 @@ def changeover_matrices(
     return np.array(kind_of), np.array(matrix_of), np.array(matrices)
 
 
+def changeover_needs(problem: Problem, grades: Sequence[Grade], units: Sequence[Unit]) -> Array:
+    """Like the matrices, with a bit for each resource that a changeover holds. Empty where none holds any."""
+    books = problem.equipment.changeovers_of.values()
+    bits = [(changeover_matrices(book, grades, units)[2] > 0) << at for at, book in enumerate(books)]
+    return np.array(np.sum(bits, axis=0), np.int64) if bits else np.zeros((0, 0, 0), np.int64)
+
+
 def _grid(table: ChangeoverTable, index: dict[str, int]) -> Array:
     given = np.full((len(index), len(index)), _MISSING)
     for (source, target), time in table.items():

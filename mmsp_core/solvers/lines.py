@@ -1,5 +1,6 @@
 """Lines for the assignment rules: the steps in some order of merit, each after those that it waits for."""
 
+from collections import deque
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,7 @@ class Lines:
         self._targets = np.repeat(np.arange(len(steps)), steps["end_in"] - steps["first_in"])
         self._is_feed = self._batch[self._lags["step"]] != self._batch[self._targets]
         self._is_tight = (self._lags["most"] < FAR) | steps["stays"][self._lags["step"]]
+        self._is_tight |= self._lags["empties"] | self._lags["is_buffered"]
         self.has_tied_feeds = bool((self._is_feed & self._is_tight).any())
         by_rank = np.argsort(self._rank[self._targets], kind="stable")
         self._waves = np.split(by_rank, np.flatnonzero(np.diff(self._rank[self._targets][by_rank])) + 1)
@@ -31,7 +33,7 @@ class Lines:
 
     @cached_property
     def group(self) -> Array:
-        """By step, one that stands for all that longest waits or a lack of storage tie it to."""
+        """By step, one that stands for all that longest waits, tanks or a lack of storage tie it to."""
         return _joined(
             len(self._batch) + 1, self._lags["step"][self._is_tight], self._targets[self._is_tight]
         )
@@ -78,7 +80,29 @@ class Lines:
         first = np.full(len(rank), FAR)
         np.minimum.at(first, self.family, rank)
         family = first[self.family] * by_family
-        return np.lexsort((-self._depth if mirrored else self._depth, rank, family))
+        batches = np.lexsort((-self._depth if mirrored else self._depth, rank, family))
+        return batches if mirrored or not self._lags["empties"].any() else self._emptying_first(batches)
+
+    def _emptying_first(self, batches: Array) -> Array:
+        """A batch that stays in its tank is followed at once by those that empty it, with their other feeders."""
+        rank, feeders, takers = np.argsort(batches), dict[int, list[int]](), dict[int, list[int]]()
+        feeds = np.flatnonzero(self._is_feed)
+        for at in feeds[np.argsort(rank[self._batch[self._targets[feeds]]], kind="stable")].tolist():
+            feeder, fed = int(self._batch[self._lags["step"][at]]), int(self._batch[self._targets[at]])
+            feeders.setdefault(fed, []).append(feeder)
+            takers.setdefault(feeder, []).extend([fed] * bool(self._lags["empties"][at]))
+        found, waiting = dict[int, None](), deque[int]()
+        for first in batches.tolist():
+            waiting.append(first)
+            while waiting:
+                stack = [waiting.popleft()]
+                while stack:
+                    if lacking := [other for other in feeders.get(stack[-1], ()) if other not in found]:
+                        stack.append(min(lacking, key=lambda other: bool(takers[other])))
+                    elif (batch := stack.pop()) not in found:
+                        found[batch] = None
+                        waiting += takers.get(batch, ())
+        return np.array(list(found))
 
 
 def _joined(count: int, ones: Array, others: Array) -> Array:

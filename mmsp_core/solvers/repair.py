@@ -3,12 +3,15 @@
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array, Plant, longest
-from mmsp_core.engine.rules import SOONEST, assign, blank_board
+from mmsp_core.engine.rules import SOONEST, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.loads import loads_in, with_loads
+from mmsp_core.solvers.placing import place
+from mmsp_core.solvers.timer import prepared_as_in
 
 
 def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
@@ -33,16 +36,19 @@ def at_home(plant: Plant, old: Array) -> Plant:
     turn = np.lexsort((old["start"], old["unit"]))
     units = old["unit"][turn]
     steps["home_next"][turn[:-1]] = np.where((units[:-1] == units[1:]) & (units[1:] >= 0), turn[1:], -1)
-    return plant._replace(steps=steps)
+    plant = prepared_as_in(plant._replace(steps=steps), old)
+    return with_loads(plant, loads_in(old)) if (steps["load"] >= 0).any() else plant
 
 
 def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Array, int]:
     """The slots, and a number that is 0 if they are valid. No step starts before its entry in `floors`."""
     plant = at_home(arrays.plant, old)
     if floors is not None:
-        plant.steps["release"] = np.maximum(plant.steps["release"], floors)
+        plant.steps["release"] = np.maximum(
+            plant.steps["release"], np.where(arrays.fixed_starts["unit"] < 0, floors, -FAR)
+        )
     steps, lines, board = plant.steps, arrays.lines, blank_board(plant)
-    free = steps["active"] & ~steps["pinned"]
+    free = arrays.is_free
     known = free & (old["unit"] >= 0)
     limits = np.where(steps["limit"] < steps["limit"][-1], steps["limit"], FAR)
     latest = lines.latest_starts(limits, np.where(known, old["end"] - old["start"], longest(plant)))
@@ -61,7 +67,7 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
         trial.steps["release"][hurried] = np.maximum(releases, latest - lead)[hurried]
         trial.steps["release"][~hurried] = releases[~hurried]
         line = lines.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
-        broken, _ = assign(trial, line, SOONEST, FAR, board, slots)
+        broken = place(arrays, trial, line, SOONEST, FAR, board, slots)
         if best is None or broken < best[1]:
             best = slots, broken
         if not broken:

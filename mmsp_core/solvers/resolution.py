@@ -4,6 +4,7 @@ Some best schedule starts every batch on a multiple of the time resolution, so e
 such ticks, and bounds may be rounded up to them.
 """
 
+from itertools import pairwise
 from math import gcd
 
 from mmsp_core.model.calendar import Calendar, weekly_spans
@@ -29,6 +30,18 @@ def time_resolution(problem: Problem) -> int:
             times.update((problem.length(processing, size), processing.setup))
     for recipe in {id(recipe): recipe for recipe in map(problem.recipe, problem.orders)}.values():
         times.update(time for step in recipe for time in step.wait[:2])
+        for step, later in pairwise(recipe) if problem.equipment.sends_ahead else ():
+            ways = processings((step, later)) if step.wait.send_ahead else ()
+            times.update(problem.length(way, step.wait.send_ahead) for way in ways)
+    for unit in (unit for unit in problem.units if unit.clean_after):
+        runs = (unit.clean_after, unit.run_since_clean, unit.run_counted)
+        times |= {
+            unit.clean_time,
+            unit.run_counted_at,
+            *(run.amount for run in runs if run and not run.in_batches),
+        }
+    times.update(row.time for row in problem.connections)
+    times.update(use.lasts for use in problem.resource_use)
     for tables in (problem.changeovers, *problem.attribute_changeovers.values()):
         times.update(time for table in tables.values() for time in table.values())
     for crew in (crew for resource in problem.resources for crew in resource.crews):

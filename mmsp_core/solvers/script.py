@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmsp_core.engine.nodes import blank_timetable
 from mmsp_core.engine.plant import FAR, Array
 from mmsp_core.engine.play import CHARGE, TURN, Plays, Script, play
 from mmsp_core.engine.probe import CALENDAR, FIRST_HOLD, OTHER_RULES, lay_out, probe
-from mmsp_core.engine.timetable import blank_timetable
 from mmsp_core.model.calendar import Calendars, Span, total
 from mmsp_core.model.clock import WEEK
+from mmsp_core.model.fixed import first_free_moment
 from mmsp_core.model.links import leaves, links, lives, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.fixed import first_free_moment
+from mmsp_core.solvers.timer import prepared_as_in
 
 
 class Player:
@@ -25,13 +27,25 @@ class Player:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
         self._arrays, self._staying = Arrays(problem, schedule), stays(problem, schedule)
-        self._table = blank_timetable(self._arrays.plant)
+        self._plant, self._working = self._arrays.plant, dict[Key, int]()
+        if problem.equipment.rules:  # a play has the plan's cleanings, and any that longer runs call for
+            self._plant = prepared_as_in(self._plant, self._arrays.slots(schedule))
+            self._working = {
+                b.step.key: b.working for row in unit_steps(problem, schedule).values() for b in row
+            }
+        self._table = blank_timetable(self._plant)
         self._previous = self._previous_steps()
         self.steps = self._in_turn()
         self.turn_of = {step.key: turn for turn, step in enumerate(self.steps)}
         self.turns = np.array([self._turn(step) for step in self.steps], TURN)
         count = len(self._arrays.steps)
-        self._script = Script(self.turns, np.zeros(0, CHARGE), np.zeros(count, np.int64), np.zeros(count))
+        self._script = Script(
+            self.turns,
+            self.turns["step"].copy(),
+            np.zeros(0, CHARGE),
+            np.zeros(count, np.int64),
+            np.zeros(count),
+        )
         self._find_longest_waits()
         self._free_the_prompt()
 
@@ -46,7 +60,7 @@ class Player:
         count = len(self.steps)
         times = np.empty_like(work), np.empty_like(work)
         plays = Plays(work, repairs, *times, np.zeros(count, np.int64), np.zeros(count))
-        play(self._arrays.plant, self._table, self._script, plays)
+        play(self._plant, self._table, self._script, plays)
         target, link, most = self._waits.T
         ended = np.maximum.reduceat(plays.ends[:, self._sources], self._first_source, axis=1)
         is_overrun = np.zeros(work.shape[::-1], bool)
@@ -104,12 +118,17 @@ class Player:
     def _in_turn(self) -> list[Step]:
         """By start. In one instant, the step that empties a unit comes before the one that fills it."""
         found: dict[Key, Step] = {}
-        for step in sorted(self._schedule.steps, key=lambda step: (not self._has_started(step), step.start)):
+        for step in sorted(self._schedule.steps, key=self._rank):
             chain = [step]
             while (taker := self._taker(chain[-1])) and taker.key not in found and taker not in chain:
                 chain.append(taker)
             found.update((link.key, link) for link in reversed(chain))
         return list(found.values())
+
+    def _rank(self, step: Step) -> tuple[bool, int, str]:
+        """The steps of a load stay together."""
+        is_shared = self._problem.unit[step.unit].max_load is not None
+        return not self._has_started(step), step.start, step.unit * is_shared
 
     def _turn(self, step: Step) -> tuple[int, ...]:
         """A row of TURN."""
@@ -126,7 +145,17 @@ class Player:
             going = min(max(problem.past.now, step.start), step.end)
             left = calendar.working_time(going, step.end)
             pauses = unit.can_pause and calendar.after(going, left) == step.end  # a fact keeps no calendar
-            return *seat, step.start, going, left if pauses else step.end - going, FAR, week, pauses, True
+            return (
+                *seat,
+                step.start,
+                going,
+                left if pauses else step.end - going,
+                FAR,
+                week,
+                pauses,
+                True,
+                False,
+            )
         earliest = max(first_free_moment(problem, unit), problem.release(step.key))
         if previous is None or self._has_started(previous):
             earliest = max(earliest, plant.options["opening"][plant.steps["offset"][number] + on])
@@ -134,8 +163,11 @@ class Player:
         most_gap = step.start  # the gap of a unit's first batch is a moment
         if previous:
             most_gap = calendar.working_time(leaves(self._staying, previous, step), step.start)
-        work = calendar.working_time(step.start, step.end)
-        return *seat, step.start, earliest, work, most_gap, week, unit.can_pause, False
+        work = self._working.get(step.key) or calendar.working_time(step.start, step.end)
+        shares_load = (
+            previous is not None and previous.start == step.start and not self._has_started(previous)
+        )
+        return *seat, step.start, earliest, work, most_gap, week, unit.can_pause, False, shares_load
 
 
 class Lost(NamedTuple):
@@ -152,6 +184,10 @@ class Prober:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         problem = replace(problem, progress=(), fixed=(), now=None)  # so that the past has its crews too
         self._arrays = arrays = Arrays(problem, schedule)
+        if problem.equipment.rules:  # only the calendars are asked about; the explanation knows the rest
+            options = arrays.plant.options
+            options["end_hold"] = options["first_hold"]
+            arrays.plant = arrays.plant._replace(fittings=arrays.plant.fittings[:0])
         self._resources = [resource.name for resource in problem.resources if resource.enforced]
         self._table, slots = blank_timetable(arrays.plant), arrays.blank.copy()
         slots["start"], slots["end"] = -FAR, -FAR
@@ -163,7 +199,7 @@ class Prober:
             ):
                 number, unit = arrays.steps.index(*step.key), arrays.steps.unit_index[step.unit]
                 if first[number] <= unit < end[number]:
-                    slots[number], laid[number] = (unit, step.start, step.end), step
+                    slots[number], laid[number] = (unit, step.start, step.end, 0, 0), step
         self._number = {step: number for number, step in laid.items()}
         lay_out(arrays.plant, self._table, slots)
 

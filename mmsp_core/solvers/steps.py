@@ -1,11 +1,13 @@
 """A problem's steps and the ways to do them, as flat arrays. The engine and the bounds both start here."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
+from mmsp_core.model.schedule import Key
 
 
 class Steps:
@@ -22,7 +24,7 @@ class Steps:
         self.batches = [(problem.order[name], number) for name, number in problem.batch]
         self._batch_index = {(order.name, batch): j for j, (order, batch) in enumerate(self.batches)}
         self._stage_index = {stage: s for s, stage in enumerate(problem.stages)}
-        self._known: dict[tuple[int, float | None, bool], np.ndarray] = {}
+        self._known: dict[tuple[object, ...], np.ndarray] = {}
         tables = [self._ways(order, number) for order, number in self.batches]
         batch = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         level, place, unit, duration, setup = np.concatenate(tables).T
@@ -63,6 +65,12 @@ class Steps:
     def index(self, order: str, place: int, batch: int) -> int:
         return int(self._by_batch[self._first[self._batch_index[order, batch]] + place - 1])
 
+    @cached_property
+    def keys(self) -> list[Key]:
+        """By step."""
+        rows = zip(self.batch.tolist(), self.place.tolist(), strict=True)
+        return [(self.batches[at][0].name, place, self.batches[at][1]) for at, place in rows]
+
     def by_level(self) -> Iterator[np.ndarray]:
         return (row[row >= 0] for row in self.grid)
 
@@ -70,7 +78,8 @@ class Steps:
         """A row for each: level, place, unit, duration and setup."""
         problem, recipe = self._problem, self._problem.recipe(order)
         size = problem.batch_size(order, batch)
-        key = id(recipe), size, (order.name, batch) in problem.made  # such a batch is spared any Min batch
+        is_spared = (order.name, batch) in problem.made  # any Min batch
+        key = id(recipe), size, is_spared, problem.equipment.has_loads and problem.equipment.room(order)
         if key not in self._known:
             levels = [
                 self._stage_index[stages[0]] if problem.is_flow_shop else at

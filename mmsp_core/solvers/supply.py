@@ -9,17 +9,50 @@ from mmsp_core.model.capacity import Levels, capacities, resource_load
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Resource
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.solvers.steps import Steps
 
 
-def add_holds(resources: Sequence[Resource], demand: Array, options: Array) -> Array:
-    """Returns the holds, and points the `options` to them. `demand` is [options, resources]."""
-    option, resource = np.nonzero(demand)
-    holds = np.zeros(len(option), HOLD)
-    holds["resource"], holds["amount"] = resource, demand[option, resource]
-    holds["in_pauses"] = np.array([each.held_in_pauses for each in resources], bool)[resource]
+def demands(problem: Problem, resources: Sequence[Resource], table: Steps, options: Array) -> Array:
+    """HOLD[options, resources], for those that the steps would put on each unit."""
+    found = np.zeros((len(options), len(resources)), HOLD)
+    if not resources:
+        return found
+    names, product_of = np.unique([order.product for order, _ in table.batches], return_inverse=True)
+    places = table.place * any(use.place for use in problem.resource_use)
+    columns = product_of[table.batch[options["step"]]], options["unit"], places[options["step"]]
+    shape = len(names), len(table.units), places.max() + 1
+    kinds, kind_of = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+    named, rows = list(problem.equipment.changeovers_of), []
+    for product, unit, place in zip(*(row.tolist() for row in np.unravel_index(kinds, shape)), strict=True):
+        for at, resource in enumerate(resources):
+            need = problem.equipment.need(resource.name, str(names[product]), table.units[unit], place)
+            run, preparing, after = (
+                round(1000 * amount) for amount in (need.run, need.changeover, need.wait)
+            )
+            lasts = (FAR if need.lasts is None else need.lasts) * bool(run)
+            bit = 1 << named.index(resource.name) if resource.name in named else 0
+            rows.append((at, resource.held_in_pauses, run, lasts, preparing, bit, 0, after))
+    return np.array(rows, HOLD).reshape(len(kinds), len(resources))[kind_of]
+
+
+def for_whole_loads(demand: Array, options: Array, fittings: Array) -> None:
+    """Any step may come to lead a load, so each gets the most that any step of its class holds on the unit."""
+    own = np.flatnonzero((fittings["load_class"] >= 0) & (options["duration"] > 0))
+    keys = fittings["load_class"][own].astype(np.int64) * 2**16 + options["unit"][own]
+    group = np.unique(keys, return_inverse=True)[1]
+    for name in ("amount", "lasts", "preparing"):
+        most = np.zeros((len(own), demand.shape[1]), np.int64)
+        np.maximum.at(most, group, demand[name][own])
+        demand[name][own] = most[group]
+
+
+def add_holds(demand: Array, options: Array) -> Array:
+    """Returns the holds, and points the `options` to them."""
+    is_held = demand["amount"] | demand["preparing"] | demand["need"] | demand["before"] | demand["after"]
+    option, resource = np.nonzero(is_held)
     borders = np.searchsorted(option, np.arange(len(options) + 1))
     options["first_hold"], options["end_hold"] = borders[:-1], borders[1:]
-    return holds
+    return demand[option, resource]
 
 
 def supply_of(

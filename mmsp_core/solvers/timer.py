@@ -7,7 +7,9 @@ import numpy as np
 from mmsp_core.engine.annealing import Slice
 from mmsp_core.engine.general.search import anneal
 from mmsp_core.engine.general.state import blank_state
-from mmsp_core.engine.plant import Array, Goal, Plant, time_order
+from mmsp_core.engine.plant import FAR, Array, Goal, Plant, has_equipment, time_order
+
+_ROUNDS, _FIRST_WINDOW = 7, 2  # of taking steps earlier; mean durations before a late one, doubled each round
 
 
 class Timer:
@@ -20,6 +22,7 @@ class Timer:
     def timed(self, plant: Plant, slots: Array) -> tuple[Array, int]:
         """Each step as early as the plant allows, and a number that is 0 if that is valid."""
         slots, rng = slots.copy(), np.zeros(1, np.uint64)
+        plant = prepared_as_in(plant, slots)
         job = Slice(time_order(slots), slots, slots, -math.inf, 0.0, 0, rng)
         return slots, anneal(plant, self._goal, job, self._state).excess
 
@@ -27,3 +30,46 @@ class Timer:
         """The same for a valid schedule, which stays as it is where lifting finds no end."""
         timed, excess = self.timed(plant, slots)
         return slots if excess else timed
+
+    def settled(self, plant: Plant, draft: Array, floors: Array | None = None) -> tuple[Array, int]:
+        """`timed`, with no step earlier than the draft has it, or else than its entry in `floors`."""
+        steps = plant.steps.copy()
+        is_free = steps["active"] & ~steps["pinned"] & (steps["release"] != steps["last_start"])
+        wanted = np.maximum(steps["release"], draft["start"] if floors is None else floors)
+        steps["release"][is_free] = wanted[is_free]
+        return self.timed(plant._replace(steps=steps), draft)
+
+    def in_time(self, plant: Plant, draft: Array, latest: Array) -> Array | None:
+        """A valid schedule near a draft from the mirrored plant, in which no step ends after `latest`.
+
+        Where one would, the steps before it start so much earlier. None if even the earliest starts fail.
+        """
+        draft, floors, turn = draft.copy(), draft["start"].copy(), time_order(draft)
+        draft["gap"], starts, stride = -1, draft["start"][turn], self._goal.stride
+        for attempt in range(_ROUNDS + 1):
+            slots, excess = self.settled(
+                plant, draft, floors if attempt < _ROUNDS else np.full_like(floors, -FAR)
+            )
+            late = slots["end"] - latest
+            if not excess and late.max() <= 0:
+                return slots
+            shifts = np.full(
+                len(starts), plant.tick * -(-stride * 2**attempt // (4 * plant.tick)) * bool(excess)
+            )
+            for step in np.flatnonzero(late > 0):
+                span = np.searchsorted(starts, draft["end"][step] - [_FIRST_WINDOW * stride * 2**attempt, 0])
+                shifts[slice(*span)] = shifts[slice(*span)].clip(late[step] * (1 + attempt // 2))
+            floors[turn] -= shifts
+        return None
+
+
+def prepared_as_in(plant: Plant, slots: Array) -> Plant:
+    """The plant in which preparations and cleanings stay where these slots have them, if that delays nothing."""
+    if not has_equipment(plant):
+        return plant
+    fittings, steps = plant.fittings.copy(), plant.steps
+    known = (steps["first_unit"] <= slots["unit"]) & (slots["unit"] < steps["end_unit"])
+    own = steps["offset"][known] + slots["unit"][known]
+    fittings["home_gap"] = -1
+    fittings["home_prepare"][own], fittings["home_gap"][own] = slots["prepare"][known], slots["gap"][known]
+    return plant._replace(fittings=fittings)

@@ -11,6 +11,7 @@ import numpy as np
 from mmsp_core.engine.decode import TARDINESS, measure
 from mmsp_core.engine.genetic import match_segments, reverse_segments
 from mmsp_core.engine.jit import is_missing
+from mmsp_core.engine.packing import Packing, pack
 from mmsp_core.engine.plant import FAR, SLOT
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
@@ -28,7 +29,7 @@ from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import by_rule
 from mmsp_core.solvers.script import Player, Prober
 
-EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
+EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play", "packing")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -41,11 +42,13 @@ def warm_up(problem: Problem | None = None, options: Options | None = None) -> N
     """
     method = (options or Options()).method
     prepare(EVERYTHING if problem is None else _NEEDS.get(method, _for_caga_plus(problem)))
+    if problem and problem.equipment.rules:  # every method's drafts are timed by the general search
+        prepare(("general",))
 
 
 def _for_caga_plus(problem: Problem) -> tuple[str, ...]:
     if problem.process_rules:
-        return "general", "rules"
+        return "general", "rules", *["packing"] * problem.equipment.has_loads
     is_long = problem.is_flow_shop and problem.step_count >= phases.LEAST_LONG
     return "general", "rules", "paths", "dispatch" if problem.is_flow_shop else "tabu", *["tails"] * is_long
 
@@ -94,10 +97,13 @@ def _try_out(name: Any) -> None:
         match_segments(agents, agents, cuts, np.zeros(2, np.int64))
         return
     phase = phases.tardiness(Aims(arrays, "tardiness"))
-    agent = Agent.of(np.array([(0, 0, 1), (0, 1, 2), (1, 1, 2), (1, 2, 3), (-1, 0, -FAR)], SLOT))
+    times = (0, 0, 1), (0, 1, 2), (1, 1, 2), (1, 2, 3), (-1, 0, -FAR)
+    agent = Agent.of(np.array([(*row, 0, 0) for row in times], SLOT))
     if name == "rules":
         by_rule(phase, arrays, np.arange(2))
         measure(arrays.shares, agent.slots, TARDINESS, 0)
+    elif name == "packing":
+        pack(Packing(np.ones(1), np.ones(1), *np.zeros((4, 1), np.int64)), 0, np.zeros(1, np.uint64))
     elif name == "paths":
         priced_bound(arrays, "tardiness", agent.slots, 0.01)
     elif name == "play":

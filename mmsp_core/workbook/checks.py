@@ -61,14 +61,17 @@ def _shortages(problem: Problem, places: Places, under_way: Collection[str]) -> 
 
 
 def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
+    limit = "Max batch or Max load" if problem.equipment.has_loads else "Max batch"
     if splits := problem.splits:
         most = max(splits, key=splits.__getitem__)
-        message = f"Max batch splits {counted(len(splits), 'order')} into {sum(splits.values()):,} batches"
+        message = f"{limit} splits {counted(len(splits), 'order')} into {sum(splits.values()):,} batches"
         severity: Severity = "warning" if splits[most] > _MANY_BATCHES else "note"
         place = places.get(("Quantity", most), Place())
         yield Notice(severity, f"{message}; {most} has {splits[most]:,}.", "", *place)
     if unsized := [o.name for o in problem.orders if not o.quantity and problem.largest_batch(o) < math.inf]:
         message = f"Without a quantity, Max batch has no effect on {listed(unsized)}."
+        if problem.equipment.has_loads:
+            message = f"Without a quantity, each of these counts as one piece in a load: {listed(unsized)}."
         yield Notice(
             "warning", message, "Give each its Quantity.", *places.get(("Quantity", unsized[0]), Place())
         )

@@ -24,3 +24,6 @@ def too_large(what: str) -> Refusal:
 
 def password_protected() -> Refusal:
     return Refusal("This file is protected by a password.", "Save a copy without the password.")
+
+
+CHANGEOVER_RESOURCES = 60  # that the rows of Changeovers name; the search has a bit for each

@@ -32,6 +32,7 @@ from mmsp_core.workbook.tables.attributes import read_attributes
 from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.cleanup import with_cleanups
+from mmsp_core.workbook.tables.connections import read_connections
 from mmsp_core.workbook.tables.efficiency import with_efficiencies
 from mmsp_core.workbook.tables.feeds import with_feeders
 from mmsp_core.workbook.tables.fixed import FIXED, read_fixed
@@ -216,7 +217,7 @@ def _problem(
     attributes = read_attributes(draft, with_feeders(draft, orders), [*families.values()])
     changeovers, by_attribute = read_changeovers(draft, families, attributes.values, attributes.aliases)
     overtime = read_overtime(draft)
-    resources, resource_use = read_resources(draft)
+    resources, resource_use, changeover_resources = read_resources(draft)
     max_batch = read_batch_limits(draft)
     problem = Problem(
         stages=stages,
@@ -227,6 +228,8 @@ def _problem(
         changeovers=changeovers,
         resources=resources,
         resource_use=resource_use,
+        changeover_resources=changeover_resources,
+        connections=read_connections(draft),
         downtime=read_downtime(draft, overtime),
         shifts=read_shifts(draft),
         clock=draft.clock,

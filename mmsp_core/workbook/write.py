@@ -80,7 +80,7 @@ def matrix_tables(problem: Problem) -> dict[str, Rows]:
     """The tables as a planner would lay them out by hand: matrices where they fit, and no empty column."""
     tables: dict[str, Rows] = {}
     for name, rows in problem_tables(problem).items():
-        if name == "Changeovers" and not problem.attribute_changeovers:
+        if name == "Changeovers" and not (problem.attribute_changeovers or problem.changeover_resources):
             for scope, table in problem.changeovers.items():
                 tables[f"{name} {scope.name}".strip()] = _changeover_matrix(problem.clock, table)
         elif name == "Processing times" and _has_plain_times(problem):

@@ -7,6 +7,7 @@ from mmsp_core.workbook.files.sheets import Sheet, cell_position, column_letters
 from mmsp_core.workbook.schema.table import Headers, Table, headers_of, likely_header_row
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, SHIFTS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
+from mmsp_core.workbook.tables.connections import CONNECTIONS
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.materials import COMPONENTS, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
@@ -36,6 +37,7 @@ _NEW_HEADERS = {
         for kind in (RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS)
     },
     COMPONENTS: ("Product", "Component", "Amount"),
+    CONNECTIONS: ("From", "To", "Time"),
     STOCK: ("Item", "Quantity", "From"),
 }
 

@@ -62,7 +62,7 @@ def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit
 
 
 def _wait_text(problem: Problem, order: Order, place: int) -> str:
-    (least, most, storage), length = problem.wait(order, place), problem.clock.duration_text
+    (least, most, storage, *_), length = problem.wait(order, place), problem.clock.duration_text
     parts = [f"rests {length(least)}"] * bool(least) + ["stays in the unit"] * (not storage)
     if most is not None:
         parts.append(f"goes on within {length(most)}" if most else "goes on at once")

@@ -6,11 +6,12 @@ its side of the move. Steps with one key keep their order.
 
 from mmsp_core.engine.general.replay import set_floor
 from mmsp_core.engine.general.state import MOST_EDITS, MOST_LIFTS, State
-from mmsp_core.engine.jit import index, inline, wide
+from mmsp_core.engine.jit import index, inline, inner, wide
 from mmsp_core.engine.plant import Plant
 
 OWN = -2  # as a unit, besides ANY
 _SIDES = 4
+_INTO_A_LOAD = 2  # the side that lies directly before the step whose place is taken
 
 
 @inline
@@ -55,6 +56,20 @@ def _add(state: State, step: int, key: int) -> None:
             was.unit,
             state.table.nodes[index(step)].position,
         )
+        edit.load, edit.beyond = was.load, -1
+
+
+@inline
+def reload(state: State, step: int, place: int, unit: int, load: int, beyond: int) -> None:
+    """The step alone leaves its load, for the one with this number that reaches from `place` up to `beyond`.
+
+    What it waits for goes before that load, and what waits for it goes behind.
+    """
+    _add(state, step, _SIDES * place + _INTO_A_LOAD)
+    if not state.tally[0].clash:
+        edit = state.edits[state.kept[index(step)].edit]
+        edit.unit, edit.load = unit, load
+        edit.beyond = _SIDES * beyond + (_INTO_A_LOAD if beyond == place else 0)
 
 
 @inline
@@ -84,10 +99,20 @@ def drag(plant: Plant, state: State) -> int:
         )
         for at in range(ins + wide(row.end_out) - wide(row.first_out)):
             other = plant.lags[row.first_in + at if at < ins else row.first_out + at - ins].step
-            if (_key(state, other) > edit.key) if at < ins else (_key(state, other) < edit.key):
+            key = edit.key if edit.beyond < 0 else edit.key - 1 if at < ins else edit.beyond
+            if (_key(state, other) > key) if at < ins else (_key(state, other) < key):
                 tally.clash += state.kept[other].edit
-                carry(state, other, 0, edit.key, OWN)
+                carry(state, other, 0, key, OWN)
     return edited
+
+
+@inner
+def _join_loads(plant: Plant, state: State, first: int, edited: int) -> None:
+    """Between these positions of the trial's line, and just behind them."""
+    line, visits = state.line[0], state.table.visits
+    for at in range(first, min(edited + 1, len(line) - 1)):
+        if plant.steps[line[at]].load >= 0:
+            state.table.nodes[line[at]].joined = at > 0 and visits[line[at]].load == visits[line[at - 1]].load
 
 
 @inline
@@ -111,6 +136,10 @@ def apply(plant: Plant, state: State, first: int, edited: int) -> None:
         else:
             step, source = wide(state.line[1, index(source)]), source + 1
         state.line[0, index(at)], nodes[index(step)].position = step, at
+    if len(plant.fittings):
+        for edit in edits[1 : count + 1]:
+            state.table.visits[edit.step].load = edit.load
+        _join_loads(plant, state, first, edited)
 
 
 @inline
@@ -122,6 +151,10 @@ def undo(plant: Plant, state: State, first: int, edited: int) -> None:
         nodes[step].position = at
     for edit in state.edits[1 : tally.edits + 1]:
         nodes[edit.step].unit, nodes[edit.step].previous = state.kept[edit.step].unit, len(plant.steps) - 1
+    if len(plant.fittings):
+        for edit in state.edits[1 : tally.edits + 1]:
+            state.table.visits[edit.step].load = state.kept[edit.step].load
+        _join_loads(plant, state, first, edited)
     for number in range(min(tally.lifts, MOST_LIFTS) - 1, -1, -1):
         state.kept[state.lifts[number, 0]].floor = state.lifts[number, 1]
 

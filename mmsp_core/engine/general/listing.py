@@ -2,16 +2,18 @@
 
 The line goes by start, so that neighbours in it compete for the same time. A run is the exception: steps of
 one batch that a short longest wait or a lack of storage tie together. They stand side by side wherever the
-units' sequences allow it, because lifting one for another is then cheap.
+units' sequences allow it, because lifting one for another is then cheap. The steps of a load form a run too.
 """
 
 from mmsp_core.engine.general.state import State
 from mmsp_core.engine.jit import inline, inner, wide
+from mmsp_core.engine.nodes import as_step
 from mmsp_core.engine.plant import FAR, Goal, Plant
-from mmsp_core.engine.timetable import as_step, clear
+from mmsp_core.engine.timetable import clear
 
 _TIGHT = 3  # mean durations of play in a wait, up to which it ties two steps into a run
 _WAITING, _OPEN, _LISTED = range(3)
+_NO_BATCH = 2**40  # the steps of a load wait for each other's batches like any others
 _SAMPLES, _WIDEST = 100, 100
 _DEPTH = 32  # of runs that wait for each other; beyond it they are taken to form a circle
 
@@ -20,16 +22,63 @@ _DEPTH = 32  # of runs that wait for each other; beyond it they are taken to for
 def _is_tied(plant: Plant, goal: Goal, step: int) -> bool:
     """To the batch's step before."""
     row = plant.steps[step]
-    if row.before < 0 or row.end_in != row.first_in + 1:
+    if row.before < 0 or row.end_in != row.first_in + 1 or max(row.load, plant.steps[row.before].load) >= 0:
         return False
     lag = plant.lags[row.first_in]
-    return lag.step == row.before and (row.behind >= 0 or lag.most - lag.least <= _TIGHT * goal.stride)
+    return lag.step == row.before and (
+        row.behind >= 0 or lag.is_buffered or lag.most - lag.least <= _TIGHT * goal.stride
+    )
+
+
+@inline
+def _shares_load(plant: Plant, state: State, step: int) -> bool:
+    """With the step before it on its unit."""
+    was, row = state.kept[step], plant.steps[step]
+    if row.load < 0 or was.previous >= len(plant.steps) or was.start != state.kept[was.previous].start:
+        return False
+    return bool(plant.fittings[row.offset + was.unit].load_class >= 0)
+
+
+@inline
+def _before_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
+    """-1 for the first of a run."""
+    if _shares_load(plant, state, step):
+        return wide(state.kept[step].previous)
+    return wide(plant.steps[step].before) if _is_tied(plant, goal, step) else -1
+
+
+@inner
+def _next_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
+    """-1 for the last."""
+    row = plant.steps[step]
+    other = as_step(plant, wide(state.kept[step].next)) if row.load >= 0 else wide(row.after)
+    return other if other >= 0 and _before_in_run(plant, goal, state, other) == step else -1
+
+
+@inner
+def _taker(plant: Plant, state: State, step: int, batch: int) -> int:
+    """With equipment: one that has to be listed first because it empties the unit that this step is to enter."""
+    kept, other = state.kept, as_step(plant, wide(state.kept[step].previous))
+    while other >= 0 and not _shares_load(plant, state, step):
+        row = plant.steps[other]
+        for lag in plant.lags[row.first_out : row.end_out]:
+            mark, is_own = kept[lag.step].mark, plant.steps[lag.step].batch == batch
+            is_listed = mark == _LISTED or (mark == _OPEN and is_own) or lag.step == step
+            if (lag.empties or (row.stays and lag.step == row.ahead)) and not is_listed:
+                return wide(lag.step)
+        other = wide(kept[other].previous) if _shares_load(plant, state, other) else -1
+    return -1
 
 
 @inline
 def _awaited(plant: Plant, state: State, step: int, batch: int, with_unit: bool) -> int:
     """A step outside this batch's open run that has to be listed first, or -1."""
     kept, row, found = state.kept, plant.steps[step], -1
+    if with_unit and len(plant.fittings):
+        found = _taker(plant, state, step, batch)
+        with_unit = (
+            batch < 0 or not _shares_load(plant, state, step) or kept[kept[step].previous].mark != _OPEN
+        )
     for at in range(wide(row.first_in) - 2 * with_unit, wide(row.end_in)):
         other = plant.lags[at].step if at >= wide(row.first_in) else as_step(plant, wide(kept[step].previous))
         if at == wide(row.first_in) - 1 and plant.steps[other].stays:
@@ -68,11 +117,12 @@ def _link(plant: Plant, state: State) -> None:
 @inner
 def _mark_run(plant: Plant, goal: Goal, state: State, step: int, mark: int) -> int:
     """Mark what is not yet listed of the step's run. Returns the first of that."""
-    while _is_tied(plant, goal, step) and state.kept[plant.steps[step].before].mark != _LISTED:
-        step = wide(plant.steps[step].before)
-    first = step
-    while step == first or (step >= 0 and _is_tied(plant, goal, step)):
-        state.kept[step].mark, step = mark, wide(plant.steps[step].after)
+    first, before = step, step
+    while before >= 0 and (before == step or state.kept[before].mark != _LISTED):
+        first, before = before, _before_in_run(plant, goal, state, before)
+    step = first
+    while step >= 0 and state.kept[step].mark != _LISTED:
+        state.kept[step].mark, step = mark, _next_in_run(plant, goal, state, step)
     return first
 
 
@@ -89,15 +139,11 @@ def make_line(plant: Plant, goal: Goal, state: State) -> None:
                 stack[0], depth = _mark_run(plant, goal, state, seed, _OPEN), 1
             first, other = wide(stack[depth - 1]), -1
             step = first
-            while (
-                other < 0
-                and step >= 0
-                and kept[step].mark == _OPEN
-                and (step == first or _is_tied(plant, goal, step))
-            ):
+            while other < 0 and step >= 0 and kept[step].mark == _OPEN:
+                batch = plant.steps[first].batch if plant.steps[first].load < 0 else _NO_BATCH
                 other, step = (
-                    _awaited(plant, state, step, plant.steps[first].batch, True),
-                    wide(plant.steps[step].after),
+                    _awaited(plant, state, step, batch, True),
+                    _next_in_run(plant, goal, state, step),
                 )
             if other >= 0 and kept[other].mark == _WAITING and depth < _DEPTH:
                 stack[depth], depth = _mark_run(plant, goal, state, other, _OPEN), depth + 1
@@ -109,22 +155,22 @@ def make_line(plant: Plant, goal: Goal, state: State) -> None:
                 other, hops = wide(seed), 0
                 while other >= 0:
                     first, other, hops = other, _awaited(plant, state, other, -1, hops < _DEPTH), hops + 1
-                depth, step = 0, wide(plant.steps[first].after)
+                depth, step = 0, _next_in_run(plant, goal, state, first)
             while first != step:
-                nodes[first].joined = (
-                    count > 0
-                    and _is_tied(plant, goal, first)
-                    and line[count - 1] == plant.steps[first].before
-                )
-                nodes[first].position, nodes[first].unit, kept[first].mark = count, kept[first].unit, _LISTED
-                line[count], count, first = first, count + 1, wide(plant.steps[first].after)
+                node, previous = nodes[first], wide(line[max(count - 1, 0)])
+                node.joined = count > 0 and previous == _before_in_run(plant, goal, state, first)
+                if len(plant.fittings):
+                    kept[first].load = kept[previous].load if node.joined else count
+                    state.table.visits[first].load = kept[first].load
+                node.position, node.unit, kept[first].mark = count, kept[first].unit, _LISTED
+                line[count], count, first = first, count + 1, _next_in_run(plant, goal, state, first)
     for at in range(count):
         state.line[1, at] = line[at]
     _link(plant, state)
     for unit, front in enumerate(state.fronts):
         front.last = front.seen = len(plant.steps) + unit
         nodes[front.last].position = count
-    nodes[len(plant.steps) - 1].position, state.tally[0].depth = count, 0
+    nodes[len(plant.steps) - 1].position, state.tally[0].depth, state.tally[0].loads = count, 0, count
 
 
 @inner
@@ -138,7 +184,7 @@ def set_floors(plant: Plant, state: State, play: int) -> None:
         row, was = plant.steps[step], kept[step]
         was.floor, was.is_overdue = row.first_end, False
         for lag in plant.lags[row.first_out : row.end_out]:
-            if not state.table.nodes[lag.step].joined:
+            if not state.table.nodes[lag.step].joined or plant.steps[lag.step].load >= 0:
                 if lag.most < FAR:
                     later = kept[lag.step]
                     most = (
@@ -147,7 +193,7 @@ def set_floors(plant: Plant, state: State, play: int) -> None:
                         - lag.from_start * (was.end - was.start)
                     )
                     was.floor = max(was.floor, later.start - max(most, lag.least + play))
-                if plant.steps[lag.step].claims and play == 0:
+                if (plant.steps[lag.step].claims or lag.fills or lag.is_buffered) and play == 0:
                     was.floor = max(was.floor, was.end)
 
 

@@ -2,6 +2,7 @@
 
 from mmsp_core.engine.chance import below, tolerance, uniform
 from mmsp_core.engine.general.edits import OWN, carry, place_of, run_end, run_start
+from mmsp_core.engine.general.loading import move_loads
 from mmsp_core.engine.general.screen import guess
 from mmsp_core.engine.general.state import MOST_EDITS, Heat, State
 from mmsp_core.engine.jit import index, inline, wide
@@ -17,6 +18,7 @@ _LARGEST_GROUP = MOST_EDITS // 2  # steps; a move has two groups, and a route ma
 # The shares of the moves that take a step with what follows from it, or the steps of a run; that change turns
 # at a resource; and that bring a step back to where an earlier plan had it.
 _GROUPS, _RUNS, _TURNS, _TURNS_WITHOUT_PARTNER, _HOME = 0.012, 0.4, 0.05, 0.5, 0.2
+_LOADS = 0.7  # the same for the moves of loads, of a step that could share one but runs alone
 _OWN_UNIT, _GROUPS_ONWARD = 0.2, 0.55  # the chances that a partner is on the step's unit, and one further off
 _NEW_UNITS = 0.8  # the chance that a group's units are chosen anew
 _TURNS_REACH = 0.7  # bands
@@ -182,6 +184,8 @@ def propose(
             while place < last - 1 and kept[state.line[1, place]].start < home.home_start:
                 place += 1
             carry(state, moving, run_start(state, place), 0, wide(home.home_unit))
+    elif row.load >= 0 and not is_group and (size > 1 or uniform(rng) < _LOADS):
+        move_loads(plant, state, step, position, last, rng)
     elif node.holds and uniform(rng) < (_TURNS if other < spare else _TURNS_WITHOUT_PARTNER):
         # The step lets others have a resource first, or a later one takes it now.
         there = min(position + size + int(uniform(rng) ** 2 * _TURNS_REACH * state.tally[0].band), last - 1)

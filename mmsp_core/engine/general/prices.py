@@ -46,6 +46,16 @@ def _own_price(plant: Plant, state: State, step: int, softness: float) -> tuple[
     return price, early * (row.slope <= 0), reach
 
 
+@inner
+def _last_taker(plant: Plant, state: State, step: int) -> int:
+    """Of the steps that empty the step's tank, the one that ends last; or -1."""
+    found, row = -1, plant.steps[step]
+    for lag in plant.lags[row.first_out : row.end_out]:
+        if lag.empties and (found < 0 or state.kept[lag.step].end > state.kept[found].end):
+            found = wide(lag.step)
+    return found
+
+
 @inline
 def _look_ahead(plant: Plant, state: State, step: int) -> tuple[float, float, float, int]:
     """From the steps that wait for it directly: its price, how much later it may end before that breaks a
@@ -65,10 +75,20 @@ def _look_ahead(plant: Plant, state: State, step: int) -> tuple[float, float, fl
         if owner >= 0 and kept[index(owner)].next < spare and kept[index(owner)].next != step:
             following = kept[kept[index(owner)].next]
             reach = max(reach, nodes[kept[index(owner)].next].position)
-            if plant.steps[index(owner)].stays == (side == 1):
+            is_tank = len(plant.fittings) > 0 and _last_taker(plant, state, owner) >= 0
+            if plant.steps[index(owner)].stays == (side == 1) and not is_tank:
                 free, price = following.start - following.ready, price + following.unit_price
                 room = min(room, free + (following.latest - following.start))
                 slack = min(slack, free + following.slack)
+    for lag in plant.lags[
+        row.first_in : row.end_in if len(plant.fittings) else 0
+    ]:  # and on the tanks that it empties
+        if lag.empties and kept[lag.step].next < spare and kept[lag.step].next != step:
+            following = kept[kept[lag.step].next]
+            free, reach = following.start - following.ready, max(reach, nodes[kept[lag.step].next].position)
+            price += following.unit_price * (_last_taker(plant, state, wide(lag.step)) == step)
+            room = min(room, free + (following.latest - following.start))
+            slack = min(slack, free + following.slack)
     if was.next > spare and -FAR < plant.options[row.offset + was.unit].closing < FAR:
         room, reach = min(room, plant.options[row.offset + was.unit].closing - was.end), state.line.shape[1]
     return price, room, slack, reach

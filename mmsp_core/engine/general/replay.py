@@ -3,12 +3,13 @@
 import math
 
 from mmsp_core.engine.chance import uniform
+from mmsp_core.engine.equipment import gather, handed, is_follower, vacated
 from mmsp_core.engine.general.state import MOST_LIFTS, State
-from mmsp_core.engine.jit import index, inline, wide
+from mmsp_core.engine.jit import index, inline, inner, wide
+from mmsp_core.engine.nodes import as_step
 from mmsp_core.engine.plant import ANY, FAR, FORBIDDEN, Array, Goal, Plant
 from mmsp_core.engine.timetable import (
     arrival,
-    as_step,
     is_exchange,
     leaves,
     needed_end,
@@ -22,6 +23,7 @@ from mmsp_core.engine.timing import gap_before
 
 _THRIFT, _PUSH, _NOISE = 0.4, 0.5, 0.2  # in the choice of a unit, against 1 for ending later
 _LIFTS_IN_A_RUN = 40
+_EQUIPMENT_WORK = 4  # against 1 for placing a plain step
 
 
 @inline
@@ -50,6 +52,10 @@ def _good_unit(plant: Plant, state: State, step: int, rng: Array) -> int:
             if following < len(plant.steps) and kept[following].unit == unit:
                 cost += _PUSH * max(0, end - kept[following].start)
             cost += FAR * (changeover == FORBIDDEN)
+            if len(plant.fittings):
+                cost += FAR * (
+                    vacated(plant, state.table, previous, step)[1] + handed(plant, state.table, step, unit)[2]
+                )
             if cost < least:
                 best, least = unit, cost
     return best
@@ -69,7 +75,7 @@ def _keep_waits(plant: Plant, goal: Goal, state: State, step: int, run: int, may
         if end > source.end:
             if plant.steps[lag.step].pinned:
                 node.excess += end - source.end
-            elif source.position >= run:
+            elif source.position >= run and row.load < 0:
                 source.floor, back = end, wide(source.position)
                 source.lifted_for = node.previous
                 node.excess += end - source.end
@@ -81,6 +87,16 @@ def _keep_waits(plant: Plant, goal: Goal, state: State, step: int, run: int, may
     if row.claims and node.ready == table.nodes[row.behind].end:
         node.excess += goal.stride * is_exchange(plant, table, step)
     return back
+
+
+@inner
+def _form_load(plant: Plant, state: State, at: int) -> None:
+    """A load ends late enough for all of its steps, so their floors must be known before its first is timed."""
+    table, line = state.table, state.line[0]
+    gather(plant, table, line, at)
+    mate = wide(table.visits[line[at]].mate)
+    while mate >= 0 and table.visits[line[at]].leader == line[at]:
+        table.nodes[mate].floor, mate = state.kept[mate].floor, wide(table.visits[mate].mate)
 
 
 @inline
@@ -110,17 +126,26 @@ def advance(plant: Plant, goal: Goal, state: State, stop: int, may_lift: bool, r
         node = nodes[step]
         if fronts[node.unit].last != node.previous:
             edit = state.edits[state.kept[step].edit]
-            if edit.unit == ANY:
+            if edit.unit == ANY and len(plant.fittings) and is_follower(table, line, at):
+                edit.unit = node.unit
+            elif edit.unit == ANY:
                 node.unit = edit.unit = _good_unit(plant, state, wide(step), rng)
             seat(plant, table, step, node.unit, fronts[node.unit].last)
         if node.hindered and at >= fresh:
             node.floor, fresh = state.kept[step].floor, at + 1
             run, lifts = (run, lifts) if node.joined else (at, 0)
+        if len(plant.fittings):
+            _form_load(plant, state, at)
         time_step(plant, table, step)
         if node.hindered:
             before = plant.steps[as_step(plant, wide(node.previous))]
             node.excess, work = overrun(plant, table, step), work + 2 + 5 * node.holds
-            if before.stays and before.ahead != step and not nodes[before.ahead].placed:
+            if len(plant.fittings):
+                node.excess, work = (
+                    node.excess + goal.stride * table.visits[step].flaws,
+                    work + _EQUIPMENT_WORK,
+                )
+            elif before.stays and before.ahead != step and not nodes[before.ahead].placed:
                 node.excess += goal.stride  # the unit is still full
             back = _keep_waits(plant, goal, state, wide(step), run, may_lift) if node.has_rules else FAR
             if back < FAR and lifts < _LIFTS_IN_A_RUN:

@@ -8,8 +8,8 @@ import math
 from mmsp_core.engine.calendar import paced
 from mmsp_core.engine.general.state import State
 from mmsp_core.engine.jit import index, inline, wide
+from mmsp_core.engine.nodes import as_step, in_working_time
 from mmsp_core.engine.plant import FORBIDDEN, Goal, Plant
-from mmsp_core.engine.timetable import as_step, in_working_time
 from mmsp_core.engine.timing import gap_before, option_of, step_cost
 
 # The share of the stake that is charged beyond the slack. A move's gains often make up for more.

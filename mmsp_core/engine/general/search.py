@@ -16,6 +16,7 @@ from mmsp_core.engine.general.replay import take_back
 from mmsp_core.engine.general.state import MOST_LIFTS, Heat, State
 from mmsp_core.engine.general.trial import attempt, keep, totals
 from mmsp_core.engine.jit import inline, inner, kernel
+from mmsp_core.engine.nodes import write_slot
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant
 
 # Against 1 for placing a step here; and that for one of a slice's units of work.
@@ -33,8 +34,7 @@ _PIECE = 256  # steps
 @inner
 def _write(state: State, slots: Array) -> None:
     for step in state.line[0, :-1]:
-        node, slot = state.table.nodes[step], slots[step]
-        slot.unit, slot.start, slot.end = node.unit, node.start, node.end
+        write_slot(state.table, step, slots)
 
 
 @inner

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmsp_core.engine.nodes import Timetable, blank_timetable
 from mmsp_core.engine.plant import Array, Goal, Plant, typical_weight
-from mmsp_core.engine.timetable import Timetable, blank_timetable
 
 MOST_EDITS = 96  # the steps that one move may take elsewhere
 MOST_LIFTS = 256  # the floors that one move may change
@@ -36,6 +36,7 @@ KEPT = np.dtype(
         ("edit", "u4"),  # its row among the edits of the trial, or 0
         ("floor", "i8"),  # the end that the longest waits to steps further along the line ask of it
         ("ready", "i8"),
+        ("load", "i8"),
         ("is_overdue", "?"),  # it breaks a longest wait that no lifting has mended
         ("mark", "u1"),  # while the line is sorted
         *((name, "f8") for name in ("price", "lag_price", "unit_price", "held_price", "stake", "slack")),
@@ -50,7 +51,8 @@ FRONT = np.dtype(
         ("beyond", "u4"),  # and the one after that
     ]
 )
-EDIT = np.dtype([(name, "i8") for name in ("step", "key", "unit", "position")])
+EDIT = np.dtype([(name, "i8") for name in ("step", "key", "unit", "position", "load", "beyond")])
+"""Where a step enters another load, `load` is that one's number, and `beyond` the key of the place behind it."""
 TALLY = np.dtype(
     [
         ("depth", "i8"),  # so many steps of the line are placed
@@ -60,6 +62,7 @@ TALLY = np.dtype(
         ("lifts", "i8"),
         ("clash", "i8"),  # above 0: the edits contradict each other
         ("work", "i8"),
+        ("loads", "i8"),  # the highest number that a load has had
         ("band", "i8"),  # about so many steps in a row cover all busy units once
         ("sight", "i8"),  # how many steps a trial is timed past the sweep's position, at least
     ]

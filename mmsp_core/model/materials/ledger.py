@@ -6,7 +6,7 @@ supplies that a plan shows are always those of its present times.
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from typing import NamedTuple
 from mmsp_core.model.materials.records import MADE, TO_BUY, Pool, Source, Supply
 from mmsp_core.model.materials.stores import Draw
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.schedule import Key, Schedule, Step
+from mmsp_core.model.timeline import UnitStep, unit_steps
 
 
 @dataclass(eq=False)
@@ -27,12 +28,41 @@ class Lot:
     is_real: bool = True  # False for a batch that has not begun
     last_start: float = math.inf  # from the Max wait of its last step
     last_end: float = math.inf  # from Use within
+    unit: str = ""  # of its last step
+    pipes: Mapping[str, int] | None = (
+        None  # where it can go from there, and how long that takes; None: anywhere
+    )
+    ended: int = 0
+    successor: Step | None = None  # for which the tank that it stays in must be empty...
+    emptied_by: float = math.inf  # ...by this moment
+    is_moved_out: bool = False  # the successor has started, so what is left stands elsewhere
     taken: dict[int, int] = field(default_factory=dict)  # by the number of the draw
 
     def suits(self, draw: Draw) -> bool:
         if draw.is_fact:  # no rule judges it
             return self.is_real
-        return self.ready <= draw.step.start <= self.last_start and draw.step.end <= self.last_end
+        return self.is_fresh_for(draw.step) and self.reaches(draw.step) and self.is_there_for(draw.step)
+
+    def is_fresh_for(self, step: Step) -> bool:
+        return self.ready <= step.start <= self.last_start and step.end <= self.last_end
+
+    def reaches(self, step: Step) -> bool:
+        if self.pipes is None or step.unit == self.unit:
+            return True
+        return step.unit in self.pipes and self.ended + self.pipes[step.unit] <= step.start
+
+    def is_there_for(self, step: Step) -> bool:
+        return step.end <= self.emptied_by or step == self.successor or self.is_moved_out
+
+    def urgency(self, step: Step) -> tuple[float, ...]:
+        """A step takes first what spoils first, or has to leave its tank first."""
+        leaves = self.emptied_by if step.end <= self.emptied_by else math.inf
+        return not self.reaches(step), min(self.last_end, leaves), self.last_start
+
+    @property
+    def is_choosy(self) -> bool:
+        """Whether some steps after it is ready cannot draw on it."""
+        return min(self.last_start, self.last_end, self.emptied_by) < math.inf or self.pipes is not None
 
     def give(self, number: int, amount: int) -> int:
         self.amount -= amount
@@ -46,7 +76,7 @@ class Lack(NamedTuple):
     item: str
     draw: Draw
     amount: int
-    stale: Lot | None  # that would have served, had it kept for longer
+    stale: Lot | None  # that would have served, had it kept for longer or been within reach
 
 
 class Ledger:
@@ -54,6 +84,7 @@ class Ledger:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._steps, stores = problem, schedule.step, problem.stores
+        self._followers = _followers(problem, schedule) if problem.equipment.has_tanks else {}
         draws = {item: list(own) for item, own in stores.drawn.items()}
         ahead = (step for step in schedule.steps if step.key not in problem.past.steps)
         for item, draw in stores.draws(ahead, is_fact=False):
@@ -75,16 +106,21 @@ class Ledger:
             recipe, name, batch = problem.recipe(problem.order[source.order]), source.order, source.batch
             first, last = (self._steps.get((name, place, batch)) for place in (1, len(recipe)))
             if first and last:
-                least, most, _ = recipe[-1].wait
+                least, most = recipe[-1].wait[:2]
                 lot = Lot(source, amount, last.end + least, (name, batch) in problem.stores.begun)
                 lot.last_start = math.inf if most is None else last.end + most
                 lot.last_end = math.inf if life is None else first.end + life
+                lot.unit, lot.pipes, lot.ended = last.unit, problem.equipment.pipes.get(last.unit), last.end
+                if recipe[-1].wait.until_emptied and (follower := self._followers.get(last.key)):
+                    lot.successor, lot.emptied_by = follower.step, follower.prepare_from
+                    fact = problem.past.steps.get(last.key)
+                    lot.is_moved_out = fact is not None and not problem.past.is_last_in_its_unit(fact)
                 yield lot
 
     def _match(self, item: str, draws: list[Draw]) -> None:
         """Each draw takes what spoils first, and else what came first."""
         lots, bought_from = self.lots[item], self._problem.bill.bought_from(item)
-        is_perishable = any(min(lot.last_start, lot.last_end) < math.inf for lot in lots)
+        is_perishable = any(lot.is_choosy for lot in lots)
         coming, there = deque(lots), deque[Lot]()
         for number, draw in enumerate(draws):
             start, wanted = draw.step.start, draw.amount
@@ -94,7 +130,7 @@ class Ledger:
                 there.popleft()
             if is_perishable:
                 fresh = (lot for lot in there if lot.amount and min(lot.last_start, lot.last_end) >= start)
-                there = deque(sorted(fresh, key=lambda lot: (lot.last_end, lot.last_start)))
+                there = deque(sorted(fresh, key=lambda lot: lot.urgency(draw.step)))
             wanted -= _drawn(there, number, draw, wanted)
             if wanted and bought_from is not None and bought_from <= start:
                 self.supplies.append(Supply(item, wanted, Source(TO_BUY, bought_from), *draw.step.key))
@@ -107,6 +143,16 @@ class Ledger:
                 self.lacks += [Lack(item, draw, wanted, stale)] * bool(wanted)
         for lot in lots:
             self.supplies += (Supply(item, n, lot.source, *draws[at].step.key) for at, n in lot.taken.items())
+
+
+def _followers(problem: Problem, schedule: Schedule) -> dict[Key, UnitStep]:
+    """By step, the next one in its unit."""
+    return {
+        step.key: following
+        for row in unit_steps(problem, schedule).values()
+        for batch, following in pairwise(batch for batch in row if batch.is_leader)
+        for step in batch.load or [batch.step]
+    }
 
 
 def _drawn(lots: deque[Lot], number: int, draw: Draw, wanted: int) -> int:

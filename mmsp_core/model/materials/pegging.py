@@ -70,6 +70,8 @@ class Pegging:
         self._problem, self._choices, self._item, self._pool = problem, choices, item, pool
         self._needs = sorted(needs, key=lambda need: (need.time, math.inf if need.due is None else need.due))
         self._is_perishable = problem.bill.is_perishable(item)
+        last = problem.recipes.get(item, ())[-1:]
+        self._tanks = sum(len(step.ways) for step in last if step.wait.until_emptied)
         self.supplies: list[Supply] = []
         self.spans: dict[Source, Span] = {}
         """By batch that supplies any step."""
@@ -151,6 +153,8 @@ class Pegging:
 
     def _is_good(self, source: Source, need: Need, is_new: bool) -> bool:
         """Whether the batch is likely to keep until the step has drawn on it."""
+        if self._tanks and is_new and source.kind == MADE and not self._may_hold_its_tank(source, need):
+            return False
         if not self._is_perishable or source.kind != MADE:
             return True
         problem, (life, wait) = self._problem, self._problem.bill.keeps(self._item)
@@ -166,6 +170,13 @@ class Pegging:
         is_fresh &= last is None or wait is None or start <= last + wait
         return is_fresh and (self._choices.uses_leftovers or (need.is_fixed and not is_new))
 
+    def _may_hold_its_tank(self, source: Source, need: Need) -> bool:
+        """A batch that leaves part of a need open stands in its tank beside the one that gives the rest."""
+        is_enough = self._pool[source] >= need.amount
+        if source[2:] in self._problem.stores.begun:
+            return is_enough or self._choices.uses_leftovers
+        return bool(need.reach) and (is_enough or self._tanks > 1)
+
     def _known_end(self, source: Source, place: int) -> int | None:
         problem, key = self._problem, (source.order, place, source.batch)
         if fact := problem.past.steps.get(key):
@@ -177,7 +188,7 @@ class Pegging:
 
     def propose(self, split: Split, room: int, horizon: int) -> None:
         """Needs that lie close together share a batch, of which the largest has `room` for so much."""
-        fills = self._choices.style_of(self._item).fills and not self._is_perishable
+        fills = self._choices.style_of(self._item).fills and not self._is_perishable and self._tanks != 1
         span, surplus = Span(self._problem, self._item), list[Source]()
         for need in self.short:
             is_full = not fills and span.amount + need.amount > room * -(-span.amount // room)

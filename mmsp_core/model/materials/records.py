@@ -38,6 +38,7 @@ class ProductRules(NamedTuple):
     good_share: float | None = None  # its yield, 0.9 for 90%; None: all is good
     lead_time: int | None = None  # after which any amount of a bought item can be had
     use_within: int | None = None  # from a batch's first step's end to the end of the last that draws on it
+    room: float | None = None  # what one piece takes of a load
 
 
 NO_RULES = ProductRules()

@@ -8,10 +8,11 @@ from itertools import cycle
 from mmsp_core.model.batches import MOST_BATCHES, ROUNDING
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import WEEK, number_text
+from mmsp_core.model.equipment.lookup import sizes_on
 from mmsp_core.model.materials.amounts import amount_of, quantity_of, to_start_for
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Processing, Recipe
+from mmsp_core.model.route import Processing, Recipe, units_in
 
 Range = tuple[float, float]
 
@@ -26,8 +27,10 @@ class Limits:
         own = rules.min_batch or 0, problem.max_batch.get(product, math.inf)
         self.ranges = [own] if own[0] <= own[1] and own[1] else []
         """The sizes that keep the product's limits and have a unit in every step, in rising order."""
+        room = problem.equipment.largest_room(product)
+        self._holds = {name: sizes_on(problem.unit[name], room) for name in units_in(recipe)}
         for step in recipe:
-            vessels = [problem.unit[name].holds for name in step.ways]
+            vessels = [self._holds[name] for name in step.ways]
             shared = ((max(a, c), min(b, d)) for a, b in self.ranges for c, d in vessels)
             self.ranges = _united([(a, b) for a, b in shared if a <= b and b])
         self.largest = self.ranges[-1][1] if self.ranges else 0.0
@@ -56,7 +59,7 @@ class Limits:
     @cached_property
     def vessel_turns(self) -> list[tuple[float, ...]]:
         """Ways to fill the vessels: only the largest, all of one step side by side, or only smaller ones."""
-        holds = ([self._problem.unit[name].holds[1] for name in step.ways] for step in self._recipe)
+        holds = ([self._holds[name][1] for name in step.ways] for step in self._recipe)
         steps = [sorted((self.lowered(size) for size in own if size), reverse=True) for own in holds]
         mixed = (tuple(sizes) for sizes in steps if len(set(sizes)) > 1)
         alone = ((size,) for size in sorted({size for sizes in steps for size in sizes}, reverse=True))

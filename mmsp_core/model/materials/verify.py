@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mmsp_core.model.batches import ROUNDING
 from mmsp_core.model.clock import number_text
+from mmsp_core.model.equipment.verify import CONNECTIONS, TANKS, Broken
 from mmsp_core.model.materials.allotment import is_for_stock
 from mmsp_core.model.materials.amounts import quantity_of
 from mmsp_core.model.materials.ledger import Lack, Ledger
@@ -13,11 +14,9 @@ from mmsp_core.model.materials.shortages import excuses
 from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
-from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.schedule import Schedule
 
 STOCK, SIZES, FRESHNESS = 8, 9, 10
-
-Broken = tuple[int, str, Step | None]
 
 
 def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
@@ -50,6 +49,12 @@ def _lack(problem: Problem, lack: Lack) -> Broken:
     missing = f"{number_text(quantity_of(lack.amount))} of {lack.item}"
     if lot is None:
         return STOCK, f"{text}, when the stock is short by {missing}.", step
+    if lot.is_fresh_for(step) and not lot.reaches(step):
+        how = "is still on its way from" if step.unit in (lot.pipes or ()) else "has no connection from"
+        return CONNECTIONS, f"{text}, and lacks {missing}: {lot.source.order} {how} {lot.unit}.", step
+    if lot.is_fresh_for(step) and lot.successor:
+        need = f"{lot.unit} must be empty for {lot.successor.order} by {at(int(lot.emptied_by))}"
+        return TANKS, f"{text}, and lacks {missing}: it would draw on {lot.source.order}, but {need}.", step
     limit = (
         f"drawn on by {at(int(lot.last_start))}"
         if step.start > lot.last_start

@@ -56,7 +56,7 @@ def allowing(problem: Problem, schedule: Schedule, unit: str, products: Collecti
 
 
 def _scaled(way: Processing, factor: float) -> Processing:
-    return Processing(round(way.time * factor), way.rate and way.rate / factor, way.setup)
+    return way._replace(time=round(way.time * factor), rate=way.rate and way.rate / factor)
 
 
 def _slowness(way: Processing) -> tuple[float, int]:

@@ -13,11 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots
-from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mirror, mirror_slots
+from mmsp_core.engine.rules import GIVEN, SOONEST, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.loads import loads_in, with_loads
+from mmsp_core.solvers.placing import place
 from mmsp_core.solvers.repair import at_home
 
 # In typical lengths of a batch. A step costs its shift, and one of these for moving at all.
@@ -76,10 +78,12 @@ class _Ripple:
         plant, index = arrays.plant, arrays.steps.index
         steps = plant.steps
         self._mirrored, self._board = mirror(plant), blank_board(plant)
-        self._free = steps["active"] & ~steps["pinned"]
+        self._free = arrays.is_free
         self._typical = int((old["end"] - old["start"])[:-1].mean()) + 1
         self._moved = index(*wish.step.key)
         self._own = self._mask(*(step.key for step in (wish.step, wish.partner) if step))
+        self._loads = loads_in(old)
+        self._own |= np.isin(self._loads, self._loads[self._own])  # a load moves as one
         self._kept = self._own | self._mask(*wish.kept)
         self._lags = plant.lags[: len(plant.lags) // 2]
         self._sources = self._lags["step"]
@@ -112,7 +116,7 @@ class _Ripple:
         """A pushed step pushes others in turn. Each is asked to take a gap instead, the earliest first."""
         asked, old = self._kept | best.manner.first, self._old
         for _ in range(np.clip(_PLACEMENTS // len(old), _LEAST_TRIES, _MOST_TRIES)):
-            pushed = np.flatnonzero(~asked & (best.slots != best.manner.draft))
+            pushed = np.flatnonzero(~asked & differs(best.slots, best.manner.draft))
             if not len(pushed):
                 break
             step, manner = pushed[best.slots["start"][pushed].argmin()], best.manner
@@ -132,7 +136,7 @@ class _Ripple:
         asked = self._with(old, wish.step)
         yield asked, self._own
         drawn = self._drawn_along(asked)
-        if (is_drawn := (drawn != asked) & (self._is_tied() | (drawn["start"] < asked["start"]))).any():
+        if (is_drawn := differs(drawn, asked) & (self._is_tied() | (drawn["start"] < asked["start"]))).any():
             yield np.where(is_drawn, drawn, asked), self._own | is_drawn
         if (is_pulled := drawn["start"] < asked["start"]).any():
             # Only the earlier steps go back. They push others back, or take gaps.
@@ -148,7 +152,8 @@ class _Ripple:
             for rule in (GIVEN, SOONEST):
                 manner = _Manner(drawn, first, nobody, self._kept, rule, rule == SOONEST and self._ties[-1])
                 draft = self._settled(manner, backward=True)[0]
-                draft[self._moved] = asked[self._moved]
+                is_moved = self._loads == self._loads[self._moved]
+                draft[is_moved] = asked[is_moved]
                 yield draft, self._own
 
     def _mask(self, *keys: Key) -> Array:
@@ -165,7 +170,14 @@ class _Ripple:
         """A copy with the moved step there, and with its partner in place."""
         slots, steps = slots.copy(), self._arrays.steps
         for step in filter(None, (moved, self._wish.partner)):
-            slots[steps.index(*step.key)] = steps.unit_index[step.unit], step.start, step.end
+            load = self._loads == self._loads[steps.index(*step.key)]
+            slots[load] = (
+                steps.unit_index[step.unit],
+                step.start,
+                step.end,
+                0,
+                -has_equipment(self._arrays.plant),
+            )
         return slots
 
     def _drawn_along(self, asked: Array) -> Array:
@@ -189,7 +201,9 @@ class _Ripple:
         """The slots, and the count of rules that they break. `backward`, steps give way by ending earlier."""
         slots = mirror_slots(manner.draft) if backward else manner.draft.copy()
         plant = _aimed(self._mirrored if backward else self._arrays.plant, slots, self._free, manner.bound)
-        broken, _ = assign(plant, self._line(manner, slots, backward), manner.rule, FAR, self._board, slots)
+        line = self._line(manner, slots, backward)
+        plant = with_loads(plant, self._loads) if self._arrays.problem.equipment.has_loads else plant
+        broken = place(self._arrays, plant, line, manner.rule, FAR, self._board, slots, backward)
         return mirror_slots(slots) if backward else slots, broken
 
     def _line(self, manner: _Manner, draft: Array, backward: bool) -> Array:
@@ -212,7 +226,7 @@ class _Ripple:
         old, typical, shares = self._old, self._typical, self._arrays.shares
         shift = np.abs(slots["start"] - old["start"]).astype(float)
         cost = (shift * (1 + shift / (_FAR_OFF * typical)).clip(max=2))[~self._own].sum()
-        cost += typical * (slots != old).sum()
+        cost += typical * differs(slots, old).sum()
         cost += _OTHER_UNIT * typical * (slots["unit"] != old["unit"]).sum()
         waits = slots["start"][self._targets[self._blocks]] - slots["end"][self._sources[self._blocks]]
         cost += _BLOCKING * (waits - self._most[self._blocks]).clip(0).sum()

@@ -17,6 +17,7 @@ from typing import Any
 from mmsp_core.model.calendar import with_shifts_added_up
 from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.equipment.records import ChangeoverRow, Usage
 from mmsp_core.model.figures import Score
 from mmsp_core.model.literal import as_stored
 from mmsp_core.model.materials.records import ProductRules
@@ -60,6 +61,7 @@ def input_to_json(problem: Problem) -> Json:
         "product_rules": {item: list(rules) for item, rules in problem.product_rules.items()},
         "splits_to_fit": problem.splits_to_fit,
         "lead_times_from": problem.lead_times_from,
+        "changeover_resources": [[*row, name] for row, name in problem.changeover_resources.items()],
     }
 
 
@@ -91,6 +93,10 @@ def input_from_json(data: Json) -> Problem:
         product_rules={item: ProductRules(*own) for item, own in data.get("product_rules", {}).items()},
         splits_to_fit=data.get("splits_to_fit", False),
         lead_times_from=data.get("lead_times_from", 0),
+        changeover_resources={
+            ChangeoverRow(by, Scope(*scope), before, after): name
+            for by, scope, before, after, name in data.get("changeover_resources", ())
+        },
         **records,
     )
     return problem if "literal_attributes" in data else as_stored(problem)
@@ -121,6 +127,9 @@ def run_to_json(result: Result) -> Json:
         "status": result.status,
         "schedule": schedule
         and [[*s, s.place, s.batch, *[s.product, s.quantity] * bool(s.product)] for s in schedule.steps],
+        "preparations": [
+            [at, *s.prepare] for at, s in enumerate(schedule.steps if schedule else ()) if s.prepare
+        ],
         "bound": _score_to_json(result.bound),
         "evaluations": result.evaluations,
         "generations": result.generations,
@@ -137,9 +146,14 @@ def run_to_json(result: Result) -> Json:
 
 
 def run_from_json(data: Json, problem: Problem) -> Result:
+    spans = {at: (start, end) for at, start, end in data.get("preparations", ())}
     steps = tuple(
-        Step(*row[:5], **dict(zip(("place", "batch", "product", "quantity"), row[5:], strict=False)))
-        for row in data["schedule"] or ()
+        Step(
+            *row[:5],
+            **dict(zip(("place", "batch", "product", "quantity"), row[5:], strict=False)),
+            prepare=spans.get(at),
+        )
+        for at, row in enumerate(data["schedule"] or ())
     )
     return Result(
         problem=problem,
@@ -254,6 +268,7 @@ def _extra_from_json(data: list[list[Any]]) -> Extra:
 _NESTED: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "recipe": (_recipe_to_json, _recipe_from_json),
     "extra": (_extra_to_json, _extra_from_json),
+    **dict.fromkeys(("clean_after", "run_since_clean", "run_counted"), (list, lambda data: Usage(*data))),
     "crews": (list, lambda data: tuple(Crew(tuple(days), *rest) for days, *rest in data)),
 }
 

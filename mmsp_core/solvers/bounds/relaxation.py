@@ -7,7 +7,7 @@ from mmsp_core.model.batches import Batch
 from mmsp_core.model.links import serving_steps
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fixed, Order
-from mmsp_core.model.route import Operation, Recipe
+from mmsp_core.model.route import Operation, Processing, Recipe
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import fastest_times
 
@@ -18,7 +18,7 @@ def without_process_rules(problem: Problem) -> Problem:
     Feeds become releases, waits are dropped, and a resource always has its largest capacity. What has
     started is cut from the routes. A shared batch counts only for the order under which it is made.
     """
-    alone, recipes, orders = Alone(problem), dict[tuple[int, float | None, int], Recipe](), list[Order]()
+    alone, recipes, orders = Alone(problem), dict[tuple[object, ...], Recipe](), list[Order]()
     fixed, facts, now = list[Fixed](), problem.past.steps, problem.now
     for order in problem.open_orders:
         serving, places = problem.serving(order), problem.places(order)
@@ -29,9 +29,10 @@ def without_process_rules(problem: Problem) -> Problem:
         }
         for _, batch, size, _ in problem.batches_of(order):
             name, done = f"{batch} {order.name}", sum((order.name, place, batch) in facts for place in places)
-            if (key := (id(problem.recipe(order)), size, done)) not in recipes:
-                recipes[key] = tuple(Operation(problem.ways(order, place, batch)) for place in places[done:])
+            if (key := (id(problem.recipe(order)), size, done, problem.equipment.room(order))) not in recipes:
+                recipes[key] = tuple(_operation(problem, order, place, batch) for place in places[done:])
             ready = facts[order.name, done, batch].end if done else alone.fed(order) or 0
+            ready = 0 if done and problem.wait(order, done).send_ahead else ready
             release = max(order.release, ready, now or 0)
             if recipes[key]:
                 orders.append(
@@ -47,13 +48,20 @@ def without_process_rules(problem: Problem) -> Problem:
         else u
         for u in problem.units
     )
+    equipment = problem.equipment
+    if equipment.has_loads:  # its batches are taken to run one after the other, with nothing in between
+        problem = replace(problem, changeovers={}, attribute_changeovers={}, resource_use=())
+        units = (replace(u, setup=0, max_load=None) if u.max_load is not None else u for u in units)
     return replace(
         problem,
+        resource_use=() if equipment.has_phases else problem.resource_use,
+        changeover_resources={},
+        connections=(),
         orders=tuple(orders),
-        units=tuple(replace(unit, min_batch=None) for unit in units),
+        units=tuple(replace(unit, min_batch=None, clean_after=None) for unit in units),
         now=None if problem.progress else now,
         progress=(),
-        fixed=tuple(fixed),
+        fixed=() if equipment.has_loads or equipment.sends_ahead else tuple(fixed),
         resources=tuple(
             replace(resource, capacity=resource.peak, crews=()) for resource in problem.resources
         ),
@@ -65,6 +73,20 @@ def without_process_rules(problem: Problem) -> Problem:
         sizes=(),
         supplies=(),
     )
+
+
+def _operation(problem: Problem, order: Order, place: int, batch: int) -> Operation:
+    """A batch takes its share of a load's time. One that is sent ahead is done when its first part is."""
+    ways, equipment, key = problem.ways(order, place, batch), problem.equipment, (order.name, place, batch)
+
+    def eased(unit: str, way: Processing) -> Processing:
+        time, most = problem.length(way, problem.batch_size(order, batch)), problem.unit[unit].max_load
+        if most is not None:
+            return Processing(max(1, int(time * equipment.fill(key) / most)))
+        time = equipment.part(key, unit, problem.wait(order, place).send_ahead) or time
+        return Processing(time, setup=0 if way.setup_once else way.setup)
+
+    return Operation({unit: eased(unit, way) for unit, way in ways.items()} if equipment.rules else ways)
 
 
 def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
@@ -87,6 +109,8 @@ def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
 
 def _least_flow(problem: Problem, batch: Batch) -> int:
     order = problem.order[batch.order]
+    if any(step.wait.send_ahead for step in problem.recipe(order)):
+        return max(fastest_times(problem, batch))
     return sum(fastest_times(problem, batch)) + sum(
         problem.wait(order, place).least for place in problem.places(order)[:-1]
     )

@@ -119,7 +119,7 @@ class Book:
         self.lags: list[Lag] = []
         self._last_ends: dict[int, float] = {}  # by task
         self.stays: set[int] = set()  # the tasks that hold their unit until the next one starts
-        for sources, targets, (least, most, storage) in links(problem):
+        for sources, targets, (least, most, storage, *_) in links(problem):
             ends = ([self._index[key] for key in keys] for keys in (sources, targets))
             self.lags.append(Lag(next(ends), next(ends), least // self.tick, most and most // self.tick))
             self.stays.update(() if storage else self.lags[-1].sources)

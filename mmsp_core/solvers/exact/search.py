@@ -66,6 +66,8 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
 def _beyond_the_models(problem: Problem) -> str:
     """The models take a fact for a stretch of time on no unit, which keeps the capacities."""
     past = problem.past
+    if problem.equipment.rules:
+        return "equipment"
     if any(map(past.is_in_its_unit, past.steps.values())):
         return "a batch that is in a unit and has no storage"
     running = [past.steps[key]._replace(start=past.now) for key in past.running]

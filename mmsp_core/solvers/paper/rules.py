@@ -3,13 +3,15 @@
 import numpy as np
 
 from mmsp_core.engine import rules
-from mmsp_core.engine.decode import Decoder, decode
-from mmsp_core.engine.plant import FAR, Array, mirror_slots
+from mmsp_core.engine.decode import Decoder, decode, measure
+from mmsp_core.engine.plant import FAR, Array, has_equipment, mirror_slots
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verify import verify
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES, Arrays
 from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.placing import with_pins
+from mmsp_core.solvers.timer import Timer
 
 RULE_CODES = {"new": rules.NEW, "old": rules.OLD}
 _TRIES = 200
@@ -20,10 +22,11 @@ class Rule:
 
     def __init__(self, arrays: Arrays, objective: str, rule: str) -> None:
         self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
+        self._timer = Timer(arrays.plant, arrays.stride) if has_equipment(arrays.plant) else None
         backward = arrays.backward()
         targets = backward.steps["release"][: None if (arrays.shares["due"] < FAR).any() else 0].copy()
         self._decoder = Decoder(
-            arrays.plant,
+            with_pins(arrays, arrays.plant),
             backward,
             arrays.shares,
             targets,
@@ -41,7 +44,18 @@ class Rule:
     def scores(self, agents: Array) -> Array:
         """A row per agent: broken rules, lateness and value, in milliseconds."""
         scores = np.zeros((len(agents), 3))
-        decode(self._decoder, np.ascontiguousarray(agents), *self._codes, scores)
+        if self._timer is None:
+            decode(self._decoder, np.ascontiguousarray(agents), *self._codes, scores)
+            return scores
+        arrays, slots = self._arrays, self._decoder.slots
+        for at in range(len(agents)):  # with equipment, the rule gives a draft
+            decode(
+                self._decoder, np.ascontiguousarray(agents[at : at + 1]), *self._codes, scores[at : at + 1]
+            )
+            if not self._decoder.board.halt[0]:
+                slots[:], excess = self._timer.settled(arrays.plant, slots)
+                figures = measure(arrays.shares, slots, self._codes[1], arrays.changeovers(slots))
+                scores[at] = -(-excess // arrays.stride), *figures
         return scores
 
     def schedule(self, agent: Array) -> Schedule | None:

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mmsp_core.engine.decode import measure
-from mmsp_core.engine.plant import FAR, Array, Plant, mirror, mirror_slots
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mirror, mirror_slots
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES
 from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
-from mmsp_core.solvers.timer import Timer
 
 
 class Merit(NamedTuple):
@@ -27,7 +26,7 @@ class Incumbent:
 
     def __init__(self, aims: Aims, old: Array | None = None) -> None:
         self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
-        self.timer, self._backward = Timer(self._arrays.plant, self._arrays.stride), self._arrays.backward()
+        self.timer, self._backward = self._arrays.timer, self._arrays.backward()
         steps, last = self._arrays.plant.steps, self._arrays.shares["last"]
         self.is_final = (steps["first_out"] == steps["end_out"])[last]  # by share: it feeds no open step
         self.slots: Array | None = None
@@ -45,7 +44,7 @@ class Incumbent:
         return (
             np.zeros(len(slots), bool)
             if self._old is None
-            else (slots == self._old) & (self._old["unit"] >= 0)
+            else ~differs(slots, self._old) & (self._old["unit"] >= 0)
         )
 
     def keep(self, slots: Array) -> Score:
@@ -109,13 +108,7 @@ class Incumbent:
         return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
 
     def changeovers(self, slots: Array) -> int:
-        plant = self._arrays.plant
-        line = np.flatnonzero(plant.steps["active"])
-        line = line[np.lexsort((slots["start"][line], slots["unit"][line]))]
-        units, kinds = slots["unit"][line], plant.steps["kind"][line]
-        following = plant.changeover[plant.units["table"][units], np.roll(kinds, 1), kinds]
-        first = plant.options["first_changeover"][plant.steps["offset"][line] + units]
-        return int(np.where(np.diff(units, prepend=-1) == 0, following, first).sum())
+        return self._arrays.changeovers(slots)
 
     def _figures(self, slots: Array) -> tuple[float, float]:
         changeovers = self.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
@@ -124,14 +117,15 @@ class Incumbent:
     def offer(self, phase: Phase, slots: Array) -> Score | None:
         """Consider a valid schedule of a phase, timed as the objective wants it.
 
-        One of a relaxed phase has no score if it cannot keep the whole plant's rules.
+        One of a relaxed phase has no score if it cannot keep the whole plant's rules. Nor has one of a
+        backward phase with equipment that cannot be timed forward.
         """
         if phase.whole:
             slots, excess = self.timer.timed(phase.whole.plant, slots)
             if excess:
                 return None
         if phase.goal.moved:
-            if phase.goal.play:  # steps that slide forward a little leave no unit idle
+            if phase.goal.play and not phase.backward:  # steps that slide forward a little leave no unit idle
                 self.keep(slots)
             slots = self._homeward(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
@@ -139,11 +133,24 @@ class Incumbent:
             is_held = (arrays.aim == FAR) & self.is_final  # a feeder without a due date follows what it feeds
             arrays.end_by(self._backward, np.maximum(arrays.ends(slots), np.where(is_held, -FAR, arrays.aim)))
             slots = self.as_late_as_can_be(self._backward, slots)
+        if phase.backward and has_equipment(phase.plant):
+            exact = self._timed_forward(mirror_slots(slots), phase.plant)
+            return None if exact is None else self.keep(exact)
         return self.keep(phase.forward(slots))
+
+    def _timed_forward(self, draft: Array, backward: Plant) -> Array | None:
+        """With equipment, what a mirrored plant gives is a draft. Its orders end when that plant lets them."""
+        latest, last = np.full(len(draft), FAR), self._arrays.shares["last"]
+        latest[last] = -backward.steps["release"][last]
+        return self.timer.in_time(self._arrays.plant, draft, latest)
 
     def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
         """The same sequences, within the releases of that mirrored plant."""
-        return mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
+        if not has_equipment(backward):
+            return mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
+        draft = mirror_slots(self.timer.timed(backward, mirror_slots(slots))[0])
+        exact = self._timed_forward(draft, backward) if (draft["start"] > slots["start"]).any() else None
+        return slots if exact is None else exact
 
     def closed_up(self, slots: Array, latest: Array) -> Array:
         """Each step as late as its order's end and `latest` allow, so that none waits for nothing."""

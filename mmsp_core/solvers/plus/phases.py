@@ -5,7 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Goal, Plant, by_level, due_and_weight, mirror_slots, shortest
+from mmsp_core.engine.plant import (
+    FAR,
+    Array,
+    Goal,
+    Plant,
+    by_level,
+    due_and_weight,
+    has_equipment,
+    mirror_slots,
+    shortest,
+)
 from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
@@ -46,6 +56,7 @@ class Phase:
         is_anchored = (
             len(self.plant.breaks)
             or len(self.plant.pins)
+            or has_equipment(self.plant)
             or len(self.plant.supply) >= len(self.plant.first_span)
         )
         return self.goal.makespan and self.neighbourhood == "general" and not is_anchored

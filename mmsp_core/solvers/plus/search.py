@@ -121,7 +121,13 @@ class Search:
     def plain(self, phase: Phase, agents: list[Agent]) -> Phase:
         """The phase without its rules, if those cost the first agent next to nothing. Else it stays."""
         problem = self.arrays.problem
-        if not phase.rules or problem.awaited or problem.product_rules or self.monitor.done:
+        if (
+            not phase.rules
+            or problem.equipment.rules
+            or problem.awaited
+            or problem.product_rules
+            or self.monitor.done
+        ):
             return phase
         relaxed, slots = phase.relaxed(), agents[0].slots
         free = self.best.timer.timed(relaxed.plant, slots)[0]

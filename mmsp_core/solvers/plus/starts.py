@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, due_and_weight, longest
-from mmsp_core.engine.rules import SOONEST, THRIFTY, assign, blank_board
+from mmsp_core.engine.rules import SOONEST, THRIFTY, blank_board
 from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.loads import loads_in, packed, with_loads
+from mmsp_core.solvers.placing import place
 from mmsp_core.solvers.plus.annealer import Agent
 from mmsp_core.solvers.plus.phases import Phase
 
@@ -17,6 +19,8 @@ PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more th
 _REACH, _REACH_TIMES_STEPS, _LEAST_REACH_PER_UNIT = 600, 4_000_000, 8
 _TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
 _CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
+# In turn, the number of full loads among whose batches each load is chosen. With 0, every batch runs alone.
+_WINDOWS, _WINDOWS_FOR_MAKESPAN = (3, 1, 10, 0, math.inf, 2), (math.inf, 3, math.inf, 0, 1, math.inf)
 _TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
 
 
@@ -40,7 +44,7 @@ def starts(
     if not phase.backward:
         urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
     restricted = (plant.changeover == FORBIDDEN).any()
-    attempt = 0
+    attempt, windows = 0, _WINDOWS_FOR_MAKESPAN if phase.goal.makespan else _WINDOWS
     while True:
         noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
         orders = (
@@ -51,11 +55,11 @@ def starts(
         orders = _awaited_first(plant, orders)
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
-        rule = (THRIFTY, SOONEST)[attempt % 2]
+        rule, window = (THRIFTY, SOONEST)[attempt % 2], windows[attempt % len(windows)]
         if phase.goal.makespan and by_urgency and attempt % 3 != 1 and attempt < PLAIN_STARTS:
-            broken, agent = _longest_first(phase, arrays, rule, rng)
+            broken, agent = _longest_first(phase, arrays, rule, rng, window)
         else:
-            broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3))
+            broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3), window, rng)
         restricted = restricted and broken > 0
         yield broken, agent
         attempt += 1
@@ -66,19 +70,27 @@ def starts(
 
 
 def by_rule(
-    phase: Phase, arrays: Arrays, batches: Array, rule: int = THRIFTY, by_family: bool = False
+    phase: Phase,
+    arrays: Arrays,
+    batches: Array,
+    rule: int = THRIFTY,
+    by_family: bool = False,
+    window: float = 1,
+    rng: np.random.Generator | None = None,
 ) -> tuple[int, Agent]:
     """The batches go through their routes in this turn, as far as their feeders allow."""
     line = batch_by_batch(phase.plant, arrays.lines.feeders_first(batches, by_family, phase.backward))
-    return _assigned(phase, arrays, line, rule)
+    return _assigned(phase, arrays, line, rule, window, rng)
 
 
-def _longest_first(phase: Phase, arrays: Arrays, rule: int, rng: np.random.Generator) -> tuple[int, Agent]:
+def _longest_first(
+    phase: Phase, arrays: Arrays, rule: int, rng: np.random.Generator, window: float
+) -> tuple[int, Agent]:
     """For a makespan: the step with the most work still behind it goes first, so that all end together."""
     lengths = longest(phase.plant)
     latest = arrays.lines.latest_starts(np.zeros_like(lengths), lengths)
     noise = rng.integers(2 * phase.goal.stride, size=len(latest))
-    return _assigned(phase, arrays, arrays.lines.in_turn(latest + noise, by_group=True), rule)
+    return _assigned(phase, arrays, arrays.lines.in_turn(latest + noise, by_group=True), rule, window, rng)
 
 
 def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
@@ -121,11 +133,18 @@ def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Gene
     return [found[cost] for cost in sorted(found)[:PLAIN_STARTS]]
 
 
-def _assigned(phase: Phase, arrays: Arrays, line: Array, rule: int) -> tuple[int, Agent]:
+def _assigned(
+    phase: Phase, arrays: Arrays, line: Array, rule: int, window: float, rng: np.random.Generator | None
+) -> tuple[int, Agent]:
     plant, slots = phase.plant, phase.forward(arrays.blank).copy()
     reach = min(_REACH, _REACH_TIMES_STEPS // len(line)) if phase.rules else _REACH
     reach = max(reach, _LEAST_REACH_PER_UNIT * len(plant.units))
-    broken, _ = assign(plant, line, rule, reach, blank_board(plant), slots)
+    if arrays.problem.equipment.has_loads:
+        loads = np.where(
+            arrays.is_free, packed(plant, line, window, rng), len(slots) + loads_in(arrays.fixed_starts)
+        )
+        plant = with_loads(plant, loads)
+    broken = place(arrays, plant, line, rule, reach, blank_board(plant), slots, phase.backward)
     return broken, Agent.of(slots)
 
 
@@ -133,8 +152,19 @@ def _awaited_first(plant: Plant, batches: Array) -> Array:
     """A batch that is tied to a fixed step cannot wait for its turn."""
     steps = plant.steps
     is_tied = steps["pinned"][steps["after"]] | steps["pinned"][steps["behind"]] | (steps["last_start"] < FAR)
+    if plant.lags["empties"].any():  # a batch that is in its tank already
+        is_tied[plant.lags["step"][len(plant.lags) // 2 :][_from_pins(plant)]] = True
     awaited = steps["batch"][steps["active"] & ~steps["pinned"] & is_tied]
     return batches[np.argsort(~np.isin(batches, awaited), kind="stable")]
+
+
+def _from_pins(plant: Plant) -> Array:
+    """By lag to a later step, whether a pinned step waits in its unit for that one."""
+    steps = plant.steps
+    return (
+        np.repeat(steps["pinned"], steps["end_out"] - steps["first_out"])
+        & plant.lags["empties"][len(plant.lags) // 2 :]
+    )
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:

@@ -71,7 +71,7 @@ def _is_less_late(judge: Incumbent, one: Array, other: Array) -> bool:
 def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     """The valid schedule, with the steps that are new or have to move anyway placed as well as can be."""
     arrays, aims = search.arrays, search.best.aims
-    is_open = arrays.plant.steps["active"] & ~arrays.plant.steps["pinned"]
+    is_open = arrays.is_free
     staying = is_open & search.best.at_home(slots)
     if not (is_open & ~staying).any() or search.monitor.done:
         return slots

@@ -5,7 +5,7 @@ No order fares worse for them, and steps that are where the old plan had them st
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, mirror_slots
+from mmsp_core.engine.plant import FAR, Array, differs, has_equipment, mirror_slots
 from mmsp_core.engine.rules import SOONEST, assign, blank_board
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus.incumbent import Incumbent
@@ -44,7 +44,7 @@ def _postpone_first_steps(best: Incumbent) -> None:
     is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.at_home(slots)
     is_loose &= (steps["first_in"] == steps["end_in"]) & (steps["after"] >= 0)
     is_loose &= (needed - slots["end"] > aims.day) & ~(aims.on_bottleneck & (aims.objective == "safe"))
-    if not is_loose.any():
+    if not is_loose.any() or has_equipment(plant):
         return
     mirrored = mirror_slots(slots)
     backward = at_home(aims.arrays.backward(), mirrored)
@@ -107,7 +107,7 @@ def _pull_undated(best: Incumbent) -> None:
     arrays, aims = best.aims.arrays, best.aims
     if (aims.due == FAR).all():
         return
-    is_open = arrays.plant.steps["active"] & ~arrays.plant.steps["pinned"]
+    is_open = arrays.is_free
     tries = _STEPS_TIMED // len(is_open)
     for order in np.unique(arrays.shares["order"][(aims.due == FAR) & best.is_final]).tolist():
         assert best.slots is not None
@@ -130,7 +130,7 @@ def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
     others = best.slots.copy()
     others["unit"][own] = -1
     slots, broken = mended(best.aims.arrays, others, np.where(own, floor, -FAR))
-    if broken or (slots != best.slots)[~own].any():
+    if broken or differs(slots, best.slots)[~own].any():
         return None
     return best.closed_up(slots, np.where(own, FAR, slots["end"]))
 

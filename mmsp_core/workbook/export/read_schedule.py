@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.equipment.loads import work_of
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.model.timeline import unit_steps
 from mmsp_core.workbook.files.load import File, load
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
@@ -99,6 +101,9 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
     blank = [None] * len(orders)
     products = spelt("Product", Names(problem.products), False) if problem.chooses_batches else blank
     quantities = values.numbers("Quantity") if problem.chooses_batches else blank
+    is_timed = bool(problem.equipment.rules)
+    froms, tos = (moments(values, name) if is_timed else blank for name in ("Prepare from", "Prepare to"))
+    spans = [None if a is None or b is None else (a, b) for a, b in zip(froms, tos, strict=True)]
     steps, is_open = [], []
     for row, (order, unit, start, end) in enumerate(zip(orders, units, starts, ends, strict=True)):
         if order is None or unit is None or start is None:
@@ -112,12 +117,26 @@ def _steps(values: Values, problem: Problem) -> list[Step]:
         steps.append(
             Step(
                 order, stage, unit, start, start if end is None else end, place=place, batch=batches[row] or 1
-            )._replace(product=products[row] or "", quantity=quantities[row])
+            )._replace(product=products[row] or "", quantity=quantities[row], prepare=spans[row])
         )
         is_open.append(end is None)
     problem, schedule = as_made(problem, Schedule(tuple(steps)))
     calendars = Calendars(problem)
+    steps = [
+        calendars.timed(step) if lacks else step for step, lacks in zip(schedule.steps, is_open, strict=True)
+    ]
+    return _lengthened(problem, steps, is_open) if is_timed and any(is_open) else steps
+
+
+def _lengthened(problem: Problem, steps: list[Step], is_open: list[bool]) -> list[Step]:
+    """An End that is left out allows for the step's load, and for the cleanings within it."""
+    calendars, ends = Calendars(problem), {}
+    for name, row in unit_steps(problem, Schedule((*steps,))).items():
+        for batch in (batch for batch in row if batch.load[1:] or batch.interruptions):
+            unit, start = problem.unit[name], batch.step.start
+            work = work_of(problem, batch.load or (batch.step,)) + len(batch.interruptions) * unit.clean_time
+            ends[batch.step.key] = calendars[name].after(start, work) if unit.can_pause else start + work
     return [
-        calendars.timed(step) if lacks_end else step
-        for step, lacks_end in zip(schedule.steps, is_open, strict=True)
+        s._replace(end=ends.get(s.key, s.end)) if lacks else s
+        for s, lacks in zip(steps, is_open, strict=True)
     ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mmsp_core.model.equipment.loads import load_names
 from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, outcomes
 from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.problem import Problem
@@ -67,7 +68,9 @@ def schedule_report(
     prepared = {
         batch.step: (batch.changeover, batch.setup, batch.leaves) for row in runs.values() for batch in row
     }
-    broken = defaultdict(list)
+    firsts = (batch for row in runs.values() for batch in row if batch.preparation)
+    preparing = {step: batch for batch in firsts for step in batch.load or [batch.step]}
+    broken, loads = defaultdict(list), load_names(problem, schedule)
     for violation in violations:
         broken[violation.step].append(str(violation))
     names = dict.fromkeys((*problem.order, *schedule.by_order))
@@ -91,6 +94,9 @@ def schedule_report(
             problem.quantity_in(*step.key) if order else None,
             clock.to_moment(leaves) if leaves > step.end else None,
             clock.to_number(setup) or None,
+            clock.to_moment(preparing[step].prepare_from) if step in preparing else None,
+            clock.to_moment(preparing[step].prepare_to) if step in preparing else None,
+            loads.get(step.key),
             due_cell(order.due, clock) if order and order.due is not None else None,
             " ".join(broken.get(step, ())) or None,
             state_of(problem, step, problem.past.now) if step.key in problem.past.steps else None,
@@ -98,7 +104,8 @@ def schedule_report(
         ]
         of_unit = tuple((f"{title} (unit)", value) for title, value in unit.extra) if unit else ()
         rows.append((cells, (order.extra if order else ()) + of_unit))
-    more = ["Leaves", "Setup", "Due", "Broken rules", "How far", f"Behind plan ({clock.symbol})"]
+    more = ["Leaves", "Setup", "Prepare from", "Prepare to", "Load", "Due", "Broken rules", "How far"]
+    more += [f"Behind plan ({clock.symbol})"]
     table = with_extras([*_CONTRACT_COLUMNS, *more], rows)
     alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken)
     return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)

@@ -62,7 +62,7 @@ def _read_rows(times: Times, values: Values) -> None:
                 times.waits.enter(
                     (*owner, where), wait, (values, row, "Max wait"), "The wait after this step"
                 )
-                times.draft.wait_places.setdefault(id(wait), values.place(row, "Max wait"))
+                times.draft.wait_rows.setdefault(id(wait), (values, row))
     times.enter(values, owners, units, measures, steps)
     if "Step" not in values.table.columns and not {"Unit", "Stage"}.isdisjoint(values.table.columns):
         _warn_of_repeats(values, owners, units)

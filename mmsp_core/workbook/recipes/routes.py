@@ -107,9 +107,10 @@ class Routes:
             cells = dict(given.get(number, {}))
             for unit in route[number].keys() - cells.keys():
                 if time := given.get(None, {}).get(unit, self._of_units.get(unit)):
-                    cells[unit] = time._replace(
-                        setup=self._times.setups.get((*owner, unit, number), time.setup)
+                    setup, once = self._times.setups.get(
+                        (*owner, unit, number), (time.setup, time.setup_once)
                     )
+                    cells[unit] = time._replace(setup=setup, setup_once=once)
             if cells:
                 steps.append((number, cells))
             elif route[number] and is_needed:

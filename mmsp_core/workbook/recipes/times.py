@@ -31,7 +31,9 @@ class Times:
         self.limits: dict[Owner, dict[str, bool]] = defaultdict(dict)  # whether a unit may be used
         self.limit_places: dict[Owner, Place] = {}
         self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))  # times elsewhere
-        self.setups: dict[Key, int] = {}  # of rows that leave the time to their unit
+        self.setups: dict[
+            Key, tuple[int, bool]
+        ] = {}  # with Setup once, of rows that leave the time to a unit
         self.waits: Entries[tuple[str, str, float | str], Wait] = Entries()  # by owner, and step or stage
         self.cleanups: dict[Owner, dict[str, int]] = defaultdict(dict)  # by unit
         self.zeros: list[Place] = []
@@ -59,6 +61,7 @@ class Times:
         allowed = values.flags("Allowed")
         times, rates = _times_and_rates(values, measures)
         setups = values.durations("Setup", BARRED)
+        once = values.flags("Setup once")
         shares = SHARE.read(values, "Runs at", False)
         cleanups = values.durations("Cleanup", NOTHING)
         cells = [values.cells(column) for column in columns]
@@ -67,14 +70,15 @@ class Times:
             time, rate = times[row], rates[row]
             said = {name_key(cell_text(column[row])) for column in cells if column[row] is not None} - _BLANK
             step, setup = steps[row] if steps else None, setups[row] or 0
+            is_once = bool(once[row] and setup)
             if owner is None or (is_kept and owner in self._fresh):
                 continue
             if not said and allowed[row] is None:
-                self.setups |= {(*owner, unit, step): setup for unit in units[row] if setup}
+                self.setups |= {(*owner, unit, step): (setup, is_once) for unit in units[row] if setup}
                 continue
             # A step takes some time, so where it is all setup, that is its time.
             processing: Processing | None = (
-                slowed(Processing(time or 0, rate or None, setup), shares[row])
+                slowed(Processing(time or 0, rate or None, setup, is_once), shares[row])
                 if time or rate
                 else Processing(setup)
             )

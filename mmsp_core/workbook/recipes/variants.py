@@ -46,6 +46,16 @@ def with_variants(problem: Problem, draft: Draft) -> Problem:
         recipes={**problem.recipes}
         | {name: recipe for product, recipe in problem.recipes.items() for name in variants.get(product, ())},
         max_batch={name: size for product, size in problem.max_batch.items() for name in names(product)},
+        product_rules={
+            name: own for product, own in problem.product_rules.items() for name in names(product)
+        },
+        changeover_resources={
+            row._replace(before=before, after=after): resource
+            for row, resource in problem.changeover_resources.items()
+            for before in ([row.before] if row.attribute else names(row.before))
+            for after in ([row.after] if row.attribute else names(row.after))
+            if row.before != row.after or before == after
+        },
         attributes={name: own for product, own in problem.attributes.items() for name in names(product)},
         changeovers={scope: widened(table) for scope, table in problem.changeovers.items()},
         resource_use=tuple(

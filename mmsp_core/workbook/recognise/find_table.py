@@ -18,6 +18,7 @@ from mmsp_core.workbook.schema.table import (
     likely_header_row,
     unit_in,
 )
+from mmsp_core.workbook.tables.beside import EMPTIED_WORDS
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS, pair_side
 from mmsp_core.workbook.tables.demand import DEMAND_GRID, is_date
 from mmsp_core.workbook.tables.materials import COMPONENTS
@@ -194,7 +195,9 @@ def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
         return not any(is_date(cell_at(cells, column)) for cells in islice(table.sheet.rows.values(), 100))
     if field == "Storage":  # it may name a place instead
         return (
-            not texts or table.kind is WAITS or any(name_key(text) in {*YES, *NO, "0", "1"} for text in texts)
+            not texts
+            or table.kind is WAITS
+            or any(name_key(text) in {*YES, *NO, *EMPTIED_WORDS, "0", "1"} for text in texts)
         )
     if field == "Step":
         return table.kind is COMPONENTS or 2 * sum(step_number(text) is not None for text in texts) > len(

@@ -26,6 +26,7 @@ from mmsp_core.workbook.schema.table import (
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
+from mmsp_core.workbook.tables.connections import CONNECTIONS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.materials import (
@@ -51,7 +52,7 @@ from mmsp_core.workbook.values.names import Names, name_key
 _STRENGTH = {BY_COLUMNS: 0, BY_SIMILAR_NAME: 1, BY_NAME: 2, BY_MAPPING: 2}
 _NEVER_BY_COLUMNS = (
     *(RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP),
-    *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED),
+    *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED, CONNECTIONS),
 )
 _ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
@@ -166,9 +167,10 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
         return _by_columns(sheet, units)
     named = find_table(sheet, hint.kind, units)
     named.found_by, named.suffix = BY_NAME if hint.exact else BY_SIMILAR_NAME, hint.suffix
-    if hint.kind in MATERIAL_KINDS:  # a sheet of such a name may well be somebody's notes
+    if hint.kind in (*MATERIAL_KINDS, CONNECTIONS):  # a sheet of such a name may well be somebody's notes
         is_nearly = len(named.missing) == 1 and (len(named.columns) > 1 or len(named.headers) < 3)
         is_meant = not named.missing or (hint.exact and is_nearly)
+        is_meant &= hint.kind is not CONNECTIONS or hint.is_ours or _names_units(named, units)
         return named if is_meant else _by_columns(sheet, units)
     # Planners also say "products" for their times and "resources" for their units.
     is_binding = hint.is_ours and hint.kind not in (PRODUCTS, RESOURCES)
@@ -187,6 +189,11 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
         hint.is_ours and (hint.kind is RESOURCES or (hint.kind is PRODUCTS and not named.missing))
     )
     return _by_columns(sheet, units) or (named if is_meant else None)
+
+
+def _names_units(table: Table, units: Names) -> bool:
+    """A sheet called Transfers may as well list goods that go between warehouses."""
+    return any(name in units for name in table.distinct(table.columns.get("From")))
 
 
 def _by_columns(sheet: Sheet, units: Names) -> Table | None:

@@ -28,9 +28,16 @@ from mmsp_core.workbook.reshape.unit_rules import take_unit_rules
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.tables.products import RULE_COLUMNS
+from mmsp_core.workbook.tables.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS
 from mmsp_core.workbook.values.dates import parse_weekdays
 
 _HOURS_IN_A_DAY = 24
+_NEWER = {
+    "Make",
+    "Send ahead",
+    "Setup once",
+    *(c.name for c in (*RULE_COLUMNS, *LOAD_COLUMNS, *CLEANING_COLUMNS)),
+}
 
 
 def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[str] = frozenset()) -> Book:
@@ -69,11 +76,11 @@ def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[st
 def _only_carried(book: Book) -> None:
     """In a workbook that an earlier release wrote, a column such as Make was the planner's own."""
     for table in (t for t in book.tables[:] if t.sheet.is_older or t.sheet.file in book.older_exports):
-        if newer := sorted(table.columns.keys() & {"Make", *(column.name for column in RULE_COLUMNS)}):
+        if newer := sorted(table.fields.keys() & _NEWER):
             book.swap(table, table.with_fields(**dict.fromkeys(newer)))
             message = f"An earlier version wrote this workbook, and only carried along {listed(newer)}."
             cure = "To plan with that, copy the table into a workbook of your own."
-            book.report.note(table.header_place(table.columns[newer[0]]), message, cure)
+            book.report.note(table.header_place(table.fields[newer[0]]), message, cure)
 
 
 def _periods(book: Book) -> None:

@@ -1,4 +1,4 @@
-"""Decides whether a unit's efficiency, cleanup and number of places count, or are only carried along."""
+"""Decides whether a unit's efficiency, cleanup, places, loads and cleanings count, or are only carried along."""
 
 from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.content.senses import Stems
@@ -6,6 +6,9 @@ from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.schema.cells import NOTHING
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.unit_equipment import CLEANING_COLUMNS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import name_key
@@ -28,19 +31,74 @@ _HINTS = {
 }
 _NO_DURATION = Stems("last. every interval frequen cost since")
 _CAPACITY = Stems("capacit kapazit capacid")
+_SIZES = {"batch": "Max batch", "load": "Max load"}
+_SIZE_ANSWERS = {
+    "batch": "The largest batch that it holds, one at a time",
+    "load": "How much it takes at once, of several orders that start and end together",
+    "carry": "Neither; only carry it along",
+}
 _MOST_PLACES = 20  # a larger Capacity is a volume or an output
 
 
 def take_unit_rules(book: Book) -> None:
     for original in book.of(UNITS):
-        table = original
+        table = _without_orphans(book, original)
         for field in _MEANINGS if not table.missing and table.sheet.file not in book.older_exports else ():
             column = table.beside.get(field, _doubtful_column(table, field))
             if column is not None and table.distinct(column) and _counts(book, table, field, column):
                 table.consumed.add(column)
                 table = table.with_fields(**{field: None})
                 table.columns[field] = column
-        book.swap(original, table)
+        book.swap(original, _with_capacity(book, table))
+    if not any("Max load" in table.columns for table in book.of(UNITS)):  # Room is then a place in a building
+        for table in [table for table in book.of(ORDERS, PRODUCTS) if "Room" in table.columns]:
+            book.swap(table, table.with_fields(Room=None))
+
+
+def _without_orphans(book: Book, table: Table) -> Table:
+    """A column that means nothing without its partner is the planner's own, and so is a limit in kg."""
+    if table.missing:
+        return table
+    limit = table.columns.get("Clean after")
+    if limit is None or "Clean time" not in table.columns or heading(table.title(limit)).mass:
+        table = table.with_fields(**dict.fromkeys(column.name for column in CLEANING_COLUMNS))
+    return table if "Max load" in table.columns else table.with_fields(**{"Load by": None})
+
+
+def _with_capacity(book: Book, table: Table) -> Table:
+    """A bare Capacity may be the size of a vessel, of a load, or neither."""
+    if (
+        table.missing
+        or table.sheet.is_older
+        or table.sheet.file in book.older_exports
+        or table.sheet.kept_unit
+    ):
+        return table
+    taken = {*table.unused, *table.consumed, *table.beside.values()}
+    for column in (c for c in table.other_columns if c not in taken and _is_bare_capacity(table, c)):
+        free = {answer: field for answer, field in _SIZES.items() if field not in table.columns}
+        if not free or not any("Quantity" in orders.columns for orders in book.of(ORDERS)):
+            break
+        title = table.title(column)
+        question = Question(
+            question_key("column", [title, "Max load"]),
+            f"What does {quoted(title)} say of each unit?",
+            {answer: _SIZE_ANSWERS[answer] for answer in (*free, "carry")},
+            "carry",
+            table.sample([*table.columns.values(), column]),
+            assumed="carry",
+        )
+        if field := free.get(book.report.choose(question, table.header_place(column))):
+            table.consumed.add(column)
+            table = table.with_fields(**{field: column})
+    return table
+
+
+def _is_bare_capacity(table: Table, column: int) -> bool:
+    """Not one per hour or per day."""
+    title = table.title(column)
+    is_bare = len(heading(title).words) == 1 and not per(title)[1] and not heading(title).time_unit
+    return is_bare and title in _CAPACITY and max(profile_of(table, column).numbers, default=0) > 1
 
 
 def _doubtful_column(table: Table, field: str) -> int | None:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.equipment.records import ChangeoverRow
 from mmsp_core.model.records import Unit
+from mmsp_core.model.route import Wait
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.schema.cells import BadCell, ColumnKey, Values
@@ -36,13 +38,21 @@ class Draft:
     left_out: set[str] = field(default_factory=set)  # products without times, whose orders are not planned
     earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows
     has_plan: bool = False  # it is read for a replanning
-    wait_places: dict[int, Place] = field(default_factory=dict)  # by the id of a Wait; recipes are copied
+    wait_rows: dict[int, tuple[Values, int]] = field(default_factory=dict)  # by the id of a Wait
+    changeover_resources: "Entries[ChangeoverRow, str]" = field(default_factory=lambda: Entries())
     places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
 
     def values(self, *kinds: Kind) -> Iterator[Values]:
         for table in self.tables:
             if table.kind in kinds:
                 yield Values(table, self.clock, self.report)
+
+    def wait_place(self, wait: Wait, column: str) -> Place:
+        """Recipes are copied as they are read, but their waits stay the same objects."""
+        if id(wait) not in self.wait_rows:
+            return Place()
+        values, row = self.wait_rows[id(wait)]
+        return values.place(row, column)
 
     def units_of(self, name: str) -> list[str]:
         """The unit of that name, else the units of the stage of that name."""

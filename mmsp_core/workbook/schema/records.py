@@ -52,7 +52,8 @@ def record_rows(kind: Kind, problem: Problem) -> Rows:
             and (kind.columns[claim[0]].field or kind.columns[claim[0]].is_rule)
         ):
             header[at] = f"Own {header[at]}"
-    for attribute in problem.attribute_changeovers if kind.held_in == "orders" else ():
+    by = (*problem.attribute_changeovers, *(unit.load_by for unit in problem.units if unit.load_by))
+    for attribute in by if kind.held_in == "orders" else ():
         is_elsewhere = attribute == EVERY_BATCH or any(
             attribute in own for own in problem.attributes.values()
         )

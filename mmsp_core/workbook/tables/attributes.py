@@ -1,4 +1,4 @@
-"""The columns of Orders and Products by which changeovers go, such as Colour or Allergen."""
+"""The columns of Orders and Products by which changeovers and loads go, such as Colour or Allergen."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS, known_product
+from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.names import Names, name_key
 
 _OWN = ("Product", "Family", EVERY_BATCH)
@@ -29,6 +30,8 @@ def read_attributes(draft: Draft, orders: list[Order], families: list[str]) -> A
     """Also spells the values that the units last ran."""
     aliases = _aliases(draft)
     values = {name: Names() for name in aliases.values()}
+    for unit in [unit for unit in draft.units.values() if unit.load_by]:
+        draft.units[unit.name] = replace(unit, load_by=aliases.get(name_key(unit.load_by or "")))
     for name, known in zip(_OWN, ([*draft.product_names], families, [*draft.product_names]), strict=True):
         if name in values:
             values[name] = Names(known)
@@ -70,14 +73,15 @@ def read_attributes(draft: Draft, orders: list[Order], families: list[str]) -> A
 def _aliases(draft: Draft) -> dict[str, str]:
     tables = [table for table in draft.tables if table.kind in (ORDERS, PRODUCTS)]
     found: dict[str, str] = {}
-    for values in (values for values in draft.values(*PAIR_KINDS) if "By" in values.table.columns):
-        for row, name in enumerate(values.names("By")):
+    for values in draft.values(*PAIR_KINDS, UNITS):
+        by = "Load by" if values.table.kind is UNITS else "By"
+        for row, name in enumerate(values.names(by) if by in values.table.columns else ()):
             if name and name_key(name) not in found:
-                found[name_key(name)] = _attribute(tables, values, row, name)
+                found[name_key(name)] = _attribute(tables, values, row, by, name)
     return {key: name for key, name in found.items() if name}
 
 
-def _attribute(tables: list[Table], values: Values, row: int, name: str) -> str:
+def _attribute(tables: list[Table], values: Values, row: int, by: str, name: str) -> str:
     """The title under which the model has this column, or "" if it has none."""
     for table in tables:
         for column in (c for c, header in table.headers.items() if name_key(header) == name_key(name)):
@@ -88,12 +92,12 @@ def _attribute(tables: list[Table], values: Values, row: int, name: str) -> str:
             if field in _OWN:
                 return field
             values.error(
-                row, "By", f"{quoted(name)} is read as {field}.", "Copy it to a column of another name."
+                row, by, f"{quoted(name)} is read as {field}.", "Copy it to a column of another name."
             )
             return ""
     if name.capitalize() in _OWN:
         return name.capitalize()
     headers = Names(header for table in tables for header in table.headers.values())
     cure = headers.cure(name, "Add that column, or mend the name.")
-    values.error(row, "By", f"Neither Orders nor Products has a column {quoted(name)}.", cure)
+    values.error(row, by, f"Neither Orders nor Products has a column {quoted(name)}.", cure)
     return ""

@@ -30,8 +30,31 @@ WAIT = (
         "The longest, as for shelf life. 0: no wait.",
         "maximumwait maxwaittime maxwaitingtime maxdelay maxlag maxholdtime 最长等待时间",
     ),
-    Column("Storage", FLAG, "", "no: the batch stays in its unit until its next step starts."),
+    Column(
+        "Storage",
+        TEXT,
+        "",
+        "no: the batch stays in its unit until its next step starts. until emptied: until all that draw on it end.",
+    ),
+    Column(
+        "Send ahead",
+        NUMBER,
+        "",
+        "The next step may start when this quantity is done.",
+        "sendaheadquantity sendaheadqty minsendaheadquantity minimumsendaheadquantity transferbatch "
+        "transferbatchsize transferquantity transferqty overlapquantity overlapqty weitergabemenge "
+        "mindestweitergabemenge",
+    ),
 )
+SETUP_ONCE = Column(
+    "Setup once",
+    FLAG,
+    "",
+    "yes: batches of one order that follow each other share the Setup.",
+    "setupperorder",
+)
+EMPTIED = "until emptied"
+EMPTIED_WORDS = frozenset([EMPTIED, "until empty", "till emptied", "till empty", "held until emptied"])
 ROUTING = (
     _beside("Unit", NAME, "The unit or units that may run it.", f"{words.MACHINE} {words.UNITS}"),
     _beside("Route", TEXT, "Its stages or units in order, such as Cut, Paint.", words.ROUTE),
@@ -41,6 +64,7 @@ ROUTING = (
     PER_PIECE,
     RATE,
     _beside("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
+    replace(SETUP_ONCE, is_beside=True),
     *(replace(column, is_beside=True, is_rule=True) for column in WAIT),
     _beside("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
 )

@@ -1,5 +1,8 @@
 """The tables of changeovers: times, and allowed or forbidden pairs."""
 
+from itertools import compress
+
+from mmsp_core.model.equipment.records import ChangeoverRow
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.records import Rows
@@ -52,6 +55,7 @@ _COLUMNS = (
         help="A column of Orders or Products, whose values From and To then are.",
         words="attribute",
     ),
+    Column("Resource", NAME, help="This changeover holds one of it.", words="crew team"),
     Column("Time unit", TEXT, help="Of this row's time.", words=words.TIME_UNIT),
 )
 CHANGEOVERS = Kind(
@@ -91,15 +95,17 @@ PAIR_KINDS = (CHANGEOVERS, ALLOWED, FORBIDDEN)
 
 
 def changeover_rows(problem: Problem) -> Rows:
-    rows: Rows = [["From", "To", "Time", "Stage", "Unit", "By"]]
+    rows: Rows = [["From", "To", "Time", "Stage", "Unit", "By", "Resource"]]
+    named = problem.changeover_resources
     for attribute, tables in ((None, problem.changeovers), *problem.attribute_changeovers.items()):
         for scope, table in tables.items():
             where = [scope.name if scope.kind == kind else None for kind in ("stage", "unit")]
             for pair, time in table.items():
-                rows.append(
-                    [*pair, "X" if time is None else problem.clock.to_number(time), *where, attribute]
-                )
-    return rows if problem.attribute_changeovers else [row[:-1] for row in rows]
+                resource = named.get(ChangeoverRow(attribute or "", scope, *pair)) if named else None
+                cell = "X" if time is None else problem.clock.to_number(time)
+                rows.append([*pair, cell, *where, attribute, resource])
+    is_written = [True] * 5 + [bool(problem.attribute_changeovers), bool(named)]
+    return [list(compress(row, is_written)) for row in rows]
 
 
 def pair_side(header: str) -> str | None:

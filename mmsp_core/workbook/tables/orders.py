@@ -121,6 +121,7 @@ ORDERS = Kind(
             "safetymargin",
         ),
         Column("Make", FLAG, "make", "yes: it is made in full, whatever is in stock."),
+        Column("Room", NUMBER, "room", "What one piece takes of a load. Blank: its product's.", words.ROOM),
         *beside.ROUTING,
     ),
     (("Order", "Product"),),
@@ -163,6 +164,8 @@ def read_orders(draft: Draft, spellings: Names) -> tuple[list[Order], dict[str, 
                 draft.places[field, name] = values.place(
                     row, field if field in values.table.columns else "Order"
                 )
+            if "room" in fields:
+                draft.places["Room", "order", name] = values.place(row, "Room")
             if row in values.bad_rows:
                 draft.faulty_orders.add(name)
             if family := family_of[row]:

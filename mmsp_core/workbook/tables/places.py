@@ -79,6 +79,17 @@ def with_places(problem: Problem, copies: Copies) -> Problem:
         recipes={product: recipe(steps) for product, steps in problem.recipes.items()},
         changeovers=tables(problem.changeovers),
         attribute_changeovers={by: tables(own) for by, own in problem.attribute_changeovers.items()},
+        connections=tuple(
+            replace(row, source=source, target=target)
+            for row in problem.connections
+            for source in names(row.source)
+            for target in names(row.target)
+        ),
+        changeover_resources={
+            row._replace(scope=row.scope._replace(name=name)): resource
+            for row, resource in problem.changeover_resources.items()
+            for name in (names(row.scope.name) if row.scope.kind == "unit" else [row.scope.name])
+        },
         resource_use=rows(problem.resource_use),
         downtime=rows(problem.downtime),
         shifts=rows(problem.shifts),

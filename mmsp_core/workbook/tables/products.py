@@ -39,6 +39,7 @@ RULE_COLUMNS = (
         "purchaseleadtime supplierleadtime vendorleadtime procurementleadtime planneddeliverytime",
     ),
     Column("Use within", DURATION, "use_within", "From its first step's end until it is used up."),
+    Column("Room", NUMBER, "room", "What one piece takes of a load. Blank: 1.", words.ROOM),
 )
 """Their fields are those of ProductRules."""
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope, Tables, several_values
+from mmsp_core.model.equipment.records import ChangeoverRow
 from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.cells import (
@@ -61,7 +62,7 @@ def read_changeovers(
             reader.read_matrix(values, scope)
             continue
         for attribute, rows in _by_attribute(values, aliases).items():
-            (others[attribute] if attribute else reader).read_rows(rows, scope)
+            (others[attribute] if attribute else reader).read_rows(rows, scope, attribute)
     reader.check_names()
     for name, other in others.items():
         other.check_values(name)
@@ -148,7 +149,7 @@ class _Changeovers:
             tables.setdefault(scope, {}).update(dict.fromkeys(pairs))
         return {scope: table for scope, table in tables.items() if table}
 
-    def read_rows(self, values: Values, scope: Scope) -> None:
+    def read_rows(self, values: Values, scope: Scope, attribute: str) -> None:
         sources, targets = self._names(values, "From"), self._names(values, "To")
         stages, units = self.draft.stages_and_units(values)
         scopes = [
@@ -166,6 +167,11 @@ class _Changeovers:
             if pair and (is_listing or allowed is False or barred):
                 self.forbidden[where].append(pair)
         self._enter(values, "Time", pairs, scopes)
+        for row, (pair, name) in enumerate(zip(pairs, values.names("Resource"), strict=True)):
+            if pair and name and name_key(name) not in NOTHING and self.times[scopes[row]].get(pair):
+                key = ChangeoverRow(attribute, scopes[row], *pair)
+                source = values, row, "Resource"
+                self.draft.changeover_resources.enter(key, name, source, "The resource from {2} to {3}")
 
     def read_matrix(self, values: Values, scope: Scope) -> None:
         table = values.table

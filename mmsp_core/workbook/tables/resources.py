@@ -1,25 +1,53 @@
 """The Resources and Resource use tables."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.calendar import merged, total, weekly_spans
 from mmsp_core.model.clock import DAY
+from mmsp_core.model.equipment.records import CHANGEOVER, PHASES, RUN, WAIT, ChangeoverRow
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Crew, Resource, ResourceUse
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.workbook import limits
+from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.schema.cells import Values
+from mmsp_core.workbook.schema.cells import BadCell, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries, elsewhere
-from mmsp_core.workbook.schema.kind import Column, Kind, each
+from mmsp_core.workbook.schema.kind import Column, Kind, ValueType, each
 from mmsp_core.workbook.schema.records import Rows, read_fields, record_rows
-from mmsp_core.workbook.schema.types import AMOUNT, END_OF_HOURS, FLAG, NAME, TIME_OF_DAY, WEEKDAYS
+from mmsp_core.workbook.schema.types import (
+    AMOUNT,
+    DURATION,
+    END_OF_HOURS,
+    FLAG,
+    NAME,
+    NUMBER,
+    TIME_OF_DAY,
+    WEEKDAYS,
+)
 from mmsp_core.workbook.tables import words
 from mmsp_core.workbook.tables.calendars import from_midnight, whole_ends
 from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.values.names import Names
+from mmsp_core.workbook.tables.waits import stages_or_places
+from mmsp_core.workbook.values.names import Names, name_key
 
 _HOURS = {"days": "Days", "start": "From", "end": "To"}
+_PHASE_WORDS = {
+    **dict.fromkeys(("run", "runs", "running", "processing"), RUN),
+    **dict.fromkeys(("changeover", "changeovers", "setup", "setups", "cleaning", "cip"), CHANGEOVER),
+    **dict.fromkeys(("wait", "waits", "waiting"), WAIT),
+}
+
+
+def _phases(cell: Cell) -> tuple[str, ...] | None:
+    parts = [word for part in re.split(r"[;,+&/]|\band\b", cell_text(cell)) if (word := name_key(part))]
+    if stranger := next((word for word in parts if word not in _PHASE_WORDS), None):
+        raise BadCell(f"{quoted(stranger)} is no phase of a step.", "Write run, changeover or wait.")
+    return tuple(phase for phase in PHASES if phase in map(_PHASE_WORDS.get, parts)) or None
+
+
 RESOURCES = Kind(
     "Resources",
     "What all units share, such as operators or steam.",
@@ -60,7 +88,7 @@ RESOURCES = Kind(
 )
 RESOURCE_USE = Kind(
     "Resource use",
-    "What a batch holds from its start to its end.",
+    "What a batch holds while it runs, while its unit is changed over, or while it waits.",
     "resourceusage resourcedemand resourceneeds resourcerequirements resourceconsumption "
     "资源使用 资源消耗 资源需求",
     (
@@ -75,6 +103,14 @@ RESOURCE_USE = Kind(
         Column("Product", NAME, "product", "Blank matches all.", words.PRODUCT),
         Column("Stage", NAME, "stage", "Blank matches all.", words.STAGE),
         Column("Unit", NAME, "unit", "Blank matches all.", words.UNIT),
+        Column(
+            "During",
+            ValueType(lambda values, column, _: values.read(column, _phases), lambda own, _: "; ".join(own)),
+            "during",
+            "run, changeover (with setup and cleaning) or wait; or several, separated by ; Blank: run.",
+        ),
+        Column("For", DURATION, "lasts", "Only for the first so long of the run.", "forfirst forthefirst"),
+        Column("Step", NUMBER, "place", "Only in this step of the route.", words.STEP),
     ),
     each("Resource", "Amount"),
     ResourceUse,
@@ -83,25 +119,86 @@ RESOURCE_USE = Kind(
 )
 
 
-def read_resources(draft: Draft) -> tuple[tuple[Resource, ...], tuple[ResourceUse, ...]]:
+def read_resources(
+    draft: Draft,
+) -> tuple[tuple[Resource, ...], tuple[ResourceUse, ...], dict[ChangeoverRow, str]]:
+    """The resources, what batches hold of them, and the one that each row of Changeovers names."""
     names = Names()
     resources = _resources(draft, names)
-    uses: Entries[tuple[str | None, ...], ResourceUse] = Entries()
+    said: Entries[tuple[object, ...], tuple[float, int | None]] = Entries()
+    uses: dict[ResourceUse, None] = {}
     for values in draft.values(RESOURCE_USE):
-        used, products = values.known("Resource", names, "resource", True), _products(draft, values)
+        for row, use in _uses(draft, values, names):
+            if use.resource in resources:
+                uses[use] = None
+                for phase in use.during:
+                    key = use.resource, use.product, use.stage, use.unit, use.place, phase
+                    value = use.amount, use.lasts if phase == RUN else None
+                    said.enter(key, value, (values, row, "Amount"), "This amount of {0}")
+    named = _of_changeovers(draft, names)
+    for name in resources.keys() - {use.resource for use in uses} - {*named.values()}:
+        if not draft.report.errors:
+            cure = "Add its rows to Resource use."
+            draft.report.warning(draft.places["resource", name], f"Nothing uses {name}.", cure)
+    return tuple(resources.values()), tuple(uses), named
+
+
+def _uses(draft: Draft, values: Values, names: Names) -> Iterator[tuple[int, ResourceUse]]:
+    """Each with its row."""
+    used, products = values.known("Resource", names, "resource", True), _products(draft, values)
+    places: list[int | None] = [None] * len(used)
+    if "Step" in values.table.columns or name_key(values.header("Stage")) == "step":
+        wheres = list(stages_or_places(draft, values))
+        places = [where if isinstance(where, int) else None for where in wheres]
+        is_numbered = "Step" not in values.table.columns
+        stages = [draft.stage_names.get(name or "") for name in values.names("Stage")]
+        stages = [
+            None if place and is_numbered else stage for stage, place in zip(stages, places, strict=True)
+        ]
+        units = values.known("Unit", draft.unit_names, "unit")
+    else:
         stages, units = draft.stages_and_units(values)
-        stages = [None if unit else stage for stage, unit in zip(stages, units, strict=True)]
-        for row, fields in enumerate(
-            read_fields(values, resource=used, product=products, stage=stages, unit=units)
-        ):
-            if used[row] in resources and row not in values.bad_rows:
-                key = (used[row], products[row], stages[row], units[row])
-                uses.enter(key, ResourceUse(**fields), (values, row, "Amount"), "This amount of {0}")
-    for name in resources.keys() - {key[0] for key in uses} if not draft.report.errors else ():
-        draft.report.warning(
-            draft.places["resource", name], f"Nothing uses {name}.", "Add its rows to Resource use."
-        )
-    return tuple(resources.values()), tuple(uses.values())
+    stages = [None if unit else stage for stage, unit in zip(stages, units, strict=True)]
+    rows = read_fields(values, resource=used, product=products, stage=stages, unit=units, place=places)
+    for row, fields in enumerate(rows):
+        if "lasts" in fields and (not fields["lasts"] or RUN not in fields.get("during", [RUN])):
+            cure = "Give it a time above 0 and add run to During, or clear For."
+            values.error(row, "For", "For is the first part of a run, and this row has none.", cure)
+        if row not in values.bad_rows and (fields.get("unit") is None or fields["unit"] in draft.units):
+            yield from ((row, use) for use in _by_place(draft, values, row, ResourceUse(**fields)))
+
+
+def _by_place(draft: Draft, values: Values, row: int, use: ResourceUse) -> list[ResourceUse]:
+    """A Step is a number that the routes give, such as 20, or else a count from 1."""
+    routes = {name: own for name, own in draft.step_numbers.items() if use.product in (None, name)}
+    if use.place is None or values.table.sheet.kept_unit:
+        return [use]
+    places = {name: own.index(use.place) + 1 for name, own in routes.items() if use.place in own}
+    if not places and routes and use.place > max(map(len, routes.values())):
+        cure = "Write the step's number in the route, or count the steps from 1."
+        values.error(row, "Step", f"No route has a step {use.place}.", cure)
+    if all(place == use.place for place in places.values()):
+        return [use]
+    return [replace(use, product=name, place=place) for name, place in places.items()]
+
+
+def _of_changeovers(draft: Draft, names: Names) -> dict[ChangeoverRow, str]:
+    found = {}
+    for key, name in draft.changeover_resources.items():
+        place = draft.changeover_resources.place(key)
+        if known := names.get(name):
+            found[key] = known
+        elif names:
+            cure = names.cure(name, "Add the resource or mend the name.")
+            draft.report.error(place, f"There is no resource {quoted(name)}.", cure)
+        else:  # the column may be somebody's note
+            message = f"There is no Resources table, so {quoted(name)} sets no limit to the changeovers."
+            draft.report.warning(place, message, "To plan with it, add that table with its Capacity.")
+            break
+    if len(set(found.values())) > limits.CHANGEOVER_RESOURCES:
+        message = f"Changeovers name more than {limits.CHANGEOVER_RESOURCES} resources."
+        draft.report.error(place, message, "Group them, or name them in Resource use.")
+    return found
 
 
 def _resources(draft: Draft, names: Names) -> dict[str, Resource]:

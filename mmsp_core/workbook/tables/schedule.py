@@ -23,6 +23,8 @@ SCHEDULE = Kind(
         Column("End", MOMENT, words=words.TO),
         Column("Product", NAME),  # these two count where a plan chooses its batches
         Column("Quantity", NUMBER, words="qty"),
+        Column("Prepare from", MOMENT),  # these two where a resource or a cleaning depends on them
+        Column("Prepare to", MOMENT),
     ),
     each("Order", "Unit", "Start"),
 )

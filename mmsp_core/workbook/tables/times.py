@@ -32,6 +32,7 @@ _COLUMNS = (
         words="baseqty bmsch basismenge quantitébase cantidadbase quantidadebase 基本数量",
     ),
     Column("Setup", DURATION, "", "Working time on the unit before this step.", words.SETUP),
+    beside.SETUP_ONCE,
     Column("Cleanup", DURATION, "", "Working time on the unit after this step.", words.CLEANUP),
     Column("Runs at", SHARE, "", "At 50%, this step takes twice its time.", words.EFFICIENCY),
     *beside.WAIT,
@@ -119,12 +120,13 @@ def time_rows(problem: Problem) -> Rows:
         "Order": any(order for _, order, _ in recipes),
         **dict.fromkeys(("Stage", "Step"), has_steps),
         "Setup": any(way.setup for *_, recipe in recipes for way in processings(recipe)),
+        "Setup once": any(way.setup_once for *_, recipe in recipes for way in processings(recipe)),
     }
     rows: Rows = [[*is_written]]
     rows += (
         [
             *(product, unit, number(way.time) or None, way.rate, order),
-            *(problem.unit[unit].stage, place, number(way.setup) or None),
+            *(problem.unit[unit].stage, place, number(way.setup) or None, "yes" if way.setup_once else None),
         ]
         for product, order, recipe in recipes
         for place, operation in enumerate(recipe, start=1)

@@ -20,6 +20,7 @@ from mmsp_core.workbook.schema.types import (
 )
 from mmsp_core.workbook.tables import beside, words
 from mmsp_core.workbook.tables.products import are_in_order
+from mmsp_core.workbook.tables.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS, check_equipment
 
 UNITS = Kind(
     "Units",
@@ -69,6 +70,8 @@ UNITS = Kind(
         ),
         Column("Max batch", NUMBER, "max_batch", "The largest quantity that it holds.", words.MAX_BATCH),
         Column("Min batch", NUMBER, "min_batch", "The least quantity that it can run.", words.MIN_BATCH),
+        *LOAD_COLUMNS,
+        *CLEANING_COLUMNS,
         Column(
             "Last product at", MOMENT, "last_at", "When that was so. Blank: before every batch of the plan."
         ),
@@ -135,10 +138,11 @@ def read_units(draft: Draft) -> tuple[str, ...]:
                 values.error(row, "Unit", message, "Give each unit one row and a name of its own.")
                 continue
             draft.places["unit", draft.unit_names.add(name)] = place
-            for limit in ("Min batch", "Max batch"):
+            for limit in ("Min batch", "Max batch", "Max load", "Clean after"):
                 draft.places[limit, "unit", name] = values.place(row, limit)
             if not are_in_order(values, row, fields.get("min_batch"), fields.get("max_batch")):
                 del fields["min_batch"]
+            check_equipment(values, row, fields)
             draft.places["last product", name] = values.place(row, "Last product")
             if "stage" in fields:
                 fields["stage"] = draft.stage_names.add(fields["stage"])

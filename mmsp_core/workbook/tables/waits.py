@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import FREE, Recipe, Wait
-from mmsp_core.workbook.files.sheets import Place, cell_text
+from mmsp_core.model.route import FREE, Recipe, Wait, needs_quantity
+from mmsp_core.workbook.files.sheets import Cell, cell_text
 from mmsp_core.workbook.files.writer import without_empty_columns
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.schema.cells import NOTHING, Values
+from mmsp_core.workbook.schema.cells import NO, NOTHING, YES, BadCell, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind
 from mmsp_core.workbook.schema.records import Rows
@@ -43,19 +44,35 @@ def waits_in(values: Values) -> list[Wait | None]:
     columns = (
         values.durations("Min wait", NOTHING),
         values.durations("Max wait", NOTHING),
-        values.flags("Storage"),
+        values.read("Storage", _storage),
+        values.numbers("Send ahead", words=NOTHING),
     )
     found: list[Wait | None] = []
-    for row, (least, most, storage) in enumerate(zip(*columns, strict=True)):
+    for row, (least, most, storage, ahead) in enumerate(zip(*columns, strict=True)):
         if most is not None and (least or 0) > most:
             length = values.clock.duration_text
             message = f"Min wait in cell {values.place(row, 'Min wait').cell} is {length(least or 0)}"
             values.error(
                 row, "Max wait", f"{message}, above this Max wait of {length(most)}.", "Mend one of the two."
             )
-        is_said = (least, most, storage) != (None, None, None) and row not in values.bad_rows
-        found.append(Wait(least or 0, most, storage is not False) if is_said else None)
+        is_said = ((least, most, storage) != (None, None, None) or ahead) and row not in values.bad_rows
+        found.append(
+            Wait(least or 0, most, storage != "no", storage == beside.EMPTIED, ahead or None)
+            if is_said
+            else None
+        )
     return found
+
+
+def _storage(cell: Cell) -> str:
+    word = name_key(cell_text(cell)).removesuffix(".0")
+    if word in beside.EMPTIED_WORDS:
+        return beside.EMPTIED
+    if word not in YES | NO | {"0", "1"}:
+        raise BadCell(
+            f"{quoted(cell_text(cell))} is neither yes nor no.", f"Write yes, no or {beside.EMPTIED}."
+        )
+    return "yes" if word in YES or word == "1" else "no"
 
 
 def with_waits(draft: Draft, problem: Problem) -> Problem:
@@ -97,8 +114,22 @@ def with_waits(draft: Draft, problem: Problem) -> Problem:
     for order in problem.orders:
         for place, step in enumerate(problem.recipe(order), start=1):
             if step.wait.most is not None:
-                draft.places["wait", order.name, str(place)] = draft.wait_places.get(id(step.wait), Place())
+                draft.places["wait", order.name, str(place)] = draft.wait_place(step.wait, "Max wait")
+            if step.wait.until_emptied:
+                draft.places["storage", order.name, str(place)] = draft.wait_place(step.wait, "Storage")
+    _warn_of_whole_batches(draft, problem)
     return problem
+
+
+def _warn_of_whole_batches(draft: Draft, problem: Problem) -> None:
+    """A step with only a Time has nothing done until it ends."""
+    for product, recipe in problem.recipes.items() if problem.equipment.sends_ahead else ():
+        for place, (step, later) in enumerate(pairwise(recipe), start=1):
+            if step.wait.send_ahead and not (needs_quantity((step,)) and needs_quantity((later,))):
+                message = f"Send ahead has no effect after step {place} of {product}: it or the next has only a Time."
+                cure = "Give both steps a Rate or a Time per piece."
+                return draft.report.warning(draft.wait_place(step.wait, "Send ahead"), message, cure)
+    return None
 
 
 def _rules(draft: Draft, problem: Problem) -> _Rules:
@@ -106,11 +137,11 @@ def _rules(draft: Draft, problem: Problem) -> _Rules:
     products = Names([*draft.product_names, *problem.families.values()])
     for values in draft.values(WAITS):
         for row, (who, where, wait) in enumerate(
-            zip(_who(draft, values, products), _where(draft, values), waits_in(values), strict=True)
+            zip(_who(draft, values, products), stages_or_places(draft, values), waits_in(values), strict=True)
         ):
             if wait and who and row not in values.bad_rows:
                 rules.enter((*who, where), wait, (values, row, "Max wait"), "This wait")
-                draft.wait_places[id(rules[*who, where])] = rules.place((*who, where))
+                draft.wait_rows.setdefault(id(rules[*who, where]), (values, row))
     return rules
 
 
@@ -132,7 +163,7 @@ def _who(draft: Draft, values: Values, products: Names) -> Iterator[_Who | None]
     )
 
 
-def _where(draft: Draft, values: Values) -> Iterator[str | int]:
+def stages_or_places(draft: Draft, values: Values) -> Iterator[str | int]:
     """A column that is headed Step counts as Stage, since it may hold the stages' names."""
     is_step = name_key(values.header("Stage")) == "step"
     for row, cells in enumerate(zip(values.cells("Stage"), values.cells("Step"), strict=True)):
@@ -167,7 +198,14 @@ def wait_rows(problem: Problem) -> Rows:
                 times = (
                     number(wait.least) or None,
                     most,
-                    None if wait.storage and wait != FREE else "yes" if wait.storage else "no",
+                    beside.EMPTIED
+                    if wait.until_emptied
+                    else "no"
+                    if not wait.storage
+                    else "yes"
+                    if wait == FREE
+                    else None,
+                    wait.send_ahead,
                 )
                 rows.append(
                     [

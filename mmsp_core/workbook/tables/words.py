@@ -150,3 +150,4 @@ STILL_TO_COME = (
     "openquantity openqty outstandingquantity outstandingqty remainingquantity remainingqty qtyremaining "
     "stilltobedelivered pendingqty offenemenge"
 )
+ROOM = "roomperpiece spaceperpiece loadperpiece"

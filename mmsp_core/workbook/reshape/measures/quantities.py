@@ -15,6 +15,7 @@ from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_named
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_core.workbook.values.headings import TIME_WORDS
 from mmsp_core.workbook.values.measures import (
     PACKS,
@@ -185,6 +186,12 @@ def _sizes(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
     """Limits of batches, and the quantities that single steps have."""
     fields = [
         *((t, limit) for t in book.of(UNITS, PRODUCTS) for limit in ("Max batch", "Min batch")),
+        *(
+            (t, "Max load")
+            for t in book.of(UNITS)
+            if not any("Room" in o.columns for o in book.of(ORDERS, PRODUCTS))
+        ),
+        *((t, "Send ahead") for t in book.of(WAITS, *TIME_KINDS)),
         *((t, "Quantity") for t in book.of(*TIME_KINDS)),
     ]
     return [

@@ -1,0 +1,250 @@
+"""The part of a step's timing that equipment adds: loads, tanks, connections, sending ahead and cleaning.
+
+A load is a row of steps in a line, and its first is timed for all. That one alone is prepared and holds
+resources on the unit; the others follow it there, and take its times.
+"""
+
+from mmsp_core.engine.holding import preparation
+from mmsp_core.engine.jit import inline, inner, wide
+from mmsp_core.engine.nodes import Timetable, as_step, prepared
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.timing import duration_on, gap_before, option_of
+
+FULL = 1 + 1e-10  # the shares in a load may add up to so much
+
+
+@inline
+def is_tank(plant: Plant, step: int) -> bool:
+    """Whether it stays in its unit until it is emptied."""
+    row, found = plant.steps[step], False
+    for lag in plant.lags[row.first_out : row.end_out]:
+        found |= lag.empties
+    return found
+
+
+@inline
+def is_follower(table: Timetable, line: Array, at: int) -> bool:
+    """Whether the step before it in the line has taken it into its load."""
+    return at > 0 and table.nodes[line[at - 1]].placed and table.visits[line[at - 1]].mate == line[at]
+
+
+@inner
+def gather(plant: Plant, table: Timetable, line: Array, at: int) -> bool:
+    """A seated step takes those that are joined to it in the line into its load, for as long as they fit.
+
+    Returns whether all did.
+    """
+    step, nodes, visits = wide(line[at]), table.nodes, table.visits
+    if is_follower(table, line, at):
+        return True
+    unit, visit, last = wide(nodes[step].unit), visits[step], step
+    own = plant.fittings[option_of(plant, step, unit)]
+    visit.leader, visit.mate, visit.work, fill = step, -1, duration_on(plant, step, unit), own.fill
+    for later in range(at + 1, len(line) if plant.steps[step].load >= 0 else 0):
+        other = wide(line[later])
+        row, duration = plant.steps[other], duration_on(plant, other, unit)
+        if not nodes[other].joined:
+            break
+        if duration == 0 or own.load_class < 0 or row.pinned or plant.steps[step].pinned:
+            return False
+        fitting = plant.fittings[option_of(plant, other, unit)]
+        is_there = True
+        for lag in plant.lags[row.first_in : row.end_in]:
+            is_there &= nodes[lag.step].placed
+        if not is_there or fitting.load_class != own.load_class or fill + fitting.fill > FULL:
+            return False
+        visits[last].mate, visits[other].mate, visits[other].leader = other, -1, step
+        nodes[other].unit, visit.work = unit, max(visit.work, duration)
+        last, fill = other, fill + fitting.fill
+    return True
+
+
+@inner
+def vacated(plant: Plant, table: Timetable, node: int, following: int) -> tuple[int, int]:
+    """When the node's whole load has left its unit, and how many steps that take it out are not yet placed.
+
+    A batch that stays for `following` itself is not in its way.
+    """
+    nodes, moment, missing = table.nodes, table.nodes[node].end, 0
+    member = wide(table.visits[node].leader) if as_step(plant, node) >= 0 else -1
+    while member >= 0:
+        row = plant.steps[member]
+        moment = max(moment, plant.fittings[option_of(plant, member, nodes[node].unit)].held_until)
+        for lag in plant.lags[row.first_out : row.end_out]:
+            if (lag.empties or (row.stays and lag.step == row.ahead)) and lag.step != following:
+                taker = nodes[lag.step]
+                moment = max(moment, taker.end if lag.empties else taker.start) if taker.placed else moment
+                missing += not taker.placed
+        member = wide(table.visits[member].mate)
+    return moment, missing
+
+
+@inner
+def handed(plant: Plant, table: Timetable, step: int, unit: int) -> tuple[int, int, int]:
+    """The first start and the first end that the steps before it allow on a unit, and the pipes that it lacks."""
+    row, own = plant.steps[step], plant.fittings[option_of(plant, step, unit)]
+    start, end, lacking = max(table.nodes[step].release, own.release), own.first_end, 0
+    for lag in plant.lags[row.first_in : row.end_in]:
+        source, rest = table.nodes[lag.step], lag.rest
+        if lag.to_end or lag.from_start:  # a Use within, which no batch travels along
+            continue
+        if len(plant.pipes):
+            pipe = plant.pipes[source.unit, unit]
+            rest, lacking = max(rest, pipe), lacking + (pipe == FORBIDDEN)
+        done, first = source.end, plant.fittings[option_of(plant, lag.step, source.unit)].first_part
+        if first and own.last_part and lag.step == row.before:
+            work = (
+                first
+                + _cleanings(plant, source.unit, table.visits[lag.step].since, first)
+                * plant.units[source.unit].clean_time
+            )
+            done = min(done, prepared(plant, table, source.unit, source.start, work))
+            end = max(end, prepared(plant, table, unit, source.end + rest, own.last_part))
+        start = max(start, done + rest)
+    return start, end, lacking
+
+
+@inline
+def _cleanings(plant: Plant, unit: int, run: int, work: int) -> int:
+    """Those that interrupt so much processing, on a unit that has `run` for so long before."""
+    row = plant.units[unit]
+    return (
+        (run + work - 1) // row.clean_after
+        if row.clean_after and row.can_pause and not row.counts_batches
+        else 0
+    )
+
+
+@inner
+def _changeover(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
+    """The longest setup between the step's load and the one before, and from when on a first may begin.
+
+    The node gets the longest changeover, and its visit the resources that the changeovers name.
+    """
+    node, visit, visits = table.nodes[step], table.visits[step], table.visits
+    unit, previous = wide(node.unit), as_step(plant, wide(node.previous))
+    setup, longest, is_forbidden, begin, member, visit.needs = 0, 0, False, -FAR, step, 0
+    while member >= 0:
+        other, own = wide(visits[previous].leader) if previous >= 0 else -1, option_of(plant, member, unit)
+        while True:
+            gap, changeover = gap_before(plant, member, unit, other)
+            longest, is_forbidden = max(longest, changeover), is_forbidden or changeover == FORBIDDEN
+            if other < 0:
+                setup, begin = (
+                    max(setup, plant.fittings[own].first_setup),
+                    max(begin, plant.fittings[own].first_from),
+                )
+                visit.needs |= plant.fittings[own].first_needs
+                break
+            setup = max(setup, gap - max(changeover, 0))
+            if len(plant.needs):
+                visit.needs |= plant.needs[
+                    plant.units[unit].table, plant.steps[other].kind, plant.steps[member].kind
+                ]
+            other = wide(visits[other].mate)
+            if other < 0:
+                break
+        member = wide(visits[member].mate)
+    node.changeover = FORBIDDEN if is_forbidden else longest
+    return setup, begin
+
+
+@inner
+def _cleans_first(plant: Plant, table: Timetable, step: int, run: int, setup: int, is_free: bool) -> bool:
+    """Whether the unit is cleaned before the step. It `is_free` where the step would start no later for that.
+
+    Where a cleaning may interrupt the step instead, it comes first if the changeover that it takes the place
+    of is worth more than the run that it cuts short.
+    """
+    node, visit = table.nodes[step], table.visits[step]
+    row, changeover = plant.units[node.unit], max(node.changeover, 0)
+    home_gap = plant.fittings[option_of(plant, step, node.unit)].home_gap
+    was_cleaned = home_gap >= setup + row.clean_time
+    if changeover >= row.clean_time or run >= row.clean_after or (was_cleaned and is_free and run > 0):
+        return True
+    if run == 0 or row.counts_batches or run + visit.work <= row.clean_after:
+        return False
+    if not row.can_pause:
+        return True
+    if home_gap >= 0:
+        return bool(was_cleaned)
+    is_spared = _cleanings(plant, node.unit, 0, visit.work) < _cleanings(plant, node.unit, run, visit.work)
+    return bool(is_spared and (is_free or (1 - run / row.clean_after) * row.clean_time <= changeover))
+
+
+@inner
+def _wear(plant: Plant, table: Timetable, step: int, work: int) -> int:
+    """Counts so much processing towards the next cleaning. Returns it with the cleanings within."""
+    node, visit = table.nodes[step], table.visits[step]
+    row, most = plant.units[node.unit], plant.fittings[option_of(plant, step, node.unit)].most_cleanings
+    count = _cleanings(plant, node.unit, visit.since, work)
+    visit.run = visit.since + (1 if row.counts_batches else work - count * row.clean_after)
+    visit.cleanings = min(count, most)
+    return work + count * row.clean_time
+
+
+@inner
+def equip(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
+    """Prepares the unit for the first step of a load. Returns the load's first start and its first end."""
+    nodes, visits, node, visit = table.nodes, table.visits, table.nodes[step], table.visits[step]
+    unit, previous, row = wide(node.unit), as_step(plant, wide(node.previous)), plant.units[node.unit]
+    moment, floor, member, visit.flaws = -FAR, -FAR, step, 0
+    while member >= 0:
+        start, end, lacking = handed(plant, table, member, unit)
+        moment, floor = max(moment, start), max(floor, end, nodes[member].floor)
+        member, visit.flaws = wide(visits[member].mate), visit.flaws + lacking
+    setup, free = _changeover(plant, table, step)
+    opening, run = node.gap if previous < 0 else -FAR, row.run if previous < 0 else visits[previous].run
+    if previous >= 0:
+        free, missing = vacated(plant, table, previous, step)
+        visit.flaws += missing
+    node.holder, visit.gap, visit.since = -1, 0, run
+    if plant.steps[step].pinned:  # it has begun, and is in `row.run` already
+        visit.run, visit.cleanings, node.duration = run, 0, visit.work
+        node.ready = opening if previous < 0 else prepared(plant, table, unit, free, node.gap)
+        return max(moment, node.ready), floor
+    visit.prepare = visit.prepared = free
+    if free > -FAR:
+        visit.gap, longest = setup + max(node.changeover, 0), setup + max(node.changeover, row.clean_time)
+        if row.clean_after and _cleans_first(
+            plant, table, step, run, setup, prepared(plant, table, unit, free, longest) <= moment
+        ):
+            visit.gap, visit.since = longest, 0
+        _place_preparation(plant, table, step, free, moment)
+    node.ready, node.duration = max(opening, visit.prepared), _wear(plant, table, step, visit.work)
+    node.holder = node.holder if node.ready > moment else -1
+    return max(moment, node.ready), floor
+
+
+@inline
+def _place_preparation(plant: Plant, table: Timetable, step: int, free: int, needed: int) -> None:
+    """Where an earlier plan had it, if that is done when it is `needed`. Else as early as it can be."""
+    visit = table.visits[step]
+    home = plant.fittings[option_of(plant, step, table.nodes[step].unit)]
+    is_home = home.home_gap > 0 and free < home.home_prepare < needed
+    if is_home:
+        visit.prepare, visit.prepared = preparation(plant, table, step, home.home_prepare, visit.gap)
+    if not is_home or visit.prepared > needed:
+        visit.prepare, visit.prepared = preparation(plant, table, step, free, visit.gap)
+
+
+@inner
+def follow(plant: Plant, table: Timetable, step: int) -> None:
+    """A later step of a load takes the times of the first."""
+    node, visit = table.nodes[step], table.visits[step]
+    first, leading = table.nodes[visit.leader], table.visits[visit.leader]
+    node.start, node.end, node.duration, node.ready = first.start, first.end, first.duration, first.start
+    node.changeover, node.holder, visit.flaws = 0, -1, 0
+    visit.since, visit.run, visit.gap, visit.cleanings = leading.since, leading.run, 0, 0
+
+
+@inner
+def pass_on(plant: Plant, table: Timetable, step: int, work: int, has_started: bool) -> int:
+    """In a play: the working time of a step that processes for so long, with the cleanings within it."""
+    node, visit = table.nodes[step], table.visits[step]
+    if has_started:
+        visit.since = visit.run = plant.units[node.unit].run
+        node.duration = node.duration if visit.leader != step else max(1, work)
+    elif visit.leader == step:
+        work = node.duration = _wear(plant, table, step, work)
+    return work

@@ -1,0 +1,1 @@
+"""Tanks, loads, cleaning, connections, sending ahead, and resources beyond the run."""

@@ -1,0 +1,60 @@
+"""A load is the batches that start together on a unit with a Max load. Elsewhere it is a single batch."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from operator import attrgetter
+
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Unit
+from mmsp_core.model.schedule import Key, Schedule, Step
+
+Load = tuple[Step, ...]
+
+
+def loads_on(unit: Unit, steps: Iterable[Step]) -> list[Load]:
+    """Of steps that come by start."""
+    if unit.max_load is None:
+        return [(step,) for step in steps]
+    return [tuple(load) for _, load in groupby(steps, attrgetter("start"))]
+
+
+def load_of(problem: Problem, schedule: Schedule, step: Step) -> Load:
+    """The step and those that share its load."""
+    if step.unit not in problem.unit or problem.unit[step.unit].max_load is None:
+        return (step,)
+    mates = (s for s in schedule.by_unit.get(step.unit, ()) if s.start == step.start and s.key != step.key)
+    return (step, *mates)
+
+
+def named_loads(problem: Problem, schedule: Schedule) -> Mapping[str, Load]:
+    """The loads of the units that have a Max load, under names such as "Furnace 1 load 3"."""
+    return {
+        f"{unit.name} load {number}": load
+        for unit in problem.units
+        if unit.max_load is not None
+        for number, load in enumerate(loads_on(unit, schedule.by_unit.get(unit.name, ())), start=1)
+    }
+
+
+def load_names(problem: Problem, schedule: Schedule) -> Mapping[Key, str]:
+    return {step.key: name for name, load in named_loads(problem, schedule).items() for step in load}
+
+
+def fill_of(problem: Problem, load: Load) -> float:
+    """In the measure of Max load."""
+    return sum(problem.equipment.fill(step.key) for step in load if step.order in problem.order)
+
+
+def work_of(problem: Problem, load: Load) -> int:
+    """The longest of its batches' times."""
+    times = (problem.duration(problem.order[s.order], s.place, s.unit, s.batch) for s in load)
+    return max(filter(None, times), default=0)
+
+
+def ending_together(problem: Problem, steps: Iterable[Step]) -> list[Step]:
+    """Each step with the end of the longest in its load."""
+    steps = list(steps)
+    ends: dict[tuple[str, int], int] = {}
+    for step in (step for step in steps if problem.unit[step.unit].max_load is not None):
+        ends[step.unit, step.start] = max(step.end, ends.get((step.unit, step.start), step.end))
+    return [s._replace(end=ends[s.unit, s.start]) if (s.unit, s.start) in ends else s for s in steps]

@@ -1,0 +1,105 @@
+"""First choices of loads, and lines in which the steps of each load stand side by side."""
+
+import heapq
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmsp_core.engine.packing import Packing, pack
+from mmsp_core.engine.plant import Array, Plant
+
+_MOVES_PER_PAIR, _MOST_MOVES = 150, 6_000_000  # of steps that may share a load; and in all
+_LARGEST_WINDOW = 400  # steps that are packed together
+
+
+def with_loads(plant: Plant, loads: Array) -> Plant:
+    """The plant in which steps with the same number in `loads` share a load, if they can share any."""
+    steps = plant.steps.copy()
+    steps["load"] = np.where(steps["load"] >= 0, loads, -1)
+    return plant._replace(steps=steps)
+
+
+def loads_in(slots: Array) -> Array:
+    """By step, a number for its load. A step without a unit has one of its own."""
+    starts = np.where(slots["unit"] >= 0, slots["start"], np.arange(len(slots)))
+    return np.unique(np.column_stack((slots["unit"], starts)), axis=0, return_inverse=True)[1].ravel()
+
+
+def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | None) -> Array:
+    """By step, a number for its load. Steps share loads with others from a stretch of the line.
+
+    The stretch holds about `window` full loads, so a short one keeps urgent orders from waiting for others.
+    Without `rng`, each step takes the first load with room.
+    """
+    loads, groups = np.arange(len(plant.steps)), list(_alike(plant, line)) if window else []
+    total = sum(len(steps) for steps, _ in groups)
+    for steps, options in groups:
+        fills, times = plant.fittings["fill"][options], plant.options["duration"][options]
+        stretches = np.maximum((np.cumsum(fills) - fills) // window, np.arange(len(steps)) // _LARGEST_WINDOW)
+        left = np.zeros(0, np.int64)  # the emptiest load of a stretch is packed again with the next
+        for fresh in np.split(np.arange(len(steps)), np.flatnonzero(np.diff(stretches)) + 1):
+            own = np.concatenate((left, fresh))
+            own = own[np.lexsort((-fills[own], -times[own]))] if window > 1 else own
+            packing = Packing(fills[own], times[own] / times[own].max(), *np.zeros((4, len(own)), np.int64))
+            moves = min(_MOVES_PER_PAIR * len(own) ** 2, _MOST_MOVES * len(fresh) // total) if rng else 0
+            pack(packing, moves, np.array([rng.integers(2**63) if rng else 0], np.uint64))
+            _, firsts, numbers = np.unique(packing.best, return_index=True, return_inverse=True)
+            loads[steps[own]] = steps[own[firsts]][numbers]
+            left = own[numbers == np.bincount(numbers, fills[own]).argmin()] if window < math.inf else left
+    return loads
+
+
+def _alike(plant: Plant, line: Array) -> Iterator[tuple[Array, Array]]:
+    """The steps that can share a load on the largest of their units, in line, and their options there."""
+    groups: dict[tuple[int, int, int], list[tuple[int, int]]] = {}
+    fills = np.where(
+        (plant.fittings["load_class"] >= 0) & (plant.options["duration"] > 0), plant.fittings["fill"], np.inf
+    )
+    for step in line[plant.steps["load"][line] >= 0].tolist():
+        row = plant.steps[step]
+        first = row["offset"] + row["first_unit"]
+        option = first + fills[first : row["offset"] + row["end_unit"]].argmin()
+        if fills[option] < np.inf and row["last_start"] != row["release"]:
+            kind = option - row["offset"], plant.fittings["load_class"][option], row["level"]
+            groups.setdefault(kind, []).append((step, option))
+    for rows in groups.values():
+        steps, options = np.array(rows).T
+        yield steps, options
+
+
+def side_by_side(plant: Plant, line: Array) -> Array:
+    """The line with each load where its first step stood, behind all that its steps wait for.
+
+    Loads that would wait for each other are split.
+    """
+    loads = plant.steps["load"].tolist()
+    if max(loads) < 0:
+        return line
+    rows, others = (
+        plant.steps[["first_in", "end_in", "first_out", "end_out"]].tolist(),
+        plant.lags["step"].tolist(),
+    )
+    steps, members = line.tolist(), dict[int, list[int]]()
+    group = {step: loads[step] if loads[step] >= 0 else -1 - step for step in steps}
+    turn, waiting = dict[int, int](), dict.fromkeys(group.values(), 0)
+    for at, step in enumerate(steps):
+        members.setdefault(group[step], []).append(step)
+        turn.setdefault(group[step], at)
+        waiting[group[step]] += rows[step][1] - rows[step][0]
+    for step in reversed(steps):
+        for earlier in others[rows[step][0] : rows[step][1]]:
+            turn[group[earlier]] = min(turn[group[earlier]], turn[group[step]])
+    ready = [(turn[own], at, own) for at, own in enumerate(waiting) if not waiting[own]]
+    heapq.heapify(ready)
+    found, unlisted, rank = dict[int, None](), iter(steps), {own: at for at, own in enumerate(waiting)}
+    while len(found) < len(steps):
+        # The first step that is not yet listed waits for nothing, since the line had it behind all of that.
+        going = members[heapq.heappop(ready)[2]] if ready else [next(s for s in unlisted if s not in found)]
+        for step in (step for step in going if step not in found):
+            found[step] = None
+            for own in (group[later] for later in others[rows[step][2] : rows[step][3]]):
+                waiting[own] -= 1
+                if not waiting[own]:
+                    heapq.heappush(ready, (turn[own], rank[own], own))
+    return np.array(list(found), np.int64)
