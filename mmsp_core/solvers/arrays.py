@@ -324,7 +324,7 @@ class Arrays:
         fixed = self.blank[pins]
         options["duration"][steps["offset"][pins] + fixed["unit"]] = fixed["end"] - fixed["start"]
         # A batch of the past that is still in its unit hides the opening.
-        for unit, start, _ in fixed.tolist():
+        for unit, start, *_ in fixed.tolist():
             if start < (opens := first_free_moment(problem, self.units[unit])):
                 units["opens"][unit] = opens
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]

@@ -112,7 +112,9 @@ def _join_loads(plant: Plant, state: State, first: int, edited: int) -> None:
     line, visits = state.line[0], state.table.visits
     for at in range(first, min(edited + 1, len(line) - 1)):
         if plant.steps[line[at]].load >= 0:
-            state.table.nodes[line[at]].joined = at > 0 and visits[line[at]].load == visits[line[at - 1]].load
+            state.table.nodes[line[at]].joined = (
+                at > first and visits[line[at]].load == visits[line[at - 1]].load
+            )
 
 
 @inline

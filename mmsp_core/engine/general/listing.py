@@ -13,7 +13,7 @@ from mmsp_core.engine.timetable import clear
 
 _TIGHT = 3  # mean durations of play in a wait, up to which it ties two steps into a run
 _WAITING, _OPEN, _LISTED = range(3)
-_NO_BATCH = 2**40  # the steps of a load wait for each other's batches like any others
+_NO_RUN = 2**40  # no step of a load may wait for another, as those of other runs do
 _SAMPLES, _WIDEST = 100, 100
 _DEPTH = 32  # of runs that wait for each other; beyond it they are taken to form a circle
 
@@ -56,13 +56,13 @@ def _next_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
 
 
 @inner
-def _taker(plant: Plant, state: State, step: int, batch: int) -> int:
+def _taker(plant: Plant, state: State, step: int, run: int) -> int:
     """With equipment: one that has to be listed first because it empties the unit that this step is to enter."""
     kept, other = state.kept, as_step(plant, wide(state.kept[step].previous))
     while other >= 0 and not _shares_load(plant, state, step):
         row = plant.steps[other]
         for lag in plant.lags[row.first_out : row.end_out]:
-            mark, is_own = kept[lag.step].mark, plant.steps[lag.step].batch == batch
+            mark, is_own = kept[lag.step].mark, kept[lag.step].run == run
             is_listed = mark == _LISTED or (mark == _OPEN and is_own) or lag.step == step
             if (lag.empties or (row.stays and lag.step == row.ahead)) and not is_listed:
                 return wide(lag.step)
@@ -71,20 +71,18 @@ def _taker(plant: Plant, state: State, step: int, batch: int) -> int:
 
 
 @inline
-def _awaited(plant: Plant, state: State, step: int, batch: int, with_unit: bool) -> int:
-    """A step outside this batch's open run that has to be listed first, or -1."""
+def _awaited(plant: Plant, state: State, step: int, run: int, with_unit: bool) -> int:
+    """A step outside the open run that begins with `run`, that has to be listed first, or -1."""
     kept, row, found = state.kept, plant.steps[step], -1
     if with_unit and len(plant.fittings):
-        found = _taker(plant, state, step, batch)
-        with_unit = (
-            batch < 0 or not _shares_load(plant, state, step) or kept[kept[step].previous].mark != _OPEN
-        )
+        found = _taker(plant, state, step, run)
+        with_unit = run < 0 or not _shares_load(plant, state, step) or kept[kept[step].previous].mark != _OPEN
     for at in range(wide(row.first_in) - 2 * with_unit, wide(row.end_in)):
         other = plant.lags[at].step if at >= wide(row.first_in) else as_step(plant, wide(kept[step].previous))
         if at == wide(row.first_in) - 1 and plant.steps[other].stays:
             other = wide(plant.steps[other].ahead)
         if other >= 0 and other != step and kept[other].mark != _LISTED:
-            found = found if kept[other].mark == _OPEN and plant.steps[other].batch == batch else other
+            found = found if kept[other].mark == _OPEN and kept[other].run == run else other
     return found
 
 
@@ -122,6 +120,7 @@ def _mark_run(plant: Plant, goal: Goal, state: State, step: int, mark: int) -> i
         first, before = before, _before_in_run(plant, goal, state, before)
     step = first
     while step >= 0 and state.kept[step].mark != _LISTED:
+        state.kept[step].run = first
         state.kept[step].mark, step = mark, _next_in_run(plant, goal, state, step)
     return first
 
@@ -140,9 +139,9 @@ def make_line(plant: Plant, goal: Goal, state: State) -> None:
             first, other = wide(stack[depth - 1]), -1
             step = first
             while other < 0 and step >= 0 and kept[step].mark == _OPEN:
-                batch = plant.steps[first].batch if plant.steps[first].load < 0 else _NO_BATCH
+                run = first if plant.steps[first].load < 0 else _NO_RUN
                 other, step = (
-                    _awaited(plant, state, step, batch, True),
+                    _awaited(plant, state, step, run, True),
                     _next_in_run(plant, goal, state, step),
                 )
             if other >= 0 and kept[other].mark == _WAITING and depth < _DEPTH:

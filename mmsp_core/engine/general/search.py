@@ -118,7 +118,8 @@ def _try(
             # A step that counted on a lift must not stay placed, even if it lies before the move.
             take_back(plant, state, began)
             return math.inf, first
-        first = min(first, run_start(state, tally.lifted))
+        if tally.lifted < first:  # from `first` on, the trial may have other runs than the kept line
+            first = run_start(state, tally.lifted)
         take_back(plant, state, first if is_move else run_start(state, tally.lifted))
 
 

@@ -38,7 +38,8 @@ KEPT = np.dtype(
         ("ready", "i8"),
         ("load", "i8"),
         ("is_overdue", "?"),  # it breaks a longest wait that no lifting has mended
-        ("mark", "u1"),  # while the line is sorted
+        ("mark", "u1"),  # while the line is sorted...
+        ("run", "i4"),  # ...and the first step of the run that it is marked with
         *((name, "f8") for name in ("price", "lag_price", "unit_price", "held_price", "stake", "slack")),
     ],
     align=True,

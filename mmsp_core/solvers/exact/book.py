@@ -1,7 +1,7 @@
 """A problem as the exact models see it: tasks, possible successions and limits, in whole ticks of time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from mmsp_core.model.figures import figures
 from mmsp_core.model.links import links, lives
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records import Order, Resource, Unit
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.resolution import time_resolution, weight_resolution
 
@@ -67,6 +67,7 @@ class Lag(NamedTuple):
     least: int
     most: int | None
     to_end: bool = False  # `most` counts to their ends
+    may_overlap: bool = False  # a part is sent ahead, so `least` does not count from the end
 
 
 class Arc(NamedTuple):
@@ -85,7 +86,7 @@ class Demand(NamedTuple):
     capacity: int
     amounts: dict[int, dict[str, int]]  # by task that may use it, then by unit
     missing: list[tuple[int, int, int]]  # from, to, and by how much there is less than the capacity
-    held_in_pauses: bool
+    resource: Resource
 
 
 class Book:
@@ -115,22 +116,39 @@ class Book:
         for order in problem.orders:
             if order.name not in problem.past.finished or order.name in problem.awaited:
                 self._add(order)
-        self._index = {task.key: i for i, task in enumerate(self.tasks)}
+        self.index = {task.key: i for i, task in enumerate(self.tasks)}
         self.lags: list[Lag] = []
         self._last_ends: dict[int, float] = {}  # by task
         self.stays: set[int] = set()  # the tasks that hold their unit until the next one starts
-        for sources, targets, (least, most, storage, *_) in links(problem):
-            ends = ([self._index[key] for key in keys] for keys in (sources, targets))
-            self.lags.append(Lag(next(ends), next(ends), least // self.tick, most and most // self.tick))
+        for sources, targets, (least, most, storage, _, ahead) in links(problem):
+            ends = ([self.index[key] for key in keys] for keys in (sources, targets))
+            self.lags.append(
+                Lag(
+                    next(ends),
+                    next(ends),
+                    least // self.tick,
+                    most and most // self.tick,
+                    may_overlap=bool(ahead),
+                )
+            )
             self.stays.update(() if storage else self.lags[-1].sources)
         for first, last, life in lives(problem):
             if first in problem.past.steps:  # the facts of a batch are one task, which may end later
-                self._last_ends[self._index[last]] = min(
+                self._last_ends[self.index[last]] = min(
                     (problem.past.steps[first].end + life) // self.tick,
-                    self._last_ends.get(self._index[last], math.inf),
+                    self._last_ends.get(self.index[last], math.inf),
                 )
             else:
-                self.lags.append(Lag([self._index[first]], [self._index[last]], 0, life // self.tick, True))
+                self.lags.append(
+                    Lag(
+                        [self.index[first]],
+                        [self.index[last]],
+                        0,
+                        life // self.tick,
+                        True,
+                        problem.equipment.sends_ahead,
+                    )
+                )
         self._narrow()
 
     def step(self, figure: str) -> float:
@@ -148,7 +166,7 @@ class Book:
         for resource in self.problem.resources:
             amounts = {i: self._amounts(resource.name, task) for i, task in enumerate(self.tasks)}
             amounts = {i: by_unit for i, by_unit in amounts.items() if any(by_unit.values())}
-            if resource.enforced and amounts:
+            if resource.enforced and (amounts or self.problem.equipment.has_phases):
                 first, last = (moment * self.tick for moment in self.span)
                 levels = [*capacities(self.problem, resource, first, last), (last, 0)]
                 missing = [
@@ -156,7 +174,7 @@ class Book:
                     for (a, level), (b, _) in pairwise(levels)
                     if level < resource.peak
                 ]
-                found.append(Demand(round(1000 * resource.peak), amounts, missing, resource.held_in_pauses))
+                found.append(Demand(round(1000 * resource.peak), amounts, missing, resource))
         return found
 
     @cached_property
@@ -198,12 +216,16 @@ class Book:
             for unit in self.problem.unit
             for keys in [[step.key for step in schedule.by_unit.get(unit, [])]]
             for before, after in pairwise(
-                [None, *(self._index[key] for key in keys if key not in self.problem.past.steps), None]
+                [None, *(self.index[key] for key in keys if key not in self.problem.past.steps), None]
             )
         }
 
-    def schedule(self, placed: Sequence[tuple[str, int, int]]) -> Schedule:
+    def schedule(
+        self, placed: Sequence[tuple[str, int, int]], prepared: Mapping[int, Span] | None = None
+    ) -> Schedule:
+        """`prepared` has, by task, the preparations that have times of their own."""
         units, tick = self.problem.unit, self.tick
+        spans = {i: (start * tick, end * tick) for i, (start, end) in (prepared or {}).items()}
         return Schedule(
             tuple(
                 Step(
@@ -214,8 +236,9 @@ class Book:
                     end * tick,
                     place=task.place,
                     batch=task.batch,
+                    prepare=spans.get(i),
                 )
-                for task, (unit, start, end) in zip(self.tasks, placed, strict=True)
+                for i, (task, (unit, start, end)) in enumerate(zip(self.tasks, placed, strict=True))
                 if unit != PAST
             )
             + tuple(self.problem.past.steps.values())
@@ -272,6 +295,8 @@ class Book:
         spare_flow = self.limits.get("flow_time", math.inf) - sum(
             tasks[i].shortest for route in self.routes if route.counts for i in route.batches[0]
         )
+        may_overlap = self.problem.equipment.sends_ahead  # a batch's times then do not add up
+        spare_flow = math.inf if may_overlap else spare_flow
         for route, batch in [(each, batch) for each in self.routes for batch in each.batches]:
             ready, deadline = (
                 -math.inf,
@@ -284,13 +309,17 @@ class Book:
             for i in batch:
                 if not tasks[i].pinned:
                     tasks[i] = tasks[i]._replace(earliest=int(max(ready, tasks[i].earliest)))
-                ready = tasks[i].earliest + tasks[i].shortest
+                ready = tasks[i].earliest + tasks[i].shortest if not may_overlap else -math.inf
             for i in (i for i in reversed(batch) if PAST not in tasks[i].durations):
                 deadline = min(deadline, self._last_ends.get(i, deadline))
-                if tasks[i].pinned:
+                if (
+                    tasks[i].pinned
+                    and not self.problem.unit[next(iter(tasks[i].durations))].stretches_batches
+                ):
                     deadline = min(deadline, self._pinned_end(tasks[i]) // self.tick)
                 tasks[i] = tasks[i]._replace(latest=int(deadline))
-                deadline = tasks[i].earliest if tasks[i].pinned else deadline - tasks[i].shortest
+                if not may_overlap:
+                    deadline = tasks[i].earliest if tasks[i].pinned else deadline - tasks[i].shortest
 
     def _pinned_end(self, task: Task) -> int:
         ((unit, duration),) = task.durations.items()
@@ -314,6 +343,7 @@ class Book:
             named += [order.due for order in problem.orders if order.due is not None]
         moment = self._one_by_one(max(named), len(self.tasks))
         waits = self.tick * sum(lag.least for lag in self.lags)
+        waits += len(self.lags) * max((row.time for row in problem.connections), default=0)
         if problem.process_rules and (
             problem.shifts or any(resource.crews for resource in problem.resources)
         ):
@@ -338,7 +368,7 @@ class Book:
             ]
             weekly = WEEK - total(self._calendars[unit.name].weekly_breaks)
             gap = max((gap for other, gap, _ in self._slowest if other is unit), default=0)
-            stretches.append(WEEK * ((gap + max(durations, default=0)) // weekly + 1))
+            stretches.append(WEEK * ((gap + _with_cleanings(unit, max(durations, default=0))) // weekly + 1))
         return max(stretches)
 
     def _one_by_one(self, moment: int, count: int) -> int:
@@ -370,12 +400,14 @@ class Book:
                     setup = max(
                         self.problem.setup(task.order, task.place, unit.name, task.batch) for task in tasks
                     )
-                    found.append((unit, setup + max(changeovers), duration))
+                    found.append(
+                        (unit, setup + max(unit.clean_time, *changeovers), _with_cleanings(unit, duration))
+                    )
                     break
         return found
 
     def _arcs(self, unit: Unit) -> Iterator[Arc]:
-        opens = self.problem.free_from(unit) // self.tick
+        opens, visit = self.problem.free_from(unit) // self.tick, self.problem.past.last.get(unit.name)
         runs = {i: task for i, task in enumerate(self.tasks) if unit.name in task.durations}
         for i, before in ((None, None), *runs.items()):
             for j, task in runs.items():
@@ -389,9 +421,10 @@ class Book:
                     and before.place >= task.place
                 ):
                     continue
-                gap = (
-                    self.problem.setup(task.order, task.place, unit.name, task.batch) + changeover
-                ) // self.tick
+                last = visit.step if visit else None
+                last = Step(before.order.name, "", "", 0, 0, place=before.place) if before else last
+                setup = self.problem.setup(task.order, task.place, unit.name, task.batch, last)
+                gap = (setup + changeover) // self.tick
                 since = None if before or (task.pinned and task.earliest < opens) else opens
                 if self.problem.now is not None and not task.pinned and (before is None or before.pinned):
                     now = self.problem.prepares_from(unit, self.problem.grade[task.order.name]) // self.tick
@@ -410,3 +443,10 @@ class Book:
             unit: round(1000 * problem.amount(resource, task.order.product, problem.unit[unit]))
             for unit in task.durations
         }
+
+
+def _with_cleanings(unit: Unit, duration: int) -> int:
+    """The most that a batch can take."""
+    if not unit.clean_after or not unit.cleans_within:
+        return duration
+    return duration + unit.clean_time * (duration // unit.clean_after.amount + 1)

@@ -133,11 +133,15 @@ def _waits(problem: Problem) -> Iterator[str]:
                 yield f"{order.name} may wait {problem.clock.duration_text(wait.most)} at most after {step}"
             if not wait.storage:
                 yield f"{order.name} has no storage after {step}"
+            if wait.until_emptied:
+                yield f"{order.name} holds its unit after {step} until it is emptied"
 
 
 def _without_waits(problem: Problem) -> Problem:
     def freed(recipe: Recipe) -> Recipe:
-        return tuple(step._replace(wait=Wait(step.wait.least)) for step in recipe)
+        return tuple(
+            step._replace(wait=Wait(step.wait.least, send_ahead=step.wait.send_ahead)) for step in recipe
+        )
 
     return replace(
         problem,
@@ -166,5 +170,13 @@ _RULES = (
     _Rule(_stops, lambda p: replace(p, shifts=(), downtime=(), overtime=())),
     _Rule(_changeovers, lambda p: replace(p, changeovers={}, attribute_changeovers={})),
     _Rule(_waits, _without_waits),
+    _Rule(
+        lambda p: (f"the connections from {unit}" for unit in p.equipment.pipes),
+        lambda p: replace(p, connections=()),
+    ),
+    _Rule(
+        lambda p: (f"the cleaning of {unit.name}" for unit in p.units if unit.clean_after),
+        lambda p: replace(p, units=tuple(replace(unit, clean_after=None) for unit in p.units)),
+    ),
     _Rule(_fixed, lambda p: replace(p, fixed=())),
 )

@@ -2,18 +2,20 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import pairwise
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from mmsp_core.model.calendar import Span, outside
+from mmsp_core.model.calendar import Span
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.records import Unit
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import Book, Demand, Route, Task
+from mmsp_core.solvers.exact.book import PAST, Book, Demand, Route, Task
+from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
+from mmsp_core.solvers.exact.cp_equipment import EquipmentModel, Held
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
 
 _LARGE = 5_000  # variables, from which a full presolve and the linear relaxation cost more than they give
@@ -32,7 +34,8 @@ class IntervalModel:
         self.length: list[IntVar] = []
         self.interval: list[cp_model.IntervalVar] = []
         self.runs_on: list[dict[str, IntVar]] = []
-        self._worked: dict[tuple[int, tuple[Span, ...]], tuple[LinearExprT, LinearExprT]] = {}
+        self.equipment: EquipmentModel | None = None
+        self._worked: dict[tuple[int, tuple[Span, ...]], tuple[Number, Number]] = {}
         self._interrupted = False
 
     def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
@@ -80,12 +83,20 @@ class IntervalModel:
         for lag in book.lags:
             end = self._last([self.end[i] for i in lag.sources])
             for j in lag.targets:
-                model.add(self.start[j] >= end + lag.least)
+                if not lag.may_overlap:
+                    model.add(self.start[j] >= end + lag.least)
                 if lag.most is not None:
                     model.add((self.end if lag.to_end else self.start)[j] <= end + lag.most)
         sequences = Sequences(book, model, self.runs_on, self.start, self.end)
-        for unit in book.problem.unit:
-            yield from sequences.add(self._add_lane(unit))
+        if book.problem.equipment.rules:
+            self.equipment = EquipmentModel(book, model, self.runs_on, self.start, self.end)
+        for unit in book.problem.units:
+            lane = self._add_lane(unit)
+            yield from sequences.add(lane, bool(self.equipment and self.equipment.needs_successions(unit)))
+            if self.equipment:
+                self.equipment.between(unit, lane, sequences)
+        if self.equipment:
+            self.equipment.transfers()
         for demand in book.demands:
             self._add_resource(demand)
         totals = {
@@ -108,7 +119,7 @@ class IntervalModel:
         runs_on = {unit: model.new_bool_var("") for unit in task.durations}
         model.add_exactly_one(runs_on.values())
         duration = LinearExpr.weighted_sum(list(runs_on.values()), list(task.durations.values()))
-        if any(self._pauses(unit) for unit in runs_on):
+        if any(map(self._varies, runs_on)):
             length = model.new_int_var(task.shortest, task.latest - task.earliest, "")
             model.add(length >= duration)
         else:
@@ -118,7 +129,7 @@ class IntervalModel:
             model.add(length == duration)
         for unit, chosen in runs_on.items():
             model.add(start >= self.book.opens(task, unit)).only_enforce_if(chosen)
-            if not self._pauses(unit):
+            if not self._varies(unit):
                 model.add(length == task.durations[unit]).only_enforce_if(chosen)
         self.start.append(start)
         self.end.append(end)
@@ -129,96 +140,71 @@ class IntervalModel:
     def _pauses(self, unit: str) -> bool:
         return bool(self.book.breaks[unit]) and self.book.problem.unit[unit].can_pause
 
-    def _add_lane(self, unit: str) -> Lane:
-        model, breaks = self.model, self.book.breaks[unit]
-        lane = Lane(
-            unit, {i: runs_on[unit] for i, runs_on in enumerate(self.runs_on) if unit in runs_on}, {}, {}, {}
-        )
-        intervals = []
-        for i, chosen in lane.runs.items():
-            duration = self.book.tasks[i].durations[unit]
+    def _varies(self, unit: str) -> bool:
+        """Whether a task may take more clock time there than its duration."""
+        return self._pauses(unit) or (unit != PAST and self.book.problem.unit[unit].stretches_batches)
+
+    def _add_lane(self, unit: Unit) -> Lane:
+        model, name, breaks, tasks = self.model, unit.name, self.book.breaks[unit.name], self.book.tasks
+        runs = {i: runs_on[name] for i, runs_on in enumerate(self.runs_on) if name in runs_on}
+        work: dict[int, Number] = {i: tasks[i].durations[name] for i in runs}
+        runs, work = self.equipment.loads(unit) if self.equipment else (runs, work)
+        lane, intervals = Lane(name, runs, {}, {}, {}), []
+        for i, chosen in runs.items():
             lane.start[i], lane.end[i] = self._working_span(i, breaks)
-            if i in self.book.stays:
-                lane.leave[i] = self._working_leave(i, breaks, chosen)
-            if breaks:
-                model.add(lane.end[i] == lane.start[i] + duration).only_enforce_if(chosen)
+            if (
+                i in self.book.stays and unit.max_load is None
+            ):  # the moment at which it leaves may be in a break
+                clock = WorkingClock(model, breaks, (tasks[i].earliest, self.book.span[1] + 1), [chosen])
+                lane.leave[i] = clock.reading_from(self.start[i + 1])
+            if breaks or unit.stretches_batches:
+                model.add(lane.end[i] == lane.start[i] + work[i]).only_enforce_if(chosen)
+            if unit.stretches_batches and not unit.can_pause:
+                model.add(self.length[i] == work[i]).only_enforce_if(chosen)
+            duration = tasks[i].durations[name]
             intervals.append(model.new_optional_fixed_size_interval_var(self.start[i], duration, chosen, ""))
         # Implied by the sequences. It helps where units are crowded, but slows proofs of flow time.
         if self.book.figure != "flow_time":
             model.add_no_overlap(intervals)
         return lane
 
-    def _working_span(self, i: int, breaks: tuple[Span, ...]) -> tuple[LinearExprT, LinearExprT]:
+    def _working_span(self, i: int, breaks: tuple[Span, ...]) -> tuple[Number, Number]:
         """A task's start and end on a clock that stands still in the breaks."""
         if not breaks:
             return self.start[i], self.end[i]
         if (i, breaks) not in self._worked:
             elsewhere = [~on for unit, on in self.runs_on[i].items() if self.book.breaks[unit] != breaks]
             task = self.book.tasks[i]
-            self._worked[i, breaks] = (
-                self._working_moment(self.start[i], task, breaks, elsewhere),
-                self._working_moment(self.end[i] - 1, task, breaks, elsewhere) + 1,
-            )
+            clock = WorkingClock(self.model, breaks, (task.earliest, task.latest), elsewhere)
+            self._worked[i, breaks] = clock.reading(self.start[i]), clock.reading(self.end[i] - 1) + 1
         return self._worked[i, breaks]
 
-    def _working_leave(self, i: int, breaks: tuple[Span, ...], chosen: IntVar) -> LinearExprT:
-        """When a batch without storage leaves, on the same clock. That may be in a break."""
-        if not breaks:
-            return self.start[i + 1]
-        task = self.book.tasks[i]._replace(latest=self.book.span[1] + 1)
-        free = self.model.new_int_var(task.earliest, task.latest, "")
-        self.model.add(free >= self.start[i + 1])
-        return self._working_moment(free, task, breaks, [chosen])
-
-    def _working_moment(
-        self, moment: LinearExpr, task: Task, breaks: tuple[Span, ...], when: Sequence[cp_model.LiteralT]
-    ) -> IntVar:
-        """Keeps a tick of the task out of the breaks, and gives its moment less the breaks before it."""
-        model = self.model
-        near = [(first, last) for first, last in breaks if last > task.earliest and first < task.latest]
-        passed = [model.new_bool_var("") for _ in near]
-        for (first, last), past in zip(near, passed, strict=True):
-            model.add(moment >= last).only_enforce_if([past, *when])
-            model.add(moment < first).only_enforce_if([~past, *when])
-        for earlier, later in pairwise(passed):
-            model.add_implication(later, earlier)
-        lost = sum(last - first for first, last in breaks if last <= task.earliest)
-        lengths = [last - first for first, last in near]
-        worked = model.new_int_var(task.earliest - lost - sum(lengths), task.latest - lost, "")
-        model.add(worked == moment - lost - LinearExpr.weighted_sum(passed, lengths))
-        return worked
-
     def _add_resource(self, demand: Demand) -> None:
-        intervals = [self.model.new_fixed_size_interval_var(a, b - a, "") for a, b, _ in demand.missing]
-        amounts: list[LinearExprT] = [amount for *_, amount in demand.missing]
+        held: list[tuple[cp_model.IntervalVar, Number]] = [
+            (self.model.new_fixed_size_interval_var(a, b - a, ""), amount) for a, b, amount in demand.missing
+        ]
+        held += self.equipment.held(demand.resource) if self.equipment else self._held(demand)
+        self.model.add_cumulative([pair[0] for pair in held], [pair[1] for pair in held], demand.capacity)
+
+    def _held(self, demand: Demand) -> Held:
+        """In a book without equipment, a task holds a resource from its start to its end."""
         for i, by_unit in demand.amounts.items():
-            if not demand.held_in_pauses and any(map(self._pauses, by_unit)):
-                for unit, value in by_unit.items():
-                    pieces = [*self._working_pieces(i, unit)] if value else []
-                    intervals, amounts = intervals + pieces, amounts + [value] * len(pieces)
+            if not demand.resource.held_in_pauses and any(map(self._pauses, by_unit)):
+                task = self.book.tasks[i]
+                for unit, value in ((unit, value) for unit, value in by_unit.items() if value):
+                    clock = WorkingClock(self.model, self.book.breaks[unit], (task.earliest, task.latest), [])
+                    pieces = clock.pieces(self.start[i], self.end[i], self.runs_on[i][unit])
+                    yield from ((piece, value) for piece in pieces)
                 continue
-            intervals.append(self.interval[i])
             amount = self.model.new_int_var_from_domain(cp_model.Domain.from_values([*by_unit.values()]), "")
             for unit, value in by_unit.items():
                 self.model.add(amount == value).only_enforce_if(self.runs_on[i][unit])
-            amounts.append(amount)
-        self.model.add_cumulative(intervals, amounts, demand.capacity)
-
-    def _working_pieces(self, i: int, unit: str) -> Iterator[cp_model.IntervalVar]:
-        """What the task has of each working window, if it runs on this unit."""
-        model, task = self.model, self.book.tasks[i]
-        for first, last in outside(self.book.breaks[unit], task.earliest, task.latest):
-            start, end, size = (
-                model.new_int_var(*span, "") for span in ((first, last), (first, last), (0, last - first))
-            )
-            for clamped, moment in ((start, self.start[i]), (end, self.end[i])):
-                model.add_min_equality(clamped, [last, self._largest([first, moment], first, task.latest)])
-            yield model.new_optional_interval_var(start, size, end, self.runs_on[i][unit], "")
+            yield self.interval[i], amount
 
     def _total(self, figure: str, sequences: Sequences) -> LinearExpr:
         book = self.book
         if figure == "makespan":
-            ends: list[LinearExprT] = [self._end(route) for route in book.routes if route.counts]
+            ends: list[Number] = [self._end(route) for route in book.routes if route.counts]
             return self._largest(ends or [0], book.span[0], self._last_moment)
         if figure == "changeover":
             arcs = [(unit, arc) for unit, arcs in book.arcs.items() for arc in arcs]
@@ -226,17 +212,19 @@ class IntervalModel:
             return LinearExpr.weighted_sum(chosen, [arc.changeover for _, arc in arcs])
         return LinearExpr.sum([self._share(figure, route) for route in book.routes if route.counts])
 
-    def _share(self, figure: str, route: Route) -> LinearExprT:
+    def _share(self, figure: str, route: Route) -> Number:
         """What one order adds to a figure."""
         end, due, first, last = self._end(route), route.due, self.book.span[0], self._last_moment
         if figure == "flow_time":
             most = max(last, due or last) - first
-            least = sum(self.book.tasks[i].shortest for i in route.batches[0])
+            may_overlap = self.book.problem.equipment.sends_ahead
+            steps = route.batches[0][: 1 if may_overlap else None]
+            least = sum(self.book.tasks[i].shortest for i in steps)
             starts = [self.start[batch[0]] for batch in route.batches]
             flow = self._largest(
                 [until - start for start in starts for until in (end, due) if until is not None], least, most
             )
-            self.model.add(flow >= LinearExpr.sum([self.length[i] for i in route.batches[0]]))
+            self.model.add(flow >= LinearExpr.sum([self.length[i] for i in steps]))
             return flow
         if due is None:
             return 0
@@ -259,7 +247,7 @@ class IntervalModel:
     def _last(self, ends: list[IntVar]) -> IntVar:
         return ends[0] if len(ends) == 1 else self._largest([*ends], *self.book.span)
 
-    def _largest(self, values: list[LinearExprT], least: int, most: int) -> IntVar:
+    def _largest(self, values: list[Number], least: int, most: int) -> IntVar:
         largest = self.model.new_int_var(least, max(least, most), "")
         self.model.add_max_equality(largest, values)
         return largest
@@ -288,4 +276,6 @@ class _Listener(cp_model.CpSolverSolutionCallback):
             (next(unit for unit, on in runs_on.items() if self.value(on)), self.value(start), self.value(end))
             for runs_on, start, end in zip(model.runs_on, model.start, model.end, strict=True)
         ]
-        self._found(model.book.schedule(placed))
+        self._found(
+            model.book.schedule(placed, model.equipment.preparations(self.value) if model.equipment else {})
+        )

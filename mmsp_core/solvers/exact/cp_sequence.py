@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT, LiteralT
+from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.book import Arc, Book
+from mmsp_core.solvers.exact.cp_clock import Number
 
 _DETOURS_PER_BATCH = 4
 
@@ -22,9 +23,9 @@ class Lane(NamedTuple):
 
     unit: str
     runs: dict[int, IntVar]
-    start: dict[int, LinearExprT]
-    end: dict[int, LinearExprT]
-    leave: dict[int, LinearExprT]  # of those that have no storage
+    start: dict[int, Number]
+    end: dict[int, Number]
+    leave: dict[int, Number]  # of those that have no storage
 
 
 class Sequences:
@@ -51,7 +52,7 @@ class Sequences:
                 pair: min(gap, self._gap_anywhere.get(pair, gap)) for pair, gap in gaps.items()
             }
 
-    def add(self, lane: Lane) -> Iterator[None]:
+    def add(self, lane: Lane, needs_successions: bool = False) -> Iterator[None]:
         arcs = {(arc.before, arc.after): arc for arc in self.book.arcs[lane.unit]}
         gaps = self._gaps[lane.unit]
         # Where the direct succession asks for more than any other, a batch in between is a way out.
@@ -61,7 +62,8 @@ class Sequences:
             if pair not in arcs or arcs[pair].gap > gap or arcs[pair].since is not None
         ]
         returns = any(i + 1 in lane.runs for i in lane.leave)  # pairs cannot tell that nothing comes between
-        if self.book.figure == "changeover" or returns or len(detours) > _DETOURS_PER_BATCH * len(lane.runs):
+        needs_successions |= self.book.figure == "changeover"
+        if needs_successions or returns or len(detours) > _DETOURS_PER_BATCH * len(lane.runs):
             yield from self._add_circuit(lane)
             return
         yield from self._add_pairs(lane, gaps)
@@ -162,12 +164,12 @@ class Sequences:
             self.model.add(lane.start[arc.after] >= lane.end[arc.before] + arc.gap).only_enforce_if(follows)
             self._add_stay(lane, arc.before, arc.after, arc.gap, [follows])
         if arc.since is not None:
-            self.model.add(lane.start[arc.after] >= self._worked(lane, arc.since) + arc.gap).only_enforce_if(
+            self.model.add(lane.start[arc.after] >= self.worked(lane, arc.since) + arc.gap).only_enforce_if(
                 follows
             )
         return follows
 
-    def _worked(self, lane: Lane, moment: int) -> int:
+    def worked(self, lane: Lane, moment: int) -> int:
         """A moment on the lane's clock."""
         breaks = self.book.breaks[lane.unit]
         return moment - sum(min(last, moment) - first for first, last in breaks if first < moment)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
@@ -12,6 +12,8 @@ from typing import NamedTuple, Protocol
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.figures import OBJECTIVES, Score, figures
+from mmsp_core.model.fixed import fixed_steps, is_history
+from mmsp_core.model.links import emptyings
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
@@ -66,8 +68,8 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
 def _beyond_the_models(problem: Problem) -> str:
     """The models take a fact for a stretch of time on no unit, which keeps the capacities."""
     past = problem.past
-    if problem.equipment.rules:
-        return "equipment"
+    if problem.equipment.rules and (rule := next(_equipment_beyond_them(problem), "")):
+        return rule
     if any(map(past.is_in_its_unit, past.steps.values())):
         return "a batch that is in a unit and has no storage"
     running = [past.steps[key]._replace(start=past.now) for key in past.running]
@@ -78,6 +80,43 @@ def _beyond_the_models(problem: Problem) -> str:
     ):
         return "a running batch that frees a resource in its pauses"
     return ""
+
+
+def _equipment_beyond_them(problem: Problem) -> Iterator[str]:
+    facts, equipment = problem.past.steps, problem.equipment
+    if any(step.key not in facts and is_history(problem, step) for step in fixed_steps(problem).steps):
+        yield "a start that is fixed in the past, in a plant with equipment"
+    for source, target in emptyings(problem) if equipment.has_tanks and facts else ():
+        if source in facts and not problem.past.is_done(target):
+            yield "a batch that is in its tank"
+    for unit in problem.units:
+        steps = [
+            (order, key)
+            for order in (problem.open_orders if unit.stretches_batches else ())
+            for key in problem.keys(order)
+            if unit.name in problem.ways(order, key[1], key[2])
+        ]
+        grades, seen = {problem.grade[order.name] for order, _ in steps}, dict[str, object]()
+        for order, (_, place, batch) in steps:
+            needs = [equipment.need(r.name, order.product, unit, place) for r in problem.resources]
+            if unit.cleans_within and any(need.changeover and need.run and need.lasts for need in needs):
+                yield "one resource for the first part of a run and for the cleanings within it"
+            if unit.max_load is not None:
+                own = problem.grade[order.name]
+                pairs = [
+                    (problem.last_grade(unit), own),
+                    *((g, own) for g in grades),
+                    *((own, g) for g in grades),
+                ]
+                books = (problem, *equipment.changeovers_of.values())
+                changeovers = [book.change(unit, *pair) for book in books for pair in pairs]
+                kind = (
+                    [need[:3] for need in needs],
+                    changeovers,
+                    problem.setup(order, place, unit.name, batch),
+                )
+                if seen.setdefault(equipment.load_value(order, unit), kind) != kind:
+                    yield "loads whose batches differ in setup, changeovers or resources"
 
 
 def search(

@@ -18,6 +18,7 @@ PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more th
 # which is slow under calendars and crews. So with rules, the reach times the book's steps is limited too.
 _REACH, _REACH_TIMES_STEPS, _LEAST_REACH_PER_UNIT = 600, 4_000_000, 8
 _TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
+_EQUIPMENT_COST = 6  # times as long as without, for a first schedule
 _CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
 # In turn, the number of full loads among whose batches each load is chosen. With 0, every batch runs alone.
 _WINDOWS, _WINDOWS_FOR_MAKESPAN = (3, 1, 10, 0, math.inf, 2), (math.inf, 3, math.inf, 0, 1, math.inf)
@@ -123,7 +124,8 @@ def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Gene
     begins = np.full(len(family), FAR)
     np.minimum.at(begins, arrays.steps.batch, first.slots["end"][:-1])
     turns, found, least = rng.permutation(family.max() + 1), dict[float, Agent](), math.inf
-    for _ in range(min(_TRIES_PER_PAIR * len(turns) ** 2, _STEPS_TRIED // len(first.slots))):
+    tries = min(_TRIES_PER_PAIR * len(turns) ** 2, _STEPS_TRIED // len(first.slots))
+    for _ in range(tries // _EQUIPMENT_COST if arrays.problem.equipment.rules else tries):
         one, other = rng.integers(len(turns), size=2)
         trial = np.insert(np.delete(turns, one), other, turns[one])
         broken, agent = by_rule(phase, arrays, np.lexsort((begins, np.argsort(trial)[family])), SOONEST, True)

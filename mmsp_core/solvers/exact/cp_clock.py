@@ -1,0 +1,68 @@
+"""A unit's working time in the CP-SAT model: a clock that stands still in its breaks."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr, LiteralT
+
+from mmsp_core.model.calendar import Span, outside
+
+Number = LinearExpr | int
+
+
+class WorkingClock:
+    """For moments within `span`. Its constraints hold only `when` all of those literals are true."""
+
+    def __init__(self, model: CpModel, breaks: Sequence[Span], span: Span, when: Sequence[LiteralT]) -> None:
+        self._model, self._breaks, self._span, self._when = model, breaks, span, list(when)
+
+    def reading(self, moment: Number) -> Number:
+        """Keeps the tick at this moment out of the breaks, and gives the moment less the breaks before it."""
+        model, (earliest, latest) = self._model, self._span
+        if not self._breaks:
+            return moment
+        near = [(first, last) for first, last in self._breaks if last > earliest and first < latest]
+        passed = [model.new_bool_var("") for _ in near]
+        for (first, last), past in zip(near, passed, strict=True):
+            model.add(moment >= last).only_enforce_if([past, *self._when])
+            model.add(moment < first).only_enforce_if([~past, *self._when])
+        for earlier, later in pairwise(passed):
+            model.add_implication(later, earlier)
+        lost = sum(last - first for first, last in self._breaks if last <= earliest)
+        lengths = [last - first for first, last in near]
+        worked = model.new_int_var(earliest - lost - sum(lengths), latest - lost, "")
+        model.add(worked == moment - lost - LinearExpr.weighted_sum(passed, lengths))
+        return worked
+
+    def reading_from(self, moment: Number) -> Number:
+        """At least the reading at a moment that may lie in a break."""
+        if not self._breaks:
+            return moment
+        free = self._model.new_int_var(*self._span, "")
+        self._model.add(free >= moment).only_enforce_if(self._when)
+        return self.reading(free)
+
+    def start_at(self, reading: Number) -> IntVar:
+        """The moment at which work goes on from this reading."""
+        moment = self._model.new_int_var(*self._span, "")
+        self._model.add(self.reading(moment) == reading).only_enforce_if(self._when)
+        return moment
+
+    def end_at(self, reading: Number) -> IntVar:
+        """The first moment with this reading."""
+        moment = self._model.new_int_var(self._span[0] + 1, self._span[1] + 1, "")
+        self._model.add(self.reading(moment - 1) + 1 == reading).only_enforce_if(self._when)
+        return moment
+
+    def pieces(self, start: Number, end: Number, is_present: LiteralT) -> Iterator[IntervalVar]:
+        """What the time between two moments has of each working window."""
+        model = self._model
+        for first, last in outside(self._breaks, *self._span):
+            begins, ends, size = (
+                model.new_int_var(*span, "") for span in ((first, last), (first, last), (0, last - first))
+            )
+            for clamped, moment in ((begins, start), (ends, end)):
+                raised = model.new_int_var(first, max(last, self._span[1] + 1), "")
+                model.add_max_equality(raised, [first, moment])
+                model.add_min_equality(clamped, [last, raised])
+            yield model.new_optional_interval_var(begins, size, ends, is_present, "")
