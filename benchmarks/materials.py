@@ -6,15 +6,12 @@ The synthetic sauce plants come first, with three levels of components. Each boo
 """
 
 import argparse
-import io
 import multiprocessing
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
-
-import openpyxl
 
 from benchmarks.report import hardware, markdown_table
 from mmsp_core.model.result import Options
@@ -43,17 +40,6 @@ class Run(NamedTuple):
     first_plan: float  # seconds
 
 
-def without_equipment(path: Path) -> bytes:
-    """A tank is free once its batch has ended, and a crew for changeovers is left out."""
-    book, buffer = openpyxl.load_workbook(path), io.BytesIO()
-    for cell in (cell for sheet in book for row in sheet for cell in row if cell.value == "until emptied"):
-        cell.value = None
-    if "Resource use" in book and any(cell.value == "During" for cell in book["Resource use"][1]):
-        del book["Resource use"], book["Resources"]
-    book.save(buffer)
-    return buffer.getvalue()
-
-
 def measured(content: bytes, seconds: float) -> Run:
     solve(sauce_plant(12), Options(time_limit=1))  # loads the compiled search
     began = time.perf_counter()
@@ -80,7 +66,7 @@ def main() -> None:
     arguments = parser.parse_args()
     plants = {f"{n:,} lines": sauce_plant(n, copies=n // _LINES_TO_A_PLANT) for n in _LINES}
     books = {name: problem_workbook(plant) for name, plant in plants.items()}
-    books |= {path.stem: without_equipment(path) for path in arguments.books}
+    books |= {path.stem: path.read_bytes() for path in arguments.books}
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         runs = {name: pool.submit(measured, book, arguments.seconds).result() for name, book in books.items()}
     short, long = (runs[name].first_plan for name in plants)

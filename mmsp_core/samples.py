@@ -9,6 +9,7 @@ from mmsp_core.folders import site_folder
 from mmsp_core.model.problem import Problem
 from mmsp_core.synthetic.chemicals import chemicals_plant, routing_export
 from mmsp_core.synthetic.dairy import dairy_plant
+from mmsp_core.synthetic.hardening import hardening_shop
 from mmsp_core.synthetic.paint import paint_plant
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from mmsp_core.synthetic.sauces import sauce_plant
@@ -69,6 +70,12 @@ SAMPLES = {
         "36 customer lines, with components, stock, deliveries, shelf life and crews. Synthetic data.",
         lambda: sauce_plant(seed=1),
         (_FOLDER / "sauces.xlsx",),
+    ),
+    "ovens": Sample(
+        "A hardening shop with furnaces",
+        "40 orders that share furnace loads, with cleaning and one furnace operator. Synthetic data.",
+        lambda: hardening_shop(seed=1),
+        (_FOLDER / "ovens.xlsx",),
     ),
     "dairy": Sample(
         "A dairy that makes and packs",

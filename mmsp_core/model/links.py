@@ -177,6 +177,15 @@ def emptyings(problem: Problem, with_supplies: bool = True) -> Iterator[tuple[Ke
             yield from ((last, key) for key in dict.fromkeys(row.key for row in supplies))
 
 
+def tanks_drawn_on(problem: Problem, schedule: Schedule) -> dict[Step, list[str]]:
+    """By step that empties any, each tank with the batch in it, such as "Tank 2 (Ketchup #4)"."""
+    found: dict[Step, list[str]] = {}
+    for tank, takers in stays(problem, schedule).tanks.items() if problem.equipment.has_tanks else ():
+        for taker in takers:
+            found.setdefault(taker, []).append(f"{tank.unit} ({tank.order})")
+    return found
+
+
 def leaves(staying: Stays, step: Step, following: Step | None = None) -> int:
     """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
     later = staying.get(step)

@@ -53,6 +53,9 @@ def _neighbours(problem: Problem, schedule: Schedule) -> Iterable[tuple[Step, St
     for step, following in (pair for row in schedule.by_unit.values() for pair in pairwise(row)):
         if step in staying:  # the unit is not free before that batch has gone on
             yield staying[step], following
+        yield from ((taker, following) for taker in staying.tanks.get(step, ()))
+        if following.start == step.start:  # a load stays whole
+            yield following, step
     known = schedule.step
     for sources, targets, _ in (*feed_links(problem), *supply_links(problem)):
         yield from ((known[a], known[b]) for a in sources for b in targets if a in known and b in known)

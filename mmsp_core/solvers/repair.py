@@ -13,6 +13,8 @@ from mmsp_core.solvers.loads import loads_in, with_loads
 from mmsp_core.solvers.placing import place
 from mmsp_core.solvers.timer import prepared_as_in
 
+_LATER_TRIES = 16
+
 
 def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
     """A valid schedule that keeps steps where they were as far as it can, or None if this rule finds none.
@@ -24,7 +26,17 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
     if obstacles(problem):
         return None
     arrays = Arrays(problem)
-    slots, broken = mended(arrays, arrays.slots(schedule))
+    slots, broken = mended(arrays, old := arrays.slots(schedule))
+    is_new, floor = (old["unit"] < 0) & arrays.is_free, -FAR
+    for attempt in range(_LATER_TRIES if problem.equipment.rules and is_new.any() else 0):
+        if not broken:
+            break
+        # In a window between fixed steps, a new one may have taken their crew or brought on a cleaning.
+        floor = (
+            max(floor, int(slots["start"][is_new].min()))
+            + int(arrays.stride * 1.4**attempt) // arrays.plant.tick * arrays.plant.tick
+        )
+        slots, broken = mended(arrays, old, np.where(is_new, floor, -FAR))
     repaired = arrays.schedule(slots)
     return None if broken or verify(problem, repaired) else repaired
 

@@ -62,8 +62,12 @@ def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit
 
 
 def _wait_text(problem: Problem, order: Order, place: int) -> str:
-    (least, most, storage, *_), length = problem.wait(order, place), problem.clock.duration_text
+    (least, most, storage, until_emptied, ahead), length = (
+        problem.wait(order, place),
+        problem.clock.duration_text,
+    )
     parts = [f"rests {length(least)}"] * bool(least) + ["stays in the unit"] * (not storage)
+    parts += ["stays until emptied"] * until_emptied + [f"sends {ahead or 0:g} ahead"] * bool(ahead)
     if most is not None:
         parts.append(f"goes on within {length(most)}" if most else "goes on at once")
     return f"then {', '.join(parts)}" if parts else ""

@@ -104,7 +104,7 @@ def _ask_fix(result: Result, canvas: Canvas, step: Step) -> None:
     own = [s for s in canvas.schedule.by_order[step.order] if not has_started(problem, s, canvas.plan.now)]
     name = f"{step.order} in {problem.name_of(step)}"
     for label, steps, what in (
-        ("this batch", [step], name),
+        ("this load" if canvas.loads.get(step, ())[1:] else "this batch", [step], name),
         ("the whole order", own, f"all of {step.order}"),
     ):
         rows = [problem.fixed_step.get(each.key) for each in steps]

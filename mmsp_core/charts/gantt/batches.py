@@ -5,6 +5,7 @@ from statistics import median
 from string import digits
 
 from mmsp_core.charts.gantt.canvas import Canvas, Json
+from mmsp_core.charts.gantt.equipment import load_bar, load_notes
 from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
 from mmsp_core.model.links import served_by
@@ -88,6 +89,7 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
             ],
             "what": [whereabouts(problem, step) for step in steps],
             "notes": ["\n".join(notes(canvas, step)) for step in steps],
+            **({"load": [load_bar(canvas, step) for step in steps]} if canvas.bars_of_loads else {}),
         },
     }
 
@@ -143,6 +145,8 @@ def _material_notes(canvas: Canvas, step: Step) -> list[str]:
     origins: dict[str, dict[str, None]] = {}
     for item, _, source, *_ in problem.supplies_to.get(step.key, ()):
         origins.setdefault(item, {})[source.order or _SOURCES[source.kind]] = None
+    if tanks := canvas.tanks_of.get(step):
+        lines.append(f"Draws on {listed(tanks)}")
     for item, names in list(origins.items())[:_MOST_ITEMS]:
         lines.append(f"Takes {item} from {listed(names, 3)}")
     if drawing := dict.fromkeys(row.order for row in problem.supplies_from.get((step.order, step.batch), ())):
@@ -163,7 +167,7 @@ def notes(canvas: Canvas, step: Step) -> list[str]:
         lines.append(part if count > 1 else f"Quantity {number_text(size)}")
     if (served := served_by(problem, step)) != [step.order]:
         lines.append(f"Serves {listed(served)}")
-    lines += _material_notes(canvas, step)
+    lines += load_notes(canvas, step) + _material_notes(canvas, step)
     if state := canvas.states.get(step):
         lines.append(state)
     if planned := canvas.planned.get(step):

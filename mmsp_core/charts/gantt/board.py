@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from mmsp_core.charts.gantt import facts, layers, process, tracing
+from mmsp_core.charts.gantt import equipment, facts, layers, process, tracing
 from mmsp_core.charts.gantt.batches import batch_table, colour_key, palette
 from mmsp_core.charts.gantt.canvas import Canvas, Json, Plan
 from mmsp_core.charts.gantt.guide import guide
@@ -114,6 +114,7 @@ def _layers(canvas: Canvas) -> list[Json]:
         (view.changeovers, layers.changeovers),
         (True, process.staying),
         (True, facts.aborted),
+        (True, equipment.cleanings),
         (True, layers.pauses),
         (True, facts.states),
         (True, facts.moved),

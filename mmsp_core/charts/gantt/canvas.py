@@ -3,14 +3,17 @@
 All text is plain. A hover's first line is its heading.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.calendar import Calendars, Span
+from mmsp_core.model.clock import number_text
+from mmsp_core.model.equipment.loads import Load, named_loads
 from mmsp_core.model.figures import Outcome, outcomes
-from mmsp_core.model.links import successions
+from mmsp_core.model.links import successions, tanks_drawn_on
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
@@ -62,13 +65,42 @@ class Canvas:
         schedule = schedule if known == schedule.steps else Schedule(known)  # its look-ups are kept
         self.schedule = numbered(problem, schedule)
         self.rows = {name: top + at for at, name in enumerate(_row_names(problem, self.schedule, view))}
-        self.steps = [step for step in self.schedule.steps if self.shows(step)]
         self.calendars = Calendars(problem)
         self.layers: list[Json] = []
 
     @cached_property
+    def steps(self) -> list[Step]:
+        """Those that have a bar."""
+        hidden = {step for load in self.bars_of_loads.values() for step in load} - self.bars_of_loads.keys()
+        return [step for step in self.schedule.steps if self.shows(step) and not (hidden and step in hidden)]
+
+    @cached_property
+    def loads(self) -> dict[Step, Load]:
+        """By step on a unit with a Max load."""
+        return {step: load for load in named_loads(self.problem, self.schedule).values() for step in load}
+
+    @cached_property
+    def bars_of_loads(self) -> dict[Step, Load]:
+        """In the view by unit, a load is one bar. That is the one of its order that is latest, or first due."""
+
+        def urgency(step: Step) -> tuple[bool, int, float]:
+            outcome, due = self.outcomes.get(step.order), self.problem.order[step.order].due
+            return (
+                not self.shows(step),
+                -outcome.tardiness if outcome else 0,
+                math.inf if due is None else due,
+            )
+
+        loads = named_loads(self.problem, self.schedule).values() if self.unit_rows else ()
+        return {min(load, key=urgency): load for load in loads}
+
+    @cached_property
     def unit_steps(self) -> dict[str, list[UnitStep]]:
         return unit_steps(self.problem, self.schedule)
+
+    @cached_property
+    def tanks_of(self) -> Mapping[Step, list[str]]:
+        return tanks_drawn_on(self.problem, self.schedule)
 
     @cached_property
     def successions(self) -> list[tuple[Step, Step, Wait]]:
@@ -93,6 +125,9 @@ class Canvas:
             left = self.slack[step][1]
             state = f"{length(left)} to spare" if left >= 0 else f"{length(-left)} too late"
             lines.append(f"Must go on by {self.clock.moment_text(step.end + wait.most)}: {state}")
+        if wait.send_ahead:
+            lines.append(f"The next step may start when {number_text(wait.send_ahead)} are done")
+        lines += ["It stays in its unit until it is emptied"] * wait.until_emptied
         return lines + ["No storage: it stays until the next step takes it"] * (not wait.storage)
 
     @cached_property
@@ -158,6 +193,7 @@ class Canvas:
 
         It is drawn `over` the batches or under them. Its hover may be a `note` in its batch's own.
         Where it is `closed`, a dragged batch snaps to its ends. `on` is its colour in the legend.
+        If it `covers` a bar, its hover is shown in the place of the bar's.
         """
         shift = self.shift
         items = [(s.row, s.start + shift, s.end + shift, s.hover) for s in strips] if shift else list(strips)

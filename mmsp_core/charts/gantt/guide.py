@@ -2,6 +2,7 @@
 
 from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.gantt.tracing import barring
+from mmsp_core.model.equipment.loads import why_not_together
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_core.planning.editing.rows import Rows
@@ -18,6 +19,7 @@ def guide(canvas: Canvas, step: Step) -> Json:
         return {"stays": f"{step.order} has started here, so it stays\nIf it has not, report its progress."}
     order, rows = problem.order[step.order], Rows(problem, canvas.schedule)
     ways, units, sides = problem.ways(order, step.place, step.batch), {}, []
+    load = rows.load(step)
     stages = problem.stages_in(problem.recipe(order))[step.place - 1] if ways else ()
     for unit, row in canvas.unit_rows.items():
         if unit not in ways:
@@ -30,10 +32,13 @@ def guide(canvas: Canvas, step: Step) -> Json:
                 "barred": is_barred,
             }
             continue
+        if reason := why_not_together(problem, load, problem.unit[unit]):
+            units[row] = {"why": f"This load cannot go to {unit}\n{reason}", "barred": True}
+            continue
         opens, first = max(rows.opens(step, unit), now or 0), rows.ready(unit, None, step)
-        length = problem.duration(order, step.place, unit, step.batch)
+        length = rows.length(step, unit)
         units[row] = {"length": length, "opens": opens, "first": None if first is None else max(first, opens)}
         for other in rows.of[unit]:
-            if other.key != step.key:
+            if other not in load:
                 sides.append((other.key, rows.ready(unit, other, step), rows.closes(unit, step, other)))
     return {"units": units, "sides": sides, "arrival": rows.arrival(step)}

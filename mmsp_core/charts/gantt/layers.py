@@ -39,14 +39,14 @@ def changeovers(canvas: Canvas) -> None:
     for unit, row in canvas.unit_steps.items():
         for batch in row:
             step = batch.step
-            if batch.prepare_from < step.start and canvas.shows(step):
+            if batch.preparation > batch.cleaning and canvas.shows(step):
                 parts = (("Changeover", batch.changeover), ("Setup", batch.setup))
                 hover = ", ".join(f"{name} {length(time)}" for name, time in parts if time)
                 before = batch.previous and batch.previous.order
                 if not batch.previous or batch.previous.key in canvas.problem.past.steps:
                     before = canvas.problem.last_order(own := canvas.problem.unit[unit]) or own.last_product
                 hover += f"\n{before} to {step.order}" if before else ""
-                spans = canvas.calendars[unit].windows(batch.prepare_from, step.start)
+                spans = canvas.calendars[unit].windows(batch.prepare_from, batch.prepare_to)
                 strips += [Strip(canvas.row(step), *span, hover) for span in spans]
     canvas.shade("Changeover", strips, _SLATE, BAR / 2)
 

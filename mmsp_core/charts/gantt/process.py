@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
-from mmsp_core.charts.style import RED
+from mmsp_core.charts.style import RED, translucent
 from mmsp_core.model.materials.shortages import origins
 
 _GREEN, _BROWN = "#2E8B57", "#A9763F"
@@ -11,15 +11,22 @@ _TIGHT = 0.1  # of a longest wait; with less left, it is marked without being tr
 
 
 def staying(canvas: Canvas) -> None:
-    length, strips = canvas.clock.duration_text, []
-    for batch in (batch for row in canvas.unit_steps.values() for batch in row) if canvas.successions else ():
+    problem, length, blocking, held = canvas.problem, canvas.clock.duration_text, [], []
+    for batch in (
+        (batch for row in canvas.unit_steps.values() for batch in row) if problem.process_rules else ()
+    ):
         step = batch.step
         if batch.leaves > step.end and canvas.shows(step):
-            hover = (
-                f"{step.order}\nHas no storage, and blocks {step.unit} for {length(batch.leaves - step.end)}"
-            )
-            strips.append(Strip(canvas.row(step), step.end, batch.leaves, hover))
-    canvas.shade("Blocks its unit", strips, _BROWN, hatch="|")
+            strip, time = Strip(canvas.row(step), step.end, batch.leaves), length(batch.leaves - step.end)
+            if problem.wait(problem.order[step.order], step.place).storage:
+                until = f"until it is emptied at {canvas.clock.moment_text(batch.leaves)}"
+                held.append(strip._replace(hover=f"{step.order}\nHolds {step.unit} for {time}, {until}"))
+            else:
+                blocking.append(
+                    strip._replace(hover=f"{step.order}\nHas no storage, and blocks {step.unit} for {time}")
+                )
+    canvas.shade("Blocks its unit", blocking, _BROWN, hatch="|")
+    canvas.shade("Held until emptied", held, translucent(_BROWN, 0.4), BAR * 0.6)
 
 
 def longest_waits(canvas: Canvas, orders: Collection[str] | None = None) -> None:

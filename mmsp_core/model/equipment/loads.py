@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from operator import attrgetter
 
+from mmsp_core.model.batches import ROUNDING
+from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Key, Schedule, Step
@@ -43,6 +45,23 @@ def load_names(problem: Problem, schedule: Schedule) -> Mapping[Key, str]:
 def fill_of(problem: Problem, load: Load) -> float:
     """In the measure of Max load."""
     return sum(problem.equipment.fill(step.key) for step in load if step.order in problem.order)
+
+
+def why_not_together(problem: Problem, load: Load, unit: Unit) -> str:
+    """A sentence on why these steps cannot be one load on the unit. Empty if they can."""
+    names = " and ".join(dict.fromkeys(step.order for step in load[:2]))
+    if len(load) < 2:
+        return ""
+    if unit.max_load is None:
+        return f"{names} share a load, but {unit.name} runs one batch at a time."
+    if (fill := fill_of(problem, load)) > unit.max_load * ROUNDING:
+        text = f"The load with {names} takes {number_text(fill)}"
+        return f"{text}, but the Max load of {unit.name} is {number_text(unit.max_load)}."
+    orders = {problem.equipment.load_value(problem.order[step.order], unit): step.order for step in load}
+    names = " and ".join(list(orders.values())[:2])
+    return f"{names} share a load on {unit.name}, but differ in {unit.load_by or 'Product'}." * (
+        len(orders) > 1
+    )
 
 
 def work_of(problem: Problem, load: Load) -> int:

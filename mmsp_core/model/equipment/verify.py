@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from mmsp_core.model.batches import ROUNDING
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.equipment.loads import fill_of
+from mmsp_core.model.equipment.loads import why_not_together
 from mmsp_core.model.equipment.transfers import handover
 from mmsp_core.model.links import given_links
 from mmsp_core.model.problem import Problem
@@ -37,20 +36,12 @@ def equipment_rules(
 
 
 def _load(problem: Problem, batch: UnitStep) -> Iterator[Broken]:
-    first, unit, at = batch.step, problem.unit[batch.step.unit], problem.clock.moment_text
-    if len(batch.load) < 2 or unit.max_load is None:
-        return
-    where = f"on {unit.name} at {at(first.start)}"
-    if (fill := fill_of(problem, batch.load)) > unit.max_load * ROUNDING:
-        text = f"The load {where} takes {number_text(fill)}"
-        yield LOADS, f"{text}, but the Max load is {number_text(unit.max_load)}.", batch.load[-1]
-    value = problem.equipment.load_value(problem.order[first.order], unit)
-    for step in batch.load[1:]:
-        text = f"{first.order} and {step.order} share a load {where}"
-        if problem.equipment.load_value(problem.order[step.order], unit) != value:
-            yield LOADS, f"{text}, but differ in {unit.load_by or 'Product'}.", step
-        elif step.end != first.end:
-            yield LOADS, f"{text}, but end at {at(first.end)} and {at(step.end)}.", step
+    first, at = batch.step, problem.clock.moment_text
+    if reason := why_not_together(problem, batch.load, problem.unit[first.unit]):
+        yield LOADS, reason, batch.load[-1]
+    for step in (step for step in batch.load if step.end != first.end):
+        text = f"{first.order} and {step.order} share a load on {step.unit}"
+        yield LOADS, f"{text}, but end at {at(first.end)} and {at(step.end)}.", step
 
 
 def _uncleaned(problem: Problem, batch: UnitStep) -> Broken:

@@ -19,6 +19,7 @@ from mmsp_core.planning.advice.lever import Lever, with_operations
 from mmsp_core.planning.editing.amend import with_capacity
 from mmsp_core.workbook.values.names import Names
 
+_BUILD = ("setup", "can_pause", "min_batch", "max_batch", "max_load", "load_by", "clean_after", "clean_time")
 _COUNTABLE = 20  # people, tools or moulds; more is taken for steam or power
 
 
@@ -72,7 +73,7 @@ def _with_twin(problem: Problem, model: Unit) -> Problem:
     taken = Names([*problem.unit, *problem.stages])
     names = (f"{model.name} (new{f' {n}' * (n > 1)})" for n in count(1))
     name = next(name for name in names if name not in taken)
-    twin = Unit(name, model.stage, setup=model.setup, can_pause=model.can_pause, max_batch=model.max_batch)
+    twin = Unit(name, model.stage, **{field: getattr(model, field) for field in _BUILD})
     at = problem.units.index(model) + 1
 
     def widened(_: str, step: Operation) -> Operation:
@@ -94,6 +95,17 @@ def _with_twin(problem: Problem, model: Unit) -> Problem:
         units=(*problem.units[:at], twin, *problem.units[at:]),
         changeovers=tables(problem.changeovers),
         attribute_changeovers={by: tables(own) for by, own in problem.attribute_changeovers.items()},
+        connections=(
+            *problem.connections,
+            *(replace(row, source=name) for row in problem.connections if row.source == model.name),
+            *(replace(row, target=name) for row in problem.connections if row.target == model.name),
+        ),
+        changeover_resources={**problem.changeover_resources}
+        | {
+            row._replace(scope=Scope("unit", name)): resource
+            for row, resource in problem.changeover_resources.items()
+            if row.scope == Scope("unit", model.name)
+        },
         resource_use=rows(problem.resource_use),
         shifts=rows(problem.shifts),
         overtime=rows(problem.overtime),

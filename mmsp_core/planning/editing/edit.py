@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from mmsp_core.model.equipment.loads import load_of
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fixed
@@ -11,14 +12,14 @@ from mmsp_core.model.schedule import Key, Schedule, Step
 
 
 def fix(plan: Result, *keys: Key, time: bool = True) -> Result:
-    """Holds each batch to its unit and, unless `time` is false, to its start."""
-    steps = (editable(plan, key) for key in keys)
+    """Holds each batch to its unit and, unless `time` is false, to its start. So are the others in its load."""
+    steps = with_their_loads(plan, keys)
     rows = {step.key: plan.problem.fixing(step, step.start if time else None) for step in steps}
     return _with_rows(plan, rows)
 
 
 def unfix(plan: Result, *keys: Key) -> Result:
-    return _with_rows(plan, {editable(plan, key).key: None for key in keys})
+    return _with_rows(plan, {step.key: None for step in with_their_loads(plan, keys)})
 
 
 def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
@@ -54,6 +55,13 @@ def editable(plan: Result, key: Key) -> Step:
             " If it has not, report its progress."
         )
     return step
+
+
+def with_their_loads(plan: Result, keys: Iterable[Key]) -> list[Step]:
+    """These steps, which must be editable, and those that share their loads."""
+    steps = [editable(plan, key) for key in keys]
+    loads = (load_of(plan.problem, plan.schedule, step) for step in steps if plan.schedule)
+    return list({step.key: step for load in loads for step in load}.values())
 
 
 def with_fixed(problem: Problem, rows: Mapping[Key, Fixed | None]) -> Problem:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import NoReturn
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.equipment.loads import why_not_together
+from mmsp_core.model.equipment.verify import CONNECTIONS, LOADS
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.verify import STOCK
 from mmsp_core.model.notices import InputError
@@ -12,14 +14,14 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.model.verify import Violation, verify
-from mmsp_core.planning.editing.edit import editable, edited, with_fixed
+from mmsp_core.planning.editing.edit import editable, edited, with_fixed, with_their_loads
 from mmsp_core.planning.editing.rows import Rows
 
 
 def move(plan: Result, key: Key, unit: str, start: int) -> Result:
     """It starts then, or as soon after as the batch before it and its own earlier steps allow.
 
-    The batch is fixed afterwards only if it was before.
+    Its load moves with it. The batch is fixed afterwards only if it was before.
     """
     edit = _Edit(plan, {key: start})
     (old,) = edit.lifted
@@ -74,13 +76,15 @@ def _supplied_for(problem: Problem, schedule: Schedule, starts: Mapping[Key, int
 
 
 class _Edit:
-    """`lifted` are the steps that the planner moves, and `problem` has none of them fixed."""
+    """`lifted` are the steps that the planner moves, and `carried` has their loads too. `problem` has none fixed."""
 
     def __init__(self, plan: Result, starts: Mapping[Key, int]) -> None:
         """`starts` says about when each is to start."""
         self.plan, self.lifted = plan, [editable(plan, key) for key in starts]
         assert plan.schedule is not None
-        self.problem = _supplied_for(with_fixed(plan.problem, dict.fromkeys(starts)), plan.schedule, starts)
+        self.carried = with_their_loads(plan, starts)
+        loose = with_fixed(plan.problem, {step.key: None for step in self.carried})
+        self.problem = _supplied_for(loose, plan.schedule, starts)
         known = (
             s for s in plan.schedule.steps if s.order in self.problem.order and s.unit in self.problem.unit
         )
@@ -90,9 +94,13 @@ class _Edit:
         problem = self.problem
         if unit not in problem.unit:
             raise InputError(f"There is no unit {unit!r}.")
-        if unit not in problem.ways(problem.order[step.order], step.place, step.batch):
-            name = problem.step_name(step.order, step.place)
-            _refuse(Violation(1, f"{step.order} may not run on {unit} in {name}."))
+        load, own = self.rows.load(step), problem.unit[unit]
+        for member in load:
+            if unit not in problem.ways(problem.order[member.order], member.place, member.batch):
+                name = problem.step_name(member.order, member.place)
+                _refuse(Violation(1, f"{member.order} may not run on {unit} in {name}."))
+        if reason := why_not_together(problem, load, own):
+            _refuse(Violation(LOADS, reason))
 
     def check_neighbours(self, step: Step, unit: str, before: Step | None, after: Step | None) -> None:
         problem = self.problem
@@ -105,9 +113,14 @@ class _Edit:
     def check_time(self, step: Step, unit: str, start: int) -> None:
         """What the step would break there even with the plant to itself."""
         problem, at = self.problem, self.problem.clock.moment_text
-        wanted = self.rows.calendars.timed(
-            step._replace(stage=problem.unit[unit].stage, unit=unit, start=start)
+        wanted, length = (
+            step._replace(stage=problem.unit[unit].stage, unit=unit, start=start),
+            self.rows.length(step, unit),
         )
+        end = (
+            self.rows.calendars[unit].after(start, length) if problem.unit[unit].can_pause else start + length
+        )
+        wanted = wanted._replace(end=end)
         if start < self.rows.opens(step, unit) or wanted != self.rows.fitted(step, unit, start):
             for violation in verify(problem, Schedule((wanted,))):
                 if violation.step and violation.rule in (3, 6):
@@ -123,7 +136,8 @@ class _Edit:
             _refuse(Violation(2, f"{text}: {cause} come first."))
 
     def _arrival(self, step: Step) -> int:
-        return Alone(self.problem).arrival(self.problem.order[step.order], step.place, step.batch) or 0
+        alone, order = Alone(self.problem), self.problem.order
+        return max(alone.arrival(order[s.order], s.place, s.batch) or 0 for s in self.rows.load(step))
 
     def carry_out(
         self,
@@ -149,7 +163,8 @@ class _Edit:
             if placed.start > waiting.start:
                 self._check_held(step)
             is_near = placed.start < waiting.end and (placed != old or step == old or partner is not None)
-            if is_near and not (result := self._result(schedule)).violations:
+            is_whole = all(schedule.step[s.key][2:] == placed[2:] for s in self.rows.load(old))
+            if is_near and is_whole and not (result := self._result(schedule)).violations:
                 return result
         self._check_held(step)
         return self._by_dispatching([step, *([self.rows.calendars.timed(partner)] if partner else [])])
@@ -179,7 +194,7 @@ class _Edit:
     def _result(self, schedule: Schedule) -> Result:
         """A batch that was fixed is so in its new place."""
         problem, rows = self.plan.problem, {}
-        for old in self.lifted:
+        for old in self.carried:
             if row := problem.fixed_step.get(old.key):
                 step = schedule.step[old.key]
                 moved = problem.fixing(step, None if row.start is None else step.start)
@@ -195,19 +210,26 @@ class _Edit:
                 _refuse(Violation(4, f"{_whereabouts(problem, other)}, and a unit runs one batch at a time."))
         # Changeovers are not judged here, as another batch might yet go between two fixed ones.
         for violation in verify(problem, Schedule((*held, step))):
-            if violation.rule in (2, 7):
+            if violation.rule == 2 or (violation.rule == 7 and not problem.equipment.has_phases):
                 _refuse(violation)
 
     def _by_dispatching(self, steps: list[Step]) -> Result:
         """The last resort, which also mends a plan that broke rules before. It moves more."""
         from mmsp_core.solvers.repair import repair
 
-        problem = self.problem
+        problem, first = self.problem, self.rows.load(steps[0])
+        moved = ((member, step) for step in steps for member in self.rows.load(step))
+        steps = [
+            member._replace(stage=to.stage, unit=to.unit, start=to.start, end=to.end) for member, to in moved
+        ]
         wish = Schedule(tuple((dict(self.rows.schedule.step) | {step.key: step for step in steps}).values()))
-        pins = {step.key: problem.fixing(step, step.start if step is steps[0] else None) for step in steps}
+        pins = {
+            step.key: problem.fixing(step, step.start if at < len(first) else None)
+            for at, step in enumerate(steps)
+        }
         schedule = repair(with_fixed(problem, pins), wish)
         if schedule and not (result := self._result(schedule)).violations:
             return result
         broken = verify(problem, wish)
-        cause = next((v for v in broken if v.rule == 5), next(iter(broken), ""))
+        cause = next((v for v in broken if v.rule in (5, CONNECTIONS)), next(iter(broken), ""))
         raise InputError(f"The other batches find no valid place around it. {cause}".strip())

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from mmsp_core.model.equipment.loads import load_of, loads_on, why_not_together, work_of
 from mmsp_core.model.figures import outcomes
+from mmsp_core.model.links import awaited_by
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import unplanned
@@ -18,6 +20,7 @@ from mmsp_core.planning.history import pinned
 
 # For the new order's batches, and its components'. The first that ends soonest is taken.
 _CHOICES = (Choices(), Choices(Style(vessels=-1)), Choices(CAUTIOUS, uses_leftovers=False))
+_LOADS_TRIED = 3  # for each new step
 
 
 @dataclass(frozen=True)
@@ -59,12 +62,43 @@ def _fitted(plan: Result, held: Problem, name: str) -> Promise | None:
     assert plan.schedule is not None
     is_whole = held.allotment.lacking.keys() <= plan.problem.allotment.lacking.keys()
     found = repair(held, plan.schedule) if is_whole else None
-    if found is None:
+    found = found and _in_planned_loads(plan.schedule, held, found)
+    if found is None or any(found.step.get(step.key, step) != step for step in plan.schedule.steps):
         return None
     new = (step for step in found.steps if step.key not in plan.schedule.step)
     steps = tuple(sorted(new, key=lambda step: (step.order == name, step.order, step.batch, step.start)))
-    problem, schedule = replace(held, fixed=plan.problem.fixed), Schedule((*plan.schedule.steps, *steps))
+    spans = ((step, found.step.get(step.key, step).prepare) for step in plan.schedule.steps)
+    kept = (step if step.prepare == span else step._replace(prepare=span) for step, span in spans)
+    problem, schedule = replace(held, fixed=plan.problem.fixed), Schedule((*kept, *steps))
     ended = [outcome.end for outcome in outcomes(problem, schedule) if outcome.order.name == name]
     end = max([problem.past.now, problem.order[name].release, *ended])
     promised = edited(plan, with_due(problem, name, end), schedule)
     return None if verify(promised.problem, schedule) else Promise(name, steps, end, promised)
+
+
+def _in_planned_loads(planned: Schedule, held: Problem, found: Schedule) -> Schedule:
+    """Each new step joins the first planned load that has room for it, if that ends sooner than its own."""
+    from mmsp_core.solvers.repair import repair
+
+    for key in sorted(found.step.keys() - planned.step.keys(), key=lambda key: found.step[key].start):
+        step, order = found.step[key], held.order[key[0]]
+        arrival = max(
+            [held.past.now, held.release(key), *(found.step[k].end for k, _ in awaited_by(held, step))]
+        )
+        units = (held.unit[name] for name in held.ways(order, key[1], key[2]) if held.unit[name].max_load)
+        joined = (
+            (load[0].end, there)
+            for unit in units
+            for load in loads_on(unit, planned.by_unit.get(unit.name, ()))
+            for there in [
+                step._replace(stage=unit.stage, unit=unit.name, start=load[0].start, end=load[0].end)
+            ]
+            if arrival <= there.start and there.end < step.end and load[0].key not in held.past.steps
+            if work_of(held, (there,)) <= work_of(held, load)
+            if not why_not_together(held, load_of(held, found, there), unit)
+        )
+        for _, there in sorted(joined)[:_LOADS_TRIED]:
+            if better := repair(trial := pinned(held, [there]), Schedule((*planned.steps, there))):
+                held, found = trial, better
+                break
+    return found

@@ -7,6 +7,8 @@ rule that they do not know is still kept: the engine times every edit.
 from bisect import bisect_right
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.equipment.loads import Load, load_of, work_of
+from mmsp_core.model.equipment.transfers import handover
 from mmsp_core.model.links import awaited_by, leaves, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
@@ -23,27 +25,43 @@ class Rows:
         }
         self._staying = stays(problem, schedule)
 
+    def load(self, step: Step) -> Load:
+        """The step and those that move with it."""
+        return load_of(self.problem, self.schedule, self.schedule.step.get(step.key, step))
+
+    def length(self, step: Step, unit: str) -> int:
+        """The working time of its load on this unit, without any cleaning."""
+        return work_of(self.problem, tuple(member._replace(unit=unit) for member in self.load(step)))
+
     def around(self, unit: str, moment: int, without: Step) -> tuple[Step | None, Step | None]:
         """The last step whose middle is not after this moment, and the next one."""
-        row = [step for step in self.of[unit] if step != without]
+        load = self.load(without)
+        row = [step for step in self.of[unit] if step not in load]
         index = bisect_right(row, 2 * moment, key=lambda step: step.start + step.end)
         return row[index - 1] if index else None, row[index] if index < len(row) else None
 
     def opens(self, step: Step, unit: str) -> int:
         """Before then it may not start, whatever else runs."""
         problem = self.problem
-        return max(0, problem.now or 0, problem.release(step.key), problem.unit[unit].available_from)
+        releases = (problem.release(member.key) for member in self.load(step))
+        return max(0, problem.now or 0, *releases, problem.unit[unit].available_from)
 
     def arrival(self, step: Step) -> int:
         """When the steps that it waits for let it start, if they stay where they are."""
-        known, awaited = self.schedule.step, awaited_by(self.problem, step)
-        return max((known[key].end + wait.least for key, wait in awaited if key in known), default=0)
+        problem, known = self.problem, self.schedule.step
+        moments = (
+            handover(problem, self.calendars, known[key], wait, member.key, member.unit).start
+            for member in self.load(step)
+            for key, wait in awaited_by(problem, member)
+            if key in known
+        )
+        return max(moments, default=0)
 
     def preparation(self, unit: str, before: Step | None, step: Step) -> int | None:
         """Setup and changeover. None where the changeover is forbidden."""
         problem = self.problem
         changeover = problem.between(problem.unit[unit], before.order if before else None, step.order)
-        setup = problem.setup(problem.order[step.order], step.place, unit, step.batch)
+        setup = problem.setup(problem.order[step.order], step.place, unit, step.batch, before)
         return None if changeover is None else changeover + setup
 
     def ready(self, unit: str, before: Step | None, step: Step) -> int | None:
@@ -64,7 +82,6 @@ class Rows:
     def fitted(self, step: Step, unit: str, moment: int, *, ending: bool = False) -> Step | None:
         """The step in the unit's working time, from this moment on or `ending` by it. None if none fits."""
         problem, calendar = self.problem, self.calendars[unit]
-        length = problem.duration(problem.order[step.order], step.place, unit, step.batch) or 0
         find = calendar.latest if ending else calendar.earliest
-        span = find(moment, length, problem.unit[unit].can_pause)
+        span = find(moment, self.length(step, unit), problem.unit[unit].can_pause)
         return span and step._replace(stage=problem.unit[unit].stage, unit=unit, start=span[0], end=span[1])

@@ -11,7 +11,8 @@ from statistics import median_high, median_low
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendars, Span, merged, outside, total
-from mmsp_core.model.capacity import resource_load, shortages
+from mmsp_core.model.capacity import levels_of, shortages
+from mmsp_core.model.equipment.holds import Held, holds
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.links import last_step
 from mmsp_core.model.problem import Problem
@@ -58,8 +59,11 @@ class Strains:
         """By step, the working time that it takes of its unit, with its changeover."""
 
     def _busy(self, batch: UnitStep) -> int:
-        span = max(batch.prepare_from, self.start), min(batch.leaves, self.end)
-        return self._calendars[batch.step.unit].working_time(*span) if span[0] < span[1] else 0
+        spans = merged(
+            [(batch.prepare_from, batch.prepare_to), (batch.step.start, batch.leaves)] * batch.is_leader
+        )
+        clipped = ((max(start, self.start), min(end, self.end)) for start, end in spans)
+        return sum(self._calendars[batch.step.unit].working_time(a, b) for a, b in clipped if a < b)
 
     @cached_property
     def ranked(self) -> list[Strain]:
@@ -96,12 +100,12 @@ class Strains:
 
     def amounts(self, resource: str) -> dict[Step, float]:
         """Of the steps that hold any."""
-        problem = self._problem
-        found = (
-            (step, problem.amount(resource, problem.order[step.order].product, problem.unit[step.unit]))
-            for step in self.busy
-        )
-        return {step: amount for step, amount in found if amount}
+        by_amount = sorted(self._holds[resource], key=lambda held: held.amount)
+        return {held.step: held.amount for held in by_amount if held.step in self.busy}
+
+    @cached_property
+    def _holds(self) -> dict[str, list[Held]]:
+        return {r.name: list(holds(self._problem, self._schedule, r)) for r in self._problem.resources}
 
     def _of_resources(self) -> Iterator[Strain]:
         """What is free for less than a batch's length is of no use to it."""
@@ -109,12 +113,13 @@ class Strains:
         for resource in (resource for resource in problem.resources if resource.enforced):
             amounts = self.amounts(resource.name)
             if amounts and self._can_run_short(resource):
-                load = resource_load(problem, self._schedule, resource.name)
+                load = levels_of(self._holds[resource.name])
                 short = shortages(
                     problem, resource, load, median_high(amounts.values()), self.start, self.end
                 )
                 working = self._working({step.unit for step in amounts})
-                length = median_low(step.end - step.start for step in amounts)
+                timed = self._holds[resource.name] if problem.equipment.has_phases else [*amounts]
+                length = median_low(each.end - each.start for each in timed)
                 gaps = [(a, b) for (_, a), (b, _) in pairwise(short) if b - a < length]
                 spare = outside(
                     [*short, *gaps, *outside(working, self.start, self.end)], self.start, self.end
@@ -126,7 +131,9 @@ class Strains:
         problem = self._problem
         named = {use.product for use in problem.resource_use if use.product} | {""}
         most = sum(max(problem.amount(resource.name, name, unit) for name in named) for unit in problem.units)
-        return round(most, 3) > min([resource.capacity, *(crew.capacity for crew in resource.crews)])
+        return problem.equipment.has_phases or round(most, 3) > min(
+            [resource.capacity, *(crew.capacity for crew in resource.crews)]
+        )
 
     def _working(self, units: set[str]) -> list[Span]:
         return merged(span for unit in units for span in self._calendars[unit].windows(self.start, self.end))
@@ -167,6 +174,10 @@ class Strains:
             s for s in self.ranked if s.name == name and (s.kind == "resource") == (kind == "resource")
         )
 
+    def _has_tanks(self, strain: Strain) -> bool:
+        problem, steps = self._problem, (step for step in self.busy if step.unit in strain.units)
+        return any(problem.wait(problem.order[step.order], step.place).until_emptied for step in steps)
+
     def naming(self, strain: Strain, for_its_hours: bool | None = None) -> str:
         until = f"until {self._problem.clock.moment_text(self.end)}"
         if strain.kind == "resource":
@@ -174,6 +185,7 @@ class Strains:
             return f"The bottleneck is {strain.name}: {until}, {limit}."
         name, whose = strain.name, "its units' working time"
         work = "processing and changeovers"
+        work = "processing, changeovers and waiting to be emptied" if self._has_tanks(strain) else work
         if strain.kind == "units":
             name, work = f"{listed(strain.units)} in {strain.name}", "batches that may run nowhere else"
             whose = "their working time" if len(strain.units) > 1 else "its working time"

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
@@ -14,6 +14,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.timeline import UnitStep
+from mmsp_core.planning.explaining.equipment import Hindrances
 from mmsp_core.planning.explaining.supplies import arrival_text
 
 if TYPE_CHECKING:
@@ -36,6 +37,13 @@ Cause = Literal[
     "longest wait",
     "blocked",
     "rule",
+    "tank",
+    "cleaning",
+    "pipe",
+    "load",
+    "crew",
+    "buffer",
+    "parts",
 ]
 
 _MOST_NAMES = 200  # of the batches ahead; naming all would take time by the square of the book's size
@@ -114,12 +122,16 @@ class _UnitTime:
         }
         self.stops["shift", ()] = _Spans(free.claim(Calendar(problem, unit.name).breaks(start, end)))
         self.busy = _Spans(free.claim([(batch.step.start, batch.step.end) for batch in row]))
+        self._stays = [batch for batch in row if batch.leaves > batch.step.end]
+        tanks = (b for b in self._stays if problem.wait(problem.order[b.step.order], b.step.place).storage)
+        self.full = _Spans(free.claim([(batch.step.end, batch.leaves) for batch in tanks]))
         self.blocked = _Spans(free.claim([(batch.step.end, batch.leaves) for batch in row]))
-        self.preparing = _Spans(free.claim([(batch.prepare_from, batch.step.start) for batch in row]))
+        cleaned = (batch for batch in row if batch.cleaning > batch.changeover)
+        self.cleaning = _Spans(free.claim([(batch.prepare_from, batch.prepare_to) for batch in cleaned]))
+        self.preparing = _Spans(free.claim([(batch.prepare_from, batch.prepare_to) for batch in row]))
         self.unavailable = _Spans(free.claim([(start, unit.available_from)]))
         self.idle = _Spans(free.spans)
         self._orders = tuple(batch.step.order for batch in row)
-        self._stays = [batch for batch in row if batch.leaves > batch.step.end]
         self._starts = [batch.step.start for batch in row]
         self._ends = list(accumulate((batch.step.end for batch in row), max))
 
@@ -150,6 +162,7 @@ class Delays:
         start = min([0, *(step.start for step in schedule.steps)])
         end = max([1, *(step.end for step in schedule.steps)])
         self._units = {u.name: _UnitTime(problem, u, rows[u.name], start, end) for u in problem.units}
+        self._hindrances = Hindrances(problem, schedule, end) if problem.equipment.rules else None
 
     @cached_property
     def _prober(self) -> "Prober":
@@ -163,7 +176,13 @@ class Delays:
         return sorted(self.schedule.by_batch[last.order, last.batch], key=lambda step: step.end)
 
     def processing(self, order: str) -> int:
-        return sum(self._batch[step].working for step in self._steps(order))
+        """Where a part is sent ahead, the time in which two steps overlap counts once."""
+        steps = self._steps(order)
+        overlaps = (a.end - b.start for a, b in pairwise(steps) if self._is_sent_ahead(b))
+        return sum(self._batch[step].working for step in steps) - sum(time for time in overlaps if time > 0)
+
+    def _is_sent_ahead(self, step: Step) -> bool:
+        return bool(self._problem.wait(self._problem.order[step.order], step.place - 1).send_ahead)
 
     def of(self, order: str, ready: int) -> list[Delay]:
         """With the processing, these add up to the time from `ready` to the end of the order's last step."""
@@ -212,7 +231,7 @@ class Delays:
     def _causes(self, step: Step, arrival: int) -> Iterator[Delay]:
         unit = self._units[step.unit]
         if step.start < arrival:
-            yield Delay(step, "overlap", step.start - arrival)
+            yield Delay(step, "overlap", (step.start - arrival) * (not self._is_sent_ahead(step)))
             arrival = step.start
         ran_through = step.key in self._problem.past.steps and not self._problem.unit[step.unit].can_pause
         for (cause, names), spans in unit.stops.items():  # pauses of the batch included
@@ -221,18 +240,26 @@ class Delays:
         yield Delay(
             step, "blocked", unit.blocked.time(arrival, step.start), unit.blockers(arrival, step.start)
         )
+        yield Delay(step, "tank", unit.full.time(arrival, step.start), unit.blockers(arrival, step.start))
+        within = sum(
+            b - a - sum(s.time(a, b) for s in unit.stops.values()) for a, b in self._batch[step].interruptions
+        )
+        yield Delay(step, "cleaning", unit.cleaning.time(arrival, step.start) + within)
         yield Delay(step, "changeover", unit.preparing.time(arrival, step.start))
         yield Delay(step, "unavailable", unit.unavailable.time(arrival, step.start))
         if idle := unit.idle.within(arrival, step.start):
-            barred = list(self._obstacles(step, _Free(idle, arrival, step.start)))
+            barred = list(self._obstacles(step, _Free(idle, arrival, step.start), arrival))
             yield from barred
             order = self._problem.order[step.order]
             is_tied = self._problem.wait(order, step.place).is_tight
             is_tied |= self._problem.rules_of(order.product).use_within is not None
             left = total(idle) - sum(delay.time for delay in barred)
-            yield Delay(step, "longest wait" if is_tied else "idle", left)
+            if last := self._hindrances and self._hindrances.last_resort(step):
+                yield Delay(step, last[0], left, last[1:])
+            else:
+                yield Delay(step, "longest wait" if is_tied else "idle", left)
 
-    def _obstacles(self, step: Step, idle: _Free) -> Iterator[Delay]:
+    def _obstacles(self, step: Step, idle: _Free, arrival: int) -> Iterator[Delay]:
         """Why the batch did not begin while its unit stood idle. The engine's timing knows the rules."""
         problem, batch = self._problem, self._batch[step]
         has_fixed_start = problem.has_fixed_start(*step.key)
@@ -241,7 +268,10 @@ class Delays:
             return
         if problem.now is not None and not has_fixed_start:
             yield Delay(step, "replan", total(idle.claim([(idle.spans[0][0], problem.now)])))
-        lost = self._prober.lost(step, batch.working, batch.setup + batch.changeover, idle.spans)
+        for kind, name, spans in self._hindrances.of(batch, arrival) if self._hindrances else ():
+            yield Delay(step, kind, total(idle.claim(spans)), (name,))
+        preparation = batch.preparation if batch.prepare_to > arrival or not self._hindrances else 0
+        lost = self._prober.lost(step, batch.working, preparation, idle.spans)
         for moment, time in lost.to_breaks:
             cause, names = self._units[step.unit].next_stop(moment)
             yield Delay(step, cause, time, names)

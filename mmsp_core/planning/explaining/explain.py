@@ -36,6 +36,13 @@ _PHRASES: dict[Cause, str] = {
     "longest wait": "so that what follows can start in time",
     "blocked": "while {} cannot leave the unit",
     "rule": "for another rule of the plant",
+    "tank": "while {} waits in the unit to be emptied",
+    "cleaning": "for cleaning",
+    "pipe": "on its way from {}",
+    "load": "for {}, which shares its load",
+    "crew": "until {} is free to prepare or clean the unit",
+    "buffer": "until there is room in {} to wait afterwards",
+    "parts": "so that it does not run out of the parts that are sent ahead",
 }
 
 

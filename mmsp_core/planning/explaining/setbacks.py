@@ -60,7 +60,8 @@ class Setbacks:
         unit, found = problem.unit[step.unit], self._sources(step)
         if previous := batch.previous:
             gap = problem.between(unit, previous.order, step.order) or 0
-            gap += problem.setup(problem.order[step.order], step.place, step.unit, step.batch)
+            gap += problem.setup(problem.order[step.order], step.place, step.unit, step.batch, previous)
+            gap = max(gap, batch.preparation)
             found.append((calendar.after(self._batch[previous.key].leaves, gap), previous))
         if not found or step.key in problem.fixed_step:
             return None
@@ -70,7 +71,7 @@ class Setbacks:
         is_shared = any(
             problem.amount(r.name, problem.order[step.order].product, unit) for r in problem.resources
         )
-        return awaited if is_tight or is_shared else None
+        return awaited if is_tight or is_shared or problem.equipment.rules else None
 
     def _events(self, step: Step) -> Iterator[str]:
         problem, clock = self._problem, self._problem.clock

@@ -6,14 +6,17 @@ from itertools import pairwise
 
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
-from mmsp_core.model.links import awaited_by
+from mmsp_core.model.equipment.holds import need_of
+from mmsp_core.model.equipment.loads import load_of
+from mmsp_core.model.equipment.records import RUN
+from mmsp_core.model.links import awaited_by, emptyings
 from mmsp_core.model.materials.ledger import Ledger
 from mmsp_core.model.materials.records import DELIVERY, Supply
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import Past
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.progress import Located
-from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, RUNNING, SET_UP, Fact
+from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, NOT_STARTED, RUNNING, SET_UP, Fact
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.workbook.report import listed
 
@@ -28,7 +31,9 @@ class CarriedOut:
         self, problem: Problem, planned: Schedule, earlier: Sequence[Fact], reports: Sequence[Fact]
     ) -> None:
         self._problem, self._planned, self.now = problem, planned, problem.now or 0
-        self._calendars = Calendars(problem)
+        self._calendars, self._takers = Calendars(problem), dict[Key, list[Key]]()
+        for tank, taker in emptyings(problem) if problem.equipment.has_tanks else ():
+            self._takers.setdefault(tank, []).append(taker)
         self.aborted = [row for row in earlier if row.status == ABORTED]
         self.rows: dict[Key, Fact] = {
             step.key: self._with_plan(_row(step, AS_PLANNED))
@@ -132,6 +137,7 @@ class CarriedOut:
         _refuse(problem, located, self.aborted)
         for row in (row for row in located.others if row.status == ABORTED):
             self._reported_aborted(row)
+        located.steps.update(self._for_whole_loads(located.steps))
         firm = [
             row for key, row in self.rows.items() if row.status != AS_PLANNED and key not in located.steps
         ]
@@ -145,6 +151,8 @@ class CarriedOut:
                 is_told = located.steps[key].end is not None or located.steps[key].status == DONE
                 status = RUNNING if key in past.running else DONE if is_told or not later else END_ASSUMED
                 self.reported.add(key)
+            elif old and later and self._sends_ahead(key) and _step(old).start <= later.start:
+                continue  # the next step has only begun with its first part
             elif key in past.implied:
                 status = END_ASSUMED
                 step = _step(old) if old and later and _step(old).end <= later.start else step
@@ -163,6 +171,24 @@ class CarriedOut:
                 made=plan.made if made is None and status != RUNNING else made,
             )
         self._end_before_their_successors()
+
+    def _sends_ahead(self, key: Key) -> bool:
+        return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
+
+    def _for_whole_loads(self, reports: Mapping[Key, Fact]) -> dict[Key, Fact]:
+        """What is reported of one batch holds for those of its load that were ready, unless they have a report."""
+        found = {}
+        for key, row in reports.items() if self._problem.equipment.has_loads else ():
+            planned = self._planned.step.get(key)
+            if planned and row.unit == planned.unit and row.status != NOT_STARTED:
+                for order, place, batch in (s.key for s in load_of(self._problem, self._planned, planned)):
+                    is_ready = place == 1 or (order, place - 1, batch) in self.rows
+                    was = self.rows.get((order, place, batch))
+                    if is_ready and (order, place, batch) not in reports and not (was and was.status == DONE):
+                        found[order, place, batch] = replace(
+                            row, order=order, place=place, batch=batch, made=None
+                        )
+        return found
 
     def _note_if_rewritten(self, step: Step, located: Located) -> None:
         """`step` is implied by a later one. That it merely ends a little sooner is an everyday matter."""
@@ -191,7 +217,8 @@ class CarriedOut:
         for steps in (*firm.by_unit.values(), *firm.by_batch.values()):
             for step, later in pairwise(steps):
                 row = self.rows[step.key]
-                if row.status == END_ASSUMED and step.start < later.start < _step(row).end:
+                is_ahead = later.key[::2] == step.key[::2] and self._sends_ahead(step.key)
+                if row.status == END_ASSUMED and not is_ahead and step.start < later.start < _step(row).end:
                     self.rows[step.key] = replace(row, end=later.start)
 
     def sweep(self) -> None:
@@ -247,9 +274,16 @@ class CarriedOut:
         assumed = {id(step) for key, step in steps.items() if self.rows[key].status == AS_PLANNED}
         for row in Schedule((*steps.values(), *map(_step, self.aborted))).by_unit.values():
             last: Step | None = None
+            is_shared = self._problem.unit[row[0].unit].max_load is not None
             for step, following in zip(row, [*row[1:], None], strict=True):
+                if last and last.start == step.start and is_shared:
+                    continue  # it goes with the first of its load
                 if id(step) in assumed and (
-                    (following and id(following) not in assumed and following.start < step.end)
+                    (
+                        following
+                        and id(following) not in assumed
+                        and step.start + is_shared <= following.start < step.end
+                    )
                     or not self._could_follow(last, step, steps, last == before.get(step.key))
                 ):
                     yield step.key
@@ -271,13 +305,21 @@ class CarriedOut:
                 return False
             as_planned &= onward in self._expected and steps[onward] == _step(self._expected[onward])
             left = last.end if onward == step.key else max(last.end, steps[onward].start)
+        for taker in self._takers.get(last.key, ()) if last and steps.get(last.key) is last else ():
+            if taker != step.key and taker in self._expected:
+                if taker not in steps:
+                    return False
+                as_planned &= steps[taker] == _step(self._expected[taker])
+                left = max(left or 0, steps[taker].end)
         if as_planned:
             return True
         is_replaced = last is None or (unit.last_at is not None and last.end <= unit.last_at)
         changeover = problem.between(unit, None if is_replaced or not last else last.order, step.order)
         if changeover is None or left is None:
             return changeover is not None
-        needed = changeover + problem.setup(problem.order[step.order], step.place, unit.name, step.batch)
+        needed = changeover + problem.setup(
+            problem.order[step.order], step.place, unit.name, step.batch, last
+        )
         return left <= step.start and self._calendars[unit.name].working_time(left, step.start) >= needed
 
     def _short(self) -> list[Key]:
@@ -288,13 +330,12 @@ class CarriedOut:
         ]
         firm = tuple(row for row in self.rows.values() if row.status != AS_PLANNED)
         for resource, moment, *_ in overloads(
-            replace(problem, progress=firm, fixed=()), Schedule((*steps.values(),))
+            replace(problem, progress=firm, fixed=()), Schedule((*steps.values(),)), [RUN]
         ):
             holders = [
                 step
                 for step in steps.values()
-                if step.start <= moment < step.end
-                and problem.amount(resource.name, problem.order[step.order].product, problem.unit[step.unit])
+                if step.start <= moment < step.end and need_of(problem, step, resource.name).run
             ]
             assumed = [
                 step for step in holders if self.rows[step.key].status == AS_PLANNED and step not in moved

@@ -7,7 +7,9 @@ from itertools import pairwise
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.calendar import Calendars
 from mmsp_core.model.capacity import overloads
-from mmsp_core.model.materials.verify import STOCK
+from mmsp_core.model.equipment.holds import holds
+from mmsp_core.model.equipment.verify import CLEANING
+from mmsp_core.model.materials.verify import FRESHNESS, STOCK
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.reach import Reach
@@ -38,7 +40,7 @@ def keep(problem: Problem, old: Schedule, frozen: set[Step]) -> tuple[Problem, l
     }
     calendars = Calendars(problem)
     while held:
-        as_it_was = {calendars.timed(step): step for step in held}
+        as_it_was = {s if problem.unit[s.unit].stretches_batches else calendars.timed(s): s for s in held}
         count, part = len(held), Schedule((*facts.values(), *sorted(as_it_was)))
         for conflict, steps in list(
             _conflicts(pinned(problem, as_it_was), part, after_a_gap, set(as_it_was))
@@ -91,12 +93,14 @@ def _conflicts(
     open_keys = {step.key for step in after_a_gap} - {step.key for step in overlapping}
     for violation in verify(problem, part):
         step = violation.step
-        if violation.rule >= STOCK:  # what supplies the part is missing too; its arrival is judged below
+        if (
+            STOCK <= violation.rule <= FRESHNESS
+        ):  # what supplies the part is missing too; its arrival is judged below
             continue
         if step is None:
             if violation.rule != 1:  # the other steps are missing on purpose
                 yield violation, _overloading(problem, part)
-        elif violation.rule not in (4, 5) or step.key not in open_keys:
+        elif violation.rule not in (4, 5, CLEANING) or step.key not in open_keys:
             yield violation, [step]
     alone = Alone(problem)
     for step in sorted(held):
@@ -116,11 +120,6 @@ def _conflicts(
 
 def _overloading(problem: Problem, part: Schedule) -> list[Step]:
     """The steps that hold a resource at the first moment that it is over capacity."""
-
-    def holds(step: Step, resource: str) -> bool:
-        order, unit = problem.order.get(step.order), problem.unit.get(step.unit)
-        return bool(order and unit and problem.amount(resource, order.product, unit))
-
     for resource, moment, *_ in overloads(problem, part):
-        return [s for s in part.steps if s.start <= moment < s.end and holds(s, resource.name)]
+        return [held.step for held in holds(problem, part, resource) if held.start <= moment < held.end]
     return []

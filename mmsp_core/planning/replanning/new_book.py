@@ -28,6 +28,8 @@ _PLANT = (
     "stock",
     "product_rules",
     "splits_to_fit",
+    "connections",
+    "changeover_resources",
 )
 
 
@@ -98,16 +100,27 @@ def joined(
 def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
     """In all that bears on the orders that are not `over`."""
 
+    def loads(problem: Problem, order: Order) -> set[str]:
+        return {problem.equipment.load_value(order, unit) for unit in problem.units if unit.load_by}
+
     def data(problem: Problem) -> object:
         orders = (order for order in problem.book_orders if order.name not in over)
         now = new.now or 0
         return (
             {
-                o.name: (replace(o, recipe=problem.recipe(o), extra=(), after=()), problem.grade[o.name])
+                o.name: (
+                    replace(o, recipe=problem.recipe(o), extra=(), after=()),
+                    problem.grade[o.name],
+                    loads(problem, o),
+                )
                 for o in orders
             },
             {
                 (u.name, u.stage, u.setup, u.can_pause, u.holds, max(now, u.available_from))
+                for u in problem.units
+            },
+            {
+                (u.name, u.max_load, u.load_by, u.clean_after, u.clean_time, u.run_since_clean)
                 for u in problem.units
             },
             [{span for span in spans if span.end > now} for spans in (problem.downtime, problem.overtime)],

@@ -17,6 +17,7 @@ from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_downtime, with_orders
 from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
+from mmsp_core.planning.replanning.cleanings import with_runs_counted
 from mmsp_core.planning.replanning.interruptions import DECISIONS, Decisions, Undecided, settled
 from mmsp_core.planning.replanning.keeping import keep
 from mmsp_core.planning.replanning.leaving import remembering, tidied, without_aborted_runs
@@ -133,6 +134,7 @@ def prepare(
     problem, decided = settled(old, problem, record, interrupted)
     notices += [*decided, *record.warnings, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
+    problem = with_runs_counted(problem, old, as_planned)
     over = problem.past.finished
     is_quiet = record.is_as_planned and all(row.made is None for row in progress)
     # Orders that leave change the stock, so a plan with batches of its own is compared before that.
@@ -168,7 +170,7 @@ def advanced(plan: Result, now: int) -> Result:
     problem = replace(problem, progress=CarriedOut(problem, schedule, facts_of(old, now), ()).progress())
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, schedule, problem, schedule)))
     return Result(
-        problem=problem,
+        problem=with_runs_counted(problem, old, schedule),
         options=plan.options,
         status="feasible",
         schedule=schedule,

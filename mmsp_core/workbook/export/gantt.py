@@ -11,6 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.clock import DAY, number_text
+from mmsp_core.model.equipment.loads import Load
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
@@ -110,22 +111,25 @@ class _Chart:
         put(self._sheet, row, 1, unit.name, self._book.style(**line, **_NAME, bg_color=TINT))
         self._write_background(row, unit, line)
         bars = list(self._bars(self._runs[unit.name]))
-        for first, last, order in bars:
+        for first, last, load in bars:
+            order = load[0].order
             colour = self._colours[self._problem.order[order].product]
             look = {"bg_color": colour, "top": 1, "bottom": 1, "border_color": "white", "align": "center"}
-            if order in self._late:
+            if any(step.order in self._late for step in load):
                 look |= {"bold": True, "font_color": ALERT, "border_color": ALERT}
-            self._write_bar(row, first, last, order, look, height)
-        return len(self._runs[unit.name]) - len(bars)
+            more = f" +{len(load) - 1}" * (len(load) > 1)
+            self._short_names.setdefault(order + more, self._short_names[order] + more)
+            self._write_bar(row, first, last, order + more, look, height)
+        return sum(batch.is_leader for batch in self._runs[unit.name]) - len(bars)
 
-    def _bars(self, run: list[UnitStep]) -> Iterator[tuple[int, int, str]]:
-        """(first slot, the slot after the last, order). No two share a slot, so a short one may get none."""
+    def _bars(self, run: list[UnitStep]) -> Iterator[tuple[int, int, Load]]:
+        """(first slot, the slot after the last, load). No two share a slot, so a short one may get none."""
         axis, free = self._axis, 0
-        for batch in run:
+        for batch in (batch for batch in run if batch.is_leader):
             first = max(free, axis.at(batch.step.start))
             last = min(axis.slots, max(axis.at(batch.step.end), axis.at(batch.step.start) + 1))
             if first < last:
-                yield first, last, batch.step.order
+                yield first, last, batch.load or (batch.step,)
                 free = last
 
     def _write_bar(
@@ -153,7 +157,7 @@ class _Chart:
     def _write_background(self, row: int, unit: Unit, line: dict[str, Any]) -> None:
         axis = self._axis
         styles = [self._book.style(**line)] * axis.slots
-        preparing = [(batch.prepare_from, batch.step.start) for batch in self._runs[unit.name]]
+        preparing = [(batch.prepare_from, batch.prepare_to) for batch in self._runs[unit.name]]
         resting = Calendar(self._problem, unit.name).breaks(axis.origin, axis.origin + axis.slots * axis.slot)
         for spans, look in ((preparing, _PREPARING), (resting, _RESTING)):
             style = self._book.style(**line, **look)

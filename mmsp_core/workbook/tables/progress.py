@@ -1,5 +1,7 @@
 """The Progress table."""
 
+from dataclasses import replace
+
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.progress import Located
 from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, NOT_STARTED, RUNNING, SET_UP, Fact
@@ -50,6 +52,7 @@ def _status(cell: Cell) -> str | None:
     raise BadCell(f"{quoted(cell_text(cell))} is no status.", cure)
 
 
+CLEANING, CHANGEOVER = "Cleaning", "Changeover"  # how such lines of a dispatch list begin
 PROGRESS = Kind(
     "Progress",
     "What really happened: the steps that are done or running.",
@@ -90,7 +93,19 @@ PROGRESS = Kind(
             "The good quantity of a step that is done. What is missing is planned again.",
             "quantitymade qtymade madequantity madeqty",
         ),
-        *(Column(name, TEXT) for name in ("Product", "Quantity", "Prepare from", "Go on by", "Then to")),
+        *(
+            Column(name, TEXT)
+            for name in (
+                "Product",
+                "Quantity",
+                "Prepare from",
+                "Go on by",
+                "Then to",
+                "Load",
+                "Draw from",
+                "Crew",
+            )
+        ),
     ),
     (("Order",), ("Start", "End", "Remaining", "Status", "Made")),
     Fact,
@@ -102,7 +117,7 @@ PROGRESS = Kind(
 def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
     """Rows that state nothing are passed over, as on a dispatch list that is partly filled in."""
     found: dict[Fact, tuple[Values, int]] = {}
-    for values in draft.values(PROGRESS):
+    for values in map(_without_cleanings, draft.values(PROGRESS)):
         strangers: dict[str, int] = {}
         for row, fact in _facts(draft, values, problem):
             if fact.order not in problem.order and fact.order not in draft.earlier_orders:
@@ -124,6 +139,17 @@ def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
             draft.report.warning(values.place(strangers[first], "Order"), message, cure)
     _check(draft, problem, found)
     return tuple(found)
+
+
+def _without_cleanings(values: Values) -> Values:
+    """A dispatch list has lines for them, which name no order. They are taken to be done as planned."""
+    cells = zip(values.table.rows, values.cells("Order"), values.cells("Product"), strict=True)
+    rows = [
+        row
+        for row, order, what in cells
+        if order is not None or not cell_text(what).startswith((CLEANING, CHANGEOVER))
+    ]
+    return Values(replace(values.table, only_rows=rows), values.clock, values.report)
 
 
 def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fact]]:

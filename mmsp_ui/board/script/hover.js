@@ -38,14 +38,16 @@ export function textAt(board, point) {
     "marks",
     ({ size }, at, when) => Math.hypot(view.x(when) - point.x, view.y(at) - point.y) <= size / 2,
   );
-  const strip = first("strips", ({ height = BAR, below = 0, rows = 1, note }, at, start, end, hover) => {
+  const isOnStrip = ({ height = BAR, below = 0, rows = 1, note }, at, start, end, hover) => {
     const offset = row - at - below;
     return hover && !note && start <= time && time <= end && offset >= -height / 2 &&
       offset <= rows - 1 + height / 2;
-  });
+  };
+  const strip = first("strips", isOnStrip);
+  const cover = first("strips", (layer, ...item) => layer.covers && isOnStrip(layer, ...item));
   const batch = batchAt(board, point);
   const isOnBar = batch && batch.start <= time && time <= batch.end && Math.abs(row - batch.row) <= BAR / 2;
-  return mark ?? (isOnBar || (batch && !strip) ? describe(batch, scene) : strip);
+  return mark ?? cover ?? (isOnBar || (batch && !strip) ? describe(batch, scene) : strip);
 }
 
 function loadAt(resource, time) {

@@ -21,7 +21,8 @@ function batchesOf({ columns, orders, briefs, splits }, byOrder) {
     batch.key = [order, batch.place, batch.batch];
     batch.label = label + part;
     batch.brief = brief.get(label) + part;
-    return batch;
+    batch.keys = [batch.key];
+    return Object.assign(batch, batch.load); // the bar of a load stands for all of its batches
   });
 }
 
@@ -37,7 +38,7 @@ export class Scene {
     this.inRow = this.rows.map(() => []);
     for (const batch of this.batches) {
       this.inRow[batch.row].push(batch);
-      this.#byId.set(idOf(batch.key), batch);
+      for (const key of batch.keys) this.#byId.set(idOf(key), batch);
     }
     const lengths = this.batches.map((batch) => batch.end - batch.start).sort((a, b) => a - b);
     this.typical = lengths[lengths.length >> 1] || this.unit;
@@ -52,7 +53,7 @@ export class Scene {
     const wanted = words.trim().toLowerCase();
     const find = (test) => this.batches.find(test);
     return wanted && (
-      find((batch) => batch.order.toLowerCase() === wanted) ??
+      find((batch) => batch.keys.some(([order]) => order.toLowerCase() === wanted)) ??
         find((batch) => batch.order.toLowerCase().includes(wanted)) ??
         find((batch) => batch.title.toLowerCase().includes(wanted))
     );
