@@ -8,6 +8,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -15,8 +16,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions
+from numba.core.untyped_passes import InlineInlinables
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit
@@ -42,14 +47,20 @@ def _cache_folder() -> str | None:
 _CACHE = _cache_folder()
 
 
-def is_missing(package: str) -> bool:
-    """Whether the cache is in use, and has nothing yet of this folder of kernels."""
-    return _CACHE is not None and not any(Path(_CACHE).glob(f"{package}_*/*.nbc"))
+def is_missing(part: str) -> bool:
+    """Whether the cache is in use, and has not been told of these kernels."""
+    return _CACHE is not None and not (Path(_CACHE) / part).exists()
+
+
+def note_cached(part: str) -> None:
+    if _CACHE is not None:
+        with suppress(OSError):
+            (Path(_CACHE) / part).touch()
 
 
 def kernel(function: Function) -> Function:
     """Compiled on first use, and callable from Python."""
-    compiled = _njit(**_OPTIONS)(function)
+    compiled = _njit(pipeline_class=_Compiler, **_OPTIONS)(function)
     if _CACHE is not None:
         _keep_in(_CACHE, compiled)
     return cast(Function, compiled)
@@ -112,7 +123,56 @@ class _Unfinished(JITCodeLibrary):
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
 
-class _HelperCompiler(Compiler):
+@dataclass(frozen=True)
+class IsA:
+    """A test for a subclass of a named tuple, which compiled code settles before it is typed.
+
+    There it asks whether any argument of the function is one. What depends on the answer is then compiled only
+    for the calls that need it, and costs the others neither time to run nor time to compile.
+    """
+
+    kind: type
+
+    def __call__(self, value: object) -> bool:
+        return isinstance(value, self.kind)
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _SettleTests(FunctionPass):
+    """Puts the answer in the place of each call of an `IsA`. numba then drops the branch that is not taken."""
+
+    _name = "mmsp_settle_tests"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        kinds = [getattr(argument, "instance_class", None) for argument in state.args]
+        statements = [each for block in state.func_ir.blocks.values() for each in block.find_insts(ir.Assign)]
+        tests = {
+            s.target.name: s.value.value
+            for s in statements
+            if isinstance(s.value, ir.Global) and isinstance(s.value.value, IsA)
+        }
+        for statement in statements if tests else ():
+            value = statement.value
+            if isinstance(value, ir.Expr) and value.op == "call" and value.func.name in tests:
+                statement.value = ir.Const(tests[value.func.name].kind in kinds, statement.loc)
+            elif statement.target.name in tests:
+                statement.value = ir.Const(None, statement.loc)
+        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+        return bool(tests)
+
+
+class _Compiler(Compiler):
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.add_pass_after(_SettleTests, InlineInlinables)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _HelperCompiler(_Compiler):
     def define_pipelines(self) -> Any:
         self.state.library = _Unfinished(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()

@@ -20,6 +20,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mmsp_core.engine.jit import IsA
+
 Array = np.ndarray[Any, Any]
 FAR = 2**58  # later than any moment; sums of a few still fit an int64
 FORBIDDEN = -1
@@ -197,6 +199,15 @@ class Plant(NamedTuple):
     needs: Array  # like `changeover`, a bit for each resource that it holds; empty where none does
 
 
+class EquippedPlant(Plant):
+    """One that uses any rule of equipment. The kernels are compiled anew for it, and only then with those rules."""
+
+    __slots__ = ()
+
+
+has_equipment = IsA(EquippedPlant)
+
+
 class Goal(NamedTuple):
     """What a local search pays for, besides the terms in `Plant.steps`."""
 
@@ -272,10 +283,6 @@ def differs(slots: Array, others: Array) -> Array:
         | (slots["start"] != others["start"])
         | (slots["end"] != others["end"])
     )
-
-
-def has_equipment(plant: Plant) -> bool:
-    return len(plant.fittings) > 0
 
 
 def time_order(slots: Array) -> Array:

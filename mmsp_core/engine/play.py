@@ -12,7 +12,7 @@ import numpy as np
 from mmsp_core.engine.equipment import gather, pass_on
 from mmsp_core.engine.jit import inline, inner, kernel, wide
 from mmsp_core.engine.nodes import Timetable, as_step, prepared
-from mmsp_core.engine.plant import FAR, Array, Plant
+from mmsp_core.engine.plant import FAR, Array, Plant, has_equipment
 from mmsp_core.engine.timetable import clear, leaves, put, seat, time_step
 
 TURN = np.dtype(
@@ -59,7 +59,7 @@ def start_from(plant: Plant, table: Timetable, step: int, moment: int, duration:
     """Time a seated step as if it were released at this moment and took so long."""
     node = table.nodes[step]
     node.release, node.duration, node.hindered = moment, duration, True  # hindered, it reports `ready`
-    if len(plant.fittings):
+    if has_equipment(plant):
         table.visits[step].work = duration
     time_step(plant, table, step)
     return wide(node.start)
@@ -100,16 +100,16 @@ def play(plant: Plant, table: Timetable, script: Script, plays: Plays) -> None:
             seat(plant, table, turn.step, turn.unit, turn.previous)
             node.gap = min(node.gap, turn.most_gap)
             start, going, cause = turn.start, turn.earliest, -1
-            if len(plant.fittings):
+            if has_equipment(plant):
                 gather(plant, table, script.line, at)
             if not turn.has_started:
                 start, cause = _start(plant, table, turn, work)
                 going = start
-            if len(plant.fittings):
+            if has_equipment(plant):
                 work = pass_on(plant, table, turn.step, work, turn.has_started)
             end = prepared(plant, table, turn.unit, going, work) if turn.can_pause else going + work
             node.start, node.end = start, prepared(plant, table, turn.unit, end, plays.repairs[number, at])
-            if len(plant.fittings) and table.visits[turn.step].leader != turn.step:
+            if has_equipment(plant) and table.visits[turn.step].leader != turn.step:
                 node.end, cause = table.nodes[turn.previous].end, wide(table.visits[turn.step].leader)
             put(plant, table, turn.step)
             plays.starts[number, at], plays.ends[number, at] = node.start, node.end

@@ -14,7 +14,7 @@ import numpy as np
 from mmsp_core.engine.equipment import gather, is_follower, is_tank
 from mmsp_core.engine.jit import inline, inner, kernel, part, wide
 from mmsp_core.engine.nodes import Timetable, as_step, blank_timetable, prepared, write_slot
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, has_equipment
 from mmsp_core.engine.timetable import (
     arrival,
     clear,
@@ -131,8 +131,7 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
     """
     table, nodes, step, count = board.table, board.table.nodes, line[at], len(plant.steps) - 1
     row, node, soonest = plant.steps[step], nodes[step], arrival(plant, table, step)
-    is_equipped = len(plant.fittings) > 0
-    if is_equipped and is_follower(table, line, at):
+    if has_equipment(plant) and is_follower(table, line, at):
         rule, given, board.latest[nodes[line[at - 1]].unit] = (
             GIVEN,
             wide(nodes[line[at - 1]].unit),
@@ -155,15 +154,15 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
             following = wide(nodes[previous].next)
             is_last, free = following > count, nodes[previous].end if previous < count else -FAR
             is_window = is_last or max(free + duration, least_end) <= nodes[following].start
-            if is_equipped and not is_last:  # nobody knows yet for how long a tank will be held
+            if has_equipment(plant) and not is_last:  # nobody knows yet for how long a tank will be held
                 is_window = (is_window and not is_tank(plant, step)) or is_follower(table, line, at)
             if is_window:
                 seat(plant, table, step, unit, previous)
-                is_whole = not is_equipped or gather(plant, table, line, at)
+                is_whole = not has_equipment(plant) or gather(plant, table, line, at)
                 time_step(plant, table, step)
                 is_late = node.end > row.limit or (node.hindered and overrun(plant, table, step) > 0)
                 flaw = 3 if node.changeover == FORBIDDEN else 2 * is_late
-                if is_equipped:
+                if has_equipment(plant):
                     flaw = 3 if table.visits[step].flaws else max(flaw, int(not is_whole))
                     if is_follower(table, line, at):
                         break
@@ -185,7 +184,7 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
             best, best_rank = (unit, previous, node.start, node.end, culprit, end), rank
     unit, previous, node.start, node.end, culprit, end = best
     seat(plant, table, step, unit, previous)
-    if is_equipped:
+    if has_equipment(plant):
         _time_again(plant, table, line, at)
     # The search soon mends a forbidden changeover, but not a step that is left weeks before its successor.
     return culprit if best_rank[0] != 2 else -1, end
@@ -242,7 +241,7 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
         node.start, node.end = node.release, node.release + node.duration
         put(plant, table, step)
         _link(table, step)
-    for at in range(1, len(line) if len(plant.fittings) else 0):
+    for at in range(1, len(line) if has_equipment(plant) else 0):
         nodes[line[at]].joined = 0 <= plant.steps[line[at]].load == plant.steps[line[at - 1]].load
     at, furthest, patience = 0, -1, _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(line)
     not_before, pending, first_end = -FAR, -FAR, FAR
@@ -265,7 +264,7 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
                 and patience > 0
             ):
                 nodes[culprit].floor, nodes[culprit].lifts = end, nodes[culprit].lifts + 1
-                first = table.visits[culprit].leader if len(plant.fittings) else culprit
+                first = table.visits[culprit].leader if has_equipment(plant) else culprit
                 while at > nodes[first].position:
                     at, patience = at - 1, patience - 1
                     other = nodes[line[at]]

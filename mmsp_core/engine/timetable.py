@@ -17,7 +17,7 @@ from mmsp_core.engine.equipment import equip, follow, vacated
 from mmsp_core.engine.holding import buffer_from, hold, hold_in_phases, resources_from, resources_in_phases
 from mmsp_core.engine.jit import index, inline, inner, wide
 from mmsp_core.engine.nodes import Timetable, as_step, in_working_time, prepared, start_for
-from mmsp_core.engine.plant import FAR, Plant
+from mmsp_core.engine.plant import FAR, Plant, has_equipment
 from mmsp_core.engine.timing import gap_before, option_of
 
 
@@ -66,7 +66,7 @@ def seat(plant: Plant, table: Timetable, step: int, unit: int, previous: int) ->
 @inline
 def leaves(plant: Plant, table: Timetable, node: int, following: int) -> int:
     """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
-    if len(plant.fittings):
+    if has_equipment(plant):
         return vacated(plant, table, node, following)[0]
     return _taken_out(plant, table, node, following)
 
@@ -107,8 +107,8 @@ def time_step(plant: Plant, table: Timetable, step: int) -> None:
         node.start = max(moment, nodes[node.previous].end + node.gap)
         node.end = node.start + node.duration
         return
-    floor, is_equipped = node.floor, len(plant.fittings) > 0
-    if is_equipped:
+    floor = node.floor
+    if has_equipment(plant):
         if table.visits[index(step)].leader != step:
             follow(plant, table, step)
             return
@@ -130,7 +130,9 @@ def time_step(plant: Plant, table: Timetable, step: int) -> None:
         if not node.holds:
             return
         moment = (
-            resources_in_phases(plant, table, step) if is_equipped else resources_from(plant, table, step)
+            resources_in_phases(plant, table, step)
+            if has_equipment(plant)
+            else resources_from(plant, table, step)
         )
         if moment == node.start:
             return
@@ -138,7 +140,7 @@ def time_step(plant: Plant, table: Timetable, step: int) -> None:
 
 @inline
 def _hold(plant: Plant, table: Timetable, step: int, sign: int) -> None:
-    if len(plant.fittings):
+    if has_equipment(plant):
         hold_in_phases(plant, table, step, sign)
     elif table.nodes[index(step)].holds:
         hold(plant, table, step, sign)
@@ -190,11 +192,11 @@ def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
     start = -FAR
     if lag.from_start:  # so far, `end` is the start that it needs
         start, end = end, source.end
-    if lag.fills and node.previous != lag.step:
+    if has_equipment(plant) and lag.fills and node.previous != lag.step:
         start = max(start, node.ready)
     if start > source.start:
         end = max(end, in_working_time(plant, table, source.unit, start, source.duration)[1])
-    if lag.is_buffered:
+    if has_equipment(plant) and lag.is_buffered:
         end = max(end, buffer_from(plant, table, step))
     if row.claims and lag.step == row.behind and node.previous != row.behind:
         end = max(end, node.ready)
@@ -208,7 +210,7 @@ def overrun(plant: Plant, table: Timetable, step: int) -> int:
     excess = (
         0 if row.pinned else max(0, node.start - row.last_start, node.end - plant.units[node.unit].closes)
     )
-    if len(plant.fittings):  # it may have waited too long after a fixed step
+    if has_equipment(plant):  # it may have waited too long after a fixed step
         since = plant.fittings[option_of(plant, step, node.unit)].waits_since
         excess += max(0, buffer_from(plant, table, step) - since) if since < FAR else 0
     return excess

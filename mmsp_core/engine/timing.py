@@ -1,7 +1,7 @@
 """What a step needs on a unit and what it costs there. All searches, the specialists too, share these."""
 
 from mmsp_core.engine.jit import index, inline
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Goal, Plant
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Goal, Plant, has_equipment
 
 
 @inline
@@ -20,8 +20,6 @@ def duration_on(plant: Plant, step: int, unit: int) -> int:
 @inline
 def _is_one_series(plant: Plant, step: int, unit: int, previous: int) -> bool:
     """Whether the two share the step's own setup."""
-    if len(plant.fittings) == 0:
-        return False
     series = plant.fittings[option_of(plant, step, unit)].series
     return bool(series >= 0 and series == plant.fittings[option_of(plant, previous, unit)].series)
 
@@ -38,7 +36,7 @@ def gap_before(plant: Plant, step: int, unit: int, previous: int) -> tuple[int, 
     row = plant.units[index(unit)]
     changeover = plant.changeover[row.table, plant.steps[index(previous)].kind, plant.steps[index(step)].kind]
     gap = row.setup + max(changeover, 0)
-    if row.has_setups and not _is_one_series(plant, step, unit, previous):
+    if row.has_setups and not (has_equipment(plant) and _is_one_series(plant, step, unit, previous)):
         gap += plant.options[option_of(plant, step, unit)].setup
         gap += plant.options[option_of(plant, previous, unit)].teardown
     return gap, changeover

@@ -24,6 +24,7 @@ from mmsp_core.engine.plant import (
     TERM,
     UNIT,
     Array,
+    EquippedPlant,
     Plant,
     has_equipment,
     mirror,
@@ -329,7 +330,7 @@ class Arrays:
                 units["opens"][unit] = opens
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]
         supply, first_span = supply_of(problem, resources, self._fixed, horizon)
-        return Plant(
+        return (EquippedPlant if problem.equipment.rules else Plant)(
             steps=steps,
             options=options,
             units=units,

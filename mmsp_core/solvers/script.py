@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmsp_core.engine.nodes import blank_timetable
-from mmsp_core.engine.plant import FAR, Array
+from mmsp_core.engine.plant import FAR, Array, Plant
 from mmsp_core.engine.play import CHARGE, TURN, Plays, Script, play
 from mmsp_core.engine.probe import CALENDAR, FIRST_HOLD, OTHER_RULES, lay_out, probe
 from mmsp_core.model.calendar import Calendars, Span, total
@@ -187,7 +187,7 @@ class Prober:
         if problem.equipment.rules:  # only the calendars are asked about; the explanation knows the rest
             options = arrays.plant.options
             options["end_hold"] = options["first_hold"]
-            arrays.plant = arrays.plant._replace(fittings=arrays.plant.fittings[:0])
+            arrays.plant = Plant(*arrays.plant)
         self._resources = [resource.name for resource in problem.resources if resource.enforced]
         self._table, slots = blank_timetable(arrays.plant), arrays.blank.copy()
         slots["start"], slots["end"] = -FAR, -FAR

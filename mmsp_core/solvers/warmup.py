@@ -10,9 +10,10 @@ import numpy as np
 
 from mmsp_core.engine.decode import TARDINESS, measure
 from mmsp_core.engine.genetic import match_segments, reverse_segments
-from mmsp_core.engine.jit import is_missing
+from mmsp_core.engine.jit import is_missing, note_cached
 from mmsp_core.engine.packing import Packing, pack
 from mmsp_core.engine.plant import FAR, SLOT
+from mmsp_core.model.equipment.records import Connection
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.result import Options
@@ -29,7 +30,8 @@ from mmsp_core.solvers.plus.relinking import Learner
 from mmsp_core.solvers.plus.starts import by_rule
 from mmsp_core.solvers.script import Player, Prober
 
-EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play", "packing")
+EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
+_EQUIPPED = " with equipment"
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 _lock = threading.Lock()
 _ready: set[str] = set()
@@ -41,9 +43,15 @@ def warm_up(problem: Problem | None = None, options: Options | None = None) -> N
     A run that needs another specialist after all stops its clock to prepare it.
     """
     method = (options or Options()).method
-    prepare(EVERYTHING if problem is None else _NEEDS.get(method, _for_caga_plus(problem)))
+    parts = EVERYTHING if problem is None else _NEEDS.get(method, _for_caga_plus(problem))
     if problem and problem.equipment.rules:  # every method's drafts are timed by the general search
-        prepare(("general",))
+        parts = tuple(for_equipment(name) for name in dict.fromkeys(("general", *parts)))
+    prepare(parts)
+
+
+def for_equipment(part: str) -> str:
+    """Books with equipment have kernels of their own."""
+    return part if part == "packing" else part + _EQUIPPED
 
 
 def _for_caga_plus(problem: Problem) -> tuple[str, ...]:
@@ -55,8 +63,11 @@ def _for_caga_plus(problem: Problem) -> tuple[str, ...]:
 
 def parts_for(*problems: Problem) -> tuple[str, ...]:
     """What the dashboard is likely to need for these books. Without one, what it needs for any."""
-    own = (part for problem in problems for part in _for_caga_plus(problem))
-    return tuple(dict.fromkeys(("general", "rules", *own, "play", "genetic")))
+    parts = ["general", "rules", "play", "genetic"] * (not problems)
+    for problem in problems:
+        own = (*_for_caga_plus(problem), "play")
+        parts += map(for_equipment, own) if problem.equipment.rules else (*own, "genetic")
+    return tuple(dict.fromkeys(parts))
 
 
 def prepare(parts: tuple[str, ...]) -> None:
@@ -64,11 +75,12 @@ def prepare(parts: tuple[str, ...]) -> None:
     if _ready.issuperset(parts):
         return
     with _lock:
-        others = tuple(name for name in parts if name != "general")
-        if 0 < len(others) < len(parts) and is_missing("general") and cores() > 1:
+        general = [name for name in parts if name.startswith("general") and name not in _ready][:1]
+        others = tuple(name for name in parts if name not in general)
+        if general and others and is_missing(general[0]) and cores() > 1:
             with ThreadPoolExecutor(1) as thread, Child() as child:
                 call = thread.submit(child.call, prepare, others)
-                _compile("general")
+                _compile(general[0])
                 wait([call])  # whatever it has failed to do is done below
         for name in parts:
             _compile(name)
@@ -84,12 +96,16 @@ def _compile(name: str) -> None:
             if collecting:
                 gc.enable()
         _ready.add(name)
+        note_cached(name)
 
 
 def _try_out(name: Any) -> None:
     orders = (Order("A", "P", 1), Order("B", "P", 1))
     recipe = tuple(Operation({unit: Processing(1)}) for unit in "UV")
-    arrays = Arrays(Problem(("S", "T"), (Unit("U", "S"), Unit("V", "T")), orders, {"P": recipe}))
+    pipes, name = (Connection("U", "V"),) * name.endswith(_EQUIPPED), name.removesuffix(_EQUIPPED)
+    arrays = Arrays(
+        Problem(("S", "T"), (Unit("U", "S"), Unit("V", "T")), orders, {"P": recipe}, connections=pipes)
+    )
     if name == "genetic":
         agents, cuts = np.array([[[0, 1], [0, 1]]], np.int32), np.zeros((1, 2, 2), np.int64)
         Rule(arrays, "flow-time", "new").scores(agents)

@@ -7,7 +7,7 @@ its side of the move. Steps with one key keep their order.
 from mmsp_core.engine.general.replay import set_floor
 from mmsp_core.engine.general.state import MOST_EDITS, MOST_LIFTS, State
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.plant import Plant
+from mmsp_core.engine.plant import Plant, has_equipment
 
 OWN = -2  # as a unit, besides ANY
 _SIDES = 4
@@ -99,7 +99,9 @@ def drag(plant: Plant, state: State) -> int:
         )
         for at in range(ins + wide(row.end_out) - wide(row.first_out)):
             other = plant.lags[row.first_in + at if at < ins else row.first_out + at - ins].step
-            key = edit.key if edit.beyond < 0 else edit.key - 1 if at < ins else edit.beyond
+            key = edit.key
+            if has_equipment(plant) and edit.beyond >= 0:
+                key = edit.key - 1 if at < ins else edit.beyond
             if (_key(state, other) > key) if at < ins else (_key(state, other) < key):
                 tally.clash += state.kept[other].edit
                 carry(state, other, 0, key, OWN)
@@ -138,7 +140,7 @@ def apply(plant: Plant, state: State, first: int, edited: int) -> None:
         else:
             step, source = wide(state.line[1, index(source)]), source + 1
         state.line[0, index(at)], nodes[index(step)].position = step, at
-    if len(plant.fittings):
+    if has_equipment(plant):
         for edit in edits[1 : count + 1]:
             state.table.visits[edit.step].load = edit.load
         _join_loads(plant, state, first, edited)
@@ -153,7 +155,7 @@ def undo(plant: Plant, state: State, first: int, edited: int) -> None:
         nodes[step].position = at
     for edit in state.edits[1 : tally.edits + 1]:
         nodes[edit.step].unit, nodes[edit.step].previous = state.kept[edit.step].unit, len(plant.steps) - 1
-    if len(plant.fittings):
+    if has_equipment(plant):
         for edit in state.edits[1 : tally.edits + 1]:
             state.table.visits[edit.step].load = state.kept[edit.step].load
         _join_loads(plant, state, first, edited)

@@ -8,7 +8,7 @@ units' sequences allow it, because lifting one for another is then cheap. The st
 from mmsp_core.engine.general.state import State
 from mmsp_core.engine.jit import inline, inner, wide
 from mmsp_core.engine.nodes import as_step
-from mmsp_core.engine.plant import FAR, Goal, Plant
+from mmsp_core.engine.plant import FAR, Goal, Plant, has_equipment
 from mmsp_core.engine.timetable import clear
 
 _TIGHT = 3  # mean durations of play in a wait, up to which it ties two steps into a run
@@ -42,7 +42,7 @@ def _shares_load(plant: Plant, state: State, step: int) -> bool:
 @inline
 def _before_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
     """-1 for the first of a run."""
-    if _shares_load(plant, state, step):
+    if has_equipment(plant) and _shares_load(plant, state, step):
         return wide(state.kept[step].previous)
     return wide(plant.steps[step].before) if _is_tied(plant, goal, step) else -1
 
@@ -51,7 +51,11 @@ def _before_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
 def _next_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
     """-1 for the last."""
     row = plant.steps[step]
-    other = as_step(plant, wide(state.kept[step].next)) if row.load >= 0 else wide(row.after)
+    other = (
+        as_step(plant, wide(state.kept[step].next))
+        if has_equipment(plant) and row.load >= 0
+        else wide(row.after)
+    )
     return other if other >= 0 and _before_in_run(plant, goal, state, other) == step else -1
 
 
@@ -74,7 +78,7 @@ def _taker(plant: Plant, state: State, step: int, run: int) -> int:
 def _awaited(plant: Plant, state: State, step: int, run: int, with_unit: bool) -> int:
     """A step outside the open run that begins with `run`, that has to be listed first, or -1."""
     kept, row, found = state.kept, plant.steps[step], -1
-    if with_unit and len(plant.fittings):
+    if with_unit and has_equipment(plant):
         found = _taker(plant, state, step, run)
         with_unit = run < 0 or not _shares_load(plant, state, step) or kept[kept[step].previous].mark != _OPEN
     for at in range(wide(row.first_in) - 2 * with_unit, wide(row.end_in)):
@@ -158,7 +162,7 @@ def make_line(plant: Plant, goal: Goal, state: State) -> None:
             while first != step:
                 node, previous = nodes[first], wide(line[max(count - 1, 0)])
                 node.joined = count > 0 and previous == _before_in_run(plant, goal, state, first)
-                if len(plant.fittings):
+                if has_equipment(plant):
                     kept[first].load = kept[previous].load if node.joined else count
                     state.table.visits[first].load = kept[first].load
                 node.position, node.unit, kept[first].mark = count, kept[first].unit, _LISTED

@@ -6,7 +6,7 @@ from mmsp_core.engine.general.loading import move_loads
 from mmsp_core.engine.general.screen import guess
 from mmsp_core.engine.general.state import MOST_EDITS, Heat, State
 from mmsp_core.engine.jit import index, inline, wide
-from mmsp_core.engine.plant import ANY, FAR, Array, Goal, Plant
+from mmsp_core.engine.plant import ANY, FAR, Array, Goal, Plant, has_equipment
 from mmsp_core.engine.timing import duration_on
 
 _GUIDES = -3  # as a unit: that of the step whose place it takes
@@ -184,7 +184,7 @@ def propose(
             while place < last - 1 and kept[state.line[1, place]].start < home.home_start:
                 place += 1
             carry(state, moving, run_start(state, place), 0, wide(home.home_unit))
-    elif row.load >= 0 and not is_group and (size > 1 or uniform(rng) < _LOADS):
+    elif has_equipment(plant) and row.load >= 0 and not is_group and (size > 1 or uniform(rng) < _LOADS):
         move_loads(plant, state, step, position, last, rng)
     elif node.holds and uniform(rng) < (_TURNS if other < spare else _TURNS_WITHOUT_PARTNER):
         # The step lets others have a resource first, or a later one takes it now.

@@ -9,7 +9,7 @@ there on, which a delay beyond its `slack` does.
 from mmsp_core.engine.calendar import paced
 from mmsp_core.engine.general.state import State
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.plant import FAR, Goal, Plant
+from mmsp_core.engine.plant import FAR, Goal, Plant, has_equipment
 
 _SOFTNESS = 0.2  # mean durations of waiting, at which a cause gets an eighth of the share
 # Calendars and resources pass delays on in ways that are not followed here. So a step that they hinder has no
@@ -75,15 +75,20 @@ def _look_ahead(plant: Plant, state: State, step: int) -> tuple[float, float, fl
         if owner >= 0 and kept[index(owner)].next < spare and kept[index(owner)].next != step:
             following = kept[kept[index(owner)].next]
             reach = max(reach, nodes[kept[index(owner)].next].position)
-            is_tank = len(plant.fittings) > 0 and _last_taker(plant, state, owner) >= 0
+            is_tank = has_equipment(plant) and _last_taker(plant, state, owner) >= 0
             if plant.steps[index(owner)].stays == (side == 1) and not is_tank:
                 free, price = following.start - following.ready, price + following.unit_price
                 room = min(room, free + (following.latest - following.start))
                 slack = min(slack, free + following.slack)
     for lag in plant.lags[
-        row.first_in : row.end_in if len(plant.fittings) else 0
+        row.first_in : row.end_in if has_equipment(plant) else 0
     ]:  # and on the tanks that it empties
-        if lag.empties and kept[lag.step].next < spare and kept[lag.step].next != step:
+        if (
+            has_equipment(plant)
+            and lag.empties
+            and kept[lag.step].next < spare
+            and kept[lag.step].next != step
+        ):
             following = kept[kept[lag.step].next]
             free, reach = following.start - following.ready, max(reach, nodes[kept[lag.step].next].position)
             price += following.unit_price * (_last_taker(plant, state, wide(lag.step)) == step)

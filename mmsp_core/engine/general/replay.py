@@ -7,7 +7,7 @@ from mmsp_core.engine.equipment import gather, handed, is_follower, vacated
 from mmsp_core.engine.general.state import MOST_LIFTS, State
 from mmsp_core.engine.jit import index, inline, inner, wide
 from mmsp_core.engine.nodes import as_step
-from mmsp_core.engine.plant import ANY, FAR, FORBIDDEN, Array, Goal, Plant
+from mmsp_core.engine.plant import ANY, FAR, FORBIDDEN, Array, Goal, Plant, has_equipment
 from mmsp_core.engine.timetable import (
     arrival,
     is_exchange,
@@ -52,7 +52,7 @@ def _good_unit(plant: Plant, state: State, step: int, rng: Array) -> int:
             if following < len(plant.steps) and kept[following].unit == unit:
                 cost += _PUSH * max(0, end - kept[following].start)
             cost += FAR * (changeover == FORBIDDEN)
-            if len(plant.fittings):
+            if has_equipment(plant):
                 cost += FAR * (
                     vacated(plant, state.table, previous, step)[1] + handed(plant, state.table, step, unit)[2]
                 )
@@ -126,7 +126,7 @@ def advance(plant: Plant, goal: Goal, state: State, stop: int, may_lift: bool, r
         node = nodes[step]
         if fronts[node.unit].last != node.previous:
             edit = state.edits[state.kept[step].edit]
-            if edit.unit == ANY and len(plant.fittings) and is_follower(table, line, at):
+            if edit.unit == ANY and has_equipment(plant) and is_follower(table, line, at):
                 edit.unit = node.unit
             elif edit.unit == ANY:
                 node.unit = edit.unit = _good_unit(plant, state, wide(step), rng)
@@ -134,13 +134,13 @@ def advance(plant: Plant, goal: Goal, state: State, stop: int, may_lift: bool, r
         if node.hindered and at >= fresh:
             node.floor, fresh = state.kept[step].floor, at + 1
             run, lifts = (run, lifts) if node.joined else (at, 0)
-        if len(plant.fittings):
+        if has_equipment(plant):
             _form_load(plant, state, at)
         time_step(plant, table, step)
         if node.hindered:
             before = plant.steps[as_step(plant, wide(node.previous))]
             node.excess, work = overrun(plant, table, step), work + 2 + 5 * node.holds
-            if len(plant.fittings):
+            if has_equipment(plant):
                 node.excess, work = (
                     node.excess + goal.stride * table.visits[step].flaws,
                     work + _EQUIPMENT_WORK,

@@ -11,7 +11,7 @@ from mmsp_core.engine.general.replay import advance
 from mmsp_core.engine.general.state import Heat, State
 from mmsp_core.engine.jit import index, inline, inner, wide
 from mmsp_core.engine.nodes import as_step
-from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, has_equipment
 from mmsp_core.engine.timing import closing_excess, gap_before, step_cost
 
 # The plan beyond the cut is made to fit, so uneven delays cost something even where their mean is 0.
@@ -211,7 +211,7 @@ def keep(plant: Plant, goal: Goal, state: State, first: int) -> None:
         step = state.line[1, index(at)] = state.line[0, index(at)]
         node, was = nodes[step], kept[step]
         was.unit, was.start, was.end, was.changeover = node.unit, node.start, node.end, node.changeover
-        was.load = state.table.visits[step].load if len(plant.fittings) else -1
+        was.load = state.table.visits[step].load if has_equipment(plant) else -1
         was.paced_end = paced(plant.pace, node.end)
         was.previous, kept[node.previous].next = node.previous, step
         was.ready, was.holder = nodes[node.previous].end + node.gap, -1

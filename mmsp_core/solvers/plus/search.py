@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mmsp_core.engine.plant import Array
+from mmsp_core.engine.plant import Array, has_equipment
 from mmsp_core.model.figures import Score
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
@@ -17,7 +17,7 @@ from mmsp_core.solvers.plus.phases import Phase
 from mmsp_core.solvers.plus.relinking import Relinking
 from mmsp_core.solvers.plus.shares import Shares
 from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
-from mmsp_core.solvers.warmup import prepare
+from mmsp_core.solvers.warmup import for_equipment, prepare
 
 _Population = Chain | Relinking | Shares
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
@@ -180,7 +180,9 @@ class Search:
 
     def _chain(self, phase: Phase, agents: list[Agent], until: float, heat: float) -> _Population:
         with self.monitor.paused():
-            prepare((phase.neighbourhood,))
+            prepare(
+                (for_equipment(phase.neighbourhood) if has_equipment(phase.plant) else phase.neighbourhood,)
+            )
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
             seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds

@@ -140,7 +140,7 @@ export class Chart {
 
   #isFaded(batch) {
     const { carry, focus: { lit } } = this.#board;
-    return carry ? batch === carry.batch : lit.length > 0 && !lit.includes(batch.order);
+    return carry ? batch === carry.batch : lit.length > 0 && !batch.keys.some(([order]) => lit.includes(order));
   }
 
   #parts(sheet, batches, paper) {
@@ -153,7 +153,7 @@ export class Chart {
     );
     const rules = borders.map((row) => [row, sheet.from, sheet.to]);
     const outlined = batches.filter((batch) =>
-      batch.order === chosen?.[0] && idOf(batch.key) === idOf(chosen)
+      batch.keys.some((key) => key[0] === chosen?.[0] && idOf(key) === idOf(chosen))
     );
     return [
       sheet.strips({
