@@ -81,7 +81,7 @@ def vacated(plant: Plant, table: Timetable, node: int, following: int) -> tuple[
 
 @inner
 def handed(plant: Plant, table: Timetable, step: int, unit: int) -> tuple[int, int, int]:
-    """The first start and the first end that the steps before it allow on a unit, and the pipes that it lacks."""
+    """On a unit: the first start and end that the steps before it allow, and how many pipes it lacks."""
     row, own = plant.steps[step], plant.fittings[option_of(plant, step, unit)]
     start, end, lacking = max(table.nodes[step].release, own.release), own.first_end, 0
     for lag in plant.lags[row.first_in : row.end_in]:
@@ -206,11 +206,12 @@ def equip(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
     visit.prepare = visit.prepared = free
     if free > -FAR:
         visit.gap, longest = setup + max(node.changeover, 0), setup + max(node.changeover, row.clean_time)
+        needed = max(moment, plant.fittings[option_of(plant, step, unit)].home_until)
         if row.clean_after and _cleans_first(
-            plant, table, step, run, setup, prepared(plant, table, unit, free, longest) <= moment
+            plant, table, step, run, setup, prepared(plant, table, unit, free, longest) <= needed
         ):
             visit.gap, visit.since = longest, 0
-        _place_preparation(plant, table, step, free, moment)
+        _place_preparation(plant, table, step, free, needed)
     node.ready, node.duration = max(opening, visit.prepared), _wear(plant, table, step, visit.work)
     node.holder = node.holder if node.ready > moment else -1
     return max(moment, node.ready), floor
@@ -226,6 +227,15 @@ def _place_preparation(plant: Plant, table: Timetable, step: int, free: int, nee
         visit.prepare, visit.prepared = preparation(plant, table, step, home.home_prepare, visit.gap)
     if not is_home or visit.prepared > needed:
         visit.prepare, visit.prepared = preparation(plant, table, step, free, visit.gap)
+
+
+@inner
+def prepare_as_planned(plant: Plant, table: Timetable, step: int) -> None:
+    """For a seated step that is not timed: its preparation is where an earlier plan had it, if it had any."""
+    unit, visit = wide(table.nodes[step].unit), table.visits[step]
+    home = plant.fittings[option_of(plant, step, unit)]
+    visit.prepare, visit.gap, visit.needs, visit.since, visit.run = home.home_prepare, home.home_gap, 0, 0, 0
+    visit.prepared = prepared(plant, table, unit, visit.prepare, max(0, visit.gap))
 
 
 @inner

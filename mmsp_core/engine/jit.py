@@ -127,8 +127,8 @@ class _Unfinished(JITCodeLibrary):
 class IsA:
     """A test for a subclass of a named tuple, which compiled code settles before it is typed.
 
-    There it asks whether any argument of the function is one. What depends on the answer is then compiled only
-    for the calls that need it, and costs the others neither time to run nor time to compile.
+    There it asks whether any argument of the function is one. What depends on the answer is then compiled
+    only for the calls that need it, and costs the others neither time to run nor time to compile.
     """
 
     kind: type
@@ -139,7 +139,7 @@ class IsA:
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _SettleTests(FunctionPass):
-    """Puts the answer in the place of each call of an `IsA`. numba then drops the branch that is not taken."""
+    """Puts the answer in the place of each call of an `IsA`. numba then drops the other branch."""
 
     _name = "mmsp_settle_tests"
 

@@ -1,7 +1,7 @@
 """Sharing out batches among as few loads as possible, by simulated annealing. It gives first schedules.
 
-A load costs its longest time, and somewhat less the fuller it is. That discount grows faster than the fill, so
-batches drift from emptier loads to fuller ones until a load is gone.
+A load costs its longest time, and somewhat less the fuller it is. That discount grows faster than the fill,
+so batches drift from emptier loads to fuller ones until a load is gone.
 """
 
 from typing import NamedTuple

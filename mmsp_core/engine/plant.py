@@ -122,6 +122,7 @@ FITTING = np.dtype(
         ("most_cleanings", "i8"),  # within it; the profiles have room for so many
         ("home_prepare", "i8"),  # where an earlier plan had its preparation, and how long that was, or -1
         ("home_gap", "i8"),
+        ("home_until", "i8"),  # it stays there if it ends by this moment, even where that delays the step
     ],
     align=True,
 )
@@ -173,7 +174,7 @@ SHARE = np.dtype(
 SLOT = np.dtype([(name, "i8") for name in ("unit", "start", "end", "prepare", "gap")])
 """A schedule is an array of slots, by step.
 
-With equipment, `prepare` is when the step's preparation begins, and `gap` is its working time. Else both are 0.
+With equipment, `prepare` is when the step's preparation begins, and `gap` its working time. Else both are 0.
 """
 
 
@@ -200,7 +201,7 @@ class Plant(NamedTuple):
 
 
 class EquippedPlant(Plant):
-    """One that uses any rule of equipment. The kernels are compiled anew for it, and only then with those rules."""
+    """One that uses any rule of equipment. Only for it are the kernels compiled with those rules."""
 
     __slots__ = ()
 
@@ -249,7 +250,7 @@ def mirror(plant: Plant) -> Plant:
         units[name] = len(plant.breaks) - units[name]
     spans = [plant.supply[first:end][::-1, [1, 0, 2]] for first, end in pairwise(plant.first_span)]
     fittings = _exchanged(plant.fittings, {"first_part": "last_part"}, {})
-    for name in ("release", "first_end", "held_until", "first_from"):
+    for name in ("release", "first_end", "held_until", "first_from", "home_until"):
         fittings[name] = -FAR
     fittings["waits_since"], fittings["home_gap"], units["run"] = FAR, -1, 0
     return plant._replace(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.equipment import gather, is_follower, is_tank
+from mmsp_core.engine.equipment import gather, is_follower, is_tank, prepare_as_planned
 from mmsp_core.engine.jit import inline, inner, kernel, part, wide
 from mmsp_core.engine.nodes import Timetable, as_step, blank_timetable, prepared, write_slot
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, has_equipment
@@ -28,7 +28,7 @@ from mmsp_core.engine.timetable import (
     take_out,
     time_step,
 )
-from mmsp_core.engine.timing import closing_excess, gap_before
+from mmsp_core.engine.timing import closing_excess, duration_on, gap_before
 
 NEW = 0  # the paper's: the earliest start in any idle window
 OLD = 1  # He and Hui's: the least changeover plus processing, after the batch that the unit was given last
@@ -132,11 +132,9 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
     table, nodes, step, count = board.table, board.table.nodes, line[at], len(plant.steps) - 1
     row, node, soonest = plant.steps[step], nodes[step], arrival(plant, table, step)
     if has_equipment(plant) and is_follower(table, line, at):
-        rule, given, board.latest[nodes[line[at - 1]].unit] = (
-            GIVEN,
-            wide(nodes[line[at - 1]].unit),
-            line[at - 1],
-        )
+        rule, given = GIVEN, wide(nodes[line[at - 1]].unit)
+    if rule == GIVEN and not duration_on(plant, step, given):
+        rule = SOONEST
     best, best_rank = (0, 0, 0, 0, -1, 0), (4, FAR, FAR)
     if row.ahead >= 0 and plant.steps[row.ahead].claims and nodes[row.ahead].placed:
         other = wide(nodes[row.ahead].previous)
@@ -150,6 +148,8 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
         lowest = board.latest[unit] if rule in (OLD, GIVEN) else -1
         while previous < count and previous != lowest and nodes[previous].start >= least_end:
             previous = wide(nodes[previous].previous)
+        if has_equipment(plant) and is_follower(table, line, at):
+            previous = wide(line[at - 1])
         while True:
             following = wide(nodes[previous].next)
             is_last, free = following > count, nodes[previous].end if previous < count else -FAR
@@ -239,6 +239,8 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
             unit += 1
         seat(plant, table, step, unit, nodes[len(plant.steps) + unit].previous)
         node.start, node.end = node.release, node.release + node.duration
+        if has_equipment(plant):
+            prepare_as_planned(plant, table, step)
         put(plant, table, step)
         _link(table, step)
     for at in range(1, len(line) if has_equipment(plant) else 0):

@@ -41,8 +41,13 @@ class Past:
         self._resolve((self._fixed_rows() if problem.progress else {}) | located.steps)
         self.others = located.others
         self.aborted = [self._aborted(row) for row in located.others if row.status == ABORTED]
-        self.prepared = {row.unit: row for row in located.others if row.status != ABORTED}
-        """By unit, the row of the batch for which it has been set up since that row's start."""
+        self.prepared: dict[str | None, list[Fact]] = {}
+        """By unit, the rows of the batch or load for which it has been set up since their start."""
+        for row in (row for row in located.others if row.status != ABORTED):
+            self.prepared[row.unit] = [
+                *(r for r in self.prepared.get(row.unit, ()) if r.start == row.start),
+                row,
+            ]
         self.last = self._last_visits()
 
     @cached_property

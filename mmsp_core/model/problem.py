@@ -635,9 +635,11 @@ class Problem:
         """When setup and changeover may begin: now, unless they are under way for this grade, or for any."""
         if self.now is None:
             return self.free_from(unit)
-        row = self.past.prepared.get(unit.name)
-        is_begun = row and row.start is not None and grade in (None, self.grade[row.order])
-        return max(self.free_from(unit), min(self.now, row.start or 0) if row and is_begun else self.now)
+        rows = self.past.prepared.get(unit.name, ())
+        begun = (
+            row.start for row in rows if row.start is not None and grade in (None, self.grade[row.order])
+        )
+        return max(self.free_from(unit), min([self.now, *begun]))
 
     @cached_property
     def _last_grades(self) -> Mapping[str, Grade]:
@@ -659,7 +661,7 @@ class Problem:
         return {u.name: Grade(u.last_product, tuple(value(u, *name) for name in names)) for u in self.units}
 
     def amount(self, resource: str, product: str, unit: Unit, place: int = 0) -> float:
-        """How much of a resource a batch holds when it starts. Without a place, rows for one step are left out."""
+        """How much of a resource a batch holds when it starts. Rows with a Step count only for a `place`."""
         return self.equipment.need(resource, product, unit, place).run
 
     def without_resources(self, names: Collection[str]) -> "Problem":

@@ -399,7 +399,7 @@ class Arrays:
         return int(steps["offset"][self.steps.index(*step.key)]) + self.steps.unit_index[step.unit]
 
     def _state(self, unit: Unit) -> tuple[int, Grade, int, Step | None]:
-        """After its history: since when the unit is idle, what it ran last, its changeover time and last step."""
+        """After its history: since when the unit is idle, its grade, changeover time and last step."""
         problem, visit = self.problem, self.problem.past.last.get(unit.name)
         idle_since, grade, total = problem.free_from(unit), problem.last_grade(unit), 0
         if (last := visit.step if visit else None) and last in self._staying.tanks:

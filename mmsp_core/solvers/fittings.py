@@ -1,4 +1,4 @@
-"""A problem's equipment as the engine's fittings, pipes and cleaning intervals. One function for each rule."""
+"""A problem's equipment as the engine's fittings, pipes and cleaning intervals. One method for each rule."""
 
 from collections.abc import Mapping
 
@@ -27,7 +27,7 @@ class Fittings:
     ) -> None:
         self._problem, self._table, self._steps, self._options = problem, table, steps, options
         self._settled, self.rows = settled, np.zeros(len(options) * bool(problem.equipment.rules), FITTING)
-        for name in ("release", "first_end", "held_until", "first_from"):
+        for name in ("release", "first_end", "held_until", "first_from", "home_until"):
             self.rows[name] = -FAR
         for name in ("load_class", "series", "home_gap"):
             self.rows[name] = -1
@@ -117,7 +117,7 @@ class Fittings:
                     self.rows["series"][at] = numbers.setdefault((name, place), len(numbers))
 
     def _handovers(self) -> None:
-        """After a settled step, the time on the way and the part that is sent ahead depend on the next unit."""
+        """After a settled step, the time on the way and for the last part depend on the next unit."""
         problem, calendars, rows = self._problem, Calendars(self._problem), self.rows
         for sources, targets, wait in links(problem):
             for earlier in (self._settled[key] for key in sources if key in self._settled):

@@ -84,7 +84,7 @@ class Lines:
         return batches if mirrored or not self._lags["empties"].any() else self._emptying_first(batches)
 
     def _emptying_first(self, batches: Array) -> Array:
-        """A batch that stays in its tank is followed at once by those that empty it, with their other feeders."""
+        """A batch in a tank is followed at once by those that empty it, with their other feeders."""
         rank, feeders, takers = np.argsort(batches), dict[int, list[int]](), dict[int, list[int]]()
         feeds = np.flatnonzero(self._is_feed)
         for at in feeds[np.argsort(rank[self._batch[self._targets[feeds]]], kind="stable")].tolist():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, Plant, longest
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, longest
 from mmsp_core.engine.rules import SOONEST, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
@@ -73,6 +73,9 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
     is_tied = free & np.isin(lines.group, lines.group[is_tied])
     moments = np.where(free, np.minimum(wanted, latest), -FAR)
     best: tuple[Array, int] | None = None
+    in_turn = _in_the_same_turns(arrays, plant, old) if has_equipment(plant) else None
+    if in_turn is not None and not differs(in_turn, old).any():
+        return in_turn, 0
     for slack, urgent in ((0, hurried), *((slack, hurried | is_tied) for slack in (0, 1, 4, None))):
         lead = FAR if slack is None else slack * int(plant.options["duration"].max())
         trial, slots = plant._replace(steps=steps.copy()), arrays.blank.copy()
@@ -85,4 +88,16 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
         if not broken:
             break
     assert best is not None
+    if in_turn is not None and (best[1] or (in_turn["end"] - best[0]["end"]).sum() <= 0):
+        return in_turn, 0
     return best
+
+
+def _in_the_same_turns(arrays: Arrays, plant: Plant, old: Array) -> Array | None:
+    """A valid schedule in which steps only start later, if there is one. It needs no draft, which may err."""
+    steps, units = plant.steps[:-1], old["unit"][:-1]
+    is_known = (steps["first_unit"] <= units) & (units < steps["end_unit"])
+    if not is_known.all() or not plant.options["duration"][steps["offset"] + units][steps["active"]].all():
+        return None
+    slots, excess = arrays.timer.settled(plant, np.where(arrays.blank["unit"] >= 0, arrays.blank, old))
+    return None if excess else slots

@@ -29,7 +29,8 @@ class Player:
         self._arrays, self._staying = Arrays(problem, schedule), stays(problem, schedule)
         self._plant, self._working = self._arrays.plant, dict[Key, int]()
         if problem.equipment.rules:  # a play has the plan's cleanings, and any that longer runs call for
-            self._plant = prepared_as_in(self._plant, self._arrays.slots(schedule))
+            self._plant = prepared_as_in(self._plant, slots := self._arrays.slots(schedule))
+            self._plant.fittings["home_until"] = slots["start"][self._plant.options["step"]]
             self._working = {
                 b.step.key: b.working for row in unit_steps(problem, schedule).values() for b in row
             }

@@ -36,7 +36,7 @@ def demands(problem: Problem, resources: Sequence[Resource], table: Steps, optio
 
 
 def for_whole_loads(demand: Array, options: Array, fittings: Array) -> None:
-    """Any step may come to lead a load, so each gets the most that any step of its class holds on the unit."""
+    """Any step may come to lead a load, so each gets the most that any of its class holds on the unit."""
     own = np.flatnonzero((fittings["load_class"] >= 0) & (options["duration"] > 0))
     keys = fittings["load_class"][own].astype(np.int64) * 2**16 + options["unit"][own]
     group = np.unique(keys, return_inverse=True)[1]

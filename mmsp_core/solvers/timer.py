@@ -64,7 +64,7 @@ class Timer:
 
 
 def prepared_as_in(plant: Plant, slots: Array) -> Plant:
-    """The plant in which preparations and cleanings stay where these slots have them, if that delays nothing."""
+    """The plant in which preparations and cleanings stay as in these slots, where that delays nothing."""
     if not has_equipment(plant):
         return plant
     fittings, steps = plant.fittings.copy(), plant.steps

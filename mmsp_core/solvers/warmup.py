@@ -13,6 +13,7 @@ from mmsp_core.engine.genetic import match_segments, reverse_segments
 from mmsp_core.engine.jit import is_missing, note_cached
 from mmsp_core.engine.packing import Packing, pack
 from mmsp_core.engine.plant import FAR, SLOT
+from mmsp_core.engine.rules import SOONEST, assign, blank_board
 from mmsp_core.model.equipment.records import Connection
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
@@ -27,7 +28,6 @@ from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
 from mmsp_core.solvers.plus.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.relinking import Learner
-from mmsp_core.solvers.plus.starts import by_rule
 from mmsp_core.solvers.script import Player, Prober
 
 EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
@@ -116,7 +116,7 @@ def _try_out(name: Any) -> None:
     times = (0, 0, 1), (0, 1, 2), (1, 1, 2), (1, 2, 3), (-1, 0, -FAR)
     agent = Agent.of(np.array([(*row, 0, 0) for row in times], SLOT))
     if name == "rules":
-        by_rule(phase, arrays, np.arange(2))
+        assign(phase.plant, np.arange(4), SOONEST, FAR, blank_board(phase.plant), agent.slots)
         measure(arrays.shares, agent.slots, TARDINESS, 0)
     elif name == "packing":
         pack(Packing(np.ones(1), np.ones(1), *np.zeros((4, 1), np.int64)), 0, np.zeros(1, np.uint64))

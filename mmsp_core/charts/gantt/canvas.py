@@ -81,7 +81,7 @@ class Canvas:
 
     @cached_property
     def bars_of_loads(self) -> dict[Step, Load]:
-        """In the view by unit, a load is one bar. That is the one of its order that is latest, or first due."""
+        """In the view by unit, a load has one bar: that of its latest order, or of the first due."""
 
         def urgency(step: Step) -> tuple[bool, int, float]:
             outcome, due = self.outcomes.get(step.order), self.problem.order[step.order].due

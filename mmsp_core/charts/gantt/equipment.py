@@ -34,7 +34,7 @@ def cleanings(canvas: Canvas) -> None:
 
 
 def load_bar(canvas: Canvas, step: Step) -> Json | None:
-    """What the bar of a load has instead of its first batch's label and title, and the keys of its batches."""
+    """The label and title of a load's bar, and the keys of all batches that it stands for."""
     if not (load := canvas.bars_of_loads.get(step)):
         return None
     orders, share = list(dict.fromkeys(member.order for member in (step, *load))), _share(canvas, load)
@@ -51,9 +51,8 @@ def load_notes(canvas: Canvas, step: Step) -> list[str]:
     if not (load := canvas.loads.get(step)):
         return []
     problem, most = canvas.problem, canvas.problem.unit[step.unit].max_load or 0
-    lines = [
-        f"The load is {_share(canvas, load):.0%} full: {number_text(fill_of(problem, load))} of {number_text(most)}"
-    ]
+    fill = number_text(fill_of(problem, load))
+    lines = [f"The load is {_share(canvas, load):.0%} full: {fill} of {number_text(most)}"]
     for member in load[:_MOST_LISTED] if load[1:] else ():
         size = problem.quantity_in(*member.key)
         late = ", late" * canvas.is_late(member.order)

@@ -61,7 +61,7 @@ def _next_in_run(plant: Plant, goal: Goal, state: State, step: int) -> int:
 
 @inner
 def _taker(plant: Plant, state: State, step: int, run: int) -> int:
-    """With equipment: one that has to be listed first because it empties the unit that this step is to enter."""
+    """A step that has to be listed first because it empties the unit that this one enters; or -1."""
     kept, other = state.kept, as_step(plant, wide(state.kept[step].previous))
     while other >= 0 and not _shares_load(plant, state, step):
         row = plant.steps[other]

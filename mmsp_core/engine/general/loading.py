@@ -21,7 +21,7 @@ def _class_on(plant: Plant, step: int, unit: int) -> int:
 
 @inner
 def _fill(plant: Plant, state: State, first: int, end: int, unit: int, load_class: int) -> float:
-    """What the steps between two positions take of such a load on this unit. Above 1 if one cannot join it."""
+    """What the steps between two positions take of such a load. Above 1 if one cannot join it."""
     fill = 0.0
     for step in state.line[1, first:end]:
         is_alike = _class_on(plant, step, unit) == load_class >= 0
@@ -31,7 +31,7 @@ def _fill(plant: Plant, state: State, first: int, end: int, unit: int, load_clas
 
 @inner
 def _room_for(plant: Plant, state: State, step: int, host: int) -> tuple[bool, bool]:
-    """Whether the step fits the load of `host` besides all that is in it, and whether in the place of `host`."""
+    """Whether the step fits into the load of `host` as it is, and whether it does if `host` leaves."""
     unit, at = wide(state.kept[host].unit), wide(state.table.nodes[step].position)
     first, load_class = run_start(state, wide(state.table.nodes[host].position)), _class_on(plant, host, unit)
     fill = _fill(plant, state, at, at + 1, unit, load_class)

@@ -91,7 +91,7 @@ def _keep_waits(plant: Plant, goal: Goal, state: State, step: int, run: int, may
 
 @inner
 def _form_load(plant: Plant, state: State, at: int) -> None:
-    """A load ends late enough for all of its steps, so their floors must be known before its first is timed."""
+    """A load ends late enough for all of its steps, so their floors are set before its first is timed."""
     table, line = state.table, state.line[0]
     gather(plant, table, line, at)
     mate = wide(table.visits[line[at]].mate)

@@ -53,7 +53,7 @@ FRONT = np.dtype(
     ]
 )
 EDIT = np.dtype([(name, "i8") for name in ("step", "key", "unit", "position", "load", "beyond")])
-"""Where a step enters another load, `load` is that one's number, and `beyond` the key of the place behind it."""
+"""Where a step enters another load, `load` is its number, and `beyond` the key of the place behind it."""
 TALLY = np.dtype(
     [
         ("depth", "i8"),  # so many steps of the line are placed

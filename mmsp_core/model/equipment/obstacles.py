@@ -73,7 +73,8 @@ def _too_few_tanks(problem: Problem) -> Iterator[Obstacle]:
 def _no_crew(problem: Problem) -> Iterator[Obstacle]:
     for resource in problem.resources:
         if resource.enforced and resource.peak < 1 and resource.name in problem.equipment.changeovers_of:
-            message = f"A changeover holds one of {resource.name}, but the capacity is {number_text(resource.peak)}."
+            capacity = number_text(resource.peak)
+            message = f"A changeover holds one of {resource.name}, but the capacity is {capacity}."
             yield Obstacle(("resource", resource.name), message, "Raise the capacity to 1 or more.")
 
 

@@ -12,7 +12,7 @@ from mmsp_core.model.schedule import Key, Schedule, Step
 
 
 def fix(plan: Result, *keys: Key, time: bool = True) -> Result:
-    """Holds each batch to its unit and, unless `time` is false, to its start. So are the others in its load."""
+    """Holds each batch, with its load, to its unit and, unless `time` is false, to its start."""
     steps = with_their_loads(plan, keys)
     rows = {step.key: plan.problem.fixing(step, step.start if time else None) for step in steps}
     return _with_rows(plan, rows)

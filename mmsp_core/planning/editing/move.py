@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.equipment.loads import why_not_together
+from mmsp_core.model.equipment.transfers import connected_units
 from mmsp_core.model.equipment.verify import CONNECTIONS, LOADS
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.verify import STOCK
@@ -76,7 +77,7 @@ def _supplied_for(problem: Problem, schedule: Schedule, starts: Mapping[Key, int
 
 
 class _Edit:
-    """`lifted` are the steps that the planner moves, and `carried` has their loads too. `problem` has none fixed."""
+    """The planner moves the `lifted` steps. `carried` has their loads too, and `problem` has none fixed."""
 
     def __init__(self, plan: Result, starts: Mapping[Key, int]) -> None:
         """`starts` says about when each is to start."""
@@ -99,6 +100,11 @@ class _Edit:
             if unit not in problem.ways(problem.order[member.order], member.place, member.batch):
                 name = problem.step_name(member.order, member.place)
                 _refuse(Violation(1, f"{member.order} may not run on {unit} in {name}."))
+        connected = connected_units(problem) if problem.connections else {}
+        for member in load:
+            if isinstance(connected, dict) and unit not in connected.get(member.key, [unit]):
+                text = f"{member.order} cannot run on {unit}"
+                _refuse(Violation(CONNECTIONS, f"{text}: no connection leads there, or on from there."))
         if reason := why_not_together(problem, load, own):
             _refuse(Violation(LOADS, reason))
 

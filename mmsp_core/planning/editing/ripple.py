@@ -239,6 +239,7 @@ def _aimed(plant: Plant, draft: Array, free: Array, bound: Array) -> Plant:
     """The plant in which no `free` step starts before the draft says, and no `bound` one leaves its unit."""
     plant = at_home(plant, draft)
     steps, bound = plant.steps, bound & free
+    bound[bound] = plant.options["duration"][steps["offset"][bound] + draft["unit"][bound]] > 0
     steps["release"] = np.where(free, np.maximum(steps["release"], draft["start"]), steps["release"])
     steps["first_unit"][bound], steps["end_unit"][bound] = draft["unit"][bound], draft["unit"][bound] + 1
     return plant

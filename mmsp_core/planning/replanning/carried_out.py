@@ -176,7 +176,7 @@ class CarriedOut:
         return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
 
     def _for_whole_loads(self, reports: Mapping[Key, Fact]) -> dict[Key, Fact]:
-        """What is reported of one batch holds for those of its load that were ready, unless they have a report."""
+        """A report of one batch holds for those of its load that were ready, and have none of their own."""
         found = {}
         for key, row in reports.items() if self._problem.equipment.has_loads else ():
             planned = self._planned.step.get(key)

@@ -139,7 +139,7 @@ class Incumbent:
         return self.keep(phase.forward(slots))
 
     def _timed_forward(self, draft: Array, backward: Plant) -> Array | None:
-        """With equipment, what a mirrored plant gives is a draft. Its orders end when that plant lets them."""
+        """With equipment, a mirrored plant gives a draft. No order may end later than that plant lets it."""
         latest, last = np.full(len(draft), FAR), self._arrays.shares["last"]
         latest[last] = -backward.steps["release"][last]
         return self.timer.in_time(self._arrays.plant, draft, latest)

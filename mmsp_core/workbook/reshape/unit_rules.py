@@ -1,4 +1,4 @@
-"""Decides whether a unit's efficiency, cleanup, places, loads and cleanings count, or are only carried along."""
+"""Whether a unit's efficiency, cleanup, places, loads and cleaning count, or are only carried along."""
 
 from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.content.senses import Stems

@@ -34,7 +34,7 @@ WAIT = (
         "Storage",
         TEXT,
         "",
-        "no: the batch stays in its unit until its next step starts. until emptied: until all that draw on it end.",
+        "no: the batch stays in its unit until its next step starts. until emptied: until that has ended.",
     ),
     Column(
         "Send ahead",

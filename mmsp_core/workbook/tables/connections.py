@@ -10,7 +10,7 @@ from mmsp_core.workbook.tables import words
 CONNECTIONS = Kind(
     "Connections",
     "Where a batch can go from a unit. A unit that is not under From leads everywhere.",
-    "pipes piping pipework conveyors transfers transfertimes transporttimes connectivity verbindungen leitungen",
+    "pipes piping pipework conveyors transfers transfertimes transporttimes verbindungen leitungen",
     (
         Column(
             "From",

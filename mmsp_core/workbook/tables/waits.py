@@ -126,7 +126,7 @@ def _warn_of_whole_batches(draft: Draft, problem: Problem) -> None:
     for product, recipe in problem.recipes.items() if problem.equipment.sends_ahead else ():
         for place, (step, later) in enumerate(pairwise(recipe), start=1):
             if step.wait.send_ahead and not (needs_quantity((step,)) and needs_quantity((later,))):
-                message = f"Send ahead has no effect after step {place} of {product}: it or the next has only a Time."
+                message = f"Send ahead has no effect after step {place} of {product}."
                 cure = "Give both steps a Rate or a Time per piece."
                 return draft.report.warning(draft.wait_place(step.wait, "Send ahead"), message, cure)
     return None
