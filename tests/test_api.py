@@ -33,7 +33,7 @@ SIGNATURES = {
     " seed=0, workers=None, chain_size=None, k1=1.0, k2=1.0, k3=0.5, k4=0.5, stop_change=0.01,"
     " stop_generations=20)",
     "Schedule": "(steps)",
-    "Step": "(order, stage, unit, start, end, *, place=0, batch=1, product='', quantity=None)",
+    "Step": "(order, stage, unit, start, end, *, place=0, batch=1, product='', quantity=None, prepare=None)",
     "Violation": "(rule, message, step=None)",
 }
 

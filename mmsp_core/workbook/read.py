@@ -52,6 +52,7 @@ from mmsp_core.workbook.tables.waits import with_waits
 from mmsp_core.workbook.values.names import Names, name_key
 
 _DAY_START = time(6)
+_ONLY_CARRIED = "An earlier version wrote this workbook. Its newer columns are only carried along, because:"
 _STALE = timedelta(days=30)  # a book whose last date is older is an example, not this week's
 
 
@@ -147,10 +148,37 @@ def _interpret(
     report: Report,
     earlier: Collection[str],
 ) -> Reading:
+    """A workbook of an earlier release still opens if the planner's own columns make no sense as rules.
+
+    Its Room may hold "North". The errors then become warnings, since the planner may have meant a rule.
+    """
+    reading = _read_once(sheets, plan_start, mapping, notices, report, earlier)
+    if reading.problem is None and any(sheet.was_older for sheet in sheets):
+        again = Report(report.answers, report.accept)
+        carried = _read_once(sheets, plan_start, mapping, notices, again, earlier, as_first_written=True)
+        if carried.problem is not None:
+            doubts = (
+                replace(error, severity="warning", message=f"{_ONLY_CARRIED} {error.message}")
+                for error in reading.notices
+                if error.severity == "error"
+            )
+            return replace(carried, notices=(*doubts, *carried.notices))
+    return reading
+
+
+def _read_once(
+    sheets: Sequence[Sheet],
+    plan_start: date | str | None,
+    mapping: FileMapping,
+    notices: Sequence[Notice],
+    report: Report,
+    earlier: Collection[str],
+    as_first_written: bool = False,
+) -> Reading:
     for notice in notices:
         report.add(notice)
     tables = recognise(sheets, mapping.sheets, report)
-    book = reshape(tables, report, older_exports(sheets))
+    book = reshape(tables, report, older_exports(sheets), as_first_written)
     for table in book.tables:
         if table.missing:
             report_missing(table, report)

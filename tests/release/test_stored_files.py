@@ -141,8 +141,25 @@ def test_own_columns_that_are_now_the_names_of_rules_stay_carried(tmp_path):
             assert [cell for _, cell in problem.order["B"].extra] == ["yes", 2]
 
 
-def test_a_rule_that_the_planner_has_since_added_to_such_a_workbook_counts(tmp_path):
+def saved_again(tmp_path, **cells):
+    """The clean workbook of 1.1 as a planner has saved it, with other cells on the sheets named."""
     book = openpyxl.load_workbook(Path(__file__).parent / "49f7691" / "own-columns-clean.xlsx")
+    for sheet, columns in cells.items():
+        for header, *below in book[sheet].columns:
+            for cell in below if header.value in columns else ():
+                cell.value = columns[header.value]
     book.properties.lastModifiedBy = "Planning"
     book.save(tmp_path / "saved.xlsx")
-    assert mmsp_core.read(tmp_path / "saved.xlsx").unit["M1"].min_batch == 60
+    return inspect(tmp_path / "saved.xlsx")
+
+
+def test_such_a_workbook_still_opens_once_the_planner_has_saved_it(tmp_path):
+    reading = saved_again(tmp_path)
+    assert [cell for _, cell in reading.problem.units[0].extra] == [60, 500, "Forklift", 2, 5]
+    doubts = [n.message for n in reading.notices if n.severity == "warning" and "only carried" in n.message]
+    assert len(doubts) == 2 and any("Forklift" in message for message in doubts)
+
+
+def test_a_rule_that_the_planner_has_since_added_to_such_a_workbook_counts(tmp_path):
+    unit = saved_again(tmp_path, Orders={"Room": 1}, Units={"Load by": "Product"}).problem.unit["M1"]
+    assert (unit.min_batch, unit.max_load) == (60, 500)

@@ -54,6 +54,7 @@ class Sheet:
     delimiter: str = ""  # of a text file
     kept_unit: str | None = None  # of a sheet kept from an earlier book: the time unit of that book
     is_older: bool = False  # a release up to 1.1 wrote its file, and nobody has saved that since
+    was_older: bool = False  # such a release wrote it first, whether or not it has been saved since
     origin: Callable[[int, int], Place] | None = None  # of a sheet made from another: where a cell stands
 
     @classmethod

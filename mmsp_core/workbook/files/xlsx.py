@@ -34,6 +34,7 @@ BUILT_IN_FORMATS = {
     **dict.fromkeys([*range(14, 18), *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy-mm-dd"),
     **dict.fromkeys([*range(18, 23), 32, 33, 45, 46, 47], "h:mm"),
 }
+_WRITERS = ("creator", "lastModifiedBy")
 _TRUE = ("1", "true")
 # Sheets formatted down to the last row hold millions of these.
 _without_empty_cells = partial(re.compile(rb'<c r="\w+"(?: [st]="\w+")* ?/>(?=<c r=|</row>)').sub, b"")
@@ -51,18 +52,19 @@ def xlsx_sheets(file: str, archive: Archive) -> list[Sheet]:
         archive.walk(parts["sharedStrings"], strings.start, strings.end, strings.text)
     formats = _formats(archive, parts["styles"]) if parts.get("styles", "") in archive else {}
     epoch = EPOCH_1904 if settings.get("date1904") in _TRUE else EPOCH_1900
-    sheets, is_older = [], _is_older(archive)
+    sheets, age = [], _age(archive)
     for tag, found in elements:
         if tag == "sheet" and links.get(found.get("id", ""), ("", ""))[0] == "worksheet":
             sheet = Sheet(file, found["name"], hidden=found.get("state", "visible") != "visible", epoch=epoch)
-            sheet.is_older, grid = is_older, Grid(sheet, budget)
+            (sheet.is_older, sheet.was_older), grid = age, Grid(sheet, budget)
             cells = _Cells(grid, strings.all, formats, settings.get("fullCalcOnLoad") in _TRUE)
             archive.walk(links[found["id"]][1], cells.start, cells.end, cells.text, _without_empty_cells)
             sheets.append(grid.finish())
     return sheets
 
 
-def _is_older(archive: Archive) -> bool:
+def _age(archive: Archive) -> tuple[bool, bool]:
+    """Whether a release up to 1.1 was the last to write the file, and whether it was the first."""
     part, tags, properties = "docProps/core.xml", [""], dict[str, str]()
     if part in archive:
         with suppress(ExpatError):  # the sheets can be read all the same
@@ -71,8 +73,8 @@ def _is_older(archive: Archive) -> bool:
                 lambda tag, _: tags.append(local(tag)),
                 text=lambda text: properties.update({tags[-1]: properties.get(tags[-1], "") + text.strip()}),
             )
-    is_ours = properties.get("lastModifiedBy") == AUTHOR and "category" not in properties
-    return is_ours and properties.get("created") == properties.get("modified")
+    first, last = (properties.get(who) == AUTHOR and "category" not in properties for who in _WRITERS)
+    return last and properties.get("created") == properties.get("modified"), first
 
 
 def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:

@@ -40,10 +40,16 @@ _NEWER = {
 }
 
 
-def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[str] = frozenset()) -> Book:
+def reshape(
+    tables: Sequence[Table],
+    report: Report,
+    older_exports: frozenset[str] = frozenset(),
+    as_first_written: bool = False,
+) -> Book:
+    """With `as_first_written`, a workbook of an earlier release has no newer rule, even if saved since."""
     book = Book(list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports)
+    _only_carried(book, as_first_written)
     for step in (
-        _only_carried,
         joins.join,
         _periods,
         join_dates_and_times,
@@ -73,10 +79,14 @@ def reshape(tables: Sequence[Table], report: Report, older_exports: frozenset[st
     return book
 
 
-def _only_carried(book: Book) -> None:
+def _only_carried(book: Book, as_first_written: bool) -> None:
     """In a workbook that an earlier release wrote, a column such as Make was the planner's own."""
-    for table in (t for t in book.tables[:] if t.sheet.is_older or t.sheet.file in book.older_exports):
-        if newer := sorted(table.fields.keys() & _NEWER):
+    for table in book.tables[:]:
+        sheet = table.sheet
+        is_older = (
+            sheet.is_older or sheet.file in book.older_exports or (as_first_written and sheet.was_older)
+        )
+        if is_older and (newer := sorted(table.fields.keys() & _NEWER)):
             book.swap(table, table.with_fields(**dict.fromkeys(newer)))
             message = f"An earlier version wrote this workbook, and only carried along {listed(newer)}."
             cure = "To plan with that, copy the table into a workbook of your own."

@@ -10,6 +10,7 @@ import pytest
 
 from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.equipment.records import ChangeoverRow, Connection, Usage
 from mmsp_core.model.figures import Score
 from mmsp_core.model.materials.records import BatchSize, Component, ProductRules, Stock
 from mmsp_core.model.problem import Problem
@@ -77,9 +78,11 @@ def test_every_field_is_saved():
     plan, store, dairy = full_plan(), PlanStore(), dairy_plant(1)
     (order, other), (unit, last) = plan.problem.orders, plan.problem.units
     order, unit = (
-        replace(order, after=("B",), margin=hours(2), make=True),
+        replace(order, after=("B",), margin=hours(2), make=True, room=2.0),
         replace(unit, max_batch=500.0, efficiency=0.5, last_at=hours(1), last_given="R", min_batch=1.0),
     )
+    unit = replace(unit, max_load=900.0, load_by="Family", clean_after=Usage(3, True), clean_time=hours(1))
+    unit = replace(unit, run_since_clean=Usage(1, True), run_counted=Usage(2, True), run_counted_at=hours(1))
     fact = Fact("B", "包装", "P", 0, hours(1), hours(2), "running", 1, 1, "P", hours(3), hours(4), 5.0)
     resource = replace(dairy.resources[0], name="Crew", enforced=False)
     rules = {name: getattr(dairy, name) for name in ("max_batch", "attribute_changeovers", "attributes")}
@@ -91,10 +94,12 @@ def test_every_field_is_saved():
     frozen = Fixed("A", "Mix", "M", hours(2), 1, 1, frozen=True)
     problem = replace(problem, overtime=(Overtime(hours(1), hours(2), "P"),), fixed=(frozen,))
     component, stock = Component(order.product, "Salt", 0.5, 1), Stock("Salt", 900.0, 1, hours(1), -2.0)
-    rules = {"Salt": ProductRules(1.0, 2, 0.9, 3, 4)}
+    rules = {"Salt": ProductRules(1.0, 2, 0.9, 3, 4, 2.0)}
     problem = replace(problem, components=(component,), stock=(stock,), product_rules=rules)
     sizes = (BatchSize("A", order.product, 1, 7.0, 1.0),)
     problem = replace(problem, splits_to_fit=True, lead_times_from=hours(1), sizes=sizes)
+    crews = {ChangeoverRow("", Scope("unit", "M"), "A", "B"): "Crew"}
+    problem = replace(problem, connections=(Connection("M", "P", hours(1)),), changeover_resources=crews)
     plan = replace(plan, problem=problem, tip="Try this.", experiment="A what-if")
     for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen, stock, *sizes):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]

@@ -20,7 +20,7 @@ def tidied(problem, goal, *steps):
     arrays = Arrays(problem)
     slots, best = arrays.blank.copy(), Incumbent(Aims(arrays, goal))
     for step, (start, end) in zip(arrays.plant.grid.T.ravel(), steps, strict=True):
-        slots[step] = arrays.plant.steps["first_unit"][step], start * HOUR, end * HOUR
+        slots[step] = arrays.plant.steps["first_unit"][step], start * HOUR, end * HOUR, 0, 0
     assert not verify(problem, arrays.schedule(slots))
     best.keep(slots)
     tidy(best)
