@@ -20,14 +20,19 @@ _MOST_FIGURES = 12  # a side up to which each cell shows its time
 def work_per_unit(problem: Problem) -> dict[str, float]:
     """By stage: the time of all batches, each on its fastest unit, shared evenly among the units.
 
-    A step that several stages can do is shared among them by their numbers of units for it.
+    A step that several stages can do is shared among them by their numbers of units for it. In a load,
+    a batch counts for the part that it fills.
     """
     work = dict.fromkeys(problem.stages, 0.0)
     for order in problem.orders:
         copies = Counter(batch.quantity for batch in problem.batches_of(order))
         for batch, place in product(problem.one_of_each_size(order), problem.places(order)):
             ways, size = problem.ways(order, place, batch), problem.batch_size(order, batch)
-            fastest = min(problem.length(way, size) + way.setup for way in ways.values())
+            fill = problem.equipment.fill((order.name, place, batch))
+            fastest = min(
+                (problem.length(way, size) + way.setup) * fill / (problem.unit[name].max_load or fill)
+                for name, way in ways.items()
+            )
             for stage, count in Counter(problem.unit[name].stage for name in ways).items():
                 work[stage] += copies[size] * fastest * count / len(ways)
     return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}

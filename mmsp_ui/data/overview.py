@@ -46,7 +46,8 @@ def charts(problem: Problem) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Load per stage", anchor=False)
-        st.caption("With every batch on its fastest unit, and no changeovers.")
+        full = ", in full loads" * problem.equipment.has_loads
+        st.caption(f"With every batch on its fastest unit{full}, and no changeovers.")
         show_chart(
             space.derived("data.load", lambda: stage_load(with_batches(problem)), problem), "load-per-stage"
         )

@@ -7,7 +7,7 @@ from mmsp_core.workbook.export.template import template_workbook
 from mmsp_ui.data import loaded
 from mmsp_ui.widgets import file_drop, workbook_button
 
-_ACROSS = 3  # cards of samples
+_ACROSS = 4  # cards of samples
 
 
 def ask_files(hint: str) -> None:

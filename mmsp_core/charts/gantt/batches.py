@@ -71,6 +71,7 @@ def batch_table(canvas: Canvas, colour_of: Palette) -> Json:
     problem, steps, shift = canvas.problem, canvas.steps, canvas.shift
     orders = (problem.order[name] for name in dict.fromkeys(step.order for step in steps))
     labels = [step.order if canvas.view.rows == "unit" else step.unit for step in steps]
+    labels += (member.order for load in canvas.bars_of_loads.values() for member in load)
     return {
         "orders": [(order.name, title(order), canvas.due_text(order)) for order in orders],
         "briefs": list(brief_names(list(dict.fromkeys(labels))).items()),
@@ -164,7 +165,8 @@ def notes(canvas: Canvas, step: Step) -> list[str]:
         count = len(problem.batches(order))
         part = f"Batch {step.batch} of {count}: {number_text(size)}"
         part += f" of {number_text(order.quantity or 0)}" * (not problem.chooses_batches)
-        lines.append(part if count > 1 else f"Quantity {number_text(size)}")
+        is_listed = len(canvas.loads.get(step, ())) > 1
+        lines += [part] if count > 1 else [f"Quantity {number_text(size)}"] * (not is_listed)
     if (served := served_by(problem, step)) != [step.order]:
         lines.append(f"Serves {listed(served)}")
     lines += load_notes(canvas, step) + _material_notes(canvas, step)

@@ -7,7 +7,7 @@ from mmsp_core.model.equipment.verify import usage_text
 from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.report import listed
 
-_TEAL = "#19A7B8"
+_FOAM, _TEAL = "#E6FAFC", "#0E8A99"  # pale and framed, unlike any batch
 _MOST_LISTED = 12  # orders of a load in its hover
 
 
@@ -30,18 +30,17 @@ def cleanings(canvas: Canvas) -> None:
                 hover = f"Cleaning of {name}\n{at(start)} to {at(end)}\n{what}"
                 hover += f"\nThe unit runs at most {usage_text(problem, *limit)} between two cleanings"
                 strips += [Strip(canvas.row(step), *span, hover) for span in calendar.windows(start, end)]
-    canvas.shade("Cleaning", strips, _TEAL, BAR * 0.7, over=True, covers=True)
+    canvas.shade("Cleaning", strips, _FOAM, BAR * 0.7, edge=_TEAL, thickness=1.5, over=True, covers=True)
 
 
 def load_bar(canvas: Canvas, step: Step) -> Json | None:
-    """The label and title of a load's bar, and the keys of all batches that it stands for."""
+    """What a load's bar says, and the keys of all batches that it stands for."""
     if not (load := canvas.bars_of_loads.get(step)):
         return None
     orders, share = list(dict.fromkeys(member.order for member in (step, *load))), _share(canvas, load)
-    more = f" +{len(orders) - 1}" * (len(orders) > 1)
     return {
-        "label": f"{step.order}{more} · {share:.0%}",
-        "brief": f"{share:.0%}",
+        "orders": orders,
+        "share": f"{share:.0%}",
         "title": f"Load of {listed(orders, _MOST_LISTED)}",
         "keys": [member.key for member in load],
     }

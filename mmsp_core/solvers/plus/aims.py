@@ -64,6 +64,9 @@ class Aims:
         arrays, steps, rows = self.arrays, self.arrays.steps, self.arrays.plant.steps
         stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
         shares = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
+        if len(fittings := arrays.plant.fittings):  # a batch takes only its part of a load's time
+            own = fittings[rows["offset"][steps.way_step] + steps.way_unit]
+            shares = shares * np.where(own["load_class"] >= 0, own["fill"], 1)
         work = np.bincount(stage_of[steps.way_unit], shares * arrays.plant.steps["active"][steps.way_step])
         loads = work / np.bincount(stage_of)[: len(work)]
         found = np.zeros(len(steps) + 1, bool)

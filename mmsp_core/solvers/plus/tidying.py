@@ -1,11 +1,14 @@
-"""The last touches to a plan, without a search: no batch waits, or blocks a unit, for nothing.
+"""The last touches to a plan, without a search: no batch waits, blocks a unit or runs alone for nothing.
 
 No order fares worse for them, and steps that are where the old plan had them stay.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, Array, differs, has_equipment, mirror_slots
+from mmsp_core.engine.equipment import FULL
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mirror_slots, time_order
 from mmsp_core.engine.rules import SOONEST, assign, blank_board
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.plus.incumbent import Incumbent
@@ -13,12 +16,14 @@ from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
 from mmsp_core.solvers.repair import at_home, mended
 
 _TRIES = 10  # for each order without a due date, ever later
+_NEAR_LOADS = 6  # so many loads before it, a load looks for one with room
 _STEPS_TIMED = 400_000  # in all tries of one kind together; then the other orders stay where they are
 
 
 def tidy(best: Incumbent) -> None:
     if best.slots is None:
         return
+    _join_loads(best)
     _pull_undated(best)
     _postpone_first_steps(best)
     _postpone_blockers(best)
@@ -27,6 +32,52 @@ def tidy(best: Incumbent) -> None:
         slots = tidied(best, best.slots)
         if best.judged(slots)[0] <= best.judged(best.slots)[0]:
             best.take(slots)
+
+
+def _join_loads(best: Incumbent) -> None:
+    """Two loads that fit into one become one. No goal counts loads, but each heats an oven once."""
+    plant = best.aims.arrays.plant
+    assert best.slots is not None
+    tries = _STEPS_TIMED // len(plant.steps)
+    for step in time_order(best.slots) if best.aims.arrays.problem.equipment.has_loads else ():
+        for draft in _in_earlier_loads(plant, best.slots, step):
+            if (tries := tries - 1) < 0:
+                return
+            joined, excess = best.timer.settled(plant, draft)
+            is_kept = (best.at_home(joined) >= best.at_home(best.slots)).all()
+            if not excess and is_kept and _is_no_worse(best, joined):
+                best.take(joined)
+                break
+
+
+def _in_earlier_loads(plant: Plant, slots: Array, step: int) -> Iterator[Array]:
+    """Drafts in which the load that this step leads has joined an earlier one with room, the latest first."""
+    steps = plant.steps
+    is_free = (steps["load"] >= 0) & steps["active"] & ~steps["pinned"] & (slots["unit"] >= 0)
+
+    def load_of(member: int) -> Array:
+        is_with = (slots["unit"] == slots["unit"][member]) & (slots["start"] == slots["start"][member])
+        return np.flatnonzero(is_with)
+
+    if not is_free[step] or (guests := load_of(step))[0] != step or not is_free[guests].all():
+        return
+    awaited = np.concatenate([plant.lags["step"][own["first_in"] : own["end_in"]] for own in steps[guests]])
+    is_between = (slots["start"] > slots["start"][awaited].max(initial=-FAR)) & (
+        slots["start"] <= slots["start"][step]
+    )
+    near = np.flatnonzero(is_free & is_between & (steps["first_unit"] < steps["end_unit"][step]))
+    near = near[steps["end_unit"][near] > steps["first_unit"][step]]
+    hosts = {(slots["start"][host], slots["unit"][host]): host for host in np.setdiff1d(near, guests)}
+    for (_, unit), host in sorted(hosts.items(), reverse=True)[:_NEAR_LOADS]:
+        all_of = np.concatenate((load_of(host), guests))
+        if ((steps["first_unit"][all_of] <= unit) & (unit < steps["end_unit"][all_of])).all():
+            options = steps["offset"][all_of] + unit
+            classes, fills = plant.fittings["load_class"][options], plant.fittings["fill"][options]
+            is_alike = classes.min() == classes.max() >= 0 and plant.options["duration"][options].all()
+            if is_alike and fills.sum() <= FULL:
+                draft = slots.copy()
+                draft[guests] = slots[host]
+                yield draft
 
 
 def _postpone_first_steps(best: Incumbent) -> None:

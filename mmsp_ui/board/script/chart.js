@@ -140,7 +140,9 @@ export class Chart {
 
   #isFaded(batch) {
     const { carry, focus: { lit } } = this.#board;
-    return carry ? batch === carry.batch : lit.length > 0 && !batch.keys.some(([order]) => lit.includes(order));
+    return carry
+      ? batch === carry.batch
+      : lit.length > 0 && !batch.keys.some(([order]) => lit.includes(order));
   }
 
   #parts(sheet, batches, paper) {

@@ -26,7 +26,8 @@ export function labelSize(view) {
   return Math.min(SIZE.most, Math.floor(view.rowHeight * BAR) - 1);
 }
 
-// Where whole names are too long for many bars, all get their brief ones.
+// Where whole names are too long for many bars, all get their brief ones. A load has `names`
+// of its own, and gets the longest that fits.
 export function labelsOf(batches, view, isPale) {
   const size = labelSize(view);
   const room = (text) => ((textWidth(text) * size) / SIZE.most + 2) * view.perPixel;
@@ -35,13 +36,15 @@ export function labelsOf(batches, view, isPale) {
   );
   const fitting = (field) => inSight.filter((batch) => room(batch[field]) <= batch.end - batch.start);
   const field = fitting("label").length >= 0.8 * fitting("brief").length ? "label" : "brief";
-  return (size < SIZE.least ? [] : fitting(field)).map((batch) => {
+  return (size < SIZE.least ? [] : inSight).flatMap((batch) => {
+    const text = (batch.names ?? [batch[field]]).find((name) => room(name) <= batch.end - batch.start);
+    if (text === undefined) return [];
     // A bar that is cut by the window's edge has its label in the part that can be seen.
-    const half = room(batch[field]) / 2;
+    const half = room(text) / 2;
     const seen = Math.min(Math.max(middle(batch), view.from + half), view.to - half);
     const isInView = batch.start < view.to && batch.end > view.from;
     const time = isInView ? Math.min(Math.max(seen, batch.start + half), batch.end - half) : middle(batch);
-    return { text: batch[field], time, row: batch.row, ink: isPale(batch) ? "#8593A1" : inkOn(batch.fill) };
+    return { text, time, row: batch.row, ink: isPale(batch) ? "#8593A1" : inkOn(batch.fill) };
   });
 }
 

@@ -22,6 +22,15 @@ function batchesOf({ columns, orders, briefs, splits }, byOrder) {
     batch.label = label + part;
     batch.brief = brief.get(label) + part;
     batch.keys = [batch.key];
+    if (batch.load) {
+      const { orders, share } = batch.load, short = orders.map((name) => brief.get(name) ?? name);
+      const first = orders.length > 1 ? `${short[0]} +${orders.length - 1}` : short[0];
+      batch.names = [
+        ...[orders.join(", "), short.join(", "), first].map((text) => `${text} · ${share}`),
+        share,
+      ];
+      batch.label = batch.brief = share;
+    }
     return Object.assign(batch, batch.load); // the bar of a load stands for all of its batches
   });
 }
