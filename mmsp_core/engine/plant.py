@@ -221,6 +221,7 @@ class Goal(NamedTuple):
     near: int = 0  # ...and one that was to start after this moment moves for a part of the price
     far_price: float = 0.0
     work: float = 0.0  # per millisecond of processing, which spares the units where nothing else does
+    load: float = 0.0  # per millisecond for which a load runs, however full it is
 
 
 def _exchanged(rows: Array, pairs: dict[str, str], moments: dict[str, str]) -> Array:

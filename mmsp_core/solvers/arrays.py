@@ -48,6 +48,7 @@ from mmsp_core.solvers.fixed import history
 from mmsp_core.solvers.kinds import changeover_matrices, changeover_needs
 from mmsp_core.solvers.lags import add_lags
 from mmsp_core.solvers.lines import Lines
+from mmsp_core.solvers.loads import loads_in
 from mmsp_core.solvers.resolution import time_resolution
 from mmsp_core.solvers.steps import Steps
 from mmsp_core.solvers.supply import add_holds, demands, for_whole_loads, supply_of
@@ -222,6 +223,18 @@ class Arrays:
             times = first[at:end] if is_first[at] else plant.changeover[tables[at], before[:, None], own]
             total, before = total + int(times.max()), own
         return total
+
+    def load_time(self, slots: Array) -> int:
+        """For how long the units with a Max load run, each load counted once."""
+        if not self.problem.equipment.has_loads:
+            return 0
+        plant, line = self.plant, np.flatnonzero(self.plant.steps["active"])
+        options = plant.steps["offset"][line] + slots["unit"][line]
+        is_loaded = plant.fittings["load_class"][options] >= 0
+        loads = loads_in(slots[line[is_loaded]])
+        times = np.zeros(len(loads), np.int64)
+        np.maximum.at(times, loads, plant.options["duration"][options[is_loaded]])
+        return int(times.sum())
 
     def score(self, objective: str, lateness: float, value: float) -> Score:
         """The engine's figures in the book's time unit."""

@@ -10,9 +10,9 @@ from mmsp_core.engine.calendar import paced
 from mmsp_core.engine.general.replay import advance
 from mmsp_core.engine.general.state import Heat, State
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.nodes import as_step
+from mmsp_core.engine.nodes import Timetable, as_step
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Goal, Plant, has_equipment
-from mmsp_core.engine.timing import closing_excess, gap_before, step_cost
+from mmsp_core.engine.timing import closing_excess, gap_before, option_of, step_cost
 
 # The plan beyond the cut is made to fit, so uneven delays cost something even where their mean is 0.
 # These are the shares of the stake that their standard deviation costs, and the worst of them.
@@ -37,12 +37,15 @@ def _joint_cost(plant: Plant, nodes: Array, step: int) -> float:
 
 
 @inline
-def own_cost(plant: Plant, goal: Goal, nodes: Array, step: int) -> tuple[float, int]:
+def own_cost(plant: Plant, goal: Goal, table: Timetable, step: int) -> tuple[float, int]:
     """The cost and the excess of a placed step."""
-    node = nodes[index(step)]
+    node = table.nodes[index(step)]
     cost, excess = step_cost(plant, goal, step, node.unit, node.start, node.end, node.changeover)
     if plant.steps[index(step)].term >= 0:
-        cost += _joint_cost(plant, nodes, step)
+        cost += _joint_cost(plant, table.nodes, step)
+    if has_equipment(plant) and plant.steps[step].load >= 0 and table.visits[step].leader == step:
+        is_load = plant.fittings[option_of(plant, step, node.unit)].load_class >= 0
+        cost += goal.load * table.visits[step].work * is_load
     return cost, excess + node.excess
 
 
@@ -57,8 +60,9 @@ def _compare(
     for at in range(first, stop):
         step = state.line[0, index(at)]
         node, was = nodes[step], state.kept[step]
-        if was.pays or node.changeover != was.changeover or node.excess or node.unit != was.unit:
-            own, over = own_cost(plant, goal, nodes, wide(step))
+        is_loaded = has_equipment(plant) and plant.steps[step].load >= 0
+        if was.pays or is_loaded or node.changeover != was.changeover or node.excess or node.unit != was.unit:
+            own, over = own_cost(plant, goal, state.table, wide(step))
             cost, excess = cost + (own - was.cost), excess + over - was.excess
         reach = max(reach, wide(was.reach) * (node.end != was.end))
         if at >= edited:
@@ -219,7 +223,7 @@ def keep(plant: Plant, goal: Goal, state: State, first: int) -> None:
             was.ready, was.holder = node.ready, node.holder
             if node.floor > was.floor and node.holder < 0:
                 was.holder = as_step(plant, wide(node.lifted_for))
-        was.cost, was.excess = own_cost(plant, goal, nodes, wide(step))
+        was.cost, was.excess = own_cost(plant, goal, state.table, wide(step))
         was.latest, was.pays = max(was.latest, node.start), was.pays or was.excess > 0
     tally.work += tally.depth - first
 
@@ -229,7 +233,7 @@ def totals(plant: Plant, goal: Goal, state: State) -> tuple[float, int, int]:
     """The cost, the excess and the last end of a line that is placed whole."""
     cost, excess, end, nodes = 0.0, 0, -FAR, state.table.nodes
     for step in state.line[0, :-1]:
-        own, over = own_cost(plant, goal, nodes, wide(step))
+        own, over = own_cost(plant, goal, state.table, wide(step))
         cost, excess, end = cost + own, excess + over, max(end, nodes[step].end)
     for unit, front in enumerate(state.fronts):
         excess += _seam(plant, goal, unit, wide(front.last), nodes[front.last].end, len(plant.steps))[1]

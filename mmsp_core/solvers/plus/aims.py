@@ -15,6 +15,7 @@ TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little
 
 # What the goal `safe` pays besides changeovers, against 1 for each millisecond of room that an order lacks.
 SAFE_DELAY = 0.13  # for each millisecond by which work on the bottleneck starts later
+SAFE_LOAD = 1.0  # for each millisecond for which an oven runs, so that it seldom runs half empty
 _MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
 _NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations
 _PLAY = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
@@ -48,7 +49,8 @@ class Aims:
         """Of a replanning. The coming day is promised to the shop floor; what lies beyond is a draft."""
         stride = self.arrays.stride
         near = self.arrays.problem.past.now + self.day
-        return Goal(SAFE_CHANGEOVER, _MOVE, play=math.ceil(_PLAY * stride), near=near, far_price=_FAR_MOVE)
+        play = math.ceil(_PLAY * stride)
+        return Goal(SAFE_CHANGEOVER, _MOVE, play=play, near=near, far_price=_FAR_MOVE, load=SAFE_LOAD)
 
     @cached_property
     def safe(self) -> Array:

@@ -9,7 +9,7 @@ from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mi
 from mmsp_core.model.figures import OBJECTIVES, Score
 from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import OBJECTIVE_CODES
-from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
+from mmsp_core.solvers.plus.aims import SAFE_DELAY, SAFE_LOAD, Aims
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES, Phase
 
 
@@ -84,6 +84,7 @@ class Incumbent:
                     aims.beyond(ends, aims.safe)
                     + SAFE_CHANGEOVER * self.changeovers(slots)
                     + SAFE_DELAY * waits
+                    + SAFE_LOAD * self._arrays.load_time(slots)
                 )
             merit = Merit(aims.beyond(ends, aims.late_from), aims.beyond(ends, aims.latest), value)
         return score, merit
@@ -91,11 +92,9 @@ class Incumbent:
     def ties(self, slots: Array) -> tuple[float, ...]:
         aims, ends = self.aims, self._arrays.ends(slots)
         late, changeovers = aims.beyond(ends, aims.due), self.changeovers(slots)
-        return (
-            (late, aims.beyond(ends, aims.latest), changeovers)
-            if self._objective == "makespan"
-            else (changeovers, late)
-        )
+        if self._objective == "makespan":
+            return late, aims.beyond(ends, aims.latest), changeovers, self._arrays.load_time(slots)
+        return changeovers, late, self._arrays.load_time(slots)
 
     def _price_of_moves(self, slots: Array) -> float:
         """As in engine/timing.py."""

@@ -18,7 +18,7 @@ from mmsp_core.engine.plant import (
 )
 from mmsp_core.model.room import SAFE_CHANGEOVER
 from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus.aims import SAFE_DELAY, Aims
+from mmsp_core.solvers.plus.aims import SAFE_DELAY, SAFE_LOAD, Aims
 from mmsp_core.solvers.repair import at_home
 
 FROM_DUE_DATES = ("flow-time", "earliness")
@@ -176,14 +176,15 @@ def _least_changeover(aims: Aims, latest: Array) -> Phase:
     plant = _no_later(aims.arrays, latest)
     if aims.tolerance:
         _charged(aims, plant, aims.due, _TOLERATED_WEIGHT)
-    return _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=Goal(changeover=1.0, work=_PROCESSING_WEIGHT))
+    goal = Goal(changeover=1.0, work=_PROCESSING_WEIGHT, load=_PROCESSING_WEIGHT)
+    return _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=goal)
 
 
 def _safe(aims: Aims, plant: Plant, old: Array | None) -> Phase:
     """Orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
     weight = _charged(aims, plant, aims.safe)
     plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
-    goal = Goal(changeover=SAFE_CHANGEOVER) if old is None else aims.safe_goal
+    goal = Goal(changeover=SAFE_CHANGEOVER, load=SAFE_LOAD) if old is None else aims.safe_goal
     plant = plant if old is None else at_home(plant, old)
     return _phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal)
 

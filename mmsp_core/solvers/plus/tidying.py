@@ -35,7 +35,7 @@ def tidy(best: Incumbent) -> None:
 
 
 def _join_loads(best: Incumbent) -> None:
-    """Two loads that fit into one become one. No goal counts loads, but each heats an oven once."""
+    """Two loads that fit into one become one. Most goals do not count loads, but each heats an oven."""
     plant = best.aims.arrays.plant
     assert best.slots is not None
     tries = _STEPS_TIMED // len(plant.steps)
