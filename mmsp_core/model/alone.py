@@ -18,6 +18,8 @@ class _Option(NamedTuple):
     length: int
     can_pause: bool
     first_part: int  # its time for the quantity that is sent ahead, or 0
+    last_part: int  # the same for the quantity that is sent ahead to it
+    unit: str  # empty in a plant without connections, where alike units count once
 
 
 class Alone:
@@ -43,20 +45,31 @@ class Alone:
     def _times(self, order: Order, batch: int) -> list[tuple[int, int]]:
         """For each step, its earliest end and the earliest start of the next."""
         ready, found = max(0, order.release, self.fed(order) or 0), list[tuple[int, int]]()
+        left: dict[str, int] = {}  # by unit, when the batch could leave it after the step before
         for place in self._problem.places(order):
-            wait = self._problem.wait(order, place)
+            wait, before = self._problem.wait(order, place), found[-1][0] if found else 0
             if step := self._fixed.get((order.name, place, batch)):
-                end, onward = step.end, step.start if wait.send_ahead else step.end
+                end, left = step.end, {step.unit: step.start if wait.send_ahead else step.end}
             else:
-                ready, ends, parts = max(ready, self.supplied((order.name, place, batch)) or ready), [], []
-                for calendar, first_start, length, can_pause, part in self._options(order, place, batch):
-                    if span := calendar.earliest(max(ready, first_start), length, can_pause):
-                        ends.append(span[1])
-                        parts.append(span[0] + part if part else span[1])
-                end, onward = min(ends, default=ready), min(parts, default=ready)
-                end = max(end, found[-1][0]) if found else end
-            found.append((end, ready := onward + wait.least))
+                ready = max(ready, self.supplied((order.name, place, batch)) or ready)
+                ends, sources, left = [], left, {}
+                for calendar, first_start, length, can_pause, part, last, unit in self._options(
+                    order, place, batch
+                ):
+                    there = self._through_pipes(sources, unit) if unit and sources else ready
+                    start = None if there is None else max(ready, there, first_start)
+                    if start is not None and (span := calendar.earliest(start, length, can_pause)):
+                        ends.append(max(span[1], before + last))
+                        leaves = span[0] + part if part else ends[-1]
+                        left[unit] = min(leaves, left.get(unit, leaves))
+                end = max(before, min(ends, default=ready))
+            found.append((end, ready := min(left.values(), default=ready) + wait.least))
         return found
+
+    def _through_pipes(self, left: dict[str, int], unit: str) -> int | None:
+        """None if no connection leads there."""
+        ways = ((moment, self._problem.equipment.pipe(source, unit)) for source, moment in left.items())
+        return min((moment + way for moment, way in ways if way is not None), default=None)
 
     def end(self, order: Order) -> int:
         """Of the last batch that serves it, if each had the plant to itself."""
@@ -142,6 +155,8 @@ class Alone:
                     problem.length(ways[unit.name], size),
                     unit.can_pause,
                     problem.equipment.part(step, unit.name, problem.wait(order, place).send_ahead),
+                    problem.equipment.part(step, unit.name, problem.wait(order, place - 1).send_ahead),
+                    unit.name * bool(problem.connections),
                 )
                 for unit in self.units(order, place, batch)
                 if not self.lacking(order.product, unit, place)

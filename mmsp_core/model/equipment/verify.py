@@ -52,7 +52,7 @@ def _uncleaned(problem: Problem, batch: UnitStep) -> Broken:
         for amount in (batch.run, unit.clean_after.amount)
     )
     text = f"{step.order} starts on {unit.name} at {problem.clock.moment_text(step.start)} without a cleaning"
-    return CLEANING, f"{text}. The unit has run for {run} by then, and may run for {limit}.", step
+    return CLEANING, f"{text}. The unit has run for {run} by then, and would pass its {limit}.", step
 
 
 def usage_text(problem: Problem, amount: int, in_batches: bool) -> str:
