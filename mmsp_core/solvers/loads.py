@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mmsp_core.engine.packing import Packing, pack
-from mmsp_core.engine.plant import Array, Plant
+from mmsp_core.engine.plant import FAR, Array, Plant
 
 _MOVES_PER_PAIR, _MOST_MOVES = 150, 6_000_000  # of steps that may share a load; and in all
 _LARGEST_WINDOW = 400  # steps that are packed together
@@ -32,10 +32,11 @@ def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | 
     The stretch holds about `window` full loads, so a short one keeps urgent orders from waiting for others.
     Without `rng`, each step takes the first load with room.
     """
-    loads, groups = np.arange(len(plant.steps)), list(_alike(plant, line)) if window else []
-    total = sum(len(steps) for steps, _ in groups)
-    for steps, options in groups:
-        fills, times = plant.fittings["fill"][options], plant.options["duration"][options]
+    loads, total = np.arange(len(plant.steps)), int((plant.steps["load"][line] >= 0).sum())
+    least_fills = _least_fills(plant)
+    for steps, options in _alike(plant, line, loads) if window else ():
+        fills = np.maximum(plant.fittings["fill"][options], least_fills[steps])
+        times = plant.options["duration"][options]
         stretches = np.maximum((np.cumsum(fills) - fills) // window, np.arange(len(steps)) // _LARGEST_WINDOW)
         left = np.zeros(0, np.int64)  # the emptiest load of a stretch is packed again with the next
         for fresh in np.split(np.arange(len(steps)), np.flatnonzero(np.diff(stretches)) + 1):
@@ -50,22 +51,58 @@ def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | 
     return loads
 
 
-def _alike(plant: Plant, line: Array) -> Iterator[tuple[Array, Array]]:
-    """The steps that can share a load on the largest of their units, in line, and their options there."""
-    groups: dict[tuple[int, int, int], list[tuple[int, int]]] = {}
+def _longest_waits(plant: Plant, step: int, is_later: bool) -> Array:
+    """The lags with a Max wait from the step to later ones, or to it from earlier ones."""
+    row = plant.steps[step]
+    lags = plant.lags[slice(*row[["first_out", "end_out"] if is_later else ["first_in", "end_in"]].item())]
+    return lags[(lags["most"] < FAR) & ~lags["to_end"] & ~lags["from_start"]]
+
+
+def _least_fills(plant: Plant) -> Array:
+    """By step, the share of a load that it counts for at least, so that a load can keep its Max waits.
+
+    Say that parts must be quenched within 2 h of the furnace, and that one bath takes 1 h for each batch.
+    Then a load may hold three batches, so each counts for a third.
+    """
+    fills, has_waits = np.zeros(len(plant.steps)), (plant.lags["most"] < FAR).any()
+    for step in np.flatnonzero((plant.steps["load"] >= 0) & has_waits).tolist():
+        for is_later in (False, True):
+            for lag in _longest_waits(plant, step, is_later):
+                row = plant.steps[lag["step"]]
+                options = row["offset"] + np.arange(row["first_unit"], row["end_unit"])
+                options = options[plant.options["duration"][options] > 0]
+                if len(options) and (is_later or row["load"] < 0):
+                    turns = 1 + max(0, lag["most"] - lag["rest"]) // plant.options["duration"][options]
+                    own = plant.fittings[options]
+                    sizes = np.where(own["load_class"] >= 0, own["fill"], 1).clip(1e-9)
+                    fills[step] = max(fills[step], min(1, 1 / (turns / sizes).sum()))
+    return fills
+
+
+def _alike(plant: Plant, line: Array, loads: Array) -> Iterator[tuple[Array, Array]]:
+    """The steps that can share a load on the largest of their units, in line, and their options there.
+
+    Steps that must soon follow a load go only with others from that one. So the earlier levels come first,
+    and the caller enters their `loads` meanwhile.
+    """
     fills = np.where(
         (plant.fittings["load_class"] >= 0) & (plant.options["duration"] > 0), plant.fittings["fill"], np.inf
     )
-    for step in line[plant.steps["load"][line] >= 0].tolist():
-        row = plant.steps[step]
-        first = row["offset"] + row["first_unit"]
-        option = first + fills[first : row["offset"] + row["end_unit"]].argmin()
-        if fills[option] < np.inf and row["last_start"] != row["release"]:
-            kind = option - row["offset"], plant.fittings["load_class"][option], row["level"]
-            groups.setdefault(kind, []).append((step, option))
-    for rows in groups.values():
-        steps, options = np.array(rows).T
-        yield steps, options
+    line = line[plant.steps["load"][line] >= 0]
+    for level in np.unique(plant.steps["level"][line]):
+        groups: dict[tuple[int, ...], list[tuple[int, int]]] = {}
+        for step in line[plant.steps["level"][line] == level].tolist():
+            row = plant.steps[step]
+            first = row["offset"] + row["first_unit"]
+            option = first + fills[first : row["offset"] + row["end_unit"]].argmin()
+            if fills[option] < np.inf and row["last_start"] != row["release"]:
+                sources = _longest_waits(plant, step, is_later=False)["step"]
+                earlier = loads[sources[plant.steps["load"][sources] >= 0]].tolist()
+                kind = option - row["offset"], plant.fittings["load_class"][option], *earlier
+                groups.setdefault(kind, []).append((step, option))
+        for rows in groups.values():
+            steps, options = np.array(rows).T
+            yield steps, options
 
 
 def side_by_side(plant: Plant, line: Array) -> Array:

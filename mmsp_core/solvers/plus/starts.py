@@ -36,7 +36,7 @@ def starts(
 
     The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
     come of that, along a path of allowed changeovers, which cares little for due dates. That has its turn
-    however late it is.
+    however late it is, and so has a schedule in which no batches share a load.
     """
     plant, count = phase.plant, phase.plant.grid.shape[1]
     steps, (dues, weights) = plant.steps[plant.grid], due_and_weight(plant)
@@ -45,6 +45,7 @@ def starts(
     if not phase.backward:
         urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
     restricted = (plant.changeover == FORBIDDEN).any()
+    lacks_one = arrays.problem.equipment.has_loads and not phase.backward
     attempt, windows = 0, _WINDOWS_FOR_MAKESPAN if phase.goal.makespan else _WINDOWS
     while True:
         noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
@@ -61,10 +62,13 @@ def starts(
             broken, agent = _longest_first(phase, arrays, rule, rng, window)
         else:
             broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3), window, rng)
-        restricted = restricted and broken > 0
+        restricted, lacks_one = restricted and broken > 0, lacks_one and broken > 0 and window > 0
         yield broken, agent
         attempt += 1
         if is_late():
+            if lacks_one:
+                lacks_one = False
+                yield by_rule(phase, arrays, orders, SOONEST, True, 0)
             if attempt > PLAIN_STARTS or not restricted or phase.backward:
                 return
             attempt = PLAIN_STARTS
