@@ -11,12 +11,15 @@ import pytest
 from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.charts.plant import work_per_unit
+from mmsp_core.model.materials.amounts import amount_of
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.materials.records import Supply
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Fact, Order
 from mmsp_core.planning.advice.trials import advise
 from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise
-from mmsp_core.planning.replanning.replan import replan
+from mmsp_core.planning.replanning.replan import advanced, replan
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from tests.equipment.examples import plan_of, planned, tables
 from tests.equipment_plants import book, times
@@ -114,3 +117,19 @@ def test_a_promise_joins_a_planned_load_that_has_room(quantity, start):
 def test_advice_finds_one_more_tank_and_a_second_crew(name, words):
     options = advise(plan_of(name), generations=4).options
     assert [option.gain for option in options if words in option.text] == [2]
+
+
+def test_a_filler_that_has_started_keeps_its_shares_of_two_tanks():
+    """B has the rest of the first batch. Were that all A's, B would hold the second tank instead."""
+    problem = book(
+        orders="Order,Product,Quantity,Due | A,Jar,150,5 | B,Jar,50,20",
+        units="Unit,Stage,Max batch | Tank 1,Hold,100 | Tank 2,Hold,100 | Filler,Fill,",
+        routes="Product,Step,Stage,Time,Storage | Sauce,1,Hold,2,until emptied | Jar,1,Fill,3,",
+        components="Product,Component,Amount | Jar,Sauce,1",
+    )
+    plan = planned(problem, "tardiness")
+    first, second = sorted({row.source for row in plan.problem.supplies})
+    shares = ((first, "A", 50), (second, "A", 100), (first, "B", 50))
+    supplies = tuple(Supply("Sauce", amount_of(size), source, order, 1, 1) for source, order, size in shares)
+    running = replace(advanced(plan, hours(3)).problem, supplies=supplies)
+    assert set(netted(running, plan=plan.schedule).supplies) == set(supplies)

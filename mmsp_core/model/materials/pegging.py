@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.records import MADE, TO_BUY, BatchSize, Pool, Source, Supply, take
@@ -106,10 +107,13 @@ class Pegging:
         for step, amount, _ in draws:
             while real and real[0] not in pool:
                 real.popleft()
-            earlier = (row.source for row in self._earlier_supplies(step.key) if row.source in real)
-            for source in (*earlier, *real):
+            earlier = [row for row in self._earlier_supplies(step.key) if row.source in real]
+            # It takes only its own share first, since the rest of a batch may be meant for another step.
+            shares = [(row.source, row.amount) for row in earlier]
+            others = ((source, math.inf) for source in chain((row.source for row in earlier), real))
+            for source, most in chain(shares, others):
                 is_bought = bought_from is not None and bought_from <= step.start < source.moment
-                if taken := 0 if is_bought else take(pool, source, amount):
+                if taken := 0 if is_bought else take(pool, source, int(min(amount, most))):
                     self.supplies.append(Supply(self._item, taken, source, *step.key))
                     amount -= taken
                 if not amount:
