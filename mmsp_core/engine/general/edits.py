@@ -109,14 +109,21 @@ def drag(plant: Plant, state: State) -> int:
 
 
 @inner
-def _join_loads(plant: Plant, state: State, first: int, edited: int) -> None:
-    """Between these positions of the trial's line, and just behind them."""
-    line, visits = state.line[0], state.table.visits
+def _join_loads(plant: Plant, state: State, first: int, edited: int, is_trial: bool) -> None:
+    """Between these positions of the line, and just behind them.
+
+    Two parts of what was one load may meet again on different units. They stay apart, since a load takes all
+    its steps to one unit, and only a step that is edited may change its unit.
+    """
+    line, visits, leaders = state.line[0], state.table.visits, -1
     for at in range(first, min(edited + 1, len(line) - 1)):
-        if plant.steps[line[at]].load >= 0:
-            state.table.nodes[line[at]].joined = (
-                at > first and visits[line[at]].load == visits[line[at - 1]].load
-            )
+        step, was = line[at], state.kept[line[at]]
+        if plant.steps[step].load >= 0:
+            is_edited = is_trial and was.edit > 0
+            unit = state.edits[was.edit].unit if is_edited else wide(was.unit)
+            is_joined = at > first and visits[step].load == visits[line[at - 1]].load
+            state.table.nodes[step].joined = is_joined = is_joined and (is_edited or unit == leaders)
+            leaders = leaders if is_joined else unit
 
 
 @inline
@@ -143,7 +150,7 @@ def apply(plant: Plant, state: State, first: int, edited: int) -> None:
     if has_equipment(plant):
         for edit in edits[1 : count + 1]:
             state.table.visits[edit.step].load = edit.load
-        _join_loads(plant, state, first, edited)
+        _join_loads(plant, state, first, edited, is_trial=True)
 
 
 @inline
@@ -158,7 +165,7 @@ def undo(plant: Plant, state: State, first: int, edited: int) -> None:
     if has_equipment(plant):
         for edit in state.edits[1 : tally.edits + 1]:
             state.table.visits[edit.step].load = state.kept[edit.step].load
-        _join_loads(plant, state, first, edited)
+        _join_loads(plant, state, first, edited, is_trial=False)
     for number in range(min(tally.lifts, MOST_LIFTS) - 1, -1, -1):
         state.kept[state.lifts[number, 0]].floor = state.lifts[number, 1]
 

@@ -1,12 +1,13 @@
 """The chain of CAGA+: agents on a ring that compete, cross, and learn by simulated annealing."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from mmsp_core.engine.plant import Array, time_order
+from mmsp_core.engine.plant import Array, has_equipment, time_order
 from mmsp_core.model.result import Options
 from mmsp_core.solvers.plus.annealer import Agent, Annealer, Workers
 from mmsp_core.solvers.plus.cooling import Cooling
@@ -15,6 +16,7 @@ from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
 _LOST_GENERATIONS, _RESTART_PENALTY = 2, 10
+_LOST_WITHOUT_REFUGE, _REMEMBERED = 8, 6  # generations; and valid agents
 _REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
 # A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
@@ -55,7 +57,8 @@ class Chain:
         self.agents, self._phase, self._cooling = agents, phase, Cooling(phase, heat)
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
-        self._refuge, self._lost = refuge, 0
+        self._refuge, self._lost, self._has_restarted = refuge, 0, False
+        self._last_valid = deque[Agent](maxlen=_REMEMBERED if has_equipment(phase.plant) else 0)
         self._work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
         if phase.neighbourhood == "general" and not phase.is_long and options.generations is None:
             work = max(_SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP * self._steps)
@@ -105,11 +108,24 @@ class Chain:
         self.agents[0].share = offset
 
     def _restart_if_lost(self) -> None:
-        self._lost = self._lost + 1 if all(agent.excess for agent in self.agents) else 0
-        if self._refuge and self._lost >= _LOST_GENERATIONS:
+        """With equipment, a valid schedule may come out otherwise when it is timed again, since changeovers
+        then ask for their crew in another order. If the refuge is such a one, earlier agents stand in.
+        """
+        if valid := [agent for agent in self.agents if not agent.excess]:
+            if self._last_valid.maxlen and not math.isnan(valid[0].cost):
+                self._last_valid.append(min(valid, key=lambda agent: agent.cost).copy())
+            self._lost, self._has_restarted = 0, False
+            return
+        self._lost += 1
+        if self._lost < (_LOST_GENERATIONS if self._refuge else _LOST_WITHOUT_REFUGE):
+            return
+        if self._last_valid and (self._has_restarted or not self._refuge):
+            earlier = self._last_valid.pop()
+            self.agents[:] = [earlier.copy() for _ in self.agents]
+        elif self._refuge:
             self.agents[:] = [self._refuge() for _ in self.agents]
             self._cooling.penalty *= _RESTART_PENALTY
-            self._lost = 0
+        self._lost, self._has_restarted = 0, True
 
     def _chosen(self, better: float, worse: float) -> Array:
         """By agent, whether its chance of equation 5 or 6 has come up. Energy is 1 / objective.

@@ -132,8 +132,17 @@ def _charged(aims: Aims, plant: Plant, moments: Array, factor: float = 1.0) -> f
 
 
 def tardiness(aims: Aims) -> Phase:
+    """In a long book with tanks, changeovers and a late bottleneck have the prices of the goal `safe`.
+
+    Every hour that is lost there holds up all later orders. Lateness alone shows that too unevenly to lead
+    the search, since one hour may cost nothing and the next a weekend.
+    """
     plant = _own_steps(aims.arrays)
-    return _phase(aims.arrays, plant, _charged(aims, plant, aims.late_from))
+    phase = _phase(aims.arrays, plant, weight := _charged(aims, plant, aims.late_from))
+    if not (aims.arrays.problem.equipment.has_tanks and phase.is_long):
+        return phase
+    plant.steps["slope"][aims.on_bottleneck] = weight * SAFE_DELAY
+    return _phase(aims.arrays, plant, weight * SAFE_CHANGEOVER, goal=Goal(weight * SAFE_CHANGEOVER))
 
 
 def tardiness_near(aims: Aims, old: Array) -> Phase:
