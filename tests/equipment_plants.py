@@ -83,7 +83,8 @@ def with_equipment(problem, seed, rules=RULES, chance=0.6):
     if "bins" in used:
         use.append(ResourceUse("Bin", 1, stage=stage, during=rng.choice([("wait",), ("run", "wait")])))
     if "parts" in used:
-        use.append(ResourceUse("Loader", 1, lasts=time(1, 2), place=rng.choice([None, 1, 2])))
+        places = [None, 1, min(2, max(map(len, problem.recipes.values())))]
+        use.append(ResourceUse("Loader", 1, lasts=time(1, 2), place=rng.choice(places)))
     named = {
         ChangeoverRow("", scope, *pair): rng.choice(["Cleaner", "Fitter"])
         for scope, table in problem.changeovers.items()

@@ -139,7 +139,7 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
     idle = total(span for batch in runs for span in batch.idle)
     calendars = Calendars(problem)
     blocked = sum(
-        calendars[b.step.unit].working_time(b.step.end, b.leaves) for b in runs if b.leaves > b.step.end
+        calendars[b.step.unit].working_time(b.step.end, b.vacated) for b in runs if b.vacated > b.step.end
     )
     manned = working + idle + blocked + sum(batch.preparation for batch in runs)
     manned += sum(

@@ -40,6 +40,7 @@ class UnitStep(NamedTuple):
     run: int = 0  # of the unit since its last cleaning, when the step starts
     interruptions: tuple[Span, ...] = ()  # the cleanings within it
     is_overdue: bool = False  # it lacks a cleaning; the verifier reports that
+    vacated: int = 0  # when the last batch of its load leaves
 
     @property
     def is_leader(self) -> bool:
@@ -97,7 +98,8 @@ def _on_unit(
             since = max(leaves(staying, other) for other in before)
             since = max(since, problem.past.now) if before[-1].key in facts else since
             idle = calendar.windows(since, span[0]) + calendar.windows(max(since, span[1]), step.start)
-        for member in load:
+        departures = [leaves(staying, member) for member in load]
+        for member, departure in zip(load, departures, strict=True):
             working = member.end - member.start
             if turn or unit.can_pause:
                 pieces = (
@@ -114,13 +116,14 @@ def _on_unit(
                 *span,
                 working,
                 idle,
-                leaves(staying, member),
+                departure,
                 () if unit.max_load is None else load,
                 turn.grades if turn else (),
                 cleaning,
                 wear.run,
                 wear.interruptions,
                 wear.is_overdue,
+                max(departures),
             )
             changeover, setup, cleaning, idle = 0, 0, 0, []
         before = load

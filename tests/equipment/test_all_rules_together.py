@@ -11,7 +11,7 @@ from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.equipment.loads import load_of
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.figures import OBJECTIVES, outcomes
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Downtime, Fact
 from mmsp_core.model.result import Options
@@ -102,9 +102,8 @@ def test_the_engine_leaves_a_valid_plan_as_it_is():
 def test_a_play_without_surprises_ends_no_order_later_than_the_plan():
     for seed, plan in plans():
         calm = Risk(plan, Assumptions(spread=0, runs=10))
-        assert calm.safe_end <= max(step.end for step in plan.schedule.steps) + HOUR * bool(
-            plan.problem.sizes
-        ), seed
+        ends = [end for _, _, end, _ in outcomes(plan.problem, plan.schedule)]
+        assert calm.safe_end <= max(*ends, *(step.end for step in plan.schedule.steps)), seed
         assert all(
             0 <= chance <= 1 for chance in Risk(plan, Assumptions(spread=0.5, runs=50)).chances.values()
         )

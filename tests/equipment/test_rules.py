@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.alone import Alone
+from mmsp_core.model.figures import figures
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
@@ -141,3 +142,15 @@ def test_only_the_changeovers_that_name_the_crew_hold_it():
     rows = "From,To,Time,Resource | Red,Blue,2,Crew | Blue,Red,2,Crew | Green,White,2,Crew | White,Green,3,"
     plan = planned(book(**tables("crew", changeovers=rows, resource_use="")))
     assert plan.figures.makespan == 5
+
+
+def test_a_load_blocks_its_unit_until_its_last_batch_has_left():
+    problem = book(
+        orders="Order,Product | A,Gear | B,Gear",
+        units="Unit,Stage,Max load | Oven,Heat,2 | Press,Press,",
+        times="Product,Unit,Time | Gear,Oven,4 | Gear,Press,2",
+        waits="Stage,Storage | Heat,no",
+    )
+    for first, second in ("AB", "BA"):
+        rows = [("A", "Oven", 0, 4), ("B", "Oven", 0, 4), (first, "Press", 4, 6), (second, "Press", 6, 8)]
+        assert figures(problem, by_hand(problem, *rows)).utilisation == 0.8

@@ -60,7 +60,7 @@ class Strains:
 
     def _busy(self, batch: UnitStep) -> int:
         spans = merged(
-            [(batch.prepare_from, batch.prepare_to), (batch.step.start, batch.leaves)] * batch.is_leader
+            [(batch.prepare_from, batch.prepare_to), (batch.step.start, batch.vacated)] * batch.is_leader
         )
         clipped = ((max(start, self.start), min(end, self.end)) for start, end in spans)
         return sum(self._calendars[batch.step.unit].working_time(a, b) for a, b in clipped if a < b)
