@@ -26,7 +26,7 @@ function batchesOf({ columns, orders, briefs, splits }, byOrder) {
       const { orders, share } = batch.load, short = orders.map((name) => brief.get(name) ?? name);
       const first = orders.length > 1 ? `${short[0]} +${orders.length - 1}` : short[0];
       batch.names = [
-        ...[orders.join(", "), short.join(", "), first].map((text) => `${text} · ${share}`),
+        ...[short.join(", "), first].map((text) => `${text} · ${share}`),
         share,
       ];
       batch.label = batch.brief = share;
