@@ -1,6 +1,5 @@
 from playwright.sync_api import expect
 
-from mmsp_core.model.clock import HOUR
 from tests.browser import board
 from tests.browser.test_board import at, open_board
 from tests.equipment.examples import planned, tables
@@ -12,10 +11,7 @@ def test_a_load_is_one_bar_that_names_its_orders_and_is_dragged_as_one(page, ser
     store = open_board(page, server, planned(book(**tables("oven", orders=orders)), "safe"))
     assert sorted(board.labels(page)) == ["A, B · 100%", "C · 30%"]
 
-    start = board.places(page)["A", 1][1] / HOUR
-    board.drag(page, at(page, "Oven", start + 1), at(page, "Oven", 19))
+    board.drag(page, at(page, "Oven", 1), at(page, "Oven", 7))  # it snaps to end where C starts
     expect(page.get_by_text("The load is 100% full").first).to_be_visible()
-    assert times(store.load(store.entries()[0].id).schedule)[1:] == [
-        ("A", "Oven", 18, 24),
-        ("B", "Oven", 18, 24),
-    ]
+    saved = store.load(store.entries()[0].id)
+    assert times(saved.schedule) == [("A", "Oven", 6, 12), ("B", "Oven", 6, 12), ("C", "Oven", 12, 18)]
