@@ -29,9 +29,9 @@ def work_per_unit(problem: Problem) -> dict[str, float]:
         for batch, place in product(problem.one_of_each_size(order), problem.places(order)):
             ways, size = problem.ways(order, place, batch), problem.batch_size(order, batch)
             fill = problem.equipment.fill((order.name, place, batch))
+            shares = {name: fill / most if (most := problem.unit[name].max_load) else 1 for name in ways}
             fastest = min(
-                (problem.length(way, size) + way.setup) * fill / (problem.unit[name].max_load or fill)
-                for name, way in ways.items()
+                (problem.length(way, size) + way.setup) * shares[name] for name, way in ways.items()
             )
             for stage, count in Counter(problem.unit[name].stage for name in ways).items():
                 work[stage] += copies[size] * fastest * count / len(ways)

@@ -133,3 +133,12 @@ def test_a_filler_that_has_started_keeps_its_shares_of_two_tanks():
     supplies = tuple(Supply("Sauce", amount_of(size), source, order, 1, 1) for source, order, size in shares)
     running = replace(advanced(plan, hours(3)).problem, supplies=supplies)
     assert set(netted(running, plan=plan.schedule).supplies) == set(supplies)
+
+
+def test_a_product_that_takes_no_room_still_loads_the_other_stages():
+    problem = book(
+        orders="Order,Product,Quantity,Room | A,Gear,60,0",
+        units="Unit,Stage,Max load | Oven,Heat,100 | Press,Press,",
+        times="Product,Unit,Time | Gear,Oven,4 | Gear,Press,2",
+    )
+    assert work_per_unit(problem) == {"Heat": 0, "Press": hours(2)}
