@@ -100,7 +100,7 @@ class Past:
             over_by = None
             for key in ((name, place, batch) for place in range(last, 0, -1)):
                 row = rows.get(key) or self._implied(key)
-                if key in rows and row.start is not None and self._sends_ahead(key):
+                if key in rows and row.start is not None and self._problem.equipment.has_send_ahead(key):
                     over_by = None
                 if row.end is None and row.remaining is None and row.start is not None:
                     successors = [start for start in starts[row.unit] if start > row.start]
@@ -108,9 +108,6 @@ class Past:
                 start, end, is_running = self._times(key, row, over_by, loads)
                 self.rows[key], self.steps[key], over_by = row, row.as_step(start, end), start
                 self.running.update([key] * is_running)
-
-    def _sends_ahead(self, key: Key) -> bool:
-        return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
 
     def _load_times(self, rows: dict[Key, Fact]) -> dict[tuple[str, int | None], int]:
         """By unit and start, the usual time of each load that is reported."""

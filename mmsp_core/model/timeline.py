@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mmsp_core.model.calendar import Calendar, Span, outside
 from mmsp_core.model.changeovers import Grade
 from mmsp_core.model.equipment.cleaning import Wear, is_settled, planned_preparation, run_so_far, wear_of
-from mmsp_core.model.equipment.loads import Load, loads_on
+from mmsp_core.model.equipment.loads import Load, loads_on, work_of
 from mmsp_core.model.links import Stays, last_step, leaves, serving_steps, stays
 from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
@@ -48,6 +48,11 @@ class UnitStep(NamedTuple):
         return not self.load or self.load[0] is self.step
 
     @property
+    def members(self) -> Load:
+        """The steps of its load, or the step itself where the unit has no loads."""
+        return self.load or (self.step,)
+
+    @property
     def preparation(self) -> int:
         """The working time of setup, changeover and cleaning."""
         return self.setup + max(self.changeover, self.cleaning)
@@ -69,6 +74,12 @@ def unit_steps(problem: Problem, schedule: Schedule) -> dict[str, list[UnitStep]
     # When a unit is prepared must not depend on who draws on whom, since the stock ledger goes by it.
     given = stays(problem, schedule, with_supplies=False) if staying.tanks else staying
     return {unit.name: list(_on_unit(problem, unit, schedule, staying, given)) for unit in problem.units}
+
+
+def time_needed(problem: Problem, batch: UnitStep) -> int:
+    """The working time from its start to its end: that of its load, and the cleanings within it."""
+    cleanings = len(batch.interruptions) * problem.unit[batch.step.unit].clean_time
+    return work_of(problem, batch.members) + cleanings
 
 
 def _on_unit(

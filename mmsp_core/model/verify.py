@@ -11,7 +11,6 @@ from typing import NamedTuple
 from mmsp_core.model.calendar import Calendar, total
 from mmsp_core.model.capacity import overloads
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.equipment.loads import work_of
 from mmsp_core.model.equipment.verify import CLEANING, LOADS, TANKS, equipment_rules
 from mmsp_core.model.links import Stays, given_links, leaves, stays, successions
 from mmsp_core.model.materials.verify import material_rules
@@ -20,7 +19,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Unit
 from mmsp_core.model.route import FREE, Wait, units_in
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.timeline import UnitStep, unit_steps
+from mmsp_core.model.timeline import UnitStep, time_needed, unit_steps
 from mmsp_core.model.turns import turns
 
 
@@ -139,18 +138,15 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             yield Violation(3, text, step)
 
 
-def _lengths(problem: Problem, row: Sequence[UnitStep]) -> dict[Key, tuple[int, str]]:
-    """For the steps that a load or a cleaning makes longer: their working time, and the reason in words."""
+def _lengths(problem: Problem, row: Sequence[UnitStep]) -> dict[Key, tuple[int, int, str]]:
+    """For the steps that a load or a cleaning makes longer: their working time, the rule, and it in words."""
     found = {}
     for batch in row:
         if len(batch.load) > 1 or batch.interruptions:
-            count, unit = len(batch.interruptions), problem.unit[batch.step.unit]
+            count = len(batch.interruptions)
             why = " in this load" * (len(batch.load) > 1)
             why += f" with {count:,} {'cleaning' if count == 1 else 'cleanings'}" * bool(count)
-            found[batch.step.key] = (
-                work_of(problem, batch.load or (batch.step,)) + count * unit.clean_time,
-                why,
-            )
+            found[batch.step.key] = time_needed(problem, batch), CLEANING if count else LOADS, why
     return found
 
 
@@ -159,7 +155,7 @@ def _batches(
     unit: Unit,
     calendar: Calendar,
     steps: list[Step],
-    lengths: Mapping[Key, tuple[int, str]],
+    lengths: Mapping[Key, tuple[int, int, str]],
 ) -> Iterator[Violation]:
     clock = problem.clock
     for step in steps:
@@ -168,7 +164,7 @@ def _batches(
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
         size = problem.batch_size(order, step.batch) or 0
-        takes, why = lengths.get(step.key, (duration or 0, ""))
+        takes, rule, why = lengths.get(step.key, (duration or 0, 1, ""))
         if duration is None and unit.max_load and (fill := problem.equipment.fill(step.key)) > unit.max_load:
             text = f"{step.order} takes {number_text(fill)} of a load"
             yield Violation(
@@ -189,7 +185,6 @@ def _batches(
             yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
         elif (given := step.end - step.start - paused) != takes:
             text = f"{step.order} gets {clock.duration_text(given)} on {unit.name}"
-            rule = CLEANING if "cleaning" in why else LOADS if why else 1
             yield Violation(rule, f"{text}, but takes {clock.duration_text(takes)}{why}.", step)
         if unit.can_pause:
             breaks = [span for span in breaks if span[0] == step.start or span[1] == step.end]

@@ -162,7 +162,7 @@ class Arrays:
         slots = self._times([*known, *problem.past.steps.values()])
         for row in unit_steps(problem, Schedule((*known,))).values() if problem.equipment.rules else ():
             for first in (batch for batch in row if batch.is_leader):
-                own = [self.steps.index(*step.key) for step in first.load or [first.step]]
+                own = [self.steps.index(*step.key) for step in first.members]
                 slots["prepare"][own], slots["gap"][own] = first.prepare_from, first.preparation
         return slots
 

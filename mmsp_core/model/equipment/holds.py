@@ -87,7 +87,7 @@ def _of_waits(problem: Problem, steps: Mapping[Key, Step], resource: Resource) -
 
 def _of_load(problem: Problem, calendars: Calendars, batch: UnitStep, resource: str) -> Iterator[Held]:
     """A cleaning within the run holds the larger of the two amounts."""
-    step, unit, load = batch.step, problem.unit[batch.step.unit], batch.load or (batch.step,)
+    step, unit, load = batch.step, problem.unit[batch.step.unit], batch.members
     need = reduce(Need.joined, (need_of(problem, member, resource) for member in load))
     if batch.prepare_from < batch.prepare_to and not is_settled(problem, step):
         is_named = any(

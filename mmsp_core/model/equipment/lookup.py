@@ -89,6 +89,10 @@ class Equipment:
             found.setdefault(row.source, {})[row.target] = row.time
         return found
 
+    def has_send_ahead(self, key: Key) -> bool:
+        """Whether the step after this one may start with a part of the batch."""
+        return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
+
     def part(self, key: Key, unit: str, quantity: float | None) -> int:
         """A step's working time for a quantity that is sent ahead. 0 where it takes only the whole batch."""
         problem, order = self._problem, self._problem.order[key[0]]

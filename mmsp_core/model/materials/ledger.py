@@ -151,7 +151,7 @@ def _followers(problem: Problem, schedule: Schedule) -> dict[Key, UnitStep]:
         step.key: following
         for row in unit_steps(problem, schedule).values()
         for batch, following in pairwise(batch for batch in row if batch.is_leader)
-        for step in batch.load or [batch.step]
+        for step in batch.members
     }
 
 

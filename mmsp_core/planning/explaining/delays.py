@@ -182,7 +182,7 @@ class Delays:
         return sum(self._batch[step].working for step in steps) - sum(time for time in overlaps if time > 0)
 
     def _is_sent_ahead(self, step: Step) -> bool:
-        return bool(self._problem.wait(self._problem.order[step.order], step.place - 1).send_ahead)
+        return self._problem.equipment.has_send_ahead((step.order, step.place - 1, step.batch))
 
     def of(self, order: str, ready: int) -> list[Delay]:
         """With the processing, these add up to the time from `ready` to the end of the order's last step."""

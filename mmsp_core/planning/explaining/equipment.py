@@ -25,7 +25,7 @@ class Hindrances:
 
     def of(self, batch: UnitStep, arrival: int) -> Iterator[tuple[EquipmentCause, str, list[Span]]]:
         """Each cause with a name, and the times from the batch's `arrival` on that it accounts for."""
-        problem, step, load = self._problem, batch.step, batch.load or (batch.step,)
+        problem, step, load = self._problem, batch.step, batch.members
         for source in self._sources(step):
             if way := problem.equipment.pipe(source.unit, step.unit):
                 yield "pipe", source.unit, [(source.end, source.end + way)]

@@ -151,7 +151,12 @@ class CarriedOut:
                 is_told = located.steps[key].end is not None or located.steps[key].status == DONE
                 status = RUNNING if key in past.running else DONE if is_told or not later else END_ASSUMED
                 self.reported.add(key)
-            elif old and later and self._sends_ahead(key) and _step(old).start <= later.start:
+            elif (
+                old
+                and later
+                and self._problem.equipment.has_send_ahead(key)
+                and _step(old).start <= later.start
+            ):
                 continue  # the next step has only begun with its first part
             elif key in past.implied:
                 status = END_ASSUMED
@@ -171,9 +176,6 @@ class CarriedOut:
                 made=plan.made if made is None and status != RUNNING else made,
             )
         self._end_before_their_successors()
-
-    def _sends_ahead(self, key: Key) -> bool:
-        return bool(self._problem.wait(self._problem.order[key[0]], key[1]).send_ahead)
 
     def _for_whole_loads(self, reports: Mapping[Key, Fact]) -> dict[Key, Fact]:
         """A report of one batch holds for those of its load that were ready, and have none of their own."""
@@ -217,7 +219,9 @@ class CarriedOut:
         for steps in (*firm.by_unit.values(), *firm.by_batch.values()):
             for step, later in pairwise(steps):
                 row = self.rows[step.key]
-                is_ahead = later.key[::2] == step.key[::2] and self._sends_ahead(step.key)
+                is_ahead = later.key[::2] == step.key[::2] and self._problem.equipment.has_send_ahead(
+                    step.key
+                )
                 if row.status == END_ASSUMED and not is_ahead and step.start < later.start < _step(row).end:
                     self.rows[step.key] = replace(row, end=later.start)
 

@@ -21,7 +21,7 @@ def with_runs_counted(problem: Problem, old: Problem, planned: Schedule) -> Prob
     for unit in problem.units:
         if unit.clean_after:
             cleanings = [batch for batch in rows.get(unit.name, ()) if batch.cleaning]
-            cleaned = {step.key for batch in cleanings for step in batch.load or [batch.step]}
+            cleaned = {step.key for batch in cleanings for step in batch.members}
             run = run_so_far(problem, _at_the_last_count(unit, old, now), now, cleaned).run
             visit = problem.past.last.get(unit.name)
             ahead = (batch for batch in cleanings if batch.step.key not in problem.past.steps)

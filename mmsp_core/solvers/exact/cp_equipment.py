@@ -4,11 +4,11 @@ On a unit with a Max load, each task either leads a load or rides in that of an 
 stand in the unit's sequence.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from itertools import combinations, product
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr, LiteralT
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LiteralT
 
 from mmsp_core.model.calendar import Calendars, Span
 from mmsp_core.model.equipment.cleaning import run_so_far
@@ -19,7 +19,7 @@ from mmsp_core.model.links import emptyings, links
 from mmsp_core.model.records import Resource, Unit
 from mmsp_core.model.route import Wait
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import PAST, Book
+from mmsp_core.solvers.exact.book import PAST
 from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
 
@@ -46,21 +46,19 @@ class _Preparation(NamedTuple):
 
 
 class EquipmentModel:
-    """`runs_on`, `start` and `end` are the interval model's, by task."""
+    """It adds to the model and the variables that the `sequences` have."""
 
-    def __init__(
-        self,
-        book: Book,
-        model: CpModel,
-        runs_on: list[dict[str, IntVar]],
-        start: list[IntVar],
-        end: list[IntVar],
-    ) -> None:
-        self._book, self._problem, self._model = book, book.problem, model
-        self._runs_on, self._start, self._end = runs_on, start, end
+    def __init__(self, sequences: Sequences) -> None:
+        book, start, end = sequences.book, sequences.start, sequences.end
+        self._sequences, self._book, self._problem, self._model = (
+            sequences,
+            book,
+            book.problem,
+            sequences.model,
+        )
+        self._runs_on, self._start, self._end = sequences.runs_on, start, end
         self._span = book.span[0], book.span[1] + 1
         self._lanes: dict[str, Lane] = {}
-        self._follows: Mapping[tuple[str, int | None, int | None], IntVar] = {}
         self._rides: dict[tuple[str, int, int], IntVar] = {}  # by unit, task and its leader
         self._wear: dict[tuple[str, int], _Wear] = {}  # these two by unit and task
         self._preparations: dict[tuple[str, int], _Preparation] = {}
@@ -138,9 +136,9 @@ class EquipmentModel:
         )
         return bool(unit.clean_after or has_crew)
 
-    def between(self, unit: Unit, lane: Lane, sequences: Sequences) -> None:
+    def between(self, unit: Unit, lane: Lane) -> None:
         """What lies between a unit's tasks: tanks that wait to be emptied, preparations and cleanings."""
-        model, name, self._follows = self._model, unit.name, sequences.follows
+        model, name, sequences = self._model, unit.name, self._sequences
         self._lanes[name] = lane
         if not self.needs_successions(unit):
             return
@@ -153,7 +151,7 @@ class EquipmentModel:
             for taker, moment in self._takers.get(i, ())
         }
         for before, j, changeover, gap, since in self._book.arcs[name]:
-            follows = self._follows[name, before, j]
+            follows = sequences.follows[name, before, j]
             if since is not None:
                 model.add(begins[j] >= sequences.worked(lane, since)).only_enforce_if(follows)
             if before is not None:
@@ -283,7 +281,7 @@ class EquipmentModel:
             amounts[arc.before] = round(1000 * max(amount, is_named))
         if any(amounts.values()):
             held = self._model.new_int_var(0, max(amounts.values()), "")
-            follows = [self._follows[name, before, j] for before in amounts]
+            follows = [self._sequences.follows[name, before, j] for before in amounts]
             self._model.add(held == LinearExpr.weighted_sum(follows, [*amounts.values()]))
             yield from self._on_unit(resource, name, *self._preparations[name, j], held)
 

@@ -89,12 +89,12 @@ class IntervalModel:
                     model.add((self.end if lag.to_end else self.start)[j] <= end + lag.most)
         sequences = Sequences(book, model, self.runs_on, self.start, self.end)
         if book.problem.equipment.rules:
-            self.equipment = EquipmentModel(book, model, self.runs_on, self.start, self.end)
+            self.equipment = EquipmentModel(sequences)
         for unit in book.problem.units:
             lane = self._add_lane(unit)
             yield from sequences.add(lane, bool(self.equipment and self.equipment.needs_successions(unit)))
             if self.equipment:
-                self.equipment.between(unit, lane, sequences)
+                self.equipment.between(unit, lane)
         if self.equipment:
             self.equipment.transfers()
         for demand in book.demands:

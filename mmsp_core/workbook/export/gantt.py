@@ -129,7 +129,7 @@ class _Chart:
             first = max(free, axis.at(batch.step.start))
             last = min(axis.slots, max(axis.at(batch.step.end), axis.at(batch.step.start) + 1))
             if first < last:
-                yield first, last, batch.load or (batch.step,)
+                yield first, last, batch.members
                 free = last
 
     def _write_bar(

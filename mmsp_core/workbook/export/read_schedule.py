@@ -4,12 +4,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.equipment.loads import work_of
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import unit_steps
+from mmsp_core.model.timeline import time_needed, unit_steps
 from mmsp_core.workbook.files.load import File, load
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
@@ -134,7 +133,7 @@ def _lengthened(problem: Problem, steps: list[Step], is_open: list[bool]) -> lis
     for name, row in unit_steps(problem, Schedule((*steps,))).items():
         for batch in (batch for batch in row if batch.load[1:] or batch.interruptions):
             unit, start = problem.unit[name], batch.step.start
-            work = work_of(problem, batch.load or (batch.step,)) + len(batch.interruptions) * unit.clean_time
+            work = time_needed(problem, batch)
             ends[batch.step.key] = calendars[name].after(start, work) if unit.can_pause else start + work
     return [
         s._replace(end=ends.get(s.key, s.end)) if lacks else s

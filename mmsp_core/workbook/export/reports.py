@@ -69,7 +69,7 @@ def schedule_report(
         batch.step: (batch.changeover, batch.setup, batch.leaves) for row in runs.values() for batch in row
     }
     firsts = (batch for row in runs.values() for batch in row if batch.preparation)
-    preparing = {step: batch for batch in firsts for step in batch.load or [batch.step]}
+    preparing = {step: batch for batch in firsts for step in batch.members}
     broken, loads = defaultdict(list), load_names(problem, schedule)
     for violation in violations:
         broken[violation.step].append(str(violation))
