@@ -147,6 +147,7 @@ def replan(
     freeze: float = 0,
     downtime: Sequence[tuple[str | None, Moment, Moment]] = (),
     interrupted: str | Mapping[str, str] | None = None,
+    expired: str | Mapping[str, str] | None = None,
     options: Options | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
@@ -155,7 +156,9 @@ def replan(
 
     `book` is the new data, progress included. `downtime` adds (unit, from, to), where None is the whole
     plant. If that hits a running batch, `interrupted` must say what becomes of it: "restart", "finish" or
-    "pause", for all or by order, as in {"A": "pause", "*": "restart"}.
+    "pause", for all or by order, as in {"A": "pause", "*": "restart"}. In the same way, `expired` says
+    what becomes of material that cannot keep a Max wait or Use within: "restart" or "accept". A "restart" in
+    `interrupted` covers that too.
     """
     clock = plan.problem.clock
     return replan_at(
@@ -168,6 +171,7 @@ def replan(
             for unit, start, end in downtime
         ],
         interrupted=interrupted,
+        expired=expired,
         options=options,
         on_progress=on_progress,
         stop=stop,

@@ -52,6 +52,7 @@ def run_on(
     change: str,
     again: Callable[[], None],
     hold: Hold = "ties",
+    fallback: Schedule | None = None,
     heard: int | None = None,
     tables: Given | None = None,
 ) -> None:
@@ -68,7 +69,7 @@ def run_on(
     to = Destination(
         name, tables, space.result.experiment, parent, action, heard, space.is_live and bool(parent)
     )
-    job = submit_run(problem, options, start_from=start_from, hold=hold, to=to)
+    job = submit_run(problem, options, start_from=start_from, hold=hold, fallback=fallback, to=to)
     _start(Run(problem, options, job, change, again, takes_data=heard is not None))
 
 

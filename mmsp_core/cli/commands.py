@@ -18,7 +18,7 @@ from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.changes import change_summary
-from mmsp_core.planning.replanning.interruptions import OTHERS
+from mmsp_core.planning.replanning.decisions import OTHERS
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from mmsp_core.workbook.export.read_schedule import inspect_schedule
@@ -95,6 +95,7 @@ def replan(arguments: Namespace) -> Exit:
             freeze=arguments.freeze,
             downtime=downtime,
             interrupted={order or OTHERS: choice for order, choice in arguments.interrupted},
+            expired={order or OTHERS: choice for order, choice in arguments.expired},
             options=options,
             on_progress=_progress(options, clock),
             stop=stop,

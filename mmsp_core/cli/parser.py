@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from mmsp_core import __version__
@@ -93,11 +94,19 @@ def _replan(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--interrupted",
-        type=_decision,
+        type=partial(_decision, ("restart", "finish", "pause")),
         action="append",
         default=[],
         metavar="[ORDER=]CHOICE",
         help="restart, finish or pause: for a running batch that a breakdown hits; may be repeated",
+    )
+    parser.add_argument(
+        "--expired",
+        type=partial(_decision, ("restart", "accept")),
+        action="append",
+        default=[],
+        metavar="[ORDER=]CHOICE",
+        help="restart or accept: material that cannot keep its limits is made again, or used late and marked",
     )
     _json(parser)
     _search(parser, goal="the old plan's")
@@ -232,11 +241,12 @@ def moment(text: str) -> datetime | float:
         return _date_time(text)
 
 
-def _decision(text: str) -> tuple[str, str]:
+def _decision(choices: tuple[str, ...], text: str) -> tuple[str, str]:
     """The order, which is empty for all, and the choice."""
     order, _, choice = text.rpartition("=")
-    if choice not in ("restart", "finish", "pause"):
-        raise ArgumentTypeError(f"{text!r} is no choice. Write restart, finish or pause, or as in A=pause.")
+    if choice not in choices:
+        cure = f"Write {', '.join(choices[:-1])} or {choices[-1]}, or as in A={choices[-1]}."
+        raise ArgumentTypeError(f"{text!r} is no choice. {cure}")
     return order, choice
 
 

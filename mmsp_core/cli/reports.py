@@ -58,7 +58,16 @@ def plan_text(plan: Result) -> str:
     figures = table_text([(name, f"{number_text(value)} {unit}") for name, value, unit in rows])
     advice = (slack_text(plan.problem, plan.schedule) if plan.schedule else "", plan.tip)
     left_out = (f"{name} is not planned. {reason}" for name, reason in plan.unplanned)
-    return "\n".join((plan.verdict, *map(str, plan.violations), *left_out, figures, *filter(None, advice)))
+    return "\n".join(
+        (
+            plan.verdict,
+            *map(str, plan.violations),
+            *left_out,
+            *plan.marks.values(),
+            figures,
+            *filter(None, advice),
+        )
+    )
 
 
 def table_text(rows: Rows) -> str:
@@ -205,4 +214,5 @@ def verification_json(result: Result) -> Json:
 def _figures_json(result: Result) -> Json:
     figures = asdict(result.figures) if result.figures else dict.fromkeys(f.name for f in fields(Figures))
     unplanned = [row._asdict() for row in result.unplanned]
-    return figures | {"unplanned": unplanned, "time_unit": result.problem.clock.unit}
+    marks = [{"order": key[0], "step": key[1], "batch": key[2], "mark": t} for key, t in result.marks.items()]
+    return figures | {"unplanned": unplanned, "marks": marks, "time_unit": result.problem.clock.unit}

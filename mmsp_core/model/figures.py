@@ -81,7 +81,9 @@ class Figures:
     finished: int = 0  # orders that are done, and count in no other figure
     finished_late: int = 0
     undated: int = 0  # orders without a due date
-    unplanned: int = 0  # orders that are left out for want of material, and count in no other figure
+    unplanned: int = (
+        0  # orders that are left out for want of material or of a place, and count in no other figure
+    )
 
     @property
     def dated(self) -> int:
@@ -159,5 +161,5 @@ def figures(problem: Problem, schedule: Schedule) -> Figures:
         finished=len(done),
         finished_late=sum(outcome.tardiness > 0 for outcome in done),
         undated=sum(outcome.order.due is None for outcome in orders),
-        unplanned=len(problem.allotment.lacking),
+        unplanned=len(problem.allotment.lacking) + len(problem.aside.orders),
     )

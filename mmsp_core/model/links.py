@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from mmsp_core.model.concessions import USED_LATE
 from mmsp_core.model.materials.records import MADE
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
@@ -43,7 +44,8 @@ def given_links(problem: Problem) -> Iterator[Link]:
                 if (target := (order.name, place + 1, batch)) not in facts:
                     fact = facts.get(source := (order.name, place, batch))
                     has_left = fact is not None and not problem.past.is_in_its_unit(fact)
-                    yield Link([source], [target], wait._replace(storage=True) if has_left else wait)
+                    own = problem.wait_after(source) if fact else wait
+                    yield Link([source], [target], own._replace(storage=True) if has_left else own)
     yield from feed_links(problem)
 
 
@@ -53,14 +55,15 @@ def feed_links(problem: Problem) -> Iterator[Link]:
         targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
         targets = [key for key in targets if key not in problem.past.steps]
         if targets and (sources := last_keys(problem, order)):
-            yield Link(sources, targets, last_wait(problem, order))
+            yield Link(sources, targets, wait_after_all(problem, order))
 
 
 def supply_links(problem: Problem) -> Iterator[Link]:
     for (name, batch), supplies in problem.supplies_from.items():
         order = problem.order[name]
         if targets := list(dict.fromkeys(row.key for row in supplies if row.key not in problem.past.steps)):
-            yield Link([(name, len(problem.recipe(order)), batch)], targets, last_wait(problem, order))
+            source = name, len(problem.recipe(order)), batch
+            yield Link([source], targets, problem.wait_after(source))
 
 
 def lives(problem: Problem) -> Iterator[Life]:
@@ -73,7 +76,8 @@ def lives(problem: Problem) -> Iterator[Life]:
             own = [(order.name, last, batch)] * (
                 last > 1 and (order.name, last, batch) not in problem.past.steps
             )
-            yield from (Life((order.name, 1, batch), key, most or 0) for key in ahead or own)
+            if (life := problem.life_of(order.name, batch)) is not None:
+                yield from (Life((order.name, 1, batch), key, life) for key in ahead or own)
 
 
 def last_keys(problem: Problem, order: Order) -> list[Key]:
@@ -103,6 +107,13 @@ def last_step(problem: Problem, schedule: Schedule, order: str) -> Step:
 
 def last_wait(problem: Problem, order: Order) -> Wait:
     return problem.wait(order, len(problem.recipe(order)))
+
+
+def wait_after_all(problem: Problem, feeder: Order) -> Wait:
+    """The `last_wait` of a feeder, or longer where an update has let one of its batches be used late."""
+    usual = last_wait(problem, feeder)
+    keys = (key for key in last_keys(problem, feeder) if problem.conceded(USED_LATE, *key[::2]))
+    return next((usual._replace(most=problem.wait_after(key).most) for key in keys), usual)
 
 
 def feeders_first(problem: Problem) -> list[Order]:

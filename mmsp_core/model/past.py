@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.concessions import MOVED_OUT
 from mmsp_core.model.progress import Located
 from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, NOT_STARTED, RUNNING, Fact
 from mmsp_core.model.schedule import Key, Schedule, Step
@@ -197,9 +198,11 @@ class Past:
         return not (has_gone_on or has_storage) and self.is_last_in_its_unit(step)
 
     def is_last_in_its_unit(self, step: Step) -> bool:
-        """Of a step that has started: whether no other has been in its unit since."""
-        last = self.last.get(step.unit)
-        return last is not None and last.step is self.steps[step.key]
+        """Of a step that has started: whether it has not been moved out, for another or by an update."""
+        last, moved = self.last.get(step.unit), self._problem.conceded(MOVED_OUT, step.order, step.batch)
+        return (
+            last is not None and last.step is self.steps[step.key] and not (moved and moved.key == step.key)
+        )
 
     def is_done(self, key: Key) -> bool:
         return key in self.steps and key not in self.running

@@ -20,6 +20,7 @@ from mmsp_core.model.changeovers import (
     tables_on,
 )
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.concessions import USED_LATE, Concession, SetAside
 from mmsp_core.model.equipment.lookup import Equipment, sizes_on
 from mmsp_core.model.equipment.records import ChangeoverRow, Connection
 from mmsp_core.model.materials.allotment import Allotment
@@ -89,6 +90,8 @@ class Problem:
     supplies: tuple[Supply, ...] = field(default=(), compare=False)  # of the steps; they tie batches together
     connections: tuple[Connection, ...] = ()
     changeover_resources: Mapping[ChangeoverRow, str] = field(default_factory=dict)  # each holds one of it
+    concessions: tuple[Concession, ...] = ()
+    aside: SetAside = field(default_factory=SetAside)  # the orders that those leave out
 
     @cached_property
     def order(self) -> Mapping[str, Order]:
@@ -185,6 +188,27 @@ class Problem:
         if 0 < place == len(recipe) and order.name in self.awaited:
             return recipe[-1].wait._replace(storage=True, send_ahead=None)
         return recipe[place - 1].wait if 0 < place < len(recipe) else FREE
+
+    def wait_after(self, key: Key) -> Wait:
+        """The same for one batch, which an update may have allowed to wait longer."""
+        wait = self.wait(self.order[key[0]], key[1])
+        late = self.conceded(USED_LATE, key[0], key[2])
+        return wait._replace(most=late.relaxed(wait.most)) if late and late.place == key[1] else wait
+
+    def life_of(self, order: str, batch: int) -> int | None:
+        """Its product's Use within, or longer where an update has allowed that."""
+        life, late = (
+            self.rules_of(self.order[order].product).use_within,
+            self.conceded(USED_LATE, order, batch),
+        )
+        return late.relaxed(life) if late else life
+
+    def conceded(self, kind: str, order: str, batch: int) -> Concession | None:
+        return self._concessions.get((kind, order, batch))
+
+    @cached_property
+    def _concessions(self) -> Mapping[tuple[str, str, int], Concession]:
+        return {(row.kind, row.order, row.batch or 1): row for row in self.concessions}
 
     @cached_property
     def feeds(self) -> Mapping[str, list[str]]:

@@ -12,7 +12,7 @@ from mmsp_core.model.calendar import Calendar, Calendars, Span, merged, outside
 from mmsp_core.model.capacity import shortages
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.links import last_keys, last_wait
+from mmsp_core.model.links import last_keys, wait_after_all
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
 from mmsp_core.model.route import FREE
@@ -81,7 +81,7 @@ class Reach:
         """For its start, from a feeder whose end is fixed."""
         problem, found = self._problem, []
         for feeder in map(problem.order.__getitem__, problem.feeders(order)):
-            keys, most = last_keys(problem, feeder), last_wait(problem, feeder).most
+            keys, most = last_keys(problem, feeder), wait_after_all(problem, feeder).most
             known = (
                 problem.past.steps
                 if problem.equipment.is_elastic(feeder, len(problem.recipe(feeder)))
@@ -99,7 +99,7 @@ class Reach:
         ready = max(floor, self._alone.fed(order) or 0)
         ends: dict[str, list[Span]] = {}  # of the step before, by unit
         for place in problem.places(order):
-            wait, reached = problem.wait(order, place - 1), {}
+            wait, reached = problem.wait_after((order.name, place - 1, batch)), {}
             is_fact = (order.name, place - 1, batch) in problem.past.steps
             if is_open := problem.equipment.is_elastic(order, place - 1) and (wait.send_ahead or not is_fact):
                 wait = FREE  # when the step before lets this one start is not known here
@@ -142,7 +142,8 @@ class Reach:
         self, order: Order, place: int, batch: int, unit: str, ends: dict[str, list[Span]]
     ) -> list[Span]:
         """Where a longest wait precedes the step. On the same unit, that wait must hold the setup."""
-        wait, setup = self._problem.wait(order, place - 1), self._problem.setup(order, place, unit, batch)
+        wait = self._problem.wait_after((order.name, place - 1, batch))
+        setup = self._problem.setup(order, place, unit, batch)
         most = wait.most or 0
         return merged(
             (first + least, last + most)

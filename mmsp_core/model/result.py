@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from mmsp_core.model.expiry import marks
 from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.materials.shortages import Unplanned, unplanned
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.schedule import Schedule
+from mmsp_core.model.schedule import Key, Schedule
 from mmsp_core.model.verify import Violation, verify
 
 METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
@@ -124,8 +125,13 @@ class Result:
 
     @cached_property
     def unplanned(self) -> list[Unplanned]:
-        """The orders that are left out for want of material, each with its reason."""
+        """The orders that are left out for want of material or of a place, each with its reason."""
         return unplanned(self.problem) if self.schedule else []
+
+    @cached_property
+    def marks(self) -> dict[Key, str]:
+        """By step that uses material late, as the planner has accepted in an update: a sentence on that."""
+        return marks(self.problem, self.schedule) if self.schedule else {}
 
     @cached_property
     def violations(self) -> list[Violation]:

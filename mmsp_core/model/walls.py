@@ -32,10 +32,14 @@ class _Paths:
         return self._after[grade]
 
 
+def has_forbidden_changeovers(problem: Problem) -> bool:
+    scopes = (problem.changeovers, *problem.attribute_changeovers.values())
+    return any(None in table.values() for tables in scopes for table in tables.values())
+
+
 def walled_in(problem: Problem) -> Iterator[Obstacle]:
     """A step that no unit can ever change over to, or two on one unit that cannot follow each other."""
-    scopes = (problem.changeovers, *problem.attribute_changeovers.values())
-    if not any(None in table.values() for tables in scopes for table in tables.values()):
+    if not has_forbidden_changeovers(problem):
         return
     steps = _open_steps(problem)
     grades: dict[str, dict[Grade, None]] = {}

@@ -22,6 +22,7 @@ from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.calendars import DOWNTIME
+from mmsp_core.workbook.tables.concessions import CONCESSIONS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
@@ -31,7 +32,18 @@ from mmsp_core.workbook.tables.settings import SETTINGS
 
 CURRENT = "Current data"  # stands for the file of a table that is written from a plan
 # What edits and updates change.
-_OF_THE_PLAN = (ORDERS, DEMAND_GRID, FIXED, PROGRESS, DOWNTIME, SETTINGS, STOCK, DELIVERIES, SETTLED)
+_OF_THE_PLAN = (
+    ORDERS,
+    DEMAND_GRID,
+    FIXED,
+    PROGRESS,
+    DOWNTIME,
+    SETTINGS,
+    STOCK,
+    DELIVERIES,
+    SETTLED,
+    CONCESSIONS,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,14 @@ def begun(problem: Problem, schedule: Schedule, moment: int) -> set[Step]:
     return {batch.step for row in rows for batch in row if batch.prepare_from < moment}
 
 
+def standing(problem: Problem, old: Schedule) -> Schedule:
+    """The facts, and the steps of an old schedule that the problem still has."""
+    known = (
+        s for s in old.steps if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch)
+    )
+    return Schedule(tuple(({step.key: step for step in known} | problem.past.steps).values()))
+
+
 def with_all_before(problem: Problem, schedule: Schedule, steps: Iterable[Step]) -> set[Step]:
     """These steps and all that precede them: on their routes, on their units, and as their feeders."""
     return _reached(steps, ((later, earlier) for earlier, later in _neighbours(problem, schedule)))

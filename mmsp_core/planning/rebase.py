@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
+from mmsp_core.model.concessions import rejoined, set_aside
 from mmsp_core.model.materials.records import Source, Stock
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import Recipe
@@ -27,7 +28,7 @@ def rebased_schedule(schedule: Schedule, source: Clock, target: Clock) -> Schedu
 def rebased(problem: Problem, clock: Clock) -> Problem:
     if problem.clock == clock:
         return problem
-    shift = offset(problem.clock, clock)
+    problem, shift = rejoined(problem), offset(problem.clock, clock)
     scale = TIME_UNITS[clock.unit] / TIME_UNITS[problem.clock.unit]
 
     def recipe(times: Recipe) -> Recipe:
@@ -49,7 +50,7 @@ def rebased(problem: Problem, clock: Clock) -> Problem:
     records: dict[str, Any] = {kind.held_in: shifted(kind, problem, shift) for kind in RECORD_KINDS}
     records["orders"] = tuple(replace(o, recipe=o.recipe and recipe(o.recipe)) for o in records["orders"])
     records["stock"] = tuple(map(dated, records["stock"]))
-    return replace(
+    moved = replace(
         problem,
         lead_times_from=problem.lead_times_from + shift * bool(problem.product_rules),
         supplies=tuple(row._replace(source=source(row.source)) for row in problem.supplies),
@@ -58,3 +59,4 @@ def rebased(problem: Problem, clock: Clock) -> Problem:
         recipes={product: recipe(times) for product, times in problem.recipes.items()},
         **records,
     )
+    return set_aside(moved)

@@ -34,6 +34,7 @@ def submit_run(
     *,
     start_from: Schedule | None = None,
     hold: Hold = "ties",
+    fallback: Schedule | None = None,
     to: Destination | None = None,
 ) -> Job[Result]:
     """Solve in the background, and save the result. Without a destination, it is a plan of its own."""
@@ -50,7 +51,13 @@ def submit_run(
             job.snapshot = RunProgress(points, progress.fraction, recorder.error)
 
         result = solve(
-            problem, options, start_from=start_from, hold=hold, on_progress=publish, stop=job.stop_signal
+            problem,
+            options,
+            start_from=start_from,
+            hold=hold,
+            fallback=fallback,
+            on_progress=publish,
+            stop=job.stop_signal,
         )
         result = replace(result, experiment=to.experiment) if to.experiment else result
         recorder.finish(result)

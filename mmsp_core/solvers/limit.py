@@ -19,3 +19,10 @@ class Limit:
 
     def reached(self, best: Score | None) -> bool:
         return best is not None and best <= self.bound(best)
+
+
+class NoLimit(Limit):
+    """For a search so short that working out a bound would take longer."""
+
+    def bound(self, best: Score | None = None) -> Score:
+        return Score(0.0, 0.0)

@@ -29,14 +29,12 @@ class Lines:
     def family(self) -> Array:
         """By batch, one that stands for all that feed it or that it feeds, however indirectly."""
         ends = self._batch[self._lags["step"][self._is_feed]], self._batch[self._targets[self._is_feed]]
-        return _joined(len(self._depth), *ends)
+        return joined(len(self._depth), *ends)
 
     @cached_property
     def group(self) -> Array:
         """By step, one that stands for all that longest waits, tanks or a lack of storage tie it to."""
-        return _joined(
-            len(self._batch) + 1, self._lags["step"][self._is_tight], self._targets[self._is_tight]
-        )
+        return joined(len(self._batch) + 1, self._lags["step"][self._is_tight], self._targets[self._is_tight])
 
     def in_turn(self, priority: Array, by_group: bool = False) -> Array:
         """The steps by priority. Those of a batch that are tied together follow each other at once.
@@ -105,7 +103,7 @@ class Lines:
         return np.array(list(found))
 
 
-def _joined(count: int, ones: Array, others: Array) -> Array:
+def joined(count: int, ones: Array, others: Array) -> Array:
     """For each of so many items, one that stands for all that the pairs connect it with."""
     parent = list(range(count))
 

@@ -20,6 +20,7 @@ def time_resolution(problem: Problem) -> int:
         times |= {order.due, order.release, problem.arrival(order)}
     times.update(supply.source.moment for supply in problem.supplies)
     times.update(rules.use_within for rules in problem.product_rules.values())
+    times.update(row.longer for row in problem.concessions)
     sized = (
         (problem.recipe(order), problem.batch_size(order, batch))
         for order in problem.orders

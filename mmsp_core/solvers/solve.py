@@ -17,6 +17,7 @@ from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.slack import due_earlier, has_margins
 from mmsp_core.model.verify import verify
+from mmsp_core.model.walls import has_forbidden_changeovers
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.batching.numbering import in_order_of_start
 from mmsp_core.solvers.batching.relay import Relay
@@ -30,6 +31,7 @@ from mmsp_core.solvers.paper import caga
 from mmsp_core.solvers.plus import budget, steady
 from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
 from mmsp_core.solvers.warmup import warm_up
+from mmsp_core.workbook.report import listed
 
 _EXACT = {"milp": milp, "cpsat": cpsat}
 
@@ -40,15 +42,31 @@ def solve(
     *,
     start_from: Schedule | None = None,
     hold: Hold = "ties",
+    fallback: Schedule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
     """The best verified schedule that the method finds. Compiling is not charged to the time limit.
 
     `caga-plus` starts from `start_from`, which may be partial or invalid, and holds to it as `hold` says.
+    With a `fallback`, a valid schedule of the problem, any method ends with a plan unless it is stopped.
     Raises InputError where the method cannot take the problem.
     """
-    options = options or Options()
+    result = _solved(problem, options or Options(), start_from, hold, fallback, on_progress, stop)
+    if result.schedule is None and fallback and not result.stopped:
+        return replace(_as_it_stands(problem, result.options, fallback), seconds=result.seconds)
+    return result
+
+
+def _solved(
+    problem: Problem,
+    options: Options,
+    start_from: Schedule | None,
+    hold: Hold,
+    fallback: Schedule | None,
+    on_progress: Callable[[Progress], None] | None,
+    stop: threading.Event | None,
+) -> Result:
     if not problem.orders:
         raise InputError("There are no orders to schedule. Add at least one to the Orders table.")
     if not contradictions(problem):
@@ -59,8 +77,17 @@ def solve(
             raise InputError(Notice("error", message, cure) for _, message, cure in problem.past.faults)
         if problem.chooses_batches:
             start_from = unchanged_part(start_from, given, problem)
-            return _with_best_batches(problem, options, start_from, hold, on_progress, stop)
-    return schedule_batches(problem, options, start_from, hold, on_progress, stop)
+            if fallback and not _is_valid(problem, fallback):  # netting it again has changed its batches
+                problem, start_from = given, unchanged_part(start_from, problem, given)
+            return _with_best_batches(problem, options, start_from, hold, fallback, on_progress, stop)
+    return schedule_batches(problem, options, start_from, hold, on_progress, stop, fallback)
+
+
+def _is_valid(problem: Problem, stamped_schedule: Schedule) -> bool:
+    is_same = {(step.order, step.batch, step.quantity) for step in stamped_schedule.steps} == {
+        (size.order, size.batch, size.quantity) for size in problem.sizes
+    }
+    return is_same and not verify(problem, stamped_schedule)
 
 
 def _with_best_batches(
@@ -68,6 +95,7 @@ def _with_best_batches(
     options: Options,
     start_from: Schedule | None,
     hold: Hold,
+    fallback: Schedule | None,
     on_progress: Callable[[Progress], None] | None,
     stop: threading.Event | None,
 ) -> Result:
@@ -78,11 +106,19 @@ def _with_best_batches(
     warm_up(first, options)
     relay = Relay(Monitor(options, on_progress, stop), has_plan=start_from is not None)
     monitor = relay.monitor
-    chosen = first if hold == "start" else best_batches(first, monitor, start_from, relay.show_trial).problem
+    chosen = first
+    if hold != "start":
+        chosen, fallback, *_ = best_batches(first, monitor, start_from, fallback, relay.show_trial)
     rest = replace(options, time_limit=relay.seconds_left) if options.budget < math.inf else options
     start = unchanged_part(start_from, first, chosen)
     found = schedule_batches(
-        chosen, rest, start, "steady" if hold == "all" else hold, relay.passing(chosen), monitor.stop
+        chosen,
+        rest,
+        start,
+        "steady" if hold == "all" else hold,
+        relay.passing(chosen),
+        monitor.stop,
+        fallback,
     )
     schedule = relay.ending(found)
     if schedule and start_from is None:
@@ -122,6 +158,7 @@ def schedule_batches(
     hold: Hold = "ties",
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    fallback: Schedule | None = None,
 ) -> Result:
     """The same as `solve`, with the problem's batches and supplies as they are."""
     if reasons := obstacles(problem):
@@ -137,8 +174,8 @@ def schedule_batches(
         )
     warm_up(problem, options)
     monitor = Monitor(options, on_progress, stop)
-    finding = _search(problem, monitor, limit, start_from, hold)
-    if finding.schedule is None and not monitor.stop.is_set():
+    finding = _search(problem, monitor, limit, start_from, hold, fallback)
+    if finding.schedule is None and fallback is None and not monitor.stop.is_set():
         reason = clash(problem, monitor.stop, finding.impossible)
         finding = finding._replace(impossible=finding.impossible or bool(reason), tip=reason)
     result = Result(
@@ -151,7 +188,7 @@ def schedule_batches(
         seconds=monitor.seconds,
         history=monitor.history,
         stopped=monitor.stop.is_set(),
-        reason="" if finding.schedule else finding.tip or _reason(finding, monitor),
+        reason="" if finding.schedule else finding.tip or _reason(problem, finding, monitor),
         tip=finding.tip if finding.schedule else "",
     )
     if result.violations:
@@ -160,13 +197,20 @@ def schedule_batches(
 
 
 def _search(
-    problem: Problem, monitor: Monitor, limit: Limit, start_from: Schedule | None, hold: Hold
+    problem: Problem,
+    monitor: Monitor,
+    limit: Limit,
+    start_from: Schedule | None,
+    hold: Hold,
+    fallback: Schedule | None,
 ) -> Finding:
     options = monitor.options
     workers = options.workers or cores()
     with ThreadPoolExecutor(workers, thread_name_prefix="mmsp-search") as pool:
         if options.method == "caga-plus":
-            return budget.run(Arrays(problem), monitor, limit, pool, workers, start_from, hold=hold)
+            return budget.run(
+                Arrays(problem), monitor, limit, pool, workers, start_from, hold=hold, fallback=fallback
+            )
         is_shifted = options.objective == "safe" or (has_margins(problem) and options.objective != "makespan")
         aimed = due_earlier(problem, options.objective) if is_shifted else problem
         held = start_from if hold in ("steady", "all") else None
@@ -205,11 +249,19 @@ def _bounded(result: Result, limit: Limit, proven: Score | None = None) -> Resul
     return result.with_bound(bound)
 
 
-def _reason(finding: Finding, monitor: Monitor) -> str:
+def _reason(problem: Problem, finding: Finding, monitor: Monitor) -> str:
     if finding.impossible:
-        return (
-            "The forbidden changeovers, fixed steps and working times cannot all be kept. Relax one of them."
-        )
+        return "The book's rules and working times cannot all be kept. Relax one of them."
     if monitor.stop.is_set():
         return "The run was stopped before it had a valid schedule."
-    return "Give it more time, or look for forbidden changeovers and fixed steps that leave no way through."
+    suspects = {
+        "forbidden changeovers": has_forbidden_changeovers(problem),
+        "fixed steps": bool(problem.fixed_step),
+        **dict.fromkeys(problem.process_rules, True),
+    }
+    rules = listed([name for name, is_used in suspects.items() if is_used])
+    return (
+        f"Give it more time, or relax one of the rules that may leave no way through: {rules}."
+        if rules
+        else "Give it more time."
+    )

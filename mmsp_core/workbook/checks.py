@@ -24,10 +24,14 @@ _MOST_LATE = 10  # orders that get a warning of their own
 _MANY_BATCHES = 50  # of one order; more may come of a slip in Max batch
 
 
-def check(problem: Problem, places: Places | None = None, under_way: Collection[str] = ()) -> list[Notice]:
+def check(
+    problem: Problem, places: Places | None = None, under_way: Collection[str] = (), is_update: bool = False
+) -> list[Notice]:
     """Errors that rule out every schedule or, without any, warnings of orders that must be late.
 
     An order that may be `under_way` or finished gets no such warning: only its plan knows how far it is.
+    In a book for an update, only contradictions are errors. The update itself deals with an order that has no
+    place, and with a fixed step that cannot stay.
     """
     places = places or {}
     if problem.chooses_batches and not (list(_sizes(problem)) or contradictions(problem)):
@@ -37,10 +41,11 @@ def check(problem: Problem, places: Places | None = None, under_way: Collection[
             return list(error.notices)
     # Other supplies than those of the first guess may do better, so what rests on them is no error.
     unsupplied = replace(problem, supplies=()) if problem.supplies else problem
-    errors = list(_sizes(problem)) or list(_obstacles(unsupplied, places))
+    errors = list(_sizes(problem)) or list(_obstacles(unsupplied, places, is_update))
     late = _late_alone(problem, places, under_way)
     batches = _shortages(problem, places, under_way) if problem.plans_materials else _batches(problem, places)
-    return errors or [*literal_warnings(problem), *_walls(problem, places), *batches, *late]
+    walls = () if is_update else _walls(problem, places)
+    return errors or [*literal_warnings(problem), *walls, *batches, *late]
 
 
 def _walls(problem: Problem, places: Places) -> Iterator[Notice]:
@@ -110,8 +115,8 @@ def _route_sizes(problem: Problem) -> Iterator[Notice]:
         yield Notice("error", message, "Plan it in parts, or put units that do the same steps in one stage.")
 
 
-def _obstacles(problem: Problem, places: Places) -> Iterator[Notice]:
-    for subject, message, cure in find_obstacles(problem):
+def _obstacles(problem: Problem, places: Places, is_update: bool) -> Iterator[Notice]:
+    for subject, message, cure in (contradictions if is_update else find_obstacles)(problem):
         yield Notice("error", message, cure, *places.get(subject, Place()))
 
 

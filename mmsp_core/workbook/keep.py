@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.content.profile import Known
 from mmsp_core.workbook.content.propose import has_unit_columns
@@ -14,6 +15,7 @@ from mmsp_core.workbook.reshape.reshape import reshape
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table, header_candidates
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
+from mmsp_core.workbook.tables.concessions import CONCESSIONS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
@@ -34,7 +36,7 @@ def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
 
 def plant_sheets(problem: Problem) -> list[Sheet]:
     """A problem's tables, without what belongs to one plan."""
-    sheets = problem_sheets(replace(problem, fixed=(), progress=(), now=None), KEPT)
+    sheets = problem_sheets(replace(rejoined(problem), fixed=(), progress=(), concessions=(), now=None), KEPT)
     if problem.families:  # those that stand beside the orders must outlive them
         sheets = [sheet for sheet in sheets if sheet.name != "Products"]
         sheets.append(Sheet.from_rows(KEPT, "Products", product_rows(problem, all_families=True)))
@@ -68,7 +70,11 @@ def with_kept(
     if plant is not None and kinds & {ORDERS, DEMAND_GRID}:
         if _has_times_by_order(all_old):
             return with_kept(new, plant_sheets(plant), mapping)
-        gone |= {table.sheet for table in all_old if table.kind in (FIXED, PROGRESS, SETTLED, SETTINGS)}
+        gone |= {
+            table.sheet
+            for table in all_old
+            if table.kind in (FIXED, PROGRESS, SETTLED, CONCESSIONS, SETTINGS)
+        }
         added = [_kept(plant, SETTINGS.name, setting_rows(replace(plant, now=None)))]
         if plant.families and any(t.kind is ORDERS and "Family" in t.columns for t in all_old):
             rows: Rows = [[product, family] for product, family in plant.families.items()]

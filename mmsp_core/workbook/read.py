@@ -32,6 +32,7 @@ from mmsp_core.workbook.tables.attributes import read_attributes
 from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.cleanup import with_cleanups
+from mmsp_core.workbook.tables.concessions import with_concessions
 from mmsp_core.workbook.tables.connections import read_connections
 from mmsp_core.workbook.tables.efficiency import with_efficiencies
 from mmsp_core.workbook.tables.feeds import with_feeders
@@ -286,12 +287,13 @@ def _problem(
         problem = with_work_orders(problem)
     if any(table.kind in PAIR_KINDS and table.sheet.file in draft.older_exports for table in draft.tables):
         problem = problem if report.errors else as_stored(problem)
+    problem = with_concessions(draft, problem)
     is_whole = not report.errors
     # Until the old plan has filled in what the rows leave open, it is not known what they rule out.
     is_open = problem.progress and (draft.has_plan or not is_whole or problem.past.faults)
     under_way = {*earlier, *(row.order for row in problem.progress if is_open)}
     checked = replace(problem, progress=(), fixed=()) if is_open else problem
-    for notice in check(checked, draft.places, under_way):
+    for notice in check(checked, draft.places, under_way, is_update=draft.has_plan):
         if is_whole or notice.severity == "error":
             report.add(notice)
     if not report.errors:

@@ -7,6 +7,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.route import processings
@@ -58,7 +59,7 @@ def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
 
 def all_tables(problem: Problem) -> dict[str, Rows]:
     """Every table in its long form, the empty ones too."""
-    problem = at_full_speed(as_book(problem))
+    problem = at_full_speed(as_book(rejoined(problem)))
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
         problem = replace(problem, orders=orders)

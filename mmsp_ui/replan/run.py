@@ -9,7 +9,7 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.changes import change_summary, change_table
 from mmsp_core.planning.jobs import Job
-from mmsp_core.planning.replanning.replan import DECISIONS, Replanning, Undecided, prepare
+from mmsp_core.planning.replanning.replan import Replanning, Undecided, prepare
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_ui import live
@@ -59,9 +59,9 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
         for hit in task.interruptions:
             if hit.name not in decisions:
                 decisions[hit.name] = kept(
-                    st.radio, plain(hit.question(plan.problem.clock)), default=None, index=None,
+                    st.radio, plain(hit.question), default=None, index=None,
                     key=f"replan.decision.{hit.name}.{hit.moment}", options=hit.choices,
-                    format_func=DECISIONS.get, horizontal=True,
+                    format_func=hit.labels.get, horizontal=True,
                 )  # fmt: skip
         if not all(decisions.values()):
             return None
@@ -83,6 +83,7 @@ def start_replan(plan: Result, task: Replanning, news: News) -> None:
         change="Your update",
         again=_update_again,
         hold=task.hold(options),
+        fallback=task.mended,
         heard=news.heard,
         tables=news.intake.tables,
     )

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from mmsp_core.model.concessions import USED_LATE, WRITTEN_OFF
 from mmsp_core.model.materials.records import MADE, TO_BUY, Pool, Source, Supply
 from mmsp_core.model.materials.stores import Draw
 from mmsp_core.model.problem import Problem
@@ -36,6 +37,7 @@ class Lot:
     successor: Step | None = None  # for which the tank that it stays in must be empty...
     emptied_by: float = math.inf  # ...by this moment
     is_moved_out: bool = False  # the successor has started, so what is left stands elsewhere
+    is_written_off: bool = False
     taken: dict[int, int] = field(default_factory=dict)  # by the number of the draw
 
     def suits(self, draw: Draw) -> bool:
@@ -44,7 +46,11 @@ class Lot:
         return self.is_fresh_for(draw.step) and self.reaches(draw.step) and self.is_there_for(draw.step)
 
     def is_fresh_for(self, step: Step) -> bool:
-        return self.ready <= step.start <= self.last_start and step.end <= self.last_end
+        return (
+            self.ready <= step.start <= self.last_start
+            and step.end <= self.last_end
+            and not self.is_written_off
+        )
 
     def reaches(self, step: Step) -> bool:
         if self.pipes is None or step.unit == self.unit:
@@ -94,11 +100,11 @@ class Ledger:
         self.lots: dict[str, list[Lot]] = {}
         """By item, what the orders leave for the steps, the earliest first."""
         for item, pool in problem.allotment.left.items():
-            self.lots[item] = sorted(self._lots(item, pool), key=lambda lot: lot.ready)
+            self.lots[item] = sorted(self._lots(pool), key=lambda lot: lot.ready)
             self._match(item, sorted(draws.get(item, ()), key=lambda d: (not d.is_fact, d.step.start)))
 
-    def _lots(self, item: str, pool: Pool) -> Iterator[Lot]:
-        problem, life = self._problem, self._problem.rules_of(item).use_within
+    def _lots(self, pool: Pool) -> Iterator[Lot]:
+        problem = self._problem
         for source, amount in pool.items():
             if source.kind != MADE:
                 yield Lot(source, amount, source.moment)
@@ -106,10 +112,12 @@ class Ledger:
             recipe, name, batch = problem.recipe(problem.order[source.order]), source.order, source.batch
             first, last = (self._steps.get((name, place, batch)) for place in (1, len(recipe)))
             if first and last:
-                least, most = recipe[-1].wait[:2]
+                (least, most), life = recipe[-1].wait[:2], problem.life_of(name, batch)
+                most = late.relaxed(most) if (late := problem.conceded(USED_LATE, name, batch)) else most
                 lot = Lot(source, amount, last.end + least, (name, batch) in problem.stores.begun)
                 lot.last_start = math.inf if most is None else last.end + most
                 lot.last_end = math.inf if life is None else first.end + life
+                lot.is_written_off = bool(problem.conceded(WRITTEN_OFF, name, batch))
                 lot.unit, lot.pipes, lot.ended = last.unit, problem.equipment.pipes.get(last.unit), last.end
                 if recipe[-1].wait.until_emptied and (follower := self._followers.get(last.key)):
                     lot.successor, lot.emptied_by = follower.step, follower.prepare_from
@@ -139,7 +147,8 @@ class Ledger:
             elif wanted:
                 while wanted and is_perishable and (freed := _by_exchange(lots, draws, number, wanted)):
                     wanted -= freed
-                stale = next((lot for lot in reversed(lots) if lot.amount and lot.ready <= start), None)
+                left = (lot for lot in reversed(lots) if lot.amount and not lot.is_written_off)
+                stale = next((lot for lot in left if lot.ready <= start), None)
                 self.lacks += [Lack(item, draw, wanted, stale)] * bool(wanted)
         for lot in lots:
             self.supplies += (Supply(item, n, lot.source, *draws[at].step.key) for at, n in lot.taken.items())

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from mmsp_core.model.concessions import USED_LATE, WRITTEN_OFF
 from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.records import MADE, TO_BUY, BatchSize, Pool, Source, Supply, take
 from mmsp_core.model.problem import Problem
@@ -157,6 +158,10 @@ class Pegging:
 
     def _is_good(self, source: Source, need: Need, is_new: bool) -> bool:
         """Whether the batch is likely to keep until the step has drawn on it."""
+        if self._problem.conceded(WRITTEN_OFF, *source[2:]):
+            return False
+        if self._problem.conceded(USED_LATE, *source[2:]):  # only by the steps that it was meant for
+            return not is_new
         if self._tanks and is_new and source.kind == MADE and not self._may_hold_its_tank(source, need):
             return False
         if not self._is_perishable or source.kind != MADE:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from mmsp_core.model.clock import DAY, number_text
+from mmsp_core.model.concessions import LEFT_OUT
 from mmsp_core.model.materials.allotment import by_importance
 from mmsp_core.model.materials.amounts import quantity_of
 from mmsp_core.model.materials.records import MADE, TO_BUY, Pool, Supply
@@ -106,9 +107,13 @@ def excuses(problem: Problem, supplies: Iterable[Supply]) -> dict[str, str]:
 
 
 def unplanned(problem: Problem) -> list[Unplanned]:
-    """Of a plan's problem."""
+    """Of a plan's problem: the orders that lack material, and those for which an update found no place."""
     reasons = excuses(problem, problem.supplies)
-    return [Unplanned(name, reason or "The schedule does not make it.") for name, reason in reasons.items()]
+    short = [Unplanned(name, reason or "The schedule does not make it.") for name, reason in reasons.items()]
+    return [
+        *short,
+        *(Unplanned(row.order, row.reason) for row in problem.concessions if row.kind == LEFT_OUT),
+    ]
 
 
 def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:

@@ -36,8 +36,8 @@ def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
 
 def _own_clocks(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
     length = problem.clock.duration_text
-    for (name, _), steps in schedule.by_batch.items() if problem.product_rules else ():
-        life, first, last = problem.rules_of(problem.order[name].product).use_within, steps[0], steps[-1]
+    for (name, batch), steps in schedule.by_batch.items() if problem.product_rules else ():
+        life, first, last = problem.life_of(name, batch), steps[0], steps[-1]
         if life is not None and last.end - first.end > life and last.key not in problem.past.steps:
             text = f"{name} ends {problem.name_of(last)} {length(last.end - first.end)} after its first step"
             yield FRESHNESS, f"{text}. It must be used within {length(life)}.", last

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
@@ -70,7 +71,9 @@ def with_due(problem: Problem, order: str, due: int | None) -> Problem:
 
 
 def with_orders(problem: Problem, orders: Sequence[Order]) -> Problem:
-    taken = Names(problem.order)  # as the reader tells names apart, or an export would not open again
+    taken = Names(
+        rejoined(problem).order
+    )  # as the reader tells names apart, or an export would not open again
     added = []
     for order in orders:
         name = " ".join(order.name.split())
@@ -119,5 +122,5 @@ def product_recipe(problem: Problem, product: str) -> Recipe:
 
 
 def unused_name(problem: Problem, prefix: str) -> str:
-    taken = Names(problem.order)
+    taken = Names(rejoined(problem).order)
     return next(name for n in count(1) if (name := f"{prefix} {n}") not in taken)

@@ -265,7 +265,11 @@ class CarriedOut:
         for key, step in sorted(steps.items(), key=lambda item: item[1].start):
             for other, wait in awaited_by(problem, step) if self.rows[key].status == AS_PLANNED else ():
                 was, now = self._expected.get(other), steps.get(other)
-                if was and (now is None or (now != _step(was) and now.end + wait.least > step.start)):
+                if (
+                    was
+                    and _step(was).start <= step.start
+                    and (now is None or (now != _step(was) and now.end + wait.least > step.start))
+                ):
                     del steps[key]
                     yield key
                     break

@@ -1,81 +1,50 @@
-"""Started batches that a breakdown hits, or keeps waiting for too long. The planner decides on each."""
+"""Started batches that a breakdown hits. The planner decides on each."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from mmsp_core.model.calendar import Calendars, outside
-from mmsp_core.model.clock import Clock
-from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.reach import Reach
 from mmsp_core.model.records import AS_PLANNED, DONE, Downtime
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.carried_out import CarriedOut
+from mmsp_core.planning.replanning.decisions import (
+    FINISH,
+    PAUSE,
+    RESTART,
+    Decisions,
+    Interruption,
+    batch_name,
+    decided,
+)
 
-DECISIONS = {
-    "restart": "Run this step again from the beginning, on any unit",
-    "finish": "Let it finish first; the unit stops after it",
-    "pause": "Pause it, and carry on after the downtime",
+_LABELS = {
+    RESTART: "Run this step again from the beginning, on any unit",
+    FINISH: "Let it finish first; the unit stops after it",
+    PAUSE: "Pause it, and carry on after the downtime",
 }
-OTHERS = "*"
-Decisions = str | Mapping[str, str] | None
-"""One of DECISIONS for all, or one for each `Interruption.name`, order or OTHERS."""
-
-
-class Interruption(NamedTuple):
-    step: Step
-    name: str  # the order, or as in A/2 one of its batches
-    moment: int  # when the unit stops under it
-    choices: tuple[str, ...]  # of DECISIONS
-    spoils: str = ""  # where it is not the unit that stops: the next step, which cannot start in time
-
-    def question(self, clock: Clock) -> str:
-        step, at = self.step, clock.moment_text
-        if self.spoils:
-            left = f"{self.name} ends on {step.unit} at {at(step.end)}"
-            return f"{left}, but can no longer start {self.spoils} within its longest wait."
-        batch = f"{self.name} runs on it from {at(step.start)} to {at(step.end)}"
-        return f"{step.unit} stops at {at(self.moment)}, while {batch}."
-
-
-class Undecided(InputError):
-    """Replanning needs a decision for each of `interruptions`."""
-
-    def __init__(self, interruptions: Sequence[Interruption], clock: Clock) -> None:
-        self.interruptions = tuple(interruptions)
-        super().__init__(
-            Notice(
-                "error",
-                hit.question(clock),
-                f"Say what becomes of it: {' or '.join(hit.choices)}, as in {hit.name}={hit.choices[0]}.",
-            )
-            for hit in interruptions
-        )
 
 
 def settled(
     old: Problem, new: Problem, record: CarriedOut, decisions: Decisions
 ) -> tuple[Problem, list[Notice]]:
     """Applies the decisions to the record. The new problem then has its facts."""
-    notices, decided = list[Notice](), set(old.past.steps) - old.past.running
+    notices, done = list[Notice](), set(old.past.steps) - old.past.running
     stopped = Calendars(replace(old, downtime=(*old.downtime, *new.downtime)))
-    while hits := _stopped(old, new, record, decided) or _spoilt(replace(new, progress=record.progress())):
-        for hit, decision in _decided(hits, decisions, new.clock):
+    while hits := _stopped(old, new, record, done):
+        for hit, decision in zip(hits, decided(hits, decisions), strict=True):
             step = hit.step
-            notices.append(
-                Notice("note", hit.question(new.clock), f"Decided: {DECISIONS[decision].lower()}.")
-            )
-            decided.add(step.key)
-            if decision == "finish":
+            notices.append(hit.note(decision))
+            done.add(step.key)
+            if decision == FINISH:
                 new = _left_to_finish(old, new, step)
-            elif decision == "pause":
+            elif decision == PAUSE:
                 record.pause(step, stopped)
             else:
                 again = list(_made_again(new, record.steps, step))
-                stays = hit.spoils and not new.wait(new.order[step.order], step.place).storage
-                record.abort(step, record.now if stays else min(record.now, hit.moment))
+                record.abort(step, min(record.now, hit.moment))
                 for earlier in again:
                     record.abort(earlier, earlier.end)
                 if again:
@@ -88,19 +57,7 @@ def settled(
     return replace(new, progress=record.progress()), notices
 
 
-def _decided(hits: list[Interruption], given: Decisions, clock: Clock) -> list[tuple[Interruption, str]]:
-    told = {OTHERS: given} if isinstance(given, str) else given or {}
-    found = [(hit, told.get(hit.name) or told.get(hit.step.order) or told.get(OTHERS, "")) for hit in hits]
-    if undecided := [hit for hit, decision in found if decision not in hit.choices]:
-        raise Undecided(undecided, clock)
-    return found
-
-
-def _name(problem: Problem, step: Step) -> str:
-    return f"{step.order}/{step.batch}" if problem.is_split(step.order) else step.order
-
-
-def _stopped(old: Problem, new: Problem, record: CarriedOut, decided: set[Key]) -> list[Interruption]:
+def _stopped(old: Problem, new: Problem, record: CarriedOut, done: set[Key]) -> list[Interruption]:
     """The first step of each batch that loses working time to downtime that the old plan did not know.
 
     One that was only planned to start while its unit was down has not started.
@@ -108,7 +65,7 @@ def _stopped(old: Problem, new: Problem, record: CarriedOut, decided: set[Key]) 
     fresh, calendars = set(new.downtime) - set(old.downtime), Calendars(old)
     found: dict[tuple[str, int], Interruption] = {}
     for key, step in sorted(record.steps.items(), key=lambda item: item[1].start) if fresh else ():
-        if key in decided or record.rows[key].status == DONE or key[::2] in found:
+        if key in done or record.rows[key].status == DONE or key[::2] in found:
             continue
         since = record.now if key in record.reported else step.start
         stops = (down for down in fresh if down.unit in (None, step.unit))
@@ -120,26 +77,15 @@ def _stopped(old: Problem, new: Problem, record: CarriedOut, decided: set[Key]) 
         if moment == step.start and record.rows[key].status == AS_PLANNED:
             record.forget(step)
             record.sweep()
-            return _stopped(old, new, record, decided)
-        choices = tuple(choice for choice in DECISIONS if new.unit[step.unit].can_pause or choice != "pause")
-        found[key[::2]] = Interruption(step, _name(new, step), moment, choices)
+            return _stopped(old, new, record, done)
+        at, name = new.clock.moment_text, batch_name(new, step)
+        batch = f"{name} runs on it from {at(step.start)} to {at(step.end)}"
+        text = f"{step.unit} stops at {at(moment)}, while {batch}."
+        labels = {
+            key: label for key, label in _LABELS.items() if new.unit[step.unit].can_pause or key != PAUSE
+        }
+        found[key[::2]] = Interruption(step, name, moment, text, labels)
     return list(found.values())
-
-
-def _spoilt(problem: Problem) -> list[Interruption]:
-    """The batches under way that cannot keep a longest wait of their own route."""
-    problem = replace(problem, fixed=())
-    return [
-        Interruption(
-            end.since,
-            _name(problem, end.since),
-            end.since.end,
-            ("restart",),
-            problem.step_name(end.order.name, end.place, end.batch),
-        )
-        for end in (Reach(problem).dead_ends() if problem.process_rules else ())
-        if end.since and (end.since.order, end.since.batch) == (end.order.name, end.batch)
-    ]
 
 
 def _made_again(problem: Problem, steps: Mapping[Key, Step], step: Step) -> Iterator[Step]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import ABORTED, AS_PLANNED, END_ASSUMED, Unit
+from mmsp_core.model.records import ABORTED, AS_PLANNED, END_ASSUMED, Order, Unit
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.replanning.materials import aborted_runs_booked_out, booked_out, is_still_fresh
 from mmsp_core.workbook.report import listed
@@ -40,10 +40,13 @@ def tidied(
         feeder
         for order in problem.orders
         if order.name not in leaving
-        and any((order.name, 1, batch) not in past.steps for batch in problem.batches(order))
+        and (
+            any((order.name, 1, batch) not in past.steps for batch in problem.batches(order))
+            or (order.name not in past.finished and _may_expire(problem, order))
+        )
         for feeder in problem.feeders(order)
     }
-    leaving -= awaited & past.finished  # their waits still count
+    leaving -= awaited & past.finished  # their waits still count, or they may have to be made again
     leaving -= past.finished.intersection(reported)
     notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
     rest = remembering(
@@ -57,7 +60,15 @@ def tidied(
         progress=tuple(row for row in problem.progress if row.order not in leaving),
         fixed=tuple(row for row in problem.fixed if row.order not in leaving),
         sizes=tuple(size for size in rest.sizes if size.order not in leaving),
+        concessions=tuple(
+            row for row in rest.concessions if row.order not in leaving and row.key in past.steps
+        ),
     ), notices
+
+
+def _may_expire(problem: Problem, order: Order) -> bool:
+    has_limit = any(step.wait.most is not None for step in problem.recipe(order))
+    return has_limit or problem.rules_of(order.product).use_within is not None
 
 
 def without_aborted_runs(problem: Problem) -> Problem:

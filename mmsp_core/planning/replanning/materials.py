@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from mmsp_core.model.clock import number_text
 from mmsp_core.model.contradictions import contradictions
 from mmsp_core.model.materials.amounts import DUST, amount_of, quantity_of
+from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.ledger import Ledger
 from mmsp_core.model.materials.made import with_sizes
 from mmsp_core.model.materials.netting import netted
@@ -164,14 +164,16 @@ def _is_in_the_count(problem: Problem, source: Source) -> bool:
     return problem.stores.is_counted(problem.sizes_of[source.order][source.batch - 1])
 
 
-def renetted(problem: Problem, before: Schedule, frozen: Collection[Step]) -> tuple[Problem, Schedule]:
+def renetted(
+    problem: Problem, before: Schedule, frozen: Collection[Step], choices: Choices | None = None
+) -> tuple[Problem, Schedule]:
     """With the batches that it needs now, and the old steps of those. Frozen ones keep their size."""
     if not problem.chooses_batches:
         return problem, before
     for obstacle in contradictions(problem):
         raise InputError([Notice("error", obstacle.message, obstacle.cure)])
     held = (s for s in frozen if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch))
-    found = replace(netted(pinned(problem, held, frozen=True), plan=before), fixed=problem.fixed)
+    found = replace(netted(pinned(problem, held, frozen=True), choices, before), fixed=problem.fixed)
     fixed = tuple(row for row in found.fixed if row.order in found.order)
     progress = tuple(row for row in found.progress if found.has_batch(row.order, row.batch or 1))
     steps = (step for step in before.steps if found.has_batch(step.order, step.batch))
@@ -179,31 +181,14 @@ def renetted(problem: Problem, before: Schedule, frozen: Collection[Step]) -> tu
 
 
 def material_warnings(old: Problem, new: Problem) -> Iterator[Notice]:
-    """Of orders that can no longer be planned, and of what will spoil before the steps that it was for."""
+    """Of orders that can no longer be planned for want of material."""
     if not new.chooses_batches:
         return
-    left_out = [row for row in unplanned(new) if row.order not in old.allotment.lacking]
+    newly = new.allotment.lacking.keys() - old.allotment.lacking.keys()
+    left_out = [row for row in unplanned(new) if row.order in newly]
     for name, reason in left_out[:_NAMED]:
         yield Notice(
             "warning", f"{name} is left out of the plan. {reason}", "Add a delivery, or a Lead time."
         )
     if more := [name for name, _ in left_out[_NAMED:]]:
         yield Notice("warning", f"Also left out for want of material: {listed(more)}.")
-    for key, supplies in old.supplies_from.items():
-        if key in new.stores.begun and new.bill.is_perishable(item := supplies[0].item):
-            still = {row.key for row in new.supplies_from.get(key, ())}
-            lost = [
-                row
-                for row in supplies
-                if row.key not in {*still, *new.past.steps} and row.key in new.supplies_to
-            ]
-            left = new.allotment.left[item].get(Source(MADE, 0, *key), 0)
-            if lost and left and key not in new.made:
-                quantity = number_text(quantity_of(sum(row.amount for row in lost)))
-                users = listed(dict.fromkeys(row.order for row in lost))
-                text = f"{key[0]} will not keep until {users} can use it."
-                yield Notice(
-                    "warning",
-                    f"{text} So {quantity} of {item} is supplied anew.",
-                    "If it keeps longer, say so in the book.",
-                )

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Extra, Fixed, Order, Unit
@@ -48,7 +49,7 @@ def joined(
         at = old.clock.moment_text
         text = f"The new book starts at {at(book_start)}, but batches may start from {at(now)}."
         notices.append(Notice("warning", text, "Replan from the later moment if they may not."))
-    book = _respelled(rebased(book, old.clock), old)
+    book = replace(_respelled(rejoined(rebased(book, old.clock)), old), concessions=old.concessions)
     listing = (
         {order.name for order in book.book_orders}
         if not book.sources or ORDERS.name in book.sources

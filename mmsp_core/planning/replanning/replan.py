@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.concessions import LEFT_OUT, rejoined, set_aside
 from mmsp_core.model.materials.made import sizes_in, with_sizes, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
@@ -13,21 +14,24 @@ from mmsp_core.model.records import SET_UP, Downtime, Fact, Order
 from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.timeline import unit_steps
+from mmsp_core.model.verify import verify
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_downtime, with_orders
 from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
 from mmsp_core.planning.replanning.cleanings import with_runs_counted
-from mmsp_core.planning.replanning.interruptions import DECISIONS, Decisions, Undecided, settled
+from mmsp_core.planning.replanning.decisions import Decisions, Undecided
+from mmsp_core.planning.replanning.expiring import passed_over
+from mmsp_core.planning.replanning.interruptions import settled
 from mmsp_core.planning.replanning.keeping import keep
-from mmsp_core.planning.replanning.leaving import remembering, tidied, without_aborted_runs
-from mmsp_core.planning.replanning.materials import material_warnings, renetted
+from mmsp_core.planning.replanning.leaving import remembering, tidied
+from mmsp_core.planning.replanning.materials import material_warnings
 from mmsp_core.planning.replanning.new_book import has_same_data, joined
 from mmsp_core.planning.replanning.new_routes import new_places, renumbered
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.workbook.report import listed
 
-__all__ = ["DECISIONS", "Replanned", "Replanning", "Undecided", "advanced", "prepare", "replan"]
+__all__ = ["Replanned", "Replanning", "Undecided", "advanced", "prepare", "replan"]
 
 
 class Replanning(NamedTuple):
@@ -36,15 +40,12 @@ class Replanning(NamedTuple):
     problem: Problem  # with `now`, the facts, and a Fixed row for every other step that stays
     before: Schedule  # the old plan, less the finished steps that the problem leaves behind
     notices: list[Notice]
+    mended: Schedule  # valid, and as near to the old plan as a quick try could keep it
     stands_for: str = ""  # where there is no news: the goal for which the old plan was made
 
     @property
     def start_from(self) -> Schedule:
-        problem = self.problem
-        known = (
-            s for s in self.before.steps if s.order in problem.order and s.unit in problem.unit and s.place
-        )
-        return Schedule(tuple(({step.key: step for step in known} | problem.past.steps).values()))
+        return history.standing(self.problem, self.before)
 
     def hold(self, options: Options) -> Hold:
         return "all" if options.objective == self.stands_for else "steady"
@@ -54,8 +55,13 @@ class Replanning(NamedTuple):
 
     def notices_with(self, result: Result) -> list[Notice]:
         """Only the search may find that a batch will not keep."""
-        later = material_warnings(self.problem, result.problem) if result.schedule else ()
-        return list(dict.fromkeys((*self.notices, *later)))
+        notices = list(self.notices)
+        if result.schedule:
+            notices += material_warnings(self.problem, result.problem)
+            expiring = passed_over(self.problem, result.problem)
+            notices += (Notice("warning", expiry.text, "So it is supplied anew.") for expiry in expiring)
+            notices += (Notice("warning", text) for text in result.marks.values())
+        return list(dict.fromkeys(notices))
 
 
 class Replanned(NamedTuple):
@@ -82,6 +88,7 @@ def replan(
         options,
         start_from=task.start_from,
         hold=task.hold(options),
+        fallback=task.mended,
         on_progress=on_progress,
         stop=stop,
     )
@@ -100,13 +107,15 @@ def prepare(
     rush: Sequence[Order] = (),
     deliveries: Sequence[NewArrival] = (),
     interrupted: Decisions = None,
+    expired: Decisions = None,
 ) -> Replanning:
     """Batches that start before `now` stay, and so do those that begin within `freeze` of it.
 
     `book` replaces the plan's data. `progress` comes on top of the book's own. Raises Undecided where
-    `interrupted` does not say what becomes of a started batch that new downtime hits.
+    `interrupted` does not say what becomes of a started batch that new downtime hits, or where neither it nor
+    `expired` says what becomes of material that cannot keep its limits. The problem always has a schedule.
     """
-    old, as_planned = plan.problem, _checked(plan, now, freeze)
+    old, as_planned = _with_every_order(plan.problem), _checked(plan, now, freeze)
     if (book and book.chooses_batches) or any(row.made is not None for row in progress):
         old = old if old.chooses_batches else with_sizes(old, sizes_in(old))
     problem = replace(old.thawed(), progress=())
@@ -138,7 +147,8 @@ def prepare(
     over = problem.past.finished
     is_quiet = record.is_as_planned and all(row.made is None for row in progress)
     # Orders that leave change the stock, so a plan with batches of its own is compared before that.
-    is_same = is_quiet and problem.chooses_batches and has_same_data(old.thawed(), problem, over)
+    is_same = is_quiet and problem.chooses_batches and not plan.problem.aside.orders
+    is_same = is_same and has_same_data(old.thawed(), problem, over)
     listing = listing and {*listing, *(problem.order.keys() - old.order.keys())}
     problem, left = tidied(problem, old, listing, reported={row.order for row in progress})
     if not problem.orders:
@@ -147,36 +157,43 @@ def prepare(
     before = Schedule(tuple(s for s in schedule.steps if s.order in problem.order or s.order not in over))
     begun = history.begun(old, as_planned, now + freeze) if freeze else ()
     frozen = set(before.steps) & {*begun}
-    try:
-        problem, standing = (problem, before) if is_same else renetted(problem, before, frozen)
-    except InputError:  # the material may not be enough to run an aborted batch again
-        if not problem.past.aborted:
-            raise
-        problem, standing = renetted(without_aborted_runs(problem), before, frozen)
-    problem, released = keep(
-        problem, standing, history.with_all_before(problem, standing, frozen & {*standing.steps})
-    )
+    if is_same and not verify(problem, mended := history.standing(problem, before)):
+        held = history.with_all_before(problem, before, frozen)
+        problem, given_up = keep(problem, before, held)
+    else:
+        from mmsp_core.planning.replanning.giving_way import find_way  # loads numba
+
+        problem, mended, given_up = find_way(problem, old, before, frozen, expired, interrupted)
     notices += material_warnings(old, problem)
-    is_quiet = is_quiet and (is_same if problem.chooses_batches else has_same_data(old, problem, over))
-    return Replanning(problem, before, notices + left + released, plan.options.objective * is_quiet)
+    is_quiet = is_quiet and (
+        is_same if problem.chooses_batches else has_same_data(old, rejoined(problem), over)
+    )
+    return Replanning(problem, before, notices + left + given_up, mended, plan.options.objective * is_quiet)
 
 
 def advanced(plan: Result, now: int) -> Result:
     """The same schedule, with all that it starts before `now` taken to have run as planned."""
-    old, schedule = plan.problem, plan.schedule
+    old, schedule = rejoined(plan.problem), plan.schedule
     if schedule is None or plan.violations or now <= old.past.now:
         return plan
     problem = replace(old, now=now, progress=())
     problem = replace(problem, progress=CarriedOut(problem, schedule, facts_of(old, now), ()).progress())
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, schedule, problem, schedule)))
     return Result(
-        problem=with_runs_counted(problem, old, schedule),
+        problem=set_aside(with_runs_counted(problem, old, schedule)),
         options=plan.options,
         status="feasible",
         schedule=schedule,
         origin=plan.origin,
         experiment=plan.experiment,
     )
+
+
+def _with_every_order(problem: Problem) -> Problem:
+    """Those that an earlier update has left out get another try."""
+    if not problem.aside.orders:
+        return problem
+    return replace(rejoined(problem), concessions=tuple(r for r in problem.concessions if r.kind != LEFT_OUT))
 
 
 def _checked(plan: Result, now: int, freeze: int) -> Schedule:

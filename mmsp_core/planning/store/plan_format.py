@@ -17,6 +17,7 @@ from typing import Any
 from mmsp_core.model.calendar import with_shifts_added_up
 from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.concessions import rejoined, set_aside
 from mmsp_core.model.equipment.records import ChangeoverRow, Usage
 from mmsp_core.model.figures import Score
 from mmsp_core.model.literal import as_stored
@@ -34,7 +35,7 @@ Json = dict[str, Any]
 
 
 def input_to_json(problem: Problem) -> Json:
-    start = problem.clock.plan_start
+    problem, start = rejoined(problem), problem.clock.plan_start
     return {
         "version": VERSION,
         "time_unit": problem.clock.unit,
@@ -99,7 +100,7 @@ def input_from_json(data: Json) -> Problem:
         },
         **records,
     )
-    return problem if "literal_attributes" in data else as_stored(problem)
+    return set_aside(problem) if "literal_attributes" in data else as_stored(problem)
 
 
 def _from_version_1(data: Json) -> Json:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 from mmsp_core.model.materials.choices import Choices
@@ -11,7 +12,8 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.batching.moves import last_resort, moves
-from mmsp_core.solvers.batching.trial import Trial, searched, tried
+from mmsp_core.solvers.batching.trial import Trial, judged, searched, tried
+from mmsp_core.solvers.first_plan import first_plan
 from mmsp_core.solvers.monitor import Monitor, cores
 from mmsp_core.solvers.plus.annealer import Workers
 from mmsp_core.solvers.plus.steady import LEAST_GAIN
@@ -29,12 +31,19 @@ def unchanged_part(plan: Schedule | None, before: Problem, after: Problem) -> Sc
 
 
 def best_batches(
-    first: Problem, monitor: Monitor, plan: Schedule | None, on_better: Callable[[Trial], None]
+    first: Problem,
+    monitor: Monitor,
+    plan: Schedule | None,
+    fallback: Schedule | None,
+    on_better: Callable[[Trial], None],
 ) -> Trial:
-    """`first` has the first guess. Against an earlier `plan`, a change must cut lateness or makespan."""
+    """`first` has the first guess, and `fallback` is a valid schedule of that, if one is known.
+
+    Against an earlier `plan`, a change must cut lateness or makespan.
+    """
     count = monitor.options.workers or cores()
     with ThreadPoolExecutor(count, thread_name_prefix="mmsp-search") as pool:
-        return _Descent(first, monitor, plan, on_better, Workers(pool, count)).run()
+        return _Descent(first, monitor, plan, fallback, on_better, Workers(pool, count)).run()
 
 
 class _Descent:
@@ -43,6 +52,7 @@ class _Descent:
         first: Problem,
         monitor: Monitor,
         plan: Schedule | None,
+        fallback: Schedule | None,
         on_better: Callable[[Trial], None],
         workers: Workers,
     ) -> None:
@@ -56,6 +66,8 @@ class _Descent:
         self._trials_left = most if is_counted else math.inf
         self._choices, self._seen = Choices(), {(first.sizes, frozenset(first.supplies))}
         self._best = self._trial(first)
+        if self._best.schedule is None and fallback:
+            self._best = judged(first, self._options.objective, fallback)
         if plan and not self._is_over():
             self._best = self._searched(self._best)
         on_better(self._best)
@@ -72,7 +84,20 @@ class _Descent:
                 if self._is_over():
                     break
                 self._try(move(self._choices))
+        if self._best.schedule is None:
+            self._one_group_after_another()
         return self._best
+
+    def _one_group_after_another(self) -> None:
+        """The cautious batches link the fewest orders, so their groups are the easiest to run alone."""
+        problems = [self._first]
+        with suppress(InputError):
+            problems.append(netted(self._first, last_resort(self._first), self._plan))
+        for problem in problems:
+            if found := first_plan(problem, None, self._monitor.stop).schedule:
+                self._best = judged(problem, self._options.objective, found)
+                return self._on_better(self._best)
+        return None
 
     def _is_over(self) -> bool:
         best, monitor = self._best, self._monitor

@@ -17,7 +17,7 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.limit import Limit
+from mmsp_core.solvers.limit import NoLimit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus import phases
 from mmsp_core.solvers.plus.aims import Aims
@@ -75,13 +75,6 @@ class Trial(NamedTuple):
         return self.schedule is None, self.unplanned, lateness, shortfall, value * (1 + price), price
 
 
-class _NoLimit(Limit):
-    """Working out a bound would take longer than the trial."""
-
-    def bound(self, best: Score | None = None) -> Score:
-        return Score(0.0, 0.0)
-
-
 def tried(
     problem: Problem, options: Options, workers: Workers, old: Schedule | None, stop: threading.Event
 ) -> Trial:
@@ -100,7 +93,7 @@ def tried(
         monitor = Monitor(
             replace(options, time_limit=None, generations=_GENERATIONS, chain_size=2), stop=stop
         )
-        search = Search(monitor, _NoLimit(problem, options.objective), best, workers, Parts(), math.inf)
+        search = Search(monitor, NoLimit(problem, options.objective), best, workers, Parts(), math.inf)
         Strategy(search).follow(breaks_ties=False)
     else:
         phase = phases.makespan(arrays) if options.objective == "makespan" else phases.tardiness(best.aims)
@@ -112,6 +105,14 @@ def tried(
     return _trial(arrays, best)
 
 
+def judged(problem: Problem, objective: str, schedule: Schedule) -> Trial:
+    """A valid schedule that was found in another way."""
+    arrays = Arrays(problem)
+    best = Incumbent(Aims(arrays, objective))
+    best.keep(arrays.slots(schedule))
+    return _trial(arrays, best)
+
+
 def searched(trial: Trial, monitor: Monitor, workers: Workers) -> Trial:
     """The trial of an update after a real search, for as long as the `monitor` allows."""
     if trial.schedule is None or not (arrays := Arrays(trial.problem)).open_steps:
@@ -120,7 +121,7 @@ def searched(trial: Trial, monitor: Monitor, workers: Workers) -> Trial:
     best = Incumbent(Aims(arrays, objective))
     best.keep(arrays.slots(trial.schedule))
     search = Search(
-        monitor, _NoLimit(trial.problem, objective), best, workers, Parts(), monitor.options.budget
+        monitor, NoLimit(trial.problem, objective), best, workers, Parts(), monitor.options.budget
     )
     Strategy(search).polish(arrays.slots(trial.schedule))
     return _trial(arrays, best)

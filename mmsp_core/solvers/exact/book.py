@@ -97,8 +97,15 @@ class Book:
     """
 
     def __init__(
-        self, problem: Problem, figure: str, incumbent: Schedule | None = None, keep_lateness: bool = False
+        self,
+        problem: Problem,
+        figure: str,
+        incumbent: Schedule | None = None,
+        keep_lateness: bool = False,
+        reach: float = math.inf,
     ) -> None:
+        """With a `reach`, it has only the schedules that end so soon after the last moment that it names."""
+        self._reach = reach
         self.problem = problem
         self.figure = figure
         self.incumbent = incumbent = incumbent and numbered(problem, incumbent)
@@ -357,6 +364,7 @@ class Book:
             moment = self._one_by_one(moment, sum(free))
             for count in free:
                 moment = self._one_by_one(moment + WEEK, count)
+        moment = int(min(moment, max(named) + self._reach))
         return max(moment, *(step.end for step in self.incumbent.steps)) if self.incumbent else moment
 
     def _longest_stretch(self) -> int:

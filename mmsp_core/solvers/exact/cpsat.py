@@ -1,9 +1,13 @@
 """The `cpsat` method: constraint programming, strong enough to prove small books optimal."""
 
+import math
+import threading
 from functools import partial
 
+from mmsp_core.model.clock import DAY
 from mmsp_core.model.figures import OBJECTIVES, figures
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.book import Book
 from mmsp_core.solvers.exact.search import common_refusal, search
@@ -14,6 +18,8 @@ MOST_BREAKS = 100_000  # pairs of a step and a break that it may run before or a
 PROVABLE_STEPS = 55
 _PATIENCE = 1.0  # seconds without a better schedule, after which the proof begins
 _BRIEF_EFFORT = 2.0  # a few seconds
+_REACHES = 9 * DAY, 30 * DAY
+_LONGEST_BRIEF_RUN = 30.0  # seconds, on a computer that is slow or busy
 
 
 def refusal(problem: Problem, objective: str) -> str | None:
@@ -57,3 +63,25 @@ def run_briefly(problem: Problem, monitor: Monitor) -> Finding:
     from mmsp_core.solvers.exact.cp_model import IntervalModel
 
     return search(problem, monitor, partial(IntervalModel, effort=_BRIEF_EFFORT))
+
+
+def any_schedule(problem: Problem, stop: threading.Event) -> Schedule | None:
+    """The first that it finds with a brief effort. The caller verifies it.
+
+    The model grows with every shift that it spans, so it looks at the near future first.
+    """
+    from mmsp_core.solvers.exact.cp_model import IntervalModel
+
+    found: list[Schedule] = []
+
+    def take(schedule: Schedule) -> None:
+        found.append(schedule)
+        model.interrupt()
+
+    for reach in _REACHES if problem.shifts else (math.inf,):
+        model = IntervalModel(Book(problem, "makespan", reach=reach), effort=_BRIEF_EFFORT)
+        with Monitor(Options(time_limit=_LONGEST_BRIEF_RUN), stop=stop).halting(model.interrupt):
+            model.solve(Options(), _LONGEST_BRIEF_RUN, take)
+        if found or stop.is_set():
+            break
+    return next(iter(found), None)

@@ -15,6 +15,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
 from mmsp_core.solvers.exact import cpsat
+from mmsp_core.solvers.first_plan import first_plan
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor
 from mmsp_core.solvers.plus import phases, steady, ties
@@ -32,7 +33,7 @@ _PROVABLE_STEPS_WITH_RESOURCES = 24  # the same, where resources weaken its boun
 _LEAST_PROOF_SECONDS = 2  # starting CP-SAT's process takes much of that
 _SHARE_BEFORE_PROOF, _SHARE_BEFORE_UNLIKELY_PROOF = 0.25, 0.8
 _SECONDS_PER_STEP = 0.03  # in which annealing finds the optimum of so small a book
-_SHARE_BEFORE_RESCUE = 0.3
+_PATIENCE = 0.3  # the share of the search after which a first valid schedule is looked for in other ways
 _RESCUED_STEPS, _RESCUED_STEPS_WITHOUT_A_LIMIT = 200, 16
 _AFTERTHOUGHT_GENERATIONS = 8  # about a tenth of a second, on the small books that get one
 _TRIED_TOLERANCE, _TIPPED_STEPS, _LEAST_SAVING = 15 * MINUTE, 200, 4  # that saving is times the lateness
@@ -47,7 +48,9 @@ def run(
     start_from: Schedule | None = None,
     parts: Parts | None = None,
     hold: Hold = "ties",
+    fallback: Schedule | None = None,
 ) -> Finding:
+    """`fallback` is a valid schedule to go on from, should the search find none of its own."""
     if not arrays.open_steps:
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
@@ -57,13 +60,17 @@ def run(
     pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
     rescue = bool(arrays.problem.process_rules) and not provable and _can_rescue(arrays, options)
     search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds - pricing)
-    patience = _SHARE_BEFORE_RESCUE if rescue else 1.0
     if old is not None and hold == "start":
-        Strategy(search, None, patience).polish(old)
+        Strategy(search, None, _PATIENCE).polish(old)
     elif old is not None and hold != "ties":
-        steady.replan(search, old, patience)
+        steady.replan(search, old, _PATIENCE)
     else:
-        Strategy(search, old, patience).follow(breaks_ties=not provable)
+        Strategy(search, old, _PATIENCE).follow(breaks_ties=not provable)
+    if best.slots is None and not monitor.stop.is_set():
+        if first := fallback or first_plan(arrays.problem, start_from, monitor.stop).schedule:
+            best.keep(arrays.slots(first))
+        if (first or not (rescue or provable)) and not monitor.done:
+            Strategy(search.part(1.0), old).follow(breaks_ties=not provable)
     search.report([])
     finding = Finding(None if best.slots is None else arrays.schedule(best.slots))
     if provable and not monitor.interrupted and not limit.reached(best.score):

@@ -69,6 +69,14 @@ class Strategy:
             ties.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
         tidy(self._best)
 
+    def find_any(self) -> None:
+        """It ends with the first valid schedule."""
+        given, broken = (None, 1) if self._old is None else mended(self._arrays, self._old)
+        if given is not None and not broken:
+            self._best.keep(given)
+        else:
+            self._mend(self._search.starts(phases.makespan(self._arrays), given))
+
     def polish(self, start: Array) -> None:
         """A short search that keeps what is good in `start`. A full one would have to find it all again."""
         search, best, aims = self._search, self._best, self._aims

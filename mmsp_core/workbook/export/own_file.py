@@ -11,6 +11,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.figures import outcomes
 from mmsp_core.model.links import serving_steps
 from mmsp_core.model.notices import InputError, Notice
@@ -97,15 +98,14 @@ def with_plan(file: OwnFile, plan: Result) -> bytes:
     beside: dict[str, dict[int, list[Any]]] = defaultdict(dict)
     rest: dict[int, list[Any]] = {}
     faults = Counter(violation.step.order for violation in plan.violations if violation.step)
-    problem, reasons = plan.problem, dict(plan.unplanned)
+    problem, reasons, orders = plan.problem, dict(plan.unplanned), rejoined(plan.problem).order
     ends = {o.order.name: o.end for done in (False, True) for o in outcomes(problem, plan.schedule, done)}
     for order in dict.fromkeys((*plan.schedule.by_order, *ends, *reasons)):
-        if order not in problem.order:
+        if order not in orders:
             continue
-        places, steps = file.rows.get(order, ()), serving_steps(problem, plan.schedule, order)
-        cells = partial(
-            _cells, plan, problem.order[order], ends.get(order), faults[order], reasons.get(order)
-        )
+        places = file.rows.get(order, ())
+        steps = serving_steps(problem, plan.schedule, order) if order in problem.order else []
+        cells = partial(_cells, plan, orders[order], ends.get(order), faults[order], reasons.get(order))
         if not places:
             rest[len(rest) + 1] = [order, *cells(steps)]
         for name, row in places:

@@ -150,6 +150,7 @@ def _summary(
         "Broken rules": [
             (f"Rule {violation.rule}", fitted(violation.message), "") for violation in result.violations
         ],
+        "Accepted in an update": [(key[0], fitted(text), "") for key, text in result.marks.items()],
         "Plan": [(name, text, "") for name, text in plan.items() if text],
         "Figures": list(figure_rows(figures, problem.clock.symbol)),
         "Resources": [(r.name, _peak(problem, schedule, r), "") for r in problem.resources],

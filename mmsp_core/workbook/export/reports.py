@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mmsp_core.model.concessions import rejoined
 from mmsp_core.model.equipment.loads import load_names
+from mmsp_core.model.expiry import marks
 from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, outcomes
 from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.problem import Problem
@@ -70,7 +72,7 @@ def schedule_report(
     }
     firsts = (batch for row in runs.values() for batch in row if batch.preparation)
     preparing = {step: batch for batch in firsts for step in batch.members}
-    broken, loads = defaultdict(list), load_names(problem, schedule)
+    broken, loads, marked = defaultdict(list), load_names(problem, schedule), marks(problem, schedule)
     for violation in violations:
         broken[violation.step].append(str(violation))
     names = dict.fromkeys((*problem.order, *schedule.by_order))
@@ -99,15 +101,16 @@ def schedule_report(
             loads.get(step.key),
             due_cell(order.due, clock) if order and order.due is not None else None,
             " ".join(broken.get(step, ())) or None,
+            marked.get(step.key),
             state_of(problem, step, problem.past.now) if step.key in problem.past.steps else None,
             clock.to_number(step.end - planned[step].end) if step in planned else None,
         ]
         of_unit = tuple((f"{title} (unit)", value) for title, value in unit.extra) if unit else ()
         rows.append((cells, (order.extra if order else ()) + of_unit))
-    more = ["Leaves", "Setup", "Prepare from", "Prepare to", "Load", "Due", "Broken rules", "How far"]
-    more += [f"Behind plan ({clock.symbol})"]
+    more = ["Leaves", "Setup", "Prepare from", "Prepare to", "Load", "Due", "Broken rules"]
+    more += ["Accepted", "How far", f"Behind plan ({clock.symbol})"]
     table = with_extras([*_CONTRACT_COLUMNS, *more], rows)
-    alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken)
+    alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken or step.key in marked)
     return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)
 
 
@@ -129,7 +132,7 @@ def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str
     header += [f"Late by ({clock.symbol})", f"Early by ({clock.symbol})", "Why it is late"]
     rows: list[tuple[Sequence[Cell], Extra]] = []
     for name, reason in left_out:
-        order = problem.order[name]
+        order = rejoined(problem).order[name]
         due = None if order.due is None else due_cell(order.due, clock)
         rows.append(((name, order.product, "Unplanned", None, due, None, None, reason), order.extra))
     rows += [

@@ -10,6 +10,7 @@ from mmsp_core.model.route import Operation, Processing
 from mmsp_core.workbook.files.writer import BODY, HEADER, INK, LINE, TIMELESS, TINT, TITLE, Book, put
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.catalogue import KINDS
+from mmsp_core.workbook.tables.concessions import CONCESSIONS
 from mmsp_core.workbook.tables.materials import SETTLED
 from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.waits import WAITS
@@ -64,7 +65,7 @@ def template_workbook() -> bytes:
     problem = template_problem()
     matrices = matrix_tables(problem)
     tables = all_tables(problem) | {name: matrices[name] for name in ("Processing times", "Changeovers")}
-    del tables[SETTLED.name]  # only a plan writes it
+    del tables[SETTLED.name], tables[CONCESSIONS.name]  # only a plan writes them
     book = Book(TIMELESS)
     tables["Products"] = [["Product", "Max batch"]]  # families stand beside the orders
     _write_guide(book, [KINDS[name] for name in tables])

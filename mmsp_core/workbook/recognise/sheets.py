@@ -26,6 +26,7 @@ from mmsp_core.workbook.schema.table import (
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
+from mmsp_core.workbook.tables.concessions import CONCESSIONS
 from mmsp_core.workbook.tables.connections import CONNECTIONS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
@@ -52,7 +53,7 @@ from mmsp_core.workbook.values.names import Names, name_key
 _STRENGTH = {BY_COLUMNS: 0, BY_SIMILAR_NAME: 1, BY_NAME: 2, BY_MAPPING: 2}
 _NEVER_BY_COLUMNS = (
     *(RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP),
-    *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED, CONNECTIONS),
+    *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED, CONNECTIONS, CONCESSIONS),
 )
 _ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)

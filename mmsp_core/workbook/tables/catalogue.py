@@ -2,6 +2,7 @@
 
 from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS, SHIFTS
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
+from mmsp_core.workbook.tables.concessions import CONCESSIONS
 from mmsp_core.workbook.tables.connections import CONNECTIONS
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.fixed import FIXED
@@ -20,7 +21,7 @@ KINDS = {
     for kind in (
         *(ORDERS, UNITS, *TIME_KINDS, *PAIR_KINDS, PRODUCTS),
         *(RESOURCES, RESOURCE_USE, DOWNTIME, SHIFTS, OVERTIME, WAITS, FIXED, PROGRESS, SETTINGS),
-        *(COMPONENTS, STOCK, DELIVERIES, SETTLED, CONNECTIONS),
+        *(COMPONENTS, STOCK, DELIVERIES, SETTLED, CONNECTIONS, CONCESSIONS),
         *(DEMAND_GRID, ALLOWED_UNITS, UNITS_BY_STEP, PERIODS),
     )
 }
