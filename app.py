@@ -1,19 +1,17 @@
-"""The dashboard: `streamlit run app.py`, or `mmsp app`."""
+"""The dashboard: `streamlit run app.py`, or `mmsp app`.
+
+Streamlit imports this file once, to find the server in it. The server then runs it for every view of a page.
+"""
 
 import streamlit as st
 
-from mmsp_core.planning.runs import prepare_in_background
-from mmsp_ui.frame import dress
-from mmsp_ui.live import open_live_plan
-from mmsp_ui.navigation import navigation
-from mmsp_ui.running import run_banner
+if __name__ == "__main__":
+    from mmsp_ui.dashboard import show_page
 
-dress()
-page = navigation()
-prepare_in_background()
-if open_live_plan() and page.url_path == "":
-    st.switch_page("pages/replan.py")
-with st.container():  # always there, so that the page below keeps its place when a run starts or ends
-    if page.url_path != "optimise":
-        run_banner()
-page.run()
+    show_page()
+else:
+    from mmsp_ui.web import server
+
+    app = st.App(
+        __file__, routes=server.routes(), middleware=server.MIDDLEWARE, lifespan=server.opening_the_browser
+    )

@@ -2,8 +2,8 @@
 
     python -m benchmarks.weeks [--weeks 200] [--goals]
 
-A week is stuck if its first plan, or any update, ends without a valid schedule. With --goals it compares what
-each goal really delivers on a plain plant. The searches count generations, so every run gives the same figures.
+A week is stuck if its first plan, or any update, ends without a valid schedule. With --goals it compares
+what each goal really delivers on a plain plant. The searches count generations, so the figures repeat.
 """
 
 import argparse

@@ -7,6 +7,7 @@ import sys
 
 from mmsp_core.folders import site_folder
 from mmsp_core.model.notices import InputError
+from mmsp_core.people.accounts import Accounts
 
 _LOOPBACK = "127.0.0.1"
 
@@ -15,13 +16,14 @@ def launch(port: int | None = None, host: str | None = None, open_browser: bool 
     """Serve until interrupted. Without a port, the first free one from 8501 is taken."""
     host = host or _LOOPBACK
     sys.argv = ["streamlit", "run", str(site_folder() / "app.py"), *_flags(port, host, open_browser)]
-    if not _is_local(host):
-        print(
-            f"Warning: listening on {host}, beyond this computer. The dashboard has no login, so anybody who"
-            " can reach it can read, change and delete saved plans. Put it behind an authenticating proxy.",
-            file=sys.stderr,
-            flush=True,
+    if not is_local(host):
+        risk = (
+            "Without HTTPS, others on the network can read the passwords. The manual says how to set it up."
+            if Accounts().users()
+            else "There is no user, so anybody who can reach it can read, change and delete saved plans."
+            ' Add one with "mmsp user add".'
         )
+        print(f"Warning: listening on {host}, beyond this computer. {risk}", file=sys.stderr, flush=True)
     _serve()
 
 
@@ -36,11 +38,11 @@ def _flags(port: int | None, host: str, open_browser: bool) -> list[str]:
         flags.append(f"--browser.serverAddress={'localhost' if host in ('0.0.0.0', '::') else host}")
         if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
             # Colleagues reach this computer by names that only they know.
-            flags.append(f"--server.allowedHosts={host if _is_local(host) else '*'}")
+            flags.append(f"--server.allowedHosts={host if is_local(host) else '*'}")
     return flags
 
 
-def _is_local(host: str) -> bool:
+def is_local(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

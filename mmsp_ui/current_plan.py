@@ -7,12 +7,13 @@ from typing import NamedTuple
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.jobs import Job
-from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
+from mmsp_core.planning.store.database import MovedOn, StoreError
 from mmsp_ui import live, saved_plan
 from mmsp_ui.present import up_to_now
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.running import run_on
 from mmsp_ui.state import Overtaken, workspace
+from mmsp_ui.visitor import need_planner, plan_store
 
 _UNDO_STEPS = 30
 _OPTIMISED = "Optimised the rest."
@@ -63,6 +64,7 @@ def change(
 
     Otherwise it raises InputError, and the page offers to make it again. `what` is such as "Your move".
     """
+    need_planner()
     space, before, seen = workspace(), saved_plan.entry(), trail().plan
     try:
         how, after, edits = live.catch_up(), saved_plan.entry(), trail()
@@ -123,7 +125,7 @@ def _save(result: Result, action: str) -> None:
     space, plan_id = workspace(), None
     try:
         if parent := saved_plan.saved_id():
-            plan_id = PlanStore().revise(parent, result, action, is_live=space.is_live)
+            plan_id = plan_store().revise(parent, result, action, is_live=space.is_live)
     except MovedOn:
         raise
     except StoreError as error:

@@ -13,5 +13,7 @@ def dress() -> None:
     st.logo(str(_ASSETS / "logo.svg"), size="large")
     st.html(_ASSETS / "style.css")
     with st.container(key="script"):
-        script = (_ASSETS / "history.js").read_text(encoding="utf-8")
+        script = "".join(
+            (_ASSETS / name).read_text(encoding="utf-8") for name in ("history.js", "signed_out.js")
+        )
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

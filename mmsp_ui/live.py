@@ -4,13 +4,15 @@ from contextlib import suppress
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
+from mmsp_core.planning.store.database import MovedOn, StoreError
 from mmsp_core.planning.store.news import DATA, Received
 from mmsp_core.samples import is_sample
 from mmsp_ui import saved_plan
 from mmsp_ui.run_settings import adopt, forget_adopted
 from mmsp_ui.state import Overtaken, workspace
+from mmsp_ui.visitor import plan_store
 
 _DATA_ROW = "plans.data_row"  # key of the workspace's values: the news that the tab's newer data is
 
@@ -38,7 +40,7 @@ def close_plan() -> None:
 
 def open_live_plan() -> bool:
     """In a new tab, if there is one."""
-    space, store = workspace(), PlanStore()
+    space, store = workspace(), plan_store()
     is_new, space.is_new = space.is_new, False
     with suppress(StoreError):  # the Plans page says what is wrong
         if is_new and space.problem is None and (plan_id := store.live()):
@@ -50,7 +52,7 @@ def open_live_plan() -> bool:
 
 def catch_up() -> str:
     """Shows the newest revision of the tab's plan. Returns what others have done to it since, if anything."""
-    space, store, how = workspace(), PlanStore(), ""
+    space, store, how = workspace(), plan_store(), ""
     if space.result is None or space.plan_id is None or space.running:
         return how
     with suppress(StoreError):
@@ -110,7 +112,7 @@ def takes_over(problem: Problem) -> tuple[bool, int | None]:
 
     It replaces a sample, or the open live plan of the same data before its first batch has started.
     """
-    space, store = workspace(), PlanStore()
+    space, store = workspace(), plan_store()
     if (plan := space.result) and plan.schedule and space.is_live and space.has_data(plan.problem):
         has_begun = problem.progress or any(step.start < (problem.now or 0) for step in plan.schedule.steps)
         return not has_begun or is_sample(plan.problem), space.plan_id
@@ -122,7 +124,7 @@ def takes_over(problem: Problem) -> tuple[bool, int | None]:
 
 
 def make_live(in_place_of: int | None) -> None:
-    space, store = workspace(), PlanStore()
+    space, store = workspace(), plan_store()
     try:
         if plan_id := saved_plan.saved_id():
             if (chosen := store.make_live(plan_id, in_place_of=in_place_of)) != plan_id:
@@ -130,13 +132,13 @@ def make_live(in_place_of: int | None) -> None:
             space.is_live, space.overtaken = True, None
     except MovedOn as error:
         space.overtaken = Overtaken(str(error), "Your choice of the live plan")
-    except StoreError as error:
+    except (StoreError, NotAllowed) as error:
         space.values[saved_plan.UNSAVED] = str(error)
 
 
 def go_back(newest: int, to: int, action: str = "") -> None:
     """To an earlier revision of any plan, of which the planner took `newest` to be the last."""
-    space, store = workspace(), PlanStore()
+    space, store = workspace(), plan_store()
     is_open = space.result is not None and space.plan_id == newest
     try:
         number = store.go_back(newest, to, action, is_live=is_open and space.is_live)
@@ -145,5 +147,5 @@ def go_back(newest: int, to: int, action: str = "") -> None:
             space.overtaken = None
     except MovedOn as error:
         space.overtaken = Overtaken(str(error), "Going back")
-    except StoreError as error:
+    except (StoreError, NotAllowed) as error:
         space.values[saved_plan.UNSAVED] = str(error)

@@ -20,6 +20,7 @@ PAGES = {
     "replan": PageEntry("Today", ":material/today:"),
     "export": PageEntry("Export", ":material/download:"),
     "advice": PageEntry("Advice", ":material/lightbulb:"),
+    "performance": PageEntry("Performance", ":material/monitoring:"),
     "compare": PageEntry("Compare", ":material/compare_arrows:"),
     "plans": PageEntry("Plans", ":material/folder_open:"),
     "study": PageEntry("Study", ":material/science:", is_listed=False),

@@ -10,11 +10,12 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.planning.losses import losses
 from mmsp_core.planning.store import news
-from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
+from mmsp_core.planning.store.database import Entry, StoreError
 from mmsp_core.workbook.report import listed
 from mmsp_ui import live, saved_plan
 from mmsp_ui.state import Overtaken, workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import plan_store
 
 WATCH_SECONDS = 2.0
 _WATCHED, _PAGE = "plan-line.watched", "plan-line.page"  # keys of the session's state
@@ -98,8 +99,8 @@ def _show_plan(plan: Result, origin: str) -> None:
     ):
         current, lost = None, []
         with suppress(StoreError):
-            current = PlanStore().live()
-            lost = losses(PlanStore().load(current).problem, plan.problem) if current else []
+            current = plan_store().live()
+            lost = losses(plan_store().load(current).problem, plan.problem) if current else []
         confirm_losses(lost, "The live plan has", "Make it live", lambda: live.make_live(current))
 
 
@@ -127,7 +128,7 @@ def _show_overtaken(overtaken: Overtaken) -> None:
 
 
 def _pulse() -> _Pulse | None:
-    space, store = workspace(), PlanStore()
+    space, store = workspace(), plan_store()
     with suppress(StoreError):
         if space.result and space.plan_id:
             newest, _ = store.newest(space.plan_id, space.is_live)

@@ -11,6 +11,7 @@ from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import QUEUE, Job
+from mmsp_core.planning.replanning.replan import Replanning
 from mmsp_core.planning.runs import is_preparing, submit_run
 from mmsp_core.planning.store.recorder import Destination
 from mmsp_ui import live, saved_plan
@@ -19,6 +20,7 @@ from mmsp_ui.present import from_now
 from mmsp_ui.run_settings import chosen_options
 from mmsp_ui.state import Run, switched_off, workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import need_planner, person
 from mmsp_ui.widgets import show_error
 
 POLL_SECONDS = 0.8  # redrawing more often takes a laptop's time from the search
@@ -35,7 +37,9 @@ def run_afresh(problem: Problem) -> None:
         experiment=switched_off(problem),
         is_live=is_live,
         replaces=replaces,
+        by=person(),
     )
+    need_planner()
     live.part_with_newer_data()
     options = chosen_options()
     _start(Run(later, options, submit_run(later, options, to=to)))
@@ -52,14 +56,14 @@ def run_on(
     change: str,
     again: Callable[[], None],
     hold: Hold = "ties",
-    fallback: Schedule | None = None,
+    update: Replanning | None = None,
     heard: int | None = None,
     tables: Given | None = None,
 ) -> None:
     """A search whose result is the open plan's next revision, which its history calls `action`.
 
     If others have changed the plan by then, this `change` is refused, and `again` is offered.
-    An update says which news it has `heard`, and which `tables` came with that.
+    An `update` says which news it has `heard`, and which `tables` came with that.
     """
     space = workspace()
     assert space.result is not None
@@ -69,6 +73,7 @@ def run_on(
     to = Destination(
         name, tables, space.result.experiment, parent, action, heard, space.is_live and bool(parent)
     )
+    to, fallback = to._replace(update=update, by=person()), update.mended if update else None
     job = submit_run(problem, options, start_from=start_from, hold=hold, fallback=fallback, to=to)
     _start(Run(problem, options, job, change, again, takes_data=heard is not None))
 

@@ -8,13 +8,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.store import news
-from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
+from mmsp_core.planning.store import cautions, news
+from mmsp_core.planning.store.database import Entry, StoreError
 from mmsp_core.planning.store.news import OpenNews
 from mmsp_ui.state import workspace
+from mmsp_ui.visitor import person, plan_store
 
 # Keys of the workspace's values.
 NAME = "plans.name"  # for a plan that is not saved: the export that it came from, or its name before
@@ -26,7 +27,7 @@ _NEWS = "plans.news"
 def entry() -> Entry | None:
     plan_id = workspace().result and workspace().plan_id
     try:
-        return PlanStore().entry(plan_id) if plan_id else None
+        return plan_store().entry(plan_id) if plan_id else None
     except StoreError:
         return None
 
@@ -47,9 +48,9 @@ def saved_id() -> int | None:
     space = workspace()
     if space.result and space.plan_id is None:
         try:
-            space.plan_id = PlanStore().save(space.result, space.values.get(NAME, ""), given=plan_tables())
-            space.is_live = PlanStore().live() == space.plan_id
-        except StoreError as error:
+            space.plan_id = plan_store().save(space.result, space.values.get(NAME, ""), given=plan_tables())
+            space.is_live = plan_store().live() == space.plan_id
+        except (StoreError, NotAllowed) as error:
             space.values[UNSAVED] = f"Your change is not saved. {error}"
     return space.plan_id
 
@@ -58,23 +59,7 @@ def caution() -> Callable[[], str]:
     """For a download: why nobody should work to this plan. That is asked at the click, which may be later."""
     space = workspace()
     assert space.result is not None
-    return partial(_caution, space.result, space.plan_id, space.is_live)
-
-
-def _caution(plan: Result, plan_id: int | None, was_live: bool) -> str:
-    """An experiment has a mark of its own."""
-    if plan.experiment:
-        return ""
-    store = PlanStore()
-    try:
-        newest, how = store.newest(plan_id, was_live) if plan_id else (None, "")
-        live = store.entry(store.live() or 0)
-        is_rival = live and live.id != plan_id and not store.units(live.id).isdisjoint(plan.problem.unit)
-    except StoreError:
-        return ""
-    if newest and newest.id != plan_id:
-        return f"OUT OF DATE: the plan has moved on. {how}"
-    return f'NOT THE LIVE PLAN: the plant works to "{live.title}".' if live and is_rival else ""
+    return partial(cautions.caution, plan_store(), space.result, space.plan_id, space.is_live)
 
 
 def plan_tables() -> Given | None:
@@ -82,7 +67,7 @@ def plan_tables() -> Given | None:
     space = workspace()
     if (saved := entry()) and (digest := saved.given):
         with suppress(StoreError):
-            return space.derived("plans.tables", lambda: PlanStore().given(digest), digest)
+            return space.derived("plans.tables", lambda: plan_store().given(digest), digest)
     return space.given if not saved and space.result and space.has_data(space.result.problem) else None
 
 
@@ -100,7 +85,7 @@ def open_news() -> OpenNews:
         known = known if about == (saved.plan, saved.heard) else None
         try:
             found = news.open_news(
-                PlanStore().path, saved.plan, saved.heard, space.result.problem.clock, known
+                plan_store().path, saved.plan, saved.heard, space.result.problem.clock, known
             )
             space.values[_NEWS] = (saved.plan, saved.heard), found
         except StoreError as error:
@@ -115,11 +100,13 @@ def tell(kind: str, key: str | Key, value: Any) -> int | None:
     assert space.result is not None
     try:
         if saved_id() and (saved := entry()):
-            row = news.tell(PlanStore().path, saved.plan, space.result.problem.clock, kind, key, value)
+            row = news.tell(
+                plan_store().path, saved.plan, space.result.problem.clock, kind, key, value, person()
+            )
             space.unsaved_news.pop((kind, key), None)
             space.values[TOLD] = row
             return row
-    except StoreError as error:
+    except (StoreError, NotAllowed) as error:
         space.values[UNSAVED] = f"Your change is not saved. {error}"
     space.unsaved_news[kind, key] = value
     return None

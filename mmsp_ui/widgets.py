@@ -21,13 +21,16 @@ from mmsp_ui.navigation import leave_folder_routing, link_to
 from mmsp_ui.plan_line import plan_line
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import admit
 
 _NOTICES_IN_SIGHT, _NOTICES_SHOWN = 6, 50  # those between are scrolled to
+_TABLE_HEADER = 35  # pixels, with the borders
 
 
 def page_header(title: str, purpose: str = "") -> DeltaGenerator:
     """The first call of every page. More can be put on the line that it returns."""
     leave_folder_routing()
+    admit()
     workspace()
     begin_page()
     with st.container(key="plan-line-place"):  # always there, so that the page below keeps its place
@@ -146,3 +149,8 @@ def moment_column(clock: Clock) -> Any:
     if clock.plan_start:
         return st.column_config.DatetimeColumn(format="ddd D MMM YYYY HH:mm")
     return st.column_config.NumberColumn(format=f"%,.2f {clock.symbol}")
+
+
+def table_height(rows: int, row_height: int) -> int:
+    """In pixels, for a table that shows so many whole rows under its header."""
+    return _TABLE_HEADER + rows * row_height

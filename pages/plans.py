@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.planning.store.database import StoreError
 from mmsp_ui.plans.saved import show_plans
 from mmsp_ui.plans.whatif import show_what_if
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import empty_state, page_header, show_error
 
 page_header("Plans", "Every plan is saved here, with its data, its settings and its history.")
-store = PlanStore()
+store = plan_store()
 try:
     entries, live = store.entries(), store.live()
 except StoreError as error:

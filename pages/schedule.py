@@ -8,6 +8,7 @@ from mmsp_core.model.notices import Notice
 from mmsp_ui import current_plan
 from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import show_board
+from mmsp_ui.concessions import show_concessions
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
 from mmsp_ui.schedule import edit, materials
@@ -33,7 +34,7 @@ with header:
 with st.container(key="plan-notices"):  # always there, so that the board keeps its place
     show_notices(Notice("error", str(violation)) for violation in result.violations)
     show_stored_meaning(problem)
-    materials.show_unplanned(result)
+    show_concessions(result)
     if space.has_newer_data(problem) and not space.running:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("The data has changed since this plan was made.", icon=":material/warning:")

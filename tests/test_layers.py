@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = (
     ("mmsp_core.folders",),
     ("mmsp_core.model",),
-    ("mmsp_core.engine", "mmsp_core.workbook", "mmsp_core.synthetic"),
+    ("mmsp_core.engine", "mmsp_core.workbook", "mmsp_core.synthetic", "mmsp_core.people"),
     ("mmsp_core.solvers", "mmsp_core.samples"),
     ("mmsp_core.planning",),
     ("mmsp_core.charts",),

@@ -10,6 +10,7 @@ from mmsp_core.cli import reports
 from mmsp_core.cli.advice import advise, risk
 from mmsp_core.cli.console import Exit, Ticker, print_json, say, say_notices, stop_on_ctrl_c
 from mmsp_core.cli.parser import moment
+from mmsp_core.cli.users import user
 from mmsp_core.model import today
 from mmsp_core.model.clock import Clock, number_text
 from mmsp_core.model.figures import OBJECTIVES
@@ -170,7 +171,7 @@ def template(arguments: Namespace) -> Exit:
 
 COMMANDS = {
     command.__name__: command
-    for command in (app, check, solve, verify, replan, dispatch, risk, advise, study, template)
+    for command in (app, user, check, solve, verify, replan, dispatch, risk, advise, study, template)
 }
 
 

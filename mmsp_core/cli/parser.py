@@ -9,6 +9,7 @@ from pathlib import Path
 from mmsp_core import __version__
 from mmsp_core.model.figures import OBJECTIVES
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
+from mmsp_core.people.roles import ROLES
 from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD
 
 _EXIT_CODES = "Exit codes: 0 done, 2 bad input, 3 no valid schedule. On 2 and 3 no file is written."
@@ -22,6 +23,7 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose, add_arguments in (
         ("app", "open the dashboard", _app),
+        ("user", "add, list or remove the people who may sign in to the dashboard", _user),
         ("check", "show what was understood, with every notice and error", _check),
         ("solve", "find a schedule and write it to a workbook", _solve),
         ("verify", "list every rule that a schedule breaks, and its figures", _verify),
@@ -37,13 +39,33 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
+def _user(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    add = actions.add_parser("add", help="add a user; from the first one on, everybody has to sign in")
+    add.add_argument("name", metavar="NAME")
+    add.add_argument(
+        "--role",
+        required=True,
+        choices=ROLES,
+        help="a planner may do everything, the floor reports progress, and a viewer only looks",
+    )
+    add.add_argument(
+        "--password-stdin", action="store_true", help="read the password, instead of asking for it"
+    )
+    add.add_argument("--replace", action="store_true", help="give an existing user a new password and role")
+    actions.add_parser("list", help="name every user, with the role")
+    actions.add_parser("remove", help="remove a user, who is out at once").add_argument(
+        "name", metavar="NAME"
+    )
+
+
 def _app(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
     parser.add_argument(
         "--host",
         default="127.0.0.1",
         metavar="ADDRESS",
-        help="where to listen (default: this computer only); the dashboard has no login",
+        help="where to listen (default: this computer only); add users first",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 

@@ -63,6 +63,11 @@ class Clock:
         unit = TIME_UNITS[self._unit_for(time)]
         return self.duration_text(float(f"{time / unit:.3g}") * unit)
 
+    def brief_text(self, time: float) -> str:
+        """The same for the shop floor, where half an hour is "30 min" in any book."""
+        minutes = round(time / MINUTE)
+        return f"{minutes} min" if 0 < minutes < 60 else self.rough_text(time)
+
     def _unit_for(self, duration: float) -> str:
         """Nobody counts a day in minutes."""
         return "hours" if self.unit == "minutes" and abs(duration) >= _LONG else self.unit

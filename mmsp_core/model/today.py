@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.calendar import Span
 from mmsp_core.model.clock import DAY, MINUTE, Clock
+from mmsp_core.model.links import leaves, stays
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import ABORTED, AS_PLANNED
 from mmsp_core.model.schedule import Schedule, Step
@@ -13,6 +14,7 @@ from mmsp_core.model.slack import Slack, slacks
 
 class Standing(NamedTuple):
     running: list[Step]  # the first to end first
+    blocking: list[tuple[Step, int]]  # they have ended, and stand in their units until that moment
     overdue: list[Slack]  # due by now, and not finished
     at_risk: list[Slack]  # due later, and planned to be late or nearly so
 
@@ -40,6 +42,14 @@ def day_of(clock: Clock, moment: int) -> Span:
     return start, start + DAY
 
 
+def short_moment(clock: Clock, moment: int, now: int) -> str:
+    """The time of day alone, where it is today's."""
+    if clock.plan_start is None:
+        return clock.moment_text(moment)
+    is_today = day_of(clock, moment) == day_of(clock, now)
+    return format(clock.to_moment(moment), "%H:%M" if is_today else "%a %d %b %H:%M")
+
+
 def shifts_of(problem: Problem, day: Span) -> list[Span]:
     """Those that begin on that day, on any unit."""
     date = problem.clock.to_moment(day[0])
@@ -49,6 +59,10 @@ def shifts_of(problem: Problem, day: Span) -> list[Span]:
 
 def standing(problem: Problem, schedule: Schedule, now: int) -> Standing:
     running = (step for step in schedule.steps if is_running(problem, step, now))
+    staying = stays(problem, schedule)
+    departures = (
+        (step, leaves(staying, step)) for step in schedule.steps if not is_running(problem, step, now)
+    )
     unfinished = [
         slack
         for slack in slacks(problem, schedule)
@@ -56,6 +70,7 @@ def standing(problem: Problem, schedule: Schedule, now: int) -> Standing:
     ]
     return Standing(
         sorted(running, key=lambda step: step.end),
+        sorted((pair for pair in departures if pair[0].end <= now < pair[1]), key=lambda pair: pair[1]),
         [slack for slack in unfinished if (slack.order.due or 0) <= now],
         [slack for slack in unfinished if (slack.order.due or 0) > now and slack.is_short],
     )

@@ -29,6 +29,7 @@ from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
+from mmsp_core.workbook.tables.times import TIME_KINDS
 
 CURRENT = "Current data"  # stands for the file of a table that is written from a plan
 # What edits and updates change.
@@ -145,6 +146,16 @@ class Given:
         mixed = replace(ours, new=sheets, plant=problem, mapping=self.mapping)
         read = mixed.reading.problem
         return mixed if read and has_same_data(problem, read, ()) else ours
+
+    def with_times_of(self, problem: Problem) -> "Given":
+        """`problem` is what these tables give, with other times. The other tables stay, if they can."""
+        ours = replace(Given.of(problem), earlier_files=self.own_files, is_edited=True)
+        times = [table.sheet for table in ours.reading.tables if table.kind in TIME_KINDS]
+        replaced = {table.sheet for table in self.reading.tables if table.kind in TIME_KINDS}
+        sheets = (*(sheet for sheet in self.sheets if sheet not in replaced), *times)
+        mixed = replace(ours, new=sheets, mapping=self.mapping, plan_start=self.settled_start)
+        read, meant = mixed.reading.problem, ours.reading.problem
+        return mixed if read and meant and has_same_data(meant, read, ()) else ours
 
     def problem_after(self, before: Problem | None) -> Problem | None:
         """What the tables give. One that was written from `before` still names the file that it came from."""

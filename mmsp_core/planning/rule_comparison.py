@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Point, Result
+from mmsp_core.people.accounts import Accounts
+from mmsp_core.people.roles import OWNER, PLAN, Person
 from mmsp_core.planning.compare import Comparison, Rows, compare, comparison_sheets
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import QUEUE, Job
@@ -54,13 +56,14 @@ class RuleComparison:
 
 
 def submit_rule_comparison(
-    problem: Problem, settings: Options, seconds: float, tables: Given | None = None
+    problem: Problem, settings: Options, seconds: float, tables: Given | None = None, by: Person = OWNER
 ) -> RuleComparison:
     """The published search, since the rule alone places its batches: local search would blur the difference.
 
     The goal, seed, chain size and k1 to k4 are those of `settings`. The stop rule is off, so that
     both rules use the whole budget. The planner's `tables` are saved with both plans.
     """
+    Accounts().check(by, PLAN)
     workers = max(1, QUEUE.slots // len(NAMES))
     options = replace(
         settings, method="caga", time_limit=seconds, generations=None, workers=workers, stop_generations=0
@@ -71,7 +74,9 @@ def submit_rule_comparison(
 
     decoding = QUEUE.submit(decode)
     runs = {
-        rule: submit_run(problem, replace(options, rule=rule), to=Destination(name, tables, _EXPERIMENT))
+        rule: submit_run(
+            problem, replace(options, rule=rule), to=Destination(name, tables, _EXPERIMENT, by=by)
+        )
         for rule, name in NAMES.items()
     }
     return RuleComparison(problem, options, decoding, runs)

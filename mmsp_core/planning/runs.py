@@ -8,6 +8,8 @@ from typing import NamedTuple
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Hold, Options, Point, Result
 from mmsp_core.model.schedule import Schedule
+from mmsp_core.people.accounts import Accounts
+from mmsp_core.people.roles import PLAN
 from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.monitor import Progress
@@ -37,8 +39,12 @@ def submit_run(
     fallback: Schedule | None = None,
     to: Destination | None = None,
 ) -> Job[Result]:
-    """Solve in the background, and save the result. Without a destination, it is a plan of its own."""
+    """Solve in the background, and save the result. Without a destination, it is a plan of its own.
+
+    Raises NotAllowed unless it is a planner who asks.
+    """
     to = to or Destination()
+    Accounts().check(to.by, PLAN)
 
     def work(job: Job[Result]) -> Result:
         if not wait_until_prepared(job.stop_signal, problem):

@@ -3,14 +3,16 @@
 import streamlit as st
 
 from mmsp_core.model.result import Result
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.compare import compare
-from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.planning.store.database import StoreError
 from mmsp_core.workbook.export.read_schedule import ScheduleReading, inspect_schedule
 from mmsp_ui.compare.view import show_comparison
 from mmsp_ui.data.loaded import remembered
 from mmsp_ui.data.questions import show_questions_and_notices
 from mmsp_ui.inputs import remember_upload
 from mmsp_ui.state import workspace
+from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import need_plan, show_error
 
 
@@ -46,9 +48,9 @@ def compare_own() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Save it as a plan", icon=":material/save:"):
             try:
-                PlanStore().save(own, files[0][0])
+                plan_store().save(own, files[0][0])
                 st.toast("Saved. You find it on the Plans page.")
-            except StoreError as error:
+            except (StoreError, NotAllowed) as error:
                 show_error(error)
         if not own.violations:
             st.markdown(":material/check: Your schedule keeps every rule.")

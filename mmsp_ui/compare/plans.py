@@ -6,11 +6,12 @@ import streamlit as st
 
 from mmsp_core.model.result import Result
 from mmsp_core.planning.compare import compare
-from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
+from mmsp_core.planning.store.database import Entry, StoreError
 from mmsp_ui.compare.view import show_comparison
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import empty_state, show_error
 
 MODE, RULES, PLANS, OWN = "compare.mode", "Old rule and new rule", "Two plans", "Your schedule and ours"
@@ -33,7 +34,7 @@ def compare_plans() -> None:
     if space.result and space.result.schedule:
         in_hand[_CURRENT] = space.result
     try:
-        saved = {entry.id: entry for entry in PlanStore().entries() if entry.value is not None}
+        saved = {entry.id: entry for entry in plan_store().entries() if entry.value is not None}
     except StoreError as error:
         show_error(error)
         saved = {}
@@ -70,4 +71,4 @@ def compare_plans() -> None:
 
 
 def _loaded(slot: str, entry: Entry) -> Result:
-    return workspace().derived(slot, lambda: PlanStore().load(entry.id), entry)
+    return workspace().derived(slot, lambda: plan_store().load(entry.id), entry)

@@ -14,6 +14,7 @@ from mmsp_ui.running import follow, progress_line, waiting_text
 from mmsp_ui.saved_plan import data_tables
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import person
 from mmsp_ui.widgets import need_problem, show_error
 
 _LATEST = "compare.rules"
@@ -37,7 +38,7 @@ def compare_rules() -> None:
                 icon=":material/play_arrow:",
                 disabled=bool(active),
             ):
-                latest = submit_rule_comparison(problem, chosen_options(), seconds, data_tables())
+                latest = submit_rule_comparison(problem, chosen_options(), seconds, data_tables(), person())
                 # The jobs stand among the values themselves, so that the workspace counts as busy.
                 values.update({_LATEST: latest} | {f"compare.job.{n}": j for n, j in enumerate(latest.jobs)})
                 st.rerun()

@@ -7,6 +7,7 @@ from pathlib import Path
 from mmsp_core.folders import data_folder
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.given import Given
 from mmsp_core.samples import as_uploads
 from mmsp_core.workbook.export.format import RUN
@@ -16,6 +17,7 @@ from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_ui import live, saved_plan
 from mmsp_ui.run_settings import forget_adopted
 from mmsp_ui.state import switched_off, workspace
+from mmsp_ui.visitor import need_planner
 
 TYPED = "Typed here"
 _FIRST_TABLES = {
@@ -165,9 +167,12 @@ def _remember(mapping: FileMapping) -> None:
     path = _mapping_file()
     draft = path.with_suffix(f".{workspace().token}.tmp")
     try:
+        need_planner()
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_text(mapping.to_json(), encoding="utf-8")
         draft.replace(path)
+    except NotAllowed as error:
+        _state().messages += (Notice("warning", "The mapping is in use, but is not remembered.", str(error)),)
     except OSError as error:
         message = f"The mapping is in use, but cannot be remembered ({error.strerror})."
         _state().messages += (Notice("warning", message, "Download it to keep it."),)

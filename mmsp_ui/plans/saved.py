@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.store.database import Entry, PlanStore, StoreError
 from mmsp_core.workbook.report import counted
@@ -93,7 +94,7 @@ def _rename(store: PlanStore, entry: Entry) -> None:
             try:
                 store.rename(entry.id, name)
                 st.rerun()
-            except StoreError as error:
+            except (StoreError, NotAllowed) as error:
                 show_error(error)
 
 
@@ -103,7 +104,7 @@ def _delete(store: PlanStore, entry: Entry, is_live: bool) -> None:
     st.markdown(f"**{plain(entry.name)}**{history} and its data will be deleted for good.")
     if is_live:
         st.warning(
-            "This is the live plan. All progress that was reported goes with it.", icon=":material/warning:"
+            "This is the live plan. The progress of its open orders goes with it.", icon=":material/warning:"
         )
     with st.container(horizontal=True):
         keep, delete = st.button("Keep it"), st.button("Delete for good", type="primary")
@@ -112,5 +113,5 @@ def _delete(store: PlanStore, entry: Entry, is_live: bool) -> None:
             store.delete(entry.id)
         if keep or delete:
             st.rerun()
-    except StoreError as error:
+    except (StoreError, NotAllowed) as error:
         show_error(error)

@@ -25,6 +25,7 @@ from mmsp_ui.run_settings import ask_time_budget
 from mmsp_ui.running import follow, progress_line, run_status, trouble
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
+from mmsp_ui.visitor import person
 from mmsp_ui.widgets import show_notices
 
 _COPY, _JOB = "whatif.copy", "whatif.job"
@@ -80,7 +81,7 @@ def show_what_if() -> None:
                 disabled=not idle,
             ):
                 problem, options = copy.problem, options_to_continue(copy.plan)
-                to = Destination(copy.title, copy.tables, experiment="A what-if")
+                to = Destination(copy.title, copy.tables, experiment="A what-if", by=person())
                 values[_JOB] = submit_run(problem, options, start_from=copy.plan.schedule, to=to)
                 copy.run = Run(problem, options, values[_JOB])
                 st.rerun()

@@ -8,12 +8,13 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.replanning.intake import Intake, intake
-from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.planning.store.database import StoreError
 from mmsp_core.planning.store.news import DATA, FILE, Received
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_ui import inputs, live, saved_plan
 from mmsp_ui.data.loaded import remembered
 from mmsp_ui.state import workspace
+from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import file_drop
 
 
@@ -61,7 +62,7 @@ def _read(plan: Result, files: dict[str, Received], data: Received | None, mappi
 
 def _known(uploads: list[Received]) -> Problem | None:
     """The plan's problem when the first of them came, if it has been revised since."""
-    store, saved = PlanStore(), saved_plan.entry()
+    store, saved = plan_store(), saved_plan.entry()
     with suppress(StoreError):
         first = store.entry(min((upload.revision for upload in uploads if upload.revision), default=0))
         if saved and first and first.plan == saved.plan and first.id != saved.id:

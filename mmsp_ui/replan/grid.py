@@ -1,5 +1,7 @@
 """Today's batches, with room to type what really happened."""
 
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -8,58 +10,58 @@ import streamlit as st
 from mmsp_core.model import today
 from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fact
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
+from mmsp_core.model.today import short_moment
+from mmsp_core.planning.replanning.decisions import batch_name
 from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
-from mmsp_core.planning.store.news import PROGRESS
+from mmsp_core.planning.store.news import PROGRESS, TAP, OpenNews
 from mmsp_ui import saved_plan
-from mmsp_ui.replan.standing import short_moment
+from mmsp_ui.widgets import table_height
 
 Reports = dict[Key, Report]
-_TITLES = "Actual start", "Actual end", "Still needs", "Status", "Made"
-_COLUMNS = dict(zip(Report._fields, _TITLES, strict=True))
+_FIELDS = {
+    "Actual start": "start",
+    "Actual end": "end",
+    "Still needs": "remaining",
+    "Status": "status",
+    "Made": "made",
+}
 _STEADY = 10 * MINUTE
-_HEIGHT = 283  # pixels
-_RANKS = {"Running": 0, "Taken as done": 1, "To come": 2, "Done": 3}
+_ROWS, _ROW_HEIGHT = 7, 30  # in sight, and in pixels
+_RANKS = {"Running": 0, "Not started": 1, "Aborted": 1, "Taken as done": 1, "To come": 2, "Done": 3}
 
 
-def ask_progress(plan: Result, now: int, reports: Reports) -> tuple[Fact, ...]:
+@dataclass
+class _Grid:
+    """Its rows stay as they are while the planner types, or it would lose the cursor."""
+
+    about: tuple[object, ...]
+    since: int
+    steps: list[Step]
+    key: str
+    typed: dict[tuple[int, str], object] = field(default_factory=dict)  # by row and column
+
+
+def ask_progress(plan: Result, now: int, news: OpenNews, is_locked: bool = False) -> tuple[Fact, ...]:
     """Raises InputError, once the grid is drawn, for what cannot be used."""
-    problem = plan.problem
-    # The rows stay as they are while the planner types, or the grid would lose the cursor.
-    about = (plan, today.day_of(problem.clock, now), now if not problem.clock.plan_start else None)
-    shown: Any = st.session_state.get("replan.grid")
-    is_stale = shown is None or shown[0] != about or (not reports and not 0 <= now - shown[1] < _STEADY)
-    if is_stale or shown[-1] != reports or f"replan.grid.{shown[2]}" not in st.session_state:
-        steps = _todays_steps(plan, now, reports)
-        count = st.session_state["replan.grids"] = st.session_state.get("replan.grids", 0) + 1
-        frame = _frame(plan, steps, now, reports)
-        shown = st.session_state["replan.grid"] = (about, now, count, steps, frame, dict(reports))
-    *_, count, steps, frame, in_grid = shown
-    if not steps:
+    reports = news.reports(plan)
+    grid = _grid_for(plan, now, reports, news.of(PROGRESS))
+    if not grid.steps:
         st.caption("No batch has run since the last update, and none is planned for this day.")
         return ()
-
-    def keep() -> None:
-        for row, cells in st.session_state[f"replan.grid.{count}"]["edited_rows"].items():
-            typed = {**frame.iloc[int(row)], **cells}
-            given = {field: typed[title] for field, title in _COLUMNS.items() if not pd.isna(typed[title])}
-            key, report = steps[int(row)].key, Report(**given)
-            if report != in_grid.get(key, Report()):
-                in_grid.pop(key, None)
-                in_grid.update({key: report} if report != Report() else {})
-                saved_plan.tell(PROGRESS, key, in_grid.get(key))
-
+    frame = _frame(plan, grid.steps, now, reports)
     st.data_editor(
-        frame, key=f"replan.grid.{count}", on_change=keep, hide_index=True, placeholder="",
-        height=_HEIGHT if len(steps) > 7 else "auto", column_config=_config(plan),
-        disabled=[title for title in frame if title not in _COLUMNS.values()],
+        frame, key=grid.key, on_change=_keep, args=(plan, grid), hide_index=True, placeholder="",
+        row_height=_ROW_HEIGHT, height=table_height(min(len(frame), _ROWS), _ROW_HEIGHT),
+        column_config=_config(plan), disabled=is_locked or [title for title in frame if title not in _FIELDS],
     )  # fmt: skip
     facts, errors = [], list[Notice]()
-    for step in (step for step in steps if step.key in reports):
+    for step in (step for step in grid.steps if step.key in reports):
         try:
-            facts.append(fact_of(problem, step, reports[step.key], now))
+            facts.append(fact_of(plan.problem, step, reports[step.key], now))
         except InputError as error:
             errors += error.notices
     if errors:
@@ -67,36 +69,81 @@ def ask_progress(plan: Result, now: int, reports: Reports) -> tuple[Fact, ...]:
     return tuple(facts)
 
 
-def _todays_steps(plan: Result, now: int, told: Reports) -> list[Step]:
+def _grid_for(plan: Result, now: int, reports: Reports, typed: Collection[Key]) -> _Grid:
+    """Reports from elsewhere show in place, unless they lack a row or differ from what was typed here."""
+    assert plan.schedule is not None
+    clock = plan.problem.clock
+    about = plan, today.day_of(clock, now), None if clock.plan_start else now
+    grid: _Grid | None = st.session_state.get("replan.grid")
+    if grid and grid.about == about and grid.key in st.session_state:
+        keys = [step.key for step in grid.steps]
+        shown = (getattr(reports.get(keys[row], Report()), _FIELDS[title]) for row, title in grid.typed)
+        is_current = list(shown) == list(grid.typed.values()) and reports.keys() & plan.schedule.step <= {
+            *keys
+        }
+        if is_current and (reports or 0 <= now - grid.since < _STEADY):
+            return grid
+    count = st.session_state["replan.grids"] = st.session_state.get("replan.grids", 0) + 1
+    grid = _Grid(about, now, _todays_steps(plan, now, reports, typed), f"replan.grid.{count}")
+    st.session_state["replan.grid"] = grid
+    return grid
+
+
+def _keep(plan: Result, grid: _Grid) -> None:
+    """Each new cell goes on top of what is stored by now, which may be a tap of a moment ago."""
+    news = saved_plan.open_news()
+    reports, tapped = news.reports(plan), {key for tap in news.of(TAP).values() for key in tap.steps}
+    for row, cells in st.session_state[grid.key]["edited_rows"].items():
+        key = grid.steps[int(row)].key
+        report = before = reports.get(key, Report())
+        for title, cell in cells.items():
+            value = getattr(Report(), _FIELDS[title]) if pd.isna(cell) else cell
+            if grid.typed.get((int(row), title), ...) != value:
+                grid.typed[int(row), title], report = value, report._replace(**{_FIELDS[title]: value})
+        report = report if report._replace(unit="") != Report() else Report()
+        if report != before:  # an empty row is stored where it has to overrule a tap
+            saved_plan.tell(PROGRESS, key, report if report != Report() or key in tapped else None)
+
+
+def _todays_steps(plan: Result, now: int, reports: Reports, typed: Collection[Key]) -> list[Step]:
     """And all since the last update. Those that most likely need a word come first."""
     assert plan.schedule is not None
     problem, (first, last) = plan.problem, today.day_of(plan.problem.clock, now)
     since = min(first, problem.past.now)
-    steps = (s for s in plan.schedule.steps if (s.start < last and s.end >= since) or s.key in told)
+    steps = (s for s in plan.schedule.steps if (s.start < last and s.end >= since) or s.key in reports)
 
     def rank(step: Step) -> tuple[bool, int, int]:
-        return step.key not in told, _RANKS[today.state_of(problem, step, now)], abs(step.start - now)
+        return step.key not in typed, _RANKS[_state(problem, step, now, reports)], abs(step.start - now)
 
     return sorted(steps, key=rank)
+
+
+def _state(problem: Problem, step: Step, now: int, reports: Reports) -> str:
+    return (
+        reports[step.key].status_told.capitalize()
+        if step.key in reports
+        else today.state_of(problem, step, now)
+    )
 
 
 def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.DataFrame:
     problem, clock = plan.problem, plan.problem.clock
     rows = [
         {
-            "Order": step.order + f"/{step.batch}" * problem.is_split(step.order),
-            "Unit": step.unit,
+            "Order": batch_name(problem, step),
+            "Product": problem.order[step.order].product,
+            "Quantity": problem.quantity_in(*step.key),
+            "Unit": reports.get(step.key, Report()).unit or step.unit,
             "In the plan": f"{short_moment(clock, step.start, now)} to {short_moment(clock, step.end, now)}",
-            "State": today.state_of(problem, step, now),
-            **dict(zip(_COLUMNS.values(), reports.get(step.key, Report()), strict=True)),
+            "State": _state(problem, step, now, reports),
+            **{title: getattr(reports.get(step.key, Report()), name) for title, name in _FIELDS.items()},
         }
         for step in steps
     ]
-    frame = pd.DataFrame(rows)
-    return frame.astype({_COLUMNS["remaining"]: float, _COLUMNS["made"]: float}) if rows else frame
+    return pd.DataFrame(rows).astype(dict.fromkeys(("Quantity", "Still needs", "Made"), float))
 
 
-def asks_made(plan: Result) -> bool:
+def _has_quantities(plan: Result) -> bool:
     return any(order.quantity for order in plan.problem.orders)
 
 
@@ -108,8 +155,10 @@ def _config(plan: Result) -> dict[str, Any]:
         else f"In {clock.unit} after the plan start."
     )
     return {
-        "Actual start": column.TextColumn(help=how, width=100),
-        "Actual end": column.TextColumn(help=how, width=100),
+        "Product": column.TextColumn() if any(o.product != o.name for o in plan.problem.orders) else None,
+        "Quantity": column.NumberColumn(format="localized", width=80) if _has_quantities(plan) else None,
+        "Actual start": column.TextColumn(help=how, width=125),
+        "Actual end": column.TextColumn(help=how, width=125),
         "Still needs": column.NumberColumn(
             f"Still needs ({clock.symbol})", help="Working time from now, for a batch that is running.",
             min_value=0.0, max_value=1e6, width=115,
@@ -118,5 +167,5 @@ def _config(plan: Result) -> dict[str, Any]:
         "Made": column.NumberColumn(
             help="The good quantity, if not as planned. What is missing is planned again.",
             min_value=0.0, max_value=1e9, width=70,
-        ) if asks_made(plan) else None,
+        ) if _has_quantities(plan) else None,
     }  # fmt: skip

@@ -5,6 +5,7 @@ Everything is stored as it is typed. So it is there after a refresh or a restart
 
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -18,13 +19,14 @@ from mmsp_core.model.records import Downtime, Fact, Order
 from mmsp_core.model.result import Result
 from mmsp_core.planning.editing.amend import NewArrival, unused_name
 from mmsp_core.planning.replanning.intake import Intake
-from mmsp_core.planning.store.news import DATA, DELIVERY, DOWN, FILE, PROGRESS, RUSH
+from mmsp_core.planning.store.news import DATA, DELIVERY, DOWN, FILE, PROGRESS, RUSH, TAP
 from mmsp_core.workbook.report import counted, listed
 from mmsp_ui import inputs, saved_plan
 from mmsp_ui.data.questions import show_questions_and_notices
 from mmsp_ui.kept import kept
 from mmsp_ui.replan import files, grid, when
 from mmsp_ui.state import workspace
+from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices
 
 # How the keys of each kind's inputs begin.
@@ -47,27 +49,29 @@ def ask_news(plan: Result, now: int) -> News:
     """All that is typed counts, whether or not another line is begun."""
     clock, errors = plan.problem.clock, list[Notice]()
     before = saved_plan.open_news()
-    batches, others = st.columns((7, 3) if grid.asks_made(plan) else (5, 3), gap="medium")
-    with batches:
-        st.markdown("**Progress.** A batch without a report is taken to run as planned.")
-        try:
-            progress = grid.ask_progress(plan, now, before.of(PROGRESS))
-        except InputError as error:
-            progress, errors = (), list(error.notices)
+    st.markdown("**Progress.** A batch without a report is taken to run as planned.")
+    try:
+        progress = grid.ask_progress(plan, now, before)
+    except InputError as error:
+        progress, errors = (), list(error.notices)
+    with st.container():
         show_notices(errors)
-    with others:
+    for_stops, for_orders, for_files = st.columns(3, gap="medium")
+    with for_files:
         taken = files.ask_files(plan)
-        problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock
-        is_typing = any(workspace().values.get(f"{prefix}line") for prefix in _INPUTS.values())
-        moment = when.default_moment(plan, now, is_held=is_typing)
+    problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock
+    is_typing = any(workspace().values.get(f"{prefix}line") for prefix in _INPUTS.values())
+    moment = when.default_moment(plan, now, is_held=is_typing)
+    with for_stops:
         breakdowns = _ask_breakdowns(problem, moment)
         deliveries = _ask_deliveries(plan.problem)
+    with for_orders:
         rush = _ask_rush_orders(problem, moment)
     show_questions_and_notices(taken.questions, taken.notices, key="replan")
     news = saved_plan.open_news()
     typed = (DOWN, breakdowns), (RUSH, rush), (DELIVERY, deliveries)
     if any(news.of(kind) != shown for kind, shown in typed) or any(
-        news.of(kind) != before.of(kind) for kind in (PROGRESS, FILE, DATA)
+        news.of(kind) != before.of(kind) for kind in (PROGRESS, TAP, FILE, DATA)
     ):
         st.rerun()  # more has come in while the page was drawn, and an update must not pass over that
     parts = [counted(len(progress), "report")] * bool(progress)
@@ -79,6 +83,22 @@ def ask_news(plan: Result, now: int) -> News:
     readable = taken.is_readable and not errors
     lines = (*breakdowns.values(),), (*rush.values(),), (*deliveries.values(),)
     return News(taken, progress, *lines, readable, news.last, summary)
+
+
+def show_news(plan: Result, now: int) -> None:
+    """The same for somebody who may only look."""
+    news = saved_plan.open_news()
+    with suppress(InputError):
+        grid.ask_progress(plan, now, news, is_locked=True)
+    for down in news.of(DOWN).values():
+        st.markdown(plain(inputs.downtime_text(down, plan.problem.clock)))
+    st.caption("Only a planner can enter news here, or update the plan.")
+
+
+def begin_breakdown(unit: str) -> None:
+    """Fills in the line for a breakdown. One that was being typed stays, as a line below it."""
+    _forget(_INPUTS[DOWN])
+    workspace().values[f"{_INPUTS[DOWN]}unit"] = unit
 
 
 def forget_choices_unless_for(plan: Result) -> None:

@@ -1,30 +1,25 @@
 """The top of the Today page: what runs, what is overdue or at risk, and what went otherwise."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from mmsp_core.model import today
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.records import RUNNING
 from mmsp_core.model.result import Result
+from mmsp_core.model.schedule import Key, Step
 from mmsp_core.model.slack import Slack
+from mmsp_core.model.today import short_moment
+from mmsp_core.planning.replanning.decisions import batch_name
+from mmsp_core.planning.replanning.reports import Report
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import moment_column
 
-_LISTED = 100
-_HEIGHT = 170  # pixels; a longer list scrolls
+_IN_SIGHT, _LISTED = 4, 200  # lines of a card, and of the list behind its last line
 
 
-def short_moment(clock: Clock, moment: int, now: int) -> str:
-    """The time of day alone, where it is today's."""
-    if clock.plan_start is None:
-        return clock.moment_text(moment)
-    is_today = today.day_of(clock, moment) == today.day_of(clock, now)
-    return format(clock.to_moment(moment), "%H:%M" if is_today else "%a %d %b %H:%M")
-
-
-def show_standing(plan: Result, now: int) -> None:
+def show_standing(plan: Result, now: int, reports: Mapping[Key, Report]) -> None:
     problem, schedule, clock = plan.problem, plan.schedule, plan.problem.clock
     assert schedule is not None
     found = workspace().derived("replan.standing", lambda: today.standing(problem, schedule, now), plan, now)
@@ -43,10 +38,25 @@ def show_standing(plan: Result, now: int) -> None:
         if coming is None
         else f"Nothing. The next batch starts {at(coming)}."
     )
-    running = [f"**{plain(s.order)}** on {plain(s.unit)} until {at(s.end)}" for s in found.running[:_LISTED]]
+
+    def name(step: Step) -> str:
+        return f"**{plain(batch_name(problem, step))}**"
+
+    begun = [
+        (schedule.step[key], r)
+        for key, r in reports.items()
+        if r.status_told == RUNNING and key in schedule.step
+    ]
+    running = [f"{name(step)} on {plain(report.unit or step.unit)}, as reported" for step, report in begun]
+    running += [
+        f"{name(s)} on {plain(s.unit)} until {at(s.end)}" for s in found.running if s.key not in reports
+    ]
+    running += [
+        f"{name(step)} stands in {plain(step.unit)} until {at(leaves)}" for step, leaves in found.blocking
+    ]
     first, second, third = st.columns(3)
     with first:
-        _card("Running now", len(found.running), running, idle)
+        _card("Running now", len(running), running[:_LISTED], idle)
     for column, title, slacks, without in (
         (second, "Overdue", found.overdue, "No open order is past its due date."),
         (third, "At risk", found.at_risk, "Every other order has time to spare."),
@@ -56,10 +66,15 @@ def show_standing(plan: Result, now: int) -> None:
 
 
 def _card(title: str, count: int, lines: Sequence[str], without: str) -> None:
-    with st.container(border=True, height=_HEIGHT, gap="xsmall", key=f"standing-{title}"):
+    """Whole lines only. The rest is one click away."""
+    with st.container(border=True, height="stretch", gap=None, key=f"standing-{title}"):
         st.markdown(f"##### {title}: {count:,}")
-        more = [f"And {count - len(lines):,} more."] * (count > len(lines))
-        st.markdown("  \n".join([*lines, *more]) or f":gray[{without}]")
+        shown = lines if count <= _IN_SIGHT else lines[: _IN_SIGHT - 1]
+        st.markdown("  \n".join(shown) or f":gray[{without}]")
+        if count > len(shown):
+            with st.popover(f"And {count - len(shown):,} more", type="tertiary"):
+                beyond = [f"And {count - len(lines):,} more."] * (count > len(lines))
+                st.markdown("  \n".join([*lines[len(shown) :], *beyond]))
 
 
 def show_deviations(plan: Result) -> None:

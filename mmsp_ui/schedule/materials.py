@@ -7,23 +7,13 @@ from mmsp_core.charts.stock import stock_chart
 from mmsp_core.model.materials.levels import movements
 from mmsp_core.model.materials.shortages import Shortage, shortages
 from mmsp_core.model.result import Result
-from mmsp_core.workbook.report import counted, listed
+from mmsp_core.workbook.report import listed
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
-from mmsp_ui.text import plain
 from mmsp_ui.widgets import moment_column
 
 TAB = "Materials"
-
-
-def show_unplanned(result: Result) -> None:
-    """These orders have no bar on the board, so nobody would miss them."""
-    if left_out := result.unplanned:
-        names = listed([name for name, _ in left_out], 4)
-        text = f"{counted(len(left_out), 'order')} left out for want of material: {names}."
-        text = f"{names} is not planned. {left_out[0].reason}" if len(left_out) == 1 else text
-        st.warning(f"{plain(text)} See {TAB}, under the board.", icon=":material/production_quantity_limits:")
 
 
 def show_materials(result: Result) -> None:

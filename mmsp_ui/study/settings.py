@@ -23,6 +23,7 @@ from mmsp_core.solvers.study.runs import (
 )
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
+from mmsp_ui.visitor import need_planner
 
 METHODS_HELP = (
     "OR and NR are the old and the new assignment rule. GA is the plain genetic algorithm. CAGA is the "
@@ -62,6 +63,7 @@ class Request(NamedTuple):
                 stop=job.stop_signal,
             )
 
+        need_planner()
         return QUEUE.submit(work)
 
 

@@ -152,7 +152,7 @@ def _material_notes(canvas: Canvas, step: Step) -> list[str]:
         lines.append(f"Takes {item} from {listed(names, 3)}")
     if drawing := dict.fromkeys(row.order for row in problem.supplies_from.get((step.order, step.batch), ())):
         lines.append(f"Goes into {listed(drawing, 4)}")
-    life = problem.rules_of(problem.order[step.order].product).use_within
+    life = problem.life_of(step.order, step.batch)
     if life is not None and (first := canvas.schedule.step.get((step.order, 1, step.batch))):
         lines.append(f"Use by {canvas.clock.moment_text(first.end + life)}")
     return lines

@@ -117,7 +117,7 @@ class Canvas:
 
     def wait_text(self, step: Step) -> list[str]:
         """What holds after the step, for its hover."""
-        wait, length = self.problem.wait(self.problem.order[step.order], step.place), self.clock.duration_text
+        wait, length = self.problem.wait_after(step.key), self.clock.duration_text
         lines = [f"Then rests at least {length(wait.least)}"] * bool(wait.least)
         if wait.most == 0:
             lines.append("Must go on at once")

@@ -1,7 +1,9 @@
 """What is assumed about the shop floor when a plan is played through."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mmsp_core.model.clock import LONGEST, Clock, number_text
 from mmsp_core.model.notices import InputError, Notice
@@ -11,12 +13,30 @@ SURE = 0.9  # nine times in ten
 _MOST_RUNS, _MOST_REPAIR = 100_000, 10  # the latter times the running time between breakdowns
 
 
+class Observed(NamedTuple):
+    """How long the plant's batches have taken, as multiples of their standard times, shortest first."""
+
+    ratios: Mapping[tuple[str, ...], tuple[float, ...]]  # by unit and product, by unit, and () for the plant
+
+    def of(self, unit: str, product: str) -> tuple[float, ...]:
+        """From the most alike batches of which there are enough."""
+        return next(self.ratios[key] for key in ((unit, product), (unit,), ()) if key in self.ratios)
+
+    @property
+    def text(self) -> str:
+        every = self.ratios[()]
+        least, most = every[len(every) // 20], every[-1 - len(every) // 20]
+        usual = f"{least:.0%} to {most:.0%} of their standard time"
+        return f"{len(every):,} reported batches, of which nine in ten took {usual}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assumptions:
     spread: float = DEFAULT_SPREAD  # a batch takes up to this share less or more, every length alike
     breakdowns: tuple[float, float] | None = None  # mean running time between two, and the repair: time units
     runs: int | None = None  # None: by the book's size
     seed: int = 0
+    observed: Observed | None = None  # in place of `spread`
 
     def __post_init__(self) -> None:
         errors = []
@@ -43,6 +63,7 @@ class Assumptions:
             if self.spread
             else "each batch takes as long as planned"
         )
+        text = "batches go on to vary like those" if self.observed else text
         text += " (or what its Spread column says)" * has_own
         if self.breakdowns is None:
             return f"{text}, and that nothing breaks down"

@@ -20,6 +20,8 @@ from mmsp_core.solvers.script import Player
 _RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 2_500_000
 _MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake
 _SUSPECTS, _SLIPS, _TRIAL_SHARE = 10, 5, 0.1  # each suspect is tried in that share of the runs
+_POINTS = 21  # at which the spread of a step is described
+_EVENLY, _MIDDLES = np.linspace(-1, 1, _POINTS), [(at + 0.5) / _POINTS for at in range(_POINTS)]
 _LEAST_HARM = 0.05  # times the slip
 
 
@@ -61,8 +63,8 @@ class Risk:
             raise InputError(f"Ask for at most {_MOST_ENDS // len(self._outcomes):,} runs of so many orders.")
         by_order, by_unit = own_spreads(plan.problem)
         self._has_own = bool(by_order or by_unit)
-        self._spreads = np.array(
-            [by_order.get(s.order, by_unit.get(s.unit, assumptions.spread)) for s in steps]
+        self._deviations = np.array(
+            [self._deviations_of(s, by_order.get(s.order, by_unit.get(s.unit))) for s in steps]
         )
         self._charge_last_steps()
         ends, overruns, self._stakes = [], np.zeros(len(steps)), np.zeros(len(steps))
@@ -85,6 +87,8 @@ class Risk:
     @property
     def basis(self) -> str:
         assumed = self.assumptions.text(self.plan.problem.clock, self._has_own)
+        if seen := self.assumptions.observed:
+            return f"These chances rest on your plant's history: {seen.text}. They assume that {assumed}."
         return f"These chances rest on an assumption, not on your plant's history: that {assumed}."
 
     @cached_property
@@ -93,7 +97,7 @@ class Risk:
 
         The suspects are long batches that late orders waited for. Each is tried on the same draws.
         """
-        longer = (self._spreads * self._player.turns["work"]).round().astype(np.int64)
+        longer = (self._deviations[:, -1].clip(0) * self._player.turns["work"]).round().astype(np.int64)
         blame, runs = self._stakes * longer, max(1, round(_TRIAL_SHARE * self.runs))
         usual, found = self._harm(self._ends[:runs]), []
         for at in np.argsort(-blame, kind="stable")[: min(_SUSPECTS, np.count_nonzero(blame))].tolist():
@@ -102,6 +106,23 @@ class Risk:
         return sorted(
             (slip for slip in found if slip.harm > _LEAST_HARM * slip.longer), key=lambda slip: -slip.harm
         )[:_SLIPS]
+
+    def _deviations_of(self, step: Step, own_spread: float | None) -> Array:
+        """Shares by which the step takes longer, least first. Between any two neighbours it is as likely."""
+        seen, product = self.assumptions.observed, self.plan.problem.order[step.order].product
+        if seen and own_spread is None:
+            ratios = seen.of(step.unit, product)
+            return np.array([ratios[int(share * len(ratios))] for share in _MIDDLES]) - 1
+        return _EVENLY * (self.assumptions.spread if own_spread is None else own_spread)
+
+    def _deviations_at(self, draws: Array) -> Array:
+        """`draws` lie from -1 to 1, and have a row for each run and a column for each step."""
+        if self.assumptions.observed is None:
+            return draws * self._deviations[:, -1]
+        steps, position = np.arange(draws.shape[1]), (draws + 1) / 2 * (_POINTS - 1)
+        below = position.astype(np.int64).clip(0, _POINTS - 2)
+        low, high = self._deviations[steps, below], self._deviations[steps, below + 1]
+        return low + (position - below) * (high - low)
 
     def _charge_last_steps(self) -> None:
         """An order ends with the last of the batches that serve it, and a batch may serve several."""
@@ -134,7 +155,7 @@ class Risk:
             draws = lengths.uniform(-1, 1, (min(at_a_time, runs - done), len(planned)))
             if slipping is not None:
                 draws[:, slipping] = 1
-            work = planned + (draws * (self._spreads * planned)).astype(np.int64)
+            work = planned + (self._deviations_at(draws) * planned).astype(np.int64)
             repairs = np.zeros_like(work)
             if self.assumptions.breakdowns:
                 every, repair = map(clock.from_number, self.assumptions.breakdowns)

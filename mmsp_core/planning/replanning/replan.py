@@ -41,6 +41,8 @@ class Replanning(NamedTuple):
     before: Schedule  # the old plan, less the finished steps that the problem leaves behind
     notices: list[Notice]
     mended: Schedule  # valid, and as near to the old plan as a quick try could keep it
+    old: Result
+    carried_out: Problem  # with all facts up to `now`, also those of the orders that leave the plan
     stands_for: str = ""  # where there is no news: the goal for which the old plan was made
 
     @property
@@ -144,7 +146,7 @@ def prepare(
     notices += [*decided, *record.warnings, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
     problem = with_runs_counted(problem, old, as_planned)
-    over = problem.past.finished
+    carried_out, over = problem, problem.past.finished
     is_quiet = record.is_as_planned and all(row.made is None for row in progress)
     # Orders that leave change the stock, so a plan with batches of its own is compared before that.
     is_same = is_quiet and problem.chooses_batches and not plan.problem.aside.orders
@@ -168,7 +170,15 @@ def prepare(
     is_quiet = is_quiet and (
         is_same if problem.chooses_batches else has_same_data(old, rejoined(problem), over)
     )
-    return Replanning(problem, before, notices + left + given_up, mended, plan.options.objective * is_quiet)
+    return Replanning(
+        problem,
+        before,
+        notices + left + given_up,
+        mended,
+        plan,
+        carried_out,
+        plan.options.objective * is_quiet,
+    )
 
 
 def advanced(plan: Result, now: int) -> Result:

@@ -24,10 +24,18 @@ class Report(NamedTuple):
     remaining: float | None = None  # in the book's time unit
     status: str = ""
     made: float | None = None  # the good quantity
+    unit: str = ""  # where it is not the planned one
+
+    @property
+    def status_told(self) -> str:
+        """One of STATUSES, whether it is stated or follows from the rest."""
+        return self.status or (DONE if self.end or self.made is not None else RUNNING)
 
 
 def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
     name, clock = f"{step.order} in {problem.name_of(step)}", problem.clock
+    if report.unit in problem.unit:
+        step = step._replace(unit=report.unit, stage=problem.unit[report.unit].stage)
     calendar = Calendar(problem, step.unit) if step.unit in problem.unit else None
     planned = Planned(clock, step.start, step.end, calendar, (day_of(clock, now)[0], now))
     start = _moment(clock, report.start, planned.actual_start, now, f"The actual start of {name}")

@@ -5,21 +5,31 @@ MovedOn, so two people can never overwrite each other.
 """
 
 import sqlite3
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from mmsp_core.folders import data_folder
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.people.roles import OWNER, Person
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.store import given_format, news, plan_format
+from mmsp_core.planning.replanning.outcome import Outcome
+from mmsp_core.planning.replanning.replan import Replanning
+from mmsp_core.planning.store import actuals, given_format, news, plan_format
 from mmsp_core.planning.store.file import StoreError, opened, packed, part, put_part, readable, unpacked
 
 __all__ = ["Entry", "MovedOn", "PlanStore", "StoreError"]
 
 _PLANT = ("recipes", "changeovers", "attribute_changeovers")  # the bulk of an input, and rarely changed
 _CONTENT = "state, objective, orders, late, value, time_unit, input, run, experiment, heard, given"
+_OUTCOME = """
+SELECT new.outcome, old.id FROM plans new
+JOIN plans old ON old.plan = new.plan AND old.revision = new.revision - 1
+WHERE new.id = ? AND new.outcome IS NOT NULL"""
 _ACTIONS_TOLD = 3
 
 
@@ -52,8 +62,10 @@ class MovedOn(StoreError):
 
 
 class PlanStore:
-    def __init__(self, path: Path | None = None) -> None:
-        self.path = path or data_folder() / "plans.sqlite"
+    """Changes are made `by` somebody, and raise NotAllowed unless that is a planner."""
+
+    def __init__(self, path: Path | None = None, by: Person = OWNER) -> None:
+        self.path, self.by = path or data_folder() / "plans.sqlite", by
 
     def entries(self) -> list[Entry]:
         """The newest revision of each plan, newest first."""
@@ -75,6 +87,12 @@ class PlanStore:
         with opened(self.path) as db:
             return _live(db)
 
+    def live_with_last_news(self) -> tuple[Entry | None, int]:
+        """The live revision, and the id of its plan's last news. One of them changes if anything does."""
+        with opened(self.path) as db:
+            entry = _entry(db, _live(db) or 0)
+            return entry, news.last_row(db, entry.plan) if entry else 0
+
     def newest(self, revision: int, is_live: bool = False) -> tuple[Entry | None, str]:
         """What has taken this revision's place, if anything, and sentences on how. Else the revision itself.
 
@@ -84,15 +102,20 @@ class PlanStore:
             return _newest(db, revision, is_live)
 
     def load(self, revision: int) -> Result:
-        with opened(self.path) as db, readable("This plan"):
-            query = "SELECT input, run, experiment FROM plans WHERE id = ?"
-            if (row := db.execute(query, (revision,)).fetchone()) is None:
+        with opened(self.path) as db:
+            row = db.execute("SELECT run, experiment FROM plans WHERE id = ?", (revision,)).fetchone()
+            if row is None:
                 raise StoreError("This plan has been deleted.")
-            stored_input, run = unpacked(row[0]), unpacked(row[1])
-            stored_input |= unpacked(part(db, stored_input["plant"])) if "plant" in stored_input else {}
+            problem = _problem(db, revision)
         with readable("This plan"):
-            result = plan_format.run_from_json(run, plan_format.input_from_json(stored_input))
-        return replace(result, experiment=row[2]) if row[2] else result
+            result = plan_format.run_from_json(unpacked(row[0]), problem)
+        return replace(result, experiment=row[1]) if row[1] else result
+
+    def outcome(self, revision: int, clock: Clock) -> tuple[Outcome, int] | None:
+        """What an update has changed, and the revision before it. None for a revision that is no update."""
+        with opened(self.path) as db, readable("What this update has changed"):
+            row = db.execute(_OUTCOME, (revision,)).fetchone()
+            return row and (Outcome.from_json(unpacked(row[0]), clock), row[1])
 
     def units(self, revision: int) -> set[str]:
         """Two plans that share one are taken to be of the same plant."""
@@ -109,7 +132,7 @@ class PlanStore:
 
         It is live if there is no live plan, unless it is an experiment, the planner's own or not valid.
         """
-        with opened(self.path, to_write=True, for_new_plan=True) as db:
+        with opened(self.path, writer=self.by, for_new_plan=True) as db:
             number = begin_plan(db, name)
             write(db, number, result, given=given)
             if _live(db) is None and result.origin != "uploaded":
@@ -118,7 +141,7 @@ class PlanStore:
 
     def revise(self, parent: int, result: Result, action: str, *, is_live: bool = False) -> int:
         """Adds a revision after `parent`, which must be the newest, and live if `is_live`."""
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, writer=self.by) as db:
             before = still_newest(db, parent, is_live)
             number = begin_plan(db, "")
             append(db, number, before, action)
@@ -127,12 +150,13 @@ class PlanStore:
 
     def go_back(self, parent: int, to: int, action: str = "", *, is_live: bool = False) -> int:
         """Adds a revision that is like an earlier one. News that came in after that one is news again."""
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, writer=self.by) as db:
             before, earlier = still_newest(db, parent, is_live), _entry(db, to)
             if earlier is None or earlier.plan != before.plan:
                 raise StoreError("That revision belongs to another plan.")
             number = _copy(db, before, to, action or f"Went back to revision {earlier.revision}.")
             db.execute("UPDATE plans SET experiment = ? WHERE id = ?", (before.experiment, number))
+            note_actuals(db, number)
         return number
 
     def make_live(self, revision: int, *, in_place_of: int | None) -> int:
@@ -140,7 +164,7 @@ class PlanStore:
 
         An experiment is none from then on, which takes a revision of its own.
         """
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, writer=self.by) as db:
             chosen = still_newest(db, revision, False)
             if (live := _live(db)) not in (in_place_of, None):
                 raise MovedOn(_newest(db, in_place_of or 0, True)[1])
@@ -154,13 +178,13 @@ class PlanStore:
         return revision
 
     def rename(self, revision: int, name: str) -> None:
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, writer=self.by) as db:
             if entry := _entry(db, revision):
                 db.execute("UPDATE plans SET name = ? WHERE plan = ?", (_title(name, entry.plan), entry.plan))
 
     def delete(self, revision: int) -> None:
         """The whole plan, with its history, its news and the files that no other plan rests on."""
-        with opened(self.path, to_write=True) as db:
+        with opened(self.path, writer=self.by) as db:
             if entry := _entry(db, revision):
                 for table in ("plans", "news", "uses"):
                     db.execute(f"DELETE FROM {table} WHERE plan = ?", (entry.plan,))
@@ -246,7 +270,33 @@ def take_over(db: sqlite3.Connection, number: int, live: int | None) -> bool:
         news.hand_over(db, old.plan, old.heard, new.plan)
     db.execute("DELETE FROM live")
     db.execute("INSERT INTO live VALUES (?)", (number,))
+    note_actuals(db, number)
     return True
+
+
+def write_update(db: sqlite3.Connection, number: int, task: Replanning, result: Result) -> None:
+    """What the update has changed and, if the plan is live, what it has learnt of the past."""
+    db.execute(
+        "UPDATE plans SET outcome = ? WHERE id = ?", (packed(Outcome.of(task, result).to_json()), number)
+    )
+    if (entry := _entry(db, number)) and _live(db) == number:
+        actuals.forget_after(db, entry.plan, task.old.problem)
+        actuals.note(db, entry.plan, task.carried_out)
+        actuals.note(db, entry.plan, result.problem)
+
+
+def note_actuals(db: sqlite3.Connection, number: int) -> None:
+    """Nothing unless the revision is live. One that is damaged has nothing to tell."""
+    if (entry := _entry(db, number)) and _live(db) == number:
+        with suppress(StoreError):
+            actuals.note(db, entry.plan, _problem(db, number))
+
+
+def _problem(db: sqlite3.Connection, revision: int) -> Problem:
+    with readable("This plan"):
+        stored = unpacked(db.execute("SELECT input FROM plans WHERE id = ?", (revision,)).fetchone()[0])
+        stored |= unpacked(part(db, stored["plant"])) if "plant" in stored else {}
+        return plan_format.input_from_json(stored)
 
 
 def _plant_of(db: sqlite3.Connection, revision: int) -> set[tuple[str, bool]]:

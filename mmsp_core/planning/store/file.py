@@ -1,7 +1,8 @@
 """The SQLite file in which everything is kept, and its upgrade from older versions.
 
-It holds three things apart: the planner's tables as they were given (`parts`), what has happened (`news`),
-and the revisions of plans (`plans`). Only `live`, one row, says which revision the plant works to.
+It holds three things apart: the planner's tables as they were given (`parts`), what has happened (`news`,
+`done_steps` and `done_orders`), and the revisions of plans (`plans`). Only `live`, one row, says
+which revision the plant works to.
 """
 
 import hashlib
@@ -13,7 +14,10 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-VERSION = 3
+from mmsp_core.people.accounts import Accounts
+from mmsp_core.people.roles import PLAN, Person, Right
+
+VERSION = 4
 _APPLICATION_ID = int.from_bytes(b"MMSP")
 _SQLITE_PATIENCE = 10  # seconds that one writer waits for another
 
@@ -54,6 +58,21 @@ _VERSION_3 = (
     "CREATE TABLE parts (digest TEXT PRIMARY KEY, content BLOB NOT NULL)",
     "CREATE TABLE uses (plan INTEGER NOT NULL, digest TEXT NOT NULL, PRIMARY KEY (plan, digest))",
 )
+_VERSION_4 = (
+    "ALTER TABLE plans ADD outcome BLOB",  # of an update: what it has changed, as compressed JSON
+    "ALTER TABLE news ADD author TEXT NOT NULL DEFAULT ''",
+    "CREATE INDEX news_by_key ON news (key)",
+    # actuals.py describes the columns of these two.
+    """CREATE TABLE done_steps (
+        timeline, plan, is_open, name, place, batch, product, quantity, unit, start, end, worked, is_reported,
+        planned_unit, delay, UNIQUE (timeline, end, name, place, batch)
+    )""",
+    """CREATE TABLE done_orders (
+        timeline, plan, is_open, name, unit, end, lateness, is_reported, UNIQUE (timeline, end, name)
+    )""",
+    "CREATE INDEX open_steps ON done_steps (plan) WHERE is_open",
+    "CREATE INDEX open_orders ON done_orders (plan) WHERE is_open",
+)
 # Versions 1 and 2 took the newest valid plan to be live unless one was chosen.
 _LIVE_AS_BEFORE = """
 SELECT id FROM plans WHERE state NOT IN ('no-schedule', 'breaks-rules')
@@ -71,20 +90,26 @@ class StoreError(Exception):
 
 
 @contextmanager
-def opened(path: Path, *, to_write: bool = False, for_new_plan: bool = False) -> Iterator[sqlite3.Connection]:
+def opened(
+    path: Path, *, writer: Person | None = None, right: Right = PLAN, for_new_plan: bool = False
+) -> Iterator[sqlite3.Connection]:
     """One transaction on a connection of its own, so threads and processes may share the file.
 
+    Only a `writer` can change anything, and only with that `right`. Otherwise it raises NotAllowed.
     A writer has the file to itself from its first read on: what it has checked still holds when it writes.
     The search for damage reads the whole file, so it precedes only the first write and every new plan.
     """
+    if writer:
+        Accounts(path.parent).check(writer, right)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, timeout=_SQLITE_PATIENCE)) as db, db:
             _make_current(db, path)
-            if for_new_plan or (to_write and path not in _checked):
+            if for_new_plan or (writer and path not in _checked):
                 _check(db, path)
                 _checked.add(path)
-            db.execute("BEGIN IMMEDIATE" if to_write else "BEGIN")
+            db.execute(f"PRAGMA query_only = {writer is None}")
+            db.execute("BEGIN IMMEDIATE" if writer else "BEGIN")
             yield db
     except (sqlite3.OperationalError, OSError) as error:
         raise StoreError(f"The saved plans in {path} cannot be reached: {error}.") from error
@@ -147,7 +172,7 @@ def _make_current(db: sqlite3.Connection, path: Path) -> None:
     if is_new():
         db.execute(_VERSION_2)
         db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-    if pragma("user_version") < VERSION:  # another thread may have come first
+    if pragma("user_version") < 3:  # another thread may have come first
         for statement in _VERSION_3:
             db.execute(statement)
         live = db.execute(_LIVE_AS_BEFORE).fetchall()
@@ -155,6 +180,9 @@ def _make_current(db: sqlite3.Connection, path: Path) -> None:
         db.executemany("INSERT INTO live VALUES (?)", live)
         db.execute(_EXPERIMENTS_AS_BEFORE)
         _mark_resources_switched_off(db)
+    if pragma("user_version") < VERSION:
+        for statement in _VERSION_4:
+            db.execute(statement)
         db.execute(f"PRAGMA user_version = {VERSION}")
     db.commit()
 

@@ -1,20 +1,26 @@
-"""What has happened to a plan: progress, breakdowns, rush orders, deliveries and files, as soon as told.
+"""What has happened to a plan: progress, breakdowns, rush orders, deliveries, files and the floor's taps.
 
 Rows are only ever added. A later one with the same kind and key corrects an earlier one or takes it back.
 A revision remembers the last row that it has taken in, so all after that is open news for it.
 """
 
 import json
+import math
 import sqlite3
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import BREAKDOWN, Downtime, Order
+from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
+from mmsp_core.people.roles import OWNER, REPORT, Person
 from mmsp_core.planning.editing.amend import NewArrival
+from mmsp_core.planning.floor.taps import Tap, merged_reports
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.rebase import offset
 from mmsp_core.planning.replanning.reports import Report
@@ -22,10 +28,10 @@ from mmsp_core.planning.store import given_format
 from mmsp_core.planning.store.file import StoreError, opened, part, put_part, readable
 
 PROGRESS, DOWN, RUSH, DELIVERY = "progress", "breakdown", "rush order", "delivery"
-FILE, DATA = "file", "data"
+FILE, DATA, TAP = "file", "data", "tap"
 
 _OPEN = """
-SELECT id, kind, key, content FROM news WHERE id IN
+SELECT id, kind, key, content, author FROM news WHERE id IN
 (SELECT max(id) FROM news WHERE plan = ? AND id > ? GROUP BY kind, key) ORDER BY id"""
 
 
@@ -47,31 +53,73 @@ class OpenNews:
     def of(self, kind: str) -> dict[Any, Any]:
         return {key: value for (own, key), value in self.items.items() if own == kind}
 
+    def reports(self, plan: Result) -> dict[Key, Report]:
+        """The progress of each step, whether typed or tapped."""
+        told = sorted(self.items, key=lambda key: self.rows.get(key, math.inf))
+        items = ((kind, key, self.items[kind, key]) for kind, key in told if kind in (PROGRESS, TAP))
+        return merged_reports(plan, (value if kind == TAP else (key, value) for kind, key, value in items))
 
-def tell(path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any) -> int:
+    def no_earlier_than_its_taps(self, now: int) -> int:
+        """Where a plan keeps its own time, the taps move that on."""
+        return max([now, *(tap.moment for tap in self.of(TAP).values() if not tap.is_withdrawn)])
+
+
+def tell(
+    path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any, by: Person = OWNER
+) -> int:
     """`value` is a Report, a Downtime, an Order, a NewArrival or something Received, by its kind.
 
     None takes the news back. Returns the id of its row.
     """
-    with opened(path, to_write=True) as db:
+    with opened(path, writer=by) as db:
         if not db.execute("SELECT 1 FROM plans WHERE plan = ?", (plan,)).fetchone():
             raise StoreError("The plan has been deleted.")
-        start = clock.plan_start and clock.plan_start.isoformat()
-        content = None if value is None else json.dumps(_stored(db, plan, value) | {"plan_start": start})
-        return _add(db, plan, kind, json.dumps(key), content)
+        return _add(db, plan, kind, json.dumps(key), _content(db, plan, value, clock), by.name)
+
+
+def tell_tap(path: Path, by: Person, clock: Clock, name: str, change: Callable[[Tap | None], Tap]) -> None:
+    """Adds or changes a tap, of whichever plan is live. `change` gets the one of that name, if there is one.
+
+    This is all that the floor may write.
+    """
+    with opened(path, writer=by, right=REPORT) as db, readable("This report"):
+        live = db.execute("SELECT plan FROM plans WHERE id IN (SELECT plan FROM live)").fetchone()
+        if live is None:
+            raise InputError("There is no live plan to report to.")
+        key = json.dumps(name)
+        row = db.execute(
+            "SELECT max(id), content FROM news WHERE key = ? AND kind = ?", (key, TAP)
+        ).fetchone()
+        earlier = row[1] and _restored(db, TAP, json.loads(row[1]), clock)
+        if (tap := change(earlier)) != earlier:
+            _add(db, live[0], TAP, key, _content(db, live[0], tap, clock), by.name)
+
+
+def last_taps(path: Path, plan: int, clock: Clock, count: int) -> dict[str, Tap]:
+    """By name and newest first, from the last so many rows, whether or not an update has taken them in."""
+    query = "SELECT key, content FROM news WHERE plan = ? AND kind = ? ORDER BY id DESC LIMIT ?"
+    with opened(path) as db, readable("The news of this plan"):
+        rows = dict[str, str | None]()
+        for key, content in db.execute(query, (plan, TAP, count)).fetchall():
+            rows.setdefault(json.loads(key), content)
+        return {name: _restored(db, TAP, json.loads(text), clock) for name, text in rows.items() if text}
 
 
 def last_told(path: Path, plan: int) -> int:
     """It changes with every piece of news, and is cheap to ask for."""
     with opened(path) as db:
-        return db.execute("SELECT coalesce(max(id), 0) FROM news WHERE plan = ?", (plan,)).fetchone()[0]
+        return last_row(db, plan)
+
+
+def last_row(db: sqlite3.Connection, plan: int) -> int:
+    return db.execute("SELECT coalesce(max(id), 0) FROM news WHERE plan = ?", (plan,)).fetchone()[0]
 
 
 def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews | None = None) -> OpenNews:
     """`known` is an earlier answer for the same `heard`. What it holds is not read again."""
     news = OpenNews(dict(known.items), dict(known.rows), known.last) if known else OpenNews(last=heard)
     with opened(path) as db, readable("The news of this plan"):
-        for row, kind, text, content in db.execute(_OPEN, (plan, news.last)).fetchall():
+        for row, kind, text, content, _ in db.execute(_OPEN, (plan, news.last)).fetchall():
             stored_key, news.last = json.loads(text), row
             key = tuple(stored_key) if isinstance(stored_key, list) else stored_key
             if content is None:
@@ -85,28 +133,35 @@ def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews |
 
 def hand_over(db: sqlite3.Connection, old: int, heard: int, new: int) -> None:
     """A breakdown is the plant's, whichever plan is live. Changed tables belong to the plan they change."""
-    for _, kind, key, content in db.execute(_OPEN, (old, heard)).fetchall():
+    for _, kind, key, content, author in db.execute(_OPEN, (old, heard)).fetchall():
         if content is not None and kind != DATA:
-            _add(db, old, kind, key, None)
-            _add(db, new, kind, key, content)
+            _add(db, old, kind, key, None, author)
+            _add(db, new, kind, key, content, author)
             if kind == FILE:
                 put_part(db, new, part(db, json.loads(content)["part"]))
 
 
-def _add(db: sqlite3.Connection, plan: int, kind: str, key: str, content: str | None) -> int:
-    row = (plan, datetime.now().isoformat(timespec="seconds"), kind, key, content)
-    added = db.execute("INSERT INTO news (plan, told, kind, key, content) VALUES (?, ?, ?, ?, ?)", row)
+def _add(db: sqlite3.Connection, plan: int, kind: str, key: str, content: str | None, author: str) -> int:
+    row = (plan, datetime.now().isoformat(timespec="seconds"), kind, key, content, author)
+    added = db.execute(
+        "INSERT INTO news (plan, told, kind, key, content, author) VALUES (?, ?, ?, ?, ?, ?)", row
+    )
     return added.lastrowid or 0
 
 
+def _content(db: sqlite3.Connection, plan: int, value: Any, clock: Clock) -> str | None:
+    start = clock.plan_start and clock.plan_start.isoformat()
+    return None if value is None else json.dumps(_stored(db, plan, value) | {"plan_start": start})
+
+
 def _stored(
-    db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | NewArrival | Received
+    db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | NewArrival | Received | Tap
 ) -> dict[str, Any]:
     if isinstance(value, Report):
         return {"report": list(value)}
     if isinstance(value, Downtime):
         return {"unit": value.unit, "start": value.start, "end": value.end}
-    if isinstance(value, NewArrival):
+    if isinstance(value, NewArrival | Tap):
         return value._asdict()
     if isinstance(value, Order):
         return {name: getattr(value, name) for name in ("name", "product", "due", "weight", "quantity")}
@@ -121,6 +176,10 @@ def _restored(db: sqlite3.Connection, kind: str, stored: dict[str, Any], clock: 
     shift = offset(replace(clock, plan_start=start and datetime.fromisoformat(start)), clock)
     if kind == PROGRESS:
         return Report(*stored["report"])
+    if kind == TAP:
+        tap = Tap(**stored)
+        steps = tuple((order, place, batch) for order, place, batch in tap.steps)
+        return tap._replace(steps=steps, moment=tap.moment + shift, made=tuple(tap.made))
     if kind == DOWN:
         return Downtime(stored["start"] + shift, stored["end"] + shift, stored["unit"], BREAKDOWN)
     if kind == DELIVERY:

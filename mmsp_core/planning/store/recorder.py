@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
+from mmsp_core.people.roles import OWNER, NotAllowed, Person
 from mmsp_core.planning.given import Given
+from mmsp_core.planning.replanning.replan import Replanning
 from mmsp_core.planning.store import database
 from mmsp_core.planning.store.database import MovedOn, PlanStore
 from mmsp_core.planning.store.file import StoreError, opened
@@ -33,6 +35,8 @@ class Destination(NamedTuple):
     heard: int | None = None  # the last news that the run takes in
     is_live: bool = False  # the parent is; or else, the new plan is to be, in place of `replaces`
     replaces: int | None = None
+    update: Replanning | None = None  # where the run is an update
+    by: Person = OWNER
 
 
 class Recorder:
@@ -75,7 +79,7 @@ class Recorder:
     def _write(self, result: Result, finished: bool) -> None:
         """Until it is finished, the run is a plan of its own, which a crash leaves behind."""
         try:
-            with opened(self._path, to_write=True, for_new_plan=self.plan_id is None) as db:
+            with opened(self._path, writer=self._to.by, for_new_plan=self.plan_id is None) as db:
                 is_kept = db.execute(_UNTOUCHED, {"id": self.plan_id}).fetchone()
                 number = self.plan_id if is_kept and self.plan_id else database.begin_plan(db, self._to.name)
                 if finished:
@@ -84,7 +88,7 @@ class Recorder:
                     given = None if is_kept else self._to.given
                     database.write(db, number, result, finished=False, with_input=not is_kept, given=given)
             self.plan_id, self.error = number, ""
-        except StoreError as error:
+        except (StoreError, NotAllowed) as error:
             self.error = f"This plan is not saved. {error}"
 
     def _file(self, db: sqlite3.Connection, number: int, result: Result) -> None:
@@ -96,5 +100,7 @@ class Recorder:
             except MovedOn as error:
                 self.moved_on, result = str(error), replace(result, experiment=OVERTAKEN)
         database.write(db, number, result, given=to.given)
+        if to.update and to.parent is not None and not self.moved_on:
+            database.write_update(db, number, to.update, result)
         if to.parent is None and to.is_live:
             database.take_over(db, number, to.replaces)

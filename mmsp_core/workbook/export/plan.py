@@ -108,6 +108,7 @@ def plan_workbook(
     sheets = [_write_summary(book, result, sections, caution), *written(reports)]
     sheets += [write_gantt(book, problem, schedule, runs), book.table(RUN, run_table(result, schedule))]
     sheets += written(advice or {})
+    sheets[1 + list(reports).index(DISPATCH)].set_landscape()
     # A page may reach the shop floor without the summary.
     mark = "NOT VALID" if result.violations else caution.partition(":")[0]
     warning = f'&C&B&K{ALERT[1:]}{mark}: see the sheet "{SUMMARY}"' if mark else ""

@@ -52,7 +52,7 @@ def _status(cell: Cell) -> str | None:
     raise BadCell(f"{quoted(cell_text(cell))} is no status.", cure)
 
 
-CLEANING, CHANGEOVER = "Cleaning", "Changeover"  # how such lines of a dispatch list begin
+CLEANING, CHANGEOVER, DOWN = "Cleaning", "Changeover", "Down"  # how such lines of a dispatch list begin
 PROGRESS = Kind(
     "Progress",
     "What really happened: the steps that are done or running.",
@@ -104,6 +104,9 @@ PROGRESS = Kind(
                 "Load",
                 "Draw from",
                 "Crew",
+                "Fetch",
+                "Leaves",
+                "Caution",
             )
         ),
     ),
@@ -147,7 +150,7 @@ def _without_cleanings(values: Values) -> Values:
     rows = [
         row
         for row, order, what in cells
-        if order is not None or not cell_text(what).startswith((CLEANING, CHANGEOVER))
+        if order is not None or not cell_text(what).startswith((CLEANING, CHANGEOVER, DOWN))
     ]
     return Values(replace(values.table, only_rows=rows), values.clock, values.report)
 

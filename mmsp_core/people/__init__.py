@@ -1,0 +1,1 @@
+"""Who may use the dashboard, and what each of them may do."""

@@ -1,0 +1,1 @@
+"""What operators see of the live plan, and what they report."""
