@@ -50,8 +50,6 @@ with st.container(border=True):
     with st.container():
         if told.readable and not space.running and (task := run.ask_decisions(plan, now, freeze, told)):
             show_notices(notice for notice in task.notices if notice.severity == "warning")
-    if outlook_line and task:
-        outlook_line.markdown(plain(space.derived("replan.outlook", partial(outlook, task), task)))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Update the plan", icon=":material/update:", disabled=not task, on_click=run.ask_for_update,
@@ -70,3 +68,7 @@ if space.values.pop(run.AGAIN, False) and task:
     run.start_replan(plan, task, told)
     st.rerun()
 standing.show_deviations(plan)
+if outlook_line and task:  # last, since it takes a second
+    outlook_line.markdown(plain(space.derived("replan.outlook", partial(outlook, task), task)))
+elif outlook_line and not space.running:
+    outlook_line.markdown(":gray[Their effect on the orders shows once the points below are settled.]")

@@ -50,6 +50,11 @@ def short_moment(clock: Clock, moment: int, now: int) -> str:
     return format(clock.to_moment(moment), "%H:%M" if is_today else "%a %d %b %H:%M")
 
 
+def short_span(clock: Clock, span: Span, now: int) -> str:
+    """Such as "Mon 04 Jan 14:00 to 16:30"."""
+    return f"{short_moment(clock, span[0], now)} to {short_moment(clock, span[1], span[0])}"
+
+
 def shifts_of(problem: Problem, day: Span) -> list[Span]:
     """Those that begin on that day, on any unit."""
     date = problem.clock.to_moment(day[0])

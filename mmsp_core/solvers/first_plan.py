@@ -36,7 +36,8 @@ from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy
 from mmsp_core.solvers.repair import repair
 
-_GENERATIONS = 24  # of the search for one group; counted, so that the clock has no say in the result
+# Efforts: the generations of the search for one group. They are counted, so the clock has no say.
+THOROUGH, BRIEF, RULES_ONLY = 24, 2, 0
 _EXACT_STEPS = 200  # up to which CP-SAT is asked, where that search fails
 _ROUNDS = 3  # with forbidden changeovers: how often the groups that found no place get to go first
 
@@ -49,19 +50,19 @@ class FirstPlan(NamedTuple):
 
 
 def first_plan(
-    problem: Problem, old: Schedule | None = None, stop: threading.Event | None = None
+    problem: Problem, old: Schedule | None = None, stop: threading.Event | None = None, effort: int = THOROUGH
 ) -> FirstPlan:
     """The `old` schedule mended, if that can be done. It may lack steps, or break rules."""
     old, stop = old or Schedule(()), stop or threading.Event()
     if mended := repair(problem, old):
         return FirstPlan(mended)
     first, groups = _groups(problem)
-    steps = _alone(_only(problem, first), old, stop, is_thorough=True)
+    steps = _alone(_only(problem, first), old, stop, effort)
     if steps is None:
         return FirstPlan(None, first)
     fewest: list[Group] | None = None
     for _ in range(_ROUNDS if has_forbidden_changeovers(problem) else 1):
-        turns = _Turns(problem, first, steps, stop)
+        turns = _Turns(problem, first, steps, stop, effort)
         stuck = turns.take(groups)
         if not stuck:
             whole = Schedule(tuple(turns.steps.values()))
@@ -117,8 +118,10 @@ def _only(problem: Problem, names: Collection[str]) -> Problem:
 class _Turns:
     """Gives groups their turns. To each, all that has been placed is the past."""
 
-    def __init__(self, problem: Problem, placed: Group, steps: Schedule, stop: threading.Event) -> None:
-        self._problem, self._placed, self._stop = problem, set(placed), stop
+    def __init__(
+        self, problem: Problem, placed: Group, steps: Schedule, stop: threading.Event, effort: int
+    ) -> None:
+        self._problem, self._placed, self._stop, self._effort = problem, set(placed), stop, effort
         self.steps: dict[Key, Step] = {**problem.past.steps, **steps.step}
 
     def take(self, groups: list[Group]) -> list[Group]:
@@ -134,7 +137,8 @@ class _Turns:
         while waiting and not self._stop.is_set():
             tried = [waiting.popleft() for _ in range(min(count, len(waiting)))]
             names = frozenset().union(*tried)
-            if found := _alone(self._after_the_others(names), Schedule(()), self._stop, len(tried) == 1):
+            effort = self._effort if len(tried) == 1 else RULES_ONLY
+            if found := _alone(self._after_the_others(names), Schedule(()), self._stop, effort):
                 self.steps |= {step.key: step for step in found.steps if step.order in names}
                 self._placed |= names
                 count = 2 * len(tried)
@@ -156,8 +160,8 @@ class _Turns:
         return _only(replace(problem, now=now, progress=tuple(rows)), self._placed | names)
 
 
-def _alone(problem: Problem, old: Schedule, stop: threading.Event, is_thorough: bool) -> Schedule | None:
-    """Some schedule of a part of the book. Unless it `is_thorough`, only the assignment rules are tried."""
+def _alone(problem: Problem, old: Schedule, stop: threading.Event, effort: int) -> Schedule | None:
+    """Some schedule of a part of the book."""
     if problem.step_count == len(problem.past.steps):
         return Schedule(tuple(problem.past.steps.values()))
     if obstacles(problem):
@@ -165,16 +169,16 @@ def _alone(problem: Problem, old: Schedule, stop: threading.Event, is_thorough: 
     arrays = Arrays(problem)
     if not arrays.open_steps:
         return arrays.schedule(arrays.blank)
-    options = Options(objective="makespan", generations=_GENERATIONS, chain_size=2, workers=1)
+    options = Options(objective="makespan", generations=max(1, effort), chain_size=2, workers=1)
     best, known = Incumbent(Aims(arrays, "makespan")), [s for s in old.steps if s.order in problem.order]
     with ThreadPoolExecutor(1) as pool:
         limit = NoLimit(problem, "makespan")
         search = Search(Monitor(options, stop=stop), limit, best, Workers(pool, 1), Parts(), inf)
         given = arrays.slots(Schedule(tuple(known))) if known else None
-        Strategy(search, given, patience=float(is_thorough)).find_any()
+        Strategy(search, given, patience=float(effort > RULES_ONLY)).find_any()
     if best.slots is not None:
         return arrays.schedule(best.slots)
-    if is_thorough and arrays.open_steps <= _EXACT_STEPS and not cpsat.refusal(problem, "makespan"):
+    if effort == THOROUGH and arrays.open_steps <= _EXACT_STEPS and not cpsat.refusal(problem, "makespan"):
         found = cpsat.any_schedule(problem, stop)
         return found if found and not any(broken.step for broken in verify(problem, found)) else None
     return None

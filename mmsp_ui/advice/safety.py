@@ -13,7 +13,7 @@ from mmsp_ui.schedule.figures import due_moment
 from mmsp_ui.schedule.view import COLOUR
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import moment_column
+from mmsp_ui.widgets import moment_column, table_height
 
 _ROWS, _OVERRUNS = 7, 3
 _CHANCE, _SAFE = "Chance on time", "9 times in 10 by"
@@ -72,5 +72,5 @@ def _show_orders(risk: Risk) -> None:
         hide_index=True,
         placeholder="",
         row_height=30,
-        height=38 + 30 * min(len(table), _ROWS),
+        height=table_height(min(len(table), _ROWS), 30),
     )

@@ -45,7 +45,7 @@ def show_standards(plan: Result, steps: list[DoneStep]) -> None:
             horizontal=True, vertical_alignment="center", wrap=False, key=f"lever-standard-{at}"
         ):
             doubt = f" :gray[{row.unreported:,} more had no report, and may have kept the standard.]"
-            st.markdown(plain(row.text(data)) + doubt * (row.unreported >= row.batches))
+            st.markdown(plain(row.text(data)) + doubt * (row.unreported >= row.batches), width="stretch")
             if st.button("Correct it", key=f"performance.correct.{row.standard}"):
                 _correct(data, [row])
     st.caption(

@@ -57,7 +57,9 @@ def show_taps(plan: Result, now: int, news: OpenNews) -> DeltaGenerator | None:
                 horizontal=True, vertical_alignment="center", key=f"problem-{news.rows[TAP, name]}"
             ):
                 st.markdown(f":orange[:material/warning:] {line(tap)}", width="content")
-                if is_planner() and tap.unit not in down and tap.unit in plan.problem.unit:
+                if tap.unit in down:
+                    st.markdown(":gray[Entered as a breakdown, under Progress.]", width="content")
+                elif is_planner() and tap.unit in plan.problem.unit:
                     st.button(
                         "Enter a breakdown",
                         type="tertiary",

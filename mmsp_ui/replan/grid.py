@@ -14,7 +14,6 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fact
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.today import short_moment
 from mmsp_core.planning.replanning.decisions import batch_name
 from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
 from mmsp_core.planning.store.news import PROGRESS, TAP, OpenNews
@@ -31,6 +30,7 @@ _FIELDS = {
 }
 _STEADY = 10 * MINUTE
 _ROWS, _ROW_HEIGHT = 7, 30  # in sight, and in pixels
+_LETTER = 6  # pixels; the grid itself would size a column by its usual cell, and cut the others
 _RANKS = {"Running": 0, "Not started": 1, "Aborted": 1, "Taken as done": 1, "To come": 2, "Done": 3}
 
 
@@ -56,7 +56,8 @@ def ask_progress(plan: Result, now: int, news: OpenNews, is_locked: bool = False
     st.data_editor(
         frame, key=grid.key, on_change=_keep, args=(plan, grid), hide_index=True, placeholder="",
         row_height=_ROW_HEIGHT, height=table_height(min(len(frame), _ROWS), _ROW_HEIGHT),
-        column_config=_config(plan), disabled=is_locked or [title for title in frame if title not in _FIELDS],
+        column_config=_config(plan, frame),
+        disabled=is_locked or [title for title in frame if title not in _FIELDS],
     )  # fmt: skip
     facts, errors = [], list[Notice]()
     for step in (step for step in grid.steps if step.key in reports):
@@ -134,20 +135,24 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
             "Product": problem.order[step.order].product,
             "Quantity": problem.quantity_in(*step.key),
             "Unit": reports.get(step.key, Report()).unit or step.unit,
-            "In the plan": f"{short_moment(clock, step.start, now)} to {short_moment(clock, step.end, now)}",
+            "In the plan": today.short_span(clock, (step.start, step.end), now),
             "State": _state(problem, step, now, reports),
             **{title: getattr(reports.get(step.key, Report()), name) for title, name in _FIELDS.items()},
         }
         for step in steps
     ]
-    return pd.DataFrame(rows).astype(dict.fromkeys(("Quantity", "Still needs", "Made"), float))
+    return (
+        pd.DataFrame(rows)
+        .astype(dict.fromkeys(("Quantity", "Still needs", "Made"), float))
+        .round({"Quantity": 2})
+    )
 
 
 def _has_quantities(plan: Result) -> bool:
     return any(order.quantity for order in plan.problem.orders)
 
 
-def _config(plan: Result) -> dict[str, Any]:
+def _config(plan: Result, frame: pd.DataFrame) -> dict[str, Any]:
     clock, column = plan.problem.clock, st.column_config
     how = (
         "Such as 14:30, or 2027-03-01 14:30."
@@ -157,6 +162,7 @@ def _config(plan: Result) -> dict[str, Any]:
     return {
         "Product": column.TextColumn() if any(o.product != o.name for o in plan.problem.orders) else None,
         "Quantity": column.NumberColumn(format="localized", width=80) if _has_quantities(plan) else None,
+        "In the plan": column.TextColumn(width=20 + _LETTER * max(map(len, frame["In the plan"]))),
         "Actual start": column.TextColumn(help=how, width=125),
         "Actual end": column.TextColumn(help=how, width=125),
         "Still needs": column.NumberColumn(

@@ -56,7 +56,10 @@ def ask_news(plan: Result, now: int) -> News:
         progress, errors = (), list(error.notices)
     with st.container():
         show_notices(errors)
-    for_stops, for_orders, for_files = st.columns(3, gap="medium")
+    has_deliveries = bool(inputs.deliveries_in(plan.problem) or before.of(DELIVERY))
+    for_stops, *for_deliveries, for_orders, for_files = st.columns(
+        [4] * (2 + has_deliveries) + [5], gap="medium"
+    )
     with for_files:
         taken = files.ask_files(plan)
     problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock
@@ -64,6 +67,7 @@ def ask_news(plan: Result, now: int) -> News:
     moment = when.default_moment(plan, now, is_held=is_typing)
     with for_stops:
         breakdowns = _ask_breakdowns(problem, moment)
+    with next(iter(for_deliveries), for_stops):
         deliveries = _ask_deliveries(plan.problem)
     with for_orders:
         rush = _ask_rush_orders(problem, moment)

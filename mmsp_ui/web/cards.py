@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from mmsp_core.model.clock import DAY, MINUTE, number_text
 from mmsp_core.model.schedule import Key
-from mmsp_core.model.today import short_moment
+from mmsp_core.model.today import short_moment, short_span
 from mmsp_core.planning.floor.live import Snapshot
 from mmsp_core.planning.floor.screen import Job
 from mmsp_core.planning.floor.taps import PROBLEM, START, tap_text
@@ -88,15 +88,12 @@ def _card(seen: Snapshot, job: Job, is_running: bool = False) -> Card:
     def cells(column: str) -> list[str]:
         return list(dict.fromkeys(str(line.cells[column]) for line in job.batches if line.cells[column]))
 
-    when = f"Planned {at(step.start)} to {at(step.end)}"
+    when, due = f"Planned {short_span(problem.clock, (step.start, step.end), now)}", step.start
     if is_running:
-        taps = (
-            t
-            for t in seen.recent.values()
-            if t.action == START and step.key in t.steps and not t.is_withdrawn
-        )
-        started = min((tap.moment for tap in taps), default=None)
-        when = f"{f'Started {at(started)}. ' if started is not None else ''}Planned until {at(step.end)}"
+        taps = (t for t in seen.recent.values() if t.action == START and not t.is_withdrawn)
+        started = min((tap.moment for tap in taps if step.key in tap.steps), default=step.start)
+        due = step.end if step.key in problem.past.steps else started + step.end - step.start
+        when = f"Started {at(started)}, should end {at(due)}"
     first = [] if is_running else list(_preparations(seen, job))
     first += [(label, text) for label in ("Fetch", "Draw from") for text in cells(label) if not is_running]
     then = [
@@ -105,7 +102,7 @@ def _card(seen: Snapshot, job: Job, is_running: bool = False) -> Card:
     then += [("Then to", text) for text in cells("Then to") if text != "Finished"]
     deadlines = [line.goes_on_by for line in job.batches if line.goes_on_by is not None]
     then += [("Go on by", at(min(deadlines)))] if deadlines else []
-    is_behind = seen.follows_the_clock and (step.end if is_running else step.start) + 5 * MINUTE < now
+    is_behind = seen.follows_the_clock and due + 5 * MINUTE < now
     return Card(
         [_batch(seen, key) for key in (s.key for s in job.steps)],
         when,

@@ -4,6 +4,7 @@ import socket
 from contextlib import suppress
 from datetime import datetime
 from itertools import groupby
+from typing import Any
 from urllib.parse import urlencode
 
 import segno
@@ -16,11 +17,12 @@ from mmsp_core.model import today
 from mmsp_core.model.calendar import Span
 from mmsp_core.model.clock import LONGEST, Clock, number_text
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.cautions import caution
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_core.workbook.export.dispatch import caution_for, list_lines
-from mmsp_core.workbook.export.jobs import job_table
+from mmsp_core.workbook.export.jobs import Line, job_table
 from mmsp_core.workbook.files.writer import Cell
 from mmsp_ui.web.html import message, page, path_to
 
@@ -48,31 +50,36 @@ def print_page(request: Request) -> Response:
         lines = list_lines(plan, (period[0], period[1]), breakdowns)
     except (StoreError, InputError) as error:
         return message(request, 404, error)
-    header, *rows = job_table(problem, lines)
-    site, is_live, sheets = _site(request), store.live() == revision, []
-    for unit, own in groupby(zip(lines, rows, strict=True), lambda pair: str(pair[1][0])):
-        address = f"{site}{path_to('floor')}?{urlencode({'unit': unit})}"
-        code = segno.make(address, micro=False).svg_data_uri(border=2, omitsize=True) if is_live else ""
-        cells = [
-            (line, [_text(clock, *pair, period[0]) for pair in zip(header, row, strict=True)])
-            for line, row in own
-        ]
-        sheets.append((problem.unit[unit], address, code, cells))
+    site = _site(request) if store.live() == revision else ""  # the floor's screens show the live plan
+    units = groupby(lines, lambda line: line.batch.step.unit)
+    sheets = [_sheet(problem, unit, list(own), period[0], site) for unit, own in units]
     return page(
         "print.html",
         request,
-        columns=[
-            (at, str(title), str(title).startswith(_TO_FILL_IN)) for at, title in enumerate(header) if at
-        ],
         sheets=sheets,
         period=" to ".join(map(clock.moment_text, period)),
         issued=f"Plan: {entry.title}. Issued {today.wall_clock():%a %d %b %Y %H:%M}.",
         caution=caution_for(plan) or caution(store, plan, revision, False),
-        is_out_of_reach=is_live and is_local(st.get_option("server.address") or ""),
+        is_out_of_reach=site and is_local(st.get_option("server.address") or ""),
     )
 
 
-def _text(clock: Clock, title: Cell, cell: Cell, first: int) -> str:
+def _sheet(problem: Problem, unit: str, lines: list[Line], first: int, site: str) -> dict[str, Any]:
+    """With the columns in which this unit has anything to say."""
+    header, *rows = job_table(problem, lines)
+    columns = [(at, str(title)) for at, title in enumerate(header) if title not in ("Unit", "Stage")]
+    address = site and f"{site}{path_to('floor')}?{urlencode({'unit': unit})}"
+    texts = ([_text(problem.clock, title, row[at], first) for at, title in columns] for row in rows)
+    return {
+        "unit": problem.unit[unit],
+        "address": address,
+        "code": address and segno.make(address, micro=False).svg_data_uri(border=2, omitsize=True),
+        "columns": [(title, title.startswith(_TO_FILL_IN)) for _, title in columns],
+        "rows": list(zip(lines, texts, strict=True)),
+    }
+
+
+def _text(clock: Clock, title: str, cell: Cell, first: int) -> str:
     if isinstance(cell, datetime):
         return today.short_moment(clock, clock.from_date(cell), first)
     if isinstance(cell, int | float):

@@ -1,14 +1,17 @@
 """What the reports from the floor mean for the plan, told before the planner updates it."""
 
 from mmsp_core.model.clock import MINUTE, number_text
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.result import Result
+from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.result import Options, Result
+from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.floor.taps import PROBLEM, START, Tap, steps_of
 from mmsp_core.planning.replanning.replan import Replanning
+from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.report import counted, listed
 
 _ON_TIME = 5 * MINUTE
-_NAMED = 4
+_NAMED, _SECONDS = 4, 1.0
 
 
 def tap_effect(plan: Result, tap: Tap) -> str:
@@ -33,19 +36,31 @@ def tap_effect(plan: Result, tap: Tap) -> str:
 
 
 def outlook(task: Replanning) -> str:
-    """What the news does to the orders if the plan is only mended. The update's search may do better."""
-    old, problem = task.old, task.problem
-    assert old.schedule is not None
-    before = {row.order.name: row for row in outcomes(old.problem, old.schedule)}
-    after = outcomes(problem, task.mended)
-    later = [
-        row for row in after if row.order.name in before and row.end > before[row.order.name].end + _ON_TIME
-    ]
-    missed = [row for row in later if row.tardiness > 0 and not before[row.order.name].tardiness]
+    """What the news does to the orders, after a second's search. The update's own search may do better."""
+    later = _later_orders(task, task.problem, task.mended)
+    if later:
+        options = Options(objective=task.old.options.objective, time_limit=_SECONDS, workers=1)
+        quick = solve(task.problem, options, start_from=task.start_from, hold="steady", fallback=task.mended)
+        later = _later_orders(task, quick.problem, quick.schedule or task.mended)
     if not later:
-        return "With this news, no order ends later."
-    text = f"With this news, {counted(len(later), 'order')} would end later"
-    if not missed:
-        return f"{text}, and none of them becomes late."
-    names = [f"{row.order.name} by {problem.clock.brief_text(row.tardiness)}" for row in missed]
-    return f"{text}. Newly late: {listed(names, _NAMED)}. An update may win some of that back."
+        return "With this news, no order has to end later."
+    text, brief = (
+        f"With this news, {counted(len(later), 'order')} would end later",
+        task.problem.clock.brief_text,
+    )
+    names = [
+        f"{new.order.name} by {brief(new.tardiness)}"
+        for old, new in later
+        if new.tardiness and not old.tardiness
+    ]
+    if not names:
+        return f"{text}. None that was on time becomes late."
+    return f"{text}. Newly late: {listed(names, _NAMED)}. A full update may do better."
+
+
+def _later_orders(task: Replanning, problem: Problem, schedule: Schedule) -> list[tuple[Outcome, Outcome]]:
+    """Each as the old plan has it, and as it is now."""
+    assert task.old.schedule is not None
+    before = {row.order.name: row for row in outcomes(task.old.problem, task.old.schedule)}
+    pairs = ((before[row.order.name], row) for row in outcomes(problem, schedule) if row.order.name in before)
+    return [(old, new) for old, new in pairs if new.end > old.end + _ON_TIME]

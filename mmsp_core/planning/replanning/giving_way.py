@@ -34,7 +34,7 @@ from mmsp_core.planning.replanning.keeping import keep
 from mmsp_core.planning.replanning.leaving import remembering, without_aborted_runs
 from mmsp_core.planning.replanning.materials import renetted
 from mmsp_core.solvers.batching.moves import last_resort
-from mmsp_core.solvers.first_plan import first_plan
+from mmsp_core.solvers.first_plan import BRIEF, THOROUGH, first_plan
 from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.workbook.report import listed
 
@@ -112,23 +112,35 @@ class _Search:
             with suppress(InputError):
                 yield renetted(problem, before, frozen, choices)
 
-    def _tried(self, problem: Problem, notices: list[Notice]) -> Way:
-        return Way(problem, notices, *first_plan(problem, history.standing(problem, self._before)))
+    def _tried(self, problem: Problem, notices: list[Notice], effort: int = THOROUGH) -> Way:
+        return Way(
+            problem, notices, *first_plan(problem, history.standing(problem, self._before), None, effort)
+        )
 
     def _with_steps_released(self, way: Way) -> Way:
-        """The planner's own fixings are dearer than frozen steps, and early ones dearer than late ones."""
+        """The planner's own fixings are dearer than frozen steps, and early ones dearer than late ones.
+
+        A frozen step gets only a brief try, since the search keeps it near its place anyway.
+        """
         free = self._way(replace(self._problem, fixed=()), set())
         if free.schedule is None:
             return free
         problem, found = way.problem, dict[frozenset[Fixed], Way]()
-        rows = sorted(problem.fixed, key=lambda row: (row.frozen, row.start is not None, row.start or 0))
+        rows = sorted(problem.fixed, key=lambda row: (row.start is not None, row.start or 0))
+        own, frozen = ([row for row in rows if row.frozen == is_frozen] for is_frozen in (False, True))
 
-        def works(released: frozenset[Fixed]) -> bool:
+        def works(released: frozenset[Fixed], effort: int) -> bool:
             kept = tuple(row for row in problem.fixed if row not in released)
-            found[released] = self._tried(replace(problem, fixed=kept), [])
-            return found[released].schedule is not None
+            if (tried := self._tried(replace(problem, fixed=kept), [], effort)).schedule:
+                found[released] = tried
+            return tried.schedule is not None
 
-        released = fewest(rows, works)
+        given = frozenset[Fixed]()
+        if own and not (frozen and works(frozenset(frozen), THOROUGH)):
+            given = fewest(own, lambda some: works(some.union(frozen), THOROUGH))
+        released = given
+        if frozen and not (given and works(given, BRIEF)):
+            released |= fewest(frozen, lambda some: works(some | given, BRIEF))
         notices = list(way.notices)
         for is_frozen, word in ((False, "fixed"), (True, "frozen")):
             steps = (row for row in rows if row in released and row.frozen == is_frozen)
@@ -207,7 +219,7 @@ class _Search:
             for _ in range(_HALVINGS):
                 if (longer := (too_little + enough) // 2 // MINUTE * MINUTE) <= too_little:
                     break
-                tried = self._tried(conceding(way.problem, [replace(row, longer=longer)]), way.notices)
+                tried = self._tried(conceding(way.problem, [replace(row, longer=longer)]), way.notices, BRIEF)
                 if tried.schedule is None:
                     too_little = longer
                 else:

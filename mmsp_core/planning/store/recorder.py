@@ -42,14 +42,16 @@ class Destination(NamedTuple):
 class Recorder:
     """Trouble with saving never ends the run. It is left in `error`, or in `moved_on`."""
 
-    def __init__(self, problem: Problem, options: Options, to: Destination) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, to: Destination, store: PlanStore | None = None
+    ) -> None:
         self.plan_id: int | None = None
         self.error = ""
         self.moved_on = ""  # what others did meanwhile, so that the result is not the next revision
         self._problem = problem
         self._options = options
         self._to = to
-        self._path = PlanStore().path
+        self._path = (store or PlanStore()).path
         self._saved_at = -math.inf
         self._saved_score: object = None
 

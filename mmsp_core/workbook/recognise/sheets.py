@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from mmsp_core.workbook.content.profile import keys_in, overlap
 from mmsp_core.workbook.content.propose import propose
 from mmsp_core.workbook.content.senses import senses
-from mmsp_core.workbook.export.format import ADDED_MARK, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
+from mmsp_core.workbook.export.format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.recognise.mapping import SheetRule
@@ -63,7 +63,7 @@ def recognise(
     sheets: Sequence[Sheet], rules: Sequence[SheetRule], report: Report, context: Sequence[Table] = ()
 ) -> list[Table]:
     """The tables among the sheets. `context` are those of an earlier upload, whose names help."""
-    sheets = _without_reports([sheet for sheet in sheets if sheet.rows])
+    sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
     counts = Counter(sheet.file for sheet in sheets)
     ruled = {sheet: rule for sheet in sheets if (rule := rule_for(sheet, rules, sheets))}
 
@@ -142,14 +142,33 @@ def _undated(name: str) -> str:
     return re.sub(r"[\d\W_]+", "", name_key(name))
 
 
-def _without_reports(sheets: list[Sheet]) -> list[Sheet]:
+def _without_reports(sheets: list[Sheet], report: Report) -> list[Sheet]:
     """Our own exports and the template have sheets that are for reading only."""
     sheets = [sheet for sheet in sheets if not sheet.name.endswith(ADDED_MARK)]
     names = {(sheet.file, sheet.name) for sheet in sheets}
     ours = {file for file, _ in names if {(file, ORDERS.name), (file, UNITS.name)} <= names}
     reports = {(file, name) for file in ours for name in (*REPORT_SHEETS, "Read me")}
     reports |= {(file, name) for file in ours if (file, RUN) in names for name in OCCASIONAL_SHEETS}
+    for sheet in sheets:
+        if sheet.name == DISPATCH and (sheet.file, DISPATCH) in reports and (cell := _first_actual(sheet)):
+            cure = "Copy this sheet into a workbook of its own, and drop that on Today."
+            report.warning(
+                sheet.place(*cell), "Progress that is typed into an exported plan is not read.", cure
+            )
     return [sheet for sheet in sheets if (sheet.file, sheet.name) not in reports]
+
+
+def _first_actual(sheet: Sheet) -> tuple[int, int] | None:
+    """The row and column of the first cell that is filled in, from Actual start on."""
+    (_, header), *rows = sheet.rows.items()
+    first = header.index("Actual start") if "Actual start" in header else len(header)
+    cells = (
+        (row, at)
+        for row, own in rows
+        for at in range(first, min(len(own), len(header)))
+        if own[at] is not None
+    )
+    return next(cells, None)
 
 
 def _mapped(sheet: Sheet, rule: SheetRule, units: Names) -> Table | None:

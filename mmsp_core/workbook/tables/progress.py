@@ -56,7 +56,7 @@ CLEANING, CHANGEOVER, DOWN = "Cleaning", "Changeover", "Down"  # how such lines 
 PROGRESS = Kind(
     "Progress",
     "What really happened: the steps that are done or running.",
-    "actuals confirmations dispatchlist rückmeldungen fortschritt avancement 进度 报工 実績",
+    "actuals confirmations dispatch dispatchlist rückmeldungen fortschritt avancement 进度 报工 実績",
     (
         Column("Order", NAME, "order", "As in Orders.", words.ORDER),
         Column("Stage", NAME, "stage", "Which of the order's steps.", words.STAGE),
