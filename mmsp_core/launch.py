@@ -20,8 +20,8 @@ def launch(port: int | None = None, host: str | None = None, open_browser: bool 
         risk = (
             "Without HTTPS, others on the network can read the passwords. The manual says how to set it up."
             if Accounts().users()
-            else "There is no user, so anybody who can reach it can read, change and delete saved plans."
-            ' Add one with "mmsp user add".'
+            else "Without users the dashboard has no login, so anybody who can reach it can read, change and"
+            ' delete saved plans. Add one with "mmsp user add".'
         )
         print(f"Warning: listening on {host}, beyond this computer. {risk}", file=sys.stderr, flush=True)
     _serve()

@@ -1,4 +1,5 @@
 import pytest
+from argon2 import PasswordHasher
 
 
 @pytest.fixture(autouse=True)
@@ -15,3 +16,15 @@ def _session_data_dir(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MMSP_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         yield
+
+
+@pytest.fixture
+def cheap_passwords(monkeypatch):
+    """A hash names its own cost, so a server checks these just as quickly."""
+    monkeypatch.setattr("mmsp_core.people.accounts._HASHER", PasswordHasher(1, 8, 1))
+
+
+@pytest.fixture
+def clicks_arrive(monkeypatch):
+    """AppTest makes every run look like a server's first, where starting over would swallow the click."""
+    monkeypatch.setattr("mmsp_ui.widgets.leave_folder_routing", lambda: None)

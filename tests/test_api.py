@@ -27,8 +27,8 @@ SIGNATURES = {
     "risk": "(plan, *, spread=0.15, breakdowns=None, runs=None, seed=0)",
     "advise": "(plan, *, time_limit=None, seed=0, on_progress=None, stop=None)",
     "read_plan": "(file)",
-    "replan": "(plan, now, *, book=None, freeze=0, downtime=(), interrupted=None, options=None,"
-    " on_progress=None, stop=None)",
+    "replan": "(plan, now, *, book=None, freeze=0, downtime=(), interrupted=None, expired=None,"
+    " options=None, on_progress=None, stop=None)",
     "Options": "(*, objective='flow-time', method='caga-plus', rule='new', time_limit=None, generations=None,"
     " seed=0, workers=None, chain_size=None, k1=1.0, k2=1.0, k3=0.5, k4=0.5, stop_change=0.01,"
     " stop_generations=20)",
@@ -47,7 +47,8 @@ FLAGS = {
     "check": f"{READING} --json",
     "solve": f"{READING} {SEARCH} --method --rule --out --without --json",
     "verify": f"{READING} --schedule --without --json",
-    "replan": f"{SEARCH} --method --rule --mapping --accept --out --now --freeze --down --interrupted --json",
+    "replan": f"{SEARCH} --method --rule --mapping --accept --out --now --freeze --down --interrupted"
+    " --expired --json",
     "study": f"{READING} {SEARCH} --out --without --separate --runs --methods --orders --exact-time-limit"
     " --cluster",
     "dispatch": "--out --day --shift",

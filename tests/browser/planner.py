@@ -41,3 +41,11 @@ def load_sample(page, server, key):
     page.locator(f".st-key-sample-{key} button").click()
     expect(page.get_by_role("button", name="Make a schedule")).to_be_visible()
     settle(page)
+
+
+def printed_list(page):
+    """The tab that Print opens."""
+    with page.context.expect_page() as opening:
+        page.get_by_role("link", name="Print today's list").click()
+    opening.value.wait_for_load_state()
+    return opening.value

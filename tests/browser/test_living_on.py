@@ -1,8 +1,8 @@
 """The live plan from a second tab, and in a second week after a restart."""
 
+import re
 from datetime import datetime, timedelta
 
-import openpyxl
 from playwright.sync_api import expect
 
 from mmsp_core.model.clock import HOUR
@@ -10,7 +10,7 @@ from mmsp_core.planning.editing.edit import fix
 from mmsp_core.planning.store.database import PlanStore
 from tests.browser import board
 from tests.browser.driver import go_to, new_page, settle
-from tests.browser.planner import choose, download, enter, open_tab, press
+from tests.browser.planner import choose, enter, open_tab, press, printed_list
 from tests.planning.week import small_plan
 from tests.workbook.books import text_file, xlsx
 
@@ -66,8 +66,7 @@ def test_two_tabs_lose_nothing_of_each_other(browser, page, server, tmp_path):
     page.evaluate("() => { for (let id = setTimeout(() => {}); id > 0; id -= 1) clearInterval(id); }")
     settle(page)
     store.revise(store.live(), fix(live, ("C", 1, 1)), "Fixed C.")
-    sheet = openpyxl.load_workbook(download(page, "Print today's list", tmp_path / "list.xlsx")).active
-    assert sheet["A1"].value.startswith("OUT OF DATE") and "Fixed C." in sheet["A1"].value
+    expect(printed_list(page).locator(".caution").first).to_have_text(re.compile("OUT OF DATE.*Fixed C"))
 
 
 def test_the_second_week_starts_from_the_stored_plant_after_a_restart(page, own_server, tmp_path):

@@ -1,6 +1,5 @@
 from datetime import datetime, timedelta
 
-import openpyxl
 from playwright.sync_api import expect
 
 from mmsp_core.model.clock import HOUR, MINUTE
@@ -9,7 +8,7 @@ from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.read import read
 from tests.browser.driver import go_to, settle
-from tests.browser.planner import download, press
+from tests.browser.planner import press, printed_list
 
 UNITS = "units.csv", b"Unit,Stage\nVat,Mix\nLine,Pack\n"
 TIMES = "processing times.csv", b"Product,Vat,Line\nAsh,4,1\nElm,3,1\n"
@@ -24,7 +23,7 @@ def orders(start, **rows):
     return "\n".join(["Order,Product,Due", *lines]).encode()
 
 
-def test_the_second_morning_takes_at_most_six_clicks(page, own_server, tmp_path):
+def test_the_second_morning_takes_at_most_six_clicks(page, own_server):
     start = datetime.now().replace(second=0, microsecond=0) - timedelta(hours=2)
     book = {"A": ("Ash", 5), "B": ("Elm", 40)}
     problem = read(("orders.csv", orders(start, **book)), UNITS, TIMES, plan_start=start)
@@ -39,7 +38,7 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server, tmp_path)
     expect(page.locator(".st-key-standing-Running-now")).to_contain_text("A on Vat until")
     settle(page)
     grid = page.locator(".dvn-scroller")
-    grid.click(position={"x": grid.bounding_box()["width"] - 170, "y": 52})
+    grid.click(position={"x": grid.bounding_box()["width"] - 240, "y": 48})
     page.keyboard.type("5", delay=300)
     page.keyboard.press("Enter")
     settle(page)
@@ -54,13 +53,13 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server, tmp_path)
     press(page, "Update the plan")
     expect(page.get_by_text("Batches that changed")).to_contain_text("Late orders: 1, against 0 before")
     settle(page)
-    sheet = openpyxl.load_workbook(download(page, "Print today's list", tmp_path / "list.xlsx")).active
+    printed = printed_list(page).locator("table").first
     assert page.evaluate("window.clicks") + 1 <= 6  # and one to drop the file
 
     live = store.load(store.live())
     assert (store.live(), set(live.problem.order), live.violations) == (2, {"A", "B", "C"}, [])
     assert 7 * HOUR <= live.schedule.step["A", 1, 1].end <= 7 * HOUR + 10 * MINUTE
-    assert sheet["A2"].value.startswith("Plan: This week, revision 2.")
-    assert [cell.value for cell in sheet[4][:2]] == ["Vat", "A"]
+    expect(printed).to_contain_text("Plan: This week, revision 2.")
+    expect(printed.locator("h1, tbody td:first-child")).to_contain_text(["Vat", "A"])
     go_to(page, "Schedule")
     expect(page.get_by_text("Behind it: A in Mix overran by 3")).to_be_visible()

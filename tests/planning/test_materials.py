@@ -92,7 +92,11 @@ def test_bulk_that_will_not_keep_through_a_breakdown_is_made_again():
         "products": "Product,Use within\nSauce,8",
     }
     plan = planned(book(**tables), "tardiness")
-    found = updated(plan, 2, breakdowns=[Downtime(hours(2), hours(30), "Line")])
+    stop = [Downtime(hours(2), hours(30), "Line")]
+    accepted = updated(plan, 2, breakdowns=stop, expired="accept").result
+    assert [name for name, *_ in runs(accepted, "Sauce")] == ["Sauce #1"]
+    assert "after its Use within is over" in " ".join(accepted.marks.values())
+    found = updated(plan, 2, breakdowns=stop, expired="restart")
     assert [name for name, *_ in runs(found.result, "Sauce")] == ["Sauce #1", "Sauce #2"]
     assert any("Sauce #1 will not keep until A can use it" in notice.message for notice in found.notices)
 

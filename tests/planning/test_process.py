@@ -91,11 +91,8 @@ def test_finished_bulk_that_the_new_book_drops_still_has_its_shelf_life():
     plan = process_plan()
     book = replace(plan.problem, orders=plan.problem.orders[1:])
     assert starts(replan(plan, hours(5.5), book=book, options=QUICK).result, "Pack") == [6, 8]
-    spoilt = replan(plan, hours(5.5), book=book, breakdowns=down("F", 6, 12), options=QUICK).result
-    assert (
-        spoilt.status == "impossible"
-        and "Pack cannot start Fill (batch 1) within its longest" in spoilt.reason
-    )
+    with pytest.raises(Undecided, match=r"Pack can no longer start Fill \(batch 1\) within its longest"):
+        replan(plan, hours(5.5), book=book, breakdowns=down("F", 6, 12), options=QUICK)
 
 
 def test_a_split_order_under_way_keeps_its_quantity():

@@ -82,7 +82,7 @@ def tell_tap(path: Path, by: Person, clock: Clock, name: str, change: Callable[[
 
     This is all that the floor may write.
     """
-    with opened(path, writer=by, right=REPORT) as db, readable("This report"):
+    with opened(path, writer=by, right=REPORT) as db:
         live = db.execute("SELECT plan FROM plans WHERE id IN (SELECT plan FROM live)").fetchone()
         if live is None:
             raise InputError("There is no live plan to report to.")
@@ -90,7 +90,8 @@ def tell_tap(path: Path, by: Person, clock: Clock, name: str, change: Callable[[
         row = db.execute(
             "SELECT max(id), content FROM news WHERE key = ? AND kind = ?", (key, TAP)
         ).fetchone()
-        earlier = row[1] and _restored(db, TAP, json.loads(row[1]), clock)
+        with readable("This report"):
+            earlier = row[1] and _restored(db, TAP, json.loads(row[1]), clock)
         if (tap := change(earlier)) != earlier:
             _add(db, live[0], TAP, key, _content(db, live[0], tap, clock), by.name)
 

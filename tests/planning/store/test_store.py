@@ -10,6 +10,7 @@ import pytest
 
 from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
+from mmsp_core.model.concessions import USED_LATE, Concession
 from mmsp_core.model.equipment.records import ChangeoverRow, Connection, Usage
 from mmsp_core.model.figures import Score
 from mmsp_core.model.materials.records import BatchSize, Component, ProductRules, Stock
@@ -18,6 +19,7 @@ from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Reso
 from mmsp_core.model.result import Options, Point, Result
 from mmsp_core.model.route import Processing
 from mmsp_core.planning.store.database import PlanStore, StoreError
+from mmsp_core.planning.store.file import VERSION
 from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.synthetic.dairy import dairy_plant
@@ -100,8 +102,21 @@ def test_every_field_is_saved():
     problem = replace(problem, splits_to_fit=True, lead_times_from=hours(1), sizes=sizes)
     crews = {ChangeoverRow("", Scope("unit", "M"), "A", "B"): "Crew"}
     problem = replace(problem, connections=(Connection("M", "P", hours(1)),), changeover_resources=crews)
+    problem = replace(problem, concessions=(concession := Concession("B", USED_LATE, 1, 1, hours(1), "Why"),))
     plan = replace(plan, problem=problem, tip="Try this.", experiment="A what-if")
-    for part in (plan, plan.options, plan.problem, order, unit, resource, fact, frozen, stock, *sizes):
+    for part in (
+        plan,
+        plan.options,
+        plan.problem,
+        order,
+        unit,
+        resource,
+        fact,
+        frozen,
+        stock,
+        concession,
+        *sizes,
+    ):
         at_default = [field.name for field in fields(part) if getattr(part, field.name) == field.default]
         unsaved = set(at_default) - {"proposed"}  # tests/planning/test_materials.py saves such orders
         assert not unsaved, "A new field needs a place in the stored form, and a value in this test."
@@ -135,7 +150,7 @@ def run_sql(path, statement):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: run_sql(path, "PRAGMA user_version = 4"), "newer"),
+        (lambda path: run_sql(path, f"PRAGMA user_version = {VERSION + 1}"), "newer"),
         (lambda path: run_sql(path, "PRAGMA application_id = 7"), "no file of saved plans"),
         (lambda path: path.write_bytes(b"not a database" * 100), "damaged"),
         (lambda path: path.write_bytes(b"x"), "damaged"),

@@ -10,12 +10,14 @@ from mmsp_core.model.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.records import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options, Result
+from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from mmsp_core.workbook.export.format import FORMAT_VERSION, REPORT_SHEETS
 from mmsp_core.workbook.export.reopen import reopen
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
+from mmsp_core.workbook.read import inspect
 from mmsp_core.workbook.write import problem_workbook
-from tests.plants import plant, schedule
+from tests.plants import hours, plant, schedule
 from tests.workbook.exports import edited, opened, records, sheets
 
 STEPS = (
@@ -83,14 +85,25 @@ def test_late_orders_come_first_and_say_why():
 def test_dispatch_prints_a_page_for_each_unit():
     content = export_bytes(plan())
     rows = records(sheets(content)["Dispatch"])
-    assert [(row["Unit"], row["No."], row["Order"], row["Then to"]) for row in rows] == [
-        ("M1", 1, "A", "K1"),
-        ("M1", 2, "B", "K1"),
-        ("K1", 1, "A", "Finished"),
-        ("K1", 2, "B", "Finished"),
+    assert [(row["Unit"], row["Fetch"], row["Order"], row["Then to"]) for row in rows] == [
+        ("M1", None, "A", "K1"),
+        ("M1", None, "B", "K1"),
+        ("K1", "from M1", "A", "Finished"),
+        ("K1", "from M1", "B", "Finished"),
     ]
     assert rows[3]["Prepare from"] == datetime(2027, 3, 1, 21)
     assert [page.id for page in opened(content)["Dispatch"].row_breaks.brk] == [3]
+    the_days = opened(dispatch_workbook(plan(), "Plan", (0, hours(99)), datetime(2027, 3, 1))).active
+    assert [cell.value for cell in the_days[3]] == list(rows[0])
+
+
+def test_progress_typed_into_an_export_is_not_passed_over_in_silence():
+    content = export_bytes(plan())
+    cell = next(c for c in opened(content)["Dispatch"][1] if c.value == "Actual end").offset(2).coordinate
+    before, after = (
+        inspect(("plan.xlsx", file)).notices for file in (content, edited(content, "Dispatch", cell, "14:30"))
+    )
+    assert [(notice.sheet, notice.cell) for notice in after if notice not in before] == [("Dispatch", cell)]
 
 
 def test_tables_are_ready_to_filter_and_print():
