@@ -110,7 +110,10 @@ class _Search:
         others = [Choices(uses_leftovers=False), apart, *[last_resort(problem)] * is_last_try]
         for choices in others if problem.chooses_batches else ():
             with suppress(InputError):
-                yield renetted(problem, before, frozen, choices)
+                draft = renetted(problem, before, frozen, choices)
+                spared = (expiry.concession() for expiry in passed_over(self._old, draft[0]))
+                if is_last_try or set(problem.concessions).isdisjoint(spared):  # the planner wants them used
+                    yield draft
 
     def _tried(self, problem: Problem, notices: list[Notice], effort: int = THOROUGH) -> Way:
         return Way(
@@ -163,7 +166,10 @@ class _Search:
             # One that the planner has spoken of by name is the first to go.
             risks.sort(key=lambda row: bool(choice_for(row.question(problem), self._decisions, False)))
             needed = fewest(risks, works)
+            before = self._problem
             self._settle([expiry for expiry in risks if expiry in needed])
+            if self._problem == before:  # or the same question would come for ever
+                self._leave_out(problem)
             return
         last = self._way(problem, set(), is_last_try=True) if problem.chooses_batches else failed
         if last.schedule and (expiring := list(passed_over(self._old, last.problem))):
@@ -174,8 +180,9 @@ class _Search:
     def _settle(self, expiring: Sequence[Expiry]) -> None:
         hits = [expiry.question(self._problem) for expiry in expiring]
         for expiry, hit, choice in zip(expiring, hits, decided(hits, *self._decisions), strict=True):
-            self._notices.append(hit.note(choice))
             is_allowed = expiry.concession() in self._problem.concessions  # and still it is passed over
+            in_vain = Notice("warning", f"No plan can use {hit.name}, even late. So it is made again.")
+            self._notices.append(in_vain if is_allowed else hit.note(choice))
             if choice == ACCEPT and not is_allowed:
                 self._problem = conceding(self._problem, [expiry.concession()])
             else:

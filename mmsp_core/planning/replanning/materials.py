@@ -172,7 +172,10 @@ def renetted(
         return problem, before
     for obstacle in contradictions(problem):
         raise InputError([Notice("error", obstacle.message, obstacle.cure)])
-    held = (s for s in frozen if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch))
+    ahead = (
+        s for s in frozen if s.start >= problem.past.now
+    )  # one that is fixed in the past would be a fact
+    held = (s for s in ahead if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch))
     found = replace(netted(pinned(problem, held, frozen=True), choices, before), fixed=problem.fixed)
     fixed = tuple(row for row in found.fixed if row.order in found.order)
     progress = tuple(row for row in found.progress if found.has_batch(row.order, row.batch or 1))
