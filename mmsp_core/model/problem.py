@@ -172,10 +172,9 @@ class Problem:
         recipe = self.recipe(order)
         ways = recipe[place - 1].ways if 0 < place <= len(recipe) else {}
         if self._vessels and (size := self.batch_size(order, batch)):
-            filled = (
-                math.inf if (order.name, batch) in self.made else size * ROUNDING
-            )  # it cannot be topped up
-            holds = self._vessels_for(order)
+            holds, filled = self._vessels_for(order), size * ROUNDING
+            if (order.name, batch) in self.made:  # it cannot be topped up, and what is too much still goes on
+                filled, size = math.inf, min([size, max((holds[unit][1] for unit in ways), default=size)])
             return {u: w for u, w in ways.items() if holds[u][0] <= filled and size <= holds[u][1] * ROUNDING}
         if self._vessels and self.equipment.has_loads:  # an order without a quantity is one piece
             fill, units = self.equipment.fill((order.name, place, batch)), self.unit

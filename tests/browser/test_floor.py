@@ -62,7 +62,9 @@ def test_no_report_is_lost(browser, page, store, own_server):
     settle(page)
     grid = page.locator(".dvn-scroller").last
     grid.click(position={"x": grid.bounding_box()["width"] - 290, "y": 48})
+    page.wait_for_timeout(500)
     page.keyboard.type("6", delay=300)
+    expect(page.locator("#portal input")).to_have_value("6")
     tap(second, "Start", "Started K")
     expect(page.locator(".st-key-from-the-floor")).to_contain_text(
         re.compile("Kiln Started K.*Udo.*later than planned")

@@ -58,7 +58,7 @@ def without_process_rules(problem: Problem) -> Problem:
         changeover_resources={},
         connections=(),
         orders=tuple(orders),
-        units=tuple(replace(unit, min_batch=None, clean_after=None) for unit in units),
+        units=tuple(replace(unit, min_batch=None, max_batch=None, clean_after=None) for unit in units),
         now=None if problem.progress else now,
         progress=(),
         fixed=() if equipment.has_loads or equipment.sends_ahead else tuple(fixed),

@@ -182,3 +182,10 @@ def careless_days(plant, seed, monkeypatch):
                 shop.floor.take_back(OWNER, rng.choice(names))
         plan = shop.update(24 * day + 9, expired=rng.choice(["restart", "accept"]))
         assert (plan.problem.now, plan.violations) == (hours(24 * day + 9), [])
+
+
+def test_more_made_than_the_next_unit_holds_does_not_block_the_update(monkeypatch):
+    units = "Unit,Stage,Max batch\nVat,Tint,\nLine,Fill,300"
+    shop = Shop(monkeypatch, planned("tardiness", **PAINT | {"units": units}))
+    shop.tap(4, "done", "A", made=400)
+    assert runs(shop.update(4), "A") == [("Vat", 0, 4), ("Line", 4, 5)]
