@@ -67,6 +67,8 @@ def use_the_dashboard(env, work):
         board.ready(page)
         for entry in (entry for entry in PAGES.values() if entry.is_listed):
             go_to(page, entry.title)
+        page.goto(f"{server.url}/floor")
+        expect(page.get_by_role("heading", name="Choose your unit")).to_be_visible()
         assert not outside, f"The dashboard asked for {outside}"
 
 

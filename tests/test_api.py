@@ -43,6 +43,7 @@ SEARCH = (
     " --stop-change --stop-generations"
 )
 FLAGS = {
+    "user add": "--role --password-stdin --replace",
     "app": "--port --host --no-browser",
     "check": f"{READING} --json",
     "solve": f"{READING} {SEARCH} --method --rule --out --without --json",
@@ -61,7 +62,7 @@ FLAGS = {
 @pytest.mark.parametrize("command", FLAGS)
 def test_a_command_keeps_its_flags_and_the_manual_names_them(command, capsys):
     with pytest.raises(SystemExit):
-        build_parser().parse_args([command, "--help"])
+        build_parser().parse_args([*command.split(), "--help"])
     flag = r"--[a-z][\w-]*"
     flags = set(re.findall(flag, capsys.readouterr().out.partition("\n\n")[0]))
     assert flags == set(FLAGS[command].split())

@@ -60,11 +60,12 @@ def test_no_report_is_lost(browser, page, store, own_server):
 
     # The planner is in the middle of typing, and a tap comes in.
     settle(page)
-    grid = page.locator(".dvn-scroller").last
-    grid.click(position={"x": grid.bounding_box()["width"] - 290, "y": 48})
-    page.wait_for_timeout(500)
-    page.keyboard.type("6", delay=300)
-    expect(page.locator("#portal input")).to_have_value("6")
+    grid, cell = page.locator(".dvn-scroller").last, page.locator("#portal input")
+    for _ in range(30):  # the grid fetches its editor only now
+        if not cell.count():
+            grid.click(position={"x": grid.bounding_box()["width"] - 290, "y": 48})
+            page.keyboard.type("6", delay=1000)
+    cell.fill("6")
     tap(second, "Start", "Started K")
     expect(page.locator(".st-key-from-the-floor")).to_contain_text(
         re.compile("Kiln Started K.*Udo.*later than planned")

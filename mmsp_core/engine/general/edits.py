@@ -110,14 +110,17 @@ def drag(plant: Plant, state: State) -> int:
 
 @inner
 def _join_loads(plant: Plant, state: State, first: int, edited: int, is_trial: bool) -> None:
-    """Between these positions of the line, and just behind them.
+    """Between these positions of the line, and to the end of the run just behind them.
 
     Two parts of what was one load may meet again on different units. They stay apart, since a load takes all
-    its steps to one unit, and only a step that is edited may change its unit.
+    its steps to one unit, and only a step that is edited may change its unit. The same goes for a
+    step that found its load full and went to another unit, should there be room now.
     """
     line, visits, leaders = state.line[0], state.table.visits, -1
-    for at in range(first, min(edited + 1, len(line) - 1)):
+    for at in range(first, len(line) - 1):
         step, was = line[at], state.kept[line[at]]
+        if at > edited and not state.table.nodes[step].joined:
+            break
         if plant.steps[step].load >= 0:
             is_edited = is_trial and was.edit > 0
             unit = state.edits[was.edit].unit if is_edited else wide(was.unit)

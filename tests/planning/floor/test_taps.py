@@ -153,12 +153,9 @@ def test_the_list_of_a_unit_that_is_down_stops_where_the_breakdown_hits(shop):
     assert said == ["A", "Down from", "A", "B", "C"]
 
 
-@pytest.mark.parametrize("plant", [name for name in PLANTS if "sauces" not in name])
-def test_careless_taps_never_block_an_update(plant, monkeypatch):
-    careless_days(plant, 1, monkeypatch)
-
-
-def careless_days(plant, seed, monkeypatch):
+# In the last one, the search meets a batch that has gone to another furnace since its load was full.
+@pytest.mark.parametrize(("plant", "seed"), list(zip(PLANTS, (1, 1, 1, 4, 16), strict=True)))
+def test_careless_taps_never_block_an_update(plant, seed, monkeypatch):
     """Any of a screen's first jobs is started, finished or taken back, whatever the other units have said."""
     rng, problem = random.Random(seed), PLANTS[plant](seed)
     shop, names = (
