@@ -3,6 +3,7 @@
 import ipaddress
 import os
 import runpy
+import signal
 import sys
 
 from mmsp_core.folders import site_folder
@@ -53,5 +54,7 @@ def _serve() -> None:
     """In this process, so that it ends with the command and finds the optimiser already being prepared."""
     from mmsp_core.planning.runs import prepare_in_background
 
+    for stop in (signal.SIGINT, signal.SIGTERM):  # the server closes, and then hands the signal on
+        signal.signal(stop, lambda *_: sys.exit(0))
     prepare_in_background()
     runpy.run_module("streamlit", run_name="__main__")

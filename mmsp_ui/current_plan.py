@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
+from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.jobs import Job
 from mmsp_core.planning.store.database import MovedOn, StoreError
 from mmsp_ui import live, saved_plan
@@ -99,9 +100,18 @@ def optimise_the_rest() -> None:
     edits, space = trail(), workspace()
     plan = up_to_now(edits.plan)
     options = options_to_continue(plan)
-    run_on(
-        plan.problem, options, plan.schedule, action=_OPTIMISED, change="Your search", again=optimise_the_rest
-    )
+    try:
+        run_on(
+            plan.problem,
+            options,
+            plan.schedule,
+            action=_OPTIMISED,
+            change="Your search",
+            again=optimise_the_rest,
+        )
+    except NotAllowed as error:
+        edits.refusal = str(error)
+        return
     edits.optimising = space.run.job if space.run else None
 
 

@@ -18,6 +18,7 @@ from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.jobs import Job
 from mmsp_core.workbook.report import listed
+from mmsp_ui.visitor import person
 
 T = TypeVar("T")
 
@@ -76,6 +77,7 @@ class Workspace:
     run: Run | None = None  # the latest, running or not
     values: dict[str, Any] = field(default_factory=dict)  # for any page; keys begin with the page's name
     session: str = ""  # the Streamlit session that shows it
+    user: str = ""  # who is signed in there
     _derived: dict[str, tuple[tuple[object, ...], Any]] = field(default_factory=dict)
 
     @property
@@ -146,17 +148,20 @@ class Workspaces:
         self._by_token: OrderedDict[str, Workspace] = OrderedDict()
         self._lock = threading.Lock()
 
-    def attach(self, token: str | None, session: str) -> Workspace:
-        """The workspace of the token, else a new one. An address copied from an open tab gets a copy."""
+    def attach(self, token: str | None, session: str, user: str = "") -> Workspace:
+        """The workspace of the token, else a new one.
+
+        An address that is copied from an open tab, or from another user, gets a copy without its searches.
+        """
         known = self._by_token.get(token or "")
         if known is None:
             space = Workspace()
-        elif known.session != session and self._stays_open(known.session):
+        elif known.user != user or (known.session != session and self._stays_open(known.session)):
             space = Workspace(problem=known.problem, given=known.given, result=known.result, is_new=False)
             space.plan_id, space.is_live = known.plan_id, known.is_live
         else:
             space = known
-        space.session = session
+        space.session, space.user = session, user
         with self._lock:
             self._by_token[space.token] = space
             self._by_token.move_to_end(space.token)
@@ -182,7 +187,7 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         context = get_script_run_ctx()
         session = context.session_id if context else ""
-        st.session_state["workspace"] = _WORKSPACES.attach(st.query_params.get("tab"), session)
+        st.session_state["workspace"] = _WORKSPACES.attach(st.query_params.get("tab"), session, person().name)
     space: Workspace = st.session_state["workspace"]
     if st.query_params.get("tab") != space.token:
         st.query_params["tab"] = space.token

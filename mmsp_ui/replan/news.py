@@ -18,6 +18,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Downtime, Fact, Order
 from mmsp_core.model.result import Result
 from mmsp_core.planning.editing.amend import NewArrival, unused_name
+from mmsp_core.planning.floor.taps import PROBLEM
 from mmsp_core.planning.replanning.intake import Intake
 from mmsp_core.planning.store.news import DATA, DELIVERY, DOWN, FILE, PROGRESS, RUSH, TAP
 from mmsp_core.workbook.report import counted, listed
@@ -79,6 +80,8 @@ def ask_news(plan: Result, now: int) -> News:
     ):
         st.rerun()  # more has come in while the page was drawn, and an update must not pass over that
     parts = [counted(len(progress), "report")] * bool(progress)
+    troubled = (tap.unit for tap in news.of(TAP).values() if tap.action == PROBLEM and not tap.is_withdrawn)
+    parts += [f"a problem on {unit}" for unit in dict.fromkeys(troubled)]
     parts += [f"a breakdown of {down.unit or 'the whole plant'}" for down in breakdowns.values()]
     parts += [f"a new date for {arrival.item}" for arrival in deliveries.values()]
     parts += [f"the rush order {order.name}" for order in rush.values()]

@@ -91,3 +91,19 @@ def test_a_page_shows_nothing_even_if_the_guard_were_missing(page, name, cookies
     monkeypatch.setattr("mmsp_ui.visitor.cookie", lambda: cookies.get(name))
     app = on_the_live_plan(page).app
     assert len(app.error) == 1 and not (app.title or app.button or app.dataframe)
+
+
+@pytest.mark.usefixtures("clicks_arrive")
+@pytest.mark.parametrize("page", ["data", "optimise", "schedule", "replan", "compare", "plans", "study"])
+def test_no_button_lets_a_viewer_change_anything(page, cookies, monkeypatch):
+    monkeypatch.setattr("mmsp_ui.visitor.cookie", lambda: cookies["viewer"])
+    before, chosen = (
+        PlanStore().path.read_bytes(),
+        {"schedule.chosen": ("O0", 1, 1), "schedule.action": "Fix"},
+    )
+    for at in range(len(on_the_live_plan(page, **chosen).app.button)):
+        tab = on_the_live_plan(page, **chosen)
+        if not tab.app.button[at].disabled:
+            tab.app.button[at].click().run()  # without app.py, which would put a refusal into words
+            assert not tab.space.busy
+    assert PlanStore().path.read_bytes() == before

@@ -37,3 +37,10 @@ def test_old_closed_tabs_are_dropped_but_never_open_or_busy_ones():
 def test_a_derived_value_is_made_again_only_when_a_source_changes():
     space, count = Workspace(), iter(range(9))
     assert [space.derived("chart", lambda: next(count), source) for source in "aaba"] == [0, 0, 1, 2]
+
+
+def test_another_user_never_takes_over_a_tab():
+    spaces = Workspaces(lambda session: False)
+    own = spaces.attach(None, "first", "Pia")
+    assert spaces.attach(own.token, "second", "Vic") is not own
+    assert spaces.attach(own.token, "third", "Pia") is own
