@@ -101,7 +101,7 @@ def measured(browser: Browser, server: Server, orders: int) -> list[object]:
         page.wait_for_timeout(5000)  # for every screen to get the new plan
     page.context.close()
     stored = len(news.last_taps(store.path, number, plan.problem.clock, 100_000))
-    times = (f"{figure(waits):.2f} s" for waits in (before, during) for figure in (median, max))
+    times = (f"{1000 * figure(waits):,.0f} ms" for waits in (before, during) for figure in (median, max))
     return [
         f"{orders:,}",
         f"{stored} of {len(before) + len(during)}",

@@ -19,6 +19,7 @@ from typing import Any
 from benchmarks.report import hardware, markdown_table
 from benchmarks.week_plants import PLANTS, plain_plant
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
+from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import BREAKDOWN, DONE, NOT_STARTED, Downtime, Fact, Order
 from mmsp_core.model.result import Options, Result
@@ -98,7 +99,10 @@ def week(problem: Problem, seed: int, generations: int = 6) -> Counter[str]:
             break
         now, began = day * DAY + rng.randint(2, 10) * HOUR, time.perf_counter()
         plan = with_a_fixing(rng, plan, now)
-        plan, _, notices = updated(rng, plan, now, options=options, **news_of(rng, plan, now, day))
+        try:
+            plan, _, notices = updated(rng, plan, now, options=options, **news_of(rng, plan, now, day))
+        except InputError:
+            return counts + Counter(stuck=1)
         said = [str(notice) for notice in notices]
         counts.update(name for name, words in _GIVEN_UP.items() if any(words in text for text in said))
         counts.update({"updates": 1, "left out": bool(plan.problem.aside.orders)})

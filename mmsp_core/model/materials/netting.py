@@ -40,11 +40,15 @@ from mmsp_core.model.route import Recipe
 from mmsp_core.model.schedule import Schedule
 
 
+class MaterialLacking(InputError):
+    """A batch that has begun, and so cannot be left out, needs material that is not to be had."""
+
+
 def netted(problem: Problem, choices: Choices | None = None, plan: Schedule | None = None) -> Problem:
     """The problem with batches and supplies for every order that its material allows.
 
     With the `plan` that the problem's batches were made for, they stay as far as they are still needed.
-    The problem must have no contradictions. Raises InputError where a batch under way lacks material.
+    The problem must have no contradictions. Raises MaterialLacking.
     """
     if not problem.chooses_batches:
         return problem
@@ -123,7 +127,7 @@ class _Netting:
             missing, each = sum(need.amount for need in needs), self._content(item)
             users = [order for order in ranked if each.get(order.product)]
             if not users:
-                raise InputError(
+                raise MaterialLacking(
                     f"Work that is under way lacks {number_text(quantity_of(missing))} of {item}, for"
                     f" {needs[0].key[0]}. Add a delivery or a Lead time for {item}."
                 )

@@ -15,6 +15,7 @@ from mmsp_core.model.expiry import as_the_book_has_it, deadlines
 from mmsp_core.model.materials.allotment import by_importance
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices
 from mmsp_core.model.materials.made import stamped, with_sizes
+from mmsp_core.model.materials.netting import MaterialLacking
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Fixed
@@ -69,6 +70,7 @@ class _Search:
     ) -> None:
         self._problem, self._old, self._before, self._frozen = problem, old, before, frozen
         self._decisions, self._notices = decisions, list[Notice]()
+        self._takes_any_batches = False  # even small ones, and ones that waste what the planner has accepted
 
     def run(self) -> tuple[Problem, Schedule, list[Notice]]:
         """Each round ends with a plan, or gives up one thing for good."""
@@ -85,34 +87,40 @@ class _Search:
                 assert way.schedule is not None
                 return way.problem, stamped(way.problem, way.schedule), [*self._notices, *way.notices]
 
-    def _way(self, problem: Problem, frozen: set[Step], is_last_try: bool = False) -> Way:
+    def _way(self, problem: Problem, frozen: set[Step]) -> Way:
         """With the first choice of batches that has a schedule. Without one, it has the usual batches."""
         ways: list[Way] = []
-        for drafted, standing in self._drafts(problem, frozen, is_last_try):
-            if all((drafted.sizes, drafted.supplies) != (w.problem.sizes, w.problem.supplies) for w in ways):
-                held = history.with_all_before(drafted, standing, frozen & {*standing.steps})
-                ways.append(self._tried(*keep(drafted, standing, held)))
-                if ways[-1].schedule is not None:
-                    return ways[-1]
+        with suppress(MaterialLacking):
+            for drafted, standing in self._drafts(problem, frozen):
+                if all(
+                    (drafted.sizes, drafted.supplies) != (w.problem.sizes, w.problem.supplies) for w in ways
+                ):
+                    held = history.with_all_before(drafted, standing, frozen & {*standing.steps})
+                    ways.append(self._tried(*keep(drafted, standing, held)))
+                    if ways[-1].schedule is not None:
+                        return ways[-1]
+        if not ways:
+            return Way(problem, [], None)
         return ways[0]._replace(stuck=frozenset().union(*(way.stuck for way in ways)))
 
-    def _drafts(
-        self, problem: Problem, frozen: set[Step], is_last_try: bool
-    ) -> Iterator[tuple[Problem, Schedule]]:
+    def _drafts(self, problem: Problem, frozen: set[Step]) -> Iterator[tuple[Problem, Schedule]]:
         before = Schedule(tuple(step for step in self._before.steps if step.order in problem.order))
         try:
             yield renetted(problem, before, frozen)
-        except InputError:  # the material may not be enough to run an aborted batch again
-            if not problem.past.aborted:
-                raise
-            yield renetted(problem := without_aborted_runs(problem), before, frozen)
+        except MaterialLacking:  # for running an aborted batch again, or for batches that are held in place
+            problem = without_aborted_runs(problem) if problem.past.aborted else problem
+            drafted, standing = renetted(replace(problem, fixed=()), before, set())
+            yield (
+                replace(drafted, fixed=tuple(r for r in problem.fixed if r.order in drafted.order)),
+                standing,
+            )
         apart = Choices(CAUTIOUS, anew=frozenset(problem.bill.items))
-        others = [Choices(uses_leftovers=False), apart, *[last_resort(problem)] * is_last_try]
+        others = [Choices(uses_leftovers=False), apart, *[last_resort(problem)] * self._takes_any_batches]
         for choices in others if problem.chooses_batches else ():
             with suppress(InputError):
                 draft = renetted(problem, before, frozen, choices)
                 spared = (expiry.concession() for expiry in passed_over(self._old, draft[0]))
-                if is_last_try or set(problem.concessions).isdisjoint(spared):  # the planner wants them used
+                if self._takes_any_batches or set(problem.concessions).isdisjoint(spared):
                     yield draft
 
     def _tried(self, problem: Problem, notices: list[Notice], effort: int = THOROUGH) -> Way:
@@ -170,10 +178,8 @@ class _Search:
             self._settle([expiry for expiry in risks if expiry in needed])
             if self._problem == before:  # or the same question would come for ever
                 self._leave_out(problem)
-            return
-        last = self._way(problem, set(), is_last_try=True) if problem.chooses_batches else failed
-        if last.schedule and (expiring := list(passed_over(self._old, last.problem))):
-            self._settle(expiring)
+        elif problem.chooses_batches and not self._takes_any_batches:
+            self._takes_any_batches = True
         else:
             self._leave_out(lenient(risks))
 
@@ -217,7 +223,10 @@ class _Search:
 
     def _reason(self, problem: Problem) -> str:
         """Of a problem that has one order too many."""
-        return next(iter(obstacles(next(self._drafts(problem, set(), False))[0])), _NO_PLACE)
+        try:
+            return next(iter(obstacles(next(self._drafts(problem, set()))[0])), _NO_PLACE)
+        except MaterialLacking as error:
+            return str(error)
 
     def _least_late(self, way: Way) -> Way:
         """Material that may be used late gets no more time than it needs, or a search might take weeks."""

@@ -99,6 +99,17 @@ def test_an_order_without_a_place_is_left_out_and_gets_another_try(tmp_path):
         assert (set(again.schedule.by_order), again.unplanned) == ({"A", "B"}, [])
 
 
+def test_a_batch_under_way_whose_labels_are_gone_does_not_hold_up_the_rest():
+    tables = {
+        "orders": "Order,Product,Quantity,Due\nA,Oak,10,3\nB,Tin,10,20",
+        "components": "Product,Component,Amount,Step\nOak,Label,1,2",
+        "stock": "Item,Quantity\nLabel,10",
+    }
+    outcome = replanned(planned("tardiness", **SHOP | tables), 1, {"stock": "Item,Quantity\nLabel,0"})
+    assert (set(outcome.result.schedule.by_order), outcome.result.violations) == ({"B"}, [])
+    assert "A is left out of the plan. Work that is under way lacks 10 of Label" in said(outcome)
+
+
 @pytest.mark.parametrize("needed", [{3}, {0, 99}, {10, 11, 50}])
 def test_no_more_is_given_up_than_is_needed(needed):
     assert fewest(range(100), needed.issubset) == needed
