@@ -46,6 +46,8 @@ if not is_planner():
 
 with st.container(border=True):
     told = news.ask_news(plan, now)
+    if outlook_line and {stop.unit for stop in told.breakdowns} != floor.units_down(open_news):
+        st.rerun()  # the floor's problems above say whether they are entered as a breakdown
     freeze, task = clock.from_number(space.values.get("replan.freeze", 0.0)), None
     with st.container():
         if told.readable and not space.running and (task := run.ask_decisions(plan, now, freeze, told)):

@@ -16,6 +16,10 @@ from mmsp_ui.visitor import is_planner
 _IN_SIGHT = 3
 
 
+def units_down(news: OpenNews) -> set[str | None]:
+    return {stop.unit for stop in news.of(DOWN).values()}
+
+
 def show_taps(plan: Result, now: int, news: OpenNews) -> DeltaGenerator | None:
     """The newest first. Returns the place for a sentence on what they do to the orders, if there are any."""
     taps = dict(sorted(news.of(TAP).items(), key=lambda item: (-item[1].moment, -news.rows[TAP, item[0]])))
@@ -51,7 +55,7 @@ def show_taps(plan: Result, now: int, news: OpenNews) -> DeltaGenerator | None:
                     width=860,
                     column_config={"By": "By" if any(t.who for t in taps.values()) else None},
                 )
-        down = {stop.unit for stop in news.of(DOWN).values()}
+        down = units_down(news)
         for name, tap in ((name, tap) for name, tap in standing.items() if tap.action == PROBLEM):
             with st.container(
                 horizontal=True, vertical_alignment="center", key=f"problem-{news.rows[TAP, name]}"
