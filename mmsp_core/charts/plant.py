@@ -1,41 +1,17 @@
 """Charts of the input alone: how much work each stage has, and what changeovers cost."""
 
-from collections import Counter
-from itertools import product
-
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
-from mmsp_core.model.calendar import Calendar
 from mmsp_core.model.changeovers import Scope
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.workload import work_per_unit, working_time
 
 MOST_NAMES = 50  # on a side of the heat map
 _NAME_ROOM = 18  # letters
 _PALE = "#DCEBF6"  # opaque, so that plotly can choose a readable colour for the figures
 _LETTERS_ACROSS = 60  # of half a laptop's screen
 _MOST_FIGURES = 12  # a side up to which each cell shows its time
-
-
-def work_per_unit(problem: Problem) -> dict[str, float]:
-    """By stage: the time of all batches, each on its fastest unit, shared evenly among the units.
-
-    A step that several stages can do is shared among them by their numbers of units for it. In a load,
-    a batch counts for the part that it fills.
-    """
-    work = dict.fromkeys(problem.stages, 0.0)
-    for order in problem.orders:
-        copies = Counter(batch.quantity for batch in problem.batches_of(order))
-        for batch, place in product(problem.one_of_each_size(order), problem.places(order)):
-            ways, size = problem.ways(order, place, batch), problem.batch_size(order, batch)
-            fill = problem.equipment.fill((order.name, place, batch))
-            shares = {name: fill / most if (most := problem.unit[name].max_load) else 1 for name in ways}
-            fastest = min(
-                (problem.length(way, size) + way.setup) * shares[name] for name, way in ways.items()
-            )
-            for stage, count in Counter(problem.unit[name].stage for name in ways).items():
-                work[stage] += copies[size] * fastest * count / len(ways)
-    return {stage: total / len(problem.units_of[stage]) for stage, total in work.items()}
 
 
 def stage_load(problem: Problem) -> go.Figure:
@@ -54,7 +30,7 @@ def stage_load(problem: Problem) -> go.Figure:
         )
     )
     if dues := [order.due for order in problem.orders if order.due is not None]:
-        free = [_working_time(problem, stage, max(dues)) for stage in stages]
+        free = [working_time(problem, stage, max(dues)) for stage in stages]
         figure.add_scatter(
             x=[clock.to_number(time) for time in free],
             y=rows,
@@ -140,12 +116,6 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
         title_text="To", range=[-0.5, len(names) - 0.5], tickangle=-90 if upright else 0, **axis
     )
     return figure.update_yaxes(title_text="From", range=[len(names) - 0.5, -0.5], **axis)
-
-
-def _working_time(problem: Problem, stage: str, end: int) -> float:
-    units = problem.units_of[stage]
-    times = (Calendar(problem, unit.name).working_time(max(0, unit.available_from), end) for unit in units)
-    return sum(times) / len(units)
 
 
 def _ticks(names: list[str], room: int = _NAME_ROOM) -> list[str]:

@@ -21,6 +21,7 @@ from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.changes import change_summary
 from mmsp_core.planning.replanning.decisions import OTHERS
 from mmsp_core.solvers.monitor import Progress
+from mmsp_core.workbook.as_steps import as_mapping
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from mmsp_core.workbook.export.read_schedule import inspect_schedule
 from mmsp_core.workbook.export.template import template_workbook
@@ -39,14 +40,20 @@ def app(arguments: Namespace) -> Exit:
 
 
 def check(arguments: Namespace) -> Exit:
+    if out := arguments.save_mapping:
+        check_target(out, arguments.files, ".json")
     reading = _inspect(arguments.files, arguments)
+    if out and reading.tables:
+        told = FileMapping.load(arguments.mapping) if arguments.mapping else FileMapping()
+        save(out, as_mapping(reading, told).to_json().encode(), ".json")
+        say(f"Wrote {out}." if reading.problem else f"Wrote {out}, with what could be understood so far.")
     if arguments.json and reading.problem is None:
         print_json(reports.refusal_json(reading))
     problem = _problem_in(reading)
     if arguments.json:
         print_json(reports.problem_json(problem))
     else:
-        print(reports.problem_text(problem))
+        print(reports.problem_text(problem), reports.proof_text(reading, problem), sep="\n\n")
     return Exit.DONE
 
 

@@ -73,6 +73,9 @@ def _app(parser: ArgumentParser) -> None:
 def _check(parser: ArgumentParser) -> None:
     _input(parser)
     parser.add_argument("--json", action="store_true", help="print the whole normalised problem")
+    parser.add_argument(
+        "--save-mapping", type=Path, metavar="FILE.json", help="write what was understood as import steps"
+    )
 
 
 def _solve(parser: ArgumentParser) -> None:
@@ -210,8 +213,12 @@ def _input(parser: ArgumentParser) -> None:
 
 
 def _mapping(parser: ArgumentParser) -> None:
-    parser.add_argument("--mapping", type=Path, metavar="FILE.json", help="which sheet and column is which")
-    parser.add_argument("--accept", action="store_true", help="take the suggested answer to every question")
+    parser.add_argument(
+        "--mapping", type=Path, metavar="FILE.json", help="import steps, and answers to questions"
+    )
+    parser.add_argument(
+        "--accept", action="store_true", help="take each suggested answer that the files support"
+    )
 
 
 def _output(parser: ArgumentParser, name: str) -> None:

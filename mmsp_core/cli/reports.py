@@ -14,6 +14,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.route import Recipe
 from mmsp_core.model.slack import slack_text
 from mmsp_core.model.verify import Violation
+from mmsp_core.workbook import proof
 from mmsp_core.workbook.export.reports import figure_rows
 from mmsp_core.workbook.files.writer import Cell, Rows, text_width
 from mmsp_core.workbook.read import Reading
@@ -51,6 +52,18 @@ def problem_text(problem: Problem) -> str:
         "Replan from": problem.now is not None and clock.moment_text(problem.now),
     }
     return table_text([(name, str(value)) for name, value in lines.items() if value])
+
+
+def proof_text(reading: Reading, problem: Problem) -> str:
+    problem = proof.with_batches(problem)
+    order = next((order for order in problem.orders if problem.batches(order)), None)
+    parts = [proof.spelled_out(reading, problem, order)] if order else []
+    until = " until the last due date" * any(order.due is not None for order in problem.orders)
+    rows = table_text([(f"  {load.stage}", str(load)) for load in proof.loads(problem)])
+    parts.append(f"Load of each unit{until}, without changeovers\n{rows}")
+    if unused := proof.not_used(reading):
+        parts.append("\n  ".join(["Not used", *unused]))
+    return "\n\n".join(parts)
 
 
 def plan_text(plan: Result) -> str:

@@ -15,8 +15,8 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.planning.replanning.new_book import has_same_data, with_last_products
 from mmsp_core.workbook.export.own_file import OwnFile, Upload, own_files
 from mmsp_core.workbook.files.load import load
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.keep import plant_sheets, problem_sheets, with_kept
+from mmsp_core.workbook.files.sheets import CURRENT, Sheet
+from mmsp_core.workbook.keep import aside, plant_sheets, problem_sheets, with_kept
 from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import Report
@@ -31,7 +31,6 @@ from mmsp_core.workbook.tables.progress import PROGRESS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 
-CURRENT = "Current data"  # stands for the file of a table that is written from a plan
 # What edits and updates change.
 _OF_THE_PLAN = (
     ORDERS,
@@ -81,7 +80,9 @@ class Given:
         reading = self._read(with_kept(self.new, self.old, self.mapping, plant))
         if plant and not _fits(reading, plant) and self._brings(reading, ORDERS, DEMAND_GRID):
             # The old sheets may speak of the old orders, or count in the old time unit. Ours do neither.
-            plain = self._read(with_kept(self.new, plant_sheets(plant), self.mapping))
+            plain = self._read(
+                with_kept(self.new, [*plant_sheets(plant), *self._aside(self.old)], self.mapping)
+            )
             reading = plain if plain.problem else reading
         if reading.problem and self.plant:
             return replace(reading, problem=with_last_products(reading.problem, self.plant))
@@ -139,19 +140,20 @@ class Given:
         read = self.reading.problem
         if read and replace(read, now=None) == replace(as_book(problem), now=None):
             return self
-        ours = replace(Given.of(problem), earlier_files=self.own_files)
+        ours = self._written_from(problem)
         names = {kind.name for kind in _OF_THE_PLAN}
-        theirs = dict.fromkeys(t.sheet for t in self.reading.tables if t.kind not in _OF_THE_PLAN)
-        sheets = (*(sheet for sheet in ours.new if sheet.name in names), *theirs)
+        theirs = dict.fromkeys(t.given_sheet for t in self.reading.tables if t.kind not in _OF_THE_PLAN)
+        sheets = (*(sheet for sheet in ours.new if sheet.name in names and not sheet.is_aside), *theirs)
+        sheets += tuple(aside(self.mapping.tables, sheets, self.sheets))
         mixed = replace(ours, new=sheets, plant=problem, mapping=self.mapping)
         read = mixed.reading.problem
         return mixed if read and has_same_data(problem, read, ()) else ours
 
     def with_times_of(self, problem: Problem) -> "Given":
         """`problem` is what these tables give, with other times. The other tables stay, if they can."""
-        ours = replace(Given.of(problem), earlier_files=self.own_files, is_edited=True)
+        ours = replace(self._written_from(problem), is_edited=True)
         times = [table.sheet for table in ours.reading.tables if table.kind in TIME_KINDS]
-        replaced = {table.sheet for table in self.reading.tables if table.kind in TIME_KINDS}
+        replaced = {table.given_sheet for table in self.reading.tables if table.kind in TIME_KINDS}
         sheets = (*(sheet for sheet in self.sheets if sheet not in replaced), *times)
         mixed = replace(ours, new=sheets, mapping=self.mapping, plan_start=self.settled_start)
         read, meant = mixed.reading.problem, ours.reading.problem
@@ -165,12 +167,20 @@ class Given:
         own = {table: file for table, file in problem.sources.items() if file != CURRENT}
         return replace(problem, sources={**before.sources, **own})
 
+    def _written_from(self, problem: Problem) -> "Given":
+        """Our own tables. The import steps stay, and so do the sheets that next week's files will need."""
+        sheets = (*problem_sheets(problem, CURRENT), *self._aside(self.sheets))
+        return Given(sheets, mapping=FileMapping(tables=self.mapping.tables), earlier_files=self.own_files)
+
+    def _aside(self, sheets: Sequence[Sheet]) -> list[Sheet]:
+        return aside(self.mapping.tables, (), sheets)
+
     def _read(self, sheets: Sequence[Sheet]) -> Reading:
         earlier = self.for_update.order if self.for_update else ()
         return interpret(sheets, self.plan_start, self.mapping, self.file_notices, earlier=earlier)
 
     def _brings(self, reading: Reading, *kinds: Kind) -> bool:
-        return any(table.kind in kinds and table.sheet in self.new for table in reading.tables)
+        return any(table.kind in kinds and table.given_sheet in self.new for table in reading.tables)
 
 
 def _fits(reading: Reading, plant: Problem) -> bool:

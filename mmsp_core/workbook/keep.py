@@ -8,6 +8,9 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.content.profile import Known
 from mmsp_core.workbook.content.propose import has_unit_columns
 from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.imports.entry import Entry
+from mmsp_core.workbook.imports.sources import sheet_for
+from mmsp_core.workbook.imports.tables import in_use, looked_up
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import recognise, unit_names
 from mmsp_core.workbook.report import Report
@@ -53,25 +56,43 @@ def with_kept(
     """
     if not old:
         return list(new)
-    all_old = recognise(old, mapping.sheets, Report())
+    sources = [source for entry in mapping.tables for source in (entry.source, *entry.looked_up)]
+    outdated = {sheet_for(source, old) for source in sources if sheet_for(source, new)}
+    sheets = [sheet for sheet in _joined(new, old, mapping, plant) if sheet not in outdated]
+    return [*sheets, *aside(in_use(mapping.tables, sheets), sheets, old)]
+
+
+def aside(entries: Sequence[Entry], sheets: Sequence[Sheet], old: Sequence[Sheet]) -> list[Sheet]:
+    """The old sheets that these entries look things up in, where `sheets` have no such one."""
+    needed = looked_up(entries, [*sheets, *old])
+    return [replace(sheet, is_aside=True) for sheet in needed if sheet not in sheets]
+
+
+def _joined(
+    new: Sequence[Sheet], old: Sequence[Sheet], mapping: FileMapping, plant: Problem | None
+) -> list[Sheet]:
+    typed = {entry.table for entry in mapping.tables if entry.source.rows}  # these come with any upload
+    mapping = replace(mapping, tables=tuple(entry for entry in mapping.tables if not entry.source.rows))
+    all_old = recognise(old, mapping, Report())
     old_tables = _without_twins(all_old, new)
     if has_machine_list := _has_machine_list(new, all_old, mapping):
         old_tables = [t for t in old_tables if t.kind is not UNITS and not _is_alike_for_all_products(t)]
-    new_tables = recognise(new, mapping.sheets, Report(), old_tables)
+    new_tables = recognise(new, mapping, Report(), old_tables, old)
     kinds = {table.kind for table in new_tables}
     if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping):
         return list(new)
     fresh, added = {_subject(table) for table in new_tables}, []
     if any(table.kind is STOCK and "From" in table.columns for table in new_tables):  # it lists them too
         fresh.add((DELIVERIES.name, ""))
-    gone = {table.sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
+    fresh.update((name, "") for name in typed)
+    gone = {table.given_sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
     # Kept settings give way one by one, so that a new plan start does not drop the time unit.
     gone -= {table.sheet for table in all_old if table.kind is SETTINGS and table.sheet.kept_unit}
     if plant is not None and kinds & {ORDERS, DEMAND_GRID}:
         if _has_times_by_order(all_old):
-            return with_kept(new, plant_sheets(plant), mapping)
+            return _joined(new, plant_sheets(plant), mapping, None)
         gone |= {
-            table.sheet
+            table.given_sheet
             for table in all_old
             if table.kind in (FIXED, PROGRESS, SETTLED, CONCESSIONS, SETTINGS)
         }
@@ -99,7 +120,9 @@ def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]
         alike = [
             t
             for t in tables
-            if t.kind not in (*PAIR_KINDS, STOCK, DELIVERIES) and [*t.headers.values()] in rows
+            if t.kind not in (*PAIR_KINDS, STOCK, DELIVERIES)
+            and not t.is_imported
+            and [*t.headers.values()] in rows
         ]
         twins += alike * (len(alike) == 1)
     return [table for table in tables if table not in twins]
@@ -109,7 +132,7 @@ def _has_machine_list(new: Sequence[Sheet], old_tables: Sequence[Table], mapping
     """Whether a new file lists the old plant's units, each with one rate or time for all products."""
     if all(sum(other.file == sheet.file for other in new) > 1 for sheet in new):
         return False
-    tables = recognise(new, mapping.sheets, Report(), [t for t in old_tables if t.kind is ORDERS])
+    tables = recognise(new, mapping, Report(), [t for t in old_tables if t.kind is ORDERS])
     known = unit_names(old_tables)
     return not any(table.kind in TIME_KINDS for table in tables) and any(
         {*MEASURES} & {*table.beside}
@@ -129,7 +152,7 @@ def _is_alike_for_all_products(table: Table) -> bool:
 
 def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:
     """The new sheets give orders and their times, and share no unit or product with the old ones."""
-    book = reshape(recognise(new, mapping.sheets, Report()), Report())
+    book = reshape(recognise(new, mapping, Report()), Report())
     if not book.of(ORDERS) or not book.of(*TIME_KINDS):
         return False
     here, there = Known(book.tables, ()), Known(reshape(old_tables, Report()).tables, ())
@@ -138,6 +161,8 @@ def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping
 
 def _has_times_by_order(tables: Sequence[Table]) -> bool:
     """Whether the old sheets would lack times without the old orders."""
+    if any(table.is_imported and table.kind in TIME_KINDS for table in tables):
+        return False  # the steps make them anew
     by_order = any(
         table.kind in TIME_KINDS and "Order" in table.columns and table.distinct(table.columns["Order"])
         for table in tables

@@ -10,6 +10,7 @@ UNITS = 500
 STAGES = 100
 STEPS = 200  # in one route
 STEPS_TIMES_UNITS = ORDERS * UNITS
+IMPORTED_ROWS = 250_000  # that an import step may make
 NAME_LENGTH = 255
 LARGEST_NUMBER = 1e12
 

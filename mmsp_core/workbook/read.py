@@ -11,11 +11,13 @@ from mmsp_core.model.materials.made import in_full, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.past import at_least_until_its_facts
 from mmsp_core.model.problem import Problem
+from mmsp_core.workbook.absurd_load import ask_about_load
 from mmsp_core.workbook.checks import check
 from mmsp_core.workbook.coverage import missing_changeovers
 from mmsp_core.workbook.export.format import older_exports
 from mmsp_core.workbook.files.load import File, load
 from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position
+from mmsp_core.workbook.imports.tables import insisted_on
 from mmsp_core.workbook.keep import plant_sheets, with_kept
 from mmsp_core.workbook.recipes.assign import assign_recipes
 from mmsp_core.workbook.recipes.read import master_spellings
@@ -25,7 +27,7 @@ from mmsp_core.workbook.recognise.notices import report_layout
 from mmsp_core.workbook.recognise.sheets import recognise, report_missing
 from mmsp_core.workbook.report import Question, Report, counted
 from mmsp_core.workbook.reshape.reshape import reshape
-from mmsp_core.workbook.schema.draft import Draft
+from mmsp_core.workbook.schema.draft import Draft, TimeSource
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.attributes import read_attributes
@@ -68,6 +70,8 @@ class Reading:
     tables: tuple[Table, ...] = ()  # as they stand on the sheets
     faults: tuple[Notice, ...] = ()  # every error about a cell, also those that `notices` sums up
     order_rows: Mapping[str, Sequence[Place]] = field(default_factory=dict)  # where each order stands
+    understood: tuple[Table, ...] = ()  # the tables as they were read, after all reshaping
+    time_source: TimeSource | None = None  # where each time stands
 
 
 def read(
@@ -107,6 +111,10 @@ def inspect(
         return Reading(None, report.notices)
     if base is not None:
         sheets = with_kept(sheets, plant_sheets(base), mapping)
+    else:
+        mapping = replace(mapping, tables=tuple(insisted_on(e, sheets, report) for e in mapping.tables))
+        if report.errors:
+            return Reading(None, report.notices, sheets=tuple(sheets))
     return interpret(sheets, plan_start, mapping, report.notices, accept, base.order if base else ())
 
 
@@ -178,7 +186,7 @@ def _read_once(
 ) -> Reading:
     for notice in notices:
         report.add(notice)
-    tables = recognise(sheets, mapping.sheets, report)
+    tables = recognise(sheets, mapping, report)
     book = reshape(tables, report, older_exports(sheets), as_first_written)
     for table in book.tables:
         if table.missing:
@@ -218,6 +226,8 @@ def _read_once(
             for name in draft.order_names
             if name not in problem.order or not problem.order[name].proposed
         },
+        tuple(book.tables),
+        draft.time_source,
     )
 
 
@@ -298,6 +308,7 @@ def _problem(
             report.add(notice)
     if not report.errors:
         _note_missing_changeovers(draft, problem)
+        ask_about_load(draft, problem)
     return problem
 
 

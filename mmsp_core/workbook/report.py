@@ -36,7 +36,8 @@ CHOICES: Mapping[str, Mapping[str, str]] = {
 TOPICS = frozenset(
     str.split(
         "sheet skip which repeats closed machine units line new_units numbers period time_unit marks "
-        "no_times after crew unsupported status same_step colon measure break column"
+        "no_times after crew unsupported status same_step colon measure break column component "
+        "unread dated bucket fits load"
     )
 )
 """Of the questions about one table. Their keys are a topic, a colon and a digest of what was asked about."""
@@ -52,12 +53,17 @@ class Question:
     suggested: str
     sample: Sample = ()
     assumed: str | None = None  # what holds until it is answered; without that, it stops the work
+    is_supported: bool = True  # the files bear the suggestion out; if not, only the planner may choose it
     answer: str | None = None
     notice: Notice = field(default=Notice("note", ""), compare=False)
 
     @property
     def is_blocking(self) -> bool:
         return self.notice.severity == "error"
+
+
+SHOW_WHERE = "map"
+"""The answer by which a planner says that they will show where things are. It leads to the import steps."""
 
 
 def question_key(topic: str, about: Iterable[str]) -> str:
@@ -67,7 +73,7 @@ def question_key(topic: str, about: Iterable[str]) -> str:
 
 class Report:
     def __init__(self, answers: Mapping[str, str] | None = None, accept: bool = False) -> None:
-        """With `accept`, a question that has no answer takes the suggested one."""
+        """With `accept`, a question that has no answer takes the suggested one, if the files support it."""
         self.answers, self.accept = answers or {}, accept
         self.questions: dict[str, Question] = {}
         self.order_dates: list[datetime] = []  # of a book that has no plan start
@@ -176,17 +182,20 @@ class Report:
             return self.questions[key].answer
         given = (self.answers.get(name, "") for name in (key, key.partition(":")[0]))
         answer = next((answer for answer in given if answer in answers), None)
-        if answer or self.accept:
+        if answer or (self.accept and question.is_supported):
             how = "You answered" if answer else "Accepted"
             answer = answer or question.suggested
             notice = Notice("note", f"{question.text} {how}: {answers[answer]}.", "", *place)
         else:
             options = " or ".join(f'"{choice}"' for choice in answers)
-            ways = f'on the Data page, with --accept, or as "{key}": {options} in a mapping file.'
+            accepting = ", with --accept," * question.is_supported
+            ways = f'on the Data page{accepting} or as "{key}": {options} in a mapping file.'
             cure = f"{cure}, or answer {ways}" if cure else f"Answer {ways}"
             state = f"So far: {answers[question.assumed]}. " if question.assumed else ""
             if question.assumed != question.suggested:
-                state += f"Suggested: {answers[question.suggested]}. "
+                state += (
+                    f"{'Suggested' if question.is_supported else 'Perhaps'}: {answers[question.suggested]}. "
+                )
             severity: Severity = "error" if question.assumed is None else "note" if is_quiet else "warning"
             notice = Notice(severity, question.text, state + cure, *place)
         self.questions[key] = replace(question, answer=answer, notice=notice)

@@ -5,9 +5,8 @@ import streamlit as st
 
 from mmsp_core.charts.plant import MOST_NAMES, changeover_map, changeover_names, stage_load
 from mmsp_core.model.changeovers import Scope
-from mmsp_core.model.materials.netting import netted
-from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
+from mmsp_core.workbook import proof
 from mmsp_core.workbook.files.sheets import as_cell, cell_text
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.schema.records import Rows
@@ -32,13 +31,7 @@ def headline(problem: Problem) -> str:
 def with_batches(problem: Problem) -> Problem:
     """Where a plan chooses the batches, the Data page shows a first guess at them."""
 
-    def guess() -> Problem:
-        try:
-            return netted(problem)
-        except InputError:  # an update's book, which only its plan completes
-            return problem
-
-    return workspace().derived("data.batches", guess, problem) if problem.chooses_batches else problem
+    return workspace().derived("data.batches", lambda: proof.with_batches(problem), problem)
 
 
 def charts(problem: Problem) -> None:

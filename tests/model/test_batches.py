@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.charts.plant import work_per_unit
 from mmsp_core.model.alone import Alone
 from mmsp_core.model.batches import Batch, Share
 from mmsp_core.model.contradictions import contradictions
@@ -21,6 +20,7 @@ from mmsp_core.model.result import Options
 from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verify import verify
+from mmsp_core.model.workload import work_per_unit
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.exact import cpsat, milp

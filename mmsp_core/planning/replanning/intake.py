@@ -7,8 +7,9 @@ from typing import NamedTuple
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.planning.editing.amend import with_downtime, with_orders
-from mmsp_core.planning.given import CURRENT, Given
+from mmsp_core.planning.given import Given
 from mmsp_core.planning.rebase import rebased
+from mmsp_core.workbook.files.sheets import CURRENT
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import Question
 from mmsp_core.workbook.tables.orders import ORDERS

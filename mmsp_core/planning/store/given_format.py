@@ -59,7 +59,16 @@ def _sheet_to_json(sheet: Sheet) -> dict[str, Any]:
     return {
         **{
             name: getattr(sheet, name)
-            for name in ("file", "name", "hidden", "delimiter", "kept_unit", "is_older", "was_older")
+            for name in (
+                "file",
+                "name",
+                "hidden",
+                "delimiter",
+                "kept_unit",
+                "is_older",
+                "was_older",
+                "is_aside",
+            )
         },
         "epoch": sheet.epoch.isoformat(),
         "rows": [[index, [*map(_cell_to_json, cells)]] for index, cells in sheet.rows.items()],

@@ -8,6 +8,7 @@ from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import Known, Profile, overlap
 from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.schema.moments import is_monthly
+from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import MEASURES, TIME_KINDS
@@ -197,6 +198,16 @@ def as_units(guess: Guess, known: Known) -> float:
     )
     score = 2 * is_used + 2 * guess.is_titled + 2 * guess.has(*MEASURES) + len(guess.table.fields) / 10
     return score if score >= 2 and (is_used or not used) else 0
+
+
+def product_beside_units(table: Table, known: Known) -> int | None:
+    """The column of products, where a list of units has a row for each unit and product."""
+    if "Unit" not in table.columns or len(table.distinct(table.columns["Unit"])) == len(table.rows):
+        return None
+    free = Guess(table).free
+    named = (c for c in free if c.has_names and "Product" in senses.senses(ORDERS, c.header))
+    product = next((c for c in free if c.refers_to(known.products)), None) or next(named, None)
+    return product.index if product else None
 
 
 def as_products(guess: Guess, known: Known) -> float:

@@ -7,6 +7,7 @@ from mmsp_core.workbook.content import grids, lists
 from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import Keys, Known, keys_in, keys_of, overlap, pair_keys
 from mmsp_core.workbook.content.senses import WORKING, is_id
+from mmsp_core.workbook.content.support import against
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.report import Question, Report, question_key, quoted
@@ -29,6 +30,8 @@ _STRONG = 5  # evidence for a table of times that beats times beside the orders
 def is_plain(tables: Sequence[Table], units: Names) -> bool:
     """Whether the three tables that a plan needs are there, each in a form that words alone tell."""
     kinds = {table.kind for table in tables if table.is_telling}
+    if any(table.is_imported for table in tables):
+        return False
     return {ORDERS, UNITS} <= kinds and (bool(kinds & {*TIME_KINDS}) or has_unit_columns(tables, units))
 
 
@@ -48,6 +51,7 @@ def propose(
     book = _Book(tables, others, units, context)
     book.find_orders()
     book.find(PRODUCTS, lists.as_products, needs_title=True)
+    book.find_rates_beside_units()
     book.find_times()
     book.find_route_heads()
     book.find_units_by_step()
@@ -113,7 +117,9 @@ class _Book:
                 self.accept(guess)
 
     def find_orders(self) -> None:
-        is_needed = not self.has(ORDERS, DEMAND_GRID) or all(t in self.context for t in self.tables(ORDERS))
+        is_needed = not self.has(ORDERS, DEMAND_GRID) or all(
+            t in self.context and not t.is_imported for t in self.tables(ORDERS)
+        )
         self.find(ORDERS, grids.as_demand_grid, lists.as_orders, least=0 if is_needed else float("inf"))
         for table in self.tables(*TIME_KINDS) if not self.has(ORDERS, DEMAND_GRID) else ():
             if (
@@ -123,8 +129,15 @@ class _Book:
                 is_by_order = orders.is_telling and {"Due", "Quantity", "Product", "Status"} & {
                     *orders.fields
                 }
-                if is_by_order or {"Product", "Due"} <= {*orders.columns}:
+                if is_by_order or {"Product", "Due"} <= {*orders.columns} or _has_order_dates(orders):
                     self.found[table.sheet] = replace(orders, found_by=BY_COLUMNS)
+
+    def find_rates_beside_units(self) -> None:
+        for table in [table for table in self.found.values() if table.kind is UNITS and not table.is_ours]:
+            if lists.product_beside_units(table, self.known()) is not None:
+                lists.take_measure(guess := self._guess_again(table))
+                if guess.has(*MEASURES):
+                    self.accept(guess)
 
     def find_times(self) -> None:
         has_times = self.has(*TIME_KINDS) or has_unit_columns(self.tables(), self.units)
@@ -264,12 +277,18 @@ class _Book:
     def confirmed(self, report: Report) -> list[Table]:
         tables: dict[Sheet, Table | None] = dict(self.found)
         for sheet, guess in self.guesses.items():
-            if guess.guessed or guess.is_doubtful:
+            doubt = against(guess, self.tables(ORDERS), self.sheets)
+            if guess.guessed or guess.is_doubtful or doubt:
                 is_alone = all(other.file != sheet.file for other in self.found if other not in self.guesses)
                 is_optional = {*guess.guessed} <= {"Due", "Release"} if guess.before else not is_alone
                 question = _question(guess, "no" if self.is_plain and is_optional else None)
+                if doubt:
+                    question = replace(
+                        question, text=question.text + doubt, suggested="no", is_supported=False
+                    )
                 if report.choose(question, guess.table.header_place()) == "no":
-                    tables[sheet] = guess.before
+                    dates = {guess.table.fields[name] for name in guess.guessed if name in ("Due", "Release")}
+                    tables[sheet] = guess.before and replace(guess.before, unused=guess.before.unused | dates)
         return [table for sheet in self.sheets if (table := tables.get(sheet))]
 
 
@@ -291,6 +310,15 @@ def _as_times(guess: Guess, known: Known) -> float:
         guess.table, guess.guessed, guess.is_doubtful = grid.table, [], grid.is_doubtful
         return grid_score
     return score
+
+
+def _has_order_dates(orders: Table) -> bool:
+    """Whether a column has dates, and one for all rows of an order."""
+    if not orders.is_telling:
+        return False
+    names = orders.texts(orders.columns["Order"])
+    dated = (column.index for column in Guess(orders).free if column.has_dates)
+    return any(len(set(zip(names, orders.texts(c), strict=True))) == len(set(names)) for c in dated)
 
 
 def _is_wide(guess: Guess, units: Names) -> bool:

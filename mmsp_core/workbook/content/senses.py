@@ -6,6 +6,7 @@ from functools import lru_cache
 from mmsp_core.workbook.schema.kind import ID_WORDS, NAME_WORDS, Kind
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading, unaccented, words_of
+from mmsp_core.workbook.values.per import per
 
 _LONGEST_STEM, _SHORTEST_STEM = 16, 5  # letters of a word inside a longer one
 
@@ -42,7 +43,11 @@ ACTUAL = Stems("real. actual calc effective net. eff. 实际")
 SETUP = Stems("setup set_up change clean rüst réglage prepara 准备 换 段取")
 GROUPING = Stems(
     "type group kind area department dept section shop categor class function typ. gruppe bereich abteilung "
-    "atelier tipo grupo área sector setor reparto 类型 车间 種類 유형"
+    "atelier tipo grupo área sector setor reparto workshop 类型 车间 部门 種類 유형"
+)
+DEPARTMENT = Stems(
+    "department dept section shop. workshop area abteilung bereich atelier área sector setor reparto "
+    "车间 部门"
 )
 SPEED = Stems("rate speed capacit kapasite kapazit output throughput cadenc 产能 速 能力")
 PER_PERSON = Stems("person man. manhour operator worker employee head. 人")
@@ -58,7 +63,8 @@ _UNIT_STEMS = frozenset(["m", "l", "u", "mc", "mach", "wc", "eq", "ws"])
 def senses(kind: Kind, header: str) -> frozenset[str]:
     """The columns of the kind whose words occur in the header, as in `calc_rate` or `Auftragsposition`."""
     parts = set()
-    for word in heading(header).words:
+    said = heading(header)
+    for word in (*said.words, *(() if said.key.isascii() else said.remark)):  # a translation in brackets
         shortest = 2 if word >= "\u3040" else _SHORTEST_STEM
         parts.add(word if len(word) > 2 or word >= "\u3040" else "")
         for length in range(shortest, min(len(word), _LONGEST_STEM + 1)):
@@ -69,11 +75,8 @@ def senses(kind: Kind, header: str) -> frozenset[str]:
 
 def is_output_per_time(header: str) -> bool:
     """Such as `Capacity per day` or `Bottles/h`."""
-    per = re.search(r"(?:/|\b(?:per|pro|par|por) )\s*(\w+)", header.lower().replace("_", " "))
     first = next(iter(heading(header).words), "")
-    return bool(
-        per and (per[1] in TIME_WORDS.keys() - {"m"} or per[1] == "shift") and first not in TIME_WORDS
-    )
+    return per(header)[1] in {*TIME_WORDS, "shift"} - {"m"} and first not in TIME_WORDS
 
 
 def is_limit(header: str) -> bool:

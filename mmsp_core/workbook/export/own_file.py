@@ -21,7 +21,9 @@ from mmsp_core.model.schedule import Step, units_text
 from mmsp_core.workbook.export.format import ADDED_MARK
 from mmsp_core.workbook.files.sheets import Sheet, cell_position, cell_text, column_letters
 from mmsp_core.workbook.files.writer import fitted
+from mmsp_core.workbook.imports.entry import Split, Unpivot
 from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.orders import ORDERS
 
 ALWAYS_LOST = (
@@ -67,7 +69,7 @@ def own_files(reading: Reading, uploads: Iterable[Upload]) -> list[OwnFile]:
         if not name.lower().endswith((".xlsx", ".xlsm")) or not content.startswith(b"PK"):
             continue
         tables = (table for table in reading.tables if table.kind is ORDERS and table.sheet.file == name)
-        header_rows = {table.sheet.name: table.header_row for table in tables}
+        header_rows = {table.sheet.name: row for table in tables if (row := _header_row(table)) is not None}
         filled = {sheet.name: sheet.rows for sheet in sheets if sheet.name in header_rows}
         rows = {}
         for order, places in reading.order_rows.items():
@@ -76,6 +78,16 @@ def own_files(reading: Reading, uploads: Iterable[Upload]) -> list[OwnFile]:
         if rows:
             found.append(OwnFile(name, content, header_rows, rows))
     return found
+
+
+def _header_row(table: Table) -> int | None:
+    """On the planner's sheet. None where it has no header, or where one of its rows gives several orders."""
+    if any(isinstance(step, Split | Unpivot) for step in table.steps) or not table.rows:
+        return None
+    header, first = (
+        cell_position(table.sheet.place(row, 0).cell)[0] for row in (table.header_row, table.rows[0])
+    )
+    return header if header < first else None
 
 
 def losses(file: OwnFile) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from mmsp_core.model.notices import InputError, Notice
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_KINDS = {".xlsx": "an Excel workbook", ".json": "a mapping file"}
 
 
 def file_name(title: str) -> str:
@@ -18,10 +19,10 @@ def file_name(title: str) -> str:
     return f"{stem[:100] or 'Plan'}.xlsx"
 
 
-def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_target(path: Path, inputs: Iterable[Path] = (), ending: str = ".xlsx") -> None:
     """Refuses now what would fail, or destroy the input, after a long search."""
-    if path.suffix.lower() != ".xlsx":
-        raise _refusal(path, "The output is an Excel workbook.", "Give it a name that ends in .xlsx.")
+    if path.suffix.lower() != ending:
+        raise _refusal(path, f"The output is {_KINDS[ending]}.", f"Give it a name that ends in {ending}.")
     try:
         if path.exists():
             if any(source.exists() and path.samefile(source) for source in inputs):
@@ -34,8 +35,8 @@ def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise _unwritable(path, error) from error
 
 
-def save(path: Path, content: bytes) -> None:
-    check_target(path)
+def save(path: Path, content: bytes, ending: str = ".xlsx") -> None:
+    check_target(path, ending=ending)
     draft = _draft(path)
     try:
         with draft.open("wb") as file:

@@ -13,6 +13,7 @@ EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)
 AUTHOR, CATEGORY = "MMSP Planner", "Workbook format 3"
 """Among the properties of every workbook that we write. Releases up to 1.1 gave no category."""
+CURRENT = "Current data"  # stands for the file of a table that is written from a plan
 _UNNAMED = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|planilha|blad|arkusz|sayfa|лист|工作表) ?\d*", re.I)
 
 
@@ -56,6 +57,8 @@ class Sheet:
     is_older: bool = False  # a release up to 1.1 wrote its file, and nobody has saved that since
     was_older: bool = False  # such a release wrote it first, whether or not it has been saved since
     origin: Callable[[int, int], Place] | None = None  # of a sheet made from another: where a cell stands
+    working: Callable[[int, int], str] | None = None  # of such a sheet: how a formula arrived at a cell
+    is_aside: bool = False  # it is kept only so that import steps can look things up in it
 
     @classmethod
     def from_rows(cls, file: str, name: str, rows: Iterable[Sequence[object]]) -> "Sheet":
@@ -72,6 +75,11 @@ class Sheet:
     def label(self) -> str:
         """What a planner calls it."""
         return self.name if self.name and not _UNNAMED.fullmatch(self.name) else self.file
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is the planner's, and not one that we wrote from a plan."""
+        return self.kept_unit is None and self.file != CURRENT
 
     def place(self, row: int | None = None, column: int = 0) -> Place:
         if self.origin and row is not None:

@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from mmsp_core.model.records import Order
-from mmsp_core.model.route import Recipe, units_in
+from mmsp_core.model.route import Processing, Recipe, units_in
 from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.recipes.allowed import limited
 from mmsp_core.workbook.recipes.read import read_times
 from mmsp_core.workbook.recipes.routes import Routes, order_stages
-from mmsp_core.workbook.recipes.times import ANYONE, Owner, Times
+from mmsp_core.workbook.recipes.times import ANYONE, Key, Owner, Times
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
-from mmsp_core.workbook.schema.draft import Draft
+from mmsp_core.workbook.schema.cells import ColumnKey, Values
+from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
 from mmsp_core.workbook.tables.read_materials import material_names
@@ -51,6 +53,7 @@ def assign_recipes(
     owners = {**{order.product: sources[order.name] for order in orders}, **of_parts}
     draft.step_numbers = {name: routes.numbers.get(owner, []) for name, owner in owners.items()}
     draft.step_numbers |= {name: own for (kind, name), own in routes.numbers.items() if kind == "product"}
+    draft.time_source = partial(_time_source, times.entries, routes.numbers, sources)
     orders, recipes = _assigned(times, orders, sources, found)
     for item, owner in of_parts.items() if times.cleanups else ():
         draft.cleanups |= {(unit, item): time for unit, time in times.cleanups.get(owner, {}).items()}
@@ -66,6 +69,20 @@ def assign_recipes(
         ):
             recipes.pop(name, None)
     return Assigned(stages, orders, recipes)
+
+
+def _time_source(
+    entries: Entries[Key, Processing | None],
+    numbers: Mapping[Owner, list[float | None]],
+    sources: Mapping[str, Owner],
+    order: str,
+    place: int,
+    unit: str,
+) -> tuple[Values, int, ColumnKey] | None:
+    owner = sources.get(order, ANYONE)
+    steps = (*numbers.get(owner, [])[place - 1 : place], None)
+    keys = ((*who, unit, step) for who in (owner, ANYONE) for step in steps)
+    return next((entries.source(key) for key in keys if key in entries), None)
 
 
 def _sources(

@@ -1,4 +1,4 @@
-"""What the planner has told us about their files: which sheet is which table, and answers to questions."""
+"""What the planner has told us about their files: how each table is made, and answers to questions."""
 
 import codecs
 import json
@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.workbook.imports.entry import Entry
+from mmsp_core.workbook.imports.sources import undated
+from mmsp_core.workbook.imports.stored import entry_from_json, entry_json, expect, one_of
 from mmsp_core.workbook.report import CHOICES, TOPICS
 from mmsp_core.workbook.tables.catalogue import KINDS
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,24 @@ class FileMapping:
     sheets: tuple[SheetRule, ...] = ()
     answers: Mapping[str, str] = field(default_factory=dict)  # by the question's key
     encoding: str | None = None  # of text files that are not Unicode
+    tables: tuple[Entry, ...] = ()  # the import steps
+    only: bool = False  # sheets that neither `tables` nor `sheets` name are not read
 
     def updated(self, newer: "FileMapping") -> "FileMapping":
         """Both mappings, with the newer one deciding where they speak of the same."""
         subjects = {rule.subject for rule in newer.sheets}
         rules = (*(rule for rule in self.sheets if rule.subject not in subjects), *newer.sheets)
-        return FileMapping(rules, {**self.answers, **newer.answers}, newer.encoding or self.encoding)
+        made = {_subject(entry) for entry in newer.tables}
+        entries = (*(entry for entry in self.tables if _subject(entry) not in made), *newer.tables)
+        answers = {**self.answers, **newer.answers}
+        return FileMapping(rules, answers, newer.encoding or self.encoding, entries, self.only or newer.only)
 
     def to_json(self) -> str:
         sheets = [asdict(rule) for rule in self.sheets]
         encoding = {"encoding": self.encoding} if self.encoding else {}
-        content = {"format": FORMAT, **self.answers, **encoding, "sheets": sheets}
+        only = {"only": True} if self.only else {}
+        tables = [entry_json(entry) for entry in self.tables]
+        content = {"format": FORMAT, **self.answers, **encoding, **only, "tables": tables, "sheets": sheets}
         return json.dumps(content, ensure_ascii=False, indent=2) + "\n"
 
     @classmethod
@@ -69,19 +79,26 @@ class FileMapping:
 def _parsed(content: Any) -> FileMapping:
     keys = [key for key in content if key.partition(":")[0] in TOPICS] if isinstance(content, dict) else []
     asked = dict.fromkeys([*CHOICES, *keys], str)
-    _expect(content, "the file", {"format": int, "encoding": str, "sheets": list, **asked})
-    if content.get("format", FORMAT) != FORMAT:
-        raise ValueError(f"it has format {content['format']}, and this version reads format {FORMAT}")
+    if isinstance(content, dict) and content.get("format", FORMAT) not in (1, FORMAT):
+        raise ValueError(f"it has format {content['format']}, and this version reads formats 1 and {FORMAT}")
+    parts = {"format": int, "encoding": str, "sheets": list, "tables": list, "only": bool}
+    expect(content, "the file", {**parts, **asked})
     answers = {key: content[key] for key in asked if content.get(key) is not None}
     for key in answers.keys() & CHOICES:
-        _one_of(answers[key], CHOICES[key], key)
+        one_of(answers[key], CHOICES[key], key)
     if content.get("encoding"):
         b" ".decode(codecs.lookup(content["encoding"]).name, "ignore")  # refuses codecs that are not for text
-    return FileMapping(tuple(map(_rule, content.get("sheets") or ())), answers, content.get("encoding"))
+    rules = tuple(map(_rule, content.get("sheets") or ()))
+    entries = tuple(map(entry_from_json, content.get("tables") or ()))
+    return FileMapping(rules, answers, content.get("encoding"), entries, bool(content.get("only")))
+
+
+def _subject(entry: Entry) -> object:
+    return entry.table, undated(entry.source.name), entry.source.range, frozenset(entry.source.headers)
 
 
 def _rule(content: Any) -> SheetRule:
-    _expect(
+    expect(
         content,
         "each of the sheets",
         {"sheet": str, "table": str, "columns": dict, "applies_to": str, "headers": list},
@@ -91,22 +108,8 @@ def _rule(content: Any) -> SheetRule:
     if not rule.sheet and not rule.columns:
         raise ValueError('each of the sheets needs "sheet" or "columns"')
     if rule.table is not None:
-        _one_of(rule.table, KINDS, "table")
+        one_of(rule.table, KINDS, "table")
     for name in rule.columns.values():
         if name is not None:
-            _one_of(name, KINDS[rule.table].columns if rule.table else {}, f"a column of {rule.table}")
+            one_of(name, KINDS[rule.table].columns if rule.table else {}, f"a column of {rule.table}")
     return rule
-
-
-def _expect(content: Any, what: str, types: Mapping[str, type]) -> None:
-    if not isinstance(content, dict):
-        raise ValueError(f"{what} must be an object in braces")
-    for key, value in content.items():
-        _one_of(key, types, f"a key of {what}")
-        if value is not None and not isinstance(value, types[key]):
-            raise ValueError(f'"{key}" has the wrong kind of value')
-
-
-def _one_of(value: object, allowed: Mapping[str, object], what: str) -> None:
-    if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f'{what} is "{value}", but must be one of: {", ".join(allowed) or "null"}')

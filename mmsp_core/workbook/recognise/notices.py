@@ -35,17 +35,10 @@ def report_layout(table: Table, units: Names, report: Report) -> None:
     ]
     if renamed:
         report.note(place, f"Columns read: {', '.join(renamed)}.")
-    if table.skipped_rows:
-        first = table.skipped_rows[0]
-        column, text = next((c, cell) for c, cell in enumerate(table.sheet.rows[first]) if cell is not None)
-        rows = listed([str(row + 1) for row in table.skipped_rows])
-        message = f"Row {rows} was left out as a total, heading or remark"
-        if len(table.skipped_rows) > 1:
-            message = f"Rows {rows} were left out as totals, headings or remarks"
-        message += f" (starting {quoted(cell_text(text))})."
-        report.warning(table.sheet.place(first, column), message)
+    if not table.is_imported:  # the import steps have told of theirs
+        table.report_skipped_rows(report)
     _rivals(table, report)
-    if table.side is None:
+    if table.side is None and not table.is_imported:
         _unused_columns(table, units, report)
     _headless_cells(table, report)
 
@@ -75,10 +68,16 @@ def _go_together(table: Table, one: int, other: int) -> bool:
     return is_repeated and len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
 
 
-def _unused_columns(table: Table, units: Names, report: Report) -> None:
+def unused_columns(table: Table, units: Names) -> list[int]:
+    """Those that have no effect on the plan."""
+    if table.side is not None:
+        return sorted(table.unused & table.headers.keys() - {table.side})
     columns = [c for c in table.other_columns if c not in table.consumed and c not in table.attributes]
-    columns = [c for c in columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)]
-    bearing = []
+    return [c for c in columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)]
+
+
+def _unused_columns(table: Table, units: Names, report: Report) -> None:
+    columns, bearing = unused_columns(table, units), []
     absent = Names(c.name for c in table.kind.described if c.name not in table.columns and not c.is_beside)
     for column in columns:
         header = table.headers[column]

@@ -1,16 +1,17 @@
 """Decides which sheet is which table: by the mapping, else by its name, its columns or its content."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from mmsp_core.workbook.content.profile import keys_in, overlap
-from mmsp_core.workbook.content.propose import propose
+from mmsp_core.workbook.content.propose import is_plain, propose
 from mmsp_core.workbook.content.senses import senses
 from mmsp_core.workbook.export.format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
+from mmsp_core.workbook.imports.sources import sheet_for, undated
+from mmsp_core.workbook.imports.tables import imported, in_use, looked_up
 from mmsp_core.workbook.recognise.find_table import find_table
-from mmsp_core.workbook.recognise.mapping import SheetRule
+from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.recognise.titles import hint_in
 from mmsp_core.workbook.recognise.unused import MAP_IT, report_unread
 from mmsp_core.workbook.report import Report, listed, quoted
@@ -60,12 +61,37 @@ _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
 
 
 def recognise(
-    sheets: Sequence[Sheet], rules: Sequence[SheetRule], report: Report, context: Sequence[Table] = ()
+    sheets: Sequence[Sheet],
+    mapping: FileMapping,
+    report: Report,
+    context: Sequence[Table] = (),
+    earlier: Sequence[Sheet] = (),
 ) -> list[Table]:
-    """The tables among the sheets. `context` are those of an earlier upload, whose names help."""
-    sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
+    """The tables that the import steps make, and those among the other sheets.
+
+    `context` are the tables of an earlier upload, whose names help. Lookups may use its `earlier` sheets.
+    """
+    entries, at_hand = in_use(mapping.tables, sheets), [*sheets, *earlier]
+    tables = [table for entry in entries if (table := imported(entry, at_hand, report))]
+    named = {sheet_for(entry.source, sheets) for entry in entries}
+    named.update(looked_up(in_use(mapping.tables, at_hand), at_hand))
     counts = Counter(sheet.file for sheet in sheets)
-    ruled = {sheet: rule for sheet in sheets if (rule := rule_for(sheet, rules, sheets))}
+    sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
+    sheets = [sheet for sheet in sheets if sheet not in named and not sheet.is_aside]
+    ruled = {sheet: rule for sheet in sheets if (rule := rule_for(sheet, mapping.sheets, sheets))}
+    if mapping.only:
+        ruled = {sheet: SheetRule() for sheet in sheets if sheet.is_own} | ruled
+    return tables + _recognised(sheets, ruled, counts, report, [*context, *tables])
+
+
+def _recognised(
+    sheets: Sequence[Sheet],
+    ruled: Mapping[Sheet, SheetRule],
+    counts: Counter[str],
+    report: Report,
+    context: Sequence[Table],
+) -> list[Table]:
+    """`counts` has the number of sheets in each file."""
 
     def table_of(sheet: Sheet, units: Names) -> Table | None:
         if sheet in ruled:
@@ -86,7 +112,7 @@ def recognise(
             report.note(sheet.place(), "This sheet is ignored, as your mapping says.")
     read = {table.sheet for table in tables}
     unread = [sheet for sheet in (*others, *(table.sheet for table in strongest)) if sheet not in read]
-    report_unread(unread, [*tables, *context], report)
+    report_unread(unread, [*tables, *context], report, is_plain([*tables, *context], units))
     return tables
 
 
@@ -116,7 +142,7 @@ def rule_for(sheet: Sheet, rules: Sequence[SheetRule], sheets: Sequence[Sheet] =
         fit = 0
         if rule.sheet and name_key(rule.sheet) in (name_key(sheet.name), name_key(sheet.file)):
             fit = 3 if share >= 0.7 or (needed and share > 0) else 0
-        elif travels and rule.sheet and _undated(rule.sheet) == _undated(sheet.name or sheet.file):
+        elif travels and rule.sheet and undated(rule.sheet) == undated(sheet.name or sheet.file):
             fit = 2
         elif travels and share >= 0.7 and (hint is None or hint.kind.name == rule.table):
             is_at_home = any(name_key(rule.sheet) == name_key(other.name or other.file) for other in sheets)
@@ -128,6 +154,9 @@ def rule_for(sheet: Sheet, rules: Sequence[SheetRule], sheets: Sequence[Sheet] =
 
 
 def report_missing(table: Table, report: Report, can_map: bool = True) -> None:
+    if table.is_imported:
+        message = f"The import steps for {table.kind.name} name no column {' and no '.join(table.missing)}."
+        return report.error(table.header_place(), message, "Say which of your columns that is.")
     row = table.header_row if table.columns else likely_header_row(table.sheet)
     headers = dict(header_candidates(table.sheet)).get(row, {})
     message = f"{table.kind.name} needs a column {' and a column '.join(table.missing)}"
@@ -135,11 +164,7 @@ def report_missing(table: Table, report: Report, can_map: bool = True) -> None:
         message += f", or a matrix with {'units' if table.kind in TIME_KINDS else 'products'} in its header"
     cure = f"Add or rename the column, or {MAP_IT}" if can_map else "Add or rename the column."
     place = table.sheet.place(row, min(headers, default=0))
-    report.error(place, f"{message}. Found: {listed(headers.values())}.", cure)
-
-
-def _undated(name: str) -> str:
-    return re.sub(r"[\d\W_]+", "", name_key(name))
+    return report.error(place, f"{message}. Found: {listed(headers.values())}.", cure)
 
 
 def _without_reports(sheets: list[Sheet], report: Report) -> list[Sheet]:

@@ -2,19 +2,28 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
-from mmsp_core.workbook.content.profile import Known, keys_of
-from mmsp_core.workbook.content.senses import Stems
-from mmsp_core.workbook.files.sheets import Place, Sheet
+from mmsp_core.model.clock import HOUR, MINUTE
+from mmsp_core.workbook.content.profile import Known, keys_of, profile_of
+from mmsp_core.workbook.content.senses import NO_TIME, Stems, is_output_per_time
+from mmsp_core.workbook.files.sheets import Place, Sheet, cell_text
+from mmsp_core.workbook.imports.sources import undated
+from mmsp_core.workbook.recognise.find_table import listing_at
 from mmsp_core.workbook.recognise.titles import hint_in
-from mmsp_core.workbook.report import Question, Report, listed, question_key
+from mmsp_core.workbook.report import SHOW_WHERE, Question, Report, Sample, listed, question_key, quoted
 from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of, likely_header_row, sample_of
 from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.values.headings import file_stem
+from mmsp_core.workbook.tables.schedule import SCHEDULE
+from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS
+from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit
+from mmsp_core.workbook.values.names import Names
 
 MAP_IT = "say which table and columns it holds on the Data page, or in a mapping file."
+_SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
+_CLOCK = re.compile(r"[012]?\d:[0-5]\d")
+_MOST_COLUMNS = 60  # that are looked into
 BEARING = Stems(
     "seq. sequen route routing step. predecess successor preced depends parent status machine work_cent "
     "equipment eqp wait cooling curing queue lag. shelf_life hold. blocked capacit batch_size lot_size "
@@ -24,13 +33,14 @@ BEARING = Stems(
     "reihenfolge maschine "
     "arbeitsplatz warte liegezeit kapazit rüst werkzeug schicht verfügbar vorgänger attente séquence statut "
     "máquina espera secuencia disponib estado molde turno parag parada attesa macchina 顺序 状态 设备 机器 "
+    "permitted allowed eligib "
     "effective valid. validity expir gültig validité vigencia vigência validade cleanup clean_up teardown "
     "reinigung nettoyage limpieza break. lunch pause wirkungsgrad rendement eficien 生效 有效 休息 效率 "
     "等待 产能 模具 前置 班次 順序 設備 能力 金型 순서 상태 설비 대기 금형"
 )
 
 
-def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Report) -> None:
+def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Report, is_plain: bool) -> None:
     """Of the sheets that are no table."""
     files = {table.sheet.file for table in tables}
     known, strays = Known(tables, ()), []
@@ -39,6 +49,8 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
         headers, title = headers_of(sheet, row), sheet.name or file_stem(sheet.file)
         if sheet.file not in files:
             strays.append(sheet)
+        elif what := _what_it_holds(sheet, known):
+            _ask_to_ignore(sheet, what, report, is_plain)
         elif hint := hint_in(sheet.name):
             message = f"This sheet was ignored, though its name speaks of {hint.kind.name}."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
@@ -49,7 +61,50 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
             report.note(sheet.place(), "This sheet was ignored: it is none of the known tables.")
     if strays:
         kinds = {table.kind for table in tables if not table.missing}
-        _ask_to_skip(strays, report, can_plan=bool(kinds & {ORDERS, DEMAND_GRID, *TIME_KINDS}))
+        _ask_to_skip(strays, known, report, can_plan=bool(kinds & {ORDERS, DEMAND_GRID, *TIME_KINDS}))
+
+
+def _what_it_holds(sheet: Sheet, known: Known) -> str:
+    """In words, if it seems to hold times that the plan needs. A schedule holds none: it is a result."""
+    table = listing_at(sheet, SCHEDULE, likely_header_row(sheet), Names())
+    if sheet.hidden or not sheet.is_own or {"Order", "Start"} <= {*table.columns}:
+        return ""
+    columns = [profile_of(table, column) for column in islice(table.headers, _MOST_COLUMNS)]
+    timed = (c for c in columns if c.has_numbers and _is_a_time(c.header))
+    clocks = [c for c in columns if c.cells and all(_CLOCK.match(cell_text(x)) for x in c.cells[:20])]
+    if not (time := next(timed, None)) and len(clocks) < 2:
+        return ""
+    is_of_work = any(c.refers_to(names) for c in columns for names in (known.products, known.orders))
+    if len(clocks) > 1:
+        return "" if is_of_work else "working hours"
+    is_of_plant = is_of_work or any(c.refers_to(known.units | known.stages) for c in columns)
+    return f"times ({quoted(time.header)})" if time and is_of_plant else ""
+
+
+def _is_a_time(header: str) -> bool:
+    claim = PROCESSING.claim(header)
+    is_time = (claim and claim[0] in (*MEASURES, "Setup")) or is_output_per_time(header)
+    return bool(is_time or spelt_time_unit(header) in (1000, MINUTE, HOUR)) and header not in NO_TIME
+
+
+def _sample(sheet: Sheet) -> Sample:
+    row = likely_header_row(sheet)
+    return sample_of(sheet, row, headers_of(sheet, row), (below for below in sheet.rows if below > row))
+
+
+def _ask_to_ignore(sheet: Sheet, what: str, report: Report, is_plain: bool) -> None:
+    """A book that has all our tables by their names is planned meanwhile."""
+    question = Question(
+        question_key("unread", [undated(sheet.name)]),
+        f"{quoted(sheet.label)} is not used, though it seems to hold {what}. Plan without it?",
+        _SKIP_ANSWERS,
+        SHOW_WHERE,
+        _sample(sheet),
+        "skip" if is_plain else None,
+        is_supported=False,
+    )
+    if report.put(question, sheet.place()) == SHOW_WHERE:
+        report.error(sheet.place(), "No table was recognised in this sheet.", f"Remove it, or {MAP_IT}")
 
 
 def _names_units(sheet: Sheet, known: Known) -> bool:
@@ -57,22 +112,25 @@ def _names_units(sheet: Sheet, known: Known) -> bool:
     return sum(not name.isdecimal() for name in texts & known.units) > 1
 
 
-def _ask_to_skip(sheets: list[Sheet], report: Report, can_plan: bool) -> None:
+def _ask_to_skip(sheets: list[Sheet], known: Known, report: Report, can_plan: bool) -> None:
     files = list(dict.fromkeys(sheet.file for sheet in sheets))
     if can_plan:
-        first, row = sheets[0], likely_header_row(sheets[0])
+        held = ((sheet, _what_it_holds(sheet, known)) for sheet in sheets)
+        first, what = next((pair for pair in held if pair[1]), (sheets[0], ""))
+        doubt = f" {quoted(first.label)} seems to hold {what}." if what else ""
         question = Question(
-            question_key("skip", (re.sub(r"[\d\W_]+", "", file) for file in files)),
-            f"No table was recognised in {listed(files)}. Plan without "
+            question_key("skip", map(undated, files)),
+            f"No table was recognised in {listed(files)}.{doubt} Plan without "
             f"{'it' if len(files) == 1 else 'them'}?",
-            {"skip": "Yes", "map": "No, I will say what is in there"},
-            "skip",
-            sample_of(first, row, headers_of(first, row), (below for below in first.rows if below > row)),
+            _SKIP_ANSWERS,
+            SHOW_WHERE if what else "skip",
+            _sample(first),
+            is_supported=not what,
         )
-        answer = report.put(question, Place(files[0]), "Remove the file")
+        answer = report.put(question, Place(first.file), "Remove the file")
         if answer == "skip":
             report.warning(Place(files[0]), f"Nothing in {listed(files)} has any effect on the plan.")
-        if answer != "map":
+        if answer != SHOW_WHERE:
             return
     for file in files:
         report.error(Place(file), "No table was recognised in this file.", f"Remove it, or {MAP_IT}")

@@ -8,10 +8,22 @@ from itertools import compress
 
 from mmsp_core.workbook.content import grids, lists, senses
 from mmsp_core.workbook.content.guess import Guess
-from mmsp_core.workbook.content.profile import keys_in, keys_of, number_in, profile_of
+from mmsp_core.workbook.content.profile import Known, keys_in, keys_of, number_in, profile_of
+from mmsp_core.workbook.content.support import unlike_units
+from mmsp_core.workbook.imports.entry import Distinct
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
-from mmsp_core.workbook.reshape.book import Book, Traced, made, traced, view, without_orders
+from mmsp_core.workbook.reshape.book import (
+    Book,
+    Traced,
+    cell_of,
+    made,
+    traced,
+    view,
+    with_formula,
+    with_rows_where,
+    without_orders,
+)
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.products import PRODUCTS
@@ -24,8 +36,9 @@ from mmsp_core.workbook.tables.times import (
 )
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.tables.waits import WAIT_COLUMNS, WAITS
-from mmsp_core.workbook.values.headings import heading, with_time_unit
+from mmsp_core.workbook.values.headings import with_time_unit
 from mmsp_core.workbook.values.lists import names_in
+from mmsp_core.workbook.values.names import name_key
 
 
 def take_times(book: Book) -> None:
@@ -42,9 +55,26 @@ def take_times(book: Book) -> None:
             book.tables.append(view(table, WAITS, owner_column(table) | where | waits))
     for table in book.of(UNITS):
         measures = {name: c for name, c in table.beside.items() if name in MEASURES and table.distinct(c)}
-        if measures and not table.missing and _needs_unit_times(book, table, measures):
+        if measures and (product := lists.product_beside_units(table, Known(book.tables, ()))) is not None:
+            _by_unit_and_product(book, table, {"Product": product, **measures})
+        elif measures and not table.missing and _needs_unit_times(book, table, measures):
             field = "Unit" if "Unit" in table.columns else "Stage"
             book.tables.append(view(table, PROCESSING, {"Unit": table.columns[field], **measures}))
+
+
+def _by_unit_and_product(book: Book, table: Table, columns: dict[str, int]) -> None:
+    """A list of machines with a row for each machine and item gives the times, and each unit once."""
+    unit = table.columns["Unit"]
+    setup = table.columns.get("Setup")
+    if setup is not None and len(set(zip(table.texts(unit), table.texts(setup), strict=True))) > len(
+        table.distinct(unit)
+    ):
+        columns = {**columns, "Setup": setup}
+    book.tables.append(view(table, PROCESSING, {"Unit": unit, **columns}))
+    first = dict(zip(map(name_key, reversed(table.texts(unit))), reversed(table.rows), strict=True))
+    units = replace(table, only_rows=sorted(first.values()), steps=(*table.steps, Distinct()))
+    table.consumed.update(columns.values())
+    book.swap(table, units.with_fields(**dict.fromkeys(columns)))
 
 
 def owner_column(table: Table) -> dict[str, int]:
@@ -183,17 +213,9 @@ def _in_pairs(book: Book, table: Table) -> list[Table]:
             if (claim := PROCESSING.claim(rest)) and claim[0] in ("Unit", "Time"):
                 steps[float(number[0])].setdefault(claim[0], column)
     steps = {step: pair for step, pair in steps.items() if len(pair) == 2}
-    if len(steps) < 2 or len({heading(table.title(pair["Time"])).time_unit for pair in steps.values()}) > 1:
+    if len(steps) < 2:
         return []
     ((field, column),) = owner_column(table).items()
-    rows = [
-        (owner, unit, time, (step, unit[1]))
-        for step, pair in steps.items()
-        for owner, unit, time in zip(
-            traced(table, column), traced(table, pair["Unit"]), traced(table, pair["Time"]), strict=True
-        )
-        if unit[0] is not None or time[0] is not None
-    ]
     table.consumed.update(column for pair in steps.values() for column in pair.values())
     titles = [table.title(pair["Unit"]) for pair in steps.values()]
     question = Question(
@@ -203,16 +225,14 @@ def _in_pairs(book: Book, table: Table) -> list[Table]:
         "series",
         table.sample([column, *table.consumed]),
     )
-    time = _time_title(table, next(iter(steps.values()))["Time"])
-    found = made(PROCESSING, table, {field: field, "Unit": "Unit", "Time": time, "Step": "Step"}, rows)
-    if book.report.choose(question, table.header_place()) == "alternatives":
-        found = made(
-            PROCESSING,
-            table,
-            {field: field, "Unit": "Unit", "Time": time, "Step": "Step"},
-            ((*row[:3], (1.0, row[3][1])) for row in rows),
-        )
-    return [found]
+    is_series = book.report.choose(question, table.header_place()) == "series"
+    found = []
+    for step, pair in steps.items():
+        filled = ", ".join(f'{cell_of(table, index)} <> ""' for index in pair.values())
+        own = with_rows_where(book, view(table, PROCESSING, {field: column, **pair}), f"OR({filled})")
+        own.unused = frozenset(own.other_columns)
+        found.append(with_formula(book, own, "Step number", f"{step if is_series else 1:g}", "Step"))
+    return found
 
 
 def _in_columns(book: Book, table: Table) -> list[Table]:
@@ -232,12 +252,15 @@ def _in_columns(book: Book, table: Table) -> list[Table]:
         and not senses.look_like_units(titles)
         and not all(lists.says_time(guess, c) for c in columns)
     ):
+        doubt = unlike_units(titles)
         question = Question(
             question_key("sheet", titles),
-            f"In {quoted(table.sheet.label)}, do the columns {listed(titles)} hold the time on each unit?",
+            f"In {quoted(table.sheet.label)}, do the columns {listed(titles)} hold the time on each unit?"
+            + doubt,
             {"yes": "Yes", "no": "No"},
-            "yes",
+            "no" if doubt else "yes",
             table.sample([side, *(column.index for column in columns)]),
+            is_supported=not doubt,
         )
         if book.report.choose(question, table.header_place(columns[0].index)) == "no":
             return []

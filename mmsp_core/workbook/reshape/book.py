@@ -5,6 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from mmsp_core.workbook.content.propose import has_unit_columns
 from mmsp_core.workbook.files.sheets import Cell, Place, Sheet
+from mmsp_core.workbook.imports.calculate import calculated
+from mmsp_core.workbook.imports.entry import Entry, Formula, Keep, Source, Step
+from mmsp_core.workbook.imports.formula import reference
+from mmsp_core.workbook.imports.frame import Frame, frame_of
+from mmsp_core.workbook.imports.sources import distinct_headers
+from mmsp_core.workbook.imports.steps import applied
+from mmsp_core.workbook.imports.tables import table_of
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.kind import Kind
@@ -74,7 +81,8 @@ def with_cells(table: Table, column: int, cells: Sequence[Cell], blamed: int | N
     def origin(row: int, index: int) -> Place:
         return source.place(row, blamed if index == column and blamed is not None else index)
 
-    return replace(table, sheet=replace(source, rows=rows, origin=origin), only_rows=table.rows)
+    sheet = replace(source, rows=rows, origin=origin)
+    return replace(table, sheet=sheet, only_rows=table.rows, source=table.given_sheet)
 
 
 def with_column(table: Table, name: str, cells: Sequence[Cell], blamed: int) -> Table:
@@ -85,6 +93,51 @@ def with_column(table: Table, name: str, cells: Sequence[Cell], blamed: int) -> 
     if name in table.fields:
         table.consumed.add(table.fields[name])
     return copy.with_fields(**{name: column})
+
+
+def frame_from(table: Table) -> Frame:
+    """The table for import steps to work on."""
+    headers = headers_for_steps(table)
+    return frame_of(table, headers, headers.values())
+
+
+def headers_for_steps(table: Table) -> dict[int, str]:
+    """By column, the header under which import steps know it."""
+    columns = sorted({*table.headers, *([] if table.side is None else [table.side])})
+    return dict(zip(columns, distinct_headers(table.headers, columns), strict=True))
+
+
+def cell_of(table: Table, column: int) -> str:
+    """A column as a formula names it, such as `[Order qty]`."""
+    return reference(headers_for_steps(table)[column])
+
+
+def with_formula(book: Book, table: Table, name: str, formula: str, field: str | None = None) -> Table:
+    """A copy with one more column, which a formula works out. It becomes the `field`, if one is given."""
+    frame, step = frame_from(table), Formula(name, formula)
+    new = calculated(frame, name, formula, book.report)
+    columns = sorted(table.headers)
+    blamed = next((c for c in columns if table.header_place(c) == new.head), columns[0])
+    column = max(map(len, table.sheet.rows.values()))
+    copy = with_cells(table, column, new.cells, blamed)
+    copy.headers, copy.steps = {**table.headers, column: name}, (*table.steps, step)
+    return copy.with_fields(**{field: column}) if field else copy
+
+
+def with_rows_where(book: Book, table: Table, formula: str) -> Table:
+    tests = calculated(frame_from(table), "", formula, book.report, as_test=True).cells
+    rows = [row for row, test in zip(table.rows, tests, strict=True) if test is not False]
+    return replace(table, only_rows=rows, steps=(*table.steps, Keep(formula)))
+
+
+def stepped(
+    book: Book, table: Table, frame: Frame, kind: Kind, steps: Sequence[Step], columns: dict[str, str]
+) -> Table:
+    """A table of any kind, which import steps make of this one. `frame` is what they start from."""
+    for step in steps:
+        frame = applied(step, frame, book.report)
+    entry = Entry(kind.name, Source(), (*table.steps, *steps), columns)
+    return replace(table_of(entry, frame, table.found_by), source=table.given_sheet)
 
 
 def without_orders(table: Table, orders: Iterable[str]) -> Table:
@@ -110,6 +163,6 @@ def made(kind: Kind, source: Table, headers: dict[str, str], rows: Iterable[Sequ
 
     grid: dict[int, list[Cell]] = {0: [*headers.values()]}
     grid |= {index: [cell for cell, _ in row] for index, row in enumerate(body, start=1)}
-    sheet: Sheet = replace(source.sheet, rows=grid, origin=origin)
+    sheet: Sheet = replace(source.sheet, rows=grid, origin=origin, working=None)
     columns = {name: index for index, name in enumerate(headers)}
     return Table(kind, sheet, 0, dict(enumerate(headers.values())), columns, only_rows=[*grid][1:])

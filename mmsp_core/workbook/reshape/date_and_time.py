@@ -13,7 +13,7 @@ from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import SERIALS, dates_in
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import time_of_day
-from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME
+from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.tables.fixed import FIXED
 from mmsp_core.workbook.values.dates import as_datetime, parse_date, parse_time_of_day
 from mmsp_core.workbook.values.headings import heading
@@ -27,11 +27,14 @@ _ENDS = Stems(
 )
 _DAYS = frozenset(str.split("date day datum tag jour fecha dia data dag tarih дата 日期 日付 날짜"))
 _TIMES = Stems("time. hour. uhrzeit zeit. heure hora. ora. tijd godzina saat время 时间 時刻 시간")
+_DAY_OFF = Stems("off. closed holiday rest. frei geschlossen fermé cerrado 休")
 _OTHER_DATES = Stems("due deadline deliver release actual ist. setup set_up prepar changeover")
 
 
 def join_dates_and_times(book: Book) -> None:
-    for table in book.of(DOWNTIME, OVERTIME, FIXED):
+    for table in book.of(DOWNTIME, OVERTIME, PERIODS, FIXED):
+        if table.is_imported:
+            continue
         start, end = ("Start", None) if table.kind is FIXED else ("From", "To")
         book.swap(table, with_moments(table, start, end, Clock(), book.report))
 
@@ -111,7 +114,11 @@ def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report
     ]
     days = dates_in(values, field, cells, "point", DAY)
     found: list[Cell] = []
-    for row, (cell, after_midnight) in enumerate(zip(cells, values.read(hour, time_of_day), strict=True)):
+
+    def unless_off(cell: Cell) -> int | None:
+        return None if table.kind is PERIODS and cell_text(cell) in _DAY_OFF else time_of_day(cell)
+
+    for row, (cell, after_midnight) in enumerate(zip(cells, values.read(hour, unless_off), strict=True)):
         known = days.get(cell)
         if known and after_midnight is not None:
             cell = datetime.combine(as_datetime(known).date(), time()) + timedelta(
@@ -119,7 +126,7 @@ def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report
             )
         elif cell is None and after_midnight is not None:
             values.error(row, day, "This row has a time of day, but no date.", "Fill in the date.")
-        elif known and table.kind not in (DOWNTIME, OVERTIME) and row not in values.bad_rows:
+        elif known and table.kind not in (DOWNTIME, OVERTIME, PERIODS) and row not in values.bad_rows:
             if field == "Start":
                 values.error(row, hour, "This row has a date, but no time of day.", "Fill in the time.")
             cell = None if field == "End" else cell

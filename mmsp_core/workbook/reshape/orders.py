@@ -1,16 +1,27 @@
 """One named row for each order, from demand, from lists that repeat an order, or from the times alone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from mmsp_core.workbook.content.profile import keys_in, number_in, overlap
 from mmsp_core.workbook.files.sheets import Cell, Place, cell_at, cell_text
+from mmsp_core.workbook.imports.entry import Distinct, Keep, Step, Unpivot
+from mmsp_core.workbook.imports.formula import none_of
 from mmsp_core.workbook.recipes.read import step_number
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
-from mmsp_core.workbook.reshape.book import Book, Traced, made, traced, with_column
+from mmsp_core.workbook.reshape.book import (
+    Book,
+    Traced,
+    frame_from,
+    headers_for_steps,
+    made,
+    stepped,
+    traced,
+    with_column,
+)
 from mmsp_core.workbook.schema.cells import NOTHING
-from mmsp_core.workbook.schema.table import BY_MAPPING, Table
+from mmsp_core.workbook.schema.table import BY_MAPPING, BY_STEPS, Table
 from mmsp_core.workbook.tables.demand import DEMAND_GRID, is_date
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import TIME_KINDS, matrix_names
@@ -20,22 +31,28 @@ _FEW_ORDERS = 2  # that stand on two sheets are slips; more of them are two vers
 
 
 def from_grids(book: Book) -> None:
+    """An order for each quantity in a grid of products and dates."""
     for table in book.of(DEMAND_GRID):
         if table.side is None:
             continue
-        labels, rows = traced(table, table.side), list[Sequence[Traced]]()
-        for column in table.other_columns:
-            head = cell_at(table.sheet.rows[table.header_row], column), table.header_place(column)
-            for label, (cell, place) in zip(labels, traced(table, column), strict=True):
-                if cell is not None and number_in(cell) != 0 and name_key(cell_text(cell)) not in NOTHING:
-                    product, due = (label, head) if is_date(head[0]) else (head, label)
-                    rows.append((product, (cell, place), due))
-        book.swap(table, made(ORDERS, table, {name: name for name in ("Product", "Quantity", "Due")}, rows))
+        headers, top = headers_for_steps(table), table.sheet.rows[table.header_row]
+        is_dated_across = any(is_date(cell_at(top, column)) for column in table.other_columns)
+        side, across = headers[table.side], "Date across" if is_dated_across else "Product across"
+        kept = (side, *(headers[column] for column in sorted(table.unused - {table.side})))
+        steps: list[Step] = [Unpivot(kept, across, "Quantity in the cell")]
+        texts = {text for column in table.other_columns for text in table.distinct(column)}
+        if empty := sorted(text for text in texts if number_in(text) == 0 or name_key(text) in NOTHING):
+            steps.append(Keep(none_of("[Quantity in the cell]", empty)))
+        product, due = (side, across) if is_dated_across else (across, side)
+        columns = {"Product": product, "Quantity": "Quantity in the cell", "Due": due}
+        orders = stepped(book, table, frame_from(table), ORDERS, steps, columns)
+        orders.consumed.update(orders.unused)  # such as totals, which say nothing of one order
+        book.swap(table, orders)
 
 
 def choose_sheet(book: Book) -> None:
     tables = [table for table in book.of(ORDERS) if not table.missing]
-    if len(tables) < 2:
+    if all(table.is_imported for table in tables) or len(tables) < 2:
         return
     first, names = tables[0], keys_in(tables[0], "Order")
     versions = [
@@ -57,7 +74,7 @@ def choose_sheet(book: Book) -> None:
             if table is not first:
                 book.swap(table)
     for table in tables:
-        if table not in versions and table.found_by != BY_MAPPING:
+        if table not in versions and table.found_by not in (BY_MAPPING, BY_STEPS):
             book.report.warning(
                 table.sheet.place(), f"These orders were added to those of {first.sheet.title}."
             )
@@ -173,7 +190,8 @@ def merge_repeats(book: Book) -> None:
             "planned once."
         )
         book.report.note(table.sheet.place(groups[0][1], column), message)
-        book.swap(original, replace(table, only_rows=[row for row in table.rows if row not in gone]))
+        rows = [row for row in table.rows if row not in gone]
+        book.swap(original, replace(table, only_rows=rows, steps=(*table.steps, Distinct())))
 
 
 def _merged(table: Table, field: str, groups: list[list[int]]) -> list[Cell]:

@@ -5,18 +5,21 @@ from dataclasses import replace
 
 from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.content.propose import is_plain
+from mmsp_core.workbook.imports.frame import StepError
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report, listed
 from mmsp_core.workbook.reshape import (
     beside,
     bindings,
     joins,
+    links,
     marks,
     orders,
     stages,
     status,
     steps,
     units,
+    unused_dates,
 )
 from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.reshape.date_and_time import join_dates_and_times
@@ -60,6 +63,7 @@ def reshape(
         orders.from_grids,
         orders.choose_sheet,
         status.drop_closed,
+        unused_dates.ask_about_dates,
         orders.name_orders,
         orders.settle_repeats,
         beside.take_times,
@@ -68,6 +72,8 @@ def reshape(
         bindings.take_routes,
         orders.merge_repeats,
         orders.from_times,
+        links.ask_about_limits,
+        links.change_over_by_order,
         units.list_units,
         stages.give_stages,
         read_measures,
@@ -75,7 +81,10 @@ def reshape(
         convert_items,
         ask_time_unit,
     ):
-        step(book)
+        try:
+            step(book)
+        except StepError as error:
+            report.refuse(*error.args)
     return book
 
 

@@ -162,10 +162,13 @@ def _by_answer(book: Book, timed: list[Table], visits: list[_Visit], units: Name
         answers["names"] = (
             f"Both, going by their names: {listed(dict.fromkeys(options['names'].values()), 4)} in a row"
         )
-    for column in (
-        c for c in table.other_columns if table.title(c) in senses.GROUPING and "column" not in options
-    ):
-        if 1 < len(kinds := table.distinct(column)) < len(table.rows):
+    grouping = [c for c in table.other_columns if table.title(c) in senses.GROUPING]
+    has_departments = False
+    for column in sorted(grouping, key=lambda column: table.title(column) not in senses.DEPARTMENT):
+        is_department = table.title(column) in senses.DEPARTMENT
+        kinds, is_filled = table.distinct(column), None not in table.cells(column)
+        if "column" not in options and is_filled and 1 < len(kinds) < len(table.rows) + is_department:
+            has_departments = is_department
             options["column"] = dict(
                 zip(table.texts(table.columns["Unit"]), table.texts(column), strict=True)
             )
@@ -183,6 +186,7 @@ def _by_answer(book: Book, timed: list[Table], visits: list[_Visit], units: Name
         is_complete and set(stems) <= {"m", "machine"} and len(names) > 2 and "" not in ways
     ):
         likely = "series"  # as flow shops are written
+    likely = "column" if has_departments else likely
     is_listed = table.sheet.origin is None or bool(table.found_by)
     span = f"{names[0]} to {names[-1]}" if len(names) > 3 and len(set(stems)) == 1 else listed(names)
     shown = table if is_listed or not timed else timed[0]

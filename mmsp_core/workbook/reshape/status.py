@@ -1,11 +1,11 @@
 """Leaves out the orders that are closed or cancelled."""
 
 import re
-from dataclasses import replace
 
 from mmsp_core.workbook.content.senses import Stems, senses
+from mmsp_core.workbook.imports.formula import none_of
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
-from mmsp_core.workbook.reshape.book import Book
+from mmsp_core.workbook.reshape.book import Book, cell_of, with_rows_where
 from mmsp_core.workbook.schema.cells import CROSSES, NO, YES
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.materials import DELIVERIES
@@ -102,11 +102,12 @@ def _open_orders(book: Book, table: Table, column: int) -> Table:
         book.report.warning(table.header_place(column), message, cure)
     if closed and _is_dropped(book, table, column, closed, "closed"):
         gone.update(closed)
-    rows = [row for row, text in zip(table.rows, table.texts(column), strict=True) if text not in gone]
-    if gone and not rows and table.kind is ORDERS and len(book.of(ORDERS)) == 1:
+    if gone:
+        table = with_rows_where(book, table, none_of(cell_of(table, column), sorted(gone)))
+    if gone and not table.rows and table.kind is ORDERS and len(book.of(ORDERS)) == 1:
         message = "Every order is closed, so there is nothing to plan."
         book.report.refuse(table.header_place(column), message, "Load the open orders.")
-    return replace(table, only_rows=rows) if gone else table
+    return table
 
 
 def _is_dropped(book: Book, table: Table, column: int, words: list[str], topic: str) -> bool:

@@ -5,7 +5,7 @@ from itertools import compress
 
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.content.grids import unit_name
-from mmsp_core.workbook.content.profile import keys_in, keys_of, number_in, profile_of
+from mmsp_core.workbook.content.profile import Profile, keys_in, keys_of, number_in, profile_of
 from mmsp_core.workbook.files.sheets import Place, cell_text
 from mmsp_core.workbook.recipes.read import step_number
 from mmsp_core.workbook.recipes.times import BARRED
@@ -13,6 +13,7 @@ from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.book import Book, Traced, made, traced, with_column, without_orders
 from mmsp_core.workbook.schema.table import BY_CONTENT, Table, unit_in
+from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import ALLOWED_UNITS, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
@@ -38,10 +39,25 @@ def find_stage_column(book: Book) -> None:
         columns = (
             profile_of(table, c) for c in table.other_columns if c not in {*table.unused, *table.consumed}
         )
-        if stage := next((column for column in columns if column.refers_to(named)), None):
+        if stage := next((c for c in columns if c.refers_to(named) or _scopes_changeovers(book, c)), None):
             table.consumed.add(stage.index)
             book.report.note(table.header_place(stage.index), f"{quoted(stage.header)} is read as the stage.")
             book.swap(table, table.with_fields(Stage=stage.index))
+
+
+def _scopes_changeovers(book: Book, group: Profile) -> bool:
+    """Whether changeovers have this column of the units too. It is then their stage."""
+    for table in book.of(*PAIR_KINDS):
+        is_open = table.side is None and not {"Stage", "Unit"} & {*table.columns}
+        for column in (c for c in table.other_columns if is_open and c not in table.unused):
+            if (
+                name_key(table.title(column)) == name_key(group.header)
+                and keys_of(table.cells(column)) <= group.keys
+            ):
+                table.consumed.add(column)
+                book.swap(table, table.with_fields(Stage=column))
+                return True
+    return False
 
 
 def list_units(book: Book) -> None:

@@ -1,6 +1,6 @@
 """What is known of the problem while its tables are read, one after the other."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -18,6 +18,7 @@ from mmsp_core.workbook.values.names import Names
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
+TimeSource = Callable[[str, int, str], tuple[Values, int, ColumnKey] | None]
 
 
 @dataclass
@@ -41,6 +42,8 @@ class Draft:
     wait_rows: dict[int, tuple[Values, int]] = field(default_factory=dict)  # by the id of a Wait
     changeover_resources: "Entries[ChangeoverRow, str]" = field(default_factory=lambda: Entries())
     places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
+    # Given an order, a step from 1 and a unit: the table and the row that the time was read from.
+    time_source: TimeSource | None = None
 
     def values(self, *kinds: Kind) -> Iterator[Values]:
         for table in self.tables:
@@ -104,6 +107,9 @@ class Entries(dict[K, V]):
             subject = what.format(*key) if isinstance(key, tuple) else what.format(key)
             other = elsewhere(self.place(key), values.place(row, column))
             values.error(row, column, f"{subject} differs from the one in {other}.", "Keep one of the two.")
+
+    def source(self, key: K) -> tuple[Values, int, ColumnKey]:
+        return self._sources[key]
 
     def place(self, key: K) -> Place:
         values, row, column = self._sources[key]

@@ -91,8 +91,15 @@ class Kind:
         return frozenset(form for key in keys for form in (key, key.removesuffix("s")))
 
     def claim(self, header: str) -> tuple[str, int] | None:
-        """The column that a header names, and how good a word it is."""
-        words = heading(header).words
+        """The column that a header names, and how good a word it is.
+
+        A header in another script may have its translation in brackets, as in `单号 (order no)`.
+        """
+        said = heading(header)
+        is_translated = not said.key.isascii() and "".join(said.remark).isascii() and not said.time_unit
+        return self._claim(said.words) or (self._claim(said.remark) if is_translated else None)
+
+    def _claim(self, words: tuple[str, ...]) -> tuple[str, int] | None:
         if (found := self.fields.get("".join(words))) or len(words) < 2:
             return found
         for affix, rest in ((words[0], words[1:]), (words[-1], words[:-1])):

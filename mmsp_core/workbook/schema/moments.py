@@ -65,7 +65,7 @@ def dates_in(
         for cell in distinct
         if isinstance(cell, str) and (parse_date(cell, True) or parse_date(cell, False))
     ]
-    day_first = _day_first(values, field, cells, texts)
+    day_first = is_day_first(values, field, cells, texts)
     for text in texts:
         day = parse_date(text, day_first is not False) or parse_date(text, day_first is False)
         dated[text] = None if day_first is None else day
@@ -84,7 +84,9 @@ def dates_in(
     return dated | _serials(values, field, cells, numbers, unit)
 
 
-def _day_first(values: Values, field: str, cells: list[Cell], texts: list[str]) -> bool | None:
+def is_day_first(values: Values, field: str, cells: list[Cell], texts: list[str]) -> bool | None:
+    """How to read the `texts`, which are the dates among the cells. None while that is not settled."""
+
     def proofs(candidates: list[str]) -> dict[bool, str]:
         return {
             way: text
@@ -157,7 +159,7 @@ def _serials(
     """Numbers that are dates which have lost their format."""
     large = {cell: number for cell, number in numbers.items() if SERIALS[0] <= number <= SERIALS[1]}
     header = heading(values.header(field))
-    if not large or header.time_unit:
+    if not large or header.time_unit or field in values.table.periods:
         return {}
     place = values.place(cells.index(next(iter(large))), field)
     dated = {cell: from_serial(number, values.table.sheet.epoch) for cell, number in large.items()}

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import islice
 
 from mmsp_core.workbook.files.sheets import Cell, Place, Sheet, cell_at, cell_text
-from mmsp_core.workbook.report import Sample
+from mmsp_core.workbook.imports.entry import Step
+from mmsp_core.workbook.report import Report, Sample, listed, quoted
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.values.headings import file_stem, heading, time_unit_in
 from mmsp_core.workbook.values.names import Names, name_key
@@ -23,6 +24,7 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 3, 9
 
 Headers = dict[int, str]
 
+BY_STEPS = "your import steps"
 BY_MAPPING = "your mapping"
 BY_NAME = "its name"
 BY_SIMILAR_NAME = "part of its name"
@@ -51,6 +53,17 @@ class Table:
     periods: dict[str, float] = field(default_factory=dict)  # by field or "": what a plain number counts in
     # By field or "", and by row: what brings a quantity to the book's measure, such as 1000 from t to kg.
     scales: dict[str, dict[int, float]] = field(default_factory=dict)
+    source: Sheet | None = None  # the planner's sheet, where `sheet` was made from it
+    steps: tuple[Step, ...] = ()  # that have been applied to the planner's sheet
+
+    @property
+    def given_sheet(self) -> Sheet:
+        return self.source or self.sheet
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether the planner has said how it is made, so that nothing about it is to be guessed."""
+        return self.found_by == BY_STEPS
 
     @property
     def missing(self) -> list[str]:
@@ -90,6 +103,20 @@ class Table:
     def skipped_rows(self) -> list[int]:
         """Totals, repeated headers and remarks."""
         return self._sorted_rows[1]
+
+    def report_skipped_rows(self, report: Report) -> None:
+        if not (skipped := self.skipped_rows):
+            return
+        column, text = next(
+            (c, cell) for c, cell in enumerate(self.sheet.rows[skipped[0]]) if cell is not None
+        )
+        rows = listed([str(row + 1) for row in skipped])
+        message = f"Row {rows} was left out as a total, heading or remark"
+        if len(skipped) > 1:
+            message = f"Rows {rows} were left out as totals, headings or remarks"
+        report.warning(
+            self.sheet.place(skipped[0], column), f"{message} (starting {quoted(cell_text(text))})."
+        )
 
     def with_fields(self, **fields: int | None) -> "Table":
         """A copy in which these fields have other columns, or none."""

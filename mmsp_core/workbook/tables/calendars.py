@@ -152,14 +152,19 @@ def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Dow
     """Until the last working period ends, what lies outside them is downtime."""
     tables = list(draft.values(PERIODS))
     periods: list[Downtime] = []
+    days_off: list[int] = []
     for values in tables:
         rows, breaks = sound_rows(draft, values), break_rows(values)
-        periods += _spans(values, [row for row in rows if row[0] not in breaks], "period")
+        off = {row: fields["end"] for row, fields, _ in rows if _is_day_off(draft, fields)}
+        periods += _spans(
+            values, [row for row in rows if row[0] not in breaks and row[0] not in off], "period"
+        )
+        days_off += off.values()
         pauses = _spans(values, [row for row in rows if row[0] in breaks], "break")
         yield from (replace(pause, reason="Break") for pause in pauses)
     if not periods:
         return
-    last = max(period.end for period in periods)
+    last = max([*(period.end for period in periods), *(start + DAY for start in days_off)])
     message = f"The calendar ends at {draft.clock.moment_text(last)}. After that, units never stop."
     draft.report.warning(tables[0].table.sheet.place(), message, "For a weekly pattern, use a Shifts table.")
     for unit in draft.units if any(p.unit for p in periods) or any(o.unit for o in overtime) else (None,):
@@ -173,6 +178,11 @@ def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Dow
             if start > covered + (MINUTE if covered else 0):
                 yield Downtime(covered, start, unit, "No shift")
             covered = max(covered, end)
+
+
+def _is_day_off(draft: Draft, fields: dict[str, Any]) -> bool:
+    """A working period from a date to the same date, with no time of day."""
+    return fields["start"] == fields["end"] and draft.clock.day_ending(fields["end"]) is not None
 
 
 def whole_ends(draft: Draft, values: Values) -> list[int | None]:

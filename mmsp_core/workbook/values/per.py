@@ -5,7 +5,10 @@ import unicodedata
 
 from mmsp_core.workbook.values.headings import unaccented
 
-_PER = re.compile(r"(?:/|\b(?:per|pro|par|por|je)\b|每|毎) ?(\d+(?:\.\d+)?)? ?([^\W\d]+)")
+_PER = re.compile(
+    r"(?:/|\b(?:per|pro|par|por|je|each(?= (?:hour|minute|day|shift)))\b|每|毎) ?(\d+(?:\.\d+)?)? ?"
+    r"(小时|分钟|[秒天日件片个個台]|[^\W\d]+)"  # Chinese has no space after the word
+)
 PIECE = frozenset(
     str.split(
         "piece pieces pc pcs unit units item items part parts each ea l litre liter litres st stk stuck "

@@ -41,10 +41,12 @@ def ask_about(
     answers: dict[str, str],
     suggested: str,
     assumed: str | None,
+    is_supported: bool = True,
 ) -> str:
     names = [table.columns[name] for name in ("Order", "Product", "Unit", "Stage") if name in table.columns]
     key = question_key(topic, [re.sub(r"\d{2,}", "", numbers.title)])
-    question = Question(key, text, answers, suggested, table.sample([*names, *numbers.columns]), assumed)
+    sample = table.sample([*names, *numbers.columns])
+    question = Question(key, text, answers, suggested, sample, assumed, is_supported)
     return book.report.choose(question, numbers.place)
 
 

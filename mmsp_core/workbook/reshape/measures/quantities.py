@@ -109,7 +109,9 @@ def measure_column(table: Table) -> int | None:
         title = table.title(column)
         is_sure = title in _MEASURE_TITLES
         is_next = column - 1 == table.columns.get("Quantity")
-        if column in table.unused or not (is_sure or is_next or title in _UNIT_TITLES):
+        if (column in table.unused and not table.is_imported) or not (
+            is_sure or is_next or title in _UNIT_TITLES
+        ):
             continue
         texts = table.distinct(column)
         known = [text for text in texts if known_measure(text.partition("/")[0])]

@@ -6,9 +6,8 @@ from dataclasses import replace
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
 from mmsp_core.workbook.content import senses
 from mmsp_core.workbook.content.profile import profile_of
-from mmsp_core.workbook.recipes.times import BARRED
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.reshape.book import Book, with_cells
+from mmsp_core.workbook.reshape.book import Book, cell_of, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, refuse_per
 from mmsp_core.workbook.reshape.measures.time_unit import has_time_unit
 from mmsp_core.workbook.schema.cells import Values
@@ -96,8 +95,9 @@ def _for_whole_crew(book: Book, table: Table, numbers: Numbers) -> Table:
     ):
         return table
     table.consumed.add(crew)
-    values = Values(table, Clock(), book.report)
-    rates, sizes = values.numbers(column, words=BARRED), values.numbers(crew, required=True)
-    return with_cells(
-        table, column, [rate and size and rate * size for rate, size in zip(rates, sizes, strict=True)]
-    )
+    Values(table, Clock(), book.report).numbers(crew, required=True)  # for its errors
+    rate = cell_of(table, column)
+    product = f"{rate} * {cell_of(table, crew)}"
+    table.consumed.add(column)
+    name = f"{numbers.title}, of the whole crew"  # it keeps the words that tell the rate's measure
+    return with_formula(book, table, name, f'IF({rate} = "", "", IFERROR({product}, {rate}))', "Rate")

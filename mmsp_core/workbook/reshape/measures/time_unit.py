@@ -3,19 +3,22 @@
 from dataclasses import replace
 from statistics import median
 
-from mmsp_core.model.clock import HOUR, TIME_UNITS
-from mmsp_core.workbook.content.profile import number_in
+from mmsp_core.model.clock import HOUR, MINUTE, TIME_UNITS, number_text
+from mmsp_core.workbook.content.profile import number_in, profile_of
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.reshape.book import Book, made
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
+from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading
 
 _LONG_IN_HOURS = 20  # typical times from here up are more likely minutes
+_LONG_IN_MINUTES = 1_000  # and from here up they may well be seconds
 
 
 def has_time_unit(book: Book) -> bool:
@@ -34,7 +37,7 @@ def ask_time_unit(book: Book) -> None:
     tables = [
         t
         for t in book.of(*TIME_KINDS) + book.of(CHANGEOVERS, UNITS)
-        if not t.missing and not t.sheet.kept_unit
+        if not t.missing and not t.sheet.kept_unit and not t.is_imported
     ]
     durations = [(table, numbers) for table in tables for numbers in _durations(table)]
     bare = [(table, numbers) for table, numbers in durations if _plain_numbers(table, numbers)]
@@ -43,18 +46,28 @@ def ask_time_unit(book: Book) -> None:
     table, numbers = bare[0]
     said = next((unit for t, n in durations if (unit := _unit_of(t, n, n.columns[0]))), None)
     is_per_piece = numbers.field == "Time per piece"
-    is_long = median(_plain_numbers(table, numbers)) >= _LONG_IN_HOURS
-    likely = "minutes" if is_per_piece or is_long or (said or HOUR) < HOUR else "hours"
+    typical = median(_plain_numbers(table, numbers))
+    likely = "minutes" if is_per_piece or typical >= _LONG_IN_HOURS or (said or HOUR) < HOUR else "hours"
+    # Without dates, every time is in the one unit, and the plan is the same whichever that is.
+    is_open = typical >= _LONG_IN_MINUTES and said != MINUTE and _has_dates(book)
+    likely = "seconds" if is_open else likely
     answers = {name: name.capitalize() for name in ("seconds", *TIME_UNITS)}
     text = f"In which unit are the times in {listed(dict.fromkeys(quoted(n.title) for _, n in bare), 3)}?"
-    answer = ask_about(
-        book, table, numbers, "time_unit", text, answers, likely, None if is_per_piece else "hours"
-    )
+    text += f" As minutes, a typical one is {number_text(round(typical / 60))} h." * is_open
+    assumed = None if is_per_piece or is_open else "hours"
+    answer = ask_about(book, table, numbers, "time_unit", text, answers, likely, assumed, not is_open)
     for table in dict.fromkeys(table for table, _ in bare) if answer not in TIME_UNITS else ():
         periods = {n.key: TIME_WORDS[answer] for t, n in bare if t is table}
         book.swap(table, replace(table, periods={**table.periods, **periods}))
     row = [("Time unit", numbers.place), (answer if answer in TIME_UNITS else "minutes", numbers.place)]
     book.tables.insert(0, made(SETTINGS, table, {"Setting": "Setting", "Value": "Value"}, [row]))
+
+
+def _has_dates(book: Book) -> bool:
+    columns = (
+        (t, t.columns[name]) for t in book.of(ORDERS) for name in ("Due", "Release") if name in t.columns
+    )
+    return bool(book.of(SHIFTS, PERIODS)) or any(profile_of(*column).has_dates for column in columns)
 
 
 def _durations(table: Table) -> list[Numbers]:

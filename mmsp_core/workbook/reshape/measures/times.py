@@ -5,7 +5,7 @@ from dataclasses import replace
 from mmsp_core.model.clock import HOUR
 from mmsp_core.workbook.content import senses
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.reshape.book import Book, with_column
+from mmsp_core.workbook.reshape.book import Book, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of, refuse_per
 from mmsp_core.workbook.reshape.measures.rates import read_rate
 from mmsp_core.workbook.schema.table import Table
@@ -22,7 +22,7 @@ _CYCLE = senses.Stems("cycle takt zyklus ciclo サイクル 사이클")
 def read_measures(book: Book) -> None:
     for original in book.of(*TIME_KINDS):
         table = original
-        if not table.missing and not table.sheet.kept_unit:
+        if not table.missing and not table.sheet.kept_unit and not table.is_imported:
             for numbers in numbers_of(table):
                 table = (read_rate if numbers.field == "Rate" else _time)(book, table, numbers)
             book.swap(original, table)
@@ -73,7 +73,7 @@ def _time(book: Book, table: Table, numbers: Numbers) -> Table:
     table = _as(table, numbers, "Time per piece")
     unit = spelt_time_unit(numbers.title, is_per_piece=True)
     if count != 1 and numbers.key:
-        table = with_column(table, "Base quantity", [count] * len(table.rows), numbers.columns[0])
+        table = with_formula(book, table, "Base quantity", f"{count:g}", "Base quantity")
     elif count != 1:
         unit = (unit or HOUR) / count  # type: ignore[assignment]
     return (

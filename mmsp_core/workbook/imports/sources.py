@@ -1,0 +1,135 @@
+"""Finds the sheet that an import names, and the cells on it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position, column_letters
+from mmsp_core.workbook.imports.entry import FIND_HEADER, Source
+from mmsp_core.workbook.imports.frame import Frame, StepError, frame_of
+from mmsp_core.workbook.report import Report, listed, quoted
+from mmsp_core.workbook.schema.kind import Kind
+from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of, likely_header_row
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.values.names import name_key
+
+TYPED_ROWS = "Rows in the mapping"  # stands for the file of a typed-in table
+ANY_TABLE = Kind("Sheet", "", "", (), ())
+_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?(?::([A-Z]{1,3})([1-9]\d{0,6})?)?")
+_ENDLESS = 10**8
+_SAME_SHEET = 0.6  # the share of its headers that a sheet must still have
+
+
+class Bounds(NamedTuple):
+    rows: range
+    columns: range
+
+
+def bounds_of(text: str) -> Bounds | None:
+    """Of `B4:K20`. `B4:K` goes down to the last row, and `B4` also to the last column."""
+    if not (match := _RANGE.fullmatch(re.sub(r"[\s$]", "", text.upper()))):
+        return None
+    top, left = cell_position(match[1] + (match[2] or "1"))
+    right = cell_position(f"{match[3]}1")[1] + 1 if match[3] else _ENDLESS
+    bounds = Bounds(range(top, int(match[4] or _ENDLESS)), range(left, right))
+    return bounds if all(bounds) else None
+
+
+def undated(name: str) -> str:
+    """Alike for `orders week 9.csv` and `Orders week 10.csv`."""
+    return re.sub(r"[\d\W_]+", "", name_key(name))
+
+
+def name_of(sheet: Sheet, sheets: Iterable[Sheet]) -> str:
+    """The shortest name that `sheet_for` takes to mean this sheet."""
+    if not sheet.name:
+        return sheet.file
+    is_shared = any(other.name == sheet.name and other.file != sheet.file for other in sheets if other.is_own)
+    return f"{sheet.file}/{sheet.name}" if is_shared or sheet.label != sheet.name else sheet.name
+
+
+def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
+    """By its name, else by that name with other figures in it, else by having just the same headers.
+
+    Where the source lists its headers, a sheet that has few of them is another one, whatever its name.
+    """
+    if source.rows:
+        return None
+    shares = {sheet: _share_of_headers(source, sheet) for sheet in sheets if sheet.is_own}
+    # A workbook that we wrote has a sheet Orders too, and some of the planner's headers in it.
+    ours = {s.file for s in shares if s.name == ORDERS.name and Table(ORDERS, s, 0, headers_of(s, 0)).is_ours}
+    alike = [sheet for sheet, share in shares.items() if share >= (1 if sheet.file in ours else _SAME_SHEET)]
+    for key in (name_key, undated):
+        for names in (lambda s: s.name, lambda s: f"{s.file}/{s.name}", lambda s: s.file):
+            found = [sheet for sheet in alike if key(names(sheet)) == key(source.name) != ""]
+            if found and (key is name_key or len(found) == 1):
+                return found[0]
+    same = [sheet for sheet, share in shares.items() if share > 1]
+    return same[0] if len(same) == 1 else None
+
+
+def _share_of_headers(source: Source, sheet: Sheet) -> float:
+    """More than 1 where a row of the sheet has these headers and no others."""
+    if not (known := {name_key(header) for header in source.headers}):
+        return 1
+    rows = [headers for _, headers in header_candidates(sheet)]
+    rows += [headers_of(sheet, _header_row(sheet, source, ()) or 0)] if source.range or source.header else []
+    keys = [{name_key(text) for text in headers.values()} for headers in rows]
+    return 2 if known in keys and len(known) > 2 else max(len(known & row) / len(known) for row in keys)
+
+
+def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed: Iterable[str] = ()) -> Frame:
+    """`needed` are headers that later steps ask for. They help to find the header row."""
+    sheet = Sheet.from_rows(TYPED_ROWS, "", source.rows) if source.rows else sheet_for(source, sheets)
+    if sheet is None:
+        names = listed(dict.fromkeys(sheet.label for sheet in sheets if sheet.is_own), 12) or "nothing"
+        message = (
+            f"The import steps need {quoted(source.name)}, which is not among the files. Found: {names}."
+        )
+        raise StepError(Place(), message, "Add that file, or change the import steps.")
+    bounds = bounds_of(source.range or "A1")
+    if bounds is None:
+        message = f"{quoted(source.range)} is no range."
+        raise StepError(sheet.place(), message, "Write it like B4:K20, or B4:K for all rows from 4 on.")
+    top = _header_row(sheet, replace(source, header=1) if source.rows else source, needed)
+    rows = [row for row in sheet.rows if row in bounds.rows and (top is None or row > top)]
+    titles = {} if top is None else headers_of(sheet, top)
+    filled = {c for row in rows for c, cell in enumerate(sheet.rows[row]) if cell is not None}
+    if not (columns := sorted(c for c in filled | titles.keys() if c in bounds.columns)):
+        message = f"There is nothing in {source.range or 'this sheet'}."
+        raise StepError(sheet.place(), message, "Give another range or header row.")
+    first = next(iter(rows), bounds.rows.start)
+    table = Table(ANY_TABLE, sheet, first - 1 if top is None else top, titles, {str(c): c for c in columns})
+    if source.range or source.rows:
+        cells = (sheet.rows[row][columns[0] : columns[-1] + 1] for row in rows)
+        table.only_rows = [row for row, own in zip(rows, cells, strict=True) if own.count(None) < len(own)]
+    else:
+        table.report_skipped_rows(report)
+    frame = frame_of(table, columns, distinct_headers(titles, columns))
+    if top is None:  # what stands above the first row is no header
+        return Frame(sheet, tuple(replace(column, head_cell=None) for column in frame.columns))
+    return frame
+
+
+def distinct_headers(titles: Mapping[int, str], columns: Iterable[int]) -> list[str]:
+    """A column without a header goes by its letter, and a second `Time` in column F is `Time (F)`."""
+    found: dict[str, str] = {}
+    for column in columns:
+        title = " ".join(titles.get(column, "").split()) or column_letters(column)
+        while name_key(title) in found:
+            title = f"{title} ({column_letters(column)})"
+        found[name_key(title)] = title
+    return list(found.values())
+
+
+def _header_row(sheet: Sheet, source: Source, needed: Iterable[str]) -> int | None:
+    if source.header != FIND_HEADER:
+        return None if source.header is None else source.header - 1
+    if bounds := bounds_of(source.range):
+        rows = (row for row in sheet.rows if row in bounds.rows)
+        return next((r for r in rows if any(c in bounds.columns for c in headers_of(sheet, r))), None)
+    keys, likely = {name_key(header) for header in (*needed, *source.headers)}, likely_header_row(sheet)
+    hits = {row: len(keys & {*map(name_key, titles.values())}) for row, titles in header_candidates(sheet)}
+    best = max(hits, key=hits.__getitem__)
+    return best if hits[best] > max(hits[likely], len(keys) > 1) else likely

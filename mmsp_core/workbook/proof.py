@@ -1,0 +1,172 @@
+"""Says back what was read, so that a planner can check it: one order, the load, and what is not used."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from mmsp_core.model.clock import DAY, HOUR, MINUTE, number_text
+from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.notices import InputError
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records import Order
+from mmsp_core.model.route import Processing
+from mmsp_core.model.workload import work_per_unit, working_time
+from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.recognise.notices import unused_columns
+from mmsp_core.workbook.recognise.sheets import unit_names
+from mmsp_core.workbook.report import counted, listed
+from mmsp_core.workbook.schema.cells import ColumnKey, Values
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.settings import SETTINGS
+from mmsp_core.workbook.tables.times import MEASURES
+from mmsp_core.workbook.values.headings import heading
+from mmsp_core.workbook.values.measures import measure_in
+
+_SYMBOLS = {1000: "s", MINUTE: "min", HOUR: "h", DAY: "day"}
+_MOST_OTHERS = 2  # units that are named besides the first, for one step
+_LONGEST_WORKING = 80  # letters
+
+
+class Load(NamedTuple):
+    stage: str
+    work: float  # for each of its units, without changeovers
+    available: float | None  # a unit's working time until the last due date, if there is one
+
+    def __str__(self) -> str:
+        if self.available is None:
+            return f"{length_text(self.work)} of work"
+        share = f" ({self.work / self.available:,.0%})" if self.available else ""
+        return f"{length_text(self.work)} of work in {length_text(self.available)}{share}"
+
+
+def with_batches(problem: Problem) -> Problem:
+    """Where a plan chooses the batches, a first guess at them."""
+    try:
+        return netted(problem) if problem.chooses_batches else problem
+    except InputError:  # an update's book, which only its plan completes
+        return problem
+
+
+def length_text(time: float) -> str:
+    """In seconds, minutes or hours, whatever the book counts in. A wrong unit then stands out."""
+    unit = next((unit for unit in (HOUR, MINUTE) if time >= unit), 1000 if time else HOUR)
+    amount = time / unit
+    return f"{number_text(round(amount, 0 if amount >= 100 else 2))} {_SYMBOLS[unit]}"
+
+
+def loads(problem: Problem) -> list[Load]:
+    last = max((order.due for order in problem.orders if order.due is not None), default=None)
+    return [
+        Load(stage, work, None if last is None else working_time(problem, stage, max(0, last)))
+        for stage, work in work_per_unit(problem).items()
+    ]
+
+
+def spelled_out(reading: Reading, problem: Problem, order: Order) -> str:
+    """`problem` is the reading's, `with_batches`. For example:
+
+    WO-17: 900 kg of Red. 6 h on Mixer 1 (900 kg at 150 kg/h, from Machines B2), then 2 h on Filler (from
+    Times C4). Due Thursday 4 March.
+    """
+    measure = problem.quantity_unit or _measure_ordered(reading)
+    what = [f"{number_text(order.quantity)} {measure}".strip()] if order.quantity else []
+    what += [order.product] * (order.product != order.name)
+    batches = (
+        f", in {len(problem.batches(order)):,} batches. The first takes"
+        if problem.is_split(order.name)
+        else "."
+    )
+    start = f"{order.name}: {' of '.join(what)}{batches}" if what else f"{order.name}:"
+    steps = ", then ".join(_step(reading, problem, order, place, measure) for place in problem.places(order))
+    release = [f"Not before {_moment(problem, order.release)}."] if order.release > 0 else []
+    due = "No due date." if order.due is None else f"Due {_moment(problem, order.due, is_due=True)}."
+    return " ".join([start, f"{steps or 'It is not made here'}.", *release, due])
+
+
+def _measure_ordered(reading: Reading) -> str:
+    orders = (table for table in reading.understood if table.kind is ORDERS and "Quantity" in table.columns)
+    measures = {measure_in(table.title(table.columns["Quantity"])) for table in orders}
+    return measure.symbol if len(measures) == 1 and (measure := measures.pop()) else ""
+
+
+def _moment(problem: Problem, time: int, is_due: bool = False) -> str:
+    moment = problem.clock.to_moment(time)
+    if not isinstance(moment, datetime):
+        return f"{length_text(abs(time))} {'after' if time >= 0 else 'before'} the plan start"
+    ending = problem.clock.day_ending(time)
+    day = ending if is_due and ending else moment
+    year = "" if problem.clock.plan_start and day.year == problem.clock.plan_start.year else f" {day.year}"
+    return f"{day:%A} {day.day} {day:%B}{year}" + ("" if ending else f", {moment:%H:%M}")
+
+
+def _step(reading: Reading, problem: Problem, order: Order, place: int, measure: str) -> str:
+    """The first unit with its working, and the others in short."""
+    size, ways = problem.batch_size(order, 1), problem.ways(order, place)
+    (unit, way), *others = ways.items()
+    source = reading.time_source and reading.time_source(order.name, place, unit)
+    why = ", ".join(filter(None, _reasons(problem, way, size, measure, source)))
+    text = f"{length_text(problem.length(way, size))} on {unit}" + (f" ({why})" if why else "")
+    for other, own in others[:_MOST_OTHERS]:
+        text += f" or {length_text(problem.length(own, size))} on {other}"
+    more = len(others) - _MOST_OTHERS
+    return text + (f" or on {counted(more, 'other unit')}" if more > 0 else "")
+
+
+def _reasons(
+    problem: Problem,
+    way: Processing,
+    size: float | None,
+    measure: str,
+    source: tuple[Values, int, ColumnKey] | None,
+) -> Iterator[str]:
+    values, row, column = source or (None, 0, "")
+    if values and isinstance(column, str):  # of several measures, the one that the sum is about
+        fields = reversed(MEASURES) if way.rate else MEASURES
+        column = next((field for field in fields if values.cells(field)[row] is not None), column)
+    if way.rate and size:
+        amount, each = f"{number_text(size)} {measure}".strip(), problem.clock.from_number(1) / way.rate
+        field = values.table.measure if values and not isinstance(column, str) else column
+        said = values and (values.table.periods.get("Rate") or heading(values.header("Rate")).time_unit)
+        period = int(said) if said in _SYMBOLS else HOUR
+        pace = f"{number_text(period / each)} {measure}/{_SYMBOLS[period]}".replace(" /", " per ")
+        fixed = f"{length_text(way.time)} and " if way.time else ""
+        yield f"{fixed}{amount} at {f'{length_text(each)} each' if field == 'Time per piece' else pace}"
+    if values and values.table.sheet.is_own:
+        sheet, index = values.table.sheet, values.index(column)
+        working = sheet.working(values.table.rows[row], index) if sheet.working and index is not None else ""
+        yield working if len(working) <= _LONGEST_WORKING else "by your formula"
+        yield f"from {_short(values.place(row, column))}"
+    if way.setup:
+        yield f"after {length_text(way.setup)} of setup"
+
+
+def _short(place: Place) -> str:
+    return f"{place.sheet or place.file} {place.cell}".strip()
+
+
+def not_used(reading: Reading) -> list[str]:
+    """A line for each sheet with columns that have no effect on the plan, and one for the unread sheets."""
+    units = unit_names(reading.understood)
+    unused: dict[Place, str] = {}
+    used: set[Place] = set()
+    for table in (t for t in reading.tables if t.sheet.is_own and t.kind is not SETTINGS):
+        idle = unused_columns(table, units)
+        unused |= {table.header_place(c): table.title(c) for c in reversed(idle)}
+        used.update(table.header_place(column) for column in table.headers if column not in idle)
+    by_sheet: dict[str, list[str]] = defaultdict(list)
+    for place in sorted(unused.keys() - used, key=lambda p: (p.file, p.sheet, len(p.cell), p.cell)):
+        by_sheet[place.sheet or place.file].append(unused[place])
+    read = {place[:2] for place in (*used, *unused)} | {table.sheet.place()[:2] for table in reading.tables}
+    named = {(notice.file, notice.sheet) for notice in reading.notices}  # an export's own reports are not
+    unread = [
+        s.label
+        for s in reading.sheets
+        if s.place()[:2] not in read
+        and s.is_own
+        and not s.is_aside
+        and (s.place()[:2] in named or not s.name)
+    ]
+    lines = [f"{sheet}: {listed(headers, 12)}" for sheet, headers in by_sheet.items()]
+    return lines + [f"All of {listed(unread, 12)}"] * bool(unread)
