@@ -8,10 +8,10 @@ import streamlit as st
 from mmsp_core.model.problem import Problem
 from mmsp_ui.data import loaded, overview, sources
 from mmsp_ui.data.editor import editor
-from mmsp_ui.data.mapping import mapper, needs_mapping
 from mmsp_ui.data.picture import picture
 from mmsp_ui.data.questions import questions
 from mmsp_ui.data.status import status
+from mmsp_ui.data.steps.guide import guide, open_draft
 from mmsp_ui.widgets import page_header, show_notices
 
 page_header("Data", "Your orders, units, processing times and changeovers.")
@@ -34,6 +34,11 @@ if book is None:
     st.stop()
 
 reading = book.reading
+if draft := open_draft(book):
+    show_notices(loaded.take_messages())
+    guide(draft)
+    st.stop()
+
 left, right = st.columns([3, 2], border=True)
 with left:
     status(book)
@@ -53,7 +58,7 @@ with st.container():
     questions(book)
     show_notices(notice for notice in notices if notice.severity == "error")
     if problem:
-        picture(problem)
+        picture(reading, problem)
     show_notices(notice for notice in notices if notice.severity == "warning")
 
 
@@ -66,12 +71,9 @@ views: dict[str, Callable[[], object]] = {
     "Overview": once_read(overview.charts),
     "Tables": once_read(overview.tables),
     "Correct": partial(editor, book),
-    "Sheets and columns": partial(mapper, book),
     "Assumptions": lambda: show_notices(notes) if notes else st.caption("Nothing was assumed."),
 }
 first = "Correct" if book.is_edited or problem is None else "Overview"
-if problem is None and not book.is_edited and needs_mapping(reading):
-    first = "Sheets and columns"
 key = f"data-tabs-{loaded.version()}"
 tabs = st.tabs(
     list(views), default=st.session_state.setdefault(f"{key}-first", first), key=key, on_change="rerun"

@@ -6,9 +6,9 @@ from dataclasses import replace
 from mmsp_core.model.clock import TIME_UNITS
 from mmsp_core.workbook.content.profile import number_in
 from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import FIND_HEADER, Entry, Formula, Source, Step, Unpivot
+from mmsp_core.workbook.imports.entry import Entry, Formula, Source, Step, Unpivot
 from mmsp_core.workbook.imports.formula import literal
-from mmsp_core.workbook.imports.sources import name_of
+from mmsp_core.workbook.imports.sources import source_of
 from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use
 from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
@@ -16,21 +16,13 @@ from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.reshape.book import headers_for_steps
 from mmsp_core.workbook.schema.moments import SERIALS
-from mmsp_core.workbook.schema.table import Table, headers_of, likely_header_row
+from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_NAMES, heading
 from mmsp_core.workbook.values.names import name_key
-
-
-def source_of(sheet: Sheet, sheets: Sequence[Sheet], header_row: int | None = None) -> Source:
-    """The header row is named only where it would not be found, since titles above it come and go."""
-    likely = likely_header_row(sheet)
-    row = likely if header_row is None else header_row
-    headers = tuple(" ".join(text.split()) for text in headers_of(sheet, row).values())
-    return Source(name_of(sheet, sheets), header=FIND_HEADER if row >= 0 else None, headers=headers)
 
 
 def proposed(reading: Reading) -> dict[Sheet, list[Entry]]:
@@ -100,7 +92,7 @@ def _unpivoted(table: Table, side: int) -> tuple[Unpivot, dict[str, str]]:
 
 def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[tuple[str, str]]:
     """Of the columns with plain numbers. Where the files do not tell, an open question leaves it open."""
-    book_unit = TIME_UNITS[reading.problem.clock.unit] if reading.problem else None
+    book_unit = TIME_UNITS[reading.time_unit]
     is_open = any(q.answer is None and q.key.startswith(("time_unit", "period")) for q in reading.questions)
     for name in columns if "Time unit" not in columns else ():
         if name not in table.kind.columns or not counts_in_time(table.kind, name):

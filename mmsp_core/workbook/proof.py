@@ -38,6 +38,7 @@ class Load(NamedTuple):
         if self.available is None:
             return f"{length_text(self.work)} of work"
         share = f" ({self.work / self.available:,.0%})" if self.available else ""
+        share = " (under 1%)" if 0 < self.work < self.available / 100 else share
         return f"{length_text(self.work)} of work in {length_text(self.available)}{share}"
 
 
@@ -157,7 +158,8 @@ def not_used(reading: Reading) -> list[str]:
         used.update(table.header_place(column) for column in table.headers if column not in idle)
     by_sheet: dict[str, list[str]] = defaultdict(list)
     for place in sorted(unused.keys() - used, key=lambda p: (p.file, p.sheet, len(p.cell), p.cell)):
-        by_sheet[place.sheet or place.file].append(unused[place])
+        label = place.sheet or place.file
+        by_sheet[label].append(unused[place].removesuffix(f" ({label})"))  # which a lookup may have added
     read = {place[:2] for place in (*used, *unused)} | {table.sheet.place()[:2] for table in reading.tables}
     named = {(notice.file, notice.sheet) for notice in reading.notices}  # an export's own reports are not
     unread = [

@@ -72,6 +72,7 @@ class Reading:
     order_rows: Mapping[str, Sequence[Place]] = field(default_factory=dict)  # where each order stands
     understood: tuple[Table, ...] = ()  # the tables as they were read, after all reshaping
     time_source: TimeSource | None = None  # where each time stands
+    time_unit: str = "hours"  # of plain numbers, also where there is no problem yet
 
 
 def read(
@@ -228,6 +229,7 @@ def _read_once(
         },
         tuple(book.tables),
         draft.time_source,
+        draft.clock.unit,
     )
 
 

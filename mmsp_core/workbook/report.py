@@ -192,7 +192,7 @@ class Report:
             ways = f'on the Data page{accepting} or as "{key}": {options} in a mapping file.'
             cure = f"{cure}, or answer {ways}" if cure else f"Answer {ways}"
             state = f"So far: {answers[question.assumed]}. " if question.assumed else ""
-            if question.assumed != question.suggested:
+            if question.suggested not in (question.assumed, SHOW_WHERE):
                 state += (
                     f"{'Suggested' if question.is_supported else 'Perhaps'}: {answers[question.suggested]}. "
                 )

@@ -44,7 +44,7 @@ _NEW_HEADERS = {
 
 def editor(book: Given) -> None:
     reading = book.reading
-    tables = {table.sheet.title: table for table in reading.tables}
+    tables = {table.given_sheet.title: table for table in reversed(reading.tables)}
     sheets = {
         sheet.title: sheet for sheet in sorted(reading.sheets, key=lambda sheet: sheet.title not in tables)
     }
@@ -64,6 +64,7 @@ def editor(book: Given) -> None:
             width=480,
         )
         sheet, table = sheets[title], tables.get(title)
+        table = None if table and table.is_imported else table  # its columns are not the sheet's
         header_row = (
             table.header_row
             if table and (table.fields or table.side is not None)

@@ -13,7 +13,9 @@ from mmsp_core.samples import as_uploads
 from mmsp_core.workbook.export.format import RUN
 from mmsp_core.workbook.export.reopen import reopen
 from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.imports.tables import in_use
 from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.report import SHOW_WHERE
 from mmsp_ui import live, saved_plan
 from mmsp_ui.run_settings import forget_adopted
 from mmsp_ui.state import switched_off, workspace
@@ -136,9 +138,14 @@ def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
 def remap(book: Given, mapping: FileMapping) -> None:
     """Reads the book with another mapping, and remembers that for the next upload."""
     put(replace(book, mapping=mapping))
-    # The book's first date fits that one book.
-    lasting = {key: answer for key, answer in mapping.answers.items() if answer != "first-date"}
-    _remember(remembered().updated(replace(mapping, answers=lasting)))
+    # The book's first date fits that one book, and a wish to show where things are that one moment.
+    lasting = {
+        key: answer for key, answer in mapping.answers.items() if answer not in ("first-date", SHOW_WHERE)
+    }
+    sheets, before = book.reading.sheets, remembered()
+    replaced = in_use(before.tables, sheets)  # those for other files stay, whoever has changed them since
+    before = replace(before, tables=tuple(entry for entry in before.tables if entry not in replaced))
+    _remember(before.updated(replace(mapping, answers=lasting, tables=(*in_use(mapping.tables, sheets),))))
 
 
 def remember_answers(answers: Mapping[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""Says back what was understood: the stages and their units, with one order's way through them."""
+"""Says back what was understood: one order spelled out, its way through the plant, and the load."""
 
 from collections.abc import Iterator
 from html import escape
@@ -6,48 +6,69 @@ from html import escape
 import streamlit as st
 
 from mmsp_core.charts.style import short
-from mmsp_core.model.clock import number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order, Unit
-from mmsp_core.workbook.report import listed
+from mmsp_core.workbook import proof
+from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.report import counted, listed
 from mmsp_ui.data.overview import with_batches
 from mmsp_ui.kept import kept
+from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 
 _MOST_ORDERS = 2_000  # to choose from
+_MOST_STAGES = 5  # whose load is listed
 _MOST_UNITS = 24  # in the whole picture, where stages have more than a few each
 
 
-def picture(problem: Problem) -> None:
+def picture(reading: Reading, problem: Problem) -> None:
     problem = with_batches(problem)
     names = [order.name for order in problem.orders if problem.batches(order)][:_MOST_ORDERS]
     if not names:
         return
-    with st.container(border=True):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown("**Your plant, and the way of order**", width="content")
-            arguments = {"options": names, "label_visibility": "collapsed", "width": 240}
-            order = problem.order[
-                kept(st.selectbox, "Order", key="data.traced", default=names[0], **arguments)
-            ]
-            st.caption(plain(_facts(problem, order)))
+    with st.container(border=True, key="proof"):
+        left, right = st.columns([2, 1], gap="large")
+        with left:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown("**Is this right? Check one order**", width="content")
+                arguments = {"options": names, "label_visibility": "collapsed", "width": 240}
+                name = kept(st.selectbox, "Order", key="data.traced", default=names[0], **arguments)
+            order = problem.order[name]
+            st.markdown(plain(f"{proof.spelled_out(reading, problem, order)} {_links(problem, order)}"))
+        with right:
+            st.html(
+                workspace().derived(
+                    "data.proof", lambda: _beside_html(reading, problem), reading.tables, problem
+                )
+            )
         st.html(plant_html(problem, order))
 
 
-def _facts(problem: Problem, order: Order) -> str:
-    facts = [order.product] * (order.product != order.name)
-    if order.quantity:
-        facts.append(f"quantity {number_text(order.quantity)}")
-    if problem.is_split(order.name):
-        facts[-1] += f" in {len(problem.batches(order)):,} batches"
+def _links(problem: Problem, order: Order) -> str:
+    facts = []
     if parts := [row.item for row in problem.components if row.product == order.product]:
         facts.append(f"needs {listed(parts, 3)}")
     if feeders := problem.feeders(order):
-        facts.append(f"after {listed(feeders, 3)}")
+        facts.append(f"comes after {listed(feeders, 3)}")
     if fed := problem.feeds.get(order.name):
         facts.append(f"feeds {listed(fed, 3)}")
-    facts.append("no due date" if order.due is None else f"due {problem.clock.due_text(order.due)}")
-    return f"{', '.join(facts)}. In each step it needs one of the blue units, for the time shown."
+    return f"It {' and '.join(facts)}." if facts else ""
+
+
+def _beside_html(reading: Reading, problem: Problem) -> str:
+    """The load of the stages, or of the busiest ones, and what is not used."""
+    loads = proof.loads(problem)
+    busiest = sorted(loads, key=lambda load: -load.work / (load.available or 1))[:_MOST_STAGES]
+    rows = (
+        f"<tr><th>{escape(short(load.stage))}</th><td>{load}</td></tr>" for load in loads if load in busiest
+    )
+    title = "Load of each unit" + ", until the last due date" * (loads[0].available is not None)
+    more = f"<p>{counted(len(loads) - len(busiest), 'other stage')} with less.</p>" * (
+        len(busiest) < len(loads)
+    )
+    unused = "".join(f"<p>{escape(line)}</p>" for line in proof.not_used(reading))
+    unused = f"<b>Not used</b>{unused}" if unused else "<p>Every column is used.</p>"
+    return f'<div class="proof"><b>{title}</b><table>{"".join(rows)}</table>{more}{unused}</div>'
 
 
 def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit]]]:

@@ -54,13 +54,14 @@ def _ask(
                 st.markdown(
                     f"**{counted(len(waiting), 'question')} about your files.** Your answers are remembered."
                 )
-                st.button(
-                    "Take the suggested answers",
-                    type="primary" if is_stuck or any(q.is_blocking for q in waiting) else "secondary",
-                    icon=":material/done_all:",
-                    on_click=take,
-                    args=({question.key: question.suggested for question in waiting},),
-                )
+                if supported := [question for question in waiting if question.is_supported]:
+                    st.button(
+                        "Take the suggested answers",
+                        type="primary" if is_stuck or any(q.is_blocking for q in waiting) else "secondary",
+                        icon=":material/done_all:",
+                        on_click=take,
+                        args=({question.key: question.suggested for question in supported},),
+                    )
             for question in waiting:
                 st.divider()
                 _show(question, take, key, own_start)
@@ -81,7 +82,8 @@ def _show(
     key = f"answer-{question.key}-{question.answer}-{key}"
 
     def label(answer: str) -> str:
-        tags = ["suggested"] * (answer == question.suggested) + ["used so far"] * (answer == question.assumed)
+        tags = ["suggested"] * (answer == question.suggested and question.is_supported)
+        tags += ["used so far"] * (answer == question.assumed)
         return plain(question.answers[answer]) + (
             f" :gray[({', '.join(tags)})]" if tags and not question.answer else ""
         )

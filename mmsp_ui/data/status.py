@@ -12,6 +12,7 @@ from mmsp_ui import live
 from mmsp_ui.data import loaded
 from mmsp_ui.data.overview import headline
 from mmsp_ui.data.questions import plan_start_input
+from mmsp_ui.data.steps.guide import begin
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
 from mmsp_ui.running import run_now_button
@@ -38,6 +39,7 @@ def status(book: Given) -> None:
         if problem:
             _next_steps(book, problem)
         else:
+            _steps_button(book, "Show where things are")
             label = "Go back to the data I had" if workspace().problem else "Start again"
             st.button(label, icon=":material/undo:", on_click=loaded.discard_draft)
             if book.kept:
@@ -45,10 +47,16 @@ def status(book: Given) -> None:
                 st.button("Use the new files alone", on_click=loaded.put, args=(alone,))
 
 
+def _steps_button(book: Given, label: str) -> None:
+    if any(sheet.is_own and sheet.file != loaded.TYPED for sheet in book.reading.sheets):
+        purpose = "See and change how your sheets are read."
+        st.button(label, icon=":material/account_tree:", on_click=begin, args=(book,), help=purpose)
+
+
 def _origin(book: Given) -> str:
     problem = book.reading.problem
     sentences = [f"From {listed(dict.fromkeys(sheet.file for sheet in book.new))}."]
-    if kept := [table.kind.name for table in book.reading.tables if table.sheet not in book.new]:
+    if kept := [table.kind.name for table in book.reading.tables if table.given_sheet not in book.new]:
         sentences.append(f"Kept from before: {listed(dict.fromkeys(kept), 12)}.")
     if problem and problem.clock.plan_start:
         sentences.append(f"The plan starts on {problem.clock.moment_text(0)}.")
@@ -70,6 +78,7 @@ def _next_steps(book: Given, problem: Problem) -> None:
         st.button("Undo the changes", icon=":material/undo:", on_click=live.drop_newer_data, help=purpose)
     with st.popover("Plan start", icon=":material/event:", key=f"data-start-menu-{loaded.version()}"):
         plan_start_input(book, "Nothing is planned before this. Times given as numbers count from it.")
+    _steps_button(book, "Import steps")
     workbook_button(
         "Download a clean workbook",
         lambda: problem_workbook(problem),

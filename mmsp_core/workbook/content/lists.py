@@ -71,7 +71,9 @@ def take_product(guess: Guess) -> None:
 def take_quantity(guess: Guess) -> None:
     def is_quantity(column: Profile) -> bool:
         return (
-            column.has_numbers and guess.says(column, "Quantity") and column.header not in senses.DONE_SO_FAR
+            column.has_numbers
+            and (guess.says(column, "Quantity") or column.header in senses.ORDERED)
+            and column.header not in senses.DONE_SO_FAR
         )
 
     guess.take("Quantity", lambda c: is_quantity(c) and c.header in senses.OUTSTANDING, is_quantity)
@@ -181,6 +183,8 @@ def as_units(guess: Guess, known: Known) -> float:
         lambda c: c.is_unique and c.has_names and _says_unit(guess, c),
     )
     guess.take("Stage", lambda c: c.refers_to(known.stages), lambda c: c.has_text and guess.says(c, "Stage"))
+    if guess.is_titled and not guess.has("Stage"):
+        guess.take("Unit", lambda c: c is guess.free[0] and c.has_text and c.is_unique)
     guess.take("Last product", lambda c: c.header in senses.ON_THE_UNIT and c.refers_to(known.products))
     others = (table for table in known.tables if table.kind not in PAIR_KINDS)  # a changeover has a Time too
     if not any(table.kind in TIME_KINDS or {*MEASURES} & {*table.fields} for table in others):

@@ -38,6 +38,7 @@ EARLIER = Stems(
 )
 STARTING = Stems("start begin from. earliest")
 OUTSTANDING = Stems("remain open. rest. restm outstanding balance target offen restant pendiente pendente 残")
+ORDERED = Stems("ordered. bestellt commandé 订购 订货")
 DONE_SO_FAR = Stems("done produced confirmed delivered scrap component min. max. lower upper")
 ACTUAL = Stems("real. actual calc effective net. eff. 实际")
 SETUP = Stems("setup set_up change clean rüst réglage prepara 准备 换 段取")

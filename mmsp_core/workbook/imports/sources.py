@@ -49,6 +49,21 @@ def name_of(sheet: Sheet, sheets: Iterable[Sheet]) -> str:
     return f"{sheet.file}/{sheet.name}" if is_shared or sheet.label != sheet.name else sheet.name
 
 
+def source_of(sheet: Sheet, sheets: Iterable[Sheet], header_row: int | None = None) -> Source:
+    """It names no header row, since titles above that come and go. Its headers will tell where it is."""
+    row = likely_header_row(sheet) if header_row is None else header_row
+    headers = tuple(" ".join(text.split()) for text in headers_of(sheet, row).values())
+    return Source(name_of(sheet, sheets), header=FIND_HEADER if row >= 0 else None, headers=headers)
+
+
+def with_its_headers(source: Source, sheet: Sheet) -> Source:
+    """After a change of its range or header row. Without a header, only its name tells the sheet."""
+    row, bounds = _header_row(sheet, replace(source, headers=()), ()), bounds_of(source.range or "A1")
+    titles = {} if row is None or bounds is None else headers_of(sheet, row)
+    own = (" ".join(text.split()) for column, text in titles.items() if bounds and column in bounds.columns)
+    return replace(source, headers=tuple(own))
+
+
 def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
     """By its name, else by that name with other figures in it, else by having just the same headers.
 

@@ -20,7 +20,7 @@ from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS
 from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit
 from mmsp_core.workbook.values.names import Names
 
-MAP_IT = "say which table and columns it holds on the Data page, or in a mapping file."
+MAP_IT = "say what it holds under Import steps on the Data page, or in a mapping file."
 _SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
 _CLOCK = re.compile(r"[012]?\d:[0-5]\d")
 _MOST_COLUMNS = 60  # that are looked into

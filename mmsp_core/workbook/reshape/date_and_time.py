@@ -1,14 +1,16 @@
 """Joins a column of days and a column of times of day, such as Start date and Start time, into moments."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import DAY, Clock
 from mmsp_core.workbook.content.profile import number_in
 from mmsp_core.workbook.content.senses import Stems
 from mmsp_core.workbook.files.sheets import Cell, cell_text, from_serial
+from mmsp_core.workbook.imports.entry import Formula
 from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.reshape.book import Book, with_column
+from mmsp_core.workbook.reshape.book import Book, cell_of, headers_for_steps, with_column
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import SERIALS, dates_in
 from mmsp_core.workbook.schema.table import Table
@@ -54,14 +56,24 @@ def with_moments(table: Table, start: str, end: str | None, clock: Clock, report
     if start_day is None or start_time is None:
         return table
     starts = _moments(table, start, start_day, start_time, clock, report)
-    joined = with_column(table, start, starts, start_time)
+    joined = _with_sum(table, start, starts, start_day, start_time)
     if end and end_time is not None:
-        ends = _moments(table, end, start_day if end_day is None else end_day, end_time, clock, report)
+        day = start_day if end_day is None else end_day
+        ends = _moments(table, end, day, end_time, clock, report)
         if end_day is None:
             ends = list(map(_overnight, starts, ends))
-        joined = with_column(joined, end, ends, end_time)
+        joined = _with_sum(joined, end, ends, day, end_time)
     table.consumed.update(c for c in (start_day, start_time, end_day, end_time) if c is not None)
     return joined
+
+
+def _with_sum(table: Table, field: str, moments: list[Cell], day: int, hour: int) -> Table:
+    """The import step that comes nearest is noted, for a planner who wants to change it."""
+    formula = f"{cell_of(table, day)} + {cell_of(table, hour)}"
+    formula = f"IFERROR({formula}, {cell_of(table, day)})" if table.kind is PERIODS else formula
+    joined = with_column(table, field, moments, hour)
+    step = Formula(headers_for_steps(joined)[joined.columns[field]], formula)
+    return replace(joined, steps=(*table.steps, step))
 
 
 def _usable(table: Table) -> list[int]:

@@ -1,0 +1,208 @@
+"""Leads the planner through the import steps, table by table, beside their own cells."""
+
+from collections import Counter
+from dataclasses import replace
+
+import streamlit as st
+
+from mmsp_core.charts.style import short
+from mmsp_core.planning.given import Given
+from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.imports.entry import Entry, Source
+from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use
+from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.report import SHOW_WHERE
+from mmsp_ui.data import loaded
+from mmsp_ui.data.steps import inputs
+from mmsp_ui.data.steps.column_form import column_form, still_open
+from mmsp_ui.data.steps.draft import MAIN_TABLES, NOTHING, UNKNOWN, Card, Draft
+from mmsp_ui.data.steps.preview import preview
+from mmsp_ui.data.steps.source_form import source_form
+from mmsp_ui.data.steps.step_forms import is_blank, step_list
+from mmsp_ui.state import workspace
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import show_notices
+
+_DRAFT, _CLOSED_AT = "data.steps", "data.steps.closed"
+_TITLES = {"Orders": "What to make", "Processing times": "How long it takes"}
+_SHEET_QUESTIONS = {
+    "Orders": "Which sheet lists what to make?",
+    "Processing times": "Where does it say how long that takes?",
+}
+
+
+def open_draft(book: Given) -> Draft | None:
+    """The steps that are being worked on. They open by themselves where only they can help."""
+    values = workspace().values
+    draft: Draft | None = values.get(_DRAFT)
+    if draft and draft.book is book:
+        return draft
+    values.pop(_DRAFT, None)
+    if values.get(_CLOSED_AT) != loaded.version() and not book.is_edited and _is_needed(book.reading):
+        begin(book)
+    return values.get(_DRAFT)
+
+
+def begin(book: Given) -> None:
+    draft = workspace().values[_DRAFT] = Draft(book)
+    if all(card.entry.columns for card in draft.cards if card.entry.table in MAIN_TABLES):
+        draft.open_at(next(iter(_troubled(book.reading)), None))
+
+
+def _close() -> None:
+    workspace().values.pop(_DRAFT, None)
+    workspace().values[_CLOSED_AT] = loaded.version()
+
+
+def _is_needed(reading: Reading) -> bool:
+    """Unless a question may still settle it."""
+    if reading.problem or not any(sheet.is_own for sheet in reading.sheets):
+        return False
+    if any(question.answer == SHOW_WHERE for question in reading.questions):
+        return True
+    is_lacking = any(n.severity == "error" and not n.file for n in reading.notices)
+    is_lacking |= any(table.missing for table in reading.tables)
+    return is_lacking and not any(question.is_blocking for question in reading.questions)
+
+
+def _troubled(reading: Reading) -> list[Sheet]:
+    """The sheets that the planner wants to show, then those with errors."""
+    places = [q.notice for q in reading.questions if q.answer == SHOW_WHERE]
+    places += [notice for notice in reading.notices if notice.severity == "error"]
+    return [s for n in places for s in reading.sheets if s.file == n.file and n.sheet in ("", s.name)]
+
+
+def guide(draft: Draft) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Import steps", anchor=False, width="content")
+        st.caption("Say once where things are. Next week's files are then read the same way.")
+        _mapping_buttons(draft.book)
+        st.button("Cancel", icon=":material/close:", on_click=_close)
+    _cards(draft)
+    left, right = st.columns([5, 6], gap="large")
+    with left.container(key="import-form"):
+        _form(draft)
+    with right.container(key="import-preview"):
+        preview(draft)
+        _foot(draft)
+
+
+def _cards(draft: Draft) -> None:
+    counts, cards = (
+        Counter(card.entry.table for card in draft.cards),
+        {card.key: card for card in draft.cards},
+    )
+
+    def label(key: str) -> str:
+        card = cards[key]
+        table, sheet = card.entry.table, short(card.entry.source.name, 24)
+        if table not in IMPORTABLE:
+            return f":gray[{plain(sheet)}: not read]" if sheet else "New table"
+        name = _TITLES.get(table, table) + (f" ({plain(sheet)})" if counts[table] > 1 and sheet else "")
+        return f":material/check: {name}" if card.is_confirmed else name
+
+    def choose() -> None:
+        draft.card = cards.get(st.session_state.pop(key), draft.card)
+
+    key = f"steps-cards-{draft.card.key}-{'|'.join(map(label, cards))}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.pills(
+            "Table",
+            cards,
+            default=draft.card.key,
+            format_func=label,
+            required=True,
+            key=key,
+            on_change=choose,
+            label_visibility="collapsed",
+        )
+        st.button("Another table", type="tertiary", icon=":material/add:", on_click=draft.add)
+
+
+def _form(draft: Draft) -> None:
+    card = draft.card
+    entry, is_only = card.entry, sum(other.entry.table == card.entry.table for other in draft.cards) == 1
+
+    def take_source(source: Source) -> None:
+        is_other = source.name != card.entry.source.name
+        draft.change(Entry(entry.table, source) if is_other else replace(card.entry, source=source))
+
+    source_form(
+        _SHEET_QUESTIONS.get(entry.table, "Which sheet?"), entry.source, draft.sheets, take_source, card.key
+    )
+    if entry.table not in MAIN_TABLES or not is_only:
+        kinds = {name: _TITLES.get(name, name) for name in IMPORTABLE if name != "Rates"}
+        inputs.choice(
+            "What does it hold?",
+            {NOTHING: "Nothing that the plan needs", **kinds},
+            entry.table,
+            lambda name: draft.change(Entry(name, card.entry.source, card.entry.steps)),
+            f"{card.key}-table",
+            placeholder="Choose a table",
+            help=plain(IMPORTABLE[entry.table].purpose) if entry.table in IMPORTABLE else None,
+        )
+    outcome = draft.outcome(entry)
+    if not outcome.frames:
+        show_notices(filter(None, [outcome.error]))
+    elif entry.table in IMPORTABLE:
+        step_list(draft)
+        column_form(draft, outcome.frames[-1])
+
+
+def _foot(draft: Draft) -> None:
+    entry, outcome = draft.card.entry, draft.outcome(draft.card.entry)
+    if entry.table == NOTHING:
+        lacking = ""
+    elif not entry.source.name or entry.table == UNKNOWN:
+        lacking = "Say what it holds." if entry.source.name else "Choose a sheet."
+    elif outcome.error:
+        lacking = (
+            "Type the formula, and press Enter."
+            if any(map(is_blank, entry.steps))
+            else "Mend or remove the step that fails."
+        )
+    else:
+        lacking = still_open(entry, outcome.frames[-1])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = "Next" if draft.has_more() else "Use these steps"
+        st.button(
+            label,
+            "steps-confirm",
+            type="primary",
+            disabled=bool(lacking),
+            on_click=_confirm,
+            args=(draft, draft.card),
+        )
+        if lacking:
+            st.caption(plain(lacking))
+
+
+def _confirm(draft: Draft, card: Card) -> None:
+    if card is draft.card and not draft.confirm():  # a double click confirms one card
+        workspace().values.pop(_DRAFT, None)
+        loaded.remap(draft.book, draft.mapping())
+
+
+def _mapping_buttons(book: Given) -> None:
+    if book.mapping == FileMapping():
+        return
+    own = replace(book.mapping, tables=tuple(in_use(book.mapping.tables, book.reading.sheets)))
+    with st.popover("Remembered", icon=":material/bookmark:", key=f"steps-kept-{loaded.version()}"):
+        st.download_button(
+            "Download the mapping",
+            own.to_json(),
+            "mapping.json",
+            "application/json",
+            type="tertiary",
+            icon=":material/download:",
+            on_click="ignore",
+            help="For the command line: `mmsp solve orders.xlsx --mapping mapping.json ...`",
+        )
+        st.button(
+            "Forget all steps and answers",
+            type="tertiary",
+            icon=":material/delete:",
+            on_click=loaded.forget_mapping,
+            args=(book,),
+        )
