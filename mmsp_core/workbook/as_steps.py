@@ -6,7 +6,7 @@ from dataclasses import replace
 from mmsp_core.model.clock import TIME_UNITS
 from mmsp_core.workbook.content.profile import number_in
 from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Entry, Formula, Source, Step, Unpivot
+from mmsp_core.workbook.imports.entry import Entry, Formula, Lookup, Source, Step, Unpivot
 from mmsp_core.workbook.imports.formula import literal
 from mmsp_core.workbook.imports.sources import source_of
 from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use
@@ -61,11 +61,12 @@ def _entry(table: Table, source: Source, reading: Reading) -> Entry | None:
         *map(name_key, source.headers),
         *(name_key(name) for step in steps for name in _new_headers(step)),
     }
+    has_more = table.side is not None or source.header is None or any(isinstance(s, Lookup) for s in steps)
     # Order names and stages that were made up are made up again when the steps are read.
     columns = {
         name: header
         for name, header in columns.items()
-        if name_key(header) in known or table.side is not None or source.header is None
+        if has_more or name_key(header) in known
     }
     return Entry(kind.name, source, steps, columns, dict(_units(table, columns, reading)))
 
