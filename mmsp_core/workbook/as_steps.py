@@ -63,11 +63,7 @@ def _entry(table: Table, source: Source, reading: Reading) -> Entry | None:
     }
     has_more = table.side is not None or source.header is None or any(isinstance(s, Lookup) for s in steps)
     # Order names and stages that were made up are made up again when the steps are read.
-    columns = {
-        name: header
-        for name, header in columns.items()
-        if has_more or name_key(header) in known
-    }
+    columns = {name: header for name, header in columns.items() if has_more or name_key(header) in known}
     return Entry(kind.name, source, steps, columns, dict(_units(table, columns, reading)))
 
 

@@ -12,7 +12,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records import Order
 from mmsp_core.model.route import Processing
 from mmsp_core.model.workload import work_per_unit, working_time
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.workbook.files.sheets import Place, Sheet
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.recognise.notices import unused_columns
 from mmsp_core.workbook.recognise.sheets import unit_names
@@ -25,6 +25,7 @@ from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.measures import measure_in
 
 _SYMBOLS = {1000: "s", MINUTE: "min", HOUR: "h", DAY: "day"}
+_MOST_STEPS = 6
 _MOST_OTHERS = 2  # units that are named besides the first, for one step
 _LONGEST_WORKING = 80  # letters
 
@@ -80,7 +81,9 @@ def spelled_out(reading: Reading, problem: Problem, order: Order) -> str:
         else "."
     )
     start = f"{order.name}: {' of '.join(what)}{batches}" if what else f"{order.name}:"
-    steps = ", then ".join(_step(reading, problem, order, place, measure) for place in problem.places(order))
+    places = problem.places(order)
+    steps = ", then ".join(_step(reading, problem, order, place, measure) for place in places[:_MOST_STEPS])
+    steps += f", then {counted(len(places) - _MOST_STEPS, 'more step')}" * (len(places) > _MOST_STEPS)
     release = [f"Not before {_moment(problem, order.release)}."] if order.release > 0 else []
     due = "No due date." if order.due is None else f"Due {_moment(problem, order.due, is_due=True)}."
     return " ".join([start, f"{steps or 'It is not made here'}.", *release, due])
@@ -144,7 +147,7 @@ def _reasons(
 
 
 def _short(place: Place) -> str:
-    return f"{place.sheet or place.file} {place.cell}".strip()
+    return f"{Sheet(place.file, place.sheet).label} {place.cell}".strip()
 
 
 def not_used(reading: Reading) -> list[str]:
@@ -156,9 +159,10 @@ def not_used(reading: Reading) -> list[str]:
         idle = unused_columns(table, units)
         unused |= {table.header_place(c): table.title(c) for c in reversed(idle)}
         used.update(table.header_place(column) for column in table.headers if column not in idle)
+    labels = {sheet.place()[:2]: sheet.label for sheet in reading.sheets}
     by_sheet: dict[str, list[str]] = defaultdict(list)
     for place in sorted(unused.keys() - used, key=lambda p: (p.file, p.sheet, len(p.cell), p.cell)):
-        label = place.sheet or place.file
+        label = labels.get(place[:2], place.file)
         by_sheet[label].append(unused[place].removesuffix(f" ({label})"))  # which a lookup may have added
     read = {place[:2] for place in (*used, *unused)} | {table.sheet.place()[:2] for table in reading.tables}
     named = {(notice.file, notice.sheet) for notice in reading.notices}  # an export's own reports are not

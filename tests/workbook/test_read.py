@@ -205,7 +205,7 @@ def test_a_mapping_file_also_fits_next_weeks_export(tmp_path):
     [
         "{",
         "[]",
-        '{"format": 2}',
+        '{"format": 3}',
         '{"dates": "yes"}',
         '{"encoding": "hex"}',
         '{"sheets": [{"sheet": "a", "table": "?"}]}',

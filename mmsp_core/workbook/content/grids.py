@@ -48,7 +48,7 @@ def unit_name(header: str) -> str:
         return (
             is_unit
             or key in ("t", "pt")
-            or (key in ("on", "in") and len(parts) < length)
+            or (key in ("on", "in", "for", "at") and len(parts) < length)
             or PROCESSING.fields.get(key, ("",))[0] == "Time"
         )
 

@@ -52,7 +52,9 @@ def as_orders(guess: Guess, known: Known) -> float:
 
 def take_due(guess: Guess) -> None:
     def is_due(column: Profile) -> bool:
-        return guess.says(column, "Due") and (column.has_dates or column.has_numbers)
+        return (guess.says(column, "Due") or column.header in senses.DUE_SYMBOL) and (
+            column.has_dates or column.has_numbers
+        )
 
     if guess.has("Due"):
         return

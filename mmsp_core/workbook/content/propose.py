@@ -277,7 +277,7 @@ class _Book:
     def confirmed(self, report: Report) -> list[Table]:
         tables: dict[Sheet, Table | None] = dict(self.found)
         for sheet, guess in self.guesses.items():
-            doubt = against(guess, self.tables(ORDERS), self.sheets)
+            doubt = against(guess, self.tables(ORDERS), self.sheets, self.units)
             if guess.guessed or guess.is_doubtful or doubt:
                 is_alone = all(other.file != sheet.file for other in self.found if other not in self.guesses)
                 is_optional = {*guess.guessed} <= {"Due", "Release"} if guess.before else not is_alone

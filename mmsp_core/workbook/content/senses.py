@@ -38,6 +38,7 @@ EARLIER = Stems(
 )
 STARTING = Stems("start begin from. earliest")
 OUTSTANDING = Stems("remain open. rest. restm outstanding balance target offen restant pendiente pendente 残")
+DUE_SYMBOL = Stems("d_j. d_i.")  # as the literature writes it
 ORDERED = Stems("ordered. bestellt commandé 订购 订货")
 DONE_SO_FAR = Stems("done produced confirmed delivered scrap component min. max. lower upper")
 ACTUAL = Stems("real. actual calc effective net. eff. 实际")

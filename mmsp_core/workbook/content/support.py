@@ -6,13 +6,13 @@ from mmsp_core.workbook.content import lists, senses
 from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import number_in, overlap, profile_of
 from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.report import quoted
+from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.kind import ID_WORDS
 from mmsp_core.workbook.schema.table import BY_MAPPING, Table, headers_of, likely_header_row
 from mmsp_core.workbook.tables.times import MEASURES, TIME_KINDS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.measures import known_measure
-from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.values.names import Names, name_key
 
 _NO_UNIT = senses.Stems(
     "constraint capacit kapazit limit bound. budget demand supply requir quantit qty. objective coefficient "
@@ -20,13 +20,15 @@ _NO_UNIT = senses.Stems(
 )
 
 
-def against(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet]) -> str:
+def against(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet], units: Names) -> str:
+    """`units` are those that the book lists."""
     table = guess.table
     if table.found_by == BY_MAPPING:
         return ""
     if table.kind in TIME_KINDS and table.side is not None:
         titles = [] if table.units_down else [table.title(column) for column in table.other_columns]
-        return unlike_units(titles) or _linked_otherwise(table, table.side, orders)
+        titles = [title for title in titles if title not in units]
+        return _without_header(titles) or unlike_units(titles) or _linked_otherwise(table, table.side, orders)
     return _a_code(guess, sheets)
 
 
@@ -40,6 +42,15 @@ def unlike_units(titles: Sequence[str]) -> str:
 
     title = next(filter(is_unlike, titles), None)
     return f" {quoted(title)} does not sound like the name of a machine." if title else ""
+
+
+def _without_header(titles: Sequence[str]) -> str:
+    """Units that are numbered stand in rising order. Other numbers are more likely the first row of times."""
+    numbers = [number for title in titles if (number := number_in(title)) is not None]
+    is_rising = len(numbers) > 1 and numbers == sorted(set(numbers)) and all(map(float.is_integer, numbers))
+    if is_rising or not numbers or len(numbers) < len(titles):
+        return ""
+    return f" Its first row ({listed(titles, 3)}) looks like times, not like the names of machines."
 
 
 def _a_code(guess: Guess, sheets: Sequence[Sheet]) -> str:

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice
 
 from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.workbook.content.profile import Known, keys_of, profile_of
-from mmsp_core.workbook.content.senses import NO_TIME, Stems, is_output_per_time
+from mmsp_core.workbook.content.senses import NO_TIME, Stems, is_output_per_time, senses
 from mmsp_core.workbook.files.sheets import Place, Sheet, cell_text
 from mmsp_core.workbook.imports.sources import undated
 from mmsp_core.workbook.recognise.find_table import listing_at
@@ -65,16 +64,19 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
 
 
 def _what_it_holds(sheet: Sheet, known: Known) -> str:
-    """In words, if it seems to hold times that the plan needs. A schedule holds none: it is a result."""
+    """In words, if it seems to hold what the plan needs. A schedule holds none: it is a result."""
     table = listing_at(sheet, SCHEDULE, likely_header_row(sheet), Names())
     if sheet.hidden or not sheet.is_own or {"Order", "Start"} <= {*table.columns}:
         return ""
-    columns = [profile_of(table, column) for column in islice(table.headers, _MOST_COLUMNS)]
+    columns = [profile_of(table, c) for c in range(min(max(table.headers, default=0) + 1, _MOST_COLUMNS))]
+    is_of_work = any(c.refers_to(names) for c in columns for names in (known.products, known.orders))
+    has_orders = any(table.kind in (ORDERS, DEMAND_GRID) for table in known.tables)
+    if is_of_work and not has_orders and any(senses(ORDERS, c.header) & {"Quantity", "Due"} for c in columns):
+        return "what to make"
     timed = (c for c in columns if c.has_numbers and _is_a_time(c.header))
     clocks = [c for c in columns if c.cells and all(_CLOCK.match(cell_text(x)) for x in c.cells[:20])]
     if not (time := next(timed, None)) and len(clocks) < 2:
         return ""
-    is_of_work = any(c.refers_to(names) for c in columns for names in (known.products, known.orders))
     if len(clocks) > 1:
         return "" if is_of_work else "working hours"
     is_of_plant = is_of_work or any(c.refers_to(known.units | known.stages) for c in columns)

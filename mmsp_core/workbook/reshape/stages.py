@@ -15,7 +15,7 @@ from mmsp_core.workbook.reshape.book import Book, with_column
 from mmsp_core.workbook.reshape.steps import owners_of, with_steps_by_row
 from mmsp_core.workbook.reshape.units import grid_units
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.times import ALLOWED_UNITS, TIME_KINDS
+from mmsp_core.workbook.tables.times import ALLOWED_UNITS, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import Names, name_key
@@ -141,6 +141,15 @@ def _named(groups: Iterable[tuple[str, ...]], labels: dict[tuple[str, ...], str]
     return stages
 
 
+def _has_routes(tables: list[Table], units: Names) -> bool:
+    """Whether orders list the same units in different sequences. Alternatives would be listed alike."""
+    rows: dict[str, dict[tuple[str, ...], None]] = defaultdict(dict)
+    for visit in (visit for table in tables for visit in _visits(table, units)):
+        rows[visit.owner][visit.units] = None
+    chains = {tuple(own) for own in rows.values()}
+    return in_order(list({some for chain in chains for some in chain}), chains) is None
+
+
 def _by_answer(book: Book, timed: list[Table], visits: list[_Visit], units: Names) -> Stages:
     ways: dict[str, set[tuple[str, ...]]] = defaultdict(set)
     for visit in visits:
@@ -183,10 +192,17 @@ def _by_answer(book: Book, timed: list[Table], visits: list[_Visit], units: Name
         is_across = all(len({senses.stem_of(some[0]) for some in own if some}) > 1 for own in ways.values())
         likely = ("names" if "names" in options else "series") if is_across or not ways else likely
     elif set(stems) <= senses.STEP_STEMS or (
-        is_complete and set(stems) <= {"m", "machine"} and len(names) > 2 and "" not in ways
+        is_complete
+        and not any("Rate" in t.fields or t.kind is RATES for t in timed)
+        and set(stems) <= {"m", "machine"}
+        and len(names) > 2
+        and "" not in ways
     ):
         likely = "series"  # as flow shops are written
-    likely = "column" if has_departments else likely
+    has_routes = _has_routes(
+        [table for table in timed if table.side is None and "Order" in table.columns], units
+    )
+    likely = "column" if has_departments else "series" if has_routes else likely
     is_listed = table.sheet.origin is None or bool(table.found_by)
     span = f"{names[0]} to {names[-1]}" if len(names) > 3 and len(set(stems)) == 1 else listed(names)
     shown = table if is_listed or not timed else timed[0]
@@ -199,7 +215,7 @@ def _by_answer(book: Book, timed: list[Table], visits: list[_Visit], units: Name
         assumed="alternatives" if is_listed and likely == "alternatives" else None,
     )
     answer = book.report.choose(question, shown.header_place())
-    for routing in timed if answer == "series" and not is_listed else ():
+    for routing in timed if answer == "series" and (has_routes or not is_listed) else ():
         if routing.kind in TIME_KINDS and "Unit" in routing.columns:
             book.swap(routing, with_steps_by_row(routing, routing.columns["Unit"]))
     return options[answer]

@@ -13,9 +13,11 @@ from mmsp_core.workbook.schema.table import BY_MAPPING, Table
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.values.dates import parse_date
 
-_READY = Stems(
-    "start begin earliest arriv ready. avail releas not_before frühest début inicio 到料 来料 开始 最早"
+_READY = Stems(  # r_j is how the literature writes it
+    "earliest arriv ready. avail releas not_before frühest r_j. r_i. 到料 来料 最早"
 )
+_STARTS = Stems("start begin début inicio 开始")
+_ENDS = Stems("end. ende. finish complet fin. 结束")
 _OF_AN_OLD_PLAN = Stems("plan sched actual real. latest basic ist. soll. eck. geplant 计划 实际")
 _RECORDED = Stems(
     "end. finish complet ship deliver promis confirm request invoic expir best_before order. po. so. "
@@ -40,7 +42,7 @@ def ask_about_dates(book: Book) -> None:
         # A book with all our tables, or with a mapping, has said what it means. It is planned meanwhile.
         assumed = "carry" if book.is_plain or table.found_by == BY_MAPPING else None
         for column in (c for c in Guess(table).free if c.index not in table.consumed):
-            is_ready = column.header in _READY and column.header not in _OF_AN_OLD_PLAN
+            is_ready = _says_ready(table, column)
             if column.has_dates or (is_ready and column.has_numbers and _is_before_due(table, column)):
                 table = _with_moment(book, table, column, is_ready, assumed)
             elif "Due" not in table.columns and _numbers_periods(column):
@@ -48,12 +50,21 @@ def ask_about_dates(book: Book) -> None:
         book.swap(original, table)
 
 
+def _says_ready(table: Table, column: Profile) -> bool:
+    """A Start is the earliest one beside a due date. Beside an End, it is that of somebody's plan."""
+    has_end = any(table.title(other) in _ENDS for other in table.other_columns)
+    is_start = column.header in _STARTS and "Due" in table.columns and not has_end
+    return (is_start or column.header in _READY) and column.header not in _OF_AN_OLD_PLAN
+
+
 def _with_moment(book: Book, table: Table, column: Profile, is_ready: bool, assumed: str | None) -> Table:
     fields = {answer: answer.capitalize() for answer in ("due", "release")}
     fields = {answer: field for answer, field in fields.items() if field not in table.columns}
+    if not column.has_dates:
+        fields.pop("due", None)
     if not fields:
         return table
-    is_told = any(column.header in words for words in (EARLIER, _OF_AN_OLD_PLAN, _RECORDED))
+    is_told = any(column.header in words for words in (EARLIER, _STARTS, _OF_AN_OLD_PLAN, _RECORDED))
     may_release = "release" in fields and _is_before_due(table, column)
     if is_ready and may_release:
         likely, is_supported = "release", assumed is None
@@ -82,7 +93,7 @@ def _with_field(table: Table, field: str, column: Profile) -> Table:
 def _is_before_due(table: Table, column: Profile) -> bool:
     """Whether it could be the release. It must be written like the due date: both dates, or both numbers."""
     if "Due" not in table.columns:
-        return column.has_dates
+        return True
     cells = (table.cells(index)[:_ROWS_TRIED] for index in (column.index, table.columns["Due"]))
     pairs = [pair for pair in zip(*cells, strict=True) if None not in pair]
 

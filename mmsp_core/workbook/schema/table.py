@@ -252,9 +252,14 @@ def header_candidates(sheet: Sheet) -> Iterator[tuple[int, Headers]]:
 
 
 def likely_header_row(sheet: Sheet) -> int:
-    """For a sheet that we do not know: the first row that is about as wide as any."""
-    widths = {row: len(headers) for row, headers in header_candidates(sheet)}
-    return next((row for row, width in widths.items() if width >= 0.6 * max(widths.values())), 0)
+    """For a sheet that we do not know: the first row that is about as wide as any, but for a corner."""
+    rows = dict(header_candidates(sheet))
+    widest = max(map(len, rows.values()), default=0)
+    for row, headers in rows.items():
+        lacks_corner = [*headers] == [*rows.get(row + 1, ())][1:]
+        if len(headers) + lacks_corner >= 0.6 * widest:
+            return row
+    return 0
 
 
 def unit_in(header: str, units: Names) -> tuple[str, int | None] | None:

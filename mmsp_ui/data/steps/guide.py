@@ -61,7 +61,9 @@ def _is_needed(reading: Reading) -> bool:
         return False
     if any(question.answer == SHOW_WHERE for question in reading.questions):
         return True
-    is_lacking = any(n.severity == "error" and not n.file for n in reading.notices)
+    # A table that is lacking may also be in a file that is still to be dropped.
+    has_unread = not {table.given_sheet for table in reading.tables}.issuperset(reading.sheets)
+    is_lacking = has_unread and any(n.severity == "error" and not n.file for n in reading.notices)
     is_lacking |= any(table.missing for table in reading.tables)
     return is_lacking and not any(question.is_blocking for question in reading.questions)
 

@@ -17,7 +17,7 @@ from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading
 
-_LONG_IN_HOURS = 20  # typical times from here up are more likely minutes
+LONG_IN_HOURS = 20  # typical times from here up are more likely minutes
 _LONG_IN_MINUTES = 1_000  # and from here up they may well be seconds
 
 
@@ -47,7 +47,7 @@ def ask_time_unit(book: Book) -> None:
     said = next((unit for t, n in durations if (unit := _unit_of(t, n, n.columns[0]))), None)
     is_per_piece = numbers.field == "Time per piece"
     typical = median(_plain_numbers(table, numbers))
-    likely = "minutes" if is_per_piece or typical >= _LONG_IN_HOURS or (said or HOUR) < HOUR else "hours"
+    likely = "minutes" if is_per_piece or typical >= LONG_IN_HOURS or (said or HOUR) < HOUR else "hours"
     # Without dates, every time is in the one unit, and the plan is the same whichever that is.
     is_open = typical >= _LONG_IN_MINUTES and said != MINUTE and _has_dates(book)
     likely = "seconds" if is_open else likely

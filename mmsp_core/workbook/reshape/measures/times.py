@@ -1,21 +1,27 @@
 """A time is for a batch or for a piece, or turns out to be a rate."""
 
 from dataclasses import replace
+from statistics import median
 
-from mmsp_core.model.clock import HOUR
+from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.workbook.content import senses
+from mmsp_core.workbook.content.profile import profile_of
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.reshape.book import Book, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of, refuse_per
 from mmsp_core.workbook.reshape.measures.rates import read_rate
-from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.reshape.measures.time_unit import LONG_IN_HOURS
+from mmsp_core.workbook.schema.table import BY_MAPPING, Table
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
-from mmsp_core.workbook.values.measures import known_measure
+from mmsp_core.workbook.values.measures import PHYSICAL, known_measure, measure_in
 from mmsp_core.workbook.values.per import PIECE, per
 
 _BATCH = frozenset(str.split("batch order lot run job charge los lote 批 ロット"))
+_SEVERAL = 5  # orders
+_VARIED = 3  # times the smallest quantity
+_LONGEST_STEP = 48 * HOUR  # of a typical order
 _CYCLE = senses.Stems("cycle takt zyklus ciclo サイクル 사이클")
 
 
@@ -42,16 +48,10 @@ def _time(book: Book, table: Table, numbers: Numbers) -> Table:
             "rate": "A rate: quantity per time",
         }
         likely = "piece" if numbers.title in _CYCLE else "rate" if _sounds_like_a_rate(numbers) else "batch"
-        answer = ask_about(
-            book,
-            table,
-            numbers,
-            "numbers",
-            f"What is a number in {quoted(numbers.title)}?",
-            answers,
-            likely,
-            None if likely == "rate" else "batch",
-        )
+        is_open = likely == "batch" and _suits_a_piece(book, table, numbers)
+        text = f"What is a number in {quoted(numbers.title)}?"
+        assumed = None if likely == "rate" or is_open else "batch"
+        answer = ask_about(book, table, numbers, "numbers", text, answers, likely, assumed, not is_open)
         if answer == "rate":
             rated = numbers._replace(field="Rate", key=numbers.key and "Rate")
             return read_rate(book, _as(table, numbers, "Rate"), rated)
@@ -87,6 +87,31 @@ def _may_be_per_piece(book: Book, table: Table, numbers: Numbers) -> bool:
         return False
     is_by_order = "Order" in table.columns or (table.side is not None and table.title(table.side) == "Order")
     return numbers.title in _CYCLE or _sounds_like_a_rate(numbers) or not (book.is_plain or is_by_order)
+
+
+def _suits_a_piece(book: Book, table: Table, numbers: Numbers) -> bool:
+    """Whether the orders count pieces, in very unlike numbers, and would not take absurdly long that way.
+
+    Nothing then says that 10 pieces take as long as 500. Kilograms in a vessel do.
+    """
+    ordered = [(t, t.columns["Quantity"]) for t in book.of(ORDERS) if "Quantity" in t.columns]
+    measures = (measure_in(orders.title(column)) for orders, column in ordered)
+    quantities = [number for pair in ordered for number in profile_of(*pair).numbers if number > 0]
+    times = [
+        number for column in numbers.columns for number in profile_of(table, column).numbers if number > 0
+    ]
+    if (
+        len(quantities) < _SEVERAL
+        or not times
+        or any(measure and measure.dimension in PHYSICAL for measure in measures)
+    ):
+        return False
+    if table.found_by == BY_MAPPING or _BATCH & {*heading(numbers.title).words}:
+        return False
+    unit = heading(numbers.title).time_unit or table.time_unit or spelt_time_unit(numbers.title)
+    unit = unit or (MINUTE if median(times) >= LONG_IN_HOURS else HOUR)
+    is_varied = max(quantities) >= _VARIED * min(quantities) and all(map(float.is_integer, quantities))
+    return is_varied and median(quantities) * median(times) * unit <= _LONGEST_STEP
 
 
 def _sounds_like_a_rate(numbers: Numbers) -> bool:
