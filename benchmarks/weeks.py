@@ -8,7 +8,6 @@ what each goal really delivers on a plain plant. The searches count generations,
 
 import argparse
 import random
-import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -97,7 +96,7 @@ def week(problem: Problem, seed: int, generations: int = 6) -> Counter[str]:
     for day in range(_MORNINGS):
         if plan.schedule is None or plan.violations:
             break
-        now, began = day * DAY + rng.randint(2, 10) * HOUR, time.perf_counter()
+        now = day * DAY + rng.randint(2, 10) * HOUR
         plan = with_a_fixing(rng, plan, now)
         try:
             plan, _, notices = updated(rng, plan, now, options=options, **news_of(rng, plan, now, day))
@@ -106,7 +105,6 @@ def week(problem: Problem, seed: int, generations: int = 6) -> Counter[str]:
         said = [str(notice) for notice in notices]
         counts.update(name for name, words in _GIVEN_UP.items() if any(words in text for text in said))
         counts.update({"updates": 1, "left out": bool(plan.problem.aside.orders)})
-        counts["slow"] += time.perf_counter() - began > 10
     counts["stuck"] += plan.schedule is None or bool(plan.violations)
     return counts
 
@@ -145,13 +143,13 @@ def delivered(objective: str, seed: int) -> Counter[str]:
 
 
 def stuck_table(pool: ProcessPoolExecutor, weeks: int) -> str:
-    columns, rows = ("weeks", "stuck", "updates", *_GIVEN_UP, "left out", "slow"), []
+    columns, rows = ("weeks", "stuck", "updates", *_GIVEN_UP, "left out"), []
     for plant in PLANTS:
         seeds = range(weeks // len(PLANTS))
         counts = sum(pool.map(_week_of, [plant] * len(seeds), seeds), Counter[str]())
         rows.append([plant, *(counts[name] for name in columns)])
     header = "plant", "weeks", "stuck", "updates", "with a batch released", "with material made again"
-    return markdown_table((*header, "with material accepted", "with an order left out", "over 10 s"), rows)
+    return markdown_table((*header, "with material accepted", "with an order left out"), rows)
 
 
 def goal_table(pool: ProcessPoolExecutor) -> str:

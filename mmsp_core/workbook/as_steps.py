@@ -9,7 +9,7 @@ from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Entry, Formula, Lookup, Source, Step, Unpivot
 from mmsp_core.workbook.imports.formula import literal
 from mmsp_core.workbook.imports.sources import source_of
-from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use
+from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use, unit_said
 from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.recognise.sheets import unit_names
@@ -21,8 +21,10 @@ from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.times import PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
-from mmsp_core.workbook.values.headings import TIME_NAMES, heading
+from mmsp_core.workbook.values.headings import TIME_NAMES
 from mmsp_core.workbook.values.names import name_key
+
+_ABOUT_UNITS = ("time_unit", "period", "bucket")  # the topics of questions
 
 
 def proposed(reading: Reading) -> dict[Sheet, list[Entry]]:
@@ -88,28 +90,20 @@ def _unpivoted(table: Table, side: int) -> tuple[Unpivot, dict[str, str]]:
 
 
 def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[tuple[str, str]]:
-    """Of the columns with plain numbers. Where the files do not tell, an open question leaves it open."""
-    book_unit = TIME_UNITS[reading.time_unit]
-    is_open = any(q.answer is None and q.key.startswith(("time_unit", "period")) for q in reading.questions)
+    """Of the columns with plain numbers. What is only assumed so far is left for the planner to say."""
+    is_open = any(q.answer is None and q.key.startswith(_ABOUT_UNITS) for q in reading.questions)
+    is_set = not is_open and (reading.problem or any(t.kind is SETTINGS for t in reading.understood))
     for name in columns if "Time unit" not in columns else ():
         if name not in table.kind.columns or not counts_in_time(table.kind, name):
             continue
-        if table.side is None:
-            column = table.columns[name]
-            if not any(number_in(cell) is not None for cell in table.cells(column)):
-                continue
-            said = table.periods.get(name) or heading(table.title(column)).time_unit
-            if table.kind.columns[name].type.is_moment and not said and _has_serials(table, column):
-                continue
-        else:
-            said = table.periods.get("") or heading(table.title(table.other_columns[0])).time_unit
-        if (unit := said or table.time_unit or (None if is_open else book_unit)) in TIME_NAMES:
-            yield name, TIME_NAMES[int(unit or 0)]
-
-
-def _has_serials(table: Table, column: int) -> bool:
-    """Such numbers may be dates that have lost their format."""
-    return any((number_in(cell) or 0) >= SERIALS[0] for cell in table.cells(column))
+        column, key = (table.columns[name], name) if table.side is None else (table.other_columns[0], "")
+        numbers = [number for cell in table.cells(column) if (number := number_in(cell)) is not None]
+        said = (not is_open and table.periods.get(key)) or unit_said(table.kind, name, table.title(column))
+        # Such large numbers may be dates that have lost their format.
+        are_dates = table.kind.columns[name].type.is_moment and max(numbers, default=0) >= SERIALS[0]
+        unit = said or (not are_dates and (table.time_unit or (is_set and TIME_UNITS[reading.time_unit])))
+        if (numbers or table.side is not None) and unit and unit in TIME_NAMES:
+            yield name, TIME_NAMES[int(unit)]
 
 
 def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:

@@ -118,6 +118,16 @@ def take_places(guess: Guess, known: Known) -> None:
             "Setup", lambda c: c.has_numbers and guess.says(c, "Setup") and c.header not in senses.NO_TIME
         )
     guess.take("Unit", lambda c: c.refers_to(known.units), lambda c: c.has_names and _says_unit(guess, c))
+    owner, stage = guess.get("Order") or guess.get("Product"), guess.get("Stage")
+    if (
+        owner
+        and stage
+        and stage.has_numbers
+        and not stage.refers_to(known.stages)
+        and _counts_up(owner, stage)
+    ):
+        # The stage only numbers the steps, so a name that changes from step to step says where each runs.
+        guess.take("Unit", lambda c: c.has_text and not c.is_unique and _varies_within(owner, c))
     guess.take(
         "Stage",
         lambda c: c.refers_to(known.stages),
@@ -305,6 +315,10 @@ def _counts_up(owner: Profile, column: Profile) -> bool:
     """As step numbers do: each product starts at the same one."""
     firsts = dict(reversed(list(zip(map(cell_text, owner.cells), column.numbers, strict=False))))
     return column.has_names and set(firsts.values()) == {min(column.numbers)}
+
+
+def _varies_within(owner: Profile, column: Profile) -> bool:
+    return len(set(zip(owner.cells, column.cells, strict=False))) > len(owner.keys)
 
 
 def _latest(column: Profile) -> datetime:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mmsp_core.workbook.content import lists, senses
 from mmsp_core.workbook.content.guess import Guess
-from mmsp_core.workbook.content.profile import Known, Profile
+from mmsp_core.workbook.content.profile import Known, Profile, overlap
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Entry, Lookup, Source
 from mmsp_core.workbook.imports.frame import Column, Frame, StepError
@@ -19,10 +19,12 @@ from mmsp_core.workbook.schema.types import FLAG
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.values.headings import TIME_NAMES
+from mmsp_core.workbook.values.headings import TIME_NAMES, file_stem, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 
 _ROWS_TRIED, _COLUMNS_TRIED, _SHEETS_TRIED = 2_000, 60, 30
+_KEYS_TRIED = 50_000  # rows; master data may list this week's products anywhere
+_FIGURES = {"Priority", "Quantity", "Weight", "Time", "Rate"}  # that two sheets share by chance
 
 
 def with_suggested_columns(entry: Entry, frame: Frame, known: Known, among: Collection[str]) -> Entry:
@@ -112,16 +114,23 @@ def lookup_in(frame: Frame, source: Source, sheets: Sequence[Sheet]) -> Lookup:
     except StepError:
         return Lookup(source)
     here, there = ([_profile(column) for column in f.columns[:_COLUMNS_TRIED]] for f in (frame, other))
-    shared = [(a, b) for a in here for b in there if a.has_names and 2 * len(a.keys & b.keys) >= len(a.keys)]
+    shared = [(a, b) for a in here for b in there if a.has_names and overlap(a.keys, b.keys)]
     if other.sheet is frame.sheet:  # a row may name another one, such as its parent
         shared = [(a, b) for a, b in shared if a.header != b.header and b.is_unique]
-    alike = [(a, b) for a, b in shared if name_key(a.header) == name_key(b.header)]
+    alike = [(a, b) for a, b in shared if name_key(a.header) == name_key(b.header) and not _is_a_figure(a)]
     named = [(a, b) for a, b in alike if not senses.is_id(a.header)]  # each sheet may number its own rows
+    # A column JobId refers to the sheet Jobs, whatever that calls its own number.
+    subject = {word.removesuffix("s") for word in words_of(file_stem(other.sheet.label))}
+    pointing = [(a, b) for a, b in shared if b.is_unique and subject & {*words_of(a.header)}]
     others = sorted(
         (p for p in shared if p[0].refers_to(p[1].keys)), key=lambda p: -len(p[0].keys & p[1].keys)
     )
-    return Lookup(source, {a.header: b.header for a, b in named or others[:1] or alike})
+    return Lookup(source, {a.header: b.header for a, b in named or pointing[:1] or others[:1] or alike})
+
+
+def _is_a_figure(column: Profile) -> bool:
+    return column.has_numbers and bool(senses.senses(ORDERS, column.header) & _FIGURES)
 
 
 def _profile(column: Column) -> Profile:
-    return Profile(0, column.header, [cell for cell in column.cells[:_ROWS_TRIED] if cell is not None])
+    return Profile(0, column.header, [cell for cell in column.cells[:_KEYS_TRIED] if cell is not None])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_text, text_cell
+from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_position, cell_text, text_cell
 from mmsp_core.workbook.imports.formula import (
     Constant,
     FormulaError,
@@ -39,7 +39,7 @@ def calculated(frame: Frame, header: str, text: str, report: Report, as_test: bo
         raise StepError(frame.sheet.place(), *error.args) from None
     inputs = {name: _Input(frame, frame.column(name), report) for name in references(tree)}
     first = next((found.column for found in inputs.values()), frame.columns[0])
-    value, blamed = _compiled(tree, inputs), dict[int, Column]()
+    value, blamed = _compiled(tree, inputs, frame), dict[int, Column]()
 
     def cell(row: int) -> Cell:
         try:
@@ -70,12 +70,15 @@ def _as_cell(value: Cell) -> Cell:
     return text_cell(str(value)) if isinstance(value, str) else value
 
 
-def _compiled(node: Node, inputs: dict[str, "_Input"]) -> ForRow:
+def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> ForRow:
     if isinstance(node, Constant):
         return lambda row: node.value
     if isinstance(node, Reference):
         return inputs[node.header].value
-    parts, apply = [_compiled(argument, inputs) for argument in node.arguments], FUNCTIONS[node.name].apply
+    parts, apply = (
+        [_compiled(argument, inputs, frame) for argument in node.arguments],
+        FUNCTIONS[node.name].apply,
+    )
 
     def choose(row: int) -> Cell:
         return parts[1](row) if truth(parts[0](row)) else len(parts) > 2 and parts[2](row)
@@ -86,6 +89,9 @@ def _compiled(node: Node, inputs: dict[str, "_Input"]) -> ForRow:
         except NoValue:
             return parts[1](row)
 
+    def row_number(row: int) -> Cell:
+        return cell_position(frame.columns[0].origin(row).cell)[0] + 1.0
+
     def call(row: int) -> Cell:
         assert apply is not None
         try:
@@ -93,7 +99,7 @@ def _compiled(node: Node, inputs: dict[str, "_Input"]) -> ForRow:
         except (ArithmeticError, ValueError):
             raise NoValue("The result is out of range.", None) from None
 
-    return {"IF": choose, "IFERROR": fall_back}.get(node.name, call)
+    return {"IF": choose, "IFERROR": fall_back, "ROW": row_number}.get(node.name, call)
 
 
 class _Input:

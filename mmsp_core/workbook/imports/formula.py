@@ -162,7 +162,7 @@ class _Parser:
             cure = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(names)}."
             cure = "Add a lookup step instead." if "LOOKUP" in name else cure
             raise FormulaError(f"There is no function {name}.", cure)
-        arguments = [self.expression(0, depth)]
+        arguments = [] if self.token == ("sign", ")") else [self.expression(0, depth)]
         while self._accept(",", ";"):
             arguments.append(self.expression(0, depth))
         self._close()

@@ -161,7 +161,7 @@ def _date(year: Cell, month: Cell, day: Cell) -> date:
 class Function(NamedTuple):
     counts: range  # of its arguments
     example: str
-    apply: Callable[..., Cell] | None  # None where only some of its arguments are worked out
+    apply: Callable[..., Cell] | None  # None where it needs more than its arguments' values
 
 
 _ONE, _TWO, _THREE, _MANY = range(1, 2), range(2, 3), range(3, 4), range(1, 256)
@@ -203,5 +203,6 @@ FUNCTIONS = {
     "TEXTBEFORE": Function(range(2, 4), 'TEXTBEFORE([Code], "-")', partial(_beside, True)),
     "TEXTAFTER": Function(range(2, 4), 'TEXTAFTER([Code], "-")', partial(_beside, False)),
     "SUBSTITUTE": Function(_THREE, 'SUBSTITUTE([Weight], "kg", "")', _substitute),
+    "ROW": Function(range(1), '"Job " & ROW()', None),
     "DATE": Function(_THREE, "DATE(2027, 3, 1) + 7 * [Week]", _date),
 }

@@ -99,8 +99,8 @@ class Draft:
         self.card = Card(Entry(UNKNOWN, Source()))
         self.cards.append(self.card)
 
-    def open_at(self, sheet: Sheet | None) -> None:
-        self.card = next((card for card in self.cards if sheet and card.sheet is sheet), self.card)
+    def card_of(self, sheet: Sheet) -> Card | None:
+        return next((card for card in self.cards if card.sheet is sheet), None)
 
     def has_more(self) -> bool:
         """Whether another card is to be looked at after this one."""

@@ -1,6 +1,7 @@
 """Leads the planner through the import steps, table by table, beside their own cells."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import streamlit as st
@@ -12,7 +13,7 @@ from mmsp_core.workbook.imports.entry import Entry, Source
 from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.recognise.mapping import FileMapping
-from mmsp_core.workbook.report import SHOW_WHERE
+from mmsp_core.workbook.report import SHOW_WHERE, Notice
 from mmsp_ui.data import loaded
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.data.steps.column_form import column_form, still_open
@@ -45,9 +46,18 @@ def open_draft(book: Given) -> Draft | None:
 
 
 def begin(book: Given) -> None:
+    """At the sheet that the planner wants to show, else at the orders. Sheets with errors follow."""
     draft = workspace().values[_DRAFT] = Draft(book)
-    if all(card.entry.columns for card in draft.cards if card.entry.table in MAIN_TABLES):
-        draft.open_at(next(iter(_troubled(book.reading)), None))
+    reading = book.reading
+    asked = {question.notice for question in reading.questions}
+    faulty = _sheets_of(reading, (n for n in reading.notices if n.severity == "error" and n not in asked))
+    wanted = _sheets_of(reading, (q.notice for q in reading.questions if q.answer == SHOW_WHERE))
+    for sheet in faulty:
+        if (card := draft.card_of(sheet)) and card.entry.table not in (UNKNOWN, *MAIN_TABLES):
+            card.is_due = True
+    is_begun = any(card.stored for card in draft.cards)
+    firsts = map(draft.card_of, (*wanted, *(faulty if is_begun else ())))
+    draft.card = next(filter(None, firsts), draft.card)
 
 
 def _close() -> None:
@@ -68,11 +78,9 @@ def _is_needed(reading: Reading) -> bool:
     return is_lacking and not any(question.is_blocking for question in reading.questions)
 
 
-def _troubled(reading: Reading) -> list[Sheet]:
-    """The sheets that the planner wants to show, then those with errors."""
-    places = [q.notice for q in reading.questions if q.answer == SHOW_WHERE]
-    places += [notice for notice in reading.notices if notice.severity == "error"]
-    return [s for n in places for s in reading.sheets if s.file == n.file and n.sheet in ("", s.name)]
+def _sheets_of(reading: Reading, notices: Iterable[Notice]) -> list[Sheet]:
+    places = dict.fromkeys((notice.file, notice.sheet) for notice in notices)
+    return [s for file, name in places for s in reading.sheets if s.file == file and name in ("", s.name)]
 
 
 def guide(draft: Draft) -> None:

@@ -1,5 +1,6 @@
 """Where the planner says which sheet a table or a lookup reads, and which part of it."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -17,11 +18,14 @@ _ROWS_SHOWN, _COLUMNS_SHOWN, _HEADER_ROWS = 200, 60, 60
 def source_form(
     label: str, source: Source, sheets: Sequence[Sheet], take: Callable[[Source], None], key: str
 ) -> None:
-    sheet = sheet_for(source, sheets)
+    sheet, labels = sheet_for(source, sheets), Counter(other.label for other in sheets)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         inputs.choice(
             label,
-            {index: other.title for index, other in enumerate(sheets)},
+            {
+                index: other.label if labels[other.label] == 1 else other.title
+                for index, other in enumerate(sheets)
+            },
             sheets.index(sheet) if sheet else None,
             lambda index: take(source_of(sheets[index], sheets)),
             f"{key}-sheet",
