@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from mmsp_core.model.clock import TIME_UNITS
+from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.content.profile import number_in
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Entry, Formula, Lookup, Source, Step, Unpivot
@@ -132,7 +133,7 @@ def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
 
     def is_same(candidate: FileMapping) -> bool:
         start = problem.clock.plan_start if problem else None
-        return interpret(reading.sheets, start, candidate).problem == problem
+        return _as_planned(interpret(reading.sheets, start, candidate).problem) == _as_planned(problem)
 
     if problem is None or is_same(with_steps_for([*entries])):
         return with_steps_for([*entries])
@@ -144,6 +145,17 @@ def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
         if sheets or is_same(with_steps_for([]))
         else replace(told, tables=mapping.tables)
     )
+
+
+def _as_planned(problem: Problem | None) -> Problem | None:
+    """Without the cells that the orders only carry along."""
+    if problem is None:
+        return None
+    counting = {*problem.attribute_changeovers, *(unit.load_by for unit in problem.units)}
+    orders = (
+        replace(o, extra=tuple(pair for pair in o.extra if pair[0] in counting)) for o in problem.orders
+    )
+    return replace(problem, orders=tuple(orders))
 
 
 def _rule(table: Table) -> SheetRule:

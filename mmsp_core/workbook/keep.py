@@ -10,7 +10,7 @@ from mmsp_core.workbook.content.propose import has_unit_columns
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Entry
 from mmsp_core.workbook.imports.sources import sheet_for
-from mmsp_core.workbook.imports.tables import in_use, looked_up
+from mmsp_core.workbook.imports.tables import in_use
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import recognise, unit_names
 from mmsp_core.workbook.report import Report
@@ -64,8 +64,9 @@ def with_kept(
 
 def aside(entries: Sequence[Entry], sheets: Sequence[Sheet], old: Sequence[Sheet]) -> list[Sheet]:
     """The old sheets that these entries look things up in, where `sheets` have no such one."""
-    needed = looked_up(entries, [*sheets, *old])
-    return [replace(sheet, is_aside=True) for sheet in needed if sheet not in sheets]
+    lacking = (source for entry in entries for source in entry.looked_up if not sheet_for(source, sheets))
+    needed = dict.fromkeys(sheet_for(source, old) for source in lacking)
+    return [replace(sheet, is_aside=True) for sheet in needed if sheet]
 
 
 def _joined(
@@ -75,11 +76,11 @@ def _joined(
     mapping = replace(mapping, tables=tuple(entry for entry in mapping.tables if not entry.source.rows))
     all_old = recognise(old, mapping, Report())
     old_tables = _without_twins(all_old, new)
-    if has_machine_list := _has_machine_list(new, all_old, mapping):
+    if has_machine_list := _has_machine_list(new, all_old, mapping, old):
         old_tables = [t for t in old_tables if t.kind is not UNITS and not _is_alike_for_all_products(t)]
     new_tables = recognise(new, mapping, Report(), old_tables, old)
     kinds = {table.kind for table in new_tables}
-    if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping):
+    if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping, old):
         return list(new)
     fresh, added = {_subject(table) for table in new_tables}, []
     if any(table.kind is STOCK and "From" in table.columns for table in new_tables):  # it lists them too
@@ -128,11 +129,13 @@ def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]
     return [table for table in tables if table not in twins]
 
 
-def _has_machine_list(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:
+def _has_machine_list(
+    new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping, old: Sequence[Sheet]
+) -> bool:
     """Whether a new file lists the old plant's units, each with one rate or time for all products."""
     if all(sum(other.file == sheet.file for other in new) > 1 for sheet in new):
         return False
-    tables = recognise(new, mapping, Report(), [t for t in old_tables if t.kind is ORDERS])
+    tables = recognise(new, mapping, Report(), [t for t in old_tables if t.kind is ORDERS], old)
     known = unit_names(old_tables)
     return not any(table.kind in TIME_KINDS for table in tables) and any(
         {*MEASURES} & {*table.beside}
@@ -150,9 +153,11 @@ def _is_alike_for_all_products(table: Table) -> bool:
     return len(set(zip(*columns, strict=True))) == len(set(columns[0]))
 
 
-def _is_another_plant(new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping) -> bool:
+def _is_another_plant(
+    new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping, old: Sequence[Sheet]
+) -> bool:
     """The new sheets give orders and their times, and share no unit or product with the old ones."""
-    book = reshape(recognise(new, mapping, Report()), Report())
+    book = reshape(recognise(new, mapping, Report(), (), old), Report())
     if not book.of(ORDERS) or not book.of(*TIME_KINDS):
         return False
     here, there = Known(book.tables, ()), Known(reshape(old_tables, Report()).tables, ())

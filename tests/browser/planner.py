@@ -24,7 +24,10 @@ def enter(page, label, value):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label, exact=True).click()
+    box = page.get_by_role("combobox", name=label, exact=True)
+    box.scroll_into_view_if_needed()  # scrolling closes a list that is open
+    page.wait_for_timeout(50)
+    box.click()
     page.get_by_role("option", name=option).first.click()
     settle(page)
 

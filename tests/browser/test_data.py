@@ -8,7 +8,7 @@ from mmsp_core import read_plan
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.read import read
 from tests.browser.driver import go_to, settle
-from tests.browser.planner import choose, download, load_sample, open_tab, press
+from tests.browser.planner import choose, download, load_sample, press
 from tests.workbook.books import xlsx
 
 
@@ -28,8 +28,8 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
         page, export(tmp_path, 9, ["A1;Navy Satin;08/03/2027;2000", "<b>A2</b>;Wood Primer;09/03/2027;1500"])
     )
     expect(page.get_by_text('"Wanted" as Due')).to_be_visible()
-    open_tab(page, "Sheets and columns")
-    press(page, "Use and remember")
+    press(page, "Show where things are")
+    press(page, "Use these steps")
     page.get_by_text("Day first: 03/04 is 3 April").click()
     expect(page.get_by_role("heading", name="2 orders for 2 products, on 10 units")).to_be_visible()
 
@@ -37,11 +37,12 @@ def test_a_mapping_is_made_once_and_fits_next_weeks_export(page, own_server, tmp
     next_week = export(tmp_path, 10, ["B1;Navy Satin;10/03/2027;900"])
     drop(page, next_week)
     expect(page.get_by_role("heading", name="1 order for 1 product, on 10 units")).to_be_visible()
-    page.get_by_role("tab", name="Sheets and columns").click()
-    with page.expect_download() as mapping:
-        page.get_by_role("button", name="Download the mapping").click()
     with page.expect_download() as clean:
         page.get_by_role("button", name="Download a clean workbook").click()
+    page.get_by_role("button", name="Import steps").click()
+    page.get_by_role("button", name="Remembered").click()
+    with page.expect_download() as mapping:
+        page.get_by_role("button", name="Download the mapping").click()
     problem = read(next_week, mapping=mapping.value.path(), base=SAMPLES["dated"].problem())
     assert f"{problem.clock.to_moment(problem.orders[0].due):%d %b}" == "11 Mar"
     assert read(clean.value.path()) == problem
@@ -141,4 +142,4 @@ def test_a_plant_is_typed_in_and_no_cell_needs_a_button(page, server):
     go_to(page, "Optimise")
     go_to(page, "Data")
     expect(page.locator(".plant .used")).to_have_text(["Kettle 2.5 h"])
-    expect(page.get_by_text("Jam, due 8 h")).to_be_visible()
+    expect(page.get_by_text("Due 8 h after the plan start")).to_be_visible()

@@ -54,6 +54,15 @@ def test_check_says_what_it_understood(mmsp):
     ]
 
 
+def test_check_spells_out_an_order_and_saves_what_it_understood(mmsp, tmp_path):
+    (tmp_path / "jobs.csv").write_text("Job,Machine,Time,Note\nA,Saw,90,x\n")
+    code, out, _ = mmsp("check", "jobs.csv", "--accept", "--save-mapping", "steps.json")
+    assert code == 0 and "A: 1.5 h on Saw (from jobs.csv C2). No due date." in out and "jobs.csv: Note" in out
+    (tmp_path / "jobs 2.csv").write_text("Job,Machine,Time,Note\nB,Saw,3,y\n")
+    assert "B: 3 min on Saw" in mmsp("check", "jobs 2.csv", "--mapping", "steps.json").out
+    assert mmsp("check", "jobs.csv", "--save-mapping", "jobs.csv").code == 2
+
+
 def test_check_json_does_not_depend_on_the_form_of_the_book(mmsp):
     (sample,) = SAMPLES["dated"].files
     mmsp("solve", sample, "--out", "plan.xlsx", *QUICK)

@@ -119,7 +119,7 @@ def _extreme(choose: Callable[..., Scalar], *cells: Cell) -> Scalar:
 
 
 def _round(how: str, cell: Cell, digits: Cell = None) -> float:
-    return float(Decimal(f"{number(cell):.15g}").quantize(Decimal(10) ** -int(number(digits)), how))
+    return float(Decimal(f"{number(cell):.15g}").quantize(Decimal(1).scaleb(-int(number(digits))), how))
 
 
 def _count(cell: Cell, least: int = 0) -> int:

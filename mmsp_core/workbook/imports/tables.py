@@ -15,7 +15,6 @@ from mmsp_core.workbook.schema.table import BY_STEPS, Table
 from mmsp_core.workbook.schema.types import DURATION
 from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
-from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.per import per
 
 IMPORTABLE = {name: kind for name, kind in KINDS.items() if kind.described}  # the others are only grids
@@ -67,6 +66,16 @@ def imported(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Table | N
         return None
 
 
+def all_imported(entries: Iterable[Entry], sheets: Sequence[Sheet], report: Report) -> list[Table]:
+    """A column that is read as part of one table is not also carried along by another."""
+    tables = [table for entry in entries if (table := imported(entry, sheets, report))]
+    read = {table.header_place(column) for table in tables for column in table.fields.values()}
+    for table in tables:
+        own = {table.header_place(column) for column in table.fields.values()}
+        table.consumed.update(c for c in table.unused if table.header_place(c) in read - own)
+    return tables
+
+
 def table_of(entry: Entry, frame: Frame, found_by: str = BY_STEPS) -> Table:
     """The table that the entry's columns make of the frame after its last step.
 
@@ -80,9 +89,7 @@ def table_of(entry: Entry, frame: Frame, found_by: str = BY_STEPS) -> Table:
     rows = [row + 1 for row in range(len(frame)) if any(c.cells[row] is not None for c in mapped)]
     table = Table(kind, whole.as_sheet(), 0, dict(enumerate(whole.headers)), only_rows=rows)
     table = table.with_fields(**{name: index for index, name in enumerate(named)})
-    spent = {name_key(header) for step in entry.steps for header in headers_in(step)}
     table.unused = frozenset(range(len(mapped), len(whole.columns)))
-    table.consumed.update(index for index in table.unused if name_key(table.headers[index]) in spent)
     for name, header in named.items():
         if name in entry.units:
             table.periods[name] = TIME_UNITS[entry.units[name]]

@@ -6,6 +6,7 @@ from mmsp_core.model.spread import is_spread
 from mmsp_core.workbook.content.profile import number_in
 from mmsp_core.workbook.content.senses import Stems
 from mmsp_core.workbook.files.sheets import cell_text, column_letters
+from mmsp_core.workbook.imports.tables import headers_in
 from mmsp_core.workbook.recognise.unused import BEARING
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import BY_NAME, Table, unit_in
@@ -73,6 +74,8 @@ def unused_columns(table: Table, units: Names) -> list[int]:
     if table.side is not None:
         return sorted(table.unused & table.headers.keys() - {table.side})
     columns = [c for c in table.other_columns if c not in table.consumed and c not in table.attributes]
+    stepped = {name_key(header) for step in table.steps for header in headers_in(step)}
+    columns = [c for c in columns if name_key(table.headers[c]) not in stepped]
     return [c for c in columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)]
 
 

@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from mmsp_core.workbook.content.profile import keys_in, overlap
+from mmsp_core.workbook.content.profile import Known, keys_in, overlap
 from mmsp_core.workbook.content.propose import is_plain, propose
 from mmsp_core.workbook.content.senses import senses
 from mmsp_core.workbook.export.format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.files.sheets import Sheet, cell_text
 from mmsp_core.workbook.imports.sources import sheet_for, undated
-from mmsp_core.workbook.imports.tables import imported, in_use, looked_up
+from mmsp_core.workbook.imports.tables import all_imported, in_use, looked_up
 from mmsp_core.workbook.recognise.find_table import find_table
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.recognise.titles import hint_in
-from mmsp_core.workbook.recognise.unused import MAP_IT, report_unread
+from mmsp_core.workbook.recognise.unused import ASIDE, MAP_IT, ask_if_needed, report_unread
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import (
     BY_COLUMNS,
@@ -56,7 +56,6 @@ _NEVER_BY_COLUMNS = (
     *(RATES, ALLOWED, FORBIDDEN, ALLOWED_UNITS, UNITS_BY_STEP),
     *(DEMAND_GRID, PERIODS, OVERTIME, SETTLED, CONNECTIONS, CONCESSIONS),
 )
-_ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _ESSENTIAL = (ORDERS, UNITS, *TIME_KINDS)
 
 
@@ -72,9 +71,9 @@ def recognise(
     `context` are the tables of an earlier upload, whose names help. Lookups may use its `earlier` sheets.
     """
     entries, at_hand = in_use(mapping.tables, sheets), [*sheets, *earlier]
-    tables = [table for entry in entries if (table := imported(entry, at_hand, report))]
+    tables = all_imported(entries, at_hand, report)
     named = {sheet_for(entry.source, sheets) for entry in entries}
-    named.update(looked_up(in_use(mapping.tables, at_hand), at_hand))
+    named.update(looked_up(in_use(mapping.tables, at_hand), sheets))
     counts = Counter(sheet.file for sheet in sheets)
     sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
     sheets = [sheet for sheet in sheets if sheet not in named and not sheet.is_aside]
@@ -112,7 +111,10 @@ def _recognised(
             report.note(sheet.place(), "This sheet is ignored, as your mapping says.")
     read = {table.sheet for table in tables}
     unread = [sheet for sheet in (*others, *(table.sheet for table in strongest)) if sheet not in read]
-    report_unread(unread, [*tables, *context], report, is_plain([*tables, *context], units))
+    is_whole = is_plain([*tables, *context], units)
+    report_unread(unread, [*tables, *context], report, is_whole)
+    for table in (table for table in by_words if table.kind in TIME_KINDS and table not in strongest):
+        ask_if_needed(table.sheet, Known([*tables, *context], ()), report, is_whole)
     return tables
 
 
@@ -222,7 +224,7 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
     if hint.kind is PROGRESS and not hint.exact and not named.columns.keys() & {"Stage", "Step", "Unit"}:
         return _by_columns(sheet, units)  # such as the orders under "Work in progress"
     is_binding &= hint.kind is not PROGRESS or "Order" in named.columns
-    is_aside = not is_alone and bool(_ASIDE & {*words_of(hint.suffix)})
+    is_aside = not is_alone and bool(ASIDE & {*words_of(hint.suffix)})
     if hint.suffix and hint.suffix not in units and (not named.is_telling or is_aside):
         return None if named.is_telling else _by_columns(sheet, units)
     if is_binding or (named.is_telling and (hint.kind is not SETTINGS or _is_convincing(named))):

@@ -16,10 +16,11 @@ from mmsp_core.workbook.tables.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.schedule import SCHEDULE
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS
-from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit
+from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit, words_of
 from mmsp_core.workbook.values.names import Names
 
 MAP_IT = "say what it holds under Import steps on the Data page, or in a mapping file."
+ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])  # in a sheet's name
 _SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
 _CLOCK = re.compile(r"[012]?\d:[0-5]\d")
 _MOST_COLUMNS = 60  # that are looked into
@@ -48,8 +49,8 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
         headers, title = headers_of(sheet, row), sheet.name or file_stem(sheet.file)
         if sheet.file not in files:
             strays.append(sheet)
-        elif what := _what_it_holds(sheet, known):
-            _ask_to_ignore(sheet, what, report, is_plain)
+        elif ask_if_needed(sheet, known, report, is_plain):
+            continue
         elif hint := hint_in(sheet.name):
             message = f"This sheet was ignored, though its name speaks of {hint.kind.name}."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
@@ -94,8 +95,10 @@ def _sample(sheet: Sheet) -> Sample:
     return sample_of(sheet, row, headers_of(sheet, row), (below for below in sheet.rows if below > row))
 
 
-def _ask_to_ignore(sheet: Sheet, what: str, report: Report, is_plain: bool) -> None:
-    """A book that has all our tables by their names is planned meanwhile."""
+def ask_if_needed(sheet: Sheet, known: Known, report: Report, is_plain: bool) -> bool:
+    """Whether it asked about this unread sheet. A book that `is_plain` is planned meanwhile."""
+    if ASIDE & {*words_of(sheet.name)} or not (what := _what_it_holds(sheet, known)):
+        return False
     question = Question(
         question_key("unread", [undated(sheet.name)]),
         f"{quoted(sheet.label)} is not used, though it seems to hold {what}. Plan without it?",
@@ -107,6 +110,7 @@ def _ask_to_ignore(sheet: Sheet, what: str, report: Report, is_plain: bool) -> N
     )
     if report.put(question, sheet.place()) == SHOW_WHERE:
         report.error(sheet.place(), "No table was recognised in this sheet.", f"Remove it, or {MAP_IT}")
+    return True
 
 
 def _names_units(sheet: Sheet, known: Known) -> bool:

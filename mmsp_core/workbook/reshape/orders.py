@@ -68,7 +68,7 @@ def choose_sheet(book: Book) -> None:
         labels = {table.sheet.name if is_one_file else table.sheet.title: table for table in versions}
         text = f"The same orders stand in {listed(labels)}. Which shall be planned?"
         answers = {label: label for label in labels}
-        likely = max(labels, key=lambda label: len(labels[label].columns))  # the one that says most of them
+        likely = max(labels, key=lambda label: len(labels[label].fields))  # the one that says most of them
         question = Question(question_key("which", labels), text, answers, likely, labels[likely].sample())
         first = labels[book.report.choose(question, first.sheet.place())]
         for table in versions:

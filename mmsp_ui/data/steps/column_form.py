@@ -128,7 +128,7 @@ def still_open(entry: Entry, frame: Frame) -> str:
         return f'The column "{gone[0]}" is not there. Choose another one.'
     for group in IMPORTABLE[entry.table].required:
         if entry.columns.keys().isdisjoint(group):
-            return f"Choose the column for {' or '.join(group)}."
+            return f"Choose a column for {', '.join(group[:-1])}{' or ' * (len(group) > 1)}{group[-1]}."
     if bare := [
         name for name in entry.columns if name not in entry.units and _needs_unit(entry, frame, name)
     ]:

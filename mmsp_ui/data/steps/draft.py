@@ -42,6 +42,7 @@ class Card:
     stored: Entry | None = None  # as the mapping has it, unless it is only a guess
     is_due: bool = False  # the planner must look at it before the steps are used
     is_confirmed: bool = False
+    is_free: bool = False  # the planner has chosen its table, and may choose again
 
     def __post_init__(self) -> None:
         self.key = f"steps-{next(_NUMBERS)}"  # of its widgets
@@ -116,7 +117,11 @@ class Draft:
             return False
         due = [card for card in self.cards if card.is_due and not card.is_confirmed]
         pending = {sheet for card in due for sheet in self._named(card)}
-        self.cards = [c for c in self.cards if c.stored or c.is_due or c.is_confirmed or c.sheet in pending]
+        self.cards = [
+            c
+            for c in self.cards
+            if c.stored or c.is_confirmed or c.sheet in pending or (c.is_due and c.entry.source.name)
+        ]
         self._trial = replace(self.book, mapping=self.mapping())  # what is now known improves the guesses
         self._add_guesses()
         self.card = self._next_card(self._times_to_check()) or self.card
@@ -133,7 +138,8 @@ class Draft:
     def _times_to_check(self) -> list[Card]:
         """In a book that could not be read, the orders are followed by their times."""
         is_next = self.book.reading.problem is None and self.card.entry.table == ORDERS.name
-        return [card for card in self.cards if is_next and card.entry.table == PROCESSING.name][:1]
+        times = (card for card in self.cards if is_next and card.entry.table == PROCESSING.name)
+        return [card for card in times if card.sheet in self.book.new][:1]
 
     def mapping(self) -> FileMapping:
         """The book's, with the confirmed cards. A sheet that is no longer the source of one is ignored."""
@@ -190,6 +196,8 @@ class Draft:
             self.cards += (Card(entry, sheet) for entry in entries)
         kept = (table.kind.name for table in reading.understood if not table.sheet.is_own)
         present = {*kept, *(card.entry.table for card in self.cards)}
-        self.cards += (Card(Entry(name, Source())) for name in MAIN_TABLES if name not in present)
+        source = source_of(self.sheets[0], self.sheets) if len(self.sheets) == 1 else Source()
+        lacking = (Entry(name, source) for name in MAIN_TABLES if name not in present)
+        self.cards += (Card(self._begun(entry), is_due=True) for entry in lacking)
         order = [*MAIN_TABLES, *IMPORTABLE, UNKNOWN, NOTHING]
         self.cards.sort(key=lambda card: order.index(card.entry.table))

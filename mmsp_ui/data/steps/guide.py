@@ -109,7 +109,9 @@ def _cards(draft: Draft) -> None:
         table, sheet = card.entry.table, short(card.entry.source.name, 24)
         if table not in IMPORTABLE:
             return f":gray[{plain(sheet)}: not read]" if sheet else "New table"
-        name = _TITLES.get(table, table) + (f" ({plain(sheet)})" if counts[table] > 1 and sheet else "")
+        name = _TITLES.get(table, table)
+        if counts[table] > 1 and sheet:
+            name = plain(sheet) if sheet.startswith(table) else f"{name} ({plain(sheet)})"
         return f":material/check: {name}" if card.is_confirmed else name
 
     def choose() -> None:
@@ -138,16 +140,20 @@ def _form(draft: Draft) -> None:
         is_other = source.name != card.entry.source.name
         draft.change(Entry(entry.table, source) if is_other else replace(card.entry, source=source))
 
+    def take_table(name: str) -> None:
+        card.is_free = True
+        draft.change(Entry(name, card.entry.source, card.entry.steps))
+
     source_form(
         _SHEET_QUESTIONS.get(entry.table, "Which sheet?"), entry.source, draft.sheets, take_source, card.key
     )
-    if entry.table not in MAIN_TABLES or not is_only:
+    if entry.table not in MAIN_TABLES or not is_only or card.is_free:
         kinds = {name: _TITLES.get(name, name) for name in IMPORTABLE if name != "Rates"}
         inputs.choice(
             "What does it hold?",
             {NOTHING: "Nothing that the plan needs", **kinds},
             entry.table,
-            lambda name: draft.change(Entry(name, card.entry.source, card.entry.steps)),
+            take_table,
             f"{card.key}-table",
             placeholder="Choose a table",
             help=plain(IMPORTABLE[entry.table].purpose) if entry.table in IMPORTABLE else None,

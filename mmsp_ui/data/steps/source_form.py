@@ -11,6 +11,7 @@ from mmsp_core.workbook.imports.entry import FIND_HEADER, Source
 from mmsp_core.workbook.imports.sources import bounds_of, sheet_for, source_of, with_its_headers
 from mmsp_ui.data.grid import ROW_COLUMN, grid_frame
 from mmsp_ui.data.steps import inputs
+from mmsp_ui.text import plain
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _HEADER_ROWS = 200, 60, 60
 
@@ -32,7 +33,7 @@ def source_form(
             placeholder="Choose a sheet",
         )
         menu = st.popover(
-            source.range or "Range",
+            "Range",
             icon=":material/select:",
             disabled=not sheet,
             key=f"{key}-range",
@@ -41,6 +42,10 @@ def source_form(
         if sheet and menu.open:
             with menu:
                 _part(source, sheet, lambda new: take(with_its_headers(new, sheet)), key)
+    if said := [f"Cells {plain(source.range)}."] * bool(source.range) + ["No header."] * (
+        source.header is None
+    ):
+        st.caption(" ".join(said))
 
 
 def _part(source: Source, sheet: Sheet, take: Callable[[Source], None], key: str) -> None:
