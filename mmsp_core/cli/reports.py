@@ -180,6 +180,7 @@ def refusal_json(reading: Reading) -> Json:
                 "answers": list(q.answers),
                 "labels": q.answers,
                 "suggested": q.suggested,
+                "supported": q.is_supported,
             }
             for q in asked
         ],

@@ -6,10 +6,12 @@ from dataclasses import replace
 from mmsp_core.model.clock import TIME_UNITS
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.content.profile import number_in
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Entry, Formula, Lookup, Source, Step, Unpivot
-from mmsp_core.workbook.imports.formula import literal
+from mmsp_core.workbook.files.sheets import Sheet, column_letters
+from mmsp_core.workbook.imports.entry import Distinct, Entry, Formula, Source, Step, Unpivot
+from mmsp_core.workbook.imports.formula import literal, reference
+from mmsp_core.workbook.imports.frame import StepError
 from mmsp_core.workbook.imports.sources import source_of
+from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use, unit_said
 from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
@@ -17,13 +19,14 @@ from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.reshape.book import headers_for_steps
 from mmsp_core.workbook.schema.moments import SERIALS
-from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.schema.table import Table, unit_in
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
+from mmsp_core.workbook.tables.orders import ORDERS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import PROCESSING, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_NAMES
-from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.values.names import Names
 
 _ABOUT_UNITS = ("time_unit", "period", "bucket")  # the topics of questions
 
@@ -32,62 +35,92 @@ def proposed(reading: Reading) -> dict[Sheet, list[Entry]]:
     """By sheet, the steps that come nearest to what was guessed. They may leave out some of it."""
     found: dict[Sheet, list[Entry]] = {}
     origins = {table.sheet: table for table in reading.tables if not table.is_imported and table.sheet.is_own}
-    for table in reading.understood:
-        if origin := origins.get(table.given_sheet):
-            source = source_of(origin.sheet, reading.sheets, origin.header_row)
-            if entry := _entry(table, source, reading):
-                found.setdefault(origin.sheet, []).append(entry)
+    units = unit_names(reading.understood)
+    for table in (part for whole in reading.understood for part in (whole, *_times_beside(whole, units))):
+        origin = origins.get(table.given_sheet)
+        if origin and (entry := _entry(table, origin, reading)):
+            found.setdefault(origin.sheet, []).append(entry)
     return found
 
 
-def _entry(table: Table, source: Source, reading: Reading) -> Entry | None:
-    kind, headers, steps = (
+def _times_beside(orders: Table, units: Names) -> list[Table]:
+    """The columns of an order book that are headed by units, as a matrix of times."""
+    if orders.kind is not ORDERS or "Order" not in orders.columns:
+        return []
+    body = {c: orders.headers[c] for c in orders.other_columns if c not in orders.unused | orders.consumed}
+    body = {column: header for column, header in body.items() if unit_in(header, units)}
+    side, steps = orders.columns["Order"], tuple(step for step in orders.steps if step != Distinct())
+    times = replace(orders, kind=PROCESSING, headers={side: "Order", **body}, side=side, steps=steps)
+    return [replace(times, columns={}, beside={}, unused=frozenset())] if body else []
+
+
+def _entry(table: Table, origin: Table, reading: Reading) -> Entry | None:
+    """`origin` is the table as it was found on its sheet."""
+    kind, source = (
         PROCESSING if table.kind is RATES else table.kind,
-        headers_for_steps(table),
-        table.steps,
+        source_of(origin.sheet, reading.sheets, origin.header_row),
     )
-    columns = {name: headers[column] for name, column in table.columns.items() if column in headers}
     if kind.name not in IMPORTABLE or (table.side is not None and kind not in (PROCESSING, CHANGEOVERS)):
         return None
-    if source.header is None:
-        columns = {name: chr(ord("A") + column) for name, column in table.columns.items()}
+    steps, units = table.steps, unit_names(reading.understood)
     if table.side is not None:
-        unpivot, columns = _unpivoted(table, table.side)
-        steps += (unpivot,)
-    if kind in PAIR_KINDS and (scope := unit_names(reading.understood).get(table.suffix)):
-        stages = (
-            name for t in reading.understood if t.kind is UNITS for name in t.distinct(t.columns.get("Stage"))
-        )
+        more, columns = _unpivoted(table, origin, units)
+        steps += more
+    elif source.header is None:
+        columns = {name: column_letters(column) for name, column in table.columns.items()}
+    else:
+        listed = _listed(table, origin, Entry(kind.name, source, steps), reading)
+        steps, columns = listed.steps, dict(listed.columns)
+    if kind in PAIR_KINDS and (scope := units.get(table.suffix)):
+        stages = (t.distinct(t.columns.get("Stage")) for t in reading.understood if t.kind is UNITS)
         steps += (Formula("Applies to", literal(scope)),)
-        columns["Stage" if name_key(scope) in map(name_key, stages) else "Unit"] = "Applies to"
-    known = {
-        *map(name_key, source.headers),
-        *(name_key(name) for step in steps for name in _new_headers(step)),
-    }
-    has_more = table.side is not None or source.header is None or any(isinstance(s, Lookup) for s in steps)
-    # Order names and stages that were made up are made up again when the steps are read.
-    columns = {name: header for name, header in columns.items() if has_more or name_key(header) in known}
+        columns["Stage" if any(scope in Names(names) for names in stages) else "Unit"] = "Applies to"
     return Entry(kind.name, source, steps, columns, dict(_units(table, columns, reading)))
 
 
-def _new_headers(step: Step) -> tuple[str, ...]:
-    if isinstance(step, Unpivot):
-        return step.name, step.value
-    return (step.name,) if isinstance(step, Formula) else ()
+def _listed(table: Table, origin: Table, entry: Entry, reading: Reading) -> Entry:
+    """Stages and order names that were made up are left out. They are made up again when it is read."""
+    try:
+        *_, frame = frames(entry, reading.sheets, Report())
+    except StepError:
+        return entry
+    headers, steps, columns = headers_for_steps(table), entry.steps, {}
+    for name, column in table.columns.items():
+        # A column that reshaping has filled in or renamed is blamed on the planner's own.
+        head = table.header_place(column)
+        own = frame.get(headers[column]) or next((c for c in frame.columns if c.head == head), None)
+        is_made_up = not frame.get(headers[column]) and name not in origin.fields
+        if own and not (is_made_up and name in ("Order", "Stage", "Step")):
+            columns[name] = own.header
+        elif own and name == "Order" and {*MEASURES} & {*origin.beside}:  # the times must name the order too
+            is_routed = bool({"Step", "Stage"} & {*origin.beside})
+            steps += (Formula("Order name", reference(own.header) + ' & ", row " & ROW()' * (not is_routed)),)
+            columns[name] = "Order name"
+    return replace(entry, steps=steps, columns=columns)
 
 
-def _unpivoted(table: Table, side: int) -> tuple[Unpivot, dict[str, str]]:
-    headers = headers_for_steps(table)
-    kept = tuple(header for column, header in headers.items() if column not in table.other_columns)
+def _unpivoted(table: Table, origin: Table, units: Names) -> tuple[tuple[Step, ...], dict[str, str]]:
+    assert table.side is not None
+    headers, body = headers_for_steps(origin), table.other_columns
     down, across, value = "From", "To", "Time"
     if table.kind in TIME_KINDS:
-        is_by_order = (claim := PROCESSING.claim(table.title(side))) and claim[0] == "Order"
+        is_by_order = (claim := PROCESSING.claim(table.title(table.side))) and claim[0] == "Order"
         down, across = (
             ("Unit", "Product") if table.units_down else ("Order" if is_by_order else "Product", "Unit")
         )
         value = table.measure or ("Rate" if table.kind is RATES else "Time")
-    step = Unpivot(kept, f"{across} across", f"{value} in the cell")
-    return step, {down: headers[side], across: step.name, value: step.value}
+    kept = tuple(header for column, header in headers.items() if column not in body)
+    turn = Unpivot(kept, f"{across} across", f"{value} in the cell")
+    columns = {down: headers.get(table.side, kept[0] if kept else ""), across: turn.name, value: turn.value}
+    # Headers such as "Time on Mixer (min)" all have the same words around the unit's name.
+    named = (
+        (headers[c], unit_in(table.headers[c], units)) for c in body if across == "Unit" and c in headers
+    )
+    around = {header.partition(unit[0])[::2] for header, unit in named if unit}
+    name = reference(turn.name)
+    for words in filter(None, around.pop() if len(around) == 1 else ()):
+        name = f'SUBSTITUTE({name}, {literal(words)}, "")'
+    return (turn, *[Formula(turn.name, name)] * (name != reference(turn.name))), columns
 
 
 def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[tuple[str, str]]:
@@ -148,14 +181,15 @@ def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
 
 
 def _as_planned(problem: Problem | None) -> Problem | None:
-    """Without the cells that the orders only carry along."""
+    """Without the cells that orders and units only carry along."""
     if problem is None:
         return None
     counting = {*problem.attribute_changeovers, *(unit.load_by for unit in problem.units)}
     orders = (
         replace(o, extra=tuple(pair for pair in o.extra if pair[0] in counting)) for o in problem.orders
     )
-    return replace(problem, orders=tuple(orders))
+    units = (replace(u, extra=tuple(p for p in u.extra if p[0].startswith("Last "))) for u in problem.units)
+    return replace(problem, orders=tuple(orders), units=tuple(units))
 
 
 def _rule(table: Table) -> SheetRule:

@@ -69,6 +69,10 @@ def test_every_sample_is_spelled_out_and_reads_the_same_from_its_saved_mapping(k
             "unpivot keep unpivot",
         ),
         (
+            {"orders": "Order,Due,Saw (min),Mill (min)|A,9,20,30", "units": "Unit,Stage|Saw,1|Mill,2"},
+            "unpivot formula",
+        ),
+        (
             {"jobs": "job,Machine 1,Time 1,Machine 2,Time 2|A,Saw,3,Mill,4|B,Mill,2,,"},
             "keep formula keep formula",
         ),

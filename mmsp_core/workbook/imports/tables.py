@@ -14,6 +14,7 @@ from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import BY_STEPS, Table
 from mmsp_core.workbook.schema.types import DURATION
 from mmsp_core.workbook.tables.catalogue import KINDS
+from mmsp_core.workbook.tables.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
 from mmsp_core.workbook.values.per import per
 
@@ -67,12 +68,14 @@ def imported(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Table | N
 
 
 def all_imported(entries: Iterable[Entry], sheets: Sequence[Sheet], report: Report) -> list[Table]:
-    """A column that is read as part of one table is not also carried along by another."""
+    """The orders do not also carry along the times that stand on their rows, or several machines."""
     tables = [table for entry in entries if (table := imported(entry, sheets, report))]
-    read = {table.header_place(column) for table in tables for column in table.fields.values()}
+    times = [table for table in tables if table.kind in TIME_KINDS]
+    names = ("Product", "Order", "Unit") if len(times) == 1 else ("Product", "Order")
+    fields = ((table, name, column) for table in times for name, column in table.fields.items())
+    read = {(t.header_place(c), t.headers[c]) for t, name, c in fields if name not in names}
     for table in tables:
-        own = {table.header_place(column) for column in table.fields.values()}
-        table.consumed.update(c for c in table.unused if table.header_place(c) in read - own)
+        table.consumed.update(c for c in table.unused if (table.header_place(c), table.headers[c]) in read)
     return tables
 
 
@@ -83,13 +86,19 @@ def table_of(entry: Entry, frame: Frame, found_by: str = BY_STEPS) -> Table:
     """
     kind = KINDS[entry.table]
     named = entry.columns or {name: name for name in kind.columns if frame.get(name)}
-    mapped = [frame.column(header) for header in named.values()]
-    others = [column for column in frame.columns if not any(column is own for own in mapped)]
-    whole = Frame(frame.sheet, (*mapped, *others))
+    mapped, columns = [frame.column(header) for header in named.values()], list(frame.columns)
+    fields: dict[str, int] = {}
+    for name, column in zip(named, mapped, strict=True):
+        fields[name] = frame.headers.index(column.header)
+        if [*fields.values()].count(fields[name]) > 1:  # each of our columns needs one of its own
+            fields[name] = len(columns)
+            columns.append(column)
+    whole = Frame(frame.sheet, tuple(columns))
     rows = [row + 1 for row in range(len(frame)) if any(c.cells[row] is not None for c in mapped)]
-    table = Table(kind, whole.as_sheet(), 0, dict(enumerate(whole.headers)), only_rows=rows)
-    table = table.with_fields(**{name: index for index, name in enumerate(named)})
-    table.unused = frozenset(range(len(mapped), len(whole.columns)))
+    table = Table(kind, whole.as_sheet(), 0, dict(enumerate(whole.headers)), only_rows=rows).with_fields(
+        **fields
+    )
+    table.unused = frozenset(table.headers.keys() - fields.values())
     for name, header in named.items():
         if name in entry.units:
             table.periods[name] = TIME_UNITS[entry.units[name]]

@@ -10,7 +10,7 @@ from mmsp_core.workbook.content import grids, lists, senses
 from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import Known, keys_in, keys_of, number_in, profile_of
 from mmsp_core.workbook.content.support import unlike_units
-from mmsp_core.workbook.imports.entry import Distinct
+from mmsp_core.workbook.imports.entry import Distinct, Keep
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.book import (
@@ -136,7 +136,8 @@ def _in_rows(book: Book, table: Table) -> list[Table]:
 
 def _timed_rows(book: Book, orders: Table, times: Table) -> Table:
     """An ERP list has rows that take no time, such as inspections and orders that are not yet costed."""
-    columns = [times.texts(times.columns[name]) for name in (*MEASURES, "Setup") if name in times.columns]
+    measures = [name for name in (*MEASURES, "Setup") if name in times.columns]
+    columns = [times.texts(times.columns[name]) for name in measures]
     is_timed = [any(text and number_in(text) != 0 for text in texts) for texts in zip(*columns, strict=True)]
     if all(is_timed) or not any(is_timed):
         return times
@@ -144,6 +145,8 @@ def _timed_rows(book: Book, orders: Table, times: Table) -> Table:
     column = next(times.columns[name] for name in MEASURES if name in times.columns)
     place = times.sheet.place(times.rows[first], column)
     timed = set(compress(names, is_timed))
+    tests = (f"{cell_of(times, times.columns[name])} <> 0" for name in measures)
+    steps = (*times.steps, Keep(f"OR({', '.join(tests)})"))
     if lacking := list(dict.fromkeys(name for name in names if name and name not in timed)):
         question = Question(
             question_key("no_times", [times.title(column)]),
@@ -159,11 +162,11 @@ def _timed_rows(book: Book, orders: Table, times: Table) -> Table:
             book.report.error(place, f"These orders have no time: {listed(lacking)}.", "Fill it in.")
         else:
             book.report.warning(place, f"These orders have no time, and are not planned: {listed(lacking)}.")
-        book.swap(orders, without_orders(orders, lacking))
+        book.swap(orders, replace(without_orders(orders, lacking), steps=steps))
     else:
         message = f"Steps without a time are left out ({counted(is_timed.count(False), 'row')})."
         book.report.warning(place, message, "If they take time, fill it in.")
-    return replace(times, only_rows=list(compress(times.rows, is_timed)))
+    return replace(times, only_rows=list(compress(times.rows, is_timed)), steps=steps)
 
 
 def has_step_quantities(table: Table) -> bool:

@@ -69,7 +69,11 @@ def _bind(book: Book, table: Table, column: int) -> None:
         assumed=likely,
     )
     table.consumed.add(column)
-    if "Step" in table.beside or book.report.choose(question, table.header_place(column)) == "bound":
+    if (
+        "Step" in table.beside
+        or table.is_imported
+        or book.report.choose(question, table.header_place(column)) == "bound"
+    ):
         steps = {"Step": table.beside["Step"]} if "Step" in table.beside else {}
         rows = [
             row

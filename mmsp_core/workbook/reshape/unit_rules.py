@@ -125,7 +125,7 @@ def _holds_figures(table: Table, column: int) -> bool:
 def _counts(book: Book, table: Table, field: str, column: int) -> bool:
     """A table that is headed like ours may be one that we wrote, with a column that never was a rule."""
     title, is_named = table.title(column), field in table.beside
-    if is_named and (not table.is_ours or title == "Runs at"):
+    if is_named and (table.is_imported or not table.is_ours or title == "Runs at"):
         return True
     question = Question(
         question_key("column", [title, field]),

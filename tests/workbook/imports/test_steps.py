@@ -1,14 +1,21 @@
 import json
+import random
 from dataclasses import replace
 from datetime import datetime
 
 import pytest
 
+from mmsp_core.cli.reports import proof_text
 from mmsp_core.model.clock import DAY, HOUR
 from mmsp_core.model.notices import InputError
 from mmsp_core.planning.given import Given
+from mmsp_core.workbook.as_steps import as_mapping
+from mmsp_core.workbook.imports.tables import IMPORTABLE
 from mmsp_core.workbook.read import inspect
 from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.times import PROCESSING
+from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.write import problem_workbook
 from tests.workbook.books import CLEAN, said, xlsx
 from tests.workbook.imports.files import BREW_TIMES, BREWERY, BREWS, files, hours, mapping, read_with
@@ -214,3 +221,44 @@ def test_remembered_steps_leave_other_plants_and_our_own_workbooks_alone():
         assert Given.from_files([file], told).reading.problem == clean
     gone = xlsx(CLEAN | {"Orders": [["Order", "Product", "By"], ["A", "Red", datetime(2027, 3, 2)]]})
     assert 'no column "Wanted"' in said(Given.from_files([gone], told).reading, "error")
+
+
+def random_entry(rng, headers):
+    """Of any table, with any steps and columns. Most make no sense, as when a planner tries things out."""
+    name, kind = rng.choice(sorted(headers)), rng.choice([*IMPORTABLE.values(), ORDERS, PROCESSING, UNITS])
+    own, steps = [*headers[name]], []
+    for _ in range(rng.randrange(3)):
+        one, other = rng.choice(own), rng.choice(sorted(headers))
+        on = {one: rng.choice(headers[other])} if rng.random() < 0.5 else {}
+        step, new = rng.choice(
+            [
+                ({"do": "keep", "where": f"[{one}] {rng.choice(['<>', '=', '>'])} 1"}, []),
+                ({"do": "formula", "name": "New", "is": rng.choice([f"[{one}] * 2", "1", '""'])}, ["New"]),
+                ({"do": "lookup", "from": f"{other}.csv", "on": on}, headers[other]),
+                ({"do": "split", "column": one, "at": "0"}, []),
+                ({"do": "unpivot", "keep": [one]}, ["Name", "Value"]),
+                ({"do": "distinct"}, []),
+            ]
+        )
+        own = [one, *new] if step["do"] == "unpivot" else own + new
+        steps.append(step)
+    fields = [rng.choice(group) for group in kind.required] + rng.sample(
+        sorted(kind.columns), rng.randrange(3)
+    )
+    columns = {field: rng.choice(own) for field in fields[rng.random() < 0.1 :]}
+    return {"table": kind.name, "from": f"{name}.csv", "steps": steps, "columns": columns}
+
+
+def try_random_steps(seed):
+    rng, texts = random.Random(seed), BREWERY | {"dates": "Batch,On,At|B1,2027-03-02,07:00|B2,2027-03-05,"}
+    headers = {name: text.partition("|")[0].split(",") for name, text in texts.items()}
+    sound = [entry for entry in (BREWS, BREW_TIMES) if rng.random() < 0.8]
+    told = mapping(*sound, *(random_entry(rng, headers) for _ in range(rng.randint(1, 2))))
+    reading = inspect(*files(**texts), mapping=told, accept=True)
+    assert (reading.problem is None) == bool(said(reading, "error"))
+    FileMapping.from_json(as_mapping(reading, told).to_json())
+    return bool(reading.problem and proof_text(reading, reading.problem))
+
+
+def test_any_steps_give_a_problem_or_an_error():
+    assert 10 < sum(map(try_random_steps, range(300))) < 290
