@@ -34,8 +34,9 @@ def ask_about_load(draft: Draft, problem: Problem) -> None:
         return
     text, report = problem.clock.rough_text, draft.report
     is_guessed = any(key.partition(":")[0] in _GUESSED_MEASURES for key in report.questions)
+    magnitude = f"{work / span:.0e}".partition("e")[2]  # an answer holds until the load is ten times another
     question = Question(
-        question_key("load", problem.unit),
+        question_key("load", [*problem.unit, magnitude]),
         f"The busiest stage, {stage}, has {'' if is_high else 'only '}{text(work)} of work for each "
         f"unit, and the last order is due {text(max(dues))} after the plan start. "
         "Are the times and their unit right?",

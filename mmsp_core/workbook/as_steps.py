@@ -22,7 +22,7 @@ from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.schema.table import Table, unit_in
 from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.settings import SETTINGS
+from mmsp_core.workbook.tables.settings import SETTINGS, setting_named
 from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
 from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_NAMES
@@ -145,39 +145,46 @@ def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
 
     That is checked. A sheet whose reading the steps cannot repeat gets a rule under `sheets` instead.
     """
-    answers = {q.key: q.answer for q in reading.questions if q.answer}
-    told = replace(
-        mapping, answers={**mapping.answers, **answers}, tables=(*in_use(mapping.tables, reading.sheets),)
-    )
-    entries = {
-        s: own
-        for s, own in proposed(reading).items()
-        if all(imported(e, reading.sheets, Report()) for e in own)
-    }
-    problem = reading.problem
-    if problem and not any(t.kind is SETTINGS for t in reading.tables) and problem.clock.unit != "hours":
-        rows = (("Setting", "Value"), ("Time unit", problem.clock.unit))
-        told = replace(told, tables=(*told.tables, Entry(SETTINGS.name, Source(rows=rows))))
+    told, entries = _with_answers(reading, mapping), proposed(reading)
 
     def with_steps_for(sheets: Sequence[Sheet]) -> FileMapping:
         others = (t for t in reading.tables if not t.is_imported and t.sheet.is_own and t.sheet not in sheets)
         rules = told.updated(FileMapping(tuple(map(_rule, others)))).sheets
         return replace(told, sheets=rules, tables=(*told.tables, *(e for s in sheets for e in entries[s])))
 
-    def is_same(candidate: FileMapping) -> bool:
-        start = problem.clock.plan_start if problem else None
-        return _as_planned(interpret(reading.sheets, start, candidate).problem) == _as_planned(problem)
-
-    if problem is None or is_same(with_steps_for([*entries])):
-        return with_steps_for([*entries])
+    sound = [s for s, own in entries.items() if all(imported(e, reading.sheets, Report()) for e in own)]
+    if reading.problem is None or _reads_alike(reading, with_steps_for(sound)):
+        return with_steps_for(sound)
     sheets: list[Sheet] = []
-    for sheet in entries:
-        sheets += [sheet] * is_same(with_steps_for([*sheets, sheet]))
-    return (
-        with_steps_for(sheets)
-        if sheets or is_same(with_steps_for([]))
-        else replace(told, tables=mapping.tables)
-    )
+    for sheet in sound:
+        sheets += [sheet] * _reads_alike(reading, with_steps_for([*sheets, sheet]))
+    return with_steps_for(sheets) if sheets or _reads_alike(reading, with_steps_for([])) else told
+
+
+def can_be_steps(reading: Reading, mapping: FileMapping, sheet: Sheet) -> bool:
+    """Whether the steps that are `proposed` for a sheet say all that was guessed about it."""
+    told, entries = _with_answers(reading, mapping), proposed(reading).get(sheet, ())
+    return bool(entries) and _reads_alike(reading, replace(told, tables=(*told.tables, *entries)))
+
+
+def _with_answers(reading: Reading, mapping: FileMapping) -> FileMapping:
+    """The answer about the unit of time becomes a setting, since nobody asks it of imported times."""
+    answers = {**mapping.answers, **{q.key: q.answer for q in reading.questions if q.answer}}
+    entries = in_use(mapping.tables, reading.sheets)
+    is_set = any(name == "Time unit" for t in reading.tables if t.kind is SETTINGS for name in _settings(t))
+    if reading.time_unit != "hours" and not is_set:
+        rows = (("Setting", "Value"), ("Time unit", reading.time_unit))
+        entries.append(Entry(SETTINGS.name, Source(rows=rows)))
+    return replace(mapping, answers=answers, tables=tuple(entries))
+
+
+def _settings(table: Table) -> Iterator[str | None]:
+    return map(setting_named, table.distinct(table.columns.get("Setting")))
+
+
+def _reads_alike(reading: Reading, mapping: FileMapping) -> bool:
+    start = reading.problem.clock.plan_start if reading.problem else None
+    return _as_planned(interpret(reading.sheets, start, mapping).problem) == _as_planned(reading.problem)
 
 
 def _as_planned(problem: Problem | None) -> Problem | None:

@@ -30,6 +30,11 @@ _MOST_OTHERS = 2  # units that are named besides the first, for one step
 _LONGEST_WORKING = 80  # letters
 
 
+class Phrase(NamedTuple):
+    text: str
+    is_detail: bool = False
+
+
 class Load(NamedTuple):
     stage: str
     work: float  # for each of its units, without changeovers
@@ -55,7 +60,7 @@ def length_text(time: float) -> str:
     """In seconds, minutes or hours, whatever the book counts in. A wrong unit then stands out."""
     unit = next((unit for unit in (HOUR, MINUTE) if time >= unit), 1000 if time else HOUR)
     amount = time / unit
-    return f"{number_text(round(amount, 0 if amount >= 100 else 2))} {_SYMBOLS[unit]}"
+    return f"{number_text(round(amount, 2 - (amount >= 10) - (amount >= 100)))} {_SYMBOLS[unit]}"
 
 
 def loads(problem: Problem) -> list[Load]:
@@ -72,21 +77,26 @@ def spelled_out(reading: Reading, problem: Problem, order: Order) -> str:
     WO-17: 900 kg of Red. 6 h on Mixer 1 (900 kg at 150 kg/h, from Machines B2), then 2 h on Filler (from
     Times C4). Due Thursday 4 March.
     """
+    return "".join(text for text, _ in phrases(reading, problem, order))
+
+
+def phrases(reading: Reading, problem: Problem, order: Order) -> Iterator[Phrase]:
+    """The parts of `spelled_out`."""
     measure = problem.quantity_unit or _measure_ordered(reading)
     what = [f"{number_text(order.quantity)} {measure}".strip()] if order.quantity else []
     what += [order.product] * (order.product != order.name)
-    batches = (
-        f", in {len(problem.batches(order)):,} batches. The first takes"
-        if problem.is_split(order.name)
-        else "."
-    )
-    start = f"{order.name}: {' of '.join(what)}{batches}" if what else f"{order.name}:"
-    places = problem.places(order)
-    steps = ", then ".join(_step(reading, problem, order, place, measure) for place in places[:_MOST_STEPS])
-    steps += f", then {counted(len(places) - _MOST_STEPS, 'more step')}" * (len(places) > _MOST_STEPS)
-    release = [f"Not before {_moment(problem, order.release)}."] if order.release > 0 else []
-    due = "No due date." if order.due is None else f"Due {_moment(problem, order.due, is_due=True)}."
-    return " ".join([start, f"{steps or 'It is not made here'}.", *release, due])
+    count, places = len(problem.batches(order)), problem.places(order)
+    batches = f", in {count:,} batches. The first takes" if count > 1 else "."
+    yield Phrase(f"{order.name}: {' of '.join(what)}{batches} " if what else f"{order.name}: ")
+    for place in places[:_MOST_STEPS]:
+        yield Phrase(", then " * (place > 1))
+        yield from _step(reading, problem, order, place, measure)
+    if len(places) > _MOST_STEPS:
+        yield Phrase(f", then {counted(len(places) - _MOST_STEPS, 'more step')}")
+    yield Phrase(". " if places else "It is not made here. ")
+    if order.release > 0:
+        yield Phrase(f"Not before {_moment(problem, order.release)}. ")
+    yield Phrase("No due date." if order.due is None else f"Due {_moment(problem, order.due, is_due=True)}.")
 
 
 def _measure_ordered(reading: Reading) -> str:
@@ -105,17 +115,18 @@ def _moment(problem: Problem, time: int, is_due: bool = False) -> str:
     return f"{day:%A} {day.day} {day:%B}{year}" + ("" if ending else f", {moment:%H:%M}")
 
 
-def _step(reading: Reading, problem: Problem, order: Order, place: int, measure: str) -> str:
+def _step(reading: Reading, problem: Problem, order: Order, place: int, measure: str) -> Iterator[Phrase]:
     """The first unit with its working, and the others in short."""
     size, ways = problem.batch_size(order, 1), problem.ways(order, place)
     (unit, way), *others = ways.items()
+    yield Phrase(f"{length_text(problem.length(way, size))} on {unit}")
     source = reading.time_source and reading.time_source(order.name, place, unit)
-    why = ", ".join(filter(None, _reasons(problem, way, size, measure, source)))
-    text = f"{length_text(problem.length(way, size))} on {unit}" + (f" ({why})" if why else "")
+    if why := ", ".join(filter(None, _reasons(problem, way, size, measure, source))):
+        yield Phrase(f" ({why})", is_detail=True)
     for other, own in others[:_MOST_OTHERS]:
-        text += f" or {length_text(problem.length(own, size))} on {other}"
-    more = len(others) - _MOST_OTHERS
-    return text + (f" or on {counted(more, 'other unit')}" if more > 0 else "")
+        yield Phrase(f" or {length_text(problem.length(own, size))} on {other}", is_detail=True)
+    if len(others) > _MOST_OTHERS:
+        yield Phrase(f" or on {counted(len(others) - _MOST_OTHERS, 'other unit')}", is_detail=True)
 
 
 def _reasons(
@@ -134,7 +145,7 @@ def _reasons(
         field = values.table.measure if values and not isinstance(column, str) else column
         said = values and (values.table.periods.get("Rate") or heading(values.header("Rate")).time_unit)
         period = int(said) if said in _SYMBOLS else HOUR
-        pace = f"{number_text(period / each)} {measure}/{_SYMBOLS[period]}".replace(" /", " per ")
+        pace = f"{number_text(period / each)} {measure}/{_SYMBOLS[period]}".replace(" /", "/")
         fixed = f"{length_text(way.time)} and " if way.time else ""
         yield f"{fixed}{amount} at {f'{length_text(each)} each' if field == 'Time per piece' else pace}"
     if values and values.table.sheet.is_own:

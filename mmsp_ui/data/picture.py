@@ -14,7 +14,6 @@ from mmsp_core.workbook.report import counted, listed
 from mmsp_ui.data.overview import with_batches
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
-from mmsp_ui.text import plain
 
 _MOST_ORDERS = 2_000  # to choose from
 _MOST_STAGES = 5  # whose load is listed
@@ -34,7 +33,11 @@ def picture(reading: Reading, problem: Problem) -> None:
                 arguments = {"options": names, "label_visibility": "collapsed", "width": 240}
                 name = kept(st.selectbox, "Order", key="data.traced", default=names[0], **arguments)
             order = problem.order[name]
-            st.markdown(plain(f"{proof.spelled_out(reading, problem, order)} {_links(problem, order)}"))
+            parts = (*proof.phrases(reading, problem, order), proof.Phrase(f" {_links(problem, order)}"))
+            texts = (
+                f"<small>{escape(text)}</small>" if is_detail else escape(text) for text, is_detail in parts
+            )
+            st.html(f'<p class="spelled">{"".join(texts)}</p>')
         with right:
             st.html(
                 workspace().derived(

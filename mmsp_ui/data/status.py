@@ -12,7 +12,7 @@ from mmsp_ui import live
 from mmsp_ui.data import loaded
 from mmsp_ui.data.overview import headline
 from mmsp_ui.data.questions import plan_start_input
-from mmsp_ui.data.steps.guide import begin
+from mmsp_ui.data.steps.guide import begin, has_own_sheets
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
 from mmsp_ui.running import run_now_button
@@ -48,7 +48,7 @@ def status(book: Given) -> None:
 
 
 def _steps_button(book: Given, label: str) -> None:
-    if any(sheet.is_own and sheet.file != loaded.TYPED for sheet in book.reading.sheets):
+    if has_own_sheets(book.reading):
         purpose = "See and change how your sheets are read."
         st.button(label, icon=":material/account_tree:", on_click=begin, args=(book,), help=purpose)
 

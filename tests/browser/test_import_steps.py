@@ -51,9 +51,7 @@ def test_a_lookup_and_a_formula_are_made_once_and_serve_next_weeks_update(page, 
     choose(page, "Unit of Rate", "per minute")
     press(page, "Use these steps")
     press(page, "Take the suggested answers")
-    expect(proof(page)).to_contain_text(
-        "Z1: 1,200 of 501. 1 h on C1 (1,200 at 20 per min, from t_pace.csv D2)"
-    )
+    expect(proof(page)).to_contain_text("Z1: 1,200 of 501. 1 h on C1 (1,200 at 20/min, from t_pace.csv D2)")
     press(page, "Make a schedule")
     expect(page.get_by_text("See the schedule")).to_be_visible()
 

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from mmsp_core.planning.given import Given
-from mmsp_core.workbook.as_steps import proposed
+from mmsp_core.workbook.as_steps import can_be_steps, proposed
 from mmsp_core.workbook.content.profile import Known
 from mmsp_core.workbook.content.suggest import with_suggested_columns
 from mmsp_core.workbook.files.sheets import Sheet
@@ -55,6 +55,7 @@ class Draft:
         told = in_use(book.mapping.tables, self.sheets)
         self.cards = [Card(entry, sheet_for(entry.source, self.sheets), entry) for entry in told]
         self._outcomes: dict[str, tuple[Entry, Outcome]] = {}
+        self._is_repeated: dict[Sheet, bool] = {}
         self._add_guesses()
         self.card = self.cards[0]
 
@@ -79,18 +80,11 @@ class Draft:
         """Columns that come with the change get suggestions, and those that it takes away are forgotten."""
         old, self.card.entry = self.card.entry, entry
         self.card.is_due, self.card.is_confirmed = True, False
-        before = self.last_frame(old)
-        if (
-            (frame := self.last_frame(entry)) is None
-            or self.outcome(entry).error
-            or entry.table not in IMPORTABLE
-        ):
+        is_same_sheet = (entry.table, entry.source.name) == (old.table, old.source.name)
+        before, frame = self.last_frame(old) if is_same_sheet else None, self.last_frame(entry)
+        if frame is None or self.outcome(entry).error or entry.table not in IMPORTABLE:
             return
-        had = (
-            before.headers
-            if before and entry.table == old.table and entry.source.name == old.source.name
-            else []
-        )
+        had = [] if before is None else before.headers
         columns = {ours: h for ours, h in entry.columns.items() if frame.get(h) or (had and h not in had)}
         entry = replace(entry, columns=columns, units={n: u for n, u in entry.units.items() if n in columns})
         new = [header for header in frame.headers if header not in had]
@@ -99,6 +93,20 @@ class Draft:
     def add(self) -> None:
         self.card = Card(Entry(UNKNOWN, Source()))
         self.cards.append(self.card)
+
+    def in_sight(self) -> list[Card]:
+        """Without those of sheets that only seem unread, since another card is about to read them."""
+        named = {sheet for card in self.cards for sheet in self._named(card)}
+        return [c for c in self.cards if c is self.card or c.is_due or c.entry.table or c.sheet not in named]
+
+    def loses_something(self, card: Card) -> bool:
+        """Whether the guess about the card's sheet holds more than the steps that were made of it."""
+        reading, sheet = self.book.reading, card.sheet
+        if sheet is None or reading.problem is None or all(t.sheet is not sheet for t in reading.tables):
+            return False
+        if sheet not in self._is_repeated:
+            self._is_repeated[sheet] = can_be_steps(reading, self.book.mapping, sheet)
+        return not self._is_repeated[sheet]
 
     def card_of(self, sheet: Sheet) -> Card | None:
         return next((card for card in self.cards if card.sheet is sheet), None)
@@ -178,9 +186,7 @@ class Draft:
 
     def _begun(self, entry: Entry) -> Entry:
         frame = self.last_frame(entry) if entry.table in IMPORTABLE else None
-        return (
-            with_suggested_columns(entry, frame, self._known(), frame.headers) if frame is not None else entry
-        )
+        return entry if frame is None else with_suggested_columns(entry, frame, self._known(), frame.headers)
 
     def _known(self) -> Known:
         return Known([t for t in self._trial.reading.tables if not t.missing], self.sheets)

@@ -57,7 +57,13 @@ def begin(book: Given) -> None:
             card.is_due = True
     is_begun = any(card.stored for card in draft.cards)
     firsts = map(draft.card_of, (*wanted, *(faulty if is_begun else ())))
-    draft.card = next(filter(None, firsts), draft.card)
+    failing = (card for card in draft.cards if card.stored and _lacking(draft, card.entry))
+    draft.card = next(filter(None, (*failing, *firsts)), draft.card)
+
+
+def has_own_sheets(reading: Reading) -> bool:
+    """After an update, a book may be all in tables that we wrote."""
+    return any(s.is_own and not s.is_aside and s.file != loaded.TYPED for s in reading.sheets)
 
 
 def _close() -> None:
@@ -67,7 +73,7 @@ def _close() -> None:
 
 def _is_needed(reading: Reading) -> bool:
     """Unless a question may still settle it."""
-    if reading.problem or not any(sheet.is_own for sheet in reading.sheets):
+    if reading.problem or not has_own_sheets(reading):
         return False
     if any(question.answer == SHOW_WHERE for question in reading.questions):
         return True
@@ -101,7 +107,7 @@ def guide(draft: Draft) -> None:
 def _cards(draft: Draft) -> None:
     counts, cards = (
         Counter(card.entry.table for card in draft.cards),
-        {card.key: card for card in draft.cards},
+        {card.key: card for card in draft.in_sight()},
     )
 
     def label(key: str) -> str:
@@ -158,6 +164,9 @@ def _form(draft: Draft) -> None:
             placeholder="Choose a table",
             help=plain(IMPORTABLE[entry.table].purpose) if entry.table in IMPORTABLE else None,
         )
+    if entry.table in IMPORTABLE and draft.loses_something(card):
+        message = "These steps do not say all that is read from this sheet now, such as breaks or a route."
+        show_notices([Notice("warning", message, "If you use them, check the result.")])
     outcome = draft.outcome(entry)
     if not outcome.frames:
         show_notices(filter(None, [outcome.error]))
@@ -166,20 +175,22 @@ def _form(draft: Draft) -> None:
         column_form(draft, outcome.frames[-1])
 
 
-def _foot(draft: Draft) -> None:
-    entry, outcome = draft.card.entry, draft.outcome(draft.card.entry)
+def _lacking(draft: Draft, entry: Entry) -> str:
+    """What the planner must still do before the entry can be used."""
+    outcome = draft.outcome(entry)
     if entry.table == NOTHING:
-        lacking = ""
-    elif not entry.source.name or entry.table == UNKNOWN:
-        lacking = "Say what it holds." if entry.source.name else "Choose a sheet."
-    elif outcome.error:
-        lacking = (
-            "Type the formula, and press Enter."
-            if any(map(is_blank, entry.steps))
-            else "Mend or remove the step that fails."
-        )
-    else:
-        lacking = still_open(entry, outcome.frames[-1])
+        return ""
+    if not outcome.frames and not outcome.error:
+        return "Choose a sheet."
+    if entry.table == UNKNOWN:
+        return "Say what it holds."
+    if any(map(is_blank, entry.steps)):
+        return "Type the formula, and press Enter."
+    return "Mend or remove what fails." if outcome.error else still_open(entry, outcome.frames[-1])
+
+
+def _foot(draft: Draft) -> None:
+    lacking = _lacking(draft, draft.card.entry)
     with st.container(horizontal=True, vertical_alignment="center"):
         label = "Next" if draft.has_more() else "Use these steps"
         st.button(

@@ -182,5 +182,5 @@ def _lookup_form(draft: Draft, step: Lookup, frame: Frame, put: Callable[[Step],
             with right:
                 take = partial(put_pair, index, here)
                 inputs.choice(
-                    "Which there is called", theirs | {there: there}, there, take, f"{key}-there-{index}"
+                    "Its header there", theirs | {there: there}, there, take, f"{key}-there-{index}"
                 )

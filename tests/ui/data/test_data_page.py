@@ -14,6 +14,7 @@ from mmsp_ui.data.picture import plant_html
 from mmsp_ui.state import Workspace
 from tests.plants import plant, schedule
 from tests.workbook.books import CLEAN, orders_with, problem, text_file, text_files, xlsx
+from tests.workbook.imports.files import files
 
 
 def opened(**state):
@@ -22,9 +23,9 @@ def opened(**state):
     return app.run(), space
 
 
-def drop(app, *files):
+def drop(app, *given):
     app.file_uploader[0].set_value(
-        [(name, content, "application/octet-stream") for name, content in files]
+        [(name, content, "application/octet-stream") for name, content in given]
     ).run()
     assert not app.exception
 
@@ -114,6 +115,24 @@ def test_answers_are_remembered_and_the_plant_is_said_back():
     app, later = opened()
     drop(app, week)
     assert later.problem == space.problem
+
+
+def test_the_import_steps_open_at_a_header_that_has_gone_and_warn_of_what_they_would_lose():
+    app, space = opened()
+    drop(app, *files(jobs="Job,Machine,Hours,Note|A,Saw,3,x"))
+    for label in ("Import steps", "Next", "Use these steps"):
+        assert not any("do not say all" in box.value for box in app.warning)
+        press(app, label)
+    app, space = opened()
+    drop(app, *files(jobs_2="Job,Machine,Length,Note|B,Saw,4,x"))
+    assert space.problem is None and "no column" in app.error[0].value and "Hours" in app.error[0].value
+    press(app, "Show where things are")
+    assert space.values["data.steps"].card.entry.table == "Processing times"
+
+    app, space = opened()
+    drop(app, *files(routes="job,route,time (h)|A,Saw > Mill,3 > 5|B,Mill,2"))
+    press(app, "Import steps")
+    assert "do not say all" in app.warning[0].value
 
 
 def test_a_header_can_be_mended_and_a_column_added():
