@@ -22,6 +22,7 @@ from mmsp_core.workbook.values.numbers import parse_duration, parse_number
 _ROWS_FOR_NAMES, _CELLS_FOR_SHAPE = 5_000, 200
 _MOSTLY = 0.8  # of a column's cells; the rest may be faults, which are reported when it is read
 _SHARED = 0.5  # of the shorter of two lists of names
+_RECENT = (42_005, 51_136)  # the years 2015 to 2039 as Excel counts days
 Keys = frozenset[str]
 
 
@@ -72,6 +73,15 @@ class Profile:
     @cached_property
     def has_dates(self) -> bool:
         return sum(map(is_date, self._tried)) >= _MOSTLY * len(self._tried) > 0
+
+    @property
+    def has_serials(self) -> bool:
+        """Whether its numbers may be dates that have lost their format."""
+        return (
+            self.has_numbers
+            and bool(self.numbers)
+            and all(_RECENT[0] <= n < _RECENT[1] for n in self.numbers)
+        )
 
     @property
     def has_text(self) -> bool:

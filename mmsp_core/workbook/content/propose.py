@@ -317,7 +317,7 @@ def _has_order_dates(orders: Table) -> bool:
     if not orders.is_telling:
         return False
     names = orders.texts(orders.columns["Order"])
-    dated = (column.index for column in Guess(orders).free if column.has_dates)
+    dated = (column.index for column in Guess(orders).free if column.has_dates or column.has_serials)
     return any(len(set(zip(names, orders.texts(c), strict=True))) == len(set(names)) for c in dated)
 
 

@@ -84,6 +84,11 @@ def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
     return same[0] if len(same) == 1 else None
 
 
+def needed_sheet(source: Source, sheets: Sequence[Sheet]) -> Sheet | None:
+    """One that an import in use cannot do without. Its name will do, so that an error says what has gone."""
+    return sheet_for(source, sheets) or sheet_for(replace(source, headers=()), sheets)
+
+
 def _share_of_headers(source: Source, sheet: Sheet) -> float:
     """More than 1 where a row of the sheet has these headers and no others."""
     if not (known := {name_key(header) for header in source.headers}):
@@ -96,7 +101,7 @@ def _share_of_headers(source: Source, sheet: Sheet) -> float:
 
 def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed: Iterable[str] = ()) -> Frame:
     """`needed` are headers that later steps ask for. They help to find the header row."""
-    sheet = Sheet.from_rows(TYPED_ROWS, "", source.rows) if source.rows else sheet_for(source, sheets)
+    sheet = Sheet.from_rows(TYPED_ROWS, "", source.rows) if source.rows else needed_sheet(source, sheets)
     if sheet is None:
         names = listed(dict.fromkeys(sheet.label for sheet in sheets if sheet.is_own), 12) or "nothing"
         message = (

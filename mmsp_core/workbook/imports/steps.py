@@ -1,5 +1,6 @@
 """What each import step does to a frame."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -12,6 +13,8 @@ from mmsp_core.workbook.imports.frame import Column, Frame, StepError
 from mmsp_core.workbook.imports.sources import read_source
 from mmsp_core.workbook.report import Report, counted, listed, quoted
 from mmsp_core.workbook.values.names import name_key
+
+_WHOLE = re.compile(r"(?<=\d)\.0$")
 
 
 def frames(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Iterator[Frame]:
@@ -43,8 +46,8 @@ def applied(
 
 
 def keys(columns: Sequence[Column], count: int) -> list[tuple[str, ...]]:
-    """Each row's cells as names, so that the number 7 is the text 7, and Red is red."""
-    texts = ([name_key(cell_text(cell)) for cell in column.cells] for column in columns)
+    """Each row's cells as names, so that the number 7 is the text 7 or 7.0, and Red is red."""
+    texts = ([_WHOLE.sub("", name_key(cell_text(cell))) for cell in column.cells] for column in columns)
     return list(zip(*texts, strict=True)) if columns else [()] * count
 
 

@@ -7,7 +7,7 @@ from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Distinct, Entry, Formula, Keep, Lookup, Split, Step, Unpivot
 from mmsp_core.workbook.imports.formula import FormulaError, parsed, references
 from mmsp_core.workbook.imports.frame import Frame, StepError
-from mmsp_core.workbook.imports.sources import sheet_for
+from mmsp_core.workbook.imports.sources import needed_sheet, sheet_for
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.kind import Kind
@@ -53,7 +53,7 @@ def insisted_on(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Entry:
 
 
 def looked_up(entries: Iterable[Entry], sheets: Sequence[Sheet]) -> list[Sheet]:
-    found = (sheet_for(source, sheets) for entry in entries for source in entry.looked_up)
+    found = (needed_sheet(source, sheets) for entry in entries for source in entry.looked_up)
     return list(dict.fromkeys(filter(None, found)))
 
 

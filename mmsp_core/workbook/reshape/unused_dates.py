@@ -43,7 +43,8 @@ def ask_about_dates(book: Book) -> None:
         assumed = "carry" if book.is_plain or table.found_by == BY_MAPPING else None
         for column in (c for c in Guess(table).free if c.index not in table.consumed):
             is_ready = _says_ready(table, column)
-            if column.has_dates or (is_ready and column.has_numbers and _is_before_due(table, column)):
+            is_moment = is_ready and column.has_numbers and _is_before_due(table, column)
+            if is_moment or column.has_dates or column.has_serials:
                 table = _with_moment(book, table, column, is_ready, assumed)
             elif "Due" not in table.columns and _numbers_periods(column):
                 table = _with_periods(book, table, column, assumed)
@@ -60,7 +61,7 @@ def _says_ready(table: Table, column: Profile) -> bool:
 def _with_moment(book: Book, table: Table, column: Profile, is_ready: bool, assumed: str | None) -> Table:
     fields = {answer: answer.capitalize() for answer in ("due", "release")}
     fields = {answer: field for answer, field in fields.items() if field not in table.columns}
-    if not column.has_dates:
+    if not column.has_dates and not column.has_serials:
         fields.pop("due", None)
     if not fields:
         return table

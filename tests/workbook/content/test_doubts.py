@@ -28,6 +28,7 @@ def accepted(answers=None, **texts):
         ),
         ("bucket", {"demand": "product,week,quantity|Cup,1,5|Cup,2,6", "times": TIMES}),
         ("dated", {"orders": "order,product,due,foo|A,Cup,2027-03-09,2027-03-04", "times": TIMES}),
+        ("dated", {"plan": "job,step,machine,hours,xyz|A,1,Saw,6,46448|A,2,Mill,3,46448"}),
         ("numbers", {"orders": PIECES, "times": "product,machine,minutes|Cup,Kiln,4"}),
         ("skip", {"orders": ORDERS, "times": TIMES, "x": "kit,opens,closes|Day,06:00,14:00"}),
         ("skip", {"orders": ORDERS, "times": TIMES, "x": "key,who,run minutes|k1,Kiln,6|k2,Kiln,9"}),

@@ -48,6 +48,11 @@ def test_next_weeks_file_may_have_other_figures_in_its_name_a_title_and_another_
     assert hours(problem, "B7") == [{"T2": 24}]
 
 
+def test_a_code_that_was_saved_with_a_decimal_point_still_matches():
+    given = files(**BREWERY | {"recipes": BREWERY["recipes"].replace("702", "702.0")})
+    assert hours(read_with(given, BREWS, BREW_TIMES).problem, "B1") == [{"T2": 32}]
+
+
 def test_rows_without_a_match_are_reported():
     result = read_with(files(**BREWERY | {"plan": BREWERY["plan"] + "|4,703,B3,T1,open"}), BREWS, BREW_TIMES)
     assert 'plan.csv, cell B5: "recipes.csv" has no match for 703 / T1' in said(result, "warning")
