@@ -45,7 +45,7 @@ SEARCH = (
 FLAGS = {
     "user add": "--role --password-stdin --replace",
     "app": "--port --host --no-browser",
-    "check": f"{READING} --json",
+    "check": f"{READING} --json --save-mapping",
     "solve": f"{READING} {SEARCH} --method --rule --out --without --json",
     "verify": f"{READING} --schedule --without --json",
     "replan": f"{SEARCH} --method --rule --mapping --accept --out --now --freeze --down --interrupted"

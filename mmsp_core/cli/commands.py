@@ -43,13 +43,13 @@ def check(arguments: Namespace) -> Exit:
     if out := arguments.save_mapping:
         check_target(out, arguments.files, ".json")
     reading = _inspect(arguments.files, arguments)
-    if out and reading.tables:
-        told = FileMapping.load(arguments.mapping) if arguments.mapping else FileMapping()
-        save(out, as_mapping(reading, told).to_json().encode(), ".json")
-        say(f"Wrote {out}." if reading.problem else f"Wrote {out}, with what could be understood so far.")
     if arguments.json and reading.problem is None:
         print_json(reports.refusal_json(reading))
     problem = _problem_in(reading)
+    if out:
+        told = FileMapping.load(arguments.mapping) if arguments.mapping else FileMapping()
+        save(out, as_mapping(reading, told).to_json().encode(), ".json")
+        say(f"Wrote {out}.")
     if arguments.json:
         print_json(reports.problem_json(problem))
     else:

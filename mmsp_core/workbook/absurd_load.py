@@ -21,7 +21,9 @@ def ask_about_load(draft: Draft, problem: Problem) -> None:
     """The question stops the work only if the files did not say what their numbers count in."""
     dues = [order.due for order in problem.orders if order.due is not None]
     times = next((table for table in draft.tables if table.kind in TIME_KINDS), None)
-    is_new = any(table.kind is ORDERS and not table.is_ours and table.sheet.is_own for table in draft.tables)
+    is_new = (
+        any(table.kind is ORDERS and table.sheet.is_own for table in draft.tables) and not problem.progress
+    )
     if not is_new or 2 * len(dues) <= len(problem.orders) or max(dues) <= 0 or problem.chooses_batches:
         return
     sample = problem.orders[:: max(1, len(problem.orders) // _ORDERS_TRIED)]

@@ -56,10 +56,8 @@ def _times_beside(orders: Table, units: Names) -> list[Table]:
 
 def _entry(table: Table, origin: Table, reading: Reading) -> Entry | None:
     """`origin` is the table as it was found on its sheet."""
-    kind, source = (
-        PROCESSING if table.kind is RATES else table.kind,
-        source_of(origin.sheet, reading.sheets, origin.header_row),
-    )
+    kind = PROCESSING if table.kind is RATES else table.kind
+    source = source_of(origin.sheet, reading.sheets, origin.header_row)
     if kind.name not in IMPORTABLE or (table.side is not None and kind not in (PROCESSING, CHANGEOVERS)):
         return None
     steps, units = table.steps, unit_names(reading.understood)
@@ -105,9 +103,8 @@ def _unpivoted(table: Table, origin: Table, units: Names) -> tuple[tuple[Step, .
     down, across, value = "From", "To", "Time"
     if table.kind in TIME_KINDS:
         is_by_order = (claim := PROCESSING.claim(table.title(table.side))) and claim[0] == "Order"
-        down, across = (
-            ("Unit", "Product") if table.units_down else ("Order" if is_by_order else "Product", "Unit")
-        )
+        owner = "Order" if is_by_order else "Product"
+        down, across = ("Unit", "Product") if table.units_down else (owner, "Unit")
         value = table.measure or ("Rate" if table.kind is RATES else "Time")
     kept = tuple(header for column, header in headers.items() if column not in body)
     turn = Unpivot(kept, f"{across} across", f"{value} in the cell")
@@ -153,7 +150,7 @@ def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
         return replace(told, sheets=rules, tables=(*told.tables, *(e for s in sheets for e in entries[s])))
 
     sound = [s for s, own in entries.items() if all(imported(e, reading.sheets, Report()) for e in own)]
-    if reading.problem is None or _reads_alike(reading, with_steps_for(sound)):
+    if _reads_alike(reading, with_steps_for(sound)):
         return with_steps_for(sound)
     sheets: list[Sheet] = []
     for sheet in sound:

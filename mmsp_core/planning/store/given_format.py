@@ -15,6 +15,7 @@ from mmsp_core.workbook.export.own_file import OwnFile
 from mmsp_core.workbook.files.sheets import Cell, Sheet, Unreadable
 from mmsp_core.workbook.recognise.mapping import FileMapping
 
+_AS_THEY_ARE = ("file", "name", "hidden", "delimiter", "kept_unit", "is_older", "was_older", "is_aside")
 _packed: WeakKeyDictionary[Sheet, bytes] = WeakKeyDictionary()  # a correction of one cell saves all sheets
 
 
@@ -57,19 +58,7 @@ def _packed_sheet(sheet: Sheet) -> bytes:
 
 def _sheet_to_json(sheet: Sheet) -> dict[str, Any]:
     return {
-        **{
-            name: getattr(sheet, name)
-            for name in (
-                "file",
-                "name",
-                "hidden",
-                "delimiter",
-                "kept_unit",
-                "is_older",
-                "was_older",
-                "is_aside",
-            )
-        },
+        **{name: getattr(sheet, name) for name in _AS_THEY_ARE},
         "epoch": sheet.epoch.isoformat(),
         "rows": [[index, [*map(_cell_to_json, cells)]] for index, cells in sheet.rows.items()],
     }

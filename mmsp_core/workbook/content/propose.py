@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from mmsp_core.model.clock import HOUR
 from mmsp_core.workbook.content import grids, lists
 from mmsp_core.workbook.content.guess import Guess
 from mmsp_core.workbook.content.profile import Keys, Known, keys_in, keys_of, overlap, pair_keys
@@ -30,8 +31,9 @@ _STRONG = 5  # evidence for a table of times that beats times beside the orders
 def is_plain(tables: Sequence[Table], units: Names) -> bool:
     """Whether the three tables that a plan needs are there, each in a form that words alone tell."""
     kinds = {table.kind for table in tables if table.is_telling}
-    if any(table.is_imported for table in tables):
-        return False
+    imported = (table for table in tables if table.is_imported and table.kind in TIME_KINDS)
+    if any(period != HOUR for table in imported for period in table.periods.values()):
+        return False  # plain numbers on the other sheets need not be hours either
     return {ORDERS, UNITS} <= kinds and (bool(kinds & {*TIME_KINDS}) or has_unit_columns(tables, units))
 
 

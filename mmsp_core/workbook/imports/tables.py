@@ -95,9 +95,8 @@ def table_of(entry: Entry, frame: Frame, found_by: str = BY_STEPS) -> Table:
             columns.append(column)
     whole = Frame(frame.sheet, tuple(columns))
     rows = [row + 1 for row in range(len(frame)) if any(c.cells[row] is not None for c in mapped)]
-    table = Table(kind, whole.as_sheet(), 0, dict(enumerate(whole.headers)), only_rows=rows).with_fields(
-        **fields
-    )
+    table = Table(kind, whole.as_sheet(), 0, dict(enumerate(whole.headers)), only_rows=rows)
+    table = table.with_fields(**fields)
     table.unused = frozenset(table.headers.keys() - fields.values())
     for name, header in named.items():
         if name in entry.units:

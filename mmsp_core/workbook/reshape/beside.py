@@ -66,9 +66,8 @@ def _by_unit_and_product(book: Book, table: Table, columns: dict[str, int]) -> N
     """A list of machines with a row for each machine and item gives the times, and each unit once."""
     unit = table.columns["Unit"]
     setup = table.columns.get("Setup")
-    if setup is not None and len(set(zip(table.texts(unit), table.texts(setup), strict=True))) > len(
-        table.distinct(unit)
-    ):
+    pairs = set() if setup is None else set(zip(table.texts(unit), table.texts(setup), strict=True))
+    if setup is not None and len(pairs) > len(table.distinct(unit)):  # it differs from item to item
         columns = {**columns, "Setup": setup}
     book.tables.append(view(table, PROCESSING, {"Unit": unit, **columns}))
     first = dict(zip(map(name_key, reversed(table.texts(unit))), reversed(table.rows), strict=True))

@@ -153,6 +153,14 @@ def test_other_sheets_are_recognised_as_ever_unless_only():
     assert "no table of processing times" in said(read_with(book, entry, only=True), "error")
 
 
+def test_steps_for_the_orders_leave_the_meaning_of_our_own_tables_alone():
+    entry = {"table": "Orders", "from": "Mine", "columns": {"Order": "Ref", "Product": "Goods"}}
+    tables = {"Orders": None, "Mine": [["Ref", "Goods"], ["A", "Red"]], "Changeovers": None}
+    tables["Processing times"] = [["Product", "M1", "F1"], ["Red", 30, 45]]
+    result = inspect(xlsx(CLEAN | tables), mapping=mapping(entry), accept=True)
+    assert hours(result.problem, "A") == [{"M1": 30}, {"F1": 45}] and not result.questions
+
+
 def test_a_day_and_a_time_of_day_make_working_periods():
     given = files(
         jobs="order,machine,hours|A,Saw,6", open="day,from,to|2027-03-01,07:00,15:00|2027-03-02,off,off"

@@ -37,10 +37,14 @@ def ask_time_unit(book: Book) -> None:
     tables = [
         t
         for t in book.of(*TIME_KINDS) + book.of(CHANGEOVERS, UNITS)
-        if not t.missing and not t.sheet.kept_unit and not t.is_imported
+        if not t.missing and not t.sheet.kept_unit
     ]
     durations = [(table, numbers) for table in tables for numbers in _durations(table)]
-    bare = [(table, numbers) for table, numbers in durations if _plain_numbers(table, numbers)]
+    bare = [
+        (table, numbers)
+        for table, numbers in durations
+        if not table.is_imported and _plain_numbers(table, numbers)
+    ]
     if not bare:
         return
     table, numbers = bare[0]
