@@ -82,7 +82,9 @@ def _joined(
     kinds = {table.kind for table in new_tables}
     if ({ORDERS, UNITS} <= kinds and not has_machine_list) or _is_another_plant(new, all_old, mapping, old):
         return list(new)
-    fresh, added = {_subject(table) for table in new_tables}, []
+    # Import steps for one table add up, so a new version of one of their sheets leaves the others alone.
+    renewed = {sheet_for(entry.source, new) for entry in in_use(mapping.tables, old)}
+    fresh, added = {_subject(table) for table in new_tables if table.given_sheet not in renewed}, []
     if any(table.kind is STOCK and "From" in table.columns for table in new_tables):  # it lists them too
         fresh.add((DELIVERIES.name, ""))
     fresh.update((name, "") for name in typed)

@@ -1,7 +1,7 @@
 """What an import is made of: a source, steps, and which column is which. docs/import-steps.md has more."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 FIND_HEADER = 0
 
@@ -15,6 +15,7 @@ class Source:
     header: int | None = FIND_HEADER  # a row number from 1; with None, the columns are A, B and so on
     headers: tuple[str, ...] = ()  # by which to know the sheet again under another name
     rows: tuple[tuple[str | float | bool | None, ...], ...] = ()  # header first
+    has_twin: bool = field(default=False, compare=False)  # see `told_apart`
 
 
 @dataclass(frozen=True)
@@ -68,3 +69,8 @@ class Entry:
     @property
     def looked_up(self) -> list[Source]:
         return [step.source for step in self.steps if isinstance(step, Lookup)]
+
+    def with_sources(self, change: Callable[[Source], Source]) -> "Entry":
+        """With its own source and those of its lookups changed."""
+        steps = (replace(s, source=change(s.source)) if isinstance(s, Lookup) else s for s in self.steps)
+        return replace(self, source=change(self.source), steps=tuple(steps))

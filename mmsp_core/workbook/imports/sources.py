@@ -1,22 +1,30 @@
 """Finds the sheet that an import names, and the cells on it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position, column_letters
-from mmsp_core.workbook.imports.entry import FIND_HEADER, Source
+from mmsp_core.workbook.imports.entry import FIND_HEADER, Entry, Source
 from mmsp_core.workbook.imports.frame import Frame, StepError, frame_of
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of, likely_header_row
+from mmsp_core.workbook.tables.catalogue import KINDS
 from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.values.headings import file_stem
 from mmsp_core.workbook.values.names import name_key
 
 TYPED_ROWS = "Rows in the mapping"  # stands for the file of a typed-in table
 ANY_TABLE = Kind("Sheet", "", "", (), ())
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?(?::([A-Z]{1,3})([1-9]\d{0,6})?)?")
+_NAMES: tuple[Callable[[Sheet], str], ...] = (  # by which a source may call a sheet, best first
+    lambda sheet: sheet.name,
+    lambda sheet: f"{sheet.file}/{sheet.name}",
+    lambda sheet: sheet.file,
+    lambda sheet: file_stem(sheet.file),
+)
 _ENDLESS = 10**8
 _SAME_SHEET = 0.6  # the share of its headers that a sheet must still have
 
@@ -74,14 +82,30 @@ def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
     shares = {sheet: _share_of_headers(source, sheet) for sheet in sheets if sheet.is_own}
     # A workbook that we wrote has a sheet Orders too, and some of the planner's headers in it.
     ours = {s.file for s in shares if s.name == ORDERS.name and Table(ORDERS, s, 0, headers_of(s, 0)).is_ours}
-    alike = [sheet for sheet, share in shares.items() if share >= (1 if sheet.file in ours else _SAME_SHEET)]
-    for key in (name_key, undated):
-        for names in (lambda s: s.name, lambda s: f"{s.file}/{s.name}", lambda s: s.file):
-            found = [sheet for sheet in alike if key(names(sheet)) == key(source.name) != ""]
+    least = {sheet: 1 if sheet.file in ours and sheet.name in KINDS else _SAME_SHEET for sheet in shares}
+    alike = [sheet for sheet, share in shares.items() if share >= least[sheet]]
+    for key in (name_key,) if source.has_twin else (name_key, undated):
+        for name in _NAMES:
+            found = [sheet for sheet in alike if key(name(sheet)) == key(source.name) != ""]
             if found and (key is name_key or len(found) == 1):
                 return found[0]
     same = [sheet for sheet, share in shares.items() if share > 1]
-    return same[0] if len(same) == 1 else None
+    return same[0] if len(same) == 1 and not source.has_twin else None
+
+
+def told_apart(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """Where steps name both Line 1 and Line 2, neither may pass for next week's version of the other."""
+    sources = [source for entry in entries for source in (entry.source, *entry.looked_up)]
+
+    def marked(source: Source) -> Source:
+        others = (
+            o for o in sources if name_key(o.name) != name_key(source.name) and o.headers == source.headers
+        )
+        return replace(
+            source, has_twin=any(o.headers or undated(o.name) == undated(source.name) for o in others)
+        )
+
+    return tuple(entry.with_sources(marked) for entry in entries)
 
 
 def needed_sheet(source: Source, sheets: Sequence[Sheet]) -> Sheet | None:

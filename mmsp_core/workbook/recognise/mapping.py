@@ -9,7 +9,7 @@ from typing import Any
 
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.workbook.imports.entry import Entry
-from mmsp_core.workbook.imports.sources import undated
+from mmsp_core.workbook.imports.sources import told_apart, undated
 from mmsp_core.workbook.imports.stored import entry_from_json, entry_json, expect, one_of
 from mmsp_core.workbook.report import CHOICES, TOPICS
 from mmsp_core.workbook.tables.catalogue import KINDS
@@ -39,6 +39,9 @@ class FileMapping:
     encoding: str | None = None  # of text files that are not Unicode
     tables: tuple[Entry, ...] = ()  # the import steps
     only: bool = False  # sheets that neither `tables` nor `sheets` name are not read
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tables", told_apart(self.tables))
 
     def updated(self, newer: "FileMapping") -> "FileMapping":
         """Both mappings, with the newer one deciding where they speak of the same."""
@@ -94,7 +97,9 @@ def _parsed(content: Any) -> FileMapping:
 
 
 def _subject(entry: Entry) -> object:
-    return entry.table, undated(entry.source.name), entry.source.range, frozenset(entry.source.headers)
+    source = entry.source
+    name = source.name if source.has_twin else undated(source.name)
+    return entry.table, name, source.range, frozenset(source.headers)
 
 
 def _rule(content: Any) -> SheetRule:

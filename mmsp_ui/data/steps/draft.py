@@ -12,7 +12,7 @@ from mmsp_core.workbook.content.suggest import with_suggested_columns
 from mmsp_core.workbook.files.sheets import Sheet
 from mmsp_core.workbook.imports.entry import Entry, Source
 from mmsp_core.workbook.imports.frame import Frame, StepError
-from mmsp_core.workbook.imports.sources import sheet_for, source_of
+from mmsp_core.workbook.imports.sources import name_of, sheet_for, source_of
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use, looked_up
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
@@ -152,8 +152,10 @@ class Draft:
     def mapping(self) -> FileMapping:
         """The book's, with the confirmed cards. A sheet that is no longer the source of one is ignored."""
         done = [card for card in self.cards if card.is_confirmed]
-        kept = (entry for entry in self.book.mapping.tables if all(entry is not card.stored for card in done))
+        kept = (entry for entry in self.book.mapping.tables if all(entry != card.stored for card in done))
         entries = (*kept, *(card.entry for card in done if card.entry.table in IMPORTABLE))
+        current = in_use(entries, self.sheets)
+        entries = tuple(e.with_sources(self._renamed) if e in current else e for e in entries)
         named = {sheet for card in done for sheet in self._named(card)}
         dropped = dict.fromkeys(card.sheet for card in done if card.sheet and card.sheet not in named)
         rules = tuple(
@@ -163,6 +165,11 @@ class Draft:
         mapping = self.book.mapping.updated(FileMapping(rules))
         answers = {key: answer for key, answer in mapping.answers.items() if answer != SHOW_WHERE}
         return replace(mapping, tables=entries, answers=answers)
+
+    def _renamed(self, source: Source) -> Source:
+        """Steps from different weeks must call one sheet by one name."""
+        sheet = sheet_for(source, self.sheets)
+        return replace(source, name=name_of(sheet, self.sheets)) if sheet else source
 
     def _named(self, card: Card) -> list[Sheet]:
         if card.entry.table not in IMPORTABLE:

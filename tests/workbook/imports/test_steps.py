@@ -5,10 +5,13 @@ from datetime import datetime
 
 import pytest
 
+from mmsp_core import Options, solve
 from mmsp_core.cli.reports import proof_text
 from mmsp_core.model.clock import DAY, HOUR
 from mmsp_core.model.notices import InputError
 from mmsp_core.planning.given import Given
+from mmsp_core.planning.replanning.intake import intake
+from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.as_steps import as_mapping
 from mmsp_core.workbook.imports.tables import IMPORTABLE
 from mmsp_core.workbook.read import inspect
@@ -46,6 +49,25 @@ def test_next_weeks_file_may_have_other_figures_in_its_name_a_title_and_another_
     plan = "Brewing plan for week 10||State,Tank,Batch,Code|open,T2,B7,701"
     problem = read_with(files(plan_10=plan, recipes=BREWERY["recipes"]), BREWS, BREW_TIMES).problem
     assert hours(problem, "B7") == [{"T2": 24}]
+
+
+@pytest.mark.parametrize("headers", [[], ["Product", "Time", "Note"]])
+def test_one_of_two_like_sheets_does_not_pass_for_the_other(headers):
+    def line(number):
+        unit = {"do": "formula", "name": "Unit", "is": f'"L{number}"'}
+        return {"table": "Processing times", "from": f"line{number}", "headers": headers, "steps": [unit]}
+
+    texts = {
+        "orders": "Order,Product|A,Red",
+        "line1": "Product,Time,Note|Red,1,",
+        "line2": "Product,Time,Note|Red,2,",
+    }
+    told = mapping(line(1), line(2), units="alternatives")
+    newer = Given.from_files(files(line2="Product,Time,Note|Red,5,"), told)
+    problem = Given.from_files(files(**texts), told).with_upload(newer).reading.problem
+    assert hours(problem, "A") == [{"L1": 1, "L2": 5}]
+    del texts["line1"]
+    assert 'need "line1"' in said(inspect(*files(**texts), mapping=told), "error")
 
 
 def test_a_code_that_was_saved_with_a_decimal_point_still_matches():
@@ -217,6 +239,17 @@ def test_next_weeks_orders_alone_still_find_the_sheet_that_they_look_up(is_repla
         book = book.as_of(replace(problem, orders=problem.orders[:1]))
     problem = book.with_upload(Given.from_files(next_week, FileMapping())).reading.problem
     assert [*problem.order] == ["B9"] and hours(problem, "B9") == [{"T2": 24}]
+
+
+def test_a_saved_plan_keeps_the_steps_and_the_sheets_for_the_updates_to_come():
+    book, next_week = brewery()
+    problem, store = book.reading.problem, PlanStore()
+    for week in range(2):
+        tables = book.as_of(replace(problem, orders=problem.orders[:1]))
+        saved = store.save(solve(problem, Options(generations=1)), f"Week {week}", given=tables)
+        tables = store.given(store.entry(saved).given)
+        problem, book, *_ = intake(problem, tables, next_week, FileMapping())
+        assert hours(problem, "B9") == [{"T2": 24}]
 
 
 def test_a_new_version_of_the_sheet_that_is_looked_up_replaces_the_old_one():
