@@ -38,7 +38,7 @@ def proposed(reading: Reading) -> dict[Sheet, list[Entry]]:
     units = unit_names(reading.understood)
     for table in (part for whole in reading.understood for part in (whole, *_times_beside(whole, units))):
         origin = origins.get(table.given_sheet)
-        if origin and (entry := _entry(table, origin, reading)):
+        if origin and (entry := _entry(table, origin, reading, units)):
             found.setdefault(origin.sheet, []).append(entry)
     return found
 
@@ -54,13 +54,13 @@ def _times_beside(orders: Table, units: Names) -> list[Table]:
     return [replace(times, columns={}, beside={}, unused=frozenset())] if body else []
 
 
-def _entry(table: Table, origin: Table, reading: Reading) -> Entry | None:
+def _entry(table: Table, origin: Table, reading: Reading, units: Names) -> Entry | None:
     """`origin` is the table as it was found on its sheet."""
     kind = PROCESSING if table.kind is RATES else table.kind
     source = source_of(origin.sheet, reading.sheets, origin.header_row)
     if kind.name not in IMPORTABLE or (table.side is not None and kind not in (PROCESSING, CHANGEOVERS)):
         return None
-    steps, units = table.steps, unit_names(reading.understood)
+    steps = table.steps
     if table.side is not None:
         more, columns = _unpivoted(table, origin, units)
         steps += more

@@ -1,6 +1,7 @@
 """Says back what was understood: one order spelled out, its way through the plant, and the load."""
 
 from collections.abc import Iterator
+from functools import partial
 from html import escape
 
 import streamlit as st
@@ -39,11 +40,8 @@ def picture(reading: Reading, problem: Problem) -> None:
             )
             st.html(f'<p class="spelled">{"".join(texts)}</p>')
         with right:
-            st.html(
-                workspace().derived(
-                    "data.proof", lambda: _beside_html(reading, problem), reading.tables, problem
-                )
-            )
+            beside = partial(_beside_html, reading, problem)
+            st.html(workspace().derived("data.proof", beside, reading.tables, problem))
         st.html(plant_html(problem, order))
 
 
@@ -66,9 +64,8 @@ def _beside_html(reading: Reading, problem: Problem) -> str:
         f"<tr><th>{escape(short(load.stage))}</th><td>{load}</td></tr>" for load in loads if load in busiest
     )
     title = "Load of each unit" + ", until the last due date" * (loads[0].available is not None)
-    more = f"<p>{counted(len(loads) - len(busiest), 'other stage')} with less.</p>" * (
-        len(busiest) < len(loads)
-    )
+    left_out = len(loads) - len(busiest)
+    more = f"<p>{counted(left_out, 'other stage')} with less.</p>" if left_out else ""
     unused = "".join(f"<p>{escape(line)}</p>" for line in proof.not_used(reading))
     unused = f"<b>Not used</b>{unused}" if unused else "<p>Every column is used.</p>"
     return f'<div class="proof"><b>{title}</b><table>{"".join(rows)}</table>{more}{unused}</div>'

@@ -121,12 +121,6 @@ def as_demand_grid(guess: Guess, known: Known) -> float:
     return 6 * is_known + 4 * guess.is_titled
 
 
-def open_grid(table: Table, known: Known) -> Table | None:
-    """The sheet of a table of times as a matrix, although its units are not known."""
-    guess = Guess.of(table.sheet, table.kind, table)
-    return guess.table if as_time_grid(guess, known) else None
-
-
 def units_by_step(sheet: Sheet, times: Table) -> Table | None:
     """The sheet, if it has the rows and headers of this grid of times, and names in its cells."""
     table = find_table(sheet, UNITS_BY_STEP, Names())

@@ -80,9 +80,8 @@ def _suggested(kind: Kind, frame: Frame, known: Known) -> dict[str, str]:
     fields = guess.table.columns | {n: c for n, c in guess.table.beside.items() if n == "Status"}
     flags = (name for name in fields if kind.columns[name].type is FLAG)
     others = [name for name in flags if not guess.profiles[fields[name]].keys <= {*YES, *NO, "0", "1"}]
-    others += ["Runs at", "Cleanup"] * (
-        kind in TIME_KINDS
-    )  # looked up from the units, they would count twice
+    if kind in TIME_KINDS:
+        others += ["Runs at", "Cleanup"]  # looked up from the units, they would count twice
     return {name: frame.headers[column] for name, column in fields.items() if name not in others}
 
 

@@ -37,7 +37,7 @@ def calculated(frame: Frame, header: str, text: str, report: Report, as_test: bo
         tree = parsed(text)
     except FormulaError as error:
         raise StepError(frame.sheet.place(), *error.args) from None
-    inputs = {name: _Input(frame, frame.column(name), report) for name in references(tree)}
+    inputs = {name: _Input(frame, frame.column(name), report) for name in dict.fromkeys(references(tree))}
     first = next((found.column for found in inputs.values()), frame.columns[0])
     value, blamed = _compiled(tree, inputs, frame), dict[int, Column]()
 
@@ -75,10 +75,8 @@ def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> ForRow:
         return lambda row: node.value
     if isinstance(node, Reference):
         return inputs[node.header].value
-    parts, apply = (
-        [_compiled(argument, inputs, frame) for argument in node.arguments],
-        FUNCTIONS[node.name].apply,
-    )
+    parts = [_compiled(argument, inputs, frame) for argument in node.arguments]
+    apply = FUNCTIONS[node.name].apply
 
     def choose(row: int) -> Cell:
         return parts[1](row) if truth(parts[0](row)) else len(parts) > 2 and parts[2](row)

@@ -82,10 +82,8 @@ def lookup(frame: Frame, other: Frame, step: Lookup, report: Report) -> Frame:
             matches[key].append(row)
     same = [b for a, b in zip(here, there, strict=True) if name_key(a.header) == name_key(b.header)]
     added = [column for column in other.columns if not any(column is key for key in same)]
-    count, cure = (
-        sum(len(matches[key]) for key in own),
-        "Match on more columns, or keep fewer rows before it.",
-    )
+    count = sum(len(matches[key]) for key in own)
+    cure = "Match on more columns, or keep fewer rows before it."
     _check_size(frame, count, len(frame.columns) + len(added), f"The lookup in {label}", cure)
     if here and (lost := [row for row, key in enumerate(own) if not matches[key]]):
         names = (" / ".join(cell_text(c.cells[row]) or "a blank" for c in here) for row in lost)
@@ -114,10 +112,8 @@ def _split(frame: Frame, step: Split) -> Frame:
         return [*filter(None, map(text_cell, cell.split(step.at)))] or [None]
 
     cut = [parts(cell) for cell in column.cells]
-    what, cure = (
-        f"Splitting {quoted(column.header)}",
-        "Split it at another text, or keep fewer rows before it.",
-    )
+    what = f"Splitting {quoted(column.header)}"
+    cure = "Split it at another text, or keep fewer rows before it."
     _check_size(frame, sum(map(len, cut)), len(frame.columns), what, cure)
     longer = frame.take([row for row, own in enumerate(cut) for _ in own])
     cells = [part for own in cut for part in own]

@@ -17,7 +17,7 @@ from mmsp_core.workbook.imports.entry import (
 )
 from mmsp_core.workbook.imports.formula import FormulaError, parsed
 from mmsp_core.workbook.imports.sources import bounds_of
-from mmsp_core.workbook.imports.tables import IMPORTABLE, TIME_UNITS, counts_in_time
+from mmsp_core.workbook.imports.tables import IMPORTABLE, STEP_TIME_UNITS, counts_in_time
 
 _MOST_STEPS = 100
 _SOURCE = {"from": str, "range": str, "header": int, "headers": list, "rows": list}
@@ -69,7 +69,7 @@ def entry_from_json(content: Any) -> Entry:
     units = content.get("units") or {}
     for name, unit in units.items():
         one_of(name, [n for n in kind.columns if counts_in_time(kind, n)], "a column with a unit of time")
-        one_of(unit, TIME_UNITS, f"the unit of {name}")
+        one_of(unit, STEP_TIME_UNITS, f"the unit of {name}")
     if len(steps := content.get("steps") or ()) > _MOST_STEPS:
         raise ValueError(f"a table may have {_MOST_STEPS} steps at most")
     columns = dict(zip(columns, _headers(columns.values(), "columns"), strict=True))

@@ -19,7 +19,7 @@ from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, 
 from mmsp_core.workbook.values.per import per
 
 IMPORTABLE = {name: kind for name, kind in KINDS.items() if kind.described}  # the others are only grids
-TIME_UNITS = {name: length for length, name in TIME_NAMES.items()}
+STEP_TIME_UNITS = {name: length for length, name in TIME_NAMES.items()}
 
 
 def counts_in_time(kind: Kind, field: str) -> bool:
@@ -100,7 +100,7 @@ def table_of(entry: Entry, frame: Frame, found_by: str = BY_STEPS) -> Table:
     table.unused = frozenset(table.headers.keys() - fields.values())
     for name, header in named.items():
         if name in entry.units:
-            table.periods[name] = TIME_UNITS[entry.units[name]]
+            table.periods[name] = STEP_TIME_UNITS[entry.units[name]]
         elif counts_in_time(kind, name) and (unit := unit_said(kind, name, header)):
             table.periods[name] = unit
     return replace(table, found_by=found_by, source=frame.sheet, steps=entry.steps)

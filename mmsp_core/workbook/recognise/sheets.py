@@ -74,8 +74,8 @@ def recognise(
     tables = all_imported(entries, at_hand, report)
     named = {sheet_for(entry.source, sheets) for entry in entries}
     named.update(looked_up(in_use(mapping.tables, at_hand), sheets))
-    counts = Counter(sheet.file for sheet in sheets)
     sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
+    counts = Counter(sheet.file for sheet in sheets)
     sheets = [sheet for sheet in sheets if sheet not in named and not sheet.is_aside]
     ruled = {sheet: rule for sheet in sheets if (rule := rule_for(sheet, mapping.sheets, sheets))}
     if mapping.only:

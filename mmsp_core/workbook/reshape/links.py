@@ -58,15 +58,15 @@ def _limits(machines: Table, table: Table) -> dict[int, tuple[str, int]]:
         free = (c for c in Guess(of).free if c.has_numbers and c.index not in of.consumed)
         return [(column.index, heading(column.header).words) for column in free]
 
+    limits = [(limit, words) for limit, words in numbers(machines) if sum(w in _SIGNS for w in words) == 1]
+    values = numbers(table) if limits else []
     found = {}
-    for limit, words in numbers(machines):
-        signs, rest = [_SIGNS[w] for w in words if w in _SIGNS], tuple(w for w in words if w not in _SIGNS)
-        for column, own in numbers(table) if len(signs) == 1 and rest else ():
-            if own == rest and heading(table.title(column)).remark in (
-                (),
-                heading(machines.title(limit)).remark,
-            ):
-                found[limit] = signs[0], column
+    for limit, words in limits:
+        sign, rest = next(_SIGNS[w] for w in words if w in _SIGNS), tuple(w for w in words if w not in _SIGNS)
+        remarks = ((), heading(machines.title(limit)).remark)
+        for column, own in values:
+            if rest and own == rest and heading(table.title(column)).remark in remarks:
+                found[limit] = sign, column
     return found
 
 

@@ -39,14 +39,16 @@ def find_stage_column(book: Book) -> None:
         columns = (
             profile_of(table, c) for c in table.other_columns if c not in {*table.unused, *table.consumed}
         )
-        if stage := next((c for c in columns if c.refers_to(named) or _scopes_changeovers(book, c)), None):
+        if stage := next(
+            (c for c in columns if c.refers_to(named) or _take_as_changeover_stage(book, c)), None
+        ):
             table.consumed.add(stage.index)
             book.report.note(table.header_place(stage.index), f"{quoted(stage.header)} is read as the stage.")
             book.swap(table, table.with_fields(Stage=stage.index))
 
 
-def _scopes_changeovers(book: Book, group: Profile) -> bool:
-    """Whether changeovers have this column of the units too. It is then their stage."""
+def _take_as_changeover_stage(book: Book, group: Profile) -> bool:
+    """If changeovers have this column of the units too, makes it their stage and returns True."""
     for table in book.of(*PAIR_KINDS):
         is_open = table.side is None and not {"Stage", "Unit"} & {*table.columns}
         for column in (c for c in table.other_columns if is_open and c not in table.unused):

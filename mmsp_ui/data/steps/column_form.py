@@ -11,7 +11,7 @@ from mmsp_core.workbook.content.suggest import with_column
 from mmsp_core.workbook.files.sheets import cell_text
 from mmsp_core.workbook.imports.entry import Entry, Formula, Lookup
 from mmsp_core.workbook.imports.frame import Column, Frame
-from mmsp_core.workbook.imports.tables import IMPORTABLE, TIME_UNITS, counts_in_time
+from mmsp_core.workbook.imports.tables import IMPORTABLE, STEP_TIME_UNITS, counts_in_time
 from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.data.steps.draft import Draft
@@ -87,7 +87,7 @@ def _ask(draft: Draft, frame: Frame, name: str, question: str, options: dict[str
     if _needs_unit(entry, frame, name) or name in entry.units:
         inputs.choice(
             f"Unit of {name}",
-            {unit: _unit_words(entry, name, unit) for unit in TIME_UNITS},
+            {unit: _unit_words(entry, name, unit) for unit in STEP_TIME_UNITS},
             entry.units.get(name),
             lambda unit: draft.change(
                 replace(draft.card.entry, units={**draft.card.entry.units, name: unit})
