@@ -11,14 +11,14 @@ from pathlib import Path
 from statistics import mean, variance
 
 from benchmarks.report import markdown_table
-from mmsp_core.model.figures import figures
+from mmsp_core.model.measures.figures import figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus import budget
-from mmsp_core.solvers.plus.chain import Parts
+from mmsp_core.solvers.plus.agents.chain import Parts
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.workbook.read import read
 

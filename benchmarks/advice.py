@@ -11,7 +11,7 @@ from unittest.mock import patch
 from benchmarks.report import hardware, markdown_table
 from mmsp_core import Options, Problem, Result, advise, risk, solve
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.records import Shift
+from mmsp_core.model.records.plant import Shift
 from mmsp_core.planning.advice import trials
 from mmsp_core.planning.advice.lever import Lever
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.report import hardware, markdown_table
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import Figures
+from mmsp_core.model.measures.figures import Figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.solvers.solve import solve
@@ -27,7 +27,7 @@ def first_fit(problem: Problem) -> float:
     unit, loads = problem.units[0], list[tuple[int, str, list[float]]]()
     assert unit.max_load
     for order in sorted(problem.orders, key=lambda order: -(order.quantity or 0)):
-        size = problem.equipment.fill((order.name, 1, 1))
+        size = problem.fill((order.name, 1, 1))
         roomy = (own for _, name, own in loads if name == order.product and sum(own) + size <= unit.max_load)
         if (sizes := next(roomy, None)) is None:
             loads.append((problem.duration(order, 1, unit.name) or 0, order.product, sizes := []))

@@ -18,8 +18,8 @@ import psutil
 
 from benchmarks.reading import Tables, book, text_files
 from benchmarks.report import hardware, markdown_row, markdown_table
-from mmsp_core.model.batches import MOST_BATCHES
-from mmsp_core.model.contradictions import MOST_FEEDS, MOST_GRADES
+from mmsp_core.model.obstacles.contradictions import MOST_FEEDS, MOST_GRADES
+from mmsp_core.model.records.batches import MOST_BATCHES
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.workbook import limits
 

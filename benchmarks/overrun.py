@@ -15,9 +15,9 @@ from datetime import datetime
 from benchmarks.report import hardware, markdown_row, markdown_table
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Shift
+from mmsp_core.model.records.plant import Shift
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.route import Wait
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from benchmarks.paper_claims import Verdict, method_claims, size_claims
 from benchmarks.report import hardware, markdown_table
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.paper.caga import published_size

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.solvers.study.runs import Run, Study, StudyBook
 from mmsp_core.solvers.study.tables import best_at, statistics_of
 

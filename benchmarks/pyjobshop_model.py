@@ -9,9 +9,9 @@ from itertools import pairwise, permutations
 from pyjobshop import Model, Task
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import processings
+from mmsp_core.model.records.route import processings
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import Book
+from mmsp_core.solvers.exact.data import ModelData
 
 _GOALS = {
     "makespan": ("makespan", "weight_makespan"),
@@ -35,7 +35,7 @@ def refusal(problem: Problem, objective: str) -> str | None:
 def solve(problem: Problem, objective: str, seconds: float, seed: int, workers: int) -> Schedule | None:
     """Building the model is not charged to its time."""
     figure, goal = _GOALS[objective]
-    book, model, mirrored = Book(problem, figure), Model(), objective == "flow-time"
+    book, model, mirrored = ModelData(problem, figure), Model(), objective == "flow-time"
     horizon = max(route.due or 0 for route in book.routes) if mirrored else book.span[1]
     machines = {unit.name: model.add_machine() for unit in problem.units}
     pools = [model.add_renewable(demand.capacity) for demand in book.demands]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import psutil
 
-from mmsp_core.model.figures import Score, figures
+from mmsp_core.model.measures.figures import Score, figures
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.child import Child, ChildEnded
 from mmsp_core.solvers.monitor import Progress, cores
 from mmsp_core.solvers.solve import solve

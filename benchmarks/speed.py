@@ -17,16 +17,16 @@ import numpy as np
 from benchmarks.report import hardware, markdown_table
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records.plant import Downtime
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Wait
 from mmsp_core.samples import SAMPLES
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.paper.rules import Rule, random_agents
 from mmsp_core.solvers.plus import budget
-from mmsp_core.solvers.plus.chain import Parts
+from mmsp_core.solvers.plus.agents.chain import Parts
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources, with_wait
 from mmsp_core.workbook.read import read

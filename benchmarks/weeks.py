@@ -20,7 +20,8 @@ from benchmarks.week_plants import PLANTS, plain_plant
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import BREAKDOWN, DONE, NOT_STARTED, Downtime, Fact, Order
+from mmsp_core.model.records.orders import DONE, NOT_STARTED, Fact, Order
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning import history

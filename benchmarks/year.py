@@ -20,12 +20,13 @@ from benchmarks.report import hardware, markdown_table
 from benchmarks.week_plants import plain_plant
 from benchmarks.weeks import new_orders
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
-from mmsp_core.model.records import BREAKDOWN, DONE, Downtime
+from mmsp_core.model.records.orders import DONE
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.people.roles import OWNER
-from mmsp_core.planning.floor.taps import START, Tap
 from mmsp_core.planning.replanning.replan import prepare
 from mmsp_core.planning.replanning.reports import fact_of
+from mmsp_core.planning.replanning.taps import START, Tap
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.planning.store.recorder import Destination, Recorder

@@ -10,11 +10,11 @@ from mmsp_core.model.clock import LONGEST, Clock
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import BREAKDOWN, Downtime
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import Violation
-from mmsp_core.model.verify import verify as broken_rules
+from mmsp_core.model.verifier.verify import Violation
+from mmsp_core.model.verifier.verify import verify as broken_rules
 from mmsp_core.planning.advice.advice import Advice
 from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD, Assumptions
 from mmsp_core.planning.advice.tables import advice_report, risk_reports

@@ -8,8 +8,8 @@ import streamlit as st
 
 from mmsp_core.model.clock import DAY, Clock, number_text
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import BREAKDOWN, Downtime
-from mmsp_core.model.route import needs_quantity
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
+from mmsp_core.model.records.route import needs_quantity
 from mmsp_core.planning.editing.amend import NewArrival, product_recipe
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmsp_core.model import today
 from mmsp_core.model.clock import HOUR, LONGEST
+from mmsp_core.model.measures import today
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.replanning.replan import advanced

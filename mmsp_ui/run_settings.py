@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, Options
 from mmsp_ui.kept import kept

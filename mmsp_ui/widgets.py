@@ -8,8 +8,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.literal import literal_warnings
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.older_formats import literal_warnings
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.workbook import limits

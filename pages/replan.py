@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mmsp_core.model import today
+from mmsp_core.model.measures import today
 from mmsp_core.planning.floor.effects import outlook
 from mmsp_ui import saved_plan
 from mmsp_ui.concessions import show_concessions

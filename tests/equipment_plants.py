@@ -4,8 +4,8 @@ import random
 from dataclasses import replace
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.equipment.records import ChangeoverRow, Connection, Usage
-from mmsp_core.model.records import Resource, ResourceUse
+from mmsp_core.model.records.equipment import ChangeoverRow, Connection, Usage
+from mmsp_core.model.records.plant import Resource, ResourceUse
 from mmsp_core.workbook.read import inspect
 from tests.material_plants import files, random_materials
 from tests.plants import hours, random_plant, with_process_rules

@@ -5,12 +5,13 @@ from collections import defaultdict
 from datetime import datetime
 
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.materials.records import Component, ProductRules, Stock
 from mmsp_core.model.materials.shortages import all_supplies
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Shift, Unit
+from mmsp_core.model.records.materials import Component, ProductRules, Stock
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Shift, Unit
+from mmsp_core.model.records.route import Operation, Processing, Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Operation, Processing, Wait
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.read import inspect
 from tests.plants import hours

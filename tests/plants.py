@@ -4,11 +4,12 @@ import random
 from dataclasses import replace
 from datetime import datetime
 
-from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Crew, Downtime, Order, Overtime, Resource, ResourceUse, Shift, Unit
-from mmsp_core.model.route import Operation, Processing, Wait
+from mmsp_core.model.records.changeovers import PLANT, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Crew, Downtime, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records.route import Operation, Processing, Wait
 from mmsp_core.model.schedule import Schedule, Step
 
 

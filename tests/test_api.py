@@ -11,9 +11,10 @@ import mmsp_core
 from mmsp_core.cli.parser import build_parser
 from mmsp_core.folders import site_folder
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import Figures
+from mmsp_core.model.measures.figures import Figures
 from mmsp_core.model.notices import Notice
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.planning.replanning.replan import Replanned
 from mmsp_core.solvers.monitor import Progress
 from tests.planning.week import QUICK, small_plan

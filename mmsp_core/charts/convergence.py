@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from mmsp_core.charts.style import SERIES, styled, text, translucent
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.result import Point
 
 

@@ -3,9 +3,9 @@
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
-from mmsp_core.model.changeovers import Scope
+from mmsp_core.model.measures.workload import work_per_unit, working_time
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.workload import work_per_unit, working_time
+from mmsp_core.model.records.changeovers import Scope
 
 MOST_NAMES = 50  # on a side of the heat map
 _NAME_ROOM = 18  # letters

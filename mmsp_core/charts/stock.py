@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, GREEN, GREY, LATE, ORANGE, styled, text, translucent
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.clock import DAY, Clock, number_text
 from mmsp_core.model.materials.levels import Kind, Movement
 

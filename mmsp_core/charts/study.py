@@ -5,7 +5,7 @@ from itertools import cycle
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import SERIES, styled, translucent
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.solvers.study.runs import VARIANTS, Study, StudyBook
 from mmsp_core.solvers.study.tables import Axis, mean_curve
 

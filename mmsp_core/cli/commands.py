@@ -11,11 +11,11 @@ from mmsp_core.cli.advice import advise, risk
 from mmsp_core.cli.console import Exit, Ticker, print_json, say, say_notices, stop_on_ctrl_c
 from mmsp_core.cli.parser import moment
 from mmsp_core.cli.users import user
-from mmsp_core.model import today
 from mmsp_core.model.clock import Clock, number_text
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.literal import literal_warnings
+from mmsp_core.model.measures import today
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.older_formats import literal_warnings
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.changes import change_summary

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from mmsp_core import __version__
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.result import DEFAULT_SECONDS, METHODS, RULES, Options
 from mmsp_core.people.roles import ROLES
 from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD

@@ -4,23 +4,23 @@ from collections import Counter
 from dataclasses import asdict, fields
 from typing import Any
 
-from mmsp_core.model.changeovers import Tables
 from mmsp_core.model.clock import HOUR, number_text
-from mmsp_core.model.equipment.loads import named_loads
-from mmsp_core.model.figures import Figures
 from mmsp_core.model.materials.made import made_quantities
+from mmsp_core.model.measures.figures import Figures
+from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.changeovers import Tables
+from mmsp_core.model.records.route import Recipe
 from mmsp_core.model.result import Result
-from mmsp_core.model.route import Recipe
-from mmsp_core.model.slack import slack_text
-from mmsp_core.model.verify import Violation
+from mmsp_core.model.rules.loads import named_loads
+from mmsp_core.model.verifier.verify import Violation
 from mmsp_core.workbook import proof
 from mmsp_core.workbook.export.reports import figure_rows
 from mmsp_core.workbook.files.writer import Cell, Rows, text_width
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.schema.records import record_json
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
-from mmsp_core.workbook.tables.products import RULE_COLUMNS
+from mmsp_core.workbook.tables.order_book.products import RULE_COLUMNS
 
 Json = dict[str, Any]
 

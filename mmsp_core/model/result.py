@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.expiry import marks
-from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.materials.shortages import Unplanned, unplanned
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.expiry import marks
 from mmsp_core.model.schedule import Key, Schedule
-from mmsp_core.model.verify import Violation, verify
+from mmsp_core.model.verifier.verify import Violation, verify
 
 METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")

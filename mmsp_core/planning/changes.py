@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.schedule import Schedule, Step
 
 Kind = Literal["added", "removed", "other unit", "earlier", "later", "other end"]

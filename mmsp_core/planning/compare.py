@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mmsp_core.model.clock import Clock, number_text
-from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, figures, outcomes
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Outcome, figures, outcomes
+from mmsp_core.model.measures.room import LACK_OF_ROOM, SAFE_CHANGEOVER, lack_of_room
+from mmsp_core.model.measures.slack import aim, safe_ends
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
-from mmsp_core.model.room import LACK_OF_ROOM, SAFE_CHANGEOVER, lack_of_room
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.slack import aim, safe_ends
 from mmsp_core.planning.rebase import offset, rebased, rebased_schedule
 
 Rows = list[list[str | float | datetime | None]]

@@ -15,21 +15,21 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.planning.replanning.new_book import has_same_data, with_last_products
 from mmsp_core.workbook.export.own_file import OwnFile, Upload, own_files
 from mmsp_core.workbook.files.load import load
-from mmsp_core.workbook.files.sheets import CURRENT, Sheet
 from mmsp_core.workbook.keep import aside, plant_sheets, problem_sheets, with_kept
 from mmsp_core.workbook.read import Reading, interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.kind import Kind
-from mmsp_core.workbook.tables.calendars import DOWNTIME
-from mmsp_core.workbook.tables.concessions import CONCESSIONS
-from mmsp_core.workbook.tables.demand import DEMAND_GRID
-from mmsp_core.workbook.tables.fixed import FIXED
-from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.progress import PROGRESS
+from mmsp_core.workbook.sheets import CURRENT, Sheet
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.order_book.materials import DELIVERIES, SETTLED, STOCK
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import TIME_KINDS
+from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME
 
 # What edits and updates change.
 _OF_THE_PLAN = (

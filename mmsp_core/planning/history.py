@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.links import feed_links, served_by, stays, supply_links
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.links import feed_links, served_by, stays, supply_links
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import unit_steps
 
 
 def begun(problem: Problem, schedule: Schedule, moment: int) -> set[Step]:

@@ -1,7 +1,8 @@
 """What the plant would lose track of by working to another plan, or to an earlier revision."""
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import AS_PLANNED, BREAKDOWN, SET_UP
+from mmsp_core.model.records.orders import AS_PLANNED, SET_UP
+from mmsp_core.model.records.plant import BREAKDOWN
 from mmsp_core.planning.rebase import offset
 from mmsp_core.workbook.report import counted, listed
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
-from mmsp_core.model.concessions import rejoined, set_aside
-from mmsp_core.model.materials.records import Source, Stock
+from mmsp_core.model.left_out import rejoined, set_aside
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Recipe
+from mmsp_core.model.records.materials import Source, Stock
+from mmsp_core.model.records.route import Recipe
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.schema.records import shifted
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS

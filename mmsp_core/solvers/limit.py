@@ -1,6 +1,6 @@
 """The lower bound as a search uses it: a score at which it may stop."""
 
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.solvers.bounds.lower import lower_bound
 

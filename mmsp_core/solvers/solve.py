@@ -7,29 +7,29 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
 
-from mmsp_core.model.contradictions import contradictions
-from mmsp_core.model.figures import Score, figures
 from mmsp_core.model.materials.made import as_made, stamped
 from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.measures.figures import Score, figures
+from mmsp_core.model.measures.slack import due_earlier, has_margins
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.obstacles.contradictions import contradictions
+from mmsp_core.model.obstacles.forbidden_changeovers import has_forbidden_changeovers
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.slack import due_earlier, has_margins
-from mmsp_core.model.verify import verify
-from mmsp_core.model.walls import has_forbidden_changeovers
-from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.batching.numbering import in_order_of_start
 from mmsp_core.solvers.batching.relay import Relay
 from mmsp_core.solvers.batching.search import best_batches, unchanged_part
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.exact.clash import clash
-from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor, Progress, cores
 from mmsp_core.solvers.paper import caga
 from mmsp_core.solvers.plus import budget, steady
-from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
+from mmsp_core.solvers.plus.goals.phases import FROM_DUE_DATES
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.workbook.report import listed
 

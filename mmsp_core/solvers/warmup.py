@@ -14,21 +14,22 @@ from mmsp_core.engine.jit import is_missing, note_cached
 from mmsp_core.engine.packing import Packing, pack
 from mmsp_core.engine.plant import FAR, SLOT
 from mmsp_core.engine.rules import SOONEST, assign, blank_board
-from mmsp_core.model.equipment.records import Connection
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records.equipment import Connection
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Operation, Processing
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Operation, Processing
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.bounds.priced import priced_bound
 from mmsp_core.solvers.child import Child
 from mmsp_core.solvers.monitor import cores
 from mmsp_core.solvers.paper.rules import Rule
-from mmsp_core.solvers.plus import phases
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Agent, Annealer
-from mmsp_core.solvers.plus.relinking import Learner
-from mmsp_core.solvers.script import Player, Prober
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.agents.relinking import Learner
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.timing.playback import Player, Prober
+from mmsp_core.solvers.translation.arrays import Arrays
 
 EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
 _EQUIPPED = " with equipment"
@@ -56,7 +57,7 @@ def for_equipment(part: str) -> str:
 
 def _for_caga_plus(problem: Problem) -> tuple[str, ...]:
     if problem.process_rules:
-        return "general", "rules", *["packing"] * problem.equipment.has_loads
+        return "general", "rules", *["packing"] * problem.has_loads
     is_long = problem.is_flow_shop and problem.step_count >= phases.LEAST_LONG
     return "general", "rules", "paths", "dispatch" if problem.is_flow_shop else "tabu", *["tails"] * is_long
 
@@ -112,7 +113,7 @@ def _try_out(name: Any) -> None:
         reverse_segments(agents, cuts)
         match_segments(agents, agents, cuts, np.zeros(2, np.int64))
         return
-    phase = phases.tardiness(Aims(arrays, "tardiness"))
+    phase = phases.tardiness(Targets(arrays, "tardiness"))
     times = (0, 0, 1), (0, 1, 2), (1, 1, 2), (1, 2, 3), (-1, 0, -FAR)
     agent = Agent.of(np.array([(*row, 0, 0) for row in times], SLOT))
     if name == "rules":

@@ -4,11 +4,12 @@ import random
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from mmsp_core.model.changeovers import ChangeoverTable, Scope
 from mmsp_core.model.clock import DAY, HOUR, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
-from mmsp_core.model.route import Operation, Processing
+from mmsp_core.model.records.changeovers import ChangeoverTable, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Operation, Processing
 
 _PLAN_START = datetime(2027, 3, 1, 6)  # a Monday
 _BASE_QUANTITY = 1000  # kg

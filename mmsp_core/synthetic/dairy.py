@@ -3,11 +3,12 @@
 import random
 from datetime import datetime
 
-from mmsp_core.model.changeovers import ANY_VALUE, PLANT, Scope
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Crew, Order, Overtime, Resource, ResourceUse, Shift, Unit
-from mmsp_core.model.route import Operation, Processing, Recipe, Wait
+from mmsp_core.model.records.changeovers import ANY_VALUE, PLANT, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Crew, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records.route import Operation, Processing, Recipe, Wait
 
 _PLAN_START = datetime(2027, 3, 1)  # a Monday
 _WEEKDAYS = (0, 1, 2, 3, 4)

@@ -3,13 +3,14 @@
 import random
 from datetime import datetime
 
-from mmsp_core.model.changeovers import ANY_VALUE, Scope
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.model.equipment.records import CHANGEOVER, Usage
-from mmsp_core.model.materials.records import ProductRules
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Resource, ResourceUse, Shift, Unit
-from mmsp_core.model.route import Operation, Processing, Recipe, Wait
+from mmsp_core.model.records.changeovers import ANY_VALUE, Scope
+from mmsp_core.model.records.equipment import CHANGEOVER, Usage
+from mmsp_core.model.records.materials import ProductRules
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records.route import Operation, Processing, Recipe, Wait
 
 _PLAN_START = datetime(2027, 3, 1, 6)
 _ORDERS_IN_A_DAY = 5

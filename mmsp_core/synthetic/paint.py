@@ -3,11 +3,12 @@
 import random
 from datetime import datetime
 
-from mmsp_core.model.changeovers import ChangeoverTable, Scope
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Order, Shift, Unit
-from mmsp_core.model.route import Processing, Recipe, through_stages
+from mmsp_core.model.records.changeovers import ChangeoverTable, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Downtime, Shift, Unit
+from mmsp_core.model.records.route import Processing, Recipe, through_stages
 
 _PLAN_START = datetime(2027, 3, 1, 6)  # a Monday
 _MONDAY = -6 * HOUR  # its midnight

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from mmsp_core.model.changeovers import PLANT, ChangeoverTable, Scope
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Resource, ResourceUse, Unit
-from mmsp_core.model.route import Operation, Processing, Recipe, Wait
+from mmsp_core.model.records.changeovers import PLANT, ChangeoverTable, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Resource, ResourceUse, Unit
+from mmsp_core.model.records.route import Operation, Processing, Recipe, Wait
 
 _FORBIDDEN_UNITS = 0.2  # share of product-unit pairs
 _FORBIDDEN_CHANGEOVERS = 0.04

@@ -5,26 +5,26 @@ from dataclasses import replace
 
 from mmsp_core.model.clock import TIME_UNITS
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.content.profile import number_in
-from mmsp_core.workbook.files.sheets import Sheet, column_letters
-from mmsp_core.workbook.imports.entry import Distinct, Entry, Formula, Source, Step, Unpivot
 from mmsp_core.workbook.imports.formula import literal, reference
 from mmsp_core.workbook.imports.frame import StepError
 from mmsp_core.workbook.imports.sources import source_of
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use, unit_said
 from mmsp_core.workbook.read import Reading, interpret
+from mmsp_core.workbook.recognise.by_content.profile import number_in
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.reshape.book import headers_for_steps
+from mmsp_core.workbook.reshape.found_tables import headers_for_steps
+from mmsp_core.workbook.schema.import_entry import Distinct, Entry, Formula, Source, Step, Unpivot
 from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.schema.table import Table, unit_in
-from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
-from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.sheets import Sheet, column_letters
+from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, PAIR_KINDS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_named
-from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
-from mmsp_core.workbook.tables.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_NAMES
 from mmsp_core.workbook.values.names import Names
 

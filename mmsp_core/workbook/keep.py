@@ -3,31 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mmsp_core.model.concessions import rejoined
+from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.content.profile import Known
-from mmsp_core.workbook.content.propose import has_unit_columns
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Entry
 from mmsp_core.workbook.imports.sources import sheet_for
 from mmsp_core.workbook.imports.tables import in_use
+from mmsp_core.workbook.recognise.by_content.profile import Known
+from mmsp_core.workbook.recognise.by_content.propose import has_unit_columns
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import recognise, unit_names
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.reshape.reshape import reshape
+from mmsp_core.workbook.schema.import_entry import Entry
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table, header_candidates
-from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
-from mmsp_core.workbook.tables.concessions import CONCESSIONS
-from mmsp_core.workbook.tables.demand import DEMAND_GRID
-from mmsp_core.workbook.tables.fixed import FIXED
-from mmsp_core.workbook.tables.materials import DELIVERIES, SETTLED, STOCK
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import product_rows
-from mmsp_core.workbook.tables.progress import PROGRESS
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.order_book.materials import DELIVERIES, SETTLED, STOCK
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import product_rows
+from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
-from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, RATES, TIME_KINDS
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
 from mmsp_core.workbook.write import problem_tables
 
 KEPT, FAMILIES = "Loaded before", "Product families"

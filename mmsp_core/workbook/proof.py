@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, number_text
 from mmsp_core.model.materials.netting import netted
+from mmsp_core.model.measures.workload import work_per_unit, working_time
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
-from mmsp_core.model.route import Processing
-from mmsp_core.model.workload import work_per_unit, working_time
-from mmsp_core.workbook.files.sheets import Place, Sheet
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.route import Processing
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.recognise.notices import unused_columns
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.schema.cells import ColumnKey, Values
-from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.sheets import Place, Sheet
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import MEASURES
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import MEASURES
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.measures import measure_in
 

@@ -5,18 +5,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from mmsp_core.model.contradictions import contradictions
-from mmsp_core.model.literal import as_stored
 from mmsp_core.model.materials.made import in_full, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.past import at_least_until_its_facts
-from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.absurd_load import ask_about_load
-from mmsp_core.workbook.checks import check
-from mmsp_core.workbook.coverage import missing_changeovers
-from mmsp_core.workbook.export.format import older_exports
+from mmsp_core.model.obstacles.contradictions import contradictions
+from mmsp_core.model.older_formats import as_stored
+from mmsp_core.model.problem import Problem, at_least_until_its_facts
+from mmsp_core.workbook.checks.absurd_load import ask_about_load
+from mmsp_core.workbook.checks.changeover_coverage import missing_changeovers
+from mmsp_core.workbook.checks.whole_book import check
+from mmsp_core.workbook.files.export_format import older_exports
 from mmsp_core.workbook.files.load import File, load
-from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position
 from mmsp_core.workbook.imports.tables import insisted_on
 from mmsp_core.workbook.keep import plant_sheets, with_kept
 from mmsp_core.workbook.recipes.assign import assign_recipes
@@ -30,28 +28,29 @@ from mmsp_core.workbook.reshape.reshape import reshape
 from mmsp_core.workbook.schema.draft import Draft, TimeSource
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.attributes import read_attributes
-from mmsp_core.workbook.tables.calendars import read_downtime, read_overtime
-from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
-from mmsp_core.workbook.tables.cleanup import with_cleanups
-from mmsp_core.workbook.tables.concessions import with_concessions
-from mmsp_core.workbook.tables.connections import read_connections
-from mmsp_core.workbook.tables.efficiency import with_efficiencies
-from mmsp_core.workbook.tables.feeds import with_feeders
-from mmsp_core.workbook.tables.fixed import FIXED, read_fixed
-from mmsp_core.workbook.tables.orders import ORDERS, read_orders
-from mmsp_core.workbook.tables.places import add_places, with_places
-from mmsp_core.workbook.tables.products import read_batch_limits, read_product_rules
-from mmsp_core.workbook.tables.progress import PROGRESS, read_progress
-from mmsp_core.workbook.tables.read_changeovers import read_changeovers
-from mmsp_core.workbook.tables.read_materials import with_materials, with_settled_batches
-from mmsp_core.workbook.tables.resources import read_resources
+from mmsp_core.workbook.sheets import Place, Sheet, cell_position
+from mmsp_core.workbook.tables.changeovers.attributes import read_attributes
+from mmsp_core.workbook.tables.changeovers.cleanup import with_cleanups
+from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS
+from mmsp_core.workbook.tables.changeovers.read import read_changeovers
+from mmsp_core.workbook.tables.order_book.feeds import with_feeders
+from mmsp_core.workbook.tables.order_book.orders import ORDERS, read_orders
+from mmsp_core.workbook.tables.order_book.products import read_batch_limits, read_product_rules
+from mmsp_core.workbook.tables.order_book.read_materials import with_materials, with_settled_batches
+from mmsp_core.workbook.tables.plant.connections import read_connections
+from mmsp_core.workbook.tables.plant.efficiency import with_efficiencies
+from mmsp_core.workbook.tables.plant.places import add_places, with_places
+from mmsp_core.workbook.tables.plant.resources import read_resources
+from mmsp_core.workbook.tables.plant.spread import with_spreads
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
+from mmsp_core.workbook.tables.plant.units import UNITS, read_units
+from mmsp_core.workbook.tables.plant.waits import with_waits
 from mmsp_core.workbook.tables.settings import read_settings
-from mmsp_core.workbook.tables.shifts import read_shifts
-from mmsp_core.workbook.tables.spread import with_spreads
-from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.tables.units import UNITS, read_units
-from mmsp_core.workbook.tables.waits import with_waits
+from mmsp_core.workbook.tables.shop_floor.concessions import with_concessions
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED, read_fixed
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS, read_progress
+from mmsp_core.workbook.tables.working_time.calendars import read_downtime, read_overtime
+from mmsp_core.workbook.tables.working_time.shifts import read_shifts
 from mmsp_core.workbook.values.names import Names, name_key
 
 _DAY_START = time(6)

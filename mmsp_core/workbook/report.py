@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Literal
 
 from mmsp_core.model.notices import Notice
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.workbook.sheets import Place
 
 Severity = Literal["error", "warning", "note"]
 Sample = tuple[tuple[str, ...], ...]

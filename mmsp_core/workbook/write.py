@@ -5,25 +5,25 @@ from dataclasses import replace
 
 from xlsxwriter.worksheet import Worksheet
 
-from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.concessions import rejoined
+from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import processings
-from mmsp_core.workbook.files.writer import Book, Cell, without_empty_columns
+from mmsp_core.model.records.changeovers import ChangeoverTable
+from mmsp_core.model.records.route import processings
+from mmsp_core.workbook.files.writer import Cell, WorkbookWriter, without_empty_columns
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.schema.records import Rows, record_rows
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, changeover_rows
-from mmsp_core.workbook.tables.efficiency import at_full_speed
-from mmsp_core.workbook.tables.materials import DELIVERIES, STOCK, delivery_rows, on_hand_rows
-from mmsp_core.workbook.tables.products import PRODUCTS, product_rows
-from mmsp_core.workbook.tables.resources import RESOURCES, resource_rows
+from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, changeover_rows
+from mmsp_core.workbook.tables.order_book.materials import DELIVERIES, STOCK, delivery_rows, on_hand_rows
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS, product_rows
+from mmsp_core.workbook.tables.plant.efficiency import at_full_speed
+from mmsp_core.workbook.tables.plant.resources import RESOURCES, resource_rows
+from mmsp_core.workbook.tables.plant.times import PROCESSING, needs_steps, time_rows
+from mmsp_core.workbook.tables.plant.waits import WAITS, wait_rows
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
-from mmsp_core.workbook.tables.times import PROCESSING, needs_steps, time_rows
-from mmsp_core.workbook.tables.waits import WAITS, wait_rows
 
 _FORBIDDEN = "X"
 _OWN_WRITERS: dict[Kind, Callable[[Problem], Rows]] = {
@@ -44,12 +44,12 @@ def problem_tables(problem: Problem) -> dict[str, Rows]:
 
 
 def problem_workbook(problem: Problem) -> bytes:
-    book = Book()
+    book = WorkbookWriter()
     write_problem(book, problem)
     return book.finish()
 
 
-def write_problem(book: Book, problem: Problem) -> list[Worksheet]:
+def write_problem(book: WorkbookWriter, problem: Problem) -> list[Worksheet]:
     """A thousand products have more changeovers than a sheet has rows."""
     sheets = []
     for name, rows in problem_tables(problem).items():

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice import tables
 from mmsp_core.planning.advice.assumptions import SURE

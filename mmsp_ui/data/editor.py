@@ -3,21 +3,21 @@
 import streamlit as st
 
 from mmsp_core.planning.given import Given
-from mmsp_core.workbook.files.sheets import Sheet, cell_position, column_letters
 from mmsp_core.workbook.schema.table import Headers, Table, headers_of, likely_header_row
-from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, SHIFTS
-from mmsp_core.workbook.tables.changeovers import CHANGEOVERS
-from mmsp_core.workbook.tables.connections import CONNECTIONS
-from mmsp_core.workbook.tables.fixed import FIXED
-from mmsp_core.workbook.tables.materials import COMPONENTS, STOCK
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS, RULE_COLUMNS
-from mmsp_core.workbook.tables.progress import PROGRESS
-from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
+from mmsp_core.workbook.sheets import Sheet, cell_position, column_letters
+from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS
+from mmsp_core.workbook.tables.order_book.materials import COMPONENTS, STOCK
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS, RULE_COLUMNS
+from mmsp_core.workbook.tables.plant.connections import CONNECTIONS
+from mmsp_core.workbook.tables.plant.resources import RESOURCE_USE, RESOURCES
+from mmsp_core.workbook.tables.plant.times import PROCESSING
+from mmsp_core.workbook.tables.plant.units import UNITS
+from mmsp_core.workbook.tables.plant.waits import WAITS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import PROCESSING
-from mmsp_core.workbook.tables.units import UNITS
-from mmsp_core.workbook.tables.waits import WAITS
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, SHIFTS
 from mmsp_ui.data import loaded
 from mmsp_ui.data.grid import MARK, faulty_cells, grid, with_texts
 from mmsp_ui.kept import kept

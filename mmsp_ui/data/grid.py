@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from mmsp_core.planning.given import Given
-from mmsp_core.workbook.files.sheets import (
+from mmsp_core.workbook.sheets import (
     Cell,
     Sheet,
     cell_at,

@@ -10,12 +10,12 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.given import Given
 from mmsp_core.samples import as_uploads
-from mmsp_core.workbook.export.format import RUN
 from mmsp_core.workbook.export.reopen import reopen
-from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.files.export_format import RUN
 from mmsp_core.workbook.imports.tables import in_use
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import SHOW_WHERE
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_ui import live, saved_plan
 from mmsp_ui.run_settings import forget_adopted
 from mmsp_ui.state import switched_off, workspace

@@ -4,13 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.plant import MOST_NAMES, changeover_map, changeover_names, stage_load
-from mmsp_core.model.changeovers import Scope
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.changeovers import Scope
 from mmsp_core.workbook import proof
-from mmsp_core.workbook.files.sheets import as_cell, cell_text
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.schema.records import Rows
-from mmsp_core.workbook.tables.changeovers import changeover_rows
+from mmsp_core.workbook.sheets import as_cell, cell_text
+from mmsp_core.workbook.tables.changeovers.kinds import changeover_rows
 from mmsp_core.workbook.write import problem_tables
 from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
@@ -39,7 +39,7 @@ def charts(problem: Problem) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Load per stage", anchor=False)
-        full = ", in full loads" * problem.equipment.has_loads
+        full = ", in full loads" * problem.has_loads
         st.caption(f"With every batch on its fastest unit{full}, and no changeovers.")
         show_chart(
             space.derived("data.load", lambda: stage_load(with_batches(problem)), problem), "load-per-stage"

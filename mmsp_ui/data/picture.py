@@ -8,7 +8,8 @@ import streamlit as st
 
 from mmsp_core.charts.style import short
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.workbook import proof
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.report import counted, listed

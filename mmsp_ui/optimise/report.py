@@ -6,10 +6,10 @@ import streamlit as st
 
 from mmsp_core.charts.convergence import convergence, lateness_in
 from mmsp_core.charts.style import GRID
-from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, ENDED_BY_RULE, Options, Result
-from mmsp_core.model.slack import slack_text
 from mmsp_core.workbook.report import counted
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise.controls import settings_text

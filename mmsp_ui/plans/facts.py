@@ -1,7 +1,7 @@
 """A saved revision in one line."""
 
 from mmsp_core.model.clock import Clock, number_text
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.planning.store.database import Entry
 from mmsp_core.workbook.report import counted
 

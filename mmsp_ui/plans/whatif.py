@@ -16,7 +16,7 @@ from mmsp_core.planning.editing.amend import with_arrival, with_capacity, with_d
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.runs import submit_run
 from mmsp_core.planning.store.recorder import Destination
-from mmsp_core.workbook.checks import check
+from mmsp_core.workbook.checks.whole_book import check
 from mmsp_ui import inputs
 from mmsp_ui.compare.plans import offer_pair
 from mmsp_ui.current_plan import options_to_continue

@@ -7,7 +7,7 @@ import streamlit as st
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.replanning.intake import Intake, intake
+from mmsp_core.planning.intake import Intake, intake
 from mmsp_core.planning.store.database import StoreError
 from mmsp_core.planning.store.news import DATA, FILE, Received
 from mmsp_core.workbook.recognise.mapping import FileMapping

@@ -3,10 +3,10 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mmsp_core.model.measures.today import short_moment
 from mmsp_core.model.result import Result
-from mmsp_core.model.today import short_moment
 from mmsp_core.planning.floor.effects import tap_effect
-from mmsp_core.planning.floor.taps import PROBLEM, Tap, tap_text
+from mmsp_core.planning.replanning.taps import PROBLEM, Tap, tap_text
 from mmsp_core.planning.store.news import DOWN, TAP, OpenNews
 from mmsp_core.workbook.report import counted
 from mmsp_ui.replan.news import begin_breakdown

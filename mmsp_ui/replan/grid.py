@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mmsp_core.model import today
 from mmsp_core.model.clock import MINUTE
+from mmsp_core.model.measures import today
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Fact
+from mmsp_core.model.records.orders import Fact
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.decisions import batch_name

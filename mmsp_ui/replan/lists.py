@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from mmsp_core.model import today
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.clock import DAY
+from mmsp_core.model.measures import today
 from mmsp_core.model.result import Result
 from mmsp_core.planning.store.news import DOWN
 from mmsp_core.workbook.export.dispatch import dispatch_workbook

@@ -15,11 +15,12 @@ import streamlit as st
 from mmsp_core.model.clock import DAY, number_text
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Fact, Order
+from mmsp_core.model.records.orders import Fact, Order
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Result
 from mmsp_core.planning.editing.amend import NewArrival, unused_name
-from mmsp_core.planning.floor.taps import PROBLEM
-from mmsp_core.planning.replanning.intake import Intake
+from mmsp_core.planning.intake import Intake
+from mmsp_core.planning.replanning.taps import PROBLEM
 from mmsp_core.planning.store.news import DATA, DELIVERY, DOWN, FILE, PROGRESS, RUSH, TAP
 from mmsp_core.workbook.report import counted, listed
 from mmsp_ui import inputs, saved_plan

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
-from mmsp_core.model import today
-from mmsp_core.model.records import RUNNING
+from mmsp_core.model.measures import today
+from mmsp_core.model.measures.slack import Slack
+from mmsp_core.model.measures.today import short_moment
+from mmsp_core.model.records.orders import RUNNING
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.slack import Slack
-from mmsp_core.model.today import short_moment
 from mmsp_core.planning.replanning.decisions import batch_name
 from mmsp_core.planning.replanning.reports import Report
 from mmsp_ui.state import workspace

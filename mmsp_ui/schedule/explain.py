@@ -36,9 +36,7 @@ def why_this_is_late(result: Result, order: str) -> None:
     elif result.problem.order[order].proposed:
         st.caption(f"{plain(order)} has no due date. Choose an order that it goes into.")
     else:
-        st.caption(
-            f"{plain(order)} is {'finished' if order in result.problem.past.finished else 'not late'}."
-        )
+        st.caption(f"{plain(order)} is {'finished' if order in result.problem.finished else 'not late'}.")
 
 
 def _explained(result: Result, slot: str, only: slice | str) -> Explanations:

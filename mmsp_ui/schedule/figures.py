@@ -7,10 +7,10 @@ import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.clock import MINUTE, Clock
-from mmsp_core.model.figures import Figures, outcomes
-from mmsp_core.model.links import serving_steps
+from mmsp_core.model.measures.figures import Figures, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.links import serving_steps
 from mmsp_core.model.schedule import Schedule, units_text
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import moment_column

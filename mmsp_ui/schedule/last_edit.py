@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from mmsp_core.model.figures import OBJECTIVES, outcomes
+from mmsp_core.model.measures.figures import OBJECTIVES, outcomes
 from mmsp_core.planning.changes import changes
 from mmsp_core.planning.replanning.replan import advanced
 from mmsp_core.workbook.report import counted

@@ -6,11 +6,11 @@ import streamlit as st
 
 from mmsp_core.charts.gantt.batches import notes, whereabouts
 from mmsp_core.charts.gantt.canvas import Canvas
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.measures.slack import slack_text
+from mmsp_core.model.measures.today import day_of
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
-from mmsp_core.model.slack import slack_text
-from mmsp_core.model.today import day_of
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_ui import current_plan
 from mmsp_ui.board.component import choose, chosen

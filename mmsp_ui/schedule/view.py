@@ -3,8 +3,8 @@
 import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.figures import outcomes
 from mmsp_core.model.materials.shortages import origins
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_ui.kept import kept

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mmsp_core.charts.study import mean_curves
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.planning.jobs import Job
 from mmsp_core.solvers.study.runs import Study
 from mmsp_core.solvers.study.tables import LATENESS, results_table, study_sheets

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options
 from mmsp_core.planning.jobs import QUEUE, Job

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from mmsp_core.model.clock import DAY, MINUTE, number_text
+from mmsp_core.model.measures.today import short_moment, short_span
 from mmsp_core.model.schedule import Key
-from mmsp_core.model.today import short_moment, short_span
 from mmsp_core.planning.floor.live import Snapshot
 from mmsp_core.planning.floor.screen import Job
-from mmsp_core.planning.floor.taps import PROBLEM, START, tap_text
+from mmsp_core.planning.replanning.taps import PROBLEM, START, tap_text
 from mmsp_core.workbook.export.jobs import down_text
 
 _LATER, _UNREPORTED, _REPORTS = 8, 5, 4  # so many of each are shown

@@ -15,7 +15,7 @@ from mmsp_core.model.clock import WEEK
 from mmsp_core.model.notices import InputError
 from mmsp_core.people.roles import REPORT, NotAllowed, Person
 from mmsp_core.planning.floor.live import Floor
-from mmsp_core.planning.floor.taps import ACTIONS, PROBLEM
+from mmsp_core.planning.replanning.taps import ACTIONS, PROBLEM
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_ui.web.cards import overview, unit_view
 from mmsp_ui.web.html import NOT_KEPT, page, rendered

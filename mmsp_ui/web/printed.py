@@ -13,9 +13,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from mmsp_core.launch import is_local
-from mmsp_core.model import today
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.clock import LONGEST, Clock, number_text
+from mmsp_core.model.measures import today
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.planning.store import news

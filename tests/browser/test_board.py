@@ -2,9 +2,9 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.clock import DAY, HOUR
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records.changeovers import PLANT
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.planning.store.database import PlanStore
 from tests.browser import board
 from tests.browser.driver import go_to

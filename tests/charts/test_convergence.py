@@ -1,6 +1,6 @@
 from mmsp_core.charts.convergence import convergence
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.result import Point
 
 

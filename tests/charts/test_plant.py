@@ -1,5 +1,5 @@
 from mmsp_core.charts.plant import changeover_map, stage_load
-from mmsp_core.model.changeovers import PLANT
+from mmsp_core.model.records.changeovers import PLANT
 from tests.plants import plant
 
 PROBLEM = plant(

@@ -10,7 +10,7 @@ import pytest
 from mmsp_core import read_plan
 from mmsp_core.cli.main import main
 from mmsp_core.folders import site_folder
-from mmsp_core.model import today
+from mmsp_core.model.measures import today
 from mmsp_core.samples import SAMPLES
 from tests.workbook.exports import sheets
 

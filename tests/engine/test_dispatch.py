@@ -4,18 +4,21 @@ import numpy as np
 import pytest
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import figures
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases, specialists
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Agent, Annealer
-from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.model.measures.figures import figures
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.translation.arrays import Arrays
 from tests.plants import plant, random_plant
 
 
 def dispatching(arrays, objective):
-    phase = phases.makespan(arrays) if objective == "makespan" else phases.tardiness(Aims(arrays, objective))
+    phase = (
+        phases.makespan(arrays) if objective == "makespan" else phases.tardiness(Targets(arrays, objective))
+    )
     return specialists.dispatching(phase)
 
 

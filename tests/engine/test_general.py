@@ -8,16 +8,16 @@ import pytest
 from mmsp_core.engine.plant import FAR, time_order
 from mmsp_core.engine.rules import GIVEN, assign
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import figures
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.plus import phases
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Agent, Annealer
-from mmsp_core.solvers.plus.starts import starts
-from mmsp_core.solvers.timer import Timer
+from mmsp_core.model.measures.figures import figures
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
+from mmsp_core.solvers.translation.timer import Timer
 from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import hours, plant, process_plant, random_plant, schedule, with_waits
 from tests.seeds import cases
@@ -35,7 +35,7 @@ def crewed_plant(seed):
 def begun(problem, objective, seed):
     """The arrays, the phase for the objective's own figure, and a start for it."""
     arrays = Arrays(problem)
-    aims = Aims(arrays, objective)
+    aims = Targets(arrays, objective)
     if objective == "tardiness":
         phase = phases.tardiness(aims)
     elif objective == "makespan":

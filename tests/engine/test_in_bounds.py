@@ -9,8 +9,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Wait
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_shared_resources
 from mmsp_core.synthetic.sauces import sauce_plant

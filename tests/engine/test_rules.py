@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mmsp_core.model.figures import OBJECTIVES, figures
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.model.measures.figures import OBJECTIVES, figures
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.paper.rules import Rule, random_agents, same_sequences
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
 from tests.engine import twins
 from tests.plants import hours, plant, random_plant, schedule
 

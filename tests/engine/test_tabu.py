@@ -8,13 +8,14 @@ import pytest
 from mmsp_core.engine.plant import FAR
 from mmsp_core.engine.rules import GIVEN, assign, blank_board
 from mmsp_core.model.result import Options
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases, specialists
-from mmsp_core.solvers.plus.annealer import Agent
-from mmsp_core.solvers.plus.relinking import Learner
-from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Agent
+from mmsp_core.solvers.plus.agents.relinking import Learner
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 from tests.plants import plant, random_plant
 
 

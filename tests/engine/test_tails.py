@@ -8,21 +8,22 @@ import pytest
 from mmsp_core.engine.plant import FAR
 from mmsp_core.engine.rules import GIVEN, assign
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import figures
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.plus import phases, specialists
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Agent, Annealer
-from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.model.measures.figures import figures
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from tests.plants import random_plant
 
 
 def begin(problem, objective, seed=0):
     arrays = Arrays(problem)
-    aims = Aims(arrays, objective)
+    aims = Targets(arrays, objective)
     phase = phases.tardiness(aims) if objective == "tardiness" else phases.after_lateness(aims, None)
     slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
     return arrays, replace(phase, neighbourhood="tails"), Agent.of(slots)
@@ -99,7 +100,7 @@ def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
 
 def test_no_move_breaks_a_limit_however_hot():
     arrays, _, agent = begin(synthetic_plant(80, slack=0.8), "tardiness")
-    phase = replace(phases.tardiness(Aims(arrays, "tardiness")), neighbourhood="tails")
+    phase = replace(phases.tardiness(Targets(arrays, "tardiness")), neighbourhood="tails")
     last = arrays.shares["last"][::7]
     phase.plant.steps["limit"][last] = limits = agent.slots["end"][last] + HOUR
     before = agent.slots.copy()

@@ -4,7 +4,7 @@ The backward ones really run backward, as the paper has them; the engine mirrors
 found by trying every moment at which one could begin. Fixed steps are left to the verifier's property tests.
 """
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.schedule import Schedule, Step
 
 

@@ -10,11 +10,12 @@ import pytest
 from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.equipment.loads import load_of
-from mmsp_core.model.figures import OBJECTIVES, outcomes
+from mmsp_core.model.measures.figures import OBJECTIVES, outcomes
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fact
+from mmsp_core.model.records.orders import Fact
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options
+from mmsp_core.model.rules.loads import load_of
 from mmsp_core.planning.advice.assumptions import Assumptions
 from mmsp_core.planning.advice.risk import Risk
 from mmsp_core.planning.editing.move import move
@@ -22,10 +23,10 @@ from mmsp_core.planning.editing.promise import promise
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.replanning.replan import advanced, replan
 from mmsp_core.planning.store import plan_format
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.exact import cpsat
-from mmsp_core.solvers.repair import mended
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.timing.repair import mended
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.workbook.export.plan import plan_workbook
 from mmsp_core.workbook.export.reopen import open_export
 from tests.equipment_plants import equipped_materials, equipped_plant

@@ -10,12 +10,12 @@ import pytest
 
 from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
-from mmsp_core.model.materials.amounts import amount_of
 from mmsp_core.model.materials.netting import netted
-from mmsp_core.model.materials.records import Supply
+from mmsp_core.model.measures.workload import work_per_unit
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Fact, Order
-from mmsp_core.model.workload import work_per_unit
+from mmsp_core.model.records.amounts import amount_of
+from mmsp_core.model.records.materials import Supply
+from mmsp_core.model.records.orders import Fact, Order
 from mmsp_core.planning.advice.trials import advise
 from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mmsp_core.model.equipment.records import Usage
+from mmsp_core.model.records.equipment import Usage
 from mmsp_core.workbook.read import inspect, read
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.write import problem_workbook

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.figures import figures
+from mmsp_core.model.measures.figures import figures
+from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.solvers.solve import solve
 from tests.equipment.examples import EXAMPLES, plan_of, planned, tables

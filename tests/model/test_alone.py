@@ -1,8 +1,9 @@
 from dataclasses import replace
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.fixed import fixed_steps
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
+from mmsp_core.model.rules.fixed import fixed_steps
 from tests.plants import hours, plant, schedule
 
 

@@ -6,11 +6,12 @@ from itertools import product
 import pytest
 
 from mmsp_core.engine.plant import FORBIDDEN
-from mmsp_core.model.changeovers import EVERY_BATCH, PLANT, Scope
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
-from mmsp_core.model.route import Operation, Processing
-from mmsp_core.solvers.kinds import changeover_matrices
+from mmsp_core.model.records.changeovers import EVERY_BATCH, PLANT, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Operation, Processing
+from mmsp_core.solvers.translation.changeovers import changeover_matrices
 
 
 @pytest.mark.parametrize("seed", range(40))

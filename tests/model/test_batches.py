@@ -5,22 +5,23 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.batches import Batch, Share
-from mmsp_core.model.contradictions import contradictions
-from mmsp_core.model.figures import OBJECTIVES, figures, outcomes
 from mmsp_core.model.materials.made import with_sizes
 from mmsp_core.model.materials.netting import netted
-from mmsp_core.model.materials.records import BatchSize, ProductRules
+from mmsp_core.model.measures.figures import OBJECTIVES, figures, outcomes
+from mmsp_core.model.measures.workload import work_per_unit
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.obstacles import find_obstacles
+from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.contradictions import contradictions
+from mmsp_core.model.obstacles.find import find_obstacles
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Fact, Fixed, Order, Unit
+from mmsp_core.model.records.batches import Batch, Share
+from mmsp_core.model.records.materials import BatchSize, ProductRules
+from mmsp_core.model.records.orders import Fact, Fixed, Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Processing
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
-from mmsp_core.model.workload import work_per_unit
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.exact import cpsat, milp
@@ -169,9 +170,9 @@ def test_an_order_cannot_wait_for_one_that_its_own_batch_serves():
 def test_an_order_is_finished_when_all_batches_that_serve_it_are():
     first, second = Fact("B", "Mix", "Small", 0, hours(3)), Fact("A", "Mix", "Big", 0, hours(5))
     problem = replace(FROM_TWO, progress=(first,), now=hours(3))
-    assert problem.past.finished == {"B"}
+    assert problem.finished == {"B"}
     assert proven(problem, "tardiness").value == 3 + 5 - 4
-    assert replace(FROM_TWO, progress=(first, second), now=hours(5)).past.finished == {"A", "B", "C"}
+    assert replace(FROM_TWO, progress=(first, second), now=hours(5)).finished == {"A", "B", "C"}
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import random
 from datetime import datetime
 
-from mmsp_core.model.calendar import Calendar, merged, outside
+from mmsp_core.model.book.calendar import Calendar, merged, outside
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.records import Downtime, Shift
+from mmsp_core.model.records.plant import Downtime, Shift
 from tests.plants import hours, plant
 
 FRIDAY_NOON = Clock("hours", datetime(2026, 3, 6, 12))

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import OBJECTIVES, Figures, Score, figures
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Score, figures
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options, Point, Result
 from tests.plants import hours, plant, schedule
 

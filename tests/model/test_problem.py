@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Order, Resource, ResourceUse
-from mmsp_core.model.route import Processing
+from mmsp_core.model.records.changeovers import PLANT, Scope
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Resource, ResourceUse
+from mmsp_core.model.records.route import Processing
 from tests.plants import hours, plant, route
 
 BOOK = plant({"Mix": ["M"], "Pack": ["P"]}, {"A": {"M": 1, "P": 1}, "B": {"P": 1}})

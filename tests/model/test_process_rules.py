@@ -5,14 +5,14 @@ from datetime import datetime
 
 import pytest
 
-from mmsp_core.model.calendar import Calendar
-from mmsp_core.model.changeovers import PLANT, Grade, Scope
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import figures
-from mmsp_core.model.obstacles import find_obstacles
-from mmsp_core.model.records import Crew, Downtime, Overtime, Resource, ResourceUse, Shift
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
+from mmsp_core.model.measures.figures import figures
+from mmsp_core.model.obstacles.find import find_obstacles
+from mmsp_core.model.records.changeovers import PLANT, Grade, Scope
+from mmsp_core.model.records.plant import Crew, Downtime, Overtime, Resource, ResourceUse, Shift
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.verifier.verify import verify
 from tests.planning.week import process_plan
 from tests.plants import hours, plant, schedule, with_waits
 

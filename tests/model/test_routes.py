@@ -3,9 +3,9 @@ import pickle
 
 import pytest
 
-from mmsp_core.model.numbering import numbered
+from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from tests.planning.week import routed_plan
 from tests.plants import hours
 

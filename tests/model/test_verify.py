@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
-from mmsp_core.model.verify import verify
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
+from mmsp_core.model.verifier.verify import verify
 from tests.plants import hours, plant, schedule
 
 PLANT = plant(

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from mmsp_core.folders import site_folder
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.people.accounts import Accounts
 from mmsp_core.people.roles import ANYBODY, NotAllowed
 from mmsp_core.planning.floor.live import Floor

@@ -6,7 +6,8 @@ import pytest
 from mmsp_core.charts.compare import order_gains
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Order, Resource
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Resource
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.compare import compare, comparison_sheets

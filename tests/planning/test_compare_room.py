@@ -7,9 +7,9 @@ import pytest
 from mmsp_core.model.result import Options, Result
 from mmsp_core.planning.advice.gains import measure_for
 from mmsp_core.planning.compare import compare, comparison_sheets
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.translation.arrays import Arrays
 from tests.planning.mornings import VAT, book
 from tests.plants import schedule
 
@@ -31,7 +31,7 @@ def plans(changeover):
 
 def chosen_by_the_search(pair):
     arrays = Arrays(pair[0].problem)
-    judge = Incumbent(Aims(arrays, "safe"))
+    judge = Incumbent(Targets(arrays, "safe"))
     return min(pair, key=lambda plan: judge.judged(arrays.slots(plan.schedule))[1])
 
 

@@ -5,17 +5,18 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from mmsp_core.model.records import BREAKDOWN, Downtime, Order
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.planning.editing.amend import with_downtime, with_orders
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.replanning.intake import intake
+from mmsp_core.planning.intake import intake
 from mmsp_core.planning.replanning.replan import prepare
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.samples import SAMPLES, as_uploads
 from mmsp_core.solvers.solve import solve
-from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Sheet
 from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.sheets import NO_SAVED_VALUE, Sheet
 from tests.plants import hours
 from tests.workbook.books import CLEAN, text_file, text_files, xlsx
 

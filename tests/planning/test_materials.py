@@ -12,7 +12,8 @@ from mmsp_core.model.materials.made import made_quantities, with_sizes
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import shortages
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fact, Order
+from mmsp_core.model.records.orders import Fact, Order
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.advice.deliveries import sooner_supplies

@@ -8,10 +8,11 @@ from functools import partial
 import pytest
 
 from mmsp_core.api import export_bytes
-from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Order
-from mmsp_core.model.route import Wait
+from mmsp_core.model.records.changeovers import PLANT
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Downtime
+from mmsp_core.model.records.route import Wait
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.editing.amend import with_orders
 from mmsp_core.planning.editing.move import move

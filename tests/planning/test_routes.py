@@ -10,7 +10,7 @@ import pytest
 
 from mmsp_core.api import export_bytes
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Fixed
+from mmsp_core.model.records.orders import Fixed
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise

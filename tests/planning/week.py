@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.records.route import Processing, Wait
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.route import Processing, Wait
 from mmsp_core.solvers.solve import solve
 from tests.plants import hours, plant, process_plant, random_plant, schedule, with_waits
 

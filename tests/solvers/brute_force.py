@@ -6,13 +6,13 @@ from datetime import datetime
 from functools import cache
 from itertools import count, pairwise, product
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.figures import OBJECTIVES, Score
-from mmsp_core.model.records import Downtime, Resource, ResourceUse, Shift
-from mmsp_core.model.route import Processing
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse, Shift
+from mmsp_core.model.records.route import Processing
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from tests.plants import hours, plant, some_step, with_process_rules
 
 HORIZON = 19 * HOUR

@@ -6,7 +6,7 @@ import pytest
 
 from mmsp_core.cli.reports import plan_text, result_json
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import OBJECTIVES, figures
+from mmsp_core.model.measures.figures import OBJECTIVES, figures
 from mmsp_core.model.result import METHODS, Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve

@@ -8,21 +8,22 @@ import numpy as np
 import pytest
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import OBJECTIVES, figures
+from mmsp_core.model.measures.figures import OBJECTIVES, figures
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.exact import cpsat
-from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.paper.rules import Rule, random_agents
-from mmsp_core.solvers.plus import phases, specialists
-from mmsp_core.solvers.plus.annealer import Annealer
-from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Annealer
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.synthetic.dairy import dairy_plant
 from tests.plants import hours, plant, process_plant, with_waits
 from tests.seeds import cases

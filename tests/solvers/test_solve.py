@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.figures import OBJECTIVES
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Fixed, Resource, ResourceUse
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.records import Resource, ResourceUse
+from mmsp_core.model.records.plant import Resource, ResourceUse
 from mmsp_core.model.result import Options
 from mmsp_core.planning.store import recorder
 from mmsp_core.planning.store.database import PlanStore

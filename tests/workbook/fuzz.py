@@ -24,10 +24,10 @@ from odf import opendocument, table, text
 from mmsp_core import InputError, read_plan
 from mmsp_core.samples import SAMPLES
 from mmsp_core.workbook.files.load import load
-from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Sheet
 from mmsp_core.workbook.read import inspect, interpret, read
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import NO_SAVED_VALUE, Sheet
 from mmsp_core.workbook.values import dates, headings, lists, numbers, per
 from mmsp_core.workbook.write import matrix_tables, problem_tables, problem_workbook
 from tests.plants import process_plant

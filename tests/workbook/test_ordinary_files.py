@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.workbook.read import inspect, read
 from mmsp_core.workbook.recognise.mapping import FileMapping

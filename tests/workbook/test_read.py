@@ -7,7 +7,8 @@ import pytest
 
 from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fixed, Shift
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Shift
 from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.export.read_schedule import read_schedule
 from mmsp_core.workbook.read import inspect, read

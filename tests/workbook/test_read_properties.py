@@ -3,12 +3,12 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.route import units_in
-from mmsp_core.workbook.checks import check
-from mmsp_core.workbook.coverage import missing_changeovers
-from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.model.records.route import units_in
+from mmsp_core.workbook.checks.changeover_coverage import missing_changeovers
+from mmsp_core.workbook.checks.whole_book import check
 from mmsp_core.workbook.read import interpret, read
 from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_core.workbook.write import matrix_tables, problem_tables, problem_workbook
 from tests.plants import random_plant
 from tests.workbook.books import CLEAN, text_files

@@ -4,8 +4,9 @@ from datetime import date, datetime
 import pytest
 
 from mmsp_core.model.clock import DAY, HOUR, Clock
-from mmsp_core.model.records import Order, Resource, Shift, Unit
-from mmsp_core.model.route import Processing
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Resource, Shift, Unit
+from mmsp_core.model.records.route import Processing
 from mmsp_core.workbook.export.template import template_problem, template_workbook
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.read import inspect, read

@@ -8,12 +8,12 @@ from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.gantt.equipment import load_bar, load_notes
 from mmsp_core.charts.style import DONE, GREY, LATE, colours, own_colour, shared_start, short, width
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.links import served_by
 from mmsp_core.model.materials.made import proposed_parts
-from mmsp_core.model.materials.records import DELIVERY, ON_HAND, TO_BUY
 from mmsp_core.model.materials.shortages import destinations
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.materials import DELIVERY, ON_HAND, TO_BUY
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.rules.links import served_by
 from mmsp_core.model.schedule import Step
 from mmsp_core.workbook.report import listed
 

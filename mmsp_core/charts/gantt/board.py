@@ -12,9 +12,9 @@ from mmsp_core.charts.gantt.canvas import Canvas, Json, Plan
 from mmsp_core.charts.gantt.guide import guide
 from mmsp_core.charts.gantt.restrictions import costly_restrictions
 from mmsp_core.charts.gantt.view import View, extent
-from mmsp_core.model.capacity import capacities, resource_load
 from mmsp_core.model.clock import TIME_UNITS, WEEK, Clock
-from mmsp_core.model.records import Resource
+from mmsp_core.model.records.plant import Resource
+from mmsp_core.model.rules.capacity import capacities, resource_load
 from mmsp_core.model.schedule import Key
 
 _PLAIN = View()

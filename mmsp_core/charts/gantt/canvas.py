@@ -9,18 +9,18 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.calendar import Calendars, Span
+from mmsp_core.model.book.calendar import Calendars, Span
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.equipment.loads import Load, named_loads
-from mmsp_core.model.figures import Outcome, outcomes
-from mmsp_core.model.links import successions, tanks_drawn_on
-from mmsp_core.model.numbering import numbered
+from mmsp_core.model.measures.figures import Outcome, outcomes
+from mmsp_core.model.measures.today import deviations, state_of
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
-from mmsp_core.model.route import Wait
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.rules.links import successions, tanks_drawn_on
+from mmsp_core.model.rules.loads import Load, named_loads
+from mmsp_core.model.rules.numbering import numbered
+from mmsp_core.model.rules.timeline import UnitStep, unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import UnitStep, unit_steps
-from mmsp_core.model.today import deviations, state_of
 from mmsp_core.planning.advice.tables import chance_text
 from mmsp_core.planning.editing.edit import has_started
 

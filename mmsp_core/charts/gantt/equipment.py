@@ -2,9 +2,9 @@
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Json, Strip
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.equipment.loads import Load, fill_of
-from mmsp_core.model.equipment.verify import usage_text
+from mmsp_core.model.rules.loads import Load, fill_of
 from mmsp_core.model.schedule import Step
+from mmsp_core.model.verifier.equipment import usage_text
 from mmsp_core.workbook.report import listed
 
 _FOAM, _TEAL = "#E6FAFC", "#0E8A99"  # pale and framed, unlike any batch

@@ -2,7 +2,7 @@
 
 from mmsp_core.charts.gantt.canvas import Canvas, Json
 from mmsp_core.charts.gantt.tracing import barring
-from mmsp_core.model.equipment.loads import why_not_together
+from mmsp_core.model.rules.loads import why_not_together
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_core.planning.editing.rows import Rows

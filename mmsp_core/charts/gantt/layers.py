@@ -3,9 +3,9 @@
 from mmsp_core.charts.gantt.batches import title
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, GREY, LATE, ORANGE, translucent
-from mmsp_core.model.calendar import outside
-from mmsp_core.model.links import last_step
-from mmsp_core.model.timeline import waits
+from mmsp_core.model.book.calendar import outside
+from mmsp_core.model.rules.links import last_step
+from mmsp_core.model.rules.timeline import waits
 
 _VIOLET, _SLATE = "#9B6BDF", "#6B7886"
 

@@ -11,9 +11,9 @@ from operator import itemgetter
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark
 from mmsp_core.charts.style import INK, LATE
-from mmsp_core.model.calendar import Span, outside
-from mmsp_core.model.capacity import resource_load, shortages
-from mmsp_core.model.links import awaited_by
+from mmsp_core.model.book.calendar import Span, outside
+from mmsp_core.model.rules.capacity import resource_load, shortages
+from mmsp_core.model.rules.links import awaited_by
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_core.planning.editing.rows import Rows

@@ -5,11 +5,12 @@ from itertools import chain, pairwise
 from mmsp_core.charts.gantt import process
 from mmsp_core.charts.gantt.canvas import Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, LATE, translucent
-from mmsp_core.model.links import serving_steps
 from mmsp_core.model.materials.shortages import origins
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
-from mmsp_core.model.route import units_in
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import units_in
+from mmsp_core.model.rules.links import serving_steps
 
 
 def kin(problem: Problem, order: Order) -> list[str]:

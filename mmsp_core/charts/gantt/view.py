@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule, Step
 

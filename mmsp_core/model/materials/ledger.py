@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.concessions import USED_LATE, WRITTEN_OFF
-from mmsp_core.model.materials.records import MADE, TO_BUY, Pool, Source, Supply
-from mmsp_core.model.materials.stores import Draw
+from mmsp_core.model.book.stores import Draw
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.concessions import USED_LATE, WRITTEN_OFF
+from mmsp_core.model.records.materials import MADE, TO_BUY, Pool, Source, Supply
+from mmsp_core.model.rules.timeline import UnitStep, unit_steps
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.timeline import UnitStep, unit_steps
 
 
 @dataclass(eq=False)

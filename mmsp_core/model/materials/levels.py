@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.materials.amounts import DUST, amount_of, quantity_of
 from mmsp_core.model.materials.ledger import Ledger
-from mmsp_core.model.materials.records import ON_HAND, TO_BUY
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.amounts import DUST, amount_of, quantity_of
+from mmsp_core.model.records.materials import ON_HAND, TO_BUY
 from mmsp_core.model.schedule import Schedule
 
 Kind = Literal["On hand", "Delivery", "To buy", "Made", "Drawn", "To the customer", "Spoilt"]

@@ -9,14 +9,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from mmsp_core.model.materials.amounts import amount_of, quantity_of, to_start_for
+from mmsp_core.model.book.progress import Located
 from mmsp_core.model.materials.ledger import Ledger
-from mmsp_core.model.materials.records import BatchSize
 from mmsp_core.model.materials.sizing import AllLimits
-from mmsp_core.model.numbering import numbered
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.progress import Located
-from mmsp_core.model.records import NOT_STARTED, SET_UP, Fact, Fixed, Order
+from mmsp_core.model.records.amounts import amount_of, quantity_of, to_start_for
+from mmsp_core.model.records.materials import BatchSize
+from mmsp_core.model.records.orders import NOT_STARTED, SET_UP, Fact, Fixed, Order
+from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.schedule import Schedule, Step
 
 _PROPOSED = re.compile(r"(.+) #(\d{1,9})")

@@ -10,17 +10,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from mmsp_core.model.batches import MOST_BATCHES
+from mmsp_core.model.book.allotment import allot, by_due, by_importance, is_for_stock, offer, orders_by_item
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.materials.allotment import (
-    allot,
-    by_due,
-    by_importance,
-    is_for_stock,
-    offer,
-    orders_by_item,
-)
-from mmsp_core.model.materials.amounts import DUST, amount_of, quantity_of
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
 from mmsp_core.model.materials.made import (
     held_sizes,
@@ -30,13 +21,15 @@ from mmsp_core.model.materials.made import (
     with_work_orders,
 )
 from mmsp_core.model.materials.pegging import Need, Pegging
-from mmsp_core.model.materials.records import BatchSize, Pool, Source, Supply
 from mmsp_core.model.materials.shortages import Leftovers
 from mmsp_core.model.materials.sizing import AllLimits, Limits, whole_pieces
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
-from mmsp_core.model.route import Recipe
+from mmsp_core.model.records.amounts import DUST, amount_of, quantity_of
+from mmsp_core.model.records.batches import MOST_BATCHES
+from mmsp_core.model.records.materials import BatchSize, Pool, Source, Supply
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.route import Recipe
 from mmsp_core.model.schedule import Schedule
 
 
@@ -93,7 +86,7 @@ class _Netting:
         self._count = 0
         self.short: dict[str, list[Need]] = {}
         """By bought item, the needs that it cannot meet."""
-        for item, orders in orders_by_item(problem).items():
+        for item, orders in orders_by_item(problem, problem.bill).items():
             self._net(item, orders)
 
     def again(self, without: Collection[str]) -> "_Netting":
@@ -169,7 +162,7 @@ class _Netting:
         replaced = (o.name for o in orders if o.proposed and not self._sizes[o.name])
         self._replaced[item] = deque(name for name in replaced if name not in self.without)
         self._size_orders(item, orders)
-        _, pool, lacking = allot(problem, item, orders, self._sizes)
+        _, pool, lacking = allot(problem.stores, item, orders, self._sizes)
         self._lacking |= lacking
         self._left[item] = pool
         pegging = Pegging(problem, self._choices, item, pool, self._needs[item])
@@ -202,13 +195,13 @@ class _Netting:
         """Work orders make all that they lack. The others share what there is, and make the rest."""
         problem = self._given
         made = [o for o in orders if not o.proposed and o.name not in self.without and problem.recipe(o)]
-        wanted = offer(problem, item, orders, self._sizes).open
+        wanted = offer(problem.stores, item, orders, self._sizes).open
         for order in made:
             if not order.quantity and not self._sizes[order.name]:
                 self._sizes[order.name].append(BatchSize(order.name, item, 1, None))
             elif order.make and wanted[order.name]:
                 self._make(order, wanted[order.name])
-        _, wanted, pool, _ = offer(problem, item, orders, self._sizes)
+        _, wanted, pool, _ = offer(problem.stores, item, orders, self._sizes)
         there, group = sum(pool.values()), list[Order]()
         for order in sorted((order for order in made if wanted[order.name]), key=by_due):
             if group and not self._joins(group, order, wanted):

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from mmsp_core.model.concessions import USED_LATE, WRITTEN_OFF
 from mmsp_core.model.materials.choices import Choices
-from mmsp_core.model.materials.records import MADE, TO_BUY, BatchSize, Pool, Source, Supply, take
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.concessions import USED_LATE, WRITTEN_OFF
+from mmsp_core.model.records.materials import MADE, TO_BUY, BatchSize, Pool, Source, Supply, take
 from mmsp_core.model.schedule import Key
 
 Split = Callable[[int], list[tuple[BatchSize, int]]]

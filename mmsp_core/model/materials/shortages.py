@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from mmsp_core.model.book.allotment import by_importance
 from mmsp_core.model.clock import DAY, number_text
-from mmsp_core.model.concessions import LEFT_OUT
-from mmsp_core.model.materials.allotment import by_importance
-from mmsp_core.model.materials.amounts import quantity_of
-from mmsp_core.model.materials.records import MADE, TO_BUY, Pool, Supply
 from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.amounts import quantity_of
+from mmsp_core.model.records.concessions import LEFT_OUT
+from mmsp_core.model.records.materials import MADE, TO_BUY, Pool, Supply
+from mmsp_core.model.records.orders import Order
 from mmsp_core.model.schedule import Schedule
 
 

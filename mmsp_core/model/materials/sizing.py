@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
 
-from mmsp_core.model.batches import MOST_BATCHES, ROUNDING
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.batches import sizes_on
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import WEEK, number_text
-from mmsp_core.model.equipment.lookup import sizes_on
-from mmsp_core.model.materials.amounts import amount_of, quantity_of, to_start_for
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Processing, Recipe, units_in
+from mmsp_core.model.records.amounts import amount_of, quantity_of, to_start_for
+from mmsp_core.model.records.batches import MOST_BATCHES, ROUNDING
+from mmsp_core.model.records.route import Processing, Recipe, units_in
 
 Range = tuple[float, float]
 

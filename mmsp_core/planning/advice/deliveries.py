@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mmsp_core.model.clock import DAY, HOUR, number_text
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.materials.records import DELIVERY, Source
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.materials import DELIVERY, Source
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.advice.lever import Lever
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Operation, Recipe
+from mmsp_core.model.records.route import Operation, Recipe
 from mmsp_core.model.schedule import Schedule
 
 Kind = Literal["restriction", "delivery", "overtime", "resource", "unit"]

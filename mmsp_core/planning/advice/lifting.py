@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cache, partial
 from statistics import median_high
 
-from mmsp_core.model.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Operation, Processing
+from mmsp_core.model.records.changeovers import ANY_VALUE, Grade, Tables
+from mmsp_core.model.records.route import Operation, Processing
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.advice.lever import Lever, with_operations
 from mmsp_core.planning.explaining.pace import pace
 

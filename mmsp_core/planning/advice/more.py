@@ -7,13 +7,13 @@ from itertools import count
 from statistics import median_high
 from typing import Any
 
-from mmsp_core.model.calendar import Calendar, outside
-from mmsp_core.model.capacity import shortages
-from mmsp_core.model.changeovers import Scope, Tables
+from mmsp_core.model.book.calendar import Calendar, outside
 from mmsp_core.model.clock import WEEK, number_text
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Resource, Unit
-from mmsp_core.model.route import Operation
+from mmsp_core.model.records.changeovers import Scope, Tables
+from mmsp_core.model.records.plant import Downtime, Resource, Unit
+from mmsp_core.model.records.route import Operation
+from mmsp_core.model.rules.capacity import shortages
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.advice.lever import Lever, with_operations
 from mmsp_core.planning.editing.amend import with_capacity

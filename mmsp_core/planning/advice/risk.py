@@ -8,14 +8,14 @@ import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array
 from mmsp_core.engine.play import Plays
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.links import last_keys
+from mmsp_core.model.measures.figures import outcomes
+from mmsp_core.model.measures.spread import own_spreads
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.links import last_keys
 from mmsp_core.model.schedule import Step
-from mmsp_core.model.spread import own_spreads
 from mmsp_core.planning.advice.assumptions import SURE, Assumptions
-from mmsp_core.solvers.script import Player
+from mmsp_core.solvers.timing.playback import Player
 
 _RUNS, _FEWEST_RUNS, _STEPS_IN_ALL_RUNS = 1000, 100, 2_500_000
 _MOST_ENDS, _STEPS_AT_A_TIME = 50_000_000, 250_000  # for the memory's sake

@@ -6,8 +6,8 @@ from mmsp_core.model.clock import number_text
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.advice.advice import Advice
 from mmsp_core.planning.advice.assumptions import SURE
-from mmsp_core.workbook.export.format import ADVICE, RISK, WEAK_SPOTS
 from mmsp_core.workbook.export.reports import Report
+from mmsp_core.workbook.files.export_format import ADVICE, RISK, WEAK_SPOTS
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.schema.types import due_cell

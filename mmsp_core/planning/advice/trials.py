@@ -13,8 +13,8 @@ from typing import Any
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.timeline import unit_steps
-from mmsp_core.model.verify import verify
+from mmsp_core.model.rules.timeline import unit_steps
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.advice.advice import Advice, Option
 from mmsp_core.planning.advice.candidates import candidates
 from mmsp_core.planning.advice.gains import Trial, measure_for, noise_in, ranked

@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from mmsp_core.model.concessions import rejoined
-from mmsp_core.model.contradictions import contradictions
+from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.obstacles.contradictions import contradictions
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Extra, Order, Resource
-from mmsp_core.model.route import Recipe, needs_quantity
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Downtime, Extra, Resource
+from mmsp_core.model.records.route import Recipe, needs_quantity
 from mmsp_core.workbook.values.names import Names
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from mmsp_core.model.equipment.loads import load_of
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Fixed
+from mmsp_core.model.records.orders import Fixed
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.loads import load_of
 from mmsp_core.model.schedule import Key, Schedule, Step
 
 
@@ -82,7 +82,7 @@ def _with_rows(plan: Result, rows: Mapping[Key, Fixed | None]) -> Result:
     if not result.violations:
         return result
 
-    from mmsp_core.solvers.repair import repair
+    from mmsp_core.solvers.timing.repair import repair
 
     if schedule := repair(result.problem, plan.schedule):
         return edited(plan, result.problem, schedule)

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.equipment.loads import why_not_together
-from mmsp_core.model.equipment.transfers import connected_units
-from mmsp_core.model.equipment.verify import CONNECTIONS, LOADS
 from mmsp_core.model.materials.netting import netted
-from mmsp_core.model.materials.verify import STOCK
 from mmsp_core.model.notices import InputError
+from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.loads import why_not_together
+from mmsp_core.model.rules.transfers import connected_units
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.verify import Violation, verify
+from mmsp_core.model.verifier.equipment import CONNECTIONS, LOADS
+from mmsp_core.model.verifier.materials import STOCK
+from mmsp_core.model.verifier.verify import Violation, verify
 from mmsp_core.planning.editing.edit import editable, edited, with_fixed, with_their_loads
 from mmsp_core.planning.editing.rows import Rows
 
@@ -221,7 +221,7 @@ class _Edit:
 
     def _by_dispatching(self, steps: list[Step]) -> Result:
         """The last resort, which also mends a plan that broke rules before. It moves more."""
-        from mmsp_core.solvers.repair import repair
+        from mmsp_core.solvers.timing.repair import repair
 
         problem, first = self.problem, self.rows.load(steps[0])
         moved = ((member, step) for step in steps for member in self.rows.load(step))

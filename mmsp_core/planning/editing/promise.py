@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from mmsp_core.model.equipment.loads import load_of, loads_on, why_not_together, work_of
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.links import awaited_by
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import unplanned
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.orders import Order
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.links import awaited_by
+from mmsp_core.model.rules.loads import load_of, loads_on, why_not_together, work_of
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.editing.amend import unused_name, with_due, with_orders
 from mmsp_core.planning.editing.edit import edited
 from mmsp_core.planning.history import pinned
@@ -57,7 +57,7 @@ def promise(
 
 def _fitted(plan: Result, held: Problem, name: str) -> Promise | None:
     """`held` has the new order with its batches, and every step of the plan fixed."""
-    from mmsp_core.solvers.repair import repair
+    from mmsp_core.solvers.timing.repair import repair
 
     assert plan.schedule is not None
     is_whole = held.allotment.lacking.keys() <= plan.problem.allotment.lacking.keys()
@@ -78,7 +78,7 @@ def _fitted(plan: Result, held: Problem, name: str) -> Promise | None:
 
 def _in_planned_loads(planned: Schedule, held: Problem, found: Schedule) -> Schedule:
     """Each new step joins the first planned load that has room for it, if that ends sooner than its own."""
-    from mmsp_core.solvers.repair import repair
+    from mmsp_core.solvers.timing.repair import repair
 
     for key in sorted(found.step.keys() - planned.step.keys(), key=lambda key: found.step[key].start):
         step, order = found.step[key], held.order[key[0]]

@@ -17,10 +17,10 @@ from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mi
 from mmsp_core.engine.rules import GIVEN, SOONEST, blank_board
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.loads import loads_in, with_loads
-from mmsp_core.solvers.placing import place
-from mmsp_core.solvers.repair import at_home
+from mmsp_core.solvers.timing.placing import place
+from mmsp_core.solvers.timing.repair import with_old_plan
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.loads import loads_in, with_loads
 
 # In typical lengths of a batch. A step costs its shift, and one of these for moving at all.
 _OTHER_UNIT, _LATE = 2, 4  # further costs: of a change of unit, and of an order that becomes late
@@ -202,7 +202,7 @@ class _Ripple:
         slots = mirror_slots(manner.draft) if backward else manner.draft.copy()
         plant = _aimed(self._mirrored if backward else self._arrays.plant, slots, self._free, manner.bound)
         line = self._line(manner, slots, backward)
-        plant = with_loads(plant, self._loads) if self._arrays.problem.equipment.has_loads else plant
+        plant = with_loads(plant, self._loads) if self._arrays.problem.has_loads else plant
         broken = place(self._arrays, plant, line, manner.rule, FAR, self._board, slots, backward)
         return mirror_slots(slots) if backward else slots, broken
 
@@ -237,7 +237,7 @@ class _Ripple:
 
 def _aimed(plant: Plant, draft: Array, free: Array, bound: Array) -> Plant:
     """The plant in which no `free` step starts before the draft says, and no `bound` one leaves its unit."""
-    plant = at_home(plant, draft)
+    plant = with_old_plan(plant, draft)
     steps, bound = plant.steps, bound & free
     bound[bound] = plant.options["duration"][steps["offset"][bound] + draft["unit"][bound]] > 0
     steps["release"] = np.where(free, np.maximum(steps["release"], draft["start"]), steps["release"])

@@ -6,11 +6,11 @@ rule that they do not know is still kept: the engine times every edit.
 
 from bisect import bisect_right
 
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.equipment.loads import Load, load_of, work_of
-from mmsp_core.model.equipment.transfers import handover
-from mmsp_core.model.links import awaited_by, leaves, stays
+from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.links import awaited_by, leaves, stays
+from mmsp_core.model.rules.loads import Load, load_of, work_of
+from mmsp_core.model.rules.transfers import handover
 from mmsp_core.model.schedule import Schedule, Step
 
 

@@ -10,15 +10,15 @@ from itertools import pairwise
 from statistics import median_high, median_low
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.calendar import Calendars, Span, merged, outside, total
-from mmsp_core.model.capacity import levels_of, shortages
-from mmsp_core.model.equipment.holds import Held, holds
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.links import last_step
+from mmsp_core.model.book.calendar import Calendars, Span, merged, outside, total
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Resource
+from mmsp_core.model.records.plant import Resource
+from mmsp_core.model.rules.capacity import levels_of, shortages
+from mmsp_core.model.rules.holds import Held, holds
+from mmsp_core.model.rules.links import last_step
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import UnitStep
 from mmsp_core.planning.explaining.supplies import material_bottleneck
 from mmsp_core.workbook.report import listed
 

@@ -8,17 +8,17 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from mmsp_core.model.calendar import Calendar, Span, merged, outside, total
-from mmsp_core.model.links import last_step, last_wait, serving_steps, suppliers
+from mmsp_core.model.book.calendar import Calendar, Span, merged, outside, total
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.rules.links import last_step, last_wait, serving_steps, suppliers
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import UnitStep
 from mmsp_core.planning.explaining.equipment import Hindrances
 from mmsp_core.planning.explaining.supplies import arrival_text
 
 if TYPE_CHECKING:
-    from mmsp_core.solvers.script import Prober
+    from mmsp_core.solvers.timing.playback import Prober
 
 Cause = Literal[
     "orders",
@@ -166,7 +166,9 @@ class Delays:
 
     @cached_property
     def _prober(self) -> "Prober":
-        from mmsp_core.solvers.script import Prober  # it loads numba, which `mmsp check` should not wait for
+        from mmsp_core.solvers.timing.playback import (
+            Prober,
+        )  # it loads numba, which `mmsp check` should not wait for
 
         return Prober(self._problem, self.schedule)
 
@@ -182,7 +184,7 @@ class Delays:
         return sum(self._batch[step].working for step in steps) - sum(time for time in overlaps if time > 0)
 
     def _is_sent_ahead(self, step: Step) -> bool:
-        return self._problem.equipment.has_send_ahead((step.order, step.place - 1, step.batch))
+        return self._problem.has_send_ahead((step.order, step.place - 1, step.batch))
 
     def of(self, order: str, ready: int) -> list[Delay]:
         """With the processing, these add up to the time from `ready` to the end of the order's last step."""

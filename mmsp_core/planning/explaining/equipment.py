@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Literal
 
-from mmsp_core.model.calendar import Span
-from mmsp_core.model.capacity import resource_load, shortages
-from mmsp_core.model.equipment.holds import holds, need_of
-from mmsp_core.model.equipment.records import WAIT
-from mmsp_core.model.links import awaited_by
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Resource
+from mmsp_core.model.records.equipment import WAIT
+from mmsp_core.model.records.plant import Resource
+from mmsp_core.model.rules.capacity import resource_load, shortages
+from mmsp_core.model.rules.holds import holds, need_of
+from mmsp_core.model.rules.links import awaited_by
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.timeline import UnitStep
 
 EquipmentCause = Literal["pipe", "load", "resource", "crew", "buffer", "parts"]
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.figures import Outcome, outcomes
-from mmsp_core.model.links import last_step
-from mmsp_core.model.numbering import numbered
+from mmsp_core.model.measures.figures import Outcome, outcomes
+from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.links import last_step
+from mmsp_core.model.rules.numbering import numbered
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import unit_steps
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.links import awaited_by, serving_steps
+from mmsp_core.model.book.calendar import Calendars
+from mmsp_core.model.measures.today import deviations
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import BREAKDOWN, Downtime
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
+from mmsp_core.model.rules.links import awaited_by, serving_steps
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import UnitStep
-from mmsp_core.model.today import deviations
 
 _NAMED = 3
 _FARTHEST = 60  # batches back

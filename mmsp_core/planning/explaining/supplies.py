@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.alone import Alone
 from mmsp_core.model.clock import LONGEST
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.materials.records import TO_BUY, Source
 from mmsp_core.model.materials.shortages import all_supplies, destinations
+from mmsp_core.model.measures.figures import outcomes
+from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.materials import TO_BUY, Source
 from mmsp_core.model.schedule import Schedule
 
 

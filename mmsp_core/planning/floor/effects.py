@@ -1,12 +1,12 @@
 """What the reports from the floor mean for the plan, told before the planner updates it."""
 
 from mmsp_core.model.clock import MINUTE, number_text
-from mmsp_core.model.figures import Outcome, outcomes
+from mmsp_core.model.measures.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.planning.floor.taps import PROBLEM, START, Tap, steps_of
 from mmsp_core.planning.replanning.replan import Replanning
+from mmsp_core.planning.replanning.taps import PROBLEM, START, Tap, steps_of
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.report import counted, listed
 

@@ -4,16 +4,17 @@ import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mmsp_core.model import today
 from mmsp_core.model.clock import MINUTE
+from mmsp_core.model.measures import today
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import DONE, Downtime
+from mmsp_core.model.records.orders import DONE
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
 from mmsp_core.people.roles import Person
 from mmsp_core.planning.floor.screen import Job, Screen, jobs_by_unit, screen_of
-from mmsp_core.planning.floor.taps import PROBLEM, Tap, steps_of
 from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.taps import PROBLEM, Tap, steps_of
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import Entry, PlanStore
 from mmsp_core.planning.store.news import DOWN, TAP, OpenNews

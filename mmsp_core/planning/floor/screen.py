@@ -5,12 +5,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from mmsp_core.model.clock import DAY
-from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, NOT_STARTED, RUNNING
+from mmsp_core.model.records.orders import ABORTED, AS_PLANNED, DONE, NOT_STARTED, RUNNING
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.timeline import UnitStep, unit_steps
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.timeline import UnitStep, unit_steps
-from mmsp_core.planning.floor.taps import reported_status
 from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.taps import reported_status
 from mmsp_core.workbook.export.jobs import Line, job_lines
 
 

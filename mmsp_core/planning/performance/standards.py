@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.route import Processing, Recipe
+from mmsp_core.model.records.route import Processing, Recipe
 from mmsp_core.planning.advice.assumptions import Observed
 from mmsp_core.planning.store.actuals import DoneStep
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from mmsp_core.model.clock import DAY, HOUR, WEEK, Clock
-from mmsp_core.model.today import day_of
+from mmsp_core.model.measures.today import day_of
 from mmsp_core.planning.store.actuals import Actuals
 
 KEPT_WITHIN = HOUR  # a step has kept the plan if it starts so near to its planned start, on its planned unit

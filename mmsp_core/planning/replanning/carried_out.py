@@ -4,19 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.capacity import overloads
-from mmsp_core.model.equipment.holds import need_of
-from mmsp_core.model.equipment.loads import load_of
-from mmsp_core.model.equipment.records import RUN
-from mmsp_core.model.links import awaited_by, emptyings
+from mmsp_core.model.book.calendar import Calendars
+from mmsp_core.model.book.past import Past
+from mmsp_core.model.book.progress import Located
 from mmsp_core.model.materials.ledger import Ledger
-from mmsp_core.model.materials.records import DELIVERY, Supply
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.past import Past
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.progress import Located
-from mmsp_core.model.records import ABORTED, AS_PLANNED, DONE, END_ASSUMED, NOT_STARTED, RUNNING, SET_UP, Fact
+from mmsp_core.model.records.equipment import RUN
+from mmsp_core.model.records.materials import DELIVERY, Supply
+from mmsp_core.model.records.orders import (
+    ABORTED,
+    AS_PLANNED,
+    DONE,
+    END_ASSUMED,
+    NOT_STARTED,
+    RUNNING,
+    SET_UP,
+    Fact,
+)
+from mmsp_core.model.rules.capacity import overloads
+from mmsp_core.model.rules.holds import need_of
+from mmsp_core.model.rules.links import awaited_by, emptyings
+from mmsp_core.model.rules.loads import load_of
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.workbook.report import listed
 
@@ -151,12 +160,7 @@ class CarriedOut:
                 is_told = located.steps[key].end is not None or located.steps[key].status == DONE
                 status = RUNNING if key in past.running else DONE if is_told or not later else END_ASSUMED
                 self.reported.add(key)
-            elif (
-                old
-                and later
-                and self._problem.equipment.has_send_ahead(key)
-                and _step(old).start <= later.start
-            ):
+            elif old and later and self._problem.has_send_ahead(key) and _step(old).start <= later.start:
                 continue  # the next step has only begun with its first part
             elif key in past.implied:
                 status = END_ASSUMED
@@ -180,7 +184,7 @@ class CarriedOut:
     def _for_whole_loads(self, reports: Mapping[Key, Fact]) -> dict[Key, Fact]:
         """A report of one batch holds for those of its load that were ready, and have none of their own."""
         found = {}
-        for key, row in reports.items() if self._problem.equipment.has_loads else ():
+        for key, row in reports.items() if self._problem.has_loads else ():
             planned = self._planned.step.get(key)
             if planned and row.unit == planned.unit and row.status != NOT_STARTED:
                 for order, place, batch in (s.key for s in load_of(self._problem, self._planned, planned)):
@@ -219,9 +223,7 @@ class CarriedOut:
         for steps in (*firm.by_unit.values(), *firm.by_batch.values()):
             for step, later in pairwise(steps):
                 row = self.rows[step.key]
-                is_ahead = later.key[::2] == step.key[::2] and self._problem.equipment.has_send_ahead(
-                    step.key
-                )
+                is_ahead = later.key[::2] == step.key[::2] and self._problem.has_send_ahead(step.key)
                 if row.status == END_ASSUMED and not is_ahead and step.start < later.start < _step(row).end:
                     self.rows[step.key] = replace(row, end=later.start)
 

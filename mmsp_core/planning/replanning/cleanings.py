@@ -5,12 +5,12 @@ It is counted up to the moment of each update, since the steps that it is made o
 
 from dataclasses import replace
 
-from mmsp_core.model.equipment.cleaning import run_so_far
-from mmsp_core.model.equipment.records import Usage
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records.equipment import Usage
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.rules.cleaning import run_so_far
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import unit_steps
 
 
 def with_runs_counted(problem: Problem, old: Problem, planned: Schedule) -> Problem:

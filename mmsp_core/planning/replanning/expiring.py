@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.concessions import MOVED_OUT, USED_LATE, WRITTEN_OFF, Concession
-from mmsp_core.model.expiry import deadlines, last_begun, stays_in_units
-from mmsp_core.model.materials.records import MADE, Source
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import ABORTED, SET_UP, Fact
+from mmsp_core.model.records.concessions import MOVED_OUT, USED_LATE, WRITTEN_OFF, Concession
+from mmsp_core.model.records.materials import MADE, Source
+from mmsp_core.model.records.orders import ABORTED, SET_UP, Fact
+from mmsp_core.model.rules.expiry import deadlines, last_begun, stays_in_units
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.replanning.decisions import ACCEPT, RESTART, Interruption, batch_name
 from mmsp_core.workbook.report import listed

@@ -9,16 +9,17 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from mmsp_core.model.book.allotment import by_importance
 from mmsp_core.model.clock import MINUTE
-from mmsp_core.model.concessions import LEFT_OUT, USED_LATE, Concession, rejoined, set_aside
-from mmsp_core.model.expiry import as_the_book_has_it, deadlines
-from mmsp_core.model.materials.allotment import by_importance
+from mmsp_core.model.left_out import rejoined, set_aside
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices
 from mmsp_core.model.materials.made import stamped, with_sizes
 from mmsp_core.model.materials.netting import MaterialLacking
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Fixed
+from mmsp_core.model.records.concessions import LEFT_OUT, USED_LATE, Concession
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.rules.expiry import as_the_book_has_it, deadlines
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning import history
 from mmsp_core.planning.replanning.decisions import ACCEPT, Decisions, choice_for, decided
@@ -35,8 +36,8 @@ from mmsp_core.planning.replanning.keeping import keep
 from mmsp_core.planning.replanning.leaving import remembering, without_aborted_runs
 from mmsp_core.planning.replanning.materials import renetted
 from mmsp_core.solvers.batching.moves import last_resort
-from mmsp_core.solvers.first_plan import BRIEF, THOROUGH, first_plan
-from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.plus.first_plan import BRIEF, THOROUGH, first_plan
+from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.workbook.report import listed
 
 _HALVINGS = 5  # of the time by which material is used late

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mmsp_core.model.calendar import Calendars, outside
+from mmsp_core.model.book.calendar import Calendars, outside
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import AS_PLANNED, DONE, Downtime
+from mmsp_core.model.records.orders import AS_PLANNED, DONE
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.carried_out import CarriedOut
 from mmsp_core.planning.replanning.decisions import (

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.capacity import overloads
-from mmsp_core.model.equipment.holds import holds
-from mmsp_core.model.equipment.verify import CLEANING
-from mmsp_core.model.materials.verify import FRESHNESS, STOCK
+from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.notices import Notice
+from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.reach import Reach
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.reach import Reach
+from mmsp_core.model.rules.capacity import overloads
+from mmsp_core.model.rules.holds import holds
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import Violation, verify
+from mmsp_core.model.verifier.equipment import CLEANING
+from mmsp_core.model.verifier.materials import FRESHNESS, STOCK
+from mmsp_core.model.verifier.verify import Violation, verify
 from mmsp_core.planning.history import from_step_on, pinned
 
 

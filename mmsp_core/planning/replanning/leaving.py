@@ -6,7 +6,8 @@ from dataclasses import replace
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import ABORTED, AS_PLANNED, END_ASSUMED, Order, Unit
+from mmsp_core.model.records.orders import ABORTED, AS_PLANNED, END_ASSUMED, Order
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.replanning.materials import aborted_runs_booked_out, booked_out, is_still_fresh
 from mmsp_core.workbook.report import listed
@@ -26,28 +27,28 @@ def tidied(
     ends: dict[str, int] = {}
     for step in past.steps.values():
         ends[step.order] = max(step.end, ends.get(step.order, step.end))
-    for name in past.finished - ends.keys():  # other orders' batches have served it
+    for name in problem.finished - ends.keys():  # other orders' batches have served it
         ends[name] = max(ends[batch.order] for batch in problem.served_by_others[name])
-    long_over = {name for name in past.finished if ends[name] + KEPT_FOR <= past.now}
+    long_over = {name for name in problem.finished if ends[name] + KEPT_FOR <= past.now}
     if book is None:
         leaving = long_over
     else:
         unlisted = (order.name for order in problem.book_orders if order.name not in book)
-        leaving = {name for name in unlisted if name in past.finished or name not in ends}
+        leaving = {name for name in unlisted if name in problem.finished or name not in ends}
         leaving |= {name for name in long_over if problem.order[name].proposed}
-    leaving -= {name for name in leaving & past.finished if is_still_fresh(problem, name, ends[name])}
+    leaving -= {name for name in leaving & problem.finished if is_still_fresh(problem, name, ends[name])}
     awaited = {
         feeder
         for order in problem.orders
         if order.name not in leaving
         and (
             any((order.name, 1, batch) not in past.steps for batch in problem.batches(order))
-            or (order.name not in past.finished and _may_expire(problem, order))
+            or (order.name not in problem.finished and _may_expire(problem, order))
         )
         for feeder in problem.feeders(order)
     }
-    leaving -= awaited & past.finished  # their waits still count, or they may have to be made again
-    leaving -= past.finished.intersection(reported)
+    leaving -= awaited & problem.finished  # their waits still count, or they may have to be made again
+    leaving -= problem.finished.intersection(reported)
     notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
     rest = remembering(
         booked_out(problem, old, leaving),
@@ -84,14 +85,14 @@ def _notices(
     if dropped := [name for name in unlisted if name not in started]:
         cure = "The new book replaces the old one, so it must list every open order."
         yield Notice("warning", f"Not in the new book, and no longer planned: {listed(dropped)}.", cure)
-    if under_way := [name for name in unlisted if name in started and name not in past.finished]:
+    if under_way := [name for name in unlisted if name in started and name not in problem.finished]:
         yield Notice("warning", f"Not in the new book, but under way and carried on: {listed(under_way)}.")
-    if closed := past.finished.intersection(unlisted):
+    if closed := problem.finished.intersection(unlisted):
         yield Notice("note", f"Finished orders that the new book drops: {len(closed):,}.")
     unconfirmed = (
         row.order
         for (name, place, _), row in past.rows.items()
-        if name in past.finished and name in book and row.status in (AS_PLANNED, END_ASSUMED)
+        if name in problem.finished and name in book and row.status in (AS_PLANNED, END_ASSUMED)
         if place == len(problem.recipe(problem.order[name]))
     )
     if names := dict.fromkeys(unconfirmed):

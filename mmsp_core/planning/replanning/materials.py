@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from mmsp_core.model.contradictions import contradictions
-from mmsp_core.model.materials.amounts import DUST, amount_of, quantity_of
 from mmsp_core.model.materials.choices import Choices
 from mmsp_core.model.materials.ledger import Ledger
 from mmsp_core.model.materials.made import with_sizes
 from mmsp_core.model.materials.netting import netted
-from mmsp_core.model.materials.records import MADE, TO_BUY, Source, Stock, Supply
 from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.obstacles.contradictions import contradictions
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.amounts import DUST, amount_of, quantity_of
+from mmsp_core.model.records.materials import MADE, TO_BUY, Source, Stock, Supply
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.history import pinned
 from mmsp_core.workbook.report import listed
@@ -148,7 +148,7 @@ def _taken_along(problem: Problem, old: Problem, leaving: Collection[str], facts
     for order in (problem.order[name] for name in leaving):
         # A count that comes with the book that drops the order no longer has the order's product in it.
         is_recounted = problem.stores.counted.get(order.product) != old.stores.counted.get(order.product)
-        if order.name in problem.past.finished or (order.due is not None and order.due <= problem.past.now):
+        if order.name in problem.finished or (order.due is not None and order.due <= problem.past.now):
             for supply in problem.allotment.to_orders.get(order.name, ()):
                 source = supply.source
                 is_there = (

@@ -3,17 +3,18 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from mmsp_core.model.concessions import rejoined
+from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Extra, Fixed, Order, Unit
+from mmsp_core.model.records.orders import Fixed, Order
+from mmsp_core.model.records.plant import Downtime, Extra, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
 from mmsp_core.planning.replanning.materials import with_old_materials
 from mmsp_core.planning.replanning.new_routes import as_far_as_it_got, new_places, renumbered
 from mmsp_core.workbook.report import counted, listed
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.progress import PROGRESS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
 from mmsp_core.workbook.values.names import Names
 
 _PLANT = (

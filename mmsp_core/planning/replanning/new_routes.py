@@ -4,8 +4,8 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
-from mmsp_core.model.route import Recipe
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.route import Recipe
 from mmsp_core.model.schedule import Schedule
 
 

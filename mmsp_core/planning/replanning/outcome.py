@@ -4,7 +4,7 @@ from dataclasses import astuple
 from typing import Any, NamedTuple
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import outcomes
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.notices import Notice
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
         assert task.old.schedule and new.schedule and new.figures
         before = outcomes(task.old.problem, task.old.schedule)
         planned = {row.order.name for row in outcomes(new.problem, new.schedule)}
-        over = task.carried_out.past.finished | new.problem.past.finished
+        over = task.carried_out.finished | new.problem.finished
         late_before = sum(row.tardiness > 0 for row in before if row.order.name in planned)
         gone = [row.order.name for row in before if row.order.name not in planned | over]
         return cls(task.changes(new), task.notices_with(new), new.figures.late, late_before, gone)

@@ -5,16 +5,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mmsp_core.model.calendar import Calendars
-from mmsp_core.model.concessions import LEFT_OUT, rejoined, set_aside
+from mmsp_core.model.book.calendar import Calendars
+from mmsp_core.model.left_out import rejoined, set_aside
 from mmsp_core.model.materials.made import sizes_in, with_sizes, with_work_orders
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import SET_UP, Downtime, Fact, Order
+from mmsp_core.model.records.concessions import LEFT_OUT
+from mmsp_core.model.records.orders import SET_UP, Fact, Order
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Hold, Options, Result
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import unit_steps
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_downtime, with_orders
@@ -146,7 +148,7 @@ def prepare(
     notices += [*decided, *record.warnings, *_ruled_out(problem, record)]
     problem = replace(problem, progress=(*problem.progress, *_set_up(old, as_planned, problem, schedule)))
     problem = with_runs_counted(problem, old, as_planned)
-    carried_out, over = problem, problem.past.finished
+    carried_out, over = problem, problem.finished
     is_quiet = record.is_as_planned and all(row.made is None for row in progress)
     # Orders that leave change the stock, so a plan with batches of its own is compared before that.
     is_same = is_quiet and problem.chooses_batches and not plan.problem.aside.orders

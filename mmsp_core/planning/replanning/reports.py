@@ -5,14 +5,14 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import LONGEST, Clock
+from mmsp_core.model.measures.today import day_of
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import ABORTED, DONE, NOT_STARTED, RUNNING, Fact
+from mmsp_core.model.records.orders import ABORTED, DONE, NOT_STARTED, RUNNING, Fact
 from mmsp_core.model.schedule import Step
-from mmsp_core.model.today import day_of
-from mmsp_core.workbook.actual_times import CURE, Planned, time_of_day
+from mmsp_core.workbook.tables.shop_floor.times_of_day import CURE, Planned, time_of_day
 from mmsp_core.workbook.values.dates import parse_date
 
 STATUSES = (DONE, RUNNING, NOT_STARTED, ABORTED)

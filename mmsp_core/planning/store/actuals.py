@@ -11,13 +11,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.equipment.loads import loads_on
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.links import last_keys
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import AS_PLANNED, END_ASSUMED
+from mmsp_core.model.records.orders import AS_PLANNED, END_ASSUMED
+from mmsp_core.model.rules.links import last_keys
+from mmsp_core.model.rules.loads import loads_on
 from mmsp_core.model.schedule import Key, Schedule
 from mmsp_core.planning.store.file import opened
 from mmsp_core.samples import is_sample

@@ -12,8 +12,8 @@ from weakref import WeakKeyDictionary
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.store.file import packed, part, put_part, unpacked
 from mmsp_core.workbook.export.own_file import OwnFile
-from mmsp_core.workbook.files.sheets import Cell, Sheet, Unreadable
 from mmsp_core.workbook.recognise.mapping import FileMapping
+from mmsp_core.workbook.sheets import Cell, Sheet, Unreadable
 
 _AS_THEY_ARE = ("file", "name", "hidden", "delimiter", "kept_unit", "is_older", "was_older", "is_aside")
 _packed: WeakKeyDictionary[Sheet, bytes] = WeakKeyDictionary()  # a correction of one cell saves all sheets

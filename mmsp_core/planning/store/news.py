@@ -15,15 +15,16 @@ from typing import Any, NamedTuple
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import BREAKDOWN, Downtime, Order
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
 from mmsp_core.people.roles import OWNER, REPORT, Person
 from mmsp_core.planning.editing.amend import NewArrival
-from mmsp_core.planning.floor.taps import Tap, merged_reports
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.rebase import offset
 from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.taps import Tap, merged_reports
 from mmsp_core.planning.store import given_format
 from mmsp_core.planning.store.file import StoreError, opened, part, put_part, readable
 

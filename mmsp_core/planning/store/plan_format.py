@@ -14,18 +14,18 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
-from mmsp_core.model.calendar import with_shifts_added_up
-from mmsp_core.model.changeovers import Scope, Tables
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.concessions import rejoined, set_aside
-from mmsp_core.model.equipment.records import ChangeoverRow, Usage
-from mmsp_core.model.figures import Score
-from mmsp_core.model.literal import as_stored
-from mmsp_core.model.materials.records import ProductRules
+from mmsp_core.model.left_out import rejoined, set_aside
+from mmsp_core.model.measures.figures import Score
+from mmsp_core.model.older_formats import as_stored, with_shifts_added_up
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Crew, Extra, Order, Unit
+from mmsp_core.model.records.changeovers import Scope, Tables
+from mmsp_core.model.records.equipment import ChangeoverRow, Usage
+from mmsp_core.model.records.materials import ProductRules
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Crew, Extra, Unit
+from mmsp_core.model.records.route import Operation, Processing, Recipe, Wait, through_stages
 from mmsp_core.model.result import Options, Point, Result
-from mmsp_core.model.route import Operation, Processing, Recipe, Wait, through_stages
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
 

@@ -9,7 +9,7 @@ from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
 from mmsp_core.model.materials.shortages import origins
 from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.orders import Order
 
 Move = Callable[[Choices], Choices]
 

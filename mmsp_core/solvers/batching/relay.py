@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from mmsp_core.model.figures import Score
 from mmsp_core.model.materials.made import stamped
+from mmsp_core.model.measures.figures import Score
+from mmsp_core.model.measures.slack import has_margins
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.slack import has_margins
 from mmsp_core.solvers.batching.trial import Trial
 from mmsp_core.solvers.monitor import Monitor, Progress
 

@@ -13,9 +13,9 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.batching.moves import last_resort, moves
 from mmsp_core.solvers.batching.trial import Trial, judged, searched, tried
-from mmsp_core.solvers.first_plan import first_plan
 from mmsp_core.solvers.monitor import Monitor, cores
-from mmsp_core.solvers.plus.annealer import Workers
+from mmsp_core.solvers.plus.agents.annealer import Workers
+from mmsp_core.solvers.plus.first_plan import first_plan
 from mmsp_core.solvers.plus.steady import LEAST_GAIN
 
 _SHARE, _SHARE_WITHOUT_A_PLAN = 0.35, 0.6  # of the time limit, at most

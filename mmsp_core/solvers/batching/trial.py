@@ -8,27 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.model.figures import Score, outcomes
-from mmsp_core.model.materials.amounts import amount_of
-from mmsp_core.model.materials.records import MADE
+from mmsp_core.model.measures.figures import Score, outcomes
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.amounts import amount_of
+from mmsp_core.model.records.materials import MADE
+from mmsp_core.model.records.orders import Order
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.fixed import obstacles
 from mmsp_core.solvers.limit import NoLimit
 from mmsp_core.solvers.monitor import Monitor
-from mmsp_core.solvers.plus import phases
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Workers
-from mmsp_core.solvers.plus.chain import Parts
-from mmsp_core.solvers.plus.incumbent import Incumbent, Merit
-from mmsp_core.solvers.plus.phases import FROM_DUE_DATES
+from mmsp_core.solvers.plus.agents.annealer import Workers
+from mmsp_core.solvers.plus.agents.chain import Parts
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent, Merit
+from mmsp_core.solvers.plus.goals.phases import FROM_DUE_DATES
+from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.plus.search import Search
-from mmsp_core.solvers.plus.starts import starts
 from mmsp_core.solvers.plus.strategy import Strategy
-from mmsp_core.solvers.repair import mended
+from mmsp_core.solvers.timing.repair import mended
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
 
 _ANNEALED_STEPS = 60  # a longer book gets only first schedules, since a short search would add little
 _GENERATIONS, _STARTS = 4, 2
@@ -82,7 +82,7 @@ def tried(
     if not problem.sizes or obstacles(problem):
         return Trial(problem, None, None, Merit(math.inf, math.inf, math.inf))
     arrays = Arrays(problem)
-    best = Incumbent(Aims(arrays, options.objective))
+    best = Incumbent(Targets(arrays, options.objective))
     if old is not None:
         slots, broken = mended(arrays, arrays.slots(old))
         if not broken:
@@ -108,7 +108,7 @@ def tried(
 def judged(problem: Problem, objective: str, schedule: Schedule) -> Trial:
     """A valid schedule that was found in another way."""
     arrays = Arrays(problem)
-    best = Incumbent(Aims(arrays, objective))
+    best = Incumbent(Targets(arrays, objective))
     best.keep(arrays.slots(schedule))
     return _trial(arrays, best)
 
@@ -118,7 +118,7 @@ def searched(trial: Trial, monitor: Monitor, workers: Workers) -> Trial:
     if trial.schedule is None or not (arrays := Arrays(trial.problem)).open_steps:
         return trial
     objective = monitor.options.objective
-    best = Incumbent(Aims(arrays, objective))
+    best = Incumbent(Targets(arrays, objective))
     best.keep(arrays.slots(trial.schedule))
     search = Search(
         monitor, NoLimit(trial.problem, objective), best, workers, Parts(), monitor.options.budget

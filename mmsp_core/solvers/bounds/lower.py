@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.solvers.bounds.relaxation import least_alone, without_process_rules
 from mmsp_core.solvers.bounds.stage import Relaxed, Stage
-from mmsp_core.solvers.resolution import time_resolution, weight_resolution
+from mmsp_core.solvers.translation.resolution import time_resolution, weight_resolution
 
 _WEIGHT_LEVELS = 10
 _MOST_STEPS_ALONE = 10_000  # timing each batch alone is plain Python, and adds little on a longer book

@@ -13,10 +13,10 @@ import numpy as np
 
 from mmsp_core.engine.paths import JOB, WAY, Market, cheapest_paths
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, shortest
-from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
-from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.solvers.translation.arrays import Arrays
 
 _SHARE, _LEAST_BUDGET, _MOST_SECONDS = 0.04, 2, 2.0
 _LEVELS = (8, 0.3), (4, 0.12), (2, 0.06), (1, 0.04)  # the cells' size, and the first step of the prices

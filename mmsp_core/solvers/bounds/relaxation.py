@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.alone import Alone
-from mmsp_core.model.batches import Batch
-from mmsp_core.model.links import serving_steps
+from mmsp_core.model.measures.slack import fastest_times
+from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Fixed, Order
-from mmsp_core.model.route import Operation, Processing, Recipe
+from mmsp_core.model.records.batches import Batch
+from mmsp_core.model.records.orders import Fixed, Order
+from mmsp_core.model.records.route import Operation, Processing, Recipe
+from mmsp_core.model.rules.links import serving_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.slack import fastest_times
 
 
 def without_process_rules(problem: Problem) -> Problem:
@@ -29,7 +29,7 @@ def without_process_rules(problem: Problem) -> Problem:
         }
         for _, batch, size, _ in problem.batches_of(order):
             name, done = f"{batch} {order.name}", sum((order.name, place, batch) in facts for place in places)
-            if (key := (id(problem.recipe(order)), size, done, problem.equipment.room(order))) not in recipes:
+            if (key := (id(problem.recipe(order)), size, done, problem.room(order))) not in recipes:
                 recipes[key] = tuple(_operation(problem, order, place, batch) for place in places[done:])
             ready = facts[order.name, done, batch].end if done else alone.fed(order) or 0
             ready = 0 if done and problem.wait(order, done).send_ahead else ready
@@ -49,7 +49,7 @@ def without_process_rules(problem: Problem) -> Problem:
         for u in problem.units
     )
     equipment = problem.equipment
-    if equipment.has_loads:  # its batches are taken to run one after the other, with nothing in between
+    if problem.has_loads:  # its batches are taken to run one after the other, with nothing in between
         problem = replace(problem, changeovers={}, attribute_changeovers={}, resource_use=())
         units = (replace(u, setup=0, max_load=None) if u.max_load is not None else u for u in units)
     return replace(
@@ -61,7 +61,7 @@ def without_process_rules(problem: Problem) -> Problem:
         units=tuple(replace(unit, min_batch=None, max_batch=None, clean_after=None) for unit in units),
         now=None if problem.progress else now,
         progress=(),
-        fixed=() if equipment.has_loads or equipment.sends_ahead else tuple(fixed),
+        fixed=() if problem.has_loads or equipment.sends_ahead else tuple(fixed),
         resources=tuple(
             replace(resource, capacity=resource.peak, crews=()) for resource in problem.resources
         ),
@@ -82,7 +82,7 @@ def _operation(problem: Problem, order: Order, place: int, batch: int) -> Operat
     def eased(unit: str, way: Processing) -> Processing:
         time, most = problem.length(way, problem.batch_size(order, batch)), problem.unit[unit].max_load
         if most is not None:
-            return Processing(max(1, int(time * equipment.fill(key) / most)))
+            return Processing(max(1, int(time * problem.fill(key) / most)))
         time = equipment.part(key, unit, problem.wait(order, place).send_ahead) or time
         return Processing(time, setup=0 if way.setup_once else way.setup)
 

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from mmsp_core.model.calendar import Calendar, Span, outside
+from mmsp_core.model.book.calendar import Calendar, Span, outside
 from mmsp_core.model.clock import WEEK
-from mmsp_core.model.fixed import fixed_steps
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
-from mmsp_core.solvers.steps import Steps
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.rules.fixed import fixed_steps
+from mmsp_core.solvers.translation.steps import Steps
 
 _NEVER = 2**52
 _MOST_PAIRS = 50_000  # of products to look up; past it, changeovers count as nothing

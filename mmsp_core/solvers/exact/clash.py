@@ -12,12 +12,13 @@ from itertools import product
 from typing import NamedTuple
 
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Recipe, Wait, units_in
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Recipe, Wait, units_in
 from mmsp_core.solvers.exact import cpsat
-from mmsp_core.solvers.exact.book import Book
-from mmsp_core.solvers.fixed import obstacles
+from mmsp_core.solvers.exact.data import ModelData
+from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.workbook.report import listed
 
 _SECONDS, _EFFORT_A_TRY = 8.0, 1.0
@@ -64,7 +65,7 @@ def _is_impossible(problem: Problem) -> bool:
         return True
     if cpsat.refusal(problem, "makespan"):
         return False
-    model = IntervalModel(Book(problem, "makespan"), effort=_EFFORT_A_TRY)
+    model = IntervalModel(ModelData(problem, "makespan"), effort=_EFFORT_A_TRY)
     return model.solve(Options(), _SECONDS, lambda _: model.interrupt()) == math.inf
 
 

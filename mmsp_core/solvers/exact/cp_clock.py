@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr, LiteralT
 
-from mmsp_core.model.calendar import Span, outside
+from mmsp_core.model.book.calendar import Span, outside
 
 Number = LinearExpr | int
 

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LiteralT
 
-from mmsp_core.model.calendar import Calendars, Span
-from mmsp_core.model.equipment.cleaning import run_so_far
-from mmsp_core.model.equipment.holds import holds, waiting_already
-from mmsp_core.model.equipment.records import CHANGEOVER
-from mmsp_core.model.equipment.transfers import handover
-from mmsp_core.model.links import emptyings, links
-from mmsp_core.model.records import Resource, Unit
-from mmsp_core.model.route import Wait
+from mmsp_core.model.book.calendar import Calendars, Span
+from mmsp_core.model.records.equipment import CHANGEOVER
+from mmsp_core.model.records.plant import Resource, Unit
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.rules.cleaning import run_so_far
+from mmsp_core.model.rules.holds import holds, waiting_already
+from mmsp_core.model.rules.links import emptyings, links
+from mmsp_core.model.rules.transfers import handover
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import PAST
 from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
+from mmsp_core.solvers.exact.data import PAST
 
 _FULL = 10**9  # a load, in whole parts
 
@@ -77,7 +77,7 @@ class EquipmentModel:
         work: dict[int, Number] = {i: tasks[i].durations[name] for i in runs}
         if unit.max_load is not None:
             value = {i: problem.equipment.load_value(tasks[i].order, unit) for i in runs}
-            fill = {i: int(_FULL * problem.equipment.fill(tasks[i].key) / unit.max_load) for i in runs}
+            fill = {i: int(_FULL * problem.fill(tasks[i].key) / unit.max_load) for i in runs}
             for j, i in ((j, i) for j, i in combinations(runs, 2) if value[i] == value[j]):
                 rides = self._rides[name, i, j] = model.new_bool_var("")
                 for moments in (self._start, self._end):

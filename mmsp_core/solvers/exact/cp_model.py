@@ -8,21 +8,21 @@ from functools import cached_property
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import PAST, Book, Demand, Route, Task
 from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
 from mmsp_core.solvers.exact.cp_equipment import EquipmentModel, Held
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
+from mmsp_core.solvers.exact.data import PAST, Demand, ModelData, Route, Task
 
 _LARGE = 5_000  # variables, from which a full presolve and the linear relaxation cost more than they give
 
 
 class IntervalModel:
-    def __init__(self, book: Book, proving: bool = False, effort: float | None = None) -> None:
+    def __init__(self, book: ModelData, proving: bool = False, effort: float | None = None) -> None:
         """`effort` limits the search in CP-SAT's own measure of work, so that it can be repeated exactly."""
         self.book = book
         self.proving = proving

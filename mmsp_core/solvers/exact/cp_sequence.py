@@ -12,8 +12,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import Arc, Book
 from mmsp_core.solvers.exact.cp_clock import Number
+from mmsp_core.solvers.exact.data import Arc, ModelData
 
 _DETOURS_PER_BATCH = 4
 
@@ -31,7 +31,7 @@ class Lane(NamedTuple):
 class Sequences:
     def __init__(
         self,
-        book: Book,
+        book: ModelData,
         model: CpModel,
         runs_on: list[dict[str, IntVar]],
         start: list[IntVar],
@@ -42,7 +42,7 @@ class Sequences:
         self.runs_on = runs_on  # these three by task
         self.start = start
         self.end = end
-        self.follows: dict[tuple[str, int | None, int | None], IntVar] = {}  # as in Book.successions
+        self.follows: dict[tuple[str, int | None, int | None], IntVar] = {}  # as in ModelData.successions
         self._precedes: dict[tuple[int, int], IntVar] = {}  # on one unit, directly or not
         self._turn = {i: model.new_int_var(0, len(book.stays) - 1, "") for i in sorted(book.stays)}
         self._gaps = {unit: self._least_gaps(unit) for unit in book.arcs}

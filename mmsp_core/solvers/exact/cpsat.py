@@ -5,11 +5,11 @@ import threading
 from functools import partial
 
 from mmsp_core.model.clock import DAY
-from mmsp_core.model.figures import OBJECTIVES, figures
+from mmsp_core.model.measures.figures import OBJECTIVES, figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.exact.book import Book
+from mmsp_core.solvers.exact.data import ModelData
 from mmsp_core.solvers.exact.search import common_refusal, search
 from mmsp_core.solvers.monitor import Finding, Monitor
 
@@ -26,7 +26,7 @@ def refusal(problem: Problem, objective: str) -> str | None:
     """Why this method cannot take the book, if it cannot."""
     reason = common_refusal(problem, "cpsat", MOST_SUCCESSIONS)
     if reason is None and problem.orders and (problem.shifts or problem.downtime):
-        book = Book(problem, OBJECTIVES[objective].figure)
+        book = ModelData(problem, OBJECTIVES[objective].figure)
         calendars = ({book.breaks[unit] for unit in task.durations} for task in book.tasks)
         if sum(len(breaks) for distinct in calendars for breaks in distinct) > MOST_BREAKS:
             return (
@@ -41,7 +41,7 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
     from mmsp_core.solvers.exact.cp_model import IntervalModel  # OR-Tools is slow to import
 
     if problem.step_count > PROVABLE_STEPS:
-        from mmsp_core.solvers.repair import repair  # so is numba
+        from mmsp_core.solvers.timing.repair import repair  # so is numba
 
         # Left to itself, CP-SAT can spend the whole budget on finding any schedule for such a book.
         return search(problem, monitor, IntervalModel, hint or repair(problem, Schedule(())))
@@ -79,7 +79,7 @@ def any_schedule(problem: Problem, stop: threading.Event) -> Schedule | None:
         model.interrupt()
 
     for reach in _REACHES if problem.shifts else (math.inf,):
-        model = IntervalModel(Book(problem, "makespan", reach=reach), effort=_BRIEF_EFFORT)
+        model = IntervalModel(ModelData(problem, "makespan", reach=reach), effort=_BRIEF_EFFORT)
         with Monitor(Options(time_limit=_LONGEST_BRIEF_RUN), stop=stop).halting(model.interrupt):
             model.solve(Options(), _LONGEST_BRIEF_RUN, take)
         if found or stop.is_set():

@@ -8,7 +8,7 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.child import Child, ChildEnded
-from mmsp_core.solvers.exact.book import Book
+from mmsp_core.solvers.exact.data import ModelData
 from mmsp_core.solvers.exact.search import common_refusal, search
 from mmsp_core.solvers.monitor import Finding, Monitor
 
@@ -41,7 +41,7 @@ def run(problem: Problem, monitor: Monitor) -> Finding:
 class _InChild:
     """SCIP ignores OR-Tools' interrupter. Only ending its process stops it promptly."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: ModelData) -> None:
         self._book = book
         self._child = Child()
         self._interrupted = False
@@ -62,7 +62,7 @@ class _InChild:
         self._child.kill()
 
 
-def _solve(book: Book, options: Options, deadline: float, found: Callable[[Schedule], None]) -> float:
+def _solve(book: ModelData, options: Options, deadline: float, found: Callable[[Schedule], None]) -> float:
     from mmsp_core.solvers.exact.mip_model import SuccessionModel  # OR-Tools is slow to import
 
     return SuccessionModel(book).solve(options, deadline - time.time(), found)

@@ -16,15 +16,15 @@ from ortools.math_opt.python.mathopt import LinearTypes, Variable, fast_sum
 
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.exact.book import Book, Demand, Route
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.exact.data import Demand, ModelData, Route
 
 _LONGEST = 10_000  # a longer horizon is scaled down to this, since a huge M defeats the solver's tolerances
 _TOLERANCE = 1e-6
 
 
 class SuccessionModel:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: ModelData) -> None:
         self.book = book
         self.model = mathopt.Model()
         self.scale = min(1.0, _LONGEST / (book.span[1] - book.span[0]))  # model time per tick

@@ -9,29 +9,29 @@ from importlib.util import find_spec
 from queue import SimpleQueue
 from typing import NamedTuple, Protocol
 
-from mmsp_core.model.calendar import Calendar
-from mmsp_core.model.capacity import overloads
-from mmsp_core.model.figures import OBJECTIVES, Score, figures
-from mmsp_core.model.fixed import fixed_steps, is_history
-from mmsp_core.model.links import emptyings
+from mmsp_core.model.book.calendar import Calendar
+from mmsp_core.model.measures.figures import OBJECTIVES, Score, figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
+from mmsp_core.model.rules.capacity import overloads
+from mmsp_core.model.rules.fixed import fixed_steps, is_history
+from mmsp_core.model.rules.links import emptyings
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.bounds.lower import lower_bound
-from mmsp_core.solvers.exact.book import Book
+from mmsp_core.solvers.exact.data import ModelData
 from mmsp_core.solvers.monitor import Finding, Monitor
-from mmsp_core.solvers.resolution import weight_resolution
+from mmsp_core.solvers.translation.resolution import weight_resolution
 
 _LATENESS_SHARE = 0.7  # of the time, after which a schedule that may be too late gets its figure improved
 _POLL = 0.1  # seconds
 
 
 class Model(Protocol):
-    """A solver's model of a Book."""
+    """A solver's model of a ModelData."""
 
     def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
-        """Build and search, passing on each schedule. Gives a bound in the Book's steps: infinite where
+        """Build and search, passing on each schedule. Gives a bound in the ModelData's steps: infinite where
         there is no schedule, minus infinity where nothing is known."""
 
     def interrupt(self) -> None:
@@ -122,7 +122,7 @@ def _equipment_beyond_them(problem: Problem) -> Iterator[str]:
 def search(
     problem: Problem,
     monitor: Monitor,
-    model_of: Callable[[Book], Model],
+    model_of: Callable[[ModelData], Model],
     hint: Schedule | None = None,
     patience: float = math.inf,
 ) -> Finding:
@@ -137,7 +137,7 @@ def search(
 class _Search:
     problem: Problem
     monitor: Monitor
-    model_of: Callable[[Book], Model]
+    model_of: Callable[[ModelData], Model]
     patience: float
     best: _Plan | None = None
     improved_at: float = 0.0
@@ -169,7 +169,7 @@ class _Search:
         goal = OBJECTIVES[self.objective]
         own = figure == goal.figure
         incumbent = self.best.schedule if self.best else None
-        book = Book(self.problem, figure, incumbent, keep_lateness=own and goal.lateness_first)
+        book = ModelData(self.problem, figure, incumbent, keep_lateness=own and goal.lateness_first)
         model = self.model_of(book)
         found: SimpleQueue[Schedule] = SimpleQueue()
         leave = (1 - share) * monitor.remaining

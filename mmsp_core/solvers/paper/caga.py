@@ -13,14 +13,14 @@ import numpy as np
 
 from mmsp_core.engine.genetic import match_segments, reverse_segments
 from mmsp_core.engine.plant import Array
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.result import ENDED_BY_RULE, Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor
 from mmsp_core.solvers.paper.rules import Rule, random_agents
 from mmsp_core.solvers.ranking import adaptive, better, energies, ranked
+from mmsp_core.solvers.translation.arrays import Arrays
 
 _STEPS_PER_SLICE = 100_000  # decoded by a thread between two looks at the clock
 _STEPS_PER_THREAD = 5_000  # less is not worth handing over

@@ -7,11 +7,11 @@ from mmsp_core.engine.decode import Decoder, decode, measure
 from mmsp_core.engine.plant import FAR, Array, has_equipment, mirror_slots
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import OBJECTIVE_CODES, Arrays
-from mmsp_core.solvers.fixed import obstacles
-from mmsp_core.solvers.placing import with_pins
-from mmsp_core.solvers.timer import Timer
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.timing.placing import with_pins
+from mmsp_core.solvers.translation.arrays import OBJECTIVE_CODES, Arrays
+from mmsp_core.solvers.translation.fixed import obstacles
+from mmsp_core.solvers.translation.timer import Timer
 
 RULE_CODES = {"new": rules.NEW, "old": rules.OLD}
 _TRIES = 200

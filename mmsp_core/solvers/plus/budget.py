@@ -12,20 +12,22 @@ import numpy as np
 from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
 from mmsp_core.solvers.exact import cpsat
-from mmsp_core.solvers.first_plan import first_plan
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Finding, Monitor
-from mmsp_core.solvers.plus import phases, steady, ties
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Workers
-from mmsp_core.solvers.plus.chain import Parts
-from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus import steady
+from mmsp_core.solvers.plus.agents.annealer import Workers
+from mmsp_core.solvers.plus.agents.chain import Parts
+from mmsp_core.solvers.plus.first_plan import first_plan
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy
-from mmsp_core.solvers.plus.tidying import tidy
+from mmsp_core.solvers.plus.tactics import ties
+from mmsp_core.solvers.plus.tactics.tidying import tidy
+from mmsp_core.solvers.translation.arrays import Arrays
 
 _PROVABLE_ORDERS = 12  # beyond them CP-SAT seldom finishes within a planner's budget
 _PROVABLE_BATCHES = 24  # with process rules, where feeds and waits leave it fewer sequences to try
@@ -54,7 +56,7 @@ def run(
     if not arrays.open_steps:
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
-    best = Incumbent(Aims(arrays, options.objective), None if hold == "start" else old)
+    best = Incumbent(Targets(arrays, options.objective), None if hold == "start" else old)
     provable = old is None and _provable(best.aims, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
     pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
@@ -107,7 +109,7 @@ def _tip(search: Search) -> str:
     )
     if not is_wanted or not best.changeovers(best.slots):
         return ""
-    lax, ends = Incumbent(Aims(arrays, "changeover", _TRIED_TOLERANCE)), arrays.ends(best.slots)
+    lax, ends = Incumbent(Targets(arrays, "changeover", _TRIED_TOLERANCE)), arrays.ends(best.slots)
     lax.keep(best.slots)
     trial, phase = _afterthought(search, lax), replace(phases.after_lateness(lax.aims, ends), is_tie=True)
     trial.anneal(phase, trial.from_best(phase), 1.0)
@@ -126,7 +128,7 @@ def _tip(search: Search) -> str:
     )
 
 
-def _provable(aims: Aims, options: Options) -> bool:
+def _provable(aims: Targets, options: Options) -> bool:
     """The exact model knows due dates, but no margin, tolerance or room."""
     arrays = aims.arrays
     if aims.has_margins or aims.tolerance or aims.objective == "safe":

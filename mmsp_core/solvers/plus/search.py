@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from mmsp_core.engine.plant import Array, has_equipment
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
-from mmsp_core.solvers.plus.annealer import Agent, Workers
-from mmsp_core.solvers.plus.chain import Chain, Parts
-from mmsp_core.solvers.plus.incumbent import Incumbent
-from mmsp_core.solvers.plus.phases import Phase
-from mmsp_core.solvers.plus.relinking import Relinking
-from mmsp_core.solvers.plus.shares import Shares
-from mmsp_core.solvers.plus.starts import PLAIN_STARTS, starts
+from mmsp_core.solvers.plus.agents.annealer import Agent, Workers
+from mmsp_core.solvers.plus.agents.chain import Chain, Parts
+from mmsp_core.solvers.plus.agents.relinking import Relinking
+from mmsp_core.solvers.plus.agents.shares import Shares
+from mmsp_core.solvers.plus.agents.starts import PLAIN_STARTS, starts
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.phases import Phase
 from mmsp_core.solvers.warmup import for_equipment, prepare
 
 _Population = Chain | Relinking | Shares

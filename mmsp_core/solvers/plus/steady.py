@@ -11,14 +11,14 @@ from mmsp_core.engine.plant import Array
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.limit import Limit
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy, go_home
-from mmsp_core.solvers.repair import mended
+from mmsp_core.solvers.timing.repair import mended
+from mmsp_core.solvers.translation.arrays import Arrays
 
 LEAST_GAIN = 0.02
 _HELD, _FREE, _NEAREST = 0.12, 0.8, 0.9  # the shares at which these searches end
@@ -39,7 +39,7 @@ def replan(search: Search, old: Array, patience: float) -> None:
     if best.slots is None:
         return
     if aims.objective not in ("safe", "makespan") and (held is None or _is_less_late(best, best.slots, held)):
-        near = Incumbent(Aims(search.arrays, "tardiness", aims.tolerance), old)
+        near = Incumbent(Targets(search.arrays, "tardiness", aims.tolerance), old)
         near.keep(best.slots)
         go_home(search.part(_NEAREST, near), old, 1.0, aims.objective)
         assert near.slots is not None
@@ -52,7 +52,7 @@ def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Sched
     """For the methods that cannot start from a plan: theirs, or the old one mended."""
     arrays = Arrays(problem)
     given, broken = mended(arrays, arrays.slots(old))
-    judge = Incumbent(Aims(arrays, options.objective))
+    judge = Incumbent(Targets(arrays, options.objective))
     return new if broken or _pays(judge, arrays.slots(new), given) else arrays.schedule(given)
 
 
@@ -72,7 +72,7 @@ def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     """The valid schedule, with the steps that are new or have to move anyway placed as well as can be."""
     arrays, aims = search.arrays, search.best.aims
     is_open = arrays.is_free
-    staying = is_open & search.best.at_home(slots)
+    staying = is_open & search.best.with_old_plan(slots)
     if not (is_open & ~staying).any() or search.monitor.done:
         return slots
     part = slots.copy()
@@ -80,7 +80,7 @@ def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     problem = arrays.problem
     rows = {step.key: problem.fixing(step, step.start) for step in arrays.schedule(part).steps}
     around = Arrays(replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values())))
-    best = Incumbent(Aims(around, aims.objective))
+    best = Incumbent(Targets(around, aims.objective))
     best.keep(slots)
     Strategy(search.part(until, best, Limit(around.problem, aims.objective))).follow()
     assert best.slots is not None

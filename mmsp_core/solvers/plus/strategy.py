@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 
 from mmsp_core.engine.plant import Array
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.solvers.plus import phases, specialists, ties
-from mmsp_core.solvers.plus.annealer import Agent
-from mmsp_core.solvers.plus.phases import Phase
-from mmsp_core.solvers.plus.race import race
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Agent
+from mmsp_core.solvers.plus.agents.starts import in_campaigns
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.phases import Phase
 from mmsp_core.solvers.plus.search import Search, never, nothing
-from mmsp_core.solvers.plus.starts import in_campaigns
-from mmsp_core.solvers.plus.tidying import tidy
-from mmsp_core.solvers.plus.triage import suits, triage
-from mmsp_core.solvers.repair import mended
+from mmsp_core.solvers.plus.tactics import ties
+from mmsp_core.solvers.plus.tactics.race import race
+from mmsp_core.solvers.plus.tactics.tidying import tidy
+from mmsp_core.solvers.plus.tactics.triage import suits, triage
+from mmsp_core.solvers.timing.repair import mended
 
 _TRIAL_SHARE = 0.05  # for the objective alone, counted back from due dates: a roomy book is on time by then
 _QUIET_SHARE = 0.1  # for lateness before any draft; most books reach their least lateness within it

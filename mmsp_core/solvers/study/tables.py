@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.solvers.study.runs import VARIANTS, Run, Study
 
 Axis = Literal["seconds", "generation"]

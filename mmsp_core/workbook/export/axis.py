@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.model.timeline import UnitStep
+from mmsp_core.model.rules.timeline import UnitStep
 
 # (slot, slots between two labels of the time axis); a label's span divides a day or is whole days.
 _DATED_SCALES = (

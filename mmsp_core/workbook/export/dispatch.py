@@ -4,17 +4,17 @@ from collections.abc import Collection
 from datetime import datetime
 from itertools import pairwise
 
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import unit_steps
-from mmsp_core.model.verify import Violation
+from mmsp_core.model.verifier.verify import Violation
 from mmsp_core.workbook.export.jobs import Line, job_lines, job_table, lines_in
 from mmsp_core.workbook.export.reports import Report, UnitSteps
-from mmsp_core.workbook.files.writer import ALERT, Book
+from mmsp_core.workbook.files.writer import ALERT, WorkbookWriter
 
 LIST = "Dispatch list"  # which the reader takes for a Progress table
 
@@ -56,7 +56,7 @@ def dispatch_workbook(
         f"Dispatch list, {at(period[0])} to {at(period[1])}",
         f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}.{'' if lines else ' No batch is due to run.'}",
     )
-    book = Book(issued)
+    book = WorkbookWriter(issued)
     sheet = book.table(
         LIST,
         job_table(plan.problem, lines),

@@ -9,17 +9,17 @@ from typing import Any
 
 from xlsxwriter.worksheet import Worksheet
 
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import DAY, number_text
-from mmsp_core.model.equipment.loads import Load
-from mmsp_core.model.figures import outcomes
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.rules.loads import Load
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import UnitStep
 from mmsp_core.workbook.export.axis import time_axis
-from mmsp_core.workbook.export.format import GANTT
 from mmsp_core.workbook.export.reports import UnitSteps
+from mmsp_core.workbook.files.export_format import GANTT
 from mmsp_core.workbook.files.writer import (
     ALERT,
     BODY,
@@ -27,7 +27,7 @@ from mmsp_core.workbook.files.writer import (
     INK,
     MUTED,
     TINT,
-    Book,
+    WorkbookWriter,
     print_across,
     print_scale,
     put,
@@ -50,7 +50,7 @@ _PAGE_POINTS, _HEADING_POINTS, _KEY_POINTS = 480, 60, 16  # heights: of a page, 
 _LOWEST, _TALLEST = 24, 54  # points, of a unit's row
 
 
-def write_gantt(book: Book, problem: Problem, schedule: Schedule, runs: UnitSteps) -> Worksheet:
+def write_gantt(book: WorkbookWriter, problem: Problem, schedule: Schedule, runs: UnitSteps) -> Worksheet:
     sheet = book.sheet(GANTT, landscape=True)
     if any(runs.values()):
         _Chart(book, sheet, problem, schedule, runs).write()
@@ -59,7 +59,7 @@ def write_gantt(book: Book, problem: Problem, schedule: Schedule, runs: UnitStep
 
 class _Chart:
     def __init__(
-        self, book: Book, sheet: Worksheet, problem: Problem, schedule: Schedule, runs: UnitSteps
+        self, book: WorkbookWriter, sheet: Worksheet, problem: Problem, schedule: Schedule, runs: UnitSteps
     ) -> None:
         self._book, self._sheet, self._problem, self._runs = book, sheet, problem, runs
         self._axis = time_axis(problem.clock, [batch for row in runs.values() for batch in row])

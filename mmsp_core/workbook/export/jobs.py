@@ -4,22 +4,22 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Span
+from mmsp_core.model.book.calendar import Span
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.equipment import records
-from mmsp_core.model.equipment.holds import holds
-from mmsp_core.model.equipment.loads import load_names
-from mmsp_core.model.expiry import marks
-from mmsp_core.model.links import successions, tanks_drawn_on
-from mmsp_core.model.materials.amounts import quantity_of
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime
+from mmsp_core.model.records import equipment as records
+from mmsp_core.model.records.amounts import quantity_of
+from mmsp_core.model.records.plant import Downtime
+from mmsp_core.model.rules.expiry import marks
+from mmsp_core.model.rules.holds import holds
+from mmsp_core.model.rules.links import successions, tanks_drawn_on
+from mmsp_core.model.rules.loads import load_names
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.timeline import UnitStep
 from mmsp_core.workbook.export.reports import UnitSteps
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.report import listed
-from mmsp_core.workbook.tables.progress import CHANGEOVER, CLEANING, DOWN
+from mmsp_core.workbook.tables.shop_floor.progress import CHANGEOVER, CLEANING, DOWN
 
 _MOST_NAMED = 8  # orders that a batch goes to, or things that it needs
 _COLUMNS = (

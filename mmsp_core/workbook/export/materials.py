@@ -1,12 +1,12 @@
 """The sheets Supplies and Shortages of an exported plan."""
 
-from mmsp_core.model.materials.amounts import DUST, quantity_of
-from mmsp_core.model.materials.records import MADE, Supply
 from mmsp_core.model.materials.shortages import all_supplies, shortages
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.amounts import DUST, quantity_of
+from mmsp_core.model.records.materials import MADE, Supply
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.workbook.export.format import SHORTAGES, SUPPLIES
 from mmsp_core.workbook.export.reports import Report
+from mmsp_core.workbook.files.export_format import SHORTAGES, SUPPLIES
 from mmsp_core.workbook.files.writer import fitted
 from mmsp_core.workbook.schema.records import Rows
 

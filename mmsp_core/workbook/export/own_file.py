@@ -11,20 +11,20 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from mmsp_core.model.concessions import rejoined
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.links import serving_steps
+from mmsp_core.model.left_out import rejoined
+from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.orders import Order
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.links import serving_steps
 from mmsp_core.model.schedule import Step, units_text
-from mmsp_core.workbook.export.format import ADDED_MARK
-from mmsp_core.workbook.files.sheets import Sheet, cell_position, cell_text, column_letters
+from mmsp_core.workbook.files.export_format import ADDED_MARK
 from mmsp_core.workbook.files.writer import fitted
-from mmsp_core.workbook.imports.entry import Split, Unpivot
 from mmsp_core.workbook.read import Reading
+from mmsp_core.workbook.schema.import_entry import Split, Unpivot
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.sheets import Sheet, cell_position, cell_text, column_letters
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
 
 ALWAYS_LOST = (
     "Formulas are kept without their results, which Excel works out again when you open and save the copy."

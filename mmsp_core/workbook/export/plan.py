@@ -4,18 +4,22 @@ from collections.abc import Mapping, Sized
 
 from xlsxwriter.worksheet import Worksheet
 
-from mmsp_core.model.capacity import resource_load
 from mmsp_core.model.clock import Clock, number_text
-from mmsp_core.model.figures import OBJECTIVES, Figures
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures
+from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Resource
+from mmsp_core.model.records.plant import Resource
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.capacity import resource_load
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.slack import slack_text
-from mmsp_core.model.timeline import unit_steps
 from mmsp_core.workbook.export.dispatch import caution_for, dispatch_report
-from mmsp_core.workbook.export.format import (
+from mmsp_core.workbook.export.gantt import write_gantt
+from mmsp_core.workbook.export.materials import material_reports
+from mmsp_core.workbook.export.reports import Report, figure_rows, order_report, schedule_report
+from mmsp_core.workbook.export.run import run_table
+from mmsp_core.workbook.files.export_format import (
     ADVICE,
     DISPATCH,
     GANTT,
@@ -28,10 +32,6 @@ from mmsp_core.workbook.export.format import (
     SUMMARY,
     SUPPLIES,
 )
-from mmsp_core.workbook.export.gantt import write_gantt
-from mmsp_core.workbook.export.materials import material_reports
-from mmsp_core.workbook.export.reports import Report, figure_rows, order_report, schedule_report
-from mmsp_core.workbook.export.run import run_table
 from mmsp_core.workbook.files.writer import (
     ALERT,
     BODY,
@@ -40,8 +40,8 @@ from mmsp_core.workbook.files.writer import (
     LINE,
     SHEET_TITLE,
     TITLE,
-    Book,
     Cell,
+    WorkbookWriter,
     fitted,
     put,
     row_height,
@@ -94,7 +94,7 @@ def plan_workbook(
         DISPATCH: dispatch_report(problem, schedule, runs, result.violations),
     }
     reports |= material_reports(problem, schedule)
-    book = Book()
+    book = WorkbookWriter()
 
     def written(tables: Mapping[str, Report]) -> list[Worksheet]:
         return [
@@ -166,7 +166,7 @@ def _peak(problem: Problem, schedule: Schedule, resource: Resource) -> str:
     return f"Highest load {number_text(peak)}, capacity {up_to}{number_text(resource.peak)}"
 
 
-def _write_summary(book: Book, result: Result, sections: Sections, caution: str) -> Worksheet:
+def _write_summary(book: WorkbookWriter, result: Result, sections: Sections, caution: str) -> Worksheet:
     sheet = book.sheet(SUMMARY)
     sheet.set_column(0, 0, _LABEL_WIDTH)
     sheet.set_column(1, 1, _SUMMARY_WIDTH)

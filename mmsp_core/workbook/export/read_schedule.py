@@ -3,15 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.model.calendar import Calendars
+from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.materials.made import as_made
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.rules.timeline import time_needed, unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.timeline import time_needed, unit_steps
 from mmsp_core.workbook.files.load import File, load
-from mmsp_core.workbook.files.sheets import Sheet, cell_text
-from mmsp_core.workbook.recognise.find_table import find_table
+from mmsp_core.workbook.recognise.by_words.find_table import find_table
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import report_missing
 from mmsp_core.workbook.report import Question, Report
@@ -20,7 +19,8 @@ from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import moments
 from mmsp_core.workbook.schema.steps import place_in, read_batches
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.schedule import SCHEDULE
+from mmsp_core.workbook.sheets import Sheet, cell_text
+from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names
 

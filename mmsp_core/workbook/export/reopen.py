@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.calendar import with_shifts_added_up
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.model.older_formats import with_shifts_added_up
 from mmsp_core.model.result import Result
-from mmsp_core.workbook.export.format import FORMAT_LABEL, FORMAT_VERSION, RUN
 from mmsp_core.workbook.export.read_schedule import schedule_in
 from mmsp_core.workbook.export.run import result_from
+from mmsp_core.workbook.files.export_format import FORMAT_LABEL, FORMAT_VERSION, RUN
 from mmsp_core.workbook.files.load import File, load
-from mmsp_core.workbook.files.sheets import Sheet, cell_at
 from mmsp_core.workbook.read import interpret
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.table import headers_of
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.sheets import Sheet, cell_at
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.units import UNITS
 
 _NEWER = ("After", "Max batch", "Min wait", "Max wait", "Storage", "Margin")
 

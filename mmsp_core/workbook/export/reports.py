@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from mmsp_core.model.concessions import rejoined
-from mmsp_core.model.equipment.loads import load_names
-from mmsp_core.model.expiry import marks
-from mmsp_core.model.figures import OBJECTIVES, Figures, Outcome, outcomes
+from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.materials.shortages import unplanned
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Outcome, outcomes
+from mmsp_core.model.measures.today import deviations, state_of
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Extra
+from mmsp_core.model.records.plant import Extra
+from mmsp_core.model.rules.expiry import marks
+from mmsp_core.model.rules.loads import load_names
+from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.timeline import UnitStep
-from mmsp_core.model.today import deviations, state_of
-from mmsp_core.model.verify import Violation
+from mmsp_core.model.verifier.verify import Violation
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.schema.records import Rows, with_extras
 from mmsp_core.workbook.schema.types import due_cell
@@ -115,7 +115,7 @@ def schedule_report(
 
 
 def _status(problem: Problem, outcome: Outcome) -> str:
-    if outcome.order.name in problem.past.finished:
+    if outcome.order.name in problem.finished:
         return "Finished late" if outcome.tardiness else "Finished"
     if not outcome.is_made and not outcome.tardiness:
         return "From stock"

@@ -7,13 +7,13 @@ from datetime import date
 from typing import Any, get_args
 
 from mmsp_core import __version__
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Extra
+from mmsp_core.model.records.plant import Extra
 from mmsp_core.model.result import Options, Result, Status
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.workbook.export.format import FORMAT_LABEL, FORMAT_VERSION
+from mmsp_core.workbook.files.export_format import FORMAT_LABEL, FORMAT_VERSION
 from mmsp_core.workbook.files.writer import Cell
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.types import SHARP

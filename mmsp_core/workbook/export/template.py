@@ -2,18 +2,29 @@
 
 from datetime import datetime
 
-from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
-from mmsp_core.model.route import Operation, Processing
-from mmsp_core.workbook.files.writer import BODY, HEADER, INK, LINE, TIMELESS, TINT, TITLE, Book, put
+from mmsp_core.model.records.changeovers import PLANT
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Operation, Processing
+from mmsp_core.workbook.files.writer import (
+    BODY,
+    HEADER,
+    INK,
+    LINE,
+    TIMELESS,
+    TINT,
+    TITLE,
+    WorkbookWriter,
+    put,
+)
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.concessions import CONCESSIONS
-from mmsp_core.workbook.tables.materials import SETTLED
-from mmsp_core.workbook.tables.products import PRODUCTS
-from mmsp_core.workbook.tables.waits import WAITS
+from mmsp_core.workbook.tables.order_book.materials import SETTLED
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS
+from mmsp_core.workbook.tables.plant.waits import WAITS
+from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
 from mmsp_core.workbook.write import all_tables, matrix_tables
 
 _INTRODUCTION = (
@@ -66,7 +77,7 @@ def template_workbook() -> bytes:
     matrices = matrix_tables(problem)
     tables = all_tables(problem) | {name: matrices[name] for name in ("Processing times", "Changeovers")}
     del tables[SETTLED.name], tables[CONCESSIONS.name]  # only a plan writes them
-    book = Book(TIMELESS)
+    book = WorkbookWriter(TIMELESS)
     tables["Products"] = [["Product", "Max batch"]]  # families stand beside the orders
     _write_guide(book, [KINDS[name] for name in tables])
     for name, rows in tables.items():
@@ -84,7 +95,7 @@ def _explained(kind: Kind) -> list[tuple[str, str]]:
     return [*((c.name + " *" * kind.needs(c.name), c.help) for c in columns), *kind.tips]
 
 
-def _write_guide(book: Book, kinds: list[Kind]) -> None:
+def _write_guide(book: WorkbookWriter, kinds: list[Kind]) -> None:
     sheet = book.sheet("Read me")
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, 1, 86)

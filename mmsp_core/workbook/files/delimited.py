@@ -9,9 +9,9 @@ from functools import lru_cache
 from itertools import islice
 
 from mmsp_core.workbook.files.code_pages import likely_code_pages
-from mmsp_core.workbook.files.sheets import Budget, Cell, Grid, Place, Sheet, text_cell
 from mmsp_core.workbook.limits import Refusal
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import Budget, Cell, Grid, Place, Sheet, text_cell
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

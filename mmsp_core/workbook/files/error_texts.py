@@ -1,6 +1,6 @@
 """A spreadsheet's errors that have become plain text, as they do in a CSV file."""
 
-from mmsp_core.workbook.files.sheets import Sheet, error_cell
+from mmsp_core.workbook.sheets import Sheet, error_cell
 
 _BY_LANGUAGE = {
     "English": "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #ERROR!",

@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from mmsp_core.workbook import limits
-from mmsp_core.workbook.export.format import export_version
 from mmsp_core.workbook.files.archive import Archive
 from mmsp_core.workbook.files.delimited import delimited_sheet, wrong_kind
 from mmsp_core.workbook.files.error_texts import mark_errors
+from mmsp_core.workbook.files.export_format import export_version
 from mmsp_core.workbook.files.ods import ods_sheets
-from mmsp_core.workbook.files.sheets import Place, Sheet
 from mmsp_core.workbook.files.xlsx import xlsx_sheets
 from mmsp_core.workbook.limits import Refusal
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import Place, Sheet
 
 File = str | Path | tuple[str, bytes]
 """A path, or a file's name and content."""

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.files.archive import Archive, Attributes
-from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, Budget, Cell, Grid, Sheet, error_cell, text_cell
 from mmsp_core.workbook.files.xlsx import iso_cell
+from mmsp_core.workbook.sheets import NO_SAVED_VALUE, Budget, Cell, Grid, Sheet, error_cell, text_cell
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _ASIDES = ("office:annotation", "draw:", "dr3d:", "text:ruby-text", "text:note")

@@ -13,7 +13,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.workbook.files.sheets import AUTHOR, CATEGORY, column_letters
+from mmsp_core.workbook.sheets import AUTHOR, CATEGORY, column_letters
 
 Cell = str | float | bool | datetime | date | None
 Rows = Sequence[Sequence[Cell]]
@@ -37,7 +37,7 @@ _A4 = 9
 _FONT = {"font_name": "Arial", "font_size": 10}  # every system has it, or a twin of the same widths
 
 
-class Book:
+class WorkbookWriter:
     """An Excel workbook in memory."""
 
     def __init__(self, created: datetime | None = None) -> None:
@@ -228,7 +228,7 @@ def without_empty_columns(rows: Rows, keep: int = 0) -> list[list[Cell]]:
 
 def tables_workbook(sheets: Mapping[str, Rows], *, created: datetime | None = None) -> bytes:
     """A workbook with a styled sheet for each table."""
-    book = Book(created)
+    book = WorkbookWriter(created)
     for name, rows in sheets.items():
         book.table(name, rows)
     return book.finish()

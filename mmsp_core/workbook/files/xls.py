@@ -5,7 +5,8 @@ import io
 import xlrd
 
 from mmsp_core.workbook import limits
-from mmsp_core.workbook.files.sheets import (
+from mmsp_core.workbook.files.xlsx import BUILT_IN_FORMATS
+from mmsp_core.workbook.sheets import (
     EPOCH_1900,
     EPOCH_1904,
     Budget,
@@ -16,7 +17,6 @@ from mmsp_core.workbook.files.sheets import (
     formatted,
     text_cell,
 )
-from mmsp_core.workbook.files.xlsx import BUILT_IN_FORMATS
 
 
 def xls_sheets(file: str, data: bytes) -> list[Sheet]:

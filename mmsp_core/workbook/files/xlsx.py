@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 from xml.parsers.expat import ExpatError
 
 from mmsp_core.workbook.files.archive import Archive, Attributes, local
-from mmsp_core.workbook.files.sheets import (
+from mmsp_core.workbook.sheets import (
     AUTHOR,
     EPOCH_1900,
     EPOCH_1904,

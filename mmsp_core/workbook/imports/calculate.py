@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cached_property
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_position, cell_text, text_cell
 from mmsp_core.workbook.imports.formula import (
     Constant,
     FormulaError,
@@ -22,6 +21,7 @@ from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import is_day_first
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.sheets import Cell, Place, Unreadable, cell_position, cell_text, text_cell
 from mmsp_core.workbook.values.dates import parse_date
 from mmsp_core.workbook.values.numbers import decimal_evidence
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mmsp_core.workbook.files.sheets import Cell, Place, Sheet
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.sheets import Cell, Place, Sheet
 from mmsp_core.workbook.values.names import Names, name_key
 
 

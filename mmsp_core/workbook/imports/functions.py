@@ -9,9 +9,9 @@ from decimal import ROUND_HALF_UP, ROUND_UP, Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
-from mmsp_core.workbook.files.sheets import EPOCH_1900, Cell, cell_text, from_serial
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import CROSSES, NO, YES
+from mmsp_core.workbook.sheets import EPOCH_1900, Cell, cell_text, from_serial
 from mmsp_core.workbook.values.dates import as_datetime, parse_date, parse_time_of_day
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import parse_duration, parse_number

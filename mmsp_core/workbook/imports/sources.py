@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.workbook.files.sheets import Place, Sheet, cell_position, column_letters
-from mmsp_core.workbook.imports.entry import FIND_HEADER, Entry, Source
 from mmsp_core.workbook.imports.frame import Frame, StepError, frame_of
 from mmsp_core.workbook.report import Report, listed, quoted
+from mmsp_core.workbook.schema.import_entry import FIND_HEADER, Entry, Source
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of, likely_header_row
+from mmsp_core.workbook.sheets import Place, Sheet, cell_position, column_letters
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.values.headings import file_stem
 from mmsp_core.workbook.values.names import name_key
 

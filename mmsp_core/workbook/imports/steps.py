@@ -6,12 +6,21 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from mmsp_core.workbook import limits
-from mmsp_core.workbook.files.sheets import Cell, Sheet, Unreadable, cell_text, text_cell
 from mmsp_core.workbook.imports.calculate import calculated
-from mmsp_core.workbook.imports.entry import Distinct, Entry, Formula, Keep, Lookup, Split, Step, Unpivot
 from mmsp_core.workbook.imports.frame import Column, Frame, StepError
 from mmsp_core.workbook.imports.sources import read_source
 from mmsp_core.workbook.report import Report, counted, listed, quoted
+from mmsp_core.workbook.schema.import_entry import (
+    Distinct,
+    Entry,
+    Formula,
+    Keep,
+    Lookup,
+    Split,
+    Step,
+    Unpivot,
+)
+from mmsp_core.workbook.sheets import Cell, Sheet, Unreadable, cell_text, text_cell
 from mmsp_core.workbook.values.names import name_key
 
 _WHOLE = re.compile(r"(?<=\d)\.0$")

@@ -3,7 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from mmsp_core.workbook.imports.entry import (
+from mmsp_core.workbook.imports.formula import FormulaError, parsed
+from mmsp_core.workbook.imports.sources import bounds_of
+from mmsp_core.workbook.imports.tables import IMPORTABLE, STEP_TIME_UNITS, counts_in_time
+from mmsp_core.workbook.schema.import_entry import (
     FIND_HEADER,
     Distinct,
     Entry,
@@ -15,9 +18,6 @@ from mmsp_core.workbook.imports.entry import (
     Step,
     Unpivot,
 )
-from mmsp_core.workbook.imports.formula import FormulaError, parsed
-from mmsp_core.workbook.imports.sources import bounds_of
-from mmsp_core.workbook.imports.tables import IMPORTABLE, STEP_TIME_UNITS, counts_in_time
 
 _MOST_STEPS = 100
 _SOURCE = {"from": str, "range": str, "header": int, "headers": list, "rows": list}

@@ -3,18 +3,27 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Distinct, Entry, Formula, Keep, Lookup, Split, Step, Unpivot
 from mmsp_core.workbook.imports.formula import FormulaError, parsed, references
 from mmsp_core.workbook.imports.frame import Frame, StepError
 from mmsp_core.workbook.imports.sources import needed_sheet, sheet_for
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.schema.import_entry import (
+    Distinct,
+    Entry,
+    Formula,
+    Keep,
+    Lookup,
+    Split,
+    Step,
+    Unpivot,
+)
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import BY_STEPS, Table
 from mmsp_core.workbook.schema.types import DURATION
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.times import TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
 from mmsp_core.workbook.values.per import per
 

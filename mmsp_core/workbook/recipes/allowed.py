@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from mmsp_core.model.route import FREE, Operation, Processing, Recipe
+from mmsp_core.model.records.route import FREE, Operation, Processing, Recipe
 from mmsp_core.workbook.recipes.times import Owner, Times
 from mmsp_core.workbook.report import listed
 

@@ -6,9 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from mmsp_core.model.records import Order
-from mmsp_core.model.route import Processing, Recipe, units_in
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.route import Processing, Recipe, units_in
 from mmsp_core.workbook.recipes.allowed import limited
 from mmsp_core.workbook.recipes.read import read_times
 from mmsp_core.workbook.recipes.routes import Routes, order_stages
@@ -16,9 +15,10 @@ from mmsp_core.workbook.recipes.times import ANYONE, Key, Owner, Times
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.schema.cells import ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS
-from mmsp_core.workbook.tables.read_materials import material_names
+from mmsp_core.workbook.sheets import Place
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS
+from mmsp_core.workbook.tables.order_book.read_materials import material_names
 from mmsp_core.workbook.values.names import Names
 
 _MOST_IDLE = 3  # units without a time that get a warning each

@@ -2,15 +2,15 @@
 
 import re
 
-from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.recipes.times import ANYONE, BARRED, Owner, Times
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
 from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.table import unit_in
-from mmsp_core.workbook.tables.orders import ORDERS, unit_columns
-from mmsp_core.workbook.tables.times import ALLOWED_UNITS, MEASURES, RATES, TIME_KINDS
-from mmsp_core.workbook.tables.waits import waits_in
+from mmsp_core.workbook.sheets import Cell, Place, cell_text
+from mmsp_core.workbook.tables.order_book.orders import ORDERS, unit_columns
+from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, MEASURES, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.waits import waits_in
 from mmsp_core.workbook.values.headings import TOTALS, heading
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number

@@ -5,11 +5,11 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from mmsp_core.model.route import FREE, Operation, Processing, Recipe
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.model.records.route import FREE, Operation, Processing, Recipe
 from mmsp_core.workbook.recipes.times import ANYONE, Owner, Route, Times
 from mmsp_core.workbook.report import listed
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.sheets import Place
+from mmsp_core.workbook.tables.plant.units import UNITS
 
 T = TypeVar("T", bound=Hashable)
 Cells = dict[str, Processing | None]

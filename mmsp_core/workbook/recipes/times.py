@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from mmsp_core.model.route import Processing, Wait
-from mmsp_core.workbook.files.sheets import Place, cell_text
+from mmsp_core.model.records.route import Processing, Wait
 from mmsp_core.workbook.schema.cells import CROSSES, NO, NOTHING, ColumnKey, Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.types import SHARE
-from mmsp_core.workbook.tables.efficiency import slowed
+from mmsp_core.workbook.sheets import Place, cell_text
+from mmsp_core.workbook.tables.plant.efficiency import slowed
 from mmsp_core.workbook.values.names import name_key
 
 BARRED = CROSSES | NOTHING | NO

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.changeovers import ChangeoverTable
 from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.changeovers import ChangeoverTable
 from mmsp_core.workbook.report import listed
 from mmsp_core.workbook.schema.draft import Draft
 

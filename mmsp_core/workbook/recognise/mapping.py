@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.workbook.imports.entry import Entry
 from mmsp_core.workbook.imports.sources import told_apart, undated
 from mmsp_core.workbook.imports.stored import entry_from_json, entry_json, expect, one_of
 from mmsp_core.workbook.report import CHOICES, TOPICS
+from mmsp_core.workbook.schema.import_entry import Entry
 from mmsp_core.workbook.tables.catalogue import KINDS
 
 FORMAT = 2

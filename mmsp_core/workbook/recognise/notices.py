@@ -2,21 +2,21 @@
 
 import re
 
-from mmsp_core.model.spread import is_spread
-from mmsp_core.workbook.content.profile import number_in
-from mmsp_core.workbook.content.senses import Stems
-from mmsp_core.workbook.files.sheets import cell_text, column_letters
+from mmsp_core.model.measures.spread import is_spread
 from mmsp_core.workbook.imports.tables import headers_in
+from mmsp_core.workbook.recognise.by_content.profile import number_in
+from mmsp_core.workbook.recognise.by_content.senses import Stems
 from mmsp_core.workbook.recognise.unused import BEARING
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import BY_NAME, Table, unit_in
-from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
-from mmsp_core.workbook.tables.changeovers import CHANGEOVERS, PAIR_KINDS
-from mmsp_core.workbook.tables.demand import is_date
-from mmsp_core.workbook.tables.orders import ORDERS
+from mmsp_core.workbook.sheets import cell_text, column_letters
+from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, PAIR_KINDS
+from mmsp_core.workbook.tables.order_book.demand import is_date
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
+from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.working_time.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names, name_key
 

@@ -3,16 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from mmsp_core.workbook.content.profile import Known, keys_in, overlap
-from mmsp_core.workbook.content.propose import is_plain, propose
-from mmsp_core.workbook.content.senses import senses
-from mmsp_core.workbook.export.format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
-from mmsp_core.workbook.files.sheets import Sheet, cell_text
+from mmsp_core.workbook.files.export_format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.imports.sources import sheet_for, undated
 from mmsp_core.workbook.imports.tables import all_imported, in_use, looked_up
-from mmsp_core.workbook.recognise.find_table import find_table
+from mmsp_core.workbook.recognise.by_content.profile import Known, keys_in, overlap
+from mmsp_core.workbook.recognise.by_content.propose import is_plain, propose
+from mmsp_core.workbook.recognise.by_content.senses import senses
+from mmsp_core.workbook.recognise.by_words.find_table import find_table
+from mmsp_core.workbook.recognise.by_words.titles import hint_in
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
-from mmsp_core.workbook.recognise.titles import hint_in
 from mmsp_core.workbook.recognise.unused import ASIDE, MAP_IT, ask_if_needed, report_unread
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import (
@@ -24,14 +23,11 @@ from mmsp_core.workbook.schema.table import (
     header_candidates,
     likely_header_row,
 )
-from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
+from mmsp_core.workbook.sheets import Sheet, cell_text
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.changeovers import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
-from mmsp_core.workbook.tables.concessions import CONCESSIONS
-from mmsp_core.workbook.tables.connections import CONNECTIONS
-from mmsp_core.workbook.tables.demand import DEMAND_GRID
-from mmsp_core.workbook.tables.fixed import FIXED
-from mmsp_core.workbook.tables.materials import (
+from mmsp_core.workbook.tables.changeovers.kinds import ALLOWED, CHANGEOVERS, FORBIDDEN, PAIR_KINDS
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.order_book.materials import (
     COMPONENTS,
     DELIVERIES,
     MATERIAL_KINDS,
@@ -39,15 +35,19 @@ from mmsp_core.workbook.tables.materials import (
     SETTLED,
     STOCK,
 )
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS
-from mmsp_core.workbook.tables.progress import ACTUAL, PROGRESS
-from mmsp_core.workbook.tables.resources import RESOURCES
-from mmsp_core.workbook.tables.schedule import SCHEDULE
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS
+from mmsp_core.workbook.tables.plant.connections import CONNECTIONS
+from mmsp_core.workbook.tables.plant.resources import RESOURCES
+from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, PROCESSING, RATES, TIME_KINDS, UNITS_BY_STEP
+from mmsp_core.workbook.tables.plant.units import UNITS
+from mmsp_core.workbook.tables.plant.waits import WAITS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import ALLOWED_UNITS, PROCESSING, RATES, TIME_KINDS, UNITS_BY_STEP
-from mmsp_core.workbook.tables.units import UNITS
-from mmsp_core.workbook.tables.waits import WAITS
+from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.shop_floor.progress import ACTUAL, PROGRESS
+from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.values.headings import file_stem, heading, words_of
 from mmsp_core.workbook.values.names import Names, name_key
 

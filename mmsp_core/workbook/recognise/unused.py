@@ -4,18 +4,18 @@ import re
 from collections.abc import Sequence
 
 from mmsp_core.model.clock import HOUR, MINUTE
-from mmsp_core.workbook.content.profile import Known, keys_of, profile_of
-from mmsp_core.workbook.content.senses import NO_TIME, Stems, is_output_per_time, senses
-from mmsp_core.workbook.files.sheets import Place, Sheet, cell_text
 from mmsp_core.workbook.imports.sources import undated
-from mmsp_core.workbook.recognise.find_table import listing_at
-from mmsp_core.workbook.recognise.titles import hint_in
+from mmsp_core.workbook.recognise.by_content.profile import Known, keys_of, profile_of
+from mmsp_core.workbook.recognise.by_content.senses import NO_TIME, Stems, is_output_per_time, senses
+from mmsp_core.workbook.recognise.by_words.find_table import listing_at
+from mmsp_core.workbook.recognise.by_words.titles import hint_in
 from mmsp_core.workbook.report import SHOW_WHERE, Question, Report, Sample, listed, question_key, quoted
 from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of, likely_header_row, sample_of
-from mmsp_core.workbook.tables.demand import DEMAND_GRID
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.schedule import SCHEDULE
-from mmsp_core.workbook.tables.times import MEASURES, PROCESSING, TIME_KINDS
+from mmsp_core.workbook.sheets import Place, Sheet, cell_text
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, TIME_KINDS
+from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit, words_of
 from mmsp_core.workbook.values.names import Names
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import DAY, Clock
-from mmsp_core.workbook.content.profile import number_in
-from mmsp_core.workbook.content.senses import Stems
-from mmsp_core.workbook.files.sheets import Cell, cell_text, from_serial
-from mmsp_core.workbook.imports.entry import Formula
+from mmsp_core.workbook.recognise.by_content.profile import number_in
+from mmsp_core.workbook.recognise.by_content.senses import Stems
 from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.reshape.book import Book, cell_of, headers_for_steps, with_column
+from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, headers_for_steps, with_column
 from mmsp_core.workbook.schema.cells import Values
+from mmsp_core.workbook.schema.import_entry import Formula
 from mmsp_core.workbook.schema.moments import SERIALS, dates_in
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import time_of_day
-from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS
-from mmsp_core.workbook.tables.fixed import FIXED
+from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, PERIODS
 from mmsp_core.workbook.values.dates import as_datetime, parse_date, parse_time_of_day
 from mmsp_core.workbook.values.headings import heading
 
@@ -33,7 +33,7 @@ _DAY_OFF = Stems("off. closed holiday rest. frei geschlossen fermé cerrado 休"
 _OTHER_DATES = Stems("due deadline deliver release actual ist. setup set_up prepar changeover")
 
 
-def join_dates_and_times(book: Book) -> None:
+def join_dates_and_times(book: FoundTables) -> None:
     for table in book.of(DOWNTIME, OVERTIME, PERIODS, FIXED):
         if table.is_imported:
             continue

@@ -3,35 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mmsp_core.workbook.content.profile import profile_of
-from mmsp_core.workbook.content.propose import is_plain
 from mmsp_core.workbook.imports.frame import StepError
+from mmsp_core.workbook.recognise.by_content.profile import profile_of
+from mmsp_core.workbook.recognise.by_content.propose import is_plain
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report, listed
-from mmsp_core.workbook.reshape import (
-    beside,
-    bindings,
-    joins,
-    links,
-    marks,
-    orders,
-    stages,
-    status,
-    steps,
-    units,
-    unused_dates,
-)
-from mmsp_core.workbook.reshape.book import Book
 from mmsp_core.workbook.reshape.date_and_time import join_dates_and_times
+from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.reshape.measures.items import convert_items
 from mmsp_core.workbook.reshape.measures.quantities import convert_quantities
 from mmsp_core.workbook.reshape.measures.time_unit import ask_time_unit
 from mmsp_core.workbook.reshape.measures.times import read_measures
-from mmsp_core.workbook.reshape.unit_rules import take_unit_rules
+from mmsp_core.workbook.reshape.order_book import orders, status, unused_dates
+from mmsp_core.workbook.reshape.plant import beside, bindings, joins, links, marks, stages, steps, units
+from mmsp_core.workbook.reshape.plant.unit_rules import take_unit_rules
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.calendars import PERIODS, SHIFTS
-from mmsp_core.workbook.tables.products import RULE_COLUMNS
-from mmsp_core.workbook.tables.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS
+from mmsp_core.workbook.tables.order_book.products import RULE_COLUMNS
+from mmsp_core.workbook.tables.plant.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS
+from mmsp_core.workbook.tables.working_time.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.values.dates import parse_weekdays
 
 _HOURS_IN_A_DAY = 24
@@ -48,9 +37,11 @@ def reshape(
     report: Report,
     older_exports: frozenset[str] = frozenset(),
     as_first_written: bool = False,
-) -> Book:
+) -> FoundTables:
     """With `as_first_written`, a workbook of an earlier release has no newer rule, even if saved since."""
-    book = Book(list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports)
+    book = FoundTables(
+        list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports
+    )
     _only_carried(book, as_first_written)
     for step in (
         joins.join,
@@ -88,7 +79,7 @@ def reshape(
     return book
 
 
-def _only_carried(book: Book, as_first_written: bool) -> None:
+def _only_carried(book: FoundTables, as_first_written: bool) -> None:
     """In a workbook that an earlier release wrote, a column such as Make was the planner's own."""
     for table in book.tables[:]:
         sheet = table.sheet
@@ -102,7 +93,7 @@ def _only_carried(book: Book, as_first_written: bool) -> None:
             book.report.note(table.header_place(table.fields[newer[0]]), message, cure)
 
 
-def _periods(book: Book) -> None:
+def _periods(book: FoundTables) -> None:
     """Shifts that run from one moment to another, instead of every week."""
     for table in book.of(SHIFTS):
         if "From" not in table.columns or "To" not in table.columns:

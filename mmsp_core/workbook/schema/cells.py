@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import TypeVar
 
 from mmsp_core.model.clock import DAY, LONGEST, MINUTE, TIME_UNITS, WEEK, Clock
-from mmsp_core.model.records import Extra
+from mmsp_core.model.records.plant import Extra
 from mmsp_core.workbook import limits
-from mmsp_core.workbook.files.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.schema.colons import long_with_colon, minutes_and_seconds, says_mm_ss
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.sheets import Cell, Place, Unreadable, cell_text
 from mmsp_core.workbook.values.dates import as_datetime
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading
 from mmsp_core.workbook.values.names import Names, name_key

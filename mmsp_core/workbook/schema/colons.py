@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 from mmsp_core.model.clock import HOUR, MINUTE
-from mmsp_core.workbook.files.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.report import Question, Report, question_key, quoted
+from mmsp_core.workbook.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.values.numbers import parse_duration
 
 _TWO_PARTS = re.compile(r"\d+:[0-5]\d(:00)?")

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.equipment.records import ChangeoverRow
-from mmsp_core.model.records import Unit
-from mmsp_core.model.route import Wait
-from mmsp_core.workbook.files.sheets import Place
+from mmsp_core.model.records.equipment import ChangeoverRow
+from mmsp_core.model.records.plant import Unit
+from mmsp_core.model.records.route import Wait
 from mmsp_core.workbook.report import Report, quoted
 from mmsp_core.workbook.schema.cells import BadCell, ColumnKey, Values
 from mmsp_core.workbook.schema.kind import Kind
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.sheets import Place
 from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import Names
 

@@ -3,14 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.values.headings import heading, unaccented
-
-if TYPE_CHECKING:
-    from mmsp_core.workbook.schema.cells import Values
 
 ID_WORDS = frozenset(
     str.split("id no nr n num numero nummer number code codigo cod codice kod kodu ref номер код 番号 번호")
@@ -27,7 +24,8 @@ def _as_it_is(value: Any, clock: Clock) -> Any:
 class ValueType:
     """A kind of value. Blanks are None, and never reach `cell` or `json`."""
 
-    read: Callable[["Values", str, bool], Sequence[Any]]  # a column by name, and whether it must be filled
+    # It is given a table's `Values` (see cells.py), the name of a column, and whether that must be filled.
+    read: Callable[[Any, str, bool], Sequence[Any]]
     cell: Callable[[Any, Clock], Any] = _as_it_is
     json: Callable[[Any, Clock], Any] = _as_it_is
     is_number: bool = False

@@ -4,9 +4,9 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import DAY, LONGEST, LONGEST_YEARS, MINUTE
-from mmsp_core.workbook.files.sheets import Cell, cell_text, from_serial
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
+from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
 from mmsp_core.workbook.values.dates import as_datetime, has_zone, parse_date, parse_month
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import name_key

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from mmsp_core.model.changeovers import EVERY_BATCH
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Extra
+from mmsp_core.model.records.changeovers import EVERY_BATCH
+from mmsp_core.model.records.plant import Extra
 from mmsp_core.workbook.files.writer import Cell
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.kind import Column, Kind

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from mmsp_core.model.batches import MOST_BATCHES
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.files.sheets import cell_text
+from mmsp_core.model.records.batches import MOST_BATCHES
 from mmsp_core.workbook.report import counted, listed, quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft
+from mmsp_core.workbook.sheets import cell_text
 from mmsp_core.workbook.values.numbers import parse_number
 
 

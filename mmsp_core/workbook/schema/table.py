@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 
-from mmsp_core.workbook.files.sheets import Cell, Place, Sheet, cell_at, cell_text
-from mmsp_core.workbook.imports.entry import Step
 from mmsp_core.workbook.report import Report, Sample, listed, quoted
+from mmsp_core.workbook.schema.import_entry import Step
 from mmsp_core.workbook.schema.kind import Kind
+from mmsp_core.workbook.sheets import Cell, Place, Sheet, cell_at, cell_text
 from mmsp_core.workbook.values.headings import file_stem, heading, time_unit_in
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number

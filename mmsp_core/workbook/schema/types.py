@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from mmsp_core.model.clock import HOUR, MINUTE, Clock
-from mmsp_core.workbook.files.sheets import Cell, cell_text
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
 from mmsp_core.workbook.schema.kind import ValueType
 from mmsp_core.workbook.schema.moments import moments
+from mmsp_core.workbook.sheets import Cell, cell_text
 from mmsp_core.workbook.values.dates import parse_time_of_day, parse_weekdays
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import parse_number, plain

@@ -1,20 +1,20 @@
 """Every table that a problem is made of."""
 
-from mmsp_core.workbook.tables.calendars import DOWNTIME, OVERTIME, PERIODS, SHIFTS
-from mmsp_core.workbook.tables.changeovers import PAIR_KINDS
-from mmsp_core.workbook.tables.concessions import CONCESSIONS
-from mmsp_core.workbook.tables.connections import CONNECTIONS
-from mmsp_core.workbook.tables.demand import DEMAND_GRID
-from mmsp_core.workbook.tables.fixed import FIXED
-from mmsp_core.workbook.tables.materials import COMPONENTS, DELIVERIES, SETTLED, STOCK
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS
-from mmsp_core.workbook.tables.progress import PROGRESS
-from mmsp_core.workbook.tables.resources import RESOURCE_USE, RESOURCES
+from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
+from mmsp_core.workbook.tables.order_book.materials import COMPONENTS, DELIVERIES, SETTLED, STOCK
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS
+from mmsp_core.workbook.tables.plant.connections import CONNECTIONS
+from mmsp_core.workbook.tables.plant.resources import RESOURCE_USE, RESOURCES
+from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, TIME_KINDS, UNITS_BY_STEP
+from mmsp_core.workbook.tables.plant.units import UNITS
+from mmsp_core.workbook.tables.plant.waits import WAITS
 from mmsp_core.workbook.tables.settings import SETTINGS
-from mmsp_core.workbook.tables.times import ALLOWED_UNITS, TIME_KINDS, UNITS_BY_STEP
-from mmsp_core.workbook.tables.units import UNITS
-from mmsp_core.workbook.tables.waits import WAITS
+from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
+from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
+from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, PERIODS, SHIFTS
 
 KINDS = {
     kind.name: kind

@@ -6,7 +6,6 @@ from typing import Any
 
 from mmsp_core.model.clock import TIME_UNITS, Clock
 from mmsp_core.model.problem import Problem
-from mmsp_core.workbook.files.sheets import Place, cell_text, from_serial
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
@@ -20,6 +19,7 @@ from mmsp_core.workbook.schema.types import (
     NAME,
     TEXT,
 )
+from mmsp_core.workbook.sheets import Place, cell_text, from_serial
 from mmsp_core.workbook.values.dates import as_datetime, parse_date
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading, with_time_unit
 from mmsp_core.workbook.values.names import Names, name_key

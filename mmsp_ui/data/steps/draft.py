@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from mmsp_core.planning.given import Given
 from mmsp_core.workbook.as_steps import can_be_steps, proposed
-from mmsp_core.workbook.content.profile import Known
-from mmsp_core.workbook.content.suggest import with_suggested_columns
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Entry, Source
 from mmsp_core.workbook.imports.frame import Frame, StepError
 from mmsp_core.workbook.imports.sources import name_of, sheet_for, source_of
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use, looked_up
+from mmsp_core.workbook.recognise.by_content.profile import Known
+from mmsp_core.workbook.recognise.by_content.suggest import with_suggested_columns
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.report import SHOW_WHERE, Notice, Report
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.times import PROCESSING
+from mmsp_core.workbook.schema.import_entry import Entry, Source
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import PROCESSING
 
 MAIN_TABLES = (ORDERS.name, PROCESSING.name)
 UNKNOWN, NOTHING = "", "Nothing"  # in place of a table's name: not said yet, and not to be read

@@ -8,12 +8,12 @@ import streamlit as st
 
 from mmsp_core.charts.style import short
 from mmsp_core.planning.given import Given
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.imports.entry import Entry, Source
 from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.report import SHOW_WHERE, Notice
+from mmsp_core.workbook.schema.import_entry import Entry, Source
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_ui.data import loaded
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.data.steps.column_form import column_form, still_open

@@ -7,10 +7,10 @@ from html import escape
 import streamlit as st
 
 from mmsp_core.charts.style import short
-from mmsp_core.workbook.files.sheets import Unreadable, cell_text
-from mmsp_core.workbook.imports.entry import Entry
 from mmsp_core.workbook.imports.frame import Column, Frame
 from mmsp_core.workbook.report import Notice, counted
+from mmsp_core.workbook.schema.import_entry import Entry
+from mmsp_core.workbook.sheets import Unreadable, cell_text
 from mmsp_ui.data.steps.draft import Draft
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mmsp_core.workbook.files.sheets import Sheet, cell_at, column_letters
-from mmsp_core.workbook.imports.entry import FIND_HEADER, Source
 from mmsp_core.workbook.imports.sources import bounds_of, sheet_for, source_of, with_its_headers
+from mmsp_core.workbook.schema.import_entry import FIND_HEADER, Source
+from mmsp_core.workbook.sheets import Sheet, cell_at, column_letters
 from mmsp_ui.data.grid import ROW_COLUMN, grid_frame
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.text import plain

@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from mmsp_core.workbook.content.suggest import lookup_in, suggested_lookup
-from mmsp_core.workbook.imports.entry import Distinct, Formula, Keep, Lookup, Split, Step, Unpivot
 from mmsp_core.workbook.imports.formula import reference
 from mmsp_core.workbook.imports.frame import Frame, StepError
 from mmsp_core.workbook.imports.functions import FUNCTIONS
 from mmsp_core.workbook.imports.sources import read_source
+from mmsp_core.workbook.recognise.by_content.suggest import lookup_in, suggested_lookup
 from mmsp_core.workbook.report import Report, counted
+from mmsp_core.workbook.schema.import_entry import Distinct, Formula, Keep, Lookup, Split, Step, Unpivot
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.data.steps.draft import Draft
 from mmsp_ui.data.steps.source_form import source_form

@@ -9,9 +9,10 @@ from mmsp_core.charts.gantt.board import Board
 from mmsp_core.charts.gantt.canvas import Plan
 from mmsp_core.charts.style import own_colour, short, short_names, width
 from mmsp_core.model.clock import DAY, HOUR, Clock
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse, Shift
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from tests.charts.gantt.scenes import Shown
 from tests.plants import hours, plant, schedule
 

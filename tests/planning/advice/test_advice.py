@@ -5,10 +5,10 @@ from datetime import datetime
 import pytest
 
 from mmsp_core import Options, read, solve
-from mmsp_core.model.calendar import Calendar
+from mmsp_core.model.book.calendar import Calendar
 from mmsp_core.model.clock import WEEK, Clock
-from mmsp_core.model.records import Crew, Resource, ResourceUse, Shift
-from mmsp_core.model.timeline import unit_steps
+from mmsp_core.model.records.plant import Crew, Resource, ResourceUse, Shift
+from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.planning.advice import trials
 from mmsp_core.planning.advice.candidates import candidates
 from mmsp_core.planning.advice.hours import longer_hours

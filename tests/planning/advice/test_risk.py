@@ -7,13 +7,14 @@ import pytest
 
 from mmsp_core import InputError, Options, Result, Schedule, risk, solve
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import outcomes
-from mmsp_core.model.materials.records import BatchSize, ProductRules
-from mmsp_core.model.records import Crew, Fact, Fixed, Resource, ResourceUse, Shift
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
+from mmsp_core.model.measures.figures import outcomes
+from mmsp_core.model.records.materials import BatchSize, ProductRules
+from mmsp_core.model.records.orders import Fact, Fixed
+from mmsp_core.model.records.plant import Crew, Resource, ResourceUse, Shift
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.replanning.replan import advanced
-from mmsp_core.solvers.script import Player
+from mmsp_core.solvers.timing.playback import Player
 from tests.plants import hours, plant, process_plant, random_plant, schedule, with_waits
 
 RUNS = 20_000

@@ -1,7 +1,7 @@
 import pytest
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Fixed
+from mmsp_core.model.records.orders import Fixed
 from mmsp_core.planning.editing import edit
 from mmsp_core.planning.history import pinned
 from mmsp_core.solvers.solve import solve

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from mmsp_core.model.changeovers import PLANT
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.records.changeovers import PLANT
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
 from mmsp_core.planning.editing.move import move, swap
 from mmsp_core.planning.replanning.replan import advanced
 from tests.planning.week import plan_of, random_plans, small_plan

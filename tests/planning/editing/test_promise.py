@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.route import Processing
+from mmsp_core.model.records.route import Processing
 from mmsp_core.planning.editing.promise import promise
 from tests.planning.week import plan_of, random_plans, small_plan
 from tests.plants import hours, plant, route, schedule

@@ -3,7 +3,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.records import Crew, Downtime, Fact, Fixed, Resource, ResourceUse, Shift
+from mmsp_core.model.records.orders import Fact, Fixed
+from mmsp_core.model.records.plant import Crew, Downtime, Resource, ResourceUse, Shift
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.explaining.explain import explain
 from tests.planning.week import random_plans, small_plan

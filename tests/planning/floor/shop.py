@@ -28,7 +28,9 @@ class Shop:
         self.store, self.hour, self._names = PlanStore(), 0, count()
         self.floor, plan = Floor(self.store), plan or planned("tardiness", **PAINT)
         start = plan.problem.clock.plan_start or START
-        monkeypatch.setattr("mmsp_core.model.today.wall_clock", lambda: start + timedelta(hours=self.hour))
+        monkeypatch.setattr(
+            "mmsp_core.model.measures.today.wall_clock", lambda: start + timedelta(hours=self.hour)
+        )
         self.store.save(plan)
 
     @property

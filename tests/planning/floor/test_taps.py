@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.week_plants import PLANTS
-from mmsp_core.model.records import BREAKDOWN, Downtime
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.people.roles import OWNER
 from mmsp_core.planning.floor.effects import outlook, tap_effect

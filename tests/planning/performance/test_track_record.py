@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.clock import WEEK
-from mmsp_core.model.records import Order
+from mmsp_core.model.records.orders import Order
 from mmsp_core.planning.advice.assumptions import Assumptions
 from mmsp_core.planning.advice.risk import Risk
 from mmsp_core.planning.given import Given

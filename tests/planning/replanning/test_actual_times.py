@@ -9,8 +9,8 @@ import pytest
 
 import mmsp_core as mmsp
 from mmsp_core.cli.main import main
-from mmsp_core.model.records import Fact
-from mmsp_core.model.today import day_of
+from mmsp_core.model.measures.today import day_of
+from mmsp_core.model.records.orders import Fact
 from mmsp_core.planning.replanning.carried_out import CarriedOut
 from mmsp_core.planning.replanning.reports import Report, fact_of
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
@@ -151,7 +151,7 @@ def test_an_end_after_the_update_is_refused_on_the_command_line(friday, tmp_path
 def test_an_end_at_the_moment_of_the_update_is_taken():
     plan = planned(orders="Order,Due,Vat\nA,3,3\nB,9,1", **VAT)
     new = replanned(plan, 2, {"progress": "Order,End\nA,2"}).result
-    assert new.problem.past.finished == {"A"}
+    assert new.problem.finished == {"A"}
 
 
 @pytest.mark.parametrize(("start", "is_warned"), [(7.9, False), (8.5, False), (3, True)])

@@ -7,9 +7,10 @@ from itertools import pairwise
 import pytest
 
 from mmsp_core.api import export_bytes, read_plan
-from mmsp_core.model.calendar import Calendar
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.records import BREAKDOWN, NOT_STARTED, Downtime, Fact, Order
+from mmsp_core.model.book.calendar import Calendar
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.records.orders import NOT_STARTED, Fact, Order
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.replanning.replan import Undecided, advanced, replan

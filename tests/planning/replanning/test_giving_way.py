@@ -8,7 +8,7 @@ from benchmarks.weeks import week
 from mmsp_core.planning.replanning.decisions import Undecided
 from mmsp_core.planning.replanning.fewest import fewest
 from mmsp_core.planning.store.database import PlanStore
-from mmsp_core.solvers.first_plan import first_plan
+from mmsp_core.solvers.plus.first_plan import first_plan
 from mmsp_core.workbook.export.dispatch import list_lines
 from tests.planning.mornings import book, planned, replanned, runs, said
 from tests.plants import hours
@@ -123,7 +123,7 @@ def test_groups_run_one_after_another_where_the_old_plan_cannot_be_mended(monkey
     tables = {name: text for name, text in DAIRY.items() if name != "fixed"}
     problem = book(**tables)
     monkeypatch.setattr(
-        "mmsp_core.solvers.first_plan.repair", lambda p, steps: steps if steps.steps else None
+        "mmsp_core.solvers.plus.first_plan.repair", lambda p, steps: steps if steps.steps else None
     )
     found = first_plan(problem).schedule
     assert mmsp.verify(problem, found) == []

@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 import mmsp_core as mmsp
-from mmsp_core.model.today import deviations
+from mmsp_core.model.measures.today import deviations
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.replanning.reports import Report, fact_of
 from mmsp_core.workbook.read import inspect

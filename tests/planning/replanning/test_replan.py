@@ -6,8 +6,9 @@ import pytest
 
 from mmsp_core.model.clock import Clock
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fixed, Order, Resource, ResourceUse
-from mmsp_core.model.route import Processing
+from mmsp_core.model.records.orders import Fixed, Order
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
+from mmsp_core.model.records.route import Processing
 from mmsp_core.planning.changes import change_table
 from mmsp_core.planning.replanning.replan import Undecided, prepare, replan
 from mmsp_core.workbook.read import read
@@ -138,7 +139,7 @@ def test_a_book_that_drops_orders():
 def test_a_finished_order_leaves_and_its_unit_remembers_it():
     plan = small_plan()
     problem = prepare(plan, hours(7), book=book_of(plan, "A", "C")).problem
-    assert (set(problem.order), problem.past.finished) == ({"A", "C"}, {"A"})
+    assert (set(problem.order), problem.finished) == ({"A", "C"}, {"A"})
     assert problem.last_grade(problem.unit["P1"]).product == "B"
 
 
@@ -157,7 +158,7 @@ def test_fewer_operators_from_now_on():
     plan = small_plan(resources=(Resource("Crew", 2),), resource_use=(ResourceUse("Crew", 1),))
     book = replace(plan.problem, resources=(Resource("Crew", 1),))
     done = replan(plan, hours(5), book=book, freeze=hours(9), options=QUICK)
-    assert (done.result.violations, done.result.problem.past.finished) == ([], {"A"})
+    assert (done.result.violations, done.result.problem.finished) == ([], {"A"})
     assert fixed(done.result.problem) == {"AMix", "APack", "BMix", "BPack"}
     two_running = replan(plan, hours(3.5), book=book, options=QUICK).result
     assert two_running.violations == []

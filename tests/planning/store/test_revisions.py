@@ -8,8 +8,9 @@ from datetime import datetime
 import pytest
 
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.figures import Score
-from mmsp_core.model.records import BREAKDOWN, Downtime, Order
+from mmsp_core.model.measures.figures import Score
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Point
 from mmsp_core.planning.editing.edit import fix
 from mmsp_core.planning.replanning.reports import Report

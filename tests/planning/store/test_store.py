@@ -8,16 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.concessions import USED_LATE, Concession
-from mmsp_core.model.equipment.records import ChangeoverRow, Connection, Usage
-from mmsp_core.model.figures import Score
-from mmsp_core.model.materials.records import BatchSize, Component, ProductRules, Stock
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Downtime, Fact, Fixed, Order, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records.changeovers import PLANT, Scope
+from mmsp_core.model.records.concessions import USED_LATE, Concession
+from mmsp_core.model.records.equipment import ChangeoverRow, Connection, Usage
+from mmsp_core.model.records.materials import BatchSize, Component, ProductRules, Stock
+from mmsp_core.model.records.orders import Fact, Fixed, Order
+from mmsp_core.model.records.plant import Downtime, Overtime, Resource, ResourceUse, Shift, Unit
+from mmsp_core.model.records.route import Processing
 from mmsp_core.model.result import Options, Point, Result
-from mmsp_core.model.route import Processing
 from mmsp_core.planning.store.database import PlanStore, StoreError
 from mmsp_core.planning.store.file import VERSION
 from mmsp_core.planning.store.recorder import Destination, Recorder

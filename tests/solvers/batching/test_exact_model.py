@@ -6,14 +6,15 @@ import pytest
 from ortools.sat.python import cp_model
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import figures
 from mmsp_core.model.materials.made import as_made
-from mmsp_core.model.materials.records import Component, Stock
+from mmsp_core.model.measures.figures import figures
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.records import Order, Unit
+from mmsp_core.model.records.materials import Component, Stock
+from mmsp_core.model.records.orders import Order
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.exact import cpsat
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.solve import solve

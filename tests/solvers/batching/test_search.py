@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import mmsp_core
-from mmsp_core.model.figures import OBJECTIVES, outcomes
+from mmsp_core.model.measures.figures import OBJECTIVES, outcomes
 from mmsp_core.model.result import Options, Result
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.sauces import sauce_plant

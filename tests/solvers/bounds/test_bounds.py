@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.figures import Score
-from mmsp_core.model.records import Downtime, Fixed, Resource, ResourceUse
+from mmsp_core.model.measures.figures import Score
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
 from mmsp_core.solvers.bounds.lower import lower_bound
-from mmsp_core.solvers.resolution import time_resolution
+from mmsp_core.solvers.translation.resolution import time_resolution
 from tests.plants import hours, plant
 
 

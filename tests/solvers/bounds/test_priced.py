@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.figures import Score
-from mmsp_core.model.records import Resource, ResourceUse
+from mmsp_core.model.measures.figures import Score
+from mmsp_core.model.records.plant import Resource, ResourceUse
 from mmsp_core.model.result import Options
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.bounds.priced import priced_bound
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import plant, random_plant
 

@@ -5,10 +5,10 @@ from itertools import product
 
 import pytest
 
-from mmsp_core.model.figures import Score, figures
-from mmsp_core.model.records import Downtime, Resource, ResourceUse
+from mmsp_core.model.measures.figures import Score, figures
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.bounds.lower import lower_bound
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.exact.mip_model import SuccessionModel

@@ -3,15 +3,15 @@ import threading
 import numpy as np
 import pytest
 
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers import monitor
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.paper.caga import StopRule
 from mmsp_core.solvers.paper.rules import Rule, random_agents
 from mmsp_core.solvers.ranking import adaptive, energies, ranked
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 
 
 def test_equations_5_and_6():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.slack import slack_text
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.measures.slack import slack_text
 from tests.planning.mornings import LINE, VAT, planned, replanned, runs
 
 GOALS = pytest.mark.parametrize("goal", OBJECTIVES)

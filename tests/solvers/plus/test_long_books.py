@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 
 from mmsp_core.model.clock import HOUR
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.records import Downtime, Fixed
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.starts import by_rule
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.agents.starts import by_rule
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait
 from tests.plants import random_plant
 
@@ -39,7 +40,7 @@ def test_a_long_book_is_valid_and_gains_on_its_starts(objective, resources):
     problem = long_book(resources)
     if objective == "tardiness":
         problem = replace(problem, orders=tuple(replace(o, due=o.due // 3) for o in problem.orders))
-    assert phases.tardiness(Aims(Arrays(problem), "tardiness")).is_long
+    assert phases.tardiness(Targets(Arrays(problem), "tardiness")).is_long
     started, learnt = (
         solve(problem, Options(objective=objective, generations=count, workers=2)) for count in (0, 25)
     )
@@ -63,7 +64,7 @@ OVERLOADED_WITH_WAITS = with_wait(synthetic_plant(1500, slack=0.8), Wait(most=4 
 def test_a_start_that_has_to_break_a_changeover_keeps_the_waits():
     arrays = Arrays(OVERLOADED_WITH_WAITS)
     by_due_date = np.argsort([order.due for order in OVERLOADED_WITH_WAITS.orders])
-    _, start = by_rule(phases.tardiness(Aims(arrays, "tardiness")), arrays, by_due_date)
+    _, start = by_rule(phases.tardiness(Targets(arrays, "tardiness")), arrays, by_due_date)
     forbidden_changeover = 5
     assert {v.rule for v in verify(arrays.problem, arrays.schedule(start.slots))} == {forbidden_changeover}
 

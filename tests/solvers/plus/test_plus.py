@@ -5,13 +5,14 @@ from statistics import median
 
 import pytest
 
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.records import Downtime, Fixed, Order
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.records.orders import Fixed, Order
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options
-from mmsp_core.model.verify import verify
+from mmsp_core.model.verifier.verify import verify
 from mmsp_core.samples import SAMPLES
-from mmsp_core.solvers.repair import repair
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.timing.repair import repair
 from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import hours, plant, random_plant, schedule
 

@@ -8,15 +8,17 @@ import pytest
 
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.result import Options
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases, specialists, strategy
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.annealer import Workers
-from mmsp_core.solvers.plus.race import race
-from mmsp_core.solvers.plus.shares import Shares
-from mmsp_core.solvers.plus.starts import starts
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus import strategy
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.agents.annealer import Workers
+from mmsp_core.solvers.plus.agents.shares import Shares
+from mmsp_core.solvers.plus.agents.starts import starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.plus.tactics.race import race
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import plant
 
@@ -42,7 +44,7 @@ def test_they_lose_where_products_have_to_travel_far(monkeypatch):
 def test_the_shares_join_into_a_valid_and_better_schedule(workers):
     problem = synthetic_plant(300)
     arrays, rng = Arrays(problem), np.random.default_rng(0)
-    phase = specialists.tails(phases.after_lateness(Aims(arrays, "flow-time"), None))
+    phase = specialists.tails(phases.after_lateness(Targets(arrays, "flow-time"), None))
     agent = next(starts(phase, arrays, rng, True))[1]
     before = phase.lateness(agent.slots)
     with ThreadPoolExecutor(workers) as pool:
@@ -58,4 +60,4 @@ def test_the_shares_join_into_a_valid_and_better_schedule(workers):
 def test_orders_alone_pay_only_for_their_own_processing():
     times = {"A": {"M": 2, "N": 1, "P": 4}, "B": {"M": 3, "P": 3}}
     arrays = Arrays(plant({"Mix": ["M", "N"], "Pack": ["P"]}, times, due={"A": 4, "B": 9}))
-    assert math.isclose(phases.tardiness(Aims(arrays, "tardiness")).lateness_alone(), 1 * HOUR)
+    assert math.isclose(phases.tardiness(Targets(arrays, "tardiness")).lateness_alone(), 1 * HOUR)

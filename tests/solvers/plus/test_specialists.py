@@ -2,13 +2,15 @@ from dataclasses import replace
 
 import pytest
 
+from mmsp_core.model.records.route import Wait
 from mmsp_core.model.result import Options
-from mmsp_core.model.route import Wait
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus import phases, search, specialists
-from mmsp_core.solvers.plus.aims import Aims
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus import search
+from mmsp_core.solvers.plus.agents import specialists
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.solve import solve
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 from tests.plants import hours, random_plant, with_waits
 
@@ -25,7 +27,7 @@ def chosen(phase):
 
 def test_a_specialist_takes_only_the_plants_that_it_knows():
     def lateness(problem):
-        return phases.tardiness(Aims(Arrays(problem), "tardiness"))
+        return phases.tardiness(Targets(Arrays(problem), "tardiness"))
 
     assert chosen(lateness(synthetic_plant(60))) == ["dispatch"]
     assert chosen(lateness(synthetic_plant(200))) == ["dispatch", "tails"]

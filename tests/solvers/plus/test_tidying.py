@@ -3,12 +3,12 @@
 import pytest
 
 import mmsp_core as mmsp
-from mmsp_core.model.figures import OBJECTIVES
-from mmsp_core.model.verify import verify
-from mmsp_core.solvers.arrays import Arrays
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.incumbent import Incumbent
-from mmsp_core.solvers.plus.tidying import tidy
+from mmsp_core.model.measures.figures import OBJECTIVES
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.plus.tactics.tidying import tidy
+from mmsp_core.solvers.translation.arrays import Arrays
 from tests.planning.mornings import LINE, book, planned, runs
 
 HOUR = 3_600_000
@@ -18,7 +18,7 @@ NO_STORAGE = "Stage,Storage\nMix,no"
 def tidied(problem, goal, *steps):
     """Each step is (start, end) in hours, order by order. Each stage has one unit."""
     arrays = Arrays(problem)
-    slots, best = arrays.blank.copy(), Incumbent(Aims(arrays, goal))
+    slots, best = arrays.blank.copy(), Incumbent(Targets(arrays, goal))
     for step, (start, end) in zip(arrays.plant.grid.T.ravel(), steps, strict=True):
         slots[step] = arrays.plant.steps["first_unit"][step], start * HOUR, end * HOUR, 0, 0
     assert not verify(problem, arrays.schedule(slots))

@@ -3,16 +3,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmsp_core.model.figures import figures
+from mmsp_core.model.measures.figures import figures
 from mmsp_core.model.result import Options
-from mmsp_core.solvers.arrays import Arrays
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
-from mmsp_core.solvers.plus import budget, phases
-from mmsp_core.solvers.plus.aims import Aims
-from mmsp_core.solvers.plus.chain import Parts
-from mmsp_core.solvers.plus.fluid import Fluid
-from mmsp_core.solvers.plus.starts import PLAIN_STARTS, by_rule, starts
+from mmsp_core.solvers.plus import budget
+from mmsp_core.solvers.plus.agents.chain import Parts
+from mmsp_core.solvers.plus.agents.starts import PLAIN_STARTS, by_rule, starts
+from mmsp_core.solvers.plus.goals import phases
+from mmsp_core.solvers.plus.goals.targets import Targets
+from mmsp_core.solvers.plus.tactics.fluid import Fluid
+from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import hours, plant
 
@@ -23,7 +24,7 @@ def triaged(due, **fields):
     problem = plant({"Mix": ["M"]}, times, due=due)
     problem = replace(problem, orders=(replace(problem.orders[0], **fields), *problem.orders[1:]))
     arrays = Arrays(problem)
-    phase = phases.tardiness(Aims(arrays, "tardiness"))
+    phase = phases.tardiness(Targets(arrays, "tardiness"))
     pilot = by_rule(phase, arrays, np.arange(10))[1]
     orders, saved = Fluid(arrays, phase.plant, pilot.slots).triage(1.0)
     return orders.tolist().index(0), saved
@@ -51,6 +52,6 @@ def test_triage_makes_a_long_overloaded_book_less_late():
 
 def test_a_path_of_allowed_changeovers_is_tried_however_late_it_is():
     arrays = Arrays(synthetic_plant(1000, slack=0.8))
-    phase, rng = phases.tardiness(Aims(arrays, "tardiness")), np.random.default_rng(0)
+    phase, rng = phases.tardiness(Targets(arrays, "tardiness")), np.random.default_rng(0)
     broken = [broken > 0 for broken, _ in starts(phase, arrays, rng, True, lambda: True)]
     assert broken == [True, False] and len(broken) < PLAIN_STARTS

@@ -7,9 +7,10 @@ import openpyxl
 import pytest
 
 from mmsp_core.charts.study import mean_curves
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Fixed
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options, Point
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.study import executors

@@ -8,7 +8,7 @@ from mmsp_core.api import export_bytes
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.result import Options, Result
 from mmsp_core.samples import LISTED_SAMPLES, SAMPLES
-from mmsp_core.workbook.files.sheets import Sheet
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_ui.data.grid import MARK, edited
 from mmsp_ui.data.picture import plant_html
 from mmsp_ui.state import Workspace

@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model.records import Resource, ResourceUse
+from mmsp_core.model.records.plant import Resource, ResourceUse
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan
 from tests.ui.week import opened

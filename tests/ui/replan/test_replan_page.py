@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from mmsp_core.model import today
 from mmsp_core.model.clock import Clock
-from mmsp_core.model.records import Order
+from mmsp_core.model.measures import today
+from mmsp_core.model.records.orders import Order
 from mmsp_core.planning.editing.amend import with_orders
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan

@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model import today
+from mmsp_core.model.measures import today
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.floor.shop import PAINT, Shop

@@ -1,6 +1,6 @@
 import pytest
 
-from mmsp_core.model.records import Fixed, Order
+from mmsp_core.model.records.orders import Fixed, Order
 from mmsp_core.planning.editing.amend import with_orders
 from mmsp_core.planning.store.database import PlanStore
 from tests.planning.week import small_plan

@@ -4,7 +4,7 @@ from datetime import datetime
 import openpyxl
 
 import mmsp_core as mmsp
-from mmsp_core.model import today
+from mmsp_core.model.measures import today
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from tests.planning.mornings import LINE, MONDAY, options, planned, replanned, runs
 from tests.plants import hours

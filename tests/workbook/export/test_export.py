@@ -6,13 +6,13 @@ import pytest
 
 from mmsp_core.api import export, export_bytes
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.figures import Score
+from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.records import Downtime, Resource, ResourceUse
+from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
 from mmsp_core.model.result import Options, Result
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
-from mmsp_core.workbook.export.format import FORMAT_VERSION, REPORT_SHEETS
 from mmsp_core.workbook.export.reopen import reopen
+from mmsp_core.workbook.files.export_format import FORMAT_VERSION, REPORT_SHEETS
 from mmsp_core.workbook.files.save import file_name
 from mmsp_core.workbook.files.writer import tables_workbook
 from mmsp_core.workbook.read import inspect

@@ -12,8 +12,8 @@ from odf import draw, office, opendocument, table, text
 from python_calamine import CalamineWorkbook
 
 from mmsp_core.workbook.files.load import load
-from mmsp_core.workbook.files.sheets import NO_SAVED_VALUE, as_cell
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.sheets import NO_SAVED_VALUE, as_cell
 from tests.workbook.books import repacked, xlsx
 
 WORDS = ("Red", "红色", "a<b", "R&D", "😀", "O-1", "é", "'q\"", "=x", "x]]y")

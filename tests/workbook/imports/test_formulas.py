@@ -3,14 +3,14 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from mmsp_core.workbook.files.sheets import Sheet, Unreadable, error_cell
 from mmsp_core.workbook.imports.calculate import calculated
-from mmsp_core.workbook.imports.entry import Source
 from mmsp_core.workbook.imports.formula import FormulaError, parsed, reference
 from mmsp_core.workbook.imports.frame import StepError
 from mmsp_core.workbook.imports.functions import FUNCTIONS
 from mmsp_core.workbook.imports.sources import read_source
 from mmsp_core.workbook.report import Report
+from mmsp_core.workbook.schema.import_entry import Source
+from mmsp_core.workbook.sheets import Sheet, Unreadable, error_cell
 
 ROW = {
     "Qty": 900,

@@ -10,15 +10,15 @@ from mmsp_core.cli.reports import proof_text
 from mmsp_core.model.clock import DAY, HOUR
 from mmsp_core.model.notices import InputError
 from mmsp_core.planning.given import Given
-from mmsp_core.planning.replanning.intake import intake
+from mmsp_core.planning.intake import intake
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.workbook.as_steps import as_mapping
 from mmsp_core.workbook.imports.tables import IMPORTABLE
 from mmsp_core.workbook.read import inspect
 from mmsp_core.workbook.recognise.mapping import FileMapping
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.times import PROCESSING
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import PROCESSING
+from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.write import problem_workbook
 from tests.workbook.books import CLEAN, said, xlsx
 from tests.workbook.imports.files import BREW_TIMES, BREWERY, BREWS, files, hours, mapping, read_with

@@ -1,7 +1,7 @@
 import pytest
 
-from mmsp_core.model.records import Fixed
-from mmsp_core.model.route import Processing
+from mmsp_core.model.records.orders import Fixed
+from mmsp_core.model.records.route import Processing
 from mmsp_core.workbook import limits
 from mmsp_core.workbook.export.read_schedule import read_schedule
 from mmsp_core.workbook.read import inspect

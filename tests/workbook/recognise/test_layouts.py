@@ -4,8 +4,8 @@ from datetime import datetime, time, timedelta
 
 import pytest
 
-from mmsp_core.model.changeovers import PLANT, Scope
 from mmsp_core.model.clock import HOUR
+from mmsp_core.model.records.changeovers import PLANT, Scope
 from mmsp_core.workbook.read import inspect, read
 from tests.plants import route
 from tests.workbook.books import CLEAN, problem, reading, said, text_file, text_files, xlsx

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import pytest
 
 from mmsp_core.model.clock import HOUR, Clock
-from mmsp_core.model.records import Unit
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.planning.store import plan_format
-from mmsp_core.workbook.files.sheets import Sheet
-from mmsp_core.workbook.recognise.find_table import find_table
+from mmsp_core.workbook.recognise.by_words.find_table import find_table
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.kind import Column
 from mmsp_core.workbook.schema.records import read_fields, record_json, record_rows, shifted
 from mmsp_core.workbook.schema.types import MOMENT
+from mmsp_core.workbook.sheets import Sheet
 from mmsp_core.workbook.tables.catalogue import KINDS
-from mmsp_core.workbook.tables.units import UNITS
+from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.names import Names
 from tests.plants import plant
 

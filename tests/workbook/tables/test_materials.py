@@ -2,7 +2,7 @@
 
 import pytest
 
-from mmsp_core.model.materials.records import Component, Stock
+from mmsp_core.model.records.materials import Component, Stock
 from mmsp_core.workbook.read import inspect, read
 from mmsp_core.workbook.write import problem_workbook
 from tests.material_plants import FILLING, book, files, random_materials, reading

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.changeovers import PLANT
-from mmsp_core.model.records import Crew, Overtime, Resource, Shift
-from mmsp_core.model.route import FREE, Wait
-from mmsp_core.workbook.checks import check
+from mmsp_core.model.records.changeovers import PLANT
+from mmsp_core.model.records.plant import Crew, Overtime, Resource, Shift
+from mmsp_core.model.records.route import FREE, Wait
+from mmsp_core.workbook.checks.whole_book import check
 from mmsp_core.workbook.export.read_schedule import read_schedule
 from mmsp_core.workbook.read import inspect, read
 from mmsp_core.workbook.recognise.mapping import FileMapping

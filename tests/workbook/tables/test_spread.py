@@ -1,4 +1,4 @@
-from mmsp_core.model.spread import own_spreads
+from mmsp_core.model.measures.spread import own_spreads
 from mmsp_core.workbook.read import inspect
 from mmsp_core.workbook.write import problem_workbook
 

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.reshape.book import Book
+from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.reshape.measures.quantities import measure_column
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.materials import COMPONENTS, MATERIAL_KINDS
-from mmsp_core.workbook.tables.times import TIME_KINDS, owner_names
+from mmsp_core.workbook.tables.order_book.materials import COMPONENTS, MATERIAL_KINDS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS, owner_names
 from mmsp_core.workbook.values.measures import PHYSICAL, Measure, measure_in, measure_named
 from mmsp_core.workbook.values.names import name_key
 
 
-def convert_items(book: Book) -> None:
+def convert_items(book: FoundTables) -> None:
     """An item counts as it is ordered, else as the plant counts if it is made, else as its stock does.
 
     So 250 g of salt in a bill of materials are 0.25 of a stock in kg. A row that names no measure stays.

@@ -3,11 +3,11 @@
 import re
 from typing import NamedTuple
 
-from mmsp_core.workbook.files.sheets import Place
 from mmsp_core.workbook.report import Question, question_key, quoted
-from mmsp_core.workbook.reshape.book import Book
+from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.times import MEASURES, RATES
+from mmsp_core.workbook.sheets import Place
+from mmsp_core.workbook.tables.plant.times import MEASURES, RATES
 from mmsp_core.workbook.values.headings import TIME_WORDS
 from mmsp_core.workbook.values.per import PIECE, per
 
@@ -33,7 +33,7 @@ def numbers_of(table: Table) -> list[Numbers]:
 
 
 def ask_about(
-    book: Book,
+    book: FoundTables,
     table: Table,
     numbers: Numbers,
     topic: str,
@@ -50,6 +50,6 @@ def ask_about(
     return book.report.choose(question, numbers.place)
 
 
-def refuse_per(book: Book, numbers: Numbers, word: str) -> None:
+def refuse_per(book: FoundTables, numbers: Numbers, word: str) -> None:
     cure = "Give a Time for the whole batch, a Time per piece, or a Rate as quantity per hour."
     book.report.error(numbers.place, f"{quoted(numbers.title)} is measured per {word}.", cure)

@@ -4,18 +4,17 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.workbook.content.senses import Stems
+from mmsp_core.workbook.recognise.by_content.senses import Stems
 from mmsp_core.workbook.report import Question, listed, question_key, quoted
-from mmsp_core.workbook.reshape.book import Book, with_cells
+from mmsp_core.workbook.reshape.found_tables import FoundTables, owners_of, with_cells
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, numbers_of
-from mmsp_core.workbook.reshape.steps import owners_of
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.products import PRODUCTS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.order_book.products import PRODUCTS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
+from mmsp_core.workbook.tables.plant.units import UNITS
+from mmsp_core.workbook.tables.plant.waits import WAITS
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_named
-from mmsp_core.workbook.tables.times import TIME_KINDS
-from mmsp_core.workbook.tables.units import UNITS
-from mmsp_core.workbook.tables.waits import WAITS
 from mmsp_core.workbook.values.headings import TIME_WORDS
 from mmsp_core.workbook.values.measures import (
     PACKS,
@@ -45,7 +44,7 @@ class _Counted(NamedTuple):
     measure_column: int | None
 
 
-def convert_quantities(book: Book) -> None:
+def convert_quantities(book: FoundTables) -> None:
     """Numbers that name no measure count in the setting Quantity unit, else in that of the orders."""
     of_products, setting = _of_products(book), _setting(book)
     ordered = [
@@ -95,7 +94,7 @@ def _distinct(found: list[_Counted]) -> list[Measure]:
     return list({(measure.dimension, measure.size): measure for measure in measures}.values())
 
 
-def _setting(book: Book) -> Measure | None:
+def _setting(book: FoundTables) -> Measure | None:
     for table in (table for table in book.of(SETTINGS) if not table.missing):
         for name, value in zip(*(table.texts(table.columns[c]) for c in ("Setting", "Value")), strict=True):
             if setting_named(name) == "Quantity unit":
@@ -124,7 +123,7 @@ def measure_column(table: Table) -> int | None:
     return None
 
 
-def _of_products(book: Book) -> dict[str, Measure]:
+def _of_products(book: FoundTables) -> dict[str, Measure]:
     """A list of products may say what each is counted in."""
     found: dict[str, Measure] = {}
     for table in book.of(PRODUCTS):
@@ -159,7 +158,7 @@ def _counted(
     return _Counted(table, field, key, column, measures, beside)
 
 
-def _rates(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
+def _rates(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]:
     found = []
     for table in (table for table in book.of(*TIME_KINDS) if not table.missing):
         for numbers in (numbers for numbers in numbers_of(table) if numbers.columns):
@@ -171,7 +170,7 @@ def _rates(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
     return found
 
 
-def _title_with_measure(book: Book, table: Table, numbers: Numbers) -> str:
+def _title_with_measure(book: FoundTables, table: Table, numbers: Numbers) -> str:
     """A list may name it above its Base quantity, and a matrix in its corner or above each unit."""
     if table.side is None:
         titles = [numbers.title, table.title(table.columns.get("Base quantity", -1))]
@@ -184,7 +183,7 @@ def _title_with_measure(book: Book, table: Table, numbers: Numbers) -> str:
     return next(filter(measure_in, titles), numbers.title)
 
 
-def _sizes(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
+def _sizes(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]:
     """Limits of batches, and the quantities that single steps have."""
     fields = [
         *((t, limit) for t in book.of(UNITS, PRODUCTS) for limit in ("Max batch", "Min batch")),
@@ -204,7 +203,7 @@ def _sizes(book: Book, of_products: dict[str, Measure]) -> list[_Counted]:
 
 
 def _ask_what_rates_count(
-    book: Book, ordered: list[_Counted], rates: _Counted, used: list[Measure]
+    book: FoundTables, ordered: list[_Counted], rates: _Counted, used: list[Measure]
 ) -> Measure | None:
     """None if each product's rate counts in the measure that it is ordered in."""
     by_product = defaultdict(set)
@@ -227,7 +226,9 @@ def _ask_what_rates_count(
     return next((measure for measure in used if measure.symbol == answer), None)
 
 
-def _check_dimensions(book: Book, ordered: _Counted, rated: list[_Counted], setting: Measure | None) -> None:
+def _check_dimensions(
+    book: FoundTables, ordered: _Counted, rated: list[_Counted], setting: Measure | None
+) -> None:
     """Asks about each measure of the orders that cannot be converted to that of their rates."""
     needs: dict[str, set[Measure]] = defaultdict(set)  # by product or order; "" stands for all
     for counted in rated:
@@ -248,7 +249,7 @@ def _check_dimensions(book: Book, ordered: _Counted, rated: list[_Counted], sett
                 _ask_if_equal(book, ordered, row, own, needed)
 
 
-def _ask_if_equal(book: Book, ordered: _Counted, row: int, own: Measure, needed: Measure) -> None:
+def _ask_if_equal(book: FoundTables, ordered: _Counted, row: int, own: Measure, needed: Measure) -> None:
     table = ordered.table
     place = table.sheet.place(row, ordered.measure_column or ordered.column)
     text = f"This order is in {own.symbol}, but its rate is in {needed.symbol}."
@@ -265,7 +266,7 @@ def _ask_if_equal(book: Book, ordered: _Counted, row: int, own: Measure, needed:
 
 
 def _convert(
-    book: Book, counted: _Counted, base: dict[str, Measure], latest: dict[Table, Table], is_mixed: bool
+    book: FoundTables, counted: _Counted, base: dict[str, Measure], latest: dict[Table, Table], is_mixed: bool
 ) -> None:
     """`latest` has the copy of each table in which another column has been converted already."""
     table, place = counted.table, counted.table.header_place(counted.column)

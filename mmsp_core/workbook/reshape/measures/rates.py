@@ -4,15 +4,15 @@ import re
 from dataclasses import replace
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.workbook.content import senses
-from mmsp_core.workbook.content.profile import profile_of
+from mmsp_core.workbook.recognise.by_content import senses
+from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.reshape.book import Book, cell_of, with_formula
+from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, refuse_per
 from mmsp_core.workbook.reshape.measures.time_unit import has_time_unit
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.tables.calendars import SHIFTS
+from mmsp_core.workbook.tables.working_time.calendars import SHIFTS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading, spelt_time_unit
 from mmsp_core.workbook.values.per import per
 
@@ -29,7 +29,7 @@ _PERIOD_WORDS = {
 }
 
 
-def read_rate(book: Book, table: Table, numbers: Numbers) -> Table:
+def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
     title, (count, word) = numbers.title, per(numbers.title)
     if numbers.key and title in senses.PER_PERSON:
         table = _for_whole_crew(book, table, numbers)
@@ -74,7 +74,7 @@ def read_rate(book: Book, table: Table, numbers: Numbers) -> Table:
     return replace(table, periods={**table.periods, numbers.key: period}) if period else table
 
 
-def _for_whole_crew(book: Book, table: Table, numbers: Numbers) -> Table:
+def _for_whole_crew(book: FoundTables, table: Table, numbers: Numbers) -> Table:
     (column,), title = numbers.columns, quoted(numbers.title)
     crews = (
         c

@@ -4,16 +4,16 @@ from dataclasses import replace
 from statistics import median
 
 from mmsp_core.model.clock import HOUR, MINUTE
-from mmsp_core.workbook.content import senses
-from mmsp_core.workbook.content.profile import profile_of
+from mmsp_core.workbook.recognise.by_content import senses
+from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import quoted
-from mmsp_core.workbook.reshape.book import Book, with_formula
+from mmsp_core.workbook.reshape.found_tables import FoundTables, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of, refuse_per
 from mmsp_core.workbook.reshape.measures.rates import read_rate
 from mmsp_core.workbook.reshape.measures.time_unit import LONG_IN_HOURS
 from mmsp_core.workbook.schema.table import BY_MAPPING, Table
-from mmsp_core.workbook.tables.orders import ORDERS
-from mmsp_core.workbook.tables.times import TIME_KINDS
+from mmsp_core.workbook.tables.order_book.orders import ORDERS
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
 from mmsp_core.workbook.values.measures import PHYSICAL, known_measure, measure_in
 from mmsp_core.workbook.values.per import PIECE, per
@@ -25,7 +25,7 @@ _LONGEST_STEP = 48 * HOUR  # of a typical order
 _CYCLE = senses.Stems("cycle takt zyklus ciclo サイクル 사이클")
 
 
-def read_measures(book: Book) -> None:
+def read_measures(book: FoundTables) -> None:
     for original in book.of(*TIME_KINDS):
         table = original
         if not table.missing and not table.sheet.kept_unit and not table.is_imported:
@@ -34,7 +34,7 @@ def read_measures(book: Book) -> None:
             book.swap(original, table)
 
 
-def _time(book: Book, table: Table, numbers: Numbers) -> Table:
+def _time(book: FoundTables, table: Table, numbers: Numbers) -> Table:
     count, word = per(numbers.title)
     is_per_piece = (
         numbers.field == "Time per piece" or word in PIECE or (word != "m" and bool(known_measure(word)))
@@ -81,7 +81,7 @@ def _time(book: Book, table: Table, numbers: Numbers) -> Table:
     )
 
 
-def _may_be_per_piece(book: Book, table: Table, numbers: Numbers) -> bool:
+def _may_be_per_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool:
     has_quantities = any(t.distinct(t.columns.get("Quantity")) for t in book.of(ORDERS))
     if not has_quantities or {"Rate", "Time per piece", "Base quantity"} & {*table.columns}:
         return False
@@ -89,7 +89,7 @@ def _may_be_per_piece(book: Book, table: Table, numbers: Numbers) -> bool:
     return numbers.title in _CYCLE or _sounds_like_a_rate(numbers) or not (book.is_plain or is_by_order)
 
 
-def _suits_a_piece(book: Book, table: Table, numbers: Numbers) -> bool:
+def _suits_a_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool:
     """Whether the orders count pieces, in very unlike numbers, and would not take absurdly long that way.
 
     Nothing then says that 10 pieces take as long as 500. Kilograms in a vessel do.

@@ -1,1 +1,0 @@
-"""Tanks, loads, cleaning, connections, sending ahead, and resources beyond the run."""

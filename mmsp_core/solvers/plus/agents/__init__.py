@@ -1,0 +1,1 @@
+"""The chain of agents: how they start, compete, cross and learn."""

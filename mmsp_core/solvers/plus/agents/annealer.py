@@ -1,0 +1,129 @@
+"""An agent of CAGA+, the annealer that does its self-learning, and the threads that run annealers."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mmsp_core.engine import line
+from mmsp_core.engine.annealing import Slice
+from mmsp_core.engine.dispatch import search as dispatch
+from mmsp_core.engine.dispatch.keys import coarse_plant
+from mmsp_core.engine.general import search as general
+from mmsp_core.engine.general.state import blank_state
+from mmsp_core.engine.plant import FAR, Array, Goal, Plant, mirror, mirror_slots, time_order
+from mmsp_core.engine.rules import GIVEN, SOONEST, assign, blank_board
+from mmsp_core.engine.tails import search as tails
+from mmsp_core.engine.tails.state import blank_tails
+from mmsp_core.solvers.plus.goals.phases import Phase
+
+T = TypeVar("T")
+_ROOM = 3  # mean durations
+_NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
+    "dispatch": (dispatch.anneal, lambda phase: coarse_plant(phase.plant, phase.goal.makespan)),
+    "general": (general.anneal, lambda phase: blank_state(phase.plant, phase.goal)),
+    "tails": (tails.anneal, lambda phase: blank_tails(phase.plant)),
+    "line": (line.anneal, lambda phase: line.blank_line(phase.plant)),
+}
+
+
+@dataclass
+class Agent:
+    line: Array
+    slots: Array
+    excess: int = 0  # above 0 where it breaks a rule
+    cost: float = math.nan  # with the penalty for its excess
+    form: float = math.nan  # its cost over the last few slices, in which the heat's noise evens out
+    share: float = 0.0  # how far along its line the general search has swept
+
+    @classmethod
+    def of(cls, slots: Array) -> "Agent":
+        return cls(time_order(slots), slots.copy())
+
+    def copy(self) -> "Agent":
+        return replace(self, line=self.line.copy(), slots=self.slots.copy())
+
+
+class Annealer:
+    """Scratch space and running totals of one thread."""
+
+    def __init__(self, phase: Phase, to_beat: float = math.inf) -> None:
+        self.phase, self.board = phase, blank_board(phase.plant)
+        self._kernel, scratch = _NEIGHBOURHOODS[phase.neighbourhood]
+        self.scratch = scratch(phase)
+        self.to_beat = to_beat
+        self.found: Array | None = None  # the best valid schedule, until somebody takes it
+        self.moves = self.uphill = 0
+        self._mirrored = mirror(phase.plant) if phase.is_two_way else None
+
+    def take_found(self) -> Array | None:
+        found, self.found = self.found, None
+        return found
+
+    def anneal(self, agent: Agent, penalty: float, temperature: float, work: int, seed: int) -> None:
+        goal, rng = self.phase.goal._replace(penalty=penalty), np.array([seed], np.uint64)
+        if self._mirrored and not math.isnan(agent.cost) and not agent.excess:
+            work //= 2
+            self._anneal_backward(self._mirrored, goal, agent, temperature, work, rng)
+        best = agent.slots.copy()
+        job = Slice(agent.line, agent.slots, best, self.to_beat, temperature, work, rng)
+        if self.phase.neighbourhood == "general":
+            self.scratch.share[0] = agent.share
+        outcome = self._kernel(self.phase.plant, goal, job, self.scratch)
+        self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
+        agent.excess, agent.cost = outcome.excess, outcome.cost + penalty * outcome.excess
+        agent.form = agent.cost if math.isnan(agent.form) else (2 * agent.form + agent.cost) / 3
+        improved = outcome.best < self.to_beat
+        if self.phase.neighbourhood == "dispatch":
+            agent.excess = self._time_exactly(agent.slots)
+            improved = improved and not self._time_exactly(best)
+        elif self.phase.neighbourhood == "general":
+            agent.line, agent.share = time_order(agent.slots), self.scratch.share[0]
+        elif self.phase.neighbourhood != "tails":  # it keeps the line in an order of its own
+            agent.line = time_order(agent.slots)
+        if improved:
+            self.to_beat, self.found = outcome.best, best
+
+    def _anneal_backward(
+        self, plant: Plant, goal: Goal, agent: Agent, temperature: float, work: int, rng: Array
+    ) -> None:
+        """Counted back from the plan's end, its beginning is what a move can shorten.
+
+        The mirrored plan starts a little later than it has to, so that an uphill move breaks no release.
+        """
+        steps, forward, room = plant.steps, self.phase.plant.steps, _ROOM * goal.stride
+        end = int(agent.slots["end"].max()) + room
+        steps["release"] = np.maximum(-forward["limit"], -end)
+        steps["weight"] = steps["active"] & (steps["first_out"] == steps["end_out"])
+        steps["due"] = forward["due"] - end - forward["release"]
+        slots = mirror_slots(agent.slots)
+        job = Slice(time_order(slots), slots, slots.copy(), math.inf, temperature, work, rng)
+        outcome = self._kernel(plant, goal, job, self.scratch)
+        self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
+        is_record = end + outcome.best + forward["release"][steps["active"]].min() < self.to_beat
+        agent.slots = mirror_slots(job.best if is_record else slots)
+        agent.line = time_order(agent.slots)
+
+    def _time_exactly(self, slots: Array) -> int:
+        rule = SOONEST if self.scratch.alike else GIVEN
+        return assign(self.phase.plant, time_order(slots), rule, FAR, self.board, slots)[0]
+
+
+@dataclass(frozen=True)
+class Workers:
+    pool: Executor
+    count: int
+
+    def each(self, job: Callable[[int, int], T], jobs: int, threads: int | None = None) -> list[T]:
+        """The results of `job(thread, number)`. Each has its fixed thread, so timing has no say in them."""
+        threads = threads or self.count
+
+        def work(thread: int) -> list[T]:
+            return [job(thread, number) for number in range(thread, jobs, threads)]
+
+        others = [self.pool.submit(work, thread) for thread in range(1, threads)]
+        done = [work(0), *(other.result() for other in others)]
+        return [done[number % threads][number // threads] for number in range(jobs)]

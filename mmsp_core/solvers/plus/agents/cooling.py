@@ -1,0 +1,86 @@
+"""The temperature of a phase of CAGA+, and its penalty for broken rules."""
+
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
+from mmsp_core.solvers.plus.goals.phases import Phase
+
+# The share of moves that go uphill, at the start and at the end of a phase. The temperature follows it, so
+# nothing depends on the book's scale of times and weights.
+_UPHILL = {
+    "general": (0.005, 0.0004),
+    "dispatch": (0.026, 0.004),
+    "tails": (0.016, 0.0019),
+    "line": (0.2, 0.03),
+}
+_MAKESPAN_LEVEL = 0.7  # on those shares in dispatching, where many moves change nothing
+_LATENESS_LEVEL = 0.65  # of moves from tails, where the punctual orders take up many without a change
+_SHORT_LEVEL = 2.0  # a short book has the time to recover from more heat
+# Two goals have a scale of their own, which steers the general search better: the first and the last
+# temperature in mean durations for a makespan, and in mean changeovers for those.
+_FOR_MAKESPAN, _FOR_CHANGEOVERS = (0.1, 0.02), (0.3, 0.06)
+
+# Temperatures count in penalties for one mean duration. The steering soon corrects the first guess.
+_FIRST_GUESS_DIVISOR, _STAKE_GUESS, _COLDEST, _HOTTEST = 20, 4, 1e-5, 25
+# One generation's count of uphill moves is noisy, so the steering is damped, and ever more so.
+_PRIOR_MOVES, _LARGEST_RATIO, _GAIN_DECAY, _LEAST_GAIN = 3, 3.0, 0.8, 0.15
+# The penalty rises fast and falls slowly, which keeps most agents valid most of the time.
+_PENALTY_RISE, _PENALTY_FALL, _MOST_PENALTY = 1.3, 0.97, 1e6
+
+
+class Cooling:
+    """With a `heat` below 1 it starts cooler, to keep more of a good schedule."""
+
+    def __init__(self, phase: Phase, heat: float) -> None:
+        self._phase, self.generations, self.penalty = phase, 0, phase.goal.penalty
+        temperatures = _temperatures(phase)
+        self._is_steered = temperatures is None
+        hot, self._cold = temperatures or (_level(phase) * share for share in _UPHILL[phase.neighbourhood])
+        self._hot = self.temperature = max(self._cold, heat * hot)
+        if self._is_steered:
+            self.temperature = heat * phase.goal.stride * phase.goal.penalty / _FIRST_GUESS_DIVISOR
+            if phase.neighbourhood == "general":  # it multiplies the temperature by what is at stake
+                self.temperature /= _STAKE_GUESS
+
+    def adapt(self, progress: float, annealers: list[Annealer], agents: list[Agent]) -> int:
+        """After a generation. The penalty rises while most agents break rules. Returns the moves tried."""
+        moves, uphill = sum(each.moves for each in annealers), sum(each.uphill for each in annealers)
+        for annealer in annealers:
+            annealer.moves = annealer.uphill = 0
+        self.generations += 1
+        wanted, goal = self._hot * (self._cold / self._hot) ** progress, self._phase.goal
+        if self._is_steered:
+            ratio, scale = (
+                (wanted * moves + _PRIOR_MOVES) / (uphill + _PRIOR_MOVES),
+                goal.penalty * goal.stride,
+            )
+            ratio = min(_LARGEST_RATIO, max(1 / _LARGEST_RATIO, ratio))
+            wanted = self.temperature * ratio ** max(_LEAST_GAIN, _GAIN_DECAY**self.generations)
+            wanted = min(max(wanted, _COLDEST * scale), _HOTTEST * scale)
+        self.temperature = wanted
+        if self._phase.has_costs:
+            invalid = 2 * sum(agent.excess > 0 for agent in agents) >= len(agents)
+            steered = self.penalty * (_PENALTY_RISE if invalid else _PENALTY_FALL)
+            self.penalty = min(max(steered, goal.penalty), _MOST_PENALTY * goal.penalty)
+        return moves
+
+
+def _temperatures(phase: Phase) -> tuple[float, float] | None:
+    """The first and the last, where the goal has a scale of its own."""
+    goal, changeovers = phase.goal, phase.plant.changeover
+    if phase.neighbourhood == "general" and goal.makespan:
+        scale, shares = float(goal.stride), _FOR_MAKESPAN
+    elif (
+        goal.changeover and not goal.moved and not phase.plant.steps["slope"].any() and changeovers.max() > 0
+    ):
+        scale, shares = goal.changeover * changeovers[changeovers > 0].mean(), _FOR_CHANGEOVERS
+    else:
+        return None
+    return scale * shares[0], scale * shares[1]
+
+
+def _level(phase: Phase) -> float:
+    """A factor on the shares of uphill moves."""
+    if phase.neighbourhood == "dispatch":
+        return _MAKESPAN_LEVEL if phase.goal.makespan else 1.0
+    if phase.neighbourhood == "tails":
+        return 1.0 if phase.backward else _LATENESS_LEVEL
+    return _SHORT_LEVEL if phase.neighbourhood == "general" and not phase.is_long else 1.0

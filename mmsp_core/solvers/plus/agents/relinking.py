@@ -1,0 +1,125 @@
+"""CAGA+ for the makespan where routes differ: agents learn by tabu search, and children lie between two.
+
+The agents are kept apart by a distance that shrinks with the budget, so that they first cover the ground and
+only then gather around the best (Constantino and Segura).
+"""
+
+import math
+
+import numpy as np
+
+from mmsp_core.engine.annealing import Slice
+from mmsp_core.engine.plant import Array, time_order
+from mmsp_core.engine.tabu.graph import blank_graph
+from mmsp_core.engine.tabu.search import search
+from mmsp_core.solvers.plus.agents.annealer import Agent, Workers
+from mmsp_core.solvers.plus.goals.phases import Phase
+
+# A slice is some 8 ms of work, and more where loading a long schedule would take a large share of that.
+_SLICE_WORK, _SLICE_WORK_PER_STEP = 2_000_000, 500
+# More time buys both more agents and longer searches. These are for one second of one core on 300 steps.
+_AGENTS, _PATIENCE, _USUAL_STEPS = 3.0, 0.35, 300
+_FEWEST_AGENTS, _MOST_AGENTS = 4, 30
+_SPREAD = 0.3  # of the first agents' mean distance: how far apart they are kept at first
+_SPREAD_ENDS = 0.9  # of the phase
+_OTHER_UNIT = 4  # in a distance, a step on another unit counts as one that is so many places away
+
+
+class Learner:
+    """One thread's tabu search. It has an agent for as many slices as it keeps finding better schedules."""
+
+    def __init__(self, phase: Phase, agent: Agent) -> None:
+        self._phase, self._graph = phase, blank_graph(phase.plant)
+        self.start(agent)
+
+    def start(self, agent: Agent) -> None:
+        self._now, self.best = agent, Agent(agent.line, agent.slots.copy(), 1, math.inf)
+        self.idle = 0  # slices since `best` improved
+
+    def learn(self, work: int, seed: int) -> int:
+        """Returns the count of moves made."""
+        now, best = self._now, self.best.slots.copy()
+        job = Slice(now.line, now.slots, best, self.best.cost, 0.0, work, np.array([seed], np.uint64))
+        outcome = search(self._phase.plant, self._phase.goal, job, self._graph)
+        now.line, self.idle = time_order(now.slots), self.idle + 1
+        if outcome.best < self.best.cost:
+            self.best = Agent(time_order(best), best, int(outcome.best // self._graph.never), outcome.best)
+            self.idle = 0
+        return outcome.moves
+
+
+class Relinking:
+    """`seconds` is the phase's time on one core; `size` is a count of agents that the planner has set."""
+
+    def __init__(
+        self,
+        phase: Phase,
+        agents: list[Agent],
+        rng: np.random.Generator,
+        workers: Workers,
+        seconds: float,
+        size: int | None,
+    ) -> None:
+        self._phase, self._rng, self._workers = phase, rng, workers
+        self._active = np.flatnonzero(phase.plant.steps["active"])
+        scale = math.sqrt(seconds * _USUAL_STEPS / max(_USUAL_STEPS, len(self._active)))
+        self._size = size or min(max(round(_AGENTS * scale), _FEWEST_AGENTS), _MOST_AGENTS)
+        self._patience = max(1, round(_PATIENCE * math.sqrt(seconds)))
+        self._work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * len(self._active))
+        self._fresh = [agents[at % len(agents)].copy() for at in range(max(self._size, workers.count))]
+        self._learners = [Learner(phase, self._fresh.pop(0)) for _ in range(workers.count)]
+        self._settled: list[Agent] = []
+        self._spread = 0.0
+
+    @property
+    def agents(self) -> list[Agent]:
+        return self._settled or [learner.best for learner in self._learners]
+
+    def generation(self, progress: float) -> tuple[int, list[Array]]:
+        """Like `Chain.generation`, with one slice for each thread."""
+        learners = self._learners
+        seeds = self._rng.integers(2**63, size=len(learners)).tolist()
+        moves = self._workers.each(lambda _, at: learners[at].learn(self._work, seeds[at]), len(learners))
+        found = [learner.best.slots for learner in learners if not learner.idle and not learner.best.excess]
+        for learner in learners:
+            if learner.idle >= self._patience:
+                self._admit(learner.best, progress)
+                learner.start(self._fresh.pop(0) if self._fresh else self._child())
+        return sum(moves), found
+
+    def _child(self) -> Agent:
+        """Each order's times lie somewhere between those that its parents give it."""
+        rng, order = self._rng, self._phase.plant.steps["batch"]
+        parents = self._settled if len(self._settled) > 1 else [learner.best for learner in self._learners]
+        one, other = (parents[at].slots for at in rng.choice(len(parents), 2, replace=len(parents) < 2))
+        share = rng.uniform(0.2, 0.8, order.max() + 1)[order]
+        slots = one.copy()
+        slots["unit"] = np.where(rng.random(len(order)) < share, one["unit"], other["unit"])
+        middles = share * (one["start"] + one["end"]) + (1 - share) * (other["start"] + other["end"])
+        return Agent(np.argsort(middles[:-1], kind="stable"), slots)
+
+    def _admit(self, child: Agent, progress: float) -> None:
+        """The best stays, and then always the best that is far enough from those that stay."""
+        agents = [child, *self._settled]
+        if len(agents) <= self._size:
+            self._settled = agents
+            return
+        units = np.array([agent.slots["unit"][self._active] for agent in agents])
+        turns = np.array([_turns(agent.slots[self._active]) for agent in agents])
+        apart = np.where(units[:, None] == units, np.abs(turns[:, None] - turns), _OTHER_UNIT).sum(axis=2)
+        self._spread = self._spread or apart.sum() / (len(agents) * (len(agents) - 1))
+        least = max(1.0, _SPREAD * self._spread * (1 - progress / _SPREAD_ENDS))
+        waiting = sorted(range(len(agents)), key=lambda at: agents[at].cost)
+        kept = [waiting.pop(0)]
+        while len(kept) < self._size:
+            nearest = apart[np.ix_(waiting, kept)].min(axis=1)
+            kept.append(waiting.pop(int(np.argmax(np.minimum(nearest, least)))))
+        self._settled = [agents[at] for at in kept]
+
+
+def _turns(slots: Array) -> Array:
+    """Each step's number on its unit."""
+    line = np.lexsort((slots["start"], slots["unit"]))
+    turns = np.empty(len(line), np.int64)
+    turns[line] = np.arange(len(line)) - np.searchsorted(slots["unit"][line], slots["unit"][line])
+    return turns

@@ -1,0 +1,62 @@
+"""Moves from tails on many orders: the workers have one schedule, and each learns a share of it."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, Array
+from mmsp_core.engine.rules import GIVEN, assign
+from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer, Workers
+from mmsp_core.solvers.plus.agents.cooling import Cooling
+from mmsp_core.solvers.plus.goals.phases import Phase
+
+# In orders. Between two shares some stay as they are, or both would change one changeover and use one slack.
+_GAP, _LEAST_SHARE = 28, 90
+_MOVES_PER_STEP, _LEAST_MOVES = 64, 400_000  # in one generation
+_GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
+_CLASH = 1.02  # a whole so much dearer than any part alone shows that two have used the same slack
+
+
+def _shares(phase: Phase) -> int:
+    return max(1, int(phase.plant.steps["active"].sum()) // (_LEAST_SHARE * len(phase.plant.levels)))
+
+
+class Shares:
+    def __init__(
+        self, phase: Phase, agents: list[Agent], heat: float, rng: np.random.Generator, workers: Workers
+    ) -> None:
+        self._phase, self._rng, self._workers, self._cooling = phase, rng, workers, Cooling(phase, heat)
+        self._whole, self._offset = agents[0], 0.0
+        self._whole.line = self._whole.line[phase.plant.steps["active"][self._whole.line]]
+        self._annealers = [Annealer(phase, -math.inf) for _ in range(min(workers.count, _shares(phase)))]
+
+    @property
+    def agents(self) -> list[Agent]:
+        return [self._whole]
+
+    def generation(self, progress: float) -> tuple[int, list[Array]]:
+        """Like `Chain.generation`. The first worker has the two ends, which make up one share."""
+        self._offset = (self._offset + _GOLDEN) % 1
+        plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
+        steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
+        cuts = (int((place + self._offset) * steps / count) for place in range(count))
+        parts, moves = list(pairwise((0, *cuts, steps))), max(_MOVES_PER_STEP, _LEAST_MOVES // steps)
+
+        def learn(thread: int, job: int) -> Agent:
+            agent, annealer, (first, end) = whole.copy(), self._annealers[thread], parts[job]
+            first = min(end, first + _GAP * len(plant.levels)) if job else 0
+            annealer.scratch.share[:], work = (first, end), moves * (end - first)
+            annealer.anneal(agent, cooling.penalty, cooling.temperature, work, seeds[job])
+            return agent
+
+        learnt = self._workers.each(learn, count + 1, count)
+        # Each has first sorted the whole line in the same way, so their parts have every step once.
+        for agent, (first, end) in zip(learnt, parts, strict=True):
+            own = whole.line[first:end] = agent.line[first:end]
+            whole.slots["unit"][own] = agent.slots["unit"][own]
+        whole.excess = assign(plant, whole.line, GIVEN, FAR, self._annealers[0].board, whole.slots)[0]
+        costs = [self._phase.lateness(agent.slots) for agent in learnt]
+        if self._phase.lateness(whole.slots) > _CLASH * max(costs):
+            self._whole = learnt[costs.index(min(costs))]
+        return cooling.adapt(progress, self._annealers, self.agents), []

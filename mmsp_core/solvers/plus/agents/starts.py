@@ -1,0 +1,195 @@
+"""First schedules for CAGA+, from the assignment rules."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, due_and_weight, longest
+from mmsp_core.engine.rules import SOONEST, THRIFTY, blank_board
+from mmsp_core.solvers.plus.agents.annealer import Agent
+from mmsp_core.solvers.plus.goals.phases import Phase
+from mmsp_core.solvers.timing.placing import place
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.loads import loads_in, packed, with_loads
+
+PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more than further starts would
+# The steps by which a first schedule lets one stage run ahead of the others. Each is a gap that may be tried,
+# which is slow under calendars and crews. So with rules, the reach times the book's steps is limited too.
+_REACH, _REACH_TIMES_STEPS, _LEAST_REACH_PER_UNIT = 600, 4_000_000, 8
+_TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
+_EQUIPMENT_COST = 6  # times as long as without, for a first schedule
+_CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
+# In turn, the number of full loads among whose batches each load is chosen. With 0, every batch runs alone.
+_WINDOWS, _WINDOWS_FOR_MAKESPAN = (3, 1, 10, 0, math.inf, 2), (math.inf, 3, math.inf, 0, 1, math.inf)
+_TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
+
+
+def starts(
+    phase: Phase,
+    arrays: Arrays,
+    rng: np.random.Generator,
+    by_urgency: bool,
+    is_late: Callable[[], bool] = bool,
+) -> Iterator[tuple[int, Agent]]:
+    """Schedules until it `is_late`, each with a number that is 0 if it is valid.
+
+    The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
+    come of that, along a path of allowed changeovers, which cares little for due dates. That has its turn
+    however late it is, and so has a schedule in which no batches share a load.
+    """
+    plant, count = phase.plant, phase.plant.grid.shape[1]
+    steps, (dues, weights) = plant.steps[plant.grid], due_and_weight(plant)
+    urgency = np.where(steps["active"], steps["release"], -FAR).max(axis=0)
+    due = np.where(weights > 0, dues, -FAR)[plant.grid].max(axis=0)
+    if not phase.backward:
+        urgency = np.maximum(urgency, np.where(due > -FAR, due, due.max()))
+    restricted = (plant.changeover == FORBIDDEN).any()
+    lacks_one = arrays.problem.has_loads and not phase.backward
+    attempt, windows = 0, _WINDOWS_FOR_MAKESPAN if phase.goal.makespan else _WINDOWS
+    while True:
+        noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
+        orders = (
+            np.argsort(urgency + noise.astype(np.int64), kind="stable")
+            if by_urgency
+            else rng.permutation(count)
+        )
+        orders = _awaited_first(plant, orders)
+        if restricted and attempt >= PLAIN_STARTS:
+            orders = _allowed_path(plant, orders)
+        rule, window = (THRIFTY, SOONEST)[attempt % 2], windows[attempt % len(windows)]
+        if phase.goal.makespan and by_urgency and attempt % 3 != 1 and attempt < PLAIN_STARTS:
+            broken, agent = _longest_first(phase, arrays, rule, rng, window)
+        else:
+            broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3), window, rng)
+        restricted, lacks_one = restricted and broken > 0, lacks_one and broken > 0 and window > 0
+        yield broken, agent
+        attempt += 1
+        if is_late():
+            if lacks_one:
+                lacks_one = False
+                yield by_rule(phase, arrays, orders, SOONEST, True, 0)
+            if attempt > PLAIN_STARTS or not restricted or phase.backward:
+                return
+            attempt = PLAIN_STARTS
+
+
+def by_rule(
+    phase: Phase,
+    arrays: Arrays,
+    batches: Array,
+    rule: int = THRIFTY,
+    by_family: bool = False,
+    window: float = 1,
+    rng: np.random.Generator | None = None,
+) -> tuple[int, Agent]:
+    """The batches go through their routes in this turn, as far as their feeders allow."""
+    line = batch_by_batch(phase.plant, arrays.lines.feeders_first(batches, by_family, phase.backward))
+    return _assigned(phase, arrays, line, rule, window, rng)
+
+
+def _longest_first(
+    phase: Phase, arrays: Arrays, rule: int, rng: np.random.Generator, window: float
+) -> tuple[int, Agent]:
+    """For a makespan: the step with the most work still behind it goes first, so that all end together."""
+    lengths = longest(phase.plant)
+    latest = arrays.lines.latest_starts(np.zeros_like(lengths), lengths)
+    noise = rng.integers(2 * phase.goal.stride, size=len(latest))
+    return _assigned(phase, arrays, arrays.lines.in_turn(latest + noise, by_group=True), rule, window, rng)
+
+
+def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
+    """For the least changeover: batches of one kind come forward to run together, within the limits."""
+    plant, found = phase.plant, None
+    limits = np.where(plant.steps["active"], plant.steps["limit"], FAR)[plant.grid].min(axis=0)
+    kinds, dated = (
+        plant.steps["kind"][plant.grid.max(axis=0)].tolist(),
+        limits[limits < plant.steps["limit"][-1]],
+    )
+    for share in _CAMPAIGNS if len(dated) else ():
+        leaders, turns, reach = dict[int, int](), limits.copy(), share * np.ptp(dated)
+        for batch in np.argsort(limits, kind="stable").tolist():
+            if limits[batch] - leaders.get(kinds[batch], -FAR) > reach:
+                leaders[kinds[batch]] = limits[batch]
+            turns[batch] = leaders[kinds[batch]]
+        _, agent = by_rule(phase, arrays, _awaited_first(plant, np.lexsort((limits, turns))))
+        if (agent.slots["end"] > plant.steps["limit"]).any():
+            break
+        found = agent
+    return found
+
+
+def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Generator) -> list[Agent]:
+    """The best valid schedules met while whole families of batches change their turns, the best first.
+
+    A family that longest waits tie together may have to jump a weekend in one piece. No small move does that.
+    """
+    family = np.unique(arrays.lines.family, return_inverse=True)[1]
+    begins = np.full(len(family), FAR)
+    np.minimum.at(begins, arrays.steps.batch, first.slots["end"][:-1])
+    turns, found, least = rng.permutation(family.max() + 1), dict[float, Agent](), math.inf
+    tries = min(_TRIES_PER_PAIR * len(turns) ** 2, _STEPS_TRIED // len(first.slots))
+    for _ in range(tries // _EQUIPMENT_COST if arrays.problem.equipment.rules else tries):
+        one, other = rng.integers(len(turns), size=2)
+        trial = np.insert(np.delete(turns, one), other, turns[one])
+        broken, agent = by_rule(phase, arrays, np.lexsort((begins, np.argsort(trial)[family])), SOONEST, True)
+        if not broken:
+            found[cost := phase.lateness(agent.slots)] = agent
+            turns, least = (trial, cost) if cost <= _WORSE * least else (turns, least)
+    return [found[cost] for cost in sorted(found)[:PLAIN_STARTS]]
+
+
+def _assigned(
+    phase: Phase, arrays: Arrays, line: Array, rule: int, window: float, rng: np.random.Generator | None
+) -> tuple[int, Agent]:
+    plant, slots = phase.plant, phase.forward(arrays.blank).copy()
+    reach = min(_REACH, _REACH_TIMES_STEPS // len(line)) if phase.rules else _REACH
+    reach = max(reach, _LEAST_REACH_PER_UNIT * len(plant.units))
+    if arrays.problem.has_loads:
+        loads = np.where(
+            arrays.is_free, packed(plant, line, window, rng), len(slots) + loads_in(arrays.fixed_starts)
+        )
+        plant = with_loads(plant, loads)
+    broken = place(arrays, plant, line, rule, reach, blank_board(plant), slots, phase.backward)
+    return broken, Agent.of(slots)
+
+
+def _awaited_first(plant: Plant, batches: Array) -> Array:
+    """A batch that is tied to a fixed step cannot wait for its turn."""
+    steps = plant.steps
+    is_tied = steps["pinned"][steps["after"]] | steps["pinned"][steps["behind"]] | (steps["last_start"] < FAR)
+    if plant.lags["empties"].any():  # a batch that is in its tank already
+        is_tied[plant.lags["step"][len(plant.lags) // 2 :][_from_pins(plant)]] = True
+    awaited = steps["batch"][steps["active"] & ~steps["pinned"] & is_tied]
+    return batches[np.argsort(~np.isin(batches, awaited), kind="stable")]
+
+
+def _from_pins(plant: Plant) -> Array:
+    """By lag to a later step, whether a pinned step waits in its unit for that one."""
+    steps = plant.steps
+    return (
+        np.repeat(steps["pinned"], steps["end_out"] - steps["first_out"])
+        & plant.lags["empties"][len(plant.lags) // 2 :]
+    )
+
+
+def _allowed_path(plant: Plant, orders: Array) -> Array:
+    """Each order may follow the one before on every unit, as far as a greedy choice can see to it.
+
+    Of the kinds that may come next it takes the one with the fewest other ways in, then the most urgent.
+    """
+    kind_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
+    allowed = (plant.changeover != FORBIDDEN).all(axis=0)
+    left = np.bincount(kind_of, minlength=len(allowed))
+    ways_in, candidates = allowed[left > 0].sum(axis=0), np.ones(len(allowed), bool)
+    path, waiting = [], np.ones(len(orders), bool)
+    while waiting.any():
+        rank = np.where(waiting, ways_in[kind_of] + len(orders) * ~candidates[kind_of], FAR)
+        chosen = int(rank.argmin())
+        kind = kind_of[chosen]
+        batch = np.flatnonzero(waiting & (kind_of == kind)) if allowed[kind, kind] else np.array([chosen])
+        path += orders[batch].tolist()
+        waiting[batch], candidates = False, allowed[kind]
+        left[kind] -= len(batch)
+        ways_in -= allowed[kind] * (left[kind] == 0)
+    return np.array(path)

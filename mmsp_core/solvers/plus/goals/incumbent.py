@@ -1,0 +1,179 @@
+"""The best valid schedule of a CAGA+ run, by the objective itself rather than by what a phase minimises."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmsp_core.engine.decode import measure
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mirror, mirror_slots
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
+from mmsp_core.model.measures.room import SAFE_CHANGEOVER
+from mmsp_core.solvers.plus.goals.phases import FROM_DUE_DATES, Phase
+from mmsp_core.solvers.plus.goals.targets import SAFE_DELAY, SAFE_LOAD, Targets
+from mmsp_core.solvers.translation.arrays import OBJECTIVE_CODES
+
+
+class Merit(NamedTuple):
+    """What ranks schedules before any tie is broken. Smaller is better."""
+
+    lateness: float  # beyond the tolerance; 0 for a makespan
+    shortfall: float  # of the margins
+    value: float  # the objective's own figure; for `safe`, what it pays
+
+
+class Incumbent:
+    """Of schedules with one merit, it keeps the nearest to `old`, then as a planner would choose."""
+
+    def __init__(self, aims: Targets, old: Array | None = None) -> None:
+        self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
+        self.timer, self._backward = self._arrays.timer, self._arrays.backward()
+        steps, last = self._arrays.plant.steps, self._arrays.shares["last"]
+        self.is_final = (steps["first_out"] == steps["end_out"])[last]  # by share: it feeds no open step
+        self.slots: Array | None = None
+        self.score: Score | None = None
+        self.merit = Merit(np.inf, np.inf, np.inf)
+        self._rank: tuple[float, ...] = (np.inf,)
+        self.moved = 0
+
+    @property
+    def ends(self) -> Array | None:
+        return None if self.slots is None else self._arrays.ends(self.slots)
+
+    def with_old_plan(self, slots: Array) -> Array:
+        """By step, whether it is where `old` has it."""
+        return (
+            np.zeros(len(slots), bool)
+            if self._old is None
+            else ~differs(slots, self._old) & (self._old["unit"] >= 0)
+        )
+
+    def keep(self, slots: Array) -> Score:
+        """Consider a valid schedule, with its times as they are."""
+        score, merit = self.judged(slots)
+        first = merit._replace(value=merit.value + self._price_of_moves(slots))
+        if first <= self._rank[:3]:
+            moved = (
+                0
+                if self._old is None
+                else int((self._old["unit"] >= 0).sum() - self.with_old_plan(slots).sum())
+            )
+            if (rank := (*first, moved, *self.ties(slots))) < self._rank:
+                self.slots, self.score, self.merit, self.moved, self._rank = (
+                    slots.copy(),
+                    score,
+                    merit,
+                    moved,
+                    rank,
+                )
+        return score
+
+    def take(self, slots: Array) -> None:
+        """This valid schedule, even if it is worse."""
+        self._rank = (np.inf,)
+        self.keep(slots)
+
+    def judged(self, slots: Array) -> tuple[Score, Merit]:
+        aims, objective = self.aims, self._objective
+        score = self._arrays.score(objective, *self._figures(slots))
+        merit = (
+            Merit(score.value, 0, 0) if objective == "tardiness" else Merit(score.lateness, 0, score.value)
+        )
+        if objective != "makespan" and (aims.has_margins or aims.tolerance or objective == "safe"):
+            ends, value = self._arrays.ends(slots), merit.value
+            if objective == "safe":
+                waits = (slots["start"] - self._arrays.problem.past.now)[aims.on_bottleneck].sum()
+                value = (
+                    aims.beyond(ends, aims.safe)
+                    + SAFE_CHANGEOVER * self.changeovers(slots)
+                    + SAFE_DELAY * waits
+                    + SAFE_LOAD * self._arrays.load_time(slots)
+                )
+            merit = Merit(aims.beyond(ends, aims.late_from), aims.beyond(ends, aims.latest), value)
+        return score, merit
+
+    def ties(self, slots: Array) -> tuple[float, ...]:
+        aims, ends = self.aims, self._arrays.ends(slots)
+        late, changeovers = aims.beyond(ends, aims.due), self.changeovers(slots)
+        if self._objective == "makespan":
+            return late, aims.beyond(ends, aims.latest), changeovers, self._arrays.load_time(slots)
+        return changeovers, late, self._arrays.load_time(slots)
+
+    def _price_of_moves(self, slots: Array) -> float:
+        """As in engine/timing.py."""
+        if self._objective != "safe" or self._old is None:
+            return 0.0
+        old, goal = self._old, self.aims.safe_goal
+        slid = ((slots["start"] - old["start"]) / goal.play) ** 12
+        moves = np.where(slots["unit"] != old["unit"], 1, slid / (1 + slid))
+        moves *= np.where(old["start"] < goal.near, 1, goal.far_price)
+        return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
+
+    def changeovers(self, slots: Array) -> int:
+        return self._arrays.changeovers(slots)
+
+    def _figures(self, slots: Array) -> tuple[float, float]:
+        changeovers = self.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
+        return measure(self._arrays.shares, slots, OBJECTIVE_CODES[self._objective], changeovers)
+
+    def offer(self, phase: Phase, slots: Array) -> Score | None:
+        """Consider a valid schedule of a phase, timed as the objective wants it.
+
+        One of a relaxed phase has no score if it cannot keep the whole plant's rules. Nor has one of a
+        backward phase with equipment that cannot be timed forward.
+        """
+        if phase.whole:
+            slots, excess = self.timer.timed(phase.whole.plant, slots)
+            if excess:
+                return None
+        if phase.goal.moved:
+            if phase.goal.play and not phase.backward:  # steps that slide forward a little leave no unit idle
+                self.keep(slots)
+            slots = self._homeward(phase.plant, slots)
+        elif self._objective in FROM_DUE_DATES and not phase.backward:
+            arrays = self._arrays
+            is_held = (arrays.aim == FAR) & self.is_final  # a feeder without a due date follows what it feeds
+            arrays.end_by(self._backward, np.maximum(arrays.ends(slots), np.where(is_held, -FAR, arrays.aim)))
+            slots = self.as_late_as_can_be(self._backward, slots)
+        if phase.backward and has_equipment(phase.plant):
+            exact = self._timed_forward(mirror_slots(slots), phase.plant)
+            return None if exact is None else self.keep(exact)
+        return self.keep(phase.forward(slots))
+
+    def _timed_forward(self, draft: Array, backward: Plant) -> Array | None:
+        """With equipment, a mirrored plant gives a draft. No order may end later than that plant lets it."""
+        latest, last = np.full(len(draft), FAR), self._arrays.shares["last"]
+        latest[last] = -backward.steps["release"][last]
+        return self.timer.in_time(self._arrays.plant, draft, latest)
+
+    def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
+        """The same sequences, within the releases of that mirrored plant."""
+        if not has_equipment(backward):
+            return mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
+        draft = mirror_slots(self.timer.timed(backward, mirror_slots(slots))[0])
+        exact = self._timed_forward(draft, backward) if (draft["start"] > slots["start"]).any() else None
+        return slots if exact is None else exact
+
+    def closed_up(self, slots: Array, latest: Array) -> Array:
+        """Each step as late as its order's end and `latest` allow, so that none waits for nothing."""
+        plant, last = (
+            self._arrays.backward(self._arrays.ends(slots)),
+            self._arrays.shares["last"][self.is_final],
+        )
+        plant.steps["release"][last] = -slots["end"][last]
+        plant.steps["release"] = np.maximum(plant.steps["release"], -np.maximum(latest, slots["end"]))
+        return self.as_late_as_can_be(plant, slots)
+
+    def _homeward(self, plant: Plant, slots: Array) -> Array:
+        """The same sequences, with each step waiting for its old start where the limits leave it the time."""
+        steps, backward = plant.steps.copy(), mirror(plant)
+        horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())
+        backward.steps["release"] = np.maximum(backward.steps["release"], -horizon)
+        if self._objective == "safe":  # no order gives up room for it
+            paying = steps["weight"] > 0
+            backward.steps["release"][paying] = np.maximum(
+                backward.steps["release"], -np.maximum(steps["due"], slots["end"])
+            )[paying]
+        latest = mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
+        wanted = np.where(steps["home_unit"] >= 0, np.minimum(steps["home_start"], latest["start"]), -FAR)
+        steps["release"] = np.maximum(steps["release"], wanted)
+        return self.timer.if_valid(plant._replace(steps=steps), slots)

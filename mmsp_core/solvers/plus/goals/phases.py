@@ -1,0 +1,270 @@
+"""The phases that CAGA+ puts its chain through: what is minimised, in which direction of time, and how."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from mmsp_core.engine.plant import (
+    FAR,
+    Array,
+    Goal,
+    Plant,
+    by_level,
+    due_and_weight,
+    has_equipment,
+    mirror_slots,
+    shortest,
+)
+from mmsp_core.model.measures.room import SAFE_CHANGEOVER
+from mmsp_core.solvers.plus.goals.targets import SAFE_DELAY, SAFE_LOAD, Targets
+from mmsp_core.solvers.timing.repair import with_old_plan
+from mmsp_core.solvers.translation.arrays import Arrays
+
+FROM_DUE_DATES = ("flow-time", "earliness")
+LEAST_LONG, _STEPS_PER_UNIT = 900, 36  # the steps of a long book, and more on a large plant
+_AIM_AHEAD = 0.3  # mean durations before the makespan, so that all orders near the end feel a pull
+_FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
+_CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
+_PROCESSING_WEIGHT = 0.05  # against 1 for changeovers: fast units leave room to save more of those
+_TOLERATED_WEIGHT = 0.01  # lateness within the tolerance counts only where no changeover does
+_BESIDE_LATENESS = 0.3  # the share of their prices that `safe` pays for moves and changeovers meanwhile
+_HOMEWARD_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
+_HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeovers that were saved
+
+
+@dataclass(frozen=True)
+class Phase:
+    plant: Plant
+    goal: Goal
+    rules: frozenset[str]  # see Arrays.rules
+    backward: bool = False
+    neighbourhood: Literal["general", "dispatch", "tails", "tabu", "line"] = "general"
+    has_costs: bool = True
+    is_tie: bool = False  # it goes on although the objective has reached its bound
+    whole: "Phase | None" = None  # with the rules that a relaxed phase leaves out
+
+    @property
+    def is_long(self) -> bool:
+        return bool(
+            self.plant.steps["active"].sum() >= max(LEAST_LONG, _STEPS_PER_UNIT * len(self.plant.units))
+        )
+
+    @property
+    def is_two_way(self) -> bool:
+        """Whether the plan may be shortened from either end, which needs one that can slide in time."""
+        is_anchored = (
+            len(self.plant.breaks)
+            or len(self.plant.pins)
+            or has_equipment(self.plant)
+            or len(self.plant.supply) >= len(self.plant.first_span)
+        )
+        return self.goal.makespan and self.neighbourhood == "general" and not is_anchored
+
+    def relaxed(self) -> "Phase":
+        """With routes, changeovers, releases and due dates alone. Its schedules must be timed anew."""
+        plant = self.plant
+        steps, options, units, lags = (
+            rows.copy() for rows in (plant.steps, plant.options, plant.units, plant.lags)
+        )
+        due, steps["weight"] = due_and_weight(plant)
+        steps["due"], steps["term"], steps["last_start"], steps["first_end"] = due, -1, FAR, -FAR
+        steps["limit"][steps["limit"] >= steps["limit"][-1]] = FAR  # the end of the calendars
+        steps["behind"], steps["ahead"], steps["stays"], steps["claims"] = -1, -1, False, False
+        options["end_hold"], units["end_break"] = options["first_hold"], units["first_break"]
+        lags["least"], lags["most"] = 0, FAR
+        plain = plant._replace(steps=steps, options=options, units=units, lags=lags, terms=plant.terms[:0])
+        return replace(self, plant=plain, rules=self.rules & {"fixed starts"}, whole=self)
+
+    def lateness(self, slots: Array) -> float:
+        """About what the steps pay for ending after their due moments."""
+        due, weight = due_and_weight(self.plant)
+        return float(weight @ (slots["end"] - due).clip(0))
+
+    def lateness_alone(self) -> float:
+        """What they would pay if each order had the plant to itself."""
+        steps, ends = self.plant.steps, self.plant.steps["release"] + shortest(self.plant)
+        durations = ends - steps["release"]
+        for level in by_level(self.plant):
+            later = level[steps["before"][level] >= 0]
+            ends[later] = np.maximum(ends[later], ends[steps["before"][later]] + durations[later])
+        return float(steps["weight"] @ ((ends - steps["due"]).clip(0) * steps["active"]))
+
+    def forward(self, slots: Array) -> Array:
+        """Also the way back, since mirroring twice changes nothing."""
+        return mirror_slots(slots) if self.backward else slots
+
+    def aim_before(self, end: float) -> None:
+        """For a makespan, each order pays for ending after a moment shortly before this one."""
+        if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
+            self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
+
+
+def _phase(
+    arrays: Arrays, plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None
+) -> Phase:
+    """`weight` is about what a millisecond costs in the objective."""
+    stride, goal = arrays.stride, goal or Goal()
+    goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
+    return Phase(plant, goal, arrays.rules, backward)
+
+
+def _own_steps(arrays: Arrays) -> Plant:
+    return arrays.plant._replace(steps=arrays.plant.steps.copy(), terms=arrays.plant.terms.copy())
+
+
+def _no_later(arrays: Arrays, latest: Array) -> Plant:
+    plant = _own_steps(arrays)
+    np.minimum.at(plant.steps["limit"], arrays.shares["last"], latest)
+    return plant
+
+
+def validity(arrays: Arrays) -> Phase:
+    """Nothing counts but the broken rules."""
+    return replace(_phase(arrays, _own_steps(arrays)), has_costs=False)
+
+
+def _charged(aims: Targets, plant: Plant, moments: Array, factor: float = 1.0) -> float:
+    """Orders pay their weight for ending after these moments. Returns the mean weight."""
+    weights = aims.arrays.shares["weight"]
+    aims.arrays.charge(plant, "last", due=moments, weight=np.where(moments < FAR, factor * weights, 0))
+    return max(1e-3, float(weights.mean()))
+
+
+def tardiness(aims: Targets) -> Phase:
+    """In a long book with tanks, changeovers and a late bottleneck have the prices of the goal `safe`.
+
+    Every hour that is lost there holds up all later orders. Lateness alone shows that too unevenly to lead
+    the search, since one hour may cost nothing and the next a weekend.
+    """
+    plant = _own_steps(aims.arrays)
+    phase = _phase(aims.arrays, plant, weight := _charged(aims, plant, aims.late_from))
+    if not (aims.arrays.problem.equipment.has_tanks and phase.is_long):
+        return phase
+    plant.steps["slope"][aims.on_bottleneck] = weight * SAFE_DELAY
+    return _phase(aims.arrays, plant, weight * SAFE_CHANGEOVER, goal=Goal(weight * SAFE_CHANGEOVER))
+
+
+def tardiness_near(aims: Targets, old: Array) -> Phase:
+    """For `safe`: of the many ways to be least late, one that moves and changes over little."""
+    plant, goal, share = with_old_plan(_own_steps(aims.arrays), old), aims.safe_goal, _BESIDE_LATENESS
+    goal = goal._replace(changeover=share * goal.changeover, moved=share * goal.moved)
+    return _phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal)
+
+
+def margins(aims: Targets, ends: Array) -> Phase:
+    """What the orders lack of their margins, with none later than it is in `ends`."""
+    plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
+    return _phase(aims.arrays, plant, _charged(aims, plant, aims.latest))
+
+
+def makespan(arrays: Arrays) -> Phase:
+    plant = _own_steps(arrays)
+    plant.steps["weight"][arrays.shares["last"]] = 1
+    return _phase(arrays, plant, goal=Goal(makespan=True))
+
+
+def after_lateness(aims: Targets, ends: Array | None, old: Array | None = None) -> Phase:
+    """The objective's own figure, with no order later than it should be or than its entry in `ends`."""
+    arrays = aims.arrays
+    latest = aims.latest if ends is None else np.maximum(aims.latest, ends)
+    if aims.objective == "safe":
+        return _safe(aims, _no_later(arrays, latest), old)
+    if aims.objective not in FROM_DUE_DATES:
+        return _least_changeover(aims, latest)
+    plant, dated = arrays.backward(ends), aims.due < FAR
+    if aims.objective == "flow-time":
+        arrays.charge(plant, "first", due=plant.steps["release"][arrays.shares["last"]], weight=1)
+        arrays.charge(plant, "last", slope=-1.0 * ~dated)  # such an order counts from its own end
+    else:
+        arrays.charge(plant, "last", slope=1.0 * dated)
+    return _phase(arrays, plant, backward=True)
+
+
+def _least_changeover(aims: Targets, latest: Array) -> Phase:
+    plant = _no_later(aims.arrays, latest)
+    if aims.tolerance:
+        _charged(aims, plant, aims.due, _TOLERATED_WEIGHT)
+    goal = Goal(changeover=1.0, work=_PROCESSING_WEIGHT, load=_PROCESSING_WEIGHT)
+    return _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=goal)
+
+
+def _safe(aims: Targets, plant: Plant, old: Array | None) -> Phase:
+    """Orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
+    weight = _charged(aims, plant, aims.safe)
+    plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
+    goal = Goal(changeover=SAFE_CHANGEOVER, load=SAFE_LOAD) if old is None else aims.safe_goal
+    plant = plant if old is None else with_old_plan(plant, old)
+    return _phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal)
+
+
+def _no_worse(aims: Targets, best: Array) -> Array:
+    """For the goals that count forward: by when each order must end to fare as well as in `best`."""
+    ends = aims.arrays.ends(best)
+    latest = np.maximum(aims.latest, ends)
+    return np.minimum(latest, ends.max()) if aims.objective == "makespan" else latest
+
+
+def _backward_no_worse(aims: Targets, best: Array) -> Plant:
+    """The same for those that count back. An order without a due date may be anywhere before its end."""
+    orders, plant = aims.arrays.shares, aims.arrays.backward(aims.arrays.ends(best))
+    undated = orders["last"][aims.due == FAR]
+    plant.steps["release"][undated] = -best["end"][undated]
+    held = orders["first" if aims.objective == "flow-time" else "last"]
+    plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
+    return plant
+
+
+def punctual_within(aims: Targets, best: Array, moments: Array) -> Phase:
+    """The least lateness against these moments that keeps the makespan. Against margins, none gets later."""
+    ends = aims.arrays.ends(best)
+    latest = (
+        np.full_like(ends, ends.max())
+        if moments is aims.due
+        else np.maximum(aims.due, ends).clip(None, ends.max())
+    )
+    plant = _no_later(aims.arrays, latest)
+    return replace(_phase(aims.arrays, plant, _charged(aims, plant, moments)), is_tie=True)
+
+
+def thrifty(aims: Targets, best: Array) -> Phase:
+    """The least changeover, with no order faring worse than in `best`."""
+    if aims.objective in FROM_DUE_DATES:
+        plant = _backward_no_worse(aims, best)
+        phase = _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
+    else:
+        phase = _least_changeover(aims, _no_worse(aims, best))
+    return replace(phase, is_tie=True)
+
+
+def nearest(aims: Targets, best: Array, old: Array, planned_for: str = "") -> Phase:
+    """As few steps as possible away from where `old` has them, with no order faring worse than in `best`.
+
+    Where `old` was `planned_for` another objective, that tells the direction in which its steps are timed.
+    """
+    arrays, goal = aims.arrays, Goal(moved=1.0)
+    if (planned_for or aims.objective) in FROM_DUE_DATES:
+        plant = arrays.backward(arrays.ends(best)) if planned_for else _backward_no_worse(aims, best)
+        undated = arrays.shares["last"][aims.due == FAR]
+        known = undated[old["unit"][undated] >= 0]
+        plant.steps["release"][known] = np.maximum(-old["end"], -arrays.plant.steps["limit"])[known]
+        for own in arrays.shares["first"][aims.due == FAR], undated:
+            plant.steps["limit"][own] = -arrays.plant.steps["release"][own]
+        phase = _phase(
+            arrays, with_old_plan(plant, mirror_slots(old)), _HOMEWARD_WEIGHT, backward=True, goal=goal
+        )
+    else:
+        goal = goal._replace(changeover=_HOMEWARD_CHANGEOVER * (aims.objective == "changeover"))
+        phase = _phase(
+            arrays, with_old_plan(_no_later(arrays, _no_worse(aims, best)), old), _HOMEWARD_WEIGHT, goal=goal
+        )
+    return replace(phase, is_tie=True)
+
+
+def not_before(phase: Phase, old: Array, best: Array | None) -> Phase:
+    """No step starts before `old` has it, unless it does so in `best`."""
+    steps = phase.plant.steps.copy()
+    floors = old["start"] if best is None else np.minimum(old["start"], best["start"])
+    is_held = (old["unit"] >= 0) & ~steps["pinned"]
+    steps["release"][is_held] = np.maximum(steps["release"], floors)[is_held]
+    return replace(phase, plant=phase.plant._replace(steps=steps))

@@ -1,0 +1,79 @@
+"""By when each order should end, and how a schedule measures up. Arrays are by share, in milliseconds."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from mmsp_core.engine.plant import FAR, Array, Goal
+from mmsp_core.model.clock import DAY
+from mmsp_core.model.measures.room import SAFE_CHANGEOVER
+from mmsp_core.model.measures.slack import safe_ends
+from mmsp_core.solvers.translation.arrays import Arrays
+
+TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little lateness may save changeovers
+
+# What the goal `safe` pays besides changeovers, against 1 for each millisecond of room that an order lacks.
+SAFE_DELAY = 0.13  # for each millisecond by which work on the bottleneck starts later
+SAFE_LOAD = 1.0  # for each millisecond for which an oven runs, so that it seldom runs half empty
+_MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
+_NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations
+_PLAY = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
+_BUSY = 0.9  # of the busiest stage's load; such a stage is a bottleneck too
+
+
+class Targets:
+    """FAR stands for an order that has no due date. `tolerance` replaces the book's."""
+
+    def __init__(self, arrays: Arrays, objective: str, tolerance: int | None = None) -> None:
+        self.arrays, self.objective, problem = arrays, objective, arrays.problem
+        self.due: Array = arrays.shares["due"]
+        self.tolerance = (problem.tolerance if tolerance is None else tolerance) * (objective in TOLERANT)
+        self.has_margins = bool((arrays.aim < self.due).any())
+        self.late_from = np.where(self.due < FAR, self.due + self.tolerance, FAR)
+        self.latest = np.where(arrays.aim < self.due, arrays.aim, self.late_from)
+        """The end up to which nothing ranks before the objective's own figure."""
+        is_first = np.diff(arrays.shares["order"], prepend=-1) > 0
+        self._weights = arrays.shares["weight"] * is_first  # an order counts once
+
+    def beyond(self, ends: Array, moments: Array) -> float:
+        return round(float(self._weights @ (ends - moments).clip(0)), 3)
+
+    @property
+    def day(self) -> int:
+        """The time from one update of the plan to the next. Where batches take days, it is longer."""
+        return max(DAY, _NEAR_BATCHES * self.arrays.stride)
+
+    @cached_property
+    def safe_goal(self) -> Goal:
+        """Of a replanning. The coming day is promised to the shop floor; what lies beyond is a draft."""
+        stride = self.arrays.stride
+        near = self.arrays.problem.past.now + self.day
+        play = math.ceil(_PLAY * stride)
+        return Goal(SAFE_CHANGEOVER, _MOVE, play=play, near=near, far_price=_FAR_MOVE, load=SAFE_LOAD)
+
+    @cached_property
+    def safe(self) -> Array:
+        problem, ends = self.arrays.problem, safe_ends(self.arrays.problem)
+        return np.array([ends.get(order.name, FAR) for order in problem.orders])[self.arrays.shares["order"]]
+
+    @cached_property
+    def on_bottleneck(self) -> Array:
+        """By step: whether it is in a stage whose units have the most open work each, or nearly.
+
+        A batch without storage gains that stage nothing until it leaves, so its next step counts instead.
+        """
+        arrays, steps, rows = self.arrays, self.arrays.steps, self.arrays.plant.steps
+        stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
+        shares = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
+        if len(fittings := arrays.plant.fittings):  # a batch takes only its part of a load's time
+            own = fittings[rows["offset"][steps.way_step] + steps.way_unit]
+            shares = shares * np.where(own["load_class"] >= 0, own["fill"], 1)
+        work = np.bincount(stage_of[steps.way_unit], shares * arrays.plant.steps["active"][steps.way_step])
+        loads = work / np.bincount(stage_of)[: len(work)]
+        found = np.zeros(len(steps) + 1, bool)
+        found[steps.way_step[(loads >= _BUSY * loads.max())[stage_of[steps.way_unit]]]] = True
+        staying = np.flatnonzero(found & rows["stays"])
+        found[staying] = False
+        found[rows["ahead"][staying]] = True
+        return found & rows["active"]

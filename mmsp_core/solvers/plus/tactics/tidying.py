@@ -1,0 +1,195 @@
+"""The last touches to a plan, without a search: no batch waits, blocks a unit or runs alone for nothing.
+
+No order fares worse for them, and steps that are where the old plan had them stay.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmsp_core.engine.equipment import FULL
+from mmsp_core.engine.plant import FAR, Array, Plant, differs, has_equipment, mirror_slots, time_order
+from mmsp_core.engine.rules import SOONEST, assign, blank_board
+from mmsp_core.solvers.plus.goals.incumbent import Incumbent
+from mmsp_core.solvers.plus.goals.phases import FROM_DUE_DATES
+from mmsp_core.solvers.timing.repair import mended, with_old_plan
+from mmsp_core.solvers.translation.arrays import Arrays
+
+_TRIES = 10  # for each order without a due date, ever later
+_NEAR_LOADS = 6  # so many loads before it, a load looks for one with room
+_STEPS_TIMED = 400_000  # in all tries of one kind together; then the other orders stay where they are
+
+
+def tidy(best: Incumbent) -> None:
+    if best.slots is None:
+        return
+    _join_loads(best)
+    _pull_undated(best)
+    _postpone_first_steps(best)
+    _postpone_blockers(best)
+    is_closed = best.aims.objective in FROM_DUE_DATES
+    for tidied in (_unblocked,) if is_closed else (_closed_up, _unblocked):
+        slots = tidied(best, best.slots)
+        if best.judged(slots)[0] <= best.judged(best.slots)[0]:
+            best.take(slots)
+
+
+def _join_loads(best: Incumbent) -> None:
+    """Two loads that fit into one become one. Most goals do not count loads, but each heats an oven."""
+    plant = best.aims.arrays.plant
+    assert best.slots is not None
+    tries = _STEPS_TIMED // len(plant.steps)
+    for step in time_order(best.slots) if best.aims.arrays.problem.has_loads else ():
+        for draft in _in_earlier_loads(plant, best.slots, step):
+            if (tries := tries - 1) < 0:
+                return
+            joined, excess = best.timer.settled(plant, draft)
+            is_kept = (best.with_old_plan(joined) >= best.with_old_plan(best.slots)).all()
+            if not excess and is_kept and _is_no_worse(best, joined):
+                best.take(joined)
+                break
+
+
+def _in_earlier_loads(plant: Plant, slots: Array, step: int) -> Iterator[Array]:
+    """Drafts in which the load that this step leads has joined an earlier one with room, the latest first."""
+    steps = plant.steps
+    is_free = (steps["load"] >= 0) & steps["active"] & ~steps["pinned"] & (slots["unit"] >= 0)
+
+    def load_of(member: int) -> Array:
+        is_with = (slots["unit"] == slots["unit"][member]) & (slots["start"] == slots["start"][member])
+        return np.flatnonzero(is_with)
+
+    if not is_free[step] or (guests := load_of(step))[0] != step or not is_free[guests].all():
+        return
+    awaited = np.concatenate([plant.lags["step"][own["first_in"] : own["end_in"]] for own in steps[guests]])
+    is_between = (slots["start"] > slots["start"][awaited].max(initial=-FAR)) & (
+        slots["start"] <= slots["start"][step]
+    )
+    near = np.flatnonzero(is_free & is_between & (steps["first_unit"] < steps["end_unit"][step]))
+    near = near[steps["end_unit"][near] > steps["first_unit"][step]]
+    hosts = {(slots["start"][host], slots["unit"][host]): host for host in np.setdiff1d(near, guests)}
+    for (_, unit), host in sorted(hosts.items(), reverse=True)[:_NEAR_LOADS]:
+        all_of = np.concatenate((load_of(host), guests))
+        if ((steps["first_unit"][all_of] <= unit) & (unit < steps["end_unit"][all_of])).all():
+            options = steps["offset"][all_of] + unit
+            classes, fills = plant.fittings["load_class"][options], plant.fittings["fill"][options]
+            is_alike = classes.min() == classes.max() >= 0 and plant.options["duration"][options].all()
+            if is_alike and fills.sum() <= FULL:
+                draft = slots.copy()
+                draft[guests] = slots[host]
+                yield draft
+
+
+def _postpone_first_steps(best: Incumbent) -> None:
+    """A first step that is more than a day too early takes the last idle window before it is needed.
+
+    Closing up cannot do that, since it keeps each unit's sequence. On a unit with changeovers, the sequence
+    is worth keeping.
+    """
+    assert best.slots is not None
+    aims, plant, slots = best.aims, best.aims.arrays.plant, best.slots
+    steps, lead = plant.steps, aims.day * (aims.objective == "safe")
+    needed = slots["start"][steps["after"]] - lead
+    has_changeovers = np.array([table.any() for table in plant.changeover])[plant.units["table"]]
+    is_loose = ~has_changeovers[slots["unit"]]
+    is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.with_old_plan(slots)
+    is_loose &= (steps["first_in"] == steps["end_in"]) & (steps["after"] >= 0)
+    is_loose &= (needed - slots["end"] > aims.day) & ~(aims.on_bottleneck & (aims.objective == "safe"))
+    if not is_loose.any() or has_equipment(plant):
+        return
+    mirrored = mirror_slots(slots)
+    backward = with_old_plan(aims.arrays.backward(), mirrored)
+    backward.steps["release"] = np.where(is_loose, np.maximum(-needed, -steps["limit"]), mirrored["start"])
+    line = np.argsort((backward.steps["release"] + 2 * aims.day * is_loose)[:-1], kind="stable")
+    broken, _ = assign(backward, line, SOONEST, FAR, blank_board(plant), mirrored)
+    if not broken and _is_no_worse(best, mirror_slots(mirrored)):
+        best.take(mirror_slots(mirrored))
+
+
+def _postpone_blockers(best: Incumbent) -> None:
+    """A batch that would sit in its unit for more than a day is made later, if no order suffers."""
+    assert best.slots is not None
+    plant = best.aims.arrays.plant
+    ahead = plant.steps["ahead"]
+    is_free = plant.steps["stays"] & plant.steps["active"] & ~plant.steps["pinned"]
+    is_parked = best.slots["start"][ahead] - best.slots["end"] > best.aims.day
+    for step in np.flatnonzero(is_free & is_parked)[: _STEPS_TIMED // len(ahead) // _TRIES]:
+        slots, steps = best.slots, plant.steps.copy()
+        steps["release"][steps["active"]] = slots["start"][steps["active"]]
+        steps["release"][step] = slots["start"][ahead[step]] - best.aims.day
+        later, excess = best.timer.timed(plant._replace(steps=steps), slots)
+        is_kept = (best.with_old_plan(later) >= best.with_old_plan(slots)).all()
+        if not excess and is_kept and _is_no_worse(best, later):
+            best.take(later)
+
+
+def _closed_up(best: Incumbent, slots: Array) -> Array:
+    """For `safe`, the bottleneck gives up no time, and an order that is short of room stays a day ahead."""
+    aims, latest = best.aims, np.where(best.with_old_plan(slots), slots["end"], FAR)
+    if aims.objective == "safe":
+        latest = np.where(aims.on_bottleneck, slots["end"], latest)
+        urgent = _steps_for(aims.arrays, aims.arrays.ends(slots) > aims.safe)
+        urgent &= ~aims.arrays.plant.steps["stays"]
+        latest = np.where(urgent, best.closed_up(slots, latest)["end"] - aims.day, latest)
+    return best.closed_up(slots, latest)
+
+
+def _unblocked(best: Incumbent, slots: Array) -> Array:
+    """A batch without storage leaves its unit as soon as the next one can take it. Nothing else moves."""
+    plant = best.aims.arrays.plant
+    steps = plant.steps.copy()
+    is_called = steps["stays"][steps["behind"]] & ~best.with_old_plan(slots)
+    is_called[best.aims.arrays.shares["last"][best.is_final]] = False
+    if not is_called.any():
+        return slots
+    is_held = steps["active"] & ~is_called
+    steps["release"][is_held] = slots["start"][is_held]
+    return best.timer.if_valid(plant._replace(steps=steps), slots)
+
+
+def _steps_for(arrays: Arrays, chosen: Array) -> Array:
+    """By step, whether its batch has one of the chosen shares."""
+    batch = arrays.steps.batch
+    return np.append(np.isin(batch, batch[arrays.shares["last"][chosen]]), False)
+
+
+def _pull_undated(best: Incumbent) -> None:
+    """Each takes the first free time in which it costs no more. Nothing else moves."""
+    arrays, aims = best.aims.arrays, best.aims
+    if (aims.due == FAR).all():
+        return
+    is_open = arrays.is_free
+    tries = _STEPS_TIMED // len(is_open)
+    for order in np.unique(arrays.shares["order"][(aims.due == FAR) & best.is_final]).tolist():
+        assert best.slots is not None
+        own, floor = is_open & _steps_for(arrays, arrays.shares["order"] == order), -FAR
+        for attempt in range(
+            min(tries, _TRIES) if own.any() and not best.with_old_plan(best.slots)[own].all() else 0
+        ):
+            tries -= 1
+            found = _earliest(best, own, floor)
+            if found is None or found["end"][own].max() >= best.slots["end"][own].max():
+                break
+            if _is_no_worse(best, found):
+                best.take(found)
+                break
+            floor = int(found["start"][own].min()) + arrays.stride * 2**attempt // 2
+
+
+def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
+    assert best.slots is not None
+    others = best.slots.copy()
+    others["unit"][own] = -1
+    slots, broken = mended(best.aims.arrays, others, np.where(own, floor, -FAR))
+    if broken or differs(slots, best.slots)[~own].any():
+        return None
+    return best.closed_up(slots, np.where(own, FAR, slots["end"]))
+
+
+def _is_no_worse(best: Incumbent, slots: Array) -> bool:
+    """Counted back from the due dates, any early work costs changeovers, so there they have no say."""
+    assert best.slots is not None
+    merit = best.judged(slots)[1]
+    if best.aims.objective in FROM_DUE_DATES:
+        return merit <= best.merit
+    return (merit, best.ties(slots)) <= (best.merit, best.ties(best.slots))

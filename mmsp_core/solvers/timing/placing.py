@@ -1,0 +1,46 @@
+"""The assignment rules for any book. With equipment they give a draft, which is then timed exactly."""
+
+import numpy as np
+
+from mmsp_core.engine.plant import Array, Plant, has_equipment
+from mmsp_core.engine.rules import Board, assign
+from mmsp_core.solvers.translation.arrays import Arrays
+from mmsp_core.solvers.translation.loads import side_by_side
+
+
+def place(
+    arrays: Arrays,
+    plant: Plant,
+    line: Array,
+    rule: int,
+    reach: int,
+    board: Board,
+    slots: Array,
+    is_mirrored: bool = False,
+) -> int:
+    """Fills `slots` as `assign` does, and returns a number that is 0 if they are valid.
+
+    Those of a mirrored plant with equipment stay a draft.
+    """
+    if not has_equipment(plant):
+        return assign(plant, line, rule, reach, board, slots)[0]
+    line = side_by_side(plant, line)
+    if is_mirrored:
+        return assign(plant, line, rule, reach, board, slots)[0]
+    assign(with_pins(arrays, plant), line, rule, reach, board, slots)
+    slots[:], excess = arrays.timer.settled(plant, slots)
+    return excess
+
+
+def with_pins(arrays: Arrays, plant: Plant) -> Plant:
+    """For a draft: the fixed starts take their places first, so that other steps go around them."""
+    held, fixed = np.flatnonzero(arrays.fixed_starts["unit"] >= 0), arrays.fixed_starts
+    if not len(held):
+        return plant
+    steps, options = plant.steps.copy(), plant.options.copy()
+    steps["pinned"][held], steps["release"][held] = True, fixed["start"][held]
+    options["duration"][steps["offset"][held] + fixed["unit"][held]] = (fixed["end"] - fixed["start"])[held]
+    pins = np.flatnonzero(steps["pinned"])
+    return plant._replace(
+        steps=steps, options=options, pins=pins[np.argsort(steps["release"][pins], kind="stable")]
+    )

@@ -1,0 +1,36 @@
+"""Calendars as the engine's table of breaks."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mmsp_core.engine.calendar import PACE_CELLS, WEEK
+from mmsp_core.engine.plant import Array
+from mmsp_core.model.book.calendar import Calendar, Span
+
+
+def break_table(calendars: Iterable[Calendar], start: int, end: int) -> tuple[Array, Array]:
+    """The breaks between two moments, and each calendar's first and end row. Like calendars share theirs."""
+    spans: list[Span] = []
+    known: dict[tuple[object, ...], tuple[int, int]] = {}
+    rows = []
+    for calendar in calendars:
+        key = tuple(calendar.downtime), tuple(calendar.overtime), tuple(calendar.weekly_breaks)
+        if key not in known:
+            own = calendar.breaks(start, end)
+            known[key] = len(spans), len(spans) + len(own)
+            spans += own
+        rows.append(known[key])
+    return np.array(spans, np.int64).reshape(-1, 2), np.array(rows, np.int64).reshape(-1, 2)
+
+
+def pace_of(calendars: Sequence[Calendar]) -> Array:
+    """The table of `engine.calendar.paced`: the clock runs with the share of the units that are at work."""
+    if not any(calendar.weekly_breaks for calendar in calendars):
+        return np.zeros(0)
+    moments = np.linspace(0, WEEK, PACE_CELLS + 1)
+    worked = len(calendars) * moments
+    for spans, count in Counter(tuple(calendar.weekly_breaks) for calendar in calendars).items():
+        worked -= count * sum((moments.clip(start, end) - start for start, end in spans), 0 * moments)
+    return worked * WEEK / worked[-1] if worked[-1] else np.zeros(0)

@@ -1,0 +1,77 @@
+"""One reading of a sheet, built up column by column."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mmsp_core.workbook.recognise.by_content.profile import Profile, profile_of
+from mmsp_core.workbook.recognise.by_content.senses import senses
+from mmsp_core.workbook.recognise.by_words.find_table import find_table, listing_at
+from mmsp_core.workbook.recognise.by_words.titles import hint_in
+from mmsp_core.workbook.schema.kind import Kind
+from mmsp_core.workbook.schema.table import BY_CONTENT, BY_NAME, BY_SIMILAR_NAME, Table, likely_header_row
+from mmsp_core.workbook.sheets import Sheet
+from mmsp_core.workbook.tables.plant.times import TIME_KINDS
+from mmsp_core.workbook.values.headings import file_stem
+from mmsp_core.workbook.values.names import Names
+
+Test = Callable[[Profile], object]
+
+
+@dataclass(eq=False)
+class Guess:
+    table: Table
+    before: Table | None = None  # what the words alone made of the sheet
+    guessed: list[str] = field(default_factory=list)  # the fields that the planner should confirm
+    is_doubtful: bool = False  # so should they the kind of table
+    score: float = 0  # of the evidence, to choose among sheets
+
+    @classmethod
+    def of(cls, sheet: Sheet, kind: Kind, before: Table | None = None) -> "Guess":
+        hint = hint_in(sheet.name) or hint_in(file_stem(sheet.label))
+        is_titled = hint is not None and (hint.kind is kind or {hint.kind, kind} <= {*TIME_KINDS})
+        table = before if before and before.kind is kind else find_table(sheet, kind, Names())
+        if len(table.fields) < 2 and not table.unused:  # one word may stand anywhere, as in a glossary
+            table = listing_at(sheet, kind, likely_header_row(sheet), Names())
+        table = table.with_fields()
+        table.found_by = BY_CONTENT
+        if hint and is_titled:
+            table.found_by, table.suffix = BY_NAME if hint.exact else BY_SIMILAR_NAME, hint.suffix
+        if before and before.kind is kind:
+            table.found_by, table.suffix = before.found_by, before.suffix
+        return cls(table, before)
+
+    @property
+    def is_titled(self) -> bool:
+        return self.table.found_by != BY_CONTENT
+
+    @cached_property
+    def profiles(self) -> dict[int, Profile]:
+        return {column: profile_of(self.table, column) for column in self.table.headers}
+
+    @property
+    def free(self) -> list[Profile]:
+        taken = {*self.table.fields.values(), *self.table.unused}
+        return [column for index, column in self.profiles.items() if index not in taken and column.cells]
+
+    def get(self, name: str) -> Profile | None:
+        return self.profiles.get(self.table.fields.get(name, -1))
+
+    def has(self, *names: str) -> bool:
+        return any(name in self.table.fields for name in names)
+
+    def says(self, column: Profile, name: str) -> bool:
+        return name in senses(self.table.kind, column.header)
+
+    def take(self, name: str, *tests: Test, is_sure: bool = False) -> bool:
+        """Gives a field that has no column the first free one that passes a test, the earliest test first."""
+        found = None if self.has(name) else next((c for test in tests for c in self.free if test(c)), None)
+        if found:
+            self.put(name, found, is_sure)
+        return found is not None
+
+    def put(self, name: str, column: Profile | None, is_sure: bool = False) -> None:
+        self.table = self.table.with_fields(**{name: column.index if column else None})
+        self.guessed = [other for other in self.guessed if other != name]
+        if column and not is_sure:
+            self.guessed.append(name)
