@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures import today
 from mmsp_core.planning.floor.effects import outlook
 from mmsp_ui import saved_plan
@@ -64,7 +65,7 @@ with st.container(border=True):
                 help="Batches that begin so soon stay where they are, until the next update.",
             )  # fmt: skip
             ask_time_budget()
-        frozen = f", and so does all in the next {clock.duration_text(freeze)}" * bool(freeze)
+        frozen = f", and so does all in the next {duration_text(freeze)}" * bool(freeze)
         st.caption(f"What has started stays{frozen}. The rest moves only if it must, or if that pays.")
 if space.values.pop(run.AGAIN, False) and task:
     run.start_replan(plan, task, told)

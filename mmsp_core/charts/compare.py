@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, ORANGE, short, styled, text
+from mmsp_core.model.clock import duration_text
 from mmsp_core.planning.compare import Comparison
 
 MEASURES = {"flow_time": "Flow time", "tardiness": "Lateness", "end": "End"}
@@ -14,7 +15,7 @@ def order_gains(comparison: Comparison, measure: str) -> go.Figure:
     clock, label = comparison.clock, MEASURES[measure]
     differing = (pair for pair in comparison.orders if pair.gain(measure))
     pairs = sorted(differing, key=lambda pair: -pair.gain(measure))
-    say = clock.moment_text if measure == "end" else clock.duration_text
+    say = clock.moment_text if measure == "end" else duration_text
     names = [text(short(side.name, 40)) for side in comparison.sides]
     figure = go.Figure()
     for name, colour, sign in ((names[1], BLUE, 1), (names[0], ORANGE, -1)):

@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.workload import work_per_unit, working_time
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.changeovers import Scope
@@ -25,7 +26,7 @@ def stage_load(problem: Problem) -> go.Figure:
             orientation="h",
             name="Work per unit",
             marker_color=BLUE,
-            hovertext=[f"{text(s)}: {clock.duration_text(t)}" for s, t in zip(stages, work, strict=True)],
+            hovertext=[f"{text(s)}: {duration_text(t)}" for s, t in zip(stages, work, strict=True)],
             hoverinfo="text",
         )
     )
@@ -37,7 +38,7 @@ def stage_load(problem: Problem) -> go.Figure:
             mode="markers",
             name="Working time until the last due date",
             marker={"symbol": "line-ns", "size": 22, "line": {"width": 3, "color": ORANGE}},
-            hovertext=[clock.duration_text(time) for time in free],
+            hovertext=[duration_text(time) for time in free],
             hoverinfo="text",
         )
     styled(figure, max(380, 26 * len(stages))).update_layout(showlegend=True, bargap=0.45)
@@ -64,7 +65,7 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
 
     def hover(source: str, target: str) -> str:
         time = table.get((source, target))
-        what = "forbidden" if time is None else clock.duration_text(time)
+        what = "forbidden" if time is None else duration_text(time)
         return f"{text(source)} to {text(target)}: {what if (source, target) in table else 'not given'}"
 
     times = [

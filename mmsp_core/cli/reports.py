@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict, fields
 from typing import Any
 
-from mmsp_core.model.clock import HOUR, number_text
+from mmsp_core.model.clock import HOUR, duration_text, number_text
 from mmsp_core.model.materials.made import made_quantities
 from mmsp_core.model.measures.figures import Figures
 from mmsp_core.model.measures.slack import slack_text
@@ -45,8 +45,8 @@ def problem_text(problem: Problem) -> str:
         "Overtime rows": len(problem.overtime),
         "Fixed steps": len(problem.fixed),
         "Progress rows": len(problem.progress),
-        "Safety margin": problem.margin and clock.duration_text(problem.margin),
-        "Lateness tolerance": problem.tolerance and clock.duration_text(problem.tolerance),
+        "Safety margin": problem.margin and duration_text(problem.margin),
+        "Lateness tolerance": problem.tolerance and duration_text(problem.tolerance),
         "Time unit": clock.unit,
         "Plan start": clock.plan_start and clock.moment_text(0),
         "Replan from": problem.now is not None and clock.moment_text(problem.now),

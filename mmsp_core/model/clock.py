@@ -6,14 +6,15 @@ That makes three decimals of any time unit, and whole minutes, exact.
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-MINUTE = 60_000
+SECOND = 1_000
+MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 WEEK = 7 * DAY
 LONGEST_YEARS = 100  # of any moment or duration, so that sums of times stay far inside 64 bits
 LONGEST = LONGEST_YEARS * 365 * DAY
-_LONG = 10 * HOUR
 TIME_UNITS = {"minutes": MINUTE, "hours": HOUR, "days": DAY}
+_PARTS = {DAY: "d", HOUR: "h", MINUTE: "min", SECOND: "s"}
 _SYMBOLS = {"minutes": "min", "hours": "h", "days": "d"}
 
 
@@ -23,8 +24,37 @@ def number_text(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
-def _text(time: float, unit: str) -> str:
-    return f"{number_text(time / TIME_UNITS[unit])} {_SYMBOLS[unit]}"
+def duration_text(time: float) -> str:
+    """A length of time as people say it, rounded to two units: "21 min", "2 h 30 min", "4 d 10 h"."""
+    return _spelled(time, (DAY, HOUR, MINUTE, SECOND))
+
+
+def work_text(time: float) -> str:
+    """The same for an amount of work, which counts in hours: 40 h of it are not "1 d 16 h" in one shift."""
+    return _spelled(time, (HOUR, MINUTE, SECOND))
+
+
+def exact_text(time: float) -> str:
+    """With every part, for a message that compares two lengths: "1 d 2 h 5 min"."""
+    return _in_parts(round(time), (DAY, HOUR, MINUTE, SECOND))
+
+
+def _spelled(time: float, units: tuple[int, ...]) -> str:
+    """Seconds are named only below five minutes, and minutes only below a day."""
+    size = abs(time)
+    precision = (
+        HOUR if size >= DAY else MINUTE if size >= 5 * MINUTE else SECOND if size >= 10 * SECOND else 1
+    )
+    return _in_parts(round(time / precision) * precision, units)
+
+
+def _in_parts(time: int, units: tuple[int, ...]) -> str:
+    rest, parts = abs(time), []
+    for unit in units:
+        count, rest = (rest / unit, 0) if unit == SECOND else divmod(rest, unit)
+        if count:
+            parts.append(f"{count:,g} {_PARTS[unit]}")
+    return "-" * (time < 0) + " ".join(parts) if parts else "0 h"
 
 
 @dataclass(frozen=True)
@@ -55,23 +85,6 @@ class Clock:
             return self.to_number(time)
         return self.plan_start + timedelta(milliseconds=time)
 
-    def duration_text(self, time: float) -> str:
-        return _text(time, self._unit_for(time))
-
-    def rough_text(self, time: float) -> str:
-        """Of an estimate: three digits."""
-        unit = TIME_UNITS[self._unit_for(time)]
-        return self.duration_text(float(f"{time / unit:.3g}") * unit)
-
-    def brief_text(self, time: float) -> str:
-        """The same for the shop floor, where half an hour is "30 min" in any book."""
-        minutes = round(time / MINUTE)
-        return f"{minutes} min" if 0 < minutes < 60 else self.rough_text(time)
-
-    def _unit_for(self, duration: float) -> str:
-        """Nobody counts a day in minutes."""
-        return "hours" if self.unit == "minutes" and abs(duration) >= _LONG else self.unit
-
     def day_ending(self, time: int) -> date | None:
         """Due at midnight is due on the day before, which is how the planner wrote it."""
         moment = self.to_moment(time)
@@ -85,4 +98,6 @@ class Clock:
 
     def moment_text(self, time: int) -> str:
         moment = self.to_moment(time)
-        return f"{moment:%a %d %b %Y %H:%M}" if isinstance(moment, datetime) else _text(time, self.unit)
+        if isinstance(moment, datetime):
+            return f"{moment:%a %d %b %Y %H:%M}"
+        return f"{number_text(moment)} {self.symbol}"

@@ -15,6 +15,7 @@ class Notice:
     file: str = ""
     sheet: str = ""
     cell: str = ""
+    for_scripts: str = ""  # a further cure in flags or mapping keys, which the dashboard leaves out
 
     @property
     def place(self) -> str:
@@ -22,6 +23,11 @@ class Notice:
         return ", ".join(part for part in parts if part)
 
     def __str__(self) -> str:
+        return f"{self.plain} {self.for_scripts}".strip()
+
+    @property
+    def plain(self) -> str:
+        """Place, message and cure, as the dashboard says them."""
         text = f"{self.message} {self.cure}".strip()
         return f"{self.place}: {text}" if self.place else text
 
@@ -35,3 +41,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(notice) for notice in self.notices if notice.severity == "error")
+
+    @property
+    def plain(self) -> str:
+        """The errors as the dashboard says them."""
+        return "\n".join(notice.plain for notice in self.notices if notice.severity == "error")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.clock import Clock, duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.schedule import Schedule, Step
@@ -43,7 +43,7 @@ class Change(NamedTuple):
             return f"{name} moves from {before.unit} to {after.unit}, at {at(after.start)}."
         if self.kind == "other end":
             return f"{name} now ends at {at(after.end)}, not {at(before.end)}."
-        distance = self.clock.duration_text(abs(after.start - before.start))
+        distance = duration_text(abs(after.start - before.start))
         return f"{name} starts {distance} {self.kind} on {after.unit}, at {at(after.start)}."
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from mmsp_core.model.clock import DAY, HOUR, MINUTE, number_text
+from mmsp_core.model.clock import DAY, HOUR, MINUTE, number_text, work_text
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.measures.workload import work_per_unit, working_time
 from mmsp_core.model.notices import InputError
@@ -42,10 +42,10 @@ class Load(NamedTuple):
 
     def __str__(self) -> str:
         if self.available is None:
-            return f"{length_text(self.work)} of work"
+            return f"{work_text(self.work)} of work"
         share = f" ({self.work / self.available:,.0%})" if self.available else ""
         share = " (under 1%)" if 0 < self.work < self.available / 100 else share
-        return f"{length_text(self.work)} of work in {length_text(self.available)}{share}"
+        return f"{work_text(self.work)} of work in {work_text(self.available)}{share}"
 
 
 def with_batches(problem: Problem) -> Problem:
@@ -54,13 +54,6 @@ def with_batches(problem: Problem) -> Problem:
         return netted(problem) if problem.chooses_batches else problem
     except InputError:  # an update's book, which only its plan completes
         return problem
-
-
-def length_text(time: float) -> str:
-    """In seconds, minutes or hours, whatever the book counts in. A wrong unit then stands out."""
-    unit = next((unit for unit in (HOUR, MINUTE) if time >= unit), 1000 if time else HOUR)
-    amount = time / unit
-    return f"{number_text(round(amount, 2 - (amount >= 10) - (amount >= 100)))} {_SYMBOLS[unit]}"
 
 
 def loads(problem: Problem) -> list[Load]:
@@ -108,7 +101,7 @@ def _measure_ordered(reading: Reading) -> str:
 def _moment(problem: Problem, time: int, is_due: bool = False) -> str:
     moment = problem.clock.to_moment(time)
     if not isinstance(moment, datetime):
-        return f"{length_text(abs(time))} {'after' if time >= 0 else 'before'} the plan start"
+        return f"{work_text(abs(time))} {'after' if time >= 0 else 'before'} the plan start"
     ending = problem.clock.day_ending(time)
     day = ending if is_due and ending else moment
     year = "" if problem.clock.plan_start and day.year == problem.clock.plan_start.year else f" {day.year}"
@@ -119,12 +112,12 @@ def _step(reading: Reading, problem: Problem, order: Order, place: int, measure:
     """The first unit with its working, and the others in short."""
     size, ways = problem.batch_size(order, 1), problem.ways(order, place)
     (unit, way), *others = ways.items()
-    yield Phrase(f"{length_text(problem.length(way, size))} on {unit}")
+    yield Phrase(f"{work_text(problem.length(way, size))} on {unit}")
     source = reading.time_source and reading.time_source(order.name, place, unit)
     if why := ", ".join(filter(None, _reasons(problem, way, size, measure, source))):
         yield Phrase(f" ({why})", is_detail=True)
     for other, own in others[:_MOST_OTHERS]:
-        yield Phrase(f" or {length_text(problem.length(own, size))} on {other}", is_detail=True)
+        yield Phrase(f" or {work_text(problem.length(own, size))} on {other}", is_detail=True)
     if len(others) > _MOST_OTHERS:
         yield Phrase(f" or on {counted(len(others) - _MOST_OTHERS, 'other unit')}", is_detail=True)
 
@@ -146,15 +139,15 @@ def _reasons(
         said = values and (values.table.periods.get("Rate") or heading(values.header("Rate")).time_unit)
         period = int(said) if said in _SYMBOLS else HOUR
         pace = f"{number_text(period / each)} {measure}/{_SYMBOLS[period]}".replace(" /", "/")
-        fixed = f"{length_text(way.time)} and " if way.time else ""
-        yield f"{fixed}{amount} at {f'{length_text(each)} each' if field == 'Time per piece' else pace}"
+        fixed = f"{work_text(way.time)} and " if way.time else ""
+        yield f"{fixed}{amount} at {f'{work_text(each)} each' if field == 'Time per piece' else pace}"
     if values and values.table.sheet.is_own:
         sheet, index = values.table.sheet, values.index(column)
         working = sheet.working(values.table.rows[row], index) if sheet.working and index is not None else ""
         yield working if len(working) <= _LONGEST_WORKING else "by your formula"
         yield f"from {_short(values.place(row, column))}"
     if way.setup:
-        yield f"after {length_text(way.setup)} of setup"
+        yield f"after {work_text(way.setup)} of setup"
 
 
 def _short(place: Place) -> str:

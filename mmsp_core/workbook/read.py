@@ -216,7 +216,7 @@ def _read_once(
     is_guessed = not book.is_plain and any(t.sheet.is_own and not t.is_imported for t in tables)
     if report.faults and is_guessed:
         message = "The faults may come of a wrong guess. Is each sheet and column what it was read as?"
-        cure = "If not, say where things are under Import steps on the Data page, or in a mapping file."
+        cure = "If not, say where things are under Import steps on the Data page."
         report.warning(Place(), message, cure)
     problem = replace(problem, quantity_unit=book.quantity_unit) if book.quantity_unit else problem
     return Reading(

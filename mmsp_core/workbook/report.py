@@ -129,7 +129,7 @@ class Report:
             if isinstance(group, Place) and others:
                 cells = ", ".join(notice.cell for notice in others[:4])
                 more = f"{counts[group] - 1:,} more cells of this {'column' if group.cell else 'sheet'}"
-                cure = "If the sheet holds something else, say so on the Data page or in a mapping file."
+                cure = "If the sheet holds something else, say so under Import steps on the Data page."
                 message = f"{first.message} {more} have a fault too, such as {cells}."
                 first = replace(first, message=message, cure=f"{first.cure} {cure}")
             found.append(first)
@@ -188,16 +188,16 @@ class Report:
             notice = Notice("note", f"{question.text} {how}: {answers[answer]}.", "", *place)
         else:
             options = " or ".join(f'"{choice}"' for choice in answers)
-            accepting = ", with --accept," * question.is_supported
-            ways = f'on the Data page{accepting} or as "{key}": {options} in a mapping file.'
-            cure = f"{cure}, or answer {ways}" if cure else f"Answer {ways}"
+            accepting = "pass --accept, or " * question.is_supported
+            for_scripts = f'In a script, {accepting}write "{key}": {options} in a mapping file.'
+            cure = f"{cure}, or answer on the Data page." if cure else "Answer on the Data page."
             state = f"So far: {answers[question.assumed]}. " if question.assumed else ""
             if question.suggested not in (question.assumed, SHOW_WHERE):
                 state += (
                     f"{'Suggested' if question.is_supported else 'Perhaps'}: {answers[question.suggested]}. "
                 )
             severity: Severity = "error" if question.assumed is None else "note" if is_quiet else "warning"
-            notice = Notice(severity, question.text, state + cure, *place)
+            notice = Notice(severity, question.text, state + cure, *place, for_scripts)
         self.questions[key] = replace(question, answer=answer, notice=notice)
         self.add(notice)
         self._notices[notice] = None
@@ -208,8 +208,8 @@ class Report:
         self.order_dates += order_dates
         if "plan_start" not in self.questions:
             text = f"{why} When does the plan begin?"
-            cure = "Give it on the Data page, as Plan start in a Settings table, or with --plan-start."
-            notice = Notice("error", text, cure, *place)
+            cure = "Give it on the Data page, or as Plan start in a Settings table."
+            notice = Notice("error", text, cure, *place, "In a script, pass --plan-start.")
             question = Question("plan_start", text, CHOICES["plan_start"], "today", notice=notice)
             self.questions["plan_start"] = question
             self.add(notice)

@@ -7,6 +7,7 @@ from html import escape
 import streamlit as st
 
 from mmsp_core.charts.style import short
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Unit
@@ -84,14 +85,11 @@ def _boxes(problem: Problem, order: Order) -> Iterator[tuple[str, int, list[Unit
 
 
 def _wait_text(problem: Problem, order: Order, place: int) -> str:
-    (least, most, storage, until_emptied, ahead), length = (
-        problem.wait(order, place),
-        problem.clock.duration_text,
-    )
-    parts = [f"rests {length(least)}"] * bool(least) + ["stays in the unit"] * (not storage)
+    (least, most, storage, until_emptied, ahead) = problem.wait(order, place)
+    parts = [f"rests {duration_text(least)}"] * bool(least) + ["stays in the unit"] * (not storage)
     parts += ["stays until emptied"] * until_emptied + [f"sends {ahead or 0:g} ahead"] * bool(ahead)
     if most is not None:
-        parts.append(f"goes on within {length(most)}" if most else "goes on at once")
+        parts.append(f"goes on within {duration_text(most)}" if most else "goes on at once")
     return f"then {', '.join(parts)}" if parts else ""
 
 
@@ -104,7 +102,7 @@ def plant_html(problem: Problem, order: Order) -> str:
         chips = [
             f"<span>{escape(short(name))}</span>"
             if (time := times[name]) is None
-            else f'<span class="used">{escape(short(name))} <b>{problem.clock.duration_text(time)}</b></span>'
+            else f'<span class="used">{escape(short(name))} <b>{duration_text(time)}</b></span>'
             for name in names[:most]
         ]
         more = f"<i>and {len(names) - most:,} more</i>" if len(names) > most else ""

@@ -6,6 +6,7 @@ import streamlit as st
 
 from mmsp_core.charts.convergence import convergence, lateness_in
 from mmsp_core.charts.style import GRID
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.problem import Problem
@@ -48,9 +49,7 @@ def _best_text(run: Run, best: Score | None) -> str:
 
 
 def _score_text(score: Score, options: Options, problem: Problem) -> str:
-    lateness, value = (
-        f"**{problem.clock.duration_text(problem.clock.from_number(figure))}**" for figure in score
-    )
+    lateness, value = (f"**{duration_text(problem.clock.from_number(figure))}**" for figure in score)
     text = f"{OBJECTIVES[options.objective].label.lower()} {value}"
     return f"{text}, weighted lateness {lateness}" if score.lateness else text
 

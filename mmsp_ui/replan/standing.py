@@ -28,8 +28,7 @@ def show_standing(plan: Result, now: int, reports: Mapping[Key, Report]) -> None
         return plain(short_moment(clock, moment, now))
 
     def fate(slack: Slack) -> str:
-        time = plain(clock.brief_text(abs(slack.time)))
-        outlook = f":red[{time} late]" if slack.time < 0 else f"{time} to spare"
+        outlook = f":red[{plain(str(slack))}]" if slack.time < 0 else plain(str(slack))
         return f"**{plain(slack.order.name)}** ends {at(slack.end)}, {outlook}"
 
     coming = min((step.start for step in schedule.steps if step.start > now), default=None)

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.clock import MINUTE, Clock
+from mmsp_core.model.clock import MINUTE, Clock, duration_text
 from mmsp_core.model.measures.figures import Figures, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
@@ -29,7 +29,7 @@ _MEANINGS = {
 
 def _time(clock: Clock, value: float) -> str:
     """Decimals on a large total are noise, and would not fit."""
-    return clock.duration_text(clock.from_number(round(value) if value >= 1000 else value))
+    return duration_text(clock.from_number(round(value) if value >= 1000 else value))
 
 
 def headline(problem: Problem, schedule: Schedule, figures: Figures) -> None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES, outcomes
 from mmsp_core.planning.changes import changes
 from mmsp_core.planning.replanning.replan import advanced
@@ -61,7 +62,7 @@ def _outcome(last: Edit) -> _Outcome:
             times[label] = clock.from_number(getattr(after.figures, figure) - getattr(before.figures, figure))
     late = after.figures.late - before.figures.late
     costs = [_cost("Late orders", late, f"{abs(late):,}")] if late else []
-    costs += [_cost(label, time, clock.duration_text(abs(time))) for label, time in times.items() if time]
+    costs += [_cost(label, time, duration_text(abs(time))) for label, time in times.items() if time]
     old = before.schedule.step
     return _Outcome(sum(old.get(step.key, step) != step for step in after.schedule.steps), costs)
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from mmsp_core.charts.gantt.batches import notes, whereabouts
 from mmsp_core.charts.gantt.canvas import Canvas
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.measures.today import day_of
@@ -75,7 +76,7 @@ def _show_batch(result: Result, canvas: Canvas, step: Step) -> None:
         )
     lines = [order.product] * (order.product != order.name)
     lines += [
-        f"{whereabouts(problem, step)}, {problem.clock.duration_text(step.end - step.start)}",
+        f"{whereabouts(problem, step)}, {duration_text(step.end - step.start)}",
         f"From {at(step.start)}",
         f"Until {at(step.end)}",
         *notes(canvas, step),
@@ -149,7 +150,7 @@ def _ask_move(result: Result, step: Step) -> None:
     key = f"edit.{step.key}.{step.unit}.{step.start}"
     unit = st.selectbox(
         "Move to unit", units, units.index(step.unit) if step.unit in units else 0, key=key,
-        format_func=lambda unit: f"{unit} ({problem.clock.duration_text(lengths[unit])})",
+        format_func=lambda unit: f"{unit} ({duration_text(lengths[unit])})",
     )  # fmt: skip
     start = ask_moment("Start", problem.clock, step.start, key="edit.start", width="stretch")
     _button("Move it", "open_with", edit.move_batch, step.key, unit, start)

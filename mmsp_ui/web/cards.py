@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from mmsp_core.model.clock import DAY, MINUTE, number_text
+from mmsp_core.model.clock import DAY, MINUTE, duration_text, number_text
 from mmsp_core.model.measures.today import short_moment, short_span
 from mmsp_core.model.schedule import Key
 from mmsp_core.planning.floor.live import Snapshot
@@ -117,7 +117,7 @@ def _preparations(seen: Snapshot, job: Job) -> Iterator[tuple[str, str]]:
     problem, batch = seen.plan.problem, job.leader
     if batch.preparation:
         since = short_moment(problem.clock, batch.prepare_from, seen.now)
-        text = f"{problem.clock.brief_text(batch.preparation)}, from {since}"
+        text = f"{duration_text(batch.preparation)}, from {since}"
         if batch.changeover and (before := next((grade.product for grade in batch.grades), None)):
             text = f"after {before}, {text}"
         crew = next((line.cells["Crew"] for line in job.work), None)

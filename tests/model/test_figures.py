@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.clock import Clock, duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options, Point, Result
@@ -90,5 +90,5 @@ def test_a_bound_is_added_without_a_second_look_at_the_schedule():
 
 def test_long_durations_read_in_hours_and_moments_as_they_are_typed():
     clock = Clock("minutes")
-    assert [clock.duration_text(hours(time)) for time in (4, 40.5)] == ["240 min", "40.5 h"]
-    assert (clock.moment_text(hours(40)), clock.rough_text(hours(1234.5))) == ("2,400 min", "1,230 h")
+    assert [duration_text(hours(time)) for time in (4, 40.5)] == ["240 min", "40.5 h"]
+    assert (clock.moment_text(hours(40)), duration_text(hours(1234.5))) == ("2,400 min", "1,230 h")

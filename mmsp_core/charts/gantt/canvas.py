@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from mmsp_core.charts.gantt.view import View
 from mmsp_core.model.book.calendar import Calendars, Span
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import duration_text, number_text
 from mmsp_core.model.measures.figures import Outcome, outcomes
 from mmsp_core.model.measures.today import deviations, state_of
 from mmsp_core.model.problem import Problem
@@ -117,13 +117,13 @@ class Canvas:
 
     def wait_text(self, step: Step) -> list[str]:
         """What holds after the step, for its hover."""
-        wait, length = self.problem.wait_after(step.key), self.clock.duration_text
-        lines = [f"Then rests at least {length(wait.least)}"] * bool(wait.least)
+        wait = self.problem.wait_after(step.key)
+        lines = [f"Then rests at least {duration_text(wait.least)}"] * bool(wait.least)
         if wait.most == 0:
             lines.append("Must go on at once")
         elif wait.most and step in self.slack:
             left = self.slack[step][1]
-            state = f"{length(left)} to spare" if left >= 0 else f"{length(-left)} too late"
+            state = f"{duration_text(left)} to spare" if left >= 0 else f"{duration_text(-left)} too late"
             lines.append(f"Must go on by {self.clock.moment_text(step.end + wait.most)}: {state}")
         if wait.send_ahead:
             lines.append(f"The next step may start when {number_text(wait.send_ahead)} are done")
@@ -181,7 +181,7 @@ class Canvas:
         if order.name not in self.outcomes:
             return f"Due {self.clock.due_text(order.due)}, but not planned in full"
         late = self.outcomes[order.name].tardiness
-        state = f"{self.clock.duration_text(late)} late" if late else "on time"
+        state = f"{duration_text(late)} late" if late else "on time"
         if (chance := (self.plan.chances or {}).get(order.name)) is not None:
             state += f"; its chance is {chance_text(chance)}"
         return f"Due {self.clock.due_text(order.due)}, {state}"

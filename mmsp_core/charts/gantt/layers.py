@@ -4,6 +4,7 @@ from mmsp_core.charts.gantt.batches import title
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, GREY, LATE, ORANGE, translucent
 from mmsp_core.model.book.calendar import outside
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.rules.links import last_step
 from mmsp_core.model.rules.timeline import waits
 
@@ -35,13 +36,13 @@ def non_working_time(canvas: Canvas) -> None:
 
 
 def changeovers(canvas: Canvas) -> None:
-    strips, length = [], canvas.clock.duration_text
+    strips = []
     for unit, row in canvas.unit_steps.items():
         for batch in row:
             step = batch.step
             if batch.preparation > batch.cleaning and canvas.shows(step):
                 parts = (("Changeover", batch.changeover), ("Setup", batch.setup))
-                hover = ", ".join(f"{name} {length(time)}" for name, time in parts if time)
+                hover = ", ".join(f"{name} {duration_text(time)}" for name, time in parts if time)
                 before = batch.previous and batch.previous.order
                 if not batch.previous or batch.previous.key in canvas.problem.past.steps:
                     before = canvas.problem.last_order(own := canvas.problem.unit[unit]) or own.last_product
@@ -63,11 +64,11 @@ def pauses(canvas: Canvas) -> None:
 
 
 def idle_time(canvas: Canvas) -> None:
-    length, strips = canvas.clock.duration_text, []
+    strips = []
     for unit, row in canvas.unit_rows.items():
         gaps = [span for batch in canvas.unit_steps[unit] for span in batch.idle]
-        total = f"{length(sum(end - start for start, end in gaps))} in all on {unit}"
-        strips += [Strip(row, a, b, f"Idle {length(b - a)}\n{total}") for a, b in gaps]
+        total = f"{duration_text(sum(end - start for start, end in gaps))} in all on {unit}"
+        strips += [Strip(row, a, b, f"Idle {duration_text(b - a)}\n{total}") for a, b in gaps]
     canvas.shade("Unit idle", strips, translucent(ORANGE, 0.3), BAR / 2)
 
 
@@ -78,7 +79,7 @@ def waiting(canvas: Canvas) -> None:
     for wait in waits(canvas.problem, canvas.schedule):
         if canvas.shows(step := wait.next_step or wait.step):
             what = f"for {step.stage} on {step.unit}" if wait.next_step else "for its due date"
-            hover = f"{step.order}\nWaits {canvas.clock.duration_text(wait.end - wait.start)} {what}"
+            hover = f"{step.order}\nWaits {duration_text(wait.end - wait.start)} {what}"
             (between if wait.next_step else for_due).append(
                 Strip(canvas.row(step), wait.start, wait.end, hover)
             )

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import RED, translucent
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.materials.shortages import origins
 
 _GREEN, _BROWN = "#2E8B57", "#A9763F"
@@ -11,13 +12,16 @@ _TIGHT = 0.1  # of a longest wait; with less left, it is marked without being tr
 
 
 def staying(canvas: Canvas) -> None:
-    problem, length, blocking, held = canvas.problem, canvas.clock.duration_text, [], []
+    problem, blocking, held = canvas.problem, [], []
     for batch in (
         (batch for row in canvas.unit_steps.values() for batch in row) if problem.process_rules else ()
     ):
         step = batch.step
         if batch.leaves > step.end and canvas.shows(step):
-            strip, time = Strip(canvas.row(step), step.end, batch.leaves), length(batch.leaves - step.end)
+            strip, time = (
+                Strip(canvas.row(step), step.end, batch.leaves),
+                duration_text(batch.leaves - step.end),
+            )
             if problem.wait(problem.order[step.order], step.place).storage:
                 until = f"until it is emptied at {canvas.clock.moment_text(batch.leaves)}"
                 held.append(strip._replace(hover=f"{step.order}\nHolds {step.unit} for {time}, {until}"))
@@ -31,13 +35,13 @@ def staying(canvas: Canvas) -> None:
 
 def longest_waits(canvas: Canvas, orders: Collection[str] | None = None) -> None:
     """For these orders, a line to where each runs out. Without any, a mark wherever one nearly does."""
-    length, at = canvas.clock.duration_text, canvas.clock.moment_text
+    at = canvas.clock.moment_text
     spare, tight = [], []
     for step, (later, left) in canvas.slack.items():
         most = later.start + left - step.end
         if not most or not canvas.shows(step) or (orders is not None and step.order not in orders):
             continue
-        hover = f"{step.order}\nMust go on by {at(step.end + most)}: {length(max(left, 0))} to spare"
+        hover = f"{step.order}\nMust go on by {at(step.end + most)}: {duration_text(max(left, 0))} to spare"
         if orders is not None:
             spare.append(Strip(canvas.row(step), step.end, step.end + most, hover))
         elif left <= _TIGHT * most and canvas.shows(later):

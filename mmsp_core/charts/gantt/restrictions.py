@@ -12,6 +12,7 @@ from operator import itemgetter
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark
 from mmsp_core.charts.style import INK, LATE
 from mmsp_core.model.book.calendar import Span, outside
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.rules.capacity import resource_load, shortages
 from mmsp_core.model.rules.links import awaited_by
 from mmsp_core.model.schedule import Step
@@ -44,7 +45,7 @@ class _Costs:
         self._pace = cache(partial(pace, canvas.problem, canvas.schedule))
 
     def of_units(self, step: Step) -> str:
-        problem, length = self._problem, self._canvas.clock.duration_text
+        problem = self._problem
         order = problem.order[step.order]
         ways, own = (
             problem.ways(order, step.place, step.batch),
@@ -55,7 +56,7 @@ class _Costs:
             for _, _, (start, end) in self._gaps(step, unit, takes):
                 if start <= step.start and (gain := step.end - end):
                     how = "is faster, and free" if takes < (1 - _WORTH) * own else "stands free"
-                    cost = f"That unit {how}: it would end about {length(gain)} sooner."
+                    cost = f"That unit {how}: it would end about {duration_text(gain)} sooner."
                     return f"{step.order} may not run on {unit}\n{cost}"
         return ""
 
@@ -72,7 +73,7 @@ class _Costs:
                     rule = f"precede {after.order}"
                 else:
                     break  # the first gap is open to it, so something else keeps it out
-                gain = self._canvas.clock.duration_text(step.end - end)
+                gain = duration_text(step.end - end)
                 cost = f"In that gap on {unit} it would end about {gain} sooner."
                 return f"{step.order} may not directly {rule}\n{cost}"
         return ""

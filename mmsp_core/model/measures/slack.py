@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendars
+from mmsp_core.model.clock import duration_text, work_text
 from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import Batch
@@ -17,8 +18,18 @@ _RISKY = 0.25  # the same, for the slack below which a small mishap makes an ord
 class Slack(NamedTuple):
     order: Order
     end: int
-    time: int  # working time from its end until it is due; below 0, the clock time by which it is late
+    time: int  # from its end until it is due, by the clock; below 0, it is late by so much
+    working: int  # how much of that is working time, in which a mishap could be made up for
     is_short: bool
+
+    def __str__(self) -> str:
+        """Such as "8 h 33 min to spare (33 min of working time)", or "2 h late"."""
+        if self.time < 0:
+            return f"{duration_text(-self.time)} late"
+        working = f"{work_text(self.working)} of" if self.working else "no"
+        return f"{duration_text(self.time)} to spare" + f" ({working} working time)" * (
+            self.working < self.time
+        )
 
 
 def processing(problem: Problem, order: Order) -> int:
@@ -77,8 +88,8 @@ def slacks(problem: Problem, schedule: Schedule) -> list[Slack]:
             is_short = spare < _RISKY * processing(problem, order) or end > order.due - problem.margin_of(
                 order
             )
-            found.append(Slack(order, end, spare if end <= order.due else order.due - end, is_short))
-    return sorted(found, key=lambda slack: slack.time)
+            found.append(Slack(order, end, order.due - end, spare, is_short))
+    return sorted(found, key=lambda slack: (slack.working, slack.time))
 
 
 def slack_text(problem: Problem, schedule: Schedule) -> str:
@@ -86,8 +97,8 @@ def slack_text(problem: Problem, schedule: Schedule) -> str:
     on_time = [slack for slack in slacks(problem, schedule) if slack.time >= 0]
     if not (short := [slack for slack in on_time if slack.is_short]):
         return ""
-    most = max(slack.time for slack in short)
-    spare = f"at most {problem.clock.duration_text(most)}" if most else "no time"
+    most = max(slack.working for slack in short)
+    spare = f"at most {work_text(most)} of working time" if most else "no working time"
     count = "any" if short == on_time else f"{len(short):,}"
     share = f"{count} of the {len(on_time):,} orders on time" if short[1:] else short[0].order.name
     return f"There is {spare} to spare for {share}, so a short stop causes lateness."

@@ -6,7 +6,7 @@ from graphlib import CycleError
 from typing import NamedTuple
 
 from mmsp_core.model.book.batches import sizes_on
-from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, number_text
+from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, exact_text, number_text
 from mmsp_core.model.materials.sizing import AllLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import MOST_BATCHES, ROUNDING
@@ -143,12 +143,11 @@ def _circles(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _waits(problem: Problem) -> Iterator[Obstacle]:
-    length = problem.clock.duration_text
     for order in {id(problem.recipe(order)): order for order in problem.orders}.values():
         for place, (_, wait) in enumerate(problem.recipe(order), start=1):
             if wait.most is not None and wait.least > wait.most:
                 message = f"After {problem.step_name(order.name, place)}, {order.product} must wait"
-                message += f" {length(wait.least)}, but may wait only {length(wait.most)}."
+                message += f" {exact_text(wait.least)}, but may wait only {exact_text(wait.most)}."
                 yield Obstacle(("wait", order.name, str(place)), message, "Mend Min wait or Max wait.")
 
 

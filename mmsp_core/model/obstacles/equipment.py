@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.obstacles.contradictions import Obstacle
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.links import links
@@ -79,7 +79,6 @@ def _no_crew(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _endless_cleaning(problem: Problem) -> Iterator[Obstacle]:
-    length = problem.clock.duration_text
     for unit in (unit for unit in problem.units if unit.cleans_within):
         assert unit.clean_after
         for order in problem.open_orders:
@@ -90,7 +89,7 @@ def _endless_cleaning(problem: Problem) -> Iterator[Obstacle]:
             )
             if (work := max(times, default=0)) > _MOST_CLEANINGS * unit.clean_after.amount:
                 message = (
-                    f"{order.name} takes {length(work)} on {unit.name}, and would be interrupted for more"
+                    f"{order.name} takes {exact_text(work)} on {unit.name}, and would be interrupted for more"
                     f" than {_MOST_CLEANINGS:,} cleanings."
                 )
                 yield Obstacle(("Clean after", "unit", unit.name), message, "Check the unit of Clean after.")

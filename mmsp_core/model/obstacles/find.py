@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendars
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.measures.slack import fastest_times
 from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.obstacles.contradictions import Obstacle, contradictions
@@ -47,7 +47,7 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
 
 def _too_slow(problem: Problem) -> Iterator[Obstacle]:
     """Products that pass their Use within even on the fastest units, and with the least waits."""
-    length, told = problem.clock.duration_text, set()
+    told = set()
     for first, last, most in lives(problem):
         order = problem.order[first[0]]
         if any(step.wait.send_ahead for step in problem.recipe(order)):  # its times do not add up
@@ -59,8 +59,8 @@ def _too_slow(problem: Problem) -> Iterator[Obstacle]:
         if sum(waits) + sum(times) > most and order.product not in told and first not in problem.past.steps:
             told.add(order.product)
             message = (
-                f"{order.product} must be used within {length(most)} of its first step, but {last[0]}"
-                f" cannot end {problem.step_name(*last)} until {length(sum(waits) + sum(times))} after that."
+                f"{order.product} must be used within {exact_text(most)} of its first step, but {last[0]}"
+                f" cannot end {problem.step_name(*last)} until {exact_text(sum(waits) + sum(times))} after that."
             )
             yield Obstacle(
                 ("Use within", "product", order.product), message, "Lengthen Use within, or check the times."
@@ -196,7 +196,7 @@ class _Finder:
         if unit.can_pause or not calendar.weekly_breaks or calendar.earliest(0, duration, False):
             return None
         return _Fault(
-            f"its {self._problem.clock.duration_text(duration)} on {unit.name} fit no working window",
+            f"its {exact_text(duration)} on {unit.name} fit no working window",
             "Lengthen the shifts, set Can pause for the unit, or split the order.",
         )
 
@@ -284,5 +284,5 @@ class _Finder:
             return None
         if changeover is None:
             return "the second may not directly follow the first"
-        needed = problem.clock.duration_text(setup + changeover)
+        needed = exact_text(setup + changeover)
         return f"setup and changeover between them take {needed}"

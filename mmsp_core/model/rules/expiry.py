@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.concessions import MOVED_OUT, USED_LATE
 from mmsp_core.model.rules.links import emptyings, links, lives
@@ -74,7 +75,7 @@ def marks(problem: Problem, schedule: Schedule) -> dict[Key, str]:
         since, late = deadline.since, deadline.missed_by(schedule)
         if late and problem.conceded(USED_LATE, since.order, since.batch):
             limit = "Use within" if deadline.is_for_end else "Max wait"
-            text = f"{since.order} is used {problem.clock.duration_text(late)} after its {limit} is over."
+            text = f"{since.order} is used {duration_text(late)} after its {limit} is over."
             found.setdefault(deadline.target, {})[text] = None
     for since, target in stays_in_units(strict):
         if not problem.past.is_last_in_its_unit(since):

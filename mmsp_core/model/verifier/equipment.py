@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from mmsp_core.model.book.calendar import Calendars
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import Wait
 from mmsp_core.model.rules.links import given_links
@@ -59,7 +59,7 @@ def usage_text(problem: Problem, amount: int, in_batches: bool) -> str:
     """Such as "12 h" or "3 batches"."""
     if in_batches:
         return f"{amount:,} {'batch' if amount == 1 else 'batches'}"
-    return problem.clock.duration_text(amount)
+    return exact_text(amount)
 
 
 def _transfer(
@@ -80,5 +80,5 @@ def _transfer(
         text = f"{step.order} ends {problem.name_of(step)} at {at(step.end)}"
         yield SEND_AHEAD, f"{text}, but its last {number_text(wait.send_ahead)} take until {at(end)}.", step
     elif earlier.end + wait.least <= step.start < start:  # any earlier start breaks rule 2
-        way = f"the way from {earlier.unit} to {step.unit} takes {problem.clock.duration_text(pipe)}"
+        way = f"the way from {earlier.unit} to {step.unit} takes {exact_text(pipe)}"
         yield CONNECTIONS, f"{text}, but {way}, until {at(start)}.", step

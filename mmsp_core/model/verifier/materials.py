@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mmsp_core.model.book.allotment import is_for_stock
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.materials.ledger import Lack, Ledger
 from mmsp_core.model.materials.made import held_sizes
 from mmsp_core.model.materials.shortages import excuses
@@ -35,12 +35,13 @@ def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
 
 
 def _own_clocks(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
-    length = problem.clock.duration_text
     for (name, batch), steps in schedule.by_batch.items() if problem.product_rules else ():
         life, first, last = problem.life_of(name, batch), steps[0], steps[-1]
         if life is not None and last.end - first.end > life and last.key not in problem.past.steps:
-            text = f"{name} ends {problem.name_of(last)} {length(last.end - first.end)} after its first step"
-            yield FRESHNESS, f"{text}. It must be used within {length(life)}.", last
+            text = (
+                f"{name} ends {problem.name_of(last)} {exact_text(last.end - first.end)} after its first step"
+            )
+            yield FRESHNESS, f"{text}. It must be used within {exact_text(life)}.", last
 
 
 def _lack(problem: Problem, lack: Lack) -> Broken:
@@ -85,7 +86,7 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
             and (stranger := _stranger(problem, size, peers[size.product]))
         ):
             window = problem.rules_of(size.product).merge_within
-            why = f"are not due within {problem.clock.duration_text(window or 0)} of each other"
+            why = f"are not due within {exact_text(window or 0)} of each other"
             why = f"{size.product} has no Merge within" if window is None else why
             yield SIZES, f"{size.order} and {stranger} share a batch, but {why}.", step
 

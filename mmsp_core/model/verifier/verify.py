@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendar, total
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.records.route import FREE, Wait, units_in
@@ -98,7 +98,7 @@ def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[V
     is_ready = wait.least <= given or wait.send_ahead  # rule 15 judges a batch that is sent ahead
     if is_ready and (wait.most is None or given <= wait.most):
         return
-    at, length = problem.clock.moment_text, problem.clock.duration_text
+    at = problem.clock.moment_text
     text = f"{step.order} starts {problem.name_of(step)} at {at(step.start)}"
     is_fed = earlier.order != step.order
     what = f"{earlier.order}, which feeds it, ends" if is_fed else f"it leaves {problem.name_of(earlier)}"
@@ -107,9 +107,11 @@ def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[V
     else:
         what = what if is_fed else f"{problem.name_of(earlier)} ends"
         rule = (
-            f"must wait {length(wait.least)}" if given < wait.least else f"may wait {length(wait.most or 0)}"
+            f"must wait {exact_text(wait.least)}"
+            if given < wait.least
+            else f"may wait {exact_text(wait.most or 0)}"
         )
-        yield Violation(2, f"{text}, {length(given)} after {what}. It {rule}.", step)
+        yield Violation(2, f"{text}, {exact_text(given)} after {what}. It {rule}.", step)
 
 
 def exchanges(problem: Problem, staying: Mapping[Step, Step]) -> Iterator[Violation]:
@@ -184,8 +186,8 @@ def _batches(
             which = f" in step {step.place}" if is_elsewhere else ""
             yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
         elif (given := step.end - step.start - paused) != takes:
-            text = f"{step.order} gets {clock.duration_text(given)} on {unit.name}"
-            yield Violation(rule, f"{text}, but takes {clock.duration_text(takes)}{why}.", step)
+            text = f"{step.order} gets {exact_text(given)} on {unit.name}"
+            yield Violation(rule, f"{text}, but takes {exact_text(takes)}{why}.", step)
         if unit.can_pause:
             breaks = [span for span in breaks if span[0] == step.start or span[1] == step.end]
         if breaks:
@@ -197,7 +199,7 @@ def _batches(
 def _sequence(
     problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Stays
 ) -> Iterator[Violation]:
-    length, at = problem.clock.duration_text, problem.clock.moment_text
+    at = problem.clock.moment_text
     for load, before, grades, changeover, setup, left, free in turns(problem, unit, steps, staying):
         step, previous = load[0], before[-1] if before else None
         if changeover is None:
@@ -221,9 +223,9 @@ def _sequence(
                 yield Violation(4, f"{text}: that has no storage until {at(left)}.", step)
         # A start before `free` is a fixed one, which needs no gap, or breaks rule 3 already.
         elif step.start >= free and (given := calendar.working_time(free, step.start)) < needed:
-            text = f"{step.order} needs {length(needed)} of setup and changeover on {unit.name}"
+            text = f"{step.order} needs {exact_text(needed)} of setup and changeover on {unit.name}"
             after = f" after {previous.order}" if previous else ""
-            yield Violation(4, f"{text}{after}, but gets {length(given)}.", step)
+            yield Violation(4, f"{text}{after}, but gets {exact_text(given)}.", step)
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:

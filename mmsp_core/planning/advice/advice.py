@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.lever import Kind
 from mmsp_core.workbook.report import counted
@@ -37,7 +38,7 @@ class Advice:
 
     def time(self, value: float) -> str:
         clock = self.plan.problem.clock
-        return clock.rough_text(clock.from_number(value))
+        return duration_text(clock.from_number(value))
 
     def gain_text(self, option: Option) -> str:
         if not option.gain:

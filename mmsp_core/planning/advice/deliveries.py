@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mmsp_core.model.clock import DAY, HOUR, number_text
+from mmsp_core.model.clock import DAY, HOUR, duration_text, number_text
 from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.materials import DELIVERY, Source
@@ -31,7 +31,7 @@ def sooner_supplies(problem: Problem, schedule: Schedule) -> Iterator[Lever]:
 
 
 def _lever(problem: Problem, item: str, source: Source, sooner: int) -> Lever:
-    at, length = problem.clock.moment_text, problem.clock.duration_text
+    at = problem.clock.moment_text
     if source.kind == DELIVERY:
         quantity = sum(
             row.quantity for row in problem.stock if (row.item, row.arrives) == (item, source.moment)
@@ -39,7 +39,9 @@ def _lever(problem: Problem, item: str, source: Source, sooner: int) -> Lever:
         text = f"Have the {number_text(quantity)} of {item} delivered {at(sooner)}, not {at(source.moment)}"
         return Lever("delivery", item, text, with_arrival(problem, NewArrival(item, source.moment, sooner)))
     rules = problem.rules_of(item)._replace(lead_time=sooner - problem.lead_times_from)
-    text = f"Buy {item} for {at(sooner)}, which is {length(source.moment - sooner)} within its Lead time"
+    text = (
+        f"Buy {item} for {at(sooner)}, which is {duration_text(source.moment - sooner)} within its Lead time"
+    )
     return Lever(
         "delivery", item, text, replace(problem, product_rules={**problem.product_rules, item: rules})
     )

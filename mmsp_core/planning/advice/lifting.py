@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from statistics import median_high
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.records.route import Operation, Processing
@@ -103,7 +104,7 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
         attribute_changeovers={by: lifted(by, own) for by, own in problem.attribute_changeovers.items()},
     )
     target = _all_of([f"{by} {a} to {b}".strip().replace(ANY_VALUE, "any") for by, a, b in sorted(pairs)])
-    cleaning = f", in a usual {problem.clock.duration_text(usual)}" * bool(usual)
+    cleaning = f", in a usual {duration_text(usual)}" * bool(usual)
     text = f"Allow the changeover{'s' * (len(pairs) > 1)} {target}{cleaning}"
     return Lever("restriction", target, text, changed, "", narrowed if len(pairs) > _AT_ONCE else None)
 

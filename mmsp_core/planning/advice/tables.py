@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from mmsp_core.model.clock import number_text
+from mmsp_core.model.clock import duration_text, number_text
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.advice.advice import Advice
 from mmsp_core.planning.advice.assumptions import SURE
@@ -59,9 +59,8 @@ def _harm(risk: "Risk") -> str:
 
 
 def slip_lines(risk: "Risk") -> list[str]:
-    length = risk.plan.problem.clock.rough_text
     return [
-        f"{_batch(risk, s.step)}: {length(s.longer)} longer adds {length(s.harm)} {_harm(risk)}."
+        f"{_batch(risk, s.step)}: {duration_text(s.longer)} longer adds {duration_text(s.harm)} {_harm(risk)}."
         for s in risk.slips
     ]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.figures import Outcome, outcomes
 from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
@@ -115,7 +116,7 @@ def _listed(names: Sequence[str]) -> str:
 def _explanation(
     problem: Problem, outcome: Outcome, source: Delays, alone: Alone, setbacks: Setbacks
 ) -> Explanation:
-    order, length = outcome.order, problem.clock.duration_text
+    order = outcome.order
     if problem.arrival(order) == outcome.end:
         return _for_a_delivery(problem, outcome)
     ready = min(max(order.release, 0), outcome.start)  # a fixed start may precede both
@@ -126,19 +127,23 @@ def _explanation(
     late_alone = max(0, min(alone.end(order), outcome.end) - outcome.due)
 
     lost = sum(delay.time for delay in delays)
-    takes = f"{length(processing)} of processing" + (f" and {length(lost)} of waiting" if lost else "")
+    takes = f"{duration_text(processing)} of processing" + (
+        f" and {duration_text(lost)} of waiting" if lost else ""
+    )
     origin = "its release" if ready == order.release > 0 else "its first step" if ready else "the plan start"
-    had = f"had {length(allowed)} from" if allowed >= 0 else f"was due {length(-allowed)} before"
+    had = (
+        f"had {duration_text(allowed)} from" if allowed >= 0 else f"was due {duration_text(-allowed)} before"
+    )
     count = len(problem.serving(order))
     which = f"the last of its {count:,} batches " * (count > 1)
     sentences = [
-        f"{order.name} ends {length(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
+        f"{order.name} ends {duration_text(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
     ]
     sentences += setbacks.of(order.name)
     if late_alone:
         how = "With these batches and supplies, it" if problem.chooses_batches else "It"
         sentences.append(
-            f"{how} cannot be on time even alone in the plant, but would be {length(late_alone)} late."
+            f"{how} cannot be on time even alone in the plant, but would be {duration_text(late_alone)} late."
         )
     sentences += [_at_step(list(group), problem) for _, group in groupby(delays, lambda d: d.step)]
     sentences += [
@@ -154,7 +159,7 @@ def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
     arrival = arrival_text(problem, supply.item, supply.source)
     why = f"it waits until {arrival}" if end else "it was due before the plan start"
     delay = Delay(Step(order.name, "", "", end, end), "material", end, (arrival,))
-    sentence = f"{order.name} ends {problem.clock.duration_text(outcome.tardiness)} late: {why}."
+    sentence = f"{order.name} ends {duration_text(outcome.tardiness)} late: {why}."
     return Explanation(outcome.tardiness, outcome.due, 0, (delay,), outcome.tardiness, (sentence,))
 
 
@@ -174,7 +179,7 @@ def _feeder(problem: Problem, source: Delays, name: str) -> Iterator[str]:
 
 
 def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:
-    step, length = delays[0].step, problem.clock.duration_text
+    step = delays[0].step
     is_split = problem.is_split(step.order)
     where = (
         f"At {step.stage}"
@@ -182,10 +187,11 @@ def _at_step(delays: list[Delay], problem: Problem, who: str = "it") -> str:
         else f"In step {step.place}"
     )
     where += f" ({step.unit})" * (where != f"At {step.unit}")
-    lead = f"{where} {who} waits {length(sum(delay.time for delay in delays))}"
+    lead = f"{where} {who} waits {duration_text(sum(delay.time for delay in delays))}"
     if len(delays) == 1:
         return f"{lead} {_describe(delays[0], is_split)}."
     parts = (
-        f"{length(d.time)} {_describe(d, is_split)}" for d in sorted(delays, key=lambda delay: -delay.time)
+        f"{duration_text(d.time)} {_describe(d, is_split)}"
+        for d in sorted(delays, key=lambda delay: -delay.time)
     )
     return f"{lead}: {'; '.join(parts)}."

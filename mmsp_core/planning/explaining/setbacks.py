@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from mmsp_core.model.book.calendar import Calendars
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.today import deviations
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import BREAKDOWN, Downtime
@@ -95,15 +96,15 @@ class Setbacks:
             yield f"{what} ({down.reason})" if down.reason else what
         if planned and step.end > planned.end:
             if (delay := step.start - planned.start) > 0:
-                yield f"{name} started {clock.duration_text(delay)} later than planned"
+                yield f"{name} started {duration_text(delay)} later than planned"
             calendar = self._calendars[step.unit]
             overrun = self._batch[step.key].working - calendar.working_time(planned.start, planned.end)
             if overrun > 0:
-                yield f"{name} overran by {clock.duration_text(overrun)}"
+                yield f"{name} overran by {duration_text(overrun)}"
         elif step.key in problem.past.steps and not planned:
             usual = problem.duration(order, step.place, step.unit, step.batch)
             if usual and (overrun := self._batch[step.key].working - usual) > 0:
-                yield f"{name} overran by {clock.duration_text(overrun)}"
+                yield f"{name} overran by {duration_text(overrun)}"
         if (row := problem.fixed_step.get(step.key)) and (
             row.start is not None or len(problem.ways(order, step.place, step.batch)) > 1
         ):

@@ -1,6 +1,6 @@
 """What the reports from the floor mean for the plan, told before the planner updates it."""
 
-from mmsp_core.model.clock import MINUTE, number_text
+from mmsp_core.model.clock import MINUTE, duration_text, number_text
 from mmsp_core.model.measures.figures import Outcome, outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options, Result
@@ -24,7 +24,7 @@ def tap_effect(plan: Result, tap: Tap) -> str:
     if not steps:
         return "None: the plan no longer has this batch"
     behind = tap.moment - (steps[0].start if tap.action == START else steps[0].end)
-    shift = f"{problem.clock.brief_text(abs(behind))} {'later' if behind > 0 else 'earlier'} than planned"
+    shift = f"{duration_text(abs(behind))} {'later' if behind > 0 else 'earlier'} than planned"
     parts = [shift if abs(behind) > _ON_TIME else "On time"]
     if tap.unit != steps[0].unit:
         parts.append(f"it is planned for {steps[0].unit}")
@@ -44,12 +44,9 @@ def outlook(task: Replanning) -> str:
         later = _later_orders(task, quick.problem, quick.schedule or task.mended)
     if not later:
         return "With this news, no order has to end later."
-    text, brief = (
-        f"With this news, {counted(len(later), 'order')} would end later",
-        task.problem.clock.brief_text,
-    )
+    text = f"With this news, {counted(len(later), 'order')} would end later"
     names = [
-        f"{new.order.name} by {brief(new.tardiness)}"
+        f"{new.order.name} by {duration_text(new.tardiness)}"
         for old, new in later
         if new.tardiness and not old.tardiness
     ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
-from mmsp_core.model.clock import MINUTE
+from mmsp_core.model.clock import MINUTE, duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import Processing, Recipe
 from mmsp_core.planning.advice.assumptions import Observed
@@ -32,8 +32,8 @@ class OffStandard(NamedTuple):
     unreported: int  # further batches, which were only taken to have run as planned
 
     def text(self, problem: Problem) -> str:
-        (product, _, unit), rough = self.standard, problem.clock.brief_text
-        times = f"takes {rough(self.factor * self.planned)}, not {rough(self.planned)}"
+        (product, _, unit) = self.standard
+        times = f"takes {duration_text(self.factor * self.planned)}, not {duration_text(self.planned)}"
         return f"{problem.unit[unit].stage} of {product} on {unit} {times}, in {self.batches:,} batches."
 
 

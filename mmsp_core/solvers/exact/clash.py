@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Unit
@@ -131,7 +132,7 @@ def _waits(problem: Problem) -> Iterator[str]:
         for place in problem.places(order):
             wait, step = problem.wait(order, place), problem.step_name(order.name, place)
             if wait.most is not None:
-                yield f"{order.name} may wait {problem.clock.duration_text(wait.most)} at most after {step}"
+                yield f"{order.name} may wait {duration_text(wait.most)} at most after {step}"
             if not wait.storage:
                 yield f"{order.name} has no storage after {step}"
             if wait.until_emptied:

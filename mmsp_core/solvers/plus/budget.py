@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmsp_core.model.clock import MINUTE
+from mmsp_core.model.clock import MINUTE, duration_text
 from mmsp_core.model.result import Hold, Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.bounds.priced import priced_bound, seconds_for_bound
@@ -102,7 +102,7 @@ def _afterthought(search: Search, best: Incumbent) -> Search:
 
 def _tip(search: Search) -> str:
     """What a few minutes of lateness would save in changeovers, where that is a lot."""
-    arrays, best, clock = search.arrays, search.best, search.arrays.problem.clock
+    arrays, best = search.arrays, search.best
     assert best.slots is not None
     is_wanted = (
         best.aims.objective == "changeover" and not best.aims.tolerance and arrays.open_steps <= _TIPPED_STEPS
@@ -123,7 +123,7 @@ def _tip(search: Search) -> str:
     )
     minutes = math.ceil(int((arrays.ends(lax.slots) - best.aims.due)[late > 0].max()) / MINUTE)
     return (
-        f"With {names} up to {minutes} min late, changeovers would take {clock.duration_text(saved)} less."
+        f"With {names} up to {minutes} min late, changeovers would take {duration_text(saved)} less."
         f" To allow that, set a Lateness tolerance of {minutes} min."
     )
 

@@ -3,7 +3,7 @@
 Seconds that were read as minutes make 60 times the work, which no plant that is merely late has.
 """
 
-from mmsp_core.model.clock import DAY
+from mmsp_core.model.clock import DAY, duration_text
 from mmsp_core.model.measures.workload import work_per_unit
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.report import SHOW_WHERE, Question, question_key
@@ -34,13 +34,13 @@ def ask_about_load(draft: Draft, problem: Problem) -> None:
     is_high = work > _TOO_MUCH * span
     if not is_high and (work >= _TOO_LITTLE * (max(dues) - min(dues)) or len(dues) < _MANY_ORDERS):
         return
-    text, report = problem.clock.rough_text, draft.report
+    report = draft.report
     is_guessed = any(key.partition(":")[0] in _GUESSED_MEASURES for key in report.questions)
     magnitude = f"{work / span:.0e}".partition("e")[2]  # an answer holds until the load is ten times another
     question = Question(
         question_key("load", [*problem.unit, magnitude]),
-        f"The busiest stage, {stage}, has {'' if is_high else 'only '}{text(work)} of work for each "
-        f"unit, and the last order is due {text(max(dues))} after the plan start. "
+        f"The busiest stage, {stage}, has {'' if is_high else 'only '}{duration_text(work)} of work for each "
+        f"unit, and the last order is due {duration_text(max(dues))} after the plan start. "
         "Are the times and their unit right?",
         {"right": "Yes, plan with them", SHOW_WHERE: "No, I will correct them"},
         SHOW_WHERE,

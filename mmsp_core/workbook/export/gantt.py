@@ -10,7 +10,7 @@ from typing import Any
 from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.book.calendar import Calendar
-from mmsp_core.model.clock import DAY, number_text
+from mmsp_core.model.clock import DAY, duration_text, number_text
 from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import Unit
@@ -169,7 +169,7 @@ class _Chart:
     def _write_heading(self, hidden: int) -> None:
         book, sheet, axis, clock = self._book, self._sheet, self._axis, self._problem.clock
         key = "Colour: product. Red: late order. Dark grey: setup and changeover. Light grey: not working."
-        scale = f"A column is {clock.duration_text(axis.slot)}; the sheet Schedule has the exact times."
+        scale = f"A column is {duration_text(axis.slot)}; the sheet Schedule has the exact times."
         if hidden:
             scale += f" UnitSteps too short or too close to draw: {hidden}."
         put(sheet, 0, 0, "Plan by unit", book.style(bold=True, font_size=14, font_color=INK))

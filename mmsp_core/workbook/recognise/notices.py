@@ -102,7 +102,7 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
             bearing.append(column)
     if bearing:
         names = listed([quoted(table.title(column)) for column in bearing], 12)
-        cure = "If one should count, say which column it is on the Data page, or in a mapping file."
+        cure = "If one should count, say which column it is on the Data page."
         report.warning(
             table.header_place(bearing[0]), f"This may bear on the plan, but is not used: {names}.", cure
         )

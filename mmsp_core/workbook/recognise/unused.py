@@ -19,7 +19,7 @@ from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit, words_of
 from mmsp_core.workbook.values.names import Names
 
-MAP_IT = "say what it holds under Import steps on the Data page, or in a mapping file."
+MAP_IT = "say what it holds under Import steps on the Data page."
 ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])  # in a sheet's name
 _SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
 _CLOCK = re.compile(r"[012]?\d:[0-5]\d")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import FREE, Recipe, Wait, needs_quantity
 from mmsp_core.workbook.files.writer import without_empty_columns
@@ -50,10 +51,12 @@ def waits_in(values: Values) -> list[Wait | None]:
     found: list[Wait | None] = []
     for row, (least, most, storage, ahead) in enumerate(zip(*columns, strict=True)):
         if most is not None and (least or 0) > most:
-            length = values.clock.duration_text
-            message = f"Min wait in cell {values.place(row, 'Min wait').cell} is {length(least or 0)}"
+            message = f"Min wait in cell {values.place(row, 'Min wait').cell} is {duration_text(least or 0)}"
             values.error(
-                row, "Max wait", f"{message}, above this Max wait of {length(most)}.", "Mend one of the two."
+                row,
+                "Max wait",
+                f"{message}, above this Max wait of {duration_text(most)}.",
+                "Mend one of the two.",
             )
         is_said = ((least, most, storage) != (None, None, None) or ahead) and row not in values.bad_rows
         found.append(
