@@ -13,7 +13,7 @@ from mmsp_core import Options, Problem, Result, advise, risk, solve
 from mmsp_core.model.clock import HOUR, Clock
 from mmsp_core.model.records.plant import Shift
 from mmsp_core.planning.advice import trials
-from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.advice.levers.lever import Lever
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources
 
 _PLAN = Options(objective="tardiness", time_limit=2)

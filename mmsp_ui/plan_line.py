@@ -8,7 +8,7 @@ import streamlit as st
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
-from mmsp_core.planning.losses import losses
+from mmsp_core.planning.losses import lost_by_switching
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import Entry, StoreError
 from mmsp_core.workbook.report import listed
@@ -100,7 +100,7 @@ def _show_plan(plan: Result, origin: str) -> None:
         current, lost = None, []
         with suppress(StoreError):
             current = plan_store().live()
-            lost = losses(plan_store().load(current).problem, plan.problem) if current else []
+            lost = lost_by_switching(plan_store().load(current).problem, plan.problem) if current else []
         confirm_losses(lost, "The live plan has", "Make it live", lambda: live.make_live(current))
 
 

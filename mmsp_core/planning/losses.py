@@ -7,7 +7,7 @@ from mmsp_core.planning.rebase import offset
 from mmsp_core.workbook.report import counted, listed
 
 
-def losses(old: Problem, new: Problem) -> list[str]:
+def lost_by_switching(old: Problem, new: Problem) -> list[str]:
     """What `old` knows and `new` does not, such as "2 open orders: New 1, Rush 1". Nothing for two plants."""
     if old.unit.keys().isdisjoint(new.unit):
         return []

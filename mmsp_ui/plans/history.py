@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mmsp_core.planning.losses import losses
+from mmsp_core.planning.losses import lost_by_switching
 from mmsp_core.planning.store.database import Entry, PlanStore
 from mmsp_ui import live
 from mmsp_ui.compare.plans import offer_pair
@@ -40,5 +40,5 @@ def _offer(store: PlanStore, entry: Entry, newest: Entry) -> None:
         "Go back to this", key=f"plans.back.{entry.id}", icon=":material/history:", type="tertiary",
         disabled=workspace().running,
     ):  # fmt: skip
-        lost = losses(store.load(newest.id).problem, store.load(entry.id).problem)
+        lost = lost_by_switching(store.load(newest.id).problem, store.load(entry.id).problem)
         confirm_losses(lost, "The newest revision has", "Go back", lambda: live.go_back(newest.id, entry.id))

@@ -15,12 +15,12 @@ from mmsp_core.model.records.orders import Fact
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.decisions import batch_name
-from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
+from mmsp_core.planning.replanning.reports import STATUSES, ProgressReport, fact_of
 from mmsp_core.planning.store.news import PROGRESS, TAP, OpenNews
 from mmsp_ui import saved_plan
 from mmsp_ui.widgets import table_height
 
-Reports = dict[Key, Report]
+Reports = dict[Key, ProgressReport]
 _FIELDS = {
     "Actual start": "start",
     "Actual end": "end",
@@ -78,7 +78,9 @@ def _grid_for(plan: Result, now: int, reports: Reports, typed: Collection[Key]) 
     grid: _Grid | None = st.session_state.get("replan.grid")
     if grid and grid.about == about and grid.key in st.session_state:
         keys = [step.key for step in grid.steps]
-        shown = (getattr(reports.get(keys[row], Report()), _FIELDS[title]) for row, title in grid.typed)
+        shown = (
+            getattr(reports.get(keys[row], ProgressReport()), _FIELDS[title]) for row, title in grid.typed
+        )
         is_current = list(shown) == list(grid.typed.values()) and reports.keys() & plan.schedule.step <= {
             *keys
         }
@@ -96,14 +98,14 @@ def _keep(plan: Result, grid: _Grid) -> None:
     reports, tapped = news.reports(plan), {key for tap in news.of(TAP).values() for key in tap.steps}
     for row, cells in st.session_state[grid.key]["edited_rows"].items():
         key = grid.steps[int(row)].key
-        report = before = reports.get(key, Report())
+        report = before = reports.get(key, ProgressReport())
         for title, cell in cells.items():
-            value = getattr(Report(), _FIELDS[title]) if pd.isna(cell) else cell
+            value = getattr(ProgressReport(), _FIELDS[title]) if pd.isna(cell) else cell
             if grid.typed.get((int(row), title), ...) != value:
                 grid.typed[int(row), title], report = value, report._replace(**{_FIELDS[title]: value})
-        report = report if report._replace(unit="") != Report() else Report()
+        report = report if report._replace(unit="") != ProgressReport() else ProgressReport()
         if report != before:  # an empty row is stored where it has to overrule a tap
-            saved_plan.tell(PROGRESS, key, report if report != Report() or key in tapped else None)
+            saved_plan.tell(PROGRESS, key, report if report != ProgressReport() or key in tapped else None)
 
 
 def _todays_steps(plan: Result, now: int, reports: Reports, typed: Collection[Key]) -> list[Step]:
@@ -134,10 +136,13 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
             "Order": batch_name(problem, step),
             "Product": problem.order[step.order].product,
             "Quantity": problem.quantity_in(*step.key),
-            "Unit": reports.get(step.key, Report()).unit or step.unit,
+            "Unit": reports.get(step.key, ProgressReport()).unit or step.unit,
             "In the plan": today.short_span(clock, (step.start, step.end), now),
             "State": _state(problem, step, now, reports),
-            **{title: getattr(reports.get(step.key, Report()), name) for title, name in _FIELDS.items()},
+            **{
+                title: getattr(reports.get(step.key, ProgressReport()), name)
+                for title, name in _FIELDS.items()
+            },
         }
         for step in steps
     ]

@@ -11,7 +11,7 @@ from mmsp_core.model.records.orders import RUNNING
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.decisions import batch_name
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import moment_column
@@ -19,7 +19,7 @@ from mmsp_ui.widgets import moment_column
 _IN_SIGHT, _LISTED = 4, 200  # lines of a card, and of the list behind its last line
 
 
-def show_standing(plan: Result, now: int, reports: Mapping[Key, Report]) -> None:
+def show_standing(plan: Result, now: int, reports: Mapping[Key, ProgressReport]) -> None:
     problem, schedule, clock = plan.problem, plan.schedule, plan.problem.clock
     assert schedule is not None
     found = workspace().derived("replan.standing", lambda: today.standing(problem, schedule, now), plan, now)

@@ -5,7 +5,7 @@ import streamlit as st
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Step
-from mmsp_core.planning.replanning.reports import STATUSES, Report, fact_of
+from mmsp_core.planning.replanning.reports import STATUSES, ProgressReport, fact_of
 from mmsp_core.planning.store.news import PROGRESS
 from mmsp_ui import saved_plan
 from mmsp_ui.replan import news, when
@@ -19,7 +19,7 @@ def ask_report(plan: Result, step: Step) -> None:
     has_quantity = plan.problem.quantity_in(*step.key) is not None
     with st.form(f"progress.{step.key}", border=False):
         times, rest = st.container(horizontal=True, wrap=False), st.container(horizontal=True, wrap=False)
-        report = Report(
+        report = ProgressReport(
             times.text_input("Actual start", placeholder=hint),
             times.text_input("Actual end", placeholder=hint),
             rest.number_input(f"Still needs ({clock.symbol})", 0.0, 1e6, None, format="%g"),
@@ -28,7 +28,7 @@ def ask_report(plan: Result, step: Step) -> None:
         )
         pressed = st.form_submit_button("Report it", icon=":material/today:", width="stretch")
         st.caption("This takes you to Today, where the plan is updated.")
-    if pressed and report != Report():
+    if pressed and report != ProgressReport():
         news.forget_choices_unless_for(plan)
         try:
             if plan.problem.clock.plan_start:  # without dates, the moment is asked for on that page

@@ -16,7 +16,7 @@ from mmsp_core.model.records.orders import Fact, Order
 from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.planning.advice.deliveries import sooner_supplies
+from mmsp_core.planning.advice.levers.deliveries import sooner_supplies
 from mmsp_core.planning.editing.amend import NewArrival
 from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise

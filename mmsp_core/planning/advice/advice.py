@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.clock import duration_text
 from mmsp_core.model.result import Result
-from mmsp_core.planning.advice.lever import Kind
+from mmsp_core.planning.advice.levers.lever import Kind
 from mmsp_core.workbook.report import counted
 
 

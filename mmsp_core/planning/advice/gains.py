@@ -9,7 +9,7 @@ from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.measures.room import LACK_OF_ROOM, lack_of_room
 from mmsp_core.model.measures.slack import safe_ends
 from mmsp_core.model.result import Result
-from mmsp_core.planning.advice.lever import Kind, Lever
+from mmsp_core.planning.advice.levers.lever import Kind, Lever
 
 _LEAST_NOISE = 0.005  # of the unchanged plant's figure: searches from one plan may agree by chance
 _DEVIATIONS = 1.5

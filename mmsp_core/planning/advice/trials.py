@@ -16,9 +16,9 @@ from mmsp_core.model.result import Options, Result
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning.advice.advice import Advice, Option
-from mmsp_core.planning.advice.candidates import candidates
 from mmsp_core.planning.advice.gains import Trial, measure_for, noise_in, ranked
-from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.advice.levers.candidates import candidates
+from mmsp_core.planning.advice.levers.lever import Lever
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare

@@ -13,7 +13,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key
 from mmsp_core.people.roles import Person
 from mmsp_core.planning.floor.screen import Job, Screen, jobs_by_unit, screen_of
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_core.planning.replanning.taps import PROBLEM, Tap, steps_of
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import Entry, PlanStore
@@ -28,7 +28,7 @@ class Snapshot(NamedTuple):
     plan: Result
     jobs: dict[str, list[Job]]  # by unit
     news: OpenNews
-    reports: dict[Key, Report]
+    reports: dict[Key, ProgressReport]
     recent: dict[str, Tap]  # by name, newest first; an update may have taken them in
 
     @property

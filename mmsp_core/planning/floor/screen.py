@@ -9,7 +9,7 @@ from mmsp_core.model.records.orders import ABORTED, AS_PLANNED, DONE, NOT_STARTE
 from mmsp_core.model.result import Result
 from mmsp_core.model.rules.timeline import UnitStep, unit_steps
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_core.planning.replanning.taps import reported_status
 from mmsp_core.workbook.export.jobs import Line, job_lines
 
@@ -48,7 +48,7 @@ def jobs_by_unit(plan: Result) -> dict[str, list[Job]]:
     return found
 
 
-def screen_of(plan: Result, jobs: Sequence[Job], reports: Mapping[Key, Report], now: int) -> Screen:
+def screen_of(plan: Result, jobs: Sequence[Job], reports: Mapping[Key, ProgressReport], now: int) -> Screen:
     """A job without a report stays to come, however late it is, until a later one of the unit has begun."""
     past, screen = plan.problem.past, Screen([], [], [])
     states = [_state(plan, job.steps, reports) for job in jobs]
@@ -65,7 +65,7 @@ def screen_of(plan: Result, jobs: Sequence[Job], reports: Mapping[Key, Report], 
     return screen
 
 
-def _state(plan: Result, steps: Iterable[Step], reports: Mapping[Key, Report]) -> str:
+def _state(plan: Result, steps: Iterable[Step], reports: Mapping[Key, ProgressReport]) -> str:
     """The status that is reported, or AS_PLANNED where nobody has reported anything."""
     states = {reports[s.key].status_told if s.key in reports else reported_status(plan, s) for s in steps}
     return next(state for state in (RUNNING, DONE, NOT_STARTED, ABORTED, AS_PLANNED) if state in states)

@@ -20,16 +20,16 @@ from mmsp_core.model.verifier.verify import verify
 from mmsp_core.planning import history
 from mmsp_core.planning.changes import Change, changes
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival, with_downtime, with_orders
-from mmsp_core.planning.replanning.carried_out import CarriedOut, facts_of
-from mmsp_core.planning.replanning.cleanings import with_runs_counted
+from mmsp_core.planning.replanning.conflicts.expiring import passed_over
+from mmsp_core.planning.replanning.conflicts.held_steps import keep
 from mmsp_core.planning.replanning.decisions import Decisions, Undecided
-from mmsp_core.planning.replanning.expiring import passed_over
-from mmsp_core.planning.replanning.interruptions import settled
-from mmsp_core.planning.replanning.keeping import keep
-from mmsp_core.planning.replanning.leaving import remembering, tidied
 from mmsp_core.planning.replanning.materials import material_warnings
 from mmsp_core.planning.replanning.new_book import has_same_data, joined
 from mmsp_core.planning.replanning.new_routes import new_places, renumbered
+from mmsp_core.planning.replanning.past.carried_out import CarriedOut, facts_of
+from mmsp_core.planning.replanning.past.cleanings import with_runs_counted
+from mmsp_core.planning.replanning.past.closed_orders import remembering, tidied
+from mmsp_core.planning.replanning.past.interruptions import settled
 from mmsp_core.solvers.monitor import Progress
 from mmsp_core.workbook.report import listed
 
@@ -165,7 +165,7 @@ def prepare(
         held = history.with_all_before(problem, before, frozen)
         problem, given_up = keep(problem, before, held)
     else:
-        from mmsp_core.planning.replanning.giving_way import find_way  # loads numba
+        from mmsp_core.planning.replanning.conflicts.resolve import find_way  # loads numba
 
         problem, mended, given_up = find_way(problem, old, before, frozen, expired, interrupted)
     notices += material_warnings(old, problem)

@@ -18,7 +18,7 @@ from mmsp_core.workbook.values.dates import parse_date
 STATUSES = (DONE, RUNNING, NOT_STARTED, ABORTED)
 
 
-class Report(NamedTuple):
+class ProgressReport(NamedTuple):
     start: str = ""  # a time of day, a date and time or, in a book without dates, a number
     end: str = ""
     remaining: float | None = None  # in the book's time unit
@@ -32,7 +32,7 @@ class Report(NamedTuple):
         return self.status or (DONE if self.end or self.made is not None else RUNNING)
 
 
-def fact_of(problem: Problem, step: Step, report: Report, now: int) -> Fact:
+def fact_of(problem: Problem, step: Step, report: ProgressReport, now: int) -> Fact:
     name, clock = f"{step.order} in {problem.name_of(step)}", problem.clock
     if report.unit in problem.unit:
         step = step._replace(unit=report.unit, stage=problem.unit[report.unit].stage)

@@ -12,7 +12,7 @@ from mmsp_core.model.records.orders import AS_PLANNED, DONE, END_ASSUMED, NOT_ST
 from mmsp_core.model.result import Result
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.planning.replanning.decisions import batch_name
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_core.workbook.report import listed
 
 START, PROBLEM = "start", "problem"
@@ -33,20 +33,22 @@ class Tap(NamedTuple):
         return dict.fromkeys(self.steps) | dict(zip(self.steps, self.made, strict=False))
 
 
-def merged_reports(plan: Result, told: Iterable[tuple[Key, Report] | Tap]) -> dict[Key, Report]:
+def merged_reports(
+    plan: Result, told: Iterable[tuple[Key, ProgressReport] | Tap]
+) -> dict[Key, ProgressReport]:
     """What the planner has typed and what operators have tapped, in the order in which it was told.
 
     A typed row replaces all before it. Of two taps on the same button, the first gives the time.
     """
-    reports: dict[Key, Report] = {}
+    reports: dict[Key, ProgressReport] = {}
     for item in told:
         if not isinstance(item, Tap):
             reports[item[0]] = item[1]
         elif item.action != PROBLEM:
             change = _without if item.is_withdrawn else _with
             for step in steps_of(plan, item):
-                reports[step.key] = change(plan, step, reports.get(step.key, Report()), item)
-    return {key: report for key, report in reports.items() if report != Report()}
+                reports[step.key] = change(plan, step, reports.get(step.key, ProgressReport()), item)
+    return {key: report for key, report in reports.items() if report != ProgressReport()}
 
 
 def steps_of(plan: Result, tap: Tap) -> list[Step]:
@@ -70,7 +72,7 @@ def tap_text(plan: Result, tap: Tap) -> str:
     )
 
 
-def _with(plan: Result, step: Step, report: Report, tap: Tap) -> Report:
+def _with(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
     problem, when = plan.problem, _as_typed(plan.problem.clock, tap.moment)
     known = AS_PLANNED if report.status == NOT_STARTED else reported_status(plan, step)
     report = report._replace(unit=tap.unit) if tap.unit != step.unit else report
@@ -88,15 +90,15 @@ def _with(plan: Result, step: Step, report: Report, tap: Tap) -> Report:
     return report._replace(end=report.end or when, made=made, remaining=None, status="")
 
 
-def _without(plan: Result, step: Step, report: Report, tap: Tap) -> Report:
+def _without(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
     """A tap that an update has taken in meanwhile can only be taken back by reporting the opposite."""
     when, known = _as_typed(plan.problem.clock, tap.moment), reported_status(plan, step)
     if tap.action == START:
         if known != AS_PLANNED and step.start == tap.moment and not report.end:
-            return Report(status=NOT_STARTED)
+            return ProgressReport(status=NOT_STARTED)
         return report._replace(start="") if report.start == when else report
-    if known == DONE and step.end == tap.moment and report == Report():
-        return Report(status=RUNNING)
+    if known == DONE and step.end == tap.moment and report == ProgressReport():
+        return ProgressReport(status=RUNNING)
     return report._replace(end="", made=None) if report.end == when else report
 
 

@@ -23,7 +23,7 @@ from mmsp_core.people.roles import OWNER, REPORT, Person
 from mmsp_core.planning.editing.amend import NewArrival
 from mmsp_core.planning.given import Given
 from mmsp_core.planning.rebase import offset
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_core.planning.replanning.taps import Tap, merged_reports
 from mmsp_core.planning.store import given_format
 from mmsp_core.planning.store.file import StoreError, opened, part, put_part, readable
@@ -54,7 +54,7 @@ class OpenNews:
     def of(self, kind: str) -> dict[Any, Any]:
         return {key: value for (own, key), value in self.items.items() if own == kind}
 
-    def reports(self, plan: Result) -> dict[Key, Report]:
+    def reports(self, plan: Result) -> dict[Key, ProgressReport]:
         """The progress of each step, whether typed or tapped."""
         told = sorted(self.items, key=lambda key: self.rows.get(key, math.inf))
         items = ((kind, key, self.items[kind, key]) for kind, key in told if kind in (PROGRESS, TAP))
@@ -68,7 +68,7 @@ class OpenNews:
 def tell(
     path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any, by: Person = OWNER
 ) -> int:
-    """`value` is a Report, a Downtime, an Order, a NewArrival or something Received, by its kind.
+    """`value` is a ProgressReport, a Downtime, an Order, a NewArrival or something Received, by its kind.
 
     None takes the news back. Returns the id of its row.
     """
@@ -157,9 +157,9 @@ def _content(db: sqlite3.Connection, plan: int, value: Any, clock: Clock) -> str
 
 
 def _stored(
-    db: sqlite3.Connection, plan: int, value: Report | Downtime | Order | NewArrival | Received | Tap
+    db: sqlite3.Connection, plan: int, value: ProgressReport | Downtime | Order | NewArrival | Received | Tap
 ) -> dict[str, Any]:
-    if isinstance(value, Report):
+    if isinstance(value, ProgressReport):
         return {"report": list(value)}
     if isinstance(value, Downtime):
         return {"unit": value.unit, "start": value.start, "end": value.end}
@@ -177,7 +177,7 @@ def _restored(db: sqlite3.Connection, kind: str, stored: dict[str, Any], clock: 
     start = stored.pop("plan_start")
     shift = offset(replace(clock, plan_start=start and datetime.fromisoformat(start)), clock)
     if kind == PROGRESS:
-        return Report(*stored["report"])
+        return ProgressReport(*stored["report"])
     if kind == TAP:
         tap = Tap(**stored)
         steps = tuple((order, place, batch) for order, place, batch in tap.steps)

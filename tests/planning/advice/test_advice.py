@@ -10,10 +10,10 @@ from mmsp_core.model.clock import WEEK, Clock
 from mmsp_core.model.records.plant import Crew, Resource, ResourceUse, Shift
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.planning.advice import trials
-from mmsp_core.planning.advice.candidates import candidates
-from mmsp_core.planning.advice.hours import longer_hours
-from mmsp_core.planning.advice.lever import Lever
-from mmsp_core.planning.advice.more import more_of
+from mmsp_core.planning.advice.levers.candidates import candidates
+from mmsp_core.planning.advice.levers.capacity import more_of
+from mmsp_core.planning.advice.levers.hours import longer_hours
+from mmsp_core.planning.advice.levers.lever import Lever
 from mmsp_core.planning.advice.trials import advise
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.planning.explaining.explain import explain

@@ -10,7 +10,7 @@ from mmsp_core.model.result import Options
 from mmsp_core.people.roles import OWNER
 from mmsp_core.planning.floor.effects import outlook, tap_effect
 from mmsp_core.planning.replanning.replan import prepare
-from mmsp_core.planning.replanning.reports import Report, fact_of
+from mmsp_core.planning.replanning.reports import ProgressReport, fact_of
 from mmsp_core.planning.store import news
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.export.dispatch import list_lines
@@ -109,7 +109,12 @@ def test_taps_go_along_when_another_plan_of_the_plant_becomes_live(shop):
 def test_the_planner_overrules_a_tap_and_a_later_tap_adds_to_that(shop):
     shop.tap(1, "start", "A")
     news.tell(
-        shop.store.path, 1, shop.plan.problem.clock, news.PROGRESS, A, Report(start="06:30", remaining=9)
+        shop.store.path,
+        1,
+        shop.plan.problem.clock,
+        news.PROGRESS,
+        A,
+        ProgressReport(start="06:30", remaining=9),
     )
     shop.tap(4, "done", "A")
     assert runs(shop.update(4), "A")[0] == ("Vat", 0.5, 4)

@@ -11,8 +11,8 @@ import mmsp_core as mmsp
 from mmsp_core.cli.main import main
 from mmsp_core.model.measures.today import day_of
 from mmsp_core.model.records.orders import Fact
-from mmsp_core.planning.replanning.carried_out import CarriedOut
-from mmsp_core.planning.replanning.reports import Report, fact_of
+from mmsp_core.planning.replanning.past.carried_out import CarriedOut
+from mmsp_core.planning.replanning.reports import ProgressReport, fact_of
 from mmsp_core.workbook.export.dispatch import dispatch_workbook
 from tests.planning.mornings import LINE, MONDAY, VAT, book, planned, replanned
 from tests.plants import hours
@@ -46,7 +46,7 @@ def filled_in(plan, day, start, end=None):
 
 def typed(plan, now, start, end=None):
     step, clock = plan.schedule.steps[0], plan.problem.clock
-    return fact_of(plan.problem, step, Report(start or "", end or ""), clock.from_date(date_of(now)))
+    return fact_of(plan.problem, step, ProgressReport(start or "", end or ""), clock.from_date(date_of(now)))
 
 
 def dates(plan, fact):

@@ -6,7 +6,7 @@ import pytest
 import mmsp_core as mmsp
 from mmsp_core.model.measures.today import deviations
 from mmsp_core.planning.explaining.explain import explain
-from mmsp_core.planning.replanning.reports import Report, fact_of
+from mmsp_core.planning.replanning.reports import ProgressReport, fact_of
 from mmsp_core.workbook.read import inspect
 from tests.planning.mornings import LINE, MONDAY, VAT, book, planned, replanned, runs, said
 from tests.plants import hours, schedule
@@ -149,13 +149,13 @@ def test_the_last_day_of_a_downtime_is_worked_and_that_is_said():
 @pytest.mark.parametrize(
     ("report", "outcome"),
     [
-        (Report("6:30", "09:15"), (hours(0.5), hours(3.25))),
-        (Report(end="2027-03-01 10:00"), (None, hours(4))),
-        (Report("soon"), "is no time"),
-        (Report("01/03/2027 07:00"), "is no time"),
-        (Report(end="13:00"), "still to come"),
-        (Report("9:00", "8:00"), "ends before it starts"),
-        (Report(end="9:00", remaining=2), "also reported as unfinished"),
+        (ProgressReport("6:30", "09:15"), (hours(0.5), hours(3.25))),
+        (ProgressReport(end="2027-03-01 10:00"), (None, hours(4))),
+        (ProgressReport("soon"), "is no time"),
+        (ProgressReport("01/03/2027 07:00"), "is no time"),
+        (ProgressReport(end="13:00"), "still to come"),
+        (ProgressReport("9:00", "8:00"), "ends before it starts"),
+        (ProgressReport(end="9:00", remaining=2), "also reported as unfinished"),
     ],
 )
 def test_typed_progress(report, outcome):

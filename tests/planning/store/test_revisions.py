@@ -13,7 +13,7 @@ from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Point
 from mmsp_core.planning.editing.edit import fix
-from mmsp_core.planning.replanning.reports import Report
+from mmsp_core.planning.replanning.reports import ProgressReport
 from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import MovedOn, PlanStore, StoreError
 from mmsp_core.planning.store.file import opened
@@ -138,12 +138,12 @@ def test_a_fresh_run_does_not_replace_a_live_plan_that_was_changed_meanwhile():
 def test_news_outlives_edits_ends_with_its_update_and_returns_when_that_is_taken_back():
     store, rush = PlanStore(), Order("R", "A", hours(9), weight=2.0, quantity=5.0)
     first = store.save(PLAN)
-    tell(store, first, PROGRESS, ("A", 1, 1), Report(end="2"))
-    tell(store, first, PROGRESS, ("A", 1, 1), Report(end="3"))
+    tell(store, first, PROGRESS, ("A", 1, 1), ProgressReport(end="2"))
+    tell(store, first, PROGRESS, ("A", 1, 1), ProgressReport(end="3"))
     tell(store, first, DOWN, "gone", STOP)
     tell(store, first, DOWN, "gone", None)
     heard = tell(store, first, RUSH, "line", rush)
-    told = {(PROGRESS, ("A", 1, 1)): Report(end="3"), (RUSH, "line"): rush}
+    told = {(PROGRESS, ("A", 1, 1)): ProgressReport(end="3"), (RUSH, "line"): rush}
     edited = store.revise(first, FIXED, "Fixed C.")
     assert open_news(store, edited) == told
     tell(store, edited, DOWN, "during the search", STOP)

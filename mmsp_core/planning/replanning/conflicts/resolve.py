@@ -22,8 +22,7 @@ from mmsp_core.model.records.orders import Fixed
 from mmsp_core.model.rules.expiry import as_the_book_has_it, deadlines
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning import history
-from mmsp_core.planning.replanning.decisions import ACCEPT, Decisions, choice_for, decided
-from mmsp_core.planning.replanning.expiring import (
+from mmsp_core.planning.replanning.conflicts.expiring import (
     Expiry,
     at_risk,
     conceding,
@@ -31,10 +30,11 @@ from mmsp_core.planning.replanning.expiring import (
     passed_over,
     thrown_away,
 )
-from mmsp_core.planning.replanning.fewest import fewest
-from mmsp_core.planning.replanning.keeping import keep
-from mmsp_core.planning.replanning.leaving import remembering, without_aborted_runs
+from mmsp_core.planning.replanning.conflicts.held_steps import keep
+from mmsp_core.planning.replanning.conflicts.smallest_set import fewest
+from mmsp_core.planning.replanning.decisions import ACCEPT, Decisions, choice_for, decided
 from mmsp_core.planning.replanning.materials import renetted
+from mmsp_core.planning.replanning.past.closed_orders import remembering, without_aborted_runs
 from mmsp_core.solvers.batching.moves import last_resort
 from mmsp_core.solvers.plus.first_plan import BRIEF, THOROUGH, first_plan
 from mmsp_core.solvers.translation.fixed import obstacles

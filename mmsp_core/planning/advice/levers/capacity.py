@@ -15,7 +15,7 @@ from mmsp_core.model.records.plant import Downtime, Resource, Unit
 from mmsp_core.model.records.route import Operation
 from mmsp_core.model.rules.capacity import shortages
 from mmsp_core.model.schedule import Step
-from mmsp_core.planning.advice.lever import Lever, with_operations
+from mmsp_core.planning.advice.levers.lever import Lever, with_operations
 from mmsp_core.planning.editing.amend import with_capacity
 from mmsp_core.workbook.values.names import Names
 

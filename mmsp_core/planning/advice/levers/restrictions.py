@@ -12,7 +12,7 @@ from mmsp_core.model.records.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.records.route import Operation, Processing
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.planning.advice.lever import Lever, with_operations
+from mmsp_core.planning.advice.levers.lever import Lever, with_operations
 from mmsp_core.planning.explaining.pace import pace
 
 _AT_ONCE = 3  # products or changeovers in one piece of advice

@@ -8,7 +8,7 @@ from mmsp_core.model.book.calendar import Calendar, Span, merged, outside, weekl
 from mmsp_core.model.clock import DAY, HOUR, WEEK, Clock, number_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import Crew, Overtime, Resource
-from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.advice.levers.lever import Lever
 
 _SHIFT, _LEAST_BREAK = 8 * HOUR, 4 * HOUR  # a shorter break is lunch
 

@@ -5,11 +5,11 @@ from itertools import islice
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.planning.advice.deliveries import sooner_supplies
-from mmsp_core.planning.advice.hours import longer_hours
-from mmsp_core.planning.advice.lever import Lever
-from mmsp_core.planning.advice.lifting import allowing, barred_work, permitting
-from mmsp_core.planning.advice.more import another_unit, more_of
+from mmsp_core.planning.advice.levers.capacity import another_unit, more_of
+from mmsp_core.planning.advice.levers.deliveries import sooner_supplies
+from mmsp_core.planning.advice.levers.hours import longer_hours
+from mmsp_core.planning.advice.levers.lever import Lever
+from mmsp_core.planning.advice.levers.restrictions import allowing, barred_work, permitting
 from mmsp_core.planning.explaining.bottleneck import Strains
 
 _MOST = 10

@@ -10,7 +10,6 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import AS_PLANNED, DONE
 from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.planning.replanning.carried_out import CarriedOut
 from mmsp_core.planning.replanning.decisions import (
     FINISH,
     PAUSE,
@@ -20,6 +19,7 @@ from mmsp_core.planning.replanning.decisions import (
     batch_name,
     decided,
 )
+from mmsp_core.planning.replanning.past.carried_out import CarriedOut
 
 _LABELS = {
     RESTART: "Run this step again from the beginning, on any unit",

@@ -5,8 +5,8 @@ import pytest
 import mmsp_core as mmsp
 from benchmarks.week_plants import PLANTS
 from benchmarks.weeks import week
+from mmsp_core.planning.replanning.conflicts.smallest_set import fewest
 from mmsp_core.planning.replanning.decisions import Undecided
-from mmsp_core.planning.replanning.fewest import fewest
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.plus.first_plan import first_plan
 from mmsp_core.workbook.export.dispatch import list_lines

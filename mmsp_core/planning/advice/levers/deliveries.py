@@ -8,7 +8,7 @@ from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.materials import DELIVERY, Source
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.planning.advice.lever import Lever
+from mmsp_core.planning.advice.levers.lever import Lever
 from mmsp_core.planning.editing.amend import NewArrival, with_arrival
 from mmsp_core.planning.explaining.supplies import awaited_supplies
 

@@ -1,0 +1,1 @@
+"""The changes to the plant that the advice tries."""

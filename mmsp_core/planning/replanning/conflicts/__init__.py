@@ -1,0 +1,1 @@
+"""What an update gives up so that a valid plan exists."""
