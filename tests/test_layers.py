@@ -1,8 +1,9 @@
-"""Imports point one way."""
+"""Imports point one way: between the layers, and between the parts of every package."""
 
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -47,15 +48,50 @@ def wrong_way(module, source):
     return sorted(part for part in parts if RANK[part] >= RANK[own])
 
 
-def test_imports_point_one_way():
-    paths = [path for folder in ("mmsp_core", "mmsp_ui", "pages") for path in (ROOT / folder).rglob("*.py")]
-    paths.remove(ROOT / "mmsp_core/__init__.py")  # the public API, which loads nothing until it is used
+def circles(sources):
+    """For each package whose modules or subpackages import each other, one such circle.
+
+    Imports inside functions and under TYPE_CHECKING count too: a reader has to follow them all the same.
+    """
+    graphs = {}
+    for module, source in sources.items():
+        for name in imported(source):
+            own, other = module.split("."), name.split(".")
+            depth = next((at for at, (a, b) in enumerate(zip(own, other, strict=False)) if a != b), 0)
+            if depth:
+                graphs.setdefault(".".join(own[:depth]), {}).setdefault(own[depth], set()).add(other[depth])
     found = {}
-    for path in (*paths, ROOT / "app.py"):
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        if parts := wrong_way(module, path.read_text(encoding="utf-8")):
-            found[module] = parts
-    assert found == {}
+    for package, graph in graphs.items():
+        try:
+            TopologicalSorter(graph).prepare()
+        except CycleError as error:
+            found[package] = sorted(set(error.args[1]))
+    return found
+
+
+@pytest.fixture(scope="module")
+def sources():
+    folders = ("mmsp_core", "mmsp_ui", "pages")
+    paths = [ROOT / "app.py", *(path for folder in folders for path in (ROOT / folder).rglob("*.py"))]
+    paths.remove(ROOT / "mmsp_core/__init__.py")  # the public API, which loads nothing until it is used
+    return {".".join(p.relative_to(ROOT).with_suffix("").parts): p.read_text(encoding="utf-8") for p in paths}
+
+
+def test_imports_point_one_way(sources):
+    found = {module: wrong_way(module, source) for module, source in sources.items()}
+    assert {module: parts for module, parts in found.items() if parts} == {}
+
+
+def test_no_package_has_an_import_circle(sources):
+    assert circles(sources) == {}
+
+
+def test_a_circle_is_caught_between_modules_and_between_subpackages():
+    between_modules = {"p.a": "from p.b import f", "p.b": "if TYPE_CHECKING:\n    from p import a"}
+    assert circles(between_modules) == {"p": ["a", "b"]}
+    between_packages = {"p.a.one": "import p.b.one", "p.b.two": "def f():\n    from p.a.two import g"}
+    assert circles(between_packages) == {"p": ["a", "b"]}
+    assert circles({"p.a.one": "import p.b.one", "p.b.one": "import p.b.two"}) == {}
 
 
 @pytest.mark.parametrize(

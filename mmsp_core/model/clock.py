@@ -53,7 +53,7 @@ def _in_parts(time: int, units: tuple[int, ...]) -> str:
     for unit in units:
         count, rest = (rest / unit, 0) if unit == SECOND else divmod(rest, unit)
         if count:
-            parts.append(f"{count:,g} {_PARTS[unit]}")
+            parts.append(f"{number_text(count)} {_PARTS[unit]}")
     return "-" * (time < 0) + " ".join(parts) if parts else "0 h"
 
 

@@ -1,4 +1,4 @@
-"""Plans that were stored while a blank attribute needed no changeover, and a cell was always one value."""
+"""Keeps the meaning of plans in older formats. docs/architecture.md lists the differences."""
 
 from dataclasses import replace
 
@@ -8,7 +8,10 @@ from mmsp_core.model.records.changeovers import by_attribute
 
 
 def as_stored(problem: Problem) -> Problem:
-    """The problem of such a plan. It is read literally only if that makes a difference."""
+    """The problem of a plan from format 1 or 2, where a blank attribute needed no changeover.
+
+    A cell was also always one value there. The plan is read in that way only if it makes a difference.
+    """
     return replace(problem, literal_attributes=True) if _first_difference(problem) else problem
 
 
@@ -25,7 +28,7 @@ def literal_warnings(problem: Problem) -> list[Notice]:
 
 
 def _first_difference(problem: Problem) -> str | None:
-    """In words, a changeover that is another when values are read literally."""
+    """A changeover that differs when values are read literally, in words. It is None if there is none."""
     lasts = (problem.last_grade(unit) for unit in problem.units)
     grades = [*problem.grade.values(), *(grade for grade in lasts if grade.product or any(grade.values))]
     for at, name in enumerate(problem.attribute_changeovers):

@@ -1,4 +1,4 @@
-"""The plant and its order book: validated, named and frozen. Times are milliseconds (see clock.py)."""
+"""The problem: a plant and its orders, with everything that follows from them."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -22,15 +22,19 @@ from mmsp_core.model.schedule import Key
 
 @dataclass(frozen=True)
 class Problem(BookWithBatches):
-    """Change one with `dataclasses.replace`; the look-ups below are then worked out anew."""
+    """What is to be planned. Its fields are those of `Book`, and its plainer look-ups are in `model.book`.
+
+    It is frozen. Change one with `dataclasses.replace`; all look-ups are then worked out anew.
+    """
 
     @cached_property
     def past(self) -> Past:
+        """What has happened so far, from the rows of Progress."""
         return Past(self)
 
     @cached_property
     def finished(self) -> set[str]:
-        """The orders whose own batches are all done, and so is all else that serves them."""
+        """The names of the orders whose own batches are all done, as is all else that serves them."""
         past = self.past
         if not past.steps:
             return set()
@@ -51,16 +55,23 @@ class Problem(BookWithBatches):
         return tuple(order for order in self.orders if order.name not in self.finished)
 
     def counts(self, order: Order) -> bool:
-        """Whether it has a part in the figures. A proposed order has none, nor has an unplanned one."""
+        """Whether the order has a part in the figures.
+
+        A proposed order has none, nor has an unplanned one.
+        """
         return not order.proposed and order.name not in self.allotment.lacking
 
     @cached_property
     def fixed_step(self) -> Mapping[Key, Fixed]:
-        """The rows that still hold: a fact beats them, and so does a shortage that leaves their batch out."""
+        """The rows of Fixed that still hold, by step.
+
+        A row gives way to reported progress, and to a shortage that leaves its batch out.
+        """
         rows = ((key, row) for key, row in self.fixed_rows.items() if key not in self.past.steps)
         return {key: row for key, row in rows if not self.chooses_batches or self.has_batch(*key[::2])}
 
     def has_fixed_start(self, order: str, place: int, batch: int) -> bool:
+        """Whether the step's start is settled, by a row of Fixed or because it has begun."""
         fixed = self.fixed_step.get((order, place, batch))
         return (fixed is not None and fixed.start is not None) or (order, place, batch) in self.past.steps
 
@@ -70,17 +81,20 @@ class Problem(BookWithBatches):
         return {(b.order, b.number): b for order in self.orders for b in self.batches_of(order)}
 
     def batches_of(self, order: Order) -> tuple[Batch, ...]:
-        """Those that are made under its name, by number.
+        """The batches that are made under the order's name, by number.
 
         Unless the plan chooses them, they are the fewest equal ones. There are none where stock or other
-        orders' batches serve it wholly.
+        orders' batches serve the order wholly.
         """
         if self.chooses_batches:
             return self._chosen.get(order.name, ())
         return equal_batches(order.name, len(self.batches(order)), self.batch_size(order))
 
     def serving(self, order: Order) -> tuple[Batch, ...]:
-        """The batches that serve it, its own first. It starts with the earliest and ends with the latest."""
+        """The batches that serve the order, its own first.
+
+        It starts with the earliest and ends with the latest.
+        """
         return (*self.batches_of(order), *self.served_by_others.get(order.name, ()))
 
     @cached_property
@@ -94,6 +108,7 @@ class Problem(BookWithBatches):
 
     @cached_property
     def _chosen(self) -> Mapping[str, tuple[Batch, ...]]:
+        """By order, the batches that `sizes` lists for it, each with the orders that it serves."""
         shares = {(size.order, size.batch): {size.order: 0} for size in self.sizes}
         for supply in (supply for rows in self.allotment.to_orders.values() for supply in rows):
             if supply.source.kind == MADE:
@@ -130,7 +145,10 @@ class Problem(BookWithBatches):
 
     @cached_property
     def process_rules(self) -> tuple[str, ...]:
-        """In words, the rules in this book that tie steps together or to the clock."""
+        """The rules in this book that tie steps together or to the clock, in words.
+
+        The specialised searches and the MILP know none of them, and stay away from a book that has any.
+        """
         kinds = {(id(self.recipe(order)), order.name in self.awaited): order for order in self.orders}
         waits = {self.wait(order, place) for order in kinds.values() for place in self.places(order)}
         enforced = [resource for resource in self.resources if resource.enforced]
@@ -150,25 +168,37 @@ class Problem(BookWithBatches):
         return (*(name for name, is_used in used.items() if is_used), *self.equipment.rules)
 
     def between(self, unit: Unit, before: str | None, after: str) -> int | None:
-        """The same for two orders. None stands for what the unit ran last, facts included."""
+        """The changeover on a unit from one order to another, or None where it is forbidden.
+
+        With `before` None, it is the changeover from what the unit ran last.
+        """
         return self.change(
             unit, self.last_grade(unit) if before is None else self.grade[before], self.grade[after]
         )
 
     def last_order(self, unit: Unit) -> str | None:
-        """That was in the unit, done or aborted, unless its Last product is newer."""
+        """The order that was last in the unit, done or aborted.
+
+        It is None if the unit's Last product is newer.
+        """
         visit = self.past.last.get(unit.name)
         return visit.step.order if visit and (unit.last_at is None or unit.last_at < visit.step.end) else None
 
     def last_grade(self, unit: Unit) -> Grade:
+        """What the unit has to be changed over from before its first planned batch."""
         return self.grade[order] if (order := self.last_order(unit)) else self._last_grades[unit.name]
 
     def free_from(self, unit: Unit) -> int:
+        """When the unit is available and the last batch that has begun has left it."""
         visit = self.past.last.get(unit.name)
         return max(unit.available_from, visit.left) if visit else unit.available_from
 
     def prepares_from(self, unit: Unit, grade: Grade | None = None) -> int:
-        """When setup and changeover may begin: now, unless they are under way for this grade, or for any."""
+        """When setup and changeover may begin on the unit.
+
+        In an update that is now, unless the floor has reported that they began earlier. Such a report counts
+        only for the `grade` that it was made for, or for any grade if none is given.
+        """
         if self.now is None:
             return self.free_from(unit)
         rows = self.past.prepared.get(unit.name, ())
@@ -178,12 +208,15 @@ class Problem(BookWithBatches):
         return max(self.free_from(unit), min([self.now, *begun]))
 
     def amount(self, resource: str, product: str, unit: Unit, place: int = 0) -> float:
-        """How much of a resource a batch holds when it starts. Rows with a Step count only for a `place`."""
+        """How much of a resource a batch holds when it starts.
+
+        Rows of Resource use that name a Step need `place`.
+        """
         return self.equipment.need(resource, product, unit, place).run
 
 
 def at_least_until_its_facts(problem: Problem) -> Problem:
-    """What has happened lies in the past, so nothing new starts before the last moment that is reported."""
+    """The problem with its `now` moved up to the last moment that Progress reports, if that is later."""
     rows = (row for row in problem.progress if row.status != NOT_STARTED)
     moments = [at for row in rows for at in (row.start, row.end) if at is not None]
     return replace(problem, now=max(moments)) if max(moments, default=0) > (problem.now or 0) else problem

@@ -159,12 +159,12 @@ class Result:
 
     @property
     def lower_bound(self) -> float | None:
-        """On the objective's own figure."""
+        """A figure that no schedule can beat, for the objective's own figure."""
         return self.bound.value if self.bound else None
 
     @property
     def verdict(self) -> str:
-        """One sentence on how good the schedule is known to be."""
+        """One sentence on how good the schedule is known to be or, failing that, whether to search longer."""
         if self.score is None:
             lead = "No valid schedule exists." if self.status == "impossible" else "None found in time."
             return f"{lead} {self.reason}".strip()
@@ -186,19 +186,19 @@ class Result:
         earlier = late[0].lateness if self.score.lateness > self.bound.lateness else late[0].value
         if value < (1 - _SETTLED) * earlier:
             return (
-                f"{label} was still falling: by {1 - value / earlier:.1%} in the second half of the search."
+                f"Search longer: {label.lower()} still fell by {1 - value / earlier:.0%} in the second half."
             )
-        return f"{label} had settled halfway through. A longer search may still find better."
+        return f"No need to search longer: {label.lower()} had settled halfway through."
 
     @property
     def _is_least_late(self) -> bool:
-        """Under `safe`, nothing more can be said."""
+        """Whether the goal is `safe` and no schedule is less late. Its further aims have no bound."""
         assert self.score is not None and self.bound is not None
         return self.options.objective == "safe" and self.score.lateness <= self.bound.lateness
 
     @property
     def _open_figure(self) -> tuple[str, float, float]:
-        """The first that may not be the least: its label, value and bound."""
+        """The first figure that is not proven to be the least: its label, value and bound."""
         assert self.score is not None and self.bound is not None
         if self.score.lateness > self.bound.lateness:
             return OBJECTIVES["tardiness"].label, self.score.lateness, self.bound.lateness
@@ -206,7 +206,7 @@ class Result:
 
     @property
     def could_be_much_better(self) -> bool:
-        """As far as its bound can tell."""
+        """Whether the bound lies so far below the plan that a much better one may exist."""
         if self.score is None or self.bound is None or self.violations or self._is_least_late:
             return False
         _, value, bound = self._open_figure

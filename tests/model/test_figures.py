@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-from mmsp_core.model.clock import Clock, duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Score, figures
 from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options, Point, Result
@@ -72,11 +71,8 @@ def test_a_bound_that_says_nothing_gives_way_to_the_course_of_the_search():
             problem=BOOK, options=Options(), status="feasible", schedule=PLAN, bound=Score(0, 17.5), **ran
         ).verdict
 
-    assert (
-        verdict(9, 8, 4, 3, 3)
-        == "Weighted lateness was still falling: by 25.0% in the second half of the search."
-    )
-    assert verdict(9, 8, 3, 3, 3).startswith("Weighted lateness had settled")
+    assert verdict(9, 8, 4, 3, 3) == "Search longer: weighted lateness still fell by 25% in the second half."
+    assert verdict(9, 8, 3, 3, 3).startswith("No need to search longer: weighted lateness had settled")
     assert verdict() == "Valid."
 
 
@@ -86,9 +82,3 @@ def test_a_bound_is_added_without_a_second_look_at_the_schedule():
     assert (near.status, near.lower_bound, reached.status) == ("feasible", 17, "optimal")
     assert reached.figures is plan.figures and reached.violations is plan.violations
     assert replace(reached, schedule=None).figures is None
-
-
-def test_long_durations_read_in_hours_and_moments_as_they_are_typed():
-    clock = Clock("minutes")
-    assert [duration_text(hours(time)) for time in (4, 40.5)] == ["240 min", "40.5 h"]
-    assert (clock.moment_text(hours(40)), duration_text(hours(1234.5))) == ("2,400 min", "1,230 h")

@@ -29,7 +29,7 @@ Sizes = Mapping[str, Sequence[BatchSize]]
 
 
 class Allotted(NamedTuple):
-    """Of one item."""
+    """How one item is shared out among its orders."""
 
     supplies: list[Supply]
     left: Pool  # for the steps; proposed orders are in it
@@ -37,7 +37,7 @@ class Allotted(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """One item, once each order has taken its own batches."""
+    """What is wanted and what is there of one item, once each order has taken its own batches."""
 
     supplies: list[Supply]
     open: dict[str, int]  # by order, what it still wants
@@ -55,12 +55,12 @@ def by_importance(order: Order) -> tuple[float, float]:
 
 
 def is_for_stock(order: Order) -> bool:
-    """Whether all that it makes is free for others to draw on."""
+    """Whether all that the order makes is free for others to draw on."""
     return order.proposed or (order.make and order.due is None)
 
 
 def offer(stores: Stores, item: str, orders: Sequence[Order], sizes: Sizes) -> Offer:
-    """`orders` are those of the item, the proposed ones too."""
+    """Lets each order of the item take its own batches. `orders` includes the proposed ones."""
     found = Offer([], {}, stores.pool(item), {})
     drawn = sum(draw.amount for draw in stores.drawn.get(item, ()))
     for order in sorted(orders, key=lambda order: (not is_for_stock(order), by_due(order))):
@@ -81,6 +81,10 @@ def offer(stores: Stores, item: str, orders: Sequence[Order], sizes: Sizes) -> O
 
 
 def allot(stores: Stores, item: str, orders: Sequence[Order], sizes: Sizes) -> Allotted:
+    """Shares out the item's stock, deliveries and surplus.
+
+    Where it is short, the least important orders go without.
+    """
     supplies, wanted, pool, reserved = offer(stores, item, orders, sizes)
     bought_from, room, lacking = stores.bill.bought_from(item), sum(pool.values()), {}
     for order in sorted(orders, key=lambda order: (not sizes.get(order.name), by_importance(order))):
@@ -115,7 +119,10 @@ def orders_by_item(book: BookWithBatches, bill: Bill) -> dict[str, list[Order]]:
 
 
 class Allotment:
-    """Of all items. It is empty in a book whose batches follow from Quantity and Max batch."""
+    """What serves each order, for all items.
+
+    It is empty in a book whose batches follow from Quantity and Max batch.
+    """
 
     def __init__(self, book: BookWithBatches, stores: Stores) -> None:
         self.to_orders: dict[str, list[Supply]] = {}

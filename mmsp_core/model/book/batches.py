@@ -20,9 +20,14 @@ from mmsp_core.model.schedule import Key, Step
 
 
 class BookWithBatches(BookWithChangeovers):
+    """A book that knows its batches. Each step is known by its key: order, place in the route, and batch."""
+
     @cached_property
     def fixed_rows(self) -> Mapping[Key, Fixed]:
-        """A row that fits no step of the route has place 0."""
+        """All rows of Fixed, by the step that each means.
+
+        A row that fits no step of the route has place 0.
+        """
 
         def place(fixed: Fixed) -> int:
             return fixed.place or next(iter(self.places_for(fixed.order, fixed.unit, fixed.batch or 1)), 0)
@@ -30,13 +35,16 @@ class BookWithBatches(BookWithChangeovers):
         return {(fixed.order, place(fixed), fixed.batch or 1): fixed for fixed in self.fixed}
 
     def fixing(self, step: Step, start: int | None) -> Fixed:
-        """The row that holds a step to its unit, and to this start."""
+        """The row of Fixed that would hold a step to its unit, and to this start."""
         is_told = self.places_in(step.order, step.stage) in ([step.place], [])
         batch = step.batch if self.is_split(step.order) else None
         return Fixed(step.order, step.stage, step.unit, start, None if is_told else step.place, batch)
 
     def ways(self, order: Order, place: int, batch: int = 1) -> Mapping[str, Processing]:
-        """The units that can do a step and hold the batch. None can do a step that the route lacks."""
+        """The units that can do a step and hold the batch, each with its time.
+
+        A step that the route lacks has none.
+        """
         recipe = self.recipe(order)
         ways = recipe[place - 1].ways if 0 < place <= len(recipe) else {}
         if self._vessels and (size := self.batch_size(order, batch)):
@@ -50,14 +58,17 @@ class BookWithBatches(BookWithChangeovers):
         return ways
 
     def wait(self, order: Order, place: int) -> Wait:
-        """What holds after a step. After a last one, only towards what it feeds or supplies."""
+        """The rules for the time after a step.
+
+        After a last step they hold only towards what it feeds or supplies.
+        """
         recipe = self.recipe(order)
         if 0 < place == len(recipe) and order.name in self.awaited:
             return recipe[-1].wait._replace(storage=True, send_ahead=None)
         return recipe[place - 1].wait if 0 < place < len(recipe) else FREE
 
     def wait_after(self, key: Key) -> Wait:
-        """The same for one batch, which an update may have allowed to wait longer."""
+        """The `wait` after one batch's step, which an update may have allowed to be longer."""
         wait = self.wait(self.order[key[0]], key[1])
         late = self.conceded(USED_LATE, key[0], key[2])
         return wait._replace(most=late.relaxed(wait.most)) if late and late.place == key[1] else wait
@@ -69,25 +80,28 @@ class BookWithBatches(BookWithChangeovers):
 
     @cached_property
     def _vessels(self) -> Mapping[str, tuple[float, float]]:
-        """Empty where no unit has a size."""
+        """By unit, the least and the largest batch. It is empty where no unit has a size."""
         sizes = {unit.name: sizes_on(unit, None) for unit in self.units}
         return sizes if any(holds != (0, math.inf) for holds in sizes.values()) else {}
 
     def _vessels_for(self, order: Order) -> Mapping[str, tuple[float, float]]:
-        """A load holds fewer pieces of an order that takes more room."""
+        """The same for one order. A load holds fewer pieces of an order that takes more room."""
         if not self.has_loads or (room := self.room(order)) is None:
             return self._vessels
         return {unit.name: sizes_on(unit, room) for unit in self.units}
 
     def largest_batch(self, order: Order) -> float:
-        """That keeps the product's limit, and has a unit in every step."""
+        """The largest batch of the order that keeps its product's Max batch and fits a unit in every step."""
         holds = self._vessels_for(order)
         sizes = (max(holds[unit][1] for unit in step.ways) for step in (self.recipe(order) if holds else ()))
         return min([self.max_batch.get(order.product, math.inf), *sizes])
 
     @cached_property
     def _batch_counts(self) -> Mapping[str, int]:
-        """By order, where it is not 1. No batch is listed for this, since a mistyped book may have 1e18."""
+        """By order, its number of batches where that is not 1.
+
+        They are only counted: a mistyped book may have 1e18.
+        """
 
         def count(order: Order) -> int:
             if self.chooses_batches:
@@ -106,14 +120,17 @@ class BookWithBatches(BookWithChangeovers):
         return order in self.splits
 
     def batches(self, order: Order) -> range:
-        """The numbers of `batches_of`."""
+        """The numbers of the batches that are made under the order's name, from 1."""
         return range(1, self._batch_counts.get(order.name, 1) + 1)
 
     def has_batch(self, order: str, number: int) -> bool:
         return order in self.order and number in self.batches(self.order[order])
 
     def batch_size(self, order: Order, batch: int = 1) -> float | None:
-        """The quantity of one of `batches_of`, without listing them: what its steps still have to process."""
+        """The quantity that a batch's remaining steps have to process.
+
+        It is None where the order has none.
+        """
         if self.chooses_batches:
             return self.quantity_in(order.name, len(self.recipe(order)), batch)
         return order.quantity and order.quantity / self.splits.get(order.name, 1)
@@ -128,13 +145,17 @@ class BookWithBatches(BookWithChangeovers):
         return sizes[batch - 1].quantity if 0 < batch <= len(sizes) else None
 
     def one_of_each_size(self, order: Order) -> list[int]:
-        """The number of its first batch of each size. Batches of one size have the same units and times."""
+        """The number of the order's first batch of each size.
+
+        Batches of one size have the same units and times.
+        """
         if not self.chooses_batches:
             return [1]
         return sorted({self.batch_size(order, at): at for at in reversed(self.batches(order))}.values())
 
     @cached_property
     def is_free_to_split(self) -> bool:
+        """Whether a plan may give an order's batches unequal sizes, to suit the vessels."""
         return self.plans_materials or self.splits_to_fit
 
     @cached_property
@@ -152,7 +173,7 @@ class BookWithBatches(BookWithChangeovers):
 
     @cached_property
     def sizes_of(self) -> Mapping[str, Sequence[BatchSize]]:
-        """By order that has any, by number."""
+        """The chosen batches of each order that has any, by number."""
         found: dict[str, list[BatchSize]] = {}
         for size in (size for size in self.sizes if size.order in self.order):
             found.setdefault(size.order, []).append(size)
@@ -169,7 +190,10 @@ class BookWithBatches(BookWithChangeovers):
 
     @cached_property
     def supplies_to(self) -> Mapping[Key, Sequence[Supply]]:
-        """By step. Those of batches that the problem no longer has are left out."""
+        """By step, the supplies that it draws on.
+
+        Those of batches that the book no longer has are left out.
+        """
         found: dict[Key, list[Supply]] = {}
         for row in (row for row in self.supplies if row.place):
             if self.has_batch(row.order, row.batch) and (
@@ -180,19 +204,19 @@ class BookWithBatches(BookWithChangeovers):
 
     @cached_property
     def supplies_from(self) -> Mapping[tuple[str, int], Sequence[Supply]]:
-        """The same by the batch that gives them."""
+        """By order and batch, the supplies that the batch gives to steps."""
         found: dict[tuple[str, int], list[Supply]] = {}
         for row in (row for rows in self.supplies_to.values() for row in rows if row.source.kind == MADE):
             found.setdefault((row.source.order, row.source.batch), []).append(row)
         return found
 
     def release(self, key: Key) -> int:
-        """Of a step: its order's, or when the last delivery or purchase that it draws on is there."""
+        """A step's earliest start: its order's release, or when the last delivery for it is there."""
         arrivals = (row.source.moment for row in self.supplies_to.get(key, ()) if row.source.moment)
         return max([self.order[key[0]].release, *arrivals])
 
     def keys(self, order: Order) -> list[Key]:
-        """Its steps, batch by batch."""
+        """The keys of the order's steps, batch by batch."""
         return [(order.name, place, batch) for batch in self.batches(order) for place in self.places(order)]
 
     @cached_property
@@ -205,7 +229,11 @@ class BookWithBatches(BookWithChangeovers):
         return [place for place in places if unit in self.ways(self.order[order], place, batch)] or places
 
     def step_name(self, order: str, place: int, batch: int = 0, stage: str = "") -> str:
-        """Its stage, with its numbers where that is not enough. `stage` is where it runs, if known."""
+        """A step as a planner calls it: "Mixing", or "Mixing (step 3, batch 2)" where the stage does not tell
+        it.
+
+        `stage` is where the step runs, if that is known.
+        """
         name = self._place_name(order, place, stage)
         return (
             f"{name} (batch {batch})".replace(") (batch", ", batch")
@@ -231,9 +259,9 @@ class BookWithBatches(BookWithChangeovers):
         return None if processing is None else self.length(processing, self.batch_size(order, batch))
 
     def setup(self, order: Order, place: int, unit: str, batch: int = 1, after: Step | None = None) -> int:
-        """The unit's and the step's own: working time before the step, besides the changeover.
+        """The unit's setup and the step's own: working time before the step, besides the changeover.
 
-        `after` is the step before it on the unit, with which it may share its own.
+        `after` is the step before it on the unit. Under Setup once, two batches of one order share a setup.
         """
         way, own = self.ways(order, place, batch).get(unit), self.unit[unit]
         is_shared = way and way.setup_once and after and after.key[:2] == (order.name, place)

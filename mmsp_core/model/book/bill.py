@@ -10,6 +10,8 @@ from mmsp_core.model.records.materials import Component
 
 
 class Bill:
+    """The Components table as a graph of items. It is kept as `problem.bill`."""
+
     def __init__(self, book: Book) -> None:
         self._book = book
         self.made = frozenset(book.recipes) | {order.product for order in book.orders if order.recipe}
@@ -23,7 +25,7 @@ class Bill:
 
     @cached_property
     def items(self) -> list[str]:
-        """Each comes before its components. Raises graphlib.CycleError for a circle."""
+        """All items, each before its components. Raises graphlib.CycleError for a circle."""
         book = self._book
         named = (*(order.product for order in book.orders), *(row.item for row in book.stock))
         users: dict[str, list[str]] = {item: [] for item in named}

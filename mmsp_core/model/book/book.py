@@ -53,7 +53,7 @@ class Book:
     margin: int = 0  # orders should end so long before they are due
     tolerance: int = 0  # so much lateness is not worth a changeover
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # by table, the name of its file
-    literal_attributes: bool = False  # see literal.py
+    literal_attributes: bool = False  # see older_formats.py
     quantity_unit: str = field(default="", compare=False)  # such as kg; later files are converted to it
     components: tuple[Component, ...] = ()
     stock: tuple[Stock, ...] = ()
@@ -82,10 +82,11 @@ class Book:
 
     @cached_property
     def book_orders(self) -> tuple[Order, ...]:
-        """Without those that a plan has proposed."""
+        """The planner's own orders, without those that a plan has proposed to make components."""
         return tuple(order for order in self.orders if not order.proposed)
 
     def margin_of(self, order: Order) -> int:
+        """How long before its due date the order should end."""
         return self.margin if order.margin is None else order.margin
 
     @cached_property
@@ -93,19 +94,20 @@ class Book:
         return frozenset(self.recipes) | {order.product for order in self.orders}
 
     def thawed(self) -> Self:
-        """Without the rows of a frozen period."""
+        """The same book without the rows of Fixed that an update has added to freeze the next hours."""
         lasting = tuple(row for row in self.fixed if not row.frozen)
         return self if len(lasting) == len(self.fixed) else replace(self, fixed=lasting)
 
     def recipe(self, order: Order) -> Recipe:
-        """Empty for a product that is bought."""
+        """The order's route. It is empty for a product that is bought."""
         return self.recipes.get(order.product, ()) if order.recipe is None else order.recipe
 
     def places(self, order: Order) -> range:
+        """The numbers of the order's steps. A step's place is its position in the route, from 1."""
         return range(1, len(self.recipe(order)) + 1)
 
     def life_of(self, order: str, batch: int) -> int | None:
-        """Its product's Use within, or longer where an update has allowed that."""
+        """The Use within of the batch's product, or a longer time where an update has allowed that."""
         life, late = (
             self.rules_of(self.order[order].product).use_within,
             self.conceded(USED_LATE, order, batch),
@@ -113,6 +115,7 @@ class Book:
         return late.relaxed(life) if late else life
 
     def conceded(self, kind: str, order: str, batch: int) -> Concession | None:
+        """The concession of this kind that an update has made for the batch, if there is one."""
         return self._concessions.get((kind, order, batch))
 
     @cached_property
@@ -121,7 +124,7 @@ class Book:
 
     @cached_property
     def feeds(self) -> Mapping[str, list[str]]:
-        """By order, those that it feeds. One that feeds none is left out."""
+        """By order, the orders that name it under After. One that feeds none is left out."""
         found: dict[str, list[str]] = {}
         for order in self.orders:
             for name in self.feeders(order):
@@ -129,6 +132,7 @@ class Book:
         return found
 
     def feeders(self, order: Order) -> list[str]:
+        """The orders that must end before this one starts. One that is not in the book has ended."""
         return [name for name in order.after if name in self.order]
 
     @cached_property
@@ -146,7 +150,7 @@ class Book:
         return abs(one.due - other.due) <= window
 
     def rest(self, order: Order) -> int:
-        """In a book that plans materials, a batch is there only after the Min wait of its last step."""
+        """How long a batch rests after its last step before it counts as stock. It is 0 without materials."""
         recipe = self.recipe(order)
         return recipe[-1].wait.least if recipe and self.plans_materials else 0
 
@@ -163,7 +167,7 @@ class Book:
         return {}
 
     def __getstate__(self) -> dict[str, object]:
-        """Without the look-ups, since ids mean nothing in another process."""
+        """Leaves the look-ups out of a pickle. Some go by ids, which mean nothing in another process."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def follows_stages(self, recipe: Recipe) -> bool:
@@ -184,6 +188,7 @@ class Book:
         return [place for place, stages in enumerate(steps, start=1) if stage in stages]
 
     def length(self, processing: Processing, quantity: float | None) -> int:
+        """The working time for a quantity: 30 min and 600 kg at 400 kg/h make 2 h."""
         if processing.rate is None:
             return processing.time
         return max(1, processing.time + self.clock.from_number((quantity or 0) / processing.rate))

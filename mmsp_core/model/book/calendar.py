@@ -40,7 +40,7 @@ def total(spans: Iterable[Span]) -> int:
 
 
 def _reaching_into(spans: list[Span], start: int, end: int) -> list[Span]:
-    """Of spans that are merged, those with some time between two moments."""
+    """The spans that have some time between two moments. `spans` must be merged."""
     return spans[bisect_right(spans, start, key=itemgetter(1)) : bisect_left(spans, end, key=itemgetter(0))]
 
 
@@ -140,7 +140,10 @@ class Calendar:
         return None
 
     def latest(self, moment: int, duration: int, can_pause: bool) -> Span | None:
-        """The same for a batch that ends as late as it can, and by this moment."""
+        """Start and end of a batch that ends as late as it can, and by this moment.
+
+        None if it fits no window.
+        """
         if not self.breaks(moment - max(duration, 1), moment):
             return moment - duration, moment
         if can_pause:
@@ -154,7 +157,7 @@ class Calendar:
         return None
 
     def _windows_from(self, moment: int, stride: int) -> Iterator[Span]:
-        """Working time without end, forward or backward."""
+        """The spans of working time from this moment on, without end. A negative stride goes back in time."""
         while True:
             windows = self.windows(min(moment, moment + stride), max(moment, moment + stride))
             yield from windows if stride > 0 else reversed(windows)
@@ -162,7 +165,10 @@ class Calendar:
 
 
 class Calendars(dict[str, Calendar]):
-    """By unit. Each is made when it is first asked for, and units with the same hours share one."""
+    """The calendars by unit.
+
+    Each is made when it is first asked for, and units with the same hours share one.
+    """
 
     def __init__(self, book: BookWithBatches) -> None:
         super().__init__()
@@ -174,7 +180,10 @@ class Calendars(dict[str, Calendar]):
         return self.setdefault(unit, self._distinct.setdefault(hours, own))
 
     def end(self, order: str, place: int, unit: str, start: int, batch: int = 1) -> int | None:
-        """Of a batch that starts then, pauses included. None where the book has no time for it."""
+        """When a step that starts then on the unit ends, pauses included.
+
+        It is None if it may not run there.
+        """
         book = self._book
         duration = book.duration(book.order[order], place, unit, batch) if order in book.order else None
         if duration is None:

@@ -18,6 +18,8 @@ from mmsp_core.model.records.plant import Unit
 
 
 class BookWithChangeovers(Book):
+    """A book that knows its changeovers. `change` gives the whole one, by product and by every attribute."""
+
     def changeover_names(self, product: str) -> tuple[str, ...]:
         """The names a product goes by in changeover tables, strongest first."""
         family = self.families.get(product)
@@ -33,12 +35,12 @@ class BookWithChangeovers(Book):
 
     @cached_property
     def attribute_tables(self) -> Mapping[str, list[tuple[ChangeoverTable, ...]]]:
-        """By unit, the same for each attribute."""
+        """By unit, and then for each attribute, the tables that apply on it, strongest first."""
         given = self.attribute_changeovers.values()
         return {u.name: [tables_on(tables, u.name, u.stage) for tables in given] for u in self.units}
 
     def changeover(self, unit: Unit, before: str | None, after: str) -> int | None:
-        """What the tables by product say, without the unit's setup. None where it is forbidden."""
+        """The changeover between two products by their own tables, without the setup. None forbids it."""
         if before is not None:
             for table in self.changeover_tables(unit):
                 for source in self.changeover_names(before):
@@ -68,7 +70,7 @@ class BookWithChangeovers(Book):
     def attribute_change(
         self, name: str, tables: Sequence[ChangeoverTable], before: str | None, after: str | None
     ) -> int | None:
-        """What these tables of one attribute say of two of its cells."""
+        """The changeover between two cells of one attribute, such as from "White" to "Black; Gloss"."""
         if not tables or (self.literal_attributes and None in (before, after)):
             return 0
         key = (name, before, after, *map(id, tables))
@@ -85,6 +87,7 @@ class BookWithChangeovers(Book):
         return {}
 
     def values_in(self, attribute: str, cell: str | None) -> frozenset[str]:
+        """The values that a cell of this attribute names: "Egg; Fish" names two."""
         if not cell or attribute in ("Product", "Family", EVERY_BATCH):
             return frozenset([cell] if cell else [])
         return several_values(cell, self._named_values[attribute])
@@ -99,7 +102,10 @@ class BookWithChangeovers(Book):
 
     @cached_property
     def grade(self) -> Mapping[str, Grade]:
-        """By order. An attribute's value stands in the order's own columns, or else with its product."""
+        """The grade of each order.
+
+        An attribute's value stands in the order's own columns, or else with its product.
+        """
         return {order.name: self._grade(order.product, dict(order.extra)) for order in self.orders}
 
     def _grade(self, product: str, own: Mapping[str, object]) -> Grade:
@@ -116,7 +122,11 @@ class BookWithChangeovers(Book):
 
     @cached_property
     def _last_grades(self) -> Mapping[str, Grade]:
-        """From a column such as `Last Colour`, else from Last product: its value, or itself one."""
+        """By unit, the grade that the Units table says it ran last.
+
+        Each value comes from a column such as `Last Colour`. Without one, it is the value that the Last
+        product has, or the Last product itself where that is a value such as "White".
+        """
 
         def value(unit: Unit, at: int, name: str) -> str | None:
             last = unit.last_product

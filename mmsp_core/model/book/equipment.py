@@ -1,4 +1,4 @@
-"""The questions that the rules of equipment put to a book. `problem.equipment` answers them."""
+"""Look-ups for the rules of equipment: tanks, loads, cleaning, connections and resources by phase."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,6 +20,8 @@ AnyBook = TypeVar("AnyBook", bound=BookWithBatches)
 
 
 class Equipment(Generic[AnyBook]):
+    """Which of these rules a book uses, and what they say. It is kept as `problem.equipment`."""
+
     def __init__(self, book: AnyBook) -> None:
         self._book = book
         own = {id(order.recipe): order.recipe for order in book.orders if order.recipe}
@@ -44,7 +46,10 @@ class Equipment(Generic[AnyBook]):
         self._needs: dict[tuple[str, str, str, int], Need] = {}
 
     def largest_room(self, product: str) -> float | None:
-        """For sizing the product's batches, whichever order they are made under."""
+        """The most that one piece of the product takes of a load, in any order.
+
+        Its batches are sized by that.
+        """
         rooms = (self._book.rules_of(product).room, self._largest_rooms.get(product))
         return max((room for room in rooms if room is not None), default=None)
 
@@ -54,7 +59,10 @@ class Equipment(Generic[AnyBook]):
         return {product: room for room, product in sorted(given)}
 
     def load_value(self, order: Order, unit: Unit) -> str:
-        """In which the batches of a load agree. Where the cell is blank, the product stands in."""
+        """The value in which all batches of a load must agree, such as "Alloy 42".
+
+        A blank stands for the product.
+        """
         book, column = self._book, unit.load_by
         given = {
             **book.attributes.get(order.product, {}),
@@ -95,7 +103,10 @@ class Equipment(Generic[AnyBook]):
         return bool(step.wait.send_ahead) or any(unit.stretches_batches for unit in units)
 
     def need(self, resource: str, product: str, unit: Unit, place: int) -> Need:
-        """In each phase the most specific row holds: by step, then by product, then by unit or stage."""
+        """What a step holds of a resource.
+
+        The most specific row counts: by step, then product, then unit or stage.
+        """
         if (key := (resource, product, unit.name, place)) not in self._needs:
             run, changeover, wait = (self._row(phase, *key) for phase in (RUN, CHANGEOVER, WAIT))
             self._needs[key] = Need(
@@ -131,7 +142,7 @@ class Equipment(Generic[AnyBook]):
 
     @cached_property
     def changeovers_of(self) -> Mapping[str, AnyBook]:
-        """By resource that changeovers name: the book in which all other changeovers take no time."""
+        """For each resource that Changeovers name, a copy of the book with only its changeovers."""
         book, named = self._book, self._book.changeover_resources
 
         def only(resource: str, attribute: str, tables: Tables) -> Tables:

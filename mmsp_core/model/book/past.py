@@ -1,6 +1,6 @@
 """What really happened: the steps that are done or running, and what they have left in the units.
 
-These are facts, so no rule judges them. The rules begin with the first step that is still to come.
+Such a step is called a fact. No rule judges it: the rules begin with the first step that is still to come.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,11 @@ class Visit(NamedTuple):
 
 
 class Past:
-    """`planned` is the plan that the shop floor worked to. It fills in what a row leaves out."""
+    """The facts that the rows of Progress amount to, with every blank filled in.
+
+    If packing has started, for example, mixing is done even though nobody reported it. `planned` is the plan
+    that the shop floor worked to. It supplies the units and times that a row leaves out.
+    """
 
     def __init__(self, book: BookWithBatches, planned: Schedule | None = None) -> None:
         self._book, self._planned = book, planned.step if planned else {}
@@ -47,7 +51,7 @@ class Past:
         self.last = self._last_visits()
 
     def _fixed_rows(self) -> dict[Key, Fact]:
-        """A start that is fixed in the past is a fact like the others."""
+        """The rows of Fixed whose start lies in the past, as facts."""
         book = self._book
         rows = (
             (key, row)
@@ -62,7 +66,10 @@ class Past:
         }
 
     def _resolve(self, rows: dict[Key, Fact]) -> None:
-        """Each batch from its last step back, since a step has ended by the time that the next one starts."""
+        """Gives every fact its times, going back from the last step that each batch has begun.
+
+        A step has ended by the time that the next one starts, so the later steps bound the earlier ones.
+        """
         reached: dict[tuple[str, int], int] = {}
         for name, place, batch in rows.keys() - self.reopened:
             reached[name, batch] = max(place, reached.get((name, batch), 0))
@@ -97,6 +104,7 @@ class Past:
         return found
 
     def _implied(self, key: Key) -> Fact:
+        """A row for a step that nobody reported, but that must be done because a later one has begun."""
         book, planned = self._book, self._planned.get(key)
         order = book.order[key[0]]
         units = list(book.ways(order, key[1], key[2]) or book.recipe(order)[key[1] - 1].ways)
@@ -138,14 +146,17 @@ class Past:
         return start, max(self.now, self._after(unit, start, usual)), True
 
     def _usual(self, key: Key, unit: str) -> int:
-        """On a unit that was not meant for it, a batch takes as long as on its fastest."""
+        """The step's standard time. On a unit that was not meant for it, that is its time on its fastest."""
         book, order = self._book, self._book.order[key[0]]
         ways = book.ways(order, key[1], key[2]) or book.recipe(order)[key[1] - 1].ways
         quantity = book.quantity_in(*key)
         return min(book.length(ways[name], quantity) for name in ([unit] if unit in ways else ways))
 
     def _after(self, unit: str, moment: int, work: int) -> int:
-        """A batch that cannot pause runs on through a break."""
+        """The moment so much work later, or earlier if it is negative.
+
+        A batch that cannot pause runs through breaks.
+        """
         if not self._book.unit[unit].can_pause:
             return moment + work
         calendar = self._calendars[unit]
@@ -175,7 +186,7 @@ class Past:
         return not (has_gone_on or has_storage) and self.is_last_in_its_unit(step)
 
     def is_last_in_its_unit(self, step: Step) -> bool:
-        """Of a step that has started: whether it has not been moved out, for another or by an update."""
+        """Whether nothing has taken this fact's batch out of its unit: no later batch, and no update."""
         last, moved = self.last.get(step.unit), self._book.conceded(MOVED_OUT, step.order, step.batch)
         return (
             last is not None and last.step is self.steps[step.key] and not (moved and moved.key == step.key)

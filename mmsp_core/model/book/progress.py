@@ -18,7 +18,10 @@ class Fault(NamedTuple):
 
 
 class Located:
-    """The rows with their place, batch and unit filled in. Of two about one step, the later one holds."""
+    """Rows of Progress with their place, batch and unit filled in.
+
+    Of two about one step, the later one holds.
+    """
 
     def __init__(
         self,
@@ -42,7 +45,7 @@ class Located:
                     self._add(row, replace(part, batch=batch, made=made))
 
     def _by_step(self, row: Fact) -> Iterator[Fact]:
-        """A row that names no step is about the whole order: its first start, and its last end."""
+        """The row with its place. One that names no step gives the order's first start and its last end."""
         book, order = self._book, self._book.order[row.order]
         places = book.places(order)
         if row.place in places:
@@ -66,7 +69,10 @@ class Located:
             yield replace(row, place=1)
 
     def _batches(self, row: Fact) -> Sequence[int]:
-        """Without a number, rows with times take the batches in turn, and one without speaks of all."""
+        """The batches that a row means.
+
+        Without a number, one with times takes the next batch, and one without all.
+        """
         batches = self._book.batches(self._book.order[row.order])
         if len(batches) == 1 or row.batch:
             return [row.key[2] if row.key[2] in batches else 1]

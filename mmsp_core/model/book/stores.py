@@ -24,6 +24,11 @@ class Draw(NamedTuple):
 
 
 class Stores:
+    """The stock and deliveries of each item, and what the facts have drawn.
+
+    It is kept as `problem.stores`.
+    """
+
     def __init__(self, book: BookWithBatches, past: Past, bill: Bill) -> None:
         self._book, self._past, self.bill = book, past, bill
         self._pools: dict[str, Pool] = {}
@@ -54,11 +59,11 @@ class Stores:
             take_in_turn(pool, amount_of(max(0, -change)))
 
     def pool(self, item: str) -> Pool:
-        """A copy of its stock and deliveries, the earliest first."""
+        """The item's stock and deliveries, the earliest first. The caller may take from this copy."""
         return dict(self._pools.get(item, {}))
 
     def draws(self, steps: Iterable[Step], is_fact: bool) -> Iterator[tuple[str, Draw]]:
-        """With their items. Those that are in the count are left out."""
+        """What these steps draw, each with its item. A draw from before the stock was counted is left out."""
         book = self._book
         for step in steps if self.bill.parts else ():
             order = book.order[step.order]
@@ -69,7 +74,9 @@ class Stores:
                     yield row.item, Draw(step, amount, is_fact)
 
     def output(self, size: BatchSize) -> int:
-        """The good amount of a batch. Made in its last step says that itself, and needs no yield."""
+        """The good amount of a batch: its size less the yield loss, or what its last step is reported to have
+        made.
+        """
         book = self._book
         share, quantity = book.rules_of(size.product).good_share or 1, size.quantity
         if reports := book.made.get((size.order, size.batch)):

@@ -1,1 +1,5 @@
-"""Materials: what orders need, what there is, and the batches that make the rest. See docs/materials.md."""
+"""Materials: from orders to the batches that make them, and the stock of each item through a schedule.
+
+`netting.py` sizes the batches and `pegging.py` says which supplies which, as in material requirements
+planning (MRP). `ledger.py` follows the stock through a finished schedule. See docs/reference/materials.md.
+"""

@@ -30,9 +30,7 @@ class Lot:
     last_start: float = math.inf  # from the Max wait of its last step
     last_end: float = math.inf  # from Use within
     unit: str = ""  # of its last step
-    pipes: Mapping[str, int] | None = (
-        None  # where it can go from there, and how long that takes; None: anywhere
-    )
+    pipes: Mapping[str, int] | None = None  # by unit that it can reach, the time on the way; None: any unit
     ended: int = 0
     successor: Step | None = None  # for which the tank that it stays in must be empty...
     emptied_by: float = math.inf  # ...by this moment
@@ -67,7 +65,7 @@ class Lot:
 
     @property
     def is_choosy(self) -> bool:
-        """Whether some steps after it is ready cannot draw on it."""
+        """Whether it may not suit a step even after it is ready, as it spoils or needs a connection."""
         return min(self.last_start, self.last_end, self.emptied_by) < math.inf or self.pipes is not None
 
     def give(self, number: int, amount: int) -> int:
@@ -79,6 +77,8 @@ class Lot:
 
 
 class Lack(NamedTuple):
+    """A step finds so much too little of an item."""
+
     item: str
     draw: Draw
     amount: int
@@ -86,7 +86,10 @@ class Lack(NamedTuple):
 
 
 class Ledger:
-    """The schedule must be numbered, and name only batches of the problem. It may lack steps."""
+    """Matches every step's draws to lots, and lists what is lacking.
+
+    The schedule must be numbered, and name only batches of the problem. It may lack steps.
+    """
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._steps, stores = problem, schedule.step, problem.stores
@@ -126,7 +129,10 @@ class Ledger:
                 yield lot
 
     def _match(self, item: str, draws: list[Draw]) -> None:
-        """Each draw takes what spoils first, and else what came first."""
+        """Serves the draws on one item in time order.
+
+        Each takes what spoils first, and else what came first.
+        """
         lots, bought_from = self.lots[item], self._problem.bill.bought_from(item)
         is_perishable = any(lot.is_choosy for lot in lots)
         coming, there = deque(lots), deque[Lot]()
@@ -165,6 +171,7 @@ def _followers(problem: Problem, schedule: Schedule) -> dict[Key, UnitStep]:
 
 
 def _drawn(lots: deque[Lot], number: int, draw: Draw, wanted: int) -> int:
+    """Takes up to `wanted` from the first lots that suit the draw, and returns how much that is."""
     got = 0
     for lot in lots:
         if got == wanted:

@@ -23,7 +23,7 @@ class Movement(NamedTuple):
 
 
 def movements(problem: Problem, schedule: Schedule, item: str) -> list[Movement]:
-    """In time order. An order takes its product when that is there and due."""
+    """All that comes in or goes out, in time order. An order takes its product when that is there and due."""
     found, level = [], 0
     changes = sorted(_changes(problem, schedule, item), key=lambda row: (row[0], row[3] < 0))
     for moment, kind, order, amount in changes:

@@ -33,7 +33,10 @@ def proposed_parts(name: str) -> tuple[str, int]:
 
 
 def with_sizes(problem: Problem, sizes: Iterable[BatchSize]) -> Problem:
-    """With these batches and no others. One of an order that the book lacks makes that a proposed order."""
+    """The problem with these batches and no others.
+
+    A batch of an order that the book lacks proposes that order.
+    """
     book = {order.name: order for order in problem.book_orders}
     kept, proposed = list[BatchSize](), dict[str, Order]()
     counts: dict[str, int] = {}
@@ -65,7 +68,7 @@ def with_sizes(problem: Problem, sizes: Iterable[BatchSize]) -> Problem:
 
 
 def sizes_in(problem: Problem) -> tuple[BatchSize, ...]:
-    """Its batches, whether they are chosen or follow from Quantity and Max batch."""
+    """The problem's batches, whether they are chosen or follow from Quantity and Max batch."""
     if problem.chooses_batches:
         return problem.sizes
     batches = problem.batch.values()
@@ -93,7 +96,7 @@ def _sizes_up_to(problem: Problem, rows: Iterable[Fixed | Fact]) -> list[BatchSi
 
 
 def as_book(problem: Problem) -> Problem:
-    """Without the batches that a search is free to choose anew, unless a unit is being set up for them."""
+    """The problem without the batches that a search may choose anew. One that is being set up stays."""
     rows: list[Fixed | Fact] = [*problem.fixed, *(row for row in problem.progress if row.status == SET_UP)]
     return with_sizes(problem, _sizes_up_to(problem, rows)) if problem.sizes else problem
 
@@ -160,7 +163,10 @@ def as_made(problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
 
 
 def _sizes_of(problem: Problem, name: str, steps: Sequence[Step]) -> Iterator[BatchSize]:
-    """A schedule made by hand may number no batches and give no quantities. They are then equal."""
+    """An order's batches as the schedule has them.
+
+    One made by hand may give no quantities; they are then equal.
+    """
     order, known = problem.order.get(name), problem.sizes_of.get(name, ())
     product = order.product if order else steps[0].product or proposed_parts(name)[0]
     recipe = problem.recipe(order) if order else problem.recipes.get(product, ())

@@ -90,7 +90,7 @@ class _Netting:
             self._net(item, orders)
 
     def again(self, without: Collection[str]) -> "_Netting":
-        """Those that come after an order by After cannot be made without it."""
+        """Another pass without these orders, and without all that come after them by After."""
         names, waiting = set(without), list(without)
         while waiting:
             following = set(self._given.feeds.get(waiting.pop(), ())) - names
@@ -154,6 +154,7 @@ class _Netting:
         return found
 
     def _net(self, item: str, orders: list[Order]) -> None:
+        """Sizes one item's batches, supplies the steps that need it, and notes what the new batches need."""
         problem = self._given
         for order in orders:
             own = problem.sizes_of.get(order.name, ())
@@ -185,14 +186,17 @@ class _Netting:
             self._add_needs(Order(size.order, item, proposed=True), [size], pegging)
 
     def _kept(self, order: Order) -> list[BatchSize] | None:
-        """Its batches of the earlier plan that are free to change, unless they are to or have to."""
+        """The order's batches of the earlier plan that have not begun, if they may stay as they are."""
         loose = [size for size in self._given.sizes_of.get(order.name, ()) if size not in self._held]
         limits = self._limits.of(order.product, order.recipe)
         fit = all(size.quantity is not None and limits.allows(size.quantity) for size in loose)
         return loose if loose and fit and order.product not in self._choices.anew else None
 
     def _size_orders(self, item: str, orders: list[Order]) -> None:
-        """Work orders make all that they lack. The others share what there is, and make the rest."""
+        """Gives the item's orders their batches.
+
+        Work orders make all that they lack; the others use stock first.
+        """
         problem = self._given
         made = [o for o in orders if not o.proposed and o.name not in self.without and problem.recipe(o)]
         wanted = offer(problem.stores, item, orders, self._sizes).open
@@ -258,7 +262,7 @@ class _Netting:
         return quantities
 
     def _turn(self, item: str, limits: Limits, style: Style) -> list[float]:
-        """The sizes up to which its batches are filled, one after the other."""
+        """The sizes up to which the item's batches are filled, one after the other."""
         problem = self._given
         if not problem.is_free_to_split:
             return [limits.largest]
@@ -271,7 +275,10 @@ class _Netting:
         return [limits.lowered(min(size, whole_pieces(most))) for size in limits.turn(style.vessels)]
 
     def _still_needed(self, proposed: list[BatchSize], pool: Pool) -> Iterator[BatchSize]:
-        """A proposed order of the earlier plan shrinks to what is drawn on it, or goes."""
+        """The proposed orders of the earlier plan, each shrunk to what is drawn on it.
+
+        An unused one is dropped.
+        """
         for size in proposed:
             limits, source = self._limits.of(size.product), Source.of(size)
             if size in self._held or pool.get(source, 0) <= DUST or len(self._sizes[size.order]) > 1:
@@ -293,14 +300,17 @@ class _Netting:
         return found
 
     def _new_name(self, item: str) -> str:
-        """A batch that replaces one of the earlier plan takes over its name."""
+        """A name for a proposed order. One that replaces an order of the earlier plan takes over its name."""
         if replaced := self._replaced.get(item):
             return replaced.popleft()
         self._numbers[item] = self._numbers.get(item, 0) + 1
         return proposed_name(item, self._numbers[item])
 
     def _add_needs(self, order: Order, sizes: Sequence[BatchSize], pegging: Pegging) -> None:
-        """Each step is taken to start when the earlier plan has it, or else just in time."""
+        """Notes what these batches need of their components, and about when.
+
+        Each step is taken to start when the earlier plan has it, or else just in time for the due date.
+        """
         problem, choices = self._given, self._choices
         if order.product not in problem.bill.parts:
             return
@@ -342,5 +352,5 @@ class _Netting:
 
 
 def _lengths(problem: Problem, recipe: Recipe, quantity: float | None) -> list[int]:
-    """Of each step, on its fastest unit."""
+    """The working time of each step, on its fastest unit."""
     return [min(problem.length(way, quantity) for way in step.ways.values()) for step in recipe]

@@ -50,13 +50,16 @@ class Span:
             self._dues = min(self._dues[0], need.due), max(self._dues[1], need.due)
 
     def keeps_for(self, need: Need, reach: float) -> bool:
-        """The steps may have to run one after the other."""
+        """Whether the batch would be fresh for this need too, if its steps ran one after the other."""
         last_start = max(self._work, max(self._last, need.time) - min(self._first, need.time))
         is_fresh = self._life is None or last_start + need.length <= reach * self._life
         return not self.needs or (is_fresh and (self._wait is None or last_start <= reach * self._wait))
 
     def merges_with(self, need: Need, horizon: int) -> bool:
-        """An item that keeps, and has no Merge within, may be made for the whole horizon at once."""
+        """Whether this need may share the batch.
+
+        An item that keeps, without Merge within, may be made all at once.
+        """
         reach = min(need.reach, self.needs[0].reach)
         if not reach or not self.keeps_for(need, reach):
             return False
@@ -66,7 +69,10 @@ class Span:
 
 
 class Pegging:
-    """Of one item. `problem` has the supplies of the plan before, which are kept where they still can be."""
+    """Matches the needs of one item to its supplies.
+
+    Those of the plan before are kept where they still can be.
+    """
 
     def __init__(self, problem: Problem, choices: Choices, item: str, pool: Pool, needs: list[Need]) -> None:
         self._problem, self._choices, self._item, self._pool = problem, choices, item, pool
@@ -100,7 +106,9 @@ class Pegging:
         return (row for row in rows if row.item == self._item)
 
     def _take_for_facts(self) -> None:
-        """They have had their material, from the stock or from batches that have begun."""
+        """Books out what the steps that have begun have drawn, from the stock or from batches that have
+        begun.
+        """
         stores, pool = self._problem.stores, self._pool
         bought_from = self._problem.bill.bought_from(self._item)
         draws = sorted(stores.drawn.get(self._item, ()), key=lambda draw: draw.step.start)
@@ -121,7 +129,11 @@ class Pegging:
                     break
 
     def buy(self) -> None:
-        """Fixed steps, the earliest first, take the last delivery that is in time. Then the others follow."""
+        """Supplies the needs of a bought item from stock and deliveries, and buys the rest if it has a Lead
+        time.
+
+        Fixed steps go first, and take the last delivery that is in time for them.
+        """
         bought_from, sources = self._problem.bill.bought_from(self._item), list(self._pool)
         moments = [source.moment for source in sources]
         for need in (need for need in self._needs if need.is_fixed):
@@ -138,6 +150,7 @@ class Pegging:
                 need.amount = 0
 
     def use_what_there_is(self) -> None:
+        """Supplies the needs of a made item as the plan before did, and then from stock and leftovers."""
         for need in self._needs:
             for _, amount, source, *_ in self._earlier_supplies(need.key):
                 if source.kind == MADE and self._is_good(source, need, is_new=False):
@@ -180,7 +193,10 @@ class Pegging:
         return is_fresh and (self._choices.uses_leftovers or (need.is_fixed and not is_new))
 
     def _may_hold_its_tank(self, source: Source, need: Need) -> bool:
-        """A batch that leaves part of a need open stands in its tank beside the one that gives the rest."""
+        """Whether the need may draw on this batch.
+
+        If that is not enough, a second tank must hold the rest.
+        """
         is_enough = self._pool[source] >= need.amount
         if source[2:] in self._problem.stores.begun:
             return is_enough or self._choices.uses_leftovers
@@ -196,7 +212,10 @@ class Pegging:
         return row.start + (problem.duration(problem.order[source.order], place, row.unit, source.batch) or 0)
 
     def propose(self, split: Split, room: int, horizon: int) -> None:
-        """Needs that lie close together share a batch, of which the largest has `room` for so much."""
+        """Proposes orders for the open needs.
+
+        Those that lie close together share a batch of at most `room`.
+        """
         fills = self._choices.style_of(self._item).fills and not self._is_perishable and self._tanks != 1
         span, surplus = Span(self._problem, self._item), list[Source]()
         for need in self.short:
@@ -213,7 +232,10 @@ class Pegging:
             self._made_for(span.needs, split)
 
     def _made_for(self, needs: Sequence[Need], split: Split) -> list[Source]:
-        """Returns the batches that have something left."""
+        """Proposes batches for these needs and supplies them.
+
+        Returns the batches that have something left.
+        """
         sources = deque[Source]()
         for size, amount in split(sum(need.amount for need in needs)):
             sources.append(Source.of(size))

@@ -55,7 +55,7 @@ class Leftovers:
         return self._exploded(order, amount)[0]
 
     def use(self, order: Order, amount: int) -> dict[str, int]:
-        """The same, and what there is for it is gone afterwards."""
+        """Returns the same as `lacks`, and takes what there is for the order out of the leftovers."""
         missing, left = self._exploded(order, amount)
         self._left |= left
         return missing
@@ -83,7 +83,7 @@ class Leftovers:
 
 
 def leftovers_of(problem: Problem, supplies: Iterable[Supply]) -> Leftovers:
-    """`supplies` are those of all steps."""
+    """What is left once the steps have had these supplies."""
     left = {item: dict(pool) for item, pool in problem.allotment.left.items()}
     for item, amount, source, *_ in supplies:
         if source in left[item]:
@@ -107,7 +107,9 @@ def excuses(problem: Problem, supplies: Iterable[Supply]) -> dict[str, str]:
 
 
 def unplanned(problem: Problem) -> list[Unplanned]:
-    """Of a plan's problem: the orders that lack material, and those for which an update found no place."""
+    """The orders that a plan leaves out: those that lack material, and those for which an update found no
+    place.
+    """
     reasons = excuses(problem, problem.supplies)
     short = [Unplanned(name, reason or "The schedule does not make it.") for name, reason in reasons.items()]
     return [
@@ -148,7 +150,7 @@ def _purchases(problem: Problem, schedule: Schedule) -> Iterable[Shortage]:
 
 
 def all_supplies(problem: Problem) -> list[Supply]:
-    """Those of the orders, and then those of the steps."""
+    """The supplies of the orders, and then those of the steps."""
     return [*(row for rows in problem.allotment.to_orders.values() for row in rows), *problem.supplies]
 
 

@@ -18,7 +18,7 @@ Range = tuple[float, float]
 
 
 class Limits:
-    """Of one product on one route."""
+    """The sizes that a batch of one product may have on one route."""
 
     def __init__(self, problem: Problem, product: str, recipe: Recipe) -> None:
         self._problem, self._product, self._recipe = problem, product, recipe
@@ -51,9 +51,11 @@ class Limits:
         return next((min(size, b) for a, b in reversed(self.ranges) if a <= size), self.ranges[0][0])
 
     def good(self, size: float) -> int:
+        """The good amount that a batch of this size yields."""
         return amount_of(size * self._good_share)
 
     def size_for(self, amount: int) -> float:
+        """The least allowed size that yields this amount."""
         return self.raised(to_start_for(amount, self._good_share))
 
     @cached_property
@@ -124,12 +126,12 @@ class Limits:
         return sizes
 
     def plain_split(self, amount: int) -> list[float]:
-        """Into the largest batches that can use their components in time."""
+        """Splits the amount into the largest batches that can use their components in time."""
         return self.split(amount, [self.lowered(whole_pieces(self.in_time))])
 
 
 class AllLimits:
-    """Worked out once for each product and route."""
+    """The `Limits` of every product and route, each worked out when it is first asked for."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._known = problem, dict[tuple[str, int], Limits]()

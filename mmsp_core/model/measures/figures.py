@@ -12,6 +12,8 @@ from mmsp_core.model.schedule import Schedule
 
 
 class Objective(NamedTuple):
+    """What a search minimises. With `lateness_first`, its figure only ranks equally late schedules."""
+
     goal: str  # in a planner's words
     label: str  # of the figure that it minimises
     figure: str  # the field of Figures
@@ -81,9 +83,7 @@ class Figures:
     finished: int = 0  # orders that are done, and count in no other figure
     finished_late: int = 0
     undated: int = 0  # orders without a due date
-    unplanned: int = (
-        0  # orders that are left out for want of material or of a place, and count in no other figure
-    )
+    unplanned: int = 0  # orders that are left out for want of material or a place; they count nowhere else
 
     @property
     def dated(self) -> int:
@@ -113,7 +113,7 @@ class Figures:
 
 
 def outcomes(problem: Problem, schedule: Schedule, finished: bool = False) -> list[Outcome]:
-    """One for each open order that is served, or for each finished one, in the book's order."""
+    """How each open order fares in the schedule, in the book's order. With `finished`, each finished one."""
     found = []
     for order in filter(problem.counts, problem.orders):
         if (order.name in problem.finished) == finished:
@@ -127,6 +127,7 @@ def outcomes(problem: Problem, schedule: Schedule, finished: bool = False) -> li
 
 
 def figures(problem: Problem, schedule: Schedule) -> Figures:
+    """Adds up the figures of a schedule."""
     number = problem.clock.to_number
     orders = outcomes(problem, schedule)
     facts, done = problem.past.steps, outcomes(problem, schedule, finished=True) if problem.progress else []

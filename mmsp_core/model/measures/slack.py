@@ -16,6 +16,8 @@ _RISKY = 0.25  # the same, for the slack below which a small mishap makes an ord
 
 
 class Slack(NamedTuple):
+    """How much time an order has between its planned end and its due date."""
+
     order: Order
     end: int
     time: int  # from its end until it is due, by the clock; below 0, it is late by so much
@@ -33,7 +35,7 @@ class Slack(NamedTuple):
 
 
 def processing(problem: Problem, order: Order) -> int:
-    """Of the longest batch that serves it, on its fastest units."""
+    """The working time of the longest batch that serves the order, on its fastest units."""
     distinct = {(batch.order, batch.quantity): batch for batch in problem.serving(order)}
     return max((sum(fastest_times(problem, batch)) for batch in distinct.values()), default=0)
 
@@ -46,7 +48,7 @@ def fastest_times(problem: Problem, batch: Batch) -> list[int]:
 
 
 def aim(problem: Problem, order: Order) -> int | None:
-    """Its due date, less its margin."""
+    """When the order should end: its due date, less its safety margin."""
     return None if order.due is None else order.due - problem.margin_of(order)
 
 
@@ -61,7 +63,7 @@ def safe_ends(problem: Problem) -> dict[str, int]:
 
 
 def _last_unit(problem: Problem, order: Order) -> str:
-    """For a product that is bought, any unit's working time will do."""
+    """A unit of the order's last step, whose calendar counts its slack. For a bought product, any unit."""
     recipe = problem.recipe(order)
     return next(iter(recipe[-1].ways)) if recipe else problem.units[0].name
 
@@ -80,7 +82,7 @@ def due_earlier(problem: Problem, objective: str) -> Problem:
 
 
 def slacks(problem: Problem, schedule: Schedule) -> list[Slack]:
-    """Of the open orders that have a due date, least first."""
+    """The slack of each open order that has a due date, least first."""
     calendars, found = Calendars(problem), []
     for order, _, end, _ in outcomes(problem, schedule):
         if order.due is not None:

@@ -17,7 +17,7 @@ def is_spread(title: str) -> bool:
 
 
 def spread_in(cell: object) -> float | None:
-    """15%, 0.15 and 15 all mean the same. None for what is no share below 100%."""
+    """The share that a cell gives: 15%, 0.15 and 15 all mean the same. It is None for any other cell."""
     if not (found := _VALUE.fullmatch(str(cell).strip())):
         return None
     number = float(found[1].replace(",", "."))
@@ -31,7 +31,7 @@ def _first(columns: Iterable[tuple[str, object]]) -> float | None:
 
 
 def own_spreads(problem: Problem) -> tuple[dict[str, float], dict[str, float]]:
-    """By order, which has its product's unless it has its own, and by unit."""
+    """The spreads that the book gives, by order and by unit. An order without one has its product's."""
     orders = {
         order.name: _first((*order.extra, *problem.attributes.get(order.product, {}).items()))
         for order in problem.orders

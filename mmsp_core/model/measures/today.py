@@ -43,7 +43,7 @@ def day_of(clock: Clock, moment: int) -> Span:
 
 
 def short_moment(clock: Clock, moment: int, now: int) -> str:
-    """The time of day alone, where it is today's."""
+    """A moment in few words: "14:00" if it is today, else "Mon 04 Jan 14:00"."""
     if clock.plan_start is None:
         return clock.moment_text(moment)
     is_today = day_of(clock, moment) == day_of(clock, now)
@@ -56,7 +56,7 @@ def short_span(clock: Clock, span: Span, now: int) -> str:
 
 
 def shifts_of(problem: Problem, day: Span) -> list[Span]:
-    """Those that begin on that day, on any unit."""
+    """The shifts that begin on that day, on any unit."""
     date = problem.clock.to_moment(day[0])
     rows = (shift for shift in problem.shifts if isinstance(date, datetime) and date.weekday() in shift.days)
     return sorted({(day[0] + row.start, day[0] + row.end + DAY * (row.end <= row.start)) for row in rows})
@@ -82,7 +82,10 @@ def standing(problem: Problem, schedule: Schedule, now: int) -> Standing:
 
 
 def is_running(problem: Problem, step: Step, now: int) -> bool:
-    """One that is past its usual time, and not reported as done, is expected to end at once."""
+    """Whether the step runs now.
+
+    One that is overdue, and not reported as done, is expected to end at once.
+    """
     return step.start <= now < step.end or (now == problem.past.now and step.key in problem.past.running)
 
 
@@ -109,7 +112,7 @@ def deviations(problem: Problem) -> list[Deviation]:
 
 
 def state_of(problem: Problem, step: Step, now: int) -> str:
-    """In a planner's words."""
+    """The step's state in a planner's words, such as "Running" or "Taken as done"."""
     row = problem.past.rows.get(step.key)
     if is_running(problem, step, now):
         return "Running"

@@ -31,7 +31,7 @@ def work_per_unit(problem: Problem, orders: Iterable[Order] | None = None) -> di
 
 
 def working_time(problem: Problem, stage: str, end: int) -> float:
-    """What a unit of the stage has on average, from the plan start until `end`."""
+    """The working time that a unit of the stage has on average, from the plan start until `end`."""
     units = problem.units_of[stage]
     times = (Calendar(problem, unit.name).working_time(max(0, unit.available_from), end) for unit in units)
     return sum(times) / len(units)

@@ -24,6 +24,8 @@ class _Option(NamedTuple):
 
 
 class Alone:
+    """The earliest times of each order in an empty plant. They show obstacles, and bound every schedule."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._fixed = fixed_steps(problem).step
@@ -37,9 +39,10 @@ class Alone:
         self._known_options: dict[tuple[object, ...], set[_Option]] = {}
 
     def ends(self, order: Order, batch: int = 1) -> list[int]:
-        """No schedule ends a step earlier. Changeovers are left out: the right neighbour may spare them.
+        """The earliest end of each of the batch's steps.
 
-        A step that no unit can run takes no time.
+        Changeovers are left out, since the right neighbour may spare them. A step that no unit can run takes
+        no time.
         """
         return [end for end, _ in self._times(order, batch)]
 
@@ -68,12 +71,15 @@ class Alone:
         return found
 
     def _through_pipes(self, left: dict[str, int], unit: str) -> int | None:
-        """None if no connection leads there."""
+        """When the batch can be at the unit, from any of those in `left`.
+
+        It is None if no connection leads there.
+        """
         ways = ((moment, self._problem.equipment.pipe(source, unit)) for source, moment in left.items())
         return min((moment + way for moment, way in ways if way is not None), default=None)
 
     def end(self, order: Order) -> int:
-        """Of the last batch that serves it, if each had the plant to itself."""
+        """The earliest end of the order, if each batch that serves it had the plant to itself."""
         problem, distinct = self._problem, {}
         for name, number, quantity, _ in problem.serving(order):
             is_apart = name in self._held or problem.supplies
@@ -97,7 +103,7 @@ class Alone:
         return max(map(self._delivered.__getitem__, problem.feeders(order)), default=None)
 
     def _follow_feeders(self) -> None:
-        """Works out the ends that others wait for, once. Each asks only for those before it."""
+        """Works out the earliest ends of all feeders and suppliers, once and with the first ones first."""
         problem, has_begun, self._has_begun = self._problem, self._has_begun, True
         for order in feeders_first(problem) if problem.awaited and not has_begun else ():
             for feeder in (
@@ -116,7 +122,7 @@ class Alone:
         return max((moment for moment in moments if moment is not None), default=None)
 
     def units(self, order: Order, place: int, batch: int = 1) -> list[Unit]:
-        """Those that can do the step; only its own if it is fixed to one."""
+        """The units that can do the step, or only its own if it is fixed to one."""
         fixed, ways = (
             self._problem.fixed_step.get((order.name, place, batch)),
             self._problem.ways(order, place, batch),
@@ -133,14 +139,16 @@ class Alone:
         return self._lacking[key]
 
     def _first_start(self, unit: Unit, setup: int) -> int:
-        """Setup may precede the plan start, but not the moment of replanning."""
+        """The earliest start on the unit after this setup, which may precede the plan start but not an
+        update's now.
+        """
         if (unit.name, setup) not in self._set_up:
             ready = self._calendars[unit.name].after(self._problem.prepares_from(unit), setup)
             self._set_up[unit.name, setup] = max(ready, self._problem.now or 0)
         return self._set_up[unit.name, setup]
 
     def _options(self, order: Order, place: int, batch: int) -> set[_Option]:
-        """Alike units count once, and alike batches are looked at once."""
+        """The ways to run a step. Alike units count once, and alike batches are looked at once."""
         problem, step = self._problem, (order.name, place, batch)
         size, fixed = problem.quantity_in(*step), problem.fixed_step.get(step)
         is_apart = fixed or step[::2] in problem.made

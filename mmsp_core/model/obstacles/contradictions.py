@@ -19,6 +19,8 @@ MOST_GRADES = 3_000  # of orders that changeovers by attribute tell apart; the s
 
 
 class Obstacle(NamedTuple):
+    """Something in the book that rules out every schedule, and how to mend it."""
+
     subject: tuple[str, ...]  # a kind and names, such as ("order", name); the reader knows its cell
     message: str
     cure: str
@@ -28,7 +30,7 @@ class Obstacle(NamedTuple):
 
 
 def contradictions(problem: Problem) -> list[Obstacle]:
-    """While there is one, the book's steps cannot even be listed."""
+    """The faults with which a book's steps cannot even be listed, such as an order that feeds itself."""
     checks = _quantities, _vessels, _circles, _waits, _sizes
     return (
         [*_pieces(problem)]
@@ -83,7 +85,7 @@ def _materials(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _no_size(problem: Problem, product: str, recipe: Recipe) -> Obstacle:
-    """It blames the highest Min batch that a batch cannot avoid, against the lowest such Max batch."""
+    """Explains why no batch size suits a product, by its highest Min batch and its lowest Max batch."""
     steps = [[problem.unit[name] for name in step.ways] for step in recipe]
     lows = [min((u.holds[0], "unit", u.name) for u in units) for units in steps]
     highs = [max((u.holds[1], "unit", u.name) for u in units) for units in steps]

@@ -19,8 +19,8 @@ from mmsp_core.model.rules.capacity import overloads
 from mmsp_core.model.rules.fixed import fixed_steps
 from mmsp_core.model.rules.links import last_keys, leaves, lives, stays
 from mmsp_core.model.schedule import Key, Step
-from mmsp_core.model.verifier.equipment import LOADS
 from mmsp_core.model.verifier.verify import exchanges, verify
+from mmsp_core.model.verifier.violation import LOADS, PRECEDENCE
 
 
 class _Fault(NamedTuple):
@@ -29,6 +29,9 @@ class _Fault(NamedTuple):
 
 
 def find_obstacles(problem: Problem) -> list[Obstacle]:
+    """The obstacles of the first kind that has any, since later checks rely on the earlier ones having
+    passed.
+    """
     if found := contradictions(problem):
         return found
     if problem.past.faults:
@@ -58,9 +61,10 @@ def _too_slow(problem: Problem) -> Iterator[Obstacle]:
         times += [fastest_times(problem, problem.batch[last[::2]])[last[1] - 1]] * is_drawn_on
         if sum(waits) + sum(times) > most and order.product not in told and first not in problem.past.steps:
             told.add(order.product)
+            least = exact_text(sum(waits) + sum(times))
             message = (
                 f"{order.product} must be used within {exact_text(most)} of its first step, but {last[0]}"
-                f" cannot end {problem.step_name(*last)} until {exact_text(sum(waits) + sum(times))} after that."
+                f" cannot end {problem.step_name(*last)} until {least} after that."
             )
             yield Obstacle(
                 ("Use within", "product", order.product), message, "Lengthen Use within, or check the times."
@@ -68,6 +72,7 @@ def _too_slow(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _dead_end(problem: Problem, end: DeadEnd) -> Obstacle:
+    """Says in words why a step has no start left."""
     order, name = end.order, problem.step_name(end.order.name, end.place, end.batch)
     if step := end.since:
         message = f"{order.name} cannot start {name} within its longest waits, as {step.order}"
@@ -97,6 +102,8 @@ def fixed_subject(key: Key) -> tuple[str, ...]:
 
 
 class _Finder:
+    """The checks that need the fixed steps and the calendars."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._at = problem.clock.moment_text
@@ -129,8 +136,12 @@ class _Finder:
                 yield Obstacle(("resource", resource.name), message, cure)
 
     def fixed_waits(self) -> Iterator[Obstacle]:
-        """Where a load or a cleaning may lengthen a fixed step, the wait after it is not yet known."""
-        rules = {LOADS} if any(unit.stretches_batches for unit in self._problem.units) else {2}
+        """Fixed steps that break a wait between them.
+
+        Where a load or a cleaning may lengthen a fixed step, that wait is not yet known, and loads are
+        checked.
+        """
+        rules = {LOADS} if any(unit.stretches_batches for unit in self._problem.units) else {PRECEDENCE}
         for rule, message, step in verify(self._problem, self._fixed) if self._fixed.steps else ():
             if step and rule in rules:
                 yield Obstacle(fixed_subject(step.key), message, "Move one of them, or clear its start.")
@@ -138,7 +149,7 @@ class _Finder:
             yield Obstacle(fixed_subject(step.key) if step else (), message, "Move one of them.")
 
     def stuck_orders(self) -> Iterator[Obstacle]:
-        """Those that could not run even in an empty plant. A product's fault is told once."""
+        """The orders that could not run even in an empty plant. A product's fault is told once."""
         told = set()
         held = {(name, batch) for name, _, batch in self._problem.fixed_step}
         held |= {
@@ -201,7 +212,10 @@ class _Finder:
         )
 
     def _fixed_fault(self, order: Order, place: int, fixed: Fixed, free_place: int) -> _Fault | None:
-        """`free_place` is the order's last earlier step without a fixed start, or 0."""
+        """Why a row of Fixed cannot hold.
+
+        `free_place` is the last earlier step without a fixed start, or 0.
+        """
         problem, batch, vessel = self._problem, fixed.batch or 1, self._problem.unit[fixed.unit].max_batch
         if batch not in problem.batches(order):
             return _Fault(
@@ -248,6 +262,7 @@ class _Finder:
         return None
 
     def _clash(self, unit: Unit, before: Step, step: Step) -> str | None:
+        """Why two fixed steps cannot follow each other on the unit, if they cannot."""
         problem = self._problem
         left, wait = (
             leaves(self._staying, before, step),

@@ -1,7 +1,8 @@
-"""When a batch can take each step, alone in the plant, with its longest waits, shifts and crews all kept.
+"""Whether a batch can get through its route at all, with its longest waits, the shifts and the crews.
 
-Moments are carried along the route as sets. These may be too large but never too small, so a step that is
-left with none rules out every schedule.
+A batch that takes 6 h to cook and must then be filled at once for 4 h fits no shift of 8 h, for example. The
+moments at which each step can end are carried along the route as sets. These may be too large but never too
+small, so a step that is left with none rules out every schedule.
 """
 
 from collections.abc import Iterator
@@ -50,7 +51,10 @@ class Reach:
         self._known_ends: dict[_Run, list[Span]] = {}
 
     def dead_ends(self) -> Iterator[DeadEnd]:
-        """One for each batch that has one. Of batches that are alike, only the first is looked at."""
+        """The first step without a start, for each batch that has one.
+
+        Of alike batches only the first is looked at.
+        """
         problem, seen = self._problem, set()
         held = {(name, batch) for name, _, batch in (*problem.fixed_step, *self._fixed)}
         for order in problem.open_orders:
@@ -79,7 +83,9 @@ class Reach:
                         yield from self._follow(order, batch, 0)
 
     def _deadline(self, order: Order) -> tuple[int, Step] | None:
-        """For its start, from a feeder whose end is fixed."""
+        """The latest start that a feeder with a fixed end and a Max wait leaves the order, and that feeder's
+        step.
+        """
         problem, found = self._problem, []
         for feeder in map(problem.order.__getitem__, problem.feeders(order)):
             keys, most = last_keys(problem, feeder), wait_after_all(problem, feeder).most
@@ -142,7 +148,10 @@ class Reach:
     def _arrivals(
         self, order: Order, place: int, batch: int, unit: str, ends: dict[str, list[Span]]
     ) -> list[Span]:
-        """Where a longest wait precedes the step. On the same unit, that wait must hold the setup."""
+        """When a step that follows a Max wait may start on the unit.
+
+        On the same unit, that wait must hold the setup.
+        """
         wait = self._problem.wait_after((order.name, place - 1, batch))
         setup = self._problem.setup(order, place, unit, batch)
         most = wait.most or 0

@@ -25,7 +25,7 @@ Tables = Mapping[Scope, ChangeoverTable]
 
 
 class Grade(NamedTuple):
-    """All that a changeover depends on."""
+    """All that a changeover depends on: the product, and its attributes such as colour or allergen."""
 
     product: str | None
     values: tuple[str | None, ...] = ()  # of the problem's attributes, in their order
@@ -37,14 +37,14 @@ class Grade(NamedTuple):
 
 
 def tables_on(tables: Tables, unit: str, stage: str) -> tuple[ChangeoverTable, ...]:
-    """Those that apply on a unit, strongest first."""
+    """The tables that apply on a unit, strongest first: its own, its stage's and the plant's."""
     return tuple(
         tables[scope] for scope in (Scope("unit", unit), Scope("stage", stage), PLANT) if scope in tables
     )
 
 
 def longest(times: Iterable[int | None]) -> int | None:
-    """Forbidden if any is."""
+    """The longest of these changeovers, or None if any of them is forbidden."""
     found = 0
     for time in times:
         if time is None:

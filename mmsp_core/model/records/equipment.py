@@ -43,7 +43,7 @@ class Need(NamedTuple):
     wait: float = 0.0
 
     def joined(self, other: "Need") -> "Need":
-        """For two batches in one load, which holds the larger amounts, and for the longer time."""
+        """What two batches hold together in one load: the larger amounts, for the longer time."""
         times = [need.lasts for need in (self, other) if need.run]
         lasts = None if None in times else max(filter(None, times), default=None)
         return Need(max(self.run, other.run), lasts, max(self.changeover, other.changeover), self.wait)

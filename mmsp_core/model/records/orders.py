@@ -12,6 +12,8 @@ from mmsp_core.model.schedule import Key, Step
 
 @dataclass(frozen=True)
 class Order:
+    """So much of one product, due at some time."""
+
     name: str
     product: str
     due: int | None = None
@@ -29,6 +31,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Fixed:
+    """A row of Fixed: a step that must run on this unit, and at this start if one is given."""
+
     order: str
     stage: str
     unit: str

@@ -13,6 +13,8 @@ Extra = tuple[tuple[str, str | float | bool | datetime], ...]
 
 @dataclass(frozen=True)
 class Unit:
+    """A machine, vessel or line. It runs one batch at a time, unless it has a Max load."""
+
     name: str
     stage: str
     available_from: int = 0
@@ -60,6 +62,8 @@ class Crew(NamedTuple):
 
 @dataclass(frozen=True)
 class Resource:
+    """Something that units share, such as operators or steam."""
+
     name: str
     capacity: float  # three decimals at most, like amounts
     enforced: bool = True  # False: its load is shown, but may pass the capacity
@@ -73,6 +77,8 @@ class Resource:
 
 @dataclass(frozen=True)
 class ResourceUse:
+    """How much of a resource a batch holds. A blank product, stage or unit means every one."""
+
     resource: str
     amount: float
     product: str | None = None
@@ -88,6 +94,8 @@ BREAKDOWN = "Breakdown"  # the reason of downtime that is given to a replanning
 
 @dataclass(frozen=True)
 class Downtime:
+    """A time in which a unit, or with None the whole plant, does not work."""
+
     start: int
     end: int
     unit: str | None = None
@@ -96,6 +104,8 @@ class Downtime:
 
 @dataclass(frozen=True)
 class Overtime:
+    """Working time outside the shifts, for a unit or with None for the whole plant."""
+
     start: int
     end: int
     unit: str | None = None

@@ -25,12 +25,13 @@ class Overload(NamedTuple):
 
 
 def resource_load(problem: Problem, schedule: Schedule, resource: str) -> Levels:
+    """How much of the resource the schedule holds over time."""
     named = (other for other in problem.resources if other.name == resource)
     return levels_of(holds(problem, schedule, next(named, Resource(resource, 0.0))))
 
 
 def levels_of(held: Iterable[Held]) -> Levels:
-    """Summed in thousandths, so that 0.1 + 0.2 is 0.3."""
+    """The sum of these holds over time. It is added up in thousandths, so that 0.1 + 0.2 is 0.3."""
     change: Counter[int] = Counter()
     for _, start, end, amount, _, _ in held:
         change[start] += round(amount * 1000)
@@ -41,7 +42,7 @@ def levels_of(held: Iterable[Held]) -> Levels:
 
 
 def capacities(problem: Problem, resource: Resource, start: int, end: int) -> Levels:
-    """Between two moments. The first entry is for `start`."""
+    """The resource's capacity between two moments, shift by shift. The first entry is for `start`."""
     spans = [(span, crew.capacity) for crew in resource.crews for span in weekly_spans(problem.clock, crew)]
     week = [
         (at, next((capacity for (a, b), capacity in spans if a <= at < b), resource.capacity))
@@ -68,7 +69,7 @@ def spare(problem: Problem, resource: Resource, load: Levels, start: int, end: i
 def shortages(
     problem: Problem, resource: Resource, load: Levels, amount: float, start: int, end: int
 ) -> list[Span]:
-    """When there is no room for so much more."""
+    """The spans in which the resource has no room for `amount` on top of `load`."""
     levels = [*spare(problem, resource, load, start, end), Overload(resource, end, 0, 0)]
     return merged((a.moment, b.moment) for a, b in pairwise(levels) if round(a.load + amount, 3) > a.capacity)
 

@@ -27,12 +27,17 @@ class Wear(NamedTuple):
 
 
 class SoFar(NamedTuple):
+    """How much a unit has run since its last cleaning, and the cleanings that fell within its steps."""
+
     run: int  # since the last cleaning. Above Clean after on a unit that can pause, it is being cleaned
     interruptions: dict[Key, tuple[Span, ...]]
 
 
 def is_settled(problem: Problem, step: Step) -> bool:
-    """A fact, or a start that is fixed in the past. Nobody knows how it was prepared."""
+    """Whether the step is a fact or was fixed to a start in the past.
+
+    Nobody knows how those were prepared.
+    """
     return problem.has_fixed_start(*step.key) and is_history(problem, step)
 
 
@@ -83,10 +88,10 @@ def run_so_far(
 
 
 def wear_of(problem: Problem, unit: Unit, calendar: Calendar, turns: Sequence[Turn], run: int) -> list[Wear]:
-    """For each turn that is not settled, in a unit that has `run` for so long before the first.
+    """Finds the cleanings before and within each planned turn.
 
-    A schedule made by hand may not say where its cleanings are. Each is then taken to lie in the last gap
-    that has room for it.
+    The unit has `run` for so long before the first. A schedule made by hand may not say where its cleanings
+    are. Each is then taken to lie in the last gap that has room for it.
     """
     assert unit.clean_after
     limit, in_batches = unit.clean_after

@@ -12,6 +12,8 @@ from mmsp_core.model.schedule import Key, Schedule, Step
 
 
 class Deadline(NamedTuple):
+    """The moment by which a batch that has begun must go on, by its Max wait or its Use within."""
+
     since: Step  # the last step that the batch has begun
     target: Key  # the step that is to take it on
     moment: int
@@ -35,7 +37,7 @@ def last_begun(problem: Problem, order: str, batch: int) -> Step:
 
 
 def deadlines(problem: Problem) -> Iterator[Deadline]:
-    """Those that count from a fact, and so cannot be put off."""
+    """The deadlines that count from a fact, and so cannot be put off by planning the earlier step later."""
     facts = problem.past.steps
     if not facts or not problem.process_rules:
         return
@@ -61,13 +63,13 @@ def stays_in_units(problem: Problem) -> Iterator[Stay]:
 
 
 def as_the_book_has_it(problem: Problem) -> Problem:
-    """With the limits that concessions have relaxed."""
+    """The problem with the limits in force again that an update's concessions have relaxed."""
     kept = tuple(row for row in problem.concessions if row.kind not in (USED_LATE, MOVED_OUT))
     return problem if len(kept) == len(problem.concessions) else replace(problem, concessions=kept)
 
 
 def marks(problem: Problem, schedule: Schedule) -> dict[Key, str]:
-    """By step that takes on material beyond its limits, a sentence on that. Mostly there is none."""
+    """A warning for each step that takes on material beyond its limits. Most plans have none."""
     strict, found = as_the_book_has_it(problem), dict[Key, dict[str, None]]()
     if strict is problem:
         return {}

@@ -21,10 +21,10 @@ def fixed_steps(problem: Problem) -> Schedule:
 
 
 def first_free_moment(problem: Problem, unit: Unit) -> int:
-    """Only a fixed step may start on the unit before this."""
+    """The first moment at which a search may start a step on the unit."""
     return max(0, problem.now or 0, problem.free_from(unit))
 
 
 def is_history(problem: Problem, step: Step) -> bool:
-    """Of a fact or a fixed step: whether it precedes all that a search may put on its unit."""
+    """Whether a fact or a fixed step comes before all that a search may put on its unit."""
     return step.key in problem.past.steps or step.start < first_free_moment(problem, problem.unit[step.unit])

@@ -16,6 +16,8 @@ from mmsp_core.model.schedule import Key, Schedule, Step
 
 
 class Held(NamedTuple):
+    """A step holds so much of a resource from `start` to `end`."""
+
     step: Step
     start: int
     end: int
@@ -25,7 +27,7 @@ class Held(NamedTuple):
 
 
 def holds(problem: Problem, schedule: Schedule, resource: Resource) -> Iterator[Held]:
-    """Steps of unknown orders or units are passed over."""
+    """Every span in which a step holds the resource. Steps of unknown orders or units are passed over."""
     calendars, facts = Calendars(problem), problem.past.steps
     if problem.equipment.has_phases or problem.has_loads:
         rows = unit_steps(problem, schedule)
@@ -54,9 +56,10 @@ def need_of(problem: Problem, step: Step, resource: str) -> Need:
 
 
 def waiting_already(problem: Problem, resource: Resource) -> Mapping[Key, Held]:
-    """By its next step, each batch whose wait begins after a settled step. The hold's end is yet to be set.
+    """The batches that hold the resource because they wait after a settled step, by their next step.
 
-    Where the floor has put more batches aside than there is room for, the later ones are not counted.
+    The end of each hold is yet to be set. Where the floor has put more batches aside than there is room for,
+    the later ones are not counted.
     """
     settled = {step.key: step for step in fixed_steps(problem).steps if is_history(problem, step)}
     now, found = problem.past.now, {}
@@ -86,7 +89,10 @@ def _of_waits(problem: Problem, steps: Mapping[Key, Step], resource: Resource) -
 
 
 def _of_load(problem: Problem, calendars: Calendars, batch: UnitStep, resource: str) -> Iterator[Held]:
-    """A cleaning within the run holds the larger of the two amounts."""
+    """What one load holds while it is prepared and runs.
+
+    A cleaning within it holds the larger of the two amounts.
+    """
     step, unit, load = batch.step, problem.unit[batch.step.unit], batch.members
     need = reduce(Need.joined, (need_of(problem, member, resource) for member in load))
     if batch.prepare_from < batch.prepare_to and not is_settled(problem, step):

@@ -29,13 +29,13 @@ class Life(NamedTuple):
 
 
 def links(problem: Problem) -> Iterator[Link]:
-    """A step that has started waits for nothing."""
+    """Every link that a schedule must keep. A step that has started waits for nothing."""
     yield from given_links(problem)
     yield from supply_links(problem)
 
 
 def given_links(problem: Problem) -> Iterator[Link]:
-    """Those that the book states. Supplies are a plan's own choice."""
+    """The links that the book states: along routes, and by After. Supplies are a plan's own choice."""
     facts = problem.past.steps
     for order in problem.orders:
         for place in problem.places(order)[:-1]:
@@ -50,6 +50,7 @@ def given_links(problem: Problem) -> Iterator[Link]:
 
 
 def feed_links(problem: Problem) -> Iterator[Link]:
+    """From each order's last steps to the first steps of the orders that name it under After."""
     for name, fed in problem.feeds.items():
         order = problem.order[name]
         targets = [(other, 1, batch) for other in fed for batch in problem.batches(problem.order[other])]
@@ -59,6 +60,7 @@ def feed_links(problem: Problem) -> Iterator[Link]:
 
 
 def supply_links(problem: Problem) -> Iterator[Link]:
+    """From each batch's last step to the steps that draw on it."""
     for (name, batch), supplies in problem.supplies_from.items():
         order = problem.order[name]
         if targets := list(dict.fromkeys(row.key for row in supplies if row.key not in problem.past.steps)):
@@ -67,7 +69,7 @@ def supply_links(problem: Problem) -> Iterator[Link]:
 
 
 def lives(problem: Problem) -> Iterator[Life]:
-    """From each batch that has a Use within to the steps that draw on it, or else to its own last step."""
+    """Each Use within: from a batch's first step to the steps that draw on it, or to its own last step."""
     for order in problem.orders if problem.product_rules else ():
         most, last = problem.rules_of(order.product).use_within, len(problem.recipe(order))
         for batch in problem.batches(order) if most is not None else ():
@@ -117,7 +119,7 @@ def wait_after_all(problem: Problem, feeder: Order) -> Wait:
 
 
 def feeders_first(problem: Problem) -> list[Order]:
-    """Suppliers, and what serves a feeder, count as feeders. Raises graphlib.CycleError for a circle."""
+    """The orders, each after all that feed or supply it. Raises graphlib.CycleError for a circle."""
     if not problem.awaited:
         return list(problem.orders)
     graph = {order.name: problem.feeders(order) for order in problem.orders}
@@ -132,9 +134,10 @@ def feeders_first(problem: Problem) -> list[Order]:
 def successions(
     problem: Problem, schedule: Schedule, among: Callable[[Problem], Iterator[Link]] = links
 ) -> Iterator[tuple[Step, Step, Wait]]:
-    """Each step of the schedule with one that it waits for: the one that ends last, of a split feeder.
+    """Each pair of a step and one that waits for it in the schedule, with the wait between them.
 
-    Where the schedule lacks a part of that feeder, it has no longest wait yet.
+    Of a feeder that is split into batches, the one that ends last counts. Where the schedule lacks some of
+    those batches, the wait has no maximum yet.
     """
     known = schedule.step
     for link in among(problem):
@@ -154,7 +157,11 @@ class Stays(dict[Step, Step]):
 
 
 def stays(problem: Problem, schedule: Schedule, with_supplies: bool = True) -> Stays:
-    """The verifier leaves out the supplies of a search, and lets the stock ledger judge those tanks."""
+    """The batches that stay in their units after a step.
+
+    The verifier passes `with_supplies=False`: it does not trust a search's supplies, and lets the stock
+    ledger judge the tanks that they empty.
+    """
     pairs = successions(problem, schedule, given_links) if problem.process_rules else ()
     found = Stays((a, b) for a, b, wait in pairs if not wait.storage and b.start >= a.end)
     if problem.equipment.has_tanks:
@@ -167,9 +174,9 @@ def stays(problem: Problem, schedule: Schedule, with_supplies: bool = True) -> S
 
 
 def emptyings(problem: Problem, with_supplies: bool = True) -> Iterator[tuple[Key, Key]]:
-    """Each step after which a batch stays until it is emptied, with each step that empties it.
+    """Each pair of a step whose batch stays in its tank until emptied, and a step that empties it.
 
-    Those that have started are among them. A batch that has been followed in its unit has been moved out.
+    Steps that have started are among them. A batch that another has followed in its tank has been moved out.
     """
 
     def is_held(key: Key) -> bool:
@@ -198,7 +205,10 @@ def tanks_drawn_on(problem: Problem, schedule: Schedule) -> dict[Step, list[str]
 
 
 def leaves(staying: Stays, step: Step, following: Step | None = None) -> int:
-    """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
+    """When the step's batch has left its unit to the step `following`.
+
+    That is the step's end, unless the batch has to stay. It is not in the way of its own next step.
+    """
     later = staying.get(step)
     if staying.tanks and step in staying.tanks:
         return max([step.end, *(taker.end for taker in staying.tanks[step] if taker != following)])
@@ -206,7 +216,9 @@ def leaves(staying: Stays, step: Step, following: Step | None = None) -> int:
 
 
 def awaited_by(problem: Problem, step: Step) -> list[tuple[Key, Wait]]:
-    """Its batch's step before, or its feeders' last ones, and its suppliers', each with the wait after it."""
+    """The steps that this one waits for, each with its wait: the one before, or feeders' last, and
+    suppliers'.
+    """
     order, supplying = problem.order[step.order], suppliers(problem, step.key)
     if step.place != 1:
         return [((step.order, step.place - 1, step.batch), problem.wait(order, step.place - 1)), *supplying]

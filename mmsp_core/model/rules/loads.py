@@ -14,7 +14,7 @@ Load = tuple[Step, ...]
 
 
 def loads_on(unit: Unit, steps: Iterable[Step]) -> list[Load]:
-    """Of steps that come by start."""
+    """Groups a unit's steps, which come by start, into its loads."""
     if unit.max_load is None:
         return [(step,) for step in steps]
     return [tuple(load) for _, load in groupby(steps, attrgetter("start"))]
@@ -43,7 +43,7 @@ def load_names(problem: Problem, schedule: Schedule) -> Mapping[Key, str]:
 
 
 def fill_of(problem: Problem, load: Load) -> float:
-    """In the measure of Max load."""
+    """How much of the unit the load takes, in the measure of Max load."""
     return sum(problem.fill(step.key) for step in load if step.order in problem.order)
 
 
@@ -65,7 +65,7 @@ def why_not_together(problem: Problem, load: Load, unit: Unit) -> str:
 
 
 def work_of(problem: Problem, load: Load) -> int:
-    """The longest of its batches' times."""
+    """The working time of a load, which is the longest of its batches' times."""
     times = (problem.duration(problem.order[s.order], s.place, s.unit, s.batch) for s in load)
     return max(filter(None, times), default=0)
 

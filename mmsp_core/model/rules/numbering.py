@@ -33,7 +33,7 @@ def numbered(problem: Problem, schedule: Schedule) -> Schedule:
 
 
 def _with_batches(problem: Problem, schedule: Schedule) -> Schedule:
-    """Where a split order's steps are all called batch 1, the batches go through it first in, first out."""
+    """Numbers the batches of split orders whose steps are all called batch 1, first in, first out."""
     batch_of: dict[int, int] = {}
     for name, count in problem.splits.items():
         order, steps = problem.order[name], schedule.by_order.get(name, [])
@@ -62,7 +62,7 @@ def _with_batches(problem: Problem, schedule: Schedule) -> Schedule:
 
 
 def _matched(problem: Problem, order: Order, steps: list[Step]) -> Iterator[tuple[Step, int]]:
-    """In time order, each step takes the next free place that its unit can do, as in a valid order."""
+    """Gives each step a place: in time order, the next free one that its unit can do."""
     taken, last = set[int](), 0
     for step in steps:
         ranked = (

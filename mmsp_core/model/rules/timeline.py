@@ -44,7 +44,7 @@ class UnitStep(NamedTuple):
 
     @property
     def is_leader(self) -> bool:
-        """Whether it stands for its load. A batch that runs alone does."""
+        """Whether it is the step that stands for its load. A batch that runs alone does."""
         return not self.load or self.load[0] is self.step
 
     @property
@@ -141,13 +141,16 @@ def _on_unit(
 
 
 def _as_late_as_possible(calendar: Calendar, until: int, work: int, is_exact: bool) -> Span:
-    """So much working time that ends by this moment. With `is_exact`, no break trails it."""
+    """The last span with so much working time before `until`. With `is_exact`, it does not end in a break."""
     start = calendar.before(until, work)
     return start, calendar.after(start, work) if is_exact else until
 
 
 def _wears(problem: Problem, unit: Unit, calendar: Calendar, planned: Sequence[Turn]) -> dict[Key, Wear]:
-    """By the first step of each load. Empty for a unit that is never cleaned."""
+    """How each load stands to the unit's cleanings, by its first step.
+
+    It is empty if the unit is never cleaned.
+    """
     if unit.clean_after is None:
         return {}
     run, within = run_so_far(problem, unit)
@@ -158,6 +161,7 @@ def _wears(problem: Problem, unit: Unit, calendar: Calendar, planned: Sequence[T
 
 
 def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:
+    """Every time in which a batch lies between two steps, or a finished order waits for its due date."""
     found = []
     for order in problem.open_orders:
         for batch in problem.batches(order):

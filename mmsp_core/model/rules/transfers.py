@@ -30,7 +30,10 @@ class NoWay(NamedTuple):
 def handover(
     problem: Problem, calendars: Calendars, earlier: Step, wait: Wait, later: Key, unit: str, run: int = 0
 ) -> Handover:
-    """For the step `later` on this unit. `run` is that of the earlier step's unit since it was cleaned."""
+    """How early the step `later` may start and end on this unit, given the step that it takes its batch from.
+
+    `run` is how long the earlier step's unit had run since its last cleaning.
+    """
     equipment, source = problem.equipment, problem.unit[earlier.unit]
     least = max(wait.least, equipment.pipe(earlier.unit, unit) or 0)
     first = equipment.part(earlier.key, earlier.unit, wait.send_ahead)
@@ -48,7 +51,11 @@ def handover(
 
 
 def connected_units(problem: Problem) -> Mapping[Key, list[str]] | NoWay:
-    """By step that waits or is waited for, its units less those from or to which no connection leads."""
+    """The units that each linked step can use once connections are allowed for, or two steps without a way.
+
+    A unit is dropped if no connection joins it to any unit of the step before or after. That is repeated
+    until nothing changes (arc consistency).
+    """
     pairs, units, pipe = list(_pairs(problem)), dict[Key, list[str]](), problem.equipment.pipe
     for key in {key for pair in pairs for key in pair}:
         held = problem.past.steps.get(key) or problem.fixed_step.get(key)

@@ -13,7 +13,7 @@ from mmsp_core.model.schedule import Step
 
 
 class Turn(NamedTuple):
-    """One batch, or one load, that is no fact."""
+    """One batch or load that is still to come on a unit, and what must happen before it starts."""
 
     load: Load
     before: Load  # on the unit; empty for its first
@@ -25,7 +25,10 @@ class Turn(NamedTuple):
 
 
 def turns(problem: Problem, unit: Unit, steps: Iterable[Step], staying: Stays) -> Iterator[Turn]:
-    """`steps` are the unit's, by start. A load needs the longest changeover and setup among its batches."""
+    """The turns of one unit, whose `steps` come by start.
+
+    A load needs its batches' longest changeover and setup.
+    """
     visit, facts, grade = problem.past.last.get(unit.name), problem.past.steps, problem.grade
     before: Load = (visit.step,) if visit else ()
     grades, is_first = [problem.last_grade(unit)], True

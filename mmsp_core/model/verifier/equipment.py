@@ -1,4 +1,4 @@
-"""The verifier's rules 11 to 15. Resources are rule 7 in every phase, and a shared setup is rule 4."""
+"""The verifier's checks of loads, cleanings, connections and sending ahead."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -11,16 +11,20 @@ from mmsp_core.model.rules.loads import why_not_together
 from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.rules.transfers import handover
 from mmsp_core.model.schedule import Schedule, Step
-
-TANKS, LOADS, CLEANING, CONNECTIONS, SEND_AHEAD = range(11, 16)
-
-Broken = tuple[int, str, Step | None]
+from mmsp_core.model.verifier.violation import (
+    CLEANING,
+    CONNECTIONS,
+    LOADS,
+    SEND_AHEAD,
+    Violation,
+)
+from mmsp_core.model.verifier.violation import TANKS as TANKS
 
 
 def equipment_rules(
     problem: Problem, schedule: Schedule, rows: Mapping[str, Sequence[UnitStep]]
-) -> Iterator[Broken]:
-    """Each broken rule, with a message and the step that breaks it. `rows` are the schedule's unit steps."""
+) -> Iterator[Violation]:
+    """Every rule of equipment that the schedule breaks. `rows` are the schedule's unit steps."""
     batches = {batch.step.key: batch for row in rows.values() for batch in row}
     for batch in (b for b in batches.values() if b.is_leader and b.step.key not in problem.past.steps):
         yield from _load(problem, batch)
@@ -35,16 +39,16 @@ def equipment_rules(
                 yield from _transfer(problem, calendars, source, wait, step)
 
 
-def _load(problem: Problem, batch: UnitStep) -> Iterator[Broken]:
+def _load(problem: Problem, batch: UnitStep) -> Iterator[Violation]:
     first, at = batch.step, problem.clock.moment_text
     if reason := why_not_together(problem, batch.load, problem.unit[first.unit]):
-        yield LOADS, reason, batch.load[-1]
+        yield Violation(LOADS, reason, batch.load[-1])
     for step in (step for step in batch.load if step.end != first.end):
         text = f"{first.order} and {step.order} share a load on {step.unit}"
-        yield LOADS, f"{text}, but end at {at(first.end)} and {at(step.end)}.", step
+        yield Violation(LOADS, f"{text}, but end at {at(first.end)} and {at(step.end)}.", step)
 
 
-def _uncleaned(problem: Problem, batch: UnitStep) -> Broken:
+def _uncleaned(problem: Problem, batch: UnitStep) -> Violation:
     step, unit = batch.step, problem.unit[batch.step.unit]
     assert unit.clean_after
     run, limit = (
@@ -52,7 +56,9 @@ def _uncleaned(problem: Problem, batch: UnitStep) -> Broken:
         for amount in (batch.run, unit.clean_after.amount)
     )
     text = f"{step.order} starts on {unit.name} at {problem.clock.moment_text(step.start)} without a cleaning"
-    return CLEANING, f"{text}. The unit has run for {run} by then, and would pass its {limit}.", step
+    return Violation(
+        CLEANING, f"{text}. The unit has run for {run} by then, and would pass its {limit}.", step
+    )
 
 
 def usage_text(problem: Problem, amount: int, in_batches: bool) -> str:
@@ -64,21 +70,25 @@ def usage_text(problem: Problem, amount: int, in_batches: bool) -> str:
 
 def _transfer(
     problem: Problem, calendars: Calendars, source: UnitStep, wait: Wait, step: Step
-) -> Iterator[Broken]:
+) -> Iterator[Violation]:
     earlier, at = source.step, problem.clock.moment_text
     pipe = problem.equipment.pipe(earlier.unit, step.unit)
     if pipe is None:
         who = f"{step.order} goes" if earlier.order == step.order else f"{earlier.order} feeds {step.order}"
-        yield CONNECTIONS, f"{who} from {earlier.unit} to {step.unit}, but no connection leads there.", step
+        yield Violation(
+            CONNECTIONS, f"{who} from {earlier.unit} to {step.unit}, but no connection leads there.", step
+        )
         return
     start, end = handover(problem, calendars, earlier, wait, step.key, step.unit, source.run)
     text = f"{step.order} starts {problem.name_of(step)} at {at(step.start)}"
     if wait.send_ahead and step.start < start:
         what = f"its first {number_text(wait.send_ahead)} are" if start < end else "the batch is"
-        yield SEND_AHEAD, f"{text}, before {what} there at {at(start)}.", step
+        yield Violation(SEND_AHEAD, f"{text}, before {what} there at {at(start)}.", step)
     elif wait.send_ahead and step.end < end:
         text = f"{step.order} ends {problem.name_of(step)} at {at(step.end)}"
-        yield SEND_AHEAD, f"{text}, but its last {number_text(wait.send_ahead)} take until {at(end)}.", step
-    elif earlier.end + wait.least <= step.start < start:  # any earlier start breaks rule 2
+        yield Violation(
+            SEND_AHEAD, f"{text}, but its last {number_text(wait.send_ahead)} take until {at(end)}.", step
+        )
+    elif earlier.end + wait.least <= step.start < start:  # any earlier start breaks PRECEDENCE
         way = f"the way from {earlier.unit} to {step.unit} takes {exact_text(pipe)}"
-        yield CONNECTIONS, f"{text}, but {way}, until {at(start)}.", step
+        yield Violation(CONNECTIONS, f"{text}, but {way}, until {at(start)}.", step)

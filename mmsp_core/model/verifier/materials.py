@@ -1,4 +1,4 @@
-"""The verifier's rules 8 to 10. They go by stock levels and quantities, never by the supplies of a search."""
+"""The verifier's checks of material. They go by stock levels, never by the supplies that a search chose."""
 
 from collections.abc import Iterator
 
@@ -14,13 +14,18 @@ from mmsp_core.model.records.batches import ROUNDING
 from mmsp_core.model.records.materials import BatchSize
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verifier.equipment import CONNECTIONS, TANKS, Broken
+from mmsp_core.model.verifier.violation import (
+    CONNECTIONS,
+    FRESHNESS,
+    SIZES,
+    STOCK,
+    TANKS,
+    Violation,
+)
 
-STOCK, SIZES, FRESHNESS = 8, 9, 10
 
-
-def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
-    """Each broken rule, with a message and the step that breaks it."""
+def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    """Every rule of material that the schedule breaks."""
     yield from _own_clocks(problem, schedule)
     if not problem.chooses_batches:
         return
@@ -30,42 +35,54 @@ def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
         if not excuse:
             order, lacks = problem.order[name], quantity_of(problem.allotment.lacking[name])
             what = f"lacks {number_text(lacks)} of its {number_text(order.quantity or 0)}"
-            yield STOCK, f"{name} {what if lacks else 'is not made'}, though no material is short.", None
+            yield Violation(
+                STOCK, f"{name} {what if lacks else 'is not made'}, though no material is short.", None
+            )
     yield from _sizes(problem, schedule)
 
 
-def _own_clocks(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
+def _own_clocks(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    """Checks that each batch ends its own route before its Use within is over."""
     for (name, batch), steps in schedule.by_batch.items() if problem.product_rules else ():
         life, first, last = problem.life_of(name, batch), steps[0], steps[-1]
         if life is not None and last.end - first.end > life and last.key not in problem.past.steps:
             text = (
                 f"{name} ends {problem.name_of(last)} {exact_text(last.end - first.end)} after its first step"
             )
-            yield FRESHNESS, f"{text}. It must be used within {exact_text(life)}.", last
+            yield Violation(FRESHNESS, f"{text}. It must be used within {exact_text(life)}.", last)
 
 
-def _lack(problem: Problem, lack: Lack) -> Broken:
+def _lack(problem: Problem, lack: Lack) -> Violation:
     step, at, lot = lack.draw.step, problem.clock.moment_text, lack.stale
     text = f"{step.order} starts {problem.name_of(step)} at {at(step.start)}"
     missing = f"{number_text(quantity_of(lack.amount))} of {lack.item}"
     if lot is None:
-        return STOCK, f"{text}, when the stock is short by {missing}.", step
+        return Violation(STOCK, f"{text}, when the stock is short by {missing}.", step)
     if lot.is_fresh_for(step) and not lot.reaches(step):
         how = "is still on its way from" if step.unit in (lot.pipes or ()) else "has no connection from"
-        return CONNECTIONS, f"{text}, and lacks {missing}: {lot.source.order} {how} {lot.unit}.", step
+        return Violation(
+            CONNECTIONS, f"{text}, and lacks {missing}: {lot.source.order} {how} {lot.unit}.", step
+        )
     if lot.is_fresh_for(step) and lot.successor:
         need = f"{lot.unit} must be empty for {lot.successor.order} by {at(int(lot.emptied_by))}"
-        return TANKS, f"{text}, and lacks {missing}: it would draw on {lot.source.order}, but {need}.", step
+        return Violation(
+            TANKS, f"{text}, and lacks {missing}: it would draw on {lot.source.order}, but {need}.", step
+        )
     limit = (
         f"drawn on by {at(int(lot.last_start))}"
         if step.start > lot.last_start
         else f"used up by {at(int(lot.last_end))}"
     )
-    return FRESHNESS, f"{text}, and lacks {missing} that is fresh: {lot.source.order} must be {limit}.", step
+    return Violation(
+        FRESHNESS, f"{text}, and lacks {missing} that is fresh: {lot.source.order} must be {limit}.", step
+    )
 
 
-def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
-    """The limits of units are checked with their steps, under rule 1."""
+def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+    """Checks batch sizes against their product's limits and Merge within.
+
+    Those of units are checked with the steps.
+    """
     held, limits, peers = set(held_sizes(problem)), AllLimits(problem), dict[str, list[Order]]()
     for order in problem.book_orders:
         peers.setdefault(order.product, []).append(order)
@@ -76,9 +93,13 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
         least, most = problem.rules_of(size.product).min_batch or 0, problem.max_batch.get(size.product)
         text, step = f"{size.order} has a batch of {number_text(quantity)}", schedule.step.get(key)
         if quantity * ROUNDING < least:
-            yield SIZES, f"{text}, but the Min batch of {size.product} is {number_text(least)}.", step
+            yield Violation(
+                SIZES, f"{text}, but the Min batch of {size.product} is {number_text(least)}.", step
+            )
         elif most is not None and quantity > most * ROUNDING:
-            yield SIZES, f"{text}, but the Max batch of {size.product} is {number_text(most)}.", step
+            yield Violation(
+                SIZES, f"{text}, but the Max batch of {size.product} is {number_text(most)}.", step
+            )
         elif (
             size not in held
             and not is_for_stock(order)
@@ -88,11 +109,15 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Broken]:
             window = problem.rules_of(size.product).merge_within
             why = f"are not due within {exact_text(window or 0)} of each other"
             why = f"{size.product} has no Merge within" if window is None else why
-            yield SIZES, f"{size.order} and {stranger} share a batch, but {why}.", step
+            yield Violation(SIZES, f"{size.order} and {stranger} share a batch, but {why}.", step)
 
 
 def _stranger(problem: Problem, size: BatchSize, peers: list[Order]) -> str:
-    """An order that the batch serves, if it is larger than the orders near its own could account for."""
+    """An order that shares the batch although it is not due close enough to the batch's own.
+
+    Mostly there is none. Surplus may go to any order, so this counts only where the others take more than the
+    close ones need.
+    """
     order, shares = problem.order[size.order], problem.batch[size.order, size.batch].serves
     if not (others := [share for share in shares if share.order != order.name]):
         return ""

@@ -6,7 +6,6 @@ No rule judges a fact. The steps that follow one are judged by what it left in i
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendar, total
 from mmsp_core.model.clock import exact_text, number_text
@@ -19,19 +18,23 @@ from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.rules.timeline import UnitStep, time_needed, unit_steps
 from mmsp_core.model.rules.turns import turns
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.verifier.equipment import CLEANING, LOADS, TANKS, equipment_rules
+from mmsp_core.model.verifier.equipment import equipment_rules
 from mmsp_core.model.verifier.materials import material_rules
-
-
-class Violation(NamedTuple):
-    """A broken rule, numbered as in docs/workbook.md, and the step that breaks it where there is one."""
-
-    rule: int
-    message: str
-    step: Step | None = None
-
-    def __str__(self) -> str:
-        return f"Rule {self.rule}: {self.message}"
+from mmsp_core.model.verifier.violation import (
+    CLEANING,
+    FIXED,
+    FORBIDDEN_CHANGEOVER,
+    LOADS,
+    PRECEDENCE,
+    RELEASE,
+    RESOURCES,
+    ROUTE,
+    SEQUENCE,
+    SIZES,
+    TANKS,
+    WORKING_TIME,
+    Violation,
+)
 
 
 def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
@@ -57,20 +60,22 @@ def verify(problem: Problem, schedule: Schedule) -> list[Violation]:
         found += _sequence(problem, problem.unit[name], calendar, steps, staying)
     found += _resources(problem, schedule)
     found += _fixed(problem, schedule)
-    found += (Violation(*broken) for broken in material_rules(problem, schedule))
-    found += (Violation(*broken) for broken in equipment_rules(problem, schedule, rows))
+    found += material_rules(problem, schedule)
+    found += equipment_rules(problem, schedule, rows)
     return sorted(found, key=lambda violation: violation.rule)
 
 
 def _unknown_names(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     for step in schedule.steps:
         if step.order not in problem.order:
-            yield Violation(1, f"{step.order} is not in the order book.", step)
+            yield Violation(ROUTE, f"{step.order} is not in the order book.", step)
         elif step.unit not in problem.unit or problem.unit[step.unit].stage != step.stage:
-            yield Violation(1, f"{step.order} runs on {step.unit}, which is no unit of {step.stage}.", step)
+            yield Violation(
+                ROUTE, f"{step.order} runs on {step.unit}, which is no unit of {step.stage}.", step
+            )
         elif step.batch not in problem.batches(problem.order[step.order]):
             count = len(problem.batches(problem.order[step.order]))
-            yield Violation(1, f"{step.order} has no batch {step.batch}: it is made in {count:,}.", step)
+            yield Violation(ROUTE, f"{step.order} has no batch {step.batch}: it is made in {count:,}.", step)
 
 
 def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -80,7 +85,7 @@ def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             if runs[key] != 1:
                 how = f"runs {runs[key]} times" if runs[key] else "does not run"
                 yield Violation(
-                    1, f"{order.name} {how} in {problem.step_name(*key)}.", schedule.step.get(key)
+                    ROUTE, f"{order.name} {how} in {problem.step_name(*key)}.", schedule.step.get(key)
                 )
         for batch in problem.batches(order):  # a step that is missing must not hide that the others overlap
             keys = [(order.name, place, batch) for place in problem.places(order)]
@@ -95,7 +100,7 @@ def _routes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 
 def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[Violation]:
     given = step.start - earlier.end
-    is_ready = wait.least <= given or wait.send_ahead  # rule 15 judges a batch that is sent ahead
+    is_ready = wait.least <= given or wait.send_ahead  # the rule SEND_AHEAD judges a batch that is sent ahead
     if is_ready and (wait.most is None or given <= wait.most):
         return
     at = problem.clock.moment_text
@@ -103,7 +108,7 @@ def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[V
     is_fed = earlier.order != step.order
     what = f"{earlier.order}, which feeds it, ends" if is_fed else f"it leaves {problem.name_of(earlier)}"
     if given < 0:
-        yield Violation(2, f"{text}, before {what} at {at(earlier.end)}.", step)
+        yield Violation(PRECEDENCE, f"{text}, before {what} at {at(earlier.end)}.", step)
     else:
         what = what if is_fed else f"{problem.name_of(earlier)} ends"
         rule = (
@@ -111,11 +116,11 @@ def _wait(problem: Problem, earlier: Step, step: Step, wait: Wait) -> Iterator[V
             if given < wait.least
             else f"may wait {exact_text(wait.most or 0)}"
         )
-        yield Violation(2, f"{text}, {exact_text(given)} after {what}. It {rule}.", step)
+        yield Violation(PRECEDENCE, f"{text}, {exact_text(given)} after {what}. It {rule}.", step)
 
 
 def exchanges(problem: Problem, staying: Mapping[Step, Step]) -> Iterator[Violation]:
-    """Batches that each take the next one's unit in the same instant, with nowhere to stand."""
+    """Finds batches without storage that take each other's units in one instant, with nowhere to stand."""
     moves = {(step.unit, later.start): later for step, later in staying.items() if later.unit != step.unit}
     while moves:
         (unit, moment), later = moves.popitem()
@@ -125,7 +130,7 @@ def exchanges(problem: Problem, staying: Mapping[Step, Step]) -> Iterator[Violat
         if circle[-1].unit == unit:
             names = " and ".join(step.order for step in circle)
             text = f"{names} exchange units at {problem.clock.moment_text(moment)}"
-            yield Violation(4, f"{text}, but have no storage to stand in.", later)
+            yield Violation(SEQUENCE, f"{text}, but have no storage to stand in.", later)
 
 
 def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -137,11 +142,13 @@ def _starts(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
         if step.start < (earliest := max(limits)) and not problem.has_fixed_start(*step.key):
             what = reasons[limits.index(earliest)]
             text = f"{step.order} starts on {step.unit} at {at(step.start)}, before {what} ({at(earliest)})."
-            yield Violation(3, text, step)
+            yield Violation(RELEASE, text, step)
 
 
 def _lengths(problem: Problem, row: Sequence[UnitStep]) -> dict[Key, tuple[int, int, str]]:
-    """For the steps that a load or a cleaning makes longer: their working time, the rule, and it in words."""
+    """By step that a load or a cleaning makes longer: its working time, the rule behind that, and why in
+    words.
+    """
     found = {}
     for batch in row:
         if len(batch.load) > 1 or batch.interruptions:
@@ -159,6 +166,7 @@ def _batches(
     steps: list[Step],
     lengths: Mapping[Key, tuple[int, int, str]],
 ) -> Iterator[Violation]:
+    """Checks each step on its own: that its unit may run it, for the right time and within working hours."""
     clock = problem.clock
     for step in steps:
         order = problem.order[step.order]
@@ -166,7 +174,7 @@ def _batches(
         breaks = calendar.breaks(step.start, step.end)
         paused = total(breaks) if unit.can_pause else 0
         size = problem.batch_size(order, step.batch) or 0
-        takes, rule, why = lengths.get(step.key, (duration or 0, 1, ""))
+        takes, rule, why = lengths.get(step.key, (duration or 0, ROUTE, ""))
         if duration is None and unit.max_load and (fill := problem.fill(step.key)) > unit.max_load:
             text = f"{step.order} takes {number_text(fill)} of a load"
             yield Violation(
@@ -175,16 +183,16 @@ def _batches(
         elif duration is None and size > (unit.max_batch or size):
             which = "a batch" if problem.one_of_each_size(order)[1:] else "batches"
             text = f"{step.order} has {which} of {number_text(size)}"
-            yield Violation(1, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
+            yield Violation(ROUTE, f"{text}, but {unit.name} holds {number_text(unit.max_batch or 0)}.", step)
         elif duration is None and 0 < size < (unit.min_batch or 0):
             text = f"{step.order} has a batch of {number_text(size)}"
             yield Violation(
-                9, f"{text}, but the Min batch of {unit.name} is {number_text(unit.holds[0])}.", step
+                SIZES, f"{text}, but the Min batch of {unit.name} is {number_text(unit.holds[0])}.", step
             )
         elif duration is None:
             is_elsewhere = unit.name in units_in(problem.recipe(order))
             which = f" in step {step.place}" if is_elsewhere else ""
-            yield Violation(1, f"{step.order} may not run on {unit.name}{which}.", step)
+            yield Violation(ROUTE, f"{step.order} may not run on {unit.name}{which}.", step)
         elif (given := step.end - step.start - paused) != takes:
             text = f"{step.order} gets {exact_text(given)} on {unit.name}"
             yield Violation(rule, f"{text}, but takes {exact_text(takes)}{why}.", step)
@@ -193,12 +201,13 @@ def _batches(
         if breaks:
             how = "starts or ends" if unit.can_pause else "runs"
             text = f"{step.order} {how} on {unit.name} while the unit is not working"
-            yield Violation(6, f"{text} ({clock.moment_text(breaks[0][0])}).", step)
+            yield Violation(WORKING_TIME, f"{text} ({clock.moment_text(breaks[0][0])}).", step)
 
 
 def _sequence(
     problem: Problem, unit: Unit, calendar: Calendar, steps: list[Step], staying: Stays
 ) -> Iterator[Violation]:
+    """Checks each step against the one before it on the unit: no overlap, and time for the changeover."""
     at = problem.clock.moment_text
     for load, before, grades, changeover, setup, left, free in turns(problem, unit, steps, staying):
         step, previous = load[0], before[-1] if before else None
@@ -208,11 +217,11 @@ def _sequence(
                 p for p in pairs if problem.change(unit, p[0], problem.grade[p[1].order]) is None
             )
             text = f"{follower.order} ({problem.grade[follower.order]}) may not directly follow {grade}"
-            yield Violation(5, f"{text} on {unit.name}.", follower)
+            yield Violation(FORBIDDEN_CHANGEOVER, f"{text} on {unit.name}.", follower)
         needed = setup + (changeover or 0)
         if previous and step.start < previous.end:
             yield Violation(
-                4, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step
+                SEQUENCE, f"{step.order} and {previous.order} are on {unit.name} at the same time.", step
             )
         elif previous and step.start < left:
             last = max(before, key=lambda other: leaves(staying, other, step))
@@ -220,18 +229,18 @@ def _sequence(
             if last in staying.tanks:
                 yield Violation(TANKS, f"{text}: that is not emptied until {at(left)}.", step)
             else:
-                yield Violation(4, f"{text}: that has no storage until {at(left)}.", step)
-        # A start before `free` is a fixed one, which needs no gap, or breaks rule 3 already.
+                yield Violation(SEQUENCE, f"{text}: that has no storage until {at(left)}.", step)
+        # A start before `free` is a fixed one, which needs no gap, or breaks the rule RELEASE already.
         elif step.start >= free and (given := calendar.working_time(free, step.start)) < needed:
             text = f"{step.order} needs {exact_text(needed)} of setup and changeover on {unit.name}"
             after = f" after {previous.order}" if previous else ""
-            yield Violation(4, f"{text}{after}, but gets {exact_text(given)}.", step)
+            yield Violation(SEQUENCE, f"{text}{after}, but gets {exact_text(given)}.", step)
 
 
 def _resources(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     for resource, moment, level, capacity in overloads(problem, schedule):
         text = f"{resource.name} is over capacity from {problem.clock.moment_text(moment)}"
-        yield Violation(7, f"{text}: {number_text(level)} of {number_text(capacity)}.")
+        yield Violation(RESOURCES, f"{text}: {number_text(level)} of {number_text(capacity)}.")
 
 
 def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
@@ -239,9 +248,9 @@ def _fixed(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     for key, fact in problem.past.steps.items():
         if (step := schedule.step.get(key)) and step != fact:
             where = f"{fact.unit} from {at(fact.start)} to {at(fact.end)}"
-            yield Violation(7, f"{fact.order} was really on {where}, but is not there.", step)
+            yield Violation(FIXED, f"{fact.order} was really on {where}, but is not there.", step)
     for key, fixed in problem.fixed_step.items():
         step = schedule.step.get(key)
         if step and (step.unit != fixed.unit or fixed.start not in (None, step.start)):
             when = "" if fixed.start is None else f" at {problem.clock.moment_text(fixed.start)}"
-            yield Violation(7, f"{fixed.order} is fixed to {fixed.unit}{when}, but is not there.", step)
+            yield Violation(FIXED, f"{fixed.order} is fixed to {fixed.unit}{when}, but is not there.", step)
