@@ -1,9 +1,10 @@
 """Installs MMSP Planner into .venv, the first time, and starts it.
 
-python run.py               open the dashboard
-python run.py COMMAND ...   any mmsp command, such as: solve book.xlsx --out plan.xlsx
-python run.py test ...      run the tests; further arguments go to pytest
-python run.py dev           only install, with the tools for tests and checks
+python run.py                 open the dashboard
+python run.py COMMAND ...     any mmsp command, such as: solve book.xlsx --out plan.xlsx
+python run.py test ...        run the tests; further arguments go to pytest
+python run.py benchmark ...   run the benchmarks; add --help to see what there is
+python run.py dev             only install, with the tools for tests and checks
 """
 
 import hashlib
@@ -19,20 +20,23 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PRODUCT, DEVELOPMENT = "requirements.txt", "requirements-dev.txt"  # the second includes the first
-_NEEDS_RUNTIME = "import llvmlite.binding"
+BENCHMARK = "[benchmark]"  # an extra in pyproject.toml
+_NEEDS_RUNTIME = "import llvmlite.binding"  # fails on Windows without the Visual C++ runtime
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:
-    """Its output goes to standard error, which leaves standard output to the command that was asked for."""
+    """Runs a step of the install. Its output goes to standard error, so that it cannot mix with results."""
     output = subprocess.DEVNULL if quiet else sys.stderr
+    # pip prints this folder's name, and would crash on a letter that the Windows code page lacks.
+    environment = {**os.environ, "PYTHONIOENCODING": ":backslashreplace"}
     try:
-        return subprocess.call(list(map(str, command)), stdout=output, stderr=output) == 0
+        return subprocess.call(list(map(str, command)), stdout=output, stderr=output, env=environment) == 0
     except OSError:
         return False
 
 
 def unsupported() -> str:
-    """The cure on a computer for which the libraries are not ready-made."""
+    """What to do on a computer for which the libraries have no ready-made builds. Empty on any other."""
     system = sysconfig.get_platform()
     if system == "win-arm64":
         return "There are no libraries for Python on ARM. Install the 64-bit (x64) Python, and delete .venv."
@@ -63,22 +67,32 @@ def mend_path_file() -> None:
                 file.write_text(f"{os.path.relpath(ROOT, packages)}\n", encoding="ascii")
 
 
-def install(requirements: str) -> None:
-    """Does nothing if these requirements, or more, were installed before, in this folder."""
+def install(requirements: str, extra: str = "") -> None:
+    """Installs the pinned libraries and this project into .venv, unless they are there already.
+
+    .venv/installed.txt lists what has been installed. Its first word is a digest of this folder's path and of
+    the files that name the libraries, so that moving the folder or updating the project installs again.
+    """
     mend_path_file()
     sources = (ROOT / name for name in (PRODUCT, DEVELOPMENT, "pyproject.toml"))
-    wanted = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
+    digest = hashlib.sha256(os.fsencode(ROOT) + b"".join(path.read_bytes() for path in sources)).hexdigest()
     stamp = VENV / "installed.txt"
-    installed = stamp.read_text() if stamp.exists() and PYTHON.exists() else ""
-    if installed in (f"{requirements} {wanted}", f"{DEVELOPMENT} {wanted}"):
+    listed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
+    installed = set(listed[1:]) if listed[:1] == [digest] else set()
+    wanted = {PRODUCT, requirements, extra} - {""}
+    if wanted <= installed:
         return
     print("Installing into .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
     pip = (PYTHON, "-m", "pip", "--disable-pip-version-check")
     if not succeeds(*pip, "--version", quiet=True):
         succeeds(sys.executable, "-m", "venv", "--clear", VENV)
+        installed.clear()
     if not succeeds(*pip, "--version", quiet=True):
-        sys.exit("Could not make .venv. On Debian and Ubuntu, first run: sudo apt install python3-venv")
-    packages = ("--requirement", ROOT / requirements, "--editable", ROOT)
+        cure = "Move the project to a folder that you may write to, then run this again."
+        if sys.platform == "linux" and os.access(ROOT, os.W_OK):
+            cure = "On Debian and Ubuntu, first run: sudo apt install python3-venv"
+        sys.exit(f"Could not make .venv. {cure}")
+    packages = ("--requirement", ROOT / requirements, "--editable", f"{ROOT}{extra}")
     if not succeeds(*pip, "install", "--quiet", "--no-compile", *packages):
         cure = unsupported() or "Check the network, then run this again."
         sys.exit(f"The install failed; the lines above say why. {cure}")
@@ -88,10 +102,11 @@ def install(requirements: str) -> None:
             "The optimiser needs the Microsoft Visual C++ Redistributable (x64). Install it from"
             " https://aka.ms/vs/17/release/vc_redist.x64.exe, then run this again."
         )
-    stamp.write_text(f"{requirements} {wanted}")
+    stamp.write_text(" ".join([digest, *sorted(installed | wanted)]))
 
 
 def hand_over(*arguments: str) -> int:
+    """Runs a module with the Python in .venv, and returns its exit code."""
     command = [str(PYTHON), "-m", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)
@@ -109,12 +124,13 @@ def main(arguments: "list[str]") -> int:
         print(__doc__)
         return 0
     use_utf8_if_needed()
-    install(DEVELOPMENT if command in ("test", "dev") else PRODUCT)
+    requirements = DEVELOPMENT if command in ("test", "dev") else PRODUCT
+    install(requirements, BENCHMARK if command == "benchmark" else "")
     if command == "dev":
         return 0
-    if command == "test":
+    if command in ("test", "benchmark"):
         os.chdir(ROOT)
-        return hand_over("pytest", *arguments[1:])
+        return hand_over("pytest" if command == "test" else "benchmarks", *arguments[1:])
     if not arguments or (command.startswith("-") and command != "--version"):
         arguments = ["app", *arguments]
     return hand_over("mmsp_core", *arguments)

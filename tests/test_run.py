@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 import venv
 
 import pytest
@@ -15,11 +16,12 @@ import run
         ("--version", "mmsp_core --version"),
         ("check book.xlsx", "mmsp_core check book.xlsx"),
         ("test -q", "pytest -q"),
+        ("benchmark --help", "benchmarks --help"),
     ],
 )
 def test_what_the_launcher_starts(given, started, monkeypatch):
     monkeypatch.chdir(run.ROOT)
-    monkeypatch.setattr(run, "install", lambda requirements: None)
+    monkeypatch.setattr(run, "install", lambda requirements, extra: None)
     monkeypatch.setattr(run, "hand_over", lambda *arguments: " ".join(arguments))
     assert run.main(given.split()) == started
 
@@ -41,6 +43,30 @@ def test_a_failed_install_names_its_cure(system, machine, failing, cure, monkeyp
     monkeypatch.setattr(run.sys, "platform", "win32" if system.startswith("win") else "darwin")
     with pytest.raises(SystemExit, match=cure):
         run.install(run.PRODUCT)
+
+
+def test_each_set_of_libraries_is_installed_once(monkeypatch, tmp_path):
+    installs = []
+
+    def succeeds(*command, quiet=False):
+        if "install" in command:
+            installs.append((command[-3].name, command[-1].removeprefix(str(run.ROOT))))
+        return True
+
+    monkeypatch.chdir(run.ROOT)
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    monkeypatch.setattr(run, "PYTHON", tmp_path)
+    monkeypatch.setattr(run, "succeeds", succeeds)
+    monkeypatch.setattr(run, "hand_over", lambda *arguments: 0)
+    for command in ("test", "app", "benchmark", "test", "benchmark"):
+        run.main([command])
+    assert installs == [(run.DEVELOPMENT, ""), (run.PRODUCT, "[benchmark]")]
+
+
+def test_an_install_step_may_print_letters_that_the_code_page_lacks(monkeypatch):
+    """`pip --version` names its folder, which on Windows lies in that of the user."""
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    assert run.succeeds(sys.executable, "-c", r"print('\u0141ukasz')", quiet=True)
 
 
 def test_a_python_in_a_folder_that_the_locale_cannot_spell_starts(monkeypatch, tmp_path):
