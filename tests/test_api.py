@@ -50,7 +50,7 @@ FLAGS = {
     "solve": f"{READING} {SEARCH} --method --rule --out --without --json",
     "verify": f"{READING} --schedule --without --json",
     "replan": f"{SEARCH} --method --rule --mapping --accept --out --now --freeze --down --interrupted"
-    " --expired --json",
+    " --expired --plant-down --json",
     "study": f"{READING} {SEARCH} --out --without --separate --runs --methods --orders --exact-time-limit"
     " --cluster",
     "dispatch": "--out --day --shift",

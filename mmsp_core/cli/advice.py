@@ -16,7 +16,7 @@ from mmsp_core.workbook.files.save import check_target
 if TYPE_CHECKING:
     from mmsp_core.planning.advice.risk import Risk
 
-_OVERRUNS = 5  # that the text names
+_OVERRUNS = 5  # how many of the waits that may run over are listed
 
 
 def risk(arguments: Namespace) -> Exit:
@@ -37,7 +37,7 @@ def risk(arguments: Namespace) -> Exit:
 
 def advise(arguments: Namespace) -> Exit:
     plan, ticker = _plan(arguments), Ticker()
-    say("Preparing. Ctrl+C stops and keeps the levers tried so far.")
+    say("Preparing. Ctrl+C stops and keeps the changes tried so far.")
     with stop_on_ctrl_c() as stop:
         advice = api.advise(
             plan,

@@ -3,6 +3,7 @@
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import fields, replace
+from itertools import count
 from pathlib import Path
 
 from mmsp_core import api
@@ -85,10 +86,11 @@ def verify(arguments: Namespace) -> Exit:
 
 def replan(arguments: Namespace) -> Exit:
     check_target(arguments.out, [arguments.plan, *arguments.files])
+    stops = [*arguments.down, *(("", *span) for span in arguments.plant_down)]
     try:
-        downtime = [(unit or None, moment(start), moment(end)) for unit, start, end in arguments.down]
+        downtime = [(unit or None, moment(start), moment(end)) for unit, start, end in stops]
     except ArgumentTypeError as error:
-        raise InputError(f"--down: {error}") from None
+        raise InputError(f"The start or end of a breakdown cannot be read: {error}") from None
     plan = api.read_plan(arguments.plan)
     say_notices(() if arguments.files else literal_warnings(plan.problem))  # reading files warns of it too
     options, clock = _options(arguments, plan.follow_up_options), plan.problem.clock
@@ -159,10 +161,10 @@ def study(arguments: Namespace) -> Exit:
         say("No run found a valid schedule, so nothing was written.")
         return Exit.NO_SCHEDULE
     sheets = study_sheets(done)
-    save(arguments.out, tables_workbook(sheets))
+    written = _save_after_search(arguments.out, tables_workbook(sheets))
     print(reports.table_text(sheets["Results"]))
-    say(f"Wrote {len(done.runs):,} of {done.total:,} runs to {arguments.out}.")
-    return Exit.DONE
+    say(f"Wrote {len(done.runs):,} of {done.total:,} runs to {written}.")
+    return Exit.DONE if written == arguments.out else Exit.FAULT
 
 
 def template(arguments: Namespace) -> Exit:
@@ -220,13 +222,32 @@ def _progress(options: Options, clock: Clock) -> Callable[[Progress], None]:
 
 
 def _deliver(result: Result, arguments: Namespace, more: reports.Json) -> Exit:
+    """Writes the workbook and prints the outcome. `more` is added to the JSON."""
+    code = Exit.NO_SCHEDULE
     if result.schedule:
-        api.export(result, arguments.out)
-        say(f"{'Stopped, and wrote the best plan so far to' if result.stopped else 'Wrote'} {arguments.out}.")
+        written = _save_after_search(arguments.out, api.export_bytes(result))
+        say(f"{'Stopped, and wrote the best plan so far to' if result.stopped else 'Wrote'} {written}.")
+        code = Exit.DONE if written == arguments.out else Exit.FAULT
     else:
         say(result.verdict)
     if arguments.json:
         print_json(reports.result_json(result) | more)
     elif result.schedule:
         print(reports.plan_text(result))
-    return Exit.DONE if result.schedule else Exit.NO_SCHEDULE
+    return code
+
+
+def _save_after_search(out: Path, content: bytes) -> Path:
+    """Returns the file that was written: `out`, or else a new one beside it, such as "plan (2).xlsx".
+
+    `out` could be written when the search began. Somebody may have opened it in Excel since, which locks it.
+    """
+    try:
+        save(out, content)
+        return out
+    except InputError as error:
+        names = (out.with_stem(f"{out.stem} ({number})") for number in count(2))
+        spare = next(name for name in names if not name.exists())
+        save(spare, content)
+        say_notices(error.notices)
+        return spare

@@ -1,10 +1,13 @@
 """The arguments of every command. Nothing slow is imported here, so that --help answers at once."""
 
+import glob
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+import os
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from mmsp_core import __version__
 from mmsp_core.model.measures.figures import OBJECTIVES
@@ -24,15 +27,15 @@ def build_parser() -> ArgumentParser:
     for name, purpose, add_arguments in (
         ("app", "open the dashboard", _app),
         ("user", "add, list or remove the people who may sign in to the dashboard", _user),
-        ("check", "show what was understood, with every notice and error", _check),
+        ("check", "read the files and show what was understood, with every note and error", _check),
         ("solve", "find a schedule and write it to a workbook", _solve),
         ("verify", "list every rule that a schedule breaks, and its figures", _verify),
-        ("replan", "plan again from a given moment, keeping what has started", _replan),
+        ("replan", "update a plan from a given moment on, keeping what has started", _replan),
         ("dispatch", "write the shop floor's lists for a day or a shift", _dispatch),
         ("risk", "give each order's chance of being on time", _risk),
         ("advise", "rank the changes to the plant that would help most", _advise),
         ("study", "compare methods over many runs", _study),
-        ("template", "write an example book that explains itself", _template),
+        ("template", "write an example workbook to fill in, with every column explained", _template),
     ):
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         add_arguments(command)
@@ -54,7 +57,7 @@ def _user(parser: ArgumentParser) -> None:
     )
     add.add_argument("--replace", action="store_true", help="give an existing user a new password and role")
     actions.add_parser("list", help="name every user, with the role")
-    actions.add_parser("remove", help="remove a user, who is out at once").add_argument(
+    actions.add_parser("remove", help="remove a user, who is signed out at once").add_argument(
         "name", metavar="NAME"
     )
 
@@ -72,7 +75,7 @@ def _app(parser: ArgumentParser) -> None:
 
 def _check(parser: ArgumentParser) -> None:
     _input(parser)
-    parser.add_argument("--json", action="store_true", help="print the whole normalised problem")
+    parser.add_argument("--json", action="store_true", help="print everything that was read, as JSON")
     parser.add_argument(
         "--save-mapping", type=Path, metavar="FILE.json", help="write what was understood as import steps"
     )
@@ -99,15 +102,22 @@ def _replan(parser: ArgumentParser) -> None:
     parser.epilog = "A MOMENT is a date-time such as 2027-03-02T14:00, or time units after the plan start."
     parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
     parser.add_argument(
-        "files", type=Path, nargs="*", metavar="FILE", help="new tables, such as orders or progress"
+        "files", action=_Files, nargs="*", metavar="FILE", help="new tables, such as orders or progress"
     )
     _mapping(parser)
     _output(parser, "NEW.xlsx")
     parser.add_argument(
-        "--now", type=moment, metavar="MOMENT", help="what has started stays (default: the present)"
+        "--now",
+        type=moment,
+        metavar="MOMENT",
+        help="work that started before this moment stays as it is (default: the present)",
     )
     parser.add_argument(
-        "--freeze", type=_number, default=0.0, metavar="TIME", help="so does what starts this soon after"
+        "--freeze",
+        type=_number,
+        default=0.0,
+        metavar="TIME",
+        help="also keep the work that starts within this many time units after --now",
     )
     parser.add_argument(
         "--down",
@@ -115,7 +125,15 @@ def _replan(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("UNIT", "FROM", "TO"),
-        help='a breakdown between two moments; "" is the whole plant; may be repeated',
+        help="a unit is down between two moments; may be repeated",
+    )
+    parser.add_argument(  # --down "" means the same, but PowerShell drops an empty argument
+        "--plant-down",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("FROM", "TO"),
+        help="the whole plant is down between two moments; may be repeated",
     )
     parser.add_argument(
         "--interrupted",
@@ -123,7 +141,7 @@ def _replan(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="[ORDER=]CHOICE",
-        help="restart, finish or pause: for a running batch that a breakdown hits; may be repeated",
+        help="for a running batch that a breakdown hits: restart, finish or pause; may be repeated",
     )
     parser.add_argument(
         "--expired",
@@ -131,7 +149,7 @@ def _replan(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="[ORDER=]CHOICE",
-        help="restart or accept: material that cannot keep its limits is made again, or used late and marked",
+        help="for material that would wait too long: restart (make it again) or accept (use it, marked)",
     )
     _json(parser)
     _search(parser, goal="the old plan's")
@@ -145,35 +163,45 @@ def _dispatch(parser: ArgumentParser) -> None:
 
 
 def _risk(parser: ArgumentParser) -> None:
-    _asking(parser)
+    _question_about_a_plan(parser)
     parser.add_argument(
         "--spread",
         type=_number,
         default=DEFAULT_SPREAD,
         metavar="SHARE",
-        help=f"a batch takes up to so much less or more (default: {DEFAULT_SPREAD})",
+        help=f"how much durations vary: 0.2 is up to 20%% shorter or longer (default: {DEFAULT_SPREAD})",
     )
     parser.add_argument(
         "--breakdowns",
         type=_number,
         nargs=2,
         metavar=("EVERY", "REPAIR"),
-        help="a unit's mean running time between two, and the time for a repair (default: none)",
+        help="a unit's mean running time between breakdowns, and the time for a repair (default: none)",
     )
-    parser.add_argument("--runs", type=_count, metavar="N", help="default: 1,000, or fewer for a long book")
+    parser.add_argument(
+        "--runs",
+        type=_count,
+        metavar="N",
+        help="how often the plan is simulated (default: 1,000, or fewer for many orders)",
+    )
 
 
 def _advise(parser: ArgumentParser) -> None:
-    _asking(parser)
+    _question_about_a_plan(parser)
     parser.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="in all (default: 20, or more for a long book)"
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for all trials together (default: 20, or more for many orders)",
     )
 
 
-def _asking(parser: ArgumentParser) -> None:
+def _question_about_a_plan(parser: ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN.xlsx", help="the exported plan")
-    parser.add_argument("--out", type=Path, metavar="NEW.xlsx", help="write the plan again, with the answer")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices")
+    parser.add_argument(
+        "--out", type=Path, metavar="NEW.xlsx", help="also write the plan, with the answer added as sheets"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the seed of the random choices")
     _json(parser)
 
 
@@ -182,7 +210,9 @@ def _study(parser: ArgumentParser) -> None:
     _output(parser, "STUDY.xlsx")
     _without(parser)
     parser.add_argument("--separate", action="store_true", help="each FILE is a book of its own")
-    parser.add_argument("--runs", type=_count, default=30, metavar="N", help="of each method (default: 30)")
+    parser.add_argument(
+        "--runs", type=_count, default=30, metavar="N", help="runs of each method (default: 30)"
+    )
     parser.add_argument(
         "--methods",
         nargs="+",
@@ -202,7 +232,7 @@ def _template(parser: ArgumentParser) -> None:
 
 
 def _input(parser: ArgumentParser) -> None:
-    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="workbooks or CSV files")
+    parser.add_argument("files", action=_Files, nargs="+", metavar="FILE", help="workbooks or CSV files")
     parser.add_argument(
         "--plan-start",
         type=_date_time,
@@ -227,7 +257,11 @@ def _output(parser: ArgumentParser, name: str) -> None:
 
 def _without(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--without", action="append", default=[], metavar="RESOURCE", help="switch it off; may be repeated"
+        "--without",
+        action="append",
+        default=[],
+        metavar="RESOURCE",
+        help="plan as if this resource had no limit; may be repeated",
     )
 
 
@@ -236,9 +270,9 @@ def _json(parser: ArgumentParser) -> None:
 
 
 def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method: bool = True) -> None:
-    """Each is named after its field of Options, and stays None unless it is given."""
+    """Each flag is named after its field of Options, and stays None unless it is given."""
     add = parser.add_argument_group("search").add_argument
-    add("--objective", choices=OBJECTIVES, help=f"default: {goal}")
+    add("--objective", choices=OBJECTIVES, help=f"the goal of the search (default: {goal})")
     if one_method:
         add("--method", choices=METHODS, help=f"default: {Options.method}")
         add(
@@ -247,9 +281,14 @@ def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method
             help=f"how caga and ga place batches (default: {Options.rule}); the other methods ignore it",
         )
     add("--time-limit", type=float, metavar="SECONDS", help=f"default: {DEFAULT_SECONDS:g}")
-    add("--generations", type=int, metavar="N", help="stop after so many; alone, it makes a run repeatable")
-    add("--seed", type=int, metavar="N", help="of the random choices")
-    add("--workers", type=int, metavar="N", help="default: every core")
+    add(
+        "--generations",
+        type=int,
+        metavar="N",
+        help="stop after N generations; without --time-limit, the run is then repeatable",
+    )
+    add("--seed", type=int, metavar="N", help="the seed of the random choices")
+    add("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
     add = parser.add_argument_group("the chain of agents").add_argument
     add("--chain-size", type=int, metavar="N", help="number of agents (default: by the book's size)")
     for name, meaning in (
@@ -259,11 +298,30 @@ def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method
         ("k4", "self-learning probability of the others"),
     ):
         add(f"--{name}", type=float, metavar="P", help=f"{meaning} (default: {getattr(Options, name):g})")
-    add("--stop-change", type=float, metavar="X", help="caga and ga stop once the mean changes by less")
-    add("--stop-generations", type=int, metavar="N", help="so many generations in a row; 0: never")
+    add(
+        "--stop-change", type=float, metavar="X", help="caga and ga stop once the mean changes by less than X"
+    )
+    add("--stop-generations", type=int, metavar="N", help="... in N generations in a row; 0 turns this off")
+
+
+class _Files(Action):
+    """Takes a list of files, and expands a pattern such as *.csv, which the shells of Windows do not."""
+
+    def __call__(self, parser: ArgumentParser, arguments: Namespace, names: Any, *_: Any, **__: Any) -> None:
+        setattr(arguments, self.dest, [Path(file) for name in names for file in self._matches(name)])
+
+    @staticmethod
+    def _matches(name: str) -> list[str]:
+        """A name that matches nothing stays, so that the reader can say that there is no such file."""
+        if os.path.exists(name):
+            return [name]
+        found = glob.glob(name.replace("[", "[[]"))  # only * and ? are wildcards on Windows
+        # While a workbook is open, Excel keeps a hidden file beside it whose name begins with ~$.
+        return sorted(file for file in found if not Path(file).name.startswith("~$")) or [name]
 
 
 def moment(text: str) -> datetime | float:
+    """A number of time units after the plan start, or a date with or without a time."""
     try:
         return _number(text)
     except ArgumentTypeError:
@@ -271,7 +329,7 @@ def moment(text: str) -> datetime | float:
 
 
 def _decision(choices: tuple[str, ...], text: str) -> tuple[str, str]:
-    """The order, which is empty for all, and the choice."""
+    """Splits "A=pause" into the order and the choice. A bare "pause" is for all orders: its order is ""."""
     order, _, choice = text.rpartition("=")
     if choice not in choices:
         cure = f"Write {', '.join(choices[:-1])} or {choices[-1]}, or as in A={choices[-1]}."

@@ -33,13 +33,22 @@ def user(arguments: Namespace) -> Exit:
 def _add(accounts: Accounts, arguments: Namespace) -> None:
     accounts.check_new_name(arguments.name, arguments.replace)
     is_first = not accounts.users()
-    password = sys.stdin.readline().rstrip("\r\n") if arguments.password_stdin else _asked()
+    password = _piped() if arguments.password_stdin else _asked()
     accounts.add(arguments.name, arguments.role, password, replace=arguments.replace)
     say(f"{arguments.name} can sign in, with the role {arguments.role}.")
     if is_first:
         say("From now on, everybody has to sign in.")
     if len(password) < _SHORT:
         say(f"warning: A password of fewer than {_SHORT} characters is easy to guess.")
+
+
+def _piped() -> str:
+    """PowerShell 7 pipes UTF-8, where Python on Windows expects the code page. Either is understood."""
+    line = sys.stdin.buffer.readline().rstrip(b"\r\n")
+    try:
+        return line.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return line.decode(sys.stdin.encoding, "replace")
 
 
 def _asked() -> str:

@@ -1,6 +1,6 @@
 """The users and their sign-ins, in a SQLite file of their own beside the saved plans.
 
-Nothing is cached. A user who is removed, by a command in another process too, is out with the next question.
+Nothing is cached, so a user whom another process removes is refused from the very next request on.
 """
 
 import secrets

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from mmsp_core.people.accounts import name_key
 
-# So many wrong tries are free. One device's mistakes must not lock a user, or a shared tablet, out.
+# The wrong tries that cost no wait: for one name from one address, for a name, and for an address.
+# The last two are higher, so that one device's mistakes do not lock out a user or a shared tablet.
 _FREE_FOR_PAIR, _FREE_FOR_NAME, _FREE_FOR_ADDRESS = 4, 20, 20
 _FIRST_WAIT, _LONGEST_WAIT, _FORGOTTEN_AFTER = 5, 900, 3600  # seconds
 
@@ -23,7 +24,7 @@ class Throttle:
     def wait_before(self, name: str, address: str) -> float:
         """The seconds still to wait. If there are none, the try counts as wrong until it has `succeeded`.
 
-        So many tries at once get no further than one after another.
+        That way, tries that are sent at the same time are slowed down like tries that follow each other.
         """
         now, keys = self._clock(), _keys(name, address)
         with self._lock:

@@ -57,7 +57,8 @@ def test_check_says_what_it_understood(mmsp):
 def test_check_spells_out_an_order_and_saves_what_it_understood(mmsp, tmp_path):
     (tmp_path / "jobs.csv").write_text("Job,Machine,Time,Note\nA,Saw,90,x\n")
     code, out, _ = mmsp("check", "jobs.csv", "--accept", "--save-mapping", "steps.json")
-    assert code == 0 and "A: 1.5 h on Saw (from jobs.csv C2). No due date." in out and "jobs.csv: Note" in out
+    assert code == 0 and "A: 1 h 30 min on Saw (from jobs.csv C2). No due date." in out
+    assert "jobs.csv: Note" in out
     (tmp_path / "jobs 2.csv").write_text("Job,Machine,Time,Note\nB,Saw,3,y\n")
     assert "B: 3 min on Saw" in mmsp("check", "jobs 2.csv", "--mapping", "steps.json").out
     assert mmsp("check", "jobs.csv", "--save-mapping", "jobs.csv").code == 2
@@ -257,7 +258,8 @@ def test_questions_come_as_json_and_accept_answers_them(mmsp, tmp_path):
     assert [step["durations"] for step in json.loads(out)["orders"][0]["steps"]] == [{"M1": 2, "K1": 3}]
 
 
-def test_a_dated_plan_is_replanned_and_listed_for_the_present(mmsp, tmp_path, monkeypatch):
+@pytest.mark.parametrize("all_down", [("--plant-down",), ("--down", "")])
+def test_a_dated_plan_is_replanned_and_listed_for_the_present(mmsp, tmp_path, monkeypatch, all_down):
     monkeypatch.setattr(today, "wall_clock", lambda: datetime(2027, 3, 1, 8))
     (tmp_path / "dated.csv").write_text("Order,Due,V1,V2\nA,6,6,\nB,6,,6\n")
     (tmp_path / "units.csv").write_text("Unit,Stage,Can pause\nV1,Mix,yes\nV2,Mix,no\n")
@@ -266,7 +268,35 @@ def test_a_dated_plan_is_replanned_and_listed_for_the_present(mmsp, tmp_path, mo
     )
     assert "which is past" in first.err
     choices = ("--interrupted", "A=pause", "--interrupted", "restart")
-    outcome = mmsp("replan", "p.xlsx", "--down", "", "2", "3", *choices, "--out", "q.xlsx", "--json", *QUICK)
+    outcome = mmsp("replan", "p.xlsx", *all_down, "2", "3", *choices, "--out", "q.xlsx", "--json", *QUICK)
     assert json.loads(outcome.out)["tardiness"] == 1 + 3
     assert "Mon 01 Mar 2027 00:00 to" in mmsp("dispatch", "q.xlsx", "--out", "list.xlsx").err
     assert mmsp("dispatch", "q.xlsx", "--shift", "2", "--out", "list.xlsx").code == 2
+
+
+def test_a_pattern_is_expanded_where_the_shell_has_not(mmsp, tmp_path):
+    (tmp_path / "~$orders.csv").write_bytes(b"\x05Excel")
+    expected = mmsp("check", *BOOK, "--json")
+    assert expected.code == 0 and mmsp("check", "*.csv", "--json") == expected
+    assert "*.xlsx" in mmsp("check", "*.xlsx").err
+
+
+def test_a_plan_is_kept_beside_a_file_that_was_opened_in_excel_meanwhile(mmsp, tmp_path, monkeypatch):
+    def replace(draft, target):
+        if target.name == "plan.xlsx":
+            raise PermissionError(13, "Access is denied")
+        draft.rename(target)
+
+    for name in ("plan.xlsx", "plan (2).xlsx"):
+        (tmp_path / name).write_bytes(b"last week")
+    monkeypatch.setattr("pathlib.Path.replace", replace)
+    code, _, err = mmsp("solve", *BOOK, "--out", "plan.xlsx", *QUICK)
+    assert code == 1 and "Close it in Excel" in err and "Wrote plan (3).xlsx" in err
+    assert read_plan("plan (3).xlsx").violations == []
+    assert (tmp_path / "plan.xlsx").read_bytes() == (tmp_path / "plan (2).xlsx").read_bytes() == b"last week"
+
+
+def test_a_name_that_windows_forbids_is_refused_before_the_search(mmsp, monkeypatch):
+    monkeypatch.setattr("mmsp_core.workbook.files.save._FORBIDDEN_SIGNS", ":")
+    code, _, err = mmsp("solve", *BOOK, "--out", "plan 06:00.xlsx")
+    assert code == 2 and "the sign :" in err and "Preparing" not in err

@@ -13,8 +13,8 @@ from mmsp_core.people.throttle import Throttle
 
 @pytest.fixture
 def user(monkeypatch, capsys):
-    def run(*arguments, password="a long password\n"):
-        monkeypatch.setattr("sys.stdin", io.StringIO(password))
+    def run(*arguments, password="a long password\n", piped_in="utf-8"):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(password.encode(piped_in)), "cp1252"))
         return main(["user", *arguments]), *capsys.readouterr()
 
     return run
@@ -29,6 +29,12 @@ def test_users_are_added_listed_and_removed(user):
     assert "No user is a planner" in user("remove", "ann lee")[2]
     assert "open to anybody" in user("remove", "bo")[2]
     assert Accounts().visitor(None) == ANYBODY
+
+
+@pytest.mark.parametrize("piped_in", ["utf-8", "utf-8-sig", "cp1252"])
+def test_a_piped_password_keeps_its_letters(user, piped_in):
+    user("add", "Ann", "--role", "planner", "--password-stdin", password="Grüße!\r\n", piped_in=piped_in)
+    assert Accounts().sign_in("Ann", "Grüße!")
 
 
 def test_mistakes_are_refused_with_their_cure(user):

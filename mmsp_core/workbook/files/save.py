@@ -11,6 +11,8 @@ from mmsp_core.model.notices import InputError, Notice
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _KINDS = {".xlsx": "an Excel workbook", ".json": "a mapping file"}
+# Windows takes "plan 06:00.xlsx" for a hidden part of a file "plan 06", and refuses the other signs.
+_FORBIDDEN_SIGNS = ':*?"<>|' if os.name == "nt" else ""
 
 
 def file_name(title: str) -> str:
@@ -20,9 +22,13 @@ def file_name(title: str) -> str:
 
 
 def check_target(path: Path, inputs: Iterable[Path] = (), ending: str = ".xlsx") -> None:
-    """Refuses now what would fail, or destroy the input, after a long search."""
+    """Raises InputError if `path` cannot be written or is one of the `inputs`. Call it before a search."""
     if path.suffix.lower() != ending:
         raise _refusal(path, f"The output is {_KINDS[ending]}.", f"Give it a name that ends in {ending}.")
+    if sign := next((sign for sign in path.name if sign in _FORBIDDEN_SIGNS), None):
+        raise _refusal(
+            path, f"Windows does not allow the sign {sign} in a file name.", "Choose another name."
+        )
     try:
         if path.exists():
             if any(source.exists() and path.samefile(source) for source in inputs):
@@ -53,7 +59,7 @@ def save(path: Path, content: bytes, ending: str = ".xlsx") -> None:
 
 
 def _draft(path: Path) -> Path:
-    """Beside the target, because only a rename within one disk is atomic."""
+    """A temporary file beside the target, because only a rename within one disk is atomic."""
     return path.resolve().with_name(f".mmsp-{secrets.token_hex(6)}.tmp")
 
 
