@@ -11,7 +11,6 @@ from mmsp_core.workbook.imports.sources import source_of
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, counts_in_time, imported, in_use, unit_said
 from mmsp_core.workbook.read import Reading, interpret
-from mmsp_core.workbook.recognise.by_content.profile import number_in
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report
@@ -22,11 +21,17 @@ from mmsp_core.workbook.schema.table import Table, unit_in
 from mmsp_core.workbook.sheets import Sheet, column_letters
 from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, PAIR_KINDS
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import (
+    PROCESSING,
+    RATES,
+    TIME_KINDS,
+    has_embedded_times,
+)
 from mmsp_core.workbook.tables.plant.units import UNITS
-from mmsp_core.workbook.tables.settings import SETTINGS, setting_named
+from mmsp_core.workbook.tables.settings import SETTINGS, sets_time_unit
 from mmsp_core.workbook.values.headings import TIME_NAMES
 from mmsp_core.workbook.values.names import Names
+from mmsp_core.workbook.values.numbers import number_in
 
 _ABOUT_UNITS = ("time_unit", "period", "bucket")  # the topics of questions
 
@@ -49,19 +54,27 @@ def _times_beside(orders: Table, units: Names) -> list[Table]:
         return []
     body = {c: orders.headers[c] for c in orders.other_columns if c not in orders.unused | orders.consumed}
     body = {column: header for column, header in body.items() if unit_in(header, units)}
-    side, steps = orders.columns["Order"], tuple(step for step in orders.steps if step != Distinct())
-    times = replace(orders, kind=PROCESSING, headers={side: "Order", **body}, side=side, steps=steps)
-    return [replace(times, columns={}, beside={}, unused=frozenset())] if body else []
+    label_column, steps = orders.columns["Order"], tuple(step for step in orders.steps if step != Distinct())
+    times = replace(
+        orders,
+        kind=PROCESSING,
+        headers={label_column: "Order", **body},
+        label_column=label_column,
+        steps=steps,
+    )
+    return [replace(times, columns={}, embedded={}, unused=frozenset())] if body else []
 
 
 def _entry(table: Table, origin: Table, reading: Reading, units: Names) -> Entry | None:
     """`origin` is the table as it was found on its sheet."""
     kind = PROCESSING if table.kind is RATES else table.kind
     source = source_of(origin.sheet, reading.sheets, origin.header_row)
-    if kind.name not in IMPORTABLE or (table.side is not None and kind not in (PROCESSING, CHANGEOVERS)):
+    if kind.name not in IMPORTABLE or (
+        table.label_column is not None and kind not in (PROCESSING, CHANGEOVERS)
+    ):
         return None
     steps = table.steps
-    if table.side is not None:
+    if table.label_column is not None:
         more, columns = _unpivoted(table, origin, units)
         steps += more
     elif source.header is None:
@@ -90,25 +103,29 @@ def _listed(table: Table, origin: Table, entry: Entry, reading: Reading) -> Entr
         is_made_up = not frame.get(headers[column]) and name not in origin.fields
         if own and not (is_made_up and name in ("Order", "Stage", "Step")):
             columns[name] = own.header
-        elif own and name == "Order" and {*MEASURES} & {*origin.beside}:  # the times must name the order too
-            is_routed = bool({"Step", "Stage"} & {*origin.beside})
+        elif own and name == "Order" and has_embedded_times(origin):  # the times must name the order too
+            is_routed = bool({"Step", "Stage"} & {*origin.embedded})
             steps += (Formula("Order name", reference(own.header) + ' & ", row " & ROW()' * (not is_routed)),)
             columns[name] = "Order name"
     return replace(entry, steps=steps, columns=columns)
 
 
 def _unpivoted(table: Table, origin: Table, units: Names) -> tuple[tuple[Step, ...], dict[str, str]]:
-    assert table.side is not None
+    assert table.label_column is not None
     headers, body = headers_for_steps(origin), table.other_columns
     down, across, value = "From", "To", "Time"
     if table.kind in TIME_KINDS:
-        is_by_order = (claim := PROCESSING.claim(table.title(table.side))) and claim[0] == "Order"
+        is_by_order = (claim := PROCESSING.claim(table.title(table.label_column))) and claim[0] == "Order"
         owner = "Order" if is_by_order else "Product"
         down, across = ("Unit", "Product") if table.units_down else (owner, "Unit")
         value = table.measure or ("Rate" if table.kind is RATES else "Time")
     kept = tuple(header for column, header in headers.items() if column not in body)
     turn = Unpivot(kept, f"{across} across", f"{value} in the cell")
-    columns = {down: headers.get(table.side, kept[0] if kept else ""), across: turn.name, value: turn.value}
+    columns = {
+        down: headers.get(table.label_column, kept[0] if kept else ""),
+        across: turn.name,
+        value: turn.value,
+    }
     # Headers such as "Time on Mixer (min)" all have the same words around the unit's name.
     named = (
         (headers[c], unit_in(table.headers[c], units)) for c in body if across == "Unit" and c in headers
@@ -127,13 +144,15 @@ def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[
     for name in columns if "Time unit" not in columns else ():
         if name not in table.kind.columns or not counts_in_time(table.kind, name):
             continue
-        column, key = (table.columns[name], name) if table.side is None else (table.other_columns[0], "")
+        column, key = (
+            (table.columns[name], name) if table.label_column is None else (table.other_columns[0], "")
+        )
         numbers = [number for cell in table.cells(column) if (number := number_in(cell)) is not None]
         said = (not is_open and table.periods.get(key)) or unit_said(table.kind, name, table.title(column))
         # Such large numbers may be dates that have lost their format.
         are_dates = table.kind.columns[name].type.is_moment and max(numbers, default=0) >= SERIALS[0]
         unit = said or (not are_dates and (table.time_unit or (is_set and TIME_UNITS[reading.time_unit])))
-        if (numbers or table.side is not None) and unit and unit in TIME_NAMES:
+        if (numbers or table.label_column is not None) and unit and unit in TIME_NAMES:
             yield name, TIME_NAMES[int(unit)]
 
 
@@ -168,15 +187,10 @@ def _with_answers(reading: Reading, mapping: FileMapping) -> FileMapping:
     """The answer about the unit of time becomes a setting, since nobody asks it of imported times."""
     answers = {**mapping.answers, **{q.key: q.answer for q in reading.questions if q.answer}}
     entries = in_use(mapping.tables, reading.sheets)
-    is_set = any(name == "Time unit" for t in reading.tables if t.kind is SETTINGS for name in _settings(t))
-    if reading.time_unit != "hours" and not is_set:
+    if reading.time_unit != "hours" and not sets_time_unit(reading.tables):
         rows = (("Setting", "Value"), ("Time unit", reading.time_unit))
         entries.append(Entry(SETTINGS.name, Source(rows=rows)))
     return replace(mapping, answers=answers, tables=tuple(entries))
-
-
-def _settings(table: Table) -> Iterator[str | None]:
-    return map(setting_named, table.distinct(table.columns.get("Setting")))
 
 
 def _reads_alike(reading: Reading, mapping: FileMapping) -> bool:

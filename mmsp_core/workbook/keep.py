@@ -7,7 +7,7 @@ from mmsp_core.model.left_out import rejoined
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.imports.sources import sheet_for
 from mmsp_core.workbook.imports.tables import in_use
-from mmsp_core.workbook.recognise.by_content.profile import Known
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames
 from mmsp_core.workbook.recognise.by_content.propose import has_unit_columns
 from mmsp_core.workbook.recognise.mapping import FileMapping
 from mmsp_core.workbook.recognise.sheets import recognise, unit_names
@@ -22,7 +22,13 @@ from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.materials import DELIVERIES, SETTLED, STOCK
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.order_book.products import product_rows
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import (
+    PROCESSING,
+    RATES,
+    TIME_FIELDS,
+    TIME_KINDS,
+    has_embedded_times,
+)
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.settings import SETTINGS, setting_rows
 from mmsp_core.workbook.tables.shop_floor.concessions import CONCESSIONS
@@ -30,7 +36,7 @@ from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
 from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
 from mmsp_core.workbook.write import problem_tables
 
-KEPT, FAMILIES = "Loaded before", "Product families"
+_KEPT_FILE, _FAMILIES_SHEET = "Loaded before", "Product families"
 
 
 def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
@@ -39,10 +45,12 @@ def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
 
 def plant_sheets(problem: Problem) -> list[Sheet]:
     """A problem's tables, without what belongs to one plan."""
-    sheets = problem_sheets(replace(rejoined(problem), fixed=(), progress=(), concessions=(), now=None), KEPT)
+    sheets = problem_sheets(
+        replace(rejoined(problem), fixed=(), progress=(), concessions=(), now=None), _KEPT_FILE
+    )
     if problem.families:  # those that stand beside the orders must outlive them
         sheets = [sheet for sheet in sheets if sheet.name != "Products"]
-        sheets.append(Sheet.from_rows(KEPT, "Products", product_rows(problem, all_families=True)))
+        sheets.append(Sheet.from_rows(_KEPT_FILE, "Products", product_rows(problem, all_families=True)))
     return [replace(sheet, kept_unit=problem.clock.unit) for sheet in sheets]
 
 
@@ -102,13 +110,13 @@ def _joined(
         added = [_kept(plant, SETTINGS.name, setting_rows(replace(plant, now=None)))]
         if plant.families and any(t.kind is ORDERS and "Family" in t.columns for t in all_old):
             rows: Rows = [[product, family] for product, family in plant.families.items()]
-            added.append(_kept(plant, FAMILIES, [["Product", "Family"], *rows]))
+            added.append(_kept(plant, _FAMILIES_SHEET, [["Product", "Family"], *rows]))
     titles = {sheet.title for sheet in (*new, *added)}
     return [*new, *(sheet for sheet in old if sheet not in gone and sheet.title not in titles), *added]
 
 
 def _kept(problem: Problem, name: str, rows: Rows) -> Sheet:
-    return replace(Sheet.from_rows(KEPT, name, rows), kept_unit=problem.clock.unit)
+    return replace(Sheet.from_rows(_KEPT_FILE, name, rows), kept_unit=problem.clock.unit)
 
 
 def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]:
@@ -140,8 +148,7 @@ def _has_machine_list(
     tables = recognise(new, mapping, Report(), [t for t in old_tables if t.kind is ORDERS], old)
     known = unit_names(old_tables)
     return not any(table.kind in TIME_KINDS for table in tables) and any(
-        {*MEASURES} & {*table.beside}
-        and any(name in known for name in table.distinct(table.columns.get("Unit")))
+        has_embedded_times(table) and any(name in known for name in table.distinct(table.columns.get("Unit")))
         for table in tables
         if table.kind is UNITS
     )
@@ -151,7 +158,7 @@ def _is_alike_for_all_products(table: Table) -> bool:
     """Such times say no more than a machine list does, so a new one replaces them."""
     if table.kind is not PROCESSING or "Unit" not in table.columns:
         return False
-    columns = [table.texts(table.columns[name]) for name in ("Unit", *MEASURES) if name in table.columns]
+    columns = [table.texts(table.columns[name]) for name in ("Unit", *TIME_FIELDS) if name in table.columns]
     return len(set(zip(*columns, strict=True))) == len(set(columns[0]))
 
 
@@ -162,7 +169,7 @@ def _is_another_plant(
     book = reshape(recognise(new, mapping, Report(), (), old), Report())
     if not book.of(ORDERS) or not book.of(*TIME_KINDS):
         return False
-    here, there = Known(book.tables, ()), Known(reshape(old_tables, Report()).tables, ())
+    here, there = KnownNames(book.tables, ()), KnownNames(reshape(old_tables, Report()).tables, ())
     return not (here.units & (there.units | there.stages) or here.products & there.products)
 
 
@@ -175,7 +182,7 @@ def _has_times_by_order(tables: Sequence[Table]) -> bool:
         for table in tables
     )
     has_times = any(table.kind in TIME_KINDS for table in tables)
-    has_times |= any({*MEASURES} & {*table.beside} for table in tables if table.kind is not ORDERS)
+    has_times |= any(has_embedded_times(table) for table in tables if table.kind is not ORDERS)
     return by_order or not has_times or has_unit_columns(tables, unit_names(tables))
 
 

@@ -19,7 +19,7 @@ from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.schema.cells import ColumnKey, Values
 from mmsp_core.workbook.sheets import Place, Sheet
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
-from mmsp_core.workbook.tables.plant.times import MEASURES
+from mmsp_core.workbook.tables.plant.times import TIME_FIELDS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.measures import measure_in
@@ -131,7 +131,7 @@ def _reasons(
 ) -> Iterator[str]:
     values, row, column = source or (None, 0, "")
     if values and isinstance(column, str):  # of several measures, the one that the sum is about
-        fields = reversed(MEASURES) if way.rate else MEASURES
+        fields = reversed(TIME_FIELDS) if way.rate else TIME_FIELDS
         column = next((field for field in fields if values.cells(field)[row] is not None), column)
     if way.rate and size:
         amount, each = f"{number_text(size)} {measure}".strip(), problem.clock.from_number(1) / way.rate

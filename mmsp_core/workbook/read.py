@@ -197,7 +197,7 @@ def _read_once(
             cure = "Add a table with the columns Product, Unit and Time, or say which of yours holds them."
             report.error(Place(), "There is no Units table, and no table of processing times.", cure)
         elif not own:
-            columns = " and ".join(group[0] for group in kind.telltale)
+            columns = " and ".join(group[0] for group in kind.identified_by)
             cure = f"Add a sheet or file with {columns} in its header, or map one of yours."
             report.error(Place(), f"There is no {kind.name} table.", cure)
         elif not any(table.missing or table.rows for table in own):

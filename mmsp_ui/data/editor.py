@@ -67,7 +67,7 @@ def editor(book: Given) -> None:
         table = None if table and table.is_imported else table  # its columns are not the sheet's
         header_row = (
             table.header_row
-            if table and (table.fields or table.side is not None)
+            if table and (table.fields or table.label_column is not None)
             else likely_header_row(sheet)
         )
         headers = _headers(sheet, header_row, table)
@@ -103,7 +103,7 @@ def _column_menu(book: Given, sheet: Sheet, row: int, headers: Headers, table: T
     key, new = f"data-column-{loaded.version()}-{sheet.title}", max(map(len, sheet.rows.values()))
     absent = (
         {}
-        if table is None or table.side is not None
+        if table is None or table.label_column is not None
         else {n: c for n, c in table.kind.columns.items() if n not in table.fields}
     )
     with st.popover("Add or rename a column", icon=":material/view_column:", key=key):

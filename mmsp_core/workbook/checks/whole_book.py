@@ -44,11 +44,11 @@ def check(
     errors = list(_sizes(problem)) or list(_obstacles(unsupplied, places, is_update))
     late = _late_alone(problem, places, under_way)
     batches = _shortages(problem, places, under_way) if problem.plans_materials else _batches(problem, places)
-    walls = () if is_update else _walls(problem, places)
-    return errors or [*literal_warnings(problem), *walls, *batches, *late]
+    blocked = () if is_update else _blocked_by_changeovers(problem, places)
+    return errors or [*literal_warnings(problem), *blocked, *batches, *late]
 
 
-def _walls(problem: Problem, places: Places) -> Iterator[Notice]:
+def _blocked_by_changeovers(problem: Problem, places: Places) -> Iterator[Notice]:
     """No errors, since a replanning may know better what the units ran last."""
     for subject, message, cure in walled_in(problem):
         yield Notice("warning", f"No schedule exists. {message}", cure, *places.get(subject, Place()))

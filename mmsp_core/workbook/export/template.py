@@ -90,7 +90,7 @@ def template_workbook() -> bytes:
 def _explained(kind: Kind) -> list[tuple[str, str]]:
     is_listed = kind in (PRODUCTS, WAITS)
     columns = (
-        c for c in kind.described if (c.field and c.help) or c.derive or (is_listed and not c.is_beside)
+        c for c in kind.described if (c.field and c.help) or c.derive or (is_listed and not c.is_embedded)
     )
     return [*((c.name + " *" * kind.needs(c.name), c.help) for c in columns), *kind.tips]
 

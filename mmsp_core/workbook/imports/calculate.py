@@ -22,10 +22,10 @@ from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.moments import is_day_first
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.sheets import Cell, Place, Unreadable, cell_position, cell_text, text_cell
-from mmsp_core.workbook.values.dates import parse_date
+from mmsp_core.workbook.values.dates import parse_date, parse_date_either_way
 from mmsp_core.workbook.values.numbers import decimal_evidence
 
-ForRow = Callable[[int], Cell]
+_ForRow = Callable[[int], Cell]
 
 
 def calculated(frame: Frame, header: str, text: str, report: Report, as_test: bool = False) -> Column:
@@ -70,7 +70,7 @@ def _as_cell(value: Cell) -> Cell:
     return text_cell(str(value)) if isinstance(value, str) else value
 
 
-def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> ForRow:
+def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> _ForRow:
     if isinstance(node, Constant):
         return lambda row: node.value
     if isinstance(node, Reference):
@@ -141,5 +141,5 @@ class _Input:
     @cached_property
     def _is_day_first(self) -> bool:
         """While that is an open question, there is an error already."""
-        dates = [text for text in self._texts if parse_date(text, True) or parse_date(text, False)]
+        dates = [text for text in self._texts if parse_date_either_way(text)]
         return is_day_first(self._values, "Cell", [*self.column.cells], dates) is not False

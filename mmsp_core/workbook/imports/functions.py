@@ -49,7 +49,7 @@ def _reading(cell: Cell) -> Scalar | None:
     return cell if isinstance(cell, date | timedelta) else float(cell or 0)  # type: ignore[arg-type]
 
 
-def scalar(cell: Cell) -> Scalar:
+def _scalar(cell: Cell) -> Scalar:
     if (value := _reading(cell)) is None:
         raise NoValue(f"{quoted(str(cell))} is neither a number nor a date.", cell)
     return value
@@ -62,7 +62,7 @@ def _days(value: Scalar) -> float:
 
 
 def number(cell: Cell) -> float:
-    return _days(scalar(cell))
+    return _days(_scalar(cell))
 
 
 def truth(cell: Cell) -> bool:
@@ -75,7 +75,7 @@ def truth(cell: Cell) -> bool:
 
 def _add(sign: int, left: Cell, right: Cell) -> Scalar:
     """A date plus a time of day is a moment, and plus whole days is a date."""
-    one, other = scalar(left), scalar(right)
+    one, other = _scalar(left), _scalar(right)
     days = _days(one) + sign * _days(other)
     if isinstance(one, date) != isinstance(other, date) and (sign > 0 or isinstance(one, date)):
         is_timed = any(isinstance(value, datetime | timedelta) for value in (one, other))
@@ -115,7 +115,7 @@ def _ordered(holds: Callable[[Any, Any], bool], left: Cell, right: Cell) -> bool
 
 def _extreme(choose: Callable[..., Scalar], *cells: Cell) -> Scalar:
     """Blanks do not count."""
-    return choose((scalar(cell) for cell in cells if cell not in (None, "")), key=_days, default=0.0)
+    return choose((_scalar(cell) for cell in cells if cell not in (None, "")), key=_days, default=0.0)
 
 
 def _round(how: str, cell: Cell, digits: Cell = None) -> float:
@@ -128,7 +128,7 @@ def _count(cell: Cell, least: int = 0) -> int:
     return count
 
 
-def _beside(is_before: bool, cell: Cell, mark: Cell, which: Cell = 1.0) -> str:
+def _before_or_after(is_before: bool, cell: Cell, mark: Cell, which: Cell = 1.0) -> str:
     """The text before or after a mark. The `which` -1 is its last occurrence."""
     text, at, nth = cell_text(cell), cell_text(mark), int(number(which))
     parts = text.split(at) if at else [text]
@@ -199,9 +199,9 @@ FUNCTIONS = {
     ),
     "LEN": Function(_ONE, "LEN([Code])", lambda cell: float(len(cell_text(cell)))),
     "TRIM": Function(_ONE, "TRIM([Name])", lambda cell: " ".join(cell_text(cell).split())),
-    "VALUE": Function(_ONE, "VALUE([Code])", scalar),
-    "TEXTBEFORE": Function(range(2, 4), 'TEXTBEFORE([Code], "-")', partial(_beside, True)),
-    "TEXTAFTER": Function(range(2, 4), 'TEXTAFTER([Code], "-")', partial(_beside, False)),
+    "VALUE": Function(_ONE, "VALUE([Code])", _scalar),
+    "TEXTBEFORE": Function(range(2, 4), 'TEXTBEFORE([Code], "-")', partial(_before_or_after, True)),
+    "TEXTAFTER": Function(range(2, 4), 'TEXTAFTER([Code], "-")', partial(_before_or_after, False)),
     "SUBSTITUTE": Function(_THREE, 'SUBSTITUTE([Weight], "kg", "")', _substitute),
     "ROW": Function(range(1), '"Job " & ROW()', None),
     "DATE": Function(_THREE, "DATE(2027, 3, 1) + 7 * [Week]", _date),

@@ -16,7 +16,7 @@ from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.values.headings import file_stem
 from mmsp_core.workbook.values.names import name_key
 
-TYPED_ROWS = "Rows in the mapping"  # stands for the file of a typed-in table
+_TYPED_ROWS = "Rows in the mapping"  # stands for the file of a typed-in table
 ANY_TABLE = Kind("Sheet", "", "", (), ())
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})?(?::([A-Z]{1,3})([1-9]\d{0,6})?)?")
 _NAMES: tuple[Callable[[Sheet], str], ...] = (  # by which a source may call a sheet, best first
@@ -125,7 +125,7 @@ def _share_of_headers(source: Source, sheet: Sheet) -> float:
 
 def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed: Iterable[str] = ()) -> Frame:
     """`needed` are headers that later steps ask for. They help to find the header row."""
-    sheet = Sheet.from_rows(TYPED_ROWS, "", source.rows) if source.rows else needed_sheet(source, sheets)
+    sheet = Sheet.from_rows(_TYPED_ROWS, "", source.rows) if source.rows else needed_sheet(source, sheets)
     if sheet is None:
         names = listed(dict.fromkeys(sheet.label for sheet in sheets if sheet.is_own), 12) or "nothing"
         message = (

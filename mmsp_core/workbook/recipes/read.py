@@ -9,7 +9,7 @@ from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.schema.table import unit_in
 from mmsp_core.workbook.sheets import Cell, Place, cell_text
 from mmsp_core.workbook.tables.order_book.orders import ORDERS, unit_columns
-from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, MEASURES, RATES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, RATES, TIME_FIELDS, TIME_KINDS
 from mmsp_core.workbook.tables.plant.waits import waits_in
 from mmsp_core.workbook.values.headings import TOTALS, heading
 from mmsp_core.workbook.values.names import Names, name_key
@@ -20,9 +20,9 @@ def master_spellings(draft: Draft) -> Names:
     """Products as the processing times spell them, which a slip of case in an order must not change."""
     cells: list[Cell] = []
     for table in (table for table in draft.tables if table.kind in TIME_KINDS):
-        if (column := table.columns.get("Product", table.side)) is not None:
+        if (column := table.columns.get("Product", table.label_column)) is not None:
             cells += table.cells(column)
-        if table.side is not None:
+        if table.label_column is not None:
             cells += table.headers.values()
     return Names(" ".join(cell.split()) for cell in dict.fromkeys(cells) if isinstance(cell, str))
 
@@ -34,7 +34,7 @@ def read_times(draft: Draft) -> Times:
         for column, unit in unit_columns(draft, values).items():
             times.enter(values, owners, [[unit]] * len(owners), {"Time": column})
     for values in sorted(draft.values(*TIME_KINDS), key=lambda values: bool(values.table.sheet.kept_unit)):
-        (_read_rows if values.table.side is None else _read_matrix)(times, values)
+        (_read_rows if values.table.label_column is None else _read_matrix)(times, values)
     for values in draft.values(ALLOWED_UNITS):
         _read_limits(times, values)
     return times
@@ -50,7 +50,7 @@ def step_number(cell: Cell) -> float | None:
 
 def _read_rows(times: Times, values: Values) -> None:
     owners, units = _owners_and_units(times, values)
-    measures = {field: field for field in MEASURES if field in values.table.columns}
+    measures = {field: field for field in TIME_FIELDS if field in values.table.columns}
     steps = _steps(values)
     for row, (owner, step) in enumerate(zip(owners, steps, strict=True)):
         if owner and step is not None and not times.gives_way(values, owner):
@@ -145,10 +145,10 @@ def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[lis
 
 def _read_matrix(times: Times, values: Values) -> None:
     draft, table = times.draft, values.table
-    assert table.side is not None
-    labels = values.names(table.side, required=True)
+    assert table.label_column is not None
+    labels = values.names(table.label_column, required=True)
     columns = table.other_columns
-    corner = table.kind.fields.get(heading(table.headers.get(table.side, "")).key, ("", 0))[0]
+    corner = table.kind.fields.get(heading(table.headers.get(table.label_column, "")).key, ("", 0))[0]
     across = sum(bool(draft.units_of(table.headers[column])) for column in columns) / max(1, len(columns))
     down = sum(bool(draft.units_of(label or "")) for label in labels) / max(1, len(labels))
     kind = "order" if corner == "Order" else "product"
@@ -164,7 +164,9 @@ def _read_matrix(times: Times, values: Values) -> None:
         units = [draft.units_of(label or "") for label in labels]
         for row, label in enumerate(labels):
             if label and not units[row]:
-                values.error(row, table.side, f"There is no unit {quoted(label)}.", _unit_cure(draft, label))
+                values.error(
+                    row, table.label_column, f"There is no unit {quoted(label)}.", _unit_cure(draft, label)
+                )
         columns = [column for column in columns if _holds_times(values, column)]
         for column, owner in zip(
             columns, times.owners([" ".join(table.headers[c].split()) for c in columns], kind), strict=True

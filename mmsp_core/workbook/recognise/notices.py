@@ -4,21 +4,21 @@ import re
 
 from mmsp_core.model.measures.spread import is_spread
 from mmsp_core.workbook.imports.tables import headers_in
-from mmsp_core.workbook.recognise.by_content.profile import number_in
-from mmsp_core.workbook.recognise.by_content.senses import Stems
-from mmsp_core.workbook.recognise.unused import BEARING
+from mmsp_core.workbook.recognise.by_content.hints import Stems
+from mmsp_core.workbook.recognise.unused import PLANNING_WORDS
 from mmsp_core.workbook.report import Report, listed, quoted
 from mmsp_core.workbook.schema.table import BY_NAME, Table, unit_in
 from mmsp_core.workbook.sheets import cell_text, column_letters
 from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, PAIR_KINDS
-from mmsp_core.workbook.tables.order_book.demand import is_date
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.working_time.calendars import PERIODS, SHIFTS
+from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names, name_key
+from mmsp_core.workbook.values.numbers import number_in
 
 _TIMED = Stems("time. zeit. temps tiempo tempo. factor faktor 时间 時間")
 _BOOKKEEPING = Stems("creat modif changed updat install purchas built angelegt geändert")
@@ -39,7 +39,7 @@ def report_layout(table: Table, units: Names, report: Report) -> None:
     if not table.is_imported:  # the import steps have told of theirs
         table.report_skipped_rows(report)
     _rivals(table, report)
-    if table.side is None and not table.is_imported:
+    if table.label_column is None and not table.is_imported:
         _unused_columns(table, units, report)
     _headless_cells(table, report)
 
@@ -71,17 +71,17 @@ def _go_together(table: Table, one: int, other: int) -> bool:
 
 def unused_columns(table: Table, units: Names) -> list[int]:
     """Those that have no effect on the plan."""
-    if table.side is not None:
-        return sorted(table.unused & table.headers.keys() - {table.side})
+    if table.label_column is not None:
+        return sorted(table.unused & table.headers.keys() - {table.label_column})
     columns = [c for c in table.other_columns if c not in table.consumed and c not in table.attributes]
-    stepped = {name_key(header) for step in table.steps for header in headers_in(step)}
-    columns = [c for c in columns if name_key(table.headers[c]) not in stepped]
+    used_by_steps = {name_key(header) for step in table.steps for header in headers_in(step)}
+    columns = [c for c in columns if name_key(table.headers[c]) not in used_by_steps]
     return [c for c in columns if table.kind is not ORDERS or not unit_in(table.headers[c], units)]
 
 
 def _unused_columns(table: Table, units: Names, report: Report) -> None:
-    columns, bearing = unused_columns(table, units), []
-    absent = Names(c.name for c in table.kind.described if c.name not in table.columns and not c.is_beside)
+    columns, relevant = unused_columns(table, units), []
+    absent = Names(c.name for c in table.kind.described if c.name not in table.columns and not c.is_embedded)
     for column in columns:
         header = table.headers[column]
         if column in table.unused or table.rivals.get(column) in table.columns or table.sheet.kept_unit:
@@ -98,13 +98,13 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
             report.warning(
                 table.header_place(column), f"The column {quoted(header)} is not used for planning.", cure
             )
-        elif _may_bear(table, column):
-            bearing.append(column)
-    if bearing:
-        names = listed([quoted(table.title(column)) for column in bearing], 12)
+        elif _may_matter(table, column):
+            relevant.append(column)
+    if relevant:
+        names = listed([quoted(table.title(column)) for column in relevant], 12)
         cure = "If one should count, say which column it is on the Data page."
         report.warning(
-            table.header_place(bearing[0]), f"This may bear on the plan, but is not used: {names}.", cure
+            table.header_place(relevant[0]), f"This may bear on the plan, but is not used: {names}.", cure
         )
     if columns and table.kind is not SETTINGS:
         fate = "Carried along to the export" if table.kind in (ORDERS, UNITS) else "Not used"
@@ -113,10 +113,10 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
         )
 
 
-def _may_bear(table: Table, column: int) -> bool:
+def _may_matter(table: Table, column: int) -> bool:
     """In a table of the plant, a date, a time or a percentage is seldom a remark, whatever its header."""
     header, cells = table.headers[column], [cell for cell in table.cells(column) if cell is not None][:20]
-    if column in table.beside.values() or header in BEARING:
+    if column in table.embedded.values() or header in PLANNING_WORDS:
         return bool(cells)
     if table.kind not in (UNITS, SHIFTS, PERIODS, *TIME_KINDS, *PAIR_KINDS) or header in _BOOKKEEPING:
         return False
@@ -131,7 +131,7 @@ def _may_bear(table: Table, column: int) -> bool:
 def _headless_cells(table: Table, report: Report) -> None:
     if table.kind is SETTINGS:
         return
-    grid, headed = table.sheet.rows, {*table.headers, table.side}
+    grid, headed = table.sheet.rows, {*table.headers, table.label_column}
     left, right = min(table.headers, default=0), max(table.headers, default=0)
     is_gapless = len(table.headers) == right + 1
     told: set[int] = set()

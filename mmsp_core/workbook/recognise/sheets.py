@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from mmsp_core.workbook.files.export_format import ADDED_MARK, DISPATCH, OCCASIONAL_SHEETS, REPORT_SHEETS, RUN
 from mmsp_core.workbook.imports.sources import sheet_for, undated
 from mmsp_core.workbook.imports.tables import all_imported, in_use, looked_up
-from mmsp_core.workbook.recognise.by_content.profile import Known, keys_in, overlap
+from mmsp_core.workbook.recognise.by_content.hints import hinted_fields
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames, keys_in, overlap
 from mmsp_core.workbook.recognise.by_content.propose import is_plain, propose
-from mmsp_core.workbook.recognise.by_content.senses import senses
 from mmsp_core.workbook.recognise.by_words.find_table import find_table
 from mmsp_core.workbook.recognise.by_words.titles import hint_in
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
@@ -77,7 +77,7 @@ def recognise(
     sheets = _without_reports([sheet for sheet in sheets if sheet.rows], report)
     counts = Counter(sheet.file for sheet in sheets)
     sheets = [sheet for sheet in sheets if sheet not in named and not sheet.is_aside]
-    ruled = {sheet: rule for sheet in sheets if (rule := rule_for(sheet, mapping.sheets, sheets))}
+    ruled = {sheet: rule for sheet in sheets if (rule := _rule_for(sheet, mapping.sheets, sheets))}
     if mapping.only:
         ruled = {sheet: SheetRule() for sheet in sheets if sheet.is_own} | ruled
     return tables + _recognised(sheets, ruled, counts, report, [*context, *tables])
@@ -114,7 +114,7 @@ def _recognised(
     is_whole = is_plain([*tables, *context], units)
     report_unread(unread, [*tables, *context], report, is_whole)
     for table in (table for table in by_words if table.kind in TIME_KINDS and table not in strongest):
-        ask_if_needed(table.sheet, Known([*tables, *context], ()), report, is_whole)
+        ask_if_needed(table.sheet, KnownNames([*tables, *context], ()), report, is_whole)
     return tables
 
 
@@ -129,7 +129,7 @@ def unit_names(tables: Iterable[Table]) -> Names:
     )
 
 
-def rule_for(sheet: Sheet, rules: Sequence[SheetRule], sheets: Sequence[Sheet] = ()) -> SheetRule | None:
+def _rule_for(sheet: Sheet, rules: Sequence[SheetRule], sheets: Sequence[Sheet] = ()) -> SheetRule | None:
     """The rule that fits the sheet: one with its name if there is one, and among those the last."""
     rows = [{name_key(text) for text in headers.values()} for _, headers in header_candidates(sheet)]
     hint = hint_in(sheet.name or file_stem(sheet.file))
@@ -225,9 +225,9 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
         return _by_columns(sheet, units)  # such as the orders under "Work in progress"
     is_binding &= hint.kind is not PROGRESS or "Order" in named.columns
     is_aside = not is_alone and bool(ASIDE & {*words_of(hint.suffix)})
-    if hint.suffix and hint.suffix not in units and (not named.is_telling or is_aside):
-        return None if named.is_telling else _by_columns(sheet, units)
-    if is_binding or (named.is_telling and (hint.kind is not SETTINGS or _is_convincing(named))):
+    if hint.suffix and hint.suffix not in units and (not named.is_identified or is_aside):
+        return None if named.is_identified else _by_columns(sheet, units)
+    if is_binding or (named.is_identified and (hint.kind is not SETTINGS or _is_convincing(named))):
         return named
     if hint.exact and hint.kind is UNITS and not named.missing and not _by_columns(sheet, Names()):
         return named
@@ -261,21 +261,23 @@ def _by_columns(sheet: Sheet, units: Names) -> Table | None:
 
 def _evidence(table: Table) -> float:
     """A table with more required columns is less likely to fit by chance."""
-    if table.side is not None:
+    if table.label_column is not None:
         return 2.5 if table.kind is CHANGEOVERS else 0.5
     if table.kind in MATERIAL_KINDS:  # `_is_convincing` has seen words that no other table has
         return 4
     if table.kind is ORDERS and ("Due" in table.columns or "Quantity" in table.columns):
         return 3.5 if "Due" in table.columns else 2.2
-    return len(table.kind.telltale or table.kind.required) - 0.1 * (table.kind is FIXED)
+    return len(table.kind.identified_by or table.kind.required) - 0.1 * (table.kind is FIXED)
 
 
 def _is_convincing(table: Table) -> bool:
-    if not table.is_telling or max(table.sheet.rows) <= table.header_row:
+    if not table.is_identified or max(table.sheet.rows) <= table.header_row:
         return False
-    if table.units_down and all(name.isdecimal() for name in table.distinct(table.side)):
-        return "Unit" in senses(table.kind, table.title(table.side or 0))  # any table may number its rows
-    if table.side is not None:
+    if table.units_down and all(name.isdecimal() for name in table.distinct(table.label_column)):
+        return "Unit" in hinted_fields(
+            table.kind, table.title(table.label_column or 0)
+        )  # any table may number its rows
+    if table.label_column is not None:
         return len(table.other_columns) > 1 and len(table.rows) > 1
     if table.kind is UNITS and 2 * len(table.distinct(table.columns["Unit"])) <= len(table.rows):
         return False
@@ -316,7 +318,7 @@ def _with_times_by_order(tables: list[Table], units: Names) -> list[Table]:
             named = (
                 keys_in(other, "Order") for other in tables if other.kind is ORDERS and other is not table
             )
-            if times.is_telling or any(overlap(keys_in(table, "Order"), keys) for keys in named):
+            if times.is_identified or any(overlap(keys_in(table, "Order"), keys) for keys in named):
                 times.found_by = BY_COLUMNS
                 tables[index] = times
     return tables
@@ -330,7 +332,7 @@ def _with_outgoing_deliveries(tables: list[Table], context: Sequence[Table], uni
     def as_orders(table: Table) -> Table:
         orders = find_table(table.sheet, ORDERS, units)
         orders.found_by = BY_COLUMNS
-        return orders if orders.is_telling and "Due" in orders.columns else table
+        return orders if orders.is_identified and "Due" in orders.columns else table
 
     return [as_orders(t) if t.kind is DELIVERIES and t.found_by != BY_MAPPING else t for t in tables]
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from mmsp_core.model.clock import HOUR, MINUTE
 from mmsp_core.workbook.imports.sources import undated
-from mmsp_core.workbook.recognise.by_content.profile import Known, keys_of, profile_of
-from mmsp_core.workbook.recognise.by_content.senses import NO_TIME, Stems, is_output_per_time, senses
+from mmsp_core.workbook.recognise.by_content.hints import NO_TIME, Stems, hinted_fields, is_output_per_time
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames, keys_of, profile_of
 from mmsp_core.workbook.recognise.by_words.find_table import listing_at
 from mmsp_core.workbook.recognise.by_words.titles import hint_in
 from mmsp_core.workbook.report import SHOW_WHERE, Question, Report, Sample, listed, question_key, quoted
@@ -14,7 +14,7 @@ from mmsp_core.workbook.schema.table import Table, header_candidates, headers_of
 from mmsp_core.workbook.sheets import Place, Sheet, cell_text
 from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import PROCESSING, TIME_FIELDS, TIME_KINDS
 from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit, words_of
 from mmsp_core.workbook.values.names import Names
@@ -24,7 +24,7 @@ ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"]
 _SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
 _CLOCK = re.compile(r"[012]?\d:[0-5]\d")
 _MOST_COLUMNS = 60  # that are looked into
-BEARING = Stems(
+PLANNING_WORDS = Stems(
     "seq. sequen route routing step. predecess successor preced depends parent status machine work_cent "
     "equipment eqp wait cooling curing queue lag. shelf_life hold. blocked capacit batch_size lot_size "
     "max_batch min_batch min_run max_run campaign storage. setup set_up changeover cleaning cip. speed rate. "
@@ -43,7 +43,7 @@ BEARING = Stems(
 def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Report, is_plain: bool) -> None:
     """Of the sheets that are no table."""
     files = {table.sheet.file for table in tables}
-    known, strays = Known(tables, ()), []
+    known, strays = KnownNames(tables, ()), []
     for sheet in sheets:
         row = likely_header_row(sheet)
         headers, title = headers_of(sheet, row), sheet.name or file_stem(sheet.file)
@@ -54,7 +54,7 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
         elif hint := hint_in(sheet.name):
             message = f"This sheet was ignored, though its name speaks of {hint.kind.name}."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
-        elif any(text in BEARING for text in (title, *headers.values())) or _names_units(sheet, known):
+        elif any(text in PLANNING_WORDS for text in (title, *headers.values())) or _names_units(sheet, known):
             message = "This sheet was ignored, though it seems to bear on the plan."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
         else:
@@ -64,7 +64,7 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
         _ask_to_skip(strays, known, report, can_plan=bool(kinds & {ORDERS, DEMAND_GRID, *TIME_KINDS}))
 
 
-def _what_it_holds(sheet: Sheet, known: Known) -> str:
+def _what_it_holds(sheet: Sheet, known: KnownNames) -> str:
     """In words, if it seems to hold what the plan needs. A schedule holds none: it is a result."""
     table = listing_at(sheet, SCHEDULE, likely_header_row(sheet), Names())
     if sheet.hidden or not sheet.is_own or {"Order", "Start"} <= {*table.columns}:
@@ -72,7 +72,11 @@ def _what_it_holds(sheet: Sheet, known: Known) -> str:
     columns = [profile_of(table, c) for c in range(min(max(table.headers, default=0) + 1, _MOST_COLUMNS))]
     is_of_work = any(c.refers_to(names) for c in columns for names in (known.products, known.orders))
     has_orders = any(table.kind in (ORDERS, DEMAND_GRID) for table in known.tables)
-    if is_of_work and not has_orders and any(senses(ORDERS, c.header) & {"Quantity", "Due"} for c in columns):
+    if (
+        is_of_work
+        and not has_orders
+        and any(hinted_fields(ORDERS, c.header) & {"Quantity", "Due"} for c in columns)
+    ):
         return "what to make"
     timed = (c for c in columns if c.has_numbers and _is_a_time(c.header))
     clocks = [c for c in columns if c.cells and all(_CLOCK.match(cell_text(x)) for x in c.cells[:20])]
@@ -86,7 +90,7 @@ def _what_it_holds(sheet: Sheet, known: Known) -> str:
 
 def _is_a_time(header: str) -> bool:
     claim = PROCESSING.claim(header)
-    is_time = (claim and claim[0] in (*MEASURES, "Setup")) or is_output_per_time(header)
+    is_time = (claim and claim[0] in (*TIME_FIELDS, "Setup")) or is_output_per_time(header)
     return bool(is_time or spelt_time_unit(header) in (1000, MINUTE, HOUR)) and header not in NO_TIME
 
 
@@ -95,7 +99,7 @@ def _sample(sheet: Sheet) -> Sample:
     return sample_of(sheet, row, headers_of(sheet, row), (below for below in sheet.rows if below > row))
 
 
-def ask_if_needed(sheet: Sheet, known: Known, report: Report, is_plain: bool) -> bool:
+def ask_if_needed(sheet: Sheet, known: KnownNames, report: Report, is_plain: bool) -> bool:
     """Whether it asked about this unread sheet. A book that `is_plain` is planned meanwhile."""
     if ASIDE & {*words_of(sheet.name)} or not (what := _what_it_holds(sheet, known)):
         return False
@@ -113,12 +117,12 @@ def ask_if_needed(sheet: Sheet, known: Known, report: Report, is_plain: bool) ->
     return True
 
 
-def _names_units(sheet: Sheet, known: Known) -> bool:
+def _names_units(sheet: Sheet, known: KnownNames) -> bool:
     texts = keys_of(text for _, headers in header_candidates(sheet) for text in headers.values())
     return sum(not name.isdecimal() for name in texts & known.units) > 1
 
 
-def _ask_to_skip(sheets: list[Sheet], known: Known, report: Report, can_plan: bool) -> None:
+def _ask_to_skip(sheets: list[Sheet], known: KnownNames, report: Report, can_plan: bool) -> None:
     files = list(dict.fromkeys(sheet.file for sheet in sheets))
     if can_plan:
         held = ((sheet, _what_it_holds(sheet, known)) for sheet in sheets)

@@ -5,21 +5,28 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from mmsp_core.model.clock import DAY, Clock
-from mmsp_core.workbook.recognise.by_content.profile import number_in
-from mmsp_core.workbook.recognise.by_content.senses import Stems
+from mmsp_core.workbook.recognise.by_content.hints import Stems
+from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import Report
-from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, headers_for_steps, with_column
+from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, headers_for_steps, with_field_cells
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.import_entry import Formula
-from mmsp_core.workbook.schema.moments import SERIALS, dates_in
+from mmsp_core.workbook.schema.moments import dates_in, is_serial
 from mmsp_core.workbook.schema.table import Table
-from mmsp_core.workbook.schema.types import time_of_day
+from mmsp_core.workbook.schema.types import strict_time_of_day
 from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
 from mmsp_core.workbook.tables.shop_floor.fixed import FIXED
-from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, PERIODS
-from mmsp_core.workbook.values.dates import as_datetime, parse_date, parse_time_of_day
+from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, OVERTIME, PERIODS, SHIFTS
+from mmsp_core.workbook.values.dates import (
+    as_datetime,
+    parse_date_either_way,
+    parse_time_of_day,
+    parse_weekdays,
+)
 from mmsp_core.workbook.values.headings import heading
+from mmsp_core.workbook.values.numbers import number_in
 
+_HOURS_IN_A_DAY = 24
 _STARTS = Stems(
     "start begin from. anfang von. début inicio inizio desde van. od. rozpocz başla начал 开始 開始 시작"
 )
@@ -71,7 +78,7 @@ def _with_sum(table: Table, field: str, moments: list[Cell], day: int, hour: int
     """The import step that comes nearest is noted, for a planner who wants to change it."""
     formula = f"{cell_of(table, day)} + {cell_of(table, hour)}"
     formula = f"IFERROR({formula}, {cell_of(table, day)})" if table.kind is PERIODS else formula
-    joined = with_column(table, field, moments, hour)
+    joined = with_field_cells(table, field, moments, hour)
     step = Formula(headers_for_steps(joined)[joined.columns[field]], formula)
     return replace(joined, steps=(*table.steps, step))
 
@@ -104,10 +111,10 @@ def _mostly(table: Table, column: int, fits: Callable[[Cell], bool]) -> bool:
 
 
 def _is_day(cell: Cell) -> bool:
-    if (number := number_in(cell)) is not None and SERIALS[0] <= number <= SERIALS[1]:
+    if (number := number_in(cell)) and is_serial(number):
         return number.is_integer()
     text = cell_text(cell)
-    day = cell if isinstance(cell, date) else parse_date(text, True) or parse_date(text, False)
+    day = cell if isinstance(cell, date) else parse_date_either_way(text)
     return day is not None and as_datetime(day).time() == time()
 
 
@@ -119,16 +126,14 @@ def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report
     """A day that cannot be read stays as it is, so that it is reported like any other."""
     values = Values(table.with_fields(**{field: day}), clock, report)
     cells = [
-        from_serial(number, table.sheet.epoch)
-        if (number := number_in(cell)) and SERIALS[0] <= number <= SERIALS[1]
-        else cell
+        from_serial(number, table.sheet.epoch) if (number := number_in(cell)) and is_serial(number) else cell
         for cell in values.cells(field)
     ]
     days = dates_in(values, field, cells, "point", DAY)
     found: list[Cell] = []
 
     def unless_off(cell: Cell) -> int | None:
-        return None if table.kind is PERIODS and cell_text(cell) in _DAY_OFF else time_of_day(cell)
+        return None if table.kind is PERIODS and cell_text(cell) in _DAY_OFF else strict_time_of_day(cell)
 
     for row, (cell, after_midnight) in enumerate(zip(cells, values.read(hour, unless_off), strict=True)):
         known = days.get(cell)
@@ -149,3 +154,14 @@ def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report
 def _overnight(start: Cell, end: Cell) -> Cell:
     is_next_day = isinstance(start, datetime) and isinstance(end, datetime) and end < start
     return end + timedelta(days=1) if is_next_day and isinstance(end, datetime) else end
+
+
+def find_working_periods(book: FoundTables) -> None:
+    """Shifts that run from one moment to another, instead of every week."""
+    for table in book.of(SHIFTS):
+        if "From" not in table.columns or "To" not in table.columns:
+            continue
+        ends = profile_of(table, table.columns["To"])
+        is_weekly = any(map(parse_weekdays, table.distinct(table.columns.get("Days"))))
+        if not is_weekly and (ends.has_dates or max(ends.numbers, default=0) > _HOURS_IN_A_DAY):
+            book.swap(table, replace(table.with_fields(Days=None), kind=PERIODS))

@@ -57,7 +57,9 @@ class FoundTables:
         names = Names()
         for table in self.of(*TIME_KINDS):
             texts = (
-                table.distinct(table.columns.get("Stage")) if table.side is None else matrix_names(table)[1]
+                table.distinct(table.columns.get("Stage"))
+                if table.label_column is None
+                else matrix_names(table)[1]
             )
             lists = map(names_in, table.distinct(table.columns.get("Unit")))
             for name in (*texts, *(name for group in lists for name in group)):
@@ -65,10 +67,10 @@ class FoundTables:
         return names
 
 
-def view(table: Table, kind: Kind, columns: dict[str, int]) -> Table:
+def view_as(table: Table, kind: Kind, columns: dict[str, int]) -> Table:
     """Some columns of the table as a table of another kind."""
     table.consumed.update(set(columns.values()) - set(table.columns.values()))
-    return replace(table, kind=kind, columns=columns, beside={}, rivals={}, only_rows=table.rows)
+    return replace(table, kind=kind, columns=columns, embedded={}, rivals={}, only_rows=table.rows)
 
 
 def with_cells(table: Table, column: int, cells: Sequence[Cell], blamed: int | None = None) -> Table:
@@ -85,7 +87,7 @@ def with_cells(table: Table, column: int, cells: Sequence[Cell], blamed: int | N
     return replace(table, sheet=sheet, only_rows=table.rows, source=table.given_sheet)
 
 
-def with_column(table: Table, name: str, cells: Sequence[Cell], blamed: int) -> Table:
+def with_field_cells(table: Table, name: str, cells: Sequence[Cell], blamed: int) -> Table:
     """A copy in which a field has these cells."""
     column = max(map(len, table.sheet.rows.values()))
     copy = with_cells(table, column, cells, blamed)
@@ -103,7 +105,7 @@ def frame_from(table: Table) -> Frame:
 
 def headers_for_steps(table: Table) -> dict[int, str]:
     """By column, the header under which import steps know it."""
-    columns = sorted({*table.headers, *([] if table.side is None else [table.side])})
+    columns = sorted({*table.headers, *([] if table.label_column is None else [table.label_column])})
     return dict(zip(columns, distinct_headers(table.headers, columns), strict=True))
 
 
@@ -130,7 +132,7 @@ def with_rows_where(book: FoundTables, table: Table, formula: str) -> Table:
     return replace(table, only_rows=rows, steps=(*table.steps, Keep(formula)))
 
 
-def stepped(
+def table_by_steps(
     book: FoundTables, table: Table, frame: Frame, kind: Kind, steps: Sequence[Step], columns: dict[str, str]
 ) -> Table:
     """A table of any kind, which import steps make of this one. `frame` is what they start from."""
@@ -154,7 +156,7 @@ def traced(table: Table, column: int) -> list[Traced]:
     ]
 
 
-def made(kind: Kind, source: Table, headers: dict[str, str], rows: Iterable[Sequence[Traced]]) -> Table:
+def new_table(kind: Kind, source: Table, headers: dict[str, str], rows: Iterable[Sequence[Traced]]) -> Table:
     """A new table. `headers` gives each field the title that may say its unit."""
     body = list(rows)
 

@@ -1,35 +1,75 @@
 """The steps, in the order in which they depend on each other."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from mmsp_core.workbook.imports.frame import StepError
-from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.recognise.by_content.propose import is_plain
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Report, listed
-from mmsp_core.workbook.reshape.date_and_time import join_dates_and_times
+from mmsp_core.workbook.reshape.date_and_time import find_working_periods, join_dates_and_times
 from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.reshape.measures.items import convert_items
 from mmsp_core.workbook.reshape.measures.quantities import convert_quantities
 from mmsp_core.workbook.reshape.measures.time_unit import ask_time_unit
 from mmsp_core.workbook.reshape.measures.times import read_measures
 from mmsp_core.workbook.reshape.order_book import orders, status, unused_dates
-from mmsp_core.workbook.reshape.plant import beside, bindings, joins, links, marks, stages, steps, units
+from mmsp_core.workbook.reshape.plant import (
+    aliases,
+    cross_references,
+    embedded_routes,
+    embedded_times,
+    stages,
+    steps,
+    units,
+    yes_no_grids,
+)
 from mmsp_core.workbook.reshape.plant.unit_rules import take_unit_rules
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.order_book.products import RULE_COLUMNS
 from mmsp_core.workbook.tables.plant.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS
-from mmsp_core.workbook.tables.working_time.calendars import PERIODS, SHIFTS
-from mmsp_core.workbook.values.dates import parse_weekdays
 
-_HOURS_IN_A_DAY = 24
 _NEWER = {
     "Make",
     "Send ahead",
     "Setup once",
     *(c.name for c in (*RULE_COLUMNS, *LOAD_COLUMNS, *CLEANING_COLUMNS)),
 }
+_PASSES = (
+    # Make names and dates comparable between the tables.
+    aliases.unify_names,
+    find_working_periods,
+    join_dates_and_times,
+    # Settle what grids and the further columns of Units mean.
+    steps.join_grids,
+    yes_no_grids.read_yes_no_grids,
+    take_unit_rules,
+    units.find_stage_column,
+    # Find the open orders, and name them. An order may still have a row for each of its steps.
+    orders.from_grids,
+    orders.choose_sheet,
+    status.drop_closed,
+    unused_dates.ask_about_dates,
+    orders.name_orders,
+    orders.settle_repeats,
+    # Take times and routes out of those rows, into tables of their own.
+    embedded_times.take_times,
+    steps.separate_operations,
+    steps.tell_steps_from_stages,
+    embedded_routes.take_routes,
+    # Now one row for each order is enough.
+    orders.merge_repeats,
+    orders.from_times,
+    cross_references.ask_about_limits,
+    cross_references.change_over_by_order,
+    # Complete the plant with every unit that the times and routes name.
+    units.list_units,
+    stages.give_stages,
+    # Settle what the numbers count, once every table is in its final form.
+    read_measures,
+    convert_quantities,
+    convert_items,
+    ask_time_unit,
+)
 
 
 def reshape(
@@ -43,37 +83,9 @@ def reshape(
         list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports
     )
     _only_carried(book, as_first_written)
-    for step in (
-        joins.join,
-        _periods,
-        join_dates_and_times,
-        steps.join_grids,
-        marks.read_marks,
-        take_unit_rules,
-        units.find_stage_column,
-        orders.from_grids,
-        orders.choose_sheet,
-        status.drop_closed,
-        unused_dates.ask_about_dates,
-        orders.name_orders,
-        orders.settle_repeats,
-        beside.take_times,
-        steps.part_operations,
-        steps.tell_steps,
-        bindings.take_routes,
-        orders.merge_repeats,
-        orders.from_times,
-        links.ask_about_limits,
-        links.change_over_by_order,
-        units.list_units,
-        stages.give_stages,
-        read_measures,
-        convert_quantities,
-        convert_items,
-        ask_time_unit,
-    ):
+    for reshape_pass in _PASSES:
         try:
-            step(book)
+            reshape_pass(book)
         except StepError as error:
             report.refuse(*error.args)
     return book
@@ -91,14 +103,3 @@ def _only_carried(book: FoundTables, as_first_written: bool) -> None:
             message = f"An earlier version wrote this workbook, and only carried along {listed(newer)}."
             cure = "To plan with that, copy the table into a workbook of your own."
             book.report.note(table.header_place(table.fields[newer[0]]), message, cure)
-
-
-def _periods(book: FoundTables) -> None:
-    """Shifts that run from one moment to another, instead of every week."""
-    for table in book.of(SHIFTS):
-        if "From" not in table.columns or "To" not in table.columns:
-            continue
-        ends = profile_of(table, table.columns["To"])
-        is_weekly = any(map(parse_weekdays, table.distinct(table.columns.get("Days"))))
-        if not is_weekly and (ends.has_dates or max(ends.numbers, default=0) > _HOURS_IN_A_DAY):
-            book.swap(table, replace(table.with_fields(Days=None), kind=PERIODS))

@@ -99,7 +99,7 @@ class Values:
         return values
 
     def _what(self, column: int) -> str:
-        return "The name of this row" if column == self.table.side else self.table.title(column)
+        return "The name of this row" if column == self.table.label_column else self.table.title(column)
 
     def names(self, column: ColumnKey, required: bool = False) -> list[str | None]:
         return self.read(column, as_name, required)
@@ -283,7 +283,7 @@ class Values:
     @cached_property
     def _table_marks(self) -> set[str]:
         columns: list[ColumnKey] = [c.name for c in self.table.kind.described if c.type.is_number]
-        if self.table.side is not None or self.table.kind.held_in == "orders":
+        if self.table.label_column is not None or self.table.kind.held_in == "orders":
             columns += self.table.other_columns
         return decimal_evidence(_texts(cell for column in columns for cell in self.cells(column)))[0]
 

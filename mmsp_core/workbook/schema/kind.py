@@ -42,7 +42,7 @@ class Column:
     derive: Callable[[Problem, Any], Any] | None = None  # a record's value, where it has no field
     key: str = ""  # in JSON, if not the name
     shows_default: bool = False  # written out instead of left blank
-    is_beside: bool = False  # it belongs to another table, but planners keep it in this one
+    is_embedded: bool = False  # it belongs to another table, but planners keep it in this one
     is_rule: bool = False  # it counts even in a table that we wrote, where others beside are only carried
 
 
@@ -62,7 +62,7 @@ class Kind:
     standard: int = 0
     tips: tuple[tuple[str, str], ...] = ()  # for the template, where it shows something else than the columns
     # The columns by which words alone may tell this table, if it takes more than the required ones.
-    telltale: tuple[tuple[str, ...], ...] = ()
+    identified_by: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
     def columns(self) -> Mapping[str, Column]:

@@ -7,13 +7,24 @@ from mmsp_core.model.clock import DAY, LONGEST, LONGEST_YEARS, MINUTE
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, BadCell, Values
 from mmsp_core.workbook.sheets import Cell, cell_text, from_serial
-from mmsp_core.workbook.values.dates import as_datetime, has_zone, parse_date, parse_month
+from mmsp_core.workbook.values.dates import (
+    as_datetime,
+    has_zone,
+    parse_date,
+    parse_date_either_way,
+    parse_month,
+)
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import parse_number
 
 SERIALS = (36_526, 62_000)  # the years 2000 to 2069 as Excel counts days
 _DATE_CURE = "Write a date like 2026-03-31 14:00, or a number of time units after the plan start."
+
+
+def is_serial(number: float | None) -> bool:
+    """Whether the number could be an Excel date that has lost its format, such as 46447."""
+    return number is not None and SERIALS[0] <= number <= SERIALS[1]
 
 
 def moments(values: Values, field: str, required: bool = False) -> list[int | None]:
@@ -60,11 +71,7 @@ def dates_in(
     """The date of each cell that holds one. None where that hangs on an open question."""
     distinct = dict.fromkeys(cells)
     dated: dict[Cell, date | None] = {cell: cell for cell in distinct if isinstance(cell, date)}
-    texts = [
-        cell
-        for cell in distinct
-        if isinstance(cell, str) and (parse_date(cell, True) or parse_date(cell, False))
-    ]
+    texts = [cell for cell in distinct if isinstance(cell, str) and (parse_date_either_way(cell))]
     day_first = is_day_first(values, field, cells, texts)
     for text in texts:
         day = parse_date(text, day_first is not False) or parse_date(text, day_first is False)
@@ -157,7 +164,7 @@ def _serials(
     values: Values, field: str, cells: list[Cell], numbers: dict[Cell, float], unit: float
 ) -> dict[Cell, date | None]:
     """Numbers that are dates which have lost their format."""
-    large = {cell: number for cell, number in numbers.items() if SERIALS[0] <= number <= SERIALS[1]}
+    large = {cell: number for cell, number in numbers.items() if is_serial(number)}
     header = heading(values.header(field))
     if not large or header.time_unit or field in values.table.periods:
         return {}

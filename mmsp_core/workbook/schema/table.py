@@ -39,12 +39,12 @@ class Table:
     header_row: int
     headers: Headers
     columns: dict[str, int] = field(default_factory=dict)  # by field
-    side: int | None = None  # of a matrix: the column that names its rows
+    label_column: int | None = None  # of a matrix: the column that names its rows
     rivals: dict[int, str] = field(default_factory=dict)  # columns that could also be a field
     unused: frozenset[int] = frozenset()  # columns that the mapping rules out
     found_by: str = ""
     suffix: str = ""  # what follows the table's name in the sheet's name
-    beside: dict[str, int] = field(default_factory=dict)  # by field: columns that belong to another table
+    embedded: dict[str, int] = field(default_factory=dict)  # by field: columns that belong to another table
     consumed: set[int] = field(default_factory=set)  # other columns that were put to use; copies share it
     attributes: set[int] = field(default_factory=set)  # other columns that changeovers go by; shared too
     only_rows: list[int] | None = None  # the rows with data, where they are settled
@@ -71,13 +71,13 @@ class Table:
         return self._lacking(self.kind.required)
 
     @property
-    def is_telling(self) -> bool:
+    def is_identified(self) -> bool:
         """Whether it has the columns by which words alone may tell its kind."""
-        return not self._lacking(self.kind.telltale or self.kind.required)
+        return not self._lacking(self.kind.identified_by or self.kind.required)
 
     def _lacking(self, groups: tuple[tuple[str, ...], ...]) -> list[str]:
         lacking = [group[0] for group in groups if not any(name in self.columns for name in group)]
-        return lacking if self.side is None else []
+        return lacking if self.label_column is None else []
 
     @cached_property
     def is_ours(self) -> bool:
@@ -87,12 +87,12 @@ class Table:
 
     @property
     def fields(self) -> dict[str, int]:
-        return self.columns | self.beside
+        return self.columns | self.embedded
 
     @property
     def other_columns(self) -> list[int]:
         """Those with a header that are no field. Of a matrix, its body."""
-        taken = self.columns.values() if self.side is None else {self.side, *self.unused}
+        taken = self.columns.values() if self.label_column is None else {self.label_column, *self.unused}
         return [column for column in self.headers if column not in taken]
 
     @property
@@ -120,19 +120,19 @@ class Table:
 
     def with_fields(self, **fields: int | None) -> "Table":
         """A copy in which these fields have other columns, or none."""
-        columns, beside = dict(self.columns), dict(self.beside)
+        columns, embedded = dict(self.columns), dict(self.embedded)
         for name, column in fields.items():
             described = self.kind.columns.get(name)
             columns.pop(name, None)
-            beside.pop(name, None)
+            embedded.pop(name, None)
             if column is not None:
-                (beside if described and described.is_beside else columns)[name] = column
+                (embedded if described and described.is_embedded else columns)[name] = column
         rivals = {
             c: name
             for c, name in self.rivals.items()
-            if c not in fields.values() and name in columns | beside
+            if c not in fields.values() and name in columns | embedded
         }
-        return replace(self, columns=columns, beside=beside, rivals=rivals)
+        return replace(self, columns=columns, embedded=embedded, rivals=rivals)
 
     def cells(self, column: int) -> list[Cell]:
         grid = self.sheet.rows
@@ -153,8 +153,8 @@ class Table:
 
     def sample(self, columns: Iterable[int] | None = None, rows: Iterable[int] | None = None) -> Sample:
         """A few of the planner's own cells, header first."""
-        side = () if self.side is None else (self.side,)
-        shown = sorted({*side, *(self.headers if columns is None else columns)})
+        label_column = () if self.label_column is None else (self.label_column,)
+        shown = sorted({*label_column, *(self.headers if columns is None else columns)})
         return sample_of(self.sheet, self.header_row, shown, self.rows if rows is None else rows)
 
     def header_place(self, column: int | None = None) -> Place:
@@ -164,7 +164,7 @@ class Table:
     @cached_property
     def time_unit(self) -> int | None:
         """The unit of time that a matrix's corner, the sheet's name or a title gives for the whole table."""
-        corner = "" if self.side is None else self.headers.get(self.side, "")
+        corner = "" if self.label_column is None else self.headers.get(self.label_column, "")
         titles = [
             " ".join(headers.values())
             for row, headers in header_candidates(self.sheet)
@@ -177,7 +177,11 @@ class Table:
     @cached_property
     def _sorted_rows(self) -> tuple[list[int], list[int]]:
         grid = self.sheet.rows
-        used = sorted([*self.columns.values()] if self.side is None else [self.side, *self.other_columns])
+        used = sorted(
+            [*self.columns.values()]
+            if self.label_column is None
+            else [self.label_column, *self.other_columns]
+        )
         rows: list[int] = []
         skipped: list[int] = []
         header = grid.get(self.header_row)

@@ -42,7 +42,7 @@ def _days(cell: Cell) -> tuple[int, ...]:
     raise BadCell(f"{quoted(cell_text(cell))} is no list of weekdays.", "Write it like Mon-Fri or Sat, Sun.")
 
 
-def time_of_day(cell: Cell) -> int:
+def strict_time_of_day(cell: Cell) -> int:
     """Milliseconds after midnight."""
     value: Cell = cell
     if isinstance(cell, str):
@@ -123,7 +123,7 @@ MOMENT = ValueType(
 DEADLINE = ValueType(moments, due_cell, _in_time_units, is_number=True, is_moment=True)
 WEEKDAYS = ValueType(lambda values, column, required: values.read(column, _days, required), _days_cell)
 TIME_OF_DAY = ValueType(
-    lambda values, column, required: values.read(column, time_of_day, required),
+    lambda values, column, required: values.read(column, strict_time_of_day, required),
     _time_cell,
     lambda at, _: at / HOUR,
 )

@@ -1,5 +1,6 @@
 """The Settings table."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
@@ -10,7 +11,7 @@ from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.draft import Draft, Entries
 from mmsp_core.workbook.schema.kind import Column, Kind, each
-from mmsp_core.workbook.schema.moments import SERIALS, dates_in
+from mmsp_core.workbook.schema.moments import dates_in, is_serial
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import (
@@ -71,6 +72,12 @@ SETTINGS = Kind(
 
 def setting_named(text: str) -> str | None:
     return _SETTINGS.get(heading(text).key)
+
+
+def sets_time_unit(tables: Iterable[Table]) -> bool:
+    """Whether a Settings table among these has a row for the Time unit."""
+    columns = (table.distinct(table.columns.get("Setting")) for table in tables if table.kind is SETTINGS)
+    return any(setting_named(name) == "Time unit" for names in columns for name in names)
 
 
 def setting_rows(problem: Problem) -> Rows:
@@ -173,7 +180,7 @@ def _rows(draft: Draft) -> dict[str, Values]:
 def _plan_start(values: Values) -> datetime | None:
     (cell,) = cells = values.cells("Value")
     serial = parse_number(cell_text(cell), "point")
-    if serial and SERIALS[0] <= serial <= SERIALS[1]:
+    if serial and is_serial(serial):
         return from_serial(serial, values.table.sheet.epoch)
     dated = dates_in(values, "Value", cells, "point", values.book_unit)
     day = dated.get(cell)

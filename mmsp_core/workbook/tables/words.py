@@ -125,7 +125,7 @@ TO = (
 )
 
 
-def side(*prefixes: str) -> str:
+def pair_headers(*prefixes: str) -> str:
     nouns = ("", *_PRODUCT_NOUNS.split(), "family", "order", "job")
     before = [
         prefix + noun + ending for prefix in prefixes for noun in nouns for ending in ("", "id", "code")

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
+from mmsp_core.workbook.sheets import Cell
 from mmsp_core.workbook.values.headings import unaccented
+from mmsp_core.workbook.values.numbers import parse_number
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -66,6 +68,18 @@ def parse_date(text: str, day_first: bool) -> datetime | date | None:
         return None if after_midnight is None else datetime(day.year, day.month, day.day) + after_midnight
     except (ValueError, OverflowError):
         return None
+
+
+def parse_date_either_way(text: str) -> datetime | date | None:
+    """The date with the day first or, if that is impossible, the month first. Good for spotting dates."""
+    return parse_date(text, True) or parse_date(text, False)
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether the cell holds a day, a moment or a month. A plain number such as 20270301 does not count."""
+    if not isinstance(cell, str) or parse_number(cell, "point") is not None:
+        return isinstance(cell, date)
+    return bool(parse_date_either_way(cell) or parse_month(cell))
 
 
 def has_zone(text: str) -> bool:

@@ -24,11 +24,6 @@ TIME_WORDS = {
 TIME_NAMES = {1000: "seconds", MINUTE: "minutes", HOUR: "hours", DAY: "days", WEEK: "weeks"}
 PARTICLES = frozenset(str.split("de da do di du del della des la le d l"))  # as in "date de livraison"
 _UNACCENTED = str.maketrans("ıłøđ", "ilod")
-_MASS_WORDS = {
-    word: words.split()[0]
-    for words in ("kg kgs 公斤 千克", "g", "lb lbs", "t ton tons tonnes mt 吨")
-    for word in words.split()
-}
 
 
 class Heading(NamedTuple):
@@ -41,10 +36,6 @@ class Heading(NamedTuple):
     @property
     def key(self) -> str:
         return "".join(self.words)
-
-    @property
-    def mass(self) -> str | None:
-        return next((_MASS_WORDS[word] for word in (*self.remark, *self.words) if word in _MASS_WORDS), None)
 
 
 def unaccented(text: str) -> str:

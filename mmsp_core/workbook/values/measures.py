@@ -49,6 +49,20 @@ _KNOWN = {
     for words, size in sizes.items()
     for word in words.split()
 }
+# The next three lists are shorter than the one above on purpose. They serve where a word may mean something
+# else: "to" in a header is seldom a tonne, and a machine may be called MT or CL.
+_COMMON_MASSES = frozenset(str.split("kg kgs 公斤 千克 g lb lbs t ton tons tonnes mt 吨"))
+COMMON_MEASURES = frozenset(
+    str.split("kg g t l ml m m2 m3 pc pcs piece pieces ea each st stk un unit units box lb lbs 个 件")
+) | frozenset(TIME_WORDS)
+"""Cells like these show that a column headed Unit holds measures, and not machines."""
+PIECE = frozenset(
+    str.split(
+        "piece pieces pc pcs unit units item items part parts each ea l litre liter litres st stk stuck "
+        "pieza piezas peca pecas pezzo pz unite unidad unidade un stuk szt adet шт 件 片 个 個 台 本 개"
+    )
+)
+"""After "per" in a header, these words say that a time is multiplied by the quantity."""
 _OF_ANYTHING = frozenset(str.split("unit units un uom qty quantity"))
 PACKS = "packs"  # the dimension of a rate such as `cases/h`, for whose pack the orders may have any name
 PHYSICAL = ("mass", "volume", "length", "area", "gallons")
@@ -81,3 +95,9 @@ def measure_in(title: str) -> Measure | None:
         return Measure(words[0], PACKS, 1)
     named = (word for word in words if word != "to" and (after or word not in TIME_WORDS.keys() - {"m"}))
     return next((_KNOWN[word] for word in named if word in _KNOWN), None)
+
+
+def names_a_mass(header: str) -> bool:
+    """Whether a header names a unit of mass, as `Weight (kg)` does."""
+    said = heading(header)
+    return not _COMMON_MASSES.isdisjoint((*said.remark, *said.words))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
+from mmsp_core.workbook.sheets import Cell
 from mmsp_core.workbook.values.headings import TIME_WORDS
 
 _FORMS = {
@@ -37,6 +38,11 @@ def parse_number(text: str, mark: str) -> float | None:
                 text.replace(",", "") if form == "point" else text.replace(".", "").replace(",", ".")
             )
     return None
+
+
+def number_in(cell: Cell) -> float | None:
+    """The number in a cell, for a first look at a column. Text that can be read both ways takes the point."""
+    return parse_number(cell, "point") if isinstance(cell, str) else cell if isinstance(cell, float) else None
 
 
 def parse_duration(text: str, mark: str) -> float | None:

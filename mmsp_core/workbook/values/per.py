@@ -4,16 +4,11 @@ import re
 import unicodedata
 
 from mmsp_core.workbook.values.headings import unaccented
+from mmsp_core.workbook.values.measures import PIECE
 
 _PER = re.compile(
     r"(?:/|\b(?:per|pro|par|por|je|each(?= (?:hour|minute|day|shift)))\b|每|毎) ?(\d+(?:\.\d+)?)? ?"
     r"(小时|分钟|[秒天日件片个個台]|[^\W\d]+)"  # Chinese has no space after the word
-)
-PIECE = frozenset(
-    str.split(
-        "piece pieces pc pcs unit units item items part parts each ea l litre liter litres st stk stuck "
-        "pieza piezas peca pecas pezzo pz unite unidad unidade un stuk szt adet шт 件 片 个 個 台 本 개"
-    )
 )
 
 

@@ -8,11 +8,11 @@ import streamlit as st
 from mmsp_core.charts.style import short
 from mmsp_core.workbook.imports.frame import Column, Frame
 from mmsp_core.workbook.imports.tables import IMPORTABLE, STEP_TIME_UNITS, counts_in_time
-from mmsp_core.workbook.recognise.by_content.profile import number_in
 from mmsp_core.workbook.recognise.by_content.suggest import with_column
 from mmsp_core.workbook.schema.import_entry import Entry, Formula, Lookup
 from mmsp_core.workbook.schema.moments import SERIALS
 from mmsp_core.workbook.sheets import cell_text
+from mmsp_core.workbook.values.numbers import number_in
 from mmsp_ui.data.steps import inputs
 from mmsp_ui.data.steps.draft import Draft
 from mmsp_ui.data.steps.step_forms import add_step

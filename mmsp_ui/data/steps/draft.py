@@ -11,7 +11,7 @@ from mmsp_core.workbook.imports.frame import Frame, StepError
 from mmsp_core.workbook.imports.sources import name_of, sheet_for, source_of
 from mmsp_core.workbook.imports.steps import frames
 from mmsp_core.workbook.imports.tables import IMPORTABLE, in_use, looked_up
-from mmsp_core.workbook.recognise.by_content.profile import Known
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames
 from mmsp_core.workbook.recognise.by_content.suggest import with_suggested_columns
 from mmsp_core.workbook.recognise.mapping import FileMapping, SheetRule
 from mmsp_core.workbook.report import SHOW_WHERE, Notice, Report
@@ -195,8 +195,8 @@ class Draft:
         frame = self.last_frame(entry) if entry.table in IMPORTABLE else None
         return entry if frame is None else with_suggested_columns(entry, frame, self._known(), frame.headers)
 
-    def _known(self) -> Known:
-        return Known([t for t in self._trial.reading.tables if not t.missing], self.sheets)
+    def _known(self) -> KnownNames:
+        return KnownNames([t for t in self._trial.reading.tables if not t.missing], self.sheets)
 
     def _add_guesses(self) -> None:
         """A card for each sheet that has none, and for each main table that no sheet gives."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from mmsp_core.workbook.recognise.by_content.hints import hinted_fields
 from mmsp_core.workbook.recognise.by_content.profile import Profile, profile_of
-from mmsp_core.workbook.recognise.by_content.senses import senses
 from mmsp_core.workbook.recognise.by_words.find_table import find_table, listing_at
 from mmsp_core.workbook.recognise.by_words.titles import hint_in
 from mmsp_core.workbook.schema.kind import Kind
@@ -15,7 +15,7 @@ from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import file_stem
 from mmsp_core.workbook.values.names import Names
 
-Test = Callable[[Profile], object]
+_Test = Callable[[Profile], object]
 
 
 @dataclass(eq=False)
@@ -61,9 +61,9 @@ class Guess:
         return any(name in self.table.fields for name in names)
 
     def says(self, column: Profile, name: str) -> bool:
-        return name in senses(self.table.kind, column.header)
+        return name in hinted_fields(self.table.kind, column.header)
 
-    def take(self, name: str, *tests: Test, is_sure: bool = False) -> bool:
+    def take(self, name: str, *tests: _Test, is_sure: bool = False) -> bool:
         """Gives a field that has no column the first free one that passes a test, the earliest test first."""
         found = None if self.has(name) else next((c for test in tests for c in self.free if test(c)), None)
         if found:

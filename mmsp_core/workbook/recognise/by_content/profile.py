@@ -10,14 +10,15 @@ from mmsp_core.workbook.recipes.times import BARRED
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.sheets import Cell, Sheet, cell_at, cell_text
 from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS
-from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID, is_date
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.order_book.products import PRODUCTS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS, matrix_names
 from mmsp_core.workbook.tables.plant.units import UNITS
+from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import name_key
-from mmsp_core.workbook.values.numbers import parse_duration, parse_number
+from mmsp_core.workbook.values.numbers import number_in, parse_duration
 
 _ROWS_FOR_NAMES, _CELLS_FOR_SHAPE = 5_000, 200
 _MOSTLY = 0.8  # of a column's cells; the rest may be faults, which are reported when it is read
@@ -32,10 +33,6 @@ def keys_of(cells: Iterable[Cell]) -> Keys:
 
 def overlap(some: Keys, others: Keys) -> bool:
     return bool(some and others) and len(some & others) >= _SHARED * min(len(some), len(others))
-
-
-def number_in(cell: Cell) -> float | None:
-    return parse_number(cell, "point") if isinstance(cell, str) else cell if isinstance(cell, float) else None
 
 
 @dataclass(eq=False)
@@ -111,15 +108,15 @@ def keys_in(table: Table, *fields: str) -> Keys:
 
 def matrix_keys(table: Table) -> Keys:
     """The names on both sides."""
-    assert table.side is not None
-    return profile_of(table, table.side).keys | keys_of(table.headers[c] for c in table.other_columns)
+    assert table.label_column is not None
+    return profile_of(table, table.label_column).keys | keys_of(table.headers[c] for c in table.other_columns)
 
 
 def pair_keys(table: Table) -> Keys:
-    return keys_in(table, "From", "To") if table.side is None else matrix_keys(table)
+    return keys_in(table, "From", "To") if table.label_column is None else matrix_keys(table)
 
 
-class Known:
+class KnownNames:
     """The names in the tables that are recognised so far. Each is worked out when it is first needed."""
 
     def __init__(self, tables: Sequence[Table], sheets: Sequence[Sheet]) -> None:
@@ -128,12 +125,12 @@ class Known:
     def _listed(self, *fields: str) -> Keys:
         kinds = (ORDERS, UNITS, PRODUCTS, *TIME_KINDS)
         return frozenset().union(
-            *(keys_in(t, *fields) for t in self.tables if t.kind in kinds and t.side is None)
+            *(keys_in(t, *fields) for t in self.tables if t.kind in kinds and t.label_column is None)
         )
 
-    def _in_matrices(self, side: int) -> Keys:
-        matrices = (t for t in self.tables if t.kind in TIME_KINDS and t.side is not None)
-        return keys_of(name for table in matrices for name in matrix_names(table)[side])
+    def _in_matrices(self, axis: int) -> Keys:
+        matrices = (t for t in self.tables if t.kind in TIME_KINDS and t.label_column is not None)
+        return keys_of(name for table in matrices for name in matrix_names(table)[axis])
 
     @cached_property
     def orders(self) -> Keys:
@@ -141,7 +138,7 @@ class Known:
 
     @cached_property
     def products(self) -> Keys:
-        grids = (matrix_keys(t) for t in self.tables if t.kind is DEMAND_GRID and t.side is not None)
+        grids = (matrix_keys(t) for t in self.tables if t.kind is DEMAND_GRID and t.label_column is not None)
         return (self._listed("Product") | self._in_matrices(0)).union(*grids)
 
     @cached_property

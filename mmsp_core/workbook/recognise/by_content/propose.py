@@ -5,10 +5,17 @@ from dataclasses import replace
 
 from mmsp_core.model.clock import HOUR
 from mmsp_core.workbook.recognise.by_content import grids, lists
+from mmsp_core.workbook.recognise.by_content.doubts import doubt_about
 from mmsp_core.workbook.recognise.by_content.guess import Guess
-from mmsp_core.workbook.recognise.by_content.profile import Keys, Known, keys_in, keys_of, overlap, pair_keys
-from mmsp_core.workbook.recognise.by_content.senses import WORKING, is_id
-from mmsp_core.workbook.recognise.by_content.support import against
+from mmsp_core.workbook.recognise.by_content.hints import WORKING, is_id
+from mmsp_core.workbook.recognise.by_content.profile import (
+    Keys,
+    KnownNames,
+    keys_in,
+    keys_of,
+    overlap,
+    pair_keys,
+)
 from mmsp_core.workbook.recognise.by_words.find_table import find_table
 from mmsp_core.workbook.report import Question, Report, question_key, quoted
 from mmsp_core.workbook.schema.kind import Kind
@@ -18,19 +25,26 @@ from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS, PAIR_KINDS
 from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.order_book.products import PRODUCTS
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, RATES, TIME_KINDS, owner_names
+from mmsp_core.workbook.tables.plant.times import (
+    PROCESSING,
+    RATES,
+    TIME_FIELDS,
+    TIME_KINDS,
+    has_embedded_times,
+    owner_names,
+)
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, PERIODS
 from mmsp_core.workbook.values.names import Names
 
-Detective = Callable[[Guess, Known], float]
+_Scorer = Callable[[Guess, KnownNames], float]
 _MOST_SHEETS = 60  # that are looked into; a book with more has its tables named
 _STRONG = 5  # evidence for a table of times that beats times beside the orders
 
 
 def is_plain(tables: Sequence[Table], units: Names) -> bool:
     """Whether the three tables that a plan needs are there, each in a form that words alone tell."""
-    kinds = {table.kind for table in tables if table.is_telling}
+    kinds = {table.kind for table in tables if table.is_identified}
     imported = (table for table in tables if table.is_imported and table.kind in TIME_KINDS)
     if any(period != HOUR for table in imported for period in table.periods.values()):
         return False  # plain numbers on the other sheets need not be hours either
@@ -50,30 +64,30 @@ def propose(
     context: Sequence[Table] = (),
 ) -> list[Table]:
     """`others` are the sheets that are no table so far, and `context` the tables of an earlier upload."""
-    book = _Book(tables, others, units, context)
-    book.find_orders()
-    book.find(PRODUCTS, lists.as_products, needs_title=True)
-    book.find_rates_beside_units()
-    book.find_times()
-    book.find_route_heads()
-    book.find_units_by_step()
-    if not book.has(ORDERS, DEMAND_GRID, *TIME_KINDS):
-        book.find(ORDERS, lists.as_job_list)
-    for kind, detective in ((UNITS, lists.as_units), (PRODUCTS, lists.as_products), (UNITS, lists.as_units)):
-        if kind is PRODUCTS or not book.has(UNITS):  # units and products may each give the other away
-            book.find(kind, detective)
-    book.complete_orders()
-    book.complete_times()
-    book.drop_stray_times()
-    book.find_changeovers()
-    book.doubt_downtime()
-    for kind in dict.fromkeys(table.kind for table in book.found.values() if table.missing):
+    finder = _SheetFinder(tables, others, units, context)
+    finder.find_orders()
+    finder.find(PRODUCTS, lists.as_products, needs_title=True)
+    finder.find_rates_in_units()
+    finder.find_times()
+    finder.find_route_heads()
+    finder.find_units_by_step()
+    if not finder.has(ORDERS, DEMAND_GRID, *TIME_KINDS):
+        finder.find(ORDERS, lists.as_job_list)
+    for kind, scorer in ((UNITS, lists.as_units), (PRODUCTS, lists.as_products), (UNITS, lists.as_units)):
+        if kind is PRODUCTS or not finder.has(UNITS):  # units and products may each give the other away
+            finder.find(kind, scorer)
+    finder.complete_orders()
+    finder.complete_times()
+    finder.drop_stray_times()
+    finder.find_changeovers()
+    finder.doubt_downtime()
+    for kind in dict.fromkeys(table.kind for table in finder.found.values() if table.missing):
         if kind not in (ORDERS, UNITS, *TIME_KINDS, *PAIR_KINDS):
-            book.find(kind, lists.as_named, needs_title=True)
-    return book.confirmed(report)
+            finder.find(kind, lists.as_named, needs_title=True)
+    return finder.confirmed(report)
 
 
-class _Book:
+class _SheetFinder:
     def __init__(
         self, tables: Sequence[Table], others: Sequence[Sheet], units: Names, context: Sequence[Table]
     ) -> None:
@@ -82,7 +96,7 @@ class _Book:
         self.units, self.context = units, context
         self.is_plain = is_plain([*tables, *context], units)
         self.guesses: dict[Sheet, Guess] = {}
-        self.open = [table.sheet for table in tables if not table.is_telling]
+        self.open = [table.sheet for table in tables if not table.is_identified]
         self.open += [sheet for sheet in others if not sheet.hidden and len(sheet.rows) > 1][:_MOST_SHEETS]
 
     def tables(self, *kinds: Kind) -> list[Table]:
@@ -92,29 +106,29 @@ class _Book:
     def has(self, *kinds: Kind) -> bool:
         return bool(self.tables(*kinds))
 
-    def known(self) -> Known:
-        return Known(self.tables(), self.sheets)
+    def known(self) -> KnownNames:
+        return KnownNames(self.tables(), self.sheets)
 
     def accept(self, guess: Guess) -> None:
         sheet = guess.table.sheet
         self.found[sheet], self.guesses[sheet] = guess.table, guess
         self.open = [other for other in self.open if other is not sheet]
 
-    def find(self, kind: Kind, *detectives: Detective, needs_title: bool = False, least: float = 0) -> None:
+    def find(self, kind: Kind, *scorers: _Scorer, needs_title: bool = False, least: float = 0) -> None:
         """The likeliest sheet, and those that have the same headers or were named so."""
         known, best = self.known(), []
         for sheet in self.open:
             before = self.found.get(sheet)
             if before and before.kind is not kind and not {before.kind, kind} <= {*TIME_KINDS}:
                 continue
-            guesses = [Guess.of(sheet, before.kind if before else kind, before) for _ in detectives]
-            for guess, detective in zip(guesses, detectives, strict=True):
-                guess.score = detective(guess, known) if guess.is_titled or not needs_title else 0
+            guesses = [Guess.of(sheet, before.kind if before else kind, before) for _ in scorers]
+            for guess, scorer in zip(guesses, scorers, strict=True):
+                guess.score = scorer(guess, known) if guess.is_titled or not needs_title else 0
             if (guess := max(guesses, key=lambda guess: guess.score)).score > (0 if before else least):
                 best.append(guess)
         top = max(best, key=lambda guess: guess.score, default=None)
         for guess in best:
-            is_twin = top and guess.table.side is None and guess.table.headers == top.table.headers
+            is_twin = top and guess.table.label_column is None and guess.table.headers == top.table.headers
             if guess is top or guess.before or is_twin:
                 self.accept(guess)
 
@@ -125,26 +139,26 @@ class _Book:
         self.find(ORDERS, grids.as_demand_grid, lists.as_orders, least=0 if is_needed else float("inf"))
         for table in self.tables(*TIME_KINDS) if not self.has(ORDERS, DEMAND_GRID) else ():
             if (
-                table.side is None and table.found_by != BY_MAPPING
+                table.label_column is None and table.found_by != BY_MAPPING
             ):  # a routing that repeats its orders' cells
                 orders = find_table(table.sheet, ORDERS, self.units)
-                is_by_order = orders.is_telling and {"Due", "Quantity", "Product", "Status"} & {
+                is_by_order = orders.is_identified and {"Due", "Quantity", "Product", "Status"} & {
                     *orders.fields
                 }
                 if is_by_order or {"Product", "Due"} <= {*orders.columns} or _has_order_dates(orders):
                     self.found[table.sheet] = replace(orders, found_by=BY_COLUMNS)
 
-    def find_rates_beside_units(self) -> None:
+    def find_rates_in_units(self) -> None:
         for table in [table for table in self.found.values() if table.kind is UNITS and not table.is_ours]:
-            if lists.product_beside_units(table, self.known()) is not None:
-                lists.take_measure(guess := self._guess_again(table))
-                if guess.has(*MEASURES):
+            if lists.product_column_of_units(table, self.known()) is not None:
+                lists.take_time_or_rate(guess := self._guess_again(table))
+                if guess.has(*TIME_FIELDS):
                     self.accept(guess)
 
     def find_times(self) -> None:
         has_times = self.has(*TIME_KINDS) or has_unit_columns(self.tables(), self.units)
-        is_beside = any({*MEASURES} & {*table.beside} for table in self.tables())
-        least = float("inf") if has_times else _STRONG - 1 if is_beside else 0
+        is_embedded = any(has_embedded_times(table) for table in self.tables())
+        least = float("inf") if has_times else _STRONG - 1 if is_embedded else 0
         self.find(PROCESSING, _as_times, least=least)
 
     def find_route_heads(self) -> None:
@@ -159,7 +173,7 @@ class _Book:
         bare = [t.sheet for t in self._own(ORDERS) if t.found_by == BY_COLUMNS and len(t.fields) == 1]
         for times in self._own(*TIME_KINDS) if not self.is_plain else ():
             sheets = [*bare, *(sheet for sheet in self.open if sheet not in self.found)]
-            twins = (grids.units_by_step(sheet, times) for sheet in sheets if times.side is not None)
+            twins = (grids.units_by_step(sheet, times) for sheet in sheets if times.label_column is not None)
             if twin := next(filter(None, twins), None):
                 self.accept(Guess(twin, is_doubtful=True))
 
@@ -183,7 +197,7 @@ class _Book:
         is_timed = (
             bool(times)
             or has_unit_columns(self.tables(), self.units)
-            or any({*MEASURES} & {*t.beside} for t in self.tables(UNITS, PRODUCTS))
+            or any(has_embedded_times(t) for t in self.tables(UNITS, PRODUCTS))
         )
         for table in (
             table for table in self._own(ORDERS) if table.found_by != BY_MAPPING or not self.is_plain
@@ -201,8 +215,8 @@ class _Book:
                 and len(grids.time_columns(guess, guess.free, self.units))
                 and not _is_wide(guess, self.units)
             ):
-                lists.take_measure(guess)
-            if not is_timed and guess.has(*MEASURES):
+                lists.take_time_or_rate(guess)
+            if not is_timed and guess.has(*TIME_FIELDS):
                 lists.take_places(guess, self.known())
             if not self.is_plain and not times:
                 lists.take_product(guess)
@@ -214,16 +228,16 @@ class _Book:
 
     def complete_times(self) -> None:
         for table in self._own(*TIME_KINDS) if not self.is_plain else ():
-            if table.side is None and table.found_by != BY_MAPPING:
+            if table.label_column is None and table.found_by != BY_MAPPING:
                 guess = self._guess_again(table)
                 lists.take_places(guess, self.known())
                 self._keep(guess)
 
     def drop_stray_times(self) -> None:
         """Beside a table of times, a grid of units that names nothing ordered holds something else."""
-        grids = [t for t in self._own(*TIME_KINDS) if t.side is not None and t.found_by == BY_COLUMNS]
+        grids = [t for t in self._own(*TIME_KINDS) if t.label_column is not None and t.found_by == BY_COLUMNS]
         if grids and len(self.tables(*TIME_KINDS)) > 1:
-            known = Known(self.tables(ORDERS, PRODUCTS, DEMAND_GRID), ())
+            known = KnownNames(self.tables(ORDERS, PRODUCTS, DEMAND_GRID), ())
             names = (known.orders | known.products).union(*known.attributes)
             strays = [table for table in grids if not names & keys_of(owner_names(table))]
             for table in strays if len(strays) < len(self.tables(*TIME_KINDS)) else ():
@@ -259,7 +273,7 @@ class _Book:
         for table in self._own(*PAIR_KINDS):
             if table.found_by == BY_COLUMNS and not _is_of_products(pair_keys(table), known):
                 del self.found[table.sheet]
-            elif table.found_by == BY_COLUMNS and table.side is not None and not self.is_plain:
+            elif table.found_by == BY_COLUMNS and table.label_column is not None and not self.is_plain:
                 self.accept(Guess(table, is_doubtful=True))
         self.find(CHANGEOVERS, lists.as_changeovers, least=float("inf") if self.has(CHANGEOVERS) else 0)
         lacking = [
@@ -279,7 +293,7 @@ class _Book:
     def confirmed(self, report: Report) -> list[Table]:
         tables: dict[Sheet, Table | None] = dict(self.found)
         for sheet, guess in self.guesses.items():
-            doubt = against(guess, self.tables(ORDERS), self.sheets, self.units)
+            doubt = doubt_about(guess, self.tables(ORDERS), self.sheets, self.units)
             if guess.guessed or guess.is_doubtful or doubt:
                 is_alone = all(other.file != sheet.file for other in self.found if other not in self.guesses)
                 is_optional = {*guess.guessed} <= {"Due", "Release"} if guess.before else not is_alone
@@ -294,10 +308,10 @@ class _Book:
         return [table for sheet in self.sheets if (table := tables.get(sheet))]
 
 
-def _as_times(guess: Guess, known: Known) -> float:
+def _as_times(guess: Guess, known: KnownNames) -> float:
     """A list if it names units or has one column of times, and else a grid."""
     grid = Guess.of(guess.table.sheet, guess.table.kind, guess.before)
-    is_listed = guess.has(*MEASURES)
+    is_listed = guess.has(*TIME_FIELDS)
     score = lists.as_times(guess, known)
     if score and (
         is_listed
@@ -316,7 +330,7 @@ def _as_times(guess: Guess, known: Known) -> float:
 
 def _has_order_dates(orders: Table) -> bool:
     """Whether a column has dates, and one for all rows of an order."""
-    if not orders.is_telling:
+    if not orders.is_identified:
         return False
     names = orders.texts(orders.columns["Order"])
     dated = (column.index for column in Guess(orders).free if column.has_dates or column.has_serials)
@@ -329,7 +343,7 @@ def _is_wide(guess: Guess, units: Names) -> bool:
     return not is_rated and sum(lists.says_time(guess, column) for column in columns) != 1
 
 
-def _is_of_products(names: Keys, known: Known) -> bool:
+def _is_of_products(names: Keys, known: KnownNames) -> bool:
     """Unless no product is known yet."""
     pools = (known.products, known.orders)
     return (
@@ -347,13 +361,13 @@ def _question(guess: Guess, assumed: str | None) -> Question:
     )
     pairs = ", ".join(f"{quoted(table.title(fields[name]))} as {name}" for name in shown)
     what = "demand by product and date" if table.kind is DEMAND_GRID else f"the {table.kind.name.lower()}"
-    if table.side is not None:
+    if table.label_column is not None:
         text = f"Does {label} hold {what}?"
     elif guess.before and not guess.is_doubtful:
         text = f"In {label}, shall we read {pairs}?"
     else:
         text = f"Does {label} hold {what}, with {pairs}?"
     about = [pairs] if pairs else [table.sheet.label.strip("0123456789 ")]
-    sample = table.sample(None if table.side is not None else fields.values())
+    sample = table.sample(None if table.label_column is not None else fields.values())
     answers = {"yes": "Yes", "no": "No"}
     return Question(question_key("sheet", [table.kind.name, *about]), text, answers, "yes", sample, assumed)

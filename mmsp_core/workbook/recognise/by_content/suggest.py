@@ -6,9 +6,9 @@ from dataclasses import replace
 from mmsp_core.workbook.imports.frame import Column, Frame, StepError
 from mmsp_core.workbook.imports.sources import read_source, source_of
 from mmsp_core.workbook.imports.tables import counts_in_time, unit_said
-from mmsp_core.workbook.recognise.by_content import lists, senses
+from mmsp_core.workbook.recognise.by_content import hints, lists
 from mmsp_core.workbook.recognise.by_content.guess import Guess
-from mmsp_core.workbook.recognise.by_content.profile import Known, Profile, overlap
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames, Profile, overlap
 from mmsp_core.workbook.recognise.by_words.find_table import listing_at
 from mmsp_core.workbook.report import Report
 from mmsp_core.workbook.schema.cells import NO, YES
@@ -27,7 +27,7 @@ _KEYS_TRIED = 50_000  # rows; master data may list this week's products anywhere
 _FIGURES = {"Priority", "Quantity", "Weight", "Time", "Rate"}  # that two sheets share by chance
 
 
-def with_suggested_columns(entry: Entry, frame: Frame, known: Known, among: Collection[str]) -> Entry:
+def with_suggested_columns(entry: Entry, frame: Frame, known: KnownNames, among: Collection[str]) -> Entry:
     """Each of our columns that has none gets a header `among` these, if its words or cells speak for it."""
     kind, columns = KINDS[entry.table], dict(entry.columns)
     for name, header in _suggested(kind, frame, known).items():
@@ -51,7 +51,7 @@ def with_column(entry: Entry, name: str, header: str | None) -> Entry:
     )
 
 
-def _suggested(kind: Kind, frame: Frame, known: Known) -> dict[str, str]:
+def _suggested(kind: Kind, frame: Frame, known: KnownNames) -> dict[str, str]:
     guess = Guess(listing_at(frame.take(range(min(len(frame), _ROWS_TRIED))).as_sheet(), kind, 0, Names()))
     if kind is ORDERS:
         guess.take("Order", lambda c: c.is_unique and guess.says(c, "Order"))
@@ -73,11 +73,11 @@ def _suggested(kind: Kind, frame: Frame, known: Known) -> dict[str, str]:
         if (stage := guess.get("Stage")) and stage.has_numbers and not guess.has("Step"):
             guess.put("Stage", None)
             guess.put("Step", stage)
-        lists.take_measure(guess)
+        lists.take_time_or_rate(guess)
         guess.take("Unit", lambda c: c.refers_to(known.units))
     else:
         lists.as_named(guess, known)
-    fields = guess.table.columns | {n: c for n, c in guess.table.beside.items() if n == "Status"}
+    fields = guess.table.columns | {n: c for n, c in guess.table.embedded.items() if n == "Status"}
     flags = (name for name in fields if kind.columns[name].type is FLAG)
     others = [name for name in flags if not guess.profiles[fields[name]].keys <= {*YES, *NO, "0", "1"}]
     if kind in TIME_KINDS:
@@ -93,7 +93,9 @@ def suggested_lookup(frame: Frame, sheets: Sequence[Sheet], entry: Entry, wanted
         for sheet in [sheet for sheet in sheets if sheet.is_own][:_SHEETS_TRIED]:
             source = source_of(sheet, sheets)
             step = lookup_in(frame, source, sheets)
-            has_it = any(wanted in (*senses.senses(kind, h), *(kind.claim(h) or ())) for h in source.headers)
+            has_it = any(
+                wanted in (*hints.hinted_fields(kind, h), *(kind.claim(h) or ())) for h in source.headers
+            )
             could = (
                 wanted in kind.columns and kind.columns[wanted].type.is_number and _adds_numbers(step, sheets)
             )
@@ -120,7 +122,7 @@ def lookup_in(frame: Frame, source: Source, sheets: Sequence[Sheet]) -> Lookup:
     if other.sheet is frame.sheet:  # a row may name another one, such as its parent
         shared = [(a, b) for a, b in shared if a.header != b.header and b.is_unique]
     alike = [(a, b) for a, b in shared if name_key(a.header) == name_key(b.header) and not _is_a_figure(a)]
-    named = [(a, b) for a, b in alike if not senses.is_id(a.header)]  # each sheet may number its own rows
+    named = [(a, b) for a, b in alike if not hints.is_id(a.header)]  # each sheet may number its own rows
     # A column JobId refers to the sheet Jobs, whatever that calls its own number.
     subject = {word.removesuffix("s") for word in words_of(file_stem(other.sheet.label))}
     pointing = [(a, b) for a, b in shared if b.is_unique and subject & {*words_of(a.header)}]
@@ -131,7 +133,7 @@ def lookup_in(frame: Frame, source: Source, sheets: Sequence[Sheet]) -> Lookup:
 
 
 def _is_a_figure(column: Profile) -> bool:
-    return column.has_numbers and bool(senses.senses(ORDERS, column.header) & _FIGURES)
+    return column.has_numbers and bool(hints.hinted_fields(ORDERS, column.header) & _FIGURES)
 
 
 def _profile(column: Column) -> Profile:

@@ -18,45 +18,46 @@ from mmsp_core.workbook.schema.table import (
     unit_in,
 )
 from mmsp_core.workbook.sheets import Sheet, cell_at, cell_text
-from mmsp_core.workbook.tables.beside import EMPTIED_WORDS
-from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS, pair_side
-from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID, is_date
+from mmsp_core.workbook.tables.changeovers.kinds import PAIR_KINDS, from_or_to
+from mmsp_core.workbook.tables.embedded_columns import EMPTIED_WORDS
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.materials import COMPONENTS
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.order_book.products import PRODUCTS
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, TIME_KINDS, UNITS_BY_STEP
+from mmsp_core.workbook.tables.plant.times import PROCESSING, TIME_FIELDS, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.plant.waits import WAITS
 from mmsp_core.workbook.tables.settings import SETTINGS
 from mmsp_core.workbook.tables.shop_floor.progress import ACTUAL, PROGRESS
 from mmsp_core.workbook.tables.words import PARENT
+from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.headings import TIME_WORDS, TOTALS, heading, words_of
+from mmsp_core.workbook.values.measures import COMMON_MEASURES, names_a_mass
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import parse_number
 from mmsp_core.workbook.values.per import before_per_piece
 
 _LAST_RANK = 100_000
 _CELLS_TRIED = 12
-_MEASURES = frozenset(
-    str.split("kg g t l ml m m2 m3 pc pcs piece pieces ea each st stk un unit units box lb lbs 个 件")
-) | frozenset(TIME_WORDS)
 
 
-def find_table(sheet: Sheet, kind: Kind, units: Names, told: Mapping[str, str | None] | None = None) -> Table:
+def find_table(
+    sheet: Sheet, kind: Kind, units: Names, mapped: Mapping[str, str | None] | None = None
+) -> Table:
     """The best reading of the sheet as this kind of table. It may have `missing` columns.
 
     `units` are the plant's units and stages, and `told` is what a mapping says of the headers.
     """
-    fields = {name_key(header): name for header, name in (told or {}).items()}
+    fields = {name_key(header): name for header, name in (mapped or {}).items()}
     if kind is DEMAND_GRID:
         return _demand_grid(sheet, fields)
     if kind is UNITS_BY_STEP:
-        return _matrix(sheet, kind, likely_header_row(sheet), _sides(sheet, ())[0], bool)
+        return _matrix(sheet, kind, likely_header_row(sheet), _label_columns(sheet, ())[0], bool)
     candidates = [_listing(sheet, kind, row, units, fields) for row, _ in header_candidates(sheet)]
-    table = max(candidates, key=lambda table: (table.is_telling, not table.missing, len(table.fields)))
+    table = max(candidates, key=lambda table: (table.is_identified, not table.missing, len(table.fields)))
     if kind is ORDERS:
         return _with_lower_header(table, units, fields)
-    if table.is_telling:
+    if table.is_identified:
         return table
     matrix = None
     if kind in TIME_KINDS and not _lists_times(table):
@@ -82,7 +83,7 @@ def find_table(sheet: Sheet, kind: Kind, units: Names, told: Mapping[str, str | 
 
 def _lists_times(table: Table) -> bool:
     """By unit and stage, for whatever product."""
-    return {"Unit", "Stage"} <= {*table.columns} and not {*MEASURES}.isdisjoint(table.columns)
+    return {"Unit", "Stage"} <= {*table.columns} and not {*TIME_FIELDS}.isdisjoint(table.columns)
 
 
 def listing_at(sheet: Sheet, kind: Kind, row: int, units: Names) -> Table:
@@ -90,12 +91,12 @@ def listing_at(sheet: Sheet, kind: Kind, row: int, units: Names) -> Table:
     return _listing(sheet, kind, row, units, {})
 
 
-def _unused(headers: Headers, told: Mapping[str, str | None]) -> frozenset[int]:
+def _unused(headers: Headers, mapped: Mapping[str, str | None]) -> frozenset[int]:
     """What the mapping rules out, and an earlier plan that we wrote beside the orders."""
     return frozenset(
         column
         for column, text in headers.items()
-        if told.get(name_key(text), "") is None or text.endswith(ADDED_MARK)
+        if mapped.get(name_key(text), "") is None or text.endswith(ADDED_MARK)
     )
 
 
@@ -104,28 +105,28 @@ def _listing(
     kind: Kind,
     row: int,
     units: Names,
-    told: Mapping[str, str | None],
+    mapped: Mapping[str, str | None],
     above: Headers | None = None,
 ) -> Table:
     headers = dict(sorted({**(above or {}), **headers_of(sheet, row)}.items()))
-    table = Table(kind, sheet, row, headers, unused=_unused(headers, told))
+    table = Table(kind, sheet, row, headers, unused=_unused(headers, mapped))
     claims: list[tuple[int, int, str]] = []
     for column, text in headers.items():
-        if name_key(text) in told:
-            claim = (name, -1) if (name := told[name_key(text)]) else None
+        if name_key(text) in mapped:
+            claim = (name, -1) if (name := mapped[name_key(text)]) else None
         else:
             claim = None if column in table.unused else kind.claim(text)
             if not claim and "Time per piece" in kind.columns and _is_time_per_piece(text):
                 claim = "Time per piece", _LAST_RANK
-            if not claim and kind in PAIR_KINDS and (side := pair_side(text)):
-                claim = side, _LAST_RANK
+            if not claim and kind in PAIR_KINDS and (direction := from_or_to(text)):
+                claim = direction, _LAST_RANK
             if claim and kind is ORDERS and claim[1] > 0 and text in units:
                 claim = None
             if claim and claim[0] == "Margin" and not _is_a_time(table, column):
                 claim = None
             if claim and claim[0] == "Make" and not _is_yes_or_no(table, column):
                 claim = None
-            if claim and claim[0] == "Weight" and heading(text).mass:
+            if claim and claim[0] == "Weight" and names_a_mass(text):
                 claim = None
             if claim and claim[0] == "Time" and "Rate" in kind.columns and _is_rate(text):
                 claim = ("Rate", claim[1])
@@ -134,10 +135,10 @@ def _listing(
         if claim:
             claims.append((claim[1], column, claim[0]))
     for rank, column, name in sorted(claims):
-        fields = table.beside if kind.columns[name].is_beside else table.columns
+        fields = table.embedded if kind.columns[name].is_embedded else table.columns
         if name not in fields:
             fields[name] = column
-        elif rank < 0 or name_key(headers[fields[name]]) not in told:
+        elif rank < 0 or name_key(headers[fields[name]]) not in mapped:
             table.rivals[column] = name
     for column in table.other_columns if "Batch" in kind.columns else ():
         if (
@@ -145,15 +146,15 @@ def _listing(
         ):  # alone, it names the order
             table = table.with_fields(Batch=column)
     if kind is COMPONENTS and "Component" not in table.columns:
-        table = _item_beside_parent(table)
+        table = _with_item_as_component(table)
     if kind is PROGRESS:
         table = _actual_before_planned(table)
     if "Step" in kind.columns and kind not in (UNITS, COMPONENTS):
-        _step_beside_stage(table, units)
+        _tell_step_from_stage(table, units)
     return table
 
 
-def _item_beside_parent(table: Table) -> Table:
+def _with_item_as_component(table: Table) -> Table:
     """Beside `Parent`, a plain `Item` or `Material` is the component."""
     rival = next((column for column, name in table.rivals.items() if name == "Product"), None)
     is_parent = rival is not None and heading(table.title(table.columns["Product"])).key in PARENT.split()
@@ -212,7 +213,7 @@ def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
 
 def _holds_measures(table: Table, column: int, texts: list[str], units: Names) -> bool:
     """A column Unit may hold kg and l, but vessels may be called S, M and L too."""
-    if not all(name_key(text) in _MEASURES and text not in units for text in texts):
+    if not all(name_key(text) in COMMON_MEASURES and text not in units for text in texts):
         return False
     claims = (table.kind.claim(text) for other, text in table.headers.items() if other != column)
     if table.kind in (ORDERS, PRODUCTS) or any(claim and claim[0] == "Unit" for claim in claims):
@@ -223,9 +224,9 @@ def _holds_measures(table: Table, column: int, texts: list[str], units: Names) -
     return not is_lettered or len(set(texts)) < 2 or {*texts} <= {"H", "D", "M"}
 
 
-def _step_beside_stage(table: Table, units: Names) -> None:
+def _tell_step_from_stage(table: Table, units: Names) -> None:
     """Of two columns like `Operation no.` and `Operation`, the one with the numbers is the step."""
-    fields = table.beside if table.kind.columns["Step"].is_beside else table.columns
+    fields = table.embedded if table.kind.columns["Step"].is_embedded else table.columns
     rival = next((column for column, field in table.rivals.items() if field == "Stage"), None)
     if rival is None or "Step" in fields:
         return
@@ -247,49 +248,64 @@ def _is_rate(header: str) -> bool:
     return bool(re.search(r"(/|\bper )\s*(h|hr|hour|min|minute|day)\b", header.lower()))
 
 
-def _with_lower_header(table: Table, units: Names, told: Mapping[str, str | None]) -> Table:
+def _with_lower_header(table: Table, units: Names, mapped: Mapping[str, str | None]) -> Table:
     """A header of two rows has Order and Due in the upper one, beside stages, and the units in the lower."""
     lower = headers_of(table.sheet, table.header_row + 1)
     new = [text for column, text in lower.items() if text != table.headers.get(column)]
-    if new and table.is_telling and all(unit_in(text, units) for text in new):
+    if new and table.is_identified and all(unit_in(text, units) for text in new):
         order = table.columns["Order"]
         if lower.get(order, table.headers[order]) == table.headers[order]:
-            return _listing(table.sheet, table.kind, table.header_row + 1, units, told, table.headers)
+            return _listing(table.sheet, table.kind, table.header_row + 1, units, mapped, table.headers)
     return table
 
 
-def _sides(sheet: Sheet, corners: Collection[str]) -> list[int]:
+def _label_columns(sheet: Sheet, corners: Collection[str]) -> list[int]:
     """The columns that may name the rows of a matrix: the first few, and any with such a header."""
     rows = [headers for _, headers in header_candidates(sheet)]
     named = [column for headers in rows for column, text in headers.items() if name_key(text) in corners]
     return list(dict.fromkeys([*sorted({column for headers in rows for column in headers})[:3], *named[:3]]))
 
 
-def _matrix(sheet: Sheet, kind: Kind, row: int, side: int, belongs: Callable[[str], object]) -> Table:
+def _matrix(sheet: Sheet, kind: Kind, row: int, label_column: int, belongs: Callable[[str], object]) -> Table:
     """Left of the names, only columns with a header that belongs are part of it."""
     headers = headers_of(sheet, row)
-    beside = frozenset(column for column, text in headers.items() if column < side and not belongs(text))
-    return Table(kind, sheet, row, headers, side=side, unused=beside)
+    left_out = frozenset(
+        column for column, text in headers.items() if column < label_column and not belongs(text)
+    )
+    return Table(kind, sheet, row, headers, label_column=label_column, unused=left_out)
 
 
 def _time_matrix(sheet: Sheet, kind: Kind, units: Names) -> Table | None:
     rows = dict(header_candidates(sheet))
-    sides = _sides(sheet, ("product", "order"))
+    label_columns = _label_columns(sheet, ("product", "order"))
     across = {
         row: {unit_in(text, units) for text in headers.values()} - {None} for row, headers in rows.items()
     }
-    down = {side: [row for row in rows if rows[row].get(side, "") in units] for side in sides}
-    side = max(down, key=lambda side: len({rows[row][side] for row in down[side]}))
-    above = [row for row in rows if down[side] and row < down[side][0] and max(rows[row]) > side]
-    if 4 * len({rows[row][side] for row in down[side]}) < 3 * len(down[side]):
+    down = {
+        label_column: [row for row in rows if rows[row].get(label_column, "") in units]
+        for label_column in label_columns
+    }
+    label_column = max(
+        down, key=lambda label_column: len({rows[row][label_column] for row in down[label_column]})
+    )
+    above = [
+        row
+        for row in rows
+        if down[label_column] and row < down[label_column][0] and max(rows[row]) > label_column
+    ]
+    if 4 * len({rows[row][label_column] for row in down[label_column]}) < 3 * len(down[label_column]):
         above = []  # units that come again and again stand in a list
     # Times can pass for units that are numbered, so units down the side need a corner or no units above.
-    if above and (not across[above[-1]] or _field(kind, rows[above[-1]].get(side)) == "Unit"):
-        return replace(_matrix(sheet, kind, above[-1], side, lambda _: False), units_down=True)
+    if above and (not across[above[-1]] or _field(kind, rows[above[-1]].get(label_column)) == "Unit"):
+        return replace(_matrix(sheet, kind, above[-1], label_column, lambda _: False), units_down=True)
     row = max(across, key=lambda row: len(across[row]))
     first = next((column for column, text in rows[row].items() if unit_in(text, units)), 0)
-    named = [side for side in sides if _field(kind, rows[row].get(side)) in ("Product", "Order")]
-    choices = named or [side for side in sides if side < first]
+    named = [
+        label_column
+        for label_column in label_columns
+        if _field(kind, rows[row].get(label_column)) in ("Product", "Order")
+    ]
+    choices = named or [label_column for label_column in label_columns if label_column < first]
     is_listed = sum(bool(unit_in(headers.get(first, ""), units)) for headers in rows.values()) > 2
     if not across[row] or not choices or (is_listed and len(across[row]) == 1):
         return None
@@ -305,13 +321,13 @@ def _pair_matrix(sheet: Sheet, kind: Kind) -> Table | None:
     best, most = None, (0, False)
     rows = dict(header_candidates(sheet))
     top = likely_header_row(sheet)
-    for side in _sides(sheet, ("from",)):
-        labels = {row: cell_text(cell_at(cells, side)) for row, cells in sheet.rows.items()}
+    for label_column in _label_columns(sheet, ("from",)):
+        labels = {row: cell_text(cell_at(cells, label_column)) for row, cells in sheet.rows.items()}
         last = {name_key(label): row for row, label in labels.items() if label}
         for row, headers in rows.items():
-            across = {name_key(text) for column, text in headers.items() if column != side}
+            across = {name_key(text) for column, text in headers.items() if column != label_column}
             shared = sum(last.get(name, 0) > row for name in across)
-            is_headed = bool({"from", "从"} & {*words_of(headers.get(side, ""))}) and bool(across)
+            is_headed = bool({"from", "从"} & {*words_of(headers.get(label_column, ""))}) and bool(across)
             names = (
                 [name_key(label) for below, label in labels.items() if label and below > row]
                 if shared
@@ -323,24 +339,32 @@ def _pair_matrix(sheet: Sheet, kind: Kind) -> Table | None:
             if is_numbered and row > top and not is_headed:
                 continue  # any row of numbers has some of those below it
             if (shared, is_headed) > most and (is_headed or 2 * shared >= min(len(across), len(last) - 1)):
-                best, most = _matrix(sheet, kind, row, side, Names(labels.values()).get), (shared, is_headed)
+                best, most = (
+                    _matrix(sheet, kind, row, label_column, Names(labels.values()).get),
+                    (shared, is_headed),
+                )
     return best
 
 
-def _demand_grid(sheet: Sheet, told: Mapping[str, str | None]) -> Table:
+def _demand_grid(sheet: Sheet, mapped: Mapping[str, str | None]) -> Table:
     """Dates across with the products in the first column, or dates down with the products across."""
     for row, headers in header_candidates(sheet):
         dated = {column for column in headers if is_date(sheet.rows[row][column])}
         below = next((cells for index, cells in sheet.rows.items() if index > row), [])
         named = [column for column, cell in enumerate(below[: min(dated, default=0)]) if cell is not None]
         if len(dated) > 1 and named and row < max(sheet.rows):
-            side = next((c for c in named if _field(ORDERS, headers.get(c)) == "Product"), named[0])
-            unused = frozenset(headers.keys() - dated) | _unused(headers, told)
-            return Table(DEMAND_GRID, sheet, row, headers, side=side, unused=unused)
-        side = next((column for column, cell in enumerate(below[:2]) if is_date(cell)), -1)
-        if side >= 0 and not dated and max(headers) > side:
-            totals = (c for c, text in headers.items() if c < side or heading(text).key in TOTALS)
+            label_column = next((c for c in named if _field(ORDERS, headers.get(c)) == "Product"), named[0])
+            unused = frozenset(headers.keys() - dated) | _unused(headers, mapped)
+            return Table(DEMAND_GRID, sheet, row, headers, label_column=label_column, unused=unused)
+        label_column = next((column for column, cell in enumerate(below[:2]) if is_date(cell)), -1)
+        if label_column >= 0 and not dated and max(headers) > label_column:
+            totals = (c for c, text in headers.items() if c < label_column or heading(text).key in TOTALS)
             return Table(
-                DEMAND_GRID, sheet, row, headers, side=side, unused=frozenset(totals) | _unused(headers, told)
+                DEMAND_GRID,
+                sheet,
+                row,
+                headers,
+                label_column=label_column,
+                unused=frozenset(totals) | _unused(headers, mapped),
             )
     return Table(DEMAND_GRID, sheet, 0, headers_of(sheet, 0))

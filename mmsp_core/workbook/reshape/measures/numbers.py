@@ -7,9 +7,10 @@ from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.sheets import Place
-from mmsp_core.workbook.tables.plant.times import MEASURES, RATES
+from mmsp_core.workbook.tables.plant.times import RATES, TIME_FIELDS
 from mmsp_core.workbook.values.headings import TIME_WORDS
-from mmsp_core.workbook.values.per import PIECE, per
+from mmsp_core.workbook.values.measures import PIECE
+from mmsp_core.workbook.values.per import per
 
 
 class Numbers(NamedTuple):
@@ -23,10 +24,10 @@ class Numbers(NamedTuple):
 
 
 def numbers_of(table: Table) -> list[Numbers]:
-    if table.side is None:
-        fields = ((field, column) for field, column in table.columns.items() if field in MEASURES)
+    if table.label_column is None:
+        fields = ((field, column) for field, column in table.columns.items() if field in TIME_FIELDS)
         return [Numbers(f, f, table.title(c), table.header_place(c), [c]) for f, c in fields]
-    corner = table.title(table.side)
+    corner = table.title(table.label_column)
     title = corner if per(corner)[1] in PIECE | {*TIME_WORDS} else table.sheet.label
     field = table.measure or ("Rate" if table.kind is RATES else "Time")
     return [Numbers(field, "", title, table.header_place(), table.other_columns)]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from mmsp_core.workbook.recognise.by_content.senses import Stems
+from mmsp_core.workbook.recognise.by_content.hints import Stems
 from mmsp_core.workbook.report import Question, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables, owners_of, with_cells
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, numbers_of
@@ -104,7 +104,7 @@ def _setting(book: FoundTables) -> Measure | None:
 
 def measure_column(table: Table) -> int | None:
     """By its header, if it holds no units of time. Under a vague one, a measure must be known."""
-    for column in table.other_columns if table.side is None else ():
+    for column in table.other_columns if table.label_column is None else ():
         title = table.title(column)
         is_sure = title in _MEASURE_TITLES
         is_next = column - 1 == table.columns.get("Quantity")
@@ -147,15 +147,15 @@ def _counted(
     """A quantity goes by its row before its header. A rate's row may be an order's, so its header decides."""
     headed = measure_in(title or table.title(column))
     is_settled = field != "Quantity" and (headed or table.is_ours)
-    beside = None if is_settled else measure_column(table)
-    texts = [""] * len(table.rows) if beside is None else table.texts(beside)
+    unit_column = None if is_settled else measure_column(table)
+    texts = [""] * len(table.rows) if unit_column is None else table.texts(unit_column)
     named = {text: measure_named(text) for text in set(texts)}
     products = _products(table) if of_products else texts
     measures = [
         named[text] or headed or of_products.get(product)
         for text, product in zip(texts, products, strict=True)
     ]
-    return _Counted(table, field, key, column, measures, beside)
+    return _Counted(table, field, key, column, measures, unit_column)
 
 
 def _rates(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]:
@@ -172,14 +172,14 @@ def _rates(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]
 
 def _title_with_measure(book: FoundTables, table: Table, numbers: Numbers) -> str:
     """A list may name it above its Base quantity, and a matrix in its corner or above each unit."""
-    if table.side is None:
+    if table.label_column is None:
         titles = [numbers.title, table.title(table.columns.get("Base quantity", -1))]
     else:
         headers = [title for title in map(table.title, numbers.columns) if "/" in title and measure_in(title)]
         if len(set(map(measure_in, headers))) > 1:
             message = "The columns of this matrix are not all in one measure."
             book.report.error(numbers.place, message, "Use one for all, or give each rate a row of its own.")
-        titles = [*headers, table.title(table.side), numbers.title]
+        titles = [*headers, table.title(table.label_column), numbers.title]
     return next(filter(measure_in, titles), numbers.title)
 
 

@@ -4,20 +4,20 @@ import re
 from dataclasses import replace
 
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
-from mmsp_core.workbook.recognise.by_content import senses
+from mmsp_core.workbook.recognise.by_content import hints
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, with_formula
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, refuse_per
-from mmsp_core.workbook.reshape.measures.time_unit import has_time_unit
 from mmsp_core.workbook.schema.cells import Values
 from mmsp_core.workbook.schema.table import Table
+from mmsp_core.workbook.tables.settings import sets_time_unit
 from mmsp_core.workbook.tables.working_time.calendars import SHIFTS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading, spelt_time_unit
 from mmsp_core.workbook.values.per import per
 
-_DAILY = senses.Stems("daily täglich tages giornalier diari journali günlük 日产 日産 일일")
-_SHIFT = senses.Stems("shift schicht poste. turno vardiya смен 班 シフト 교대")
+_DAILY = hints.Stems("daily täglich tages giornalier diari journali günlük 日产 日産 일일")
+_SHIFT = hints.Stems("shift schicht poste. turno vardiya смен 班 シフト 교대")
 _PERIODS = {"minute": MINUTE, "hour": HOUR, "8h": 8 * HOUR, "12h": 12 * HOUR, "16h": 16 * HOUR, "day": DAY}
 _PERIOD_WORDS = {
     "minute": "A minute",
@@ -31,9 +31,9 @@ _PERIOD_WORDS = {
 
 def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
     title, (count, word) = numbers.title, per(numbers.title)
-    if numbers.key and title in senses.PER_PERSON:
+    if numbers.key and title in hints.PER_PERSON:
         table = _for_whole_crew(book, table, numbers)
-        word = "" if word in senses.PER_PERSON else word
+        word = "" if word in hints.PER_PERSON else word
     span = re.search(r"(?<![\w.])(\d\d?(?:\.\d)?) ?(?:h|hrs?|hours?|小时)\b", title.lower().replace("_", " "))
     said = heading(title).time_unit if numbers.key else None
     said = (
@@ -62,7 +62,12 @@ def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
             "day",
             "day",
         )
-    elif not period and not book.is_plain and "Time unit" not in table.columns and not has_time_unit(book):
+    elif (
+        not period
+        and not book.is_plain
+        and "Time unit" not in table.columns
+        and not sets_time_unit(book.tables)
+    ):
         period = ask(
             f"{quoted(title)} is a quantity in how much time?",
             ("minute", "hour", "8h", "day"),
@@ -79,7 +84,7 @@ def _for_whole_crew(book: FoundTables, table: Table, numbers: Numbers) -> Table:
     crews = (
         c
         for c in table.other_columns
-        if table.title(c) in senses.PER_PERSON and profile_of(table, c).has_numbers
+        if table.title(c) in hints.PER_PERSON and profile_of(table, c).has_numbers
     )
     if (crew := next(crews, None)) is None:
         cure = "Add a column Operators with the size of the crew, or give the rate of the whole crew."

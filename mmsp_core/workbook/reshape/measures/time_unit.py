@@ -4,35 +4,27 @@ from dataclasses import replace
 from statistics import median
 
 from mmsp_core.model.clock import HOUR, MINUTE, TIME_UNITS, number_text
-from mmsp_core.workbook.recognise.by_content.profile import number_in, profile_of
+from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import listed, quoted
-from mmsp_core.workbook.reshape.found_tables import FoundTables, made
+from mmsp_core.workbook.reshape.found_tables import FoundTables, new_table
 from mmsp_core.workbook.reshape.measures.numbers import Numbers, ask_about, numbers_of
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.changeovers.kinds import CHANGEOVERS
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.tables.plant.units import UNITS
-from mmsp_core.workbook.tables.settings import SETTINGS
+from mmsp_core.workbook.tables.settings import SETTINGS, sets_time_unit
 from mmsp_core.workbook.tables.working_time.calendars import PERIODS, SHIFTS
 from mmsp_core.workbook.values.headings import TIME_WORDS, heading
+from mmsp_core.workbook.values.numbers import number_in
 
 LONG_IN_HOURS = 20  # typical times from here up are more likely minutes
 _LONG_IN_MINUTES = 1_000  # and from here up they may well be seconds
 
 
-def has_time_unit(book: FoundTables) -> bool:
-    settings = (t.distinct(t.columns.get("Setting")) for t in book.of(SETTINGS))
-    return any(
-        heading(name).key in ("timeunit", "timeunits", "unitoftime", "时间单位")
-        for names in settings
-        for name in names
-    )
-
-
 def ask_time_unit(book: FoundTables) -> None:
     """One answer holds for every duration that does not say its unit."""
-    if book.is_plain or has_time_unit(book):
+    if book.is_plain or sets_time_unit(book.tables):
         return
     tables = [
         t
@@ -64,7 +56,7 @@ def ask_time_unit(book: FoundTables) -> None:
         periods = {n.key: TIME_WORDS[answer] for t, n in bare if t is table}
         book.swap(table, replace(table, periods={**table.periods, **periods}))
     row = [("Time unit", numbers.place), (answer if answer in TIME_UNITS else "minutes", numbers.place)]
-    book.tables.insert(0, made(SETTINGS, table, {"Setting": "Setting", "Value": "Value"}, [row]))
+    book.tables.insert(0, new_table(SETTINGS, table, {"Setting": "Setting", "Value": "Value"}, [row]))
 
 
 def _has_dates(book: FoundTables) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from statistics import median
 
 from mmsp_core.model.clock import HOUR, MINUTE
-from mmsp_core.workbook.recognise.by_content import senses
+from mmsp_core.workbook.recognise.by_content import hints
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables, with_formula
@@ -15,14 +15,14 @@ from mmsp_core.workbook.schema.table import BY_MAPPING, Table
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 from mmsp_core.workbook.values.headings import TIME_NAMES, TIME_WORDS, heading, spelt_time_unit
-from mmsp_core.workbook.values.measures import PHYSICAL, known_measure, measure_in
-from mmsp_core.workbook.values.per import PIECE, per
+from mmsp_core.workbook.values.measures import PHYSICAL, PIECE, known_measure, measure_in
+from mmsp_core.workbook.values.per import per
 
 _BATCH = frozenset(str.split("batch order lot run job charge los lote 批 ロット"))
 _SEVERAL = 5  # orders
 _VARIED = 3  # times the smallest quantity
 _LONGEST_STEP = 48 * HOUR  # of a typical order
-_CYCLE = senses.Stems("cycle takt zyklus ciclo サイクル 사이클")
+_CYCLE = hints.Stems("cycle takt zyklus ciclo サイクル 사이클")
 
 
 def read_measures(book: FoundTables) -> None:
@@ -85,7 +85,9 @@ def _may_be_per_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool
     has_quantities = any(t.distinct(t.columns.get("Quantity")) for t in book.of(ORDERS))
     if not has_quantities or {"Rate", "Time per piece", "Base quantity"} & {*table.columns}:
         return False
-    is_by_order = "Order" in table.columns or (table.side is not None and table.title(table.side) == "Order")
+    is_by_order = "Order" in table.columns or (
+        table.label_column is not None and table.title(table.label_column) == "Order"
+    )
     return numbers.title in _CYCLE or _sounds_like_a_rate(numbers) or not (book.is_plain or is_by_order)
 
 
@@ -115,7 +117,7 @@ def _suits_a_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool:
 
 
 def _sounds_like_a_rate(numbers: Numbers) -> bool:
-    return not numbers.key and numbers.title in senses.SPEED
+    return not numbers.key and numbers.title in hints.SPEED
 
 
 def _as(table: Table, numbers: Numbers, field: str) -> Table:

@@ -6,26 +6,28 @@ from dataclasses import replace
 
 from mmsp_core.workbook.imports.formula import none_of
 from mmsp_core.workbook.recipes.read import step_number
-from mmsp_core.workbook.recognise.by_content.profile import keys_in, number_in, overlap
+from mmsp_core.workbook.recognise.by_content.profile import keys_in, overlap
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import (
     FoundTables,
     Traced,
     frame_from,
     headers_for_steps,
-    made,
-    stepped,
+    new_table,
+    table_by_steps,
     traced,
-    with_column,
+    with_field_cells,
 )
 from mmsp_core.workbook.schema.cells import NOTHING
 from mmsp_core.workbook.schema.import_entry import Distinct, Keep, Step, Unpivot
 from mmsp_core.workbook.schema.table import BY_MAPPING, BY_STEPS, Table
 from mmsp_core.workbook.sheets import Cell, Place, cell_at, cell_text
-from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID, is_date
+from mmsp_core.workbook.tables.order_book.demand import DEMAND_GRID
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS, matrix_names
+from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.values.numbers import number_in
 
 _FEW_ORDERS = 2  # that stand on two sheets are slips; more of them are two versions of one book
 
@@ -33,19 +35,22 @@ _FEW_ORDERS = 2  # that stand on two sheets are slips; more of them are two vers
 def from_grids(book: FoundTables) -> None:
     """An order for each quantity in a grid of products and dates."""
     for table in book.of(DEMAND_GRID):
-        if table.side is None:
+        if table.label_column is None:
             continue
         headers, top = headers_for_steps(table), table.sheet.rows[table.header_row]
         is_dated_across = any(is_date(cell_at(top, column)) for column in table.other_columns)
-        side, across = headers[table.side], "Date across" if is_dated_across else "Product across"
-        kept = (side, *(headers[column] for column in sorted(table.unused - {table.side})))
+        label_column, across = (
+            headers[table.label_column],
+            "Date across" if is_dated_across else "Product across",
+        )
+        kept = (label_column, *(headers[column] for column in sorted(table.unused - {table.label_column})))
         steps: list[Step] = [Unpivot(kept, across, "Quantity in the cell")]
         texts = {text for column in table.other_columns for text in table.distinct(column)}
         if empty := sorted(text for text in texts if number_in(text) == 0 or name_key(text) in NOTHING):
             steps.append(Keep(none_of("[Quantity in the cell]", empty)))
-        product, due = (side, across) if is_dated_across else (across, side)
+        product, due = (label_column, across) if is_dated_across else (across, label_column)
         columns = {"Product": product, "Quantity": "Quantity in the cell", "Due": due}
-        orders = stepped(book, table, frame_from(table), ORDERS, steps, columns)
+        orders = table_by_steps(book, table, frame_from(table), ORDERS, steps, columns)
         orders.consumed.update(orders.unused)  # such as totals, which say nothing of one order
         book.swap(table, orders)
 
@@ -94,14 +99,15 @@ def name_orders(book: FoundTables) -> None:
                 f"{name} due {due}" if name and due else name
                 for name, due in zip(products, dues, strict=True)
             ]
-        if not {"Step", "Stage"} & {*table.beside}:
+        if not {"Step", "Stage"} & {*table.embedded}:
             names = _numbered(names, taken)
         if names:
             book.report.note(
                 table.header_place(), f"The orders have no numbers, and are named like {quoted(names[0])}."
             )
         book.swap(
-            table, with_column(table, "Order", [name or None for name in names], table.columns["Product"])
+            table,
+            with_field_cells(table, "Order", [name or None for name in names], table.columns["Product"]),
         )
 
 
@@ -167,7 +173,7 @@ def settle_repeats(book: FoundTables) -> None:
             continue
         for rows in doubtful:
             names.update(zip(rows, _numbered(map(names.__getitem__, rows), Counter()), strict=True))
-        book.swap(table, with_column(table, "Order", [name or None for name in names.values()], column))
+        book.swap(table, with_field_cells(table, "Order", [name or None for name in names.values()], column))
 
 
 def merge_repeats(book: FoundTables) -> None:
@@ -179,12 +185,12 @@ def merge_repeats(book: FoundTables) -> None:
         grid, column = table.sheet.rows, table.columns["Order"]
         names = dict(zip(table.rows, table.texts(column), strict=True))
         for rows in groups:
-            if (step := table.beside.get("Step", table.beside.get("Stage"))) is not None:
+            if (step := table.embedded.get("Step", table.embedded.get("Stage"))) is not None:
                 rows.sort(key=lambda row, step=step: step_number(cell_at(grid[row], step)) or 0)  # type: ignore[misc]
             book.order_rows[name_key(names[rows[0]])] = [table.sheet.place(row, column) for row in rows]
         for field, index in table.columns.items():
             if field != "Order" and any(_differ(table, rows, [index]) for rows in groups):
-                table = with_column(table, field, _merged(table, field, groups), index)
+                table = with_field_cells(table, field, _merged(table, field, groups), index)
         gone = {row for rows in groups for row in rows[1:]}
         message = (
             f"{counted(len(groups), 'order')} with several rows, such as {names[groups[0][0]]}: each is "
@@ -211,11 +217,13 @@ def from_times(book: FoundTables) -> None:
     names: dict[str, Traced] = {}
     for table in tables:
         found: list[tuple[Cell, Place]] = []
-        if table.side is not None and table.units_down:
+        if table.label_column is not None and table.units_down:
             found = list(
                 zip(matrix_names(table)[0], map(table.header_place, table.other_columns), strict=True)
             )
-        elif (column := table.columns.get("Order", table.columns.get("Product", table.side))) is not None:
+        elif (
+            column := table.columns.get("Order", table.columns.get("Product", table.label_column))
+        ) is not None:
             found = traced(table, column)
         for cell, place in found:
             if cell is not None:
@@ -226,4 +234,6 @@ def from_times(book: FoundTables) -> None:
             f"{listed([cell_text(cell) for cell, _ in names.values()])} is made once."
         )
         book.report.warning(tables[0].sheet.place(), message, "For quantities and due dates, add the orders.")
-        book.tables.append(made(ORDERS, tables[0], {"Order": "Order"}, ([name] for name in names.values())))
+        book.tables.append(
+            new_table(ORDERS, tables[0], {"Order": "Order"}, ([name] for name in names.values()))
+        )

@@ -3,7 +3,7 @@
 import re
 
 from mmsp_core.workbook.imports.formula import none_of
-from mmsp_core.workbook.recognise.by_content.senses import Stems, senses
+from mmsp_core.workbook.recognise.by_content.hints import Stems, hinted_fields
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables, cell_of, with_rows_where
 from mmsp_core.workbook.schema.cells import CROSSES, NO, YES
@@ -49,14 +49,14 @@ def drop_closed(book: FoundTables) -> None:
     for original in book.of(ORDERS, DELIVERIES):
         table = original
         for column in original.other_columns if not original.missing else ():
-            if column == table.beside.get("Status") or _is_another_status(table, column):
+            if column == table.embedded.get("Status") or _is_another_status(table, column):
                 table = _open_orders(book, table, column)
         book.swap(original, table)
 
 
 def _is_another_status(table: Table, column: int) -> bool:
     title = table.title(column)
-    is_named = "Status" in senses(ORDERS, title) or title in _CLOSED
+    is_named = "Status" in hinted_fields(ORDERS, title) or title in _CLOSED
     return is_named and column not in table.unused and not table.is_ours and bool(_closed(table, column))
 
 

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from mmsp_core.model.clock import DAY, WEEK
 from mmsp_core.workbook.recognise.by_content.guess import Guess
-from mmsp_core.workbook.recognise.by_content.profile import Profile, number_in
-from mmsp_core.workbook.recognise.by_content.senses import EARLIER, Stems
+from mmsp_core.workbook.recognise.by_content.hints import EARLIER, Stems
+from mmsp_core.workbook.recognise.by_content.profile import Profile
 from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.schema.table import BY_MAPPING, Table
 from mmsp_core.workbook.sheets import Cell, cell_text
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.values.dates import parse_date
+from mmsp_core.workbook.values.numbers import number_in
 
 _READY = Stems(  # r_j is how the literature writes it
     "earliest arriv ready. avail releas not_before frühest r_j. r_i. 到料 来料 最早"

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from mmsp_core.workbook.recipes.read import step_number
 from mmsp_core.workbook.recipes.routes import in_order
 from mmsp_core.workbook.recipes.times import BARRED
-from mmsp_core.workbook.recognise.by_content import senses
+from mmsp_core.workbook.recognise.by_content import hints
 from mmsp_core.workbook.report import Question, listed, question_key, quoted
-from mmsp_core.workbook.reshape.found_tables import FoundTables, owners_of, with_column
+from mmsp_core.workbook.reshape.found_tables import FoundTables, owners_of, with_field_cells
 from mmsp_core.workbook.reshape.plant.steps import with_steps_by_row
 from mmsp_core.workbook.reshape.plant.units import grid_units
 from mmsp_core.workbook.schema.table import Table
@@ -52,7 +52,7 @@ def give_stages(book: FoundTables) -> None:
         column = table.columns["Unit"]
         book.swap(
             table,
-            with_column(
+            with_field_cells(
                 table,
                 "Stage",
                 [stages.get(units.get(name) or "", _ONE_STAGE) for name in table.texts(column)],
@@ -62,7 +62,7 @@ def give_stages(book: FoundTables) -> None:
 
 
 def _visits(table: Table, units: Names) -> list[_Visit]:
-    if table.side is not None:
+    if table.label_column is not None:
         places = [tuple(filter(None, [units.get(name)])) for name, _ in grid_units(table)]
         return [
             _Visit(
@@ -132,7 +132,7 @@ def _named(groups: Iterable[tuple[str, ...]], labels: dict[tuple[str, ...], str]
     distinct, taken, stages = list(dict.fromkeys(groups)), Names(), Stages()
     everyone = Names(unit for group in distinct for unit in group)
     for number, group in enumerate(distinct, start=1):
-        stems = {senses.stem_of(unit) for unit in group}
+        stems = {hints.stem_of(unit) for unit in group}
         stem = group[0][: len(min(stems))] if len(stems) == 1 and len(min(stems)) > 2 else ""
         name = (labels or {}).get(group) or (group[0] if len(group) == 1 else stem)
         if not name or name in taken or (name in everyone and name_key(name) not in map(name_key, group)):
@@ -163,7 +163,7 @@ def _by_answer(book: FoundTables, timed: list[Table], visits: list[_Visit], unit
         "alternatives": "Alternatives: an order needs one of them",
         "series": "Steps in a row: an order passes each in turn",
     }
-    stems = [senses.stem_of(name) for name in names]
+    stems = [hints.stem_of(name) for name in names]
     if 1 < len(set(stems)) < len(names):
         options["names"] = _named(
             tuple(n for n, other in zip(names, stems, strict=True) if other == stem) for stem in stems
@@ -171,10 +171,10 @@ def _by_answer(book: FoundTables, timed: list[Table], visits: list[_Visit], unit
         answers["names"] = (
             f"Both, going by their names: {listed(dict.fromkeys(options['names'].values()), 4)} in a row"
         )
-    grouping = [c for c in table.other_columns if table.title(c) in senses.GROUPING]
+    grouping = [c for c in table.other_columns if table.title(c) in hints.GROUPING]
     has_departments = False
-    for column in sorted(grouping, key=lambda column: table.title(column) not in senses.DEPARTMENT):
-        is_department = table.title(column) in senses.DEPARTMENT
+    for column in sorted(grouping, key=lambda column: table.title(column) not in hints.DEPARTMENT):
+        is_department = table.title(column) in hints.DEPARTMENT
         kinds, is_filled = table.distinct(column), None not in table.cells(column)
         if "column" not in options and is_filled and 1 < len(kinds) < len(table.rows) + is_department:
             has_departments = is_department
@@ -189,9 +189,9 @@ def _by_answer(book: FoundTables, timed: list[Table], visits: list[_Visit], unit
         and "" not in ways
         and 2 * sum(map(len, ways.values())) > len(ways) * len(set(stems))
     ):
-        is_across = all(len({senses.stem_of(some[0]) for some in own if some}) > 1 for own in ways.values())
+        is_across = all(len({hints.stem_of(some[0]) for some in own if some}) > 1 for own in ways.values())
         likely = ("names" if "names" in options else "series") if is_across or not ways else likely
-    elif set(stems) <= senses.STEP_STEMS or (
+    elif set(stems) <= hints.STEP_STEMS or (
         is_complete
         and not any("Rate" in t.fields or t.kind is RATES for t in timed)
         and set(stems) <= {"m", "machine"}
@@ -200,7 +200,7 @@ def _by_answer(book: FoundTables, timed: list[Table], visits: list[_Visit], unit
     ):
         likely = "series"  # as flow shops are written
     has_routes = _has_routes(
-        [table for table in timed if table.side is None and "Order" in table.columns], units
+        [table for table in timed if table.label_column is None and "Order" in table.columns], units
     )
     likely = "column" if has_departments else "series" if has_routes else likely
     is_listed = table.sheet.origin is None or bool(table.found_by)

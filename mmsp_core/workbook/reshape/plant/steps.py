@@ -4,25 +4,26 @@ from collections import defaultdict
 from dataclasses import replace
 
 from mmsp_core.workbook.recipes.read import step_number
-from mmsp_core.workbook.recognise.by_content.grids import is_twin
-from mmsp_core.workbook.recognise.by_content.profile import keys_in, keys_of, number_in, profile_of
-from mmsp_core.workbook.recognise.by_content.senses import Stems
+from mmsp_core.workbook.recognise.by_content.grids import has_same_axes
+from mmsp_core.workbook.recognise.by_content.hints import Stems
+from mmsp_core.workbook.recognise.by_content.profile import keys_in, keys_of, profile_of
 from mmsp_core.workbook.report import Question, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import (
     FoundTables,
-    made,
+    new_table,
     owners_of,
     traced,
     with_cells,
-    with_column,
+    with_field_cells,
 )
 from mmsp_core.workbook.reshape.measures.numbers import numbers_of
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.sheets import Cell, cell_at, cell_text
-from mmsp_core.workbook.tables.plant.times import MEASURES, TIME_KINDS, UNITS_BY_STEP
+from mmsp_core.workbook.tables.plant.times import TIME_FIELDS, TIME_KINDS, UNITS_BY_STEP
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.headings import time_unit_in, with_time_unit
 from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.values.numbers import number_in
 
 _OPERATION = Stems(
     "operat operac operaz task activit description process vorgang arbeitsgang tätigkeit kurztext "
@@ -38,13 +39,13 @@ def with_steps_by_row(table: Table, column: int) -> Table:
     steps: list[Cell] = [
         seen[owner].setdefault(name_key(text), len(seen[owner]) + 1.0) for owner, text in pairs
     ]
-    return with_column(table, "Step", steps, column)
+    return with_field_cells(table, "Step", steps, column)
 
 
 def join_grids(book: FoundTables) -> None:
     """A grid of units and a grid of times, both by product and step, are one routing."""
     for units in book.of(UNITS_BY_STEP):
-        if times := next((table for table in book.of(*TIME_KINDS) if is_twin(units, table)), None):
+        if times := next((table for table in book.of(*TIME_KINDS) if has_same_axes(units, table)), None):
             book.swap(times, _routing(book, units, times))
         else:
             message = "No grid of times has the same products and steps as this one."
@@ -52,7 +53,7 @@ def join_grids(book: FoundTables) -> None:
 
 
 def _routing(book: FoundTables, units: Table, times: Table) -> Table:
-    assert times.side is not None
+    assert times.label_column is not None
     (numbers,) = numbers_of(times)
     said = {time_unit_in(times.title(column)) or times.time_unit for column in numbers.columns}
     if len(said) > 1:
@@ -64,17 +65,17 @@ def _routing(book: FoundTables, units: Table, times: Table) -> Table:
     ]
     rows = [
         (owner, unit, time, (step + 1.0, unit[1]))
-        for owner, *route in zip(traced(times, times.side), *steps, strict=True)
+        for owner, *route in zip(traced(times, times.label_column), *steps, strict=True)
         for step, (unit, time) in enumerate(route)
         if number_in(time[0]) != 0 and (unit[0] is not None or time[0] is not None)
     ]
     title = with_time_unit(numbers.title, next(iter(said), None))
-    return made(
+    return new_table(
         times.kind, times, {"Product": "Product", "Unit": "Unit", numbers.field: title, "Step": "Step"}, rows
     )
 
 
-def tell_steps(book: FoundTables) -> None:
+def tell_steps_from_stages(book: FoundTables) -> None:
     stages = frozenset().union(*(keys_in(table, "Stage") for table in book.of(UNITS)))
     for table in book.of(*TIME_KINDS):
         if "Stage" not in table.columns or table.missing:
@@ -99,7 +100,7 @@ def tell_steps(book: FoundTables) -> None:
             book.swap(table, _with_steps(_as_stations(book, table), column))
 
 
-def part_operations(book: FoundTables) -> None:
+def separate_operations(book: FoundTables) -> None:
     """Rows of one step are the ways to do it, but an ERP system gives one number to operations that may
     run side by side, and all of those must run."""
     for table in book.of(*TIME_KINDS):
@@ -166,7 +167,7 @@ def _with_steps(table: Table, column: int) -> Table:
         return table
     steps = [step_number(cell) for cell in table.cells(column)]
     if None not in steps and len(set(steps)) == len(table.distinct(column)):
-        return with_column(table, "Step", steps, column)
+        return with_field_cells(table, "Step", steps, column)
     return with_steps_by_row(table, column)
 
 
@@ -191,7 +192,7 @@ def _as_stations(book: FoundTables, table: Table) -> Table:
     )
     if book.report.choose(question, table.header_place(stage)) == "stations":
         return with_cells(table, unit, [f"{line} {label}" for line, label in pairs])
-    field = next(name for name in MEASURES if name in table.columns)
+    field = next(name for name in TIME_FIELDS if name in table.columns)
     paces = [
         (number_in(cell) or 0) * (-1 if field == "Rate" else 1) for cell in table.cells(table.columns[field])
     ]

@@ -1,7 +1,7 @@
 """Whether a unit's efficiency, cleanup, places, loads and cleaning count, or are only carried along."""
 
+from mmsp_core.workbook.recognise.by_content.hints import Stems
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
-from mmsp_core.workbook.recognise.by_content.senses import Stems
 from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables
 from mmsp_core.workbook.schema.cells import NOTHING
@@ -11,6 +11,7 @@ from mmsp_core.workbook.tables.order_book.products import PRODUCTS
 from mmsp_core.workbook.tables.plant.unit_equipment import CLEANING_COLUMNS
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.headings import heading
+from mmsp_core.workbook.values.measures import names_a_mass
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.per import per
 
@@ -44,7 +45,7 @@ def take_unit_rules(book: FoundTables) -> None:
     for original in book.of(UNITS):
         table = _without_orphans(book, original)
         for field in _MEANINGS if not table.missing and table.sheet.file not in book.older_exports else ():
-            column = table.beside.get(field, _doubtful_column(table, field))
+            column = table.embedded.get(field, _doubtful_column(table, field))
             if column is not None and table.distinct(column) and _counts(book, table, field, column):
                 table.consumed.add(column)
                 table = table.with_fields(**{field: None})
@@ -60,7 +61,7 @@ def _without_orphans(book: FoundTables, table: Table) -> Table:
     if table.missing:
         return table
     limit = table.columns.get("Clean after")
-    if limit is None or "Clean time" not in table.columns or heading(table.title(limit)).mass:
+    if limit is None or "Clean time" not in table.columns or names_a_mass(table.title(limit)):
         table = table.with_fields(**dict.fromkeys(column.name for column in CLEANING_COLUMNS))
     return table if "Max load" in table.columns else table.with_fields(**{"Load by": None})
 
@@ -74,7 +75,7 @@ def _with_capacity(book: FoundTables, table: Table) -> Table:
         or table.sheet.kept_unit
     ):
         return table
-    taken = {*table.unused, *table.consumed, *table.beside.values()}
+    taken = {*table.unused, *table.consumed, *table.embedded.values()}
     for column in (c for c in table.other_columns if c not in taken and _is_bare_capacity(table, c)):
         free = {answer: field for answer, field in _SIZES.items() if field not in table.columns}
         if not free or not any("Quantity" in orders.columns for orders in book.of(ORDERS)):
@@ -102,7 +103,7 @@ def _is_bare_capacity(table: Table, column: int) -> bool:
 
 
 def _doubtful_column(table: Table, field: str) -> int | None:
-    taken = {*table.unused, *table.consumed, *table.beside.values()}
+    taken = {*table.unused, *table.consumed, *table.embedded.values()}
     for column in () if table.is_ours else (c for c in table.other_columns if c not in taken):
         title = table.title(column)
         if field == "Places":
@@ -124,7 +125,7 @@ def _holds_figures(table: Table, column: int) -> bool:
 
 def _counts(book: FoundTables, table: Table, field: str, column: int) -> bool:
     """A table that is headed like ours may be one that we wrote, with a column that never was a rule."""
-    title, is_named = table.title(column), field in table.beside
+    title, is_named = table.title(column), field in table.embedded
     if is_named and (table.is_imported or not table.is_ours or title == "Runs at"):
         return True
     question = Question(

@@ -7,15 +7,15 @@ from mmsp_core.workbook import limits
 from mmsp_core.workbook.recipes.read import step_number
 from mmsp_core.workbook.recipes.times import BARRED
 from mmsp_core.workbook.recognise.by_content.grids import unit_name
-from mmsp_core.workbook.recognise.by_content.profile import Profile, keys_in, keys_of, number_in, profile_of
+from mmsp_core.workbook.recognise.by_content.profile import Profile, keys_in, keys_of, profile_of
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import (
     FoundTables,
     Traced,
-    made,
+    new_table,
     traced,
-    with_column,
+    with_field_cells,
     without_orders,
 )
 from mmsp_core.workbook.schema.table import BY_CONTENT, Table, unit_in
@@ -27,20 +27,21 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.headings import TIME_NAMES, heading
 from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import Names, name_key
+from mmsp_core.workbook.values.numbers import number_in
 
-_FEW_STRANGERS = 2  # unknown units in a table of times are slips; more of them are an incomplete list
+_FEW_UNLISTED = 2  # unknown units in a table of times are slips; more of them are an incomplete list
 _ANY = BARRED | {"all", "any", "*"}
 
 
 def find_stage_column(book: FoundTables) -> None:
     """Other tables may name a kind of unit, which is then its stage."""
-    tables = [table for table in book.tables if table.kind is not UNITS and table.side is None]
+    tables = [table for table in book.tables if table.kind is not UNITS and table.label_column is None]
     for table in book.of(UNITS):
         if "Stage" in table.columns or "Unit" not in table.columns:
             continue
         named = frozenset().union(*(keys_in(other, "Unit", "Stage") for other in tables))
         named |= keys_of(
-            name for t in book.of(*TIME_KINDS) if t.side is not None for name, _ in grid_units(t)
+            name for t in book.of(*TIME_KINDS) if t.label_column is not None for name, _ in grid_units(t)
         )
         named -= keys_in(table, "Unit")
         columns = (
@@ -57,7 +58,7 @@ def find_stage_column(book: FoundTables) -> None:
 def _take_as_changeover_stage(book: FoundTables, group: Profile) -> bool:
     """If changeovers have this column of the units too, makes it their stage and returns True."""
     for table in book.of(*PAIR_KINDS):
-        is_open = table.side is None and not {"Stage", "Unit"} & {*table.columns}
+        is_open = table.label_column is None and not {"Stage", "Unit"} & {*table.columns}
         for column in (c for c in table.other_columns if is_open and c not in table.unused):
             if (
                 name_key(table.title(column)) == name_key(group.header)
@@ -74,24 +75,24 @@ def list_units(book: FoundTables) -> None:
         book.swap(table, _by_steps(_expanded(book, table)))
     known = unit_names(book.tables)
     for table in book.of(*TIME_KINDS):
-        if table.side is not None and not table.units_down:
+        if table.label_column is not None and not table.units_down:
             book.swap(table, _with_bare_headers(table, known))
     timed = [table for table in book.of(*TIME_KINDS, ALLOWED_UNITS) if not table.missing]
     if not timed or (book.is_plain and all(table.is_ours for table in book.of(UNITS))):
         return
     new: dict[str, Traced] = {}
-    for name, place in (found for table in timed for found in _named(table, known)):
+    for name, place in (found for table in timed for found in _unlisted_in(table, known)):
         new.setdefault(name_key(name), (name, place))
-    strangers = list(new.values())
+    unknown_names = list(new.values())
     if book.of(UNITS):
-        _add(book, strangers, known)
+        _ask_about_unlisted(book, unknown_names, known)
         return
-    if not strangers:
+    if not unknown_names:
         message = "No unit is named, so everything is planned on one, called Machine."
         book.report.warning(timed[0].sheet.place(), message, "If you have more, add a list of them.")
-    _warn_of_twins(book, strangers)
-    rows = [[stranger] for stranger in strangers or [("Machine", timed[0].header_place())]]
-    book.tables.append(made(UNITS, timed[0], {"Unit": "Unit"}, rows))
+    _warn_of_twins(book, unknown_names)
+    rows = [[unknown_name] for unknown_name in unknown_names or [("Machine", timed[0].header_place())]]
+    book.tables.append(new_table(UNITS, timed[0], {"Unit": "Unit"}, rows))
 
 
 def _warn_of_twins(book: FoundTables, units: list[Traced]) -> None:
@@ -111,13 +112,15 @@ def _expanded(book: FoundTables, table: Table) -> Table:
         is_blank = not table.missing and table.rows and not table.distinct(table.columns["Stage"])
         return table.with_fields(Stage=None) if is_blank else table
     named = table.columns.get("Stage", table.columns.get("Unit", 0))
-    if "Count" not in table.beside:
-        return table if "Unit" in table.columns else with_column(table, "Unit", table.cells(named), named)
-    table.consumed.add(table.beside["Count"])
+    if "Count" not in table.embedded:
+        return (
+            table if "Unit" in table.columns else with_field_cells(table, "Unit", table.cells(named), named)
+        )
+    table.consumed.add(table.embedded["Count"])
     others = {name: c for name, c in table.columns.items() if c != named}
     rows = []
     for (cell, place), stage, *rest in zip(
-        *(traced(table, c) for c in (table.beside["Count"], named, *others.values())), strict=True
+        *(traced(table, c) for c in (table.embedded["Count"], named, *others.values())), strict=True
     ):
         count = 1.0 if cell is None else number_in(cell)
         if count is None or not count.is_integer() or not 0 < count <= limits.UNITS:
@@ -131,7 +134,7 @@ def _expanded(book: FoundTables, table: Table) -> Table:
             else [stage[0]]
         )
         rows += [((name, stage[1]), stage, *rest) for name in names]
-    return made(
+    return new_table(
         UNITS,
         table,
         {"Unit": "Unit", "Stage": "Stage"} | {n: table.title(c) for n, c in others.items()},
@@ -141,15 +144,15 @@ def _expanded(book: FoundTables, table: Table) -> Table:
 
 def _by_steps(table: Table) -> Table:
     """Step numbers beside the units give the order of their stages."""
-    if "Step" not in table.beside or table.is_ours or table.missing:
+    if "Step" not in table.embedded or table.is_ours or table.missing:
         return table
-    column = table.beside["Step"]
+    column = table.embedded["Step"]
     steps = [step_number(cell) for cell in table.cells(column)]
     if None in steps or ("Stage" in table.columns and None in table.cells(table.columns["Stage"])):
         return table
     table.consumed.add(column)
     if "Stage" not in table.columns:
-        table = with_column(table, "Stage", [f"Step {step:g}" for step in steps], column)
+        table = with_field_cells(table, "Stage", [f"Step {step:g}" for step in steps], column)
     return replace(table, only_rows=[row for _, row in sorted(zip(steps, table.rows, strict=True))])
 
 
@@ -168,11 +171,13 @@ def _with_bare_headers(table: Table, known: Names) -> Table:
 
 
 def grid_units(table: Table) -> list[tuple[str, Place]]:
-    assert table.side is not None
+    assert table.label_column is not None
     if table.units_down:
         return [
             (text, place)
-            for text, (_, place) in zip(table.texts(table.side), traced(table, table.side), strict=True)
+            for text, (_, place) in zip(
+                table.texts(table.label_column), traced(table, table.label_column), strict=True
+            )
             if text
         ]
     titles = ((table.title(column), table.header_place(column)) for column in table.other_columns)
@@ -187,9 +192,9 @@ def grid_units(table: Table) -> list[tuple[str, Place]]:
     ]
 
 
-def _named(table: Table, known: Names) -> list[tuple[str, Place]]:
+def _unlisted_in(table: Table, known: Names) -> list[tuple[str, Place]]:
     """The units that the table names and the list lacks."""
-    if table.side is not None:
+    if table.label_column is not None:
         return [
             (name, place)
             for name, place in grid_units(table)
@@ -207,17 +212,17 @@ def _named(table: Table, known: Names) -> list[tuple[str, Place]]:
     ]
 
 
-def _add(book: FoundTables, strangers: list[Traced], known: Names) -> None:
-    first, names = book.of(UNITS)[0], Names(cell_text(name) for name, _ in strangers)
+def _ask_about_unlisted(book: FoundTables, unknown_names: list[Traced], known: Names) -> None:
+    first, names = book.of(UNITS)[0], Names(cell_text(name) for name, _ in unknown_names)
     stages = {stage for table in book.of(UNITS) for stage in table.distinct(table.columns.get("Stage"))}
     sheets = {table.sheet.place()[:2] for table in book.of(ORDERS)}
-    is_beside = all(place[:2] in sheets for _, place in strangers)
-    is_likely = len(names) > _FEW_STRANGERS or is_beside or first.found_by == BY_CONTENT
-    is_slip = len(names) <= _FEW_STRANGERS and any(map(known.twin, names))
+    is_from_orders = all(place[:2] in sheets for _, place in unknown_names)
+    is_likely = len(names) > _FEW_UNLISTED or is_from_orders or first.found_by == BY_CONTENT
+    is_slip = len(names) <= _FEW_UNLISTED and any(map(known.twin, names))
     answers = {}
     if len(stages) < 2 or all("Step" in table.columns for table in book.of(*TIME_KINDS)):
         answers["add"] = "Add them to the units"
-    if is_beside:
+    if is_from_orders:
         answers["leave"] = "Leave out the work on them"
     if not names or not answers or first.missing or not is_likely or is_slip:
         return
@@ -225,15 +230,15 @@ def _add(book: FoundTables, strangers: list[Traced], known: Names) -> None:
         question_key("new_units", known),
         f"{quoted(first.sheet.label)} does not list {listed(list(names))}. What shall we do?",
         answers | {"mend": "I will mend the names"},
-        "leave" if is_beside and len(names) > len(known) else next(iter(answers)),
+        "leave" if is_from_orders and len(names) > len(known) else next(iter(answers)),
     )
-    answer = book.report.choose(question, strangers[0][1])
+    answer = book.report.choose(question, unknown_names[0][1])
     if answer == "add":
         headers = {"Unit": "Unit"} | ({"Stage": "Stage"} if stages else {})
-        rows = ([unit, (min(stages), unit[1]) if len(stages) == 1 else unit] for unit in strangers)
-        book.tables.append(made(UNITS, first, headers, (row[: len(headers)] for row in rows)))
+        rows = ([unit, (min(stages), unit[1]) if len(stages) == 1 else unit] for unit in unknown_names)
+        book.tables.append(new_table(UNITS, first, headers, (row[: len(headers)] for row in rows)))
     elif answer == "leave":
-        _leave_out(book, names, strangers[0][1])
+        _leave_out(book, names, unknown_names[0][1])
 
 
 def _leave_out(book: FoundTables, units: Names, place: Place) -> None:

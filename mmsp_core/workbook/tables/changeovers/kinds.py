@@ -15,7 +15,10 @@ from mmsp_core.workbook.schema.types import (
 from mmsp_core.workbook.tables import words
 from mmsp_core.workbook.values.headings import heading
 
-_SIDE_MARKS = {"From": ("from", "previous", "prev", "von", "desde"), "To": ("to", "next", "nach", "hasta")}
+_DIRECTION_WORDS = {
+    "From": ("from", "previous", "prev", "von", "desde"),
+    "To": ("to", "next", "nach", "hasta"),
+}
 
 _COLUMNS = (
     Column(
@@ -23,7 +26,7 @@ _COLUMNS = (
         NAME,
         "",
         "The product or family that ran before.",
-        words.side("from", "previous", "prev", "preceding")
+        words.pair_headers("from", "previous", "prev", "preceding")
         + " predecessor before 从 前产品 前一产品 前序产品 原产品 von de desde da van od 前品目 이전제품",
     ),
     Column(
@@ -31,7 +34,7 @@ _COLUMNS = (
         NAME,
         "",
         "The one that follows it.",
-        words.side("to", "next", "following")
+        words.pair_headers("to", "next", "following")
         + " successor after 到 至 后产品 后一产品 后序产品 下一产品 目标产品 nach zu vers a hasta para "
         "naar do 後品目 "
         "다음제품",
@@ -108,12 +111,12 @@ def changeover_rows(problem: Problem) -> Rows:
     return [list(compress(row, is_written)) for row in rows]
 
 
-def pair_side(header: str) -> str | None:
+def from_or_to(header: str) -> str | None:
     """From or To, for a header like `From colour` or `next_mould`."""
     said = heading(header)
     if said.time_unit or len(said.words) > 3 or {"date", "time", "day", "hour"} & {*said.words}:
         return None
-    for side, marks in _SIDE_MARKS.items():
-        if said.words and (said.words[0] in marks or said.words[-1] == side.lower()):
-            return side
+    for direction, cues in _DIRECTION_WORDS.items():
+        if said.words and (said.words[0] in cues or said.words[-1] == direction.lower()):
+            return direction
     return None

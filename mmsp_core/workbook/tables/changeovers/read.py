@@ -42,7 +42,7 @@ _FILLERS = frozenset(
         "表",
     ]
 )
-Pair = tuple[str, str]
+_Pair = tuple[str, str]
 
 
 def read_changeovers(
@@ -58,7 +58,7 @@ def read_changeovers(
     for values in draft.values(*PAIR_KINDS):
         if (scope := _scope(draft, values.table)) is None:
             continue
-        if values.table.side is not None:
+        if values.table.label_column is not None:
             reader.read_matrix(values, scope)
             continue
         for attribute, rows in _by_attribute(values, aliases).items():
@@ -67,7 +67,7 @@ def read_changeovers(
     for name, other in others.items():
         other.check_values(name)
     reader.spell_last_products(
-        Names(v for other in others.values() for v in (*other.known, *other.strangers))
+        Names(v for other in others.values() for v in (*other.known, *other.unknown_names))
     )
     return reader.tables(), {name: tables for name, other in others.items() if (tables := other.tables())}
 
@@ -137,9 +137,9 @@ def _scope(draft: Draft, table: Table) -> Scope | None:
 class _Changeovers:
     def __init__(self, draft: Draft, known: Names) -> None:
         self.draft, self.known = draft, known
-        self.times: dict[Scope, Entries[Pair, int | None]] = defaultdict(Entries)
-        self.forbidden: dict[Scope, list[Pair]] = defaultdict(list)  # by a yes or no, which beats a time
-        self.strangers = Names()
+        self.times: dict[Scope, Entries[_Pair, int | None]] = defaultdict(Entries)
+        self.forbidden: dict[Scope, list[_Pair]] = defaultdict(list)  # by a yes or no, which beats a time
+        self.unknown_names = Names()
         self.places: dict[str, Place] = {}  # where each name first stands
         self.mentions: Counter[str] = Counter()
 
@@ -175,17 +175,17 @@ class _Changeovers:
 
     def read_matrix(self, values: Values, scope: Scope) -> None:
         table = values.table
-        assert table.side is not None
-        corner = table.headers.get(table.side, "")
+        assert table.label_column is not None
+        corner = table.headers.get(table.label_column, "")
         is_turned = bool(re.match(r"to\b.*\bfrom", " ".join(words_of(corner)))) or name_key(corner) == "to"
         if is_turned:
             values.report.note(
                 table.header_place(), "Going by its corner, this matrix has From across and To down."
             )
-        labels = self._names(values, table.side)
+        labels = self._names(values, table.label_column)
         for column in table.other_columns:
             header = " ".join(table.headers[column].split())
-            if header not in self.known and header not in self.strangers and _is_remark(values, column):
+            if header not in self.known and header not in self.unknown_names and _is_remark(values, column):
                 values.report.note(table.header_place(column), f"The column {quoted(header)} was ignored.")
                 continue
             try:
@@ -199,10 +199,10 @@ class _Changeovers:
             if table.kind is CHANGEOVERS:
                 self._enter(values, column, pairs, [scope] * len(pairs))
             else:
-                self._enter_marks(values, column, pairs, scope)
+                self._enter_yes_or_no(values, column, pairs, scope)
 
     def _spelt(self, name: str) -> str:
-        return self.known.get(name) or self.strangers.add(name)
+        return self.known.get(name) or self.unknown_names.add(name)
 
     def _names(self, values: Values, column: ColumnKey) -> list[str | None]:
         names = [name and self._spelt(name) for name in values.names(column, required=True)]
@@ -213,7 +213,7 @@ class _Changeovers:
         return names
 
     def _enter(
-        self, values: Values, column: ColumnKey, pairs: list[Pair | None], scopes: list[Scope]
+        self, values: Values, column: ColumnKey, pairs: list[_Pair | None], scopes: list[Scope]
     ) -> None:
         times, cells = values.durations(column, _WORDS), values.cells(column)
         for row, (pair, time) in enumerate(zip(pairs, times, strict=True)):
@@ -241,7 +241,7 @@ class _Changeovers:
             "dash", values.table.header_place(), text, "Write X for forbidden or 0 for no time", "forbidden"
         )
 
-    def _enter_marks(self, values: Values, column: int, pairs: list[Pair | None], scope: Scope) -> None:
+    def _enter_yes_or_no(self, values: Values, column: int, pairs: list[_Pair | None], scope: Scope) -> None:
         """A matrix that only says which pairs are allowed, or which are forbidden."""
         for row, (pair, cell) in enumerate(zip(pairs, values.cells(column), strict=True)):
             word = name_key(cell_text(cell))
@@ -263,17 +263,17 @@ class _Changeovers:
         """Master data may hold any number of other products, so only a likely slip is an error."""
         report, places = self.draft.report, self.places
         last = Names(unit.last_product for unit in self.draft.units.values() if unit.last_product)
-        strangers = [name for name in self.strangers if name not in last]
-        if not strangers or not self.known:
+        unknown_names = [name for name in self.unknown_names if name not in last]
+        if not unknown_names or not self.known:
             return
-        if all(name in self.strangers for name in places):
-            message = f"None of the names in the changeovers is a product or family: {listed(strangers)}."
-            cure = self.known.cure(strangers[0], "Use the names that the orders use.")
-            report.error(places[strangers[0]], message, cure)
+        if all(name in self.unknown_names for name in places):
+            message = f"None of the names in the changeovers is a product or family: {listed(unknown_names)}."
+            cure = self.known.cure(unknown_names[0], "Use the names that the orders use.")
+            report.error(places[unknown_names[0]], message, cure)
             return
         absent = Names(name for name in self.known if name not in places)
         others = []
-        for name in strangers:
+        for name in unknown_names:
             is_lone = self.mentions[name] == 1
             twin = self.known.twin(name) if is_lone else absent.twin(name)
             near = (self.known if is_lone else absent).nearest(name, 0.75)
@@ -294,7 +294,7 @@ class _Changeovers:
         named = {name.casefold(): name for name in self.places}
         ordered = Names(value for cell in self.known for value in several_values(cell, named))
         absent = Names(name for name in ordered if name not in self.places)
-        for name in (name for name in self.strangers if name not in ordered):
+        for name in (name for name in self.unknown_names if name not in ordered):
             if any(part.strip() in ordered for part in re.split("[;,]", name)):
                 message = f"No order has exactly the {attribute} {quoted(name)}, so this row has no effect."
                 self.draft.report.warning(self.places[name], message, "Give each value a row of its own.")
@@ -306,7 +306,7 @@ class _Changeovers:
         draft = self.draft
         for unit in list(draft.units.values()):
             if unit.last_product is not None:
-                name = self.known.get(unit.last_product) or self.strangers.get(unit.last_product)
+                name = self.known.get(unit.last_product) or self.unknown_names.get(unit.last_product)
                 name = name or values.get(unit.last_product)
                 draft.units[unit.name] = replace(unit, last_product=name or unit.last_product)
                 if name is None:

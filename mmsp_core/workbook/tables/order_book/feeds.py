@@ -11,31 +11,31 @@ from mmsp_core.workbook.values.names import Names
 
 def with_feeders(draft: Draft, orders: list[Order]) -> list[Order]:
     """The names as the orders spell them. One that the book lacks must be known to have ended."""
-    known, strangers = draft.order_names, dict[str, str]()
+    known, unknown_names = draft.order_names, dict[str, str]()
 
     def spelt(order: Order) -> Order:
         found = []
         for name in (name for text in order.after for name in names_in(text, known.get)):
             found.append(known.get(name) or draft.earlier_orders.get(name) or name)
             if name not in known and name not in draft.earlier_orders:
-                strangers.setdefault(name, order.name)
+                unknown_names.setdefault(name, order.name)
         return replace(order, after=tuple(dict.fromkeys(found)))
 
     orders = [spelt(order) if order.after else order for order in orders]
-    if strangers:
-        _ask_if_ended(draft, known, strangers)
+    if unknown_names:
+        _ask_if_ended(draft, known, unknown_names)
     return orders
 
 
-def _ask_if_ended(draft: Draft, known: Names, strangers: dict[str, str]) -> None:
+def _ask_if_ended(draft: Draft, known: Names, unknown_names: dict[str, str]) -> None:
     question = Question(
-        question_key("after", strangers),
-        f"After names {listed(strangers)}, which the book does not have. Has that been made already?",
+        question_key("after", unknown_names),
+        f"After names {listed(unknown_names)}, which the book does not have. Has that been made already?",
         {"mend": "No, I will mend the name", "done": "Yes, nothing need wait for it"},
         "mend",
     )
-    place = draft.places["After", next(iter(strangers.values()))]
+    place = draft.places["After", next(iter(unknown_names.values()))]
     if draft.report.put(question, place, "Mend the name") == "mend":
-        for name, order in strangers.items():
+        for name, order in unknown_names.items():
             cure = known.cure(name, "Add the order, or take it out of After.")
             draft.report.error(draft.places["After", order], f"There is no order {quoted(name)}.", cure)

@@ -131,11 +131,13 @@ DELIVERIES = Kind(
             words="receivedquantity receivedqty quantityreceived qtyreceived delivered deliveredquantity "
             "deliveredqty geliefert gelieferte",
         ),
-        Column("Status", TEXT, help="Closed and cancelled rows are left out.", words="state", is_beside=True),
+        Column(
+            "Status", TEXT, help="Closed and cancelled rows are left out.", words="state", is_embedded=True
+        ),
         Column("Supplier", TEXT, words="vendor suppliername vendorname supplierno vendorno lieferant 供应商"),
     ),
     each("Item", "Quantity"),
-    telltale=each("Item", "Quantity", "From"),
+    identified_by=each("Item", "Quantity", "From"),
 )
 SETTLED = Kind(
     "Settled batches",

@@ -18,10 +18,10 @@ from mmsp_core.workbook.schema.types import (
     NUMBER,
     TEXT,
 )
-from mmsp_core.workbook.tables import beside, words
-from mmsp_core.workbook.tables.order_book.demand import is_date
+from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.tables.order_book.priority import read_weights
 from mmsp_core.workbook.tables.order_book.products import PRODUCTS, read_families
+from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.names import Names
 
 ORDERS = Kind(
@@ -104,7 +104,7 @@ ORDERS = Kind(
             help="Closed and cancelled orders are left out.",
             words="state orderstatus systemstatus productionstatus auftragsstatus statut état "
             "estado situação stato durum статус 状态 订单状态 状態 ステータス 상태 진행상태",
-            is_beside=True,
+            is_embedded=True,
         ),
         Column(
             "After",
@@ -122,13 +122,13 @@ ORDERS = Kind(
         ),
         Column("Make", FLAG, "make", "yes: it is made in full, whatever is in stock."),
         Column("Room", NUMBER, "room", "What one piece takes of a load. Blank: its product's.", words.ROOM),
-        *beside.ROUTING,
+        *embedded_columns.ROUTING,
     ),
     (("Order", "Product"),),
     Order,
     "orders",
     standard=7,
-    telltale=each("Order"),
+    identified_by=each("Order"),
 )
 
 
@@ -194,7 +194,7 @@ def unit_columns(draft: Draft, values: Values) -> dict[int, str]:
 def _carried_columns(draft: Draft, values: Values) -> list[int]:
     table = values.table
     timed = unit_columns(draft, values)
-    spent = table.consumed - {table.beside.get("Status"), table.beside.get("Unit")}
+    spent = table.consumed - {table.embedded.get("Status"), table.embedded.get("Unit")}
     carried = [column for column in table.other_columns if column not in timed and column not in spent]
     absent = Names(unit for unit in draft.units if unit not in timed.values())
     for column in (column for column in carried if timed and column not in table.unused):

@@ -18,7 +18,7 @@ from mmsp_core.workbook.schema.types import (
     NUMBER,
     SHARE,
 )
-from mmsp_core.workbook.tables import beside, words
+from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.values.names import Names
 
 RULE_COLUMNS = (
@@ -55,10 +55,10 @@ PRODUCTS = Kind(
             "Max batch", NUMBER, help="A larger order is split into equal batches.", words=words.MAX_BATCH
         ),
         *RULE_COLUMNS,
-        *beside.ROUTING,
+        *embedded_columns.ROUTING,
     ),
     each("Product"),
-    telltale=(("Product",), ("Family", "Max batch", "Min batch", "Merge within", "Use within", "Yield")),
+    identified_by=(("Product",), ("Family", "Max batch", "Min batch", "Merge within", "Use within", "Yield")),
 )
 
 

@@ -43,8 +43,8 @@ _PHASE_WORDS = {
 
 def _phases(cell: Cell) -> tuple[str, ...] | None:
     parts = [word for part in re.split(r"[;,+&/]|\band\b", cell_text(cell)) if (word := name_key(part))]
-    if stranger := next((word for word in parts if word not in _PHASE_WORDS), None):
-        raise BadCell(f"{quoted(stranger)} is no phase of a step.", "Write run, changeover or wait.")
+    if unknown_name := next((word for word in parts if word not in _PHASE_WORDS), None):
+        raise BadCell(f"{quoted(unknown_name)} is no phase of a step.", "Write run, changeover or wait.")
     return tuple(phase for phase in PHASES if phase in map(_PHASE_WORDS.get, parts)) or None
 
 

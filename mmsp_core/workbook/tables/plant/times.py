@@ -8,10 +8,10 @@ from mmsp_core.workbook.schema.kind import Column, Kind
 from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, SHARE, TEXT
-from mmsp_core.workbook.tables import beside, words
+from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.tables.plant.units import natural_order
 
-MEASURES = ("Time", "Rate", "Time per piece")
+TIME_FIELDS = ("Time", "Rate", "Time per piece")
 _WHO_AND_WHERE = (
     Column("Product", NAME, words=words.PRODUCT),
     Column("Order", NAME, help="Instead of Product, for one order alone.", words=words.ORDER),
@@ -32,10 +32,10 @@ _COLUMNS = (
         words="baseqty bmsch basismenge quantitébase cantidadbase quantidadebase 基本数量",
     ),
     Column("Setup", DURATION, "", "Working time on the unit before this step.", words.SETUP),
-    beside.SETUP_ONCE,
+    embedded_columns.SETUP_ONCE,
     Column("Cleanup", DURATION, "", "Working time on the unit after this step.", words.CLEANUP),
     Column("Runs at", SHARE, "", "At 50%, this step takes twice its time.", words.EFFICIENCY),
-    *beside.WAIT,
+    *embedded_columns.WAIT,
     Column("Time unit", TEXT, help="Of this row's numbers.", words=f"{words.TIME_UNIT} uom"),
 )
 _OWNER, _WHERE = ("Product", "Order"), ("Unit", "Stage")
@@ -47,7 +47,7 @@ PROCESSING = Kind(
     "bearbeitungszeiten zeiten gammes tempsopératoires rutas tiempos tiemposproceso roteiros tempos tempi "
     "cicli bewerkingstijden marszruty техкарты 加工時間 作業時間 工順 가공시간 작업시간 라우팅",
     _COLUMNS,
-    ((*_OWNER, *_WHERE), MEASURES),
+    ((*_OWNER, *_WHERE), TIME_FIELDS),
     tips=(
         ("A number", "How long a batch takes on that unit."),
         ("X or blank", "The product cannot run there. Blank on all units of a stage: it skips the stage."),
@@ -57,7 +57,7 @@ PROCESSING = Kind(
             "Use the columns Product, Step, Unit, Time. Steps run in rising order, on any units.",
         ),
     ),
-    telltale=(_OWNER, _WHERE, MEASURES),
+    identified_by=(_OWNER, _WHERE, TIME_FIELDS),
 )
 RATES = Kind(
     "Rates",
@@ -66,7 +66,7 @@ RATES = Kind(
     "cadencias velocidades 生産速度 생산속도",
     _COLUMNS,
     PROCESSING.required,
-    telltale=PROCESSING.telltale,
+    identified_by=PROCESSING.identified_by,
 )
 TIME_KINDS = (PROCESSING, RATES)
 ALLOWED_UNITS = Kind(
@@ -85,14 +85,19 @@ UNITS_BY_STEP = Kind(
 )
 
 
+def has_embedded_times(table: Table) -> bool:
+    """Whether a table of orders, products or units has a Time, Rate or Time per piece of its own."""
+    return not table.embedded.keys().isdisjoint(TIME_FIELDS)
+
+
 def matrix_names(table: Table) -> tuple[list[str], list[str]]:
     """The products or orders of a matrix of times, and its units."""
-    down, across = table.distinct(table.side), [table.title(column) for column in table.other_columns]
+    down, across = table.distinct(table.label_column), [table.title(column) for column in table.other_columns]
     return (across, down) if table.units_down else (down, across)
 
 
 def owner_names(table: Table) -> list[str]:
-    if table.side is not None:
+    if table.label_column is not None:
         return matrix_names(table)[0]
     return [name for field in _OWNER for name in table.distinct(table.columns.get(field))]
 

@@ -51,7 +51,7 @@ def _usage_cell(usage: Usage, clock: Clock) -> str | float:
     return clock.to_number(usage.amount)
 
 
-USAGE = ValueType(_usages, _usage_cell, _usage_cell)
+_USAGE = ValueType(_usages, _usage_cell, _usage_cell)
 LOAD_COLUMNS = (
     Column(
         "Max load",
@@ -71,7 +71,7 @@ LOAD_COLUMNS = (
 CLEANING_COLUMNS = (
     Column(
         "Clean after",
-        USAGE,
+        _USAGE,
         "clean_after",
         "The most that it runs between two cleanings, such as 12 or 3 batches.",
         "cipafter cipevery cipinterval cleanevery cleaninginterval cleaningafter washafter maxcampaign "
@@ -87,12 +87,14 @@ CLEANING_COLUMNS = (
     ),
     Column(
         "Run since clean",
-        USAGE,
+        _USAGE,
         "run_since_clean",
         "How much it has run since its last cleaning.",
         "runsincecip runsincecleaning sincelastclean sincelastcip hourssinceclean hourssincecip",
     ),
-    Column("Run counted", USAGE, "run_counted", "Written by a replan: the same, as the plan has counted it."),
+    Column(
+        "Run counted", _USAGE, "run_counted", "Written by a replan: the same, as the plan has counted it."
+    ),
     Column("Run counted at", MOMENT, "run_counted_at", "Written by a replan: up to when that is."),
 )
 

@@ -18,7 +18,7 @@ from mmsp_core.workbook.schema.types import (
     NUMBER,
     SHARE,
 )
-from mmsp_core.workbook.tables import beside, words
+from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.tables.order_book.products import are_in_order
 from mmsp_core.workbook.tables.plant.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS, check_equipment
 
@@ -82,10 +82,16 @@ UNITS = Kind(
             "efficiency",
             "Its efficiency. At 50%, every batch takes twice its time.",
             words.EFFICIENCY,
-            is_beside=True,
+            is_embedded=True,
         ),
         Column(
-            "Cleanup", DURATION, "", "A time after every batch.", words.CLEANUP, is_beside=True, is_rule=True
+            "Cleanup",
+            DURATION,
+            "",
+            "A time after every batch.",
+            words.CLEANUP,
+            is_embedded=True,
+            is_rule=True,
         ),
         Column(
             "Places",
@@ -96,27 +102,29 @@ UNITS = Kind(
             "ordersatonce parallelbatches concurrentbatches simultaneousbatches batchesatonce "
             "parallelcapacity concurrency slots parallelslots numberofslots plätze parallelaufträge "
             "paralleleaufträge gleichzeitigeaufträge einzelkapazitäten trabajossimultáneos 并行数 同时加工数",
-            is_beside=True,
+            is_embedded=True,
             is_rule=True,
         ),
-        replace(beside.RATE, help="Quantity per time unit, for products with no time of their own."),
-        replace(beside.TIME, words="processingtime processtime batchtime cycletime 加工时间"),
-        beside.PER_PIECE,
-        beside.STEP,
+        replace(
+            embedded_columns.RATE, help="Quantity per time unit, for products with no time of their own."
+        ),
+        replace(embedded_columns.TIME, words="processingtime processtime batchtime cycletime 加工时间"),
+        embedded_columns.PER_PIECE,
+        embedded_columns.STEP,
         Column(
             "Count",
             NUMBER,
             help="So many units of this kind, where they have no rows of their own.",
             words="numberofmachines numberofunits nummachines nmachines machinecount noofmachines machines "
             "units parallelmachines parallelunits anzahl anzahlmaschinen 台数 设备数量 机器数量 대수",
-            is_beside=True,
+            is_embedded=True,
         ),
     ),
     (("Unit", "Stage"),),
     Unit,
     "units",
     standard=6,
-    telltale=each("Unit", "Stage"),
+    identified_by=each("Unit", "Stage"),
 )
 
 

@@ -16,10 +16,10 @@ from mmsp_core.workbook.schema.records import Rows
 from mmsp_core.workbook.schema.steps import place_in
 from mmsp_core.workbook.schema.types import NAME, TEXT
 from mmsp_core.workbook.sheets import Cell, cell_text
-from mmsp_core.workbook.tables import beside, words
+from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.values.names import Names, name_key
 
-WAIT_COLUMNS = tuple(column.name for column in beside.WAIT)
+WAIT_COLUMNS = tuple(column.name for column in embedded_columns.WAIT)
 WAITS = Kind(
     "Waits",
     "Cooling, shelf life and storage after a step.",
@@ -27,7 +27,7 @@ WAITS = Kind(
     (
         Column("Product", NAME, help="Or a family. Blank matches all.", words=words.PRODUCT),
         Column("Stage", NAME, help="The step after which it holds. Blank matches all.", words=words.STAGE),
-        *beside.WAIT,
+        *embedded_columns.WAIT,
         Column("Step", TEXT, help="Instead of Stage: its place in the route, from 1.", words=words.STEP),
         Column("Order", NAME, help="Instead of Product, for one order alone.", words=words.ORDER),
     ),
@@ -60,7 +60,7 @@ def waits_in(values: Values) -> list[Wait | None]:
             )
         is_said = ((least, most, storage) != (None, None, None) or ahead) and row not in values.bad_rows
         found.append(
-            Wait(least or 0, most, storage != "no", storage == beside.EMPTIED, ahead or None)
+            Wait(least or 0, most, storage != "no", storage == embedded_columns.EMPTIED, ahead or None)
             if is_said
             else None
         )
@@ -69,11 +69,12 @@ def waits_in(values: Values) -> list[Wait | None]:
 
 def _storage(cell: Cell) -> str:
     word = name_key(cell_text(cell)).removesuffix(".0")
-    if word in beside.EMPTIED_WORDS:
-        return beside.EMPTIED
+    if word in embedded_columns.EMPTIED_WORDS:
+        return embedded_columns.EMPTIED
     if word not in YES | NO | {"0", "1"}:
         raise BadCell(
-            f"{quoted(cell_text(cell))} is neither yes nor no.", f"Write yes, no or {beside.EMPTIED}."
+            f"{quoted(cell_text(cell))} is neither yes nor no.",
+            f"Write yes, no or {embedded_columns.EMPTIED}.",
         )
     return "yes" if word in YES or word == "1" else "no"
 
@@ -201,7 +202,7 @@ def wait_rows(problem: Problem) -> Rows:
                 times = (
                     number(wait.least) or None,
                     most,
-                    beside.EMPTIED
+                    embedded_columns.EMPTIED
                     if wait.until_emptied
                     else "no"
                     if not wait.storage

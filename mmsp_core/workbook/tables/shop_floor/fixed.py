@@ -39,7 +39,7 @@ FIXED = Kind(
     Fixed,
     "fixed",
     standard=4,
-    telltale=each("Order", "Stage", "Unit"),
+    identified_by=each("Order", "Stage", "Unit"),
 )
 
 

@@ -130,25 +130,25 @@ def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
     """Rows that state nothing are passed over, as on a dispatch list that is partly filled in."""
     found: dict[Fact, tuple[Values, int]] = {}
     for values in map(_without_cleanings, draft.values(PROGRESS)):
-        strangers: dict[str, int] = {}
+        unknown_names: dict[str, int] = {}
         for row, fact in _facts(draft, values, problem):
             if fact.order not in problem.order and fact.order not in draft.earlier_orders:
-                strangers.setdefault(fact.order, row)
+                unknown_names.setdefault(fact.order, row)
             elif fact.start is not None and fact.end is not None and fact.end < fact.start:
                 cure = "Mend the start or the end. If it ended on a later day, add the date."
                 values.error(row, "End", "This step ends before it starts.", cure)
             else:
                 found.setdefault(fact, (values, row))
                 draft.places.setdefault(("progress", fact.order), values.place(row, "Order"))
-        if strangers:
+        if unknown_names:
             first, message = (
-                next(iter(strangers)),
-                f"Not in the order book, so without effect: {listed(strangers)}.",
+                next(iter(unknown_names)),
+                f"Not in the order book, so without effect: {listed(unknown_names)}.",
             )
             cure = draft.order_names.cure(
                 first, "If one ran last on a unit, give its product as Last product."
             )
-            draft.report.warning(values.place(strangers[first], "Order"), message, cure)
+            draft.report.warning(values.place(unknown_names[first], "Order"), message, cure)
     _check(draft, problem, found)
     return tuple(found)
 

@@ -9,19 +9,19 @@ from mmsp_core.model.book.calendar import Calendars, Span
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.report import quoted
 from mmsp_core.workbook.schema.cells import NOTHING, Values
-from mmsp_core.workbook.schema.moments import SERIALS, moments
+from mmsp_core.workbook.schema.moments import is_serial, moments
 from mmsp_core.workbook.sheets import Cell, Unreadable, cell_text
 from mmsp_core.workbook.tables.shop_floor.times_of_day import CURE, Planned, time_of_day
-from mmsp_core.workbook.values.dates import parse_date
+from mmsp_core.workbook.values.dates import parse_date, parse_date_either_way
 from mmsp_core.workbook.values.names import name_key
-from mmsp_core.workbook.values.numbers import parse_number
+from mmsp_core.workbook.values.numbers import number_in
 
-Moments = list[int | None]
+_Moments = list[int | None]
 _PLANNED = ("Planned start", "Planned end")
 _TITLE = re.compile(r"Dispatch list, (.+) to (.+)")
 
 
-def read_actuals(values: Values, problem: Problem, units: Sequence[str | None]) -> dict[str, Moments]:
+def read_actuals(values: Values, problem: Problem, units: Sequence[str | None]) -> dict[str, _Moments]:
     """The actual and the planned start and end of each row, by the field of Fact."""
     planned_starts, planned_ends = (moments(values, column) for column in _PLANNED)
     calendars, period = Calendars(problem), _period(values)
@@ -46,7 +46,7 @@ def read_actuals(values: Values, problem: Problem, units: Sequence[str | None]) 
 
 def _column(
     values: Values, column: str, steps: dict[int, Planned], counted: set[int]
-) -> tuple[Moments, dict[int, int]]:
+) -> tuple[_Moments, dict[int, int]]:
     """The moments that need no planned time, and by row the times of day that still need their day."""
     if not steps:
         return moments(values, column), {}
@@ -69,10 +69,9 @@ def _column(
 
 def _is_date(cell: Cell) -> bool:
     """In any form that a column of moments takes, Excel's count of days among them."""
-    number = parse_number(cell, "point") if isinstance(cell, str) else cell
-    if isinstance(cell, date) or (isinstance(number, float) and SERIALS[0] <= number <= SERIALS[1]):
-        return True
-    return any(parse_date(cell_text(cell), day_first) for day_first in (True, False))
+    return (
+        isinstance(cell, date) or is_serial(number_in(cell)) or bool(parse_date_either_way(cell_text(cell)))
+    )
 
 
 def _period(values: Values) -> Span | None:

@@ -57,7 +57,7 @@ class Planned(NamedTuple):
     period: Span | None  # the day or shift that the report is about, where that is known
 
     def actual_start(self, time: int) -> int:
-        return self._beside(self.start, time)
+        return self._near(self.start, time)
 
     def actual_end(self, time: int, actual_start: int | None) -> int:
         """After an actual start, it is the moment nearest to where the planned work would then end.
@@ -66,7 +66,7 @@ class Planned(NamedTuple):
         before its start is left there, to be refused: it is more likely a slip than a run of nearly a day.
         """
         if actual_start is None:
-            return self._beside(self.end, time)
+            return self._near(self.end, time)
         calendar = self.calendar
         work = calendar.working_time(self.start, self.end) if calendar else self.end - self.start
         expected = [actual_start + work, *([calendar.after(actual_start, work)] if calendar else [])]
@@ -75,7 +75,7 @@ class Planned(NamedTuple):
         }
         return nearest[min(expected, key=lambda end: abs(nearest[end] - end))]
 
-    def _beside(self, planned: int, time: int) -> int:
+    def _near(self, planned: int, time: int) -> int:
         """It is on the planned day, unless it lies just across midnight from the planned moment.
 
         Work that is planned for after the report's period, and is not near its planned time, was done ahead.

@@ -7,7 +7,7 @@ from datetime import timedelta
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
 from mmsp_core.workbook.report import Question, question_key, quoted
 from mmsp_core.workbook.schema.cells import NO, NOTHING, YES, BadCell, Values
-from mmsp_core.workbook.schema.types import time_of_day
+from mmsp_core.workbook.schema.types import strict_time_of_day
 from mmsp_core.workbook.sheets import Cell, cell_text
 from mmsp_core.workbook.tables import words
 from mmsp_core.workbook.values.dates import parse_weekdays
@@ -33,7 +33,7 @@ _SIDES = {
 _RANGE = re.compile(r"\s*(?:[-–—~]|\b(?:to|bis|a|à)\b)\s*")
 
 
-def breaks_beside(values: Values) -> list[list[Hours]]:
+def breaks_in_columns(values: Values) -> list[list[Hours]]:
     """For each row: from Break from and Break to, from a start and a length, or from `12:00-13:00`."""
     table = values.table
     groups: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)  # Break 1, Break 2 and Lunch apart
@@ -87,7 +87,7 @@ def _read_group(values: Values, group: dict[str, int]) -> list[list[Hours]]:
 
 
 def _time_or_blank(cell: Cell) -> int | None:
-    return None if name_key(cell_text(cell)) in NOTHING else time_of_day(cell)
+    return None if name_key(cell_text(cell)) in NOTHING else strict_time_of_day(cell)
 
 
 def _length(values: Values, column: int, cell: Cell) -> int | None:
@@ -109,7 +109,7 @@ def _ranges(cell: Cell) -> list[Hours]:
         raise BadCell(
             f"{quoted(cell_text(cell))} does not say when the break is.", "Write it like 12:00-12:30."
         )
-    return [(time_of_day(start), time_of_day(end)) for start, end in parts]
+    return [(strict_time_of_day(start), strict_time_of_day(end)) for start, end in parts]
 
 
 def break_rows(values: Values) -> set[int]:

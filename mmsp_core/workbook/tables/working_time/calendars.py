@@ -21,7 +21,7 @@ from mmsp_core.workbook.schema.types import (
     TIME_OF_DAY,
     WEEKDAYS,
     next_quarter,
-    time_of_day,
+    strict_time_of_day,
 )
 from mmsp_core.workbook.sheets import cell_text
 from mmsp_core.workbook.tables import words
@@ -187,10 +187,10 @@ def _is_day_off(draft: Draft, fields: dict[str, Any]) -> bool:
 
 def whole_ends(draft: Draft, values: Values) -> list[int | None]:
     """The times of day under To. 23:59 means midnight, and 13:59 means 14:00 where a row starts then."""
-    ends = values.read("To", time_of_day)
+    ends = values.read("To", strict_time_of_day)
     if values.table.sheet.file in draft.older_exports:
         return ends
-    starts = {DAY, *values.read("From", time_of_day)}
+    starts = {DAY, *values.read("From", strict_time_of_day)}
     for row, (end, cell) in enumerate(zip(ends, values.cells("To"), strict=True)):
         if end and (whole := next_quarter(end)) and whole in starts and not cell_text(cell).endswith(SHARP):
             ends[row] = whole

@@ -9,7 +9,7 @@ from mmsp_core.model.book.calendar import Span, outside
 from mmsp_core.model.clock import DAY, WEEK
 from mmsp_core.model.records.plant import Shift
 from mmsp_core.workbook.schema.draft import Draft
-from mmsp_core.workbook.tables.working_time.breaks import break_rows, breaks_beside
+from mmsp_core.workbook.tables.working_time.breaks import break_rows, breaks_in_columns
 from mmsp_core.workbook.tables.working_time.calendars import SHIFTS, from_midnight, sound_rows, whole_ends
 
 _EVERY_DAY = tuple(range(7))
@@ -28,10 +28,14 @@ def read_shifts(draft: Draft) -> tuple[Shift, ...]:
     for values in draft.values(SHIFTS):
         if values.table.rows and draft.clock.plan_start is None:
             draft.report.ask_plan_start(values.place(0, "Days"), "Shifts need a plan start.")
-        beside, are_breaks, ends = breaks_beside(values), break_rows(values), whole_ends(draft, values)
+        in_columns, are_breaks, ends = (
+            breaks_in_columns(values),
+            break_rows(values),
+            whole_ends(draft, values),
+        )
         for row, fields, units in sound_rows(draft, values):
             shift = Shift(**from_midnight(fields | {"end": ends[row]}))
-            own = [Shift(_EVERY_DAY, *hours) for hours in beside[row]]
+            own = [Shift(_EVERY_DAY, *hours) for hours in in_columns[row]]
             if row in are_breaks:
                 breaks += [replace(shift, unit=unit) for unit in units]
             else:

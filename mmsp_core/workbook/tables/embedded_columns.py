@@ -7,14 +7,14 @@ from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, TEXT
 from mmsp_core.workbook.tables import words
 
 
-def _beside(name: str, type: ValueType, help: str, others: str) -> Column:
-    return Column(name, type, "", help, others, is_beside=True)
+def _embedded(name: str, type: ValueType, help: str, others: str) -> Column:
+    return Column(name, type, "", help, others, is_embedded=True)
 
 
-RATE = _beside("Rate", NUMBER, "Quantity per time unit.", words.RATE)
-TIME = _beside("Time", DURATION, "How long a batch takes.", words.PROCESSING_TIME)
-PER_PIECE = _beside("Time per piece", DURATION, "It is multiplied by the quantity.", words.PER_PIECE)
-STEP = _beside("Step", TEXT, "A number: steps run in rising order.", words.STEP)
+RATE = _embedded("Rate", NUMBER, "Quantity per time unit.", words.RATE)
+TIME = _embedded("Time", DURATION, "How long a batch takes.", words.PROCESSING_TIME)
+PER_PIECE = _embedded("Time per piece", DURATION, "It is multiplied by the quantity.", words.PER_PIECE)
+STEP = _embedded("Step", TEXT, "A number: steps run in rising order.", words.STEP)
 WAIT = (
     Column(
         "Min wait",
@@ -56,15 +56,15 @@ SETUP_ONCE = Column(
 EMPTIED = "until emptied"
 EMPTIED_WORDS = frozenset([EMPTIED, "until empty", "till emptied", "till empty", "held until emptied"])
 ROUTING = (
-    _beside("Unit", NAME, "The unit or units that may run it.", f"{words.MACHINE} {words.UNITS}"),
-    _beside("Route", TEXT, "Its stages or units in order, such as Cut, Paint.", words.ROUTE),
-    _beside("Stage", NAME, "Where each step has a row of its own.", words.STAGE),
+    _embedded("Unit", NAME, "The unit or units that may run it.", f"{words.MACHINE} {words.UNITS}"),
+    _embedded("Route", TEXT, "Its stages or units in order, such as Cut, Paint.", words.ROUTE),
+    _embedded("Stage", NAME, "Where each step has a row of its own.", words.STAGE),
     STEP,
     TIME,
     PER_PIECE,
     RATE,
-    _beside("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
-    replace(SETUP_ONCE, is_beside=True),
-    *(replace(column, is_beside=True, is_rule=True) for column in WAIT),
-    _beside("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
+    _embedded("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
+    replace(SETUP_ONCE, is_embedded=True),
+    *(replace(column, is_embedded=True, is_rule=True) for column in WAIT),
+    _embedded("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
 )

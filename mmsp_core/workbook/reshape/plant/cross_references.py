@@ -13,7 +13,7 @@ from mmsp_core.workbook.reshape.found_tables import (
     cell_of,
     frame_from,
     headers_for_steps,
-    stepped,
+    table_by_steps,
     with_formula,
 )
 from mmsp_core.workbook.schema.import_entry import Formula, Lookup, Source
@@ -89,7 +89,7 @@ def _allowed_units(
         "Allowed": "It fits",
     }
     fits = Formula("It fits", f"AND({', '.join(tests)})")
-    allowed = stepped(book, table, frame, ALLOWED_UNITS, [fits], columns)
+    allowed = table_by_steps(book, table, frame, ALLOWED_UNITS, [fits], columns)
     allowed.steps = (*table.steps, step, fits)
     return allowed
 
@@ -106,7 +106,7 @@ def change_over_by_order(book: FoundTables) -> None:
 
 
 def _names_orders(table: Table, orders: list[Table]) -> bool:
-    if table.side is not None or table.missing or "By" in table.columns or not table.sheet.is_own:
+    if table.label_column is not None or table.missing or "By" in table.columns or not table.sheet.is_own:
         return False
     names, named = (
         frozenset().union(*(keys_in(t, *fields) for t in orders))

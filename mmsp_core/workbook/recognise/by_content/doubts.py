@@ -2,33 +2,38 @@
 
 from collections.abc import Sequence
 
-from mmsp_core.workbook.recognise.by_content import lists, senses
+from mmsp_core.workbook.recognise.by_content import hints, lists
 from mmsp_core.workbook.recognise.by_content.guess import Guess
-from mmsp_core.workbook.recognise.by_content.profile import number_in, overlap, profile_of
+from mmsp_core.workbook.recognise.by_content.profile import overlap, profile_of
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.schema.kind import ID_WORDS
 from mmsp_core.workbook.schema.table import BY_MAPPING, Table, headers_of, likely_header_row
 from mmsp_core.workbook.sheets import Sheet
-from mmsp_core.workbook.tables.plant.times import MEASURES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import TIME_FIELDS, TIME_KINDS
 from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.measures import known_measure
 from mmsp_core.workbook.values.names import Names, name_key
+from mmsp_core.workbook.values.numbers import number_in
 
-_NO_UNIT = senses.Stems(
+_NO_UNIT = hints.Stems(
     "constraint capacit kapazit limit bound. budget demand supply requir quantit qty. objective coefficient "
     "variable parameter number. level. score. ratio. factor"
 )
 
 
-def against(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet], units: Names) -> str:
+def doubt_about(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet], units: Names) -> str:
     """`units` are those that the book lists."""
     table = guess.table
     if table.found_by == BY_MAPPING:
         return ""
-    if table.kind in TIME_KINDS and table.side is not None:
+    if table.kind in TIME_KINDS and table.label_column is not None:
         titles = [] if table.units_down else [table.title(column) for column in table.other_columns]
         titles = [title for title in titles if title not in units]
-        return _without_header(titles) or unlike_units(titles) or _linked_otherwise(table, table.side, orders)
+        return (
+            _without_header(titles)
+            or unlike_units(titles)
+            or _linked_otherwise(table, table.label_column, orders)
+        )
     return _a_code(guess, sheets)
 
 
@@ -55,7 +60,7 @@ def _without_header(titles: Sequence[str]) -> str:
 
 def _a_code(guess: Guess, sheets: Sequence[Sheet]) -> str:
     """A column that only its numbers made a time, and that other sheets have too, more likely links them."""
-    for column in filter(None, (guess.get(name) for name in MEASURES if name in guess.guessed)):
+    for column in filter(None, (guess.get(name) for name in TIME_FIELDS if name in guess.guessed)):
         if lists.says_time(guess, column) or guess.says(column, "Rate") or not column.has_names:
             continue
         for sheet in (sheet for sheet in sheets if sheet is not guess.table.sheet):
@@ -67,13 +72,13 @@ def _a_code(guess: Guess, sheets: Sequence[Sheet]) -> str:
     return ""
 
 
-def _linked_otherwise(grid: Table, side: int, orders: Sequence[Table]) -> str:
+def _linked_otherwise(grid: Table, label_column: int, orders: Sequence[Table]) -> str:
     """Row numbers match any orders that are numbered. A column that both sheets have says more."""
-    if not all(number_in(key) is not None for key in profile_of(grid, side).keys):
+    if not all(number_in(key) is not None for key in profile_of(grid, label_column).keys):
         return ""
     for table in (table for table in orders if table.sheet is not grid.sheet):
         theirs = {name_key(table.title(column)): column for column in table.headers}
-        for column in sorted(grid.unused & grid.headers.keys() - {side}):
+        for column in sorted(grid.unused & grid.headers.keys() - {label_column}):
             twin, title = theirs.get(name_key(grid.title(column))), quoted(grid.title(column))
             is_unused = twin is not None and twin not in table.fields.values()
             if is_unused and overlap(profile_of(grid, column).keys, profile_of(table, twin or 0).keys):

@@ -4,23 +4,23 @@ from dataclasses import replace
 
 from mmsp_core.workbook.recognise.by_content.profile import keys_of
 from mmsp_core.workbook.report import Question, question_key, quoted
-from mmsp_core.workbook.reshape.found_tables import FoundTables, made, traced
+from mmsp_core.workbook.reshape.found_tables import FoundTables, new_table, traced
 from mmsp_core.workbook.schema.cells import CROSSES, DASHES, NO, YES
 from mmsp_core.workbook.schema.table import BY_COLUMNS, Table
 from mmsp_core.workbook.sheets import cell_text
 from mmsp_core.workbook.tables.changeovers.kinds import ALLOWED, CHANGEOVERS, FORBIDDEN
-from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, MEASURES, TIME_KINDS
+from mmsp_core.workbook.tables.plant.times import ALLOWED_UNITS, TIME_KINDS, has_embedded_times
 from mmsp_core.workbook.values.names import name_key
 
 _MARKS = YES | NO | CROSSES | DASHES | {"0", "1"}
 
 
-def read_marks(book: FoundTables) -> None:
+def read_yes_no_grids(book: FoundTables) -> None:
     for table in book.of(CHANGEOVERS):
         if table.found_by == BY_COLUMNS and _marks(table) - DASHES - {"0"} == {"1"}:
             _changeover_marks(book, table)
     grids = [table for table in book.of(*TIME_KINDS) if _marks(table)]
-    has_times = len(book.of(*TIME_KINDS)) > len(grids) or any({*MEASURES} & {*t.beside} for t in book.tables)
+    has_times = len(book.of(*TIME_KINDS)) > len(grids) or any(has_embedded_times(t) for t in book.tables)
     for table in grids if has_times else ():
         if table.found_by == BY_COLUMNS or "1" not in _marks(table):
             _unit_marks(book, table)
@@ -29,7 +29,7 @@ def read_marks(book: FoundTables) -> None:
 def _marks(table: Table) -> frozenset[str]:
     """Empty if it is no matrix, or holds anything else."""
     found: frozenset[str] = frozenset()
-    for column in table.other_columns if table.side is not None else ():
+    for column in table.other_columns if table.label_column is not None else ():
         if not (found := found | keys_of(table.cells(column))) <= _MARKS:
             return frozenset()
     return found
@@ -55,7 +55,7 @@ def _changeover_marks(book: FoundTables, table: Table) -> None:
 
 
 def _unit_marks(book: FoundTables, table: Table) -> None:
-    assert table.side is not None
+    assert table.label_column is not None
     label, marks = quoted(table.sheet.label), _marks(table)
     is_allowed = marks & {"1", *YES}
     if not is_allowed and marks & CROSSES:
@@ -74,10 +74,12 @@ def _unit_marks(book: FoundTables, table: Table) -> None:
     rows = []
     for column in table.other_columns:
         head = table.title(column), table.header_place(column)
-        for side, (cell, place) in zip(traced(table, table.side), traced(table, column), strict=True):
+        for row_label, (cell, place) in zip(
+            traced(table, table.label_column), traced(table, column), strict=True
+        ):
             flag = "yes" if name_key(cell_text(cell)) in is_allowed else "no"
-            rows.append((*((head, side) if table.units_down else (side, head)), (flag, place)))
+            rows.append((*((head, row_label) if table.units_down else (row_label, head)), (flag, place)))
     book.report.note(table.sheet.place(), "This table has marks, not times: it says which units may be used.")
     book.swap(
-        table, made(ALLOWED_UNITS, table, {name: name for name in ("Product", "Unit", "Allowed")}, rows)
+        table, new_table(ALLOWED_UNITS, table, {name: name for name in ("Product", "Unit", "Allowed")}, rows)
     )

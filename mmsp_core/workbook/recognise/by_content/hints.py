@@ -62,7 +62,7 @@ _UNIT_STEMS = frozenset(["m", "l", "u", "mc", "mach", "wc", "eq", "ws"])
 
 
 @lru_cache(maxsize=4096)
-def senses(kind: Kind, header: str) -> frozenset[str]:
+def hinted_fields(kind: Kind, header: str) -> frozenset[str]:
     """The columns of the kind whose words occur in the header, as in `calc_rate` or `Auftragsposition`."""
     parts = set()
     said = heading(header)
@@ -103,5 +103,5 @@ def stem_of(name: str) -> str:
 def look_like_units(names: list[str]) -> bool:
     """Such as M1, M2 or Line A, Line B."""
     stems = [stem_of(name) for name in names]
-    alike = [stem for stem in stems if stem in _UNIT_STEMS or {"Unit", "Stage"} & senses(UNITS, stem)]
+    alike = [stem for stem in stems if stem in _UNIT_STEMS or {"Unit", "Stage"} & hinted_fields(UNITS, stem)]
     return 2 * len(alike) > len(names)

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
-from mmsp_core.workbook.recognise.by_content import grids, lists, senses
+from mmsp_core.workbook.recognise.by_content import grids, hints, lists
+from mmsp_core.workbook.recognise.by_content.doubts import unlike_units
 from mmsp_core.workbook.recognise.by_content.guess import Guess
-from mmsp_core.workbook.recognise.by_content.profile import Known, keys_in, keys_of, number_in, profile_of
-from mmsp_core.workbook.recognise.by_content.support import unlike_units
+from mmsp_core.workbook.recognise.by_content.profile import KnownNames, keys_in, keys_of, profile_of
 from mmsp_core.workbook.recognise.sheets import unit_names
 from mmsp_core.workbook.report import Question, counted, listed, question_key, quoted
 from mmsp_core.workbook.reshape.found_tables import (
     FoundTables,
     Traced,
     cell_of,
-    made,
+    new_table,
     traced,
-    view,
+    view_as,
     with_formula,
     with_rows_where,
     without_orders,
@@ -27,12 +27,20 @@ from mmsp_core.workbook.schema.import_entry import Distinct, Keep
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.order_book.products import PRODUCTS
-from mmsp_core.workbook.tables.plant.times import MEASURES, PROCESSING, TIME_KINDS, matrix_names, owner_names
+from mmsp_core.workbook.tables.plant.times import (
+    PROCESSING,
+    TIME_FIELDS,
+    TIME_KINDS,
+    has_embedded_times,
+    matrix_names,
+    owner_names,
+)
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.tables.plant.waits import WAIT_COLUMNS, WAITS
 from mmsp_core.workbook.values.headings import with_time_unit
 from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import name_key
+from mmsp_core.workbook.values.numbers import number_in
 
 
 def take_times(book: FoundTables) -> None:
@@ -42,18 +50,23 @@ def take_times(book: FoundTables) -> None:
         )
     for table in (table for table in book.of(ORDERS, PRODUCTS) if not table.missing):
         waits = {
-            name: c for name, c in table.beside.items() if name in WAIT_COLUMNS and c not in table.consumed
+            name: c for name, c in table.embedded.items() if name in WAIT_COLUMNS and c not in table.consumed
         }
         if waits:
-            where = {name: column for name, column in table.beside.items() if name in ("Stage", "Step")}
-            book.tables.append(view(table, WAITS, owner_column(table) | where | waits))
+            where = {name: column for name, column in table.embedded.items() if name in ("Stage", "Step")}
+            book.tables.append(view_as(table, WAITS, owner_column(table) | where | waits))
     for table in book.of(UNITS):
-        measures = {name: c for name, c in table.beside.items() if name in MEASURES and table.distinct(c)}
-        if measures and (product := lists.product_beside_units(table, Known(book.tables, ()))) is not None:
+        measures = {
+            name: c for name, c in table.embedded.items() if name in TIME_FIELDS and table.distinct(c)
+        }
+        if (
+            measures
+            and (product := lists.product_column_of_units(table, KnownNames(book.tables, ()))) is not None
+        ):
             _by_unit_and_product(book, table, {"Product": product, **measures})
         elif measures and not table.missing and _needs_unit_times(book, table, measures):
             field = "Unit" if "Unit" in table.columns else "Stage"
-            book.tables.append(view(table, PROCESSING, {"Unit": table.columns[field], **measures}))
+            book.tables.append(view_as(table, PROCESSING, {"Unit": table.columns[field], **measures}))
 
 
 def _by_unit_and_product(book: FoundTables, table: Table, columns: dict[str, int]) -> None:
@@ -63,7 +76,7 @@ def _by_unit_and_product(book: FoundTables, table: Table, columns: dict[str, int
     pairs = set() if setup is None else set(zip(table.texts(unit), table.texts(setup), strict=True))
     if setup is not None and len(pairs) > len(table.distinct(unit)):  # it differs from item to item
         columns = {**columns, "Setup": setup}
-    book.tables.append(view(table, PROCESSING, {"Unit": unit, **columns}))
+    book.tables.append(view_as(table, PROCESSING, {"Unit": unit, **columns}))
     first = dict(zip(map(name_key, reversed(table.texts(unit))), reversed(table.rows), strict=True))
     units = replace(table, only_rows=sorted(first.values()), steps=(*table.steps, Distinct()))
     table.consumed.update(columns.values())
@@ -89,7 +102,7 @@ def _needs_times(book: FoundTables, table: Table) -> bool:
     others = book.of(*TIME_KINDS)
     if book.has_unit_columns or any(not other.sheet.kept_unit for other in others):
         return False
-    is_placed = not table.is_ours and {"Unit", "Stage"} & {*table.beside}
+    is_placed = not table.is_ours and {"Unit", "Stage"} & {*table.embedded}
     return not others or bool(is_placed) or not _is_all_timed(book)
 
 
@@ -101,7 +114,7 @@ def _needs_unit_times(book: FoundTables, table: Table, measures: dict[str, int])
         return False
     if not _is_all_timed(book):
         return True
-    timed = keys_of(name for t in others if t.side is not None for name in matrix_names(t)[1])
+    timed = keys_of(name for t in others if t.label_column is not None for name in matrix_names(t)[1])
     timed = timed.union(*(keys_in(other, "Unit", "Stage") for other in others))
     columns = [table.texts(table.columns[field]) for field in ("Unit", "Stage") if field in table.columns]
     is_covered = all(timed & keys_of(names) for names in zip(*columns, strict=True))
@@ -109,14 +122,14 @@ def _needs_unit_times(book: FoundTables, table: Table, measures: dict[str, int])
 
 
 def _in_rows(book: FoundTables, table: Table) -> list[Table]:
-    if not {*MEASURES} & {*table.beside}:
+    if not has_embedded_times(table):
         return []
     columns = owner_column(table) | {
-        name: c for name, c in table.beside.items() if name in PROCESSING.columns
+        name: c for name, c in table.embedded.items() if name in PROCESSING.columns
     }
     if "Quantity" in table.columns and has_step_quantities(table):
         columns["Quantity"] = table.columns["Quantity"]
-    whole = view(table, PROCESSING, columns)
+    whole = view_as(table, PROCESSING, columns)
     if table.kind is ORDERS:
         table = whole = _timed_rows(book, table, whole)
     places = [table.texts(columns[name]) for name in ("Unit", "Stage") if name in columns]
@@ -129,13 +142,13 @@ def _in_rows(book: FoundTables, table: Table) -> list[Table]:
 
 def _timed_rows(book: FoundTables, orders: Table, times: Table) -> Table:
     """An ERP list has rows that take no time, such as inspections and orders that are not yet costed."""
-    measures = [name for name in (*MEASURES, "Setup") if name in times.columns]
+    measures = [name for name in (*TIME_FIELDS, "Setup") if name in times.columns]
     columns = [times.texts(times.columns[name]) for name in measures]
     is_timed = [any(text and number_in(text) != 0 for text in texts) for texts in zip(*columns, strict=True)]
     if all(is_timed) or not any(is_timed):
         return times
     names, first = times.texts(times.columns["Order"]), is_timed.index(False)
-    column = next(times.columns[name] for name in MEASURES if name in times.columns)
+    column = next(times.columns[name] for name in TIME_FIELDS if name in times.columns)
     place = times.sheet.place(times.rows[first], column)
     timed = set(compress(names, is_timed))
     tests = (f"{cell_of(times, times.columns[name])} <> 0" for name in measures)
@@ -175,7 +188,7 @@ def _time_title(table: Table, column: int) -> str:
 
 def _in_lists(table: Table) -> list[Table]:
     """A route like `Saw > Press` beside times like `3 > 5`."""
-    route, time = table.beside.get("Route", table.beside.get("Unit")), table.beside.get("Time")
+    route, time = table.embedded.get("Route", table.embedded.get("Unit")), table.embedded.get("Time")
     if route is None or time is None or profile_of(table, time).has_numbers:
         return []
     ((field, column),) = owner_column(table).items()
@@ -195,8 +208,8 @@ def _in_lists(table: Table) -> list[Table]:
             rows.append((owner, (name, at), (length, time_at), (step + 1.0, at)))
     table.consumed.update((route, time))
     headers = {field: field, "Unit": "Unit", "Time": _time_title(table, time), "Step": "Step"}
-    found = made(PROCESSING, table, headers, rows)
-    return [found if "Route" in table.beside else found.with_fields(Step=None)]
+    found = new_table(PROCESSING, table, headers, rows)
+    return [found if "Route" in table.embedded else found.with_fields(Step=None)]
 
 
 def _in_pairs(book: FoundTables, table: Table) -> list[Table]:
@@ -225,7 +238,7 @@ def _in_pairs(book: FoundTables, table: Table) -> list[Table]:
     found = []
     for step, pair in steps.items():
         filled = ", ".join(f'{cell_of(table, index)} <> ""' for index in pair.values())
-        own = with_rows_where(book, view(table, PROCESSING, {field: column, **pair}), f"OR({filled})")
+        own = with_rows_where(book, view_as(table, PROCESSING, {field: column, **pair}), f"OR({filled})")
         own.unused = frozenset(own.other_columns)
         found.append(with_formula(book, own, "Step number", f"{step if is_series else 1:g}", "Step"))
     return found
@@ -237,15 +250,15 @@ def _in_columns(book: FoundTables, table: Table) -> list[Table]:
     columns = grids.time_columns(guess, guess.free, places)
     titles = [column.header for column in columns]
     is_listed = all(title in places or grids.unit_name(title) in places for title in titles)
-    is_rated = any({*MEASURES} & {*other.beside} for other in book.of(UNITS, PRODUCTS))
+    is_rated = any(has_embedded_times(other) for other in book.of(UNITS, PRODUCTS))
     if not columns or ((places or is_rated) and not is_listed):
         return []
     if len(columns) == 1 and not is_listed and not lists.says_time(guess, columns[0]):
         return []
-    ((field, side),) = owner_column(table).items()
+    ((field, label_column),) = owner_column(table).items()
     if (
         not is_listed
-        and not senses.look_like_units(titles)
+        and not hints.look_like_units(titles)
         and not all(lists.says_time(guess, c) for c in columns)
     ):
         doubt = unlike_units(titles)
@@ -255,11 +268,11 @@ def _in_columns(book: FoundTables, table: Table) -> list[Table]:
             + doubt,
             {"yes": "Yes", "no": "No"},
             "no" if doubt else "yes",
-            table.sample([side, *(column.index for column in columns)]),
+            table.sample([label_column, *(column.index for column in columns)]),
             is_supported=not doubt,
         )
         if book.report.choose(question, table.header_place(columns[0].index)) == "no":
             return []
     table.consumed.update(column.index for column in columns)
-    headers = {side: field} | {column.index: column.header for column in columns}
-    return [replace(view(table, PROCESSING, {}), headers=headers, side=side)]
+    headers = {label_column: field} | {column.index: column.header for column in columns}
+    return [replace(view_as(table, PROCESSING, {}), headers=headers, label_column=label_column)]

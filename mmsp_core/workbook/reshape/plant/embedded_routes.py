@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from mmsp_core.workbook.recognise.by_content.profile import keys_of
 from mmsp_core.workbook.report import Question, question_key, quoted
-from mmsp_core.workbook.reshape.found_tables import FoundTables, made, traced, view
-from mmsp_core.workbook.reshape.plant.beside import has_step_quantities, owner_column
+from mmsp_core.workbook.reshape.found_tables import FoundTables, new_table, traced, view_as
+from mmsp_core.workbook.reshape.plant.embedded_times import has_step_quantities, owner_column
 from mmsp_core.workbook.schema.cells import NOTHING
 from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
@@ -20,26 +20,26 @@ def take_routes(book: FoundTables) -> None:
         if table.missing:
             continue
         places = book.places()
-        if (column := table.beside.get("Route")) is not None and column not in table.consumed:
+        if (column := table.embedded.get("Route")) is not None and column not in table.consumed:
             texts = keys_of(table.cells(column))
             if texts & keys_of(name for other in book.of(*TIME_KINDS) for name in owner_names(other)):
                 named = replace(table, columns={**table.columns, "Route": column}, only_rows=table.rows)
                 table.consumed.add(column)
                 book.swap(table, named)
             elif not table.is_ours and _are_places(book, table, column):
-                ((field, side),) = owner_column(table).items()
+                ((field, label_column),) = owner_column(table).items()
                 rows = [
                     (owner, (name, place), (step + 1.0, place))
                     for owner, text, (_, place) in zip(
-                        traced(table, side), table.texts(column), traced(table, column), strict=True
+                        traced(table, label_column), table.texts(column), traced(table, column), strict=True
                     )
                     for step, name in enumerate(names_in(text, places.get) if text else ())
                 ]
                 table.consumed.add(column)
                 book.tables.append(
-                    made(ALLOWED_UNITS, table, {field: field, "Unit": "Unit", "Step": "Step"}, rows)
+                    new_table(ALLOWED_UNITS, table, {field: field, "Unit": "Unit", "Step": "Step"}, rows)
                 )
-        column = table.beside.get("Unit", table.beside.get("Stage") if "Step" in table.beside else None)
+        column = table.embedded.get("Unit", table.embedded.get("Stage") if "Step" in table.embedded else None)
         if column is not None and column not in table.consumed and _are_places(book, table, column):
             _bind(book, table, column)
 
@@ -70,18 +70,18 @@ def _bind(book: FoundTables, table: Table, column: int) -> None:
     )
     table.consumed.add(column)
     if (
-        "Step" in table.beside
+        "Step" in table.embedded
         or table.is_imported
         or book.report.choose(question, table.header_place(column)) == "bound"
     ):
-        steps = {"Step": table.beside["Step"]} if "Step" in table.beside else {}
+        steps = {"Step": table.embedded["Step"]} if "Step" in table.embedded else {}
         rows = [
             row
             for row, text in zip(table.rows, table.texts(column), strict=True)
             if text and name_key(text) not in NOTHING
         ]
         book.tables.append(
-            replace(view(table, ALLOWED_UNITS, {**owner, "Unit": column, **steps}), only_rows=rows)
+            replace(view_as(table, ALLOWED_UNITS, {**owner, "Unit": column, **steps}), only_rows=rows)
         )
         if table.kind is ORDERS and "Quantity" in table.columns and has_step_quantities(table):
             message = "The steps of an order differ in their quantity. That of the first is used for all."
