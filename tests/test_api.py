@@ -67,7 +67,9 @@ def test_a_command_keeps_its_flags_and_the_manual_names_them(command, capsys):
     flag = r"--[a-z][\w-]*"
     flags = set(re.findall(flag, capsys.readouterr().out.partition("\n\n")[0]))
     assert flags == set(FLAGS[command].split())
-    assert flags <= set(re.findall(flag, (site_folder() / "docs/cli.md").read_text(encoding="utf-8")))
+    assert flags <= set(
+        re.findall(flag, (site_folder() / "docs/reference/cli.md").read_text(encoding="utf-8"))
+    )
 
 
 def test_the_public_names():
@@ -118,7 +120,7 @@ def test_a_bare_date_is_the_start_of_its_day_and_a_time_zone_is_refused():
 
 
 def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
-    manual = (site_folder() / "docs/cli.md").read_text(encoding="utf-8")
+    manual = (site_folder() / "docs/reference/api.md").read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     example = example.replace("sample_data", (site_folder() / "sample_data").as_posix())
     monkeypatch.chdir(tmp_path)

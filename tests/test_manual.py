@@ -1,20 +1,65 @@
-"""The manual names only files that exist, and its figures are written by commands."""
+"""The manual's links lead somewhere, and the source names only pages that exist."""
 
 import re
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
-from benchmarks.publish import PAGE, rewritten
-from mmsp_core import __version__
+import mmsp_core
+from mmsp_core.samples import is_sample
 
 ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+SOURCE_FOLDERS = ("mmsp_core", "mmsp_ui", "pages", "benchmarks", "tests", "docs")
+RELEASED = ROOT / "tests/release"  # what earlier releases wrote, which never changes
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+def prose(page):
+    """The page without its blocks of code, where neither brackets nor # mean anything."""
+    return re.sub(r"(?ms)^ *```.*?^ *```", "", page.read_text(encoding="utf-8"))
+
+
+def links(page):
+    """The file and the anchor of each link or picture that stays within the project."""
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
+        path, _, anchor = unquote(target).partition("#")
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def anchors(page):
+    """As GitHub makes them: "7. Why is it late?" becomes 7-why-is-it-late."""
+    headings = re.findall(r"(?m)^#+ (.+)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def exists(file, anchor):
+    return file.exists() and (not anchor or anchor in anchors(file))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [f"{file.name}#{anchor}" for file, anchor in links(page) if not exists(file, anchor)] == []
+
+
+def test_every_page_and_picture_is_linked_from_another_page():
+    linked = {file for page in PAGES for file, _ in links(page) if file != page}
+    files = [*PAGES[1:], *ROOT.glob("docs/images/**/*.*")]
+    assert [file.name for file in files if file.resolve() not in linked] == []
+
+
+def test_the_source_names_only_pages_that_exist():
+    sources = [*ROOT.glob("*.py"), *ROOT.glob("*.toml"), *ROOT.glob(".ci/*")]
+    for folder in SOURCE_FOLDERS:
+        sources += (file for file in (ROOT / folder).rglob("*") if file.suffix in (".py", ".js", ".html"))
+    named = {
+        (file.name, path, anchor)
+        for file in sources
+        if file.is_file() and RELEASED not in file.parents
+        for path, anchor in re.findall(r"(docs/[\w/-]+\.md)#?([\w-]*)", file.read_text(encoding="utf-8"))
+    }
+    assert named
+    assert sorted((file, path) for file, path, anchor in named if not exists(ROOT / path, anchor)) == []
 
 
 def test_the_architecture_names_real_files():
@@ -24,12 +69,13 @@ def test_the_architecture_names_real_files():
 
 
 def test_the_manual_names_this_version():
-    assert f"Version {__version__}" in (ROOT / "README.md").read_text(encoding="utf-8")
-    assert f"mmsp_planner-{__version__}-" in (ROOT / "docs/install.md").read_text(encoding="utf-8")
+    version = mmsp_core.__version__
+    assert f"Version {version}" in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert f"mmsp_planner-{version}-" in (ROOT / "docs/install.md").read_text(encoding="utf-8")
 
 
-def test_every_table_of_the_benchmarks_is_written_by_its_command():
-    page = PAGE.read_text(encoding="utf-8")
-    assert rewritten(page, lambda _: None) == page
-    tables = re.findall(r"(?m)^\|.*", rewritten(page, lambda _: "A computer\n| new |\n"))
-    assert set(tables) == {"| new |"}
+def test_the_spreadsheet_of_the_first_hour_is_read_as_that_page_says():
+    (spreadsheet,) = (file for file, _ in links(ROOT / "docs/first-hour.md") if file.suffix == ".xlsx")
+    problem = mmsp_core.read(spreadsheet, accept=True)
+    assert (len(problem.orders), len(problem.products), len(problem.units)) == (12, 4, 4)
+    assert is_sample(problem)  # or the plan would start at the reader's clock, long after the due dates
