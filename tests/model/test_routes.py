@@ -32,7 +32,7 @@ def test_steps_without_places_are_numbered_in_time_order():
     [
         (("A", 3), None, "Rule 1: A does not run in React (step 3)."),
         (("A", 2), (5, 6), "Rule 2: A starts React (step 3) at 4 h, before it leaves Dry at 6 h."),
-        (("B", 2), (2, 3), "Rule 4: B needs 0.5 h of setup and changeover on R after A, but gets 0 h."),
+        (("B", 2), (2, 3), "Rule 4: B needs 30 min of setup and changeover on R after A, but gets 0 h."),
     ],
 )
 def test_the_verifier_tells_one_visit_from_another(key, changes, said):
