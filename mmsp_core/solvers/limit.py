@@ -6,12 +6,14 @@ from mmsp_core.solvers.bounds.lower import lower_bound
 
 
 class Limit:
+    """Works out the lower bound when it is first needed, and says whether a score has reached it."""
+
     def __init__(self, problem: Problem, objective: str) -> None:
         self._problem, self._objective = problem, objective
         self._bounds: dict[bool, Score] = {}
 
     def bound(self, best: Score | None = None) -> Score:
-        """A stronger bound holds once a schedule shows that nothing need be late."""
+        """Return the bound, which is stronger once the `best` score shows that nothing need be late."""
         on_time = best is not None and best.lateness == 0
         if on_time not in self._bounds:
             self._bounds[on_time] = lower_bound(self._problem, self._objective, on_time=on_time).rounded()
@@ -22,7 +24,7 @@ class Limit:
 
 
 class NoLimit(Limit):
-    """For a search so short that working out a bound would take longer."""
+    """A bound of 0, for a search so short that working out a real one would take longer."""
 
     def bound(self, best: Score | None = None) -> Score:
         return Score(0.0, 0.0)

@@ -11,15 +11,15 @@ from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.result import Options, Point
 from mmsp_core.model.schedule import Schedule
 
-_HISTORY = 1000  # points kept; a longer run keeps every second, then every fourth
+_HISTORY = 1000  # the most points that are kept; a longer run keeps every second one, then every fourth
 _GRACE = 1.0  # seconds that work in hand may take once a run is interrupted
 
 Ending = Callable[[Schedule], tuple[Score, Schedule]]
-"""For a method's best schedule: the score of the plan that the run would end with, and that plan."""
+"""Takes a method's best schedule, and returns the score and the plan that the run would end with."""
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """Count the cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
@@ -42,7 +42,7 @@ class Finding(NamedTuple):
 
 
 class Monitor:
-    """Its clock starts when it is made."""
+    """Tells a method when to stop, and collects its progress. Its clock starts when it is made."""
 
     def __init__(
         self,
@@ -65,7 +65,7 @@ class Monitor:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For compiling, which is not charged to the time limit."""
+        """Stop the clock meanwhile, as for compiling, which is not charged to the time limit."""
         since = time.perf_counter()
         try:
             yield
@@ -74,10 +74,10 @@ class Monitor:
 
     @contextmanager
     def showing(self, ending: Ending) -> Iterator[None]:
-        """For a method whose best schedule, or whose score for it, is not what the run would end with.
+        """Meanwhile, report the `ending` of the method's best schedule instead of that schedule itself.
 
-        Within, each report shows the `ending` of the method's best schedule. The method's mean is left out,
-        as it cannot be set beside that.
+        This is for a method that aims at other due dates than the true ones, or knows nothing of an old plan.
+        Its mean score is left out, since that cannot be compared with the score shown.
         """
         self._ending = ending
         try:
@@ -112,11 +112,12 @@ class Monitor:
 
     @property
     def interrupted(self) -> bool:
-        """Stopped by the planner, or out of time."""
+        """Whether the planner has pressed Stop, or the time is up."""
         return self.stop.is_set() or self.remaining == 0
 
     @property
     def done(self) -> bool:
+        """Whether the run is interrupted, or has had all its generations."""
         limit = self.options.generations
         return self.interrupted or (limit is not None and self.generation >= limit)
 
@@ -132,6 +133,7 @@ class Monitor:
         return (*self._points, self._latest)
 
     def report(self, best: Score | None, mean: Score | None, schedule: Callable[[], Schedule | None]) -> None:
+        """Record the best and the mean score. `schedule` builds the best schedule, if anyone asks for it."""
         if self._ending and best is not None:
             if best not in self._shown and (found := schedule()):
                 self._shown = {best: self._ending(found)}

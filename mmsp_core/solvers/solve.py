@@ -1,4 +1,4 @@
-"""One way into every method."""
+"""The one way into every method: check the problem, choose its batches, search, and verify the result."""
 
 import math
 import threading
@@ -46,11 +46,11 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """The best verified schedule that the method finds. Compiling is not charged to the time limit.
+    """Return the best verified schedule that the method finds. Compiling is not charged to the time limit.
 
     `caga-plus` starts from `start_from`, which may be partial or invalid, and holds to it as `hold` says.
-    With a `fallback`, a valid schedule of the problem, any method ends with a plan unless it is stopped.
-    Raises InputError where the method cannot take the problem.
+    With a `fallback`, which is a valid schedule of the problem, any method ends with a plan unless it is
+    stopped. Raises InputError where the method cannot take the problem.
     """
     result = _solved(problem, options or Options(), start_from, hold, fallback, on_progress, stop)
     if result.schedule is None and fallback and not result.stopped:
@@ -84,6 +84,7 @@ def _solved(
 
 
 def _is_valid(problem: Problem, stamped_schedule: Schedule) -> bool:
+    """Say whether the schedule has exactly the problem's batch sizes, and keeps every rule."""
     is_same = {(step.order, step.batch, step.quantity) for step in stamped_schedule.steps} == {
         (size.order, size.batch, size.quantity) for size in problem.sizes
     }
@@ -99,7 +100,7 @@ def _with_best_batches(
     on_progress: Callable[[Progress], None] | None,
     stop: threading.Event | None,
 ) -> Result:
-    """The batches are chosen first, and then scheduled."""
+    """Choose the batches, beginning with the guess in `first`, and then schedule them."""
     if not first.sizes:  # stock serves all orders that can be served
         return _as_it_stands(first, options, Schedule(()))
     warm_up(first, replace(options, method="caga-plus"))
@@ -146,7 +147,7 @@ def _as_it_stands(problem: Problem, options: Options, schedule: Schedule) -> Res
 
 
 def _without_proof(result: Result) -> Result:
-    """Other batches might do better than any bound on these. Only a figure of 0 is known to be the least."""
+    """Drop the bound, since other batches might beat it. Only a figure of 0 is known to be the least."""
     is_plain = not has_margins(result.problem) and result.options.objective != "safe"
     return result.with_bound(Score(0.0, 0.0)) if result.schedule and is_plain else replace(result, bound=None)
 
@@ -160,7 +161,7 @@ def schedule_batches(
     stop: threading.Event | None = None,
     fallback: Schedule | None = None,
 ) -> Result:
-    """The same as `solve`, with the problem's batches and supplies as they are."""
+    """Do what `solve` does, but with the problem's batches and supplies as they are."""
     if reasons := obstacles(problem):
         return Result(
             problem=problem, options=options, status="impossible", schedule=None, reason=" ".join(reasons[:5])
@@ -231,8 +232,10 @@ def _search(
 
 
 def _bounded(result: Result, limit: Limit, proven: Score | None = None) -> Result:
-    """A plan that keeps its margins is measured against those that do. One that is short of them, or of the
-    room that `safe` wants, may have the best figures and yet not be the best.
+    """Add the lower bound to the result, which makes it optimal if it reaches that bound.
+
+    A plan that keeps its margins is measured against the plans that do. One that falls short of them, or of
+    the room that `safe` wants, is never called optimal: another with the same figures may have more room.
     """
     problem, objective, bound = result.problem, result.options.objective, limit.bound(result.score)
     if proven is not None:
@@ -250,6 +253,7 @@ def _bounded(result: Result, limit: Limit, proven: Score | None = None) -> Resul
 
 
 def _reason(problem: Problem, finding: Finding, monitor: Monitor) -> str:
+    """Tell the planner what to try, when a run has ended without a schedule."""
     if finding.impossible:
         return "The book's rules and working times cannot all be kept. Relax one of them."
     if monitor.stop.is_set():

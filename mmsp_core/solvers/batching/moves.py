@@ -13,12 +13,15 @@ from mmsp_core.model.records.orders import Order
 
 Move = Callable[[Choices], Choices]
 
-_REACHES = 0.5, 0.25, 0.0, 1.0
-_MOST_PARTS = 4
+_REACHES = 0.5, 0.25, 0.0, 1.0  # the values of `Style.reach`, in the order in which they are tried
+_MOST_PARTS = 4  # into which a need is split
 
 
 def moves(problem: Problem, urgent: Sequence[Order], horizon: int) -> Iterator[Move]:
-    """`problem` has batches, `urgent` are its orders with the latest first, and `horizon` is its length."""
+    """Yield the changes to try, each as a function from the present choices to new ones.
+
+    `problem` has batches, `urgent` has its orders with the latest first, and `horizon` is its plan's length.
+    """
     limits, bill = AllLimits(problem), problem.bill
     behind = (problem.order[name].product for order in urgent for name, _ in origins(problem, order))
     products = list(dict.fromkeys(behind))
@@ -43,12 +46,12 @@ def moves(problem: Problem, urgent: Sequence[Order], horizon: int) -> Iterator[M
 
 
 def last_resort(problem: Problem) -> Choices:
-    """It ties the fewest steps together, and none to a batch that has begun and will spoil."""
+    """Return the choices that tie the fewest steps together, and none to a begun batch that will spoil."""
     return Choices(CAUTIOUS, anew=frozenset(problem.bill.items), uses_leftovers=False)
 
 
 def _changes(problem: Problem, turns: int) -> Iterator[dict[str, Any]]:
-    """Each gives some fields of a Style."""
+    """Yield changes to a Style, each as the new values of some of its fields."""
     yield from ({"reach": reach} for reach in _REACHES)
     if problem.is_free_to_split:
         yield from ({"vessels": turn} for turn in (*range(1, turns), 0))
@@ -79,5 +82,5 @@ def _for_order(problem: Problem, order: Order, change: dict[str, Any], choices: 
 
 
 def _shifted(order: Order, shift: int, choices: Choices) -> Choices:
-    """It gets its material before all others, or after them."""
+    """Let the order get its material before all others, or after them."""
     return replace(choices, shifts={**choices.shifts, order.name: shift})

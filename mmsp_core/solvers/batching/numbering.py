@@ -6,7 +6,7 @@ from mmsp_core.model.schedule import Schedule
 
 
 def in_order_of_start(problem: Problem, schedule: Schedule) -> Schedule:
-    """The schedule must be stamped. Batches that are held, or that serve other orders, keep their numbers."""
+    """Renumber a stamped schedule. Batches that are held, or that serve other orders, keep their numbers."""
     kept = {size.order for size in held_sizes(problem)}
     kept |= {batch.order for batches in problem.served_by_others.values() for batch in batches}
     kept |= {source.order for pool in problem.allotment.left.values() for source in pool}.difference(

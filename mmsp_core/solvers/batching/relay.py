@@ -1,4 +1,4 @@
-"""One curve for both searches: that for the batches, and that for their schedule."""
+"""One progress curve for two searches: the one for the batches, and then the one for their schedule."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,9 +16,9 @@ _LEAST_SECONDS = 0.001
 
 
 class Relay:
-    """The best trial's schedule is what Stop keeps, until the second search has a better one.
+    """Shows the best trial's schedule, and lets Stop keep it, until the second search has a better one.
 
-    Only the default method counts it, since any other is to show what it finds itself.
+    That holds only for the default method, since any other is meant to show what it finds itself.
     """
 
     def __init__(self, monitor: Monitor, has_plan: bool) -> None:
@@ -28,7 +28,7 @@ class Relay:
 
     @property
     def seconds_left(self) -> float:
-        """For the second search. Preparing it and verifying its plan take about as long as two trials."""
+        """The time for the second search. Preparing it and verifying its plan take about two trials."""
         around = min(2 * self._first_trial_seconds, self.monitor.remaining / 3)
         return max(self.monitor.remaining - around, _LEAST_SECONDS)
 
@@ -40,7 +40,7 @@ class Relay:
                 self.monitor.report(trial.score, None, partial(stamped, trial.problem, trial.schedule))
 
     def passing(self, problem: Problem) -> Callable[[Progress], None]:
-        """What takes the second search's reports."""
+        """Return the `on_progress` for the second search, which passes its reports on to this curve."""
         monitor, before = self.monitor, self.monitor.evaluations
 
         def on_progress(progress: Progress) -> None:
@@ -57,14 +57,17 @@ class Relay:
         return on_progress
 
     def ending(self, found: Result) -> Schedule | None:
-        """The stamped schedule that the run ends with, which is also the curve's last point."""
+        """Return the stamped schedule that the run ends with, and make it the curve's last point."""
         rival = self._rival(found.score)
         schedule = stamped(rival.problem, rival.schedule) if rival and rival.schedule else found.schedule
         self.monitor.report(rival.score if rival else found.score, None, lambda: schedule)
         return schedule
 
     def _rival(self, score: Score | None) -> Trial | None:
-        """The trial, if it is better. Where more counts than the score shows, it must be less late."""
+        """Return the best trial if it beats this score.
+
+        Where more counts than a score shows, it must be less late.
+        """
         trial, objective = self._trial, self.monitor.options.objective
         if trial is None or trial.score is None or score is None:
             return trial

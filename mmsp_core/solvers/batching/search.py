@@ -18,14 +18,14 @@ from mmsp_core.solvers.plus.agents.annealer import Workers
 from mmsp_core.solvers.plus.first_plan import first_plan
 from mmsp_core.solvers.plus.steady import LEAST_GAIN
 
-_SHARE, _SHARE_WITHOUT_A_PLAN = 0.35, 0.6  # of the time limit, at most
-_SHARE_FOR_THE_PRESENT = 0.12
+_SHARE, _SHARE_WITHOUT_A_PLAN = 0.35, 0.6  # the most of the time limit, with and without a valid schedule
+_SHARE_FOR_THE_PRESENT = 0.12  # in an update, for searching with the batches as they are
 # Where the result must not depend on the clock: so many steps in all trials together, and so many trials.
 _STEPS_TRIED, _MOST_TRIALS = 4_000, 40
 
 
 def unchanged_part(plan: Schedule | None, before: Problem, after: Problem) -> Schedule | None:
-    """The steps of the batches that both problems have, in the same size."""
+    """Return the plan's steps of those batches that both problems have, in the same size."""
     same = {(size.order, size.batch) for size in set(before.sizes) & set(after.sizes)}
     return plan and Schedule(tuple(step for step in plan.steps if (step.order, step.batch) in same))
 
@@ -37,7 +37,7 @@ def best_batches(
     fallback: Schedule | None,
     on_better: Callable[[Trial], None],
 ) -> Trial:
-    """`first` has the first guess, and `fallback` is a valid schedule of that, if one is known.
+    """Return the best trial. `first` has the first guess, and `fallback` is a valid schedule of it, if known.
 
     Against an earlier `plan`, a change must cut lateness or makespan.
     """
@@ -47,6 +47,8 @@ def best_batches(
 
 
 class _Descent:
+    """Keeps each change that is better, and goes through them again until none is or the time is up."""
+
     def __init__(
         self,
         first: Problem,
@@ -89,7 +91,8 @@ class _Descent:
         return self._best
 
     def _one_group_after_another(self) -> None:
-        """The cautious batches link the fewest orders, so their groups are the easiest to run alone."""
+        """Fall back on `first_plan`: with the first guess, then with cautious batches that link few orders.
+        """
         problems = [self._first]
         with suppress(InputError):
             problems.append(netted(self._first, last_resort(self._first), self._plan))
@@ -120,7 +123,7 @@ class _Descent:
         return trial
 
     def _searched(self, trial: Trial) -> Trial:
-        """Other batches upset the floor, so they must beat what a search can make of the present ones."""
+        """Search with the present batches. Other batches upset the floor, so they must beat that result."""
         options = self._options
         limit = None if options.budget == math.inf else _SHARE_FOR_THE_PRESENT * options.budget
         monitor = Monitor(replace(options, time_limit=limit), stop=self._monitor.stop)

@@ -32,8 +32,9 @@ from mmsp_core.solvers.translation.fixed import obstacles
 
 _ANNEALED_STEPS = 60  # a longer book gets only first schedules, since a short search would add little
 _GENERATIONS, _STARTS = 4, 2
-# What twice the batches, or wasting as much as is used, must gain in the objective's own figure. Flow time
-# always gains from smaller batches, and would otherwise end with a batch for each piece.
+# By what fractions the objective's own figure must improve to pay for twice as many batches, and for batches
+# that are wholly wasted. Flow time always gains from smaller batches, and would otherwise end with a batch
+# for each piece.
 _PRICES, _PRICES_FOR_FLOW = (0.02, 0.2), (0.5, 3.0)
 
 
@@ -50,7 +51,7 @@ class Trial(NamedTuple):
 
     @property
     def waste(self) -> float:
-        """The mean share of a batch that nothing draws on."""
+        """The mean fraction of a batch that nothing draws on."""
         problem = self.problem
         left = {s: n for pool in problem.allotment.left.values() for s, n in pool.items() if s.kind == MADE}
         for supply in (supply for supply in problem.supplies if supply.source in left):
@@ -68,7 +69,10 @@ class Trial(NamedTuple):
         return [o.order for o in sorted(made, key=lambda o: (-o.order.weight * o.tardiness, -o.end))]
 
     def rank(self, objective: str, usual_count: int) -> tuple[float, ...]:
-        """Smaller is better. `usual_count` is the number of batches in the first guess."""
+        """Return a key by which the better trial is smaller.
+
+        `usual_count` is the first guess's count of batches.
+        """
         of_batches, of_waste = _PRICES_FOR_FLOW if objective in (*FROM_DUE_DATES, "safe") else _PRICES
         price = of_batches * len(self.problem.sizes) / usual_count + of_waste * self.waste
         lateness, shortfall, value = self.merit
@@ -78,7 +82,10 @@ class Trial(NamedTuple):
 def tried(
     problem: Problem, options: Options, workers: Workers, old: Schedule | None, stop: threading.Event
 ) -> Trial:
-    """Every trial has the same seed, so that two differ by their batches rather than by luck."""
+    """Schedule these batches quickly.
+
+    All trials have one seed, so that they differ by batches and not by luck.
+    """
     if not problem.sizes or obstacles(problem):
         return Trial(problem, None, None, Merit(math.inf, math.inf, math.inf))
     arrays = Arrays(problem)
@@ -106,7 +113,7 @@ def tried(
 
 
 def judged(problem: Problem, objective: str, schedule: Schedule) -> Trial:
-    """A valid schedule that was found in another way."""
+    """Return the trial for a valid schedule that was found in another way."""
     arrays = Arrays(problem)
     best = Incumbent(Targets(arrays, objective))
     best.keep(arrays.slots(schedule))
@@ -114,7 +121,7 @@ def judged(problem: Problem, objective: str, schedule: Schedule) -> Trial:
 
 
 def searched(trial: Trial, monitor: Monitor, workers: Workers) -> Trial:
-    """The trial of an update after a real search, for as long as the `monitor` allows."""
+    """Improve an update's trial by a real search, for as long as the `monitor` allows."""
     if trial.schedule is None or not (arrays := Arrays(trial.problem)).open_steps:
         return trial
     objective = monitor.options.objective

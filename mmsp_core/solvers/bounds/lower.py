@@ -13,15 +13,15 @@ from mmsp_core.solvers.bounds.relaxation import least_alone, without_process_rul
 from mmsp_core.solvers.bounds.stage import Relaxed, Stage
 from mmsp_core.solvers.translation.resolution import time_resolution, weight_resolution
 
-_WEIGHT_LEVELS = 10
+_WEIGHT_LEVELS = 10  # the most layers into which `tardiness` divides the weights
 _MOST_STEPS_ALONE = 10_000  # timing each batch alone is plain Python, and adds little on a longer book
 
 
 def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Score:
-    """No schedule is less late than this, and none that is least late has a smaller value.
+    """Return a score such that no schedule is less late, and none that is least late has a smaller value.
 
-    Pass `on_time` once a valid schedule with no weighted lateness is known. Orders must then queue
-    before their due dates, which raises the bounds on flow time and earliness.
+    Pass `on_time` once a valid schedule with no weighted lateness is known. Orders must then queue before
+    their due dates, which raises the bounds on flow time and earliness.
     """
     is_plain = not (problem.process_rules or problem.progress or problem.chooses_batches)
     plain = problem if is_plain else without_process_rules(problem)
@@ -63,7 +63,7 @@ class _Pool(NamedTuple):
 
 
 class _Book:
-    """The bounds, in milliseconds."""
+    """Works out the bound on each figure of a book without process rules, in milliseconds."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -86,7 +86,11 @@ class _Book:
         return float(max(bounds))
 
     def tardiness(self) -> float:
-        """Weighted lateness is a stack of layers: the plain lateness of all orders above some weight."""
+        """Bound the weighted lateness in layers, each the plain lateness of all orders above some weight.
+
+        With weights of 1 and 3, that is the lateness of all orders, plus twice the lateness of the heavy
+        ones.
+        """
         levels = np.unique(self.weight[self.weight > 0])
         levels = levels[:: max(1, math.ceil(len(levels) / _WEIGHT_LEVELS))]
         alone = (self.end - self.due).clip(0)
@@ -140,7 +144,8 @@ class _Book:
         return float(total)
 
     def _backward_wait(self, stage: Stage, chosen: np.ndarray) -> float:
-        """With time mirrored, due dates are releases, and orders that must be on time queue for the stage."""
+        """Bound how long the chosen steps queue for the stage in mirrored time, where due dates are releases.
+        """
         chosen = (
             chosen & (np.isfinite(self.due) & (self.weight > 0) & np.isinf(self.latest_start))[stage.order]
         )
@@ -167,7 +172,7 @@ class _Book:
 
 
 def _least_by(keys: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The least row for each distinct key."""
+    """Return the least value in each column, for each distinct key."""
     distinct, group = np.unique(keys, return_inverse=True)
     least = np.full((len(distinct), rows.shape[1]), np.inf)
     np.minimum.at(least, group, rows)
@@ -175,12 +180,13 @@ def _least_by(keys: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 
 def _matched(ends: np.ndarray, dues: np.ndarray) -> float:
-    """Lateness is least where the k-th end meets the k-th due date."""
+    """Return the least lateness of these sorted ends, which is where the k-th end meets the k-th due date."""
     return float((ends - np.sort(dues)).clip(0).sum())
 
 
 def _load(stage: Stage) -> float:
-    """The stage's work, shared evenly among its units, with the time before and after it."""
+    """Bound the makespan by the stage's work, shared evenly among its units, plus the time before and after.
+    """
     work = stage.work[stage.movable]
     head = np.where(np.isfinite(work), (stage.start - stage.gap)[stage.movable], np.inf).min(axis=1)
     work, tail = work.min(axis=1), stage.tail[stage.movable]

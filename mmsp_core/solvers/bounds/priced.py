@@ -18,18 +18,21 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Options
 from mmsp_core.solvers.translation.arrays import Arrays
 
-_SHARE, _LEAST_BUDGET, _MOST_SECONDS = 0.04, 2, 2.0
-_LEVELS = (8, 0.3), (4, 0.12), (2, 0.06), (1, 0.04)  # the cells' size, and the first step of the prices
+# A run of at least so many seconds keeps this share of its time back for the bound, up to so many seconds.
+_LEAST_BUDGET, _SHARE, _MOST_SECONDS = 2, 0.04, 2.0
+_LEVELS = (8, 0.3), (4, 0.12), (2, 0.06), (1, 0.04)  # the cells' relative size, and the prices' first step
 _ROUNDS = 200  # on each level, at most
-_MOMENTUM, _BASE = 0.9, 0.3  # a price grows in proportion to itself and so much of a typical weight
-_CELLS_PER_SECOND = 4e8  # times ways, roughly; it only sizes the cells
-_FINEST, _FINEST_PROOF, _MOST_CELLS = 60, 300, 1_000_000  # cells in a mean duration; and in all rows
+_MOMENTUM = 0.9  # the weight of earlier rounds in the overload
+_BASE = 0.3  # a price grows in proportion to itself plus so much of a typical weight
+_CELLS_PER_SECOND = 4e8  # cells times ways, roughly; it only sizes the cells
+_FINEST, _FINEST_PROOF = 60, 300  # the most cells in a mean duration, for pricing and for the bound itself
+_MOST_CELLS = 1_000_000  # in all rows together
 _REACH = 6  # mean durations by which an order may end later than in the round before
-_PROOF_SHARE = 0.15
+_PROOF_SHARE = 0.15  # of the bound's time, for the last round that gives the bound itself
 
 
 def seconds_for_bound(problem: Problem, options: Options) -> float:
-    """The part of a run's time limit that is kept back for this bound."""
+    """Return the part of a run's time limit that is kept back for this bound."""
     is_timed = options.generations is None and options.budget >= _LEAST_BUDGET
     is_dated = options.objective != "makespan" and any(order.due is not None for order in problem.orders)
     return (
@@ -42,7 +45,10 @@ def seconds_for_bound(problem: Problem, options: Options) -> float:
 def priced_bound(
     arrays: Arrays, objective: str, slots: Array, seconds: float, stopped: Callable[[], bool] = bool
 ) -> Score | None:
-    """On lateness or, where the valid schedule `slots` has none, on flow time. Not for process rules."""
+    """Bound the lateness or, where the valid schedule `slots` has none, the flow time.
+
+    It does not hold for a book with process rules.
+    """
     orders, steps, number = arrays.shares, arrays.plant.steps[:-1], arrays.problem.clock.to_number
     closed = np.bincount(steps["batch"], ~steps["active"]) > 0
     chosen = (orders["due"] < FAR) & (orders["weight"] > 0)
@@ -63,7 +69,7 @@ def priced_bound(
 
 
 def _least_gaps(plant: Plant, options: Array) -> Array:
-    """By option: its setups and the least changeover before it, unless it is its unit's first."""
+    """Return each option's setups plus the least changeover before it, unless it is its unit's first."""
     counts = np.bincount(plant.steps["kind"][plant.steps["active"]], minlength=plant.changeover.shape[1])
     possible = (counts[:, None] > np.eye(len(counts))) & (plant.changeover != FORBIDDEN)
     least = plant.changeover.min(axis=1, where=possible, initial=FAR)
@@ -73,7 +79,10 @@ def _least_gaps(plant: Plant, options: Array) -> Array:
 
 
 class _Relaxation:
-    """Flow time is lateness in mirrored time, against the release. Times count from the first release."""
+    """The priced problem. Flow time is taken as lateness in mirrored time, counted from the release.
+
+    Times count from the first release.
+    """
 
     def __init__(self, arrays: Arrays, chosen: Array, slots: Array, mirrored: bool) -> None:
         plant, self._mirrored, self._stride = arrays.plant, mirrored, arrays.stride
@@ -98,7 +107,7 @@ class _Relaxation:
         self._cell = 1
 
     def bound(self, seconds: float, stopped: Callable[[], bool]) -> float:
-        """Weighted milliseconds; 0 if it is stopped."""
+        """Return the bound in weighted milliseconds, or 0 if it is stopped."""
         began, ways = time.perf_counter(), np.diff(self._first_way[np.append(self._first, -1)])
         passes = 1 + np.count_nonzero(self._shares) / len(self._shares)
         work = passes * ways @ (self._horizons() - self._release) / _CELLS_PER_SECOND
@@ -119,12 +128,15 @@ class _Relaxation:
         return max(0.0, cell * _value(market))
 
     def _horizons(self) -> Array:
-        """A late order may go anywhere."""
+        """Return by when each order's path must end. Under lateness an order may go anywhere."""
         reach = self._ends + _REACH * self._stride
         return np.minimum(reach, self._span) if self._mirrored else np.full_like(reach, self._span)
 
     def _market(self, cell: int, is_proof: bool) -> Market:
-        """The prices move to these cells. For a proof, times are rounded down, so what fitted fits."""
+        """Move the prices to cells of this length.
+
+        For a proof, times are rounded down so that it stays valid.
+        """
         ways, jobs = np.zeros(len(self._options), WAY), np.zeros(len(self._first), JOB)
         exact = self._options["duration"], self._gaps, self._release
         duration, gap, release = (times // cell if is_proof else times / cell for times in exact)
@@ -147,7 +159,7 @@ class _Relaxation:
         return Market(jobs, self._first_way, ways, self._shares, margin, *tables)
 
     def _route(self, market: Market) -> Array:
-        """Send every order along its cheapest path. Returns the overload."""
+        """Send every order along its cheapest path, and return the overload by row and cell."""
         jobs = market.jobs
         jobs["horizon"] = np.maximum(market.margin + self._horizons() // self._cell, jobs["release"] + 1)
         np.cumsum(self._prices, axis=1, out=market.paid[:, 1:])
@@ -157,7 +169,10 @@ class _Relaxation:
         return np.cumsum(market.loads, axis=1) - 1
 
     def _ascend(self, market: Market, step: float, until: float, stopped: Callable[[], bool]) -> None:
-        """All orders rush to whatever is cheap, so the overload is smoothed over rounds and over time."""
+        """Adjust the prices by subgradient steps.
+
+        All orders rush to whatever is cheap, so the overload is smoothed over rounds and over time.
+        """
         began, base = time.perf_counter(), _BASE * self._weight.mean()
         overload, mean, best, highest = np.zeros_like(self._prices), self._prices, self._prices, -np.inf
         for done in range(_ROUNDS):
@@ -178,7 +193,7 @@ class _Relaxation:
 
 
 def _value(market: Market) -> float:
-    """Of the prices that were last tried, less what rounding may have added."""
+    """Return the bound from the prices that were last tried, less what rounding may have added."""
     paths, capacity = market.jobs["cost"].sum(), market.paid[:, -1].sum()
     return float(paths - capacity - 1e-9 * (paths + capacity))
 

@@ -1,4 +1,4 @@
-"""A book with process rules or facts as a plain one that is no harder, and what that leaves out."""
+"""Making a book with process rules or facts into a plain one that is no harder, so that its bounds hold."""
 
 from dataclasses import replace
 
@@ -13,10 +13,11 @@ from mmsp_core.model.schedule import Schedule
 
 
 def without_process_rules(problem: Problem) -> Problem:
-    """Each batch is an order, with its share of the weight: an order is as late as its latest batch.
+    """Return the plain book.
 
-    Feeds become releases, waits are dropped, and a resource always has its largest capacity. What has
-    started is cut from the routes. A shared batch counts only for the order under which it is made.
+    Each batch becomes an order with its part of the weight, since an order is as late as its latest batch.
+    Feeds become releases, waits are dropped, and a resource always has its largest capacity. What has started
+    is cut from the routes. A shared batch counts only for the order under which it is made.
     """
     alone, recipes, orders = Alone(problem), dict[tuple[object, ...], Recipe](), list[Order]()
     fixed, facts, now = list[Fixed](), problem.past.steps, problem.now
@@ -76,7 +77,7 @@ def without_process_rules(problem: Problem) -> Problem:
 
 
 def _operation(problem: Problem, order: Order, place: int, batch: int) -> Operation:
-    """A batch takes its share of a load's time. One that is sent ahead is done when its first part is."""
+    """Ease one step: a batch takes its part of a load's time, and one sent ahead ends with its first part."""
     ways, equipment, key = problem.ways(order, place, batch), problem.equipment, (order.name, place, batch)
 
     def eased(unit: str, way: Processing) -> Processing:
@@ -90,7 +91,9 @@ def _operation(problem: Problem, order: Order, place: int, batch: int) -> Operat
 
 
 def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
-    """Weighted lateness, and the last end or the flow time, with every batch alone but keeping its waits."""
+    """Bound the weighted lateness, and the makespan or flow time, with every batch alone but keeping its
+    waits.
+    """
     alone = Alone(problem)
     pairs = [(order, alone.end(order)) for order in problem.open_orders if problem.counts(order)]
     ends = [end for _, end in pairs]

@@ -29,17 +29,17 @@ class FreeTime:
         self._until_end = np.cumsum(self.ends - self.starts)
 
     def until(self, moments: np.ndarray) -> np.ndarray:
-        """Free time from the plan start to each moment."""
+        """Return the free time from the plan start to each moment."""
         window = self.ends[:-1].searchsorted(moments, "right")
         return self._until_end[window] - self.ends[window] + np.maximum(moments, self.starts[window])
 
     def moment(self, amounts: np.ndarray) -> np.ndarray:
-        """When so much free time has passed."""
+        """Return when each amount of free time has passed."""
         window = self._until_end[:-1].searchsorted(amounts, "left")
         return self.ends[window] - self._until_end[window] + amounts
 
     def start(self, ready: np.ndarray, unbroken: np.ndarray) -> np.ndarray:
-        """The first moments from `ready` on with so much free time in one piece."""
+        """Return the first moments from `ready` on with so much free time in one piece."""
         window = self.ends[:-1].searchsorted(ready, "right")
         for _ in range(_MOST_WINDOWS):
             too_short = np.maximum(ready, self.starts[window]) + unbroken > self.ends[window]
@@ -56,17 +56,17 @@ class Stage:
 
     units: list[Unit]
     free_time: list[FreeTime]
-    order: np.ndarray  # these five by step
+    order: np.ndarray  # this and the next four are by step; the others are [steps, units]
     pinned: np.ndarray  # its fixed start, else NaN
-    end: np.ndarray  # the earliest
+    end: np.ndarray  # its earliest end
     head: np.ndarray  # the least processing in its order's earlier steps
-    tail: np.ndarray  # and in the later ones
+    tail: np.ndarray  # the least processing in its order's later steps
     duration: np.ndarray
     setup: np.ndarray
     from_other: np.ndarray  # the least changeover from another product
     from_same: np.ndarray  # the changeover from another step of its own product
     from_last: np.ndarray  # the changeover as the unit's first batch
-    start: np.ndarray  # the earliest
+    start: np.ndarray  # its earliest start
 
     @cached_property
     def movable(self) -> np.ndarray:
@@ -107,9 +107,9 @@ class Stage:
         return best
 
     def ends(self, chosen: np.ndarray) -> np.ndarray:
-        """The earliest moment by which 1, 2, 3... orders can have left the stage for good.
+        """Return the earliest moments by which 1, 2, 3... orders can have left the stage for good.
 
-        `chosen` has all their movable steps.
+        `chosen` marks all their movable steps.
         """
         work, order = self.work[chosen], np.unique(self.order[chosen], return_inverse=True)[1]
         needed = np.cumsum(np.sort(np.bincount(order, (work * self.prices).min(axis=1))))
@@ -155,7 +155,7 @@ class Relaxed:
         stage_of = np.array([problem.stages.index(unit.stage) for unit in steps.units])
         group_of = _joined(steps, stage_of)
         self.stages = [self._stage(group_of == group) for group in np.unique(group_of[steps.way_unit])]
-        """Each step is in one of them."""
+        """The stages, with those that share a step joined into one. Each step is in exactly one."""
         joined = np.unique(stage_of[np.isin(group_of, group_of[group_of != stage_of])])
         self.parts = [part for stage in joined if len((part := self._stage(stage_of == stage)).order)]
         """The stages that were joined, each with the steps that can run nowhere else."""
@@ -193,7 +193,7 @@ class Relaxed:
             self._end[step[is_free]] = np.minimum(self._end[step], finish)[is_free]
 
     def _stage(self, units: np.ndarray) -> Stage:
-        """The steps that run on these units alone."""
+        """Return the Stage of these units, with the steps that can run nowhere else."""
         steps, columns = self._steps, np.flatnonzero(units)
         elsewhere = np.zeros(len(steps), bool)
         elsewhere[steps.way_step[~units[steps.way_unit]]] = True
@@ -226,14 +226,14 @@ class Relaxed:
 
 
 def _grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each distinct key in rising order, with the positions that have it."""
+    """Yield each distinct key in rising order, with the positions that have it."""
     positions = np.argsort(keys, kind="stable")
     distinct, firsts = np.unique(keys[positions], return_index=True)
     return zip(distinct.tolist(), np.split(positions, firsts[1:]), strict=True)
 
 
 def _joined(steps: Steps, stage_of: np.ndarray) -> np.ndarray:
-    """By unit, the first of the stages that steps link with its own."""
+    """Return for each unit the first of the stages that share a step with its own, however indirectly."""
     one, group_of = np.zeros(len(steps), np.int64), stage_of.copy()
     one[steps.way_step] = steps.way_unit
     for link in np.unique(one[steps.way_step] * len(stage_of) + steps.way_unit).tolist():
@@ -257,7 +257,9 @@ class _Changeovers:
         }
 
     def into(self, unit: Unit, orders: np.ndarray) -> np.ndarray:
-        """For the order of each step that the unit can do: from another product, its own, the unit's last."""
+        """Return [3, steps]: the least changeover from another product, from its own, and from the unit's
+        last.
+        """
         if self._tables(unit) not in self._matrices:
             return np.zeros((3, len(orders)))
         matrix = self._matrices[self._tables(unit)]

@@ -22,13 +22,13 @@ from mmsp_core.solvers.exact.data import ModelData
 from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.workbook.report import listed
 
-_SECONDS, _EFFORT_A_TRY = 8.0, 1.0
-_MOST_STEPS = 200
-_NAMED = 6  # of each kind of rule
+_SECONDS, _EFFORT_A_TRY = 8.0, 1.0  # in all; and for each proof, in CP-SAT's own measure of work
+_MOST_STEPS = 200  # of a larger book, only the orders that are fixed or under way are looked at
+_NAMED = 6  # the message names so many rules of each kind
 
 
 def clash(problem: Problem, stop: threading.Event, is_proven: bool) -> str:
-    """Empty where it is not known that no schedule exists."""
+    """Return a message that names the orders and rules, or "" if it is not known that no schedule exists."""
     deadline = time.perf_counter() + _SECONDS
 
     def has_none(part: Problem) -> bool:
@@ -71,7 +71,7 @@ def _is_impossible(problem: Problem) -> bool:
 
 
 def _only(problem: Problem, names: set[str]) -> Problem:
-    """Orders that share a batch stay too, since leaving one out would change what the others make."""
+    """Leave out the other orders, except those that share a batch, which would change what the rest make."""
     shared = problem.served_by_others
     names = {*names, *shared, *(batch.order for batches in shared.values() for batch in batches)}
     return replace(
@@ -84,14 +84,14 @@ def _only(problem: Problem, names: set[str]) -> Problem:
 
 
 def _users(problem: Problem) -> Iterator[tuple[Unit, list[str]]]:
-    """Each unit that open orders may use, with those orders."""
+    """Yield each unit that open orders may use, with those orders."""
     for unit in problem.units:
         if names := [o.name for o in problem.open_orders if unit.name in units_in(problem.recipe(o))]:
             yield unit, names
 
 
 def _goes_between(problem: Problem, order: Order) -> bool:
-    """Whether leaving it out could forbid more than it allows, or change what a unit ran last."""
+    """Say whether leaving the order out could forbid more than it allows, or change what a unit ran last."""
 
     def cost(unit: Unit, before: str | None, after: str) -> float:
         time = problem.between(unit, before, after)
@@ -163,6 +163,8 @@ def _stops(problem: Problem) -> Iterator[str]:
 
 
 class _Rule(NamedTuple):
+    """A kind of rule: how to name its instances in a problem, and how to take it out."""
+
     instances: Callable[[Problem], Iterator[str]]  # in words
     without: Callable[[Problem], Problem]
 

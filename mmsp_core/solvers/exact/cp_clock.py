@@ -11,13 +11,16 @@ Number = LinearExpr | int
 
 
 class WorkingClock:
-    """For moments within `span`. Its constraints hold only `when` all of those literals are true."""
+    """Relates moments within `span` to working time. Its constraints hold only `when` all those are true.
+
+    With one break from tick 8 to 12, the clock reads 7 at tick 7, and 8 at tick 12.
+    """
 
     def __init__(self, model: CpModel, breaks: Sequence[Span], span: Span, when: Sequence[LiteralT]) -> None:
         self._model, self._breaks, self._span, self._when = model, breaks, span, list(when)
 
     def reading(self, moment: Number) -> Number:
-        """Keeps the tick at this moment out of the breaks, and gives the moment less the breaks before it."""
+        """Return the clock's reading at a moment, and keep the tick at that moment out of the breaks."""
         model, (earliest, latest) = self._model, self._span
         if not self._breaks:
             return moment
@@ -35,7 +38,7 @@ class WorkingClock:
         return worked
 
     def reading_from(self, moment: Number) -> Number:
-        """At least the reading at a moment that may lie in a break."""
+        """Return at least the reading at a moment that may lie in a break."""
         if not self._breaks:
             return moment
         free = self._model.new_int_var(*self._span, "")
@@ -43,19 +46,19 @@ class WorkingClock:
         return self.reading(free)
 
     def start_at(self, reading: Number) -> IntVar:
-        """The moment at which work goes on from this reading."""
+        """Return the moment at which work goes on from this reading."""
         moment = self._model.new_int_var(*self._span, "")
         self._model.add(self.reading(moment) == reading).only_enforce_if(self._when)
         return moment
 
     def end_at(self, reading: Number) -> IntVar:
-        """The first moment with this reading."""
+        """Return the first moment with this reading."""
         moment = self._model.new_int_var(self._span[0] + 1, self._span[1] + 1, "")
         self._model.add(self.reading(moment - 1) + 1 == reading).only_enforce_if(self._when)
         return moment
 
     def pieces(self, start: Number, end: Number, is_present: LiteralT) -> Iterator[IntervalVar]:
-        """What the time between two moments has of each working window."""
+        """Yield an interval for each working window: its overlap with the time from `start` to `end`."""
         model = self._model
         for first, last in outside(self._breaks, *self._span):
             begins, ends, size = (

@@ -30,13 +30,13 @@ Held = Iterator[tuple[IntervalVar, Number]]
 
 
 class _Wear(NamedTuple):
-    """Of a task on a unit that is cleaned. Runs count in ticks or batches, like its Clean after."""
+    """How much a unit has run since its last cleaning, around one task. It counts in ticks or in batches."""
 
-    is_cleaned: IntVar  # before it
+    is_cleaned: IntVar  # the unit is cleaned before the task
     since: IntVar  # the unit's run when it starts...
     run: IntVar  # ...and when it ends
     cleanings: IntVar  # within it
-    most: int  # of those
+    most: int  # the most cleanings that there can be within it
 
 
 class _Preparation(NamedTuple):
@@ -46,7 +46,7 @@ class _Preparation(NamedTuple):
 
 
 class EquipmentModel:
-    """It adds to the model and the variables that the `sequences` have."""
+    """Adds constraints to the model and the variables that the `sequences` have."""
 
     def __init__(self, sequences: Sequences) -> None:
         book, start, end = sequences.book, sequences.start, sequences.end
@@ -71,7 +71,8 @@ class EquipmentModel:
             self._takers.setdefault(i, []).append((i + 1, start[i + 1]))
 
     def loads(self, unit: Unit) -> tuple[dict[int, IntVar], dict[int, Number]]:
-        """By task that the unit may run: whether it is in the unit's sequence, and its working time there."""
+        """Return, by task that the unit may run, whether it is in the unit's sequence and its working time.
+        """
         problem, model, tasks, name = self._problem, self._model, self._book.tasks, unit.name
         runs = {i: runs_on[name] for i, runs_on in enumerate(self._runs_on) if name in runs_on}
         work: dict[int, Number] = {i: tasks[i].durations[name] for i in runs}
@@ -117,19 +118,19 @@ class EquipmentModel:
         return work + unit.clean_time // self._book.tick * cleanings
 
     def _limit(self, unit: Unit) -> tuple[int, int]:
-        """Its Clean after, and its run so far."""
+        """Return the unit's Clean after, and how much it has run so far."""
         assert unit.clean_after
         tick = 1 if unit.clean_after.in_batches else self._book.tick
         return unit.clean_after.amount // tick, run_so_far(self._problem, unit).run // tick
 
     def needs_successions(self, unit: Unit) -> bool:
-        """Whether a rule of the unit asks which task directly follows which."""
+        """Say whether a rule of the unit asks which task directly follows which."""
         own = (i for i, runs_on in enumerate(self._runs_on) if unit.name in runs_on)
         holds_batches = self._problem.equipment.has_tanks and any(i in self._takers for i in own)
         return unit.max_load is not None or holds_batches or self._is_prepared(unit)
 
     def _is_prepared(self, unit: Unit) -> bool:
-        """Whether its preparations have times of their own."""
+        """Say whether the unit's preparations have times of their own."""
         problem = self._problem
         has_crew = problem.changeover_resources or any(
             CHANGEOVER in use.during for use in problem.resource_use
@@ -137,7 +138,7 @@ class EquipmentModel:
         return bool(unit.clean_after or has_crew)
 
     def between(self, unit: Unit, lane: Lane) -> None:
-        """What lies between a unit's tasks: tanks that wait to be emptied, preparations and cleanings."""
+        """Add what lies between a unit's tasks: tanks that wait to be emptied, preparations and cleanings."""
         model, name, sequences = self._model, unit.name, self._sequences
         self._lanes[name] = lane
         if not self.needs_successions(unit):
@@ -175,7 +176,7 @@ class EquipmentModel:
                 self._preparations[name, j] = _Preparation(*span, takes_time)
 
     def _cleaning(self, unit: Unit, before: int | None, j: int, changeover: int, follows: IntVar) -> Number:
-        """Passes the unit's run on to the next task. Returns what a cleaning adds to their changeover."""
+        """Pass the unit's run on to the next task. Return what a cleaning adds to their changeover."""
         model, wear = self._model, self._wear[unit.name, j]
         run = self._limit(unit)[1] if before is None else self._wear[unit.name, before].run
         model.add(wear.since == run).only_enforce_if([follows, ~wear.is_cleaned])
@@ -185,7 +186,7 @@ class EquipmentModel:
         return max(0, more) * wear.is_cleaned
 
     def transfers(self) -> None:
-        """Connections, and parts that are sent ahead."""
+        """Add the connections, and the parts that are sent ahead."""
         problem, book = self._problem, self._book
         for sources, targets, wait in (
             links(problem) if problem.connections or problem.equipment.sends_ahead else ()
@@ -232,7 +233,7 @@ class EquipmentModel:
         model.add(self._lanes[other].end[j] >= arrival + last).only_enforce_if(when)
 
     def held(self, resource: Resource) -> Held:
-        """In every phase."""
+        """Yield all that holds the resource: facts, waiting batches, preparations, cleanings and runs."""
         problem, book, model, tick = self._problem, self._book, self._model, self._book.tick
         for fact in holds(problem, Schedule(tuple(problem.past.steps.values())), resource):
             if (start := max(fact.start, problem.past.now)) < fact.end:
@@ -252,7 +253,7 @@ class EquipmentModel:
                 yield from self._in_run(resource, name, i, need.run, need.lasts)
 
     def _waiting(self, since: Number, j: int, is_present: LiteralT) -> IntervalVar:
-        """A step that a part is sent ahead to may start before the wait would begin."""
+        """Return the wait before task `j`, which is empty if a part sent ahead lets it start sooner."""
         until, size = self._model.new_int_var(*self._span, ""), self._model.new_int_var(0, self._length, "")
         self._model.add_max_equality(until, [since, self._start[j]])
         return self._model.new_optional_interval_var(since, size, until, is_present, "")
@@ -286,7 +287,7 @@ class EquipmentModel:
             yield from self._on_unit(resource, name, *self._preparations[name, j], held)
 
     def _in_cleanings(self, resource: Resource, unit: Unit, i: int, amount: float) -> Held:
-        """`amount` is what they hold besides what the run does."""
+        """Yield the cleanings within a task. `amount` is what they hold on top of what its run does."""
         model, lane, time = self._model, self._lanes[unit.name], unit.clean_time // self._book.tick
         for number in range(self._wear[unit.name, i].most if unit.cleans_within and amount > 0 else 0):
             wear, limit, is_present = self._wear[unit.name, i], self._limit(unit)[0], model.new_bool_var("")
@@ -321,6 +322,6 @@ class EquipmentModel:
         return WorkingClock(self._model, self._book.breaks[unit], self._span, when)
 
     def preparations(self, value: Callable[[IntVar], int]) -> dict[int, Span]:
-        """By task, in a solution that `value` reads."""
+        """Return each task's timed preparation, in the solution that `value` reads."""
         timed = ((j, own) for (_, j), own in self._preparations.items() if value(own.takes_time))
         return {j: (value(own.start), value(own.end)) for j, own in timed}

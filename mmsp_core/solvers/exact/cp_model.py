@@ -76,7 +76,7 @@ class IntervalModel:
         self.solver.stop_search()
 
     def _build(self) -> Iterator[None]:
-        """Pauses now and then, so that Stop need not wait for a large model."""
+        """Add all variables and constraints. It yields now and then, so that Stop need not wait for it."""
         book, model = self.book, self.model
         for task in book.tasks:
             self._add_task(task)
@@ -141,7 +141,7 @@ class IntervalModel:
         return bool(self.book.breaks[unit]) and self.book.problem.unit[unit].can_pause
 
     def _varies(self, unit: str) -> bool:
-        """Whether a task may take more clock time there than its duration."""
+        """Say whether a task may take more clock time on this unit than its duration."""
         return self._pauses(unit) or (unit != PAST and self.book.problem.unit[unit].stretches_batches)
 
     def _add_lane(self, unit: Unit) -> Lane:
@@ -169,7 +169,7 @@ class IntervalModel:
         return lane
 
     def _working_span(self, i: int, breaks: tuple[Span, ...]) -> tuple[Number, Number]:
-        """A task's start and end on a clock that stands still in the breaks."""
+        """Return a task's start and end on a clock that stands still in the breaks."""
         if not breaks:
             return self.start[i], self.end[i]
         if (i, breaks) not in self._worked:
@@ -213,7 +213,7 @@ class IntervalModel:
         return LinearExpr.sum([self._share(figure, route) for route in book.routes if route.counts])
 
     def _share(self, figure: str, route: Route) -> Number:
-        """What one order adds to a figure."""
+        """Return what one order adds to a figure."""
         end, due, first, last = self._end(route), route.due, self.book.span[0], self._last_moment
         if figure == "flow_time":
             most = max(last, due or last) - first
@@ -240,7 +240,7 @@ class IntervalModel:
 
     @cached_property
     def _last_moment(self) -> int:
-        """At which an order can end."""
+        """The last tick at which an order can end."""
         last = self.book.span[1]
         return max([last, *(max(last + route.rest, route.arrival or 0) for route in self.book.routes)])
 

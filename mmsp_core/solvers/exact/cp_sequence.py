@@ -15,17 +15,17 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.cp_clock import Number
 from mmsp_core.solvers.exact.data import Arc, ModelData
 
-_DETOURS_PER_BATCH = 4
+_DETOURS_PER_BATCH = 4  # with more pairs that a batch in between would help, the circuit is used
 
 
 class Lane(NamedTuple):
     """The tasks that a unit may run, by index, on a clock that stands still in its breaks."""
 
     unit: str
-    runs: dict[int, IntVar]
+    runs: dict[int, IntVar]  # whether the task is in this unit's sequence
     start: dict[int, Number]
     end: dict[int, Number]
-    leave: dict[int, Number]  # of those that have no storage
+    leave: dict[int, Number]  # when a task without storage leaves the unit
 
 
 class Sequences:
@@ -53,6 +53,7 @@ class Sequences:
             }
 
     def add(self, lane: Lane, needs_successions: bool = False) -> Iterator[None]:
+        """Order the tasks of one unit, by pairs where that will do and else by a circuit."""
         arcs = {(arc.before, arc.after): arc for arc in self.book.arcs[lane.unit]}
         gaps = self._gaps[lane.unit]
         # Where the direct succession asks for more than any other, a batch in between is a way out.
@@ -79,7 +80,7 @@ class Sequences:
             self.model.add_hint(precedes, placed[i][0] == placed[j][0] and placed[i][1] < placed[j][1])
 
     def _least_gaps(self, unit: str) -> dict[tuple[int, int], int]:
-        """The working time between two batches, whether or not others run in between."""
+        """Return the least working time between each two batches, whether or not others run in between."""
         tasks = [i for i, runs_on in enumerate(self.runs_on) if unit in runs_on]
         never = self.book.span[1] - self.book.span[0]
         out_of, into, direct = dict.fromkeys(tasks, never), dict.fromkeys(tasks, never), {}
@@ -106,7 +107,8 @@ class Sequences:
             yield
 
     def _add_stay(self, lane: Lane, before: int, after: int, gap: int, when: list[IntVar]) -> None:
-        """The gap counts from when the batch leaves. Batches that move in one instant take turns."""
+        """Count the gap from when a batch without storage leaves. Those that move in one instant take turns.
+        """
         if before in lane.leave and after != before + 1:
             self.model.add(lane.start[after] >= lane.leave[before] + gap).only_enforce_if(when)
             if not gap and after - 1 in self._turn:
@@ -170,6 +172,6 @@ class Sequences:
         return follows
 
     def worked(self, lane: Lane, moment: int) -> int:
-        """A moment on the lane's clock."""
+        """Return a moment's reading on the lane's clock."""
         breaks = self.book.breaks[lane.unit]
         return moment - sum(min(last, moment) - first for first, last in breaks if first < moment)

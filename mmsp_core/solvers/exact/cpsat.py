@@ -13,17 +13,17 @@ from mmsp_core.solvers.exact.data import ModelData
 from mmsp_core.solvers.exact.search import common_refusal, search
 from mmsp_core.solvers.monitor import Finding, Monitor
 
-MOST_SUCCESSIONS = 100_000
+MOST_SUCCESSIONS = 100_000  # pairs of batches that may follow each other on a unit
 MOST_BREAKS = 100_000  # pairs of a step and a break that it may run before or after
-PROVABLE_STEPS = 55
+PROVABLE_STEPS = 55  # beyond them a proof is not tried
 _PATIENCE = 1.0  # seconds without a better schedule, after which the proof begins
-_BRIEF_EFFORT = 2.0  # a few seconds
-_REACHES = 9 * DAY, 30 * DAY
+_BRIEF_EFFORT = 2.0  # in CP-SAT's own measure of work; it takes a few seconds
+_REACHES = 9 * DAY, 30 * DAY  # how far `any_schedule` looks ahead, first and then
 _LONGEST_BRIEF_RUN = 30.0  # seconds, on a computer that is slow or busy
 
 
 def refusal(problem: Problem, objective: str) -> str | None:
-    """Why this method cannot take the book, if it cannot."""
+    """Return why this method cannot take the book, or None if it can."""
     reason = common_refusal(problem, "cpsat", MOST_SUCCESSIONS)
     if reason is None and problem.orders and (problem.shifts or problem.downtime):
         book = ModelData(problem, OBJECTIVES[objective].figure)
@@ -59,14 +59,14 @@ def run(problem: Problem, monitor: Monitor, hint: Schedule | None = None) -> Fin
 
 
 def run_briefly(problem: Problem, monitor: Monitor) -> Finding:
-    """For runs without a time limit: it ends by itself, and always at the same point."""
+    """Search with a fixed effort, for runs without a time limit. It always ends at the same point."""
     from mmsp_core.solvers.exact.cp_model import IntervalModel
 
     return search(problem, monitor, partial(IntervalModel, effort=_BRIEF_EFFORT))
 
 
 def any_schedule(problem: Problem, stop: threading.Event) -> Schedule | None:
-    """The first that it finds with a brief effort. The caller verifies it.
+    """Return the first schedule that a brief effort finds. The caller verifies it.
 
     The model grows with every shift that it spans, so it looks at the near future first.
     """

@@ -1,4 +1,7 @@
-"""A problem as the exact models see it: tasks, possible successions and limits, in whole ticks of time."""
+"""A problem as the exact models see it: tasks, possible successions and limits, in whole ticks of time.
+
+A tick is the greatest common divisor of the book's times. If all are multiples of 15 min, 2 h is 8 ticks.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -44,7 +47,7 @@ class Task(NamedTuple):
 
 
 class Route(NamedTuple):
-    """An order: the tasks of each batch that serves it by index, first to last."""
+    """An order. `batches` has the indices of the tasks of each batch that serves it, first to last."""
 
     batches: list[range]
     due: int | None
@@ -55,7 +58,7 @@ class Route(NamedTuple):
 
     @property
     def tasks(self) -> range:
-        """Of an order that is not split."""
+        """The tasks of an order that is not split."""
         (tasks,) = self.batches
         return tasks
 
@@ -82,7 +85,7 @@ class Arc(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """An enforced resource, in thousandths."""
+    """What the tasks ask of one enforced resource, in thousandths."""
 
     capacity: int
     amounts: dict[int, dict[str, int]]  # by task that may use it, then by unit
@@ -91,10 +94,10 @@ class Demand(NamedTuple):
 
 
 class ModelData:
-    """One model's worth of data: minimise `figure`, a field of Figures.
+    """The data of one model, which minimises `figure`, a field of Figures.
 
-    With an `incumbent`, a valid schedule, only schedules at least as good count, in lateness too where
-    `keep_lateness` is set. That narrows the tasks' time windows, which rules out most successions.
+    With an `incumbent`, which is a valid schedule, only schedules at least as good count, in lateness too
+    where `keep_lateness` is set. That narrows the tasks' time windows, which rules out most successions.
     """
 
     def __init__(
@@ -105,7 +108,7 @@ class ModelData:
         keep_lateness: bool = False,
         reach: float = math.inf,
     ) -> None:
-        """With a `reach`, it has only the schedules that end so soon after the last moment that it names."""
+        """With a `reach`, only schedules count that end within so long after the last moment in the book."""
         self._reach = reach
         self.problem = problem
         self.figure = figure
@@ -160,12 +163,12 @@ class ModelData:
         self._narrow()
 
     def step(self, figure: str) -> float:
-        """What 1 in a model's figure is in the book's time unit."""
+        """Return what 1 in a model's figure is in the book's time unit."""
         return self.problem.clock.to_number(self.tick) * (self._weight if figure == "tardiness" else 1)
 
     @cached_property
     def arcs(self) -> dict[str, list[Arc]]:
-        """By unit. Forbidden successions, and those that the time windows rule out, are left out."""
+        """The possible successions by unit, without those that are forbidden or that time rules out."""
         return {unit.name: list(self._arcs(unit)) for unit in self.problem.units}
 
     @cached_property
@@ -187,7 +190,7 @@ class ModelData:
 
     @cached_property
     def span(self) -> Span:
-        """Every moment that a model refers to lies in it."""
+        """The first and the last tick that a model refers to."""
         opens = [unit.available_from // self.tick for unit in self.problem.units]
         first = min(0, *opens, *(task.earliest for task in self.tasks))
         return first, max(1, *(max(task.latest, task.earliest + 1) for task in self.tasks))
@@ -202,13 +205,13 @@ class ModelData:
         }
 
     def opens(self, task: Task, unit: str) -> int:
-        """The task's earliest start on one unit."""
+        """Return the task's earliest start on one unit."""
         if task.pinned:
             return task.earliest
         return max(task.earliest, self.problem.free_from(self.problem.unit[unit]) // self.tick)
 
     def placed(self, schedule: Schedule) -> list[tuple[str, int, int]]:
-        """Each task's unit, start and end in a schedule."""
+        """Return each task's unit, start and end in a schedule."""
         return [
             (PAST, task.earliest, task.latest)
             if PAST in task.durations
@@ -218,7 +221,7 @@ class ModelData:
         ]
 
     def successions(self, schedule: Schedule) -> set[tuple[str, int | None, int | None]]:
-        """(unit, before, after) in a schedule, with None for the two ends of a unit's sequence."""
+        """Return each (unit, before, after) of a schedule, with None for the two ends of a sequence."""
         return {
             (unit, before, after)
             for unit in self.problem.unit
@@ -231,7 +234,8 @@ class ModelData:
     def schedule(
         self, placed: Sequence[tuple[str, int, int]], prepared: Mapping[int, Span] | None = None
     ) -> Schedule:
-        """`prepared` has, by task, the preparations that have times of their own."""
+        """Turn a solution into a Schedule. `prepared` has, by task, the preparations with times of their own.
+        """
         units, tick = self.problem.unit, self.tick
         spans = {i: (start * tick, end * tick) for i, (start, end) in (prepared or {}).items()}
         return Schedule(
@@ -261,7 +265,7 @@ class ModelData:
             self.routes.append(Route(batches, due, round(order.weight / self._weight), *times, counts))
 
     def _tasks_of(self, batch: Batch) -> range:
-        """They are added only once, however many orders the batch serves."""
+        """Add the batch's tasks, only once however many orders it serves, and return their indices."""
         problem, order, number = self.problem, self.problem.order[batch.order], batch.number
         if (order.name, number) in self._added:
             return self._added[order.name, number]
@@ -285,7 +289,8 @@ class ModelData:
         return self._added.setdefault((order.name, number), range(first, len(self.tasks)))
 
     def _facts(self, order: Order, batch: int) -> Iterator[Task]:
-        """One task for all that is over, and one for the rest of a running step, which holds resources."""
+        """Yield one task for all that is over, and one for the rest of a running step, which holds resources.
+        """
         past = self.problem.past
         steps = [
             step for at in self.problem.places(order) if (step := past.steps.get((order.name, at, batch)))
@@ -298,6 +303,7 @@ class ModelData:
                 yield Task(order, last.place, batch, {PAST: b - a}, True, a, b)
 
     def _narrow(self) -> None:
+        """Narrow each task's time window to what its route, the horizon and the incumbent's figures allow."""
         tasks = self.tasks
         horizon: float = self._horizon() // self.tick
         spare_flow = self.limits.get("flow_time", math.inf) - sum(
@@ -336,7 +342,7 @@ class ModelData:
         return self._calendars[unit].after(task.earliest * self.tick, duration * self.tick)
 
     def _horizon(self) -> int:
-        """In milliseconds: some best schedule ends by then, if there is any.
+        """Return a moment by which some best schedule ends, if there is any.
 
         After the last moment that the book names, the tasks can at worst run one after the other.
         """
@@ -369,7 +375,7 @@ class ModelData:
         return max(moment, *(step.end for step in self.incumbent.steps)) if self.incumbent else moment
 
     def _longest_stretch(self) -> int:
-        """In clock time, of a task with the gap before it."""
+        """Return the most clock time that a task and the gap before it can take."""
         stretches = [0]
         for unit in self.problem.units:
             durations = [
@@ -381,7 +387,7 @@ class ModelData:
         return max(stretches)
 
     def _one_by_one(self, moment: int, count: int) -> int:
-        """By when so many tasks have ended, however they are chosen."""
+        """Return by when so many tasks have ended if they run one by one, however they are chosen."""
         for _ in range(count):
             ends = [moment]
             for unit, gap, duration in self._slowest:
@@ -393,7 +399,7 @@ class ModelData:
 
     @cached_property
     def _slowest(self) -> list[tuple[Unit, int, int]]:
-        """Each unit's longest gap, and its longest batch that fits a week's working time. Milliseconds."""
+        """Each unit with its longest gap, and its longest batch that fits a week's working time."""
         found = []
         settled = max(calendar.settled for calendar in self._calendars.values())
         for unit in self.problem.units:
@@ -455,7 +461,7 @@ class ModelData:
 
 
 def _with_cleanings(unit: Unit, duration: int) -> int:
-    """The most that a batch can take."""
+    """Return the most that a batch of this duration can take, with the cleanings within it."""
     if not unit.clean_after or not unit.cleans_within:
         return duration
     return duration + unit.clean_time * (duration // unit.clean_after.amount + 1)

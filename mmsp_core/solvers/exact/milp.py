@@ -18,7 +18,7 @@ _MARGIN = 0.3  # seconds before the time limit at which SCIP should end, so that
 
 
 def refusal(problem: Problem, objective: str) -> str | None:
-    """Why this method cannot take the book, if it cannot."""
+    """Return why this method cannot take the book, or None if it can."""
     if problem.process_rules:
         *others, last = problem.process_rules
         rules = f"{', '.join(others)} or {last}" if others else last
@@ -39,7 +39,7 @@ def run(problem: Problem, monitor: Monitor) -> Finding:
 
 
 class _InChild:
-    """SCIP ignores OR-Tools' interrupter. Only ending its process stops it promptly."""
+    """Runs the model in a child process. SCIP ignores OR-Tools' interrupter, so only that can stop it."""
 
     def __init__(self, book: ModelData) -> None:
         self._book = book

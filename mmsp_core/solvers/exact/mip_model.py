@@ -178,7 +178,7 @@ class SuccessionModel:
         return fast_sum(self._share(figure, route) for route in book.routes)
 
     def _share(self, figure: str, route: Route) -> LinearTypes:
-        """What one order adds to a figure."""
+        """Return what one order adds to a figure."""
         start, end = self.start[route.tasks[0]], self.end[route.tasks[-1]]
         if route.due is None:
             return end - start if figure == "flow_time" else 0
@@ -198,7 +198,7 @@ class SuccessionModel:
         return largest
 
     def _hints(self) -> Iterator[mathopt.SolutionHint]:
-        """The incumbent's binaries, which the solver completes."""
+        """Yield the incumbent's binaries, which the solver completes."""
         if incumbent := self.book.incumbent:
             placed, successions = self.book.placed(incumbent), self.book.successions(incumbent)
             values = {follows: float(key in successions) for key, follows in self.follows.items()}
@@ -217,7 +217,10 @@ class SuccessionModel:
         return self.book.schedule(placed)
 
     def _exactly_timed(self, values: Mapping[Variable, float]) -> Schedule:
-        """A binary within tolerance of 1, times M, can shave a gap. With binaries fixed, it cannot."""
+        """Time the solution again with its binaries fixed, if rounding may have spoilt it.
+
+        A binary that is only within tolerance of 1, times the big M, can shave a little off a gap.
+        """
         schedule = self._schedule(values)
         if self.scale == 1 and not verify(self.book.problem, schedule):
             return schedule

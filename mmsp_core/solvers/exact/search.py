@@ -28,11 +28,14 @@ _POLL = 0.1  # seconds
 
 
 class Model(Protocol):
-    """A solver's model of a ModelData."""
+    """A solver's model, built from ModelData."""
 
     def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
-        """Build and search, passing on each schedule. Gives a bound in the ModelData's steps: infinite where
-        there is no schedule, minus infinity where nothing is known."""
+        """Build the model and search, passing each schedule to `found`.
+
+        Return a lower bound in the units of `ModelData.step`. It is infinite where there is no schedule, and
+        minus infinity where nothing is known.
+        """
 
     def interrupt(self) -> None:
         """Ask `solve` to return. Called from another thread, again and again until it does."""
@@ -66,7 +69,10 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
 
 
 def _beyond_the_models(problem: Problem) -> str:
-    """The models take a fact for a stretch of time on no unit, which keeps the capacities."""
+    """Name a situation that the models cannot state, or return "".
+
+    They take a fact for a stretch of time on no unit, which keeps within the capacities.
+    """
     past = problem.past
     if problem.equipment.rules and (rule := next(_equipment_beyond_them(problem), "")):
         return rule
@@ -126,7 +132,7 @@ def search(
     hint: Schedule | None = None,
     patience: float = math.inf,
 ) -> Finding:
-    """The best schedule found, which is the hint itself unless a strictly better one turns up.
+    """Return the best schedule found, which is the hint itself unless a strictly better one turns up.
 
     A model is given up once its best schedule has stood for `patience` seconds.
     """
@@ -205,7 +211,7 @@ class _Search:
         self.monitor.report(best.score if best else None, None, lambda: best.schedule if best else None)
 
     def _offer(self, schedule: Schedule | None) -> bool:
-        """Keep the schedule if it is the best so far. Says whether it is valid."""
+        """Keep the schedule if it is the best so far, and say whether it is valid."""
         if schedule is None or verify(self.problem, schedule):
             return False
         score = figures(self.problem, schedule).score(self.objective)

@@ -55,6 +55,8 @@ class StopRule:
 
 
 class Population:
+    """Its `agents` are [size, levels, batches], and their `scores` are [size, 3] as in ranking.py."""
+
     def __init__(self, arrays: Arrays, monitor: Monitor, pool: Executor, workers: int) -> None:
         self.options = options = monitor.options
         self._monitor, self._pool = monitor, pool
@@ -67,6 +69,7 @@ class Population:
         self.keep_elite()
 
     def chain_generation(self) -> None:
+        """Run the paper's steps 2 to 4: competition, crossover and self-learning."""
         self.compete()
         everyone = np.arange(self.size)
         first, second = self._crossing(everyone, (everyone + self.rng.choice((-1, 1), self.size)) % self.size)
@@ -77,6 +80,7 @@ class Population:
         self._offer(learners, self._reversed(self.agents[learners]))
 
     def compete(self) -> None:
+        """Let each agent that is no better than its best neighbour meet a changed copy of that neighbour."""
         everyone = np.arange(self.size)
         left, right = np.roll(everyone, 1), np.roll(everyone, -1)
         strongest = np.where(better(self.scores[right], self.scores[left]), right, left)
@@ -115,27 +119,27 @@ class Population:
             rule.halt()
 
     def _crossing(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """The pairs that cross, by equation 5."""
+        """Draw the pairs that cross, by equation 5."""
         energy = energies(self.scores)
         chance = adaptive(np.maximum(energy[first], energy[second]), energy, self.options.k1, self.options.k2)
         chosen = self.rng.random(len(first)) < chance
         return first[chosen], second[chosen]
 
     def _mutating(self) -> Array:
-        """The agents that learn, by equation 6."""
+        """Draw the agents that learn, by equation 6."""
         energy = energies(self.scores)
         chance = adaptive(energy, energy, self.options.k3, self.options.k4)
         return np.flatnonzero(self.rng.random(self.size) < chance)
 
     def _cuts(self, count: int) -> Array:
-        """Two different positions on each level, the lower first."""
+        """Draw [count, levels, 2]: two different positions on each level, the lower first."""
         levels, orders = self.agents.shape[1:]
         one = self.rng.integers(orders, size=(count, levels))
         other = (one + 1 + self.rng.integers(max(1, orders - 1), size=(count, levels))) % orders
         return np.stack((np.minimum(one, other), np.maximum(one, other)), axis=2)
 
     def _children(self, first: Array, second: Array) -> Array:
-        """Those of `first`, then those of `second`."""
+        """Cross each pair, and return the children of `first` followed by those of `second`."""
         children = self.agents[np.concatenate((first, second))]
         donors, cuts = self.agents[np.concatenate((second, first))], self._cuts(len(first))
         match_segments(children, donors, np.concatenate((cuts, cuts)), np.zeros(children.shape[2], np.int64))
@@ -146,7 +150,7 @@ class Population:
         return agents
 
     def _offer(self, places: Array, candidates: Array) -> None:
-        """Each candidate takes its place if it is better. Of two for one place, the better has it."""
+        """Put each candidate in its place if it is better. Of two for one place, the better gets it."""
         scores = self._decoded(candidates)
         order = ranked(scores)
         chosen = order[np.unique(places[order], return_index=True)[1]]
@@ -154,7 +158,7 @@ class Population:
         self.agents[places[chosen]], self.scores[places[chosen]] = candidates[chosen], scores[chosen]
 
     def _decoded(self, agents: Array) -> Array:
-        """Agents that an interruption leaves undecoded rank behind all others."""
+        """Return the agents' scores. Those that an interruption leaves undecoded rank behind all others."""
         scores = np.full((len(agents), 3), np.inf)
         steps = agents.shape[1] * agents.shape[2]
         size = len(self._rules) * max(1, _STEPS_PER_SLICE // (steps * (1 + agents.shape[2] // 50)))

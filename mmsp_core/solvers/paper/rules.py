@@ -14,7 +14,7 @@ from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.solvers.translation.timer import Timer
 
 RULE_CODES = {"new": rules.NEW, "old": rules.OLD}
-_TRIES = 200
+_TRIES = 200  # random agents, among which `same_sequences` looks for one that suits both rules
 
 
 class Rule:
@@ -38,11 +38,12 @@ class Rule:
         )
 
     def halt(self) -> None:
-        """From any thread: the agent in hand, and all after it, count as breaking every rule."""
+        """Stop decoding, from any thread. The agent in hand, and all after it, count as breaking every rule.
+        """
         self._decoder.board.halt[0] = True
 
     def scores(self, agents: Array) -> Array:
-        """A row per agent: broken rules, lateness and value, in milliseconds."""
+        """Return a row for each agent: broken rules, lateness and value, the last two in milliseconds."""
         scores = np.zeros((len(agents), 3))
         if self._timer is None:
             decode(self._decoder, np.ascontiguousarray(agents), *self._codes, scores)
@@ -59,7 +60,7 @@ class Rule:
         return scores
 
     def schedule(self, agent: Array) -> Schedule | None:
-        """None where the rule finds no valid place for some step."""
+        """Return the agent's schedule, or None where the rule finds no valid place for some step."""
         broken = self.scores(agent[np.newaxis])[0, 0]
         return None if broken else self._arrays.schedule(self._decoder.slots)
 
@@ -70,7 +71,8 @@ def random_agents(rng: np.random.Generator, count: int, arrays: Arrays) -> Array
 
 
 def same_sequences(problem: Problem, objective: str, seed: int = 0) -> dict[str, Schedule | None]:
-    """One random agent decoded by both rules: the first that suits both, else the first that suits either."""
+    """Decode one random agent by both rules: the first that suits both, or else the first that suits either.
+    """
     found: dict[str, Schedule | None] = {"old": None, "new": None}
     if obstacles(problem):
         return found

@@ -1,7 +1,4 @@
-"""CAGA+: good starts from the assignment rules, then a chain of agents that learn by local search.
-
-This module divides the budget among the search, the proof or the bound, and the finishing touches.
-"""
+"""The top of CAGA+. It divides the budget among the search, a proof or a bound, and the finishing touches."""
 
 import math
 from concurrent.futures import Executor
@@ -30,15 +27,18 @@ from mmsp_core.solvers.plus.tactics.tidying import tidy
 from mmsp_core.solvers.translation.arrays import Arrays
 
 _PROVABLE_ORDERS = 12  # beyond them CP-SAT seldom finishes within a planner's budget
-_PROVABLE_BATCHES = 24  # with process rules, where feeds and waits leave it fewer sequences to try
-_PROVABLE_STEPS_WITH_RESOURCES = 24  # the same, where resources weaken its bound
-_LEAST_PROOF_SECONDS = 2  # starting CP-SAT's process takes much of that
-_SHARE_BEFORE_PROOF, _SHARE_BEFORE_UNLIKELY_PROOF = 0.25, 0.8
+_PROVABLE_BATCHES = 24  # the same with process rules, where feeds and waits leave it fewer sequences to try
+_PROVABLE_STEPS_WITH_RESOURCES = 24  # beyond them a proof is unlikely, since resources weaken its bound
+_LEAST_PROOF_SECONDS = 2  # starting CP-SAT takes much of that
+_SHARE_BEFORE_PROOF, _SHARE_BEFORE_UNLIKELY_PROOF = 0.25, 0.8  # the most that the search gets first
 _SECONDS_PER_STEP = 0.03  # in which annealing finds the optimum of so small a book
 _PATIENCE = 0.3  # the share of the search after which a first valid schedule is looked for in other ways
+# CP-SAT takes over a book without a valid schedule, up to so many steps with and without a time limit.
 _RESCUED_STEPS, _RESCUED_STEPS_WITHOUT_A_LIMIT = 200, 16
-_AFTERTHOUGHT_GENERATIONS = 8  # about a tenth of a second, on the small books that get one
-_TRIED_TOLERANCE, _TIPPED_STEPS, _LEAST_SAVING = 15 * MINUTE, 200, 4  # that saving is times the lateness
+_AFTERTHOUGHT_GENERATIONS = 8  # about a tenth of a second, on the small books that get them
+# The tip about a Lateness tolerance: the tolerance that is tried, the most steps of a book that gets the try,
+# and how many times its lateness the saving in changeovers has to be.
+_TRIED_TOLERANCE, _TIPPED_STEPS, _LEAST_SAVING = 15 * MINUTE, 200, 4
 
 
 def run(
@@ -52,7 +52,7 @@ def run(
     hold: Hold = "ties",
     fallback: Schedule | None = None,
 ) -> Finding:
-    """`fallback` is a valid schedule to go on from, should the search find none of its own."""
+    """Search for the best schedule. `fallback` is a valid one to go on from, should the search find none."""
     if not arrays.open_steps:
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
@@ -92,7 +92,7 @@ def run(
 
 
 def _afterthought(search: Search, best: Incumbent) -> Search:
-    """A few generations besides the budget, which a proof may have used up."""
+    """Return a search of a few generations on top of the budget, which a proof may have used up."""
     options = replace(
         search.monitor.options, time_limit=None, generations=_AFTERTHOUGHT_GENERATIONS, chain_size=2
     )
@@ -101,7 +101,7 @@ def _afterthought(search: Search, best: Incumbent) -> Search:
 
 
 def _tip(search: Search) -> str:
-    """What a few minutes of lateness would save in changeovers, where that is a lot."""
+    """Tell the planner what a few minutes of lateness would save in changeovers, where that is a lot."""
     arrays, best = search.arrays, search.best
     assert best.slots is not None
     is_wanted = (
@@ -129,7 +129,7 @@ def _tip(search: Search) -> str:
 
 
 def _provable(aims: Targets, options: Options) -> bool:
-    """The exact model knows due dates, but no margin, tolerance or room."""
+    """Say whether CP-SAT is to try a proof. Its model knows due dates, but no margin, tolerance or room."""
     arrays = aims.arrays
     if aims.has_margins or aims.tolerance or aims.objective == "safe":
         return False
@@ -140,7 +140,7 @@ def _provable(aims: Targets, options: Options) -> bool:
 
 
 def _can_rescue(arrays: Arrays, options: Options) -> bool:
-    """The search cannot reach every schedule. Where it finds none, CP-SAT may, or prove there is none."""
+    """Say whether CP-SAT may take over if no valid schedule is found. The search cannot reach every one."""
     most = _RESCUED_STEPS if options.budget < math.inf else _RESCUED_STEPS_WITHOUT_A_LIMIT
     open_steps = arrays.open_steps - len(arrays.plant.pins)
     return open_steps <= most and cpsat.refusal(arrays.problem, options.objective) is None

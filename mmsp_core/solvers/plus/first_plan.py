@@ -36,9 +36,9 @@ from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.solvers.translation.lines import joined
 
-# Efforts: the generations of the search for one group. They are counted, so the clock has no say.
+# The efforts are generations of the search for one group. They are counted, so the clock has no say.
 THOROUGH, BRIEF, RULES_ONLY = 24, 2, 0
-_EXACT_STEPS = 200  # up to which CP-SAT is asked, where that search fails
+_EXACT_STEPS = 200  # where that search fails, CP-SAT is asked on groups of up to so many steps
 _ROUNDS = 3  # with forbidden changeovers: how often the groups that found no place get to go first
 
 Group = frozenset[str]
@@ -52,7 +52,10 @@ class FirstPlan(NamedTuple):
 def first_plan(
     problem: Problem, old: Schedule | None = None, stop: threading.Event | None = None, effort: int = THOROUGH
 ) -> FirstPlan:
-    """The `old` schedule mended, if that can be done. It may lack steps, or break rules."""
+    """Find any valid schedule, by mending the `old` one if that can be done.
+
+    It may lack steps or break rules.
+    """
     old, stop = old or Schedule(()), stop or threading.Event()
     if mended := repair(problem, old):
         return FirstPlan(mended)
@@ -75,7 +78,7 @@ def first_plan(
 
 
 def _groups(problem: Problem) -> tuple[Group, list[Group]]:
-    """The orders that go first, and the other groups with the earliest due first."""
+    """Return the orders that go first, and the other groups with the earliest due first."""
     past, number = problem.past, {name: at for at, name in enumerate(problem.order)}
     pairs = np.array([(number[a], number[b]) for a, b in _linked(problem)], np.int64).reshape(-1, 2)
     roots, members = joined(len(number), *pairs.T).tolist(), dict[int, set[str]]()
@@ -116,7 +119,7 @@ def _only(problem: Problem, names: Collection[str]) -> Problem:
 
 
 class _Turns:
-    """Gives groups their turns. To each, all that has been placed is the past."""
+    """Places groups one after another. Each sees all that has been placed before it as the past."""
 
     def __init__(
         self, problem: Problem, placed: Group, steps: Schedule, stop: threading.Event, effort: int
@@ -125,14 +128,20 @@ class _Turns:
         self.steps: dict[Key, Step] = {**problem.past.steps, **steps.step}
 
     def take(self, groups: list[Group]) -> list[Group]:
-        """Returns the groups that found no place. A forbidden changeover may only have kept one waiting."""
+        """Place the groups, and return those that found no place.
+
+        A group that a forbidden changeover has kept out may fit after another, so those are tried again.
+        """
         stuck = self._one_pass(groups)
         while stuck and len(stuck) < len(groups) and has_forbidden_changeovers(self._problem):
             groups, stuck = stuck, self._one_pass(stuck)
         return stuck
 
     def _one_pass(self, groups: list[Group]) -> list[Group]:
-        """After a success twice as many groups are tried together, and after a failure half as many."""
+        """Try each group once.
+
+        After a success twice as many are tried together, after a failure half as many.
+        """
         waiting, stuck, count = deque(groups), list[Group](), max(1, len(groups) // 2)
         while waiting and not self._stop.is_set():
             tried = [waiting.popleft() for _ in range(min(count, len(waiting)))]
@@ -161,7 +170,7 @@ class _Turns:
 
 
 def _alone(problem: Problem, old: Schedule, stop: threading.Event, effort: int) -> Schedule | None:
-    """Some schedule of a part of the book."""
+    """Return any valid schedule of a part of the book, or None if this effort finds none."""
     if problem.step_count == len(problem.past.steps):
         return Schedule(tuple(problem.past.steps.values()))
     if obstacles(problem):

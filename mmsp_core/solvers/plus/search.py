@@ -23,12 +23,13 @@ _Population = Chain | Relinking | Shares
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
-_GENERAL_SAVING = 8  # runs of the general search end far apart, so a choice among more agents pays
-# For each worker. Past a few agents, annealing each longer pays more than adding others.
+_GENERAL_SAVING = 8  # runs of the general search end far apart, so it pays to have so many times more agents
+# Past a few agents for each worker, annealing each one longer pays more than adding others. So a further
+# agent is added only for so many times the work that it needs.
 _FEW_AGENTS, _BUDGETS_PER_FURTHER_AGENT, _MOST_AGENTS = 6, 8, 64
 _SLICE_SECONDS = 0.008  # of tabu search, roughly; it sizes a run that counts generations
-_BARELY = 0.002  # of the length of the plan: the mean delay up to which rules barely bind
-_STARTS_SHARE = 0.05  # of the budget at most: on a long book, one start takes a noticeable time
+_BARELY = 0.002  # rules barely bind if they delay the mean step by less than this fraction of the plan
+_STARTS_SHARE = 0.05  # the most that first schedules get; on a long book, each takes a noticeable time
 
 
 def never() -> bool:
@@ -40,7 +41,7 @@ def nothing() -> None:
 
 
 class Search:
-    """`seconds` is the part of the time limit that it may spend."""
+    """Runs phases, and offers all that they find to `best`. `seconds` is its part of the time limit."""
 
     def __init__(
         self,
@@ -54,11 +55,15 @@ class Search:
         self.arrays, self.monitor, self.limit, self.best = best.aims.arrays, monitor, limit, best
         self.workers, self.parts, self._seconds = workers, parts, seconds
         self.rng = np.random.default_rng(monitor.options.seed)
-        self.kept: Callable[[Array], Array] | None = None  # what a replanning would keep, given its best
+        # In an update: from the best schedule, the one that would be kept.
+        self.kept: Callable[[Array], Array] | None = None
         self._shown, self._began, self._length = best, 0.0, 1.0
 
     def part(self, until: float, best: Incumbent | None = None, limit: Limit | None = None) -> "Search":
-        """A search of its own, from now until that share. What is reported stays this one's best."""
+        """Return a search whose whole budget is the time from now `until` that share of this one's.
+
+        Progress reports go on showing this search's best schedule, even if the part has a `best` of its own.
+        """
         part = copy(self)
         part.best, part.limit = best or self.best, limit or self.limit
         part.arrays, part._began = part.best.aims.arrays, self.progress
@@ -66,12 +71,12 @@ class Search:
         return part
 
     def share_of(self, seconds: float, generations: int) -> float:
-        """Whichever of the two this run counts in."""
+        """Return so many seconds, or generations if the run counts those, as a share of the budget."""
         counted = self.monitor.options.generations
         return (generations / counted if counted else seconds / self._seconds) / self._length
 
     def _chain_size(self, phase: Phase, share: float) -> int:
-        """As many agents as so much of the budget can anneal well, and the same number for each worker."""
+        """Return as many agents as this share of the budget can anneal well, the same for each worker."""
         options, steps, each = self.monitor.options, self.arrays.open_steps, 1
         if options.generations is None:
             # Dispatching has only the orders to arrange, but places every step for each move.
@@ -86,13 +91,14 @@ class Search:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1. By generations where they are set, so that the clock has no say in the result."""
+        """The share of the budget that is spent. It goes by generations where those are set."""
         generations = self.monitor.options.generations
         whole = self.monitor.generation / generations if generations else self.monitor.seconds / self._seconds
         return (whole - self._began) / self._length
 
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
-        """Agents from the assignment rules, best first, behind the `given` schedule if there is one."""
+        """Return agents from the assignment rules, best first, behind the `given` schedule if there is one.
+        """
         if self.monitor.interrupted and self.best.slots is not None:
             return self.from_best(phase)
         ranked, began = [], self.progress
@@ -119,7 +125,7 @@ class Search:
         return agents
 
     def plain(self, phase: Phase, agents: list[Agent]) -> Phase:
-        """The phase without its rules, if those cost the first agent next to nothing. Else it stays."""
+        """Return the relaxed phase if its rules hardly delay the first agent, or else the phase as it is."""
         problem = self.arrays.problem
         if (
             not phase.rules
@@ -147,12 +153,12 @@ class Search:
         heat: float = 1.0,
         interlude: Callable[[], None] = nothing,
     ) -> None:
-        """Anneal from now until a share of the budget. The chain starts from `agents`, and replaces them.
+        """Run the phase from now `until` that share. The chain starts from `agents`, and replaces them.
 
         Before each generation the `interlude` may do other work, and then `enough` may end the phase.
         """
         chain, began = None, 0.0
-        # A kernel counts its work in steps, so without any it would never return.
+        # Without any open step a kernel would do no work, and so never reach the end of its slice.
         while self.arrays.open_steps and self.progress < until and not self._is_over(phase):
             interlude()
             if enough():
@@ -164,7 +170,10 @@ class Search:
             agents[:] = sorted(chain.agents, key=lambda agent: agent.cost)
 
     def _is_best_at_a_limit(self, phase: Phase, agent: Agent) -> bool:
-        """Agents that break such limits seldom find their way back, so they must start again."""
+        """Say whether the agent is the best schedule, and has a step that ends right at its limit.
+
+        Agents that break such tight limits seldom find their way back, so they must be able to start again.
+        """
         steps = phase.plant.steps
         is_best = self.best.slots is not None and np.array_equal(agent.slots, phase.forward(self.best.slots))
         return is_best and bool(

@@ -1,6 +1,7 @@
-"""A replanning that moves only what it must, or what cuts lateness or gains a little more than nothing.
+"""An update that moves only what it must, unless moving more cuts lateness or gains clearly in the objective.
 
-The free search's plan has to beat one in which every step that can stay, stays.
+It makes two plans. In the held plan, every step that can stay where it was does so. The plan of a free search
+has to beat that one.
 """
 
 from dataclasses import replace
@@ -20,11 +21,18 @@ from mmsp_core.solvers.plus.strategy import Strategy, go_home
 from mmsp_core.solvers.timing.repair import mended
 from mmsp_core.solvers.translation.arrays import Arrays
 
-LEAST_GAIN = 0.02
-_HELD, _FREE, _NEAREST = 0.12, 0.8, 0.9  # the shares at which these searches end
+LEAST_GAIN = 0.02  # the fraction of the objective's own figure that is worth upsetting the floor for
+# The shares at which three searches end: for the held plan, the free one, and the return towards the old
+# plan.
+_HELD, _FREE, _NEAREST = 0.12, 0.8, 0.9
 
 
 def replan(search: Search, old: Array, patience: float) -> None:
+    """Leave the updated plan in `search.best`.
+
+    If the free plan is less late, a new held plan is made from it, which keeps that lateness and moves as
+    little as it can.
+    """
     best, aims = search.best, search.best.aims
     given, broken = mended(search.arrays, old)
     held = None if broken else _around_the_unmoved(search, given, _HELD)
@@ -49,7 +57,7 @@ def replan(search: Search, old: Array, patience: float) -> None:
 
 
 def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Schedule) -> Schedule:
-    """For the methods that cannot start from a plan: theirs, or the old one mended."""
+    """For a method that cannot start from a plan: return its `new` one if that pays, else the old mended."""
     arrays = Arrays(problem)
     given, broken = mended(arrays, arrays.slots(old))
     judge = Incumbent(Targets(arrays, options.objective))
@@ -57,7 +65,7 @@ def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Sched
 
 
 def _pays(judge: Incumbent, moved: Array, held: Array) -> bool:
-    """Whether the schedule that moves more is so much better."""
+    """Say whether the schedule that moves more is enough better than the held one."""
     new, old = (judge.judged(slots)[1] for slots in (moved, held))
     if judge.aims.objective == "makespan" and new.value <= old.value:
         return judge.ties(moved)[:2] < judge.ties(held)[:2] or new.value < (1 - LEAST_GAIN) * old.value
@@ -69,7 +77,7 @@ def _is_less_late(judge: Incumbent, one: Array, other: Array) -> bool:
 
 
 def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
-    """The valid schedule, with the steps that are new or have to move anyway placed as well as can be."""
+    """Improve a valid schedule by moving only the steps that are new or have had to move anyway."""
     arrays, aims = search.arrays, search.best.aims
     is_open = arrays.is_free
     staying = is_open & search.best.with_old_plan(slots)
@@ -84,6 +92,6 @@ def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     best.keep(slots)
     Strategy(search.part(until, best, Limit(around.problem, aims.objective))).follow()
     assert best.slots is not None
-    # A fixed step may have been prepared before now, which these may not.
+    # The other steps were treated as fixed, which lets them be prepared before now. That may not be valid.
     is_valid = np.array_equal(best.slots, slots) or not verify(problem, arrays.schedule(best.slots))
     return best.slots if is_valid else slots

@@ -1,4 +1,4 @@
-"""Which phases CAGA+ takes, and until when. Shares are parts of its search's budget, from 0 to 1."""
+"""Which phases CAGA+ goes through, and until when."""
 
 import math
 from collections.abc import Callable
@@ -17,29 +17,34 @@ from mmsp_core.solvers.plus.tactics.tidying import tidy
 from mmsp_core.solvers.plus.tactics.triage import suits, triage
 from mmsp_core.solvers.timing.repair import mended
 
+# Shares of the search's budget.
 _TRIAL_SHARE = 0.05  # for the objective alone, counted back from due dates: a roomy book is on time by then
 _QUIET_SHARE = 0.1  # for lateness before any draft; most books reach their least lateness within it
-_LATENESS_SHARE = 0.85  # at most, so that the objective's own figure always gets its turn
-_SAFE_LATENESS_SHARE = 0.5  # the same, where that figure guards against tomorrow's lateness
-_MARGIN_SHARE = 0.3  # of what is left after lateness; that gets as much less
+_LATENESS_SHARE = 0.85  # the most for lateness, so that the objective's own figure always gets its turn
+_SAFE_LATENESS_SHARE = 0.5  # the same for `safe`, whose own figure guards against tomorrow's lateness
+_MARGIN_SHARE = 0.3  # the part of the time for lateness that goes to the margins, if there are any
 _DRAFT_SHARE = 0.025  # how long lateness must stand still before a draft, and how long that takes
-_HOMEWARD_SHARE = 0.15  # at the end of a replan, to bring steps back to where they were
+_HOMEWARD_SHARE = 0.15  # at the end of an update, to bring steps back to where they were
 _FIRST_MENDING_SHARE = 0.02  # it doubles, since short searches suit small faults and long ones the rest
-_TIES_SHARE = 0.02  # kept back for ties. Where the bound is reached early, they get up to...
-_TIES_SECONDS_PER_STEP = 0.01  # ...so long
-_TIES_GENERATIONS = 12
+_TIES_SHARE = 0.02  # kept back for breaking ties
+_TIES_SECONDS_PER_STEP = 0.01  # where the bound is reached early, ties get up to so long...
+_TIES_GENERATIONS = 12  # ...or so many generations
 
-# Heats are factors on a phase's first temperature. The better the start, the less of it may melt.
+# Heats. The better the schedule that a phase starts from, the colder it starts, so as not to lose that.
 _TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.6
+# The share of a phase for a specialist that leaves out rules, and the heat of the general search after it.
 _RELAXED_SHARE, _AFTER_RELAXED_HEAT = 0.9, 0.1
 
 # The share of a phase for dispatching, and the heat after it.
-_DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # the sequence decides nearly everything
+_DISPATCH_WITHOUT_CHOICE = 0.85, 0.2  # among identical units, the sequence decides nearly everything
 _DISPATCH_WITH_CHOICE = 0.2, 0.6  # among unlike units, its greedy choice is only a start
 
 
 class Strategy:
-    """`old` is a plan to start from and to stay near. It looks for a first valid one until `patience`."""
+    """Leads a search through its phases. `old` is a plan to start from and to stay near.
+
+    It gives up if it has no valid schedule by the share `patience`.
+    """
 
     def __init__(self, search: Search, old: Array | None = None, patience: float = 1.0) -> None:
         self._patience = patience
@@ -49,6 +54,7 @@ class Strategy:
         self._lateness = self._draft_at = math.inf
 
     def follow(self, breaks_ties: bool = True) -> None:
+        """Run all phases of the objective, then return towards the old plan or break ties, and tidy up."""
         end, search = 1.0, self._search
         if self._old is not None:
             self._given, broken = mended(self._arrays, self._old)
@@ -72,7 +78,7 @@ class Strategy:
         tidy(self._best)
 
     def find_any(self) -> None:
-        """It ends with the first valid schedule."""
+        """Search only until there is a valid schedule."""
         given, broken = (None, 1) if self._old is None else mended(self._arrays, self._old)
         if given is not None and not broken:
             self._best.keep(given)
@@ -80,7 +86,10 @@ class Strategy:
             self._mend(self._search.starts(phases.makespan(self._arrays), given))
 
     def polish(self, start: Array) -> None:
-        """A short search that keeps what is good in `start`. A full one would have to find it all again."""
+        """Run a short, cool search that keeps what is good in `start`.
+
+        A full one would have to find it again.
+        """
         search, best, aims = self._search, self._best, self._aims
         given, broken = mended(self._arrays, start)
         if broken:
@@ -102,6 +111,7 @@ class Strategy:
         return tidy(best)
 
     def _least_late(self) -> bool:
+        """Say whether the best schedule is on time, or no later than the lower bound."""
         if (score := self._best.score) is None:
             return False
         bound = self._search.limit.bound()
@@ -119,7 +129,10 @@ class Strategy:
         return until * (1 - _MARGIN_SHARE * self._aims.has_margins)
 
     def _lateness_first(self, end: float) -> None:
-        """Most books can be on time, so that is tried in the cheapest ways first."""
+        """Minimise lateness, and then the objective's own figure.
+
+        Most books can be on time, so that is tried in the cheapest ways first.
+        """
         search, lateness = self._search, phases.tardiness(self._aims)
         if self._objective == "safe" and self._old is not None:
             lateness = phases.tardiness_near(self._aims, self._old)
@@ -179,6 +192,7 @@ class Strategy:
         interlude: Callable[[], None] = nothing,
         is_brief: bool = False,
     ) -> None:
+        """Run a phase in forward time, from new first schedules and with any specialist that suits it."""
         if enough():
             return
         search = self._search
@@ -203,7 +217,7 @@ class Strategy:
         self._anneal(phase, agents, until, enough, heat, interlude)
 
     def _dispatching(self, phase: Phase, plain: Phase, is_brief: bool) -> Phase | None:
-        """Where moves from tails will follow, they make better use of the time."""
+        """Return the phase for dispatching, unless the search from tails will make better use of the time."""
         if not self._search.parts.dispatch or (not is_brief and specialists.tails(plain)):
             return None
         return specialists.dispatching(phase) or specialists.dispatching(plain)
@@ -217,7 +231,8 @@ class Strategy:
         heat: float = 1.0,
         interlude: Callable[[], None] = nothing,
     ) -> None:
-        """A specialist that has left out rules hands its plan to the general search in good time."""
+        """Run the phase. A specialist that leaves out rules hands over to the general search before the end.
+        """
         search = self._search
         if phase.whole:
             handover = search.progress + _RELAXED_SHARE * (until - search.progress)
@@ -233,14 +248,14 @@ class Strategy:
     def _prepare(
         self, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool] = never
     ) -> Phase:
-        """Better agents and the better neighbourhood. A replanning starts from its old plan as it is."""
+        """Improve the agents by triage, and return the phase that wins the race. An update skips both."""
         if self._old is None:
             phase = race(self._search, phase, agents, until, enough)
             triage(self._search, phase, agents, until, enough)
         return phase
 
     def _mend(self, agents: list[Agent]) -> None:
-        """Ever longer searches for any valid schedule."""
+        """Run ever longer searches for any valid schedule."""
         search, phase, share = self._search, phases.validity(self._arrays), _FIRST_MENDING_SHARE
         while not self._valid() and not search.monitor.done and search.progress < self._patience:
             search.anneal(
@@ -250,9 +265,10 @@ class Strategy:
 
 
 def go_home(search: Search, old: Array, until: float, objective: str = "") -> None:
-    """Brings steps back to where `old` has them. With an `objective`, only lateness has to be kept.
+    """Bring steps back to where the `old` plan has them. With an `objective`, only lateness has to be kept.
 
-    A search starts steps as early as it can, so at first none may be earlier than it was. Then some may.
+    The search starts steps as early as it can, so in a first pass none may be earlier than it was. In the
+    second, those that are earlier already may stay so.
     """
     best, given = search.best, None
     until = min(until, search.progress + _HOMEWARD_SHARE) if not objective else until

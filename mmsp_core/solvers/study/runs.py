@@ -1,4 +1,4 @@
-"""Studies: several methods, each run many times on several books."""
+"""Planning and carrying out the runs of a study."""
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -80,7 +80,7 @@ class Study:
 
 
 def study_books(name: str, problem: Problem, sizes: Iterable[int] = ()) -> list[StudyBook]:
-    """The book's first n orders for each size n, or the whole book where there is no size."""
+    """Return the book's first n orders for each size n, or the whole book where there is no size."""
     books = []
     for size in sorted(set(sizes)):
         if not 1 <= size <= len(problem.orders):
@@ -105,10 +105,10 @@ def run_study(
     on_progress: Callable[[Study], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Study:
-    """Each run has one core, the limits in `options` and its own seed, counted up from `options.seed`.
+    """Run every variant on every book. Each run has one core, the limits in `options`, and its own seed.
 
-    As in the paper, an exact method runs once, for `exact_seconds`. `cluster` is the address of a Dask
-    scheduler. After `stop`, the runs that had ended are returned.
+    The seeds count up from `options.seed`. As in the paper, an exact method runs once, for `exact_seconds`.
+    `cluster` is the address of a Dask scheduler. After `stop`, the runs that had ended are returned.
     """
     variants = tuple(dict.fromkeys(variants))
     _check(books, variants, runs)

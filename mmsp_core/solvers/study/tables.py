@@ -16,7 +16,7 @@ _CURVE_POINTS = 100
 
 
 class Statistics(NamedTuple):
-    """Of the runs that found a schedule. Best and worst rank lateness first where the objective does."""
+    """These cover the runs that found a schedule. Best and worst rank lateness first where the goal does."""
 
     best: Score
     worst: Score
@@ -45,7 +45,8 @@ def best_at(run: Run, axis: Axis, at: float) -> Score | None:
 
 
 def mean_curve(runs: Sequence[Run], axis: Axis = "seconds") -> list[CurvePoint]:
-    """It begins once every run that finds a schedule has one, so that all points are of the same runs."""
+    """Return the mean curve from when every successful run has a schedule, so all points cover the same runs.
+    """
     runs = [run for run in runs if run.improvements]
     if not runs:
         return []

@@ -18,9 +18,9 @@ def place(
     slots: Array,
     is_mirrored: bool = False,
 ) -> int:
-    """Fills `slots` as `assign` does, and returns a number that is 0 if they are valid.
+    """Fill `slots` as `assign` does, and return a number that is 0 if they are valid.
 
-    Those of a mirrored plant with equipment stay a draft.
+    For a mirrored plant with equipment they remain a draft, which the caller has to time forward.
     """
     if not has_equipment(plant):
         return assign(plant, line, rule, reach, board, slots)[0]
@@ -33,7 +33,7 @@ def place(
 
 
 def with_pins(arrays: Arrays, plant: Plant) -> Plant:
-    """For a draft: the fixed starts take their places first, so that other steps go around them."""
+    """Return the plant for a draft, in which fixed starts are pinned so that other steps go around them."""
     held, fixed = np.flatnonzero(arrays.fixed_starts["unit"] >= 0), arrays.fixed_starts
     if not len(held):
         return plant

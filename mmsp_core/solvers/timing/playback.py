@@ -1,4 +1,4 @@
-"""A finished schedule in the engine's terms: to play it through, or to ask why one of its steps waits."""
+"""A finished schedule in the engine's terms: to simulate it, or to ask why one of its steps waits."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +22,10 @@ from mmsp_core.solvers.translation.timer import prepared_as_in
 
 
 class Player:
-    """Plays a schedule that keeps every rule. Arrays by turn follow `steps`."""
+    """Simulates a valid schedule with other durations; see engine/play.py.
+
+    `steps` has the steps in the order of their turns, and all arrays by turn follow it.
+    """
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
@@ -51,13 +54,14 @@ class Player:
         self._free_the_prompt()
 
     def charge(self, turns: Array, due: Array | int, weight: Array | float) -> None:
-        """What is at stake: an order of this weight is late if the step ends after `due`."""
+        """Say what counts as late: an order of this `weight` is, if the step of that turn ends after `due`.
+        """
         charges = np.zeros(len(turns), CHARGE)
         charges["step"], charges["due"], charges["weight"] = self.turns["step"][turns], due, weight
         self._script = self._script._replace(charges=charges)
 
     def play(self, work: Array, repairs: Array) -> Plays:
-        """Each row is one play."""
+        """Simulate each row of work[plays, turns] and repairs[plays, turns], which are in milliseconds."""
         count = len(self.steps)
         times = np.empty_like(work), np.empty_like(work)
         plays = Plays(work, repairs, *times, np.zeros(count, np.int64), np.zeros(count))
@@ -72,11 +76,11 @@ class Player:
 
     @property
     def longest_waits(self) -> int:
-        """The count of steps that have one before them, or that must end within a Use within."""
+        """The count of steps that have a longest wait before them, or must end within a Use within."""
         return len(np.union1d(self._waits[:, 0], self._lives[:, 1]))
 
     def _find_longest_waits(self) -> None:
-        """Each counts from the last of its sources to end, which may be another in every play."""
+        """List the longest waits. Each counts from its last source to end, which may differ in each play."""
         found, turn = [link for link in links(self._problem) if link.wait.most is not None], self.turn_of
         self._sources = np.array([turn[key] for link in found for key in link.sources], np.int64)
         self._first_source = np.cumsum([0, *(len(link.sources) for link in found)])[:-1]
@@ -87,9 +91,9 @@ class Player:
         self._lives = np.array(clocks, np.int64).reshape(-1, 3)
 
     def _free_the_prompt(self) -> None:
-        """A step that the plan starts as soon as its batch and unit are ready does so in every play.
+        """Let a step that the plan starts as soon as its batch and unit are ready do so in every play.
 
-        Not one with a longest wait after it: starting early might spoil it.
+        A step with a longest wait after it keeps its planned start, since starting early might spoil it.
         """
         turns, work = self.turns, self.turns["work"][None].copy()
         self.play(work, 0 * work)
@@ -101,7 +105,7 @@ class Player:
         return step.key in self._problem.past.steps or step.start < self._problem.past.now
 
     def _previous_steps(self) -> dict[Key, Step]:
-        """Facts may overlap. The one that ends last counts."""
+        """Find the step before each open one on its unit. Of facts that overlap, the last to end counts."""
         found = {}
         for row in self._schedule.by_unit.values():
             previous = max(filter(self._has_started, row), key=lambda step: step.end, default=None)
@@ -112,12 +116,15 @@ class Player:
         return found
 
     def _taker(self, step: Step) -> Step | None:
-        """The step whose start lets the batch before this one leave the unit."""
+        """Return the step whose start lets the batch before this one leave the unit."""
         taker = self._staying.get(self._previous[step.key]) if step.key in self._previous else None
         return taker if taker and taker.key != step.key and taker.start <= step.start else None
 
     def _in_turn(self) -> list[Step]:
-        """By start. In one instant, the step that empties a unit comes before the one that fills it."""
+        """Sort the steps by start.
+
+        In one instant, the step that empties a unit precedes the one that fills it.
+        """
         found: dict[Key, Step] = {}
         for step in sorted(self._schedule.steps, key=self._rank):
             chain = [step]
@@ -127,12 +134,12 @@ class Player:
         return list(found.values())
 
     def _rank(self, step: Step) -> tuple[bool, int, str]:
-        """The steps of a load stay together."""
+        """Return a sort key that puts started steps first, and keeps the steps of a load together."""
         is_shared = self._problem.unit[step.unit].max_load is not None
         return not self._has_started(step), step.start, step.unit * is_shared
 
     def _turn(self, step: Step) -> tuple[int, ...]:
-        """A row of TURN."""
+        """Return the step's row of TURN."""
         problem, plant, numbers = self._problem, self._arrays.plant, self._arrays.steps
         calendar, unit, previous = (
             self._calendars[step.unit],
@@ -172,10 +179,11 @@ class Player:
 
 
 class Lost(NamedTuple):
-    """The idle time of its unit that a step could not have used."""
+    """The idle time of its unit that a step could not have used, by cause, in milliseconds."""
 
-    to_breaks: list[tuple[int, int]]  # the start and the length of each gap that is too short before one
-    to_other_rules: int  # that the engine's timing knows, and that have no entry of their own here
+    # The start and length of each gap before a break that is too short for it.
+    to_breaks: list[tuple[int, int]]
+    to_other_rules: int  # to all else that the engine's timing knows
     to_resources: dict[str, int]
 
 
@@ -205,7 +213,10 @@ class Prober:
         lay_out(arrays.plant, self._table, slots)
 
     def lost(self, step: Step, work: int, preparation: int, idle: Sequence[Span]) -> Lost:
-        """`idle` are spans of working time. Nothing is known of a step on a unit foreign to its route."""
+        """Find out why the step did not use the `idle` spans of its unit's working time.
+
+        Nothing is known of a step on a unit that its route does not name.
+        """
         arrays, plant = self._arrays, self._arrays.plant
         if step not in self._number:
             return Lost([], 0, {})

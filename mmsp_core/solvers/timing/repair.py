@@ -1,4 +1,4 @@
-"""Mending a schedule at once, after its problem has changed."""
+"""Mending a schedule at once, without a search, after its problem has changed."""
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.solvers.translation.loads import loads_in, with_loads
 from mmsp_core.solvers.translation.timer import prepared_as_in
 
-_LATER_TRIES = 16
+_LATER_TRIES = 16  # with equipment: how often the new steps are tried at an ever later time
 
 
 def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
-    """A valid schedule that keeps steps where they were as far as it can, or None if this rule finds none.
+    """Return a valid schedule that keeps steps where they were as far as it can, or None if it finds none.
 
     Steps that `schedule` lacks end as early as they can without moving the others.
     """
@@ -42,7 +42,7 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
 
 
 def with_old_plan(plant: Plant, old: Array) -> Plant:
-    """The plant, knowing where an earlier schedule had each step."""
+    """Return a copy of the plant that knows each step's unit, start, preparation and load in the old plan."""
     steps = plant.steps.copy()
     steps["home_unit"], steps["home_start"] = old["unit"], old["start"]
     turn = np.lexsort((old["start"], old["unit"]))
@@ -53,7 +53,11 @@ def with_old_plan(plant: Plant, old: Array) -> Plant:
 
 
 def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Array, int]:
-    """The slots, and a number that is 0 if they are valid. No step starts before its entry in `floors`."""
+    """Place the old plan's steps again. Return the slots, and a number that is 0 if they are valid.
+
+    No step starts before its entry in `floors`. While rules are broken, it tries again with the steps that
+    are tied to fixed ones going first, and ever earlier.
+    """
     plant = with_old_plan(arrays.plant, old)
     if floors is not None:
         plant.steps["release"] = np.maximum(
@@ -94,7 +98,10 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
 
 
 def _in_the_same_turns(arrays: Arrays, plant: Plant, old: Array) -> Array | None:
-    """A valid schedule in which steps only start later, if there is one. It needs no draft, which may err."""
+    """Return a valid schedule with the old sequences, in which steps only start later, if there is one.
+
+    With equipment this is tried first, because the assignment rule gives only a draft.
+    """
     steps, units = plant.steps[:-1], old["unit"][:-1]
     is_known = (steps["first_unit"] <= units) & (units < steps["end_unit"])
     if not is_known.all() or not plant.options["duration"][steps["offset"] + units][steps["active"]].all():

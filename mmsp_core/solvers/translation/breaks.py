@@ -1,4 +1,4 @@
-"""Calendars as the engine's table of breaks."""
+"""The units' calendars as the engine's table of breaks, and as the plant's clock."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,10 @@ from mmsp_core.model.book.calendar import Calendar, Span
 
 
 def break_table(calendars: Iterable[Calendar], start: int, end: int) -> tuple[Array, Array]:
-    """The breaks between two moments, and each calendar's first and end row. Like calendars share theirs."""
+    """Return breaks[spans, 2] between two moments, and the slice of each calendar as [calendars, 2].
+
+    Calendars that are alike share their rows.
+    """
     spans: list[Span] = []
     known: dict[tuple[object, ...], tuple[int, int]] = {}
     rows = []
@@ -26,7 +29,9 @@ def break_table(calendars: Iterable[Calendar], start: int, end: int) -> tuple[Ar
 
 
 def pace_of(calendars: Sequence[Calendar]) -> Array:
-    """The table of `engine.calendar.paced`: the clock runs with the share of the units that are at work."""
+    """Return the table for `engine.calendar.plant_time`, whose clock runs the faster the more units are at
+    work.
+    """
     if not any(calendar.weekly_breaks for calendar in calendars):
         return np.zeros(0)
     moments = np.linspace(0, WEEK, PACE_CELLS + 1)

@@ -1,4 +1,8 @@
-"""Changeovers as matrices. Orders that no table tells apart are of one kind."""
+"""Changeovers as matrices between setup classes.
+
+A grade is a product with its attribute values. Grades that no changeover table tells apart form one setup
+class, so 500 products in 6 families need only a matrix of 6 by 6.
+"""
 
 from collections.abc import Sequence
 
@@ -10,13 +14,16 @@ from mmsp_core.model.records.changeovers import ANY_VALUE, EVERY_BATCH, Changeov
 from mmsp_core.model.records.plant import Unit
 
 _MISSING = FORBIDDEN - 1
-_NEVER = 2**62  # forbidden, where the longer of two times is wanted
+_NEVER = 2**62  # stands for FORBIDDEN while the longest of several times is taken
 
 
 def changeover_matrices(
     problem: Problem, grades: Sequence[Grade], units: Sequence[Unit]
 ) -> tuple[Array, Array, Array]:
-    """The kind of each grade, the matrix of each unit, and the matrices. Like units share one."""
+    """Return each grade's setup class, each unit's matrix, and matrices[tables, classes, classes].
+
+    Units with the same tables share one matrix.
+    """
     named = {name for table in problem.changeovers.values() for pair in table for name in pair}
     kinds: dict[tuple[str, ...], int] = {}
     kind_of = []
@@ -43,7 +50,10 @@ def changeover_matrices(
 
 
 def changeover_needs(problem: Problem, grades: Sequence[Grade], units: Sequence[Unit]) -> Array:
-    """Like the matrices, with a bit for each resource that a changeover holds. Empty where none holds any."""
+    """Return an array like the matrices, with a bit for each resource that a changeover holds.
+
+    It is empty where no changeover holds any.
+    """
     books = problem.equipment.changeovers_of.values()
     bits = [(changeover_matrices(book, grades, units)[2] > 0) << at for at, book in enumerate(books)]
     return np.array(np.sum(bits, axis=0), np.int64) if bits else np.zeros((0, 0, 0), np.int64)
@@ -58,6 +68,8 @@ def _grid(table: ChangeoverTable, index: dict[str, int]) -> Array:
 
 
 def _by_product(tables: Sequence[ChangeoverTable], products: Sequence[str], families: Sequence[str]) -> Array:
+    """Build the matrix of the product tables. An earlier table beats a later one, and a product its family.
+    """
     index = {name: at for at, name in enumerate({*products, *families})}
     levels = [np.array([index[name] for name in names]) for names in (families, products)]
     matrix = np.zeros((len(products), len(products)), np.int64)
@@ -71,7 +83,11 @@ def _by_product(tables: Sequence[ChangeoverTable], products: Sequence[str], fami
 def _by_attribute(
     problem: Problem, attribute: str, tables: Sequence[ChangeoverTable], values: Sequence[str]
 ) -> Array:
-    """Single values are looked up all at once. The model is asked about blanks and cells with several."""
+    """Build the matrix of one attribute's tables.
+
+    Single values are looked up all at once. The model is asked about blanks, and about cells with several
+    values.
+    """
     index = {name: at for at, name in enumerate(dict.fromkeys((ANY_VALUE, "", *values)))}
     matrix = np.zeros((len(index), len(index)), np.int64)
     differ = ~np.eye(len(index), dtype=bool) | (attribute == EVERY_BATCH)

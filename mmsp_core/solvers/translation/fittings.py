@@ -1,4 +1,4 @@
-"""A problem's equipment as the engine's fittings, pipes and cleaning intervals. One method for each rule."""
+"""A problem's rules of equipment as the engine's arrays, with one method for each rule."""
 
 from collections.abc import Mapping
 
@@ -13,13 +13,14 @@ from mmsp_core.model.rules.transfers import NoWay, connected_units, handover
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.solvers.translation.steps import Steps
 
-_LONGEST_PLAY = 4  # times its plan, for which a step that is played through has its cleanings' crew
+_LONGEST_PLAY = 4  # a simulated step has a crew for its cleanings for up to so many times its planned length
 
 
 class Fittings:
-    """Fills `rows`, and the fields of `steps`, `options` and `units` that equipment needs.
+    """Fills `rows`, which is EQUIPMENT[options], and the fields of `steps` and `options` that equipment
+    needs.
 
-    `settled` are the steps whose times the search cannot change.
+    `settled` has the steps whose times the search cannot change.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Fittings:
                 add()
 
     def cleanings(self, units: Array) -> None:
+        """Fill in how often and for how long each of the `units` is cleaned."""
         for row, unit in zip(units, self._table.units, strict=True):
             if unit.clean_after:
                 row["clean_after"], row["counts_batches"] = unit.clean_after
@@ -57,6 +59,7 @@ class Fittings:
             self.rows["most_cleanings"][own] = _LONGEST_PLAY * durations // units["clean_after"][at] + 1
 
     def pipes(self) -> Array:
+        """Return the transfer times as [units, units], or an empty array in a plant without connections."""
         names, pipe = (
             [u.name for u in self._table.units] * bool(self._problem.connections),
             self._problem.equipment.pipe,
@@ -67,7 +70,7 @@ class Fittings:
         return np.array(times, np.int64).reshape(len(names), len(names))
 
     def _ways(self, key: Key) -> list[tuple[int, str]]:
-        """The step's options that it may use, each with its unit."""
+        """Return the row and the unit's name of each option that the step may use."""
         row, units = self._steps[self._table.index(*key)], self._table.units
         options = (
             (row["offset"] + unit, units[unit].name) for unit in range(row["first_unit"], row["end_unit"])
@@ -75,12 +78,15 @@ class Fittings:
         return [(int(at), unit) for at, unit in options if self._options["duration"][at]]
 
     def _connections(self) -> None:
-        """A unit from which no connection leads on is no option. The pipes decide among the others."""
+        """Rule out the units from which no connection leads on. The engine decides among the others."""
         connected = connected_units(self._problem)
         for key, units in () if isinstance(connected, NoWay) else connected.items():
             self._options["duration"][[at for at, unit in self._ways(key) if unit not in units]] = 0
 
     def _loads(self) -> None:
+        """Give each option on a unit with a Max load its load class, and the fraction of a load that it
+        fills.
+        """
         problem, classes = self._problem, dict[str, int]()
         for number, key in enumerate(self._table.keys):
             for at, name in self._ways(key) if key not in self._settled else ():
@@ -90,7 +96,7 @@ class Fittings:
                     self.rows["fill"][at], self._steps["load"][number] = problem.fill(key) / most, 0
 
     def _tanks(self) -> None:
-        """Steps that are open hold the tank through their lags."""
+        """Keep tanks blocked for the settled steps that empty them. Open steps do that through their lags."""
         problem, held = self._problem, self.rows["held_until"]
         for source, target in emptyings(problem):
             taker, own = self._settled.get(target), [at for at, _ in self._ways(source)]
@@ -98,6 +104,7 @@ class Fittings:
                 held[own] = np.maximum(held[own], taker.end if taker else problem.past.now)
 
     def _parts(self) -> None:
+        """Enter the working time for the quantity that is sent ahead, at both ends of the link."""
         problem = self._problem
         for name, place, batch in self._table.keys:
             if quantity := problem.wait(problem.order[name], place).send_ahead:
@@ -109,6 +116,7 @@ class Fittings:
                         self.rows[field][at] = problem.equipment.part(key, unit, quantity)
 
     def _series(self) -> None:
+        """Number the groups of batches that share one setup under Setup once."""
         problem, numbers = self._problem, dict[tuple[str, int], int]()
         for name, place, batch in self._table.keys:
             ways = problem.ways(problem.order[name], place, batch)
@@ -117,7 +125,7 @@ class Fittings:
                     self.rows["series"][at] = numbers.setdefault((name, place), len(numbers))
 
     def _handovers(self) -> None:
-        """After a settled step, the time on the way and for the last part depend on the next unit."""
+        """Enter the earliest start and end after a settled step, which depend on the next step's unit."""
         problem, calendars, rows = self._problem, Calendars(self._problem), self.rows
         for sources, targets, wait in links(problem):
             for earlier in (self._settled[key] for key in sources if key in self._settled):

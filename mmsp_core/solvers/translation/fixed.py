@@ -11,7 +11,7 @@ from mmsp_core.model.verifier.verify import verify
 
 
 def history(problem: Problem, fixed: Schedule) -> Schedule:
-    """The fixed steps that the search need not see. It must see a batch that is still in its unit."""
+    """Return the fixed steps that the search need not see. It must see a batch that is still in its unit."""
     past = {step.key: step for step in fixed.steps if is_history(problem, step)}
     pairs = emptyings(problem) if past and problem.equipment.has_tanks else ()
     unemptied = {source for source, target in pairs if target not in past}
@@ -28,11 +28,12 @@ def history(problem: Problem, fixed: Schedule) -> Schedule:
 
 
 def obstacles(problem: Problem) -> list[str]:
-    """Reasons why no valid schedule can exist. There may be others, which only a search finds."""
+    """Return reasons why no valid schedule can exist. There may be others, which only a search finds."""
     reasons = [str(obstacle) for obstacle in find_obstacles(problem) or walled_in(problem)]
     if reasons or not problem.fixed:
         return reasons
-    # Between fixed steps, rules 4 and 5 may yet be kept by a batch in between. In history nothing can be.
+    # Two fixed steps that leave no time for their changeover (rule 4), or whose changeover is forbidden (rule
+    # 5), may yet be parted by a batch in between. In history nothing can come between them.
     return [
         violation.message
         for violation in verify(problem, fixed_steps(problem))

@@ -16,10 +16,12 @@ _ARC = np.dtype(
 
 
 def add_lags(problem: Problem, table: Steps, steps: Array, fixed: Array, starts: Array) -> Array:
-    """Returns the lags, and points the `steps` to them. `fixed` has the slots of the steps that are not open.
+    """Return `Plant.lags`, and point the `steps` to their rows.
 
-    A lag with such a step at one end becomes a window of time for the other. One to an open step that has a
-    slot in `starts` stays, and gives that window too.
+    A step is open if the search may move it. `fixed` has the slots of the others. A lag with such a step at
+    one end becomes a time window for the other end: after a step that is fixed to end at 10 h, a wait of 1 h
+    to 3 h becomes a release at 11 h and a last start at 13 h. `starts` has the slots of fixed starts that
+    stay open, as they do with equipment. A lag to one of those is kept, and gives the window too.
     """
     is_open = steps["active"] & ~steps["pinned"]
     arcs = _arcs(problem, table, is_open, fixed) if problem.process_rules else _route_arcs(table)
@@ -61,7 +63,7 @@ def add_lags(problem: Problem, table: Steps, steps: Array, fixed: Array, starts:
 
 
 def _route_arcs(table: Steps) -> Array:
-    """What `_arcs` gives where only the routes tie steps together, in a fraction of the time."""
+    """Return what `_arcs` would where only the routes tie steps together, in a fraction of the time."""
     later = np.flatnonzero(table.before >= 0)
     arcs = np.zeros(len(later), _ARC)
     arcs["source"], arcs["target"], arcs["most"] = table.before[later], later, FAR
@@ -69,8 +71,11 @@ def _route_arcs(table: Steps) -> Array:
 
 
 def _arcs(problem: Problem, table: Steps, is_open: Array, fixed: Array) -> Array:
-    """A split feeder's longest wait counts from the batch that ends last. It is held against one that is
-    chosen beforehand, which is never too lax, and loses nothing while the batches are alike.
+    """Return a row for each pair of steps of which one waits for the other.
+
+    Where a feeding order is split, its longest wait counts from the batch that ends last. The engine needs
+    one step for that, so it is chosen beforehand. That is never too lax, and loses nothing while the batches
+    are alike.
     """
     rows, equipment = [], problem.equipment
     tanks = {(table.index(*a), table.index(*b)) for a, b in emptyings(problem)} if equipment.has_tanks else ()
@@ -109,7 +114,8 @@ def _arcs(problem: Problem, table: Steps, is_open: Array, fixed: Array) -> Array
 
 
 def _overlap(problem: Problem, link: Link) -> int:
-    """The most working time by which a step may start before the one that sends it a part has ended."""
+    """Return the most working time by which a step may start before the one that sends it a part has ended.
+    """
     (key,), quantity = link.sources, link.wait.send_ahead
     order = problem.order[key[0]]
     parts = (
@@ -119,7 +125,7 @@ def _overlap(problem: Problem, link: Link) -> int:
 
 
 def _is_buffered(problem: Problem, link: Link) -> bool:
-    """Whether the batch holds a resource while it waits, after any of its units."""
+    """Say whether the batch holds a resource while it waits, after any of its units."""
     (name, place, batch), order = link.sources[0], problem.order[link.sources[0][0]]
     return link.targets[0][0] == name and any(
         problem.equipment.need(resource.name, order.product, problem.unit[unit], place).wait

@@ -1,4 +1,4 @@
-"""Lines for the assignment rules: the steps in some order of merit, each after those that it waits for."""
+"""Step lists for the assignment rules: the steps by some priority, each after those that it waits for."""
 
 from collections import deque
 from functools import cached_property
@@ -9,7 +9,10 @@ from mmsp_core.engine.plant import FAR, Array, Plant
 
 
 class Lines:
-    """For the forward plant. `depth` numbers the batches so that each is deeper than those that feed it."""
+    """Builds step lists for the forward plant.
+
+    `depth` has a number for each batch, which is higher than those of all batches that feed it.
+    """
 
     def __init__(self, plant: Plant, depth: Array) -> None:
         steps, self._depth = plant.steps[:-1], depth
@@ -23,23 +26,23 @@ class Lines:
         self.has_tied_feeds = bool((self._is_feed & self._is_tight).any())
         by_rank = np.argsort(self._rank[self._targets], kind="stable")
         self._waves = np.split(by_rank, np.flatnonzero(np.diff(self._rank[self._targets][by_rank])) + 1)
-        """The lags, in groups of which each waits only for those before it."""
+        """The lags in groups, each of which depends only on the groups before it."""
 
     @cached_property
     def family(self) -> Array:
-        """By batch, one that stands for all that feed it or that it feeds, however indirectly."""
+        """By batch, a number that is equal for all batches that feed each other, however indirectly."""
         ends = self._batch[self._lags["step"][self._is_feed]], self._batch[self._targets[self._is_feed]]
         return joined(len(self._depth), *ends)
 
     @cached_property
     def group(self) -> Array:
-        """By step, one that stands for all that longest waits, tanks or a lack of storage tie it to."""
+        """By step, a number that is equal for all steps tied by longest waits, tanks or a lack of storage."""
         return joined(len(self._batch) + 1, self._lags["step"][self._is_tight], self._targets[self._is_tight])
 
     def in_turn(self, priority: Array, by_group: bool = False) -> Array:
-        """The steps by priority. Those of a batch that are tied together follow each other at once.
+        """Return the steps by rising priority[steps + 1]. Tied steps of one batch follow each other at once.
 
-        `by_group`, so do tied steps of different batches, as far as what they wait for allows.
+        With `by_group`, so do tied steps of different batches, as far as the steps that they wait for allow.
         """
         priority, tie = priority[:-1].copy(), self._rank * len(self._batch) + np.arange(len(self._batch))
         if by_group:
@@ -54,7 +57,7 @@ class Lines:
         return np.lexsort((self._rank, tie, priority))
 
     def latest_starts(self, limits: Array, lengths: Array) -> Array:
-        """How late each step may start, if it and those after it are to end by their limits."""
+        """Return how late each step may start, if it and those after it are to end by their limits."""
         latest = limits - lengths
         for wave in reversed(self._waves):
             lags = self._lags[wave]
@@ -63,8 +66,10 @@ class Lines:
         return latest
 
     def feeders_first(self, batches: Array, by_family: bool, mirrored: bool) -> Array:
-        """The batches about in this order. A feeder comes forward to the first batch that needs it or, in
-        `mirrored` time, waits for the last. `by_family`, the batches of a family stay together.
+        """Reorder the batches as little as is needed for each to come after its feeders.
+
+        A feeder comes forward to the first batch that needs it. In `mirrored` time it waits for the last
+        instead. With `by_family`, the batches of a family stay together.
         """
         rank = np.argsort(batches)
         if not self._is_feed.any():
@@ -82,7 +87,10 @@ class Lines:
         return batches if mirrored or not self._lags["empties"].any() else self._emptying_first(batches)
 
     def _emptying_first(self, batches: Array) -> Array:
-        """A batch in a tank is followed at once by those that empty it, with their other feeders."""
+        """Reorder the batches so that one in a tank is followed at once by those that empty it.
+
+        Those bring their other feeders along.
+        """
         rank, feeders, takers = np.argsort(batches), dict[int, list[int]](), dict[int, list[int]]()
         feeds = np.flatnonzero(self._is_feed)
         for at in feeds[np.argsort(rank[self._batch[self._targets[feeds]]], kind="stable")].tolist():
@@ -104,7 +112,7 @@ class Lines:
 
 
 def joined(count: int, ones: Array, others: Array) -> Array:
-    """For each of so many items, one that stands for all that the pairs connect it with."""
+    """Label the connected components of `count` items, where ones[i] is connected with others[i]."""
     parent = list(range(count))
 
     def root(item: int) -> int:

@@ -1,4 +1,4 @@
-"""First choices of loads, and lines in which the steps of each load stand side by side."""
+"""The loads of a first schedule, and step lists in which the steps of each load stand side by side."""
 
 import heapq
 import math
@@ -9,28 +9,30 @@ import numpy as np
 from mmsp_core.engine.packing import Packing, pack
 from mmsp_core.engine.plant import FAR, Array, Plant
 
-_MOVES_PER_PAIR, _MOST_MOVES = 150, 6_000_000  # of steps that may share a load; and in all
-_LARGEST_WINDOW = 400  # steps that are packed together
+_MOVES_PER_PAIR = 150  # of bin packing, for each pair of steps that may share a load
+_MOST_MOVES = 6_000_000  # for the whole book
+_LARGEST_WINDOW = 400  # the most steps that are packed together
 
 
 def with_loads(plant: Plant, loads: Array) -> Plant:
-    """The plant in which steps with the same number in `loads` share a load, if they can share any."""
+    """Return the plant in which steps with the same number in `loads` share a load, if they can share any."""
     steps = plant.steps.copy()
     steps["load"] = np.where(steps["load"] >= 0, loads, -1)
     return plant._replace(steps=steps)
 
 
 def loads_in(slots: Array) -> Array:
-    """By step, a number for its load. A step without a unit has one of its own."""
+    """Number the loads of a schedule, by step. A step without a unit gets a number of its own."""
     starts = np.where(slots["unit"] >= 0, slots["start"], np.arange(len(slots)))
     return np.unique(np.column_stack((slots["unit"], starts)), axis=0, return_inverse=True)[1].ravel()
 
 
 def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | None) -> Array:
-    """By step, a number for its load. Steps share loads with others from a stretch of the line.
+    """Pack the steps into loads, and return a load number for each step.
 
-    The stretch holds about `window` full loads, so a short one keeps urgent orders from waiting for others.
-    Without `rng`, each step takes the first load with room.
+    Steps share loads only with others from the same stretch of the list. A stretch holds about `window` full
+    loads, so a short one keeps urgent orders from waiting for others, and 0 lets every batch run alone.
+    Without `rng`, each step simply takes the first load with room.
     """
     loads, total = np.arange(len(plant.steps)), int((plant.steps["load"][line] >= 0).sum())
     least_fills = _least_fills(plant)
@@ -52,14 +54,14 @@ def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | 
 
 
 def _longest_waits(plant: Plant, step: int, is_later: bool) -> Array:
-    """The lags with a Max wait from the step to later ones, or to it from earlier ones."""
+    """Return the lags with a Max wait from the step to later ones, or to it from earlier ones."""
     row = plant.steps[step]
     lags = plant.lags[slice(*row[["first_out", "end_out"] if is_later else ["first_in", "end_in"]].item())]
     return lags[(lags["most"] < FAR) & ~lags["to_end"] & ~lags["from_start"]]
 
 
 def _least_fills(plant: Plant) -> Array:
-    """By step, the share of a load that it counts for at least, so that a load can keep its Max waits.
+    """Return the least fraction of a load that each step counts for, so that a load can keep its Max waits.
 
     Say that parts must be quenched within 2 h of the furnace, and that one bath takes 1 h for each batch.
     Then a load may hold three batches, so each counts for a third.
@@ -80,10 +82,10 @@ def _least_fills(plant: Plant) -> Array:
 
 
 def _alike(plant: Plant, line: Array, loads: Array) -> Iterator[tuple[Array, Array]]:
-    """The steps that can share a load on the largest of their units, in line, and their options there.
+    """Yield groups of steps that can share a load on the largest of their units, with their options there.
 
-    Steps that must soon follow a load go only with others from that one. So the earlier levels come first,
-    and the caller enters their `loads` meanwhile.
+    Steps that must soon follow a load go only with others from that load. So the earlier levels come first,
+    and the caller enters their `loads` before it asks for the next group.
     """
     fills = np.where(
         (plant.fittings["load_class"] >= 0) & (plant.options["duration"] > 0), plant.fittings["fill"], np.inf
@@ -106,7 +108,7 @@ def _alike(plant: Plant, line: Array, loads: Array) -> Iterator[tuple[Array, Arr
 
 
 def side_by_side(plant: Plant, line: Array) -> Array:
-    """The line with each load where its first step stood, behind all that its steps wait for.
+    """Return the list with each load where its first step stood, but behind all that its steps wait for.
 
     Loads that would wait for each other are split.
     """
@@ -131,7 +133,7 @@ def side_by_side(plant: Plant, line: Array) -> Array:
     heapq.heapify(ready)
     found, unlisted, rank = dict[int, None](), iter(steps), {own: at for at, own in enumerate(waiting)}
     while len(found) < len(steps):
-        # The first step that is not yet listed waits for nothing, since the line had it behind all of that.
+        # If no load is ready, the first unlisted step goes alone. All that it waits for came before it.
         going = members[heapq.heappop(ready)[2]] if ready else [next(s for s in unlisted if s not in found)]
         for step in (step for step in going if step not in found):
             found[step] = None

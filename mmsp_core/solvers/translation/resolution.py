@@ -14,7 +14,10 @@ from mmsp_core.model.records.route import processings
 
 
 def time_resolution(problem: Problem) -> int:
-    """The greatest common divisor of every duration and moment, in milliseconds."""
+    """Return the greatest common divisor of every duration and moment, in milliseconds.
+
+    A rule that brings times of its own must add them here, or the exact models would round them down.
+    """
     times: set[int | None] = {problem.now}
     for order in problem.orders:
         times |= {order.due, order.release, problem.arrival(order)}
@@ -60,7 +63,7 @@ def time_resolution(problem: Problem) -> int:
 
 
 def weight_resolution(problem: Problem) -> float | None:
-    """The greatest common divisor of the weights. None where one has more than three decimals."""
+    """Return the greatest common divisor of the weights, or None if one has more than three decimals."""
     thousandths = {order.weight * 1000 for order in problem.orders}
     if any(abs(weight - round(weight)) > 1e-6 for weight in thousandths):
         return None

@@ -11,10 +11,11 @@ from mmsp_core.model.schedule import Key
 
 
 class Steps:
-    """Steps are numbered level by level, and within a level by batch.
+    """Numbers a problem's steps level by level, and within a level by batch.
 
     A level is a place in the routes. In a flow shop it is a stage, so that a step's number does not depend on
-    the stages that its order skips. Units are numbered stage by stage.
+    the stages that its order skips. Units are numbered stage by stage. A way is one step on one unit that may
+    run it, and the four arrays `way_step`, `way_unit`, `way_duration` and `way_setup` have a row for each.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -57,7 +58,7 @@ class Steps:
         ways = (step[kept], unit[kept], duration[kept], setup[kept])
         added = np.array(facts, np.int64).reshape(-1, len(ways)).T
         joined: list[np.ndarray] = [np.append(own, more) for own, more in zip(ways, added, strict=True)]
-        self.way_step, self.way_unit, self.way_duration, self.way_setup = joined  # these four by way
+        self.way_step, self.way_unit, self.way_duration, self.way_setup = joined
 
     def __len__(self) -> int:
         return len(self.batch)
@@ -67,7 +68,7 @@ class Steps:
 
     @cached_property
     def keys(self) -> list[Key]:
-        """By step."""
+        """The order, place and batch of each step."""
         rows = zip(self.batch.tolist(), self.place.tolist(), strict=True)
         return [(self.batches[at][0].name, place, self.batches[at][1]) for at, place in rows]
 
@@ -75,10 +76,11 @@ class Steps:
         return (row[row >= 0] for row in self.grid)
 
     def _ways(self, order: Order, batch: int) -> np.ndarray:
-        """A row for each: level, place, unit, duration and setup."""
+        """Return a row for each way of the batch: level, place, unit, duration and setup."""
         problem, recipe = self._problem, self._problem.recipe(order)
         size = problem.batch_size(order, batch)
-        is_spared = (order.name, batch) in problem.made  # any Min batch
+        # A batch that has been made already is spared any Min batch.
+        is_spared = (order.name, batch) in problem.made
         key = id(recipe), size, is_spared, problem.has_loads and problem.room(order)
         if key not in self._known:
             levels = [

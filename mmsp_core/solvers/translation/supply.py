@@ -1,4 +1,4 @@
-"""A problem's shared resources as the engine's holds and supply."""
+"""A problem's shared resources as the engine's arrays: what each option holds, and how much there is."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from mmsp_core.solvers.translation.steps import Steps
 
 
 def demands(problem: Problem, resources: Sequence[Resource], table: Steps, options: Array) -> Array:
-    """HOLD[options, resources], for those that the steps would put on each unit."""
+    """Return HOLD[options, resources]: what each step would hold of each resource, on each of its units."""
     found = np.zeros((len(options), len(resources)), HOLD)
     if not resources:
         return found
@@ -36,7 +36,7 @@ def demands(problem: Problem, resources: Sequence[Resource], table: Steps, optio
 
 
 def for_whole_loads(demand: Array, options: Array, fittings: Array) -> None:
-    """Any step may come to lead a load, so each gets the most that any of its class holds on the unit."""
+    """Raise each option's demand to the most in its load class, since any step may come to lead a load."""
     own = np.flatnonzero((fittings["load_class"] >= 0) & (options["duration"] > 0))
     keys = fittings["load_class"][own].astype(np.int64) * 2**16 + options["unit"][own]
     group = np.unique(keys, return_inverse=True)[1]
@@ -47,7 +47,7 @@ def for_whole_loads(demand: Array, options: Array, fittings: Array) -> None:
 
 
 def add_holds(demand: Array, options: Array) -> Array:
-    """Returns the holds, and points the `options` to them."""
+    """Return `Plant.holds`, which has the demands that are not 0, and point the `options` to their rows."""
     is_held = demand["amount"] | demand["preparing"] | demand["need"] | demand["before"] | demand["after"]
     option, resource = np.nonzero(is_held)
     borders = np.searchsorted(option, np.arange(len(options) + 1))
@@ -58,7 +58,7 @@ def add_holds(demand: Array, options: Array) -> Array:
 def supply_of(
     problem: Problem, resources: Sequence[Resource], fixed: Schedule, horizon: int
 ) -> tuple[Array, Array]:
-    """What the `fixed` steps leave of each resource, and each one's first row.
+    """Return `Plant.available` and `Plant.first_span`: what the `fixed` steps leave of each resource.
 
     Crews are known up to the `horizon`. Beyond it a resource is at its peak, so that every step finds room.
     """
@@ -75,6 +75,6 @@ def supply_of(
 
 
 def _at(levels: Levels, moments: Array) -> Array:
-    """In thousandths."""
+    """Return the level at each moment, in thousandths."""
     passed = np.searchsorted([moment for moment, _ in levels], moments, "right") - 1
     return np.array([round(1000 * level) for _, level in levels])[passed]

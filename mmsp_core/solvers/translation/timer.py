@@ -1,4 +1,4 @@
-"""Timing a schedule anew, with each unit's sequence as it is."""
+"""Timing a schedule again, with each unit's sequence kept as it is."""
 
 import math
 
@@ -9,7 +9,8 @@ from mmsp_core.engine.general.search import anneal
 from mmsp_core.engine.general.state import blank_state
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant, has_equipment, time_order
 
-_ROUNDS, _FIRST_WINDOW = 7, 2  # of taking steps earlier; mean durations before a late one, doubled each round
+_ROUNDS = 7  # in which `in_time` takes steps earlier
+_FIRST_WINDOW = 2  # those within so many mean durations before a late step move; it doubles each round
 
 
 class Timer:
@@ -20,19 +21,27 @@ class Timer:
         self._state = blank_state(plant, self._goal)
 
     def timed(self, plant: Plant, slots: Array) -> tuple[Array, int]:
-        """Each step as early as the plant allows, and a number that is 0 if that is valid."""
+        """Start each step as early as the plant allows.
+
+        Return the slots and their excess, which is 0 if valid.
+        """
         slots, rng = slots.copy(), np.zeros(1, np.uint64)
         plant = prepared_as_in(plant, slots)
         job = Slice(time_order(slots), slots, slots, -math.inf, 0.0, 0, rng)
         return slots, anneal(plant, self._goal, job, self._state).excess
 
     def if_valid(self, plant: Plant, slots: Array) -> Array:
-        """The same for a valid schedule, which stays as it is where lifting finds no end."""
+        """Return the slots of `timed` if they are valid, or else the given ones.
+
+        Even a valid schedule may fail to be timed again, where postponing steps for longest waits finds no
+        end.
+        """
         timed, excess = self.timed(plant, slots)
         return slots if excess else timed
 
     def settled(self, plant: Plant, draft: Array, floors: Array | None = None) -> tuple[Array, int]:
-        """`timed`, with no step earlier than the draft has it, or else than its entry in `floors`."""
+        """Do what `timed` does, with no step earlier than in the draft or, if they are given, than `floors`.
+        """
         steps = plant.steps.copy()
         is_free = steps["active"] & ~steps["pinned"] & (steps["release"] != steps["last_start"])
         wanted = np.maximum(steps["release"], draft["start"] if floors is None else floors)
@@ -40,9 +49,10 @@ class Timer:
         return self.timed(plant._replace(steps=steps), draft)
 
     def in_time(self, plant: Plant, draft: Array, latest: Array) -> Array | None:
-        """A valid schedule near a draft from the mirrored plant, in which no step ends after `latest`.
+        """Return a valid schedule near a draft from the mirrored plant, in which no step ends after `latest`.
 
-        Where one would, the steps before it start so much earlier. None if even the earliest starts fail.
+        Where one would, the steps before it start so much earlier. Return None if even the earliest starts
+        fail.
         """
         draft, floors, turn = draft.copy(), draft["start"].copy(), time_order(draft)
         draft["gap"], starts, stride = -1, draft["start"][turn], self._goal.stride
@@ -64,7 +74,8 @@ class Timer:
 
 
 def prepared_as_in(plant: Plant, slots: Array) -> Plant:
-    """The plant in which preparations and cleanings stay as in these slots, where that delays nothing."""
+    """Return the plant in which preparations and cleanings stay as in these slots, where that delays nothing.
+    """
     if not has_equipment(plant):
         return plant
     fittings, steps = plant.fittings.copy(), plant.steps

@@ -21,7 +21,7 @@ from mmsp_core.engine.tails.state import blank_tails
 from mmsp_core.solvers.plus.goals.phases import Phase
 
 T = TypeVar("T")
-_ROOM = 3  # mean durations
+_ROOM = 3  # mean durations by which a mirrored plan starts later than it has to
 _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "dispatch": (dispatch.anneal, lambda phase: coarse_plant(phase.plant, phase.goal.makespan)),
     "general": (general.anneal, lambda phase: blank_state(phase.plant, phase.goal)),
@@ -32,12 +32,14 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
 
 @dataclass
 class Agent:
+    """One schedule of the population, as a step list and slots."""
+
     line: Array
     slots: Array
     excess: int = 0  # above 0 where it breaks a rule
     cost: float = math.nan  # with the penalty for its excess
-    form: float = math.nan  # its cost over the last few slices, in which the heat's noise evens out
-    share: float = 0.0  # how far along its line the general search has swept
+    form: float = math.nan  # a moving average of its cost, which evens out the noise of annealing
+    share: float = 0.0  # how far along its list the general search has swept, from 0 to 1
 
     @classmethod
     def of(cls, slots: Array) -> "Agent":
@@ -48,7 +50,7 @@ class Agent:
 
 
 class Annealer:
-    """Scratch space and running totals of one thread."""
+    """Runs the phase's local search on one agent at a time. It has one thread's scratch space and counts."""
 
     def __init__(self, phase: Phase, to_beat: float = math.inf) -> None:
         self.phase, self.board = phase, blank_board(phase.plant)
@@ -64,6 +66,7 @@ class Annealer:
         return found
 
     def anneal(self, agent: Agent, penalty: float, temperature: float, work: int, seed: int) -> None:
+        """Give the agent one slice. A valid schedule on the way that beats `to_beat` is left in `found`."""
         goal, rng = self.phase.goal._replace(penalty=penalty), np.array([seed], np.uint64)
         if self._mirrored and not math.isnan(agent.cost) and not agent.excess:
             work //= 2
@@ -82,7 +85,7 @@ class Annealer:
             improved = improved and not self._time_exactly(best)
         elif self.phase.neighbourhood == "general":
             agent.line, agent.share = time_order(agent.slots), self.scratch.share[0]
-        elif self.phase.neighbourhood != "tails":  # it keeps the line in an order of its own
+        elif self.phase.neighbourhood != "tails":  # which keeps the list in an order of its own
             agent.line = time_order(agent.slots)
         if improved:
             self.to_beat, self.found = outcome.best, best
@@ -90,7 +93,7 @@ class Annealer:
     def _anneal_backward(
         self, plant: Plant, goal: Goal, agent: Agent, temperature: float, work: int, rng: Array
     ) -> None:
-        """Counted back from the plan's end, its beginning is what a move can shorten.
+        """Anneal a makespan in mirrored time, where a move can shorten the plan's beginning.
 
         The mirrored plan starts a little later than it has to, so that an uphill move breaks no release.
         """
@@ -108,6 +111,7 @@ class Annealer:
         agent.line = time_order(agent.slots)
 
     def _time_exactly(self, slots: Array) -> int:
+        """Turn the coarse slots of dispatching into exact ones. Return the count of broken rules."""
         rule = SOONEST if self.scratch.alike else GIVEN
         return assign(self.phase.plant, time_order(slots), rule, FAR, self.board, slots)[0]
 
@@ -118,7 +122,10 @@ class Workers:
     count: int
 
     def each(self, job: Callable[[int, int], T], jobs: int, threads: int | None = None) -> list[T]:
-        """The results of `job(thread, number)`. Each has its fixed thread, so timing has no say in them."""
+        """Return `job(thread, number)` for each number below `jobs`.
+
+        Each job always runs on the same thread, so the threads' speed has no say in the results.
+        """
         threads = threads or self.count
 
         def work(thread: int) -> list[T]:

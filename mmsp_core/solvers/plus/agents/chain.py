@@ -15,20 +15,22 @@ from mmsp_core.solvers.plus.goals.phases import Phase
 from mmsp_core.solvers.ranking import adaptive
 
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
-_LOST_GENERATIONS, _RESTART_PENALTY = 2, 10
-_LOST_WITHOUT_REFUGE, _REMEMBERED = 8, 6  # generations; and valid agents
-_REHEAT = 1.3  # times the temperature, for a slice taken with probability Pm
-_SETTLING_GENERATIONS = 2  # before them, an agent's form says more about its start than about itself
-# A slice is some 10 ms of work, and more where loading a long schedule would take a large share of that.
+# After so many generations without a valid agent the chain starts again: from the best schedule if it may,
+# and else from one of the last valid agents, of which it remembers a few.
+_LOST_GENERATIONS, _LOST_WITHOUT_REFUGE, _REMEMBERED = 2, 8, 6
+_RESTART_PENALTY = 10  # the factor on the penalty after a restart from the best schedule
+_REHEAT = 1.3  # the factor on the temperature, for a slice that is chosen with probability Pm
+_SETTLING_GENERATIONS = 2  # before them, an agent's recent cost says more about its start than about itself
+# A slice is some 10 ms of work, and more where loading a long schedule would take a large part of that.
 _SLICE_WORK, _SLICE_WORK_PER_STEP = 200_000, 30
 # On a short book many agents share the time limit, and each has to pass through many temperatures.
 _SHORT_SLICE_WORK, _SHORT_WORK_PER_STEP = 70_000, 200
-_TIE_SLICE = 0.3  # of that, because the phase that breaks ties has only the last part of the time limit
+_TIE_SLICE = 0.3  # the factor on those when breaking ties, which has only the last part of the time limit
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Switches for benchmarks/ablation.py."""
+    """Switches that turn off one part of CAGA+ each, so that a benchmark can show what it adds."""
 
     starts: bool = True
     dispatch: bool = True
@@ -41,7 +43,11 @@ class Parts:
 
 
 class Chain:
-    """Where no agent is valid any more, all start again from the `refuge`, less ready to break rules."""
+    """The population of one phase.
+
+    If no agent has been valid for a while, all start again from what `restart_agent` returns, with a higher
+    penalty for broken rules.
+    """
 
     def __init__(
         self,
@@ -66,9 +72,9 @@ class Chain:
         self._annealers = [Annealer(phase) for _ in range(min(workers.count, self._size))]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
-        """One slice of annealing for every agent, at this point of the phase.
+        """Give every agent one slice of annealing. `progress` runs from 0 to 1 over the phase.
 
-        Returns the count of moves tried, and the best valid schedules that the agents passed on their way.
+        Return the count of moves tried, and the best valid schedules that the agents passed on their way.
         """
         self._restart_if_lost()
         if self._phase.is_long and self._phase.neighbourhood == "general":
@@ -108,8 +114,10 @@ class Chain:
         self.agents[0].share = offset
 
     def _restart_if_lost(self) -> None:
-        """With equipment, a valid schedule may come out otherwise when it is timed again, since changeovers
-        then ask for their crew in another order. If the refuge is such a one, earlier agents stand in.
+        """Start again from a valid schedule, if no agent has been valid for some generations.
+
+        With equipment, a valid schedule may turn invalid when it is timed again, since changeovers then ask
+        for their crew in another order. If the best schedule is such a one, earlier agents take its place.
         """
         if valid := [agent for agent in self.agents if not agent.excess]:
             if self._last_valid.maxlen and not math.isnan(valid[0].cost):
@@ -128,16 +136,17 @@ class Chain:
         self._lost, self._has_restarted = 0, True
 
     def _chosen(self, better: float, worse: float) -> Array:
-        """By agent, whether its chance of equation 5 or 6 has come up. Energy is 1 / objective.
+        """Draw for each agent whether it takes part, with the probability of equation 5 or 6.
 
-        Some phases count from an origin that makes costs negative.
+        Energy is 1 / cost. The costs are shifted first, because some phases count from an origin that makes
+        them negative.
         """
         forms = np.nan_to_num([agent.form for agent in self.agents])
         energy = 1 / (forms - forms.min() + abs(forms.min()) + 1)
         return self._rng.random(self._size) < adaptive(energy, energy, better, worse)
 
     def _pairs(self) -> list[tuple[int, int]]:
-        """With probability Pc, each place and one of its neighbours."""
+        """Choose the agents that cross, with probability Pc, and pair each with one of its neighbours."""
         places = np.flatnonzero(self._chosen(self._options.k1, self._options.k2) & self._parts.crossover)
         others = (places + self._rng.choice((-1, 1), len(places))) % self._size
         return list(zip(places.tolist(), others.tolist(), strict=True))
@@ -157,7 +166,10 @@ class Chain:
                 self.agents[place] = stronger.copy()
 
     def _anneal(self, agents: list[Agent], progress: float, only_time: bool = False) -> None:
-        """The chain's own agents come first. With probability Pm, their slice is hotter."""
+        """Give each agent a slice, which is hotter with probability Pm, or with `only_time` just time it.
+
+        The chain's own agents must come first in the list, and any children after them.
+        """
         cooling = self._cooling
         if self._phase.goal.makespan and not only_time:
             ends = [annealer.to_beat for annealer in self._annealers]
@@ -175,7 +187,7 @@ class Chain:
 
 
 def _early_from(one: Agent, other: Agent, early: Array) -> Agent:
-    """These steps come first, with the units and turns of one parent. The rest have the other's."""
+    """Return a child that begins with the `early` steps as `one` has them, and goes on as `other` does."""
     is_early = np.zeros(len(one.slots), bool)
     is_early[early] = True
     line = np.concatenate((one.line[is_early[one.line]], other.line[~is_early[other.line]]))
@@ -183,7 +195,10 @@ def _early_from(one: Agent, other: Agent, early: Array) -> Agent:
 
 
 def _stretch_from(donor: Agent, agent: Agent, begin: float, length: float) -> Agent:
-    """The agent, with the donor's units and turns in one stretch of its line. That may run over the end."""
+    """Return a copy of the agent that has the donor's units and order in one stretch of its list.
+
+    `begin` and `length` are fractions of the list, and the stretch may wrap round its end.
+    """
     places = (np.arange(len(agent.line)) / len(agent.line) - begin) % 1 < length
     is_given, line = np.zeros(len(agent.slots), bool), agent.line.copy()
     is_given[line[places]] = True

@@ -3,31 +3,37 @@
 from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer
 from mmsp_core.solvers.plus.goals.phases import Phase
 
-# The share of moves that go uphill, at the start and at the end of a phase. The temperature follows it, so
-# nothing depends on the book's scale of times and weights.
+# The fraction of moves that should go uphill, at the start and at the end of a phase. The temperature is
+# steered to that, so nothing depends on the book's scale of times and weights.
 _UPHILL = {
     "general": (0.005, 0.0004),
     "dispatch": (0.026, 0.004),
     "tails": (0.016, 0.0019),
     "line": (0.2, 0.03),
 }
-_MAKESPAN_LEVEL = 0.7  # on those shares in dispatching, where many moves change nothing
-_LATENESS_LEVEL = 0.65  # of moves from tails, where the punctual orders take up many without a change
-_SHORT_LEVEL = 2.0  # a short book has the time to recover from more heat
-# Two goals have a scale of their own, which steers the general search better: the first and the last
-# temperature in mean durations for a makespan, and in mean changeovers for those.
+# Factors on those fractions.
+_MAKESPAN_LEVEL = 0.7  # for dispatching a makespan, where many moves change nothing
+_LATENESS_LEVEL = 0.65  # for lateness from tails, where many moves only concern punctual orders
+_SHORT_LEVEL = 2.0  # for a short book, which has the time to recover from more heat
+# Two goals have a scale of their own, which steers the general search better. These are the first and the
+# last temperature: in mean durations for a makespan, and in mean changeovers for the changeover time.
 _FOR_MAKESPAN, _FOR_CHANGEOVERS = (0.1, 0.02), (0.3, 0.06)
 
-# Temperatures count in penalties for one mean duration. The steering soon corrects the first guess.
-_FIRST_GUESS_DIVISOR, _STAKE_GUESS, _COLDEST, _HOTTEST = 20, 4, 1e-5, 25
-# One generation's count of uphill moves is noisy, so the steering is damped, and ever more so.
-_PRIOR_MOVES, _LARGEST_RATIO, _GAIN_DECAY, _LEAST_GAIN = 3, 3.0, 0.8, 0.15
+# A steered temperature is measured against the penalty for one mean duration of excess.
+_FIRST_GUESS_DIVISOR = 20  # it starts at that divided by this, and the steering soon corrects the guess
+_STAKE_GUESS = 4  # the general search heats each step by its shift price, so it starts so much colder
+_COLDEST, _HOTTEST = 1e-5, 25
+# One generation's count of uphill moves is noisy, so the steering is damped.
+_PRIOR_MOVES = 3  # added to both the wanted and the counted moves
+_LARGEST_RATIO = 3.0  # the most that the temperature changes in one generation
+_GAIN_DECAY, _LEAST_GAIN = 0.8, 0.15  # the correction weakens with each generation, down to this power
 # The penalty rises fast and falls slowly, which keeps most agents valid most of the time.
 _PENALTY_RISE, _PENALTY_FALL, _MOST_PENALTY = 1.3, 0.97, 1e6
 
 
 class Cooling:
-    """With a `heat` below 1 it starts cooler, to keep more of a good schedule."""
+    """Steers both from one generation to the next. A `heat` below 1 keeps more of a good starting schedule.
+    """
 
     def __init__(self, phase: Phase, heat: float) -> None:
         self._phase, self.generations, self.penalty = phase, 0, phase.goal.penalty
@@ -37,11 +43,11 @@ class Cooling:
         self._hot = self.temperature = max(self._cold, heat * hot)
         if self._is_steered:
             self.temperature = heat * phase.goal.stride * phase.goal.penalty / _FIRST_GUESS_DIVISOR
-            if phase.neighbourhood == "general":  # it multiplies the temperature by what is at stake
+            if phase.neighbourhood == "general":
                 self.temperature /= _STAKE_GUESS
 
     def adapt(self, progress: float, annealers: list[Annealer], agents: list[Agent]) -> int:
-        """After a generation. The penalty rises while most agents break rules. Returns the moves tried."""
+        """Set the temperature and the penalty after a generation. Return the count of moves that it tried."""
         moves, uphill = sum(each.moves for each in annealers), sum(each.uphill for each in annealers)
         for annealer in annealers:
             annealer.moves = annealer.uphill = 0
@@ -64,7 +70,7 @@ class Cooling:
 
 
 def _temperatures(phase: Phase) -> tuple[float, float] | None:
-    """The first and the last, where the goal has a scale of its own."""
+    """Return the first and the last temperature where the goal has a scale of its own, or else None."""
     goal, changeovers = phase.goal, phase.plant.changeover
     if phase.neighbourhood == "general" and goal.makespan:
         scale, shares = float(goal.stride), _FOR_MAKESPAN
@@ -78,7 +84,7 @@ def _temperatures(phase: Phase) -> tuple[float, float] | None:
 
 
 def _level(phase: Phase) -> float:
-    """A factor on the shares of uphill moves."""
+    """Return the factor on the fractions of uphill moves."""
     if phase.neighbourhood == "dispatch":
         return _MAKESPAN_LEVEL if phase.goal.makespan else 1.0
     if phase.neighbourhood == "tails":

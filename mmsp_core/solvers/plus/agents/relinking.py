@@ -1,7 +1,7 @@
-"""CAGA+ for the makespan where routes differ: agents learn by tabu search, and children lie between two.
+"""The population for tabu search: agents learn by that search, and each child lies between its two parents.
 
-The agents are kept apart by a distance that shrinks with the budget, so that they first cover the ground and
-only then gather around the best (Constantino and Segura).
+This is a form of path relinking. The agents are kept apart by a distance that shrinks with the budget, so
+that they first cover the ground and only then gather around the best (Constantino and Segura).
 """
 
 import math
@@ -17,16 +17,17 @@ from mmsp_core.solvers.plus.goals.phases import Phase
 
 # A slice is some 8 ms of work, and more where loading a long schedule would take a large share of that.
 _SLICE_WORK, _SLICE_WORK_PER_STEP = 2_000_000, 500
-# More time buys both more agents and longer searches. These are for one second of one core on 300 steps.
+# More time buys both more agents and longer searches. These are the count of agents, and of slices without a
+# gain before an agent is given up, for one second of one core on a book of so many steps.
 _AGENTS, _PATIENCE, _USUAL_STEPS = 3.0, 0.35, 300
 _FEWEST_AGENTS, _MOST_AGENTS = 4, 30
-_SPREAD = 0.3  # of the first agents' mean distance: how far apart they are kept at first
-_SPREAD_ENDS = 0.9  # of the phase
+_SPREAD = 0.3  # the least distance at first, as a fraction of the first agents' mean distance
+_SPREAD_ENDS = 0.9  # the share of the phase at which that distance has shrunk to nothing
 _OTHER_UNIT = 4  # in a distance, a step on another unit counts as one that is so many places away
 
 
 class Learner:
-    """One thread's tabu search. It has an agent for as many slices as it keeps finding better schedules."""
+    """One thread's tabu search. It keeps an agent for as long as it goes on finding better schedules."""
 
     def __init__(self, phase: Phase, agent: Agent) -> None:
         self._phase, self._graph = phase, blank_graph(phase.plant)
@@ -37,7 +38,7 @@ class Learner:
         self.idle = 0  # slices since `best` improved
 
     def learn(self, work: int, seed: int) -> int:
-        """Returns the count of moves made."""
+        """Do one slice, and return the count of moves made."""
         now, best = self._now, self.best.slots.copy()
         job = Slice(now.line, now.slots, best, self.best.cost, 0.0, work, np.array([seed], np.uint64))
         outcome = search(self._phase.plant, self._phase.goal, job, self._graph)
@@ -49,7 +50,7 @@ class Learner:
 
 
 class Relinking:
-    """`seconds` is the phase's time on one core; `size` is a count of agents that the planner has set."""
+    """`seconds` is the phase's time on one core, and `size` a count of agents that the planner has set."""
 
     def __init__(
         self,
@@ -76,7 +77,7 @@ class Relinking:
         return self._settled or [learner.best for learner in self._learners]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
-        """Like `Chain.generation`, with one slice for each thread."""
+        """Do what `Chain.generation` does, with one slice for each thread."""
         learners = self._learners
         seeds = self._rng.integers(2**63, size=len(learners)).tolist()
         moves = self._workers.each(lambda _, at: learners[at].learn(self._work, seeds[at]), len(learners))
@@ -88,7 +89,7 @@ class Relinking:
         return sum(moves), found
 
     def _child(self) -> Agent:
-        """Each order's times lie somewhere between those that its parents give it."""
+        """Cross two agents. Each order's times lie somewhere between those that the parents give it."""
         rng, order = self._rng, self._phase.plant.steps["batch"]
         parents = self._settled if len(self._settled) > 1 else [learner.best for learner in self._learners]
         one, other = (parents[at].slots for at in rng.choice(len(parents), 2, replace=len(parents) < 2))
@@ -99,7 +100,7 @@ class Relinking:
         return Agent(np.argsort(middles[:-1], kind="stable"), slots)
 
     def _admit(self, child: Agent, progress: float) -> None:
-        """The best stays, and then always the best that is far enough from those that stay."""
+        """Add the child and drop one agent: the best stays, then always the best far enough from those."""
         agents = [child, *self._settled]
         if len(agents) <= self._size:
             self._settled = agents
@@ -118,7 +119,7 @@ class Relinking:
 
 
 def _turns(slots: Array) -> Array:
-    """Each step's number on its unit."""
+    """Return each step's position in its unit's sequence."""
     line = np.lexsort((slots["start"], slots["unit"]))
     turns = np.empty(len(line), np.int64)
     turns[line] = np.arange(len(line)) - np.searchsorted(slots["unit"][line], slots["unit"][line])

@@ -1,4 +1,5 @@
-"""Moves from tails on many orders: the workers have one schedule, and each learns a share of it."""
+"""The population for the search from heads and tails: one schedule, of which each worker improves a segment.
+"""
 
 import math
 from itertools import pairwise
@@ -11,11 +12,14 @@ from mmsp_core.solvers.plus.agents.annealer import Agent, Annealer, Workers
 from mmsp_core.solvers.plus.agents.cooling import Cooling
 from mmsp_core.solvers.plus.goals.phases import Phase
 
-# In orders. Between two shares some stay as they are, or both would change one changeover and use one slack.
-_GAP, _LEAST_SHARE = 28, 90
+# So many orders between two segments stay as they are, or both workers might use up the same slack.
+_GAP = 28
+_LEAST_SHARE = 90  # orders in a segment
 _MOVES_PER_STEP, _LEAST_MOVES = 64, 400_000  # in one generation
-_GOLDEN = (math.sqrt(5) - 1) / 2  # cuts that advance by this share fill the schedule most evenly
-_CLASH = 1.02  # a whole so much dearer than any part alone shows that two have used the same slack
+_GOLDEN = (math.sqrt(5) - 1) / 2  # borders that advance by this fraction cover the schedule most evenly
+# If the joined segments cost so many times as much as any one alone, two have used the same slack after all.
+# Then only the best one is kept.
+_CLASH = 1.02
 
 
 def _shares(phase: Phase) -> int:
@@ -36,7 +40,7 @@ class Shares:
         return [self._whole]
 
     def generation(self, progress: float) -> tuple[int, list[Array]]:
-        """Like `Chain.generation`. The first worker has the two ends, which make up one share."""
+        """Do what `Chain.generation` does. The first worker has the list's two ends as its segment."""
         self._offset = (self._offset + _GOLDEN) % 1
         plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
         steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
@@ -51,7 +55,7 @@ class Shares:
             return agent
 
         learnt = self._workers.each(learn, count + 1, count)
-        # Each has first sorted the whole line in the same way, so their parts have every step once.
+        # Each worker has first sorted the whole list in the same way, so the segments have every step once.
         for agent, (first, end) in zip(learnt, parts, strict=True):
             own = whole.line[first:end] = agent.line[first:end]
             whole.slots["unit"][own] = agent.slots["unit"][own]

@@ -1,7 +1,9 @@
-"""Searches that know few rules, and are clearly better than the general one on the plants that they know.
+"""Which phases suit a specialist: a search that knows few rules, and beats the general one where those
+suffice.
 
-Each lists what it can handle. A rule that is not on its list keeps it out, so a new rule never touches it.
-Where the other rules barely bind, it may still plan without them: see `Phase.relaxed`.
+Each function returns the phase with its specialist, or None. It lists the rules that the specialist can
+handle, and any other rule keeps it out, so a new rule never touches a specialist. Where the other rules
+barely bind, one may still plan without them: see `Phase.relaxed`.
 """
 
 from dataclasses import replace
@@ -17,7 +19,7 @@ _WAITS = {"waits between steps", "steps without storage"}
 
 
 def has_choice(plant: Plant) -> bool:
-    """Whether it matters which unit of a stage a step takes."""
+    """Say whether it matters which unit of a stage a step takes."""
     return len(plant.units) > len(plant.levels) and not has_alike_units(plant)
 
 
@@ -26,7 +28,8 @@ def _has_limits(plant: Plant) -> bool:
 
 
 def dispatching(phase: Phase) -> Phase | None:
-    """For lateness or makespan in a flow shop, where one sequence of the batches decides much."""
+    """Search one sequence of the batches, for lateness or makespan in a flow shop, where that decides much.
+    """
     plant = phase.plant
     if not is_flow_shop(plant) or plant.grid.shape[1] < 3 or _has_limits(plant):
         return None
@@ -36,7 +39,7 @@ def dispatching(phase: Phase) -> Phase | None:
 
 
 def _is_line(phase: Phase) -> bool:
-    """Whether nothing but one sequence of the batches decides the makespan."""
+    """Say whether the phase is the makespan of a permutation flow shop, which one sequence decides alone."""
     plant, steps = phase.plant, phase.plant.steps[:-1]
     is_bare = len(steps) == len(plant.units) * plant.grid.shape[1] == len(plant.options)
     is_free = steps["active"].all() and np.ptp(steps["release"]) == 0
@@ -45,13 +48,14 @@ def _is_line(phase: Phase) -> bool:
 
 
 def tabu(phase: Phase) -> Phase | None:
-    """For the makespan where routes differ, which a critical path decides."""
+    """Use tabu search for the makespan where routes differ, which a critical path decides."""
     fits = phase.goal.makespan and not is_flow_shop(phase.plant) and not _has_limits(phase.plant)
     return replace(phase, neighbourhood="tabu") if fits and not phase.rules else None
 
 
 def tails(phase: Phase) -> Phase | None:
-    """For a long flow shop with unlike units, where the orders' ends are all that costs."""
+    """Use heads and tails for a long flow shop with unlike units, where only the orders' ends cost anything.
+    """
     plant, goal = phase.plant, phase.goal
     has_other_costs = goal.makespan or goal.moved or goal.changeover or plant.steps["slope"].any()
     if phase.rules or has_other_costs or not phase.is_long or not is_flow_shop(plant):

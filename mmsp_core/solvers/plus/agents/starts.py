@@ -14,15 +14,18 @@ from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.solvers.translation.loads import loads_in, packed, with_loads
 
 PLAIN_STARTS = 6  # both rules at three levels of noise; annealing gains more than further starts would
-# The steps by which a first schedule lets one stage run ahead of the others. Each is a gap that may be tried,
-# which is slow under calendars and crews. So with rules, the reach times the book's steps is limited too.
+# The `reach` of `assign`, in steps. Each step within it leaves an idle window that may be tried, which is
+# slow under calendars and crews. So with rules, the reach times the book's steps is limited too.
 _REACH, _REACH_TIMES_STEPS, _LEAST_REACH_PER_UNIT = 600, 4_000_000, 8
-_TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2  # of families; in all; a turn that is still taken
-_EQUIPMENT_COST = 6  # times as long as without, for a first schedule
-_CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3  # of the span of the due dates: how far a batch may come forward
-# In turn, the number of full loads among whose batches each load is chosen. With 0, every batch runs alone.
+# `better_turns` makes so many tries for each pair of families, and places so many steps in all. It goes on
+# from a try that costs up to so many times as much as the one before.
+_TRIES_PER_PAIR, _STEPS_TRIED, _WORSE = 12, 100_000, 1.2
+_EQUIPMENT_COST = 6  # a first schedule takes so many times as long with equipment
+# How far a batch may come forward to join a campaign, as fractions of the span of the due dates.
+_CAMPAIGNS = 0.03, 0.08, 0.15, 0.22, 0.3
+# The `window` of `packed` for each start in turn: among how many loads' worth of batches a load is chosen.
 _WINDOWS, _WINDOWS_FOR_MAKESPAN = (3, 1, 10, 0, math.inf, 2), (math.inf, 3, math.inf, 0, 1, math.inf)
-_TIE_NOISE = 0.01  # of a mean duration: at first it only breaks ties
+_TIE_NOISE = 0.01  # in mean durations: the first starts' noise only breaks ties
 
 
 def starts(
@@ -32,11 +35,11 @@ def starts(
     by_urgency: bool,
     is_late: Callable[[], bool] = bool,
 ) -> Iterator[tuple[int, Agent]]:
-    """Schedules until it `is_late`, each with a number that is 0 if it is valid.
+    """Yield first schedules until `is_late` says so, each with a number that is 0 if it is valid.
 
-    The orders go through their routes one by one: by urgency with ever more noise and, if nothing valid has
-    come of that, along a path of allowed changeovers, which cares little for due dates. That has its turn
-    however late it is, and so has a schedule in which no batches share a load.
+    The orders go through their routes one by one, by urgency with ever more noise. If nothing valid has come
+    of that, they follow a path of allowed changeovers, which cares little for due dates. That path is tried
+    however late it is, and so is a schedule in which no batches share a load.
     """
     plant, count = phase.plant, phase.plant.grid.shape[1]
     steps, (dues, weights) = plant.steps[plant.grid], due_and_weight(plant)
@@ -83,7 +86,7 @@ def by_rule(
     window: float = 1,
     rng: np.random.Generator | None = None,
 ) -> tuple[int, Agent]:
-    """The batches go through their routes in this turn, as far as their feeders allow."""
+    """Take the batches through their routes in this order, as far as their feeders allow."""
     line = batch_by_batch(phase.plant, arrays.lines.feeders_first(batches, by_family, phase.backward))
     return _assigned(phase, arrays, line, rule, window, rng)
 
@@ -91,7 +94,7 @@ def by_rule(
 def _longest_first(
     phase: Phase, arrays: Arrays, rule: int, rng: np.random.Generator, window: float
 ) -> tuple[int, Agent]:
-    """For a makespan: the step with the most work still behind it goes first, so that all end together."""
+    """Start a makespan with the step that has the most work still behind it, so that all end together."""
     lengths = longest(phase.plant)
     latest = arrays.lines.latest_starts(np.zeros_like(lengths), lengths)
     noise = rng.integers(2 * phase.goal.stride, size=len(latest))
@@ -99,7 +102,10 @@ def _longest_first(
 
 
 def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
-    """For the least changeover: batches of one kind come forward to run together, within the limits."""
+    """Make a start for the least changeover time, in which batches of one setup class run together.
+
+    The campaigns grow for as long as all limits are kept. Return None if even the shortest break one.
+    """
     plant, found = phase.plant, None
     limits = np.where(plant.steps["active"], plant.steps["limit"], FAR)[plant.grid].min(axis=0)
     kinds, dated = (
@@ -120,7 +126,7 @@ def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
 
 
 def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Generator) -> list[Agent]:
-    """The best valid schedules met while whole families of batches change their turns, the best first.
+    """Let whole families of batches change places, and return the best valid schedules met, best first.
 
     A family that longest waits tie together may have to jump a weekend in one piece. No small move does that.
     """
@@ -155,7 +161,7 @@ def _assigned(
 
 
 def _awaited_first(plant: Plant, batches: Array) -> Array:
-    """A batch that is tied to a fixed step cannot wait for its turn."""
+    """Bring the batches that are tied to a fixed step to the front, since they cannot wait for their turn."""
     steps = plant.steps
     is_tied = steps["pinned"][steps["after"]] | steps["pinned"][steps["behind"]] | (steps["last_start"] < FAR)
     if plant.lags["empties"].any():  # a batch that is in its tank already
@@ -165,7 +171,7 @@ def _awaited_first(plant: Plant, batches: Array) -> Array:
 
 
 def _from_pins(plant: Plant) -> Array:
-    """By lag to a later step, whether a pinned step waits in its unit for that one."""
+    """Say for each lag to a later step whether a pinned step waits in its tank for that one."""
     steps = plant.steps
     return (
         np.repeat(steps["pinned"], steps["end_out"] - steps["first_out"])
@@ -174,9 +180,10 @@ def _from_pins(plant: Plant) -> Array:
 
 
 def _allowed_path(plant: Plant, orders: Array) -> Array:
-    """Each order may follow the one before on every unit, as far as a greedy choice can see to it.
+    """Sort the orders so that each may follow the one before on every unit, as far as greed can see to it.
 
-    Of the kinds that may come next it takes the one with the fewest other ways in, then the most urgent.
+    Of the setup classes that may come next it takes the one with the fewest other ways in, then the most
+    urgent.
     """
     kind_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
     allowed = (plant.changeover != FORBIDDEN).all(axis=0)

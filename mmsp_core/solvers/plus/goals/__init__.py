@@ -1,1 +1,5 @@
-"""What a search minimises in each phase, and the best schedule that it has found."""
+"""What CAGA+ minimises.
+
+Start with phases.py, which turns an objective into the costs and limits of one phase. targets.py works out by
+when each order should end. incumbent.py keeps the best schedule of the whole run.
+"""

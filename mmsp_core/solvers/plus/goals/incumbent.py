@@ -17,12 +17,15 @@ class Merit(NamedTuple):
     """What ranks schedules before any tie is broken. Smaller is better."""
 
     lateness: float  # beyond the tolerance; 0 for a makespan
-    shortfall: float  # of the margins
+    shortfall: float  # what the orders lack of their margins
     value: float  # the objective's own figure; for `safe`, what it pays
 
 
 class Incumbent:
-    """Of schedules with one merit, it keeps the nearest to `old`, then as a planner would choose."""
+    """Keeps the schedule with the best merit.
+
+    Among equals it prefers the one that moves fewest steps from the `old` plan, and then goes by `ties`.
+    """
 
     def __init__(self, aims: Targets, old: Array | None = None) -> None:
         self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
@@ -48,7 +51,8 @@ class Incumbent:
         )
 
     def keep(self, slots: Array) -> Score:
-        """Consider a valid schedule, with its times as they are."""
+        """Keep this valid schedule, with its times as they are, if it is the best so far. Return its score.
+        """
         score, merit = self.judged(slots)
         first = merit._replace(value=merit.value + self._price_of_moves(slots))
         if first <= self._rank[:3]:
@@ -68,11 +72,12 @@ class Incumbent:
         return score
 
     def take(self, slots: Array) -> None:
-        """This valid schedule, even if it is worse."""
+        """Keep this valid schedule even if it is worse."""
         self._rank = (np.inf,)
         self.keep(slots)
 
     def judged(self, slots: Array) -> tuple[Score, Merit]:
+        """Return the score that the planner sees, and the merit by which the search ranks."""
         aims, objective = self.aims, self._objective
         score = self._arrays.score(objective, *self._figures(slots))
         merit = (
@@ -92,6 +97,7 @@ class Incumbent:
         return score, merit
 
     def ties(self, slots: Array) -> tuple[float, ...]:
+        """Return what decides among schedules of equal merit, the most important first. Less is better."""
         aims, ends = self.aims, self._arrays.ends(slots)
         late, changeovers = aims.beyond(ends, aims.due), self.changeovers(slots)
         if self._objective == "makespan":
@@ -99,7 +105,7 @@ class Incumbent:
         return changeovers, late, self._arrays.load_time(slots)
 
     def _price_of_moves(self, slots: Array) -> float:
-        """As in engine/timing.py."""
+        """Return what `safe` pays for moved steps, as `moving_cost` in engine/timing.py does."""
         if self._objective != "safe" or self._old is None:
             return 0.0
         old, goal = self._old, self.aims.safe_goal
@@ -116,9 +122,10 @@ class Incumbent:
         return measure(self._arrays.shares, slots, OBJECTIVE_CODES[self._objective], changeovers)
 
     def offer(self, phase: Phase, slots: Array) -> Score | None:
-        """Consider a valid schedule of a phase, timed as the objective wants it.
+        """Time a phase's valid schedule as the objective wants it, keep it if it is best, and return its
+        score.
 
-        One of a relaxed phase has no score if it cannot keep the whole plant's rules. Nor has one of a
+        Return None for one of a relaxed phase that cannot keep the whole plant's rules, and for one of a
         backward phase with equipment that cannot be timed forward.
         """
         if phase.whole:
@@ -140,13 +147,13 @@ class Incumbent:
         return self.keep(phase.forward(slots))
 
     def _timed_forward(self, draft: Array, backward: Plant) -> Array | None:
-        """With equipment, a mirrored plant gives a draft. No order may end later than that plant lets it."""
+        """Make a valid schedule of a mirrored draft, with no order ending later than `backward` lets it."""
         latest, last = np.full(len(draft), FAR), self._arrays.shares["last"]
         latest[last] = -backward.steps["release"][last]
         return self.timer.in_time(self._arrays.plant, draft, latest)
 
     def as_late_as_can_be(self, backward: Plant, slots: Array) -> Array:
-        """The same sequences, within the releases of that mirrored plant."""
+        """Move each step as late as the releases of that mirrored plant allow, in the same sequences."""
         if not has_equipment(backward):
             return mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
         draft = mirror_slots(self.timer.timed(backward, mirror_slots(slots))[0])
@@ -154,7 +161,8 @@ class Incumbent:
         return slots if exact is None else exact
 
     def closed_up(self, slots: Array, latest: Array) -> Array:
-        """Each step as late as its order's end and `latest` allow, so that none waits for nothing."""
+        """Move each step as late as its order's end and `latest` allow, so that no batch waits for nothing.
+        """
         plant, last = (
             self._arrays.backward(self._arrays.ends(slots)),
             self._arrays.shares["last"][self.is_final],
@@ -164,7 +172,7 @@ class Incumbent:
         return self.as_late_as_can_be(plant, slots)
 
     def _homeward(self, plant: Plant, slots: Array) -> Array:
-        """The same sequences, with each step waiting for its old start where the limits leave it the time."""
+        """Let each step wait for its old start where the limits leave it the time, in the same sequences."""
         steps, backward = plant.steps.copy(), mirror(plant)
         horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())
         backward.steps["release"] = np.maximum(backward.steps["release"], -horizon)

@@ -1,4 +1,8 @@
-"""The phases that CAGA+ puts its chain through: what is minimised, in which direction of time, and how."""
+"""The phases of CAGA+: what is minimised, in which direction of time, and by which local search.
+
+The engine minimises one weighted sum. An objective with ranks, such as lateness before changeovers, is
+therefore a series of phases, in which each turns what the one before has reached into limits.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -21,28 +25,30 @@ from mmsp_core.solvers.plus.goals.targets import SAFE_DELAY, SAFE_LOAD, Targets
 from mmsp_core.solvers.timing.repair import with_old_plan
 from mmsp_core.solvers.translation.arrays import Arrays
 
-FROM_DUE_DATES = ("flow-time", "earliness")
-LEAST_LONG, _STEPS_PER_UNIT = 900, 36  # the steps of a long book, and more on a large plant
-_AIM_AHEAD = 0.3  # mean durations before the makespan, so that all orders near the end feel a pull
+FROM_DUE_DATES = ("flow-time", "earliness")  # the objectives that are searched in mirrored time
+LEAST_LONG, _STEPS_PER_UNIT = 900, 36  # a long book has at least so many steps, in all and for each unit
+_AIM_AHEAD = 0.3  # orders pay from so many mean durations before the makespan, so that not only the last does
 _FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
 _CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
 _PROCESSING_WEIGHT = 0.05  # against 1 for changeovers: fast units leave room to save more of those
 _TOLERATED_WEIGHT = 0.01  # lateness within the tolerance counts only where no changeover does
-_BESIDE_LATENESS = 0.3  # the share of their prices that `safe` pays for moves and changeovers meanwhile
+_BESIDE_LATENESS = 0.3  # the fraction of its prices for moves and changeovers that `safe` pays while late
 _HOMEWARD_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
-_HOMEWARD_CHANGEOVER = 20.0  # so that going home does not buy back the changeovers that were saved
+_HOMEWARD_CHANGEOVER = 20.0  # so that returning to the old plan does not undo the changeovers that were saved
 
 
 @dataclass(frozen=True)
 class Phase:
+    """One minimisation. Its `plant` is a copy that carries the phase's cost terms and limits."""
+
     plant: Plant
     goal: Goal
     rules: frozenset[str]  # see Arrays.rules
-    backward: bool = False
+    backward: bool = False  # the plant is mirrored
     neighbourhood: Literal["general", "dispatch", "tails", "tabu", "line"] = "general"
-    has_costs: bool = True
+    has_costs: bool = True  # False where only broken rules count
     is_tie: bool = False  # it goes on although the objective has reached its bound
-    whole: "Phase | None" = None  # with the rules that a relaxed phase leaves out
+    whole: "Phase | None" = None  # of a relaxed phase: the same phase with all its rules
 
     @property
     def is_long(self) -> bool:
@@ -62,7 +68,10 @@ class Phase:
         return self.goal.makespan and self.neighbourhood == "general" and not is_anchored
 
     def relaxed(self) -> "Phase":
-        """With routes, changeovers, releases and due dates alone. Its schedules must be timed anew."""
+        """Return the phase with only routes, changeovers, releases and due dates.
+
+        Its schedules must be timed again with the other rules before they count.
+        """
         plant = self.plant
         steps, options, units, lags = (
             rows.copy() for rows in (plant.steps, plant.options, plant.units, plant.lags)
@@ -77,12 +86,12 @@ class Phase:
         return replace(self, plant=plain, rules=self.rules & {"fixed starts"}, whole=self)
 
     def lateness(self, slots: Array) -> float:
-        """About what the steps pay for ending after their due moments."""
+        """Estimate what the steps pay for ending after their due moments."""
         due, weight = due_and_weight(self.plant)
         return float(weight @ (slots["end"] - due).clip(0))
 
     def lateness_alone(self) -> float:
-        """What they would pay if each order had the plant to itself."""
+        """Return what they would pay if each order had the plant to itself."""
         steps, ends = self.plant.steps, self.plant.steps["release"] + shortest(self.plant)
         durations = ends - steps["release"]
         for level in by_level(self.plant):
@@ -91,11 +100,11 @@ class Phase:
         return float(steps["weight"] @ ((ends - steps["due"]).clip(0) * steps["active"]))
 
     def forward(self, slots: Array) -> Array:
-        """Also the way back, since mirroring twice changes nothing."""
+        """Convert slots between this phase's direction of time and the real one, either way."""
         return mirror_slots(slots) if self.backward else slots
 
     def aim_before(self, end: float) -> None:
-        """For a makespan, each order pays for ending after a moment shortly before this one."""
+        """For a makespan, let each order pay for ending after a moment shortly before this `end`."""
         if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
             self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
 
@@ -103,7 +112,7 @@ class Phase:
 def _phase(
     arrays: Arrays, plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None
 ) -> Phase:
-    """`weight` is about what a millisecond costs in the objective."""
+    """Make a phase. `weight` is about what a millisecond costs in it, and sets the first penalty."""
     stride, goal = arrays.stride, goal or Goal()
     goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
     return Phase(plant, goal, arrays.rules, backward)
@@ -114,28 +123,30 @@ def _own_steps(arrays: Arrays) -> Plant:
 
 
 def _no_later(arrays: Arrays, latest: Array) -> Plant:
+    """Return a copy of the plant in which each order batch must end by its entry in `latest`."""
     plant = _own_steps(arrays)
     np.minimum.at(plant.steps["limit"], arrays.shares["last"], latest)
     return plant
 
 
 def validity(arrays: Arrays) -> Phase:
-    """Nothing counts but the broken rules."""
+    """Return the phase in which nothing counts but broken rules."""
     return replace(_phase(arrays, _own_steps(arrays)), has_costs=False)
 
 
 def _charged(aims: Targets, plant: Plant, moments: Array, factor: float = 1.0) -> float:
-    """Orders pay their weight for ending after these moments. Returns the mean weight."""
+    """Let the orders pay their weight for ending after these moments. Return the mean weight."""
     weights = aims.arrays.shares["weight"]
     aims.arrays.charge(plant, "last", due=moments, weight=np.where(moments < FAR, factor * weights, 0))
     return max(1e-3, float(weights.mean()))
 
 
 def tardiness(aims: Targets) -> Phase:
-    """In a long book with tanks, changeovers and a late bottleneck have the prices of the goal `safe`.
+    """Return the phase for the least weighted lateness.
 
-    Every hour that is lost there holds up all later orders. Lateness alone shows that too unevenly to lead
-    the search, since one hour may cost nothing and the next a weekend.
+    In a long book with tanks, it also pays the prices of the goal `safe` for changeovers and a late
+    bottleneck. Every hour that is lost there holds up all later orders. Lateness alone shows that too
+    unevenly to lead the search, since one hour may cost nothing and the next a weekend.
     """
     plant = _own_steps(aims.arrays)
     phase = _phase(aims.arrays, plant, weight := _charged(aims, plant, aims.late_from))
@@ -146,14 +157,15 @@ def tardiness(aims: Targets) -> Phase:
 
 
 def tardiness_near(aims: Targets, old: Array) -> Phase:
-    """For `safe`: of the many ways to be least late, one that moves and changes over little."""
+    """Return the lateness phase of `safe` in an update, which also pays a little for moves and changeovers.
+    """
     plant, goal, share = with_old_plan(_own_steps(aims.arrays), old), aims.safe_goal, _BESIDE_LATENESS
     goal = goal._replace(changeover=share * goal.changeover, moved=share * goal.moved)
     return _phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal)
 
 
 def margins(aims: Targets, ends: Array) -> Phase:
-    """What the orders lack of their margins, with none later than it is in `ends`."""
+    """Return the phase for keeping the orders' margins, with no late order later than it is in `ends`."""
     plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
     return _phase(aims.arrays, plant, _charged(aims, plant, aims.latest))
 
@@ -165,7 +177,10 @@ def makespan(arrays: Arrays) -> Phase:
 
 
 def after_lateness(aims: Targets, ends: Array | None, old: Array | None = None) -> Phase:
-    """The objective's own figure, with no order later than it should be or than its entry in `ends`."""
+    """Return the phase for the objective's own figure.
+
+    Each order must be on time, or at least no later than its entry in `ends`.
+    """
     arrays = aims.arrays
     latest = aims.latest if ends is None else np.maximum(aims.latest, ends)
     if aims.objective == "safe":
@@ -190,7 +205,7 @@ def _least_changeover(aims: Targets, latest: Array) -> Phase:
 
 
 def _safe(aims: Targets, plant: Plant, old: Array | None) -> Phase:
-    """Orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
+    """Let orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
     weight = _charged(aims, plant, aims.safe)
     plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
     goal = Goal(changeover=SAFE_CHANGEOVER, load=SAFE_LOAD) if old is None else aims.safe_goal
@@ -199,14 +214,17 @@ def _safe(aims: Targets, plant: Plant, old: Array | None) -> Phase:
 
 
 def _no_worse(aims: Targets, best: Array) -> Array:
-    """For the goals that count forward: by when each order must end to fare as well as in `best`."""
+    """For the goals that count forward, return by when each order must end to fare as well as in `best`."""
     ends = aims.arrays.ends(best)
     latest = np.maximum(aims.latest, ends)
     return np.minimum(latest, ends.max()) if aims.objective == "makespan" else latest
 
 
 def _backward_no_worse(aims: Targets, best: Array) -> Plant:
-    """The same for those that count back. An order without a due date may be anywhere before its end."""
+    """For the goals that count back, return the mirrored plant in which no order can fare worse.
+
+    An order without a due date may be anywhere before its present end.
+    """
     orders, plant = aims.arrays.shares, aims.arrays.backward(aims.arrays.ends(best))
     undated = orders["last"][aims.due == FAR]
     plant.steps["release"][undated] = -best["end"][undated]
@@ -216,7 +234,10 @@ def _backward_no_worse(aims: Targets, best: Array) -> Plant:
 
 
 def punctual_within(aims: Targets, best: Array, moments: Array) -> Phase:
-    """The least lateness against these moments that keeps the makespan. Against margins, none gets later."""
+    """Return the phase for the least lateness against these moments that keeps the makespan of `best`.
+
+    Where the moments are the margins and not the due dates, no order may become later either.
+    """
     ends = aims.arrays.ends(best)
     latest = (
         np.full_like(ends, ends.max())
@@ -228,7 +249,7 @@ def punctual_within(aims: Targets, best: Array, moments: Array) -> Phase:
 
 
 def thrifty(aims: Targets, best: Array) -> Phase:
-    """The least changeover, with no order faring worse than in `best`."""
+    """Return the phase for the least changeover time, with no order faring worse than in `best`."""
     if aims.objective in FROM_DUE_DATES:
         plant = _backward_no_worse(aims, best)
         phase = _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
@@ -238,7 +259,8 @@ def thrifty(aims: Targets, best: Array) -> Phase:
 
 
 def nearest(aims: Targets, best: Array, old: Array, planned_for: str = "") -> Phase:
-    """As few steps as possible away from where `old` has them, with no order faring worse than in `best`.
+    """Return the phase for moving as few steps of the `old` plan as possible, with no order worse than in
+    `best`.
 
     Where `old` was `planned_for` another objective, that tells the direction in which its steps are timed.
     """
@@ -262,7 +284,7 @@ def nearest(aims: Targets, best: Array, old: Array, planned_for: str = "") -> Ph
 
 
 def not_before(phase: Phase, old: Array, best: Array | None) -> Phase:
-    """No step starts before `old` has it, unless it does so in `best`."""
+    """Return the phase in which no step starts earlier than in `old`, unless it already does in `best`."""
     steps = phase.plant.steps.copy()
     floors = old["start"] if best is None else np.minimum(old["start"], best["start"])
     is_held = (old["unit"] >= 0) & ~steps["pinned"]

@@ -1,4 +1,7 @@
-"""By when each order should end, and how a schedule measures up. Arrays are by share, in milliseconds."""
+"""By when each order should end, and what the goal `safe` pays for.
+
+Arrays are by order batch, in milliseconds.
+"""
 
 import math
 from functools import cached_property
@@ -16,14 +19,20 @@ TOLERANT = ("changeover", "tardiness", "safe")  # the goals under which a little
 # What the goal `safe` pays besides changeovers, against 1 for each millisecond of room that an order lacks.
 SAFE_DELAY = 0.13  # for each millisecond by which work on the bottleneck starts later
 SAFE_LOAD = 1.0  # for each millisecond for which an oven runs, so that it seldom runs half empty
-_MOVE, _FAR_MOVE = 3.0, 0.02  # mean durations for a step that a replanning moves; and the share of that...
-_NEAR_BATCHES = 4  # ...beyond a day from now, or so many mean durations
+_MOVE = 3.0  # mean durations, for each step that an update moves within the coming day
+_FAR_MOVE = 0.02  # the fraction of that which is paid for a later step
+_NEAR_BATCHES = 4  # the coming day lasts at least so many mean durations
 _PLAY = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
-_BUSY = 0.9  # of the busiest stage's load; such a stage is a bottleneck too
+_BUSY = 0.9  # a stage with this fraction of the busiest stage's load is a bottleneck too
 
 
 class Targets:
-    """FAR stands for an order that has no due date. `tolerance` replaces the book's."""
+    """The moments by which the orders should end. FAR stands for an order without a due date.
+
+    For an order that is due at 100 h, with a tolerance of 1 h and a margin of 4 h, `due` is 100 h,
+    `late_from` is 101 h and `latest` is 96 h. Without the margin `latest` is 101 h too. `tolerance` replaces
+    the book's.
+    """
 
     def __init__(self, arrays: Arrays, objective: str, tolerance: int | None = None) -> None:
         self.arrays, self.objective, problem = arrays, objective, arrays.problem
@@ -37,6 +46,7 @@ class Targets:
         self._weights = arrays.shares["weight"] * is_first  # an order counts once
 
     def beyond(self, ends: Array, moments: Array) -> float:
+        """Return the weighted time by which the orders' `ends` lie after these moments."""
         return round(float(self._weights @ (ends - moments).clip(0)), 3)
 
     @property
@@ -46,7 +56,7 @@ class Targets:
 
     @cached_property
     def safe_goal(self) -> Goal:
-        """Of a replanning. The coming day is promised to the shop floor; what lies beyond is a draft."""
+        """The prices of `safe` in an update. The coming day is promised to the floor; the rest is a draft."""
         stride = self.arrays.stride
         near = self.arrays.problem.past.now + self.day
         play = math.ceil(_PLAY * stride)
@@ -54,6 +64,7 @@ class Targets:
 
     @cached_property
     def safe(self) -> Array:
+        """The end by which an order has all the room for surprises that the goal `safe` asks for."""
         problem, ends = self.arrays.problem, safe_ends(self.arrays.problem)
         return np.array([ends.get(order.name, FAR) for order in problem.orders])[self.arrays.shares["order"]]
 

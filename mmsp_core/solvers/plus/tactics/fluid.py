@@ -1,19 +1,24 @@
-"""A plant as if its work were a fluid, flowing at the pace of a given schedule."""
+"""A fluid model of the plant: work flows through each stage and resource as through a pipe.
+
+It ignores single units and changeovers, but is scaled to flow as fast as a given schedule, the pilot. That
+makes it quick and good enough to decide which orders should wait.
+"""
 
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, Array, Plant, due_and_weight, shortest
 from mmsp_core.solvers.translation.arrays import Arrays
 
-_ROUNDS = 1000  # a longer book sends several orders at a time
-_LEAD = 1.15  # an order's time in the plant, against its processing
-_PATIENCE = 2  # the weight of the time that an order has left, against its size
-_PACKING = 1.2  # a resource can seldom be used to the full
-_DEPTH, _SPREAD = 20, 3  # in orders: how far a stage may run ahead, and how far behind it is no bottleneck
+_ROUNDS = 1000  # the most rounds of choosing; a longer book sends several orders in each
+_LEAD = 1.15  # an order's time in the plant, as a multiple of its processing time
+_PATIENCE = 2  # the weight of the time that an order has left, against 1 for its size
+_PACKING = 1.2  # a resource can seldom be used to the full, so its load counts so many times
+_DEPTH = 20  # a pipe may be ahead of the slowest by so many typical orders
+_SPREAD = 3  # one that is ahead by so many counts about a third as much as the bottleneck
 
 
 class Fluid:
-    """Each stage and each resource is a pipe with a clock of its own. Arrays are by order with open steps."""
+    """Each pipe has a clock of its own. Arrays are by order, and orders that feed each other count as one."""
 
     def __init__(self, arrays: Arrays, plant: Plant, pilot: Array) -> None:
         steps = plant.steps[:-1]
@@ -41,12 +46,15 @@ class Fluid:
         self._due = np.where(self._weight > 0, dues, FAR)
         self._sequence = np.argsort(ends - self._lead)
         low, high = 0.9, 4.0
-        for _ in range(12):  # for the pace at which the orders end as they do in the pilot, on average
+        for _ in range(12):  # bisect for the pace at which the orders end, on average, as in the pilot
             self._pace = (low * high) ** 0.5
             is_slow = self._finishes(self._sequence, self._pace).sum() > ends.sum()
             low, high = (low, self._pace) if is_slow else (self._pace, high)
 
     def _finishes(self, sequence: Array, pace: float) -> Array:
+        """Return when the orders end, if they are sent in this sequence and their work takes `pace` times as
+        long.
+        """
         loads = pace * self._loads[sequence]
         ahead = np.cumsum(loads, axis=0) - loads
         clocks = ahead + np.maximum.accumulate(self._release[sequence, None] - ahead)
@@ -56,10 +64,11 @@ class Fluid:
         return float(self._weight[sequence] @ (self._finishes(sequence, pace) - self._due[sequence]).clip(0))
 
     def triage(self, haste: float) -> tuple[Array, float]:
-        """All orders in turn, for a plant so much faster than the pilot, and the share of the cost saved.
+        """Return all batches in a good order, and the fraction of the cost that this saves on the pilot's.
 
-        The rule is the modified due date: among the late orders the smallest goes first, by its load on the
-        pipes that are furthest behind.
+        The plant is taken to be `speedup` times as fast as in the pilot. The rule is the modified due date:
+        among the late orders the smallest goes first, measured by its load on the pipes that are furthest
+        behind.
         """
         pace = self._pace / haste
         loads, waiting, sent = pace * self._loads, np.arange(len(self._orders)), []
@@ -84,7 +93,10 @@ class Fluid:
 
 
 def _loads(arrays: Arrays, plant: Plant, steps: Array, slots: Array, fastest: Array, order: Array) -> Array:
-    """[orders, pipes]: each step's shortest duration, and what the pilot adds to those in its stage."""
+    """Return [orders, pipes]: for how many milliseconds each order fills each stage and each resource.
+
+    A step counts with its shortest duration, plus what the pilot adds to those on average in its stage.
+    """
     stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
     unit, stage = slots["unit"], stage_of[slots["unit"]]
     option = steps["offset"] + unit

@@ -11,14 +11,14 @@ from mmsp_core.solvers.plus.agents.annealer import Agent
 from mmsp_core.solvers.plus.goals.phases import Phase
 from mmsp_core.solvers.plus.search import Search
 
-_SHARE, _HEAT = 0.04, 0.3  # of the phase, for each
-_ALLOWANCE = 1.2  # on the cost that can be avoided: from about level, moves from tails pull ahead
+_SHARE, _HEAT = 0.04, 0.3  # each local search gets this share of the phase, at this heat
+_ALLOWANCE = 1.2  # tails win with up to so many times the avoidable cost, since they gain more later on
 
 
 def race(
     search: Search, phase: Phase, agents: list[Agent], until: float, enough: Callable[[], bool]
 ) -> Phase:
-    """The winner, for a phase that lasts until that share. What it has found replaces the agents."""
+    """Return the phase with the winning local search, and replace the agents by what that has found."""
     rival = specialists.tails(search.plain(phase, agents)) if search.parts.tails else None
     if rival is None:
         return phase

@@ -15,9 +15,9 @@ from mmsp_core.solvers.plus.goals.phases import FROM_DUE_DATES
 from mmsp_core.solvers.timing.repair import mended, with_old_plan
 from mmsp_core.solvers.translation.arrays import Arrays
 
-_TRIES = 10  # for each order without a due date, ever later
-_NEAR_LOADS = 6  # so many loads before it, a load looks for one with room
-_STEPS_TIMED = 400_000  # in all tries of one kind together; then the other orders stay where they are
+_TRIES = 10  # for each order without a due date, at ever later times
+_NEAR_LOADS = 6  # a load looks for one with room among so many before it
+_STEPS_TIMED = 400_000  # in all tries of one kind together; after that the other orders stay where they are
 
 
 def tidy(best: Incumbent) -> None:
@@ -35,7 +35,7 @@ def tidy(best: Incumbent) -> None:
 
 
 def _join_loads(best: Incumbent) -> None:
-    """Two loads that fit into one become one. Most goals do not count loads, but each heats an oven."""
+    """Join two loads that fit into one. Most goals do not count loads, but each heats an oven."""
     plant = best.aims.arrays.plant
     assert best.slots is not None
     tries = _STEPS_TIMED // len(plant.steps)
@@ -51,7 +51,7 @@ def _join_loads(best: Incumbent) -> None:
 
 
 def _in_earlier_loads(plant: Plant, slots: Array, step: int) -> Iterator[Array]:
-    """Drafts in which the load that this step leads has joined an earlier one with room, the latest first."""
+    """Yield drafts in which the load that this step leads joins an earlier one, the latest first."""
     steps = plant.steps
     is_free = (steps["load"] >= 0) & steps["active"] & ~steps["pinned"] & (slots["unit"] >= 0)
 
@@ -81,10 +81,10 @@ def _in_earlier_loads(plant: Plant, slots: Array, step: int) -> Iterator[Array]:
 
 
 def _postpone_first_steps(best: Incumbent) -> None:
-    """A first step that is more than a day too early takes the last idle window before it is needed.
+    """Move first steps that are more than a day too early to the last idle window before they are needed.
 
-    Closing up cannot do that, since it keeps each unit's sequence. On a unit with changeovers, the sequence
-    is worth keeping.
+    Closing up cannot do that, since it keeps each unit's sequence. On a unit with changeovers the sequence is
+    worth keeping, so steps there stay.
     """
     assert best.slots is not None
     aims, plant, slots = best.aims, best.aims.arrays.plant, best.slots
@@ -107,7 +107,7 @@ def _postpone_first_steps(best: Incumbent) -> None:
 
 
 def _postpone_blockers(best: Incumbent) -> None:
-    """A batch that would sit in its unit for more than a day is made later, if no order suffers."""
+    """Make a batch later that would block its unit for more than a day, if no order suffers."""
     assert best.slots is not None
     plant = best.aims.arrays.plant
     ahead = plant.steps["ahead"]
@@ -124,7 +124,10 @@ def _postpone_blockers(best: Incumbent) -> None:
 
 
 def _closed_up(best: Incumbent, slots: Array) -> Array:
-    """For `safe`, the bottleneck gives up no time, and an order that is short of room stays a day ahead."""
+    """Close the waits within each order, by moving its earlier steps later.
+
+    Under `safe` the bottleneck gives up no time, and an order that is short of room stays a day ahead.
+    """
     aims, latest = best.aims, np.where(best.with_old_plan(slots), slots["end"], FAR)
     if aims.objective == "safe":
         latest = np.where(aims.on_bottleneck, slots["end"], latest)
@@ -135,7 +138,7 @@ def _closed_up(best: Incumbent, slots: Array) -> Array:
 
 
 def _unblocked(best: Incumbent, slots: Array) -> Array:
-    """A batch without storage leaves its unit as soon as the next one can take it. Nothing else moves."""
+    """Let each batch without storage leave its unit as soon as the next can take it. Nothing else moves."""
     plant = best.aims.arrays.plant
     steps = plant.steps.copy()
     is_called = steps["stays"][steps["behind"]] & ~best.with_old_plan(slots)
@@ -148,13 +151,14 @@ def _unblocked(best: Incumbent, slots: Array) -> Array:
 
 
 def _steps_for(arrays: Arrays, chosen: Array) -> Array:
-    """By step, whether its batch has one of the chosen shares."""
+    """Say for each step whether it belongs to one of the `chosen` order batches."""
     batch = arrays.steps.batch
     return np.append(np.isin(batch, batch[arrays.shares["last"][chosen]]), False)
 
 
 def _pull_undated(best: Incumbent) -> None:
-    """Each takes the first free time in which it costs no more. Nothing else moves."""
+    """Move each order without a due date to the first free time where it costs no more. Nothing else moves.
+    """
     arrays, aims = best.aims.arrays, best.aims
     if (aims.due == FAR).all():
         return
@@ -177,6 +181,8 @@ def _pull_undated(best: Incumbent) -> None:
 
 
 def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
+    """Place the `own` steps as early as they fit from `floor` on. Return None if others would have to move.
+    """
     assert best.slots is not None
     others = best.slots.copy()
     others["unit"][own] = -1
@@ -187,7 +193,10 @@ def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
 
 
 def _is_no_worse(best: Incumbent, slots: Array) -> bool:
-    """Counted back from the due dates, any early work costs changeovers, so there they have no say."""
+    """Say whether the slots are at least as good as the best.
+
+    Ties do not count for goals that count back from the due dates, where any early work costs changeovers.
+    """
     assert best.slots is not None
     merit = best.judged(slots)[1]
     if best.aims.objective in FROM_DUE_DATES:

@@ -11,7 +11,7 @@ _HEAT = 0.5
 
 
 def has_ties(search: Search) -> bool:
-    """Whether a search among equals could gain anything."""
+    """Say whether a search among equals could gain anything."""
     aims, plant = search.best.aims, search.arrays.plant
     if aims.objective == "makespan" and (aims.due < FAR).any():
         return True

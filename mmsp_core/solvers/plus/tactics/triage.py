@@ -16,20 +16,21 @@ from mmsp_core.solvers.plus.search import Search, never
 from mmsp_core.solvers.plus.tactics.fluid import Fluid
 
 _LEAST_ORDERS = 40  # annealing alone can rearrange fewer
-_SHARE, _HEAT = 0.07, 0.3  # of the phase, for the pilot and again for its rivals
-_MOST_SHARES = 4  # more of them, while a try has not got rid of its forbidden changeovers
-_HASTES = 1.02, 1.035  # how much faster than the pilot the finished plan may flow
-_LEAST_SAVING = 0.04
+_SHARE, _HEAT = 0.07, 0.3  # the pilot gets this share of the phase, and the starts from the model as much
+_MOST_SHARES = 4  # a try gets up to so many more, while it has not got rid of its forbidden changeovers
+_HASTES = 1.02, 1.035  # guesses at how many times faster than the pilot the finished plan will flow
+_LEAST_SAVING = 0.04  # the fraction of the cost that the model must promise to save, for a try to be made
 
 
 def suits(phase: Phase) -> bool:
+    """Say whether the phase pays for time, in a book that is long or has resources, with enough orders."""
     has_time_costs = due_and_weight(phase.plant)[1].any() and not phase.goal.makespan
     is_busy = phase.is_long or (len(phase.plant.holds) and not phase.backward)
     return bool(has_time_costs and is_busy and phase.plant.grid.shape[1] >= _LEAST_ORDERS)
 
 
 def _try_turns(search: Search, phase: Phase, agents: list[Agent]) -> None:
-    """Where orders feed each other in a few families, their turns can simply be tried."""
+    """Try other orders of the families, where there are only a few and longest waits tie each together."""
     if search.arrays.lines.has_tied_feeds and not phase.goal.makespan:
         found = better_turns(phase, search.arrays, agents[0], search.rng)
         agents[:] = sorted([*found, *agents[:1]], key=lambda agent: phase.lateness(agent.slots))
