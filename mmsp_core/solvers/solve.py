@@ -19,7 +19,7 @@ from mmsp_core.model.result import Hold, Options, Result
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.batching.numbering import in_order_of_start
-from mmsp_core.solvers.batching.relay import Relay
+from mmsp_core.solvers.batching.progress import CombinedProgress
 from mmsp_core.solvers.batching.search import best_batches, unchanged_part
 from mmsp_core.solvers.exact import cpsat, milp
 from mmsp_core.solvers.exact.clash import clash
@@ -105,23 +105,23 @@ def _with_best_batches(
         return _as_it_stands(first, options, Schedule(()))
     warm_up(first, replace(options, method="caga-plus"))
     warm_up(first, options)
-    relay = Relay(Monitor(options, on_progress, stop), has_plan=start_from is not None)
-    monitor = relay.monitor
+    progress = CombinedProgress(Monitor(options, on_progress, stop), has_plan=start_from is not None)
+    monitor = progress.monitor
     chosen = first
     if hold != "start":
-        chosen, fallback, *_ = best_batches(first, monitor, start_from, fallback, relay.show_trial)
-    rest = replace(options, time_limit=relay.seconds_left) if options.budget < math.inf else options
+        chosen, fallback, *_ = best_batches(first, monitor, start_from, fallback, progress.show_trial)
+    rest = replace(options, time_limit=progress.seconds_left) if options.budget < math.inf else options
     start = unchanged_part(start_from, first, chosen)
     found = schedule_batches(
         chosen,
         rest,
         start,
         "steady" if hold == "all" else hold,
-        relay.passing(chosen),
+        progress.forwarder(chosen),
         monitor.stop,
         fallback,
     )
-    schedule = relay.ending(found)
+    schedule = progress.ending(found)
     if schedule and start_from is None:
         schedule = in_order_of_start(*as_made(first, schedule))
     result = replace(
@@ -217,7 +217,7 @@ def _search(
         held = start_from if hold in ("steady", "all") else None
 
         def ending(found: Schedule) -> tuple[Score, Schedule]:
-            """These methods know neither the true due dates, where they aim earlier, nor the old plan."""
+            """Score against the true due dates and the old plan, of which these methods know nothing."""
             kept = steady.unless_it_pays(problem, options, held, found) if held else found
             return figures(problem, kept).score(options.objective), kept
 

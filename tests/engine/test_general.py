@@ -35,14 +35,14 @@ def crewed_plant(seed):
 def begun(problem, objective, seed):
     """The arrays, the phase for the objective's own figure, and a start for it."""
     arrays = Arrays(problem)
-    aims = Targets(arrays, objective)
+    targets = Targets(arrays, objective)
     if objective == "tardiness":
-        phase = phases.tardiness(aims)
+        phase = phases.tardiness(targets)
     elif objective == "makespan":
         phase = phases.makespan(arrays)
     else:
-        ends = None if objective in phases.FROM_DUE_DATES else np.full(len(arrays.shares), hours(5000))
-        phase = phases.after_lateness(aims, ends)
+        ends = None if objective in phases.FROM_DUE_DATES else np.full(len(arrays.order_batches), hours(5000))
+        phase = phases.after_lateness(targets, ends)
         phase = replace(phase, goal=phase.goal._replace(work=0.0))  # no figure has that term
     return arrays, phase, next(starts(phase, arrays, np.random.default_rng(seed), True))[1]
 
@@ -50,7 +50,7 @@ def begun(problem, objective, seed):
 def annealed(phase, agent, seed, work=5000):
     """Hot slices, in which many moves are taken and many undone."""
     annealer = Annealer(phase)
-    phase.aim_before(agent.slots["end"].max())
+    phase.set_makespan_target(agent.slots["end"].max())
     for again in range(2):
         annealer.anneal(agent, 50.0, 2.0 * HOUR, work, seed + again)
     return annealer

@@ -23,8 +23,8 @@ from tests.plants import random_plant
 
 def begin(problem, objective, seed=0):
     arrays = Arrays(problem)
-    aims = Targets(arrays, objective)
-    phase = phases.tardiness(aims) if objective == "tardiness" else phases.after_lateness(aims, None)
+    targets = Targets(arrays, objective)
+    phase = phases.tardiness(targets) if objective == "tardiness" else phases.after_lateness(targets, None)
     slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
     return arrays, replace(phase, neighbourhood="tails"), Agent.of(slots)
 
@@ -101,7 +101,7 @@ def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
 def test_no_move_breaks_a_limit_however_hot():
     arrays, _, agent = begin(synthetic_plant(80, slack=0.8), "tardiness")
     phase = replace(phases.tardiness(Targets(arrays, "tardiness")), neighbourhood="tails")
-    last = arrays.shares["last"][::7]
+    last = arrays.order_batches["last"][::7]
     phase.plant.steps["limit"][last] = limits = agent.slots["end"][last] + HOUR
     before = agent.slots.copy()
     Annealer(phase).anneal(agent, 1e-6, 100.0 * HOUR, 50_000, 0)

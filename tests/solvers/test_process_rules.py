@@ -124,7 +124,7 @@ def test_no_batch_is_made_earlier_only_to_stand_in_its_unit(objective):
 
 def test_milp_refuses_by_name():
     with pytest.raises(
-        InputError, match="milp cannot plan waits between steps, steps without storage, orders"
+        InputError, match="MILP cannot plan waits between steps, steps without storage, orders"
     ):
         solve(dairy_plant(2), Options(method="milp"))
 

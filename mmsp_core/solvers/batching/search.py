@@ -91,8 +91,7 @@ class _Descent:
         return self._best
 
     def _one_group_after_another(self) -> None:
-        """Fall back on `first_plan`: with the first guess, then with cautious batches that link few orders.
-        """
+        """Fall back on `first_plan` with the first guess, then with batches that link fewer orders."""
         problems = [self._first]
         with suppress(InputError):
             problems.append(netted(self._first, last_resort(self._first), self._plan))

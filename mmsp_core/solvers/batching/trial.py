@@ -103,7 +103,7 @@ def tried(
         search = Search(monitor, NoLimit(problem, options.objective), best, workers, Parts(), math.inf)
         Strategy(search).follow(breaks_ties=False)
     else:
-        phase = phases.makespan(arrays) if options.objective == "makespan" else phases.tardiness(best.aims)
+        phase = phases.makespan(arrays) if options.objective == "makespan" else phases.tardiness(best.targets)
         for broken, agent in islice(
             starts(phase, arrays, np.random.default_rng(options.seed), True), _STARTS
         ):

@@ -31,7 +31,7 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
         lateness, value = (problem.clock.to_number(max(0, time)) for time in (late_alone, value_alone))
         first = lateness * OBJECTIVES[objective].lateness_first
         return Score(first, lateness if objective == "tardiness" else value).rounded()
-    book = _Book(plain)
+    bounds = _Bounds(plain)
     tick = time_resolution(problem)
 
     def rounded_up(time: float, step: float = tick) -> float:
@@ -39,18 +39,18 @@ def lower_bound(problem: Problem, objective: str, on_time: bool = False) -> Scor
         return problem.clock.to_number(math.ceil((time - noise) / step) * step if step else time - noise)
 
     if objective == "makespan":
-        return Score(0.0, rounded_up(max(value_alone, book.makespan()))).rounded()
+        return Score(0.0, rounded_up(max(value_alone, bounds.makespan()))).rounded()
     lateness = max(
-        0.0, rounded_up(max(late_alone, book.tardiness()), tick * (weight_resolution(problem) or 0))
+        0.0, rounded_up(max(late_alone, bounds.tardiness()), tick * (weight_resolution(problem) or 0))
     )
     if not OBJECTIVES[objective].lateness_first:
         return Score(0.0, lateness).rounded()
     if OBJECTIVES[objective].figure == "changeover":
-        value = book.changeover()
+        value = bounds.changeover()
     elif problem.splits or problem.chooses_batches:
         value = 0.0  # the batches of one order wait side by side, so their times do not add up
     else:
-        value = book.flow_time(on_time) if objective == "flow-time" else book.earliness(on_time)
+        value = bounds.flow_time(on_time) if objective == "flow-time" else bounds.earliness(on_time)
     return Score(lateness, rounded_up(max(value_alone, value))).rounded()
 
 
@@ -62,7 +62,7 @@ class _Pool(NamedTuple):
     tail: np.ndarray  # by order: processing after its last use
 
 
-class _Book:
+class _Bounds:
     """Works out the bound on each figure of a book without process rules, in milliseconds."""
 
     def __init__(self, problem: Problem) -> None:
@@ -144,8 +144,7 @@ class _Book:
         return float(total)
 
     def _backward_wait(self, stage: Stage, chosen: np.ndarray) -> float:
-        """Bound how long the chosen steps queue for the stage in mirrored time, where due dates are releases.
-        """
+        """Bound how long the chosen steps queue in mirrored time, where due dates are releases."""
         chosen = (
             chosen & (np.isfinite(self.due) & (self.weight > 0) & np.isinf(self.latest_start))[stage.order]
         )
@@ -185,8 +184,7 @@ def _matched(ends: np.ndarray, dues: np.ndarray) -> float:
 
 
 def _load(stage: Stage) -> float:
-    """Bound the makespan by the stage's work, shared evenly among its units, plus the time before and after.
-    """
+    """Bound the makespan by the stage's work, shared among its units, plus the time before and after."""
     work = stage.work[stage.movable]
     head = np.where(np.isfinite(work), (stage.start - stage.gap)[stage.movable], np.inf).min(axis=1)
     work, tail = work.min(axis=1), stage.tail[stage.movable]

@@ -49,7 +49,7 @@ def priced_bound(
 
     It does not hold for a book with process rules.
     """
-    orders, steps, number = arrays.shares, arrays.plant.steps[:-1], arrays.problem.clock.to_number
+    orders, steps, number = arrays.order_batches, arrays.plant.steps[:-1], arrays.problem.clock.to_number
     closed = np.bincount(steps["batch"], ~steps["active"]) > 0
     chosen = (orders["due"] < FAR) & (orders["weight"] > 0)
     is_late = (chosen & (slots["end"][orders["last"]] > orders["due"])).any()
@@ -92,11 +92,11 @@ class _Relaxation:
         rank[line] = np.arange(len(line))
         ways = np.flatnonzero((plant.options["duration"] > 0) & (rank[plant.options["step"]] < len(line)))
         ways = ways[np.argsort(rank[plant.options["step"][ways]], kind="stable")]
-        self._options, self._shares = plant.options[ways], arrays.demand[ways] / arrays.capacity.clip(1)
+        self._options, self._demands = plant.options[ways], arrays.demand[ways] / arrays.capacity.clip(1)
         self._first_way = np.searchsorted(rank[self._options["step"]], np.arange(len(line) + 1))
         self._gaps = _least_gaps(plant, self._options)
         self._first = np.flatnonzero(np.diff(plant.steps["batch"][line].astype(np.int64), prepend=-1))
-        orders = arrays.shares[plant.steps["batch"][line[self._first]]]
+        orders = arrays.order_batches[plant.steps["batch"][line[self._first]]]
         release = -orders["due"] if mirrored else plant.steps["release"][line[self._first]]
         ends = -slots["start"][orders["first"]] if mirrored else slots["end"][orders["last"]]
         self._release, self._ends = release - release.min(), (ends - release.min()).astype(float)
@@ -109,7 +109,7 @@ class _Relaxation:
     def bound(self, seconds: float, stopped: Callable[[], bool]) -> float:
         """Return the bound in weighted milliseconds, or 0 if it is stopped."""
         began, ways = time.perf_counter(), np.diff(self._first_way[np.append(self._first, -1)])
-        passes = 1 + np.count_nonzero(self._shares) / len(self._shares)
+        passes = 1 + np.count_nonzero(self._demands) / len(self._demands)
         work = passes * ways @ (self._horizons() - self._release) / _CELLS_PER_SECOND
         least = max(1.0, self._span * len(self._prices) / _MOST_CELLS)
         cell = max(least, self._stride / _FINEST, _ROUNDS / 2 * work / seconds)
@@ -156,7 +156,7 @@ class _Relaxation:
         self._moments, self._cell, (rows, cells) = moments, cell, self._prices.shape
         values = np.zeros((int((jobs["end"] - jobs["first"]).max()) + 2, cells))
         tables = np.zeros((rows, cells + 1)), np.zeros((rows, cells)), values
-        return Market(jobs, self._first_way, ways, self._shares, margin, *tables)
+        return Market(jobs, self._first_way, ways, self._demands, margin, *tables)
 
     def _route(self, market: Market) -> Array:
         """Send every order along its cheapest path, and return the overload by row and cell."""

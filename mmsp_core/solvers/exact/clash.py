@@ -19,6 +19,7 @@ from mmsp_core.model.records.route import Recipe, Wait, units_in
 from mmsp_core.model.result import Options
 from mmsp_core.solvers.exact import cpsat
 from mmsp_core.solvers.exact.data import ModelData
+from mmsp_core.solvers.subset import only_orders
 from mmsp_core.solvers.translation.fixed import obstacles
 from mmsp_core.workbook.report import listed
 
@@ -73,14 +74,8 @@ def _is_impossible(problem: Problem) -> bool:
 def _only(problem: Problem, names: set[str]) -> Problem:
     """Leave out the other orders, except those that share a batch, which would change what the rest make."""
     shared = problem.served_by_others
-    names = {*names, *shared, *(batch.order for batches in shared.values() for batch in batches)}
-    return replace(
-        problem,
-        sizes=tuple(size for size in problem.sizes if size.order in names),
-        orders=tuple(order for order in problem.orders if order.name in names),
-        fixed=tuple(row for row in problem.fixed if row.order in names),
-        progress=tuple(row for row in problem.progress if row.order in names),
-    )
+    sharing = {*shared, *(batch.order for batches in shared.values() for batch in batches)}
+    return only_orders(problem, names | sharing)
 
 
 def _users(problem: Problem) -> Iterator[tuple[Unit, list[str]]]:

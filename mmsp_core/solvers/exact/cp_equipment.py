@@ -21,7 +21,7 @@ from mmsp_core.model.rules.transfers import handover
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
-from mmsp_core.solvers.exact.data import PAST
+from mmsp_core.solvers.exact.records import PAST
 
 _FULL = 10**9  # a load, in whole parts
 
@@ -29,7 +29,7 @@ Held = Iterator[tuple[IntervalVar, Number]]
 """Intervals, each with the amount of a resource that it holds."""
 
 
-class _Wear(NamedTuple):
+class _RunCount(NamedTuple):
     """How much a unit has run since its last cleaning, around one task. It counts in ticks or in batches."""
 
     is_cleaned: IntVar  # the unit is cleaned before the task
@@ -49,31 +49,30 @@ class EquipmentModel:
     """Adds constraints to the model and the variables that the `sequences` have."""
 
     def __init__(self, sequences: Sequences) -> None:
-        book, start, end = sequences.book, sequences.start, sequences.end
-        self._sequences, self._book, self._problem, self._model = (
+        data, start, end = sequences.data, sequences.start, sequences.end
+        self._sequences, self._data, self._problem, self._model = (
             sequences,
-            book,
-            book.problem,
+            data,
+            data.problem,
             sequences.model,
         )
         self._runs_on, self._start, self._end = sequences.runs_on, start, end
-        self._span = book.span[0], book.span[1] + 1
+        self._span = data.span[0], data.span[1] + 1
         self._lanes: dict[str, Lane] = {}
         self._rides: dict[tuple[str, int, int], IntVar] = {}  # by unit, task and its leader
-        self._wear: dict[tuple[str, int], _Wear] = {}  # these two by unit and task
+        self._run_counts: dict[tuple[str, int], _RunCount] = {}  # these two by unit and task
         self._preparations: dict[tuple[str, int], _Preparation] = {}
         self._takers: dict[int, list[tuple[int, IntVar]]] = {}  # each with the moment that frees the unit
         for source, target in emptyings(self._problem) if self._problem.equipment.has_tanks else ():
             if source not in self._problem.past.steps:
-                taker = book.index[target]
-                self._takers.setdefault(book.index[source], []).append((taker, end[taker]))
-        for i in book.stays:
+                taker = data.index[target]
+                self._takers.setdefault(data.index[source], []).append((taker, end[taker]))
+        for i in data.stays:
             self._takers.setdefault(i, []).append((i + 1, start[i + 1]))
 
     def loads(self, unit: Unit) -> tuple[dict[int, IntVar], dict[int, Number]]:
-        """Return, by task that the unit may run, whether it is in the unit's sequence and its working time.
-        """
-        problem, model, tasks, name = self._problem, self._model, self._book.tasks, unit.name
+        """Return for each task whether it is in this unit's sequence, and its working time there."""
+        problem, model, tasks, name = self._problem, self._model, self._data.tasks, unit.name
         runs = {i: runs_on[name] for i, runs_on in enumerate(self._runs_on) if name in runs_on}
         work: dict[int, Number] = {i: tasks[i].durations[name] for i in runs}
         if unit.max_load is not None:
@@ -100,10 +99,10 @@ class EquipmentModel:
 
     def _with_cleanings(self, unit: Unit, i: int, runs: IntVar, work: Number) -> Number:
         model, (limit, _) = self._model, self._limit(unit)
-        longest = max(task.durations.get(unit.name, 0) for task in self._book.tasks)
+        longest = max(task.durations.get(unit.name, 0) for task in self._data.tasks)
         top, most = max(limit, longest, self._limit(unit)[1]), (limit + longest) // limit * unit.cleans_within
         since, run, cleanings = (model.new_int_var(0, bound, "") for bound in (top, top, most))
-        self._wear[unit.name, i] = _Wear(model.new_bool_var(""), since, run, cleanings, most)
+        self._run_counts[unit.name, i] = _RunCount(model.new_bool_var(""), since, run, cleanings, most)
         assert unit.clean_after
         model.add(
             run + limit * cleanings == since + (1 if unit.clean_after.in_batches else work)
@@ -115,12 +114,12 @@ class EquipmentModel:
             is_alone = model.new_bool_var("")
             model.add(since == 0).only_enforce_if(is_alone)
             model.add(run <= limit).only_enforce_if([runs, ~is_alone])
-        return work + unit.clean_time // self._book.tick * cleanings
+        return work + unit.clean_time // self._data.tick * cleanings
 
     def _limit(self, unit: Unit) -> tuple[int, int]:
         """Return the unit's Clean after, and how much it has run so far."""
         assert unit.clean_after
-        tick = 1 if unit.clean_after.in_batches else self._book.tick
+        tick = 1 if unit.clean_after.in_batches else self._data.tick
         return unit.clean_after.amount // tick, run_so_far(self._problem, unit).run // tick
 
     def needs_successions(self, unit: Unit) -> bool:
@@ -143,7 +142,7 @@ class EquipmentModel:
         self._lanes[name] = lane
         if not self.needs_successions(unit):
             return
-        lost = sum(last - first for first, last in self._book.breaks[name])
+        lost = sum(last - first for first, last in self._data.breaks[name])
         begins = {j: model.new_int_var(self._span[0] - lost, self._span[1], "") for j in lane.runs}
         gaps = {j: model.new_int_var(0, self._span[1] - self._span[0], "") for j in lane.runs}
         left = {
@@ -151,7 +150,7 @@ class EquipmentModel:
             for i in lane.runs
             for taker, moment in self._takers.get(i, ())
         }
-        for before, j, changeover, gap, since in self._book.arcs[name]:
+        for before, j, changeover, gap, since in self._data.arcs[name]:
             follows = sequences.follows[name, before, j]
             if since is not None:
                 model.add(begins[j] >= sequences.worked(lane, since)).only_enforce_if(follows)
@@ -177,22 +176,22 @@ class EquipmentModel:
 
     def _cleaning(self, unit: Unit, before: int | None, j: int, changeover: int, follows: IntVar) -> Number:
         """Pass the unit's run on to the next task. Return what a cleaning adds to their changeover."""
-        model, wear = self._model, self._wear[unit.name, j]
-        run = self._limit(unit)[1] if before is None else self._wear[unit.name, before].run
-        model.add(wear.since == run).only_enforce_if([follows, ~wear.is_cleaned])
-        model.add(wear.since == 0).only_enforce_if([follows, wear.is_cleaned])
-        if (more := unit.clean_time // self._book.tick - changeover) <= 0:
-            model.add_implication(follows, wear.is_cleaned)
-        return max(0, more) * wear.is_cleaned
+        model, counted = self._model, self._run_counts[unit.name, j]
+        run = self._limit(unit)[1] if before is None else self._run_counts[unit.name, before].run
+        model.add(counted.since == run).only_enforce_if([follows, ~counted.is_cleaned])
+        model.add(counted.since == 0).only_enforce_if([follows, counted.is_cleaned])
+        if (more := unit.clean_time // self._data.tick - changeover) <= 0:
+            model.add_implication(follows, counted.is_cleaned)
+        return max(0, more) * counted.is_cleaned
 
     def transfers(self) -> None:
         """Add the connections, and the parts that are sent ahead."""
-        problem, book = self._problem, self._book
+        problem, data = self._problem, self._data
         for sources, targets, wait in (
             links(problem) if problem.connections or problem.equipment.sends_ahead else ()
         ):
             for source, target in product(sources, targets):
-                i, j = book.index[source], book.index[target]
+                i, j = data.index[source], data.index[target]
                 for (one, here), (other, there) in product(
                     self._runs_on[i].items(), self._runs_on[j].items()
                 ):
@@ -202,16 +201,16 @@ class EquipmentModel:
                         self._model.add_bool_or([~here, ~there])
                     elif fact:
                         start, end = handover(problem, Calendars(problem), fact, wait, target, other)
-                        self._model.add(self._start[j] >= start // book.tick).only_enforce_if(there)
-                        self._model.add(self._end[j] >= end // book.tick).only_enforce_if(there)
+                        self._model.add(self._start[j] >= start // data.tick).only_enforce_if(there)
+                        self._model.add(self._end[j] >= end // data.tick).only_enforce_if(there)
                     else:
                         self._transfer(i, one, j, other, wait._replace(least=max(wait.least, pipe)))
 
     def _transfer(self, i: int, one: str, j: int, other: str, wait: Wait) -> None:
         model, tasks, tick, part = (
             self._model,
-            self._book.tasks,
-            self._book.tick,
+            self._data.tasks,
+            self._data.tick,
             self._problem.equipment.part,
         )
         when, least = [self._runs_on[i][one], self._runs_on[j][other]], wait.least // tick
@@ -223,9 +222,9 @@ class EquipmentModel:
             return
         work: Number = first
         if (unit := self._problem.unit[one]).cleans_within:
-            wear, limit = self._wear[one, i], self._limit(unit)[0]
-            count = model.new_int_var(0, wear.most, "")
-            model.add_linear_constraint(wear.since + first - limit * count, 1, limit).only_enforce_if(when)
+            counted, limit = self._run_counts[one, i], self._limit(unit)[0]
+            count = model.new_int_var(0, counted.most, "")
+            model.add_linear_constraint(counted.since + first - limit * count, 1, limit).only_enforce_if(when)
             work = first + unit.clean_time // tick * count
         done = self._clock(one, *when).end_at(self._lanes[one].start[i] + work)
         model.add(self._start[j] >= done + least).only_enforce_if(when)
@@ -234,14 +233,14 @@ class EquipmentModel:
 
     def held(self, resource: Resource) -> Held:
         """Yield all that holds the resource: facts, waiting batches, preparations, cleanings and runs."""
-        problem, book, model, tick = self._problem, self._book, self._model, self._book.tick
+        problem, data, model, tick = self._problem, self._data, self._model, self._data.tick
         for fact in holds(problem, Schedule(tuple(problem.past.steps.values())), resource):
             if (start := max(fact.start, problem.past.now)) < fact.end:
                 size = (fact.end - start) // tick
                 yield model.new_fixed_size_interval_var(start // tick, size, ""), round(1000 * fact.amount)
         for key, waiting in waiting_already(problem, resource).items():
-            yield self._waiting(waiting.start // tick, book.index[key], True), round(1000 * waiting.amount)
-        for i, task in enumerate(book.tasks):
+            yield self._waiting(waiting.start // tick, data.index[key], True), round(1000 * waiting.amount)
+        for i, task in enumerate(data.tasks):
             for name in (name for name in task.durations if name != PAST):
                 need = problem.equipment.need(
                     resource.name, task.order.product, problem.unit[name], task.place
@@ -262,17 +261,17 @@ class EquipmentModel:
         lane, end = self._lanes[unit], self._end[i]
         if amount and lasts is not None:
             reading = self._model.new_int_var(-self._length + self._span[0], self._span[1], "")
-            self._model.add_min_equality(reading, [lane.start[i] + lasts // self._book.tick, lane.end[i]])
+            self._model.add_min_equality(reading, [lane.start[i] + lasts // self._data.tick, lane.end[i]])
             end = self._clock(unit, lane.runs[i]).end_at(reading)
         if amount:
             yield from self._on_unit(resource, unit, self._start[i], end, lane.runs[i], round(1000 * amount))
 
     def _in_preparation(self, resource: Resource, unit: Unit, j: int, amount: float) -> Held:
-        problem, tasks, name = self._problem, self._book.tasks, unit.name
+        problem, tasks, name = self._problem, self._data.tasks, unit.name
         if (name, j) not in self._preparations:
             return
         amounts, grade = {}, problem.grade[tasks[j].order.name]
-        for arc in (arc for arc in self._book.arcs[name] if arc.after == j):
+        for arc in (arc for arc in self._data.arcs[name] if arc.after == j):
             last = (
                 problem.last_grade(unit)
                 if arc.before is None
@@ -288,12 +287,16 @@ class EquipmentModel:
 
     def _in_cleanings(self, resource: Resource, unit: Unit, i: int, amount: float) -> Held:
         """Yield the cleanings within a task. `amount` is what they hold on top of what its run does."""
-        model, lane, time = self._model, self._lanes[unit.name], unit.clean_time // self._book.tick
-        for number in range(self._wear[unit.name, i].most if unit.cleans_within and amount > 0 else 0):
-            wear, limit, is_present = self._wear[unit.name, i], self._limit(unit)[0], model.new_bool_var("")
-            model.add(wear.cleanings <= number).only_enforce_if([lane.runs[i], ~is_present])
+        model, lane, time = self._model, self._lanes[unit.name], unit.clean_time // self._data.tick
+        for number in range(self._run_counts[unit.name, i].most if unit.cleans_within and amount > 0 else 0):
+            counted, limit, is_present = (
+                self._run_counts[unit.name, i],
+                self._limit(unit)[0],
+                model.new_bool_var(""),
+            )
+            model.add(counted.cleanings <= number).only_enforce_if([lane.runs[i], ~is_present])
             begins, clock = (
-                lane.start[i] + limit - wear.since + number * (limit + time),
+                lane.start[i] + limit - counted.since + number * (limit + time),
                 self._clock(unit.name, is_present),
             )
             span = clock.start_at(begins), clock.end_at(begins + time)
@@ -308,7 +311,7 @@ class EquipmentModel:
         is_present: IntVar,
         amount: Number,
     ) -> Held:
-        if resource.held_in_pauses or not self._book.breaks[unit]:
+        if resource.held_in_pauses or not self._data.breaks[unit]:
             size = self._model.new_int_var(0, self._length, "")
             yield self._model.new_optional_interval_var(start, size, end, is_present, ""), amount
         else:
@@ -319,7 +322,7 @@ class EquipmentModel:
         return self._span[1] - self._span[0] + 1
 
     def _clock(self, unit: str, *when: LiteralT) -> WorkingClock:
-        return WorkingClock(self._model, self._book.breaks[unit], self._span, when)
+        return WorkingClock(self._model, self._data.breaks[unit], self._span, when)
 
     def preparations(self, value: Callable[[IntVar], int]) -> dict[int, Span]:
         """Return each task's timed preparation, in the solution that `value` reads."""

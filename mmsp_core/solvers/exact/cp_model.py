@@ -16,15 +16,16 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.cp_clock import Number, WorkingClock
 from mmsp_core.solvers.exact.cp_equipment import EquipmentModel, Held
 from mmsp_core.solvers.exact.cp_sequence import Lane, Sequences
-from mmsp_core.solvers.exact.data import PAST, Demand, ModelData, Route, Task
+from mmsp_core.solvers.exact.data import ModelData
+from mmsp_core.solvers.exact.records import PAST, Demand, Route, Task
 
 _LARGE = 5_000  # variables, from which a full presolve and the linear relaxation cost more than they give
 
 
 class IntervalModel:
-    def __init__(self, book: ModelData, proving: bool = False, effort: float | None = None) -> None:
+    def __init__(self, data: ModelData, proving: bool = False, effort: float | None = None) -> None:
         """`effort` limits the search in CP-SAT's own measure of work, so that it can be repeated exactly."""
-        self.book = book
+        self.data = data
         self.proving = proving
         self.effort = effort
         self.model = cp_model.CpModel()
@@ -39,7 +40,7 @@ class IntervalModel:
         self._interrupted = False
 
     def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
-        if any(task.earliest + task.shortest > task.latest for task in self.book.tasks):
+        if any(task.earliest + task.shortest > task.latest for task in self.data.tasks):
             return math.inf
         for _ in self._build():
             if self._interrupted:
@@ -63,8 +64,8 @@ class IntervalModel:
             if "overflow" not in (fault := self.model.validate()):
                 raise RuntimeError(f"CP-SAT rejected the model: {fault}")
             if options.method == "cpsat":
-                cure = "Round the weights and times, or use caga-plus."
-                raise InputError(f"The numbers in this book are too large or too fine for cpsat. {cure}")
+                cure = "Round the weights and times, or use CAGA+."
+                raise InputError(f"The numbers in this book are too large or too fine for CP-SAT. {cure}")
             return -math.inf  # another method has asked for help, and goes on without
         if status == cp_model.INFEASIBLE:
             return math.inf
@@ -77,37 +78,37 @@ class IntervalModel:
 
     def _build(self) -> Iterator[None]:
         """Add all variables and constraints. It yields now and then, so that Stop need not wait for it."""
-        book, model = self.book, self.model
-        for task in book.tasks:
+        data, model = self.data, self.model
+        for task in data.tasks:
             self._add_task(task)
-        for lag in book.lags:
+        for lag in data.lags:
             end = self._last([self.end[i] for i in lag.sources])
             for j in lag.targets:
                 if not lag.may_overlap:
                     model.add(self.start[j] >= end + lag.least)
                 if lag.most is not None:
                     model.add((self.end if lag.to_end else self.start)[j] <= end + lag.most)
-        sequences = Sequences(book, model, self.runs_on, self.start, self.end)
-        if book.problem.equipment.rules:
+        sequences = Sequences(data, model, self.runs_on, self.start, self.end)
+        if data.problem.equipment.rules:
             self.equipment = EquipmentModel(sequences)
-        for unit in book.problem.units:
+        for unit in data.problem.units:
             lane = self._add_lane(unit)
             yield from sequences.add(lane, bool(self.equipment and self.equipment.needs_successions(unit)))
             if self.equipment:
                 self.equipment.between(unit, lane)
         if self.equipment:
             self.equipment.transfers()
-        for demand in book.demands:
+        for demand in data.demands:
             self._add_resource(demand)
         totals = {
-            figure: self._total(figure, sequences) for figure in dict.fromkeys([book.figure, *book.limits])
+            figure: self._total(figure, sequences) for figure in dict.fromkeys([data.figure, *data.limits])
         }
-        for figure, limit in book.limits.items():
+        for figure, limit in data.limits.items():
             model.add(totals[figure] <= limit)
-        model.minimize(totals[book.figure])
-        if book.incumbent:
-            self._hint(book.incumbent)
-            sequences.hint(book.incumbent)
+        model.minimize(totals[data.figure])
+        if data.incumbent:
+            self._hint(data.incumbent)
+            sequences.hint(data.incumbent)
         yield
 
     def _add_task(self, task: Task) -> None:
@@ -128,7 +129,7 @@ class IntervalModel:
             )
             model.add(length == duration)
         for unit, chosen in runs_on.items():
-            model.add(start >= self.book.opens(task, unit)).only_enforce_if(chosen)
+            model.add(start >= self.data.opens(task, unit)).only_enforce_if(chosen)
             if not self._varies(unit):
                 model.add(length == task.durations[unit]).only_enforce_if(chosen)
         self.start.append(start)
@@ -138,14 +139,14 @@ class IntervalModel:
         self.runs_on.append(runs_on)
 
     def _pauses(self, unit: str) -> bool:
-        return bool(self.book.breaks[unit]) and self.book.problem.unit[unit].can_pause
+        return bool(self.data.breaks[unit]) and self.data.problem.unit[unit].can_pause
 
     def _varies(self, unit: str) -> bool:
         """Say whether a task may take more clock time on this unit than its duration."""
-        return self._pauses(unit) or (unit != PAST and self.book.problem.unit[unit].stretches_batches)
+        return self._pauses(unit) or (unit != PAST and self.data.problem.unit[unit].stretches_batches)
 
     def _add_lane(self, unit: Unit) -> Lane:
-        model, name, breaks, tasks = self.model, unit.name, self.book.breaks[unit.name], self.book.tasks
+        model, name, breaks, tasks = self.model, unit.name, self.data.breaks[unit.name], self.data.tasks
         runs = {i: runs_on[name] for i, runs_on in enumerate(self.runs_on) if name in runs_on}
         work: dict[int, Number] = {i: tasks[i].durations[name] for i in runs}
         runs, work = self.equipment.loads(unit) if self.equipment else (runs, work)
@@ -153,9 +154,9 @@ class IntervalModel:
         for i, chosen in runs.items():
             lane.start[i], lane.end[i] = self._working_span(i, breaks)
             if (
-                i in self.book.stays and unit.max_load is None
+                i in self.data.stays and unit.max_load is None
             ):  # the moment at which it leaves may be in a break
-                clock = WorkingClock(model, breaks, (tasks[i].earliest, self.book.span[1] + 1), [chosen])
+                clock = WorkingClock(model, breaks, (tasks[i].earliest, self.data.span[1] + 1), [chosen])
                 lane.leave[i] = clock.reading_from(self.start[i + 1])
             if breaks or unit.stretches_batches:
                 model.add(lane.end[i] == lane.start[i] + work[i]).only_enforce_if(chosen)
@@ -164,7 +165,7 @@ class IntervalModel:
             duration = tasks[i].durations[name]
             intervals.append(model.new_optional_fixed_size_interval_var(self.start[i], duration, chosen, ""))
         # Implied by the sequences. It helps where units are crowded, but slows proofs of flow time.
-        if self.book.figure != "flow_time":
+        if self.data.figure != "flow_time":
             model.add_no_overlap(intervals)
         return lane
 
@@ -173,8 +174,8 @@ class IntervalModel:
         if not breaks:
             return self.start[i], self.end[i]
         if (i, breaks) not in self._worked:
-            elsewhere = [~on for unit, on in self.runs_on[i].items() if self.book.breaks[unit] != breaks]
-            task = self.book.tasks[i]
+            elsewhere = [~on for unit, on in self.runs_on[i].items() if self.data.breaks[unit] != breaks]
+            task = self.data.tasks[i]
             clock = WorkingClock(self.model, breaks, (task.earliest, task.latest), elsewhere)
             self._worked[i, breaks] = clock.reading(self.start[i]), clock.reading(self.end[i] - 1) + 1
         return self._worked[i, breaks]
@@ -190,9 +191,9 @@ class IntervalModel:
         """In a book without equipment, a task holds a resource from its start to its end."""
         for i, by_unit in demand.amounts.items():
             if not demand.resource.held_in_pauses and any(map(self._pauses, by_unit)):
-                task = self.book.tasks[i]
+                task = self.data.tasks[i]
                 for unit, value in ((unit, value) for unit, value in by_unit.items() if value):
-                    clock = WorkingClock(self.model, self.book.breaks[unit], (task.earliest, task.latest), [])
+                    clock = WorkingClock(self.model, self.data.breaks[unit], (task.earliest, task.latest), [])
                     pieces = clock.pieces(self.start[i], self.end[i], self.runs_on[i][unit])
                     yield from ((piece, value) for piece in pieces)
                 continue
@@ -202,24 +203,24 @@ class IntervalModel:
             yield self.interval[i], amount
 
     def _total(self, figure: str, sequences: Sequences) -> LinearExpr:
-        book = self.book
+        data = self.data
         if figure == "makespan":
-            ends: list[Number] = [self._end(route) for route in book.routes if route.counts]
-            return self._largest(ends or [0], book.span[0], self._last_moment)
+            ends: list[Number] = [self._end(route) for route in data.routes if route.counts]
+            return self._largest(ends or [0], data.span[0], self._last_moment)
         if figure == "changeover":
-            arcs = [(unit, arc) for unit, arcs in book.arcs.items() for arc in arcs]
+            arcs = [(unit, arc) for unit, arcs in data.arcs.items() for arc in arcs]
             chosen = [sequences.follows[unit, arc.before, arc.after] for unit, arc in arcs]
             return LinearExpr.weighted_sum(chosen, [arc.changeover for _, arc in arcs])
-        return LinearExpr.sum([self._share(figure, route) for route in book.routes if route.counts])
+        return LinearExpr.sum([self._order_term(figure, route) for route in data.routes if route.counts])
 
-    def _share(self, figure: str, route: Route) -> Number:
+    def _order_term(self, figure: str, route: Route) -> Number:
         """Return what one order adds to a figure."""
-        end, due, first, last = self._end(route), route.due, self.book.span[0], self._last_moment
+        end, due, first, last = self._end(route), route.due, self.data.span[0], self._last_moment
         if figure == "flow_time":
             most = max(last, due or last) - first
-            may_overlap = self.book.problem.equipment.sends_ahead
+            may_overlap = self.data.problem.equipment.sends_ahead
             steps = route.batches[0][: 1 if may_overlap else None]
-            least = sum(self.book.tasks[i].shortest for i in steps)
+            least = sum(self.data.tasks[i].shortest for i in steps)
             starts = [self.start[batch[0]] for batch in route.batches]
             flow = self._largest(
                 [until - start for start in starts for until in (end, due) if until is not None], least, most
@@ -236,16 +237,16 @@ class IntervalModel:
         end = self._last([self.end[batch[-1]] for batch in route.batches]) + route.rest
         if route.arrival is None:
             return end
-        return self._largest([end, route.arrival], self.book.span[0], self._last_moment)
+        return self._largest([end, route.arrival], self.data.span[0], self._last_moment)
 
     @cached_property
     def _last_moment(self) -> int:
         """The last tick at which an order can end."""
-        last = self.book.span[1]
-        return max([last, *(max(last + route.rest, route.arrival or 0) for route in self.book.routes)])
+        last = self.data.span[1]
+        return max([last, *(max(last + route.rest, route.arrival or 0) for route in self.data.routes)])
 
     def _last(self, ends: list[IntVar]) -> IntVar:
-        return ends[0] if len(ends) == 1 else self._largest([*ends], *self.book.span)
+        return ends[0] if len(ends) == 1 else self._largest([*ends], *self.data.span)
 
     def _largest(self, values: list[Number], least: int, most: int) -> IntVar:
         largest = self.model.new_int_var(least, max(least, most), "")
@@ -253,7 +254,7 @@ class IntervalModel:
         return largest
 
     def _hint(self, schedule: Schedule) -> None:
-        for i, (unit, start, end) in enumerate(self.book.placed(schedule)):
+        for i, (unit, start, end) in enumerate(self.data.placed(schedule)):
             for variable, value in (
                 (self.start[i], start),
                 (self.end[i], end),
@@ -277,5 +278,5 @@ class _Listener(cp_model.CpSolverSolutionCallback):
             for runs_on, start, end in zip(model.runs_on, model.start, model.end, strict=True)
         ]
         self._found(
-            model.book.schedule(placed, model.equipment.preparations(self.value) if model.equipment else {})
+            model.data.schedule(placed, model.equipment.preparations(self.value) if model.equipment else {})
         )

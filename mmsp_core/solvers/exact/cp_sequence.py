@@ -13,7 +13,8 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.solvers.exact.cp_clock import Number
-from mmsp_core.solvers.exact.data import Arc, ModelData
+from mmsp_core.solvers.exact.data import ModelData
+from mmsp_core.solvers.exact.records import Arc
 
 _DETOURS_PER_BATCH = 4  # with more pairs that a batch in between would help, the circuit is used
 
@@ -31,21 +32,21 @@ class Lane(NamedTuple):
 class Sequences:
     def __init__(
         self,
-        book: ModelData,
+        data: ModelData,
         model: CpModel,
         runs_on: list[dict[str, IntVar]],
         start: list[IntVar],
         end: list[IntVar],
     ) -> None:
-        self.book = book
+        self.data = data
         self.model = model
         self.runs_on = runs_on  # these three by task
         self.start = start
         self.end = end
         self.follows: dict[tuple[str, int | None, int | None], IntVar] = {}  # as in ModelData.successions
         self._precedes: dict[tuple[int, int], IntVar] = {}  # on one unit, directly or not
-        self._turn = {i: model.new_int_var(0, len(book.stays) - 1, "") for i in sorted(book.stays)}
-        self._gaps = {unit: self._least_gaps(unit) for unit in book.arcs}
+        self._turn = {i: model.new_int_var(0, len(data.stays) - 1, "") for i in sorted(data.stays)}
+        self._gaps = {unit: self._least_gaps(unit) for unit in data.arcs}
         self._gap_anywhere: dict[tuple[int, int], int] = {}
         for gaps in self._gaps.values():
             self._gap_anywhere |= {
@@ -54,7 +55,7 @@ class Sequences:
 
     def add(self, lane: Lane, needs_successions: bool = False) -> Iterator[None]:
         """Order the tasks of one unit, by pairs where that will do and else by a circuit."""
-        arcs = {(arc.before, arc.after): arc for arc in self.book.arcs[lane.unit]}
+        arcs = {(arc.before, arc.after): arc for arc in self.data.arcs[lane.unit]}
         gaps = self._gaps[lane.unit]
         # Where the direct succession asks for more than any other, a batch in between is a way out.
         detours = [
@@ -63,7 +64,7 @@ class Sequences:
             if pair not in arcs or arcs[pair].gap > gap or arcs[pair].since is not None
         ]
         returns = any(i + 1 in lane.runs for i in lane.leave)  # pairs cannot tell that nothing comes between
-        needs_successions |= self.book.figure == "changeover"
+        needs_successions |= self.data.figure == "changeover"
         if needs_successions or returns or len(detours) > _DETOURS_PER_BATCH * len(lane.runs):
             yield from self._add_circuit(lane)
             return
@@ -73,7 +74,7 @@ class Sequences:
             yield
 
     def hint(self, schedule: Schedule) -> None:
-        successions, placed = self.book.successions(schedule), self.book.placed(schedule)
+        successions, placed = self.data.successions(schedule), self.data.placed(schedule)
         for succession, follows in self.follows.items():
             self.model.add_hint(follows, succession in successions)
         for (i, j), precedes in self._precedes.items():
@@ -82,11 +83,11 @@ class Sequences:
     def _least_gaps(self, unit: str) -> dict[tuple[int, int], int]:
         """Return the least working time between each two batches, whether or not others run in between."""
         tasks = [i for i, runs_on in enumerate(self.runs_on) if unit in runs_on]
-        never = self.book.span[1] - self.book.span[0]
+        never = self.data.span[1] - self.data.span[0]
         out_of, into, direct = dict.fromkeys(tasks, never), dict.fromkeys(tasks, never), {}
-        for before, after, _, gap, _ in self.book.arcs[unit]:
+        for before, after, _, gap, _ in self.data.arcs[unit]:
             if before is not None:
-                out_of[before] = min(out_of[before], gap + self.book.tasks[after].durations[unit])
+                out_of[before] = min(out_of[before], gap + self.data.tasks[after].durations[unit])
                 into[after] = min(into[after], gap)
                 direct[before, after] = gap
         return {
@@ -100,15 +101,14 @@ class Sequences:
                 self._add_pair(i, j)
             model.add_bool_or([~lane.runs[i], ~lane.runs[j], self._precedes[i, j], self._precedes[j, i]])
             for a, b in ((i, j), (j, i)):
-                if self.book.breaks[lane.unit] or gaps[a, b] > self._gap_anywhere[a, b]:
+                if self.data.breaks[lane.unit] or gaps[a, b] > self._gap_anywhere[a, b]:
                     apart = model.add(lane.start[b] >= lane.end[a] + gaps[a, b])
                     apart.only_enforce_if([self._precedes[a, b], lane.runs[a]])
                 self._add_stay(lane, a, b, gaps[a, b], [self._precedes[a, b], lane.runs[a]])
             yield
 
     def _add_stay(self, lane: Lane, before: int, after: int, gap: int, when: list[IntVar]) -> None:
-        """Count the gap from when a batch without storage leaves. Those that move in one instant take turns.
-        """
+        """Count the gap from when a batch without storage leaves. Moves in one instant take turns."""
         if before in lane.leave and after != before + 1:
             self.model.add(lane.start[after] >= lane.leave[before] + gap).only_enforce_if(when)
             if not gap and after - 1 in self._turn:
@@ -155,7 +155,7 @@ class Sequences:
         for i, chosen in lane.runs.items():
             model.add_implication(chosen, ~self.follows[unit, None, None])
             circuit.append((node[i], node[i], ~chosen))
-        for arc in self.book.arcs[unit]:
+        for arc in self.data.arcs[unit]:
             circuit.append((node[arc.before], node[arc.after], self._add_arc(lane, arc)))
             yield
         model.add_circuit(circuit)
@@ -173,5 +173,5 @@ class Sequences:
 
     def worked(self, lane: Lane, moment: int) -> int:
         """Return a moment's reading on the lane's clock."""
-        breaks = self.book.breaks[lane.unit]
+        breaks = self.data.breaks[lane.unit]
         return moment - sum(min(last, moment) - first for first, last in breaks if first < moment)

@@ -24,14 +24,14 @@ _LONGEST_BRIEF_RUN = 30.0  # seconds, on a computer that is slow or busy
 
 def refusal(problem: Problem, objective: str) -> str | None:
     """Return why this method cannot take the book, or None if it can."""
-    reason = common_refusal(problem, "cpsat", MOST_SUCCESSIONS)
+    reason = common_refusal(problem, "CP-SAT", MOST_SUCCESSIONS)
     if reason is None and problem.orders and (problem.shifts or problem.downtime):
-        book = ModelData(problem, OBJECTIVES[objective].figure)
-        calendars = ({book.breaks[unit] for unit in task.durations} for task in book.tasks)
+        data = ModelData(problem, OBJECTIVES[objective].figure)
+        calendars = ({data.breaks[unit] for unit in task.durations} for task in data.tasks)
         if sum(len(breaks) for distinct in calendars for breaks in distinct) > MOST_BREAKS:
             return (
-                "This book is too large for cpsat: it has too many steps for so many breaks in working "
-                "time. Use caga-plus, or fewer orders."
+                "This book is too large for CP-SAT: it has too many steps for so many breaks in working "
+                "time. Use CAGA+, or fewer orders."
             )
     return reason
 

@@ -7,90 +7,20 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
-from mmsp_core.model.book.calendar import Calendar, Span, total
-from mmsp_core.model.clock import WEEK
+from mmsp_core.model.book.calendar import Calendar, Span
 from mmsp_core.model.measures.figures import figures
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import Batch
 from mmsp_core.model.records.orders import Order
-from mmsp_core.model.records.plant import Resource, Unit
+from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.rules.capacity import capacities
 from mmsp_core.model.rules.links import links, lives
 from mmsp_core.model.rules.numbering import numbered
-from mmsp_core.model.schedule import Key, Schedule, Step
+from mmsp_core.model.schedule import Schedule, Step
+from mmsp_core.solvers.exact.horizon import Horizon
+from mmsp_core.solvers.exact.records import PAST, Arc, Demand, Lag, Route, Task
 from mmsp_core.solvers.translation.resolution import time_resolution, weight_resolution
-
-PAST = ""
-"""The unit of a task that stands for facts. It has no sequence and no breaks."""
-
-
-class Task(NamedTuple):
-    """A step that is still to be placed, or what has happened before the first such step of a batch."""
-
-    order: Order
-    place: int
-    batch: int
-    durations: dict[str, int]  # by unit that may run it
-    pinned: bool  # it has a fixed start, which is `earliest`
-    earliest: int  # start
-    latest: int  # end
-
-    @property
-    def key(self) -> Key:
-        return self.order.name, self.place, self.batch
-
-    @property
-    def shortest(self) -> int:
-        return min(self.durations.values())
-
-
-class Route(NamedTuple):
-    """An order. `batches` has the indices of the tasks of each batch that serves it, first to last."""
-
-    batches: list[range]
-    due: int | None
-    weight: int
-    rest: int = 0  # it ends so long after its last batch...
-    arrival: int | None = None  # ...and not before this moment
-    counts: bool = True  # in the figures
-
-    @property
-    def tasks(self) -> range:
-        """The tasks of an order that is not split."""
-        (tasks,) = self.batches
-        return tasks
-
-
-class Lag(NamedTuple):
-    """Each of the `targets` starts between `least` and `most` after the last of the `sources` has ended."""
-
-    sources: list[int]
-    targets: list[int]
-    least: int
-    most: int | None
-    to_end: bool = False  # `most` counts to their ends
-    may_overlap: bool = False  # a part is sent ahead, so `least` does not count from the end
-
-
-class Arc(NamedTuple):
-    """Task `after` may directly follow task `before` on a unit, or be its first where that is None."""
-
-    before: int | None
-    after: int
-    changeover: int
-    gap: int  # working time needed for setup and changeover
-    since: int | None  # a moment that the gap must follow too
-
-
-class Demand(NamedTuple):
-    """What the tasks ask of one enforced resource, in thousandths."""
-
-    capacity: int
-    amounts: dict[int, dict[str, int]]  # by task that may use it, then by unit
-    missing: list[tuple[int, int, int]]  # from, to, and by how much there is less than the capacity
-    resource: Resource
 
 
 class ModelData:
@@ -109,7 +39,6 @@ class ModelData:
         reach: float = math.inf,
     ) -> None:
         """With a `reach`, only schedules count that end within so long after the last moment in the book."""
-        self._reach = reach
         self.problem = problem
         self.figure = figure
         self.incumbent = incumbent = incumbent and numbered(problem, incumbent)
@@ -160,7 +89,7 @@ class ModelData:
                         problem.equipment.sends_ahead,
                     )
                 )
-        self._narrow()
+        self._narrow(reach)
 
     def step(self, figure: str) -> float:
         """Return what 1 in a model's figure is in the book's time unit."""
@@ -234,8 +163,7 @@ class ModelData:
     def schedule(
         self, placed: Sequence[tuple[str, int, int]], prepared: Mapping[int, Span] | None = None
     ) -> Schedule:
-        """Turn a solution into a Schedule. `prepared` has, by task, the preparations with times of their own.
-        """
+        """Turn a solution into a Schedule. `prepared` has the preparations that are timed, by task."""
         units, tick = self.problem.unit, self.tick
         spans = {i: (start * tick, end * tick) for i, (start, end) in (prepared or {}).items()}
         return Schedule(
@@ -289,8 +217,7 @@ class ModelData:
         return self._added.setdefault((order.name, number), range(first, len(self.tasks)))
 
     def _facts(self, order: Order, batch: int) -> Iterator[Task]:
-        """Yield one task for all that is over, and one for the rest of a running step, which holds resources.
-        """
+        """Yield one task for all that is over, and one for the rest of a running step."""
         past = self.problem.past
         steps = [
             step for at in self.problem.places(order) if (step := past.steps.get((order.name, at, batch)))
@@ -302,10 +229,12 @@ class ModelData:
                 a, b = a // self.tick, b // self.tick
                 yield Task(order, last.place, batch, {PAST: b - a}, True, a, b)
 
-    def _narrow(self) -> None:
+    def _narrow(self, reach: float) -> None:
         """Narrow each task's time window to what its route, the horizon and the incumbent's figures allow."""
         tasks = self.tasks
-        horizon: float = self._horizon() // self.tick
+        bounds = Horizon(self.problem, self._calendars, self.tick, tasks, self.routes, self.lags)
+        ends = [step.end for step in self.incumbent.steps] if self.incumbent else []
+        horizon: float = max([bounds.moment(self.figure, reach), *ends]) // self.tick
         spare_flow = self.limits.get("flow_time", math.inf) - sum(
             tasks[i].shortest for route in self.routes if route.counts for i in route.batches[0]
         )
@@ -330,96 +259,10 @@ class ModelData:
                     tasks[i].pinned
                     and not self.problem.unit[next(iter(tasks[i].durations))].stretches_batches
                 ):
-                    deadline = min(deadline, self._pinned_end(tasks[i]) // self.tick)
+                    deadline = min(deadline, bounds.pinned_end(tasks[i]) // self.tick)
                 tasks[i] = tasks[i]._replace(latest=int(deadline))
                 if not may_overlap:
                     deadline = tasks[i].earliest if tasks[i].pinned else deadline - tasks[i].shortest
-
-    def _pinned_end(self, task: Task) -> int:
-        ((unit, duration),) = task.durations.items()
-        if unit == PAST:
-            return task.latest * self.tick
-        return self._calendars[unit].after(task.earliest * self.tick, duration * self.tick)
-
-    def _horizon(self) -> int:
-        """Return a moment by which some best schedule ends, if there is any.
-
-        After the last moment that the book names, the tasks can at worst run one after the other.
-        """
-        problem = self.problem
-        named = [
-            0,
-            *map(problem.free_from, problem.units),
-            *(c.settled for c in self._calendars.values()),
-        ]
-        named += [self._pinned_end(t) if t.pinned else t.earliest * self.tick for t in self.tasks]
-        if self.figure in ("flow_time", "earliness"):
-            named += [order.due for order in problem.orders if order.due is not None]
-        moment = self._one_by_one(max(named), len(self.tasks))
-        waits = self.tick * sum(lag.least for lag in self.lags)
-        waits += len(self.lags) * max((row.time for row in problem.connections), default=0)
-        if problem.process_rules and (
-            problem.shifts or any(resource.crews for resource in problem.resources)
-        ):
-            # Tied steps may have to begin at any moment of the week, but a wholly idle week can be cut out.
-            moment = max(named) + waits + len(self.tasks) * (WEEK + self._longest_stretch())
-        elif problem.process_rules:
-            moment += waits
-        elif self.figure == "flow_time" and problem.shifts:
-            # An order that cannot be late may wait for the moment of the week that suits it best.
-            free = [len(route.tasks) for route in self.routes if route.due is None or not route.weight]
-            moment = self._one_by_one(moment, sum(free))
-            for count in free:
-                moment = self._one_by_one(moment + WEEK, count)
-        moment = int(min(moment, max(named) + self._reach))
-        return max(moment, *(step.end for step in self.incumbent.steps)) if self.incumbent else moment
-
-    def _longest_stretch(self) -> int:
-        """Return the most clock time that a task and the gap before it can take."""
-        stretches = [0]
-        for unit in self.problem.units:
-            durations = [
-                task.durations[unit.name] * self.tick for task in self.tasks if unit.name in task.durations
-            ]
-            weekly = WEEK - total(self._calendars[unit.name].weekly_breaks)
-            gap = max((gap for other, gap, _ in self._slowest if other is unit), default=0)
-            stretches.append(WEEK * ((gap + _with_cleanings(unit, max(durations, default=0))) // weekly + 1))
-        return max(stretches)
-
-    def _one_by_one(self, moment: int, count: int) -> int:
-        """Return by when so many tasks have ended if they run one by one, however they are chosen."""
-        for _ in range(count):
-            ends = [moment]
-            for unit, gap, duration in self._slowest:
-                calendar = self._calendars[unit.name]
-                if batch := calendar.earliest(calendar.after(moment, gap), duration, unit.can_pause):
-                    ends.append(batch[1])
-            moment = max(ends)
-        return moment
-
-    @cached_property
-    def _slowest(self) -> list[tuple[Unit, int, int]]:
-        """Each unit with its longest gap, and its longest batch that fits a week's working time."""
-        found = []
-        settled = max(calendar.settled for calendar in self._calendars.values())
-        for unit in self.problem.units:
-            tasks = [task for task in self.tasks if unit.name in task.durations]
-            grades = {self.problem.grade[task.order.name] for task in tasks}
-            changeovers = (
-                self.problem.change(unit, before, after) or 0
-                for before in (*grades, self.problem.last_grade(unit))
-                for after in grades
-            )
-            for duration in sorted({task.durations[unit.name] * self.tick for task in tasks}, reverse=True):
-                if self._calendars[unit.name].earliest(settled, duration, unit.can_pause):
-                    setup = max(
-                        self.problem.setup(task.order, task.place, unit.name, task.batch) for task in tasks
-                    )
-                    found.append(
-                        (unit, setup + max(unit.clean_time, *changeovers), _with_cleanings(unit, duration))
-                    )
-                    break
-        return found
 
     def _arcs(self, unit: Unit) -> Iterator[Arc]:
         opens, visit = self.problem.free_from(unit) // self.tick, self.problem.past.last.get(unit.name)
@@ -458,10 +301,3 @@ class ModelData:
             unit: round(1000 * problem.amount(resource, task.order.product, problem.unit[unit]))
             for unit in task.durations
         }
-
-
-def _with_cleanings(unit: Unit, duration: int) -> int:
-    """Return the most that a batch of this duration can take, with the cleanings within it."""
-    if not unit.clean_after or not unit.cleans_within:
-        return duration
-    return duration + unit.clean_time * (duration // unit.clean_after.amount + 1)

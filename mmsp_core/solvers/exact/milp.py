@@ -22,16 +22,16 @@ def refusal(problem: Problem, objective: str) -> str | None:
     if problem.process_rules:
         *others, last = problem.process_rules
         rules = f"{', '.join(others)} or {last}" if others else last
-        return f"milp cannot plan {rules}, which this book has. Use caga-plus or cpsat."
+        return f"MILP cannot plan {rules}, which this book has. Use CAGA+ or CP-SAT."
     if problem.shifts or problem.downtime:
-        return "milp does not model shifts or downtime. Use cpsat or caga-plus."
+        return "MILP does not model shifts or downtime. Use CP-SAT or CAGA+."
     steps = problem.step_count
     if any(resource.enforced for resource in problem.resources) and steps > MOST_STEPS_WITH_RESOURCES:
         return (
-            f"This book is too large for milp: with shared resources it takes {MOST_STEPS_WITH_RESOURCES} "
-            f"steps, and there are {steps:,}. Use caga-plus, or fewer orders."
+            f"This book is too large for MILP: with shared resources it takes {MOST_STEPS_WITH_RESOURCES} "
+            f"steps, and there are {steps:,}. Use CAGA+, or fewer orders."
         )
-    return common_refusal(problem, "milp", MOST_SUCCESSIONS)
+    return common_refusal(problem, "MILP", MOST_SUCCESSIONS)
 
 
 def run(problem: Problem, monitor: Monitor) -> Finding:
@@ -41,8 +41,8 @@ def run(problem: Problem, monitor: Monitor) -> Finding:
 class _InChild:
     """Runs the model in a child process. SCIP ignores OR-Tools' interrupter, so only that can stop it."""
 
-    def __init__(self, book: ModelData) -> None:
-        self._book = book
+    def __init__(self, data: ModelData) -> None:
+        self._data = data
         self._child = Child()
         self._interrupted = False
 
@@ -50,7 +50,7 @@ class _InChild:
         try:
             with self._child as child:
                 return child.call(
-                    _solve, self._book, options, time.time() + seconds - _MARGIN, listener=found
+                    _solve, self._data, options, time.time() + seconds - _MARGIN, listener=found
                 )
         except ChildEnded:
             if self._interrupted:
@@ -62,7 +62,7 @@ class _InChild:
         self._child.kill()
 
 
-def _solve(book: ModelData, options: Options, deadline: float, found: Callable[[Schedule], None]) -> float:
+def _solve(data: ModelData, options: Options, deadline: float, found: Callable[[Schedule], None]) -> float:
     from mmsp_core.solvers.exact.mip_model import SuccessionModel  # OR-Tools is slow to import
 
-    return SuccessionModel(book).solve(options, deadline - time.time(), found)
+    return SuccessionModel(data).solve(options, deadline - time.time(), found)

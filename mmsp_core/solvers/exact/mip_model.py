@@ -17,17 +17,18 @@ from ortools.math_opt.python.mathopt import LinearTypes, Variable, fast_sum
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verifier.verify import verify
-from mmsp_core.solvers.exact.data import Demand, ModelData, Route
+from mmsp_core.solvers.exact.data import ModelData
+from mmsp_core.solvers.exact.records import Demand, Route
 
 _LONGEST = 10_000  # a longer horizon is scaled down to this, since a huge M defeats the solver's tolerances
 _TOLERANCE = 1e-6
 
 
 class SuccessionModel:
-    def __init__(self, book: ModelData) -> None:
-        self.book = book
+    def __init__(self, data: ModelData) -> None:
+        self.data = data
         self.model = mathopt.Model()
-        self.scale = min(1.0, _LONGEST / (book.span[1] - book.span[0]))  # model time per tick
+        self.scale = min(1.0, _LONGEST / (data.span[1] - data.span[0]))  # model time per tick
         self.start: list[Variable] = []  # these three by task
         self.end: list[Variable] = []
         self.runs_on: list[dict[str, Variable]] = []
@@ -35,14 +36,14 @@ class SuccessionModel:
         self.precedes: dict[tuple[int, int], Variable] = {}  # the first task ends before the second starts
 
     def solve(self, options: Options, seconds: float, found: Callable[[Schedule], None]) -> float:
-        if any(task.earliest + task.shortest > task.latest for task in self.book.tasks):
+        if any(task.earliest + task.shortest > task.latest for task in self.data.tasks):
             return math.inf
         deadline = time.monotonic() + seconds
         self._build()
 
-        def on_solution(data: mathopt.CallbackData) -> mathopt.CallbackResult:
-            if data.solution:
-                found(self._schedule(data.solution))
+        def on_solution(event: mathopt.CallbackData) -> mathopt.CallbackResult:
+            if event.solution:
+                found(self._schedule(event.solution))
             return mathopt.CallbackResult()
 
         parameters = mathopt.SolveParameters(
@@ -74,8 +75,8 @@ class SuccessionModel:
         """SCIP cannot be interrupted, which is why milp.py runs it in a child process."""
 
     def _build(self) -> None:
-        book, model, scale = self.book, self.model, self.scale
-        for task in book.tasks:
+        data, model, scale = self.data, self.model, self.scale
+        for task in data.tasks:
             latest_start = task.earliest if task.pinned else task.latest - task.shortest
             start = model.add_variable(lb=scale * task.earliest, ub=scale * latest_start)
             end = model.add_variable(lb=scale * (task.earliest + task.shortest), ub=scale * task.latest)
@@ -83,29 +84,29 @@ class SuccessionModel:
             model.add_linear_constraint(fast_sum(runs_on.values()) == 1)
             duration = fast_sum(scale * task.durations[unit] * chosen for unit, chosen in runs_on.items())
             model.add_linear_constraint(end - start == duration)
-            opens = fast_sum(scale * book.opens(task, unit) * chosen for unit, chosen in runs_on.items())
+            opens = fast_sum(scale * data.opens(task, unit) * chosen for unit, chosen in runs_on.items())
             model.add_linear_constraint(start >= opens)
             self.start.append(start)
             self.end.append(end)
             self.runs_on.append(runs_on)
-        for route in book.routes:
+        for route in data.routes:
             for i, j in pairwise(route.tasks):
                 model.add_linear_constraint(self.start[j] >= self.end[i])
-        for unit in book.arcs:
+        for unit in data.arcs:
             self._add_sequence(unit)
         self._add_gaps()
-        for demand in book.demands:
+        for demand in data.demands:
             self._add_resource(demand)
-        totals = {figure: self._total(figure) for figure in dict.fromkeys([book.figure, *book.limits])}
-        for figure, limit in book.limits.items():
+        totals = {figure: self._total(figure) for figure in dict.fromkeys([data.figure, *data.limits])}
+        for figure, limit in data.limits.items():
             model.add_linear_constraint(expr=totals[figure], ub=scale * limit)
-        model.minimize(totals[book.figure])
+        model.minimize(totals[data.figure])
 
     def _add_sequence(self, unit: str) -> None:
         """A batch has one predecessor or is first, and at most one successor. Time rules out cycles."""
         into: dict[int, list[Variable]] = defaultdict(list)
         out_of: dict[int | None, list[Variable]] = defaultdict(list)
-        for arc in self.book.arcs[unit]:
+        for arc in self.data.arcs[unit]:
             follows = self.follows[unit, arc.before, arc.after] = self.model.add_binary_variable()
             into[arc.after].append(follows)
             out_of[arc.before].append(follows)
@@ -117,10 +118,10 @@ class SuccessionModel:
 
     def _add_gaps(self) -> None:
         """A task has one predecessor over all units, so their rows add up to one tighter row."""
-        tasks, scale = self.book.tasks, self.scale
+        tasks, scale = self.data.tasks, self.scale
         after_task: dict[tuple[int, int], list[tuple[int, Variable]]] = defaultdict(list)
         after_moment: dict[int, list[LinearTypes]] = defaultdict(list)
-        for unit, arcs in self.book.arcs.items():
+        for unit, arcs in self.data.arcs.items():
             for arc in arcs:
                 follows = self.follows[unit, arc.before, arc.after]
                 if arc.before is not None:
@@ -134,7 +135,7 @@ class SuccessionModel:
 
     def _add_order(self, i: int, j: int, gaps: list[tuple[int, Variable]]) -> None:
         """Where one of the binaries is set, task j starts at least its gap after task i ends."""
-        big = self.book.tasks[i].latest - self.book.tasks[j].earliest
+        big = self.data.tasks[i].latest - self.data.tasks[j].earliest
         row = self.model.add_linear_constraint(lb=-self.scale * big)
         row.set_coefficient(self.start[j], 1)
         row.set_coefficient(self.end[i], -1)
@@ -142,7 +143,7 @@ class SuccessionModel:
             row.set_coefficient(chosen, -self.scale * (big + gap))
 
     def _add_resource(self, demand: Demand) -> None:
-        model, tasks = self.model, self.book.tasks
+        model, tasks = self.model, self.data.tasks
         most = {i: max(by_unit.values()) / 1000 for i, by_unit in demand.amounts.items()}
         fresh = {i: model.add_variable(lb=0) for i in most}
         into = {i: [fresh[i]] for i in most}
@@ -166,18 +167,18 @@ class SuccessionModel:
             model.add_linear_constraint(fast_sum(out_of[i]) <= amount)
 
     def _total(self, figure: str) -> LinearTypes:
-        book = self.book
+        data = self.data
         if figure == "makespan":
-            return self._largest([self.end[route.tasks[-1]] for route in book.routes])
+            return self._largest([self.end[route.tasks[-1]] for route in data.routes])
         if figure == "changeover":
             return fast_sum(
                 self.scale * arc.changeover * self.follows[unit, arc.before, arc.after]
-                for unit, arcs in book.arcs.items()
+                for unit, arcs in data.arcs.items()
                 for arc in arcs
             )
-        return fast_sum(self._share(figure, route) for route in book.routes)
+        return fast_sum(self._order_term(figure, route) for route in data.routes)
 
-    def _share(self, figure: str, route: Route) -> LinearTypes:
+    def _order_term(self, figure: str, route: Route) -> LinearTypes:
         """Return what one order adds to a figure."""
         start, end = self.start[route.tasks[0]], self.end[route.tasks[-1]]
         if route.due is None:
@@ -199,8 +200,8 @@ class SuccessionModel:
 
     def _hints(self) -> Iterator[mathopt.SolutionHint]:
         """Yield the incumbent's binaries, which the solver completes."""
-        if incumbent := self.book.incumbent:
-            placed, successions = self.book.placed(incumbent), self.book.successions(incumbent)
+        if incumbent := self.data.incumbent:
+            placed, successions = self.data.placed(incumbent), self.data.successions(incumbent)
             values = {follows: float(key in successions) for key, follows in self.follows.items()}
             values |= {first: float(placed[i][2] <= placed[j][1]) for (i, j), first in self.precedes.items()}
             for (unit, _, _), runs_on in zip(placed, self.runs_on, strict=True):
@@ -209,12 +210,12 @@ class SuccessionModel:
 
     def _schedule(self, values: Mapping[Variable, float]) -> Schedule:
         placed = []
-        for task, start, runs_on in zip(self.book.tasks, self.start, self.runs_on, strict=True):
+        for task, start, runs_on in zip(self.data.tasks, self.start, self.runs_on, strict=True):
             unit = max(runs_on, key=lambda name: values[runs_on[name]])
             # Rounding all starts alike keeps whole gaps. Halves are common, so the cut lies elsewhere.
             moment = math.floor(values[start] / self.scale + 0.4871)
             placed.append((unit, moment, moment + task.durations[unit]))
-        return self.book.schedule(placed)
+        return self.data.schedule(placed)
 
     def _exactly_timed(self, values: Mapping[Variable, float]) -> Schedule:
         """Time the solution again with its binaries fixed, if rounding may have spoilt it.
@@ -222,7 +223,7 @@ class SuccessionModel:
         A binary that is only within tolerance of 1, times the big M, can shave a little off a gap.
         """
         schedule = self._schedule(values)
-        if self.scale == 1 and not verify(self.book.problem, schedule):
+        if self.scale == 1 and not verify(self.data.problem, schedule):
             return schedule
         for variable, value in values.items():
             if variable.integer:

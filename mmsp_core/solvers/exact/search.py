@@ -48,7 +48,7 @@ class _Plan(NamedTuple):
 
 def common_refusal(problem: Problem, method: str, most_successions: int) -> str | None:
     if find_spec("ortools") is None:
-        return f"{method} needs OR-Tools, which is not installed for this Python. Use caga-plus."
+        return f"{method} needs OR-Tools, which is not installed for this Python. Use CAGA+."
     batches = Counter(
         unit
         for order in problem.open_orders
@@ -59,12 +59,12 @@ def common_refusal(problem: Problem, method: str, most_successions: int) -> str 
     if successions > most_successions:
         return (
             f"This book is too large for {method}: its batches can follow each other in {successions:,} "
-            f"ways, and the limit is {most_successions:,}. Use caga-plus, or fewer orders."
+            f"ways, and the limit is {most_successions:,}. Use CAGA+, or fewer orders."
         )
     if rule := _beyond_the_models(problem):
-        return f"{method} cannot plan around {rule}. Use caga-plus."
+        return f"{method} cannot plan around {rule}. Use CAGA+."
     if weight_resolution(problem) is None:
-        return f"{method} needs weights with at most three decimals. Round them, or use caga-plus."
+        return f"{method} needs weights with at most three decimals. Round them, or use CAGA+."
     return None
 
 
@@ -175,8 +175,8 @@ class _Search:
         goal = OBJECTIVES[self.objective]
         own = figure == goal.figure
         incumbent = self.best.schedule if self.best else None
-        book = ModelData(self.problem, figure, incumbent, keep_lateness=own and goal.lateness_first)
-        model = self.model_of(book)
+        data = ModelData(self.problem, figure, incumbent, keep_lateness=own and goal.lateness_first)
+        model = self.model_of(data)
         found: SimpleQueue[Schedule] = SimpleQueue()
         leave = (1 - share) * monitor.remaining
 
@@ -197,7 +197,7 @@ class _Search:
                     model.interrupt()
                     wait([solving], _POLL / 5)
         self._collect(found)
-        bound = solving.result() * book.step(figure)
+        bound = solving.result() * data.step(figure)
         if self.best and bound == math.inf:  # only a hint that lies between the ticks can cause this
             return floor
         return round(min(reached(), max(floor, bound)), 7)

@@ -24,11 +24,11 @@ class Rule:
         self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
         self._timer = Timer(arrays.plant, arrays.stride) if has_equipment(arrays.plant) else None
         backward = arrays.backward()
-        targets = backward.steps["release"][: None if (arrays.shares["due"] < FAR).any() else 0].copy()
+        targets = backward.steps["release"][: None if (arrays.order_batches["due"] < FAR).any() else 0].copy()
         self._decoder = Decoder(
             with_pins(arrays, arrays.plant),
             backward,
-            arrays.shares,
+            arrays.order_batches,
             targets,
             rules.blank_board(arrays.plant),
             np.zeros(len(arrays.blank) - 1, np.int64),
@@ -38,8 +38,7 @@ class Rule:
         )
 
     def halt(self) -> None:
-        """Stop decoding, from any thread. The agent in hand, and all after it, count as breaking every rule.
-        """
+        """Stop decoding, from any thread. This agent and all later ones count as breaking every rule."""
         self._decoder.board.halt[0] = True
 
     def scores(self, agents: Array) -> Array:
@@ -55,7 +54,7 @@ class Rule:
             )
             if not self._decoder.board.halt[0]:
                 slots[:], excess = self._timer.settled(arrays.plant, slots)
-                figures = measure(arrays.shares, slots, self._codes[1], arrays.changeovers(slots))
+                figures = measure(arrays.order_batches, slots, self._codes[1], arrays.changeovers(slots))
                 scores[at] = -(-excess // arrays.stride), *figures
         return scores
 
@@ -71,8 +70,7 @@ def random_agents(rng: np.random.Generator, count: int, arrays: Arrays) -> Array
 
 
 def same_sequences(problem: Problem, objective: str, seed: int = 0) -> dict[str, Schedule | None]:
-    """Decode one random agent by both rules: the first that suits both, or else the first that suits either.
-    """
+    """Decode one random agent by both rules: the first that suits both, or else either of them."""
     found: dict[str, Schedule | None] = {"old": None, "new": None}
     if obstacles(problem):
         return found

@@ -35,7 +35,7 @@ _SECONDS_PER_STEP = 0.03  # in which annealing finds the optimum of so small a b
 _PATIENCE = 0.3  # the share of the search after which a first valid schedule is looked for in other ways
 # CP-SAT takes over a book without a valid schedule, up to so many steps with and without a time limit.
 _RESCUED_STEPS, _RESCUED_STEPS_WITHOUT_A_LIMIT = 200, 16
-_AFTERTHOUGHT_GENERATIONS = 8  # about a tenth of a second, on the small books that get them
+_EXTRA_GENERATIONS = 8  # about a tenth of a second, on the small books that get them
 # The tip about a Lateness tolerance: the tolerance that is tried, the most steps of a book that gets the try,
 # and how many times its lateness the saving in changeovers has to be.
 _TRIED_TOLERANCE, _TIPPED_STEPS, _LEAST_SAVING = 15 * MINUTE, 200, 4
@@ -57,7 +57,7 @@ def run(
         return Finding(arrays.schedule(arrays.blank))
     options, old = monitor.options, arrays.slots(start_from) if start_from else None
     best = Incumbent(Targets(arrays, options.objective), None if hold == "start" else old)
-    provable = old is None and _provable(best.aims, options)
+    provable = old is None and _provable(best.targets, options)
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
     pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
     rescue = bool(arrays.problem.process_rules) and not provable and _can_rescue(arrays, options)
@@ -81,7 +81,7 @@ def run(
         finding = (cpsat.run if options.budget < math.inf else cpsat.run_briefly)(arrays.problem, monitor)
     if finding.schedule and (provable or best.slots is None):
         best.take(arrays.slots(finding.schedule))
-        ties.break_ties(_afterthought(search, best), 1.0)
+        ties.break_ties(_extra_search(search, best), 1.0)
         tidy(best)
     if best.slots is None:
         return finding
@@ -91,11 +91,9 @@ def run(
     return finding._replace(schedule=arrays.schedule(best.slots), tip=_tip(search) if old is None else "")
 
 
-def _afterthought(search: Search, best: Incumbent) -> Search:
+def _extra_search(search: Search, best: Incumbent) -> Search:
     """Return a search of a few generations on top of the budget, which a proof may have used up."""
-    options = replace(
-        search.monitor.options, time_limit=None, generations=_AFTERTHOUGHT_GENERATIONS, chain_size=2
-    )
+    options = replace(search.monitor.options, time_limit=None, generations=_EXTRA_GENERATIONS, chain_size=2)
     monitor = Monitor(options, stop=search.monitor.stop)
     return Search(monitor, search.limit, best, search.workers, search.parts, math.inf)
 
@@ -105,33 +103,35 @@ def _tip(search: Search) -> str:
     arrays, best = search.arrays, search.best
     assert best.slots is not None
     is_wanted = (
-        best.aims.objective == "changeover" and not best.aims.tolerance and arrays.open_steps <= _TIPPED_STEPS
+        best.targets.objective == "changeover"
+        and not best.targets.tolerance
+        and arrays.open_steps <= _TIPPED_STEPS
     )
-    if not is_wanted or not best.changeovers(best.slots):
+    if not is_wanted or not arrays.changeovers(best.slots):
         return ""
     lax, ends = Incumbent(Targets(arrays, "changeover", _TRIED_TOLERANCE)), arrays.ends(best.slots)
     lax.keep(best.slots)
-    trial, phase = _afterthought(search, lax), replace(phases.after_lateness(lax.aims, ends), is_tie=True)
+    trial, phase = _extra_search(search, lax), replace(phases.after_lateness(lax.targets, ends), is_tie=True)
     trial.anneal(phase, trial.from_best(phase), 1.0)
     assert lax.slots is not None
-    late = (arrays.ends(lax.slots) - np.maximum(ends, best.aims.due)).clip(0)
-    saved, most = best.changeovers(best.slots) - lax.changeovers(lax.slots), int(late.max())
+    late = (arrays.ends(lax.slots) - np.maximum(ends, best.targets.due)).clip(0)
+    saved, most = arrays.changeovers(best.slots) - arrays.changeovers(lax.slots), int(late.max())
     if not most or saved < max(_TRIED_TOLERANCE, _LEAST_SAVING * late.sum()):
         return ""
     names = ", ".join(
-        dict.fromkeys(arrays.problem.orders[at].name for at in arrays.shares["order"][late > 0])
+        dict.fromkeys(arrays.problem.orders[at].name for at in arrays.order_batches["order"][late > 0])
     )
-    minutes = math.ceil(int((arrays.ends(lax.slots) - best.aims.due)[late > 0].max()) / MINUTE)
+    minutes = math.ceil(int((arrays.ends(lax.slots) - best.targets.due)[late > 0].max()) / MINUTE)
     return (
         f"With {names} up to {minutes} min late, changeovers would take {duration_text(saved)} less."
         f" To allow that, set a Lateness tolerance of {minutes} min."
     )
 
 
-def _provable(aims: Targets, options: Options) -> bool:
+def _provable(targets: Targets, options: Options) -> bool:
     """Say whether CP-SAT is to try a proof. Its model knows due dates, but no margin, tolerance or room."""
-    arrays = aims.arrays
-    if aims.has_margins or aims.tolerance or aims.objective == "safe":
+    arrays = targets.arrays
+    if targets.has_margins or targets.tolerance or targets.objective == "safe":
         return False
     most = _PROVABLE_BATCHES if arrays.problem.process_rules else _PROVABLE_ORDERS
     small = arrays.count <= most and arrays.open_steps <= cpsat.PROVABLE_STEPS

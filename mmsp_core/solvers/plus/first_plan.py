@@ -7,7 +7,7 @@ it with as many others as a quick try allows. Such a schedule is slow, but a sea
 
 import threading
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from math import inf
@@ -31,10 +31,11 @@ from mmsp_core.solvers.plus.goals.incumbent import Incumbent
 from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.plus.search import Search
 from mmsp_core.solvers.plus.strategy import Strategy
+from mmsp_core.solvers.subset import only_orders
 from mmsp_core.solvers.timing.repair import repair
 from mmsp_core.solvers.translation.arrays import Arrays
 from mmsp_core.solvers.translation.fixed import obstacles
-from mmsp_core.solvers.translation.lines import joined
+from mmsp_core.solvers.translation.step_lists import joined
 
 # The efforts are generations of the search for one group. They are counted, so the clock has no say.
 THOROUGH, BRIEF, RULES_ONLY = 24, 2, 0
@@ -60,7 +61,7 @@ def first_plan(
     if mended := repair(problem, old):
         return FirstPlan(mended)
     first, groups = _groups(problem)
-    steps = _alone(_only(problem, first), old, stop, effort)
+    steps = _alone(only_orders(problem, first), old, stop, effort)
     if steps is None:
         return FirstPlan(None, first)
     fewest: list[Group] | None = None
@@ -106,16 +107,6 @@ def _linked(problem: Problem) -> Iterator[tuple[str, str]]:
     yield from ((name, b.order) for name, batches in problem.served_by_others.items() for b in batches)
     for (name, _), supplies in problem.supplies_from.items():
         yield from ((name, row.order) for row in supplies if row.key not in problem.past.steps)
-
-
-def _only(problem: Problem, names: Collection[str]) -> Problem:
-    return replace(
-        problem,
-        orders=tuple(order for order in problem.orders if order.name in names),
-        sizes=tuple(size for size in problem.sizes if size.order in names),
-        fixed=tuple(row for row in problem.fixed if row.order in names),
-        progress=tuple(row for row in problem.progress if row.order in names),
-    )
 
 
 class _Turns:
@@ -166,7 +157,7 @@ class _Turns:
         ]
         rows += (Fact(*step, None, ABORTED, step.place, step.batch) for step in past.aborted)
         now = max([past.now, *(row.end or 0 for row in rows)])
-        return _only(replace(problem, now=now, progress=tuple(rows)), self._placed | names)
+        return only_orders(replace(problem, now=now, progress=tuple(rows)), self._placed | names)
 
 
 def _alone(problem: Problem, old: Schedule, stop: threading.Event, effort: int) -> Schedule | None:

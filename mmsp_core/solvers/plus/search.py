@@ -8,18 +8,19 @@ import numpy as np
 
 from mmsp_core.engine.plant import Array, has_equipment
 from mmsp_core.model.measures.figures import Score
+from mmsp_core.solvers.compiling import compile_once, for_equipment
 from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.monitor import Monitor
 from mmsp_core.solvers.plus.agents.annealer import Agent, Workers
 from mmsp_core.solvers.plus.agents.chain import Chain, Parts
 from mmsp_core.solvers.plus.agents.relinking import Relinking
-from mmsp_core.solvers.plus.agents.shares import Shares
+from mmsp_core.solvers.plus.agents.segments import Segments
 from mmsp_core.solvers.plus.agents.starts import PLAIN_STARTS, starts
+from mmsp_core.solvers.plus.agents.try_out import try_out_search
 from mmsp_core.solvers.plus.goals.incumbent import Incumbent
 from mmsp_core.solvers.plus.goals.phases import Phase
-from mmsp_core.solvers.warmup import for_equipment, prepare
 
-_Population = Chain | Relinking | Shares
+_Population = Chain | Relinking | Segments
 _WORK_PER_SECOND = 14e6  # of one core, roughly; it only sizes the chain
 # The work that anneals one agent well: so much in any book, and more by the square of the book's size.
 _LEAST_WORK, _WORK_PER_STEP_AND_ORDER, _WORK_PER_STEP_AND_STEP = 12e6, 800, 2500
@@ -52,7 +53,7 @@ class Search:
         parts: Parts,
         seconds: float,
     ) -> None:
-        self.arrays, self.monitor, self.limit, self.best = best.aims.arrays, monitor, limit, best
+        self.arrays, self.monitor, self.limit, self.best = best.targets.arrays, monitor, limit, best
         self.workers, self.parts, self._seconds = workers, parts, seconds
         self.rng = np.random.default_rng(monitor.options.seed)
         # In an update: from the best schedule, the one that would be kept.
@@ -66,7 +67,7 @@ class Search:
         """
         part = copy(self)
         part.best, part.limit = best or self.best, limit or self.limit
-        part.arrays, part._began = part.best.aims.arrays, self.progress
+        part.arrays, part._began = part.best.targets.arrays, self.progress
         part._length = max(until - self.progress, 1e-9)
         return part
 
@@ -97,8 +98,7 @@ class Search:
         return (whole - self._began) / self._length
 
     def starts(self, phase: Phase, given: Array | None) -> list[Agent]:
-        """Return agents from the assignment rules, best first, behind the `given` schedule if there is one.
-        """
+        """Return agents from the assignment rules, best first, behind any `given` schedule."""
         if self.monitor.interrupted and self.best.slots is not None:
             return self.from_best(phase)
         ranked, began = [], self.progress
@@ -183,15 +183,14 @@ class Search:
     def _is_over(self, phase: Phase) -> bool:
         if self.monitor.done or phase.is_tie:
             return self.monitor.done
-        aims = self.best.aims
-        is_plain = aims.objective != "safe" and not (aims.has_margins and self.best.merit.shortfall)
+        targets = self.best.targets
+        is_plain = targets.objective != "safe" and not (targets.has_margins and self.best.merit.shortfall)
         return is_plain and self.limit.reached(self.best.score)
 
     def _chain(self, phase: Phase, agents: list[Agent], until: float, heat: float) -> _Population:
+        part = for_equipment(phase.neighbourhood) if has_equipment(phase.plant) else phase.neighbourhood
         with self.monitor.paused():
-            prepare(
-                (for_equipment(phase.neighbourhood) if has_equipment(phase.plant) else phase.neighbourhood,)
-            )
+            compile_once(part, try_out_search)
         if phase.neighbourhood == "tabu":
             options, share = self.monitor.options, until - self.progress
             seconds = options.generations * _SLICE_SECONDS if options.generations else self._seconds
@@ -201,10 +200,10 @@ class Search:
         copies = [agents[place % len(agents)].copy() for place in range(size)]
         arguments = (phase, copies, heat, self.rng, self.workers)
         if phase.neighbourhood == "tails":
-            return Shares(*arguments)
+            return Segments(*arguments)
         is_cramped = phase.neighbourhood == "general" and self._is_best_at_a_limit(phase, agents[0])
-        refuge = (lambda: self.from_best(phase)[0]) if is_cramped else None
-        return Chain(*arguments, self.monitor.options, self.parts, refuge)
+        restart_agent = (lambda: self.from_best(phase)[0]) if is_cramped else None
+        return Chain(*arguments, self.monitor.options, self.parts, restart_agent)
 
     def _generation(self, phase: Phase, chain: _Population, progress: float) -> None:
         moves, found = chain.generation(progress)

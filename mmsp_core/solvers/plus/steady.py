@@ -17,7 +17,7 @@ from mmsp_core.solvers.limit import Limit
 from mmsp_core.solvers.plus.goals.incumbent import Incumbent
 from mmsp_core.solvers.plus.goals.targets import Targets
 from mmsp_core.solvers.plus.search import Search
-from mmsp_core.solvers.plus.strategy import Strategy, go_home
+from mmsp_core.solvers.plus.strategy import Strategy, return_to_old_plan
 from mmsp_core.solvers.timing.repair import mended
 from mmsp_core.solvers.translation.arrays import Arrays
 
@@ -33,7 +33,7 @@ def replan(search: Search, old: Array, patience: float) -> None:
     If the free plan is less late, a new held plan is made from it, which keeps that lateness and moves as
     little as it can.
     """
-    best, aims = search.best, search.best.aims
+    best, targets = search.best, search.best.targets
     given, broken = mended(search.arrays, old)
     held = None if broken else _around_the_unmoved(search, given, _HELD)
 
@@ -43,13 +43,15 @@ def replan(search: Search, old: Array, patience: float) -> None:
     if held is not None:
         best.keep(held)
     search.kept = kept
-    Strategy(search.part(1.0 if aims.objective == "safe" else _FREE), old, patience / _FREE).follow()
+    Strategy(search.part(1.0 if targets.objective == "safe" else _FREE), old, patience / _FREE).follow()
     if best.slots is None:
         return
-    if aims.objective not in ("safe", "makespan") and (held is None or _is_less_late(best, best.slots, held)):
-        near = Incumbent(Targets(search.arrays, "tardiness", aims.tolerance), old)
+    if targets.objective not in ("safe", "makespan") and (
+        held is None or _is_less_late(best, best.slots, held)
+    ):
+        near = Incumbent(Targets(search.arrays, "tardiness", targets.tolerance), old)
         near.keep(best.slots)
-        go_home(search.part(_NEAREST, near), old, 1.0, aims.objective)
+        return_to_old_plan(search.part(_NEAREST, near), old, 1.0, targets.objective)
         assert near.slots is not None
         held = _around_the_unmoved(search, near.slots, 1.0)
     if (slots := kept(best.slots)) is not best.slots:
@@ -67,7 +69,7 @@ def unless_it_pays(problem: Problem, options: Options, old: Schedule, new: Sched
 def _pays(judge: Incumbent, moved: Array, held: Array) -> bool:
     """Say whether the schedule that moves more is enough better than the held one."""
     new, old = (judge.judged(slots)[1] for slots in (moved, held))
-    if judge.aims.objective == "makespan" and new.value <= old.value:
+    if judge.targets.objective == "makespan" and new.value <= old.value:
         return judge.ties(moved)[:2] < judge.ties(held)[:2] or new.value < (1 - LEAST_GAIN) * old.value
     return new[:2] < old[:2] or (new[:2] == old[:2] and new.value < old.value * (1 - LEAST_GAIN))
 
@@ -78,9 +80,9 @@ def _is_less_late(judge: Incumbent, one: Array, other: Array) -> bool:
 
 def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     """Improve a valid schedule by moving only the steps that are new or have had to move anyway."""
-    arrays, aims = search.arrays, search.best.aims
+    arrays, targets = search.arrays, search.best.targets
     is_open = arrays.is_free
-    staying = is_open & search.best.with_old_plan(slots)
+    staying = is_open & search.best.is_unmoved(slots)
     if not (is_open & ~staying).any() or search.monitor.done:
         return slots
     part = slots.copy()
@@ -88,9 +90,9 @@ def _around_the_unmoved(search: Search, slots: Array, until: float) -> Array:
     problem = arrays.problem
     rows = {step.key: problem.fixing(step, step.start) for step in arrays.schedule(part).steps}
     around = Arrays(replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values())))
-    best = Incumbent(Targets(around, aims.objective))
+    best = Incumbent(Targets(around, targets.objective))
     best.keep(slots)
-    Strategy(search.part(until, best, Limit(around.problem, aims.objective))).follow()
+    Strategy(search.part(until, best, Limit(around.problem, targets.objective))).follow()
     assert best.slots is not None
     # The other steps were treated as fixed, which lets them be prepared before now. That may not be valid.
     is_valid = np.array_equal(best.slots, slots) or not verify(problem, arrays.schedule(best.slots))

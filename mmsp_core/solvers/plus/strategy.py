@@ -24,14 +24,14 @@ _LATENESS_SHARE = 0.85  # the most for lateness, so that the objective's own fig
 _SAFE_LATENESS_SHARE = 0.5  # the same for `safe`, whose own figure guards against tomorrow's lateness
 _MARGIN_SHARE = 0.3  # the part of the time for lateness that goes to the margins, if there are any
 _DRAFT_SHARE = 0.025  # how long lateness must stand still before a draft, and how long that takes
-_HOMEWARD_SHARE = 0.15  # at the end of an update, to bring steps back to where they were
+_RETURN_SHARE = 0.15  # at the end of an update, to bring steps back to where they were
 _FIRST_MENDING_SHARE = 0.02  # it doubles, since short searches suit small faults and long ones the rest
 _TIES_SHARE = 0.02  # kept back for breaking ties
 _TIES_SECONDS_PER_STEP = 0.01  # where the bound is reached early, ties get up to so long...
 _TIES_GENERATIONS = 12  # ...or so many generations
 
 # Heats. The better the schedule that a phase starts from, the colder it starts, so as not to lose that.
-_TRIAL_HEAT, _MENDING_HEAT, _HOMEWARD_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.6
+_TRIAL_HEAT, _MENDING_HEAT, _RETURN_HEAT, _POLISHING_HEAT = 0.1, 0.2, 0.3, 0.6
 # The share of a phase for a specialist that leaves out rules, and the heat of the general search after it.
 _RELAXED_SHARE, _AFTER_RELAXED_HEAT = 0.9, 0.1
 
@@ -49,7 +49,7 @@ class Strategy:
     def __init__(self, search: Search, old: Array | None = None, patience: float = 1.0) -> None:
         self._patience = patience
         self._search, self._arrays, self._best, self._old = search, search.arrays, search.best, old
-        self._aims, self._objective = search.best.aims, search.best.aims.objective
+        self._aims, self._objective = search.best.targets, search.best.targets.objective
         self._given: Array | None = None
         self._lateness = self._draft_at = math.inf
 
@@ -58,7 +58,7 @@ class Strategy:
         end, search = 1.0, self._search
         if self._old is not None:
             self._given, broken = mended(self._arrays, self._old)
-            end -= 0 if self._objective == "safe" else _HOMEWARD_SHARE
+            end -= 0 if self._objective == "safe" else _RETURN_SHARE
             if not broken:
                 self._best.keep(self._given)
         elif breaks_ties and ties.has_ties(search):
@@ -71,7 +71,7 @@ class Strategy:
             self._forward(phases.tardiness(self._aims), self._before_margins(end), self._least_late)
             self._margins(end)
         if self._old is not None:
-            go_home(search, self._old, 1.0)
+            return_to_old_plan(search, self._old, 1.0)
         elif breaks_ties:
             share = search.share_of(_TIES_SECONDS_PER_STEP * self._arrays.open_steps, _TIES_GENERATIONS)
             ties.break_ties(search, min(1.0, search.progress + max(share, 1 - end)))
@@ -90,7 +90,7 @@ class Strategy:
 
         A full one would have to find it again.
         """
-        search, best, aims = self._search, self._best, self._aims
+        search, best, targets = self._search, self._best, self._aims
         given, broken = mended(self._arrays, start)
         if broken:
             return self.follow()
@@ -104,10 +104,10 @@ class Strategy:
             improve(specialists.tabu(phase) or phase, 1.0)
         else:
             until = _LATENESS_SHARE if OBJECTIVES[self._objective].lateness_first else 1.0
-            improve(phases.tardiness(aims), self._before_margins(until), self._least_late)
+            improve(phases.tardiness(targets), self._before_margins(until), self._least_late)
             self._margins(until)
             if until < 1:
-                improve(phases.after_lateness(aims, best.ends), 1.0)
+                improve(phases.after_lateness(targets, best.ends), 1.0)
         return tidy(best)
 
     def _least_late(self) -> bool:
@@ -231,8 +231,7 @@ class Strategy:
         heat: float = 1.0,
         interlude: Callable[[], None] = nothing,
     ) -> None:
-        """Run the phase. A specialist that leaves out rules hands over to the general search before the end.
-        """
+        """Run the phase. A specialist that leaves out rules hands over to the general search in time."""
         search = self._search
         if phase.whole:
             handover = search.progress + _RELAXED_SHARE * (until - search.progress)
@@ -264,22 +263,22 @@ class Strategy:
             share *= 2
 
 
-def go_home(search: Search, old: Array, until: float, objective: str = "") -> None:
+def return_to_old_plan(search: Search, old: Array, until: float, objective: str = "") -> None:
     """Bring steps back to where the `old` plan has them. With an `objective`, only lateness has to be kept.
 
     The search starts steps as early as it can, so in a first pass none may be earlier than it was. In the
     second, those that are earlier already may stay so.
     """
     best, given = search.best, None
-    until = min(until, search.progress + _HOMEWARD_SHARE) if not objective else until
+    until = min(until, search.progress + _RETURN_SHARE) if not objective else until
     for is_first in (True, False):
-        if best.slots is None or not best.moved or best.aims.objective == "safe":
+        if best.slots is None or not best.moved or best.targets.objective == "safe":
             return
-        phase = phases.nearest(best.aims, best.slots, old, objective)
+        phase = phases.nearest(best.targets, best.slots, old, objective)
         best.offer(phase, phase.forward(best.slots))
         given = mended(search.arrays, old)[0] if given is None else given
         if not phase.backward:
             phase = phases.not_before(phase, old, None if is_first else best.slots)
         agents = [*search.from_best(phase), Agent.of(phase.forward(given))]
         end = (search.progress + until) / 2 if is_first and not phase.backward else until
-        search.anneal(phase, agents, end, lambda: not best.moved, _HOMEWARD_HEAT)
+        search.anneal(phase, agents, end, lambda: not best.moved, _RETURN_HEAT)

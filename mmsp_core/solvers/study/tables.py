@@ -45,8 +45,7 @@ def best_at(run: Run, axis: Axis, at: float) -> Score | None:
 
 
 def mean_curve(runs: Sequence[Run], axis: Axis = "seconds") -> list[CurvePoint]:
-    """Return the mean curve from when every successful run has a schedule, so all points cover the same runs.
-    """
+    """Return the mean curve from when every successful run has a schedule, so that all are in it."""
     runs = [run for run in runs if run.improvements]
     if not runs:
         return []

@@ -54,8 +54,7 @@ class Player:
         self._free_the_prompt()
 
     def charge(self, turns: Array, due: Array | int, weight: Array | float) -> None:
-        """Say what counts as late: an order of this `weight` is, if the step of that turn ends after `due`.
-        """
+        """Count an order of this `weight` as late if the step of that turn ends after `due`."""
         charges = np.zeros(len(turns), CHARGE)
         charges["step"], charges["due"], charges["weight"] = self.turns["step"][turns], due, weight
         self._script = self._script._replace(charges=charges)

@@ -63,18 +63,18 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
         plant.steps["release"] = np.maximum(
             plant.steps["release"], np.where(arrays.fixed_starts["unit"] < 0, floors, -FAR)
         )
-    steps, lines, board = plant.steps, arrays.lines, blank_board(plant)
+    steps, lists, board = plant.steps, arrays.step_lists, blank_board(plant)
     free = arrays.is_free
     known = free & (old["unit"] >= 0)
     limits = np.where(steps["limit"] < steps["limit"][-1], steps["limit"], FAR)
-    latest = lines.latest_starts(limits, np.where(known, old["end"] - old["start"], longest(plant)))
+    latest = lists.latest_starts(limits, np.where(known, old["end"] - old["start"], longest(plant)))
     wanted = np.where(known, old["start"], FAR)  # new steps come last, unless they are in a hurry
     # A step that must now be earlier for the sake of a fixed one goes first, and takes any window it finds.
     hurried = free & (latest < wanted) & (latest < FAR // 2)
     releases = np.where(known & ~hurried, np.maximum(steps["release"], wanted), steps["release"])
     # What is tied to a fixed step has the least choice, so it may have to go first as well.
     is_tied = (steps["last_start"] < FAR) | (steps["first_end"] > -FAR) | steps["pinned"]
-    is_tied = free & np.isin(lines.group, lines.group[is_tied])
+    is_tied = free & np.isin(lists.group, lists.group[is_tied])
     moments = np.where(free, np.minimum(wanted, latest), -FAR)
     best: tuple[Array, int] | None = None
     in_turn = _in_the_same_turns(arrays, plant, old) if has_equipment(plant) else None
@@ -85,7 +85,7 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
         trial, slots = plant._replace(steps=steps.copy()), arrays.blank.copy()
         trial.steps["release"][hurried] = np.maximum(releases, latest - lead)[hurried]
         trial.steps["release"][~hurried] = releases[~hurried]
-        line = lines.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
+        line = lists.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
         broken = place(arrays, trial, line, SOONEST, FAR, board, slots)
         if best is None or broken < best[1]:
             best = slots, broken

@@ -28,7 +28,7 @@ def break_table(calendars: Iterable[Calendar], start: int, end: int) -> tuple[Ar
     return np.array(spans, np.int64).reshape(-1, 2), np.array(rows, np.int64).reshape(-1, 2)
 
 
-def pace_of(calendars: Sequence[Calendar]) -> Array:
+def plant_clock_of(calendars: Sequence[Calendar]) -> Array:
     """Return the table for `engine.calendar.plant_time`, whose clock runs the faster the more units are at
     work.
     """

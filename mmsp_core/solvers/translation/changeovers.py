@@ -25,13 +25,13 @@ def changeover_matrices(
     Units with the same tables share one matrix.
     """
     named = {name for table in problem.changeovers.values() for pair in table for name in pair}
-    kinds: dict[tuple[str, ...], int] = {}
-    kind_of = []
+    classes: dict[tuple[str, ...], int] = {}
+    class_of = []
     for grade in grades:
         product, *family = problem.changeover_names(grade.product or "")
         names = (name if name in named else "" for name in (product, *(family or [""])))
-        kind_of.append(kinds.setdefault((*names, *(value or "" for value in grade.values)), len(kinds)))
-    products, families, *attributes = zip(*kinds, strict=True)
+        class_of.append(classes.setdefault((*names, *(value or "" for value in grade.values)), len(classes)))
+    products, families, *attributes = zip(*classes, strict=True)
     matrices: list[Array] = []
     known: dict[tuple[int, ...], int] = {}
     matrix_of = []
@@ -46,7 +46,7 @@ def changeover_matrices(
             ):
                 matrix = np.maximum(matrix, _by_attribute(problem, name, some, values))
             matrices.append(np.where(matrix == _NEVER, FORBIDDEN, matrix))
-    return np.array(kind_of), np.array(matrix_of), np.array(matrices)
+    return np.array(class_of), np.array(matrix_of), np.array(matrices)
 
 
 def changeover_needs(problem: Problem, grades: Sequence[Grade], units: Sequence[Unit]) -> Array:
@@ -68,8 +68,7 @@ def _grid(table: ChangeoverTable, index: dict[str, int]) -> Array:
 
 
 def _by_product(tables: Sequence[ChangeoverTable], products: Sequence[str], families: Sequence[str]) -> Array:
-    """Build the matrix of the product tables. An earlier table beats a later one, and a product its family.
-    """
+    """Build the matrix of the product tables. Earlier tables win, and so does a product over its family."""
     index = {name: at for at, name in enumerate({*products, *families})}
     levels = [np.array([index[name] for name in names]) for names in (families, products)]
     matrix = np.zeros((len(products), len(products)), np.int64)

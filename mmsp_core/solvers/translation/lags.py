@@ -114,8 +114,7 @@ def _arcs(problem: Problem, table: Steps, is_open: Array, fixed: Array) -> Array
 
 
 def _overlap(problem: Problem, link: Link) -> int:
-    """Return the most working time by which a step may start before the one that sends it a part has ended.
-    """
+    """Return by how much working time a step may overlap the one that sends it a part, at most."""
     (key,), quantity = link.sources, link.wait.send_ahead
     order = problem.order[key[0]]
     parts = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import Order
-from mmsp_core.model.schedule import Key
+from mmsp_core.model.schedule import Key, Step
 
 
 class Steps:
@@ -65,6 +65,10 @@ class Steps:
 
     def index(self, order: str, place: int, batch: int) -> int:
         return int(self._by_batch[self._first[self._batch_index[order, batch]] + place - 1])
+
+    def option(self, rows: np.ndarray, step: Step) -> int:
+        """Return a scheduled step's row in `Plant.options`, where `rows` is `Plant.steps`."""
+        return int(rows["offset"][self.index(*step.key)]) + self.unit_index[step.unit]
 
     @cached_property
     def keys(self) -> list[Key]:

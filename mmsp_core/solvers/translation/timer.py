@@ -40,8 +40,7 @@ class Timer:
         return slots if excess else timed
 
     def settled(self, plant: Plant, draft: Array, floors: Array | None = None) -> tuple[Array, int]:
-        """Do what `timed` does, with no step earlier than in the draft or, if they are given, than `floors`.
-        """
+        """Do what `timed` does, with no step earlier than its entry in `floors`, or else than the draft."""
         steps = plant.steps.copy()
         is_free = steps["active"] & ~steps["pinned"] & (steps["release"] != steps["last_start"])
         wanted = np.maximum(steps["release"], draft["start"] if floors is None else floors)
@@ -74,8 +73,7 @@ class Timer:
 
 
 def prepared_as_in(plant: Plant, slots: Array) -> Plant:
-    """Return the plant in which preparations and cleanings stay as in these slots, where that delays nothing.
-    """
+    """Return the plant that keeps these slots' preparations and cleanings, where that delays nothing."""
     if not has_equipment(plant):
         return plant
     fittings, steps = plant.fittings.copy(), plant.steps

@@ -12,7 +12,7 @@ from mmsp_core.model.verifier.verify import verify
 from mmsp_core.solvers.plus import strategy
 from mmsp_core.solvers.plus.agents import specialists
 from mmsp_core.solvers.plus.agents.annealer import Workers
-from mmsp_core.solvers.plus.agents.shares import Shares
+from mmsp_core.solvers.plus.agents.segments import Segments
 from mmsp_core.solvers.plus.agents.starts import starts
 from mmsp_core.solvers.plus.goals import phases
 from mmsp_core.solvers.plus.goals.targets import Targets
@@ -48,10 +48,10 @@ def test_the_shares_join_into_a_valid_and_better_schedule(workers):
     agent = next(starts(phase, arrays, rng, True))[1]
     before = phase.lateness(agent.slots)
     with ThreadPoolExecutor(workers) as pool:
-        shares = Shares(phase, [agent], 0.3, rng, Workers(pool, workers))
+        segments = Segments(phase, [agent], 0.3, rng, Workers(pool, workers))
         for generation in range(15):
-            shares.generation(generation / 15)
-            [agent] = shares.agents
+            segments.generation(generation / 15)
+            [agent] = segments.agents
             assert sorted(agent.line) == list(range(arrays.open_steps))
     assert verify(problem, arrays.schedule(phase.forward(agent.slots))) == []
     assert phase.lateness_alone() < phase.lateness(agent.slots) < 0.95 * before

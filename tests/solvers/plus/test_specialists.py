@@ -45,7 +45,7 @@ def test_a_rule_that_no_specialist_has_heard_of_keeps_them_all_out(routes):
 @pytest.mark.parametrize(("hours_of_rest", "helps"), [(0.1, True), (3000, False)])
 def test_a_specialist_plans_without_the_rules_that_barely_bind(hours_of_rest, helps, monkeypatch):
     problem, used = nudged(synthetic_plant(400, slack=0.6), Wait(least=hours(hours_of_rest))), set()
-    monkeypatch.setattr(search, "prepare", used.update)
+    monkeypatch.setattr(search, "compile_once", lambda part, _: used.add(part))
     result = solve(problem, Options(objective="tardiness", generations=60, workers=2))
     assert verify(problem, result.schedule) == []
     assert ("tails" in used, "general" in used) == (helps, True)

@@ -38,7 +38,7 @@ class Agent:
     slots: Array
     excess: int = 0  # above 0 where it breaks a rule
     cost: float = math.nan  # with the penalty for its excess
-    form: float = math.nan  # a moving average of its cost, which evens out the noise of annealing
+    recent_cost: float = math.nan  # a moving average of its cost, which evens out the noise of annealing
     share: float = 0.0  # how far along its list the general search has swept, from 0 to 1
 
     @classmethod
@@ -78,7 +78,9 @@ class Annealer:
         outcome = self._kernel(self.phase.plant, goal, job, self.scratch)
         self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
         agent.excess, agent.cost = outcome.excess, outcome.cost + penalty * outcome.excess
-        agent.form = agent.cost if math.isnan(agent.form) else (2 * agent.form + agent.cost) / 3
+        agent.recent_cost = (
+            agent.cost if math.isnan(agent.recent_cost) else (2 * agent.recent_cost + agent.cost) / 3
+        )
         improved = outcome.best < self.to_beat
         if self.phase.neighbourhood == "dispatch":
             agent.excess = self._time_exactly(agent.slots)

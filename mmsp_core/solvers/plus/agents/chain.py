@@ -17,7 +17,7 @@ from mmsp_core.solvers.ranking import adaptive
 _ROUNDS = 30  # of competition and crossover in a phase; more would end the agents' diversity early
 # After so many generations without a valid agent the chain starts again: from the best schedule if it may,
 # and else from one of the last valid agents, of which it remembers a few.
-_LOST_GENERATIONS, _LOST_WITHOUT_REFUGE, _REMEMBERED = 2, 8, 6
+_LOST_GENERATIONS, _LOST_WITHOUT_BEST, _REMEMBERED = 2, 8, 6
 _RESTART_PENALTY = 10  # the factor on the penalty after a restart from the best schedule
 _REHEAT = 1.3  # the factor on the temperature, for a slice that is chosen with probability Pm
 _SETTLING_GENERATIONS = 2  # before them, an agent's recent cost says more about its start than about itself
@@ -58,12 +58,12 @@ class Chain:
         workers: Workers,
         options: Options,
         parts: Parts,
-        refuge: Callable[[], Agent] | None = None,
+        restart_agent: Callable[[], Agent] | None = None,
     ) -> None:
         self.agents, self._phase, self._cooling = agents, phase, Cooling(phase, heat)
         self._rng, self._workers, self._options, self._parts = rng, workers, options, parts
         self._size, self._steps, self._round = len(agents), len(phase.plant.steps) - 1, 0
-        self._refuge, self._lost, self._has_restarted = refuge, 0, False
+        self._restart_agent, self._lost, self._has_restarted = restart_agent, 0, False
         self._last_valid = deque[Agent](maxlen=_REMEMBERED if has_equipment(phase.plant) else 0)
         self._work = max(_SLICE_WORK, _SLICE_WORK_PER_STEP * self._steps)
         if phase.neighbourhood == "general" and not phase.is_long and options.generations is None:
@@ -78,7 +78,7 @@ class Chain:
         """
         self._restart_if_lost()
         if self._phase.is_long and self._phase.neighbourhood == "general":
-            self._share_out(progress)
+            self._divide_and_join(progress)
         else:
             self._explore(progress)
         found = [slots for annealer in self._annealers if (slots := annealer.take_found()) is not None]
@@ -97,11 +97,11 @@ class Chain:
         self._anneal(self.agents + [child for _, child in children], progress)
         self._admit(children)
 
-    def _share_out(self, progress: float) -> None:
+    def _divide_and_join(self, progress: float) -> None:
         """On a long book each agent learns another stretch of the plan, and crossover joins their gains."""
         begins = (self.agents[0].share + np.arange(self._size) / self._size) % 1
         for agent, begin in zip(self.agents, begins.tolist(), strict=True):
-            agent.share, agent.form = begin, math.nan
+            agent.share, agent.recent_cost = begin, math.nan
         self._anneal(self.agents, progress)
         children = [
             (place, _stretch_from(self.agents[other], self.agents[place], begins[other], 1 / self._size))
@@ -125,13 +125,13 @@ class Chain:
             self._lost, self._has_restarted = 0, False
             return
         self._lost += 1
-        if self._lost < (_LOST_GENERATIONS if self._refuge else _LOST_WITHOUT_REFUGE):
+        if self._lost < (_LOST_GENERATIONS if self._restart_agent else _LOST_WITHOUT_BEST):
             return
-        if self._last_valid and (self._has_restarted or not self._refuge):
+        if self._last_valid and (self._has_restarted or not self._restart_agent):
             earlier = self._last_valid.pop()
             self.agents[:] = [earlier.copy() for _ in self.agents]
-        elif self._refuge:
-            self.agents[:] = [self._refuge() for _ in self.agents]
+        elif self._restart_agent:
+            self.agents[:] = [self._restart_agent() for _ in self.agents]
             self._cooling.penalty *= _RESTART_PENALTY
         self._lost, self._has_restarted = 0, True
 
@@ -141,8 +141,8 @@ class Chain:
         Energy is 1 / cost. The costs are shifted first, because some phases count from an origin that makes
         them negative.
         """
-        forms = np.nan_to_num([agent.form for agent in self.agents])
-        energy = 1 / (forms - forms.min() + abs(forms.min()) + 1)
+        recent = np.nan_to_num([agent.recent_cost for agent in self.agents])
+        energy = 1 / (recent - recent.min() + abs(recent.min()) + 1)
         return self._rng.random(self._size) < adaptive(energy, energy, better, worse)
 
     def _pairs(self) -> list[tuple[int, int]]:
@@ -161,8 +161,8 @@ class Chain:
         old = list(self.agents)
         for place, agent in enumerate(old if self._parts.competition else ()):
             neighbours = old[place - 1], old[(place + 1) % self._size]
-            stronger, weaker = sorted(neighbours, key=lambda other: other.form)
-            if weaker.form < agent.form:
+            stronger, weaker = sorted(neighbours, key=lambda other: other.recent_cost)
+            if weaker.recent_cost < agent.recent_cost:
                 self.agents[place] = stronger.copy()
 
     def _anneal(self, agents: list[Agent], progress: float, only_time: bool = False) -> None:
@@ -173,7 +173,7 @@ class Chain:
         cooling = self._cooling
         if self._phase.goal.makespan and not only_time:
             ends = [annealer.to_beat for annealer in self._annealers]
-            self._phase.aim_before(min(*ends, *(agent.slots["end"].max() for agent in agents)))
+            self._phase.set_makespan_target(min(*ends, *(agent.slots["end"].max() for agent in agents)))
         reheated = self._chosen(self._options.k3, self._options.k4) & self._parts.reheating
         heats = np.where(reheated, _REHEAT, 1.0).tolist() + [1.0] * len(agents)
         seeds = self._rng.integers(2**63, size=len(agents)).tolist()

@@ -21,7 +21,7 @@ _FOR_MAKESPAN, _FOR_CHANGEOVERS = (0.1, 0.02), (0.3, 0.06)
 
 # A steered temperature is measured against the penalty for one mean duration of excess.
 _FIRST_GUESS_DIVISOR = 20  # it starts at that divided by this, and the steering soon corrects the guess
-_STAKE_GUESS = 4  # the general search heats each step by its shift price, so it starts so much colder
+_SHIFT_PRICE_GUESS = 4  # the general search heats each step by its shift price, so it starts so much colder
 _COLDEST, _HOTTEST = 1e-5, 25
 # One generation's count of uphill moves is noisy, so the steering is damped.
 _PRIOR_MOVES = 3  # added to both the wanted and the counted moves
@@ -32,8 +32,7 @@ _PENALTY_RISE, _PENALTY_FALL, _MOST_PENALTY = 1.3, 0.97, 1e6
 
 
 class Cooling:
-    """Steers both from one generation to the next. A `heat` below 1 keeps more of a good starting schedule.
-    """
+    """Steers both from one generation to the next. A `heat` below 1 keeps more of a good start."""
 
     def __init__(self, phase: Phase, heat: float) -> None:
         self._phase, self.generations, self.penalty = phase, 0, phase.goal.penalty
@@ -44,7 +43,7 @@ class Cooling:
         if self._is_steered:
             self.temperature = heat * phase.goal.stride * phase.goal.penalty / _FIRST_GUESS_DIVISOR
             if phase.neighbourhood == "general":
-                self.temperature /= _STAKE_GUESS
+                self.temperature /= _SHIFT_PRICE_GUESS
 
     def adapt(self, progress: float, annealers: list[Annealer], agents: list[Agent]) -> int:
         """Set the temperature and the penalty after a generation. Return the count of moves that it tried."""

@@ -28,17 +28,20 @@ def _has_limits(plant: Plant) -> bool:
 
 
 def dispatching(phase: Phase) -> Phase | None:
-    """Search one sequence of the batches, for lateness or makespan in a flow shop, where that decides much.
-    """
+    """Search one sequence of the batches, which decides much of a flow shop's lateness or makespan."""
     plant = phase.plant
     if not is_flow_shop(plant) or plant.grid.shape[1] < 3 or _has_limits(plant):
         return None
     if phase.rules:
-        return replace(phase, neighbourhood="line") if phase.rules <= _WAITS and _is_line(phase) else None
+        return (
+            replace(phase, neighbourhood="line")
+            if phase.rules <= _WAITS and _is_permutation_shop(phase)
+            else None
+        )
     return None if plant.units["has_setups"].any() else replace(phase, neighbourhood="dispatch")
 
 
-def _is_line(phase: Phase) -> bool:
+def _is_permutation_shop(phase: Phase) -> bool:
     """Say whether the phase is the makespan of a permutation flow shop, which one sequence decides alone."""
     plant, steps = phase.plant, phase.plant.steps[:-1]
     is_bare = len(steps) == len(plant.units) * plant.grid.shape[1] == len(plant.options)
@@ -54,8 +57,7 @@ def tabu(phase: Phase) -> Phase | None:
 
 
 def tails(phase: Phase) -> Phase | None:
-    """Use heads and tails for a long flow shop with unlike units, where only the orders' ends cost anything.
-    """
+    """Use heads and tails for a long flow shop with unlike units, if only the orders' ends are priced."""
     plant, goal = phase.plant, phase.goal
     has_other_costs = goal.makespan or goal.moved or goal.changeover or plant.steps["slope"].any()
     if phase.rules or has_other_costs or not phase.is_long or not is_flow_shop(plant):

@@ -87,7 +87,7 @@ def by_rule(
     rng: np.random.Generator | None = None,
 ) -> tuple[int, Agent]:
     """Take the batches through their routes in this order, as far as their feeders allow."""
-    line = batch_by_batch(phase.plant, arrays.lines.feeders_first(batches, by_family, phase.backward))
+    line = batch_by_batch(phase.plant, arrays.step_lists.feeders_first(batches, by_family, phase.backward))
     return _assigned(phase, arrays, line, rule, window, rng)
 
 
@@ -96,9 +96,11 @@ def _longest_first(
 ) -> tuple[int, Agent]:
     """Start a makespan with the step that has the most work still behind it, so that all end together."""
     lengths = longest(phase.plant)
-    latest = arrays.lines.latest_starts(np.zeros_like(lengths), lengths)
+    latest = arrays.step_lists.latest_starts(np.zeros_like(lengths), lengths)
     noise = rng.integers(2 * phase.goal.stride, size=len(latest))
-    return _assigned(phase, arrays, arrays.lines.in_turn(latest + noise, by_group=True), rule, window, rng)
+    return _assigned(
+        phase, arrays, arrays.step_lists.in_turn(latest + noise, by_group=True), rule, window, rng
+    )
 
 
 def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
@@ -108,16 +110,16 @@ def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
     """
     plant, found = phase.plant, None
     limits = np.where(plant.steps["active"], plant.steps["limit"], FAR)[plant.grid].min(axis=0)
-    kinds, dated = (
+    classes, dated = (
         plant.steps["kind"][plant.grid.max(axis=0)].tolist(),
         limits[limits < plant.steps["limit"][-1]],
     )
     for share in _CAMPAIGNS if len(dated) else ():
         leaders, turns, reach = dict[int, int](), limits.copy(), share * np.ptp(dated)
         for batch in np.argsort(limits, kind="stable").tolist():
-            if limits[batch] - leaders.get(kinds[batch], -FAR) > reach:
-                leaders[kinds[batch]] = limits[batch]
-            turns[batch] = leaders[kinds[batch]]
+            if limits[batch] - leaders.get(classes[batch], -FAR) > reach:
+                leaders[classes[batch]] = limits[batch]
+            turns[batch] = leaders[classes[batch]]
         _, agent = by_rule(phase, arrays, _awaited_first(plant, np.lexsort((limits, turns))))
         if (agent.slots["end"] > plant.steps["limit"]).any():
             break
@@ -130,7 +132,7 @@ def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Gene
 
     A family that longest waits tie together may have to jump a weekend in one piece. No small move does that.
     """
-    family = np.unique(arrays.lines.family, return_inverse=True)[1]
+    family = np.unique(arrays.step_lists.family, return_inverse=True)[1]
     begins = np.full(len(family), FAR)
     np.minimum.at(begins, arrays.steps.batch, first.slots["end"][:-1])
     turns, found, least = rng.permutation(family.max() + 1), dict[float, Agent](), math.inf
@@ -185,18 +187,22 @@ def _allowed_path(plant: Plant, orders: Array) -> Array:
     Of the setup classes that may come next it takes the one with the fewest other ways in, then the most
     urgent.
     """
-    kind_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
+    class_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
     allowed = (plant.changeover != FORBIDDEN).all(axis=0)
-    left = np.bincount(kind_of, minlength=len(allowed))
+    left = np.bincount(class_of, minlength=len(allowed))
     ways_in, candidates = allowed[left > 0].sum(axis=0), np.ones(len(allowed), bool)
     path, waiting = [], np.ones(len(orders), bool)
     while waiting.any():
-        rank = np.where(waiting, ways_in[kind_of] + len(orders) * ~candidates[kind_of], FAR)
+        rank = np.where(waiting, ways_in[class_of] + len(orders) * ~candidates[class_of], FAR)
         chosen = int(rank.argmin())
-        kind = kind_of[chosen]
-        batch = np.flatnonzero(waiting & (kind_of == kind)) if allowed[kind, kind] else np.array([chosen])
+        setup_class = class_of[chosen]
+        batch = (
+            np.flatnonzero(waiting & (class_of == setup_class))
+            if allowed[setup_class, setup_class]
+            else np.array([chosen])
+        )
         path += orders[batch].tolist()
-        waiting[batch], candidates = False, allowed[kind]
-        left[kind] -= len(batch)
-        ways_in -= allowed[kind] * (left[kind] == 0)
+        waiting[batch], candidates = False, allowed[setup_class]
+        left[setup_class] -= len(batch)
+        ways_in -= allowed[setup_class] * (left[setup_class] == 0)
     return np.array(path)

@@ -27,11 +27,16 @@ class Incumbent:
     Among equals it prefers the one that moves fewest steps from the `old` plan, and then goes by `ties`.
     """
 
-    def __init__(self, aims: Targets, old: Array | None = None) -> None:
-        self.aims, self._arrays, self._objective, self._old = aims, aims.arrays, aims.objective, old
+    def __init__(self, targets: Targets, old: Array | None = None) -> None:
+        self.targets, self._arrays, self._objective, self._old = (
+            targets,
+            targets.arrays,
+            targets.objective,
+            old,
+        )
         self.timer, self._backward = self._arrays.timer, self._arrays.backward()
-        steps, last = self._arrays.plant.steps, self._arrays.shares["last"]
-        self.is_final = (steps["first_out"] == steps["end_out"])[last]  # by share: it feeds no open step
+        steps, last = self._arrays.plant.steps, self._arrays.order_batches["last"]
+        self.is_final = (steps["first_out"] == steps["end_out"])[last]  # by order batch: it feeds nothing
         self.slots: Array | None = None
         self.score: Score | None = None
         self.merit = Merit(np.inf, np.inf, np.inf)
@@ -42,8 +47,8 @@ class Incumbent:
     def ends(self) -> Array | None:
         return None if self.slots is None else self._arrays.ends(self.slots)
 
-    def with_old_plan(self, slots: Array) -> Array:
-        """By step, whether it is where `old` has it."""
+    def is_unmoved(self, slots: Array) -> Array:
+        """Say for each step whether it is still where the old plan has it."""
         return (
             np.zeros(len(slots), bool)
             if self._old is None
@@ -51,15 +56,12 @@ class Incumbent:
         )
 
     def keep(self, slots: Array) -> Score:
-        """Keep this valid schedule, with its times as they are, if it is the best so far. Return its score.
-        """
+        """Keep this valid schedule as it is, if it is the best so far. Return its score."""
         score, merit = self.judged(slots)
         first = merit._replace(value=merit.value + self._price_of_moves(slots))
         if first <= self._rank[:3]:
             moved = (
-                0
-                if self._old is None
-                else int((self._old["unit"] >= 0).sum() - self.with_old_plan(slots).sum())
+                0 if self._old is None else int((self._old["unit"] >= 0).sum() - self.is_unmoved(slots).sum())
             )
             if (rank := (*first, moved, *self.ties(slots))) < self._rank:
                 self.slots, self.score, self.merit, self.moved, self._rank = (
@@ -78,48 +80,49 @@ class Incumbent:
 
     def judged(self, slots: Array) -> tuple[Score, Merit]:
         """Return the score that the planner sees, and the merit by which the search ranks."""
-        aims, objective = self.aims, self._objective
+        targets, objective = self.targets, self._objective
         score = self._arrays.score(objective, *self._figures(slots))
         merit = (
             Merit(score.value, 0, 0) if objective == "tardiness" else Merit(score.lateness, 0, score.value)
         )
-        if objective != "makespan" and (aims.has_margins or aims.tolerance or objective == "safe"):
+        if objective != "makespan" and (targets.has_margins or targets.tolerance or objective == "safe"):
             ends, value = self._arrays.ends(slots), merit.value
             if objective == "safe":
-                waits = (slots["start"] - self._arrays.problem.past.now)[aims.on_bottleneck].sum()
+                waits = (slots["start"] - self._arrays.problem.past.now)[targets.on_bottleneck].sum()
                 value = (
-                    aims.beyond(ends, aims.safe)
-                    + SAFE_CHANGEOVER * self.changeovers(slots)
+                    targets.beyond(ends, targets.safe)
+                    + SAFE_CHANGEOVER * self._arrays.changeovers(slots)
                     + SAFE_DELAY * waits
                     + SAFE_LOAD * self._arrays.load_time(slots)
                 )
-            merit = Merit(aims.beyond(ends, aims.late_from), aims.beyond(ends, aims.latest), value)
+            merit = Merit(
+                targets.beyond(ends, targets.late_from), targets.beyond(ends, targets.latest), value
+            )
         return score, merit
 
     def ties(self, slots: Array) -> tuple[float, ...]:
         """Return what decides among schedules of equal merit, the most important first. Less is better."""
-        aims, ends = self.aims, self._arrays.ends(slots)
-        late, changeovers = aims.beyond(ends, aims.due), self.changeovers(slots)
+        targets, ends = self.targets, self._arrays.ends(slots)
+        late, changeovers = targets.beyond(ends, targets.due), self._arrays.changeovers(slots)
         if self._objective == "makespan":
-            return late, aims.beyond(ends, aims.latest), changeovers, self._arrays.load_time(slots)
+            return late, targets.beyond(ends, targets.latest), changeovers, self._arrays.load_time(slots)
         return changeovers, late, self._arrays.load_time(slots)
 
     def _price_of_moves(self, slots: Array) -> float:
         """Return what `safe` pays for moved steps, as `moving_cost` in engine/timing.py does."""
         if self._objective != "safe" or self._old is None:
             return 0.0
-        old, goal = self._old, self.aims.safe_goal
+        old, goal = self._old, self.targets.safe_goal
         slid = ((slots["start"] - old["start"]) / goal.play) ** 12
         moves = np.where(slots["unit"] != old["unit"], 1, slid / (1 + slid))
         moves *= np.where(old["start"] < goal.near, 1, goal.far_price)
         return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
 
-    def changeovers(self, slots: Array) -> int:
-        return self._arrays.changeovers(slots)
-
     def _figures(self, slots: Array) -> tuple[float, float]:
-        changeovers = self.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
-        return measure(self._arrays.shares, slots, OBJECTIVE_CODES[self._objective], changeovers)
+        changeovers = (
+            self._arrays.changeovers(slots) if OBJECTIVES[self._objective].figure == "changeover" else 0
+        )
+        return measure(self._arrays.order_batches, slots, OBJECTIVE_CODES[self._objective], changeovers)
 
     def offer(self, phase: Phase, slots: Array) -> Score | None:
         """Time a phase's valid schedule as the objective wants it, keep it if it is best, and return its
@@ -135,11 +138,15 @@ class Incumbent:
         if phase.goal.moved:
             if phase.goal.play and not phase.backward:  # steps that slide forward a little leave no unit idle
                 self.keep(slots)
-            slots = self._homeward(phase.plant, slots)
+            slots = self._towards_old_starts(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
             arrays = self._arrays
-            is_held = (arrays.aim == FAR) & self.is_final  # a feeder without a due date follows what it feeds
-            arrays.end_by(self._backward, np.maximum(arrays.ends(slots), np.where(is_held, -FAR, arrays.aim)))
+            is_held = (
+                arrays.target == FAR
+            ) & self.is_final  # a feeder without a due date follows what it feeds
+            arrays.end_by(
+                self._backward, np.maximum(arrays.ends(slots), np.where(is_held, -FAR, arrays.target))
+            )
             slots = self.as_late_as_can_be(self._backward, slots)
         if phase.backward and has_equipment(phase.plant):
             exact = self._timed_forward(mirror_slots(slots), phase.plant)
@@ -148,7 +155,7 @@ class Incumbent:
 
     def _timed_forward(self, draft: Array, backward: Plant) -> Array | None:
         """Make a valid schedule of a mirrored draft, with no order ending later than `backward` lets it."""
-        latest, last = np.full(len(draft), FAR), self._arrays.shares["last"]
+        latest, last = np.full(len(draft), FAR), self._arrays.order_batches["last"]
         latest[last] = -backward.steps["release"][last]
         return self.timer.in_time(self._arrays.plant, draft, latest)
 
@@ -161,17 +168,16 @@ class Incumbent:
         return slots if exact is None else exact
 
     def closed_up(self, slots: Array, latest: Array) -> Array:
-        """Move each step as late as its order's end and `latest` allow, so that no batch waits for nothing.
-        """
+        """Move each step as late as its order's end and `latest` allow, to take out needless waits."""
         plant, last = (
             self._arrays.backward(self._arrays.ends(slots)),
-            self._arrays.shares["last"][self.is_final],
+            self._arrays.order_batches["last"][self.is_final],
         )
         plant.steps["release"][last] = -slots["end"][last]
         plant.steps["release"] = np.maximum(plant.steps["release"], -np.maximum(latest, slots["end"]))
         return self.as_late_as_can_be(plant, slots)
 
-    def _homeward(self, plant: Plant, slots: Array) -> Array:
+    def _towards_old_starts(self, plant: Plant, slots: Array) -> Array:
         """Let each step wait for its old start where the limits leave it the time, in the same sequences."""
         steps, backward = plant.steps.copy(), mirror(plant)
         horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())

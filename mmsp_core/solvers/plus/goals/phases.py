@@ -27,14 +27,16 @@ from mmsp_core.solvers.translation.arrays import Arrays
 
 FROM_DUE_DATES = ("flow-time", "earliness")  # the objectives that are searched in mirrored time
 LEAST_LONG, _STEPS_PER_UNIT = 900, 36  # a long book has at least so many steps, in all and for each unit
-_AIM_AHEAD = 0.3  # orders pay from so many mean durations before the makespan, so that not only the last does
+_TARGET_AHEAD = (
+    0.3  # orders pay from so many mean durations before the makespan, so that not only the last does
+)
 _FIRST_PENALTY = 4.0  # times the objective's weight: low enough to pass through invalid schedules
 _CHANGEOVER_WEIGHT = 0.25  # a move changes changeovers by less than it changes ends
 _PROCESSING_WEIGHT = 0.05  # against 1 for changeovers: fast units leave room to save more of those
 _TOLERATED_WEIGHT = 0.01  # lateness within the tolerance counts only where no changeover does
 _BESIDE_LATENESS = 0.3  # the fraction of its prices for moves and changeovers that `safe` pays while late
-_HOMEWARD_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
-_HOMEWARD_CHANGEOVER = 20.0  # so that returning to the old plan does not undo the changeovers that were saved
+_RETURN_WEIGHT = 5.0  # a step that moves must never look dearer than a broken rule
+_RETURN_CHANGEOVER = 20.0  # so that returning to the old plan does not undo the changeovers that were saved
 
 
 @dataclass(frozen=True)
@@ -103,10 +105,10 @@ class Phase:
         """Convert slots between this phase's direction of time and the real one, either way."""
         return mirror_slots(slots) if self.backward else slots
 
-    def aim_before(self, end: float) -> None:
+    def set_makespan_target(self, end: float) -> None:
         """For a makespan, let each order pay for ending after a moment shortly before this `end`."""
         if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
-            self.plant.steps["due"] = int(end - _AIM_AHEAD * self.goal.stride)
+            self.plant.steps["due"] = int(end - _TARGET_AHEAD * self.goal.stride)
 
 
 def _phase(
@@ -125,7 +127,7 @@ def _own_steps(arrays: Arrays) -> Plant:
 def _no_later(arrays: Arrays, latest: Array) -> Plant:
     """Return a copy of the plant in which each order batch must end by its entry in `latest`."""
     plant = _own_steps(arrays)
-    np.minimum.at(plant.steps["limit"], arrays.shares["last"], latest)
+    np.minimum.at(plant.steps["limit"], arrays.order_batches["last"], latest)
     return plant
 
 
@@ -134,151 +136,150 @@ def validity(arrays: Arrays) -> Phase:
     return replace(_phase(arrays, _own_steps(arrays)), has_costs=False)
 
 
-def _charged(aims: Targets, plant: Plant, moments: Array, factor: float = 1.0) -> float:
+def _charged(targets: Targets, plant: Plant, moments: Array, factor: float = 1.0) -> float:
     """Let the orders pay their weight for ending after these moments. Return the mean weight."""
-    weights = aims.arrays.shares["weight"]
-    aims.arrays.charge(plant, "last", due=moments, weight=np.where(moments < FAR, factor * weights, 0))
+    weights = targets.arrays.order_batches["weight"]
+    targets.arrays.charge(plant, "last", due=moments, weight=np.where(moments < FAR, factor * weights, 0))
     return max(1e-3, float(weights.mean()))
 
 
-def tardiness(aims: Targets) -> Phase:
+def tardiness(targets: Targets) -> Phase:
     """Return the phase for the least weighted lateness.
 
     In a long book with tanks, it also pays the prices of the goal `safe` for changeovers and a late
     bottleneck. Every hour that is lost there holds up all later orders. Lateness alone shows that too
     unevenly to lead the search, since one hour may cost nothing and the next a weekend.
     """
-    plant = _own_steps(aims.arrays)
-    phase = _phase(aims.arrays, plant, weight := _charged(aims, plant, aims.late_from))
-    if not (aims.arrays.problem.equipment.has_tanks and phase.is_long):
+    plant = _own_steps(targets.arrays)
+    phase = _phase(targets.arrays, plant, weight := _charged(targets, plant, targets.late_from))
+    if not (targets.arrays.problem.equipment.has_tanks and phase.is_long):
         return phase
-    plant.steps["slope"][aims.on_bottleneck] = weight * SAFE_DELAY
-    return _phase(aims.arrays, plant, weight * SAFE_CHANGEOVER, goal=Goal(weight * SAFE_CHANGEOVER))
+    plant.steps["slope"][targets.on_bottleneck] = weight * SAFE_DELAY
+    return _phase(targets.arrays, plant, weight * SAFE_CHANGEOVER, goal=Goal(weight * SAFE_CHANGEOVER))
 
 
-def tardiness_near(aims: Targets, old: Array) -> Phase:
-    """Return the lateness phase of `safe` in an update, which also pays a little for moves and changeovers.
-    """
-    plant, goal, share = with_old_plan(_own_steps(aims.arrays), old), aims.safe_goal, _BESIDE_LATENESS
+def tardiness_near(targets: Targets, old: Array) -> Phase:
+    """Return the lateness phase of `safe` in an update, which also pays for moves and changeovers."""
+    plant, goal, share = with_old_plan(_own_steps(targets.arrays), old), targets.safe_goal, _BESIDE_LATENESS
     goal = goal._replace(changeover=share * goal.changeover, moved=share * goal.moved)
-    return _phase(aims.arrays, plant, _charged(aims, plant, aims.late_from), goal=goal)
+    return _phase(targets.arrays, plant, _charged(targets, plant, targets.late_from), goal=goal)
 
 
-def margins(aims: Targets, ends: Array) -> Phase:
+def margins(targets: Targets, ends: Array) -> Phase:
     """Return the phase for keeping the orders' margins, with no late order later than it is in `ends`."""
-    plant = _no_later(aims.arrays, np.maximum(aims.late_from, ends))
-    return _phase(aims.arrays, plant, _charged(aims, plant, aims.latest))
+    plant = _no_later(targets.arrays, np.maximum(targets.late_from, ends))
+    return _phase(targets.arrays, plant, _charged(targets, plant, targets.latest))
 
 
 def makespan(arrays: Arrays) -> Phase:
     plant = _own_steps(arrays)
-    plant.steps["weight"][arrays.shares["last"]] = 1
+    plant.steps["weight"][arrays.order_batches["last"]] = 1
     return _phase(arrays, plant, goal=Goal(makespan=True))
 
 
-def after_lateness(aims: Targets, ends: Array | None, old: Array | None = None) -> Phase:
+def after_lateness(targets: Targets, ends: Array | None, old: Array | None = None) -> Phase:
     """Return the phase for the objective's own figure.
 
     Each order must be on time, or at least no later than its entry in `ends`.
     """
-    arrays = aims.arrays
-    latest = aims.latest if ends is None else np.maximum(aims.latest, ends)
-    if aims.objective == "safe":
-        return _safe(aims, _no_later(arrays, latest), old)
-    if aims.objective not in FROM_DUE_DATES:
-        return _least_changeover(aims, latest)
-    plant, dated = arrays.backward(ends), aims.due < FAR
-    if aims.objective == "flow-time":
-        arrays.charge(plant, "first", due=plant.steps["release"][arrays.shares["last"]], weight=1)
+    arrays = targets.arrays
+    latest = targets.latest if ends is None else np.maximum(targets.latest, ends)
+    if targets.objective == "safe":
+        return _safe(targets, _no_later(arrays, latest), old)
+    if targets.objective not in FROM_DUE_DATES:
+        return _least_changeover(targets, latest)
+    plant, dated = arrays.backward(ends), targets.due < FAR
+    if targets.objective == "flow-time":
+        arrays.charge(plant, "first", due=plant.steps["release"][arrays.order_batches["last"]], weight=1)
         arrays.charge(plant, "last", slope=-1.0 * ~dated)  # such an order counts from its own end
     else:
         arrays.charge(plant, "last", slope=1.0 * dated)
     return _phase(arrays, plant, backward=True)
 
 
-def _least_changeover(aims: Targets, latest: Array) -> Phase:
-    plant = _no_later(aims.arrays, latest)
-    if aims.tolerance:
-        _charged(aims, plant, aims.due, _TOLERATED_WEIGHT)
+def _least_changeover(targets: Targets, latest: Array) -> Phase:
+    plant = _no_later(targets.arrays, latest)
+    if targets.tolerance:
+        _charged(targets, plant, targets.due, _TOLERATED_WEIGHT)
     goal = Goal(changeover=1.0, work=_PROCESSING_WEIGHT, load=_PROCESSING_WEIGHT)
-    return _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, goal=goal)
+    return _phase(targets.arrays, plant, _CHANGEOVER_WEIGHT, goal=goal)
 
 
-def _safe(aims: Targets, plant: Plant, old: Array | None) -> Phase:
+def _safe(targets: Targets, plant: Plant, old: Array | None) -> Phase:
     """Let orders pay for the room that they lack, against changeovers, a late bottleneck and moved steps."""
-    weight = _charged(aims, plant, aims.safe)
-    plant.steps["slope"][aims.on_bottleneck] = SAFE_DELAY
-    goal = Goal(changeover=SAFE_CHANGEOVER, load=SAFE_LOAD) if old is None else aims.safe_goal
+    weight = _charged(targets, plant, targets.safe)
+    plant.steps["slope"][targets.on_bottleneck] = SAFE_DELAY
+    goal = Goal(changeover=SAFE_CHANGEOVER, load=SAFE_LOAD) if old is None else targets.safe_goal
     plant = plant if old is None else with_old_plan(plant, old)
-    return _phase(aims.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal)
+    return _phase(targets.arrays, plant, max(weight, SAFE_CHANGEOVER), goal=goal)
 
 
-def _no_worse(aims: Targets, best: Array) -> Array:
+def _no_worse(targets: Targets, best: Array) -> Array:
     """For the goals that count forward, return by when each order must end to fare as well as in `best`."""
-    ends = aims.arrays.ends(best)
-    latest = np.maximum(aims.latest, ends)
-    return np.minimum(latest, ends.max()) if aims.objective == "makespan" else latest
+    ends = targets.arrays.ends(best)
+    latest = np.maximum(targets.latest, ends)
+    return np.minimum(latest, ends.max()) if targets.objective == "makespan" else latest
 
 
-def _backward_no_worse(aims: Targets, best: Array) -> Plant:
+def _backward_no_worse(targets: Targets, best: Array) -> Plant:
     """For the goals that count back, return the mirrored plant in which no order can fare worse.
 
     An order without a due date may be anywhere before its present end.
     """
-    orders, plant = aims.arrays.shares, aims.arrays.backward(aims.arrays.ends(best))
-    undated = orders["last"][aims.due == FAR]
+    orders, plant = targets.arrays.order_batches, targets.arrays.backward(targets.arrays.ends(best))
+    undated = orders["last"][targets.due == FAR]
     plant.steps["release"][undated] = -best["end"][undated]
-    held = orders["first" if aims.objective == "flow-time" else "last"]
+    held = orders["first" if targets.objective == "flow-time" else "last"]
     plant.steps["limit"][held] = np.minimum(plant.steps["limit"][held], -best["start"][held])
     return plant
 
 
-def punctual_within(aims: Targets, best: Array, moments: Array) -> Phase:
+def punctual_within(targets: Targets, best: Array, moments: Array) -> Phase:
     """Return the phase for the least lateness against these moments that keeps the makespan of `best`.
 
     Where the moments are the margins and not the due dates, no order may become later either.
     """
-    ends = aims.arrays.ends(best)
+    ends = targets.arrays.ends(best)
     latest = (
         np.full_like(ends, ends.max())
-        if moments is aims.due
-        else np.maximum(aims.due, ends).clip(None, ends.max())
+        if moments is targets.due
+        else np.maximum(targets.due, ends).clip(None, ends.max())
     )
-    plant = _no_later(aims.arrays, latest)
-    return replace(_phase(aims.arrays, plant, _charged(aims, plant, moments)), is_tie=True)
+    plant = _no_later(targets.arrays, latest)
+    return replace(_phase(targets.arrays, plant, _charged(targets, plant, moments)), is_tie=True)
 
 
-def thrifty(aims: Targets, best: Array) -> Phase:
+def fewest_changeovers(targets: Targets, best: Array) -> Phase:
     """Return the phase for the least changeover time, with no order faring worse than in `best`."""
-    if aims.objective in FROM_DUE_DATES:
-        plant = _backward_no_worse(aims, best)
-        phase = _phase(aims.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
+    if targets.objective in FROM_DUE_DATES:
+        plant = _backward_no_worse(targets, best)
+        phase = _phase(targets.arrays, plant, _CHANGEOVER_WEIGHT, backward=True, goal=Goal(changeover=1.0))
     else:
-        phase = _least_changeover(aims, _no_worse(aims, best))
+        phase = _least_changeover(targets, _no_worse(targets, best))
     return replace(phase, is_tie=True)
 
 
-def nearest(aims: Targets, best: Array, old: Array, planned_for: str = "") -> Phase:
+def nearest(targets: Targets, best: Array, old: Array, planned_for: str = "") -> Phase:
     """Return the phase for moving as few steps of the `old` plan as possible, with no order worse than in
     `best`.
 
     Where `old` was `planned_for` another objective, that tells the direction in which its steps are timed.
     """
-    arrays, goal = aims.arrays, Goal(moved=1.0)
-    if (planned_for or aims.objective) in FROM_DUE_DATES:
-        plant = arrays.backward(arrays.ends(best)) if planned_for else _backward_no_worse(aims, best)
-        undated = arrays.shares["last"][aims.due == FAR]
+    arrays, goal = targets.arrays, Goal(moved=1.0)
+    if (planned_for or targets.objective) in FROM_DUE_DATES:
+        plant = arrays.backward(arrays.ends(best)) if planned_for else _backward_no_worse(targets, best)
+        undated = arrays.order_batches["last"][targets.due == FAR]
         known = undated[old["unit"][undated] >= 0]
         plant.steps["release"][known] = np.maximum(-old["end"], -arrays.plant.steps["limit"])[known]
-        for own in arrays.shares["first"][aims.due == FAR], undated:
+        for own in arrays.order_batches["first"][targets.due == FAR], undated:
             plant.steps["limit"][own] = -arrays.plant.steps["release"][own]
         phase = _phase(
-            arrays, with_old_plan(plant, mirror_slots(old)), _HOMEWARD_WEIGHT, backward=True, goal=goal
+            arrays, with_old_plan(plant, mirror_slots(old)), _RETURN_WEIGHT, backward=True, goal=goal
         )
     else:
-        goal = goal._replace(changeover=_HOMEWARD_CHANGEOVER * (aims.objective == "changeover"))
+        goal = goal._replace(changeover=_RETURN_CHANGEOVER * (targets.objective == "changeover"))
         phase = _phase(
-            arrays, with_old_plan(_no_later(arrays, _no_worse(aims, best)), old), _HOMEWARD_WEIGHT, goal=goal
+            arrays, with_old_plan(_no_later(arrays, _no_worse(targets, best)), old), _RETURN_WEIGHT, goal=goal
         )
     return replace(phase, is_tie=True)
 

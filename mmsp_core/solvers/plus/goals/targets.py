@@ -22,7 +22,7 @@ SAFE_LOAD = 1.0  # for each millisecond for which an oven runs, so that it seldo
 _MOVE = 3.0  # mean durations, for each step that an update moves within the coming day
 _FAR_MOVE = 0.02  # the fraction of that which is paid for a later step
 _NEAR_BATCHES = 4  # the coming day lasts at least so many mean durations
-_PLAY = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
+_FREE_SLIDE = 1.6  # mean durations by which a step may slide with its queue before it counts as moved
 _BUSY = 0.9  # a stage with this fraction of the busiest stage's load is a bottleneck too
 
 
@@ -36,14 +36,14 @@ class Targets:
 
     def __init__(self, arrays: Arrays, objective: str, tolerance: int | None = None) -> None:
         self.arrays, self.objective, problem = arrays, objective, arrays.problem
-        self.due: Array = arrays.shares["due"]
+        self.due: Array = arrays.order_batches["due"]
         self.tolerance = (problem.tolerance if tolerance is None else tolerance) * (objective in TOLERANT)
-        self.has_margins = bool((arrays.aim < self.due).any())
+        self.has_margins = bool((arrays.target < self.due).any())
         self.late_from = np.where(self.due < FAR, self.due + self.tolerance, FAR)
-        self.latest = np.where(arrays.aim < self.due, arrays.aim, self.late_from)
+        self.latest = np.where(arrays.target < self.due, arrays.target, self.late_from)
         """The end up to which nothing ranks before the objective's own figure."""
-        is_first = np.diff(arrays.shares["order"], prepend=-1) > 0
-        self._weights = arrays.shares["weight"] * is_first  # an order counts once
+        is_first = np.diff(arrays.order_batches["order"], prepend=-1) > 0
+        self._weights = arrays.order_batches["weight"] * is_first  # an order counts once
 
     def beyond(self, ends: Array, moments: Array) -> float:
         """Return the weighted time by which the orders' `ends` lie after these moments."""
@@ -59,14 +59,16 @@ class Targets:
         """The prices of `safe` in an update. The coming day is promised to the floor; the rest is a draft."""
         stride = self.arrays.stride
         near = self.arrays.problem.past.now + self.day
-        play = math.ceil(_PLAY * stride)
+        play = math.ceil(_FREE_SLIDE * stride)
         return Goal(SAFE_CHANGEOVER, _MOVE, play=play, near=near, far_price=_FAR_MOVE, load=SAFE_LOAD)
 
     @cached_property
     def safe(self) -> Array:
         """The end by which an order has all the room for surprises that the goal `safe` asks for."""
         problem, ends = self.arrays.problem, safe_ends(self.arrays.problem)
-        return np.array([ends.get(order.name, FAR) for order in problem.orders])[self.arrays.shares["order"]]
+        return np.array([ends.get(order.name, FAR) for order in problem.orders])[
+            self.arrays.order_batches["order"]
+        ]
 
     @cached_property
     def on_bottleneck(self) -> Array:
@@ -76,11 +78,11 @@ class Targets:
         """
         arrays, steps, rows = self.arrays, self.arrays.steps, self.arrays.plant.steps
         stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
-        shares = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
+        times = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
         if len(fittings := arrays.plant.fittings):  # a batch takes only its part of a load's time
             own = fittings[rows["offset"][steps.way_step] + steps.way_unit]
-            shares = shares * np.where(own["load_class"] >= 0, own["fill"], 1)
-        work = np.bincount(stage_of[steps.way_unit], shares * arrays.plant.steps["active"][steps.way_step])
+            times = times * np.where(own["load_class"] >= 0, own["fill"], 1)
+        work = np.bincount(stage_of[steps.way_unit], times * arrays.plant.steps["active"][steps.way_step])
         loads = work / np.bincount(stage_of)[: len(work)]
         found = np.zeros(len(steps) + 1, bool)
         found[steps.way_step[(loads >= _BUSY * loads.max())[stage_of[steps.way_unit]]]] = True

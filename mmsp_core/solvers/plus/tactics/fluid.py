@@ -24,7 +24,7 @@ class Fluid:
         steps = plant.steps[:-1]
         open_steps = np.flatnonzero(steps["active"])
         steps, slots = steps[open_steps], pilot[open_steps]
-        self._family = arrays.lines.family
+        self._family = arrays.step_lists.family
         self._orders, order = np.unique(self._family[steps["batch"]], return_inverse=True)
 
         def by_order(values: Array) -> Array:
@@ -63,14 +63,14 @@ class Fluid:
     def _cost(self, sequence: Array, pace: float) -> float:
         return float(self._weight[sequence] @ (self._finishes(sequence, pace) - self._due[sequence]).clip(0))
 
-    def triage(self, haste: float) -> tuple[Array, float]:
+    def triage(self, speedup: float) -> tuple[Array, float]:
         """Return all batches in a good order, and the fraction of the cost that this saves on the pilot's.
 
         The plant is taken to be `speedup` times as fast as in the pilot. The rule is the modified due date:
         among the late orders the smallest goes first, measured by its load on the pipes that are furthest
         behind.
         """
-        pace = self._pace / haste
+        pace = self._pace / speedup
         loads, waiting, sent = pace * self._loads, np.arange(len(self._orders)), []
         size, latest, at_once = loads.mean(axis=0).max(), self._due - self._lead, -(-len(loads) // _ROUNDS)
         clocks = np.full(loads.shape[1], self._release.min())
@@ -102,8 +102,10 @@ def _loads(arrays: Arrays, plant: Plant, steps: Array, slots: Array, fastest: Ar
     option = steps["offset"] + unit
     turns = np.lexsort((slots["start"], unit))
     changeover = np.zeros(len(steps))
-    kinds = steps["kind"][turns]
-    changeover[turns] = plant.changeover[plant.units["table"][unit[turns]], np.roll(kinds, 1), kinds].clip(0)
+    classes = steps["kind"][turns]
+    changeover[turns] = plant.changeover[
+        plant.units["table"][unit[turns]], np.roll(classes, 1), classes
+    ].clip(0)
     extra = plant.options["duration"][option] - fastest + changeover + plant.units["setup"][unit]
     extra = np.bincount(stage, extra) / np.bincount(stage).clip(1)
     work = fastest + plant.options["setup"][option] + extra[stage]

@@ -24,10 +24,10 @@ def tidy(best: Incumbent) -> None:
     if best.slots is None:
         return
     _join_loads(best)
-    _pull_undated(best)
+    _advance_undated(best)
     _postpone_first_steps(best)
     _postpone_blockers(best)
-    is_closed = best.aims.objective in FROM_DUE_DATES
+    is_closed = best.targets.objective in FROM_DUE_DATES
     for tidied in (_unblocked,) if is_closed else (_closed_up, _unblocked):
         slots = tidied(best, best.slots)
         if best.judged(slots)[0] <= best.judged(best.slots)[0]:
@@ -36,15 +36,15 @@ def tidy(best: Incumbent) -> None:
 
 def _join_loads(best: Incumbent) -> None:
     """Join two loads that fit into one. Most goals do not count loads, but each heats an oven."""
-    plant = best.aims.arrays.plant
+    plant = best.targets.arrays.plant
     assert best.slots is not None
     tries = _STEPS_TIMED // len(plant.steps)
-    for step in time_order(best.slots) if best.aims.arrays.problem.has_loads else ():
+    for step in time_order(best.slots) if best.targets.arrays.problem.has_loads else ():
         for draft in _in_earlier_loads(plant, best.slots, step):
             if (tries := tries - 1) < 0:
                 return
             joined, excess = best.timer.settled(plant, draft)
-            is_kept = (best.with_old_plan(joined) >= best.with_old_plan(best.slots)).all()
+            is_kept = (best.is_unmoved(joined) >= best.is_unmoved(best.slots)).all()
             if not excess and is_kept and _is_no_worse(best, joined):
                 best.take(joined)
                 break
@@ -87,20 +87,22 @@ def _postpone_first_steps(best: Incumbent) -> None:
     worth keeping, so steps there stay.
     """
     assert best.slots is not None
-    aims, plant, slots = best.aims, best.aims.arrays.plant, best.slots
-    steps, lead = plant.steps, aims.day * (aims.objective == "safe")
+    targets, plant, slots = best.targets, best.targets.arrays.plant, best.slots
+    steps, lead = plant.steps, targets.day * (targets.objective == "safe")
     needed = slots["start"][steps["after"]] - lead
     has_changeovers = np.array([table.any() for table in plant.changeover])[plant.units["table"]]
     is_loose = ~has_changeovers[slots["unit"]]
-    is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.with_old_plan(slots)
+    is_loose &= steps["active"] & ~steps["pinned"] & ~steps["stays"] & ~best.is_unmoved(slots)
     is_loose &= (steps["first_in"] == steps["end_in"]) & (steps["after"] >= 0)
-    is_loose &= (needed - slots["end"] > aims.day) & ~(aims.on_bottleneck & (aims.objective == "safe"))
+    is_loose &= (needed - slots["end"] > targets.day) & ~(
+        targets.on_bottleneck & (targets.objective == "safe")
+    )
     if not is_loose.any() or has_equipment(plant):
         return
     mirrored = mirror_slots(slots)
-    backward = with_old_plan(aims.arrays.backward(), mirrored)
+    backward = with_old_plan(targets.arrays.backward(), mirrored)
     backward.steps["release"] = np.where(is_loose, np.maximum(-needed, -steps["limit"]), mirrored["start"])
-    line = np.argsort((backward.steps["release"] + 2 * aims.day * is_loose)[:-1], kind="stable")
+    line = np.argsort((backward.steps["release"] + 2 * targets.day * is_loose)[:-1], kind="stable")
     broken, _ = assign(backward, line, SOONEST, FAR, blank_board(plant), mirrored)
     if not broken and _is_no_worse(best, mirror_slots(mirrored)):
         best.take(mirror_slots(mirrored))
@@ -109,16 +111,16 @@ def _postpone_first_steps(best: Incumbent) -> None:
 def _postpone_blockers(best: Incumbent) -> None:
     """Make a batch later that would block its unit for more than a day, if no order suffers."""
     assert best.slots is not None
-    plant = best.aims.arrays.plant
+    plant = best.targets.arrays.plant
     ahead = plant.steps["ahead"]
     is_free = plant.steps["stays"] & plant.steps["active"] & ~plant.steps["pinned"]
-    is_parked = best.slots["start"][ahead] - best.slots["end"] > best.aims.day
+    is_parked = best.slots["start"][ahead] - best.slots["end"] > best.targets.day
     for step in np.flatnonzero(is_free & is_parked)[: _STEPS_TIMED // len(ahead) // _TRIES]:
         slots, steps = best.slots, plant.steps.copy()
         steps["release"][steps["active"]] = slots["start"][steps["active"]]
-        steps["release"][step] = slots["start"][ahead[step]] - best.aims.day
+        steps["release"][step] = slots["start"][ahead[step]] - best.targets.day
         later, excess = best.timer.timed(plant._replace(steps=steps), slots)
-        is_kept = (best.with_old_plan(later) >= best.with_old_plan(slots)).all()
+        is_kept = (best.is_unmoved(later) >= best.is_unmoved(slots)).all()
         if not excess and is_kept and _is_no_worse(best, later):
             best.take(later)
 
@@ -128,21 +130,21 @@ def _closed_up(best: Incumbent, slots: Array) -> Array:
 
     Under `safe` the bottleneck gives up no time, and an order that is short of room stays a day ahead.
     """
-    aims, latest = best.aims, np.where(best.with_old_plan(slots), slots["end"], FAR)
-    if aims.objective == "safe":
-        latest = np.where(aims.on_bottleneck, slots["end"], latest)
-        urgent = _steps_for(aims.arrays, aims.arrays.ends(slots) > aims.safe)
-        urgent &= ~aims.arrays.plant.steps["stays"]
-        latest = np.where(urgent, best.closed_up(slots, latest)["end"] - aims.day, latest)
+    targets, latest = best.targets, np.where(best.is_unmoved(slots), slots["end"], FAR)
+    if targets.objective == "safe":
+        latest = np.where(targets.on_bottleneck, slots["end"], latest)
+        urgent = _steps_for(targets.arrays, targets.arrays.ends(slots) > targets.safe)
+        urgent &= ~targets.arrays.plant.steps["stays"]
+        latest = np.where(urgent, best.closed_up(slots, latest)["end"] - targets.day, latest)
     return best.closed_up(slots, latest)
 
 
 def _unblocked(best: Incumbent, slots: Array) -> Array:
     """Let each batch without storage leave its unit as soon as the next can take it. Nothing else moves."""
-    plant = best.aims.arrays.plant
+    plant = best.targets.arrays.plant
     steps = plant.steps.copy()
-    is_called = steps["stays"][steps["behind"]] & ~best.with_old_plan(slots)
-    is_called[best.aims.arrays.shares["last"][best.is_final]] = False
+    is_called = steps["stays"][steps["behind"]] & ~best.is_unmoved(slots)
+    is_called[best.targets.arrays.order_batches["last"][best.is_final]] = False
     if not is_called.any():
         return slots
     is_held = steps["active"] & ~is_called
@@ -153,22 +155,21 @@ def _unblocked(best: Incumbent, slots: Array) -> Array:
 def _steps_for(arrays: Arrays, chosen: Array) -> Array:
     """Say for each step whether it belongs to one of the `chosen` order batches."""
     batch = arrays.steps.batch
-    return np.append(np.isin(batch, batch[arrays.shares["last"][chosen]]), False)
+    return np.append(np.isin(batch, batch[arrays.order_batches["last"][chosen]]), False)
 
 
-def _pull_undated(best: Incumbent) -> None:
-    """Move each order without a due date to the first free time where it costs no more. Nothing else moves.
-    """
-    arrays, aims = best.aims.arrays, best.aims
-    if (aims.due == FAR).all():
+def _advance_undated(best: Incumbent) -> None:
+    """Move each order without a due date to the first free time where it costs no more."""
+    arrays, targets = best.targets.arrays, best.targets
+    if (targets.due == FAR).all():
         return
     is_open = arrays.is_free
     tries = _STEPS_TIMED // len(is_open)
-    for order in np.unique(arrays.shares["order"][(aims.due == FAR) & best.is_final]).tolist():
+    for order in np.unique(arrays.order_batches["order"][(targets.due == FAR) & best.is_final]).tolist():
         assert best.slots is not None
-        own, floor = is_open & _steps_for(arrays, arrays.shares["order"] == order), -FAR
+        own, floor = is_open & _steps_for(arrays, arrays.order_batches["order"] == order), -FAR
         for attempt in range(
-            min(tries, _TRIES) if own.any() and not best.with_old_plan(best.slots)[own].all() else 0
+            min(tries, _TRIES) if own.any() and not best.is_unmoved(best.slots)[own].all() else 0
         ):
             tries -= 1
             found = _earliest(best, own, floor)
@@ -181,12 +182,11 @@ def _pull_undated(best: Incumbent) -> None:
 
 
 def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
-    """Place the `own` steps as early as they fit from `floor` on. Return None if others would have to move.
-    """
+    """Place the `own` steps as early as they fit from `floor` on. Return None if others must move."""
     assert best.slots is not None
     others = best.slots.copy()
     others["unit"][own] = -1
-    slots, broken = mended(best.aims.arrays, others, np.where(own, floor, -FAR))
+    slots, broken = mended(best.targets.arrays, others, np.where(own, floor, -FAR))
     if broken or differs(slots, best.slots)[~own].any():
         return None
     return best.closed_up(slots, np.where(own, FAR, slots["end"]))
@@ -199,6 +199,6 @@ def _is_no_worse(best: Incumbent, slots: Array) -> bool:
     """
     assert best.slots is not None
     merit = best.judged(slots)[1]
-    if best.aims.objective in FROM_DUE_DATES:
+    if best.targets.objective in FROM_DUE_DATES:
         return merit <= best.merit
     return (merit, best.ties(slots)) <= (best.merit, best.ties(best.slots))

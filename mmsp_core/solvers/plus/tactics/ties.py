@@ -12,15 +12,15 @@ _HEAT = 0.5
 
 def has_ties(search: Search) -> bool:
     """Say whether a search among equals could gain anything."""
-    aims, plant = search.best.aims, search.arrays.plant
-    if aims.objective == "makespan" and (aims.due < FAR).any():
+    targets, plant = search.best.targets, search.arrays.plant
+    if targets.objective == "makespan" and (targets.due < FAR).any():
         return True
     has_changeovers = plant.changeover.max() > 0 or plant.options["first_changeover"].any()
-    return bool(has_changeovers) and aims.objective not in ("changeover", "safe")
+    return bool(has_changeovers) and targets.objective not in ("changeover", "safe")
 
 
 def break_ties(search: Search, until: float) -> None:
-    best, aims = search.best, search.best.aims
+    best, targets = search.best, search.best.targets
     if best.slots is None or not has_ties(search):
         return
 
@@ -28,17 +28,17 @@ def break_ties(search: Search, until: float) -> None:
         assert best.slots is not None
         return best.ties(best.slots)[at]
 
-    for at, moments in enumerate((aims.due, aims.latest) if aims.objective == "makespan" else ()):
-        if tie(at) and (at == 0 or aims.has_margins):
-            phase = phases.punctual_within(aims, best.slots, moments)
+    for at, moments in enumerate((targets.due, targets.latest) if targets.objective == "makespan" else ()):
+        if tie(at) and (at == 0 or targets.has_margins):
+            phase = phases.punctual_within(targets, best.slots, moments)
             end = (search.progress + until) / 2
             search.anneal(phase, search.from_best(phase), end, lambda at=at: not tie(at), _HEAT)  # type: ignore[misc]
-    if best.changeovers(best.slots):
-        phase = phases.thrifty(aims, best.slots)
+    if search.arrays.changeovers(best.slots):
+        phase = phases.fewest_changeovers(targets, best.slots)
         search.anneal(
             phase,
             search.from_best(phase),
             until,
-            lambda: not tie(-1 if aims.objective == "makespan" else 0),
+            lambda: not tie(-1 if targets.objective == "makespan" else 0),
             _HEAT,
         )

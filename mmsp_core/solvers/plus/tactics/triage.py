@@ -18,7 +18,7 @@ from mmsp_core.solvers.plus.tactics.fluid import Fluid
 _LEAST_ORDERS = 40  # annealing alone can rearrange fewer
 _SHARE, _HEAT = 0.07, 0.3  # the pilot gets this share of the phase, and the starts from the model as much
 _MOST_SHARES = 4  # a try gets up to so many more, while it has not got rid of its forbidden changeovers
-_HASTES = 1.02, 1.035  # guesses at how many times faster than the pilot the finished plan will flow
+_SPEEDUPS = 1.02, 1.035  # guesses at how many times faster than the pilot the finished plan will flow
 _LEAST_SAVING = 0.04  # the fraction of the cost that the model must promise to save, for a try to be made
 
 
@@ -31,7 +31,7 @@ def suits(phase: Phase) -> bool:
 
 def _try_turns(search: Search, phase: Phase, agents: list[Agent]) -> None:
     """Try other orders of the families, where there are only a few and longest waits tie each together."""
-    if search.arrays.lines.has_tied_feeds and not phase.goal.makespan:
+    if search.arrays.step_lists.has_tied_feeds and not phase.goal.makespan:
         found = better_turns(phase, search.arrays, agents[0], search.rng)
         agents[:] = sorted([*found, *agents[:1]], key=lambda agent: phase.lateness(agent.slots))
 
@@ -42,7 +42,7 @@ def triage(
     """Replace the agents by better starts, for a phase that lasts until that share."""
     if not search.parts.triage or search.monitor.done:
         return
-    if len(np.unique(search.arrays.lines.family)) < min(_LEAST_ORDERS, search.arrays.count):
+    if len(np.unique(search.arrays.step_lists.family)) < min(_LEAST_ORDERS, search.arrays.count):
         return _try_turns(search, phase, agents)
     if not suits(phase):
         return
@@ -65,6 +65,6 @@ def triage(
     if enough() or search.monitor.done:
         return
     fluid = Fluid(search.arrays, phase.plant, pilot.slots)
-    found = [fluid.triage(haste) for haste in _HASTES]
+    found = [fluid.triage(speedup) for speedup in _SPEEDUPS]
     if max(saved for _, saved in found) > _LEAST_SAVING:
         tried([by_rule(phase, search.arrays, orders, by_family=True)[1] for orders, _ in found])

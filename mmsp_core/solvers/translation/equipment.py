@@ -16,7 +16,7 @@ from mmsp_core.solvers.translation.steps import Steps
 _LONGEST_PLAY = 4  # a simulated step has a crew for its cleanings for up to so many times its planned length
 
 
-class Fittings:
+class EquipmentArrays:
     """Fills `rows`, which is EQUIPMENT[options], and the fields of `steps` and `options` that equipment
     needs.
 

@@ -8,7 +8,7 @@ import numpy as np
 from mmsp_core.engine.plant import FAR, Array, Plant
 
 
-class Lines:
+class StepLists:
     """Builds step lists for the forward plant.
 
     `depth` has a number for each batch, which is higher than those of all batches that feed it.

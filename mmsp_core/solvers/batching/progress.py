@@ -15,7 +15,7 @@ from mmsp_core.solvers.monitor import Monitor, Progress
 _LEAST_SECONDS = 0.001
 
 
-class Relay:
+class CombinedProgress:
     """Shows the best trial's schedule, and lets Stop keep it, until the second search has a better one.
 
     That holds only for the default method, since any other is meant to show what it finds itself.
@@ -39,31 +39,31 @@ class Relay:
             if not self._has_plan:  # an update would keep the old plan instead, mended
                 self.monitor.report(trial.score, None, partial(stamped, trial.problem, trial.schedule))
 
-    def passing(self, problem: Problem) -> Callable[[Progress], None]:
+    def forwarder(self, problem: Problem) -> Callable[[Progress], None]:
         """Return the `on_progress` for the second search, which passes its reports on to this curve."""
         monitor, before = self.monitor, self.monitor.evaluations
 
         def on_progress(progress: Progress) -> None:
             point = progress.point
             monitor.generation, monitor.evaluations = point.generation, before + point.evaluations
-            rival = self._rival(point.best)
+            trial = self._better_trial(point.best)
 
             def schedule() -> Schedule | None:
-                found = rival.schedule if rival else progress.best_schedule()
+                found = trial.schedule if trial else progress.best_schedule()
                 return found and stamped(problem, found)
 
-            monitor.report(rival.score if rival else point.best, point.mean, schedule)
+            monitor.report(trial.score if trial else point.best, point.mean, schedule)
 
         return on_progress
 
     def ending(self, found: Result) -> Schedule | None:
         """Return the stamped schedule that the run ends with, and make it the curve's last point."""
-        rival = self._rival(found.score)
-        schedule = stamped(rival.problem, rival.schedule) if rival and rival.schedule else found.schedule
-        self.monitor.report(rival.score if rival else found.score, None, lambda: schedule)
+        trial = self._better_trial(found.score)
+        schedule = stamped(trial.problem, trial.schedule) if trial and trial.schedule else found.schedule
+        self.monitor.report(trial.score if trial else found.score, None, lambda: schedule)
         return schedule
 
-    def _rival(self, score: Score | None) -> Trial | None:
+    def _better_trial(self, score: Score | None) -> Trial | None:
         """Return the best trial if it beats this score.
 
         Where more counts than a score shows, it must be less late.

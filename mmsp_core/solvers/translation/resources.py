@@ -55,7 +55,7 @@ def add_holds(demand: Array, options: Array) -> Array:
     return demand[option, resource]
 
 
-def supply_of(
+def availability(
     problem: Problem, resources: Sequence[Resource], fixed: Schedule, horizon: int
 ) -> tuple[Array, Array]:
     """Return `Plant.available` and `Plant.first_span`: what the `fixed` steps leave of each resource.

@@ -1,5 +1,4 @@
-"""The population for the search from heads and tails: one schedule, of which each worker improves a segment.
-"""
+"""The population for heads and tails: one schedule, of which each worker improves a segment."""
 
 import math
 from itertools import pairwise
@@ -14,7 +13,7 @@ from mmsp_core.solvers.plus.goals.phases import Phase
 
 # So many orders between two segments stay as they are, or both workers might use up the same slack.
 _GAP = 28
-_LEAST_SHARE = 90  # orders in a segment
+_LEAST_SEGMENT = 90  # orders in a segment
 _MOVES_PER_STEP, _LEAST_MOVES = 64, 400_000  # in one generation
 _GOLDEN = (math.sqrt(5) - 1) / 2  # borders that advance by this fraction cover the schedule most evenly
 # If the joined segments cost so many times as much as any one alone, two have used the same slack after all.
@@ -22,18 +21,20 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # borders that advance by this fraction cover 
 _CLASH = 1.02
 
 
-def _shares(phase: Phase) -> int:
-    return max(1, int(phase.plant.steps["active"].sum()) // (_LEAST_SHARE * len(phase.plant.levels)))
+def _segment_count(phase: Phase) -> int:
+    return max(1, int(phase.plant.steps["active"].sum()) // (_LEAST_SEGMENT * len(phase.plant.levels)))
 
 
-class Shares:
+class Segments:
     def __init__(
         self, phase: Phase, agents: list[Agent], heat: float, rng: np.random.Generator, workers: Workers
     ) -> None:
         self._phase, self._rng, self._workers, self._cooling = phase, rng, workers, Cooling(phase, heat)
         self._whole, self._offset = agents[0], 0.0
         self._whole.line = self._whole.line[phase.plant.steps["active"][self._whole.line]]
-        self._annealers = [Annealer(phase, -math.inf) for _ in range(min(workers.count, _shares(phase)))]
+        self._annealers = [
+            Annealer(phase, -math.inf) for _ in range(min(workers.count, _segment_count(phase)))
+        ]
 
     @property
     def agents(self) -> list[Agent]:
