@@ -33,22 +33,27 @@ from mmsp_core.workbook.values.headings import TIME_NAMES
 from mmsp_core.workbook.values.names import Names
 from mmsp_core.workbook.values.numbers import number_in
 
-_ABOUT_UNITS = ("time_unit", "period", "bucket")  # the topics of questions
+_ABOUT_UNITS = ("time_unit", "period", "bucket")  # the topics of the questions about units of time
 
 
 def proposed(reading: Reading) -> dict[Sheet, list[Entry]]:
-    """By sheet, the steps that come nearest to what was guessed. They may leave out some of it."""
+    """For each sheet, the import steps that come nearest to what was guessed about it.
+
+    They may not say all of it. `can_be_steps` checks that.
+    """
     found: dict[Sheet, list[Entry]] = {}
     origins = {table.sheet: table for table in reading.tables if not table.is_imported and table.sheet.is_own}
     units = unit_names(reading.understood)
-    for table in (part for whole in reading.understood for part in (whole, *_times_beside(whole, units))):
+    for table in (
+        part for whole in reading.understood for part in (whole, *_embedded_time_matrix(whole, units))
+    ):
         origin = origins.get(table.given_sheet)
         if origin and (entry := _entry(table, origin, reading, units)):
             found.setdefault(origin.sheet, []).append(entry)
     return found
 
 
-def _times_beside(orders: Table, units: Names) -> list[Table]:
+def _embedded_time_matrix(orders: Table, units: Names) -> list[Table]:
     """The columns of an order book that are headed by units, as a matrix of times."""
     if orders.kind is not ORDERS or "Order" not in orders.columns:
         return []
@@ -66,7 +71,10 @@ def _times_beside(orders: Table, units: Names) -> list[Table]:
 
 
 def _entry(table: Table, origin: Table, reading: Reading, units: Names) -> Entry | None:
-    """`origin` is the table as it was found on its sheet."""
+    """The import that would make this reshaped table, or None if no import can make its kind.
+
+    `origin` is the table as it was found on its sheet, before reshaping.
+    """
     kind = PROCESSING if table.kind is RATES else table.kind
     source = source_of(origin.sheet, reading.sheets, origin.header_row)
     if kind.name not in IMPORTABLE or (
@@ -90,14 +98,17 @@ def _entry(table: Table, origin: Table, reading: Reading, units: Names) -> Entry
 
 
 def _listed(table: Table, origin: Table, entry: Entry, reading: Reading) -> Entry:
-    """Stages and order names that were made up are left out. They are made up again when it is read."""
+    """The entry with its columns filled in, for a table that is a list.
+
+    Stages and order names that reshaping made up are left out, since the next reading makes them up again.
+    """
     try:
         *_, frame = frames(entry, reading.sheets, Report())
     except StepError:
         return entry
     headers, steps, columns = headers_for_steps(table), entry.steps, {}
     for name, column in table.columns.items():
-        # A column that reshaping has filled in or renamed is blamed on the planner's own.
+        # A column that reshaping has filled in or renamed still points to the planner's header cell.
         head = table.header_place(column)
         own = frame.get(headers[column]) or next((c for c in frame.columns if c.head == head), None)
         is_made_up = not frame.get(headers[column]) and name not in origin.fields
@@ -111,6 +122,7 @@ def _listed(table: Table, origin: Table, entry: Entry, reading: Reading) -> Entr
 
 
 def _unpivoted(table: Table, origin: Table, units: Names) -> tuple[tuple[Step, ...], dict[str, str]]:
+    """The steps that turn a matrix into a list, and which column of that list is which field."""
     assert table.label_column is not None
     headers, body = headers_for_steps(origin), table.other_columns
     down, across, value = "From", "To", "Time"
@@ -138,7 +150,10 @@ def _unpivoted(table: Table, origin: Table, units: Names) -> tuple[tuple[Step, .
 
 
 def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[tuple[str, str]]:
-    """Of the columns with plain numbers. What is only assumed so far is left for the planner to say."""
+    """Each field that holds plain numbers, with the unit of time that they count in.
+
+    A unit that is only assumed so far is left out, for the planner to say.
+    """
     is_open = any(q.answer is None and q.key.startswith(_ABOUT_UNITS) for q in reading.questions)
     is_set = not is_open and (reading.problem or any(t.kind is SETTINGS for t in reading.understood))
     for name in columns if "Time unit" not in columns else ():
@@ -157,9 +172,10 @@ def _units(table: Table, columns: dict[str, str], reading: Reading) -> Iterator[
 
 
 def as_mapping(reading: Reading, mapping: FileMapping) -> FileMapping:
-    """All that was understood, guesses and answers included. It reads these files to the same problem.
+    """A mapping that states all that was understood, guesses and answers included.
 
-    That is checked. A sheet whose reading the steps cannot repeat gets a rule under `sheets` instead.
+    It reads these files to the same problem, which is checked by reading them again. A sheet whose reading
+    the import steps cannot repeat gets a SheetRule instead.
     """
     told, entries = _with_answers(reading, mapping), proposed(reading)
 
@@ -184,7 +200,10 @@ def can_be_steps(reading: Reading, mapping: FileMapping, sheet: Sheet) -> bool:
 
 
 def _with_answers(reading: Reading, mapping: FileMapping) -> FileMapping:
-    """The answer about the unit of time becomes a setting, since nobody asks it of imported times."""
+    """The mapping with the answers of this reading added.
+
+    The answer about the unit of time becomes a setting, since that question is not asked of imported times.
+    """
     answers = {**mapping.answers, **{q.key: q.answer for q in reading.questions if q.answer}}
     entries = in_use(mapping.tables, reading.sheets)
     if reading.time_unit != "hours" and not sets_time_unit(reading.tables):
@@ -194,12 +213,13 @@ def _with_answers(reading: Reading, mapping: FileMapping) -> FileMapping:
 
 
 def _reads_alike(reading: Reading, mapping: FileMapping) -> bool:
+    """Whether the same sheets give the same problem under this mapping."""
     start = reading.problem.clock.plan_start if reading.problem else None
     return _as_planned(interpret(reading.sheets, start, mapping).problem) == _as_planned(reading.problem)
 
 
 def _as_planned(problem: Problem | None) -> Problem | None:
-    """Without the cells that orders and units only carry along."""
+    """The problem without the carried cells of its orders and units, which have no effect on a plan."""
     if problem is None:
         return None
     counting = {*problem.attribute_changeovers, *(unit.load_by for unit in problem.units)}
@@ -211,6 +231,7 @@ def _as_planned(problem: Problem | None) -> Problem | None:
 
 
 def _rule(table: Table) -> SheetRule:
+    """The rule that pins a sheet to the kind of table and the columns that were recognised on it."""
     columns: dict[str, str | None] = dict.fromkeys(
         table.headers[c] for c in sorted(table.unused & {*table.headers})
     )

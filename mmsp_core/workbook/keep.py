@@ -1,4 +1,4 @@
-"""Keeps the plant when only some tables are loaded anew."""
+"""Completes a partial upload, such as next week's orders alone, with the tables that were loaded before."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -44,11 +44,11 @@ def problem_sheets(problem: Problem, file: str) -> list[Sheet]:
 
 
 def plant_sheets(problem: Problem) -> list[Sheet]:
-    """A problem's tables, without what belongs to one plan."""
+    """A problem's tables as kept sheets, without what belongs to one plan: fixed steps and progress."""
     sheets = problem_sheets(
         replace(rejoined(problem), fixed=(), progress=(), concessions=(), now=None), _KEPT_FILE
     )
-    if problem.families:  # those that stand beside the orders must outlive them
+    if problem.families:  # families that stand in Orders must outlive those orders
         sheets = [sheet for sheet in sheets if sheet.name != "Products"]
         sheets.append(Sheet.from_rows(_KEPT_FILE, "Products", product_rows(problem, all_families=True)))
     return [replace(sheet, kept_unit=problem.clock.unit) for sheet in sheets]
@@ -71,7 +71,7 @@ def with_kept(
 
 
 def aside(entries: Sequence[Entry], sheets: Sequence[Sheet], old: Sequence[Sheet]) -> list[Sheet]:
-    """The old sheets that these entries look things up in, where `sheets` have no such one."""
+    """The old sheets that these entries look things up in and `sheets` lack, marked as for lookups only."""
     lacking = (source for entry in entries for source in entry.looked_up if not sheet_for(source, sheets))
     needed = dict.fromkeys(sheet_for(source, old) for source in lacking)
     return [replace(sheet, is_aside=True) for sheet in needed if sheet]
@@ -80,10 +80,11 @@ def aside(entries: Sequence[Entry], sheets: Sequence[Sheet], old: Sequence[Sheet
 def _joined(
     new: Sequence[Sheet], old: Sequence[Sheet], mapping: FileMapping, plant: Problem | None
 ) -> list[Sheet]:
+    """The new sheets, followed by the old ones that they do not replace."""
     typed = {entry.table for entry in mapping.tables if entry.source.rows}  # these come with any upload
     mapping = replace(mapping, tables=tuple(entry for entry in mapping.tables if not entry.source.rows))
     all_old = recognise(old, mapping, Report())
-    old_tables = _without_twins(all_old, new)
+    old_tables = _without_replaced(all_old, new)
     if has_machine_list := _has_machine_list(new, all_old, mapping, old):
         old_tables = [t for t in old_tables if t.kind is not UNITS and not _is_alike_for_all_products(t)]
     new_tables = recognise(new, mapping, Report(), old_tables, old)
@@ -93,7 +94,9 @@ def _joined(
     # Import steps for one table add up, so a new version of one of their sheets leaves the others alone.
     renewed = {sheet_for(entry.source, new) for entry in in_use(mapping.tables, old)}
     fresh, added = {_subject(table) for table in new_tables if table.given_sheet not in renewed}, []
-    if any(table.kind is STOCK and "From" in table.columns for table in new_tables):  # it lists them too
+    if any(
+        table.kind is STOCK and "From" in table.columns for table in new_tables
+    ):  # it lists deliveries too
         fresh.add((DELIVERIES.name, ""))
     fresh.update((name, "") for name in typed)
     gone = {table.given_sheet for table in all_old if _subject(table) in fresh or table not in old_tables}
@@ -119,11 +122,11 @@ def _kept(problem: Problem, name: str, rows: Rows) -> Sheet:
     return replace(Sheet.from_rows(_KEPT_FILE, name, rows), kept_unit=problem.clock.unit)
 
 
-def _without_twins(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]:
-    """A new sheet that is headed like exactly one old table replaces it, whatever its file is called.
+def _without_replaced(tables: Sequence[Table], new: Sequence[Sheet]) -> list[Table]:
+    """The old tables, less each one whose headers a new sheet has, whatever its file is called.
 
-    Matrices of changeovers are headed alike for every stage, and stock may be like deliveries. So these go
-    by their names alone.
+    Headers count only if exactly one old table has them. Matrices of changeovers are headed alike for every
+    stage, and stock may be headed like deliveries, so those tables are replaced by name alone.
     """
     twins = []
     for sheet in new:
@@ -155,7 +158,10 @@ def _has_machine_list(
 
 
 def _is_alike_for_all_products(table: Table) -> bool:
-    """Such times say no more than a machine list does, so a new one replaces them."""
+    """Whether a table of times gives each unit the same time for every product.
+
+    Such a table says no more than a list of machines does, so a new list replaces it.
+    """
     if table.kind is not PROCESSING or "Unit" not in table.columns:
         return False
     columns = [table.texts(table.columns[name]) for name in ("Unit", *TIME_FIELDS) if name in table.columns]
@@ -165,7 +171,7 @@ def _is_alike_for_all_products(table: Table) -> bool:
 def _is_another_plant(
     new: Sequence[Sheet], old_tables: Sequence[Table], mapping: FileMapping, old: Sequence[Sheet]
 ) -> bool:
-    """The new sheets give orders and their times, and share no unit or product with the old ones."""
+    """Whether the new sheets give orders and times, and share no unit or product with the old ones."""
     book = reshape(recognise(new, mapping, Report(), (), old), Report())
     if not book.of(ORDERS) or not book.of(*TIME_KINDS):
         return False
@@ -187,4 +193,5 @@ def _has_times_by_order(tables: Sequence[Table]) -> bool:
 
 
 def _subject(table: Table) -> tuple[str, str]:
+    """What a table is about: its kind and, for changeovers, its scope. A new table replaces its like."""
     return {RATES: PROCESSING, DEMAND_GRID: ORDERS}.get(table.kind, table.kind).name, table.suffix.casefold()

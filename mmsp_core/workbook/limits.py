@@ -1,4 +1,4 @@
-"""How much input we take. docs/workbook.md states the same figures."""
+"""The largest input that is accepted. docs/reference/limits.md states the same figures."""
 
 MEGABYTE = 2**20
 FILE_BYTES = 50 * MEGABYTE
@@ -10,9 +10,10 @@ UNITS = 500
 STAGES = 100
 STEPS = 200  # in one route
 STEPS_TIMES_UNITS = ORDERS * UNITS
-IMPORTED_ROWS = 250_000  # that an import step may make
+IMPORTED_ROWS = 250_000  # the most rows that one import step may make
 NAME_LENGTH = 255
 LARGEST_NUMBER = 1e12
+CHANGEOVER_RESOURCES = 60  # different resources in Changeovers; the search has one bit for each
 
 
 class Refusal(Exception):
@@ -25,6 +26,3 @@ def too_large(what: str) -> Refusal:
 
 def password_protected() -> Refusal:
     return Refusal("This file is protected by a password.", "Save a copy without the password.")
-
-
-CHANGEOVER_RESOURCES = 60  # that the rows of Changeovers name; the search has a bit for each

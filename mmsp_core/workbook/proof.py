@@ -27,15 +27,19 @@ from mmsp_core.workbook.values.measures import measure_in
 _SYMBOLS = {1000: "s", MINUTE: "min", HOUR: "h", DAY: "day"}
 _MOST_STEPS = 6
 _MOST_OTHERS = 2  # units that are named besides the first, for one step
-_LONGEST_WORKING = 80  # letters
+_LONGEST_WORKING = 80  # characters of a formula's calculation that are still shown
 
 
 class Phrase(NamedTuple):
+    """A part of a sentence. A detail, such as where a time came from, may be shown less prominently."""
+
     text: str
     is_detail: bool = False
 
 
 class Load(NamedTuple):
+    """How much work a stage has, against the time that there is for it."""
+
     stage: str
     work: float  # for each of its units, without changeovers
     available: float | None  # a unit's working time until the last due date, if there is one
@@ -49,7 +53,7 @@ class Load(NamedTuple):
 
 
 def with_batches(problem: Problem) -> Problem:
-    """Where a plan chooses the batches, a first guess at them."""
+    """The problem with a first guess at its batches, if it is one whose plan chooses them."""
     try:
         return netted(problem) if problem.chooses_batches else problem
     except InputError:  # an update's book, which only its plan completes
@@ -57,6 +61,7 @@ def with_batches(problem: Problem) -> Problem:
 
 
 def loads(problem: Problem) -> list[Load]:
+    """The load of every stage, up to the last due date."""
     last = max((order.due for order in problem.orders if order.due is not None), default=None)
     return [
         Load(stage, work, None if last is None else working_time(problem, stage, max(0, last)))
@@ -65,7 +70,7 @@ def loads(problem: Problem) -> list[Load]:
 
 
 def spelled_out(reading: Reading, problem: Problem, order: Order) -> str:
-    """`problem` is the reading's, `with_batches`. For example:
+    """One order's steps and times in a few sentences. `problem` is the reading's, after `with_batches`.
 
     WO-17: 900 kg of Red. 6 h on Mixer 1 (900 kg at 150 kg/h, from Machines B2), then 2 h on Filler (from
     Times C4). Due Thursday 4 March.
@@ -109,7 +114,7 @@ def _moment(problem: Problem, time: int, is_due: bool = False) -> str:
 
 
 def _step(reading: Reading, problem: Problem, order: Order, place: int, measure: str) -> Iterator[Phrase]:
-    """The first unit with its working, and the others in short."""
+    """One step: its time on the first unit and how that comes about, then the other units in short."""
     size, ways = problem.batch_size(order, 1), problem.ways(order, place)
     (unit, way), *others = ways.items()
     yield Phrase(f"{work_text(problem.length(way, size))} on {unit}")
@@ -129,8 +134,9 @@ def _reasons(
     measure: str,
     source: tuple[Values, int, ColumnKey] | None,
 ) -> Iterator[str]:
+    """The parts of the bracket after a time: its calculation, the cell that it came from, and its setup."""
     values, row, column = source or (None, 0, "")
-    if values and isinstance(column, str):  # of several measures, the one that the sum is about
+    if values and isinstance(column, str):  # point to the column that was calculated with
         fields = reversed(TIME_FIELDS) if way.rate else TIME_FIELDS
         column = next((field for field in fields if values.cells(field)[row] is not None), column)
     if way.rate and size:

@@ -55,7 +55,7 @@ from mmsp_core.workbook.values.names import Names, name_key
 
 _DAY_START = time(6)
 _ONLY_CARRIED = "An earlier version wrote this workbook. Its newer columns are only carried along, because:"
-_STALE = timedelta(days=30)  # a book whose last date is older is an example, not this week's
+_STALE = timedelta(days=30)  # a book whose last date is older than this is taken for an example
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ class Reading:
     notices: tuple[Notice, ...]
     questions: tuple[Question, ...] = ()
     sheets: tuple[Sheet, ...] = ()
-    tables: tuple[Table, ...] = ()  # as they stand on the sheets
+    tables: tuple[Table, ...] = ()  # the tables as they stand on the sheets
     faults: tuple[Notice, ...] = ()  # every error about a cell, also those that `notices` sums up
     order_rows: Mapping[str, Sequence[Place]] = field(default_factory=dict)  # where each order stands
     understood: tuple[Table, ...] = ()  # the tables as they were read, after all reshaping
-    time_source: TimeSource | None = None  # where each time stands
-    time_unit: str = "hours"  # of plain numbers, also where there is no problem yet
+    time_source: TimeSource | None = None  # finds the cell that a step's time was read from
+    time_unit: str = "hours"  # what plain numbers count in; known even if there is no problem
 
 
 def read(
@@ -128,7 +128,7 @@ def interpret(
 ) -> Reading:
     """The second half of `inspect`, for sheets that are loaded already. `notices` are those of loading.
 
-    After may name the `earlier` orders, although the book no longer has them.
+    `earlier` are the orders of the previous book. The column After may name them, although they have gone.
     """
     report = Report(mapping.answers, accept)
     reading = _interpret(sheets, plan_start, mapping, notices, report, earlier)
@@ -157,9 +157,11 @@ def _interpret(
     report: Report,
     earlier: Collection[str],
 ) -> Reading:
-    """A workbook of an earlier release still opens if the planner's own columns make no sense as rules.
+    """Reads the sheets, and tries again without the newer rules if an earlier release wrote them.
 
-    Its Room may hold "North". The errors then become warnings, since the planner may have meant a rule.
+    Such a workbook must still open when one of the planner's own columns has since become a rule: its Room
+    may hold "North". The errors of the first try then become warnings, since the planner may have meant a
+    rule.
     """
     reading = _read_once(sheets, plan_start, mapping, notices, report, earlier)
     if reading.problem is None and any(sheet.was_older for sheet in sheets):
@@ -184,6 +186,7 @@ def _read_once(
     earlier: Collection[str],
     as_first_written: bool = False,
 ) -> Reading:
+    """One pass over the sheets: recognise the tables, reshape them, and read them into a problem."""
     for notice in notices:
         report.add(notice)
     tables = recognise(sheets, mapping, report)
@@ -238,7 +241,7 @@ def _read_once(
 
 
 def _with_sample(question: Question, tables: Sequence[Table]) -> Question:
-    """A question about one cell shows it with its neighbours."""
+    """The question with a few cells around the one that it is about, unless it has a sample already."""
     notice = question.notice
     table = next((t for t in tables if t.sheet.place()[:2] == (notice.file, notice.sheet)), None)
     if question.sample or table is None or not notice.cell:
@@ -252,7 +255,11 @@ def _with_sample(question: Question, tables: Sequence[Table]) -> Question:
 def _problem(
     draft: Draft, plan_start: date | str | None, as_found: Sequence[Table], earlier: Collection[str]
 ) -> Problem:
-    """Where there are errors, this is as much of the problem as could be read, to look for more."""
+    """Reads the reshaped tables into a problem, each after those whose names it refers to.
+
+    Where there are errors, this is as much of the problem as could be read, so that further errors are found
+    too. `as_found` are the tables before reshaping, for the notes on their layout.
+    """
     report = draft.report
     settings = read_settings(draft, plan_start)
     stages = read_units(draft)
@@ -319,7 +326,10 @@ def _problem(
 
 
 def _with_batches(draft: Draft, problem: Problem, kind: Kind) -> Problem:
-    """For reading a table that names batches. An order that no plan has sized is taken to be made in full."""
+    """The problem with the batches that a table of this kind, Fixed or Progress, may name.
+
+    An order whose batches no plan has sized yet is taken to be made in full.
+    """
     if not problem.chooses_batches or contradictions(problem):
         return problem
     tables = (table for table in draft.tables if table.kind is kind)

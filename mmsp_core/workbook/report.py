@@ -14,9 +14,9 @@ Severity = Literal["error", "warning", "note"]
 Sample = tuple[tuple[str, ...], ...]
 """Some of the planner's cells, header first."""
 
-_MOST = 500  # of each severity; past that a list helps nobody
-_MOST_FAULTS = 5_000  # that are kept to be marked in the grid
-_MOST_IN_A_COLUMN = 8  # errors; more of them have one cause, and get one message
+_MOST = 500  # notices of each severity; a longer list helps nobody
+_MOST_FAULTS = 5_000  # errors that are kept, so that the grid can mark their cells
+_MOST_IN_A_COLUMN = 8  # errors; more than this have one cause, and get one message
 
 CHOICES: Mapping[str, Mapping[str, str]] = {
     "dates": {"day-first": "Day first: 03/04 is 3 April", "month-first": "Month first: 03/04 is March 4"},
@@ -40,7 +40,7 @@ TOPICS = frozenset(
         "unread dated bucket fits load"
     )
 )
-"""Of the questions about one table. Their keys are a topic, a colon and a digest of what was asked about."""
+"""The topics of questions about one table. Their keys are a topic, a colon and a digest of the subject."""
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,12 @@ class Question:
 
     key: str
     text: str
-    answers: Mapping[str, str]  # each in words
+    answers: Mapping[str, str]  # each possible answer, with the words that the planner sees
     suggested: str
     sample: Sample = ()
-    assumed: str | None = None  # what holds until it is answered; without that, it stops the work
-    is_supported: bool = True  # the files bear the suggestion out; if not, only the planner may choose it
+    # The answer that holds meanwhile; without one, no plan is made until it is answered.
+    assumed: str | None = None
+    is_supported: bool = True  # the files bear the suggestion out; otherwise `accept` does not take it
     answer: str | None = None
     notice: Notice = field(default=Notice("note", ""), compare=False)
 
@@ -67,16 +68,22 @@ SHOW_WHERE = "map"
 
 
 def question_key(topic: str, about: Iterable[str]) -> str:
-    """So that an answer fits next week's file, but not another plant's."""
+    """The key under which a mapping stores an answer: the topic, and a digest of what was asked about.
+
+    The digest makes an answer fit next week's file, which has the same headers or names, but not another
+    plant's.
+    """
     return f"{topic}:{zlib.crc32(repr(sorted({text.casefold() for text in about})).encode()):08x}"
 
 
 class Report:
+    """The errors, warnings, notes and questions of one reading. A notice that repeats is kept once."""
+
     def __init__(self, answers: Mapping[str, str] | None = None, accept: bool = False) -> None:
         """With `accept`, a question that has no answer takes the suggested one, if the files support it."""
         self.answers, self.accept = answers or {}, accept
         self.questions: dict[str, Question] = {}
-        self.order_dates: list[datetime] = []  # of a book that has no plan start
+        self.order_dates: list[datetime] = []  # collected while no plan start is known, to suggest one
         self._notices: dict[Notice, None] = {}
         self._counts: Counter[str] = Counter()
         self._by_column: Counter[Place] = Counter()
@@ -110,7 +117,7 @@ class Report:
         return tuple(found)
 
     def _summed_up(self, errors: list[Notice], asked: set[Notice]) -> list[Notice]:
-        """One message for a column full of errors, and one for a sheet with several such columns."""
+        """The errors, with one message in place of a column or a sheet that is full of them."""
         full = Counter(key[:2] for key, count in self._by_column.items() if count > _MOST_IN_A_COLUMN)
         counts: Counter[Place] = Counter()
         groups: dict[object, list[Notice]] = defaultdict(list)
@@ -151,7 +158,7 @@ class Report:
         self.add(Notice("error", message, cure, *place))
 
     def refuse(self, place: Place, message: str, cure: str) -> None:
-        """An error about the plant as a whole, beside which others would only distract."""
+        """Adds an error that is likely to cause others. Only such errors and the questions are then shown."""
         self._root_causes.add(Notice("error", message, cure, *place))
         self.error(place, message, cure)
 
@@ -164,19 +171,26 @@ class Report:
     def ask(
         self, key: str, place: Place, text: str, cure: str, suggested: str, assumed: str | None = None
     ) -> str | None:
-        """The answer to one of CHOICES, if there is one."""
+        """Asks one of the questions in CHOICES. Returns its answer, or None while it has none."""
         return self.put(Question(key, text, CHOICES[key], suggested, assumed=assumed), place, cure)
 
     def choose(self, question: Question, place: Place, is_quiet: bool = False) -> str:
-        """The answer to a question about what a table means. Until there is one, reading goes on with the
-        assumed or suggested answer, so that the next questions are known too."""
+        """Asks what a table means, and returns the answer to go on with.
+
+        Until the planner has answered, that is the assumed or suggested one, so that the next questions are
+        found too. If nothing is assumed, errors that may follow from the suggestion are hidden.
+        """
         answer = self.put(question, place, is_quiet=is_quiet)
         if answer is None and question.assumed is None:
             self._root_causes.add(self.questions[question.key].notice)
         return answer or question.assumed or question.suggested
 
     def put(self, question: Question, place: Place, cure: str = "", is_quiet: bool = False) -> str | None:
-        """Asks once. `cure` is how the files could settle it. A quiet question is no warning."""
+        """Asks a question, once only, and returns its answer or None.
+
+        `cure` says how the files could settle it instead. An open question is an error, or a warning if it
+        has an assumed answer. `is_quiet` makes that warning a note.
+        """
         key, answers = question.key, question.answers
         if key in self.questions:
             return self.questions[key].answer
@@ -204,7 +218,10 @@ class Report:
         return answer
 
     def ask_plan_start(self, place: Place, why: str, order_dates: Iterable[datetime] = ()) -> None:
-        """An error for now: `read.py` answers it once all dates are known, and reads the book again."""
+        """Reports that a plan start is needed.
+
+        `read.py` settles it once all dates are known, and reads again.
+        """
         self.order_dates += order_dates
         if "plan_start" not in self.questions:
             text = f"{why} When does the plan begin?"
@@ -220,10 +237,12 @@ def _column_of(notice: Notice) -> Place:
 
 
 def quoted(text: str) -> str:
+    """The text in quotation marks for a message, shortened if it is long."""
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
 
 
 def listed(names: Collection[str], most: int = 6) -> str:
+    """The names for a message, such as "A, B, C and 4 more"."""
     shown = ", ".join(name[:60] for name, _ in zip(names, range(most), strict=False))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 

@@ -12,7 +12,7 @@ from mmsp_core.workbook import limits
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)
 AUTHOR, CATEGORY = "MMSP Planner", "Workbook format 3"
-"""Among the properties of every workbook that we write. Releases up to 1.1 gave no category."""
+"""The document properties of every workbook that we write. Releases up to 1.1 gave no category."""
 CURRENT = "Current data"  # stands for the file of a table that is written from a plan
 _UNNAMED = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|planilha|blad|arkusz|sayfa|лист|工作表) ?\d*", re.I)
 
@@ -40,6 +40,8 @@ Cell = str | float | bool | datetime | date | timedelta | Unreadable | None
 
 
 class Place(NamedTuple):
+    """Where something stands in the planner's files, such as ("plant.xlsx", "Orders", "B7")."""
+
     file: str = ""
     sheet: str = ""
     cell: str = ""
@@ -52,12 +54,15 @@ class Sheet:
     rows: dict[int, list[Cell]] = field(default_factory=dict)  # by index from 0, empty rows left out
     hidden: bool = False
     epoch: datetime = EPOCH_1900
-    delimiter: str = ""  # of a text file
-    kept_unit: str | None = None  # of a sheet kept from an earlier book: the time unit of that book
+    delimiter: str = ""  # the separator, if it is a text file
+    # Set only on a sheet that is kept from an earlier book: the time unit of that book.
+    kept_unit: str | None = None
     is_older: bool = False  # a release up to 1.1 wrote its file, and nobody has saved that since
     was_older: bool = False  # such a release wrote it first, whether or not it has been saved since
-    origin: Callable[[int, int], Place] | None = None  # of a sheet made from another: where a cell stands
-    working: Callable[[int, int], str] | None = None  # of such a sheet: how a formula arrived at a cell
+    # Set on a sheet that was made from another: gives the original cell of a row and column.
+    origin: Callable[[int, int], Place] | None = None
+    # On such a sheet, gives the calculation behind a cell, such as "900 / 150".
+    working: Callable[[int, int], str] | None = None
     is_aside: bool = False  # it is kept only so that import steps can look things up in it
 
     @classmethod
@@ -73,7 +78,7 @@ class Sheet:
 
     @property
     def label(self) -> str:
-        """What a planner calls it."""
+        """What a planner calls it: its name, or its file's if the name is only something like Sheet1."""
         return self.name if self.name and not _UNNAMED.fullmatch(self.name) else self.file
 
     @property
@@ -82,6 +87,7 @@ class Sheet:
         return self.kept_unit is None and self.file != CURRENT
 
     def place(self, row: int | None = None, column: int = 0) -> Place:
+        """The cell that a message should name for this row and column. Without a row, the whole sheet."""
         if self.origin and row is not None:
             return self.origin(row, column)
         return Place(self.file, self.name, "" if row is None else f"{column_letters(column)}{row + 1}")
@@ -151,6 +157,7 @@ def cell_at(row: Sequence[Cell], column: int) -> Cell:
 
 
 def column_letters(column: int) -> str:
+    """A for column 0, and AA for column 26."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
@@ -162,6 +169,7 @@ def cell_position(cell: str) -> tuple[int, int]:
 
 
 def text_cell(text: str) -> str | None:
+    """The text without surrounding spaces and invisible marks, or None if nothing is left."""
     return text.strip().strip("\u200b\u200e\u200f\ufeff").strip() or None
 
 
@@ -193,6 +201,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def from_serial(days: float, epoch: datetime) -> datetime:
+    """The moment that a spreadsheet stores as this number of days."""
     return epoch + timedelta(milliseconds=round(days * 86_400_000))
 
 
@@ -215,6 +224,7 @@ def formatted(value: float, number_format: str, epoch: datetime) -> Cell:
 
 @lru_cache(maxsize=1024)
 def _format_kind(number_format: str) -> str:
+    """What an Excel number format shows: a "number", a "code", a "time" or a "date"."""
     if re.fullmatch("00{1,30}", number_format):
         return "code"  # shown with leading zeros
     code = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', "", number_format[:255].lower())

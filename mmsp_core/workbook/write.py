@@ -50,7 +50,7 @@ def problem_workbook(problem: Problem) -> bytes:
 
 
 def write_problem(book: WorkbookWriter, problem: Problem) -> list[Worksheet]:
-    """A thousand products have more changeovers than a sheet has rows."""
+    """Adds a sheet for each table. Changeovers may take several, since they can exceed a sheet's rows."""
     sheets = []
     for name, rows in problem_tables(problem).items():
         sheets += book.long_table(name, rows) if name == CHANGEOVERS.name else [book.table(name, rows)]
@@ -58,7 +58,7 @@ def write_problem(book: WorkbookWriter, problem: Problem) -> list[Worksheet]:
 
 
 def all_tables(problem: Problem) -> dict[str, Rows]:
-    """Every table in its long form, the empty ones too."""
+    """Every table as a list with a header, by name. The empty ones are included."""
     problem = at_full_speed(as_book(rejoined(problem)))
     if any(order.after for order in problem.orders):
         orders = tuple(replace(order, after=tuple(problem.feeders(order))) for order in problem.orders)
@@ -92,7 +92,7 @@ def matrix_tables(problem: Problem) -> dict[str, Rows]:
 
 
 def _unmistakable(kind: Kind, rows: Rows, clock: Clock) -> Rows:
-    """A column of nothing but large numbers could pass for Excel dates, unless its title gives the unit."""
+    """The rows, with the unit of time added to the header of moments that could pass for Excel dates."""
     for column, title in enumerate(rows[0]):
         if title in kind.columns and kind.columns[str(title)].type.is_moment:
             numbers = (cell for row in rows if isinstance(cell := row[column], float) and cell)
@@ -102,6 +102,7 @@ def _unmistakable(kind: Kind, rows: Rows, clock: Clock) -> Rows:
 
 
 def _has_plain_times(problem: Problem) -> bool:
+    """Whether a matrix can hold the times: there are no rates, setups, step numbers or times by order."""
     by_product = all(order.recipe is None for order in problem.orders)
     ways = (way for recipe in problem.recipes.values() for way in processings(recipe))
     return by_product and not needs_steps(problem) and not any(way.rate or way.setup for way in ways)

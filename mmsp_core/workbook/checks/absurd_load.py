@@ -3,7 +3,7 @@
 Seconds that were read as minutes make 60 times the work, which no plant that is merely late has.
 """
 
-from mmsp_core.model.clock import DAY, duration_text
+from mmsp_core.model.clock import DAY, duration_text, work_text
 from mmsp_core.model.measures.workload import work_per_unit
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook.report import SHOW_WHERE, Question, question_key
@@ -11,14 +11,15 @@ from mmsp_core.workbook.schema.draft import Draft
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.plant.times import TIME_KINDS
 
-_TOO_MUCH, _TOO_LITTLE = 10, 0.002  # of the busiest stage's work to the time that the due dates span
-_ORDERS_TRIED = 100  # spread over the book, and scaled up
-_MANY_ORDERS = 10  # a few small ones may well be due far apart
-_GUESSED_MEASURES = ("time_unit", "period", "numbers")  # the topics of questions
+# Limits for the busiest stage's work, as a multiple of the time that the due dates span.
+_TOO_MUCH, _TOO_LITTLE = 10, 0.002
+_ORDERS_TRIED = 100  # the work is estimated from this many orders, spread over the book
+_MANY_ORDERS = 10  # with fewer, little work and far due dates are not suspicious
+_GUESSED_MEASURES = ("time_unit", "period", "numbers")  # the topics of questions about what numbers count
 
 
 def ask_about_load(draft: Draft, problem: Problem) -> None:
-    """The question stops the work only if the files did not say what their numbers count in."""
+    """Asks if the load is absurd. That blocks planning only where it is too high and a unit was guessed."""
     dues = [order.due for order in problem.orders if order.due is not None]
     times = next((table for table in draft.tables if table.kind in TIME_KINDS), None)
     is_new = (
@@ -39,7 +40,7 @@ def ask_about_load(draft: Draft, problem: Problem) -> None:
     magnitude = f"{work / span:.0e}".partition("e")[2]  # an answer holds until the load is ten times another
     question = Question(
         question_key("load", [*problem.unit, magnitude]),
-        f"The busiest stage, {stage}, has {'' if is_high else 'only '}{duration_text(work)} of work for each "
+        f"The busiest stage, {stage}, has {'' if is_high else 'only '}{work_text(work)} of work for each "
         f"unit, and the last order is due {duration_text(max(dues))} after the plan start. "
         "Are the times and their unit right?",
         {"right": "Yes, plan with them", SHOW_WHERE: "No, I will correct them"},

@@ -40,6 +40,7 @@ def missing_changeovers(problem: Problem) -> tuple[int, tuple[str, str] | None]:
 
 
 def _targets(table: ChangeoverTable, members: dict[str, int]) -> dict[str, int]:
+    """For each name under From, the products to which the table gives a changeover, as bits."""
     found: dict[str, int] = defaultdict(int)
     for source, target in table:
         if source in members and target in members:

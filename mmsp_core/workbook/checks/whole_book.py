@@ -18,16 +18,16 @@ from mmsp_core.workbook.report import Severity, counted, listed
 from mmsp_core.workbook.sheets import Place
 
 Places = Mapping[tuple[str, ...], Place]
-"""The cell of each subject that an Obstacle may have."""
+"""The cell of each subject that an obstacle may be about, such as ("Due", "WO-17")."""
 
 _MOST_LATE = 10  # orders that get a warning of their own
-_MANY_BATCHES = 50  # of one order; more may come of a slip in Max batch
+_MANY_BATCHES = 50  # in one order; more than this may come from a mistyped Max batch
 
 
 def check(
     problem: Problem, places: Places | None = None, under_way: Collection[str] = (), is_update: bool = False
 ) -> list[Notice]:
-    """Errors that rule out every schedule or, without any, warnings of orders that must be late.
+    """The errors that rule out every schedule or, if there are none, the warnings about the book.
 
     An order that may be `under_way` or finished gets no such warning: only its plan knows how far it is.
     In a book for an update, only contradictions are errors. The update itself deals with an order that has no
@@ -49,13 +49,16 @@ def check(
 
 
 def _blocked_by_changeovers(problem: Problem, places: Places) -> Iterator[Notice]:
-    """No errors, since a replanning may know better what the units ran last."""
+    """Warns where forbidden changeovers leave no schedule.
+
+    These are not errors, since an update may know better what the units ran last.
+    """
     for subject, message, cure in walled_in(problem):
         yield Notice("warning", f"No schedule exists. {message}", cure, *places.get(subject, Place()))
 
 
 def _shortages(problem: Problem, places: Places, under_way: Collection[str]) -> Iterator[Notice]:
-    """Only its plan knows what is left for an update."""
+    """Warns of orders that lack material. In an update it is silent: only the plan knows what is left."""
     for name, reason in () if under_way else unplanned(problem)[:_MOST_LATE]:
         cure = "Add a delivery, or give the item a Lead time."
         yield Notice(
@@ -66,6 +69,7 @@ def _shortages(problem: Problem, places: Places, under_way: Collection[str]) -> 
 
 
 def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
+    """Says how many batches the limits make, and which orders have no quantity to split."""
     limit = "Max batch or Max load" if problem.has_loads else "Max batch"
     if splits := problem.splits:
         most = max(splits, key=splits.__getitem__)
@@ -83,6 +87,7 @@ def _batches(problem: Problem, places: Places) -> Iterator[Notice]:
 
 
 def _sizes(problem: Problem) -> Iterator[Notice]:
+    """An error for each limit on size that the book exceeds."""
     for noun, count, most in (
         ("order", len(problem.book_orders), limits.ORDERS),
         ("unit", len(problem.units), limits.UNITS),
@@ -95,7 +100,7 @@ def _sizes(problem: Problem) -> Iterator[Notice]:
 
 
 def _route_sizes(problem: Problem) -> Iterator[Notice]:
-    """The search keeps a row for each step on every unit from its first to its last."""
+    """Errors for routes that are too large. The search keeps a row for each step and unit in its range."""
     position = {unit.name: at for at, unit in enumerate(u for row in problem.units_of.values() for u in row)}
     pairs: dict[int, int] = {}
     for order in problem.orders:
@@ -121,6 +126,7 @@ def _obstacles(problem: Problem, places: Places, is_update: bool) -> Iterator[No
 
 
 def _late_alone(problem: Problem, places: Places, under_way: Collection[str]) -> Iterator[Notice]:
+    """Warns of orders that would be late even with the plant to themselves."""
     if problem.chooses_batches:  # other batches may be sooner than these
         return
     alone, at = Alone(problem), problem.clock.moment_text

@@ -29,9 +29,11 @@ _ForRow = Callable[[int], Cell]
 
 
 def calculated(frame: Frame, header: str, text: str, report: Report, as_test: bool = False) -> Column:
-    """As in Excel, a row that has no value holds an error, which counts only once the cell is used.
+    """The column that a formula gives. With `as_test`, its cells are true or false.
 
-    A cell comes from the first one that the formula names, and an error from the one that is to blame.
+    As in Excel, a row that cannot be worked out holds an error, which counts only once the cell is used. In
+    messages, a result points to the first cell that the formula names, and an error to the cell that caused
+    it.
     """
     try:
         tree = parsed(text)
@@ -71,6 +73,7 @@ def _as_cell(value: Cell) -> Cell:
 
 
 def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> _ForRow:
+    """The formula's tree as a function from a row to its value."""
     if isinstance(node, Constant):
         return lambda row: node.value
     if isinstance(node, Reference):
@@ -101,7 +104,10 @@ def _compiled(node: Node, inputs: dict[str, "_Input"], frame: Frame) -> _ForRow:
 
 
 class _Input:
-    """A column that a formula names. What its text leaves open is asked only once it is calculated with."""
+    """A column that a formula names.
+
+    Its decimal mark and date order are settled only if a calculation needs them.
+    """
 
     def __init__(self, frame: Frame, column: Column, report: Report) -> None:
         self.column, self._frame, self._report = column, frame, report
@@ -140,6 +146,6 @@ class _Input:
 
     @cached_property
     def _is_day_first(self) -> bool:
-        """While that is an open question, there is an error already."""
+        """Whether its dates have the day first. While that is open, the question blocks the plan anyway."""
         dates = [text for text in self._texts if parse_date_either_way(text)]
         return is_day_first(self._values, "Cell", [*self.column.cells], dates) is not False

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 from mmsp_core.workbook.imports.functions import FUNCTIONS
 
-_LONGEST, _DEEPEST = 8_192, 60  # letters, as in Excel, and levels
-_LEVELS = (("=", "<>", "<=", ">=", "<", ">"), ("&",), ("+", "-"), ("*", "/"), ("^",))  # the loosest first
+_LONGEST, _DEEPEST = 8_192, 60  # characters, as in Excel, and levels of nesting
+# The operators, from the lowest precedence to the highest.
+_LEVELS = (("=", "<>", "<=", ">=", "<", ">"), ("&",), ("+", "-"), ("*", "/"), ("^",))
 _TOKEN = re.compile(
     r"""\s*(?:
     (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?) | (?P<text>"(?:[^"]|"")*"|“[^”]*”) |
@@ -48,6 +49,7 @@ def reference(header: str) -> str:
 
 
 def literal(text: str) -> str:
+    """The text as a formula writes it, in quotation marks."""
     return '"' + text.replace('"', '""') + '"'
 
 
@@ -58,6 +60,7 @@ def none_of(cell: str, texts: Sequence[str]) -> str:
 
 
 def references(node: Node) -> Iterator[str]:
+    """The headers that a formula names."""
     if isinstance(node, Reference):
         yield node.header
     for argument in node.arguments if isinstance(node, Call) else ():
@@ -65,7 +68,7 @@ def references(node: Node) -> Iterator[str]:
 
 
 def with_values(text: str, values: dict[str, str]) -> str:
-    """`900 / 150` for `[Qty] / [Rate]`, given the values by header."""
+    """The formula with values in place of its headers: `900 / 150` for `[Qty] / [Rate]`."""
 
     def shown(token: re.Match[str]) -> str:
         column = token["column"]
@@ -90,7 +93,7 @@ def _header(token: str) -> str:
 
 
 class _Parser:
-    """By recursive descent. `depth` counts the brackets and signs that are open."""
+    """A recursive descent parser. `depth` counts the open brackets and signs, to keep the tree shallow."""
 
     def __init__(self, text: str) -> None:
         tokens = [(match.lastgroup or "", match[0].strip()) for match in _TOKEN.finditer(text)]

@@ -19,9 +19,10 @@ class Column:
     header: str
     head: Place  # where the header stands
     cells: Sequence[Cell]
-    origin: Callable[[int], Place]  # by row, from 0
+    origin: Callable[[int], Place]  # the cell that each row came from
     head_cell: Cell = None  # the header as it stands in its cell, where that is a date or a number
-    working: Callable[[int], str] | None = None  # of a formula: a row's sum, such as "900 / 150"
+    # If a formula made it: each row's calculation, such as "900 / 150".
+    working: Callable[[int], str] | None = None
 
     def take(self, rows: Sequence[int]) -> "Column":
         cells, origin, working = self.cells, self.origin, self.working
@@ -35,8 +36,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    sheet: Sheet  # on which the import began
-    columns: tuple[Column, ...]  # never none
+    sheet: Sheet  # the sheet on which the import began
+    columns: tuple[Column, ...]  # at least one
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
@@ -56,17 +57,20 @@ class Frame:
         raise StepError(self.columns[0].head, f"{message} Found: {listed(self.headers, 12)}.", cure)
 
     def take(self, rows: Sequence[int]) -> "Frame":
-        """These rows in this order. A row may be taken several times."""
+        """A frame of these rows, in this order. A row may be taken several times."""
         return Frame(self.sheet, tuple(column.take(rows) for column in self.columns))
 
     def with_column(self, new: Column) -> "Frame":
-        """In place of the column with that header, or else at the end."""
+        """A frame with the new column in place of the one with that header, or else at the end."""
         old = self.get(new.header)
         columns = tuple(new if column is old else column for column in self.columns)
         return Frame(self.sheet, columns if old else (*columns, new))
 
     def as_sheet(self) -> Sheet:
-        """With the header in the first row. Its cells are blamed on those that they came from."""
+        """The frame as a sheet with its header in the first row.
+
+        Messages still point to the original cells.
+        """
 
         def origin(row: int, index: int) -> Place:
             column = self.columns[min(index, len(self.columns) - 1)]

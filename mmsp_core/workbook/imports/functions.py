@@ -27,13 +27,13 @@ class NoValue(Exception):
 
 
 class Text(str):
-    """Text from a cell. Whether its 1,250 or 03/04 is a number or a date, and which, its column knows."""
+    """The text of a cell. `read` asks its column which number or date a text like 1,250 or 03/04 is."""
 
     read: Callable[[str], Scalar | None]
 
 
 def read_text(text: str, mark: str = "point", day_first: bool | None = None) -> Scalar | None:
-    """Without `day_first`, a date like 03/04/2026 is none."""
+    """The number, date or duration in a text, or None. A date like 03/04/2026 needs `day_first`."""
     if (number := parse_number(text.removesuffix("%").strip(), mark)) is not None:
         return number / 100 if text.endswith("%") else number
     days = {way: day for way in (True, False) if (day := parse_date(text, way))}
@@ -74,7 +74,7 @@ def truth(cell: Cell) -> bool:
 
 
 def _add(sign: int, left: Cell, right: Cell) -> Scalar:
-    """A date plus a time of day is a moment, and plus whole days is a date."""
+    """The sum or difference. A date plus a time of day is a moment, and a date plus whole days is a date."""
     one, other = _scalar(left), _scalar(right)
     days = _days(one) + sign * _days(other)
     if isinstance(one, date) != isinstance(other, date) and (sign > 0 or isinstance(one, date)):
@@ -94,7 +94,10 @@ def _divide(left: Cell, right: Cell) -> float:
 
 
 def _equal(left: Cell, right: Cell) -> bool:
-    """Case and spacing make no difference. The text 7.0 is 7, but the text 007 is only the number 7."""
+    """Compares without regard to case and spacing.
+
+    The text 7.0 equals the text 7, but 007 only the number 7.
+    """
     texts = [name_key(cell_text(cell)) for cell in (left, right)]
     if texts[0] == texts[1]:
         return True
@@ -114,7 +117,7 @@ def _ordered(holds: Callable[[Any, Any], bool], left: Cell, right: Cell) -> bool
 
 
 def _extreme(choose: Callable[..., Scalar], *cells: Cell) -> Scalar:
-    """Blanks do not count."""
+    """MIN or MAX of the cells that are not blank."""
     return choose((_scalar(cell) for cell in cells if cell not in (None, "")), key=_days, default=0.0)
 
 
@@ -129,7 +132,7 @@ def _count(cell: Cell, least: int = 0) -> int:
 
 
 def _before_or_after(is_before: bool, cell: Cell, mark: Cell, which: Cell = 1.0) -> str:
-    """The text before or after a mark. The `which` -1 is its last occurrence."""
+    """TEXTBEFORE or TEXTAFTER. `which` counts the occurrences of the mark, and -1 is the last."""
     text, at, nth = cell_text(cell), cell_text(mark), int(number(which))
     parts = text.split(at) if at else [text]
     if not 0 < abs(nth) < len(parts):
@@ -159,9 +162,9 @@ def _date(year: Cell, month: Cell, day: Cell) -> date:
 
 
 class Function(NamedTuple):
-    counts: range  # of its arguments
+    counts: range  # how many arguments it may have
     example: str
-    apply: Callable[..., Cell] | None  # None where it needs more than its arguments' values
+    apply: Callable[..., Cell] | None  # None for those that `calculate.py` evaluates itself, such as IF
 
 
 _ONE, _TWO, _THREE, _MANY = range(1, 2), range(2, 3), range(3, 4), range(1, 256)

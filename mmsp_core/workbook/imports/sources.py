@@ -26,7 +26,7 @@ _NAMES: tuple[Callable[[Sheet], str], ...] = (  # by which a source may call a s
     lambda sheet: file_stem(sheet.file),
 )
 _ENDLESS = 10**8
-_SAME_SHEET = 0.6  # the share of its headers that a sheet must still have
+_SAME_SHEET = 0.6  # a sheet must still have this share of a source's headers to be that source
 
 
 class Bounds(NamedTuple):
@@ -35,7 +35,10 @@ class Bounds(NamedTuple):
 
 
 def bounds_of(text: str) -> Bounds | None:
-    """Of `B4:K20`. `B4:K` goes down to the last row, and `B4` also to the last column."""
+    """The rows and columns of a range like `B4:K20`.
+
+    `B4:K` goes to the last row, and `B4` to the last cell.
+    """
     if not (match := _RANGE.fullmatch(re.sub(r"[\s$]", "", text.upper()))):
         return None
     top, left = cell_position(match[1] + (match[2] or "1"))
@@ -45,7 +48,7 @@ def bounds_of(text: str) -> Bounds | None:
 
 
 def undated(name: str) -> str:
-    """Alike for `orders week 9.csv` and `Orders week 10.csv`."""
+    """The name without digits and signs, so that `orders week 9.csv` and `Orders week 10.csv` are alike."""
     return re.sub(r"[\d\W_]+", "", name_key(name))
 
 
@@ -58,14 +61,17 @@ def name_of(sheet: Sheet, sheets: Iterable[Sheet]) -> str:
 
 
 def source_of(sheet: Sheet, sheets: Iterable[Sheet], header_row: int | None = None) -> Source:
-    """It names no header row, since titles above that come and go. Its headers will tell where it is."""
+    """A source for the sheet.
+
+    It records the headers and not their row, since titles above them come and go.
+    """
     row = likely_header_row(sheet) if header_row is None else header_row
     headers = tuple(" ".join(text.split()) for text in headers_of(sheet, row).values())
     return Source(name_of(sheet, sheets), header=FIND_HEADER if row >= 0 else None, headers=headers)
 
 
 def with_its_headers(source: Source, sheet: Sheet) -> Source:
-    """After a change of its range or header row. Without a header, only its name tells the sheet."""
+    """The source with the headers that it has now, after a change of its range or header row."""
     row, bounds = _header_row(sheet, replace(source, headers=()), ()), bounds_of(source.range or "A1")
     titles = {} if row is None or bounds is None else headers_of(sheet, row)
     own = (" ".join(text.split()) for column, text in titles.items() if bounds and column in bounds.columns)
@@ -73,7 +79,7 @@ def with_its_headers(source: Source, sheet: Sheet) -> Source:
 
 
 def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
-    """By its name, else by that name with other figures in it, else by having just the same headers.
+    """The sheet that a source means: by its name, else by that name with other digits, else by its headers.
 
     Where the source lists its headers, a sheet that has few of them is another one, whatever its name.
     """
@@ -94,7 +100,10 @@ def sheet_for(source: Source, sheets: Iterable[Sheet]) -> Sheet | None:
 
 
 def told_apart(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    """Where steps name both Line 1 and Line 2, neither may pass for next week's version of the other."""
+    """The entries with `has_twin` set on sources that could be confused.
+
+    Where steps name both Line 1 and Line 2, neither may pass for next week's version of the other.
+    """
     sources = [source for entry in entries for source in (entry.source, *entry.looked_up)]
 
     def marked(source: Source) -> Source:
@@ -109,12 +118,12 @@ def told_apart(entries: Sequence[Entry]) -> tuple[Entry, ...]:
 
 
 def needed_sheet(source: Source, sheets: Sequence[Sheet]) -> Sheet | None:
-    """One that an import in use cannot do without. Its name will do, so that an error says what has gone."""
+    """Like `sheet_for`, but the name alone will do, so that the error can say which column has gone."""
     return sheet_for(source, sheets) or sheet_for(replace(source, headers=()), sheets)
 
 
 def _share_of_headers(source: Source, sheet: Sheet) -> float:
-    """More than 1 where a row of the sheet has these headers and no others."""
+    """The share of the source's headers that the sheet's best row has. It is 2 for an exact match."""
     if not (known := {name_key(header) for header in source.headers}):
         return 1
     rows = [headers for _, headers in header_candidates(sheet)]
@@ -124,7 +133,10 @@ def _share_of_headers(source: Source, sheet: Sheet) -> float:
 
 
 def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed: Iterable[str] = ()) -> Frame:
-    """`needed` are headers that later steps ask for. They help to find the header row."""
+    """The source's cells as a frame.
+
+    `needed` are headers that later steps use, which help to find the header.
+    """
     sheet = Sheet.from_rows(_TYPED_ROWS, "", source.rows) if source.rows else needed_sheet(source, sheets)
     if sheet is None:
         names = listed(dict.fromkeys(sheet.label for sheet in sheets if sheet.is_own), 12) or "nothing"
@@ -157,7 +169,7 @@ def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed:
 
 
 def distinct_headers(titles: Mapping[int, str], columns: Iterable[int]) -> list[str]:
-    """A column without a header goes by its letter, and a second `Time` in column F is `Time (F)`."""
+    """A unique header for each column. One without goes by its letter, and a second `Time` is `Time (F)`."""
     found: dict[str, str] = {}
     for column in columns:
         title = " ".join(titles.get(column, "").split()) or column_letters(column)

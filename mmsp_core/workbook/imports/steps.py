@@ -38,7 +38,10 @@ def frames(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Iterator[Fr
 def applied(
     step: Step, frame: Frame, report: Report, sheets: Sequence[Sheet] = (), mapped: Collection[str] = ()
 ) -> Frame:
-    """A lookup finds its sheet among `sheets`. `mapped` are the headers that become our columns."""
+    """The frame after one step. Lookups search `sheets`; `mapped` are the headers that become our columns.
+
+    A lookup searches `sheets`, and `mapped` are the headers that become our columns.
+    """
     match step:
         case Keep():
             return _keep(frame, step, report)
@@ -55,7 +58,7 @@ def applied(
 
 
 def keys(columns: Sequence[Column], count: int) -> list[tuple[str, ...]]:
-    """Each row's cells as names, so that the number 7 is the text 7 or 7.0, and Red is red."""
+    """Each row's cells in the form in which they are matched: 7 is the same as "7.0", and Red as red."""
     texts = ([_WHOLE.sub("", name_key(cell_text(cell))) for cell in column.cells] for column in columns)
     return list(zip(*texts, strict=True)) if columns else [()] * count
 
@@ -67,7 +70,7 @@ def _keep(frame: Frame, step: Keep, report: Report) -> Frame:
 
 
 def _refuse_errors(column: Column) -> None:
-    """A row must not drop out because a cell of it shows an error."""
+    """Raises a StepError for a cell that shows an error, so that its row does not drop out unnoticed."""
     for row, cell in enumerate(column.cells):
         if isinstance(cell, Unreadable):
             raise StepError(column.origin(row), cell.problem, cell.cure)
@@ -80,7 +83,10 @@ def _check_size(frame: Frame, rows: int, columns: int, what: str, cure: str) -> 
 
 
 def lookup(frame: Frame, other: Frame, step: Lookup, report: Report) -> Frame:
-    """A column of `other` whose header is taken gets that sheet's name in brackets."""
+    """The frame joined with the matching rows of `other`. Rows without a match are left out, with a warning.
+
+    A column of `other` whose header is taken gets that sheet's name in brackets.
+    """
     here, there = [*map(frame.column, step.on)], [*map(other.column, step.on.values())]
     label, own = quoted(other.sheet.label), keys(here, len(frame))
     for column in here:
@@ -130,7 +136,7 @@ def _split(frame: Frame, step: Split) -> Frame:
 
 
 def _unpivot(frame: Frame, step: Unpivot) -> Frame:
-    """Blank cells give no row."""
+    """A row for each filled cell outside the kept columns, with its header and its value."""
     kept = [*map(frame.column, step.keep)]
     turned = [column for column in frame.columns if not any(column is other for other in kept)]
     if not turned:
@@ -150,7 +156,7 @@ def _unpivot(frame: Frame, step: Unpivot) -> Frame:
 
 
 def _distinct(frame: Frame, mapped: Collection[str]) -> Frame:
-    """Of rows that repeat, the first stays. Before any column is mapped, all columns count."""
+    """The frame without rows that repeat an earlier one in the mapped columns, or in all if none is."""
     columns = [*filter(None, map(frame.get, mapped))] or frame.columns
     first: dict[tuple[str, ...], int] = {}
     for row, key in enumerate(keys(columns, len(frame))):

@@ -129,6 +129,7 @@ def _headers(values: Collection[object], key: str) -> tuple[str, ...]:
 
 
 def expect(content: Any, what: str, types: Mapping[str, type]) -> None:
+    """Raises a ValueError unless the content is a JSON object with only these keys, each of its type."""
     if not isinstance(content, dict):
         raise ValueError(f"{what} must be an object in braces")
     for key, value in content.items():

@@ -38,7 +38,7 @@ def counts_in_time(kind: Kind, field: str) -> bool:
 
 
 def unit_said(kind: Kind, field: str, header: str) -> int | None:
-    """The unit of time that a header names. A moment's must stand in brackets: `Due day` names none."""
+    """The unit of time that a header names. For a moment it must stand in brackets: `Due day` names none."""
     said = heading(header)
     if kind.columns[field].type.is_moment:
         return said.time_unit if said.remark else None
@@ -47,13 +47,16 @@ def unit_said(kind: Kind, field: str, header: str) -> int | None:
 
 
 def in_use(entries: Iterable[Entry], sheets: Sequence[Sheet]) -> list[Entry]:
-    """Those whose source is at hand. Next week's upload may hold only some of the files."""
+    """The entries whose source is among the sheets. Next week's upload may hold only some of the files."""
     sheets = [sheet for sheet in sheets if not sheet.is_aside]
     return [entry for entry in entries if entry.source.rows or sheet_for(entry.source, sheets)]
 
 
 def insisted_on(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Entry:
-    """For a mapping that was given with these very files: it is an error if they lack the entry's sheet."""
+    """The entry for a mapping that was given with these very files, where a missing sheet is an error.
+
+    A sheet with the right name is taken even if its headers have changed.
+    """
     if not in_use([entry], sheets):
         entry = replace(entry, source=replace(entry.source, headers=()))
     if not in_use([entry], sheets):
@@ -62,12 +65,13 @@ def insisted_on(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Entry:
 
 
 def looked_up(entries: Iterable[Entry], sheets: Sequence[Sheet]) -> list[Sheet]:
+    """The sheets that these entries look things up in."""
     found = (needed_sheet(source, sheets) for entry in entries for source in entry.looked_up)
     return list(dict.fromkeys(filter(None, found)))
 
 
 def imported(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Table | None:
-    """None, and an error, where a step fails."""
+    """The table that an entry makes. If a step fails, it reports the error and returns None."""
     try:
         *_, frame = frames(entry, sheets, report)
         return table_of(entry, frame)
@@ -77,7 +81,10 @@ def imported(entry: Entry, sheets: Sequence[Sheet], report: Report) -> Table | N
 
 
 def all_imported(entries: Iterable[Entry], sheets: Sequence[Sheet], report: Report) -> list[Table]:
-    """The orders do not also carry along the times that stand on their rows, or several machines."""
+    """The tables of all entries. A column that one reads as times is not carried along by another.
+
+    A column that one of them reads as times is not also carried along by another.
+    """
     tables = [table for entry in entries if (table := imported(entry, sheets, report))]
     times = [table for table in tables if table.kind in TIME_KINDS]
     names = ("Product", "Order", "Unit") if len(times) == 1 else ("Product", "Order")

@@ -8,13 +8,18 @@ from mmsp_core.workbook.report import listed
 
 
 def limited(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
+    """The recipe as the Allowed units table leaves it for this product or order."""
     if owner in times.allowed_routes:
         recipe = _rerouted(times, owner, recipe) or recipe
     return _narrowed(times, owner, recipe) if times.limits.get(owner) else recipe
 
 
 def _rerouted(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
-    """Each step takes its times from the like step of the recipe, else from the next that has its units."""
+    """The recipe along the route that Allowed units gives.
+
+    Each step takes its times from the step at the same position, or else from the next one that has its
+    units.
+    """
     route, units = times.allowed_routes[owner], times.draft.units
     steps, at = [], 0
     for place, number in enumerate(sorted(route)):
@@ -35,7 +40,7 @@ def _rerouted(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
 
 
 def _narrowed(times: Times, owner: Owner, recipe: Recipe) -> Recipe:
-    """Naming some units of a step rules out its others."""
+    """The recipe without the units that are ruled out. Allowing some units of a step rules out its others."""
     limits, units = times.limits[owner], times.draft.units
     named = [unit for unit, is_allowed in limits.items() if is_allowed and unit in units]
     steps = []

@@ -21,7 +21,7 @@ from mmsp_core.workbook.tables.order_book.products import PRODUCTS
 from mmsp_core.workbook.tables.order_book.read_materials import material_names
 from mmsp_core.workbook.values.names import Names
 
-_MOST_IDLE = 3  # units without a time that get a warning each
+_MOST_IDLE = 3  # up to this many units without a time get a warning each
 
 
 class Assigned(NamedTuple):
@@ -33,6 +33,7 @@ class Assigned(NamedTuple):
 def assign_recipes(
     draft: Draft, stages: tuple[str, ...], orders: list[Order], families: Mapping[str, str]
 ) -> Assigned:
+    """Reads the times, and returns the stages in order, the orders that can be made, and the recipes."""
     times = read_times(draft)
     if not times.entries:
         if draft.units and orders and not draft.report.errors:
@@ -79,6 +80,7 @@ def _time_source(
     place: int,
     unit: str,
 ) -> tuple[Values, int, ColumnKey] | None:
+    """The table, row and column that an order's time on a unit was read from. See TimeSource."""
     owner = sources.get(order, ANYONE)
     steps = (*numbers.get(owner, [])[place - 1 : place], None)
     keys = ((*who, unit, step) for who in (owner, ANYONE) for step in steps)
@@ -88,7 +90,7 @@ def _time_source(
 def _sources(
     draft: Draft, orders: Sequence[Order], families: Mapping[str, str], timed: Collection[Owner]
 ) -> dict[str, Owner]:
-    """Whose times each order takes."""
+    """For each order, whose times it takes: its own, its product's, route's or family's, or ANYONE's."""
     routes: dict[Owner, str | None] = {}
     for kind, field, names in (
         (ORDERS, "Order", draft.order_names),
@@ -109,7 +111,11 @@ def _sources(
 def _sources_of_parts(
     draft: Draft, families: Mapping[str, str], timed: Collection[Owner]
 ) -> dict[str, Owner]:
-    """The same for the components that are made. The units' own times serve only one that has components."""
+    """Like `_sources`, for the components that are made here.
+
+    The times that units have for anything serve only a component that has components itself. Others are
+    bought.
+    """
     parents, names = material_names(draft, "Product"), material_names(draft, "Component")
     parts = [Order(item, item) for item in (draft.product_names.get(name) or name for name in names)]
     sources = _sources(
@@ -126,7 +132,10 @@ def _sources_of_parts(
 def _assigned(
     times: Times, orders: list[Order], sources: Mapping[str, Owner], found: Mapping[Owner, Recipe]
 ) -> tuple[list[Order], dict[str, Recipe]]:
-    """Times that all orders of a product share become the product's, however they were written."""
+    """The orders that have times, and the recipe of each product.
+
+    Times that all orders of a product share become the product's, however they were written.
+    """
     recipes = {name: recipe for (kind, name), recipe in found.items() if kind == "product"}
     own: dict[str, list[Recipe | None]] = defaultdict(list)
     for order in orders:
@@ -152,7 +161,7 @@ def _assigned(
 
 
 def _report_lacking(draft: Draft, orders: list[Order], known: Names, assigned: list[Order]) -> None:
-    """A likely slip is an error. Whole products without times may be none of this plant's."""
+    """Reports orders without times. Unless that looks like a typo, the planner may leave them out."""
     report, products = draft.report, list(dict.fromkeys(order.product for order in orders))
     if (
         assigned
@@ -181,6 +190,7 @@ def _report_lacking(draft: Draft, orders: list[Order], known: Names, assigned: l
 
 
 def _report_skips(times: Times, needed: Mapping[Owner, Recipe]) -> None:
+    """Tells of stages that products skip, of units that nothing runs on, and of times of 0."""
     draft, report = times.draft, times.draft.report
     table = times.entries.place(next(iter(times.entries)))._replace(cell="")
     skips: dict[str, list[str]] = defaultdict(list)

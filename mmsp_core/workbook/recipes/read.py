@@ -17,7 +17,7 @@ from mmsp_core.workbook.values.numbers import parse_number
 
 
 def master_spellings(draft: Draft) -> Names:
-    """Products as the processing times spell them, which a slip of case in an order must not change."""
+    """The products as the processing times spell them. That spelling wins over the one in an order."""
     cells: list[Cell] = []
     for table in (table for table in draft.tables if table.kind in TIME_KINDS):
         if (column := table.columns.get("Product", table.label_column)) is not None:
@@ -41,7 +41,7 @@ def read_times(draft: Draft) -> Times:
 
 
 def step_number(cell: Cell) -> float | None:
-    """From `20`, `0020` or `Op 20`."""
+    """The number in a cell like `20`, `0020` or `Op 20`."""
     text = cell_text(cell)
     figures = re.findall(r"\d{1,9}", text)
     number = parse_number(text, "point")
@@ -69,6 +69,7 @@ def _read_rows(times: Times, values: Values) -> None:
 
 
 def _read_limits(times: Times, values: Values) -> None:
+    """Reads an Allowed units table. Its rows with a Step make a route, and the others allow or bar a unit."""
     owners, units = _owners_and_units(times, values)
     steps = _steps(values)
     for row, (owner, allowed) in enumerate(zip(owners, values.flags("Allowed"), strict=True)):
@@ -83,6 +84,7 @@ def _read_limits(times: Times, values: Values) -> None:
 
 
 def _owners_and_units(times: Times, values: Values) -> tuple[list[Owner | None], list[list[str]]]:
+    """For each row, the product or order that it is about, and the units that it names."""
     draft, fields = times.draft, values.table.columns
     by_product = times.owners(values.names("Product"), "product")
     by_order = times.owners(values.names("Order"), "order")
@@ -131,7 +133,10 @@ def _note_step(step: dict[str, Place], draft: Draft, units: list[str], place: Pl
 
 
 def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[list[str]]) -> None:
-    """Without step numbers, a unit that returns after another one may be a second visit."""
+    """Warns where a unit comes again after another one.
+
+    Without step numbers, a second visit would be lost.
+    """
     seen: set[tuple[Owner, str]] = set()
     for row, owner in enumerate(owners):
         if owner and len(units[row]) == 1:
@@ -144,6 +149,7 @@ def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[lis
 
 
 def _read_matrix(times: Times, values: Values) -> None:
+    """Reads a matrix of times, whose units may stand across or down."""
     draft, table = times.draft, values.table
     assert table.label_column is not None
     labels = values.names(table.label_column, required=True)
@@ -191,7 +197,7 @@ def _unit_cure(draft: Draft, name: str) -> str:
 
 
 def _holds_times(values: Values, column: int) -> bool:
-    """Descriptions, stages and totals may stand beside the times."""
+    """Whether a column of a matrix holds times. Descriptions, stages and totals are noted as ignored."""
     header = values.table.headers[column]
     cells = [cell for cell in values.cells(column) if cell is not None]
     is_text = all(

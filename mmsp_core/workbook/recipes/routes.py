@@ -13,11 +13,14 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 
 T = TypeVar("T", bound=Hashable)
 Cells = dict[str, Processing | None]
-"""By unit. None bars it."""
+"""The processing on each unit that a step names. None bars that unit."""
 
 
 def in_order(items: Sequence[T], chains: Iterable[Sequence[T]]) -> list[T] | None:
-    """The items, moved no more than the chains demand. None if the chains contradict each other."""
+    """The items sorted so that every chain keeps its order, and otherwise as given.
+
+    None if the chains conflict.
+    """
     before: dict[T, set[T]] = defaultdict(set)
     for chain in chains:
         for first, second in pairwise(chain):
@@ -56,6 +59,8 @@ def order_stages(times: Times, listed_order: Sequence[str], needed: Collection[O
 
 
 class Routes:
+    """Sorts each owner's times into steps, and so makes its recipe."""
+
     def __init__(self, times: Times, stages: Sequence[str]) -> None:
         self._times, self._report = times, times.draft.report
         draft = times.draft
@@ -68,7 +73,7 @@ class Routes:
                 self.cells[kind, name][step][unit] = processing
         of_units = self.cells.get(ANYONE, {}).values()
         self._of_units = {unit: time for cells in of_units for unit, time in cells.items()}
-        self.numbers: dict[Owner, list[float | None]] = {}  # of the steps in each recipe made so far
+        self.numbers: dict[Owner, list[float | None]] = {}  # the step numbers of each recipe made so far
         self._general: Cells = {}  # the units' own times, in stages for which no product has any
         if not any(table.kind is UNITS and table.is_ours for table in draft.tables):
             timed = {
@@ -77,7 +82,10 @@ class Routes:
             self._general = {u: time for u, time in self._of_units.items() if self._stage[u] not in timed}
 
     def recipe(self, owner: Owner, is_needed: bool) -> Recipe | None:
-        """None where a product that has no order cannot be made."""
+        """The owner's recipe.
+
+        A step that no unit may run is an error if it `is_needed`, and else gives None.
+        """
         numbered = self._numbered(owner, is_needed)
         steps = self._with_unnumbered(owner, numbered, is_needed)
         barred = [cells for _, cells in steps if not any(cells.values())]
@@ -99,7 +107,10 @@ class Routes:
         )
 
     def _numbered(self, owner: Owner, is_needed: bool) -> list[tuple[float | None, Cells]]:
-        """A row without a time takes the one that the product, or else the unit, has without a step."""
+        """The steps that have a number, in rising order.
+
+        A row without a time takes the one that its product, or else its unit, has in a row without a step.
+        """
         route: Route = self._times.routes.get(owner, {})
         given = self.cells.get(owner, {})
         steps: list[tuple[float | None, Cells]] = []
@@ -121,7 +132,10 @@ class Routes:
     def _with_unnumbered(
         self, owner: Owner, steps: list[tuple[float | None, Cells]], is_needed: bool
     ) -> list[tuple[float | None, Cells]]:
-        """Times without a step join the step in their stage, or make one where the order of stages has it."""
+        """The steps, with the times that have no step number added.
+
+        Such a time joins the step in its stage, or makes a new step where the order of the stages puts it.
+        """
         own, by_stage = self.cells.get(owner, {}).get(None, {}), defaultdict[str, Cells](dict)
         named = {unit for _, cells in steps for unit in cells}
         for unit, time in (self._general | own).items():

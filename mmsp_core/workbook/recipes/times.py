@@ -11,36 +11,41 @@ from mmsp_core.workbook.sheets import Place, cell_text
 from mmsp_core.workbook.tables.plant.efficiency import slowed
 from mmsp_core.workbook.values.names import name_key
 
-BARRED = CROSSES | NOTHING | NO
+BARRED = CROSSES | NOTHING | NO  # instead of a time, these say that the unit may not be used
 _BLANK = frozenset(["nan", "null"])  # how programs write an empty cell
 _UNREAD = Processing(1)  # stands in for a bad cell, so that it causes no second error
 Owner = tuple[str, str]
-"""("product", name) or ("order", name)."""
+"""Whom a time is given for: ("product", name), ("order", name) or ANYONE."""
 ANYONE: Owner = ("unit", "")  # the owner of a time that a unit has for every product
 Route = dict[float, dict[str, Place]]
-"""By step number: the units, and where each is named."""
+"""For each step number, its units and the cell that names each."""
 Key = tuple[str, str, str, float | None]
 """The owner, the unit, and the step's number if the row has one."""
 
 
 class Times:
+    """Everything that the tables of times and Allowed units say, before it is sorted into recipes."""
+
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.entries: Entries[Key, Processing | None] = Entries()
         self.routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))
         self.limits: dict[Owner, dict[str, bool]] = defaultdict(dict)  # whether a unit may be used
         self.limit_places: dict[Owner, Place] = {}
-        self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))  # times elsewhere
-        self.setups: dict[
-            Key, tuple[int, bool]
-        ] = {}  # with Setup once, of rows that leave the time to a unit
+        # The routes in Allowed units, whose times stand elsewhere.
+        self.allowed_routes: dict[Owner, Route] = defaultdict(lambda: defaultdict(dict))
+        # The Setup and Setup once of rows that have no time of their own.
+        self.setups: dict[Key, tuple[int, bool]] = {}
         self.waits: Entries[tuple[str, str, float | str], Wait] = Entries()  # by owner, and step or stage
         self.cleanups: dict[Owner, dict[str, int]] = defaultdict(dict)  # by unit
-        self.zeros: list[Place] = []
-        self._fresh: set[Owner] = set()  # whose times from an earlier book give way
+        self.zeros: list[Place] = []  # the cells whose time is 0, which bars the unit
+        self._fresh: set[Owner] = set()  # owners with newly loaded times, which replace their kept ones
 
     def owners(self, names: list[str | None], kind: str) -> list[Owner | None]:
-        """A column headed Product may well list orders, and the other way round."""
+        """The names as owners.
+
+        `kind` is what the header says, but a column headed Product may list orders.
+        """
         orders, products = self.draft.order_names, self.draft.product_names
         named = [name for name in names if name]
         has_orders, has_products = (any(name in known for name in named) for known in (orders, products))
@@ -56,7 +61,10 @@ class Times:
         measures: Mapping[str, ColumnKey],
         steps: Sequence[float | None] = (),
     ) -> None:
-        """One entry for each row and each of its units. A barred unit is entered as None."""
+        """Makes an entry for each row and each of its units. A barred unit is entered as None.
+
+        `measures` has the column of each of the fields Time, Rate and Time per piece that the table gives.
+        """
         columns = list(measures.values())
         allowed = values.flags("Allowed")
         times, rates = _times_and_rates(values, measures)
@@ -108,6 +116,7 @@ class Times:
                     self.cleanups[owner][unit] = max(cleanup, self.cleanups[owner].get(unit, 0))
 
     def gives_way(self, values: Values, owner: Owner) -> bool:
+        """Whether this is a kept table, whose times for the owner are replaced by newly loaded ones."""
         return values.table.sheet.kept_unit is not None and owner in self._fresh
 
 
@@ -146,5 +155,5 @@ def _times_and_rates(
 
 
 def _storable(rate: float) -> float:
-    """With no more digits than a cell keeps, so that an export opens as the same problem."""
+    """The rate with no more digits than a cell keeps, so that an export opens as the same problem."""
     return float(f"{rate:.15g}")

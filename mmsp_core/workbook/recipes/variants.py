@@ -9,7 +9,10 @@ from mmsp_core.workbook.schema.draft import Draft
 
 
 def with_variants(problem: Problem, draft: Draft) -> Problem:
-    """The first family keeps the product's name. The others are called like `Red (T2)`."""
+    """The problem with a product for each such family.
+
+    The first keeps its name; others are like `Red (T2)`.
+    """
     variants: dict[str, dict[str, str]] = {}  # product -> variant -> its family
     orders = []
     for order in problem.orders:
@@ -30,7 +33,11 @@ def with_variants(problem: Problem, draft: Draft) -> Problem:
         return product, *variants.get(product, ())
 
     def widened(table: ChangeoverTable) -> ChangeoverTable:
-        """A product's time to itself would hide the one between its families."""
+        """The table with each pair repeated for the variants.
+
+        A product's time to itself is not repeated between its variants, where it would hide that of their
+        families.
+        """
         return {
             (a, b): time
             for (source, target), time in table.items()

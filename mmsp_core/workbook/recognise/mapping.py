@@ -19,13 +19,16 @@ FORMAT = 2
 
 @dataclass(frozen=True)
 class SheetRule:
-    """Applies to a sheet with these headers, so that it outlives a change of file name."""
+    """Says which table a sheet is.
+
+    It also finds the sheet by its headers, so it outlives a change of name.
+    """
 
     sheet: str = ""  # the sheet's name, or a text file's
     table: str | None = None  # None: ignore the sheet
     columns: Mapping[str, str | None] = field(default_factory=dict)  # header -> field, or None for unused
     applies_to: str | None = None  # the stage or unit of a changeover table; "" is the whole plant
-    headers: tuple[str, ...] = ()  # by which to know a matrix, whose columns are no fields
+    headers: tuple[str, ...] = ()  # they identify a matrix, which has no `columns`
 
     @property
     def subject(self) -> tuple[str, frozenset[str]]:
@@ -34,9 +37,11 @@ class SheetRule:
 
 @dataclass(frozen=True)
 class FileMapping:
+    """The content of a mapping file."""
+
     sheets: tuple[SheetRule, ...] = ()
     answers: Mapping[str, str] = field(default_factory=dict)  # by the question's key
-    encoding: str | None = None  # of text files that are not Unicode
+    encoding: str | None = None  # the encoding of text files that are not Unicode
     tables: tuple[Entry, ...] = ()  # the import steps
     only: bool = False  # sheets that neither `tables` nor `sheets` name are not read
 
@@ -97,6 +102,7 @@ def _parsed(content: Any) -> FileMapping:
 
 
 def _subject(entry: Entry) -> object:
+    """What an entry imports. A newer entry with the same subject replaces an older one."""
     source = entry.source
     name = source.name if source.has_twin else undated(source.name)
     return entry.table, name, source.range, frozenset(source.headers)

@@ -25,6 +25,7 @@ _BOOKKEEPING = Stems("creat modif changed updat install purchas built angelegt g
 
 
 def report_layout(table: Table, units: Names, report: Report) -> None:
+    """Tells how the table was recognised, which headers were read as what, and what was left out."""
     place = table.header_place()
     if table.found_by != BY_NAME:
         report.note(table.sheet.place(), f"Read as {table.kind.name}, going by {table.found_by}.")
@@ -45,6 +46,7 @@ def report_layout(table: Table, units: Names, report: Report) -> None:
 
 
 def _rivals(table: Table, report: Report) -> None:
+    """Reports columns whose header names a field that another column was taken for."""
     for column, field in table.rivals.items():
         own = table.fields[field]
         header, chosen = table.headers[column], table.headers[own]
@@ -63,14 +65,14 @@ def _rivals(table: Table, report: Report) -> None:
 
 
 def _go_together(table: Table, one: int, other: int) -> bool:
-    """As a code and its name do."""
+    """Whether two columns match one to one, as a code and its name do."""
     pairs = set(zip(table.cells(one), table.cells(other), strict=True))
     is_repeated = len(pairs) < len(table.rows) or table.kind is not ORDERS
     return is_repeated and len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
 
 
 def unused_columns(table: Table, units: Names) -> list[int]:
-    """Those that have no effect on the plan."""
+    """The columns that have no effect on the plan."""
     if table.label_column is not None:
         return sorted(table.unused & table.headers.keys() - {table.label_column})
     columns = [c for c in table.other_columns if c not in table.consumed and c not in table.attributes]
@@ -80,6 +82,7 @@ def unused_columns(table: Table, units: Names) -> list[int]:
 
 
 def _unused_columns(table: Table, units: Names, report: Report) -> None:
+    """Lists the unused columns in a note, and warns of those that look as if they should count."""
     columns, relevant = unused_columns(table, units), []
     absent = Names(c.name for c in table.kind.described if c.name not in table.columns and not c.is_embedded)
     for column in columns:
@@ -114,7 +117,10 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
 
 
 def _may_matter(table: Table, column: int) -> bool:
-    """In a table of the plant, a date, a time or a percentage is seldom a remark, whatever its header."""
+    """Whether an unused column seems meant for planning.
+
+    In a table of the plant, a date, a time or a percentage is seldom a remark, whatever its header.
+    """
     header, cells = table.headers[column], [cell for cell in table.cells(column) if cell is not None][:20]
     if column in table.embedded.values() or header in PLANNING_WORDS:
         return bool(cells)
@@ -129,6 +135,7 @@ def _may_matter(table: Table, column: int) -> bool:
 
 
 def _headless_cells(table: Table, report: Report) -> None:
+    """Reports cells in columns that have no header."""
     if table.kind is SETTINGS:
         return
     grid, headed = table.sheet.rows, {*table.headers, table.label_column}

@@ -90,7 +90,7 @@ def _recognised(
     report: Report,
     context: Sequence[Table],
 ) -> list[Table]:
-    """`counts` has the number of sheets in each file."""
+    """The tables on the sheets that no import step names. `counts` has the number of sheets in each file."""
 
     def table_of(sheet: Sheet, units: Names) -> Table | None:
         if sheet in ruled:
@@ -156,6 +156,7 @@ def _rule_for(sheet: Sheet, rules: Sequence[SheetRule], sheets: Sequence[Sheet] 
 
 
 def report_missing(table: Table, report: Report, can_map: bool = True) -> None:
+    """Reports the required columns that a table lacks."""
     if table.is_imported:
         message = f"The import steps for {table.kind.name} name no column {' and no '.join(table.missing)}."
         return report.error(table.header_place(), message, "Say which of your columns that is.")
@@ -170,7 +171,7 @@ def report_missing(table: Table, report: Report, can_map: bool = True) -> None:
 
 
 def _without_reports(sheets: list[Sheet], report: Report) -> list[Sheet]:
-    """Our own exports and the template have sheets that are for reading only."""
+    """The sheets, less those of our own exports and the template that are only for people to read."""
     sheets = [sheet for sheet in sheets if not sheet.name.endswith(ADDED_MARK)]
     names = {(sheet.file, sheet.name) for sheet in sheets}
     ours = {file for file, _ in names if {(file, ORDERS.name), (file, UNITS.name)} <= names}
@@ -199,6 +200,7 @@ def _first_actual(sheet: Sheet) -> tuple[int, int] | None:
 
 
 def _mapped(sheet: Sheet, rule: SheetRule, units: Names) -> Table | None:
+    """The table that a rule of the mapping makes of the sheet. None if it says to ignore it."""
     if rule.table is None:
         return None
     table = find_table(sheet, KINDS[rule.table], units, rule.columns)
@@ -209,6 +211,10 @@ def _mapped(sheet: Sheet, rule: SheetRule, units: Names) -> Table | None:
 
 
 def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
+    """The table that the sheet's name and headers suggest.
+
+    If it `is_alone` in its file, the file's name counts too.
+    """
     hint = hint_in(sheet.name) or (hint_in(file_stem(sheet.file)) if is_alone else None)
     if hint is None:
         return _by_columns(sheet, units)
@@ -239,11 +245,12 @@ def _guessed(sheet: Sheet, units: Names, is_alone: bool) -> Table | None:
 
 
 def _names_units(table: Table, units: Names) -> bool:
-    """A sheet called Transfers may as well list goods that go between warehouses."""
+    """Whether a known unit stands under From. A sheet called Transfers may instead be about warehouses."""
     return any(name in units for name in table.distinct(table.columns.get("From")))
 
 
 def _by_columns(sheet: Sheet, units: Names) -> Table | None:
+    """The table that the headers alone suggest, if any. A sheet that is a schedule gives none."""
     schedule = find_table(sheet, SCHEDULE, units)
     if _is_convincing(progress := find_table(sheet, PROGRESS, units)):
         progress.found_by = BY_COLUMNS
@@ -260,7 +267,7 @@ def _by_columns(sheet: Sheet, units: Names) -> Table | None:
 
 
 def _evidence(table: Table) -> float:
-    """A table with more required columns is less likely to fit by chance."""
+    """How much a table's fit counts. One with more required columns is less likely to fit by chance."""
     if table.label_column is not None:
         return 2.5 if table.kind is CHANGEOVERS else 0.5
     if table.kind in MATERIAL_KINDS:  # `_is_convincing` has seen words that no other table has
@@ -271,6 +278,7 @@ def _evidence(table: Table) -> float:
 
 
 def _is_convincing(table: Table) -> bool:
+    """Whether the sheet is this kind of table even though its name does not say so."""
     if not table.is_identified or max(table.sheet.rows) <= table.header_row:
         return False
     if table.units_down and all(name.isdecimal() for name in table.distinct(table.label_column)):
@@ -310,7 +318,7 @@ def _is_convincing(table: Table) -> bool:
 
 
 def _with_times_by_order(tables: list[Table], units: Names) -> list[Table]:
-    """A matrix of times by order looks like an order book too. Beside another order book it is none."""
+    """The tables, with a bare list of orders read as their times if another table lists the orders."""
     for index, table in enumerate(tables):
         is_bare = table.kind is ORDERS and table.found_by == BY_COLUMNS and len(table.columns) == 1
         if is_bare and sum(other.kind is ORDERS for other in tables) > 1:
@@ -325,7 +333,7 @@ def _with_times_by_order(tables: list[Table], units: Names) -> list[Table]:
 
 
 def _with_outgoing_deliveries(tables: list[Table], context: Sequence[Table], units: Names) -> list[Table]:
-    """Where nothing else lists orders, a sheet called Deliveries lists those to the customers."""
+    """The tables, with Deliveries read as the orders if nothing else lists any: they go to the customers."""
     if any(table.kind in (ORDERS, DEMAND_GRID) for table in (*tables, *context)):
         return tables
 
@@ -338,7 +346,7 @@ def _with_outgoing_deliveries(tables: list[Table], context: Sequence[Table], uni
 
 
 def _strongest(tables: list[Table], report: Report) -> list[Table]:
-    """Within a file, a sheet that only looks like a table gives way to one that is named so."""
+    """The tables, less those that only look like a kind for which their file has a sheet by name."""
 
     def strength(table: Table) -> float:
         return _STRENGTH[table.found_by] - 0.5 * table.sheet.hidden

@@ -1,4 +1,4 @@
-"""No meaning is dropped silently: what seems to bear on the plan, and is not used, is told."""
+"""Tells the planner of the sheets that were not read, and asks about those that seem to matter."""
 
 import re
 from collections.abc import Sequence
@@ -19,11 +19,13 @@ from mmsp_core.workbook.tables.shop_floor.schedule import SCHEDULE
 from mmsp_core.workbook.values.headings import file_stem, spelt_time_unit, words_of
 from mmsp_core.workbook.values.names import Names
 
-MAP_IT = "say what it holds under Import steps on the Data page."
-ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])  # in a sheet's name
+MAP_IT = "say what it holds under Import steps on the Data page."  # ends a cure
+# In a sheet's name, these say that it is not meant to be read.
+ASIDE = frozenset(["old", "backup", "copy", "archive", "draft", "旧", "备份"])
 _SKIP_ANSWERS = {"skip": "Yes", SHOW_WHERE: "No, I will say what is in there"}
 _CLOCK = re.compile(r"[012]?\d:[0-5]\d")
-_MOST_COLUMNS = 60  # that are looked into
+_MOST_COLUMNS = 60  # the most that are looked into
+# A title or header with one of these probably matters for the plan.
 PLANNING_WORDS = Stems(
     "seq. sequen route routing step. predecess successor preced depends parent status machine work_cent "
     "equipment eqp wait cooling curing queue lag. shelf_life hold. blocked capacit batch_size lot_size "
@@ -41,7 +43,7 @@ PLANNING_WORDS = Stems(
 
 
 def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Report, is_plain: bool) -> None:
-    """Of the sheets that are no table."""
+    """Reports each sheet in which no table was recognised, and asks about files that have none at all."""
     files = {table.sheet.file for table in tables}
     known, strays = KnownNames(tables, ()), []
     for sheet in sheets:
@@ -65,7 +67,10 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
 
 
 def _what_it_holds(sheet: Sheet, known: KnownNames) -> str:
-    """In words, if it seems to hold what the plan needs. A schedule holds none: it is a result."""
+    """What the sheet seems to hold that a plan needs, such as "working hours", or "".
+
+    A schedule holds nothing of that kind, since it is a result.
+    """
     table = listing_at(sheet, SCHEDULE, likely_header_row(sheet), Names())
     if sheet.hidden or not sheet.is_own or {"Order", "Start"} <= {*table.columns}:
         return ""
@@ -100,7 +105,10 @@ def _sample(sheet: Sheet) -> Sample:
 
 
 def ask_if_needed(sheet: Sheet, known: KnownNames, report: Report, is_plain: bool) -> bool:
-    """Whether it asked about this unread sheet. A book that `is_plain` is planned meanwhile."""
+    """Asks about an unread sheet if it seems to be needed, and returns whether it asked.
+
+    A book that `is_plain` is planned without the sheet until there is an answer.
+    """
     if ASIDE & {*words_of(sheet.name)} or not (what := _what_it_holds(sheet, known)):
         return False
     question = Question(

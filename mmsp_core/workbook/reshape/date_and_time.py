@@ -49,7 +49,7 @@ def join_dates_and_times(book: FoundTables) -> None:
 
 
 def with_moments(table: Table, start: str, end: str | None, clock: Clock, report: Report) -> Table:
-    """The table with whole moments in these two fields.
+    """The table with a day and a time joined into one moment in each of the fields `start` and `end`.
 
     One column such as Date may serve both. An end that is then not after the start is on the next day.
     """
@@ -75,7 +75,10 @@ def with_moments(table: Table, start: str, end: str | None, clock: Clock, report
 
 
 def _with_sum(table: Table, field: str, moments: list[Cell], day: int, hour: int) -> Table:
-    """The import step that comes nearest is noted, for a planner who wants to change it."""
+    """The table with these moments in the field.
+
+    It also notes the nearest import step, for a planner to edit.
+    """
     formula = f"{cell_of(table, day)} + {cell_of(table, hour)}"
     formula = f"IFERROR({formula}, {cell_of(table, day)})" if table.kind is PERIODS else formula
     joined = with_field_cells(table, field, moments, hour)
@@ -87,19 +90,23 @@ def _usable(table: Table) -> list[int]:
     return [c for c in table.headers if c not in table.unused and table.title(c) not in _OTHER_DATES]
 
 
-def _day_and_time(table: Table, field: str, side: Stems) -> tuple[int | None, int | None]:
+def _day_and_time(table: Table, field: str, words: Stems) -> tuple[int | None, int | None]:
+    """The columns of a field's day and time. `words` mark the headers of a start or an end.
+
+    `words` mark the headers of a start or an end.
+    """
     own = table.columns.get(field)
     columns = [
-        c for c in _usable(table) if c == own or table.rivals.get(c) == field or table.title(c) in side
+        c for c in _usable(table) if c == own or table.rivals.get(c) == field or table.title(c) in words
     ]
     day = next((column for column in columns if _mostly(table, column, _is_day)), None)
-    if side is _STARTS:  # a plain Time beside the start's day
+    if words is _STARTS:  # a plain Time next to the start's day
         columns += [c for c in _usable(table) if heading(table.title(c)).key in ("time", "uhrzeit", "hora")]
     times = (c for c in columns if c != day and _mostly(table, c, _is_time))
     typed = (  # such as 6 or 13.20, which only the header tells from a duration
         c
         for c in columns
-        if day not in (None, c) and table.title(c) in side and table.title(c) in _TIMES
+        if day not in (None, c) and table.title(c) in words and table.title(c) in _TIMES
         if _mostly(table, c, lambda cell: number_in(cell) is not None and not _is_day(cell))
     )
     return day, next(times, next(typed, None))
@@ -111,6 +118,7 @@ def _mostly(table: Table, column: int, fits: Callable[[Cell], bool]) -> bool:
 
 
 def _is_day(cell: Cell) -> bool:
+    """Whether the cell is a day without a time of day, or with 00:00."""
     if (number := number_in(cell)) and is_serial(number):
         return number.is_integer()
     text = cell_text(cell)
@@ -123,7 +131,7 @@ def _is_time(cell: Cell) -> bool:
 
 
 def _moments(table: Table, field: str, day: int, hour: int, clock: Clock, report: Report) -> list[Cell]:
-    """A day that cannot be read stays as it is, so that it is reported like any other."""
+    """Each row's day plus its time. A day that cannot be read stays as it is, to be reported later."""
     values = Values(table.with_fields(**{field: day}), clock, report)
     cells = [
         from_serial(number, table.sheet.epoch) if (number := number_in(cell)) and is_serial(number) else cell
@@ -157,7 +165,7 @@ def _overnight(start: Cell, end: Cell) -> Cell:
 
 
 def find_working_periods(book: FoundTables) -> None:
-    """Shifts that run from one moment to another, instead of every week."""
+    """Makes Working periods of shifts that run from one moment to another, and not every week."""
     for table in book.of(SHIFTS):
         if "From" not in table.columns or "To" not in table.columns:
             continue

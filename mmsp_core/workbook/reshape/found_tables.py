@@ -1,4 +1,4 @@
-"""The tables while they are reshaped, and ways to derive one from another that keep its cells' places."""
+"""The tables while they are reshaped, and ways to derive one whose cells still point to the planner's."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,26 +22,33 @@ from mmsp_core.workbook.values.measures import Measure
 from mmsp_core.workbook.values.names import Names, name_key
 
 Traced = tuple[Cell, Place]
-"""A value, and the cell that is to blame for it."""
+"""A value, and the planner's cell that a message about it should name."""
 
 
 @dataclass
 class FoundTables:
+    """The book's tables, which each pass may swap for others, and what the passes have found out."""
+
     tables: list[Table]
     report: Report
-    is_plain: bool  # it has our three tables, so that numbers without a unit mean what the manual says
-    order_rows: dict[str, list[Place]] = field(default_factory=dict)  # of orders that have several
+    is_plain: bool  # the book is in our own form, so plain numbers mean what the manual says
+    # The rows of each order that has several.
+    order_rows: dict[str, list[Place]] = field(default_factory=dict)
     dropped: set[Place] = field(default_factory=set)  # sheets that an answer has ruled out
-    older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
-    ordered_in: dict[str, Measure] = field(default_factory=dict)  # by product, once its orders are converted
-    plant_measures: dict[str, Measure] = field(default_factory=dict)  # by dimension, of rates and batch sizes
-    converted_orders: str = ""  # the measure to which some have been
+    # Files that an earlier release exported. Their tables keep the meaning they had then.
+    older_exports: frozenset[str] = frozenset()
+    # The measure of each product's orders, after conversion.
+    ordered_in: dict[str, Measure] = field(default_factory=dict)
+    # The measure of rates and batch sizes, by dimension.
+    plant_measures: dict[str, Measure] = field(default_factory=dict)
+    converted_orders: str = ""  # the measure that orders were converted to, if any were
     quantity_unit: str = ""  # what all quantities count in, where the files say it
 
     def of(self, *kinds: Kind) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]
 
     def swap(self, old: Table, *new: Table) -> None:
+        """Puts the new tables in place of the old one. With none, its sheet is dropped."""
         index = self.tables.index(old)
         self.dropped.update(() if new else [old.sheet.place()])
         self.tables[index : index + 1] = new
@@ -74,7 +81,7 @@ def view_as(table: Table, kind: Kind, columns: dict[str, int]) -> Table:
 
 
 def with_cells(table: Table, column: int, cells: Sequence[Cell], blamed: int | None = None) -> Table:
-    """A copy with other cells in a column. The planner's sheet stays as it is."""
+    """A copy with other cells in a column. Messages about them name the column `blamed`, if one is given."""
     source, rows = table.sheet, dict(table.sheet.rows)
     for row, cell in zip(table.rows, cells, strict=True):
         old = rows[row]
@@ -88,7 +95,10 @@ def with_cells(table: Table, column: int, cells: Sequence[Cell], blamed: int | N
 
 
 def with_field_cells(table: Table, name: str, cells: Sequence[Cell], blamed: int) -> Table:
-    """A copy in which a field has these cells."""
+    """A copy in which a field has a new column with these cells.
+
+    Messages about them name the column `blamed`.
+    """
     column = max(map(len, table.sheet.rows.values()))
     copy = with_cells(table, column, cells, blamed)
     copy.headers = {**table.headers, column: name}
@@ -127,6 +137,7 @@ def with_formula(book: FoundTables, table: Table, name: str, formula: str, field
 
 
 def with_rows_where(book: FoundTables, table: Table, formula: str) -> Table:
+    """A copy without the rows for which the formula is false."""
     tests = calculated(frame_from(table), "", formula, book.report, as_test=True).cells
     rows = [row for row, test in zip(table.rows, tests, strict=True) if test is not False]
     return replace(table, only_rows=rows, steps=(*table.steps, Keep(formula)))
@@ -150,6 +161,7 @@ def without_orders(table: Table, orders: Iterable[str]) -> Table:
 
 
 def traced(table: Table, column: int) -> list[Traced]:
+    """The column's cells, each with its place."""
     return [
         (cell, table.sheet.place(row, column))
         for row, cell in zip(table.rows, table.cells(column), strict=True)
@@ -157,7 +169,7 @@ def traced(table: Table, column: int) -> list[Traced]:
 
 
 def new_table(kind: Kind, source: Table, headers: dict[str, str], rows: Iterable[Sequence[Traced]]) -> Table:
-    """A new table. `headers` gives each field the title that may say its unit."""
+    """A table of these rows. `headers` gives each field its title, which may name a unit."""
     body = list(rows)
 
     def origin(row: int, column: int) -> Place:
@@ -171,6 +183,6 @@ def new_table(kind: Kind, source: Table, headers: dict[str, str], rows: Iterable
 
 
 def owners_of(table: Table) -> list[str]:
-    """Each row's order, else its product."""
+    """The `name_key` of each row's order or, without one, of its product."""
     columns = [table.texts(table.columns[name]) for name in ("Order", "Product") if name in table.columns]
     return [name_key(next(filter(None, names), "")) for _, *names in zip(table.rows, *columns, strict=True)]

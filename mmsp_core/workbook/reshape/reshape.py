@@ -1,4 +1,4 @@
-"""The steps, in the order in which they depend on each other."""
+"""Runs the passes of reshaping. Each relies on those before it."""
 
 from collections.abc import Sequence
 
@@ -28,6 +28,7 @@ from mmsp_core.workbook.schema.table import Table
 from mmsp_core.workbook.tables.order_book.products import RULE_COLUMNS
 from mmsp_core.workbook.tables.plant.unit_equipment import CLEANING_COLUMNS, LOAD_COLUMNS
 
+# Rules that releases up to 1.1 did not have.
 _NEWER = {
     "Make",
     "Send ahead",
@@ -78,7 +79,11 @@ def reshape(
     older_exports: frozenset[str] = frozenset(),
     as_first_written: bool = False,
 ) -> FoundTables:
-    """With `as_first_written`, a workbook of an earlier release has no newer rule, even if saved since."""
+    """The tables in our own form.
+
+    With `as_first_written`, a workbook that an earlier release wrote has none of the newer rules, even if it
+    has been saved since.
+    """
     book = FoundTables(
         list(tables), report, is_plain(tables, unit_names(tables)), older_exports=older_exports
     )
@@ -92,7 +97,10 @@ def reshape(
 
 
 def _only_carried(book: FoundTables, as_first_written: bool) -> None:
-    """In a workbook that an earlier release wrote, a column such as Make was the planner's own."""
+    """Takes the newer rules out of a workbook of an earlier release.
+
+    There, a Make was the planner's own column.
+    """
     for table in book.tables[:]:
         sheet = table.sheet
         is_older = (

@@ -1,4 +1,4 @@
-"""Reads a table's columns as names, numbers, durations and flags, and reports each cell that is none."""
+"""Reads a table's columns as names, numbers, durations and flags, and reports each bad cell."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -25,7 +25,7 @@ from mmsp_core.workbook.values.numbers import (
 
 T = TypeVar("T")
 ColumnKey = str | int
-"""A field of the table, or a column of the sheet."""
+"""A field of the table by its name, or a column of the sheet by its index."""
 
 _YES_ABROAD = str.split("oui si sí sì sim tak evet да はい 可 ○ 예 가능")
 YES = frozenset(
@@ -36,21 +36,29 @@ NO = frozenset(
 ) | frozenset(str.split("non não nao nee nie hayır нет いいえ 不可 아니오 불가"))
 CROSSES = frozenset("x×✗✘")
 DASHES = frozenset(["-", "--", "–", "—"])
+# What people and programs write for a blank.
 NOTHING = DASHES | {"n/a", "na", "n.a.", "none", "null", "nan", "nat", "无"}
 _EVERY = DASHES | {"all", "any", "*", "全部", "所有"}
 
 
 class BadCell(Exception):
-    """The arguments are what is wrong and the cure. With none, the planner has been told already."""
+    """A cell that cannot be read. The arguments are what is wrong and the cure.
+
+    Without arguments it only marks the row as bad, because the cause has been reported already.
+    """
 
 
 class Values:
-    """Each method gives a value for every row of the table: None where the cell is blank or bad."""
+    """Reads the columns of one table, and reports their bad cells.
+
+    A method such as `numbers` returns a value for every row, with None where the cell is blank or bad. `row`
+    is always an index into those lists, and not the row on the sheet.
+    """
 
     def __init__(self, table: Table, clock: Clock, report: Report) -> None:
         self.table, self.clock, self.report = table, clock, report
-        self.bad_rows: set[int] = set()
-        self.time_units: dict[int, int | None] = {}  # of columns headed like "Mixer (min)"
+        self.bad_rows: set[int] = set()  # the rows in which an error has been found so far
+        self.time_units: dict[int, int | None] = {}  # by column, for headers like "Mixer (min)"
         self.book_unit = TIME_UNITS[table.sheet.kept_unit or clock.unit]
 
     def index(self, column: ColumnKey) -> int | None:
@@ -75,6 +83,7 @@ class Values:
         self.report.error(self.place(row, column), message, cure)
 
     def read(self, column: ColumnKey, convert: Callable[[Cell], T], required: bool = False) -> list[T | None]:
+        """The column's cells, each passed through `convert`, which raises BadCell for a bad one."""
         if not required and self.index(column) is None:
             return [None] * len(self.table.rows)
         values: list[T | None] = []
@@ -105,7 +114,11 @@ class Values:
         return self.read(column, as_name, required)
 
     def known(self, column: ColumnKey, names: Names, noun: str, required: bool = False) -> list[str | None]:
-        """Names that another table must have. Where that table could not be read, they are not blamed."""
+        """The column's names, each of which must be among `names`, in the spelling that they have there.
+
+        Unless the column is required, a word like "all" counts as blank. If `names` is empty because its own
+        table could not be read, no further error is reported.
+        """
 
         def convert(cell: Cell) -> str | None:
             text = as_name(cell)
@@ -133,7 +146,10 @@ class Values:
     def numbers(
         self, column: ColumnKey, required: bool = False, words: Collection[str] = ()
     ) -> list[float | None]:
-        """Numbers from 0 up. A cell with one of the `words` counts as blank."""
+        """The column's numbers, which must not be negative.
+
+        A cell with one of the `words` counts as blank.
+        """
         mark = self.decimal_mark(column)
 
         def convert(cell: Cell) -> float | None:
@@ -152,20 +168,26 @@ class Values:
         return numbers
 
     def scales(self, column: ColumnKey) -> list[float]:
-        """For each row, what brings its quantity to the book's measure. Empty if none needs that."""
+        """For each row, the factor that converts its quantity to the book's measure.
+
+        Empty if none is needed.
+        """
         given = self.table.scales.get(column if isinstance(column, str) else "")
         return [given.get(row, 1.0) for row in self.table.rows] if given else []
 
     def durations(self, column: ColumnKey, words: Collection[str] = ()) -> list[int | None]:
-        """Milliseconds from 0 up. A cell with one of the `words` counts as blank."""
+        """The column's durations in whole milliseconds. A cell with one of the `words` counts as blank."""
         return self._lengths(column, words, round)
 
     def exact_durations(self, column: ColumnKey, words: Collection[str] = ()) -> list[float | None]:
-        """With fractions of a millisecond, which count once they are multiplied by a quantity."""
+        """Like `durations`, but not rounded: fractions of a millisecond count in a time per piece."""
         return self._lengths(column, words, float)
 
     def row_units(self, column: ColumnKey) -> list[float]:
-        """What a plain number counts in, row by row."""
+        """For each row, the milliseconds that a plain 1 stands for.
+
+        A row's own Time unit beats the column's.
+        """
         default = self.time_unit(column)
         return [unit or default for unit in self._row_units]
 
@@ -218,7 +240,7 @@ class Values:
 
     @staticmethod
     def length(cell: Cell, mark: str, unit: float) -> float | None:
-        """In milliseconds, where a plain number counts in `unit`."""
+        """The cell as a duration in milliseconds, or None. A plain number is multiplied by `unit`."""
         if isinstance(cell, timedelta):
             return cell / timedelta(milliseconds=1)
         number = parse_number(cell, mark) if isinstance(cell, str) else cell
@@ -227,10 +249,10 @@ class Values:
         return parse_duration(cell, mark) if isinstance(cell, str) else None
 
     def time_unit(self, column: ColumnKey) -> float:
-        """What a plain number in the column counts in."""
+        """The milliseconds that a plain 1 in the column stands for."""
         if period := self.table.periods.get(column if isinstance(column, str) else ""):
             return period
-        # Other columns than fields are headed by names, and "Line H" says nothing about hours.
+        # A column that is not a field is headed by a name, and "Line H" says nothing about hours.
         own = (
             heading(self.header(column)).time_unit if isinstance(column, str) else self.time_units.get(column)
         )
@@ -242,7 +264,11 @@ class Values:
         return unit
 
     def decimal_mark(self, column: ColumnKey) -> str:
-        """Settled by the column, else by the rest of the table, else by the kind of file, else by asking."""
+        """The column's decimal mark, "point" or "comma".
+
+        It is settled by the column's own cells, else by the rest of the table, else by the kind of file, else
+        by asking.
+        """
         cells = self.cells(column)
         proven, doubtful = decimal_evidence(_texts(cells))
         if doubtful is None:
@@ -265,7 +291,7 @@ class Values:
         return self.report.ask("decimal_mark", place, text, "Write it as a plain number", likely) or "point"
 
     def extras(self, columns: Sequence[int]) -> list[Extra]:
-        """The cells of columns that are only carried along."""
+        """For each row, the header and cell of these columns, which are only carried along to the export."""
         titles: list[str] = []
         for column in columns:
             title = " ".join(self.table.headers[column].split())
@@ -282,6 +308,7 @@ class Values:
 
     @cached_property
     def _table_marks(self) -> set[str]:
+        """The decimal marks that the table's columns of numbers prove."""
         columns: list[ColumnKey] = [c.name for c in self.table.kind.described if c.type.is_number]
         if self.table.label_column is not None or self.table.kind.held_in == "orders":
             columns += self.table.other_columns

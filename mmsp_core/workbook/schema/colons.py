@@ -11,7 +11,7 @@ from mmsp_core.workbook.values.numbers import parse_duration
 
 _TWO_PARTS = re.compile(r"\d+:[0-5]\d(:00)?")
 _WITH_SECONDS = re.compile(r"\d+:\d\d:(?!00$).*")
-_LONG = 4 * HOUR  # so long a time would hardly stand under a header that says minutes
+_LONG = 4 * HOUR  # a time this long is unlikely under a header that says minutes
 
 
 def says_mm_ss(header: str) -> bool:
@@ -19,7 +19,7 @@ def says_mm_ss(header: str) -> bool:
 
 
 def long_with_colon(cells: Sequence[Cell]) -> str | None:
-    """A text like 45:30, which as hours is suspiciously long for a book that counts in minutes."""
+    """The first text like 45:30 that, as hours, is suspiciously long for a book that counts in minutes."""
     texts = (cell for cell in cells if isinstance(cell, str) and ":" in cell and _TWO_PARTS.fullmatch(cell))
     return next((text for text in texts if (parse_duration(text, "point") or 0) >= _LONG), None)
 
@@ -27,7 +27,7 @@ def long_with_colon(cells: Sequence[Cell]) -> str | None:
 def minutes_and_seconds(
     cells: Sequence[Cell], header: str, report: Report, place_of: Callable[[Cell], Place]
 ) -> dict[Cell, float]:
-    """The lengths of those cells that are minutes and seconds, not hours and minutes."""
+    """The length in milliseconds of each cell that means minutes and seconds, and not hours and minutes."""
     texts: dict[Cell, str] = {c: cell_text(c) for c in dict.fromkeys(cells) if isinstance(c, str | timedelta)}
     lengths = {
         cell: (parse_duration(text, "point") or 0) / 60

@@ -19,10 +19,13 @@ from mmsp_core.workbook.values.names import Names
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 TimeSource = Callable[[str, int, str], tuple[Values, int, ColumnKey] | None]
+"""Given an order, a step from 1 and a unit, it returns the table, row and column of that time."""
 
 
 @dataclass
 class Draft:
+    """The problem in the making. The reader of each table takes the names that it needs, and adds its own."""
+
     tables: list[Table]
     report: Report
     clock: Clock = field(default_factory=Clock)
@@ -31,27 +34,33 @@ class Draft:
     stage_names: Names = field(default_factory=Names)
     order_names: Names = field(default_factory=Names)
     product_names: Names = field(default_factory=Names)
-    order_families: dict[str, str] = field(default_factory=dict)  # by order, where they stand in Orders
-    step_numbers: dict[str, list[float | None]] = field(default_factory=dict)  # by product, from its route
-    older_exports: frozenset[str] = frozenset()  # files whose tables keep the meaning that they had
-    cleanups: dict[tuple[str, str], int] = field(default_factory=dict)  # by unit and product, from the times
-    faulty_orders: set[str] = field(default_factory=set)  # blamed already, so spared further checks
+    order_families: dict[str, str] = field(default_factory=dict)  # by order, from the column Family of Orders
+    # For each product, the numbers that its route gives its steps, such as 10, 20, 30.
+    step_numbers: dict[str, list[float | None]] = field(default_factory=dict)
+    # Files that an earlier release exported. Their tables keep the meaning they had then.
+    older_exports: frozenset[str] = frozenset()
+    # The Cleanup in the table of times, by unit and product.
+    cleanups: dict[tuple[str, str], int] = field(default_factory=dict)
+    # They have an error already, and are not checked further.
+    faulty_orders: set[str] = field(default_factory=set)
     left_out: set[str] = field(default_factory=set)  # products without times, whose orders are not planned
-    earlier_orders: Names = field(default_factory=Names)  # closed, or in the book that this one follows
-    has_plan: bool = False  # it is read for a replanning
-    wait_rows: dict[int, tuple[Values, int]] = field(default_factory=dict)  # by the id of a Wait
+    earlier_orders: Names = field(default_factory=Names)  # closed orders, and those of the previous book
+    has_plan: bool = False  # the book is read to update an existing plan
+    # The row of each Wait, by its `id`.
+    wait_rows: dict[int, tuple[Values, int]] = field(default_factory=dict)
     changeover_resources: "Entries[ChangeoverRow, str]" = field(default_factory=lambda: Entries())
-    places: dict[tuple[str, ...], Place] = field(default_factory=dict)  # as checks.py asks for them
-    # Given an order, a step from 1 and a unit: the table and the row that the time was read from.
+    # The cell of each subject that a later check may complain of, such as ("Due", "WO-17").
+    places: dict[tuple[str, ...], Place] = field(default_factory=dict)
     time_source: TimeSource | None = None
 
     def values(self, *kinds: Kind) -> Iterator[Values]:
+        """A reader for each table of these kinds."""
         for table in self.tables:
             if table.kind in kinds:
                 yield Values(table, self.clock, self.report)
 
     def wait_place(self, wait: Wait, column: str) -> Place:
-        """Recipes are copied as they are read, but their waits stay the same objects."""
+        """The cell that a wait was read from. Recipes are copied as they are read, so it goes by identity."""
         if id(wait) not in self.wait_rows:
             return Place()
         values, row = self.wait_rows[id(wait)]
@@ -77,7 +86,7 @@ class Draft:
         return found
 
     def stages_and_units(self, values: Values) -> tuple[list[str | None], list[str | None]]:
-        """A table's Stage and Unit columns, which must agree."""
+        """The table's Stage and Unit columns. It is an error if a row's unit is not in its stage."""
         needs = {name: (name,) in values.table.kind.required for name in ("Stage", "Unit")}
         stages = values.known("Stage", self.stage_names, "stage", needs["Stage"])
         units = values.known("Unit", self.unit_names, "unit", needs["Unit"])
@@ -92,14 +101,17 @@ class Draft:
 
 
 class Entries(dict[K, V]):
-    """Values by key, from rows that may repeat each other but must not contradict."""
+    """A dict that remembers the cell of each value. Rows may repeat an entry, but not contradict it."""
 
     def __init__(self) -> None:
         super().__init__()
         self._sources: dict[K, tuple[Values, int, ColumnKey]] = {}
 
     def enter(self, key: K, value: V, source: tuple[Values, int, ColumnKey], what: str) -> None:
-        """`what` names the entry in a message, with {0}, {1} and so on for the parts of the key."""
+        """Stores the value, or reports an error if the key has another one.
+
+        `what` names the entry in that message, with {0}, {1} and so on for the parts of the key.
+        """
         if key not in self:
             self[key], self._sources[key] = value, source
         elif self[key] != value:
@@ -117,7 +129,7 @@ class Entries(dict[K, V]):
 
 
 def elsewhere(place: Place, seen_from: Place) -> str:
-    """A cell, with its sheet and file where those are others."""
+    """Names a cell in a message about another, with its sheet and file only where those differ."""
     parts = [place.file] if place.file != seen_from.file else []
     parts += [f"sheet {place.sheet}"] if place.sheet and place[:2] != seen_from[:2] else []
     return ", ".join([*parts, f"cell {place.cell}"])

@@ -22,7 +22,10 @@ def _as_it_is(value: Any, clock: Clock) -> Any:
 
 @dataclass(frozen=True)
 class ValueType:
-    """A kind of value. Blanks are None, and never reach `cell` or `json`."""
+    """How a column's values are read, written to a cell and shown in JSON.
+
+    A blank is None, and never reaches `cell` or `json`.
+    """
 
     # It is given a table's `Values` (see cells.py), the name of a column, and whether that must be filled.
     read: Callable[[Any, str, bool], Sequence[Any]]
@@ -34,34 +37,40 @@ class ValueType:
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a kind of table."""
+
     name: str
     type: ValueType
-    field: str = ""  # of the table's record, whose default a blank cell means
+    field: str = ""  # the attribute of the record that it fills; a blank cell means that attribute's default
     help: str = ""
     words: str = ""  # other headers, best first: where two columns could be this one, the earlier word wins
-    derive: Callable[[Problem, Any], Any] | None = None  # a record's value, where it has no field
-    key: str = ""  # in JSON, if not the name
-    shows_default: bool = False  # written out instead of left blank
+    derive: Callable[[Problem, Any], Any] | None = None  # gives the value to write, if there is no field
+    key: str = ""  # its key in JSON, if that does not follow from the name
+    shows_default: bool = False  # the default is written out, and not left blank
     is_embedded: bool = False  # it belongs to another table, but planners keep it in this one
-    is_rule: bool = False  # it counts even in a table that we wrote, where others beside are only carried
+    # An embedded column that counts even in a table that we wrote, where the others are only carried.
+    is_rule: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """One kind of table. With a `record`, each row is one of those in the problem's attribute `held_in`."""
+    """One kind of table, such as Orders.
+
+    If it has a `record`, each row becomes an instance of that class in the problem's attribute `held_in`.
+    """
 
     name: str
     purpose: str
     titles: str  # other names of its sheet or file
     described: tuple[Column, ...]
-    required: tuple[tuple[str, ...], ...]  # one column of each group
+    required: tuple[tuple[str, ...], ...]  # the table needs one column of each group
     record: type | None = None
     held_in: str = ""
     # So many columns are always written, and later ones only where a book uses them. Never change it:
     # the fingerprints in planners' exports cover these cells.
     standard: int = 0
-    tips: tuple[tuple[str, str], ...] = ()  # for the template, where it shows something else than the columns
-    # The columns by which words alone may tell this table, if it takes more than the required ones.
+    tips: tuple[tuple[str, str], ...] = ()  # help for the template, where that is not simply the columns' own
+    # Like `required`: the columns by which headers alone identify this table, if that takes more.
     identified_by: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
@@ -70,13 +79,13 @@ class Kind:
 
     @cached_property
     def defaults(self) -> Mapping[str, Any]:
-        """Of the record's fields that have one."""
+        """The default of each field of the record that has one."""
         own = fields(self.record) if self.record else ()
         return {field.name: field.default for field in own if field.default is not MISSING}
 
     @cached_property
     def fields(self) -> Mapping[str, tuple[str, int]]:
-        """A heading's key -> its column and how good a word it is, 0 being ours."""
+        """For each known header's key: the column that it names and its rank, where 0 is our own word."""
         found: dict[str, tuple[str, int]] = {}
         for column in self.described:
             for rank, word in enumerate([heading(column.name).key, *unaccented(column.words).split()]):
@@ -89,7 +98,9 @@ class Kind:
         return frozenset(form for key in keys for form in (key, key.removesuffix("s")))
 
     def claim(self, header: str) -> tuple[str, int] | None:
-        """The column that a header names, and how good a word it is.
+        """The column that a header names and the rank of that word, lower being better.
+
+        None if it names none.
 
         A header in another script may have its translation in brackets, as in `单号 (order no)`.
         """
@@ -98,6 +109,7 @@ class Kind:
         return self._claim(said.words) or (self._claim(said.remark) if is_translated else None)
 
     def _claim(self, words: tuple[str, ...]) -> tuple[str, int] | None:
+        """Looks the words up as they are, and then without a "No." or "Name" before or after them."""
         if (found := self.fields.get("".join(words))) or len(words) < 2:
             return found
         for affix, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
@@ -111,4 +123,5 @@ class Kind:
 
 
 def each(*columns: str) -> tuple[tuple[str, ...], ...]:
+    """The value of `required` for a table that needs every one of these columns."""
     return tuple((column,) for column in columns)

@@ -28,7 +28,10 @@ def is_serial(number: float | None) -> bool:
 
 
 def moments(values: Values, field: str, required: bool = False) -> list[int | None]:
-    """Milliseconds after the plan start. In the field Due, a bare date means the end of its day."""
+    """The column's moments, in milliseconds after the plan start.
+
+    In Due, a bare date means the end of its day.
+    """
     cells = values.cells(field)
     mark, unit = values.decimal_mark(field), values.time_unit(field)
     dated = dates_in(values, field, cells, mark, unit)
@@ -68,7 +71,7 @@ def moments(values: Values, field: str, required: bool = False) -> list[int | No
 def dates_in(
     values: Values, field: str, cells: list[Cell], mark: str, unit: float
 ) -> dict[Cell, date | None]:
-    """The date of each cell that holds one. None where that hangs on an open question."""
+    """The date of each cell that holds one. It is None while a question about the dates is open."""
     distinct = dict.fromkeys(cells)
     dated: dict[Cell, date | None] = {cell: cell for cell in distinct if isinstance(cell, date)}
     texts = [cell for cell in distinct if isinstance(cell, str) and (parse_date_either_way(cell))]
@@ -92,7 +95,10 @@ def dates_in(
 
 
 def is_day_first(values: Values, field: str, cells: list[Cell], texts: list[str]) -> bool | None:
-    """How to read the `texts`, which are the dates among the cells. None while that is not settled."""
+    """Whether the `texts`, which are the dates among the cells, have the day first.
+
+    None while that is open.
+    """
 
     def proofs(candidates: list[str]) -> dict[bool, str]:
         return {
@@ -136,7 +142,7 @@ def is_day_first(values: Values, field: str, cells: list[Cell], texts: list[str]
 
 
 def _span(texts: list[str], day_first: bool, plan_start: datetime | None) -> timedelta:
-    """Read the wrong way round, the dates of one book lie months apart, or far from its plan start."""
+    """How far apart the dates and the plan start lie. Read the wrong way round, they are months apart."""
     days = [as_datetime(day) for text in texts if (day := parse_date(text, day_first))]
     days += [plan_start] if plan_start else []
     return max(days) - min(days)
@@ -147,7 +153,10 @@ def is_monthly(header: str) -> bool:
 
 
 def _months(values: Values, cells: list[Cell]) -> dict[Cell, date | None]:
-    """Demand by month is due at the month's end. Only the header tells 202703 from a number of minutes."""
+    """The last day of each cell's month, if every cell is a month. Demand by month is due at its end.
+
+    Only the header tells 202703 from a number of minutes.
+    """
     is_said = is_monthly(values.header("Due"))
     months: dict[Cell, date | None] = {}
     for cell in dict.fromkeys(cell for cell in cells if cell is not None):
@@ -163,7 +172,7 @@ def _months(values: Values, cells: list[Cell]) -> dict[Cell, date | None]:
 def _serials(
     values: Values, field: str, cells: list[Cell], numbers: dict[Cell, float], unit: float
 ) -> dict[Cell, date | None]:
-    """Numbers that are dates which have lost their format."""
+    """The date of each number that is an Excel date without its format. Doubtful ones are asked about."""
     large = {cell: number for cell, number in numbers.items() if is_serial(number)}
     header = heading(values.header(field))
     if not large or header.time_unit or field in values.table.periods:
@@ -193,7 +202,10 @@ def _serials(
 def _without_empty_times(
     values: Values, cells: list[Cell], dated: dict[Cell, date | None]
 ) -> dict[Cell, date | None]:
-    """Many programs write a bare date with 00:00. Midnight is meant only where other times of day occur."""
+    """The due dates as bare dates, if all have the time 00:00.
+
+    Many programs write a bare date that way. Midnight is meant only where other times of day occur too.
+    """
     timed = {cell: day for cell, day in dated.items() if isinstance(day, datetime)}
     if not timed or any(day.time() != time() for day in timed.values()):
         return dated

@@ -1,4 +1,4 @@
-"""Between a table's rows and the model's records, for every table in which a row is one record."""
+"""Turns rows into the model's records and back, for every table in which one row is one record."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +16,10 @@ Rows = list[list[Cell]]
 
 
 def read_fields(values: Values, **known: Sequence[Any]) -> list[dict[str, Any]]:
-    """The record's fields for each row, without the blank ones. `known` has those that are read already."""
+    """For each row, the arguments of its record, without the blank ones.
+
+    `known` has the fields that the caller has read already, each with a value for every row.
+    """
     kind = values.table.kind
     columns = {
         column.field: column.type.read(values, column.name, kind.needs(column.name))
@@ -30,6 +33,7 @@ def read_fields(values: Values, **known: Sequence[Any]) -> list[dict[str, Any]]:
 
 
 def record_rows(kind: Kind, problem: Problem) -> Rows:
+    """The problem's records of this kind as a table, with their carried columns."""
     records = getattr(problem, kind.held_in)
 
     def cell(column: Column, record: Any) -> Cell:
@@ -63,6 +67,7 @@ def record_rows(kind: Kind, problem: Problem) -> Rows:
 
 
 def record_json(kind: Kind, problem: Problem) -> list[dict[str, Any]]:
+    """The problem's records of this kind, as `mmsp check --json` shows them."""
     keys = {c.key or c.name.lower().replace(" ", "_"): c for c in kind.described if c.field}
 
     def entry(record: Any) -> dict[str, Any]:
@@ -74,7 +79,7 @@ def record_json(kind: Kind, problem: Problem) -> list[dict[str, Any]]:
 
 
 def shifted(kind: Kind, problem: Problem, shift: int) -> tuple[Any, ...]:
-    """The records with every moment later by so much. A blank sets no limit under any plan start."""
+    """The records with every moment `shift` later, for a change of plan start. Blanks stay blank."""
     moments = [column.field for column in kind.described if column.field and column.type.is_moment]
 
     def changes(record: Any) -> Mapping[str, int]:

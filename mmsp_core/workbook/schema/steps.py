@@ -12,7 +12,10 @@ from mmsp_core.workbook.values.numbers import parse_number
 
 
 def place_in(text: str) -> int:
-    """0 where the text is no place in a route."""
+    """The position in a route that the text gives, counted from 1.
+
+    It is 0 if the text is not such a number.
+    """
     number = parse_number(text, "point") or 0.0
     return int(number) if number > 0 and number.is_integer() else 0
 
@@ -20,7 +23,10 @@ def place_in(text: str) -> int:
 def read_places(
     values: Values, draft: Draft, problem: Problem, orders: Sequence[str | None], units: Sequence[str | None]
 ) -> list[int | None]:
-    """0 where the order has no step on the unit's stage, and None where the row cannot be used."""
+    """For each row, the position of its step in the order's route.
+
+    It is 0 where the order has no step in the unit's stage, and None where the row cannot be used.
+    """
     places: list[int | None] = []
     texts = ([cell_text(cell) for cell in values.cells(column)] for column in ("Stage", "Step"))
     for row, (order, unit, *named) in enumerate(zip(orders, units, *texts, strict=True)):
@@ -34,9 +40,10 @@ def read_places(
 def read_batches(
     values: Values, problem: Problem, orders: Sequence[str | None], is_known: bool = True
 ) -> list[int | None]:
-    """Of split orders only: beside others, a column Batch may hold any lot number.
+    """For each row, the number of its batch. It is None unless the order is split.
 
-    Where a plan chooses the batches and the problem's are not known to be those, any small number counts.
+    For other orders, a column Batch may hold any lot number. Where a plan chooses the batches, and the
+    problem's are not known to be that plan's, any small number counts.
     """
     if problem.chooses_batches and not is_known:
         numbers = (place_in(cell_text(cell)) for cell in values.cells("Batch"))
@@ -54,7 +61,11 @@ def read_batches(
 def _place(
     values: Values, row: int, draft: Draft, problem: Problem, order: str, unit: str, stage: str, step: str
 ) -> int | None:
-    """A column that is headed Step may hold the stages' names, so a number under Stage may be a place."""
+    """The position of one row's step, as `read_places` returns it.
+
+    A column headed Step is read as Stage, since it may hold the stages' names. So a number under Stage may be
+    a position.
+    """
     actual, column = problem.unit[unit].stage, "Step"
     possible = problem.places_in(order, actual)
     is_named = draft.stage_names.get(stage) == actual

@@ -24,6 +24,7 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 3, 9
 
 Headers = dict[int, str]
 
+# The values of `Table.found_by`. They complete the note "Read as Orders, going by ...".
 BY_STEPS = "your import steps"
 BY_MAPPING = "your mapping"
 BY_NAME = "its name"
@@ -34,27 +35,38 @@ BY_CONTENT = "what it holds"
 
 @dataclass(eq=False)
 class Table:
+    """A sheet read as one kind of table: a list, or a matrix if it has a `label_column`.
+
+    Columns and rows are indices on the sheet, from 0. Reshaping makes changed copies with `replace`.
+    """
+
     kind: Kind
     sheet: Sheet
     header_row: int
     headers: Headers
-    columns: dict[str, int] = field(default_factory=dict)  # by field
-    label_column: int | None = None  # of a matrix: the column that names its rows
-    rivals: dict[int, str] = field(default_factory=dict)  # columns that could also be a field
+    columns: dict[str, int] = field(default_factory=dict)  # the column of each field
+    label_column: int | None = None  # set only for a matrix: the column that names its rows
+    # Columns whose header names a field that a better column has taken.
+    rivals: dict[int, str] = field(default_factory=dict)
     unused: frozenset[int] = frozenset()  # columns that the mapping rules out
-    found_by: str = ""
-    suffix: str = ""  # what follows the table's name in the sheet's name
-    embedded: dict[str, int] = field(default_factory=dict)  # by field: columns that belong to another table
-    consumed: set[int] = field(default_factory=set)  # other columns that were put to use; copies share it
-    attributes: set[int] = field(default_factory=set)  # other columns that changeovers go by; shared too
-    only_rows: list[int] | None = None  # the rows with data, where they are settled
-    units_down: bool = False  # of a matrix of times: its side is known to name units
-    measure: str = ""  # of such a matrix: the column that its cells stand for, if not that of its kind
-    periods: dict[str, float] = field(default_factory=dict)  # by field or "": what a plain number counts in
-    # By field or "", and by row: what brings a quantity to the book's measure, such as 1000 from t to kg.
+    found_by: str = ""  # how it was recognised, such as BY_NAME
+    suffix: str = ""  # the rest of the sheet's name, such as "Mix" in "Changeovers Mix"
+    # Like `columns`, for fields that belong to another table.
+    embedded: dict[str, int] = field(default_factory=dict)
+    # Other columns that reshaping has put to use; copies share this set.
+    consumed: set[int] = field(default_factory=set)
+    # Other columns that a rule goes by, such as Colour; shared too.
+    attributes: set[int] = field(default_factory=set)
+    only_rows: list[int] | None = None  # if set, the rows with data; otherwise they are worked out
+    units_down: bool = False  # in a matrix of times: the rows are units, and the columns products
+    measure: str = ""  # in such a matrix: the field that its cells hold, if the kind does not say it
+    # The milliseconds that a plain 1 stands for, by field. The key "" is the body of a matrix.
+    periods: dict[str, float] = field(default_factory=dict)
+    # The factor that converts a quantity to the book's measure, such as 1000 from t to kg. It is keyed like
+    # `periods`, and then by row.
     scales: dict[str, dict[int, float]] = field(default_factory=dict)
     source: Sheet | None = None  # the planner's sheet, where `sheet` was made from it
-    steps: tuple[Step, ...] = ()  # that have been applied to the planner's sheet
+    steps: tuple[Step, ...] = ()  # the import steps that lead from the planner's sheet to this table
 
     @property
     def given_sheet(self) -> Sheet:
@@ -72,7 +84,7 @@ class Table:
 
     @property
     def is_identified(self) -> bool:
-        """Whether it has the columns by which words alone may tell its kind."""
+        """Whether it has the columns by which headers alone identify its kind."""
         return not self._lacking(self.kind.identified_by or self.kind.required)
 
     def _lacking(self, groups: tuple[tuple[str, ...], ...]) -> list[str]:
@@ -81,27 +93,32 @@ class Table:
 
     @cached_property
     def is_ours(self) -> bool:
-        """Whether it is headed as we write it. Its further columns were then only carried along."""
+        """Whether it is headed as we write it.
+
+        It may then be our export, whose further columns are only carried.
+        """
         ours = [heading(column.name).key for column in self.kind.described[: self.kind.standard]]
         return bool(ours) and [heading(text).key for text in self.headers.values()][: len(ours)] == ours
 
     @property
     def fields(self) -> dict[str, int]:
+        """The column of each field, the embedded ones included."""
         return self.columns | self.embedded
 
     @property
     def other_columns(self) -> list[int]:
-        """Those with a header that are no field. Of a matrix, its body."""
+        """The columns that have a header but are not in `columns`. In a matrix, they are its body."""
         taken = self.columns.values() if self.label_column is None else {self.label_column, *self.unused}
         return [column for column in self.headers if column not in taken]
 
     @property
     def rows(self) -> list[int]:
+        """The rows of the sheet that hold data."""
         return self._sorted_rows[0] if self.only_rows is None else self.only_rows
 
     @property
     def skipped_rows(self) -> list[int]:
-        """Totals, repeated headers and remarks."""
+        """The rows below the header that were left out as totals, repeated headers or remarks."""
         return self._sorted_rows[1]
 
     def report_skipped_rows(self, report: Report) -> None:
@@ -119,7 +136,7 @@ class Table:
         )
 
     def with_fields(self, **fields: int | None) -> "Table":
-        """A copy in which these fields have other columns, or none."""
+        """A copy in which each of these fields has the given column. None takes the field away."""
         columns, embedded = dict(self.columns), dict(self.embedded)
         for name, column in fields.items():
             described = self.kind.columns.get(name)
@@ -145,6 +162,7 @@ class Table:
         return [texts[cell] for cell in cells]
 
     def distinct(self, column: int | None) -> list[str]:
+        """The different names in a column, in the order in which they first appear."""
         cells = () if column is None else dict.fromkeys(self.cells(column))
         return list(dict.fromkeys(" ".join(cell_text(cell).split()) for cell in cells if cell is not None))
 
@@ -176,6 +194,7 @@ class Table:
 
     @cached_property
     def _sorted_rows(self) -> tuple[list[int], list[int]]:
+        """The rows below the header, divided into those with data and those that are skipped."""
         grid = self.sheet.rows
         used = sorted(
             [*self.columns.values()]
@@ -207,7 +226,7 @@ class Table:
         return not any(isinstance(cell, str) and cell != label and cell[0].isalpha() for cell in others)
 
     def _sums_below(self, rows: list[int], used: list[int]) -> list[int]:
-        """A last row of totals that has no label."""
+        """The last row, if it has no label and holds the sums of the columns."""
         grid = self.sheet.rows
         if len(rows) < 3 or any(
             isinstance(cell, str) and not parse_number(cell, "point") for cell in grid[rows[-1]]
@@ -217,7 +236,7 @@ class Table:
         return rows[-1:] if columns[0][-1] is None and all(map(_ends_in_sum, columns)) else []
 
     def _remarks_below(self, rows: list[int]) -> list[int]:
-        """Lone sentences under the table, such as "Printed on 3 March"."""
+        """The rows at the end that hold only a sentence, such as "Printed on 3 March"."""
         grid = self.sheet.rows
 
         def is_lone(row: int) -> bool:
@@ -251,12 +270,13 @@ def sample_of(sheet: Sheet, header_row: int, columns: Iterable[int], rows: Itera
 
 
 def header_candidates(sheet: Sheet) -> Iterator[tuple[int, Headers]]:
+    """The first rows of the sheet, any of which may be its header, each with its texts."""
     for row in islice(sheet.rows, _HEADER_ROWS):
         yield row, headers_of(sheet, row)
 
 
 def likely_header_row(sheet: Sheet) -> int:
-    """For a sheet that we do not know: the first row that is about as wide as any, but for a corner."""
+    """The first row that is nearly as wide as the widest. A matrix's empty corner counts as filled."""
     rows = dict(header_candidates(sheet))
     widest = max(map(len, rows.values()), default=0)
     for row, headers in rows.items():

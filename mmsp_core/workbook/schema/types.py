@@ -14,13 +14,13 @@ from mmsp_core.workbook.values.dates import parse_time_of_day, parse_weekdays
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import parse_number, plain
 
-SHARP = " sharp"  # after an end like 23:59 that is not to be taken for the full hour
+SHARP = " sharp"  # written after an end like 23:59 that must not be rounded up to the full hour
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def due_cell(due: int, clock: Clock) -> date | float:
-    """A cell cannot tell midnight from a bare date, which as a due date means the end of that day."""
+    """The due moment as a cell. Midnight is written as the day before, since a bare date means its end."""
     return clock.day_ending(due) or clock.to_moment(due)
 
 
@@ -43,7 +43,11 @@ def _days(cell: Cell) -> tuple[int, ...]:
 
 
 def strict_time_of_day(cell: Cell) -> int:
-    """Milliseconds after midnight."""
+    """The milliseconds after midnight in a cell like 06:00 or 6. Anything else raises BadCell.
+
+    6.30 is refused, since it could be a decimal. Reports from the shop floor are read more generously, in
+    `tables/shop_floor/times_of_day.py`.
+    """
     value: Cell = cell
     if isinstance(cell, str):
         parsed = parse_time_of_day(cell.removesuffix(SHARP))
@@ -81,7 +85,10 @@ def _end_cell(end: int, clock: Clock) -> str:
 
 
 def _shares(values: Values, column: str, required: bool) -> list[float | None]:
-    """50%, 50 and 0.5 are all a half. A spreadsheet stores a cell that shows 50% as 0.5."""
+    """The column's percentages as fractions.
+
+    50%, 50 and 0.5 are all a half, since Excel stores 50% as 0.5.
+    """
     mark = values.decimal_mark(column)
 
     def convert(cell: Cell) -> float | None:

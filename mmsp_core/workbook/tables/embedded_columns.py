@@ -1,4 +1,7 @@
-"""Columns of the processing times that planners keep beside their orders, products or units."""
+"""Columns of Processing times and Waits that planners also keep in their orders, products or units.
+
+`reshape/plant/embedded_times.py` moves them to tables of their own.
+"""
 
 from dataclasses import replace
 
@@ -68,3 +71,4 @@ ROUTING = (
     *(replace(column, is_embedded=True, is_rule=True) for column in WAIT),
     _embedded("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
 )
+"""The columns that Orders and Products may embed."""

@@ -71,6 +71,7 @@ SETTINGS = Kind(
 
 
 def setting_named(text: str) -> str | None:
+    """Our name for the setting that a text stands for, or None."""
     return _SETTINGS.get(heading(text).key)
 
 
@@ -141,7 +142,7 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]
 
 
 def _in_its_unit(values: Values, draft: Draft) -> Values:
-    """As in `Safety margin (min)`."""
+    """The setting's row, made to count in the unit that its name gives, as in `Safety margin (min)`."""
     table = values.table
     title = with_time_unit("Value", heading(values.names("Setting")[0] or "").time_unit)
     headers = table.headers | ({table.columns["Value"]: title} if title != "Value" else {})
@@ -197,6 +198,10 @@ def _plan_start(values: Values) -> datetime | None:
 
 
 def _given(draft: Draft, plan_start: date | str) -> datetime | None:
+    """The plan start that the caller gave, which beats the book's.
+
+    None, with an error, if it is not clear.
+    """
     readings = (
         {plan_start}
         if isinstance(plan_start, date)

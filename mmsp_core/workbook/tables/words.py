@@ -1,4 +1,7 @@
-"""The headers that planners use for what several tables name: best first, without spaces or particles."""
+"""The headers that planners use for the columns that several tables share.
+
+Each list has the best word first. A word is written as `Heading.key` gives it: `workorder` for Work Order.
+"""
 
 _ENDINGS = ("", "id", "no", "nr", "number", "num", "code", "ref", "号", "编号", "编码", "代码")
 _MORE_ENDINGS = ("nummer", "番号", "コード", "번호", "코드", "名", "명")
@@ -126,6 +129,7 @@ TO = (
 
 
 def pair_headers(*prefixes: str) -> str:
+    """The headers for From or To in a table of changeovers, such as `fromproduct` and `skufrom`."""
     nouns = ("", *_PRODUCT_NOUNS.split(), "family", "order", "job")
     before = [
         prefix + noun + ending for prefix in prefixes for noun in nouns for ending in ("", "id", "code")

@@ -57,7 +57,10 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=65_536)
 def parse_date(text: str, day_first: bool) -> datetime | date | None:
-    """A `date` where the text has no time of day. `day_first` counts only for dates like 03/04/2026."""
+    """The date or moment in a text, or None. It is a plain `date` where the text has no time of day.
+
+    `day_first` decides only dates like 03/04/2026.
+    """
     text = _WEEKDAY_FIRST.sub("", _plain(text))
     timed = _WITH_TIME.fullmatch(text)
     try:
@@ -88,12 +91,13 @@ def has_zone(text: str) -> bool:
 
 
 def parse_time_of_day(text: str) -> timedelta | None:
+    """The time after midnight in a text like `14:30` or `2 pm`, or None."""
     match = re.fullmatch(_TIME, _plain(text))
     return _after_midnight(match) if match else None
 
 
 def parse_weekdays(text: str) -> tuple[int, ...] | None:
-    """`Mon-Fri`, `Sat, Sun`, `Fri-Mon`, `daily` or `周一至周五`, with 0 for Monday."""
+    """The days in `Mon-Fri`, `Sat, Sun`, `Fri-Mon`, `daily` or `周一至周五`, with 0 for Monday."""
     text = re.sub(r" ?(?:[-–—~〜至到]|\b(?:to|through|bis|a|à|au)\b) ?", "-", _plain(text))
     groups = {"daily": "mon-sun", "every day": "mon-sun", "all": "mon-sun", "每天": "mon-sun"}
     groups |= {
@@ -123,7 +127,7 @@ def _weekday(word: str) -> int | None:
 
 
 def _begun_by(word: str, names: Sequence[str]) -> int | None:
-    """The one line of names in which a name begins with the word. Latin letters need three."""
+    """The index of the only line in which a name begins with the word. A Latin word needs three letters."""
     word = unaccented(word)
     found = [index for index, line in enumerate(names) if f" {word}" in f" {line}"]
     return found[0] if len(found) == 1 and (len(word) > 2 or not word.isascii()) else None
@@ -180,5 +184,5 @@ def _year(text: str) -> int:
 
 
 def as_datetime(day: date) -> datetime:
-    """A bare date is the start of its day."""
+    """The date as a moment. A date without a time is the start of its day."""
     return day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)

@@ -1,4 +1,4 @@
-"""What a header or a title says: its words, and the unit of time or mass that it names."""
+"""What a header or a title says: its words, and the unit of time that it names."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mmsp_core.model.clock import DAY, HOUR, MINUTE, WEEK
 from mmsp_core.workbook.values.names import name_key
 
-TOTALS = frozenset(["total", "sum", "average", "合计", "总计"])  # as the header of a matrix's column
+TOTALS = frozenset(["total", "sum", "average", "合计", "总计"])  # headers of a matrix's column of totals
 TIME_WORDS = {
     word: length
     for length, words in {
@@ -21,13 +21,14 @@ TIME_WORDS = {
     }.items()
     for word in words.split()
 }
+"""The length in milliseconds of each unit of time, by the words and abbreviations for it."""
 TIME_NAMES = {1000: "seconds", MINUTE: "minutes", HOUR: "hours", DAY: "days", WEEK: "weeks"}
 PARTICLES = frozenset(str.split("de da do di du del della des la le d l"))  # as in "date de livraison"
 _UNACCENTED = str.maketrans("ıłøđ", "ilod")
 
 
 class Heading(NamedTuple):
-    """`Setup time (min)` has the words ("setup", "time") and a time unit of one minute."""
+    """A header taken apart. `Setup time (min)` has the words ("setup", "time") and a unit of one minute."""
 
     words: tuple[str, ...]
     time_unit: int | None
@@ -35,6 +36,7 @@ class Heading(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The words run together, as the lists of known headers have them: `setuptime`."""
         return "".join(self.words)
 
 
@@ -46,6 +48,7 @@ def unaccented(text: str) -> str:
 
 
 def words_of(text: str) -> tuple[str, ...]:
+    """The words in lower case and without accents: ("due", "date") for `DueDate` or `due_date`."""
     text = re.sub("(?<=[a-z])(?<!Uo)(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200]))
     return tuple(re.findall(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+", unaccented(text.casefold())))
 
@@ -70,7 +73,10 @@ def heading(text: str) -> Heading:
 
 
 def spelt_time_unit(title: str, is_per_piece: bool = False) -> int | None:
-    """From a word anywhere in it, as in `Hours needed`. Short ones count only as in `min per piece`."""
+    """The unit of time that a word anywhere in the title names, as in `Hours needed`.
+
+    Short words such as h and min count only with `is_per_piece`, as in `min per piece`.
+    """
     text = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", title[:200])
     # Before another word, these mean standard and minimum.
     words = words_of(re.sub(r"(?i)\b(std|min)[ .]+(?!(per|pro|par|por|je)\b)(?=[^\W\d])", "", text))
@@ -84,14 +90,15 @@ def with_time_unit(title: str, unit: int | None) -> str:
 
 
 def file_stem(file: str) -> str:
-    """Without the extension and the "(2)" that a browser adds."""
+    """The file's name without its extension, and without the "(2)" that a browser adds."""
     return re.sub(r"( \(\d+\))?\.\w{2,4}$", "", file)
 
 
 def time_unit_in(title: str, is_name: bool = False) -> int | None:
-    """From "Times (h)" or "All times in minutes", and from a name like "times_min".
+    """The unit of time that a title gives for a whole table, as "Times (h)" and "All times in minutes" do.
 
-    Not from "Line D", "Orders (day 2)" or "Next 14 days".
+    With `is_name`, a name like "times_min" gives one too. "Line D", "Orders (day 2)" and "Next 14 days" give
+    none.
     """
     text = name_key(title).replace("_", " ")
     word = "(min(?:ute)?s?|hrs|hours|days|sec(?:onds)?|分钟|小时)"

@@ -7,8 +7,10 @@ _SEPARATORS = (r"\s*(?:-+>|=>|[|;,>→、，；\n])\s*", r"\s*[/+&]\s*", r"\s+-\
 
 
 def names_in(text: str, is_known: Callable[[str], object] = lambda _: False) -> list[str]:
-    """`L1|L2`, `Cut > Paint` or `[4 5]`. A slash, dash or space may be part of a name, so those separate
-    only names that are known."""
+    """The names in a cell like `L1|L2`, `Cut > Paint` or `[4 5]`.
+
+    A slash, dash or space may be part of a name, so it separates only where `is_known` accepts every part.
+    """
     if is_known(text):
         return [text]
     is_bracketed = text[0] + text[-1] in ("[]", "{}", "()") and text.count(text[0]) == 1

@@ -64,18 +64,22 @@ PIECE = frozenset(
 )
 """After "per" in a header, these words say that a time is multiplied by the quantity."""
 _OF_ANYTHING = frozenset(str.split("unit units un uom qty quantity"))
-PACKS = "packs"  # the dimension of a rate such as `cases/h`, for whose pack the orders may have any name
+PACKS = "packs"  # the dimension of a rate such as `cases/h`. The orders may have any name for that pack.
 PHYSICAL = ("mass", "volume", "length", "area", "gallons")
 _PACKS = frozenset(str.split("cases boxes cartons bottles cans bags drums pallets packs jars rolls sheets"))
 _PER = re.compile(r"/|\b(?:per|pro|par|por|je)\b|每")
 
 
 def known_measure(text: str) -> Measure | None:
+    """The measure that the text is a known word for, such as `KG` or `litres`, or None."""
     return _KNOWN.get("".join(words_of(text)))
 
 
 def measure_named(text: str) -> Measure | None:
-    """Of a cell such as `KG` or `t/h`. One that we do not know, such as Pallet, is a dimension of its own."""
+    """The measure in a cell such as `KG` or `t/h`.
+
+    An unknown one, such as Pallet, is a dimension of its own.
+    """
     word = "".join(words_of(_PER.split(text.casefold())[0]))
     if not word or word in _OF_ANYTHING:
         return None
@@ -83,7 +87,7 @@ def measure_named(text: str) -> Measure | None:
 
 
 def measure_in(title: str) -> Measure | None:
-    """Of a header such as `Quantity (t)`, `Rate (kg/h)` or `min per 100 kg`."""
+    """The measure that a header names, as `Quantity (t)`, `Rate (kg/h)` and `min per 100 kg` do."""
     text = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", title[:200]).casefold()
     before, *after = _PER.split(re.sub(r"\b(kg|[tl])ph\b", r"\1/h", text), maxsplit=1)
     below = words_of(re.sub(r"^\s*[\d.,]+", "", "".join(after)))

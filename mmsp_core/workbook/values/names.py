@@ -6,23 +6,29 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-_MOST_SEARCHES = 100  # each one goes through every name
+_MOST_SEARCHES = 100  # for a similar name; each search goes through every name
 
 
 @lru_cache(maxsize=65_536)
 def name_key(name: str) -> str:
-    """Case, spacing and full-width letters make no difference. Leading zeros do."""
+    """The form in which names are compared.
+
+    Case, spacing and full-width letters make no difference; leading zeros do.
+    """
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _bare(name: str) -> str:
-    """Without punctuation, accents and leading zeros: too loose to match on, close enough to ask."""
+    """The name without punctuation, accents and leading zeros.
+
+    That is too loose for a match, but good for a hint.
+    """
     text = unicodedata.normalize("NFKD", name_key(name).removesuffix(".0"))
     return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]", text))
 
 
 class Names:
-    """Known names, each in the spelling in which it was first seen."""
+    """A set of names that ignores case and spacing, and keeps the first spelling of each."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._by_key: dict[str, str] = {}
@@ -41,6 +47,7 @@ class Names:
         return name_key(name) in self._by_key
 
     def add(self, name: str) -> str:
+        """Adds the name if it is new, and returns the spelling that is kept."""
         if (key := name_key(name)) not in self._by_key:
             self._by_key[key] = name
             self._by_bare.setdefault(_bare(name), name)
@@ -54,6 +61,7 @@ class Names:
         return self._by_bare.get(_bare(name)) if _bare(name) else None
 
     def nearest(self, name: str, cutoff: float = 0.6) -> str | None:
+        """The name that was probably meant, if one is at least `cutoff` alike, on a scale from 0 to 1."""
         if name not in self._nearest and len(self._nearest) < _MOST_SEARCHES:
             close = difflib.get_close_matches(name_key(name), self._by_key, 1, 0.5)
             self._nearest[name] = self._by_key[close[0]] if close else None
@@ -63,6 +71,7 @@ class Names:
         return self.twin(name) or found
 
     def cure(self, name: str, otherwise: str) -> str:
+        """The advice for an unknown name: "Did you mean ...?" where one is near, and then `otherwise`."""
         nearest = self.nearest(name, 0.5)
         return (
             f'Did you mean "{nearest}"? If not: {otherwise[0].lower()}{otherwise[1:]}'

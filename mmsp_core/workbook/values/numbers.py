@@ -24,13 +24,16 @@ _CLOCK = re.compile(
 
 @lru_cache(maxsize=65_536)
 def plain(text: str) -> str:
-    """In lower case, with ordinary digits and signs, and no spaces or apostrophes between thousands."""
+    """The text in lower case, with ordinary digits and signs, and no space or ' between thousands."""
     text = unicodedata.normalize("NFKC", text[:100]).lower().replace("−", "-").lstrip("'")
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", " ".join(text.split()))
 
 
 def parse_number(text: str, mark: str) -> float | None:
-    """With the decimal mark "point" or "comma". A number that can only have the other mark is read too."""
+    """The number in a text, or None. `mark` is the decimal mark, "point" or "comma".
+
+    It decides only texts like 1,250. One that can only have the other mark, such as 0,5, is read too.
+    """
     text = plain(text)
     for form in (mark, *_FORMS):
         if _FORMS[form].fullmatch(text):
@@ -46,7 +49,7 @@ def number_in(cell: Cell) -> float | None:
 
 
 def parse_duration(text: str, mark: str) -> float | None:
-    """Milliseconds, from text that gives its own unit: `1:30`, `90 min`, `1 h 30 min`."""
+    """The milliseconds in a text that gives its own unit, such as `1:30`, `90 min` or `1 h 30 min`."""
     text = plain(text)
     if clock := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (
@@ -79,7 +82,10 @@ def decimal_evidence(texts: Iterable[str]) -> tuple[set[str], str | None]:
 
 
 def mark_by_thousands(texts: Iterable[str]) -> str | None:
-    """Beside a bare 800, the zeros of 1,200 are not decimals, so the other sign is the decimal mark."""
+    """The decimal mark that round thousands suggest, or None.
+
+    In a column that also has a bare 800, the zeros of 1,200 are not decimals. So the mark is the point.
+    """
     distinct = set(texts)
     signs = {match[1] for text in distinct if (match := re.fullmatch(r"\d{1,3}([.,])\d\d0", text))}
     if len(signs) == 1 and any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in distinct):

@@ -1,4 +1,4 @@
-"""Titles like `min/100 kg` or `Hours per piece`."""
+"""Finds the "per" in headers like `min/100 kg` or `Hours per piece`."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ _PER = re.compile(
 
 
 def per(title: str) -> tuple[float, str]:
-    """(100, "kg") for `min/100 kg`. The word is empty where the title has no such thing."""
+    """The amount and word after "per" or a slash: (100, "kg") for `min/100 kg`, and otherwise (1, "")."""
     match = _PER.search(_plain(title))
     return (float(match[1] or 1) or 1, match[2]) if match else (1, "")
 

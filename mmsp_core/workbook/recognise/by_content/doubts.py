@@ -1,4 +1,7 @@
-"""What in a book speaks against a guess: a sentence to follow the question about it, or nothing."""
+"""Finds what speaks against a guess.
+
+Each function returns a sentence to append to the question about the guess, with its leading space, or "".
+"""
 
 from collections.abc import Sequence
 
@@ -22,7 +25,7 @@ _NO_UNIT = hints.Stems(
 
 
 def doubt_about(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet], units: Names) -> str:
-    """`units` are those that the book lists."""
+    """The first doubt about this guess. `units` are those that the book lists."""
     table = guess.table
     if table.found_by == BY_MAPPING:
         return ""
@@ -38,7 +41,7 @@ def doubt_about(guess: Guess, orders: Sequence[Table], sheets: Sequence[Sheet], 
 
 
 def unlike_units(titles: Sequence[str]) -> str:
-    """Of headers that are to be the names of units."""
+    """Doubts headers that are to be the names of units, but sound like Capacity or Order no."""
 
     def is_unlike(title: str) -> bool:
         words = heading(title).words
@@ -50,7 +53,7 @@ def unlike_units(titles: Sequence[str]) -> str:
 
 
 def _without_header(titles: Sequence[str]) -> str:
-    """Units that are numbered stand in rising order. Other numbers are more likely the first row of times."""
+    """Doubts a header of numbers that do not rise. It is more likely the first row of times."""
     numbers = [number for title in titles if (number := number_in(title)) is not None]
     is_rising = len(numbers) > 1 and numbers == sorted(set(numbers)) and all(map(float.is_integer, numbers))
     if is_rising or not numbers or len(numbers) < len(titles):
@@ -59,7 +62,10 @@ def _without_header(titles: Sequence[str]) -> str:
 
 
 def _a_code(guess: Guess, sheets: Sequence[Sheet]) -> str:
-    """A column that only its numbers made a time, and that other sheets have too, more likely links them."""
+    """Doubts a time that only its numbers suggested.
+
+    If another sheet has that header too, it may be a key.
+    """
     for column in filter(None, (guess.get(name) for name in TIME_FIELDS if name in guess.guessed)):
         if lists.says_time(guess, column) or guess.says(column, "Rate") or not column.has_names:
             continue
@@ -73,7 +79,7 @@ def _a_code(guess: Guess, sheets: Sequence[Sheet]) -> str:
 
 
 def _linked_otherwise(grid: Table, label_column: int, orders: Sequence[Table]) -> str:
-    """Row numbers match any orders that are numbered. A column that both sheets have says more."""
+    """Doubts a grid whose rows match the orders only by number, when both sheets share another column."""
     if not all(number_in(key) is not None for key in profile_of(grid, label_column).keys):
         return ""
     for table in (table for table in orders if table.sheet is not grid.sheet):

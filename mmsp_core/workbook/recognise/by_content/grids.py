@@ -19,7 +19,11 @@ from mmsp_core.workbook.values.names import Names, name_key
 
 
 def time_columns(guess: Guess, columns: list[Profile], places: Names) -> list[Profile]:
-    """Those that may each hold the times on a unit: named so, else headed as times, else any numbers."""
+    """The columns that may each hold the times on one unit.
+
+    These are the ones headed by a unit or stage among `places`, else those headed as times, else any with
+    numbers.
+    """
     numbers = [c for c in columns if c.has_numbers and not hints.is_id(c.header) and not is_date(c.header)]
     if named := [c for c in numbers if c.header in places or unit_name(c.header) in places]:
         return named
@@ -62,6 +66,7 @@ def unit_name(header: str) -> str:
 
 
 def as_time_grid(guess: Guess, known: KnownNames) -> float:
+    """Reads the sheet as a matrix of times, either way round, and returns the score of that guess."""
     table = guess.table
     first = next((cells for row, cells in table.sheet.rows.items() if row > table.header_row), [])
     left = next((column for column, cell in enumerate(first) if cell is not None), 0)
@@ -112,7 +117,10 @@ def as_time_grid(guess: Guess, known: KnownNames) -> float:
 
 
 def as_demand_grid(guess: Guess, known: KnownNames) -> float:
-    """The guess comes as one of Orders."""
+    """Reads the sheet as quantities by product and date, and returns the score.
+
+    The guess arrives as Orders.
+    """
     table = find_table(guess.table.sheet, DEMAND_GRID, Names())
     if table.label_column is None or guess.has("Quantity", "Order"):
         return 0
@@ -129,7 +137,7 @@ def as_demand_grid(guess: Guess, known: KnownNames) -> float:
 
 
 def units_by_step(sheet: Sheet, times: Table) -> Table | None:
-    """The sheet, if it has the rows and headers of this grid of times, and names in its cells."""
+    """The sheet as Units by step, if it has the axes of this grid of times, and names in its cells."""
     table = find_table(sheet, UNITS_BY_STEP, Names())
     if not has_same_axes(table, times):
         return None
@@ -140,6 +148,8 @@ def units_by_step(sheet: Sheet, times: Table) -> Table | None:
 
 
 def has_same_axes(grid: Table, other: Table) -> bool:
+    """Whether both tables are matrices with the same row labels and headers."""
+
     def axes(table: Table) -> tuple[list[str], list[str]]:
         assert table.label_column is not None
         return table.texts(table.label_column), [table.title(column) for column in table.other_columns]

@@ -20,14 +20,17 @@ _Test = Callable[[Profile], object]
 
 @dataclass(eq=False)
 class Guess:
+    """A table in the making. `take` gives its fields their columns, and notes which of those were guessed."""
+
     table: Table
-    before: Table | None = None  # what the words alone made of the sheet
+    before: Table | None = None  # what titles and headers alone made of the sheet
     guessed: list[str] = field(default_factory=list)  # the fields that the planner should confirm
-    is_doubtful: bool = False  # so should they the kind of table
-    score: float = 0  # of the evidence, to choose among sheets
+    is_doubtful: bool = False  # the planner should confirm the kind of table too
+    score: float = 0  # the weight of the evidence, to choose among sheets
 
     @classmethod
     def of(cls, sheet: Sheet, kind: Kind, before: Table | None = None) -> "Guess":
+        """A new guess that the sheet is of this kind, with the columns that its headers name outright."""
         hint = hint_in(sheet.name) or hint_in(file_stem(sheet.label))
         is_titled = hint is not None and (hint.kind is kind or {hint.kind, kind} <= {*TIME_KINDS})
         table = before if before and before.kind is kind else find_table(sheet, kind, Names())
@@ -43,6 +46,7 @@ class Guess:
 
     @property
     def is_titled(self) -> bool:
+        """Whether more than its content speaks for this kind of table, such as the sheet's name."""
         return self.table.found_by != BY_CONTENT
 
     @cached_property
@@ -51,6 +55,7 @@ class Guess:
 
     @property
     def free(self) -> list[Profile]:
+        """The filled columns that no field has taken yet."""
         taken = {*self.table.fields.values(), *self.table.unused}
         return [column for index, column in self.profiles.items() if index not in taken and column.cells]
 
@@ -61,16 +66,22 @@ class Guess:
         return any(name in self.table.fields for name in names)
 
     def says(self, column: Profile, name: str) -> bool:
+        """Whether the column's header hints at this field."""
         return name in hinted_fields(self.table.kind, column.header)
 
     def take(self, name: str, *tests: _Test, is_sure: bool = False) -> bool:
-        """Gives a field that has no column the first free one that passes a test, the earliest test first."""
+        """Gives the field the first free column that passes a test, and returns whether it found one.
+
+        The tests are tried in order. A field that has a column already keeps it. Unless it `is_sure`, the
+        planner will be asked.
+        """
         found = None if self.has(name) else next((c for test in tests for c in self.free if test(c)), None)
         if found:
             self.put(name, found, is_sure)
         return found is not None
 
     def put(self, name: str, column: Profile | None, is_sure: bool = False) -> None:
+        """Gives the field this column, whatever it had before. None takes its column away."""
         self.table = self.table.with_fields(**{name: column.index if column else None})
         self.guessed = [other for other in self.guessed if other != name]
         if column and not is_sure:

@@ -1,4 +1,4 @@
-"""What a header hints at, without being a word that we know."""
+"""What a header hints at, where it is not one of the headers that we know."""
 
 import re
 from functools import lru_cache
@@ -12,7 +12,11 @@ _LONGEST_STEM, _SHORTEST_STEM = 16, 5  # letters of a word inside a longer one
 
 
 class Stems:
-    """Beginnings of words. One that ends in a dot is a whole word; Asian ones may stand anywhere."""
+    """A list of word beginnings. `text in stems` is true if a word of the text begins with one of them.
+
+    A stem that ends in a dot must be a whole word, and an underscore stands for an optional space. Chinese,
+    Japanese and Korean stems may stand anywhere.
+    """
 
     def __init__(self, stems: str) -> None:
         parts = [
@@ -25,12 +29,14 @@ class Stems:
         return bool(self._pattern.search(" ".join(words_of(text))))
 
 
+# Numbers under these headers are not processing times.
 NO_TIME = Stems(
     "price cost value amount revenue margin profit penalt eur. usd. preis kosten wert prix coût precio preço "
     "custo prezzo weight gewicht poids peso length width height size diameter thickness temp. temperat pct "
     "percent yield oee effici scrap year week. month index count. stock inventory priorit rank customer zip "
     "lead_time shelf avail total sum. version revision 价 成本 金额 重量 率 単価 금액"
 )
+# Dates under these headers are not due dates.
 EARLIER = Stems(
     "creat enter entry order_date ordered modif chang updat start begin release ready receiv booking posting "
     "erfass angelegt anlage eingang début création inicio criação creación emiss 开始 创建 下单 開始 "
@@ -53,6 +59,7 @@ DEPARTMENT = Stems(
 )
 SPEED = Stems("rate speed capacit kapasite kapazit output throughput cadenc 产能 速 能力")
 PER_PERSON = Stems("person man. manhour operator worker employee head. 人")
+# The product that a unit is running, or ran last.
 ON_THE_UNIT = Stems("running current last. initial previous")
 WORKING = Stems(
     "availab working open calendar shift verfügbar kalender disponib calendri 可用 日历 稼働 가동"
@@ -63,7 +70,7 @@ _UNIT_STEMS = frozenset(["m", "l", "u", "mc", "mach", "wc", "eq", "ws"])
 
 @lru_cache(maxsize=4096)
 def hinted_fields(kind: Kind, header: str) -> frozenset[str]:
-    """The columns of the kind whose words occur in the header, as in `calc_rate` or `Auftragsposition`."""
+    """The fields of the kind whose words occur within the header, as in `calc_rate` or `Auftragsposition`."""
     parts = set()
     said = heading(header)
     for word in (*said.words, *(() if said.key.isascii() else said.remark)):  # a translation in brackets
@@ -76,13 +83,13 @@ def hinted_fields(kind: Kind, header: str) -> frozenset[str]:
 
 
 def is_output_per_time(header: str) -> bool:
-    """Such as `Capacity per day` or `Bottles/h`."""
+    """Whether the header names a rate, as `Capacity per day` and `Bottles/h` do."""
     first = next(iter(heading(header).words), "")
     return per(header)[1] in {*TIME_WORDS, "shift"} - {"m"} and first not in TIME_WORDS
 
 
 def is_limit(header: str) -> bool:
-    """Such as `Max. run days`, but not `Min per piece`."""
+    """Whether the header names a limit. `Max. run days` does, and `Min per piece` does not."""
     return bool(re.match(r"(?i)(min|max)(imum)?[ ._]+(?!per)\w", header))
 
 
@@ -101,7 +108,7 @@ def stem_of(name: str) -> str:
 
 
 def look_like_units(names: list[str]) -> bool:
-    """Such as M1, M2 or Line A, Line B."""
+    """Whether most of the names sound like machines, as M1, M2 or Line A, Line B do."""
     stems = [stem_of(name) for name in names]
     alike = [stem for stem in stems if stem in _UNIT_STEMS or {"Unit", "Stage"} & hinted_fields(UNITS, stem)]
     return 2 * len(alike) > len(names)

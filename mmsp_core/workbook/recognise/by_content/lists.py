@@ -1,4 +1,8 @@
-"""The weight of the evidence that a sheet lists orders, times, units, products or changeovers."""
+"""Tries a sheet as a list of orders, times, units, products or changeovers.
+
+Each `as_...` function fills in the columns of a guess and returns its score, where 0 means that the sheet is
+not such a table. Each `take_...` function only looks for certain columns.
+"""
 
 from datetime import datetime
 from itertools import combinations
@@ -53,6 +57,8 @@ def as_orders(guess: Guess, known: KnownNames) -> float:
 
 
 def take_due(guess: Guess) -> None:
+    """Finds Due: by a hint in its header, else a column of months, else the column with the latest dates."""
+
     def is_due(column: Profile) -> bool:
         return (guess.says(column, "Due") or column.header in hints.DUE_SYMBOL) and (
             column.has_dates or column.has_numbers
@@ -73,6 +79,8 @@ def take_product(guess: Guess) -> None:
 
 
 def take_quantity(guess: Guess) -> None:
+    """Finds Quantity, and prefers what is still open to what was ordered."""
+
     def is_quantity(column: Profile) -> bool:
         return (
             column.has_numbers
@@ -84,7 +92,7 @@ def take_quantity(guess: Guess) -> None:
 
 
 def take_time_or_rate(guess: Guess) -> None:
-    """A time or a rate, by a word in its header."""
+    """Finds a Rate, a Time per piece or a Time, by a word in its header."""
 
     def is_rate(column: Profile) -> bool:
         is_said = guess.says(column, "Rate") or hints.is_output_per_time(column.header)
@@ -101,7 +109,7 @@ def take_time_or_rate(guess: Guess) -> None:
 
 
 def as_job_list(guess: Guess, known: KnownNames) -> float:
-    """The last resort: a list of anything, each with a time or rate."""
+    """The last resort for orders: a list of anything, in which each row has a time or a rate."""
     take_time_or_rate(guess)
     first = next((column for column in guess.free if column.has_text or _is_row_number(column)), None)
     guess.take("Order" if first and first.is_unique else "Product", lambda c: c is first)
@@ -110,6 +118,7 @@ def as_job_list(guess: Guess, known: KnownNames) -> float:
 
 
 def take_places(guess: Guess, known: KnownNames) -> None:
+    """Finds the columns of a routing that say where and in which order a row runs, and its Setup."""
     if (stage := guess.get("Stage")) and stage.is_unique:  # it may only number the rows of a routing
         names = (c for c in guess.free if guess.table.rivals.get(c.index) == "Stage" and c.has_text)
         if name := next((c for c in names if not c.is_unique), None):
@@ -261,7 +270,7 @@ def as_changeovers(guess: Guess, known: KnownNames) -> float:
 
 
 def as_named(guess: Guess, known: KnownNames) -> float:
-    """Any table whose sheet is named so, and whose headers only hint at its columns."""
+    """Tries any other table whose sheet is named for it, and whose headers only hint at its columns."""
     for name in guess.table.missing:
         guess.take(name, lambda c, name=name: guess.says(c, name))  # type: ignore[misc]
     if "Unit" in guess.table.kind.columns:
@@ -270,6 +279,7 @@ def as_named(guess: Guess, known: KnownNames) -> float:
 
 
 def says_time(guess: Guess, column: Profile) -> bool:
+    """Whether the header speaks of a processing time, and not of a setup, a rate or a quantity."""
     said = heading(column.header)
     is_time = (
         guess.says(column, "Time")
@@ -291,6 +301,7 @@ def _says_unit(guess: Guess, column: Profile) -> bool:
 
 
 def _may_measure(column: Profile) -> bool:
+    """Whether the column's numbers could be times or quantities, and are not prices, ids or limits."""
     return (
         column.has_numbers
         and column.header not in hints.NO_TIME
@@ -300,6 +311,7 @@ def _may_measure(column: Profile) -> bool:
 
 
 def _is_owner(column: Profile, known: KnownNames) -> bool:
+    """Whether the column holds known products or orders, or the values of one of their attributes."""
     pools = (known.products, known.orders, *known.attributes)
     return any(map(column.refers_to, pools))
 
@@ -314,12 +326,13 @@ def _is_row_number(column: Profile) -> bool:
 
 
 def _counts_up(owner: Profile, column: Profile) -> bool:
-    """As step numbers do: each product starts at the same one."""
+    """Whether the column looks like step numbers: every product or order starts at the same lowest one."""
     firsts = dict(reversed(list(zip(map(cell_text, owner.cells), column.numbers, strict=False))))
     return column.has_names and set(firsts.values()) == {min(column.numbers)}
 
 
 def _varies_within(owner: Profile, column: Profile) -> bool:
+    """Whether some product or order has several values in the column."""
     return len(set(zip(owner.cells, column.cells, strict=False))) > len(owner.keys)
 
 

@@ -21,10 +21,13 @@ from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import number_in, parse_duration
 
 _ROWS_FOR_NAMES, _CELLS_FOR_SHAPE = 5_000, 200
-_MOSTLY = 0.8  # of a column's cells; the rest may be faults, which are reported when it is read
-_SHARED = 0.5  # of the shorter of two lists of names
+# This share of its cells decides what a column holds. The rest may be faults, which are reported when it is
+# read.
+_MOSTLY = 0.8
+_SHARED = 0.5  # two lists of names overlap if they have this share of the shorter one in common
 _RECENT = (42_005, 51_136)  # the years 2015 to 2039 as Excel counts days
 Keys = frozenset[str]
+"""A set of names, each as its `name_key`."""
 
 
 def keys_of(cells: Iterable[Cell]) -> Keys:
@@ -37,6 +40,8 @@ def overlap(some: Keys, others: Keys) -> bool:
 
 @dataclass(eq=False)
 class Profile:
+    """What one column holds, judged by its first cells."""
+
     index: int
     header: str
     cells: list[Cell]  # the filled ones
@@ -59,7 +64,7 @@ class Profile:
 
     @cached_property
     def has_numbers(self) -> bool:
-        """Or durations."""
+        """Whether it mostly holds numbers or durations."""
         lengths = sum(
             isinstance(cell, timedelta)
             or (isinstance(cell, str) and parse_duration(cell, "point") is not None)
@@ -86,11 +91,14 @@ class Profile:
 
     @property
     def has_names(self) -> bool:
-        """Text, or whole numbers."""
+        """Whether its cells could be names: text, or whole numbers."""
         return self.has_text or (bool(self.numbers) and all(number.is_integer() for number in self.numbers))
 
     def refers_to(self, names: Keys) -> bool:
-        """Small numbers are found in any table, so they refer to nothing."""
+        """Whether it overlaps with these names.
+
+        Small numbers alone do not count, since any table has them.
+        """
         shared = self.keys & names
         return overlap(self.keys, names) and any(len(key) > 3 or number_in(key) is None for key in shared)
 
@@ -102,17 +110,19 @@ def profile_of(table: Table, column: int) -> Profile:
 
 
 def keys_in(table: Table, *fields: str) -> Keys:
+    """The names that the table has in these fields."""
     columns = (table.fields[field] for field in fields if field in table.fields)
     return frozenset().union(*(profile_of(table, column).keys for column in columns))
 
 
 def matrix_keys(table: Table) -> Keys:
-    """The names on both sides."""
+    """The names down a matrix's label column and across its header."""
     assert table.label_column is not None
     return profile_of(table, table.label_column).keys | keys_of(table.headers[c] for c in table.other_columns)
 
 
 def pair_keys(table: Table) -> Keys:
+    """The names that a table of changeovers has as From or To."""
     return keys_in(table, "From", "To") if table.label_column is None else matrix_keys(table)
 
 
@@ -129,6 +139,7 @@ class KnownNames:
         )
 
     def _in_matrices(self, axis: int) -> Keys:
+        """The products (axis 0) or the units (axis 1) in the matrices of times."""
         matrices = (t for t in self.tables if t.kind in TIME_KINDS and t.label_column is not None)
         return keys_of(name for table in matrices for name in matrix_names(table)[axis])
 
@@ -143,14 +154,14 @@ class KnownNames:
 
     @cached_property
     def attributes(self) -> list[Keys]:
-        """Each column of names beside the orders and products."""
+        """The values of each column of Orders and Products that holds names."""
         lists = (table for table in self.tables if table.kind in (ORDERS, PRODUCTS))
         columns = (profile_of(table, column) for table in lists for column in table.headers)
         return [column.keys for column in columns if column.has_names]
 
     @cached_property
     def changed_over(self) -> Keys:
-        """Unless a table says which column its names come from."""
+        """The names in the changeovers, except in tables whose column By says what they are."""
         tables = (table for table in self.tables if table.kind in PAIR_KINDS and not keys_in(table, "By"))
         return frozenset().union(*map(pair_keys, tables))
 

@@ -38,12 +38,15 @@ from mmsp_core.workbook.tables.working_time.calendars import DOWNTIME, PERIODS
 from mmsp_core.workbook.values.names import Names
 
 _Scorer = Callable[[Guess, KnownNames], float]
-_MOST_SHEETS = 60  # that are looked into; a book with more has its tables named
-_STRONG = 5  # evidence for a table of times that beats times beside the orders
+_MOST_SHEETS = 60  # the most that are looked into; a book with more must name its tables
+_STRONG = 5  # the score at which a table of times beats the times embedded in another table
 
 
 def is_plain(tables: Sequence[Table], units: Names) -> bool:
-    """Whether the three tables that a plan needs are there, each in a form that words alone tell."""
+    """Whether the book is in our own form: headers alone identify its orders, units and times.
+
+    Such a book means what the manual says, so far less about it is guessed or asked.
+    """
     kinds = {table.kind for table in tables if table.is_identified}
     imported = (table for table in tables if table.is_imported and table.kind in TIME_KINDS)
     if any(period != HOUR for table in imported for period in table.periods.values()):
@@ -52,6 +55,7 @@ def is_plain(tables: Sequence[Table], units: Names) -> bool:
 
 
 def has_unit_columns(tables: Sequence[Table], units: Names) -> bool:
+    """Whether the orders have their times in columns that are headed by units."""
     orders = (table for table in tables if table.kind is ORDERS)
     return any(unit_in(t.headers[c], units) for t in orders for c in t.other_columns if c not in t.unused)
 
@@ -63,7 +67,10 @@ def propose(
     report: Report,
     context: Sequence[Table] = (),
 ) -> list[Table]:
-    """`others` are the sheets that are no table so far, and `context` the tables of an earlier upload."""
+    """The tables, completed and joined by those that the content of the other sheets shows.
+
+    `others` are the sheets that are not a table so far, and `context` the tables of an earlier upload.
+    """
     finder = _SheetFinder(tables, others, units, context)
     finder.find_orders()
     finder.find(PRODUCTS, lists.as_products, needs_title=True)
@@ -88,6 +95,11 @@ def propose(
 
 
 class _SheetFinder:
+    """The tables found so far, and the sheets that are still open.
+
+    Each find gives names that help the next.
+    """
+
     def __init__(
         self, tables: Sequence[Table], others: Sequence[Sheet], units: Names, context: Sequence[Table]
     ) -> None:
@@ -96,6 +108,7 @@ class _SheetFinder:
         self.units, self.context = units, context
         self.is_plain = is_plain([*tables, *context], units)
         self.guesses: dict[Sheet, Guess] = {}
+        # The sheets whose kind is not settled yet.
         self.open = [table.sheet for table in tables if not table.is_identified]
         self.open += [sheet for sheet in others if not sheet.hidden and len(sheet.rows) > 1][:_MOST_SHEETS]
 
@@ -115,7 +128,10 @@ class _SheetFinder:
         self.open = [other for other in self.open if other is not sheet]
 
     def find(self, kind: Kind, *scorers: _Scorer, needs_title: bool = False, least: float = 0) -> None:
-        """The likeliest sheet, and those that have the same headers or were named so."""
+        """Accepts the best open sheet as this kind, and any with the same headers or named for it.
+
+        A sheet that words did not already take for this kind must score above `least`.
+        """
         known, best = self.known(), []
         for sheet in self.open:
             before = self.found.get(sheet)
@@ -138,9 +154,8 @@ class _SheetFinder:
         )
         self.find(ORDERS, grids.as_demand_grid, lists.as_orders, least=0 if is_needed else float("inf"))
         for table in self.tables(*TIME_KINDS) if not self.has(ORDERS, DEMAND_GRID) else ():
-            if (
-                table.label_column is None and table.found_by != BY_MAPPING
-            ):  # a routing that repeats its orders' cells
+            # A routing may repeat its orders' cells in every row.
+            if table.label_column is None and table.found_by != BY_MAPPING:
                 orders = find_table(table.sheet, ORDERS, self.units)
                 is_by_order = orders.is_identified and {"Due", "Quantity", "Product", "Status"} & {
                     *orders.fields
@@ -162,7 +177,7 @@ class _SheetFinder:
         self.find(PROCESSING, _as_times, least=least)
 
     def find_route_heads(self) -> None:
-        """Beside the times, a sheet called "routings" may only say which product has which."""
+        """Reads a sheet called "routings" as Products, if it only says which product has which route."""
         for table in list(self.found.values()) if self.has(*TIME_KINDS) and not self.is_plain else ():
             if table.kind in TIME_KINDS and table.missing:
                 guess = Guess.of(table.sheet, PRODUCTS)
@@ -185,6 +200,7 @@ class _SheetFinder:
             self.accept(guess)
 
     def _own(self, *kinds: Kind) -> list[Table]:
+        """The settled tables of these kinds that are the planner's own, and from this upload."""
         return [
             t
             for t in self.tables(*kinds)
@@ -192,7 +208,7 @@ class _SheetFinder:
         ]
 
     def complete_orders(self) -> None:
-        """Columns that the words did not find, although the plan needs them."""
+        """Looks for columns that the orders need, and that their headers did not name outright."""
         times = self.tables(*TIME_KINDS)
         is_timed = (
             bool(times)
@@ -234,7 +250,7 @@ class _SheetFinder:
                 self._keep(guess)
 
     def drop_stray_times(self) -> None:
-        """Beside a table of times, a grid of units that names nothing ordered holds something else."""
+        """Drops a grid of units that names nothing ordered, if another table has the times."""
         grids = [t for t in self._own(*TIME_KINDS) if t.label_column is not None and t.found_by == BY_COLUMNS]
         if grids and len(self.tables(*TIME_KINDS)) > 1:
             known = KnownNames(self.tables(ORDERS, PRODUCTS, DEMAND_GRID), ())
@@ -244,14 +260,14 @@ class _SheetFinder:
                 del self.found[table.sheet]
 
     def doubt_downtime(self) -> None:
-        """Units with a start and an end may as well be the times at which they work."""
+        """Has the planner confirm downtime, since units with a start and an end may be at work then."""
         for table in self._own(DOWNTIME):
             is_working = table.sheet.label in WORKING
             if table.found_by == BY_COLUMNS and (is_working or not self.is_plain):
                 self.accept(Guess(replace(table, kind=PERIODS if is_working else DOWNTIME), is_doubtful=True))
 
     def _link_times(self, owners: Keys) -> None:
-        """Times may go by another column than the product: by its family, its type or the name of a route."""
+        """Finds the column that the times go by, if not the product: a family, a type or a route's name."""
         tables = self.tables(ORDERS, PRODUCTS)
         if not owners or any(keys_in(table, "Product", "Order") & owners for table in tables):
             return
@@ -291,6 +307,10 @@ class _SheetFinder:
                     self._keep(guess)
 
     def confirmed(self, report: Report) -> list[Table]:
+        """Asks about each guess, and returns the tables.
+
+        A rejected guess falls back to what the words gave.
+        """
         tables: dict[Sheet, Table | None] = dict(self.found)
         for sheet, guess in self.guesses.items():
             doubt = doubt_about(guess, self.tables(ORDERS), self.sheets, self.units)
@@ -309,7 +329,7 @@ class _SheetFinder:
 
 
 def _as_times(guess: Guess, known: KnownNames) -> float:
-    """A list if it names units or has one column of times, and else a grid."""
+    """Scores the sheet as times: as a list if it names units or has one column of times, else as a grid."""
     grid = Guess.of(guess.table.sheet, guess.table.kind, guess.before)
     is_listed = guess.has(*TIME_FIELDS)
     score = lists.as_times(guess, known)
@@ -329,7 +349,7 @@ def _as_times(guess: Guess, known: KnownNames) -> float:
 
 
 def _has_order_dates(orders: Table) -> bool:
-    """Whether a column has dates, and one for all rows of an order."""
+    """Whether some column holds dates that are the same in all rows of an order."""
     if not orders.is_identified:
         return False
     names = orders.texts(orders.columns["Order"])
@@ -338,13 +358,14 @@ def _has_order_dates(orders: Table) -> bool:
 
 
 def _is_wide(guess: Guess, units: Names) -> bool:
+    """Whether the orders seem to have a column of times for each unit, and not one time or rate."""
     columns = grids.time_columns(guess, guess.free, units)
     is_rated = any(guess.says(column, "Rate") for column in columns)
     return not is_rated and sum(lists.says_time(guess, column) for column in columns) != 1
 
 
 def _is_of_products(names: Keys, known: KnownNames) -> bool:
-    """Unless no product is known yet."""
+    """Whether these are names of products, orders or their attributes. True if none is known yet."""
     pools = (known.products, known.orders)
     return (
         not any(pools)

@@ -24,11 +24,11 @@ from mmsp_core.workbook.values.names import Names, name_key
 
 _ROWS_TRIED, _COLUMNS_TRIED, _SHEETS_TRIED = 2_000, 60, 30
 _KEYS_TRIED = 50_000  # rows; master data may list this week's products anywhere
-_FIGURES = {"Priority", "Quantity", "Weight", "Time", "Rate"}  # that two sheets share by chance
+_FIGURES = {"Priority", "Quantity", "Weight", "Time", "Rate"}  # two sheets may share their values by chance
 
 
 def with_suggested_columns(entry: Entry, frame: Frame, known: KnownNames, among: Collection[str]) -> Entry:
-    """Each of our columns that has none gets a header `among` these, if its words or cells speak for it."""
+    """The entry with a header from `among` for each open field, where its words or cells speak for one."""
     kind, columns = KINDS[entry.table], dict(entry.columns)
     for name, header in _suggested(kind, frame, known).items():
         if header in among and header not in columns.values():
@@ -86,7 +86,10 @@ def _suggested(kind: Kind, frame: Frame, known: KnownNames) -> dict[str, str]:
 
 
 def suggested_lookup(frame: Frame, sheets: Sequence[Sheet], entry: Entry, wanted: str = "") -> Lookup:
-    """In the sheet that matches this one best. One that seems to have our column `wanted` comes first."""
+    """A lookup in the sheet that matches the frame best.
+
+    One that seems to have the field `wanted` is preferred.
+    """
     kind, taken = KINDS[entry.table], [entry.source.name, *(source.name for source in entry.looked_up)]
 
     def candidates() -> Iterator[tuple[tuple[int, ...], Lookup]]:
@@ -112,7 +115,10 @@ def _adds_numbers(step: Lookup, sheets: Sequence[Sheet]) -> bool:
 
 
 def lookup_in(frame: Frame, source: Source, sheets: Sequence[Sheet]) -> Lookup:
-    """It matches on the columns that are headed alike and share values, or else on those that share most."""
+    """A lookup in this source, with the columns to match on suggested.
+
+    Those are the columns that are headed alike and share values, or else the pair that shares most.
+    """
     try:
         other = read_source(source, sheets, Report())
     except StepError:

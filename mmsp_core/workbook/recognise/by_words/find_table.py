@@ -46,7 +46,7 @@ def find_table(
 ) -> Table:
     """The best reading of the sheet as this kind of table. It may have `missing` columns.
 
-    `units` are the plant's units and stages, and `told` is what a mapping says of the headers.
+    `units` are the plant's units and stages, and `mapped` is what a mapping says of the headers.
     """
     fields = {name_key(header): name for header, name in (mapped or {}).items()}
     if kind is DEMAND_GRID:
@@ -82,7 +82,7 @@ def find_table(
 
 
 def _lists_times(table: Table) -> bool:
-    """By unit and stage, for whatever product."""
+    """Whether the table is a list of times by unit and stage, which hold for every product."""
     return {"Unit", "Stage"} <= {*table.columns} and not {*TIME_FIELDS}.isdisjoint(table.columns)
 
 
@@ -92,7 +92,7 @@ def listing_at(sheet: Sheet, kind: Kind, row: int, units: Names) -> Table:
 
 
 def _unused(headers: Headers, mapped: Mapping[str, str | None]) -> frozenset[int]:
-    """What the mapping rules out, and an earlier plan that we wrote beside the orders."""
+    """The columns that the mapping rules out, and those of an earlier plan that we added to the orders."""
     return frozenset(
         column
         for column, text in headers.items()
@@ -108,6 +108,10 @@ def _listing(
     mapped: Mapping[str, str | None],
     above: Headers | None = None,
 ) -> Table:
+    """The sheet as a list under this header row. Each field gets the column with the best word for it.
+
+    `above` is the upper row of a header that has two.
+    """
     headers = dict(sorted({**(above or {}), **headers_of(sheet, row)}.items()))
     table = Table(kind, sheet, row, headers, unused=_unused(headers, mapped))
     claims: list[tuple[int, int, str]] = []
@@ -141,9 +145,8 @@ def _listing(
         elif rank < 0 or name_key(headers[fields[name]]) not in mapped:
             table.rivals[column] = name
     for column in table.other_columns if "Batch" in kind.columns else ():
-        if (
-            heading(headers[column]).key == "batch" and column not in table.unused
-        ):  # alone, it names the order
+        # Batch names the order only if no other column does.
+        if heading(headers[column]).key == "batch" and column not in table.unused:
             table = table.with_fields(Batch=column)
     if kind is COMPONENTS and "Component" not in table.columns:
         table = _with_item_as_component(table)
@@ -155,20 +158,23 @@ def _listing(
 
 
 def _with_item_as_component(table: Table) -> Table:
-    """Beside `Parent`, a plain `Item` or `Material` is the component."""
+    """The table with a plain `Item` or `Material` as its Component, if the product is headed `Parent`."""
     rival = next((column for column, name in table.rivals.items() if name == "Product"), None)
     is_parent = rival is not None and heading(table.title(table.columns["Product"])).key in PARENT.split()
     return table.with_fields(Component=rival) if is_parent else table
 
 
 def _is_yes_or_no(table: Table, column: int) -> bool:
-    """A column Make may as well name a brand."""
+    """Whether the column mostly holds yes and no. One headed Make may name a brand instead."""
     words = [name_key(text).removesuffix(".0") for text in _first_cells(table, column)]
     return 2 * sum(word in YES | NO | {"0", "1"} for word in words) >= len(words)
 
 
 def _actual_before_planned(table: Table) -> Table:
-    """Beside `Actual start`, a plain `Start` is the planned one."""
+    """The table with `Actual start` as its Start, and a plain `Start` as the planned one.
+
+    Likewise for End.
+    """
     for column, name in list(table.rivals.items()):
         if name in ("Start", "End") and heading(table.headers[column]).key in ACTUAL:
             table = table.with_fields(**{name: column, f"Planned {name.lower()}": table.columns[name]})
@@ -176,7 +182,7 @@ def _actual_before_planned(table: Table) -> Table:
 
 
 def _is_a_time(table: Table, column: int) -> bool:
-    """A margin may be one of profit."""
+    """Whether a column headed Margin holds times, and not a margin of profit."""
     header, texts = table.headers[column], _first_cells(table, column)
     is_money = any(re.search("[%$€£¥]", text) for text in (header, *texts))
     return not is_money and (not heading(header).remark or heading(header).time_unit is not None)
@@ -188,7 +194,7 @@ def _first_cells(table: Table, column: int) -> list[str]:
 
 
 def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
-    """Some words have two meanings, and the cells tell which."""
+    """Whether the cells suit the field, for headers with two meanings, such as Unit or Storage."""
     if field not in ("Unit", "Time unit", "Step", "After", "Storage"):
         return True
     key, texts = heading(table.headers[column]).key, _first_cells(table, column)
@@ -212,7 +218,10 @@ def _can_be(table: Table, column: int, field: str, units: Names) -> bool:
 
 
 def _holds_measures(table: Table, column: int, texts: list[str], units: Names) -> bool:
-    """A column Unit may hold kg and l, but vessels may be called S, M and L too."""
+    """Whether a column headed Unit holds measures such as kg and l.
+
+    Vessels may be called S, M and L, though.
+    """
     if not all(name_key(text) in COMMON_MEASURES and text not in units for text in texts):
         return False
     claims = (table.kind.claim(text) for other, text in table.headers.items() if other != column)
@@ -225,7 +234,7 @@ def _holds_measures(table: Table, column: int, texts: list[str], units: Names) -
 
 
 def _tell_step_from_stage(table: Table, units: Names) -> None:
-    """Of two columns like `Operation no.` and `Operation`, the one with the numbers is the step."""
+    """Of two columns like `Operation no.` and `Operation`, makes the one with numbers the Step."""
     fields = table.embedded if table.kind.columns["Step"].is_embedded else table.columns
     rival = next((column for column, field in table.rivals.items() if field == "Stage"), None)
     if rival is None or "Step" in fields:
@@ -249,7 +258,7 @@ def _is_rate(header: str) -> bool:
 
 
 def _with_lower_header(table: Table, units: Names, mapped: Mapping[str, str | None]) -> Table:
-    """A header of two rows has Order and Due in the upper one, beside stages, and the units in the lower."""
+    """The orders under a header of two rows, if they have one: Order, Due and stages above, units below."""
     lower = headers_of(table.sheet, table.header_row + 1)
     new = [text for column, text in lower.items() if text != table.headers.get(column)]
     if new and table.is_identified and all(unit_in(text, units) for text in new):
@@ -267,7 +276,7 @@ def _label_columns(sheet: Sheet, corners: Collection[str]) -> list[int]:
 
 
 def _matrix(sheet: Sheet, kind: Kind, row: int, label_column: int, belongs: Callable[[str], object]) -> Table:
-    """Left of the names, only columns with a header that belongs are part of it."""
+    """The sheet as a matrix. Columns left of its labels are part of it only if their header `belongs`."""
     headers = headers_of(sheet, row)
     left_out = frozenset(
         column for column, text in headers.items() if column < label_column and not belongs(text)
@@ -276,6 +285,7 @@ def _matrix(sheet: Sheet, kind: Kind, row: int, label_column: int, belongs: Call
 
 
 def _time_matrix(sheet: Sheet, kind: Kind, units: Names) -> Table | None:
+    """The sheet as a matrix with known units across or down, or None."""
     rows = dict(header_candidates(sheet))
     label_columns = _label_columns(sheet, ("product", "order"))
     across = {
@@ -317,7 +327,10 @@ def _field(kind: Kind, header: str | None) -> str | None:
 
 
 def _pair_matrix(sheet: Sheet, kind: Kind) -> Table | None:
-    """The header is the row that shares most names with the column beside the matrix."""
+    """The sheet as a matrix of changeovers, or None.
+
+    Its header is the row that shares most names with its labels.
+    """
     best, most = None, (0, False)
     rows = dict(header_candidates(sheet))
     top = likely_header_row(sheet)
@@ -347,7 +360,7 @@ def _pair_matrix(sheet: Sheet, kind: Kind) -> Table | None:
 
 
 def _demand_grid(sheet: Sheet, mapped: Mapping[str, str | None]) -> Table:
-    """Dates across with the products in the first column, or dates down with the products across."""
+    """The sheet as a grid with dates across and products down, or the other way round."""
     for row, headers in header_candidates(sheet):
         dated = {column for column in headers if is_date(sheet.rows[row][column])}
         below = next((cells for index, cells in sheet.rows.items() if index > row), [])

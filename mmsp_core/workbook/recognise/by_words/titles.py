@@ -15,9 +15,11 @@ _LONGEST = 4  # words in a table's name
 
 
 class Hint(NamedTuple):
+    """The kind of table that a title speaks of."""
+
     kind: Kind
     exact: bool  # the title is a name of the table, followed by nothing but a stage or unit
-    is_ours: bool = False  # and that name is the one in the docs
+    is_ours: bool = False  # that name is our own for the table, and not a synonym
     suffix: str = ""  # what else the title of a changeover table says
 
 
@@ -40,6 +42,7 @@ def hint_in(title: str) -> Hint | None:
 
 
 def _rest(kind: Kind, title: str, words: tuple[str, ...]) -> str:
+    """What is left of a changeover table's title without these words, such as "Mix" of "Changeovers Mix"."""
     if kind not in PAIR_KINDS:
         return ""
     title = unicodedata.normalize("NFC", title)

@@ -13,9 +13,10 @@ from mmsp_core.workbook.values.names import name_key
 
 
 def convert_items(book: FoundTables) -> None:
-    """An item counts as it is ordered, else as the plant counts if it is made, else as its stock does.
+    """Converts the rows of each item to one measure.
 
-    So 250 g of salt in a bill of materials are 0.25 of a stock in kg. A row that names no measure stays.
+    That is the measure of its orders, else the plant's if it is made here, else that of its stock. So 250 g
+    of salt in a bill of materials are 0.25 of a stock in kg. A row that names no measure stays as it is.
     """
     tables = sorted(
         (t for t in book.of(*MATERIAL_KINDS) if not t.missing), key=lambda t: t.kind is COMPONENTS
@@ -56,6 +57,7 @@ def convert_items(book: FoundTables) -> None:
 
 
 def _measures(table: Table, field: str) -> list[Measure | None]:
+    """The measure of each row's number: from a column of measures, else from the header."""
     headed, column = (
         measure_in(table.title(table.columns[field]).partition(" per ")[0]),
         measure_column(table),

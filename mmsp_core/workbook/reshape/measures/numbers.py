@@ -14,10 +14,10 @@ from mmsp_core.workbook.values.per import per
 
 
 class Numbers(NamedTuple):
-    """A column of a list, or the body of a matrix."""
+    """One set of times or rates: a column of a list, or the whole body of a matrix."""
 
     field: str
-    key: str  # in `Table.periods`
+    key: str  # its key in `Table.periods`: the field, or "" for a matrix
     title: str
     place: Place
     columns: list[int]
@@ -44,6 +44,7 @@ def ask_about(
     assumed: str | None,
     is_supported: bool = True,
 ) -> str:
+    """Asks a question about these numbers, with a sample of them, and returns the answer to go on with."""
     names = [table.columns[name] for name in ("Order", "Product", "Unit", "Stage") if name in table.columns]
     key = question_key(topic, [re.sub(r"\d{2,}", "", numbers.title)])
     sample = table.sample([*names, *numbers.columns])
@@ -52,5 +53,6 @@ def ask_about(
 
 
 def refuse_per(book: FoundTables, numbers: Numbers, word: str) -> None:
+    """Reports a time or rate that is per something that cannot be planned with, such as `Time per pallet`."""
     cure = "Give a Time for the whole batch, a Time per piece, or a Rate as quantity per hour."
     book.report.error(numbers.place, f"{quoted(numbers.title)} is measured per {word}.", cure)

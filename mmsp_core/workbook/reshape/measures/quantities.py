@@ -38,14 +38,17 @@ class _Counted(NamedTuple):
 
     table: Table
     field: str
-    key: str  # in `Table.scales`
+    key: str  # its key in `Table.scales`: the field, or "" for a matrix
     column: int
     measures: list[Measure | None]  # for each row, where the files say it
     measure_column: int | None
 
 
 def convert_quantities(book: FoundTables) -> None:
-    """Numbers that name no measure count in the setting Quantity unit, else in that of the orders."""
+    """Converts the orders, rates and batch sizes to one measure for each dimension.
+
+    Numbers that name no measure count in the setting Quantity unit, or else in the measure of the orders.
+    """
     of_products, setting = _of_products(book), _setting(book)
     ordered = [
         _counted(
@@ -103,7 +106,10 @@ def _setting(book: FoundTables) -> Measure | None:
 
 
 def measure_column(table: Table) -> int | None:
-    """By its header, if it holds no units of time. Under a vague one, a measure must be known."""
+    """The column that gives each row's measure, such as UoM, or None.
+
+    It must hold no units of time. Under a vague header such as Unit, it must hold a measure that we know.
+    """
     for column in table.other_columns if table.label_column is None else ():
         title = table.title(column)
         is_sure = title in _MEASURE_TITLES
@@ -124,7 +130,7 @@ def measure_column(table: Table) -> int | None:
 
 
 def _of_products(book: FoundTables) -> dict[str, Measure]:
-    """A list of products may say what each is counted in."""
+    """The measure of each product, where the list of products gives one."""
     found: dict[str, Measure] = {}
     for table in book.of(PRODUCTS):
         if table.missing or table.sheet.file in book.older_exports:
@@ -144,7 +150,11 @@ def _products(table: Table) -> list[str]:
 def _counted(
     table: Table, field: str, key: str, column: int, of_products: dict[str, Measure], title: str = ""
 ) -> _Counted:
-    """A quantity goes by its row before its header. A rate's row may be an order's, so its header decides."""
+    """The column with each row's measure: from a column of measures, the header or the product.
+
+    For a quantity, the row's measure beats the header's. For a rate the header wins, since the measure in its
+    row may be that of an order.
+    """
     headed = measure_in(title or table.title(column))
     is_settled = field != "Quantity" and (headed or table.is_ours)
     unit_column = None if is_settled else measure_column(table)
@@ -171,7 +181,10 @@ def _rates(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]
 
 
 def _title_with_measure(book: FoundTables, table: Table, numbers: Numbers) -> str:
-    """A list may name it above its Base quantity, and a matrix in its corner or above each unit."""
+    """The title that names the measure of these numbers.
+
+    A list may name it above its Base quantity, and a matrix in its corner or above each unit.
+    """
     if table.label_column is None:
         titles = [numbers.title, table.title(table.columns.get("Base quantity", -1))]
     else:
@@ -184,7 +197,7 @@ def _title_with_measure(book: FoundTables, table: Table, numbers: Numbers) -> st
 
 
 def _sizes(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]:
-    """Limits of batches, and the quantities that single steps have."""
+    """The columns other than orders and rates that hold quantities, such as Max batch and Send ahead."""
     fields = [
         *((t, limit) for t in book.of(UNITS, PRODUCTS) for limit in ("Max batch", "Min batch")),
         *(
@@ -205,7 +218,7 @@ def _sizes(book: FoundTables, of_products: dict[str, Measure]) -> list[_Counted]
 def _ask_what_rates_count(
     book: FoundTables, ordered: list[_Counted], rates: _Counted, used: list[Measure]
 ) -> Measure | None:
-    """None if each product's rate counts in the measure that it is ordered in."""
+    """Asks which measure the rates are in. None means that each is in the measure of its product's orders."""
     by_product = defaultdict(set)
     for counted in ordered:
         for product, measure in zip(_products(counted.table), counted.measures, strict=True):
@@ -268,7 +281,10 @@ def _ask_if_equal(book: FoundTables, ordered: _Counted, row: int, own: Measure, 
 def _convert(
     book: FoundTables, counted: _Counted, base: dict[str, Measure], latest: dict[Table, Table], is_mixed: bool
 ) -> None:
-    """`latest` has the copy of each table in which another column has been converted already."""
+    """Notes the factors that bring one column to the `base` measures, and tells the planner.
+
+    `latest` has the current copy of each table in which another column has been converted already.
+    """
     table, place = counted.table, counted.table.header_place(counted.column)
     title = quoted(table.title(counted.column) if counted.key else table.sheet.label)
     if counted.field == "Max batch" and is_mixed and not any(counted.measures):

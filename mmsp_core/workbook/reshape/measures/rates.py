@@ -1,9 +1,9 @@
-"""A rate is per hour, per shift or per day, for one person or for the whole crew."""
+"""Settles whether a rate is per hour, per shift or per day, and for one person or for the whole crew."""
 
 import re
 from dataclasses import replace
 
-from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock
+from mmsp_core.model.clock import DAY, HOUR, MINUTE, Clock, work_text
 from mmsp_core.workbook.recognise.by_content import hints
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import quoted
@@ -30,6 +30,7 @@ _PERIOD_WORDS = {
 
 
 def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
+    """The table with the period of these rates noted: from their title if it says so, and else by asking."""
     title, (count, word) = numbers.title, per(numbers.title)
     if numbers.key and title in hints.PER_PERSON:
         table = _for_whole_crew(book, table, numbers)
@@ -50,7 +51,7 @@ def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
 
     if span or (count != 1 and word in TIME_WORDS):
         period = (float(span[1]) * HOUR if span else count * TIME_WORDS[word]) or HOUR
-        book.report.note(numbers.place, f"{quoted(title)} is read as the quantity in {period / HOUR:g} h.")
+        book.report.note(numbers.place, f"{quoted(title)} is read as the quantity in {work_text(period)}.")
     elif title in _SHIFT:
         period = ask(f"{quoted(title)} is per shift. How long does a shift work?", ("8h", "12h"), "8h", None)
     elif word and word not in TIME_WORDS and numbers.key:
@@ -80,6 +81,7 @@ def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
 
 
 def _for_whole_crew(book: FoundTables, table: Table, numbers: Numbers) -> Table:
+    """The table with a rate per person multiplied by the size of the crew, if the planner agrees."""
     (column,), title = numbers.columns, quoted(numbers.title)
     crews = (
         c

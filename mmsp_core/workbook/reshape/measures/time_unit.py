@@ -3,7 +3,7 @@
 from dataclasses import replace
 from statistics import median
 
-from mmsp_core.model.clock import HOUR, MINUTE, TIME_UNITS, number_text
+from mmsp_core.model.clock import HOUR, MINUTE, TIME_UNITS, work_text
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
 from mmsp_core.workbook.report import listed, quoted
 from mmsp_core.workbook.reshape.found_tables import FoundTables, new_table
@@ -23,7 +23,7 @@ _LONG_IN_MINUTES = 1_000  # and from here up they may well be seconds
 
 
 def ask_time_unit(book: FoundTables) -> None:
-    """One answer holds for every duration that does not say its unit."""
+    """Asks once about all durations that do not say their unit, and adds the answer to the settings."""
     if book.is_plain or sets_time_unit(book.tables):
         return
     tables = [
@@ -49,7 +49,7 @@ def ask_time_unit(book: FoundTables) -> None:
     likely = "seconds" if is_open else likely
     answers = {name: name.capitalize() for name in ("seconds", *TIME_UNITS)}
     text = f"In which unit are the times in {listed(dict.fromkeys(quoted(n.title) for _, n in bare), 3)}?"
-    text += f" As minutes, a typical one is {number_text(round(typical / 60))} h." * is_open
+    text += f" As minutes, a typical one is {work_text(round(typical / 60) * HOUR)}." * is_open
     assumed = None if is_per_piece or is_open else "hours"
     answer = ask_about(book, table, numbers, "time_unit", text, answers, likely, assumed, not is_open)
     for table in dict.fromkeys(table for table, _ in bare) if answer not in TIME_UNITS else ():
@@ -79,6 +79,7 @@ def _unit_of(table: Table, numbers: Numbers, column: int) -> float | None:
 
 
 def _plain_numbers(table: Table, numbers: Numbers) -> list[float]:
+    """The first numbers in those columns whose unit of time is not said anywhere."""
     columns = [
         c for c in numbers.columns if not _unit_of(table, numbers, c) and "Time unit" not in table.columns
     ]

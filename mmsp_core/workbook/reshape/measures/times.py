@@ -1,4 +1,4 @@
-"""A time is for a batch or for a piece, or turns out to be a rate."""
+"""Settles whether a time is for a batch or for one piece, or is really a rate."""
 
 from dataclasses import replace
 from statistics import median
@@ -19,9 +19,9 @@ from mmsp_core.workbook.values.measures import PHYSICAL, PIECE, known_measure, m
 from mmsp_core.workbook.values.per import per
 
 _BATCH = frozenset(str.split("batch order lot run job charge los lote 批 ロット"))
-_SEVERAL = 5  # orders
-_VARIED = 3  # times the smallest quantity
-_LONGEST_STEP = 48 * HOUR  # of a typical order
+_SEVERAL = 5  # orders; fewer say nothing about how quantities vary
+_VARIED = 3  # quantities vary if the largest is this many times the smallest
+_LONGEST_STEP = 48 * HOUR  # the longest that is plausible for a typical order
 _CYCLE = hints.Stems("cycle takt zyklus ciclo サイクル 사이클")
 
 
@@ -35,6 +35,7 @@ def read_measures(book: FoundTables) -> None:
 
 
 def _time(book: FoundTables, table: Table, numbers: Numbers) -> Table:
+    """The table with these times read as per batch, per piece or as a rate, by their title or by asking."""
     count, word = per(numbers.title)
     is_per_piece = (
         numbers.field == "Time per piece" or word in PIECE or (word != "m" and bool(known_measure(word)))
@@ -92,9 +93,10 @@ def _may_be_per_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool
 
 
 def _suits_a_piece(book: FoundTables, table: Table, numbers: Numbers) -> bool:
-    """Whether the orders count pieces, in very unlike numbers, and would not take absurdly long that way.
+    """Whether the times may well be per piece.
 
-    Nothing then says that 10 pieces take as long as 500. Kilograms in a vessel do.
+    That is so if the orders count pieces, in very different numbers, and would not take absurdly long. It is
+    then unlikely that 10 pieces take as long as 500. With kilograms in a vessel, that would be normal.
     """
     ordered = [(t, t.columns["Quantity"]) for t in book.of(ORDERS) if "Quantity" in t.columns]
     measures = (measure_in(orders.title(column)) for orders, column in ordered)
@@ -121,6 +123,7 @@ def _sounds_like_a_rate(numbers: Numbers) -> bool:
 
 
 def _as(table: Table, numbers: Numbers, field: str) -> Table:
+    """The table with these numbers read as another field, such as Rate."""
     if not numbers.key:
         return replace(table, measure=field)
     return table.with_fields(**{numbers.field: None}).with_fields(**{field: numbers.columns[0]})

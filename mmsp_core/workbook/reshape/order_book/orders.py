@@ -1,4 +1,4 @@
-"""One named row for each order, from demand, from lists that repeat an order, or from the times alone."""
+"""Makes one named row for each order, from a demand grid, a list that repeats orders, or the times."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -29,11 +29,11 @@ from mmsp_core.workbook.values.dates import is_date
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import number_in
 
-_FEW_ORDERS = 2  # that stand on two sheets are slips; more of them are two versions of one book
+_FEW_ORDERS = 2  # if two sheets share more orders than this, they are two versions of one book
 
 
 def from_grids(book: FoundTables) -> None:
-    """An order for each quantity in a grid of products and dates."""
+    """Makes an order of each quantity in a grid of products and dates."""
     for table in book.of(DEMAND_GRID):
         if table.label_column is None:
             continue
@@ -56,6 +56,7 @@ def from_grids(book: FoundTables) -> None:
 
 
 def choose_sheet(book: FoundTables) -> None:
+    """Asks which sheet to plan where several list the same orders. Sheets with other orders add up."""
     tables = [table for table in book.of(ORDERS) if not table.missing]
     if all(table.is_imported for table in tables) or len(tables) < 2:
         return
@@ -87,7 +88,7 @@ def choose_sheet(book: FoundTables) -> None:
 
 
 def name_orders(book: FoundTables) -> None:
-    """By product and due date, so that next week's file gives an order the same name."""
+    """Names unnumbered orders by product and due date, so that next week's file gives the same names."""
     taken: Counter[str] = Counter()
     for table in book.of(ORDERS):
         if "Order" in table.columns or "Product" not in table.columns:
@@ -112,6 +113,7 @@ def name_orders(book: FoundTables) -> None:
 
 
 def _numbered(names: Iterable[str], taken: Counter[str]) -> list[str]:
+    """The names with (2), (3) and so on after those that come again. `taken` counts them across tables."""
     found = []
     for name in names:
         taken[name_key(name)] += bool(name)
@@ -137,7 +139,7 @@ def _differ(table: Table, rows: list[int], columns: Iterable[int | None]) -> boo
 
 
 def _is_one_order(table: Table, rows: list[int]) -> bool:
-    """Its rows are its steps, or differ only in what does not matter here, such as a component."""
+    """Whether rows of one name are one order: they are its steps, or differ only in, say, a component."""
 
     def differ(*fields: str) -> bool:
         return _differ(table, rows, map(table.fields.get, fields))
@@ -149,7 +151,7 @@ def _is_one_order(table: Table, rows: list[int]) -> bool:
 
 
 def settle_repeats(book: FoundTables) -> None:
-    """Rows that share a name without being one order."""
+    """Asks about rows that share a name without being one order, and then numbers or drops the later ones."""
     for table in book.of(ORDERS):
         doubtful = [rows for rows in _repeats(table) if not _is_one_order(table, rows)]
         if not doubtful:
@@ -177,7 +179,7 @@ def settle_repeats(book: FoundTables) -> None:
 
 
 def merge_repeats(book: FoundTables) -> None:
-    """An order is released with its first step, and due with its last."""
+    """Merges the rows of each order into one. It is released with its first step, and due with its last."""
     for original in book.of(ORDERS):
         table, groups = original, _repeats(original)
         if not groups:
@@ -210,7 +212,7 @@ def _merged(table: Table, field: str, groups: list[list[int]]) -> list[Cell]:
 
 
 def from_times(book: FoundTables) -> None:
-    """Without orders, whatever has times is made once."""
+    """Without a table of orders, makes one order for each product or order that has times."""
     tables = [table for table in book.of(*TIME_KINDS) if not table.missing and not table.sheet.kept_unit]
     if book.of(ORDERS, DEMAND_GRID):
         return

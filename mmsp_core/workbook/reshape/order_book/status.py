@@ -22,18 +22,19 @@ _CLOSED = Stems(
     "закрыт отмен заверш выполнен 完成 完工 关闭 取消 结案 作废 完了 中止 キャンセル 완료 취소 마감"
 )
 _SAP_CLOSED = frozenset(str.split("teco clsd dlfl dlv cnf tabg abgs lovm glft ruck"))
-# Words that may stand beside one of those without changing what is closed.
+# Words that may accompany one for closed, and still mean the whole order.
 _OF_THE_ORDER = Stems(
     "order job. work. wo. production manufactur technical fully all. and. by. customer invoiced billed paid "
     "short. is. auftrag technisch voll komplett gemeldet und. ordre commande of. orden pedido ordem ordine "
     "tecnica techniquement заказ"
 )
 _ASIAN_FILLERS = re.compile("订单|工单|生产|生産|製造|생산|작업|全部|技术性?|已|済み?")
+# Under these headers, only a part of the work is closed.
 _OF_A_PART = Stems(
     "material component kit pick staging payment invoic billing credit design drawing engineering artwork "
     "tool setup purchas procure matière 物料 材料 자재"
 )
-_MOST_ASKED = 12  # words of one column; with more of them it holds remarks
+_MOST_ASKED = 12  # different words in one column; with more, it holds remarks
 _NOT_YET = Stems(
     "not. non. no. un. to. part nicht teil parcial parzial pas. não. niet. nie. не. частичн 未 部分 待 "
     "一部 미 부분"
@@ -61,7 +62,7 @@ def _is_another_status(table: Table, column: int) -> bool:
 
 
 def _closed(table: Table, column: int) -> list[str]:
-    """Words like Cancelled, or ticks under such a header."""
+    """The column's texts that seem to mean closed: words like Cancelled, or ticks under such a header."""
     title, texts = table.title(column), table.distinct(column)
     if title in _CLOSED and title not in _NOT_YET and len(title.split()) == 1:
         marks = {*map(name_key, texts)} <= YES | NO | CROSSES
@@ -70,7 +71,10 @@ def _closed(table: Table, column: int) -> list[str]:
 
 
 def _says_only_closed(text: str) -> bool:
-    """Order complete does, and Material complete does not."""
+    """Whether the text says that the whole order is closed.
+
+    "Order complete" does; "Material complete" does not.
+    """
     words = words_of(text)
     if _SAP_CLOSED & {*words} and all(len(word) <= 4 for word in words):  # a list of codes
         return True
@@ -84,7 +88,10 @@ def _says_only_closed(text: str) -> bool:
 
 
 def _open_orders(book: FoundTables, table: Table, column: int) -> Table:
-    """One answer covers the words that plainly mean closed. Each word that is not known has its own."""
+    """The table without the rows that this column marks as closed.
+
+    One question covers all the words that plainly mean closed. Each unknown word gets a question of its own.
+    """
     title, seeming = table.title(column), _closed(table, column)
     is_ticked = all(name_key(text) in YES | CROSSES for text in seeming)
     closed = [text for text in seeming if (is_ticked or _says_only_closed(text)) and title not in _OF_A_PART]
@@ -111,6 +118,7 @@ def _open_orders(book: FoundTables, table: Table, column: int) -> Table:
 
 
 def _is_dropped(book: FoundTables, table: Table, column: int, words: list[str], topic: str) -> bool:
+    """Asks whether the rows with one of these words are left out, and returns the answer."""
     title = quoted(table.title(column))
     rows = [row for row, text in zip(table.rows, table.texts(column), strict=True) if text in words]
     # Our exports carry the column of orders that were planned.

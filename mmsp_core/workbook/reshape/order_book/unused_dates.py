@@ -1,4 +1,4 @@
-"""Asks about the columns beside the orders that hold dates or periods, and would have no effect."""
+"""Asks about the columns of Orders that hold dates or periods, and would otherwise have no effect."""
 
 from dataclasses import replace
 
@@ -53,7 +53,10 @@ def ask_about_dates(book: FoundTables) -> None:
 
 
 def _says_ready(table: Table, column: Profile) -> bool:
-    """A Start is the earliest one beside a due date. Beside an End, it is that of somebody's plan."""
+    """Whether the header speaks of a release.
+
+    A Start does if there is a Due, but with an End it is an old plan's.
+    """
     has_end = any(table.title(other) in _ENDS for other in table.other_columns)
     is_start = column.header in _STARTS and "Due" in table.columns and not has_end
     return (is_start or column.header in _READY) and column.header not in _OF_AN_OLD_PLAN
@@ -62,6 +65,7 @@ def _says_ready(table: Table, column: Profile) -> bool:
 def _with_moment(
     book: FoundTables, table: Table, column: Profile, is_ready: bool, assumed: str | None
 ) -> Table:
+    """Asks whether the column is the due date or the release, and returns the table as answered."""
     fields = {answer: answer.capitalize() for answer in ("due", "release")}
     fields = {answer: field for answer, field in fields.items() if field not in table.columns}
     if not column.has_dates and not column.has_serials:
@@ -95,7 +99,7 @@ def _with_field(table: Table, field: str, column: Profile) -> Table:
 
 
 def _is_before_due(table: Table, column: Profile) -> bool:
-    """Whether it could be the release. It must be written like the due date: both dates, or both numbers."""
+    """Whether the column is nearly always at or before Due, and written like it: as dates, or as numbers."""
     if "Due" not in table.columns:
         return True
     cells = (table.cells(index)[:_ROWS_TRIED] for index in (column.index, table.columns["Due"]))
@@ -115,6 +119,7 @@ def _is_before_due(table: Table, column: Profile) -> bool:
 
 
 def _numbers_periods(column: Profile) -> bool:
+    """Whether the column numbers days or weeks, as a Week with 1, 2 and 3 does."""
     is_counted = column.has_numbers and all(
         n.is_integer() and 0 <= n <= _MOST_PERIODS for n in column.numbers
     )

@@ -1,4 +1,4 @@
-"""Units and products may have both an id and a name, and each table may use either."""
+"""Gives each unit and product one name, where its list has an id and a name and tables use either."""
 
 from mmsp_core.workbook.recognise.by_content import hints
 from mmsp_core.workbook.recognise.by_content.profile import keys_of, matrix_keys
@@ -10,7 +10,8 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.names import name_key
 from mmsp_core.workbook.values.numbers import number_in
 
-_LONGEST_ID = 3  # digits of a number that only joins tables; longer ones are known on the shop floor
+# Digits; a number this short only links tables, while longer ones are known on the shop floor.
+_LONGEST_ID = 3
 
 
 def unify_names(book: FoundTables) -> None:
@@ -21,6 +22,8 @@ def unify_names(book: FoundTables) -> None:
 
 
 def _unify(book: FoundTables, master: Table, field: str) -> None:
+    """Chooses which column of the `master` list gives the names, and rewrites the other tables to match."""
+
     def is_alias(column: int) -> bool:
         title = master.title(column)
         return master.rivals.get(column) == field or hints.is_id(title) or hints.is_name(title)

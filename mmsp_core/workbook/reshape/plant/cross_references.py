@@ -33,7 +33,7 @@ _ORDER_NAME = "Order in changeovers"
 
 
 def ask_about_limits(book: FoundTables) -> None:
-    """`Min width` and `Max width` beside the units, where orders or products have a `Width`."""
+    """Asks whether a `Min width` and `Max width` in Units limit the `Width` of the orders or products."""
     units = [table for table in book.of(UNITS) if "Unit" in table.columns and not table.is_ours]
     for machines, table in product(units, (t for t in book.of(ORDERS, PRODUCTS) if not t.missing)):
         if not (limits := _limits(machines, table)):
@@ -52,7 +52,7 @@ def ask_about_limits(book: FoundTables) -> None:
 
 
 def _limits(machines: Table, table: Table) -> dict[int, tuple[str, int]]:
-    """By column of the units: how a value must compare with it, and the column of those values."""
+    """For each limit's column in Units: its comparison, such as ">=", and the column that it limits."""
 
     def numbers(of: Table) -> list[tuple[int, tuple[str, ...]]]:
         free = (c for c in Guess(of).free if c.has_numbers and c.index not in of.consumed)
@@ -73,7 +73,10 @@ def _limits(machines: Table, table: Table) -> dict[int, tuple[str, int]]:
 def _allowed_units(
     book: FoundTables, table: Table, machines: Table, limits: dict[int, tuple[str, int]]
 ) -> Table:
-    """Every row meets every unit, and a formula says whether it fits. A blank sets no limit."""
+    """An Allowed units table that pairs every row with every unit, and says whether it fits.
+
+    Blanks set no limit.
+    """
     step = Lookup(Source(name_of(machines.given_sheet, ())))
     frame = lookup(frame_from(table), frame_from(machines), step, book.report)
     own = headers_for_steps(table)
@@ -95,7 +98,7 @@ def _allowed_units(
 
 
 def change_over_by_order(book: FoundTables) -> None:
-    """Changeovers may be given from order to order. They then go by a copy of the orders' names."""
+    """Makes changeovers from order to order go by an attribute, which is a copy of the orders' names."""
     orders = [table for table in book.of(ORDERS) if {"Order", "Product"} <= {*table.columns}]
     by_order = [table for table in book.of(*PAIR_KINDS) if orders and _names_orders(table, orders)]
     for table in by_order:
@@ -106,6 +109,7 @@ def change_over_by_order(book: FoundTables) -> None:
 
 
 def _names_orders(table: Table, orders: list[Table]) -> bool:
+    """Whether From and To hold the names of orders, and not of products or families."""
     if table.label_column is not None or table.missing or "By" in table.columns or not table.sheet.is_own:
         return False
     names, named = (

@@ -1,4 +1,4 @@
-"""Routes and machines that stand beside orders or products whose times stand elsewhere."""
+"""Reads the routes and machines that Orders or Products name, where the times stand in another table."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ from mmsp_core.workbook.values.names import name_key
 
 
 def take_routes(book: FoundTables) -> None:
+    """Links a Route that names a set of times. Lists of units or stages become an Allowed units table."""
     for table in book.of(ORDERS, PRODUCTS):
         if table.missing:
             continue
@@ -41,10 +42,11 @@ def take_routes(book: FoundTables) -> None:
                 )
         column = table.embedded.get("Unit", table.embedded.get("Stage") if "Step" in table.embedded else None)
         if column is not None and column not in table.consumed and _are_places(book, table, column):
-            _bind(book, table, column)
+            _restrict_to_units(book, table, column)
 
 
 def _are_places(book: FoundTables, table: Table, column: int) -> bool:
+    """Whether the column mostly names known units or stages, or no unit is known to compare with."""
     places = book.places()
     names = {
         name
@@ -57,7 +59,8 @@ def _are_places(book: FoundTables, table: Table, column: int) -> bool:
     )
 
 
-def _bind(book: FoundTables, table: Table, column: int) -> None:
+def _restrict_to_units(book: FoundTables, table: Table, column: int) -> None:
+    """Allows each row's order or product only the units in this column, after asking where that is open."""
     owner, title = owner_column(table), quoted(table.title(column))
     likely = "free" if table.is_ours else "bound"  # our exports carry the column, and the times say the rest
     question = Question(

@@ -1,4 +1,4 @@
-"""Takes the times that stand beside orders, products or units into tables of their own."""
+"""Moves the times and waits that stand in Orders, Products or Units to tables of their own."""
 
 import re
 from collections import defaultdict
@@ -70,7 +70,7 @@ def take_times(book: FoundTables) -> None:
 
 
 def _by_unit_and_product(book: FoundTables, table: Table, columns: dict[str, int]) -> None:
-    """A list of machines with a row for each machine and item gives the times, and each unit once."""
+    """Splits a list with a row for each machine and item into a table of times and a list of units."""
     unit = table.columns["Unit"]
     setup = table.columns.get("Setup")
     pairs = set() if setup is None else set(zip(table.texts(unit), table.texts(setup), strict=True))
@@ -84,11 +84,13 @@ def _by_unit_and_product(book: FoundTables, table: Table, columns: dict[str, int
 
 
 def owner_column(table: Table) -> dict[str, int]:
+    """The field that names the rows of Orders or Products, with its column."""
     field = "Order" if table.kind is ORDERS else "Product"
     return {field: table.columns[field]}
 
 
 def _is_all_timed(book: FoundTables) -> bool:
+    """Whether the tables of times cover every order already."""
     owners = keys_of(name for table in book.of(*TIME_KINDS) for name in owner_names(table))
     fields = ("Order", "Product", "Family", "Route")
     orders = book.of(ORDERS)
@@ -98,7 +100,10 @@ def _is_all_timed(book: FoundTables) -> bool:
 
 
 def _needs_times(book: FoundTables, table: Table) -> bool:
-    """Beside a table of times, a column like Duration is somebody's estimate."""
+    """Whether to take times from this table.
+
+    If a table of times exists, a Duration here is only an estimate.
+    """
     others = book.of(*TIME_KINDS)
     if book.has_unit_columns or any(not other.sheet.kept_unit for other in others):
         return False
@@ -107,6 +112,7 @@ def _needs_times(book: FoundTables, table: Table) -> bool:
 
 
 def _needs_unit_times(book: FoundTables, table: Table, measures: dict[str, int]) -> bool:
+    """Whether the times or rates in Units are needed, because some orders or units have no others."""
     others = book.of(*TIME_KINDS)
     if not others and not book.has_unit_columns:
         return True
@@ -122,6 +128,7 @@ def _needs_unit_times(book: FoundTables, table: Table, measures: dict[str, int])
 
 
 def _in_rows(book: FoundTables, table: Table) -> list[Table]:
+    """The tables of times in a list that has one Time, Rate or Time per piece in each row."""
     if not has_embedded_times(table):
         return []
     columns = owner_column(table) | {
@@ -141,7 +148,10 @@ def _in_rows(book: FoundTables, table: Table) -> list[Table]:
 
 
 def _timed_rows(book: FoundTables, orders: Table, times: Table) -> Table:
-    """An ERP list has rows that take no time, such as inspections and orders that are not yet costed."""
+    """The times without the rows that take none, such as inspections or orders that are not yet costed.
+
+    If that leaves an order without any step, the planner is asked whether to leave it out.
+    """
     measures = [name for name in (*TIME_FIELDS, "Setup") if name in times.columns]
     columns = [times.texts(times.columns[name]) for name in measures]
     is_timed = [any(text and number_in(text) != 0 for text in texts) for texts in zip(*columns, strict=True)]
@@ -176,6 +186,7 @@ def _timed_rows(book: FoundTables, orders: Table, times: Table) -> Table:
 
 
 def has_step_quantities(table: Table) -> bool:
+    """Whether the rows of some order differ in their Quantity."""
     orders = table.texts(table.columns["Order"])
     pairs = zip(orders, table.texts(table.columns["Quantity"]), strict=True)
     filled = {pair for pair in pairs if pair[1]}
@@ -187,7 +198,7 @@ def _time_title(table: Table, column: int) -> str:
 
 
 def _in_lists(table: Table) -> list[Table]:
-    """A route like `Saw > Press` beside times like `3 > 5`."""
+    """The table of times in rows that have a route like `Saw > Press` and times like `3 > 5`."""
     route, time = table.embedded.get("Route", table.embedded.get("Unit")), table.embedded.get("Time")
     if route is None or time is None or profile_of(table, time).has_numbers:
         return []
@@ -213,7 +224,7 @@ def _in_lists(table: Table) -> list[Table]:
 
 
 def _in_pairs(book: FoundTables, table: Table) -> list[Table]:
-    """Machine 1, Time 1, Machine 2, Time 2."""
+    """The tables of times in pairs of columns, such as Machine 1, Time 1, Machine 2, Time 2."""
     steps: dict[float, dict[str, int]] = defaultdict(dict)
     for column in table.other_columns:
         title = table.title(column)
@@ -245,7 +256,7 @@ def _in_pairs(book: FoundTables, table: Table) -> list[Table]:
 
 
 def _in_columns(book: FoundTables, table: Table) -> list[Table]:
-    """A column of times for each unit or stage."""
+    """The matrix of times in a table that has a column for each unit or stage."""
     guess, places = Guess(table), unit_names(book.tables)
     columns = grids.time_columns(guess, guess.free, places)
     titles = [column.header for column in columns]

@@ -21,11 +21,13 @@ from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import Names, name_key
 
 Stages = dict[str, str]
-"""By unit."""
+"""The stage of each unit."""
 _ONE_STAGE = "Production"
 
 
 class _Visit(NamedTuple):
+    """One row or cell of the times: a product or order goes to one of these units."""
+
     owner: str
     step: float | None
     label: str  # what the routing calls the operation
@@ -95,7 +97,7 @@ def _visits(table: Table, units: Names) -> list[_Visit]:
 
 
 def _groups(units: Sequence[str], together: Iterable[Sequence[str]]) -> dict[str, tuple[str, ...]]:
-    """Each unit's group, where units that stand together once share one."""
+    """The group of each unit. Units that appear together in any of the lists are in one group."""
     groups: dict[str, tuple[str, ...]] = {unit: (unit,) for unit in units}
     for some in together:
         if len(joined := {groups[unit] for unit in some}) > 1:
@@ -105,7 +107,10 @@ def _groups(units: Sequence[str], together: Iterable[Sequence[str]]) -> dict[str
 
 
 def _by_steps(visits: list[_Visit], units: list[str]) -> Stages:
-    """Units that can do the same step share a stage. Unnamed stages that no route tells apart become one."""
+    """The stages that step numbers give. Units that can do the same step share a stage.
+
+    Unnamed stages that no route tells apart become one.
+    """
     routes: dict[str, dict[float, list[str]]] = defaultdict(lambda: defaultdict(list))
     labelled: dict[str, list[str]] = defaultdict(list)
     for owner, step, label, some in visits:
@@ -129,6 +134,10 @@ def _by_steps(visits: list[_Visit], units: list[str]) -> Stages:
 
 
 def _named(groups: Iterable[tuple[str, ...]], labels: dict[tuple[str, ...], str] | None = None) -> Stages:
+    """A stage for each group of units.
+
+    It is named by its label, by what their names share, or by a number.
+    """
     distinct, taken, stages = list(dict.fromkeys(groups)), Names(), Stages()
     everyone = Names(unit for group in distinct for unit in group)
     for number, group in enumerate(distinct, start=1):
@@ -151,6 +160,10 @@ def _has_routes(tables: list[Table], units: Names) -> bool:
 
 
 def _by_answer(book: FoundTables, timed: list[Table], visits: list[_Visit], units: Names) -> Stages:
+    """The stages where there are no step numbers.
+
+    It asks whether the units are alternatives or steps in a row.
+    """
     ways: dict[str, set[tuple[str, ...]]] = defaultdict(set)
     for visit in visits:
         ways[visit.owner].add(visit.units)

@@ -33,7 +33,7 @@ _ALTERNATIVE = Stems("alt. alternat option preference backup ausweich")
 
 
 def with_steps_by_row(table: Table, column: int) -> Table:
-    """Each product's steps, as this column's values first appear in its rows."""
+    """The table with a Step, which numbers each product's values in this column as they first appear."""
     seen: dict[str, dict[str, float]] = defaultdict(dict)
     pairs = zip(owners_of(table), table.texts(column), strict=True)
     steps: list[Cell] = [
@@ -43,7 +43,7 @@ def with_steps_by_row(table: Table, column: int) -> Table:
 
 
 def join_grids(book: FoundTables) -> None:
-    """A grid of units and a grid of times, both by product and step, are one routing."""
+    """Joins a grid of units and a grid of times, both by product and step, into one routing."""
     for units in book.of(UNITS_BY_STEP):
         if times := next((table for table in book.of(*TIME_KINDS) if has_same_axes(units, table)), None):
             book.swap(times, _routing(book, units, times))
@@ -76,6 +76,7 @@ def _routing(book: FoundTables, units: Table, times: Table) -> Table:
 
 
 def tell_steps_from_stages(book: FoundTables) -> None:
+    """Settles whether a Stage in the times holds stages, step numbers or the names of operations."""
     stages = frozenset().union(*(keys_in(table, "Stage") for table in book.of(UNITS)))
     for table in book.of(*TIME_KINDS):
         if "Stage" not in table.columns or table.missing:
@@ -101,8 +102,11 @@ def tell_steps_from_stages(book: FoundTables) -> None:
 
 
 def separate_operations(book: FoundTables) -> None:
-    """Rows of one step are the ways to do it, but an ERP system gives one number to operations that may
-    run side by side, and all of those must run."""
+    """Gives different operations with one step number a step each, if the planner says that all must run.
+
+    To us, the rows of one step are alternatives. But an ERP system gives one number to operations that may
+    run side by side.
+    """
     for table in book.of(*TIME_KINDS):
         if (numbered := _step_column(book, table)) is None or _is_written_by_us(table):
             continue
@@ -126,7 +130,10 @@ def separate_operations(book: FoundTables) -> None:
 
 
 def _step_column(book: FoundTables, table: Table) -> int | None:
-    """A column that is headed Step counts as Stage until `tell_steps` has seen its numbers."""
+    """The column of step numbers, if any.
+
+    One headed Step counts as Stage until `tell_steps_from_stages` has run.
+    """
     column = table.columns.get("Stage")
     if "Step" in table.columns or column is None or "Unit" not in table.columns:
         return table.columns.get("Step")
@@ -163,6 +170,7 @@ def _all_must_run(book: FoundTables, table: Table, numbered: int, column: int, r
 
 
 def _with_steps(table: Table, column: int) -> Table:
+    """The table with a Step: from the numbers in this column's names, or else from the order of the rows."""
     if "Step" in table.columns or "Stage" not in table.columns:
         return table
     steps = [step_number(cell) for cell in table.cells(column)]
@@ -172,7 +180,11 @@ def _with_steps(table: Table, column: int) -> Table:
 
 
 def _as_stations(book: FoundTables, table: Table) -> Table:
-    """Where every line has every operation, a row is a station of that line."""
+    """Where every line has every operation, asks how an order passes them, and returns the table to match.
+
+    Either each operation of a line becomes a unit, or the line is one unit at the pace of its slowest
+    operation.
+    """
     if "Unit" not in table.columns or book.of(UNITS):
         return table
     unit, stage = table.columns["Unit"], table.columns["Stage"]

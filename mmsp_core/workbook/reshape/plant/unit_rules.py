@@ -1,4 +1,4 @@
-"""Whether a unit's efficiency, cleanup, places, loads and cleaning count, or are only carried along."""
+"""Settles whether a unit's efficiency, cleanup, places, loads and cleaning are rules or only carried."""
 
 from mmsp_core.workbook.recognise.by_content.hints import Stems
 from mmsp_core.workbook.recognise.by_content.profile import profile_of
@@ -57,7 +57,10 @@ def take_unit_rules(book: FoundTables) -> None:
 
 
 def _without_orphans(book: FoundTables, table: Table) -> Table:
-    """A column that means nothing without its partner is the planner's own, and so is a limit in kg."""
+    """The table without rules that are incomplete, such as Clean after without Clean time, or in kg.
+
+    Such columns are taken for the planner's own, and carried along.
+    """
     if table.missing:
         return table
     limit = table.columns.get("Clean after")
@@ -67,7 +70,7 @@ def _without_orphans(book: FoundTables, table: Table) -> Table:
 
 
 def _with_capacity(book: FoundTables, table: Table) -> Table:
-    """A bare Capacity may be the size of a vessel, of a load, or neither."""
+    """Asks whether a bare Capacity is the size of a vessel or of a load, and returns the table to match."""
     if (
         table.missing
         or table.sheet.is_older
@@ -96,13 +99,14 @@ def _with_capacity(book: FoundTables, table: Table) -> Table:
 
 
 def _is_bare_capacity(table: Table, column: int) -> bool:
-    """Not one per hour or per day."""
+    """Whether the column is headed Capacity alone, and not per hour or per day."""
     title = table.title(column)
     is_bare = len(heading(title).words) == 1 and not per(title)[1] and not heading(title).time_unit
     return is_bare and title in _CAPACITY and max(profile_of(table, column).numbers, default=0) > 1
 
 
 def _doubtful_column(table: Table, field: str) -> int | None:
+    """A column whose header only hints at the field, and whose cells would suit it."""
     taken = {*table.unused, *table.consumed, *table.embedded.values()}
     for column in () if table.is_ours else (c for c in table.other_columns if c not in taken):
         title = table.title(column)
@@ -118,13 +122,18 @@ def _doubtful_column(table: Table, field: str) -> int | None:
 
 
 def _holds_figures(table: Table, column: int) -> bool:
-    """Such as 20, 20 min or 85%."""
+    """Whether every cell begins with a number, as 20, 20 min and 85% do."""
     texts = (text for text in table.distinct(column) if name_key(text) not in NOTHING)
     return all(text[0].isdecimal() for text in texts) and not profile_of(table, column).has_dates
 
 
 def _counts(book: FoundTables, table: Table, field: str, column: int) -> bool:
-    """A table that is headed like ours may be one that we wrote, with a column that never was a rule."""
+    """Whether the column is a rule.
+
+    It asks if the header is only a hint, or if we may have written the table.
+
+    Our exports carry the planner's own columns along, so such a column may never have been a rule.
+    """
     title, is_named = table.title(column), field in table.embedded
     if is_named and (table.is_imported or not table.is_ours or title == "Runs at"):
         return True

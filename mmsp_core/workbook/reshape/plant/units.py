@@ -1,4 +1,4 @@
-"""A row for each unit, wherever the units are named."""
+"""Gives the Units table a row for each unit, wherever in the book the unit is named."""
 
 from dataclasses import replace
 from itertools import compress
@@ -29,12 +29,12 @@ from mmsp_core.workbook.values.lists import names_in
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import number_in
 
-_FEW_UNLISTED = 2  # unknown units in a table of times are slips; more of them are an incomplete list
+_FEW_UNLISTED = 2  # up to this many unknown units are likely typos; more mean that the list is incomplete
 _ANY = BARRED | {"all", "any", "*"}
 
 
 def find_stage_column(book: FoundTables) -> None:
-    """Other tables may name a kind of unit, which is then its stage."""
+    """Finds the stage among the other columns of Units: a type of machine that other tables refer to."""
     tables = [table for table in book.tables if table.kind is not UNITS and table.label_column is None]
     for table in book.of(UNITS):
         if "Stage" in table.columns or "Unit" not in table.columns:
@@ -71,6 +71,7 @@ def _take_as_changeover_stage(book: FoundTables, group: Profile) -> bool:
 
 
 def list_units(book: FoundTables) -> None:
+    """Completes the Units table with the units that the times name, or makes one if there is none."""
     for table in book.of(UNITS):
         book.swap(table, _by_steps(_expanded(book, table)))
     known = unit_names(book.tables)
@@ -96,7 +97,7 @@ def list_units(book: FoundTables) -> None:
 
 
 def _warn_of_twins(book: FoundTables, units: list[Traced]) -> None:
-    """With no list to hold the names against, a slip of the pen makes a new unit."""
+    """Warns of names that differ only in punctuation. Without a list of units, a typo makes a new one."""
     seen = Names()
     for cell, place in units:
         name = cell_text(cell)
@@ -107,7 +108,7 @@ def _warn_of_twins(book: FoundTables, units: list[Traced]) -> None:
 
 
 def _expanded(book: FoundTables, table: Table) -> Table:
-    """A row may stand for a stage, or for several like units."""
+    """The table with one row for each unit, where a row stands for a stage or has a Count of like units."""
     if table.missing or {"Unit", "Stage"} <= {*table.columns}:
         is_blank = not table.missing and table.rows and not table.distinct(table.columns["Stage"])
         return table.with_fields(Stage=None) if is_blank else table
@@ -143,7 +144,7 @@ def _expanded(book: FoundTables, table: Table) -> Table:
 
 
 def _by_steps(table: Table) -> Table:
-    """Step numbers beside the units give the order of their stages."""
+    """The units sorted by their step numbers, if they have any, since that gives the order of the stages."""
     if "Step" not in table.embedded or table.is_ours or table.missing:
         return table
     column = table.embedded["Step"]
@@ -157,7 +158,7 @@ def _by_steps(table: Table) -> Table:
 
 
 def _with_bare_headers(table: Table, known: Names) -> Table:
-    """`Cutting (minutes)` for `Cutting time in min`."""
+    """The matrix with only units in its headers: `Cutting (minutes)` for `Cutting time in min`."""
     headers = dict(table.headers)
     for column in table.other_columns:
         title = table.title(column)
@@ -171,6 +172,7 @@ def _with_bare_headers(table: Table, known: Names) -> Table:
 
 
 def grid_units(table: Table) -> list[tuple[str, Place]]:
+    """The units that a matrix of times names, each with its cell."""
     assert table.label_column is not None
     if table.units_down:
         return [
@@ -213,6 +215,7 @@ def _unlisted_in(table: Table, known: Names) -> list[tuple[str, Place]]:
 
 
 def _ask_about_unlisted(book: FoundTables, unknown_names: list[Traced], known: Names) -> None:
+    """Asks whether to add the units that the list lacks, or to leave their work out. Typos stay errors."""
     first, names = book.of(UNITS)[0], Names(cell_text(name) for name, _ in unknown_names)
     stages = {stage for table in book.of(UNITS) for stage in table.distinct(table.columns.get("Stage"))}
     sheets = {table.sheet.place()[:2] for table in book.of(ORDERS)}
@@ -242,7 +245,7 @@ def _ask_about_unlisted(book: FoundTables, unknown_names: list[Traced], known: N
 
 
 def _leave_out(book: FoundTables, units: Names, place: Place) -> None:
-    """The steps on these units, and the orders that have no others."""
+    """Leaves out the steps on these units, and the orders that then have none."""
     named, left = set[str](), set[str]()
     for table in book.of(*TIME_KINDS, ALLOWED_UNITS):
         if {"Order", "Unit"} <= {*table.columns}:

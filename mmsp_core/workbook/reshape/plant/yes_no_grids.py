@@ -1,4 +1,4 @@
-"""Grids of ones and crosses are no times."""
+"""Reads grids of ones, ticks and crosses as what is allowed or forbidden, and not as times."""
 
 from dataclasses import replace
 
@@ -27,7 +27,10 @@ def read_yes_no_grids(book: FoundTables) -> None:
 
 
 def _marks(table: Table) -> frozenset[str]:
-    """Empty if it is no matrix, or holds anything else."""
+    """The different marks in a matrix, such as 1, x or yes.
+
+    Empty for a list, or if it holds anything else.
+    """
     found: frozenset[str] = frozenset()
     for column in table.other_columns if table.label_column is not None else ():
         if not (found := found | keys_of(table.cells(column))) <= _MARKS:
@@ -36,6 +39,7 @@ def _marks(table: Table) -> frozenset[str]:
 
 
 def _changeover_marks(book: FoundTables, table: Table) -> None:
+    """Asks what a 1 in a matrix of changeovers means, and changes the table's kind to match."""
     label = quoted(table.sheet.label)
     answers = {"times": "A changeover that takes 1 unit of time", "forbidden": "The changeover is forbidden"}
     answers |= {"allowed": "The changeover is allowed"} if "0" in _marks(table) else {}
@@ -55,6 +59,7 @@ def _changeover_marks(book: FoundTables, table: Table) -> None:
 
 
 def _unit_marks(book: FoundTables, table: Table) -> None:
+    """Turns a matrix of marks by product and unit into an Allowed units table."""
     assert table.label_column is not None
     label, marks = quoted(table.sheet.label), _marks(table)
     is_allowed = marks & {"1", *YES}

@@ -17,18 +17,20 @@ from mmsp_core.workbook.tables.order_book.products import PRODUCTS, known_produc
 from mmsp_core.workbook.tables.plant.units import UNITS
 from mmsp_core.workbook.values.names import Names, name_key
 
-_OWN = ("Product", "Family", EVERY_BATCH)
+_OWN = ("Product", "Family", EVERY_BATCH)  # attributes that the model has without a carried column
 
 
 class Attributes(NamedTuple):
-    values: dict[str, Names]  # by attribute, as the model names it
-    aliases: dict[str, str]  # the key of each By -> the attribute
-    of_products: dict[str, dict[str, str]]
-    orders: list[Order]  # with one spelling for each value
+    """The attributes that the book's changeovers and loads go by."""
+
+    values: dict[str, Names]  # the values that each attribute has in this book
+    aliases: dict[str, str]  # the attribute that each text under By or Load by means, by its `name_key`
+    of_products: dict[str, dict[str, str]]  # product -> attribute -> value
+    orders: list[Order]  # the orders, with each value in one spelling
 
 
 def read_attributes(draft: Draft, orders: list[Order], families: list[str]) -> Attributes:
-    """Also spells the values that the units last ran."""
+    """Reads the attributes, and gives their values one spelling in orders, products and the draft's units."""
     aliases = _aliases(draft)
     values = {name: Names() for name in aliases.values()}
     for unit in [unit for unit in draft.units.values() if unit.load_by]:
@@ -72,6 +74,7 @@ def read_attributes(draft: Draft, orders: list[Order], families: list[str]) -> A
 
 
 def _aliases(draft: Draft) -> dict[str, str]:
+    """The attribute that each name under By or Load by stands for. Unknown names are reported."""
     tables = [table for table in draft.tables if table.kind in (ORDERS, PRODUCTS)]
     found: dict[str, str] = {}
     for values in draft.values(*PAIR_KINDS, UNITS):
@@ -83,7 +86,7 @@ def _aliases(draft: Draft) -> dict[str, str]:
 
 
 def _attribute(tables: list[Table], values: Values, row: int, by: str, name: str) -> str:
-    """The title under which the model has this column, or "" if it has none."""
+    """The attribute that a name under By stands for. If there is none, it reports that and returns ""."""
     for table in tables:
         for column in (c for c, header in table.headers.items() if name_key(header) == name_key(name)):
             field = next((field for field, index in table.columns.items() if index == column), None)

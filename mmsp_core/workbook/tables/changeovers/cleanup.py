@@ -7,7 +7,10 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 
 
 def with_cleanups(draft: Draft, by_attribute: dict[str, Tables]) -> dict[str, Tables]:
-    """A Cleanup beside a unit or a time beats the same row in Changeovers, which an earlier book may have."""
+    """The changeovers by attribute, with each Cleanup from Units or Processing times added.
+
+    Such a Cleanup beats the same row in Changeovers, which may be left from an earlier book.
+    """
     cleanups: dict[tuple[str, str], int] = {}
     for values in draft.values(UNITS):
         for name, time in zip(values.names("Unit"), values.durations("Cleanup", NOTHING), strict=True):

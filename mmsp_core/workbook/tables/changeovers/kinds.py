@@ -94,7 +94,7 @@ FORBIDDEN = Kind(
     _COLUMNS,
     each("From", "To"),
 )
-PAIR_KINDS = (CHANGEOVERS, ALLOWED, FORBIDDEN)
+PAIR_KINDS = (CHANGEOVERS, ALLOWED, FORBIDDEN)  # the tables that are about pairs of products
 
 
 def changeover_rows(problem: Problem) -> Rows:
@@ -112,7 +112,7 @@ def changeover_rows(problem: Problem) -> Rows:
 
 
 def from_or_to(header: str) -> str | None:
-    """From or To, for a header like `From colour` or `next_mould`."""
+    """ "From" for a header like `From colour`, "To" for one like `next_mould`, and otherwise None."""
     said = heading(header)
     if said.time_unit or len(said.words) > 3 or {"date", "time", "day", "hour"} & {*said.words}:
         return None

@@ -48,9 +48,10 @@ _Pair = tuple[str, str]
 def read_changeovers(
     draft: Draft, families: Mapping[str, str], attributes: Mapping[str, Names], aliases: Mapping[str, str]
 ) -> tuple[Tables, dict[str, Tables]]:
-    """By product, and by each of the attributes, with their values. `aliases` has them by the key of By.
+    """The changeover tables by product, and those by each attribute.
 
-    Also spells each unit's last product as the other tables do.
+    `attributes` has the values of each attribute, and `aliases` the attribute for each text under By. Each
+    unit's Last product in the draft is also given the spelling of the other tables.
     """
     products = (name for name in draft.product_names if name not in draft.left_out)
     reader = _Changeovers(draft, Names([*products, *families.values(), *draft.order_families.values()]))
@@ -73,7 +74,7 @@ def read_changeovers(
 
 
 def _by_attribute(values: Values, aliases: Mapping[str, str]) -> dict[str, Values]:
-    """The table's rows by their By, where "" is by product. Those with an unknown one are left out."""
+    """The table's rows grouped by their By, where "" is by product. Rows with an unknown By are left out."""
     if "By" not in values.table.columns:
         return {"": values}
     rows = defaultdict(list)
@@ -87,7 +88,7 @@ def _by_attribute(values: Values, aliases: Mapping[str, str]) -> dict[str, Value
 
 
 def _named_scope(draft: Draft, text: str) -> Scope | None:
-    """From "Mixing", or from "stage 2" where a unit may be called 2 as well."""
+    """The stage or unit that a text names. "stage 2" serves where a unit may be called 2 as well."""
     word, _, rest = text.replace("_", " ").partition(" ")
     for kind, name in (("stage", text), ("unit", text), (word.lower(), rest)):
         if kind == "stage" and (stage := draft.stage_names.get(name)):
@@ -98,7 +99,7 @@ def _named_scope(draft: Draft, text: str) -> Scope | None:
 
 
 def _scope(draft: Draft, table: Table) -> Scope | None:
-    """Where the table applies, going by the rest of its name."""
+    """The plant, stage or unit that the rest of the table's name stands for. None if that is not clear."""
     suffix = table.suffix
     bare = " ".join(
         word for word in re.split(r"[\s_()\[\]]+", suffix) if word and name_key(word) not in _FILLERS
@@ -135,11 +136,13 @@ def _scope(draft: Draft, table: Table) -> Scope | None:
 
 
 class _Changeovers:
+    """Collects the changeovers between products, or those between the values of one attribute."""
+
     def __init__(self, draft: Draft, known: Names) -> None:
         self.draft, self.known = draft, known
         self.times: dict[Scope, Entries[_Pair, int | None]] = defaultdict(Entries)
         self.forbidden: dict[Scope, list[_Pair]] = defaultdict(list)  # by a yes or no, which beats a time
-        self.unknown_names = Names()
+        self.unknown_names = Names()  # names in the changeovers that are not among the `known` ones
         self.places: dict[str, Place] = {}  # where each name first stands
         self.mentions: Counter[str] = Counter()
 
@@ -215,6 +218,7 @@ class _Changeovers:
     def _enter(
         self, values: Values, column: ColumnKey, pairs: list[_Pair | None], scopes: list[Scope]
     ) -> None:
+        """Stores the times in one column. A cross forbids the changeover, and a dash is asked about."""
         times, cells = values.durations(column, _WORDS), values.cells(column)
         for row, (pair, time) in enumerate(zip(pairs, times, strict=True)):
             if pair is None or cells[row] is None:
@@ -242,7 +246,7 @@ class _Changeovers:
         )
 
     def _enter_yes_or_no(self, values: Values, column: int, pairs: list[_Pair | None], scope: Scope) -> None:
-        """A matrix that only says which pairs are allowed, or which are forbidden."""
+        """Reads one column of a matrix that only says which pairs are allowed, or which are forbidden."""
         for row, (pair, cell) in enumerate(zip(pairs, values.cells(column), strict=True)):
             word = name_key(cell_text(cell))
             if pair is None or (pair[0] == pair[1] and word in {"", *DASHES}):
@@ -260,7 +264,7 @@ class _Changeovers:
                 self.forbidden[scope].append(pair)
 
     def check_names(self) -> None:
-        """Master data may hold any number of other products, so only a likely slip is an error."""
+        """Reports unknown products. Master data may hold many of them, so only a likely typo is an error."""
         report, places = self.draft.report, self.places
         last = Names(unit.last_product for unit in self.draft.units.values() if unit.last_product)
         unknown_names = [name for name in self.unknown_names if name not in last]
@@ -290,7 +294,7 @@ class _Changeovers:
             report.note(places[others[0]], message)
 
     def check_values(self, attribute: str) -> None:
-        """A value that no order has this week is no fault, unless it is nearly one that the rows lack."""
+        """Warns of values that look mistyped. One that merely has no order this week is fine."""
         named = {name.casefold(): name for name in self.places}
         ordered = Names(value for cell in self.known for value in several_values(cell, named))
         absent = Names(name for name in ordered if name not in self.places)
@@ -303,6 +307,7 @@ class _Changeovers:
                 self.draft.report.warning(self.places[name], message, f'Did you mean "{meant}"?')
 
     def spell_last_products(self, values: Names) -> None:
+        """Gives each unit's Last product the spelling that the changeovers use, and reports unknown ones."""
         draft = self.draft
         for unit in list(draft.units.values()):
             if unit.last_product is not None:
@@ -325,6 +330,7 @@ def _digits(name: str) -> list[str]:
 
 
 def _is_remark(values: Values, column: int) -> bool:
+    """Whether a column of a matrix holds totals or comments, and not changeovers."""
     texts: Iterable[str] = (name_key(cell_text(cell)) for cell in values.cells(column) if cell is not None)
     is_total = name_key(values.table.headers[column]) in TOTALS
     return is_total or all(text not in _WORDS and values.length(text, "point", 1) is None for text in texts)

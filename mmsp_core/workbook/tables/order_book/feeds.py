@@ -10,7 +10,10 @@ from mmsp_core.workbook.values.names import Names
 
 
 def with_feeders(draft: Draft, orders: list[Order]) -> list[Order]:
-    """The names as the orders spell them. One that the book lacks must be known to have ended."""
+    """The orders with each name under After spelt as in the book.
+
+    For a name that neither this book nor the previous one has, the planner is asked whether it has been made.
+    """
     known, unknown_names = draft.order_names, dict[str, str]()
 
     def spelt(order: Order) -> Order:

@@ -165,7 +165,7 @@ def on_hand_rows(problem: Problem) -> Rows:
 
 
 def delivery_rows(problem: Problem) -> Rows:
-    """They have a table of their own, so that a new one can replace them and leave the stock."""
+    """The stock that is still to arrive. It is a table of its own, so that an upload can replace it alone."""
     rows = (row for row in problem.stock if row.arrives is not None)
     cells: Rows = [[row.item, row.quantity, problem.clock.to_moment(row.arrives or 0)] for row in rows]
     return [["Item", "Quantity", "From"], *cells]

@@ -183,7 +183,7 @@ def read_orders(draft: Draft, spellings: Names) -> tuple[list[Order], dict[str, 
 
 
 def unit_columns(draft: Draft, values: Values) -> dict[int, str]:
-    """The columns of an Orders table that hold processing times."""
+    """The unit of each column of Orders that is headed by one, and so holds processing times."""
     table, found = values.table, {}
     for column in table.other_columns:
         if column not in table.unused and (unit := unit_in(table.headers[column], draft.unit_names)):
@@ -192,6 +192,7 @@ def unit_columns(draft: Draft, values: Values) -> dict[int, str]:
 
 
 def _carried_columns(draft: Draft, values: Values) -> list[int]:
+    """The columns that go to the export unread. Those that look like a mistyped unit are reported."""
     table = values.table
     timed = unit_columns(draft, values)
     spent = table.consumed - {table.embedded.get("Status"), table.embedded.get("Unit")}

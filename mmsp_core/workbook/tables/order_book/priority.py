@@ -37,7 +37,7 @@ def read_weights(values: Values) -> list[float | None]:
 
 
 def _by_priority(values: Values) -> list[float | None]:
-    """Empty where the priority is not to count."""
+    """A weight for each row from its Priority, if the planner agrees. Otherwise the list is empty."""
     table = values.table
     texts = [text for text in table.distinct(table.columns["Priority"]) if name_key(text) not in NOTHING]
     if not texts:
@@ -84,7 +84,7 @@ def _word_weight(text: str) -> float | None:
 
 
 def _rank(text: str) -> float | None:
-    """From `2`, `P2` or `2 - High`."""
+    """The number in a priority like `2`, `P2` or `2 - High`."""
     if (number := parse_number(text, "point")) is not None:
         return number if 0 <= number <= _HEAVIEST else None
     figures = re.findall(r"\d{1,6}", text)

@@ -41,7 +41,7 @@ RULE_COLUMNS = (
     Column("Use within", DURATION, "use_within", "From its first step's end until it is used up."),
     Column("Room", NUMBER, "room", "What one piece takes of a load. Blank: 1.", words.ROOM),
 )
-"""Their fields are those of ProductRules."""
+"""The columns that make up a product's ProductRules, in the order of its fields."""
 
 PRODUCTS = Kind(
     "Products",
@@ -105,7 +105,7 @@ def read_product_rules(draft: Draft, max_batch: Mapping[str, float]) -> dict[str
 
 
 def are_in_order(values: Values, row: int, least: float | None, most: float | None) -> bool:
-    """Of a Min batch and a Max batch. Where they are not, that is reported."""
+    """Whether a Min batch is at most its Max batch. If not, that is reported."""
     if least and most and least > most:
         message = f"This Min batch of {number_text(least)} is above the Max batch of {number_text(most)}."
         values.error(row, "Min batch", message, "Mend one of the two.")
@@ -114,7 +114,7 @@ def are_in_order(values: Values, row: int, least: float | None, most: float | No
 
 
 def known_product(draft: Draft, values: Values, row: int, name: str) -> str:
-    """Master data may have any products, but one that is nearly an ordered one may be a slip."""
+    """The product's name as the book spells it. An unknown one is fine, but a near miss gets a warning."""
     if name not in draft.product_names and (meant := draft.product_names.twin(name)):
         message = f"There is no product {quoted(name)}, so this row has no effect."
         draft.report.warning(values.place(row, "Product"), message, f'Did you mean "{meant}"?')
@@ -122,7 +122,7 @@ def known_product(draft: Draft, values: Values, row: int, name: str) -> str:
 
 
 def product_rows(problem: Problem, all_families: bool = False) -> Rows:
-    """Without the families that stand beside an order, unless they are asked for."""
+    """The Products table. It leaves out the families that Orders will show, unless `all_families` is set."""
     ordered = set() if all_families else {order.product for order in problem.orders}
     families = {name: family for name, family in problem.families.items() if name not in ordered}
     columns: dict[str, Mapping[str, Cell]] = {"Family": families}

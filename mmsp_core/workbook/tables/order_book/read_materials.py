@@ -27,13 +27,13 @@ _ALIKE = 0.8  # how much of two names must agree for one to pass for a misspelli
 
 
 def material_names(draft: Draft, column: str) -> Names:
-    """All that stand in this column of the tables of materials, before those are read."""
+    """The names in this column of all tables of materials, for use before those tables are read."""
     tables = (table for table in draft.tables if table.kind in MATERIAL_KINDS)
     return Names(name for table in tables for name in table.distinct(table.columns.get(column)))
 
 
 def with_materials(draft: Draft, problem: Problem) -> Problem:
-    """The problem must have its recipes and its products' rules."""
+    """The problem with its stock and components. It must have its recipes and product rules already."""
     items = Names([*problem.recipes, *draft.product_names, *problem.product_rules])
     stock = _stock(draft, items)
     problem = replace(problem, stock=stock)
@@ -85,7 +85,7 @@ def _components(draft: Draft, problem: Problem, items: Names) -> tuple[Component
 
 
 def _products(values: Values) -> list[str | None]:
-    """Many systems name the product once, above its components."""
+    """The column Product with blanks filled from above, since many systems name a product only once."""
     names = values.names("Product")
     blank = [row for row, cell in enumerate(values.cells("Product")) if cell is None]
     if not blank or not blank[0]:
@@ -98,6 +98,7 @@ def _products(values: Values) -> list[str | None]:
 
 
 def _amounts(values: Values) -> list[float | None]:
+    """Each row's Amount for one of the product, which is the Amount divided by the Base quantity."""
     amounts, bases = values.numbers("Amount", True), values.numbers("Base quantity")
     for row, cell in enumerate(values.cells("Product")):
         if cell is None and row and bases[row] is None:
@@ -109,13 +110,16 @@ def _amounts(values: Values) -> list[float | None]:
 
 
 def _respelt(values: Values, row: int, column: str, name: str, known: Names) -> str:
-    """Cap 28 is no misspelling of Cap 38, nor Label A of Label B."""
+    """The known item that a name is a misspelling of, if the planner agrees, and otherwise the name.
 
-    def marks(text: str) -> list[str]:
+    Numbers and single letters must match: Cap 28 is not a misspelling of Cap 38, nor Label A of Label B.
+    """
+
+    def codes(text: str) -> list[str]:
         return [part.lstrip("0") for part in re.findall(r"\d+|\b\w\w?\b", name_key(text))]
 
     near = None if values.table.sheet.kept_unit else known.nearest(name, _ALIKE)
-    if near is None or (marks(near) != marks(name) and near != known.twin(name)):
+    if near is None or (codes(near) != codes(name) and near != known.twin(name)):
         return name
     question = Question(
         question_key("component", [name, near]),
@@ -127,7 +131,10 @@ def _respelt(values: Values, row: int, column: str, name: str, known: Names) -> 
 
 
 def _place(draft: Draft, problem: Problem, values: Values, row: int, product: str) -> int:
-    """A number is one that the route gives its step, such as 20, or else a count from 1."""
+    """The position in the route of the step that draws a row's component.
+
+    The cell may hold the route's own number for the step, such as 20, else a count from 1, else a stage.
+    """
     column = values.index("Step")
     cells = values.table.sheet.rows[values.table.rows[row]]
     text = cell_text(cells[column]).strip() if column is not None and column < len(cells) else ""
@@ -150,7 +157,7 @@ def _place(draft: Draft, problem: Problem, values: Values, row: int, product: st
 
 
 def _report_idle_rows(draft: Draft, problem: Problem) -> None:
-    """What the planner may take to count, although it does not."""
+    """Reports rows that the planner may expect to have an effect, although they have none."""
     report, bill = draft.report, problem.bill
     if not problem.plans_materials:
         return
@@ -175,7 +182,10 @@ def _report_idle_rows(draft: Draft, problem: Problem) -> None:
 
 
 def with_settled_batches(draft: Draft, problem: Problem) -> Problem:
-    """Fixed and Progress may then name the proposed orders among them."""
+    """The problem with the batch sizes that an earlier plan chose.
+
+    Their orders become known names, so that Fixed and Progress may refer to the proposed ones too.
+    """
     sizes = []
     for values in draft.values(SETTLED):
         for row, fields in enumerate(read_fields(values)):

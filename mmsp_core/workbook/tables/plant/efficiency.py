@@ -1,4 +1,4 @@
-"""A problem has the times that a unit really takes. Its tables have those at 100%, and the unit's share."""
+"""Applies a unit's Runs at to its times. Tables have the times at 100%, and a problem has the real ones."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,10 @@ from mmsp_core.model.records.route import Processing, Recipe
 
 
 def slowed(way: Processing, efficiency: float | None) -> Processing:
-    """Setups keep their length. The rate has few enough digits to be written at 100% and read back."""
+    """The processing at this efficiency. Its setup keeps its length.
+
+    The rate is rounded to so few digits that it can be written at 100% and read back unchanged.
+    """
     if efficiency is None or efficiency == 1:
         return way
     time = way.time and max(1, round(way.time / efficiency))
@@ -22,7 +25,10 @@ def with_efficiencies(problem: Problem) -> Problem:
 
 
 def at_full_speed(problem: Problem) -> Problem:
-    """The reverse, for writing. A unit whose times would not read back exactly is written as it runs."""
+    """The problem with its times at 100%, for writing. This undoes `with_efficiencies`.
+
+    A unit whose times would not read back exactly keeps its real times, and is written without an efficiency.
+    """
     shares = {unit.name: unit.efficiency for unit in problem.units if unit.efficiency}
     if not shares:
         return problem

@@ -16,11 +16,14 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 
 Row = TypeVar("Row", Downtime, Overtime, ResourceUse, Shift)
 Copies = Mapping[str, Sequence[str]]
-"""By unit, the names of its further places."""
+"""For each unit with several places, the names of its further places."""
 
 
 def add_places(draft: Draft) -> Copies:
-    """Adds them to the draft's units. The first place keeps the unit's name, and the next is `Rack (2)`."""
+    """Adds a unit to the draft for each further place.
+
+    The first keeps the name, and the next is `Rack (2)`.
+    """
     copies: dict[str, list[str]] = {}
     for values in (values for values in draft.values(UNITS) if "Places" in values.table.columns):
         counts = NUMBER.read(values, "Places", False)
@@ -51,7 +54,7 @@ def add_places(draft: Draft) -> Copies:
 
 
 def with_places(problem: Problem, copies: Copies) -> Problem:
-    """What the tables say of a unit holds for each of its places."""
+    """The problem in which all that is said of a unit, such as times and shifts, holds for its copies too."""
     if not copies:
         return problem
 

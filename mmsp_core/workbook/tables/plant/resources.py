@@ -144,7 +144,7 @@ def read_resources(
 
 
 def _uses(draft: Draft, values: Values, names: Names) -> Iterator[tuple[int, ResourceUse]]:
-    """Each with its row."""
+    """Each use of a resource that the table states, with its row."""
     used, products = values.known("Resource", names, "resource", True), _products(draft, values)
     places: list[int | None] = [None] * len(used)
     if "Step" in values.table.columns or name_key(values.header("Stage")) == "step":
@@ -169,7 +169,10 @@ def _uses(draft: Draft, values: Values, names: Names) -> Iterator[tuple[int, Res
 
 
 def _by_place(draft: Draft, values: Values, row: int, use: ResourceUse) -> list[ResourceUse]:
-    """A Step is a number that the routes give, such as 20, or else a count from 1."""
+    """The use with its Step as a position in the route. Where that differs by product, there is one for each.
+
+    A Step is the route's own number for the step, such as 20, or else a count from 1.
+    """
     routes = {name: own for name, own in draft.step_numbers.items() if use.product in (None, name)}
     if use.place is None or values.table.sheet.kept_unit:
         return [use]
@@ -183,6 +186,7 @@ def _by_place(draft: Draft, values: Values, row: int, use: ResourceUse) -> list[
 
 
 def _of_changeovers(draft: Draft, names: Names) -> dict[ChangeoverRow, str]:
+    """The resource that each row of Changeovers holds. Unknown resources are reported."""
     found = {}
     for key, name in draft.changeover_resources.items():
         place = draft.changeover_resources.place(key)
@@ -202,7 +206,7 @@ def _of_changeovers(draft: Draft, names: Names) -> dict[ChangeoverRow, str]:
 
 
 def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
-    """Outside the hours that its rows name, a resource without a plain row has nothing."""
+    """The resources by name. One that has only rows with hours has no capacity outside those hours."""
     said: Entries[tuple[str, str], Any] = Entries()
     crews: dict[str, dict[Crew, Place]] = {}
     unread = set()  # resources with a faulty row
@@ -245,7 +249,10 @@ def _resources(draft: Draft, names: Names) -> dict[str, Resource]:
 def _add_crew(
     draft: Draft, values: Values, row: int, crews: dict[Crew, Place], fields: dict[str, Any]
 ) -> None:
-    """Without Days it is every day, and without From and To the whole day."""
+    """Adds the capacity that a row gives for certain weekly hours.
+
+    Without Days it holds every day, and without From and To the whole day.
+    """
     place = values.place(row, "From")
     if ("start" in fields) != ("end" in fields) and row not in values.bad_rows:
         values.error(
@@ -285,9 +292,12 @@ def resource_rows(problem: Problem) -> Rows:
 
 
 def _products(draft: Draft, values: Values) -> list[str | None]:
-    """Where times stand beside the orders, this table may know products that nothing else does.
+    """The column Product of Resource use.
 
-    So may an export of such a book, although its times have a table of their own.
+    An unknown product is an error only if a table of times lists them all.
+
+    Where the times stand in Orders, this table may name products that have no order this week. So may an
+    export of such a book, although its times have a table of their own.
     """
     times = (table for table in draft.tables if table.kind in TIME_KINDS and not table.sheet.kept_unit)
     if not values.table.is_ours and any(times):

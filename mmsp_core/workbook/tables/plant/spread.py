@@ -1,4 +1,4 @@
-"""The Spread column of Orders, Products and Units (see model/spread.py)."""
+"""The Spread column of Orders, Products and Units (see model/measures/spread.py)."""
 
 from dataclasses import replace
 
@@ -14,7 +14,10 @@ from mmsp_core.workbook.tables.plant.units import UNITS
 
 
 def with_spreads(draft: Draft, problem: Problem) -> Problem:
-    """Orders and units carry theirs already. A column of that name may mean something else, so no error."""
+    """The problem with each product's Spread. Orders and units have theirs among their carried cells.
+
+    A bad cell only gets a warning, since a column of that name may mean something else.
+    """
     attributes = {product: dict(values) for product, values in problem.attributes.items()}
     for values in draft.values(ORDERS, UNITS, PRODUCTS):
         table = values.table

@@ -11,7 +11,7 @@ from mmsp_core.workbook.schema.types import DURATION, FLAG, NAME, NUMBER, SHARE,
 from mmsp_core.workbook.tables import embedded_columns, words
 from mmsp_core.workbook.tables.plant.units import natural_order
 
-TIME_FIELDS = ("Time", "Rate", "Time per piece")
+TIME_FIELDS = ("Time", "Rate", "Time per piece")  # the ways to say how long a step takes
 _WHO_AND_WHERE = (
     Column("Product", NAME, words=words.PRODUCT),
     Column("Order", NAME, help="Instead of Product, for one order alone.", words=words.ORDER),
@@ -91,19 +91,20 @@ def has_embedded_times(table: Table) -> bool:
 
 
 def matrix_names(table: Table) -> tuple[list[str], list[str]]:
-    """The products or orders of a matrix of times, and its units."""
+    """Two lists of names from a matrix of times: its products or orders, and its units."""
     down, across = table.distinct(table.label_column), [table.title(column) for column in table.other_columns]
     return (across, down) if table.units_down else (down, across)
 
 
 def owner_names(table: Table) -> list[str]:
+    """The products and orders that a table of times gives times for."""
     if table.label_column is not None:
         return matrix_names(table)[0]
     return [name for field in _OWNER for name in table.distinct(table.columns.get(field))]
 
 
 def _recipes(problem: Problem) -> list[tuple[str | None, str | None, Recipe]]:
-    """Each with its product, or its order."""
+    """Every recipe as (product, order, recipe), where one of the two names is None."""
     return [
         *((product, None, recipe) for product, recipe in problem.recipes.items()),
         *((None, order.name, order.recipe) for order in problem.orders if order.recipe),
@@ -111,7 +112,7 @@ def _recipes(problem: Problem) -> list[tuple[str | None, str | None, Recipe]]:
 
 
 def needs_steps(problem: Problem) -> bool:
-    """Whether the stages, as the Units table lists them, fail to give every route."""
+    """Whether the times need step numbers, because the order of the stages does not give every route."""
     return natural_order(unit.stage for unit in problem.units) != problem.stages or not all(
         problem.follows_stages(recipe) for *_, recipe in _recipes(problem)
     )

@@ -18,7 +18,10 @@ _COUNT = re.compile(rf"(\d{{1,9}})(?:\.0)?\s*({_BATCHES})?")
 
 
 def _usages(values: Values, column: str, required: bool) -> list[Usage | None]:
-    """A plain number is a time, unless its header or the unit's Clean after counts batches."""
+    """Reads a column like Clean after, whose cells are times or numbers of batches.
+
+    A plain number is a time, unless its header or the unit's Clean after counts batches.
+    """
     if values.index(column) is None:
         return [None] * len(values.table.rows)
     mark, time_unit = values.decimal_mark(column), values.time_unit(column)

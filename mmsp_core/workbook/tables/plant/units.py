@@ -159,7 +159,10 @@ def read_units(draft: Draft) -> tuple[str, ...]:
 
 
 def _stages(values: Values) -> list[str | None]:
-    """A stage may be written once for a group of units, as merged cells come out in a text file."""
+    """The column Stage. Blanks are filled from above if each stage stands only once, as in merged cells.
+
+    If each stage is written only once, as merged cells come out, blanks are filled from above.
+    """
     stages = values.names("Stage")
     blank = [row for row, cell in enumerate(values.cells("Stage")) if cell is None]
     written = [stage for stage in stages if stage]
@@ -175,7 +178,7 @@ def _stages(values: Values) -> list[str | None]:
 
 
 def natural_order(named: Iterable[str]) -> tuple[str, ...]:
-    """Stages as they first appear, or by their numbers where all are like S2 and S10."""
+    """The stages as they first appear, or sorted by number if all are named like S2 and S10."""
     stages = list(dict.fromkeys(named))
     matches = [re.fullmatch(r"(\D*?)[ _-]*(\d+(?:\.\d+)?)", stage) for stage in stages]
     numbers = {match.string: float(match[2]) for match in matches if match}

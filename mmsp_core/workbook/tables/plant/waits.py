@@ -35,11 +35,11 @@ WAITS = Kind(
     standard=5,
 )
 _Who = tuple[str, str]  # ("order", name), ("product", name) or ("", "")
-_Rules = Entries[tuple[str, str, str | int], Wait]  # by who, and a place, a stage or ""
+_Rules = Entries[tuple[str, str, str | int], Wait]  # keyed by a _Who, and a position, a stage or ""
 
 
 def waits_in(values: Values) -> list[Wait | None]:
-    """None where a row says nothing of it."""
+    """The wait that each row states, or None where its columns for that are blank."""
     if values.table.columns.keys().isdisjoint(WAIT_COLUMNS):
         return [None] * len(values.table.rows)
     columns = (
@@ -80,9 +80,10 @@ def _storage(cell: Cell) -> str:
 
 
 def with_waits(draft: Draft, problem: Problem) -> Problem:
-    """The most specific row holds, whole: order, product, family, all; then step, stage, all.
+    """The problem with the rows of Waits applied to its recipes.
 
-    A wait that stands in the route beats all but an order's row.
+    Of the rows that fit a step, the most specific one holds as a whole: by order, product, family or all, and
+    then by step, stage or all. A wait that stands in the route itself gives way only to an order's row.
     """
     rules, used = _rules(draft, problem), set()
 
@@ -126,7 +127,7 @@ def with_waits(draft: Draft, problem: Problem) -> Problem:
 
 
 def _warn_of_whole_batches(draft: Draft, problem: Problem) -> None:
-    """A step with only a Time has nothing done until it ends."""
+    """Warns of a Send ahead without effect. A step with only a Time has nothing to send until it ends."""
     for product, recipe in problem.recipes.items() if problem.equipment.sends_ahead else ():
         for place, (step, later) in enumerate(pairwise(recipe), start=1):
             if step.wait.send_ahead and not (needs_quantity((step,)) and needs_quantity((later,))):
@@ -150,7 +151,7 @@ def _rules(draft: Draft, problem: Problem) -> _Rules:
 
 
 def _who(draft: Draft, values: Values, products: Names) -> Iterator[_Who | None]:
-    """None for a row from an earlier book whose order or product has gone."""
+    """Whom each row is about. It is None for a kept row whose order or product has gone."""
     if values.table.sheet.kept_unit:
         for order, product in zip(values.names("Order"), values.names("Product"), strict=True):
             name = draft.order_names.get(order) if order else products.get(product or "")
@@ -168,7 +169,10 @@ def _who(draft: Draft, values: Values, products: Names) -> Iterator[_Who | None]
 
 
 def stages_or_places(draft: Draft, values: Values) -> Iterator[str | int]:
-    """A column that is headed Step counts as Stage, since it may hold the stages' names."""
+    """Where each row applies: a position in the route, a stage, or "" for everywhere.
+
+    A column headed Step is read as Stage, since it may hold the stages' names. Numbers in it are positions.
+    """
     is_step = name_key(values.header("Stage")) == "step"
     for row, cells in enumerate(zip(values.cells("Stage"), values.cells("Step"), strict=True)):
         stage, step = map(cell_text, cells)
@@ -186,7 +190,7 @@ def stages_or_places(draft: Draft, values: Values) -> Iterator[str | int]:
 
 
 def wait_rows(problem: Problem) -> Rows:
-    """An order with a route of its own gets a row wherever it or its product has a wait."""
+    """The Waits table. An order with its own route gets rows that overrule its product's waits."""
     number, rows = problem.clock.to_number, list[list[str | float | None]]()
     owners = [(name, None, recipe) for name, recipe in problem.recipes.items()]
     for product, order, recipe in [

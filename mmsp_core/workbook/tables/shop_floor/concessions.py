@@ -31,7 +31,7 @@ CONCESSIONS = Kind(
 
 
 def with_concessions(draft: Draft, problem: Problem) -> Problem:
-    """A row about an order that the book no longer has is passed over."""
+    """The problem with what updates have given up. Rows about orders that have gone are passed over."""
     found = []
     for values in draft.values(CONCESSIONS):
         for row, fields in enumerate(read_fields(values)):

@@ -127,7 +127,10 @@ PROGRESS = Kind(
 
 
 def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
-    """Rows that state nothing are passed over, as on a dispatch list that is partly filled in."""
+    """The facts in the Progress tables.
+
+    Rows that state nothing, as on a half-filled dispatch list, are skipped.
+    """
     found: dict[Fact, tuple[Values, int]] = {}
     for values in map(_without_cleanings, draft.values(PROGRESS)):
         unknown_names: dict[str, int] = {}
@@ -154,7 +157,7 @@ def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
 
 
 def _without_cleanings(values: Values) -> Values:
-    """A dispatch list has lines for them, which name no order. They are taken to be done as planned."""
+    """The table without a dispatch list's lines for cleanings, changeovers and downtime."""
     cells = zip(values.table.rows, values.cells("Order"), values.cells("Product"), strict=True)
     rows = [
         row
@@ -204,7 +207,7 @@ def _facts(draft: Draft, values: Values, problem: Problem) -> list[tuple[int, Fa
 
 
 def _step(draft: Draft, values: Values, row: int) -> tuple[str | None, int | None]:
-    """A column that is headed Step may hold the stages' names, and one headed Stage their places."""
+    """The stage and the position that a row names. Either may stand under Stage or under Step."""
     stage = place = None
     for column in (column for column in ("Stage", "Step") if column in values.table.columns):
         cells = values.table.sheet.rows[values.table.rows[row]]
@@ -220,6 +223,7 @@ def _step(draft: Draft, values: Values, row: int) -> tuple[str | None, int | Non
 
 
 def _check(draft: Draft, problem: Problem, found: dict[Fact, tuple[Values, int]]) -> None:
+    """Reports facts that fit no step of their order, and steps that are reported twice."""
     located = Located(problem, found)
     for fact, message, cure in located.faults:
         values, row = found[fact]

@@ -47,7 +47,10 @@ def read_actuals(values: Values, problem: Problem, units: Sequence[str | None]) 
 def _column(
     values: Values, column: str, steps: dict[int, Planned], counted: set[int]
 ) -> tuple[_Moments, dict[int, int]]:
-    """The moments that need no planned time, and by row the times of day that still need their day."""
+    """Reads Start or End.
+
+    Returns the moments that are complete, and by row the times that still need a day.
+    """
     if not steps:
         return moments(values, column), {}
     times, others = dict[int, int](), list[int]()
@@ -68,7 +71,7 @@ def _column(
 
 
 def _is_date(cell: Cell) -> bool:
-    """In any form that a column of moments takes, Excel's count of days among them."""
+    """Whether the cell has a date in any form that a column of moments takes, an Excel serial included."""
     return (
         isinstance(cell, date) or is_serial(number_in(cell)) or bool(parse_date_either_way(cell_text(cell)))
     )

@@ -1,4 +1,4 @@
-"""The Schedule table, which is no part of a problem: an export has one, and so may a plan made by hand."""
+"""The Schedule table. It is not part of a problem: an export has one, and so may a plan made by hand."""
 
 from mmsp_core.workbook.schema.kind import Column, Kind, each
 from mmsp_core.workbook.schema.types import (

@@ -23,7 +23,7 @@ _BELOW_ONE = re.compile(r"0?[.,]\d*[1-9]")
 
 
 def time_of_day(cell: Cell) -> int | None:
-    """Milliseconds after midnight, for 13:20, 1:20 pm, 13.20, 13,20, 13h20, 1320 or 13. Otherwise None.
+    """The milliseconds after midnight in 13:20, 1:20 pm, 13.20, 13,20, 13h20, 1320 or 13. Otherwise None.
 
     Excel keeps a typed 13.20 as the number 13.2, and 13:20 as a fraction of a day. Both are understood.
     """
@@ -41,26 +41,29 @@ def time_of_day(cell: Cell) -> int | None:
 
 
 def _fraction_of_a_day(fraction: float) -> int | None:
-    """None for a number such as 0.25, which is 06:00 to Excel but may have been typed for 00:25."""
+    """The time that Excel stores as this fraction.
+
+    None for one like 0.25, which is 06:00 or a typed 00:25.
+    """
     if fraction < 0.6 and fraction == round(fraction, 2):
         return None
     return round(fraction * DAY / MINUTE) * MINUTE
 
 
 class Planned(NamedTuple):
-    """A step as the report shows it. Each method takes a time of day, and gives the moment that it means."""
+    """A planned step, against which a reported time of day is turned into a moment."""
 
     clock: Clock
     start: int
     end: int
-    calendar: Calendar | None  # of its unit, where that is known
+    calendar: Calendar | None  # its unit's working time, if the unit is known
     period: Span | None  # the day or shift that the report is about, where that is known
 
     def actual_start(self, time: int) -> int:
         return self._near(self.start, time)
 
     def actual_end(self, time: int, actual_start: int | None) -> int:
-        """After an actual start, it is the moment nearest to where the planned work would then end.
+        """The moment at this time of day that is nearest to where the planned work would now end.
 
         That work may have paused outside the unit's shifts, or have gone straight on. An end that lies just
         before its start is left there, to be refused: it is more likely a slip than a run of nearly a day.
@@ -76,7 +79,7 @@ class Planned(NamedTuple):
         return nearest[min(expected, key=lambda end: abs(nearest[end] - end))]
 
     def _near(self, planned: int, time: int) -> int:
-        """It is on the planned day, unless it lies just across midnight from the planned moment.
+        """The moment at this time of day on the planned day, or just across midnight from the planned moment.
 
         Work that is planned for after the report's period, and is not near its planned time, was done ahead.
         """
@@ -90,4 +93,5 @@ class Planned(NamedTuple):
         return on_the_day
 
     def _first_from(self, moment: int, time: int) -> int:
+        """The first moment from this one on that has this time of day."""
         return moment + (day_of(self.clock, moment)[0] + time - moment) % DAY

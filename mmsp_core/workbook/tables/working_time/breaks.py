@@ -34,7 +34,7 @@ _RANGE = re.compile(r"\s*(?:[-–—~]|\b(?:to|bis|a|à)\b)\s*")
 
 
 def breaks_in_columns(values: Values) -> list[list[Hours]]:
-    """For each row: from Break from and Break to, from a start and a length, or from `12:00-13:00`."""
+    """Each row's breaks: from Break from and Break to, a start and a length, or `12:00-13:00`."""
     table = values.table
     groups: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)  # Break 1, Break 2 and Lunch apart
     for column in table.other_columns:
@@ -55,6 +55,10 @@ def breaks_in_columns(values: Values) -> list[list[Hours]]:
 
 
 def _read_group(values: Values, group: dict[str, int]) -> list[list[Hours]]:
+    """Each row's hours for one break.
+
+    `group` has its columns under "from", "to" and "" (a length or range).
+    """
     table = values.table
     table.consumed.update(group.values())
     first = group.get("from", group.get("", group.get("to", 0)))
@@ -91,7 +95,7 @@ def _time_or_blank(cell: Cell) -> int | None:
 
 
 def _length(values: Values, column: int, cell: Cell) -> int | None:
-    """A plain number counts in its header's unit. Without one, 30 can only be minutes, and 1 only hours."""
+    """A break's length. Without a unit in the header, a plain 30 can only be minutes, and a 1 only hours."""
     if name_key(cell_text(cell)) in NOTHING:
         return None
     unit = values.time_units[column] or (MINUTE if (values.length(cell, "point", 1) or 0) >= 5 else HOUR)
@@ -150,7 +154,7 @@ def break_rows(values: Values) -> set[int]:
 
 
 def _names_only_a_break(text: str) -> bool:
-    """Monday lunch does. Lunch shift and Before the break do not."""
+    """Whether the text names a break. "Monday lunch" does; "Lunch shift" and "Before the break" do not."""
     rest = _MEAL.sub(" ", _BREAK.sub(" ", text))
     return rest != text and all(
         word in _FILLERS or len(word) < 2 or word.isdecimal() or parse_weekdays(word) for word in rest.split()

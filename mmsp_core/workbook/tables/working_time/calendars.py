@@ -121,7 +121,7 @@ def read_downtime(draft: Draft, overtime: Sequence[Overtime]) -> tuple[Downtime,
 
 
 def _downtime(draft: Draft, values: Values) -> list[Downtime]:
-    """A bare date under To means the start of that day, which a planner who lists holidays seldom does."""
+    """The table's downtimes. It asks whether a bare date under To is still off, as in a list of holidays."""
     cells, rows = values.cells("To"), sound_rows(draft, values)
     days = dates_in(values, "To", cells, values.decimal_mark("To"), values.time_unit("To"))
     bare = [(row, fields, day) for row, fields, _ in rows if type(day := days.get(cells[row])) is date]
@@ -149,7 +149,7 @@ def _spans(values: Values, rows: list[_Row], noun: str) -> list[Downtime]:
 
 
 def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Downtime]:
-    """Until the last working period ends, what lies outside them is downtime."""
+    """The gaps between the working periods as downtime, up to the end of the last period."""
     tables = list(draft.values(PERIODS))
     periods: list[Downtime] = []
     days_off: list[int] = []
@@ -181,7 +181,7 @@ def _between_periods(draft: Draft, overtime: Sequence[Overtime]) -> Iterator[Dow
 
 
 def _is_day_off(draft: Draft, fields: dict[str, Any]) -> bool:
-    """A working period from a date to the same date, with no time of day."""
+    """Whether a working period runs from a bare date to the same date, which marks a day without work."""
     return fields["start"] == fields["end"] and draft.clock.day_ending(fields["end"]) is not None
 
 
@@ -200,7 +200,7 @@ def whole_ends(draft: Draft, values: Values) -> list[int | None]:
 
 
 def from_midnight(fields: dict[str, Any]) -> dict[str, Any]:
-    """Hours that start at 24:00 belong to the next day."""
+    """The fields of weekly hours, with a start at 24:00 moved to 00:00 on the next day."""
     if fields["start"] != DAY:
         return fields
     return fields | {"days": tuple(sorted((day + 1) % 7 for day in fields["days"])), "start": 0}

@@ -18,11 +18,14 @@ _EVERY_DAY = tuple(range(7))
 class _Row(NamedTuple):
     shift: Shift
     is_own: bool  # it names the unit itself, not its stage
-    breaks: Sequence[Shift] = ()  # those in its columns
+    breaks: Sequence[Shift] = ()  # the breaks that its own columns give
 
 
 def read_shifts(draft: Draft) -> tuple[Shift, ...]:
-    """A stage's row becomes one for each of its units, less the days that the unit's own rows name."""
+    """The shifts without their breaks.
+
+    A stage's row holds for its units, except on days they have their own.
+    """
     found: list[_Row] = []
     breaks: list[Shift] = []
     for values in draft.values(SHIFTS):
@@ -56,7 +59,10 @@ def _without_days(row: _Row, named: set[tuple[str | None, int]], unit: str | Non
 
 
 def _working_time(rows: Sequence[_Row], breaks: Sequence[Shift], unit: str | None) -> list[Shift]:
-    """Of one unit or the plant. The plant's breaks cut the plant's shifts, and a unit's all that it works."""
+    """The shifts of one unit, or of the plant, with the breaks cut out.
+
+    The plant's breaks cut only the plant's shifts. A unit's breaks cut every shift that it works.
+    """
     own = [row for row in rows if unit and row.shift.unit == unit]
     named = {(unit, day) for row in own for day in row.shift.days}
     shared = [_without_days(row, named, unit) for row in rows if row.shift.unit is None]
@@ -75,6 +81,6 @@ def _working_time(rows: Sequence[_Row], breaks: Sequence[Shift], unit: str | Non
 
 
 def _spans(shift: Shift) -> list[Span]:
-    """Counted from Monday 00:00."""
+    """The shift's hours on each of its days, counted from Monday 00:00."""
     end = shift.end + (DAY if shift.end <= shift.start else 0)
     return [(day * DAY + shift.start, day * DAY + end) for day in shift.days]
