@@ -201,7 +201,7 @@ def _read_once(
             report.error(Place(), "There is no Units table, and no table of processing times.", cure)
         elif not own:
             columns = " and ".join(group[0] for group in kind.identified_by)
-            cure = f"Add a sheet or file with {columns} in its header, or map one of yours."
+            cure = f"Add a sheet or file with {columns} in its header, or say which of yours holds it."
             report.error(Place(), f"There is no {kind.name} table.", cure)
         elif not any(table.missing or table.rows for table in own):
             report.error(own[0].header_place(), f"{kind.name} has a header but no rows.", "Fill it in.")
@@ -218,7 +218,9 @@ def _read_once(
     )
     is_guessed = not book.is_plain and any(t.sheet.is_own and not t.is_imported for t in tables)
     if report.faults and is_guessed:
-        message = "The faults may come of a wrong guess. Is each sheet and column what it was read as?"
+        message = (
+            "These errors may come from a wrong guess. Was each sheet and column read as the right thing?"
+        )
         cure = "If not, say where things are under Import steps on the Data page."
         report.warning(Place(), message, cure)
     problem = replace(problem, quantity_unit=book.quantity_unit) if book.quantity_unit else problem
@@ -348,8 +350,8 @@ def _with_progress(draft: Draft, problem: Problem) -> Problem:
     problem = at_least_until_its_facts(told)
     if problem.now != told.now and not draft.has_plan:
         until = problem.clock.moment_text(problem.now or 0)
-        message = f"Progress reaches to {until}, so nothing new starts earlier."
-        draft.report.note(Place(), message, "If it is later by now, give the setting Replan from.")
+        message = f"Progress is reported up to {until}, so nothing new starts earlier."
+        draft.report.note(Place(), message, "If it is later by now, add Replan from to the Settings table.")
     return problem
 
 

@@ -144,7 +144,7 @@ def test_an_efficiency_that_comes_again_counts_once(problem):
 
 
 def test_an_efficiency_that_could_be_a_factor_or_a_percentage_is_an_error(reading):
-    assert 'cell C2: "5" is no efficiency' in said(
+    assert 'cell C2: "5" is not an efficiency' in said(
         reading(Units="Unit,Stage,Efficiency | Pan,Boil,5"), "error"
     )
 

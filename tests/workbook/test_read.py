@@ -82,7 +82,7 @@ def test_unit_beats_stage_beats_plant_and_product_beats_family():
             {"Units": [[*UNITS[0], "Last product"], [*UNITS[1], "CLEAN"], *UNITS[2:]]},
             'cell C2: "CLEAN" is not in',
         ),
-        (orders_with("Customer", "A", None, 3), "Carried along to the export: Customer"),
+        (orders_with("Customer", "A", None, 3), "Only copied to the export: Customer"),
     ],
 )
 def test_assumptions_get_a_note(changes, notice):
@@ -145,7 +145,7 @@ ERRORS = [
     ),
     ({"Changeovers": [PAIRS, ["Red", "Blue", 1, "Fill", "M1"]]}, "cell E2: M1 belongs to Mix, not to Fill"),
     ({"Changeovers Mixx": CHANGEOVERS}, 'Did you mean "Mix"?'),
-    ({"Settings": [["Setting", "Value"], ["Time unit", "weeks"]]}, 'cell B2: "weeks" is no time unit'),
+    ({"Settings": [["Setting", "Value"], ["Time unit", "weeks"]]}, 'cell B2: "weeks" is not a unit of time'),
     (use(["Crow", 1]), 'cell A2: There is no resource "Crow". Did you mean "Crew"?'),
     (use(["Crew", 3, "Blue", "Fill"]), "O2 (Blue) can run on no unit of Fill: on F1 it needs 3 of Crew"),
     ({"Downtime": [["From", "To"], [5, 5]]}, "cell B2: This downtime does not end after it starts"),

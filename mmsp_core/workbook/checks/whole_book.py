@@ -139,7 +139,7 @@ def _late_alone(problem: Problem, places: Places, under_way: Collection[str]) ->
     for name, due, end in late[:_MOST_LATE]:
         when = f"it is due at {problem.clock.due_text(due)} and cannot end before {at(end)}"
         message = f"{name} cannot be on time even alone: {when}."
-        cure = "It is planned as little late as can be."
+        cure = "It is planned all the same. To have it on time, move its due date or add working time."
         yield Notice("warning", message, cure, *places.get(("Due", name), Place()))
     if more := [name for name, _, _ in late[_MOST_LATE:]]:
         message = f"{counted(len(more), 'more order')} cannot be on time even alone: {listed(more)}."

@@ -146,7 +146,7 @@ def read_source(source: Source, sheets: Sequence[Sheet], report: Report, needed:
         raise StepError(Place(), message, "Add that file, or change the import steps.")
     bounds = bounds_of(source.range or "A1")
     if bounds is None:
-        message = f"{quoted(source.range)} is no range."
+        message = f"{quoted(source.range)} is not a range."
         raise StepError(sheet.place(), message, "Write it like B4:K20, or B4:K for all rows from 4 on.")
     top = _header_row(sheet, replace(source, header=1) if source.rows else source, needed)
     rows = [row for row in sheet.rows if row in bounds.rows and (top is None or row > top)]

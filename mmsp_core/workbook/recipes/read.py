@@ -94,7 +94,9 @@ def _owners_and_units(times: Times, values: Values) -> tuple[list[Owner | None],
     if "Unit" not in fields and "Stage" not in fields:
         if len(draft.stage_names) > 1:
             message = "No unit or stage is named, so each of these times holds in every stage."
-            draft.report.warning(values.table.header_place(), message, "If it should not, add a column Unit.")
+            draft.report.warning(
+                values.table.header_place(), message, "If they should not, add a column Unit."
+            )
         return owners, [list(draft.units)] * len(owners)
 
     def listed_units(cell: Cell) -> list[str]:
@@ -120,7 +122,7 @@ def _owners_and_units(times: Times, values: Values) -> tuple[list[Owner | None],
 def _steps(values: Values) -> list[float | None]:
     def convert(cell: Cell) -> float:
         if (number := step_number(cell)) is None:
-            raise BadCell(f"{quoted(cell_text(cell))} is no step number.", "Write a number, such as 10.")
+            raise BadCell(f"{quoted(cell_text(cell))} is not a step number.", "Write a number, such as 10.")
         return number
 
     return values.read("Step", convert)
@@ -142,7 +144,7 @@ def _warn_of_repeats(values: Values, owners: list[Owner | None], units: list[lis
         if owner and len(units[row]) == 1:
             if (owner, units[row][0]) in seen and owners[row - 1] == owner and units[row - 1] != units[row]:
                 message = f"{owner[1] or 'This table'} has {units[row][0]} twice. It is planned there once."
-                cure = "If it goes there twice, number the rows in a column Step. Else delete the row."
+                cure = "If it goes there twice, number the rows in a column Step. Otherwise delete the row."
                 return values.report.warning(values.place(row, "Unit"), message, cure)
             seen.add((owner, units[row][0]))
     return None
@@ -166,7 +168,7 @@ def _read_matrix(times: Times, values: Values) -> None:
 
     is_down = (corner == "Unit" and down) or (down > across and corner not in ("Product", "Order"))
     if is_down or (table.units_down and not across):
-        draft.report.note(table.header_place(), "This matrix is read with units down the side.")
+        draft.report.note(table.header_place(), "This matrix is read with a row for each unit.")
         units = [draft.units_of(label or "") for label in labels]
         for row, label in enumerate(labels):
             if label and not units[row]:
@@ -193,7 +195,7 @@ def _read_matrix(times: Times, values: Values) -> None:
 
 
 def _unit_cure(draft: Draft, name: str) -> str:
-    return draft.unit_names.cure(name, "Add it to the units, or leave it out in the mapping.")
+    return draft.unit_names.cure(name, "Add it to the units, or take it out of this table.")
 
 
 def _holds_times(values: Values, column: int) -> bool:

@@ -20,6 +20,7 @@ from mmsp_core.workbook.values.headings import heading
 from mmsp_core.workbook.values.names import Names, name_key
 from mmsp_core.workbook.values.numbers import number_in
 
+_SAY_SO = "say so under Import steps on the Data page."
 _TIMED = Stems("time. zeit. temps tiempo tempo. factor faktor 时间 時間")
 _BOOKKEEPING = Stems("creat modif changed updat install purchas built angelegt geändert")
 
@@ -61,7 +62,7 @@ def _rivals(table: Table, report: Report) -> None:
             continue
         elif heading(chosen).key != heading(field).key or heading(header).key == heading(chosen).key:
             message = f"{quoted(chosen)} was read as {field}, and {quoted(header)} was not."
-            report.warning(place, message, "If it should be the other, rename it or say so in the mapping.")
+            report.warning(place, message, f"If it should be the other, rename it, or {_SAY_SO}")
 
 
 def _go_together(table: Table, one: int, other: int) -> bool:
@@ -97,7 +98,7 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
             cure = "A spread of durations belongs in Orders, Products or Units."
             report.warning(table.header_place(column), f"The column {quoted(header)} is not used.", cure)
         elif field := absent.nearest(heading(header).key, 0.8) or next(contained, None):
-            cure = f"If it is the {field} column, rename it or say so in the mapping."
+            cure = f"If it is the {field} column, rename it, or {_SAY_SO}"
             report.warning(
                 table.header_place(column), f"The column {quoted(header)} is not used for planning.", cure
             )
@@ -107,10 +108,10 @@ def _unused_columns(table: Table, units: Names, report: Report) -> None:
         names = listed([quoted(table.title(column)) for column in relevant], 12)
         cure = "If one should count, say which column it is on the Data page."
         report.warning(
-            table.header_place(relevant[0]), f"This may bear on the plan, but is not used: {names}.", cure
+            table.header_place(relevant[0]), f"This may matter for the plan, but is not used: {names}.", cure
         )
     if columns and table.kind is not SETTINGS:
-        fate = "Carried along to the export" if table.kind in (ORDERS, UNITS) else "Not used"
+        fate = "Only copied to the export" if table.kind in (ORDERS, UNITS) else "Not used"
         report.note(
             table.header_place(columns[0]), f"{fate}: {listed([table.headers[c] for c in columns], 12)}."
         )

@@ -108,7 +108,7 @@ def _recognised(
     tables = sorted(propose(strongest, others, units, report, context), key=lambda t: sheets.index(t.sheet))
     for sheet in ruled:
         if found[sheet] is None:
-            report.note(sheet.place(), "This sheet is ignored, as your mapping says.")
+            report.note(sheet.place(), "This sheet is ignored, as you asked.")
     read = {table.sheet for table in tables}
     unread = [sheet for sheet in (*others, *(table.sheet for table in strongest)) if sheet not in read]
     is_whole = is_plain([*tables, *context], units)

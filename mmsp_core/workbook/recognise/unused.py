@@ -54,10 +54,10 @@ def report_unread(sheets: Sequence[Sheet], tables: Sequence[Table], report: Repo
         elif ask_if_needed(sheet, known, report, is_plain):
             continue
         elif hint := hint_in(sheet.name):
-            message = f"This sheet was ignored, though its name speaks of {hint.kind.name}."
+            message = f"This sheet was ignored, though its name suggests {hint.kind.name}."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
         elif any(text in PLANNING_WORDS for text in (title, *headers.values())) or _names_units(sheet, known):
-            message = "This sheet was ignored, though it seems to bear on the plan."
+            message = "This sheet was ignored, though it seems to matter for the plan."
             report.warning(sheet.place(), message, f"If it is needed, {MAP_IT}")
         else:
             report.note(sheet.place(), "This sheet was ignored: it is none of the known tables.")

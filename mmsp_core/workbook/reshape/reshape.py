@@ -108,6 +108,6 @@ def _only_carried(book: FoundTables, as_first_written: bool) -> None:
         )
         if is_older and (newer := sorted(table.fields.keys() & _NEWER)):
             book.swap(table, table.with_fields(**dict.fromkeys(newer)))
-            message = f"An earlier version wrote this workbook, and only carried along {listed(newer)}."
+            message = f"An earlier version wrote this workbook, and did not plan with {listed(newer)}."
             cure = "To plan with that, copy the table into a workbook of your own."
             book.report.note(table.header_place(table.fields[newer[0]]), message, cure)

@@ -319,7 +319,7 @@ class Values:
         def convert(cell: Cell) -> int:
             if (word := name_key(cell_text(cell))) not in TIME_WORDS:
                 raise BadCell(
-                    f"{quoted(cell_text(cell))} is no unit of time.", "Write minutes, hours or days."
+                    f"{quoted(cell_text(cell))} is not a unit of time.", "Write minutes, hours or days."
                 )
             return TIME_WORDS[word]
 

@@ -193,7 +193,7 @@ def _serials(
         values.report.note(place, f"Numbers like {shown} are read as Excel dates ({first:%d %b %Y}).")
     else:
         text = f"Is {shown} an Excel date ({first:%d %b %Y}), or a time after the plan start?"
-        cure = f'Format the cells as dates, name the column like "{field} ({values.clock.symbol})"'
+        cure = f'Format the cells as dates, give the column a unit as in "{field} ({values.clock.symbol})"'
         if values.report.ask("large_numbers", place, text, cure, "dates") != "dates":
             return {}
     return {cell: day.date() if large[cell].is_integer() else day for cell, day in dated.items()}
@@ -215,7 +215,7 @@ def _without_empty_times(
     values.report.note(
         values.place(cells.index(next(iter(timed))), "Due"),
         message,
-        "For the start of the day, give the day before.",
+        "If one is due at the start of a day, give it the day before.",
     )
     return dated | {cell: day.date() for cell, day in timed.items()}
 

@@ -87,13 +87,13 @@ def _place(
     if step and fitting:
         count = counted(len(problem.recipe(problem.order[order])), "step")
         message = (
-            f"{quoted(step)} is no step of {order} in {actual}. It has {count}, and {unit} can do {steps}."
+            f"{quoted(step)} is not a step of {order} in {actual}. It has {count}, and {unit} can do {steps}."
         )
         cure = "Count the steps of the route from 1."
         if not is_named or len(fitting) > 1:
             values.error(row, column, message, cure)
             return None
-        values.report.warning(values.place(row, column), f"{message} That one is taken.", cure)
+        values.report.warning(values.place(row, column), f"{message} That step is used instead.", cure)
     elif len(fitting) > 1:
         message = f"{order} can be on {unit} in {steps}, and this row does not say which is meant."
         values.error(row, "Stage", message, "Give its number in a column Step.")

@@ -39,7 +39,9 @@ def _amounts(values: Values, column: str, required: bool) -> list[float | None]:
 def _days(cell: Cell) -> tuple[int, ...]:
     if days := parse_weekdays(cell_text(cell)):
         return days
-    raise BadCell(f"{quoted(cell_text(cell))} is no list of weekdays.", "Write it like Mon-Fri or Sat, Sun.")
+    raise BadCell(
+        f"{quoted(cell_text(cell))} is not a list of weekdays.", "Write it like Mon-Fri or Sat, Sun."
+    )
 
 
 def strict_time_of_day(cell: Cell) -> int:
@@ -60,7 +62,7 @@ def strict_time_of_day(cell: Cell) -> int:
         return round(value * HOUR)
     if isinstance(value, timedelta) and timedelta() <= value <= timedelta(days=1):
         return round(value.total_seconds()) * 1000
-    raise BadCell(f"{quoted(cell_text(cell))} is no time of day.", "Write it like 06:00 or 22:30.")
+    raise BadCell(f"{quoted(cell_text(cell))} is not a time of day.", "Write it like 06:00 or 22:30.")
 
 
 def _days_cell(days: tuple[int, ...], clock: Clock) -> str:
@@ -100,8 +102,8 @@ def _shares(values: Values, column: str, required: bool) -> list[float | None]:
             return round(number / 100, 9)
         if number and 0.01 <= number <= 2:
             return round(number, 9)
-        what = "yield" if column == "Yield" else "efficiency"
-        raise BadCell(f"{quoted(cell_text(cell))} is no {what}.", "Write it like 85%, or leave it blank.")
+        what = "a yield" if column == "Yield" else "an efficiency"
+        raise BadCell(f"{quoted(cell_text(cell))} is not {what}.", "Write it like 85%, or leave it blank.")
 
     return values.read(column, convert, required)
 

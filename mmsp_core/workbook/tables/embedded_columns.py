@@ -30,7 +30,7 @@ WAIT = (
         "Max wait",
         DURATION,
         "",
-        "The longest, as for shelf life. 0: no wait.",
+        "The most time until the next step, as for shelf life. 0: no wait.",
         "maximumwait maxwaittime maxwaitingtime maxdelay maxlag maxholdtime 最长等待时间",
     ),
     Column(
@@ -69,6 +69,6 @@ ROUTING = (
     _embedded("Setup", DURATION, "Working time on the unit before this step.", words.SETUP),
     replace(SETUP_ONCE, is_embedded=True),
     *(replace(column, is_embedded=True, is_rule=True) for column in WAIT),
-    _embedded("Time unit", TEXT, "Of this row's times.", f"{words.TIME_UNIT} uom"),
+    _embedded("Time unit", TEXT, "The unit of this row's times.", f"{words.TIME_UNIT} uom"),
 )
 """The columns that Orders and Products may embed."""

@@ -107,7 +107,9 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]
         length = TIME_WORDS.get(name_key(text))
         unit = next((name for name in TIME_UNITS if TIME_UNITS[name] == length), unit)
         if text and length not in TIME_UNITS.values():
-            values.error(0, "Value", f"{quoted(text)} is no time unit.", "Write minutes, hours or days.")
+            values.error(
+                0, "Value", f"{quoted(text)} is not a unit of time.", "Write minutes, hours or days."
+            )
     if values := rows.get("Plan start"):
         start = _plan_start(values)
     if plan_start is not None:
@@ -127,14 +129,16 @@ def read_settings(draft: Draft, plan_start: date | str | None) -> dict[str, Any]
             values.error(
                 0,
                 "Value",
-                f"{quoted(text)} is no way to read attributes.",
-                "Write literal, or delete the row.",
+                f"{quoted(text)} is not a choice for Attribute values.",
+                'Write "literal", or delete the row.',
             )
     if values := rows.get("Split"):
         text = values.names("Value")[0] or ""
         fields["splits_to_fit"] = name_key(text) == _TO_FIT
         if name_key(text) not in (_TO_FIT, _EQUALLY):
-            values.error(0, "Value", f"{quoted(text)} is no way to split.", "Write to fit, or equally.")
+            values.error(
+                0, "Value", f"{quoted(text)} is not a choice for Split.", 'Write "to fit" or "equally".'
+            )
     for name, (field, kind) in _TIMES.items():
         if name in rows:
             (fields[field],) = kind.read(_in_its_unit(rows[name], draft), "Value", False)
@@ -191,7 +195,7 @@ def _plan_start(values: Values) -> datetime | None:
         values.error(
             0,
             "Value",
-            f"{quoted(cell_text(cell))} is no date for the plan start.",
+            f"{quoted(cell_text(cell))} is not a date for the plan start.",
             "Write it like 2026-03-02 06:00.",
         )
     return None
@@ -210,7 +214,7 @@ def _given(draft: Draft, plan_start: date | str) -> datetime | None:
     days = [day for day in readings if day and day.year in _YEARS]
     if len(days) == 1:
         return as_datetime(days[0]).replace(tzinfo=None)
-    fault = "can be read in two ways" if days else "is no usable date"
+    fault = "can be read in two ways" if days else "is not a usable date"
     message = f"The plan start {quoted(str(plan_start))} {fault}."
     draft.report.error(Place(), message, "Write it like 2026-03-02 06:00.")
     return None

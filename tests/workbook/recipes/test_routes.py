@@ -47,7 +47,7 @@ def test_a_step_has_its_time_per_piece_and_its_setup():
         ([["Film", 10, "C1", 3]], ["cell D5", "in step 10", "D2"]),
         ([["Film", 40, "C2", "X"]], ["cell D5", "No unit may run step 40 of Film"]),
         ([["Film", None, "C2", 2]], ["cell D5", "Fill in its Step"]),
-        ([["Film", "next", "C2", 2]], ["cell B5", "no step number"]),
+        ([["Film", "next", "C2", 2]], ["cell B5", "not a step number"]),
     ],
 )
 def test_a_route_that_contradicts_itself_is_an_error_with_its_cells(rows, words):

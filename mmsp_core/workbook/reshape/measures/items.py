@@ -50,7 +50,8 @@ def convert_items(book: FoundTables) -> None:
         if scales:
             book.swap(table, replace(table, scales={field: scales, "Received": scales}))
         if table.kind is COMPONENTS and book.converted_orders:
-            message = f"Orders are converted to {book.converted_orders}, so each Amount is for 1 of that."
+            unit = book.converted_orders
+            message = f"Orders are converted to {unit}, so each Amount is taken to be for 1 {unit}."
             book.report.warning(
                 table.header_place(table.columns[field]), message, "If not, add a Base quantity."
             )

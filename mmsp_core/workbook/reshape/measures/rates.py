@@ -70,7 +70,7 @@ def read_rate(book: FoundTables, table: Table, numbers: Numbers) -> Table:
         and not sets_time_unit(book.tables)
     ):
         period = ask(
-            f"{quoted(title)} is a quantity in how much time?",
+            f"{quoted(title)} is a quantity. How long does it take to make that much?",
             ("minute", "hour", "8h", "day"),
             "hour",
             "hour",

@@ -159,7 +159,9 @@ def settle_repeats(book: FoundTables) -> None:
         column = table.columns["Order"]
         names = dict(zip(table.rows, table.texts(column), strict=True))
         first, second, *_ = doubtful[0]
-        others = f" {counted(len(doubtful) - 1, 'more order')} too." if len(doubtful) > 1 else ""
+        others = (
+            f" The same goes for {counted(len(doubtful) - 1, 'more order')}." if len(doubtful) > 1 else ""
+        )
         question = Question(
             question_key("repeats", table.headers.values()),
             f"The order {names[second]} is also in cell {table.sheet.place(first, column).cell}.{others} "
@@ -195,8 +197,8 @@ def merge_repeats(book: FoundTables) -> None:
                 table = with_field_cells(table, field, _merged(table, field, groups), index)
         gone = {row for rows in groups for row in rows[1:]}
         message = (
-            f"{counted(len(groups), 'order')} with several rows, such as {names[groups[0][0]]}: each is "
-            "planned once."
+            f"An order with several rows is planned once. That applies to {counted(len(groups), 'order')}, "
+            f"such as {names[groups[0][0]]}."
         )
         book.report.note(table.sheet.place(groups[0][1], column), message)
         rows = [row for row in table.rows if row not in gone]

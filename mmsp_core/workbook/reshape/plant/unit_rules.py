@@ -18,7 +18,7 @@ from mmsp_core.workbook.values.per import per
 _MEANINGS = {
     "Runs at": "make the unit's times longer, so that at 50% they double",
     "Cleanup": "give the time that the unit needs after every batch",
-    "Places": "say how many batches the unit takes at once, each on its own clock",
+    "Places": "say how many batches the unit takes at once, each with its own start and end",
 }
 # Headers that only hint at a rule, and may mean something else, such as a cleaning between products.
 _HINTS = {
@@ -36,7 +36,7 @@ _SIZES = {"batch": "Max batch", "load": "Max load"}
 _SIZE_ANSWERS = {
     "batch": "The largest batch that it holds, one at a time",
     "load": "How much it takes at once, of several orders that start and end together",
-    "carry": "Neither; only carry it along",
+    "carry": "Neither: plan without it",
 }
 _MOST_PLACES = 20  # a larger Capacity is a volume or an output
 
@@ -140,7 +140,7 @@ def _counts(book: FoundTables, table: Table, field: str, column: int) -> bool:
     question = Question(
         question_key("column", [title, field]),
         f"Does {quoted(title)} {_MEANINGS[field]}?",
-        {"use": "Yes, plan with it", "carry": "No, only carry it along"},
+        {"use": "Yes, plan with it", "carry": "No, plan without it"},
         "use" if title in _HINTS[field] and not is_named else "carry",
         table.sample([*table.columns.values(), column]),
         assumed="carry",

@@ -126,7 +126,7 @@ def _expanded(book: FoundTables, table: Table) -> Table:
         count = 1.0 if cell is None else number_in(cell)
         if count is None or not count.is_integer() or not 0 < count <= limits.UNITS:
             book.report.error(
-                place, f"{quoted(cell_text(cell))} is no number of units.", f"Write 1 to {limits.UNITS}."
+                place, f"{quoted(cell_text(cell))} is not a number of units.", f"Write 1 to {limits.UNITS}."
             )
             count = 1
         names = (

@@ -55,11 +55,13 @@ _COLUMNS = (
     Column(
         "By",
         NAME,
-        help="A column of Orders or Products, whose values From and To then are.",
+        help="A column of Orders or Products, such as Colour. From and To then hold its values.",
         words="attribute",
     ),
-    Column("Resource", NAME, help="This changeover holds one of it.", words="crew team"),
-    Column("Time unit", TEXT, help="Of this row's time.", words=words.TIME_UNIT),
+    Column(
+        "Resource", NAME, help="The changeover takes one of this resource, such as a crew.", words="crew team"
+    ),
+    Column("Time unit", TEXT, help="The unit of this row's time.", words=words.TIME_UNIT),
 )
 CHANGEOVERS = Kind(
     "Changeovers",

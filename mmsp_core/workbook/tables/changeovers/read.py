@@ -124,9 +124,9 @@ def _scope(draft: Draft, table: Table) -> Scope | None:
         return scopes[name]
     if "Stage" in table.columns or "Unit" in table.columns:
         return PLANT
-    message = f"{quoted(suffix)} is no stage or unit"
+    message = f"{quoted(suffix)} is not a stage or unit"
     if known.nearest(bare, 0.5) or sum(other.kind is table.kind for other in draft.tables) > 1:
-        cure = known.cure(bare, "Rename it, or say in the mapping where it applies.")
+        cure = known.cure(bare, "Put the name of a stage or unit in its place, or take it out.")
         draft.report.error(
             table.sheet.place(), f"{message}, so it is not clear where these changeovers apply.", cure
         )
@@ -183,7 +183,7 @@ class _Changeovers:
         is_turned = bool(re.match(r"to\b.*\bfrom", " ".join(words_of(corner)))) or name_key(corner) == "to"
         if is_turned:
             values.report.note(
-                table.header_place(), "Going by its corner, this matrix has From across and To down."
+                table.header_place(), "Going by its top left cell, this matrix has From across and To down."
             )
         labels = self._names(values, table.label_column)
         for column in table.other_columns:
@@ -316,7 +316,9 @@ class _Changeovers:
                 draft.units[unit.name] = replace(unit, last_product=name or unit.last_product)
                 if name is None:
                     meant = self.known.nearest(unit.last_product, 0.75)
-                    message = f"{quoted(unit.last_product)} is not in the changeovers, so it needs none."
+                    message = (
+                        f"{quoted(unit.last_product)} is not in the changeovers, so none is planned after it."
+                    )
                     tell = draft.report.warning if meant else draft.report.note
                     tell(
                         draft.places["last product", unit.name],

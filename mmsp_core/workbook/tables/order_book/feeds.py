@@ -33,8 +33,8 @@ def with_feeders(draft: Draft, orders: list[Order]) -> list[Order]:
 def _ask_if_ended(draft: Draft, known: Names, unknown_names: dict[str, str]) -> None:
     question = Question(
         question_key("after", unknown_names),
-        f"After names {listed(unknown_names)}, which the book does not have. Has that been made already?",
-        {"mend": "No, I will mend the name", "done": "Yes, nothing need wait for it"},
+        f"The column After names {listed(unknown_names)}, which is not in the orders. Was it made already?",
+        {"mend": "No, I will mend the name", "done": "Yes, nothing has to wait for it"},
         "mend",
     )
     place = draft.places["After", next(iter(unknown_names.values()))]

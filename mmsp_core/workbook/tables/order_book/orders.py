@@ -201,10 +201,10 @@ def _carried_columns(draft: Draft, values: Values) -> list[int]:
     for column in (column for column in carried if timed and column not in table.unused):
         header, place = table.headers[column], table.header_place(column)
         if absent.nearest(header, 0.75):
-            cure = absent.cure(header, "Rename the column, or leave it out in the mapping.")
+            cure = absent.cure(header, "Add the unit, or rename or delete the column.")
             draft.report.error(place, f"There is no unit {quoted(header)}.", cure)
         elif draft.unit_names.nearest(header) or min(timed) < column < max(timed):
-            message = f"{quoted(header)} is no unit, so this column is not used for planning."
+            message = f"{quoted(header)} is not a unit, so this column is not used for planning."
             draft.report.warning(place, message, "If it holds times, add it to the units.")
     return sorted([*carried, *([table.columns["Priority"]] if "Priority" in table.columns else [])])
 
@@ -222,6 +222,6 @@ def _note_missing_dues(values: Values, dues: list[int | None], carried: list[int
         message = (
             f"There is no Due column, so no order is ever late. These columns hold dates: {listed(dated)}."
         )
-        values.report.warning(table.header_place(), message, "If one is the due date, name it Due or map it.")
+        values.report.warning(table.header_place(), message, "If one is the due date, rename it to Due.")
     elif table.rows:
         values.report.note(table.header_place(), "There is no Due column, so no order is ever late.")

@@ -67,7 +67,9 @@ def _by_priority(values: Values) -> list[float | None]:
         text = cell_text(cell)
         number = _word_weight(text) if in_words else _rank(text)
         if number is None and name_key(text) not in NOTHING:
-            raise BadCell(f"{quoted(text)} is no priority.", "Write numbers only, or High, Medium and Low.")
+            raise BadCell(
+                f"{quoted(text)} is not a priority.", "Write numbers only, or High, Medium and Low."
+            )
         return number
 
     ranks = values.read("Priority", convert)

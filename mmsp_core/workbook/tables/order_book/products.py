@@ -23,7 +23,12 @@ from mmsp_core.workbook.values.names import Names
 
 RULE_COLUMNS = (
     Column("Min batch", NUMBER, "min_batch", "A smaller need is made up to this.", words.MIN_BATCH),
-    Column("Merge within", DURATION, "merge_within", "Orders that are due so close may share a batch."),
+    Column(
+        "Merge within",
+        DURATION,
+        "merge_within",
+        "Orders that are due within this time of each other may share a batch.",
+    ),
     Column(
         "Yield",
         SHARE,
@@ -35,10 +40,15 @@ RULE_COLUMNS = (
         "Lead time",
         DURATION,
         "lead_time",
-        "Of a bought item: after so long, any amount can be had.",
+        "For a bought item: any amount can be had after this time.",
         "purchaseleadtime supplierleadtime vendorleadtime procurementleadtime planneddeliverytime",
     ),
-    Column("Use within", DURATION, "use_within", "From its first step's end until it is used up."),
+    Column(
+        "Use within",
+        DURATION,
+        "use_within",
+        "The most time from the end of its first step until it is used up.",
+    ),
     Column("Room", NUMBER, "room", "What one piece takes of a load. Blank: 1.", words.ROOM),
 )
 """The columns that make up a product's ProductRules, in the order of its fields."""

@@ -55,7 +55,7 @@ def _stock(draft: Draft, items: Names) -> tuple[Stock, ...]:
                 )
                 draft.places.setdefault(("item", own.item), values.place(row, "Item"))
                 if own.arrives is None and values.table.kind is DELIVERIES:
-                    message = f"This delivery of {own.item} has no date, and is taken to be there."
+                    message = f"This delivery of {own.item} has no date, so it counts as already in stock."
                     draft.report.warning(values.place(row, "From"), message, "If it is not, give its date.")
     return tuple(sorted(found, key=lambda row: row.arrives is not None))
 
@@ -163,7 +163,9 @@ def _report_idle_rows(draft: Draft, problem: Problem) -> None:
         return
     needed = {row.item: row for row in reversed(problem.components) if row.product in bill.made}
     if untracked := [row for item, row in reversed(needed.items()) if item not in bill.tracked]:
-        message = f"With no row in Stock, these are always there: {listed([row.item for row in untracked])}."
+        message = (
+            f"These have no row in Stock, so they never run short: {listed([row.item for row in untracked])}."
+        )
         place = draft.places["component", untracked[0].product, untracked[0].item]
         has_lead_time = any(problem.rules_of(row.item).lead_time is not None for row in untracked)
         tell = report.warning if has_lead_time else report.note

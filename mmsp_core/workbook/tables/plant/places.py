@@ -32,14 +32,14 @@ def add_places(draft: Draft) -> Copies:
                 continue
             if not count.is_integer() or count > limits.UNITS:
                 cure = f"Write a whole number from 1 to {limits.UNITS}."
-                values.error(row, "Places", f"{count:g} is no number of batches that run at once.", cure)
+                values.error(row, "Places", f"{count:g} is not a possible number of places.", cure)
                 continue
             copies[name] = [f"{name} ({number})" for number in range(2, int(count) + 1)]
             if taken := next((copy for copy in copies[name] if copy in draft.unit_names), None):
                 values.error(
                     row,
                     "Places",
-                    f"A place of {name} would be called {taken}, like another unit.",
+                    f"A further place of {name} would be called {taken}, but another unit has that name.",
                     "Rename that unit.",
                 )
                 continue

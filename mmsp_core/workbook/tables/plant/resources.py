@@ -44,7 +44,7 @@ _PHASE_WORDS = {
 def _phases(cell: Cell) -> tuple[str, ...] | None:
     parts = [word for part in re.split(r"[;,+&/]|\band\b", cell_text(cell)) if (word := name_key(part))]
     if unknown_name := next((word for word in parts if word not in _PHASE_WORDS), None):
-        raise BadCell(f"{quoted(unknown_name)} is no phase of a step.", "Write run, changeover or wait.")
+        raise BadCell(f"{quoted(unknown_name)} is not a phase of a step.", "Write run, changeover or wait.")
     return tuple(phase for phase in PHASES if phase in map(_PHASE_WORDS.get, parts)) or None
 
 
@@ -109,7 +109,13 @@ RESOURCE_USE = Kind(
             "during",
             "run, changeover (with setup and cleaning) or wait; or several, separated by ; Blank: run.",
         ),
-        Column("For", DURATION, "lasts", "Only for the first so long of the run.", "forfirst forthefirst"),
+        Column(
+            "For",
+            DURATION,
+            "lasts",
+            "It is held only this long, from the start of the run.",
+            "forfirst forthefirst",
+        ),
         Column("Step", NUMBER, "place", "Only in this step of the route.", words.STEP),
     ),
     each("Resource", "Amount"),
@@ -163,7 +169,12 @@ def _uses(draft: Draft, values: Values, names: Names) -> Iterator[tuple[int, Res
     for row, fields in enumerate(rows):
         if "lasts" in fields and (not fields["lasts"] or RUN not in fields.get("during", [RUN])):
             cure = "Give it a time above 0 and add run to During, or clear For."
-            values.error(row, "For", "For is the first part of a run, and this row has none.", cure)
+            values.error(
+                row,
+                "For",
+                "The column For limits the use to the first part of a run, but this row has no such part.",
+                cure,
+            )
         if row not in values.bad_rows and (fields.get("unit") is None or fields["unit"] in draft.units):
             yield from ((row, use) for use in _by_place(draft, values, row, ResourceUse(**fields)))
 

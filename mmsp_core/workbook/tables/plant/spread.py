@@ -36,7 +36,9 @@ def _shares(values: Values, column: int) -> list[float | None]:
     texts = [cell_text(cell) for cell in values.cells(column)]
     shares = list(map(spread_in, texts))
     if odd := [row for row, text in enumerate(texts) if text and shares[row] is None]:
-        more = f" So it is with {len(odd) - 1:,} more in this column." * (len(odd) > 1)
-        message = f"{quoted(texts[odd[0]])} is no spread of durations, so the plant's holds.{more}"
-        values.report.warning(values.place(odd[0], column), message, "Write a share below 100%, like 15%.")
+        more = f" The same goes for {len(odd) - 1:,} more in this column." * (len(odd) > 1)
+        message = f"{quoted(texts[odd[0]])} is not a spread of durations, so the plant's is used.{more}"
+        values.report.warning(
+            values.place(odd[0], column), message, "Write a percentage below 100%, like 15%."
+        )
     return shares

@@ -36,7 +36,7 @@ _COLUMNS = (
     Column("Cleanup", DURATION, "", "Working time on the unit after this step.", words.CLEANUP),
     Column("Runs at", SHARE, "", "At 50%, this step takes twice its time.", words.EFFICIENCY),
     *embedded_columns.WAIT,
-    Column("Time unit", TEXT, help="Of this row's numbers.", words=f"{words.TIME_UNIT} uom"),
+    Column("Time unit", TEXT, help="The unit of this row's times and rates.", words=f"{words.TIME_UNIT} uom"),
 )
 _OWNER, _WHERE = ("Product", "Order"), ("Unit", "Stage")
 PROCESSING = Kind(
@@ -61,7 +61,7 @@ PROCESSING = Kind(
 )
 RATES = Kind(
     "Rates",
-    "The same, where a matrix holds quantities per time unit.",
+    "Like Processing times, but the cells hold quantities per time unit.",
     "runrates productionrates linerates speeds capabilities capabilitiesrates 速率 生产速率 cadences "
     "cadencias velocidades 生産速度 생산속도",
     _COLUMNS,
@@ -78,7 +78,7 @@ ALLOWED_UNITS = Kind(
 )
 UNITS_BY_STEP = Kind(
     "Units by step",
-    "A row for each product, a column for each step, and the unit in the cell. A like grid has the times.",
+    "A row for each product, a column for each step, and the unit in the cell. A second grid has the times.",
     "",
     (),
     (("Product",),),

@@ -60,7 +60,7 @@ LOAD_COLUMNS = (
         "Max load",
         NUMBER,
         "max_load",
-        "It runs several batches as one load, up to so much Quantity times Room.",
+        "It runs several batches as one load, until their Quantity times Room adds up to this.",
         "maximumload maxloadsize loadcapacity loadlimit maxcharge ovencapacity furnacecapacity maxbeladung",
     ),
     Column(
@@ -96,9 +96,17 @@ CLEANING_COLUMNS = (
         "runsincecip runsincecleaning sincelastclean sincelastcip hourssinceclean hourssincecip",
     ),
     Column(
-        "Run counted", _USAGE, "run_counted", "Written by a replan: the same, as the plan has counted it."
+        "Run counted",
+        _USAGE,
+        "run_counted",
+        "Written by a replan: Run since clean, as the plan has counted it.",
     ),
-    Column("Run counted at", MOMENT, "run_counted_at", "Written by a replan: up to when that is."),
+    Column(
+        "Run counted at",
+        MOMENT,
+        "run_counted_at",
+        "Written by a replan: the moment up to which it has counted.",
+    ),
 )
 
 

@@ -73,7 +73,10 @@ UNITS = Kind(
         *LOAD_COLUMNS,
         *CLEANING_COLUMNS,
         Column(
-            "Last product at", MOMENT, "last_at", "When that was so. Blank: before every batch of the plan."
+            "Last product at",
+            MOMENT,
+            "last_at",
+            "When it ran the Last product. Blank: before every batch of the plan.",
         ),
         Column("Last product given", NAME, "last_given", "Written by a replan: your own Last product."),
         Column(
@@ -96,7 +99,7 @@ UNITS = Kind(
         Column(
             "Places",
             NUMBER,
-            help="So many batches run in it at once, each on its own clock.",
+            help="So many batches run in it at once, each with its own start and end.",
             words="jobcapacity paralleljobs concurrentjobs simultaneousjobs maxjobs maxconcurrentjobs "
             "maxparalleljobs jobsatonce jobsinparallel parallelorders concurrentorders simultaneousorders "
             "ordersatonce parallelbatches concurrentbatches simultaneousbatches batchesatonce "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from mmsp_core.model.clock import duration_text
+from mmsp_core.model.clock import exact_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import FREE, Recipe, Wait, needs_quantity
 from mmsp_core.workbook.files.writer import without_empty_columns
@@ -51,11 +51,11 @@ def waits_in(values: Values) -> list[Wait | None]:
     found: list[Wait | None] = []
     for row, (least, most, storage, ahead) in enumerate(zip(*columns, strict=True)):
         if most is not None and (least or 0) > most:
-            message = f"Min wait in cell {values.place(row, 'Min wait').cell} is {duration_text(least or 0)}"
+            message = f"Min wait in cell {values.place(row, 'Min wait').cell} is {exact_text(least or 0)}"
             values.error(
                 row,
                 "Max wait",
-                f"{message}, above this Max wait of {duration_text(most)}.",
+                f"{message}, above this Max wait of {exact_text(most)}.",
                 "Mend one of the two.",
             )
         is_said = ((least, most, storage) != (None, None, None) or ahead) and row not in values.bad_rows
@@ -114,7 +114,9 @@ def with_waits(draft: Draft, problem: Problem) -> Problem:
     for key in (key for key in rules if key not in used):
         if rules.place(key).file not in kept:
             draft.report.warning(
-                rules.place(key), "No step fits this row, so it has no effect.", "Step counts 1, 2, 3."
+                rules.place(key),
+                "No step fits this row, so it has no effect.",
+                "Check its product and stage. Under Step, count the steps of the route from 1.",
             )
     for order in problem.orders:
         for place, step in enumerate(problem.recipe(order), start=1):
@@ -180,7 +182,7 @@ def stages_or_places(draft: Draft, values: Values) -> Iterator[str | int]:
         if not step and place_in(stage) and (not named or is_step):
             step = stage
         if step and not place_in(step):
-            values.error(row, "Step", f"{quoted(step)} is no place in a route.", "Count the steps from 1.")
+            values.error(row, "Step", f"{quoted(step)} is not a step number.", "Count the steps from 1.")
         elif stage and not step and not named and name_key(stage) not in {"all", "any", "*"}:
             if not values.table.sheet.kept_unit:
                 cure = draft.stage_names.cure(stage, "Add the stage or mend the name.")

@@ -20,7 +20,7 @@ CONCESSIONS = Kind(
         Column("What", TEXT, "kind", f"{', '.join(KINDS)}."),
         Column("Step", NUMBER, "place", "The last one that the batch had begun."),
         Column("Batch", NUMBER, "batch", "Its number in the order, from 1."),
-        Column("Longer by", DURATION, "longer", "By so much it may pass its Max wait and Use within."),
+        Column("Longer by", DURATION, "longer", "It may exceed its Max wait and Use within by this much."),
         Column("Reason", TEXT, "reason", "Why the order has no place."),
     ),
     each("Order", "What"),

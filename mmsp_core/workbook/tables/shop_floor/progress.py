@@ -58,7 +58,7 @@ def _status(cell: Cell) -> str | None:
     if status := _STATUSES.get(heading(cell_text(cell)).key):
         return status
     cure = "Write done, running, not started or aborted, or leave it blank."
-    raise BadCell(f"{quoted(cell_text(cell))} is no status.", cure)
+    raise BadCell(f"{quoted(cell_text(cell))} is not a status.", cure)
 
 
 CLEANING, CHANGEOVER, DOWN = "Cleaning", "Changeover", "Down"  # how such lines of a dispatch list begin
@@ -71,9 +71,13 @@ PROGRESS = Kind(
         Column("Stage", NAME, "stage", "Which of the order's steps.", words.STAGE),
         Column("Unit", NAME, "unit", "Blank: the planned one, or the only one.", words.UNIT),
         Column(
-            "Start", MOMENT, "start", "Alone: it is running, for its usual time.", f"{_STARTED} {words.FROM}"
+            "Start",
+            MOMENT,
+            "start",
+            "Without an End, the step is running, and takes its usual time.",
+            f"{_STARTED} {words.FROM}",
         ),
-        Column("End", MOMENT, "end", "It is done.", f"{_ENDED} {words.TO}"),
+        Column("End", MOMENT, "end", "When it was done.", f"{_ENDED} {words.TO}"),
         Column(
             "Remaining",
             DURATION,
@@ -92,9 +96,14 @@ PROGRESS = Kind(
             "Step", NUMBER, "place", "Its place in the route, from 1, where a stage comes twice.", words.STEP
         ),
         Column("Batch", NUMBER, "batch", "Which batch of a split order, from 1."),
-        Column("Planned unit", NAME, "planned_unit", "Written by a replan, to set plan against fact."),
-        Column("Planned start", MOMENT, "planned_start", "Beside it, Start may be a time of day alone."),
-        Column("Planned end", MOMENT, "planned_end", "The same for End."),
+        Column(
+            "Planned unit",
+            NAME,
+            "planned_unit",
+            "Written by a replan, to compare the plan with what happened.",
+        ),
+        Column("Planned start", MOMENT, "planned_start", "With this, Start may be a time of day alone."),
+        Column("Planned end", MOMENT, "planned_end", "With this, End may be a time of day alone."),
         Column(
             "Made",
             NUMBER,
@@ -146,7 +155,7 @@ def read_progress(draft: Draft, problem: Problem) -> tuple[Fact, ...]:
         if unknown_names:
             first, message = (
                 next(iter(unknown_names)),
-                f"Not in the order book, so without effect: {listed(unknown_names)}.",
+                f"These are not in the order book, so their rows have no effect: {listed(unknown_names)}.",
             )
             cure = draft.order_names.cure(
                 first, "If one ran last on a unit, give its product as Last product."
@@ -230,7 +239,7 @@ def _check(draft: Draft, problem: Problem, found: dict[Fact, tuple[Values, int]]
         if fact.unit is None and "Unit" in cure:  # a replanning knows it from the plan
             if not draft.has_plan:
                 draft.report.warning(
-                    values.place(row, "Unit"), message, f"{cure} Only a replan can do without."
+                    values.place(row, "Unit"), message, f"{cure} It may be blank only when a plan is updated."
                 )
         else:
             values.error(row, "Step" if fact.place else "Stage", message, cure)

@@ -59,7 +59,7 @@ def _column(
         if row in counted or is_blank or isinstance(cell, Unreadable) or _is_date(cell):
             others.append(row)
         elif (time := time_of_day(cell)) is None:
-            values.error(row, column, f"{quoted(cell_text(cell))} is no clear time of day.", CURE)
+            values.error(row, column, f"{quoted(cell_text(cell))} is not a clear time of day.", CURE)
         elif row not in steps:
             message = f"{quoted(cell_text(cell))} has no date, and no planned time beside it tells the day."
             values.error(row, column, message, "Write it with its date, like 2027-03-01 14:30.")

@@ -101,7 +101,7 @@ def _length(values: Values, column: int, cell: Cell) -> int | None:
     unit = values.time_units[column] or (MINUTE if (values.length(cell, "point", 1) or 0) >= 5 else HOUR)
     length = values.length(cell, "point", unit)
     if length is None or not 0 <= length < DAY:
-        raise BadCell(f"{quoted(cell_text(cell))} is no length of a break.", "Write it like 30 min.")
+        raise BadCell(f"{quoted(cell_text(cell))} is not a length of a break.", "Write it like 30 min.")
     return round(length)
 
 

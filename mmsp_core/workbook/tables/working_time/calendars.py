@@ -194,7 +194,9 @@ def whole_ends(draft: Draft, values: Values) -> list[int | None]:
     for row, (end, cell) in enumerate(zip(ends, values.cells("To"), strict=True)):
         if end and (whole := next_quarter(end)) and whole in starts and not cell_text(cell).endswith(SHARP):
             ends[row] = whole
-            message = "An end such as 23:59 is read as the full minute, so that work goes on without a gap."
+            message = (
+                "An end such as 23:59 is rounded up to the next minute, so that work goes on without a gap."
+            )
             values.report.note(values.table.header_place(values.index("To")), message)
     return ends
 

@@ -106,7 +106,7 @@ def test_names_that_differ_in_a_number_are_two_items():
 
 def test_a_lead_time_that_cannot_count_is_warned_of():
     (warning,) = said(reading(products="Product,Lead time\nPaste,48"), "warning")
-    assert "With no row in Stock, these are always there: Paste" in warning
+    assert "These have no row in Stock, so they never run short: Paste" in warning
 
 
 def test_a_column_make_that_names_brands_is_only_carried():

@@ -70,7 +70,10 @@ def test_waits_are_read_from_their_table_or_the_routes(tables, waits):
         ),
         (orders_with("After", "O3", "O1", "O2"), "sheet Orders, cell C3: O2 would have to wait for itself"),
         (orders_with("After", "O1", None, None), "cell C2: O1 would have to wait for itself: O1 after O1"),
-        (orders_with("After", None, "O1; O9", None), "cell C3: After names O9, which the book does not have"),
+        (
+            orders_with("After", None, "O1; O9", None),
+            "cell C3: The column After names O9, which is not in the",
+        ),
         (
             SPLIT | {"Products": [["Product", "Max batch"], ["Red", 0]]},
             "sheet Products, cell B2: No vessel holds",
