@@ -307,8 +307,10 @@ def _search(parser: ArgumentParser, *, goal: str = Options.objective, one_method
 class _Files(Action):
     """Takes a list of files, and expands a pattern such as *.csv, which the shells of Windows do not."""
 
-    def __call__(self, parser: ArgumentParser, arguments: Namespace, names: Any, *_: Any, **__: Any) -> None:
-        setattr(arguments, self.dest, [Path(file) for name in names for file in self._matches(name)])
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: str | None = None
+    ) -> None:
+        setattr(namespace, self.dest, [Path(file) for name in values for file in self._matches(name)])
 
     @staticmethod
     def _matches(name: str) -> list[str]:
