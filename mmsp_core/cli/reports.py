@@ -16,7 +16,8 @@ from mmsp_core.model.rules.loads import named_loads
 from mmsp_core.model.verifier.verify import Violation
 from mmsp_core.workbook import proof
 from mmsp_core.workbook.export.reports import figure_rows
-from mmsp_core.workbook.files.writer import Cell, Rows, text_width
+from mmsp_core.workbook.files.layout import text_width
+from mmsp_core.workbook.files.writer import Cell, Rows
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.schema.records import record_json
 from mmsp_core.workbook.tables.catalogue import RECORD_KINDS

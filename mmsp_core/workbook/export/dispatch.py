@@ -1,7 +1,7 @@
 """The dispatch list as a sheet, with a printed page for each unit: for the whole plan, a day or a shift."""
 
 from collections.abc import Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from mmsp_core.model.book.calendar import Span
@@ -12,9 +12,10 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.model.verifier.verify import Violation
-from mmsp_core.workbook.export.jobs import Line, job_lines, job_table, lines_in
+from mmsp_core.workbook.export.jobs import Line, column_key, job_lines, job_table, lines_in
 from mmsp_core.workbook.export.reports import Report, UnitSteps
-from mmsp_core.workbook.files.writer import ALERT, WorkbookWriter
+from mmsp_core.workbook.files.layout import DATE_TIME, WEEKDAY_TIME
+from mmsp_core.workbook.files.writer import ALERT, WorkbookWriter, set_page_header
 
 LIST = "Dispatch list"  # which the reader takes for a Progress table
 
@@ -22,10 +23,10 @@ LIST = "Dispatch list"  # which the reader takes for a Progress table
 def dispatch_report(
     problem: Problem, schedule: Schedule, runs: UnitSteps, violations: list[Violation]
 ) -> Report:
-    """The sheet of an exported plan."""
+    """The sheet Dispatch of an exported plan."""
     lines, broken = job_lines(problem, schedule, runs), {violation.step for violation in violations}
     alerts = (at for at, line in enumerate(lines, start=1) if line.batch.step in broken)
-    return Report(job_table(problem, lines), frozenset(alerts), _page_breaks(lines))
+    return Report(job_table(problem, lines), frozenset(alerts), _page_breaks(lines), is_form=True)
 
 
 def caution_for(plan: Result) -> str:
@@ -34,7 +35,7 @@ def caution_for(plan: Result) -> str:
 
 
 def list_lines(plan: Result, period: Span, breakdowns: Collection[Downtime] = ()) -> list[Line]:
-    """What is run or prepared in the period, as far as the `breakdowns` since the last update allow."""
+    """The lines of a valid plan that are run or prepared in the period. `lines_in` explains `breakdowns`."""
     problem, schedule = plan.problem, plan.schedule
     if schedule is None or plan.violations:
         raise InputError(f"Only a valid plan can go to the shop floor. {plan.verdict}")
@@ -49,24 +50,35 @@ def dispatch_workbook(
     caution: str = "",
     breakdowns: Collection[Downtime] = (),
 ) -> bytes:
-    """Filled in, it uploads as progress. `caution` says why nobody should work to it, on every page."""
+    """The lists for a day or a shift. Once filled in, the file can be uploaded as progress.
+
+    `caution` says why nobody should work to the lists, and is printed on every page.
+    """
     caution, at = caution or caution_for(plan), plan.problem.clock.moment_text
     lines = list_lines(plan, period, breakdowns)
+    rows = job_table(plan.problem, lines)
     lead = (
+        caution,
         f"Dispatch list, {at(period[0])} to {at(period[1])}",
         f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}.{'' if lines else ' No batch is due to run.'}",
+        " ".join(f"{title}: {meaning}" for title, meaning in column_key(rows[0]).items()),
     )
+    # Weekdays are enough, and leave more room for larger print, unless one of them could mean two dates.
+    moments = [*map(plan.problem.clock.to_moment, period), *(cell for row in rows for cell in row)]
+    dates = [moment for moment in moments if isinstance(moment, datetime)]
+    is_brief = dates and max(dates) - min(dates) < timedelta(days=6)
     book = WorkbookWriter(issued)
     sheet = book.table(
         LIST,
-        job_table(plan.problem, lines),
+        rows,
         page_breaks=_page_breaks(lines),
-        lead=(caution, *lead) if caution else lead,
+        lead=[line for line in lead if line],
+        is_form=True,
+        date_time=WEEKDAY_TIME if is_brief else DATE_TIME,
     )
-    sheet.set_landscape()
     if caution:
         sheet.set_tab_color(ALERT)
-        sheet.set_header(f"&C&B&K{ALERT[1:]}{caution.partition(':')[0]}")
+        set_page_header(sheet, caution.partition(":")[0])
     return book.finish()
 
 

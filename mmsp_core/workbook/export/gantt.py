@@ -20,6 +20,7 @@ from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.export.axis import time_axis
 from mmsp_core.workbook.export.reports import UnitSteps
 from mmsp_core.workbook.files.export_format import GANTT
+from mmsp_core.workbook.files.layout import print_scale, row_height, text_width
 from mmsp_core.workbook.files.writer import (
     ALERT,
     BODY,
@@ -29,10 +30,7 @@ from mmsp_core.workbook.files.writer import (
     TINT,
     WorkbookWriter,
     print_across,
-    print_scale,
     put,
-    row_height,
-    text_width,
 )
 
 # Light enough to write on, and to tell from the grey of a changeover.
@@ -77,12 +75,8 @@ class _Chart:
         ]
         self._slot_pixels = min(24, _PAGE_PIXELS // self._axis.page_slots)
         chart_width = self._axis.page_slots * self._slot_pixels / _CHARACTER_PIXELS
-        self._page_width = sum(self._name_widths) + chart_width
-        room = (
-            _PAGE_POINTS / print_scale(self._page_width)
-            - _HEADING_POINTS
-            - _KEY_POINTS * (len(self._key) + 1)
-        )
+        self._scale = print_scale(sum(self._name_widths) + chart_width, _LEFT)
+        room = _PAGE_POINTS / self._scale - _HEADING_POINTS - _KEY_POINTS * (len(self._key) + 1)
         self._row_points = max(_LOWEST, min(_TALLEST, room // len(problem.units)))
 
     def write(self) -> None:
@@ -135,7 +129,7 @@ class _Chart:
     def _write_bar(
         self, row: int, first: int, last: int, order: str, look: dict[str, Any], points: float
     ) -> None:
-        """In seamless pieces where it crosses a page break, which would cut its label in two."""
+        """A bar that crosses a page break is written as one piece for each page, so that each has a label."""
         page = self._axis.page_slots
         for start, end in pairwise((first, *range((first // page + 1) * page, last, page), last)):
             label, fit = self._label(order, (end - start) * self._slot_pixels, points)
@@ -170,8 +164,10 @@ class _Chart:
         book, sheet, axis, clock = self._book, self._sheet, self._axis, self._problem.clock
         key = "Colour: product. Red: late order. Dark grey: setup and changeover. Light grey: not working."
         scale = f"A column is {duration_text(axis.slot)}; the sheet Schedule has the exact times."
+        if any(batch.members[1:] for run in self._runs.values() for batch in run):
+            key += ' "+2": two more batches in the same load.'
         if hidden:
-            scale += f" UnitSteps too short or too close to draw: {hidden}."
+            scale += f" Batches too short or too close to draw: {hidden}."
         put(sheet, 0, 0, "Plan by unit", book.style(bold=True, font_size=14, font_color=INK))
         for row, text in enumerate((key, scale)):
             sheet.set_row(row, 19)
@@ -211,7 +207,7 @@ class _Chart:
         sheet.repeat_rows(_TOP - 1)
         sheet.repeat_columns(0, _LEFT - 1)
         sheet.set_v_pagebreaks(list(range(_LEFT + axis.page_slots, _LEFT + axis.slots, axis.page_slots)))
-        print_across(sheet, self._page_width)
+        print_across(sheet, self._scale)
 
 
 def _short_names(names: Collection[str]) -> dict[str, str]:

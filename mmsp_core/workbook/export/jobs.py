@@ -27,15 +27,20 @@ _COLUMNS = (
     *("Prepare from", "Planned start", "Planned end", "Leaves", "Go on by", "Then to", "Caution"),
 )
 _ALWAYS_SHOWN = 4  # of those columns; the others only where they have anything to say
+_MEANINGS = {
+    "Prepare from": "when the setup or changeover begins.",
+    "Leaves": "when the batch is taken out of the unit, if that is after its end.",
+    "Go on by": "the latest moment at which the batch's next step may start.",
+}
 
 
 class Line(NamedTuple):
-    """A batch, or the cleaning or changeover that belongs to one."""
+    """One line of a dispatch list: a batch, or the cleaning or changeover that belongs to one."""
 
     batch: UnitStep
-    span: Span  # for which it takes up the unit
+    span: Span  # the time for which it takes up the unit
     cells: dict[str, Cell]  # by column
-    goes_on_by: int | None = None  # where the batch has a longest wait
+    goes_on_by: int | None = None  # the latest start of its next step, if it has a Max wait
 
     @property
     def is_batch(self) -> bool:
@@ -58,10 +63,10 @@ def job_lines(
 def lines_in(
     problem: Problem, lines: Iterable[Line], period: Span, breakdowns: Collection[Downtime] = ()
 ) -> list[Line]:
-    """Those that are run or prepared in the period.
+    """The lines that are run or prepared in the period.
 
-    The `breakdowns` are those that the plan does not know yet. From the first job that one of them hits, the
-    unit's list is void, and a line says so instead.
+    The `breakdowns` have been reported since the plan was last updated. A unit's list ends at the first job
+    that one of them hits, with a line that says to wait for the updated plan.
     """
     found = []
     for unit, own in groupby(lines, lambda line: line.batch.step.unit):
@@ -90,6 +95,11 @@ def job_table(problem: Problem, lines: Sequence[Line]) -> list[list[Cell]]:
     to_fill_in: list[Cell] = ["Actual start", "Actual end", f"Remaining ({problem.clock.symbol})"]
     to_fill_in += ["Made"] * ("Quantity" in header)
     return [[*header, *to_fill_in], *([*row, *[None] * len(to_fill_in)] for row in body)]
+
+
+def column_key(header: Sequence[Cell]) -> dict[str, str]:
+    """What the columns of a list mean, for those whose titles do not say it all."""
+    return {title: meaning for title, meaning in _MEANINGS.items() if title in header}
 
 
 class _LineWriter:

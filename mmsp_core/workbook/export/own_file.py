@@ -19,6 +19,7 @@ from mmsp_core.model.result import Result
 from mmsp_core.model.rules.links import serving_steps
 from mmsp_core.model.schedule import Step, units_text
 from mmsp_core.workbook.files.export_format import ADDED_MARK
+from mmsp_core.workbook.files.layout import DATE_TIME, measured, row_height
 from mmsp_core.workbook.files.writer import fitted
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.schema.import_entry import Split, Unpivot
@@ -43,7 +44,7 @@ _LOSSES = {  # what openpyxl drops or simplifies: a part of the file, and a text
     "newer kinds of conditional format": ("xl/worksheets/sheet", b"x14:conditionalFormatting"),
     "drop-down lists that draw on another sheet": ("xl/worksheets/sheet", b"x14:dataValidation"),
 }
-_WIDTH = 22  # letters
+_WIDEST = 60  # characters; longer text wraps
 
 
 class Upload(NamedTuple):
@@ -81,7 +82,7 @@ def own_files(reading: Reading, uploads: Iterable[Upload]) -> list[OwnFile]:
 
 
 def _header_row(table: Table) -> int | None:
-    """On the planner's sheet. None where it has no header, or where one of its rows gives several orders."""
+    """Its number on the planner's sheet. None without a header, or if one row gives several orders."""
     if any(isinstance(step, Split | Unpivot) for step in table.steps) or not table.rows:
         return None
     header, first = (
@@ -195,7 +196,7 @@ def _cells(
 
 
 def _add_columns(sheet: Any, header_row: int, titles: list[str], rows: Mapping[int, list[Any]]) -> None:
-    """To the right of everything. Those of an earlier plan are emptied, and used again."""
+    """Adds the plan's columns to the right of everything. Those of an earlier plan are emptied and reused."""
     filled = [cell for cells in sheet.iter_rows() for cell in cells if cell.value is not None]
     last = max([0, *(cell.column for cell in filled), *(span.max_col for span in sheet.merged_cells.ranges)])
     old = [c.column for c in filled if c.row == header_row + 1 and str(c.value).endswith(ADDED_MARK)]
@@ -205,31 +206,45 @@ def _add_columns(sheet: Any, header_row: int, titles: list[str], rows: Mapping[i
     titles = [*titles, *(f"Unused {n + 1} ({ADDED_MARK}" for n in range(len(old) - len(titles)))]
     columns = [*old, *range(last + 1, last + 1 + len(titles) - len(old))]
     model = max((c.column for c in filled if c.row == header_row + 1 and c.column not in old), default=0)
-    for row, values in {header_row: titles, **rows}.items():
-        for column, value in zip(columns, values, strict=False):
-            _put(sheet.cell(row + 1, column), value, sheet.cell(row + 1, model) if model else None)
-    for column in columns[len(old) :]:
-        sheet.column_dimensions[column_letters(column - 1)].width = _WIDTH
+    for at, (column, title) in enumerate(zip(columns, titles, strict=True)):
+        values = {row: cells[at] for row, cells in rows.items() if at < len(cells)}
+        width = min(_WIDEST, measured(title, list(values.values())).natural)
+        sheet.column_dimensions[column_letters(column - 1)].width = width
+        for row, value in {header_row: title, **values}.items():
+            _put(sheet.cell(row + 1, column), value, sheet.cell(row + 1, model) if model else None, width)
+    _widen_print_area(sheet, last, max(columns))
     _widen_filters(sheet, header_row, last, dict(zip(columns[len(old) :], titles[len(old) :], strict=True)))
 
 
-def _put(cell: Any, value: Any, model: Any) -> None:
+def _put(cell: Any, value: Any, model: Any, width: float) -> None:
+    """Writes a value in the look of the `model`, which is the planner's last cell in that row."""
+    from openpyxl.styles import Alignment
+
     cell.value = re.sub("[\x00-\x08\x0b-\x1f]", " ", fitted(value)) if isinstance(value, str) else value
+    height = row_height(cell.value, width) if isinstance(value, str) else 0
+    wraps = height > row_height("", width)
+    if wraps:
+        row = cell.parent.row_dimensions[cell.row]
+        row.height = max(height, row.height or 0)
+    vertical = None if model is None else model.alignment.vertical
+    side = "right" if isinstance(value, float) else "left"
+    cell.alignment = Alignment(horizontal=side, vertical=vertical, indent=1, wrap_text=wraps)
     if isinstance(value, str):
         cell.data_type = "s"  # a name that begins with = is no formula
     if model is not None:
         cell.font, cell.fill, cell.border = copy(model.font), copy(model.fill), copy(model.border)
-    cell.number_format = (
-        "yyyy-mm-dd hh:mm"
-        if isinstance(value, datetime)
-        else "0.00"
-        if isinstance(value, float)
-        else "General"
-    )
+    cell.number_format = {datetime: DATE_TIME, float: "0.00"}.get(type(value), "General")
+
+
+def _widen_print_area(sheet: Any, old_last: int, new_last: int) -> None:
+    """A print area that ends with the planner's last column would leave the plan off the paper."""
+    old, new = (f":${column_letters(column - 1)}$" for column in (max(old_last, 1), new_last))
+    if new_last > old_last and old in (sheet.print_area or ""):
+        sheet.print_area = sheet.print_area.replace(old, new)
 
 
 def _widen_filters(sheet: Any, header_row: int, last: int, added: Mapping[int, str]) -> None:
-    """Else sorting the planner's list would leave the plan behind."""
+    """Extends filters and Excel tables over the added columns, so that sorting the rows moves them too."""
     from openpyxl.worksheet.cell_range import CellRange
     from openpyxl.worksheet.table import TableColumn
 

@@ -16,6 +16,7 @@ from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.workbook.export.dispatch import caution_for, dispatch_report
 from mmsp_core.workbook.export.gantt import write_gantt
+from mmsp_core.workbook.export.jobs import column_key
 from mmsp_core.workbook.export.materials import material_reports
 from mmsp_core.workbook.export.reports import Report, figure_rows, order_report, schedule_report
 from mmsp_core.workbook.export.run import run_table
@@ -31,20 +32,21 @@ from mmsp_core.workbook.files.export_format import (
     SHORTAGES,
     SUMMARY,
     SUPPLIES,
+    WEAK_SPOTS,
 )
+from mmsp_core.workbook.files.layout import row_height
 from mmsp_core.workbook.files.writer import (
     ALERT,
     BODY,
     HEADER,
     INK,
     LINE,
-    SHEET_TITLE,
     TITLE,
     Cell,
     WorkbookWriter,
     fitted,
     put,
-    row_height,
+    set_page_header,
 )
 from mmsp_core.workbook.report import counted
 from mmsp_core.workbook.write import write_problem
@@ -55,20 +57,23 @@ CONTENTS = {
     ORDER_STATUS: "When each order ends, how late it is and why.",
     DISPATCH: "What each unit does next. It prints a page for each unit.",
     SUPPLIES: "Where each order and each batch gets its material from.",
-    SHORTAGES: "What is to be bought, and what leaves orders unplanned.",
+    SHORTAGES: "What has to be bought, and the missing material that leaves orders unplanned.",
     GANTT: "The plan as a picture.",
-    RUN: "The settings and the seed.",
-    RISK: "Each order's chance of being on time. Weak spots has the batches whose slip hurts most.",
-    ADVICE: "What would help most, if you have asked for it.",
-    "Grey tabs": "The input. Upload this file to open the plan again.",
+    RUN: "The settings of the search that made this plan.",
+    RISK: "Each order's chance of being on time if durations vary.",
+    WEAK_SPOTS: "The batches that would cause the most lateness by taking longer.",
+    ADVICE: "The changes to the plant that would help most.",
+    "Grey tabs": "The data that the plan was made from. Upload this file to open the plan again.",
 }
 _MEANINGS = {
-    "Flow time is": "the time from each order's first start until it is both finished and due.",
-    "Weighted lateness is": "how late each order ends, times its weight.",
-    "Earliness is": "how long finished orders wait for their due dates.",
-    "Utilisation is": "the units' working time spent processing, from first batch to last.",
+    "Flow time is": "the time from each order's first start until it is both finished and due, added up.",
+    "Weighted lateness is": "how late each order ends, times its weight, added up.",
+    "Earliness is": "how long finished orders wait for their due dates, added up.",
+    "Last end is": "the time from the plan start until the last batch ends.",
+    "Utilisation is": "the share of the units' working time spent processing, from first batch to last.",
 }
 _LABEL_WIDTH, _SUMMARY_WIDTH = 28, 76  # characters
+_ROWS_ON_ONE_PAGE = 70  # up to here the summary shrinks a little, rather than spill onto a second page
 
 
 def plan_workbook(
@@ -97,24 +102,23 @@ def plan_workbook(
     book = WorkbookWriter()
 
     def written(tables: Mapping[str, Report]) -> list[Worksheet]:
-        return [
-            book.table(name, r.rows, alerts=r.alerts, page_breaks=r.page_breaks, is_report=True, lead=r.lead)
-            for name, r in tables.items()
-        ]
+        return [book.table(name, **report._asdict(), is_report=True) for name, report in tables.items()]
 
     sections = _summary(
         result, schedule, figures, bottleneck, {*OCCASIONAL_SHEETS} - {*reports, *(advice or ())}
     )
+    sections["Terms"] += [
+        (f'"{title}" is', meaning, "") for title, meaning in column_key(reports[DISPATCH].rows[0]).items()
+    ]
     sheets = [_write_summary(book, result, sections, caution), *written(reports)]
     sheets += [write_gantt(book, problem, schedule, runs), book.table(RUN, run_table(result, schedule))]
     sheets += written(advice or {})
-    sheets[1 + list(reports).index(DISPATCH)].set_landscape()
     # A page may reach the shop floor without the summary.
     mark = "NOT VALID" if result.violations else caution.partition(":")[0]
-    warning = f'&C&B&K{ALERT[1:]}{mark}: see the sheet "{SUMMARY}"' if mark else ""
+    warning = f'{mark}: see the sheet "{SUMMARY}"' if mark else ""
     for sheet in sheets:
         sheet.set_tab_color(ALERT if mark else INK)
-        sheet.set_header(f"{SHEET_TITLE}{warning}&R&8{_time_note(problem.clock)}")
+        set_page_header(sheet, warning, _time_note(problem.clock))
     for sheet in write_problem(book, problem):
         sheet.set_tab_color(LINE)
     return book.finish()
@@ -143,7 +147,7 @@ def _summary(
         "First batch starts": at(min((step.start for step in schedule.steps), default=0)),
         "Last batch ends": at(max((step.end for step in schedule.steps), default=0)),
         "Replanned from": "" if problem.now is None else at(problem.now),
-        "Slack": slack_text(problem, schedule),
+        "Time to spare": slack_text(problem, schedule),
         "Bottleneck": bottleneck,
         "Resources switched off": ignored,
     }
@@ -173,7 +177,11 @@ def _write_summary(book: WorkbookWriter, result: Result, sections: Sections, cau
     sheet.set_row(0, 30)
     put(sheet, 0, 0, "Production plan", book.style(**TITLE))
     colour = ALERT if result.violations or caution else INK
-    put(sheet, 1, 0, f"{caution} {result.verdict}".strip(), book.style(bold=True, font_color=colour))
+    verdict = fitted(f"{caution} {result.verdict}".strip())
+    style = book.style(bold=True, font_color=colour, text_wrap=True)
+    sheet.merge_range(1, 0, 1, 1, "", style)
+    sheet.set_row(1, row_height(verdict, _LABEL_WIDTH + _SUMMARY_WIDTH))
+    put(sheet, 1, 0, verdict, style)
     row, text_look = 1, {"align": "left", "indent": 1, "text_wrap": True}
     for heading, lines in sections.items():
         if not lines:
@@ -188,4 +196,6 @@ def _write_summary(book: WorkbookWriter, result: Result, sections: Sections, cau
             form = f'#,##0.0 "{unit}"' if unit else "#,##0"
             put(sheet, row, 0, name, book.style(**BODY, **text_look, bold=True))
             put(sheet, row, 1, value, book.style(**BODY, **text_look, num_format=form))
+    if row < _ROWS_ON_ONE_PAGE:
+        sheet.fit_to_pages(1, 1)
     return sheet

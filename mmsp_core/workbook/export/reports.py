@@ -21,7 +21,8 @@ from mmsp_core.workbook.schema.types import due_cell
 
 UnitSteps = Mapping[str, list[UnitStep]]
 
-_CONTRACT_COLUMNS = (
+# Programs read the sheet Schedule, so these columns are always there, and in this order.
+_FIXED_COLUMNS = (
     "Order",
     "Product",
     "Stage",
@@ -40,6 +41,7 @@ class Report(NamedTuple):
     alerts: frozenset[int] = frozenset()  # positions of the rows that need attention
     page_breaks: tuple[int, ...] = ()  # positions of the rows that begin a printed page
     lead: tuple[str, ...] = ()  # a title and further lines above the header
+    is_form: bool = False  # it is printed to be filled in with a pen
 
 
 def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
@@ -65,7 +67,7 @@ def figure_rows(figures: Figures, symbol: str) -> list[tuple[str, float, str]]:
 def schedule_report(
     problem: Problem, schedule: Schedule, runs: UnitSteps, violations: list[Violation]
 ) -> Report:
-    """One row for each step, order by order. A hand-made schedule may name strangers; they are kept."""
+    """One row for each step, order by order. Unknown orders and units of a hand-made schedule are kept."""
     clock = problem.clock
     prepared = {
         batch.step: (batch.changeover, batch.setup, batch.leaves) for row in runs.values() for batch in row
@@ -109,9 +111,9 @@ def schedule_report(
         rows.append((cells, (order.extra if order else ()) + of_unit))
     more = ["Leaves", "Setup", "Prepare from", "Prepare to", "Load", "Due", "Broken rules"]
     more += ["Accepted", "How far", f"Behind plan ({clock.symbol})"]
-    table = with_extras([*_CONTRACT_COLUMNS, *more], rows)
+    table = with_extras([*_FIXED_COLUMNS, *more], rows)
     alerts = frozenset(row for row, step in enumerate(steps, start=1) if step in broken or step.key in marked)
-    return Report(without_empty_columns(table, keep=len(_CONTRACT_COLUMNS)), alerts)
+    return Report(without_empty_columns(table, keep=len(_FIXED_COLUMNS)), alerts)
 
 
 def _status(problem: Problem, outcome: Outcome) -> str:
@@ -143,8 +145,8 @@ def order_report(problem: Problem, schedule: Schedule, explanations: Mapping[str
                 _status(problem, outcome),
                 clock.to_moment(outcome.end),
                 None if outcome.order.due is None else due_cell(outcome.order.due, clock),
-                clock.to_number(outcome.tardiness),
-                clock.to_number(outcome.earliness),
+                None if outcome.order.due is None else clock.to_number(outcome.tardiness),
+                None if outcome.order.due is None else clock.to_number(outcome.earliness),
                 explanations.get(outcome.order.name),
             ),
             outcome.order.extra,

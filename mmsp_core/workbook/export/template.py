@@ -8,6 +8,7 @@ from mmsp_core.model.records.changeovers import PLANT
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.records.route import Operation, Processing
+from mmsp_core.workbook.files.layout import row_height
 from mmsp_core.workbook.files.writer import (
     BODY,
     HEADER,
@@ -29,11 +30,12 @@ from mmsp_core.workbook.write import all_tables, matrix_tables
 
 _INTRODUCTION = (
     "Overwrite the synthetic example on the three dark tabs with your own data, and upload the file.",
-    "The grey tabs are optional: fill, empty or delete them. Columns of your own travel on to the export.",
+    "The grey tabs are optional: fill, empty or delete them. Your own columns stay in the export.",
     "A moment is a date, a date with a time, or a number of time units after the plan start.",
-    "A star marks a column that must be filled. Add any that is explained here and is not on its tab.",
+    "A star marks a column that must be filled in. You may add any column below to its tab.",
 )
 _REQUIRED = ("Orders", "Units", "Processing times")
+_NAME_WIDTH, _HELP_WIDTH = 24, 86  # characters
 
 
 def template_problem() -> Problem:
@@ -97,18 +99,18 @@ def _explained(kind: Kind) -> list[tuple[str, str]]:
 
 def _write_guide(book: WorkbookWriter, kinds: list[Kind]) -> None:
     sheet = book.sheet("Read me")
-    sheet.set_column(0, 0, 24)
-    sheet.set_column(1, 1, 86)
+    sheet.set_column(0, 0, _NAME_WIDTH)
+    sheet.set_column(1, 1, _HELP_WIDTH)
     sheet.set_row(0, 30)
     put(sheet, 0, 0, "Your order book for MMSP Planner", book.style(**TITLE))
     for row, line in enumerate(_INTRODUCTION, start=1):
         put(sheet, row, 0, line, book.style())
+    row += 1
     for kind in kinds:
-        row += 2
+        row += 1
         heading = HEADER if kind.name in _REQUIRED else {"bold": True, "bg_color": TINT}
-        for column, text in enumerate((kind.name, kind.purpose)):
-            put(sheet, row, column, text, book.style(**heading))
-        for entry in _explained(kind):
+        for name, text, look in ((kind.name, kind.purpose, heading), *((*e, BODY) for e in _explained(kind))):
+            sheet.set_row(row, row_height(text, _HELP_WIDTH))
+            put(sheet, row, 0, name, book.style(**look))
+            put(sheet, row, 1, text, book.style(**look, text_wrap=True))
             row += 1
-            for column, text in enumerate(entry):
-                put(sheet, row, column, text, book.style(**BODY))

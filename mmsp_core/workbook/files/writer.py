@@ -3,9 +3,9 @@
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, datetime
+from types import NoneType
 from typing import Any
 
 import xlsxwriter
@@ -13,9 +13,10 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from mmsp_core.model.notices import InputError, Notice
+from mmsp_core.workbook.files import layout
+from mmsp_core.workbook.files.layout import Cell, row_height
 from mmsp_core.workbook.sheets import AUTHOR, CATEGORY, column_letters
 
-Cell = str | float | bool | datetime | date | None
 Rows = Sequence[Sequence[Cell]]
 """A table, header first."""
 
@@ -24,16 +25,14 @@ ALERT, ALERT_TINT = "#B3261E", "#FDECEA"
 HEADER = {"bold": True, "font_color": "white", "bg_color": INK}
 BODY = {"bottom": 1, "bottom_color": LINE}
 TITLE = {"bold": True, "font_size": 16, "font_color": INK}
-SHEET_TITLE = "&L&B&A"  # in Excel's code for page headers
 TIMELESS = datetime(2026, 1, 1)  # as `created`, it makes the same content give the same bytes
 
 ROWS, COLUMNS, LETTERS = 1_048_576, 16_384, 32_767  # the most that Excel holds, in a sheet and in a cell
 
-_DATE_TIME, _DATE = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
-_NAME_WIDTH, _PROSE_WIDTH = 30, 80  # characters; longer text wraps, or the print would shrink
-_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 90, 130  # characters that fit a page
-_TALLEST = 409  # points, the most that Excel allows
-_A4 = 9
+_LINE = row_height("", 0)  # points, of a row with one line of text
+_LINE_TO_WRITE_ON = 24
+_PROSE = 40  # a column wider than this holds sentences
+_A4 = 9  # Excel's code for that paper
 _FONT = {"font_name": "Arial", "font_size": 10}  # every system has it, or a twin of the same widths
 
 
@@ -63,7 +62,7 @@ class WorkbookWriter:
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(left=0.4, right=0.4, top=0.65, bottom=0.7)
-        sheet.set_header(SHEET_TITLE)
+        set_page_header(sheet)
         sheet.set_footer("&L&8MMSP Planner&C&8&F&R&8Page &P of &N")
         if landscape:
             sheet.set_landscape()
@@ -78,12 +77,15 @@ class WorkbookWriter:
         page_breaks: Sequence[int] = (),
         is_report: bool = False,
         lead: Sequence[str] = (),
+        is_form: bool = False,
+        date_time: str = layout.DATE_TIME,
     ) -> Worksheet:
         """A sheet with a frozen header and filters.
 
         `alerts` are the positions of rows to show in red, `page_breaks` of those that begin a printed page.
         A report is not for typing in, so its numbers may have formats that would spoil a typed 1:30.
         `lead` is a title and further lines above the header, on every printed page.
+        A form is filled in with a pen, so its rows are taller. `date_time` is the format of its moments.
         """
         header, body, top = rows[0], rows[1:], len(lead)
         if top + len(rows) > ROWS or len(header) > COLUMNS:
@@ -92,28 +94,35 @@ class WorkbookWriter:
         if is_report:
             body = [[fitted(cell) if isinstance(cell, str) else cell for cell in row] for row in body]
         columns = [[row[c] if c < len(row) else None for row in body] for c in range(len(header))]
-        widths = [_column_width(title, cells) for title, cells in zip(header, columns, strict=True)]
-        sheet = self.sheet(name, landscape=sum(widths) > _PORTRAIT_WIDTH)
-        sheet.set_default_row(row_height("", _NAME_WIDTH))
+        widths = layout.column_widths(
+            [
+                layout.measured(str(title), cells, date_time)
+                for title, cells in zip(header, columns, strict=True)
+            ]
+        )
+        sheet = self.sheet(name, landscape=is_form or sum(widths) > layout.PORTRAIT_WIDTH)
+        usual_height = _LINE_TO_WRITE_ON if is_form else _LINE
+        sheet.set_default_row(usual_height)
         heights = {0: 22.0}
         for c, (title, cells, width) in enumerate(zip(header, columns, widths, strict=True)):
             sheet.set_column(c, c, width)
-            numeric = any(map(_is_number, cells))
+            numeric = any(map(layout.is_number, cells))
             # The indent keeps a right-aligned title clear of its filter button.
             place = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
             put(sheet, top, c, title, self.style(**HEADER, **place, text_wrap=True))
-            heights[0] = max(heights[0], row_height(str(title), width))
-            look = place | {"text_wrap": width >= _NAME_WIDTH}
-            style_of = self._column_styles(cells, look, is_report, is_prose=width == _PROSE_WIDTH)
+            heights[0] = max(heights[0], _header_height(str(title), width, numeric))
+            needed = {cell: row_height(cell, width) for cell in set(cells) if isinstance(cell, str)}
+            look = place | {"text_wrap": max(needed.values(), default=0) > _LINE}
+            style_of = self._column_styles(cells, look, date_time, is_report, is_prose=width > _PROSE)
             for r, cell in enumerate(cells, start=1):
                 put(sheet, top + r, c, cell, style_of(type(cell), r in alerts))
-                if width >= _NAME_WIDTH and isinstance(cell, str):
-                    heights[r] = max(heights.get(r, 0), row_height(cell, width))
+                if isinstance(cell, str) and needed[cell] > heights.get(r, usual_height):
+                    heights[r] = needed[cell]
         for r, height in heights.items():
             sheet.set_row(top + r, height)
         for r, line in enumerate(lead):
             look = {"font_color": MUTED} if r else TITLE
-            if is_long := len(header) > 1 and text_width(line) > sum(widths):
+            if is_long := len(header) > 1 and layout.text_width(line) > sum(widths):
                 look = look | {"text_wrap": True}
                 sheet.merge_range(r, 0, r, len(header) - 1, "", self.style(**look))
             sheet.set_row(r, row_height(line, sum(widths)) + 5 if is_long else 22 if r else 28)
@@ -123,11 +132,14 @@ class WorkbookWriter:
         sheet.repeat_rows(0, top)
         if page_breaks:  # Excel may ignore them on a sheet that is fitted to the page
             sheet.set_h_pagebreaks([top + r for r in page_breaks])
-            print_across(sheet, sum(widths))
+            print_across(sheet, layout.print_scale(sum(widths), len(widths)))
         return sheet
 
     def long_table(self, name: str, rows: Rows) -> list[Worksheet]:
-        """It goes on in further sheets if it must. Only for tables whose parts the reader puts together."""
+        """A table that goes on in further sheets if it has too many rows for one.
+
+        Use it only for a kind of table whose parts the reader puts together again.
+        """
         header, each = rows[0], ROWS - 1
         return [self.table(name, [header, *rows[at : at + each]]) for at in range(1, max(len(rows), 2), each)]
 
@@ -136,11 +148,11 @@ class WorkbookWriter:
         return self._buffer.getvalue()
 
     def _column_styles(
-        self, cells: Sequence[Cell], look: dict[str, Any], is_report: bool, is_prose: bool
+        self, cells: Sequence[Cell], look: dict[str, Any], date_time: str, is_report: bool, is_prose: bool
     ) -> Callable[[type, bool], Format]:
         """Worked out once a column: looking a style up for each cell would double the time."""
         kinds = set(map(type, cells))
-        formats = {datetime: _DATE_TIME, date: _DATE, float: _number_format(cells)}
+        formats = {datetime: date_time, date: layout.DATE, float: layout.number_format(cells)}
         if kinds == {str}:
             formats[str] = "@"  # a name typed over it keeps its leading zeros
         styles = {}
@@ -149,6 +161,8 @@ class WorkbookWriter:
             plain = BODY | look | {"num_format": form}
             if is_report and kind in (int, float):  # LibreOffice drops some indents, but never padding
                 plain |= {"num_format": f"{form}_W_)", "indent": 0}
+            if kind is NoneType and not look["text_wrap"]:  # a date typed into it would show as ####
+                plain |= {"shrink": True}
             styles[kind, False] = self.style(**plain)
             styles[kind, True] = self.style(
                 **plain, font_color="black" if is_prose else ALERT, bg_color=ALERT_TINT
@@ -197,27 +211,22 @@ def fitted(text: str) -> str:
     return text if len(text) <= LETTERS else text[: LETTERS - len(ending)] + ending
 
 
-def print_across(sheet: Worksheet, characters: float) -> None:
-    """Scales the print so that columns this wide fill a page that lies on its side."""
+def set_page_header(sheet: Worksheet, warning: str = "", note: str = "") -> None:
+    """Every printed page gets the sheet's name, a warning in red and a note. They keep their size."""
+    middle = f"&C&B&K{ALERT[1:]}{warning}" if warning else ""
+    sheet.set_header(f"&L&B&A{middle}{f'&R&8{note}' if note else ''}", {"scale_with_doc": False})
+
+
+def print_across(sheet: Worksheet, scale: float) -> None:
+    """Prints the sheet on its side at a fixed scale, which unlike "fit to page" keeps its page breaks."""
     sheet.set_landscape()
-    sheet.set_print_scale(int(100 * print_scale(characters)))
+    sheet.set_print_scale(int(100 * scale))
 
 
-def print_scale(characters: float) -> float:
-    return max(0.1, min(1.0, _LANDSCAPE_WIDTH / characters))
-
-
-def row_height(text: str, column_width: float) -> float:
-    """In points. Not every spreadsheet program makes room for wrapped text by itself."""
-    lines = sum(max(1, math.ceil(text_width(line) / (column_width - 2))) for line in text.split("\n"))
-    return min(_TALLEST, 4 + 13 * lines)
-
-
-def text_width(text: str) -> int:
-    """In characters, of which a Chinese one counts twice."""
-    if text.isascii():
-        return len(text)
-    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in text)
+def _header_height(title: str, width: float, is_right_aligned: bool) -> float:
+    """The filter button covers the cell's lower right corner, so a title that reaches it gets a line more."""
+    is_covered = not is_right_aligned and layout.text_width(title) + 4 > width
+    return row_height(title, width - 1 - is_right_aligned) + 13 * is_covered  # bold letters are wider
 
 
 def without_empty_columns(rows: Rows, keep: int = 0) -> list[list[Cell]]:
@@ -232,26 +241,3 @@ def tables_workbook(sheets: Mapping[str, Rows], *, created: datetime | None = No
     for name, rows in sheets.items():
         book.table(name, rows)
     return book.finish()
-
-
-def _is_number(cell: Cell) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
-
-
-def _number_format(cells: Sequence[Cell]) -> str:
-    """The fewest decimals that show the whole column. Whole numbers may be codes, so they stay plain."""
-    numbers = {cell for cell in cells if isinstance(cell, float) and math.isfinite(cell)}
-    for decimals, form in enumerate(("General", "#,##0.0", "#,##0.00", "#,##0.000")):
-        if all(abs(round(number, decimals) - number) < 1e-9 for number in numbers):
-            return form
-    return "#,##0.00" if all(not 0 < abs(number) < 0.01 for number in numbers) else "General"
-
-
-def _column_width(title: Cell, cells: Sequence[Cell]) -> float:
-    def width(cell: Cell) -> int:
-        if isinstance(cell, date):
-            return len(_DATE_TIME if isinstance(cell, datetime) else _DATE) - 1  # its signs are narrow
-        return len(f"{cell:,.2f}") + 2 if _is_number(cell) else text_width(str(cell or ""))
-
-    longest = max([text_width(str(title)) + 2, *map(width, set(cells))])
-    return _PROSE_WIDTH if longest > 4 * _NAME_WIDTH else min(_NAME_WIDTH, 3 + 1.05 * longest)

@@ -94,7 +94,22 @@ def test_dispatch_prints_a_page_for_each_unit():
     assert rows[3]["Prepare from"] == datetime(2027, 3, 1, 21)
     assert [page.id for page in opened(content)["Dispatch"].row_breaks.brk] == [3]
     the_days = opened(dispatch_workbook(plan(), "Plan", (0, hours(99)), datetime(2027, 3, 1))).active
-    assert [cell.value for cell in the_days[3]] == list(rows[0])
+    assert [cell.value for cell in the_days[4]] == list(rows[0])
+
+
+@pytest.mark.parametrize(("length", "shown"), [(24, "ddd hh:mm"), (7 * 24, "yyyy-mm-dd hh:mm")])
+def test_a_list_shows_only_the_weekday_where_that_names_one_date(length, shown):
+    sheet = opened(dispatch_workbook(plan(), "Plan", (0, hours(length)), datetime(2027, 3, 1))).active
+    start = next(cell for cell in sheet[4] if cell.value == "Planned start").offset(1)
+    assert (start.value, start.number_format) == (datetime(2027, 3, 1, 6), shown)
+    assert sheet["A3"].value.startswith("Prepare from: when")
+
+
+def test_a_long_verdict_wraps_within_the_summarys_one_page():
+    sheet = opened(export_bytes(plan(), caution="OUT OF DATE: " + "the plan has moved on. " * 9))["Summary"]
+    assert "A2:B2" in sheet.merged_cells and sheet["A2"].alignment.wrap_text
+    assert sheet.row_dimensions[2].height >= 3 * 13
+    assert sheet.page_setup.fitToHeight in (None, 1)  # 1 is the default
 
 
 def test_progress_typed_into_an_export_is_not_passed_over_in_silence():

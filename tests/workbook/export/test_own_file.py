@@ -110,3 +110,13 @@ def test_two_rows_on_one_machine_each_get_their_own_visit():
     own, plan = planned(xlsx({"List": rows}), (*STEPS[:2], ("A", "Mixer", "Mixer", 5, 6)))
     sheet = opened(with_plan(own, plan))["List"]
     assert [row[:2] for row in added(sheet)[1:]] == [(0, 2), (2, 5), (5, 6)]
+
+
+def test_the_added_columns_are_wide_enough_and_are_printed():
+    def touch(workbook):
+        workbook["List"].print_area = "A1:F9"
+
+    sheet = opened(with_plan(*planned(xlsx({"List": ROWS}, touch))))["List"]
+    added = [cell for row in sheet.iter_rows(min_col=7) for cell in row if isinstance(cell.value, str)]
+    assert added and all(sheet.column_dimensions[c.column_letter].width > len(c.value) for c in added)
+    assert sheet.print_area == "'List'!$A$1:$J$9"

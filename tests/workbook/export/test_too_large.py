@@ -39,6 +39,6 @@ def test_the_planners_text_is_never_cut_and_ours_says_so():
     orders = (replace(plan.problem.orders[0], extra=(("Remark", "x" * 32_768),)), *plan.problem.orders[1:])
     with pytest.raises(InputError, match=r"Orders.*32,768 characters"):
         problem_workbook(replace(plan.problem, orders=orders))
-    book = writer.Book()
+    book = writer.WorkbookWriter()
     book.table("Report", [["Why"], ["x" * 40_000]], is_report=True)
     assert sheets(book.finish())["Report"][1][0].endswith("does not fit in a cell)")
