@@ -13,6 +13,8 @@ Kind = Literal["added", "removed", "other unit", "earlier", "later", "other end"
 
 
 class Change(NamedTuple):
+    """One step that differs between two schedules. `before` or `after` is None where only one has it."""
+
     order: str
     stage: str
     before: Step | None
@@ -48,7 +50,7 @@ class Change(NamedTuple):
 
 
 def changes(before: Schedule, after: Schedule, problem: Problem) -> list[Change]:
-    """In the order in which the shop floor meets them. Both schedules count from the problem's plan start."""
+    """Every step that differs, earliest first. Both schedules must count from the problem's plan start."""
     old, new = (
         {
             (step.order, step.place or step.stage, step.batch): step
@@ -69,6 +71,7 @@ def changes(before: Schedule, after: Schedule, problem: Problem) -> list[Change]
 
 
 def change_summary(found: Sequence[Change]) -> str:
+    """The changes in one sentence, such as: Batches that changed: 2 on another unit, 1 new."""
     kinds = [change.kind for change in found]
     counts = {
         "on another unit": kinds.count("other unit"),
@@ -81,7 +84,7 @@ def change_summary(found: Sequence[Change]) -> str:
 
 
 def change_table(found: Sequence[Change], clock: Clock) -> list[list[str | float | datetime | None]]:
-    """A header, then a row for each change."""
+    """The changes as the rows of a table, with its header first."""
     header = ["Order", "Stage", "Change", "Old unit", "Old start", "New unit", "New start", "New end"]
     rows: list[list[str | float | datetime | None]] = [[*header]]
     for change in found:

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from mmsp_core.model.clock import Clock, number_text
+from mmsp_core.model.clock import Clock, duration_text, exact_text, number_text, work_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Figures, Outcome, figures, outcomes
 from mmsp_core.model.measures.room import LACK_OF_ROOM, SAFE_CHANGEOVER, lack_of_room
 from mmsp_core.model.measures.slack import aim, safe_ends
@@ -29,16 +29,18 @@ _FIGURES = {
 
 
 class Side(NamedTuple):
-    """One of the two plans, on the clock that they share."""
+    """One of the two plans. Its problem, schedule and figures are on the clock that both share."""
 
     name: str
-    result: Result  # as it was given
+    result: Result  # the original, on its own clock
     problem: Problem
     schedule: Schedule | None
     figures: Figures | None
 
 
 class Difference(NamedTuple):
+    """One figure of both plans, such as their flow times. A plan without a schedule has None."""
+
     figure: str  # the field of Figures, or "room"
     label: str
     first: float | None
@@ -46,28 +48,32 @@ class Difference(NamedTuple):
 
     @property
     def change(self) -> float | None:
-        """Second less first. In every figure, less is better."""
+        """The second plan's value minus the first's. A negative change is a gain in every figure."""
         return None if self.first is None or self.second is None else round(self.second - self.first, 7)
 
     @property
     def share(self) -> float | None:
-        """Of the first. None where that is so small that a percentage would say nothing."""
+        """The change as a share of the first value. None if that is 0, or if it has grown elevenfold."""
         if self.change is None or not self.first or self.change >= 10 * self.first:
             return None
         return self.change / self.first
 
 
 class OrderDifference(NamedTuple):
+    """How one order fares in each of the two plans."""
+
     first: Outcome
     second: Outcome
 
     def gain(self, measure: str) -> int:
-        """How much less the second plan has of a property of Outcome."""
+        """By how much a property of Outcome, such as "tardiness", is smaller in the second plan."""
         return getattr(self.first, measure) - getattr(self.second, measure)
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two plans, and the goal by which they are judged. Make one with `compare`."""
+
     first: Side
     second: Side
     objective: str
@@ -100,9 +106,10 @@ class Comparison:
 
     @cached_property
     def _lacks(self) -> tuple[float, float] | None:
-        """The room that each plan lacks, where the goal asks for room.
+        """Each plan's lack of room before due dates, or None unless the goal is "safe".
 
-        As in the advice, an order that is due alike in both plans has the first plan's safe end in both.
+        As in the advice, an order that is due alike in both plans is measured against the same safe end in
+        both: that of the first plan.
         """
         one, other = (side.problem for side in self.sides)
         first, second = (side.schedule for side in self.sides)
@@ -119,14 +126,14 @@ class Comparison:
 
     @cached_property
     def orders(self) -> list[OrderDifference]:
-        """Those that both plans schedule."""
+        """The orders that both plans schedule."""
         first, second = (outcomes(s.problem, s.schedule) if s.schedule else [] for s in self.sides)
         other = {outcome.order.name: outcome for outcome in second}
         return [OrderDifference(o, other[o.order.name]) for o in first if o.order.name in other]
 
     @property
     def sentence(self) -> str:
-        """Which is better, and by how much. A schedule that breaks rules never wins."""
+        """Says which plan is better, and by how much. A schedule that breaks rules never wins."""
         faults = [fault for side in self.sides if (fault := _fault(side))]
         if self.first.figures is None or self.second.figures is None:
             shown = [f"Only {side.name} is shown." for side in self.sides if side.schedule]
@@ -138,7 +145,7 @@ class Comparison:
 
     @property
     def caveat(self) -> str:
-        """Said where the totals are over different orders."""
+        """A warning that the totals are over different orders. It is empty if they are not."""
         names = [set(side.problem.order) for side in self.sides]
         extra = [
             f"{side.name} has {len(own - other):,} that the other lacks"
@@ -148,7 +155,7 @@ class Comparison:
         return f"The totals are not over the same orders: {'; '.join(extra)}." if extra else ""
 
     def _ranking(self, first: Figures, second: Figures) -> str:
-        """The first figure that differs decides."""
+        """The verdict on two valid plans. Lateness decides if the goal puts it first, and else the goal."""
         goal = OBJECTIVES[self.objective]
         lateness, values = zip(first.score(self.objective), second.score(self.objective), strict=True)
         if lateness[0] != lateness[1]:
@@ -160,29 +167,39 @@ class Comparison:
                 return self._winner(LACK_OF_ROOM, self._lacks)
             roomy, lean = self.sides[::-1] if room > 0 else self.sides
             return (
-                f"Neither is clearly better: {roomy.name} lacks {self._time(abs(room))} less room before due "
-                f"dates, but {lean.name} has {self._time(abs(changeover))} less changeover time."
+                f"Neither is clearly better: {roomy.name} leaves"
+                f" {figure_text(LACK_OF_ROOM, abs(room), self.clock)} more room before due dates,"
+                f" but {lean.name} has {figure_text(goal.label, abs(changeover), self.clock)} less"
+                " changeover time."
             )
         if values[0] != values[1]:
             return self._winner(goal.label, values)
-        return f"Both are equally good: {goal.label.lower()} is {self._time(values[0])} in each."
+        value = figure_text(goal.label, values[0], self.clock)
+        return f"Both are equally good: {goal.label.lower()} is {value} in each."
 
     def _winner(self, label: str, values: tuple[float, ...]) -> str:
         low, high = sorted(values)
         share = f" ({number_text(round(100 * (high - low) / high, 1))}%)" if high > 0 else ""
+        share = share.replace("(0%)", "(under 0.1%)")
+        better, worse, gain = (figure_text(label, value, self.clock) for value in (low, high, high - low))
+        if better == worse:  # rounding has hidden the difference
+            better, worse = (exact_text(self.clock.from_number(value)) for value in (low, high))
         return (
-            f"{self.sides[values.index(low)].name} is better: {label.lower()} is {self._time(low)} against "
-            f"{self._time(high)}, which is {self._time(high - low)}{share} less."
+            f"{self.sides[values.index(low)].name} is better: {label.lower()} is {better} against {worse}, "
+            f"which is {gain}{share} less."
         )
 
-    def _time(self, value: float) -> str:
-        return f"{number_text(value)} {self.clock.symbol}"
+
+def figure_text(label: str, value: float, clock: Clock) -> str:
+    """A goal's figure in words, such as "4 d 10 h". Changeover time is work, and so stays in hours."""
+    spell = work_text if label == OBJECTIVES["changeover"].label else duration_text
+    return spell(clock.from_number(value))
 
 
 def compare(
     first: Result, second: Result, names: tuple[str, str], objective: str | None = None
 ) -> Comparison:
-    """Judged by the second plan's goal unless another is given. Times count from the earlier plan start."""
+    """Compares by the second plan's goal unless another is named. Times count from the earlier plan start."""
     clocks = first.problem.clock, second.problem.clock
     clock = clocks[offset(clocks[1], clocks[0]) < 0]
     if names[0] == names[1]:
@@ -192,7 +209,7 @@ def compare(
 
 
 def comparison_sheets(comparison: Comparison) -> dict[str, Rows]:
-    """Sheet name -> rows, header first."""
+    """The comparison as a workbook: the rows of each sheet by its name, header first."""
     clock, names = comparison.clock, [side.name for side in comparison.sides]
     totals: Rows = [["Figure", *names, "Difference", "Difference (%)"]]
     totals += [

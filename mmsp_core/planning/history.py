@@ -1,4 +1,4 @@
-"""The past of a plan: what has begun, and what hangs on it."""
+"""Which steps of a schedule have begun, which depend on which, and how steps are fixed in place."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,13 +11,13 @@ from mmsp_core.model.schedule import Schedule, Step
 
 
 def begun(problem: Problem, schedule: Schedule, moment: int) -> set[Step]:
-    """A batch has begun once its setup and changeover have."""
+    """The steps that have begun before a moment. A step begins with its setup and changeover."""
     rows = unit_steps(problem, schedule).values()
     return {batch.step for row in rows for batch in row if batch.prepare_from < moment}
 
 
 def standing(problem: Problem, old: Schedule) -> Schedule:
-    """The facts, and the steps of an old schedule that the problem still has."""
+    """An old schedule cut down to the steps that the problem still has, with the facts written over it."""
     known = (
         s for s in old.steps if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch)
     )
@@ -30,7 +30,7 @@ def with_all_before(problem: Problem, schedule: Schedule, steps: Iterable[Step])
 
 
 def from_step_on(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
-    """The step, the later ones of its batch, and all that it feeds or supplies."""
+    """The step, the later steps of its batch, and all steps that it feeds or supplies, however indirectly."""
     found, waiting = set[Step](), [step]
     while waiting:
         if (first := waiting.pop()) not in found:
@@ -43,18 +43,22 @@ def from_step_on(problem: Problem, schedule: Schedule, step: Step) -> set[Step]:
 
 
 def pinned(problem: Problem, steps: Iterable[Step], frozen: bool = False) -> Problem:
-    """The problem with these steps fixed to their units and starts. Facts need no fixing."""
+    """The problem with these steps fixed to their units and starts. Steps that have started need no fixing.
+
+    A `frozen` step is fixed only until the next update.
+    """
     rows = {
         step.key: replace(problem.fixing(step, step.start), frozen=frozen)
         for step in sorted(steps)
         if step.key not in problem.past.steps
     }
-    if frozen:  # beside any row that holds the step to its unit for longer
+    if frozen:  # the planner's own row for the same step stays, since it outlasts the frozen one
         return replace(problem, fixed=(*problem.fixed, *rows.values()))
     return replace(problem, fixed=tuple({**problem.fixed_step, **rows}.values()))
 
 
 def _neighbours(problem: Problem, schedule: Schedule) -> Iterable[tuple[Step, Step]]:
+    """Every pair of steps of which the second directly depends on the first."""
     for row in (*schedule.by_batch.values(), *schedule.by_unit.values()):
         yield from pairwise(row)
     staying = stays(problem, schedule)
@@ -70,6 +74,7 @@ def _neighbours(problem: Problem, schedule: Schedule) -> Iterable[tuple[Step, St
 
 
 def _reached(steps: Iterable[Step], links: Iterable[tuple[Step, Step]]) -> set[Step]:
+    """These steps, and all that can be reached from them along the links."""
     following: dict[Step, list[Step]] = {}
     for source, target in links:
         following.setdefault(source, []).append(target)

@@ -1,4 +1,4 @@
-"""From the files and changed tables that wait for an update to the book that it takes in."""
+"""Reads the files and corrected tables that wait for an update, and makes the update's new book of them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +18,8 @@ from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
 
 
 class Intake(NamedTuple):
+    """What the waiting files and tables amount to, and what the planner has to see or answer about them."""
+
     book: Problem | None = None  # None where there is nothing new, or where the notices hold an error
     tables: Given | None = None  # to be kept with the updated plan; None where its own stay as they are
     notices: tuple[Notice, ...] = ()
@@ -37,36 +39,40 @@ def intake(
     are_changed: bool = False,
     known: Problem | None = None,
 ) -> Intake:
-    """The `files` on top of the `tables`, which are the plan's unless they `are_changed`.
+    """Reads the `files` on top of the `tables`. `problem` is that of the plan which is to be updated.
 
-    `known` is the plan's problem as it was when they came. What it has gained since, such as a promised
-    order, is not taken to be left out on purpose.
+    The tables are the plan's own, unless the planner has corrected them and they `are_changed`. `known` is
+    the plan's problem as it was when the files came. An order that the plan has gained since, such as a
+    promised one, stays although the files do not list it.
     """
     try:
         if files:
             tables = tables.with_upload(replace(Given.from_files(files, mapping), for_update=problem))
         else:
             tables = replace(tables, mapping=tables.mapping.updated(mapping), for_update=problem)
-        reading, dropped = tables.reading, {name for name, _ in files}
+        reading, uploaded = tables.reading, {name for name, _ in files}
         if reading.problem is None:
             return Intake(None, None, reading.notices, reading.questions)
-        book = _with_true_sources(reading.problem, known or problem, dropped)
-        book = _with_gains(book, known or problem, problem)
+        book = _with_true_sources(reading.problem, known or problem, uploaded)
+        book = _with_later_additions(book, known or problem, problem)
     except InputError as error:
         return Intake(notices=error.notices)
-    is_progress = all(table.kind is PROGRESS for table in reading.tables if table.sheet.file in dropped)
+    is_progress = all(table.kind is PROGRESS for table in reading.tables if table.sheet.file in uploaded)
     # Of the tables that were there before, the planner has seen the warnings and questions already.
-    notices = (n for n in reading.notices if are_changed or n.file in dropped or not n.file)
-    questions = (q for q in reading.questions if are_changed or q.notice.file in dropped)
+    notices = (n for n in reading.notices if are_changed or n.file in uploaded or not n.file)
+    questions = (q for q in reading.questions if are_changed or q.notice.file in uploaded)
     return Intake(book, None if is_progress and not are_changed else tables, tuple(notices), tuple(questions))
 
 
-def _with_true_sources(book: Problem, known: Problem, dropped: set[str]) -> Problem:
-    """An update takes a book that names a source for its orders to list all that are still open."""
+def _with_true_sources(book: Problem, known: Problem, uploaded: set[str]) -> Problem:
+    """The book, naming a file for its orders only if it brings a new list of them.
+
+    That matters because an update drops the orders that such a list lacks.
+    """
     sources = {table: file for table, file in book.sources.items() if file != CURRENT}
     before = known.sources.get(ORDERS.name, CURRENT)
     file = sources.pop(ORDERS.name, before)
-    if file in dropped or file != before or _names(book) != _names(known):
+    if file in uploaded or file != before or _names(book) != _names(known):
         sources[ORDERS.name] = file
     return replace(book, sources=sources or {UNITS.name: known.sources.get(UNITS.name, CURRENT)})
 
@@ -75,7 +81,11 @@ def _names(problem: Problem) -> set[str]:
     return {order.name for order in problem.book_orders}
 
 
-def _with_gains(book: Problem, known: Problem, problem: Problem) -> Problem:
+def _with_later_additions(book: Problem, known: Problem, problem: Problem) -> Problem:
+    """The book with the orders and downtime that `problem` has gained since it was `known`.
+
+    Progress and fixed steps that the book merely repeats from then are dropped, since the plan knows better.
+    """
     if known is problem:
         return book
     known, problem = rebased(known, book.clock), rebased(problem, book.clock)

@@ -18,7 +18,7 @@ class Job(Generic[T]):
 
     def __init__(self, work: Callable[["Job[T]"], T], queue: "JobQueue") -> None:
         self.state: State = "queued"  # "cancelled": stopped before it began
-        self.snapshot: Any = None  # the work's latest word on its progress
+        self.snapshot: Any = None  # the latest progress that the work has published
         self.value: T | None = None  # what the work returned
         self.failure = ""  # why it failed, in words for the planner
         self.stop_signal = threading.Event()
@@ -32,7 +32,7 @@ class Job(Generic[T]):
 
     @property
     def place(self) -> int:
-        """1 for the job that starts next; 0 for one that is not queueing."""
+        """Its place in the queue: 1 if it starts next, and 0 if it is not waiting."""
         return self._queue.place(self)
 
     def stop(self) -> None:
@@ -42,7 +42,7 @@ class Job(Generic[T]):
             self._end("cancelled")
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Whether the job ended in time."""
+        """Waits for the job to end, and returns False if the timeout has run out first."""
         return self._ended.wait(timeout)
 
     def _perform(self) -> State:
@@ -50,7 +50,7 @@ class Job(Generic[T]):
         try:
             self.value = self._work(self)
         except InputError as error:
-            self.failure = str(error)
+            self.failure = error.plain
         except MemoryError:
             self.failure = "The computer ran out of memory. Close other programs, or plan fewer orders."
         except Exception as error:
@@ -67,6 +67,8 @@ class Job(Generic[T]):
 
 
 class JobQueue:
+    """Runs at most `slots` jobs at a time, each on a thread of its own."""
+
     def __init__(self, slots: int) -> None:
         self.slots = slots
         self._running = 0
@@ -74,7 +76,7 @@ class JobQueue:
         self._lock = threading.Lock()
 
     def submit(self, work: Callable[[Job[T]], T]) -> Job[T]:
-        """`work` gets its job, to watch `stop_signal` and to set `snapshot`."""
+        """Queues the work. It is called with its job, to watch `stop_signal` and to set `snapshot`."""
         job = Job(work, self)
         with self._lock:
             self._waiting.append(job)
@@ -86,7 +88,7 @@ class JobQueue:
             return self._waiting.index(job) + 1 if job in self._waiting else 0
 
     def withdraw(self, job: Job[Any]) -> bool:
-        """Whether the job was still queueing."""
+        """Takes a job out of the queue, and returns False if it was no longer waiting there."""
         with self._lock:
             queueing = job in self._waiting
             if queueing:

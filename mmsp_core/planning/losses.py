@@ -8,14 +8,19 @@ from mmsp_core.workbook.report import counted, listed
 
 
 def lost_by_switching(old: Problem, new: Problem) -> list[str]:
-    """What `old` knows and `new` does not, such as "2 open orders: New 1, Rush 1". Nothing for two plants."""
+    """The open orders, reported progress and breakdowns that `old` knows and `new` does not.
+
+    Each is a phrase such as "2 open orders: New 1, Rush 1". Plans of different plants lose nothing.
+    """
     if old.unit.keys().isdisjoint(new.unit):
         return []
     shift = offset(old.clock, new.clock)
     orders = [order.name for order in old.open_orders if order.name not in new.order and not order.proposed]
-    told = {row.key for row in new.progress if row.status not in (AS_PLANNED, SET_UP)}
+    still_reported = {row.key for row in new.progress if row.status not in (AS_PLANNED, SET_UP)}
     reported = dict.fromkeys(
-        row.order for row in old.progress if row.status not in (AS_PLANNED, SET_UP) and row.key not in told
+        row.order
+        for row in old.progress
+        if row.status not in (AS_PLANNED, SET_UP) and row.key not in still_reported
     )
     stops = {(down.unit, down.start) for down in new.downtime}
     broken = [

@@ -1,4 +1,4 @@
-"""The same book or schedule, told by another clock: next week's book has another plan start."""
+"""Moves a problem or a schedule to another clock, as when next week's book has a later plan start."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,10 @@ from mmsp_core.workbook.tables.catalogue import RECORD_KINDS
 
 
 def offset(source: Clock, target: Clock) -> int:
-    """What to add to a moment. Without two plan starts, the two are taken to be the same moment."""
+    """What to add to a moment on the source clock to get the same moment on the target clock.
+
+    It is 0 unless both have a plan start.
+    """
     if source.plan_start is None or target.plan_start is None:
         return 0
     return target.from_date(source.plan_start)
@@ -26,6 +29,7 @@ def rebased_schedule(schedule: Schedule, source: Clock, target: Clock) -> Schedu
 
 
 def rebased(problem: Problem, clock: Clock) -> Problem:
+    """The same problem, with its moments counted from the clock's plan start and its rates in its unit."""
     if problem.clock == clock:
         return problem
     problem, shift = rejoined(problem), offset(problem.clock, clock)
@@ -43,7 +47,7 @@ def rebased(problem: Problem, clock: Clock) -> Problem:
         return own._replace(moment=own.moment + shift) if own.moment else own
 
     def dated(row: Stock) -> Stock:
-        """A count without a moment of its own was taken at the book's plan start."""
+        """A stock count without a date was taken at the old plan start, and must now say so."""
         is_blank = row.is_given and (row.arrives, row.counted) == (None, None)
         return replace(row, counted=shift) if is_blank and shift else row
 

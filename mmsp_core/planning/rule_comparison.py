@@ -1,4 +1,7 @@
-"""The paper's two comparisons of the old rule with the new, as background jobs."""
+"""The paper's two comparisons of its old assignment rule with its new one, as background jobs.
+
+In the first, both rules turn the same order sequences into schedules. In the second, each gets a search.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -12,17 +15,19 @@ from mmsp_core.planning.jobs import QUEUE, Job
 from mmsp_core.planning.runs import submit_run, wait_until_prepared
 from mmsp_core.planning.store.recorder import Destination
 
-NAMES = {"old": "Old rule", "new": "New rule"}
+_NAMES = {"old": "Old rule", "new": "New rule"}
 _EXPERIMENT = "A test of one rule"
-_TITLES = (NAMES["old"], NAMES["new"])
+_TITLES = (_NAMES["old"], _NAMES["new"])
 
 
 @dataclass(frozen=True)
 class RuleComparison:
+    """The jobs of one comparison, which may still be running."""
+
     problem: Problem
     options: Options
     decoding: Job[Comparison | None]  # the same order sequences under each rule
-    runs: dict[str, Job[Result]]  # each rule optimised
+    runs: dict[str, Job[Result]]  # by rule, its search
 
     @property
     def jobs(self) -> list[Job]:
@@ -30,12 +35,12 @@ class RuleComparison:
 
     @property
     def histories(self) -> dict[str, tuple[Point, ...]]:
-        """The new rule first, which gives it the colour that it has in the chart of gains."""
+        """How each search has progressed. The new rule is first, so that all charts colour it alike."""
         runs = reversed(self.runs.items())
-        return {NAMES[rule]: job.snapshot.points if job.snapshot else () for rule, job in runs}
+        return {_NAMES[rule]: job.snapshot.points if job.snapshot else () for rule, job in runs}
 
     def optimised(self) -> Comparison | None:
-        """None until both rules have had their turn."""
+        """The results of the two searches side by side, or None until both have ended."""
         old, new = self.runs["old"].value, self.runs["new"].value
         return compare(old, new, _TITLES) if old and new else None
 
@@ -58,13 +63,14 @@ class RuleComparison:
 def submit_rule_comparison(
     problem: Problem, settings: Options, seconds: float, tables: Given | None = None, by: Person = OWNER
 ) -> RuleComparison:
-    """The published search, since the rule alone places its batches: local search would blur the difference.
+    """Starts both comparisons, with `seconds` for each rule's search.
 
-    The goal, seed, chain size and k1 to k4 are those of `settings`. The stop rule is off, so that
-    both rules use the whole budget. The planner's `tables` are saved with both plans.
+    The search is the published CAGA, in which the rule alone places the batches. Our local search would blur
+    the difference. The goal, seed, chain size and k1 to k4 are those of `settings`. The stop rule is off, so
+    that both rules use the whole budget. The planner's `tables` are saved with both plans.
     """
     Accounts().check(by, PLAN)
-    workers = max(1, QUEUE.slots // len(NAMES))
+    workers = max(1, QUEUE.slots // len(_NAMES))
     options = replace(
         settings, method="caga", time_limit=seconds, generations=None, workers=workers, stop_generations=0
     )
@@ -77,7 +83,7 @@ def submit_rule_comparison(
         rule: submit_run(
             problem, replace(options, rule=rule), to=Destination(name, tables, _EXPERIMENT, by=by)
         )
-        for rule, name in NAMES.items()
+        for rule, name in _NAMES.items()
     }
     return RuleComparison(problem, options, decoding, runs)
 
@@ -93,6 +99,6 @@ def _same_sequences(problem: Problem, options: Options) -> Comparison:
             status="feasible" if schedules[rule] else "not-found",
             schedule=schedules[rule],
         )
-        for rule in NAMES
+        for rule in _NAMES
     )
     return compare(old, new, _TITLES)

@@ -24,10 +24,10 @@ class RunProgress(NamedTuple):
     """The snapshot of a run. There is none while the optimiser is still being prepared."""
 
     points: tuple[Point, ...] = ()
-    fraction: float = 0.0  # of the budget
+    fraction: float = 0.0  # the share of the time or the generations that is used up
     unsaved: str = ""  # why the plan could not be saved
-    plan_id: int | None = None  # once it has ended, and is saved
-    moved_on: str = ""  # what others did to the plan meanwhile, so that this run has not changed it
+    plan_id: int | None = None  # set once the run has ended and its plan is saved
+    moved_on: str = ""  # if somebody changed the plan meanwhile and this run was refused: what they did
 
 
 def submit_run(
@@ -74,7 +74,7 @@ def submit_run(
 
 
 def _extended(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
-    """The newest point is always there; older ones stay only as densely as a chart can show them."""
+    """The points with a new one at the end. Older ones stay only as densely as a chart can show them."""
     if len(points) > 1 and points[-1].seconds - points[-2].seconds < max(0.05, point.seconds / 100):
         points = points[:-1]
     return (*points, point)
@@ -104,7 +104,7 @@ def _prepare(parts: tuple[str, ...]) -> None:
 
 
 def wait_until_prepared(stop: threading.Event, *problems: Problem) -> bool:
-    """False if stopped first. Compiling cannot be interrupted, but waiting for it can."""
+    """Waits until the optimiser is compiled for these books, and returns False if stopped first."""
     preparation = prepare_in_background(*problems)
     while preparation.is_alive():
         if stop.wait(0.05):

@@ -10,7 +10,7 @@ from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Resource
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.planning.compare import compare, comparison_sheets
+from mmsp_core.planning.compare import compare, comparison_sheets, figure_text
 from mmsp_core.planning.editing import amend
 from mmsp_core.planning.rule_comparison import submit_rule_comparison
 from mmsp_core.planning.store.database import PlanStore
@@ -43,8 +43,24 @@ def test_lateness_decides_before_the_goal():
 def test_the_goal_decides_and_a_tie_is_called_one():
     plan = replace(small_plan(), options=Options(objective="makespan"))
     later = shifted(plan, "C", "Pack", 2.5)
-    assert compare(plan, later, NAMES).sentence.startswith("First is better: last end is 10 h against 12.5 h")
+    assert compare(plan, later, NAMES).sentence.startswith(
+        "First is better: last end is 10 h against 12 h 30 min"
+    )
     assert compare(plan, plan, NAMES).sentence.startswith("Both are equally good")
+
+
+def test_long_times_read_in_days_and_rounding_never_hides_the_difference():
+    plan = replace(small_plan(), options=Options(objective="makespan"))
+    late, later = (shifted(plan, "C", "Pack", by) for by in (96, 96.25))
+    assert "is 10 h against 4 d 10 h, which is 4 d (90.6%) less." in compare(plan, late, NAMES).sentence
+    assert "is 4 d 10 h against 4 d 10 h 15 min, which is 15 min" in compare(late, later, NAMES).sentence
+
+
+def test_changeover_time_is_work_and_stays_in_hours():
+    assert [figure_text(label, 40, Clock()) for label in ("Changeover time", "Last end")] == [
+        "40 h",
+        "1 d 16 h",
+    ]
 
 
 def test_a_schedule_that_breaks_rules_never_wins():

@@ -49,7 +49,7 @@ def test_room_that_costs_more_changeover_than_the_search_would_pay_is_called_a_t
     roomy, lean = pair = plans(changeover=3)
     assert chosen_by_the_search(pair) is lean and measure_for(lean).best(pair) is roomy
     assert compare(*pair[::way], NAMES[::way]).sentence == (
-        "Neither is clearly better: Roomy lacks 8 h less room before due dates,"
+        "Neither is clearly better: Roomy leaves 8 h more room before due dates,"
         " but Lean has 3 h less changeover time."
     )
 

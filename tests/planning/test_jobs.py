@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from mmsp_core.model.notices import InputError
+from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.planning.jobs import JobQueue
 
 
@@ -40,7 +40,10 @@ def test_a_job_stopped_in_the_queue_never_starts():
 @pytest.mark.parametrize(
     ("error", "words"),
     [
-        (InputError("The book is too large."), "The book is too large."),
+        (
+            InputError([Notice("error", "The book is too large.", for_scripts="Use --accept.")]),
+            "The book is too large.",
+        ),
         (MemoryError(), "out of memory"),
         (KeyError("M1"), "KeyError: 'M1'"),
     ],
@@ -53,4 +56,4 @@ def test_a_failed_job_says_why_and_frees_its_slot(error, words):
     failed, following = queue.submit(fail), queue.submit(lambda job: 1)
     assert failed.wait(30) and following.wait(30)
     assert (failed.state, following.value) == ("failed", 1)
-    assert words in failed.failure
+    assert words in failed.failure and "--" not in failed.failure

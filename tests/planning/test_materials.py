@@ -1,6 +1,7 @@
 """A plan with materials through its life: updates, promises, edits, explanations, advice and export."""
 
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -17,6 +18,7 @@ from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning.advice.levers.deliveries import sooner_supplies
+from mmsp_core.planning.advice.trials import advise
 from mmsp_core.planning.editing.amend import NewArrival
 from mmsp_core.planning.editing.move import move
 from mmsp_core.planning.editing.promise import promise
@@ -192,7 +194,7 @@ def test_moving_bulk_takes_its_packing_along_but_never_ahead_of_its_delivery(pla
 
 def test_the_explanation_and_the_bottleneck_name_the_delivery(plan):
     why = explain(plan.problem, plan.schedule)
-    assert "Sauce #2 waits 40 h until Paste arrives, at 40 h" in why.orders["B"].text
+    assert "Sauce #2 waits 1 d 16 h until Paste arrives, at 40 h" in why.orders["B"].text
     assert why.bottleneck == "The bottleneck is material: B waits until Paste arrives, at 40 h."
 
 
@@ -205,7 +207,7 @@ def test_a_delivery_that_is_in_time_is_no_bottleneck():
 def test_advice_brings_the_delivery_forward_by_as_much_as_its_order_is_late(plan):
     (lever,) = sooner_supplies(plan.problem, plan.schedule)
     assert lever.text == "Have the 1,200 of Paste delivered 24 h, not 40 h"
-    best = mmsp_core.advise(plan, time_limit=3).options[0]
+    best = advise(plan, generations=1).options[0]
     assert (best.kind, best.gain, best.plan.violations) == ("delivery", 16, [])
 
 
@@ -234,9 +236,15 @@ def test_the_export_lists_supplies_and_shortages(tmp_path):
     assert [*found["Shortages"][1]][:4] == ["Paste", 1200, 30, "B"]
 
 
+@cache
+def random_plan(seed):
+    """Searching for its batches is slow, so the tests below share it."""
+    return planned(random_materials(seed), "tardiness")
+
+
 @pytest.mark.parametrize("seed", range(cases(8, 100)))
 def test_a_random_plan_lives_through_updates_and_comes_back_from_the_store_and_an_export(seed, tmp_path):
-    plan, store = planned(random_materials(seed), "tardiness"), PlanStore()
+    plan, store = random_plan(seed), PlanStore()
     for now in (4, 11):
         plan = updated(plan, now, rush=[Order(f"R{now}", "Tub", hours(now + 20), quantity=20.0)]).result
         mmsp_core.export(plan, tmp_path / "plan.xlsx")
@@ -248,7 +256,7 @@ def test_a_random_plan_lives_through_updates_and_comes_back_from_the_store_and_a
 
 @pytest.mark.parametrize("seed", range(cases(11, 200)))
 def test_whatever_is_frozen_of_a_random_plan_still_gets_its_material(seed):
-    plan = planned(random_materials(seed), "tardiness")
+    plan = random_plan(seed)
     options = Options(objective="flow-time", generations=2, workers=1)
     for freeze in (hours(6), hours(20), hours(900)) if plan.schedule.steps else ():
         later = replan(plan, 0, freeze=freeze, options=options).result

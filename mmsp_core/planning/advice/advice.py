@@ -1,20 +1,30 @@
-"""What the levers gain, and what may be said of it."""
+"""The answer to "What would help most?": what each lever gains, and the sentences that say so."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mmsp_core.model.clock import duration_text
+from mmsp_core.model.clock import DAY, HOUR, MINUTE, SECOND
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.levers.lever import Kind
+from mmsp_core.planning.compare import figure_text
 from mmsp_core.workbook.report import counted
 
 
+def roughly(time: float) -> int:
+    """Rounds an estimated length of time, so that it claims no false precision: 2 h 37 min to 2 h 40 min."""
+    steps = ((10 * DAY, DAY), (10 * HOUR, HOUR), (HOUR, 10 * MINUTE), (MINUTE, MINUTE), (SECOND, SECOND))
+    step = next((step for least, step in steps if time >= least), 1)
+    return round(time / step) * step
+
+
 class Option(NamedTuple):
+    """A lever that has been tried, with the best plan that was found for it."""
+
     kind: Kind
     target: str
     text: str
-    gain: float  # against the unchanged plant, in the book's time unit; 0 within the noise
-    plan: Result  # verified, in the changed plant
+    gain: float  # against the unchanged plant, in the book's time unit; 0 if it could be luck
+    plan: Result  # a verified plan of the changed plant
 
     @property
     def late(self) -> int:
@@ -23,26 +33,28 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Advice:
+    """The advice on a plan, whether final or so far. Its figures are in the book's time unit."""
+
     plan: Result
-    unchanged: Result  # the best of that plan, searched on
-    figure: str = ""  # that gains are counted in; empty until the unchanged plant has been searched
-    value: float = 0.0  # the unchanged plant's
-    searching_gains: float = 0.0  # by how much that is below the plan's
-    noise: float = 0.0
+    unchanged: Result  # the best plan that further search has found without any lever
+    figure: str = ""  # what gains count in, such as "Flow time"; empty until the first searches have ended
+    value: float = 0.0  # that figure in `unchanged`
+    searching_gains: float = 0.0  # by how much it is lower there than in `plan`
+    noise: float = 0.0  # a gain of up to this much could be luck
     options: tuple[Option, ...] = ()  # best first
     bottleneck: str = ""
-    untried: int = 0  # levers
-    fraction: float = 0.0  # of the work
-    trying: str = ""  # empty once it has ended
+    untried: int = 0  # the number of levers that have not been tried
+    fraction: float = 0.0  # the share of the searches that is done
+    trying: str = ""  # what is being searched now; empty once the advice is final
     stopped: bool = False
 
     def time(self, value: float) -> str:
-        clock = self.plan.problem.clock
-        return duration_text(clock.from_number(value))
+        """A value of the figure in words, such as "4 d 10 h"."""
+        return figure_text(self.figure, value, self.plan.problem.clock)
 
     def gain_text(self, option: Option) -> str:
         if not option.gain:
-            return "No gain beyond the noise"
+            return "No clear gain"
         text = f"{self.figure} falls by {self.time(option.gain)} ({option.gain / self.value:.0%})"
         text = text.replace("(0%)", "(under 1%)")
         before, after = self.unchanged.figures.late if self.unchanged.figures else 0, option.late
@@ -50,6 +62,7 @@ class Advice:
 
     @property
     def summary(self) -> str:
+        """Says why there is no advice, or why it is incomplete. It is empty where neither is the case."""
         if not self.figure:
             return "It was stopped before any lever had been tried." if self.stopped else ""
         if not self.value:
@@ -60,17 +73,21 @@ class Advice:
             parts.append("None of the levers that were tried helps by itself.")
         if not self.trying and self.untried:
             why = "It was stopped" if self.stopped else "The time ran out"
-            parts.append(f"{why} before {self.untried:,} more had been tried.")
+            parts.append(f"{why} with {counted(self.untried, 'lever')} still to try.")
         elif not self.trying and not self.options:
-            parts.append("The plan waits for nothing that a lever could relieve.")
+            parts.append("No lever was worth trying: nothing that one could change holds this plan up.")
         return " ".join(parts)
 
     @property
     def method(self) -> str:
+        """Tells the planner how the gains were measured."""
         if not self.options:
             return ""
+        clock = self.plan.problem.clock
+        noise = clock.to_number(roughly(clock.from_number(self.noise)))
         return (
-            f"Each lever is tried alone, and set against the unchanged plant searched for as long, whose "
-            f"{self.figure.lower()} is {self.time(self.value)}. A gain within {self.time(self.noise)} "
-            "could be luck, and is called none. Gains do not add up, and costs are not counted."
+            "Each lever is tried alone, and compared with an equally long search of the plant as it is. "
+            f"There, {self.figure.lower()} is {self.time(self.value)}. A gain of up to about "
+            f"{self.time(noise)} could be luck, and counts as none. Gains do not add up, and costs are not "
+            "counted."
         )

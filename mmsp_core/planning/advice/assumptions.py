@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mmsp_core.model.clock import LONGEST, Clock, number_text
+from mmsp_core.model.clock import LONGEST, Clock, number_text, work_text
 from mmsp_core.model.notices import InputError, Notice
 
 DEFAULT_SPREAD = 0.15
-SURE = 0.9  # nine times in ten
-_MOST_RUNS, _MOST_REPAIR = 100_000, 10  # the latter times the running time between breakdowns
+SURE = 0.9  # an order is called safe if it is on time nine times in ten
+_MOST_RUNS = 100_000
+_MOST_REPAIR = 10  # as a multiple of the running time between two breakdowns
 
 
 class Observed(NamedTuple):
@@ -19,7 +20,7 @@ class Observed(NamedTuple):
     ratios: Mapping[tuple[str, ...], tuple[float, ...]]  # by unit and product, by unit, and () for the plant
 
     def of(self, unit: str, product: str) -> tuple[float, ...]:
-        """From the most alike batches of which there are enough."""
+        """The ratios of the product on the unit. Where too few are known, the unit's or the plant's."""
         return next(self.ratios[key] for key in ((unit, product), (unit,), ()) if key in self.ratios)
 
     @property
@@ -32,11 +33,13 @@ class Observed(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Assumptions:
-    spread: float = DEFAULT_SPREAD  # a batch takes up to this share less or more, every length alike
-    breakdowns: tuple[float, float] | None = None  # mean running time between two, and the repair: time units
-    runs: int | None = None  # None: by the book's size
+    """How durations vary in the plays, and how many plays there are. Bad values raise InputError."""
+
+    spread: float = DEFAULT_SPREAD  # with 0.15, a batch of 10 h takes 8.5 to 11.5 h, all equally likely
+    breakdowns: tuple[float, float] | None = None  # (mean running time between two, repair), in time units
+    runs: int | None = None  # None chooses the number by the size of the book
     seed: int = 0
-    observed: Observed | None = None  # in place of `spread`
+    observed: Observed | None = None  # the plant's own history, which then replaces `spread`
 
     def __post_init__(self) -> None:
         errors = []
@@ -56,16 +59,19 @@ class Assumptions:
         if errors:
             raise InputError(Notice("error", error) for error in errors)
 
-    def text(self, clock: Clock, has_own: bool) -> str:
-        """Worded to follow "that"."""
+    def text(self, clock: Clock, has_own_spreads: bool) -> str:
+        """The assumptions as a clause that can follow "that".
+
+        `has_own_spreads` says whether the book has a Spread column.
+        """
         text = (
             f"each batch takes up to {number_text(100 * self.spread)}% less or more than planned"
             if self.spread
             else "each batch takes as long as planned"
         )
-        text = "batches go on to vary like those" if self.observed else text
-        text += " (or what its Spread column says)" * has_own
+        text = "future batches will vary as much" if self.observed else text
+        text += " (or what its Spread column says)" * has_own_spreads
         if self.breakdowns is None:
             return f"{text}, and that nothing breaks down"
-        every, repair = (f"{number_text(time)} {clock.symbol}" for time in self.breakdowns)
-        return f"{text}, and that a unit is down for {repair} once in {every} of running, on average"
+        every, repair = (work_text(clock.from_number(time)) for time in self.breakdowns)
+        return f"{text}, and that a unit breaks down for {repair} once in {every} of running, on average"

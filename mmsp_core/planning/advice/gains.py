@@ -11,16 +11,18 @@ from mmsp_core.model.measures.slack import safe_ends
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.levers.lever import Kind, Lever
 
-_LEAST_NOISE = 0.005  # of the unchanged plant's figure: searches from one plan may agree by chance
-_DEVIATIONS = 1.5
+_LEAST_NOISE = 0.005  # as a share of the unchanged plant's figure, since its searches may agree by chance
+_DEVIATIONS = 1.5  # a gain must exceed so many standard deviations of the levers' searches
 
 
 class Measure(NamedTuple):
+    """The figure in which gains are counted: its name, and how to read it off a plan."""
+
     label: str
     of: Callable[[Result], float]
 
     def best(self, plans: Sequence[Result]) -> Result:
-        """Lateness comes first where the goal says so."""
+        """The plan with the lowest figure. Less lateness comes first where the goal says so."""
 
         def rank(plan: Result) -> tuple[float, float, float]:
             assert plan.score is not None
@@ -30,7 +32,10 @@ class Measure(NamedTuple):
 
 
 def measure_for(plan: Result) -> Measure:
-    """What the plan's goal would cut next."""
+    """Weighted lateness while orders are late, unless the goal is the last end.
+
+    Else the goal's own figure.
+    """
     problem, objective = plan.problem, plan.options.objective
     if plan.figures and plan.figures.tardiness and objective != "makespan":
         objective = "tardiness"
@@ -47,13 +52,19 @@ def measure_for(plan: Result) -> Measure:
 
 @dataclass
 class Trial:
+    """A lever, and the plans that the searches with it have found."""
+
     lever: Lever
     plans: list[Result] = field(default_factory=list)
-    needless: list[Result] = field(default_factory=list)  # those that the unchanged plant can run
+    needless: list[Result] = field(default_factory=list)  # those of them that are valid without the lever
 
 
 def noise_in(measure: Measure, unchanged: Sequence[Result], trials: Sequence[Trial]) -> float:
-    """Searches that cannot better a plan all agree. So those with a lever tell more about luck."""
+    """How much of a gain could be luck, judged by how far repeated searches differ.
+
+    Searches that cannot better the plan all return it, and so agree. That is why the scatter of the levers
+    that did better counts too.
+    """
     values = list(map(measure.of, unchanged))
     others = (list(map(measure.of, trial.plans)) for trial in trials)
     deviations = [stdev(own) for own in others if len(own) > 1 and min(own) < min(values)]
@@ -63,7 +74,11 @@ def noise_in(measure: Measure, unchanged: Sequence[Result], trials: Sequence[Tri
 def ranked(
     measure: Measure, value: float, noise: float, trials: Sequence[Trial]
 ) -> list[tuple[float, Trial]]:
-    """Each with the gain of its best plan, if its mean is beyond the noise. Of equals, the cheaper leads."""
+    """The trials as (gain, trial), best first. Of equal gains, the cheaper kind of lever comes first.
+
+    A gain is by how much the trial's best plan is below `value`, the unchanged plant's figure. It is 0 if
+    that plan does not need the lever, or if the trial's plans gain no more than the noise on average.
+    """
 
     def gain(trial: Trial) -> float:
         best = measure.best(trial.plans)

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from mmsp_core.model.clock import duration_text, number_text
+from mmsp_core.model.clock import duration_text, number_text, work_text
 from mmsp_core.model.schedule import Step
-from mmsp_core.planning.advice.advice import Advice
+from mmsp_core.planning.advice.advice import Advice, roughly
 from mmsp_core.planning.advice.assumptions import SURE
 from mmsp_core.workbook.export.reports import Report
 from mmsp_core.workbook.files.export_format import ADVICE, RISK, WEAK_SPOTS
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def chance_text(chance: float) -> str:
-    """Only what always or never happened reads as certain."""
+    """A chance as a percentage. It reads 0% or 100% only if that is exact."""
     return f"{chance if chance in (0, 1) else min(0.99, max(0.01, chance)):.0%}"
 
 
@@ -59,14 +59,16 @@ def _harm(risk: "Risk") -> str:
 
 
 def slip_lines(risk: "Risk") -> list[str]:
+    """A sentence for each step that does most harm by taking longer."""
     return [
-        f"{_batch(risk, s.step)}: {duration_text(s.longer)} longer adds {duration_text(s.harm)} {_harm(risk)}."
-        for s in risk.slips
+        f"{_batch(risk, slip.step)}: if it takes {work_text(roughly(slip.longer))} longer, that adds"
+        f" about {duration_text(roughly(slip.harm))} {_harm(risk)}."
+        for slip in risk.slips
     ]
 
 
 def overrun_text(risk: "Risk") -> str:
-    """Empty for a plan without longest waits."""
+    """Says how many Max waits would be overrun on average. It is empty for a plan that has none."""
     if not risk.longest_waits:
         return ""
     mean, waits = risk.mean_overruns, counted(risk.longest_waits, "longest wait")
@@ -78,11 +80,13 @@ def overrun_text(risk: "Risk") -> str:
 
 def overrun_lines(risk: "Risk", most: int) -> list[str]:
     return [
-        f"Before {_batch(risk, o.step)}: a chance of {chance_text(o.chance)}." for o in risk.overruns[:most]
+        f"{_batch(risk, step)}: a chance of {chance_text(chance)} that it starts after its longest wait."
+        for step, chance in risk.overruns[:most]
     ]
 
 
 def order_rows(risk: "Risk") -> list[list[Cell]]:
+    """A table of each open order's chance and safe end, with its header first."""
     problem, clock = risk.plan.problem, risk.plan.problem.clock
     rows: list[list[Cell]] = [
         ["Order", "Product", "Chance on time (%)", "Due", "Planned end", "Nine times in ten by"]
@@ -94,7 +98,7 @@ def order_rows(risk: "Risk") -> list[list[Cell]]:
     return without_empty_columns(rows, keep=2)
 
 
-def option_rows(advice: Advice) -> list[list[Cell]]:
+def _option_rows(advice: Advice) -> list[list[Cell]]:
     gain = f"Gain in {advice.figure.lower()} ({advice.plan.problem.clock.symbol})"
     rows: list[list[Cell]] = [["Lever", "Kind", gain, "Late orders"]]
     rows += [[o.text, o.kind.capitalize(), o.gain, o.late] for o in advice.options]
@@ -102,6 +106,7 @@ def option_rows(advice: Advice) -> list[list[Cell]]:
 
 
 def risk_reports(risk: "Risk") -> dict[str, Report]:
+    """The sheets on risk for the exported workbook, by name."""
     alerts = frozenset(at for at, row in enumerate(risk.orders, start=1) if row.on_time < SURE)
     reports = {
         RISK: Report(order_rows(risk), alerts, lead=("How safe is this plan?", headline(risk), risk.basis))
@@ -126,5 +131,6 @@ def _weak_spots(risk: "Risk") -> Report:
 
 
 def advice_report(advice: Advice) -> dict[str, Report]:
+    """The sheet of levers for the exported workbook, by name."""
     lead = tuple(filter(None, ("What would help most?", advice.bottleneck, advice.summary, advice.method)))
-    return {ADVICE: Report(option_rows(advice), lead=lead)}
+    return {ADVICE: Report(_option_rows(advice), lead=lead)}

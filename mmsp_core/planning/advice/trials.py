@@ -1,7 +1,8 @@
-"""Searching the plant with each lever, and without any for as long.
+"""Finds what would help most, by searching the plant with each lever and without any.
 
-Every search takes the same time, and the unchanged plant never has fewer than a lever. They start from the
-plan. Since a lever's search may hit on a better sequence by luck, the unchanged plant then starts from that.
+All searches start from the plan and take the same time, and the unchanged plant gets at least as many as any
+lever. A lever's search may hit on a better sequence by luck, so the unchanged plant is also searched from the
+lever's best plan.
 """
 
 import threading
@@ -23,14 +24,15 @@ from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.solvers.solve import solve
 from mmsp_core.solvers.warmup import parts_for, prepare
 
-_SECONDS, _STEPS_PER_SECOND, _MOST_SECONDS = 20, 50, 300  # by default: more for a long book
+_SECONDS, _STEPS_PER_SECOND, _MOST_SECONDS = 20, 50, 300  # for the default time limit
 _UNCHANGED_RUNS = 3
-_RUNS = 2  # for a lever, on average: one if that gains nothing, else three
-_FINALISTS, _FINALS = 3, 2  # the best levers, and the unchanged plant, get so many more searches
-_ALWAYS_TRIED = 3  # levers, even if the time has run out
+_RUNS = 2  # searches for an average lever: one if that gains nothing, else three
+_FINALISTS, _FINALS = 3, 2  # the three best levers and the unchanged plant get two more searches each
+_ALWAYS_TRIED = 3  # so many levers are tried even if the time has run out
 
 
 def usual_seconds(problem: Problem) -> int:
+    """The default time limit: 20 s, or a second for every 50 steps of a long book, up to five minutes."""
     return min(_MOST_SECONDS, max(_SECONDS, round(problem.step_count // _STEPS_PER_SECOND, -1)))
 
 
@@ -42,7 +44,10 @@ def advise(
     stop: threading.Event | None = None,
     generations: int | None = None,
 ) -> Advice:
-    """With `generations`, each search takes so many, and the clock has no say."""
+    """Tries the likeliest levers on a valid plan, within `time_limit` seconds for all together.
+
+    With `generations`, each search runs for so many instead, and the result does not depend on the clock.
+    """
     if plan.schedule is None or plan.violations:
         raise InputError("Advice needs a plan that keeps every rule. Optimise first.")
     seconds = usual_seconds(plan.problem) if time_limit is None else time_limit
@@ -53,6 +58,8 @@ def advise(
 
 
 class _Trials:
+    """The state of one call of `advise`. `run` has the steps in order."""
+
     def __init__(
         self, plan: Result, options: Options, report: Callable[[Advice], None] | None, stop: threading.Event
     ) -> None:
@@ -66,7 +73,7 @@ class _Trials:
         self._done, each = 0, options.budget / self._total
         self._options = replace(options, time_limit=None if options.generations else each)
         self._measure, self._unchanged, self._trials = measure_for(plan), list[Result](), list[Trial]()
-        self._returned: list[Result] = []  # of the unchanged plant, searched from a lever's plan
+        self._from_lever_plans: list[Result] = []  # of the unchanged plant, started from a lever's plan
         self._advice = Advice(
             plan=plan, unchanged=plan, bottleneck=self._strains.sentence, untried=len(self._levers)
         )
@@ -79,7 +86,7 @@ class _Trials:
                 break
             self._try(lever)
         for _ in range(_FINALS):
-            self._final()
+            self._search_finalists()
         untried = self._advice.untried if self._advice.value else 0
         return replace(self._advice, trying="", fraction=1.0, untried=untried, stopped=self._stop.is_set())
 
@@ -93,7 +100,7 @@ class _Trials:
             self._report(self._advice)
 
     def _search(self, problem: Problem, trying: str, start: Result | None = None) -> list[Result]:
-        """One plan, or none. A search that the planner stops has had less time, and does not count."""
+        """A list of the plan that was found, or an empty one. A search that is stopped does not count."""
         if self._stop.is_set():
             return []
         self._publish(trying=trying)
@@ -116,7 +123,7 @@ class _Trials:
                 self._share(plan, trial.lever)
 
     def _share(self, plan: Result, lever: Lever) -> None:
-        """What can be done with less of a resource can be done with more."""
+        """Offers a plan to the other trials of the same resource: what works with less works with more."""
         for other in self._trials if lever.kind == "resource" else ():
             if other.lever is not lever and other.lever.target == lever.target:
                 shared = replace(plan, problem=other.lever.problem, status="feasible", bound=None)
@@ -132,39 +139,40 @@ class _Trials:
         if not self._stop.is_set():
             self._unchanged = self._unchanged or [self._plan]
             self._measure = measure_for(self._measure.best(self._unchanged))
-            self._judge()
+            self._publish_ranking()
 
-    def _try(self, wide: Lever) -> None:
-        lever: Lever | None = wide
-        if wide.narrowed:
+    def _try(self, candidate: Lever) -> None:
+        """Searches once with a lever. If that gains, it searches once more with it and once without."""
+        lever: Lever | None = candidate
+        if candidate.narrowed:
             pilot = next(
-                (run.schedule for run in self._search(wide.problem, "which restrictions matter")), None
+                (run.schedule for run in self._search(candidate.problem, "which restrictions matter")), None
             )
-            lever = wide.narrowed(pilot) if pilot else None
+            lever = candidate.narrowed(pilot) if pilot else None
         if lever:
             self._search_with(trial := Trial(lever))
             if any(self._measure.of(plan) < self._advice.value for plan in trial.plans):
                 self._search_with(trial)
-                self._returned += self._search(
+                self._from_lever_plans += self._search(
                     self._plan.problem, lever.text, self._measure.best(trial.plans)
                 )
             if trial.plans and not self._stop.is_set():
                 self._trials.append(trial)
         if not self._stop.is_set():
-            self._judge(untried=self._advice.untried - 1)
+            self._publish_ranking(untried=self._advice.untried - 1)
 
-    def _final(self) -> None:
+    def _search_finalists(self) -> None:
         best = ranked(self._measure, self._advice.value, 0.0, self._trials)[:_FINALISTS]
         finalists = [trial for gain, trial in best if gain]
         if finalists and self._has_time_for(1 + len(finalists)):
             self._search_unchanged()
             for trial in finalists:
                 self._search_with(trial)
-            self._judge()
+            self._publish_ranking()
 
-    def _judge(self, **changes: Any) -> None:
+    def _publish_ranking(self, **changes: Any) -> None:
         measure = self._measure
-        unchanged = measure.best([self._plan, *self._unchanged, *self._returned])
+        unchanged = measure.best([self._plan, *self._unchanged, *self._from_lever_plans])
         value, noise = measure.of(unchanged), noise_in(measure, self._unchanged, self._trials)
         gains = ranked(measure, value, noise, self._trials)
         self._publish(
@@ -179,7 +187,7 @@ class _Trials:
         )
 
     def _bottleneck(self, best: Lever | None) -> str:
-        """What the best lever relieves."""
+        """Names as the bottleneck what the best lever relieves or, if none helps, what is fullest."""
         if best is None:
             return self._strains.sentence
         if best.kind == "delivery":

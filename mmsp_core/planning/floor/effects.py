@@ -10,19 +10,19 @@ from mmsp_core.planning.replanning.taps import PROBLEM, START, Tap, steps_of
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.report import counted, listed
 
-_ON_TIME = 5 * MINUTE
-_NAMED, _SECONDS = 4, 1.0
+_ON_TIME = 5 * MINUTE  # a smaller difference from the plan is not worth a mention
+_MOST_NAMED, _SEARCH_SECONDS = 4, 1.0
 
 
 def tap_effect(plan: Result, tap: Tap) -> str:
-    """Such as "30 min later than planned; 50 short"."""
+    """How a tap differs from the plan, such as "30 min later than planned; 50 short"."""
     problem, steps = plan.problem, steps_of(plan, tap)
     if tap.is_withdrawn:
         return "Taken back"
     if tap.action == PROBLEM:
-        return "None, until you enter a breakdown or a delay"
+        return "No effect until you enter a breakdown or a delay"
     if not steps:
-        return "None: the plan no longer has this batch"
+        return "No effect: the plan no longer has this batch"
     behind = tap.moment - (steps[0].start if tap.action == START else steps[0].end)
     shift = f"{duration_text(abs(behind))} {'later' if behind > 0 else 'earlier'} than planned"
     parts = [shift if abs(behind) > _ON_TIME else "On time"]
@@ -36,10 +36,10 @@ def tap_effect(plan: Result, tap: Tap) -> str:
 
 
 def outlook(task: Replanning) -> str:
-    """What the news does to the orders, after a second's search. The update's own search may do better."""
+    """Says what the news does to the orders, after a second's search. The update itself may do better."""
     later = _later_orders(task, task.problem, task.mended)
     if later:
-        options = Options(objective=task.old.options.objective, time_limit=_SECONDS, workers=1)
+        options = Options(objective=task.old.options.objective, time_limit=_SEARCH_SECONDS, workers=1)
         quick = solve(task.problem, options, start_from=task.start_from, hold="steady", fallback=task.mended)
         later = _later_orders(task, quick.problem, quick.schedule or task.mended)
     if not later:
@@ -52,11 +52,11 @@ def outlook(task: Replanning) -> str:
     ]
     if not names:
         return f"{text}. None that was on time becomes late."
-    return f"{text}. Newly late: {listed(names, _NAMED)}. A full update may do better."
+    return f"{text}. Newly late: {listed(names, _MOST_NAMED)}. A full update may do better."
 
 
 def _later_orders(task: Replanning, problem: Problem, schedule: Schedule) -> list[tuple[Outcome, Outcome]]:
-    """Each as the old plan has it, and as it is now."""
+    """The orders that this schedule ends later than the old plan did, each as (before, after)."""
     assert task.old.schedule is not None
     before = {row.order.name: row for row in outcomes(task.old.problem, task.old.schedule)}
     pairs = ((before[row.order.name], row) for row in outcomes(problem, schedule) if row.order.name in before)

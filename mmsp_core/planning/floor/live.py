@@ -20,10 +20,12 @@ from mmsp_core.planning.store.database import Entry, PlanStore
 from mmsp_core.planning.store.news import DOWN, TAP, OpenNews
 from mmsp_core.samples import is_sample
 
-_RECENT = 400  # taps of the whole plant, among which a screen finds its last ones
+_RECENT = 400  # so many of the plant's latest taps are loaded, and each screen shows its own
 
 
 class Snapshot(NamedTuple):
+    """One revision of the live plan, with all that has been reported since it was made."""
+
     entry: Entry
     plan: Result
     jobs: dict[str, list[Job]]  # by unit
@@ -33,7 +35,11 @@ class Snapshot(NamedTuple):
 
     @property
     def follows_the_clock(self) -> bool:
-        """A sample, and a book without dates, keep their own time. A tap then counts as made on time."""
+        """Whether "now" is the computer's time.
+
+        A sample and a book without dates keep their own time, and a tap then counts as made at its planned
+        moment.
+        """
         return self.plan.problem.clock.plan_start is not None and not is_sample(self.plan.problem)
 
     @property
@@ -47,7 +53,7 @@ class Snapshot(NamedTuple):
         return screen_of(self.plan, self.jobs[unit], self.reports, self.now)
 
     def breakdowns(self, unit: str) -> list[Downtime]:
-        """Those that the planner has entered since the last update, and that are not over."""
+        """The unit's breakdowns that the planner has entered since the last update, and are not over."""
         return [d for d in self.news.of(DOWN).values() if d.unit in (None, unit) and d.end > self.now]
 
     def open_problems(self, unit: str) -> dict[str, Tap]:
@@ -56,21 +62,25 @@ class Snapshot(NamedTuple):
 
 
 class Floor:
-    """Its methods raise InputError or StoreError with a sentence for the operator, or NotAllowed."""
+    """What the floor screens can ask and do. One object serves them all, from any thread.
+
+    Its methods raise InputError or StoreError with a sentence for the operator, or NotAllowed.
+    """
 
     def __init__(self, store: PlanStore) -> None:
         self._store, self._lock = store, threading.Lock()
         self._snapshot: Snapshot | None = None
 
     def snapshot(self) -> Snapshot:
+        """The live plan and its news. Only what has changed since the last call is read again."""
         with self._lock:
-            entry, told = self._store.live_with_last_news()
+            entry, last_news = self._store.live_with_last_news()
             if entry is None:
                 raise InputError(
                     "There is no live plan yet. This page fills in once the planner has made one."
                 )
             known = self._snapshot if self._snapshot and self._snapshot.entry.id == entry.id else None
-            if known is None or known.news.last < told:
+            if known is None or known.news.last < last_news:
                 known = self._read(entry, known)
             self._snapshot = known._replace(entry=entry)  # it may have been renamed
             return self._snapshot
@@ -85,9 +95,9 @@ class Floor:
         made: Sequence[float | None] = (),
         age: int = 0,
     ) -> None:
-        """The screen gives each tap a `name`, so one that is sent twice counts once.
+        """Stores a tap. The screen makes up a `name` for each, so one that is sent twice counts once.
 
-        `age` is how long ago it was made: a screen keeps its taps while it has no connection.
+        `age` is how long ago the tap was made, since a screen keeps its taps while it has no connection.
         """
         seen = self.snapshot()
         problem = seen.plan.problem
@@ -119,7 +129,7 @@ class Floor:
         if plan.schedule is None or plan.violations:
             raise InputError("The live plan breaks rules, so nobody should work to it. Ask the planner.")
         clock = plan.problem.clock
-        told = news.open_news(path, entry.plan, entry.heard, clock, known.news if known else None)
+        waiting = news.open_news(path, entry.plan, entry.heard, clock, known.news if known else None)
         recent = news.last_taps(path, entry.plan, clock, _RECENT)
         jobs = known.jobs if known else jobs_by_unit(plan)
-        return Snapshot(entry, plan, jobs, told, told.reports(plan), recent)
+        return Snapshot(entry, plan, jobs, waiting, waiting.reports(plan), recent)

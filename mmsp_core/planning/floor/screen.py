@@ -18,11 +18,11 @@ class Job(NamedTuple):
     """What is started and finished with one tap: a batch, or all batches of a load."""
 
     batches: list[Line]
-    work: list[Line]  # its cleanings, and a changeover that needs a crew
+    work: list[Line]  # what is done around it: its cleanings, and a changeover that needs a crew
 
     @property
     def leader(self) -> UnitStep:
-        """It has the changeover of the whole load."""
+        """The first batch of the load, which carries the changeover of all."""
         return self.batches[0].batch
 
     @property
@@ -31,13 +31,15 @@ class Job(NamedTuple):
 
 
 class Screen(NamedTuple):
+    """A unit's jobs, sorted by what the operator can do with them."""
+
     running: list[Job]  # reported as started, and not as done
     to_come: list[Job]
     unreported: list[Job]  # the plan takes them to be done, though nobody has said so
 
 
 def jobs_by_unit(plan: Result) -> dict[str, list[Job]]:
-    """With those that have ended in the day before the last update."""
+    """Each unit's jobs in sequence, from one day before the last update on."""
     problem, schedule = plan.problem, plan.schedule
     assert schedule is not None
     found: dict[str, list[Job]] = {unit: [] for unit in problem.unit}
@@ -49,7 +51,11 @@ def jobs_by_unit(plan: Result) -> dict[str, list[Job]]:
 
 
 def screen_of(plan: Result, jobs: Sequence[Job], reports: Mapping[Key, ProgressReport], now: int) -> Screen:
-    """A job without a report stays to come, however late it is, until a later one of the unit has begun."""
+    """Sorts a unit's jobs for its screen.
+
+    A job that nobody has reported stays to come, however late it is, until a later job of the unit has begun
+    or an update takes it to be done.
+    """
     past, screen = plan.problem.past, Screen([], [], [])
     states = [_state(plan, job.steps, reports) for job in jobs]
     last_begun = max((at for at, state in enumerate(states) if state in (RUNNING, DONE)), default=-1)

@@ -6,39 +6,44 @@ from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
-from mmsp_core.model.clock import MINUTE, duration_text
+from mmsp_core.model.clock import MINUTE, work_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import Processing, Recipe
 from mmsp_core.planning.advice.assumptions import Observed
 from mmsp_core.planning.store.actuals import DoneStep
 
-FEWEST_BATCHES = 5  # from which a standard time is judged
-FEWEST_FOR_SPREAD = 30  # from which the plant's own spread is used
-OFF_BY = 0.1  # the share by which the middle batch differs from a standard that is off
-_AGREEING = 0.75  # of the batches lie on that side of it
-_LATEST = 30  # batches of a step count, so that a process that has changed soon shows
-_FEWEST_IN_A_GROUP = 10  # for a spread of one product on one unit, or of one unit
-_CREDIBLE = 0.1, 5.0  # times the standard; beyond that, somebody has tapped at the wrong time
+FEWEST_BATCHES = 5  # a standard time is judged only once so many of its batches are reported
+OFF_BY = 0.1  # it is off if the median batch differs from it by this share,
+_AGREEING = 0.75  # and if this share of the batches differ in the same direction
+_LATEST = 30  # only the latest batches count, so that a change in the process soon shows
+_FEWEST_FOR_SPREAD = 30  # the plant's own spread is used once so many batches are reported
+_FEWEST_IN_A_GROUP = 10  # a unit, or a product on a unit, needs so many for a spread of its own
+_CREDIBLE = 0.1, 5.0  # outside these multiples of the standard, somebody has tapped at the wrong time
 
 Standard = tuple[str, int, str]
-"""A product, a place in its route, and a unit."""
+"""What a standard time belongs to: a product, a place in its route, and a unit."""
 
 
 class OffStandard(NamedTuple):
+    """A standard time that the reported batches do not keep."""
+
     standard: Standard
-    factor: float  # the middle batch took so many times its standard time
+    factor: float  # the median batch took so many times its standard time
     planned: int  # the standard time of a usual batch
     batches: int
     unreported: int  # further batches, which were only taken to have run as planned
 
     def text(self, problem: Problem) -> str:
         (product, _, unit) = self.standard
-        times = f"takes {duration_text(self.factor * self.planned)}, not {duration_text(self.planned)}"
+        times = f"takes {work_text(self.factor * self.planned)}, not {work_text(self.planned)}"
         return f"{problem.unit[unit].stage} of {product} on {unit} {times}, in {self.batches:,} batches."
 
 
 def off_standards(problem: Problem, steps: list[DoneStep]) -> list[OffStandard]:
-    """Against the problem's times, so one that is corrected is no longer named. The costliest comes first."""
+    """The standard times that are off, starting with the one that misjudges most time in all.
+
+    Batches are measured against the problem's present times, so a time that is corrected is no longer named.
+    """
     found, unreported = [], Counter(_standard(step) for step in steps if not step.is_reported)
     for standard, pairs in _measured(problem, steps).items():
         ratios, planned = zip(*pairs[-_LATEST:], strict=True)
@@ -53,7 +58,10 @@ def off_standards(problem: Problem, steps: list[DoneStep]) -> list[OffStandard]:
 
 
 def corrected(problem: Problem, rows: Iterable[OffStandard]) -> Problem:
-    """With these times and rates as they were observed. An order with times of its own keeps those."""
+    """The problem with these times and rates as they were observed.
+
+    An order whose own times differ from those of its product keeps them.
+    """
     recipes = dict(_recipes(problem))
     for (product, place, unit), factor, *_ in rows:
         steps = list(recipes[product])
@@ -73,12 +81,12 @@ def corrected(problem: Problem, rows: Iterable[OffStandard]) -> Problem:
 
 
 def observed(problem: Problem, steps: list[DoneStep]) -> Observed | None:
-    """None until enough batches are reported."""
+    """How much the plant's batches vary, or None until enough of them are reported."""
     groups: dict[tuple[str, ...], list[float]] = {(): []}
     for (product, _, unit), pairs in _measured(problem, steps).items():
         for key in ((), (unit,), (unit, product)):
             groups.setdefault(key, []).extend(ratio for ratio, _ in pairs)
-    if len(groups[()]) < FEWEST_FOR_SPREAD:
+    if len(groups[()]) < _FEWEST_FOR_SPREAD:
         return None
     return Observed(
         {key: tuple(sorted(rows)) for key, rows in groups.items() if len(rows) >= _FEWEST_IN_A_GROUP}
@@ -90,7 +98,7 @@ def _standard(step: DoneStep) -> Standard:
 
 
 def _recipes(problem: Problem) -> Mapping[str, Recipe]:
-    """By product. Where times are given by order, they are a standard only if all its orders agree."""
+    """The recipe of each product. Times that are given by order count only if all its orders agree."""
     own: dict[str, list[Recipe]] = {}
     for order in problem.orders:
         own.setdefault(order.product, []).extend([order.recipe] if order.recipe else [])
@@ -101,14 +109,16 @@ def _recipes(problem: Problem) -> Mapping[str, Recipe]:
 def _measured(problem: Problem, steps: list[DoneStep]) -> dict[Standard, list[tuple[float, int]]]:
     """For each reported batch, oldest first: its time as a multiple of the standard, and that standard."""
     found: dict[Standard, list[tuple[float, int]]] = {}
-    for step, way in _with_their_ways(problem, steps):
+    for step, way in _with_their_standard_times(problem, steps):
         planned = problem.length(way, step.quantity)
         if step.worked and planned and _CREDIBLE[0] <= step.worked / planned <= _CREDIBLE[1]:
             found.setdefault(_standard(step), []).append((step.worked / planned, planned))
     return found
 
 
-def _with_their_ways(problem: Problem, steps: list[DoneStep]) -> Iterator[tuple[DoneStep, Processing]]:
+def _with_their_standard_times(
+    problem: Problem, steps: list[DoneStep]
+) -> Iterator[tuple[DoneStep, Processing]]:
     recipes = _recipes(problem)
     for step in (step for step in steps if step.is_reported):
         recipe = recipes.get(step.product, ())

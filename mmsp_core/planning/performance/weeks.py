@@ -7,20 +7,20 @@ from mmsp_core.model.clock import DAY, HOUR, WEEK, Clock
 from mmsp_core.model.measures.today import day_of
 from mmsp_core.planning.store.actuals import Actuals
 
-KEPT_WITHIN = HOUR  # a step has kept the plan if it starts so near to its planned start, on its planned unit
+_KEPT_WITHIN = HOUR  # a step keeps the plan if it starts on its planned unit, so near to its planned start
 
 
 @dataclass
 class Week:
-    """Orders count in the week in which they ended, if they had a due date."""
+    """The counts of one week. An order counts in the week in which it ended, if it had a due date."""
 
     start: int
-    on_time: int = 0  # by a report of their last step
-    taken_as_on_time: int = 0  # without one
+    on_time: int = 0  # orders whose last step was reported as done in time
+    taken_as_on_time: int = 0  # orders that were planned on time, and whose last step nobody reported
     late: int = 0
     steps: int = 0
-    reported: int = 0  # of those steps
-    kept: int = 0  # of the reported ones
+    reported: int = 0  # steps that somebody reported
+    kept: int = 0  # reported steps that kept the plan
 
     @property
     def orders(self) -> int:
@@ -34,7 +34,7 @@ class Week:
 
 
 def weeks(actuals: Actuals, clock: Clock) -> list[Week]:
-    """Those in which anything has ended, oldest first. With dates, a week begins on Monday."""
+    """The weeks in which anything has ended, oldest first. With dates, a week begins on Monday."""
     monday = day_of(clock, 0)[0] - DAY * (clock.plan_start.weekday() if clock.plan_start else 0)
     found: dict[int, Week] = {}
 
@@ -52,5 +52,5 @@ def weeks(actuals: Actuals, clock: Clock) -> list[Week]:
         week.steps += 1
         if step.is_reported and step.delay is not None:
             week.reported += 1
-            week.kept += step.unit == step.planned_unit and abs(step.delay) <= KEPT_WITHIN
+            week.kept += step.unit == step.planned_unit and abs(step.delay) <= _KEPT_WITHIN
     return [found[start] for start in sorted(found)]

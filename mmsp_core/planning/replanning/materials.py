@@ -18,16 +18,16 @@ from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.history import pinned
 from mmsp_core.workbook.report import listed
 
-_NAMED = 5  # unplanned orders that get a warning of their own
+_NAMED = 5  # so many orders without material get a warning each, and the others share one
 
 
 def with_old_materials(
     book: Problem, old: Problem, started: Schedule, book_start: int, stated_at: int
 ) -> tuple[Problem, list[Notice]]:
-    """The new book, on the old plan's clock, with that plan's batches and supplies.
+    """The new book with the old plan's batches and supplies. It is on the old plan's clock already.
 
-    An item whose stock is as it was given before carries on from the old count. Any other is counted anew, at
-    `stated_at` unless the book says when.
+    If the book repeats an item's stock unchanged, the plan carries on from the old count. Any other stock is
+    taken as a new count, made at `stated_at` unless the book says when.
     """
     orders = (
         replace(order, make=old.order[order.name].make) if order.name in started.by_order else order
@@ -36,10 +36,10 @@ def with_old_materials(
     sizes = (*old.sizes, *(size for size in book.sizes if size.order not in old.sizes_of))
     known = {*book.order, *(order.name for order in old.orders if order.proposed)}
     book = with_sizes(replace(book, orders=tuple(orders)), (size for size in sizes if size.order in known))
-    was, given = _by_item(old.stock), _by_item(book.stock)
+    was, stated = _by_item(old.stock), _by_item(book.stock)
     stock, recounted, arrived = list[Stock](), list[str](), list[str]()
-    for item in dict.fromkeys((*given, *was)):
-        before, rows = was.get(item, []), given.get(item, [])
+    for item in dict.fromkeys((*stated, *was)):
+        before, rows = was.get(item, []), stated.get(item, [])
         if item not in book.bill.made and not rows:
             continue
         if _is_as_before(before, rows, book_start, stated_at):
@@ -75,7 +75,10 @@ def _by_item(rows: Iterable[Stock]) -> dict[str, list[Stock]]:
 
 
 def _is_as_before(before: list[Stock], rows: list[Stock], book_start: int, now: int) -> bool:
-    """The same quantity may be on hand by chance, if a delivery has come in since and left the list."""
+    """Whether the new `rows` of an item merely repeat its old stock count.
+
+    The same quantity does not prove that: it may be chance, if a delivery has come in and left the list.
+    """
 
     def total(own: list[Stock], is_on_hand: bool) -> int:
         return sum(amount_of(row.quantity) for row in own if (row.arrives is None) == is_on_hand)
@@ -91,7 +94,10 @@ def _is_as_before(before: list[Stock], rows: list[Stock], book_start: int, now: 
 
 
 def is_still_fresh(problem: Problem, name: str, end: int) -> bool:
-    """Whether a finished order has something left that will spoil. As stock, that would lose its age."""
+    """Whether a finished order has something left that has yet to spoil.
+
+    Such an order stays in the plan, because as plain stock its product would lose its age.
+    """
     product = problem.order[name].product
     limits = [limit for limit in problem.bill.keeps(product) if limit is not None]
     is_left = any(source.order == name for source in problem.allotment.left.get(product, ()))
@@ -99,27 +105,28 @@ def is_still_fresh(problem: Problem, name: str, end: int) -> bool:
 
 
 def booked_out(problem: Problem, old: Problem, leaving: Collection[str]) -> Problem:
-    """The stock and the other batches once these orders have gone, with what they have made and used.
+    """The problem with what the `leaving` orders have made and used booked into the stock and other batches.
 
-    An order that is finished or due takes its product along. Any other is cancelled, and leaves it.
+    An order that is finished or due is taken as shipped. Any other is cancelled, and its product stays.
     """
     if not problem.chooses_batches or not leaving:
         return problem
-    facts = _facts(problem)
-    return _booked(problem, facts, _taken_along(problem, old, leaving, facts), leaving)
+    ledger = _ledger_of_the_past(problem)
+    return _booked(problem, ledger, _taken_along(problem, old, leaving, ledger), leaving)
 
 
 def aborted_runs_booked_out(problem: Problem) -> Problem:
-    """The same for what all aborted runs have used up."""
-    facts = _facts(problem)
-    return _booked(problem, facts, (supply for supply in facts.supplies if not supply.place), ())
+    """The problem with what all aborted runs have used up booked out of the stock and other batches."""
+    ledger = _ledger_of_the_past(problem)
+    return _booked(problem, ledger, (supply for supply in ledger.supplies if not supply.place), ())
 
 
-def _facts(problem: Problem) -> Ledger:
+def _ledger_of_the_past(problem: Problem) -> Ledger:
     return Ledger(problem, Schedule(tuple(problem.past.steps.values())))
 
 
-def _booked(problem: Problem, facts: Ledger, gone: Iterable[Supply], leaving: Collection[str]) -> Problem:
+def _booked(problem: Problem, ledger: Ledger, gone: Iterable[Supply], leaving: Collection[str]) -> Problem:
+    """Books out the supplies that are `gone`, and books into stock what the `leaving` orders have made."""
     stores, changes, used = problem.stores, Counter[str](), Counter[Source]()
     for item, amount, source, *_ in gone:
         if source.kind == MADE and source.order not in leaving and not _is_in_the_count(problem, source):
@@ -129,8 +136,8 @@ def _booked(problem: Problem, facts: Ledger, gone: Iterable[Supply], leaving: Co
     for size in problem.sizes:
         if size.order in leaving and (size.order, size.batch) in stores.begun and not stores.is_counted(size):
             changes[size.product] += stores.output(size) - amount_of(size.used)
-    for item in filter(problem.bill.is_perishable, facts.lots):
-        changes[item] -= sum(lot.amount for lot in facts.lots[item] if lot.source.order in leaving)
+    for item in filter(problem.bill.is_perishable, ledger.lots):
+        changes[item] -= sum(lot.amount for lot in ledger.lots[item] if lot.source.order in leaving)
     stock = list(problem.stock)
     for item, change in (
         (item, quantity_of(change)) for item, change in changes.items() if abs(change) > DUST
@@ -143,8 +150,11 @@ def _booked(problem: Problem, facts: Ledger, gone: Iterable[Supply], leaving: Co
     return replace(problem, stock=tuple(stock), sizes=tuple(sizes))
 
 
-def _taken_along(problem: Problem, old: Problem, leaving: Collection[str], facts: Ledger) -> Iterator[Supply]:
-    yield from (supply for supply in facts.supplies if supply.order in leaving)
+def _taken_along(
+    problem: Problem, old: Problem, leaving: Collection[str], ledger: Ledger
+) -> Iterator[Supply]:
+    """The supplies that go with the leaving orders: what their steps have used, and what is shipped."""
+    yield from (supply for supply in ledger.supplies if supply.order in leaving)
     for order in (problem.order[name] for name in leaving):
         # A count that comes with the book that drops the order no longer has the order's product in it.
         is_recounted = problem.stores.counted.get(order.product) != old.stores.counted.get(order.product)
@@ -161,20 +171,23 @@ def _taken_along(problem: Problem, old: Problem, leaving: Collection[str], facts
 
 
 def _is_in_the_count(problem: Problem, source: Source) -> bool:
+    """Whether the latest stock count already includes the batch that this source stands for."""
     return problem.stores.is_counted(problem.sizes_of[source.order][source.batch - 1])
 
 
-def renetted(
+def with_batches_needed(
     problem: Problem, before: Schedule, frozen: Collection[Step], choices: Choices | None = None
 ) -> tuple[Problem, Schedule]:
-    """With the batches that it needs now, and the old steps of those. Frozen ones keep their size."""
+    """Returns the problem with the batches that it needs now, and the old steps that belong to those.
+
+    The batches come from netting the orders against the stock again. Frozen batches keep their size.
+    """
     if not problem.chooses_batches:
         return problem, before
     for obstacle in contradictions(problem):
         raise InputError([Notice("error", obstacle.message, obstacle.cure)])
-    ahead = (
-        s for s in frozen if s.start >= problem.past.now
-    )  # one that is fixed in the past would be a fact
+    # A step that is fixed in the past would count as a fact.
+    ahead = (s for s in frozen if s.start >= problem.past.now)
     held = (s for s in ahead if s.place and s.unit in problem.unit and problem.has_batch(s.order, s.batch))
     found = replace(netted(pinned(problem, held, frozen=True), choices, before), fixed=problem.fixed)
     fixed = tuple(row for row in found.fixed if row.order in found.order)
@@ -184,7 +197,7 @@ def renetted(
 
 
 def material_warnings(old: Problem, new: Problem) -> Iterator[Notice]:
-    """Of orders that can no longer be planned for want of material."""
+    """Warnings about the orders that `old` could plan, and `new` cannot for want of material."""
     if not new.chooses_batches:
         return
     newly = new.allotment.lacking.keys() - old.allotment.lacking.keys()
@@ -193,5 +206,5 @@ def material_warnings(old: Problem, new: Problem) -> Iterator[Notice]:
         yield Notice(
             "warning", f"{name} is left out of the plan. {reason}", "Add a delivery, or a Lead time."
         )
-    if more := [name for name, _ in left_out[_NAMED:]]:
-        yield Notice("warning", f"Also left out for want of material: {listed(more)}.")
+    if others := [name for name, _ in left_out[_NAMED:]]:
+        yield Notice("warning", f"Also left out for want of material: {listed(others)}.")

@@ -11,12 +11,13 @@ from mmsp_core.model.records.plant import Downtime, Extra, Unit
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.rebase import offset, rebased
 from mmsp_core.planning.replanning.materials import with_old_materials
-from mmsp_core.planning.replanning.new_routes import as_far_as_it_got, new_places, renumbered
+from mmsp_core.planning.replanning.new_routes import new_places, renumbered, without_cut_steps
 from mmsp_core.workbook.report import counted, listed
 from mmsp_core.workbook.tables.order_book.orders import ORDERS
 from mmsp_core.workbook.tables.shop_floor.progress import PROGRESS
 from mmsp_core.workbook.values.names import Names
 
+# The fields of a Problem that `has_same_data` compares as a whole.
 _PLANT = (
     "changeovers",
     "attribute_changeovers",
@@ -36,12 +37,13 @@ _PLANT = (
 
 
 def joined(
-    old: Problem, book: Problem, started: Schedule, told: Collection[str], now: int
+    old: Problem, book: Problem, started: Schedule, with_progress: Collection[str], now: int
 ) -> tuple[Problem, set[str] | None, list[Notice]]:
-    """The book on the old plan's clock, the orders that it lists, and notices.
+    """Returns the new book on the old plan's clock, the names of the orders that it lists, and notices.
 
-    Old orders that have `started`, or whose progress is `told`, come along. Files without a table of orders
-    list none. The progress is the book's own.
+    Old orders that have `started`, or are among those `with_progress`, stay even if the book lacks them. The
+    names are None if the files had no table of orders. The returned problem has only the progress rows that
+    are new in the book.
     """
     if old.clock.plan_start is None and book.clock.plan_start is not None:
         raise InputError("The new book has dates and the plan has none. Give both a plan start, or neither.")
@@ -59,7 +61,7 @@ def joined(
     known = set(old.progress)
     book = replace(book, progress=tuple(row for row in book.progress if row not in known))
 
-    under_way = {*started.by_order, *told, *(row.order for row in book.progress)}
+    under_way = {*started.by_order, *with_progress, *(row.order for row in book.progress)}
     missing = [order for order in old.orders if order.name in under_way and order.name not in book.order]
     # A proposed order comes along with its batch. If its product has lost its route, it becomes a work order.
     missing = [
@@ -76,14 +78,19 @@ def joined(
         book, kept = _same_batches(book, old, started)
     notices += kept
 
-    units = [_as_it_is(book, old, unit, unit.name in started.by_unit, now, stated_at) for unit in book.units]
+    units = [
+        _with_present_state(book, old, unit, unit.name in started.by_unit, now, stated_at)
+        for unit in book.units
+    ]
     if same := [
-        u.name for u, given in zip(units, book.units, strict=True) if _is_overruled(given, u, started)
+        u.name for u, stated in zip(units, book.units, strict=True) if _is_overruled(stated, u, started)
     ]:
         text = (
-            f"The Last product of {listed(same)} is as in the book before, so the batches since then count."
+            f"The Last product of {listed(same)} is the same as in the previous book,"
+            " so the plan goes by the batches that have run since."
         )
-        notices.append(Notice("note", text, "If it holds again, say since when in a column Last product at."))
+        cure = "If the book is right, add a column Last product at, and say since when."
+        notices.append(Notice("note", text, cure))
     orders = tuple(_as_started(book, old, o, o.name in started.by_order) for o in book.orders)
     downtime, forgotten = _downtime(book, old, now)
     for down in forgotten:
@@ -100,7 +107,7 @@ def joined(
 
 
 def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
-    """In all that bears on the orders that are not `over`."""
+    """Whether two problems agree in all that bears on the orders still to come. Those `over` are ignored."""
 
     def loads(problem: Problem, order: Order) -> set[str]:
         return {problem.equipment.load_value(order, unit) for unit in problem.units if unit.load_by}
@@ -137,7 +144,10 @@ def has_same_data(old: Problem, new: Problem, over: Collection[str]) -> bool:
 
 
 def with_last_products(book: Problem, old: Problem) -> Problem:
-    """Where the book's Last product is as it was given before, the batches since then know better."""
+    """The book, with the Last product that `old` knows for each unit whose cell has not changed.
+
+    A planner who loads the same Units table again does not mean that the batches since then never ran.
+    """
     shift = offset(old.clock, book.clock)
 
     def as_it_is(unit: Unit) -> Unit:
@@ -169,16 +179,21 @@ def _check_units(book: Problem, steps: list[Step], now: int) -> None:
             raise InputError([Notice("error", text, "Keep the unit in the book, with downtime if need be.")])
 
 
-def _as_it_is(book: Problem, old: Problem, unit: Unit, has_run: bool, now: int, stated_at: int) -> Unit:
-    """The batches tell best what a unit ran last, unless the new book says something new about it."""
+def _with_present_state(
+    book: Problem, old: Problem, unit: Unit, has_run: bool, now: int, stated_at: int
+) -> Unit:
+    """The new book's unit, with what it ran last and from when it is free.
+
+    The old plan knows that best, unless the new book names another Last product or a later time for it.
+    """
     was = old.unit.get(unit.name)
     if was is None or (not has_run and was.last_at is None):
         return unit
     unit = replace(unit, available_from=(unit if unit.available_from > now else was).available_from)
     if unit.last_at is not None and (was.last_at is None or unit.last_at > was.last_at):
         return replace(unit, last_given=unit.last_product)
-    given = was.last_product if was.last_at is None else was.last_given
-    if unit.last_at is None and unit.last_product not in (None, given):
+    stated = was.last_product if was.last_at is None else was.last_given
+    if unit.last_at is None and unit.last_product not in (None, stated):
         return replace(unit, last_at=stated_at, last_given=unit.last_product)
     extra = _with_last_values(book, unit.extra, was.extra)
     return replace(
@@ -186,15 +201,22 @@ def _as_it_is(book: Problem, old: Problem, unit: Unit, has_run: bool, now: int, 
     )
 
 
-def _is_overruled(given: Unit, unit: Unit, started: Schedule) -> bool:
-    is_stale = unit.last_at is None or unit.last_product != given.last_product
+def _is_overruled(stated: Unit, unit: Unit, started: Schedule) -> bool:
+    """Whether the book states a Last product for the unit that the batches since then have replaced."""
+    is_stale = unit.last_at is None or unit.last_product != stated.last_product
     return (
-        given.last_product is not None and given.last_at is None and is_stale and unit.name in started.by_unit
+        stated.last_product is not None
+        and stated.last_at is None
+        and is_stale
+        and unit.name in started.by_unit
     )
 
 
 def _fixed(old: Problem, book: Problem, started: Schedule, notices: list[Notice]) -> tuple[Fixed, ...]:
-    """A new Fixed table replaces the old one. A frozen period is over with the next replanning."""
+    """The fixed steps after the update: those of the new Fixed table if there is one, and else the old ones.
+
+    Frozen steps are not among them, since a frozen period ends with the next update. Adds to `notices`.
+    """
     fixed = {}
     for (name, place, batch), row in old.thawed().fixed_step.items():
         place = new_places(old, book, book.order[name]).get(place, 0) if name in book.order else 0
@@ -206,14 +228,14 @@ def _fixed(old: Problem, book: Problem, started: Schedule, notices: list[Notice]
         if is_valid:
             moved = Step(name, book.unit[row.unit].stage, row.unit, 0, 0, place=place, batch=batch)
             fixed[moved.key] = book.fixing(moved, row.start)
-    given = book.thawed().fixed_rows
-    if given:
-        if freed := dict.fromkeys(key[0] for key in fixed if key not in given and key not in started.step):
+    new_rows = book.thawed().fixed_rows
+    if new_rows:
+        if freed := dict.fromkeys(key[0] for key in fixed if key not in new_rows and key not in started.step):
             notices.append(
                 Notice("warning", f"Not in the new Fixed table, and free to move again: {listed(freed)}.")
             )
         fixed = {}
-    for key, row in given.items():
+    for key, row in new_rows.items():
         step = started.step.get(key)
         if step and (row.unit != step.unit or row.start not in (None, step.start)):
             text = (
@@ -227,12 +249,13 @@ def _fixed(old: Problem, book: Problem, started: Schedule, notices: list[Notice]
 
 
 def _with_last_values(book: Problem, new: Extra, old: Extra) -> Extra:
+    """A unit's `new` extra columns, with the `old` values in those such as "Last Colour"."""
     titles = {f"Last {name}" for name in book.attribute_changeovers}
     return (*(pair for pair in new if pair[0] not in titles), *(pair for pair in old if pair[0] in titles))
 
 
 def _same_batches(book: Problem, old: Problem, started: Schedule) -> tuple[Problem, list[Notice]]:
-    """A split order that is under way keeps its quantity, since its batches are equal."""
+    """The book, with the old quantity for each split order that is under way, since its batches are equal."""
     split = {name for name in started.by_order if book.is_split(name) or old.is_split(name)}
     changed = [name for name in sorted(split) if book.order[name].quantity != old.order[name].quantity]
     orders = (
@@ -251,7 +274,7 @@ def _same_batches(book: Problem, old: Problem, started: Schedule) -> tuple[Probl
 
 
 def _respelled(book: Problem, old: Problem) -> Problem:
-    """Order names that differ only in case or spacing are one order, as they are within a book."""
+    """The book, with its order names spelled as the old plan has them if only case or spacing differs."""
     known = Names(name for name in old.order if name not in book.order)
 
     def name(order: str) -> str:
@@ -269,7 +292,7 @@ def _respelled(book: Problem, old: Problem) -> Problem:
 
 
 def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Problem:
-    """Their products come along, with the changeovers that the next batches will need."""
+    """The book with these old orders added, and with what it lacks of their products and changeovers."""
     last = (unit.last_product for unit in old.units if unit.last_at is not None and unit.last_product)
     gone = {*(order.product for order in orders), *last} - book.products
     changeovers = dict(book.changeovers)
@@ -301,14 +324,15 @@ def _with_old_orders(book: Problem, old: Problem, orders: list[Order]) -> Proble
 
 
 def _as_started(book: Problem, old: Problem, order: Order, has_started: bool) -> Order:
+    """The order as the update plans it. Raises InputError if it has started as another product."""
     if has_started and order.product != (product := old.order[order.name].product):
         text = f"{order.name} has started as {product}, but the new book makes it {order.product}."
         raise InputError([Notice("error", text, "Give the new order another name.")])
-    return as_far_as_it_got(book, old, order)
+    return without_cut_steps(book, old, order)
 
 
 def _downtime(book: Problem, old: Problem, now: int) -> tuple[tuple[Downtime, ...], list[Downtime]]:
-    """The book's downtime with what has begun, and the old downtime that thereby lapses."""
+    """Returns the book's downtime with the old downtime that has begun, and the old downtime that lapses."""
     known = {(down.unit, down.start) for down in book.downtime}
     unlisted = [d for d in old.downtime if (d.unit, d.start) not in known and d.unit in (None, *book.unit)]
     past = (down for down in unlisted if down.start <= now)

@@ -1,4 +1,4 @@
-"""An order under way whose route has changed in the new book: which old step is which new one."""
+"""Matches the steps of an order's old route with those of its new one, where a new book has changed it."""
 
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -10,7 +10,10 @@ from mmsp_core.model.schedule import Schedule
 
 
 def new_places(old: Problem, new: Problem, order: Order) -> dict[int, int]:
-    """By old place, for the steps that both routes have. `order` is the new book's."""
+    """The new place of each old step that both routes have. `order` is the new book's.
+
+    If Mix, Pack becomes Mix, Test, Pack, this gives {1: 1, 2: 3}.
+    """
     was, now = old.stages_in(old.recipe(old.order[order.name])), new.stages_in(new.recipe(order))
     if len(was) == len(now) and all({*a} & {*b} for a, b in zip(was, now, strict=True)):
         return {place: place for place in range(1, len(was) + 1)}
@@ -28,7 +31,7 @@ def new_places(old: Problem, new: Problem, order: Order) -> dict[int, int]:
 
 
 def renumbered(old: Problem, new: Problem, schedule: Schedule) -> Schedule:
-    """The old schedule with the new book's places; 0 for a step that is gone."""
+    """The old schedule with the places of the new book's routes. A step that is gone gets place 0."""
     places = {order.name: new_places(old, new, order) for order in new.orders if order.name in old.order}
     return Schedule(
         tuple(
@@ -38,8 +41,11 @@ def renumbered(old: Problem, new: Problem, schedule: Schedule) -> Schedule:
     )
 
 
-def as_far_as_it_got(book: Problem, old: Problem, order: Order) -> Order:
-    """A plan of format 1 may have cut finished steps from a route. They must not come back."""
+def without_cut_steps(book: Problem, old: Problem, order: Order) -> Order:
+    """The order without the finished steps that the old plan has cut from the start of its route.
+
+    Saved plans of format 1 recorded progress in that way, and a new book must not bring those steps back.
+    """
     was, recipe = old.order.get(order.name), book.recipe(order)
     if was is None or old.now is None or not was.recipe:
         return order
@@ -48,6 +54,7 @@ def as_far_as_it_got(book: Problem, old: Problem, order: Order) -> Order:
 
 
 def _rest_of(book: Problem, old: Problem, left: Recipe, recipe: Recipe) -> Recipe:
+    """The end of `recipe` that corresponds to `left`, the steps that the old plan still had to run."""
     first, stages = {*old.stages_in(left)[0]}, book.stages_in(recipe)
     starts = (at for at in range(len(recipe)) if first.intersection(stages[at]))
     return recipe[min(starts, key=lambda at: abs(len(recipe) - at - len(left)), default=0) :]

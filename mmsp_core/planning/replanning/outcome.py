@@ -14,10 +14,12 @@ from mmsp_core.workbook.report import counted, listed
 
 
 class Outcome(NamedTuple):
+    """What one update changed, and how many orders are late before and after it."""
+
     changes: list[Change]
     notices: list[Notice]
     late: int
-    late_before: int  # of the orders that are still planned
+    late_before: int  # in the old plan, counting only the orders that are still planned
     gone: list[str]  # the open orders that are no longer planned
 
     @classmethod

@@ -19,20 +19,23 @@ STATUSES = (DONE, RUNNING, NOT_STARTED, ABORTED)
 
 
 class ProgressReport(NamedTuple):
+    """What has been typed or tapped about one step. Its times stay text until `fact_of` reads them."""
+
     start: str = ""  # a time of day, a date and time or, in a book without dates, a number
     end: str = ""
     remaining: float | None = None  # in the book's time unit
     status: str = ""
     made: float | None = None  # the good quantity
-    unit: str = ""  # where it is not the planned one
+    unit: str = ""  # set only if it ran on another unit than planned
 
     @property
     def status_told(self) -> str:
-        """One of STATUSES, whether it is stated or follows from the rest."""
+        """One of STATUSES: the stated one, or else done if there is an end or a quantity made, or running."""
         return self.status or (DONE if self.end or self.made is not None else RUNNING)
 
 
 def fact_of(problem: Problem, step: Step, report: ProgressReport, now: int) -> Fact:
+    """The row of progress that a report on a planned step amounts to. Raises InputError for a bad report."""
     name, clock = f"{step.order} in {problem.name_of(step)}", problem.clock
     if report.unit in problem.unit:
         step = step._replace(unit=report.unit, stage=problem.unit[report.unit].stage)
@@ -57,7 +60,10 @@ def fact_of(problem: Problem, step: Step, report: ProgressReport, now: int) -> F
 
 
 def _moment(clock: Clock, text: str, on_its_day: Callable[[int], int], now: int, what: str) -> int | None:
-    """`on_its_day` makes a moment of a time of day."""
+    """The moment that a typed text means, or None if it is blank.
+
+    `on_its_day` finds the day for a mere time of day. `what` names the field in an error.
+    """
     text = text.strip()
     if not text:
         return None

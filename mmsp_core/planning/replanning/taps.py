@@ -20,6 +20,8 @@ ACTIONS = START, DONE, PROBLEM
 
 
 class Tap(NamedTuple):
+    """One press of a button on a floor screen."""
+
     action: str  # one of ACTIONS
     unit: str
     steps: tuple[Key, ...]  # several for a load; none for a problem of the unit itself
@@ -34,32 +36,35 @@ class Tap(NamedTuple):
 
 
 def merged_reports(
-    plan: Result, told: Iterable[tuple[Key, ProgressReport] | Tap]
+    plan: Result, entries: Iterable[tuple[Key, ProgressReport] | Tap]
 ) -> dict[Key, ProgressReport]:
-    """What the planner has typed and what operators have tapped, in the order in which it was told.
+    """One report for each step, from the planner's typed rows and the operators' taps, oldest first.
 
     A typed row replaces all before it. Of two taps on the same button, the first gives the time.
     """
     reports: dict[Key, ProgressReport] = {}
-    for item in told:
+    for item in entries:
         if not isinstance(item, Tap):
             reports[item[0]] = item[1]
         elif item.action != PROBLEM:
-            change = _without if item.is_withdrawn else _with
+            change = _without_tap if item.is_withdrawn else _with_tap
             for step in steps_of(plan, item):
                 reports[step.key] = change(plan, step, reports.get(step.key, ProgressReport()), item)
     return {key: report for key, report in reports.items() if report != ProgressReport()}
 
 
 def steps_of(plan: Result, tap: Tap) -> list[Step]:
-    """Those that the plan still has. An update may have dropped one while the screen still showed it."""
+    """The steps of a tap that the plan still has.
+
+    An update may have dropped one that a screen still showed.
+    """
     problem, steps = plan.problem, plan.schedule.step if plan.schedule else {}
     known = (steps[key] for key in tap.steps if key in steps and tap.unit in problem.unit)
     return [s for s in known if s.place in problem.places_in(s.order, problem.unit[tap.unit].stage)]
 
 
 def tap_text(plan: Result, tap: Tap) -> str:
-    """Such as "Started A" or "Done with A, made 950"."""
+    """A tap in words, such as "Started A" or "Done with A, made 950"."""
     known = {step.key: batch_name(plan.problem, step) for step in steps_of(plan, tap)}
     names = listed([known.get(key, key[0]) for key in tap.steps])
     if tap.action == PROBLEM:
@@ -72,7 +77,8 @@ def tap_text(plan: Result, tap: Tap) -> str:
     )
 
 
-def _with(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
+def _with_tap(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
+    """The step's report once this tap is added. A time that is known already stays."""
     problem, when = plan.problem, _as_typed(plan.problem.clock, tap.moment)
     known = AS_PLANNED if report.status == NOT_STARTED else reported_status(plan, step)
     report = report._replace(unit=tap.unit) if tap.unit != step.unit else report
@@ -90,8 +96,11 @@ def _with(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> Progres
     return report._replace(end=report.end or when, made=made, remaining=None, status="")
 
 
-def _without(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
-    """A tap that an update has taken in meanwhile can only be taken back by reporting the opposite."""
+def _without_tap(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> ProgressReport:
+    """The step's report once this tap is taken back.
+
+    If an update has made a fact of the tap meanwhile, that takes a report of the opposite.
+    """
     when, known = _as_typed(plan.problem.clock, tap.moment), reported_status(plan, step)
     if tap.action == START:
         if known != AS_PLANNED and step.start == tap.moment and not report.end:
@@ -103,7 +112,7 @@ def _without(plan: Result, step: Step, report: ProgressReport, tap: Tap) -> Prog
 
 
 def reported_status(plan: Result, step: Step) -> str:
-    """What has been reported of the step by the plan's last update: DONE, RUNNING or nothing (AS_PLANNED)."""
+    """The step's status as of the plan's last update: DONE, RUNNING, or AS_PLANNED if unreported."""
     past = plan.problem.past
     status = past.rows[step.key].status if step.key in past.rows else AS_PLANNED
     if status == AS_PLANNED:

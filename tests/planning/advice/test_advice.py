@@ -6,10 +6,11 @@ import pytest
 
 from mmsp_core import Options, read, solve
 from mmsp_core.model.book.calendar import Calendar
-from mmsp_core.model.clock import WEEK, Clock
+from mmsp_core.model.clock import WEEK, Clock, duration_text
 from mmsp_core.model.records.plant import Crew, Resource, ResourceUse, Shift
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.planning.advice import trials
+from mmsp_core.planning.advice.advice import roughly
 from mmsp_core.planning.advice.levers.candidates import candidates
 from mmsp_core.planning.advice.levers.capacity import more_of
 from mmsp_core.planning.advice.levers.hours import longer_hours
@@ -85,7 +86,7 @@ def planned(problem, objective="tardiness"):
         (short_of_hours, "overtime", "Pack", "An extra shift", "Pack, with its working hours"),
         (short_of_a_saturday, "overtime", "Pack", "Saturdays", "Pack, with its working hours"),
         (with_a_barred_unit, "restriction", "P2", "Let P2 run A", "P1 in Pack"),
-        (with_a_forbidden_changeover, "restriction", "Dark to Light", "in a usual 1 h", None),
+        (with_a_forbidden_changeover, "restriction", "Dark to Light", "assumed to take 1 h", None),
     ],
 )
 def test_the_lever_of_the_known_bottleneck_ranks_first(problem, kind, target, words, bottleneck):
@@ -131,7 +132,14 @@ def test_results_come_one_by_one_and_stop_keeps_them():
 
     advice = advise(planned(short_of_operators()), generations=2, on_progress=watch, stop=stop)
     assert (counts[0], len(advice.options), advice.stopped) == (0, 1, True)
-    assert f"stopped before {advice.untried} more" in advice.summary
+    assert advice.summary == "It was stopped with 2 levers still to try."
+
+
+@pytest.mark.parametrize(
+    ("time", "text"), [(0.343, "21 min"), (2.62, "2 h 40 min"), (12.4, "12 h"), (1000, "42 d"), (0, "0 h")]
+)
+def test_an_estimate_claims_no_false_precision(time, text):
+    assert duration_text(roughly(hours(time))) == text
 
 
 def test_every_lever_is_a_book_that_reads_back():
@@ -179,4 +187,4 @@ def test_longer_hours_begin_now_and_bring_a_crew():
     assert Calendar(saturday.problem, "M1").windows(hours(120), WEEK) == [(hours(126), hours(134))]
     assert Calendar(saturday.problem, "P1").windows(hours(120), WEEK) == []
     assert saturday.problem.resources[0].crews[1:] == (Crew((5,), hours(6), hours(14), 2),)
-    assert saturday.text.endswith("and Operators at 2 then")
+    assert saturday.text.endswith("(Operators: 2 in those hours)")

@@ -101,7 +101,7 @@ def test_a_standard_that_is_off_is_named_and_corrected_in_the_planners_tables(ti
     given, steps = Given.from_files(files, FileMapping()), batches(*[5, 5.1, 5.2] * 4)
     problem = given.reading.problem
     (row,) = off_standards(problem, steps)
-    assert row.text(problem) == "Tint of Blue on Vat takes 5.1 h, not 4 h, in 12 batches."
+    assert row.text(problem) == "Tint of Blue on Vat takes 5 h 6 min, not 4 h, in 12 batches."
     changed = given.with_times_of(corrected(problem, [row]))
     new = changed.reading.problem
     assert [new.duration(new.order[name], 1, "Vat") for name in "AB"] == pytest.approx(

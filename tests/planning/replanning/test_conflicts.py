@@ -5,7 +5,7 @@ import pytest
 import mmsp_core as mmsp
 from benchmarks.week_plants import PLANTS
 from benchmarks.weeks import week
-from mmsp_core.planning.replanning.conflicts.smallest_set import fewest
+from mmsp_core.planning.replanning.conflicts.smallest_set import smallest_set
 from mmsp_core.planning.replanning.decisions import Undecided
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.plus.first_plan import first_plan
@@ -54,7 +54,7 @@ def test_an_expired_batch_is_made_again(decision):
 
 def test_a_batch_that_is_used_late_is_marked_wherever_the_plan_goes(tmp_path):
     outcome = with_the_line_down(5, expired="accept")
-    mark = "B is used 1.5 h after its Max wait is over."
+    mark = "B is used 1 h 30 min after its Max wait is over."
     assert runs(outcome.result, "B") == [("Vat 2", 0, 3), ("Cup line", 7, 9)] and mark in said(outcome)
     for plan in (outcome.result, *reopened(outcome.result, tmp_path), replanned(outcome.result, 4).result):
         assert (plan.marks, plan.violations) == ({("B", 2, 1): mark}, [])
@@ -112,11 +112,11 @@ def test_a_batch_under_way_whose_labels_are_gone_does_not_hold_up_the_rest():
 
 @pytest.mark.parametrize("needed", [{3}, {0, 99}, {10, 11, 50}])
 def test_no_more_is_given_up_than_is_needed(needed):
-    assert fewest(range(100), needed.issubset) == needed
+    assert smallest_set(range(100), needed.issubset) == needed
 
 
 def test_one_dear_item_is_given_up_in_place_of_two_cheap_ones():
-    assert fewest("abc", lambda given: "a" in given or {"b", "c"} <= given) == {"a"}
+    assert smallest_set("abc", lambda given: "a" in given or {"b", "c"} <= given) == {"a"}
 
 
 def test_groups_run_one_after_another_where_the_old_plan_cannot_be_mended(monkeypatch):

@@ -71,8 +71,11 @@ def test_a_rush_order_starts_no_earlier_than_now():
 
 def test_a_breakdown_under_a_running_batch_is_put_to_the_planner():
     for answer in (None, "pause", {"A": "restart"}):
-        with pytest.raises(Undecided, match=r"M1 stops at 4 h, while B runs on it.*restart or finish"):
+        with pytest.raises(
+            Undecided, match=r"M1 stops at 4 h, while B runs on it.*restart or finish"
+        ) as raised:
             prepare(small_plan(), hours(4), breakdowns=down("M1", 4, 6), interrupted=answer)
+        assert raised.value.plain.endswith("to 5 h. Say what becomes of it.")  # no flag on the dashboard
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ from mmsp_core.planning.advice.levers.capacity import another_unit, more_of
 from mmsp_core.planning.advice.levers.deliveries import sooner_supplies
 from mmsp_core.planning.advice.levers.hours import longer_hours
 from mmsp_core.planning.advice.levers.lever import Lever
-from mmsp_core.planning.advice.levers.restrictions import allowing, barred_work, permitting
+from mmsp_core.planning.advice.levers.restrictions import allowing_changeovers, barred_work, opening_unit
 from mmsp_core.planning.explaining.bottleneck import Strains
 
-_MOST = 10
-_LEAST_SHORTAGE = 0.05  # of the time, for a resource
+_MOST_LEVERS = 10
+_LEAST_SHORTAGE = 0.05  # more of a resource is tried only if it is short for this share of the time
 
 
 def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[Lever]:
-    """The likeliest of each kind comes first, so that a short search still covers all kinds."""
+    """The levers to try, in order. The likeliest of each kind leads, so a short search covers all kinds."""
     sources = (_deliveries, _resources, _units, _hours, _barred_units, _changeovers)
     ranked = [list(islice(source(problem, schedule, strains), 4)) for source in sources]
     order = {strain.name: rank for rank, strain in reversed(list(enumerate(strains.ranked)))}
@@ -26,7 +26,7 @@ def candidates(problem: Problem, schedule: Schedule, strains: Strains) -> list[L
         for kind, levers in enumerate(ranked)
         for at, lever in enumerate(levers)
     ]
-    return [row[-1] for row in sorted(found, key=lambda row: row[:-1])][:_MOST]
+    return [row[-1] for row in sorted(found, key=lambda row: row[:-1])][:_MOST_LEVERS]
 
 
 def _deliveries(problem: Problem, schedule: Schedule, _: Strains) -> Iterator[Lever]:
@@ -34,6 +34,7 @@ def _deliveries(problem: Problem, schedule: Schedule, _: Strains) -> Iterator[Le
 
 
 def _resources(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:
+    """Every lever of the scarcest resource, then the first of each other resource, then the rest."""
     resources = {resource.name: resource for resource in problem.resources}
     short = (s.name for s in strains.ranked if s.kind == "resource" and s.load >= _LEAST_SHORTAGE)
     levers = [list(more_of(problem, resources[name], strains.amounts(name).values())) for name in short]
@@ -50,24 +51,25 @@ def _units(problem: Problem, _: Schedule, strains: Strains) -> Iterator[Lever]:
 def _hours(problem: Problem, schedule: Schedule, strains: Strains) -> Iterator[Lever]:
     until = max(step.end for step in schedule.steps)
     stages = [strain.name for strain in strains.ranked if strain.kind != "resource" and strain.load]
-    if closed := strains.most_closed:  # second, since orders may lie still there without filling it
+    if closed := strains.most_closed:  # it comes second: orders may wait there although it is not full
         stages = list(dict.fromkeys([*stages[:1], closed.name, *stages[1:]]))
     for stage in stages:
         yield from longer_hours(problem, stage, until)
 
 
 def _barred_units(problem: Problem, schedule: Schedule, strains: Strains) -> Iterator[Lever]:
+    """Opens a unit to further products: the two that could take most work off the fullest stages."""
     barred = barred_work(problem, strains.busy)
 
-    def promise(unit: str) -> float:
+    def likely_gain(unit: str) -> float:
         stage = strains.of("stage", problem.unit[unit].stage)
         return stage.load**4 * min(barred[unit].total(), strains.spare(unit))
 
-    for unit in sorted(barred, key=promise, reverse=True)[:2]:
-        if lever := allowing(problem, schedule, unit, set(barred[unit])):
+    for unit in sorted(barred, key=likely_gain, reverse=True)[:2]:
+        if lever := opening_unit(problem, schedule, unit, set(barred[unit])):
             yield lever
 
 
 def _changeovers(problem: Problem, *_: object) -> Iterator[Lever]:
-    if lever := permitting(problem):
+    if lever := allowing_changeovers(problem):
         yield lever

@@ -14,10 +14,10 @@ from mmsp_core.planning.explaining.supplies import awaited_supplies
 
 
 def sooner_supplies(problem: Problem, schedule: Schedule) -> Iterator[Lever]:
-    """For the material that late orders depend on, the most lateness first.
+    """A lever for each supply that late orders wait for, starting with the one behind most lateness.
 
-    Each comes forward by as much as its latest order is late. Where no order has a due date, what the last
-    one depends on comes at once.
+    Each comes forward by as much as the latest of its orders is late. Where no order has a due date, the
+    supplies that the last order waits for come at once.
     """
     now, results = problem.past.now, outcomes(problem, schedule) if problem.stock else []
     late = {outcome.order.name: outcome.tardiness for outcome in results}
@@ -39,9 +39,8 @@ def _lever(problem: Problem, item: str, source: Source, sooner: int) -> Lever:
         text = f"Have the {number_text(quantity)} of {item} delivered {at(sooner)}, not {at(source.moment)}"
         return Lever("delivery", item, text, with_arrival(problem, NewArrival(item, source.moment, sooner)))
     rules = problem.rules_of(item)._replace(lead_time=sooner - problem.lead_times_from)
-    text = (
-        f"Buy {item} for {at(sooner)}, which is {duration_text(source.moment - sooner)} within its Lead time"
-    )
+    saved = duration_text(source.moment - sooner)
+    text = f"Buy {item} for {at(sooner)}, {saved} sooner than its Lead time allows"
     return Lever(
         "delivery", item, text, replace(problem, product_rules={**problem.product_rules, item: rules})
     )

@@ -9,21 +9,24 @@ from mmsp_core.model.records.route import Operation, Recipe
 from mmsp_core.model.schedule import Schedule
 
 Kind = Literal["restriction", "delivery", "overtime", "resource", "unit"]
-"""Roughly from the cheapest to the dearest."""
+"""The kinds of lever, roughly from the cheapest to the most expensive."""
 
 
 class Lever(NamedTuple):
+    """One change: `text` says it to the planner, and `problem` is the plant with that change made."""
+
     kind: Kind
-    target: str  # the unit, resource, stage, item or changeovers
+    target: str  # the name of what is changed: a unit, resource, stage, item or some changeovers
     text: str
     problem: Problem
     at: str = ""  # the stage or resource that it relieves
-    # Where it is too wide to advise as it is: the part of it that a trial's schedule makes most use of.
+    # Set where the lever lifts too many restrictions to be advice. From a schedule found with all of them
+    # lifted, it makes a lever of the few which that schedule uses most.
     narrowed: Callable[[Schedule], "Lever | None"] | None = None
 
 
 def with_operations(problem: Problem, change: Callable[[str, Operation], Operation]) -> Problem:
-    """`change` gets each step of each route, with its product."""
+    """The problem with each step of each route replaced by `change(product, step)`."""
     known: dict[tuple[str, int], Recipe] = {}
 
     def changed(product: str, recipe: Recipe) -> Recipe:

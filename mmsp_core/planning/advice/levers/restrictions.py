@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from statistics import median_high
 
-from mmsp_core.model.clock import duration_text
+from mmsp_core.model.clock import work_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.changeovers import ANY_VALUE, Grade, Tables
 from mmsp_core.model.records.route import Operation, Processing
@@ -15,12 +15,12 @@ from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.advice.levers.lever import Lever, with_operations
 from mmsp_core.planning.explaining.pace import pace
 
-_AT_ONCE = 3  # products or changeovers in one piece of advice
-_Pair = tuple[str, str, str]  # the attribute, or "" for products; from; to
+_AT_ONCE = 3  # one piece of advice names at most so many products or changeovers
+_Pair = tuple[str, str, str]  # a changeover as (attribute, from, to); the attribute is "" between products
 
 
 def barred_work(problem: Problem, busy: Mapping[Step, int]) -> dict[str, Counter[str]]:
-    """By unit and product, the work in its stage that it may not do."""
+    """By unit and product, how much of the planned work in the unit's stage it is not allowed to do."""
     found = defaultdict[str, Counter[str]](Counter)
     for step, time in busy.items():
         order = problem.order[step.order]
@@ -31,8 +31,12 @@ def barred_work(problem: Problem, busy: Mapping[Step, int]) -> dict[str, Counter
     return found
 
 
-def allowing(problem: Problem, schedule: Schedule, unit: str, products: Collection[str]) -> Lever | None:
-    """None where a larger vessel would split the orders otherwise, which no plan under way could follow."""
+def opening_unit(problem: Problem, schedule: Schedule, unit: str, products: Collection[str]) -> Lever | None:
+    """The lever that lets a unit run these products, at times estimated from the other units of its stage.
+
+    It is None if the unit's size would split orders into other batches, which a plan under way could not
+    follow.
+    """
     stage, paces = problem.unit[unit].stage, cache(partial(pace, problem, schedule))
 
     def widened(product: str, step: Operation) -> Operation:
@@ -48,7 +52,7 @@ def allowing(problem: Problem, schedule: Schedule, unit: str, products: Collecti
             if unit not in problem.recipe(order := problem.order[step.order])[step.place - 1].ways:
                 used[order.product] += step.end - step.start
         chosen = [product for product, _ in used.most_common(_AT_ONCE)]
-        return allowing(problem, schedule, unit, chosen) if chosen else None
+        return opening_unit(problem, schedule, unit, chosen) if chosen else None
 
     changed = with_operations(problem, widened)
     text = f"Let {unit} run {_all_of(sorted(products))} (at an estimated pace)"
@@ -68,9 +72,12 @@ def _all_of(names: list[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
-def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Lever | None:
-    """These changeovers, or all that the open orders could need. Each takes the median of the others."""
-    given = {"": problem.changeovers, **problem.attribute_changeovers}
+def allowing_changeovers(problem: Problem, pairs: Collection[_Pair] | None = None) -> Lever | None:
+    """The lever that allows these forbidden changeovers, or all that the open orders could need.
+
+    Each takes the median time of those that are allowed already. It is None if nothing is forbidden.
+    """
+    by_attribute = {"": problem.changeovers, **problem.attribute_changeovers}
     if pairs is None:
         grades = {problem.grade[order.name] for order in problem.open_orders}
         names = {
@@ -78,14 +85,14 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
         }
         pairs = {
             (by, a, b)
-            for by, tables in given.items()
+            for by, tables in by_attribute.items()
             for table in tables.values()
             for (a, b), time in table.items()
             if time is None and (by, a) in names and (by, b) in names
         }
     if not pairs:
         return None
-    rows = (row for tables in given.values() for table in tables.values() for row in table.items())
+    rows = (row for tables in by_attribute.values() for table in tables.values() for row in table.items())
     usual = median_high([time for (a, b), time in rows if time is not None and (a != b or time)] or [0])
 
     def lifted(by: str, tables: Tables) -> Tables:
@@ -96,7 +103,7 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
 
     def narrowed(trial: Schedule) -> Lever | None:
         used = Counter(pair for pair in _needed(problem, trial) if pair in pairs)
-        return permitting(problem, [pair for pair, _ in used.most_common(_AT_ONCE)])
+        return allowing_changeovers(problem, [pair for pair, _ in used.most_common(_AT_ONCE)])
 
     changed = replace(
         problem,
@@ -104,20 +111,20 @@ def permitting(problem: Problem, pairs: Collection[_Pair] | None = None) -> Leve
         attribute_changeovers={by: lifted(by, own) for by, own in problem.attribute_changeovers.items()},
     )
     target = _all_of([f"{by} {a} to {b}".strip().replace(ANY_VALUE, "any") for by, a, b in sorted(pairs)])
-    cleaning = f", in a usual {duration_text(usual)}" * bool(usual)
+    cleaning = f" (assumed to take {work_text(usual)})" * bool(usual)
     text = f"Allow the changeover{'s' * (len(pairs) > 1)} {target}{cleaning}"
     return Lever("restriction", target, text, changed, "", narrowed if len(pairs) > _AT_ONCE else None)
 
 
 def _names(problem: Problem, grade: Grade) -> Iterator[tuple[str, str]]:
-    """What it goes by in the tables, as (attribute, name)."""
+    """Every (attribute, name) under which the changeover tables may list a grade."""
     yield from (("", name) for name in (problem.changeover_names(grade.product) if grade.product else ()))
     for by, value in zip(problem.attribute_changeovers, grade.values, strict=True):
         yield from ((by, name) for name in (value, ANY_VALUE) if name is not None)
 
 
 def _needed(problem: Problem, trial: Schedule) -> Iterator[_Pair]:
-    """Every row that could be behind a forbidden changeover of the trial."""
+    """The changeovers, as the tables could list them, that the trial's schedule makes though forbidden."""
     facts = problem.past.steps
     for name, row in unit_steps(problem, trial).items():
         unit = problem.unit[name]

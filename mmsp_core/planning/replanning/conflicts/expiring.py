@@ -18,7 +18,7 @@ _ACCEPTING = {USED_LATE: "Use it late, and mark it", MOVED_OUT: "Move it out of 
 
 
 class Expiry(NamedTuple):
-    """A batch that has begun, and what it would take for it to wait."""
+    """A batch that has begun and may not be able to wait, with the kind of concession that would let it."""
 
     kind: str  # USED_LATE or MOVED_OUT
     since: Step  # the last step that it has begun
@@ -33,7 +33,7 @@ class Expiry(NamedTuple):
 
 
 def at_risk(problem: Problem) -> list[Expiry]:
-    """Every batch that cannot wait for ever. The dearest to lose comes first."""
+    """Every started batch that cannot wait for ever, beginning with the one that costs most to lose."""
     at, found = problem.clock.moment_text, dict[tuple[str, str, int], Expiry]()
     for since, _ in stays_in_units(problem):
         text = f"{batch_name(problem, since)} stands in {since.unit}, and no plan gets it out of there."
@@ -55,8 +55,11 @@ def at_risk(problem: Problem) -> list[Expiry]:
     return sorted(found.values(), key=worth)
 
 
-def passed_over(old: Problem, new: Problem) -> Iterator[Expiry]:
-    """The batches of a component that will not keep until the steps that they were made for."""
+def spoiling_unused(old: Problem, new: Problem) -> Iterator[Expiry]:
+    """The started batches of a component that will spoil before the steps that they were made for.
+
+    They are found by comparing two problems: those steps draw on them in `old`, and on others in `new`.
+    """
     for key, supplies in old.supplies_from.items() if new.chooses_batches else ():
         item, is_settled = supplies[0].item, key in new.made or new.conceded(WRITTEN_OFF, *key)
         if is_settled or (key[0], 1, key[1]) not in new.past.steps or not new.bill.is_perishable(item):
@@ -70,19 +73,22 @@ def passed_over(old: Problem, new: Problem) -> Iterator[Expiry]:
             )
 
 
-def conceding(problem: Problem, rows: Iterable[Concession]) -> Problem:
-    """Each replaces an earlier one of its kind for its batch."""
+def with_concessions(problem: Problem, rows: Iterable[Concession]) -> Problem:
+    """The problem with these concessions. Each replaces an earlier one of its kind for its batch."""
     found = {(row.kind, row.order, row.batch): row for row in (*problem.concessions, *rows)}
     return replace(problem, concessions=tuple(found.values()))
 
 
 def made_again(problem: Problem, since: Step) -> tuple[Problem, list[Notice]]:
-    """The batch is thrown away. So what went into it has to be made again too."""
+    """Throws away the batch whose last begun step is `since`, with the orders that went into it.
+
+    Returns the problem in which they are open again, and warnings that name those orders.
+    """
     order, key = problem.order[since.order], (since.order, since.batch)
     is_whole = since.place == len(problem.recipe(order))
     if is_whole and order.name not in problem.feeds and problem.chooses_batches:
         # Other steps may have had a part of it. Netting proposes a new batch for the rest.
-        return conceding(problem, [Concession(order.name, WRITTEN_OFF, since.place, since.batch)]), []
+        return with_concessions(problem, [Concession(order.name, WRITTEN_OFF, since.place, since.batch)]), []
     batches = {b[:2] for b in problem.serving(order)} if is_whole and order.name in problem.feeds else {key}
     feeders, waiting = dict[str, None](), list(order.after)
     while waiting:
@@ -101,7 +107,10 @@ def made_again(problem: Problem, since: Step) -> tuple[Problem, list[Notice]]:
 
 
 def thrown_away(problem: Problem, batches: set[tuple[str, int]]) -> Problem:
-    """Their steps become aborted runs, and so are open again. One that is still in its unit leaves it now."""
+    """The problem with these batches, each as (order, number), thrown away and so open again.
+
+    Their steps become aborted runs. A batch that is still in its unit leaves it now.
+    """
     past, staying = problem.past, {stay.since.key for stay in stays_in_units(problem)}
 
     def aborted(row: Fact) -> Fact:

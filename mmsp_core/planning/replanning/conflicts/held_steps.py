@@ -1,4 +1,8 @@
-"""Holding fixed and frozen batches in place under the news, which may rule some of them out."""
+"""Holds the fixed and frozen steps of the old plan in place, except those that the news rules out.
+
+A fixed step is one that the planner has pinned. A frozen one begins so soon that the update should not move
+it. No search is needed here: the verifier judges the held steps on their own.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,28 +16,46 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.capacity import overloads
 from mmsp_core.model.rules.holds import holds
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verifier.equipment import CLEANING
-from mmsp_core.model.verifier.materials import FRESHNESS, STOCK
-from mmsp_core.model.verifier.verify import Violation, verify
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.model.verifier.violation import (
+    CLEANING,
+    FORBIDDEN_CHANGEOVER,
+    FRESHNESS,
+    PRECEDENCE,
+    ROUTE,
+    SEQUENCE,
+    STOCK,
+    Violation,
+)
 from mmsp_core.planning.history import from_step_on, pinned
 
+_DEPEND_ON_THE_BATCH_BEFORE = SEQUENCE, FORBIDDEN_CHANGEOVER, CLEANING
 
-def keep(problem: Problem, old: Schedule, frozen: set[Step]) -> tuple[Problem, list[Notice]]:
-    """The steps that are frozen, or fixed where the old plan has them, stay unless they are ruled out."""
+
+def with_steps_held(problem: Problem, old: Schedule, frozen: set[Step]) -> tuple[Problem, list[Notice]]:
+    """The problem with a Fixed row for each step that can stay, and a warning for each that cannot.
+
+    The candidates are the `frozen` steps, and those that are fixed just where the `old` schedule has them. A
+    step that is released takes along all that it leads to.
+    """
     facts, notices, held = problem.past.steps, list[Notice](), set[Step]()
     rows = {key: row for key, row in problem.fixed_rows.items() if key not in facts}
     ahead = sorted(step for step in old.steps if step.order in problem.order and step.key not in facts)
-    own = {s.key for s in ahead if (row := rows.get(s.key)) and (row.unit, row.start) == (s.unit, s.start)}
-    problem = replace(problem, fixed=tuple(row for key, row in rows.items() if key not in own))
+    fixed_keys = {
+        s.key for s in ahead if (row := rows.get(s.key)) and (row.unit, row.start) == (s.unit, s.start)
+    }
+    problem = replace(problem, fixed=tuple(row for key, row in rows.items() if key not in fixed_keys))
     ruled_out: set[Step] = set()
-    for step in (step for step in ahead if step.key in own or step in frozen):
-        if reason := _objection(problem, step, step.key in own):
+    for step in (step for step in ahead if step.key in fixed_keys or step in frozen):
+        if reason := _objection(problem, step, step.key in fixed_keys):
             notices += [_released(problem, step, reason)] * (
-                step.key in own or step.start >= problem.past.now
+                step.key in fixed_keys or step.start >= problem.past.now
             )
             ruled_out |= from_step_on(problem, old, step)
         held.add(step)
-    held = {step for step in held - ruled_out if step.key in own or _is_reached(problem, old, step, held)}
+    held = {
+        step for step in held - ruled_out if step.key in fixed_keys or _is_reached(problem, old, step, held)
+    }
     # Another batch may go before these, so their changeovers cannot be judged yet.
     after_a_gap = {
         b for row in old.by_unit.values() for a, b in pairwise(row) if a not in held and a.key not in facts
@@ -52,12 +74,12 @@ def keep(problem: Problem, old: Schedule, frozen: set[Step]) -> tuple[Problem, l
                 notices.append(_released(problem, latest, conflict.message))
         if len(held) == count:
             break
-    lasting = {step for step in held if step.key in own}
+    lasting = {step for step in held if step.key in fixed_keys}
     return pinned(pinned(problem, lasting), held - lasting, frozen=True), notices
 
 
 def _is_reached(problem: Problem, old: Schedule, step: Step, held: set[Step]) -> bool:
-    """A step is frozen only behind those of its batch."""
+    """Whether all earlier steps of its batch are held or have started. Only then may a step be frozen."""
     earlier = (other for other in old.by_batch[step.order, step.batch] if other.place < step.place)
     return all(other in held or other.key in problem.past.steps for other in earlier)
 
@@ -70,52 +92,48 @@ def _released(problem: Problem, step: Step, reason: str) -> Notice:
 
 
 def _objection(problem: Problem, step: Step, is_fixed: bool) -> str:
-    """What speaks against holding a step, where the verifier would excuse it as fixed."""
+    """Why the step cannot stay, or "". These are the reasons that the verifier excuses in a fixed step."""
     row, unit = problem.fixed_step.get(step.key), problem.unit.get(step.unit)
     if step.start < problem.past.now:
         return "It has not started."
     if not step.place or unit is None:
-        return "The new book does not have it so."
+        return "The new book no longer has this step or its unit."
     if is_fixed:
         return ""
     if row and (row.unit != step.unit or row.start is not None):
         return "The new book fixes it elsewhere."
     if step.start < problem.order[step.order].release:
-        return "Its release is later now."
+        return "The order is now released later than that."
     return f"{unit.name} is not available by then." if step.start < unit.available_from else ""
 
 
 def _conflicts(
     problem: Problem, part: Schedule, after_a_gap: set[Step], held: set[Step]
 ) -> Iterator[tuple[Violation, list[Step]]]:
-    """The rules that a part of a schedule breaks, each with the steps that could give way."""
+    """The rules that a part of a schedule breaks, each with the steps whose release could mend it."""
     overlapping = {b for row in part.by_unit.values() for a, b in pairwise(row) if b.start < a.end}
     open_keys = {step.key for step in after_a_gap} - {step.key for step in overlapping}
     for violation in verify(problem, part):
         step = violation.step
-        if (
-            STOCK <= violation.rule <= FRESHNESS
-        ):  # what supplies the part is missing too; its arrival is judged below
-            continue
+        if STOCK <= violation.rule <= FRESHNESS:
+            continue  # the steps that supply this part are missing too, so arrivals are judged below
         if step is None:
-            if violation.rule != 1:  # the other steps are missing on purpose
+            if violation.rule != ROUTE:  # the other steps are missing on purpose
                 yield violation, _overloading(problem, part)
-        elif violation.rule not in (4, 5, CLEANING) or step.key not in open_keys:
+        elif violation.rule not in _DEPEND_ON_THE_BATCH_BEFORE or step.key not in open_keys:
             yield violation, [step]
     alone = Alone(problem)
     for step in sorted(held):
         arrival = alone.arrival(problem.order[step.order], step.place, step.batch)
         if arrival is not None and arrival > step.start:
-            yield (
-                Violation(2, f"It cannot be there before {problem.clock.moment_text(arrival)}.", step),
-                [step],
-            )
+            text = f"The batch or its material cannot be there before {problem.clock.moment_text(arrival)}."
+            yield Violation(PRECEDENCE, text, step), [step]
     for end in Reach(problem).dead_ends() if problem.process_rules else ():
         if end.since in held:
             text = (
                 f"{end.order.name} could not go on to {problem.step_name(end.order.name, end.place)} in time."
             )
-            yield Violation(2, text, end.since), [end.since]
+            yield Violation(PRECEDENCE, text, end.since), [end.since]
 
 
 def _overloading(problem: Problem, part: Schedule) -> list[Step]:

@@ -1,4 +1,8 @@
-"""What has been carried out by now: the reports, and the old plan as far as they allow."""
+"""Works out which steps have run by now: those reported, and the planned ones that the reports allow.
+
+A step that nobody has reported is assumed to have run as planned. If A is reported to have left the mixer two
+hours late, the batch that was planned behind it cannot have, and is open again.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -31,9 +35,11 @@ from mmsp_core.workbook.report import listed
 
 
 class CarriedOut:
-    """`problem` has the new book, with the working times and resources under which the plan ran.
+    """The record of what has run: a fact in `rows` for each started step, and the `aborted` runs.
 
-    `earlier` are the old plan's own facts, each with its start and end.
+    `problem` has the new book, with the working times and resources under which the plan ran. `earlier` are
+    the old plan's own facts, each with its start and end. After a change to the record, call
+    `reopen_impossible`. `progress` gives the result.
     """
 
     def __init__(
@@ -51,30 +57,26 @@ class CarriedOut:
         } | {row.key: row for row in earlier if row.status != ABORTED}
         self._expected, self._were_facts = dict(self.rows), {row.key for row in earlier}
         self.reported: set[Key] = set()
-        self._rewritten: dict[Key, list[Step]] = {}  # by reported step: the earlier ones that it has moved
-        self._work: dict[Key, int] = {}  # what a paused batch still needs
+        self._rewritten: dict[Key, list[Step]] = {}  # by reported step, the earlier steps that it has moved
+        self._work_left: dict[Key, int] = {}  # the working time that a paused batch still needs
         if reports:
             self._take_in(reports)
-        self._told = {key for key in self._expected if key not in self.rows}
-        self.sweep()
+        self._reopened_on_purpose = {key for key in self._expected if key not in self.rows}
+        self.reopen_impossible()
 
     @property
     def steps(self) -> dict[Key, Step]:
         return {key: _step(row) for key, row in self.rows.items()}
 
     @property
-    def opened(self) -> list[Step]:
-        """The steps that the old plan had begun by now, and that are still to be made."""
-        return [_step(row) for key, row in self._expected.items() if key not in self.rows]
-
-    @property
     def ruled_out(self) -> list[Step]:
-        """Those of them that nobody has spoken of."""
-        return [step for step in self.opened if step.key not in self._told]
+        """The steps that should have begun by now but cannot have, though nobody has said so."""
+        accounted_for = self.rows.keys() | self._reopened_on_purpose
+        return [_step(row) for key, row in self._expected.items() if key not in accounted_for]
 
     @property
     def warnings(self) -> Iterator[Notice]:
-        """One for each report that lies so early that the batch's earlier steps must have run earlier too."""
+        """A warning for each report so early that the batch's earlier steps must have run early too."""
         problem = self._problem
         for key, earlier in self._rewritten.items():
             step = _step(self.rows[key]) if key in self.rows else None
@@ -97,32 +99,38 @@ class CarriedOut:
         return self.rows[key].status == RUNNING or _step(self.rows[key]).end > self.now
 
     def abort(self, step: Step, end: int) -> None:
-        """It has left its unit by the time that the next batch was in it."""
+        """Records the step as aborted at `end`, or sooner if the next batch was in its unit by then."""
         end = min(
             [end, *(s.start for s in self.steps.values() if s.unit == step.unit and s.start > step.start)]
         )
         self.aborted.append(replace(self.rows.pop(step.key), end=max(step.start, end), status=ABORTED))
-        self._told.update((step.order, place, step.batch) for place in self._places_from(step.key))
+        self._reopened_on_purpose.update(
+            (step.order, place, step.batch) for place in self._places_from(step.key)
+        )
 
     def forget(self, step: Step) -> None:
-        """It cannot have begun."""
+        """Takes back a step that was only assumed to have begun."""
         del self.rows[step.key]
 
     def pause(self, step: Step, calendars: Calendars) -> None:
-        """`calendars` have the stop. The batch keeps the work that it had left."""
+        """Lets the step wait out a stop and then do the rest of its work. `calendars` include the stop."""
         since, calendar = self.now if step.key in self.reported else step.start, calendars[step.unit]
         end = calendar.after(since, self._calendars[step.unit].working_time(since, step.end))
         self.rows[step.key] = replace(self.rows[step.key], end=end)
-        self._work[step.key] = calendar.working_time(self.now, end)
+        self._work_left[step.key] = calendar.working_time(self.now, end)
 
     def progress(self) -> tuple[Fact, ...]:
-        """A running step tells the work that is left, so that new shifts apply to that alone."""
+        """The record as the rows of a Progress table.
+
+        A running step states the work that is left instead of its end, so that new shifts apply to that
+        alone.
+        """
 
         def stated(key: Key, row: Fact) -> Fact:
             step = _step(row)
             if not self.is_running(key):
                 return row
-            left = self._work.get(key, self._calendars[step.unit].working_time(self.now, step.end))
+            left = self._work_left.get(key, self._calendars[step.unit].working_time(self.now, step.end))
             left = left if self._problem.unit[step.unit].can_pause else step.end - self.now
             return replace(
                 row, end=None, remaining=left, status=row.status if row.status == AS_PLANNED else RUNNING
@@ -137,13 +145,15 @@ class CarriedOut:
         return replace(row, planned_unit=step.unit, planned_start=step.start, planned_end=step.end)
 
     def _places_from(self, key: Key) -> range:
+        """The places of this step and of all later ones in its route."""
         return self._problem.places(self._problem.order[key[0]])[key[1] - 1 :]
 
     def _take_in(self, reports: Sequence[Fact]) -> None:
+        """Writes the reports into the record, with the earlier steps of their batches that they imply."""
         problem = self._problem
         closed = [row for row in self.rows.values() if row.status == DONE]
         located = Located(problem, reports, self._planned, {row.key: row for row in closed})
-        _refuse(problem, located, self.aborted)
+        _check_reports(problem, located, self.aborted)
         for row in (row for row in located.others if row.status == ABORTED):
             self._reported_aborted(row)
         located.steps.update(self._for_whole_loads(located.steps))
@@ -157,8 +167,8 @@ class CarriedOut:
         for key, step in past.steps.items():
             old, later = self.rows.get(key), past.steps.get((step.order, step.place + 1, step.batch))
             if key in located.steps:
-                is_told = located.steps[key].end is not None or located.steps[key].status == DONE
-                status = RUNNING if key in past.running else DONE if is_told or not later else END_ASSUMED
+                has_ended = located.steps[key].end is not None or located.steps[key].status == DONE
+                status = RUNNING if key in past.running else DONE if has_ended or not later else END_ASSUMED
                 self.reported.add(key)
             elif old and later and self._problem.has_send_ahead(key) and _step(old).start <= later.start:
                 continue  # the next step has only begun with its first part
@@ -182,7 +192,7 @@ class CarriedOut:
         self._end_before_their_successors()
 
     def _for_whole_loads(self, reports: Mapping[Key, Fact]) -> dict[Key, Fact]:
-        """A report of one batch holds for those of its load that were ready, and have none of their own."""
+        """Copies each report to the other batches of its load that were ready and have no report."""
         found = {}
         for key, row in reports.items() if self._problem.has_loads else ():
             planned = self._planned.step.get(key)
@@ -197,7 +207,7 @@ class CarriedOut:
         return found
 
     def _note_if_rewritten(self, step: Step, located: Located) -> None:
-        """`step` is implied by a later one. That it merely ends a little sooner is an everyday matter."""
+        """Notes for a warning that a later step's report makes this one start earlier than planned."""
         planned = self._planned.step.get(step.key)
         later = ((step.order, place, step.batch) for place in self._places_from(step.key))
         cause = next((key for key in later if key in located.steps), None)
@@ -205,7 +215,7 @@ class CarriedOut:
             self._rewritten.setdefault(cause, []).append(step)
 
     def _reported_aborted(self, row: Fact) -> None:
-        """A file that lists all progress so far names the same abort every day."""
+        """Records an aborted run, but only once: a file of all progress so far repeats it every day."""
         if any(old.key == row.key and row.start in (None, old.start) for old in self.aborted):
             return
         run = self.rows.get(row.key) or self._with_plan(replace(row, start=self.now))
@@ -218,7 +228,7 @@ class CarriedOut:
             self.rows.pop((row.order, place, row.key[2]), None)
 
     def _end_before_their_successors(self) -> None:
-        """Where only the start was ever reported."""
+        """Where a step's end is only assumed, ends it when the next on its unit or route has started."""
         firm = Schedule(tuple(_step(row) for row in self.rows.values() if row.status != AS_PLANNED))
         for steps in (*firm.by_unit.values(), *firm.by_batch.values()):
             for step, later in pairwise(steps):
@@ -227,17 +237,22 @@ class CarriedOut:
                 if row.status == END_ASSUMED and not is_ahead and step.start < later.start < _step(row).end:
                     self.rows[step.key] = replace(row, end=later.start)
 
-    def sweep(self) -> None:
-        """Opens the steps that are only taken to have run, where the facts do not allow it."""
+    def reopen_impossible(self) -> None:
+        """Takes back the assumed steps that the facts rule out, until all that are left are possible."""
         while keys := self._ruled_out_by_others() or self._without_material():
             for key in keys:
                 self.rows.pop(key, None)
 
     def _ruled_out_by_others(self) -> list[Key]:
-        return [] if self.is_as_planned else [*self._out_of_turn(), *self._crowded()] or self._short()
+        return (
+            []
+            if self.is_as_planned
+            else [*self._started_too_soon(), *self._without_room_on_their_unit()]
+            or self._short_of_a_resource()
+        )
 
     def _without_material(self) -> list[Key]:
-        """Those that would have drawn on a delivery that has not come, or on more than a batch has made."""
+        """The assumed steps that needed a delivery that has not come, or more than a batch has made."""
         problem, reported = (
             self._problem,
             {k[::2] for k, row in self.rows.items() if k in self.reported and row.made is not None},
@@ -262,7 +277,8 @@ class CarriedOut:
         keys = (lack.draw.step.key for lack in ledger.lacks if lack.stale is None)
         return [key for key in keys if key in doubtful]
 
-    def _out_of_turn(self) -> Iterator[Key]:
+    def _started_too_soon(self) -> Iterator[Key]:
+        """The assumed steps that wait for another step, which has now ended too late or not run at all."""
         problem, steps = self._problem, self.steps
         for key, step in sorted(steps.items(), key=lambda item: item[1].start):
             for other, wait in awaited_by(problem, step) if self.rows[key].status == AS_PLANNED else ():
@@ -276,8 +292,8 @@ class CarriedOut:
                     yield key
                     break
 
-    def _crowded(self) -> Iterator[Key]:
-        """On each unit, the first that would not have fitted between the batches around it."""
+    def _without_room_on_their_unit(self) -> Iterator[Key]:
+        """On each unit, the first assumed step that would not have fitted between the batches around it."""
         steps = self.steps
         planned = Schedule(tuple(map(_step, self._expected.values()))).by_unit
         before = {b.key: a for row in planned.values() for a, b in pairwise(row)}
@@ -303,6 +319,10 @@ class CarriedOut:
     def _could_follow(
         self, last: Step | None, step: Step, steps: Mapping[Key, Step], as_planned: bool
     ) -> bool:
+        """Whether the unit was empty and changed over in time for `step`, after `last` had run on it.
+
+        `as_planned` says that `last` ran before it just as the old plan had it, which needs no further proof.
+        """
         problem, unit = self._problem, self._problem.unit[step.unit]
         left = last.end if last else None
         if (
@@ -332,8 +352,8 @@ class CarriedOut:
         )
         return left <= step.start and self._calendars[unit.name].working_time(left, step.start) >= needed
 
-    def _short(self) -> list[Key]:
-        """One that would have lacked a resource which a batch held when it was not planned to."""
+    def _short_of_a_resource(self) -> list[Key]:
+        """At most one assumed step whose resource was held by a batch that ran at an unplanned time."""
         problem, steps = self._problem, self.steps
         moved = [
             s for key, s in steps.items() if key not in self._expected or s != _step(self._expected[key])
@@ -356,7 +376,10 @@ class CarriedOut:
 
 
 def facts_of(problem: Problem, now: int) -> list[Fact]:
-    """Its facts, to be carried to a later moment. What was running is taken to go on as planned."""
+    """The problem's facts, each with a start and an end, to be carried on to the later moment `now`.
+
+    What was running is taken to go on as planned.
+    """
     past = problem.past
 
     def carried(key: Key, row: Fact) -> Fact:
@@ -372,8 +395,11 @@ def facts_of(problem: Problem, now: int) -> list[Fact]:
     ]
 
 
-def _refuse(problem: Problem, located: Located, aborted: Sequence[Fact]) -> None:
-    """`aborted` are the plan's own aborted runs, which a breakdown that is yet to begin may end after now."""
+def _check_reports(problem: Problem, located: Located, aborted: Sequence[Fact]) -> None:
+    """Raises InputError for the reports that fit no step, or that lie in the future.
+
+    `aborted` are the plan's own aborted runs. A breakdown that is yet to begin may end those after now.
+    """
     errors = [Notice("error", message, cure) for _, message, cure in located.faults]
     at, now = problem.clock.moment_text, problem.now or 0
     known = {(row.key, row.end) for row in aborted}

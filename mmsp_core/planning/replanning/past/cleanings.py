@@ -1,6 +1,6 @@
 """How much each unit has run since its last cleaning, carried from one plan to the next.
 
-It is counted up to the moment of each update, since the steps that it is made of leave with their orders.
+It is stored on the unit at each update, since the steps that it is counted from leave with their orders.
 """
 
 from dataclasses import replace
@@ -14,7 +14,10 @@ from mmsp_core.model.schedule import Schedule
 
 
 def with_runs_counted(problem: Problem, old: Problem, planned: Schedule) -> Problem:
-    """`problem` has the facts up to its `now`. The cleanings of the `planned` schedule are taken as done."""
+    """The problem, with how much each unit has run since its last cleaning, as of the problem's `now`.
+
+    `problem` has the facts up to then. The cleanings in the `planned` schedule of `old` are taken as done.
+    """
     if not any(unit.clean_after for unit in problem.units):
         return problem
     rows, now, units = unit_steps(old, planned), problem.past.now, []
@@ -33,7 +36,7 @@ def with_runs_counted(problem: Problem, old: Problem, planned: Schedule) -> Prob
 
 
 def _at_the_last_count(unit: Unit, old: Problem, now: int) -> Unit:
-    """The old plan knows best, unless the new book has another Run since clean. That then holds from now."""
+    """The unit with the count to go on from: the old plan's, or a changed Run since clean as of now."""
     was, since = old.unit.get(unit.name), old.past.now
     assert unit.clean_after
     is_alike = was and was.clean_after and was.clean_after.in_batches == unit.clean_after.in_batches

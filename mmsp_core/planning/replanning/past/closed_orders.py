@@ -1,4 +1,4 @@
-"""Orders that leave the plan. All that stays of them is what they left in the units."""
+"""Takes finished and dropped orders out of the problem. The units and the stock remember what they left."""
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
@@ -10,18 +10,18 @@ from mmsp_core.model.records.orders import ABORTED, AS_PLANNED, END_ASSUMED, Ord
 from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.replanning.materials import aborted_runs_booked_out, booked_out, is_still_fresh
-from mmsp_core.workbook.report import listed
+from mmsp_core.workbook.report import counted, listed
 
-KEPT_FOR = WEEK  # a finished order, where no order book says whether it is closed
+_KEPT_FOR = WEEK  # a finished order stays so long, where no new book says whether it is closed
 
 
-def tidied(
+def without_closed_orders(
     problem: Problem, old: Problem, book: Collection[str] | None, reported: Collection[str]
 ) -> tuple[Problem, list[Notice]]:
-    """Without the orders that are over. `book` has the orders that a new order book lists.
+    """The problem without the orders that are over, and notices. `book` names those that a new book lists.
 
-    A finished order that is still listed stays, or tomorrow's book would bring it back as a new one.
-    So does one whose progress has just been `reported`, or no plan would ever hold its actual times.
+    A finished order that is still listed stays, or tomorrow's book would bring it back as a new one. So does
+    one whose progress has just been `reported`, or no plan would ever hold its actual times.
     """
     past = problem.past
     ends: dict[str, int] = {}
@@ -29,7 +29,7 @@ def tidied(
         ends[step.order] = max(step.end, ends.get(step.order, step.end))
     for name in problem.finished - ends.keys():  # other orders' batches have served it
         ends[name] = max(ends[batch.order] for batch in problem.served_by_others[name])
-    long_over = {name for name in problem.finished if ends[name] + KEPT_FOR <= past.now}
+    long_over = {name for name in problem.finished if ends[name] + _KEPT_FOR <= past.now}
     if book is None:
         leaving = long_over
     else:
@@ -50,7 +50,7 @@ def tidied(
     leaving -= awaited & problem.finished  # their waits still count, or they may have to be made again
     leaving -= problem.finished.intersection(reported)
     notices = [] if book is None else list(_notices(problem, old, book, ends.keys()))
-    rest = remembering(
+    rest = with_units_remembering(
         booked_out(problem, old, leaving),
         problem,
         (s for s in (*past.steps.values(), *past.aborted) if s.order in leaving),
@@ -73,8 +73,11 @@ def _may_expire(problem: Problem, order: Order) -> bool:
 
 
 def without_aborted_runs(problem: Problem) -> Problem:
-    """They live on in the stock and as their units' Last product. Their batches need then not run again."""
-    rest = remembering(aborted_runs_booked_out(problem), problem, problem.past.aborted)
+    """The problem without its aborted runs, so that their batches need not be run again.
+
+    What they used is booked out of the stock, and their units remember them as the Last product.
+    """
+    rest = with_units_remembering(aborted_runs_booked_out(problem), problem, problem.past.aborted)
     return replace(rest, progress=tuple(row for row in problem.progress if row.status != ABORTED))
 
 
@@ -88,7 +91,7 @@ def _notices(
     if under_way := [name for name in unlisted if name in started and name not in problem.finished]:
         yield Notice("warning", f"Not in the new book, but under way and carried on: {listed(under_way)}.")
     if closed := problem.finished.intersection(unlisted):
-        yield Notice("note", f"Finished orders that the new book drops: {len(closed):,}.")
+        yield Notice("note", f"Finished, and no longer in the new book: {counted(len(closed), 'order')}.")
     unconfirmed = (
         row.order
         for (name, place, _), row in past.rows.items()
@@ -102,8 +105,11 @@ def _notices(
         )
 
 
-def remembering(problem: Problem, source: Problem, steps: Iterable[Step]) -> Problem:
-    """The units know these steps of `source` as their Last product, which later facts replace."""
+def with_units_remembering(problem: Problem, source: Problem, steps: Iterable[Step]) -> Problem:
+    """The problem, in which each unit has the latest of these steps as its Last product.
+
+    The steps belong to `source`, and are about to be dropped. Their units are not available before they end.
+    """
     units = dict(problem.unit)
     for step in sorted((step for step in steps if step.unit in units), key=lambda step: step.end):
         unit = units[step.unit] = replace(
@@ -115,8 +121,9 @@ def remembering(problem: Problem, source: Problem, steps: Iterable[Step]) -> Pro
 
 
 def _after(unit: Unit, source: Problem, step: Step) -> Unit:
+    """The unit with this step's product and attributes as the last that it ran."""
     product, values = source.grade[step.order]
     titles = {f"Last {name}": value for name, value in zip(source.attribute_changeovers, values, strict=True)}
     extra = tuple((title, cell) for title, cell in (dict(unit.extra) | titles).items() if cell is not None)
-    given = unit.last_product if unit.last_at is None else unit.last_given
-    return replace(unit, last_product=product, last_at=step.end, last_given=given, extra=extra)
+    stated = unit.last_product if unit.last_at is None else unit.last_given
+    return replace(unit, last_product=product, last_at=step.end, last_given=stated, extra=extra)

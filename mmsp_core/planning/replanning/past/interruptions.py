@@ -28,10 +28,13 @@ _LABELS = {
 }
 
 
-def settled(
+def with_interruptions_decided(
     old: Problem, new: Problem, record: CarriedOut, decisions: Decisions
 ) -> tuple[Problem, list[Notice]]:
-    """Applies the decisions to the record. The new problem then has its facts."""
+    """Applies the planner's decisions to the record, and returns the new problem with the record's facts.
+
+    Raises Undecided for the batches that a breakdown hits and that have no decision.
+    """
     notices, done = list[Notice](), set(old.past.steps) - old.past.running
     stopped = Calendars(replace(old, downtime=(*old.downtime, *new.downtime)))
     while hits := _stopped(old, new, record, done):
@@ -54,14 +57,14 @@ def settled(
                     notices.append(
                         Notice("warning", text, "If the batch is still good, relax its wait and replan.")
                     )
-        record.sweep()
+        record.reopen_impossible()
     return replace(new, progress=record.progress()), notices
 
 
 def _stopped(old: Problem, new: Problem, record: CarriedOut, done: set[Key]) -> list[Interruption]:
-    """The first step of each batch that loses working time to downtime that the old plan did not know.
+    """A question for each started batch that loses working time to downtime that the old plan did not know.
 
-    One that was only planned to start while its unit was down has not started.
+    A step that was only planned to start while its unit was down has not started, and leaves the record.
     """
     fresh, calendars = set(new.downtime) - set(old.downtime), Calendars(old)
     found: dict[tuple[str, int], Interruption] = {}
@@ -77,7 +80,7 @@ def _stopped(old: Problem, new: Problem, record: CarriedOut, done: set[Key]) -> 
             continue
         if moment == step.start and record.rows[key].status == AS_PLANNED:
             record.forget(step)
-            record.sweep()
+            record.reopen_impossible()
             return _stopped(old, new, record, done)
         at, name = new.clock.moment_text, batch_name(new, step)
         batch = f"{name} runs on it from {at(step.start)} to {at(step.end)}"
@@ -99,7 +102,7 @@ def _made_again(problem: Problem, steps: Mapping[Key, Step], step: Step) -> Iter
 
 
 def _first_chance(problem: Problem, step: Step) -> float:
-    """When the step could start again, in an empty plant."""
+    """The earliest moment at which the step could start again, even in an empty plant."""
     order, calendars = problem.order[step.order], Calendars(problem)
     spans = (
         calendars[unit].earliest(
@@ -113,7 +116,7 @@ def _first_chance(problem: Problem, step: Step) -> float:
 
 
 def _left_to_finish(old: Problem, new: Problem, step: Step) -> Problem:
-    """The new downtime with the batch's time cut out of it, on that unit only."""
+    """The new problem, with this step's time cut out of the new downtime of its unit."""
     unit, busy = step.unit, (step.start, step.end)
     downtime: list[Downtime] = []
     for down in new.downtime:
