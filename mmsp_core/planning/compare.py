@@ -17,13 +17,13 @@ from mmsp_core.planning.rebase import offset, rebased, rebased_schedule
 Rows = list[list[str | float | datetime | None]]
 
 _FIGURES = {
-    "flow_time": "Flow time",
     "late": "Late orders",
     "tardiness": "Weighted lateness",
+    "changeover": "Changeover time",
+    "flow_time": "Flow time",
     "idle": "Idle time",
     "waiting": "Waiting between stages",
     "earliness": "Earliness",
-    "changeover": "Changeover time",
     "makespan": "Last end",
 }
 
@@ -88,6 +88,8 @@ class Comparison:
 
     @property
     def differences(self) -> list[Difference]:
+        """Every figure of both plans. Lateness and the goal's own figure come first."""
+
         def value(side: Side, figure: str) -> float | None:
             return getattr(side.figures, figure) if side.figures else None
 
@@ -97,11 +99,11 @@ class Comparison:
         return room + [
             Difference(
                 figure,
-                label if figure == "late" else f"{label} ({self.clock.symbol})",
+                _FIGURES[figure] + f" ({self.clock.symbol})" * (figure != "late"),
                 value(self.first, figure),
                 value(self.second, figure),
             )
-            for figure, label in _FIGURES.items()
+            for figure in dict.fromkeys(("late", "tardiness", OBJECTIVES[self.objective].figure, *_FIGURES))
         ]
 
     @cached_property

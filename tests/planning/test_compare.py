@@ -47,6 +47,8 @@ def test_the_goal_decides_and_a_tie_is_called_one():
         "First is better: last end is 10 h against 12 h 30 min"
     )
     assert compare(plan, plan, NAMES).sentence.startswith("Both are equally good")
+    shown = [difference.figure for difference in compare(plan, later, NAMES).differences]
+    assert shown[:5] == ["late", "tardiness", "makespan", "changeover", "flow_time"]
 
 
 def test_long_times_read_in_days_and_rounding_never_hides_the_difference():

@@ -64,18 +64,18 @@ class Advice:
     def summary(self) -> str:
         """Says why there is no advice, or why it is incomplete. It is empty where neither is the case."""
         if not self.figure:
-            return "It was stopped before any lever had been tried." if self.stopped else ""
+            return "It was stopped before any change had been tried." if self.stopped else ""
         if not self.value:
             how = " after a little more search" * bool(self.searching_gains)
             return f"Nothing is needed: {self.figure.lower()} is 0{how}, with the plant as it is."
         parts = []
         if not self.trying and self.options and not self.options[0].gain:
-            parts.append("None of the levers that were tried helps by itself.")
+            parts.append("None of the changes that were tried helps by itself.")
         if not self.trying and self.untried:
             why = "It was stopped" if self.stopped else "The time ran out"
-            parts.append(f"{why} with {counted(self.untried, 'lever')} still to try.")
+            parts.append(f"{why} with {counted(self.untried, 'change')} still to try.")
         elif not self.trying and not self.options:
-            parts.append("No lever was worth trying: nothing that one could change holds this plan up.")
+            parts.append("No change to the plant was found that is worth trying.")
         return " ".join(parts)
 
     @property
@@ -86,7 +86,7 @@ class Advice:
         clock = self.plan.problem.clock
         noise = clock.to_number(roughly(clock.from_number(self.noise)))
         return (
-            "Each lever is tried alone, and compared with an equally long search of the plant as it is. "
+            "Each change is tried alone, and compared with an equally long search of the plant as it is. "
             f"There, {self.figure.lower()} is {self.time(self.value)}. A gain of up to about "
             f"{self.time(noise)} could be luck, and counts as none. Gains do not add up, and costs are not "
             "counted."

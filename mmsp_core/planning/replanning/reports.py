@@ -79,7 +79,7 @@ def _moment(clock: Clock, text: str, on_its_day: Callable[[int], int], now: int,
         found = clock.from_date(moment)
     if found is None or abs(found) > LONGEST:
         cure = CURE if clock.plan_start else f"Write a number of {clock.unit}."
-        raise InputError(f'{what}, "{text}", is no time. {cure}')
+        raise InputError(f'{what}, "{text}", is not a time. {cure}')
     if found > now:
         cure = "If it is still running, say how long it still needs."
         cure += " If it was on an earlier day, add the date." * bool(clock.plan_start)

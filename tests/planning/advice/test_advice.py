@@ -112,7 +112,7 @@ def test_a_longer_search_of_a_poor_plan_is_not_sold_as_a_levers_gain(monkeypatch
     advice = advise(poor, generations=2)
     assert advice.searching_gains > advice.noise
     assert [option.gain for option in advice.options] == [0, 0, 0]
-    assert "None of the levers" in advice.summary
+    assert "None of the changes" in advice.summary
 
 
 def test_a_plan_that_is_on_time_is_advised_on_its_own_goal():
@@ -132,7 +132,7 @@ def test_results_come_one_by_one_and_stop_keeps_them():
 
     advice = advise(planned(short_of_operators()), generations=2, on_progress=watch, stop=stop)
     assert (counts[0], len(advice.options), advice.stopped) == (0, 1, True)
-    assert advice.summary == "It was stopped with 2 levers still to try."
+    assert advice.summary == "It was stopped with 2 changes still to try."
 
 
 @pytest.mark.parametrize(

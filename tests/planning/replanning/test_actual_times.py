@@ -117,7 +117,7 @@ def test_the_ways_to_write_a_time_of_day(friday, meant, cells):
     "cell", [13.75, 1375, 25, 2500, 0.25, -1, 13.333, "90 min", "soon", timedelta(hours=30)]
 )
 def test_what_is_no_clear_time_of_day_is_an_error_with_its_cell_and_the_cure(friday, cell):
-    with pytest.raises(mmsp.InputError, match=r"cell [A-Z]4.*no clear time of day.*like 14:30"):
+    with pytest.raises(mmsp.InputError, match=r"cell [A-Z]4.*clear time of day.*like 14:30"):
         filled_in(friday, "Fri", cell)
 
 

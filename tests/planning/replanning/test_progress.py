@@ -151,8 +151,8 @@ def test_the_last_day_of_a_downtime_is_worked_and_that_is_said():
     [
         (ProgressReport("6:30", "09:15"), (hours(0.5), hours(3.25))),
         (ProgressReport(end="2027-03-01 10:00"), (None, hours(4))),
-        (ProgressReport("soon"), "is no time"),
-        (ProgressReport("01/03/2027 07:00"), "is no time"),
+        (ProgressReport("soon"), "is not a time"),
+        (ProgressReport("01/03/2027 07:00"), "is not a time"),
         (ProgressReport(end="13:00"), "still to come"),
         (ProgressReport("9:00", "8:00"), "ends before it starts"),
         (ProgressReport(end="9:00", remaining=2), "also reported as unfinished"),

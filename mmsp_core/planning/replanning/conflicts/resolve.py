@@ -245,7 +245,7 @@ class _Resolver:
         try:
             return next(iter(obstacles(next(self._drafts(problem, set()))[0])), _NO_PLACE)
         except MaterialLacking as error:
-            return str(error)
+            return error.plain
 
     def _least_late(self, attempt: _Attempt) -> _Attempt:
         """Gives material that may be used late only the time that it needs, or it might wait for weeks."""
