@@ -1,38 +1,29 @@
-"""Lives with plans for a week: an update every morning, with overruns, breakdowns and new orders.
+"""Lives with a plan for a simulated week: an update every morning, with overruns, breakdowns and new orders.
 
-    python -m benchmarks.weeks [--weeks 200] [--goals]
-
-A week is stuck if its first plan, or any update, ends without a valid schedule. With --goals it compares
-what each goal really delivers on a plain plant. The searches count generations, so the figures repeat.
+A week is stuck if its first plan, or any update, ends without a valid schedule. The searches count
+generations and not seconds, so the same seed gives the same week.
 """
 
-import argparse
 import random
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
-from benchmarks.report import hardware, markdown_table
-from benchmarks.week_plants import PLANTS, plain_plant
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import DONE, NOT_STARTED, Fact, Order
 from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
-from mmsp_core.model.schedule import Schedule
 from mmsp_core.planning import history
 from mmsp_core.planning.editing.amend import NewArrival
-from mmsp_core.planning.replanning.replan import Replanned, Undecided, replan
+from mmsp_core.planning.replanning.decisions import Undecided
+from mmsp_core.planning.replanning.replan import Replanned, replan
 from mmsp_core.solvers.solve import solve
 
 _MORNINGS = 5
-_GOALS = "safe", "tardiness", "flow-time"
-_GIVEN_UP = {"released": "planned anew", "made again": "make it again", "used late": "and mark it"}
-_MOVED = 4 * HOUR
+GOALS = "safe", "tardiness", "flow-time"
 
 
 def news_of(rng: random.Random, plan: Result, now: int, day: int) -> dict[str, Any]:
@@ -91,8 +82,9 @@ def with_a_fixing(rng: random.Random, plan: Result, now: int) -> Result:
 
 
 def week(problem: Problem, seed: int, generations: int = 6) -> Counter[str]:
+    """Counts the week, its updates, those that left an order out, and whether it got stuck."""
     rng, counts = random.Random(seed), Counter({"weeks": 1})
-    options = Options(objective=rng.choice(_GOALS), generations=generations, workers=1, seed=seed)
+    options = Options(objective=rng.choice(GOALS), generations=generations, workers=1, seed=seed)
     plan = solve(problem, options)
     for day in range(_MORNINGS):
         if plan.schedule is None or plan.violations:
@@ -100,82 +92,9 @@ def week(problem: Problem, seed: int, generations: int = 6) -> Counter[str]:
         now = day * DAY + rng.randint(2, 10) * HOUR
         plan = with_a_fixing(rng, plan, now)
         try:
-            plan, _, notices = updated(rng, plan, now, options=options, **news_of(rng, plan, now, day))
+            plan = updated(rng, plan, now, options=options, **news_of(rng, plan, now, day)).result
         except InputError:
             return counts + Counter(stuck=1)
-        said = [str(notice) for notice in notices]
-        counts.update(name for name, words in _GIVEN_UP.items() if any(words in text for text in said))
         counts.update({"updates": 1, "left out": bool(plan.problem.aside.orders)})
     counts["stuck"] += plan.schedule is None or bool(plan.violations)
     return counts
-
-
-def _week_of(plant: str, seed: int) -> Counter[str]:
-    return week(PLANTS[plant](seed), seed)
-
-
-def delivered(objective: str, seed: int) -> Counter[str]:
-    """Three weeks on a plain plant. The figures are of what was carried out."""
-    rng, counts = random.Random(seed), Counter[str]()
-    options = Options(objective=objective, generations=30, workers=1)
-    plan = solve(first := plain_plant(seed), options)
-    assert plan.schedule is not None
-    orders, steps = dict(first.order), dict(plan.schedule.step)
-    for day in (day for day in range(1, 20) if day % 7 < 6):
-        now = day * DAY + 2 * HOUR
-        rush = list(new_orders(rng, first, now, day, rng.randint(6, 11)))
-        stop = Downtime(now, now + rng.randint(2, 7) * HOUR, rng.choice(sorted(first.unit)), BREAKDOWN)
-        plan = replan(
-            plan, now, rush=rush, breakdowns=[stop] * (day % 2), interrupted="finish", options=options
-        ).result
-        assert plan.schedule is not None
-        for old in (step for step in steps.values() if now <= step.start < now + DAY):
-            new = plan.schedule.step[old.key]
-            counts.update(ahead=1, moved=int(new.unit != old.unit or abs(new.start - old.start) > _MOVED))
-        orders, steps = orders | {order.name: order for order in rush}, steps | dict(plan.schedule.step)
-    done = Schedule(tuple(steps.values()))
-    for name, own in done.by_order.items():
-        late = max(0, own[-1].end - (orders[name].due or 0))
-        counts.update({"orders": 1, "late": int(late > 0), "lateness": late})
-    for unit, own in done.by_unit.items():
-        products = pairwise(orders[step.order].product for step in own)
-        counts["changeover"] += sum(first.changeover(first.unit[unit], *pair) or 0 for pair in products)
-    return counts
-
-
-def stuck_table(pool: ProcessPoolExecutor, weeks: int) -> str:
-    columns, rows = ("weeks", "stuck", "updates", *_GIVEN_UP, "left out"), []
-    for plant in PLANTS:
-        seeds = range(weeks // len(PLANTS))
-        counts = sum(pool.map(_week_of, [plant] * len(seeds), seeds), Counter[str]())
-        rows.append([plant, *(counts[name] for name in columns)])
-    header = "plant", "weeks", "stuck", "updates", "with a batch released", "with material made again"
-    return markdown_table((*header, "with material accepted", "with an order left out"), rows)
-
-
-def goal_table(pool: ProcessPoolExecutor) -> str:
-    rows = []
-    for goal in _GOALS:
-        counts = sum(pool.map(delivered, [goal] * 6, range(6)), Counter[str]())
-        hours = (f"{counts[name] / HOUR:,.0f} h" for name in ("lateness", "changeover"))
-        rows.append(
-            [goal, counts["orders"], counts["late"], *hours, f"{counts['moved'] / counts['ahead']:.0%}"]
-        )
-    return markdown_table(("goal", "orders", "late", "late by", "changeover", "next day's steps moved"), rows)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--weeks", type=int, default=200)
-    parser.add_argument("--goals", action="store_true")
-    arguments = parser.parse_args()
-    with ProcessPoolExecutor() as pool:
-        print(
-            hardware(),
-            goal_table(pool) if arguments.goals else stuck_table(pool, arguments.weeks),
-            sep="\n\n",
-        )
-
-
-if __name__ == "__main__":
-    main()

@@ -1,1 +1,1 @@
-"""Made-up plants from a seed, for samples, benchmarks and tests."""
+"""Synthetic plants from a seed, for samples, benchmarks and tests."""

@@ -1,10 +1,9 @@
-"""How soon a tap is answered while twenty floor screens are open: `python -m benchmarks.floor`.
+"""How soon a tap is answered while twenty floor screens are open.
 
 The planner has Today open in Chromium, and updates the plan. Each screen is signed in, and makes the requests
 that a phone makes: it asks for news every two seconds, and taps far more often than an operator does.
 """
 
-import argparse
 import html
 import json
 import random
@@ -22,10 +21,11 @@ from statistics import median
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
 
-from benchmarks.dashboard import fill
-from benchmarks.report import hardware, markdown_table
+from benchmarks.chromium import chromium, fill
+from benchmarks.results import Row
+from benchmarks.settings import Settings
 from mmsp_core.model.result import Options
 from mmsp_core.people.accounts import Accounts
 from mmsp_core.planning.store import news
@@ -33,10 +33,9 @@ from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
 from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_ui.web.guard import COOKIE
-from tests.browser.driver import Server, launch_chromium, new_page, settle
+from tests.browser.driver import Server, new_page, settle
 
 _SCREENS, _POLL_SECONDS, _TAP_CHANCE = 20, 2.0, 0.15  # that is a tap every 0.7 s in the whole plant
-_SEARCH_SECONDS = 30
 _FIRST_CARD = re.compile(r'<article class="card (\w*)" data-steps="([^"]*)"')
 
 
@@ -76,7 +75,7 @@ def screens_open(server: Server, cookie: str, units: list[str]) -> Iterator[list
     waits += (seconds for done in screens for seconds in done.result())
 
 
-def measured(browser: Browser, server: Server, orders: int) -> list[object]:
+def _taps(browser: Browser, server: Server, orders: int, seconds: float) -> Row:
     problem, accounts = synthetic_plant(orders), Accounts(server.data_dir)
     start = datetime.now().replace(second=0, microsecond=0) - timedelta(minutes=30)
     plan = solve(replace(problem, clock=replace(problem.clock, plan_start=start)), Options(time_limit=3))
@@ -89,10 +88,10 @@ def measured(browser: Browser, server: Server, orders: int) -> list[object]:
     page.context.add_cookies([{"name": COOKIE, "value": cookies["planner"], "url": server.url}])
     page.goto(server.url)
     page.get_by_role("button", name="Settings").click()
-    fill(page, "Time budget (seconds)", _SEARCH_SECONDS)
+    fill(page, "Time budget (seconds)", seconds)
     page.keyboard.press("Escape")
     with screens_open(server, cookies["floor"], units) as before:
-        page.wait_for_timeout(1000 * _SEARCH_SECONDS)
+        page.wait_for_timeout(1000 * seconds)
     page.wait_for_timeout(5000)
     settle(page)
     with screens_open(server, cookies["floor"], units) as during:
@@ -101,28 +100,18 @@ def measured(browser: Browser, server: Server, orders: int) -> list[object]:
         page.wait_for_timeout(5000)  # for every screen to get the new plan
     page.context.close()
     stored = len(news.last_taps(store.path, number, plan.problem.clock, 100_000))
-    times = (f"{1000 * figure(waits):,.0f} ms" for waits in (before, during) for figure in (median, max))
-    return [
-        f"{orders:,}",
-        f"{stored} of {len(before) + len(during)}",
-        *times,
-        f"{median(during) / median(before):.1f}",
-    ]
+
+    def times(waits: list[float]) -> str:
+        return f"median {1000 * median(waits):,.0f} ms, slowest {1000 * max(waits):,.0f} ms"
+
+    return {
+        "taps stored": f"{stored} of {len(before) + len(during)}",
+        "with no search": times(before),
+        "during an update": times(during),
+    }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--orders", type=int, nargs="+", default=[200, 1000])
-    rows = []
-    with sync_playwright() as playwright:
-        browser = launch_chromium(playwright)
-        assert browser is not None, "This benchmark needs Chromium."
-        for orders in parser.parse_args().orders:
-            with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
-                rows.append(measured(browser, server, orders))
-    header = "orders", "taps stored", "no search: median", "slowest", "during an update: median", "slowest"
-    print(hardware(), markdown_table((*header, "ratio of the medians"), rows), sep="\n\n")
-
-
-if __name__ == "__main__":
-    main()
+def measure(settings: Settings) -> Iterator[Row]:
+    orders, seconds = (60, 8) if settings.is_quick else (1000, 30)
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder, Server(folder) as server:
+        yield _taps(browser, server, orders, seconds)

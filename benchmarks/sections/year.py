@@ -1,22 +1,22 @@
-"""Whether a plan with a year of daily updates opens as fast as one with a week: `python -m benchmarks.year`.
+"""Whether a plan with a year of daily updates opens as fast as one with a week.
 
 Each morning brings new orders, a breakdown on every third, and a floor's report for every batch.
 """
 
-import argparse
 import random
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
 
-from benchmarks.dashboard import visit
-from benchmarks.report import hardware, markdown_table
+from benchmarks.chromium import chromium, visit
+from benchmarks.results import Row
+from benchmarks.settings import Settings
 from benchmarks.week_plants import plain_plant
 from benchmarks.weeks import new_orders
 from mmsp_core.model.clock import DAY, HOUR, MINUTE
@@ -31,11 +31,10 @@ from mmsp_core.planning.store import news
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.planning.store.recorder import Destination, Recorder
 from mmsp_core.solvers.solve import solve
-from tests.browser.driver import Server, launch_chromium, new_page, settle
+from tests.browser.driver import Server, new_page, settle
 
 _OPTIONS = Options(objective="safe", generations=2, workers=1)
 _SLOW, _SLOWER_BY = "Blue", 1.25  # one product takes longer than its standard
-_REPEATS = 7
 
 
 def lived_with(store: PlanStore, days: int) -> Result:
@@ -92,8 +91,8 @@ def opening_times(browser: Browser, server: Server) -> dict[str, float]:
     page, began = new_page(browser), time.perf_counter()
     page.goto(server.url)
     page.get_by_role("button", name="Update the plan").wait_for()
-    times = {"A new tab, until Today is drawn": time.perf_counter() - began}
-    for title in ("Schedule", "Performance", "Advice", "Plans"):
+    times = {"Today, in a new tab": time.perf_counter() - began}
+    for title in ("Schedule", "Performance", "Plans"):
         settle(page)
         times[title] = visit(page, title)
     began = time.perf_counter()
@@ -103,33 +102,18 @@ def opening_times(browser: Browser, server: Server) -> dict[str, float]:
     return times
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--days", type=int, default=365)
-    spans = 7, parser.parse_args().days
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+def measure(settings: Settings) -> Iterator[Row]:
+    spans, repeats = ((2, 4), 1) if settings.is_quick else ((7, 365), 7)
+    columns = [f"after {days} days" for days in spans]
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         stores = [PlanStore(Path(folder, str(days), "plans.sqlite")) for days in spans]
         for store, days in zip(stores, spans, strict=True):
             lived_with(store, days)
-        browser = launch_chromium(playwright)
-        assert browser is not None, "This benchmark needs Chromium."
         with Server(stores[0].path.parent) as week, Server(stores[1].path.parent) as year:
-            pairs = [
-                (opening_times(browser, week), opening_times(browser, year)) for _ in range(1 + _REPEATS)
-            ]
-        rows = []
-        for name in pairs[0][0]:
-            short, long = (median(pair[side][name] for pair in pairs[1:]) for side in (0, 1))
-            rows.append([name, f"{short:.2f} s", f"{long:.2f} s", f"{long / short:.2f}"])
-        rows.append(
-            ["The file of saved plans", *(f"{s.path.stat().st_size / 1e6:.1f} MB" for s in stores), ""]
-        )
-    print(
-        hardware(),
-        markdown_table(("opening", *(f"after {days} days" for days in spans), "ratio"), rows),
-        sep="\n\n",
-    )
-
-
-if __name__ == "__main__":
-    main()
+            # In turns, so that a busy moment hits both alike. The first turn warms the servers up.
+            _, *turns = ([opening_times(browser, each) for each in (week, year)] for _ in range(1 + repeats))
+        for name in turns[0][0]:
+            medians = (f"{median(turn[side][name] for turn in turns):.2f} s" for side in (0, 1))
+            yield {"what": name, **dict(zip(columns, medians, strict=True))}
+        sizes = (f"{store.path.stat().st_size / 1e6:.1f} MB" for store in stores)
+        yield {"what": "The file of saved plans", **dict(zip(columns, sizes, strict=True))}

@@ -1,12 +1,12 @@
-"""The planning board under the mouse: a part of benchmarks/dashboard.py."""
+"""The planning board under the mouse: a part of the section `dashboard`."""
 
-import argparse
 import random
 from collections.abc import Iterator
 from statistics import median
 
 from playwright.sync_api import Browser, Page
 
+from benchmarks.settings import Settings
 from mmsp_core.model.result import Options
 from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
@@ -14,8 +14,6 @@ from mmsp_core.synthetic.plant import synthetic_plant
 from tests.browser import board
 from tests.browser.driver import Server, new_page
 
-_TARGETS = {200: "0.5 s", 1000: "1.5 s"}
-_DROPS = 20
 _TIME_DROP = """() => { window.dropped = new Promise((done) => addEventListener("pointerup", (event) => {
     const root = document.querySelector(".board");
     if (root.dataset.state == "ready") return done(null);  // it was put back where it had been
@@ -34,34 +32,25 @@ _COUNT_FRAMES = f"""() => {{
 }}"""
 
 
-def dragging(
-    browser: Browser, server: Server, arguments: argparse.Namespace
-) -> Iterator[tuple[str, str, str]]:
-    store = PlanStore(server.data_dir / "plans.sqlite")
-    for orders in dict.fromkeys((200, arguments.orders)):
-        plan = solve(synthetic_plant(orders), Options(time_limit=5))
-        store.make_live(store.save(plan), in_place_of=store.live())
-        page = new_page(browser)
-        page.goto(f"{server.url}/schedule")
-        board.ready(page)
-        page.wait_for_timeout(5000)  # the server loads the optimiser
-        seconds, moved = _drops(page, {unit.name: unit.stage for unit in plan.problem.units})
-        measured = f"{median(seconds):.2f} s (slowest {max(seconds):.2f} s); {median(moved):g} batches moved"
-        yield (
-            f"{orders:,} orders: from release to the repaired plan, median of {_DROPS}",
-            measured,
-            _TARGETS.get(orders, ""),
-        )
-        yield f"{orders:,} orders: panning, as it opens", f"{_frames(page):.0f} frames a second", "30"
-        page.get_by_role("button", name="All", exact=True).click()
-        yield f"{orders:,} orders: panning the whole plan", f"{_frames(page):.0f} frames a second", "30"
-        page.context.close()
+def dragging(browser: Browser, server: Server, settings: Settings) -> Iterator[tuple[str, str]]:
+    orders, drops = (60, 3) if settings.is_quick else (1000, 20)
+    plan = solve(synthetic_plant(orders), Options(time_limit=settings.seconds))
+    PlanStore(server.data_dir / "plans.sqlite").save(plan)
+    page = new_page(browser)
+    page.goto(f"{server.url}/schedule")
+    board.ready(page)
+    page.wait_for_timeout(5000)  # the server loads the optimiser
+    seconds = _drops(page, {unit.name: unit.stage for unit in plan.problem.units}, drops)
+    yield "From dropping a batch to the repaired plan, median", f"{median(seconds):.1f} s"
+    page.get_by_role("button", name="All", exact=True).click()
+    yield "Panning the whole plan", f"{_frames(page):.0f} frames a second"
+    page.context.close()
 
 
-def _drops(page: Page, stage: dict[str, str]) -> tuple[list[float], list[int]]:
+def _drops(page: Page, stage: dict[str, str], count: int) -> list[float]:
     """Batches in view go behind or onto others of their stage. Refused drops do not count."""
-    rng, seconds, moved = random.Random(0), list[float](), list[int]()
-    while len(seconds) < _DROPS:
+    rng, seconds = random.Random(0), list[float]()
+    while len(seconds) < count:
         (first, last), before = board.period(page), board.places(page)
         margin = (last - first) / 20
         shown = [place for place in before.values() if first + margin < place[1] < place[2] < last - margin]
@@ -74,11 +63,10 @@ def _drops(page: Page, stage: dict[str, str]) -> tuple[list[float], list[int]]:
         page.mouse.up()
         took = page.evaluate("window.dropped")
         board.ready(page)
-        if count := len(board.places(page).items() - before.items()):
+        if board.places(page) != before:
             seconds.append(took)
-            moved.append(count)
             board.keys(page, "Control+z")
-    return seconds, moved
+    return seconds
 
 
 def _frames(page: Page) -> float:

@@ -1,0 +1,1 @@
+"""Turns the stored results into the tables and plots of the documentation. Nothing here measures."""
