@@ -27,7 +27,7 @@ def plants(small: int, large: int) -> list[tuple[str, str, Problem]]:
         ("The same, in two shifts", "tardiness", books.in_two_shifts(books.overloaded(large))),
         ("Waits of at most 4 h", "tardiness", with_wait(books.overloaded(small), Wait(most=4 * HOUR))),
         ("Short of crews", "tardiness", books.short_of_crews(small)),
-        ("Dairy: feeds, waits, crews by shift", "tardiness", dairy_plant(2 * small)),
+        ("Dairy: feeds, waits, crews by shift", "safe", dairy_plant(2 * small)),
         ("Sauces: materials and stock", "safe", sauce_plant(large)),
         ("Hardening: loads and cleaning", "safe", hardening_shop(large)),
         ("Furnace loads", "makespan", cut_loads(large // 3)[0]),

@@ -9,11 +9,12 @@ from benchmarks.settings import Settings
 from mmsp_core.model.clock import HOUR
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.route import Wait
+from mmsp_core.solvers.warmup import warm_up
 from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait
 from mmsp_core.synthetic.sauces import sauce_plant
 
 _SHARE_OF_A_SEARCH = 0.4
-_PATIENCE_SECONDS = 600  # a first run also compiles
+_PATIENCE_SECONDS = 300
 _SIZES = 100, 300, 1000, 3000, 10_000
 
 
@@ -41,7 +42,9 @@ def measure(settings: Settings) -> Iterator[Row]:
     options = options_for("tardiness", _SHARE_OF_A_SEARCH * settings.seconds)
     for name, (plant, sizes) in _PLANTS.items():
         for orders in settings.some(sizes, quick=2):
-            run, megabytes = isolated(run_ours, plant(orders), options, seconds=_PATIENCE_SECONDS)
+            problem = plant(orders)
+            warm_up(problem, options)  # here, so that the compiler's memory is not counted
+            run, megabytes = isolated(run_ours, problem, options, seconds=_PATIENCE_SECONDS)
             yield {
                 "plant": name,
                 "orders": orders,
