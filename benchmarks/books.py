@@ -14,7 +14,7 @@ _A_MONDAY = datetime(2027, 3, 1)
 
 def overloaded(orders: int) -> Problem:
     """Five stages of unlike units with changeovers, and due dates that cannot all be kept."""
-    return synthetic_plant(orders, slack=0.8)
+    return synthetic_plant(orders, slack=0.7)
 
 
 def short_of_crews(orders: int) -> Problem:

@@ -19,7 +19,7 @@ _SIZES = 100, 300, 1000, 3000, 10_000
 
 
 def _plain(orders: int) -> Problem:
-    return synthetic_plant(orders, units=(5, 5, 5), hours=(0.5, 2), slack=1.2)
+    return synthetic_plant(orders, units=(5, 5, 5), hours=(0.5, 2), slack=0.8)
 
 
 def _with_rules(orders: int) -> Problem:
