@@ -13,6 +13,6 @@ def data_folder() -> Path:
 
 
 def site_folder() -> Path:
-    """Of app.py, pages/, .streamlit/ and sample_data/: in the package if installed, else the checkout."""
+    """The folder with app.py, pages, .streamlit and sample_data: inside an installed wheel, or the clone."""
     package = Path(__file__).resolve().parent
     return package / "site" if (package / "site").is_dir() else package.parent

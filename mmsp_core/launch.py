@@ -51,7 +51,7 @@ def is_local(host: str) -> bool:
 
 
 def _serve() -> None:
-    """In this process, so that it ends with the command and finds the optimiser already being prepared."""
+    """Runs Streamlit in this process, where the optimiser compiles while the first page loads."""
     from mmsp_core.planning.runs import prepare_in_background
 
     for stop in (signal.SIGINT, signal.SIGTERM):  # the server closes, and then hands the signal on

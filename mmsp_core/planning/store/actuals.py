@@ -56,7 +56,7 @@ class Actuals(NamedTuple):
 
 
 def note(db: sqlite3.Connection, plan: int, problem: Problem) -> None:
-    """The facts of the revision that has become live."""
+    """Records the finished steps and orders of the revision that has become live."""
     timeline, shift = _timeline(plan, problem), _shift(problem.clock)
     steps = [row._replace(start=row.start + shift, end=row.end + shift) for row in _done_steps(problem)]
     orders = [row._replace(end=row.end + shift) for row in _done_orders(problem)]
@@ -76,9 +76,9 @@ def note(db: sqlite3.Connection, plan: int, problem: Problem) -> None:
 
 
 def forget_after(db: sqlite3.Connection, plan: int, before: Problem) -> None:
-    """An update tells anew all that has happened since the revision `before` it.
+    """Deletes what is recorded for the time after the revision `before`, which an update records anew.
 
-    There are rows of that time only if an earlier update has been taken back.
+    There are such rows only if an earlier update has been undone.
     """
     since = before.past.now + _shift(before.clock)
     for table in ("done_steps", "done_orders"):
@@ -87,7 +87,7 @@ def forget_after(db: sqlite3.Connection, plan: int, before: Problem) -> None:
 
 
 def read(path: Path, plan: int, problem: Problem, span: int) -> Actuals:
-    """What the problem's plant has done in so long a time before the problem's now, oldest first."""
+    """What the problem's plant has done in the last `span` milliseconds before its now, oldest first."""
     shift = _shift(problem.clock)
     now = problem.past.now + shift
     with opened(path) as db:
@@ -135,8 +135,9 @@ def _done_steps(problem: Problem) -> Iterator[DoneStep]:
 
 
 def _processing_times(problem: Problem) -> dict[Key, int]:
-    """A load tells only the time of its slowest batch. Breaks are left out where the unit pauses.
+    """How long each finished step really took, without the breaks for which its unit paused.
 
+    A load tells only the time of its slowest batch.
     Where only the end was reported, the start is the planned one. It cannot lie before the unit was free.
     """
     calendars, found = Calendars(problem), dict[Key, int]()

@@ -5,7 +5,7 @@ from mmsp_core.planning.store.database import PlanStore, StoreError
 
 
 def caution(store: PlanStore, plan: Result, plan_id: int | None, was_live: bool) -> str:
-    """Empty for the live plan, and for an experiment, which has a mark of its own."""
+    """A warning that the plan is out of date or not live. Empty otherwise, and for an experiment."""
     if plan.experiment:
         return ""
     try:

@@ -30,7 +30,7 @@ _OUTCOME = """
 SELECT new.outcome, old.id FROM plans new
 JOIN plans old ON old.plan = new.plan AND old.revision = new.revision - 1
 WHERE new.id = ? AND new.outcome IS NOT NULL"""
-_ACTIONS_TOLD = 3
+_ACTIONS_TOLD = 3  # how many of the latest changes the message of MovedOn spells out
 
 
 class Entry(NamedTuple):
@@ -49,8 +49,8 @@ class Entry(NamedTuple):
     revision: int  # from 1
     action: str  # what made it, such as "Swapped A and B."
     experiment: str  # see Result.experiment
-    heard: int  # it has taken in the news up to this id
-    given: str | None  # names the planner's tables that it rests on
+    heard: int  # the id of the last row of news that this revision includes (see news.py)
+    given: str | None  # the digest of the planner's tables that it was made from, for `PlanStore.given`
 
     @property
     def title(self) -> str:
@@ -62,7 +62,7 @@ class MovedOn(StoreError):
 
 
 class PlanStore:
-    """Changes are made `by` somebody, and raise NotAllowed unless that is a planner."""
+    """The saved plans, as one person uses them. A change raises NotAllowed unless `by` is a planner."""
 
     def __init__(self, path: Path | None = None, by: Person = OWNER) -> None:
         self.path, self.by = path or data_folder() / "plans.sqlite", by
@@ -88,15 +88,16 @@ class PlanStore:
             return _live(db)
 
     def live_with_last_news(self) -> tuple[Entry | None, int]:
-        """The live revision, and the id of its plan's last news. One of them changes if anything does."""
+        """The live revision, and the id of its plan's last news. Poll these to notice any change."""
         with opened(self.path) as db:
             entry = _entry(db, _live(db) or 0)
             return entry, news.last_row(db, entry.plan) if entry else 0
 
     def newest(self, revision: int, is_live: bool = False) -> tuple[Entry | None, str]:
-        """What has taken this revision's place, if anything, and sentences on how. Else the revision itself.
+        """The newest revision of this one's plan (None if deleted), and sentences on what has changed since.
 
-        For one that `is_live` to the caller, that may be another plan which has been made live since.
+        Pass `is_live` if the caller follows the live plan. If another plan has been made live since, the
+        answer is then that plan.
         """
         with opened(self.path) as db:
             return _newest(db, revision, is_live)
@@ -118,19 +119,19 @@ class PlanStore:
             return row and (Outcome.from_json(unpacked(row[0]), clock), row[1])
 
     def units(self, revision: int) -> set[str]:
-        """Two plans that share one are taken to be of the same plant."""
+        """The names of the plan's units. Two plans that share a unit are taken to be of the same plant."""
         with opened(self.path) as db:
-            return {name for name, _ in _plant_of(db, revision)}
+            return {name for name, _ in _units_of(db, revision)}
 
     def given(self, digest: str) -> Given:
-        """The planner's tables, by the name that an Entry or a piece of news has for them."""
+        """The planner's tables, by the digest in an Entry or in a piece of news."""
         with opened(self.path) as db, readable("The copy of your files"):
             return given_format.load(db, digest)
 
     def save(self, result: Result, name: str = "", *, given: Given | None = None) -> int:
         """Adds a plan and returns its number, which also names a plan that has no name.
 
-        It is live if there is no live plan, unless it is an experiment, the planner's own or not valid.
+        If there is no live plan, it becomes live, unless it is an experiment, uploaded or not valid.
         """
         with opened(self.path, writer=self.by, for_new_plan=True) as db:
             number = begin_plan(db, name)
@@ -149,7 +150,7 @@ class PlanStore:
         return number
 
     def go_back(self, parent: int, to: int, action: str = "", *, is_live: bool = False) -> int:
-        """Adds a revision that is like an earlier one. News that came in after that one is news again."""
+        """Adds a copy of the earlier revision `to`. News that came in after that one is open again."""
         with opened(self.path, writer=self.by) as db:
             before, earlier = still_newest(db, parent, is_live), _entry(db, to)
             if earlier is None or earlier.plan != before.plan:
@@ -160,9 +161,9 @@ class PlanStore:
         return number
 
     def make_live(self, revision: int, *, in_place_of: int | None) -> int:
-        """`in_place_of` is the live revision that the planner knew of. Returns the new one.
+        """Returns the new live revision. Raises MovedOn unless `in_place_of` is still the live one.
 
-        An experiment is none from then on, which takes a revision of its own.
+        An experiment first gets a new revision without that mark, since revisions never change.
         """
         with opened(self.path, writer=self.by) as db:
             chosen = still_newest(db, revision, False)
@@ -183,7 +184,7 @@ class PlanStore:
                 db.execute("UPDATE plans SET name = ? WHERE plan = ?", (_title(name, entry.plan), entry.plan))
 
     def delete(self, revision: int) -> None:
-        """The whole plan, with its history, its news and the files that no other plan rests on."""
+        """Deletes the whole plan, with its history, its news and the files that no other plan uses."""
         with opened(self.path, writer=self.by) as db:
             if entry := _entry(db, revision):
                 for table in ("plans", "news", "uses"):
@@ -196,7 +197,7 @@ class PlanStore:
 
 
 def begin_plan(db: sqlite3.Connection, name: str) -> int:
-    """An empty row that is a plan of its own. `write` fills it."""
+    """Adds an empty row as the first revision of a new plan, and returns its id. `write` fills it."""
     number = db.execute(
         "INSERT INTO plans (name, saved, state, objective, orders, time_unit, input, run)"
         " VALUES ('', '', '', '', 0, '', '', '')"
@@ -214,7 +215,10 @@ def still_newest(db: sqlite3.Connection, revision: int, is_live: bool) -> Entry:
 
 
 def append(db: sqlite3.Connection, number: int, parent: Entry, action: str) -> None:
-    """Makes a row the revision after `parent`. It inherits its tables, its mark and its being live."""
+    """Makes a row the revision after `parent`. It inherits the tables and any experiment mark.
+
+    If the parent is live, the new revision becomes live in its place.
+    """
     db.execute(
         "UPDATE plans SET name = ?, plan = ?, revision = ?, action = ?, experiment = ?, heard = ?, given = ?"
         " WHERE id = ?",
@@ -260,13 +264,17 @@ def write(
 
 
 def take_over(db: sqlite3.Connection, number: int, live: int | None) -> bool:
-    """Makes the revision live if it may be, and if `live` still is. Open news of the plant comes along."""
+    """Makes a revision live, and returns whether it did.
+
+    It must be valid and no experiment, and `live` must still be the live revision. If both plans are of the
+    same plant, the old plan's open news moves to the new one.
+    """
     new, old = _entry(db, number), _entry(db, _live(db) or 0)
     if new is None or new.experiment or new.state in ("no-schedule", "breaks-rules"):
         return False
     if old and old.id != live:
         return False
-    if old and old.plan != new.plan and _plant_of(db, old.id) & _plant_of(db, number):
+    if old and old.plan != new.plan and _units_of(db, old.id) & _units_of(db, number):
         news.hand_over(db, old.plan, old.heard, new.plan)
     db.execute("DELETE FROM live")
     db.execute("INSERT INTO live VALUES (?)", (number,))
@@ -275,7 +283,7 @@ def take_over(db: sqlite3.Connection, number: int, live: int | None) -> bool:
 
 
 def write_update(db: sqlite3.Connection, number: int, task: Replanning, result: Result) -> None:
-    """What the update has changed and, if the plan is live, what it has learnt of the past."""
+    """Stores what an update has changed and, if the plan is live, the work that it found finished."""
     db.execute(
         "UPDATE plans SET outcome = ? WHERE id = ?", (packed(Outcome.of(task, result).to_json()), number)
     )
@@ -286,7 +294,7 @@ def write_update(db: sqlite3.Connection, number: int, task: Replanning, result: 
 
 
 def note_actuals(db: sqlite3.Connection, number: int) -> None:
-    """Nothing unless the revision is live. One that is damaged has nothing to tell."""
+    """Records the finished work of a live revision. One that is damaged or not live is skipped."""
     if (entry := _entry(db, number)) and _live(db) == number:
         with suppress(StoreError):
             actuals.note(db, entry.plan, _problem(db, number))
@@ -299,7 +307,7 @@ def _problem(db: sqlite3.Connection, revision: int) -> Problem:
         return plan_format.input_from_json(stored)
 
 
-def _plant_of(db: sqlite3.Connection, revision: int) -> set[tuple[str, bool]]:
+def _units_of(db: sqlite3.Connection, revision: int) -> set[tuple[str, bool]]:
     """Its units, each with whether the plan has dates. A plan that is damaged has none."""
     try:
         with readable("This plan"):

@@ -141,7 +141,7 @@ def part(db: sqlite3.Connection, digest: str) -> bytes:
 
 @contextmanager
 def readable(what: str) -> Iterator[None]:
-    """Turns the ways in which one stored thing can be spoilt into a sentence."""
+    """Turns an error in decoding one stored item into a StoreError that names the item as `what`."""
     try:
         yield
     except (zlib.error, ValueError, LookupError, TypeError) as error:

@@ -1,7 +1,8 @@
 """What has happened to a plan: progress, breakdowns, rush orders, deliveries, files and the floor's taps.
 
 Rows are only ever added. A later one with the same kind and key corrects an earlier one or takes it back.
-A revision remembers the last row that it has taken in, so all after that is open news for it.
+A revision remembers the id of the last row that it includes, as `heard`. All later rows are its open news:
+the next update of the plan has to take them into account.
 """
 
 import json
@@ -40,7 +41,7 @@ class Received(NamedTuple):
     """A file that was dropped on Today, or the tables that were changed on the Data page."""
 
     content: Any  # bytes, or Given
-    revision: int | None  # that was open then. The upload cannot know of what came later.
+    revision: int | None  # the revision that was open at the time; the upload knows nothing of later ones
 
 
 @dataclass
@@ -49,7 +50,7 @@ class OpenNews:
 
     items: dict[tuple[str, Any], Any] = field(default_factory=dict)
     rows: dict[tuple[str, Any], int] = field(default_factory=dict)  # the id of each item's row
-    last: int = 0  # the id of the last row, which a revision that takes all this in has `heard`
+    last: int = 0  # the id of the last row; it becomes `heard` of the revision that includes all this
 
     def of(self, kind: str) -> dict[Any, Any]:
         return {key: value for (own, key), value in self.items.items() if own == kind}
@@ -61,16 +62,17 @@ class OpenNews:
         return merged_reports(plan, (value if kind == TAP else (key, value) for kind, key, value in items))
 
     def no_earlier_than_its_taps(self, now: int) -> int:
-        """Where a plan keeps its own time, the taps move that on."""
+        """`now`, or the latest tap if that is later. A plan that does not follow the clock moves on so."""
         return max([now, *(tap.moment for tap in self.of(TAP).values() if not tap.is_withdrawn)])
 
 
 def tell(
     path: Path, plan: int, clock: Clock, kind: str, key: str | Key, value: Any, by: Person = OWNER
 ) -> int:
-    """`value` is a ProgressReport, a Downtime, an Order, a NewArrival or something Received, by its kind.
+    """Adds a piece of news to a plan, and returns the id of its row.
 
-    None takes the news back. Returns the id of its row.
+    Depending on `kind`, the `value` is a ProgressReport, a Downtime, an Order, a NewArrival or a Received.
+    None withdraws the earlier news of that kind and key.
     """
     with opened(path, writer=by) as db:
         if not db.execute("SELECT 1 FROM plans WHERE plan = ?", (plan,)).fetchone():
@@ -98,7 +100,7 @@ def tell_tap(path: Path, by: Person, clock: Clock, name: str, change: Callable[[
 
 
 def last_taps(path: Path, plan: int, clock: Clock, count: int) -> dict[str, Tap]:
-    """By name and newest first, from the last so many rows, whether or not an update has taken them in."""
+    """The taps in the last `count` rows, by name and newest first, even those that an update includes."""
     query = "SELECT key, content FROM news WHERE plan = ? AND kind = ? ORDER BY id DESC LIMIT ?"
     with opened(path) as db, readable("The news of this plan"):
         rows = dict[str, str | None]()
@@ -108,7 +110,7 @@ def last_taps(path: Path, plan: int, clock: Clock, count: int) -> dict[str, Tap]
 
 
 def last_told(path: Path, plan: int) -> int:
-    """It changes with every piece of news, and is cheap to ask for."""
+    """The id of the plan's last row of news, which is a cheap way to see whether there is any more."""
     with opened(path) as db:
         return last_row(db, plan)
 
@@ -118,7 +120,7 @@ def last_row(db: sqlite3.Connection, plan: int) -> int:
 
 
 def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews | None = None) -> OpenNews:
-    """`known` is an earlier answer for the same `heard`. What it holds is not read again."""
+    """The news after the row `heard`. Pass an earlier answer as `known`, and only newer rows are read."""
     news = OpenNews(dict(known.items), dict(known.rows), known.last) if known else OpenNews(last=heard)
     with opened(path) as db, readable("The news of this plan"):
         for row, kind, text, content, _ in db.execute(_OPEN, (plan, news.last)).fetchall():
@@ -134,7 +136,10 @@ def open_news(path: Path, plan: int, heard: int, clock: Clock, known: OpenNews |
 
 
 def hand_over(db: sqlite3.Connection, old: int, heard: int, new: int) -> None:
-    """A breakdown is the plant's, whichever plan is live. Changed tables belong to the plan they change."""
+    """Moves open news from the old live plan to the new one: a breakdown holds whichever plan is live.
+
+    Tables that were changed on the Data page stay with the plan whose tables they are.
+    """
     for _, kind, key, content, author in db.execute(_OPEN, (old, heard)).fetchall():
         if content is not None and kind != DATA:
             _add(db, old, kind, key, None, author)

@@ -32,8 +32,9 @@ class Destination(NamedTuple):
     experiment: str = ""
     parent: int | None = None
     action: str = ""  # for the plan's history
-    heard: int | None = None  # the last news that the run takes in
-    is_live: bool = False  # the parent is; or else, the new plan is to be, in place of `replaces`
+    heard: int | None = None  # the id of the last row of news that the run includes
+    # With a parent: whether that is live. Without: whether the new plan becomes live in place of `replaces`.
+    is_live: bool = False
     replaces: int | None = None
     update: Replanning | None = None  # where the run is an update
     by: Person = OWNER
@@ -79,13 +80,13 @@ class Recorder:
             self._write(result, finished=True)
 
     def _write(self, result: Result, finished: bool) -> None:
-        """Until it is finished, the run is a plan of its own, which a crash leaves behind."""
+        """An unfinished run is saved as a plan of its own, so that its best schedule survives a crash."""
         try:
             with opened(self._path, writer=self._to.by, for_new_plan=self.plan_id is None) as db:
                 is_kept = db.execute(_UNTOUCHED, {"id": self.plan_id}).fetchone()
                 number = self.plan_id if is_kept and self.plan_id else database.begin_plan(db, self._to.name)
                 if finished:
-                    self._file(db, number, result)
+                    self._write_result(db, number, result)
                 else:
                     given = None if is_kept else self._to.given
                     database.write(db, number, result, finished=False, with_input=not is_kept, given=given)
@@ -93,7 +94,7 @@ class Recorder:
         except (StoreError, NotAllowed) as error:
             self.error = f"This plan is not saved. {error}"
 
-    def _file(self, db: sqlite3.Connection, number: int, result: Result) -> None:
+    def _write_result(self, db: sqlite3.Connection, number: int, result: Result) -> None:
         to = self._to
         if to.parent is not None:
             try:

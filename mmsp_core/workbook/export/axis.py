@@ -35,13 +35,13 @@ class Axis(NamedTuple):
 
     @property
     def page_slots(self) -> int:
-        """Whole labels, shared evenly among as few printed pages as will do."""
+        """The slots on one printed page. The pages are as few as will do, and break between two labels."""
         pages = math.ceil(self.slots / _PAGE_SLOTS)
         return math.ceil(self.slots / self.label_every / pages) * self.label_every
 
 
 def time_axis(clock: Clock, every_batch: list[UnitStep]) -> Axis:
-    """One page if the labels fit on it, else as many as they need."""
+    """An axis that fits on one page if a typical bar then has room for its label, else a longer one."""
     first = min(batch.prepare_from for batch in every_batch)
     last = max(first + 1, *(batch.step.end for batch in every_batch))
     legible = median(batch.step.end - batch.step.start for batch in every_batch) / _SLOTS_A_BATCH

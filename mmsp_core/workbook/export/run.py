@@ -86,9 +86,10 @@ def result_from(run: Mapping[Any, Any], problem: Problem, schedule: Schedule) ->
 
 
 def _fingerprint(problem: Problem, schedule: Schedule, is_older: bool = False) -> str:
-    """Blind to the order of rows and to carried-along columns, which change no plan.
+    """A digest of the input and the schedule, which tells whether somebody has edited the export.
 
-    An older export lacks the marks by which this version writes down what it meant.
+    It ignores the order of rows and carried-along columns, which change no plan. For an export of format 1
+    or 2 it also ignores what only later formats write, such as "23:59 sharp".
     """
 
     def text(cell: Cell) -> str:

@@ -110,7 +110,7 @@ def _write_guide(book: WorkbookWriter, kinds: list[Kind]) -> None:
         row += 1
         heading = HEADER if kind.name in _REQUIRED else {"bold": True, "bg_color": TINT}
         for name, text, look in ((kind.name, kind.purpose, heading), *((*e, BODY) for e in _explained(kind))):
-            sheet.set_row(row, row_height(text, _HELP_WIDTH))
+            sheet.set_row(row, row_height(text, _HELP_WIDTH) - 2)
             put(sheet, row, 0, name, book.style(**look))
             put(sheet, row, 1, text, book.style(**look, text_wrap=True))
             row += 1

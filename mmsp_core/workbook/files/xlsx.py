@@ -52,7 +52,7 @@ def xlsx_sheets(file: str, archive: Archive) -> list[Sheet]:
         archive.walk(parts["sharedStrings"], strings.start, strings.end, strings.text)
     formats = _formats(archive, parts["styles"]) if parts.get("styles", "") in archive else {}
     epoch = EPOCH_1904 if settings.get("date1904") in _TRUE else EPOCH_1900
-    sheets, age = [], _age(archive)
+    sheets, age = [], _written_by_old_release(archive)
     for tag, found in elements:
         if tag == "sheet" and links.get(found.get("id", ""), ("", ""))[0] == "worksheet":
             sheet = Sheet(file, found["name"], hidden=found.get("state", "visible") != "visible", epoch=epoch)
@@ -63,7 +63,7 @@ def xlsx_sheets(file: str, archive: Archive) -> list[Sheet]:
     return sheets
 
 
-def _age(archive: Archive) -> tuple[bool, bool]:
+def _written_by_old_release(archive: Archive) -> tuple[bool, bool]:
     """Whether a release up to 1.1 was the last to write the file, and whether it was the first."""
     part, tags, properties = "docProps/core.xml", [""], dict[str, str]()
     if part in archive:
