@@ -114,7 +114,7 @@ def frame_from(table: Table) -> Frame:
 
 
 def headers_for_steps(table: Table) -> dict[int, str]:
-    """By column, the header under which import steps know it."""
+    """The header under which import steps know each column."""
     columns = sorted({*table.headers, *([] if table.label_column is None else [table.label_column])})
     return dict(zip(columns, distinct_headers(table.headers, columns), strict=True))
 

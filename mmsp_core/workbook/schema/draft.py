@@ -41,7 +41,7 @@ class Draft:
     older_exports: frozenset[str] = frozenset()
     # The Cleanup in the table of times, by unit and product.
     cleanups: dict[tuple[str, str], int] = field(default_factory=dict)
-    # They have an error already, and are not checked further.
+    # Orders that have an error already, and are not checked further.
     faulty_orders: set[str] = field(default_factory=set)
     left_out: set[str] = field(default_factory=set)  # products without times, whose orders are not planned
     earlier_orders: Names = field(default_factory=Names)  # closed orders, and those of the previous book

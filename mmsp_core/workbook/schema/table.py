@@ -48,7 +48,7 @@ class Table:
     label_column: int | None = None  # set only for a matrix: the column that names its rows
     # Columns whose header names a field that a better column has taken.
     rivals: dict[int, str] = field(default_factory=dict)
-    unused: frozenset[int] = frozenset()  # columns that the mapping rules out
+    unused: frozenset[int] = frozenset()  # columns that the mapping rules out, or that lie outside a matrix
     found_by: str = ""  # how it was recognised, such as BY_NAME
     suffix: str = ""  # the rest of the sheet's name, such as "Mix" in "Changeovers Mix"
     # Like `columns`, for fields that belong to another table.

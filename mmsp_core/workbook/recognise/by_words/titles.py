@@ -19,7 +19,7 @@ class Hint(NamedTuple):
 
     kind: Kind
     exact: bool  # the title is a name of the table, followed by nothing but a stage or unit
-    is_ours: bool = False  # that name is our own for the table, and not a synonym
+    is_ours: bool = False  # the title is our own name for the table, and not a synonym
     suffix: str = ""  # what else the title of a changeover table says
 
 

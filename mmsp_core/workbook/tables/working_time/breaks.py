@@ -26,7 +26,7 @@ _MEAL = re.compile(
 )
 _FILLERS = frozenset(str.split("morning afternoon night day time tea coffee paid unpaid short long de"))
 _WORKING = frozenset(str.split("working work worked isworking workingtime available arbeitszeit"))
-_SIDES = {
+_ROLE_WORDS = {
     "from": {*unaccented(words.FROM).split(), "anfang", "at"},
     "to": {*unaccented(words.TO).split(), "till"},
 }
@@ -41,12 +41,12 @@ def breaks_in_columns(values: Values) -> list[list[Hours]]:
         text = " ".join(heading(table.title(column)).words)
         if (named := _BREAK.search(text) or _MEAL.search(text)) and column not in table.unused:
             rest = re.findall(r"\d+|[^\W\d]+", _MEAL.sub(" ", _BREAK.sub(" ", text)))
-            side = next((side for side, marks in _SIDES.items() if marks & {*rest}), "")
+            role = next((role for role, cues in _ROLE_WORDS.items() if cues & {*rest}), "")
             name = [word for word in rest if word.isdecimal() or word in _FILLERS - {"time", "de"}]
             group = groups[(*name, *_MEAL.findall(text), named[0][:4])]
-            is_flag = not side and all(name_key(cell) in YES | NO for cell in table.distinct(column))
-            if not is_flag and side not in group:
-                group[side] = column
+            is_flag = not role and all(name_key(cell) in YES | NO for cell in table.distinct(column))
+            if not is_flag and role not in group:
+                group[role] = column
     found: list[list[Hours]] = [[] for _ in table.rows]
     for group in filter(None, groups.values()):
         for own, more in zip(found, _read_group(values, group), strict=True):
