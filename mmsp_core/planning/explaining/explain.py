@@ -15,11 +15,11 @@ from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.planning.explaining.bottleneck import Strains
 from mmsp_core.planning.explaining.delays import Cause, Delay, Delays
+from mmsp_core.planning.explaining.main_cause import DEEPEST, TOO_LITTLE_TIME, cause_text, main_cause
 from mmsp_core.planning.explaining.setbacks import Setbacks, is_mishap
 from mmsp_core.planning.explaining.supplies import arrival_text
 
 _NAMED = 3  # orders named in one sentence
-_DEEPEST = 6  # levels of components that an explanation follows
 _PHRASES: dict[Cause, str] = {
     "orders": "behind {}",
     "changeover": "for changeovers and setup",
@@ -57,6 +57,7 @@ class Explanation:
     delays: tuple[Delay, ...]
     late_alone: int  # how late it would be with the plant to itself, and with no setback
     sentences: tuple[str, ...]
+    cause: str  # the main one, in a sentence that is the same for all orders that it holds up
 
     @property
     def text(self) -> str:
@@ -67,6 +68,13 @@ class Explanation:
 class Explanations(NamedTuple):
     orders: dict[str, Explanation]  # the late ones, latest first
     bottleneck: str  # a sentence that names it; empty where one order is asked about
+
+    def by_cause(self) -> dict[str, list[str]]:
+        """The orders under their main causes. The cause of the most lateness comes first."""
+        groups: dict[str, list[str]] = {}
+        for name, explanation in self.orders.items():
+            groups.setdefault(explanation.cause, []).append(name)
+        return dict(sorted(groups.items(), key=lambda g: -sum(self.orders[name].lateness for name in g[1])))
 
 
 def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None)) -> Explanations:
@@ -136,20 +144,21 @@ def _explanation(
     )
     count = len(problem.serving(order))
     which = f"the last of its {count:,} batches " * (count > 1)
-    sentences = [
-        f"{order.name} ends {duration_text(outcome.tardiness)} late: it {had} {origin}, and {which}takes {takes}."
-    ]
-    sentences += setbacks.of(order.name)
+    late, events = duration_text(outcome.tardiness), setbacks.of(order.name)
+    sentences = [f"{order.name} ends {late} late: it {had} {origin}, and {which}takes {takes}."]
+    sentences += [f"Setback: {event.text}." for event in events]
     if late_alone:
         how = "With these batches and supplies, it" if problem.chooses_batches else "It"
-        sentences.append(
-            f"{how} cannot be on time even alone in the plant, but would be {duration_text(late_alone)} late."
-        )
+        least = duration_text(late_alone)
+        sentences.append(f"{how} cannot be on time even alone in the plant, but would be {least} late.")
     sentences += [_at_step(list(group), problem) for _, group in groupby(delays, lambda d: d.step)]
     sentences += [
         text for delay in delays if delay.cause == "feed" for text in _feeder(problem, source, delay.names[0])
     ]
-    return Explanation(outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences))
+    cause = main_cause(problem, source, delays, events, outcome.tardiness, late_alone)
+    return Explanation(
+        outcome.tardiness, allowed, processing, tuple(delays), late_alone, tuple(sentences), cause
+    )
 
 
 def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
@@ -160,7 +169,8 @@ def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
     why = f"it waits until {arrival}" if end else "it was due before the plan start"
     delay = Delay(Step(order.name, "", "", end, end), "material", end, (arrival,))
     sentence = f"{order.name} ends {duration_text(outcome.tardiness)} late: {why}."
-    return Explanation(outcome.tardiness, outcome.due, 0, (delay,), outcome.tardiness, (sentence,))
+    cause = cause_text(delay) if end else TOO_LITTLE_TIME
+    return Explanation(outcome.tardiness, outcome.due, 0, (delay,), outcome.tardiness, (sentence,), cause)
 
 
 def _feeder(problem: Problem, source: Delays, name: str) -> Iterator[str]:
@@ -168,7 +178,7 @@ def _feeder(problem: Problem, source: Delays, name: str) -> Iterator[str]:
 
     In a book that plans materials, it goes on to what that waits for, down to a delivery.
     """
-    for _ in range(_DEEPEST if problem.plans_materials else 1):
+    for _ in range(DEEPEST if problem.plans_materials else 1):
         delays = source.of(name, max(problem.order[name].release, 0))
         steps = [list(group) for _, group in groupby(delays, lambda delay: delay.step)]
         longest = max(steps, key=lambda group: sum(delay.time for delay in group), default=[])

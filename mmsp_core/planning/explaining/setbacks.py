@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
+from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.clock import duration_text
@@ -16,13 +17,18 @@ _NAMED = 3
 _FARTHEST = 60  # batches back
 
 
+class Setback(NamedTuple):
+    text: str  # such as "A in Mix overran by 3 h"
+    time: int  # how long it lasted; 0 for a step that is fixed
+
+
 def is_mishap(problem: Problem, down: Downtime) -> bool:
     """In a plan that is being carried out, any stop of a single unit may be one."""
     return down.reason == BREAKDOWN or (problem.now is not None and down.unit is not None)
 
 
 class Setbacks:
-    """Made once for a schedule, whose `batches` are `rows`."""
+    """Made once for a schedule, then asked order by order. `rows` are the schedule's `unit_steps`."""
 
     def __init__(self, problem: Problem, schedule: Schedule, rows: Mapping[str, list[UnitStep]]) -> None:
         self._problem, self._schedule, self._calendars = problem, schedule, Calendars(problem)
@@ -33,12 +39,12 @@ class Setbacks:
             lambda key: (tuple(self._events(schedule.step[key])), self._awaited(schedule.step[key]))
         )
 
-    def of(self, order: str) -> list[str]:
-        """A sentence for each of the nearest few."""
+    def of(self, order: str) -> list[Setback]:
+        """The nearest few: first those of its own steps, then those of the batches ahead of it."""
         problem = self._problem
         if not (self._stops or problem.progress or problem.fixed):
             return []
-        found: dict[str, None] = {}
+        found: dict[Setback, None] = {}
         own = serving_steps(problem, self._schedule, order)
         for step in reversed(own):
             found.update(dict.fromkeys(self._at(step.key)[0]))
@@ -48,7 +54,7 @@ class Setbacks:
                 break
             events, ahead = self._at(ahead.key)
             found.update(dict.fromkeys(events))
-        return [f"Behind it: {event}." for event in found][:_NAMED]
+        return list(found)[:_NAMED]
 
     def _sources(self, step: Step) -> list[tuple[int, Step]]:
         """The steps that it waits for, each with the moment that it lets it start."""
@@ -74,12 +80,13 @@ class Setbacks:
         )
         return awaited if is_tight or is_shared or problem.equipment.rules else None
 
-    def _events(self, step: Step) -> Iterator[str]:
+    def _events(self, step: Step) -> Iterator[Setback]:
         problem, clock = self._problem, self._problem.clock
         name, at = f"{step.order} in {problem.name_of(step)}", clock.moment_text
         for run in problem.past.aborted:
             if run.key == step.key:
-                yield f"{name} was aborted on {run.unit} at {at(run.end)}, and had to start again"
+                text = f"{name} was aborted on {run.unit} at {at(run.end)}, and had to start again"
+                yield Setback(text, run.end - run.start)
         order, planned = problem.order[step.order], self._planned.get(step.key)
         arrival = max([order.release, *(ready for ready, _ in self._sources(step))])
         since = (
@@ -92,21 +99,21 @@ class Setbacks:
             if down.start < (step.end if down.unit in (None, step.unit) else step.start)
         ]
         for down in reversed(hits):
-            what = f"{down.unit or 'the plant'} is down from {at(down.start)} to {at(down.end)}"
-            yield f"{what} ({down.reason})" if down.reason else what
+            what = f"{down.unit or 'The plant'} is down from {at(down.start)} to {at(down.end)}"
+            yield Setback(f"{what} ({down.reason})" if down.reason else what, down.end - down.start)
         if planned and step.end > planned.end:
             if (delay := step.start - planned.start) > 0:
-                yield f"{name} started {duration_text(delay)} later than planned"
+                yield Setback(f"{name} started {duration_text(delay)} later than planned", delay)
             calendar = self._calendars[step.unit]
             overrun = self._batch[step.key].working - calendar.working_time(planned.start, planned.end)
             if overrun > 0:
-                yield f"{name} overran by {duration_text(overrun)}"
+                yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         elif step.key in problem.past.steps and not planned:
             usual = problem.duration(order, step.place, step.unit, step.batch)
             if usual and (overrun := self._batch[step.key].working - usual) > 0:
-                yield f"{name} overran by {duration_text(overrun)}"
+                yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         if (row := problem.fixed_step.get(step.key)) and (
             row.start is not None or len(problem.ways(order, step.place, step.batch)) > 1
         ):
             when = "" if row.start is None else f" at {at(row.start)}"
-            yield f"{name} is {'frozen' if row.frozen else 'fixed by hand'} on {row.unit}{when}"
+            yield Setback(f"{name} is {'frozen' if row.frozen else 'fixed by hand'} on {row.unit}{when}", 0)

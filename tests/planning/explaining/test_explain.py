@@ -146,4 +146,7 @@ def test_a_long_queue_is_counted_and_not_listed():
     names = [f"O{number}" for number in range(300)]
     problem = plant({"Mix": ["M"]}, {name: {"M": 1} for name in names}, due={"O299": 1})
     steps = schedule(*((name, "Mix", "M", at, at + 1) for at, name in enumerate(names)))
-    assert "299 h behind O296, O297, O298 and 296 more batches" in explain(problem, steps).orders["O299"].text
+    assert (
+        "12 d 11 h behind O296, O297, O298 and 296 more batches"
+        in explain(problem, steps).orders["O299"].text
+    )
