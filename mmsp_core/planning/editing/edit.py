@@ -86,4 +86,4 @@ def _with_rows(plan: Result, rows: Mapping[Key, Fixed | None]) -> Result:
 
     if schedule := repair(result.problem, plan.schedule):
         return edited(plan, result.problem, schedule)
-    raise InputError(f"That leaves no valid plan. {result.violations[0]}")
+    raise InputError(f"That leaves no valid plan. {result.violations[0].message}")

@@ -1,4 +1,4 @@
-"""Moving a batch, or swapping two. Each gives a new, valid plan, or says which rule is in the way."""
+"""Moving a batch, or swapping two. Each gives a new, valid plan, or says plainly what is in the way."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,14 +9,17 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
+from mmsp_core.model.rules.links import awaited_by
 from mmsp_core.model.rules.loads import why_not_together
 from mmsp_core.model.rules.transfers import connected_units
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.verifier.equipment import CONNECTIONS, LOADS
-from mmsp_core.model.verifier.materials import STOCK
+from mmsp_core.model.verifier.equipment import CONNECTIONS
 from mmsp_core.model.verifier.verify import Violation, verify
 from mmsp_core.planning.editing.edit import editable, edited, with_fixed, with_their_loads
 from mmsp_core.planning.editing.rows import Rows
+
+# The verifier's numbers for these rules.
+_SEQUENCE, _EARLIEST_START, _CHANGEOVERS, _WORKING_TIME, _RESOURCES = 2, 3, 5, 6, 7
 
 
 def move(plan: Result, key: Key, unit: str, start: int) -> Result:
@@ -40,7 +43,7 @@ def swap(plan: Result, key: Key, other: Key) -> Result:
     """Each takes the other's unit and turn."""
     edit = _Edit(plan, {key: editable(plan, other).start, other: editable(plan, key).start})
     if plan.problem.has_fixed_start(*other):
-        _refuse(Violation(7, f"{_whereabouts(plan.problem, edit.lifted[1])}. Unfix it first."))
+        raise InputError(f"{_whereabouts(plan.problem, edit.lifted[1])}. Unfix it first.")
     first, second = sorted(edit.lifted, key=lambda step: step.start)
     takes = {first.key: second, second.key: first}
     neighbours = {}
@@ -58,13 +61,31 @@ def swap(plan: Result, key: Key, other: Key) -> Result:
 
 
 def _refuse(violation: Violation) -> NoReturn:
-    raise InputError(str(violation))
+    """The verifier describes the plan as it would be, so its message needs a lead."""
+    raise InputError(f"With this move, {violation.message}")
 
 
 def _whereabouts(problem: Problem, step: Step) -> str:
     at, fixed = problem.clock.moment_text, problem.fixed_step.get(step.key)
     state = "has started" if not fixed else "is frozen" if fixed.frozen else "is fixed"
     return f"{step.order} {state} on {step.unit}, from {at(step.start)} to {at(step.end)}"
+
+
+def _held_by_route(problem: Problem, moved: Step, held: Sequence[Step], violation: Violation) -> str:
+    """Names the step that cannot give way, where the wait between it and the `moved` one does not hold."""
+    other, which = violation.step, "later"
+    if other == moved:
+        awaited = {key for key, _ in awaited_by(problem, moved)}
+        earlier = (
+            s for s in held if s.key in awaited or (s.key[::2] == moved.key[::2] and s.place < moved.place)
+        )
+        other, which = max(earlier, key=lambda step: step.end, default=None), "earlier"
+    if other is None:
+        return ""
+    if other.order == moved.order and abs(other.place - moved.place) == 1:
+        which = "next" if which == "later" else "previous"
+    cure = " Unfix it first." * (other.key in problem.fixed_step)
+    return f"The {which} step, {problem.name_of(other)}, cannot move: {_whereabouts(problem, other)}.{cure} "
 
 
 def _supplied_for(problem: Problem, schedule: Schedule, starts: Mapping[Key, int]) -> Problem:
@@ -99,14 +120,14 @@ class _Edit:
         for member in load:
             if unit not in problem.ways(problem.order[member.order], member.place, member.batch):
                 name = problem.step_name(member.order, member.place)
-                _refuse(Violation(1, f"{member.order} may not run on {unit} in {name}."))
+                raise InputError(f"{member.order} may not run on {unit} in {name}.")
         connected = connected_units(problem) if problem.connections else {}
         for member in load:
             if isinstance(connected, dict) and unit not in connected.get(member.key, [unit]):
                 text = f"{member.order} cannot run on {unit}"
-                _refuse(Violation(CONNECTIONS, f"{text}: no connection leads there, or on from there."))
+                raise InputError(f"{text}: no connection leads there, or on from there.")
         if reason := why_not_together(problem, load, own):
-            _refuse(Violation(LOADS, reason))
+            raise InputError(reason)
 
     def check_neighbours(self, step: Step, unit: str, before: Step | None, after: Step | None) -> None:
         problem = self.problem
@@ -114,7 +135,7 @@ class _Edit:
             if second and self.rows.preparation(unit, first, second) is None:
                 last = f"{problem.last_grade(problem.unit[unit])}, which the unit ran last"
                 text = f"{second.order} may not directly follow {first.order if first else last} on {unit}"
-                _refuse(Violation(5, f"{text}: that changeover is forbidden."))
+                raise InputError(f"{text}: that changeover is forbidden.")
 
     def check_time(self, step: Step, unit: str, start: int) -> None:
         """What the step would break there even with the plant to itself."""
@@ -129,7 +150,7 @@ class _Edit:
         wanted = wanted._replace(end=end)
         if start < self.rows.opens(step, unit) or wanted != self.rows.fitted(step, unit, start):
             for violation in verify(problem, Schedule((wanted,))):
-                if violation.step and violation.rule in (3, 6):
+                if violation.step and violation.rule in (_EARLIEST_START, _WORKING_TIME):
                     _refuse(violation)
         if start < (arrival := self._arrival(step)):
             cause = "its earlier steps" if step.place > 1 else "the orders that feed it"
@@ -138,8 +159,8 @@ class _Edit:
                 supplies = problem.supplies_to[step.key]
                 late = next((row for row in supplies if row.source.moment == arrival), None)
                 late = late or next(row for row in supplies if row.source.order)
-                _refuse(Violation(STOCK, f"{text}: its {late.item} is not there sooner."))
-            _refuse(Violation(2, f"{text}: {cause} come first."))
+                raise InputError(f"{text}: its {late.item} is not there sooner.")
+            raise InputError(f"{text}: {cause} come first.")
 
     def _arrival(self, step: Step) -> int:
         alone, order = Alone(self.problem), self.problem.order
@@ -183,7 +204,7 @@ class _Edit:
         if after and is_held and (last := self._just_before(old, unit, after)):
             start = min(start, last.start)
         if not (step := rows.fitted(old, unit, max(start, soonest))):
-            _refuse(Violation(6, f"{old.order} is longer than any working time of {unit}."))
+            raise InputError(f"{old.order} is longer than any working time of {unit}.")
         return step
 
     def _just_before(self, old: Step, unit: str, after: Step) -> Step | None:
@@ -213,10 +234,13 @@ class _Edit:
         held = [other for other in self.rows.schedule.steps if problem.has_fixed_start(*other.key)]
         for other in held:
             if other.unit == step.unit and other.start < step.end and step.start < other.end:
-                _refuse(Violation(4, f"{_whereabouts(problem, other)}, and a unit runs one batch at a time."))
+                raise InputError(f"{_whereabouts(problem, other)}, and a unit runs one batch at a time.")
         # Changeovers are not judged here, as another batch might yet go between two fixed ones.
         for violation in verify(problem, Schedule((*held, step))):
-            if violation.rule == 2 or (violation.rule == 7 and not problem.equipment.has_phases):
+            if violation.rule == _SEQUENCE:
+                obstacle = _held_by_route(problem, step, held, violation)
+                raise InputError(f"{obstacle}With this move, {violation.message}")
+            if violation.rule == _RESOURCES and not problem.equipment.has_phases:
                 _refuse(violation)
 
     def _by_dispatching(self, steps: list[Step]) -> Result:
@@ -237,5 +261,5 @@ class _Edit:
         if schedule and not (result := self._result(schedule)).violations:
             return result
         broken = verify(problem, wish)
-        cause = next((v for v in broken if v.rule in (5, CONNECTIONS)), next(iter(broken), ""))
-        raise InputError(f"The other batches find no valid place around it. {cause}".strip())
+        causes = [v.message for v in sorted(broken, key=lambda v: v.rule not in (_CHANGEOVERS, CONNECTIONS))]
+        raise InputError(" ".join(["The other batches find no valid place around it.", *causes[:1]]))

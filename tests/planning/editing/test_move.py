@@ -11,8 +11,10 @@ from mmsp_core.model.notices import InputError
 from mmsp_core.model.records.changeovers import PLANT
 from mmsp_core.model.records.orders import Fixed
 from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
+from mmsp_core.model.records.route import Wait
 from mmsp_core.planning.editing.move import move, swap
 from mmsp_core.planning.replanning.replan import advanced
+from mmsp_core.synthetic.plant import with_wait
 from tests.planning.week import plan_of, random_plans, small_plan
 from tests.plants import hours, plant, schedule
 
@@ -110,27 +112,38 @@ def test_a_swap_across_units():
 @pytest.mark.parametrize(
     ("fields", "where", "message"),
     [
-        ({}, (1, "P1", 3), "Rule 1"),
-        ({}, (2, "P1", 1), "Rule 2: B cannot reach Pack before 2 h"),
-        ({"fixed": (Fixed("B", "Pack", "P1", hours(5)),)}, (1, "M1", 4), "Rule 2"),
-        ({}, (1, "M2", -1), "Rule 3"),
-        ({"fixed": A_FIXED}, (1, "M1", 0.5), "Rule 4: A is fixed on M1"),
-        ({"downtime": (Downtime(hours(2), hours(4), "M2"),)}, (1, "M2", 1), "Rule 6"),
-        ({"fixed": A_FIXED, **CREW}, (1, "M2", 1), "Rule 7: Crew is over capacity"),
+        ({}, (1, "P1", 3), "^B may not run on P1 in Mix"),
+        ({}, (2, "P1", 1), "^B cannot reach Pack before 2 h"),
+        (
+            {"fixed": (Fixed("B", "Pack", "P1", hours(5)),)},
+            (1, "M1", 4),
+            "^The next step, Pack, cannot move: B is fixed on P1, from 5 h to 7 h. Unfix it first.",
+        ),
+        ({}, (1, "M2", -1), "^With this move, B starts on M2 at -1 h, before the plan start"),
+        ({"fixed": A_FIXED}, (1, "M1", 0.5), "^A is fixed on M1"),
+        ({"downtime": (Downtime(hours(2), hours(4), "M2"),)}, (1, "M2", 1), "while the unit is not working"),
+        ({"fixed": A_FIXED, **CREW}, (1, "M2", 1), "^With this move, Crew is over capacity"),
     ],
 )
-def test_an_impossible_move_is_refused_with_its_rule(fields, where, message):
+def test_an_impossible_move_is_refused_with_what_is_in_the_way(fields, where, message):
     place, unit, start = where
     with pytest.raises(InputError, match=message):
         move(small_plan(**fields), ("B", place, 1), unit, hours(start))
 
 
+def test_a_fixed_previous_step_is_named_where_the_batch_may_not_wait():
+    plan = small_plan(fixed=(Fixed("B", "Mix", "M1", hours(3)),))
+    plan = replace(plan, problem=with_wait(plan.problem, Wait(most=hours(1))))
+    with pytest.raises(InputError, match=r"^The previous step, Mix, cannot move: B is fixed on M1"):
+        move(plan, ("B", 2, 1), "P1", hours(20))
+
+
 def test_a_forbidden_neighbour_and_a_fixed_partner_are_refused():
     plan = forbidding(small_plan(fixed=A_FIXED), ("A", "C"))
     for attempt in (lambda: move(plan, C, "M1", hours(3)), lambda: swap(plan, B, C)):
-        with pytest.raises(InputError, match="Rule 5: C may not directly follow A"):
+        with pytest.raises(InputError, match=r"^C may not directly follow A"):
             attempt()
-    with pytest.raises(InputError, match="Rule 7: A is fixed"):
+    with pytest.raises(InputError, match=r"^A is fixed"):
         swap(plan, B, A)
 
 
@@ -142,7 +155,7 @@ def test_a_move_mends_a_plan_that_broke_rules():
 
 
 @pytest.mark.parametrize("process", [False, True])
-def test_random_edits_give_a_valid_plan_or_a_rule_and_leave_the_past_alone(process):
+def test_random_edits_give_a_valid_plan_or_a_reason_and_leave_the_past_alone(process):
     rng, done = random.Random(0), 0
     for plan in random_plans(20, process):
         plan = advanced(plan, rng.choice([0, sorted(s.start for s in plan.schedule.steps)[0] + 1]))
@@ -155,7 +168,7 @@ def test_random_edits_give_a_valid_plan_or_a_rule_and_leave_the_past_alone(proce
             try:
                 result = swap(plan, step.key, other.key) if other else move(plan, step.key, unit, start)
             except InputError as refusal:
-                assert "Rule" in str(refusal)
+                assert "Rule" not in str(refusal) and str(refusal).endswith(".")
                 continue
             assert (result.violations, result.schedule.step[step.key].unit) == ([], unit)
             assert result.problem.fixed_step.keys() == problem.fixed_step.keys()
