@@ -1,8 +1,9 @@
 """Edits of the tab's plan. Each is saved as a revision, and can be undone and redone."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options, Result
@@ -71,7 +72,9 @@ def change(
         how, after, edits = live.catch_up(), saved_plan.entry(), trail()
         if how and after and not (before and before.plan == after.plan and is_safe(seen, edits.plan)):
             raise MovedOn(how)
-        result, action = make(up_to_now(edits.plan))
+        result, action = make(current := up_to_now(edits.plan))
+        if (result.problem, result.schedule) == (current.problem, current.schedule):
+            raise InputError("The plan is like that already.")
         _save(result, action)
     except MovedOn as error:
         space.overtaken = Overtaken(str(error), what, lambda: change(make, what))
@@ -79,6 +82,12 @@ def change(
     space.overtaken = Overtaken(how) if how else None
     edits.add(result, action)
     edits.refusal = ""
+
+
+def quietly(action: Callable[..., None], *arguments: Any) -> None:
+    """Runs an edit for a button. A refusal is not raised, since the line above the board shows it."""
+    with suppress(InputError):
+        action(*arguments)
 
 
 def undo() -> None:
@@ -96,6 +105,8 @@ def redo() -> None:
 
 
 def optimise_the_rest() -> None:
+    if workspace().running:  # the second click of a double click
+        return
     live.catch_up()
     edits, space = trail(), workspace()
     plan = up_to_now(edits.plan)

@@ -113,9 +113,9 @@ def _show_overtaken(overtaken: Overtaken) -> None:
             if again:
                 again()
         except InputError as error:
-            space.overtaken = Overtaken(str(error), overtaken.refused)
+            space.overtaken = Overtaken(error.plain, overtaken.refused)
 
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="overtaken"):
+    with st.container(horizontal=True, vertical_alignment="center", key="overtaken"):
         if overtaken.refused:
             text = f"**{overtaken.refused} was not applied,** because the plan has moved on."
             st.warning(f"{text} {plain(overtaken.how)}", icon=":material/warning:")

@@ -20,6 +20,11 @@ _GOALS = {
     "changeover": "Meets due dates first, then groups products so that units need the least cleaning.",
     "makespan": "Ends the last order as early as it can, and ignores due dates.",
 }
+_USUAL_GOALS = {
+    "safe": "Does urgent work early",
+    "flow-time": "Plans backward from the due dates",
+    "changeover": "Groups similar products",
+}
 _DEFAULTS = Options(time_limit=DEFAULT_SECONDS)
 _ADOPTED = "optimise-adopted"  # key of the workspace's values
 _LONGEST = 86_400.0  # seconds
@@ -38,7 +43,7 @@ def chosen_options() -> Options:
 
 
 def _suggested_goal() -> str:
-    """Books with real dates are lived with; the others are mostly studied."""
+    """A book with real dates is for a real plant, which needs room for surprises. Others are for study."""
     problem = workspace().problem
     is_real = problem and problem.clock.plan_start and any(order.due is not None for order in problem.orders)
     return "safe" if is_real else _DEFAULTS.objective
@@ -49,22 +54,26 @@ def _goal_key() -> str:
 
 
 def ask_goal() -> None:
-    first = _suggested_goal()
-    kept(
-        st.selectbox, "Goal", key=_goal_key(), default=first, options=dict.fromkeys((first, *OBJECTIVES)),
-        format_func=lambda name: OBJECTIVES[name].goal,
-    )  # fmt: skip
+    """Three goals are in sight. One that is chosen from the menu joins them."""
+    key, chosen = _goal_key(), chosen_options().objective
+    shown = _USUAL_GOALS | {chosen: _USUAL_GOALS.get(chosen, "")}
 
+    def take_from_menu() -> None:
+        workspace().values[key] = st.session_state["more-goals"]
 
-def offer_other_goal() -> None:
-    """In one click, between the safe plan and the backward one."""
-    if _suggested_goal() == "safe":
-        is_safe = chosen_options().objective == "safe"
-        st.button(
-            "Plan backward from the due dates instead" if is_safe else "Leave room for surprises instead",
-            type="tertiary", icon=":material/swap_horiz:",
-            on_click=workspace().values.update, args=({_goal_key(): "flow-time" if is_safe else "safe"},),
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        kept(
+            st.radio, "Goal", key=key, default=_suggested_goal(), options=shown, captions=[*shown.values()],
+            format_func=_goal_name, horizontal=True,
         )  # fmt: skip
+        others = [name for name in OBJECTIVES if name not in _USUAL_GOALS]
+        st.menu_button(
+            "More goals", others, key="more-goals", format_func=_goal_name, on_click=take_from_menu
+        )
+
+
+def _goal_name(objective: str) -> str:
+    return OBJECTIVES[objective].goal
 
 
 def goal_text() -> str:

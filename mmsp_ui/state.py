@@ -9,8 +9,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mmsp_core.model.materials.made import as_book
 from mmsp_core.model.problem import Problem
@@ -177,18 +175,25 @@ class Workspaces:
         return self._is_open(session)
 
 
-_WORKSPACES = Workspaces(
-    lambda session: runtime.exists() and runtime.get_instance().is_active_session(session)
-)
+_CONNECTED: set[str] = set()  # the sessions whose browser tab is open
+_WORKSPACES = Workspaces(_CONNECTED.__contains__)
+
+
+@st.cache_resource(scope="session", on_release=_CONNECTED.discard, show_spinner=False)
+def _note_connected(session: str) -> str:
+    """Streamlit releases this value when the tab is closed or refreshed, which is how we learn of that."""
+    _CONNECTED.add(session)
+    return session
 
 
 def workspace() -> Workspace:
     """This tab's workspace. The address names it, which is how a refresh finds it again."""
     if "workspace" not in st.session_state:
-        context = get_script_run_ctx()
-        session = context.session_id if context else ""
+        session = _note_connected(secrets.token_hex(8))
         st.session_state["workspace"] = _WORKSPACES.attach(st.query_params.get("tab"), session, person().name)
     space: Workspace = st.session_state["workspace"]
+    if space.session not in _CONNECTED:  # the connection was lost, and is back
+        _note_connected(space.session)
     if st.query_params.get("tab") != space.token:
         st.query_params["tab"] = space.token
     space.collect()

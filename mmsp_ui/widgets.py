@@ -1,13 +1,14 @@
 """What every page is made of: a header, empty states, messages and downloads."""
 
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from functools import partial
 from typing import Any, NoReturn
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mmsp_core.model.clock import Clock
+from mmsp_core.model.clock import MINUTE, Clock
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.older_formats import literal_warnings
 from mmsp_core.model.problem import Problem
@@ -40,6 +41,14 @@ def page_header(title: str, purpose: str = "") -> DeltaGenerator:
     if purpose:
         line.caption(purpose)
     return line
+
+
+def main_and_side(name: str, **arguments: Any) -> DeltaGenerator:
+    """A row for a main part, which takes all spare width, and for parts of a fixed width beside it.
+
+    In a narrow window, style.css moves those below the main part instead of squeezing it.
+    """
+    return st.container(horizontal=True, key=f"main-and-side-{name}", **arguments)
 
 
 def empty_state(title: str, advice: str, page: str, label: str) -> NoReturn:
@@ -82,8 +91,8 @@ def show_stored_meaning(problem: Problem) -> None:
 
 
 def verdict(result: Result) -> str:
-    """Markdown on how good the plan is known to be. Of an edited one, only that it is valid."""
-    return "It keeps every rule." if result.bound is None and not result.violations else plain(result.verdict)
+    """Markdown on how good the plan is known to be. Often nothing is known but that it is valid."""
+    return "It keeps every rule." if result.verdict == "Valid." else plain(result.verdict)
 
 
 def show_notices(notices: Iterable[Notice]) -> None:
@@ -106,6 +115,7 @@ def show_notices(notices: Iterable[Notice]) -> None:
 
 
 def show_error(error: object, lead: str = "") -> None:
+    error = error.plain if isinstance(error, InputError) else error
     st.error(f"**{lead}.** {plain(error)}" if lead else plain(error), icon=":material/error:")
 
 
@@ -141,7 +151,7 @@ def _made_or_why_not(make: Callable[[], bytes]) -> bytes:
     try:
         return make()
     except InputError as error:
-        return tables_workbook({"Not written": [["The workbook could not be written"], [str(error)]]})
+        return tables_workbook({"Not written": [["The workbook could not be written"], [error.plain]]})
 
 
 def moment_column(clock: Clock) -> Any:
@@ -149,6 +159,11 @@ def moment_column(clock: Clock) -> Any:
     if clock.plan_start:
         return st.column_config.DatetimeColumn(format="ddd D MMM YYYY HH:mm")
     return st.column_config.NumberColumn(format=f"%,.2f {clock.symbol}")
+
+
+def due_moment(clock: Clock, due: int) -> datetime | float:
+    """A table sorts dates but cannot say 24:00, so the end of a day reads 23:59."""
+    return clock.to_moment(due - MINUTE if clock.day_ending(due) else due)
 
 
 def table_height(rows: int, row_height: int) -> int:

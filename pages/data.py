@@ -28,7 +28,7 @@ if book is None:
     with st.container(horizontal=True, vertical_alignment="center"):
         sources.template_button()
         sources.typing_button()
-        st.caption("Your own files will most likely do as they are. We ask what they leave open.")
+        st.caption("Most files can be read as they are. Where something is unclear, you are asked.")
     st.subheader("Or try a sample", anchor=False)
     sources.sample_cards()
     st.stop()
@@ -43,7 +43,7 @@ left, right = st.columns([3, 2], border=True)
 with left:
     status(book)
 with right:
-    sources.ask_files("Next week's orders alone will do.")
+    sources.ask_files("Next week, the orders alone are enough.")
     with st.container(horizontal=True):
         sources.sample_menu()
         sources.typing_button()

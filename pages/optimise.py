@@ -13,31 +13,31 @@ from mmsp_ui.optimise import controls, report
 from mmsp_ui.present import ask_own_time, now_for
 from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, run_afresh, trouble
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_problem, page_header
+from mmsp_ui.widgets import main_and_side, need_problem, page_header
 
 page_header("Optimise", "Say what matters most, and how long the search may take.")
 problem, space = need_problem(), workspace()
 
 with st.container(border=True):
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         run_settings.ask_goal()
-        run_settings.ask_time_budget()
-        pressed = st.button(
-            "Run",
-            type="secondary" if space.result else "primary",
-            icon=":material/play_arrow:",
-            disabled=space.running,
-            width=130,
-        )
+        with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
+            run_settings.ask_time_budget()
+            pressed = st.button(
+                "Run",
+                type="secondary" if space.result else "primary",
+                icon=":material/play_arrow:",
+                disabled=space.running,
+                width=130,
+            )
     count = sum(not order.proposed for order in problem.open_orders)
     size = f"{counted(count, 'order')} on {counted(len(problem.units), 'unit')}"
     if problem.fixed:
         size += f", with {counted(len(problem.fixed), 'fixed step')} left in place"
     if (now := now_for(problem)) > (problem.now or 0):
         size += f", from now ({problem.clock.moment_text(now)})"
-    with st.container(horizontal=True, vertical_alignment="center", key="goal-line"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"{size}. {run_settings.goal_text()}")
-        run_settings.offer_other_goal()
         ask_own_time(problem)
     if problem.resources:
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -56,7 +56,7 @@ def say_preparing() -> None:
 
 
 run, plan = space.run, space.result
-with st.container(horizontal=True, wrap=False, gap="medium"):
+with main_and_side("search", gap="medium"):
     outcome = st.container()
     chain = st.container(border=True, width=430, key="chain")
 with outcome:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mmsp_core.planning.store.database import StoreError
 from mmsp_ui.plans.saved import show_plans
-from mmsp_ui.plans.whatif import show_what_if
+from mmsp_ui.plans.whatif import has_what_if, show_what_if
 from mmsp_ui.text import plain
 from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import empty_state, page_header, show_error
@@ -18,7 +18,9 @@ except StoreError as error:
     st.caption("You can still make schedules and export them. An exported workbook reopens its plan.")
     st.stop()
 
-show_what_if()
+if has_what_if():  # in place of the list, so that it is in view whichever row it was opened from
+    show_what_if()
+    st.stop()
 if not entries:
     advice = "Make a schedule, and it appears here by itself. It will still be here after a restart."
     empty_state("No saved plans yet", advice, "optimise", "Make a schedule")

@@ -8,6 +8,7 @@ from mmsp_core.model.notices import Notice
 from mmsp_ui import current_plan
 from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import show_board
+from mmsp_ui.board.view import BOARD, ask_view
 from mmsp_ui.concessions import show_concessions
 from mmsp_ui.navigation import link_to
 from mmsp_ui.present import now_for
@@ -17,10 +18,9 @@ from mmsp_ui.schedule.figures import headline, order_table
 from mmsp_ui.schedule.last_edit import undo_line, what_moved
 from mmsp_ui.schedule.panel import show_panel
 from mmsp_ui.schedule.promise import promise
-from mmsp_ui.schedule.view import BOARD, ask_view
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import need_plan, page_header, show_notices, show_stored_meaning
+from mmsp_ui.widgets import main_and_side, need_plan, page_header, show_notices, show_stored_meaning
 
 header = page_header("Schedule")
 result, space = need_plan(), workspace()
@@ -29,10 +29,10 @@ assert schedule is not None and figures is not None
 edits = current_plan.trail()
 
 with header:
-    headline(problem, schedule, figures)
+    headline(result)
     link_to("export", "Export to Excel")
 with st.container(key="plan-notices"):  # always there, so that the board keeps its place
-    show_notices(Notice("error", str(violation)) for violation in result.violations)
+    show_notices(Notice("error", violation.message) for violation in result.violations)
     show_stored_meaning(problem)
     show_concessions(result)
     if space.has_newer_data(problem) and not space.running:
@@ -43,7 +43,7 @@ with st.container(key="plan-notices"):  # always there, so that the board keeps 
     if off := [resource.name for resource in problem.resources if not resource.enforced]:
         st.warning(f"Switched off for this plan: {plain(', '.join(off))}.", icon=":material/power_off:")
 
-with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="board-line"):
+with main_and_side("board-line", vertical_alignment="center"):
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         undo_line()
     view = ask_view(problem, schedule)
@@ -58,7 +58,7 @@ plan = Plan(
     else None,
 )
 board = space.derived("schedule.board", lambda: Board([plan], view), plan, view)
-with st.container(horizontal=True, wrap=False, key="board-row"):
+with main_and_side("board"):
     with st.container():
         show_board(BOARD, board, edit.take_request, locked=edit.LOCKED * space.running)
     with st.container(width=300, border=True, key="board-panel"):

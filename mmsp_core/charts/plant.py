@@ -1,12 +1,14 @@
 """Charts of the input alone: how much work each stage has, and what changeovers cost."""
 
+from collections.abc import Sequence
+
 import plotly.graph_objects as go
 
 from mmsp_core.charts.style import BLUE, LETTER, ORANGE, RED, short_names, styled, text, width
-from mmsp_core.model.clock import duration_text
-from mmsp_core.model.measures.workload import work_per_unit, working_time
+from mmsp_core.model.clock import Clock, duration_text, work_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.changeovers import Scope
+from mmsp_core.workbook.proof import Load
 
 MOST_NAMES = 50  # on a side of the heat map
 _NAME_ROOM = 18  # letters
@@ -15,9 +17,8 @@ _LETTERS_ACROSS = 60  # of half a laptop's screen
 _MOST_FIGURES = 12  # a side up to which each cell shows its time
 
 
-def stage_load(problem: Problem) -> go.Figure:
-    clock, stages = problem.clock, problem.stages
-    work = list(work_per_unit(problem).values())
+def stage_load(loads: Sequence[Load], clock: Clock) -> go.Figure:
+    stages, work = [load.stage for load in loads], [load.work for load in loads]
     rows = list(range(len(stages)))
     figure = go.Figure(
         go.Bar(
@@ -26,19 +27,18 @@ def stage_load(problem: Problem) -> go.Figure:
             orientation="h",
             name="Work per unit",
             marker_color=BLUE,
-            hovertext=[f"{text(s)}: {duration_text(t)}" for s, t in zip(stages, work, strict=True)],
+            hovertext=[f"{text(s)}: {work_text(t)}" for s, t in zip(stages, work, strict=True)],
             hoverinfo="text",
         )
     )
-    if dues := [order.due for order in problem.orders if order.due is not None]:
-        free = [working_time(problem, stage, max(dues)) for stage in stages]
+    if free := [load.available for load in loads if load.available is not None]:
         figure.add_scatter(
             x=[clock.to_number(time) for time in free],
             y=rows,
             mode="markers",
             name="Working time until the last due date",
             marker={"symbol": "line-ns", "size": 22, "line": {"width": 3, "color": ORANGE}},
-            hovertext=[duration_text(time) for time in free],
+            hovertext=[work_text(time) for time in free],
             hoverinfo="text",
         )
     styled(figure, max(380, 26 * len(stages))).update_layout(showlegend=True, bargap=0.45)
@@ -46,7 +46,7 @@ def stage_load(problem: Problem) -> go.Figure:
         title_text=clock.unit.capitalize(), rangemode="tozero", tickformat=",~r", showgrid=True
     )
     return figure.update_yaxes(
-        tickvals=rows, ticktext=_ticks(list(stages), 26), autorange="reversed", showgrid=False
+        tickvals=rows, ticktext=_ticks(stages, 26), autorange="reversed", showgrid=False
     )
 
 
@@ -79,7 +79,8 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
             colorbar={"title": clock.symbol, "thickness": 12, "outlinewidth": 0},
             xgap=1,
             ygap=1,
-            texttemplate="%{z:.3~g}" if len(names) <= _MOST_FIGURES else None,
+            text=[[_cell_text(table.get((a, b))) for b in names] for a in names],
+            texttemplate="%{text}" if len(names) <= _MOST_FIGURES else None,
             hovertext=[[hover(a, b) for b in names] for a in names],
             hoverinfo="text",
         )
@@ -117,6 +118,11 @@ def changeover_map(problem: Problem, scope: Scope) -> go.Figure:
         title_text="To", range=[-0.5, len(names) - 0.5], tickangle=-90 if upright else 0, **axis
     )
     return figure.update_yaxes(title_text="From", range=[len(names) - 0.5, -0.5], **axis)
+
+
+def _cell_text(time: int | None) -> str:
+    """With each unit on a line of its own, since a cell is narrow."""
+    return "" if time is None else duration_text(time).replace(" h ", " h<br>")
 
 
 def _ticks(names: list[str], room: int = _NAME_ROOM) -> list[str]:

@@ -3,6 +3,7 @@
 from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.advice import Advice
 from mmsp_core.planning.advice.jobs import submit_advice
+from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.jobs import Job
 from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
@@ -26,3 +27,14 @@ def advice_for(plan: Result) -> Advice | None:
     """Once it has ended."""
     job = job_for(plan)
     return job.value if job and job.value and job.value.figure else None
+
+
+def bottleneck_of(plan: Result) -> str:
+    """A sentence that names it. The advice knows best, once there is any, since it has tried changes."""
+    problem, schedule, advice = plan.problem, plan.schedule, advice_for(plan)
+    assert schedule is not None
+    if advice:
+        return advice.bottleneck
+    return workspace().derived(
+        "advice.bottleneck", lambda: explain(problem, schedule, slice(0)).bottleneck, plan
+    )

@@ -10,12 +10,10 @@ from mmsp_core.model.result import Result
 from mmsp_core.planning.advice.advice import Advice, Option
 from mmsp_core.planning.advice.trials import usual_seconds
 from mmsp_core.planning.jobs import Job
-from mmsp_ui.advice.asked import ask_for_advice, job_for
+from mmsp_ui.advice.asked import ask_for_advice, bottleneck_of, job_for
 from mmsp_ui.compare.plans import offer_pair
-from mmsp_ui.current_plan import change
+from mmsp_ui.current_plan import change, quietly
 from mmsp_ui.running import follow, progress_line, waiting_text
-from mmsp_ui.schedule.edit import quietly
-from mmsp_ui.schedule.explain import bottleneck_of
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_error
@@ -45,7 +43,7 @@ def show_levers(plan: Result) -> None:
         return
     is_whole = advice is not None and not advice.stopped
     seconds = usual_seconds(plan.problem) * (_LONGER if is_whole else 1)
-    label = f"Try again for {seconds} s" if is_whole else f"Try the levers ({seconds} s)"
+    label = f"Try again for {seconds} s" if is_whole else f"Try changes ({seconds} s)"
     if st.button(label, type="secondary" if is_whole else "primary", icon=":material/play_arrow:"):
         ask_for_advice(plan, seconds)
         st.rerun()
@@ -54,7 +52,7 @@ def show_levers(plan: Result) -> None:
 def _show_progress(job: Job[Advice]) -> None:
     advice: Advice | None = job.snapshot
     doing = f"Trying: {plain(advice.trying)}" if advice else waiting_text(job)
-    progress_line(advice.fraction if advice else 0.0, doing, job, purpose="Keeps the levers tried so far.")
+    progress_line(advice.fraction if advice else 0.0, doing, job, purpose="Keeps the changes tried so far.")
     if advice:
         _show(advice)
 
@@ -65,7 +63,9 @@ def _show(advice: Advice) -> None:
     if advice.summary:
         st.info(plain(advice.summary), icon=":material/info:")
     if idle := [option.text for option in advice.options if not option.gain]:
-        with st.expander(f"No gain beyond the noise: {len(idle)}", expanded=len(idle) == len(advice.options)):
+        with st.expander(
+            f"Tried, with no clear gain: {len(idle)}", expanded=len(idle) == len(advice.options)
+        ):
             st.markdown("\n".join(f"- {plain(text)}" for text in idle))
     if advice.searching_gains > advice.noise and not advice.trying:
         text = f"{advice.figure} falls by {advice.time(advice.searching_gains)}"

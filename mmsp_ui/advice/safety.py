@@ -9,11 +9,10 @@ from mmsp_core.planning.advice import tables
 from mmsp_core.planning.advice.assumptions import SURE
 from mmsp_core.planning.advice.risk import Risk
 from mmsp_ui.advice.assumed import ask_assumptions, risk_of
-from mmsp_ui.schedule.figures import due_moment
-from mmsp_ui.schedule.view import COLOUR
+from mmsp_ui.board.view import COLOUR
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import moment_column, table_height
+from mmsp_ui.widgets import due_moment, moment_column, table_height
 
 _ROWS, _OVERRUNS = 7, 3
 _CHANCE, _SAFE = "Chance on time", "9 times in 10 by"
@@ -64,7 +63,7 @@ def _show_orders(risk: Risk) -> None:
         else moment_column(clock)
     )
     chance = st.column_config.ProgressColumn(
-        format="%d%%", min_value=0, max_value=100, color="blue", width=140
+        format="%d%%", min_value=0, max_value=100, color="blue", width=125
     )
     st.dataframe(
         table.dropna(axis="columns", how="all"),

@@ -49,7 +49,7 @@ def show_board(
             elif edit:
                 edit(request)
         except InputError as error:
-            refusal = f"That is not possible\n{error}"
+            refusal = f"That is not possible\n{error.plain}"
         finally:
             st.session_state[f"{key}.answer"] = {"id": request["id"], "refusal": refusal}
 

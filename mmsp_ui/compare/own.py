@@ -11,9 +11,12 @@ from mmsp_ui.compare.view import show_comparison
 from mmsp_ui.data.loaded import remembered
 from mmsp_ui.data.questions import show_questions_and_notices
 from mmsp_ui.inputs import remember_upload
+from mmsp_ui.navigation import link_to
 from mmsp_ui.state import workspace
 from mmsp_ui.visitor import plan_store
 from mmsp_ui.widgets import need_plan, show_error
+
+_SAVED = "compare.own.saved"  # key of the workspace's values: the schedule that was saved last
 
 
 def compare_own() -> None:
@@ -46,12 +49,21 @@ def compare_own() -> None:
     if own is None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Save it as a plan", icon=":material/save:"):
-            try:
-                plan_store().save(own, files[0][0])
-                st.toast("Saved. You find it on the Plans page.")
-            except (StoreError, NotAllowed) as error:
-                show_error(error)
+        _offer_saving(own, files[0][0])
         if not own.violations:
             st.markdown(":material/check: Your schedule keeps every rule.")
     show_comparison(compare(own, plan, ("Your schedule", "Our plan")))
+
+
+def _offer_saving(own: Result, name: str) -> None:
+    values = workspace().values
+    if values.get(_SAVED) == own:
+        link_to("plans", "Saved. See it under Plans")
+    elif st.button("Save it as a plan", icon=":material/save:"):
+        values[_SAVED] = own  # first, since the second click of a double click arrives during the saving
+        try:
+            plan_store().save(own, name)
+            st.rerun()
+        except (StoreError, NotAllowed) as error:
+            del values[_SAVED]
+            show_error(error)

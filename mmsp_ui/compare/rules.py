@@ -26,8 +26,8 @@ def compare_rules() -> None:
     latest: RuleComparison | None = values.get(_LATEST)
     active = next((job for job in latest.jobs if job.active), None) if latest else None
     with st.container(border=True):
+        ask_goal()
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            ask_goal()
             seconds = kept(
                 st.number_input, "Seconds for each rule", key="compare.seconds", default=5.0,
                 min_value=1.0, max_value=86_400.0, step=5.0, format="%g", width=210,

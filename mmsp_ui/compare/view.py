@@ -19,15 +19,15 @@ from mmsp_ui.kept import kept
 from mmsp_ui.plots import show_chart
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import show_notices, workbook_button
+from mmsp_ui.widgets import main_and_side, show_notices, workbook_button
 
-_MEASURE_FOR = {"tardiness": "tardiness", "makespan": "end", "safe": "end"}
+_MEASURE_FOR = {"flow-time": "flow_time", "tardiness": "tardiness"}  # by goal; the others begin with the end
 
 
 def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]] | None = None) -> None:
     """`sheets` gives the export, where that holds more than this comparison."""
     sound = all(side.schedule and not side.result.violations for side in comparison.sides)
-    with st.container(horizontal=True, vertical_alignment="center", key="comparison-verdict"):
+    with main_and_side("comparison", vertical_alignment="center"):
         box, icon = (st.success, "balance") if sound else (st.warning, "warning")
         box(f"**{plain(comparison.sentence)}** {plain(comparison.caveat)}", icon=f":material/{icon}:")
         workbook_button(
@@ -36,7 +36,9 @@ def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]
             file_name("Comparison"),
         )
     for side in comparison.sides:
-        show_notices(Notice("error", f"{side.name}: {violation}") for violation in side.result.violations)
+        show_notices(
+            Notice("error", f"{side.name}: {violation.message}") for violation in side.result.violations
+        )
         if side.result.reason:
             st.caption(plain(f"{side.name}: {side.result.reason}"))
     if not any(side.schedule for side in comparison.sides):
@@ -71,7 +73,7 @@ def _change(difference: Difference) -> str:
 
 
 def _show_gains(comparison: Comparison) -> None:
-    default = _MEASURE_FOR.get(comparison.objective, "flow_time")
+    default = _MEASURE_FOR.get(comparison.objective, "end")
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown("**Which orders gain and lose**", width="content")
         measure = kept(

@@ -123,7 +123,7 @@ def _reopened(file: tuple[str, bytes], sheets: Sequence[Sheet]) -> bool:
         plan = reopen(file) if any(sheet.name == RUN for sheet in sheets) else None
     except InputError as error:
         message = "The plan in this export cannot be reopened, so only its tables were read."
-        state.messages += (Notice("warning", message, str(error).partition("\n")[0]),)
+        state.messages += (Notice("warning", message, error.plain.partition("\n")[0]),)
         return False
     if plan:
         discard_draft()

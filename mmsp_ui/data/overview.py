@@ -30,8 +30,12 @@ def headline(problem: Problem) -> str:
 
 def with_batches(problem: Problem) -> Problem:
     """Where a plan chooses the batches, the Data page shows a first guess at them."""
-
     return workspace().derived("data.batches", lambda: proof.with_batches(problem), problem)
+
+
+def stage_loads(problem: Problem) -> list[proof.Load]:
+    """Worked out once, for the figures beside the checked order and for the chart."""
+    return workspace().derived("data.loads", lambda: proof.loads(with_batches(problem)), problem)
 
 
 def charts(problem: Problem) -> None:
@@ -42,7 +46,8 @@ def charts(problem: Problem) -> None:
         full = ", in full loads" * problem.has_loads
         st.caption(f"With every batch on its fastest unit{full}, and no changeovers.")
         show_chart(
-            space.derived("data.load", lambda: stage_load(with_batches(problem)), problem), "load-per-stage"
+            space.derived("data.load", lambda: stage_load(stage_loads(problem), problem.clock), problem),
+            "load-per-stage",
         )
     with right:
         st.subheader("Changeovers", anchor=False)
@@ -50,6 +55,7 @@ def charts(problem: Problem) -> None:
         if by := plain(", ".join(problem.attribute_changeovers)):
             st.caption(f"{'Also by' if scopes else 'By'} {by}. The longest that applies counts.")
             if not scopes:
+                st.caption(f"Times are in {problem.clock.unit}, and a star stands for any value.")
                 st.dataframe(
                     _frame(changeover_rows(problem)[: _MOST_ROWS + 1]), hide_index=True, placeholder=""
                 )

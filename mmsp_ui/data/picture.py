@@ -14,7 +14,7 @@ from mmsp_core.model.records.plant import Unit
 from mmsp_core.workbook import proof
 from mmsp_core.workbook.read import Reading
 from mmsp_core.workbook.report import counted, listed
-from mmsp_ui.data.overview import with_batches
+from mmsp_ui.data.overview import stage_loads, with_batches
 from mmsp_ui.kept import kept
 from mmsp_ui.state import workspace
 
@@ -23,13 +23,13 @@ _MOST_STAGES = 5  # whose load is listed
 _MOST_UNITS = 24  # in the whole picture, where stages have more than a few each
 
 
-def picture(reading: Reading, problem: Problem) -> None:
-    problem = with_batches(problem)
+def picture(reading: Reading, book: Problem) -> None:
+    problem = with_batches(book)
     names = [order.name for order in problem.orders if problem.batches(order)][:_MOST_ORDERS]
     if not names:
         return
     with st.container(border=True, key="proof"):
-        left, right = st.columns([2, 1], gap="large")
+        left, right = st.columns([3, 2], gap="medium")
         with left:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown("**Is this right? Check one order**", width="content")
@@ -42,7 +42,7 @@ def picture(reading: Reading, problem: Problem) -> None:
             )
             st.html(f'<p class="spelled">{"".join(texts)}</p>')
         with right:
-            beside = partial(_beside_html, reading, problem)
+            beside = partial(_beside_html, reading, stage_loads(book))
             st.html(workspace().derived("data.proof", beside, reading.tables, problem))
         st.html(plant_html(problem, order))
 
@@ -58,14 +58,13 @@ def _links(problem: Problem, order: Order) -> str:
     return f"It {' and '.join(facts)}." if facts else ""
 
 
-def _beside_html(reading: Reading, problem: Problem) -> str:
+def _beside_html(reading: Reading, loads: list[proof.Load]) -> str:
     """The load of the stages, or of the busiest ones, and what is not used."""
-    loads = proof.loads(problem)
     busiest = sorted(loads, key=lambda load: -load.work / (load.available or 1))[:_MOST_STAGES]
     rows = (
         f"<tr><th>{escape(short(load.stage))}</th><td>{load}</td></tr>" for load in loads if load in busiest
     )
-    title = "Load of each unit" + ", until the last due date" * (loads[0].available is not None)
+    title = "Load per unit in each stage" + ", until the last due date" * (loads[0].available is not None)
     left_out = len(loads) - len(busiest)
     more = f"<p>{counted(left_out, 'other stage')} with less.</p>" if left_out else ""
     unused = "".join(f"<p>{escape(line)}</p>" for line in proof.not_used(reading))

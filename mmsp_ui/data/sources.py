@@ -7,8 +7,6 @@ from mmsp_core.workbook.export.template import template_workbook
 from mmsp_ui.data import loaded
 from mmsp_ui.widgets import file_drop, workbook_button
 
-_ACROSS = 4  # cards of samples
-
 
 def ask_files(hint: str) -> None:
     file_drop(f"**Drop your spreadsheets here.** {hint}", loaded.upload, key="data-upload")
@@ -33,9 +31,9 @@ def typing_button() -> None:
 
 
 def sample_cards() -> None:
-    columns = (column for _ in range(0, len(LISTED_SAMPLES), _ACROSS) for column in st.columns(_ACROSS))
-    for (key, sample), column in zip(LISTED_SAMPLES.items(), columns, strict=False):
-        with column.container(border=True, height="stretch", vertical_alignment="distribute"):
+    grid = st.grid(4, min_column_width=220)
+    for key, sample in LISTED_SAMPLES.items():
+        with grid.container(border=True, height="stretch", vertical_alignment="distribute"):
             with st.container():
                 st.markdown(f"**{sample.title}**")
                 st.caption(sample.description)

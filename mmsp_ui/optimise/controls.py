@@ -59,17 +59,17 @@ def ask_chain() -> None:
             "Back to CAGA+" if is_published else "Use the published CAGA", on_click=values.update,
             args=({"optimise.method": "caga-plus" if is_published else "caga"},),
         )  # fmt: skip
-    places = [*st.columns(2), *st.columns(2)]
-    for place, (name, (operator, side)) in zip(places, _CHANCES.items(), strict=True):
+    grid = st.grid(2, min_column_width=170)
+    for name, (operator, side) in _CHANCES.items():
         fading = " It falls to 0 for the best one." if side == "better" else ""
-        with place:
+        with grid:
             ask_setting(
                 st.slider, f"{name}: {operator.lower()}, {side} agents", name,
                 min_value=0.0, max_value=1.0, step=0.05, disabled=is_exact,
                 help=f"The chance for agents (candidate schedules) that are {side} than the mean.{fading}",
             )  # fmt: skip
     if options.method == "caga-plus":
-        st.caption("In CAGA+, crossover pays on long books with rules. On others, k1 to k4 matter little.")
+        st.caption("In CAGA+, k1 to k4 matter little, except on large books with process rules.")
     figure = workspace().derived("optimise.chances", lambda: chances(options), options)
     st.plotly_chart(figure, key="chances", config={"staticPlot": True}, theme=None)
 
@@ -81,47 +81,40 @@ def _reset() -> None:
 
 
 def ask_advanced() -> None:
-    first, second = st.columns(4), st.columns(4)
-    with first[0]:
+    with st.grid(4, min_column_width=230, vertical_alignment="bottom"):
         method = ask_setting(
             st.selectbox, "Method", "method", options=METHODS, format_func=_METHODS.get,
             help="CAGA is the chain-based agent genetic algorithm: schedules (agents) on a ring compete, "
             "cross and learn. CAGA+ adds local search and gives the best plans. The exact methods can "
             "prove a plan optimal, but only for small books.",
         )  # fmt: skip
-    exact, published = method in _EXACT, method in _PUBLISHED
-    with first[1]:
+        exact, published = method in _EXACT, method in _PUBLISHED
         ask_setting(
             st.selectbox, "Assignment rule", "rule", options=RULES, disabled=not published,
             format_func=lambda rule: f"{rule.capitalize()} rule" if published else "Not used by this method",
             help="How CAGA and the genetic algorithm give an order its unit. The new rule looks at every "
             "idle window; the old rule takes the unit with the least changeover and processing time.",
         )  # fmt: skip
-    with first[2]:
         ask_setting(
             st.number_input, "Generations", "generations", value=None, min_value=0, max_value=10**9,
             placeholder="No limit", disabled=exact,
             help="Stop after so many rounds in which every agent competes, crosses and learns, or when the "
             "time budget ends, whichever comes first.",
         )  # fmt: skip
-    with second[0]:
         ask_setting(
             st.number_input, "Stop when the mean changes by less than", "stop_change",
             min_value=0.0, step=0.01, format="%g", disabled=not published,
             help="The stop rule of CAGA and the genetic algorithm, on the mean objective of all agents.",
         )  # fmt: skip
-    with second[1]:
         ask_setting(
             st.number_input, "for so many generations in a row", "stop_generations",
             min_value=0, max_value=10**9, disabled=not published,
             help="A generation is one round of the search. 0 switches the stop rule off.",
         )  # fmt: skip
-    with second[2]:
         ask_setting(
             st.number_input, "Seed", "seed", min_value=0, max_value=LARGEST_SEED,
             help="Starts the random choices. The same seed, cores and generations give the same schedule.",
         )  # fmt: skip
-    with second[3]:
         ask_setting(
             st.number_input, "Cores", "workers", value=None, min_value=1, max_value=256,
             placeholder=f"All {cores()}", help="How many processor cores the search may use.",

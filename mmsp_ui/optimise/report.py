@@ -6,18 +6,20 @@ import streamlit as st
 
 from mmsp_core.charts.convergence import convergence, lateness_in
 from mmsp_core.charts.style import GRID
-from mmsp_core.model.clock import duration_text
+from mmsp_core.model.clock import number_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import DEFAULT_SECONDS, ENDED_BY_RULE, Options, Result
 from mmsp_core.workbook.report import counted
+from mmsp_ui.figure_text import figure_text
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise.controls import settings_text
 from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.running import progress_line, run_on, run_status
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
+from mmsp_ui.widgets import main_and_side, verdict
 
 _MOST_SECONDS = 300
 
@@ -49,9 +51,12 @@ def _best_text(run: Run, best: Score | None) -> str:
 
 
 def _score_text(score: Score, options: Options, problem: Problem) -> str:
-    lateness, value = (f"**{duration_text(problem.clock.from_number(figure))}**" for figure in score)
-    text = f"{OBJECTIVES[options.objective].label.lower()} {value}"
-    return f"{text}, weighted lateness {lateness}" if score.lateness else text
+    """A book without dates is mostly for study, so it also gets the exact number, to compare runs by."""
+    goal, clock = OBJECTIVES[options.objective], problem.clock
+    value, exact = figure_text(goal.figure, score.value, clock), f"{number_text(score.value)} {clock.symbol}"
+    text = f"{goal.label.lower()} **{value}**" + f" ({exact})" * (not clock.plan_start and exact != value)
+    lateness = figure_text("tardiness", score.lateness, clock)
+    return f"weighted lateness **{lateness}**, {text}" if score.lateness else text
 
 
 def show_result(result: Result) -> None:
@@ -59,12 +64,12 @@ def show_result(result: Result) -> None:
         return
     how = "Ended by the stop rule" if result.tip.startswith(ENDED_BY_RULE) else "Finished"
     ending = f"{'Stopped' if result.stopped else how} after {result.seconds:,.1f} s."
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with main_and_side("outcome", vertical_alignment="center"):
         box = st.info if result.figures.late else st.success
-        text = f"**{ending}** {result.figures.punctuality} {plain(result.verdict)}  \n{_final_text(result)}"
+        text = f"**{ending}** {result.figures.punctuality} {verdict(result)}  \n{_final_text(result)}"
         with st.container():
             box(text, icon=":material/check_circle:")
-        with st.container(width="content"):
+        with st.container(horizontal=True, width="content"):
             link_to("schedule", "See the schedule", primary=True)
             _offer_more(result)
     if any(point.best for point in result.history):
@@ -93,7 +98,7 @@ def _offer_more(result: Result) -> None:
     if not result.could_be_much_better:
         return
     seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
-    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:", width="stretch"):
+    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:"):
         _search_on(seconds)
         st.rerun()
 
@@ -113,7 +118,7 @@ def _search_on(seconds: float) -> None:
 
 def _final_text(result: Result) -> str:
     assert result.score is not None
-    text = f"Final value: {_score_text(result.score, result.options, result.problem)}"
+    text = f"Result: {_score_text(result.score, result.options, result.problem)}"
     return (
         f"{text}, after **{counted(result.generations, 'generation')}**."
         if result.generations

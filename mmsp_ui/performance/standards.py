@@ -19,6 +19,7 @@ from mmsp_ui.navigation import link_to
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.visitor import need_planner
+from mmsp_ui.widgets import main_and_side
 
 _SHOWN = 12
 
@@ -36,7 +37,7 @@ def show_standards(plan: Result, steps: list[DoneStep]) -> None:
         if len(rows) > 1 and st.button(f"Correct all {len(rows):,}", icon=":material/done_all:"):
             _correct(data, rows)
     if waiting := {row.standard for row in in_plan} - {row.standard for row in rows}:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with main_and_side("corrected", vertical_alignment="center"):
             text = f"**{counted(len(waiting), 'time')} corrected.** The next update plans with the new value."
             st.success(f"{text} Correct your own workbook too, or its next upload brings the old one back.")
             link_to("replan", "Update the plan")
@@ -65,5 +66,5 @@ def _correct(data: Problem, rows: list[OffStandard]) -> None:
         space.problem, space.given = problem, changed
         live.keep_newer_data(changed)
     else:
-        space.values[saved_plan.UNSAVED] = f"The time is not corrected. {changed.reading.notices[0]}"
+        space.values[saved_plan.UNSAVED] = f"The time is not corrected. {changed.reading.notices[0].plain}"
     st.rerun()

@@ -40,5 +40,9 @@ def _offer(store: PlanStore, entry: Entry, newest: Entry) -> None:
         "Go back to this", key=f"plans.back.{entry.id}", icon=":material/history:", type="tertiary",
         disabled=workspace().running,
     ):  # fmt: skip
-        lost = lost_by_switching(store.load(newest.id).problem, store.load(entry.id).problem)
+        now, then = store.load(newest.id), store.load(entry.id)
+        if now == then and newest.heard == entry.heard:
+            st.toast(f"The plan is as it was in revision {entry.revision:,} already.")
+            return
+        lost = lost_by_switching(now.problem, then.problem)
         confirm_losses(lost, "The newest revision has", "Go back", lambda: live.go_back(newest.id, entry.id))

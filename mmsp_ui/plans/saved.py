@@ -16,7 +16,7 @@ from mmsp_ui.plans.whatif import begin_what_if
 from mmsp_ui.present import up_to_now
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import show_error
+from mmsp_ui.widgets import main_and_side, show_error
 
 _PER_PAGE = 12
 _BADGES = {
@@ -55,10 +55,12 @@ def _show_plan(store: PlanStore, entry: Entry, is_live: bool) -> None:
         return st.button(label, icon=f":material/{icon}:", key=f"plans.{icon}.{entry.plan}", **look)
 
     card = st.container(border=True, key=f"plan-{entry.plan}")
-    with card.container(horizontal=True, vertical_alignment="center"):
+    with card, main_and_side(f"plan-{entry.plan}", vertical_alignment="center"):
         badges = ":green-badge[Live plan] " * is_live + _BADGES.get(entry.state, "")
         badges += f" :orange-badge[Experiment: {plain(entry.experiment)}]" * bool(entry.experiment)
         st.markdown(f"**{plain(entry.name)}** {badges}  \n:gray[{facts(entry)}]", width="stretch")
+        buttons = st.container(horizontal=True, vertical_alignment="center", width="content")
+    with buttons:
         has_history = entry.revision > 1 and kept(
             st.toggle, f"History ({entry.revision:,})", key=f"plans.history.{entry.plan}", default=False
         )

@@ -26,7 +26,7 @@ from mmsp_ui.running import follow, progress_line, run_status, trouble
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
 from mmsp_ui.visitor import person
-from mmsp_ui.widgets import show_notices
+from mmsp_ui.widgets import main_and_side, show_notices
 
 _COPY, _JOB = "whatif.copy", "whatif.job"
 
@@ -57,16 +57,18 @@ def begin_what_if(plan: Result, name: str, tables: Given | None) -> None:
     workspace().values[_COPY] = _Copy(plan, name, tables)
 
 
+def has_what_if() -> bool:
+    return _COPY in workspace().values
+
+
 def show_what_if() -> None:
-    """Nothing until a plan has been copied. The run leaves the tab's current plan alone."""
+    """The run leaves the tab's current plan alone."""
     values = workspace().values
-    copy: _Copy | None = values.get(_COPY)
-    if copy is None:
-        return
+    copy: _Copy = values[_COPY]
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(f"What if? A copy of {plain(copy.name)}", anchor=False)
-            if st.button("Close", icon=":material/close:", type="tertiary"):
+            if st.button("Back to the plans", icon=":material/arrow_back:"):
                 del values[_COPY]
                 st.rerun()
         running = copy.run if copy.run and copy.run.job.active else None
@@ -112,7 +114,9 @@ def _ask_suppositions(copy: _Copy) -> None:
 
 
 def _add(copy: _Copy, supposition: _Supposition) -> None:
-    """Unless it rules out every schedule."""
+    """Unless it is there already, or rules out every schedule."""
+    if any(other.text == supposition.text for other in copy.suppositions):
+        return
     try:
         errors = [notice for notice in check(supposition.apply(copy.problem)) if notice.severity == "error"]
     except InputError as error:
@@ -161,7 +165,7 @@ def _show_outcome(copy: _Copy, run: Run) -> None:
     if (result := run.job.value) and result.schedule:
         before, after = "The original", "The what-if"
         sentence = compare(copy.plan, result, (before, after)).sentence
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with main_and_side("what-if", vertical_alignment="center"):
             st.success(plain(sentence), icon=":material/balance:")
             if st.button("Compare the two", type="primary", icon=":material/compare_arrows:"):
                 offer_pair({before: copy.plan, after: result})

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from mmsp_core.model.clock import MINUTE
+from mmsp_core.model.clock import DAY, MINUTE, Clock
 from mmsp_core.model.measures import today
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
@@ -134,10 +135,8 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
     rows = [
         {
             "Order": batch_name(problem, step),
-            "Product": problem.order[step.order].product,
-            "Quantity": problem.quantity_in(*step.key),
             "Unit": reports.get(step.key, ProgressReport()).unit or step.unit,
-            "In the plan": today.short_span(clock, (step.start, step.end), now),
+            "In the plan": _span_text(clock, step, now),
             "State": _state(problem, step, now, reports),
             **{
                 title: getattr(reports.get(step.key, ProgressReport()), name)
@@ -153,6 +152,17 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
     )
 
 
+def _span_text(clock: Clock, step: Step, now: int) -> str:
+    """Such as "19:30 to Tue 04:30". Within three days of now, the weekday says enough and saves room."""
+    start, end = clock.to_moment(step.start), clock.to_moment(step.end)
+    is_near = max(abs(step.start - now), abs(step.end - now)) < 3 * DAY
+    if not (is_near and isinstance(start, datetime) and isinstance(end, datetime)):
+        return today.short_span(clock, (step.start, step.end), now)
+    is_today = today.day_of(clock, step.start) == today.day_of(clock, now)
+    since = format(start, "%H:%M" if is_today else "%a %H:%M")
+    return f"{since} to {end:%H:%M}" if end.date() == start.date() else f"{since} to {end:%a %H:%M}"
+
+
 def _has_quantities(plan: Result) -> bool:
     return any(order.quantity for order in plan.problem.orders)
 
@@ -165,16 +175,17 @@ def _config(plan: Result, frame: pd.DataFrame) -> dict[str, Any]:
         else f"In {clock.unit} after the plan start."
     )
     return {
+        "Order": column.TextColumn(pinned=True),
         "Product": column.TextColumn() if any(o.product != o.name for o in plan.problem.orders) else None,
-        "Quantity": column.NumberColumn(format="localized", width=80) if _has_quantities(plan) else None,
+        "Quantity": column.NumberColumn(format="localized", width=66) if _has_quantities(plan) else None,
         "In the plan": column.TextColumn(width=20 + _LETTER * max(map(len, frame["In the plan"]))),
-        "Actual start": column.TextColumn(help=how, width=125),
-        "Actual end": column.TextColumn(help=how, width=125),
+        "Actual start": column.TextColumn(help=how, width=102),
+        "Actual end": column.TextColumn(help=how, width=97),
         "Still needs": column.NumberColumn(
             f"Still needs ({clock.symbol})", help="Working time from now, for a batch that is running.",
             min_value=0.0, max_value=1e6, width=115,
         ),
-        "Status": column.SelectboxColumn(options=STATUSES, help="Where the times do not tell.", width=100),
+        "Status": column.SelectboxColumn(options=STATUSES, help="Where the times do not tell.", width=78),
         "Made": column.NumberColumn(
             help="The good quantity, if not as planned. What is missing is planned again.",
             min_value=0.0, max_value=1e9, width=70,

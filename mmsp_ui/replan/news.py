@@ -59,9 +59,9 @@ def ask_news(plan: Result, now: int) -> News:
     with st.container():
         show_notices(errors)
     has_deliveries = bool(inputs.deliveries_in(plan.problem) or before.of(DELIVERY))
-    for_stops, *for_deliveries, for_orders, for_files = st.columns(
-        [4] * (2 + has_deliveries) + [5], gap="medium"
-    )
+    count = 3 + has_deliveries
+    cells = st.grid(count, min_column_width=205, gap=("small", "medium"))
+    for_stops, *for_deliveries, for_orders, for_files = (cells.cell() for _ in range(count))
     with for_files:
         taken = files.ask_files(plan)
     problem = replace(taken.book or plan.problem, clock=clock)  # the inputs count on the plan's clock

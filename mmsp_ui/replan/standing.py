@@ -35,7 +35,7 @@ def show_standing(plan: Result, now: int, reports: Mapping[Key, ProgressReport])
     idle = (
         "Nothing. The plan is at its end."
         if coming is None
-        else f"Nothing. The next batch starts {at(coming)}."
+        else f"Nothing. The next batch starts at {at(coming)}."
     )
 
     def name(step: Step) -> str:
@@ -53,14 +53,12 @@ def show_standing(plan: Result, now: int, reports: Mapping[Key, ProgressReport])
     running += [
         f"{name(step)} stands in {plain(step.unit)} until {at(leaves)}" for step, leaves in found.blocking
     ]
-    first, second, third = st.columns(3)
-    with first:
+    with st.grid(3, min_column_width=280):
         _card("Running now", len(running), running[:_LISTED], idle)
-    for column, title, slacks, without in (
-        (second, "Overdue", found.overdue, "No open order is past its due date."),
-        (third, "At risk", found.at_risk, "Every other order has time to spare."),
-    ):
-        with column:
+        for title, slacks, without in (
+            ("Overdue", found.overdue, "No open order is past its due date."),
+            ("At risk", found.at_risk, "Every other order has time to spare."),
+        ):
             _card(title, len(slacks), [*map(fate, slacks[:_LISTED])], without)
 
 

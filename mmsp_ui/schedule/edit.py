@@ -1,8 +1,6 @@
 """The planner's edits, from the board or the panel beside it. Each is described, saved and can be undone."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterable
 
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Result
@@ -23,12 +21,6 @@ def take_request(request: Request) -> None:
         _swap(tuple(request["key"]), tuple(request["other"]))
     elif not workspace().running:
         (current_plan.undo if kind == "undo" else current_plan.redo)()
-
-
-def quietly(action: Callable[..., None], *arguments: Any) -> None:
-    """For a button. The line above the board tells of a refusal."""
-    with suppress(InputError):
-        action(*arguments)
 
 
 def move_batch(key: Key, unit: str, start: int) -> None:
@@ -86,5 +78,5 @@ def _apply(make: current_plan.Make, what: str, keys: list[Key]) -> None:
             raise InputError(LOCKED)
         current_plan.change(make, what, lambda seen, newest: as_seen(seen) == as_seen(newest))
     except InputError as error:
-        current_plan.trail().refusal = str(error)
+        current_plan.trail().refusal = error.plain
         raise

@@ -1,19 +1,17 @@
 """A plan in numbers, for the Schedule page."""
 
-from datetime import datetime
-
 import pandas as pd
 import streamlit as st
 
 from mmsp_core.charts.gantt.view import View
-from mmsp_core.model.clock import MINUTE, Clock, duration_text
-from mmsp_core.model.measures.figures import Figures, outcomes
-from mmsp_core.model.problem import Problem
+from mmsp_core.model.clock import Clock, duration_text
+from mmsp_core.model.measures.figures import OBJECTIVES, Figures, outcomes
 from mmsp_core.model.result import Result
 from mmsp_core.model.rules.links import serving_steps
-from mmsp_core.model.schedule import Schedule, units_text
+from mmsp_core.model.schedule import units_text
+from mmsp_ui.figure_text import figure_text
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import moment_column
+from mmsp_ui.widgets import due_moment, moment_column
 
 _MEANINGS = {
     "On time": "Of the open orders that have a due date, those that end by it. "
@@ -21,33 +19,35 @@ _MEANINGS = {
     "Late": "Orders that end after their due date. In brackets: how late they are, summed.",
     "Flow time": "From each order's first start to its due date, or to its end if that is later, summed. "
     "Less flow time means less stock.",
-    "Waiting": "Time that batches wait between two stages, summed.",
+    "Weighted lateness": "Each order's lateness times its weight, summed.",
+    "Earliness": "How long finished orders wait for their due date, summed.",
+    "Last end": "When the last order is finished.",
     "Changeover time": "On all units, without their fixed setup.",
     "Utilisation": "Processing, as a share of the units' working time from their first batch to their last.",
 }
 
 
-def _time(clock: Clock, value: float) -> str:
-    """Decimals on a large total are noise, and would not fit."""
-    return duration_text(clock.from_number(round(value) if value >= 1000 else value))
-
-
-def headline(problem: Problem, schedule: Schedule, figures: Figures) -> None:
-    clock, late = problem.clock, f"{figures.late:,}"
+def headline(result: Result) -> None:
+    """The figures that every planner asks for, and the one that the plan's goal minimises."""
+    problem, schedule, figures = result.problem, result.schedule, result.figures
+    assert schedule is not None and figures is not None
+    goal, late = OBJECTIVES[result.options.objective], f"{figures.late:,}"
     if figures.late:  # without weights: with them, an order that is 3 h late would show as 60 h
-        lateness = sum(outcome.tardiness for outcome in outcomes(problem, schedule))
-        late += f" ({_time(clock, clock.to_number(lateness))})"
-    values = (
-        f"{figures.dated_on_time:,} of {figures.dated:,}" if figures.dated else "No due dates",
-        late,
-        _time(clock, figures.flow_time),
-        _time(clock, figures.waiting),
-        _time(clock, figures.changeover),
-        f"{figures.utilisation:.0%}",
-    )
-    with st.container(key="headline", horizontal=True, horizontal_alignment="distribute", wrap=False):
-        for label, value in zip(_MEANINGS, values, strict=True):
+        late += f" ({duration_text(sum(outcome.tardiness for outcome in outcomes(problem, schedule)))})"
+    values = {
+        "On time": f"{figures.dated_on_time:,} of {figures.dated:,}" if figures.dated else "No due dates",
+        "Late": late,
+        goal.label: _total(figures, goal.figure, problem.clock),
+        "Changeover time": _total(figures, "changeover", problem.clock),
+        "Utilisation": f"{figures.utilisation:.0%}",
+    }
+    with st.container(key="headline", horizontal=True, horizontal_alignment="distribute"):
+        for label, value in values.items():
             st.metric(label, value, help=_MEANINGS[label], width="content")
+
+
+def _total(figures: Figures, name: str, clock: Clock) -> str:
+    return figure_text(name, getattr(figures, name), clock)
 
 
 def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
@@ -55,20 +55,17 @@ def highlight_totals(figures: Figures, clock: Clock, view: View) -> str:
     parts = []
     if view.idle:
         where = "" if view.rows == "unit" else " (the rows by unit show where)"
-        parts.append(f"Units stand idle between batches for **{_time(clock, figures.idle)}** in all{where}.")
+        parts.append(
+            f"Units stand idle between batches for **{_total(figures, 'idle', clock)}** in all{where}."
+        )
     if view.waiting:
         parts.append(
-            f"Batches wait **{_time(clock, figures.waiting)}** between stages, "
-            f"and **{_time(clock, figures.earliness)}** for their due date."
+            f"Batches wait **{_total(figures, 'waiting', clock)}** between stages, "
+            f"and **{_total(figures, 'earliness', clock)}** for their due date."
         )
     if view.restrictions:
         parts.append("A mark shows where a forbidden unit or changeover holds a batch up; point at it.")
     return " ".join(parts)
-
-
-def due_moment(clock: Clock, due: int) -> datetime | float:
-    """A table sorts dates but cannot say 24:00, so the end of a day reads 23:59."""
-    return clock.to_moment(due - MINUTE if clock.day_ending(due) else due)
 
 
 def order_table(result: Result) -> None:

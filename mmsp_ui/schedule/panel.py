@@ -15,13 +15,13 @@ from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
 from mmsp_ui import current_plan
 from mmsp_ui.board.component import choose, chosen
+from mmsp_ui.board.view import BOARD
 from mmsp_ui.inputs import ask_moment
 from mmsp_ui.kept import kept
 from mmsp_ui.schedule import edit
 from mmsp_ui.schedule.explain import why_this_is_late
 from mmsp_ui.schedule.figures import highlight_totals
 from mmsp_ui.schedule.progress import ask_report
-from mmsp_ui.schedule.view import BOARD
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import verdict
@@ -160,5 +160,5 @@ def _button(label: str, icon: str, *call: object) -> None:
     """Off during a run, whose result would replace the edit."""
     st.button(
         label, icon=f":material/{icon}:", width="stretch", disabled=workspace().running,
-        on_click=edit.quietly, args=call,
+        on_click=current_plan.quietly, args=call,
     )  # fmt: skip

@@ -13,11 +13,10 @@ from mmsp_core.planning.editing.amend import unused_name
 from mmsp_ui import current_plan
 from mmsp_ui.advice.assumed import risk_of
 from mmsp_ui.board.component import choose
+from mmsp_ui.board.view import BOARD
 from mmsp_ui.inputs import ask_moment, ask_product
 from mmsp_ui.kept import kept
 from mmsp_ui.present import ask_own_time, now_for, steady_now, up_to_now
-from mmsp_ui.schedule.edit import quietly
-from mmsp_ui.schedule.view import BOARD
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
 from mmsp_ui.widgets import show_notices
@@ -78,8 +77,8 @@ def promise(result: Result) -> None:
                 "primary" if due == max(safe_end, found.end) else "secondary"
             )
             st.button(
-                label, type=kind, icon=":material/add:", disabled=space.running, on_click=quietly,
-                args=(_add, product, quantity, name, release, due),
+                label, type=kind, icon=":material/add:", disabled=space.running,
+                on_click=current_plan.quietly, args=(_add, product, quantity, name, release, due),
             )  # fmt: skip
     if risk:
         st.caption(f"{plain(risk.basis)} The Advice page sets that.")
@@ -96,6 +95,8 @@ def _lines(found: promising.Promise) -> list[str]:
 
 def _add(product: str, quantity: float | None, name: str, release: int, due: int) -> None:
     """It looks for room once more, since time or another tab may have taken it."""
+    if workspace().values.pop("promise.asked", None) is None:  # the second click of a double click
+        return
     added: list[promising.Promise] = []
 
     def make(plan: Result) -> tuple[Result, str]:
@@ -111,8 +112,8 @@ def _add(product: str, quantity: float | None, name: str, release: int, due: int
     try:
         current_plan.change(make, "Your promise")
     except InputError as error:
-        current_plan.trail().refusal = workspace().values["promise.refusal"] = str(error)
+        current_plan.trail().refusal = workspace().values["promise.refusal"] = error.plain
         raise
     done = added[0].order, workspace().result
-    workspace().values.update({"promise.name": "", "promise.added": done, "promise.asked": None})
+    workspace().values.update({"promise.name": "", "promise.added": done})
     choose(BOARD, next((step.key for step in added[0].steps if step.order == done[0]), None), trace=True)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from mmsp_core.model.clock import MINUTE, duration_text
 from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.result import Options
@@ -45,8 +46,7 @@ class Request(NamedTuple):
         exact = len(self.books) * sum(VARIANTS[key].exact for key in self.variants)
         others = (len(self.books) * len(self.variants) - exact) * self.runs
         work = exact * self.exact_seconds + others * self.options.budget
-        minutes = max(1, round(work / QUEUE.slots / 60))
-        length = f"{minutes} min" if minutes < 120 else f"{minutes / 60:,.0f} h"
+        length = duration_text(max(1, round(work / QUEUE.slots / 60)) * MINUTE)
         return f"{exact + others:,} runs, {QUEUE.slots} at a time: up to about {length}."
 
     def submit(self) -> Job[Study | None]:
@@ -71,60 +71,51 @@ def ask_request() -> Request:
     """Draws every field, then raises InputError if they make no study."""
     problem = workspace().problem
     sources = ({_OWN: lambda: problem} if problem else {}) | {s.title: s.problem for s in SAMPLES.values()}
-    left, middle, right = st.columns([2, 1, 2])
-    with left:
+    with st.grid(2, min_column_width=260):
         names = _field(
             st.multiselect, "Books", "books", [_OWN if problem else SAMPLES["paper"].title], options=sources,
             help="The data loaded on the Data page, and the samples.",
         )  # fmt: skip
-    with middle:
         sizes = _field(
             st.text_input, "First n orders", "sizes", "", placeholder="All, or 5, 8, 12",
             help="Study the first 5, 8, 12... orders of each book, to see how the methods cope with size.",
         )  # fmt: skip
-    with right:
         variants = _field(
             st.multiselect, "Methods", "variants", list(DEFAULT_VARIANTS), options=VARIANTS,
             format_func=lambda key: VARIANTS[key].label,
             help=METHODS_HELP,
         )  # fmt: skip
-    options, runs, exact_seconds = _ask_effort(any(VARIANTS[key].exact for key in variants))
+        objective = _field(
+            st.selectbox, "Goal", "objective", "flow-time", options=OBJECTIVES,
+            format_func=lambda name: OBJECTIVES[name].goal,
+        )  # fmt: skip
+    options, runs, exact_seconds = _ask_effort(objective, any(VARIANTS[key].exact for key in variants))
     if not names or not variants:
         raise InputError("Choose at least one book and one method.")
     books = [book for name in names for book in study_books(name, sources[name](), _sizes(sizes))]
     return Request(books, variants, options, runs, exact_seconds)
 
 
-def _ask_effort(exact: bool) -> tuple[Options, int, float]:
+def _ask_effort(objective: str, exact: bool) -> tuple[Options, int, float]:
     seconds = {"min_value": 0.1, "max_value": 86_400.0, "step": 1.0, "format": "%g"}
-    columns = st.columns([2.4, 1, 1, 1, 1, 1])
-    with columns[0]:
-        objective = _field(
-            st.selectbox, "Goal", "objective", "flow-time", options=OBJECTIVES,
-            format_func=lambda name: OBJECTIVES[name].goal,
-        )  # fmt: skip
-    with columns[1]:
+    with st.grid(5, min_column_width=150, vertical_alignment="bottom"):
         runs = _field(
             st.number_input, "Runs", "runs", DEFAULT_RUNS, min_value=1, max_value=1000,
             help="Of each method on each book, each with another seed.",
         )  # fmt: skip
-    with columns[2]:
         time_limit = _field(
             st.number_input, "Seconds a run", "seconds", 2.0, **seconds,
             help="On one core. GA and CAGA end sooner once their mean has settled.",
         )  # fmt: skip
-    with columns[3]:
         generations = _field(
             st.number_input, "Generations", "generations", None, value=None, min_value=0, max_value=10**9,
             placeholder="No limit",
             help="A generation is one round of a search. A run ends after so many, unless time is up first.",
         )  # fmt: skip
-    with columns[4]:
         exact_seconds = _field(
-            st.number_input, "Seconds if exact", "exact_seconds", 30.0, **seconds, disabled=not exact,
+            st.number_input, "Seconds, if exact", "exact_seconds", 30.0, **seconds, disabled=not exact,
             help="For the one run of MILP and of CP-SAT.",
         )  # fmt: skip
-    with columns[5]:
         seed = _field(
             st.number_input, "First seed", "seed", 0, min_value=0, max_value=10**9,
             help="Starts the random choices. Each further run takes the next number.",

@@ -8,6 +8,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from mmsp_core.model.notices import InputError
+
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
@@ -32,4 +34,6 @@ def page(template: str, request: Request, status: int = 200, **values: Any) -> H
 
 
 def message(request: Request, status: int, text: object) -> HTMLResponse:
-    return page("message.html", request, status, text=str(text))
+    return page(
+        "message.html", request, status, text=text.plain if isinstance(text, InputError) else str(text)
+    )

@@ -45,7 +45,7 @@ def test_drag_swap_refusal_and_undo_with_a_zoom_that_stays(page, server):
     expect(page.locator(".board-legend")).to_contain_text("May use")
     expect(page.locator(".board-tip")).to_contain_text("C may not directly precede B")
     page.mouse.up()
-    expect(said).to_contain_text("Rule 5")
+    expect(said).to_contain_text("that changeover is forbidden")
     expect(page.locator(".board-ghost")).to_be_hidden()
     assert mixing(page) == first
 

@@ -47,7 +47,7 @@ def test_a_hand_made_schedule_is_checked_and_compared(page, server):
     rows = "Order,Unit,Start\nA,M1,0\nB,M1,1\nC,M2,0\nA,P1,2\nB,P1,5\nC,P1,8\n"
     upload = {"name": "mine.csv", "mimeType": "text/csv", "buffer": rows.encode()}
     page.locator("input[type=file]").set_input_files(upload)
-    expect(page.get_by_text("Rule 4: B and A are on M1 at the same time")).to_be_visible()
+    expect(page.get_by_text("B and A are on M1 at the same time")).to_be_visible()
     expect(page.locator(".board-names")).to_contain_text("Your schedule (breaks rules)")
     press(page, "Save it as a plan")
     go_to(page, "Plans")

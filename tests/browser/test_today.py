@@ -62,4 +62,4 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server):
     expect(printed).to_contain_text("Plan: This week, revision 2.")
     expect(printed.locator("h1, tbody td:first-child")).to_contain_text(["Vat", "A"])
     go_to(page, "Schedule")
-    expect(page.get_by_text("Behind it: A in Mix overran by 3")).to_be_visible()
+    expect(page.get_by_text("A in Mix overran by 3").first).to_be_visible()

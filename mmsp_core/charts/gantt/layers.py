@@ -4,7 +4,7 @@ from mmsp_core.charts.gantt.batches import title
 from mmsp_core.charts.gantt.canvas import BAR, Canvas, Mark, Strip
 from mmsp_core.charts.style import BLUE, GREY, LATE, ORANGE, translucent
 from mmsp_core.model.book.calendar import outside
-from mmsp_core.model.clock import duration_text
+from mmsp_core.model.clock import duration_text, work_text
 from mmsp_core.model.rules.links import last_step
 from mmsp_core.model.rules.timeline import waits
 
@@ -67,7 +67,7 @@ def idle_time(canvas: Canvas) -> None:
     strips = []
     for unit, row in canvas.unit_rows.items():
         gaps = [span for batch in canvas.unit_steps[unit] for span in batch.idle]
-        total = f"{duration_text(sum(end - start for start, end in gaps))} in all on {unit}"
+        total = f"{work_text(sum(end - start for start, end in gaps))} in all on {unit}"
         strips += [Strip(row, a, b, f"Idle {duration_text(b - a)}\n{total}") for a, b in gaps]
     canvas.shade("Unit idle", strips, translucent(ORANGE, 0.3), BAR / 2)
 

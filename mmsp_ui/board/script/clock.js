@@ -1,7 +1,8 @@
 // Moments and lengths in the planner's words, and the marks on the time axis.
 // Times are milliseconds after the plan start. Dates are worked out in UTC, so no time zone shifts them.
 
-const MINUTE = 60_000;
+const SECOND = 1_000;
+const MINUTE = 60 * SECOND;
 const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 export const WEEK = 7 * DAY;
@@ -15,17 +16,27 @@ const STRIDES = [
 const number = (value) =>
   value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 1 ? 3 : 2 });
 
+// Such as "21 min" or "4 d 10 h". It is the twin of duration_text in mmsp_core/model/clock.py.
+export function durationText(time) {
+  const precision = time >= DAY ? HOUR : time >= 5 * MINUTE ? MINUTE : time >= 10 * SECOND ? SECOND : 1;
+  const whole = Math.round(time / precision) * precision;
+  const counts = {
+    d: Math.floor(whole / DAY),
+    h: Math.floor(whole % DAY / HOUR),
+    min: Math.floor(whole % HOUR / MINUTE),
+    s: whole % MINUTE / SECOND,
+  };
+  const parts = Object.entries(counts).filter(([, count]) => count);
+  return parts.map(([symbol, count]) => `${number(count)} ${symbol}`).join(" ") || "0 h";
+}
+
 export class Clock {
   constructor({ origin, unit, symbol }) {
     Object.assign(this, { origin, unit, symbol, dated: origin !== null });
   }
 
-  length(time) {
-    return `${number(time / this.unit)} ${this.symbol}`;
-  }
-
   moment(time) {
-    if (!this.dated) return this.length(time);
+    if (!this.dated) return this.#sinceStart(time);
     const { day, hour } = this.#parts(time);
     return `${day} ${hour}`;
   }
@@ -33,7 +44,7 @@ export class Clock {
   period(start, end) {
     const sameDay = this.dated && this.floor(start, DAY) === this.floor(end, DAY);
     const until = sameDay ? this.#parts(end).hour : this.moment(end);
-    return `${this.moment(start)} to ${until} (${this.length(end - start)})`;
+    return `${this.moment(start)} to ${until} (${durationText(end - start)})`;
   }
 
   // The shortest round length that is at least so long.
@@ -58,8 +69,12 @@ export class Clock {
     return times.map((time) => ({ time, label: this.#label(time, stride) }));
   }
 
+  #sinceStart(time) {
+    return `${number(time / this.unit)} ${this.symbol}`;
+  }
+
   #label(time, stride) {
-    if (!this.dated) return this.length(time);
+    if (!this.dated) return this.#sinceStart(time);
     const { day, hour, year } = this.#parts(time);
     if (stride > 2 * WEEK) return `${day.slice(4)} ${year}`;
     return hour === "00:00" ? day : `${day.slice(0, 3)} ${hour}`;

@@ -57,15 +57,15 @@ def column_form(draft: Draft, frame: Frame) -> None:
 
 def _ask_all(draft: Draft, frame: Frame, questions: dict[str, str]) -> None:
     options = {column.header: _label(column) for column in frame.columns}
-    slots = (slot for _ in questions for slot in st.columns(2))
-    for (name, question), slot in zip(questions.items(), slots, strict=False):
-        with slot:
+    grid = st.grid(2, min_column_width=230, vertical_alignment="bottom")
+    for name, question in questions.items():
+        with grid.cell():
             _ask(draft, frame, name, question, options)
 
 
 def _label(column: Column) -> str:
     texts = dict.fromkeys(
-        short(cell_text(cell), 14) for cell in column.cells[:_ROWS_TRIED] if cell is not None
+        short(cell_text(cell), 16) for cell in column.cells[:_ROWS_TRIED] if cell is not None
     )
     return f"{column.header}  ({', '.join([*texts][:2])})" if texts else column.header
 

@@ -96,7 +96,7 @@ def guide(draft: Draft) -> None:
         _mapping_buttons(draft.book)
         st.button("Cancel", icon=":material/close:", on_click=_close)
     _cards(draft)
-    left, right = st.columns([5, 6], gap="large")
+    left, right = st.columns([5, 6], gap="medium")
     with left.container(key="import-form"):
         _form(draft)
     with right.container(key="import-preview"):
@@ -134,6 +134,7 @@ def _cards(draft: Draft) -> None:
             key=key,
             on_change=choose,
             label_visibility="collapsed",
+            wrap=True,
         )
         st.button("Another table", type="tertiary", icon=":material/add:", on_click=draft.add)
 
@@ -224,7 +225,7 @@ def _mapping_buttons(book: Given) -> None:
             type="tertiary",
             icon=":material/download:",
             on_click="ignore",
-            help="For the command line: `mmsp solve orders.xlsx --mapping mapping.json ...`",
+            help="These steps and answers as a file, for a script that reads the same kind of files.",
         )
         st.button(
             "Forget all steps and answers",

@@ -174,12 +174,12 @@ def _lookup_form(draft: Draft, step: Lookup, frame: Frame, put: Callable[[Step],
     for index, (here, there) in enumerate([*pairs, ("", "")]):
         own = {"": "Nothing more" if pairs else "Nothing: every row meets every row"}
         own |= {header: header for header in (*frame.headers, *[here] * bool(here))}
-        left, right = st.columns(2)
-        with left:
+        row = st.grid(2, min_column_width=170)
+        with row:
             label = "And on" if index else "Match on"
             inputs.choice(label, own, here, partial(put_here, index), f"{key}-here-{index}")
         if here:
-            with right:
+            with row:
                 take = partial(put_pair, index, here)
                 inputs.choice(
                     "Its header there", theirs | {there: there}, there, take, f"{key}-there-{index}"

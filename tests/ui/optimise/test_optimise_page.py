@@ -16,6 +16,7 @@ from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_ui.navigation import PAGES
 from mmsp_ui.optimise import report
 from mmsp_ui.state import Workspace
+from mmsp_ui.widgets import verdict
 from tests.plants import plant
 from tests.ui.pages import QUICK, open_page, planned, press, rerun, run_to_end, showing, words
 
@@ -23,14 +24,15 @@ from tests.ui.pages import QUICK, open_page, planned, press, rerun, run_to_end, 
 def test_settings_outlast_the_session_and_reach_the_run():
     space = Workspace(problem=SAMPLES["learn"].problem(), values=dict(QUICK))
     app = open_page("optimise", space)
-    app.selectbox("optimise.objective").set_value("makespan")
+    rerun(app.menu_button("more-goals").click("makespan"))
+    assert app.radio[0].value == "makespan"
     rerun(app.number_input("optimise.seed").set_value(7))
 
     app = run_to_end(open_page("optimise", space), space)
     assert space.result.options == Options(
         objective="makespan", method="caga", seed=7, generations=1, chain_size=20, time_limit=10
     )
-    assert space.result.verdict in words([*app.success, *app.info])
+    assert verdict(space.result).replace("\\", "") in words([*app.success, *app.info])
 
 
 def test_a_plan_with_no_telling_bound_can_be_searched_on(monkeypatch):
@@ -39,7 +41,7 @@ def test_a_plan_with_no_telling_bound_can_be_searched_on(monkeypatch):
     first = solve(problem, Options(objective="tardiness", generations=0))
     space = Workspace(problem=problem, result=first)
     app = open_page("optimise", space)
-    assert "best possible" not in words(app.info) and "crossover pays on long books" in words(app.caption)
+    assert "best possible" not in words(app.info) and "k1 to k4 matter little" in words(app.caption)
     press(app, "Search 0.5 s more")
     assert space.run.job.wait(120) and space.run.job.value.score < first.score
 
@@ -62,13 +64,13 @@ def test_a_reopened_plan_shows_its_settings_generations_and_value():
     app = open_page("optimise", Workspace())
     assert (app.number_input("optimise.chain_size").value, app.slider("optimise.k3").value) == (30, 1)
     assert "Made with CAGA, as published, new rule, chain size 30" in words(app.caption)
-    assert f"**{number_text(plan.score.value)} h**" in words([*app.success, *app.info])
+    assert f"h** ({number_text(plan.score.value)} h)" in words([*app.success, *app.info])
     assert "after **1 generation**" in words([*app.success, *app.info])
 
 
 def test_the_papers_words_have_help_and_stay_off_the_planners_pages():
     app = open_page("optimise", showing(planned("resources")))
-    settings = [*app.selectbox[1:], *app.number_input, *app.slider]
+    settings = [*app.selectbox, *app.number_input, *app.slider]
     assert len(settings) == 13 and all(setting.help for setting in settings)
 
     for name in PAGES.keys() - {"optimise", "study", "compare"}:

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from mmsp_core.model.measures.figures import OBJECTIVES
 from mmsp_core.model.result import Options
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve
+from mmsp_ui.state import Workspace
 from tests.planning.mornings import VAT, planned
 from tests.ui.pages import open_page, showing, words
 
@@ -25,3 +27,10 @@ def test_no_page_counts_an_order_without_a_due_date_as_on_time():
     assert count in words(open_page("optimise", showing(plan)).info)
     assert count in words(open_page("export", showing(plan)).markdown)
     assert {m.label: m.value for m in open_page("schedule", showing(plan)).metric}["On time"] == "1 of 2"
+
+
+def test_three_goals_stand_in_front_and_the_others_are_in_a_menu():
+    app = open_page("optimise", Workspace(problem=SAMPLES["dated"].problem()))
+    front, others = app.radio[0].options, app.menu_button("more-goals").options
+    assert (len(front), app.radio[0].value) == (3, "safe")
+    assert sorted([*front, *others]) == sorted(goal.goal for goal in OBJECTIVES.values())

@@ -29,7 +29,7 @@ def test_a_move_shows_its_cost_is_saved_and_can_be_undone_and_redone():
 def test_a_refused_move_leaves_the_plan():
     plan = small_plan()
     tab = editing(plan, "Move").set("number_input", "Start (h)", -2.0).press("Move it")
-    assert ("Rule 3" in tab.says("markdown"), tab.space.result) == (True, plan)
+    assert ("before the plan start" in tab.says("markdown"), tab.space.result) == (True, plan)
 
 
 def test_a_batch_an_order_and_all_before_a_moment_are_fixed_at_once():
@@ -74,3 +74,10 @@ def test_a_promise_comes_with_its_chance_and_a_safe_date():
     tab = opened("schedule", small_plan(), "When can we promise it?").press("Find the date")
     assert "with a chance of" in tab.says("success")
     assert hours(13) < tab.press("Add it with the safe date").space.problem.order["New 1"].due < hours(15)
+
+
+def test_fixing_twice_makes_one_revision():
+    tab = opened("schedule", small_plan()).set("number_input", "Fix all that starts before (h)", 3.0)
+    revision = tab.press("Fix them").space.plan_id
+    assert tab.press("Fix them").space.plan_id == revision
+    assert "The plan is like that already." in tab.says("markdown")
