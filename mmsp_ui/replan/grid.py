@@ -142,6 +142,9 @@ def _frame(plan: Result, steps: list[Step], now: int, reports: Reports) -> pd.Da
                 title: getattr(reports.get(step.key, ProgressReport()), name)
                 for title, name in _FIELDS.items()
             },
+            # These come last, so that a narrow window hides them before any column that is typed in.
+            "Quantity": problem.quantity_in(*step.key),
+            "Product": problem.order[step.order].product,
         }
         for step in steps
     ]

@@ -37,8 +37,9 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server):
     expect(page.locator(".st-key-plan-line")).to_contain_text("Live plan This week from orders.csv")
     expect(page.locator(".st-key-standing-Running-now")).to_contain_text("A on Vat until")
     settle(page)
-    grid = page.locator(".dvn-scroller")
-    grid.click(position={"x": grid.bounding_box()["width"] - 240, "y": 48})
+    page.locator(".dvn-scroller").click(position={"x": 20, "y": 48})
+    for _ in range(6):  # from Order to Still needs
+        page.keyboard.press("ArrowRight", delay=50)
     page.keyboard.type("5", delay=300)
     page.keyboard.press("Enter")
     settle(page)
