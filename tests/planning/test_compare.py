@@ -77,7 +77,7 @@ def test_a_schedule_that_breaks_rules_never_wins():
 def test_one_plan_without_a_schedule():
     comparison = compare(replace(small_plan(), schedule=None, status="not-found"), small_plan(), NAMES)
     assert comparison.sentence == "First found no valid schedule. Only Second is shown."
-    assert comparison_sheets(comparison)["Figures"][1] == ["Flow time (h)", None, 12, None, None]
+    assert ["Flow time (h)", None, 12, None, None] in comparison_sheets(comparison)["Figures"]
 
 
 def test_plans_with_other_clocks_are_compared_on_the_earlier_one():

@@ -38,8 +38,8 @@ def filled_in(plan, day, start, end=None):
     clock, content = plan.problem.clock, io.BytesIO()
     period = day_of(clock, clock.from_date(date_of(f"{day} 12:00")))
     workbook = openpyxl.load_workbook(io.BytesIO(dispatch_workbook(plan, "Week 9", period, datetime.now())))
-    column = [cell.value for cell in workbook.active[3]].index("Actual start")
-    workbook.active[4][column].value, workbook.active[4][column + 1].value = start, end
+    title = next(cell for row in workbook.active for cell in row if cell.value == "Actual start")
+    title.offset(1, 0).value, title.offset(1, 1).value = start, end
     workbook.save(content)
     return mmsp.read(("List.xlsx", content.getvalue()), base=plan.problem).progress[0]
 
