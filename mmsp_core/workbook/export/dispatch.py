@@ -57,12 +57,10 @@ def dispatch_workbook(
     caution, at = caution or caution_for(plan), plan.problem.clock.moment_text
     lines = list_lines(plan, period, breakdowns)
     rows = job_table(plan.problem, lines)
-    lead = (
-        caution,
-        f"Dispatch list, {at(period[0])} to {at(period[1])}",
-        f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}.{'' if lines else ' No batch is due to run.'}",
-        " ".join(f"{title}: {meaning}" for title, meaning in column_key(rows[0]).items()),
-    )
+    notes = [f"Plan: {name}. Issued {issued:%a %d %b %Y %H:%M}."]
+    notes += [f"{title}: {meaning}" for title, meaning in column_key(rows[0]).items()]
+    notes += [] if lines else ["No batch is due to run."]
+    lead = (caution, f"Dispatch list, {at(period[0])} to {at(period[1])}", " ".join(notes))
     # Weekdays are enough, and leave more room for larger print, unless one of them could mean two dates.
     moments = [*map(plan.problem.clock.to_moment, period), *(cell for row in rows for cell in row)]
     dates = [moment for moment in moments if isinstance(moment, datetime)]

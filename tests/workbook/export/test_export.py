@@ -94,15 +94,15 @@ def test_dispatch_prints_a_page_for_each_unit():
     assert rows[3]["Prepare from"] == datetime(2027, 3, 1, 21)
     assert [page.id for page in opened(content)["Dispatch"].row_breaks.brk] == [3]
     the_days = opened(dispatch_workbook(plan(), "Plan", (0, hours(99)), datetime(2027, 3, 1))).active
-    assert [cell.value for cell in the_days[4]] == list(rows[0])
+    assert [cell.value for cell in the_days[3]] == list(rows[0])
 
 
 @pytest.mark.parametrize(("length", "shown"), [(24, "ddd hh:mm"), (7 * 24, "yyyy-mm-dd hh:mm")])
 def test_a_list_shows_only_the_weekday_where_that_names_one_date(length, shown):
     sheet = opened(dispatch_workbook(plan(), "Plan", (0, hours(length)), datetime(2027, 3, 1))).active
-    start = next(cell for cell in sheet[4] if cell.value == "Planned start").offset(1)
+    start = next(cell for cell in sheet[3] if cell.value == "Planned start").offset(1)
     assert (start.value, start.number_format) == (datetime(2027, 3, 1, 6), shown)
-    assert sheet["A3"].value.startswith("Prepare from: when")
+    assert "Prepare from: when" in sheet["A2"].value
 
 
 def test_a_long_verdict_wraps_within_the_summarys_one_page():
