@@ -57,6 +57,21 @@ def set_day(page: Page, label: str, day: int) -> None:
     settle(page)
 
 
+def report_still_needs(page: Page, hours: int) -> None:
+    """In the first row of the grid on Today, which is a canvas and has no fields to fill."""
+    editor = page.locator("#portal input")
+    for _ in range(5):  # a grid that is still being drawn loses the click
+        if editor.count():
+            break
+        page.locator(".dvn-scroller").first.click(position={"x": 20, "y": 48}, delay=200)
+        for _ in range(6):  # from the column Order to Still needs
+            page.keyboard.press("ArrowRight", delay=200)
+        page.keyboard.type(str(hours), delay=2000)
+    editor.fill(str(hours))
+    page.keyboard.press("Enter")
+    settle(page)
+
+
 def make_a_schedule(page: Page) -> None:
     press(page, "Make a schedule")
     page.get_by_role("link", name="See the schedule").click(timeout=600_000)  # it may have to compile
@@ -81,15 +96,7 @@ def first_hour(page: Page, server: Server) -> None:
     photograph(phone, "floor")
 
     set_day(page, "As of", 2)
-    grid = page.locator(".dvn-scroller").first
-    box = grid.bounding_box()
-    assert box
-    while not page.locator("#portal input").count():  # the grid fetches its editor at the first key
-        grid.click(position={"x": box["width"] - 290, "y": 48})  # Still needs, in the first row
-        page.keyboard.type("6", delay=1000)
-    page.locator("#portal input").fill("6")
-    page.keyboard.press("Enter")
-    settle(page)
+    report_still_needs(page, hours=6)
     choose(page, "Breakdown of", "Bottle line")
     page.get_by_role("button", name="Update the plan").scroll_into_view_if_needed()
     photograph(page, "first-hour-morning")
@@ -109,6 +116,7 @@ def import_steps(page: Page, server: Server) -> None:
 def paint_plant(page: Page, server: Server) -> None:
     load_sample(page, server, "dated")
     make_a_schedule(page)
+    press(page, "Week")
     photograph(page, "schedule")
     go_to(page, "Advice")
     press(page, "Try changes")
