@@ -29,10 +29,10 @@ class Section(NamedTuple):
 
 DEFAULT = {
     "public": Section("public instances, against best known values and PyJobShop", 80, 90),
-    "plants": Section("synthetic plants with rules, beside PyJobShop", 62, 110),
+    "plants": Section("synthetic plants with rules, beside PyJobShop", 62, 80),
     "scale": Section("time to a first plan, and memory, by the number of orders", 6, 80),
     "parts": Section("what each part of the search adds", 34, 15),
-    "mornings": Section("whether every simulated morning ends with a plan", 0, 90),
+    "mornings": Section("whether every simulated morning ends with a plan", 24, 50),
 }
 FURTHER = {
     "goals": Section("what each goal delivers over three simulated weeks", 0, 120),
