@@ -90,7 +90,8 @@ def watch(pid: int, is_done: Callable[[], bool], seconds: float) -> float:
     peak, deadline = 0, time.monotonic() + seconds
     while not is_done():
         with suppress(psutil.Error):
-            peak = max(peak, psutil.Process(pid).memory_info().rss)
+            process = psutil.Process(pid)  # on Windows only a launcher, whose child does the work
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
         if peak > _MOST_MEMORY * psutil.virtual_memory().total:
             raise Ended("out of memory")
         if time.monotonic() > deadline:

@@ -68,7 +68,7 @@ def _against_peer(pairs: Iterable[tuple[list[float] | str, list[float] | str]]) 
     count = Counter((ours < theirs) - (ours > theirs) for ours, theirs in ranks)
     none = sum(theirs == rank("") for _, theirs in ranks)
     return f"{OURS} is better on {count[1]}, equal on {count[0]} and worse on {count[-1]}" + (
-        f"; {PEER} finds no plan for {none}." if none else "."
+        f"; {PEER} finds no plan in that time for {none} of them." if none else "."
     )
 
 
@@ -124,7 +124,8 @@ def _scale_sentence(rows: list[Row]) -> str:
     def worst(own: list[Row]) -> str:
         waits, megabytes = [row["first plan"] for row in own], max(row["megabytes"] for row in own)
         wait = "not always a plan" if None in waits else f"a first plan within {max(waits):.2g} s"
-        return f"{own[0]['orders']:,} orders get {wait}, in at most {megabytes:,} MB."
+        kind = "" if any(row["plant"] == "Materials" for row in own) else " without materials"
+        return f"{own[0]['orders']:,} synthetic orders{kind} get {wait}, in at most {megabytes:,} MB."
 
     sizes = grouped(rows, "orders")
     common = [own for own in sizes.values() if own[0]["orders"] <= 1000][-1]

@@ -39,7 +39,9 @@ def test_gaps_and_wins_count_every_instance_and_say_what_is_missing():
         stored("public", public(202, 220), public(200, 200), public(212, 204), public(206, "no plan")),
     )
     assert "median gap to the best known value is +2.0%, and the largest +6.0%" in text
-    assert "better on 2, equal on 1 and worse on 1; PyJobShop finds no plan for 1." in text
+    assert (
+        "better on 2, equal on 1 and worse on 1; PyJobShop finds no plan in that time for 1 of them." in text
+    )
     assert "| Job shop | makespan | +2.5% | +4.0% (no plan for 1) |" in text
     assert "files were missing: Flow shop; " in text
 
