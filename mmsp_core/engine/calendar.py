@@ -1,6 +1,7 @@
-"""Working time. `breaks[unit.first_break : unit.end_break]` are a unit's non-working spans, sorted.
+"""Arithmetic in working time, which stands still during a unit's breaks.
 
-Each function takes `at`, the first break that is not over at its moment. `next_break` finds that.
+`breaks[unit.first_break : unit.end_break]` has the start and end of each of the unit's breaks, sorted. Most
+functions take `at`, the row of the first break that is not over at `moment`. `next_break` finds it.
 """
 
 from typing import Any
@@ -9,12 +10,15 @@ from mmsp_core.engine.jit import index, inline
 from mmsp_core.engine.plant import Array
 
 WEEK = 7 * 24 * 3_600_000
-PACE_CELLS = 7 * 24 * 4
+CLOCK_CELLS = 7 * 24 * 4
 
 
 @inline
 def next_break(breaks: Array, unit: Any, near: int, moment: int) -> int:
-    """It walks there from a break that is `near`, since one moment seldom lies far from the one before."""
+    """Return the row of the first break that is not over at `moment`.
+
+    It walks there from the row `near`, since one moment seldom lies far from the one that was asked before.
+    """
     while near > unit.first_break and breaks[index(near - 1), 1] > moment:
         near -= 1
     while near < unit.end_break and breaks[index(near), 1] <= moment:
@@ -24,7 +28,10 @@ def next_break(breaks: Array, unit: Any, near: int, moment: int) -> int:
 
 @inline
 def after_work(breaks: Array, unit: Any, at: int, moment: int, work: int) -> int:
-    """The first moment at which so much working time has passed."""
+    """Return the first moment at which so much working time has passed since `moment`.
+
+    With a break from 22:00 to 06:00, 3 h of work from 21:00 end at 08:00.
+    """
     while work > 0 and at < unit.end_break and moment + work > breaks[index(at), 0]:
         work -= max(0, breaks[index(at), 0] - moment)
         moment, at = breaks[index(at), 1], at + 1
@@ -33,7 +40,7 @@ def after_work(breaks: Array, unit: Any, at: int, moment: int, work: int) -> int
 
 @inline
 def before_work(breaks: Array, unit: Any, at: int, moment: int, work: int) -> int:
-    """The last moment from which so much working time passes until `moment`, which is in no break."""
+    """Return the last moment from which so much working time passes until `moment`, which is in no break."""
     while at > unit.first_break and moment - work < breaks[index(at - 1), 1]:
         work -= moment - breaks[index(at - 1), 1]
         moment, at = breaks[index(at - 1), 0], at - 1
@@ -42,22 +49,24 @@ def before_work(breaks: Array, unit: Any, at: int, moment: int, work: int) -> in
 
 @inline
 def first_window(breaks: Array, unit: Any, at: int, moment: int, length: int) -> tuple[int, int]:
-    """The first start, from `moment` on, of so much unbroken working time; and the break after it."""
+    """Return the first start, from `moment` on, of so much unbroken work, and the next break's row."""
     while at < unit.end_break and moment + length > breaks[index(at), 0]:
         moment, at = breaks[index(at), 1], at + 1
     return moment, at
 
 
 @inline
-def paced(pace: Array, moment: int) -> float:
-    """The moment on a clock that runs fast while the plant works and slowly while it rests.
+def plant_time(plant_clock: Array, moment: int) -> float:
+    """Return the moment on the plant's clock, which runs fast while the plant works and slowly while it
+    rests.
 
-    A batch that slips from Friday night to Monday morning has lost the plant an hour or so, and not a whole
-    weekend. `pace` has this clock's reading at each quarter of an hour, from the plan start to a week later.
+    Delays are measured on this clock. A batch that slips from Friday night to Monday morning has lost the
+    plant an hour or so, and not a whole weekend. `plant_clock` has the clock's reading at each quarter of an
+    hour, from the plan start to a week later. A whole week is as long on this clock as on any other.
     """
-    if len(pace) == 0:
+    if len(plant_clock) == 0:
         return float(moment)
     weeks, rest = divmod(moment, WEEK)
-    cell, part = divmod(rest, WEEK // PACE_CELLS)
-    low, high = pace[index(cell)], pace[index(cell + 1)]
-    return weeks * WEEK + low + (high - low) * part * (PACE_CELLS / WEEK)
+    cell, part = divmod(rest, WEEK // CLOCK_CELLS)
+    low, high = plant_clock[index(cell)], plant_clock[index(cell + 1)]
+    return weeks * WEEK + low + (high - low) * part * (CLOCK_CELLS / WEEK)

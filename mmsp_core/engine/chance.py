@@ -10,23 +10,28 @@ from mmsp_core.engine.plant import Array
 
 @inline
 def bits(state: Array) -> int:
-    """40 of them, from a 64-bit linear congruential generator with Knuth's constants."""
+    """Return 40 random bits, from a 64-bit linear congruential generator with Knuth's constants."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return wide(state[0] >> np.uint64(24))
 
 
 @inline
 def uniform(state: Array) -> float:
-    """In (0, 1)."""
+    """Return a random number strictly between 0 and 1."""
     return (bits(state) + 0.5) * 2.0**-40
 
 
 @inline
 def below(state: Array, count: int) -> int:
+    """Return a random integer from 0 to `count` - 1."""
     return int(uniform(state) * count)
 
 
 @inline
-def tolerance(state: Array, temperature: float) -> float:
-    """How much worse a move may be and still be taken. Drawn first, a bad move can be dropped early."""
+def draw_allowance(state: Array, temperature: float) -> float:
+    """Draw how much worse a move may be and still be accepted.
+
+    This is the Metropolis rule turned round. With the threshold drawn first, a bad move can be given up
+    early.
+    """
     return -temperature * math.log(uniform(state))

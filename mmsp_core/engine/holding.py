@@ -1,25 +1,26 @@
-"""When a step has its resources, and the load that it puts on them.
+"""When a step can have its resources, and how it takes and returns them.
 
-A plain step holds them from its start to its end. With equipment it may also hold them while its unit is
-prepared or cleaned, for the first part of its run only, and while its batch waits for the step.
+A plain step holds them from its start to its end. With equipment it may also hold them in other phases: while
+its unit is prepared or cleaned, for the first part of its run only, and while its batch waits. Throughout,
+`row` is a HOLD, amounts are in thousandths, and a `sign` of 1 takes while -1 gives back.
 """
 
 from typing import Any
 
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.nodes import Timetable, break_at, first_work, prepared, start_for
+from mmsp_core.engine.nodes import Timetable, after_working, break_at, first_work, start_for
 from mmsp_core.engine.plant import FAR, Plant
 from mmsp_core.engine.resources import add_load, shortage
 from mmsp_core.engine.timing import option_of
 
-_ONE = 1000  # a changeover that names a resource holds so many thousandths
+_ONE = 1000  # a changeover that names a resource holds one of it, in thousandths
 
 
 @inline
 def _held_until(
     plant: Plant, table: Timetable, unit: int, row: Any, moment: int, end: int
 ) -> tuple[int, int]:
-    """Until when a resource is held from this moment on, and when it is taken again."""
+    """Return until when the resource is held from `moment` on, and when it is taken again after a break."""
     if not row.in_pauses:
         at = break_at(plant, table, unit, moment)
         if at < plant.units[index(unit)].end_break and plant.breaks[index(at), 0] < end:
@@ -29,11 +30,13 @@ def _held_until(
 
 @inline
 def _free_from(plant: Plant, table: Timetable, node: Any, row: Any, amount: int, start: int, end: int) -> int:
-    """`start` if there is so much of a resource until `end`; else a moment before which there cannot be."""
+    """Return `start` if the amount is free from then until `end`, or else a later moment to try next."""
     moment = start
     while moment < end:
         until, resumed = _held_until(plant, table, node.unit, row, moment, end)
-        free, holder = shortage(plant.supply, table.profiles, table.uses[row.resource], amount, moment, until)
+        free, holder = shortage(
+            plant.available, table.profiles, table.uses[row.resource], amount, moment, until
+        )
         if free > moment:
             node.holder = holder
             return free
@@ -43,7 +46,7 @@ def _free_from(plant: Plant, table: Timetable, node: Any, row: Any, amount: int,
 
 @inline
 def _add(plant: Plant, table: Timetable, step: int, row: Any, amount: int, start: int, end: int) -> None:
-    """A negative amount takes the load away again."""
+    """Add the amount to the resource's profile, leaving out the breaks in which it is not held."""
     moment = start
     while moment < end:
         until, resumed = _held_until(plant, table, table.nodes[index(step)].unit, row, moment, end)
@@ -56,7 +59,7 @@ def _add(plant: Plant, table: Timetable, step: int, row: Any, amount: int, start
 
 @inline
 def resources_from(plant: Plant, table: Timetable, step: int) -> int:
-    """The step's start if it has its resources; else a later moment, before which it cannot have them."""
+    """Return the timed step's start if it can have its resources, or else a later start to try next."""
     node = table.nodes[index(step)]
     option = plant.options[option_of(plant, step, node.unit)]
     for at in range(wide(option.first_hold), wide(option.end_hold)):
@@ -69,6 +72,7 @@ def resources_from(plant: Plant, table: Timetable, step: int) -> int:
 
 @inline
 def hold(plant: Plant, table: Timetable, step: int, sign: int) -> None:
+    """Take or give back the resources of a timed step, in a plant without equipment."""
     node = table.nodes[index(step)]
     option = plant.options[option_of(plant, step, node.unit)]
     for at in range(wide(option.first_hold), wide(option.end_hold)):
@@ -80,7 +84,7 @@ def hold(plant: Plant, table: Timetable, step: int, sign: int) -> None:
 def _free_in_phase(
     plant: Plant, table: Timetable, step: int, row: Any, amount: int, start: int, end: int
 ) -> int:
-    """One copy of the code for all phases."""
+    """Call `_free_from`. All phases share this one compiled copy of it, which shortens compiling."""
     return _free_from(plant, table, table.nodes[step], row, amount, start, end) if amount else start
 
 
@@ -99,12 +103,12 @@ def _while_preparing(row: Any, needs: int) -> int:
 
 @inner
 def preparation(plant: Plant, table: Timetable, step: int, moment: int, gap: int) -> tuple[int, int]:
-    """Start and end of a seated step's preparation, from this moment on and with its resources."""
+    """Return the start and end of a preparation of `gap` that has its resources, from `moment` on."""
     node, needs = table.nodes[step], table.visits[step].needs
     option = plant.options[option_of(plant, step, node.unit)]
     while gap > 0:
         start = moment = first_work(plant, table, node.unit, moment)
-        end = prepared(plant, table, node.unit, start, gap)
+        end = after_working(plant, table, node.unit, start, gap)
         for row in plant.holds[option.first_hold : option.end_hold]:
             moment = max(
                 moment, _free_in_phase(plant, table, step, row, _while_preparing(row, needs), start, end)
@@ -116,9 +120,9 @@ def preparation(plant: Plant, table: Timetable, step: int, moment: int, gap: int
 
 @inner
 def _piece(plant: Plant, table: Timetable, step: int, row: Any, offset: int) -> tuple[int, int, int, int]:
-    """From so much working time after the step's start, the stretch in which it holds one amount.
+    """Find the stretch of a step in which it holds one constant amount, from `offset` of working time on.
 
-    Returns that amount, the stretch's start and end, and the working time at its end.
+    Return that amount, the stretch's start and end, and the offset at which the next stretch begins.
     """
     node, visit = table.nodes[step], table.visits[step]
     unit, amount = plant.units[node.unit], row.amount * (offset < row.lasts)
@@ -132,23 +136,22 @@ def _piece(plant: Plant, table: Timetable, step: int, row: Any, offset: int) -> 
             until = min(until, offset + unit.clean_after - within)
     start, end = node.start, node.end
     if offset:
-        start = prepared(plant, table, node.unit, node.start, offset)
+        start = after_working(plant, table, node.unit, node.start, offset)
     if (
         offset
         and not (row.amount and offset < row.lasts)
         and (visit.since + offset) % cycle == unit.clean_after
     ):
-        start = first_work(
-            plant, table, node.unit, start
-        )  # a cleaning that is due in a break begins after it
+        # A cleaning that is due in a break begins after it.
+        start = first_work(plant, table, node.unit, start)
     if until < node.duration:
-        end = min(end, prepared(plant, table, node.unit, node.start, until))
+        end = min(end, after_working(plant, table, node.unit, node.start, until))
     return amount, start, end, until
 
 
 @inner
 def resources_in_phases(plant: Plant, table: Timetable, step: int) -> int:
-    """`resources_from` with equipment."""
+    """Do what `resources_from` does, in a plant with equipment."""
     node = table.nodes[step]
     option = plant.options[option_of(plant, step, node.unit)]
     for row in plant.holds[option.first_hold : option.end_hold]:
@@ -165,10 +168,13 @@ def resources_in_phases(plant: Plant, table: Timetable, step: int) -> int:
 
 @inner
 def _waiting(plant: Plant, table: Timetable, step: int, sign: int) -> int:
-    """With a `sign`, adds the load of the batch's wait for this step. With 0, see `buffer_from`."""
+    """Take or give back what the batch holds while it waits for this step.
+
+    A `sign` of 0 is for `buffer_from`.
+    """
     node, row = table.nodes[step], plant.steps[step]
     own = option_of(plant, step, node.unit)
-    since, found = plant.fittings[own].waits_since, -FAR
+    since, found = plant.equipment[own].waits_since, -FAR
     is_open = since == FAR and row.before >= 0 and table.nodes[row.before].placed
     since = table.nodes[row.before].end if is_open else since
     for side in range((1 + is_open) * (since < node.start)):
@@ -178,20 +184,22 @@ def _waiting(plant: Plant, table: Timetable, step: int, sign: int) -> int:
             if amount and sign:
                 add_load(table.profiles, use, sign * amount, since, node.start, step if sign > 0 else -1)
             elif amount:
-                free = shortage(plant.supply, table.profiles, use, amount, since, node.start)[0]
+                free = shortage(plant.available, table.profiles, use, amount, since, node.start)[0]
                 found = max(found, min(free, node.start)) if free > since else found
     return found
 
 
 @inline
 def buffer_from(plant: Plant, table: Timetable, step: int) -> int:
-    """From when on there is room for a timed step's batch to wait for it. -FAR where there always is."""
+    """Return from when on there is room for the batch to wait for this timed step, or -FAR if there always
+    is.
+    """
     return _waiting(plant, table, step, 0)
 
 
 @inner
 def hold_in_phases(plant: Plant, table: Timetable, step: int, sign: int) -> None:
-    """`hold` with equipment. Of a load, only the first step holds anything on the unit."""
+    """Do what `hold` does, in a plant with equipment. Of a load, only the leader holds on the unit."""
     node, visit = table.nodes[step], table.visits[step]
     option = plant.options[option_of(plant, step, node.unit)]
     if len(plant.holds):

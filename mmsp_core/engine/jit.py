@@ -1,7 +1,21 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled and cached. This is the only module that reaches into numba's internals.
 
-Kernels are serial, release the GIL and allocate nothing, so they need no reference counting. numba's cache
-checks only a function's own file, so ours lives in a folder named after all the kernel sources.
+There are four decorators. A `kernel` is called from Python. `inner`, `inline` and `part` make helpers, which
+only compiled code can call. All are serial, release the GIL and may allocate nothing, so a kernel gets its
+scratch space as an argument. They check no indices, except under NUMBA_BOUNDSCHECK=1.
+
+numba has no public interface for the following, so pyproject.toml pins its minor version. After raising that,
+run tests/engine and compare the time of a first start.
+
+- The option `_nrt=False` leaves out reference counting, which kernels that allocate nothing do not need.
+- `_keep_in` sets two cache options for one function. The public way, by environment variables, would move the
+  cache of every other library in the process.
+- `_forgive_failures` wraps a function's cache, since numba raises an error on a damaged file or a full disk.
+- `_helper` widens a helper's arguments, so that it is not compiled again for each type of integer.
+- `_LinkOnlyLibrary` skips optimising and assembling each helper on its own, which shortens the first start.
+- `_SettleTests` drops the rules of equipment from plain plants before they are typed. With the public
+  `overload` the test is settled only during typing, so both branches would always be compiled. numba
+  documents such custom passes, but their classes live in `numba.core` and may change.
 """
 
 import hashlib
@@ -27,13 +41,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 wide = cast(Callable[[Any], int], np.int64)
-"""Indices are stored unsigned, which spares numba's test for negative ones. This makes one an integer."""
+"""Convert a stored index to a signed integer. Indices are unsigned, to spare the test for negative ones."""
 index = cast(Callable[[int], int], np.uint64)
-"""And this makes an integer such an index."""
+"""Convert an integer that is known not to be negative to such an unsigned index."""
 
 
 def _cache_folder() -> str | None:
-    """None where nothing can be written: every start then compiles anew."""
+    """Return a folder named after all the engine's sources, or None where nothing can be written.
+
+    numba's own check looks only at a function's own file, and would miss a change to one of its helpers.
+    """
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     root = os.environ.get("MMSP_CACHE_DIR") or platformdirs.user_cache_dir("mmsp-planner", appauthor=False)
     folder = Path(root) / hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
@@ -48,7 +65,7 @@ _CACHE = _cache_folder()
 
 
 def is_missing(part: str) -> bool:
-    """Whether the cache is in use, and has not been told of these kernels."""
+    """Say whether there is a cache, and this part of the engine has not been compiled into it yet."""
     return _CACHE is not None and not (Path(_CACHE) / part).exists()
 
 
@@ -59,28 +76,34 @@ def note_cached(part: str) -> None:
 
 
 def kernel(function: Function) -> Function:
-    """Compiled on first use, and callable from Python."""
-    compiled = _njit(pipeline_class=_Compiler, **_OPTIONS)(function)
-    if _CACHE is not None:
-        _keep_in(_CACHE, compiled)
-    return cast(Function, compiled)
+    """Make a function that is compiled on first use, cached, and callable from Python."""
+    return cast(Function, _keep_in(_CACHE, function) if _CACHE else _compiled(function, cache=False))
 
 
-def _keep_in(folder: str, compiled: Any) -> None:
-    """In this folder or nowhere. In one of numba's choice, a kernel would outlive a change to its helpers."""
+def _compiled(function: Callable[..., Any], cache: bool) -> Any:
+    return _njit(cache=cache, pipeline_class=_Compiler, **_OPTIONS)(function)
+
+
+def _keep_in(folder: str, function: Callable[..., Any]) -> Any:
+    """Compile the function with its cache in this folder, or without a cache if numba cannot write there.
+
+    It must not fall back on a folder of numba's choice, where a kernel would outlive a change to its helpers.
+    """
     config: Any = numba.config
     theirs = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, "UserProvidedCacheLocator"
     try:
-        with suppress(RuntimeError):  # numba's way to say that it cannot write there
-            compiled.enable_caching()
-            _forgive_failures(compiled._cache)
+        compiled = _compiled(function, cache=True)
+    except RuntimeError:  # numba's way to say that it cannot write there
+        return _compiled(function, cache=False)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = theirs
+    _forgive_failures(compiled._cache)
+    return compiled
 
 
 def _forgive_failures(cache: Any) -> None:
-    """The cache only saves time. What cannot be read or written is forgotten, and compiled anew next time.
+    """Let what cannot be read from the cache or written to it be forgotten, and compiled anew.
 
     A power cut may leave a file cut short, the disk may be full, and the folder may be removed or locked.
     """
@@ -99,7 +122,7 @@ def _forgive_failures(cache: Any) -> None:
     cache.load_overload, cache.save_overload = forgiving(cache.load_overload), forgiving(cache.save_overload)
 
 
-class _Unfinished(JITCodeLibrary):
+class _LinkOnlyLibrary(JITCodeLibrary):
     """A helper's code, kept only to be linked into kernels, which are then optimised and assembled whole.
 
     numba would also do both for each helper on its own, with all that it calls, and never run the result.
@@ -125,10 +148,11 @@ class _Unfinished(JITCodeLibrary):
 
 @dataclass(frozen=True)
 class IsA:
-    """A test for a subclass of a named tuple, which compiled code settles before it is typed.
+    """A test for a subclass of a named tuple, which works both in Python and in compiled code.
 
-    There it asks whether any argument of the function is one. What depends on the answer is then compiled
-    only for the calls that need it, and costs the others neither time to run nor time to compile.
+    In compiled code it asks whether any argument of the calling function is of that class, and is settled
+    before typing. A branch that depends on it is compiled only for the calls that need it, and costs the
+    others neither time to run nor time to compile.
     """
 
     kind: type
@@ -174,12 +198,14 @@ class _Compiler(Compiler):
 
 class _HelperCompiler(_Compiler):
     def define_pipelines(self) -> Any:
-        self.state.library = _Unfinished(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library = _LinkOnlyLibrary(
+            self.state.targetctx.codegen(), self.state.func_id.func_qualname
+        )
         return super().define_pipelines()
 
 
 def _helper(function: Function, **options: bool) -> Function:
-    """Compiled once, for int64. numba would compile it again for each literal and each width of integer."""
+    """Make a helper whose integer arguments are always int64, and whose literals are plain values."""
     helper: Any = _njit(no_cpython_wrapper=True, pipeline_class=_HelperCompiler, **_OPTIONS, **options)(
         function
     )
@@ -193,15 +219,15 @@ def _helper(function: Function, **options: bool) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Callable from compiled code only, which spares compiling a wrapper."""
+    """Make a helper that is compiled once and called. It is spared the wrapper that Python would need."""
     return _helper(function)
 
 
 def inline(function: Function) -> Function:
-    """Like `inner`, and copied into its callers."""
+    """Make a helper that is compiled once, and then copied into each of its callers."""
     return _helper(function, forceinline=True)
 
 
 def part(function: Function) -> Function:
-    """A long piece of one kernel, called from one place. It is compiled only as part of its caller."""
+    """Mark a long piece of a kernel with one caller. It is compiled only within its caller."""
     return cast(Function, _njit(inline="always", **_OPTIONS)(function))

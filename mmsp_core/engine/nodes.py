@@ -1,6 +1,8 @@
-"""What a timetable knows of each step, and the working time of its units.
+"""The arrays of a timetable, and its look-ups in the units' calendars.
 
-Nodes are the steps, then the spare row, then a head for each unit, which stands before its first batch.
+There is a node for each step, then the spare row, and then one sentinel for each unit. A unit's nodes form a
+linked ring through its sentinel, so that even its first batch has a `previous`. With 100 steps, node 100 is
+the spare row and node 101 is the sentinel of unit 0.
 """
 
 from typing import NamedTuple
@@ -18,42 +20,43 @@ NODE = np.dtype(
         ("end", "i8"),
         ("release", "i8"),
         ("least", "i8"),  # the lag from `before`
-        ("gap", "i8"),  # the working time that it needs after `previous`; after a head, the unit's opening
+        # The working time needed after `previous`; after a sentinel, the earliest start itself.
+        ("gap", "i8"),
         ("duration", "i8"),
-        ("before", "u4"),  # the first of the steps that it waits for, or the spare row
-        ("previous", "u4"),  # on its unit
+        ("before", "u4"),  # one of the steps that it waits for, or the spare row
+        ("previous", "u4"),  # the node before it on its unit
         ("unit", "u2"),
         ("placed", "?"),
-        ("has_rules", "?"),  # more than one plain lag holds it
-        ("hindered", "?"),  # such rules do, or its unit's calendar, a resource or the batch before it
-        ("holds", "?"),  # some resource
-        ("joined", "?"),  # it is tied to the step before it in the line, and the two move together
+        ("has_rules", "?"),  # it is bound by more than one plain lag from `before`
+        ("hindered", "?"),  # it needs the slow timing: for such rules, breaks, resources or a blocked unit
+        ("holds", "?"),  # it holds some resource
+        ("joined", "?"),  # it is tied to the step before it in the list, and the two move together
         ("changeover", "i8"),
         ("excess", "i8"),  # by how much it breaks a longest wait or a lack of storage
-        ("ready", "i8"),  # these two only where it is hindered: when its unit is prepared for it...
-        ("holder", "i4"),  # ...and the step that freed a resource for it, or -1
-        ("position", "u4"),  # in the line
-        ("next", "u4"),  # on its unit; only the assignment rules keep this
-        ("lifts", "u4"),  # how often the assignment rules have lifted it
-        ("lifted_for", "u4"),  # in the search: the node that held up the step that lifted it
-        ("floor", "i8"),  # it may not end earlier
+        ("ready", "i8"),  # if it is hindered: when its unit is prepared for it
+        ("holder", "i4"),  # if it is hindered: the step that freed a resource for it, or -1
+        ("position", "u4"),  # in the step list
+        ("next", "u4"),  # the node after it on its unit; only the assignment rules keep this
+        ("postponements", "u4"),  # how often the assignment rules have postponed it
+        ("postponed_for", "u4"),  # in the search: the node that held up the step for which it was postponed
+        ("floor", "i8"),  # its earliest end, which postponing raises
     ],
     align=True,
 )
 VISIT = np.dtype(
     [
         ("leader", "i4"),  # the first step of its load, which is itself where it runs alone
-        ("mate", "i4"),  # the next one, or -1
-        ("load", "i8"),  # in the search: neighbours in the line that have the same number share a load
-        ("work", "i8"),  # of the whole load, without cleanings
+        ("mate", "i4"),  # the next step of its load, or -1
+        ("load", "i8"),  # in the search: neighbours in the step list share a load if this is equal
+        ("work", "i8"),  # the processing time of the whole load, without cleanings
         ("prepare", "i8"),  # setup, changeover and cleaning run from this moment...
         ("prepared", "i8"),  # ...to this...
         ("gap", "i8"),  # ...and take so much working time
-        ("needs", "i8"),  # as in `Plant.needs`
+        ("needs", "i8"),  # the resources that its changeover holds, as in `Plant.needs`
         ("since", "i8"),  # how much the unit has run since its last cleaning, at the step's start...
         ("run", "i8"),  # ...and at its end
         ("cleanings", "i8"),  # within the step
-        ("flaws", "i8"),  # connections that it lacks, and batches that are still in its unit
+        ("flaws", "i8"),  # the count of connections that it lacks, and of batches that still block its unit
     ],
     align=True,
 )
@@ -65,7 +68,7 @@ class Timetable(NamedTuple):
 
     nodes: Array  # NODE[steps + 1 + units]
     visits: Array  # VISIT, likewise; empty in a book without equipment
-    near_break: Array  # by unit: the break that was needed last
+    near_break: Array  # [units]: the row of the break that was looked up last
     profiles: Array  # these two are described in resources.py
     uses: Array
 
@@ -78,20 +81,21 @@ def blank_timetable(plant: Plant) -> Timetable:
 
 @inline
 def as_step(plant: Plant, node: int) -> int:
-    """-1 for a head."""
+    """Return the node's step, or -1 for a sentinel or the spare row."""
     return node if node < len(plant.steps) - 1 else -1
 
 
 @inline
 def break_at(plant: Plant, table: Timetable, unit: int, moment: int) -> int:
+    """Return the row of the unit's first break that is not over at `moment`."""
     at = next_break(plant.breaks, plant.units[index(unit)], table.near_break[index(unit)], moment)
     table.near_break[index(unit)] = at
     return at
 
 
 @inline
-def prepared(plant: Plant, table: Timetable, unit: int, moment: int, gap: int) -> int:
-    """When a unit that is free from this moment on has had so much working time."""
+def after_working(plant: Plant, table: Timetable, unit: int, moment: int, gap: int) -> int:
+    """Return when the unit has had `gap` of working time since `moment`."""
     return after_work(
         plant.breaks, plant.units[index(unit)], break_at(plant, table, unit, moment), moment, gap
     )
@@ -99,7 +103,7 @@ def prepared(plant: Plant, table: Timetable, unit: int, moment: int, gap: int) -
 
 @inline
 def in_working_time(plant: Plant, table: Timetable, unit: int, moment: int, duration: int) -> tuple[int, int]:
-    """Start and end of a batch that starts as soon after `moment` as the unit's calendar lets it."""
+    """Return the start and end of a batch that starts as soon after `moment` as the calendar allows."""
     row, at = plant.units[index(unit)], break_at(plant, table, unit, moment)
     start, at = first_window(plant.breaks, row, at, moment, 1 if row.can_pause else duration)
     return start, after_work(plant.breaks, row, at, start, duration)
@@ -107,7 +111,7 @@ def in_working_time(plant: Plant, table: Timetable, unit: int, moment: int, dura
 
 @inline
 def start_for(plant: Plant, table: Timetable, unit: int, end: int, duration: int) -> int:
-    """The first start from which a batch ends no earlier than this."""
+    """Return the earliest start from which a batch of this duration ends no earlier than `end`."""
     row = plant.units[index(unit)]
     if not row.can_pause:
         return end - duration
@@ -128,6 +132,6 @@ def write_slot(table: Timetable, step: int, slots: Array) -> None:
 
 @inline
 def first_work(plant: Plant, table: Timetable, unit: int, moment: int) -> int:
-    """The first moment, from this on, at which the unit works."""
+    """Return the first moment, from this one on, at which the unit works."""
     row = plant.units[index(unit)]
     return first_window(plant.breaks, row, break_at(plant, table, unit, moment), moment, 1)[0]

@@ -1,34 +1,35 @@
-"""Sharing out batches among as few loads as possible, by simulated annealing. It gives first schedules.
+"""Bin packing by simulated annealing, which gives the first schedules their loads.
 
-A load costs its longest time, and somewhat less the fuller it is. That discount grows faster than the fill,
-so batches drift from emptier loads to fuller ones until a load is gone.
+A load costs the longest time among its batches, less a discount that grows with the square of its fill. Fills
+of 0.9 and 0.1 are thus cheaper than 0.5 and 0.5, so batches drift into the fuller loads until the emptier
+ones are gone.
 """
 
 from typing import NamedTuple
 
-from mmsp_core.engine.chance import below, tolerance, uniform
+from mmsp_core.engine.chance import below, draw_allowance, uniform
 from mmsp_core.engine.equipment import FULL
 from mmsp_core.engine.jit import inline, kernel
 from mmsp_core.engine.plant import Array
 
-_DISCOUNT = 0.5  # of a full load
-_HOT, _COLD = 0.02, 0.0004  # temperatures, in loads
+_DISCOUNT = 0.5  # the fraction of its cost that a full load is spared
+_HOT, _COLD = 0.02, 0.0004  # the first and the last temperature; the longest load costs 1
 
 
 class Packing(NamedTuple):
-    """By batch, or by load. There are as many loads as batches, and most are empty."""
+    """All arrays have one entry per batch. There are as many loads as batches, and most are empty."""
 
-    fills: Array  # of each batch, as a share of a load
-    times: Array  # of each batch, as a share of the longest
-    loads: Array  # that each batch is in
-    best: Array  # the same, in the best packing
+    fills: Array  # by batch: the fraction of a load that it takes
+    times: Array  # by batch: its time, as a fraction of the longest
+    loads: Array  # by batch: its load
+    best: Array  # by batch: its load in the best packing so far
     firsts: Array  # by load: its first batch, or -1
     nexts: Array  # by batch: the next in its load, or -1
 
 
 @inline
 def _measure(packing: Packing, load: int, without: int, besides: int) -> tuple[float, float]:
-    """The fill and the time of a load, less one batch and with another. Either may be -1."""
+    """Return the fill and the time of a load `without` one batch and `besides` with another, or -1."""
     fill, time = (packing.fills[besides], packing.times[besides]) if besides >= 0 else (0.0, 0.0)
     batch = packing.firsts[load]
     while batch >= 0:
@@ -40,6 +41,7 @@ def _measure(packing: Packing, load: int, without: int, besides: int) -> tuple[f
 
 @inline
 def _shift(packing: Packing, batch: int, load: int) -> None:
+    """Move the batch into this load."""
     old = packing.loads[batch]
     if old >= 0 and packing.firsts[old] == batch:
         packing.firsts[old] = packing.nexts[batch]
@@ -53,7 +55,7 @@ def _shift(packing: Packing, batch: int, load: int) -> None:
 
 @kernel
 def pack(packing: Packing, moves: int, rng: Array) -> None:
-    """Each batch in turn takes the first load with room. Then so many moves and swaps are tried."""
+    """Fill `packing.best`: each batch takes the first load with room, and then so many `moves` are tried."""
     count, first_open = len(packing.fills), 0
     for batch in range(count):
         packing.firsts[batch] = packing.loads[batch] = -1
@@ -63,7 +65,7 @@ def pack(packing: Packing, moves: int, rng: Array) -> None:
             load += 1
         _shift(packing, batch, load)
         packing.best[batch], first_open = load, max(first_open, load - 200)
-    excess = 0.0  # of the loads' times, over those of the best packing
+    excess = 0.0  # by how much the loads' total time is above that of the best packing
     for move in range(moves):
         one, other = below(rng, count), below(rng, count)
         here, there, back = packing.loads[one], packing.loads[other], other if uniform(rng) < 0.7 else -1
@@ -78,7 +80,7 @@ def pack(packing: Packing, moves: int, rng: Array) -> None:
         for load in (here, there):
             fill, time = _measure(packing, load, -1, -1)
             change, saved = change - time * (1 - _DISCOUNT * fill**2), saved + time
-        if rest <= FULL and change < tolerance(rng, _HOT * (_COLD / _HOT) ** (move / moves)):
+        if rest <= FULL and change < draw_allowance(rng, _HOT * (_COLD / _HOT) ** (move / moves)):
             _shift(packing, one, there)
             if back >= 0:
                 _shift(packing, back, here)

@@ -1,6 +1,7 @@
-"""Each order's cheapest way through the plant when time on units and resources has a price.
+"""Each order's cheapest path through the plant, when time on units and resources has a price.
 
-Time is counted in cells. A row of `paid` has a unit's or a resource's prices, summed up to each cell.
+This is the subproblem of the Lagrangian bound in solvers/bounds/priced.py, solved by dynamic programming.
+Time is counted in cells of equal length. A way is one step on one unit, and a job is one order.
 """
 
 from typing import NamedTuple
@@ -21,62 +22,66 @@ WAY = np.dtype(
 )
 JOB = np.dtype(
     [
-        ("first", "i8"),  # its steps
+        ("first", "i8"),  # the slice of its steps
         ("end", "i8"),
         ("release", "i8"),
         ("horizon", "i8"),  # from here on it pays no prices
         ("due", "f8"),
         ("weight", "f8"),
-        ("cost", "f8"),  # these two are found
-        ("finish", "i8"),
+        ("cost", "f8"),  # the result: what its cheapest path costs, lateness included
+        ("finish", "i8"),  # the result: the cell in which that path ends
     ]
 )
 
 
 class Market(NamedTuple):
-    """Rows reach far enough past every horizon, and before every release, for any one way."""
+    """The orders and the prices. Rows have room for a way before each release and after each horizon."""
 
-    jobs: Array
-    first_way: Array  # [steps + 1]
-    ways: Array
-    shares: Array  # [ways, resources], of the capacity
+    jobs: Array  # JOB[orders]
+    first_way: Array  # [steps + 1]: where each step's rows in `ways` begin
+    ways: Array  # WAY[ways]
+    demands: Array  # [ways, resources]: the fraction of the capacity that the way holds
     margin: int  # cells that a way may reach past its start
-    paid: Array  # [units + resources, cells + 1]
-    loads: Array  # [units + resources, cells]: receives by how much the load changes
+    paid: Array  # [units + resources, cells + 1]: the prices, summed up to each cell
+    loads: Array  # [units + resources, cells]: receives by how much the load changes in each cell
     values: Array  # [longest route + 2, cells]: the cost of the rest of the route; the last row is scratch
 
 
 @inline
-def _charge(costs: Array, paid: Array, first: int, end: int, lead: int, length: float, share: float) -> None:
+def _charge(
+    costs: Array, paid: Array, first: int, end: int, lead: int, length: float, fraction: float
+) -> None:
+    """For each start from `first` to `end`, add the price of this fraction of a row for `length` cells."""
     whole, begin = int(length), index(first - lead)
     part, stop = length - whole, index(first - lead + whole)
     for i in range(index(end - first)):
         used = (1 - part) * paid[stop + i] + part * paid[stop + i + index(1)] - paid[begin + i]
-        costs[index(first) + i] += share * used
+        costs[index(first) + i] += fraction * used
 
 
 @inline
 def _price_way(market: Market, number: int, onward: Array, first: int, end: int) -> None:
-    """For each of these starts, into the scratch row."""
-    way, costs, units = market.ways[number], market.values[-1], len(market.paid) - market.shares.shape[1]
+    """For each start from `first` to `end`, put the way's price plus `onward` in the scratch row."""
+    way, costs, units = market.ways[number], market.values[-1], len(market.paid) - market.demands.shape[1]
     for i in range(index(end - first)):
         costs[index(first) + i] = onward[index(first + way.lag) + i]
     _charge(costs, market.paid[way.unit], first, end, way.lead, way.work, 1.0)
-    for resource, share in enumerate(market.shares[number]):
-        if share:
-            _charge(costs, market.paid[units + resource], first, end, 0, way.hold, share)
+    for resource, fraction in enumerate(market.demands[number]):
+        if fraction:
+            _charge(costs, market.paid[units + resource], first, end, 0, way.hold, fraction)
 
 
 @inline
-def _take(loads: Array, first: int, length: float, share: float) -> None:
+def _take(loads: Array, first: int, length: float, fraction: float) -> None:
     whole = int(length)
-    loads[first] += share
-    loads[first + whole] -= share * (1 - (length - whole))
-    loads[first + whole + 1] -= share * (length - whole)
+    loads[first] += fraction
+    loads[first + whole] -= fraction * (1 - (length - whole))
+    loads[first + whole + 1] -= fraction * (length - whole)
 
 
 @inline
 def _value_route(market: Market, number: int) -> None:
+    """Fill `market.values` for one job, from its last step back to its first."""
     job, costs, tail = market.jobs[number], market.values[-1], 0
     for step in range(job.end, job.first - 1, -1):
         values, is_step = market.values[step - job.first], step < job.end
@@ -99,7 +104,8 @@ def _value_route(market: Market, number: int) -> None:
 
 @kernel
 def cheapest_paths(market: Market) -> None:
-    units = len(market.paid) - market.shares.shape[1]
+    """Set every job's `cost` and `finish`, and add what its path uses to `market.loads`."""
+    units = len(market.paid) - market.demands.shape[1]
     for number, job in enumerate(market.jobs):
         _value_route(market, number)
         job.cost, at = market.values[0, job.release], job.release
@@ -115,7 +121,7 @@ def cheapest_paths(market: Market) -> None:
                     best, least = each, market.values[-1, at]
             way = market.ways[best]
             _take(market.loads[way.unit], at - way.lead, way.work, 1.0)
-            for resource, share in enumerate(market.shares[best]):
-                _take(market.loads[units + resource], at, way.hold, share)
+            for resource, fraction in enumerate(market.demands[best]):
+                _take(market.loads[units + resource], at, way.hold, fraction)
             at += way.lag
         job.finish = at

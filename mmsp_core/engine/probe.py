@@ -1,8 +1,8 @@
-"""Asking a finished timetable why a step did not start while its unit stood idle."""
+"""Finding out why a step of a finished schedule did not start while its unit stood idle."""
 
 from mmsp_core.engine.calendar import before_work, next_break
 from mmsp_core.engine.jit import kernel, wide
-from mmsp_core.engine.nodes import Timetable, in_working_time, prepared
+from mmsp_core.engine.nodes import Timetable, after_working, in_working_time
 from mmsp_core.engine.plant import FAR, Array, Plant
 from mmsp_core.engine.play import start_from
 from mmsp_core.engine.timetable import clear, put, seat, take_out
@@ -26,10 +26,12 @@ def lay_out(plant: Plant, table: Timetable, slots: Array) -> None:
 
 @kernel
 def probe(plant: Plant, table: Timetable, step: int, work: int, gap: int, idle: Array, lost: Array) -> None:
-    """Offer the step each of the `idle` spans, in which the unit would first be prepared for `gap`.
+    """Offer the step each span in idle[spans, 2], and find out which rules keep it from using that span.
 
-    `lost[span]` receives how much of the span passes before the rules let the preparation begin. They count
-    one by one: the calendar, then all that `time_step` knows but resources, then each of the step's holds.
+    The step takes `work`, after a preparation of `gap`. The rules are switched on one by one, and each gets
+    the milliseconds by which it delays the preparation further, in lost[spans, 2 + holds]. The columns are
+    the calendar, then all else that `time_step` knows except resources, then each resource that the step
+    holds.
     """
     node = table.nodes[step]
     unit, start, end = wide(node.unit), node.start, node.end
@@ -37,7 +39,7 @@ def probe(plant: Plant, table: Timetable, step: int, work: int, gap: int, idle: 
     take_out(plant, table, step)
     for span in range(len(idle)):
         since, until = idle[span, 0], idle[span, 1]
-        moment, _ = in_working_time(plant, table, unit, prepared(plant, table, unit, since, gap), work)
+        moment, _ = in_working_time(plant, table, unit, after_working(plant, table, unit, since, gap), work)
         for rule in range(lost.shape[1]):
             if rule > CALENDAR:
                 option.end_hold = option.first_hold + rule - OTHER_RULES  # the last round restores it

@@ -1,7 +1,8 @@
-"""The load on one shared resource over time.
+"""Resource profiles: how much of each shared resource is in use over time.
 
-A profile has a row per change: its moment, the load from then on, and a step that ends then. The first row is
-at -FAR. Only the first `size` rows are in use.
+A profile has a row for each change: its moment, the load from then on, and a step that ends then. A step that
+holds 2 operators from 8 h to 11 h gives the loads 0 from -FAR, 2000 from 8 h, and 0 from 11 h. All profiles
+lie in one array, and each uses the slice that its USE gives.
 """
 
 from typing import Any
@@ -13,11 +14,11 @@ from mmsp_core.engine.plant import FAR, Array, Plant
 
 CHANGE = np.dtype([("moment", "i8"), ("load", "i8"), ("freed_by", "i8")])
 USE = np.dtype([(name, "i8") for name in ("first", "end", "span")])
-"""A resource's rows in the profiles, and a span of its supply that lies near the present."""
+"""A resource's slice of the profiles, and its row in `Plant.available` that was looked up last."""
 
 
 def blank_profiles(plant: Plant) -> tuple[Array, Array]:
-    """CHANGE with room for every step and every pause, and USE by resource."""
+    """Return empty profiles with room for every step and every pause, and USE[resources]."""
     options, holds, count = plant.options, plant.holds, len(plant.first_span) - 1
     rooms = np.zeros(count, np.int64)
     for resource in range(count):
@@ -27,11 +28,9 @@ def blank_profiles(plant: Plant) -> tuple[Array, Array]:
         lets_go = not holds["in_pauses"][holds["resource"] == resource].all()
         pauses = lets_go * (units["end_break"] - units["first_break"]).max(initial=0) * len(units)
         spans = len(np.unique(users["step"])) + pauses
-        if len(
-            plant.fittings
-        ):  # a preparation, two parts of the run and a wait, and the cleanings in between
+        if len(plant.equipment):  # room for a preparation, two parts of the run, a wait and the cleanings
             cleanings = np.zeros(len(plant.steps), np.int64)
-            np.maximum.at(cleanings, options["step"], plant.fittings["most_cleanings"])
+            np.maximum.at(cleanings, options["step"], plant.equipment["most_cleanings"])
             spans = 5 * spans + 2 * cleanings.sum()
         rooms[resource] = 2 * spans + 4
     uses = np.zeros(count, USE)
@@ -43,40 +42,45 @@ def blank_profiles(plant: Plant) -> tuple[Array, Array]:
 
 @inline
 def _row_at(profiles: Array, use: Any, moment: int) -> int:
-    """Most moments asked for lie near the end, so the search gallops back from there."""
-    row, stride = use.end - 1, 16
-    while stride >= 16:
-        if row - stride > use.first and profiles[index(row - stride)].moment > moment:
-            row, stride = row - stride, 2 * stride
+    """Return the row that holds at `moment`. That is usually near the end, so it gallops back from there."""
+    row, jump = use.end - 1, 16
+    while jump >= 16:
+        if row - jump > use.first and profiles[index(row - jump)].moment > moment:
+            row, jump = row - jump, 2 * jump
         else:
-            stride //= 2
+            jump //= 2
     while profiles[index(row)].moment > moment:
         row -= 1
     return row
 
 
 @inline
-def shortage(supply: Array, profiles: Array, use: Any, amount: int, start: int, end: int) -> tuple[int, int]:
-    """The end of the last shortage within this time, or else `start`; and the step that ends it."""
+def shortage(
+    available: Array, profiles: Array, use: Any, amount: int, start: int, end: int
+) -> tuple[int, int]:
+    """Return the end of the last shortage between `start` and `end`, and the step that ends it, or -1.
+
+    Where the amount is free for the whole time, it returns `start`.
+    """
     row, span, until = _row_at(profiles, use, end - 1), use.span, FAR
     if row + 1 < use.end:
         until = profiles[index(row + 1)].moment
-    while supply[index(span), 0] >= end:
+    while available[index(span), 0] >= end:
         span -= 1
-    while supply[index(span), 1] < end:
+    while available[index(span), 1] < end:
         span += 1
     use.span = span
     while True:
-        if profiles[index(row)].load + amount > supply[index(span), 2]:
-            if until > supply[index(span), 1] or until == FAR:
-                return supply[index(span), 1], -1
+        if profiles[index(row)].load + amount > available[index(span), 2]:
+            if until > available[index(span), 1] or until == FAR:
+                return available[index(span), 1], -1
             return until, profiles[index(row + 1)].freed_by
-        moment = max(profiles[index(row)].moment, supply[index(span), 0])
+        moment = max(profiles[index(row)].moment, available[index(span), 0])
         if moment <= start:
             return start, -1
         if moment == profiles[index(row)].moment:
             row, until = row - 1, moment
-        span -= moment == supply[index(span), 0]
+        span -= moment == available[index(span), 0]
 
 
 @inline
@@ -107,6 +111,6 @@ def _change_from(profiles: Array, use: Any, moment: int, amount: int, step: int)
 
 @inline
 def add_load(profiles: Array, use: Any, amount: int, start: int, end: int, step: int) -> None:
-    """A negative amount takes a step's load away again."""
+    """Add the amount from `start` to `end`. A negative amount takes a step's load away again."""
     for side in range(2):
         _change_from(profiles, use, end if side else start, -amount if side else amount, step if side else -1)

@@ -1,19 +1,20 @@
-"""The assignment rules: from steps in some order to a schedule. Each rule is a way to choose among places.
+"""The assignment rules, which turn a step list into a schedule. Each is a way to choose a step's place.
 
-They are written forward. The paper's backward rules are the same code on the mirrored plant, where "ends
-latest without passing its target" reads "starts earliest, and not before its release".
+A place is a unit, and an idle window or the end of the sequence there. The rules are written forward. The
+paper's backward rules are the same code on the mirrored plant, where "ends latest without passing its target"
+reads "starts earliest, and not before its release".
 
-With equipment, what they give is a draft: a step that takes an idle window changes how the next one there is
-prepared, and that one is not timed again. solvers/placing.py makes a schedule of the draft.
+With equipment they give only a draft: a step that takes an idle window changes how the next batch there is
+prepared, and that batch is not timed again. solvers/timing/placing.py makes a schedule of the draft.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mmsp_core.engine.equipment import gather, is_follower, is_tank, prepare_as_planned
+from mmsp_core.engine.equipment import gather_load, is_follower, is_tank, prepare_as_planned
 from mmsp_core.engine.jit import inline, inner, kernel, part, wide
-from mmsp_core.engine.nodes import Timetable, as_step, blank_timetable, prepared, write_slot
+from mmsp_core.engine.nodes import Timetable, after_working, as_step, blank_timetable, write_slot
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, has_equipment
 from mmsp_core.engine.timetable import (
     arrival,
@@ -32,21 +33,22 @@ from mmsp_core.engine.timing import closing_excess, duration_on, gap_before
 
 NEW = 0  # the paper's: the earliest start in any idle window
 OLD = 1  # He and Hui's: the least changeover plus processing, after the batch that the unit was given last
-SOONEST = 2  # ours: the earliest end in any idle window; a step leaves its home unit only for a clear gain
-THRIFTY = 3  # ours: like SOONEST, but it also spares the units' time, which matters in a full plant
+SOONEST = 2  # ours: the earliest end in any idle window; a step leaves its old unit only for a clear gain
+SPARING = 3  # ours: like SOONEST, but it also spares the units' time, which matters in a full plant
 GIVEN = 4  # the unit already in the slot, after the batch that it was given last
 
-# Lifting may find no end, as where two steps never fit into one shift. Past these counts, the rule is broken.
-_MOST_LIFTS = 200  # of one step
-_LEAST_PATIENCE, _PATIENCE_PER_STEP = 20_000, 30  # steps that are placed again, in all
+# Postponing may never end, as where two tied steps fit into no shift together. Past these counts it stops,
+# and the longest wait is left broken.
+_MOST_POSTPONEMENTS = 200  # of one step
+_LEAST_PATIENCE, _PATIENCE_PER_STEP = 20_000, 30  # steps that are placed again in one call of `assign`
 
 
 class Board(NamedTuple):
-    """Scratch space of one thread."""
+    """One thread's scratch space for `assign`."""
 
     table: Timetable
-    latest: Array  # by unit, the node that was placed there last; then by step, the one that it replaced
-    begun: Array  # by level: how many of its steps are placed
+    latest: Array  # [units + steps + 1]: the node placed last on each unit, then the one before each step
+    begun: Array  # [levels]: how many of the level's steps are placed
     halt: Array  # [1]: another thread may set it, and `assign` then gives up
 
 
@@ -57,16 +59,23 @@ def blank_board(plant: Plant) -> Board:
 
 @inner
 def _ready_after(plant: Plant, table: Timetable, previous: int, step: int, moment: int) -> int:
-    """When a placed step's unit is prepared for it, if `previous` leaves at this moment. FAR: never."""
+    """Return when a placed step's unit is prepared for it, if `previous` leaves at `moment`.
+
+    It is FAR where the changeover between the two is forbidden.
+    """
     gap, changeover = gap_before(plant, step, table.nodes[step].unit, as_step(plant, previous))
     if changeover == FORBIDDEN:
         return FAR
-    return prepared(plant, table, table.nodes[step].unit, moment, gap) if previous < len(plant.steps) else gap
+    return (
+        after_working(plant, table, table.nodes[step].unit, moment, gap)
+        if previous < len(plant.steps)
+        else gap
+    )
 
 
 @inline
-def _lift_for(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
-    """A placed step that would have to end later for this timed one, and when. -1 if there is none."""
+def _step_to_postpone(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
+    """Return a placed step that has to be postponed for this timed one, or -1, and the end that it needs."""
     nodes, row, culprit, end, most = table.nodes, plant.steps[step], -1, 0, 0
     for lag in plant.lags[row.first_in : row.end_in]:
         late = needed_end(plant, table, step, lag) - nodes[lag.step].end
@@ -87,27 +96,28 @@ def _lift_for(plant: Plant, table: Timetable, step: int) -> tuple[int, int]:
 
 @inline
 def _will_be_parted(plant: Plant, table: Timetable, step: int, pin: int) -> bool:
-    """Whether the step that followed this one in an earlier plan is still to come between it and the pin."""
+    """Say whether the step's successor in the old plan is still to come between it and the pinned step.
+
+    A forbidden changeover between the two then does no harm.
+    """
     row, node = plant.steps[step], table.nodes[step]
-    if not plant.steps[pin].pinned or row.home_unit != node.unit or row.home_next < 0:
+    if not plant.steps[pin].pinned or row.old_unit != node.unit or row.old_next < 0:
         return False
-    shift = node.start - row.home_start
-    fits = plant.steps[row.home_next].home_start + shift < table.nodes[pin].start
-    return fits and node.end <= table.nodes[pin].start and not table.nodes[row.home_next].placed
+    shift = node.start - row.old_start
+    fits = plant.steps[row.old_next].old_start + shift < table.nodes[pin].start
+    return fits and node.end <= table.nodes[pin].start and not table.nodes[row.old_next].placed
 
 
 @inline
 def _rank(plant: Plant, board: Board, step: int, rule: int) -> tuple[int, int]:
-    """Of the place that the step is timed in. Less is better."""
+    """Rank the place in which the step has just been timed, by the given rule. Less is better."""
     node, row = board.table.nodes[step], plant.steps[step]
     changeover = max(node.changeover, 0)
     if rule == SOONEST:
-        if row.home_unit == node.unit and node.start == row.home_start:
+        if row.old_unit == node.unit and node.start == row.old_start:
             return -FAR, 0
-        return node.end + 2 * node.duration * (
-            row.home_unit >= 0 and row.home_unit != node.unit
-        ), node.duration
-    if rule == THRIFTY:
+        return node.end + 2 * node.duration * (row.old_unit >= 0 and row.old_unit != node.unit), node.duration
+    if rule == SPARING:
         return node.end + 3 * (node.duration + changeover), node.duration
     if rule == OLD:
         option = plant.options[row.offset + node.unit]
@@ -117,22 +127,26 @@ def _rank(plant: Plant, board: Board, step: int, rule: int) -> tuple[int, int]:
 
 
 @inner
-def _time_again(plant: Plant, table: Timetable, line: Array, at: int) -> None:
-    """Its load and its preparation are those of the place that was tried last, not of the best."""
-    gather(plant, table, line, at)
-    time_step(plant, table, line[at])
+def _time_again(plant: Plant, table: Timetable, step_list: Array, at: int) -> None:
+    """Time the step in its chosen place, since its load and preparation are those of the last place tried."""
+    gather_load(plant, table, step_list, at)
+    time_step(plant, table, step_list[at])
 
 
 @part
-def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, given: int) -> tuple[int, int]:
-    """Seat and time the step where the rule wants it, and return `_lift_for` there.
+def _best_place(
+    plant: Plant, board: Board, step_list: Array, at: int, rule: int, given: int
+) -> tuple[int, int]:
+    """Seat and time the step at position `at` where the rule wants it. Return `_step_to_postpone` for there.
 
-    Each unit offers its first idle window that holds the step, or else the place after its last batch.
+    Each unit offers its first idle window that holds the step, or else the place after its last batch. Places
+    rank by their `flaw` before the rule has its say: 0 for none, 1 if another step must be postponed or a
+    load is split, 2 for a broken limit, and 3 for a forbidden changeover, a missing pipe or a blocked unit.
     """
-    table, nodes, step, count = board.table, board.table.nodes, line[at], len(plant.steps) - 1
+    table, nodes, step, count = board.table, board.table.nodes, step_list[at], len(plant.steps) - 1
     row, node, soonest = plant.steps[step], nodes[step], arrival(plant, table, step)
-    if has_equipment(plant) and is_follower(table, line, at):
-        rule, given = GIVEN, wide(nodes[line[at - 1]].unit)
+    if has_equipment(plant) and is_follower(table, step_list, at):
+        rule, given = GIVEN, wide(nodes[step_list[at - 1]].unit)
     if rule == GIVEN and not duration_on(plant, step, given):
         rule = SOONEST
     best, best_rank = (0, 0, 0, 0, -1, 0), (4, FAR, FAR)
@@ -148,23 +162,23 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
         lowest = board.latest[unit] if rule in (OLD, GIVEN) else -1
         while previous < count and previous != lowest and nodes[previous].start >= least_end:
             previous = wide(nodes[previous].previous)
-        if has_equipment(plant) and is_follower(table, line, at):
-            previous = wide(line[at - 1])
+        if has_equipment(plant) and is_follower(table, step_list, at):
+            previous = wide(step_list[at - 1])
         while True:
             following = wide(nodes[previous].next)
             is_last, free = following > count, nodes[previous].end if previous < count else -FAR
             is_window = is_last or max(free + duration, least_end) <= nodes[following].start
             if has_equipment(plant) and not is_last:  # nobody knows yet for how long a tank will be held
-                is_window = (is_window and not is_tank(plant, step)) or is_follower(table, line, at)
+                is_window = (is_window and not is_tank(plant, step)) or is_follower(table, step_list, at)
             if is_window:
                 seat(plant, table, step, unit, previous)
-                is_whole = not has_equipment(plant) or gather(plant, table, line, at)
+                is_whole = not has_equipment(plant) or gather_load(plant, table, step_list, at)
                 time_step(plant, table, step)
                 is_late = node.end > row.limit or (node.hindered and overrun(plant, table, step) > 0)
                 flaw = 3 if node.changeover == FORBIDDEN else 2 * is_late
                 if has_equipment(plant):
                     flaw = 3 if table.visits[step].flaws else max(flaw, int(not is_whole))
-                    if is_follower(table, line, at):
+                    if is_follower(table, step_list, at):
                         break
                 if is_last:
                     flaw = max(flaw, 2 * (closing_excess(plant, step, unit, node.end, 1) > 0))
@@ -177,7 +191,7 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
                 if node.hindered and node.ready <= nodes[following].end:  # no later window starts sooner
                     least_end = max(least_end, node.start + duration)
             previous = following
-        culprit, end = _lift_for(plant, table, step) if node.has_rules else (-1, 0)
+        culprit, end = _step_to_postpone(plant, table, step) if node.has_rules else (-1, 0)
         first, second = _rank(plant, board, step, rule) if culprit < 0 else (end, 0)
         rank = (max(flaw, int(culprit >= 0)), first, second)
         if rank < best_rank:
@@ -185,13 +199,14 @@ def _best_place(plant: Plant, board: Board, line: Array, at: int, rule: int, giv
     unit, previous, node.start, node.end, culprit, end = best
     seat(plant, table, step, unit, previous)
     if has_equipment(plant):
-        _time_again(plant, table, line, at)
+        _time_again(plant, table, step_list, at)
     # The search soon mends a forbidden changeover, but not a step that is left weeks before its successor.
     return culprit if best_rank[0] != 2 else -1, end
 
 
 @inline
 def _link(table: Timetable, step: int) -> None:
+    """Insert the step into its unit's ring, behind its `previous`."""
     nodes, node = table.nodes, table.nodes[step]
     node.next = nodes[node.previous].next
     nodes[node.previous].next = nodes[node.next].previous = step
@@ -199,7 +214,10 @@ def _link(table: Timetable, step: int) -> None:
 
 @part
 def _audit(plant: Plant, table: Timetable) -> tuple[int, int]:
-    """Counted once all is placed, because a later step can part two batches that may not meet."""
+    """Return the count of broken rules and the total changeover time.
+
+    They are counted once all is placed, because a later step can come between two batches that may not meet.
+    """
     nodes, broken, changeovers = table.nodes, 0, 0
     for step in range(len(plant.steps) - 1):
         node, row = nodes[step], plant.steps[step]
@@ -220,12 +238,15 @@ def _audit(plant: Plant, table: Timetable) -> tuple[int, int]:
 
 
 @kernel
-def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots: Array) -> tuple[int, int]:
-    """Fill `slots` by placing the steps of `line`, in which each follows those that it waits for.
+def assign(
+    plant: Plant, step_list: Array, rule: int, reach: int, board: Board, slots: Array
+) -> tuple[int, int]:
+    """Fill slots[steps + 1] by placing the steps of the list one by one, each where the `rule` wants it.
 
-    No step starts before the first batch has ended that stands one to two times `reach` earlier in the line.
-    That keeps the work on a long book in proportion to its length.
-    Returns the count of broken rules and the total changeover time.
+    Return the count of broken rules and the total changeover time in milliseconds.
+
+    `reach` keeps the work on a long book in proportion to its length, by closing old idle windows: no batch
+    starts before the first batch has ended that stands one to two times `reach` earlier in the list.
     """
     table, nodes, units = board.table, board.table.nodes, len(plant.units)
     clear(plant, table)
@@ -243,14 +264,16 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
             prepare_as_planned(plant, table, step)
         put(plant, table, step)
         _link(table, step)
-    for at in range(1, len(line) if has_equipment(plant) else 0):
-        nodes[line[at]].joined = 0 <= plant.steps[line[at]].load == plant.steps[line[at - 1]].load
-    at, furthest, patience = 0, -1, _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(line)
+    for at in range(1, len(step_list) if has_equipment(plant) else 0):
+        nodes[step_list[at]].joined = (
+            0 <= plant.steps[step_list[at]].load == plant.steps[step_list[at - 1]].load
+        )
+    at, furthest, patience = 0, -1, _LEAST_PATIENCE + _PATIENCE_PER_STEP * len(step_list)
     not_before, pending, first_end = -FAR, -FAR, FAR
-    while at < len(line):
+    while at < len(step_list):
         if board.halt[0]:
-            return len(line), 0
-        step = line[at]
+            return len(step_list), 0
+        step = step_list[at]
         node, row = nodes[step], plant.steps[step]
         if at > furthest and at % reach == 0:
             not_before, pending, first_end = pending, first_end if first_end < FAR else pending, FAR
@@ -258,23 +281,23 @@ def assign(plant: Plant, line: Array, rule: int, reach: int, board: Board, slots
             if at > furthest and row.first_in == row.end_in:
                 node.release = max(node.release, not_before)
             furthest = max(furthest, at)
-            culprit, end = _best_place(plant, board, line, at, rule, slots[step].unit)
+            culprit, end = _best_place(plant, board, step_list, at, rule, slots[step].unit)
             if (
                 culprit >= 0
                 and not plant.steps[culprit].pinned
-                and nodes[culprit].lifts < _MOST_LIFTS
+                and nodes[culprit].postponements < _MOST_POSTPONEMENTS
                 and patience > 0
             ):
-                nodes[culprit].floor, nodes[culprit].lifts = end, nodes[culprit].lifts + 1
+                nodes[culprit].floor, nodes[culprit].postponements = end, nodes[culprit].postponements + 1
                 first = table.visits[culprit].leader if has_equipment(plant) else culprit
                 while at > nodes[first].position:
                     at, patience = at - 1, patience - 1
-                    other = nodes[line[at]]
-                    if other.placed and not plant.steps[line[at]].pinned:
-                        take_out(plant, table, line[at])
+                    other = nodes[step_list[at]]
+                    if other.placed and not plant.steps[step_list[at]].pinned:
+                        take_out(plant, table, step_list[at])
                         nodes[other.previous].next, nodes[other.next].previous = other.next, other.previous
-                        board.latest[other.unit] = board.latest[units + line[at]]
-                        board.begun[plant.steps[line[at]].level] -= 1
+                        board.latest[other.unit] = board.latest[units + step_list[at]]
+                        board.begun[plant.steps[step_list[at]].level] -= 1
                 continue
             put(plant, table, step)
             _link(table, step)

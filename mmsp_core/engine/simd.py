@@ -1,8 +1,9 @@
-"""Vectors for kernels: WIDTH int32, LANES float64 or SINKS float32, in whatever registers there are.
+"""Vector operations for kernels, on WIDTH int32 or SINKS float32 at once. One element of a vector is a lane.
 
-numba vectorises loops only when it can prove it safe, and gives up on look-ups in tables. These few
-operations say it outright. A row is a vector where the array is contiguous and its last axis is that long.
-A number stands for a vector of it, and a set of lanes is an integer with a bit for each.
+numba vectorises a loop only when it can prove that safe, and gives up on look-ups in tables. These few
+intrinsics say it outright, and LLVM maps them to whatever registers the processor has. `load` and `store`
+take a row of a contiguous array whose last axis is one vector long. A plain number stands for a vector with
+that number in every lane.
 """
 
 from collections.abc import Callable
@@ -13,10 +14,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-WIDTH, LANES, SINKS = 16, 8, 32
+WIDTH, SINKS = 16, 32
 _CACHE_LINE = 64
-ALL_LANES = 2**LANES - 1
-_INT, _BITS = ir.IntType(32), ir.IntType(LANES)
+_INT = ir.IntType(32)
 
 
 class _Vector(types.Type):
@@ -32,8 +32,7 @@ class _Model(models.PrimitiveModel):
 
 
 _INTEGERS = _Vector(types.int32, ir.VectorType(_INT, WIDTH))
-_FLOATS = _Vector(types.float64, ir.VectorType(ir.DoubleType(), LANES))
-_SINGLES = _Vector(types.float32, ir.VectorType(ir.FloatType(), SINKS))
+_FLOATS = _Vector(types.float32, ir.VectorType(ir.FloatType(), SINKS))
 
 
 def aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray[Any, Any]:
@@ -45,9 +44,9 @@ def aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray[Any, Any]:
 
 
 def _kind(arguments: tuple[Any, ...]) -> _Vector:
-    """Floats if any argument has them."""
+    """Return the vector type of an operation: floats if any argument has them, else integers."""
     kinds = {getattr(kind, "dtype", kind) for kind in arguments}
-    return next((vector for vector in (_SINGLES, _FLOATS) if kinds & {vector, vector.element}), _INTEGERS)
+    return _FLOATS if kinds & {_FLOATS, _FLOATS.element} else _INTEGERS
 
 
 def _operation(result: Any = None, scalars: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
@@ -97,11 +96,6 @@ def _is_less(builder: Any, a: Any, b: Any) -> Any:
     return (builder.icmp_signed if a.type == _INTEGERS.shape else builder.fcmp_ordered)("<", a, b)
 
 
-@_operation()
-def spread(builder: Any, value: Any) -> Any:
-    return value
-
-
 @_operation(scalars=(1,))
 def load(builder: Any, data: Any, row: Any) -> Any:
     return builder.load(builder.gep(data, [row]), align=4)
@@ -127,24 +121,6 @@ def if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(_is_less(builder, a, b), then, otherwise)
 
 
-@_operation(types.int64)
-def less(builder: Any, a: Any, b: Any) -> Any:
-    """The lanes in which a < b, of floats."""
-    return builder.zext(builder.bitcast(_is_less(builder, a, b), _BITS), ir.IntType(64))
-
-
-@_operation(scalars=(0,))
-def pick(builder: Any, lanes: Any, then: Any, otherwise: Any) -> Any:
-    """Of floats."""
-    chosen = builder.bitcast(builder.trunc(lanes, _BITS), ir.VectorType(ir.IntType(1), LANES))
-    return builder.select(chosen, then, otherwise)
-
-
-@_operation(types.int64, scalars=(0,))
-def first_lane(builder: Any, lanes: Any) -> Any:
-    return builder.cttz(lanes, ir.IntType(1)(1))
-
-
 @_operation()
 def plus(builder: Any, a: Any, b: Any) -> Any:
     return (builder.add if a.type == _INTEGERS.shape else builder.fadd)(a, b)
@@ -157,7 +133,7 @@ def times(builder: Any, a: Any, b: Any) -> Any:
 
 @_operation(types.float64)
 def total(builder: Any, value: Any) -> Any:
-    """The sum of all lanes, of float32."""
+    """Return the sum of all lanes of a float32 vector."""
     while (half := value.type.count // 2) > 0:
         lanes = (ir.VectorType(_INT, half)(list(range(first, first + half))) for first in (0, half))
         value = builder.fadd(*(builder.shuffle_vector(value, value, chosen) for chosen in lanes))

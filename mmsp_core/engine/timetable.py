@@ -1,34 +1,35 @@
 """A schedule in the making, and the one function that says when a step can run in it.
 
-Placing a step takes three calls. `seat` chooses its unit and the batch that it follows there, `time_step`
-gives it the first start that every rule allows, and `put` makes that count for the steps after it. `take_out`
-undoes it. The search, the assignment rules, the board and the plays for risk differ only in what they seat
+Placing a step takes three calls. `seat` chooses its unit and the batch that it follows there. `time_step`
+gives it the first start that every rule allows. `put` makes it count for the steps after it, and `take_out`
+undoes that. The general search, the assignment rules and the simulation differ only in which step they seat
 where, and in which order.
 
-A longest wait cannot be kept by starting later. There `needed_end` says how late the step before has to end,
-and the caller lifts that one: it takes it out, raises its floor and places it again.
+A longest wait cannot be kept by starting later. Say that filling must start within 2 h of mixing, which ends
+at 10 h, but the filler is busy until 15 h. Then `needed_end` says that mixing has to end at 13 h or later.
+The caller postpones mixing: it takes that step out, raises its `floor` to 13 h and places it again.
 
-The rules of equipment are in equipment.py. With them, `gather` follows `seat` and forms the step's load.
+The rules of equipment are in equipment.py. With them, `gather_load` follows `seat` and forms the step's load.
 """
 
 from typing import Any
 
-from mmsp_core.engine.equipment import equip, follow, vacated
+from mmsp_core.engine.equipment import follow, prepare_unit, vacated
 from mmsp_core.engine.holding import buffer_from, hold, hold_in_phases, resources_from, resources_in_phases
 from mmsp_core.engine.jit import index, inline, inner, wide
-from mmsp_core.engine.nodes import Timetable, as_step, in_working_time, prepared, start_for
+from mmsp_core.engine.nodes import Timetable, after_working, as_step, in_working_time, start_for
 from mmsp_core.engine.plant import FAR, Plant, has_equipment
 from mmsp_core.engine.timing import gap_before, option_of
 
 
 @inner
 def clear(plant: Plant, table: Timetable) -> None:
-    """Nothing is placed, seated or lifted."""
+    """Empty the timetable, so that no step is placed, seated or postponed."""
     spare = len(plant.steps) - 1
     for step in range(spare):
         node, row = table.nodes[step], plant.steps[step]
         node.release, node.floor, node.before, node.least = row.release, row.first_end, spare, 0
-        node.previous, node.placed, node.joined, node.lifts, node.excess = spare, False, False, 0, 0
+        node.previous, node.placed, node.joined, node.postponements, node.excess = spare, False, False, 0, 0
         node.has_rules = row.pinned or row.end_in > row.first_in + 1 or max(row.behind, row.ahead) >= 0
         node.has_rules |= row.first_end > -FAR or row.last_start < FAR
         for at in range(wide(row.first_in), wide(row.end_in)):
@@ -41,8 +42,8 @@ def clear(plant: Plant, table: Timetable) -> None:
         visit.leader, visit.mate, visit.gap, visit.cleanings = step, -1, 0, 0
     table.nodes[spare].end = -FAR
     for unit in range(len(plant.units)):
-        head = table.nodes[spare + 1 + unit]
-        head.unit, head.previous, head.next = unit, spare + 1 + unit, spare + 1 + unit
+        sentinel = table.nodes[spare + 1 + unit]
+        sentinel.unit, sentinel.previous, sentinel.next = unit, spare + 1 + unit, spare + 1 + unit
         table.near_break[unit] = plant.units[unit].first_break
     for resource, use in enumerate(table.uses):
         use.end, use.span = use.first + 1, plant.first_span[resource]
@@ -50,7 +51,7 @@ def clear(plant: Plant, table: Timetable) -> None:
 
 @inline
 def seat(plant: Plant, table: Timetable, step: int, unit: int, previous: int) -> None:
-    """The step is to run on this unit, directly after the node `previous`."""
+    """Set the step to run on this unit, directly after the node `previous`. It has no times yet."""
     node, option, row = (
         table.nodes[index(step)],
         plant.options[option_of(plant, step, unit)],
@@ -65,7 +66,10 @@ def seat(plant: Plant, table: Timetable, step: int, unit: int, previous: int) ->
 
 @inline
 def leaves(plant: Plant, table: Timetable, node: int, following: int) -> int:
-    """When the unit is free for `following`. A batch that stays for its own next step is not in its way."""
+    """Return when the node's batch leaves its unit, which is later than its end if it has no storage.
+
+    A batch that stays in the unit for the step `following` itself is not in that step's way.
+    """
     if has_equipment(plant):
         return vacated(plant, table, node, following)[0]
     return _taken_out(plant, table, node, following)
@@ -73,7 +77,7 @@ def leaves(plant: Plant, table: Timetable, node: int, following: int) -> int:
 
 @inline
 def _taken_out(plant: Plant, table: Timetable, node: int, following: int) -> int:
-    """The same in a book without equipment, where only a lack of storage keeps a batch in its unit."""
+    """Do what `leaves` does, in a plant without equipment."""
     row = plant.steps[as_step(plant, node)]
     if row.stays and row.ahead != following and table.nodes[row.ahead].placed:
         return table.nodes[row.ahead].start
@@ -82,7 +86,7 @@ def _taken_out(plant: Plant, table: Timetable, node: int, following: int) -> int
 
 @inline
 def enters(plant: Plant, table: Timetable, step: int, previous: int) -> int:
-    """By when the unit must be prepared for a placed step. This is `leaves` in mirrored time."""
+    """Return by when the unit must be prepared for a placed step. This is the mirror image of `leaves`."""
     row = plant.steps[index(step)]
     if row.claims and row.behind != previous and table.nodes[row.behind].placed:
         return table.nodes[row.behind].end
@@ -91,7 +95,7 @@ def enters(plant: Plant, table: Timetable, step: int, previous: int) -> int:
 
 @inline
 def arrival(plant: Plant, table: Timetable, step: int) -> int:
-    """When the step's release and the steps that it waits for let it start."""
+    """Return the earliest start that the step's release and the steps that it waits for allow."""
     row, moment = plant.steps[index(step)], table.nodes[index(step)].release
     for at in range(wide(row.first_in), wide(row.end_in)):
         moment = max(moment, table.nodes[index(plant.lags[index(at)].step)].end + plant.lags[index(at)].least)
@@ -100,7 +104,11 @@ def arrival(plant: Plant, table: Timetable, step: int) -> int:
 
 @inline
 def time_step(plant: Plant, table: Timetable, step: int) -> None:
-    """Give a seated step its first possible start and end."""
+    """Give a seated step its earliest start and end.
+
+    A step that is not hindered waits only for its batch and its unit, which is the fast path. Any other waits
+    for its lags and its unit's preparation, and then moves later until calendar and resources both have room.
+    """
     nodes, node = table.nodes, table.nodes[index(step)]
     moment = max(node.release, nodes[node.before].end + node.least)
     if not node.hindered:
@@ -112,12 +120,12 @@ def time_step(plant: Plant, table: Timetable, step: int) -> None:
         if table.visits[index(step)].leader != step:
             follow(plant, table, step)
             return
-        moment, floor = equip(plant, table, step)
+        moment, floor = prepare_unit(plant, table, step)
     else:
         node.ready, node.holder = node.gap, -1
         if node.previous < len(plant.steps):
             free = _taken_out(plant, table, node.previous, step)
-            node.ready = prepared(plant, table, node.unit, free, node.gap)
+            node.ready = after_working(plant, table, node.unit, free, node.gap)
         moment = max(arrival(plant, table, step) if node.has_rules else moment, node.ready)
     if node.has_rules and plant.steps[index(step)].pinned:
         node.start, node.end = moment, moment + node.duration
@@ -148,21 +156,24 @@ def _hold(plant: Plant, table: Timetable, step: int, sign: int) -> None:
 
 @inline
 def put(plant: Plant, table: Timetable, step: int) -> None:
-    """The timed step now holds its resources."""
+    """Mark a timed step as placed, and let it take its resources."""
     table.nodes[index(step)].placed = True
     _hold(plant, table, step, 1)
 
 
 @inline
 def take_out(plant: Plant, table: Timetable, step: int) -> None:
-    """The step that it waits for must still be where it was when this one was put."""
+    """Undo `put`. The step that this one waits for must still be where it was then."""
     table.nodes[index(step)].placed = False
     _hold(plant, table, step, -1)
 
 
 @inline
 def is_exchange(plant: Plant, table: Timetable, step: int) -> bool:
-    """Whether the step closes a circle of batches that each take the next one's unit in the same instant."""
+    """Say whether the step closes a circle of batches that each take the next one's unit in one instant.
+
+    Without storage that is impossible: A cannot move from U to V while B moves from V to U.
+    """
     nodes, behind = table.nodes, plant.steps[index(step)].behind
     if behind < 0 or nodes[behind].unit == nodes[step].unit:
         return False
@@ -186,7 +197,7 @@ def is_exchange(plant: Plant, table: Timetable, step: int) -> bool:
 
 @inline
 def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
-    """How late the source of one of its lags must end, for a timed step to be in time."""
+    """Return how late the earlier step of this lag must end, or the timed step waits too long."""
     node, row = table.nodes[index(step)], plant.steps[index(step)]
     end, source = (node.end if lag.to_end else node.start) - lag.most, table.nodes[index(lag.step)]
     start = -FAR
@@ -205,12 +216,12 @@ def needed_end(plant: Plant, table: Timetable, step: int, lag: Any) -> int:
 
 @inline
 def overrun(plant: Plant, table: Timetable, step: int) -> int:
-    """By how much a timed step passes the moments that fixed steps set, besides its limit."""
+    """Return by how much a timed step is too late for fixed steps. Its own limit is not counted."""
     node, row = table.nodes[index(step)], plant.steps[index(step)]
     excess = (
         0 if row.pinned else max(0, node.start - row.last_start, node.end - plant.units[node.unit].closes)
     )
     if has_equipment(plant):  # it may have waited too long after a fixed step
-        since = plant.fittings[option_of(plant, step, node.unit)].waits_since
+        since = plant.equipment[option_of(plant, step, node.unit)].waits_since
         excess += max(0, buffer_from(plant, table, step) - since) if since < FAR else 0
     return excess

@@ -22,7 +22,7 @@ from mmsp_core.solvers.plus.goals import phases
 from mmsp_core.solvers.timing.playback import Player, Prober
 from mmsp_core.solvers.translation.arrays import Arrays
 
-EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "line", "dispatch", "play")
+EVERYTHING = ("general", "rules", "genetic", "tails", "paths", "tabu", "permutation", "dispatch", "play")
 _NEEDS = {"caga": ("genetic",), "ga": ("genetic",), "cpsat": ("rules",), "milp": ()}
 
 

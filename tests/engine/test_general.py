@@ -105,7 +105,7 @@ def test_a_valid_schedule_is_timed_anew_as_a_valid_one(draw):
             continue
         arrays, phase, agent = begun(problem, "tardiness", seed)
         if not verify(problem, arrays.schedule(agent.slots)):
-            timed, excess = Timer(arrays.plant, arrays.stride).timed(phase.plant, agent.slots)
+            timed, excess = Timer(arrays.plant, arrays.mean_duration).timed(phase.plant, agent.slots)
             assert (excess, verify(problem, arrays.schedule(timed))) == (0, []), seed
             assert draw is process_plant or (timed["end"] <= agent.slots["end"]).all(), seed
             compared += 1
@@ -117,7 +117,7 @@ def test_a_line_that_breaks_the_routes_is_put_right(draw):
     for seed in range(24):
         if not obstacles(problem := draw(seed)):
             arrays, phase, agent = begun(problem, "tardiness", seed)
-            agent.line = np.random.default_rng(seed).permutation(agent.line)
+            agent.step_list = np.random.default_rng(seed).permutation(agent.step_list)
             annealed(phase, agent, seed, 300)
             assert bool(agent.excess) == bool(verify(problem, arrays.schedule(agent.slots))), seed
 
@@ -134,7 +134,7 @@ def test_runs_that_overtake_each_other_keep_their_sequences():
             schedule(*((name, unit, unit, a + delay, b + delay) for name, unit, a, b in rows))
         )
 
-    timed, excess = Timer(arrays.plant, arrays.stride).timed(arrays.plant, slots(1))
+    timed, excess = Timer(arrays.plant, arrays.mean_duration).timed(arrays.plant, slots(1))
     assert not excess and (timed == slots(0)).all()
 
 

@@ -35,7 +35,7 @@ def test_its_times_are_those_of_the_timing_rules(forbidden):
         assert bool(best.excess) == bool(verify(problem, arrays.schedule(best.slots))), seed
         if not best.excess:
             afresh = best.slots.copy()
-            assign(phase.plant, best.line, GIVEN, FAR, blank_board(phase.plant), afresh)
+            assign(phase.plant, best.step_list, GIVEN, FAR, blank_board(phase.plant), afresh)
             assert (afresh == best.slots).all(), seed
             improved += best.slots["end"].max() < slots["end"].max()
     assert improved >= 20

@@ -45,7 +45,7 @@ def test_times_and_costs_are_those_of_the_schedule(objective):
         annealer = Annealer(phase)
         annealer.anneal(agent, 50.0, 2.0 * HOUR, 30_000, seed)
         found, afresh = arrays.schedule(phase.forward(agent.slots)), agent.slots.copy()
-        assign(phase.plant, agent.line, GIVEN, FAR, annealer.board, afresh)
+        assign(phase.plant, agent.step_list, GIVEN, FAR, annealer.board, afresh)
         assert (afresh == agent.slots).all(), seed
         uphill += annealer.uphill
         assert bool(agent.excess) == bool(verify(problem, found)), seed
@@ -64,9 +64,9 @@ def test_steps_that_are_done_keep_their_places():
         arrays, phase, agent = begin(problem, "tardiness", seed)
         if phase is not None:
             Annealer(phase).anneal(agent, 50.0, 2.0 * HOUR, 30_000, seed)
-            assert sorted(agent.line) == list(range(len(agent.line))), seed
+            assert sorted(agent.step_list) == list(range(len(agent.step_list))), seed
             assert bool(agent.excess) == bool(verify(problem, arrays.schedule(agent.slots))), seed
-            tried += arrays.open_steps < len(agent.line)
+            tried += arrays.open_steps < len(agent.step_list)
     assert tried >= 3
 
 
@@ -86,14 +86,14 @@ def test_while_each_order_has_a_lane_no_cold_move_makes_a_plan_worse(objective):
 
 
 def _is_past_a_limit(phase, agent):
-    return assign(phase.plant, agent.line, GIVEN, FAR, Annealer(phase).board, agent.slots.copy())[0] > 0
+    return assign(phase.plant, agent.step_list, GIVEN, FAR, Annealer(phase).board, agent.slots.copy())[0] > 0
 
 
 def test_work_early_in_a_book_is_hurried_for_late_orders_past_the_horizon():
     problem = synthetic_plant(1500, slack=0.8)
     _, phase, agent = begin(problem, "tardiness")
     before, annealer = phase.lateness(agent.slots), Annealer(phase)
-    annealer.scratch.share[:] = 0, 1000
+    annealer.scratch.segment[:] = 0, 1000
     annealer.anneal(agent, 4.0, 0.3 * HOUR, 200_000, 0)
     assert phase.lateness(agent.slots) < 0.97 * before
 

@@ -1,6 +1,7 @@
-"""A plant on coarse times, for the dispatching search.
+"""A flow shop with its times rounded to 32 bits, so that the dispatching search can use vector registers.
 
-A key is a moment and an order in one int32, the order in the low bits, so that keys sort by time.
+A key holds a moment and an order in one int32. The order is in the low bits, so keys sort by time. With 100
+orders one tick has a `span` of 128, and order 5 at tick 3 has the key 3 * 128 + 5.
 """
 
 import math
@@ -17,38 +18,39 @@ NEVER = 2**29  # the sum of three still fits an int32
 class CoarsePlant(NamedTuple):
     """The plant's times in keys, then one thread's scratch space."""
 
-    span: int  # a power of two: one tick
+    span: int  # what one tick adds to a key: a power of two above the count of orders
     tick: float  # in milliseconds
     release: Array  # [orders]
     duration: Array  # [units, orders]; 0 where the stage is skipped, NEVER where the unit is forbidden
-    gap: Array  # [tables, kinds + 1, kinds]: setup and changeover; the last row is for a unit's first batch
+    gap: Array  # [tables, classes + 1, classes]: setup and changeover; the last row is for a first batch
     gap_of: Array  # [units]: its table
-    kind: Array  # [orders]
+    setup_class: Array  # [orders]
     due: Array  # [orders]
     weight: Array  # [orders]
     alike: bool  # see has_alike_units
-    two_way: bool  # alike, with no releases, and minimising makespan
+    two_way: bool  # half of the sequence is dispatched backward from the end; see search.py
     sequence: Array  # [orders]
-    moves: Array  # [7, WIDTH]
+    moves: Array  # [7, WIDTH]: each lane's move, as `_propose` describes it
     sequences: Array  # [orders, WIDTH]: the sequence after each lane's move
     queue: Array  # [units + orders, WIDTH]: keys between two stages, from row `units` on
-    held: Array  # [3 * units, WIDTH]
+    held: Array  # [3 * units, WIDTH]: keys not yet queued, when each unit is free, and its row in `gap`
     meeting: Array  # [units, WIDTH]: each unit's time in both directions together
-    levels: Array  # [stages]
+    levels: Array  # [stages]: scratch space for pricing a makespan
     costs: Array  # [2, WIDTH]: what is minimised, and the objective itself
 
 
 def _by_unit_and_order(plant: Plant, field: str) -> Array:
-    """0 where the order skips the unit's stage."""
+    """Return a field of the options as [units, orders], with 0 where the order skips the unit's stage."""
     table = np.zeros((len(plant.units), plant.grid.shape[1]), np.int64)
     table[plant.options["unit"], plant.steps["batch"][plant.options["step"]]] = plant.options[field]
     return table
 
 
 def _gaps(plant: Plant, origin: int) -> tuple[Array, Array]:
+    """Return the distinct tables of gaps, in milliseconds, and the table of each unit."""
     units, options = plant.units, plant.options
     first = np.zeros((len(units), plant.changeover.shape[1]), np.int64)
-    first[options["unit"], plant.steps["kind"][options["step"]]] = np.where(
+    first[options["unit"], plant.steps["setup_class"][options["step"]]] = np.where(
         options["opening"] == FAR, FORBIDDEN, np.maximum(options["opening"] - origin, 0)
     )
     traits, gap_of = np.unique(
@@ -60,7 +62,7 @@ def _gaps(plant: Plant, origin: int) -> tuple[Array, Array]:
 
 
 def has_alike_units(plant: Plant) -> bool:
-    """Whether a stage's units differ in nothing, and no batch ever waits for a setup or changeover."""
+    """Say whether each stage's units are identical, and no batch ever waits for a setup or changeover."""
     steps, units, duration = plant.steps[:-1], plant.units, _by_unit_and_order(plant, "duration")
     first_of_stage = np.repeat(plant.first_unit[:-1], np.diff(plant.first_unit))
     return bool(
@@ -73,10 +75,13 @@ def has_alike_units(plant: Plant) -> bool:
 
 
 def coarse_plant(plant: Plant, makespan: bool) -> CoarsePlant:
-    """For a forward flow shop. Times stay exact as long as they fit."""
+    """Round a forward flow shop to keys. Its times stay exact as long as they fit into them."""
     count, units = plant.grid.shape[1], len(plant.units)
     steps, sizes = plant.steps[plant.grid], np.diff(plant.first_unit)
-    stage_of, kind = np.repeat(np.arange(len(sizes)), sizes), steps["kind"].max(axis=0).astype(np.int32)
+    stage_of, setup_class = (
+        np.repeat(np.arange(len(sizes)), sizes),
+        steps["setup_class"].max(axis=0).astype(np.int32),
+    )
     origin = steps["release"][steps["active"]].min()
     release = np.where(steps["active"], steps["release"] - origin, 0).max(axis=0)
     duration, (gap, gap_of) = _by_unit_and_order(plant, "duration"), _gaps(plant, origin)
@@ -103,7 +108,7 @@ def coarse_plant(plant: Plant, makespan: bool) -> CoarsePlant:
         duration=coarse(duration * steps["active"][stage_of], (duration == 0) & steps["active"][stage_of]),
         gap=coarse(gap, gap == FORBIDDEN),
         gap_of=gap_of,
-        kind=kind,
+        setup_class=setup_class,
         due=(due - origin) / tick * span,
         weight=steps["weight"].max(axis=0),
         alike=alike,

@@ -1,9 +1,11 @@
-"""Self-learning in a flow shop on one sequence of the orders, which a dispatching rule turns into a schedule.
+"""Simulated annealing on one sequence of a flow shop's orders, which a dispatching rule turns into a
+schedule.
 
-The first stage takes the orders in that sequence, every later one as they arrive, and each goes to the unit
-where it ends first. One move thus rearranges all stages, which crosses the wide plateaus of makespan and
-tardiness. WIDTH moves are tried side by side, on coarse times and without calendars, resources or pins. The
-slots get units and starts in keys, from which the caller times the schedule exactly.
+The first stage takes the orders in that sequence, and every later one as they arrive. Each order goes to the
+unit where it ends first. One move thus rearranges all stages, which crosses the wide plateaus of makespan and
+tardiness. WIDTH moves are tried side by side, one in each lane of a vector, on coarse times and without
+calendars, resources or pinned steps. The slots receive units and coarse starts, from which the caller times
+the schedule exactly.
 
 Dispatching is good at filling an empty plant and poor at emptying a full one. So where it can, it dispatches
 the second half of the sequence backward from the end, and the halves meet on each unit.
@@ -14,7 +16,7 @@ import math
 import numpy as np
 
 from mmsp_core.engine.annealing import Outcome, Slice
-from mmsp_core.engine.chance import below, tolerance, uniform
+from mmsp_core.engine.chance import below, draw_allowance, uniform
 from mmsp_core.engine.dispatch.keys import NEVER, CoarsePlant
 from mmsp_core.engine.jit import inline, kernel, part
 from mmsp_core.engine.plant import Array, Goal, Plant
@@ -34,7 +36,7 @@ from mmsp_core.engine.simd import (
 
 @part
 def _propose(state: CoarsePlant, rng: Array) -> None:
-    """In each lane, two runs of the sequence change places. With nothing between them, that is a shift."""
+    """Draw a move for each lane: two runs of the sequence change places. Adjacent runs make that a shift."""
     count, moves = len(state.sequence), state.moves
     for lane in range(WIDTH):
         distance = 1 + int(uniform(rng) * min(1.0, 2 * uniform(rng)) ** 2 * (count - 1))
@@ -54,6 +56,7 @@ def _propose(state: CoarsePlant, rng: Array) -> None:
 
 @part
 def _apply_moves(state: CoarsePlant) -> None:
+    """Write the sequence that each lane's move gives into `state.sequences`."""
     moves = state.moves
     for at in range(len(state.sequence)):
         shift = if_less(at, load(moves, 2), load(moves, 5), if_less(at, load(moves, 3), load(moves, 6), 0))
@@ -74,7 +77,7 @@ def _pass_on(state: CoarsePlant, size: int, at: int, key: Array) -> None:
 
 @inline
 def _alike_unit(state: CoarsePlant, first: int, key: Array) -> Array:
-    """The order's end on the unit that is free first, whose key is the earliest held."""
+    """Return the order's end on the first of identical units to be free, which has the earliest key held."""
     low = state.span - 1
     return plus(
         masked(most(key, load(state.held, 0)), ~low), look_up(state.duration[first], masked(key, low))
@@ -83,12 +86,17 @@ def _alike_unit(state: CoarsePlant, first: int, key: Array) -> Array:
 
 @part
 def _best_unit(state: CoarsePlant, first: int, size: int, key: Array) -> tuple[Array, Array]:
-    """The order's earliest end, and the unit, which is then taken. A skipped stage gives unit -1."""
-    held, low, kinds, units = state.held, state.span - 1, state.gap.shape[2], len(state.meeting)
+    """Give the order the unit where it ends first, and return that end and unit. A skipped stage gives -1."""
+    held, low, classes, units = state.held, state.span - 1, state.gap.shape[2], len(state.meeting)
     order, arrival = masked(key, low), masked(key, ~low)
-    kind, end, chosen, duration = look_up(state.kind, order), plus(NEVER, NEVER), plus(first, 0), order
+    setup_class, end, chosen, duration = (
+        look_up(state.setup_class, order),
+        plus(NEVER, NEVER),
+        plus(first, 0),
+        order,
+    )
     for unit in range(first, first + size):
-        gap = look_up(state.gap[state.gap_of[unit]], plus(load(held, 2 * units + unit), kind))
+        gap = look_up(state.gap[state.gap_of[unit]], plus(load(held, 2 * units + unit), setup_class))
         duration = look_up(state.duration[unit], order)
         here = plus(most(arrival, plus(load(held, units + unit), gap)), duration)
         # A forbidden changeover can be mended later and a forbidden unit cannot, so that one always loses.
@@ -98,17 +106,21 @@ def _best_unit(state: CoarsePlant, first: int, size: int, key: Array) -> tuple[A
     for unit in range(first, first + size):
         differs = masked(plus(chosen, -unit), NEVER - 1)
         store(held, units + unit, if_less(0, differs, load(held, units + unit), end))
-        store(held, 2 * units + unit, if_less(0, differs, load(held, 2 * units + unit), times(kind, kinds)))
+        store(
+            held,
+            2 * units + unit,
+            if_less(0, differs, load(held, 2 * units + unit), times(setup_class, classes)),
+        )
     return end, chosen
 
 
 @part
 def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, lane: int) -> None:
-    """Take all orders, or one half, through the stages. With a lane, write that lane's slots."""
+    """Take all orders, or one half, through the stages. Unless `lane` is -1, write that lane's slots."""
     count, units, low, stages = len(state.sequence), len(state.meeting), state.span - 1, len(plant.levels)
     queue, held = state.queue, state.held
-    share = count if not state.two_way else (count + backward) // 2
-    for at in range(share):
+    taken = count if not state.two_way else (count + backward) // 2
+    for at in range(taken):
         order = load(state.sequences, count - 1 - at if backward else at)
         store(queue, units + at, plus(order, look_up(state.release, order)))
     for rank in range(stages):
@@ -118,7 +130,7 @@ def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, la
             store(held, unit, 0)
             store(held, units + first + unit, 0)  # free from
             store(held, 2 * units + first + unit, state.gap.shape[2] ** 2)  # its row in the table of gaps
-        for at in range(units, units + share):
+        for at in range(units, units + taken):
             key = load(queue, at)
             end, chosen = (
                 (_alike_unit(state, first, key), plus(first, 0))
@@ -136,7 +148,7 @@ def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, la
                     slot.start = int(state.costs[1, lane]) - state.moves[0, lane] if backward else start
             _pass_on(state, size, at, plus(end, masked(key, low)))
         for place in range(size):
-            store(queue, units + share - size + place, load(held, place))
+            store(queue, units + taken - size + place, load(held, place))
             # The unit that is free first in one direction meets the one that is free last in the other.
             row = first + (size - 1 - place if backward else place)
             # The one key held for a lone unit may be that of an order which skipped it.
@@ -146,7 +158,10 @@ def _dispatch(plant: Plant, state: CoarsePlant, backward: bool, slots: Array, la
 
 @part
 def _price_makespan(plant: Plant, state: CoarsePlant, lane: int, softness: float) -> None:
-    """A soft maximum over the stages, mostly of their units' mean end. That tilts the plateaus."""
+    """Price one lane by a soft maximum over the stages, mostly of the mean end of their units.
+
+    Most moves leave the makespan itself unchanged. This price still tells the better of them from the worse.
+    """
     longest, peak, total = 0, 0.0, 0.0
     for stage in range(len(plant.levels)):
         first, end = plant.first_unit[stage], plant.first_unit[stage + 1]
@@ -172,12 +187,12 @@ def _price_tardiness(state: CoarsePlant, lane: int) -> None:
 
 @part
 def _step(plant: Plant, goal: Goal, state: CoarsePlant, slots: Array, lane: int) -> int:
-    """Dispatch every lane's sequence, and price it unless a lane is being written. Returns the work done."""
+    """Dispatch every lane's sequence, and price it unless a lane is being written. Return the work done."""
     for side in range(1 + state.two_way):
         _dispatch(plant, state, side == 1, slots, lane)
     for each in range(WIDTH if lane < 0 else 0):
         if goal.makespan:
-            _price_makespan(plant, state, each, 0.1 * goal.stride / state.tick * state.span)
+            _price_makespan(plant, state, each, 0.1 * goal.mean_duration / state.tick * state.span)
         else:
             _price_tardiness(state, each)
     looked_up = len(plant.levels) if state.alike else len(plant.levels) + 3 * len(plant.units)
@@ -193,18 +208,23 @@ def _first_step(plant: Plant, order: int) -> int:
 
 
 @part
-def _line_up(plant: Plant, sequence: Array, line: Array) -> None:
+def _list_steps(plant: Plant, sequence: Array, step_list: Array) -> None:
     filled = 0
     for order in sequence:
         for level in plant.levels:
             if plant.grid[level, order] >= 0:
-                line[filled], filled = plant.grid[level, order], filled + 1
+                step_list[filled], filled = plant.grid[level, order], filled + 1
 
 
 @kernel
 def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
+    """Do one slice of the search.
+
+    `writing` is a lane whose schedule the next pass writes out, or -1. Searching and writing share one call
+    of `_step`, so that it is compiled only once.
+    """
     count, filled, scale = len(state.sequence), 0, state.tick / state.span
-    for step in job.line:
+    for step in job.step_list:
         if step == _first_step(plant, plant.steps[step].batch):
             state.sequence[filled], filled = plant.steps[step].batch, filled + 1
     cost, best, moves, uphill, work, writing, last = math.inf, job.to_beat, 0, 0, 0, -1, False
@@ -217,7 +237,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
             _apply_moves(state)
         work += _step(plant, goal, state, job.slots if last else job.best, writing)
         if writing >= 0 and last:
-            _line_up(plant, state.sequence, job.line)
+            _list_steps(plant, state.sequence, job.step_list)
             return Outcome(cost, 0, best, moves, uphill)
         if writing >= 0 or last:
             writing = -1 if writing >= 0 else 0
@@ -226,7 +246,7 @@ def anneal(plant: Plant, goal: Goal, job: Slice, state: CoarsePlant) -> Outcome:
         for lane in range(WIDTH):
             above = state.costs[0, lane] * scale - cost
             if above < 10 * job.temperature:
-                above -= tolerance(job.rng, job.temperature)
+                above -= draw_allowance(job.rng, job.temperature)
             if above <= margin:
                 chosen, margin = lane, above
             if state.costs[1, lane] * scale < best:

@@ -1,7 +1,9 @@
-"""A schedule as a graph of steps, with the longest path to and from each.
+"""A schedule as a disjunctive graph: each step has an arc to the next of its order, and to the next on its
+unit.
 
-It knows releases, setups and changeovers, but no calendars, resources or limits. The spare row stands for
-"no step", and ends and takes nothing.
+A step's `end` is the longest path up to and including it, and its `tail` the longest from it on. The graph
+knows releases, setups and changeovers, but no calendars, resources or limits. The spare row stands for "no
+step", and its end, tail and duration are 0.
 """
 
 from typing import NamedTuple
@@ -10,16 +12,16 @@ import numpy as np
 
 from mmsp_core.engine.jit import inline, inner, part, wide
 from mmsp_core.engine.plant import FORBIDDEN, Array, Plant
-from mmsp_core.engine.timing import ready_for
+from mmsp_core.engine.timing import gap_before as working_gap
 
 VERTEX = np.dtype(
     [
-        ("before", "u4"),  # in its order
+        ("before", "u4"),  # its neighbours in its order
         ("after", "u4"),
-        ("previous", "u4"),  # on its unit
+        ("previous", "u4"),  # its neighbours on its unit
         ("next", "u4"),
         ("unit", "u4"),
-        ("position", "u4"),  # in the line
+        ("position", "u4"),  # in the step list
         ("release", "i8"),
         ("duration", "i8"),
         ("gap", "i8"),  # from the end of its unit's previous batch, or from 0, to its earliest start
@@ -35,9 +37,9 @@ _TABU_BITS = 18
 class Graph(NamedTuple):
     """Scratch space of one thread."""
 
-    vertices: Array
-    first: Array  # by unit
-    line: Array  # the active steps, each after those that it waits for
+    vertices: Array  # VERTEX[steps + 1]
+    first: Array  # [units]: the first step on each
+    step_list: Array  # the active steps, each after those that it waits for
     released: Array  # the steps that may have to wait for their release
     path: Array  # [steps]: a critical path
     run: Array  # [2, steps]: steps in a new order, and their starts
@@ -45,7 +47,7 @@ class Graph(NamedTuple):
     tabu: Array  # by a hash of what a move has undone: the iteration until which it may not be redone
     clock: Array  # [2]: the iteration, and the work done in this slice
     chosen: Array  # MOVE[1]: the best move so far
-    has_gaps: bool  # between batches
+    has_gaps: bool  # some batches need a setup or changeover between them
     never: int  # the gap of a forbidden changeover: longer than any valid schedule
 
 
@@ -59,7 +61,7 @@ def blank_graph(plant: Plant) -> Graph:
     return Graph(
         vertices,
         first=np.zeros(len(plant.units), np.uint32),
-        line=np.zeros(steps["active"].sum(), np.uint32),
+        step_list=np.zeros(steps["active"].sum(), np.uint32),
         released=np.flatnonzero(steps["release"] > steps["release"][steps["before"]]),
         path=np.zeros(count, np.int64),
         run=np.zeros((2, count), np.int64),
@@ -74,10 +76,11 @@ def blank_graph(plant: Plant) -> Graph:
 
 @inline
 def gap_before(plant: Plant, graph: Graph, step: int, unit: int, previous: int) -> int:
+    """Return the time that the unit needs between the two steps, or `graph.never` where that is forbidden."""
     is_first = previous == len(graph.vertices) - 1
     if not is_first and not graph.has_gaps:
         return 0
-    gap, changeover = ready_for(plant, step, unit, -1 if is_first else previous, 0)
+    gap, changeover = working_gap(plant, step, unit, -1 if is_first else previous)
     return graph.never if changeover == FORBIDDEN else gap
 
 
@@ -104,36 +107,40 @@ def _insert(plant: Plant, graph: Graph, step: int, unit: int, previous: int) -> 
 
 
 @part
-def load(plant: Plant, graph: Graph, line: Array, slots: Array) -> None:
-    none, position = len(graph.vertices) - 1, len(graph.line)
+def load(plant: Plant, graph: Graph, step_list: Array, slots: Array) -> None:
+    """Build the graph from a step list and the units in `slots`."""
+    none, position = len(graph.vertices) - 1, len(graph.step_list)
     for unit in range(len(graph.first)):
         graph.first[unit] = none
-    for at in range(len(line) - 1, -1, -1):
-        if plant.steps[line[at]].active:
+    for at in range(len(step_list) - 1, -1, -1):
+        if plant.steps[step_list[at]].active:
             position -= 1
-            graph.line[position], graph.vertices[line[at]].position = line[at], position
-            _insert(plant, graph, line[at], slots[line[at]].unit, none)
+            graph.step_list[position], graph.vertices[step_list[at]].position = step_list[at], position
+            _insert(plant, graph, step_list[at], slots[step_list[at]].unit, none)
 
 
 @inline
 def measure(graph: Graph, low: int, high: int) -> None:
-    """The ends from one position of the line on, and the tails up to another."""
-    vertices, line = graph.vertices, graph.line
-    for at in range(low, len(line)):
-        v = vertices[line[np.uint64(at)]]
+    """Update the ends from position `low` of the list on, and the tails from position `high` back."""
+    vertices, step_list = graph.vertices, graph.step_list
+    for at in range(low, len(step_list)):
+        v = vertices[step_list[np.uint64(at)]]
         v.end = max(v.release, vertices[v.before].end, vertices[v.previous].end + v.gap) + v.duration
     for at in range(high, -1, -1):
-        v = vertices[line[np.uint64(at)]]
+        v = vertices[step_list[np.uint64(at)]]
         v.tail = max(vertices[v.after].tail, vertices[v.next].tail + vertices[v.next].gap) + v.duration
 
 
 @inline
 def _reorder(graph: Graph, step: int, goal: int, way: int) -> None:
-    """The step goes past position `goal` of the line, with all that hangs on it on that side."""
-    vertices, line, carried = graph.vertices, graph.line, 0
+    """Move the step past position `goal` of the list, together with the steps in between that depend on it.
+
+    `way` is 1 for a move towards the end, and -1 for one towards the start.
+    """
+    vertices, step_list, carried = graph.vertices, graph.step_list, 0
     free = wide(vertices[step].position)
     for at in range(free, goal + way, way):
-        other = line[at]
+        other = step_list[at]
         v = vertices[other]
         if other == step or (
             graph.marked[v.before] or graph.marked[v.previous]
@@ -142,15 +149,18 @@ def _reorder(graph: Graph, step: int, goal: int, way: int) -> None:
         ):
             graph.marked[other], graph.run[0, carried], carried = True, other, carried + 1
         else:
-            line[free], v.position, free = other, free, free + way
+            step_list[free], v.position, free = other, free, free + way
     for at in range(carried):
         other = graph.run[0, at]
-        graph.marked[other], line[free], vertices[other].position, free = False, other, free, free + way
+        graph.marked[other], step_list[free], vertices[other].position, free = False, other, free, free + way
 
 
 @part
 def move(plant: Plant, graph: Graph, step: int, unit: int, previous: int) -> tuple[int, int]:
-    """Put a step behind another, which must close no circle. Returns the positions that need measuring."""
+    """Put the step on a unit behind `previous`, which must close no circle.
+
+    Return the positions to `measure`.
+    """
     vertices, none, v = graph.vertices, len(graph.vertices) - 1, graph.vertices[step]
     low = high = wide(v.position)
     _join(plant, graph, v.unit, v.previous, v.next)

@@ -1,7 +1,8 @@
-"""The moves of critical steps, each priced from the ends and tails around it without being made.
+"""The moves of critical steps. Each is priced from the ends and tails around it, without being made.
 
-On its own unit a step goes to either end of its block, or from there inside it (Balas and Vazacopoulos; Zhang
-and others). On another unit it may take any place that closes no circle (Mastrolilli and Gambardella).
+A block is a run of critical steps on one unit. On its own unit a step goes to either end of its block, or
+from there inside it (Balas and Vazacopoulos; Zhang and others). On another unit it may take any place that
+closes no circle (Mastrolilli and Gambardella). A move's price is the longest path through the moved steps.
 """
 
 from mmsp_core.engine.chance import uniform
@@ -9,19 +10,19 @@ from mmsp_core.engine.jit import inline, part, wide
 from mmsp_core.engine.plant import Array, Plant
 from mmsp_core.engine.tabu.graph import Graph, gap_before
 
-_THRIFT = 0.5  # of the time that a move adds to the units' work, which the path through it does not show
+_ADDED_WORK = 0.5  # the price of the work that a move adds to the units, which its path does not show
 _FARTHEST = 24  # places that a step moves on its unit, so that a long block costs no more than its length
 
 
 @inline
 def pair(graph: Graph, one: int, other: int) -> int:
-    """Where the tabu list has one step before another. A unit counts as a step after the last."""
+    """Return the entry of the tabu list for one step before another. Units are numbered after the steps."""
     return (one * 1021 + other) & (len(graph.tabu) - 1)
 
 
 @inline
 def _may_follow(vertices: Array, step: int, other: int) -> bool:
-    """True where the other step surely does not wait for the rest of this one's order."""
+    """Say whether the step can surely go behind `other`, which must not wait for the rest of its order."""
     after, v = vertices[vertices[step].after], vertices[other]
     return other != vertices[step].after and (
         after.duration == 0 or v.end - v.duration < after.end or v.tail > after.tail - after.duration
@@ -30,6 +31,7 @@ def _may_follow(vertices: Array, step: int, other: int) -> bool:
 
 @inline
 def _may_precede(vertices: Array, step: int, other: int) -> bool:
+    """Say whether the step can surely go in front of `other`."""
     before, v = vertices[vertices[step].before], vertices[other]
     return other != vertices[step].before and (
         before.duration == 0 or v.end > before.end - before.duration or v.tail - v.duration < before.tail
@@ -38,7 +40,7 @@ def _may_precede(vertices: Array, step: int, other: int) -> bool:
 
 @inline
 def _shifted(plant: Plant, graph: Graph, low: int, high: int, is_later: bool) -> tuple[int, bool]:
-    """The price if the first of path[low : high + 1] goes last, or the last first; and whether it is tabu."""
+    """Price putting the first of path[low : high + 1] last, or the last first. Say if it is tabu."""
     vertices, path, run, none = graph.vertices, graph.path, graph.run, len(graph.vertices) - 1
     step, size, is_tabu = path[low if is_later else high], high - low + 1, False
     unit, previous = wide(vertices[step].unit), wide(vertices[path[low]].previous)
@@ -67,7 +69,7 @@ def _shifted(plant: Plant, graph: Graph, low: int, high: int, is_later: bool) ->
 def _consider(
     graph: Graph, price: float, is_tabu: bool, step: int, unit: int, previous: int, rng: Array
 ) -> None:
-    """Ties fall by chance. A tabu move is a last resort, taken at random."""
+    """Keep the move if it is the best so far. Ties fall by chance, and a tabu move is only a last resort."""
     chosen = graph.chosen[0]
     if price <= chosen.price:
         price = 2.0**63 * (1 + uniform(rng)) if is_tabu else price + uniform(rng) / 2
@@ -77,6 +79,7 @@ def _consider(
 
 @part
 def consider_shifts(plant: Plant, graph: Graph, length: int, to_beat: int, rng: Array) -> None:
+    """Consider the moves within each block of the critical path, which has `length` steps."""
     vertices, path, first = graph.vertices, graph.path, 0
     while first < length:
         last, unit = first, wide(vertices[path[first]].unit)
@@ -106,6 +109,7 @@ def consider_shifts(plant: Plant, graph: Graph, length: int, to_beat: int, rng: 
 
 @part
 def consider_transfers(plant: Plant, graph: Graph, length: int, to_beat: int, rng: Array) -> None:
+    """Consider taking each critical step to each of its other units."""
     vertices, none = graph.vertices, len(graph.vertices) - 1
     for at in range(length):
         step = graph.path[at]
@@ -113,7 +117,7 @@ def consider_transfers(plant: Plant, graph: Graph, length: int, to_beat: int, rn
         ready, rest = max(v.release, vertices[v.before].end), vertices[v.after].tail
         for unit in range(wide(row.first_unit), wide(row.end_unit)):
             duration = plant.options[row.offset + unit].duration
-            extra = _THRIFT * (duration - v.duration)
+            extra = _ADDED_WORK * (duration - v.duration)
             if duration == 0 or unit == v.unit or ready + duration + rest + extra > graph.chosen[0].price:
                 continue
             is_tabu = graph.tabu[pair(graph, step, none + unit)] > graph.clock[0]

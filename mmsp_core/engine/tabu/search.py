@@ -1,4 +1,4 @@
-"""One slice of tabu search: always the best move that does not undo a recent one."""
+"""One slice of tabu search, which always makes the best move that does not undo a recent one."""
 
 import math
 
@@ -15,7 +15,7 @@ _ORDER_TENURE, _UNIT_TENURE = 6, 4
 
 @part
 def _critical_path(graph: Graph, rng: Array) -> tuple[int, int]:
-    """One at random. Returns its count of steps, and the makespan."""
+    """Draw one of the critical paths into `graph.path`. Return its count of steps, and the makespan."""
     vertices, none = graph.vertices, len(graph.vertices) - 1
     step, makespan, ties = none, 0, 0
     for first in graph.first:
@@ -40,6 +40,7 @@ def _critical_path(graph: Graph, rng: Array) -> tuple[int, int]:
 
 @part
 def _forbid_return(graph: Graph, rng: Array) -> None:
+    """Make it tabu for a while to undo the chosen move."""
     vertices, chosen = graph.vertices, graph.chosen[0]
     step = chosen.step
     if chosen.unit != vertices[step].unit:
@@ -56,22 +57,25 @@ def _forbid_return(graph: Graph, rng: Array) -> None:
 
 @inline
 def _write(graph: Graph, slots: Array) -> None:
-    for step in graph.line:
+    for step in graph.step_list:
         v = graph.vertices[step]
         slots[step].unit, slots[step].start, slots[step].end = v.unit, v.end - v.duration, v.end
 
 
 @kernel
 def search(plant: Plant, goal: Goal, job: Slice, graph: Graph) -> Outcome:
-    """The tabu list lasts from slice to slice. A forbidden changeover shows as a makespan past `never`."""
-    load(plant, graph, job.line, job.slots)
+    """Do one slice of the search. The tabu list lasts from slice to slice.
+
+    The cost is the makespan in milliseconds. A forbidden changeover shows as a makespan above `graph.never`.
+    """
+    load(plant, graph, job.step_list, job.slots)
     clock, rng, best, moves, low, high = (
         graph.clock,
         job.rng,
         int(min(job.to_beat, 2.0**62)),
         0,
         0,
-        len(graph.line) - 1,
+        len(graph.step_list) - 1,
     )
     clock[1] = 0
     while True:
@@ -80,7 +84,7 @@ def search(plant: Plant, goal: Goal, job: Slice, graph: Graph) -> Outcome:
         if makespan < best:
             best = makespan
             _write(graph, job.best)
-        clock[0], clock[1] = clock[0] + 1, clock[1] + 16 + len(graph.line) // 2
+        clock[0], clock[1] = clock[0] + 1, clock[1] + 16 + len(graph.step_list) // 2
         chosen = graph.chosen[0]
         chosen.price, chosen.step = math.inf, -1
         consider_shifts(plant, graph, length, best, rng)
@@ -88,7 +92,7 @@ def search(plant: Plant, goal: Goal, job: Slice, graph: Graph) -> Outcome:
         if clock[1] >= job.work:
             _write(graph, job.slots)
             return Outcome(float(makespan), makespan // graph.never, float(best), moves, 0)
-        low, high = len(graph.line), -1
+        low, high = len(graph.step_list), -1
         if chosen.step >= 0:
             _forbid_return(graph, rng)
             low, high = move(plant, graph, chosen.step, chosen.unit, chosen.previous)

@@ -1,4 +1,4 @@
-"""The whole list: timing it, its cost, its latest starts, and its order."""
+"""Passes over the whole step list: timing it, sorting it, and finding each step's latest start."""
 
 from mmsp_core.engine.jit import inline, inner, wide
 from mmsp_core.engine.plant import FAR, Array, Goal, Plant
@@ -8,11 +8,11 @@ from mmsp_core.engine.timing import closing_excess, gap_before, option_of, step_
 
 @inline
 def time_list(plant: Plant, goal: Goal, state: Tails) -> tuple[float, int]:
-    """Returns the cost and the excess."""
+    """Time every step as early as it can be, and return the cost and the excess."""
     nodes, cost, excess = state.nodes, 0.0, 0
     for queue in state.queues:
         queue.behind, queue.overrun = -1, -FAR
-    for step in state.line:
+    for step in state.step_list:
         node, row = nodes[step], plant.steps[step]
         previous, unit = state.queues[node.unit].behind, wide(node.unit)
         gap, changeover = gap_before(plant, step, unit, previous)
@@ -24,7 +24,7 @@ def time_list(plant: Plant, goal: Goal, state: Tails) -> tuple[float, int]:
     for unit, queue in enumerate(state.queues):
         last, queue.behind = queue.behind, -1
         if last >= 0:
-            excess += closing_excess(plant, last, unit, nodes[last].end, goal.stride)
+            excess += closing_excess(plant, last, unit, nodes[last].end, goal.mean_duration)
             if nodes[last].end > closing(plant, state, last, unit):
                 queue.overrun = nodes[last].end
     return cost, excess
@@ -32,30 +32,30 @@ def time_list(plant: Plant, goal: Goal, state: Tails) -> tuple[float, int]:
 
 @inline
 def closing(plant: Plant, state: Tails, step: int, unit: int) -> int:
-    """By when the step must end as the unit's last. One that may not be last pays for that instead."""
+    """Return by when the step must end as its unit's last. One that may not be last pays instead."""
     moment = plant.options[option_of(plant, step, unit)].closing
     return FAR if moment == -FAR else max(moment, state.queues[unit].overrun)
 
 
 @inline
 def sort_list(state: Tails, first: int, end: int) -> None:
-    """By key: an order's steps come near each other, and each after those that it waits for."""
-    nodes, line = state.nodes, state.line
+    """Sort part of the list by key, so that an order's steps come near each other and stay in route order."""
+    nodes, step_list = state.nodes, state.step_list
     for position in range(first + 1, end):
-        step, at = line[position], position
-        while at > first and nodes[line[at - 1]].key > nodes[step].key:
-            line[at], at = line[at - 1], at - 1
-        line[at] = step
+        step, at = step_list[position], position
+        while at > first and nodes[step_list[at - 1]].key > nodes[step].key:
+            step_list[at], at = step_list[at - 1], at - 1
+        step_list[at] = step
 
 
 @inline
 def set_latest(plant: Plant, state: Tails) -> None:
-    """No move may break a limit, or add to a breach."""
+    """Set each step's slacks and latest start, so that no move breaks a limit or adds to a breach."""
     nodes = state.nodes
     for queue in state.queues:
         queue.ahead = -1
-    for place in range(len(state.line) - 1, -1, -1):
-        step = wide(state.line[place])
+    for place in range(len(state.step_list) - 1, -1, -1):
+        step = wide(state.step_list[place])
         node, row = nodes[step], plant.steps[step]
         unit, following = wide(node.unit), state.queues[node.unit].ahead
         node.place, node.next, node.limit = place, following, max(row.limit, node.end)
@@ -71,6 +71,6 @@ def set_latest(plant: Plant, state: Tails) -> None:
 
 @inner
 def write(state: Tails, slots: Array) -> None:
-    for step in state.line:
+    for step in state.step_list:
         node, slot = state.nodes[step], slots[step]
         slot.unit, slot.start, slot.end = node.unit, node.start, node.end

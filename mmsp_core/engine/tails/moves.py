@@ -1,11 +1,11 @@
-"""The moves within one stage of the stretch: a run of batches moves, or two change places.
+"""The moves within one stage of the stretch: a run of batches moves, or two runs change places.
 
-A move of one shape is tried at every turn of a unit in a row, which lets the processor foresee its loops.
+A move of one shape is tried at each turn of a unit in succession, so the processor can predict its branches.
 """
 
 from typing import NamedTuple
 
-from mmsp_core.engine.chance import below, bits, tolerance, uniform
+from mmsp_core.engine.chance import below, bits, draw_allowance, uniform
 from mmsp_core.engine.jit import index, inline
 from mmsp_core.engine.plant import Array
 from mmsp_core.engine.simd import load, most, times, total
@@ -13,10 +13,11 @@ from mmsp_core.engine.tails.queues import NEVER, Run, take_run, try_run
 from mmsp_core.engine.tails.state import ROOM, WEIGHT, Tails
 
 MOVES_PER_PASS = 4  # for each step
-_SHAPES = 2  # for each pair of units that is drawn
-_ONE_UNIT, _ONE_RUN = 0.15, 0.28  # the shares of moves that are held to one unit, and that exchange nothing
-_HOPELESS = 10  # temperatures
-_NOISE = 1e-3  # of a temperature: what rounding may make up
+_SHAPES = 2  # shapes of move that are tried for each pair of units that is drawn
+_ONE_UNIT = 0.15  # the fraction of moves that are held to one unit
+_ONE_RUN = 0.28  # the fraction that move one run, and take none in exchange
+_HOPELESS = 10  # a move that costs so many temperatures is dropped without a draw
+_NOISE = 1e-3  # a change of less than so many temperatures may be rounding, and does not count as uphill
 
 
 class _Shape(NamedTuple):
@@ -37,7 +38,7 @@ def _shape(state: Tails, rng: Array) -> _Shape:
 
 @inline
 def _copy(state: Tails, at: int, first: int, end: int, unit: int) -> bool:
-    """Put these turns into the trial. Returns whether the unit can do them all."""
+    """Copy these turns into the trial, and return whether the unit can run them all."""
     fits = True
     for turn in range(first, end):
         item = state.trial[index(at + turn - first)] = state.turns[index(turn)].item
@@ -47,7 +48,10 @@ def _copy(state: Tails, at: int, first: int, end: int, unit: int) -> bool:
 
 @inline
 def _reorder(state: Tails, unit: int, one: int, shape: _Shape) -> tuple[Run, bool]:
-    """The turns from `low` to `middle` change places with those from `onward` to `high`."""
+    """Write the trial for a move on one unit. Return its run, and whether the move is possible.
+
+    The turns from `low` to `middle` change places with those from `onward` to `high`.
+    """
     low, middle, onward, high = one - 1 - shape.distance, one, one, one + shape.length
     if shape.is_later:
         low, middle, onward = one, high, high + shape.distance + (shape.other_length == 0)
@@ -62,7 +66,10 @@ def _reorder(state: Tails, unit: int, one: int, shape: _Shape) -> tuple[Run, boo
 
 @inline
 def _exchange(state: Tails, unit: int, other: int, one: int, shape: _Shape) -> tuple[Run, Run, bool]:
-    """With the other unit's turns at about the same time."""
+    """Write the trial that swaps turns with those of the other unit at about the same time.
+
+    Return the run on each unit, and whether the move is possible.
+    """
     first, count, turn = other * ROOM + 1, state.queues[index(other)].length, state.turns[index(one)]
     two = first + (shape.distance if shape.is_later else -shape.distance)
     middle = turn.end - state.durations[index(unit * ROOM + turn.item)] / 2
@@ -75,8 +82,8 @@ def _exchange(state: Tails, unit: int, other: int, one: int, shape: _Shape) -> t
 
 
 @inline
-def _but_for(state: Tails, stage: int, units: tuple[int, int], unit: int, other: int) -> Array:
-    """The sinks' delays, but for those through these two units."""
+def _delays_without(state: Tails, stage: int, units: tuple[int, int], unit: int, other: int) -> Array:
+    """Return the sinks' delays through all chains that pass neither of these two units."""
     delays = load(state.bypasses, stage)
     for each in range(units[0], units[1]):
         if each != unit and each != other:
@@ -91,14 +98,14 @@ def cost_of(state: Tails, delays: Array) -> float:
 
 @inline
 def anneal_stage(
-    state: Tails, stage: int, units: tuple[int, int], temperature: float, fine: float, rng: Array
+    state: Tails, stage: int, units: tuple[int, int], temperature: float, penalty: float, rng: Array
 ) -> tuple[int, int]:
-    """`fine` is for a forbidden changeover. Returns the moves tried, and those taken uphill."""
-    moves, uphill, now = 0, 0, cost_of(state, _but_for(state, stage, units, -1, -1))
+    """Anneal one stage of the stretch. Return the count of moves tried, and of those taken uphill."""
+    moves, uphill, now = 0, 0, cost_of(state, _delays_without(state, stage, units, -1, -1))
     while moves < MOVES_PER_PASS * state.counts[stage]:
         unit = units[0] + below(rng, units[1] - units[0])
         other = unit if uniform(rng) < _ONE_UNIT else units[0] + below(rng, units[1] - units[0])
-        rest = _but_for(state, stage, units, unit, other)
+        rest = _delays_without(state, stage, units, unit, other)
         for _ in range(_SHAPES):
             one, shape = unit * ROOM, _shape(state, rng)
             while one + shape.length <= unit * ROOM + state.queues[index(unit)].length:
@@ -110,15 +117,15 @@ def anneal_stage(
                     here, there, fits = _exchange(state, unit, other, one, shape)
                 if not fits:
                     continue
-                delays, barred = try_run(state, stage, 0, here)
+                delays, forbidden = try_run(state, stage, 0, here)
                 if unit != other:
                     more_delays, more = try_run(state, stage, 1, there)
-                    delays, barred = most(delays, more_delays), barred + more
+                    delays, forbidden = most(delays, more_delays), forbidden + more
                 cost = cost_of(state, most(delays, rest))
-                change = cost - now + fine * barred
-                if change > _HOPELESS * temperature or barred > NEVER // 2:
+                change = cost - now + penalty * forbidden
+                if change > _HOPELESS * temperature or forbidden > NEVER // 2:
                     continue
-                if change <= 0 or change < tolerance(rng, temperature):
+                if change <= 0 or change < draw_allowance(rng, temperature):
                     for side in range(1 + (unit != other)):
                         take_run(state, stage, side, there if side else here)
                     now, uphill = cost, uphill + (change > _NOISE * temperature)

@@ -1,4 +1,4 @@
-"""Cutting a stretch out of the list as small tables, so that its moves need nothing else."""
+"""Copying a stretch of the list into small tables and back, so that its moves need nothing else."""
 
 from mmsp_core.engine.jit import inline, wide
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Plant
@@ -11,14 +11,14 @@ from mmsp_core.engine.timing import gap_before, option_of
 
 @inline
 def cut(plant: Plant, state: Tails, first: int, last: int, most_items: int) -> None:
-    """The stretch from this position on."""
+    """Let the stretch begin at position `first`, and end at `last` or once a stage has `most_items` in it."""
     stretch, end = state.stretch[0], first
     state.counts[:] = 0
-    while end < last and state.counts[plant.steps[state.line[end]].level] < most_items:
-        step, stage = state.line[end], wide(plant.steps[state.line[end]].level)
+    while end < last and state.counts[plant.steps[state.step_list[end]].level] < most_items:
+        step, stage = state.step_list[end], wide(plant.steps[state.step_list[end]].level)
         state.counts[stage] += 1
         state.nodes[step].item, end = stage * ROOM + state.counts[stage], end + 1
-    stretch.first, stretch.end, stretch.origin = first, end, state.nodes[state.line[first]].start
+    stretch.first, stretch.end, stretch.origin = first, end, state.nodes[state.step_list[first]].start
 
 
 @inline
@@ -29,7 +29,10 @@ def _item_of(state: Tails, step: int) -> int:
 
 @inline
 def _tabulate(plant: Plant, state: Tails, stage: int, unit: int) -> None:
-    """Where no batch is ahead, the gap to it leads from the unit's closing to the moment 0."""
+    """Fill the unit's durations and gaps for the items of the stretch.
+
+    Where no batch follows the stretch, the gap to item AHEAD leads from the unit's closing to the moment 0.
+    """
     queue, items, origin = state.queues[unit], state.items[stage * ROOM :], state.stretch[0].origin
     for one in range(state.counts[stage] + 1):
         previous, row = items[one].step if one else queue.behind, (unit * ROOM + one) * ROOM
@@ -37,22 +40,23 @@ def _tabulate(plant: Plant, state: Tails, stage: int, unit: int) -> None:
             state.durations[unit * ROOM + one] = plant.options[option_of(plant, previous, unit)].duration
         for other in range(1, state.counts[stage] + 2):
             at, step = (AHEAD, queue.ahead) if other > state.counts[stage] else (other, items[other].step)
-            gap, is_barred = -FAR, False
+            gap, is_forbidden = -FAR, False
             if step >= 0:
                 gap, changeover = gap_before(plant, step, unit, previous)
-                gap, is_barred = gap - origin * (previous < 0), changeover == FORBIDDEN
+                gap, is_forbidden = gap - origin * (previous < 0), changeover == FORBIDDEN
             elif previous >= 0:
                 gap = origin - closing(plant, state, previous, unit)
-                is_barred = plant.options[option_of(plant, previous, unit)].closing == -FAR
-            state.gaps[row + at], state.barred[row + at] = gap, is_barred
+                is_forbidden = plant.options[option_of(plant, previous, unit)].closing == -FAR
+            state.gaps[row + at], state.forbidden[row + at] = gap, is_forbidden
 
 
 @inline
 def take_out(plant: Plant, state: Tails) -> None:
+    """Fill the tables of items and turns from the stretch."""
     nodes, stretch, turns, none = state.nodes, state.stretch[0], state.turns, load(state.single, SINKS)
     for queue in state.queues:
         queue.length = 0
-    for step in state.line[stretch.first : stretch.end]:
+    for step in state.step_list[stretch.first : stretch.end]:
         node, row = nodes[step], plant.steps[step]
         queue, item = state.queues[node.unit], state.items[node.item]
         queue.length, queue.ahead = queue.length + 1, node.next
@@ -76,6 +80,7 @@ def take_out(plant: Plant, state: Tails) -> None:
 
 @inline
 def put_back(plant: Plant, state: Tails) -> None:
+    """Write the stretch's new order, units and ends into the list."""
     place = state.stretch[0].first
     for stage in plant.levels:
         for unit in range(plant.first_unit[stage], plant.first_unit[stage + 1]):
@@ -83,4 +88,4 @@ def put_back(plant: Plant, state: Tails) -> None:
             for turn in state.turns[unit * ROOM + 1 : unit * ROOM + 1 + queue.length]:
                 step = state.items[stage * ROOM + turn.item].step
                 state.nodes[step].unit, state.nodes[step].end = unit, int(turn.end) + state.stretch[0].origin
-                state.line[place], queue.behind, place = step, step, place + 1
+                state.step_list[place], queue.behind, place = step, step, place + 1

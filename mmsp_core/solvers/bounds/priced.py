@@ -70,11 +70,13 @@ def priced_bound(
 
 def _least_gaps(plant: Plant, options: Array) -> Array:
     """Return each option's setups plus the least changeover before it, unless it is its unit's first."""
-    counts = np.bincount(plant.steps["kind"][plant.steps["active"]], minlength=plant.changeover.shape[1])
+    counts = np.bincount(
+        plant.steps["setup_class"][plant.steps["active"]], minlength=plant.changeover.shape[1]
+    )
     possible = (counts[:, None] > np.eye(len(counts))) & (plant.changeover != FORBIDDEN)
     least = plant.changeover.min(axis=1, where=possible, initial=FAR)
     units = plant.units[options["unit"]]
-    changeover = least[units["table"], plant.steps["kind"][options["step"]]]
+    changeover = least[units["table"], plant.steps["setup_class"][options["step"]]]
     return np.where(changeover < FAR, changeover, 0) + units["setup"] + options["setup"]
 
 
@@ -85,19 +87,21 @@ class _Relaxation:
     """
 
     def __init__(self, arrays: Arrays, chosen: Array, slots: Array, mirrored: bool) -> None:
-        plant, self._mirrored, self._stride = arrays.plant, mirrored, arrays.stride
-        line = batch_by_batch(plant, chosen)
-        line = line[plant.steps["active"][line]][:: -1 if mirrored else 1]
-        rank = np.full(len(plant.steps), len(line))
-        rank[line] = np.arange(len(line))
-        ways = np.flatnonzero((plant.options["duration"] > 0) & (rank[plant.options["step"]] < len(line)))
+        plant, self._mirrored, self._stride = arrays.plant, mirrored, arrays.mean_duration
+        step_list = batch_by_batch(plant, chosen)
+        step_list = step_list[plant.steps["active"][step_list]][:: -1 if mirrored else 1]
+        rank = np.full(len(plant.steps), len(step_list))
+        rank[step_list] = np.arange(len(step_list))
+        ways = np.flatnonzero(
+            (plant.options["duration"] > 0) & (rank[plant.options["step"]] < len(step_list))
+        )
         ways = ways[np.argsort(rank[plant.options["step"][ways]], kind="stable")]
         self._options, self._demands = plant.options[ways], arrays.demand[ways] / arrays.capacity.clip(1)
-        self._first_way = np.searchsorted(rank[self._options["step"]], np.arange(len(line) + 1))
+        self._first_way = np.searchsorted(rank[self._options["step"]], np.arange(len(step_list) + 1))
         self._gaps = _least_gaps(plant, self._options)
-        self._first = np.flatnonzero(np.diff(plant.steps["batch"][line].astype(np.int64), prepend=-1))
-        orders = arrays.order_batches[plant.steps["batch"][line[self._first]]]
-        release = -orders["due"] if mirrored else plant.steps["release"][line[self._first]]
+        self._first = np.flatnonzero(np.diff(plant.steps["batch"][step_list].astype(np.int64), prepend=-1))
+        orders = arrays.order_batches[plant.steps["batch"][step_list[self._first]]]
+        release = -orders["due"] if mirrored else plant.steps["release"][step_list[self._first]]
         ends = -slots["start"][orders["first"]] if mirrored else slots["end"][orders["last"]]
         self._release, self._ends = release - release.min(), (ends - release.min()).astype(float)
         self._due = self._release if mirrored else orders["due"] - release.min()

@@ -22,7 +22,7 @@ class Rule:
 
     def __init__(self, arrays: Arrays, objective: str, rule: str) -> None:
         self._arrays, self._codes = arrays, (RULE_CODES[rule], OBJECTIVE_CODES[objective])
-        self._timer = Timer(arrays.plant, arrays.stride) if has_equipment(arrays.plant) else None
+        self._timer = Timer(arrays.plant, arrays.mean_duration) if has_equipment(arrays.plant) else None
         backward = arrays.backward()
         targets = backward.steps["release"][: None if (arrays.order_batches["due"] < FAR).any() else 0].copy()
         self._decoder = Decoder(
@@ -55,7 +55,7 @@ class Rule:
             if not self._decoder.board.halt[0]:
                 slots[:], excess = self._timer.settled(arrays.plant, slots)
                 figures = measure(arrays.order_batches, slots, self._codes[1], arrays.changeovers(slots))
-                scores[at] = -(-excess // arrays.stride), *figures
+                scores[at] = -(-excess // arrays.mean_duration), *figures
         return scores
 
     def schedule(self, agent: Array) -> Schedule | None:

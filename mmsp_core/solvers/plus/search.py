@@ -81,7 +81,7 @@ class Search:
         options, steps, each = self.monitor.options, self.arrays.open_steps, 1
         if options.generations is None:
             # Dispatching has only the orders to arrange, but places every step for each move.
-            if phase.neighbourhood in ("dispatch", "line"):
+            if phase.neighbourhood in ("dispatch", "permutation"):
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_ORDER * steps * self.arrays.count
             else:
                 work = _LEAST_WORK + _WORK_PER_STEP_AND_STEP * steps**2

@@ -11,7 +11,7 @@ from mmsp_core.solvers.translation.loads import side_by_side
 def place(
     arrays: Arrays,
     plant: Plant,
-    line: Array,
+    step_list: Array,
     rule: int,
     reach: int,
     board: Board,
@@ -23,11 +23,11 @@ def place(
     For a mirrored plant with equipment they remain a draft, which the caller has to time forward.
     """
     if not has_equipment(plant):
-        return assign(plant, line, rule, reach, board, slots)[0]
-    line = side_by_side(plant, line)
+        return assign(plant, step_list, rule, reach, board, slots)[0]
+    step_list = side_by_side(plant, step_list)
     if is_mirrored:
-        return assign(plant, line, rule, reach, board, slots)[0]
-    assign(with_pins(arrays, plant), line, rule, reach, board, slots)
+        return assign(plant, step_list, rule, reach, board, slots)[0]
+    assign(with_pins(arrays, plant), step_list, rule, reach, board, slots)
     slots[:], excess = arrays.timer.settled(plant, slots)
     return excess
 

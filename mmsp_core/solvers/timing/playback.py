@@ -8,7 +8,7 @@ import numpy as np
 
 from mmsp_core.engine.nodes import blank_timetable
 from mmsp_core.engine.plant import FAR, Array, Plant
-from mmsp_core.engine.play import CHARGE, TURN, Plays, Script, play
+from mmsp_core.engine.play import CHARGE, TURN, Plays, Simulation, play
 from mmsp_core.engine.probe import CALENDAR, FIRST_HOLD, OTHER_RULES, lay_out, probe
 from mmsp_core.model.book.calendar import Calendars, Span, total
 from mmsp_core.model.clock import WEEK
@@ -33,7 +33,7 @@ class Player:
         self._plant, self._working = self._arrays.plant, dict[Key, int]()
         if problem.equipment.rules:  # a play has the plan's cleanings, and any that longer runs call for
             self._plant = prepared_as_in(self._plant, slots := self._arrays.slots(schedule))
-            self._plant.fittings["home_until"] = slots["start"][self._plant.options["step"]]
+            self._plant.equipment["old_until"] = slots["start"][self._plant.options["step"]]
             self._working = {
                 b.step.key: b.working for row in unit_steps(problem, schedule).values() for b in row
             }
@@ -43,7 +43,7 @@ class Player:
         self.turn_of = {step.key: turn for turn, step in enumerate(self.steps)}
         self.turns = np.array([self._turn(step) for step in self.steps], TURN)
         count = len(self._arrays.steps)
-        self._script = Script(
+        self._simulation = Simulation(
             self.turns,
             self.turns["step"].copy(),
             np.zeros(0, CHARGE),
@@ -57,14 +57,14 @@ class Player:
         """Count an order of this `weight` as late if the step of that turn ends after `due`."""
         charges = np.zeros(len(turns), CHARGE)
         charges["step"], charges["due"], charges["weight"] = self.turns["step"][turns], due, weight
-        self._script = self._script._replace(charges=charges)
+        self._simulation = self._simulation._replace(charges=charges)
 
     def play(self, work: Array, repairs: Array) -> Plays:
         """Simulate each row of work[plays, turns] and repairs[plays, turns], which are in milliseconds."""
         count = len(self.steps)
         times = np.empty_like(work), np.empty_like(work)
         plays = Plays(work, repairs, *times, np.zeros(count, np.int64), np.zeros(count))
-        play(self._plant, self._table, self._script, plays)
+        play(self._plant, self._table, self._simulation, plays)
         target, link, most = self._waits.T
         ended = np.maximum.reduceat(plays.ends[:, self._sources], self._first_source, axis=1)
         is_overrun = np.zeros(work.shape[::-1], bool)
@@ -96,7 +96,7 @@ class Player:
         """
         turns, work = self.turns, self.turns["work"][None].copy()
         self.play(work, 0 * work)
-        prompt = self._script.causes[turns["step"]] >= 0
+        prompt = self._simulation.causes[turns["step"]] >= 0
         prompt[self._sources] = prompt[self._lives[:, 0]] = False
         turns["start"][prompt] = turns["earliest"][prompt]
 

@@ -34,7 +34,7 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
         # In a window between fixed steps, a new one may have taken their crew or brought on a cleaning.
         floor = (
             max(floor, int(slots["start"][is_new].min()))
-            + int(arrays.stride * 1.4**attempt) // arrays.plant.tick * arrays.plant.tick
+            + int(arrays.mean_duration * 1.4**attempt) // arrays.plant.tick * arrays.plant.tick
         )
         slots, broken = mended(arrays, old, np.where(is_new, floor, -FAR))
     repaired = arrays.schedule(slots)
@@ -44,10 +44,10 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule | None:
 def with_old_plan(plant: Plant, old: Array) -> Plant:
     """Return a copy of the plant that knows each step's unit, start, preparation and load in the old plan."""
     steps = plant.steps.copy()
-    steps["home_unit"], steps["home_start"] = old["unit"], old["start"]
+    steps["old_unit"], steps["old_start"] = old["unit"], old["start"]
     turn = np.lexsort((old["start"], old["unit"]))
     units = old["unit"][turn]
-    steps["home_next"][turn[:-1]] = np.where((units[:-1] == units[1:]) & (units[1:] >= 0), turn[1:], -1)
+    steps["old_next"][turn[:-1]] = np.where((units[:-1] == units[1:]) & (units[1:] >= 0), turn[1:], -1)
     plant = prepared_as_in(plant._replace(steps=steps), old)
     return with_loads(plant, loads_in(old)) if (steps["load"] >= 0).any() else plant
 
@@ -85,8 +85,8 @@ def mended(arrays: Arrays, old: Array, floors: Array | None = None) -> tuple[Arr
         trial, slots = plant._replace(steps=steps.copy()), arrays.blank.copy()
         trial.steps["release"][hurried] = np.maximum(releases, latest - lead)[hurried]
         trial.steps["release"][~hurried] = releases[~hurried]
-        line = lists.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
-        broken = place(arrays, trial, line, SOONEST, FAR, board, slots)
+        step_list = lists.in_turn(moments - FAR // 2 * urgent, by_group=slack is None)
+        broken = place(arrays, trial, step_list, SOONEST, FAR, board, slots)
         if best is None or broken < best[1]:
             best = slots, broken
         if not broken:

@@ -80,7 +80,7 @@ class Arrays:
     @cached_property
     def timer(self) -> Timer:
         """The timer of the thread that runs the search."""
-        return Timer(self.plant, self.stride)
+        return Timer(self.plant, self.mean_duration)
 
     @cached_property
     def is_free(self) -> Array:
@@ -98,7 +98,7 @@ class Arrays:
         )
 
     @cached_property
-    def stride(self) -> int:
+    def mean_duration(self) -> int:
         """The mean duration over all options, in milliseconds. Many tuning constants count in it."""
         durations = self.plant.options["duration"]
         return int(durations[durations > 0].mean())

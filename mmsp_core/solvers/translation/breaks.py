@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mmsp_core.engine.calendar import PACE_CELLS, WEEK
+from mmsp_core.engine.calendar import CLOCK_CELLS, WEEK
 from mmsp_core.engine.plant import Array
 from mmsp_core.model.book.calendar import Calendar, Span
 
@@ -34,7 +34,7 @@ def plant_clock_of(calendars: Sequence[Calendar]) -> Array:
     """
     if not any(calendar.weekly_breaks for calendar in calendars):
         return np.zeros(0)
-    moments = np.linspace(0, WEEK, PACE_CELLS + 1)
+    moments = np.linspace(0, WEEK, CLOCK_CELLS + 1)
     worked = len(calendars) * moments
     for spans, count in Counter(tuple(calendar.weekly_breaks) for calendar in calendars).items():
         worked -= count * sum((moments.clip(start, end) - start for start, end in spans), 0 * moments)

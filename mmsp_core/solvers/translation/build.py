@@ -64,8 +64,8 @@ class PlantBuilder:
         problem, table = self.problem, self.steps
         steps, units = self._linked_steps(), np.zeros(len(self.units), UNIT)
         lags, options = add_lags(problem, table, steps, self.blank, self.fixed_starts), self._options(steps)
-        fittings = EquipmentArrays(problem, table, steps, options, self.fixed.step)
-        fittings.cleanings(units)
+        equipment = EquipmentArrays(problem, table, steps, options, self.fixed.step)
+        equipment.cleanings(units)
         units["opens"], units["closes"] = -FAR, FAR
         units["setup"] = [unit.setup for unit in self.units]
         units["can_pause"] = [unit.can_pause for unit in self.units]
@@ -73,14 +73,14 @@ class PlantBuilder:
         batches, grades = [order for order, _ in table.batches], dict[Grade, int]()
         grade_of = np.array([grades.setdefault(problem.grade[order.name], len(grades)) for order in batches])
         classes, units["table"], changeover = changeover_matrices(problem, list(grades), self.units)
-        steps["kind"][:-1] = classes[grade_of[table.batch]]
+        steps["setup_class"][:-1] = classes[grade_of[table.batch]]
         grade_of = grade_of[table.batch[options["step"]]]  # by option
-        self.openings.fill(steps, options, fittings.rows, list(grades), grade_of)
+        self.openings.fill(steps, options, equipment.rows, list(grades), grade_of)
         breaks, horizon = self._breaks(units, options, int(changeover.max()))
         steps["limit"] = np.where(steps["pinned"], steps["limit"], np.minimum(steps["limit"], horizon))
         resources = [resource for resource in problem.resources if resource.enforced]
         self.capacity = np.array([round(1000 * resource.peak) for resource in resources], np.int64)
-        demand = self._demand(resources, steps, options, fittings.rows)
+        demand = self._demand(resources, steps, options, equipment.rows)
         self.demand = demand["amount"]
         pins = np.flatnonzero(steps["pinned"])
         pins = pins[np.argsort(steps["release"][pins], kind="stable")]
@@ -91,7 +91,7 @@ class PlantBuilder:
             if start < (opens := first_free_moment(problem, self.units[unit])):
                 units["opens"][unit] = opens
         sizes = [0, *(len(problem.units_of[stage]) for stage in problem.stages)]
-        supply, first_span = availability(problem, resources, self.fixed, horizon)
+        available, first_span = availability(problem, resources, self.fixed, horizon)
         return (EquippedPlant if problem.equipment.rules else Plant)(
             steps=steps,
             options=options,
@@ -104,13 +104,13 @@ class PlantBuilder:
             lags=lags,
             terms=add_terms(self.order_batches, steps),
             holds=add_holds(demand, options),
-            supply=supply,
+            available=available,
             first_span=first_span,
             pins=pins,
-            pace=plant_clock_of(self.calendars),
+            plant_clock=plant_clock_of(self.calendars),
             tick=time_resolution(problem) if problem.process_rules else 1,
-            fittings=fittings.rows,
-            pipes=fittings.pipes(),
+            equipment=equipment.rows,
+            pipes=equipment.pipes(),
             needs=changeover_needs(problem, list(grades), self.units),
         )
 
@@ -119,7 +119,7 @@ class PlantBuilder:
         problem, table = self.problem, self.steps
         steps = np.zeros(len(self.blank), STEP)
         own, fixed = steps[:-1], self.blank[:-1]
-        for name in ("before", "after", "behind", "ahead", "term", "home_unit", "home_next", "load"):
+        for name in ("before", "after", "behind", "ahead", "term", "old_unit", "old_next", "load"):
             steps[name] = -1
         steps["limit"], steps["last_start"], steps["first_end"] = FAR, FAR, -FAR
         own["batch"], own["level"], own["active"] = table.batch, table.level, True
@@ -193,7 +193,7 @@ class PlantBuilder:
         units["first_break"], units["end_break"] = rows.T
         return breaks, horizon
 
-    def _demand(self, resources: list[Resource], steps: Array, options: Array, fittings: Array) -> Array:
+    def _demand(self, resources: list[Resource], steps: Array, options: Array, equipment: Array) -> Array:
         """Return HOLD[options, resources]. Fixed steps have none, since only what they leave is available.
 
         An option that needs more than there is is ruled out, by a duration of 0.
@@ -205,11 +205,11 @@ class PlantBuilder:
             (np.maximum(demand["amount"], demand["preparing"]) > self.capacity).any(axis=1)
         ] = 0
         if problem.has_loads:
-            for_whole_loads(demand, options, fittings)
+            for_whole_loads(demand, options, equipment)
         for at, resource in enumerate(resources if self.fixed.steps and problem.equipment.has_phases else ()):
             for key, held in waiting_already(problem, resource).items():
                 own = options["step"] == self.steps.index(*key)
-                demand["before"][own, at], fittings["waits_since"][own] = (
+                demand["before"][own, at], equipment["waits_since"][own] = (
                     round(1000 * held.amount),
                     held.start,
                 )

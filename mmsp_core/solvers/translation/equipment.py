@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mmsp_core.engine.plant import FAR, FITTING, FORBIDDEN, Array
+from mmsp_core.engine.plant import EQUIPMENT, FAR, FORBIDDEN, Array
 from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.cleaning import run_so_far
@@ -27,10 +27,10 @@ class EquipmentArrays:
         self, problem: Problem, table: Steps, steps: Array, options: Array, settled: Mapping[Key, Step]
     ) -> None:
         self._problem, self._table, self._steps, self._options = problem, table, steps, options
-        self._settled, self.rows = settled, np.zeros(len(options) * bool(problem.equipment.rules), FITTING)
-        for name in ("release", "first_end", "held_until", "first_from", "home_until"):
+        self._settled, self.rows = settled, np.zeros(len(options) * bool(problem.equipment.rules), EQUIPMENT)
+        for name in ("release", "first_end", "held_until", "first_from", "old_until"):
             self.rows[name] = -FAR
-        for name in ("load_class", "series", "home_gap"):
+        for name in ("load_class", "series", "old_gap"):
             self.rows[name] = -1
         self.rows["waits_since"] = FAR
         equipment = problem.equipment

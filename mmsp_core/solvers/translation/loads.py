@@ -27,17 +27,17 @@ def loads_in(slots: Array) -> Array:
     return np.unique(np.column_stack((slots["unit"], starts)), axis=0, return_inverse=True)[1].ravel()
 
 
-def packed(plant: Plant, line: Array, window: float, rng: np.random.Generator | None) -> Array:
+def packed(plant: Plant, step_list: Array, window: float, rng: np.random.Generator | None) -> Array:
     """Pack the steps into loads, and return a load number for each step.
 
     Steps share loads only with others from the same stretch of the list. A stretch holds about `window` full
     loads, so a short one keeps urgent orders from waiting for others, and 0 lets every batch run alone.
     Without `rng`, each step simply takes the first load with room.
     """
-    loads, total = np.arange(len(plant.steps)), int((plant.steps["load"][line] >= 0).sum())
+    loads, total = np.arange(len(plant.steps)), int((plant.steps["load"][step_list] >= 0).sum())
     least_fills = _least_fills(plant)
-    for steps, options in _alike(plant, line, loads) if window else ():
-        fills = np.maximum(plant.fittings["fill"][options], least_fills[steps])
+    for steps, options in _alike(plant, step_list, loads) if window else ():
+        fills = np.maximum(plant.equipment["fill"][options], least_fills[steps])
         times = plant.options["duration"][options]
         stretches = np.maximum((np.cumsum(fills) - fills) // window, np.arange(len(steps)) // _LARGEST_WINDOW)
         left = np.zeros(0, np.int64)  # the emptiest load of a stretch is packed again with the next
@@ -75,51 +75,53 @@ def _least_fills(plant: Plant) -> Array:
                 options = options[plant.options["duration"][options] > 0]
                 if len(options) and (is_later or row["load"] < 0):
                     turns = 1 + max(0, lag["most"] - lag["rest"]) // plant.options["duration"][options]
-                    own = plant.fittings[options]
+                    own = plant.equipment[options]
                     sizes = np.where(own["load_class"] >= 0, own["fill"], 1).clip(1e-9)
                     fills[step] = max(fills[step], min(1, 1 / (turns / sizes).sum()))
     return fills
 
 
-def _alike(plant: Plant, line: Array, loads: Array) -> Iterator[tuple[Array, Array]]:
+def _alike(plant: Plant, step_list: Array, loads: Array) -> Iterator[tuple[Array, Array]]:
     """Yield groups of steps that can share a load on the largest of their units, with their options there.
 
     Steps that must soon follow a load go only with others from that load. So the earlier levels come first,
     and the caller enters their `loads` before it asks for the next group.
     """
     fills = np.where(
-        (plant.fittings["load_class"] >= 0) & (plant.options["duration"] > 0), plant.fittings["fill"], np.inf
+        (plant.equipment["load_class"] >= 0) & (plant.options["duration"] > 0),
+        plant.equipment["fill"],
+        np.inf,
     )
-    line = line[plant.steps["load"][line] >= 0]
-    for level in np.unique(plant.steps["level"][line]):
+    step_list = step_list[plant.steps["load"][step_list] >= 0]
+    for level in np.unique(plant.steps["level"][step_list]):
         groups: dict[tuple[int, ...], list[tuple[int, int]]] = {}
-        for step in line[plant.steps["level"][line] == level].tolist():
+        for step in step_list[plant.steps["level"][step_list] == level].tolist():
             row = plant.steps[step]
             first = row["offset"] + row["first_unit"]
             option = first + fills[first : row["offset"] + row["end_unit"]].argmin()
             if fills[option] < np.inf and row["last_start"] != row["release"]:
                 sources = _longest_waits(plant, step, is_later=False)["step"]
                 earlier = loads[sources[plant.steps["load"][sources] >= 0]].tolist()
-                kind = option - row["offset"], plant.fittings["load_class"][option], *earlier
+                kind = option - row["offset"], plant.equipment["load_class"][option], *earlier
                 groups.setdefault(kind, []).append((step, option))
         for rows in groups.values():
             steps, options = np.array(rows).T
             yield steps, options
 
 
-def side_by_side(plant: Plant, line: Array) -> Array:
+def side_by_side(plant: Plant, step_list: Array) -> Array:
     """Return the list with each load where its first step stood, but behind all that its steps wait for.
 
     Loads that would wait for each other are split.
     """
     loads = plant.steps["load"].tolist()
     if max(loads) < 0:
-        return line
+        return step_list
     rows, others = (
         plant.steps[["first_in", "end_in", "first_out", "end_out"]].tolist(),
         plant.lags["step"].tolist(),
     )
-    steps, members = line.tolist(), dict[int, list[int]]()
+    steps, members = step_list.tolist(), dict[int, list[int]]()
     group = {step: loads[step] if loads[step] >= 0 else -1 - step for step in steps}
     turn, waiting = dict[int, int](), dict.fromkeys(group.values(), 0)
     for at, step in enumerate(steps):

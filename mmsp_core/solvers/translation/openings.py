@@ -32,7 +32,7 @@ class Openings:
         self.history_changeover = 0  # the total within the history, once `fill` has run
 
     def fill(
-        self, steps: Array, options: Array, fittings: Array, grades: list[Grade], grade_of: Array
+        self, steps: Array, options: Array, equipment: Array, grades: list[Grade], grade_of: Array
     ) -> None:
         """Set each option's `opening` and `first_changeover`. `grade_of` has its index in `grades`."""
         problem, setups = self._problem, options["setup"].copy()
@@ -68,8 +68,8 @@ class Openings:
                     which
                 ]
             options["first_changeover"][own] = changeovers[grade_of[own]].clip(0)
-            if len(fittings):
-                fittings["first_from"][own], fittings["first_setup"][own] = (
+            if len(equipment):
+                equipment["first_from"][own], equipment["first_setup"][own] = (
                     sinces[grade_of[own]],
                     unit.setup + setups[own],
                 )
@@ -77,14 +77,14 @@ class Openings:
                     is_held = np.array(
                         [problem.equipment.changeover_holds(name, unit, last, g) for g in grades]
                     )
-                    fittings["first_needs"][own] |= is_held[grade_of[own]] << bit
+                    equipment["first_needs"][own] |= is_held[grade_of[own]] << bit
             for step in self._held.by_unit.get(unit.name, []):  # their changeovers may precede `now`
                 option = self._table.option(steps, step)
                 options["opening"][option] = (
                     -FAR if is_history(problem, step) else opening(idle_since, int(gaps(option)))
                 )
                 options["first_changeover"][option] *= step.key not in problem.past.steps
-                fittings["first_from"][option : option + 1] = idle_since
+                equipment["first_from"][option : option + 1] = idle_since
 
     def _state(self, unit: Unit) -> tuple[int, Grade, int, Step | None]:
         """Return since when the unit is idle after its history, its grade, changeover time and last step."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmsp_core.engine.plant import (
     FAR,
-    SHARE,
+    ORDER_BATCH,
     TERM,
     Array,
 )
@@ -31,7 +31,7 @@ def batches_by_order(problem: Problem, table: Steps) -> Array:
         for rest, arrival, counts in [(problem.rest(order), problem.arrival(order), problem.counts(order))]
         for batch in problem.serving(order)
     ]
-    order_batches = np.array(rows, SHARE)
+    order_batches = np.array(rows, ORDER_BATCH)
     order_batches["first"], order_batches["last"] = (
         table.first[order_batches["last"]],
         table.last[order_batches["last"]],

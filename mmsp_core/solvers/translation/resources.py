@@ -35,10 +35,10 @@ def demands(problem: Problem, resources: Sequence[Resource], table: Steps, optio
     return np.array(rows, HOLD).reshape(len(kinds), len(resources))[kind_of]
 
 
-def for_whole_loads(demand: Array, options: Array, fittings: Array) -> None:
+def for_whole_loads(demand: Array, options: Array, equipment: Array) -> None:
     """Raise each option's demand to the most in its load class, since any step may come to lead a load."""
-    own = np.flatnonzero((fittings["load_class"] >= 0) & (options["duration"] > 0))
-    keys = fittings["load_class"][own].astype(np.int64) * 2**16 + options["unit"][own]
+    own = np.flatnonzero((equipment["load_class"] >= 0) & (options["duration"] > 0))
+    keys = equipment["load_class"][own].astype(np.int64) * 2**16 + options["unit"][own]
     group = np.unique(keys, return_inverse=True)[1]
     for name in ("amount", "lasts", "preparing"):
         most = np.zeros((len(own), demand.shape[1]), np.int64)

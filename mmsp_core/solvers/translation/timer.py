@@ -16,8 +16,8 @@ _FIRST_WINDOW = 2  # those within so many mean durations before a late step move
 class Timer:
     """Scratch space for one problem, in either direction of time. One thread at a time may use it."""
 
-    def __init__(self, plant: Plant, stride: int) -> None:
-        self._goal = Goal(stride=stride)
+    def __init__(self, plant: Plant, mean_duration: int) -> None:
+        self._goal = Goal(mean_duration=mean_duration)
         self._state = blank_state(plant, self._goal)
 
     def timed(self, plant: Plant, slots: Array) -> tuple[Array, int]:
@@ -54,7 +54,7 @@ class Timer:
         fail.
         """
         draft, floors, turn = draft.copy(), draft["start"].copy(), time_order(draft)
-        draft["gap"], starts, stride = -1, draft["start"][turn], self._goal.stride
+        draft["gap"], starts, mean_duration = -1, draft["start"][turn], self._goal.mean_duration
         for attempt in range(_ROUNDS + 1):
             slots, excess = self.settled(
                 plant, draft, floors if attempt < _ROUNDS else np.full_like(floors, -FAR)
@@ -63,10 +63,12 @@ class Timer:
             if not excess and late.max() <= 0:
                 return slots
             shifts = np.full(
-                len(starts), plant.tick * -(-stride * 2**attempt // (4 * plant.tick)) * bool(excess)
+                len(starts), plant.tick * -(-mean_duration * 2**attempt // (4 * plant.tick)) * bool(excess)
             )
             for step in np.flatnonzero(late > 0):
-                span = np.searchsorted(starts, draft["end"][step] - [_FIRST_WINDOW * stride * 2**attempt, 0])
+                span = np.searchsorted(
+                    starts, draft["end"][step] - [_FIRST_WINDOW * mean_duration * 2**attempt, 0]
+                )
                 shifts[slice(*span)] = shifts[slice(*span)].clip(late[step] * (1 + attempt // 2))
             floors[turn] -= shifts
         return None
@@ -76,9 +78,9 @@ def prepared_as_in(plant: Plant, slots: Array) -> Plant:
     """Return the plant that keeps these slots' preparations and cleanings, where that delays nothing."""
     if not has_equipment(plant):
         return plant
-    fittings, steps = plant.fittings.copy(), plant.steps
+    equipment, steps = plant.equipment.copy(), plant.steps
     known = (steps["first_unit"] <= slots["unit"]) & (slots["unit"] < steps["end_unit"])
     own = steps["offset"][known] + slots["unit"][known]
-    fittings["home_gap"] = -1
-    fittings["home_prepare"][own], fittings["home_gap"][own] = slots["prepare"][known], slots["gap"][known]
-    return plant._replace(fittings=fittings)
+    equipment["old_gap"] = -1
+    equipment["old_prepare"][own], equipment["old_gap"][own] = slots["prepare"][known], slots["gap"][known]
+    return plant._replace(equipment=equipment)

@@ -14,14 +14,17 @@ from mmsp_core.solvers.translation.loads import loads_in
 
 def changeover_time(problem: Problem, plant: Plant, slots: Array) -> int:
     """Add up the changeovers of the steps that are not history. A load has the longest among its steps."""
-    line = np.flatnonzero(plant.steps["active"])
-    line = line[np.lexsort((slots["start"][line], slots["unit"][line]))]
-    units, classes = slots["unit"][line], plant.steps["kind"][line]
+    step_list = np.flatnonzero(plant.steps["active"])
+    step_list = step_list[np.lexsort((slots["start"][step_list], slots["unit"][step_list]))]
+    units, classes = slots["unit"][step_list], plant.steps["setup_class"][step_list]
     tables, is_first = plant.units["table"][units], np.diff(units, prepend=-1) != 0
-    first = plant.options["first_changeover"][plant.steps["offset"][line] + units]
+    first = plant.options["first_changeover"][plant.steps["offset"][step_list] + units]
     if not problem.has_loads or not (plant.changeover.any() or first.any()):
         return int(np.where(is_first, first, plant.changeover[tables, np.roll(classes, 1), classes]).sum())
-    borders = [*np.flatnonzero(is_first | (np.diff(slots["start"][line], prepend=0) != 0)), len(line)]
+    borders = [
+        *np.flatnonzero(is_first | (np.diff(slots["start"][step_list], prepend=0) != 0)),
+        len(step_list),
+    ]
     total, before = 0, classes[:0]
     for at, end in pairwise(borders):
         own = classes[at:end]
@@ -34,10 +37,10 @@ def load_time(problem: Problem, plant: Plant, slots: Array) -> int:
     """Add up for how long the units with a Max load run, with each load counted once."""
     if not problem.has_loads:
         return 0
-    line = np.flatnonzero(plant.steps["active"])
-    options = plant.steps["offset"][line] + slots["unit"][line]
-    is_loaded = plant.fittings["load_class"][options] >= 0
-    loads = loads_in(slots[line[is_loaded]])
+    step_list = np.flatnonzero(plant.steps["active"])
+    options = plant.steps["offset"][step_list] + slots["unit"][step_list]
+    is_loaded = plant.equipment["load_class"][options] >= 0
+    loads = loads_in(slots[step_list[is_loaded]])
     times = np.zeros(len(loads), np.int64)
     np.maximum.at(times, loads, plant.options["duration"][options[is_loaded]])
     return int(times.sum())

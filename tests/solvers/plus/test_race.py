@@ -52,7 +52,7 @@ def test_the_shares_join_into_a_valid_and_better_schedule(workers):
         for generation in range(15):
             segments.generation(generation / 15)
             [agent] = segments.agents
-            assert sorted(agent.line) == list(range(arrays.open_steps))
+            assert sorted(agent.step_list) == list(range(arrays.open_steps))
     assert verify(problem, arrays.schedule(phase.forward(agent.slots))) == []
     assert phase.lateness_alone() < phase.lateness(agent.slots) < 0.95 * before
 

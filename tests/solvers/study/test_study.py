@@ -125,8 +125,8 @@ def test_the_mean_curve_begins_when_every_run_has_a_schedule(worked_out):
         first, *_, last = mean_curve(worked_out.runs, axis)
         assert (first.at, first.statistics.mean.value, first.statistics.deviation) == (scale, 30, 10)
         assert (last.at, last.statistics.mean.value) == (4 * scale, 14)
-    band, line = mean_curves(worked_out, BOOK).data
-    assert (band.y[0], line.y[0], band.y[-1]) == (40, 30, 20)
+    band, step_list = mean_curves(worked_out, BOOK).data
+    assert (band.y[0], step_list.y[0], band.y[-1]) == (40, 30, 20)
 
 
 def test_the_export_has_every_run_and_keeps_names_as_text(worked_out):

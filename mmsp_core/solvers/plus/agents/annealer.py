@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mmsp_core.engine import line
+from mmsp_core.engine import permutation
 from mmsp_core.engine.annealing import Slice
 from mmsp_core.engine.dispatch import search as dispatch
 from mmsp_core.engine.dispatch.keys import coarse_plant
@@ -26,7 +26,7 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
     "dispatch": (dispatch.anneal, lambda phase: coarse_plant(phase.plant, phase.goal.makespan)),
     "general": (general.anneal, lambda phase: blank_state(phase.plant, phase.goal)),
     "tails": (tails.anneal, lambda phase: blank_tails(phase.plant)),
-    "line": (line.anneal, lambda phase: line.blank_line(phase.plant)),
+    "permutation": (permutation.anneal, lambda phase: permutation.blank_shop(phase.plant)),
 }
 
 
@@ -34,19 +34,19 @@ _NEIGHBOURHOODS: dict[str, tuple[Any, Any]] = {
 class Agent:
     """One schedule of the population, as a step list and slots."""
 
-    line: Array
+    step_list: Array
     slots: Array
     excess: int = 0  # above 0 where it breaks a rule
     cost: float = math.nan  # with the penalty for its excess
     recent_cost: float = math.nan  # a moving average of its cost, which evens out the noise of annealing
-    share: float = 0.0  # how far along its list the general search has swept, from 0 to 1
+    sweep_at: float = 0.0  # how far along its list the general search has swept, from 0 to 1
 
     @classmethod
     def of(cls, slots: Array) -> "Agent":
         return cls(time_order(slots), slots.copy())
 
     def copy(self) -> "Agent":
-        return replace(self, line=self.line.copy(), slots=self.slots.copy())
+        return replace(self, step_list=self.step_list.copy(), slots=self.slots.copy())
 
 
 class Annealer:
@@ -72,9 +72,9 @@ class Annealer:
             work //= 2
             self._anneal_backward(self._mirrored, goal, agent, temperature, work, rng)
         best = agent.slots.copy()
-        job = Slice(agent.line, agent.slots, best, self.to_beat, temperature, work, rng)
+        job = Slice(agent.step_list, agent.slots, best, self.to_beat, temperature, work, rng)
         if self.phase.neighbourhood == "general":
-            self.scratch.share[0] = agent.share
+            self.scratch.sweep_at[0] = agent.sweep_at
         outcome = self._kernel(self.phase.plant, goal, job, self.scratch)
         self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
         agent.excess, agent.cost = outcome.excess, outcome.cost + penalty * outcome.excess
@@ -86,9 +86,9 @@ class Annealer:
             agent.excess = self._time_exactly(agent.slots)
             improved = improved and not self._time_exactly(best)
         elif self.phase.neighbourhood == "general":
-            agent.line, agent.share = time_order(agent.slots), self.scratch.share[0]
+            agent.step_list, agent.sweep_at = time_order(agent.slots), self.scratch.sweep_at[0]
         elif self.phase.neighbourhood != "tails":  # which keeps the list in an order of its own
-            agent.line = time_order(agent.slots)
+            agent.step_list = time_order(agent.slots)
         if improved:
             self.to_beat, self.found = outcome.best, best
 
@@ -99,7 +99,7 @@ class Annealer:
 
         The mirrored plan starts a little later than it has to, so that an uphill move breaks no release.
         """
-        steps, forward, room = plant.steps, self.phase.plant.steps, _ROOM * goal.stride
+        steps, forward, room = plant.steps, self.phase.plant.steps, _ROOM * goal.mean_duration
         end = int(agent.slots["end"].max()) + room
         steps["release"] = np.maximum(-forward["limit"], -end)
         steps["weight"] = steps["active"] & (steps["first_out"] == steps["end_out"])
@@ -110,7 +110,7 @@ class Annealer:
         self.moves, self.uphill = self.moves + outcome.moves, self.uphill + outcome.uphill
         is_record = end + outcome.best + forward["release"][steps["active"]].min() < self.to_beat
         agent.slots = mirror_slots(job.best if is_record else slots)
-        agent.line = time_order(agent.slots)
+        agent.step_list = time_order(agent.slots)
 
     def _time_exactly(self, slots: Array) -> int:
         """Turn the coarse slots of dispatching into exact ones. Return the count of broken rules."""

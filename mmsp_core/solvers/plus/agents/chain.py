@@ -99,9 +99,9 @@ class Chain:
 
     def _divide_and_join(self, progress: float) -> None:
         """On a long book each agent learns another stretch of the plan, and crossover joins their gains."""
-        begins = (self.agents[0].share + np.arange(self._size) / self._size) % 1
+        begins = (self.agents[0].sweep_at + np.arange(self._size) / self._size) % 1
         for agent, begin in zip(self.agents, begins.tolist(), strict=True):
-            agent.share, agent.recent_cost = begin, math.nan
+            agent.sweep_at, agent.recent_cost = begin, math.nan
         self._anneal(self.agents, progress)
         children = [
             (place, _stretch_from(self.agents[other], self.agents[place], begins[other], 1 / self._size))
@@ -109,9 +109,9 @@ class Chain:
         ]
         self._anneal([child for _, child in children], progress, only_time=True)
         self._admit(children)
-        offset = self.agents[0].share
+        offset = self.agents[0].sweep_at
         self._compete()
-        self.agents[0].share = offset
+        self.agents[0].sweep_at = offset
 
     def _restart_if_lost(self) -> None:
         """Start again from a valid schedule, if no agent has been valid for some generations.
@@ -190,8 +190,10 @@ def _early_from(one: Agent, other: Agent, early: Array) -> Agent:
     """Return a child that begins with the `early` steps as `one` has them, and goes on as `other` does."""
     is_early = np.zeros(len(one.slots), bool)
     is_early[early] = True
-    line = np.concatenate((one.line[is_early[one.line]], other.line[~is_early[other.line]]))
-    return Agent(line, np.where(is_early, one.slots, other.slots))
+    step_list = np.concatenate(
+        (one.step_list[is_early[one.step_list]], other.step_list[~is_early[other.step_list]])
+    )
+    return Agent(step_list, np.where(is_early, one.slots, other.slots))
 
 
 def _stretch_from(donor: Agent, agent: Agent, begin: float, length: float) -> Agent:
@@ -199,8 +201,8 @@ def _stretch_from(donor: Agent, agent: Agent, begin: float, length: float) -> Ag
 
     `begin` and `length` are fractions of the list, and the stretch may wrap round its end.
     """
-    places = (np.arange(len(agent.line)) / len(agent.line) - begin) % 1 < length
-    is_given, line = np.zeros(len(agent.slots), bool), agent.line.copy()
-    is_given[line[places]] = True
-    line[places] = donor.line[is_given[donor.line]]
-    return Agent(line, np.where(is_given, donor.slots, agent.slots), share=agent.share)
+    places = (np.arange(len(agent.step_list)) / len(agent.step_list) - begin) % 1 < length
+    is_given, step_list = np.zeros(len(agent.slots), bool), agent.step_list.copy()
+    is_given[step_list[places]] = True
+    step_list[places] = donor.step_list[is_given[donor.step_list]]
+    return Agent(step_list, np.where(is_given, donor.slots, agent.slots), sweep_at=agent.sweep_at)

@@ -9,7 +9,7 @@ _UPHILL = {
     "general": (0.005, 0.0004),
     "dispatch": (0.026, 0.004),
     "tails": (0.016, 0.0019),
-    "line": (0.2, 0.03),
+    "permutation": (0.2, 0.03),
 }
 # Factors on those fractions.
 _MAKESPAN_LEVEL = 0.7  # for dispatching a makespan, where many moves change nothing
@@ -41,7 +41,7 @@ class Cooling:
         hot, self._cold = temperatures or (_level(phase) * share for share in _UPHILL[phase.neighbourhood])
         self._hot = self.temperature = max(self._cold, heat * hot)
         if self._is_steered:
-            self.temperature = heat * phase.goal.stride * phase.goal.penalty / _FIRST_GUESS_DIVISOR
+            self.temperature = heat * phase.goal.mean_duration * phase.goal.penalty / _FIRST_GUESS_DIVISOR
             if phase.neighbourhood == "general":
                 self.temperature /= _SHIFT_PRICE_GUESS
 
@@ -55,7 +55,7 @@ class Cooling:
         if self._is_steered:
             ratio, scale = (
                 (wanted * moves + _PRIOR_MOVES) / (uphill + _PRIOR_MOVES),
-                goal.penalty * goal.stride,
+                goal.penalty * goal.mean_duration,
             )
             ratio = min(_LARGEST_RATIO, max(1 / _LARGEST_RATIO, ratio))
             wanted = self.temperature * ratio ** max(_LEAST_GAIN, _GAIN_DECAY**self.generations)
@@ -72,7 +72,7 @@ def _temperatures(phase: Phase) -> tuple[float, float] | None:
     """Return the first and the last temperature where the goal has a scale of its own, or else None."""
     goal, changeovers = phase.goal, phase.plant.changeover
     if phase.neighbourhood == "general" and goal.makespan:
-        scale, shares = float(goal.stride), _FOR_MAKESPAN
+        scale, shares = float(goal.mean_duration), _FOR_MAKESPAN
     elif (
         goal.changeover and not goal.moved and not phase.plant.steps["slope"].any() and changeovers.max() > 0
     ):

@@ -34,15 +34,15 @@ class Learner:
         self.start(agent)
 
     def start(self, agent: Agent) -> None:
-        self._now, self.best = agent, Agent(agent.line, agent.slots.copy(), 1, math.inf)
+        self._now, self.best = agent, Agent(agent.step_list, agent.slots.copy(), 1, math.inf)
         self.idle = 0  # slices since `best` improved
 
     def learn(self, work: int, seed: int) -> int:
         """Do one slice, and return the count of moves made."""
         now, best = self._now, self.best.slots.copy()
-        job = Slice(now.line, now.slots, best, self.best.cost, 0.0, work, np.array([seed], np.uint64))
+        job = Slice(now.step_list, now.slots, best, self.best.cost, 0.0, work, np.array([seed], np.uint64))
         outcome = search(self._phase.plant, self._phase.goal, job, self._graph)
-        now.line, self.idle = time_order(now.slots), self.idle + 1
+        now.step_list, self.idle = time_order(now.slots), self.idle + 1
         if outcome.best < self.best.cost:
             self.best = Agent(time_order(best), best, int(outcome.best // self._graph.never), outcome.best)
             self.idle = 0
@@ -120,7 +120,9 @@ class Relinking:
 
 def _turns(slots: Array) -> Array:
     """Return each step's position in its unit's sequence."""
-    line = np.lexsort((slots["start"], slots["unit"]))
-    turns = np.empty(len(line), np.int64)
-    turns[line] = np.arange(len(line)) - np.searchsorted(slots["unit"][line], slots["unit"][line])
+    step_list = np.lexsort((slots["start"], slots["unit"]))
+    turns = np.empty(len(step_list), np.int64)
+    turns[step_list] = np.arange(len(step_list)) - np.searchsorted(
+        slots["unit"][step_list], slots["unit"][step_list]
+    )
     return turns

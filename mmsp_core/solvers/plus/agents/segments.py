@@ -31,7 +31,7 @@ class Segments:
     ) -> None:
         self._phase, self._rng, self._workers, self._cooling = phase, rng, workers, Cooling(phase, heat)
         self._whole, self._offset = agents[0], 0.0
-        self._whole.line = self._whole.line[phase.plant.steps["active"][self._whole.line]]
+        self._whole.step_list = self._whole.step_list[phase.plant.steps["active"][self._whole.step_list]]
         self._annealers = [
             Annealer(phase, -math.inf) for _ in range(min(workers.count, _segment_count(phase)))
         ]
@@ -44,23 +44,23 @@ class Segments:
         """Do what `Chain.generation` does. The first worker has the list's two ends as its segment."""
         self._offset = (self._offset + _GOLDEN) % 1
         plant, whole, cooling, count = self._phase.plant, self._whole, self._cooling, len(self._annealers)
-        steps, seeds = len(whole.line), self._rng.integers(2**63, size=count + 1).tolist()
+        steps, seeds = len(whole.step_list), self._rng.integers(2**63, size=count + 1).tolist()
         cuts = (int((place + self._offset) * steps / count) for place in range(count))
         parts, moves = list(pairwise((0, *cuts, steps))), max(_MOVES_PER_STEP, _LEAST_MOVES // steps)
 
         def learn(thread: int, job: int) -> Agent:
             agent, annealer, (first, end) = whole.copy(), self._annealers[thread], parts[job]
             first = min(end, first + _GAP * len(plant.levels)) if job else 0
-            annealer.scratch.share[:], work = (first, end), moves * (end - first)
+            annealer.scratch.segment[:], work = (first, end), moves * (end - first)
             annealer.anneal(agent, cooling.penalty, cooling.temperature, work, seeds[job])
             return agent
 
         learnt = self._workers.each(learn, count + 1, count)
         # Each worker has first sorted the whole list in the same way, so the segments have every step once.
         for agent, (first, end) in zip(learnt, parts, strict=True):
-            own = whole.line[first:end] = agent.line[first:end]
+            own = whole.step_list[first:end] = agent.step_list[first:end]
             whole.slots["unit"][own] = agent.slots["unit"][own]
-        whole.excess = assign(plant, whole.line, GIVEN, FAR, self._annealers[0].board, whole.slots)[0]
+        whole.excess = assign(plant, whole.step_list, GIVEN, FAR, self._annealers[0].board, whole.slots)[0]
         costs = [self._phase.lateness(agent.slots) for agent in learnt]
         if self._phase.lateness(whole.slots) > _CLASH * max(costs):
             self._whole = learnt[costs.index(min(costs))]

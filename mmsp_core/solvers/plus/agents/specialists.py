@@ -34,7 +34,7 @@ def dispatching(phase: Phase) -> Phase | None:
         return None
     if phase.rules:
         return (
-            replace(phase, neighbourhood="line")
+            replace(phase, neighbourhood="permutation")
             if phase.rules <= _WAITS and _is_permutation_shop(phase)
             else None
         )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mmsp_core.engine.plant import FAR, FORBIDDEN, Array, Plant, batch_by_batch, due_and_weight, longest
-from mmsp_core.engine.rules import SOONEST, THRIFTY, blank_board
+from mmsp_core.engine.rules import SOONEST, SPARING, blank_board
 from mmsp_core.solvers.plus.agents.annealer import Agent
 from mmsp_core.solvers.plus.goals.phases import Phase
 from mmsp_core.solvers.timing.placing import place
@@ -51,7 +51,7 @@ def starts(
     lacks_one = arrays.problem.has_loads and not phase.backward
     attempt, windows = 0, _WINDOWS_FOR_MAKESPAN if phase.goal.makespan else _WINDOWS
     while True:
-        noise = rng.random(count) * phase.goal.stride * (_TIE_NOISE + attempt // 2)
+        noise = rng.random(count) * phase.goal.mean_duration * (_TIE_NOISE + attempt // 2)
         orders = (
             np.argsort(urgency + noise.astype(np.int64), kind="stable")
             if by_urgency
@@ -60,7 +60,7 @@ def starts(
         orders = _awaited_first(plant, orders)
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
-        rule, window = (THRIFTY, SOONEST)[attempt % 2], windows[attempt % len(windows)]
+        rule, window = (SPARING, SOONEST)[attempt % 2], windows[attempt % len(windows)]
         if phase.goal.makespan and by_urgency and attempt % 3 != 1 and attempt < PLAIN_STARTS:
             broken, agent = _longest_first(phase, arrays, rule, rng, window)
         else:
@@ -81,14 +81,16 @@ def by_rule(
     phase: Phase,
     arrays: Arrays,
     batches: Array,
-    rule: int = THRIFTY,
+    rule: int = SPARING,
     by_family: bool = False,
     window: float = 1,
     rng: np.random.Generator | None = None,
 ) -> tuple[int, Agent]:
     """Take the batches through their routes in this order, as far as their feeders allow."""
-    line = batch_by_batch(phase.plant, arrays.step_lists.feeders_first(batches, by_family, phase.backward))
-    return _assigned(phase, arrays, line, rule, window, rng)
+    step_list = batch_by_batch(
+        phase.plant, arrays.step_lists.feeders_first(batches, by_family, phase.backward)
+    )
+    return _assigned(phase, arrays, step_list, rule, window, rng)
 
 
 def _longest_first(
@@ -97,7 +99,7 @@ def _longest_first(
     """Start a makespan with the step that has the most work still behind it, so that all end together."""
     lengths = longest(phase.plant)
     latest = arrays.step_lists.latest_starts(np.zeros_like(lengths), lengths)
-    noise = rng.integers(2 * phase.goal.stride, size=len(latest))
+    noise = rng.integers(2 * phase.goal.mean_duration, size=len(latest))
     return _assigned(
         phase, arrays, arrays.step_lists.in_turn(latest + noise, by_group=True), rule, window, rng
     )
@@ -111,7 +113,7 @@ def in_campaigns(phase: Phase, arrays: Arrays) -> Agent | None:
     plant, found = phase.plant, None
     limits = np.where(plant.steps["active"], plant.steps["limit"], FAR)[plant.grid].min(axis=0)
     classes, dated = (
-        plant.steps["kind"][plant.grid.max(axis=0)].tolist(),
+        plant.steps["setup_class"][plant.grid.max(axis=0)].tolist(),
         limits[limits < plant.steps["limit"][-1]],
     )
     for share in _CAMPAIGNS if len(dated) else ():
@@ -148,17 +150,17 @@ def better_turns(phase: Phase, arrays: Arrays, first: Agent, rng: np.random.Gene
 
 
 def _assigned(
-    phase: Phase, arrays: Arrays, line: Array, rule: int, window: float, rng: np.random.Generator | None
+    phase: Phase, arrays: Arrays, step_list: Array, rule: int, window: float, rng: np.random.Generator | None
 ) -> tuple[int, Agent]:
     plant, slots = phase.plant, phase.forward(arrays.blank).copy()
-    reach = min(_REACH, _REACH_TIMES_STEPS // len(line)) if phase.rules else _REACH
+    reach = min(_REACH, _REACH_TIMES_STEPS // len(step_list)) if phase.rules else _REACH
     reach = max(reach, _LEAST_REACH_PER_UNIT * len(plant.units))
     if arrays.problem.has_loads:
         loads = np.where(
-            arrays.is_free, packed(plant, line, window, rng), len(slots) + loads_in(arrays.fixed_starts)
+            arrays.is_free, packed(plant, step_list, window, rng), len(slots) + loads_in(arrays.fixed_starts)
         )
         plant = with_loads(plant, loads)
-    broken = place(arrays, plant, line, rule, reach, blank_board(plant), slots, phase.backward)
+    broken = place(arrays, plant, step_list, rule, reach, blank_board(plant), slots, phase.backward)
     return broken, Agent.of(slots)
 
 
@@ -187,7 +189,7 @@ def _allowed_path(plant: Plant, orders: Array) -> Array:
     Of the setup classes that may come next it takes the one with the fewest other ways in, then the most
     urgent.
     """
-    class_of = plant.steps["kind"][plant.grid.max(axis=0)[orders]].astype(np.int64)
+    class_of = plant.steps["setup_class"][plant.grid.max(axis=0)[orders]].astype(np.int64)
     allowed = (plant.changeover != FORBIDDEN).all(axis=0)
     left = np.bincount(class_of, minlength=len(allowed))
     ways_in, candidates = allowed[left > 0].sum(axis=0), np.ones(len(allowed), bool)

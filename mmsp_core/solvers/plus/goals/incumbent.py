@@ -113,10 +113,10 @@ class Incumbent:
         if self._objective != "safe" or self._old is None:
             return 0.0
         old, goal = self._old, self.targets.safe_goal
-        slid = ((slots["start"] - old["start"]) / goal.play) ** 12
+        slid = ((slots["start"] - old["start"]) / goal.free_slide) ** 12
         moves = np.where(slots["unit"] != old["unit"], 1, slid / (1 + slid))
-        moves *= np.where(old["start"] < goal.near, 1, goal.far_price)
-        return float(goal.moved * self._arrays.stride * moves[old["unit"] >= 0].sum())
+        moves *= np.where(old["start"] < goal.near_until, 1, goal.far_price)
+        return float(goal.moved * self._arrays.mean_duration * moves[old["unit"] >= 0].sum())
 
     def _figures(self, slots: Array) -> tuple[float, float]:
         changeovers = (
@@ -136,7 +136,9 @@ class Incumbent:
             if excess:
                 return None
         if phase.goal.moved:
-            if phase.goal.play and not phase.backward:  # steps that slide forward a little leave no unit idle
+            if (
+                phase.goal.free_slide and not phase.backward
+            ):  # steps that slide forward a little leave no unit idle
                 self.keep(slots)
             slots = self._towards_old_starts(phase.plant, slots)
         elif self._objective in FROM_DUE_DATES and not phase.backward:
@@ -180,7 +182,7 @@ class Incumbent:
     def _towards_old_starts(self, plant: Plant, slots: Array) -> Array:
         """Let each step wait for its old start where the limits leave it the time, in the same sequences."""
         steps, backward = plant.steps.copy(), mirror(plant)
-        horizon = max(slots["end"].max(), steps["home_start"].max() + plant.options["duration"].max())
+        horizon = max(slots["end"].max(), steps["old_start"].max() + plant.options["duration"].max())
         backward.steps["release"] = np.maximum(backward.steps["release"], -horizon)
         if self._objective == "safe":  # no order gives up room for it
             paying = steps["weight"] > 0
@@ -188,6 +190,6 @@ class Incumbent:
                 backward.steps["release"], -np.maximum(steps["due"], slots["end"])
             )[paying]
         latest = mirror_slots(self.timer.if_valid(backward, mirror_slots(slots)))
-        wanted = np.where(steps["home_unit"] >= 0, np.minimum(steps["home_start"], latest["start"]), -FAR)
+        wanted = np.where(steps["old_unit"] >= 0, np.minimum(steps["old_start"], latest["start"]), -FAR)
         steps["release"] = np.maximum(steps["release"], wanted)
         return self.timer.if_valid(plant._replace(steps=steps), slots)

@@ -47,7 +47,7 @@ class Phase:
     goal: Goal
     rules: frozenset[str]  # see Arrays.rules
     backward: bool = False  # the plant is mirrored
-    neighbourhood: Literal["general", "dispatch", "tails", "tabu", "line"] = "general"
+    neighbourhood: Literal["general", "dispatch", "tails", "tabu", "permutation"] = "general"
     has_costs: bool = True  # False where only broken rules count
     is_tie: bool = False  # it goes on although the objective has reached its bound
     whole: "Phase | None" = None  # of a relaxed phase: the same phase with all its rules
@@ -65,7 +65,7 @@ class Phase:
             len(self.plant.breaks)
             or len(self.plant.pins)
             or has_equipment(self.plant)
-            or len(self.plant.supply) >= len(self.plant.first_span)
+            or len(self.plant.available) >= len(self.plant.first_span)
         )
         return self.goal.makespan and self.neighbourhood == "general" and not is_anchored
 
@@ -107,16 +107,18 @@ class Phase:
 
     def set_makespan_target(self, end: float) -> None:
         """For a makespan, let each order pay for ending after a moment shortly before this `end`."""
-        if self.goal.makespan and self.neighbourhood not in ("dispatch", "line"):
-            self.plant.steps["due"] = int(end - _TARGET_AHEAD * self.goal.stride)
+        if self.goal.makespan and self.neighbourhood not in ("dispatch", "permutation"):
+            self.plant.steps["due"] = int(end - _TARGET_AHEAD * self.goal.mean_duration)
 
 
 def _phase(
     arrays: Arrays, plant: Plant, weight: float = 1.0, backward: bool = False, goal: Goal | None = None
 ) -> Phase:
     """Make a phase. `weight` is about what a millisecond costs in it, and sets the first penalty."""
-    stride, goal = arrays.stride, goal or Goal()
-    goal = goal._replace(moved=goal.moved * stride, penalty=_FIRST_PENALTY * weight, stride=stride)
+    mean_duration, goal = arrays.mean_duration, goal or Goal()
+    goal = goal._replace(
+        moved=goal.moved * mean_duration, penalty=_FIRST_PENALTY * weight, mean_duration=mean_duration
+    )
     return Phase(plant, goal, arrays.rules, backward)
 
 

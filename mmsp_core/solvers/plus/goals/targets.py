@@ -52,15 +52,22 @@ class Targets:
     @property
     def day(self) -> int:
         """The time from one update of the plan to the next. Where batches take days, it is longer."""
-        return max(DAY, _NEAR_BATCHES * self.arrays.stride)
+        return max(DAY, _NEAR_BATCHES * self.arrays.mean_duration)
 
     @cached_property
     def safe_goal(self) -> Goal:
         """The prices of `safe` in an update. The coming day is promised to the floor; the rest is a draft."""
-        stride = self.arrays.stride
-        near = self.arrays.problem.past.now + self.day
-        play = math.ceil(_FREE_SLIDE * stride)
-        return Goal(SAFE_CHANGEOVER, _MOVE, play=play, near=near, far_price=_FAR_MOVE, load=SAFE_LOAD)
+        mean_duration = self.arrays.mean_duration
+        near_until = self.arrays.problem.past.now + self.day
+        free_slide = math.ceil(_FREE_SLIDE * mean_duration)
+        return Goal(
+            SAFE_CHANGEOVER,
+            _MOVE,
+            free_slide=free_slide,
+            near_until=near_until,
+            far_price=_FAR_MOVE,
+            load=SAFE_LOAD,
+        )
 
     @cached_property
     def safe(self) -> Array:
@@ -79,8 +86,8 @@ class Targets:
         arrays, steps, rows = self.arrays, self.arrays.steps, self.arrays.plant.steps
         stage_of = np.unique([unit.stage for unit in arrays.units], return_inverse=True)[1]
         times = steps.way_duration / np.bincount(steps.way_step)[steps.way_step]
-        if len(fittings := arrays.plant.fittings):  # a batch takes only its part of a load's time
-            own = fittings[rows["offset"][steps.way_step] + steps.way_unit]
+        if len(equipment := arrays.plant.equipment):  # a batch takes only its part of a load's time
+            own = equipment[rows["offset"][steps.way_step] + steps.way_unit]
             times = times * np.where(own["load_class"] >= 0, own["fill"], 1)
         work = np.bincount(stage_of[steps.way_unit], times * arrays.plant.steps["active"][steps.way_step])
         loads = work / np.bincount(stage_of)[: len(work)]

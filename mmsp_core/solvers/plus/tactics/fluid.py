@@ -102,7 +102,7 @@ def _loads(arrays: Arrays, plant: Plant, steps: Array, slots: Array, fastest: Ar
     option = steps["offset"] + unit
     turns = np.lexsort((slots["start"], unit))
     changeover = np.zeros(len(steps))
-    classes = steps["kind"][turns]
+    classes = steps["setup_class"][turns]
     changeover[turns] = plant.changeover[
         plant.units["table"][unit[turns]], np.roll(classes, 1), classes
     ].clip(0)

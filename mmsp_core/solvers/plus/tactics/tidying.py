@@ -72,7 +72,7 @@ def _in_earlier_loads(plant: Plant, slots: Array, step: int) -> Iterator[Array]:
         all_of = np.concatenate((load_of(host), guests))
         if ((steps["first_unit"][all_of] <= unit) & (unit < steps["end_unit"][all_of])).all():
             options = steps["offset"][all_of] + unit
-            classes, fills = plant.fittings["load_class"][options], plant.fittings["fill"][options]
+            classes, fills = plant.equipment["load_class"][options], plant.equipment["fill"][options]
             is_alike = classes.min() == classes.max() >= 0 and plant.options["duration"][options].all()
             if is_alike and fills.sum() <= FULL:
                 draft = slots.copy()
@@ -102,8 +102,8 @@ def _postpone_first_steps(best: Incumbent) -> None:
     mirrored = mirror_slots(slots)
     backward = with_old_plan(targets.arrays.backward(), mirrored)
     backward.steps["release"] = np.where(is_loose, np.maximum(-needed, -steps["limit"]), mirrored["start"])
-    line = np.argsort((backward.steps["release"] + 2 * targets.day * is_loose)[:-1], kind="stable")
-    broken, _ = assign(backward, line, SOONEST, FAR, blank_board(plant), mirrored)
+    step_list = np.argsort((backward.steps["release"] + 2 * targets.day * is_loose)[:-1], kind="stable")
+    broken, _ = assign(backward, step_list, SOONEST, FAR, blank_board(plant), mirrored)
     if not broken and _is_no_worse(best, mirror_slots(mirrored)):
         best.take(mirror_slots(mirrored))
 
@@ -178,7 +178,7 @@ def _advance_undated(best: Incumbent) -> None:
             if _is_no_worse(best, found):
                 best.take(found)
                 break
-            floor = int(found["start"][own].min()) + arrays.stride * 2**attempt // 2
+            floor = int(found["start"][own].min()) + arrays.mean_duration * 2**attempt // 2
 
 
 def _earliest(best: Incumbent, own: Array, floor: int) -> Array | None:
