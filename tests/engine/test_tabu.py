@@ -46,7 +46,7 @@ def test_it_reaches_the_optimum_of_a_job_shop_and_repeats_itself(seed):
     rng, units = random.Random(seed), list("ABCDEF")
     times = {f"O{j}": [{unit: rng.randint(1, 40)} for unit in rng.sample(units, 6)] for j in range(7)}
     problem = plant({unit: [unit] for unit in units}, times)
-    proven = solve(problem, Options(objective="makespan", method="cpsat", time_limit=120))
+    proven = solve(problem, Options(objective="makespan", method="cpsat", time_limit=120, workers=1))
     one, other = (solve(problem, Options(objective="makespan", generations=20, workers=2)) for _ in range(2))
     assert (proven.status, one.score) == ("optimal", proven.score)
     assert one.schedule == other.schedule

@@ -17,16 +17,6 @@ from mmsp_core.synthetic.plant import synthetic_plant
 from tests.plants import hours, plant, random_plant, schedule
 
 
-@pytest.mark.parametrize(("orders", "margin"), [(24, 0.99), (120, 0.8)])
-def test_quality_at_a_fixed_generation_count(orders, margin):
-    problem = synthetic_plant(orders, seed=1)
-    plus = solve(problem, Options(generations=80, workers=2)).score
-    published = solve(problem, Options(method="caga", generations=4000 // orders, chain_size=200)).score
-    assert plus.lateness == 0
-    assert plus.value < margin * published.value
-    assert plus.value < 0.95 * solve(problem, Options(generations=0)).score.value
-
-
 def test_an_overloaded_book_has_a_lean_plan_long_before_the_run_ends():
     result = solve(SAMPLES["dated"].problem(), Options(generations=120, workers=2))
     assert result.score.lateness > 0

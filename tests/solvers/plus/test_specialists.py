@@ -49,11 +49,3 @@ def test_a_specialist_plans_without_the_rules_that_barely_bind(hours_of_rest, he
     result = solve(problem, Options(objective="tardiness", generations=60, workers=2))
     assert verify(problem, result.schedule) == []
     assert ("tails" in used, "general" in used) == (helps, True)
-
-
-@pytest.mark.parametrize("objective", ["tardiness", "changeover", "flow-time"])
-def test_a_long_overloaded_flow_shop_improves_on_its_start(objective):
-    problem = synthetic_plant(200, slack=0.9)
-    start, end = (solve(problem, Options(objective=objective, generations=n, workers=2)) for n in (0, 20))
-    assert not verify(problem, end.schedule)
-    assert end.score < start.score

@@ -1,14 +1,7 @@
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from mmsp_core.model.measures.figures import figures
-from mmsp_core.model.result import Options
-from mmsp_core.solvers.limit import Limit
-from mmsp_core.solvers.monitor import Monitor
-from mmsp_core.solvers.plus import budget
-from mmsp_core.solvers.plus.agents.chain import Parts
 from mmsp_core.solvers.plus.agents.starts import PLAIN_STARTS, by_rule, starts
 from mmsp_core.solvers.plus.goals import phases
 from mmsp_core.solvers.plus.goals.targets import Targets
@@ -37,17 +30,6 @@ def test_a_large_order_waits_where_it_would_make_many_late():
     assert triaged(due, weight=100)[0] == 0
     assert triaged({name: 40 + 10 * moment for name, moment in due.items()}) == (0, 1.0)
     assert triaged(due, weight=100, release=hours(50))[0] == 9
-
-
-def test_triage_makes_a_long_overloaded_book_less_late():
-    problem, found = synthetic_plant(400, slack=0.7), {}
-    for is_on in (False, True):
-        monitor = Monitor(Options(objective="tardiness", generations=45))
-        with ThreadPoolExecutor(2) as pool:
-            limit, parts = Limit(problem, "tardiness"), Parts(triage=is_on, tails=False)
-            schedule = budget.run(Arrays(problem), monitor, limit, pool, 2, parts=parts).schedule
-        found[is_on] = figures(problem, schedule).score("tardiness").value
-    assert found[True] < 0.93 * found[False]
 
 
 def test_a_path_of_allowed_changeovers_is_tried_however_late_it_is():

@@ -1,0 +1,95 @@
+"""How good the default search's plans are. These tests fail when it gets clearly worse.
+
+Each case has a fixed seed and a fixed amount of work, so the clock has no say. Another processor may round
+differently, which sends the search another way, just as another seed does. Each limit therefore lies a little
+above the worst of six seeds, and the comment beside it gives their range.
+
+After a change to the search or to a generator, `python -m tests.solvers.test_quality` prints the new ranges.
+"""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import pytest
+
+from mmsp_core.model.clock import HOUR
+from mmsp_core.model.problem import Problem
+from mmsp_core.model.records.route import Wait
+from mmsp_core.model.result import Options
+from mmsp_core.solvers.solve import solve
+from mmsp_core.synthetic.dairy import dairy_plant
+from mmsp_core.synthetic.hardening import hardening_shop
+from mmsp_core.synthetic.plant import synthetic_plant, with_shared_resources, with_wait
+from mmsp_core.synthetic.sauces import sauce_plant
+
+
+class Case(NamedTuple):
+    book: Callable[[], Problem]
+    objective: str
+    generations: int
+    most: float  # of the objective's own figure, in hours
+
+
+def due_sooner(problem):
+    return replace(problem, orders=tuple(replace(o, due=o.due and o.due // 3) for o in problem.orders))
+
+
+def job_shop():
+    shop, rng = synthetic_plant(20, units=(1,) * 15), random.Random(0)
+    recipes = {name: tuple(rng.sample(recipe, len(recipe))) for name, recipe in shop.recipes.items()}
+    return replace(shop, recipes=recipes, changeovers={})
+
+
+def line_without_storage():
+    line = synthetic_plant(150, units=(1,) * 10, products=150)
+    recipes = {
+        name: (*(step._replace(wait=Wait(storage=False)) for step in recipe[:-1]), recipe[-1])
+        for name, recipe in line.recipes.items()
+    }
+    return replace(line, recipes=recipes, changeovers={})
+
+
+def with_longest_wait(orders, slack):
+    return with_wait(synthetic_plant(orders, slack=slack), Wait(most=4 * HOUR))
+
+
+def with_crews(orders, slack):
+    return with_shared_resources(synthetic_plant(orders, slack=slack))
+
+
+CASES = {
+    # The general search.
+    "flow time": Case(lambda: synthetic_plant(100, seed=1), "flow-time", 20, 11_100),  # 10,637 to 10,879
+    "changeovers": Case(lambda: synthetic_plant(60, seed=1), "changeover", 20, 186),  # 166 to 179
+    "crews": Case(lambda: with_crews(24, 1.0), "tardiness", 20, 1570),  # 1,369 to 1,483
+    "longest waits": Case(lambda: with_longest_wait(40, 0.65), "tardiness", 30, 1210),  # 1,013 to 1,127
+    "feeds": Case(lambda: due_sooner(dairy_plant(40, seed=1)), "tardiness", 20, 1490),  # 1,260 to 1,392
+    "triage": Case(lambda: with_longest_wait(400, 0.7), "tardiness", 30, 47_000),  # 42,007 to 44,397
+    "materials": Case(lambda: sauce_plant(20), "tardiness", 8, 160),  # 143 to 144
+    "equipment": Case(lambda: due_sooner(hardening_shop(100)), "tardiness", 20, 4300),  # 3,174 to 3,725
+    # The specialists.
+    "dispatching": Case(lambda: synthetic_plant(60, units=(1,) * 6), "makespan", 20, 1381),  # 1,357 to 1,368
+    "permutation search": Case(line_without_storage, "makespan", 15, 3725),  # 3,679 to 3,697
+    "tabu search": Case(job_shop, "makespan", 30, 519),  # 512 to 514
+    "heads and tails": Case(lambda: synthetic_plant(1000), "flow-time", 35, 324_000),  # 284,989 to 309,227
+}
+
+
+def solved(case, seed=0):
+    return solve(
+        case.book(), Options(objective=case.objective, generations=case.generations, seed=seed, workers=2)
+    )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_plan_is_about_as_good_as_it_has_been(name):
+    score = solved(CASES[name]).score
+    assert score.lateness == 0 and score.value <= CASES[name].most
+
+
+if __name__ == "__main__":
+    for name, case in CASES.items():
+        values = [solved(case, seed).score.value for seed in range(6)]
+        print(f"{name}: {min(values):.0f} to {max(values):.0f}, and the limit is {case.most}")
