@@ -24,7 +24,7 @@ def dispatching(arrays, objective):
 
 def annealed(arrays, phase, seed):
     """An agent after a hot slice of annealing, in which many moves are taken and many undone."""
-    slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
+    slots = next(starts(phase, arrays, np.random.default_rng(seed)))[1].slots
     agent, annealer = Agent.of(slots), Annealer(phase)
     annealer.anneal(agent, 50.0, 2.0 * HOUR, 20_000, seed)
     return agent, annealer

@@ -44,7 +44,7 @@ def begun(problem, objective, seed):
         ends = None if objective in phases.FROM_DUE_DATES else np.full(len(arrays.order_batches), hours(5000))
         phase = phases.after_lateness(targets, ends)
         phase = replace(phase, goal=phase.goal._replace(work=0.0))  # no figure has that term
-    return arrays, phase, next(starts(phase, arrays, np.random.default_rng(seed), True))[1]
+    return arrays, phase, next(starts(phase, arrays, np.random.default_rng(seed)))[1]
 
 
 def annealed(phase, agent, seed, work=5000):

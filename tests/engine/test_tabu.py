@@ -28,7 +28,7 @@ def test_its_times_are_those_of_the_timing_rules(forbidden):
         arrays = Arrays(problem)
         if not (phase := specialists.tabu(phases.makespan(arrays))):
             continue
-        slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
+        slots = next(starts(phase, arrays, np.random.default_rng(seed)))[1].slots
         learner = Learner(phase, Agent.of(slots))
         learner.learn(50_000, seed)
         best = learner.best

@@ -25,7 +25,7 @@ def begin(problem, objective, seed=0):
     arrays = Arrays(problem)
     targets = Targets(arrays, objective)
     phase = phases.tardiness(targets) if objective == "tardiness" else phases.after_lateness(targets, None)
-    slots = next(starts(phase, arrays, np.random.default_rng(seed), True))[1].slots
+    slots = next(starts(phase, arrays, np.random.default_rng(seed)))[1].slots
     return arrays, replace(phase, neighbourhood="tails"), Agent.of(slots)
 
 

@@ -92,7 +92,7 @@ def line_book(seed):
 def test_the_search_on_a_line_prices_its_schedule_rightly_and_finds_the_optimum(seed):
     arrays = Arrays(problem := line_book(seed))
     phase = phases.makespan(arrays)
-    _, agent = next(starts(phase, arrays, np.random.default_rng(seed), True))
+    _, agent = next(starts(phase, arrays, np.random.default_rng(seed)))
     annealer = Annealer(specialists.dispatching(phase))
     annealer.anneal(agent, 1.0, 2.0 * HOUR, 20_000, seed)
     for slots, cost in ((agent.slots, agent.cost), (annealer.found, annealer.to_beat)):

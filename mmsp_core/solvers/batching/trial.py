@@ -104,9 +104,7 @@ def tried(
         Strategy(search).follow(breaks_ties=False)
     else:
         phase = phases.makespan(arrays) if options.objective == "makespan" else phases.tardiness(best.targets)
-        for broken, agent in islice(
-            starts(phase, arrays, np.random.default_rng(options.seed), True), _STARTS
-        ):
+        for broken, agent in islice(starts(phase, arrays, np.random.default_rng(options.seed)), _STARTS):
             if not broken:
                 best.offer(phase, agent.slots)
     return _trial(arrays, best)

@@ -48,7 +48,6 @@ def run(
     pool: Executor,
     workers: int,
     start_from: Schedule | None = None,
-    parts: Parts | None = None,
     hold: Hold = "ties",
     fallback: Schedule | None = None,
 ) -> Finding:
@@ -61,7 +60,7 @@ def run(
     seconds = _seconds_before_proof(arrays, options.budget) if provable else options.budget
     pricing = 0.0 if provable or hold != "ties" else seconds_for_bound(arrays.problem, options)
     rescue = bool(arrays.problem.process_rules) and not provable and _can_rescue(arrays, options)
-    search = Search(monitor, limit, best, Workers(pool, workers), parts or Parts(), seconds - pricing)
+    search = Search(monitor, limit, best, Workers(pool, workers), Parts(), seconds - pricing)
     if old is not None and hold == "start":
         Strategy(search, None, _PATIENCE).polish(old)
     elif old is not None and hold != "ties":

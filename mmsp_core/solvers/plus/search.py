@@ -106,7 +106,7 @@ class Search:
         def is_late() -> bool:
             return self.progress > began + _STARTS_SHARE
 
-        for broken, agent in starts(phase, self.arrays, self.rng, self.parts.starts, is_late):
+        for broken, agent in starts(phase, self.arrays, self.rng, is_late):
             score = None if broken else self.best.offer(phase, agent.slots)
             ranked.append((broken, score or Score(0, 0), agent))
             self.monitor.evaluations += 1

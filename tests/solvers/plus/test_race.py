@@ -45,7 +45,7 @@ def test_the_shares_join_into_a_valid_and_better_schedule(workers):
     problem = synthetic_plant(300)
     arrays, rng = Arrays(problem), np.random.default_rng(0)
     phase = specialists.tails(phases.after_lateness(Targets(arrays, "flow-time"), None))
-    agent = next(starts(phase, arrays, rng, True))[1]
+    agent = next(starts(phase, arrays, rng))[1]
     before = phase.lateness(agent.slots)
     with ThreadPoolExecutor(workers) as pool:
         segments = Segments(phase, [agent], 0.3, rng, Workers(pool, workers))

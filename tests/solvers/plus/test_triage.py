@@ -35,5 +35,5 @@ def test_a_large_order_waits_where_it_would_make_many_late():
 def test_a_path_of_allowed_changeovers_is_tried_however_late_it_is():
     arrays = Arrays(synthetic_plant(1000, slack=0.8))
     phase, rng = phases.tardiness(Targets(arrays, "tardiness")), np.random.default_rng(0)
-    broken = [broken > 0 for broken, _ in starts(phase, arrays, rng, True, lambda: True)]
+    broken = [broken > 0 for broken, _ in starts(phase, arrays, rng, lambda: True)]
     assert broken == [True, False] and len(broken) < PLAIN_STARTS

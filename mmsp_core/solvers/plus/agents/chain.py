@@ -32,7 +32,6 @@ _TIE_SLICE = 0.3  # the factor on those when breaking ties, which has only the l
 class Parts:
     """Switches that turn off one part of CAGA+ each, so that a benchmark can show what it adds."""
 
-    starts: bool = True
     dispatch: bool = True
     tabu: bool = True
     tails: bool = True

@@ -32,7 +32,6 @@ def starts(
     phase: Phase,
     arrays: Arrays,
     rng: np.random.Generator,
-    by_urgency: bool,
     is_late: Callable[[], bool] = bool,
 ) -> Iterator[tuple[int, Agent]]:
     """Yield first schedules until `is_late` says so, each with a number that is 0 if it is valid.
@@ -52,16 +51,11 @@ def starts(
     attempt, windows = 0, _WINDOWS_FOR_MAKESPAN if phase.goal.makespan else _WINDOWS
     while True:
         noise = rng.random(count) * phase.goal.mean_duration * (_TIE_NOISE + attempt // 2)
-        orders = (
-            np.argsort(urgency + noise.astype(np.int64), kind="stable")
-            if by_urgency
-            else rng.permutation(count)
-        )
-        orders = _awaited_first(plant, orders)
+        orders = _awaited_first(plant, np.argsort(urgency + noise.astype(np.int64), kind="stable"))
         if restricted and attempt >= PLAIN_STARTS:
             orders = _allowed_path(plant, orders)
         rule, window = (SPARING, SOONEST)[attempt % 2], windows[attempt % len(windows)]
-        if phase.goal.makespan and by_urgency and attempt % 3 != 1 and attempt < PLAIN_STARTS:
+        if phase.goal.makespan and attempt % 3 != 1 and attempt < PLAIN_STARTS:
             broken, agent = _longest_first(phase, arrays, rule, rng, window)
         else:
             broken, agent = by_rule(phase, arrays, orders, rule, attempt % 4 in (0, 3), window, rng)
