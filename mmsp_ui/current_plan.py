@@ -31,7 +31,7 @@ class Edit(NamedTuple):
 
 
 @dataclass
-class Trail:
+class EditHistory:
     """This tab's edits of its plan, since anybody else last changed that."""
 
     plan: Result  # the current one
@@ -46,16 +46,16 @@ class Trail:
         self.plan, self.done, self.undone = result, [*self.done, self.last][-_UNDO_STEPS:], []
 
 
-def trail() -> Trail:
-    """It starts afresh when the current plan has come from anywhere else."""
+def edit_history() -> EditHistory:
+    """The edits that this tab can undo. They are forgotten when the plan has changed in any other way."""
     space = workspace()
     assert space.result is not None
-    found: Trail | None = space.values.get("plans.trail")
+    found: EditHistory | None = space.values.get("plans.trail")
     if found and found.optimising and found.optimising.value is space.result:
         found.optimising, found.refusal = None, ""
         found.add(space.result, _OPTIMISED)
     if found is None or found.plan is not space.result:
-        found = space.values["plans.trail"] = Trail(space.result)
+        found = space.values["plans.trail"] = EditHistory(space.result)
     return found
 
 
@@ -67,9 +67,9 @@ def change(
     Otherwise it raises InputError, and the page offers to make it again. `what` is such as "Your move".
     """
     need_planner()
-    space, before, seen = workspace(), saved_plan.entry(), trail().plan
+    space, before, seen = workspace(), saved_plan.entry(), edit_history().plan
     try:
-        how, after, edits = live.catch_up(), saved_plan.entry(), trail()
+        how, after, edits = live.catch_up(), saved_plan.entry(), edit_history()
         if how and after and not (before and before.plan == after.plan and is_safe(seen, edits.plan)):
             raise MovedOn(how)
         result, action = make(current := up_to_now(edits.plan))
@@ -91,14 +91,14 @@ def quietly(action: Callable[..., None], *arguments: Any) -> None:
 
 
 def undo() -> None:
-    edits = trail()
+    edits = edit_history()
     if edits.done and _step_to(edits.done[-1].before, action := f"Undone: {edits.done[-1].action}", "Undo"):
         edits.undone.append(edit := edits.done.pop())
         edits.plan, edits.last, edits.refusal = edit.before, Edit(edit.after, edit.before, action), ""
 
 
 def redo() -> None:
-    edits = trail()
+    edits = edit_history()
     if edits.undone and _step_to(edits.undone[-1].after, edits.undone[-1].action, "Redo"):
         edits.done.append(edit := edits.undone.pop())
         edits.plan, edits.last, edits.refusal = edit.after, edit, ""
@@ -108,7 +108,7 @@ def optimise_the_rest() -> None:
     if workspace().running:  # the second click of a double click
         return
     live.catch_up()
-    edits, space = trail(), workspace()
+    edits, space = edit_history(), workspace()
     plan = up_to_now(edits.plan)
     options = options_to_continue(plan)
     try:
@@ -127,7 +127,7 @@ def optimise_the_rest() -> None:
 
 
 def options_to_continue(plan: Result) -> Options:
-    """The plan's goal, and the one method that can start from a schedule."""
+    """Settings for a search that starts from this plan: its goal, and CAGA+, which alone can do that."""
     return replace(chosen_options(), objective=plan.options.objective, method="caga-plus", rule="new")
 
 

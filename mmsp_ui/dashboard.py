@@ -5,7 +5,7 @@ import streamlit as st
 from mmsp_core.people.roles import NotAllowed
 from mmsp_core.planning.runs import prepare_in_background
 from mmsp_ui import saved_plan
-from mmsp_ui.frame import dress
+from mmsp_ui.frame import set_up_frame
 from mmsp_ui.live import open_live_plan
 from mmsp_ui.navigation import navigation
 from mmsp_ui.running import run_banner
@@ -13,7 +13,7 @@ from mmsp_ui.state import workspace
 
 
 def show_page() -> None:
-    dress()
+    set_up_frame()
     page = navigation()
     prepare_in_background()
     if open_live_plan() and page.url_path == "":

@@ -8,7 +8,7 @@ import streamlit as st
 _ASSETS = Path(__file__).parent / "assets"
 
 
-def dress() -> None:
+def set_up_frame() -> None:
     st.set_page_config(page_icon=_ASSETS / "icon.svg", layout="wide")
     st.logo(str(_ASSETS / "logo.svg"), size="large")
     st.html(_ASSETS / "style.css")

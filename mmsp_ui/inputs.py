@@ -45,7 +45,7 @@ def ask_moment(label: str, clock: Clock, default: int, *, key: str, **arguments:
 
 
 def ask_unit(problem: Problem, label: str = "Unit", *, key: str, **arguments: Any) -> Any:
-    """Empty for the whole plant."""
+    """Asks for a unit, and returns its name. The empty name stands for the whole plant."""
 
     def name(unit: str) -> str:
         return f"{unit} ({problem.unit[unit].stage})" if unit else "The whole plant"

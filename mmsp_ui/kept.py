@@ -10,7 +10,7 @@ from mmsp_ui.state import workspace
 
 
 def begin_page() -> None:
-    """Before a page's first widget: what was drawn until now is what the browser has."""
+    """Notes which widgets the browser is showing. Call it before a page draws its first widget."""
     st.session_state["kept.before"] = st.session_state.get("kept.now", set())
     st.session_state["kept.now"] = set()
 

@@ -18,7 +18,7 @@ _DATA_ROW = "plans.data_row"  # key of the workspace's values: the news that the
 
 
 def open_plan(result: Result, name: str = "", plan_id: int | None = None) -> None:
-    """An experiment's settings were chosen for it alone, so they do not become the page's."""
+    """Makes this the tab's plan, and takes over its search settings unless it is an experiment."""
     space = workspace()
     space.show(result, plan_id)
     space.is_live, space.overtaken = False, None
@@ -30,7 +30,7 @@ def open_plan(result: Result, name: str = "", plan_id: int | None = None) -> Non
 
 
 def close_plan() -> None:
-    """For data of another plant."""
+    """Leaves the tab without a plan, as when the data of another plant is loaded."""
     space = workspace()
     space.result, space.plan_id, space.is_live, space.overtaken = None, None, False, None
     space.values[_DATA_ROW] = None
@@ -39,7 +39,7 @@ def close_plan() -> None:
 
 
 def open_live_plan() -> bool:
-    """In a new tab, if there is one."""
+    """Opens the live plan if this tab is new and there is one. Returns whether it did."""
     space, store = workspace(), plan_store()
     is_new, space.is_new = space.is_new, False
     with suppress(StoreError):  # the Plans page says what is wrong
@@ -89,7 +89,7 @@ def drop_newer_data() -> None:
     space.problem, space.given, space.values[_DATA_ROW] = space.result.problem, None, None
 
 
-def part_with_newer_data() -> None:
+def detach_newer_data() -> None:
     """Tables that get a plan of their own must not slip into the open plan's next update as well."""
     space = workspace()
     if space.result and space.values.get(_DATA_ROW):
@@ -137,7 +137,7 @@ def make_live(in_place_of: int | None) -> None:
 
 
 def go_back(newest: int, to: int, action: str = "") -> None:
-    """To an earlier revision of any plan, of which the planner took `newest` to be the last."""
+    """Restores revision `to` of a plan. It is refused if `newest` is no longer the plan's last revision."""
     space, store = workspace(), plan_store()
     is_open = space.result is not None and space.plan_id == newest
     try:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from mmsp_ui.frame import dress
+from mmsp_ui.frame import set_up_frame
 
 
 class PageEntry(NamedTuple):
@@ -56,7 +56,7 @@ def leave_folder_routing() -> None:
     It does so for a deep link, because of the pages/ folder, until `st.navigation` has run once.
     """
     if _ROUTED not in st.session_state:
-        dress()  # without an icon of ours, the browser would fetch the page's from the internet
+        set_up_frame()  # without an icon of ours, the browser would fetch the page's from the internet
         navigation()
         st.rerun()
 

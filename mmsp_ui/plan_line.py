@@ -21,7 +21,7 @@ WATCH_SECONDS = 2.0
 _WATCHED, _PAGE = "plan-line.watched", "plan-line.page"  # keys of the session's state
 
 
-class _Pulse(NamedTuple):
+class _StoreState(NamedTuple):
     """It changes whenever the open plan, its news or the choice of the live plan does."""
 
     newest: Entry | None
@@ -30,12 +30,15 @@ class _Pulse(NamedTuple):
 
 
 def plan_line(page: str) -> None:
-    """A refusal stays until it is dealt with. Mere news is gone with the page that told it."""
+    """Draws the line that names the open plan, and below it what other tabs have done to that plan.
+
+    A refused change is shown until it is dismissed. Any other message ends with the next change of page.
+    """
     space, is_other_page = workspace(), st.session_state.get(_PAGE, page) != page
     st.session_state[_PAGE] = page
     if is_other_page and space.overtaken and not space.overtaken.refused:
         space.overtaken = None
-    pulse = _pulse()  # before catching up, so that nothing slips through between the two
+    store_state = _store_state()  # before catching up, so that nothing slips through between the two
     live.catch_up()
     if problem := space.result.problem if space.result else space.problem:
         files = listed(dict.fromkeys(problem.sources.values()), 3)
@@ -53,9 +56,9 @@ def plan_line(page: str) -> None:
         if unsaved := space.values.pop(saved_plan.UNSAVED, ""):
             st.warning(plain(unsaved), icon=":material/warning:")
     st.session_state[_WATCHED] = False
-    if pulse and not space.running:
+    if store_state and not space.running:
         with st.container(key="plan-watch"):
-            _watch(pulse)
+            _watch(store_state)
 
 
 def confirm_losses(lost: Sequence[str], whose: str, label: str, go_on: Callable[[], None]) -> None:
@@ -127,19 +130,19 @@ def _show_overtaken(overtaken: Overtaken) -> None:
         st.button("Dismiss", type="tertiary", on_click=close)
 
 
-def _pulse() -> _Pulse | None:
+def _store_state() -> _StoreState | None:
     space, store = workspace(), plan_store()
     with suppress(StoreError):
         if space.result and space.plan_id:
             newest, _ = store.newest(space.plan_id, space.is_live)
-            return _Pulse(newest, store.live(), news.last_told(store.path, newest.plan) if newest else 0)
+            return _StoreState(newest, store.live(), news.last_told(store.path, newest.plan) if newest else 0)
     return None
 
 
 @st.fragment(run_every=WATCH_SECONDS)
-def _watch(shown: _Pulse) -> None:
+def _watch(shown: _StoreState) -> None:
     """Draws the page anew if it is behind. The first call is part of the page's own run, which must go on."""
-    if st.session_state.get(_WATCHED) and (now := _pulse()):
+    if st.session_state.get(_WATCHED) and (now := _store_state()):
         is_own_news = now.told == workspace().values.get(saved_plan.TOLD)
         if now != (shown._replace(told=now.told) if is_own_news else shown):
             st.rerun()

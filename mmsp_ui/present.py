@@ -21,7 +21,7 @@ def _key(problem: Problem) -> str:
 
 
 def has_own_time(problem: Problem) -> bool:
-    """Whether the wall clock has no say."""
+    """Whether "now" comes from the book and not the computer's clock, as in a sample or without dates."""
     return problem.clock.plan_start is None or workspace().values.get(_key(problem), is_sample(problem))
 
 
@@ -30,7 +30,7 @@ def now_for(problem: Problem) -> int:
 
 
 def steady_now(problem: Problem, key: str, now: int | None = None) -> int:
-    """For the default of an input, which would start afresh with every minute."""
+    """Now, but held still for up to an hour. An input is reset whenever its default changes."""
     values, now = workspace().values, now_for(problem) if now is None else now
     if not 0 <= now - values.get(f"{key}.anchor", -LONGEST) <= _STEADY * (not has_own_time(problem)):
         values[f"{key}.anchor"] = now
@@ -38,7 +38,7 @@ def steady_now(problem: Problem, key: str, now: int | None = None) -> int:
 
 
 def ask_own_time(problem: Problem) -> None:
-    """Nothing unless the book's own time is past."""
+    """Offers to plan as of the book's own moment, if that lies in the past."""
     if today.present(problem) > (own := problem.now or 0):
         label = f"As of {problem.clock.moment_text(own)}"
         kept(
@@ -48,7 +48,7 @@ def ask_own_time(problem: Problem) -> None:
 
 
 def up_to_now(plan: Result) -> Result:
-    """The plan to edit or add to: what it starts before now has started."""
+    """The plan as it stands now: every batch that was to start by now counts as started."""
     now = now_for(plan.problem)
     return workspace().derived("present.plan", lambda: advanced(plan, now), plan, now)
 

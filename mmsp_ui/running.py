@@ -29,7 +29,7 @@ PREPARING = "Preparing the optimiser. This takes longest after installing, and i
 
 
 def run_afresh(problem: Problem) -> None:
-    """With the Optimise page's settings. The result is a plan of its own, and becomes the tab's."""
+    """Starts a search from nothing, with the Optimise page's settings. Its result becomes a new plan."""
     space, later = workspace(), from_now(problem)
     is_live, replaces = live.takes_over(later)
     to = Destination(
@@ -40,7 +40,7 @@ def run_afresh(problem: Problem) -> None:
         by=person(),
     )
     need_planner()
-    live.part_with_newer_data()
+    live.detach_newer_data()
     options = chosen_options()
     _start(Run(later, options, submit_run(later, options, to=to)))
     if space.problem and later.progress is not problem.progress:
@@ -94,7 +94,7 @@ def run_now_button(label: str = "Make a schedule") -> None:
 
 
 def waiting_text(job: Job[Any]) -> str:
-    """For a job that has nothing to show yet."""
+    """What to say while a job is queued or starting, and has no progress to show."""
     if job.state == "queued":
         return (
             f"Waiting for a free core: number {max(job.place, 1)} in the queue. "
@@ -141,7 +141,7 @@ def progress_line(
         st.rerun()
 
 
-def trouble(run: Run) -> None:
+def show_run_trouble(run: Run) -> None:
     """Why a run that has ended gave no plan, or could not save it. Nothing if all went well."""
     job, result = run.job, run.job.value
     run.reported = True
@@ -169,4 +169,4 @@ def run_banner() -> None:
     if run and not run.collected:
         follow(run.job, draw)
     elif run and not run.reported:
-        trouble(run)
+        show_run_trouble(run)

@@ -38,13 +38,13 @@ def plan_name() -> str:
 
 
 def plan_title() -> str:
-    """With its revision, so that a printed page can be told from the next."""
+    """The plan's name with its revision, so that one printed page can be told from the next."""
     saved = entry()
     return saved.title if saved else plan_name()
 
 
 def saved_id() -> int | None:
-    """The plan is saved first if it is not, as when it came from an export. None if that fails."""
+    """The id of the tab's revision. A plan from an export is saved first; None if that fails."""
     space = workspace()
     if space.result and space.plan_id is None:
         try:
@@ -78,7 +78,7 @@ def data_tables() -> Given | None:
 
 
 def open_news() -> OpenNews:
-    """Told in any tab, and not yet taken in by an update."""
+    """The reports, breakdowns and files that any tab has entered, and no update has taken in yet."""
     space, saved, found = workspace(), entry(), OpenNews()
     if space.result and saved:
         about, known = space.values.get(_NEWS, (None, None))

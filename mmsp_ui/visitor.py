@@ -32,7 +32,7 @@ def plan_store() -> PlanStore:
 
 
 def is_planner() -> bool:
-    """For leaving out what would only be refused."""
+    """Whether the visitor may change things. Pages use it to hide buttons that would only be refused."""
     return person().may(PLAN)
 
 

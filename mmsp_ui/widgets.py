@@ -86,7 +86,7 @@ def need_plan() -> Result:
 
 
 def show_stored_meaning(problem: Problem) -> None:
-    """Of a plan that was stored when its tables were read otherwise. Mostly nothing."""
+    """Warns if an earlier release stored this plan, and its tables would be read differently today."""
     show_notices(workspace().derived("plans.literal", lambda: literal_warnings(problem), problem))
 
 
@@ -120,14 +120,14 @@ def show_error(error: object, lead: str = "") -> None:
 
 
 def uploader(label: str, **arguments: Any) -> None:
-    """Takes files as large as the reader does."""
+    """A file uploader with the same size limit as the reader."""
     st.file_uploader(label, max_upload_size=limits.FILE_BYTES // limits.MEGABYTE, **arguments)
 
 
 def file_drop(
     label: str, take: Callable[[list[tuple[str, bytes]]], None], *, key: str, **arguments: Any
 ) -> None:
-    """It hands over each upload and empties itself, ready for the next."""
+    """An uploader that passes each upload to `take` and then empties itself, ready for the next."""
     count = st.session_state.get(f"{key}-count", 0)
 
     def hand_over() -> None:
@@ -139,7 +139,7 @@ def file_drop(
 
 
 def workbook_button(label: str, make: Callable[[], bytes], name: str, **arguments: Any) -> None:
-    """The workbook is made on the click, so that the page opens at once."""
+    """A download button. The workbook is made only on the click, so that the page opens at once."""
     st.download_button(
         label, partial(_made_or_why_not, make), name, XLSX_TYPE, icon=":material/download:",
         on_click="ignore", **arguments,
@@ -155,14 +155,14 @@ def _made_or_why_not(make: Callable[[], bytes]) -> bytes:
 
 
 def moment_column(clock: Clock) -> Any:
-    """For a table's column of what `clock.to_moment` gives."""
+    """The format of a table's column of moments: dates, or numbers in a book without a plan start."""
     if clock.plan_start:
         return st.column_config.DatetimeColumn(format="ddd D MMM YYYY HH:mm")
     return st.column_config.NumberColumn(format=f"%,.2f {clock.symbol}")
 
 
 def due_moment(clock: Clock, due: int) -> datetime | float:
-    """A table sorts dates but cannot say 24:00, so the end of a day reads 23:59."""
+    """A due date for a table. That cannot show 24:00, so the end of a day reads 23:59."""
     return clock.to_moment(due - MINUTE if clock.day_ending(due) else due)
 
 

@@ -17,7 +17,7 @@ if not (plan.schedule and plan.schedule.steps):
         "This plan makes nothing", "Stock serves its orders, or material is short.", "schedule", "See why"
     )
 
-safety, levers = st.columns((11, 9), border=True)
+safety, levers = st.columns((3, 2), border=True)
 with levers:
     show_levers(plan)
 with safety:

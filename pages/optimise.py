@@ -11,7 +11,7 @@ from mmsp_ui.board.component import preload
 from mmsp_ui.navigation import link_to
 from mmsp_ui.optimise import controls, report
 from mmsp_ui.present import ask_own_time, now_for
-from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, run_afresh, trouble
+from mmsp_ui.running import POLL_SECONDS, PREPARING, follow, run_afresh, show_run_trouble
 from mmsp_ui.state import workspace
 from mmsp_ui.widgets import main_and_side, need_problem, page_header
 
@@ -63,11 +63,11 @@ with outcome:
     if run and not run.collected:
         follow(run.job, partial(report.show_live, run))
     elif run and not run.has_schedule and space.has_data(run.problem):
-        trouble(run)
+        show_run_trouble(run)
         link_to("data", "Look at the data")
     elif plan and plan.origin == "optimised" and space.has_data(plan.problem):
         if run and run.job.value is plan:
-            trouble(run)
+            show_run_trouble(run)
         report.show_result(plan)
     else:
         if prepare_in_background(problem).is_alive():

@@ -26,7 +26,7 @@ header = page_header("Schedule")
 result, space = need_plan(), workspace()
 problem, schedule, figures = result.problem, result.schedule, result.figures
 assert schedule is not None and figures is not None
-edits = current_plan.trail()
+edits = current_plan.edit_history()
 
 with header:
     headline(result)

@@ -130,5 +130,5 @@ def _ticks(names: list[str], room: int = _NAME_ROOM) -> list[str]:
 
 
 def _natural(name: str) -> tuple[str, int, str]:
-    """P2 before P10."""
+    """A sort key that puts P2 before P10."""
     return name.rstrip("0123456789").casefold(), len(name), name

@@ -24,7 +24,7 @@ def job_for(plan: Result) -> Job[Advice] | None:
 
 
 def advice_for(plan: Result) -> Advice | None:
-    """Once it has ended."""
+    """The finished advice for this plan, or None while there is none."""
     job = job_for(plan)
     return job.value if job and job.value and job.value.figure else None
 

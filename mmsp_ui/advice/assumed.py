@@ -50,7 +50,7 @@ def assumptions(clock: Clock) -> Assumptions:
 
 
 def risk_of(plan: Result, slot: str = "plan") -> Risk:
-    """From now on. The plan must be valid."""
+    """The orders' chances of being on time, played through from now on. The plan must be valid."""
     plan, assumed = up_to_now(plan) if slot == "plan" else plan, assumptions(plan.problem.clock)
 
     def play() -> Risk:

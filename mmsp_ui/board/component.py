@@ -27,7 +27,7 @@ def chosen(name: str) -> Key | None:
 
 
 def choose(name: str, key: Key | None, trace: bool = False) -> None:
-    """Tracing stays on from batch to batch, until nothing is chosen."""
+    """Chooses a batch on the board, or none. Once on, tracing stays on until nothing is chosen."""
     values = workspace().values
     values[f"{name}.chosen"] = key
     values[f"{name}.trace"] = key is not None and (trace or values.get(f"{name}.trace", False))
@@ -36,7 +36,10 @@ def choose(name: str, key: Key | None, trace: bool = False) -> None:
 def show_board(
     name: str, board: Board, edit: Callable[[Request], None] | None = None, locked: str = ""
 ) -> None:
-    """With `edit`, batches can be dragged unless it is `locked`. An InputError from it springs them back."""
+    """Draws the board. With `edit`, batches can be dragged, unless `locked` gives a reason why not.
+
+    If `edit` raises InputError, the batch goes back to its place and the board shows the message.
+    """
     values, key = workspace().values, f"{name}-board"
 
     def take() -> None:

@@ -53,15 +53,17 @@ def show_comparison(comparison: Comparison, sheets: Callable[[], dict[str, Rows]
 
 
 def _show_differences(comparison: Comparison) -> None:
-    def cell(value: float | None) -> str:
-        return "–" if value is None else number_text(value)
-
     first, second = (plain(short(side.name, 22)) for side in comparison.sides)
     lines = [f"| | {first} | {second} | Difference |", "| --- | ---: | ---: | ---: |"]
     for difference in comparison.differences:
-        cells = (difference.label, cell(difference.first), cell(difference.second), _change(difference))
+        cells = (difference.label, _number(difference.first), _number(difference.second), _change(difference))
         lines.append(f"| {' | '.join(cells)} |")
     st.markdown("\n".join(lines))
+
+
+def _number(value: float | None) -> str:
+    """Decimals on a large total are noise."""
+    return "–" if value is None else number_text(round(value) if value >= 1000 else value)
 
 
 def _change(difference: Difference) -> str:
@@ -69,7 +71,7 @@ def _change(difference: Difference) -> str:
         return "–"
     sign, colour = ("+", "orange") if difference.change > 0 else ("−", "blue")
     share = "" if difference.share is None else f" ({abs(difference.share):.0%})"
-    return f":{colour}[{sign}{number_text(abs(difference.change))}{share}]"
+    return f":{colour}[{sign}{_number(abs(difference.change))}{share}]"
 
 
 def _show_gains(comparison: Comparison) -> None:

@@ -69,7 +69,7 @@ def show_result(result: Result) -> None:
         text = f"**{ending}** {result.figures.punctuality} {verdict(result)}  \n{_final_text(result)}"
         with st.container():
             box(text, icon=":material/check_circle:")
-        with st.container(horizontal=True, width="content"):
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
             link_to("schedule", "See the schedule", primary=True)
             _offer_more(result)
     if any(point.best for point in result.history):
@@ -94,11 +94,12 @@ def _chart_note(result: Result) -> str:
 
 
 def _offer_more(result: Result) -> None:
-    """Where no bound says that the plan is good enough."""
+    """Offers a longer search, unless a bound proves that the plan is close to the best possible."""
     if not result.could_be_much_better:
         return
     seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
-    if st.button(f"Search {seconds:g} s more", icon=":material/fast_forward:"):
+    label = f"Search {seconds:g} s more" + " anyway" * result.verdict.startswith("No need to search")
+    if st.button(label, icon=":material/fast_forward:"):
         _search_on(seconds)
         st.rerun()
 

@@ -15,7 +15,7 @@ RECENT_WEEKS = 13  # from which standard times and spreads are learnt
 
 
 def record(plan: Result, weeks: int = RECENT_WEEKS) -> Actuals:
-    """Of so many weeks before the plan's last update. Raises StoreError."""
+    """What was finished in so many weeks before the plan's last update. Raises StoreError."""
     saved = saved_plan.entry()
 
     def read() -> Actuals:
@@ -25,7 +25,7 @@ def record(plan: Result, weeks: int = RECENT_WEEKS) -> Actuals:
 
 
 def own_spread() -> Observed | None:
-    """None until enough batches are reported."""
+    """How much batch times have varied in this plant. None until enough batches are reported."""
     space = workspace()
     if (plan := space.result) is None:
         return None

@@ -25,7 +25,7 @@ _SHOWN = 12
 
 
 def show_standards(plan: Result, steps: list[DoneStep]) -> None:
-    """Against the data that the next update will use, which may be corrected already."""
+    """Compares reported times with the data of the next update, so a corrected time is not listed again."""
     space = workspace()
     data = space.problem or plan.problem
     rows = space.derived("performance.off", lambda: off_standards(data, steps), data, steps)

@@ -22,7 +22,7 @@ from mmsp_ui.compare.plans import offer_pair
 from mmsp_ui.current_plan import options_to_continue
 from mmsp_ui.kept import kept
 from mmsp_ui.run_settings import ask_time_budget
-from mmsp_ui.running import follow, progress_line, run_status, trouble
+from mmsp_ui.running import follow, progress_line, run_status, show_run_trouble
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
 from mmsp_ui.visitor import person
@@ -62,7 +62,7 @@ def has_what_if() -> bool:
 
 
 def show_what_if() -> None:
-    """The run leaves the tab's current plan alone."""
+    """Asks for changes to the copy, and runs it. The tab's own plan stays as it is."""
     values = workspace().values
     copy: _Copy = values[_COPY]
     with st.container(border=True):
@@ -161,7 +161,7 @@ def _ask_capacity(problem: Problem) -> _Supposition:
 
 
 def _show_outcome(copy: _Copy, run: Run) -> None:
-    trouble(run)
+    show_run_trouble(run)
     if (result := run.job.value) and result.schedule:
         before, after = "The original", "The what-if"
         sentence = compare(copy.plan, result, (before, after)).sentence

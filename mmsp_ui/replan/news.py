@@ -48,7 +48,7 @@ class News(NamedTuple):
 
 
 def ask_news(plan: Result, now: int) -> News:
-    """All that is typed counts, whether or not another line is begun."""
+    """Asks for progress, breakdowns, deliveries, rush orders and files. Each counts once it is typed."""
     clock, errors = plan.problem.clock, list[Notice]()
     before = saved_plan.open_news()
     st.markdown("**Progress.** A batch without a report is taken to run as planned.")
@@ -110,7 +110,10 @@ def begin_breakdown(unit: str) -> None:
 
 
 def forget_choices_unless_for(plan: Result) -> None:
-    """The moment was chosen for one revision. The decisions outlive an edit, but no update."""
+    """Drops choices that were made for another plan.
+
+    The chosen moment holds for one revision. Decisions on interrupted batches hold until the next update.
+    """
     values, saved = workspace().values, saved_plan.entry()
     about = (saved.plan, saved.heard) if saved else None
     if values.get("replan.plan") is not plan:

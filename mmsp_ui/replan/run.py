@@ -62,7 +62,7 @@ def ask_decisions(plan: Result, now: int, freeze: int, news: News) -> Replanning
 
 
 def ask_for_update() -> None:
-    """A tap from the floor may make the page start over, which would forget a plain click."""
+    """Notes a click on Update. A tap from the floor may restart the page, which would lose the click."""
     workspace().values[AGAIN] = True
 
 

@@ -53,12 +53,14 @@ def show_standing(plan: Result, now: int, reports: Mapping[Key, ProgressReport])
     running += [
         f"{name(step)} stands in {plain(step.unit)} until {at(leaves)}" for step, leaves in found.blocking
     ]
-    with st.grid(3, min_column_width=280):
+    grid = st.grid(4, min_column_width=225)
+    with grid.cell():
         _card("Running now", len(running), running[:_LISTED], idle)
-        for title, slacks, without in (
-            ("Overdue", found.overdue, "No open order is past its due date."),
-            ("At risk", found.at_risk, "Every other order has time to spare."),
-        ):
+    for title, slacks, without, span in (
+        ("Overdue", found.overdue, "No open order is past its due date.", 1),
+        ("At risk", found.at_risk, "Every other order has time to spare.", 2),
+    ):
+        with grid.cell(column_span=span):
             _card(title, len(slacks), [*map(fate, slacks[:_LISTED])], without)
 
 

@@ -38,7 +38,10 @@ def chosen_now(plan: Result) -> int:
 
 
 def default_moment(plan: Result, now: int, is_held: bool) -> int:
-    """For the inputs of a breakdown or a rush order. A new one would wipe them, so it `is_held` in use."""
+    """The moment that the inputs for a breakdown or a rush order begin with.
+
+    A new default resets those inputs, so the old one `is_held` while the planner is typing.
+    """
     values = workspace().values
     if _CHOSEN in values:
         return now

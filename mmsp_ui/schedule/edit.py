@@ -78,5 +78,5 @@ def _apply(make: current_plan.Make, what: str, keys: list[Key]) -> None:
             raise InputError(LOCKED)
         current_plan.change(make, what, lambda seen, newest: as_seen(seen) == as_seen(newest))
     except InputError as error:
-        current_plan.trail().refusal = error.plain
+        current_plan.edit_history().refusal = error.plain
         raise

@@ -22,7 +22,7 @@ class _Outcome(NamedTuple):
 
 
 def undo_line() -> None:
-    edits, space = current_plan.trail(), workspace()
+    edits, space = current_plan.edit_history(), workspace()
     for label, action, possible, keys in (
         ("Undo", current_plan.undo, edits.done, "Ctrl+Z"),
         ("Redo", current_plan.redo, edits.undone, "Ctrl+Y"),
@@ -72,7 +72,7 @@ def _cost(label: str, change: float, size: str) -> str:
 
 
 def what_moved() -> None:
-    last = current_plan.trail().last
+    last = current_plan.edit_history().last
     if last and last.before.schedule and last.after.schedule:
         old, new = last.before.schedule, last.after.schedule
         if found := workspace().derived(

@@ -13,7 +13,7 @@ from mmsp_ui.widgets import show_notices
 
 
 def ask_report(plan: Result, step: Step) -> None:
-    """It goes into the grid of the Today page, where the plan is updated."""
+    """Asks how a batch really went, stores that, and goes to the Today page, where the plan is updated."""
     clock = plan.problem.clock
     hint = "14:30" if clock.plan_start else clock.unit
     has_quantity = plan.problem.quantity_in(*step.key) is not None

@@ -112,7 +112,7 @@ def _add(product: str, quantity: float | None, name: str, release: int, due: int
     try:
         current_plan.change(make, "Your promise")
     except InputError as error:
-        current_plan.trail().refusal = workspace().values["promise.refusal"] = error.plain
+        current_plan.edit_history().refusal = workspace().values["promise.refusal"] = error.plain
         raise
     done = added[0].order, workspace().result
     workspace().values.update({"promise.name": "", "promise.added": done})

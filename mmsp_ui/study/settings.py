@@ -83,7 +83,7 @@ def ask_request() -> Request:
         variants = _field(
             st.multiselect, "Methods", "variants", list(DEFAULT_VARIANTS), options=VARIANTS,
             format_func=lambda key: VARIANTS[key].label,
-            help=METHODS_HELP,
+            help=METHODS_HELP, wrap=True,
         )  # fmt: skip
         objective = _field(
             st.selectbox, "Goal", "objective", "flow-time", options=OBJECTIVES,

@@ -52,3 +52,10 @@ def printed_list(page):
         page.get_by_role("link", name="Print today's list").click()
     opening.value.wait_for_load_state()
     return opening.value
+
+
+def go_to_still_needs(grid):
+    """In the first row of Today's grid. It goes by the keys, since the columns' widths vary."""
+    grid.click(position={"x": 20, "y": 48})
+    for _ in range(6):
+        grid.page.keyboard.press("ArrowRight", delay=50)

@@ -18,11 +18,11 @@ def test_chances_and_levers_reach_the_board_compare_and_the_export(page, server,
     expect(page.get_by_text("each batch takes as long as planned")).to_be_visible()
     settle(page)
 
-    page.get_by_role("button", name="Try the levers").click()
+    page.get_by_role("button", name="Try changes").click()
     best = page.locator("[class*=st-key-lever-]").first
     expect(best).to_contain_text("Operators: 2 instead of 1")
     page.get_by_role("button", name="Stop").first.click()
-    expect(page.get_by_role("button", name="Try the levers")).to_be_visible()
+    expect(page.get_by_role("button", name="Try changes")).to_be_visible()
     settle(page)
     best.get_by_role("button", name="Compare").click()
     expect(page.get_by_text("The changed plant is better: weighted lateness")).to_be_visible()

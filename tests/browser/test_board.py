@@ -51,7 +51,7 @@ def test_drag_swap_refusal_and_undo_with_a_zoom_that_stays(page, server):
 
     board.drag(page, at(page, "M1", 7), at(page, "M2", 4.24))  # it snaps to the end of the downtime
     assert mixing(page) == first | {"C": ("M2", 3.2)}
-    expect(said).to_contain_text("2 batches moved. Late orders +1 · Lateness +0.2 h")
+    expect(said).to_contain_text("2 batches moved. Late orders +1 · Lateness +12 min")
     expect(page.locator(".board-legend")).to_contain_text("Just moved")
     expect(page.get_by_role("button", name="Fix this batch")).to_be_in_viewport(ratio=1)
 

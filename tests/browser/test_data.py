@@ -92,7 +92,7 @@ def test_from_an_untidy_list_to_the_plan_in_the_planners_own_file(page, own_serv
     expect(
         page.get_by_role("heading", name="2 orders for 2 products, on 3 units in 2 stages")
     ).to_be_visible()
-    expect(page.locator(".plant .used")).to_have_text(["Laser 240 min", "Press 1 180 min"])
+    expect(page.locator(".plant .used")).to_have_text(["Laser 4 h", "Press 1 3 h"])
 
     press(page, "Make a schedule")
     expect(page.get_by_text("See the schedule")).to_be_visible()
@@ -141,5 +141,5 @@ def test_a_plant_is_typed_in_and_no_cell_needs_a_button(page, server):
     type_row(page, ["A-1", "Jam", "8"])
     go_to(page, "Optimise")
     go_to(page, "Data")
-    expect(page.locator(".plant .used")).to_have_text(["Kettle 2.5 h"])
+    expect(page.locator(".plant .used")).to_have_text(["Kettle 2 h 30 min"])
     expect(page.get_by_text("Due 8 h after the plan start")).to_be_visible()

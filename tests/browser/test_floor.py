@@ -13,7 +13,7 @@ from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.read import read
 from tests.browser.driver import go_to, new_page, settle
-from tests.browser.planner import press, printed_list
+from tests.browser.planner import go_to_still_needs, press, printed_list
 
 VAT = "Vat <i>1</i> & co"
 TABLES = {
@@ -63,7 +63,7 @@ def test_no_report_is_lost(browser, page, store, own_server):
     grid, cell = page.locator(".dvn-scroller").last, page.locator("#portal input")
     for _ in range(30):  # the grid fetches its editor only now
         if not cell.count():
-            grid.click(position={"x": grid.bounding_box()["width"] - 290, "y": 48})
+            go_to_still_needs(grid)
             page.keyboard.type("6", delay=1000)
     cell.fill("6")
     tap(second, "Start", "Started K")

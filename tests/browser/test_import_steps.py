@@ -94,4 +94,4 @@ def test_a_range_is_picked_by_dragging(page, own_server, tmp_path):
     press(page, "Next")
     choose(page, "What does it hold?", "Nothing")  # the whole sheet had passed for a matrix of changeovers
     press(page, "Use these steps")
-    expect(proof(page)).to_contain_text("J1: Red. 1.5 h on Mixer (from All F1)")
+    expect(proof(page)).to_contain_text("J1: Red. 1 h 30 min on Mixer (from All F1)")

@@ -82,8 +82,10 @@ class Board:
             if key and (order := canvas.problem.order.get(key[0])):
                 if traced:
                     tracing.restrictions(canvas, order)
-                kin = tracing.kin(canvas.problem, order)
-                found["lit"] += kin if traced or (canvas.problem.components and kin[1:]) else []
+                related_orders = tracing.related_orders(canvas.problem, order)
+                found["lit"] += (
+                    related_orders if traced or (canvas.problem.components and related_orders[1:]) else []
+                )
                 tracing.way(canvas, order)
                 found["layers"] += canvas.take_layers()
                 if movable and (step := canvas.schedule.step.get(key)):
@@ -128,7 +130,7 @@ def _layers(canvas: Canvas) -> list[Json]:
 
 
 def _load(canvas: Canvas, resource: Resource) -> Json:
-    """The whole plant's, whatever the filters: that is what the capacity limits."""
+    """A resource's use over time. It ignores the filters, since the capacity limits the whole plant."""
     return {
         "name": resource.name,
         "enforced": resource.enforced,

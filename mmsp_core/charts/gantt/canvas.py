@@ -70,13 +70,13 @@ class Canvas:
 
     @cached_property
     def steps(self) -> list[Step]:
-        """Those that have a bar."""
+        """The steps that get a bar in this view."""
         hidden = {step for load in self.bars_of_loads.values() for step in load} - self.bars_of_loads.keys()
         return [step for step in self.schedule.steps if self.shows(step) and not (hidden and step in hidden)]
 
     @cached_property
     def loads(self) -> dict[Step, Load]:
-        """By step on a unit with a Max load."""
+        """For each step on a unit with a Max load, the steps that share its load."""
         return {step: load for load in named_loads(self.problem, self.schedule).values() for step in load}
 
     @cached_property
@@ -104,7 +104,7 @@ class Canvas:
 
     @cached_property
     def successions(self) -> list[tuple[Step, Step, Wait]]:
-        """Empty in a book without process rules."""
+        """The pairs of steps in which one waits for the other. Empty in a book without process rules."""
         return list(successions(self.problem, self.schedule)) if self.problem.process_rules else []
 
     @cached_property
@@ -158,7 +158,7 @@ class Canvas:
 
     @property
     def unit_rows(self) -> dict[str, int]:
-        """Empty in the view by order."""
+        """Each unit's row. Empty in the view by order, whose rows are no units."""
         return self.rows if self.view.rows == "unit" else {}
 
     def is_late(self, order: str) -> bool:

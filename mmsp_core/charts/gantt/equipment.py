@@ -12,7 +12,7 @@ _MOST_LISTED = 12  # orders of a load in its hover
 
 
 def cleanings(canvas: Canvas) -> None:
-    """One within a batch lies over its bar."""
+    """Draws the cleanings. One that interrupts a batch lies over that batch's bar."""
     problem, at, strips = canvas.problem, canvas.clock.moment_text, list[Strip]()
     for name, row in canvas.unit_steps.items():
         for batch in (batch for batch in row if batch.is_leader and canvas.shows(batch.step)):

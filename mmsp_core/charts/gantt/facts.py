@@ -36,7 +36,7 @@ def states(canvas: Canvas) -> None:
 
 
 def moved(canvas: Canvas) -> None:
-    """By the last edit."""
+    """Marks the batches that the last edit moved."""
     if (earlier := canvas.plan.earlier) is None:
         return
     at = canvas.clock.moment_text

@@ -1,7 +1,7 @@
 """What the board needs to know while a batch is held: where it may go, and why not elsewhere."""
 
 from mmsp_core.charts.gantt.canvas import Canvas, Json
-from mmsp_core.charts.gantt.tracing import barring
+from mmsp_core.charts.gantt.tracing import why_not_on_unit
 from mmsp_core.model.rules.loads import why_not_together
 from mmsp_core.model.schedule import Step
 from mmsp_core.planning.editing.edit import has_started
@@ -28,7 +28,7 @@ def guide(canvas: Canvas, step: Step) -> Json:
                 f"{unit} is in another stage\nThis step of {step.order} runs in {' or '.join(stages)}."
             )
             units[row] = {
-                "why": barring(problem, order, unit, step.batch) if is_barred else elsewhere,
+                "why": why_not_on_unit(problem, order, unit, step.batch) if is_barred else elsewhere,
                 "barred": is_barred,
             }
             continue

@@ -73,7 +73,7 @@ def idle_time(canvas: Canvas) -> None:
 
 
 def waiting(canvas: Canvas) -> None:
-    """By unit, a wait lies along the edge of the row it waits for."""
+    """Draws the time that batches wait. In the view by unit, it lies along the edge of the awaited row."""
     between: list[Strip] = []
     for_due: list[Strip] = []
     for wait in waits(canvas.problem, canvas.schedule):
@@ -89,7 +89,7 @@ def waiting(canvas: Canvas) -> None:
 
 
 def due_dates(canvas: Canvas) -> None:
-    """On the row of each order's last step."""
+    """Marks each order's due date, on the row of its last step."""
     met: list[Mark] = []
     missed: list[Mark] = []
     for name, outcome in (pair for pair in canvas.outcomes.items() if pair[1].is_made):

@@ -98,7 +98,7 @@ class _Costs:
                 yield before, after, span
 
     def _lacks_resource(self, step: Step, unit: str, span: Span) -> bool:
-        """Whether it would, there and then. What it holds in its present place is free for it."""
+        """Whether a resource would be short if the step ran there and then. What it holds now is free."""
         problem, product = self._problem, self._problem.order[step.order].product
         for resource in (resource for resource in problem.resources if resource.enforced):
             amount, own = (problem.amount(resource.name, product, problem.unit[u]) for u in (unit, step.unit))

@@ -13,8 +13,8 @@ from mmsp_core.model.records.route import units_in
 from mmsp_core.model.rules.links import serving_steps
 
 
-def kin(problem: Problem, order: Order) -> list[str]:
-    """Itself, its feeders and all that supplies it, and those that it feeds or supplies."""
+def related_orders(problem: Problem, order: Order) -> list[str]:
+    """The order itself, the orders that feed or supply it, and those that it feeds or supplies."""
     supplying = (name for name, _ in origins(problem, order))
     drawing = (
         row.order for at in problem.batches(order) for row in problem.supplies_from.get((order.name, at), ())
@@ -35,7 +35,7 @@ def way(canvas: Canvas, order: Order) -> None:
     if order.due is not None:
         canvas.upright("Its due date", order.due, BLUE, thickness=1.5, dash="dot")
     process.feeds(canvas, order.name)
-    process.longest_waits(canvas, kin(canvas.problem, order))
+    process.longest_waits(canvas, related_orders(canvas.problem, order))
 
 
 def restrictions(canvas: Canvas, order: Order) -> None:
@@ -43,7 +43,7 @@ def restrictions(canvas: Canvas, order: Order) -> None:
     visited = set(chain(*problem.stages_in(problem.recipe(order))))
     usable = _usable(problem, order, problem.one_of_each_size(order) or [1])
     barred = (
-        Strip(row, *canvas.span, barring(problem, order, name))
+        Strip(row, *canvas.span, why_not_on_unit(problem, order, name))
         for name, row in canvas.unit_rows.items()
         if problem.unit[name].stage in visited and name not in usable
     )
@@ -64,8 +64,8 @@ def _usable(problem: Problem, order: Order, batches: list[int]) -> set[str]:
     }
 
 
-def barring(problem: Problem, order: Order, unit: str, batch: int = 1) -> str:
-    """Why it may not run on a unit of one of its stages."""
+def why_not_on_unit(problem: Problem, order: Order, unit: str, batch: int = 1) -> str:
+    """Says why the order may not run on this unit, although the unit is in one of its stages."""
     is_timed = unit in units_in(problem.recipe(order))
     is_small = is_timed and unit not in _usable(problem, order, [batch])
     why = (

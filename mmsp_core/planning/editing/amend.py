@@ -115,7 +115,7 @@ def _with_attributes(problem: Problem, order: Order) -> Extra:
 
 
 def product_recipe(problem: Problem, product: str) -> Recipe:
-    """Where the book gives times per order only, those of the product's last order."""
+    """The product's recipe. Where the book gives times per order only, it is that of its last order."""
     recipes = [o.recipe for o in problem.orders if o.product == product and o.recipe]
     if recipe := problem.recipes.get(product) or (recipes[-1] if recipes else None):
         return recipe

@@ -23,7 +23,7 @@ def unfix(plan: Result, *keys: Key) -> Result:
 
 
 def edited(plan: Result, problem: Problem, schedule: Schedule) -> Result:
-    """The search's bound and history belong to the plan before the edit, so they are left behind."""
+    """The plan with another problem and schedule. The search's bound and history no longer apply to it."""
     return Result(
         problem=problem,
         options=plan.options,
@@ -65,7 +65,7 @@ def with_their_loads(plan: Result, keys: Iterable[Key]) -> list[Step]:
 
 
 def with_fixed(problem: Problem, rows: Mapping[Key, Fixed | None]) -> Problem:
-    """These rows in place of the steps' own. None takes one away."""
+    """The problem with these steps fixed as given. None in place of a row unfixes the step."""
     changed = {key: row for key, row in rows.items() if row or key in problem.fixed_step}
     if not changed:
         return problem

@@ -40,7 +40,7 @@ def move(plan: Result, key: Key, unit: str, start: int) -> Result:
 
 
 def swap(plan: Result, key: Key, other: Key) -> Result:
-    """Each takes the other's unit and turn."""
+    """Gives each of two batches the other's unit and place in its sequence."""
     edit = _Edit(plan, {key: editable(plan, other).start, other: editable(plan, key).start})
     if plan.problem.has_fixed_start(*other):
         raise InputError(f"{_whereabouts(plan.problem, edit.lifted[1])}. Unfix it first.")
@@ -61,7 +61,7 @@ def swap(plan: Result, key: Key, other: Key) -> Result:
 
 
 def _refuse(violation: Violation) -> NoReturn:
-    """The verifier describes the plan as it would be, so its message needs a lead."""
+    """Refuses the move in the verifier's words, which describe the plan as it would be afterwards."""
     raise InputError(f"With this move, {violation.message}")
 
 
@@ -138,7 +138,7 @@ class _Edit:
                 raise InputError(f"{text}: that changeover is forbidden.")
 
     def check_time(self, step: Step, unit: str, start: int) -> None:
-        """What the step would break there even with the plant to itself."""
+        """Refuses a start that would break a rule even if the step had the plant to itself."""
         problem, at = self.problem, self.problem.clock.moment_text
         wanted, length = (
             step._replace(stage=problem.unit[unit].stage, unit=unit, start=start),
@@ -176,13 +176,13 @@ class _Edit:
         partner: Step | None = None,
         kept: Sequence[Step] = (),
     ) -> Result:
-        """`before` and `after` are to be its neighbours."""
-        from mmsp_core.planning.editing.ripple import Wish, rippled  # it loads numba, which is slow
+        """Puts the step between `before` and `after`, and makes room for it. Returns the first valid plan."""
+        from mmsp_core.planning.editing.ripple import RequestedMove, rippled  # it loads numba, which is slow
 
         step = self._place(old, unit, start, before, after)
         neighbours = frozenset(other.key for other in (*kept, before, after) if other)
-        backed = self._backed(old, unit, before, after)
-        wish = Wish(step, partner, backed, before.key if before else None, neighbours)
+        ending_with_gap = self._ending_with_gap(old, unit, before, after)
+        wish = RequestedMove(step, partner, ending_with_gap, before.key if before else None, neighbours)
         # It may have to wait for its earlier steps. A further delay by its own length is no longer the move.
         waiting = self.rows.fitted(old, unit, max(step.start, self.rows.arrival(old))) or step
         for schedule in () if self.plan.violations else rippled(self.problem, self.rows.schedule, wish):
@@ -211,15 +211,15 @@ class _Edit:
         closes = self.rows.closes(unit, old, after)
         return None if closes is None else self.rows.fitted(old, unit, closes, ending=True)
 
-    def _backed(self, old: Step, unit: str, before: Step | None, after: Step | None) -> Step | None:
-        """Between two that leave it no room, it may as well push the first back as the second on."""
+    def _ending_with_gap(self, old: Step, unit: str, before: Step | None, after: Step | None) -> Step | None:
+        """The step placed to end where a gap that is too short ends, so that earlier batches give way."""
         step = self._just_before(old, unit, after) if before and after else None
         ready = self.rows.ready(unit, before, old) or 0
         is_tight = step and self.rows.opens(old, unit) <= step.start < ready
         return step if is_tight else None
 
     def _result(self, schedule: Schedule) -> Result:
-        """A batch that was fixed is so in its new place."""
+        """The edited plan. A moved batch that was fixed stays fixed, in its new place."""
         problem, rows = self.plan.problem, {}
         for old in self.carried:
             if row := problem.fixed_step.get(old.key):
@@ -229,7 +229,7 @@ class _Edit:
         return edited(self.plan, with_fixed(problem, rows), schedule)
 
     def _check_held(self, step: Step) -> None:
-        """Refuses what the batches that cannot move rule out."""
+        """Refuses the move if a batch that is fixed or has started is in its way."""
         problem = self.problem
         held = [other for other in self.rows.schedule.steps if problem.has_fixed_start(*other.key)]
         for other in held:
@@ -244,7 +244,10 @@ class _Edit:
                 _refuse(violation)
 
     def _by_dispatching(self, steps: list[Step]) -> Result:
-        """The last resort, which also mends a plan that broke rules before. It moves more."""
+        """Places all other batches anew around these. It is the last resort, since it moves the most.
+
+        It also mends a plan that broke rules before.
+        """
         from mmsp_core.solvers.timing.repair import repair
 
         problem, first = self.problem, self.rows.load(steps[0])

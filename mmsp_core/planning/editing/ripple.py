@@ -2,7 +2,7 @@
 
 A draft gives every step a unit and a start, and may break any rule. One call of `assign` settles it: each
 step starts when the draft says, or as soon after as the rules allow. In the mirrored plant the same call
-moves steps earlier. Several drafts are settled in several manners, and the plan that disturbs least wins.
+moves steps earlier. Several drafts are settled in several ways, and the plan that disturbs least wins.
 
 The moved step is not pinned. It is placed ahead of all that it overlaps, so it gets its start where that is
 possible, and else the first one that its own earlier steps allow.
@@ -29,21 +29,23 @@ _BACK = 4  # how far a step that is asked to take a gap looks back for one
 _BLOCKING = 4  # further time for which the moved batch blocks a unit counts so many times
 _DELAY = 20  # the moved step's own delay counts so many times
 
-_REFINED = 3  # drafts whose best manner is improved by letting steps take gaps
+_REFINED = 3  # drafts whose best attempt is improved by letting steps take gaps
 _MOST_TRIES, _LEAST_TRIES = 24, 4  # steps that are asked to take one, for each of these drafts
 _PLACEMENTS = 40_000  # tries times the plan's steps, so that a long book gets fewer tries
 
 
-class Wish(NamedTuple):
+class RequestedMove(NamedTuple):
     step: Step  # where it is to be
     partner: Step | None = None  # of a swap: it goes to this unit, and from this start on
-    backed: Step | None = None  # in a gap that is too short: the same step, ending where the gap does
+    ending_with_gap: Step | None = (
+        None  # in a gap that is too short: the same step, ending where the gap does
+    )
     before: Key | None = None  # it is to follow this step, even one that it overlaps
     kept: frozenset[Key] = frozenset()  # the new neighbours, which may be pushed but should keep their units
 
 
-class _Manner(NamedTuple):
-    """How to settle a draft. The three masks go by step."""
+class _Attempt(NamedTuple):
+    """One way to turn a draft into a valid schedule. The three masks have an entry for each step."""
 
     draft: Array
     first: Array  # placed ahead of the steps that they overlap
@@ -56,15 +58,18 @@ class _Manner(NamedTuple):
 class _Outcome(NamedTuple):
     rank: tuple[int, bool, float]  # broken rules, whether the moved step starts late, and the disturbance
     slots: Array
-    manner: _Manner
+    attempt: _Attempt
 
 
-def rippled(problem: Problem, schedule: Schedule, wish: Wish) -> Iterator[Schedule]:
-    """Schedules with the wish, the best first. They are not yet verified. `schedule` must be valid."""
+def rippled(problem: Problem, schedule: Schedule, wish: RequestedMove) -> Iterator[Schedule]:
+    """Schedules in which the move is made, the least disturbed first.
+
+    They are not yet verified. `schedule` must be valid.
+    """
     arrays = Arrays(problem)
     ripple = _Ripple(arrays, arrays.slots(schedule), wish)
-    found = sorted(map(ripple.outcome, ripple.manners()), key=lambda outcome: outcome.rank)
-    promising = {id(o.manner.draft): o for o in reversed(found) if o.manner.rule == SOONEST}
+    found = sorted(map(ripple.outcome, ripple.attempts()), key=lambda outcome: outcome.rank)
+    promising = {id(o.attempt.draft): o for o in reversed(found) if o.attempt.rule == SOONEST}
     found += map(ripple.refined, sorted(promising.values(), key=lambda outcome: outcome.rank)[:_REFINED])
     valid = sorted((outcome for outcome in found if not outcome.rank[0]), key=lambda outcome: outcome.rank)
     for slots in {outcome.slots.tobytes(): outcome.slots for outcome in valid}.values():
@@ -73,7 +78,7 @@ def rippled(problem: Problem, schedule: Schedule, wish: Wish) -> Iterator[Schedu
 
 
 class _Ripple:
-    def __init__(self, arrays: Arrays, old: Array, wish: Wish) -> None:
+    def __init__(self, arrays: Arrays, old: Array, wish: RequestedMove) -> None:
         self._arrays, self._old, self._wish = arrays, old, wish
         plant, index = arrays.plant, arrays.steps.index
         steps = plant.steps
@@ -94,44 +99,44 @@ class _Ripple:
         self._blocks = steps["stays"][self._sources] & self._is_tied()[self._sources]
         self._ties = (False, True) if (self._most < FAR).any() else (False,)
 
-    def manners(self) -> Iterator[_Manner]:
+    def attempts(self) -> Iterator[_Attempt]:
         nobody = self._mask()
         for draft, first in self._drafts():
             following = (self._drawn_along(draft)["start"] > draft["start"]) & ~first
             for tied in self._ties:
-                yield _Manner(draft, first, nobody, self._kept, GIVEN, tied)
-                yield _Manner(draft, first, nobody, self._kept, SOONEST, tied)
-                yield _Manner(draft, first, nobody, self._own, SOONEST, tied)
+                yield _Attempt(draft, first, nobody, self._kept, GIVEN, tied)
+                yield _Attempt(draft, first, nobody, self._kept, SOONEST, tied)
+                yield _Attempt(draft, first, nobody, self._own, SOONEST, tied)
                 if following.any():  # the moved batch's later steps take gaps
-                    yield _Manner(draft, first, following, self._kept, SOONEST, tied)
+                    yield _Attempt(draft, first, following, self._kept, SOONEST, tied)
 
-    def outcome(self, manner: _Manner) -> _Outcome:
-        slots, broken = self._settled(manner)
+    def outcome(self, attempt: _Attempt) -> _Outcome:
+        slots, broken = self._settled(attempt)
         delay = max(int(slots["start"][self._moved]) - self._wish.step.start, 0)
-        strays = int((slots["unit"] != manner.draft["unit"])[self._kept].sum())
+        strays = int((slots["unit"] != attempt.draft["unit"])[self._kept].sum())
         cost = self._disturbance(slots) + _DELAY * (delay + strays * self._typical)
-        return _Outcome((broken, delay > 0, cost), slots, manner)
+        return _Outcome((broken, delay > 0, cost), slots, attempt)
 
     def refined(self, best: _Outcome) -> _Outcome:
         """A pushed step pushes others in turn. Each is asked to take a gap instead, the earliest first."""
-        asked, old = self._kept | best.manner.first, self._old
+        asked, old = self._kept | best.attempt.first, self._old
         for _ in range(np.clip(_PLACEMENTS // len(old), _LEAST_TRIES, _MOST_TRIES)):
-            pushed = np.flatnonzero(~asked & differs(best.slots, best.manner.draft))
+            pushed = np.flatnonzero(~asked & differs(best.slots, best.attempt.draft))
             if not len(pushed):
                 break
-            step, manner = pushed[best.slots["start"][pushed].argmin()], best.manner
+            step, attempt = pushed[best.slots["start"][pushed].argmin()], best.attempt
             aside = self._arrays.lines.group == self._arrays.lines.group[step]
             asked = asked | aside
-            earlier = manner.draft.copy()
+            earlier = attempt.draft.copy()
             for side in ("start", "end"):
                 earlier[side][aside & self._free & ~self._own] -= _BACK * self._typical
-            for draft in (manner.draft, earlier):
-                trial = self.outcome(manner._replace(draft=draft, last=manner.last | aside))
+            for draft in (attempt.draft, earlier):
+                trial = self.outcome(attempt._replace(draft=draft, last=attempt.last | aside))
                 best = trial if trial.rank < best.rank else best
         return best
 
     def _drafts(self) -> Iterator[tuple[Array, Array]]:
-        """Each with the steps that go first. Later drafts have made room by moving steps earlier."""
+        """Yields drafts, each with a mask of the steps to place first. Later ones also move steps earlier."""
         wish, old, nobody = self._wish, self._old, self._mask()
         asked = self._with(old, wish.step)
         yield asked, self._own
@@ -142,16 +147,16 @@ class _Ripple:
             # Only the earlier steps go back. They push others back, or take gaps.
             draft = np.where(is_pulled, drawn, old)
             for first, last in ((is_pulled, nobody), (nobody, is_pulled)):
-                manner = _Manner(draft, first, last, self._kept, SOONEST, self._ties[-1])
-                yield self._with(self._settled(manner, backward=True)[0], wish.step), self._own
-        if wish.backed or wish.partner or is_pulled.any():
-            step = wish.backed or wish.step
+                attempt = _Attempt(draft, first, last, self._kept, SOONEST, self._ties[-1])
+                yield self._with(self._settled(attempt, backward=True)[0], wish.step), self._own
+        if wish.ending_with_gap or wish.partner or is_pulled.any():
+            step = wish.ending_with_gap or wish.step
             asked = self._with(old, step)
             drawn = self._drawn_along(asked)
             first = self._own | (drawn["start"] > asked["start"])
             for rule in (GIVEN, SOONEST):
-                manner = _Manner(drawn, first, nobody, self._kept, rule, rule == SOONEST and self._ties[-1])
-                draft = self._settled(manner, backward=True)[0]
+                attempt = _Attempt(drawn, first, nobody, self._kept, rule, rule == SOONEST and self._ties[-1])
+                draft = self._settled(attempt, backward=True)[0]
                 is_moved = self._loads == self._loads[self._moved]
                 draft[is_moved] = asked[is_moved]
                 yield draft, self._own
@@ -181,7 +186,7 @@ class _Ripple:
         return slots
 
     def _drawn_along(self, asked: Array) -> Array:
-        """A guess at where the moved steps draw those that they wait for, and those that wait for them."""
+        """A draft in which the moved steps' predecessors and successors are shifted until their lags hold."""
         draft, sources, targets = asked.copy(), self._sources, self._targets
         placed = self._own.copy()
         while True:
@@ -197,27 +202,27 @@ class _Ripple:
             draft["end"] += shifts
             placed |= shifts != 0
 
-    def _settled(self, manner: _Manner, backward: bool = False) -> tuple[Array, int]:
+    def _settled(self, attempt: _Attempt, backward: bool = False) -> tuple[Array, int]:
         """The slots, and the count of rules that they break. `backward`, steps give way by ending earlier."""
-        slots = mirror_slots(manner.draft) if backward else manner.draft.copy()
-        plant = _aimed(self._mirrored if backward else self._arrays.plant, slots, self._free, manner.bound)
-        line = self._line(manner, slots, backward)
+        slots = mirror_slots(attempt.draft) if backward else attempt.draft.copy()
+        plant = _aimed(self._mirrored if backward else self._arrays.plant, slots, self._free, attempt.bound)
+        line = self._line(attempt, slots, backward)
         plant = with_loads(plant, self._loads) if self._arrays.problem.has_loads else plant
-        broken = place(self._arrays, plant, line, manner.rule, FAR, self._board, slots, backward)
+        broken = place(self._arrays, plant, line, attempt.rule, FAR, self._board, slots, backward)
         return mirror_slots(slots) if backward else slots, broken
 
-    def _line(self, manner: _Manner, draft: Array, backward: bool) -> Array:
-        """The steps by their ends. One that goes first counts from just after its start."""
-        turn = np.where(manner.first, 2 * draft["start"] + 1, 2 * draft["end"]) + FAR // 2 * manner.last
+    def _line(self, attempt: _Attempt, draft: Array, backward: bool) -> Array:
+        """The order in which steps are placed: by their ends, but by its start for one that goes first."""
+        turn = np.where(attempt.first, 2 * draft["start"] + 1, 2 * draft["end"]) + FAR // 2 * attempt.last
         if self._wish.before and not backward:
             before = self._arrays.steps.index(*self._wish.before)
             turn[before] = min(turn[before], turn[self._moved] - 1)
         sources, targets = (self._targets, self._sources) if backward else (self._sources, self._targets)
         while (is_early := turn[targets] <= turn[sources]).any():
             early = targets[is_early]
-            lengths = 2 * (draft["end"] - draft["start"])[early] * ~manner.first[early]
+            lengths = 2 * (draft["end"] - draft["start"])[early] * ~attempt.first[early]
             np.maximum.at(turn, early, turn[sources[is_early]] + lengths + 1)
-        if not manner.tied:
+        if not attempt.tied:
             return np.argsort(turn[:-1], kind="stable")
         lines = self._arrays.lines
         return lines.in_turn(-turn)[::-1].copy() if backward else lines.in_turn(turn)

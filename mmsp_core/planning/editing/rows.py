@@ -41,7 +41,7 @@ class Rows:
         return row[index - 1] if index else None, row[index] if index < len(row) else None
 
     def opens(self, step: Step, unit: str) -> int:
-        """Before then it may not start, whatever else runs."""
+        """The earliest moment at which the step may start on this unit, whatever else runs there."""
         problem = self.problem
         releases = (problem.release(member.key) for member in self.load(step))
         return max(0, problem.now or 0, *releases, problem.unit[unit].available_from)

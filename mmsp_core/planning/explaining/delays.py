@@ -136,7 +136,7 @@ class _UnitTime:
         self._ends = list(accumulate((batch.step.end for batch in row), max))
 
     def orders(self, start: int, end: int) -> tuple[tuple[str, ...], int]:
-        """Of the last batches, and the count of the others."""
+        """The orders of the last batches that ran in this time, and the number of batches before those."""
         first, last = bisect_right(self._ends, start), bisect_left(self._starts, end)
         unnamed = max(0, last - first - _MOST_NAMES)
         return self._orders[first + unnamed : last], unnamed
@@ -173,7 +173,7 @@ class Delays:
         return Prober(self._problem, self.schedule)
 
     def _steps(self, order: str) -> list[Step]:
-        """Of the batch that ends last. They go by end, since they may overlap where rules are broken."""
+        """The steps of the order's last batch, sorted by end, since a broken plan may overlap them."""
         last = last_step(self._problem, self.schedule, order)
         return sorted(self.schedule.by_batch[last.order, last.batch], key=lambda step: step.end)
 
@@ -187,7 +187,7 @@ class Delays:
         return self._problem.has_send_ahead((step.order, step.place - 1, step.batch))
 
     def of(self, order: str, ready: int) -> list[Delay]:
-        """With the processing, these add up to the time from `ready` to the end of the order's last step."""
+        """The order's delays. With its processing, they add up to the time from `ready` to its last end."""
         found: list[Delay] = []
         for step in self._steps(order):
             held = list(self._held(step, ready))

@@ -78,7 +78,7 @@ class Explanations(NamedTuple):
 
 
 def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None)) -> Explanations:
-    """Of all late orders, of a slice of them, or of the one named."""
+    """Explains all late orders, a slice of them (the latest come first), or the one that `only` names."""
     schedule = Schedule(
         tuple(s for s in schedule.steps if s.order in problem.order and s.unit in problem.unit)
     )
@@ -96,7 +96,7 @@ def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None
 
 
 def _undisturbed(problem: Problem) -> Problem:
-    """As the book had it before anything happened, or was fixed."""
+    """The problem without its breakdowns, progress reports and fixed steps."""
     units = (replace(u, available_from=min(0, u.available_from)) if u.last_at else u for u in problem.units)
     downtime = tuple(down for down in problem.downtime if not is_mishap(problem, down))
     return replace(problem, units=tuple(units), downtime=downtime, progress=(), fixed=(), now=None)
@@ -162,7 +162,7 @@ def _explanation(
 
 
 def _for_a_delivery(problem: Problem, outcome: Outcome) -> Explanation:
-    """Of an order that ends when the last of its product arrives."""
+    """Explains an order that is served by a delivery, and so ends when that arrives."""
     order, end = outcome.order, outcome.end
     supply = max(problem.allotment.to_orders[order.name], key=lambda row: row.source.moment)
     arrival = arrival_text(problem, supply.item, supply.source)

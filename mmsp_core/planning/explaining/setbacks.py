@@ -23,7 +23,7 @@ class Setback(NamedTuple):
 
 
 def is_mishap(problem: Problem, down: Downtime) -> bool:
-    """In a plan that is being carried out, any stop of a single unit may be one."""
+    """Whether downtime is unplanned. Once a plan is under way, any stop of a single unit is taken to be."""
     return down.reason == BREAKDOWN or (problem.now is not None and down.unit is not None)
 
 

@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.measures.figures import OBJECTIVES
-from mmsp_core.model.result import Options
+import pytest
+
+from mmsp_core.model.measures.figures import OBJECTIVES, Score
+from mmsp_core.model.result import Options, Point
 from mmsp_core.samples import SAMPLES
 from mmsp_core.solvers.solve import solve
 from mmsp_ui.state import Workspace
 from tests.planning.mornings import VAT, planned
+from tests.planning.week import small_plan
 from tests.ui.pages import open_page, showing, words
 
 
@@ -34,3 +37,13 @@ def test_three_goals_stand_in_front_and_the_others_are_in_a_menu():
     front, others = app.radio[0].options, app.menu_button("more-goals").options
     assert (len(front), app.radio[0].value) == (3, "safe")
     assert sorted([*front, *others]) == sorted(goal.goal for goal in OBJECTIVES.values())
+
+
+@pytest.mark.parametrize(
+    ("halfway", "advice", "button"),
+    [(20, "Search longer", "Search 10 s more"), (12, "No need to search longer", "Search 10 s more anyway")],
+)
+def test_the_outcome_says_whether_to_search_on(halfway, advice, button):
+    history = tuple(Point(at, at, at, Score(0, value), None) for at, value in enumerate((30, halfway, 12)))
+    app = open_page("optimise", showing(replace(small_plan(), bound=Score(0, 1), history=history, seconds=2)))
+    assert advice in words(app.success) and button in {button.label for button in app.button}
