@@ -39,7 +39,8 @@ def measure(settings: Settings) -> Iterator[Row]:
     sizes = [book._replace(name=str(len(book.problem.orders))) for book in books]
     second = study(sizes, ["milp", "or-ga", "nr-ga", "nr-caga"], "flow-time")
     yield from _rows(_SIZES, second)
-    yield from ({"table": _SIZES, **verdict._asdict()} for verdict in size_claims(second))
+    tested = (verdict for verdict in size_claims(second) if verdict.evidence)  # a quick run lacks large books
+    yield from ({"table": _SIZES, **verdict._asdict()} for verdict in tested)
 
 
 def _rows(table: str, study: Study) -> Iterator[Row]:
