@@ -1,5 +1,6 @@
-"""Synthetic books that several sections use. All are variations of the project's own seeded generators."""
+"""Synthetic books for the sections. All are variations of the project's own seeded generators."""
 
+import random
 from dataclasses import replace
 from datetime import datetime
 
@@ -20,6 +21,13 @@ def overloaded(orders: int) -> Problem:
 def short_of_crews(orders: int) -> Problem:
     """The same plant with easier due dates, but with operators, power and steam for two batches at a time."""
     return with_shared_resources(synthetic_plant(orders))
+
+
+def job_shop(size: int) -> Problem:
+    """So many orders and so many units. Each order visits every unit once, in a sequence of its own."""
+    rng, line = random.Random(0), synthetic_plant(size, units=(1,) * size, products=size)
+    recipes = {product: tuple(rng.sample(recipe, size)) for product, recipe in line.recipes.items()}
+    return replace(line, recipes=recipes, changeovers={})
 
 
 def in_two_shifts(problem: Problem) -> Problem:

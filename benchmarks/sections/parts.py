@@ -14,7 +14,7 @@ from mmsp_core import Options, Problem
 from mmsp_core.model.records.route import Wait
 from mmsp_core.solvers.plus import budget
 from mmsp_core.solvers.plus.agents.chain import Parts
-from mmsp_core.synthetic.plant import routed_plant, synthetic_plant, with_wait
+from mmsp_core.synthetic.plant import synthetic_plant, with_wait
 
 _SEEDS = range(4)
 _SHARE_OF_A_SEARCH = 0.6
@@ -32,12 +32,11 @@ class Case(NamedTuple):
 def cases() -> list[Case]:
     line = replace(synthetic_plant(50, units=(1,) * 10, products=50, slack=0.8), changeovers={})
     no_waiting = with_wait(line, Wait(most=0))
-    job_shop = replace(routed_plant(20, steps=15, units=(1,) * 15), changeovers={})
     crews, shifts = books.short_of_crews(200), books.in_two_shifts(books.overloaded(300))
     return [
         Case("Dispatching", "flow shop", line, "tardiness", Parts(dispatch=False)),
         Case("One line", "flow shop with a wait rule", no_waiting, "makespan", Parts(dispatch=False)),
-        Case("Tabu search", "job shop", job_shop, "makespan", Parts(tabu=False)),
+        Case("Tabu search", "job shop", books.job_shop(20), "makespan", Parts(tabu=False)),
         Case("Heads and tails", "1,000 orders", books.overloaded(1000), "tardiness", Parts(tails=False)),
         Case("Triage", "200 orders with crews", crews, "tardiness", Parts(triage=False)),
         Case("The ring", "200 orders with crews", crews, "tardiness", _RING),
