@@ -39,8 +39,6 @@ FURTHER = {
     "limits": Section("books at and just past each size limit", 0, 240),
     "paper": Section("the paper's two tables, for docs/paper.md", 75, 20),
     "dashboard": Section("the dashboard and the board with a large book (needs Chromium)", 0, 240),
-    "floor": Section("twenty floor screens during an update (needs Chromium)", 0, 100),
-    "year": Section("opening a plan after a year of updates (needs Chromium)", 0, 300),
 }
 SECTIONS = DEFAULT | FURTHER
 

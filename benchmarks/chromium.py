@@ -1,4 +1,4 @@
-"""What the sections that drive the dashboard share: a browser, and timing what a click causes."""
+"""A browser for the section `dashboard`, and timing what a click in it causes."""
 
 import time
 from collections.abc import Callable, Iterator

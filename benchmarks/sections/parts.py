@@ -35,7 +35,9 @@ def cases() -> list[Case]:
     crews, shifts = books.short_of_crews(200), books.in_two_shifts(books.overloaded(300))
     return [
         Case("Dispatching", "flow shop", line, "tardiness", Parts(dispatch=False)),
-        Case("One line", "flow shop with a wait rule", no_waiting, "makespan", Parts(dispatch=False)),
+        Case(
+            "Permutation search", "flow shop with a Max wait", no_waiting, "makespan", Parts(dispatch=False)
+        ),
         Case("Tabu search", "job shop", books.job_shop(20), "makespan", Parts(tabu=False)),
         Case("Heads and tails", "1,000 orders", books.overloaded(1000), "tardiness", Parts(tails=False)),
         Case("Triage", "200 orders with crews", crews, "tardiness", Parts(triage=False)),
