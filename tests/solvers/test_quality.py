@@ -63,12 +63,14 @@ CASES = {
     # The general search.
     "flow time": Case(lambda: synthetic_plant(100, seed=1), "flow-time", 20, 10_950),  # 10,637 to 10,879
     "changeovers": Case(lambda: synthetic_plant(60, seed=1), "changeover", 20, 181),  # 166 to 179
-    "crews": Case(lambda: with_crews(24, 1.0), "tardiness", 20, 1580),  # 1,369 to 1,580
-    "longest waits": Case(lambda: with_longest_wait(40, 0.65), "tardiness", 30, 1140),  # 1,013 to 1,127
+    "crews": Case(lambda: with_crews(60, 1.2), "tardiness", 20, 6400),  # 5,586 to 6,282
+    "longest waits": Case(lambda: with_longest_wait(100, 0.7), "tardiness", 20, 2500),  # 1,874 to 2,441
     "feeds": Case(lambda: due_sooner(dairy_plant(40, seed=1)), "tardiness", 20, 1480),  # 1,260 to 1,544
     "triage": Case(lambda: with_longest_wait(400, 0.7), "tardiness", 30, 46_000),  # 42,007 to 44,397
     "materials": Case(lambda: sauce_plant(20), "tardiness", 8, 160),  # 143 to 144
     "equipment": Case(lambda: due_sooner(hardening_shop(100)), "tardiness", 20, 3900),  # 3,072 to 3,725
+    # On so small a book, a search that never goes uphill gets stuck at 85 or more.
+    "annealing": Case(lambda: synthetic_plant(24, seed=1), "changeover", 30, 83),  # 77 to 83
     # The specialists.
     "dispatching": Case(lambda: synthetic_plant(60, units=(1,) * 6), "makespan", 20, 1372),  # 1,357 to 1,368
     "permutation search": Case(line_without_storage, "makespan", 15, 3710),  # 3,679 to 3,697
