@@ -51,8 +51,8 @@ def line_without_storage():
     return replace(line, recipes=recipes, changeovers={})
 
 
-def with_longest_wait(orders, slack):
-    return with_wait(synthetic_plant(orders, slack=slack), Wait(most=4 * HOUR))
+def with_longest_wait(orders, slack, **plant):
+    return with_wait(synthetic_plant(orders, slack=slack, **plant), Wait(most=4 * HOUR))
 
 
 def with_crews(orders, slack):
@@ -71,6 +71,13 @@ CASES = {
     "equipment": Case(lambda: due_sooner(hardening_shop(100)), "tardiness", 20, 3900),  # 3,072 to 3,725
     # On so small a book, a search that never goes uphill gets stuck at 85 or more.
     "annealing": Case(lambda: synthetic_plant(24, seed=1), "changeover", 30, 83),  # 77 to 83
+    # With one unit in each stage, an order only gets ahead if all its steps move together.
+    "whole orders": Case(
+        lambda: with_longest_wait(20, 0.8, units=(1,) * 5),
+        "tardiness",
+        20,
+        760,  # 658 to 730
+    ),
     # The specialists.
     "dispatching": Case(lambda: synthetic_plant(60, units=(1,) * 6), "makespan", 20, 1372),  # 1,357 to 1,368
     "permutation search": Case(line_without_storage, "makespan", 15, 3710),  # 3,679 to 3,697
