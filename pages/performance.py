@@ -25,7 +25,7 @@ except StoreError as error:
     show_error(error)
     st.stop()
 if not shown.steps:
-    advice = "This page fills in as you update the live plan. What it learns outlives the orders."
+    advice = "This page fills in as you update the live plan. Finished orders stay in its record."
     empty_state("Nothing has been finished yet", advice, "replan", "Go to Today")
 
 show_weeks(weeks(shown, plan.problem.clock), plan.problem.clock)
