@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from mmsp_core.model.problem import Problem
     from mmsp_core.model.result import Options, Result
     from mmsp_core.model.schedule import Schedule, Step
-    from mmsp_core.model.verifier.verify import Violation
+    from mmsp_core.model.verifier.violation import Violation
 
 
 def __getattr__(name: str) -> Any:

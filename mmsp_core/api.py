@@ -13,8 +13,8 @@ from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import BREAKDOWN, Downtime
 from mmsp_core.model.result import Options, Result
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verifier.verify import Violation
 from mmsp_core.model.verifier.verify import verify as broken_rules
+from mmsp_core.model.verifier.violation import Violation
 from mmsp_core.planning.advice.advice import Advice
 from mmsp_core.planning.advice.assumptions import DEFAULT_SPREAD, Assumptions
 from mmsp_core.planning.advice.tables import advice_report, risk_reports

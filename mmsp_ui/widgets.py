@@ -91,8 +91,8 @@ def show_stored_meaning(problem: Problem) -> None:
 
 
 def verdict(result: Result) -> str:
-    """Markdown on how good the plan is known to be. Often nothing is known but that it is valid."""
-    return "It keeps every rule." if result.verdict == "Valid." else plain(result.verdict)
+    """Markdown on how good the plan is known to be."""
+    return plain(result.verdict)
 
 
 def show_notices(notices: Iterable[Notice]) -> None:

@@ -13,7 +13,7 @@ from mmsp_core.model.records.changeovers import Tables
 from mmsp_core.model.records.route import Recipe
 from mmsp_core.model.result import Result
 from mmsp_core.model.rules.loads import named_loads
-from mmsp_core.model.verifier.verify import Violation
+from mmsp_core.model.verifier.violation import Violation
 from mmsp_core.workbook import proof
 from mmsp_core.workbook.export.reports import figure_rows
 from mmsp_core.workbook.files.layout import text_width

@@ -42,7 +42,7 @@ class Simulation(NamedTuple):
     step_list: Array  # [steps]: the step of each turn
     charges: Array  # CHARGE
     causes: Array  # by step, in the latest play: the step that held it up, or -1
-    stakes: Array  # by step, in the latest play: the weight of the late orders that it held up
+    late_weights: Array  # by step, in the latest play: the weight of the late orders that it held up
 
 
 class Plays(NamedTuple):
@@ -53,7 +53,7 @@ class Plays(NamedTuple):
     starts: Array
     ends: Array
     overruns: Array  # how often a longest wait before it was overrun; the caller counts these
-    stakes: Array  # the weight of the late orders that it held up
+    late_weights: Array  # the weight of the late orders that it held up
 
 
 @inner
@@ -94,7 +94,7 @@ def _start(plant: Plant, table: Timetable, turn: Any, work: int) -> tuple[int, i
 @kernel
 def play(plant: Plant, table: Timetable, simulation: Simulation, plays: Plays) -> None:
     """Simulate each row of `plays.work`, and pass each late order's weight back along what held it up."""
-    causes, stakes = simulation.causes, simulation.stakes
+    causes, late_weights = simulation.causes, simulation.late_weights
     for number in range(len(plays.work)):
         clear(plant, table)
         for turn in simulation.turns:
@@ -120,11 +120,11 @@ def play(plant: Plant, table: Timetable, simulation: Simulation, plays: Plays) -
                 node.end, cause = table.nodes[turn.previous].end, wide(table.visits[turn.step].leader)
             put(plant, table, turn.step)
             plays.starts[number, at], plays.ends[number, at] = node.start, node.end
-            causes[turn.step], stakes[turn.step] = cause, 0.0
+            causes[turn.step], late_weights[turn.step] = cause, 0.0
         for charge in simulation.charges:
-            stakes[charge.step] += charge.weight * (table.nodes[charge.step].end > charge.due)
+            late_weights[charge.step] += charge.weight * (table.nodes[charge.step].end > charge.due)
         for at in range(len(simulation.turns) - 1, -1, -1):
             step = simulation.turns[at].step
-            plays.stakes[at] += stakes[step]
+            plays.late_weights[at] += late_weights[step]
             if causes[step] >= 0:
-                stakes[causes[step]] += stakes[step]
+                late_weights[causes[step]] += late_weights[step]

@@ -12,7 +12,8 @@ from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.expiry import marks
 from mmsp_core.model.schedule import Key, Schedule
-from mmsp_core.model.verifier.verify import Violation, verify
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.model.verifier.violation import Violation
 
 METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")
@@ -173,16 +174,16 @@ class Result:
         if self.status == "optimal":
             return "Optimal: no better schedule exists."
         if self.bound is None:
-            return "Valid."
+            return "The plan keeps every rule."
         if self._is_least_late:
-            return "No schedule is less late." if self.score.lateness else "Valid."
+            return "No schedule is less late." if self.score.lateness else "The plan keeps every rule."
         label, value, bound = self._open_figure
         if not self.could_be_much_better:
             distance = math.ceil(1000 * (value - bound) / bound) / 10 if bound else 0
             return f"{label} is at most {distance:g}% from the best possible."
         late = [point.best for point in self.history if point.best and point.seconds >= self.seconds / 2]
         if len(late) < 2:
-            return "Valid."
+            return "The plan keeps every rule."
         earlier = late[0].lateness if self.score.lateness > self.bound.lateness else late[0].value
         if value < (1 - _SETTLED) * earlier:
             return (

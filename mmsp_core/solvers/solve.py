@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
 
-from mmsp_core.model.materials.made import as_made, stamped
+from mmsp_core.model.materials.made import as_made, with_quantities
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.measures.figures import Score, figures
 from mmsp_core.model.measures.slack import due_earlier, has_margins
@@ -142,7 +142,9 @@ def _with_best_batches(
 
 def _as_it_stands(problem: Problem, options: Options, schedule: Schedule) -> Result:
     return _without_proof(
-        Result(problem=problem, options=options, status="feasible", schedule=stamped(problem, schedule))
+        Result(
+            problem=problem, options=options, status="feasible", schedule=with_quantities(problem, schedule)
+        )
     )
 
 

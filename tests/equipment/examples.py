@@ -1,4 +1,4 @@
-"""The examples of docs/equipment.md. Each has the tables of a plant, and those that add its rule."""
+"""One small book for each rule of docs/reference/equipment.md."""
 
 from functools import cache
 from typing import NamedTuple

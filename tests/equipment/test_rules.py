@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mmsp_core.model.measures.figures import figures
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.result import Options
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.model.verifier.verify import verify
@@ -87,7 +87,7 @@ def test_the_latest_order_is_told_what_held_it_up(name, words):
 @pytest.mark.parametrize("name", ["pipe", "ahead"])
 def test_an_order_alone_in_the_plant_still_keeps_the_rule(name):
     problem = plan_of(name).problem
-    assert Alone(problem).end(problem.order["A"]) == hours(EXAMPLES[name].hours)
+    assert EmptyPlant(problem).end(problem.order["A"]) == hours(EXAMPLES[name].hours)
 
 
 def test_a_load_by_another_column_takes_the_longest_time_and_counts_room():

@@ -10,8 +10,8 @@ from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.measures.figures import OBJECTIVES, figures, outcomes
 from mmsp_core.model.measures.workload import work_per_unit
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.obstacles.contradictions import contradictions
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.obstacles.find import find_obstacles
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import Batch, Share
@@ -110,7 +110,7 @@ def test_each_batch_has_its_own_units_and_times():
     assert list(UNEQUAL.batch) == [("A", 1), ("A", 2)]
     assert [list(UNEQUAL.ways(a, 1, number)) for number in (1, 2)] == [["Big", "Small"], ["Big"]]
     assert [UNEQUAL.duration(a, 1, "Big", number) for number in (1, 2)] == [hours(2), hours(8)]
-    assert Alone(UNEQUAL).end(a) == hours(8)
+    assert EmptyPlant(UNEQUAL).end(a) == hours(8)
     assert work_per_unit(UNEQUAL) == {"Mix": hours(5)}
 
 
@@ -158,7 +158,7 @@ def test_a_feeder_ends_with_the_batches_that_serve_it():
     assert "Rule 2: C starts Mix at 5 h" in said(
         problem, mixed(("A", 1, "Big", 0, 6), ("C", 1, "Small", 5, 6))
     )
-    assert Alone(problem).end(problem.order["C"]) == hours(7)
+    assert EmptyPlant(problem).end(problem.order["C"]) == hours(7)
     assert proven(problem, "makespan").value == 7
 
 
@@ -197,7 +197,7 @@ def test_batches_that_fit_no_order_are_dropped():
 def test_the_process_rules_name_them_and_milp_refuses_them():
     assert UNEQUAL.process_rules == ("orders that are split into batches", "batches of unequal size")
     assert SHARED.process_rules == ("batches that serve other orders",)
-    assert "milp cannot plan batches that serve other orders" in milp.refusal(SHARED, "tardiness")
+    assert "MILP cannot plan batches that serve other orders" in milp.refusal(SHARED, "tardiness")
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def test_a_bound_that_says_nothing_gives_way_to_the_course_of_the_search():
 
     assert verdict(9, 8, 4, 3, 3) == "Search longer: weighted lateness still fell by 25% in the second half."
     assert verdict(9, 8, 3, 3, 3).startswith("No need to search longer: weighted lateness had settled")
-    assert verdict() == "Valid."
+    assert verdict() == "The plan keeps every rule."
 
 
 def test_a_bound_is_added_without_a_second_look_at_the_schedule():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.book.batches import BookWithBatches
 from mmsp_core.model.book.calendar import Calendars
-from mmsp_core.model.book.progress import Located
+from mmsp_core.model.book.progress import LocatedProgress
 from mmsp_core.model.records.concessions import MOVED_OUT
 from mmsp_core.model.records.orders import ABORTED, AS_PLANNED, DONE, NOT_STARTED, RUNNING, Fact
 from mmsp_core.model.schedule import Key, Schedule, Step
@@ -30,7 +30,7 @@ class Past:
     def __init__(self, book: BookWithBatches, planned: Schedule | None = None) -> None:
         self._book, self._planned = book, planned.step if planned else {}
         self._calendars, self.now = Calendars(book), book.now or 0
-        located = Located(book, book.progress, planned)
+        located = LocatedProgress(book, book.progress, planned)
         self.faults = located.faults
         self.rows: dict[Key, Fact] = {}
         self.steps: dict[Key, Step] = {}

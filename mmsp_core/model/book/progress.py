@@ -17,7 +17,7 @@ class Fault(NamedTuple):
     cure: str
 
 
-class Located:
+class LocatedProgress:
     """Rows of Progress with their place, batch and unit filled in.
 
     Of two about one step, the later one holds.

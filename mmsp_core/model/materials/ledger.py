@@ -64,7 +64,7 @@ class Lot:
         return not self.reaches(step), min(self.last_end, leaves), self.last_start
 
     @property
-    def is_choosy(self) -> bool:
+    def has_conditions(self) -> bool:
         """Whether it may not suit a step even after it is ready, as it spoils or needs a connection."""
         return min(self.last_start, self.last_end, self.emptied_by) < math.inf or self.pipes is not None
 
@@ -134,7 +134,7 @@ class Ledger:
         Each takes what spoils first, and else what came first.
         """
         lots, bought_from = self.lots[item], self._problem.bill.bought_from(item)
-        is_perishable = any(lot.is_choosy for lot in lots)
+        is_perishable = any(lot.has_conditions for lot in lots)
         coming, there = deque(lots), deque[Lot]()
         for number, draw in enumerate(draws):
             start, wanted = draw.step.start, draw.amount

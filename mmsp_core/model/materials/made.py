@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from mmsp_core.model.book.progress import Located
+from mmsp_core.model.book.progress import LocatedProgress
 from mmsp_core.model.materials.ledger import Ledger
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.amounts import amount_of, quantity_of, to_start_for
 from mmsp_core.model.records.materials import BatchSize
@@ -103,7 +103,7 @@ def as_book(problem: Problem) -> Problem:
 
 def in_full(problem: Problem, orders: Iterable[Order]) -> Problem:
     """Each of these orders that has no batches gets the fewest that make its whole quantity."""
-    limits, sizes = AllLimits(problem), list(problem.sizes)
+    limits, sizes = AllSizeLimits(problem), list(problem.sizes)
     for order in orders:
         own = limits.of(order.product, order.recipe)
         if order.name not in problem.sizes_of and problem.recipe(order) and own.ranges:
@@ -124,14 +124,14 @@ def with_work_orders(problem: Problem) -> Problem:
         return problem
     orders = tuple(replace(order, make=True) if order.name in names else order for order in problem.orders)
     problem = in_full(replace(problem, orders=orders), (order for order in orders if order.name in names))
-    located = Located(problem, (row for row in problem.progress if row.order in names | vague))
+    located = LocatedProgress(problem, (row for row in problem.progress if row.order in names | vague))
     if located.faults:  # they are reported as the rows stand
         return problem
     others = (row for row in problem.progress if row.order not in names | vague)
     return replace(problem, progress=(*others, *located.steps.values(), *located.others))
 
 
-def stamped(problem: Problem, schedule: Schedule) -> Schedule:
+def with_quantities(problem: Problem, schedule: Schedule) -> Schedule:
     """Each step with the product and quantity that the problem gives its batch."""
     sizes = {(size.order, size.batch): size for size in problem.sizes}
 
@@ -145,7 +145,7 @@ def stamped(problem: Problem, schedule: Schedule) -> Schedule:
 
 
 def as_made(problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
-    """The problem with the schedule's batches and supplies, and the schedule numbered and stamped."""
+    """The problem with the schedule's batches and supplies, and the schedule with places and quantities."""
     if not problem.chooses_batches:
         return problem, numbered(problem, schedule)
     if vars(problem).get("_made_as") is schedule:
@@ -155,7 +155,7 @@ def as_made(problem: Problem, schedule: Schedule) -> tuple[Problem, Schedule]:
     for name, steps in schedule.by_order.items():
         sizes.update(((name, size.batch), size) for size in _sizes_of(problem, name, steps))
     problem = with_sizes(problem, sizes.values())
-    schedule = stamped(problem, numbered(problem, schedule))
+    schedule = with_quantities(problem, numbered(problem, schedule))
     known = Schedule(tuple(step for step in schedule.steps if problem.has_batch(step.order, step.batch)))
     problem = replace(problem, supplies=tuple(Ledger(problem, known).supplies))
     vars(problem)["_made_as"] = schedule  # a Result is copied often, and need not work this out again

@@ -12,7 +12,7 @@ from functools import partial
 
 from mmsp_core.model.book.allotment import allot, by_due, by_importance, is_for_stock, offer, orders_by_item
 from mmsp_core.model.clock import number_text
-from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
+from mmsp_core.model.materials.choices import CAUTIOUS, BatchingStyle, Choices
 from mmsp_core.model.materials.made import (
     held_sizes,
     proposed_name,
@@ -22,7 +22,7 @@ from mmsp_core.model.materials.made import (
 )
 from mmsp_core.model.materials.pegging import Need, Pegging
 from mmsp_core.model.materials.shortages import Leftovers
-from mmsp_core.model.materials.sizing import AllLimits, Limits, whole_pieces
+from mmsp_core.model.materials.sizing import AllSizeLimits, SizeLimits, whole_pieces
 from mmsp_core.model.notices import InputError
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.amounts import DUST, amount_of, quantity_of
@@ -68,7 +68,7 @@ class _Netting:
         self, problem: Problem, choices: Choices, plan: Schedule | None, without: Collection[str]
     ) -> None:
         self._given, self._choices, self._plan, self.without = problem, choices, plan, frozenset(without)
-        self._limits, self._now = AllLimits(problem), problem.past.now
+        self._limits, self._now = AllSizeLimits(problem), problem.past.now
         self._horizon = max([self._now, *(order.due for order in problem.orders if order.due is not None)])
         begun = {name for name, _ in problem.stores.begun}
         self._held = {
@@ -249,7 +249,7 @@ class _Netting:
         return sum(map(limits.good, quantities)) - amount
 
     def _split(
-        self, item: str, limits: Limits, turn: Sequence[float], amount: int, style: Style
+        self, item: str, limits: SizeLimits, turn: Sequence[float], amount: int, style: BatchingStyle
     ) -> list[float]:
         parts = min(style.parts, limits.unit_count) if self._given.is_free_to_split else 1
         quantities = limits.split(amount, turn, parts)
@@ -261,7 +261,7 @@ class _Netting:
             )
         return quantities
 
-    def _turn(self, item: str, limits: Limits, style: Style) -> list[float]:
+    def _turn(self, item: str, limits: SizeLimits, style: BatchingStyle) -> list[float]:
         """The sizes up to which the item's batches are filled, one after the other."""
         problem = self._given
         if not problem.is_free_to_split:
@@ -320,9 +320,9 @@ class _Netting:
         for size, times in zip(sizes, lengths, strict=True):
             behind, due = behind - max(times), order.due
             end = (self._horizon if due is None else due) - behind
-            if (span := pegging.spans.get(Source.of(size))) and span.needs:
-                dues = (need.due for need in span.needs if need.due is not None)
-                first = min(need.time for need in span.needs)
+            if (served := pegging.groups.get(Source.of(size))) and served.needs:
+                dues = (need.due for need in served.needs if need.due is not None)
+                first = min(need.time for need in served.needs)
                 end = first if is_for_stock(order) else min(end, first)
                 due = min([*dues, *([] if due is None else [due])], default=None)
             start = max(end - sum(times), max(self._now, order.release) + ahead) + choices.shifts.get(

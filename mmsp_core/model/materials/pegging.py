@@ -27,11 +27,11 @@ class Need:
     soonest: int  # before which it cannot
     length: int  # about how long it takes
     due: int | None  # of the most urgent order behind it
-    reach: float  # see Style
+    reach: float  # see BatchingStyle
     is_fixed: bool = False  # it does start at `time`
 
 
-class Span:
+class NeedGroup:
     """The needs that one batch serves. They must lie close enough for it to keep, and to be merged."""
 
     def __init__(self, problem: Problem, item: str) -> None:
@@ -81,7 +81,7 @@ class Pegging:
         last = problem.recipes.get(item, ())[-1:]
         self._tanks = sum(len(step.ways) for step in last if step.wait.until_emptied)
         self.supplies: list[Supply] = []
-        self.spans: dict[Source, Span] = {}
+        self.groups: dict[Source, NeedGroup] = {}
         """By batch that supplies any step."""
         self._take_for_facts()
 
@@ -94,12 +94,12 @@ class Pegging:
             need.amount -= amount
             self.supplies.append(Supply(self._item, amount, source, *need.key))
             if source.kind == MADE:
-                self._span(source).add(need, amount)
+                self._group_of(source).add(need, amount)
 
-    def _span(self, source: Source) -> Span:
-        if source not in self.spans:
-            self.spans[source] = Span(self._problem, self._item)
-        return self.spans[source]
+    def _group_of(self, source: Source) -> NeedGroup:
+        if source not in self.groups:
+            self.groups[source] = NeedGroup(self._problem, self._item)
+        return self.groups[source]
 
     def _earlier_supplies(self, key: Key) -> Iterator[Supply]:
         rows = self._problem.supplies_to.get(key, ()) if self._item not in self._choices.anew else ()
@@ -183,10 +183,10 @@ class Pegging:
         first, last = (
             self._known_end(source, place) for place in (1, len(problem.recipes.get(self._item, ())))
         )
-        span = self._span(source)
+        group = self._group_of(source)
         if first is None and last is None:
-            return not is_new or span.keeps_for(need, need.reach)
-        start = need.soonest + sum(other.length for other in span.needs) * is_new
+            return not is_new or group.keeps_for(need, need.reach)
+        start = need.soonest + sum(other.length for other in group.needs) * is_new
         start = need.time if need.is_fixed else start
         is_fresh = first is None or life is None or start + need.length <= first + life
         is_fresh &= last is None or wait is None or start <= last + wait
@@ -217,19 +217,19 @@ class Pegging:
         Those that lie close together share a batch of at most `room`.
         """
         fills = self._choices.style_of(self._item).fills and not self._is_perishable and self._tanks != 1
-        span, surplus = Span(self._problem, self._item), list[Source]()
+        group, surplus = NeedGroup(self._problem, self._item), list[Source]()
         for need in self.short:
-            is_full = not fills and span.amount + need.amount > room * -(-span.amount // room)
-            if span.needs and (is_full or not span.merges_with(need, horizon)):
-                surplus = self._made_for(span.needs, split) + [s for s in surplus[:1] if s in self._pool]
-                span = Span(self._problem, self._item)
+            is_full = not fills and group.amount + need.amount > room * -(-group.amount // room)
+            if group.needs and (is_full or not group.merges_with(need, horizon)):
+                surplus = self._made_for(group.needs, split) + [s for s in surplus[:1] if s in self._pool]
+                group = NeedGroup(self._problem, self._item)
                 self._from_leftovers(need, reversed(surplus))
-            elif not span.needs:
+            elif not group.needs:
                 self._from_leftovers(need, reversed(surplus))
             if need.amount:
-                span.add(need, need.amount)
-        if span.needs:
-            self._made_for(span.needs, split)
+                group.add(need, need.amount)
+        if group.needs:
+            self._made_for(group.needs, split)
 
     def _made_for(self, needs: Sequence[Need], split: Split) -> list[Source]:
         """Proposes batches for these needs and supplies them.

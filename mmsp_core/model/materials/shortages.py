@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.book.allotment import by_importance
 from mmsp_core.model.clock import DAY, number_text
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.amounts import quantity_of
 from mmsp_core.model.records.concessions import LEFT_OUT
@@ -42,7 +42,7 @@ class Leftovers:
     """
 
     def __init__(self, problem: Problem, left: Mapping[str, Pool]) -> None:
-        self._problem, self._limits, bill = problem, AllLimits(problem), problem.bill
+        self._problem, self._limits, bill = problem, AllSizeLimits(problem), problem.bill
         self._left = {item: sum(pool.values()) for item, pool in left.items() if not bill.is_perishable(item)}
         proposed = {order.name for order in problem.orders if order.proposed}
         self._not_for_orders = {
@@ -91,7 +91,7 @@ def leftovers_of(problem: Problem, supplies: Iterable[Supply]) -> Leftovers:
     return Leftovers(problem, left)
 
 
-def excuses(problem: Problem, supplies: Iterable[Supply]) -> dict[str, str]:
+def reasons_for_lacking(problem: Problem, supplies: Iterable[Supply]) -> dict[str, str]:
     """By order that the plan does not serve in full, why it cannot. The text is empty where it could."""
     lacking, found = problem.allotment.lacking, {}
     leftovers = leftovers_of(problem, supplies) if lacking else None
@@ -110,7 +110,7 @@ def unplanned(problem: Problem) -> list[Unplanned]:
     """The orders that a plan leaves out: those that lack material, and those for which an update found no
     place.
     """
-    reasons = excuses(problem, problem.supplies)
+    reasons = reasons_for_lacking(problem, problem.supplies)
     short = [Unplanned(name, reason or "The schedule does not make it.") for name, reason in reasons.items()]
     return [
         *short,

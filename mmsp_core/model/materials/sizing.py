@@ -17,7 +17,7 @@ from mmsp_core.model.records.route import Processing, Recipe, units_in
 Range = tuple[float, float]
 
 
-class Limits:
+class SizeLimits:
     """The sizes that a batch of one product may have on one route."""
 
     def __init__(self, problem: Problem, product: str, recipe: Recipe) -> None:
@@ -59,7 +59,7 @@ class Limits:
         return self.raised(to_start_for(amount, self._good_share))
 
     @cached_property
-    def vessel_turns(self) -> list[tuple[float, ...]]:
+    def fill_patterns(self) -> list[tuple[float, ...]]:
         """Ways to fill the vessels: only the largest, all of one step side by side, or only smaller ones."""
         holds = ([self._holds[name][1] for name in step.ways] for step in self._recipe)
         steps = [sorted((self.lowered(size) for size in own if size), reverse=True) for own in holds]
@@ -68,7 +68,7 @@ class Limits:
         return list(dict.fromkeys([(self.largest,), *mixed, *alone]))
 
     def turn(self, number: int) -> tuple[float, ...]:
-        return self.vessel_turns[number % len(self.vessel_turns)]
+        return self.fill_patterns[number % len(self.fill_patterns)]
 
     @cached_property
     def in_time(self) -> float:
@@ -130,16 +130,16 @@ class Limits:
         return self.split(amount, [self.lowered(whole_pieces(self.in_time))])
 
 
-class AllLimits:
-    """The `Limits` of every product and route, each worked out when it is first asked for."""
+class AllSizeLimits:
+    """The `SizeLimits` of every product and route, each worked out when it is first asked for."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._known = problem, dict[tuple[str, int], Limits]()
+        self._problem, self._known = problem, dict[tuple[str, int], SizeLimits]()
 
-    def of(self, product: str, own_route: Recipe | None = None) -> Limits:
+    def of(self, product: str, own_route: Recipe | None = None) -> SizeLimits:
         recipe = own_route or self._problem.recipes.get(product, ())
         if (key := (product, id(recipe))) not in self._known:
-            self._known[key] = Limits(self._problem, product, recipe)
+            self._known[key] = SizeLimits(self._problem, product, recipe)
         return self._known[key]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.book.batches import sizes_on
 from mmsp_core.model.clock import LONGEST, LONGEST_YEARS, exact_text, number_text
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import MOST_BATCHES, ROUNDING
 from mmsp_core.model.records.orders import Order
@@ -62,7 +62,7 @@ def _pieces(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _materials(problem: Problem) -> Iterator[Obstacle]:
-    bill, limits = problem.bill, AllLimits(problem)
+    bill, limits = problem.bill, AllSizeLimits(problem)
     try:
         items = bill.items if problem.chooses_batches else []
     except CycleError as error:

@@ -7,17 +7,17 @@ from typing import NamedTuple
 from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.measures.slack import fastest_times
-from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.obstacles.contradictions import Obstacle, contradictions
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.obstacles.equipment import equipment_obstacles
-from mmsp_core.model.obstacles.reach import DeadEnd, Reach
+from mmsp_core.model.obstacles.reach import DeadEnd, ReachableStarts
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.equipment import RUN
 from mmsp_core.model.records.orders import Fixed, Order
 from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.rules.capacity import overloads
 from mmsp_core.model.rules.fixed import fixed_steps
-from mmsp_core.model.rules.links import last_keys, leaves, lives, stays
+from mmsp_core.model.rules.links import last_keys, leaves, stays, use_within_limits
 from mmsp_core.model.schedule import Key, Step
 from mmsp_core.model.verifier.verify import exchanges, verify
 from mmsp_core.model.verifier.violation import LOADS, PRECEDENCE
@@ -44,14 +44,14 @@ def find_obstacles(problem: Problem) -> list[Obstacle]:
     if found or not problem.process_rules or not problem.orders:
         return found
     return [*finder.fixed_waits(), *_too_slow(problem)] or [
-        _dead_end(problem, end) for end in Reach(problem).dead_ends()
+        _dead_end(problem, end) for end in ReachableStarts(problem).dead_ends()
     ]
 
 
 def _too_slow(problem: Problem) -> Iterator[Obstacle]:
     """Products that pass their Use within even on the fastest units, and with the least waits."""
     told = set()
-    for first, last, most in lives(problem):
+    for first, last, most in use_within_limits(problem):
         order = problem.order[first[0]]
         if any(step.wait.send_ahead for step in problem.recipe(order)):  # its times do not add up
             continue
@@ -108,7 +108,7 @@ class _Finder:
         self._problem = problem
         self._at = problem.clock.moment_text
         self._calendars = Calendars(problem)
-        self._alone = Alone(problem)
+        self._alone = EmptyPlant(problem)
         self._fixed = fixed_steps(problem)
         self._staying = stays(problem, self._fixed)
         self._past = max(0, problem.now or 0)  # only fixed steps start before this

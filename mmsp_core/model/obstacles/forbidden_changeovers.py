@@ -37,7 +37,7 @@ def has_forbidden_changeovers(problem: Problem) -> bool:
     return any(None in table.values() for tables in scopes for table in tables.values())
 
 
-def walled_in(problem: Problem) -> Iterator[Obstacle]:
+def changeover_obstacles(problem: Problem) -> Iterator[Obstacle]:
     """A step that no unit can ever change over to, or two on one unit that cannot follow each other."""
     if not has_forbidden_changeovers(problem):
         return
@@ -53,10 +53,10 @@ def walled_in(problem: Problem) -> Iterator[Obstacle]:
     for (grade, units), (order, place) in steps.items():
         lasts = {unit: problem.last_grade(problem.unit[unit]) for unit in units}
         if all(unit in paths and grade not in paths[unit].after(last) for unit, last in lasts.items()):
-            walls = "; ".join(
+            reasons = "; ".join(
                 f"{u} last ran {last}, and {last} to {grade} is forbidden" for u, last in lasts.items()
             )
-            message = f"{order} ({grade}) can run on no unit of {problem.step_name(order, place)}: {walls}."
+            message = f"{order} ({grade}) can run on no unit of {problem.step_name(order, place)}: {reasons}."
             cure = "No other order can go between. Allow that changeover, or add an order that may."
             yield Obstacle(("order", order), message, cure)
         elif len(units) == 1:

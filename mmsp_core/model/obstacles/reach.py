@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.book.calendar import Calendar, Calendars, Span, merged, outside
 from mmsp_core.model.clock import WEEK
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Unit
@@ -42,9 +42,9 @@ class _Run(NamedTuple):
     stop: int
 
 
-class Reach:
+class ReachableStarts:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._calendars, self._alone = problem, Calendars(problem), Alone(problem)
+        self._problem, self._calendars, self._alone = problem, Calendars(problem), EmptyPlant(problem)
         self._fixed = fixed_steps(problem).step
         self._settled = max(self._calendars[unit.name].settled for unit in problem.units)
         self._crewed = [resource for resource in problem.resources if resource.enforced and resource.crews]

@@ -10,14 +10,14 @@ from mmsp_core.model.clock import WEEK
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.equipment import PHASES
 from mmsp_core.model.records.plant import Resource
-from mmsp_core.model.rules.holds import Held, holds
+from mmsp_core.model.rules.holds import ResourceHold, holds
 from mmsp_core.model.schedule import Schedule
 
 Levels = list[tuple[int, float]]
 """(moment, level from then on) at every change."""
 
 
-class Overload(NamedTuple):
+class ResourceLevel(NamedTuple):
     resource: Resource
     moment: int
     load: float
@@ -30,7 +30,7 @@ def resource_load(problem: Problem, schedule: Schedule, resource: str) -> Levels
     return levels_of(holds(problem, schedule, next(named, Resource(resource, 0.0))))
 
 
-def levels_of(held: Iterable[Held]) -> Levels:
+def levels_of(held: Iterable[ResourceHold]) -> Levels:
     """The sum of these holds over time. It is added up in thousandths, so that 0.1 + 0.2 is 0.3."""
     change: Counter[int] = Counter()
     for _, start, end, amount, _, _ in held:
@@ -56,25 +56,29 @@ def capacities(problem: Problem, resource: Resource, start: int, end: int) -> Le
     return found
 
 
-def spare(problem: Problem, resource: Resource, load: Levels, start: int, end: int) -> Iterator[Overload]:
+def spare(
+    problem: Problem, resource: Resource, load: Levels, start: int, end: int
+) -> Iterator[ResourceLevel]:
     """Load and capacity at `start`, and at every later change of either."""
     loads, limits = dict(load), dict(capacities(problem, resource, start, end))
     level = capacity = 0.0
     for moment in sorted({*loads, *limits}):
         level, capacity = loads.get(moment, level), limits.get(moment, capacity)
         if moment >= start:
-            yield Overload(resource, moment, level, capacity)
+            yield ResourceLevel(resource, moment, level, capacity)
 
 
 def shortages(
     problem: Problem, resource: Resource, load: Levels, amount: float, start: int, end: int
 ) -> list[Span]:
     """The spans in which the resource has no room for `amount` on top of `load`."""
-    levels = [*spare(problem, resource, load, start, end), Overload(resource, end, 0, 0)]
+    levels = [*spare(problem, resource, load, start, end), ResourceLevel(resource, end, 0, 0)]
     return merged((a.moment, b.moment) for a, b in pairwise(levels) if round(a.load + amount, 3) > a.capacity)
 
 
-def overloads(problem: Problem, schedule: Schedule, phases: Collection[str] = PHASES) -> Iterator[Overload]:
+def overloads(
+    problem: Problem, schedule: Schedule, phases: Collection[str] = PHASES
+) -> Iterator[ResourceLevel]:
     """Each time that an enforced resource passes its capacity, unless facts alone hold it.
 
     Where the schedule lacks steps, only what is held in runs is certain. Ask for that phase alone then.

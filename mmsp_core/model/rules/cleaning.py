@@ -17,7 +17,7 @@ from mmsp_core.model.rules.turns import Turn
 from mmsp_core.model.schedule import Key, Schedule, Step
 
 
-class Wear(NamedTuple):
+class CleaningState(NamedTuple):
     """How one turn stands to its unit's cleanings."""
 
     is_cleaned: bool = False  # in the preparation before it
@@ -26,7 +26,7 @@ class Wear(NamedTuple):
     is_overdue: bool = False  # it passes Clean after
 
 
-class SoFar(NamedTuple):
+class RunSoFar(NamedTuple):
     """How much a unit has run since its last cleaning, and the cleanings that fell within its steps."""
 
     run: int  # since the last cleaning. Above Clean after on a unit that can pause, it is being cleaned
@@ -53,7 +53,7 @@ def planned_preparation(calendar: Calendar, turn: Turn, needed: int) -> Span | N
 
 def run_so_far(
     problem: Problem, unit: Unit, until: float = math.inf, cleaned: Collection[Key] | None = None
-) -> SoFar:
+) -> RunSoFar:
     """The unit's run after the steps that are settled, or at the moment `until`.
 
     `cleaned` are the steps that had a cleaning before them. Without it, the floor is taken to have cleaned
@@ -84,10 +84,12 @@ def run_so_far(
             run = (run + work - 1) % cycle + 1 if work else run
         elif not in_batches:
             run += work
-    return SoFar(run, found)
+    return RunSoFar(run, found)
 
 
-def wear_of(problem: Problem, unit: Unit, calendar: Calendar, turns: Sequence[Turn], run: int) -> list[Wear]:
+def cleaning_states(
+    problem: Problem, unit: Unit, calendar: Calendar, turns: Sequence[Turn], run: int
+) -> list[CleaningState]:
     """Finds the cleanings before and within each planned turn.
 
     The unit has `run` for so long before the first. A schedule made by hand may not say where its cleanings
@@ -95,7 +97,7 @@ def wear_of(problem: Problem, unit: Unit, calendar: Calendar, turns: Sequence[Tu
     """
     assert unit.clean_after
     limit, in_batches = unit.clean_after
-    found, chosen, last_gap = list[Wear](), set[int](), None
+    found, chosen, last_gap = list[CleaningState](), set[int](), None
     runs = [run]  # before each turn's preparation
     while (at := len(found)) < len(turns):
         turn, step, work = turns[at], turns[at].load[0], work_of(problem, turns[at].load)
@@ -117,7 +119,7 @@ def wear_of(problem: Problem, unit: Unit, calendar: Calendar, turns: Sequence[Tu
         cycle = limit + unit.clean_time
         offsets = range(limit - run, limit - run + count * cycle, cycle)
         spans = _spans(calendar, unit, step.start, offsets, work + count * unit.clean_time)
-        found.append(Wear(is_cleaned, run, spans, is_overdue))
+        found.append(CleaningState(is_cleaned, run, spans, is_overdue))
         run = 0 if is_overdue else run  # one missed cleaning is one fault
         runs.append(run + 1 if in_batches else run + work - count * limit)
         last_gap = None if count or is_overdue else last_gap

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mmsp_core.model.clock import duration_text
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.concessions import MOVED_OUT, USED_LATE
-from mmsp_core.model.rules.links import emptyings, links, lives
+from mmsp_core.model.rules.links import emptyings, links, use_within_limits
 from mmsp_core.model.schedule import Key, Schedule, Step
 
 
@@ -45,7 +45,7 @@ def deadlines(problem: Problem) -> Iterator[Deadline]:
         if wait.most is not None and all(key in facts for key in sources):
             last = max((facts[key] for key in sources), key=lambda step: step.end)
             yield from (Deadline(last, key, last.end + wait.most, False) for key in targets)
-    for first, target, most in lives(problem):
+    for first, target, most in use_within_limits(problem):
         if first in facts:
             yield Deadline(last_begun(problem, *first[::2]), target, facts[first].end + most, True)
 

@@ -15,7 +15,7 @@ from mmsp_core.model.rules.timeline import UnitStep, unit_steps
 from mmsp_core.model.schedule import Key, Schedule, Step
 
 
-class Held(NamedTuple):
+class ResourceHold(NamedTuple):
     """A step holds so much of a resource from `start` to `end`."""
 
     step: Step
@@ -26,7 +26,7 @@ class Held(NamedTuple):
     is_fact: bool = False
 
 
-def holds(problem: Problem, schedule: Schedule, resource: Resource) -> Iterator[Held]:
+def holds(problem: Problem, schedule: Schedule, resource: Resource) -> Iterator[ResourceHold]:
     """Every span in which a step holds the resource. Steps of unknown orders or units are passed over."""
     calendars, facts = Calendars(problem), problem.past.steps
     if problem.equipment.has_phases or problem.has_loads:
@@ -38,7 +38,7 @@ def holds(problem: Problem, schedule: Schedule, resource: Resource) -> Iterator[
     else:
         known = (step for step in schedule.steps if step.order in problem.order and step.unit in problem.unit)
         on_units = (
-            Held(step, step.start, step.end, amount, RUN, step.key in facts)
+            ResourceHold(step, step.start, step.end, amount, RUN, step.key in facts)
             for step in known
             if (amount := need_of(problem, step, resource.name).run)
         )
@@ -55,7 +55,7 @@ def need_of(problem: Problem, step: Step, resource: str) -> Need:
     return problem.equipment.need(resource, product, problem.unit[step.unit], step.place)
 
 
-def waiting_already(problem: Problem, resource: Resource) -> Mapping[Key, Held]:
+def waiting_already(problem: Problem, resource: Resource) -> Mapping[Key, ResourceHold]:
     """The batches that hold the resource because they wait after a settled step, by their next step.
 
     The end of each hold is yet to be set. Where the floor has put more batches aside than there is room for,
@@ -70,11 +70,11 @@ def waiting_already(problem: Problem, resource: Resource) -> Mapping[Key, Held]:
         onward, amount = (step.order, step.place + 1, step.batch), need_of(problem, step, resource.name).wait
         is_waiting = onward not in settled and onward[1] in problem.places(problem.order[step.order])
         if is_waiting and 0 < amount <= round(room, 3):
-            found[onward], room = Held(step, max(step.end, now), 0, amount, WAIT), room - amount
+            found[onward], room = ResourceHold(step, max(step.end, now), 0, amount, WAIT), room - amount
     return found
 
 
-def _of_waits(problem: Problem, steps: Mapping[Key, Step], resource: Resource) -> Iterator[Held]:
+def _of_waits(problem: Problem, steps: Mapping[Key, Step], resource: Resource) -> Iterator[ResourceHold]:
     if not any(WAIT in use.during for use in problem.resource_use if use.resource == resource.name):
         return
     begun = waiting_already(problem, resource)
@@ -82,13 +82,15 @@ def _of_waits(problem: Problem, steps: Mapping[Key, Step], resource: Resource) -
         later, amount = steps.get((order, place + 1, batch)), need_of(problem, step, resource.name).wait
         if later is None or not amount:
             continue
-        held: Held | None = Held(step, step.end, 0, amount, WAIT, is_settled(problem, later))
+        held: ResourceHold | None = ResourceHold(step, step.end, 0, amount, WAIT, is_settled(problem, later))
         held = begun.get(later.key) if is_settled(problem, step) and not is_settled(problem, later) else held
         if held and held.start < later.start:
             yield held._replace(end=later.start)
 
 
-def _of_load(problem: Problem, calendars: Calendars, batch: UnitStep, resource: str) -> Iterator[Held]:
+def _of_load(
+    problem: Problem, calendars: Calendars, batch: UnitStep, resource: str
+) -> Iterator[ResourceHold]:
     """What one load holds while it is prepared and runs.
 
     A cleaning within it holds the larger of the two amounts.
@@ -102,7 +104,7 @@ def _of_load(problem: Problem, calendars: Calendars, batch: UnitStep, resource: 
             for member in load
         )
         if amount := max(need.changeover, float(is_named)):
-            yield Held(step, batch.prepare_from, batch.prepare_to, amount, CHANGEOVER)
+            yield ResourceHold(step, batch.prepare_from, batch.prepare_to, amount, CHANGEOVER)
     until = step.end
     if need.lasts is not None:
         calendar = calendars[step.unit]
@@ -114,4 +116,4 @@ def _of_load(problem: Problem, calendars: Calendars, batch: UnitStep, resource: 
         is_cleaning = any(first <= start < last for first, last in cleanings)
         if amount := max(need.run * (start < until), need.changeover * is_cleaning):
             during = CHANGEOVER if is_cleaning else RUN
-            yield Held(step, start, end, amount, during, step.key in problem.past.steps)
+            yield ResourceHold(step, start, end, amount, during, step.key in problem.past.steps)

@@ -20,7 +20,7 @@ class Link(NamedTuple):
     wait: Wait
 
 
-class Life(NamedTuple):
+class UseWithin(NamedTuple):
     """A Use within: the step `last` ends at most so long after the step `first` has."""
 
     first: Key
@@ -68,7 +68,7 @@ def supply_links(problem: Problem) -> Iterator[Link]:
             yield Link([source], targets, problem.wait_after(source))
 
 
-def lives(problem: Problem) -> Iterator[Life]:
+def use_within_limits(problem: Problem) -> Iterator[UseWithin]:
     """Each Use within: from a batch's first step to the steps that draw on it, or to its own last step."""
     for order in problem.orders if problem.product_rules else ():
         most, last = problem.rules_of(order.product).use_within, len(problem.recipe(order))
@@ -79,7 +79,7 @@ def lives(problem: Problem) -> Iterator[Life]:
                 last > 1 and (order.name, last, batch) not in problem.past.steps
             )
             if (life := problem.life_of(order.name, batch)) is not None:
-                yield from (Life((order.name, 1, batch), key, life) for key in ahead or own)
+                yield from (UseWithin((order.name, 1, batch), key, life) for key in ahead or own)
 
 
 def last_keys(problem: Problem, order: Order) -> list[Key]:

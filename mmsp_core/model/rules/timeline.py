@@ -8,14 +8,20 @@ from mmsp_core.model.book.calendar import Calendar, Span, outside
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.changeovers import Grade
 from mmsp_core.model.records.plant import Unit
-from mmsp_core.model.rules.cleaning import Wear, is_settled, planned_preparation, run_so_far, wear_of
+from mmsp_core.model.rules.cleaning import (
+    CleaningState,
+    cleaning_states,
+    is_settled,
+    planned_preparation,
+    run_so_far,
+)
 from mmsp_core.model.rules.links import Stays, last_step, leaves, serving_steps, stays
 from mmsp_core.model.rules.loads import Load, loads_on, work_of
 from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.rules.turns import Turn, turns
 from mmsp_core.model.schedule import Key, Schedule, Step
 
-_CLEAN = Wear()
+_CLEAN = CleaningState()
 
 
 class UnitStep(NamedTuple):
@@ -88,18 +94,18 @@ def _on_unit(
     calendar, facts = Calendar(problem, unit.name), problem.past.steps
     steps = [step for step in schedule.by_unit.get(unit.name, ()) if step.order in problem.order]
     planned = list(turns(problem, unit, steps, given))
-    wears = _wears(problem, unit, calendar, planned)
+    states = _states_by_load(problem, unit, calendar, planned)
     started = loads_on(unit, (step for step in steps if step.key in facts))
     in_turn: list[tuple[Load, Turn | None]] = [(load, None) for load in started]
     in_turn += ((turn.load, turn) for turn in planned)
     before: Load = ()
     for load, turn in sorted(in_turn, key=lambda pair: pair[0][0].start) if started else in_turn:
-        step, wear = load[0], wears.get(load[0].key, _CLEAN) if wears else _CLEAN
+        step, state = load[0], states.get(load[0].key, _CLEAN) if states else _CLEAN
         changeover = setup = cleaning = 0
         span, idle = (step.start, step.start), []
         if turn:  # nobody knows how a fact was prepared
             changeover, setup = turn.changeover or 0, turn.setup
-            cleaning = max(changeover, unit.clean_time) * wear.is_cleaned
+            cleaning = max(changeover, unit.clean_time) * state.is_cleaned
             work = setup + max(changeover, cleaning)
             stated = planned_preparation(calendar, turn, work) if work and step.prepare else None
             span = _as_late_as_possible(
@@ -114,8 +120,8 @@ def _on_unit(
             working = member.end - member.start
             if turn or unit.can_pause:
                 pieces = (
-                    outside(wear.interruptions, member.start, member.end)
-                    if wear.interruptions
+                    outside(state.interruptions, member.start, member.end)
+                    if state.interruptions
                     else [member[3:]]
                 )
                 working = sum(calendar.working_time(*piece) for piece in pieces)
@@ -131,9 +137,9 @@ def _on_unit(
                 () if unit.max_load is None else load,
                 turn.grades if turn else (),
                 cleaning,
-                wear.run,
-                wear.interruptions,
-                wear.is_overdue,
+                state.run,
+                state.interruptions,
+                state.is_overdue,
                 max(departures),
             )
             changeover, setup, cleaning, idle = 0, 0, 0, []
@@ -146,7 +152,9 @@ def _as_late_as_possible(calendar: Calendar, until: int, work: int, is_exact: bo
     return start, calendar.after(start, work) if is_exact else until
 
 
-def _wears(problem: Problem, unit: Unit, calendar: Calendar, planned: Sequence[Turn]) -> dict[Key, Wear]:
+def _states_by_load(
+    problem: Problem, unit: Unit, calendar: Calendar, planned: Sequence[Turn]
+) -> dict[Key, CleaningState]:
     """How each load stands to the unit's cleanings, by its first step.
 
     It is empty if the unit is never cleaned.
@@ -155,9 +163,11 @@ def _wears(problem: Problem, unit: Unit, calendar: Calendar, planned: Sequence[T
         return {}
     run, within = run_so_far(problem, unit)
     ahead = [turn for turn in planned if not is_settled(problem, turn.load[0])]
-    wears = zip(ahead, wear_of(problem, unit, calendar, ahead, run), strict=True)
-    found = {key: Wear(interruptions=spans) for key, spans in within.items() if key in problem.past.steps}
-    return found | {turn.load[0].key: wear for turn, wear in wears}
+    states = zip(ahead, cleaning_states(problem, unit, calendar, ahead, run), strict=True)
+    found = {
+        key: CleaningState(interruptions=spans) for key, spans in within.items() if key in problem.past.steps
+    }
+    return found | {turn.load[0].key: state for turn, state in states}
 
 
 def waits(problem: Problem, schedule: Schedule) -> list[Waiting]:

@@ -18,7 +18,6 @@ from mmsp_core.model.verifier.violation import (
     SEND_AHEAD,
     Violation,
 )
-from mmsp_core.model.verifier.violation import TANKS as TANKS
 
 
 def equipment_rules(

@@ -6,8 +6,8 @@ from mmsp_core.model.book.allotment import is_for_stock
 from mmsp_core.model.clock import exact_text, number_text
 from mmsp_core.model.materials.ledger import Lack, Ledger
 from mmsp_core.model.materials.made import held_sizes
-from mmsp_core.model.materials.shortages import excuses
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.shortages import reasons_for_lacking
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.amounts import quantity_of
 from mmsp_core.model.records.batches import ROUNDING
@@ -26,12 +26,12 @@ from mmsp_core.model.verifier.violation import (
 
 def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     """Every rule of material that the schedule breaks."""
-    yield from _own_clocks(problem, schedule)
+    yield from _own_routes_in_time(problem, schedule)
     if not problem.chooses_batches:
         return
     ledger = Ledger(problem, schedule)
     yield from (_lack(problem, lack) for lack in ledger.lacks)
-    for name, excuse in excuses(problem, ledger.supplies).items():
+    for name, excuse in reasons_for_lacking(problem, ledger.supplies).items():
         if not excuse:
             order, lacks = problem.order[name], quantity_of(problem.allotment.lacking[name])
             what = f"lacks {number_text(lacks)} of its {number_text(order.quantity or 0)}"
@@ -41,7 +41,7 @@ def material_rules(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     yield from _sizes(problem, schedule)
 
 
-def _own_clocks(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
+def _own_routes_in_time(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     """Checks that each batch ends its own route before its Use within is over."""
     for (name, batch), steps in schedule.by_batch.items() if problem.product_rules else ():
         life, first, last = problem.life_of(name, batch), steps[0], steps[-1]
@@ -83,7 +83,7 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
 
     Those of units are checked with the steps.
     """
-    held, limits, peers = set(held_sizes(problem)), AllLimits(problem), dict[str, list[Order]]()
+    held, limits, peers = set(held_sizes(problem)), AllSizeLimits(problem), dict[str, list[Order]]()
     for order in problem.book_orders:
         peers.setdefault(order.product, []).append(order)
     for size in problem.sizes:
@@ -104,7 +104,7 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             size not in held
             and not is_for_stock(order)
             and quantity > limits.of(size.product, order.recipe).highest_minimum * ROUNDING
-            and (stranger := _stranger(problem, size, peers[size.product]))
+            and (stranger := _distant_sharer(problem, size, peers[size.product]))
         ):
             window = problem.rules_of(size.product).merge_within
             why = f"are not due within {exact_text(window or 0)} of each other"
@@ -112,7 +112,7 @@ def _sizes(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
             yield Violation(SIZES, f"{size.order} and {stranger} share a batch, but {why}.", step)
 
 
-def _stranger(problem: Problem, size: BatchSize, peers: list[Order]) -> str:
+def _distant_sharer(problem: Problem, size: BatchSize, peers: list[Order]) -> str:
     """An order that shares the batch although it is not due close enough to the batch's own.
 
     Mostly there is none. Surplus may go to any order, so this counts only where the others take more than the

@@ -80,7 +80,7 @@ class Risk:
             ends.append(self._order_ends(plays))
             overruns, self._late_weight_behind = (
                 overruns + plays.overruns,
-                self._late_weight_behind + plays.stakes,
+                self._late_weight_behind + plays.late_weights,
             )
         self._ends = np.concatenate(ends)
         self.orders = self._orders()

@@ -101,7 +101,7 @@ def order_rows(risk: "Risk") -> list[list[Cell]]:
 def _option_rows(advice: Advice) -> list[list[Cell]]:
     gain = f"Gain in {advice.figure.lower()} ({advice.plan.problem.clock.symbol})"
     rows: list[list[Cell]] = [["Change", "Kind", gain, "Late orders"]]
-    rows += [[o.text, o.kind.capitalize(), o.gain, o.late] for o in advice.options]
+    rows += [[o.text, o.kind.capitalize(), o.gain, o.late if o.gain else None] for o in advice.options]
     return rows
 
 

@@ -6,15 +6,15 @@ from typing import NoReturn
 
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.notices import InputError
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.result import Result
 from mmsp_core.model.rules.links import awaited_by
 from mmsp_core.model.rules.loads import why_not_together
 from mmsp_core.model.rules.transfers import connected_units
 from mmsp_core.model.schedule import Key, Schedule, Step
-from mmsp_core.model.verifier.equipment import CONNECTIONS
-from mmsp_core.model.verifier.verify import Violation, verify
+from mmsp_core.model.verifier.verify import verify
+from mmsp_core.model.verifier.violation import CONNECTIONS, Violation
 from mmsp_core.planning.editing.edit import editable, edited, with_fixed, with_their_loads
 from mmsp_core.planning.editing.rows import Rows
 
@@ -155,7 +155,7 @@ class _Edit:
         if start < (arrival := self._arrival(step)):
             cause = "its earlier steps" if step.place > 1 else "the orders that feed it"
             text = f"{step.order} cannot reach {problem.name_of(step)} before {at(arrival)}"
-            if arrival == Alone(problem).supplied(step.key):
+            if arrival == EmptyPlant(problem).supplied(step.key):
                 supplies = problem.supplies_to[step.key]
                 late = next((row for row in supplies if row.source.moment == arrival), None)
                 late = late or next(row for row in supplies if row.source.order)
@@ -163,7 +163,7 @@ class _Edit:
             raise InputError(f"{text}: {cause} come first.")
 
     def _arrival(self, step: Step) -> int:
-        alone, order = Alone(self.problem), self.problem.order
+        alone, order = EmptyPlant(self.problem), self.problem.order
         return max(alone.arrival(order[s.order], s.place, s.batch) or 0 for s in self.rows.load(step))
 
     def carry_out(

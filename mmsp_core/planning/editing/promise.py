@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
+from mmsp_core.model.materials.choices import CAUTIOUS, BatchingStyle, Choices
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.measures.figures import outcomes
@@ -19,7 +19,7 @@ from mmsp_core.planning.editing.edit import edited
 from mmsp_core.planning.history import pinned
 
 # For the new order's batches, and its components'. The first that ends soonest is taken.
-_CHOICES = (Choices(), Choices(Style(vessels=-1)), Choices(CAUTIOUS, uses_leftovers=False))
+_CHOICES = (Choices(), Choices(BatchingStyle(vessels=-1)), Choices(CAUTIOUS, uses_leftovers=False))
 _LOADS_TRIED = 3  # for each new step
 
 

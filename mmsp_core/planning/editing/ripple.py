@@ -125,7 +125,7 @@ class _Ripple:
             if not len(pushed):
                 break
             step, attempt = pushed[best.slots["start"][pushed].argmin()], best.attempt
-            aside = self._arrays.lines.group == self._arrays.lines.group[step]
+            aside = self._arrays.step_lists.group == self._arrays.step_lists.group[step]
             asked = asked | aside
             earlier = attempt.draft.copy()
             for side in ("start", "end"):
@@ -168,7 +168,7 @@ class _Ripple:
 
     def _is_tied(self) -> Array:
         """By step: whether it is tied to one that the planner moved."""
-        group = self._arrays.lines.group
+        group = self._arrays.step_lists.group
         return np.isin(group, group[self._own])
 
     def _with(self, slots: Array, moved: Step) -> Array:
@@ -224,11 +224,11 @@ class _Ripple:
             np.maximum.at(turn, early, turn[sources[is_early]] + lengths + 1)
         if not attempt.tied:
             return np.argsort(turn[:-1], kind="stable")
-        lines = self._arrays.lines
+        lines = self._arrays.step_lists
         return lines.in_turn(-turn)[::-1].copy() if backward else lines.in_turn(turn)
 
     def _disturbance(self, slots: Array) -> float:
-        old, typical, shares = self._old, self._typical, self._arrays.shares
+        old, typical, shares = self._old, self._typical, self._arrays.order_batches
         shift = np.abs(slots["start"] - old["start"]).astype(float)
         cost = (shift * (1 + shift / (_FAR_OFF * typical)).clip(max=2))[~self._own].sum()
         cost += typical * differs(slots, old).sum()

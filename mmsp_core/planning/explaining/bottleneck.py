@@ -15,7 +15,7 @@ from mmsp_core.model.measures.figures import outcomes
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.plant import Resource
 from mmsp_core.model.rules.capacity import levels_of, shortages
-from mmsp_core.model.rules.holds import Held, holds
+from mmsp_core.model.rules.holds import ResourceHold, holds
 from mmsp_core.model.rules.links import last_step
 from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule, Step
@@ -104,7 +104,7 @@ class Strains:
         return {held.step: held.amount for held in by_amount if held.step in self.busy}
 
     @cached_property
-    def _holds(self) -> dict[str, list[Held]]:
+    def _holds(self) -> dict[str, list[ResourceHold]]:
         return {r.name: list(holds(self._problem, self._schedule, r)) for r in self._problem.resources}
 
     def _of_resources(self) -> Iterator[Strain]:

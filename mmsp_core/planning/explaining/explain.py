@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mmsp_core.model.clock import duration_text
 from mmsp_core.model.measures.figures import Outcome, outcomes
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.links import last_step
 from mmsp_core.model.rules.numbering import numbered
@@ -88,7 +88,7 @@ def explain(problem: Problem, schedule: Schedule, only: slice | str = slice(None
     wanted = late[only] if isinstance(only, slice) else [o for o in late if o.order.name == only]
     if wanted:
         delays, setbacks = Delays(problem, schedule, rows), Setbacks(problem, schedule, rows)
-        alone = Alone(_undisturbed(problem))
+        alone = EmptyPlant(_undisturbed(problem))
         explained = {o.order.name: _explanation(problem, o, delays, alone, setbacks) for o in wanted}
     return Explanations(
         explained, Strains(problem, schedule, rows).sentence if isinstance(only, slice) else ""
@@ -122,7 +122,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _explanation(
-    problem: Problem, outcome: Outcome, source: Delays, alone: Alone, setbacks: Setbacks
+    problem: Problem, outcome: Outcome, source: Delays, alone: EmptyPlant, setbacks: Setbacks
 ) -> Explanation:
     order = outcome.order
     if problem.arrival(order) == outcome.end:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mmsp_core.model.clock import LONGEST
 from mmsp_core.model.materials.shortages import all_supplies, destinations
 from mmsp_core.model.measures.figures import outcomes
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.materials import TO_BUY, Source
 from mmsp_core.model.schedule import Schedule
@@ -41,7 +41,11 @@ def material_bottleneck(problem: Problem, schedule: Schedule) -> str:
     late = {o.order.name: o.tardiness for o in outcomes(problem, schedule)} if problem.stock else {}
     if not (awaited := awaited_supplies(problem, late)):
         return ""
-    waiting, supplied, owed = Alone(problem), Alone(_with_all_material_there(problem)), dict[str, int]()
+    waiting, supplied, owed = (
+        EmptyPlant(problem),
+        EmptyPlant(_with_all_material_there(problem)),
+        dict[str, int](),
+    )
     for order in (problem.order[name] for name in set().union(*(row.orders for row in awaited))):
         due = order.due or 0
         owed[order.name] = max(

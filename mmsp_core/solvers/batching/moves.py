@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from mmsp_core.model.materials.choices import CAUTIOUS, Choices, Style
+from mmsp_core.model.materials.choices import CAUTIOUS, BatchingStyle, Choices
 from mmsp_core.model.materials.shortages import origins
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import Order
 
 Move = Callable[[Choices], Choices]
 
-_REACHES = 0.5, 0.25, 0.0, 1.0  # the values of `Style.reach`, in the order in which they are tried
+_REACHES = 0.5, 0.25, 0.0, 1.0  # the values of `BatchingStyle.reach`, in the order in which they are tried
 _MOST_PARTS = 4  # into which a need is split
 
 
@@ -22,10 +22,10 @@ def moves(problem: Problem, urgent: Sequence[Order], horizon: int) -> Iterator[M
 
     `problem` has batches, `urgent` has its orders with the latest first, and `horizon` is its plan's length.
     """
-    limits, bill = AllLimits(problem), problem.bill
+    limits, bill = AllSizeLimits(problem), problem.bill
     behind = (problem.order[name].product for order in urgent for name, _ in origins(problem, order))
     products = list(dict.fromkeys(behind))
-    turns = {product: len(limits.of(product).vessel_turns) for product in products}
+    turns = {product: len(limits.of(product).fill_patterns) for product in products}
     if problem.progress:
         yield lambda choices: replace(choices, uses_leftovers=False)
     yield from (
@@ -61,7 +61,7 @@ def _changes(problem: Problem, turns: int) -> Iterator[dict[str, Any]]:
 
 
 def _for_all(problem: Problem, change: dict[str, Any], choices: Choices) -> Choices:
-    def changed(style: Style) -> Style:
+    def changed(style: BatchingStyle) -> BatchingStyle:
         return style._replace(**change)
 
     of_item = {item: changed(style) for item, style in choices.of_item.items()}

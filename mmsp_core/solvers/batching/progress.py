@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from mmsp_core.model.materials.made import stamped
+from mmsp_core.model.materials.made import with_quantities
 from mmsp_core.model.measures.figures import Score
 from mmsp_core.model.measures.slack import has_margins
 from mmsp_core.model.problem import Problem
@@ -37,7 +37,9 @@ class CombinedProgress:
         if trial.schedule and self.monitor.options.method == "caga-plus":
             self._trial = trial
             if not self._has_plan:  # an update would keep the old plan instead, mended
-                self.monitor.report(trial.score, None, partial(stamped, trial.problem, trial.schedule))
+                self.monitor.report(
+                    trial.score, None, partial(with_quantities, trial.problem, trial.schedule)
+                )
 
     def forwarder(self, problem: Problem) -> Callable[[Progress], None]:
         """Return the `on_progress` for the second search, which passes its reports on to this curve."""
@@ -50,7 +52,7 @@ class CombinedProgress:
 
             def schedule() -> Schedule | None:
                 found = trial.schedule if trial else progress.best_schedule()
-                return found and stamped(problem, found)
+                return found and with_quantities(problem, found)
 
             monitor.report(trial.score if trial else point.best, point.mean, schedule)
 
@@ -59,7 +61,9 @@ class CombinedProgress:
     def ending(self, found: Result) -> Schedule | None:
         """Return the stamped schedule that the run ends with, and make it the curve's last point."""
         trial = self._better_trial(found.score)
-        schedule = stamped(trial.problem, trial.schedule) if trial and trial.schedule else found.schedule
+        schedule = (
+            with_quantities(trial.problem, trial.schedule) if trial and trial.schedule else found.schedule
+        )
         self.monitor.report(trial.score if trial else found.score, None, lambda: schedule)
         return schedule
 

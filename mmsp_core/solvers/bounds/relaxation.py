@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mmsp_core.model.measures.slack import fastest_times
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.batches import Batch
 from mmsp_core.model.records.orders import Fixed, Order
@@ -19,7 +19,7 @@ def without_process_rules(problem: Problem) -> Problem:
     Feeds become releases, waits are dropped, and a resource always has its largest capacity. What has started
     is cut from the routes. A shared batch counts only for the order under which it is made.
     """
-    alone, recipes, orders = Alone(problem), dict[tuple[object, ...], Recipe](), list[Order]()
+    alone, recipes, orders = EmptyPlant(problem), dict[tuple[object, ...], Recipe](), list[Order]()
     fixed, facts, now = list[Fixed](), problem.past.steps, problem.now
     for order in problem.open_orders:
         serving, places = problem.serving(order), problem.places(order)
@@ -94,7 +94,7 @@ def least_alone(problem: Problem, objective: str) -> tuple[float, float]:
     """Bound the weighted lateness, and the makespan or flow time, with every batch alone but keeping its
     waits.
     """
-    alone = Alone(problem)
+    alone = EmptyPlant(problem)
     pairs = [(order, alone.end(order)) for order in problem.open_orders if problem.counts(order)]
     ends = [end for _, end in pairs]
     lateness = sum(order.weight * max(0, end - order.due) for order, end in pairs if order.due is not None)

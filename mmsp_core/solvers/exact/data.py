@@ -15,7 +15,7 @@ from mmsp_core.model.records.batches import Batch
 from mmsp_core.model.records.orders import Order
 from mmsp_core.model.records.plant import Unit
 from mmsp_core.model.rules.capacity import capacities
-from mmsp_core.model.rules.links import links, lives
+from mmsp_core.model.rules.links import links, use_within_limits
 from mmsp_core.model.rules.numbering import numbered
 from mmsp_core.model.schedule import Schedule, Step
 from mmsp_core.solvers.exact.horizon import Horizon
@@ -72,7 +72,7 @@ class ModelData:
                 )
             )
             self.stays.update(() if storage else self.lags[-1].sources)
-        for first, last, life in lives(problem):
+        for first, last, life in use_within_limits(problem):
             if first in problem.past.steps:  # the facts of a batch are one task, which may end later
                 self._last_ends[self.index[last]] = min(
                     (problem.past.steps[first].end + life) // self.tick,

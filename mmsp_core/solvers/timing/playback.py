@@ -14,7 +14,7 @@ from mmsp_core.model.book.calendar import Calendars, Span, total
 from mmsp_core.model.clock import WEEK
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.fixed import first_free_moment
-from mmsp_core.model.rules.links import leaves, links, lives, stays
+from mmsp_core.model.rules.links import leaves, links, stays, use_within_limits
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Key, Schedule, Step
 from mmsp_core.solvers.translation.arrays import Arrays
@@ -86,7 +86,7 @@ class Player:
         rows = [(turn[key], at, link.wait.most) for at, link in enumerate(found) for key in link.targets]
         waits = np.array(rows, np.int64).reshape(-1, 3)
         self._waits = waits[~self.turns["has_started"][waits[:, 0]]]
-        clocks = [(turn[first], turn[last], most) for first, last, most in lives(self._problem)]
+        clocks = [(turn[first], turn[last], most) for first, last, most in use_within_limits(self._problem)]
         self._lives = np.array(clocks, np.int64).reshape(-1, 3)
 
     def _free_the_prompt(self) -> None:

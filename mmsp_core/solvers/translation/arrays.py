@@ -120,14 +120,6 @@ class Arrays:
                 values[joint],
             )
 
-    @property
-    def shares(self) -> Array:
-        return self.order_batches
-
-    @property
-    def lines(self) -> StepLists:
-        return self.step_lists
-
     def slots(self, schedule: Schedule) -> Array:
         return slots_of(self.problem, self.steps, schedule)
 

@@ -1,13 +1,13 @@
 """What is known before any search: which fixed steps are history, and why no schedule can exist."""
 
 from mmsp_core.model.obstacles.find import find_obstacles
-from mmsp_core.model.obstacles.forbidden_changeovers import walled_in
+from mmsp_core.model.obstacles.forbidden_changeovers import changeover_obstacles
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.fixed import fixed_steps, is_history
 from mmsp_core.model.rules.links import emptyings
 from mmsp_core.model.schedule import Schedule, Step
-from mmsp_core.model.verifier.equipment import TANKS
 from mmsp_core.model.verifier.verify import verify
+from mmsp_core.model.verifier.violation import FORBIDDEN_CHANGEOVER, SEQUENCE, TANKS
 
 
 def history(problem: Problem, fixed: Schedule) -> Schedule:
@@ -29,7 +29,7 @@ def history(problem: Problem, fixed: Schedule) -> Schedule:
 
 def obstacles(problem: Problem) -> list[str]:
     """Return reasons why no valid schedule can exist. There may be others, which only a search finds."""
-    reasons = [str(obstacle) for obstacle in find_obstacles(problem) or walled_in(problem)]
+    reasons = [str(obstacle) for obstacle in find_obstacles(problem) or changeover_obstacles(problem)]
     if reasons or not problem.fixed:
         return reasons
     # Two fixed steps that leave no time for their changeover (rule 4), or whose changeover is forbidden (rule
@@ -37,5 +37,7 @@ def obstacles(problem: Problem) -> list[str]:
     return [
         violation.message
         for violation in verify(problem, fixed_steps(problem))
-        if violation.rule in (4, 5, TANKS) and violation.step and is_history(problem, violation.step)
+        if violation.rule in (SEQUENCE, FORBIDDEN_CHANGEOVER, TANKS)
+        and violation.step
+        and is_history(problem, violation.step)
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmsp_core.engine.plant import FAR, LAG, Array
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.rules.links import Link, emptyings, links, lives
+from mmsp_core.model.rules.links import Link, emptyings, links, use_within_limits
 from mmsp_core.solvers.translation.steps import Steps
 
 _ARC = np.dtype(
@@ -105,7 +105,7 @@ def _arcs(problem: Problem, table: Steps, is_open: Array, fixed: Array) -> Array
                 )
                 for s in sources
             ]
-    for first, later, life in lives(problem):  # where parts are sent ahead, the two may overlap
+    for first, later, life in use_within_limits(problem):  # where parts are sent ahead, the two may overlap
         least = -FAR // 4 * equipment.sends_ahead
         rows.append(
             (table.index(*first), table.index(*later), least, life, -FAR // 4, False, True, False, False)

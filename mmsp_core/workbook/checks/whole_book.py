@@ -7,10 +7,10 @@ from dataclasses import replace
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import unplanned
 from mmsp_core.model.notices import InputError, Notice
-from mmsp_core.model.obstacles.alone import Alone
 from mmsp_core.model.obstacles.contradictions import contradictions
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.obstacles.find import find_obstacles
-from mmsp_core.model.obstacles.forbidden_changeovers import walled_in
+from mmsp_core.model.obstacles.forbidden_changeovers import changeover_obstacles
 from mmsp_core.model.older_formats import literal_warnings
 from mmsp_core.model.problem import Problem
 from mmsp_core.workbook import limits
@@ -53,7 +53,7 @@ def _blocked_by_changeovers(problem: Problem, places: Places) -> Iterator[Notice
 
     These are not errors, since an update may know better what the units ran last.
     """
-    for subject, message, cure in walled_in(problem):
+    for subject, message, cure in changeover_obstacles(problem):
         yield Notice("warning", f"No schedule exists. {message}", cure, *places.get(subject, Place()))
 
 
@@ -129,7 +129,7 @@ def _late_alone(problem: Problem, places: Places, under_way: Collection[str]) ->
     """Warns of orders that would be late even with the plant to themselves."""
     if problem.chooses_batches:  # other batches may be sooner than these
         return
-    alone, at = Alone(problem), problem.clock.moment_text
+    alone, at = EmptyPlant(problem), problem.clock.moment_text
     started = {*under_way, *(key[0] for key in problem.past.steps)}
     late = [
         (order.name, order.due, end)

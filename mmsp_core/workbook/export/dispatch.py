@@ -11,7 +11,7 @@ from mmsp_core.model.records.plant import Downtime
 from mmsp_core.model.result import Result
 from mmsp_core.model.rules.timeline import unit_steps
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verifier.verify import Violation
+from mmsp_core.model.verifier.violation import Violation
 from mmsp_core.workbook.export.jobs import Line, column_key, job_lines, job_table, lines_in
 from mmsp_core.workbook.export.reports import Report, UnitSteps
 from mmsp_core.workbook.files.layout import DATE_TIME, WEEKDAY_TIME

@@ -14,7 +14,7 @@ from mmsp_core.model.rules.expiry import marks
 from mmsp_core.model.rules.loads import load_names
 from mmsp_core.model.rules.timeline import UnitStep
 from mmsp_core.model.schedule import Schedule
-from mmsp_core.model.verifier.verify import Violation
+from mmsp_core.model.verifier.violation import Violation
 from mmsp_core.workbook.files.writer import Cell, without_empty_columns
 from mmsp_core.workbook.schema.records import Rows, with_extras
 from mmsp_core.workbook.schema.types import due_cell

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import pytest
 
-from mmsp_core.model.materials.choices import Choices, Style
+from mmsp_core.model.materials.choices import BatchingStyle, Choices
 from mmsp_core.model.materials.made import made_quantities
 from mmsp_core.model.materials.netting import netted
 from mmsp_core.model.materials.shortages import unplanned
-from mmsp_core.model.materials.sizing import AllLimits
+from mmsp_core.model.materials.sizing import AllSizeLimits
 from tests.material_plants import book
 
 
 def sizes(problem, **style):
-    return [(size.order, size.quantity) for size in netted(problem, Choices(Style(**style))).sizes]
+    return [(size.order, size.quantity) for size in netted(problem, Choices(BatchingStyle(**style))).sizes]
 
 
 def test_stock_serves_the_earliest_due_and_one_bulk_batch_serves_the_rest():
@@ -88,10 +88,10 @@ def test_a_batch_fits_the_shifts_of_a_unit_that_cannot_pause():
 def test_no_batch_falls_between_the_vessels():
     units = "Unit,Stage,Min batch,Max batch\nBig,Mix,3000,4000\nSmall,Mix,,1000\nLine,Fill,,"
     problem = book(units=units, times="Product,Stage,Time\nSauce,Mix,2\nBottle,Fill,1")
-    limits = AllLimits(problem).of("Sauce")
+    limits = AllSizeLimits(problem).of("Sauce")
     assert limits.ranges == [(0, 1000), (3000, 4000)]
     assert [limits.split(2_000_000_000, turn) for turn in ([4000], [1000])] == [[3000], [1000, 1000]]
-    assert limits.split(4_500_000_000, limits.vessel_turns[1]) == [3600, 900]
+    assert limits.split(4_500_000_000, limits.fill_patterns[1]) == [3600, 900]
 
 
 @pytest.mark.parametrize(

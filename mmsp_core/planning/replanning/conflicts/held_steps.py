@@ -10,8 +10,8 @@ from itertools import pairwise
 
 from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.notices import Notice
-from mmsp_core.model.obstacles.alone import Alone
-from mmsp_core.model.obstacles.reach import Reach
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
+from mmsp_core.model.obstacles.reach import ReachableStarts
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.rules.capacity import overloads
 from mmsp_core.model.rules.holds import holds
@@ -122,13 +122,13 @@ def _conflicts(
                 yield violation, _overloading(problem, part)
         elif violation.rule not in _DEPEND_ON_THE_BATCH_BEFORE or step.key not in open_keys:
             yield violation, [step]
-    alone = Alone(problem)
+    alone = EmptyPlant(problem)
     for step in sorted(held):
         arrival = alone.arrival(problem.order[step.order], step.place, step.batch)
         if arrival is not None and arrival > step.start:
             text = f"The batch or its material cannot be there before {problem.clock.moment_text(arrival)}."
             yield Violation(PRECEDENCE, text, step), [step]
-    for end in Reach(problem).dead_ends() if problem.process_rules else ():
+    for end in ReachableStarts(problem).dead_ends() if problem.process_rules else ():
         if end.since in held:
             text = (
                 f"{end.order.name} could not go on to {problem.step_name(end.order.name, end.place)} in time."

@@ -14,7 +14,7 @@ from mmsp_core.model.book.allotment import by_importance
 from mmsp_core.model.clock import MINUTE
 from mmsp_core.model.left_out import rejoined, set_aside
 from mmsp_core.model.materials.choices import CAUTIOUS, Choices
-from mmsp_core.model.materials.made import stamped, with_sizes
+from mmsp_core.model.materials.made import with_quantities, with_sizes
 from mmsp_core.model.materials.netting import MaterialLacking
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
@@ -93,7 +93,7 @@ class _Resolver:
                 assert attempt.schedule is not None
                 return (
                     attempt.problem,
-                    stamped(attempt.problem, attempt.schedule),
+                    with_quantities(attempt.problem, attempt.schedule),
                     [*self._notices, *attempt.notices],
                 )
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from mmsp_core.model.book.calendar import Calendars
 from mmsp_core.model.book.past import Past
-from mmsp_core.model.book.progress import Located
+from mmsp_core.model.book.progress import LocatedProgress
 from mmsp_core.model.materials.ledger import Ledger
 from mmsp_core.model.notices import InputError, Notice
 from mmsp_core.model.problem import Problem
@@ -152,7 +152,7 @@ class CarriedOut:
         """Writes the reports into the record, with the earlier steps of their batches that they imply."""
         problem = self._problem
         closed = [row for row in self.rows.values() if row.status == DONE]
-        located = Located(problem, reports, self._planned, {row.key: row for row in closed})
+        located = LocatedProgress(problem, reports, self._planned, {row.key: row for row in closed})
         _check_reports(problem, located, self.aborted)
         for row in (row for row in located.others if row.status == ABORTED):
             self._reported_aborted(row)
@@ -206,7 +206,7 @@ class CarriedOut:
                         )
         return found
 
-    def _note_if_rewritten(self, step: Step, located: Located) -> None:
+    def _note_if_rewritten(self, step: Step, located: LocatedProgress) -> None:
         """Notes for a warning that a later step's report makes this one start earlier than planned."""
         planned = self._planned.step.get(step.key)
         later = ((step.order, place, step.batch) for place in self._places_from(step.key))
@@ -395,7 +395,7 @@ def facts_of(problem: Problem, now: int) -> list[Fact]:
     ]
 
 
-def _check_reports(problem: Problem, located: Located, aborted: Sequence[Fact]) -> None:
+def _check_reports(problem: Problem, located: LocatedProgress, aborted: Sequence[Fact]) -> None:
     """Raises InputError for the reports that fit no step, or that lie in the future.
 
     `aborted` are the plan's own aborted runs. A breakdown that is yet to begin may end those after now.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mmsp_core.model.book.progress import Located
+from mmsp_core.model.book.progress import LocatedProgress
 from mmsp_core.model.problem import Problem
 from mmsp_core.model.records.orders import (
     ABORTED,
@@ -233,7 +233,7 @@ def _step(draft: Draft, values: Values, row: int) -> tuple[str | None, int | Non
 
 def _check(draft: Draft, problem: Problem, found: dict[Fact, tuple[Values, int]]) -> None:
     """Reports facts that fit no step of their order, and steps that are reported twice."""
-    located = Located(problem, found)
+    located = LocatedProgress(problem, found)
     for fact, message, cure in located.faults:
         values, row = found[fact]
         if fact.unit is None and "Unit" in cure:  # a replanning knows it from the plan

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from mmsp_core.model.obstacles.alone import Alone
+from mmsp_core.model.obstacles.empty_plant import EmptyPlant
 from mmsp_core.model.records.orders import Fixed
 from mmsp_core.model.records.plant import Downtime, Resource, ResourceUse
 from mmsp_core.model.rules.fixed import fixed_steps
@@ -16,7 +16,7 @@ def with_units(problem, **fields):
 
 
 def ends(problem):
-    return [end / hours(1) for end in Alone(problem).ends(problem.orders[0])]
+    return [end / hours(1) for end in EmptyPlant(problem).ends(problem.orders[0])]
 
 
 def test_each_stage_takes_the_unit_that_ends_first():

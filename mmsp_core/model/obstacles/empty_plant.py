@@ -23,7 +23,7 @@ class _Option(NamedTuple):
     unit: str  # empty in a plant without connections, where alike units count once
 
 
-class Alone:
+class EmptyPlant:
     """The earliest times of each order in an empty plant. They show obstacles, and bound every schedule."""
 
     def __init__(self, problem: Problem) -> None:
