@@ -14,6 +14,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -67,6 +68,15 @@ def mend_path_file() -> None:
                 file.write_text(f"{os.path.relpath(ROOT, packages)}\n", encoding="ascii")
 
 
+def compile_optimiser(*parts: str) -> None:
+    """Fills the cache with these parts of the engine. If that fails, the first search compiles them."""
+    script = (
+        "import sys; sys.path.insert(0, sys.argv[1]);"
+        " from mmsp_core.solvers.warmup import prepare; prepare(tuple(sys.argv[2:]))"
+    )
+    succeeds(PYTHON, "-c", script, ROOT, *parts, quiet=True)
+
+
 def install(requirements: str, extra: str = "") -> None:
     """Installs the pinned libraries and this project into .venv, unless they are there already.
 
@@ -93,10 +103,20 @@ def install(requirements: str, extra: str = "") -> None:
             cure = "On Debian and Ubuntu, first run: sudo apt install python3-venv"
         sys.exit(f"Could not make .venv. {cure}")
     packages = ("--requirement", ROOT / requirements, "--editable", f"{ROOT}{extra}")
-    if not succeeds(*pip, "install", "--quiet", "--no-compile", *packages):
-        cure = unsupported() or "Check the network, then run this again."
-        sys.exit(f"The install failed; the lines above say why. {cure}")
-    mend_path_file()
+    pip_install = (*pip, "install", "--quiet", "--no-compile")
+    with ThreadPoolExecutor(1) as background:
+        # The optimiser needs only two libraries. With those first, it compiles while the others arrive.
+        compiler = ("--constraint", ROOT / PRODUCT, "numba", "platformdirs")
+        compiles = not installed and succeeds(*pip_install, *compiler, quiet=True)
+        if compiles:
+            background.submit(compile_optimiser, "general")
+        if not succeeds(*pip_install, *packages):
+            cure = unsupported() or "Check the network, then run this again."
+            sys.exit(f"The install failed; the lines above say why. {cure}")
+        mend_path_file()
+        if compiles:
+            print("Compiling the optimiser.", file=sys.stderr, flush=True)
+            compile_optimiser("rules", "paths", "dispatch")
     if sys.platform == "win32" and not succeeds(PYTHON, "-c", _NEEDS_RUNTIME, quiet=True):
         sys.exit(
             "The optimiser needs the Microsoft Visual C++ Redistributable (x64). Install it from"

@@ -1,11 +1,14 @@
 import os
 import subprocess
 import sys
+import threading
 import venv
 
 import pytest
 
 import run
+from mmsp_core.solvers.warmup import parts_for
+from tests.plants import plant
 
 
 @pytest.mark.parametrize(
@@ -49,7 +52,7 @@ def test_each_set_of_libraries_is_installed_once(monkeypatch, tmp_path):
     installs = []
 
     def succeeds(*command, quiet=False):
-        if "install" in command:
+        if "--editable" in command:
             installs.append((command[-3].name, command[-1].removeprefix(str(run.ROOT))))
         return True
 
@@ -61,6 +64,28 @@ def test_each_set_of_libraries_is_installed_once(monkeypatch, tmp_path):
     for command in ("test", "app", "benchmark", "test", "benchmark"):
         run.main([command])
     assert installs == [(run.DEVELOPMENT, ""), (run.PRODUCT, "[benchmark]")]
+
+
+def test_the_first_install_compiles_the_search_while_the_other_libraries_arrive(monkeypatch, tmp_path):
+    compiling, compiled = threading.Event(), []
+
+    def succeeds(*command, quiet=False):
+        return "--editable" not in command or compiling.wait(timeout=30)
+
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    monkeypatch.setattr(run, "succeeds", succeeds)
+    monkeypatch.setattr(run, "compile_optimiser", lambda *parts: (compiled.extend(parts), compiling.set()))
+    run.install(run.PRODUCT)
+    assert set(compiled) == set(parts_for(plant({"Mix": ["M"]}, {"A": {"M": 1}}))) - {"play", "genetic"}
+
+
+def test_the_optimiser_compiles_without_the_other_libraries(monkeypatch):
+    commands = []
+    monkeypatch.setattr(run, "succeeds", lambda *command, quiet: commands.append(command))
+    run.compile_optimiser("rules")
+    ((_, _, script, *arguments),) = commands
+    absent = "import sys; sys.modules.update(dict.fromkeys(['pandas', 'ortools', 'streamlit', 'openpyxl']));"
+    subprocess.run([sys.executable, "-c", absent + script, *map(str, arguments)], check=True)
 
 
 def test_an_install_step_may_print_letters_that_the_code_page_lacks(monkeypatch):
