@@ -101,15 +101,15 @@ class Setbacks:
         for down in reversed(hits):
             what = f"{down.unit or 'The plant'} is down from {at(down.start)} to {at(down.end)}"
             yield Setback(f"{what} ({down.reason})" if down.reason else what, down.end - down.start)
+        usual = problem.duration(order, step.place, step.unit, step.batch)
         if planned and step.end > planned.end:
             if (delay := step.start - planned.start) > 0:
                 yield Setback(f"{name} started {duration_text(delay)} later than planned", delay)
-            calendar = self._calendars[step.unit]
-            overrun = self._batch[step.key].working - calendar.working_time(planned.start, planned.end)
-            if overrun > 0:
+            # A breakdown since then has taken working time out of the planned span, and is no overrun.
+            allowed = max(self._calendars[step.unit].working_time(planned.start, planned.end), usual or 0)
+            if (overrun := self._batch[step.key].working - allowed) > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         elif step.key in problem.past.steps and not planned:
-            usual = problem.duration(order, step.place, step.unit, step.batch)
             if usual and (overrun := self._batch[step.key].working - usual) > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         if (row := problem.fixed_step.get(step.key)) and (

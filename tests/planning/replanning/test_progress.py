@@ -125,7 +125,8 @@ def test_interrupted_batches_are_decided_one_by_one():
     )
     new = replanned(plan, 2, downtime=[(None, 2, 3)], interrupted={"A": "pause", "*": "restart"}).result
     assert (runs(new, "A"), runs(new, "B")) == ([("V1", 0, 7)], [("V2", 3, 9)])
-    assert "the plant is down from 2 h to 3 h (Breakdown)" in why(new, "A")
+    assert "The plant is down from 2 h to 3 h (Breakdown)" in why(new, "A")
+    assert "overran" not in why(new, "A")
 
 
 def test_a_late_order_names_the_batch_that_was_fixed_in_its_way():

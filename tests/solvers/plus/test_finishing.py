@@ -58,7 +58,7 @@ def test_a_short_stop_makes_the_backward_plan_late_and_not_the_safe_one(goal, la
     plan = planned(goal, orders="Order,Due,Vat\nA,50,4", **VAT)
     start = runs(plan, "A")[0][1]
     assert replanned(plan, start, downtime=[("Vat", start, start + 0.5)]).result.figures.late == late
-    assert ("no time to spare for A" in slack_text(plan.problem, plan.schedule)) == bool(late)
+    assert ("no working time to spare for A" in slack_text(plan.problem, plan.schedule)) == bool(late)
 
 
 @GOALS
