@@ -109,8 +109,8 @@ class Setbacks:
             allowed = max(self._calendars[step.unit].working_time(planned.start, planned.end), usual or 0)
             if (overrun := self._batch[step.key].working - allowed) > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
-        elif step.key in problem.past.steps and not planned:
-            if usual and (overrun := self._batch[step.key].working - usual) > 0:
+        elif usual and step.key in problem.past.steps and not planned:
+            if (overrun := self._batch[step.key].working - usual) > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         if (row := problem.fixed_step.get(step.key)) and (
             row.start is not None or len(problem.ways(order, step.place, step.batch)) > 1
