@@ -17,7 +17,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.browser import board
 from tests.browser.driver import Server, go_to, launch_chromium, new_page, settle
-from tests.browser.planner import choose, load_sample, printed_list
+from tests.browser.planner import choose, load_sample, printed_list, type_still_needs
 
 DOCS = Path(__file__).parent
 SOAP_WORKS = DOCS / "soap works (sample).xlsx"
@@ -57,21 +57,6 @@ def set_day(page: Page, label: str, day: int) -> None:
     settle(page)
 
 
-def report_still_needs(page: Page, hours: int) -> None:
-    """In the first row of the grid on Today, which is a canvas and has no fields to fill."""
-    editor = page.locator("#portal input")
-    for _ in range(5):  # a grid that is still being drawn loses the click
-        if editor.count():
-            break
-        page.locator(".dvn-scroller").first.click(position={"x": 20, "y": 48}, delay=200)
-        for _ in range(6):  # from the column Order to Still needs
-            page.keyboard.press("ArrowRight", delay=200)
-        page.keyboard.type(str(hours), delay=2000)
-    editor.fill(str(hours))
-    page.keyboard.press("Enter")
-    settle(page)
-
-
 def make_a_schedule(page: Page) -> None:
     press(page, "Make a schedule")
     page.get_by_role("link", name="See the schedule").click(timeout=600_000)  # it may have to compile
@@ -96,7 +81,9 @@ def first_hour(page: Page, server: Server) -> None:
     photograph(phone, "floor")
 
     set_day(page, "As of", 2)
-    report_still_needs(page, hours=6)
+    type_still_needs(page, hours=6)
+    page.keyboard.press("Enter")
+    settle(page)
     choose(page, "Breakdown of", "Bottle line")
     page.get_by_role("button", name="Update the plan").scroll_into_view_if_needed()
     photograph(page, "first-hour-morning")

@@ -1,5 +1,8 @@
 """What a planner does with the mouse and keyboard, for the tests of the week and of Compare."""
 
+from contextlib import suppress
+
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from tests.browser.driver import settle
@@ -54,8 +57,22 @@ def printed_list(page):
     return opening.value
 
 
-def go_to_still_needs(grid):
-    """In the first row of Today's grid. It goes by the keys, since the columns' widths vary."""
-    grid.click(position={"x": 20, "y": 48})
-    for _ in range(6):
-        grid.page.keyboard.press("ArrowRight", delay=50)
+def type_still_needs(page, hours):
+    """Types into the first row of Today's grid, and leaves the cell open.
+
+    It goes there by the keys, since the columns' widths vary. The grid loses keys while it is being drawn or
+    fetches its editor, so this tries until a cell of that column is open.
+    """
+    grid, editor = page.locator(".dvn-scroller").last, page.locator("#portal input")
+    arrived = page.locator("[data-testid=glide-cell-6-0][aria-selected=true]")
+    for _ in range(20):
+        page.keyboard.press("Escape")  # a second click on a cell has opened it
+        grid.click(position={"x": 20, "y": 48}, delay=100, force=True)
+        for _ in range(6):
+            page.keyboard.press("ArrowRight", delay=100)
+        with suppress(PlaywrightTimeout):
+            arrived.wait_for(state="attached", timeout=2000)
+            page.keyboard.type(str(hours))
+            editor.fill(str(hours), timeout=3000)
+            return
+    raise AssertionError("No cell under Still needs could be opened.")

@@ -13,7 +13,7 @@ from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.read import read
 from tests.browser.driver import go_to, new_page, settle
-from tests.browser.planner import go_to_still_needs, press, printed_list
+from tests.browser.planner import press, printed_list, type_still_needs
 
 VAT = "Vat <i>1</i> & co"
 TABLES = {
@@ -60,12 +60,7 @@ def test_no_report_is_lost(browser, page, store, own_server):
 
     # The planner is in the middle of typing, and a tap comes in.
     settle(page)
-    grid, cell = page.locator(".dvn-scroller").last, page.locator("#portal input")
-    for _ in range(30):  # the grid fetches its editor only now
-        if not cell.count():
-            go_to_still_needs(grid)
-            page.keyboard.type("6", delay=1000)
-    cell.fill("6")
+    type_still_needs(page, 6)
     tap(second, "Start", "Started K")
     expect(page.locator(".st-key-from-the-floor")).to_contain_text(
         re.compile("Kiln Started K.*Udo.*later than planned")

@@ -8,7 +8,7 @@ from mmsp_core.planning.store.database import PlanStore
 from mmsp_core.solvers.solve import solve
 from mmsp_core.workbook.read import read
 from tests.browser.driver import go_to, settle
-from tests.browser.planner import go_to_still_needs, press, printed_list
+from tests.browser.planner import press, printed_list, type_still_needs
 
 UNITS = "units.csv", b"Unit,Stage\nVat,Mix\nLine,Pack\n"
 TIMES = "processing times.csv", b"Product,Vat,Line\nAsh,4,1\nElm,3,1\n"
@@ -37,8 +37,7 @@ def test_the_second_morning_takes_at_most_six_clicks(page, own_server):
     expect(page.locator(".st-key-plan-line")).to_contain_text("Live plan This week from orders.csv")
     expect(page.locator(".st-key-standing-Running-now")).to_contain_text("A on Vat until")
     settle(page)
-    go_to_still_needs(page.locator(".dvn-scroller"))
-    page.keyboard.type("5", delay=300)
+    type_still_needs(page, 5)
     page.keyboard.press("Enter")
     settle(page)
     new_orders = {

@@ -110,7 +110,8 @@ class Setbacks:
             if (overrun := self._batch[step.key].working - allowed) > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         elif usual and step.key in problem.past.steps and not planned:
-            if (overrun := self._batch[step.key].working - usual) > 0:
+            overrun = self._batch[step.key].working - usual
+            if overrun > 0:
                 yield Setback(f"{name} overran by {duration_text(overrun)}", overrun)
         if (row := problem.fixed_step.get(step.key)) and (
             row.start is not None or len(problem.ways(order, step.place, step.batch)) > 1
