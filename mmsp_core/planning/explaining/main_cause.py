@@ -36,6 +36,8 @@ _SENTENCES: dict[Cause, str] = {
     "buffer": "There is no room in {name}.",
     "parts": "{stage} waits for the parts that are sent ahead.",
 }
+_HELD_BACK = "The plan holds work back before {stage}, which is usual where a later stage is the bottleneck."
+_OPEN_SHARE = 0.25  # a week of one shift has 40 working hours for its 128 closed ones
 _OTHER = "A rule of the plant holds up {stage}."
 
 
@@ -66,10 +68,18 @@ def main_cause(
 
 
 def _longest(delays: Sequence[Delay]) -> Delay | None:
-    return max((delay for delay in delays if delay.time > 0), key=lambda delay: delay.time, default=None)
+    """The longest wait. Nights and weekends lie within any long wait, so they yield to what it was for."""
+    waits = sorted((delay for delay in delays if delay.time > 0), key=lambda delay: -delay.time)
+    if not waits or waits[0].cause != "shift":
+        return next(iter(waits), None)
+    closed = waits[0]
+    others = (delay for delay in waits if delay.step == closed.step and delay.cause != "shift")
+    return next((delay for delay in others if delay.time >= _OPEN_SHARE * closed.time), closed)
 
 
 def cause_text(delay: Delay) -> str:
+    if delay.cause == "idle" and delay.step.place == 1:
+        return _HELD_BACK.format(stage=delay.step.stage)
     name = delay.names[0] if delay.names else ""
     return _SENTENCES.get(delay.cause, _OTHER).format(stage=delay.step.stage, unit=delay.step.unit, name=name)
 

@@ -1,6 +1,8 @@
 from dataclasses import replace
+from datetime import datetime
 
-from mmsp_core.model.records.plant import BREAKDOWN, Downtime
+from mmsp_core.model.clock import Clock
+from mmsp_core.model.records.plant import BREAKDOWN, Downtime, Shift
 from mmsp_core.planning.explaining.explain import explain
 from mmsp_core.planning.explaining.main_cause import TOO_LITTLE_TIME
 from tests.planning.mornings import planned
@@ -41,3 +43,31 @@ def test_one_late_batch_is_given_once_for_all_that_it_feeds():
         orders="Order,Due,After,Vat,L1,L2\nBulk,,,5,,\nP1,3,Bulk,,1,\nP2,4,Bulk,,,1",
     )
     assert explain(plan.problem, plan.schedule).by_cause() == {"Bulk is not ready until 5 h.": ["P1", "P2"]}
+
+
+def in_day_shifts(*rows, due):
+    """Weigh takes 1 h and Mix 7 h, and both work from 00:00 to 08:00 every day."""
+    problem = plant(
+        {"Weigh": ["W"], "Mix": ["M"]},
+        {row[0]: {"W": 1, "M": 7} for row in rows},
+        due,
+        clock=Clock("hours", datetime(2027, 3, 1)),
+        shifts=(Shift(tuple(range(7)), 0, hours(8)),),
+    )
+    steps = [
+        step
+        for name, weighed, mixed in rows
+        for step in ((name, "Weigh", "W", weighed, weighed + 1), (name, "Mix", "M", mixed, mixed + 7))
+    ]
+    return explain(problem, schedule(*steps))
+
+
+def test_the_nights_within_a_wait_are_not_blamed_for_it():
+    queueing = in_day_shifts(("A", 0, 1), ("B", 1, 24), ("C", 2, 48), due={"C": 32})
+    assert queueing.orders["C"].cause == BUSY
+    held_back = in_day_shifts(("A", 0, 1), ("B", 24, 25), ("C", 48, 49), due={"C": 32})
+    assert held_back.orders["C"].cause.startswith("The plan holds work back before Weigh")
+
+
+def test_a_wait_that_is_only_a_night_is_blamed_on_the_working_hours():
+    assert in_day_shifts(("A", 7, 24), due={"A": 30}).orders["A"].cause.endswith("around the clock.")
