@@ -90,11 +90,6 @@ def show_stored_meaning(problem: Problem) -> None:
     show_notices(workspace().derived("plans.literal", lambda: literal_warnings(problem), problem))
 
 
-def verdict(result: Result) -> str:
-    """Markdown on how good the plan is known to be."""
-    return plain(result.verdict)
-
-
 def show_notices(notices: Iterable[Notice]) -> None:
     """One box for the errors, one for the warnings and one for the notes."""
     notices = list(notices)

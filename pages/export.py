@@ -14,7 +14,8 @@ from mmsp_ui.own_files import offer_own_files
 from mmsp_ui.present import now_for
 from mmsp_ui.saved_plan import caution, plan_title
 from mmsp_ui.state import workspace
-from mmsp_ui.widgets import need_plan, page_header, verdict, workbook_button
+from mmsp_ui.text import plain
+from mmsp_ui.widgets import need_plan, page_header, workbook_button
 
 page_header("Export", "An Excel workbook that can go to the shop floor as it is.")
 result = need_plan()
@@ -36,7 +37,7 @@ with download.container(border=True):
     st.subheader("Your plan", anchor=False)
     if figures := result.figures:
         st.markdown(f"**{figures.punctuality}**")
-    st.markdown(verdict(result))
+    st.markdown(plain(result.verdict))
     workbook_button(
         "Download the workbook",
         lambda: export_bytes(

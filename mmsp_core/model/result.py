@@ -19,6 +19,7 @@ METHODS = ("caga-plus", "caga", "ga", "milp", "cpsat")
 RULES = ("new", "old")
 DEFAULT_SECONDS = 10.0
 ENDED_BY_RULE = "The stop rule ended this run early"  # how the tip of such a run begins
+SEARCH_SETTLED = "No need to search longer"  # how the verdict begins if the search had stopped gaining
 _TELLING_GAP = 0.25  # a bound further below the plan says more about the bound than about the plan
 _SETTLED = 0.01  # a gain in the second half of a search
 
@@ -189,7 +190,7 @@ class Result:
             return (
                 f"Search longer: {label.lower()} still fell by {1 - value / earlier:.0%} in the second half."
             )
-        return f"No need to search longer: {label.lower()} had settled halfway through."
+        return f"{SEARCH_SETTLED}: {label.lower()} had settled halfway through."
 
     @property
     def _is_least_late(self) -> bool:

@@ -10,7 +10,7 @@ from mmsp_core.model.clock import number_text
 from mmsp_core.model.measures.figures import OBJECTIVES, Score
 from mmsp_core.model.measures.slack import slack_text
 from mmsp_core.model.problem import Problem
-from mmsp_core.model.result import DEFAULT_SECONDS, ENDED_BY_RULE, Options, Result
+from mmsp_core.model.result import DEFAULT_SECONDS, ENDED_BY_RULE, SEARCH_SETTLED, Options, Result
 from mmsp_core.workbook.report import counted
 from mmsp_ui.figure_text import figure_text
 from mmsp_ui.navigation import link_to
@@ -19,7 +19,7 @@ from mmsp_ui.plots import live_chart, show_chart
 from mmsp_ui.running import progress_line, run_on, run_status
 from mmsp_ui.state import Run, workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import main_and_side, verdict
+from mmsp_ui.widgets import main_and_side
 
 _MOST_SECONDS = 300
 
@@ -66,7 +66,7 @@ def show_result(result: Result) -> None:
     ending = f"{'Stopped' if result.stopped else how} after {result.seconds:,.1f} s."
     with main_and_side("outcome", vertical_alignment="center"):
         box = st.info if result.figures.late else st.success
-        text = f"**{ending}** {result.figures.punctuality} {verdict(result)}  \n{_final_text(result)}"
+        text = f"**{ending}** {result.figures.punctuality} {plain(result.verdict)}  \n{_final_text(result)}"
         with st.container():
             box(text, icon=":material/check_circle:")
         with st.container(horizontal=True, vertical_alignment="center", width="content"):
@@ -98,7 +98,7 @@ def _offer_more(result: Result) -> None:
     if not result.could_be_much_better:
         return
     seconds = min(_MOST_SECONDS, max(DEFAULT_SECONDS, 3 * (result.options.time_limit or 0)))
-    label = f"Search {seconds:g} s more" + " anyway" * result.verdict.startswith("No need to search")
+    label = f"Search {seconds:g} s more" + " anyway" * result.verdict.startswith(SEARCH_SETTLED)
     if st.button(label, icon=":material/fast_forward:"):
         _search_on(seconds)
         st.rerun()

@@ -24,7 +24,6 @@ from mmsp_ui.schedule.figures import highlight_totals
 from mmsp_ui.schedule.progress import ask_report
 from mmsp_ui.state import workspace
 from mmsp_ui.text import plain
-from mmsp_ui.widgets import verdict
 
 FIX, MOVE, PROGRESS, WHY = "Fix", "Move", "Progress", "Why late"
 
@@ -39,7 +38,8 @@ def show_panel(result: Result, canvas: Canvas) -> None:
 
 def _show_plan(result: Result, canvas: Canvas) -> None:
     problem, schedule, space = result.problem, canvas.schedule, workspace()
-    st.markdown(f"**Goal: {OBJECTIVES[result.options.objective].goal.lower()}**  \n{verdict(result)}")
+    goal = OBJECTIVES[result.options.objective].goal.lower()
+    st.markdown(f"**Goal: {goal}**  \n{plain(result.verdict)}")
     if slack := space.derived("slack", partial(slack_text, problem, schedule), result):
         st.caption(plain(slack))
     if result.figures and (totals := highlight_totals(result.figures, problem.clock, canvas.view)):

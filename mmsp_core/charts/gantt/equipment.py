@@ -28,7 +28,7 @@ def cleanings(canvas: Canvas) -> None:
             for (start, end), what in spans:
                 assert limit
                 hover = f"Cleaning of {name}\n{at(start)} to {at(end)}\n{what}"
-                hover += f"\nThe unit runs at most {usage_text(problem, *limit)} between two cleanings"
+                hover += f"\nThe unit runs at most {usage_text(*limit)} between two cleanings"
                 strips += [Strip(canvas.row(step), *span, hover) for span in calendar.windows(start, end)]
     canvas.shade("Cleaning", strips, _FOAM, BAR * 0.7, edge=_TEAL, thickness=1.5, over=True, covers=True)
 

@@ -51,8 +51,7 @@ def _uncleaned(problem: Problem, batch: UnitStep) -> Violation:
     step, unit = batch.step, problem.unit[batch.step.unit]
     assert unit.clean_after
     run, limit = (
-        usage_text(problem, amount, unit.clean_after.in_batches)
-        for amount in (batch.run, unit.clean_after.amount)
+        usage_text(amount, unit.clean_after.in_batches) for amount in (batch.run, unit.clean_after.amount)
     )
     text = f"{step.order} starts on {unit.name} at {problem.clock.moment_text(step.start)} without a cleaning"
     return Violation(
@@ -60,7 +59,7 @@ def _uncleaned(problem: Problem, batch: UnitStep) -> Violation:
     )
 
 
-def usage_text(problem: Problem, amount: int, in_batches: bool) -> str:
+def usage_text(amount: int, in_batches: bool) -> str:
     """Such as "12 h" or "3 batches"."""
     if in_batches:
         return f"{amount:,} {'batch' if amount == 1 else 'batches'}"

@@ -16,7 +16,6 @@ from mmsp_core.synthetic.plant import synthetic_plant
 from mmsp_ui.navigation import PAGES
 from mmsp_ui.optimise import report
 from mmsp_ui.state import Workspace
-from mmsp_ui.widgets import verdict
 from tests.plants import plant
 from tests.ui.pages import QUICK, open_page, planned, press, rerun, run_to_end, showing, words
 
@@ -32,7 +31,7 @@ def test_settings_outlast_the_session_and_reach_the_run():
     assert space.result.options == Options(
         objective="makespan", method="caga", seed=7, generations=1, chain_size=20, time_limit=10
     )
-    assert verdict(space.result).replace("\\", "") in words([*app.success, *app.info])
+    assert space.result.verdict in words([*app.success, *app.info])
 
 
 def test_a_plan_with_no_telling_bound_can_be_searched_on(monkeypatch):
